@@ -1,0 +1,165 @@
+"""Angles in and out: degrees, DMS, gon, radians and packed DDD.MMSS."""
+
+import math
+import re
+
+from geocore.errors import GeocoreError, excerpt
+from geocore.i18n import N_, _
+from geocore.numerals import LOOKALIKES, fixed
+
+ANGLE_UNITS = {
+    "deg": N_("Degrees"),
+    "dms": N_("Degrees, minutes, seconds"),
+    "gon": N_("Gon"),
+    "rad": N_("Radians"),
+    "packed": N_("Packed DDD.MMSS"),
+}
+ARCSECOND = math.pi / 648000
+
+_DEGREES_PER = {"deg": 1.0, "dms": 1.0, "gon": 0.9, "rad": 180 / math.pi}
+# Each is about a tenth of a millimetre on the ground.
+_DECIMALS = {"deg": 9, "dms": 5, "gon": 9, "rad": 11, "packed": 5}
+_SUFFIXES = {"deg": "°", "gon": " gon", "rad": " rad"}
+
+_MARKS = str.maketrans(
+    dict.fromkeys("º˚⁰", "°") | dict.fromkeys("′’‘´`ʹ", "'") | dict.fromkeys("″”“˝ʺ", '"')
+)
+_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)"
+_SINGLE = re.compile(rf"({_NUMBER}(?:e[+-]?\d{{1,2}})?)\s*(gon|grad|g|ᵍ|mgon|cc|rad|deg|°)?")
+_MARKED = re.compile(
+    rf"""(?:({_NUMBER})\s*(?:°|deg|d|\*))?\s*(?:({_NUMBER})\s*['m])?\s*(?:({_NUMBER})\s*(["s])?)?"""
+)
+_SEPARATED = re.compile(rf"(\d+)(?:\s*[:°-]\s*|\s+)({_NUMBER})(?:(?:\s*[:-]\s*|\s+)({_NUMBER}))?")
+_NO_HEMISPHERE = re.compile(r"m\s*[\d.]+\s*s$|(?i:gon)$")
+_MARKED_UNITS = {"gon": 0.9, "grad": 0.9, "g": 0.9, "ᵍ": 0.9, "mgon": 9e-4, "cc": 9e-5}
+_MARKED_UNITS |= {"rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
+
+
+def check_angle_unit(unit: str) -> None:
+    if unit not in ANGLE_UNITS:
+        raise GeocoreError(
+            _(
+                "“{text}” is not one of the choices: {choices}.",
+                text=unit,
+                choices=", ".join(ANGLE_UNITS),
+            ),
+            "unit",
+        )
+
+
+def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> float:
+    """Degrees from any usual spelling. A unit mark in the text wins over `unit`.
+
+    Legal: `48.75`, `48,75°`, `48°45′06.5″`, `48 45 06.5`, `48:45.1`, `-0 12 14`, `26:45:30S`,
+    `E19d9m3.6s`, `54.1687g`, `0.85 rad`, `12.5″`, and `48.45065` where `unit` is `packed`.
+    Illegal: `48°61′`, `48.5°30′`, `-26S`, `48 -45`, or a letter that is not in `hemispheres`.
+    """
+    check_angle_unit(unit)
+    try:
+        sign, body = _split_sign(text, hemispheres)
+        return sign * _magnitude(body, unit) + 0.0
+    except GeocoreError as cause:
+        raise GeocoreError(
+            _("“{text}” is not an angle: {cause}", text=excerpt(text.strip()), cause=cause)
+        ) from None
+
+
+def _split_sign(text: str, hemispheres: str) -> tuple[int, str]:
+    body = text.translate(LOOKALIKES).translate(_MARKS).replace("''", '"').replace(",", ".").strip()
+    letter = ""
+    if body[:1].upper() in ("N", "S", "E", "W") and not body[1:2].isalpha():
+        letter, body = body[0].upper(), body[1:].strip()
+    elif body[-1:].upper() in ("N", "S", "E", "W") and not _NO_HEMISPHERE.search(body):
+        if re.search(r"['′]\s*[\d.]+s$", body):
+            raise GeocoreError(_("“s” may mean seconds or south. Write ″ or a capital S."))
+        letter, body = body[-1].upper(), body[:-1].strip()
+    if letter and letter not in hemispheres:
+        raise GeocoreError(_("the letter {letter} does not belong to this value.", letter=letter))
+    if letter and body.startswith("-"):
+        raise GeocoreError(_("give a minus sign or a hemisphere letter, not both."))
+    negative = body.startswith("-") or letter in ("S", "W")
+    return (-1 if negative else 1), (body[1:] if body[:1] in ("+", "-") else body).strip().lower()
+
+
+def _magnitude(body: str, unit: str) -> float:
+    if len(body) <= 60:
+        if single := _SINGLE.fullmatch(body):
+            number, mark = single.groups()
+            if mark:
+                return float(number) * _MARKED_UNITS[mark]
+            return _unpack(number) if unit == "packed" else float(number) * _DEGREES_PER[unit]
+        if separated := _SEPARATED.fullmatch(body):
+            return _sexagesimal(*separated.groups())
+        marked = _MARKED.fullmatch(body)
+        if body and marked and (marked[2] or marked[4] or not marked[3]):
+            return _sexagesimal(marked[1], marked[2], marked[3])
+    raise GeocoreError(_("write it like 48.7518, 48°45′06.5″, 48 45 06.5 or 54.1687 gon."))
+
+
+def _unpack(number: str) -> float:
+    # Split the text: as a float, 133.48 is 133°47′99.99…″.
+    if "e" in number:
+        raise GeocoreError(_("a packed angle takes no exponent."))
+    degrees, _point, digits = number.partition(".")
+    digits = digits.ljust(4, "0")
+    return _sexagesimal(degrees or "0", digits[:2], f"{digits[2:4]}.{digits[4:]}")
+
+
+def _sexagesimal(degrees: str | None, minutes: str | None, seconds: str | None) -> float:
+    parts = [part for part in (degrees, minutes, seconds) if part]
+    if any("." in part for part in parts[:-1]):
+        raise GeocoreError(_("only its last part may have decimals."))
+    for part in parts[1:]:
+        if float(part) >= 60:
+            raise GeocoreError(_("minutes and seconds must be under 60, not {part}.", part=part))
+    return (float(degrees or 0) * 3600 + float(minutes or 0) * 60 + float(seconds or 0)) / 3600
+
+
+def format_angle(
+    degrees: float,
+    unit: str = "deg",
+    decimals: int | None = None,
+    *,
+    wrap: bool = False,
+    mark: bool = True,
+) -> str:
+    """An angle as text, never with 60 seconds or minus zero.
+
+    `decimals` counts places of the unit, or of the seconds. With `wrap` the angle is a direction:
+    it is brought into the circle, and a full turn reads 0. Without `mark` the unit is left off.
+    """
+    check_angle_unit(unit)
+    if not math.isfinite(degrees):
+        raise GeocoreError(
+            _("{name} holds {value}. Give finite numbers.", name="degrees", value=degrees)
+        )
+    places = _DECIMALS[unit] if decimals is None else decimals
+    if wrap:
+        degrees %= 360
+    if unit in ("dms", "packed"):
+        return _format_sexagesimal(degrees, places, unit == "packed", wrap)
+    text = fixed(degrees / _DEGREES_PER[unit], places)
+    if wrap and text == fixed(360 / _DEGREES_PER[unit], places):
+        text = fixed(0, places)
+    return text + _SUFFIXES[unit] if mark else text
+
+
+def _format_sexagesimal(degrees: float, places: int, packed: bool, wrap: bool) -> str:
+    # Round once, in whole ticks, so that a carry reaches the minutes and the degrees.
+    per_second = 10**places
+    ticks = round(abs(degrees) * 3600 * per_second)
+    if wrap:
+        ticks %= 360 * 3600 * per_second
+    sign = "-" if degrees < 0 and ticks else ""
+    seconds, fraction = divmod(ticks, per_second)
+    minutes, seconds = divmod(seconds, 60)
+    whole, minutes = divmod(minutes, 60)
+    digits = f"{fraction:0{places}d}" if places else ""
+    if packed:
+        return f"{sign}{whole}.{minutes:02d}{seconds:02d}{digits}"
+    return f"{sign}{whole}°{minutes:02d}′{seconds:02d}{'.' if digits else ''}{digits}″"
+
+
+def coarser_decimals(unit: str, fewer: int) -> int:
+    """The unit's usual decimals less `fewer`, for angles that are not coordinates."""
+    return max(_DECIMALS[unit] - fewer, 0)

@@ -1,0 +1,195 @@
+"""Lengths of arcs and areas of quadrangles on the ellipsoid, by series and by quadrature."""
+
+import math
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, finite, latitudes, sincos
+from geocore.ellipsoid import Ellipsoid
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+from geocore.working import Angle
+
+Method = Literal["series", "quadrature"]
+
+_NEGLIGIBLE = 1e-18
+
+
+def _terms_needed(ratio: float) -> int:
+    return math.ceil(math.log(_NEGLIGIBLE) / math.log(ratio)) + 1 if ratio > _NEGLIGIBLE else 1
+
+
+def _is_series(method: Method) -> bool:
+    if method not in ("series", "quadrature"):
+        choices = "series, quadrature"
+        raise GeocoreError(
+            _("“{text}” is not one of the choices: {choices}.", text=method, choices=choices)
+        )
+    return method == "series"
+
+
+@lru_cache(maxsize=16)
+def _arc_coefficients(ellipsoid: Ellipsoid) -> tuple[float, ...]:
+    """A₀, A₂, A₄… of s = A₀φ + Σ A₂ₖ sin 2kφ.
+
+    M is proportional to |1 + n·e^(2iφ)|⁻³, so two binomial series in n multiply into its cosines.
+    """
+    n = ellipsoid.third_flattening
+    binomial = [1.0]
+    for j in range(1, _terms_needed(n)):
+        binomial.append(binomial[-1] * -(j + 0.5) / j * n)
+    scale = ellipsoid.a * (1 - n) ** 2 * (1 + n)
+    return tuple(
+        scale * math.fsum(p * q for p, q in zip(binomial, binomial[k:], strict=False)) / max(k, 1)
+        for k in range(len(binomial))
+    )
+
+
+@cache
+def _gauss_legendre() -> tuple[Array, Array]:
+    """Four panels of twelve nodes on [0, 1]; higher orders lose digits in their weights."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    return ((np.arange(4)[:, None] + (nodes + 1) / 2) / 4).ravel(), np.tile(weights / 8, 4)
+
+
+def _integrate(integrand: Callable[[Array], Array], start: ArrayLike, end: Array) -> Array:
+    """∫ over latitude in radians, between limits in degrees."""
+    nodes, weights = _gauss_legendre()
+    span = end - np.asarray(start)
+    lat = np.asarray(start)[..., None] + span[..., None] * nodes
+    with working.muted():
+        return np.radians(span) * (integrand(np.clip(lat, -90, 90)) @ weights)
+
+
+def meridian_arc(lat: ArrayLike, ellipsoid: Ellipsoid, method: Method = "series") -> Array:
+    """Metres along the meridian from the equator to a geodetic latitude; negative in the south."""
+    lat = latitudes(lat)
+    if not _is_series(method):
+        return _integrate(lambda at: ellipsoid.radii(at).meridian, 0.0, lat)
+    linear, *periodic = _arc_coefficients(ellipsoid)
+    phi = np.radians(lat)
+    waves = sum(c * np.sin(2 * k * phi) for k, c in reversed(list(enumerate(periodic, 1))))
+    arc = linear * phi + waves
+    if working.recording():
+        step = working.begin(_("Meridian arc from the equator, by series"), φ=Angle(lat))
+        step.let(φ_rad=phi)
+        step.show("A_0", linear, "m")
+        terms = ["A_0 * φ_rad"]
+        for k, coefficient in enumerate(periodic, 1):
+            if abs(coefficient) > 1e-7:
+                step.show(f"A_{2 * k}", coefficient, "m")
+                terms.append(f"A_{2 * k} * sin({2 * k} * φ)")
+        step.show("s = " + " + ".join(terms), arc, "m")
+    return arc
+
+
+def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+    """The geodetic latitude, in degrees, that lies `arc` metres from the equator."""
+    arc = finite(arc, "arc")
+    quadrant = _arc_coefficients(ellipsoid)[0] * math.pi / 2
+    # A quadrant that was rounded to the millimetre still means the pole.
+    beyond = np.abs(arc) > quadrant + 0.0005
+    if beyond.any():
+        raise GeocoreError(
+            _(
+                "An arc of {arc} m passes the pole, which is {quadrant} m from the equator. "
+                "Give a shorter arc.",
+                arc=f"{arc[beyond].flat[0]:.3f}",
+                quadrant=f"{quadrant:.3f}",
+            ),
+            "arc",
+        )
+    lat = np.clip(arc / quadrant * 90, -90, 90)
+    step = (
+        working.begin(_("Latitude from the arc, by Newton's method"), s=arc)
+        if working.recording()
+        else None
+    )
+    if step:
+        step.show("φ_0", Angle(lat))
+    for i in range(12):
+        with working.muted():
+            reached, radius = meridian_arc(lat, ellipsoid), ellipsoid.radii(lat).meridian
+        previous, lat = lat, np.clip(lat + np.degrees((arc - reached) / radius), -90, 90)
+        if step:
+            step.let(**{f"s_{i}": reached, f"M_{i}": radius})
+            step.show(f"φ_{i + 1} = φ_{i} + (s - s_{i}) / M_{i}", Angle(lat))
+        if np.all(np.abs(lat - previous) < 1e-9):
+            break
+    return lat
+
+
+def _longitude_span(degrees: ArrayLike) -> Array:
+    span = finite(degrees, "lon_span")
+    if np.any(np.abs(span) > 360):
+        raise GeocoreError(
+            _(
+                "A difference of longitude of {value}° is more than a full circle. Check its unit.",
+                value=f"{np.abs(span).max():g}",
+            ),
+            "lon_span",
+        )
+    return np.abs(span)
+
+
+def parallel_arc(lat: ArrayLike, lon_span: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+    """Metres along the parallel at `lat`, over a difference of longitude in degrees."""
+    span = np.radians(_longitude_span(lon_span))
+    with working.muted():
+        radius = ellipsoid.radii(lat).parallel
+    arc = radius * span
+    if working.recording():
+        working.begin(_("Arc of the parallel"), r=radius, Δλ_rad=span).show(
+            "s_r = r * Δλ_rad", arc, "m"
+        )
+    return arc
+
+
+def quadrangle_area(
+    lat1: ArrayLike,
+    lat2: ArrayLike,
+    lon_span: ArrayLike,
+    ellipsoid: Ellipsoid,
+    method: Method = "series",
+) -> Array:
+    """Square metres between two parallels and two meridians `lon_span` degrees apart."""
+    lat1, lat2 = np.broadcast_arrays(latitudes(lat1, "lat1"), latitudes(lat2, "lat2"))
+    south, north = np.minimum(lat1, lat2), np.maximum(lat1, lat2)
+    span = np.radians(_longitude_span(lon_span))
+    if not _is_series(method):
+
+        def strip(lat: Array) -> Array:
+            radii = ellipsoid.radii(lat)
+            return radii.meridian * radii.parallel
+
+        return span * _integrate(strip, south, north)
+
+    # sin φ₂ − sin φ₁ as a product, and the higher powers by recurrence, so that a small
+    # quadrangle does not cancel. Colatitudes keep the mean's cosine exact near a pole.
+    side = np.where(south + north < 0, -1, 1)
+    cos_mean = sincos(((90 - side * south) + (90 - side * north)) / 2)[0]
+    first_difference = 2 * cos_mean * sincos((north - south) / 2)[0]
+    s1, s2 = sincos(south)[0], sincos(north)[0]
+    difference, terms = first_difference, []
+    for k in range(_terms_needed(ellipsoid.e2)):
+        terms.append((k + 1) / (2 * k + 1) * ellipsoid.e2**k * difference)
+        difference = s2 * s2 * difference + s1 ** (2 * k + 1) * (s1 + s2) * first_difference
+    area = ellipsoid.b**2 * span * sum(reversed(terms))
+    if working.recording():
+        step = working.begin(_("Area of the quadrangle, by series"), b=ellipsoid.b, e2=ellipsoid.e2)
+        step.let(φ_1=Angle(south), φ_2=Angle(north), Δλ_rad=span)
+        step.show("t_0 = sin(φ_2) - sin(φ_1)", terms[0])
+        for k, term in enumerate(terms[1:4], 1):
+            odd = 2 * k + 1
+            step.show(
+                f"t_{k} = {k + 1} / {odd} * e2**{k} * (sin(φ_2)**{odd} - sin(φ_1)**{odd})", term
+            )
+        step.show("t_rest", sum(terms[4:]))
+        names = [f"t_{k}" for k in range(min(len(terms), 4))]
+        step.show(f"P = b**2 * Δλ_rad * ({' + '.join(names)} + t_rest)", area, "m²")
+    return area

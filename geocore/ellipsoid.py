@@ -1,0 +1,239 @@
+"""The ellipsoid of revolution: its constants, latitudes and radii of curvature."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, finite, latitudes, sincos
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+from geocore.working import Angle
+
+LatitudeKind = Literal["geodetic", "reduced", "geocentric"]
+
+# How often a latitude's tangent has been multiplied by b/a, starting from the geodetic one.
+_AXIS_RATIO_POWER = {"geodetic": 0, "reduced": 1, "geocentric": 2}
+_LATITUDE_SYMBOL = {"geodetic": "φ", "reduced": "ψ", "geocentric": "β"}
+
+
+class Radii(NamedTuple):
+    """Radii at a latitude, in metres."""
+
+    meridian: Array
+    prime_vertical: Array
+    mean: Array
+    parallel: Array
+    in_azimuth: Array
+
+
+class MeridianPoint(NamedTuple):
+    """A point of the meridian ellipse, and its centre of curvature on the evolute, in metres."""
+
+    x: Array
+    y: Array
+    radius: Array
+    evolute_x: Array
+    evolute_y: Array
+
+
+class Spheres(NamedTuple):
+    """Radii of the spheres that may stand in for the ellipsoid, in metres."""
+
+    equal_volume: float
+    equal_area: float
+    mean_axes: float
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """An oblate ellipsoid or a sphere, from its semi-major axis `a` in metres and flattening `f`.
+
+    >>> round(Ellipsoid.from_parameters(6378137, inverse_flattening=298.257222101).b, 3)
+    6356752.314
+    """
+
+    a: float
+    f: float
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not 1e-3 <= self.a <= 1e12:
+            raise GeocoreError(
+                _(
+                    "The semi-major axis a = {a} is impossible. Give it in metres, such as "
+                    "6378137.",
+                    a=f"{self.a:g}",
+                ),
+                "a",
+            )
+        if not 0 <= self.f <= 0.5:
+            raise GeocoreError(
+                _(
+                    "This ellipsoid would have the flattening {f}. It must lie between 0 (a "
+                    "sphere) and 0.5 (b half of a): check which parameter you gave.",
+                    f=f"{self.f:g}",
+                ),
+                "f",
+            )
+
+    @classmethod
+    def from_parameters(
+        cls,
+        a: float,
+        *,
+        b: float | None = None,
+        f: float | None = None,
+        inverse_flattening: float | None = None,
+        e2: float | None = None,
+        name: str = "",
+    ) -> "Ellipsoid":
+        """From `a` and exactly one of `b`, `f`, `inverse_flattening` and `e2`."""
+        cls(a, 0)
+        flattenings = [] if f is None else [f]
+        if b is not None:
+            flattenings.append((a - b) / a)
+        if inverse_flattening is not None:
+            flattenings.append(1 / inverse_flattening if inverse_flattening else math.inf)
+        if e2 is not None:
+            flattenings.append(e2 / (1 + math.sqrt(1 - e2)) if e2 <= 1 else math.inf)
+        if len(flattenings) != 1:
+            raise GeocoreError(_("Give a and exactly one of b, f, 1/f and e²."))
+        return cls(a, flattenings[0], name)
+
+    @property
+    def b(self) -> float:
+        """Semi-minor axis, in metres."""
+        return self.a * (1 - self.f)
+
+    @property
+    def inverse_flattening(self) -> float:
+        return 1 / self.f if self.f else math.inf
+
+    @property
+    def e2(self) -> float:
+        """First eccentricity squared."""
+        return self.f * (2 - self.f)
+
+    @property
+    def second_e2(self) -> float:
+        """Second eccentricity squared."""
+        return self.e2 / (1 - self.e2)
+
+    @property
+    def third_flattening(self) -> float:
+        return self.f / (2 - self.f)
+
+    @property
+    def linear_eccentricity(self) -> float:
+        """Distance from the centre to a focus, in metres."""
+        return self.a * math.sqrt(self.e2)
+
+    @property
+    def polar_radius_of_curvature(self) -> float:
+        return self.a / (1 - self.f)
+
+    @property
+    def volume(self) -> float:
+        """In cubic metres."""
+        return 4 / 3 * math.pi * self.a**2 * self.b
+
+    @property
+    def area(self) -> float:
+        """Of the whole surface, in square metres."""
+        e = math.sqrt(self.e2)
+        return 2 * math.pi * (self.a**2 + self.b**2 * (math.atanh(e) / e if e else 1))
+
+    def spheres(self) -> Spheres:
+        spheres = Spheres(
+            math.cbrt(self.a**2 * self.b),
+            math.sqrt(self.area / (4 * math.pi)),
+            (2 * self.a + self.b) / 3,
+        )
+        if working.recording():
+            step = working.begin(_("Derived constants and substitute spheres"), a=self.a, f=self.f)
+            step.show("b = a * (1 - f)", self.b, "m")
+            step.show("e2 = f * (2 - f)", self.e2)
+            step.show("ep2 = e2 / (1 - e2)", self.second_e2)
+            step.show("E = a * sqrt(e2)", self.linear_eccentricity, "m")
+            area = "2 * π * (a**2 + b**2 * artanh(sqrt(e2)) / sqrt(e2))" if self.f else "4*π*a**2"
+            step.show(f"P = {area}", self.area, "m²")
+            step.show("R_V = cbrt(a**2 * b)", spheres.equal_volume, "m")
+            step.show("R_P = sqrt(P / (4 * π))", spheres.equal_area, "m")
+            step.show("R_m = (2 * a + b) / 3", spheres.mean_axes, "m")
+        return spheres
+
+    def convert_latitude(self, lat: ArrayLike, source: LatitudeKind, target: LatitudeKind) -> Array:
+        """Between the geodetic, reduced and geocentric latitude, in degrees."""
+        for kind in (source, target):
+            if kind not in _AXIS_RATIO_POWER:
+                choices = ", ".join(_AXIS_RATIO_POWER)
+                raise GeocoreError(
+                    _("“{text}” is not one of the choices: {choices}.", text=kind, choices=choices)
+                )
+        power = _AXIS_RATIO_POWER[target] - _AXIS_RATIO_POWER[source]
+        sine, cosine = sincos(latitudes(lat))
+        result = np.degrees(np.arctan2(sine * (1 - self.f) ** power, cosine))
+        if power and working.recording():
+            old, new = _LATITUDE_SYMBOL[source], _LATITUDE_SYMBOL[target]
+            factor = "sqrt(1 - e2)" if abs(power) == 1 else "(1 - e2)"
+            step = working.begin(_("Latitude {new} from {old}", new=new, old=old), e2=self.e2)
+            step.let(**{old: Angle(lat)})
+            step.show(
+                f"{new} = arctan(tan({old}) {'*' if power > 0 else '/'} {factor})", Angle(result)
+            )
+        return result
+
+    def radii(self, lat: ArrayLike, azimuth: ArrayLike = 0.0) -> Radii:
+        """Radii of curvature at a geodetic latitude, the last by Euler's theorem in `azimuth`."""
+        sine, cosine = sincos(latitudes(lat))
+        sin_azimuth, cos_azimuth = sincos(finite(azimuth, "azimuth"))
+        w = np.sqrt(1 - self.e2 * sine**2)
+        m, n = self.a * (1 - self.e2) / w**3, self.a / w
+        euler = m * n / (n * cos_azimuth**2 + m * sin_azimuth**2)
+        radii = Radii(m, n, np.sqrt(m * n), n * cosine, euler)
+        if working.recording():
+            step = working.begin(_("Radii of curvature"), a=self.a, e2=self.e2)
+            step.let(φ=Angle(lat), A=Angle(azimuth))
+            step.show("W = sqrt(1 - e2 * sin(φ)**2)", w)
+            step.show("M = a * (1 - e2) / W**3", m, "m")
+            step.show("N = a / W", n, "m")
+            step.show("R = sqrt(M * N)", radii.mean, "m")
+            step.show("r = N * cos(φ)", radii.parallel, "m")
+            step.show("R_A = M * N / (N * cos(A)**2 + M * sin(A)**2)", euler, "m")
+        return radii
+
+    def meridian_point(self, lat: ArrayLike) -> MeridianPoint:
+        """Coordinates in the meridian plane at a geodetic latitude."""
+        sine, cosine = sincos(latitudes(lat))
+        w = np.sqrt(1 - self.e2 * sine**2)
+        x, y = self.a * cosine / w, self.a * (1 - self.e2) * sine / w
+        m = self.a * (1 - self.e2) / w**3
+        point = MeridianPoint(x, y, np.hypot(x, y), x - m * cosine, y - m * sine)
+        if working.recording():
+            step = working.begin(
+                _("In the meridian plane"), a=self.a, e2=self.e2, φ=Angle(lat), W=w
+            )
+            step.show("x = a * cos(φ) / W", x, "m")
+            step.show("y = a * (1 - e2) * sin(φ) / W", y, "m")
+            step.show("ρ = sqrt(x**2 + y**2)", point.radius, "m")
+        return point
+
+
+# EPSG ellipsoids 7004, 7024, 7019, 7030 and 7022.
+BESSEL = Ellipsoid(6377397.155, 1 / 299.1528128, "Bessel 1841")
+KRASOVSKY = Ellipsoid(6378245.0, 1 / 298.3, "Krasovsky 1940")
+GRS80 = Ellipsoid(6378137.0, 1 / 298.257222101, "GRS 80")
+WGS84 = Ellipsoid(6378137.0, 1 / 298.257223563, "WGS 84")
+HAYFORD = Ellipsoid(6378388.0, 1 / 297, "Hayford 1909")
+
+ELLIPSOIDS = {
+    "bessel": BESSEL,
+    "krasovsky": KRASOVSKY,
+    "grs80": GRS80,
+    "wgs84": WGS84,
+    "hayford": HAYFORD,
+}

@@ -1,0 +1,29 @@
+"""What geocore raises and warns with."""
+
+from collections.abc import Sequence
+
+
+class GeocoreError(ValueError):
+    """A refusal. The message names the value, the cause and the remedy.
+
+    `field` names the argument at fault, where there is a single one.
+    """
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class GeocoreWarning(UserWarning):
+    """A result was given, but part of it is missing or doubtful."""
+
+
+def listing(names: Sequence[object], most: int = 8) -> str:
+    """Names for a message, cut short so that a long list cannot bury the cause."""
+    shown = ", ".join(str(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown}, … (+{len(names) - most})"
+
+
+def excerpt(text: str, most: int = 40) -> str:
+    """The start of a user's text, for quoting in a message."""
+    return text if len(text) <= most else text[:most] + "…"

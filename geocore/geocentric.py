@@ -1,0 +1,195 @@
+"""Geodetic φ, λ, h to geocentric X, Y, Z and back."""
+
+import warnings
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import (
+    Array,
+    Triple,
+    blockwise,
+    fast_sincos,
+    finite_points,
+    latitudes,
+    one_point,
+)
+from geocore.ellipsoid import Ellipsoid
+from geocore.errors import GeocoreError, GeocoreWarning
+from geocore.i18n import _
+from geocore.working import Angle
+
+# Deeper than this, X, Y, Z are more likely plane coordinates than a place inside the Earth.
+DEEPEST_PLAUSIBLE = -100e3
+_DEGREES = 180 / np.pi
+
+
+def cartesian_kernel(ellipsoid: Ellipsoid, lat: Array, lon: Array, h: Array) -> Triple:
+    (sin_lat, cos_lat), (sin_lon, cos_lon) = fast_sincos(lat), fast_sincos(lon)
+    n = ellipsoid.a / np.sqrt(1 - ellipsoid.e2 * sin_lat * sin_lat)
+    p = (n + h) * cos_lat
+    x, y, z = p * cos_lon, p * sin_lon, (n * (1 - ellipsoid.e2) + h) * sin_lat
+    if working.recording():
+        step = working.begin(_("φ, λ, h to X, Y, Z on {ellipsoid}", ellipsoid=_name(ellipsoid)))
+        step.let(a=ellipsoid.a, e2=ellipsoid.e2, φ=Angle(lat), λ=Angle(lon), h=h)
+        step.show("N = a / sqrt(1 - e2 * sin(φ)**2)", n, "m")
+        step.show("X = (N + h) * cos(φ) * cos(λ)", x, "m")
+        step.show("Y = (N + h) * cos(φ) * sin(λ)", y, "m")
+        step.show("Z = (N * (1 - e2) + h) * sin(φ)", z, "m")
+    return x, y, z
+
+
+def _name(ellipsoid: Ellipsoid) -> str:
+    return ellipsoid.name or _("your own ellipsoid")
+
+
+def _halley_step(p: Array, z: Array, e2: float, s: Array, c: Array) -> tuple[Array, Array]:
+    """Improve the reduced latitude (sine `s`, cosine `c`, unscaled), after Fukushima (2006).
+
+    It solves p·tan ψ − z − e²·sin ψ = 0, where p = √(X² + Y²)/a and z = |Z|·b/a².
+    """
+    s2, c2 = s * s, c * c
+    norm2 = s2 + c2
+    norm = np.sqrt(norm2)
+    norm3 = norm2 * norm
+    rise, run = z * norm3 + e2 * s2 * s, p * norm3 - e2 * c2 * c
+    bend = 1.5 * e2 * s * c2 * ((p * s - z * c) * norm - e2 * s * c)
+    return rise * run - bend * s, run * run - bend * c
+
+
+def _far_from_surface(p: Array, z: Array, e2: float, s: Array, c: Array) -> tuple[Array, Array]:
+    for _step in range(2):
+        norm = np.hypot(s, c)
+        s, c = _halley_step(p, z, e2, s / norm, c / norm)
+    # Near the evolute Halley's method wanders. The root is alone in its quadrant, so bisect.
+    inner = np.hypot(p, z) <= 30 * e2
+    if inner.any():
+        p, z = p[inner], z[inner]
+        low, width = np.zeros_like(p), np.pi / 2
+        for _step in range(60):
+            width /= 2
+            sine, cosine = np.sin(low + width), np.cos(low + width)
+            low = np.where(p * sine - z * cosine - e2 * sine * cosine <= 0, low + width, low)
+        s[inner], c[inner] = np.sin(low), np.cos(low)
+    return s, c
+
+
+def _height(ellipsoid: Ellipsoid, p: Array, z: Array, s: Array, c: Array) -> Array:
+    """Along the normal, with no division by cos φ, so that it holds at the poles."""
+    run, s2 = c * (1 - ellipsoid.f), s * s
+    return (p * run + z * s - ellipsoid.b * np.sqrt(s2 + c * c)) / np.sqrt(s2 + run * run)
+
+
+def geodetic_kernel(ellipsoid: Ellipsoid, x: Array, y: Array, z: Array) -> Triple:
+    ratio = 1 - ellipsoid.f
+    p, abs_z = np.sqrt(x * x + y * y), np.abs(z)
+    scaled_p, scaled_z = p * (1 / ellipsoid.a), abs_z * (ratio / ellipsoid.a)
+    start = scaled_z, scaled_p * ratio**2
+    s, c = _halley_step(scaled_p, scaled_z, ellipsoid.e2, *start)
+    h = _height(ellipsoid, p, abs_z, s, c)
+    # One step is exact to rounding this near an ellipsoid as round as the Earth.
+    reach = ellipsoid.a / 200 if ellipsoid.f < 1 / 250 else 0.0
+    near = np.abs(h) < reach
+    if not near.all():
+        far = ~near
+        s[far], c[far] = _far_from_surface(
+            scaled_p[far], scaled_z[far], ellipsoid.e2, start[0][far], start[1][far]
+        )
+        h[far] = _height(ellipsoid, p[far], abs_z[far], s[far], c[far])
+    lat = np.copysign(np.arctan2(s, c * ratio) * _DEGREES, z)
+    lon = np.arctan2(y, x) * _DEGREES
+    if working.recording():
+        step = working.begin(_("X, Y, Z to φ, λ, h on {ellipsoid}", ellipsoid=_name(ellipsoid)))
+        step.let(a=ellipsoid.a, f=ellipsoid.f, e2=ellipsoid.e2, X=x, Y=y, Z=z)
+        step.show("λ = atan2(Y, X)", Angle(lon))
+        step.show("p = sqrt(X**2 + Y**2)", p, "m")
+        step.show("ψ", Angle(np.copysign(np.arctan2(s, c) * _DEGREES, z)))
+        step.show("φ = atan2(Z + e2 / (1 - f) * a * sin(ψ)**3, p - e2 * a * cos(ψ)**3)", Angle(lat))
+        step.show("h = p * cos(φ) + Z * sin(φ) - a * sqrt(1 - e2 * sin(φ)**2)", h, "m")
+    return lat, lon, h
+
+
+def geodetic_to_geocentric(points: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+    """Rows of φ, λ (degrees) and h (metres) to rows of X, Y, Z (metres)."""
+    geodetic = finite_points(points)
+    latitudes(geodetic[..., 0])
+    return blockwise(partial(cartesian_kernel, ellipsoid), geodetic)
+
+
+def geodetic_of(points: Array, ellipsoid: Ellipsoid) -> Array:
+    """`geocentric_to_geodetic` for points that are already checked."""
+    return blockwise(partial(geodetic_kernel, ellipsoid), points)
+
+
+def too_deep_message(names: str) -> str:
+    return _(
+        "More than 100 km inside the Earth: {points}. These are probably not geocentric X, Y, Z "
+        "in metres; check the system and the unit.",
+        points=names,
+    )
+
+
+def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+    """Rows of X, Y, Z (metres) to rows of φ, λ (degrees) and h (metres), poles included.
+
+    Within 10 nm near the surface. Warns of points deep inside the Earth.
+    """
+    geodetic = geodetic_of(finite_points(points), ellipsoid)
+    deep = np.flatnonzero(geodetic[..., 2] < DEEPEST_PLAUSIBLE)
+    if deep.size:
+        message = too_deep_message(_("row {row}", row=deep[0]))
+        warnings.warn(message, GeocoreWarning, stacklevel=2)
+    return geodetic
+
+
+def iterate_latitude(point: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+    """The textbook's approximations of φ (degrees) and h (metres), a row for each round.
+
+    It is for teaching: it is refused on the axis, and slow near the centre.
+    """
+    x, y, z = one_point(point, "point")
+    p = float(np.hypot(x, y))
+    if p < 1e-3:
+        raise GeocoreError(
+            _("The textbook iteration divides by the distance from the axis, which is 0 here.")
+        )
+    phi = np.arctan(z * (1 + ellipsoid.second_e2) / p)
+    step = working.begin(_("The textbook iteration")) if working.recording() else None
+    if step:
+        step.let(a=ellipsoid.a, e2=ellipsoid.e2, ep2=ellipsoid.second_e2, Z=z, p=p)
+        step.show("φ_1 = arctan(Z * (1 + ep2) / p)", Angle(np.degrees(phi)))
+    rounds, previous = [], np.inf
+    for i in range(1, 16):
+        n = ellipsoid.a / np.sqrt(1 - ellipsoid.e2 * np.sin(phi) ** 2)
+        rounds.append((np.degrees(phi), p / np.cos(phi) - n))
+        if step:
+            step.show(f"N_{i} = a / sqrt(1 - e2 * sin(φ_{i})**2)", n, "m")
+        if abs(phi - previous) < 1e-13 or i == 15:
+            break
+        previous, phi = phi, np.arctan((z + n * ellipsoid.e2 * np.sin(phi)) / p)
+        if step:
+            step.show(
+                f"φ_{i + 1} = arctan((Z + N_{i} * e2 * sin(φ_{i})) / p)", Angle(np.degrees(phi))
+            )
+    if step:
+        step.show(f"h = p / cos(φ_{i}) - N_{i}", rounds[-1][1], "m")
+    return np.array(rounds)
+
+
+def ellipsoidal_height(normal_height: ArrayLike, quasigeoid: ArrayLike) -> Array:
+    """h = H + ζ, in metres."""
+    h = np.add(normal_height, quasigeoid, dtype=np.float64)
+    if working.recording():
+        step = working.begin(_("Ellipsoidal height"), H=normal_height, ζ=quasigeoid)
+        step.show("h = H + ζ", h, "m")
+    return h
+
+
+def normal_height(height: ArrayLike, quasigeoid: ArrayLike) -> Array:
+    """H = h − ζ, in metres."""
+    normal = np.subtract(height, quasigeoid, dtype=np.float64)
+    if working.recording():
+        working.begin(_("Normal height"), h=height, ζ=quasigeoid).show("H = h - ζ", normal, "m")
+    return normal

@@ -1,0 +1,166 @@
+"""Local frames: X north, Y east, Z up, which is left-handed.
+
+With astronomical Φ, Λ the frame follows the plumb line (LA); with geodetic φ, λ, the normal.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, finite, finite_points, latitudes, one_point, sincos, stack
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+from geocore.working import Angle, Matrix, vector
+
+
+def zenith_angles(values: ArrayLike, field: str = "zenith") -> Array:
+    zenith = finite(values, field)
+    wrong = (zenith < 0) | (zenith > 180)
+    if wrong.any():
+        raise GeocoreError(
+            _(
+                "The zenith angle {value}° is not between 0° and 180° (200 gon). Check the unit, "
+                "and reduce a second-face reading to the first face.",
+                value=f"{zenith[wrong].flat[0]:.8g}",
+            ),
+            field,
+        )
+    return zenith
+
+
+def distances(values: ArrayLike, field: str = "distance") -> Array:
+    distance = finite(values, field)
+    if np.any(distance < 0):
+        raise GeocoreError(
+            _(
+                "The distance {value} m is negative. Give its length, and turn the azimuth "
+                "instead.",
+                value=f"{distance.min():g}",
+            ),
+            field,
+        )
+    return distance
+
+
+def full_circle(degrees: ArrayLike) -> Array:
+    """Into [0°, 360°). A tiny negative angle would round to 360 in a single reduction."""
+    return np.mod(np.mod(degrees, 360.0), 360.0)
+
+
+def half_circle(degrees: ArrayLike) -> Array:
+    """Into [−180°, 180°], leaving angles that are already there untouched."""
+    angle = np.asarray(degrees, dtype=np.float64)
+    return angle - 360 * np.round(angle / 360)
+
+
+def polar_to_local(polar: ArrayLike) -> Array:
+    """Rows of azimuth (degrees), slope distance (metres) and zenith angle to rows of X, Y, Z."""
+    azimuth, distance, zenith = finite_points(polar, "polar").T
+    (sin_a, cos_a), (sin_z, cos_z) = sincos(azimuth), sincos(zenith_angles(zenith))
+    level = distances(distance) * sin_z
+    x, y, z = level * cos_a, level * sin_a, distance * cos_z
+    if working.recording():
+        step = working.begin(_("Polar to Cartesian"), A=Angle(azimuth), D=distance, z=Angle(zenith))
+        step.show("X = D * sin(z) * cos(A)", x, "m")
+        step.show("Y = D * sin(z) * sin(A)", y, "m")
+        step.show("Z = D * cos(z)", z, "m")
+    return stack(x, y, z)
+
+
+def local_to_polar(local: ArrayLike) -> Array:
+    """Rows of X, Y, Z to rows of azimuth, slope distance and zenith angle.
+
+    Straight up or down the azimuth is given as 0. The station itself is refused.
+    """
+    x, y, z = finite_points(local, "local").T
+    level = np.hypot(x, y)
+    distance = np.hypot(level, z)
+    if np.any(distance == 0):
+        raise GeocoreError(
+            _("A point coincides with the station, so it has no direction. Remove or correct it.")
+        )
+    azimuth = full_circle(np.degrees(np.arctan2(y + 0.0, x + 0.0)))
+    zenith = np.degrees(np.arctan2(level, z))
+    if working.recording():
+        step = working.begin(_("Cartesian to polar"), X=x, Y=y, Z=z)
+        step.show("A = atan2(Y, X)", Angle(azimuth))
+        step.show("D = sqrt(X**2 + Y**2 + Z**2)", distance, "m")
+        step.show("z = arccos(Z / D)", Angle(zenith))
+    return stack(azimuth, distance, zenith)
+
+
+def local_axes(lat: ArrayLike, lon: ArrayLike) -> Array:
+    """The matrix whose columns are north, east and up in geocentric axes; one for each point."""
+    (sin_lat, cos_lat), (sin_lon, cos_lon) = sincos(latitudes(lat)), sincos(finite(lon, "lon"))
+    north = stack(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+    east = stack(-sin_lon, cos_lon, 0 * sin_lat)
+    up = stack(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
+    return np.stack([north, east, up], axis=-1)
+
+
+def _show_axes(title: str, lat: float, lon: float, axes: Array) -> working.Step:
+    step = working.begin(title, Φ=Angle(lat), Λ=Angle(lon))
+    step.show(
+        "R = [[-sin(Φ) * cos(Λ), -sin(Λ), cos(Φ) * cos(Λ)],"
+        " [-sin(Φ) * sin(Λ), cos(Λ), cos(Φ) * sin(Λ)], [cos(Φ), 0, sin(Φ)]]",
+        Matrix(axes),
+    )
+    return step
+
+
+def local_to_geocentric(local: ArrayLike, station: ArrayLike, lat: float, lon: float) -> Array:
+    """Local X, Y, Z at a geocentric `station` whose vertical points to `lat`, `lon` (degrees)."""
+    axes, origin = local_axes(lat, lon), one_point(station, "station")
+    result = origin + finite_points(local, "local") @ axes.T
+    if working.recording():
+        step = _show_axes(_("Local to geocentric"), lat, lon, axes)
+        step.let(r_B=vector(origin), d=vector(local))
+        step.show("r_P = r_B + R @ d", vector(result), "m")
+    return result
+
+
+def geocentric_to_local(points: ArrayLike, station: ArrayLike, lat: float, lon: float) -> Array:
+    """The inverse of `local_to_geocentric`."""
+    axes, origin = local_axes(lat, lon), one_point(station, "station")
+    result = (finite_points(points) - origin) @ axes
+    if working.recording():
+        step = _show_axes(_("Geocentric to local"), lat, lon, axes)
+        step.let(r_B=vector(origin), r_P=vector(points))
+        step.show("d = R.T @ (r_P - r_B)", vector(result), "m")
+    return result
+
+
+def deflection_of_vertical(astronomical: ArrayLike, geodetic: ArrayLike) -> Array:
+    """ξ and η in arcseconds, from rows of Φ, Λ and of φ, λ in degrees."""
+    astro_lat, astro_lon = finite_points(astronomical, "astronomical", 2).T
+    lat, lon = finite_points(geodetic, "geodetic", 2).T
+    xi = latitudes(astro_lat) - latitudes(lat)
+    lon_difference = half_circle(astro_lon - lon)
+    eta = lon_difference * sincos(lat)[1]
+    if working.recording():
+        step = working.begin(_("Deflection of the vertical"), Φ=Angle(astro_lat), φ=Angle(lat))
+        step.let(Λ=Angle(lon + lon_difference), λ=Angle(lon))
+        step.show("ξ = Φ - φ", Angle(xi), "″")
+        step.show("η = (Λ - λ) * cos(φ)", Angle(eta), "″")
+    return stack(xi, eta) * 3600
+
+
+def plumb_line(lat: Array, lon: Array, xi: ArrayLike, eta: ArrayLike) -> tuple[Array, Array]:
+    """Astronomical Φ, Λ from geodetic φ, λ (degrees) and the deflection ξ, η (arcseconds)."""
+    cos_lat = np.maximum(sincos(latitudes(lat))[1], 1e-12)
+    return lat + finite(xi, "xi") / 3600, lon + finite(eta, "eta") / 3600 / cos_lat
+
+
+def rotate_local(local: ArrayLike, source: ArrayLike, target: ArrayLike) -> Array:
+    """Local X, Y, Z from the frame with the vertical `source` (latitude, longitude) to `target`'s.
+
+    From Φ, Λ to φ, λ this applies the Laplace and zenith corrections exactly.
+    """
+    old = local_axes(*finite_points(source, "source", 2))
+    new = local_axes(*finite_points(target, "target", 2))
+    result = finite_points(local, "local") @ (new.T @ old).T
+    if working.recording():
+        step = working.begin(_("From the plumb line's frame to the normal's"), d=vector(local))
+        step.let(R_LA=Matrix(old), R_LG=Matrix(new))
+        step.show("d_LG = R_LG.T @ R_LA @ d", vector(result), "m")
+    return result

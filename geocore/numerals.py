@@ -1,0 +1,58 @@
+"""Numbers as people type and paste them."""
+
+import math
+import re
+
+from geocore.errors import GeocoreError, excerpt
+from geocore.i18n import _
+
+# Minus signs, dashes and fixed-width spaces that word processors and spreadsheets put in.
+LOOKALIKES = str.maketrans(
+    dict.fromkeys("\u2212\u2013\u2014\u2010\u2011\u2012\uff0d", "-")
+    | dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+)
+_PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?")
+_GROUPED = re.compile(r"([+-]?\d{1,3})([ '’.,])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+_ONE_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+
+
+def try_number(text: str, grouping: str = "") -> float | None:
+    """The finite number that `text` spells, or None.
+
+    A lone dot or comma is the decimal mark, unless it is the `grouping` mark and could be one.
+    """
+    text = text.translate(LOOKALIKES).strip()
+    if len(text) > 60:
+        return None
+    if _PLAIN.fullmatch(text) and not (grouping and doubtful_mark(text) == grouping):
+        value = float(text.replace(",", "."))
+        return value if math.isfinite(value) else None
+    if grouped := _GROUPED.fullmatch(text):
+        lead, mark, groups, decimals = grouped.groups()
+        return float(f"{lead}{groups.replace(mark, '')}.{decimals or 0}")
+    return None
+
+
+def doubtful_mark(text: str) -> str:
+    """The mark in a number such as 1,234, which may be decimal or may group thousands."""
+    match = _ONE_MARK.fullmatch(text)
+    return match[1] if match else ""
+
+
+def parse_number(text: str) -> float:
+    """Read `1232604.32`, `1 232 604,32` or `−5e3`; refuse `nan`, `1_0` or `12G6`."""
+    value = try_number(text)
+    if value is None:
+        raise GeocoreError(
+            _(
+                "“{text}” is not a finite number. Write it like 1234.56 or 1234,56.",
+                text=excerpt(text.strip()),
+            )
+        )
+    return value
+
+
+def fixed(value: float, decimals: int) -> str:
+    """Rounded for show, and never as minus zero."""
+    return f"{value:z.{decimals}f}"

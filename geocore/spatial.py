@@ -1,0 +1,204 @@
+"""The direct and the inverse problem along the straight line in space."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, finite, latitudes, one_point, stack
+from geocore.ellipsoid import Ellipsoid
+from geocore.errors import GeocoreError
+from geocore.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.i18n import _
+from geocore.local_frames import (
+    distances,
+    full_circle,
+    local_axes,
+    local_to_polar,
+    polar_to_local,
+    zenith_angles,
+)
+from geocore.working import Angle, Matrix, vector
+
+# Points nearer than this, in metres, are the same point.
+COINCIDENT = 1e-4
+
+
+class Geodesic(NamedTuple):
+    """The shortest line on the ellipsoid: metres, and the azimuth at each end towards the other."""
+
+    length: float
+    azimuth: float
+    back_azimuth: float
+
+
+@dataclass(frozen=True)
+class Sight:
+    """The straight line from an instrument to a target. Angles in degrees, lengths in metres."""
+
+    distance: float
+    azimuth: float
+    zenith: float
+    back_azimuth: float
+    back_zenith: float
+    cosines: Array
+
+
+@dataclass(frozen=True)
+class NewPoint:
+    """A computed mark. `covariance` is in its north, east and up, in square metres."""
+
+    geocentric: Array
+    geodetic: Array
+    covariance: Array
+
+
+def direction_cosines(
+    lat: ArrayLike, lon: ArrayLike, azimuth: ArrayLike, zenith: ArrayLike
+) -> Array:
+    """The unit vector l, m, n of a sight in geocentric axes. All angles in degrees."""
+    with working.muted():
+        local = polar_to_local(stack(finite(azimuth, "azimuth"), 1.0, zenith_angles(zenith)))
+    cosines = np.einsum("...ij,...j->...i", local_axes(lat, lon), local)
+    if working.recording():
+        step = working.begin(_("Direction cosines"), φ=Angle(lat), λ=Angle(lon))
+        step.let(A=Angle(azimuth), z=Angle(zenith))
+        step.show(
+            "l = cos(φ) * cos(λ) * cos(z) - sin(φ) * cos(λ) * sin(z) * cos(A)"
+            " - sin(λ) * sin(z) * sin(A)",
+            cosines[..., 0],
+        )
+        step.show(
+            "m = cos(φ) * sin(λ) * cos(z) - sin(φ) * sin(λ) * sin(z) * cos(A)"
+            " + cos(λ) * sin(z) * sin(A)",
+            cosines[..., 1],
+        )
+        step.show("n = sin(φ) * cos(z) + cos(φ) * sin(z) * cos(A)", cosines[..., 2])
+    return cosines
+
+
+def raised(mark: Array, height: float, ellipsoid: Ellipsoid) -> Array:
+    """Geocentric X, Y, Z of an instrument or target `height` metres above a geodetic mark."""
+    return geodetic_to_geocentric(
+        mark + np.array([0, 0, float(finite(height, "height"))]), ellipsoid
+    )
+
+
+def solve_direct(
+    station: ArrayLike,
+    azimuth: float,
+    zenith: float,
+    distance: float,
+    ellipsoid: Ellipsoid,
+    *,
+    instrument_height: float = 0.0,
+    target_height: float = 0.0,
+    sigmas: ArrayLike = (0.0, 0.0, 0.0),
+) -> NewPoint:
+    """The mark under a target, from a station's φ, λ, h and one sight.
+
+    `sigmas` are the standard deviations of azimuth and zenith angle (degrees) and of the distance.
+    """
+    mark = one_point(station, "station")
+    distances(distance)
+    start = raised(mark, instrument_height, ellipsoid)
+    cosines = direction_cosines(mark[0], mark[1], azimuth, zenith)
+    target = start + distance * cosines
+    if working.recording():
+        step = working.begin(_("The target"), P_1=vector(start), S=distance)
+        step.let(l=cosines[0], m=cosines[1], n=cosines[2])
+        step.show("P_2 = P_1 + S * [l, m, n]", vector(target), "m")
+    geodetic = geodetic_of(target, ellipsoid)
+    axes = local_axes(geodetic[0], geodetic[1])
+    new_mark = geodetic - np.array([0, 0, float(finite(target_height, "target_height"))])
+    if target_height and working.recording():
+        step = working.begin(_("The mark under the target"), h=geodetic[2], v=target_height)
+        step.show("h_2 = h - v", new_mark[2], "m")
+    turn = axes.T @ local_axes(mark[0], mark[1])
+    covariance = _propagate(turn, azimuth, zenith, distance, one_point(sigmas, "sigmas"))
+    return NewPoint(target - target_height * axes[:, 2], new_mark, covariance)
+
+
+def _propagate(turn: Array, azimuth: float, zenith: float, distance: float, sigmas: Array) -> Array:
+    if np.any(sigmas < 0):
+        raise GeocoreError(
+            _("A standard deviation cannot be negative, as {value} is.", value=f"{sigmas.min():g}"),
+            "sigmas",
+        )
+    a, z = np.radians([azimuth, zenith])
+    along_azimuth = distance * np.sin(z) * np.array([-np.sin(a), np.cos(a), 0])
+    along_zenith = distance * np.array([np.cos(z) * np.cos(a), np.cos(z) * np.sin(a), -np.sin(z)])
+    along_sight = np.array([np.sin(z) * np.cos(a), np.sin(z) * np.sin(a), np.cos(z)])
+    jacobian = turn @ np.column_stack([along_azimuth, along_zenith, along_sight])
+    variances = np.diag([*np.radians(sigmas[:2]), sigmas[2]]) ** 2
+    covariance = jacobian @ variances @ jacobian.T
+    if sigmas.any() and working.recording():
+        step = working.begin(_("Propagation of A, z and S to north, east and up"))
+        step.let(J=Matrix(jacobian), Σ=Matrix(variances))
+        step.show("C = J @ Σ @ J.T", Matrix(covariance), "m²")
+    return covariance
+
+
+def solve_inverse(
+    station: ArrayLike,
+    target: ArrayLike,
+    ellipsoid: Ellipsoid,
+    *,
+    instrument_height: float = 0.0,
+    target_height: float = 0.0,
+) -> Sight:
+    """The sight between two marks, each given as φ, λ, h."""
+    first, second = one_point(station, "station"), one_point(target, "target")
+    start, end = (
+        raised(first, instrument_height, ellipsoid),
+        raised(second, target_height, ellipsoid),
+    )
+    chord = end - start
+    if np.linalg.norm(chord) < COINCIDENT:
+        raise GeocoreError(
+            _("The two points coincide, so there is no direction between them. Correct one."),
+            "target",
+        )
+    axes = local_axes(first[0], first[1])
+    local = chord @ axes
+    if working.recording():
+        step = working.begin(_("The line in the station's north, east and up"), R=Matrix(axes))
+        step.let(P_1=vector(start), P_2=vector(end))
+        step.show("d = R.T @ (P_2 - P_1)", vector(local), "m")
+    azimuth, distance, zenith = local_to_polar(local)
+    with working.muted():
+        back_azimuth, _same, back_zenith = local_to_polar(-chord @ local_axes(second[0], second[1]))
+    return Sight(distance, azimuth, zenith, back_azimuth, back_zenith, chord / distance)
+
+
+def azimuth_from_backsight(
+    station: ArrayLike, backsight: ArrayLike, angle: float, ellipsoid: Ellipsoid
+) -> float:
+    """The azimuth at a clockwise horizontal `angle` from the straight line to a backsight."""
+    sight = solve_inverse(station, backsight, ellipsoid)
+    if sight.distance * np.sin(np.radians(sight.zenith)) < COINCIDENT:
+        raise GeocoreError(
+            _("The backsight is straight above or below the station, so it gives no azimuth."),
+            "backsight",
+        )
+    azimuth = float(full_circle(sight.azimuth + finite(angle, "angle")))
+    if working.recording():
+        step = working.begin(
+            _("Azimuth from the backsight"), A_B=Angle(sight.azimuth), ω=Angle(angle)
+        )
+        step.show("A = A_B + ω", Angle(azimuth))
+    return azimuth
+
+
+def geodesic(station: ArrayLike, target: ArrayLike, ellipsoid: Ellipsoid) -> Geodesic:
+    """The geodesic between the foot points of two marks (φ, λ, h), by GeographicLib."""
+    from geographiclib.geodesic import Geodesic as Solver
+
+    first, second = one_point(station, "station"), one_point(target, "target")
+    latitudes([first[0], second[0]])
+    line = Solver(ellipsoid.a, ellipsoid.f).Inverse(*first[:2].tolist(), *second[:2].tolist())
+    return Geodesic(
+        line["s12"], float(full_circle(line["azi1"])), float(full_circle(line["azi2"] + 180))
+    )
