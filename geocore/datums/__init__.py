@@ -1,0 +1,1 @@
+"""Keys, grids, named systems and the chains between them."""

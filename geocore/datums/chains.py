@@ -1,0 +1,87 @@
+"""The chain of operations between two systems."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.arrays import Array, Triple, blockwise
+from geocore.datums.operations import DatumShift, Operation
+from geocore.datums.systems import System
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+
+# No coordinate is this large; squaring one would overflow into a plausible zero.
+_ABSURD = 1e12
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Up the tree of systems from the source, then down to the target."""
+
+    source: System
+    target: System
+    up: tuple[System, ...]
+    down: tuple[System, ...]
+
+    @classmethod
+    def between(cls, source: System, target: System) -> "Chain":
+        rising, falling = source.lineage, target.lineage
+        if rising[-1] is not falling[-1]:
+            raise GeocoreError(
+                _(
+                    "{source} has no tie to {target}: keys in circulation differ by up to 11 m. "
+                    "Choose a realisation ({choices}), or fit a key to your control points.",
+                    source=source.name,
+                    target=target.name,
+                    choices=", ".join(rising[-1].realisations + falling[-1].realisations),
+                ),
+                "target" if falling[-1].realisations else "source",
+            )
+        up = tuple(system for system in rising if system not in falling)
+        down = tuple(system for system in reversed(falling) if system not in rising)
+        return cls(source, target, up, down)
+
+    @property
+    def operations(self) -> list[tuple[Operation, bool]]:
+        """Each with whether it runs forwards."""
+        backwards = [(step, False) for system in self.up for step in reversed(system.steps)]
+        return backwards + [(step, True) for system in self.down for step in system.steps]
+
+    @property
+    def accuracy(self) -> float:
+        """Stated accuracy of the position in metres; 0 where the chain is a definition."""
+        return math.hypot(*(system.accuracy for system in self.up + self.down))
+
+    @property
+    def caveats(self) -> list[str]:
+        return list(
+            dict.fromkeys(_(system.caveat) for system in self.up + self.down if system.caveat)
+        )
+
+    @property
+    def height_moves_position(self) -> bool:
+        return any(
+            isinstance(step, DatumShift) and not step.zero_height for step, _ in self.operations
+        )
+
+    def describe(self) -> list[str]:
+        return [line for step, forward in self.operations for line in step.describe(forward)]
+
+    def apply(self, points: Array) -> Array:
+        """A row that cannot be done comes out wholly NaN. A missing height stays missing."""
+        kernels = [step.forward if forward else step.inverse for step, forward in self.operations]
+        limits = (90.0, 360.0) if self.source.kind == "geographic" else (_ABSURD, _ABSURD)
+
+        def run(a: Array, b: Array, c: Array) -> Triple:
+            sound = (np.abs(a) <= limits[0]) & (np.abs(b) <= limits[1]) & ~(np.abs(c) > _ABSURD)
+            if not sound.all():
+                a = np.where(sound, a, np.nan)
+            for kernel in kernels:
+                a, b, c = kernel(a, b, c)
+            done = np.isfinite(a + b)
+            if done.all():
+                return a, b, c
+            return np.where(done, a, np.nan), np.where(done, b, np.nan), np.where(done, c, np.nan)
+
+        return blockwise(run, points)

@@ -1,0 +1,186 @@
+"""Conversion between named systems, of bare arrays and of point lists."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, Mask, as_points
+from geocore.datums.borders import abroad
+from geocore.datums.chains import Chain
+from geocore.datums.systems import System, find_system
+from geocore.errors import GeocoreWarning, excerpt, listing
+from geocore.geocentric import DEEPEST_PLAUSIBLE, too_deep_message
+from geocore.i18n import _
+from geocore.points import PointList, Problem, name_points, repeated_ids
+from geocore.projections.conformal import Factors
+
+# Rows past this many are reported without the search for a likely slip.
+_MOST_DIAGNOSED = 50
+
+
+def _why_not(chain: Chain, point: Array, diagnose: bool = True) -> str:
+    """The cause of a row that came out as NaN."""
+    if np.isinf(point).any() or np.isnan(point[:2]).any():
+        return _("its coordinates are not finite numbers.")
+    if np.isnan(point[2]) and "geocentric" in (chain.source.kind, chain.target.kind):
+        return _("X, Y, Z need a height. Give one, or 0 for a point on the ellipsoid.")
+    if chain.source.kind == "geographic" and abs(point[0]) > 90:
+        return _(
+            "the latitude {value}° is past 90°. Check the columns and the unit.",
+            value=f"{point[0]:.10g}",
+        )
+    cause = _(
+        "{first}, {second} is outside the area or the grid of {source} → {target}.",
+        first=f"{point[0]:.10g}",
+        second=f"{point[1]:.10g}",
+        source=chain.source.name,
+        target=chain.target.name,
+    )
+    if diagnose and chain.source.kind != "geocentric":
+        a, b, c = point
+        with working.muted():
+            slips = chain.apply(np.array([[b, a, c], [-a, -b, c], [-b, -a, c]]))
+        if np.isfinite(slips[:, 0]).any():
+            columns = ", ".join(chain.source.columns[:2])
+            return (
+                cause
+                + " "
+                + _("It looks swapped or negated: give positive {columns}.", columns=columns)
+            )
+    return cause + " " + _("Check the two systems.")
+
+
+def _too_deep(chain: Chain, result: Array) -> Mask:
+    if chain.source.kind != "geocentric" or chain.target.kind == "geocentric":
+        return np.zeros(len(result), dtype=bool)
+    return result[:, 2] < DEEPEST_PLAUSIBLE
+
+
+def convert(points: ArrayLike, source: str | int, target: str | int) -> Array:
+    """An `(n, 3)` array in the source system's columns to the target's.
+
+    A missing height is NaN and stays so. A row that cannot be converted is NaN, with a
+    `GeocoreWarning`; `convert_points` also tells the chain, its accuracy and each row's cause.
+
+    >>> convert([[50, 14, 0]], "bessel", "sjtsk").round(3).tolist()
+    [[774126.553, 1048524.83, 0.0]]
+    """
+    chain = Chain.between(find_system(source, "source"), find_system(target, "target"))
+    given = as_points(points)
+    rows = given.reshape(-1, 3)
+    result = chain.apply(rows)
+    failed, deep = np.flatnonzero(np.isnan(result[:, 0])), np.flatnonzero(_too_deep(chain, result))
+    if failed.size:
+        message = _(
+            "{count} of {total} points became NaN. The first is row {row}: {cause}",
+            count=failed.size,
+            total=len(rows),
+            row=failed[0],
+            cause=_why_not(chain, rows[failed[0]]),
+        )
+        warnings.warn(message, GeocoreWarning, stacklevel=2)
+    if deep.size:
+        warnings.warn(too_deep_message(_("row {row}", row=deep[0])), GeocoreWarning, stacklevel=2)
+    return result.reshape(given.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """The points that converted, the rows that did not, and how far the result holds."""
+
+    points: PointList
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...]
+    _chain: Chain
+    _given: Array
+
+    @property
+    def chain(self) -> list[str]:
+        """The steps, in words."""
+        return self._chain.describe()
+
+    @property
+    def accuracy(self) -> float:
+        """Stated accuracy of the position in metres; 0 where the chain is a definition."""
+        return self._chain.accuracy
+
+    @property
+    def height(self) -> str:
+        """The kind of height in the result, in words."""
+        return _(self._chain.target.height)
+
+    @cached_property
+    def geographic(self) -> Array:
+        """Latitude, longitude and height in the geographic system that the source is tied to."""
+        return to_geographic(self._given, self._chain.source)
+
+    @cached_property
+    def factors(self) -> Factors | None:
+        """Scale and meridian convergence at each point, where the target is projected."""
+        projection = self._chain.target.projection
+        if projection is None:
+            return None
+        with working.muted():
+            return projection.factors(projection.inverse(self.points.coordinates[:, :2]))
+
+
+def to_geographic(coordinates: Array, system: System) -> Array:
+    with working.muted():
+        return Chain.between(system, system.geographic).apply(coordinates)
+
+
+def convert_points(points: PointList, source: str | int, target: str | int) -> Conversion:
+    """Convert a list. A point outside a grid or an area is reported by id, and the others go on."""
+    chain = Chain.between(find_system(source, "source"), find_system(target, "target"))
+    result = chain.apply(points.coordinates)
+    failed = np.isnan(result[:, 0])
+    problems = tuple(
+        Problem(
+            points.lines[row],
+            _(
+                "Point {point}: {cause}",
+                point=excerpt(points.ids[row]),
+                cause=_why_not(chain, points.coordinates[row], count < _MOST_DIAGNOSED),
+            ),
+        )
+        for count, row in enumerate(np.flatnonzero(failed))
+    )
+    given = points.take(np.flatnonzero(~failed)) if problems else points
+    converted = given.with_coordinates(result[~failed])
+    return Conversion(
+        converted, problems, tuple(_doubts(chain, given, converted)), chain, given.coordinates
+    )
+
+
+def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[str]:
+    doubts = chain.caveats
+    if repeated := repeated_ids(given.ids):
+        doubts.append(_("Duplicate ids: {points}. Every row was kept.", points=listing(repeated)))
+    if (deep := _too_deep(chain, converted.coordinates)).any():
+        doubts.append(too_deep_message(name_points(given.ids, deep)))
+    if (flat := np.isnan(given.coordinates[:, 2])).any():
+        message = _(
+            "No height is given for {points}, so the result has none.",
+            points=name_points(given.ids, flat),
+        )
+        if chain.height_moves_position:
+            message += " " + _(
+                "The position assumes a height of 0 m; each 100 m moves it by up to 3 mm."
+            )
+        doubts.append(message)
+    countries = {system.country: system for system in chain.up + chain.down if system.country}
+    for country, system in countries.items():
+        if (beyond := abroad(country, to_geographic(given.coordinates, chain.source))).any():
+            doubts.append(
+                _(
+                    "Beyond the border that {system} is made for: {points}. The result is not "
+                    "official there; check the system.",
+                    system=system.name,
+                    points=name_points(given.ids, beyond),
+                )
+            )
+    return doubts

@@ -1,0 +1,193 @@
+"""The seven-parameter similarity transformation."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.angles import ARCSECOND
+from geocore.arrays import Array, Triple, finite, finite_points, one_point, stack
+from geocore.errors import GeocoreError
+from geocore.i18n import N_, _
+from geocore.working import Angle, Matrix, vector
+
+Convention = Literal["coordinate-frame", "position-vector"]
+Model = Literal["exact", "small-angle"]
+Vector = tuple[float, float, float]
+
+CONVENTIONS = {"coordinate-frame": N_("Coordinate frame"), "position-vector": N_("Position vector")}
+MODELS = {"exact": N_("Exact"), "small-angle": N_("Small-angle")}
+# A left-handed list becomes right-handed by reversing its Y axis.
+MIRROR = np.array([1.0, -1.0, 1.0])
+
+_EXACT = (
+    "[[cos(ε_z), sin(ε_z), 0], [-sin(ε_z), cos(ε_z), 0], [0, 0, 1]]"
+    " @ [[cos(ε_y), 0, -sin(ε_y)], [0, 1, 0], [sin(ε_y), 0, cos(ε_y)]]"
+    " @ [[1, 0, 0], [0, cos(ε_x), sin(ε_x)], [0, -sin(ε_x), cos(ε_x)]]"
+)
+_SMALL_ANGLE = "[[1, ε_z, -ε_y], [-ε_z, 1, ε_x], [ε_y, -ε_x, 1]]"
+
+
+def frame_rotation(angles: ArrayLike) -> Array:
+    """Rz·Ry·Rx in the coordinate-frame convention, from three angles in radians."""
+    (sx, sy, sz), (cx, cy, cz) = np.sin(angles), np.cos(angles)
+    return np.array(
+        [
+            [cy * cz, cx * sz + sx * sy * cz, sx * sz - cx * sy * cz],
+            [-cy * sz, cx * cz - sx * sy * sz, sx * cz + cx * sy * sz],
+            [sy, -sx * cy, cx * cy],
+        ]
+    )
+
+
+def rotation_angles(matrix: Array, convention: Convention) -> Array:
+    """The three angles, in arcseconds, whose exact matrix is `matrix`."""
+    frame = matrix if convention == "coordinate-frame" else matrix.T
+    x = math.atan2(-frame[2, 1], frame[2, 2])
+    y = math.atan2(frame[2, 0], math.hypot(frame[2, 1], frame[2, 2]))
+    # The last angle comes from what the first two leave over, so it also holds at y = ±90°.
+    rest = frame @ frame_rotation([x, y, 0]).T
+    return np.array([x, y, math.atan2(rest[0, 1], rest[0, 0])]) / ARCSECOND
+
+
+def _vector(values: ArrayLike, field: str) -> Vector:
+    x, y, z = one_point(values, field).tolist()
+    return x, y, z
+
+
+@dataclass(frozen=True, init=False)
+class Helmert:
+    """X′ = P + T + (1 + s)·R·(X − P).
+
+    `translation` T and `pivot` P are in metres, `rotation` in arcseconds. With the pivot at the
+    origin this is the Bursa-Wolf form, otherwise Molodensky-Badekas. `convention` and `model`
+    have no defaults: the wrong one moves a point by hundreds of metres, or by millimetres.
+    With `mirrored`, the source's Y axis is reversed first, which changes its handedness.
+    """
+
+    translation: Vector
+    rotation: Vector
+    scale_ppm: float
+    convention: Convention
+    model: Model
+    pivot: Vector
+    mirrored: bool
+
+    def __init__(
+        self,
+        translation: ArrayLike,
+        rotation: ArrayLike,
+        scale_ppm: float,
+        *,
+        convention: Convention,
+        model: Model,
+        pivot: ArrayLike = (0.0, 0.0, 0.0),
+        mirrored: bool = False,
+    ) -> None:
+        for field, value, kind in (("convention", convention, Convention), ("model", model, Model)):
+            if value not in get_args(kind):
+                choices = ", ".join(get_args(kind))
+                raise GeocoreError(
+                    _(
+                        "“{text}” is not one of the choices: {choices}.",
+                        text=value,
+                        choices=choices,
+                    ),
+                    field,
+                )
+        if finite(scale_ppm, "scale_ppm") <= -1e6:
+            raise GeocoreError(
+                _(
+                    "A scale change of {value} ppm leaves no size at all. Give the difference "
+                    "from 1 in parts per million.",
+                    value=f"{scale_ppm:g}",
+                ),
+                "scale_ppm",
+            )
+        set_field = super().__setattr__
+        set_field("translation", _vector(translation, "translation"))
+        set_field("rotation", _vector(rotation, "rotation"))
+        set_field("scale_ppm", float(scale_ppm))
+        set_field("convention", convention)
+        set_field("model", model)
+        set_field("pivot", _vector(pivot, "pivot"))
+        set_field("mirrored", bool(mirrored))
+
+    @cached_property
+    def rotation_matrix(self) -> Array:
+        x, y, z = angles = np.array(self.rotation) * ARCSECOND
+        exact = self.model == "exact"
+        frame = frame_rotation(angles) if exact else np.array([[1, z, -y], [-z, 1, x], [y, -x, 1]])
+        return frame if self.convention == "coordinate-frame" else frame.T
+
+    @cached_property
+    def _affine(self) -> tuple[Array, Array]:
+        """The matrix and offset of X′ = matrix·X + offset."""
+        matrix = (1 + self.scale_ppm * 1e-6) * self.rotation_matrix
+        offset = self.translation + (np.eye(3) - matrix) @ self.pivot
+        return (matrix * MIRROR if self.mirrored else matrix), offset
+
+    def forward(self, points: ArrayLike) -> Array:
+        """Rows of X, Y, Z from the source to the target."""
+        return stack(*self.kernel(*finite_points(points).T))
+
+    def kernel(self, x: Array, y: Array, z: Array) -> Triple:
+        matrix, offset = self._affine
+        first, second, third = (
+            row[0] * x + row[1] * y + row[2] * z + shift
+            for row, shift in zip(matrix.tolist(), offset.tolist(), strict=True)
+        )
+        if working.recording():
+            step = self._begin(_("The key applied"))
+            step.let(r_1=vector(stack(x, -y if self.mirrored else y, z)))
+            formula = (
+                "P + T + (1 + s) * R @ (r_1 - P)" if any(self.pivot) else "T + (1 + s) * R @ r_1"
+            )
+            step.show(f"r_2 = {formula}", vector(stack(first, second, third)), "m")
+        return first, second, third
+
+    def inverse(self, points: ArrayLike) -> Array:
+        """From the target back to the source, by inverting the matrix: it closes exactly."""
+        matrix, offset = self._affine
+        result = (finite_points(points) - offset) @ np.linalg.inv(matrix).T
+        if working.recording():
+            step = self._begin(_("The key inverted"))
+            step.let(r_2=vector(points))
+            unmirrored = result * MIRROR if self.mirrored else result
+            step.show("r_1 = P + inv(R) @ (r_2 - P - T) / (1 + s)", vector(unmirrored), "m")
+        return result
+
+    def _begin(self, title: str) -> working.Step:
+        step = working.begin(title, T=vector(self.translation), P=vector(self.pivot))
+        step.let(s=self.scale_ppm * 1e-6)
+        for axis, angle in zip("xyz", self.rotation, strict=True):
+            step.show(f"ε_{axis}", Angle(angle / 3600), "″")
+        frame = _EXACT if self.model == "exact" else _SMALL_ANGLE
+        formula = frame if self.convention == "coordinate-frame" else f"({frame}).T"
+        step.show(f"R = {formula}", Matrix(self.rotation_matrix))
+        return step
+
+    def about(self, pivot: ArrayLike) -> "Helmert":
+        """The same transformation about another pivot; (0, 0, 0) gives the Bursa-Wolf form."""
+        moved = one_point(pivot, "pivot") - self.pivot
+        matrix = (1 + self.scale_ppm * 1e-6) * self.rotation_matrix
+        translation = self.translation + (matrix - np.eye(3)) @ moved
+        return replace(
+            self, translation=_vector(translation, "translation"), pivot=_vector(pivot, "pivot")
+        )
+
+    def in_convention(self, convention: Convention) -> "Helmert":
+        """The same transformation with its angles in the other convention."""
+        if convention == self.convention:
+            return self
+        exact = self.model == "exact"
+        angles = (
+            rotation_angles(self.rotation_matrix, convention)
+            if exact
+            else np.negative(self.rotation)
+        )
+        return replace(self, rotation=_vector(angles, "rotation"), convention=convention)

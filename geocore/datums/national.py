@@ -1,0 +1,37 @@
+"""The official chain that serves a place, for comparison with a local key."""
+
+import numpy as np
+
+from geocore import working
+from geocore.arrays import Array
+from geocore.datums.borders import abroad
+from geocore.datums.chains import Chain
+from geocore.datums.helmert import Helmert
+from geocore.datums.operations import DatumShift
+from geocore.datums.systems import System, all_systems
+
+
+def official_system(target: System, etrs89: Array) -> System | None:
+    """The target itself if it is a realisation, or else the one for the points' country."""
+    if target.country:
+        return target
+    centre = np.median(etrs89, axis=0)[None]
+    systems = [all_systems()[name] for name in target.lineage[-1].realisations]
+    for system in systems:
+        if not abroad(system.country, centre)[0] and np.isfinite(
+            by_official_chain(system, centre)[0, 0]
+        ):
+            return system
+    return None
+
+
+def by_official_chain(system: System, etrs89: Array) -> Array:
+    with working.muted():
+        return Chain.between(system.geographic, system).apply(etrs89)
+
+
+def national_key(system: System | None) -> Helmert:
+    """ETRS89 to Bessel: the country's key, or any for a place outside them, as a starting value."""
+    realisation = system or all_systems()[all_systems()["bessel"].realisations[0]]
+    steps = (step for ancestor in realisation.lineage for step in ancestor.steps)
+    return next(step.key for step in steps if isinstance(step, DatumShift))

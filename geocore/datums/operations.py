@@ -1,0 +1,213 @@
+"""The operations that ties are made of. All have one shape: `forward`, `inverse`, `describe`.
+
+They work on three columns. A point that one cannot do comes out as NaN; a missing height is NaN
+in the third column only.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+
+from geocore import working
+from geocore.arrays import Array, Triple
+from geocore.datums.grids import load_grid
+from geocore.datums.helmert import Helmert
+from geocore.ellipsoid import Ellipsoid
+from geocore.geocentric import cartesian_kernel, ellipsoidal_height, geodetic_kernel, normal_height
+from geocore.i18n import _
+from geocore.projections.conformal import Projection
+
+
+class Operation(Protocol):
+    def forward(self, a: Array, b: Array, c: Array, /) -> Triple: ...
+
+    def inverse(self, a: Array, b: Array, c: Array, /) -> Triple: ...
+
+    def describe(self, forward: bool) -> list[str]: ...
+
+
+@dataclass(frozen=True)
+class Identity:
+    title: str
+
+    def forward(self, a: Array, b: Array, c: Array) -> Triple:
+        return a, b, c
+
+    inverse = forward
+
+    def describe(self, forward: bool) -> list[str]:
+        return [self.title]
+
+
+@dataclass(frozen=True)
+class AreaCheck:
+    """Blanks geographic points outside south, north, west, east."""
+
+    area: tuple[float, float, float, float]
+
+    def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
+        south, north, west, east = self.area
+        inside = (lat >= south) & (lat <= north) & (lon >= west) & (lon <= east)
+        return (lat if inside.all() else np.where(inside, lat, np.nan)), lon, h
+
+    inverse = forward
+
+    def describe(self, forward: bool) -> list[str]:
+        return []
+
+
+@dataclass(frozen=True)
+class Geocentric:
+    ellipsoid: Ellipsoid
+
+    def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
+        return cartesian_kernel(self.ellipsoid, lat, lon, h)
+
+    def inverse(self, x: Array, y: Array, z: Array) -> Triple:
+        return geodetic_kernel(self.ellipsoid, x, y, z)
+
+    def describe(self, forward: bool) -> list[str]:
+        name = self.ellipsoid.name
+        if forward:
+            return [_("φ, λ, h to X, Y, Z on {ellipsoid}", ellipsoid=name)]
+        return [_("X, Y, Z to φ, λ, h on {ellipsoid}", ellipsoid=name)]
+
+
+@dataclass(frozen=True)
+class Project:
+    projection: Projection
+    title: str
+
+    def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
+        return *self.projection.project(lat, lon), h
+
+    def inverse(self, first: Array, second: Array, h: Array) -> Triple:
+        return *self.projection.unproject(first, second), h
+
+    def describe(self, forward: bool) -> list[str]:
+        if forward:
+            return [_("Projection: {name}", name=_(self.title))]
+        return [_("Inverse projection: {name}", name=_(self.title))]
+
+
+@dataclass(frozen=True)
+class Quasigeoid:
+    grid: str
+    title: str
+    credit: str
+
+    def height(self, lat: Array, lon: Array) -> Array:
+        return load_grid(self.grid).bilinear(lat, lon)[0]
+
+
+@dataclass(frozen=True)
+class DatumShift:
+    """Latitude and longitude from one ellipsoid to another, by a published pair of keys.
+
+    The third column becomes a normal height where there is a quasigeoid, and is otherwise carried
+    unchanged. A missing height counts as 0 for the position.
+    """
+
+    title: str
+    source: Ellipsoid
+    target: Ellipsoid
+    key: Helmert
+    back_key: Helmert
+    zero_height: bool
+    quasigeoid: Quasigeoid | None
+
+    def _position_height(self, h: Array) -> Array:
+        return np.zeros_like(h) if self.zero_height else np.where(np.isnan(h), 0.0, h)
+
+    def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
+        cartesian = cartesian_kernel(self.source, lat, lon, self._position_height(h))
+        new_lat, new_lon, _h = geodetic_kernel(self.target, *self.key.kernel(*cartesian))
+        if self.quasigeoid:
+            h = normal_height(h, self.quasigeoid.height(lat, lon))
+        return new_lat, new_lon, h
+
+    def _back(self, lat: Array, lon: Array, h: Array) -> Triple:
+        return geodetic_kernel(
+            self.source, *self.back_key.kernel(*cartesian_kernel(self.target, lat, lon, h))
+        )
+
+    def inverse(self, lat: Array, lon: Array, h: Array) -> Triple:
+        height = self._position_height(h)
+        if not self.quasigeoid:
+            # The height is above the other ellipsoid; a trial run tells how far apart they are.
+            with working.muted():
+                height = 2 * height - self._back(lat, lon, height)[2]
+        new_lat, new_lon, _h = self._back(lat, lon, height)
+        if self.quasigeoid:
+            h = ellipsoidal_height(h, self.quasigeoid.height(new_lat, new_lon))
+        return new_lat, new_lon, h
+
+    def describe(self, forward: bool) -> list[str]:
+        old, new = (self.source, self.target) if forward else (self.target, self.source)
+        matrix = _("full rotation matrix") if self.key.model == "exact" else _("small-angle matrix")
+        height = _("height set to 0") if self.zero_height else _("real height")
+        steps = [
+            _(
+                "Key {key} from {old} to {new}: coordinate frame, {matrix}, {height}",
+                key=self.title,
+                old=old.name,
+                new=new.name,
+                matrix=matrix,
+                height=height,
+            )
+        ]
+        if self.quasigeoid:
+            steps.append(
+                _(
+                    "Heights by the quasigeoid {name}, bilinear ({credit})",
+                    name=self.quasigeoid.title,
+                    credit=self.quasigeoid.credit,
+                )
+            )
+        return steps
+
+
+@dataclass(frozen=True)
+class PlaneShift:
+    """A grid read at one system's coordinates, and added with `offset` to give the other's."""
+
+    grid: str
+    title: str
+    credit: str
+    interpolation: Literal["bilinear", "biquadratic"]
+    indexed_by: Literal["parent", "child"]
+    offset: float = 0.0
+
+    def _read(self, y: Array, x: Array) -> list[Array]:
+        grid = load_grid(self.grid)
+        return grid.bilinear(y, x) if self.interpolation == "bilinear" else grid.biquadratic(y, x)
+
+    def _apply(self, y: Array, x: Array, h: Array, add: bool) -> Triple:
+        sign = 1 if add else -1
+        if add:
+            dy, dx = self._read(y, x)
+        else:
+            # The shift changes by under 0.1 mm a metre, so a second reading settles it.
+            dy, dx = self._read(y - self.offset, x - self.offset)
+            dy, dx = self._read(y - self.offset - dy, x - self.offset - dx)
+        new_y, new_x = y + sign * (self.offset + dy), x + sign * (self.offset + dx)
+        if working.recording():
+            step = working.begin(self.describe(add)[0], Y_1=y, X_1=x, dY=dy, dX=dx)
+            operator = "+" if add else "-"
+            offset = f" {operator} {self.offset:.0f}" if self.offset else ""
+            step.show(f"Y_2 = Y_1{offset} {operator} dY", new_y, "m")
+            step.show(f"X_2 = X_1{offset} {operator} dX", new_x, "m")
+        return new_y, new_x, h
+
+    def forward(self, y: Array, x: Array, h: Array) -> Triple:
+        return self._apply(y, x, h, add=self.indexed_by == "parent")
+
+    def inverse(self, y: Array, x: Array, h: Array) -> Triple:
+        return self._apply(y, x, h, add=self.indexed_by == "child")
+
+    def describe(self, forward: bool) -> list[str]:
+        how = _("bilinear") if self.interpolation == "bilinear" else _("biquadratic")
+        return [
+            _("Shift grid {name}, {how} ({credit})", name=self.title, how=how, credit=self.credit)
+        ]

@@ -1,0 +1,85 @@
+"""Similarity and affine transformations in the plane."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, finite_points
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+from geocore.working import Matrix, vector
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class PlaneKey:
+    """X′ = P + T + M·(X − P), with the `translation` T, the 2 × 2 `matrix` M and the `pivot` P."""
+
+    translation: Array
+    matrix: Array
+    pivot: Array
+
+    def __init__(
+        self, translation: ArrayLike, matrix: ArrayLike, pivot: ArrayLike = (0.0, 0.0)
+    ) -> None:
+        for name, values in (("translation", translation), ("matrix", matrix), ("pivot", pivot)):
+            super().__setattr__(name, finite_points(values, name, 2))
+        if self.matrix.shape != (2, 2) or abs(np.linalg.det(self.matrix)) < 1e-12:
+            raise GeocoreError(
+                _(
+                    "The matrix {matrix} flattens the plane into a line. Check its four numbers.",
+                    matrix=self.matrix.tolist(),
+                ),
+                "matrix",
+            )
+
+    @classmethod
+    def similarity(
+        cls,
+        translation: ArrayLike,
+        rotation: float,
+        scale_ppm: float,
+        pivot: ArrayLike = (0.0, 0.0),
+    ) -> "PlaneKey":
+        """`rotation` turns the points from the first axis towards the second, in degrees."""
+        scale = 1 + scale_ppm * 1e-6
+        a, b = scale * math.cos(math.radians(rotation)), scale * math.sin(math.radians(rotation))
+        return cls(translation, [[a, -b], [b, a]], pivot)
+
+    @property
+    def rotation(self) -> float:
+        """Of the first axis, towards the second, in degrees."""
+        return math.degrees(math.atan2(self.matrix[1, 0], self.matrix[0, 0]))
+
+    @property
+    def scales_ppm(self) -> Array:
+        """Along the source's first and second axis."""
+        return (np.linalg.norm(self.matrix, axis=0) - 1) * 1e6
+
+    def forward(self, points: ArrayLike) -> Array:
+        result = (
+            self.pivot
+            + self.translation
+            + (finite_points(points, columns=2) - self.pivot) @ self.matrix.T
+        )
+        if working.recording():
+            step = self._begin(_("The key applied"))
+            step.let(r_1=vector(points))
+            step.show("r_2 = P + T + M @ (r_1 - P)", vector(result), "m")
+        return result
+
+    def inverse(self, points: ArrayLike) -> Array:
+        moved = finite_points(points, columns=2) - self.pivot - self.translation
+        result = self.pivot + moved @ np.linalg.inv(self.matrix).T
+        if working.recording():
+            step = self._begin(_("The key inverted"))
+            step.let(r_2=vector(points))
+            step.show("r_1 = P + inv(M) @ (r_2 - P - T)", vector(result), "m")
+        return result
+
+    def _begin(self, title: str) -> working.Step:
+        return working.begin(
+            title, P=vector(self.pivot), T=vector(self.translation), M=Matrix(self.matrix)
+        )

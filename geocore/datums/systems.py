@@ -1,0 +1,167 @@
+"""The named systems, built from their declarations in systems.toml."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+from geocore.datums import operations
+from geocore.datums.helmert import Helmert
+from geocore.datums.operations import Operation
+from geocore.ellipsoid import ELLIPSOIDS, Ellipsoid
+from geocore.errors import GeocoreError, excerpt
+from geocore.i18n import _
+from geocore.projections.conformal import Projection
+from geocore.projections.krovak import Krovak, ModifiedKrovak
+from geocore.projections.transverse_mercator import TransverseMercator
+
+DECLARATIONS = Path(__file__).with_name("systems.toml")
+
+Declaration = dict[str, Any]
+Extent = tuple[tuple[float, float], tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """One entry of systems.toml, whose head explains the fields."""
+
+    name: str
+    title: str
+    kind: Literal["geographic", "geocentric", "projected"]
+    columns: tuple[str, str, str]
+    ellipsoid: Ellipsoid
+    projection: Projection | None
+    height: str
+    country: str
+    epsg: tuple[int, ...]
+    extent: Extent | None
+    parent: "System | None"
+    steps: tuple[Operation, ...]
+    accuracy: float
+    caveat: str
+    realisations: tuple[str, ...]
+
+    @property
+    def lineage(self) -> list["System"]:
+        """This system and its ancestors, up to the root."""
+        return [self, *self.parent.lineage] if self.parent else [self]
+
+    @property
+    def geographic(self) -> "System":
+        """The nearest system of latitudes and longitudes that this one is tied to."""
+        return next(system for system in self.lineage if system.kind == "geographic")
+
+    @property
+    def is_krovak(self) -> bool:
+        return isinstance(self.projection, Krovak)
+
+
+def _projection(declaration: Declaration) -> Projection:
+    options = {key: value for key, value in declaration.items() if key not in ("method", "title")}
+    if declaration["method"] == "transverse-mercator":
+        return TransverseMercator(ELLIPSOIDS[options.pop("ellipsoid")], **options)
+    return {"krovak": Krovak, "modified-krovak": ModifiedKrovak}[declaration["method"]]()
+
+
+def _datum_shift(step: Declaration, declarations: Declaration) -> Operation:
+    key = declarations["keys"][step["key"]]
+    there, back = (
+        Helmert(
+            values[:3], values[3:6], values[6], convention=key["convention"], model=key["model"]
+        )
+        for values in (key["forward"], key["back"])
+    )
+    source, target = (ELLIPSOIDS[name] for name in key["ellipsoids"])
+    grid = step.get("quasigeoid")
+    quasigeoid = operations.Quasigeoid(grid, **declarations["quasigeoids"][grid]) if grid else None
+    return operations.DatumShift(
+        key["title"], source, target, there, back, key["zero_height"], quasigeoid
+    )
+
+
+def _operation(step: Declaration, declarations: Declaration) -> Operation:
+    options = {key: value for key, value in step.items() if key != "operation"}
+    match step["operation"]:
+        case "identity":
+            return operations.Identity(**options)
+        case "geocentric":
+            return operations.Geocentric(ELLIPSOIDS[step["ellipsoid"]])
+        case "project":
+            declaration = declarations["projections"][step["projection"]]
+            return operations.Project(_projection(declaration), declaration["title"])
+        case "datum":
+            return _datum_shift(step, declarations)
+        case "shift":
+            return operations.PlaneShift(**options)
+    raise KeyError(step["operation"])
+
+
+def build_systems(declarations: Declaration) -> dict[str, System]:
+    """A parent must be declared before its children."""
+    built: dict[str, System] = {}
+    for name, entry in declarations["systems"].items():
+        declared = declarations["projections"].get(entry.get("projection"))
+        projection = _projection(declared) if declared else None
+        steps: list[Operation] = (
+            [operations.AreaCheck(tuple(entry["area"]))] if "area" in entry else []
+        )
+        steps += [_operation(step, declarations) for step in entry.get("steps", ())]
+        extent = entry.get("extent")
+        built[name] = System(
+            name=name,
+            title=entry["title"],
+            kind=entry["kind"],
+            columns=tuple(entry["columns"]),
+            ellipsoid=projection.ellipsoid if projection else ELLIPSOIDS[entry["ellipsoid"]],
+            projection=projection,
+            height=entry.get("height", ""),
+            country=entry.get("country", ""),
+            epsg=tuple(entry.get("epsg", ())),
+            extent=(tuple(extent[0]), tuple(extent[1])) if extent else None,
+            parent=built[entry["parent"]] if "parent" in entry else None,
+            steps=tuple(steps),
+            accuracy=entry.get("accuracy", 0.0),
+            caveat=entry.get("caveat", ""),
+            realisations=tuple(entry.get("realisations", ())),
+        )
+    return built
+
+
+@cache
+def all_systems() -> dict[str, System]:
+    return build_systems(tomllib.loads(DECLARATIONS.read_text(encoding="utf-8")))
+
+
+def system_names() -> tuple[str, ...]:
+    """The names that `convert` and `fit_gnss` accept."""
+    return tuple(all_systems())
+
+
+def find_system(name: str | int, field: str | None = None) -> System:
+    """By name in any letter case, or by EPSG code where only one system has it."""
+    wanted = str(name).strip().lower()
+    if wanted in all_systems():
+        return all_systems()[wanted]
+    code = wanted.removeprefix("epsg").lstrip(": ")
+    matches = [system for system in all_systems().values() if code in map(str, system.epsg)]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise GeocoreError(
+            _(
+                "EPSG:{code} stands for several systems that differ by metres. Name one: "
+                "{choices}.",
+                code=code,
+                choices=", ".join(system.name for system in matches),
+            ),
+            field,
+        )
+    raise GeocoreError(
+        _(
+            "There is no system “{name}”. Choose from: {choices}.",
+            name=excerpt(str(name)),
+            choices=", ".join(all_systems()),
+        ),
+        field,
+    )

@@ -1,0 +1,1 @@
+"""Map projections. Each has `forward` and `inverse`, and kernels that chains call."""

@@ -1,0 +1,168 @@
+"""Krovak's oblique conformal conic projection, and the Czech Modified Krovak."""
+
+import math
+
+import numpy as np
+
+from geocore import working
+from geocore.arrays import Array, fast_sincos
+from geocore.ellipsoid import BESSEL
+from geocore.i18n import _
+from geocore.projections.conformal import Projection, geodetic_from_conformal
+from geocore.working import Angle
+
+_CENTRE_LAT = math.radians(49.5)
+_ORIGIN_LON = 24 + 50 / 60
+_AXIS_COLATITUDE = 30 + 17 / 60 + 17.30311 / 3600
+_STANDARD_PARALLEL = 78.5
+_SCALE = 0.9999
+
+_E = math.sqrt(BESSEL.e2)
+_SIN_AXIS = math.sin(math.radians(_AXIS_COLATITUDE))
+_COS_AXIS = math.cos(math.radians(_AXIS_COLATITUDE))
+_ALPHA = math.sqrt(1 + BESSEL.second_e2 * math.cos(_CENTRE_LAT) ** 4)
+_LOG_K = math.atanh(math.sin(_CENTRE_LAT) / _ALPHA) - _ALPHA * (
+    math.atanh(math.sin(_CENTRE_LAT)) - _E * math.atanh(_E * math.sin(_CENTRE_LAT))
+)
+_SPHERE = BESSEL.b / (1 - BESSEL.e2 * math.sin(_CENTRE_LAT) ** 2)
+_CONE = math.sin(math.radians(_STANDARD_PARALLEL))
+_RHO_0 = _SCALE * _SPHERE / math.tan(math.radians(_STANDARD_PARALLEL))
+_LOG_RHO = math.log(_RHO_0) + _CONE * math.atanh(_CONE)
+_DEGREES = 180 / math.pi
+
+
+def _sincos_of_isometric(isometric: Array) -> tuple[Array, Array]:
+    """A sphere's latitude from its isometric latitude, with no trigonometry."""
+    growth = np.exp(isometric)
+    double = 2 / (growth * growth + 1)
+    return 1 - double, growth * double
+
+
+def _begin(title: str) -> working.Step:
+    step = working.begin(title, e=_E, α=_ALPHA, k=math.exp(_LOG_K), n=_CONE, ρ_0=_RHO_0)
+    step.let(λ_0=Angle(_ORIGIN_LON), a=Angle(_AXIS_COLATITUDE), S_0=Angle(_STANDARD_PARALLEL))
+    return step
+
+
+def _angle(sine: Array, cosine: Array) -> Angle:
+    return Angle(np.arctan2(sine, cosine) * _DEGREES)
+
+
+class Krovak(Projection):
+    """Bessel latitude and longitude to S-JTSK Y (west) and X (south), both positive.
+
+    >>> Krovak().forward([50, 14]).round(3).tolist()
+    [774126.553, 1048524.83]
+    """
+
+    ellipsoid = BESSEL
+    sense = -1
+
+    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        tangent = np.tan((lat + 90) * (math.pi / 360))
+        e_sine = _E - 2 * _E / (tangent * tangent + 1)
+        isometric = np.log(tangent) - _E * np.arctanh(e_sine)
+        sin_u, cos_u = _sincos_of_isometric(_ALPHA * isometric + _LOG_K)
+        v = _ALPHA * (_ORIGIN_LON - lon)
+        sin_v, cos_v = fast_sincos(v)
+        # Turn the sphere so that the cone's axis is its pole.
+        towards = cos_u * cos_v
+        west, south = cos_u * sin_v, _COS_AXIS * towards - _SIN_AXIS * sin_u
+        sin_s, cos_s = _COS_AXIS * sin_u + _SIN_AXIS * towards, np.sqrt(west * west + south * south)
+        rho = math.exp(_LOG_RHO) * np.exp(_CONE * np.log(cos_s / (1 + sin_s)))
+        epsilon = np.arctan2(west, south) * (_CONE * _DEGREES)
+        sine, cosine = fast_sincos(epsilon)
+        y, x = rho * sine, rho * cosine
+        if working.recording():
+            step = _begin(_("Krovak: ellipsoid, sphere, cone, plane"))
+            step.let(φ=Angle(lat), λ=Angle(lon))
+            step.show("q = artanh(sin(φ)) - e * artanh(e * sin(φ))", isometric)
+            step.show("U = 2 * arctan(k * exp(α * q)) - π / 2", _angle(sin_u, cos_u))
+            step.show("ΔV = α * (λ_0 - λ)", Angle(v))
+            step.show(
+                "S = arcsin(cos(a) * sin(U) + sin(a) * cos(U) * cos(ΔV))", _angle(sin_s, cos_s)
+            )
+            step.show("D = arcsin(cos(U) * sin(ΔV) / cos(S))", _angle(west, south))
+            step.show("ρ = ρ_0 * (tan(S_0 / 2 + π / 4) / tan(S / 2 + π / 4))**n", rho, "m")
+            step.show("ε = n * D", Angle(epsilon))
+            step.show("Y = ρ * sin(ε)", y, "m")
+            step.show("X = ρ * cos(ε)", x, "m")
+        return y, x
+
+    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+        y, x = first, second
+        # The floor keeps the cone's apex, which is a point like any other, out of log(0).
+        rho2 = np.maximum(y * y + x * x, 1e-40)
+        sin_s, cos_s = _sincos_of_isometric(_LOG_RHO / _CONE - (0.5 / _CONE) * np.log(rho2))
+        d = np.arctan2(y, x) * (_DEGREES / _CONE)
+        sin_d, cos_d = fast_sincos(d)
+        south = cos_s * cos_d
+        sin_u = _COS_AXIS * sin_s - _SIN_AXIS * south
+        v = np.arctan2(cos_s * sin_d, _SIN_AXIS * sin_s + _COS_AXIS * south) * _DEGREES
+        isometric = (np.arctanh(sin_u) - _LOG_K) * (1 / _ALPHA)
+        lat = geodetic_from_conformal(BESSEL, *_sincos_of_isometric(isometric))
+        lon = _ORIGIN_LON - v * (1 / _ALPHA)
+        if working.recording():
+            step = _begin(_("Inverse Krovak: plane, cone, sphere, ellipsoid"))
+            step.let(Y=y, X=x, φ=Angle(lat))
+            step.show("ρ = sqrt(Y**2 + X**2)", np.sqrt(rho2), "m")
+            step.show("D = atan2(Y, X) / n", Angle(d))
+            step.show(
+                "S = 2 * arctan((ρ_0 / ρ)**(1 / n) * tan(S_0 / 2 + π / 4)) - π / 2",
+                _angle(sin_s, cos_s),
+            )
+            step.show(
+                "U = arcsin(cos(a) * sin(S) - sin(a) * cos(S) * cos(D))",
+                Angle(np.arcsin(sin_u) * _DEGREES),
+            )
+            step.show("ΔV = arcsin(cos(S) * sin(D) / cos(U))", Angle(v))
+            step.show("λ = λ_0 - ΔV / α", Angle(lon))
+            step.show("q = (artanh(sin(U)) - ln(k)) / α", isometric)
+            step.show("φ = 2 * arctan(exp(q + e * artanh(e * sin(φ)))) - π / 2", Angle(lat))
+        return lat, lon
+
+
+# EPSG method 1042: the constants C1…C10 paired into complex factors of z⁰…z³ and conj(z)⁴.
+_POLYNOMIAL = (
+    complex(2.946529277e-2, 2.515965696e-2),
+    complex(1.193845912e-7, -4.668270147e-7),
+    complex(9.233980362e-12, 1.523735715e-12),
+    complex(1.696780024e-18, 4.408314235e-18),
+    complex(-3.689471323e-24, -8.331083518e-24),
+)
+_FALSE_ORIGIN = 5e6
+
+
+def _modification(y: Array, x: Array) -> tuple[Array, Array]:
+    z = (x - 1089000) + 1j * (y - 654000)
+    c0, c1, c2, c3, c4 = _POLYNOMIAL
+    square = z * z
+    shift = c0 + c1 * z + (c2 + c3 * z) * square + c4 * np.conj(square * square)
+    return shift.imag, shift.real
+
+
+class ModifiedKrovak(Krovak):
+    """The projection of S-JTSK/05: Krovak less a polynomial, plus 5 000 000 m on each axis."""
+
+    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        y, x = super().project(lat, lon)
+        dy, dx = _modification(y, x)
+        y05, x05 = y - dy + _FALSE_ORIGIN, x - dx + _FALSE_ORIGIN
+        if working.recording():
+            step = working.begin(_("The polynomial of Modified Krovak"), Y=y, X=x, ΔY=dy, ΔX=dx)
+            step.show("Y_05 = Y - ΔY + 5000000", y05, "m")
+            step.show("X_05 = X - ΔX + 5000000", x05, "m")
+        return y05, x05
+
+    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+        y, x = bare_y, bare_x = first - _FALSE_ORIGIN, second - _FALSE_ORIGIN
+        # The polynomial changes by microns over its own size, so two rounds are exact.
+        for _round in range(2):
+            dy, dx = _modification(y, x)
+            y, x = bare_y + dy, bare_x + dx
+        if working.recording():
+            step = working.begin(_("The polynomial of Modified Krovak"), ΔY=dy, ΔX=dx)
+            step.let(Y_05=first, X_05=second)
+            step.show("Y = Y_05 - 5000000 + ΔY", y, "m")
+            step.show("X = X_05 - 5000000 + ΔX", x, "m")
+        return super().unproject(y, x)

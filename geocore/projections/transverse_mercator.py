@@ -1,0 +1,123 @@
+"""Transverse Mercator by Krüger's series, to the sixth order in n (Karney 2011)."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geocore import working
+from geocore.arcs import meridian_arc
+from geocore.arrays import Array, sincos
+from geocore.ellipsoid import Ellipsoid
+from geocore.i18n import _
+from geocore.local_frames import half_circle
+from geocore.projections.conformal import (
+    Projection,
+    geodetic_from_conformal,
+    series_in,
+    sine_series,
+)
+from geocore.working import Angle
+
+_FROM_SPHERE = (
+    (1 / 2, -2 / 3, 5 / 16, 41 / 180, -127 / 288, 7891 / 37800),
+    (13 / 48, -3 / 5, 557 / 1440, 281 / 630, -1983433 / 1935360),
+    (61 / 240, -103 / 140, 15061 / 26880, 167603 / 181440),
+    (49561 / 161280, -179 / 168, 6601661 / 7257600),
+    (34729 / 80640, -3418889 / 1995840),
+    (212378941 / 319334400,),
+)
+_TO_SPHERE = (
+    (1 / 2, -2 / 3, 37 / 96, -1 / 360, -81 / 512, 96199 / 604800),
+    (1 / 48, 1 / 15, -437 / 1440, 46 / 105, -1118711 / 3870720),
+    (17 / 480, -37 / 840, -209 / 4480, 5569 / 90720),
+    (4397 / 161280, -11 / 504, -830251 / 7257600),
+    (4583 / 161280, -108847 / 3991680),
+    (20648693 / 638668800,),
+)
+
+
+@dataclass(frozen=True)
+class TransverseMercator(Projection):
+    """Latitude and longitude to easting and northing.
+
+    Within 10 nm up to 35° from the central meridian, on the Earth's ellipsoids.
+    """
+
+    ellipsoid: Ellipsoid
+    central_meridian: float
+    scale: float = 1.0
+    false_easting: float = 0.0
+    false_northing: float = 0.0
+    origin_latitude: float = 0.0
+
+    @cached_property
+    def _radius(self) -> float:
+        """Of the sphere whose meridian is as long as the ellipsoid's, times the scale."""
+        n = self.ellipsoid.third_flattening
+        return self.scale * self.ellipsoid.a / (1 + n) * (1 + n**2 / 4 + n**4 / 64 + n**6 / 256)
+
+    @cached_property
+    def _equator_northing(self) -> float:
+        with working.muted():
+            arc = float(meridian_arc(self.origin_latitude, self.ellipsoid))
+        return self.false_northing - self.scale * arc
+
+    def _waves(
+        self, table: tuple[tuple[float, ...], ...], xi: Array, eta: Array
+    ) -> tuple[Array, Array]:
+        twice = 2 * (xi + 1j * eta)
+        total = sine_series(
+            series_in(self.ellipsoid.third_flattening, table), np.sin(twice), np.cos(twice)
+        )
+        return total.real, total.imag
+
+    def _begin(self, title: str) -> working.Step:
+        step = working.begin(title, e=math.sqrt(self.ellipsoid.e2), A=self._radius)
+        step.let(
+            λ_0=Angle(self.central_meridian), E_0=self.false_easting, N_0=self._equator_northing
+        )
+        return step
+
+    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        e = math.sqrt(self.ellipsoid.e2)
+        (sine, cosine), (sin_lon, cos_lon) = sincos(lat), sincos(lon - self.central_meridian)
+        # tan χ times cos φ, which stays finite at the poles.
+        sigma = np.sinh(e * np.arctanh(e * sine))
+        rise, run = sine * np.sqrt(1 + sigma * sigma) - sigma, cosine * cos_lon
+        xi, eta = np.arctan2(rise, run), np.arcsinh(cosine * sin_lon / np.hypot(rise, run))
+        d_xi, d_eta = self._waves(_FROM_SPHERE, xi, eta)
+        east = self.false_easting + self._radius * (eta + d_eta)
+        north = self._equator_northing + self._radius * (xi + d_xi)
+        if working.recording():
+            step = self._begin(_("Transverse Mercator, with Krüger's series Δξ and Δη"))
+            step.let(φ=Angle(lat), λ=Angle(lon), Δξ=d_xi, Δη=d_eta)
+            step.show(
+                "χ = 2 * arctan(exp(artanh(sin(φ)) - e * artanh(e * sin(φ)))) - π / 2",
+                Angle(np.degrees(np.arctan2(rise, cosine))),
+            )
+            step.show("ξ = atan2(tan(χ), cos(λ - λ_0))", xi)
+            step.show("η = artanh(cos(χ) * sin(λ - λ_0))", eta)
+            step.show("E = E_0 + A * (η + Δη)", east, "m")
+            step.show("N = N_0 + A * (ξ + Δξ)", north, "m")
+        return east, north
+
+    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+        xi = (second - self._equator_northing) / self._radius
+        eta = (first - self.false_easting) / self._radius
+        d_xi, d_eta = self._waves(_TO_SPHERE, xi, eta)
+        xi, eta = xi - d_xi, eta - d_eta
+        across, along, stretch = np.sinh(eta), np.cos(xi), np.cosh(eta)
+        sine, cosine = np.sin(xi) / stretch, np.hypot(across, along) / stretch
+        lat = geodetic_from_conformal(self.ellipsoid, sine, cosine)
+        lon = half_circle(self.central_meridian + np.degrees(np.arctan2(across, along)))
+        if working.recording():
+            step = self._begin(_("Inverse transverse Mercator, with Krüger's series Δξ and Δη"))
+            step.let(E=first, N=second, Δξ=d_xi, Δη=d_eta, φ=Angle(lat))
+            step.show("ξ = (N - N_0) / A - Δξ", xi)
+            step.show("η = (E - E_0) / A - Δη", eta)
+            step.show("λ = λ_0 + atan2(sinh(η), cos(ξ))", Angle(lon))
+            step.show("q = artanh(sin(ξ) / cosh(η))", np.arctanh(sine))
+            step.show("φ = 2 * arctan(exp(q + e * artanh(e * sin(φ)))) - π / 2", Angle(lat))
+        return lat, lon
