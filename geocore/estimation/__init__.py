@@ -1,0 +1,1 @@
+"""Least squares: keys, residual corrections and intersections."""

@@ -1,0 +1,206 @@
+"""Turns S-JTSK control into a similarity problem, and checks that its solution can be believed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore import working
+from geocore.arrays import Array, Mask, blockwise, stack
+from geocore.datums.conversion import to_geographic
+from geocore.datums.helmert import Helmert
+from geocore.datums.systems import System, find_system
+from geocore.errors import GeocoreError
+from geocore.estimation import screening
+from geocore.estimation.local_key import projection_of, through_key
+from geocore.estimation.similarity import SimilarityFit, SimilarityProblem, best_rotation
+from geocore.geocentric import cartesian_kernel
+from geocore.i18n import _
+from geocore.local_frames import local_axes
+from geocore.points import name_points
+from geocore.projections.conformal import Projection
+
+# Lists that differ by this share of their size, even without suspects, are unrelated.
+_MISMATCH = 0.01
+# A base station positioned on its own may be off by some 100 m, as the paper's is.
+_FAR_FROM_NATIONAL_KEY = 300.0
+
+
+def plane_frames(projection: Projection, plane: Array) -> Array:
+    """For each point, the directions of Y, X and H in geocentric axes, as rows."""
+    with working.muted():
+        geographic = projection.inverse(plane[:, :2])
+    convergence = np.radians(projection.factors(geographic).convergence)[:, None]
+    north, east, up = np.moveaxis(local_axes(*geographic.T), -1, 0)
+    west = north * np.sin(convergence) - east * np.cos(convergence)
+    south = -north * np.cos(convergence) - east * np.sin(convergence)
+    return np.stack([west, south, up], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """The common points: GNSS X, Y, Z, and Y, X, H with NaN where one cannot take part."""
+
+    ids: tuple[str, ...]
+    gnss: Array
+    given: Array
+    sigmas: Array
+    included: Mask
+    system: System
+    national: Helmert
+
+    @property
+    def placed(self) -> Mask:
+        return self.included & np.isfinite(self.given[:, 0])
+
+    @property
+    def levelled(self) -> Mask:
+        return self.included & np.isfinite(self.given[:, 2])
+
+    @property
+    def fixes_tilt(self) -> bool:
+        if self.levelled.sum() < 3:
+            return False
+        length, width = screening.spreads(self.gnss[self.levelled])[:2]
+        return bool(width > 0.01 * length or self.levelled[self.included].all())
+
+    def _named(self, chosen: Mask) -> list[str]:
+        return [self.ids[row] for row in np.flatnonzero(chosen)]
+
+    def screen(self) -> list[str]:
+        """Refuses control that cannot carry a key; returns the warnings about the rest."""
+        if self.placed.sum() < 3:
+            raise GeocoreError(
+                _(
+                    "Only {count} control points have Y and X, and a key needs 3. Add positions.",
+                    count=int(self.placed.sum()),
+                ),
+                "control",
+            )
+        ids, plane = self._named(self.placed), self.given[self.placed, :2]
+        if not _within(self.system, plane).all():
+            raise GeocoreError(
+                _(
+                    "The control points {points} lie outside the area of {system}. Give positive "
+                    "Y (west) and then X (south); they may be swapped or negated.",
+                    points=name_points(ids, ~_within(self.system, plane)),
+                    system=self.system.name,
+                ),
+                "control",
+            )
+        screening.refuse_coincident(ids, plane, "control")
+        screening.refuse_coincident(self._named(self.included), self.gnss[self.included], "gnss")
+        warnings = screening.check_collinear(ids, plane, "control")
+        screening.check_collinear(ids, self.gnss[self.placed], "gnss")
+        if not self.levelled.any():
+            warnings.append(
+                _("No control point has both heights, so the key gives none. The quasigeoid can.")
+            )
+        elif not self.fixes_tilt:
+            warnings.append(
+                _(
+                    "Too few control heights fix the tilt, so it is the national key's. Heights "
+                    "are only shifted to fit."
+                )
+            )
+        if (zero := self.included & (self.given[:, 2] == 0)).any():
+            warnings.append(
+                _(
+                    "The height 0 of {points} was taken as real. If there is none, leave it "
+                    "empty or write a dash.",
+                    points=name_points(self.ids, zero),
+                )
+            )
+        return warnings
+
+    def problem(self) -> SimilarityProblem:
+        projection = projection_of(self.system)
+        with working.muted():
+            filled = self._filled_from(self.national)
+            if np.isnan(self.given).any():
+                # A missing coordinate has no weight, but must be near enough to aim the others.
+                rough = self._problem_at(filled, projection).solve()
+                filled = self._filled_from(rough.estimate("coordinate-frame").key, shift=False)
+        return self._problem_at(filled, projection)
+
+    def _filled_from(self, key: Helmert, shift: bool = True) -> Array:
+        guess = through_key(self.gnss, key, projection_of(self.system))
+        for axis, known in enumerate((self.placed, self.placed, self.levelled)):
+            if shift and known.any():
+                guess[:, axis] += np.median((self.given - guess)[known, axis])
+        return np.where(np.isnan(self.given), guess, self.given)
+
+    def _problem_at(self, plane: Array, projection: Projection) -> SimilarityProblem:
+        target = blockwise(
+            lambda y, x, h: cartesian_kernel(projection.ellipsoid, *projection.unproject(y, x), h),
+            plane,
+        )
+        frames = plane_frames(projection, plane)
+        sigmas = np.where(np.isfinite(self.given) & self.included[:, None], self.sigmas, np.inf)
+        if self.fixes_tilt:
+            return SimilarityProblem(self.gnss, target, sigmas, frames, np.eye(7))
+        west, south, up = plane_frames(projection, plane[self.included].mean(axis=0)[None])[0]
+        shifts = [west, south, up] if self.levelled.any() else [west, south]
+        free = [[*axis, 0, 0, 0, 0] for axis in shifts] + [[0, 0, 0, *up, 0], [0, 0, 0, 0, 0, 0, 1]]
+        # The small-angle matrix is not quite a rotation, so take the nearest one.
+        rotation = best_rotation(self.gnss, self.gnss @ self.national.rotation_matrix.T)[0]
+        return SimilarityProblem(
+            self.gnss, target, sigmas, frames, np.array(free).T, (rotation, 1.0)
+        )
+
+    def check_match(self, cleaned: SimilarityFit) -> list[str]:
+        """Refuses a mirrored or unrelated pair of lists. `cleaned` is the fit without suspects."""
+        rows = cleaned.problem.active & self.placed
+        ids, source, target = self._named(rows), self.gnss[rows], cleaned.problem.target[rows]
+        size = screening.spreads(target)[0]
+        rotation, scale = best_rotation(source, target)
+        up, target_up = (
+            points.mean(axis=0) / np.linalg.norm(points.mean(axis=0)) for points in (source, target)
+        )
+        # On flat ground a mirror image fits perfectly, upside down.
+        upside_down = (
+            target_up @ rotation @ up < 0 and screening.misfit(source, target) < 0.2 * size
+        )
+        if upside_down or screening.mirror_fits_better(source, target):
+            raise GeocoreError(
+                _(
+                    "One list is a mirror image of the other: the key would turn the site upside "
+                    "down. Two columns are swapped, or one has the wrong sign; check both lists."
+                ),
+                "gnss",
+            )
+        level = cleaned.adjustment.residuals[rows, :2]
+        if np.sqrt((level**2).sum(axis=1).mean()) > max(_MISMATCH * size, 0.25) or abs(
+            scale - 1
+        ) > max(_MISMATCH, 0.25 / size):
+            raise screening.mismatch_error(ids, source, target, "control")
+        warnings = []
+        with working.muted():
+            expected = self.national.forward(source)
+        away = float(np.linalg.norm(expected - target, axis=1).min())
+        if away > _FAR_FROM_NATIONAL_KEY:
+            warnings.append(
+                _(
+                    "The control lies {distance} m from where the national key puts these GNSS "
+                    "points. Check that the lists are of the same place, and their systems.",
+                    distance=f"{away:.0f}",
+                )
+            )
+        estimate = cleaned.estimate("coordinate-frame")
+        if (
+            abs(estimate.key.scale_ppm) > max(100, 3 * estimate.sigmas[6])
+            or abs(estimate.key.scale_ppm) > 1000
+        ):
+            warnings.append(
+                _(
+                    "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. "
+                    "Look for a wrong point.",
+                    value=f"{estimate.key.scale_ppm:.0f}",
+                )
+            )
+        return warnings
+
+
+def _within(system: System, plane: Array) -> Mask:
+    """Whether Y, X fall in the area of plain S-JTSK, whichever realisation they are in."""
+    offset = 0.0 if system.extent is None else system.extent[0][0] // 1e6 * 1e6
+    return np.isfinite(to_geographic(stack(*(plane - offset).T, 0.0), find_system("sjtsk"))[:, 0])

@@ -1,0 +1,286 @@
+"""GNSS points into S-JTSK: a key from control points, then the residual correction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, Indices, Mask
+from geocore.datums.helmert import Convention
+from geocore.datums.national import by_official_chain, national_key, official_system
+from geocore.datums.systems import System, find_system
+from geocore.errors import GeocoreError, listing
+from geocore.estimation import prediction
+from geocore.estimation.control import Control, plane_frames
+from geocore.estimation.corrections import Correction
+from geocore.estimation.ellipses import Uncertainty
+from geocore.estimation.key_quality import KeyQuality, assess_key
+from geocore.estimation.least_squares import Adjustment, find_outliers
+from geocore.estimation.local_key import GnssPoints, LocalKey, place, projection_of, through_key
+from geocore.estimation.screening import check_collinear, pair_by_id
+from geocore.estimation.similarity import KeyEstimate, SimilarityFit
+from geocore.estimation.weights import weigh
+from geocore.i18n import _
+from geocore.points import PointList, name_points
+from geocore.working import Matrix
+
+# A typical h − H in both countries, to place GNSS points that come with no height at all.
+_USUAL_QUASIGEOID = 43.0
+_LARGE_MISS = 0.24
+_FIELDS = ("gnss", "control")
+
+
+@dataclass(frozen=True, eq=False)
+class GnssFit:
+    """The result of `fit_gnss`. Arrays follow the GNSS list, in the columns Y, X, H.
+
+    `points` are final: control points keep their given coordinates, the others are corrected.
+    `transformed` is the key's result before that.
+    """
+
+    points: PointList
+    transformed: Array
+    is_control: Mask
+    extrapolated: Mask
+    key: LocalKey
+    quality: KeyQuality
+    warnings: tuple[str, ...]
+    _fit: SimilarityFit
+    _control: Control
+    _gnss: GnssPoints
+    _control_rows: Indices
+    _own_sigmas: Array
+    _official: System | None
+
+    @property
+    def corrections(self) -> Array:
+        """δY and δX that were added to each transformed point."""
+        return (self.points.coordinates - self.transformed)[:, :2]
+
+    def estimate(self, convention: Convention, bursa_wolf: bool = False) -> KeyEstimate:
+        """The seven parameters with their covariance, about the centroid or the origin."""
+        return self._fit.estimate(convention, bursa_wolf=bursa_wolf)
+
+    def uncertainty(self, rows: ArrayLike | None = None) -> Uncertainty:
+        """Of all points or some rows: the key's and correction's error, and the point's own."""
+        chosen = np.arange(len(self.points)) if rows is None else np.asarray(rows, dtype=np.intp)
+        plane = self.transformed[chosen, :2]
+        frames = plane_frames(projection_of(self._control.system), plane)
+        return prediction.uncertainty(
+            self._fit,
+            self.key._correction,
+            self._control.placed,
+            self._gnss.geocentric[chosen],
+            frames,
+            plane,
+            self._own_sigmas[chosen],
+        )
+
+    def cross_validation(self) -> dict[str, float]:
+        """For each method, the RMS miss in metres at control points that were left out in turn."""
+        return prediction.cross_validate(self._fit, self.key._correction, self._control.placed)
+
+    @cached_property
+    def official(self) -> tuple[str, Array] | None:
+        """The official system that serves the site and its Y, X, H for each point, if one does."""
+        if self._official is None:
+            return None
+        return self._official.name, by_official_chain(self._official, self._gnss.geodetic)
+
+
+def fit_gnss(
+    gnss: PointList,
+    control: PointList,
+    source: str,
+    target: str = "sjtsk",
+    *,
+    correction: str = "none",
+    triangle: Sequence[str] | None = None,
+    smoothing: float = 0.0,
+    exclude: Sequence[str] = (),
+    heights: Literal["key", "quasigeoid"] = "key",
+) -> GnssFit:
+    """Fit a seven-parameter key to the ids in both lists, and transform every GNSS point.
+
+    A control point may lack its height, or its position. Those in `exclude` are treated as new
+    points. `triangle` names three control points for `tin`; `smoothing` is the multiquadric's s.
+    """
+    source_system, target_system = find_system(source, "source"), find_system(target, "target")
+    projection = projection_of(target_system)
+    pairing = pair_by_id(gnss, control, _FIELDS, exclude, least=3)
+    given = _given_coordinates(control.take(pairing.target_rows))
+    known = given[np.isfinite(given[:, 2]), 2]
+    measured = GnssPoints.of(
+        gnss, source_system, known.mean() + _USUAL_QUASIGEOID if known.size else 0.0
+    )
+    weights = weigh(gnss, control, pairing, _FIELDS)
+    rows = pairing.source_rows
+    official = official_system(target_system, measured.geodetic[rows])
+    usable = given.copy()
+    usable[np.isnan(measured.geodetic[rows, 2]), 2] = np.nan
+    common = Control(
+        pairing.ids,
+        measured.geocentric[rows],
+        usable,
+        weights.common,
+        pairing.included,
+        target_system,
+        national_key(official),
+    )
+    warnings = [*pairing.warnings, *weights.warnings, *common.screen()]
+
+    problem = common.problem()
+    fit = problem.solve()
+    suspects = find_outliers(
+        fit.adjustment,
+        lambda out: problem.without(out).solve().adjustment,
+        fit.floor,
+        weights.given,
+    )
+    helmert = fit.estimate("coordinate-frame").key
+
+    def without(out: list[int]) -> tuple[Adjustment, float]:
+        refit = problem.without(out).solve()
+        moved = refit.similarity.apply(measured.geocentric) - fit.similarity.apply(
+            measured.geocentric
+        )
+        return refit.adjustment, float(np.linalg.norm(moved, axis=1).max())
+
+    is_control, new = np.zeros(len(gnss), dtype=bool), np.ones(len(gnss), dtype=bool)
+    is_control[rows[pairing.included]], new[rows[common.placed]] = True, False
+    with working.muted():
+        warnings += common.check_match(problem.without(suspects).solve() if suspects else fit)
+        transformed = through_key(measured.geocentric, helmert, projection)
+        residuals = usable - transformed[rows]
+        quality = assess_key(
+            pairing.ids, residuals, fit.adjustment, weights.given, fit.floor, suspects, without
+        )
+    if working.recording():
+        # The first new point is the one worth following, and it is seldom first in the list.
+        through_key(measured.geocentric[np.argmax(new)], helmert, projection)
+        step = working.begin(_("Residuals at the control points: Y and X"))
+        step.let(
+            C=Matrix(usable[common.placed, :2]), C_t=Matrix(transformed[rows[common.placed], :2])
+        )
+        step.show("dC = C - C_t", Matrix(residuals[common.placed, :2]), "m")
+
+    node_ids = tuple(pairing.ids[row] for row in np.flatnonzero(common.placed))
+    nodes = transformed[rows[common.placed], :2]
+    corners = _corners(triangle, node_ids, nodes) if triangle and correction == "tin" else None
+    spread = Correction(correction, nodes, residuals[common.placed, :2], smoothing, corners)
+    key = LocalKey(
+        helmert,
+        source_system.name,
+        target_system.name,
+        _height_source(heights, common, official),
+        node_ids,
+        spread.for_points(transformed[new, :2]),
+    )
+    placed = place(key, gnss, measured, transformed, new)
+    final, kept = placed.points.coordinates, rows[pairing.included]
+    warnings += _large_misses(
+        pairing.ids, pairing.included, residuals, usable - final[rows], heights
+    )
+    final[kept] = np.where(np.isnan(given[pairing.included]), final[kept], given[pairing.included])
+    return GnssFit(
+        placed.points,
+        placed.transformed,
+        is_control,
+        placed.extrapolated,
+        key,
+        quality,
+        (*quality.warnings, *warnings, *placed.warnings),
+        fit,
+        replace(common, given=given),
+        measured,
+        rows,
+        weights.source,
+        official,
+    )
+
+
+def _large_misses(
+    ids: Sequence[str], included: Mask, residuals: Array, misses: Array, heights: str
+) -> list[str]:
+    warnings = []
+    if (wide := included & (np.hypot(*residuals[:, :2].T) > _LARGE_MISS)).any():
+        warnings.append(
+            _(
+                "Residuals are over {limit} m at {points}, too much for sound control. Check "
+                "both lists.",
+                limit=_LARGE_MISS,
+                points=name_points(ids, wide),
+            )
+        )
+    if (off := included & (np.abs(misses[:, 2]) > _LARGE_MISS)).any():
+        worst = f"{np.abs(misses[off, 2]).max():.2f}"
+        if heights == "key":
+            message = _(
+                "Heights miss the control by up to {miss} m at {points}. Check them before using "
+                "H.",
+                miss=worst,
+                points=name_points(ids, off),
+            )
+        else:
+            message = _(
+                "The quasigeoid's heights miss the control by up to {miss} m. The GNSS points may "
+                "not be in ETRS89; take heights from the key.",
+                miss=worst,
+            )
+        warnings.append(message)
+    return warnings
+
+
+def _given_coordinates(control: PointList) -> Array:
+    missing = np.isnan(control.coordinates)
+    if (broken := (missing[:, 0] != missing[:, 1]) | missing.all(axis=1)).any():
+        raise GeocoreError(
+            _(
+                "The control points {points} need both Y and X as finite numbers, or H alone.",
+                points=name_points(control.ids, broken),
+            ),
+            "control",
+        )
+    return control.coordinates
+
+
+def _corners(triangle: Sequence[str], node_ids: tuple[str, ...], nodes: Array) -> tuple[int, ...]:
+    if len(triangle) != 3 or len(set(triangle) & set(node_ids)) != 3:
+        raise GeocoreError(
+            _(
+                "The triangle {triangle} must name three of the control points in use: {points}.",
+                triangle=listing(triangle),
+                points=listing(node_ids),
+            ),
+            "triangle",
+        )
+    corners = tuple(node_ids.index(name) for name in triangle)
+    check_collinear(triangle, nodes[list(corners)], "triangle")
+    return corners
+
+
+def _height_source(heights: str, control: Control, official: System | None) -> str:
+    if heights == "key":
+        return "key" if control.levelled.any() else "none"
+    if heights != "quasigeoid":
+        raise GeocoreError(
+            _(
+                "“{text}” is not one of the choices: {choices}.",
+                text=heights,
+                choices="key, quasigeoid",
+            ),
+            "heights",
+        )
+    if official is None:
+        raise GeocoreError(
+            _(
+                "No quasigeoid covers this site, which is outside Slovakia and Czechia. Take "
+                "heights from the key."
+            ),
+            "heights",
+        )
+    return official.name

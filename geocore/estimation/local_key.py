@@ -1,0 +1,199 @@
+"""A fitted key with its corrections: all that is needed to transform further GNSS points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore import working
+from geocore.arrays import Array, Mask, Triple, blockwise
+from geocore.datums.conversion import to_geographic
+from geocore.datums.helmert import Helmert
+from geocore.datums.national import by_official_chain
+from geocore.datums.systems import System, find_system
+from geocore.errors import GeocoreError
+from geocore.estimation.corrections import Correction
+from geocore.geocentric import cartesian_kernel, geodetic_kernel
+from geocore.i18n import _
+from geocore.points import PointList, name_points
+from geocore.polygons import beyond_ring
+from geocore.projections.conformal import Projection
+
+# A point this close to the rim of the control, in metres, is on it.
+_ON_THE_RIM = 1e-3
+_HIGHEST_GROUND = 100e3
+
+
+@dataclass(frozen=True, eq=False)
+class GnssPoints:
+    """GNSS points in both forms. A missing h is NaN, and X, Y, Z assume the mean height."""
+
+    geodetic: Array
+    geocentric: Array
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, points: PointList, system: System, usual_height: float = 0.0) -> "GnssPoints":
+        if system.kind == "projected":
+            raise GeocoreError(
+                _(
+                    "GNSS points are X, Y, Z or φ, λ, h, and {system} is neither. Choose etrs89 "
+                    "or etrs89-xyz.",
+                    system=system.name,
+                ),
+                "source",
+            )
+        geodetic = to_geographic(points.coordinates, system)
+        if (bad := np.isnan(geodetic[:, 0])).any():
+            raise GeocoreError(
+                _(
+                    "The coordinates of {points} are not finite, or not valid in {system}. "
+                    "Correct them.",
+                    points=name_points(points.ids, bad),
+                    system=system.name,
+                ),
+                "gnss",
+            )
+        if (aloft := np.abs(geodetic[:, 2]) > _HIGHEST_GROUND).any():
+            raise GeocoreError(
+                _(
+                    "More than 100 km from the Earth's surface: {points}. Check the digits, and "
+                    "that the list is in {system}.",
+                    points=name_points(points.ids, aloft),
+                    system=system.name,
+                ),
+                "gnss",
+            )
+        if system.kind == "geocentric":
+            return cls(geodetic, points.coordinates, [])
+        flat, warnings = np.isnan(geodetic[:, 2]), []
+        filled = geodetic.copy()
+        if flat.any():
+            filled[flat, 2] = assumed = usual_height if flat.all() else geodetic[~flat, 2].mean()
+            warnings.append(
+                _(
+                    "No GNSS height is given for {points}, so none is computed. The position "
+                    "assumes h = {height} m.",
+                    points=name_points(points.ids, flat),
+                    height=f"{assumed:.0f}",
+                )
+            )
+        return cls(
+            geodetic,
+            blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
+            warnings,
+        )
+
+
+def projection_of(system: System) -> Projection:
+    if not (system.projection and system.is_krovak):
+        raise GeocoreError(
+            _(
+                "Control points must be in S-JTSK, and {system} is not. Choose sjtsk; the "
+                "Helmert task joins other lists.",
+                system=system.name,
+            ),
+            "target",
+        )
+    return system.projection
+
+
+def through_key(geocentric: Array, key: Helmert, projection: Projection) -> Array:
+    """Y, X and the height above the projection's ellipsoid, which stands for H."""
+
+    def kernel(x: Array, y: Array, z: Array) -> Triple:
+        lat, lon, h = geodetic_kernel(projection.ellipsoid, *key.kernel(x, y, z))
+        return *projection.project(lat, lon), h
+
+    return blockwise(kernel, geocentric)
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """GNSS points through a key: before and after the correction, and which are extrapolated."""
+
+    points: PointList
+    transformed: Array
+    extrapolated: Mask
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class LocalKey:
+    """`helmert` takes GNSS X, Y, Z to Bessel's; Krovak and the correction follow.
+
+    `heights` is `key`, `none`, or the name of the system whose quasigeoid gives them.
+    """
+
+    helmert: Helmert
+    source: str
+    target: str
+    heights: str
+    control_ids: tuple[str, ...]
+    _correction: Correction
+
+    @property
+    def correction(self) -> str:
+        return self._correction.method
+
+    def apply(self, points: PointList, source: str | None = None) -> Placement:
+        """Transform new points, in `source` or else in the system that the key was made from."""
+        system, own = find_system(source or self.source, "source"), find_system(self.source)
+        usual_height = to_geographic(np.array([self.helmert.pivot]), find_system("etrs89-xyz"))[
+            0, 2
+        ]
+        gnss = GnssPoints.of(points, system, usual_height)
+        if system.geographic is not own.geographic:
+            gnss.warnings.append(
+                _(
+                    "The key was made from {own}, and these points are in {system}. Frames that "
+                    "differ move the result by up to a metre.",
+                    own=own.name,
+                    system=system.name,
+                )
+            )
+        transformed = through_key(
+            gnss.geocentric, self.helmert, projection_of(find_system(self.target))
+        )
+        return place(self, points, gnss, transformed, np.ones(len(points), dtype=bool))
+
+
+def place(
+    key: LocalKey, points: PointList, gnss: GnssPoints, transformed: Array, new: Mask
+) -> Placement:
+    """Correct the `new` points, give all their heights, and flag those outside the control."""
+    correction, warnings = key._correction, list(gnss.warnings)
+    transformed = transformed.copy()
+    transformed[np.isnan(gnss.geodetic[:, 2]) | (key.heights == "none"), 2] = np.nan
+    final = transformed.copy()
+    final[new, :2] += correction.at(transformed[new, :2])
+    if working.recording() and new.any():
+        step = working.begin(
+            _("Final coordinates"), Y_t=transformed[new, 0], X_t=transformed[new, 1]
+        )
+        step.let(δY=(final - transformed)[new, 0], δX=(final - transformed)[new, 1])
+        step.show("Y = Y_t + δY", final[new, 0], "m")
+        step.show("X = X_t + δX", final[new, 1], "m")
+    if key.heights not in ("key", "none"):
+        realisation = find_system(key.heights)
+        # The shift grid ends at the border, but the heights do not depend on it.
+        by_key_alone = realisation.lineage[-2]
+        final[:, 2] = by_official_chain(by_key_alone, gnss.geodetic)[:, 2]
+        if (off := np.isnan(final[:, 2]) & np.isfinite(gnss.geodetic[:, 2])).any():
+            warnings.append(
+                _(
+                    "Outside the quasigeoid, so without a height: {points}.",
+                    points=name_points(points.ids, off),
+                )
+            )
+    extrapolated = new & beyond_ring(
+        correction.nodes[correction.rim], transformed[:, :2], _ON_THE_RIM
+    )
+    if extrapolated.any():
+        warnings.append(
+            _(
+                "Extrapolated, outside the triangles of the control: {points}. Nothing checks the "
+                "key there; add a control point beyond them.",
+                points=name_points(points.ids, extrapolated),
+            )
+        )
+    return Placement(points.with_coordinates(final), transformed, extrapolated, tuple(warnings))

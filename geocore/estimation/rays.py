@@ -1,0 +1,125 @@
+"""The textbook's spatial forward intersection of two rays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, finite, finite_points, one_point
+from geocore.ellipsoid import Ellipsoid
+from geocore.errors import GeocoreError
+from geocore.estimation.least_squares import adjust, show_adjustment
+from geocore.i18n import _
+from geocore.spatial import COINCIDENT, direction_cosines, raised
+from geocore.working import Angle, Matrix, vector
+
+WEAK_ANGLE = 15.0
+_PARALLEL = 1e-7
+# Rays that miss by more than this share of their length (about 1′) have a wrong angle in them.
+_WIDE_MISS = 3e-4
+
+
+@dataclass(frozen=True, eq=False)
+class RayIntersection:
+    """`points` holds the nearest point on each ray, `point` their mean. `angle` is in degrees."""
+
+    point: Array
+    points: Array
+    lengths: Array
+    miss: float
+    angle: float
+    warnings: tuple[str, ...]
+
+
+def intersect_rays(origins: ArrayLike, directions: ArrayLike) -> RayIntersection:
+    """Where two rays pass nearest, in any Cartesian frame. Each argument has two rows."""
+    starts, aims = finite_points(origins, "origins"), finite_points(directions, "directions")
+    if starts.shape != (2, 3) or aims.shape != (2, 3) or not aims.any(axis=1).all():
+        raise GeocoreError(_("Give two origins and two directions that are not zero."))
+    aims = aims / np.linalg.norm(aims, axis=1, keepdims=True)
+    base = starts[1] - starts[0]
+    if np.linalg.norm(base) < COINCIDENT:
+        raise GeocoreError(
+            _("The two stations are coincident, so there is no base line. Correct one."), "origins"
+        )
+    sine = float(np.linalg.norm(np.cross(*aims)))
+    if sine < _PARALLEL:
+        raise GeocoreError(
+            _("The rays are parallel, so they do not meet. Check both azimuths."), "directions"
+        )
+    adjustment = adjust(
+        np.column_stack([aims[0], -aims[1]])[:, None], base[:, None], np.ones((3, 1))
+    )
+    lengths = adjustment.solution
+    if (lengths <= 0).any():
+        raise GeocoreError(
+            _(
+                "The rays meet behind a station: their lengths come out as {first} m and "
+                "{second} m. "
+                "An azimuth may be reversed, or the stations swapped.",
+                first=f"{lengths[0]:.3f}",
+                second=f"{lengths[1]:.3f}",
+            ),
+            "directions",
+        )
+    points = starts + lengths[:, None] * aims
+    miss = float(np.linalg.norm(points[1] - points[0]))
+    angle = float(np.degrees(np.arctan2(sine, aims[0] @ aims[1])))
+    if working.recording():
+        show_adjustment(_("The two lengths, from S₁·u₁ − S₂·u₂ = P₂ − P₁"), adjustment)
+        step = working.begin(
+            _("The point along each ray, and their mean"), S_1=lengths[0], S_2=lengths[1]
+        )
+        step.let(
+            P_1=vector(starts[0]), P_2=vector(starts[1]), u_1=Matrix(aims[0]), u_2=Matrix(aims[1])
+        )
+        step.show("Q_1 = P_1 + S_1 * u_1", vector(points[0]), "m")
+        step.show("Q_2 = P_2 + S_2 * u_2", vector(points[1]), "m")
+        step.show("P_3 = (Q_1 + Q_2) / 2", vector(points.mean(axis=0)), "m")
+        step.show("γ = arccos(u_1.T @ u_2)", Angle(angle))
+    warnings = []
+    if not WEAK_ANGLE <= angle <= 180 - WEAK_ANGLE:
+        warnings.append(
+            _(
+                "The rays cross at a weak angle of {angle}°, so errors along them grow {factor} "
+                "times. Observe from a station more to the side.",
+                angle=f"{angle:.2f}",
+                factor=f"{1 / sine:.0f}",
+            )
+        )
+    if miss > max(_WIDE_MISS * lengths.mean(), 0.01):
+        warnings.append(
+            _(
+                "The rays miss each other by {miss} m, more than measuring explains. Check the "
+                "angles and the heights.",
+                miss=f"{miss:.3f}",
+            )
+        )
+    return RayIntersection(points.mean(axis=0), points, lengths, miss, angle, tuple(warnings))
+
+
+def intersect_sights(
+    stations: ArrayLike,
+    azimuths: ArrayLike,
+    zeniths: ArrayLike,
+    ellipsoid: Ellipsoid,
+    instrument_heights: ArrayLike = (0.0, 0.0),
+) -> RayIntersection:
+    """From two stations (φ, λ, h) with geodetic azimuths and zenith angles, to X, Y, Z."""
+    marks = finite_points(stations, "stations")
+    columns = [
+        finite(values, name)
+        for values, name in (
+            (azimuths, "azimuths"),
+            (zeniths, "zeniths"),
+            (instrument_heights, "instrument_heights"),
+        )
+    ]
+    if marks.shape != (2, 3) or any(column.shape != (2,) for column in columns):
+        raise GeocoreError(_("Give two stations, each with an azimuth and a zenith angle."))
+    origins, directions = [], []
+    for mark, azimuth, zenith, height in zip(marks, *columns, strict=True):
+        origins.append(raised(one_point(mark, "stations"), height, ellipsoid))
+        directions.append(direction_cosines(mark[0], mark[1], azimuth, zenith))
+    return intersect_rays(origins, directions)
