@@ -1,0 +1,1 @@
+"""Point lists in, exports out, and the stored formats."""

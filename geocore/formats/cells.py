@@ -1,0 +1,114 @@
+"""Columns of cells into numbers and text."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.angles import parse_angle
+from geocore.arrays import Array
+from geocore.errors import GeocoreError, excerpt
+from geocore.formats.layouts import NO_VALUE
+from geocore.i18n import N_, _
+from geocore.numerals import doubtful_mark, parse_number, try_number
+
+DECIMAL_MARKS = {"point": N_("Decimal point"), "comma": N_("Decimal comma")}
+
+_NOT_PLAIN = re.compile(r"[^0-9.\n+-]")
+_MAY_BE_MISSING = re.compile(r"^(?:-9999|00)", re.MULTILINE)
+# What a spreadsheet would take for a formula. Writers put an apostrophe before it.
+FORMULA_START = re.compile(r"'*[=+\-@]")
+_EXCEL_TEXT = re.compile(r'="([^"]*)"')
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """A list's decimal mark and the mark that groups its thousands; either may be unknown."""
+
+    decimal: str = ""
+    grouping: str = ""
+
+    @classmethod
+    def detect(cls, cells: Sequence[str], chosen: str) -> "NumberStyle":
+        if chosen:
+            return cls(".", ",") if chosen == "point" else cls(",", ".")
+        decimals = set()
+        for cell in cells:
+            marks = re.findall(r"[.,]", cell)
+            if marks and try_number(cell) is not None and not doubtful_mark(cell):
+                if len(marks) > 1:
+                    return cls("," if marks[0] == "." else ".", marks[0])
+                decimals.add(marks[0])
+        return cls(decimals.pop() if len(decimals) == 1 else "")
+
+    def parse(self, cell: str) -> float:
+        mark = doubtful_mark(cell)
+        if mark and self.decimal and mark != self.decimal and not self.grouping:
+            raise GeocoreError(
+                _(
+                    "“{text}” is ambiguous: the list's decimal mark is “{mark}”, so this may "
+                    "group thousands. Write it like the others.",
+                    text=cell,
+                    mark=self.decimal,
+                )
+            )
+        value = try_number(cell, self.grouping)
+        return parse_number(cell.removesuffix("m")) if value is None else value
+
+
+def _all_plain(cells: Sequence[str], style: NumberStyle) -> Array | None:
+    """The whole column at once where every cell is a bare number: twenty times faster."""
+    joined = "\n".join(cells)
+    if style.decimal == ",":
+        if "." in joined:
+            return None
+        joined = joined.replace(",", ".")
+    if _NOT_PLAIN.search(joined) or _MAY_BE_MISSING.search(joined):
+        return None
+    try:
+        values = np.array(list(map(float, joined.split("\n"))))
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) and np.isfinite(values).all() else None
+
+
+def read_column(
+    cells: Sequence[str],
+    style: NumberStyle,
+    errors: dict[int, str],
+    *,
+    angle_unit: str = "",
+    hemispheres: str = "",
+    is_height: bool = False,
+) -> Array:
+    """NaN where a cell is empty or marked so. What does not read goes into `errors`."""
+    if angle_unit in ("", "deg", "dms") and (values := _all_plain(cells, style)) is not None:
+        return values
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        # 0000.00 and −99999 mark a missing height, but are real values in other columns.
+        if NO_VALUE.fullmatch(cell) and (is_height or try_number(cell) is None):
+            continue
+        try:
+            values[row] = (
+                parse_angle(cell, angle_unit, hemispheres) if angle_unit else style.parse(cell)
+            )
+        except GeocoreError as error:
+            errors.setdefault(row, str(error))
+    return values
+
+
+def read_texts(cells: Sequence[str]) -> list[str]:
+    """Without the guards that keep a spreadsheet from computing them."""
+
+    def unguard(cell: str) -> str:
+        if cell[0] == "'" and FORMULA_START.match(cell):
+            return cell[1:]
+        return match[1] if (match := _EXCEL_TEXT.fullmatch(cell)) else cell
+
+    return [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
+
+
+def quote_row(cells: Sequence[str]) -> str:
+    return excerpt(" ".join(cells), 60)

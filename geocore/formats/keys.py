@@ -1,0 +1,151 @@
+"""A fitted key as a file of its own, and as a PROJ pipeline."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+
+from geocore.arrays import finite_points
+from geocore.datums.helmert import Helmert
+from geocore.datums.systems import find_system
+from geocore.errors import GeocoreError
+from geocore.estimation.corrections import METHODS, Correction
+from geocore.estimation.local_key import LocalKey, projection_of
+from geocore.estimation.screening import MOST_CONTROL_POINTS, check_collinear
+from geocore.formats.versioned import damaged, dump_document, load_document
+from geocore.i18n import _
+from geocore.projections.krovak import ModifiedKrovak
+
+KEY_FORMAT, KEY_VERSION = "geocore-key", 1
+TINSHIFT_NAME = "geocore-tinshift.json"
+
+
+def dump_key(key: LocalKey) -> str:
+    """The key with its corrections, as JSON that every later release reads."""
+    correction = key._correction
+    rows = zip(
+        key.control_ids, correction.nodes.tolist(), correction.residuals.tolist(), strict=True
+    )
+    return dump_document(
+        KEY_FORMAT,
+        KEY_VERSION,
+        {
+            "source": key.source,
+            "target": key.target,
+            "heights": key.heights,
+            "helmert": asdict(key.helmert),
+            "correction": {
+                "method": correction.method,
+                "smoothing": correction.smoothing,
+                "triangle": correction.triangle,
+                "gradient": None if correction.gradient is None else correction.gradient.tolist(),
+            },
+            "control": [
+                {"id": name, "Y": y, "X": x, "dY": dy, "dX": dx} for name, (y, x), (dy, dx) in rows
+            ],
+        },
+    )
+
+
+def load_key(content: bytes | str) -> LocalKey:
+    title = _("geocore key")
+    document = load_document(content, KEY_FORMAT, KEY_VERSION, title)
+    try:
+        control, stored = document["control"], document["correction"]
+        ids = tuple(str(point["id"]) for point in control)
+        table = finite_points(
+            [[point[name] for name in ("Y", "X", "dY", "dX")] for point in control], columns=4
+        )
+        triangle = tuple(range(len(ids))[corner] for corner in stored["triangle"] or ()) or None
+        gradient = (
+            None
+            if stored["gradient"] is None
+            else finite_points(stored["gradient"], columns=2).reshape(2, 2)
+        )
+        if not 3 <= len(ids) <= MOST_CONTROL_POINTS or len(triangle or "abc") != 3:
+            raise damaged(title)
+        if (gradient is None) == (stored["method"] in ("affine", "similarity")):
+            raise damaged(title)
+        check_collinear(ids, table[list(triangle or range(len(ids))), :2], "key")
+        heights = document["heights"]
+        if heights not in ("key", "none") and not find_system(heights).country:
+            raise damaged(title)
+        projection_of(find_system(document["target"]))
+        correction = Correction(
+            stored["method"], table[:, :2], table[:, 2:], stored["smoothing"], triangle, gradient
+        )
+        return LocalKey(
+            Helmert(**document["helmert"]),
+            find_system(document["source"]).name,
+            document["target"],
+            heights,
+            ids,
+            correction,
+        )
+    except (KeyError, TypeError, ValueError, IndexError, OverflowError):
+        raise damaged(title) from None
+
+
+def proj_pipeline(key: LocalKey, tinshift_file: str = TINSHIFT_NAME) -> str:
+    """From longitude, latitude and h, or X, Y, Z, to east −Y, north −X (as EPSG:5514) and H.
+
+    PROJ can apply `tin` from the file that `proj_tinshift` writes, but no other correction.
+    """
+    if key.correction not in ("none", "tin"):
+        raise GeocoreError(
+            _(
+                "PROJ has no correction “{method}”, so its result would differ. Choose tin or "
+                "none for this export.",
+                method=_(METHODS[key.correction]),
+            ),
+            "correction",
+        )
+    helmert, source = key.helmert.about((0, 0, 0)), find_system(key.source)
+    values = zip(
+        ("x", "y", "z", "rx", "ry", "rz", "s"),
+        (*helmert.translation, *helmert.rotation, helmert.scale_ppm),
+        strict=True,
+    )
+    steps = []
+    if source.kind == "geographic":
+        shape = f"+a={source.ellipsoid.a!r} +rf={source.ellipsoid.inverse_flattening:.9f}"
+        steps += ["+proj=unitconvert +xy_in=deg +xy_out=rad", f"+proj=cart {shape}"]
+    modified = isinstance(projection_of(find_system(key.target)), ModifiedKrovak)
+    steps += [
+        "+proj=helmert "
+        f"{'+exact ' * (helmert.model == 'exact')}"
+        f"+convention={helmert.convention.replace('-', '_')} "
+        "" + " ".join(f"+{name}={value:.9f}" for name, value in values),
+        "+inv +proj=cart +ellps=bessel",
+        ("+proj=mod_krovak +x_0=5000000 +y_0=5000000" if modified else "+proj=krovak")
+        + " +lat_0=49.5 +lon_0=24.8333333333333 +alpha=30.2881397527778 +k=0.9999 +ellps=bessel",
+    ]
+    if key.correction == "tin":
+        steps.append(
+            f'+proj=tinshift +file="{tinshift_file}"'
+            if " " in tinshift_file
+            else f"+proj=tinshift +file={tinshift_file}"
+        )
+    return " +step ".join(["+proj=pipeline", *steps])
+
+
+def proj_tinshift(key: LocalKey) -> str:
+    """The triangles of `tin`, in PROJ's triangulation format. PROJ refuses points outside them."""
+    correction = key._correction
+    if correction.method != "tin":
+        raise GeocoreError(
+            _("Only the correction tin has triangles to export. Choose it first."), "correction"
+        )
+    return json.dumps(
+        {
+            "file_type": "triangulation_file",
+            "format_version": "1.0",
+            "transformed_components": ["horizontal"],
+            "vertices_columns": ["source_x", "source_y", "target_x", "target_y"],
+            "triangles_columns": ["idx_vertex1", "idx_vertex2", "idx_vertex3"],
+            "vertices": (
+                -np.hstack([correction.nodes, correction.nodes + correction.residuals])
+            ).tolist(),
+            "triangles": correction.triangles.tolist(),
+        }
+    )

@@ -1,0 +1,103 @@
+"""What a list's three columns are, and how to tell where they start in a row."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from geocore.angles import parse_angle
+from geocore.datums.systems import Extent, System
+from geocore.errors import GeocoreError
+from geocore.numerals import try_number
+
+Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
+
+NO_VALUE = re.compile(
+    r"|[-–—*?.x]+|n/?a|#n/a|nan|null|none|nil|-9{4,}(?:[.,][09]*)?|00+[.,]0+", re.IGNORECASE
+)
+_DECIMALS = re.compile(r"[.,]\d")
+_FINE_DECIMALS = re.compile(r"[.,]\d{5}")
+_MOST_LEADING_CELLS = 8
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`angles` are the positions of angle columns. With `partial`, a height alone will do."""
+
+    kind: Kind
+    columns: tuple[str, str, str]
+    angles: tuple[int, ...] = ()
+    needs_third: bool = False
+    extent: Extent | None = None
+    partial: bool = False
+
+    @classmethod
+    def of(cls, system: System, partial: bool = False) -> "Layout":
+        angles = (0, 1) if system.kind == "geographic" else ()
+        return cls(
+            system.kind, system.columns, angles, system.kind == "geocentric", system.extent, partial
+        )
+
+    def _value(self, position: int, cell: str) -> float | None:
+        number = try_number(cell)
+        if number is None and position in self.angles:
+            try:
+                return parse_angle(cell)
+            except GeocoreError:
+                return None
+        return number
+
+    def _readable(self, cells: Sequence[str]) -> list[float]:
+        """The leading coordinates, or nothing if one does not read."""
+        needed = 3 if self.needs_third else 2
+        values = [self._value(position, cell) for position, cell in enumerate(cells[:needed])]
+        numbers = [value for value in values if value is not None]
+        return numbers if len(numbers) == needed else []
+
+    def _unmistakable(self, cells: Sequence[str]) -> bool:
+        values = self._readable(cells)
+        if not values:
+            return False
+        if self.kind == "projected":
+            return all(1e4 < abs(value) < 1e7 for value in values)
+        if self.kind == "geocentric":
+            return 6.3e6 < math.hypot(*values) < 6.4e6
+        if self.kind == "geographic":
+            return all(
+                _FINE_DECIMALS.search(cell) or try_number(cell) is None for cell in cells[:2]
+            )
+        return False
+
+    def find_start(self, cells: Sequence[str]) -> int | None:
+        """Where the coordinates begin: after an id that may have several words, or at once."""
+        starts = [1]
+        # A mistyped coordinate must be reported, never stepped over as part of the id.
+        while starts[-1] < min(len(cells), _MOST_LEADING_CELLS) and not _DECIMALS.search(
+            cells[starts[-1]]
+        ):
+            starts.append(starts[-1] + 1)
+        if self.kind == "geocentric" and _DECIMALS.search(cells[0]) and self._unmistakable(cells):
+            return 0
+        for start in (*starts, 0):
+            if self._unmistakable(cells[start:]):
+                return start
+        if (
+            _DECIMALS.search(cells[0])
+            and self._readable(cells)
+            and not self._readable(cells[1:])[2:]
+            and len(cells) <= 3
+        ):
+            return 0
+        for start in starts:
+            if self._readable(cells[start:]):
+                return start
+            if start < len(cells) and cells[start][:1].isdigit():
+                break
+        return 0 if len(cells) <= 3 and self._readable(cells) else None
+
+
+CARTESIAN = Layout("cartesian", ("X", "Y", "Z"), needs_third=True)
+GEOCENTRIC = Layout("geocentric", ("X", "Y", "Z"), needs_third=True)
+GEODETIC = Layout("geographic", ("lat", "lon", "h"), (0, 1), needs_third=True)
+POLAR = Layout("polar", ("A", "D", "z"), (0, 2), needs_third=True)

@@ -1,0 +1,34 @@
+"""Limits on what is read, far above real use. Past one, the input is refused at once."""
+
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+
+MEGABYTE = 1_000_000
+FILE_BYTES = 64 * MEGABYTE
+WORKBOOK_UNPACKED_BYTES = 200 * MEGABYTE
+LINK_UNPACKED_BYTES = 2 * MEGABYTE
+ROWS = 1_000_000
+COLUMNS = 200
+# Chat programs and mail clients cut longer addresses.
+LINK_CHARACTERS = 8000
+
+
+def check_size(size: int, most: int = FILE_BYTES) -> None:
+    if size > most:
+        raise GeocoreError(
+            _(
+                "This holds {size} MB, and the limit is {most} MB. Split the list into parts.",
+                size=f"{size / MEGABYTE:.0f}",
+                most=most // MEGABYTE,
+            )
+        )
+
+
+def check_rows(count: int) -> None:
+    if count > ROWS:
+        raise GeocoreError(
+            _(
+                "This has more than {most} rows, which is the limit. Split the list into parts.",
+                most=ROWS,
+            )
+        )

@@ -1,0 +1,58 @@
+"""The envelope that every stored JSON format shares: its name and version."""
+
+import json
+from typing import Any
+
+from geocore.errors import GeocoreError
+from geocore.formats import limits
+from geocore.i18n import _
+
+Document = dict[str, Any]
+
+
+def dump_document(kind: str, version: int, body: Document, indent: int | None = 1) -> str:
+    separators = (",", ":") if indent is None else None
+    return json.dumps(
+        {"format": kind, "version": version, **body},
+        ensure_ascii=False,
+        indent=indent,
+        separators=separators,
+        allow_nan=False,
+    )
+
+
+def damaged(title: str) -> GeocoreError:
+    return GeocoreError(
+        _(
+            "This is not a whole {kind}: it is empty, cut short, damaged or something else. Get "
+            "a new copy.",
+            kind=title,
+        )
+    )
+
+
+def check_version(version: int, newest: int, title: str) -> None:
+    if version > newest:
+        raise GeocoreError(
+            _(
+                "This {kind} has format version {version}, newer than the {newest} that this "
+                "program reads. Update geocore.",
+                kind=title,
+                version=version,
+                newest=newest,
+            )
+        )
+
+
+def load_document(content: bytes | str, kind: str, newest: int, title: str) -> Document:
+    limits.check_size(len(content))
+    try:
+        document = json.loads(content.lstrip("\ufeff") if isinstance(content, str) else content)
+    except (ValueError, RecursionError):
+        raise damaged(title) from None
+    if not isinstance(document, dict) or document.get("format") != kind:
+        raise damaged(title)
+    if type(document.get("version")) is not int or document["version"] < 1:
+        raise damaged(title)
+    check_version(document["version"], newest, title)
+    return document

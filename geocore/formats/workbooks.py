@@ -1,0 +1,110 @@
+"""XLSX in and out, through openpyxl."""
+
+import csv
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from geocore.errors import GeocoreError, listing
+from geocore.formats import limits
+from geocore.i18n import _
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # An id such as 007 is stored as 7, with its zeros in the format.
+        if value == int(value):
+            return str(int(value)).zfill(
+                len(cell.number_format) if set(cell.number_format) == {"0"} else 0
+            )
+        return repr(value)
+    return " ".join(str(value).splitlines())
+
+
+def _sheet_as_text(sheet: Any) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    sheet.reset_dimensions()
+    for count, row in enumerate(sheet.iter_rows(), 1):
+        limits.check_rows(count)
+        writer.writerow([_cell_text(cell) for cell in row[: limits.COLUMNS]])
+        limits.check_size(text.tell())
+    return text.getvalue()
+
+
+def workbook_as_text(content: bytes) -> tuple[str, tuple[str, ...]]:
+    """The first sheet with content, tab-separated, so that row numbers stay line numbers."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            limits.check_size(
+                sum(entry.file_size for entry in archive.infolist()), limits.WORKBOOK_UNPACKED_BYTES
+            )
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions, none of which touch the values.
+            warnings.simplefilter("ignore")
+            sheets = openpyxl.load_workbook(
+                io.BytesIO(content), read_only=True, data_only=True
+            ).worksheets
+            for place, sheet in enumerate(sheets, 1):
+                if (text := _sheet_as_text(sheet)).strip():
+                    others = listing([other.title for other in sheets[place:]])
+                    note = _(
+                        "Only the sheet {sheet} was read, not {others}.",
+                        sheet=sheet.title,
+                        others=others,
+                    )
+                    return text, (note,) if others else ()
+    except (GeocoreError, ImportError):
+        raise
+    except Exception:
+        # A damaged archive can fail anywhere in the zip, XML or workbook layers.
+        raise GeocoreError(
+            _(
+                "This file is cut short or damaged, or is an archive but no XLSX workbook. Save "
+                "it again as XLSX or CSV."
+            )
+        ) from None
+    return "", ()
+
+
+def write_workbook(
+    header: Sequence[str], rows: Iterable[Sequence[str | float]], decimals: Sequence[int]
+) -> bytes:
+    """Text stays text whatever it starts with. `decimals` are for the columns after the id."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.utils import get_column_letter
+
+    workbook = openpyxl.Workbook(write_only=True)
+    sheet = workbook.create_sheet(_("Points"))
+    sheet.freeze_panes = "A2"
+    for column in range(len(header)):
+        sheet.column_dimensions[get_column_letter(column + 1)].width = 17
+    formats = {column: "0." + "0" * places for column, places in enumerate(decimals, 1)}
+
+    def cell(column: int, value: str | float) -> Any:
+        if isinstance(value, str):
+            made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            made.data_type = "s"
+            return made if value else None
+        if math.isnan(value):
+            return None
+        made = WriteOnlyCell(sheet, value)
+        made.number_format = formats[column]
+        return made
+
+    sheet.append([cell(column, name) for column, name in enumerate(header)])
+    for row in rows:
+        sheet.append([cell(column, value) for column, value in enumerate(row)])
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
