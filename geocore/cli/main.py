@@ -1,0 +1,111 @@
+"""The `geocore` command: a subcommand for each task, and a few of its own."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geocore.cli.task_commands import RENAMED, output_options, read_file, run_task, task_command
+from geocore.datums.systems import all_systems
+from geocore.errors import GeocoreError
+from geocore.formats.projects import load_link, load_project
+from geocore.reports.plain import printable
+from geocore.tasks import ROUTES
+from geocore.version import __version__
+
+REFUSED = 2
+
+
+class _Commands(click.Group):
+    """Builds a task's command only when it is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*(RENAMED.get(route, route) for route in ROUTES), *super().list_commands(ctx)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for route in ROUTES:
+            if cmd_name in (route, RENAMED.get(route)):
+                return task_command(route)
+        return super().get_command(ctx, cmd_name)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__)
+def geocore() -> None:
+    """A 3D geodesy workbench.
+
+    Exit status: 0 when all went well, 1 where some rows could not be done, 2 for a refusal.
+    """
+
+
+@geocore.command()
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def systems(as_json: bool) -> None:
+    """List the coordinate systems."""
+    rows = [
+        {
+            "name": system.name,
+            "title": system.title,
+            "columns": system.columns,
+            "height": system.height,
+            "epsg": system.epsg,
+            "tied_to": system.lineage[-1].name,
+        }
+        for system in all_systems().values()
+    ]
+    if as_json:
+        click.echo(json.dumps({"systems": rows}))
+        return
+    line = "{:<12}{:<13}{:<9}{:<13}{}".format
+    click.echo(line("Name", "Columns", "Tied to", "EPSG", "Title"))
+    for system in all_systems().values():
+        columns, codes = ", ".join(system.columns), ", ".join(map(str, system.epsg))
+        click.echo(line(system.name, columns, system.lineage[-1].name, codes, system.title))
+
+
+@geocore.command(params=output_options())
+@click.argument("key_file")
+@click.argument("gnss_file")
+@click.option(
+    "--from",
+    "source",
+    default="auto",
+    help="System of the GNSS points.  [default: ETRS89, form detected]",
+)
+def apply(key_file: str, gnss_file: str, source: str, **output: Any) -> int:
+    """Transform GNSS points with a key that `fit --save-key` wrote."""
+    files = {"key": read_file(key_file), "gnss": read_file(gnss_file)}
+    return run_task("gnss-to-sjtsk", {"key_from": "saved", "source": source}, files, output)
+
+
+@geocore.command("open", params=output_options())
+@click.argument("project")
+def open_project(project: str, **output: Any) -> int:
+    """Compute a project file, or a link, from the page."""
+    opened = load_link(project) if "?w=" in project else load_project(read_file(project))
+    return run_task(opened.task, opened.values, {}, output)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe may have no φ in its code page.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return geocore.main(arguments, "geocore", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+    except GeocoreError as error:
+        click.echo(printable(f"geocore: {error}"), err=True)
+    except OSError as error:
+        click.echo(
+            f"geocore: {Path(error.filename or '-')}: {error.strerror}. Check the path.", err=True
+        )
+    except click.Abort:
+        click.echo("geocore: interrupted.", err=True)
+    return REFUSED

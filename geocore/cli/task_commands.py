@@ -1,0 +1,292 @@
+"""Turns a task's form into a command, and prints or saves its report."""
+
+import json
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geocore.angles import ANGLE_UNITS
+from geocore.errors import GeocoreError
+from geocore.formats import limits
+from geocore.formats.cells import DECIMAL_MARKS
+from geocore.formats.splitting import SEPARATORS
+from geocore.formats.writing import FORMATS
+from geocore.i18n import LANGUAGES, _, speaking
+from geocore.reports.model import Report
+from geocore.reports.plain import printable, report_data, report_text
+from geocore.tasks import find_task
+from geocore.tasks.form import ANGLES, READ_OPTIONS, Field, Task, Values
+from geocore.tasks.inputs import Inputs, marked_angles
+from geocore.tasks.outputs import make_file
+
+RENAMED = {"gnss-to-sjtsk": "fit"}
+_POSITIONAL = {
+    "gnss-to-sjtsk": ("gnss", "control"),
+    "convert": ("points",),
+    "helmert": ("source", "target"),
+}
+# Fields that the command line sets by itself, or that mean nothing in a terminal.
+_PAGE_ONLY = ("entry", "key_from", "key", "device", "drawn_flattening")
+_SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
+_READ_CHOICES = {"separator": SEPARATORS, "decimal": DECIMAL_MARKS, "angles": ANGLE_UNITS}
+_READ_HELP = {
+    "encoding": "such as utf-8 or cp1250",
+    "separator": "what parts the columns",
+    "decimal": "the decimal mark",
+    "columns": "their names in order, such as id,X,Y,H,code",
+    "angles": "the unit of angles with no mark",
+}
+
+
+def read_file(path: str) -> bytes:
+    if path == "-":
+        return sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+    limits.check_size(Path(path).stat().st_size)
+    with Path(path).open("rb") as stream:
+        return stream.read(limits.FILE_BYTES + 1)
+
+
+def output_options() -> list[click.Parameter]:
+    return [
+        click.Option(
+            ["--json", "as_json"],
+            is_flag=True,
+            help="Print one JSON object, unrounded, in metres and degrees.",
+        ),
+        click.Option(["--details"], is_flag=True, help="Print every section, not only the answer."),
+        click.Option(["--working"], is_flag=True, help="Show the working, in the protocol too."),
+        click.Option(
+            ["--angles", "angle_unit"],
+            type=click.Choice(list(ANGLE_UNITS)),
+            help="Unit of printed angles, and of unmarked ones in options.  [default: deg]",
+        ),
+        click.Option(
+            ["--language"], type=click.Choice(list(LANGUAGES)), default="en", show_default=True
+        ),
+        click.Option(
+            ["-o", "--output"],
+            metavar="FILE",
+            help="Write the points; the ending chooses the format.",
+        ),
+        click.Option(
+            ["--format", "output_format"],
+            type=click.Choice(list(FORMATS)),
+            help="Format of --output; without that, print the points in it.",
+        ),
+        click.Option(["--protocol"], metavar="FILE", help="Write the protocol, as HTML."),
+    ]
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-").replace(".", "-")
+
+
+def _flag_of(field: Field) -> str:
+    return _SYSTEM_FLAGS.get(field.key, "") * (field.kind == "choice") or _flag(field.key)
+
+
+def _option(field: Field, task: Task) -> click.Option:
+    group = next(group for group in task.groups if field in group.fields)
+    label = ": ".join(filter(None, [group.title, field.title(task.completed({}))]))
+    label = "Ids to leave out, parted by commas" if field.kind == "switches" else label
+    words = (
+        label + f" [{field.unit}]" * bool(field.unit) + f" ({field.hint})" * bool(field.hint) + "."
+    )
+    words += f"  [default: {field.default}]" * bool(field.default)
+    names = [_flag_of(field), field.key]
+    if field.kind == "flag":
+        return click.Option(names, is_flag=True, help=words)
+    if field.kind == "choice" and field.key in _SYSTEM_FLAGS:
+        return click.Option(names, metavar="SYSTEM", help=f"{words}  See `geocore systems`.")
+    if field.kind == "choice":
+        return click.Option(
+            names, type=click.Choice(list(field.choices), case_sensitive=False), help=words
+        )
+    metavar = {"points": "FILE", "lines": "FILE", "number": "NUMBER", "angle": "ANGLE"}.get(
+        field.kind, "TEXT"
+    )
+    return click.Option(names, metavar=metavar, help=words, multiple=field.kind == "switches")
+
+
+def _reading_options(lists: list[str]) -> list[click.Option]:
+    """Plain flags hold for every list; where there are several, each list has its own too."""
+    options = []
+    for key in ["", *lists] if len(lists) > 1 else [""] * len(lists):
+        for name in READ_OPTIONS:
+            flag = (
+                _flag(f"{key}_{name}")
+                if key
+                else _flag("list_angles" if name == "angles" else name)
+            )
+            kind = click.Choice(list(_READ_CHOICES[name])) if name in _READ_CHOICES else None
+            words = (
+                f"Reading: {_READ_HELP[name]}."
+                + f" For one list only: {_flag(f'{lists[-1]}_{name}')}." * (len(lists) > 1)
+            )
+            options.append(
+                click.Option(
+                    [flag, f"read__{key}__{name}"], type=kind, help=words, hidden=bool(key)
+                )
+            )
+    return options
+
+
+def task_command(route: str) -> click.Command:
+    task, positional = find_task(route), _POSITIONAL.get(route, ())
+    fields = {key: field for key, field in task.fields.items() if key not in _PAGE_ONLY}
+    lists = [key for key, field in fields.items() if field.kind == "points"]
+
+    def run(example: bool, **given: Any) -> int:
+        values, files = task.example_values() if example else {}, {}
+        values[ANGLES] = given["angle_unit"] or "deg"
+        for key, field in fields.items():
+            if given[key] and field.kind in ("points", "lines"):
+                files[key] = read_file(given[key])
+            elif given[key]:
+                values[key] = (
+                    "yes"
+                    if field.kind == "flag"
+                    else ",".join(given[key])
+                    if field.kind == "switches"
+                    else given[key]
+                )
+        if "entry" in task.fields and files:
+            values["entry"] = "list"
+        for key in lists:
+            values |= {
+                f"{key}.{name}": given.get(f"read__{key}__{name}") or given[f"read____{name}"] or ""
+                for name in READ_OPTIONS
+            }
+        _refuse_idle(task, values, [key for key in fields if given[key]])
+        return run_task(route, values, files, given)
+
+    parameters: list[click.Parameter] = [
+        *(
+            click.Argument([key], metavar=f"[{key.upper()}_FILE]", required=False)
+            for key in positional
+        ),
+        *(_option(field, task) for key, field in fields.items() if key not in positional),
+        *_reading_options(lists),
+        *output_options(),
+        *(
+            click.Option([f"--save-{name}"], metavar="FILE", help=f"Write: {download.title}.")
+            for name, download in task.downloads.items()
+        ),
+        click.Option(
+            ["--example"], is_flag=True, help="Take whatever is not given from the worked example."
+        ),
+    ]
+    return click.Command(
+        RENAMED.get(route, route),
+        callback=run,
+        params=parameters,
+        help=task.summary,
+        short_help=task.title + ".",
+        no_args_is_help=True,
+    )
+
+
+def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
+    """An option that the chosen mode ignores would give a plausible answer to another question."""
+    completed = task.completed(values)
+    if "source" in task.fields and task.fields["source"].kind == "choice":
+        completed["source"] = completed["source"].lower()
+    shown = {field.key for _group, field in task.shown_fields(completed)}
+    if idle := [_flag_of(task.fields[key]) for key in given if key not in shown]:
+        raise GeocoreError(
+            f"{', '.join(idle)} has no effect with the other options. Drop it, or choose the mode "
+            "that uses it (see --help)."
+        )
+
+
+def run_task(
+    route: str, values: Values, files: Mapping[str, bytes], output: Mapping[str, Any]
+) -> int:
+    task = find_task(route)
+    values = task.completed(values)
+    inputs = Inputs(
+        task, values | marked_angles(task, values, output["angle_unit"] or values[ANGLES]), files
+    )
+    with speaking(output["language"]):
+        try:
+            report = inputs.report()
+            _save(route, inputs, report, output)
+            _print(route, inputs, report, output)
+        except GeocoreError as error:
+            _complain(inputs.warnings, inputs.problems)
+            raise GeocoreError(_where(route, task, error.field) + str(error)) from None
+    return 1 if report.problems else 0
+
+
+def _where(route: str, task: Task, key: str | None) -> str:
+    if key not in task.fields:
+        return ""
+    return (
+        f"{key.upper()}_FILE: "
+        if key in (*_POSITIONAL.get(route, ()), "key")
+        else f"{_flag_of(task.fields[key])}: "
+    )
+
+
+def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> None:
+    wanted = [(name, output.get(f"save_{name}")) for name in inputs.task.downloads] + [
+        ("protocol", output["protocol"])
+    ]
+    if path := output["output"]:
+        wanted.append((output["output_format"] or Path(path).suffix.lower().lstrip("."), path))
+    made = {
+        path: make_file(name, route, inputs, report, output["working"])
+        for name, path in wanted
+        if path
+    }
+    for name, path in wanted:
+        if path:
+            content = made[path].content
+            if name == "pipeline" and "tinshift" in report.files:
+                # The pipeline names its triangles, so they are written too, and named by full path.
+                triangles = make_file("tinshift", route, inputs, report)
+                beside = Path(
+                    output["save_tinshift"] or Path(path).with_name(triangles.name)
+                ).resolve()
+                beside.write_bytes(triangles.content)
+                named = f'"{beside}"' if " " in str(beside) else str(beside)
+                content = content.replace(triangles.name.encode(), named.encode())
+            Path(path).write_bytes(content)
+
+
+def _complain(warnings: Any, problems: Any) -> None:
+    for line, message in problems:
+        click.echo(
+            printable(_("Line {line}: {message}", line=line, message=message) if line else message),
+            err=True,
+        )
+    for warning in warnings:
+        click.echo(printable(_("Warning: {message}", message=warning)), err=True)
+
+
+def _print(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> None:
+    if output["as_json"]:
+        data = report_data(report)
+        if inputs.lists:
+            data["read_as"] = {
+                key: reading.description for key, (reading, _layout) in inputs.lists.items()
+            }
+        click.echo(json.dumps(data, allow_nan=False))
+        return
+    if output["output_format"] and not output["output"]:
+        click.echo(make_file(output["output_format"], route, inputs, report).content, nl=False)
+    else:
+        sections = [
+            section
+            for section in report.sections
+            if (
+                output["working"]
+                if section.key == "working"
+                else output["details"] or not section.folded or section.key in ("residuals", "key")
+            )
+        ]
+        click.echo(report_text(report, sections, inputs.values[ANGLES]))
+    _complain(report.warnings, report.problems)

@@ -1,0 +1,238 @@
+"""Charts as lines and marks, for Bokeh on the page and for SVG on paper."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from geocore.arrays import Array, Indices, stack
+from geocore.errors import excerpt
+
+Role = Literal["accent", "ink", "muted", "alert"]
+Marker = Literal["circle", "triangle", "square", "none"]
+
+# More than this cannot be told apart on a screen.
+MOST_MARKS = 1500
+MOST_LABELS = 40
+MOST_ELLIPSES = 60
+_USUAL_PIXELS = (320.0, 290.0)
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Paths of x, y rows; a row of NaN lifts the pen. A layer with a `name` is in the legend."""
+
+    name: str
+    paths: Sequence[Array]
+    role: Role = "ink"
+    dashed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    name: str
+    points: Array
+    labels: Sequence[str]
+    role: Role = "accent"
+    marker: Marker = "circle"
+    details: Sequence[str] = ()
+
+    @property
+    def labelled(self) -> bool:
+        return len(self.labels) <= MOST_LABELS
+
+
+class Label(NamedTuple):
+    text: str
+    x: float
+    y: float
+    role: Role
+    right: bool
+    up: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`aspect` is the length of an x unit over that of a y unit: 1 for a plan, None for a graph.
+
+    `reversed` turns both axes, which puts north up in S-JTSK.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    layers: Sequence[Lines | Marks]
+    aspect: float | None = 1.0
+    reversed: bool = False
+    caption: str = ""
+
+    @property
+    def lines(self) -> list[Lines]:
+        return [layer for layer in self.layers if isinstance(layer, Lines) and len(layer.paths)]
+
+    @property
+    def marks(self) -> list[Marks]:
+        return [layer for layer in self.layers if isinstance(layer, Marks) and len(layer.points)]
+
+    @property
+    def legend(self) -> list[Lines | Marks]:
+        layers: list[Lines | Marks] = [*self.marks, *self.lines]
+        return [layer for layer in layers if layer.name]
+
+    @property
+    def bounds(self) -> Array:
+        """Rows of the least and the greatest x, y."""
+        everything = np.vstack(
+            [
+                *(path for layer in self.lines for path in layer.paths),
+                *(layer.points for layer in self.marks),
+            ]
+        )
+        return np.array([np.nanmin(everything, axis=0), np.nanmax(everything, axis=0)])
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        """Each on the side of its point where it covers least, judged for a plot of usual size."""
+        low, high = self.bounds
+        spans = np.maximum(high - low, 1e-12)
+        scale = np.array(_USUAL_PIXELS) / spans
+        if self.aspect:
+            scale = min(scale[0] / self.aspect, scale[1]) * np.array([self.aspect, 1])
+        layers = [layer for layer in self.marks if layer.labelled]
+        pixels = [
+            ((layer.points - (low + high) / 2) * scale * (-1 if self.reversed else 1)).tolist()
+            for layer in layers
+        ]
+        taken = [(x - 4, y - 4, x + 4, y + 4) for places in pixels for x, y in places]
+        labels = []
+        for layer, places in zip(layers, pixels, strict=True):
+            for point, text, (x, y) in zip(
+                layer.points.tolist(), layer.labels, places, strict=True
+            ):
+                text = excerpt(text, 20)
+                boxes = {
+                    (right, up): _label_box(x, y, 7.5 * len(text), right, up)
+                    for up in (True, False)
+                    for right in (True, False)
+                }
+                costs = {side: _crowding(box, taken) for side, box in boxes.items()}
+                side = min(costs, key=costs.__getitem__)
+                taken.append(boxes[side])
+                labels.append(Label(text, point[0], point[1], layer.role, *side))
+        return labels
+
+
+def _label_box(x: float, y: float, width: float, right: bool, up: bool) -> Box:
+    left, bottom = x + 5 if right else x - 5 - width, y + 3 if up else y - 15
+    return left, bottom, left + width, bottom + 12
+
+
+def _crowding(box: Box, taken: list[Box]) -> float:
+    left, bottom, right, top = box
+    clipped = max(0.0, max(-left, right) - 0.55 * _USUAL_PIXELS[0]) * 12
+    return clipped + sum(
+        (min(right, c) - max(left, a)) * (min(top, d) - max(bottom, b))
+        for a, b, c, d in taken
+        if a < right and c > left and b < top and d > bottom
+    )
+
+
+def thinned(rows: Indices, most: int = MOST_MARKS) -> Indices:
+    return rows[:: max(1, math.ceil(len(rows) / most))]
+
+
+def marks_of(
+    name: str,
+    points: Array,
+    ids: Sequence[str],
+    rows: Indices | None = None,
+    role: Role = "accent",
+    marker: Marker = "circle",
+    detail: Callable[[int], str] | None = None,
+) -> Marks:
+    """Some `rows` of a list, or all, thinned where they are too many to see."""
+    chosen = thinned(np.arange(len(ids)) if rows is None else rows).tolist()
+    details = [detail(row) for row in chosen] if detail else ()
+    return Marks(name, points[chosen, :2], [ids[row] for row in chosen], role, marker, details)
+
+
+def round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(step * power for step in (1, 2, 5) if step * power <= value * (1 + 1e-9))
+
+
+def extent_of(points: Array) -> float:
+    return float(np.ptp(points[:, :2], axis=0).max()) or 1.0
+
+
+def joined(paths: Array) -> Array:
+    """Many paths of equal length as one, with the pen lifted between them."""
+    gaps = np.full((len(paths), 1, 2), np.nan)
+    return np.concatenate([paths, gaps], axis=1).reshape(-1, 2)[:-1]
+
+
+def arrows(starts: Array, vectors: Array, head: float) -> list[Array]:
+    """One path that draws every vector, with heads no longer than `head`."""
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    back = -vectors * np.minimum(head / np.maximum(lengths, 1e-300), 0.4)
+    side, tips = 0.35 * back[:, ::-1] * [1, -1], starts + vectors
+    return (
+        [joined(np.stack([starts, tips, tips + back + side, tips, tips + back - side], axis=1))]
+        if len(starts)
+        else []
+    )
+
+
+def scale_bar(points: Array, length: float, label: str, flipped: bool) -> list[Lines | Marks]:
+    """A bar under the lower left corner of `points`, as the reader sees them."""
+    sense, size = (-1 if flipped else 1), extent_of(points)
+    start = sense * (sense * points[:, :2]).min(axis=0) - sense * np.array([0, 0.14 * size])
+    end, tick = start + sense * np.array([length, 0]), np.array([0, 0.012 * size])
+    path = np.array([start + tick, start - tick, start, end, end + tick, end - tick])
+    return [Lines("", [path], "ink"), Marks("", end[None], [label], "ink", "none")]
+
+
+def ellipses(centres: Array, covariances: Array, factor: float) -> list[Array]:
+    """One path that draws each 2 × 2 covariance's ellipse, enlarged by `factor`."""
+    variances, axes = np.linalg.eigh(covariances)
+    shapes = axes * np.sqrt(np.maximum(variances, 0))[:, None]
+    return (
+        [joined(centres[:, None] + factor * circle(1, 37) @ shapes.transpose(0, 2, 1))]
+        if len(centres)
+        else []
+    )
+
+
+def circle(radius: float, count: int = 121) -> Array:
+    turn = np.linspace(0, 2 * np.pi, count)
+    return radius * stack(np.cos(turn), np.sin(turn))
+
+
+def isolines(grid: Array, values: Array, level: float) -> Array:
+    """Segments (n, 2, 2) where `values` on the nodes `grid[row, column]` cross `level`."""
+    corners = [
+        (slice(None, -1), slice(None, -1)),
+        (slice(1, None), slice(None, -1)),
+        (slice(1, None), slice(1, None)),
+        (slice(None, -1), slice(1, None)),
+    ]
+    segments = []
+    # Each cell is cut into two triangles, in which a level crosses exactly two sides or none.
+    for triangle in ((0, 1, 2), (0, 2, 3)):
+        places = np.stack([grid[corners[k]].reshape(-1, 2) for k in triangle], axis=1)
+        heights = np.stack([values[corners[k]].ravel() for k in triangle], axis=1) - level
+        following, next_places = np.roll(heights, -1, axis=1), np.roll(places, -1, axis=1)
+        crossed = ((heights < 0) != (following < 0)) & np.isfinite(heights).all(
+            axis=1, keepdims=True
+        )
+        share = (heights[crossed] / (heights - following)[crossed])[:, None]
+        segments.append(
+            (places[crossed] + share * (next_places - places)[crossed]).reshape(-1, 2, 2)
+        )
+    return np.concatenate(segments)

@@ -1,0 +1,85 @@
+"""Reports as HTML, through Jinja, which escapes every value."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import jinja2
+
+from geocore.i18n import _, current_language
+from geocore.reports import formulas, values
+from geocore.reports.model import Report, Section
+from geocore.reports.svg import Canvas
+from geocore.version import __version__
+
+TEMPLATES = Path(__file__).parent / "templates"
+# The site ships its templates compiled into this folder.
+COMPILED = TEMPLATES / "compiled"
+MOST_PROTOCOL_ROWS = 5000
+
+
+def _split_at_point(text: str) -> tuple[str, str]:
+    match = re.match(r"[^.]*", text)
+    whole = match[0] if match else text
+    return whole, text[len(whole) :]
+
+
+@cache
+def environment(*more_templates: Path) -> jinja2.Environment:
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([TEMPLATES, *more_templates]),
+        bytecode_cache=jinja2.FileSystemBytecodeCache(str(COMPILED)) if COMPILED.is_dir() else None,
+        autoescape=True,
+        auto_reload=False,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    made.globals.update(
+        _=_,
+        kind=lambda block: type(block).__name__,
+        canvas_of=Canvas.of,
+        format_column=values.format_column,
+        format_value=values.format_value,
+        unit_symbol=values.unit_symbol,
+        formula_mathml=formulas.formula_mathml,
+        split_at_point=_split_at_point,
+        zip=zip,
+        rows_between=range,
+    )
+    return made
+
+
+def protocol(
+    title: str,
+    report: Report,
+    inputs: Section,
+    angle_unit: str,
+    heading: Sequence[tuple[str, str]],
+    with_working: bool,
+) -> str:
+    """One self-contained file that prints on A4. `heading` holds labels with their texts."""
+    sections = [
+        section
+        for section in report.sections
+        if section.printed or (with_working and section.key == "working")
+    ]
+    return (
+        environment()
+        .get_template("protocol.html")
+        .render(
+            title=title,
+            report=report,
+            sections=[inputs, *sections],
+            angle_unit=angle_unit,
+            heading=[
+                *heading,
+                (_("Date"), datetime.date.today().isoformat()),
+                (_("Program"), f"geocore {__version__}"),
+            ],
+            language=current_language(),
+            most_rows=MOST_PROTOCOL_ROWS,
+        )
+    )

@@ -1,0 +1,150 @@
+"""A result described once, as facts, tables, charts and steps, with no word on how it is drawn."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from geocore.arrays import Array
+from geocore.formats.writing import Export
+from geocore.points import Problem
+from geocore.reports.charts import Chart
+from geocore.working import Step
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How to show a value that is kept in metres or degrees.
+
+    An `angle` follows the reader's unit, with `decimals` fewer places than a coordinate has.
+    """
+
+    symbol: str
+    decimals: int
+    factor: float = 1.0
+    angle: bool = False
+    wrap: bool = False
+
+
+METRES = Unit("m", 3)
+FINE_METRES = Unit("m", 4)
+MILLIMETRES = Unit("mm", 1, 1000)
+COORDINATE_ANGLE = Unit("", 0, angle=True)
+ANGLE = Unit("", 3, angle=True)
+AZIMUTH = Unit("", 3, angle=True, wrap=True)
+ROUGH_ANGLE = Unit("", 8, angle=True)
+ARCSECONDS = Unit("″", 4, 3600)
+PERCENT = Unit("%", 1, 100)
+COUNT = Unit("", 0)
+RATIO = Unit("", 2)
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`key` names it in JSON; one with no key is only shown."""
+
+    key: str
+    label: str
+    value: float | str
+    unit: Unit = COUNT
+
+
+@dataclass(frozen=True)
+class Facts:
+    facts: Sequence[Fact]
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Text where it has no `unit`. Costly `values` may be a function of row numbers."""
+
+    key: str
+    label: str
+    values: Sequence[Any] | Array | Callable[[range], Array]
+    unit: Unit | None = None
+
+    def take(self, rows: range) -> list[Any]:
+        values = self.values(rows) if callable(self.values) else self.values[rows.start : rows.stop]
+        return (
+            values
+            if isinstance(values, list)
+            else list(values if isinstance(values, Sequence) else values.tolist())
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The first column names the rows. Those numbered in `alerts` are marked."""
+
+    key: str
+    caption: str
+    columns: Sequence[Column]
+    alerts: frozenset[int] = frozenset()
+
+    def __len__(self) -> int:
+        values = self.columns[0].values
+        assert not callable(values)
+        return len(values)
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """Numbered lines."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Working:
+    steps: Sequence[Step]
+
+
+Block = Facts | Table | Paragraph | Procedure | Chart | Working
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Its blocks are made when first asked for, so that a folded section costs nothing.
+
+    One that is not `printed` is left out of the protocol and of the terminal's usual output.
+    """
+
+    key: str
+    title: str
+    make: Callable[[], Sequence[Block]]
+    folded: bool = False
+    printed: bool = True
+
+    @cached_property
+    def blocks(self) -> Sequence[Block]:
+        return self.make()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    level: Literal["good", "caution", "bad"]
+    headline: str
+    detail: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """The first section is the answer.
+
+    `files` makes further downloads by name. `data` gives the JSON where that is not simply every
+    keyed fact and table.
+    """
+
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+    problems: Sequence[Problem] = ()
+    verdict: Verdict | None = None
+    export: Export | None = None
+    files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+    data: Callable[[], dict[str, Any]] | None = None

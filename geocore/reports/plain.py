@@ -1,0 +1,125 @@
+"""Reports for a terminal, and as JSON."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from geocore.reports.formulas import formula_text, name_text
+from geocore.reports.model import (
+    Block,
+    Facts,
+    Paragraph,
+    Procedure,
+    Report,
+    Section,
+    Table,
+    Working,
+)
+from geocore.reports.values import format_column, format_value, unit_symbol
+
+
+def printable(text: str) -> str:
+    """A file's ids must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def _aligned(columns: list[list[str]], numeric: Sequence[bool]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in columns]
+    template = "  ".join(
+        f"{{:{'>' if right else '<'}{width or 1}}}"
+        for width, right in zip(widths, numeric, strict=True)
+    )
+    return ("  " + template.format(*row).rstrip() for row in zip(*columns, strict=True))
+
+
+def _lines(block: Block, angle_unit: str) -> Iterator[str]:
+    if isinstance(block, Facts | Table) and block.caption:
+        yield f"  {block.caption}"
+    if isinstance(block, Table):
+        columns = []
+        for column in block.columns:
+            symbol = unit_symbol(column.unit, angle_unit)
+            columns.append(
+                [
+                    f"{column.label} [{symbol}]" if symbol else column.label,
+                    *format_column(column, range(len(block)), angle_unit),
+                ]
+            )
+        yield from _aligned(columns, [column.unit is not None for column in block.columns])
+    elif isinstance(block, Facts):
+        width = max(len(fact.label) for fact in block.facts)
+        texts = [format_value(fact.value, fact.unit, angle_unit) for fact in block.facts]
+        wholes = [
+            0 if isinstance(fact.value, str) else len(text.partition(".")[0])
+            for fact, text in zip(block.facts, texts, strict=True)
+        ]
+        for fact, text, whole in zip(block.facts, texts, wholes, strict=True):
+            padding = " " * (max(wholes) - whole) if whole else ""
+            symbol = unit_symbol(fact.unit, angle_unit)
+            yield f"  {fact.label:<{width}}  {padding}{text} {symbol}".rstrip()
+    elif isinstance(block, Paragraph):
+        yield textwrap.fill(block.text, 98, initial_indent="  ", subsequent_indent="  ")
+    elif isinstance(block, Procedure):
+        yield from (f"  {count}. {line}" for count, line in enumerate(block.lines, 1))
+    elif isinstance(block, Working):
+        for count, step in enumerate(block.steps, 1):
+            yield f"  {count}. {step.title}"
+            for formula in step.formulas:
+                name = name_text(formula)
+                for place, part in enumerate(formula_text(formula, angle_unit)):
+                    yield f"     {name if place == 0 else ' ' * len(name)} = {part}"
+
+
+def report_text(report: Report, sections: Sequence[Section], angle_unit: str) -> str:
+    parts = [f"{report.verdict.headline} {report.verdict.detail}".strip()] if report.verdict else []
+    for section in sections:
+        blocks = ["\n".join(_lines(block, angle_unit)) for block in section.blocks]
+        if any(blocks):
+            parts.append(section.title + "\n" + "\n\n".join(filter(None, blocks)))
+    return printable("\n\n".join(parts))
+
+
+def jsonable(value: Any) -> Any:
+    """With null for what is missing, since JSON has no NaN."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return jsonable(value.tolist())
+    if isinstance(value, dict):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return value
+
+
+def table_rows(table: Table) -> list[dict[str, Any]]:
+    keyed = [column for column in table.columns if column.key]
+    rows = zip(*(column.take(range(len(table))) for column in keyed), strict=True)
+    return [dict(zip((column.key for column in keyed), row, strict=True)) for row in rows]
+
+
+def report_data(report: Report) -> dict[str, Any]:
+    """Unrounded, in metres and degrees."""
+    data: dict[str, Any] = report.data() if report.data else {}
+    for section in () if report.data else report.sections:
+        for block in section.blocks if section.printed else ():
+            if isinstance(block, Facts):
+                data.update({fact.key: fact.value for fact in block.facts if fact.key})
+            elif isinstance(block, Table) and block.key:
+                data[block.key] = table_rows(block)
+    if verdict := report.verdict:
+        data["verdict"] = {
+            "level": verdict.level,
+            "message": f"{verdict.headline} {verdict.detail}".strip(),
+        }
+    return jsonable(
+        data
+        | {
+            "warnings": list(report.warnings),
+            "problems": [problem._asdict() for problem in report.problems],
+        }
+    )

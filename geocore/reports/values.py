@@ -1,0 +1,39 @@
+"""Values as text, in the reader's angle unit."""
+
+import math
+from typing import Any
+
+from geocore.angles import coarser_decimals, format_angle
+from geocore.numerals import fixed
+from geocore.reports.model import Column, Unit
+
+MISSING = "–"
+_ANGLE_SYMBOLS = {"deg": "°", "dms": "", "gon": "gon", "rad": "rad", "packed": "D.MMSS"}
+
+
+def unit_symbol(unit: Unit | None, angle_unit: str) -> str:
+    if unit is None:
+        return ""
+    return _ANGLE_SYMBOLS[angle_unit] if unit.angle else unit.symbol
+
+
+def format_value(value: Any, unit: Unit | None, angle_unit: str) -> str:
+    if unit is None or isinstance(value, str):
+        return str(value)
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞"
+    if unit.angle:
+        return format_angle(
+            value,
+            angle_unit,
+            coarser_decimals(angle_unit, unit.decimals),
+            wrap=unit.wrap,
+            mark=False,
+        )
+    return fixed(value * unit.factor, unit.decimals)
+
+
+def format_column(column: Column, rows: range, angle_unit: str) -> list[str]:
+    return [format_value(value, column.unit, angle_unit) for value in column.take(rows)]

@@ -1,0 +1,35 @@
+"""The tasks: each a form, and a function from its inputs to a report.
+
+The page and the command line are both built from these. To add a task, write a module with a
+`TASK` and name it here.
+"""
+
+import importlib
+
+from geocore.errors import GeocoreError, excerpt
+from geocore.i18n import N_, _
+from geocore.tasks.form import Task
+
+# Route and short title. The module is the route with underscores, imported when first opened.
+ROUTES = {
+    "gnss-to-sjtsk": N_("GNSS → S-JTSK"),
+    "convert": N_("Convert"),
+    "helmert": N_("Helmert"),
+    "ellipsoid": N_("Ellipsoid"),
+    "geocentric": N_("Geocentric"),
+    "local-frame": N_("Local frame"),
+    "polar-motion": N_("Polar motion"),
+    "direct-inverse": N_("Direct and inverse"),
+    "intersection": N_("Intersection"),
+}
+
+
+def find_task(route: str) -> Task:
+    if route not in ROUTES:
+        raise GeocoreError(
+            _(
+                "This version has no task “{name}”. Update geocore, or check the address.",
+                name=excerpt(route),
+            )
+        )
+    return importlib.import_module(f"{__name__}.{route.replace('-', '_')}").TASK

@@ -1,0 +1,225 @@
+"""Fields and report parts that several tasks share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.ellipsoid import ELLIPSOIDS, Ellipsoid
+from geocore.errors import GeocoreError
+from geocore.estimation.ellipses import Uncertainty
+from geocore.formats.layouts import Layout
+from geocore.i18n import N_, _
+from geocore.points import PointList
+from geocore.reports import model
+from geocore.reports.model import Column, Fact, Facts, Paragraph, Section, Table, Unit, Working
+from geocore.tasks.form import Condition, Field, Group, always, when
+from geocore.tasks.inputs import Inputs
+from geocore.working import muted, record_working
+
+Result = TypeVar("Result")
+
+SYMBOLS = {"lat": "φ", "lon": "λ"}
+ENTRY = Field(
+    "entry",
+    N_("Input"),
+    "choice",
+    default="point",
+    choices={"point": N_("One point"), "list": N_("A list")},
+    span=3,
+)
+ONE_POINT, A_LIST = when("entry", "point"), when("entry", "list")
+_SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
+
+
+def ellipsoid_group(default: str = "grs80", shown: Condition = always) -> Group:
+    own = when("ellipsoid", "custom")
+    names = {key: ellipsoid.name for key, ellipsoid in ELLIPSOIDS.items()} | {
+        "custom": N_("Your own")
+    }
+    fields = [
+        Field("ellipsoid", N_("Ellipsoid"), "choice", default=default, choices=names),
+        Field("a", N_("Semi-major axis a"), "number", "6378160", unit="m", shown=own),
+        Field(
+            "shape",
+            N_("Second parameter"),
+            "choice",
+            default="inverse_flattening",
+            choices=_SHAPES,
+            span=3,
+            shown=own,
+        ),
+        Field("shape_value", N_("Its value"), "number", "298.25", span=3, shown=own),
+    ]
+    return Group("", fields, shown)
+
+
+def chosen_ellipsoid(inputs: Inputs) -> Ellipsoid:
+    if (name := inputs.choice("ellipsoid")) != "custom":
+        return ELLIPSOIDS[name]
+    shape: dict[str, Any] = {inputs.choice("shape"): inputs.number("shape_value")}
+    try:
+        return Ellipsoid.from_parameters(inputs.number("a"), **shape)
+    except GeocoreError as error:
+        error.field = "a" if error.field == "a" else "shape_value"
+        raise
+
+
+def geodetic_fields(suffix: str, example: Sequence[str], shown: Condition = always) -> list[Field]:
+    return [
+        Field(f"lat{suffix}", N_("Latitude φ"), "angle", example[0], span=3, shown=shown),
+        Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
+        Field(
+            f"h{suffix}",
+            N_("Ellipsoidal height h"),
+            "number",
+            example[2],
+            unit="m",
+            span=3,
+            shown=shown,
+        ),
+    ]
+
+
+def geodetic_point(inputs: Inputs, suffix: str = "") -> Array:
+    return np.array(
+        [
+            inputs.latitude(f"lat{suffix}"),
+            inputs.longitude(f"lon{suffix}"),
+            inputs.number(f"h{suffix}"),
+        ]
+    )
+
+
+def xyz_fields(
+    prefix: str, example: Sequence[str], shown: Condition = always, default: str = ""
+) -> list[Field]:
+    return [
+        Field(prefix + axis.lower(), axis, "number", value, default, unit="m", span=2, shown=shown)
+        for axis, value in zip("XYZ", example, strict=True)
+    ]
+
+
+def xyz_point(inputs: Inputs, prefix: str = "") -> Array:
+    return np.array(inputs.numbers(*(prefix + axis for axis in "xyz")))
+
+
+def column_units(layout: Layout, lengths: Unit = model.METRES) -> list[Unit]:
+    if layout.kind == "polar":
+        return [model.AZIMUTH, lengths, model.ANGLE]
+    return [
+        model.COORDINATE_ANGLE if position in layout.angles else lengths for position in range(3)
+    ]
+
+
+def point_columns(points: PointList, layout: Layout) -> list[Column]:
+    columns = zip(layout.columns, points.coordinates.T, column_units(layout), strict=True)
+    return [
+        Column("id", _("Point"), points.ids),
+        *(Column(name, SYMBOLS.get(name, name), values, unit) for name, values, unit in columns),
+    ]
+
+
+def extra_columns(points: PointList) -> list[Column]:
+    """Codes and descriptions. In JSON they stand under their own names, unless those are taken."""
+    taken = {"id", "lat", "lon", *"hHXYZENADz"}
+    titles = {"code": _("Code"), "description": _("Description")}
+    return [
+        Column(name + "_" * (name in taken), titles.get(name, name), texts)
+        for name, texts in points.extras.items()
+    ]
+
+
+def point_table(
+    points: PointList,
+    layout: Layout,
+    more: Sequence[Column] = (),
+    caption: str = "",
+    key: str = "points",
+) -> Table:
+    return Table(key, caption, [*point_columns(points, layout), *more, *extra_columns(points)])
+
+
+def position_facts(geodetic: Array, geocentric: Array) -> list[Fact]:
+    return [
+        Fact("lat", _("Latitude φ"), geodetic[0], model.COORDINATE_ANGLE),
+        Fact("lon", _("Longitude λ"), geodetic[1], model.COORDINATE_ANGLE),
+        Fact("h", _("Ellipsoidal height h"), geodetic[2], model.FINE_METRES),
+        *(
+            Fact(axis, axis, value, model.FINE_METRES)
+            for axis, value in zip("XYZ", geocentric, strict=True)
+        ),
+    ]
+
+
+def uncertainty_facts(uncertainty: Uncertainty) -> Facts:
+    north, east, up = uncertainty.sigmas
+    facts = [
+        Fact("sigma_north", _("σ north"), north, model.MILLIMETRES),
+        Fact("sigma_east", _("σ east"), east, model.MILLIMETRES),
+        Fact("sigma_up", _("σ up"), up, model.MILLIMETRES),
+        Fact(
+            "ellipse_major",
+            _("95 % ellipse, major semi-axis"),
+            float(uncertainty.major),
+            model.MILLIMETRES,
+        ),
+        Fact(
+            "ellipse_minor",
+            _("95 % ellipse, minor semi-axis"),
+            float(uncertainty.minor),
+            model.MILLIMETRES,
+        ),
+        Fact(
+            "ellipse_bearing",
+            _("Azimuth of the major axis"),
+            float(uncertainty.bearing),
+            model.ROUGH_ANGLE,
+        ),
+    ]
+    return Facts(facts, _("Precision"))
+
+
+def for_each(
+    points: PointList, compute: Callable[[Array], Result], field: str | None = "points"
+) -> Result:
+    """Compute on the whole list; if that is refused, say which point was the cause."""
+    try:
+        return compute(points.coordinates)
+    except GeocoreError:
+        if not points.lines[0]:
+            raise
+        low, high = 0, len(points)
+        while high - low > 1:
+            middle = (low + high) // 2
+            try:
+                with muted():
+                    compute(points.coordinates[low:middle])
+                low = middle
+            except GeocoreError as earlier:
+                high, refusal = middle, earlier
+        cause = _("Point {point}: {cause}", point=points.ids[low], cause=refusal)
+        raise GeocoreError(
+            _("Line {line}: {message}", line=points.lines[low], message=cause), field
+        ) from None
+
+
+def working_section(compute: Callable[[], object], point: str = "") -> Section:
+    """Runs the computation again while recording, and only when the section is opened."""
+
+    def make() -> list[model.Block]:
+        with record_working() as steps:
+            compute()
+        lead = (
+            [Paragraph(_("The numbers are those of the point {point}.", point=point))]
+            if point
+            else []
+        )
+        return [*lead, Working(steps)]
+
+    return Section("working", _("Show the working"), make, folded=True, printed=False)
+
+
+def procedure_section(*lines: str) -> Section:
+    return Section("procedure", _("Procedure"), lambda: [model.Procedure(lines)], folded=True)

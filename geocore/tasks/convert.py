@@ -1,0 +1,269 @@
+"""Conversion between the named systems."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.datums.borders import outlines
+from geocore.datums.conversion import Conversion, convert_points
+from geocore.datums.systems import System, all_systems, find_system
+from geocore.errors import GeocoreError
+from geocore.formats.layouts import Layout
+from geocore.formats.reading import put_in_order
+from geocore.formats.writing import Export
+from geocore.i18n import N_, _
+from geocore.points import PointList
+from geocore.projections.conformal import Factors
+from geocore.reports import charts, model
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Unit
+from geocore.reports.plain import table_rows
+from geocore.tasks import common
+from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.form import Condition, Field, Group, Task, Values, both
+from geocore.tasks.inputs import Inputs
+
+_SYSTEMS = {name: system.title for name, system in all_systems().items()}
+_MAP_ASPECT = math.cos(math.radians(49.3))
+_LIST = """\
+Trnava 48.375253425 17.590843219 183.494
+Prešov 48.996060656 21.240397244 291.660
+Bystrica 48.734072842 19.139241439 384.234"""
+
+
+def _source_is(kind: str) -> Condition:
+    return both(
+        ONE_POINT, lambda values: getattr(all_systems().get(values["source"]), "kind", "") == kind
+    )
+
+
+def _column_name(position: int) -> Callable[[Values], str]:
+    def name(values: Values) -> str:
+        system = all_systems().get(values["source"])
+        return (system.columns if system and system.kind == "projected" else "YXH")[position]
+
+    return name
+
+
+def _typed_point(inputs: Inputs, source: System) -> PointList:
+    def optional(key: str) -> float:
+        return inputs.number(key) if inputs.has(key) else np.nan
+
+    if source.kind == "geographic":
+        return PointList(["P"], [inputs.latitude("lat"), inputs.longitude("lon"), optional("h")])
+    if source.kind == "geocentric":
+        return PointList(["P"], common.xyz_point(inputs))
+    point = PointList(["P"], [*inputs.numbers("first", "second"), optional("third")])
+    return (
+        put_in_order(point, Layout.of(source), source.extent, inputs.warnings)
+        if source.extent
+        else point
+    )
+
+
+def _device_warning(inputs: Inputs) -> list[str]:
+    """The page stores `latitude|longitude|accuracy`, which holds only while both are unedited."""
+    *place, accuracy = inputs.values["device"].split("|")
+    if place != [inputs.values["lat"], inputs.values["lon"]] or not _source_is("geographic")(
+        inputs.values
+    ):
+        return []
+    return [
+        _(
+            "This is the device's own position, which it reports as good to {accuracy} m. A "
+            "phone is good to metres, never for staking out.",
+            accuracy=accuracy,
+        )
+    ]
+
+
+def _map(conversion: Conversion) -> charts.Chart:
+    points = conversion.points
+    places = conversion.geographic[:, 1::-1]
+    borders = charts.Lines("", [ring[:, ::-1] for ring in outlines().values()], "muted")
+    marks = charts.marks_of("", places, points.ids, np.flatnonzero(np.isfinite(places[:, 0])))
+    return charts.Chart(
+        _("Where the points lie"),
+        "λ [°]",
+        "φ [°]",
+        [borders, marks],
+        _MAP_ASPECT,
+        caption=_("Outlines: Natural Earth."),
+    )
+
+
+def _factor_columns(conversion: Conversion, target: System) -> list[Column]:
+    projection = target.projection
+    if projection is None or not conversion.chain:
+        return []
+
+    @lru_cache(maxsize=1)
+    def at(rows: range) -> Factors:
+        return projection.factors(
+            projection.inverse(conversion.points.coordinates[rows.start : rows.stop, :2])
+        )
+
+    def distortion(rows: range) -> Array:
+        return (at(rows).scale - 1) * 1e5
+
+    return [
+        Column("scale", _("Scale"), lambda rows: at(rows).scale, Unit("", 8)),
+        Column("scale_cm_per_km", _("Distortion"), distortion, Unit("cm/km", 2)),
+        Column("convergence", _("Convergence"), lambda rows: at(rows).convergence, model.ANGLE),
+    ]
+
+
+def _about(conversion: Conversion, target: System) -> list[Block]:
+    accuracy = (
+        f"{conversion.accuracy:.3f}".rstrip("0").rstrip(".") + " m"
+        if conversion.accuracy
+        else _("Exact, by definition")
+    )
+    facts = [
+        Fact("", _("Stated accuracy of the position"), accuracy),
+        Fact("", _("Kind of height"), conversion.height or _("None: geocentric")),
+    ]
+    blocks: list[Block] = [
+        Facts(facts),
+        model.Procedure(conversion.chain or [_("The list was only read.")]),
+    ]
+    if target.projection:
+        blocks.append(
+            model.Paragraph(
+                _("The meridian convergence runs from true north clockwise to the grid's north.")
+            )
+        )
+    return blocks
+
+
+def _run(inputs: Inputs) -> Report:
+    source, target = (
+        find_system(inputs.text("source"), "source"),
+        find_system(inputs.text("target"), "target"),
+    )
+    for key, system in (("source", source), ("target", target)):
+        if inputs.text(key).lower() != system.name and system.kind == "projected":
+            inputs.warnings.append(
+                _(
+                    "{code} was taken as {system}, whose columns are {columns}, all positive.",
+                    code=inputs.text(key),
+                    system=system.name,
+                    columns=", ".join(system.columns),
+                )
+            )
+    listed = inputs.choice("entry") == "list"
+    points = inputs.points("points", Layout.of(source)) if listed else _typed_point(inputs, source)
+    conversion = convert_points(points, source.name, target.name)
+    if not listed and conversion.problems:
+        raise GeocoreError(
+            conversion.problems[0].message,
+            {"geographic": "lat", "geocentric": "x"}.get(source.kind, "first"),
+        )
+    result, layout = conversion.points, Layout.of(target)
+    factors = _factor_columns(conversion, target)
+    table = common.point_table(result, layout, factors)
+
+    def answer() -> list[Block]:
+        if listed:
+            return [table, _map(conversion)]
+        return [
+            Facts(
+                [
+                    Fact(column.key, column.label, column.take(range(1))[0], column.unit)
+                    for column in table.columns
+                    if column.unit
+                ]
+            ),
+            _map(conversion),
+        ]
+
+    def data() -> dict[str, Any]:
+        about = {
+            "chain": conversion.chain,
+            "accuracy": conversion.accuracy,
+            "height": conversion.height,
+        }
+        return {"points": table_rows(table), "source": source.name, "target": target.name, **about}
+
+    sections = [
+        Section("answer", _(target.title), answer),
+        Section(
+            "chain",
+            _("The chain from {source}", source=_(source.title)),
+            lambda: _about(conversion, target),
+        ),
+    ]
+    if len(result) and conversion.chain:
+        first = points.take([points.lines.index(result.lines[0])])
+        sections.append(
+            common.working_section(
+                lambda: convert_points(first, source.name, target.name), first.ids[0] * listed
+            )
+        )
+    warnings = [*_device_warning(inputs), *conversion.warnings]
+    return Report(
+        sections,
+        warnings,
+        conversion.problems,
+        export=Export.of(result, target) if len(result) else None,
+        data=data,
+    )
+
+
+TASK = Task(
+    N_("Convert between systems"),
+    N_("The official Slovak and Czech transformations, UTM and S-42, with no server."),
+    [
+        Group(
+            "",
+            [
+                Field("source", N_("From"), "choice", "etrs89", choices=_SYSTEMS),
+                Field("target", N_("To"), "choice", "sk-jtsk", choices=_SYSTEMS),
+                ENTRY,
+                Field("device", N_("Use my position"), "locate", span=3),
+            ],
+        ),
+        Group(
+            "",
+            [
+                *common.geodetic_fields(
+                    "", ("48.734072842°", "19.139241439°", "384.234"), _source_is("geographic")
+                ),
+                *common.xyz_fields(
+                    "", ("3982035.000", "1381945.000", "4771775.000"), _source_is("geocentric")
+                ),
+                *(
+                    Field(
+                        key,
+                        _column_name(position),
+                        "number",
+                        example,
+                        unit="m",
+                        span=2,
+                        shown=_source_is("projected"),
+                    )
+                    for position, (key, example) in enumerate(
+                        (("first", "418269.000"), ("second", "1228643.000"), ("third", "340.800"))
+                    )
+                ),
+                Field(
+                    "points",
+                    N_("Points"),
+                    "points",
+                    _LIST,
+                    hint=N_("id, then the coordinates"),
+                    shown=A_LIST,
+                ),
+            ],
+        ),
+    ],
+    _run,
+    example=N_("A Slovak point"),
+    examples={
+        N_("A Czech point"): {"target": "cz-jtsk", "lat": "50°", "lon": "14°", "h": "100"},
+        N_("A Slovak list"): {"entry": "list"},
+    },
+)

@@ -1,0 +1,329 @@
+"""The direct and the inverse problem in space, with the geodesic beside the straight line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.arrays import Array, stack
+from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
+from geocore.estimation.ellipses import Uncertainty, uncertainty_of
+from geocore.estimation.least_squares import ellipse_factor
+from geocore.formats.layouts import GEODETIC
+from geocore.formats.writing import Export
+from geocore.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.i18n import N_, _
+from geocore.local_frames import half_circle
+from geocore.points import PointList
+from geocore.reports import model
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
+from geocore.spatial import (
+    NewPoint,
+    Sight,
+    azimuth_from_backsight,
+    geodesic,
+    raised,
+    solve_direct,
+    solve_inverse,
+)
+from geocore.tasks import common
+from geocore.tasks.form import Field, Group, Task, when
+from geocore.tasks.inputs import Inputs
+from geocore.tasks.sight_charts import in_horizon, sight_plan
+
+_PROBLEMS = {
+    "azimuth": N_("Direct, from an azimuth"),
+    "backsight": N_("Direct, from a backsight and an angle"),
+    "inverse": N_("Inverse, between two points"),
+}
+_DIRECT = when("problem", "azimuth", "backsight")
+
+
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """The two marks as φ, λ, h, with what stands on them."""
+
+    ellipsoid: Ellipsoid
+    station: Array
+    target: Array
+    instrument_height: float
+    target_height: float
+
+    def sight(self) -> Sight:
+        return solve_inverse(
+            self.station,
+            self.target,
+            self.ellipsoid,
+            instrument_height=self.instrument_height,
+            target_height=self.target_height,
+        )
+
+    @property
+    def ends(self) -> Array:
+        return np.array(
+            [
+                raised(self.station, self.instrument_height, self.ellipsoid),
+                raised(self.target, self.target_height, self.ellipsoid),
+            ]
+        )
+
+
+def _direct(inputs: Inputs, station: Array, ellipsoid: Ellipsoid) -> NewPoint:
+    if inputs.choice("problem") == "backsight":
+        backsight, angle = common.geodetic_point(inputs, "_backsight"), inputs.angle("angle")
+        with inputs.at("lat_backsight"):
+            azimuth = azimuth_from_backsight(station, backsight, angle, ellipsoid)
+    else:
+        azimuth = inputs.angle("azimuth")
+    sigmas = [
+        inputs.angle("sigma_azimuth"),
+        inputs.angle("sigma_zenith"),
+        inputs.number("sigma_distance"),
+    ]
+    return solve_direct(
+        station,
+        azimuth,
+        inputs.angle("zenith"),
+        inputs.number("distance"),
+        ellipsoid,
+        instrument_height=inputs.number("instrument_height"),
+        target_height=inputs.number("target_height"),
+        sigmas=sigmas,
+    )
+
+
+def _sight_facts(sight: Sight) -> Facts:
+    facts = [
+        Fact("distance", _("Slope distance S"), sight.distance, model.FINE_METRES),
+        Fact("azimuth", _("Azimuth A"), sight.azimuth, model.AZIMUTH),
+        Fact("zenith", _("Zenith angle z"), sight.zenith, model.ANGLE),
+        Fact("back_azimuth", _("Back azimuth"), sight.back_azimuth, model.AZIMUTH),
+        Fact("back_zenith", _("Back zenith angle"), sight.back_zenith, model.ANGLE),
+        *(
+            Fact(name, f"{_('Direction cosine')} {name}", value, Unit("", 10))
+            for name, value in zip("lmn", sight.cosines, strict=True)
+        ),
+    ]
+    return Facts(facts, _("The straight line"))
+
+
+def _geodesic_facts(
+    station: Array, target: Array, ellipsoid: Ellipsoid, azimuth: float, prefix: str, caption: str
+) -> Facts:
+    line = geodesic(station, target, ellipsoid)
+    facts = [
+        Fact(f"{prefix}_length", _("Length on the ellipsoid"), line.length, model.FINE_METRES),
+        Fact(f"{prefix}_azimuth", _("Azimuth A"), line.azimuth, model.AZIMUTH),
+        Fact(f"{prefix}_back_azimuth", _("Back azimuth"), line.back_azimuth, model.AZIMUTH),
+        Fact(
+            "",
+            _("Its azimuth less the straight line's"),
+            float(half_circle(line.azimuth - azimuth)),
+            model.ARCSECONDS,
+        ),
+    ]
+    return Facts(facts, caption)
+
+
+def _profile(line: _Line) -> Chart:
+    start, end = line.ends
+    shares = np.linspace(0, 1, 41)
+    length = float(np.linalg.norm(end - start))
+    heights = geodetic_of(start + shares[:, None] * (end - start), line.ellipsoid)[:, 2]
+    marks = np.array([[0, line.station[2]], [length, line.target[2]]])
+    layers: list[Lines | Marks] = [
+        Lines(_("Sight"), [stack(shares * length, heights)], "accent"),
+        Lines(
+            _("Instrument and target"),
+            [np.array([marks[0], [0, heights[0]]]), np.array([marks[1], [length, heights[-1]]])],
+        ),
+        Marks("", marks, ["1", "2"], "ink", "triangle"),
+    ]
+    return Chart(
+        _("Profile"),
+        _("Along the sight [m]"),
+        _("Above the ellipsoid [m]"),
+        layers,
+        aspect=None,
+        caption=_("The straight line sags here, because the ellipsoid is drawn flat."),
+    )
+
+
+def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None) -> Chart:
+    marks = [line.station] if backsight is None else [line.station, backsight]
+    known, ends = (
+        in_horizon(points, line.station, line.ellipsoid)
+        for points in (geodetic_to_geocentric(marks, line.ellipsoid), line.ends)
+    )
+    more = (
+        [] if backsight is None else [Lines(_("Backsight"), [known[:, :2]], "muted", dashed=True)]
+    )
+    return sight_plan(known, ["1", "B"][: len(marks)], ends[1], "2", [ends], uncertainty, more)
+
+
+def _run(inputs: Inputs) -> Report:
+    ellipsoid, station, problem = (
+        common.chosen_ellipsoid(inputs),
+        common.geodetic_point(inputs, "1"),
+        inputs.choice("problem"),
+    )
+    new = None if problem == "inverse" else _direct(inputs, station, ellipsoid)
+    target = new.geodetic if new else common.geodetic_point(inputs, "2")
+    line = _Line(ellipsoid, station, target, *inputs.numbers("instrument_height", "target_height"))
+    sight = line.sight()
+    backsight = common.geodetic_point(inputs, "_backsight") if problem == "backsight" else None
+    uncertainty = (
+        uncertainty_of(new.covariance, ellipse_factor(np.inf), north=0)
+        if new and new.covariance.any()
+        else None
+    )
+
+    def beside() -> list[Block]:
+        blocks: list[Block] = [_sight_facts(sight)] if new else []
+        blocks += [
+            _profile(line),
+            _geodesic_facts(
+                station, target, ellipsoid, sight.azimuth, "geodesic", _("The geodesic")
+            ),
+        ]
+        if backsight is not None:
+            azimuth = solve_inverse(station, backsight, ellipsoid).azimuth
+            blocks.append(
+                _geodesic_facts(
+                    station,
+                    backsight,
+                    ellipsoid,
+                    azimuth,
+                    "backsight_geodesic",
+                    _("The geodesic to the backsight"),
+                )
+            )
+        return blocks
+
+    answer = (
+        Facts(common.position_facts(new.geodetic, new.geocentric)) if new else _sight_facts(sight)
+    )
+    sections = [
+        Section(
+            "answer",
+            _("New point") if new else _("Result"),
+            lambda: [answer, _plan(line, backsight, uncertainty)],
+        ),
+        Section("line", _("The line and the geodesic"), beside),
+    ]
+    if uncertainty:
+        scope = Paragraph(
+            _(
+                "This is the effect of the three observations alone, and leaves out the errors "
+                "of the station, the heights and refraction."
+            )
+        )
+        sections.append(
+            Section(
+                "precision",
+                _("Precision of the new point"),
+                lambda: [common.uncertainty_facts(uncertainty), scope],
+                folded=True,
+            )
+        )
+    sections += [
+        common.procedure_section(
+            _(
+                "Angles refer to the ellipsoid's normal, and the sight is the straight line from "
+                "the instrument to the target."
+            ),
+            _(
+                "P₂ = P₁ + S·(l, m, n) in geocentric coordinates. The geodesic comes from "
+                "GeographicLib."
+            ),
+        ),
+        common.working_section(
+            lambda: _direct(inputs, station, ellipsoid) if new else line.sight()
+        ),
+    ]
+    found = PointList(["2"], target)
+    export = Export(
+        found, GEODETIC, (lambda: found.coordinates) if ellipsoid in (GRS80, WGS84) else None
+    )
+    return Report(sections, export=export if new else None)
+
+
+TASK = Task(
+    N_("Direct and inverse problem"),
+    N_(
+        "A new point from an azimuth, a zenith angle and a distance, or those three from two "
+        "points."
+    ),
+    [
+        Group(
+            "", [Field("problem", N_("Problem"), "choice", default="azimuth", choices=_PROBLEMS)]
+        ),
+        Group(
+            N_("Station"),
+            [
+                *common.geodetic_fields("1", ("48°44′00″", "21°15′00″", "260")),
+                Field(
+                    "instrument_height", N_("Instrument height"), "number", "1.58", "0", "m", span=3
+                ),
+            ],
+        ),
+        Group(
+            N_("Backsight"),
+            common.geodetic_fields("_backsight", ("48°44′50″", "21°14′20″", "312")),
+            when("problem", "backsight"),
+        ),
+        Group(
+            N_("Target"),
+            [
+                *common.geodetic_fields(
+                    "2", ("48°44′40″", "21°15′45″", "274"), when("problem", "inverse")
+                ),
+                Field(
+                    "azimuth",
+                    N_("Azimuth A"),
+                    "angle",
+                    "43.2651 gon",
+                    span=3,
+                    shown=when("problem", "azimuth"),
+                ),
+                Field(
+                    "angle",
+                    N_("Angle ω from the backsight"),
+                    "angle",
+                    "74.1500 gon",
+                    span=3,
+                    shown=when("problem", "backsight"),
+                ),
+                Field(
+                    "zenith", N_("Zenith angle z"), "angle", "99.4043 gon", span=3, shown=_DIRECT
+                ),
+                Field(
+                    "distance",
+                    N_("Slope distance S"),
+                    "number",
+                    "1503.996",
+                    unit="m",
+                    span=3,
+                    shown=_DIRECT,
+                ),
+                Field("target_height", N_("Target height"), "number", "1.3", "0", "m", span=3),
+            ],
+        ),
+        Group(
+            N_("Standard deviations"),
+            [
+                Field("sigma_azimuth", "σ A", "angle", "3″", "0", span=2),
+                Field("sigma_zenith", "σ z", "angle", "5″", "0", span=2),
+                Field("sigma_distance", "σ S", "number", "0.005", "0", "m", span=2),
+            ],
+            _DIRECT,
+        ),
+        common.ellipsoid_group(),
+    ],
+    _run,
+    examples={
+        N_("From a backsight"): {"problem": "backsight"},
+        N_("The inverse problem"): {"problem": "inverse"},
+    },
+    blame={"target": "lat2", "sigmas": "sigma_azimuth"},
+)

@@ -1,0 +1,138 @@
+"""How a task declares its form. Every value is text, exactly as the user entered it.
+
+Field keys and choice values are stored in users' projects and links, and are the command line's
+flags: never rename one, or change what its default means.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from geocore.i18n import N_, _
+from geocore.reports.model import Report
+
+if TYPE_CHECKING:
+    from geocore.tasks.inputs import Inputs
+
+Values = Mapping[str, str]
+Condition = Callable[[Values], bool]
+# `points` is read by the point-list reader, `lines` is any other text that may come from a file.
+# `switches` holds the ids that are switched off; `offered` is a choice whose options come from
+# the other inputs; `locate` is the button for the device's position.
+Kind = Literal[
+    "number",
+    "angle",
+    "text",
+    "choice",
+    "flag",
+    "slider",
+    "points",
+    "lines",
+    "switches",
+    "offered",
+    "locate",
+]
+
+# The unit of the angles in a form that carry no mark of their own.
+ANGLES = "angles"
+READ_OPTIONS = ("encoding", "separator", "decimal", "columns", "angles")
+
+
+def always(_values: Values) -> bool:
+    return True
+
+
+def when(key: str, *choices: str) -> Condition:
+    return lambda values: values[key] in choices
+
+
+def both(first: Condition, second: Condition) -> Condition:
+    return lambda values: first(values) and second(values)
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """`default` holds where nothing was entered; `example` is what the page opens with.
+
+    `span` is the field's width in sixths of the form.
+    """
+
+    key: str
+    label: str | Callable[[Values], str]
+    kind: Kind
+    example: str | None = None
+    default: str = ""
+    unit: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    hint: str = ""
+    span: int = 6
+    shown: Condition = always
+
+    def title(self, values: Values) -> str:
+        return self.label(values) if callable(self.label) else _(self.label)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    title: str
+    fields: Sequence[Field]
+    shown: Condition = always
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Download:
+    title: str
+    file_name: str
+
+
+PROTOCOL_GROUP = Group(
+    N_("Heading of the protocol"),
+    [
+        Field("place", N_("Place or job"), "text", span=3),
+        Field("author", N_("Author"), "text", span=3),
+    ],
+    folded=True,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`examples` are further ones, as changes to the first.
+
+    `blame` maps the arguments that geocore's errors name to this form's fields.
+    """
+
+    title: str
+    summary: str
+    own_groups: Sequence[Group]
+    run: "Callable[[Inputs], Report]"
+    example: str = N_("Worked example")
+    examples: Mapping[str, Values] = field(default_factory=dict)
+    blame: Mapping[str, str] = field(default_factory=dict)
+    downloads: Mapping[str, Download] = field(default_factory=dict)
+
+    @property
+    def groups(self) -> list[Group]:
+        return [*self.own_groups, PROTOCOL_GROUP]
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return {each.key: each for group in self.groups for each in group.fields}
+
+    def shown_fields(self, values: Values) -> Iterator[tuple[Group, Field]]:
+        return (
+            (group, each)
+            for group in self.groups
+            if group.shown(values)
+            for each in group.fields
+            if each.shown(values)
+        )
+
+    def completed(self, values: Values) -> dict[str, str]:
+        """With the default of every field that `values` lacks. Keys that no field has are kept."""
+        return {ANGLES: "deg", **{key: each.default for key, each in self.fields.items()}, **values}
+
+    def example_values(self, number: int = 0) -> dict[str, str]:
+        first = {key: each.example for key, each in self.fields.items() if each.example is not None}
+        return self.completed({**first, **[{}, *self.examples.values()][number]})

@@ -1,0 +1,201 @@
+"""φ, λ, h to X, Y, Z and back, with h = H + ζ."""
+
+import numpy as np
+
+from geocore.arrays import Array, stack
+from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
+from geocore.errors import GeocoreError
+from geocore.formats.layouts import GEOCENTRIC, GEODETIC
+from geocore.formats.writing import Export
+from geocore.geocentric import (
+    DEEPEST_PLAUSIBLE,
+    ellipsoidal_height,
+    geodetic_of,
+    geodetic_to_geocentric,
+    iterate_latitude,
+    normal_height,
+    too_deep_message,
+)
+from geocore.i18n import N_, _
+from geocore.points import PointList, name_points
+from geocore.reports import model
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
+from geocore.tasks import common
+from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.form import Field, Group, Task, both, when
+from geocore.tasks.inputs import Inputs
+from geocore.tasks.meridian_figure import MeridianFigure
+
+_FORWARD, _BACK = when("to", "xyz"), when("to", "geodetic")
+_DRAWN_FLATTENING = 0.2
+
+
+def _given(inputs: Inputs, forward: bool) -> PointList:
+    if inputs.choice("entry") == "list":
+        return (
+            inputs.points("points", GEODETIC)
+            if forward
+            else inputs.points("xyz_points", GEOCENTRIC)
+        )
+    return PointList(["P"], common.geodetic_point(inputs) if forward else common.xyz_point(inputs))
+
+
+def _iteration(geocentric: Array, lat: float, ellipsoid: Ellipsoid) -> list[Block]:
+    try:
+        rounds = iterate_latitude(geocentric, ellipsoid)
+    except GeocoreError as cause:
+        return [
+            Paragraph(
+                f"{cause} " + _("The result above comes from a method that holds everywhere.")
+            )
+        ]
+    errors = np.abs(np.radians(rounds[:, 0] - lat)) * ellipsoid.a
+    numbers = [str(count) for count in range(1, len(rounds) + 1)]
+    columns = [
+        Column("round", _("Round"), numbers),
+        Column("lat", "φ", rounds[:, 0], model.COORDINATE_ANGLE),
+        Column("h", "h", rounds[:, 1], model.FINE_METRES),
+        Column("error", _("Error of φ"), errors, model.Unit("mm", 5, 1000)),
+    ]
+    curve = stack(np.arange(1, len(rounds) + 1), np.log10(np.maximum(errors, 1e-9)))
+    layers: list[Lines | Marks] = [
+        Lines("", [curve], "accent"),
+        Marks("", curve, numbers, details=[f"{error:.3g} m" for error in errors]),
+    ]
+    return [
+        Table("iteration", "", columns),
+        Chart(_("Convergence"), _("Round"), _("log₁₀ of the error in m"), layers, aspect=None),
+    ]
+
+
+def _run(inputs: Inputs) -> Report:
+    ellipsoid, forward = common.chosen_ellipsoid(inputs), inputs.choice("to") == "xyz"
+    points = _given(inputs, forward)
+    zeta = inputs.number("zeta") if inputs.has("zeta") else None
+
+    def both_forms(given: Array) -> tuple[Array, Array]:
+        if not forward:
+            return geodetic_of(given, ellipsoid), given
+        geodetic = (
+            given if zeta is None else stack(*given[:, :2].T, ellipsoidal_height(given[:, 2], zeta))
+        )
+        return geodetic, geodetic_to_geocentric(geodetic, ellipsoid)
+
+    geodetic, geocentric = both_forms(points.coordinates)
+    normal = None if zeta is None else normal_height(geodetic[:, 2], zeta)
+    result, layout = (
+        points.with_coordinates(geocentric if forward else geodetic),
+        GEOCENTRIC if forward else GEODETIC,
+    )
+
+    def answer() -> list[Block]:
+        figure = MeridianFigure(ellipsoid, _DRAWN_FLATTENING, geodetic[0, 0]).section(
+            points.ids[0], geodetic[0, 2]
+        )
+        if inputs.choice("entry") == "list":
+            heights = [] if normal is None or forward else [Column("H", "H", normal, model.METRES)]
+            return [common.point_table(result, layout, heights), figure]
+        facts = common.position_facts(geodetic[0], geocentric[0])
+        given, found = (facts[:3], facts[3:]) if forward else (facts[3:], facts[:3])
+        heights_of_one = (
+            []
+            if normal is None
+            else [Fact("H", _("Normal height H"), normal[0], model.FINE_METRES)]
+        )
+        return [Facts([*found, *heights_of_one, *given]), figure]
+
+    def working() -> None:
+        first = both_forms(points.coordinates[:1])
+        if not forward and zeta is not None:
+            normal_height(first[0][:, 2], zeta)
+        _iteration(first[1][0], first[0][0, 0], ellipsoid)
+
+    deep = geodetic[:, 2] < DEEPEST_PLAUSIBLE
+    sections = [
+        Section("answer", _("Result"), answer),
+        Section(
+            "iteration",
+            _("The textbook iteration"),
+            lambda: _iteration(geocentric[0], geodetic[0, 0], ellipsoid),
+        ),
+        common.procedure_section(
+            _("To X, Y, Z by the closed formulas, with h = H + ζ where ζ is given."),
+            _(
+                "Back by Halley's method on the reduced latitude ψ (Fukushima 2006), which also "
+                "holds at the poles."
+            ),
+        ),
+        common.working_section(working, points.ids[0] * (len(points) > 1)),
+    ]
+    export = Export(result, layout, (lambda: geodetic) if ellipsoid in (GRS80, WGS84) else None)
+    return Report(
+        sections,
+        [too_deep_message(name_points(points.ids, deep))] if deep.any() else [],
+        export=export,
+    )
+
+
+_LAT, _LON = common.geodetic_fields(
+    "", ("48°45′06.5″", "19°09′03.6″", "444.03"), both(_FORWARD, ONE_POINT)
+)[:2]
+
+TASK = Task(
+    N_("Geodetic and geocentric coordinates"),
+    N_("φ, λ, h to X, Y, Z and back, with the textbook's iteration beside the exact result."),
+    [
+        common.ellipsoid_group(),
+        Group(
+            "",
+            [
+                Field(
+                    "to",
+                    N_("Direction"),
+                    "choice",
+                    default="xyz",
+                    choices={"xyz": "φ, λ, h → X, Y, Z", "geodetic": "X, Y, Z → φ, λ, h"},
+                    span=3,
+                ),
+                ENTRY,
+                _LAT,
+                _LON,
+                Field(
+                    "h",
+                    lambda values: (
+                        _("Normal height H")
+                        if values["zeta"].strip()
+                        else _("Ellipsoidal height h")
+                    ),
+                    "number",
+                    "444.03",
+                    unit="m",
+                    span=3,
+                    shown=_LAT.shown,
+                ),
+                *common.xyz_fields(
+                    "", ("3925572.514", "1523867.307", "4774932.710"), both(_BACK, ONE_POINT)
+                ),
+                Field(
+                    "points",
+                    N_("Points"),
+                    "points",
+                    "A 48°45′06.5″ 19°09′03.6″ 444.03\nB 49°02′04.9713″ 20°19′22.5724″ 703.75",
+                    hint=N_("id φ λ h, or H where ζ is given"),
+                    shown=both(_FORWARD, A_LIST),
+                ),
+                Field(
+                    "xyz_points",
+                    N_("Points"),
+                    "points",
+                    "H1 3925572.514 1523867.307 4774932.710\nH2 3926766.179 1532174.402 "
+                    "4771099.566",
+                    hint="id X Y Z",
+                    shown=both(_BACK, A_LIST),
+                ),
+                Field("zeta", N_("Quasigeoid height ζ"), "number", "43.4", unit="m", span=3),
+            ],
+        ),
+    ],
+    _run,
+    examples={N_("Back from X, Y, Z"): {"to": "geodetic"}},
+)

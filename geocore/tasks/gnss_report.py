@@ -1,0 +1,444 @@
+"""The report of GNSS into S-JTSK."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from geocore.arrays import Array, Indices, Mask
+from geocore.datums.conversion import to_geographic
+from geocore.datums.helmert import Convention
+from geocore.datums.systems import System, find_system
+from geocore.estimation import prediction
+from geocore.estimation.corrections import METHODS, Correction
+from geocore.estimation.ellipses import Uncertainty
+from geocore.estimation.gnss_fit import GnssFit
+from geocore.estimation.local_key import LocalKey, Placement
+from geocore.estimation.rules import Check, check_decrees
+from geocore.estimation.similarity import PARAMETER_NAMES
+from geocore.formats import keys
+from geocore.formats.layouts import Layout
+from geocore.formats.writing import Export
+from geocore.i18n import _
+from geocore.numerals import fixed
+from geocore.points import PointList
+from geocore.reports import model
+from geocore.reports.model import Block, Column, Paragraph, Report, Section, Table, Verdict
+from geocore.reports.plain import table_rows
+from geocore.tasks import gnss_charts, key_report
+from geocore.tasks.common import point_table, procedure_section
+
+_AXES = ("Y", "X", "H")
+# Two sound realisations of S-JTSK differ by less than this, in metres.
+_NOT_IN_ETRS89 = 2.0
+
+
+def _export(points: PointList, target: System, gnss: PointList, source: System) -> Export:
+    return Export(points, Layout.of(target), lambda: to_geographic(gnss.coordinates, source))
+
+
+def _key_files(key: LocalKey) -> dict[str, Callable[[], str]]:
+    files = {"key": lambda: keys.dump_key(key), "pipeline": lambda: keys.proj_pipeline(key)}
+    return files | (
+        {"tinshift": lambda: keys.proj_tinshift(key)} if key.correction == "tin" else {}
+    )
+
+
+def _final_table(points: PointList, target: System, is_control: Mask, extrapolated: Mask) -> Table:
+    states = np.where(
+        is_control, _("given"), np.where(extrapolated, _("extrapolated"), "")
+    ).tolist()
+    table = point_table(
+        points, Layout.of(target), [Column("", _("Note"), states)] if any(states) else []
+    )
+    return replace(table, alerts=frozenset(np.flatnonzero(extrapolated).tolist()))
+
+
+def _points_data(table: Table, more: dict[str, Any]) -> list[dict[str, Any]]:
+    columns = [*table.columns, *(Column(key, "", values) for key, values in more.items())]
+    return table_rows(replace(table, columns=columns))
+
+
+def _procedure(key: LocalKey) -> Section:
+    if key.heights in ("key", "none"):
+        heights = _(
+            "H is the key's height above Bessel's ellipsoid; corrections change only Y and X."
+        )
+    else:
+        heights = _("H = h − ζ. {kind}.", kind=_(find_system(key.heights).height))
+    return procedure_section(
+        _(
+            "Control Y, X by inverse Krovak to Bessel's ellipsoid, with H for the height, and on "
+            "to X, Y, Z."
+        ),
+        _("Seven parameters by least squares, about the centroid of the control."),
+        _("Every GNSS point through the key, to Bessel φ, λ, and by Krovak to Y, X."),
+        _(
+            "Control points keep their given coordinates. Correction of the others: {method}.",
+            method=_(METHODS[key.correction]),
+        ),
+        heights,
+    )
+
+
+def of_saved_key(
+    key: LocalKey, placed: Placement, gnss: PointList, source: System, working: Section
+) -> Report:
+    target = find_system(key.target)
+    table = _final_table(placed.points, target, np.zeros(len(gnss), bool), placed.extrapolated)
+    sections = [
+        Section(
+            "answer",
+            _("Final coordinates"),
+            lambda: [
+                table,
+                gnss_charts.saved_key_plan(
+                    placed.points, placed.extrapolated, key._correction, key.control_ids
+                ),
+            ],
+        ),
+        Section(
+            "key",
+            _("The key"),
+            lambda: [key_report.parameter_table(key.helmert), key_report.key_facts(key.helmert)],
+            folded=True,
+        ),
+        _procedure(key),
+        working,
+    ]
+    return Report(
+        sections,
+        placed.warnings,
+        export=_export(placed.points, target, gnss, source),
+        files=_key_files(key),
+        data=lambda: {
+            "points": _points_data(table, {"extrapolated": placed.extrapolated}),
+            "key": key_report.key_data(key.helmert),
+        },
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class FitView:
+    fit: GnssFit
+    gnss: PointList
+    source: System
+    target: System
+    convention: Convention
+    tolerance: float
+
+    @cached_property
+    def _checks(self) -> list[Check]:
+        return check_decrees(self.fit)
+
+    @cached_property
+    def _table(self) -> Table:
+        return _final_table(
+            self.fit.points, self.target, self.fit.is_control, self.fit.extrapolated
+        )
+
+    def report(self, doubts: bool, working: Section) -> Report:
+        fit = self.fit
+        sections = [
+            Section("answer", _("Final coordinates"), lambda: [self._table, gnss_charts.plan(fit)]),
+            key_report.residual_section(fit.quality, _AXES),
+            Section("key", _("The key"), self._key, folded=True),
+            Section(
+                "corrections",
+                _("Transformed coordinates and corrections"),
+                self._corrections,
+                folded=True,
+            ),
+            Section(
+                "isolines",
+                _("Isolines of δX and δY"),
+                lambda: gnss_charts.isolines(fit),
+                folded=True,
+                printed=False,
+            ),
+            Section(
+                "methods",
+                _("The five methods side by side"),
+                self._methods,
+                folded=True,
+                printed=False,
+            ),
+            Section("precision", _("Precision of the new points"), self._precision, folded=True),
+            Section("statistics", _("Statistics"), self._statistics, folded=True),
+            Section("rules", _("Slovak and Czech rules"), self._rules, folded=True),
+            Section("official", _("Against the official chain"), self._official, folded=True),
+            _procedure(fit.key),
+            working,
+        ]
+        export = _export(fit.points, self.target, self.gnss, self.source)
+        return Report(
+            sections,
+            fit.warnings,
+            (),
+            self._verdict(doubts),
+            export,
+            _key_files(fit.key),
+            self._data,
+        )
+
+    def _verdict(self, doubts: bool) -> Verdict:
+        quality, home = self.fit.quality, self.fit._official.country if self.fit._official else ""
+        failed = {check.country for check in self._checks if not check.passed}
+        states = {
+            country: _("not met") if country in failed else _("met") for country in ("sk", "cz")
+        }
+        more = [
+            _(
+                "Slovak rule: {slovak}. Czech rules: {czech}.",
+                slovak=states["sk"],
+                czech=states["cz"],
+            )
+        ]
+        if np.isfinite(in_height := np.fmax.reduce(np.abs(quality.residuals[quality.included, 2]))):
+            more.insert(0, _("Heights fit within {miss}.", miss=key_report.millimetres(in_height)))
+        misses = np.hypot(*quality.residuals[:, :2].T)
+        return key_report.key_verdict(
+            quality,
+            misses,
+            self.tolerance,
+            doubts or bool(self.fit.warnings) or home in failed,
+            more,
+        )
+
+    def _key(self) -> list[Block]:
+        centred, at_origin = (
+            self.fit.estimate(self.convention, bursa_wolf) for bursa_wolf in (False, True)
+        )
+        return [
+            replace(key_report.parameter_table(centred.key, centred), caption="Molodensky-Badekas"),
+            key_report.key_facts(centred.key),
+            replace(key_report.parameter_table(at_origin.key, at_origin), caption="Bursa-Wolf"),
+        ]
+
+    def _corrections(self) -> list[Block]:
+        transformed = [
+            Column(axis, axis, values, model.FINE_METRES)
+            for axis, values in zip("YX", self.fit.transformed.T, strict=False)
+        ]
+        added = [
+            Column(f"d{axis}", f"δ{axis}", values, model.MILLIMETRES)
+            for axis, values in zip("YX", self.fit.corrections.T, strict=True)
+        ]
+        return [
+            Table(
+                "transformed",
+                _("Through the key, and what was added"),
+                [Column("id", _("Point"), self.gnss.ids), *transformed, *added],
+            )
+        ]
+
+    def _new_ids(self) -> tuple[Indices, Column]:
+        rows = np.flatnonzero(~self.fit.is_control)
+        return rows, Column("id", _("Point"), [self.gnss.ids[row] for row in rows.tolist()])
+
+    def _methods(self) -> list[Block]:
+        rows, ids = self._new_ids()
+        places, own = self.fit.transformed[rows, :2], self.fit.key._correction
+        methods = [method for method in METHODS if method != "none"]
+        spreads = {
+            method: Correction(
+                method,
+                own.nodes,
+                own.residuals,
+                own.smoothing,
+                own.triangle if method == "tin" else None,
+            ).for_points(places)
+            for method in methods
+        }
+
+        def column(method: str, axis: int) -> Column:
+            return Column(
+                method,
+                _(METHODS[method]),
+                lambda shown: spreads[method].at(places[shown.start : shown.stop])[:, axis],
+                model.MILLIMETRES,
+            )
+
+        tables = [
+            Table(
+                f"methods-{name}", f"δ{name}", [ids, *(column(method, axis) for method in methods)]
+            )
+            for axis, name in enumerate("YX")
+        ]
+        return [*self._cross_validation(), *(tables if len(rows) else [])]
+
+    def _cross_validation(self) -> list[Block]:
+        misses = self.fit.cross_validation()
+        if not misses:
+            return [
+                Paragraph(
+                    _(
+                        "Cross-validation needs four control points, so no method can be "
+                        "recommended."
+                    )
+                )
+            ]
+        columns = [
+            Column("method", _("Correction"), [_(METHODS[method]) for method in misses]),
+            Column("miss", _("RMS miss"), list(misses.values()), model.MILLIMETRES),
+        ]
+        best = prediction.recommend(misses)
+        if best == "none":
+            advice = _(
+                "Recommended: no correction. None of the five predicts a left-out control point "
+                "clearly better."
+            )
+        else:
+            advice = _(
+                "Recommended: {method}. It predicts left-out control points best.",
+                method=_(METHODS[best]),
+            )
+        if len(self.fit.key.control_ids) < 8:
+            advice += " " + _("With so few control points this is weak evidence.")
+        return [
+            Paragraph(advice),
+            Table("cross-validation", _("Each control point left out in turn"), columns),
+        ]
+
+    def _precision(self) -> list[Block]:
+        rows, ids = self._new_ids()
+
+        @lru_cache(maxsize=1)
+        def of(shown: range) -> Uncertainty:
+            return self.fit.uncertainty(rows[shown.start : shown.stop])
+
+        def sigma(axis: int) -> Callable[[range], Array]:
+            return lambda shown: self._sigmas(of(shown), rows[shown.start : shown.stop])[:, axis]
+
+        columns = [
+            *(
+                Column(f"s{name}", f"σ{name}", sigma(axis), model.MILLIMETRES)
+                for axis, name in enumerate(_AXES)
+            ),
+            Column("major", "a 95 %", lambda shown: of(shown).major, model.MILLIMETRES),
+            Column("minor", "b 95 %", lambda shown: of(shown).minor, model.MILLIMETRES),
+            Column(
+                "bearing", _("Bearing of a"), lambda shown: of(shown).bearing, model.ROUGH_ANGLE
+            ),
+        ]
+        scope = _(
+            "These include the error of the key and of the correction, and each point's own GNSS "
+            "error (its σ, or m0 where no σ is given at all), all scaled by m0. They leave out "
+            "errors "
+            "that all control points share, distortion between them, and the quasigeoid's error."
+        )
+        return [Table("precision", "", [ids, *columns]), Paragraph(scope)] if len(rows) else []
+
+    def _sigmas(self, uncertainty: Uncertainty, rows: Indices) -> Array:
+        """A height that does not come from the key has no σ from it."""
+        sigmas = uncertainty.sigmas
+        sigmas[
+            np.isnan(self.fit.points.coordinates[rows, 2]) | (self.fit.key.heights != "key"), 2
+        ] = np.nan
+        return sigmas
+
+    def _statistics(self) -> list[Block]:
+        covariance = self.fit.estimate(self.convention).covariance
+        return [
+            *key_report.statistics_blocks(self.fit.quality, _AXES),
+            key_report.covariance_table(PARAMETER_NAMES, covariance),
+        ]
+
+    def _rules(self) -> list[Block]:
+        def amount(value: float, unit: str) -> str:
+            return f"{fixed(value, {'m': 3, '': 0}.get(unit, 1))} {unit}".strip()
+
+        blocks: list[Block] = []
+        for source in dict.fromkeys(check.source for check in self._checks):
+            checks = [check for check in self._checks if check.source == source]
+            columns = [
+                Column("", _("Rule"), [check.rule for check in checks]),
+                Column(
+                    "",
+                    _("Found"),
+                    [amount(check.found, check.unit) for check in checks],
+                    model.COUNT,
+                ),
+                Column(
+                    "",
+                    _("Limit"),
+                    [
+                        f"{'≥' if check.at_least else '≤'} {amount(check.limit, check.unit)}"
+                        for check in checks
+                    ],
+                    model.COUNT,
+                ),
+                Column(
+                    "",
+                    _("Result"),
+                    [_("met") if check.passed else _("not met") for check in checks],
+                ),
+            ]
+            blocks.append(
+                Table(
+                    "",
+                    source,
+                    columns,
+                    frozenset(row for row, check in enumerate(checks) if not check.passed),
+                )
+            )
+        return [*blocks, Paragraph(_("This is guidance, from unofficial copies of the decrees."))]
+
+    def _official(self) -> list[Block]:
+        if self.fit.official is None:
+            return [
+                Paragraph(
+                    _("The site is outside Slovakia and Czechia, so no official chain serves it.")
+                )
+            ]
+        name, official = self.fit.official
+        differences = self.fit.points.coordinates - official
+        columns = [
+            Column(f"d{axis}", f"Δ{axis}", values, model.METRES)
+            for axis, values in zip(_AXES, differences.T, strict=True)
+        ]
+        caption = _("Local key minus {system}", system=_(find_system(name).title))
+        blocks: list[Block] = [
+            Table("official", caption, [Column("id", _("Point"), self.gnss.ids), *columns])
+        ]
+        if (np.abs(differences) > _NOT_IN_ETRS89).any():
+            note = _(
+                "Differences of metres mean that the GNSS points are not tied to ETRS89, as when a "
+                "base station positions itself. The local key absorbs that; the official chain and "
+                "the quasigeoid cannot."
+            )
+            blocks.append(Paragraph(note))
+        return blocks
+
+    def _data(self) -> dict[str, Any]:
+        fit, estimate = self.fit, self.fit.estimate(self.convention)
+        sigmas = np.where(
+            fit.is_control[:, None],
+            np.nan,
+            self._sigmas(fit.uncertainty(), np.arange(len(fit.points))),
+        )
+        more = {"control": fit.is_control, "extrapolated": fit.extrapolated} | {
+            f"s{axis}": values for axis, values in zip(_AXES, sigmas.T, strict=True)
+        }
+        misses = fit.cross_validation()
+        return {
+            "points": _points_data(self._table, more),
+            "key": key_report.key_data(estimate.key, estimate),
+            **key_report.quality_data(fit.quality, _AXES),
+            "correction": fit.key.correction,
+            "cross_validation": misses,
+            "recommended": prediction.recommend(misses) if misses else None,
+            "rules": [
+                {
+                    "source": check.source,
+                    "rule": check.rule,
+                    "found": check.found,
+                    "limit": check.limit,
+                    "unit": check.unit,
+                    "passed": check.passed,
+                }
+                for check in self._checks
+            ],
+        }

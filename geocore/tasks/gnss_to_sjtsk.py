@@ -1,0 +1,218 @@
+"""GNSS points into S-JTSK, by a key fitted to control points or by a saved one."""
+
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+
+from geocore.datums.helmert import CONVENTIONS, Convention
+from geocore.datums.systems import all_systems, find_system
+from geocore.errors import GeocoreError
+from geocore.estimation.corrections import METHODS
+from geocore.estimation.gnss_fit import GnssFit, fit_gnss
+from geocore.formats.keys import TINSHIFT_NAME, load_key
+from geocore.formats.layouts import GEOCENTRIC, Layout
+from geocore.i18n import N_, _
+from geocore.points import PointList
+from geocore.reports.model import Report
+from geocore.tasks import gnss_report, key_report
+from geocore.tasks.common import working_section
+from geocore.tasks.form import Download, Field, Group, Task, when
+from geocore.tasks.inputs import Inputs, join_ids, split_ids
+
+# The network of J. Hankovský, "Transformácie GPS meraní a posttransformačné úpravy súradníc".
+_GNSS = """\
+H1 3925572.514 1523867.307 4774932.710
+H2 3926766.179 1532174.402 4771099.566
+H3 3930362.297 1529186.295 4769011.996
+H4 3929067.262 1531165.720 4769569.337
+U1 3927701.482 1528759.568 4771295.968
+U2 3927514.985 1528514.240 4771524.143
+U3 3927494.130 1528384.912 4771582.401
+U4 3927009.722 1529261.174 4771758.987
+U5 3927854.323 1530164.950 4770815.059
+U6 3927648.232 1529643.444 4771100.551"""
+_CONTROL = """\
+H1 265605.61 1232604.32 469.92
+H2 258568.01 1238566.33 307.98
+H3 262795.28 1241453.55 233.95
+H4 260449.54 1240826.96 330.37"""
+_MOST_OFFERED_CORNERS = 12
+
+_SOURCES = {"auto": N_("ETRS89, any form")} | {
+    name: system.title
+    for name, system in all_systems().items()
+    if system.kind != "projected" and not system.lineage[-1].realisations
+}
+_TARGETS = {name: system.title for name, system in all_systems().items() if system.is_krovak}
+_FITTED = when("key_from", "control")
+
+
+def _source(inputs: Inputs) -> str:
+    if inputs.text("source") != "auto":
+        return find_system(inputs.text("source"), "source").name
+    try:
+        radii = np.linalg.norm(inputs.read("gnss", GEOCENTRIC).points.coordinates, axis=1)
+    except GeocoreError:
+        return "etrs89"
+    return "etrs89-xyz" if np.median(radii) > 1e5 else "etrs89"
+
+
+def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
+    with inputs.at("key"):
+        key = load_key(inputs.lines("key"))
+    with inputs.at("gnss"):
+        placed = key.apply(gnss, source)
+    working = working_section(lambda: key.apply(gnss.take([0]), source), gnss.ids[0])
+    return gnss_report.of_saved_key(key, placed, gnss, find_system(source), working)
+
+
+def _run(inputs: Inputs) -> Report:
+    source = _source(inputs)
+    gnss = inputs.points("gnss", Layout.of(find_system(source)))
+    if inputs.choice("key_from") == "saved":
+        return _apply_saved_key(inputs, gnss, source)
+    target = find_system(inputs.text("target"), "target")
+    control = inputs.points("control", Layout.of(target, partial=True))
+    common = key_report.common_ids(gnss, control)
+    exclude = inputs.switched_off("exclude", common)
+    if len(corners := [name for name in common if name not in exclude]) <= _MOST_OFFERED_CORNERS:
+        inputs.offers["triangle"] = {"": _("Delaunay's triangles")} | {
+            join_ids(trio): " ".join(trio) for trio in combinations(corners, 3)
+        }
+    heights: Literal["key", "quasigeoid"] = (
+        "key" if inputs.choice("heights") == "key" else "quasigeoid"
+    )
+    correction, weighted = inputs.choice("correction"), key_report.with_typed_sigmas(gnss, inputs)
+    options: dict[str, Any] = {
+        "triangle": split_ids(inputs.text("triangle")),
+        "smoothing": inputs.number("smoothing") if correction == "multiquadric" else 0.0,
+    }
+
+    def fit() -> GnssFit:
+        return fit_gnss(
+            weighted,
+            control,
+            source,
+            target.name,
+            correction=correction,
+            exclude=exclude,
+            heights=heights,
+            **options,
+        )
+
+    result = fit()
+    convention: Convention = (
+        "coordinate-frame"
+        if inputs.choice("convention") == "coordinate-frame"
+        else "position-vector"
+    )
+    followed = gnss.ids[int(np.argmax(~result.is_control))]
+    view = gnss_report.FitView(
+        result, gnss, find_system(source), target, convention, inputs.positive("tolerance")
+    )
+    return view.report(bool(inputs.problems or inputs.warnings), working_section(fit, followed))
+
+
+TASK = Task(
+    N_("GNSS into S-JTSK"),
+    N_(
+        "Fits a seven-parameter key to your control points, and spreads its residuals over the "
+        "new points."
+    ),
+    [
+        Group(
+            "",
+            [
+                Field(
+                    "gnss", N_("GNSS points"), "points", _GNSS, hint=N_("id, then X Y Z or φ λ h")
+                ),
+                Field(
+                    "source", N_("GNSS system"), "choice", default="auto", choices=_SOURCES, span=3
+                ),
+                Field(
+                    "key_from",
+                    N_("Key"),
+                    "choice",
+                    default="control",
+                    choices={"control": N_("Fit to control"), "saved": N_("A saved key")},
+                    span=3,
+                ),
+                Field("key", N_("Saved key"), "lines", shown=when("key_from", "saved")),
+            ],
+        ),
+        Group(
+            "",
+            [
+                Field(
+                    "control",
+                    N_("Control points"),
+                    "points",
+                    _CONTROL,
+                    hint=N_("id Y X H; a dash if unknown"),
+                ),
+                Field("exclude", N_("Control in use"), "switches"),
+                Field(
+                    "correction",
+                    N_("Correction"),
+                    "choice",
+                    "multiquadric",
+                    "none",
+                    choices=METHODS,
+                    span=3,
+                ),
+                Field(
+                    "triangle", N_("Triangle"), "offered", span=3, shown=when("correction", "tin")
+                ),
+                Field(
+                    "smoothing",
+                    N_("Smoothing s"),
+                    "number",
+                    default="0",
+                    unit="m",
+                    span=3,
+                    shown=when("correction", "multiquadric"),
+                ),
+                Field(
+                    "heights",
+                    N_("Heights"),
+                    "choice",
+                    default="key",
+                    choices={"key": N_("From the key"), "quasigeoid": N_("From the quasigeoid")},
+                    span=3,
+                ),
+                Field(
+                    "target",
+                    N_("Control system"),
+                    "choice",
+                    default="sjtsk",
+                    choices=_TARGETS,
+                    span=3,
+                ),
+            ],
+            _FITTED,
+        ),
+        Group(
+            N_("Tolerance and weights"),
+            [
+                *key_report.CHECK_FIELDS,
+                Field(
+                    "convention",
+                    N_("Show rotations as"),
+                    "choice",
+                    default="coordinate-frame",
+                    choices=CONVENTIONS,
+                ),
+            ],
+            _FITTED,
+            folded=True,
+        ),
+    ],
+    _run,
+    example=N_("Hankovský's network"),
+    downloads={
+        "key": Download(N_("Key with its corrections"), "geocore-key.json"),
+        "pipeline": Download(N_("PROJ pipeline"), "geocore-pipeline.txt"),
+        "tinshift": Download(N_("Triangles for the PROJ pipeline"), TINSHIFT_NAME),
+    },
+)

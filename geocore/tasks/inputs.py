@@ -1,0 +1,225 @@
+"""A form's text as checked numbers, angles and lists. An error names the field it came from."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+
+from geocore.angles import format_angle, parse_angle
+from geocore.arrays import latitudes
+from geocore.errors import GeocoreError, excerpt
+from geocore.formats.decoding import decode
+from geocore.formats.layouts import Layout
+from geocore.formats.reading import Reading, ReadOptions, read_list
+from geocore.i18n import _, current_language
+from geocore.numerals import parse_number, try_number
+from geocore.points import PointList, Problem
+from geocore.reports.model import Report
+from geocore.tasks.form import ANGLES, READ_OPTIONS, Task, Values
+
+_LARGEST = 1e12
+
+
+@lru_cache(maxsize=4)
+def _read(content: str | bytes, layout: Layout, options: ReadOptions, _language: str) -> Reading:
+    """Remembered, so that editing one field does not read a long list again."""
+    return read_list(content, layout, options)
+
+
+def join_ids(ids: Sequence[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(ids)
+    return line.getvalue()
+
+
+def split_ids(text: str) -> list[str]:
+    try:
+        return [
+            name.strip()
+            for name in next(csv.reader([text], skipinitialspace=True), [])
+            if name.strip()
+        ]
+    except csv.Error:
+        return [text]
+
+
+class Inputs:
+    """One run of a task. It also gathers what the form should show about its lists."""
+
+    def __init__(
+        self, task: Task, values: Values, files: Mapping[str, bytes] | None = None
+    ) -> None:
+        self.task, self.values, self._files = task, task.completed(values), files or {}
+        self._fields = task.fields
+        self.lists: dict[str, tuple[Reading, Layout]] = {}
+        self.offers: dict[str, dict[str, str]] = {}
+        self.warnings: list[str] = []
+        self.problems: list[Problem] = []
+
+    def report(self) -> Report:
+        try:
+            report = self.task.run(self)
+        except GeocoreError as error:
+            blamed = self.task.blame.get(error.field or "", error.field)
+            shown = {each.key for _group, each in self.task.shown_fields(self.values)}
+            error.field = blamed if blamed in shown else None
+            raise
+        return replace(
+            report,
+            warnings=[*self.warnings, *report.warnings],
+            problems=[*self.problems, *report.problems],
+        )
+
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """Lay whatever is refused inside the block at this field."""
+        try:
+            yield
+        except GeocoreError as error:
+            error.field = key
+            raise
+
+    def text(self, key: str) -> str:
+        return self.values[key].strip() or self._fields[key].default
+
+    def has(self, key: str) -> bool:
+        return key in self._files or bool(self.text(key))
+
+    def _required(self, key: str) -> str:
+        if not self.has(key):
+            raise GeocoreError(
+                _("“{label}” is empty. Enter a value.", label=self._fields[key].title(self.values)),
+                key,
+            )
+        return self.text(key)
+
+    def number(self, key: str) -> float:
+        text = self._required(key)
+        with self.at(key):
+            value = parse_number(text.removesuffix(self._fields[key].unit) or text)
+            if abs(value) > _LARGEST:
+                raise GeocoreError(
+                    _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
+                )
+            return value
+
+    def positive(self, key: str) -> float:
+        if (value := self.number(key)) <= 0:
+            raise GeocoreError(
+                _(
+                    "“{label}” must be above 0, not {text}.",
+                    label=self._fields[key].title(self.values),
+                    text=self.text(key),
+                ),
+                key,
+            )
+        return value
+
+    def numbers(self, *keys: str) -> list[float]:
+        return [self.number(key) for key in keys]
+
+    def angle(self, key: str, hemispheres: str = "") -> float:
+        text = self._required(key)
+        with self.at(key):
+            value = parse_angle(text, self.values[ANGLES], hemispheres)
+            if abs(value) > 720:
+                raise GeocoreError(
+                    _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
+                )
+            return value
+
+    def latitude(self, key: str) -> float:
+        with self.at(key):
+            return float(latitudes(self.angle(key, "NS")))
+
+    def longitude(self, key: str) -> float:
+        return self.angle(key, "EW")
+
+    def choice(self, key: str) -> str:
+        value, choices = self._required(key), self._fields[key].choices
+        if value not in choices:
+            raise GeocoreError(
+                _(
+                    "“{text}” is not one of the choices: {choices}.",
+                    text=excerpt(value),
+                    choices=", ".join(choices),
+                ),
+                key,
+            )
+        return value
+
+    def flag(self, key: str) -> bool:
+        return bool(self.values[key])
+
+    def lines(self, key: str) -> str:
+        with self.at(key):
+            if key in self._files:
+                return decode(self._files[key], self.values.get(f"{key}.encoding", "")).text
+            return self.values[key]
+
+    def read(self, key: str, layout: Layout) -> Reading:
+        with self.at(key):
+            options = ReadOptions(
+                *(self.values.get(f"{key}.{option}", "") for option in READ_OPTIONS)
+            )
+            return _read(
+                self._files.get(key, self.values[key]), layout, options, current_language()
+            )
+
+    def points(self, key: str, layout: Layout) -> PointList:
+        """Rows that do not read become problems of the report, and the others go on."""
+        reading = self.read(key, layout)
+        self.lists[key] = reading, layout
+        self.report_on(key, reading.warnings, reading.problems)
+        return reading.points
+
+    def report_on(self, key: str, warnings: Sequence[str], problems: Sequence[Problem]) -> None:
+        """Pass on what is wrong with a list, naming the list where the form has several."""
+        several = (
+            sum(
+                each.kind in ("points", "lines")
+                for _group, each in self.task.shown_fields(self.values)
+            )
+            > 1
+        )
+        lead = f"{self._fields[key].title(self.values)}: " if several else ""
+        self.warnings += [lead + warning for warning in warnings]
+        self.problems += [Problem(line, lead + message) for line, message in problems]
+
+    def switched_off(self, key: str, ids: Sequence[str]) -> list[str]:
+        self.offers[key] = {join_ids([name]): name for name in ids}
+        wanted = split_ids(self.values[key])
+        if gone := [name for name in wanted if name not in ids]:
+            self.warnings.append(
+                _(
+                    "{points} cannot be left out: it is not in both lists. Check the id.",
+                    points=", ".join(gone),
+                )
+            )
+        return [name for name in wanted if name in ids]
+
+
+def marked_angles(task: Task, values: Values, unit: str) -> dict[str, str]:
+    """The changes that let a form adopt another angle unit while every angle keeps its size."""
+    old = values[ANGLES]
+    if old == unit:
+        return {}
+    changes = {ANGLES: unit}
+    for key, each in task.fields.items():
+        text = values[key].strip()
+        if (
+            each.kind == "angle"
+            and try_number(text.strip("NSEWnsew ")) is not None
+            and {old, unit} != {"deg", "dms"}
+        ):
+            try:
+                degrees = parse_angle(text, old)
+            except GeocoreError:
+                continue
+            if old == "packed" or try_number(text) is None:
+                changes[key] = format_angle(degrees, "dms", 6)
+            elif degrees:
+                changes[key] = text + {"gon": " gon", "rad": " rad"}.get(old, "°")
+    return changes

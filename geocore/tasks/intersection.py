@@ -1,0 +1,161 @@
+"""Spatial intersection: the textbook's two rays, or a rigorous adjustment."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.ellipsoid import GRS80, WGS84
+from geocore.estimation.rays import RayIntersection, intersect_sights
+from geocore.formats.layouts import GEODETIC
+from geocore.formats.writing import Export
+from geocore.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.i18n import N_, _
+from geocore.local_frames import zenith_angles
+from geocore.points import PointList
+from geocore.reports import model
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
+from geocore.spatial import raised
+from geocore.tasks import common, intersection_adjustment
+from geocore.tasks.form import Field, Group, Task, when
+from geocore.tasks.inputs import Inputs
+from geocore.tasks.sight_charts import elevation, in_horizon, sight_plan
+
+_RAYS = when("method", "rays")
+
+
+def _station_group(title: str, number: str, example: tuple[str, ...]) -> Group:
+    fields = [
+        *common.geodetic_fields(number, example),
+        Field(
+            f"instrument_height{number}",
+            N_("Instrument height"),
+            "number",
+            default="0",
+            unit="m",
+            span=3,
+        ),
+        Field(f"azimuth{number}", N_("Azimuth A"), "angle", example[3], span=3),
+        Field(f"zenith{number}", N_("Zenith angle z"), "angle", example[4], span=3),
+    ]
+    return Group(title, fields, _RAYS)
+
+
+def _zenith(inputs: Inputs, key: str) -> float:
+    return float(zenith_angles(inputs.angle(key), key))
+
+
+def _two_rays(inputs: Inputs) -> Report:
+    ellipsoid = common.chosen_ellipsoid(inputs)
+    stations = np.array([common.geodetic_point(inputs, number) for number in "12"])
+    azimuths, zeniths = (
+        [inputs.angle(f"azimuth{n}") for n in "12"],
+        [_zenith(inputs, f"zenith{n}") for n in "12"],
+    )
+    heights = inputs.numbers("instrument_height1", "instrument_height2")
+
+    def solve() -> tuple[RayIntersection, Array]:
+        found = intersect_sights(stations, azimuths, zeniths, ellipsoid, heights)
+        return found, geodetic_of(found.point, ellipsoid)
+
+    rays, geodetic = solve()
+    instruments = np.array(
+        [
+            raised(station, height, ellipsoid)
+            for station, height in zip(stations, heights, strict=True)
+        ]
+    )
+    marks, starts, ends, point = (
+        in_horizon(places, stations[0], ellipsoid)
+        for places in (
+            geodetic_to_geocentric(stations, ellipsoid),
+            instruments,
+            rays.points,
+            rays.point,
+        )
+    )
+    scene = marks, ["1", "2"], point, "3", list(np.stack([starts, ends], axis=1))
+
+    def checks() -> list[Block]:
+        facts = [
+            *(
+                Fact(f"length{n}", _("Length of ray {number}", number=n), length, model.FINE_METRES)
+                for n, length in enumerate(rays.lengths, 1)
+            ),
+            Fact("miss", _("Miss distance"), rays.miss, model.FINE_METRES),
+            Fact("angle", _("Angle of intersection"), rays.angle, model.ANGLE),
+        ]
+        along = PointList(["1", "2"], geodetic_of(rays.points, ellipsoid))
+        cartesian = [
+            Column(axis, axis, values, model.METRES)
+            for axis, values in zip("XYZ", rays.points.T, strict=True)
+        ]
+        table = common.point_table(
+            along, GEODETIC, cartesian, _("The point along each ray"), "ray_points"
+        )
+        return [
+            Facts(facts),
+            elevation(*scene),
+            replace(table, columns=[Column("id", _("Ray"), along.ids), *table.columns[1:]]),
+        ]
+
+    sections = [
+        Section(
+            "answer",
+            _("New point"),
+            lambda: [Facts(common.position_facts(geodetic, rays.point)), sight_plan(*scene)],
+        ),
+        Section("rays", _("The two rays"), checks),
+        common.procedure_section(
+            _("Each station goes to X, Y, Z, and each sight to direction cosines."),
+            _(
+                "Three equations in the two lengths are solved by least squares. The result is "
+                "the mean of the points along the rays."
+            ),
+        ),
+        common.working_section(solve),
+    ]
+    export = Export(
+        PointList(["3"], geodetic),
+        GEODETIC,
+        (lambda: geodetic[None]) if ellipsoid in (GRS80, WGS84) else None,
+    )
+    return Report(sections, rays.warnings, export=export)
+
+
+TASK = Task(
+    N_("Spatial intersection"),
+    N_("A point from two rays, as the textbook has it, or adjusted from any angles and distances."),
+    [
+        Group(
+            "",
+            [
+                Field(
+                    "method",
+                    N_("Method"),
+                    "choice",
+                    default="rays",
+                    choices={"rays": N_("Two rays"), "adjustment": N_("Rigorous adjustment")},
+                )
+            ],
+        ),
+        _station_group(
+            N_("Station 1"), "1", ("48°44′00″", "21°15′00″", "260", "30.5100 gon", "95.9343 gon")
+        ),
+        _station_group(
+            N_("Station 2"), "2", ("48°43′55″", "21°15′50″", "245", "367.4447 gon", "95.7967 gon")
+        ),
+        *intersection_adjustment.GROUPS,
+        common.ellipsoid_group(
+            shown=lambda values: _RAYS(values) or values["frame"] == "ellipsoid"
+        ),
+    ],
+    lambda inputs: (
+        _two_rays(inputs)
+        if inputs.choice("method") == "rays"
+        else intersection_adjustment.run(inputs)
+    ),
+    example=N_("Two rays"),
+    examples=intersection_adjustment.EXAMPLES,
+    blame={"origins": "lat2", "directions": "azimuth2"},
+)

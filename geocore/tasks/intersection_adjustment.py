@@ -1,0 +1,355 @@
+"""The intersection task's rigorous adjustment of one point."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.angles import ANGLE_UNITS
+from geocore.arrays import Array
+from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
+from geocore.errors import GeocoreError
+from geocore.estimation.least_squares import SIGNIFICANCE
+from geocore.estimation.observations import KIND_NAMES, Observation
+from geocore.estimation.point_adjustment import AdjustedPoint, adjust_point
+from geocore.formats.layouts import CARTESIAN, GEODETIC
+from geocore.formats.observation_lists import read_deflections, read_observations
+from geocore.formats.reading import ReadOptions, read_list
+from geocore.formats.writing import Export
+from geocore.geocentric import geodetic_to_geocentric
+from geocore.i18n import N_, _
+from geocore.points import PointList
+from geocore.reports import model
+from geocore.reports.charts import Chart, Marks
+from geocore.reports.model import (
+    Block,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+    Unit,
+    Verdict,
+)
+from geocore.tasks import common
+from geocore.tasks.form import Field, Group, when
+from geocore.tasks.inputs import Inputs
+from geocore.tasks.key_report import millimetres
+from geocore.tasks.sight_charts import elevation, in_horizon, sight_plan
+
+# Simulated observations.
+_STATIONS = """\
+A 48°44′00″ 21°15′00″ 260
+B 48°43′55″ 21°15′50″ 245
+C 48°44′45″ 21°15′55″ 281"""
+_OBSERVATIONS = """\
+A P azimuth 30.5093
+A P zenith 96.0349 - 1.55
+A P distance 976.698 - 1.55
+B P azimuth 367.4450
+B P zenith 95.8839 - 1.62
+B P distance 1171.457 - 1.62
+C P azimuth 257.8737
+C P zenith 97.0321 - 1.48"""
+_FLAT_STATIONS = """\
+K1 1000.000 2000.000 102.350
+K2 1180.420 2095.610 104.120
+K3 1030.770 2210.380 99.870"""
+_FREE_STATION = """\
+S K1 direction 6.7015
+S K1 zenith 99.6669 - 1.6 1.3
+S K1 distance 124.001 - 1.6 1.3
+S K2 direction 267.0305
+S K2 zenith 98.5368 - 1.6 1.3
+S K2 distance 105.287 - 1.6 1.3
+S K3 direction 141.1378
+S K3 zenith 100.9686 - 1.6 1.3
+S K3 distance 120.302 - 1.6 1.3"""
+
+_FLAT = replace(CARTESIAN, columns=("E", "N", "U"))
+_ADJUSTED = when("method", "adjustment")
+GROUPS = [
+    Group(
+        "",
+        [
+            Field(
+                "frame",
+                N_("Frame"),
+                "choice",
+                default="ellipsoid",
+                choices={
+                    "ellipsoid": N_("On the ellipsoid: φ, λ, h"),
+                    "flat": N_("Flat: east, north, up"),
+                },
+            ),
+            Field(
+                "stations",
+                N_("Known points"),
+                "points",
+                _STATIONS,
+                hint=N_("id, then the coordinates"),
+            ),
+            Field(
+                "observations",
+                N_("Observations"),
+                "lines",
+                _OBSERVATIONS,
+                hint=N_("station, target, kind, value, σ or a dash, instrument and target height"),
+            ),
+            Field(
+                "observed_in",
+                N_("Unit of their angles"),
+                "choice",
+                "gon",
+                "deg",
+                choices=ANGLE_UNITS,
+                span=3,
+            ),
+            Field("refraction", N_("Refraction coefficient"), "number", "0.13", "0", span=3),
+            Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
+            Field(
+                "sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3
+            ),
+        ],
+        _ADJUSTED,
+    ),
+    Group(
+        N_("Deflections and approximate position"),
+        [
+            Field(
+                "deflections",
+                N_("Deflections of the vertical"),
+                "lines",
+                hint=N_("id ξ η, in arcseconds"),
+            ),
+            Field(
+                "near",
+                N_("Approximate position"),
+                "text",
+                hint=N_("Three coordinates; they choose between mirror solutions."),
+            ),
+        ],
+        _ADJUSTED,
+        folded=True,
+    ),
+]
+EXAMPLES = {
+    N_("Adjustment from three stations"): {"method": "adjustment"},
+    N_("A free station in a flat frame"): {
+        "method": "adjustment",
+        "frame": "flat",
+        "stations": _FLAT_STATIONS,
+        "observations": _FREE_STATION,
+        "refraction": "0",
+    },
+}
+
+
+def _observations(inputs: Inputs) -> list[Observation]:
+    sigmas = inputs.angle("sigma_angle"), inputs.positive("sigma_distance")
+    observations, problems = read_observations(
+        inputs.lines("observations"), inputs.choice("observed_in"), *sigmas
+    )
+    inputs.report_on("observations", (), problems)
+    if not observations:
+        raise GeocoreError(
+            problems[0].message
+            if problems
+            else _("“{label}” is empty. Enter a value.", label=_("Observations")),
+            "observations",
+        )
+    return observations
+
+
+def _scene(
+    known: PointList,
+    observations: list[Observation],
+    point: AdjustedPoint,
+    ellipsoid: Ellipsoid | None,
+) -> list[Chart]:
+    def local(coordinates: Array) -> Array:
+        if ellipsoid is None:
+            return coordinates
+        return in_horizon(
+            geodetic_to_geocentric(coordinates, ellipsoid), known.coordinates[0], ellipsoid
+        )
+
+    marks, new = local(known.coordinates), local(point.coordinates)
+    place = dict(zip(known.ids, marks, strict=True)) | {point.name: new}
+    sights = [
+        np.array([place[a], place[b]])
+        for a, b in dict.fromkeys((each.station, each.target) for each in observations)
+    ]
+    mirror = (
+        []
+        if point.alternative is None
+        else [
+            Marks(_("Mirror solution"), local(point.alternative)[None, :2], [""], "alert", "square")
+        ]
+    )
+    return [
+        sight_plan(
+            marks, known.ids, new, point.name, sights, point.uncertainty, mirror, point.freedom
+        ),
+        elevation(marks, known.ids, new, point.name, sights),
+    ]
+
+
+def _residuals(observations: list[Observation], point: AdjustedPoint) -> Table:
+    is_length = np.array([each.kind == "distance" for each in observations])
+    columns = [
+        Column("station", _("Station"), [each.station for each in observations]),
+        Column("target", _("Target"), [each.target for each in observations]),
+        Column("", _("Kind"), [_(KIND_NAMES[each.kind]) for each in observations]),
+        Column(
+            "angle_residual",
+            _("Residual"),
+            np.where(is_length, np.nan, point.residuals),
+            Unit("″", 2, 3600),
+        ),
+        Column(
+            "distance_residual",
+            _("Residual"),
+            np.where(is_length, point.residuals, np.nan),
+            model.MILLIMETRES,
+        ),
+        Column("redundancy", "r", point.redundancy, model.RATIO),
+        Column(
+            "outlier_probability", _("Chance if sound"), point.outlier_probabilities, model.PERCENT
+        ),
+    ]
+    return Table("residuals", _("Observed minus adjusted"), columns, frozenset(point.suspects))
+
+
+def _statistics(point: AdjustedPoint) -> list[Block]:
+    facts = [
+        Fact("m0", _("Unit standard deviation m0"), point.m0, model.RATIO),
+        Fact("freedom", _("Degrees of freedom"), point.freedom),
+        Fact(
+            "global_probability",
+            _("Global test, passed from 5 %"),
+            point.global_probability,
+            model.PERCENT,
+        ),
+        *(
+            Fact("", _("Orientation at {point}", point=name), turn, model.AZIMUTH)
+            for name, turn in point.orientations.items()
+        ),
+    ]
+    scope = _(
+        "The precision comes from the observations, scaled by m0. The known points are taken as "
+        "free of error."
+    )
+    return [common.uncertainty_facts(point.uncertainty), Facts(facts), Paragraph(scope)]
+
+
+def _verdict(point: AdjustedPoint, doubts: bool) -> Verdict:
+    detail = _(
+        "With 95 % confidence {point} is within {distance} in position; σ of its height is "
+        "{height}.",
+        point=point.name,
+        distance=millimetres(float(point.uncertainty.major)),
+        height=millimetres(point.uncertainty.sigmas[2]),
+    )
+    if point.suspects or point.global_probability < SIGNIFICANCE:
+        return Verdict("bad", _("The observations disagree."), detail)
+    if doubts or point.warnings:
+        return Verdict("caution", _("Adjusted, but read the notes."), detail)
+    return Verdict("good", _("The observations agree."), detail)
+
+
+def run(inputs: Inputs) -> Report:
+    ellipsoid = common.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
+    layout = GEODETIC if ellipsoid else _FLAT
+    known, observations = inputs.points("stations", layout), _observations(inputs)
+    deflections, problems = read_deflections(inputs.lines("deflections"))
+    unknown = set(deflections) - {
+        name for each in observations for name in (each.station, each.target)
+    }
+    strays = [
+        _(
+            "No observation has the id {points}, so its deflection was not used.",
+            points=", ".join(sorted(unknown)),
+        )
+    ]
+    inputs.report_on("deflections", strays if unknown else (), problems)
+    with inputs.at("near"):
+        near = (
+            read_list(
+                f"P {inputs.text('near')}", layout, ReadOptions(separator="space")
+            ).points.coordinates[0]
+            if inputs.has("near")
+            else None
+        )
+
+    def solve() -> AdjustedPoint:
+        return adjust_point(
+            known,
+            observations,
+            ellipsoid,
+            deflections=deflections,
+            refraction=inputs.number("refraction"),
+            near=near,
+        )
+
+    point = solve()
+    if ellipsoid:
+        facts = common.position_facts(point.coordinates, point.cartesian)
+    else:
+        labels = (_("East"), _("North"), _("Up"))
+        facts = [
+            Fact(key, label, value, model.FINE_METRES)
+            for key, label, value in zip(layout.columns, labels, point.coordinates, strict=True)
+        ]
+    mirror = (
+        []
+        if point.alternative is None
+        else [
+            common.point_table(
+                PointList([point.name], point.alternative),
+                layout,
+                caption=_("Mirror solution"),
+                key="alternative",
+            )
+        ]
+    )
+    plan, side = _scene(known, observations, point, ellipsoid)
+    sections = [
+        Section(
+            "answer",
+            _("New point {point}", point=point.name),
+            lambda: [Facts(facts), plan, *mirror],
+        ),
+        Section(
+            "residuals",
+            _("Residuals"),
+            lambda: [_residuals(observations, point)],
+            folded=not point.suspects,
+        ),
+        Section("statistics", _("Statistics"), lambda: _statistics(point), folded=True),
+        Section("elevation", _("Elevation"), lambda: [side], folded=True),
+        common.procedure_section(
+            _(
+                "Starting values come from a search around the known points, which also finds "
+                "mirror solutions."
+            ),
+            _(
+                "North, east, up and an orientation for each set of directions are adjusted by "
+                "weighted least squares."
+            ),
+            _("Angles refer to the plumb line. Refraction lifts a sight by k·d/2R."),
+        ),
+        common.working_section(solve),
+    ]
+    found = PointList([point.name], point.coordinates)
+    export = Export(
+        found, layout, (lambda: found.coordinates) if ellipsoid in (GRS80, WGS84) else None
+    )
+    return Report(
+        sections,
+        point.warnings,
+        (),
+        _verdict(point, bool(inputs.problems or inputs.warnings)),
+        export,
+    )

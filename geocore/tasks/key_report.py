@@ -1,0 +1,379 @@
+"""The parts of a report that every fitted key has: verdict, parameters, residuals, statistics."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
+from geocore.errors import listing
+from geocore.estimation.key_quality import KeyQuality
+from geocore.estimation.least_squares import SIGNIFICANCE, ellipse_factor
+from geocore.estimation.similarity import PARAMETER_NAMES, KeyEstimate
+from geocore.i18n import N_, _
+from geocore.numerals import fixed
+from geocore.points import PointList
+from geocore.reports import charts, model
+from geocore.reports.model import (
+    Block,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Section,
+    Table,
+    Unit,
+    Verdict,
+)
+from geocore.tasks.form import Field
+from geocore.tasks.inputs import Inputs
+
+CHECK_FIELDS = [
+    Field(
+        "tolerance",
+        N_("Tolerance of a residual"),
+        "number",
+        default="0.05",
+        unit="m",
+        hint=N_(
+            "σ below holds for points with none of their own in columns named σP and σH. Empty "
+            "means equal weights."
+        ),
+    ),
+    Field("sigma_position", N_("σ of a position"), "number", unit="m", span=3),
+    Field("sigma_height", N_("σ of a height"), "number", unit="m", span=3),
+]
+_PARAMETER_UNITS = ("m", "m", "m", "″", "″", "″", "ppm")
+
+
+def with_typed_sigmas(points: PointList, inputs: Inputs) -> PointList:
+    typed = [
+        inputs.positive(key) if inputs.has(key) else np.nan
+        for key in ("sigma_position", "sigma_height")
+    ]
+    if np.isnan(typed).all():
+        return points
+    if np.isnan(typed).any() and np.isnan(points.sigmas[:, np.isnan(typed)]).all():
+        typed = [np.nanmax(typed)] * 2
+        inputs.warnings.append(_("Only one σ is given, so it holds for both position and height."))
+    return PointList(
+        points.ids,
+        points.coordinates,
+        np.where(np.isnan(points.sigmas), typed, points.sigmas),
+        points.extras,
+        points.lines,
+    )
+
+
+def common_ids(source: PointList, target: PointList) -> list[str]:
+    known = set(source.ids)
+    return [name for name in dict.fromkeys(target.ids) if name in known]
+
+
+def millimetres(metres: float) -> str:
+    return (
+        f"{metres * 1000:.{int(abs(metres) < 0.00095)}f} mm"
+        if abs(metres) < 10
+        else f"{metres:.1f} m"
+    )
+
+
+def key_verdict(
+    quality: KeyQuality, misses: Array, tolerance: float, doubts: bool, more: Sequence[str] = ()
+) -> Verdict:
+    """`misses` is the size of each point's residual, as the tolerance means it."""
+    sizes = np.where(quality.included, np.nan_to_num(misses), 0)
+    worst = int(sizes.argmax())
+    details = [
+        _(
+            "The largest residual is {miss}, at {point}; the tolerance is {tolerance}.",
+            miss=millimetres(sizes[worst]),
+            point=quality.ids[worst],
+            tolerance=millimetres(tolerance),
+        ),
+        *more,
+    ]
+    if not quality.freedom:
+        return Verdict(
+            "caution",
+            _("Nothing checks this key."),
+            _("It fits exactly, because no point is redundant. Add a common point."),
+        )
+    if not (quality.can_name_a_blunder or quality.suspects):
+        details.append(_("There are too few control points to single out a wrong one."))
+    if quality.suspects:
+        return Verdict(
+            "bad", _("Check {points} first.", points=listing(quality.suspects)), " ".join(details)
+        )
+    if sizes[worst] > tolerance:
+        return Verdict(
+            "bad", _("The control does not fit within the tolerance."), " ".join(details)
+        )
+    if doubts:
+        return Verdict("caution", _("The control fits, but read the notes."), " ".join(details))
+    return Verdict("good", _("The control fits."), " ".join(details))
+
+
+def key_facts(key: Helmert) -> Facts:
+    facts = [
+        Fact("form", _("Form"), "Molodensky-Badekas" if any(key.pivot) else "Bursa-Wolf"),
+        Fact("", _("Rotation convention"), _(CONVENTIONS[key.convention])),
+        Fact("", _("Rotation matrix"), _(MODELS[key.model])),
+        Fact("", _("Scale change"), key.scale_ppm / 10, Unit("mm/100 m", 3)),
+    ]
+    if key.mirrored:
+        facts.append(Fact("", _("Handedness"), _("The source's Y axis is reversed first")))
+    if any(key.pivot):
+        for title, centre in (
+            (_("Source centroid"), key.pivot),
+            (_("Target centroid"), np.add(key.pivot, key.translation)),
+        ):
+            facts += [
+                Fact("", f"{title} {axis}", value, model.FINE_METRES)
+                for axis, value in zip("XYZ", centre, strict=True)
+            ]
+    return Facts(facts)
+
+
+def parameter_table(key: Helmert, estimate: KeyEstimate | None = None) -> Table:
+    values = (*key.translation, *key.rotation, key.scale_ppm)
+    columns = [
+        Column(
+            "",
+            _("Parameter"),
+            [
+                f"{name} [{unit}]"
+                for name, unit in zip(PARAMETER_NAMES, _PARAMETER_UNITS, strict=True)
+            ],
+        ),
+        Column("", _("Value"), values, Unit("", 5)),
+    ]
+    if estimate and estimate.freedom:
+        verdicts = [
+            _("held fixed") if np.isnan(chance) else _("yes") if chance < SIGNIFICANCE else _("no")
+            for chance in estimate.probabilities
+        ]
+        columns += [
+            Column("", "σ", estimate.sigmas, Unit("", 5)),
+            Column("", _("Significant"), verdicts),
+        ]
+    return Table("", "", columns)
+
+
+def key_data(key: Helmert, estimate: KeyEstimate | None = None) -> dict[str, object]:
+    data: dict[str, object] = {
+        "translation": key.translation,
+        "rotation_arcsec": key.rotation,
+        "scale_ppm": key.scale_ppm,
+        "pivot": key.pivot,
+        "convention": key.convention,
+        "model": key.model,
+        "mirrored": key.mirrored,
+    }
+    if estimate and estimate.freedom:
+        data |= {
+            "sigmas": estimate.sigmas,
+            "covariance": estimate.covariance,
+            "probabilities": estimate.probabilities,
+        }
+    return data
+
+
+def residual_table(quality: KeyQuality, axes: Sequence[str]) -> Table:
+    suspects = set(quality.suspects)
+    states = [
+        _("suspect") if name in suspects else "" if used else _("left out")
+        for name, used in zip(quality.ids, quality.included, strict=True)
+    ]
+    columns = [
+        Column(f"d{axis}", f"d{axis}", values, model.MILLIMETRES)
+        for axis, values in zip(axes, quality.residuals.T, strict=False)
+    ]
+    position = Column("", _("Position"), np.hypot(*quality.residuals[:, :2].T), model.MILLIMETRES)
+    alerts = frozenset(row for row, name in enumerate(quality.ids) if name in suspects)
+    notes = [Column("", _("Note"), states)] if any(states) else []
+    return Table(
+        "residuals",
+        _("Given minus transformed"),
+        [Column("id", _("Point"), quality.ids), *columns, position, *notes],
+        alerts,
+    )
+
+
+def quality_data(quality: KeyQuality, axes: Sequence[str]) -> dict[str, object]:
+    def rows(included: bool) -> list[dict[str, object]]:
+        return [
+            {"id": name, **{f"d{axis}": value for axis, value in zip(axes, residual, strict=False)}}
+            for name, residual, used in zip(
+                quality.ids, quality.residuals.tolist(), quality.included, strict=True
+            )
+            if used == included
+        ]
+
+    statistics = {
+        "m0": quality.m0,
+        "weighted": quality.weighted,
+        "freedom": quality.freedom,
+        "global_probability": quality.global_probability,
+    }
+    statistics |= {f"m{axis}": value for axis, value in zip(axes, quality.rms, strict=False)}
+    return {
+        "residuals": rows(True),
+        "left_out": rows(False),
+        "suspects": quality.suspects,
+        "statistics": statistics,
+    }
+
+
+def _m0_unit(quality: KeyQuality) -> Unit:
+    return model.RATIO if quality.weighted else model.MILLIMETRES
+
+
+def _omissions(quality: KeyQuality) -> list[Block]:
+    omissions = quality.omissions
+    columns = [
+        Column("", _("Suspect"), quality.suspects),
+        Column(
+            "",
+            _("Its miss then"),
+            [float(np.sqrt(np.nansum(each.miss**2))) for each in omissions],
+            model.MILLIMETRES,
+        ),
+        Column("", _("m0 then"), [each.m0 for each in omissions], _m0_unit(quality)),
+        Column(
+            "",
+            _("Points move by up to"),
+            [each.largest_shift for each in omissions],
+            model.MILLIMETRES,
+        ),
+    ]
+    return (
+        [Table("", _("Leaving out each suspect, with those above it"), columns)]
+        if omissions
+        else []
+    )
+
+
+def residual_section(quality: KeyQuality, axes: Sequence[str]) -> Section:
+    return Section(
+        "residuals",
+        _("Residuals"),
+        lambda: [residual_table(quality, axes), *_omissions(quality)],
+        folded=not quality.suspects,
+    )
+
+
+def statistics_blocks(quality: KeyQuality, axes: Sequence[str]) -> list[Block]:
+    if not quality.weighted or np.isnan(quality.global_probability):
+        outcome = _("needs σ and redundancy")
+    else:
+        outcome = _("passed") if quality.global_probability >= SIGNIFICANCE else _("failed")
+        outcome += f" (p = {fixed(quality.global_probability, 3)})"
+    facts = [
+        Fact("", _("Unit standard deviation m0"), quality.m0, _m0_unit(quality)),
+        *(
+            Fact("", f"m{axis}", value, model.MILLIMETRES)
+            for axis, value in zip(axes, quality.rms, strict=False)
+        ),
+        Fact("", _("Degrees of freedom"), quality.freedom),
+        Fact("", _("Global test"), outcome),
+    ]
+    columns = [
+        Column("", _("Point"), quality.ids),
+        *(
+            Column("", f"r{axis}", values, model.RATIO)
+            for axis, values in zip(axes, quality.redundancy.T, strict=False)
+        ),
+        Column("", _("Chance if sound"), quality.outlier_probabilities, model.PERCENT),
+    ]
+    explanation = _(
+        "A redundancy number r is the share of a point's error that shows in its residual; under "
+        "0.3 the point is hardly checked. A point is a suspect when the chance that any sound one "
+        "would stand out so far is under 5 %."
+    )
+    return [
+        Facts(facts),
+        Table("", _("Redundancy and outlier test"), columns),
+        Paragraph(explanation),
+    ]
+
+
+def covariance_table(names: Sequence[str], covariance: Array) -> Table:
+    sigmas = np.sqrt(np.diag(covariance))
+    scale = np.where(sigmas > 0, sigmas, np.nan)
+    correlations = covariance / np.outer(scale, scale)
+    columns = [
+        Column("", name, values, model.RATIO)
+        for name, values in zip(names, correlations, strict=True)
+    ]
+    return Table(
+        "",
+        _("Correlations; times both σ, the covariances"),
+        [Column("", _("Parameter"), names), *columns],
+    )
+
+
+def residual_layers(
+    points: Array, quality: KeyQuality, everything: Array, flipped: bool
+) -> tuple[list[charts.Lines | charts.Marks], str]:
+    """The control with its residual vectors and their scale bar, and a caption for them."""
+    residuals = np.nan_to_num(quality.residuals[:, :2])
+    size = charts.extent_of(everything)
+    longest = max(float(np.linalg.norm(residuals, axis=1).max()), 1e-3)
+    factor = charts.round_down(0.24 * size / longest)
+    suspect = np.isin(quality.ids, quality.suspects)
+
+    def detail(row: int) -> str:
+        return _(
+            "Residual {first}, {second} mm",
+            first=fixed(residuals[row, 0] * 1000, 1),
+            second=fixed(residuals[row, 1] * 1000, 1),
+        )
+
+    control = charts.marks_of(
+        _("Control"),
+        points,
+        quality.ids,
+        np.flatnonzero(quality.included & ~suspect),
+        "ink",
+        "triangle",
+        detail,
+    )
+    suspects = charts.marks_of(
+        _("Suspect"), points, quality.ids, np.flatnonzero(suspect), "alert", "triangle", detail
+    )
+    vectors = charts.Lines(
+        _("Residual"), charts.arrows(points[:, :2], residuals * factor, 0.025 * size), "alert"
+    )
+    bar = charts.round_down(longest)
+    caption = _(
+        "Vectors are enlarged {factor} times; the bar is their scale.", factor=f"{factor:.10g}"
+    )
+    return [
+        control,
+        suspects,
+        vectors,
+        *charts.scale_bar(everything, bar * factor, millimetres(bar), flipped),
+    ], caption
+
+
+def ellipse_layer(
+    centres: Array, covariances: Array, freedom: float, room: float
+) -> tuple[charts.Lines, str]:
+    """95 % ellipses, enlarged until the largest reaches about `room`, and a caption for them."""
+    to_95 = ellipse_factor(freedom)
+    largest = to_95 * float(np.sqrt(np.linalg.eigvalsh(covariances).max(initial=0)))
+    if largest < 1e-5:
+        return charts.Lines("", []), ""
+    factor = charts.round_down(room / largest)
+    caption = _(
+        "Ellipses are enlarged {factor} times; the longest semi-axis is {size}.",
+        factor=f"{factor:.10g}",
+        size=millimetres(largest),
+    )
+    return charts.Lines(
+        _("95 % ellipse"),
+        charts.ellipses(centres, covariances, factor * to_95),
+        "accent",
+        dashed=True,
+    ), caption

@@ -1,0 +1,265 @@
+"""The local astronomical frame: polar and Cartesian, to and from CT, and the geodetic frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.arrays import Array, sincos, stack
+from geocore.formats.layouts import CARTESIAN, GEOCENTRIC, POLAR
+from geocore.formats.writing import Export
+from geocore.geocentric import geodetic_to_geocentric
+from geocore.i18n import N_, _
+from geocore.local_frames import (
+    deflection_of_vertical,
+    geocentric_to_local,
+    half_circle,
+    local_to_geocentric,
+    local_to_polar,
+    polar_to_local,
+    rotate_local,
+)
+from geocore.reports import charts, model
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
+from geocore.tasks import common
+from geocore.tasks.form import Field, Group, Task, when
+from geocore.tasks.inputs import Inputs
+
+# Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
+_POLAR = """\
+id A[gon] D z[gon]
+P1 43.2651 1503.996 99.4043
+P2 171.1571 2074.261 127.3827
+P3 317.4824 854.953 79.0503"""
+_LOCAL = """\
+P1 1330.192 1073.217 125.971
+P2 1022.638 711.290 -1027.055
+P3 677.459 -256.366 836.008"""
+_GEOCENTRIC = """\
+U1 3927701.482 1528759.568 4771295.968
+U5 3927854.323 1530164.950 4770815.059"""
+
+_LAYOUTS = {"polar": POLAR, "local": CARTESIAN, "ct": GEOCENTRIC}
+_GIVEN = {
+    "polar": N_("Polar A, D, z in LA"),
+    "local": N_("X, Y, Z in LA"),
+    "ct": N_("X, Y, Z in CT"),
+}
+# No real plumb line leans this far from the normal, in arcseconds.
+_LARGEST_DEFLECTION = 120
+_MOST_RAYS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class _Station:
+    geocentric: Array
+    astronomical: tuple[float, float]
+    geodetic: tuple[float, float]
+
+
+def _station(inputs: Inputs) -> _Station | None:
+    if inputs.choice("given") != "ct" and not any(
+        inputs.has(key) for key in ("lat", "lon", "astro_lat", "astro_lon")
+    ):
+        return None
+    mark = common.geodetic_point(inputs)
+    plumb = inputs.latitude("astro_lat"), inputs.longitude("astro_lon")
+    return _Station(
+        geodetic_to_geocentric(mark, common.chosen_ellipsoid(inputs)), plumb, (mark[0], mark[1])
+    )
+
+
+def _forms(given: str, values: Array, station: _Station | None) -> dict[str, Array]:
+    """The points in every form that the inputs allow."""
+    if given == "ct":
+        assert station
+        local = geocentric_to_local(values, station.geocentric, *station.astronomical)
+    else:
+        local = polar_to_local(values) if given == "polar" else values
+    forms = {"local": local, "polar": values if given == "polar" else local_to_polar(local)}
+    if station:
+        forms["ct"] = (
+            values
+            if given == "ct"
+            else local_to_geocentric(local, station.geocentric, *station.astronomical)
+        )
+        forms["geodetic"] = rotate_local(local, station.astronomical, station.geodetic)
+    return forms
+
+
+def _plan(ids: tuple[str, ...], local: Array) -> Chart:
+    places = local[:, 1::-1]
+    ends = places[charts.thinned(np.arange(len(ids)), _MOST_RAYS)]
+    layers: list[Lines | Marks] = [
+        Lines("", [charts.joined(np.stack([np.zeros_like(ends), ends], axis=1))], "muted"),
+        Marks("", np.zeros((1, 2)), [_("Station")], "ink", "triangle"),
+        charts.marks_of("", places, ids, detail=lambda row: f"Z {local[row, 2]:.3f} m"),
+    ]
+    return Chart(_("Plan"), _("Y, east [m]"), _("X, north [m]"), layers)
+
+
+def _sky(ids: tuple[str, ...], polar: Array) -> Chart:
+    places = polar[:, 2:] * stack(*sincos(polar[:, 0]))
+    reach = max(90.0, 30 * np.ceil(polar[:, 2].max() / 30))
+    rings = [charts.circle(radius) for radius in np.arange(30, reach + 1, 30) if radius != 90]
+    compass = reach * np.array([[0, 1.0], [1, 0], [0, -1], [-1, 0]])
+    layers: list[Lines | Marks] = [
+        Lines(
+            _("Zenith angle, every 30°"),
+            [*rings, compass[::2], compass[1::2]],
+            "muted",
+            dashed=True,
+        ),
+        Lines(_("Horizon"), [charts.circle(90)]),
+        Marks("", compass, _("N E S W").split(), "ink", "none"),
+        charts.marks_of(
+            "", places, ids, detail=lambda row: f"A {polar[row, 0]:.4f}°, z {polar[row, 2]:.4f}°"
+        ),
+    ]
+    return Chart(_("Sky plot"), _("z towards the east [°]"), _("z towards the north [°]"), layers)
+
+
+def _geodetic_frame(
+    ids: tuple[str, ...], forms: dict[str, Array], deflection: Array
+) -> list[Block]:
+    polar = local_to_polar(
+        np.where(forms["geodetic"].any(axis=1, keepdims=True), forms["geodetic"], [1, 0, 0])
+    )
+    change = half_circle(polar - forms["polar"])
+    columns = [
+        Column("id", _("Point"), ids),
+        *(
+            Column(axis, axis, values, model.METRES)
+            for axis, values in zip("XYZ", forms["geodetic"].T, strict=True)
+        ),
+        Column("A", "A", polar[:, 0], model.AZIMUTH),
+        Column("z", "z", polar[:, 2], model.ANGLE),
+        Column("laplace", _("Laplace correction"), change[:, 0], Unit("″", 2, 3600)),
+        Column("zenith_correction", _("Zenith correction"), change[:, 2], Unit("″", 2, 3600)),
+    ]
+    facts = [
+        Fact(f"{key}_arcsec", label, value, Unit("″", 3))
+        for key, label, value in zip(("xi", "eta"), "ξη", deflection, strict=True)
+    ]
+    return [
+        Facts(facts, _("Deflection of the vertical")),
+        Table("geodetic_frame", _("Referred to the normal"), columns),
+    ]
+
+
+def _run(inputs: Inputs) -> Report:
+    given = inputs.choice("given")
+    points, station = inputs.points(given, _LAYOUTS[given]), _station(inputs)
+    forms = common.for_each(points, lambda values: _forms(given, values, station), given)
+
+    def table(form: str, key: str) -> Table:
+        return common.point_table(
+            points.with_coordinates(forms[form]), _LAYOUTS[form], caption=_(_GIVEN[form]), key=key
+        )
+
+    wanted = "polar" if given == "local" else "local"
+    others = [form for form in _LAYOUTS if form in forms and form not in (given, wanted)]
+    tables = [table(wanted, "points"), *(table(form, form) for form in others)]
+    sections = [
+        Section(
+            "answer",
+            _("Result"),
+            lambda: [*tables, _plan(points.ids, forms["local"]), _sky(points.ids, forms["polar"])],
+        )
+    ]
+    warnings = []
+    if station:
+        deflection = deflection_of_vertical(station.astronomical, station.geodetic)
+        sections.append(
+            Section(
+                "geodetic",
+                _("The local geodetic frame"),
+                lambda: _geodetic_frame(points.ids, forms, deflection),
+                folded=True,
+            )
+        )
+        if np.abs(deflection).max() > _LARGEST_DEFLECTION:
+            warnings.append(
+                _(
+                    "Φ, Λ lie {angle}″ from φ, λ, and a real plumb line leans by seconds. Check "
+                    "the station.",
+                    angle=f"{np.hypot(*deflection):.0f}",
+                )
+            )
+
+    def working() -> None:
+        _forms(given, points.coordinates[:1], _station(inputs))
+        if station:
+            deflection_of_vertical(station.astronomical, station.geodetic)
+
+    sections += [
+        common.procedure_section(
+            _("LA is left-handed: X north, Y east, Z up the plumb line."),
+            _("CT follows from the station's position and a rotation by its astronomical Φ and Λ."),
+            _(
+                "Rotating on to the normal at φ, λ gives the Laplace and zenith corrections "
+                "exactly."
+            ),
+        ),
+        common.working_section(working, points.ids[0]),
+    ]
+    exported = "ct" if inputs.flag("export_ct") and "ct" in forms else wanted
+    return Report(
+        sections,
+        warnings,
+        export=Export(points.with_coordinates(forms[exported]), _LAYOUTS[exported]),
+    )
+
+
+TASK = Task(
+    N_("Local astronomical frame"),
+    N_(
+        "Polar and Cartesian coordinates at a station (LA), and their tie to the terrestrial "
+        "system (CT)."
+    ),
+    [
+        Group(
+            "",
+            [
+                Field("given", N_("Given"), "choice", default="polar", choices=_GIVEN),
+                Field(
+                    "polar",
+                    N_("Points"),
+                    "points",
+                    _POLAR,
+                    hint=N_("id, azimuth A, slope distance D, zenith angle z"),
+                    shown=when("given", "polar"),
+                ),
+                Field(
+                    "local",
+                    N_("Points"),
+                    "points",
+                    _LOCAL,
+                    hint=N_("id, X north, Y east, Z up"),
+                    shown=when("given", "local"),
+                ),
+                Field(
+                    "ct",
+                    N_("Points"),
+                    "points",
+                    _GEOCENTRIC,
+                    hint="id X Y Z",
+                    shown=when("given", "ct"),
+                ),
+            ],
+        ),
+        Group(
+            N_("Station, needed only for CT"),
+            [
+                Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
+                Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+                *common.geodetic_fields("", ("48°44′00″", "21°15′00″", "260")),
+                Field("export_ct", N_("Copy and download in CT"), "flag"),
+            ],
+        ),
+        common.ellipsoid_group(),
+    ],
+    _run,
+    example=N_("Sedlák's example 1"),
+    examples={N_("Sedlák's example 2"): {"given": "local"}},
+)

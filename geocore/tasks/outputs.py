@@ -1,0 +1,86 @@
+"""What can be taken away from any task: exports, its own files, and the protocol."""
+
+from dataclasses import dataclass, replace
+
+from geocore.angles import ANGLE_UNITS
+from geocore.errors import GeocoreError
+from geocore.formats.writing import FORMATS, write_export
+from geocore.i18n import _
+from geocore.reports import html
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from geocore.tasks.common import point_table
+from geocore.tasks.form import ANGLES, PROTOCOL_GROUP
+from geocore.tasks.inputs import Inputs, split_ids
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+
+def _inputs_section(inputs: Inputs) -> Section:
+    facts, tables = [], []
+    for group, field in inputs.task.shown_fields(inputs.values):
+        label, text = field.title(inputs.values), inputs.text(field.key)
+        if (
+            group is PROTOCOL_GROUP
+            or field.kind in ("slider", "locate")
+            or not inputs.has(field.key)
+        ):
+            continue
+        if field.key in inputs.lists:
+            reading, layout = inputs.lists[field.key]
+            tables.append(point_table(reading.points, layout, caption=label, key=""))
+        elif field.kind == "lines":
+            tables.append(Table("", "", [Column("", label, inputs.lines(field.key).splitlines())]))
+        elif field.kind == "switches":
+            facts.append(Fact("", _("Left out"), ", ".join(split_ids(text))))
+        else:
+            shown = _(field.choices.get(text, "")) or (
+                _("Yes") if field.kind == "flag" else f"{text} {field.unit}"
+            )
+            facts.append(Fact("", f"{_(group.title)}: {label}" if group.title else label, shown))
+    if any(field.kind == "angle" for _group, field in inputs.task.shown_fields(inputs.values)):
+        facts.append(Fact("", _("Angles with no mark"), _(ANGLE_UNITS[inputs.values[ANGLES]])))
+    blocks: list[Block] = [Facts(facts), *tables] if facts else [*tables]
+    return Section("inputs", _("Inputs"), lambda: blocks)
+
+
+def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
+    """Each name that `make_file` accepts for this report, with its title."""
+    titles = {
+        name: _(FORMATS[name].title) for name in (report.export.formats() if report.export else ())
+    }
+    return titles | {name: _(inputs.task.downloads[name].title) for name in report.files}
+
+
+def make_file(
+    name: str, route: str, inputs: Inputs, report: Report, with_working: bool = False
+) -> File:
+    angle_unit = inputs.values[ANGLES]
+    if name == "protocol":
+        heading = [
+            (field.title(inputs.values), inputs.text(field.key)) for field in PROTOCOL_GROUP.fields
+        ]
+        page = html.protocol(
+            _(inputs.task.title), report, _inputs_section(inputs), angle_unit, heading, with_working
+        )
+        return File(f"{route}-protocol.html", page.encode(errors="replace"))
+    if name in report.files:
+        return File(
+            inputs.task.downloads[name].file_name, report.files[name]().encode(errors="replace")
+        )
+    if report.export is None or name not in FORMATS:
+        choices = ", ".join([*download_titles(inputs, report), "protocol"])
+        raise GeocoreError(
+            _(
+                "These points cannot be written as “{format}”. Choose from: {choices}.",
+                format=name,
+                choices=choices,
+            )
+        )
+    return File(
+        f"{route}.{FORMATS[name].extension}",
+        write_export(replace(report.export, angle_unit=angle_unit), name),
+    )

@@ -1,0 +1,187 @@
+"""Polar motion: CT to IT and back, for positions and for astronomical directions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.angles import ARCSECOND
+from geocore.arrays import Array, stack
+from geocore.ellipsoid import GRS80
+from geocore.formats.layouts import GEOCENTRIC
+from geocore.formats.writing import Export
+from geocore.geocentric import geodetic_of
+from geocore.i18n import N_, _
+from geocore.local_frames import half_circle, local_axes
+from geocore.points import PointList
+from geocore.polar_motion import PolarMotion
+from geocore.reports import charts, model
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
+from geocore.tasks import common
+from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.form import Field, Group, Task
+from geocore.tasks.inputs import Inputs
+
+_MOST_ARROWS = 30
+
+
+def _pole_chart(motion: PolarMotion) -> Chart:
+    pole = np.array([[motion.xp, -motion.yp]])
+    reach = max(0.5, float(np.linalg.norm(pole)) * 1.1)
+    metres = f"{float(np.linalg.norm(pole)) * ARCSECOND * GRS80.b:.2f}"
+    layers: list[Lines | Marks] = [
+        Lines("", [charts.circle(reach)], "muted", dashed=True),
+        Lines("", charts.arrows(np.zeros((1, 2)), pole, 0.08 * reach), "accent"),
+        Marks("", np.zeros((1, 2)), ["CT"], "ink", "triangle"),
+        Marks("", pole, ["IT"]),
+    ]
+    caption = _(
+        "Seen from above, the instantaneous pole is {distance} m from the conventional one.",
+        distance=metres,
+    )
+    return Chart(
+        _("The pole's offset"),
+        _("Towards Greenwich, xp [″]"),
+        _("Towards 90° E, −yp [″]"),
+        layers,
+        caption=caption,
+    )
+
+
+def _shift_chart(points: PointList, shifts: Array) -> Chart:
+    rows = charts.thinned(np.arange(len(points)), _MOST_ARROWS)
+    lat, lon, _h = geodetic_of(points.coordinates[rows], GRS80).T
+    level = np.einsum("ni,nij->nj", shifts[rows], local_axes(lat, lon))[:, 1::-1]
+    reach = max(float(np.linalg.norm(level, axis=1).max()), 0.01)
+    layers: list[Lines | Marks] = [
+        Lines("", [charts.circle(1.1 * reach)], "muted", dashed=True),
+        Lines("", charts.arrows(np.zeros_like(level), level, 0.08 * reach), "accent"),
+        Marks("", level, [points.ids[row] for row in rows]),
+    ]
+    return Chart(_("The shift that it causes"), _("East [m]"), _("North [m]"), layers)
+
+
+def _direction_facts(given: Array, found: Array) -> Facts:
+    names = (
+        ("astro_lat", "Φ", model.COORDINATE_ANGLE),
+        ("astro_lon", "Λ", model.COORDINATE_ANGLE),
+        ("azimuth", "A", model.Unit("", 0, angle=True, wrap=True)),
+    )
+    values = [
+        Fact(key, label, value, unit)
+        for (key, label, unit), value in zip(names, found, strict=True)
+    ]
+    changes = [
+        Fact(f"d_{key}", f"Δ{label}", change, model.ARCSECONDS)
+        for (key, label, _unit), change in zip(names, half_circle(found - given), strict=True)
+    ]
+    return Facts([*values, *changes], _("Astronomical direction"))
+
+
+def _run(inputs: Inputs) -> Report:
+    motion, to_it = PolarMotion(*inputs.numbers("xp", "yp")), inputs.choice("to") == "it"
+    move = motion.to_instantaneous if to_it else motion.to_conventional
+    turn = motion.directions_to_instantaneous if to_it else motion.directions_to_conventional
+    listed, aimed = (
+        inputs.choice("entry") == "list",
+        any(inputs.has(key) for key in ("astro_lat", "astro_lon")),
+    )
+    blocks: list[Block] = []
+    figures, export, points, direction = [_pole_chart(motion)], None, None, None
+    if listed or not aimed or any(inputs.has(axis) for axis in "xyz"):
+        points = (
+            inputs.points("points", GEOCENTRIC)
+            if listed
+            else PointList(["P"], common.xyz_point(inputs))
+        )
+        result = points.with_coordinates(move(points.coordinates))
+        shifts = result.coordinates - points.coordinates
+        changes = [
+            Column(f"d{axis}", f"Δ{axis}", values, model.FINE_METRES)
+            for axis, values in zip("XYZ", shifts.T, strict=True)
+        ]
+        table = common.point_table(result, GEOCENTRIC, changes)
+        one = [
+            Fact(column.key, column.label, column.take(range(1))[0], model.FINE_METRES)
+            for column in table.columns[1:7]
+        ]
+        blocks.append(table if listed else Facts(one, _("Position")))
+        figures.append(_shift_chart(points, shifts))
+        export = Export(result, GEOCENTRIC)
+    if aimed:
+        direction = stack(
+            inputs.latitude("astro_lat"), inputs.longitude("astro_lon"), inputs.angle("azimuth")
+        )
+        blocks.append(_direction_facts(direction, turn(direction)))
+
+    def working() -> None:
+        if points:
+            move(points.coordinates[:1])
+        if direction is not None:
+            turn(direction)
+
+    sections = [
+        Section(
+            "answer",
+            _("In the instantaneous system, IT") if to_it else _("In the conventional system, CT"),
+            lambda: blocks,
+        ),
+        Section("figures", _("Pictures"), lambda: figures),
+        common.procedure_section(
+            _("IT = R₁(yp)·R₂(xp)·CT, with the full matrices."),
+            _(
+                "Φ, Λ and the azimuth follow by rotating the plumb line and the sight, with no "
+                "first-order shortcut."
+            ),
+        ),
+        common.working_section(working, points.ids[0] if points and listed else ""),
+    ]
+    return Report(sections, export=export)
+
+
+TASK = Task(
+    N_("Polar motion"),
+    N_("Between the conventional (CT) and the instantaneous (IT) terrestrial system."),
+    [
+        Group(
+            N_("The pole, from the IERS"),
+            [
+                Field("xp", "xp", "number", "0.1834", unit="″", span=2),
+                Field("yp", "yp", "number", "0.3837", unit="″", span=2),
+                Field(
+                    "to",
+                    N_("Direction"),
+                    "choice",
+                    default="it",
+                    choices={"it": "CT → IT", "ct": "IT → CT"},
+                    span=2,
+                ),
+            ],
+        ),
+        Group(
+            N_("Position"),
+            [
+                replace(ENTRY, span=6),
+                *common.xyz_fields("", ("3925572.514", "1523867.307", "4774932.710"), ONE_POINT),
+                Field(
+                    "points",
+                    N_("Points"),
+                    "points",
+                    "H1 3925572.514 1523867.307 4774932.710\nEquator 6378137 0 0\nPole 0 0 "
+                    "6356752.314",
+                    hint="id X Y Z",
+                    shown=A_LIST,
+                ),
+            ],
+        ),
+        Group(
+            N_("Astronomical direction"),
+            [
+                Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
+                Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+                Field("azimuth", N_("Azimuth"), "angle", "38°56′19″", "0", span=3),
+            ],
+        ),
+    ],
+    _run,
+)

@@ -1,0 +1,70 @@
+"""Plans and elevations of sights, in the horizon of one station."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.ellipsoid import Ellipsoid
+from geocore.estimation.ellipses import Uncertainty
+from geocore.geocentric import geodetic_to_geocentric
+from geocore.i18n import _
+from geocore.local_frames import local_axes
+from geocore.reports import charts
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.tasks.key_report import ellipse_layer
+
+
+def in_horizon(geocentric: Array, station: Array, ellipsoid: Ellipsoid) -> Array:
+    """East, north and up from a geodetic station."""
+    local = (geocentric - geodetic_to_geocentric(station, ellipsoid)) @ local_axes(
+        station[0], station[1]
+    )
+    return local[..., [1, 0, 2]]
+
+
+def sight_plan(
+    known: Array,
+    known_ids: Sequence[str],
+    new: Array,
+    new_id: str,
+    sights: Sequence[Array],
+    uncertainty: Uncertainty | None = None,
+    more: Sequence[Lines | Marks] = (),
+    freedom: float = np.inf,
+) -> Chart:
+    """All places are east, north, up."""
+    layers: list[Lines | Marks] = [
+        Lines(_("Sight"), [sight[:, :2] for sight in sights], "accent"),
+        *more,
+        charts.marks_of(_("Known point"), known, known_ids, role="ink", marker="triangle"),
+        Marks(_("New point"), new[None, :2], [new_id]),
+    ]
+    caption = ""
+    if uncertainty is not None:
+        room = 0.15 * charts.extent_of(np.vstack([known, new]))
+        ellipse, caption = ellipse_layer(
+            new[None, :2], uncertainty.covariance[None, 1::-1, 1::-1], freedom, room
+        )
+        layers.append(ellipse)
+    return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers, caption=caption)
+
+
+def elevation(
+    known: Array, known_ids: Sequence[str], new: Array, new_id: str, sights: Sequence[Array]
+) -> Chart:
+    """Seen from the side that spreads the points most."""
+    places = np.vstack([known, new])[:, :2]
+    along = np.linalg.svd(places - places.mean(axis=0))[2][0]
+    along = along * (1 if along[0] >= 0 else -1)
+
+    def seen(points: Array) -> Array:
+        return np.column_stack([(points[:, :2] - places[0]) @ along, points[:, 2]])
+
+    layers: list[Lines | Marks] = [
+        Lines("", [seen(sight) for sight in sights], "accent"),
+        charts.marks_of("", seen(known), known_ids, role="ink", marker="triangle"),
+        Marks("", seen(new[None]), [new_id]),
+    ]
+    label = _("Along the azimuth {azimuth}° [m]", azimuth=f"{np.degrees(np.arctan2(*along)):.0f}")
+    return Chart(_("Elevation"), label, _("Up [m]"), layers, aspect=None)
