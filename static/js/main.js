@@ -1,0 +1,95 @@
+// Wires the page's buttons and events to the modules that do the work.
+import { focusField, watchForm } from "./form.js";
+import { followRoute, openExample, openProjectFile, showWorkList } from "./navigation.js";
+import { notify } from "./notices.js";
+import { keepOffline, showOfflineState } from "./offline.js";
+import { setPan, useTool } from "./plots.js";
+import { t, watchSettings } from "./settings.js";
+import { copyText, readFile, saveFile } from "./transfer.js";
+import { ask, changeView, currentWork, edit, refresh, startEngine } from "./workbench.js";
+
+const byId = (id) => document.getElementById(id);
+
+/** For changes that replace a whole list, which the text box's own undo does not cover. */
+function replaceList(changes, message, lasting = false) {
+  const work = currentWork();
+  const before = Object.fromEntries(Object.keys(changes).map((key) => [key, work.values[key] ?? ""]));
+  edit(changes);
+  notify(message, { lasting, action: { title: t("Undo"), run: () => work === currentWork() && edit(before) } });
+}
+
+async function download(name) {
+  const file = await ask({ type: "download", name }, t("Writing the file…"));
+  if (file) saveFile(file);
+}
+
+function locate() {
+  const work = currentWork();
+  const found = ({ coords }) => {
+    const [lat, lon] = [coords.latitude, coords.longitude].map((degrees) => `${degrees.toFixed(7)}°`);
+    // The altitude is left out: phones disagree on whether it is above the ellipsoid or the sea.
+    const position = { entry: "point", source: "wgs84", lat, lon, h: "", device: `${lat}|${lon}|${Math.ceil(coords.accuracy)}` };
+    if (work === currentWork()) replaceList(position, t("The device's position was filled in."));
+  };
+  const failed = (error) => notify(t("The device gave no position ({cause}). Allow location for this page, or type the point.", { cause: error.message }), { error: true });
+  notify(t("Looking for the device's position…"));
+  navigator.geolocation.getCurrentPosition(found, failed, { enableHighAccuracy: true, timeout: 60_000 });
+}
+
+const actions = {
+  example: ({ dataset }) => openExample(Number(dataset.number)),
+  choose: ({ dataset }) => document.querySelector(`[data-upload="${dataset.field}"]`).click(),
+  clear: ({ dataset: { field } }) => replaceList({ [field]: "", [`${field}.file`]: "", [`${field}.encoding`]: "", [`${field}.columns`]: "" }, t("The list was cleared.")),
+  download: ({ dataset }) => download(dataset.name),
+  copy: () => copyText(ask({ type: "copy" }).then((reply) => reply?.text ?? null), t("The points were copied.")),
+  link() {
+    const instead = { action: { title: t("Save project"), run: () => download("project") } };
+    const link = ask({ type: "link" }, undefined, instead).then((reply) => reply && new URL(reply.text, location.href).href);
+    return copyText(link, t("The link was copied. It holds the whole calculation."));
+  },
+  locate,
+  page: ({ dataset }) => changeView("pages", dataset.table, Number(dataset.page)),
+  tool: useTool,
+  pan: (control) => setPan(control, control.getAttribute("aria-pressed") !== "true"),
+  goto: ({ dataset }) => focusField(dataset.field),
+  jump: ({ dataset }) => byId(dataset.target).scrollIntoView(),
+  work: showWorkList,
+  settings: () => byId("settings").showModal(),
+  close: (control) => control.closest("dialog").close(),
+  chooseProject: () => byId("project-file").click(),
+};
+
+function closeMenus(except) {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu === except;
+}
+
+document.addEventListener("click", ({ target }) => {
+  const control = target.closest("[data-action]");
+  closeMenus(control ? null : target.closest(".menu"));
+  if (control) actions[control.dataset.action](control);
+});
+document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
+byId("result").addEventListener("toggle", ({ target }) => target.dataset.fold && changeView("folds", target.dataset.fold, target.open), true);
+byId("project-file").onchange = ({ target }) => target.files.length && openProjectFile(target.files[0]).finally(() => (target.value = ""));
+
+watchForm({
+  onEdit: edit,
+  async onFile(field, file) {
+    const work = currentWork();
+    const content = await readFile(file);
+    const reply = content !== null && (await ask({ type: "upload", field, name: file.name, content }, t("Reading the file…")));
+    if (!reply || work !== currentWork()) return;
+    replaceList(reply.changes, [t("{name} was opened.", { name: file.name }), ...reply.notes].join(" "), reply.notes.length > 0);
+  },
+  async onRecode(field, encoding) {
+    edit((await ask({ type: "recode", field, encoding }))?.changes ?? {});
+  },
+});
+watchSettings(() => {
+  showOfflineState();
+  refresh();
+});
+addEventListener("hashchange", followRoute);
+addEventListener("geocore-ready", keepOffline, { once: true });
+startEngine();
+followRoute();

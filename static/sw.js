@@ -1,0 +1,74 @@
+// The service worker. The build puts FILES, every path with its SHA-256, above this line, so any
+// change to the site makes this a new worker.
+//
+// A file is stored under its path and hash. Versions therefore share what did not change, and a
+// download that was cut off goes on from the files it had finished.
+
+const CACHE = `geocore:${registration.scope}`;
+const AT_ONCE = 6;
+const keyOf = (path) => new URL(`${path}?sha256=${FILES[path]}`, registration.scope).href;
+
+async function download(cache, path) {
+  // The first try may take what the page has just fetched; the hash decides whether it is current.
+  for (const mode of ["force-cache", "reload"]) {
+    const response = await fetch(new URL(path, registration.scope), { cache: mode });
+    const content = await response.arrayBuffer();
+    const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", content));
+    if (Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("") === FILES[path]) {
+      return cache.put(keyOf(path), new Response(content, { headers: { "Content-Type": response.headers.get("Content-Type") ?? "" } }));
+    }
+  }
+  throw new Error(`${path} is not the file that this version was built with`);
+}
+
+async function fetchMissing() {
+  const cache = await caches.open(CACHE);
+  const stored = new Set((await cache.keys()).map((request) => request.url));
+  const missing = Object.keys(FILES).filter((path) => !stored.has(keyOf(path)));
+  const failures = [];
+  await Promise.all(Array.from({ length: AT_ONCE }, async () => {
+    while (missing.length) await download(cache, missing.pop()).catch((error) => failures.push(error));
+  }));
+  if (failures.length) throw failures[0];
+}
+
+/** Not while another tab may still run the old version, or a newer one is being fetched. */
+async function dropOldFiles() {
+  if (registration.installing || registration.waiting || (await clients.matchAll()).length > 1) return;
+  const cache = await caches.open(CACHE);
+  const current = new Set(Object.keys(FILES).map(keyOf));
+  const retired = await cache.match(RETIRED).then((response) => response?.json());
+  for (const key of retired ?? []) if (!current.has(key)) await cache.delete(key);
+  await cache.delete(RETIRED);
+}
+
+// What was in the cache when this version took over. Later files may belong to an unfinished update.
+const RETIRED = new URL("retired.json", registration.scope).href;
+
+async function takeOver() {
+  const cache = await caches.open(CACHE);
+  await cache.put(RETIRED, Response.json((await cache.keys()).map((request) => request.url)));
+  await clients.claim();
+}
+
+addEventListener("install", (event) => event.waitUntil(fetchMissing()));
+addEventListener("activate", (event) => event.waitUntil(takeOver()));
+
+addEventListener("message", (event) => {
+  if (event.data === "take-over") skipWaiting();
+  if (event.data === "complete") {
+    const answer = (complete) => event.ports[0].postMessage(complete);
+    event.waitUntil(fetchMissing().then(dropOldFiles).then(() => answer(true), () => answer(false)));
+  }
+});
+
+addEventListener("fetch", (event) => {
+  const { origin, pathname } = new URL(event.request.url);
+  if (event.request.method !== "GET" || !(origin + pathname).startsWith(registration.scope)) return;
+  const path = (origin + pathname).slice(registration.scope.length) || "index.html";
+  event.respondWith(
+    caches.open(CACHE)
+      .then((cache) => (path in FILES ? cache.match(keyOf(path)) : cache.match(event.request, { ignoreSearch: true })))
+      .then((response) => response ?? fetch(event.request)),
+  );
+});

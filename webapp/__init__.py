@@ -1,0 +1,1 @@
+"""The page: Panel and Bokeh, run by Pyodide in a web worker."""

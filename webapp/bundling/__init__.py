@@ -1,0 +1,1 @@
+"""Builds the static site. It runs on the host with the standard library alone."""

@@ -1,0 +1,143 @@
+"""Assembles the site. The same sources always give the same bytes."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+from webapp.bundling import pins
+from webapp.bundling.bundles import Files, make_bundles, read_tree
+from webapp.bundling.downloads import BuildError, sha256
+from webapp.bundling.libraries import SCRIPTS, STYLES, prepare_libraries, run_in_pyodide
+
+WEBAPP = Path(__file__).parent.parent
+GEOCORE = WEBAPP.parent / "geocore"
+# A wheel carries these inside the package; a checkout has them at its root.
+_INSTALLED = (WEBAPP / "static").is_dir()
+STATIC = WEBAPP / "static" if _INSTALLED else WEBAPP.parent / "static"
+OWN_LICENCE = STATIC / "LICENSE" if _INSTALLED else WEBAPP.parent / "LICENSE"
+
+_WORKER = "sw.js"
+_MARK = b"const FILES = "
+
+
+def _stage_app(into: Path) -> None:
+    hosts_only = shutil.ignore_patterns(
+        "__pycache__", "*.mo", "cli", "__main__.py", "bundling", "static", ".*"
+    )
+    for package in (GEOCORE, WEBAPP):
+        shutil.copytree(
+            package, into / package.name, ignore=hosts_only, copy_function=shutil.copyfile
+        )
+
+
+def _licences(libraries: Path) -> bytes:
+    parts = {
+        "geocore": OWN_LICENCE.read_bytes(),
+        "Grids and outlines": (GEOCORE / "datums/data/NOTICE.md").read_bytes(),
+    }
+    parts["Pyodide and Python"] = (Path(__file__).parent / "runtime-notice.txt").read_bytes()
+    parts |= read_tree(libraries / "licences")
+    return b"\xef\xbb\xbf" + b"".join(
+        f"\n{'=' * 78}\n{name}\n{'=' * 78}\n\n".encode() + text for name, text in parts.items()
+    )
+
+
+def _vendor_files(libraries: Path) -> tuple[Files, dict[str, object]]:
+    """Under names that carry their versions, so that no cache can mix two of them."""
+    versions = {pin.name: pin.version for pin in pins.WHEELS}
+    runtime = f"vendor/pyodide-{pins.PYODIDE.version}"
+    files = {
+        f"{runtime}/{name}": content
+        for name, content in read_tree(libraries / "runtime").items()
+        if name != "python_stdlib.zip"
+    }
+    # No package is ever installed by name, so the list of them is dead weight.
+    lock = json.loads(files[f"{runtime}/pyodide-lock.json"]) | {"packages": {}}
+    files[f"{runtime}/pyodide-lock.json"] = json.dumps(lock).encode()
+    files |= {
+        f"vendor/panel-{versions['panel']}/{path}": (
+            libraries / "packages/panel" / path
+        ).read_bytes()
+        for path in STYLES
+    }
+    scripts = []
+    for script in SCRIPTS:
+        package = script.partition("/")[0]
+        scripts.append(f"vendor/{package}-{versions[package]}/{Path(script).name}")
+        files[scripts[-1]] = (libraries / "scripts" / script).read_bytes()
+    return files, {
+        "RUNTIME": runtime,
+        "WASM_BYTES": len(files[f"{runtime}/pyodide.asm.wasm"]),
+        "SCRIPTS": scripts,
+    }
+
+
+def site_files(pyodide_dist: Path | None) -> Files:
+    libraries = prepare_libraries(pyodide_dist)
+    print("Rehearsing the app in Pyodide", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        app, drawn = Path(scratch) / "app", Path(scratch) / "drawn"
+        _stage_app(app)
+        drawn.mkdir()
+        run_in_pyodide(libraries, "compile_tree.py", app)
+        run_in_pyodide(libraries, "rehearse.py", libraries / "packages", app, STATIC, drawn)
+        ahead = read_tree(drawn)
+        app_files = {
+            path: content for path, content in read_tree(app).items() if not path.endswith(".po")
+        }
+    rehearsal = json.loads(ahead.pop("rehearsal.json"))
+    vendor, constants = _vendor_files(libraries)
+    files = {
+        path: content
+        for path, content in read_tree(STATIC).items()
+        if path != "LICENSE" and not Path(path).name.startswith(".")
+    }
+    files |= (
+        ahead
+        | vendor
+        | {
+            "licences.txt": _licences(libraries),
+            "report.css": app_files["geocore/reports/templates/report.css"],
+        }
+    )
+    bundles = {}
+    for name, content in make_bundles(
+        libraries, app_files, rehearsal["first"], rehearsal["later"]
+    ).items():
+        # Not .gz, which some hosts would unpack on the way.
+        path = f"python/{name}-{sha256(content)[:10]}.bin"
+        files[path], bundles[name] = content, {"path": path, "bytes": len(content)}
+    constants |= {"BUNDLES": bundles, **rehearsal["constants"]}
+    lines = [
+        f"export const {name} = {json.dumps(value, ensure_ascii=False)};\n"
+        for name, value in constants.items()
+    ]
+    files["js/site.js"] = "".join(["// Written by the build.\n", *lines]).encode()
+    return with_service_worker(files, (STATIC / _WORKER).read_bytes())
+
+
+def with_service_worker(files: Files, script: bytes) -> Files:
+    hashes = {path: sha256(content) for path, content in sorted(files.items()) if path != _WORKER}
+    return files | {_WORKER: _MARK + json.dumps(hashes, indent=1).encode() + b";\n\n" + script}
+
+
+def _earlier_files(out: Path) -> list[str]:
+    """What an earlier build put there. Nothing else in the folder is ever removed."""
+    if not out.exists() or all(entry.name.startswith(".") for entry in out.iterdir()):
+        return []
+    worker = (out / _WORKER).read_bytes() if (out / _WORKER).is_file() else b""
+    if not worker.startswith(_MARK):
+        raise BuildError(f"{out} holds other files. Choose an empty or new folder with --out.")
+    return list(json.loads(worker.removeprefix(_MARK).partition(b";\n")[0]))
+
+
+def build_site(out: Path, pyodide_dist: Path | None = None) -> None:
+    earlier = _earlier_files(out)
+    files = site_files(pyodide_dist)
+    for path in earlier:
+        if path not in files and (out / path).resolve().is_relative_to(out):
+            (out / path).unlink(missing_ok=True)
+    for path, content in files.items():
+        (out / path).parent.mkdir(parents=True, exist_ok=True)
+        (out / path).write_bytes(content)

@@ -1,0 +1,193 @@
+"""Bokeh plots that draw a report's charts.
+
+Making a plot is slow and changing its data is quick, so each plot can draw any chart of its
+shape, and is used again from task to task.
+"""
+
+import numpy as np
+from bokeh import models
+from bokeh.core.properties import validate, value
+
+from geocore.i18n import _
+from geocore.reports.charts import Chart
+
+PALETTES = {
+    "light": {
+        "ink": "#15191e",
+        "quiet": "#4d5661",
+        "muted": "#78828e",
+        "rule": "#e6e9ed",
+        "accent": "#0b57b8",
+        "alert": "#b3261e",
+    },
+    "dark": {
+        "ink": "#e9edf2",
+        "quiet": "#aab4c0",
+        "muted": "#7f8a97",
+        "rule": "#29303a",
+        "accent": "#7db5ff",
+        "alert": "#ff8f85",
+    },
+}
+_FONT = "system-ui, sans-serif"
+_MARKER_SIZES = {"circle": 7, "square": 7, "triangle": 11}
+
+
+def plot_name(charts: list[Chart]) -> str:
+    """For the last of a view's charts: its shape, and how many of that shape came before."""
+    shapes = [(chart.aspect, chart.reversed) for chart in charts]
+    aspect, flipped = shapes[-1]
+    return f"plot-{round(1000 * (aspect or 0))}-{int(flipped)}-{shapes.count(shapes[-1])}"
+
+
+class ChartPlot:
+    def __init__(self, name: str, chart: Chart) -> None:
+        self._drawn: tuple[Chart, str] | None = None
+        self._sources = {
+            part: models.ColumnDataSource(name=f"{name}-{part}")
+            for part in ("dashed", "lines", "marks", "labels")
+        }
+        self._axes = [
+            models.LinearAxis(
+                ticker=models.BasicTicker(desired_num_ticks=4, num_minor_ticks=0),
+                formatter=models.BasicTickFormatter(use_scientific=False),
+                axis_label_text_font=_FONT,
+                axis_label_text_font_style="normal",
+                axis_label_text_font_size="12px",
+                major_label_text_font=_FONT,
+                major_label_text_font_size="11px",
+                axis_line_color=None,
+                major_tick_line_color=None,
+                major_tick_out=0,
+                major_label_orientation="parallel",
+            )
+            for _axis in range(2)
+        ]
+        self._grids = [
+            models.Grid(dimension=index, ticker=axis.ticker)
+            for index, axis in enumerate(self._axes)
+        ]
+        glyphs = {
+            "dashed": models.MultiLine(xs="x", ys="y", line_color="colour", line_dash=[4, 3]),
+            "lines": models.MultiLine(
+                xs="x", ys="y", line_color="colour", line_width=1.4, line_join="round"
+            ),
+            "marks": models.Scatter(
+                x="x", y="y", marker="marker", size="size", fill_color="colour", line_color=None
+            ),
+            "labels": models.Text(
+                x="x",
+                y="y",
+                text="label",
+                text_color="colour",
+                x_offset="dx",
+                y_offset="dy",
+                text_align="align",
+                text_font=value(_FONT),
+                text_font_size="12px",
+            ),
+        }
+        renderers = {
+            part: models.GlyphRenderer(data_source=self._sources[part], glyph=glyph)
+            for part, glyph in glyphs.items()
+        }
+        self._hover = models.HoverTool(renderers=[renderers["marks"]], limit=3)
+        # The page's own buttons work these. None is active, so a finger scrolls the page.
+        tools = [
+            self._hover,
+            models.PanTool(),
+            models.ZoomInTool(factor=0.4),
+            models.ZoomOutTool(factor=0.4),
+            models.ResetTool(),
+        ]
+        ranges = [
+            models.DataRange1d(flipped=chart.reversed, range_padding=0.16) for _axis in range(2)
+        ]
+        self.model = models.Plot(
+            name=name,
+            html_id=name,
+            sizing_mode="stretch_both",
+            x_range=ranges[0],
+            y_range=ranges[1],
+            match_aspect=bool(chart.aspect),
+            aspect_scale=chart.aspect or 1,
+            below=self._axes[:1],
+            left=self._axes[1:],
+            center=self._grids,
+            renderers=list(renderers.values()),
+            toolbar=models.Toolbar(tools=tools, active_drag=None),
+            toolbar_location=None,
+            title=None,
+            background_fill_color=None,
+            border_fill_color=None,
+            min_border=4,
+            context_menu=None,
+        )
+
+    def draw(self, chart: Chart, theme: str) -> None:
+        if self._drawn == (chart, theme):
+            return
+        self._drawn, colours = (chart, theme), PALETTES[theme]
+        self.model.outline_line_color = colours["muted"]
+        for axis, grid, label in zip(
+            self._axes, self._grids, (chart.x_label, chart.y_label), strict=True
+        ):
+            axis.update(
+                axis_label=label,
+                axis_label_text_color=colours["quiet"],
+                major_label_text_color=colours["quiet"],
+            )
+            grid.grid_line_color = colours["rule"]
+        self._hover.tooltips = [
+            (_("Point"), "@label"),
+            (chart.x_label, "@x{0.000}"),
+            (chart.y_label, "@y{0.000}"),
+            ("", "@detail"),
+        ]
+
+        # Checking every cell of a column costs more than drawing it.
+        with validate(False):
+            self._fill(chart, colours)
+
+    def _fill(self, chart: Chart, colours: dict[str, str]) -> None:
+        for part in ("dashed", "lines"):
+            paths = [
+                (layer, path)
+                for layer in chart.lines
+                if layer.dashed == (part == "dashed")
+                for path in layer.paths
+            ]
+            self._sources[part].data = {
+                "x": [np.ascontiguousarray(path[:, 0], dtype=float) for _layer, path in paths],
+                "y": [np.ascontiguousarray(path[:, 1], dtype=float) for _layer, path in paths],
+                "colour": [colours[layer.role] for layer, _path in paths],
+            }
+        drawn = [layer for layer in chart.marks if layer.marker != "none"]
+        x, y = np.ascontiguousarray(
+            np.vstack([np.empty((0, 2)), *(layer.points for layer in drawn)]).T
+        )
+        layer_of = [layer for layer in drawn for _label in layer.labels]
+        self._sources["marks"].data = {
+            "x": x,
+            "y": y,
+            "label": [label for layer in drawn for label in layer.labels],
+            "detail": [
+                detail for layer in drawn for detail in layer.details or [""] * len(layer.labels)
+            ],
+            "colour": [colours[layer.role] for layer in layer_of],
+            "marker": [layer.marker for layer in layer_of],
+            "size": np.array(
+                [_MARKER_SIZES[layer.marker] if layer.labelled else 4.0 for layer in layer_of],
+                dtype=float,
+            ),
+        }
+        labels = chart.labels
+        self._sources["labels"].data = {
+            "x": [label.x for label in labels],
+            "y": [label.y for label in labels],
+            "label": [label.text for label in labels],
+            "colour": [colours[label.role] for label in labels],
+            "dx": [5 if label.right else -5 for label in labels],
+            "dy": [-2 if label.up else 16 for label in labels],
+            "align": ["left" if label.right else "right" for label in labels],
+        }
