@@ -29,7 +29,7 @@ _SINGLE = re.compile(rf"({_NUMBER}(?:e[+-]?\d{{1,2}})?)\s*(gon|grad|g|ᵍ|mgon|c
 _MARKED = re.compile(
     rf"""(?:({_NUMBER})\s*(?:°|deg|d|\*))?\s*(?:({_NUMBER})\s*['m])?\s*(?:({_NUMBER})\s*(["s])?)?"""
 )
-_SEPARATED = re.compile(rf"(\d+)(?:\s*[:°-]\s*|\s+)({_NUMBER})(?:(?:\s*[:-]\s*|\s+)({_NUMBER}))?")
+_SEPARATED = re.compile(rf"(\d+)(?:\s*[:°]\s*|-|\s+)({_NUMBER})(?:(?:\s*:\s*|-|\s+)({_NUMBER}))?")
 _NO_HEMISPHERE = re.compile(r"m\s*[\d.]+\s*s$|(?i:gon)$")
 _MARKED_UNITS = {"gon": 0.9, "grad": 0.9, "g": 0.9, "ᵍ": 0.9, "mgon": 9e-4, "cc": 9e-5}
 _MARKED_UNITS |= {"rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}

@@ -85,7 +85,8 @@ def _height(ellipsoid: Ellipsoid, p: Array, z: Array, s: Array, c: Array) -> Arr
 def geodetic_kernel(ellipsoid: Ellipsoid, x: Array, y: Array, z: Array) -> Triple:
     ratio = 1 - ellipsoid.f
     p, abs_z = np.sqrt(x * x + y * y), np.abs(z)
-    scaled_p, scaled_z = p * (1 / ellipsoid.a), abs_z * (ratio / ellipsoid.a)
+    # The tiny term keeps a point on the axis from becoming 0/0.
+    scaled_p, scaled_z = p * (1 / ellipsoid.a) + 1e-30, abs_z * (ratio / ellipsoid.a)
     start = scaled_z, scaled_p * ratio**2
     s, c = _halley_step(scaled_p, scaled_z, ellipsoid.e2, *start)
     h = _height(ellipsoid, p, abs_z, s, c)

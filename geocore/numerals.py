@@ -10,6 +10,7 @@ from geocore.i18n import _
 LOOKALIKES = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2014\u2010\u2011\u2012\uff0d", "-")
     | dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
+    | {"\uff0e": ".", "\uff0c": ","}
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
 )
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?")

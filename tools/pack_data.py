@@ -8,8 +8,11 @@ import json
 import tarfile
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from geocore.arrays import Array
 from geocore.datums.grids import DATA, encode_values
@@ -34,6 +37,14 @@ COUNTRIES = {"Slovakia": "sk", "Czechia": "cz"}
 # The official table ends within this many metres of the border; values further out are not
 # official.
 CZECH_MARGIN = 13000.0
+# The layout of GKÚ's JTSK03 → JTSK grid, in Bessel latitude and longitude.
+SLOVAK_ORIGIN, SLOVAK_STEP, SLOVAK_SHAPE = (
+    np.array([47.6, 16.4]),
+    np.array([0.0168, 0.025]),
+    (126, 257),
+)
+# A node with less weight than this in the samples is not known to the millimetre.
+LEAST_SUPPORT = 0.05
 
 
 def read_table(pin: Pin, member: str, header_rows: int) -> Array:
@@ -58,6 +69,37 @@ def save_grid(name: str, nodes: Array, values: Array, resolution: float) -> None
         planes=planes,
         missing=missing,
     )
+
+
+def recover_slovak_grid(plane: Array, shifts: Array) -> tuple[Array, Array]:
+    """The official grid's nodes and their shifts, in degrees, from its samples on a plane grid.
+
+    Interpolating the samples themselves cuts the corners of the official cells, by up to 20 mm.
+    There are over three samples to a cell, so least squares gives the nodes back.
+    """
+    places = Krovak().inverse(plane)
+    moves = Krovak().inverse(plane + shifts) - places
+    cells, shares = np.divmod((places - SLOVAK_ORIGIN) / SLOVAK_STEP, 1)
+    rows, columns = SLOVAK_SHAPE
+    design = sparse.csr_array((len(plane), rows * columns))
+    for corner in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        nodes = ((cells + corner) @ [columns, 1]).astype(int)
+        weights = np.where(corner, shares, 1 - shares).prod(axis=1)
+        design += sparse.csr_array((weights, (np.arange(len(plane)), nodes)), shape=design.shape)
+
+    def bending(count: int) -> Any:
+        return sparse.diags_array([1.0, -2, 1], offsets=[0, 1, 2], shape=(count - 2, count))
+
+    # A trace of smoothness settles the nodes at the border, which few samples reach.
+    stiff = 0.003 * sparse.vstack(
+        [
+            sparse.kron(bending(rows), sparse.eye_array(columns)),
+            sparse.kron(sparse.eye_array(rows), bending(columns)),
+        ]
+    )
+    values = splu((design.T @ design + stiff.T @ stiff).tocsc()).solve(design.T @ moves)
+    values[np.sqrt((design * design).sum(axis=0)) < LEAST_SUPPORT] = np.nan
+    return SLOVAK_ORIGIN + np.indices(SLOVAK_SHAPE).reshape(2, -1).T * SLOVAK_STEP, values
 
 
 def read_outlines(atlas: Path) -> dict[str, Array]:
@@ -86,7 +128,7 @@ def main() -> None:
     np.savez_compressed(DATA / "borders.npz", sk=outlines["sk"], cz=outlines["cz"])
 
     table = read_table(KROVAK03, "difference_tables/Mriezka_1km_rozsirena_transformed.csv", 1)
-    save_grid("sk-jtsk03-to-jtsk", table[:, [1, 0]], table[:, [3, 2]], 1e-4)
+    save_grid("sk-jtsk03-to-jtsk", *recover_slovak_grid(table[:, [1, 0]], table[:, [3, 2]]), 1e-10)
     table = read_table(KROVAK03, "kvazigeoids/DVMR05.csv", 1)
     save_grid("sk-dvrm05", table[:, :2], table[:, 2:], 1e-4)
     table = read_table(KROVAK05, "kvazigeoids/CR-2005_v1005.csv", 0)

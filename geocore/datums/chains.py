@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.arrays import Array, Triple, blockwise
-from geocore.datums.operations import DatumShift, Operation
-from geocore.datums.systems import System
+from geocore.datums.operations import DatumShift
+from geocore.datums.systems import Step, System
 from geocore.errors import GeocoreError
 from geocore.i18n import _
 
@@ -43,10 +43,19 @@ class Chain:
         return cls(source, target, up, down)
 
     @property
-    def operations(self) -> list[tuple[Operation, bool]]:
-        """Each with whether it runs forwards."""
-        backwards = [(step, False) for system in self.up for step in reversed(system.steps)]
-        return backwards + [(step, True) for system in self.down for step in system.steps]
+    def operations(self) -> list[Step]:
+        """Without any that the next would only undo."""
+        steps = [
+            (step, not forward) for system in self.up for step, forward in reversed(system.steps)
+        ]
+        steps += [step for system in self.down for step in system.steps]
+        kept: list[Step] = []
+        for step, forward in steps:
+            if kept and kept[-1] == (step, not forward):
+                kept.pop()
+            else:
+                kept.append((step, forward))
+        return kept
 
     @property
     def accuracy(self) -> float:

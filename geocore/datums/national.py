@@ -33,5 +33,5 @@ def by_official_chain(system: System, etrs89: Array) -> Array:
 def national_key(system: System | None) -> Helmert:
     """ETRS89 to Bessel: the country's key, or any for a place outside them, as a starting value."""
     realisation = system or all_systems()[all_systems()["bessel"].realisations[0]]
-    steps = (step for ancestor in realisation.lineage for step in ancestor.steps)
+    steps = (step for ancestor in realisation.lineage for step, _forward in ancestor.steps)
     return next(step.key for step in steps if isinstance(step, DatumShift))

@@ -4,7 +4,7 @@ They work on three columns. A point that one cannot do comes out as NaN; a missi
 in the third column only.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 import numpy as np
@@ -17,6 +17,7 @@ from geocore.ellipsoid import Ellipsoid
 from geocore.geocentric import cartesian_kernel, ellipsoidal_height, geodetic_kernel, normal_height
 from geocore.i18n import _
 from geocore.projections.conformal import Projection
+from geocore.working import Angle
 
 
 class Operation(Protocol):
@@ -76,7 +77,7 @@ class Geocentric:
 
 @dataclass(frozen=True)
 class Project:
-    projection: Projection
+    projection: Projection = field(compare=False)
     title: str
 
     def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
@@ -169,42 +170,54 @@ class DatumShift:
 
 
 @dataclass(frozen=True)
-class PlaneShift:
-    """A grid read at one system's coordinates, and added with `offset` to give the other's."""
+class GridShift:
+    """A grid read at one system's coordinates, and added with `offset` to give the other's.
+
+    The coordinates are Y and X in metres, or else latitude and longitude in degrees.
+    """
 
     grid: str
     title: str
     credit: str
     interpolation: Literal["bilinear", "biquadratic"]
     indexed_by: Literal["parent", "child"]
+    geographic: bool = False
     offset: float = 0.0
 
-    def _read(self, y: Array, x: Array) -> list[Array]:
+    def _read(self, a: Array, b: Array) -> list[Array]:
         grid = load_grid(self.grid)
-        return grid.bilinear(y, x) if self.interpolation == "bilinear" else grid.biquadratic(y, x)
+        return grid.bilinear(a, b) if self.interpolation == "bilinear" else grid.biquadratic(a, b)
 
-    def _apply(self, y: Array, x: Array, h: Array, add: bool) -> Triple:
-        sign = 1 if add else -1
+    def _apply(self, a: Array, b: Array, h: Array, add: bool) -> Triple:
         if add:
-            dy, dx = self._read(y, x)
+            da, db = self._read(a, b)
+            new_a, new_b = a + (self.offset + da), b + (self.offset + db)
         else:
             # The shift changes by under 0.1 mm a metre, so a second reading settles it.
-            dy, dx = self._read(y - self.offset, x - self.offset)
-            dy, dx = self._read(y - self.offset - dy, x - self.offset - dx)
-        new_y, new_x = y + sign * (self.offset + dy), x + sign * (self.offset + dx)
+            bare_a, bare_b = a - self.offset, b - self.offset
+            da, db = self._read(bare_a, bare_b)
+            da, db = self._read(bare_a - da, bare_b - db)
+            new_a, new_b = bare_a - da, bare_b - db
         if working.recording():
-            step = working.begin(self.describe(add)[0], Y_1=y, X_1=x, dY=dy, dX=dx)
-            operator = "+" if add else "-"
-            offset = f" {operator} {self.offset:.0f}" if self.offset else ""
-            step.show(f"Y_2 = Y_1{offset} {operator} dY", new_y, "m")
-            step.show(f"X_2 = X_1{offset} {operator} dX", new_x, "m")
-        return new_y, new_x, h
+            step, sign = working.begin(self.describe(add)[0]), "+" if add else "-"
+            offset = f" {sign} {self.offset:.0f}" if self.offset else ""
+            for name, *values in zip(
+                "φλ" if self.geographic else "YX", (a, b), (da, db), (new_a, new_b), strict=True
+            ):
+                old, shift, new = (Angle(value) if self.geographic else value for value in values)
+                step.let(**{f"{name}_1": old, f"d{name}": shift})
+                step.show(
+                    f"{name}_2 = {name}_1{offset} {sign} d{name}",
+                    new,
+                    "" if self.geographic else "m",
+                )
+        return new_a, new_b, h
 
-    def forward(self, y: Array, x: Array, h: Array) -> Triple:
-        return self._apply(y, x, h, add=self.indexed_by == "parent")
+    def forward(self, a: Array, b: Array, h: Array) -> Triple:
+        return self._apply(a, b, h, add=self.indexed_by == "parent")
 
-    def inverse(self, y: Array, x: Array, h: Array) -> Triple:
-        return self._apply(y, x, h, add=self.indexed_by == "child")
+    def inverse(self, a: Array, b: Array, h: Array) -> Triple:
+        return self._apply(a, b, h, add=self.indexed_by == "child")
 
     def describe(self, forward: bool) -> list[str]:
         how = _("bilinear") if self.interpolation == "bilinear" else _("biquadratic")

@@ -19,6 +19,8 @@ from geocore.projections.transverse_mercator import TransverseMercator
 DECLARATIONS = Path(__file__).with_name("systems.toml")
 
 Declaration = dict[str, Any]
+# An operation, and whether it runs forwards.
+Step = tuple[Operation, bool]
 Extent = tuple[tuple[float, float], tuple[float, float]]
 
 
@@ -37,7 +39,7 @@ class System:
     epsg: tuple[int, ...]
     extent: Extent | None
     parent: "System | None"
-    steps: tuple[Operation, ...]
+    steps: tuple[Step, ...]
     accuracy: float
     caveat: str
     realisations: tuple[str, ...]
@@ -81,7 +83,7 @@ def _datum_shift(step: Declaration, declarations: Declaration) -> Operation:
 
 
 def _operation(step: Declaration, declarations: Declaration) -> Operation:
-    options = {key: value for key, value in step.items() if key != "operation"}
+    options = {key: value for key, value in step.items() if key not in ("operation", "inverse")}
     match step["operation"]:
         case "identity":
             return operations.Identity(**options)
@@ -93,7 +95,7 @@ def _operation(step: Declaration, declarations: Declaration) -> Operation:
         case "datum":
             return _datum_shift(step, declarations)
         case "shift":
-            return operations.PlaneShift(**options)
+            return operations.GridShift(**options)
     raise KeyError(step["operation"])
 
 
@@ -103,10 +105,13 @@ def build_systems(declarations: Declaration) -> dict[str, System]:
     for name, entry in declarations["systems"].items():
         declared = declarations["projections"].get(entry.get("projection"))
         projection = _projection(declared) if declared else None
-        steps: list[Operation] = (
-            [operations.AreaCheck(tuple(entry["area"]))] if "area" in entry else []
+        steps: list[Step] = (
+            [(operations.AreaCheck(tuple(entry["area"])), True)] if "area" in entry else []
         )
-        steps += [_operation(step, declarations) for step in entry.get("steps", ())]
+        steps += [
+            (_operation(step, declarations), not step.get("inverse"))
+            for step in entry.get("steps", ())
+        ]
         extent = entry.get("extent")
         built[name] = System(
             name=name,

@@ -116,10 +116,7 @@ class Correction:
         return replace(self, gradient=np.array([columns.real, columns.imag]), _leverage=leverage)
 
     def _inverse_squares(self, points: Array) -> Array:
-        squares = _squared_distances(points, self.nodes)
-        squares += _NEAREST_SQUARED
-        np.reciprocal(squares, out=squares)
-        return squares
+        return 1 / (_squared_distances(points, self.nodes) + _NEAREST_SQUARED)
 
     def _mean_weights(self, points: Array) -> Array:
         weights = self._inverse_squares(points)

@@ -59,10 +59,10 @@ class Observation:
             raise GeocoreError(
                 _("{point} is both station and target. Correct one of the ids.", point=self.station)
             )
-        if self.sigma <= 0:
+        if not 1e-10 <= self.sigma <= 1e7:
             raise GeocoreError(
                 _(
-                    "The standard deviation of {points} is not above 0. Give a real one, or none.",
+                    "The standard deviation of {points} is 0 or impossible. Give a real one.",
                     points=f"{self.station}–{self.target}",
                 )
             )

@@ -26,10 +26,10 @@ class Weights:
 
 def _completed(points: PointList, field: str, warnings: list[str]) -> Array:
     sigmas = points.sigmas.copy()
-    if (wrong := ((sigmas <= 0) | np.isinf(sigmas)).any(axis=1)).any():
+    if (wrong := ((sigmas < 1e-7) | (sigmas > 1e7)).any(axis=1)).any():
         raise GeocoreError(
             _(
-                "The standard deviation of {points} is not above 0. Give a real one, or none.",
+                "The standard deviation of {points} is 0 or impossible. Give a real one.",
                 points=name_points(points.ids, wrong),
             ),
             field,

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 
 from geocore.errors import GeocoreError, listing
 from geocore.formats import gsi, limits, splitting
-from geocore.formats.headers import Columns, columns_from_option, match_header
+from geocore.formats.headers import Columns, columns_from_option, is_unit, match_header
 from geocore.formats.layouts import NO_VALUE, Layout
 from geocore.i18n import _
 from geocore.numerals import try_number
 from geocore.points import Problem
 
-_COMMENT = re.compile(r"\s*(?:#|//|%|!|;(?![^;]*;))")
+_COMMENT = re.compile(r"\s*(?:#|//|%|!|;(?![^;]*;)|```|[-=_]{3}[-=_ ]*$)")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _COORDINATE_LIKE = re.compile(r"[-+−]?\d[\w ]*[.,]\w+|[-+−]?\d\w{4,}|.*\d°.*")
 _WORD = re.compile(r"(?![-+]?inf)[^\W\d][^.,]*|\D+(?<!inf)(?<!infinity)", re.IGNORECASE)
+_SURELY_A_COORDINATE = re.compile(r"\d{5}[.,]\d|(?<![\d.,])\d+[.,]\d{5}")
 _MOST_TITLE_ROWS = 200
 _JUDGED_ROW_BY_ROW = 3000
 
@@ -43,7 +44,7 @@ def arrange(text: str, layout: Layout, separator: str, named_columns: str) -> Ar
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0].strip(" ")):
         known = {character: name for name, character in splitting.CHARACTERS.items()}
         separator, lines[0], skipped = separator or known.get(declared[1], ""), "", [1]
-    comments = _take_comments(lines) if re.search(r"#|//|%|!|;", text) else {}
+    comments = take_comments(lines)
     separator = separator or splitting.detect_separator(lines, layout)
     numbers, rows = splitting.split_rows(lines, separator, layout)
 
@@ -63,7 +64,7 @@ def arrange(text: str, layout: Layout, separator: str, named_columns: str) -> Ar
         widest = max(map(len, rows))
         if header and len(header.names) >= widest and _names_every_part(header):
             header = None
-        if header is None or len(header.names) < widest:
+        if header is None or (len(header.names) < widest and separator != "comma"):
             rows = [splitting.join_angle_cells(cells, *spread) for cells in rows]
     columns = columns_from_option(named_columns, layout) if named_columns else header
     if separator == "space":
@@ -80,11 +81,11 @@ def arrange(text: str, layout: Layout, separator: str, named_columns: str) -> Ar
     return arrangement
 
 
-def _take_comments(lines: list[str]) -> dict[int, str]:
+def take_comments(lines: list[str]) -> dict[int, str]:
     """Blanks each comment line, and returns its text by line number."""
     comments = {}
     for number, line in enumerate(lines, 1):
-        if mark := _COMMENT.match(line):
+        if not line[:1].isalnum() and (mark := _COMMENT.match(line)):
             comments[number], lines[number - 1] = line[mark.end() :], ""
     return comments
 
@@ -113,6 +114,15 @@ def _find_header(
             if header and row > first:
                 break
             header, first = found, row + 1
+    if header and first < len(rows) and all(map(is_unit, rows[first])):
+        units = (
+            rows[first]
+            if separator != "space"
+            else [""] * (len(header.names) - len(rows[first])) + rows[first]
+        )
+        for cell, unit in enumerate(units[: len(header.names)]):
+            header.names[cell] += f" [{unit.strip('[]()')}]" * bool(unit.strip("-"))
+        first += 1
     return header, first
 
 
@@ -147,6 +157,8 @@ def _holds_data(cells: list[str], layout: Layout) -> bool:
     """Whether a leading row is a point, even a mistyped one, and so no title."""
     start = layout.find_start(cells)
     if start is not None and (start <= 1 or _coordinate_cells(cells)):
+        return True
+    if any(_SURELY_A_COORDINATE.search(cell[:200]) for cell in cells):
         return True
     if layout.partial and len(cells) > 3 and all(NO_VALUE.fullmatch(cell) for cell in cells[1:3]):
         return try_number(cells[3]) is not None

@@ -55,6 +55,12 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
         if content.startswith(signature):
             raise GeocoreError(_(message))
     chosen = encoding or _detect(content)
+    if not encoding and chosen == "cp1250" and (mended := _nearly_utf8(content)):
+        return Decoded(
+            mended,
+            "utf-8",
+            (_("The UTF-8 text has damaged letters, shown as \ufffd. Check the ids."),),
+        )
     try:
         text = content.decode(_byte_order(content) if chosen == "utf-16" else chosen)
     except LookupError:
@@ -85,6 +91,14 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
         ),
     )
     return Decoded(text.lstrip("\ufeff"), chosen, notes if guessed else ())
+
+
+def _nearly_utf8(content: bytes) -> str:
+    """The text, if its sound accented letters far outnumber its stray bytes."""
+    text = content.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - stray
+    return text if sound > 2 * stray and not _CONTROL_CHARACTERS.search(text) else ""
 
 
 def _binary() -> GeocoreError:

@@ -119,6 +119,11 @@ def _sigma_kind(name: str) -> str:
     return ""
 
 
+def is_unit(cell: str) -> bool:
+    """Whether a cell could stand in a row of units under the header."""
+    return cell.strip("[]()- ").lower() in ("", "m", *_LENGTH_UNITS, *_ANGLE_UNITS)
+
+
 def is_known_name(name: str, layout: Layout) -> bool:
     plain = plain_name(name)
     return plain in " ".join([_ID, *_coordinate_names(layout)]).split() or bool(_sigma_kind(plain))

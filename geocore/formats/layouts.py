@@ -18,6 +18,7 @@ NO_VALUE = re.compile(
 )
 _DECIMALS = re.compile(r"[.,]\d")
 _FINE_DECIMALS = re.compile(r"[.,]\d{5}")
+_NO_PART_OF_AN_ID = re.compile(r"[.,]\d|^[-+]?(?:nan|inf|infinity|-+)$", re.IGNORECASE)
 _MOST_LEADING_CELLS = 8
 
 
@@ -55,7 +56,7 @@ class Layout:
         numbers = [value for value in values if value is not None]
         return numbers if len(numbers) == needed else []
 
-    def _unmistakable(self, cells: Sequence[str]) -> bool:
+    def is_unmistakable(self, cells: Sequence[str]) -> bool:
         values = self._readable(cells)
         if not values:
             return False
@@ -73,14 +74,14 @@ class Layout:
         """Where the coordinates begin: after an id that may have several words, or at once."""
         starts = [1]
         # A mistyped coordinate must be reported, never stepped over as part of the id.
-        while starts[-1] < min(len(cells), _MOST_LEADING_CELLS) and not _DECIMALS.search(
+        while starts[-1] < min(len(cells), _MOST_LEADING_CELLS) and not _NO_PART_OF_AN_ID.search(
             cells[starts[-1]]
         ):
             starts.append(starts[-1] + 1)
-        if self.kind == "geocentric" and _DECIMALS.search(cells[0]) and self._unmistakable(cells):
+        if self.kind == "geocentric" and _DECIMALS.search(cells[0]) and self.is_unmistakable(cells):
             return 0
         for start in (*starts, 0):
-            if self._unmistakable(cells[start:]):
+            if self.is_unmistakable(cells[start:]):
                 return start
         if (
             _DECIMALS.search(cells[0])

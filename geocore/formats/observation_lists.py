@@ -1,14 +1,16 @@
 """Lists of observations and of deflections of the vertical."""
 
 import re
-import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from geocore.angles import parse_angle
 from geocore.errors import GeocoreError, excerpt
 from geocore.estimation.observations import Kind, Observation
+from geocore.formats import limits, splitting
+from geocore.formats.arrangement import take_comments
 from geocore.formats.headers import plain_name
+from geocore.formats.layouts import POLAR
 from geocore.i18n import _
 from geocore.numerals import parse_number
 from geocore.points import Problem
@@ -21,33 +23,66 @@ _KINDS: dict[Kind, str] = {
     "zenith": "zenith zenithangle z v zenit zenitovyuhol zenitovyuhel",
     "distance": "distance slopedistance dist s d sd dlzka delka sikmadlzka sikmadelka",
 }
-_HEADER_STARTS = ("from", "station", "stanovisko", "z", "od", "id", "bod")
+_OBSERVATION_COLUMNS = (
+    "station from stanovisko od",
+    "target to ciel cil na",
+    "kind type druh typ",
+    "value hodnota",
+    "sigma σ sd stdev",
+    "instrumentheight hi vyskapristroja vyskapristroje",
+    "targetheight ht vyskaciela vyskacile",
+)
+_DEFLECTION_COLUMNS = ("id point bod station stanovisko", "ξ xi ksi", "η eta")
 
 
-def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(text.splitlines(), 1):
-        if not line.strip() or line.lstrip().startswith("#"):
-            continue
-        if re.search(r"[;\t]", line) or (line.count(",") > 1 and "," in line.split()[0]):
-            cells = [
-                cell.strip()
-                for cell in re.split(r"[;\t]" if re.search(r"[;\t]", line) else ",", line)
-            ]
-        else:
-            cells = shlex.split(line) if re.match(r'\s*"[^"]*"\s[^"\']*$', line) else line.split()
-        if any(cells) and not (
-            plain_name(cells[0]) in _HEADER_STARTS and not re.search(r"\d", line)
-        ):
-            yield number, cells
+def _separator(lines: list[str]) -> str:
+    """The first that parts most lines into three or more cells."""
+    filled = [line for line in lines if line.strip()]
+    for name in ("tab", "semicolon", "comma"):
+        character = splitting.CHARACTERS[name]
+        # Decimal commas in a spaced row come only after its first word.
+        parted = [
+            line.count(character) > 1
+            and (name != "comma" or line.count(",") > len(line.split()) or "," in line.split()[0])
+            for line in filled
+        ]
+        if 2 * sum(parted) > len(filled):
+            return name
+    return "space"
 
 
-def _read(text: str, parse: Callable[[list[str]], Row]) -> tuple[list[Row], list[Problem]]:
-    rows, problems = [], []
-    for number, cells in _rows(text):
-        try:
-            rows.append(parse(cells))
-        except GeocoreError as error:
-            problems.append(Problem(number, str(error)))
+def _places(cells: list[str], columns: Sequence[str]) -> list[int | None] | None:
+    """Where each column stands, if this row is a header that names the first three."""
+    names = [plain_name(cell) for cell in cells]
+    places = [
+        next((place for place, name in enumerate(names) if name in known.split()), None)
+        for known in columns
+    ]
+    return None if None in places[:3] else places
+
+
+def _read(
+    text: str, columns: Sequence[str], parse: Callable[[list[str]], Row]
+) -> tuple[list[Row], list[Problem]]:
+    """`parse` gets each row's cells in the order of `columns`."""
+    limits.check_rows(text.count("\n"))
+    lines = text.splitlines()
+    take_comments(lines)
+    rows: list[Row] = []
+    problems, places = [], None
+    for number, cells in zip(*splitting.split_rows(lines, _separator(lines), POLAR), strict=True):
+        if header := _places(cells, columns):
+            places = header
+        elif rows or any(re.search(r"\d", cell) for cell in cells):
+            if places:
+                cells = [
+                    cells[place] if place is not None and place < len(cells) else ""
+                    for place in places
+                ]
+            try:
+                rows.append(parse(cells))
+            except GeocoreError as error:
+                problems.append(Problem(number, str(error)))
     return rows, problems
 
 
@@ -86,18 +121,18 @@ def read_observations(
             return Observation(cells[0], cells[1], kinds[0], parse_number(value), spread, *heights)
         angle = parse_angle(value, angle_unit, "")
         spread = parse_angle(sigma, angle_unit, "") if sigma else angle_sigma
-        if spread > 1:
+        if spread > 0.5:
             # Most likely a DMS angle written with spaces, whose minutes fell into this column.
             raise GeocoreError(
                 _(
-                    "σ = {text} is over a degree. Mark its unit (5″, 2mgon), and write angles "
+                    "σ = {text} is over half a degree. Mark its unit (5″, 2mgon), and write angles "
                     "without spaces.",
                     text=sigma or f"{spread:g}°",
                 )
             )
         return Observation(cells[0], cells[1], kinds[0], angle, spread, *heights)
 
-    return _read(text, parse)
+    return _read(text, _OBSERVATION_COLUMNS, parse)
 
 
 def read_deflections(text: str) -> tuple[dict[str, tuple[float, float]], list[Problem]]:
@@ -114,5 +149,5 @@ def read_deflections(text: str) -> tuple[dict[str, tuple[float, float]], list[Pr
         xi, eta = (parse_number(cell.rstrip('″"')) for cell in cells[1:])
         return cells[0], (xi, eta)
 
-    rows, problems = _read(text, parse)
+    rows, problems = _read(text, _DEFLECTION_COLUMNS, parse)
     return dict(rows), problems

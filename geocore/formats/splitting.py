@@ -22,7 +22,7 @@ SAMPLE = 60
 
 _QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _HARD_SPACED = re.compile(r"(?<![\w.,])\d{1,3}(?:[\u00a0\u202f\u2009]\d{3})+(?!\d)")
-_SPACED = re.compile(r"(?<![\w.,])\d{1,3}(?: \d{3})+[.,]\d+")
+_SPACED = re.compile(r"(?<![\w.,])\d{1,3}(?: \d{3})+[.,]\d+(?![.,]?\d)")
 _LONG_NUMBER = re.compile(r"\d{5}")
 _INSIDE_ANGLE = re.compile(
     r"""(?<=[°º˚])\s+(?=[\d.,]+\s*['′’](?!['′’]))|(?<=\d['′’])\s+(?=[\d.,]+\s*(?:["″”]|''|′′))"""
@@ -131,10 +131,20 @@ def detect_separator(lines: Sequence[str], layout: Layout) -> str:
             sample if separator != "space" else [line for line in sample if not _comma_led(line)]
         )
         rows = [cells for cells in split_rows(lines, separator, layout)[1] if len(cells) > 1]
-        starts = Counter(layout.find_start(cells) for cells in rows)
-        starts.pop(None, 0)
-        found = starts.total() if separator == "space" else max(starts.values(), default=0)
-        return found, 0 if found else sum(len(cells) > 2 for cells in rows)
+        starts = [layout.find_start(cells) for cells in rows]
+        counts = Counter(start for start in starts if start is not None)
+        if not counts:
+            return 0, sum(len(cells) > 2 for cells in rows)
+        # Pieces of other rows can pass for angles, but not for coordinates of the right size.
+        sure = (
+            0
+            if layout.angles
+            else sum(
+                layout.is_unmistakable(cells[start or 0 :])
+                for cells, start in zip(rows, starts, strict=True)
+            )
+        )
+        return counts.total() if separator == "space" else max(counts.values()), sure
 
     return max(SEPARATORS, key=score)
 

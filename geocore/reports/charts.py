@@ -10,6 +10,7 @@ import numpy as np
 
 from geocore.arrays import Array, Indices, stack
 from geocore.errors import excerpt
+from geocore.reports.labels import clearest_sides
 
 Role = Literal["accent", "ink", "muted", "alert"]
 Marker = Literal["circle", "triangle", "square", "none"]
@@ -18,9 +19,6 @@ Marker = Literal["circle", "triangle", "square", "none"]
 MOST_MARKS = 1500
 MOST_LABELS = 40
 MOST_ELLIPSES = 60
-_USUAL_PIXELS = (320.0, 290.0)
-
-Box = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,49 +95,16 @@ class Chart:
 
     @cached_property
     def labels(self) -> list[Label]:
-        """Each on the side of its point where it covers least, judged for a plot of usual size."""
-        low, high = self.bounds
-        spans = np.maximum(high - low, 1e-12)
-        scale = np.array(_USUAL_PIXELS) / spans
-        if self.aspect:
-            scale = min(scale[0] / self.aspect, scale[1]) * np.array([self.aspect, 1])
         layers = [layer for layer in self.marks if layer.labelled]
-        pixels = [
-            ((layer.points - (low + high) / 2) * scale * (-1 if self.reversed else 1)).tolist()
-            for layer in layers
-        ]
-        taken = [(x - 4, y - 4, x + 4, y + 4) for places in pixels for x, y in places]
-        labels = []
-        for layer, places in zip(layers, pixels, strict=True):
-            for point, text, (x, y) in zip(
-                layer.points.tolist(), layer.labels, places, strict=True
-            ):
-                text = excerpt(text, 20)
-                boxes = {
-                    (right, up): _label_box(x, y, 7.5 * len(text), right, up)
-                    for up in (True, False)
-                    for right in (True, False)
-                }
-                costs = {side: _crowding(box, taken) for side, box in boxes.items()}
-                side = min(costs, key=costs.__getitem__)
-                taken.append(boxes[side])
-                labels.append(Label(text, point[0], point[1], layer.role, *side))
-        return labels
-
-
-def _label_box(x: float, y: float, width: float, right: bool, up: bool) -> Box:
-    left, bottom = x + 5 if right else x - 5 - width, y + 3 if up else y - 15
-    return left, bottom, left + width, bottom + 12
-
-
-def _crowding(box: Box, taken: list[Box]) -> float:
-    left, bottom, right, top = box
-    clipped = max(0.0, max(-left, right) - 0.55 * _USUAL_PIXELS[0]) * 12
-    return clipped + sum(
-        (min(right, c) - max(left, a)) * (min(top, d) - max(bottom, b))
-        for a, b, c, d in taken
-        if a < right and c > left and b < top and d > bottom
-    )
+        if not layers:
+            return []
+        points = np.vstack([layer.points for layer in layers])
+        texts = [excerpt(text, 20) for layer in layers for text in layer.labels]
+        roles = [layer.role for layer in layers for _text in layer.labels]
+        paths = [path for layer in self.lines for path in layer.paths]
+        sides = clearest_sides(points, texts, paths, self.bounds, self.aspect, self.reversed)
+        rows = zip(texts, points.tolist(), roles, sides, strict=True)
+        return [Label(text, x, y, role, *side) for text, (x, y), role, side in rows]
 
 
 def thinned(rows: Indices, most: int = MOST_MARKS) -> Indices:

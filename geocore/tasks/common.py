@@ -96,7 +96,7 @@ def xyz_fields(
     prefix: str, example: Sequence[str], shown: Condition = always, default: str = ""
 ) -> list[Field]:
     return [
-        Field(prefix + axis.lower(), axis, "number", value, default, unit="m", span=2, shown=shown)
+        Field(prefix + axis.lower(), axis, "number", value, default, unit="m", span=3, shown=shown)
         for axis, value in zip("XYZ", example, strict=True)
     ]
 

@@ -242,7 +242,7 @@ TASK = Task(
                         "number",
                         example,
                         unit="m",
-                        span=2,
+                        span=3,
                         shown=_source_is("projected"),
                     )
                     for position, (key, example) in enumerate(

@@ -131,7 +131,11 @@ class Task:
 
     def completed(self, values: Values) -> dict[str, str]:
         """With the default of every field that `values` lacks. Keys that no field has are kept."""
-        return {ANGLES: "deg", **{key: each.default for key, each in self.fields.items()}, **values}
+        whole = {ANGLES: "deg", **values}
+        for key, each in self.fields.items():
+            if key not in values or (each.kind == "choice" and not values[key]):
+                whole[key] = each.default
+        return whole
 
     def example_values(self, number: int = 0) -> dict[str, str]:
         first = {key: each.example for key, each in self.fields.items() if each.example is not None}

@@ -51,9 +51,9 @@ P2 3290415.418 2610969.207 4784098.536
 P3 3318002.651 2670258.219 4731431.140"""
 
 _KINDS = {
-    "7": N_("7: shift, rotation, scale"),
-    "6": N_("6: shift, rotation"),
-    "3": N_("3: shift"),
+    "7": N_("7, with scale"),
+    "6": N_("6, rigid"),
+    "3": N_("3, shift only"),
     "similarity": N_("Plane similarity"),
     "affine": N_("Plane affine"),
 }

@@ -53,10 +53,10 @@ def sight_plan(
 def elevation(
     known: Array, known_ids: Sequence[str], new: Array, new_id: str, sights: Sequence[Array]
 ) -> Chart:
-    """Seen from the side that spreads the points most."""
+    """Seen square to the line between the first two points."""
     places = np.vstack([known, new])[:, :2]
-    along = np.linalg.svd(places - places.mean(axis=0))[2][0]
-    along = along * (1 if along[0] >= 0 else -1)
+    azimuth = np.arctan2(*(places[1] - places[0])) % np.pi
+    along = np.array([np.sin(azimuth), np.cos(azimuth)])
 
     def seen(points: Array) -> Array:
         return np.column_stack([(points[:, :2] - places[0]) @ along, points[:, 2]])
@@ -66,5 +66,5 @@ def elevation(
         charts.marks_of("", seen(known), known_ids, role="ink", marker="triangle"),
         Marks("", seen(new[None]), [new_id]),
     ]
-    label = _("Along the azimuth {azimuth}° [m]", azimuth=f"{np.degrees(np.arctan2(*along)):.0f}")
+    label = _("Along the azimuth {azimuth}° [m]", azimuth=f"{np.degrees(azimuth):.0f}")
     return Chart(_("Elevation"), label, _("Up [m]"), layers, aspect=None)

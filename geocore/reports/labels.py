@@ -1,0 +1,56 @@
+"""Chooses the side of each point on which its label covers least."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocore.arrays import Array
+
+# Crowding is judged for a plot of about this size.
+_PIXELS = np.array([320.0, 310.0])
+_LETTER_WIDTH, _LINE_HEIGHT = 7.5, 12.0
+# Right or left, and above or below, in order of preference.
+_SIDES = ((True, True), (False, True), (True, False), (False, False))
+_SIGNS = np.where(_SIDES, 1.0, -1.0)
+# Longer paths are curves, whose own corners lie close enough together.
+_MOST_SAMPLED_CORNERS = 40
+_SHARES = np.linspace(0, 1, 30)[:, None, None]
+
+
+def _dots_along(path: Array) -> Array:
+    if len(path) > _MOST_SAMPLED_CORNERS:
+        return path[:: 1 + len(path) // 300]
+    return (path[:-1] + _SHARES * np.diff(path, axis=0)).reshape(-1, 2)
+
+
+def clearest_sides(
+    points: Array,
+    texts: Sequence[str],
+    paths: Sequence[Array],
+    bounds: Array,
+    aspect: float | None,
+    flipped: bool,
+) -> list[tuple[bool, bool]]:
+    """For each point, whether its label goes to the right, and whether above."""
+    scale = _PIXELS / np.maximum(bounds[1] - bounds[0], 1e-12)
+    if aspect:
+        scale = min(scale[0] / aspect, scale[1]) * np.array([aspect, 1])
+    places = np.vstack([points, *map(_dots_along, paths)])
+    # Obstacles are boxes: first the points, then dots along the lines, then the labels so far.
+    centres = (
+        (places[~np.isnan(places[:, 0])] - bounds.mean(axis=0)) * scale * (-1 if flipped else 1)
+    )
+    halves = np.full(centres.shape, 1.5)
+    halves[: len(points)] = 4
+    sides = []
+    for row, text in enumerate(texts):
+        half = np.array([_LETTER_WIDTH * len(text), _LINE_HEIGHT]) / 2
+        options = centres[row] + _SIGNS * (half + np.array([5, 3]))
+        shared = np.clip(
+            half + halves - np.abs(options[:, None] - centres), 0, 2 * np.minimum(half, halves)
+        )
+        cut_off = np.maximum(np.abs(options[:, 0]) + half[0] - 0.57 * _PIXELS[0], 0) * _LINE_HEIGHT
+        best = int((shared.prod(axis=2).sum(axis=1) + cut_off).argmin())
+        centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])
+        sides.append(_SIDES[best])
+    return sides

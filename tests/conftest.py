@@ -1,0 +1,38 @@
+import json
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import REFERENCE
+
+from geocore.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=150,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def reference():
+    if not REFERENCE.is_dir():
+        pytest.skip(
+            "other people's reference data is not beside the checkout, in ../shared/reference"
+        )
+    return REFERENCE
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command; gives its status, its output (parsed, with --json) and standard error."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in arguments and out else out, err
+
+    return run

@@ -1,0 +1,60 @@
+"""Paths, data and helpers that the tests share. It needs only NumPy, so it also runs in Pyodide."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+import geocore
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(__file__).parent / "data"
+REFERENCE = ROOT.parent / "shared/reference"
+GNSS_FILE, CONTROL_FILE = DATA / "hankovsky-gnss.csv", DATA / "hankovsky-control.csv"
+HOSTILE_IDS = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "@x{0}", 'a"b,c;d', "-5", "#7"]
+
+
+def paper_tables():
+    return json.loads((DATA / "hankovsky-expected.json").read_text())
+
+
+def paper_lists():
+    gnss = geocore.read_points(GNSS_FILE.read_bytes(), "etrs89-xyz").points
+    return gnss, geocore.read_points(CONTROL_FILE.read_bytes(), "sjtsk").points
+
+
+def close(actual, expected, tolerance):
+    actual, expected = np.asarray(actual, float), np.asarray(expected, float)
+    assert actual.size, "nothing was compared"
+    assert (np.isnan(actual) == np.isnan(expected)).all(), f"{actual} is not {expected}"
+    worst = np.nanmax(np.abs(actual - expected), initial=0)
+    assert worst <= tolerance, f"off by {worst:.3g}, which is more than {tolerance:g}"
+
+
+def ground(first, second):
+    """Metres between rows that start with latitude and longitude, and may go on with a height."""
+    first, second = np.atleast_2d(first), np.atleast_2d(second)
+    change = first - second
+    turn = change[:, 1] - 360 * np.round(change[:, 1] / 360)
+    parts = [
+        change[:, 0] * 111_200,
+        turn * 111_200 * np.cos(np.radians(first[:, 0])),
+        *change[:, 2:].T,
+    ]
+    return np.linalg.norm(parts, axis=0)
+
+
+def simulated_site(rng, control=12, new=3, size=3000.0):
+    """Ids, ETRS89 X, Y, Z and the matching Y, X, H of error-free points that a known key joins."""
+    count = control + new
+    plane = np.array([420_000, 1_230_000, 400]) + rng.uniform(-1, 1, (count, 3)) * [size, size, 80]
+    plane[control:, :2] = plane[:control, :2].mean(axis=0) + rng.uniform(-0.3, 0.3, (new, 2)) * size
+    key = geocore.Helmert(
+        [485, 169.5, 483.8], [-7.8, -4.4, -4.1], 3.0, convention="coordinate-frame", model="exact"
+    )
+    ids = [f"C{row}" for row in range(control)] + [f"N{row}" for row in range(new)]
+    return ids, key.forward(geocore.convert(plane, "sjtsk", "bessel-xyz")), plane
+
+
+def as_list(ids, coordinates, sigmas=None):
+    return geocore.PointList(ids[: len(coordinates)], coordinates, sigmas)

@@ -1,0 +1,157 @@
+import numpy as np
+import pyproj
+import pytest
+from support import CONTROL_FILE, DATA, GNSS_FILE, close, paper_tables
+
+import geocore as g
+from geocore.tasks import ROUTES
+
+FIT = ("fit", GNSS_FILE, CONTROL_FILE, "--from", "wgs84-xyz", "--to", "sjtsk")
+
+
+def test_fit_prints_the_papers_tables(cli):
+    status, found, err = cli(*FIT, "--correction", "weighted-mean", "--json")
+    tables = paper_tables()
+    assert (status, err, found["suspects"], found["problems"], found["warnings"]) == (
+        0,
+        "",
+        [],
+        [],
+        [],
+    )
+    close(
+        [[row["dX"] * 1000, row["dY"] * 1000] for row in found["residuals"]],
+        list(tables["residuals_mm"]["values"].values()),
+        0.4,
+    )
+    expected = (
+        np.array(list(tables["transformed_m"]["values"].values()))[4:]
+        + np.array(list(tables["corrections_mm"]["weighted-mean"]["values"].values())) / 1000
+    )
+    close([[point["X"], point["Y"]] for point in found["points"][4:]], expected, 0.0015)
+    assert found["key"]["scale_ppm"] == pytest.approx(-8.89, abs=0.005)
+    assert {"id": "H1", "Y": 265605.61, "X": 1232604.32, "H": 469.92}.items() <= found["points"][
+        0
+    ].items()
+
+
+def test_a_pipeline_is_saved_with_its_triangles(cli, tmp_path):
+    _status, found, _err = cli(
+        *FIT, "--correction", "tin", "--save-pipeline", tmp_path / "key.txt", "--json"
+    )
+    proj = pyproj.Transformer.from_pipeline((tmp_path / "key.txt").read_text())
+    point = found["points"][4]
+    close(
+        proj.transform(3927701.482, 1528759.568, 4771295.968),
+        [-point["Y"], -point["X"], point["H"]],
+        1e-4,
+    )
+
+
+def test_convert_reports_a_point_outside_and_goes_on(cli, tmp_path):
+    path = tmp_path / "points.txt"
+    path.write_text(
+        "BB 48.734072842 19.139241439 384.234 pilier\nPraha 50 14 100\nflat 48.734072842 "
+        "19.139241439\n"
+    )
+    status, found, _err = cli(
+        "convert",
+        path,
+        "--from",
+        "ETRS89",
+        "--to",
+        "sk-jtsk",
+        "--json",
+        "-o",
+        tmp_path / "out.xlsx",
+    )
+    first, flat = found["points"]
+    assert (status, found["problems"][0]["line"], flat["H"], first["code"], found["accuracy"]) == (
+        1,
+        2,
+        None,
+        "pilier",
+        pytest.approx(0.05, abs=1e-4),
+    )
+    close([first["Y"], first["X"], first["H"]], [418269, 1228643, 340.8], 1e-3)
+    assert first["scale_cm_per_km"] == pytest.approx((first["scale"] - 1) * 1e5)
+    assert g.read_points((tmp_path / "out.xlsx").read_bytes(), "sk-jtsk").points.ids == (
+        "BB",
+        "flat",
+    )
+
+
+def test_codes_are_written_out_again(cli):
+    _status, out, _err = cli(
+        "convert",
+        DATA / "point-files/cadastre-ids-no-height.txt",
+        "--from",
+        "sjtsk",
+        "--to",
+        "sjtsk",
+        "--format",
+        "csv",
+    )
+    assert "007,258568.0100,1238566.3300,,3,roh budovy" in out
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_every_task_is_a_command(cli, route):
+    status, out, _err = cli(route, "--example", "--working", "--language", "sk")
+    assert status == 0
+    assert "Postup výpočtu" in out
+    assert cli(route, "--help")[0] == 0
+
+
+def test_options_alone_give_a_result(cli):
+    _status, found, _err = cli(
+        "geocentric",
+        "--to",
+        "geodetic",
+        "--ellipsoid",
+        "wgs84",
+        "--x",
+        0,
+        "--y",
+        0,
+        "--z",
+        -6356852.314245,
+        "--json",
+    )
+    close([found["lat"], found["h"]], [-90, 100], 1e-6)
+    _status, found, _err = cli(
+        "ellipsoid", "--ellipsoid", "grs80", "--lat", 100, "--angles", "gon", "--json"
+    )
+    close(found["meridian_arc"], 10001965.7293, 1e-4)
+
+
+def test_systems_are_listed(cli):
+    assert [line.split()[0] for line in cli("systems")[1].splitlines()[1:]] == list(
+        g.system_names()
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (
+            ("convert", GNSS_FILE, "--from", "etrs89-xyz", "--to", "sjtsk"),
+            "sk-jtsk, sk-jtsk03, cz-jtsk",
+        ),
+        (("convert", GNSS_FILE, "--from", "etrs89-xyz"), "--to"),
+        (("convert", GNSS_FILE, "--from", "mars", "--to", "etrs89"), "no system “mars”"),
+        (("convert", "missing.txt", "--from", "etrs89", "--to", "etrs89"), "missing.txt"),
+        (("convert", DATA, "--from", "etrs89", "--to", "etrs89"), "Check the path"),
+        ((*FIT, "--correction", "kriging"), "weighted-mean"),
+        ((*FIT, "--exclude", "H1,H2"), "at least 3"),
+        ((*FIT, "--triangle", "H1,H2,H4"), "--triangle has no effect"),
+        ((*FIT, "-o", "points.pdf"), "Choose from: csv"),
+        (("geocentric", "--lat", 48, "--lon", 19), "--h"),
+        (("helmert", GNSS_FILE, GNSS_FILE), "--convention"),
+        (("open", GNSS_FILE), "not a whole"),
+    ],
+)
+def test_refusals_exit_with_2_and_the_reason(cli, arguments, cause):
+    status, out, err = cli(*arguments)
+    assert (status, out) == (2, "")
+    assert cause in err

@@ -1,0 +1,172 @@
+"""Seeded simulations of what the statistics promise."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import as_list, close, paper_lists, simulated_site
+
+import geocore as g
+from geocore.estimation.corrections import METHODS
+from geocore.estimation.distributions import chi2_tail, f_tail
+from geocore.estimation.least_squares import ellipse_factor
+from geocore.estimation.prediction import recommend
+
+
+def test_distributions_against_scipy():
+    for freedom in (1, 2, 3, 8, 29, 500, 5000):
+        for chance in (0.999, 0.5, 0.05, 1e-4, 1e-30):
+            close(chi2_tail(stats.chi2.isf(chance, freedom), freedom) / chance, 1, 1e-8)
+        for value in (0.0, 0.01, 1, 3, 40, 200):
+            for lost in (1, 2, 3):
+                close(f_tail(value, lost, freedom) / stats.f.sf(value, lost, freedom), 1, 1e-8)
+        close(ellipse_factor(freedom), np.sqrt(2 * stats.f.ppf(0.95, 2, freedom)), 1e-9)
+    close(ellipse_factor(np.inf), np.sqrt(stats.chi2.ppf(0.95, 2)), 1e-12)
+
+
+def holds(uncertainty, north, east):
+    """Whether an error lies within the stated ellipse, judged from its axes and bearing alone."""
+    bearing = np.radians(uncertainty.bearing)
+    along, across = (
+        north * np.cos(bearing) + east * np.sin(bearing),
+        east * np.cos(bearing) - north * np.sin(bearing),
+    )
+    return (along / uncertainty.major) ** 2 + (across / uncertainty.minor) ** 2 <= 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("weighted", [False, True])
+def test_key_ellipses_hold_the_truth_95_percent_of_the_time(method, weighted):
+    rng, inside = np.random.default_rng(11), []
+    for _trial in range(500):
+        ids, gnss, plane = simulated_site(rng, control=7, new=6)
+        sigmas = (
+            rng.uniform(0.005, 0.02, (13, 1)) * [1, 2.5] if weighted else np.full((13, 2), 0.01)
+        )
+        noisy = g.convert(gnss, "etrs89-xyz", "etrs89") + rng.normal(size=(13, 3)) * sigmas[
+            :, [0, 0, 1]
+        ] / [111_200, 73_500, 1]
+        found = g.fit_gnss(
+            as_list(ids, noisy, sigmas if weighted else None),
+            as_list(ids, plane[:7]),
+            "etrs89",
+            correction=method,
+        )
+        west, south = (found.points.coordinates - plane)[7:, :2].T
+        inside += holds(found.uncertainty(range(7, 13)), -south, -west).tolist()
+    assert 0.93 <= np.mean(inside) <= 0.97
+
+
+def test_a_blunder_is_named_first_and_clean_sets_are_seldom_accused():
+    rng, named, accused = np.random.default_rng(12), [], []
+    for trial in range(1500):
+        ids, gnss, plane = simulated_site(rng, new=0)
+        control = plane + rng.normal(0, 0.01, plane.shape)
+        accused.append(
+            bool(
+                g.fit_gnss(as_list(ids, gnss), as_list(ids, control), "etrs89-xyz").quality.suspects
+            )
+        )
+        victim = rng.integers(12)
+        control[victim, trial % 3] += rng.choice([-0.15, 0.15])
+        named.append(
+            g.fit_gnss(as_list(ids, gnss), as_list(ids, control), "etrs89-xyz").quality.suspects[:1]
+            == (ids[victim],)
+        )
+    assert min(np.mean(named[axis::3]) for axis in range(3)) >= 0.99
+    assert np.mean(accused) <= 0.06
+
+
+def test_a_suspect_stays_in_and_says_what_leaving_it_out_would_change():
+    ids, gnss, plane = simulated_site(np.random.default_rng(13))
+    control = plane[:12] + np.random.default_rng(14).normal(0, 0.005, (12, 3))
+    control[4, 1] += 0.3
+    lists = as_list(ids, gnss), as_list(ids, control)
+    found, without = (
+        g.fit_gnss(*lists, "etrs89-xyz"),
+        g.fit_gnss(*lists, "etrs89-xyz", exclude=["C4"]),
+    )
+    (omission,) = found.quality.omissions
+    assert omission.point == "C4"
+    assert found.is_control[4]
+    close(omission.miss, without.quality.residuals[4], 1e-4)
+    close(omission.m0, without.quality.m0, 1e-9)
+    close(
+        omission.largest_shift,
+        np.linalg.norm(found.transformed - without.transformed, axis=1).max(),
+        1e-4,
+    )
+
+
+def test_two_swapped_czepos_ids_are_both_found(reference):
+    gnss = g.read_points((reference / "czepos/czepos_etrs.txt").read_bytes(), "etrs89").points
+    control = g.read_points((reference / "czepos/czepos_jtsk.txt").read_bytes(), "sjtsk").points
+    for first, second in np.random.default_rng(15).permuted(
+        np.tile(np.arange(28), (40, 1)), axis=1
+    )[:, :2]:
+        ids = list(control.ids)
+        ids[first], ids[second] = ids[second], ids[first]
+        found = g.fit_gnss(gnss, g.PointList(ids, control.coordinates), "etrs89")
+        assert set(found.quality.suspects[:2]) == {ids[first], ids[second]}
+
+
+def test_too_little_redundancy_is_admitted():
+    quality = g.fit_gnss(*paper_lists(), "etrs89-xyz").quality
+    assert not quality.suspects
+    assert not quality.can_name_a_blunder
+
+
+def test_the_global_test_judges_given_sigmas():
+    gnss, control = paper_lists()
+    for sigma, fails in ((0.005, True), (0.05, False)):
+        found = g.fit_gnss(
+            g.PointList(gnss.ids, gnss.coordinates, [sigma, sigma]), control, "etrs89-xyz"
+        )
+        squares = (found.quality.residuals**2).sum() / sigma**2
+        close(found.quality.global_probability, stats.chi2.sf(squares, 5), 1e-3)
+        assert ("global test fails" in " ".join(found.warnings)) == fails
+
+
+def test_cross_validation_equals_refitting_and_recommends_by_the_distortion():
+    rng = np.random.default_rng(16)
+    ids, gnss, plane = simulated_site(rng, control=25, new=0)
+    noisy = plane + rng.normal(0, 0.005, plane.shape)
+    assert (
+        recommend(
+            g.fit_gnss(as_list(ids, gnss), as_list(ids, noisy), "etrs89-xyz").cross_validation()
+        )
+        == "none"
+    )
+    noisy[:, :2] += 0.08 * np.sin(plane[:, :2] / 1200)
+    lists = as_list(ids, gnss), as_list(ids, noisy)
+    misses = g.fit_gnss(*lists, "etrs89-xyz").cross_validation()
+    assert recommend(misses) in ("multiquadric", "tin", "affine")
+    for method in METHODS:
+        predicted = [
+            g.fit_gnss(*lists, "etrs89-xyz", correction=method, exclude=[name]).points.coordinates[
+                row
+            ]
+            for row, name in enumerate(ids)
+        ]
+        close(misses[method], np.sqrt(((predicted - noisy)[:, :2] ** 2).sum(axis=1).mean()), 2e-5)
+
+
+def test_adjusted_point_ellipses_hold_the_truth_95_percent_of_the_time():
+    rng, inside = np.random.default_rng(17), []
+    known, truth = (
+        g.PointList(list("ABC"), [[0, 0, 0], [300, 20, 10], [120, -150, 5]]),
+        np.array([200.0, 500, 40]),
+    )
+    exact = g.local_to_polar((truth - known.coordinates)[:, [1, 0, 2]])
+    for _trial in range(1000):
+        noisy = exact + rng.normal(size=(3, 3)) * [0.002, 0.003, 0.002]
+        observations = [
+            g.Observation(name, "P", kind, row[column], 0.002)
+            for name, row in zip("ABC", noisy, strict=True)
+            for kind, column in (("azimuth", 0), ("zenith", 2))
+        ]
+        found = g.adjust_point(
+            known, [*observations, g.Observation("A", "P", "distance", noisy[0, 1], 0.003)]
+        )
+        east, north, _up = found.coordinates - truth
+        inside.append(holds(found.uncertainty, north, east))
+    assert 0.93 <= np.mean(inside) <= 0.97

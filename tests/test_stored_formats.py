@@ -1,0 +1,110 @@
+"""What a released version stored must open in every later one. Never rewrite the samples."""
+
+import base64
+import json
+import zlib
+
+import numpy as np
+import pytest
+from support import DATA, GNSS_FILE, close, paper_tables
+
+import geocore as g
+from geocore.formats import limits
+from geocore.formats.projects import Project, dump_link, load_link, load_project
+from geocore.tasks import ROUTES, find_task
+
+STORED = DATA / "stored"
+
+
+def paper_result(method):
+    tables = paper_tables()
+    corrections = tables["corrections_mm"][method]["values"]
+    return [
+        np.add(tables["transformed_m"]["values"][name], np.divide(shift, 1000))[::-1]
+        for name, shift in corrections.items()
+    ]
+
+
+def new_points(found):
+    return [[point["Y"], point["X"]] for point in found["points"][4:]]
+
+
+def test_project_version_1(cli):
+    status, found, _err = cli("open", STORED / "project-v1.json", "--json")
+    assert status == 0
+    close(new_points(found), paper_result("tin-H1-H2-H4"), 0.0015)
+
+
+def test_link_version_1(cli):
+    status, found, _err = cli("open", (STORED / "link-v1.txt").read_text().strip(), "--json")
+    assert status == 0
+    close(new_points(found), paper_result("tin-H1-H2-H4"), 0.0015)
+
+
+def test_key_version_1(cli):
+    status, found, _err = cli("apply", STORED / "key-v1.json", GNSS_FILE, "--json")
+    assert status == 0
+    close(new_points(found), paper_result("affine"), 0.0015)
+
+
+def test_released_fields_keep_their_names_choices_and_defaults():
+    for route, fields in json.loads(
+        (STORED / "fields-v1.json").read_text(encoding="utf-8")
+    ).items():
+        assert route in ROUTES
+        for key, (kind, default, choices) in fields.items():
+            field = find_task(route).fields[key]
+            assert (field.kind, field.default) == (kind, default), (route, key)
+            assert set(choices) <= set(field.choices), (route, key)
+
+
+def link_of(content, version=1):
+    return f"#/convert?w={version}." + base64.urlsafe_b64encode(zlib.compress(content)).decode()
+
+
+@pytest.mark.parametrize(
+    ("link", "cause"),
+    [
+        (dump_link(Project("convert", {"lat": "48"}))[:-4], "cut short"),
+        ("#/convert?w=1.", "empty"),
+        ("#/convert?w=1.@@@", "damaged"),
+        (link_of(b"[1]"), "damaged"),
+        (link_of(b"{}", 2), "version 2, newer"),
+        (link_of(b" " * (limits.LINK_UNPACKED_BYTES + 1)), "2 MB"),
+    ],
+    ids=range(6),
+)
+def test_bad_links(link, cause):
+    with pytest.raises(g.GeocoreError, match=cause):
+        load_link(link)
+
+
+def test_a_long_calculation_gets_no_link():
+    with pytest.raises(g.GeocoreError, match="project file"):
+        dump_link(
+            Project("convert", {"points": str(np.random.default_rng(1).random(2000).tolist())})
+        )
+
+
+@pytest.mark.parametrize(
+    ("load", "name"), [(load_project, "project-v1.json"), (g.load_key, "key-v1.json")]
+)
+def test_bad_files(load, name):
+    content = (STORED / name).read_bytes()
+    with pytest.raises(g.GeocoreError, match="version 99, newer"):
+        load(content.replace(b'"version": 1', b'"version": 99'))
+    for bad in (
+        b"",
+        content[:-20],
+        b"\x00\xff\xfe",
+        b"[" * 100_000,
+        b"null",
+        content.replace(b"geocore-", b"other-"),
+    ):
+        with pytest.raises(g.GeocoreError, match="not a whole"):
+            load(bad)
+    document = json.loads(content)
+    for key in document:
+        for junk in (None, [], {"a": 1}, -1):
+            with pytest.raises(g.GeocoreError):
+                load(json.dumps(document | {key: junk}))
