@@ -3,7 +3,7 @@
 import math
 import re
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.errors import GeocoreError, excerpt, not_a_choice
 from geocore.i18n import N_, _
 from geocore.numerals import LOOKALIKES, fixed
 
@@ -37,14 +37,7 @@ _MARKED_UNITS |= {"rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
 
 def check_angle_unit(unit: str) -> None:
     if unit not in ANGLE_UNITS:
-        raise GeocoreError(
-            _(
-                "“{text}” is not one of the choices: {choices}.",
-                text=unit,
-                choices=", ".join(ANGLE_UNITS),
-            ),
-            "unit",
-        )
+        raise not_a_choice(unit, ANGLE_UNITS, "unit")
 
 
 def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> float:

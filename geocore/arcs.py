@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from geocore import working
 from geocore.arrays import Array, finite, latitudes, sincos
 from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError
+from geocore.errors import GeocoreError, not_a_choice
 from geocore.i18n import _
 from geocore.working import Angle
 
@@ -25,11 +25,8 @@ def _terms_needed(ratio: float) -> int:
 
 
 def _is_series(method: Method) -> bool:
-    if method not in ("series", "quadrature"):
-        choices = "series, quadrature"
-        raise GeocoreError(
-            _("“{text}” is not one of the choices: {choices}.", text=method, choices=choices)
-        )
+    if method not in get_args(Method):
+        raise not_a_choice(method, get_args(Method))
     return method == "series"
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from geocore import working
 from geocore.arrays import Array, finite, latitudes, sincos
-from geocore.errors import GeocoreError
+from geocore.errors import GeocoreError, not_a_choice
 from geocore.i18n import _
 from geocore.working import Angle
 
@@ -170,10 +170,7 @@ class Ellipsoid:
         """Between the geodetic, reduced and geocentric latitude, in degrees."""
         for kind in (source, target):
             if kind not in _AXIS_RATIO_POWER:
-                choices = ", ".join(_AXIS_RATIO_POWER)
-                raise GeocoreError(
-                    _("“{text}” is not one of the choices: {choices}.", text=kind, choices=choices)
-                )
+                raise not_a_choice(kind, _AXIS_RATIO_POWER)
         power = _AXIS_RATIO_POWER[target] - _AXIS_RATIO_POWER[source]
         sine, cosine = sincos(latitudes(lat))
         result = np.degrees(np.arctan2(sine * (1 - self.f) ** power, cosine))

@@ -1,6 +1,8 @@
 """What geocore raises and warns with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+from geocore.i18n import _
 
 
 class GeocoreError(ValueError):
@@ -27,3 +29,14 @@ def listing(names: Sequence[object], most: int = 8) -> str:
 def excerpt(text: str, most: int = 40) -> str:
     """The start of a user's text, for quoting in a message."""
     return text if len(text) <= most else text[:most] + "…"
+
+
+def not_a_choice(
+    value: object, choices: Iterable[object], field: str | None = None
+) -> GeocoreError:
+    message = _(
+        "“{text}” is not one of the choices: {choices}.",
+        text=excerpt(str(value)),
+        choices=", ".join(map(str, choices)),
+    )
+    return GeocoreError(message, field)

@@ -1,10 +1,12 @@
 import json
+import subprocess
+import venv
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import REFERENCE
 
 from geocore.cli.main import main
+from support import REFERENCE, ROOT
 
 settings.register_profile(
     "seeded",
@@ -36,3 +38,13 @@ def cli(capsys):
         return status, json.loads(out) if "--json" in arguments and out else out, err
 
     return run
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """Built as the README says, by a Python that has only pip."""
+    bare = tmp_path_factory.mktemp("python")
+    venv.create(bare, with_pip=True)
+    out = tmp_path_factory.mktemp("host") / "some-folder/site"
+    subprocess.run([bare / "bin/python", ROOT / "build_site.py", "--out", out], check=True)
+    return out

@@ -9,10 +9,10 @@ import warnings
 from xml.etree import ElementTree
 
 import numpy as np
-from support import close, ground, paper_lists, paper_tables
 
 import geocore as g
 from geocore.estimation.corrections import Correction
+from support import close, ground, paper_lists, paper_tables
 
 GON = 0.9
 METHOD_TABLES = ["weighted-mean", "tin", "tin-H1-H2-H4", "multiquadric", "similarity", "affine"]
@@ -128,7 +128,7 @@ def case_state_check_points():
 
 
 def _gie_cases(path):
-    """Each as its operation's options, whether inverse, the tolerance, input and expected output."""
+    """Each as options, whether it is inverse, tolerance, input and expected output."""
     metres = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1}
     for line in path.read_text().replace("\\\n", " ").splitlines():
         word, _space, rest = re.sub(r"\s+", " ", line.partition("#")[0]).strip().partition(" ")

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
-from support import as_list, close
 
 import geocore as g
+from support import as_list, close
 
 IDS = list("ABCDEFGHIJ")
 CLOUD = np.random.default_rng(1).uniform(-500, 500, (10, 3))

@@ -1,10 +1,10 @@
 import numpy as np
 import pyproj
 import pytest
-from support import CONTROL_FILE, DATA, GNSS_FILE, close, paper_tables
 
 import geocore as g
 from geocore.tasks import ROUTES
+from support import CONTROL_FILE, DATA, GNSS_FILE, close, paper_tables
 
 FIT = ("fit", GNSS_FILE, CONTROL_FILE, "--from", "wgs84-xyz", "--to", "sjtsk")
 

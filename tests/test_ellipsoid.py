@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import close
 
 import geocore as g
+from support import close
 
 mp.mp.dps = 40
 FLAT = g.Ellipsoid(6378137, 0.4)

@@ -3,10 +3,10 @@
 import numpy as np
 import pyproj
 import pytest
-from support import close, ground
 
 import geocore as g
 from geocore.formats.observation_lists import read_observations
+from support import close, ground
 
 KNOWN = g.PointList(
     list("ABCD"),
@@ -158,7 +158,8 @@ def test_refusals(rows, cause):
     "text",
     [
         "A P smer 100 2mgon\nA P dĺžka 1234,5 3mm 1,5 2\n# note\nA P z 90° 00′ 36″ - 1.5",
-        'Zápisník;;\n"A";"P";"Hz";100;20cc\nA;P;distance;1 234,5;0,003;1,5;2\nA;P;zenith;90 00 36;;1,5',
+        'Zápisník;;\n"A";"P";"Hz";100;20cc\n'
+        "A;P;distance;1 234,5;0,003;1,5;2\nA;P;zenith;90 00 36;;1,5",
         "value,to,from,kind,hi,ht,sigma,remark\n100,P,A,direction,,,0.002,ok\n1234.5,P,A,S,1.5,2,0.003\n90.01°,P,A,V,1.5",
     ],
 )

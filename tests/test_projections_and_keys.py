@@ -6,9 +6,9 @@ import pyproj
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import close, ground
 
 import geocore as g
+from support import close, ground
 
 KROVAK = "+lat_0=49.5 +lon_0=24.833333333333333 +k=0.9999 +ellps=bessel +czech"
 PLACES = np.random.default_rng(1).uniform([47.5, 12], [51.2, 22.6], (20_000, 2))

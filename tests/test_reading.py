@@ -1,5 +1,6 @@
 """The reader, on the samples and on whole kinds of variation."""
 
+import functools
 import io
 import itertools
 import json
@@ -10,10 +11,10 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import DATA, close
 
 from geocore import GeocoreError, ReadOptions, read_points
 from geocore.formats import limits
+from support import DATA, close
 
 SAMPLES = DATA / "point-files"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
@@ -318,6 +319,7 @@ def test_gsi_units_codes_and_damage():
     assert [problem.line for problem in reading.problems] == [3, 4]
 
 
+@functools.cache
 def workbook():
     book = openpyxl.Workbook()
     for row in (

@@ -1,4 +1,5 @@
 import pytest
+
 from reference_cases import CASES, needs_reference
 
 

@@ -6,9 +6,9 @@ import pyproj
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import close, ground
 
 import geocore as g
+from support import close, ground
 
 ARCSECOND = np.radians(1 / 3600)
 STATION = np.array([48.7, 21.2, 260.0])

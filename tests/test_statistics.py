@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import as_list, close, paper_lists, simulated_site
 
 import geocore as g
 from geocore.estimation.corrections import METHODS
 from geocore.estimation.distributions import chi2_tail, f_tail
 from geocore.estimation.least_squares import ellipse_factor
 from geocore.estimation.prediction import recommend
+from support import as_list, close, paper_lists, simulated_site
 
 
 def test_distributions_against_scipy():

@@ -6,12 +6,12 @@ import zlib
 
 import numpy as np
 import pytest
-from support import DATA, GNSS_FILE, close, paper_tables
 
 import geocore as g
 from geocore.formats import limits
 from geocore.formats.projects import Project, dump_link, load_link, load_project
 from geocore.tasks import ROUTES, find_task
+from support import DATA, GNSS_FILE, close, paper_tables
 
 STORED = DATA / "stored"
 

@@ -6,13 +6,13 @@ import tomllib
 import numpy as np
 import pyproj
 import pytest
-from support import close, ground
 
 import geocore as g
 from geocore.datums.borders import outlines
 from geocore.datums.chains import Chain
 from geocore.datums.systems import DECLARATIONS, build_systems
 from geocore.polygons import distance_to_ring, inside_ring
+from support import close, ground
 
 KROVAK = "+lat_0=49.5 +lon_0=24.833333333333333 +k=0.9999 +ellps=bessel"
 UNTIED = ("bessel", "bessel-xyz", "sjtsk")

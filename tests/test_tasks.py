@@ -10,7 +10,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import HOSTILE_IDS, close
 
 from geocore import GeocoreError, working
 from geocore.i18n import speaking
@@ -19,6 +18,7 @@ from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task
 from geocore.tasks.inputs import Inputs, marked_angles
 from geocore.tasks.outputs import download_titles, make_file
+from support import HOSTILE_IDS, close
 from webapp.session import Session
 
 

@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import HOSTILE_IDS, close
 
 import geocore as g
+from support import HOSTILE_IDS, close
 
 texts = (
     st.text(

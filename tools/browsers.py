@@ -24,14 +24,15 @@ def find_browser(name: str) -> str | None:
     return os.environ.get(f"GEOCORE_{name.upper()}") or next(filter(None, found), None)
 
 
-def launch(playwright: Playwright, name: str = "chromium") -> Browser:
+def need_browser(name: str) -> str:
     path = find_browser(name)
     if path is None:
         raise RuntimeError(f"No {name} was found. Install it, or set GEOCORE_{name.upper()}.")
-    if name == "firefox":
-        # This channel drives an ordinary Firefox, over WebDriver BiDi.
-        return playwright.firefox.launch(channel="moz-firefox", executable_path=path)
-    return playwright.chromium.launch(executable_path=path, args=_QUIET)
+    return path
+
+
+def launch(playwright: Playwright) -> Browser:
+    return playwright.chromium.launch(executable_path=need_browser("chromium"), args=_QUIET)
 
 
 class Host(ThreadingHTTPServer):

@@ -3,33 +3,45 @@
 New messages are added empty, for someone to translate, and unused ones are removed.
 """
 
+import ast
 import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
+import jinja2.ext
 import polib
-from babel.messages.extract import extract_from_file
 
 from geocore.datums.systems import DECLARATIONS
 from geocore.i18n import CATALOGUES
 
 ROOT = Path(__file__).parent.parent
-_SOURCES = (
-    ("python", ("geocore/**/*.py", "webapp/*.py")),
-    ("jinja2.ext:babel_extract", ("geocore/reports/templates/*.html", "webapp/templates/*.html")),
-)
+_PYTHON = ("geocore/**/*.py", "webapp/*.py")
+_TEMPLATES = ("geocore/reports/templates/*.html", "webapp/templates/*.html")
 _IN_SCRIPTS = re.compile(r'\bt\(\s*"([^"]+)"')
 _IN_FRAME = re.compile(r'data-t>([^<{]+)<|aria-label="([^"]+)" data-t-label')
 
 
+def _texts(patterns: tuple[str, ...]) -> Iterator[str]:
+    paths = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
+    return (path.read_text(encoding="utf-8") for path in paths)
+
+
 def _occurrences() -> Iterator[str]:
-    for method, patterns in _SOURCES:
-        for path in sorted(path for pattern in patterns for path in ROOT.glob(pattern)):
-            found = extract_from_file(method, path, keywords={"_": None, "N_": None})
-            yield from (message for _line, message, *_rest in found if isinstance(message, str))
-    for script in sorted(ROOT.glob("static/js/*.js")):
-        yield from _IN_SCRIPTS.findall(script.read_text(encoding="utf-8"))
+    for source in _texts(_PYTHON):
+        for node in ast.walk(ast.parse(source)):
+            match node:
+                case ast.Call(ast.Name("_" | "N_"), [ast.Constant(str() as message)]):
+                    yield message
+    for source in _texts(_TEMPLATES):
+        found = jinja2.ext.extract_from_ast(
+            jinja2.Environment().parse(source), ["_"], babel_style=False
+        )
+        yield from (
+            message for _line, _name, strings in found for message in strings or () if message
+        )
+    for source in _texts(("static/js/*.js",)):
+        yield from _IN_SCRIPTS.findall(source)
     yield from map(
         "".join, _IN_FRAME.findall((ROOT / "static/index.html").read_text(encoding="utf-8"))
     )

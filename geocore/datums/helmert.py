@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from geocore import working
 from geocore.angles import ARCSECOND
 from geocore.arrays import Array, Triple, finite, finite_points, one_point, stack
-from geocore.errors import GeocoreError
+from geocore.errors import GeocoreError, not_a_choice
 from geocore.i18n import N_, _
 from geocore.working import Angle, Matrix, vector
 
@@ -90,15 +90,7 @@ class Helmert:
     ) -> None:
         for field, value, kind in (("convention", convention, Convention), ("model", model, Model)):
             if value not in get_args(kind):
-                choices = ", ".join(get_args(kind))
-                raise GeocoreError(
-                    _(
-                        "“{text}” is not one of the choices: {choices}.",
-                        text=value,
-                        choices=choices,
-                    ),
-                    field,
-                )
+                raise not_a_choice(value, get_args(kind), field)
         if finite(scale_ppm, "scale_ppm") <= -1e6:
             raise GeocoreError(
                 _(

@@ -10,7 +10,7 @@ from geocore import working
 from geocore.arrays import Array
 from geocore.datums.helmert import MIRROR, Convention, Model
 from geocore.datums.plane_key import PlaneKey
-from geocore.errors import GeocoreError
+from geocore.errors import GeocoreError, not_a_choice
 from geocore.estimation import screening
 from geocore.estimation.key_quality import KeyQuality, assess_key
 from geocore.estimation.least_squares import Adjustment, adjust, find_outliers, show_adjustment
@@ -139,10 +139,7 @@ def fit_helmert(
     A target point may give only X and Y, or only Z.
     """
     if parameters not in (3, 6, 7):
-        raise GeocoreError(
-            _("“{text}” is not one of the choices: {choices}.", text=parameters, choices="3, 6, 7"),
-            "parameters",
-        )
+        raise not_a_choice(parameters, ("3", "6", "7"), "parameters")
     pairing = screening.pair_by_id(
         source, target, _FIELDS, exclude, least=1 if parameters == 3 else 3
     )

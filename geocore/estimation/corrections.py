@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from geocore import working
 from geocore.arrays import Array, Indices, blocks, stack
-from geocore.errors import GeocoreError, excerpt
+from geocore.errors import GeocoreError, not_a_choice
 from geocore.i18n import N_, _
 from geocore.polygons import convex_hull, cross, distance_to_ring
 from geocore.working import Matrix
@@ -64,14 +64,7 @@ class Correction:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise GeocoreError(
-                _(
-                    "“{text}” is not one of the choices: {choices}.",
-                    text=excerpt(self.method),
-                    choices=", ".join(METHODS),
-                ),
-                "correction",
-            )
+            raise not_a_choice(self.method, METHODS, "correction")
         if not 0 <= self.smoothing <= 1e6:
             raise GeocoreError(
                 _(
@@ -130,7 +123,7 @@ class Correction:
     def _cone_inverse(self) -> Array:
         cones = self._cones(self.nodes)
         try:
-            inverse = np.linalg.inv(cones)
+            inverse = np.asarray(np.linalg.inv(cones), dtype=np.float64)
             if np.linalg.norm(inverse, 1) * np.linalg.norm(cones, 1) < 1e12:
                 return inverse
         except np.linalg.LinAlgError:

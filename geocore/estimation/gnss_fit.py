@@ -13,7 +13,7 @@ from geocore.arrays import Array, Indices, Mask
 from geocore.datums.helmert import Convention
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
-from geocore.errors import GeocoreError, listing
+from geocore.errors import GeocoreError, listing, not_a_choice
 from geocore.estimation import prediction
 from geocore.estimation.control import Control, plane_frames
 from geocore.estimation.corrections import Correction
@@ -267,14 +267,7 @@ def _height_source(heights: str, control: Control, official: System | None) -> s
     if heights == "key":
         return "key" if control.levelled.any() else "none"
     if heights != "quasigeoid":
-        raise GeocoreError(
-            _(
-                "“{text}” is not one of the choices: {choices}.",
-                text=heights,
-                choices="key, quasigeoid",
-            ),
-            "heights",
-        )
+        raise not_a_choice(heights, ("key", "quasigeoid"), "heights")
     if official is None:
         raise GeocoreError(
             _(

@@ -9,7 +9,7 @@ import numpy as np
 from geocore import working
 from geocore.arrays import Array, Mask, finite, finite_points, stack
 from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError, listing
+from geocore.errors import GeocoreError, listing, not_a_choice
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import distances, half_circle, local_axes, plumb_line, zenith_angles
@@ -47,13 +47,7 @@ class Observation:
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
-            raise GeocoreError(
-                _(
-                    "“{text}” is not one of the choices: {choices}.",
-                    text=self.kind,
-                    choices=", ".join(get_args(Kind)),
-                )
-            )
+            raise not_a_choice(self.kind, get_args(Kind))
         finite([self.value, self.sigma, self.instrument_height, self.target_height], "observation")
         if self.station == self.target:
             raise GeocoreError(

@@ -19,6 +19,8 @@ _NOT_PLAIN = re.compile(r"[^0-9.\n+-]")
 _MAY_BE_MISSING = re.compile(r"^(?:-9999|00)", re.MULTILINE)
 # What a spreadsheet would take for a formula. Writers put an apostrophe before it.
 FORMULA_START = re.compile(r"'*[=+\-@]")
+# An id that starts so is written in quotes, or its row would be read as a comment.
+COMMENT_START = re.compile(r"[#/%!;`]")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.errors import GeocoreError, not_a_choice
 from geocore.formats import limits
 from geocore.i18n import N_, _
 
@@ -64,13 +64,7 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
     try:
         text = content.decode(_byte_order(content) if chosen == "utf-16" else chosen)
     except LookupError:
-        raise GeocoreError(
-            _(
-                "“{text}” is not one of the choices: {choices}.",
-                text=excerpt(chosen),
-                choices=", ".join(ENCODINGS),
-            )
-        ) from None
+        raise not_a_choice(chosen, ENCODINGS) from None
     except UnicodeError:
         if not encoding and chosen == "cp1250":
             raise _binary() from None

@@ -8,7 +8,7 @@ import numpy as np
 from geocore.angles import ANGLE_UNITS
 from geocore.arrays import Array, Mask
 from geocore.datums.systems import Extent, find_system
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.errors import GeocoreError, excerpt, listing, not_a_choice
 from geocore.formats import limits, splitting
 from geocore.formats.arrangement import Arrangement, arrange
 from geocore.formats.cells import DECIMAL_MARKS, NumberStyle, quote_row, read_column, read_texts
@@ -39,13 +39,7 @@ class ReadOptions:
             (self.angles, ANGLE_UNITS),
         ):
             if value and value not in choices:
-                raise GeocoreError(
-                    _(
-                        "“{text}” is not one of the choices: {choices}.",
-                        text=excerpt(value),
-                        choices=", ".join(choices),
-                    )
-                )
+                raise not_a_choice(value, choices)
 
 
 @dataclass(frozen=True, eq=False)

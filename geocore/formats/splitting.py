@@ -26,8 +26,8 @@ _SPACED = re.compile(r"(?<![\w.,])\d{1,3}(?: \d{3})+[.,]\d+(?![.,]?\d)")
 _LONG_NUMBER = re.compile(r"\d{5}")
 _INSIDE_ANGLE = re.compile(
     r"""(?<=[°º˚])\s+(?=[\d.,]+\s*['′’](?!['′’]))|(?<=\d['′’])\s+(?=[\d.,]+\s*(?:["″”]|''|′′))"""
-    r"""|(?<=\d)\s+(?=[°º˚'′’″”]|(?:gon|rad|deg)\b)"""
 )
+_BEFORE_UNIT = re.compile(r"(?<=\d)\s+(?=(?:gon|rad|deg)\b)")
 _LETTERS_AFTER = re.compile(r"(\d\S*)\s+([NSEW])\s+(\d\S*)\s+([NSEW])(?=\s|$)")
 _LETTERS_BEFORE = re.compile(r"(?<=\s)([NSEW])\s+(\d\S*)\s+([NSEW])\s+(?=\d)")
 _SPECIAL = re.compile(r"""["°º˚'′’″”\u00a0\u202f\u2009]|\s[NSEW]\s|gon|rad|deg""")
@@ -48,6 +48,9 @@ def _words(line: str, layout: Layout) -> list[str]:
         head = quoted[0] if quoted and quoted[1] is not None else ""
         line = _HARD_SPACED.sub(lambda match: "".join(match[0].split()), line.lstrip()[len(head) :])
         if layout.angles:
+            # Both angles have their unit; a lone "rad" is a word of the description.
+            joined, units = _BEFORE_UNIT.subn("", line, count=2)
+            line = joined if units == 2 else line
             line = _LETTERS_AFTER.sub(r"\1\2 \3\4", _INSIDE_ANGLE.sub("", line))
             line = _LETTERS_BEFORE.sub(r"\1\2 \3", line)
         words = [

@@ -10,6 +10,7 @@ from typing import Any
 
 from geocore.errors import GeocoreError, listing
 from geocore.formats import limits
+from geocore.formats.cells import COMMENT_START, FORMULA_START
 from geocore.i18n import _
 
 
@@ -24,16 +25,21 @@ def _cell_text(cell: Any) -> str:
                 len(cell.number_format) if set(cell.number_format) == {"0"} else 0
             )
         return repr(value)
-    return " ".join(str(value).splitlines())
+    # The reader takes one guarding apostrophe off, as it must for CSV.
+    text = " ".join(str(value).splitlines())
+    return "'" + text if text[:1] in "'=" and FORMULA_START.match(text) else text
 
 
 def _sheet_as_text(sheet: Any) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    quoting = csv.writer(text, delimiter="\t", lineterminator="\n", quoting=csv.QUOTE_ALL)
     sheet.reset_dimensions()
     for count, row in enumerate(sheet.iter_rows(), 1):
         limits.check_rows(count)
-        writer.writerow([_cell_text(cell) for cell in row[: limits.COLUMNS]])
+        cells = [_cell_text(cell) for cell in row[: limits.COLUMNS]]
+        is_point = sum(isinstance(cell.value, int | float) for cell in row) > 1
+        (quoting if is_point and COMMENT_START.match(cells[0]) else writer).writerow(cells)
         limits.check_size(text.tell())
     return text.getvalue()
 

@@ -16,7 +16,7 @@ from geocore.arrays import Array
 from geocore.datums.conversion import to_geographic
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError
-from geocore.formats.cells import FORMULA_START
+from geocore.formats.cells import COMMENT_START, FORMULA_START
 from geocore.formats.layouts import Layout
 from geocore.formats.workbooks import write_workbook
 from geocore.i18n import N_, _
@@ -24,8 +24,7 @@ from geocore.numerals import try_number
 from geocore.points import PointList
 
 LENGTH_DECIMALS, ANGLE_DECIMALS = 4, 9
-_NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
-_STARTS_LIKE_COMMENT = re.compile(r"[#/%!;]")
+_NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!`*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -105,10 +104,10 @@ def delimited(export: Export, separator: str, decimal_comma: bool = False) -> st
     text = io.StringIO()
     plain = csv.writer(text, delimiter=separator)
     plain.writerow(_guarded(export.header))
-    if any(map(_STARTS_LIKE_COMMENT.match, ids)):
+    if any(map(COMMENT_START.match, ids)):
         quoting = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL)
         for row in rows:
-            (quoting if _STARTS_LIKE_COMMENT.match(row[0]) else plain).writerow(row)
+            (quoting if COMMENT_START.match(row[0]) else plain).writerow(row)
     else:
         plain.writerows(rows)
     return text.getvalue()

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from geocore.angles import format_angle, parse_angle
 from geocore.arrays import latitudes
-from geocore.errors import GeocoreError, excerpt
+from geocore.errors import GeocoreError, excerpt, not_a_choice
 from geocore.formats.decoding import decode
 from geocore.formats.layouts import Layout
 from geocore.formats.reading import Reading, ReadOptions, read_list
@@ -140,14 +140,7 @@ class Inputs:
     def choice(self, key: str) -> str:
         value, choices = self._required(key), self._fields[key].choices
         if value not in choices:
-            raise GeocoreError(
-                _(
-                    "“{text}” is not one of the choices: {choices}.",
-                    text=excerpt(value),
-                    choices=", ".join(choices),
-                ),
-                key,
-            )
+            raise not_a_choice(value, choices, key)
         return value
 
     def flag(self, key: str) -> bool:

@@ -66,7 +66,15 @@ export async function startPython(report = () => {}) {
     loadPyodide({ indexURL: address(`${RUNTIME}/`).href, env: { PANEL_CDN_ROOT: address("vendor/panel-").href } }),
   );
   // Pyodide only logs a failed download and then waits for ever, so watch the downloads too.
-  const [pyodide, buffers] = await Promise.all([loading, modules, wasm, stdlib]);
+  const instantiated = new Promise((resolve, reject) => {
+    const instantiate = WebAssembly.instantiateStreaming;
+    WebAssembly.instantiateStreaming = (...parts) => {
+      const result = instantiate(...parts);
+      result.then(resolve, (error) => reject(new Error(`pyodide.asm.wasm: ${error.message}`)));
+      return result;
+    };
+  });
+  const [pyodide, buffers] = await Promise.all([loading, modules, wasm, stdlib, instantiated]);
   globalThis.fetch = plainFetch;
   buffers.forEach((buffer) => unpack(pyodide, buffer));
   return pyodide;

@@ -1,0 +1,138 @@
+"""For each task: change an input, then check the number and the plot's data."""
+
+import erfa
+import numpy as np
+import pyproj
+import pytest
+from playwright.sync_api import expect
+
+from driver import App
+from support import close
+
+
+@pytest.fixture(scope="module")
+def app(browser, address):
+    context = browser.new_context(
+        geolocation={"latitude": 48.734072842, "longitude": 19.139241439, "accuracy": 7.2},
+        permissions=["geolocation"],
+    )
+    opened = App(context.new_page()).open(address)
+    yield opened
+    context.close()
+    assert opened.errors == []
+
+
+def topocentric(lat, lon, h):
+    return pyproj.Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=cart +ellps=GRS80 +step +proj=topocentric +ellps=GRS80 "
+        f"+lat_0={lat} +lon_0={lon} +h_0={h}"
+    )
+
+
+def test_convert(app):
+    app.go("convert").enter(lat="48.996060656", lon="21,240397244", h="291.66")
+    close(app.facts("Y", "X", "H"), [262646, 1208904, 251.9], 1e-3)
+    close(app.mark(0, "P"), [21.240397244, 48.996060656], 1e-9)
+    assert len(app.plot(0, "lines")["x"]) == 2
+    app.press("Use my position").notice("position was filled in")
+    close(app.facts("Y", "X"), [418269, 1228643], 0.01)
+    expect(app.page.locator("#outcome")).to_contain_text("good to 8 m. A phone is good to metres")
+    app.enter(entry="list", points="Praha 50 14 100\nBB 48.734072842 19.139241439 384.234")
+    expect(app.page.locator("#outcome")).to_contain_text("Line 1: Point Praha")
+    assert list(app.cells("points")) == ["BB"]
+
+
+def test_helmert(app):
+    app.go("helmert").example("Sedlák's example 3, which is impossible")
+    expect(app.page.locator("#outcome")).to_contain_text(
+        "P1–P2 is 1247.016 m in the first list and 83198.124 m"
+    )
+    app.page.get_by_label("One system is left-handed").uncheck()
+    app.enter(
+        source="A 0 0 0\nB 100 0 0\nC 0 100 0\nN 10 20 30",
+        target="A 500 0 0\nB 500 100 0\nC 400 0 0",
+    )
+    close(app.cells("points")["N"], [480, 10, 30], 1e-3)
+    close(app.mark(0, "N"), [480, 10], 1e-6)
+
+
+def test_ellipsoid(app):
+    app.go("ellipsoid").enter(ellipsoid="grs80", lat="100 gon", drawn_flattening="0.4")
+    close(app.facts("meridian_arc", "N"), [10001965.7293, 6399593.6259], 1.5e-4)
+    close(app.mark(0, "P"), [0, 0.6 * 6378.137], 1e-6)
+    close(app.mark(1, "M"), [90, 6399.5936259], 1e-6)
+    expect(app.unfold("working").page.locator("#section-working math mfrac").first).to_be_visible()
+
+
+def test_geocentric(app):
+    app.go("geocentric").enter(lat="50", lon="14", h="100", zeta="45")
+    close(
+        app.facts("X", "Y", "Z"),
+        pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80").transform(14, 50, 145),
+        1e-4,
+    )
+    app.enter(to="geodetic", x="6378136", y="0", z="0")
+    close(app.facts("lat", "h", "H"), [0, -1, -46], 1e-4)
+    close(app.mark(0, "P")[1], 0, 1e-6)
+    app.enter(z="4000000", x="5000000")
+    assert (np.diff(app.plot(1, "marks")["y"])[:3] < -1.5).all()
+
+
+def test_local_frame(app):
+    app.go("local-frame").enter(polar="Q 171.1571g 2074.261 127.3827g")
+    close(app.numbers("points", [0, 1, 2]), [[-1695.113, 825.247, -864.938]], 1.5e-3)
+    close(app.mark(0, "Q"), [825.247, -1695.113], 1e-3)
+    close(np.hypot(*app.mark(1, "Q")), 127.3827 * 0.9, 1e-9)
+
+
+def test_polar_motion(app):
+    app.go("polar-motion").enter(xp="-0,25", yp="0.4")
+    matrix = erfa.pom00(*np.radians([-0.25, 0.4]) / 3600, 0)
+    close(app.facts("X", "Y", "Z"), matrix.T @ [3925572.514, 1523867.307, 4774932.710], 1e-4)
+    close(app.mark(0, "IT"), [-0.25, -0.4], 1e-12)
+
+
+def test_direct_inverse(app):
+    app.go("direct-inverse").enter(
+        lat1="49",
+        lon1="20",
+        h1="0",
+        instrument_height="0",
+        target_height="0",
+        azimuth="90",
+        zenith="100 gon",
+        distance="1000",
+    )
+    lon, lat, h = topocentric(49, 20, 0).transform(1000, 0, 0, direction="INVERSE")
+    close(app.facts("lat", "lon"), [lat, lon], 1e-9)
+    close(app.facts("h"), [h], 1e-4)
+    close(app.mark(0, "2"), [1000, 0], 1e-6)
+    app.enter(distance="-1")
+    expect(app.page.locator("#error-distance")).to_contain_text("negative")
+
+
+def test_intersection(app):
+    app.go("intersection").enter(
+        lat1="0", lon1="0", h1="0", lat2="0", lon2=f"{np.degrees(100 / 6378137):.12f}", h2="0"
+    )
+    app.enter(azimuth1="45", zenith1="80", azimuth2="315", zenith2="80")
+    close(app.facts("h"), [12.468], 1e-3)
+    close(app.mark(0, "3"), [50, 50], 1e-3)
+    app.enter(azimuth1="225", azimuth2="135")
+    expect(app.page.locator("#outcome")).to_contain_text("behind a station")
+    app.enter(
+        method="adjustment",
+        frame="flat",
+        refraction="0",
+        stations="A 300 0 0\nB 0 -300 0\nC -300 0 0",
+        observations="\n".join(f"{name} P distance 500" for name in "ABC"),
+    )
+    close(app.facts("E", "N", "U"), [0, 0, 400], 1e-4)
+    close(app.mark(0, "P"), [0, 0], 1e-6)
+    expect(app.page.locator("#outcome")).to_contain_text("mirror solution")
+
+
+def test_another_angle_unit_changes_the_output_and_not_the_input(app):
+    app.go("ellipsoid").enter(lat="45").setting("angles", "gon")
+    assert (app.value("lat"), app.facts("lat")) == ("45°", [50])
+    assert app.enter(lat="60").setting("angles", "deg").facts("lat") == [54]

@@ -1,0 +1,58 @@
+"""The core's reference cases, run by the site's own Python in a worker."""
+
+import pytest
+
+from reference_cases import CASES, needs_reference
+from support import DATA, REFERENCE
+
+WORKER = """
+const { startPython, addBundles } = await import("ADDRESSjs/runtime.js");
+const python = await startPython();
+await addBundles(python, ["extras", "scipy"]);
+onmessage = ({ data: { files, code } }) => {
+  for (const [path, text] of Object.entries(files)) {
+    python.FS.mkdirTree(path.slice(0, path.lastIndexOf("/")));
+    python.FS.writeFile(path, text);
+  }
+  try { postMessage(python.runPython(code)); } catch (error) { postMessage(error.message); }
+};
+postMessage("started");
+"""
+ASK = """message => new Promise((done, fail) => {
+    if (message.source) window.worker = new Worker(URL.createObjectURL(new Blob([message.source], { type: "text/javascript" })), { type: "module" });
+    else worker.postMessage(message);
+    worker.onmessage = ({ data }) => done(data);
+    worker.onerror = ({ message }) => fail(new Error(message));
+})"""
+
+
+@pytest.fixture(scope="module")
+def python(browser, address):
+    page = browser.new_page()
+    page.goto(address + "licences.txt")
+    page.evaluate(ASK, {"source": WORKER.replace("ADDRESS", address)})
+    own = [DATA.parent / "support.py", DATA.parent / "reference_cases.py", *DATA.glob("hankovsky*")]
+    files = {
+        f"/tests/{path.relative_to(DATA.parent)}": path.read_text(encoding="utf-8") for path in own
+    }
+    for folder in ("proj", "gigs", "geographiclib", "iers", "czepos", "gama"):
+        files |= {
+            f"/reference/{folder}/{path.name}": path.read_text(encoding="utf-8")
+            for path in REFERENCE.glob(f"{folder}/*")
+        }
+    setup = (
+        "import sys, pathlib; sys.path.append('/tests'); from reference_cases import CASES; "
+        "sys.platform"
+    )
+    assert page.evaluate(ASK, {"files": files, "code": setup}) == "emscripten"
+    yield lambda code: page.evaluate(ASK, {"files": {}, "code": code})
+    page.close()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case(python, name, request):
+    argument = ""
+    if needs_reference(CASES[name]):
+        request.getfixturevalue("reference")
+        argument = "pathlib.Path('/reference')"
+    assert python(f"CASES['{name}']({argument}); 'passed'") == "passed"

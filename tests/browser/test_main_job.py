@@ -1,0 +1,177 @@
+"""GNSS into S-JTSK on the page: the paper's tables, offline use, and bad input."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from reference_cases import CHECK_POINTS
+from support import HOSTILE_IDS, close, paper_tables
+from tools.browsers import Host
+
+TABLES = paper_tables()
+# The paper prints no final coordinates. They are the sum of two tables, and so is their tolerance.
+FINAL_TOLERANCE = (
+    TABLES["transformed_m"]["tolerance"] + TABLES["corrections_mm"]["tolerance"] / 1000
+)
+
+
+def table(name, *path):
+    found = TABLES[name]
+    for key in path:
+        found = found[key]
+    return np.array(list(found["values"].values()))[:, ::-1]
+
+
+def final(method):
+    return table("transformed_m")[4:] + table("corrections_mm", method) / 1000
+
+
+def test_every_table_of_the_paper_is_read_off_the_page(visit):
+    app = visit()
+    assert app.page.get_attribute("body", "data-task") == "gnss-to-sjtsk"
+    app.unfold("residuals").unfold("corrections").unfold("methods").unfold("isolines")
+    tolerance = TABLES["corrections_mm"]["tolerance"]
+    close(
+        app.numbers("transformed", [0, 1]),
+        table("transformed_m"),
+        TABLES["transformed_m"]["tolerance"],
+    )
+    close(
+        app.numbers("residuals", [0, 1]), table("residuals_mm"), TABLES["residuals_mm"]["tolerance"]
+    )
+    for column, method in enumerate(
+        ["weighted-mean", "tin", "multiquadric", "affine", "similarity"]
+    ):
+        side_by_side = np.hstack([app.numbers(f"methods-{axis}", [column]) for axis in "YX"])
+        close(side_by_side, table("corrections_mm", method), tolerance)
+        app.enter(correction=method)
+        close(app.numbers("transformed", [2, 3])[4:], table("corrections_mm", method), tolerance)
+        close(app.numbers("points", [0, 1])[4:], final(method), FINAL_TOLERANCE)
+    app.enter(correction="tin", triangle="H1,H2,H4")
+    close(
+        app.numbers("transformed", [2, 3])[4:], table("corrections_mm", "tin-H1-H2-H4"), tolerance
+    )
+    close(app.mark(0, "U1"), final("tin-H1-H2-H4")[0], FINAL_TOLERANCE)
+    assert all(len(app.plot(index, "lines")["x"]) > 2 for index in (1, 2))
+
+
+def test_the_plan_has_north_up_equal_scales_and_triangles(visit):
+    app = visit().wait_for("scipy", "ready")
+    scales = app.page.evaluate(
+        """() => {
+        const { frame } = [...Bokeh.index].find(view => view.model.name?.startsWith("plot-"));
+        return [frame.x_scale, frame.y_scale].map(scale => scale.compute(1000) - scale.compute(0));
+    }"""
+    )
+    # Y grows to the left, and X down the screen.
+    assert scales[0] < 0
+    assert scales[1] == pytest.approx(-scales[0], rel=0.01)
+    assert np.isfinite(np.array(app.plot(0, "lines")["x"][0], float)).sum() == 2 * 4
+
+
+def test_control_can_be_switched_out_and_in(visit):
+    app = visit()
+    before = app.cells("points")
+    app.page.get_by_label("H4", exact=True).uncheck()
+    assert app.settle().cells("points")["H4"][3] == "extrapolated"
+    app.page.get_by_label("H3", exact=True).uncheck()
+    expect(app.settle().page.locator("#outcome")).to_contain_text("at least 3 common points")
+    assert app.cells("points") == {}
+    for name in ("H3", "H4"):
+        app.page.get_by_label(name, exact=True).check()
+    assert app.settle().cells("points") == before
+
+
+def test_bad_input_is_marked_where_it_is_and_nothing_is_lost(visit):
+    app = visit()
+    text = app.value("control") + "\nH1 1 2 3"
+    app.enter(control=text)
+    expect(app.page.get_by_label("Control points", exact=True)).to_have_attribute(
+        "aria-invalid", "true"
+    )
+    expect(app.page.locator("#error-control")).to_contain_text("Duplicate ids: H1")
+    assert app.value("control") == text
+    assert app.page.locator("#result table, #result canvas").count() == 0
+
+
+def test_typing_is_never_overtaken_by_a_click_or_overwritten(visit):
+    app = visit()
+    app.page.focus('[name="gnss"]')
+    app.page.keyboard.press("Control+End")
+    typed = "\nLast 3927648.232 1529643.444 4771100.551"
+    app.page.keyboard.type(typed, delay=8)
+    assert app.settle().value("gnss").endswith(typed)
+    with app.page.expect_download() as started:
+        app.page.evaluate(
+            """() => {
+            const box = document.querySelector('[name="gnss"]');
+            box.value = box.value.replace("Last", "Quick");
+            box.dispatchEvent(new Event("input", { bubbles: true }));
+            document.querySelector('[data-name="csv"]').click();
+        }"""
+        )
+    assert "Quick,261239.8" in started.value.path().read_text()
+
+
+def test_ids_stay_text_in_tables_labels_and_hovers(visit):
+    app = visit()
+    lists = {key: app.value(key) for key in ("gnss", "control")}
+    for old, new in zip(["H1", "H2", "H3", "H4"], HOSTILE_IDS, strict=False):
+        lists = {key: text.replace(old, f'"{new}"') for key, text in lists.items()}
+    app.enter(**lists).unfold("working")
+    assert list(app.cells("points"))[:4] == HOSTILE_IDS[:4]
+    for name in HOSTILE_IDS[:4]:
+        spot = app.page.evaluate(
+            """([x, y]) => {
+            const view = [...Bokeh.index].find(view => view.model.name?.startsWith("plot-"));
+            view.el.scrollIntoView({ block: "center" });
+            const { left, top } = view.el.getBoundingClientRect();
+            return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)];
+        }""",
+            app.mark(0, name),
+        )
+        app.page.mouse.move(spot[0] + 1, spot[1])
+        app.page.mouse.move(*spot)
+        expect(app.page.locator(".bk-tooltip-row-value").first).to_have_text(name)
+    assert app.page.locator('img[src="x"]').count() == 0
+
+
+def test_nothing_leaves_the_origin_and_it_works_with_the_server_gone(visit, site):
+    host, requests = Host(site), []
+    app = visit(
+        "#/convert",
+        at=host.origin + "/",
+        before=lambda context: context.on("request", lambda request: requests.append(request.url)),
+    )
+    assert any(url.endswith(".wasm") for url in requests)
+    app.wait_for("offline", "ready")
+    expect(app.page.locator("#offline")).to_have_text("Ready for offline use")
+    host.stop()
+    app.page.context.new_cdp_session(app.page).send("Network.clearBrowserCache")
+    app.reload()
+    for etrs89, system, plane, tolerance in (CHECK_POINTS[1], CHECK_POINTS[-1]):
+        app.enter(target=system, **dict(zip(("lat", "lon", "h"), map(str, etrs89), strict=True)))
+        close(app.facts("Y", "X", "H"), plane, tolerance)
+    expect(app.page.locator("footer")).to_contain_text("© GKÚ Bratislava, © ČÚZK")
+    app.go("gnss-to-sjtsk")
+    app.enter(gnss=app.value("gnss").replace("U1 ", "Offline "), correction="tin")
+    close(app.cells("points")["Offline"][:2], final("tin")[0], FINAL_TOLERANCE)
+    assert app.download("xlsx").startswith(b"PK")
+    assert [url for url in requests if not url.removeprefix("blob:").startswith(host.origin)] == []
+
+
+def test_the_first_result_does_not_wait_for_scipy(visit):
+    def withhold(context):
+        context.route("**/python/{scipy,extras}-*", lambda route: route.abort())
+
+    app = visit(before=withhold, service_workers="block")
+    close(app.numbers("points", [0, 1])[4:], final("multiquadric"), FINAL_TOLERANCE)
+    app.enter(correction="tin")
+    expect(app.page.locator("#result")).to_contain_text("not on the device yet")
+    assert app.cells("points") == {}
+    app.page.context.unroute("**/python/{scipy,extras}-*")
+    close(
+        app.enter(correction="none").enter(correction="tin").numbers("points", [0, 1])[4:],
+        final("tin"),
+        FINAL_TOLERANCE,
+    )
