@@ -62,6 +62,7 @@ def _words(line: str, layout: Layout) -> list[str]:
         len(words) > 4
         and layout.kind in ("projected", "geocentric")
         and not _LONG_NUMBER.search(" ".join(words[1:]))
+        and _SPACED.search(line)
     ):
         return _ungrouped(line, words)
     return words

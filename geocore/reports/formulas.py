@@ -84,7 +84,7 @@ def _table(rows: list[list[str]]) -> str:
     body = "".join(
         "<mtr>" + "".join(f"<mtd>{cell}</mtd>" for cell in row) + "</mtr>" for row in rows
     )
-    # The brackets are borders: stretched ones need a maths font, which phones lack.
+    # The brackets are borders: stretched ones need a maths font, which a protocol may lack.
     return f'<mtable class="matrix">{body}</mtable>'
 
 
@@ -204,7 +204,7 @@ def formula_mathml(formula: Formula, angle_unit: str) -> list[Markup]:
         else ""
     )
     parts.append(
-        f'<mrow class="outcome">{numbers.value(formula.result, formula.unit)[0]}{unit}</mrow>'
+        f'<mrow class="reached">{numbers.value(formula.result, formula.unit)[0]}{unit}</mrow>'
     )
     lead = _symbol(formula.name)
     # Formulas and numbers are the program's own; no text of the user's comes in here.

@@ -205,18 +205,14 @@ def for_each(
         ) from None
 
 
-def working_section(compute: Callable[[], object], point: str = "") -> Section:
+def working_section(compute: Callable[[], object], point: str = "", note: str = "") -> Section:
     """Runs the computation again while recording, and only when the section is opened."""
 
     def make() -> list[model.Block]:
         with record_working() as steps:
             compute()
-        lead = (
-            [Paragraph(_("The numbers are those of the point {point}.", point=point))]
-            if point
-            else []
-        )
-        return [*lead, Working(steps)]
+        lead = _("The numbers are those of the point {point}.", point=point) if point else note
+        return [Paragraph(lead), Working(steps)] if lead else [Working(steps)]
 
     return Section("working", _("Show the working"), make, folded=True, printed=False)
 

@@ -82,7 +82,7 @@ def _at_latitude(ellipsoid: Ellipsoid, lat: float, azimuth: float) -> Facts:
             Fact("lat", _("Geodetic latitude φ"), lat, model.COORDINATE_ANGLE),
             Fact("reduced_lat", _("Reduced latitude ψ"), reduced, model.COORDINATE_ANGLE),
             Fact("geocentric_lat", _("Geocentric latitude β"), geocentric, model.COORDINATE_ANGLE),
-            Fact("W", "W", ellipsoid.a / float(radii.prime_vertical), Unit("", 12)),
+            Fact("W", "W", ellipsoid.a / float(radii.prime_vertical), Unit("", 10)),
             *(Fact(key, label, float(value), _M) for key, (label, value) in lengths.items()),
         ]
     )

@@ -108,10 +108,16 @@ def _run(inputs: Inputs) -> Report:
         else "position-vector"
     )
     followed = gnss.ids[int(np.argmax(~result.is_control))]
+    note = _(
+        "The first steps follow the control point {control}, and those from the key onwards the "
+        "point {point}.",
+        control=common[0],
+        point=followed,
+    )
     view = gnss_report.FitView(
         result, gnss, find_system(source), target, convention, inputs.positive("tolerance")
     )
-    return view.report(bool(inputs.problems or inputs.warnings), working_section(fit, followed))
+    return view.report(bool(inputs.problems or inputs.warnings), working_section(fit, note=note))
 
 
 TASK = Task(

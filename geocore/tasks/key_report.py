@@ -72,9 +72,9 @@ def common_ids(source: PointList, target: PointList) -> list[str]:
 
 def millimetres(metres: float) -> str:
     return (
-        f"{metres * 1000:.{int(abs(metres) < 0.00095)}f} mm"
+        f"{metres * 1000:.{int(abs(metres) < 0.00095)}f}\u00a0mm"
         if abs(metres) < 10
-        else f"{metres:.1f} m"
+        else f"{metres:.1f}\u00a0m"
     )
 
 

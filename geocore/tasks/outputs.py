@@ -40,7 +40,13 @@ def _inputs_section(inputs: Inputs) -> Section:
             shown = _(field.choices.get(text, "")) or (
                 _("Yes") if field.kind == "flag" else f"{text} {field.unit}"
             )
-            facts.append(Fact("", f"{_(group.title)}: {label}" if group.title else label, shown))
+            facts.append(
+                Fact(
+                    "",
+                    f"{_(group.title)}: {label}" if group.title and not group.folded else label,
+                    shown,
+                )
+            )
     if any(field.kind == "angle" for _group, field in inputs.task.shown_fields(inputs.values)):
         facts.append(Fact("", _("Angles with no mark"), _(ANGLE_UNITS[inputs.values[ANGLES]])))
     blocks: list[Block] = [Facts(facts), *tables] if facts else [*tables]

@@ -1,7 +1,7 @@
 // The worker: runs Python, and answers the page's messages one at a time, in order.
 import { addBundles, startPython } from "./runtime.js";
 
-let pyodide;
+
 let bridge;
 const added = new Set();
 // Messages wait until the page listens, since this worker is started ahead of it.
@@ -13,7 +13,8 @@ async function start() {
   // The page asks for this lock too, and so learns of a death that leaves no error.
   const lock = `geocore-worker-${Math.random()}`;
   navigator.locks?.request(lock, () => new Promise(() => send({ type: "alive", lock }))).catch(() => {});
-  pyodide = await startPython(downloading);
+  // A global, so that it can be looked at from the browser's console.
+  globalThis.pyodide = await startPython(downloading);
   await send({ type: "progress", stage: "import" });
   bridge = pyodide.runPython("from webapp.startup import start; start()");
   send({ type: "document", json: bridge.whole_document() });

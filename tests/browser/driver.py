@@ -124,8 +124,11 @@ class App:
         """The data that Bokeh holds for one of the plots on show."""
         name = self.page.locator("#result [data-plot]").nth(index).get_attribute("data-plot")
         expect(self.page.locator(f'[data-plot="{name}"] canvas').first).to_be_visible()
-        script = """name => Object.fromEntries(Object.entries(Bokeh.documents.at(-1).get_model_by_name(name).data)
-            .map(([key, column]) => [key, Array.from(column, cell => cell.buffer ? Array.from(cell) : cell)]))"""
+        script = """name => {
+            const { data } = Bokeh.documents.at(-1).get_model_by_name(name);
+            const plain = column => Array.from(column, cell => cell.buffer ? [...cell] : cell);
+            return Object.fromEntries(Object.keys(data).map(key => [key, plain(data[key])]));
+        }"""
         return self.page.evaluate(script, f"{name}-{part}")
 
     def mark(self, index, label):

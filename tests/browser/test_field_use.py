@@ -13,7 +13,7 @@ from webapp.bundling.site import STATIC, with_service_worker
 
 @pytest.fixture
 def flaky(site, tmp_path):
-    """A copy of the site on a host that logs requests, and cuts off paths that hold a `cut` word."""
+    """A copy of the site on a host that logs what it sends, and cuts off the paths in `cut`."""
     shutil.copytree(site, tmp_path, dirs_exist_ok=True)
 
     class Handler(SiteHandler):

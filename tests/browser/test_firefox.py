@@ -1,4 +1,4 @@
-"""The main job in an ordinary Firefox. Playwright drives only its own build, so this uses Marionette."""
+"""The main job in an ordinary Firefox, through Marionette: Playwright needs its own build."""
 
 import socket
 import time
@@ -53,7 +53,8 @@ def test_the_main_job_runs_online_and_offline(firefox, site):
     wait_for(firefox, '[name="correction"] [value="affine"]').click()
     close(new_points(firefox), final("affine"), FINAL_TOLERANCE)
     host.stop()
-    firefox.refresh()
+    firefox.navigate("about:blank")
+    firefox.navigate(host.origin + "/")
     close(new_points(firefox), final("affine"), FINAL_TOLERANCE)
     wait_for(firefox, '[name="correction"] [value="tin"]').click()
     close(new_points(firefox), final("tin"), FINAL_TOLERANCE)

@@ -19,7 +19,8 @@ onmessage = ({ data: { files, code } }) => {
 postMessage("started");
 """
 ASK = """message => new Promise((done, fail) => {
-    if (message.source) window.worker = new Worker(URL.createObjectURL(new Blob([message.source], { type: "text/javascript" })), { type: "module" });
+    const script = new Blob([message.source], { type: "text/javascript" });
+    if (message.source) window.worker = new Worker(URL.createObjectURL(script), { type: "module" });
     else worker.postMessage(message);
     worker.onmessage = ({ data }) => done(data);
     worker.onerror = ({ message }) => fail(new Error(message));

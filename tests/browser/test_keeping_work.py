@@ -15,7 +15,8 @@ CLIPBOARD = ["clipboard-read", "clipboard-write"]
 STORED = DATA / "stored"
 STORED_COUNT = """() => new Promise(done => indexedDB.databases().then(([{ name }]) => {
     indexedDB.open(name).onsuccess = ({ target }) => {
-        target.result.transaction("work").objectStore("work").count().onsuccess = event => done(event.target.result);
+        const store = target.result.transaction("work").objectStore("work");
+        store.count().onsuccess = event => done(event.target.result);
     };
 }))"""
 
@@ -175,9 +176,6 @@ def test_disabled_and_full_storage_are_reported(visit):
     assert app.go("convert").go("ellipsoid").value("lat") == "10"
 
     app = visit("#/ellipsoid", service_workers="block")
-    app.page.evaluate(
-        "() => "
-        "{ IDBObjectStore.prototype.put = () => { throw new DOMException('full', 'QuotaExceededError'); }; "
-        "}"
-    )
+    refuse = "() => { throw new DOMException('full', 'QuotaExceededError'); }"
+    app.page.evaluate(f"() => {{ IDBObjectStore.prototype.put = {refuse}; }}")
     assert app.enter(lat="10").notice("storage is full").facts("lat") == [10]

@@ -1,19 +1,18 @@
 """Every task at desktop and phone width: axe-core, touch targets, and no sideways scroll."""
 
-import tarfile
-
 import pytest
 from playwright.sync_api import expect
 
 from geocore.tasks import ROUTES, find_task
-from webapp.bundling.downloads import fetch
+from webapp.bundling.downloads import npm_files
 from webapp.bundling.pins import Pin
 
 AXE = Pin(
     "npm", "axe-core", "4.14.1", "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
 )
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
-SMALL_TARGETS = """() => [...document.querySelectorAll("a, button, summary, select, textarea, input")]
+SMALL_TARGETS = """() =>
+    [...document.querySelectorAll("a, button, summary, select, textarea, input")]
     .map(control => control.closest("label") ?? control)
     .filter(control => control.checkVisibility())
     .filter(control => Math.min(control.offsetWidth, control.offsetHeight) < 44)
@@ -22,8 +21,7 @@ SMALL_TARGETS = """() => [...document.querySelectorAll("a, button, summary, sele
 
 @pytest.fixture(scope="module")
 def axe():
-    with tarfile.open(fetch(AXE)) as archive:
-        return archive.extractfile("package/axe.min.js").read().decode()
+    return npm_files(AXE)["axe.min.js"].decode()
 
 
 def serious_faults(app):

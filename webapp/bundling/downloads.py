@@ -80,7 +80,9 @@ def node_and_npm() -> tuple[Path, tuple[str | Path, ...]]:
 def fetch(pin: Pin) -> Path:
     """The package's archive, from the cache where it is there and sound."""
     folder = cache_folder() / "downloads"
-    target = folder / f"{pin.name}-{pin.version}.{'whl' if pin.registry == 'pypi' else 'tgz'}"
+    target = (
+        folder / f"{Path(pin.name).name}-{pin.version}.{'whl' if pin.registry == 'pypi' else 'tgz'}"
+    )
     if target.exists() and sha256(target.read_bytes()) == pin.sha256:
         return target
     print(f"Fetching {pin.name} {pin.version}")
@@ -109,9 +111,9 @@ def _verify(content: bytes, expected: str, name: str) -> bytes:
     return content
 
 
-def runtime_files() -> dict[str, bytes]:
-    """The official Pyodide package, by file name."""
-    with tarfile.open(fetch(pins.PYODIDE)) as archive:
+def npm_files(pin: Pin) -> dict[str, bytes]:
+    """An npm package's files, by their last names."""
+    with tarfile.open(fetch(pin)) as archive:
         members = ((member.name, archive.extractfile(member)) for member in archive)
         return {Path(name).name: stream.read() for name, stream in members if stream}
 

@@ -14,8 +14,8 @@ from webapp.bundling.downloads import (
     compiled_wheel,
     fetch,
     node_and_npm,
+    npm_files,
     run,
-    runtime_files,
     sha256,
 )
 
@@ -63,12 +63,16 @@ def _wheels(lock_file: bytes, pyodide_dist: Path | None) -> Iterator[bytes]:
 
 
 def _unpack(into: Path, pyodide_dist: Path | None) -> None:
-    runtime = runtime_files()
+    runtime = npm_files(pins.PYODIDE)
     (into / "runtime").mkdir()
     for name in RUNTIME_FILES:
         (into / "runtime" / name).write_bytes(runtime[name])
     with zipfile.ZipFile(io.BytesIO(runtime["python_stdlib.zip"])) as archive:
         archive.extractall(into / "stdlib")
+    font = npm_files(pins.MATH_FONT)
+    (into / "math.woff2").write_bytes(font["stix-two-math-latin-400-normal.woff2"])
+    (into / "licences").mkdir()
+    (into / "licences/STIX Two Math").write_bytes(font["LICENSE"])
     for wheel in _wheels(runtime["pyodide-lock.json"], pyodide_dist):
         with zipfile.ZipFile(io.BytesIO(wheel)) as archive:
             for name in archive.namelist():
@@ -90,7 +94,7 @@ def prepare_libraries(pyodide_dist: Path | None) -> Path:
     if pyodide_dist:
         # Checked even when the cache has them, so that a wrong folder never passes unnoticed.
         for name in pins.COMPILED_PACKAGES:
-            compiled_wheel(name, runtime_files()["pyodide-lock.json"], pyodide_dist)
+            compiled_wheel(name, npm_files(pins.PYODIDE)["pyodide-lock.json"], pyodide_dist)
     if not ready.exists():
         ready.parent.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(dir=ready.parent))

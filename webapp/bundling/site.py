@@ -61,6 +61,7 @@ def _vendor_files(libraries: Path) -> tuple[Files, dict[str, object]]:
         ).read_bytes()
         for path in STYLES
     }
+    files["vendor/stix-two-math.woff2"] = (libraries / "math.woff2").read_bytes()
     scripts = []
     for script in SCRIPTS:
         package = script.partition("/")[0]
