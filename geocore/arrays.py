@@ -15,7 +15,7 @@ Triple = tuple[Array, Array, Array]
 Kernel = Callable[[Array, Array, Array], Triple]
 
 # A kernel's dozen temporaries of this length stay in the processor's second-level cache.
-BLOCK = 8192
+BLOCK = 12288
 
 
 def as_numbers(values: ArrayLike, field: str) -> Array:

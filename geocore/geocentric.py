@@ -59,8 +59,13 @@ def _halley_step(p: Array, z: Array, e2: float, s: Array, c: Array) -> tuple[Arr
     return rise * run - bend * s, run * run - bend * c
 
 
-def _far_from_surface(p: Array, z: Array, e2: float, s: Array, c: Array) -> tuple[Array, Array]:
-    for _step in range(2):
+def _normal_anywhere(ellipsoid: Ellipsoid, p: Array, z: Array) -> tuple[Array, Array]:
+    """The normal's rise and run for a point at any distance, the centre included."""
+    ratio, e2, side = 1 - ellipsoid.f, ellipsoid.e2, np.copysign(1.0, z)
+    # The tiny term keeps a point on the axis from becoming 0/0.
+    p, z = p / ellipsoid.a + 1e-30, np.abs(z) * (ratio / ellipsoid.a)
+    s, c = z, p * ratio**2
+    for _step in range(3):
         norm = np.hypot(s, c)
         s, c = _halley_step(p, z, e2, s / norm, c / norm)
     # Near the evolute Halley's method wanders. The root is alone in its quadrant, so bisect.
@@ -73,40 +78,54 @@ def _far_from_surface(p: Array, z: Array, e2: float, s: Array, c: Array) -> tupl
             sine, cosine = np.sin(low + width), np.cos(low + width)
             low = np.where(p * sine - z * cosine - e2 * sine * cosine <= 0, low + width, low)
         s[inner], c[inner] = np.sin(low), np.cos(low)
-    return s, c
+    return side * s, c * ratio
 
 
-def _height(ellipsoid: Ellipsoid, p: Array, z: Array, s: Array, c: Array) -> Array:
+def _normal_near_surface(
+    ellipsoid: Ellipsoid, p2: Array, p: Array, z: Array
+) -> tuple[Array, Array]:
+    """The normal's rise and run by one step of Bowring's formula.
+
+    The start takes N/(N + h) from how far the ellipsoid must be scaled to reach the point, so it
+    is exact on the surface and far better off it than the usual one.
+    """
+    ratio, evolute = 1 - ellipsoid.f, ellipsoid.e2 * ellipsoid.a
+    stretched = z * (1 / ratio)
+    s = stretched * ratio**2 / (1 - evolute / np.sqrt(p2 + stretched * stretched))
+    s2 = s * s
+    cube = s2 + p2
+    cube *= np.sqrt(cube)
+    share = evolute / cube
+    return z + share * s2 * s * (1 / ratio), p - share * p2 * p
+
+
+def _height(ellipsoid: Ellipsoid, p: Array, z: Array, rise: Array, run: Array) -> Array:
     """Along the normal, with no division by cos φ, so that it holds at the poles."""
-    run, s2 = c * (1 - ellipsoid.f), s * s
-    return (p * run + z * s - ellipsoid.b * np.sqrt(s2 + c * c)) / np.sqrt(s2 + run * run)
+    rise2 = rise * rise
+    norm2 = rise2 + run * run
+    return (p * run + z * rise - ellipsoid.a * np.sqrt(norm2 - ellipsoid.e2 * rise2)) / np.sqrt(
+        norm2
+    )
 
 
 def geodetic_kernel(ellipsoid: Ellipsoid, x: Array, y: Array, z: Array) -> Triple:
-    ratio = 1 - ellipsoid.f
-    p, abs_z = np.sqrt(x * x + y * y), np.abs(z)
-    # The tiny term keeps a point on the axis from becoming 0/0.
-    scaled_p, scaled_z = p * (1 / ellipsoid.a) + 1e-30, abs_z * (ratio / ellipsoid.a)
-    start = scaled_z, scaled_p * ratio**2
-    s, c = _halley_step(scaled_p, scaled_z, ellipsoid.e2, *start)
-    h = _height(ellipsoid, p, abs_z, s, c)
-    # One step is exact to rounding this near an ellipsoid as round as the Earth.
-    reach = ellipsoid.a / 200 if ellipsoid.f < 1 / 250 else 0.0
-    near = np.abs(h) < reach
+    p2 = x * x + y * y
+    p = np.sqrt(p2)
+    rise, run = _normal_near_surface(ellipsoid, p2, p, z)
+    h = _height(ellipsoid, p, z, rise, run)
+    # That one step is exact to rounding this near an ellipsoid as round as the Earth.
+    near = np.abs(h) < (ellipsoid.a / 200 if ellipsoid.f < 1 / 250 else 0.0)
     if not near.all():
         far = ~near
-        s[far], c[far] = _far_from_surface(
-            scaled_p[far], scaled_z[far], ellipsoid.e2, start[0][far], start[1][far]
-        )
-        h[far] = _height(ellipsoid, p[far], abs_z[far], s[far], c[far])
-    lat = np.copysign(np.arctan2(s, c * ratio) * _DEGREES, z)
-    lon = np.arctan2(y, x) * _DEGREES
+        rise[far], run[far] = _normal_anywhere(ellipsoid, p[far], z[far])
+        h[far] = _height(ellipsoid, p[far], z[far], rise[far], run[far])
+    lat, lon = np.arctan2(rise, run) * _DEGREES, np.arctan2(y, x) * _DEGREES
     if working.recording():
         step = working.begin(_("X, Y, Z to φ, λ, h on {ellipsoid}", ellipsoid=_name(ellipsoid)))
         step.let(a=ellipsoid.a, f=ellipsoid.f, e2=ellipsoid.e2, X=x, Y=y, Z=z)
         step.show("λ = atan2(Y, X)", Angle(lon))
         step.show("p = sqrt(X**2 + Y**2)", p, "m")
-        step.show("ψ", Angle(np.copysign(np.arctan2(s, c) * _DEGREES, z)))
+        step.show("ψ", Angle(np.arctan2(rise * (1 - ellipsoid.f), run) * _DEGREES))
         step.show("φ = atan2(Z + e2 / (1 - f) * a * sin(ψ)**3, p - e2 * a * cos(ψ)**3)", Angle(lat))
         step.show("h = p * cos(φ) + Z * sin(φ) - a * sqrt(1 - e2 * sin(φ)**2)", h, "m")
     return lat, lon, h

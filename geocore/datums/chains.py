@@ -83,9 +83,10 @@ class Chain:
         limits = (90.0, 360.0) if self.source.kind == "geographic" else (_ABSURD, _ABSURD)
 
         def run(a: Array, b: Array, c: Array) -> Triple:
-            sound = (np.abs(a) <= limits[0]) & (np.abs(b) <= limits[1]) & ~(np.abs(c) > _ABSURD)
-            if not sound.all():
-                a = np.where(sound, a, np.nan)
+            for column, limit in ((a, limits[0]), (b, limits[1]), (c, _ABSURD)):
+                # Two reductions are quicker than a mask, and a sound block needs no more.
+                if not -limit <= column.min() <= column.max() <= limit:
+                    a = np.where(np.abs(column) > limit, np.nan, a)
             for kernel in kernels:
                 a, b, c = kernel(a, b, c)
             done = np.isfinite(a + b)

@@ -73,6 +73,9 @@ def convert(points: ArrayLike, source: str | int, target: str | int) -> Array:
     given = as_points(points)
     rows = given.reshape(-1, 3)
     result = chain.apply(rows)
+    # One pass over the result clears the usual case, in which nothing is NaN or far below ground.
+    if result.min(initial=0) > DEEPEST_PLAUSIBLE:
+        return result.reshape(given.shape)
     failed, deep = np.flatnonzero(np.isnan(result[:, 0])), np.flatnonzero(_too_deep(chain, result))
     if failed.size:
         message = _(

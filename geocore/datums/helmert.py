@@ -125,9 +125,9 @@ class Helmert:
 
     def forward(self, points: ArrayLike) -> Array:
         """Rows of X, Y, Z from the source to the target."""
-        return stack(*self.kernel(*finite_points(points).T))
+        return stack(*self._kernel(*finite_points(points).T))
 
-    def kernel(self, x: Array, y: Array, z: Array) -> Triple:
+    def _kernel(self, x: Array, y: Array, z: Array) -> Triple:
         matrix, offset = self._affine
         first, second, third = (
             row[0] * x + row[1] * y + row[2] * z + shift

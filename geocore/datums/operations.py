@@ -81,10 +81,10 @@ class Project:
     title: str
 
     def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
-        return *self.projection.project(lat, lon), h
+        return *self.projection._project(lat, lon), h
 
     def inverse(self, first: Array, second: Array, h: Array) -> Triple:
-        return *self.projection.unproject(first, second), h
+        return *self.projection._unproject(first, second), h
 
     def describe(self, forward: bool) -> list[str]:
         if forward:
@@ -123,14 +123,14 @@ class DatumShift:
 
     def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
         cartesian = cartesian_kernel(self.source, lat, lon, self._position_height(h))
-        new_lat, new_lon, _h = geodetic_kernel(self.target, *self.key.kernel(*cartesian))
+        new_lat, new_lon, _h = geodetic_kernel(self.target, *self.key._kernel(*cartesian))
         if self.quasigeoid:
             h = normal_height(h, self.quasigeoid.height(lat, lon))
         return new_lat, new_lon, h
 
     def _back(self, lat: Array, lon: Array, h: Array) -> Triple:
         return geodetic_kernel(
-            self.source, *self.back_key.kernel(*cartesian_kernel(self.target, lat, lon, h))
+            self.source, *self.back_key._kernel(*cartesian_kernel(self.target, lat, lon, h))
         )
 
     def inverse(self, lat: Array, lon: Array, h: Array) -> Triple:

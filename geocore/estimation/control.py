@@ -131,7 +131,7 @@ class Control:
 
     def _problem_at(self, plane: Array, projection: Projection) -> SimilarityProblem:
         target = blockwise(
-            lambda y, x, h: cartesian_kernel(projection.ellipsoid, *projection.unproject(y, x), h),
+            lambda y, x, h: cartesian_kernel(projection.ellipsoid, *projection._unproject(y, x), h),
             plane,
         )
         frames = plane_frames(projection, plane)

@@ -101,8 +101,8 @@ def through_key(geocentric: Array, key: Helmert, projection: Projection) -> Arra
     """Y, X and the height above the projection's ellipsoid, which stands for H."""
 
     def kernel(x: Array, y: Array, z: Array) -> Triple:
-        lat, lon, h = geodetic_kernel(projection.ellipsoid, *key.kernel(x, y, z))
-        return *projection.project(lat, lon), h
+        lat, lon, h = geodetic_kernel(projection.ellipsoid, *key._kernel(x, y, z))
+        return *projection._project(lat, lon), h
 
     return blockwise(kernel, geocentric)
 

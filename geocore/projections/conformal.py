@@ -61,24 +61,24 @@ class Projection:
 
     ellipsoid: Ellipsoid
     # +1 where the columns grow east and north, −1 where they grow west and south.
-    sense = 1
+    _sense = 1
 
-    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+    def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         raise NotImplementedError
 
-    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
         raise NotImplementedError
 
     def forward(self, points: ArrayLike) -> Array:
         """Rows of latitude and longitude in degrees to rows of the two plane coordinates."""
         lat, lon = finite_points(points, columns=2).T
         rows = stack(latitudes(lat), lon, 0.0)
-        return blockwise(lambda a, b, c: (*self.project(a, b), c), rows)[..., :2]
+        return blockwise(lambda a, b, c: (*self._project(a, b), c), rows)[..., :2]
 
     def inverse(self, points: ArrayLike) -> Array:
         """Rows of the two plane coordinates to rows of latitude and longitude in degrees."""
         rows = stack(*finite_points(points, columns=2).T, 0.0)
-        return blockwise(lambda a, b, c: (*self.unproject(a, b), c), rows)[..., :2]
+        return blockwise(lambda a, b, c: (*self._unproject(a, b), c), rows)[..., :2]
 
     def factors(self, points: ArrayLike) -> Factors:
         """At rows of latitude and longitude, from the image of a short piece of the meridian.
@@ -88,6 +88,8 @@ class Projection:
         lat, lon = finite_points(points, columns=2).T
         south, north = np.maximum(latitudes(lat) - 1e-3, -90), np.minimum(lat + 1e-3, 90)
         with working.muted():
-            image = self.sense * (self.forward(stack(north, lon)) - self.forward(stack(south, lon)))
+            image = self._sense * (
+                self.forward(stack(north, lon)) - self.forward(stack(south, lon))
+            )
             length = self.ellipsoid.radii(lat).meridian * np.radians(north - south)
         return Factors(np.hypot(*image.T) / length, -np.degrees(np.arctan2(*image.T)))

@@ -56,9 +56,9 @@ class Krovak(Projection):
     """
 
     ellipsoid = BESSEL
-    sense = -1
+    _sense = -1
 
-    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+    def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         tangent = np.tan((lat + 90) * (math.pi / 360))
         e_sine = _E - 2 * _E / (tangent * tangent + 1)
         isometric = np.log(tangent) - _E * np.arctanh(e_sine)
@@ -89,7 +89,7 @@ class Krovak(Projection):
             step.show("X = ρ * cos(ε)", x, "m")
         return y, x
 
-    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
         y, x = first, second
         # The floor keeps the cone's apex, which is a point like any other, out of log(0).
         rho2 = np.maximum(y * y + x * x, 1e-40)
@@ -144,8 +144,8 @@ def _modification(y: Array, x: Array) -> tuple[Array, Array]:
 class ModifiedKrovak(Krovak):
     """The projection of S-JTSK/05: Krovak less a polynomial, plus 5 000 000 m on each axis."""
 
-    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
-        y, x = super().project(lat, lon)
+    def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+        y, x = super()._project(lat, lon)
         dy, dx = _modification(y, x)
         y05, x05 = y - dy + _FALSE_ORIGIN, x - dx + _FALSE_ORIGIN
         if working.recording():
@@ -154,7 +154,7 @@ class ModifiedKrovak(Krovak):
             step.show("X_05 = X - ΔX + 5000000", x05, "m")
         return y05, x05
 
-    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
         y, x = bare_y, bare_x = first - _FALSE_ORIGIN, second - _FALSE_ORIGIN
         # The polynomial changes by microns over its own size, so two rounds are exact.
         for _round in range(2):
@@ -165,4 +165,4 @@ class ModifiedKrovak(Krovak):
             step.let(Y_05=first, X_05=second)
             step.show("Y = Y_05 - 5000000 + ΔY", y, "m")
             step.show("X = X_05 - 5000000 + ΔX", x, "m")
-        return super().unproject(y, x)
+        return super()._unproject(y, x)

@@ -80,7 +80,7 @@ class TransverseMercator(Projection):
         )
         return step
 
-    def project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+    def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         e = math.sqrt(self.ellipsoid.e2)
         (sine, cosine), (sin_lon, cos_lon) = sincos(lat), sincos(lon - self.central_meridian)
         # tan χ times cos φ, which stays finite at the poles.
@@ -103,7 +103,7 @@ class TransverseMercator(Projection):
             step.show("N = N_0 + A * (ξ + Δξ)", north, "m")
         return east, north
 
-    def unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
         xi = (second - self._equator_northing) / self._radius
         eta = (first - self.false_easting) / self._radius
         d_xi, d_eta = self._waves(_TO_SPHERE, xi, eta)

@@ -122,8 +122,8 @@ def _run(inputs: Inputs) -> Report:
         common.procedure_section(
             _("To X, Y, Z by the closed formulas, with h = H + ζ where ζ is given."),
             _(
-                "Back by Halley's method on the reduced latitude ψ (Fukushima 2006), which also "
-                "holds at the poles."
+                "Back through the reduced latitude ψ: by Bowring's formula near the surface, and "
+                "by Halley's method elsewhere. Both hold at the poles."
             ),
         ),
         common.working_section(working, points.ids[0] * (len(points) > 1)),

@@ -8,8 +8,8 @@ from pathlib import Path
 
 def compile_tree(root: Path) -> None:
     for source in sorted(root.rglob("*.py")):
-        # NumPy and SciPy assemble docstrings as they are imported, and fail without them.
-        keeps_docstrings = source.relative_to(root).parts[0] in ("numpy", "scipy")
+        # SciPy assembles docstrings as it is imported.
+        keeps_docstrings = source.relative_to(root).parts[0] == "scipy"
         py_compile.compile(
             str(source),
             f"{source}c",
