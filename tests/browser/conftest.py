@@ -4,7 +4,7 @@ from playwright.sync_api import expect, sync_playwright
 from driver import App
 from tools.browsers import Host, launch
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")

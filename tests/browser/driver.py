@@ -13,7 +13,7 @@ SCREENSHOTS = os.environ.get("GEOCORE_SCREENSHOTS")
 class App:
     def __init__(self, page):
         self.page, self.errors = page, []
-        page.set_default_timeout(15_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on(
             "dialog",

@@ -1,0 +1,118 @@
+"""The project's shape: its layers, its public names and its documentation."""
+
+import ast
+import doctest
+import importlib
+import inspect
+import json
+import pkgutil
+import re
+import sys
+
+import pytest
+
+import geocore
+from support import DATA, ROOT
+
+LAYERS = ["base", "projections", "datums", "estimation", "formats", "reports", "tasks", "cli"]
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def rank(part):
+    return LAYERS.index(part) if part in LAYERS else 0
+
+
+def test_imports_point_down_the_layers():
+    fronts = {ROOT / "geocore/__init__.py", ROOT / "geocore/__main__.py"}
+    for path in set(ROOT.glob("geocore/**/*.py")) - fronts:
+        for name in imports_of(path):
+            top, second, *_rest = [*name.split("."), ""]
+            assert top not in ("webapp", "panel", "bokeh", "param", "js", "pyodide"), path
+            if top == "geocore":
+                assert rank(second) <= rank(path.relative_to(ROOT).parts[1]), (path, name)
+
+
+def test_the_build_imports_no_library_on_the_host():
+    for path in ROOT.glob("webapp/bundling/*.py"):
+        tops = {name.partition(".")[0] for name in imports_of(path)}
+        assert tops <= {*sys.stdlib_module_names, "webapp"}, path
+
+
+def surface():
+    """Each public name with its parameters, and each public class's public members."""
+    found = {}
+    for name in geocore.__all__:
+        members = {name: getattr(geocore, name)}
+        if inspect.isclass(owner := members[name]) and not issubclass(owner, Exception):
+            names = {*dir(owner), *getattr(owner, "__dataclass_fields__", ())}
+            members |= {
+                f"{name}.{each}": getattr(owner, each, None)
+                for each in sorted(names)
+                if not each.startswith("_")
+            }
+        for key, value in members.items():
+            takes_arguments = inspect.isroutine(value) and hasattr(value, "__code__")
+            made_by_users = inspect.isclass(value) and value.__name__ in MADE_BY_USERS
+            found[key] = (
+                list(inspect.signature(value).parameters)
+                if takes_arguments or made_by_users
+                else []
+            )
+    return found
+
+
+MADE_BY_USERS = [
+    "Ellipsoid",
+    "Helmert",
+    "PlaneKey",
+    "PointList",
+    "PolarMotion",
+    "ReadOptions",
+    "Observation",
+    "TransverseMercator",
+]
+
+
+def test_released_names_and_arguments_are_still_there():
+    """Add to tests/data/stored/api.json with each release; never take from it."""
+    current = surface()
+    for name, parameters in json.loads((DATA / "stored/api.json").read_text()).items():
+        assert current[name][: len(parameters)] == parameters, name
+
+
+def test_every_public_name_is_documented():
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in geocore.__all__ if f"`{name}" not in manual] == []
+
+
+def test_examples_in_docstrings_and_docs_run():
+    modules = [
+        each.name
+        for each in pkgutil.walk_packages(geocore.__path__, "geocore.")
+        if "__main__" not in each.name
+    ]
+    results = [doctest.testmod(importlib.import_module(name)) for name in modules]
+    results += [
+        doctest.testfile(str(path), False, encoding="utf-8")
+        for path in (ROOT / "README.md", ROOT / "docs/python.md")
+    ]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 10
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name
+)
+def test_links_in_the_docs_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+    assert page.name == "README.md" or f"docs/{page.name}" in (ROOT / "README.md").read_text(
+        encoding="utf-8"
+    )
