@@ -201,6 +201,11 @@ def test_a_list_reports_by_id_and_the_others_convert():
             "border that sk-jtsk03 is made for: Miskolc",
         )
     )
+    close(
+        found.factors.convergence[0],
+        pyproj.Proj("EPSG:5514").get_factors(19.1, 48.7).meridian_convergence,
+        0.002,
+    )
     assert "DVRM05" in found.height
     assert "height set to 0" in " ".join(found.chain)
     assert found.accuracy == pytest.approx(1, abs=0.01)

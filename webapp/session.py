@@ -17,8 +17,8 @@ from geocore.formats.cells import DECIMAL_MARKS
 from geocore.formats.decoding import ENCODINGS, decode, recode
 from geocore.formats.projects import Project
 from geocore.formats.splitting import SEPARATORS
+from geocore.formats.table_writers import delimited
 from geocore.formats.versioned import damaged
-from geocore.formats.writing import delimited
 from geocore.i18n import _, current_language
 from geocore.reports import html
 from geocore.reports.charts import Chart

@@ -9,12 +9,12 @@ import numpy as np
 
 from geocore.arrays import Array
 from geocore.datums.borders import outlines
-from geocore.datums.conversion import Conversion, convert_points
+from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.errors import GeocoreError
+from geocore.formats.export import Export
 from geocore.formats.layouts import Layout
 from geocore.formats.reading import put_in_order
-from geocore.formats.writing import Export
 from geocore.i18n import N_, _
 from geocore.points import PointList
 from geocore.projections.conformal import Factors
@@ -80,16 +80,23 @@ def _device_warning(inputs: Inputs) -> list[str]:
     ]
 
 
-def _map(conversion: Conversion) -> charts.Chart:
-    points = conversion.points
-    places = conversion.geographic[:, 1::-1]
-    borders = charts.Lines("", [ring[:, ::-1] for ring in outlines().values()], "muted")
-    marks = charts.marks_of("", places, points.ids, np.flatnonzero(np.isfinite(places[:, 0])))
+def _map(given: PointList, source: System, conversion: Conversion) -> charts.Chart:
+    """With the points that did not convert too, which shows a wrong system at a glance."""
+    places = to_geographic(given.coordinates, source)[:, 1::-1]
+    known = np.isfinite(places[:, 0])
+    failed = np.isin(given.lines, [problem.line for problem in conversion.problems])
+    layers: list[charts.Lines | charts.Marks] = [
+        charts.Lines("", [ring[:, ::-1] for ring in outlines().values()], "muted"),
+        charts.marks_of("", places, given.ids, np.flatnonzero(known & ~failed)),
+        charts.marks_of(
+            _("Not converted"), places, given.ids, np.flatnonzero(known & failed), "alert", "square"
+        ),
+    ]
     return charts.Chart(
         _("Where the points lie"),
         "λ [°]",
         "φ [°]",
-        [borders, marks],
+        layers,
         _MAP_ASPECT,
         caption=_("Outlines: Natural Earth."),
     )
@@ -168,7 +175,7 @@ def _run(inputs: Inputs) -> Report:
 
     def answer() -> list[Block]:
         if listed:
-            return [table, _map(conversion)]
+            return [table, _map(points, source, conversion)]
         return [
             Facts(
                 [
@@ -177,7 +184,7 @@ def _run(inputs: Inputs) -> Report:
                     if column.unit
                 ]
             ),
-            _map(conversion),
+            _map(points, source, conversion),
         ]
 
     def data() -> dict[str, Any]:

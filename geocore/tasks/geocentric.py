@@ -5,8 +5,8 @@ import numpy as np
 from geocore.arrays import Array, stack
 from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
 from geocore.errors import GeocoreError
+from geocore.formats.export import Export
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
-from geocore.formats.writing import Export
 from geocore.geocentric import (
     DEEPEST_PLAUSIBLE,
     ellipsoidal_height,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
-from geocore.formats.writing import FORMATS, write_export
+from geocore.formats.writing import FORMATS, formats_for, write_export
 from geocore.i18n import _
 from geocore.reports import html
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
@@ -56,7 +56,8 @@ def _inputs_section(inputs: Inputs) -> Section:
 def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
     """Each name that `make_file` accepts for this report, with its title."""
     titles = {
-        name: _(FORMATS[name].title) for name in (report.export.formats() if report.export else ())
+        name: _(FORMATS[name].title)
+        for name in (formats_for(report.export) if report.export else ())
     }
     return titles | {name: _(inputs.task.downloads[name].title) for name in report.files}
 

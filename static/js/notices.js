@@ -36,8 +36,6 @@ export function showProgress({ stage, done, total }) {
     byId("loading-bar").value = { download: (DOWNLOAD_SHARE * done) / total, import: 0.88, draw: 0.97 }[stage];
   } else if (stage === "download") {
     byId("busy").lastChild.textContent = `${t("Loading more of the app…")} ${amount}`;
-  } else if (stage === "compute") {
-    byId("busy").lastChild.textContent = done;
   }
 }
 

@@ -40,6 +40,7 @@ def test_convert(app):
     app.enter(entry="list", points="Praha 50 14 100\nBB 48.734072842 19.139241439 384.234")
     expect(app.page.locator("#outcome")).to_contain_text("Line 1: Point Praha")
     assert list(app.cells("points")) == ["BB"]
+    close(app.mark(0, "Praha"), [14, 50], 1e-9)
 
 
 def test_helmert(app):

@@ -1,0 +1,81 @@
+"""Points as rows: CSV, plain text and XLSX."""
+
+import csv
+import io
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.formats.cells import COMMENT_START, FORMULA_START
+from geocore.formats.export import ANGLE_DECIMALS, LENGTH_DECIMALS, Export
+from geocore.formats.workbooks import write_workbook
+from geocore.numerals import try_number
+
+_NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!`*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
+
+
+def _guarded(texts: tuple[str, ...] | list[str], numbers_too: bool = False) -> list[str]:
+    """An apostrophe keeps a spreadsheet from running text as a formula. Numbers need none."""
+    return [
+        "'" + text
+        if FORMULA_START.match(text) and (numbers_too or try_number(text) is None)
+        else text
+        for text in texts
+    ]
+
+
+def delimited(export: Export, separator: str, decimal_comma: bool = False) -> str:
+    columns = export.texts()
+    if decimal_comma:
+        columns = [[text.replace(".", ",") for text in column] for column in columns]
+    ids = _guarded(export.points.ids, numbers_too=True)
+    rows = zip(ids, *columns, *map(_guarded, export.points.extras.values()), strict=True)
+    text = io.StringIO()
+    plain = csv.writer(text, delimiter=separator)
+    plain.writerow(_guarded(export.header))
+    if any(map(COMMENT_START.match, ids)):
+        quoting = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL)
+        for row in rows:
+            (quoting if COMMENT_START.match(row[0]) else plain).writerow(row)
+    else:
+        plain.writerows(rows)
+    return text.getvalue()
+
+
+def as_plain_list(export: Export) -> bytes:
+    def quoted(text: str) -> str:
+        return (
+            '"' + " ".join(text.splitlines()).replace('"', '""') + '"'
+            if _NEEDS_QUOTES.search(text) or not text
+            else text
+        )
+
+    # With no header to name a unit, packed angles would read back as degrees.
+    export = replace(export, angle_unit="dms") if export.angle_unit == "packed" else export
+    columns = [
+        list(map(quoted, _guarded(export.points.ids, numbers_too=True))),
+        *export.texts("-----", mark=True),
+    ]
+    widths = [max(map(len, column), default=0) for column in columns]
+    template = f"{{:<{min(widths[0], 20)}}}" + "".join(f"  {{:>{width}}}" for width in widths[1:])
+    extras = [[quoted(text) for text in _guarded(texts)] for texts in export.points.extras.values()]
+    template += "  {}" * len(extras)
+    rows = (template.format(*row) for row in zip(*columns, *extras, strict=True))
+    return "".join(
+        re.sub(r'(?:  "")+$', "", row) + "\r\n" if extras else row + "\r\n" for row in rows
+    ).encode()
+
+
+def as_workbook(export: Export) -> bytes:
+    points = export.points
+    decimals = [
+        ANGLE_DECIMALS if position in export.layout.angles else LENGTH_DECIMALS
+        for position in range(3)
+    ]
+    columns = [
+        np.round(values, places).tolist()
+        for values, places in zip(points.coordinates.T, decimals, strict=True)
+    ]
+    rows = zip(points.ids, *columns, *points.extras.values(), strict=True)
+    return write_workbook(replace(export, angle_unit="deg").header, rows, decimals)

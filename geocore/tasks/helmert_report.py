@@ -1,0 +1,197 @@
+"""The report of a key between two Cartesian lists."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.datums.helmert import Helmert
+from geocore.datums.plane_key import PlaneKey
+from geocore.ellipsoid import GRS80
+from geocore.estimation.cartesian_fit import (
+    CartesianFit,
+    HelmertFit,
+    PlaneFit,
+)
+from geocore.estimation.similarity import PARAMETER_NAMES
+from geocore.formats.export import Export
+from geocore.formats.layouts import CARTESIAN
+from geocore.geocentric import geodetic_of
+from geocore.i18n import _
+from geocore.local_frames import local_axes
+from geocore.points import PointList
+from geocore.reports import charts, model
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
+from geocore.reports.plain import table_rows
+from geocore.tasks import common, key_report
+
+
+def _viewpoint(points: Array) -> tuple[Array, Array, tuple[str, str]]:
+    """An origin, and axes to draw on: the horizon for geocentric points, or else X and Y."""
+    centre = points.mean(axis=0)
+    if 6.3e6 < np.linalg.norm(np.nan_to_num(centre)) < 6.4e6:
+        lat, lon, _h = geodetic_of(centre, GRS80)
+        return (
+            centre,
+            local_axes(lat, lon)[:, 1::-1],
+            (_("East of the centre [m]"), _("North of the centre [m]")),
+        )
+    return np.zeros(3), np.eye(3)[:, :2], ("X [m]", "Y [m]")
+
+
+def _plan(points: PointList, fit: CartesianFit | None) -> charts.Chart:
+    origin, axes, labels = _viewpoint(points.coordinates)
+    places = (np.nan_to_num(points.coordinates) - origin) @ axes
+    if fit is None:
+        return charts.Chart(
+            _("Transformed points"), *labels, [charts.marks_of("", places, points.ids)]
+        )
+    quality, size = fit.quality, fit.quality.residuals.shape[1]
+    row_of = {name: row for row, name in enumerate(points.ids)}
+    rows = np.array([row_of[name] for name in quality.ids])
+    new = np.setdiff1d(np.arange(len(points)), rows[quality.included])
+    drawn = charts.thinned(new, charts.MOST_ELLIPSES) if quality.freedom else new[:0]
+    seen = replace(quality, residuals=np.nan_to_num(quality.residuals) @ axes[:size])
+    control, about_vectors = key_report.residual_layers(places[rows], seen, places, flipped=False)
+    level = axes[:size].T @ fit.covariance[drawn] @ axes[:size]
+    ellipses, about_ellipses = key_report.ellipse_layer(
+        places[drawn], level, quality.freedom, 0.06 * charts.extent_of(places)
+    )
+    layers = [ellipses, *control, charts.marks_of(_("New point"), places, points.ids, new)]
+    return charts.Chart(
+        _("Residual vectors"), *labels, layers, caption=f"{about_vectors} {about_ellipses}"
+    )
+
+
+def _plane_facts(key: PlaneKey) -> Facts:
+    (a, b), (c, d) = key.matrix
+    return Facts(
+        [
+            *(
+                Fact("", f"T{axis}", value, model.FINE_METRES)
+                for axis, value in zip("xy", key.translation, strict=True)
+            ),
+            *(
+                Fact("", f"M{place}", value, Unit("", 10))
+                for place, value in zip(("₁₁", "₁₂", "₂₁", "₂₂"), (a, b, c, d), strict=True)
+            ),
+            Fact("", _("Rotation from X towards Y"), key.rotation, model.ANGLE),
+            *(
+                Fact("", f"{_('Scale change')} {axis}", value, Unit("ppm", 3))
+                for axis, value in zip("XY", key.scales_ppm, strict=True)
+            ),
+            *(
+                Fact("", f"{_('Pivot')} {axis}", value, model.FINE_METRES)
+                for axis, value in zip("XY", key.pivot, strict=True)
+            ),
+        ]
+    )
+
+
+def _plane_data(key: PlaneKey) -> dict[str, object]:
+    return {"translation": key.translation, "matrix": key.matrix, "pivot": key.pivot}
+
+
+def of_applied_key(key: Helmert | PlaneKey, result: PointList, working: Section) -> Report:
+    described: list[Block] = (
+        [key_report.parameter_table(key), key_report.key_facts(key)]
+        if isinstance(key, Helmert)
+        else [_plane_facts(key)]
+    )
+    sections = [
+        Section(
+            "answer",
+            _("Transformed points"),
+            lambda: [common.point_table(result, CARTESIAN), _plan(result, None)],
+        ),
+        Section("key", _("The key"), lambda: described, folded=True),
+        common.procedure_section(
+            _(
+                "X′ = P + T + (1 + s)·R·(X − P). The inverse solves this for X, so it closes "
+                "exactly."
+            )
+        ),
+        working,
+    ]
+    return Report(sections, export=Export(result, CARTESIAN))
+
+
+def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: Section) -> Report:
+    quality, axes = fit.quality, "XYZ" if isinstance(fit, HelmertFit) else "XY"
+    sigmas = np.sqrt(np.diagonal(fit.covariance, axis1=1, axis2=2))
+    spreads = [
+        Column(f"s{axis}", f"σ{axis}", values, model.MILLIMETRES)
+        for axis, values in zip(axes, sigmas.T, strict=True)
+    ]
+    table = common.point_table(fit.points, CARTESIAN)
+    if isinstance(fit, HelmertFit):
+        described: list[Block] = [
+            key_report.parameter_table(fit.estimate.key, fit.estimate),
+            key_report.key_facts(fit.estimate.key),
+        ]
+        correlations = key_report.covariance_table(PARAMETER_NAMES, fit.estimate.covariance)
+        key_data = key_report.key_data(fit.estimate.key, fit.estimate)
+    else:
+        names = [
+            "Tx",
+            "Ty",
+            *(("a", "b") if len(fit.parameter_covariance) == 4 else ("M₁₁", "M₁₂", "M₂₁", "M₂₂")),
+        ]
+        precision = [
+            Column("", _("Parameter"), names),
+            Column("", "σ", np.sqrt(np.diag(fit.parameter_covariance)), Unit("", 8)),
+        ]
+        described, correlations = (
+            [_plane_facts(fit.key), Table("", "", precision)],
+            key_report.covariance_table(names, fit.parameter_covariance),
+        )
+        key_data = _plane_data(fit.key) | {"covariance": fit.parameter_covariance}
+    scope = model.Paragraph(
+        _(
+            "These include the error of the key and each point's own (its σ, or m0 where no σ is "
+            "given at all). They leave out errors that all common points share."
+        )
+    )
+    sections = [
+        Section("answer", _("Transformed points"), lambda: [table, _plan(fit.points, fit)]),
+        key_report.residual_section(quality, axes),
+        Section("key", _("The key"), lambda: described, folded=True),
+        Section(
+            "precision",
+            _("Precision of the new points"),
+            lambda: [Table("precision", "", [table.columns[0], *spreads]), scope],
+            folded=True,
+        ),
+        Section(
+            "statistics",
+            _("Statistics"),
+            lambda: [*key_report.statistics_blocks(quality, axes), correlations],
+            folded=True,
+        ),
+        common.procedure_section(
+            _("Points are paired by id, and reduced to the centroid of the common ones."),
+            _(
+                "The parameters come from weighted least squares, iterated from a closed-form "
+                "rotation, so any size of rotation works."
+            ),
+            _("Every source point goes through the key, the common ones too."),
+        ),
+        working,
+    ]
+    misses = np.sqrt(np.nansum(quality.residuals**2, axis=1))
+    verdict = key_report.key_verdict(
+        quality,
+        misses,
+        tolerance,
+        doubts or bool(fit.warnings),
+    )
+
+    def data() -> dict[str, Any]:
+        return {
+            "points": table_rows(replace(table, columns=[*table.columns, *spreads])),
+            "key": key_data,
+            **key_report.quality_data(quality, axes),
+        }
+
+    return Report(sections, fit.warnings, (), verdict, Export(fit.points, CARTESIAN), data=data)
