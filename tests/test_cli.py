@@ -155,3 +155,35 @@ def test_refusals_exit_with_2_and_the_reason(cli, arguments, cause):
     status, out, err = cli(*arguments)
     assert (status, out) == (2, "")
     assert cause in err
+
+
+def test_a_row_with_no_fix_is_a_problem_and_the_others_go_on(cli, tmp_path):
+    (tmp_path / "gnss.csv").write_text(GNSS_FILE.read_text() + "lost,0,0,0\n")
+    status, found, _err = cli("fit", tmp_path / "gnss.csv", CONTROL_FILE, "--json")
+    assert (status, len(found["points"]), found["problems"][0]["line"]) == (1, 10, 12)
+
+
+def test_stations_in_y_and_x_are_not_mirrored(cli, tmp_path):
+    (tmp_path / "s").write_text("id Y X H\nA 419000 1225000 100\nB 418900 1225000 100")
+    (tmp_path / "o").write_text(
+        "A B direction 0\nA P direction 100\nA P zenith 100\nA P distance 50"
+    )
+    options = ("--method", "adjustment", "--frame", "flat", "--list-angles", "gon", "--json")
+    _status, found, _err = cli(
+        "intersection", "--stations", tmp_path / "s", "--observations", tmp_path / "o", *options
+    )
+    # B is due east of A, so a right turn from it faces south, where X grows.
+    close([found["E"], found["N"], found["U"]], [419000, 1225050, 100], 1e-6)
+    assert "“Y” was taken as east" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("given", "text"),
+    [("polar", "1 90 00 00 100.0 90 00 00"), ("local", "id east north up\n1 100 0 0")],
+)
+def test_local_lists_keep_their_axes(cli, tmp_path, given, text):
+    (tmp_path / "list").write_text(text)
+    (point,) = cli("local-frame", "--given", given, f"--{given}", tmp_path / "list", "--json")[1][
+        "points"
+    ]
+    close(list(point.values())[1:], [0, 100, 0] if given == "polar" else [90, 100, 90], 1e-12)

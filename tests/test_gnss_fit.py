@@ -17,6 +17,13 @@ def site(seed=1, **options):
     return simulated_site(np.random.default_rng(seed), **options)
 
 
+def flat_square():
+    """Four points 1 km apart on level ground, joined by the official Slovak chain."""
+    offsets = [[0, 0, 0], [1000, 0, 3], [1000, 1000, -1], [0, 1000, 1]]
+    control = np.array([420_000.0, 1_230_000, 340]) + offsets
+    return list("ABCD"), g.convert(control, "sk-jtsk", "etrs89-xyz"), control
+
+
 def fit(ids, gnss, control, **options):
     return g.fit_gnss(as_list(ids, gnss), as_list(ids, control), "etrs89-xyz", **options)
 
@@ -280,3 +287,31 @@ def test_proj_runs_the_exported_pipeline(source, target, method, tmp_path):
 def test_a_correction_that_proj_lacks_is_not_exported():
     with pytest.raises(g.GeocoreError, match="Choose tin or none"):
         g.proj_pipeline(g.fit_gnss(*paper_lists(), "etrs89-xyz", correction="affine").key)
+
+
+def test_a_blunder_among_three_heights_is_not_passed_in_silence():
+    ids, gnss, control = flat_square()
+    control[3, 2] = np.nan
+    assert "Nothing checks the heights" in " ".join(fit(ids, gnss, control).warnings)
+    control[1, 2] += 2
+    assert "tilts the site" in " ".join(fit(ids, gnss, control).warnings)
+
+
+@pytest.mark.parametrize(
+    ("shift", "words"),
+    [([0, 0, 43], "look ellipsoidal"), ([10, 0, 0], "from the official sk-jtsk")],
+)
+def test_an_error_that_all_control_shares_is_found_by_the_official_chain(shift, words):
+    ids, gnss, control = flat_square()
+    assert not fit(ids, gnss, control, target="sk-jtsk").warnings
+    assert words in " ".join(fit(ids, gnss, control + shift, target="sk-jtsk").warnings)
+
+
+def test_a_saved_key_still_shows_a_bad_fit_and_refuses_points_abroad():
+    gnss, control = paper_lists()
+    key = g.load_key(
+        g.dump_key(g.fit_gnss(gnss, changed(control, with_cell(258570)), "etrs89-xyz").key)
+    )
+    assert "Residuals are over" in key.apply(gnss.take([4])).warnings[0]
+    with pytest.raises(g.GeocoreError, match="P would land outside"):
+        key.apply(g.PointList(["P"], [21.2, 48.7, 300]), "etrs89")

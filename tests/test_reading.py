@@ -398,3 +398,91 @@ def test_arbitrary_bytes_give_points_or_a_clean_refusal(system, content):
         assert len(points)
         assert np.isfinite(points.coordinates[:, :2]).all()
         assert not np.isinf(points.coordinates).any()
+
+
+@pytest.mark.parametrize(
+    ("system", "text", "expected", "warning"),
+    [
+        ("etrs89", "Bod;B (dd.mmssss);L (dd.mmssss);h\n1;48.3000;19.1500;3", [48.5, 19.25, 3], ""),
+        (
+            "etrs89",
+            "Name,Latitude (Local),Longitude (Local),Height (Local),Latitude (Global),Longitude "
+            "(Global),Height (Global)\n1,1.5,2.5,3.5,48.5,19.25,3",
+            [48.5, 19.25, 3],
+            "",
+        ),
+        (
+            "etrs89",
+            "Bod;B;L;Ortho. Hgt.;Antenna height;Ellip. Hgt.\n1;48.5;19.25;1;2;3",
+            [48.5, 19.25, 3],
+            "",
+        ),
+        ("etrs89", "Bod;B;L;Výška (Bpv)\n1;48.5;19.25;3", [48.5, 19.25, 3], "40 m less"),
+        ("etrs89", "1 48 30.0 19 15.0 3", [48.5, 19.25, 3], ""),
+        ("etrs89", "1 N 48.5 E 19.25 3", [48.5, 19.25, 3], ""),
+        (
+            "sjtsk",
+            "Bod;Y;X;Výška (elipsoidická)\n1;418269;1228643;3",
+            [418269, 1228643, 3],
+            "40 m more",
+        ),
+        ("sjtsk", "Bod;Y;X;Výška (cieľ);Z\n1;418269;1228643;2;3", [418269, 1228643, 3], ""),
+        ("sjtsk", "Bod Y X Nadm. výška\n#REF! 418269 1228643 3", [418269, 1228643, 3], ""),
+        (
+            "sjtsk",
+            "Bod;Y (JTSK03);X (JTSK03);Y (JTSK);X (JTSK);H\n1;418269;1228643;1;2;3",
+            [418269, 1228643, 3],
+            "Both “Y (JTSK03)” and “Y (JTSK)”",
+        ),
+        (
+            "sjtsk",
+            "Bod;Y;X;Niveleta\n1;418269;1228643;3",
+            [418269, 1228643, np.nan],
+            "“Niveleta” was not taken",
+        ),
+        (
+            "sjtsk",
+            "1 12 418269.0 1228643.0 3",
+            [418269, 1228643, 3],
+            "If the second number is a code",
+        ),
+    ],
+)
+def test_what_a_header_says_is_heeded_or_doubted(system, text, expected, warning):
+    reading = read_points(text, system)
+    close(reading.points.coordinates, [expected], 1e-12)
+    assert warning in reading.warnings[0] if warning else not reading.warnings
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [
+        ("1 418269.12 1228643.34 340.80 12", "2 418279.12 1228653.34        12"),
+        ("1 418269.12 1228643.34 340.80", "2 418279.12 1228653.34 1 234.50"),
+        ("1,418269.12,1228643.34,340.80", "2,418279.12,1228653.34,341,20"),
+    ],
+)
+def test_a_row_with_shifted_cells_is_listed(good, bad):
+    reading = read_points(
+        "\n".join(
+            [
+                good,
+                bad,
+                good,
+                "3 418269.12 1228643.34 340 plot" * (" " in good and not good.endswith(" 12")),
+            ]
+        ),
+        "sjtsk",
+    )
+    assert [problem.line for problem in reading.problems] == [2]
+
+
+def test_decimals_under_a_dms_header_and_uncomputed_formulas_are_refused():
+    with pytest.raises(GeocoreError, match="may be packed"):
+        read_points("Bod;B [DMS];L [DMS]\n1;48.4402;19.0821", "etrs89")
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in ([1, 418269.12, 1228643.34], ["=A1+1", "=B1+10", "=C1+10"]):
+        book.active.append(row)
+    book.save(content)
+    with pytest.raises(GeocoreError, match="no stored results"):
+        read_points(content.getvalue(), "sjtsk")

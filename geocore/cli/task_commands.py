@@ -160,6 +160,8 @@ def task_command(route: str) -> click.Command:
                 f"{key}.{name}": given.get(f"read__{key}__{name}") or given[f"read____{name}"] or ""
                 for name in READ_OPTIONS
             }
+        if "observed_in" in fields and given["read____angles"] and not given["observed_in"]:
+            values["observed_in"] = given["read____angles"]
         _refuse_idle(task, values, [key for key in fields if given[key]])
         return run_task(route, values, files, given)
 
@@ -194,11 +196,13 @@ def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
     completed = task.completed(values)
     if "source" in task.fields and task.fields["source"].kind == "choice":
         completed["source"] = completed["source"].lower()
-    shown = {field.key for _group, field in task.shown_fields(completed)}
-    if idle := [_flag_of(task.fields[key]) for key in given if key not in shown]:
+    shown = [field for _group, field in task.shown_fields(completed) if field.key not in _PAGE_ONLY]
+    if idle := [_flag_of(task.fields[key]) for key in given if task.fields[key] not in shown]:
+        useful = ", ".join(_flag_of(field) for field in shown if field.kind in ("number", "angle"))
         raise GeocoreError(
-            f"{', '.join(idle)} has no effect with the other options. Drop it, or choose the mode "
-            "that uses it (see --help)."
+            f"{', '.join(idle)} has no effect with the other options, which take "
+            f"{useful or 'no numbers'}. "
+            "Drop it, or choose the mode that uses it (see --help)."
         )
 
 

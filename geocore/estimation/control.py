@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore import working
-from geocore.arrays import Array, Mask, blockwise, stack
-from geocore.datums.conversion import to_geographic
+from geocore.angles import ARCSECOND
+from geocore.arrays import Array, Mask, blockwise
 from geocore.datums.helmert import Helmert
-from geocore.datums.systems import System, find_system
+from geocore.datums.systems import System
 from geocore.errors import GeocoreError
 from geocore.estimation import screening
-from geocore.estimation.local_key import projection_of, through_key
+from geocore.estimation.local_key import projection_of, through_key, within_area
 from geocore.estimation.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.geocentric import cartesian_kernel
 from geocore.i18n import _
@@ -23,6 +23,8 @@ from geocore.projections.conformal import Projection
 _MISMATCH = 0.01
 # A base station positioned on its own may be off by some 100 m, as the paper's is.
 _FAR_FROM_NATIONAL_KEY = 300.0
+# Twice the plumb line's lean in the mountains; and metres at the rim, below which it is noise.
+_STEEP_TILT, _TILT_MATTERS = 40 * ARCSECOND, 0.1
 
 
 def plane_frames(projection: Projection, plane: Array) -> Array:
@@ -77,12 +79,12 @@ class Control:
                 "control",
             )
         ids, plane = self._named(self.placed), self.given[self.placed, :2]
-        if not _within(self.system, plane).all():
+        if not within_area(self.system, plane).all():
             raise GeocoreError(
                 _(
                     "The control points {points} lie outside the area of {system}. Give positive "
                     "Y (west) and then X (south); they may be swapped or negated.",
-                    points=name_points(ids, ~_within(self.system, plane)),
+                    points=name_points(ids, ~within_area(self.system, plane)),
                     system=self.system.name,
                 ),
                 "control",
@@ -100,6 +102,13 @@ class Control:
                 _(
                     "Too few control heights fix the tilt, so it is the national key's. Heights "
                     "are only shifted to fit."
+                )
+            )
+        if self.levelled.sum() == 3 and self.fixes_tilt:
+            warnings.append(
+                _(
+                    "Nothing checks the heights: three fix the tilt exactly, so an error in one "
+                    "passes into H unseen. Add a fourth."
                 )
             )
         if (zero := self.included & (self.given[:, 2] == 0)).any():
@@ -185,6 +194,15 @@ class Control:
                     distance=f"{away:.0f}",
                 )
             )
+        tilt = np.linalg.norm(cleaned.similarity.rotation @ up - self.national.rotation_matrix @ up)
+        if away <= _FAR_FROM_NATIONAL_KEY and tilt > _STEEP_TILT and tilt * size > _TILT_MATTERS:
+            warnings.append(
+                _(
+                    "The key tilts the site by {tilt} mm per 100 m, far more than the quasigeoid "
+                    "does. Look for a wrong height.",
+                    tilt=f"{tilt * 1e5:.0f}",
+                )
+            )
         estimate = cleaned.estimate("coordinate-frame")
         if (
             abs(estimate.key.scale_ppm) > max(100, 3 * estimate.sigmas[6])
@@ -198,9 +216,3 @@ class Control:
                 )
             )
         return warnings
-
-
-def _within(system: System, plane: Array) -> Mask:
-    """Whether Y, X fall in the area of plain S-JTSK, whichever realisation they are in."""
-    offset = 0.0 if system.extent is None else system.extent[0][0] // 1e6 * 1e6
-    return np.isfinite(to_geographic(stack(*(plane - offset).T, 0.0), find_system("sjtsk"))[:, 0])

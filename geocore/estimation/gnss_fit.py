@@ -20,7 +20,14 @@ from geocore.estimation.corrections import Correction
 from geocore.estimation.ellipses import Uncertainty
 from geocore.estimation.key_quality import KeyQuality, assess_key
 from geocore.estimation.least_squares import Adjustment, find_outliers
-from geocore.estimation.local_key import GnssPoints, LocalKey, place, projection_of, through_key
+from geocore.estimation.local_key import (
+    LARGE_MISS,
+    GnssPoints,
+    LocalKey,
+    place,
+    projection_of,
+    through_key,
+)
 from geocore.estimation.screening import check_collinear, pair_by_id
 from geocore.estimation.similarity import KeyEstimate, SimilarityFit
 from geocore.estimation.weights import weigh
@@ -30,7 +37,8 @@ from geocore.working import Matrix
 
 # A typical h − H in both countries, to place GNSS points that come with no height at all.
 _USUAL_QUASIGEOID = 43.0
-_LARGE_MISS = 0.24
+# Two sound realisations of S-JTSK differ by less than this, in metres.
+NOT_IN_ETRS89 = 2.0
 _FIELDS = ("gnss", "control")
 
 
@@ -185,6 +193,10 @@ def fit_gnss(
     warnings += _large_misses(
         pairing.ids, pairing.included, residuals, usable - final[rows], heights
     )
+    if official:
+        warnings += _against_official(
+            official, target_system, measured.geodetic[kept], given[pairing.included]
+        )
     final[kept] = np.where(np.isnan(given[pairing.included]), final[kept], given[pairing.included])
     return GnssFit(
         placed.points,
@@ -207,16 +219,16 @@ def _large_misses(
     ids: Sequence[str], included: Mask, residuals: Array, misses: Array, heights: str
 ) -> list[str]:
     warnings = []
-    if (wide := included & (np.hypot(*residuals[:, :2].T) > _LARGE_MISS)).any():
+    if (wide := included & (np.hypot(*residuals[:, :2].T) > LARGE_MISS)).any():
         warnings.append(
             _(
                 "Residuals are over {limit} m at {points}, too much for sound control. Check "
                 "both lists.",
-                limit=_LARGE_MISS,
+                limit=LARGE_MISS,
                 points=name_points(ids, wide),
             )
         )
-    if (off := included & (np.abs(misses[:, 2]) > _LARGE_MISS)).any():
+    if (off := included & (np.abs(misses[:, 2]) > LARGE_MISS)).any():
         worst = f"{np.abs(misses[off, 2]).max():.2f}"
         if heights == "key":
             message = _(
@@ -233,6 +245,33 @@ def _large_misses(
             )
         warnings.append(message)
     return warnings
+
+
+def _against_official(official: System, target: System, etrs89: Array, given: Array) -> list[str]:
+    """A key absorbs an error that all control shares, so only the official chain can show one."""
+    differences = given - by_official_chain(official, etrs89)
+    aside, above = (
+        np.fmin.reduce(np.hypot(*differences[:, :2].T)),
+        np.fmin.reduce(differences[:, 2]),
+    )
+    if aside < NOT_IN_ETRS89 and abs(above - _USUAL_QUASIGEOID) < 12:
+        return [
+            _(
+                "The control's heights are {offset} m above Bpv, so they look ellipsoidal, and H "
+                "will be too. Check them.",
+                offset=f"{above:.0f}",
+            )
+        ]
+    if aside >= NOT_IN_ETRS89 and official is target:
+        return [
+            _(
+                "All control lies {offset} m or more from the official {system}. Either list may "
+                "be shifted, or the GNSS points are not in ETRS89.",
+                offset=f"{aside:.1f}",
+                system=target.name,
+            )
+        ]
+    return []
 
 
 def _given_coordinates(control: PointList) -> Array:

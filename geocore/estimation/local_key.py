@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore import working
-from geocore.arrays import Array, Mask, Triple, blockwise
+from geocore.arrays import Array, Mask, Triple, blockwise, stack
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.national import by_official_chain
@@ -20,6 +20,8 @@ from geocore.projections.conformal import Projection
 
 # A point this close to the rim of the control, in metres, is on it.
 _ON_THE_RIM = 1e-3
+# The Slovak decree's limit for a common point, in metres. Sound control is far within it.
+LARGE_MISS = 0.24
 _HIGHEST_GROUND = 100e3
 
 
@@ -97,6 +99,12 @@ def projection_of(system: System) -> Projection:
     return system.projection
 
 
+def within_area(system: System, plane: Array) -> Mask:
+    """Whether Y, X fall in the area of plain S-JTSK, whichever realisation they are in."""
+    offset = 0.0 if system.extent is None else system.extent[0][0] // 1e6 * 1e6
+    return np.isfinite(to_geographic(stack(*(plane - offset).T, 0.0), find_system("sjtsk"))[:, 0])
+
+
 def through_key(geocentric: Array, key: Helmert, projection: Projection) -> Array:
     """Y, X and the height above the projection's ellipsoid, which stands for H."""
 
@@ -154,7 +162,30 @@ class LocalKey:
         transformed = through_key(
             gnss.geocentric, self.helmert, projection_of(find_system(self.target))
         )
+        gnss.warnings.extend(self._doubts())
         return place(self, points, gnss, transformed, np.ones(len(points), dtype=bool))
+
+    def _doubts(self) -> list[str]:
+        """What the key itself shows of a bad fit, for whoever uses it later."""
+        doubts = []
+        if (wide := np.hypot(*self._correction.residuals.T) > LARGE_MISS).any():
+            doubts.append(
+                _(
+                    "Residuals are over {limit} m at {points}, too much for sound control. Check "
+                    "both lists.",
+                    limit=LARGE_MISS,
+                    points=name_points(self.control_ids, wide),
+                )
+            )
+        if abs(self.helmert.scale_ppm) > 1000:
+            doubts.append(
+                _(
+                    "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. "
+                    "Look for a wrong point.",
+                    value=f"{self.helmert.scale_ppm:.0f}",
+                )
+            )
+        return doubts
 
 
 def place(
@@ -162,6 +193,15 @@ def place(
 ) -> Placement:
     """Correct the `new` points, give all their heights, and flag those outside the control."""
     correction, warnings = key._correction, list(gnss.warnings)
+    if (lost := ~within_area(find_system(key.target), transformed[:, :2])).any():
+        raise GeocoreError(
+            _(
+                "{points} would land outside the area of S-JTSK. Check the digits and the order "
+                "of the columns.",
+                points=name_points(points.ids, lost),
+            ),
+            "gnss",
+        )
     transformed = transformed.copy()
     transformed[np.isnan(gnss.geodetic[:, 2]) | (key.heights == "none"), 2] = np.nan
     final = transformed.copy()

@@ -6,10 +6,9 @@ import numpy as np
 
 from geocore.arrays import Array
 from geocore.estimation.gnss_fit import GnssFit
+from geocore.estimation.local_key import LARGE_MISS
 from geocore.i18n import _
 from geocore.polygons import convex_hull, cross, distance_to_ring, inside_ring
-
-SLOVAK_LIMIT = 0.24
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def check_decrees(fit: GnssFit) -> list[Check]:
     worst = float(np.linalg.norm(correction.residuals, axis=1).max())
     slovak, czech = _("Slovak decree 461/2009, § 56"), _("Czech decree 31/1995, annex 9.11")
     return [
-        Check("sk", slovak, _("Position difference on a common point"), worst, SLOVAK_LIMIT, "m"),
+        Check("sk", slovak, _("Position difference on a common point"), worst, LARGE_MISS, "m"),
         Check("cz", czech, _("Number of control points"), len(nodes), 4, "", at_least=True),
         Check("cz", czech, _("Mean distance of neighbours"), float(neighbours.mean()), 5, "km"),
         Check("cz", czech, _("Largest distance of neighbours"), float(neighbours.max()), 8, "km"),

@@ -12,7 +12,7 @@ from geocore.i18n import _
 from geocore.numerals import try_number
 from geocore.points import Problem
 
-_COMMENT = re.compile(r"\s*(?:#|//|%|!|;(?![^;]*;)|```|[-=_]{3}[-=_ ]*$)")
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]{3,8}[!?]|N/A)|//|%|!|;(?![^;]*;)|```|[-=_]{3}[-=_ ]*$)")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _COORDINATE_LIKE = re.compile(r"[-+−]?\d[\w ]*[.,]\w+|[-+−]?\d\w{4,}|.*\d°.*")
 _WORD = re.compile(r"(?![-+]?inf)[^\W\d][^.,]*|\D+(?<!inf)(?<!infinity)", re.IGNORECASE)
@@ -66,6 +66,8 @@ def arrange(text: str, layout: Layout, separator: str, named_columns: str) -> Ar
             header = None
         if header is None or (len(header.names) < widest and separator != "comma"):
             rows = [splitting.join_angle_cells(cells, *spread) for cells in rows]
+    if layout.kind == "polar":
+        rows = splitting.join_polar_cells(rows)
     columns = columns_from_option(named_columns, layout) if named_columns else header
     if separator == "space":
         rows = _align_words(rows, layout, columns)
@@ -76,8 +78,6 @@ def arrange(text: str, layout: Layout, separator: str, named_columns: str) -> Ar
         _commented_points(comments, separator, layout),
         bool(columns),
     )
-    if separator == "comma" and columns:
-        _drop_overlong(arrangement)
     return arrangement
 
 
@@ -205,27 +205,6 @@ def _refuse_decimal_commas(rows: list[list[str]]) -> None:
                 row=",".join(sample[0][:8]),
             )
         )
-
-
-def _drop_overlong(arrangement: Arrangement) -> None:
-    """More cells than names usually means decimal commas, which would shift every column."""
-    width = len(arrangement.columns.names)
-    kept = []
-    for number, cells in zip(arrangement.numbers, arrangement.rows, strict=True):
-        if len(cells) > width and cells[width].isdigit():
-            message = _(
-                "The row has {cells} cells for {names} column names. Write decimals with a dot, "
-                "or name every column.",
-                cells=len(cells),
-                names=width,
-            )
-            arrangement.problems.append(Problem(number, message))
-        else:
-            kept.append((number, cells))
-    arrangement.numbers, arrangement.rows = (
-        [number for number, _cells in kept],
-        [cells for _number, cells in kept],
-    )
 
 
 def _align_words(rows: list[list[str]], layout: Layout, columns: Columns | None) -> list[list[str]]:

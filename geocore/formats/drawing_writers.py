@@ -27,6 +27,7 @@ def as_dxf(export: Export) -> bytes:
     """Release 12 entities, which every CAD program reads. S-JTSK is drawn at x = −Y, y = −X."""
     sign = -1 if export.layout.columns[0] == "Y" else 1
     places = np.nan_to_num(export.points.coordinates) * [sign, sign, 1]
+    places = places[:, [1, 0, 2]] if export.layout.north_first else places
     height = (
         max(0.2, float(np.ptp(places[:, :2], axis=0).max(initial=0)) / 200) if len(places) else 1
     )

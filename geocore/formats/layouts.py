@@ -32,6 +32,7 @@ class Layout:
     needs_third: bool = False
     extent: Extent | None = None
     partial: bool = False
+    north_first: bool = False
 
     @classmethod
     def of(cls, system: System, partial: bool = False) -> "Layout":
@@ -99,6 +100,7 @@ class Layout:
 
 
 CARTESIAN = Layout("cartesian", ("X", "Y", "Z"), needs_third=True)
+LOCAL = Layout("cartesian", ("X", "Y", "Z"), needs_third=True, north_first=True)
 GEOCENTRIC = Layout("geocentric", ("X", "Y", "Z"), needs_third=True)
 GEODETIC = Layout("geographic", ("lat", "lon", "h"), (0, 1), needs_third=True)
 POLAR = Layout("polar", ("A", "D", "z"), (0, 2), needs_third=True)

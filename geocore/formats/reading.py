@@ -14,7 +14,9 @@ from geocore.formats.arrangement import Arrangement, arrange
 from geocore.formats.cells import DECIMAL_MARKS, NumberStyle, quote_row, read_column, read_texts
 from geocore.formats.decoding import ENCODINGS, decode
 from geocore.formats.layouts import Layout
+from geocore.formats.row_checks import column_doubts, shifted_rows
 from geocore.i18n import _
+from geocore.numerals import try_number
 from geocore.points import PointList, Problem, name_points
 
 
@@ -94,11 +96,15 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
         for cell in cells[position][:2000]
     ]
     style = NumberStyle.detect(lengths[:: max(1, len(lengths) // 200)], options.decimal)
-    errors: dict[int, str] = {}
+    errors = shifted_rows(table)
     units = [
         options.angles or table.columns.angle_unit(cell or 0) or "deg"
         for cell in table.columns.coordinates
     ]
+    if not options.angles:
+        _refuse_unclear_dms(
+            [cells[position] for position in layout.angles if units[position] == "dms"]
+        )
     coordinates = np.column_stack(
         [
             read_column(
@@ -122,6 +128,7 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
         table, [column(cell) for cell in table.columns.sigmas], style, layout, errors
     )
     ids = _name_the_nameless(read_texts(column(table.columns.id)), table, errors, notes)
+    notes += column_doubts(table, ids)
     extras = _extras(table, column)
 
     problems = sorted(
@@ -155,6 +162,18 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
         notes += _doubt_order(points.coordinates)
     described += _describe(table, layout, style, units[0])
     return Reading(points, tuple(problems), tuple(notes), " · ".join(described))
+
+
+def _refuse_unclear_dms(columns: list[list[str]]) -> None:
+    for cell in (cell for cells in columns for cell in cells):
+        if (try_number(cell) or 0) % 1:
+            raise GeocoreError(
+                _(
+                    "The header says DMS, so “{text}” is ambiguous: it may be packed DDD.MMSS, "
+                    "or degrees. Choose the unit of the list's angles.",
+                    text=cell,
+                )
+            )
 
 
 def _check_complete(

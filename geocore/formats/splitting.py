@@ -28,7 +28,7 @@ _INSIDE_ANGLE = re.compile(
     r"""(?<=[°º˚])\s+(?=[\d.,]+\s*['′’](?!['′’]))|(?<=\d['′’])\s+(?=[\d.,]+\s*(?:["″”]|''|′′))"""
 )
 _BEFORE_UNIT = re.compile(r"(?<=\d)\s+(?=(?:gon|rad|deg)\b)")
-_LETTERS_AFTER = re.compile(r"(\d\S*)\s+([NSEW])\s+(\d\S*)\s+([NSEW])(?=\s|$)")
+_LETTERS_AFTER = re.compile(r"(\d+[.,°]\S*|(?<=\s)\d\S*)\s+([NSEW])\s+(\d\S*)\s+([NSEW])(?=\s|$)")
 _LETTERS_BEFORE = re.compile(r"(?<=\s)([NSEW])\s+(\d\S*)\s+([NSEW])\s+(?=\d)")
 _SPECIAL = re.compile(r"""["°º˚'′’″”\u00a0\u202f\u2009]|\s[NSEW]\s|gon|rad|deg""")
 _WHOLE = r"[NSEW]?[-+−]?\d{1,3}\t"
@@ -37,6 +37,7 @@ _DMS_CELLS = re.compile(
     rf"{_WHOLE}\d\d?\t\d\d?(?:[.,]\d+)?[NSEW]?\t(?:[NSEW]\t)?{_WHOLE}[^\t]+\t[^\t]+"
 )
 _DM_CELLS = re.compile(rf"{_WHOLE}[0-5]?\d[.,]\d+[NSEW]?\t(?:[NSEW]\t)?{_WHOLE}[0-5]?\d[.,]\d+")
+_POLAR_DMS_CELLS = re.compile(r"\d+\t\d\d?\t[\d.,]+\t[^\t]+\t\d+\t\d\d?\t[\d.,]+")
 _LETTERS = ("N", "S", "E", "W")
 
 Rows = tuple[list[int], list[list[str]]]
@@ -178,8 +179,8 @@ def _one_name(words: list[str], layout: Layout) -> bool:
 def angle_cells(rows: Sequence[list[str]]) -> tuple[int, int] | None:
     """Where latitude and longitude are spread over cells: the first cell, and cells to an angle."""
     sample = sample_of(rows)
-    for pattern, width in ((_DMS_CELLS, 3), (_DM_CELLS, 2)):
-        for start in (1, 0, 2):
+    for start in (1, 0, 2):
+        for pattern, width in ((_DMS_CELLS, 3), (_DM_CELLS, 2)):
             if (
                 2 * sum(bool(pattern.match("\t".join(cells[start:]))) for cells in sample)
                 >= len(sample)
@@ -199,3 +200,13 @@ def join_angle_cells(cells: list[str], start: int, width: int) -> list[str]:
         joined.append(" ".join(rest[:length]) if len(rest) >= width else " ".join([*rest, "?"]))
         rest = rest[length:]
     return joined + rest
+
+
+def join_polar_cells(rows: list[list[str]]) -> list[list[str]]:
+    """Where azimuth and zenith angle each take three cells, with the distance between them."""
+    if 2 * sum(bool(_POLAR_DMS_CELLS.match("\t".join(cells[1:]))) for cells in rows) < len(rows):
+        return rows
+    return [
+        [*cells[:1], " ".join(cells[1:4]), *cells[4:5], " ".join(cells[5:8]), *cells[8:]]
+        for cells in rows
+    ]

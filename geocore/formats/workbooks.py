@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,9 @@ from geocore.errors import GeocoreError, listing
 from geocore.formats import limits
 from geocore.formats.cells import COMMENT_START, FORMULA_START
 from geocore.i18n import _
+
+# A formula that no spreadsheet has run would read as an empty cell. Text results may be empty.
+_UNCOMPUTED = re.compile(rb'<c(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def _cell_text(cell: Any) -> str:
@@ -53,6 +57,14 @@ def workbook_as_text(content: bytes) -> tuple[str, tuple[str, ...]]:
             limits.check_size(
                 sum(entry.file_size for entry in archive.infolist()), limits.WORKBOOK_UNPACKED_BYTES
             )
+            sheet_files = (name for name in archive.namelist() if "worksheets/" in name)
+            if any(_UNCOMPUTED.search(archive.read(name)) for name in sheet_files):
+                raise GeocoreError(
+                    _(
+                        "The workbook has formulas with no stored results. Open it in a "
+                        "spreadsheet, and save it again."
+                    )
+                )
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions, none of which touch the values.
             warnings.simplefilter("ignore")

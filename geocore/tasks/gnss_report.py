@@ -14,7 +14,7 @@ from geocore.datums.systems import System, find_system
 from geocore.estimation import prediction
 from geocore.estimation.corrections import METHODS, Correction
 from geocore.estimation.ellipses import Uncertainty
-from geocore.estimation.gnss_fit import GnssFit
+from geocore.estimation.gnss_fit import NOT_IN_ETRS89, GnssFit
 from geocore.estimation.local_key import LocalKey, Placement
 from geocore.estimation.rules import Check, check_decrees
 from geocore.estimation.similarity import PARAMETER_NAMES
@@ -31,8 +31,6 @@ from geocore.tasks import gnss_charts, key_report
 from geocore.tasks.common import point_table, procedure_section
 
 _AXES = ("Y", "X", "H")
-# Two sound realisations of S-JTSK differ by less than this, in metres.
-_NOT_IN_ETRS89 = 2.0
 
 
 def _export(points: PointList, target: System, gnss: PointList, source: System) -> Export:
@@ -46,10 +44,13 @@ def _key_files(key: LocalKey) -> dict[str, Callable[[], str]]:
     )
 
 
-def _final_table(points: PointList, target: System, is_control: Mask, extrapolated: Mask) -> Table:
-    states = np.where(
-        is_control, _("given"), np.where(extrapolated, _("extrapolated"), "")
-    ).tolist()
+def _final_table(
+    points: PointList, target: System, given: dict[int, str], extrapolated: Mask
+) -> Table:
+    """`given` says, by row, what of a control point was kept."""
+    states = np.where(extrapolated, _("extrapolated"), "").tolist()
+    for row, kept in given.items():
+        states[row] = f"{kept} {states[row]}".strip()
     table = point_table(
         points, Layout.of(target), [Column("", _("Note"), states)] if any(states) else []
     )
@@ -87,7 +88,7 @@ def of_saved_key(
     key: LocalKey, placed: Placement, gnss: PointList, source: System, working: Section
 ) -> Report:
     target = find_system(key.target)
-    table = _final_table(placed.points, target, np.zeros(len(gnss), bool), placed.extrapolated)
+    table = _final_table(placed.points, target, {}, placed.extrapolated)
     sections = [
         Section(
             "answer",
@@ -135,9 +136,16 @@ class FitView:
 
     @cached_property
     def _table(self) -> Table:
-        return _final_table(
-            self.fit.points, self.target, self.fit.is_control, self.fit.extrapolated
+        control = self.fit._control
+        rows = zip(
+            self.fit._control_rows.tolist(), np.isnan(control.given), control.included, strict=True
         )
+        given = {
+            row: _("H given") if missing[0] else _("Y, X given") if missing[2] else _("given")
+            for row, missing, included in rows
+            if included
+        }
+        return _final_table(self.fit.points, self.target, given, self.fit.extrapolated)
 
     def report(self, doubts: bool, working: Section) -> Report:
         fit = self.fit
@@ -196,7 +204,8 @@ class FitView:
                 czech=states["cz"],
             )
         ]
-        if np.isfinite(in_height := np.fmax.reduce(np.abs(quality.residuals[quality.included, 2]))):
+        if self.fit._control.levelled.sum() > 3:
+            in_height = np.nanmax(np.abs(quality.residuals[quality.included, 2]))
             more.insert(0, _("Heights fit within {miss}.", miss=key_report.millimetres(in_height)))
         misses = np.hypot(*quality.residuals[:, :2].T)
         return key_report.key_verdict(
@@ -403,7 +412,7 @@ class FitView:
         blocks: list[Block] = [
             Table("official", caption, [Column("id", _("Point"), self.gnss.ids), *columns])
         ]
-        if (np.abs(differences) > _NOT_IN_ETRS89).any():
+        if (np.abs(differences) > NOT_IN_ETRS89).any():
             note = _(
                 "Differences of metres mean that the GNSS points are not tied to ETRS89, as when a "
                 "base station positions itself. The local key absorbs that; the official chain and "

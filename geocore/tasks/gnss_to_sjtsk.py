@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import all_systems, find_system
 from geocore.errors import GeocoreError
@@ -13,7 +14,7 @@ from geocore.estimation.gnss_fit import GnssFit, fit_gnss
 from geocore.formats.keys import TINSHIFT_NAME, load_key
 from geocore.formats.layouts import GEOCENTRIC, Layout
 from geocore.i18n import N_, _
-from geocore.points import PointList
+from geocore.points import PointList, Problem
 from geocore.reports.model import Report
 from geocore.tasks import gnss_report, key_report
 from geocore.tasks.common import working_section
@@ -38,6 +39,8 @@ H2 258568.01 1238566.33 307.98
 H3 262795.28 1241453.55 233.95
 H4 260449.54 1240826.96 330.37"""
 _MOST_OFFERED_CORNERS = 12
+# More than the two countries measure from end to end.
+_FARTHEST_DEGREES = 11
 
 _SOURCES = {"auto": N_("ETRS89, any form")} | {
     name: system.title
@@ -58,6 +61,29 @@ def _source(inputs: Inputs) -> str:
     return "etrs89-xyz" if np.median(radii) > 1e5 else "etrs89"
 
 
+def _without_strays(inputs: Inputs, gnss: PointList, source: str) -> PointList:
+    """A receiver writes zeros where it had no fix. Such rows are reported, and the others go on."""
+    geodetic = to_geographic(gnss.coordinates, find_system(source))
+    aside = np.abs(geodetic[:, :2] - np.median(geodetic[:, :2], axis=0)).max(axis=1)
+    strays = (aside > _FARTHEST_DEGREES) | (np.abs(geodetic[:, 2]) > 100e3)
+    if not 0 < 2 * strays.sum() < len(gnss):
+        return gnss
+    cause = _(
+        "it lies hundreds of kilometres from the others. Check its digits and the order of its "
+        "columns."
+    )
+    rows = np.flatnonzero(strays).tolist()
+    inputs.report_on(
+        "gnss",
+        (),
+        [
+            Problem(gnss.lines[row], _("Point {point}: {cause}", point=gnss.ids[row], cause=cause))
+            for row in rows
+        ],
+    )
+    return gnss.take(np.flatnonzero(~strays))
+
+
 def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
     with inputs.at("key"):
         key = load_key(inputs.lines("key"))
@@ -69,7 +95,7 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
 
 def _run(inputs: Inputs) -> Report:
     source = _source(inputs)
-    gnss = inputs.points("gnss", Layout.of(find_system(source)))
+    gnss = _without_strays(inputs, inputs.points("gnss", Layout.of(find_system(source))), source)
     if inputs.choice("key_from") == "saved":
         return _apply_saved_key(inputs, gnss, source)
     target = find_system(inputs.text("target"), "target")

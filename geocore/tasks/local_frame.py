@@ -6,7 +6,7 @@ import numpy as np
 
 from geocore.arrays import Array, sincos, stack
 from geocore.formats.export import Export
-from geocore.formats.layouts import CARTESIAN, GEOCENTRIC, POLAR
+from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
 from geocore.geocentric import geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import (
@@ -39,7 +39,7 @@ _GEOCENTRIC = """\
 U1 3927701.482 1528759.568 4771295.968
 U5 3927854.323 1530164.950 4770815.059"""
 
-_LAYOUTS = {"polar": POLAR, "local": CARTESIAN, "ct": GEOCENTRIC}
+_LAYOUTS = {"polar": POLAR, "local": LOCAL, "ct": GEOCENTRIC}
 _GIVEN = {
     "polar": N_("Polar A, D, z in LA"),
     "local": N_("X, Y, Z in LA"),
