@@ -285,7 +285,7 @@ def test_proj_runs_the_exported_pipeline(source, target, method, tmp_path):
 
 
 def test_a_correction_that_proj_lacks_is_not_exported():
-    with pytest.raises(g.GeocoreError, match="Choose tin or none"):
+    with pytest.raises(g.GeocoreError, match="choose triangles"):
         g.proj_pipeline(g.fit_gnss(*paper_lists(), "etrs89-xyz", correction="affine").key)
 
 

@@ -15,7 +15,8 @@ from webapp.session import Session
 
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
-Prešov Bystrica Equator Pole jtsk azimuth direction zenith distance lat lon"""
+Prešov Bystrica Equator Pole azimuth direction zenith distance lat lon
+jtsk sjtsk etrs wgs utm bessel xyz"""
 
 
 @pytest.mark.parametrize("language", [code for code in LANGUAGES if code != "en"])

@@ -297,3 +297,58 @@ def test_a_bad_value_in_a_list_names_its_point():
         GeocoreError, match=r"Line 3: Point P2: The distance -2074\.26 m is negative"
     ):
         Inputs(task, values | {"polar": values["polar"].replace("2074", "-2074")}).report()
+
+
+def report_of(route, **changes):
+    task = find_task(route)
+    return Inputs(task, task.example_values() | changes).report()
+
+
+@pytest.mark.parametrize("entry", ["point", "list"])
+@pytest.mark.parametrize("target", ["sk-jtsk", "etrs89-xyz", "wgs84", "utm34"])
+def test_convert_back_returns_to_the_points_entered(entry, target):
+    values = {"entry": entry, "target": target, "angles": "gon"}
+    back = report_of("convert", **values).next_step.changes()
+    last = report_of("convert", **values | back).export.points.coordinates[-1]
+    close(last[:2], [48.734072842, 19.139241439], 5e-9)
+    close(last[2], 384.234, 2e-4)
+
+
+@pytest.mark.parametrize("form", ["bursa-wolf", "molodensky-badekas"])
+@pytest.mark.parametrize("parameters", ["3", "6", "7", "similarity", "affine"])
+def test_applying_an_estimated_key_gives_the_same_points(parameters, form):
+    values = {
+        "parameters": parameters,
+        "form": form,
+        "convention": "position-vector",
+        "source": "A 0 0 0\nB 100 0 5\nC 0 100 9\nD 90 80 0\nN 10 20 30",
+        "target": "A 500 7 1\nB 600.02 7.01 6\nC 500.01 -93 10.02\nD 590 -73 1",
+    }
+    estimated = report_of("helmert", **values)
+    applied = report_of("helmert", **values | estimated.next_step.changes())
+    assert applied.verdict is None
+    close(applied.export.points.coordinates, estimated.export.points.coordinates, 1e-9)
+
+
+def test_the_verdict_gives_the_miss_of_a_left_out_point():
+    control = find_task("gnss-to-sjtsk").example_values()["control"].replace("330.37", "340.37")
+    detail = report_of("gnss-to-sjtsk", exclude="H4", control=control).verdict.detail
+    miss = re.search(r"left-out H4 misses by dY = .*, dH = (\d+)", detail)[1]
+    close(miss, 10_000, 200)
+    assert "in height" not in detail
+
+
+def test_a_mistyped_digit_that_lifts_a_point_is_named():
+    gnss = find_task("gnss-to-sjtsk").example_values()["gnss"].replace("3927514", "3972514")
+    warnings = report_of("gnss-to-sjtsk", gnss=gnss).warnings
+    assert any("any ground in S-JTSK: U2" in warning for warning in warnings)
+
+
+def test_a_list_that_fails_whole_is_no_result():
+    report = report_of("convert", entry="list", target="cz-jtsk", points="Prešov 49 21.24 290")
+    assert (report.verdict.level, report.export, len(report.problems)) == ("bad", None, 1)
+
+
+def test_a_saved_key_is_asked_for():
+    with pytest.raises(GeocoreError, match="No key is given yet"):
+        report_of("gnss-to-sjtsk", key_from="saved")

@@ -158,13 +158,23 @@ class Session:
                 *self._current(),
                 with_working=self._folds.get("working", False),
             )
-        return {"name": made.name, "content": base64.b64encode(made.content).decode()}
+        gaps = "" if request["name"] == "project" else self._gaps()
+        return {"name": made.name, "content": base64.b64encode(made.content).decode(), "gaps": gaps}
 
     def _on_copy(self, _request: Message) -> Message:
         inputs, report = self._current()
         assert report.export
         export = replace(report.export, angle_unit=inputs.values[ANGLES])
-        return {"text": delimited(export, "\t", decimal_comma=current_language() == "sk")}
+        text = delimited(export, "\t", decimal_comma=current_language() == "sk")
+        return {"text": text, "gaps": self._gaps()}
+
+    def _gaps(self) -> str:
+        """A file travels without the page's notes, so rows that it lacks are said again."""
+        count = len(self._current()[1].problems)
+        message = _(
+            "Rows left out of this result: {count}. The notes above it say why.", count=count
+        )
+        return message if count else ""
 
     def _on_link(self, _request: Message) -> Message:
         # Only what the calculation uses: another mode's fields may hold another job's points.
@@ -183,6 +193,11 @@ class Session:
         if project.values.get(ANGLES, "deg") not in ANGLE_UNITS:
             raise damaged(_("geocore project"))
         return {"task": project.task, "values": project.values}
+
+    def _on_next(self, _request: Message) -> Message:
+        next_step = self._current()[1].next_step
+        assert next_step
+        return {"task": self._route, "values": self._values | next_step.changes()}
 
     def _on_upload(self, request: Message) -> Message:
         """The changes that put a file's text into a field, with its reading detected afresh."""

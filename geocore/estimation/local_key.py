@@ -23,6 +23,8 @@ _ON_THE_RIM = 1e-3
 # The Slovak decree's limit for a common point, in metres. Sound control is far within it.
 LARGE_MISS = 0.24
 _HIGHEST_GROUND = 100e3
+# From the deepest mine to above the Tatras, in metres.
+_LIKELY_HEIGHTS = (-1500.0, 3000.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,14 +227,21 @@ def place(
                     points=name_points(points.ids, off),
                 )
             )
+    if (aloft := (final[:, 2] < _LIKELY_HEIGHTS[0]) | (final[:, 2] > _LIKELY_HEIGHTS[1])).any():
+        warnings.append(
+            _(
+                "Far above or below any ground in S-JTSK: {points}. Look for a mistyped digit.",
+                points=name_points(points.ids, aloft),
+            )
+        )
     extrapolated = new & beyond_ring(
         correction.nodes[correction.rim], transformed[:, :2], _ON_THE_RIM
     )
     if extrapolated.any():
         warnings.append(
             _(
-                "Extrapolated, outside the triangles of the control: {points}. Nothing checks the "
-                "key there; add a control point beyond them.",
+                "Extrapolated, outside the triangles of the control: {points}. The key is least "
+                "sure there; add a control point beyond them.",
                 points=name_points(points.ids, extrapolated),
             )
         )

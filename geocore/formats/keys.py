@@ -94,8 +94,8 @@ def proj_pipeline(key: LocalKey, tinshift_file: str = TINSHIFT_NAME) -> str:
     if key.correction not in ("none", "tin"):
         raise GeocoreError(
             _(
-                "PROJ has no correction “{method}”, so its result would differ. Choose tin or "
-                "none for this export.",
+                "PROJ has no correction “{method}”, so its result would differ. For this export, "
+                "choose triangles (tin) or no correction (none).",
                 method=_(METHODS[key.correction]),
             ),
             "correction",

@@ -133,6 +133,14 @@ class Verdict:
     detail: str = ""
 
 
+@dataclass(frozen=True)
+class NextStep:
+    """A calculation that starts from a result. `changes` gives the fields that differ."""
+
+    title: str
+    changes: Callable[[], dict[str, str]]
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     """The first section is the answer.
@@ -148,3 +156,4 @@ class Report:
     export: Export | None = None
     files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
     data: Callable[[], dict[str, Any]] | None = None
+    next_step: NextStep | None = None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from geocore.errors import GeocoreError
 from geocore.formats.export import Export
 from geocore.formats.layouts import Layout
 from geocore.formats.reading import put_in_order
+from geocore.formats.table_writers import delimited
 from geocore.i18n import N_, _
 from geocore.points import PointList
 from geocore.projections.conformal import Factors
@@ -23,11 +25,16 @@ from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, U
 from geocore.reports.plain import table_rows
 from geocore.tasks import common
 from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
-from geocore.tasks.form import Condition, Field, Group, Task, Values, both
+from geocore.tasks.form import READ_OPTIONS, Condition, Field, Group, Task, Values, both
 from geocore.tasks.inputs import Inputs
 
 _SYSTEMS = {name: system.title for name, system in all_systems().items()}
 _MAP_ASPECT = math.cos(math.radians(49.3))
+_POINT_FIELDS = {
+    "geographic": ("lat", "lon", "h"),
+    "geocentric": ("x", "y", "z"),
+    "projected": ("first", "second", "third"),
+}
 _LIST = """\
 Trnava 48.375253425 17.590843219 183.494
 Prešov 48.996060656 21.240397244 291.660
@@ -146,6 +153,17 @@ def _about(conversion: Conversion, target: System) -> list[Block]:
     return blocks
 
 
+def _way_back(result: PointList, source: System, target: System, listed: bool) -> dict[str, str]:
+    export, changes = Export.of(result, target), {"source": target.name, "target": source.name}
+    if listed:
+        unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file")}
+        return changes | unread | {"points": delimited(export, "\t").replace("\r\n", "\n")}
+    texts = [column[0] for column in export.texts()]
+    for position in export.layout.angles:
+        texts[position] += "°"
+    return changes | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
+
+
 def _run(inputs: Inputs) -> Report:
     source, target = (
         find_system(inputs.text("source"), "source"),
@@ -165,15 +183,14 @@ def _run(inputs: Inputs) -> Report:
     points = inputs.points("points", Layout.of(source)) if listed else _typed_point(inputs, source)
     conversion = convert_points(points, source.name, target.name)
     if not listed and conversion.problems:
-        raise GeocoreError(
-            conversion.problems[0].message,
-            {"geographic": "lat", "geocentric": "x"}.get(source.kind, "first"),
-        )
+        raise GeocoreError(conversion.problems[0].message, _POINT_FIELDS[source.kind][0])
     result, layout = conversion.points, Layout.of(target)
     factors = _factor_columns(conversion, target)
     table = common.point_table(result, layout, factors)
 
     def answer() -> list[Block]:
+        if not len(result):
+            return [_map(points, source, conversion)]
         if listed:
             return [table, _map(points, source, conversion)]
         return [
@@ -211,13 +228,14 @@ def _run(inputs: Inputs) -> Report:
             )
         )
     warnings = [*_device_warning(inputs), *conversion.warnings]
-    return Report(
-        sections,
-        warnings,
-        conversion.problems,
-        export=Export.of(result, target) if len(result) else None,
-        data=data,
-    )
+    report = Report(sections, warnings, conversion.problems, data=data)
+    if not len(result):
+        advice = _(
+            "No point could be converted. Check that the list is in the system under “From”."
+        )
+        return replace(report, verdict=model.Verdict("bad", _("No result."), advice))
+    back = model.NextStep(_("Convert back"), lambda: _way_back(result, source, target, listed))
+    return replace(report, export=Export.of(result, target), next_step=back)
 
 
 TASK = Task(
@@ -227,8 +245,8 @@ TASK = Task(
         Group(
             "",
             [
-                Field("source", N_("From"), "choice", "etrs89", choices=_SYSTEMS),
-                Field("target", N_("To"), "choice", "sk-jtsk", choices=_SYSTEMS),
+                Field("source", N_("From"), "choice", "etrs89", choices=_SYSTEMS, shows_names=True),
+                Field("target", N_("To"), "choice", "sk-jtsk", choices=_SYSTEMS, shows_names=True),
                 ENTRY,
                 Field("device", N_("Use my position"), "locate", span=3),
             ],

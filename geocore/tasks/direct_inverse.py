@@ -158,7 +158,8 @@ def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None)
     more = (
         [] if backsight is None else [Lines(_("Backsight"), [known[:, :2]], "muted", dashed=True)]
     )
-    return sight_plan(known, ["1", "B"][: len(marks)], ends[1], "2", [ends], uncertainty, more)
+    ids = ["1", "B"][: len(marks)]
+    return sight_plan(known, ids, ends[1], "2", [ends], uncertainty, more, new_title=N_("Target"))
 
 
 def _run(inputs: Inputs) -> Report:

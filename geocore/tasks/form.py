@@ -54,7 +54,8 @@ def both(first: Condition, second: Condition) -> Condition:
 class Field:
     """`default` holds where nothing was entered; `example` is what the page opens with.
 
-    `span` is the field's width in sixths of the form.
+    `span` is the field's width in sixths of the form. `shows_names` puts each choice's value
+    beside its title, for choices that messages call by their values.
     """
 
     key: str
@@ -67,6 +68,7 @@ class Field:
     hint: str = ""
     span: int = 6
     shown: Condition = always
+    shows_names: bool = False
 
     def title(self, values: Values) -> str:
         return self.label(values) if callable(self.label) else _(self.label)

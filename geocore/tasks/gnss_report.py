@@ -204,12 +204,19 @@ class FitView:
                 czech=states["cz"],
             )
         ]
-        if self.fit._control.levelled.sum() > 3:
+        if self.fit.key.heights == "key" and self.fit._control.levelled.sum() > 3:
             in_height = np.nanmax(np.abs(quality.residuals[quality.included, 2]))
-            more.insert(0, _("Heights fit within {miss}.", miss=key_report.millimetres(in_height)))
+            more.insert(
+                0,
+                _(
+                    "The largest residual in height is {miss}.",
+                    miss=key_report.millimetres(in_height),
+                ),
+            )
         misses = np.hypot(*quality.residuals[:, :2].T)
         return key_report.key_verdict(
             quality,
+            _AXES,
             misses,
             self.tolerance,
             doubts or bool(self.fit.warnings) or home in failed,

@@ -85,6 +85,10 @@ def _without_strays(inputs: Inputs, gnss: PointList, source: str) -> PointList:
 
 
 def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
+    if not inputs.has("key"):
+        raise GeocoreError(
+            _("No key is given yet. Open the file that “Key with its corrections” saved."), "key"
+        )
     with inputs.at("key"):
         key = load_key(inputs.lines("key"))
     with inputs.at("gnss"):

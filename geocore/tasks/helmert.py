@@ -15,9 +15,9 @@ from geocore.estimation.cartesian_fit import (
     fit_plane,
 )
 from geocore.formats.layouts import CARTESIAN
-from geocore.i18n import N_
+from geocore.i18n import N_, _
 from geocore.points import PointList
-from geocore.reports.model import Report
+from geocore.reports.model import NextStep, Report
 from geocore.tasks import common, helmert_report, key_report
 from geocore.tasks.form import Condition, Field, Group, Task, both, when
 from geocore.tasks.inputs import Inputs
@@ -40,6 +40,16 @@ _SEDLAK_CT = """\
 P1 3327730.013 2662603.227 4730587.071
 P2 3290415.418 2610969.207 4784098.536
 P3 3318002.651 2670258.219 4731431.140"""
+
+# EPSG:8365.
+_SLOVAK_KEY = {
+    "tx": "-485.014055",
+    "ty": "-169.473618",
+    "tz": "-483.842943",
+    "rx": "7.78625453",
+    "ry": "4.39770887",
+    "rz": "4.10248899",
+}
 
 _KINDS = {
     "7": N_("7, with scale"),
@@ -124,6 +134,28 @@ def _fitter(
     return lambda: fit_helmert(source, target, exclude=exclude, **options)
 
 
+def _fields_of(key: Helmert | PlaneKey) -> dict[str, str]:
+    """The form that applies this key."""
+    numbers = {
+        prefix + axis: value
+        for prefix, values in (("t", key.translation), ("p", key.pivot))
+        for axis, value in zip("xyz", values, strict=False)
+    }
+    form = "molodensky-badekas" if any(key.pivot) else "bursa-wolf"
+    fields = {"mode": "apply", "inverse": "", "form": form}
+    if isinstance(key, Helmert):
+        numbers |= dict(
+            zip(("rx", "ry", "rz", "scale"), (*key.rotation, key.scale_ppm), strict=True)
+        )
+        fields |= {"parameters": "7", "convention": key.convention, "model": key.model}
+    else:
+        numbers |= dict(zip(("m11", "m12", "m21", "m22"), np.ravel(key.matrix), strict=True))
+        fields["parameters"] = "affine"
+    return fields | {
+        name: np.format_float_positional(value, trim="-") for name, value in numbers.items()
+    }
+
+
 def _estimate(inputs: Inputs) -> Report:
     spatial = _SPATIAL(inputs.values)
     source = key_report.with_typed_sigmas(
@@ -135,7 +167,9 @@ def _estimate(inputs: Inputs) -> Report:
     fit = compute()
     doubts = bool(inputs.warnings or inputs.problems)
     working = common.working_section(compute, source.ids[0])
-    return helmert_report.of_fit(fit, inputs.positive("tolerance"), doubts, working)
+    report = helmert_report.of_fit(fit, inputs.positive("tolerance"), doubts, working)
+    key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
+    return replace(report, next_step=NextStep(_("Apply this key"), lambda: _fields_of(key)))
 
 
 def _number(
@@ -184,7 +218,13 @@ TASK = Task(
                     shown=_ESTIMATE,
                 ),
                 Field("exclude", N_("Common points in use"), "switches", shown=_ESTIMATE),
-                Field("mirrored", N_("One system is left-handed, as LA is"), "flag", "yes"),
+                Field(
+                    "mirrored",
+                    N_("One system is left-handed, as LA is"),
+                    "flag",
+                    "yes",
+                    shown=lambda values: not (_APPLY(values) and _AFFINE(values)),
+                ),
                 Field(
                     "convention",
                     N_("Rotation convention"),
@@ -219,12 +259,12 @@ TASK = Task(
         Group(
             N_("The key"),
             [
-                _number("tx", "Tx", "-485.014055", "m", _ANY),
-                _number("ty", "Ty", "-169.473618", "m", _ANY),
-                _number("tz", "Tz", "-483.842943", "m", _SPATIAL),
-                _number("rx", "Rx", "7.78625453", "″", _ROTATED),
-                _number("ry", "Ry", "4.39770887", "″", _ROTATED),
-                _number("rz", "Rz", "4.10248899", "″", _ROTATED),
+                _number("tx", "Tx", "0", "m", _ANY),
+                _number("ty", "Ty", "0", "m", _ANY),
+                _number("tz", "Tz", "0", "m", _SPATIAL),
+                _number("rx", "Rx", "0", "″", _ROTATED),
+                _number("ry", "Ry", "0", "″", _ROTATED),
+                _number("rz", "Rz", "0", "″", _ROTATED),
                 Field(
                     "rotation",
                     N_("Rotation from X towards Y"),
@@ -266,7 +306,12 @@ TASK = Task(
     example=N_("LA to CT from five common points"),
     examples={
         N_("Sedlák's example 3, which is impossible"): {"target": _SEDLAK_CT},
-        N_("Apply the Slovak key"): {"mode": "apply", "source": _GEOCENTRIC, "mirrored": ""},
+        N_("Apply the Slovak key"): {
+            "mode": "apply",
+            "source": _GEOCENTRIC,
+            "mirrored": "",
+            **_SLOVAK_KEY,
+        },
     },
     blame={"scale_ppm": "scale", "matrix": "m11"},
 )

@@ -182,6 +182,7 @@ def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: 
     misses = np.sqrt(np.nansum(quality.residuals**2, axis=1))
     verdict = key_report.key_verdict(
         quality,
+        axes,
         misses,
         tolerance,
         doubts or bool(fit.warnings),

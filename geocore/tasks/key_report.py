@@ -78,8 +78,33 @@ def millimetres(metres: float) -> str:
     )
 
 
+def _left_out(quality: KeyQuality, axes: Sequence[str]) -> list[str]:
+    """A point that is switched off is the only independent check, so the verdict gives it."""
+    if quality.included.all():
+        return []
+    sizes = np.where(quality.included, -1, np.nansum(quality.residuals**2, axis=1))
+    worst = int(sizes.argmax())
+    parts = [
+        f"d{axis} = {millimetres(miss)}"
+        for axis, miss in zip(axes, quality.residuals[worst], strict=True)
+        if np.isfinite(miss)
+    ]
+    return [
+        _(
+            "The left-out {point} misses by {misses}.",
+            point=quality.ids[worst],
+            misses=", ".join(parts),
+        )
+    ]
+
+
 def key_verdict(
-    quality: KeyQuality, misses: Array, tolerance: float, doubts: bool, more: Sequence[str] = ()
+    quality: KeyQuality,
+    axes: Sequence[str],
+    misses: Array,
+    tolerance: float,
+    doubts: bool,
+    more: Sequence[str] = (),
 ) -> Verdict:
     """`misses` is the size of each point's residual, as the tolerance means it."""
     sizes = np.where(quality.included, np.nan_to_num(misses), 0)
@@ -91,6 +116,7 @@ def key_verdict(
             point=quality.ids[worst],
             tolerance=millimetres(tolerance),
         ),
+        *_left_out(quality, axes),
         *more,
     ]
     if not quality.freedom:

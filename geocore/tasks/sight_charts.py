@@ -8,7 +8,7 @@ from geocore.arrays import Array
 from geocore.ellipsoid import Ellipsoid
 from geocore.estimation.ellipses import Uncertainty
 from geocore.geocentric import geodetic_to_geocentric
-from geocore.i18n import _
+from geocore.i18n import N_, _
 from geocore.local_frames import local_axes
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
@@ -32,13 +32,14 @@ def sight_plan(
     uncertainty: Uncertainty | None = None,
     more: Sequence[Lines | Marks] = (),
     freedom: float = np.inf,
+    new_title: str = N_("New point"),
 ) -> Chart:
     """All places are east, north, up."""
     layers: list[Lines | Marks] = [
         Lines(_("Sight"), [sight[:, :2] for sight in sights], "accent"),
         *more,
         charts.marks_of(_("Known point"), known, known_ids, role="ink", marker="triangle"),
-        Marks(_("New point"), new[None, :2], [new_id]),
+        Marks(_(new_title), new[None, :2], [new_id]),
     ]
     caption = ""
     if uncertainty is not None:

@@ -1,6 +1,6 @@
 // Wires the page's buttons and events to the modules that do the work.
 import { focusField, watchForm } from "./form.js";
-import { followRoute, openExample, openProjectFile, showWorkList } from "./navigation.js";
+import { followRoute, openAsNew, openExample, openProjectFile, showWorkList } from "./navigation.js";
 import { notify } from "./notices.js";
 import { keepOffline, showOfflineState } from "./offline.js";
 import { setPan, useTool } from "./plots.js";
@@ -48,6 +48,7 @@ const actions = {
     return copyText(link, t("The link was copied. It holds the whole calculation."));
   },
   locate,
+  next: () => openAsNew({ type: "next" }),
   page: ({ dataset }) => changeView("pages", dataset.table, Number(dataset.page)),
   tool: useTool,
   pan: (control) => setPan(control, control.getAttribute("aria-pressed") !== "true"),
@@ -60,7 +61,11 @@ const actions = {
 };
 
 function closeMenus(except) {
-  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu === except;
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (menu === except) continue;
+    if (menu.contains(document.activeElement)) menu.querySelector("summary").focus();
+    menu.open = false;
+  }
 }
 
 document.addEventListener("click", ({ target }) => {
@@ -89,7 +94,10 @@ watchSettings(() => {
   showOfflineState();
   refresh();
 });
-addEventListener("hashchange", followRoute);
+addEventListener("hashchange", () => {
+  document.querySelector("dialog[open]")?.close();
+  followRoute();
+});
 addEventListener("geocore-ready", keepOffline, { once: true });
 startEngine();
 followRoute();

@@ -27,8 +27,8 @@ export function present(work) {
   return openWork(work);
 }
 
-/** A link or a project opens as new work, beside whatever the user had. */
-async function openAsNew(request) {
+/** A link, a project or a result's next step opens as new work, beside whatever the user had. */
+export async function openAsNew(request) {
   const project = await ask({ type: "open", ...request });
   if (!project) return false;
   const work = new Work(project.task, project.values);
@@ -67,9 +67,11 @@ function workItem(record) {
   const { place, ...values } = record.values;
   const firstList = Object.values(values).find((value) => value.includes("\n")) ?? "";
   const title = [linkTo(record.task)?.textContent ?? record.task, place].filter(Boolean).join(" · ");
-  const detail = `${new Date(record.updated).toLocaleString(settings.language)}  ${firstList.slice(0, 60)}`;
+  const locale = navigator.language.startsWith(settings.language) ? undefined : settings.language;
+  const updated = new Date(record.updated).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
+  const hint = (textContent) => Object.assign(document.createElement("span"), { className: "hint", textContent });
   const text = document.createElement("div");
-  text.append(title, Object.assign(document.createElement("span"), { className: "hint", textContent: detail }));
+  text.append(title, hint(updated), hint(firstList.slice(0, 60)));
   const item = document.createElement("li");
   const open = async () => {
     document.getElementById("work").close();

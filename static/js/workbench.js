@@ -52,6 +52,7 @@ export async function ask(request, busyText = t("Computing…"), onRefusal = {})
     const reply = await whileBusy(busyText, () => engine.ask({ ...request, language: settings.language }));
     const refusal = refusalOf(reply);
     if (refusal) notify(refusal, { error: true, ...onRefusal });
+    if (reply.gaps) notify(reply.gaps, { topic: "gaps", error: true });
     return refusal ? null : reply;
   } catch (error) {
     if (error instanceof EngineDied) return null;

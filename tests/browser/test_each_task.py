@@ -34,6 +34,10 @@ def test_convert(app):
     close(app.facts("Y", "X", "H"), [262646, 1208904, 251.9], 1e-3)
     close(app.mark(0, "P"), [21.240397244, 48.996060656], 1e-9)
     assert len(app.plot(0, "lines")["x"]) == 2
+    app.press("Convert back").notice("under My work")
+    assert (app.value("source"), app.value("target")) == ("sk-jtsk", "etrs89")
+    close(app.facts("h"), [291.66], 1e-3)
+    app.press("Convert back").page.wait_for_selector("#in-lat")
     app.press("Use my position").notice("position was filled in")
     close(app.facts("Y", "X"), [418269, 1228643], 0.01)
     expect(app.page.locator("#outcome")).to_contain_text("good to 8 m. A phone is good to metres")

@@ -15,6 +15,12 @@ FINAL_TOLERANCE = (
 )
 
 
+SCALES = """() => {
+    const { frame } = [...Bokeh.index].find(view => view.model.name?.startsWith("plot-"));
+    return [frame.x_scale, frame.y_scale].map(scale => scale.compute(1000) - scale.compute(0));
+}"""
+
+
 def table(name, *path):
     found = TABLES[name]
     for key in path:
@@ -57,16 +63,34 @@ def test_every_table_of_the_paper_is_read_off_the_page(visit):
 
 def test_the_plan_has_north_up_equal_scales_and_triangles(visit):
     app = visit().wait_for("scipy", "ready")
-    scales = app.page.evaluate(
-        """() => {
-        const { frame } = [...Bokeh.index].find(view => view.model.name?.startsWith("plot-"));
-        return [frame.x_scale, frame.y_scale].map(scale => scale.compute(1000) - scale.compute(0));
-    }"""
-    )
+    scales = app.page.evaluate(SCALES)
     # Y grows to the left, and X down the screen.
     assert scales[0] < 0
     assert scales[1] == pytest.approx(-scales[0], rel=0.01)
     assert np.isfinite(np.array(app.plot(0, "lines")["x"][0], float)).sum() == 2 * 4
+
+
+def test_a_zoomed_plan_keeps_equal_scales_and_follows_points_that_leave_it(visit):
+    app = visit()
+    app.mark(0, "H1")
+    whole = app.page.evaluate(SCALES)[1]
+    app.press("Zoom in").page.wait_for_function(f"() => ({SCALES})()[1] > {1.2 * whole}")
+    width = app.page.locator("#result [data-plot]").bounding_box()["width"]
+    app.page.add_style_tag(content="#result [data-plot] { width: 300px }")
+    assert width > 330
+    app.page.wait_for_timeout(500)
+    across, down = app.page.evaluate(SCALES)
+    assert across == pytest.approx(-down, rel=0.01)
+    app.enter(control=app.value("control").replace(" 26", " 36").replace(" 25", " 35"))
+    app.page.wait_for_function(f"() => ({SCALES})()[1] < {1.1 * whole}")
+
+
+def test_a_download_says_what_it_lacks_and_gives_the_focus_back(visit):
+    app = visit()
+    app.enter(gnss=app.value("gnss").replace("3927514", "39275l4"))
+    assert b"U2" not in app.download("csv")
+    app.notice("Rows left out of this result: 1")
+    expect(app.page.locator("#result .menu summary")).to_be_focused()
 
 
 def test_control_can_be_switched_out_and_in(visit):
