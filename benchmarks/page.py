@@ -17,6 +17,7 @@ from webapp.bundling.pins import PYODIDE
 from webapp.bundling.site import build_site
 
 ROUNDS = 7
+OTHER_EXPORTS = ("txt", "dxf", "kml", "geojson", "xlsx", "protocol")
 STOCK_PAGE = """<body><script type="module">
 new Worker("boot.js", { type: "module" }).onmessage = () => (document.body.dataset.state = "ready");
 </script>"""
@@ -141,6 +142,14 @@ def long_list(browser: Browser, origin: str, route: str, root: Path) -> None:
         f"{route}, {rows} points read, transformed, shown and exported: {seconds:.1f} s, "
         f"heaps {heap / 1e6:.0f} MB, longest stall of the page {page.evaluate('longest'):.0f} ms"
     )
+    for name in OTHER_EXPORTS if route == "convert" else ():
+        start = time.perf_counter()
+        with page.expect_download():
+            page.dispatch_event(f'[data-name="{name}"]', "click")
+        heap = page.workers[0].evaluate("pyodide._module.HEAP8.length")
+        print(
+            f"  as {name}: {time.perf_counter() - start:.1f} s, Python's heap {heap / 1e6:.0f} MB"
+        )
     page.context.close()
 
 

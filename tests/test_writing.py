@@ -127,3 +127,10 @@ def test_kml_and_geojson_are_in_longitude_and_latitude():
 def test_points_with_no_tie_to_the_globe_cannot_go_on_a_map():
     with pytest.raises(g.GeocoreError, match="csv, csv-sk, txt, xlsx, dxf"):
         g.write_points(HOSTILE, "sjtsk", "kml")
+
+
+@pytest.mark.parametrize("name", ["<r><t>a</t></r>", "{=1+1}", "http://example.org", "007"])
+def test_a_workbook_takes_no_id_for_markup_a_link_or_a_number(name):
+    content = g.write_points(g.PointList([name], [418269, 1228643, 340]), "sk-jtsk", "xlsx")
+    cell = openpyxl.load_workbook(io.BytesIO(content)).active["A2"]
+    assert (cell.value, cell.data_type, cell.hyperlink) == (name, "s", None)

@@ -55,6 +55,11 @@ def test_every_task(visit, axe, name, options):
         )
         app.page.wait_for_selector("#section-working math")
         app.settle().screenshot(f"{name}-{route}-unfolded")
+        for menu in app.page.locator(".menu").all():
+            menu.locator("summary").click()
+            box = menu.locator("div").bounding_box()
+            assert 0 <= box["x"] <= app.page.viewport_size["width"] - box["width"], route
+            app.page.keyboard.press("Escape")
         assert serious_faults(app) == [], route
         assert (
             app.page.evaluate("document.documentElement.scrollWidth")

@@ -26,6 +26,8 @@ _USED_FILES_ONLY = (
     "param",
     "packaging",
 )
+# The rehearsal opens no workbook.
+_WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml"}
 _USED_CODECS = re.compile(
     r"encodings/(__init__|aliases|ascii|latin_1|utf_|cp125|cp852|cp437|iso8859_2|.*unicode_escape|idna)"
 )
@@ -77,7 +79,7 @@ def make_bundles(libraries: Path, app: Files, first: list[str], later: list[str]
         if _top(path) in early_modules and (_top(path) != "encodings" or _USED_CODECS.match(path))
     }
     early, used = _under(first, "/mounted/0/"), _under(later, "/mounted/0/")
-    whole = ({_top(path) for path in used} | {"defusedxml"}) - set(_USED_FILES_ONLY)
+    whole = ({_top(path) for path in used} | _WORKBOOK_READERS) - set(_USED_FILES_ONLY)
     bundles: dict[str, Files] = {
         "core": {},
         "app": {f"{SITE_PACKAGES}/{path}": content for path, content in app.items()},

@@ -116,6 +116,12 @@ WHEELS = (
     ),
     Pin(
         "pypi",
+        "xlsxwriter",
+        "3.3.6",
+        "685797489e0a88470efa96c433ff463e0991edd136ca85f99811f549947efe0b",
+    ),
+    Pin(
+        "pypi",
         "xyzservices",
         "2026.9.1",
         "af4fddac0f1fa5f7951834e2c58e10109e722be548cb1fe4f1a8e8b18cef4c09",
