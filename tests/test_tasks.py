@@ -299,6 +299,13 @@ def test_a_bad_value_in_a_list_names_its_point():
         Inputs(task, values | {"polar": values["polar"].replace("2074", "-2074")}).report()
 
 
+@pytest.mark.parametrize("before", [0, 1, 2])
+def test_a_bad_value_in_the_last_row_names_its_point(before):
+    polar = "".join(f"P{row} 10.5 100.5 90.5\n" for row in range(before)) + "Q 10.5 -7.5 90.5"
+    with pytest.raises(GeocoreError, match=f"Line {before + 1}: Point Q: The distance -7.5 m"):
+        report_of("local-frame", polar=polar)
+
+
 def report_of(route, **changes):
     task = find_task(route)
     return Inputs(task, task.example_values() | changes).report()

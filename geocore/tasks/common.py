@@ -181,16 +181,12 @@ def uncertainty_facts(uncertainty: Uncertainty) -> Facts:
     return Facts(facts, _("Precision"))
 
 
-def for_each(
-    points: PointList, compute: Callable[[Array], Result], field: str | None = "points"
-) -> Result:
+def for_each(points: PointList, compute: Callable[[Array], Result], field: str) -> Result:
     """Compute on the whole list; if that is refused, say which point was the cause."""
     try:
         return compute(points.coordinates)
-    except GeocoreError:
-        if not points.lines[0]:
-            raise
-        low, high = 0, len(points)
+    except GeocoreError as error:
+        low, high, refusal = 0, len(points), error
         while high - low > 1:
             middle = (low + high) // 2
             try:
