@@ -26,6 +26,11 @@ DEEPEST_PLAUSIBLE = -100e3
 _DEGREES = 180 / np.pi
 
 
+def looks_geocentric(radius: float) -> bool:
+    """Whether X, Y, Z this far from their origin would be a place on the Earth."""
+    return 6.3e6 < radius < 6.4e6
+
+
 def cartesian_kernel(ellipsoid: Ellipsoid, lat: Array, lon: Array, h: Array) -> Triple:
     (sin_lat, cos_lat), (sin_lon, cos_lon) = fast_sincos(lat), fast_sincos(lon)
     n = ellipsoid.a / np.sqrt(1 - ellipsoid.e2 * sin_lat * sin_lat)

@@ -13,10 +13,9 @@ from typing import Any
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
 from geocore.formats import projects
-from geocore.formats.cells import DECIMAL_MARKS
 from geocore.formats.decoding import ENCODINGS, decode, recode
 from geocore.formats.projects import Project
-from geocore.formats.splitting import SEPARATORS
+from geocore.formats.reading import READ_CHOICES
 from geocore.formats.table_writers import delimited
 from geocore.formats.versioned import damaged
 from geocore.i18n import _, current_language
@@ -32,12 +31,6 @@ Message = dict[str, Any]
 
 TEMPLATES = Path(__file__).parent / "templates"
 PAGE_ROWS = 50
-_READ_CHOICES = {
-    "encoding": ENCODINGS,
-    "separator": SEPARATORS,
-    "decimal": DECIMAL_MARKS,
-    "angles": ANGLE_UNITS,
-}
 
 
 @dataclass
@@ -136,7 +129,7 @@ class Session:
             task=inputs.task,
             values=inputs.values,
             route=self._route,
-            read_choices=_READ_CHOICES,
+            read_choices=READ_CHOICES | {"encoding": ENCODINGS},
         )
         self.view = View(form, result, charts)
 

@@ -11,8 +11,7 @@ import click
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
 from geocore.formats import limits
-from geocore.formats.cells import DECIMAL_MARKS
-from geocore.formats.splitting import SEPARATORS
+from geocore.formats.reading import READ_CHOICES
 from geocore.formats.writing import FORMATS
 from geocore.i18n import LANGUAGES, _, speaking
 from geocore.reports.model import Report
@@ -31,7 +30,6 @@ _POSITIONAL = {
 # Fields that the command line sets by itself, or that mean nothing in a terminal.
 _PAGE_ONLY = ("entry", "key_from", "key", "device", "drawn_flattening")
 _SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
-_READ_CHOICES = {"separator": SEPARATORS, "decimal": DECIMAL_MARKS, "angles": ANGLE_UNITS}
 _READ_HELP = {
     "encoding": "such as utf-8 or cp1250",
     "separator": "what parts the columns",
@@ -121,7 +119,7 @@ def _reading_options(lists: list[str]) -> list[click.Option]:
                 if key
                 else _flag("list_angles" if name == "angles" else name)
             )
-            kind = click.Choice(list(_READ_CHOICES[name])) if name in _READ_CHOICES else None
+            kind = click.Choice(list(READ_CHOICES[name])) if name in READ_CHOICES else None
             words = (
                 f"Reading: {_READ_HELP[name]}."
                 + f" For one list only: {_flag(f'{lists[-1]}_{name}')}." * (len(lists) > 1)

@@ -21,6 +21,7 @@ from geocore.estimation.similarity import (
     best_rotation,
 )
 from geocore.estimation.weights import Weights, weigh
+from geocore.geocentric import looks_geocentric
 from geocore.i18n import _
 from geocore.points import PointList, name_points
 
@@ -118,8 +119,8 @@ def _mirror_error() -> GeocoreError:
 def _up(points: Array) -> Array:
     """Away from the Earth's centre for geocentric points, and otherwise along Z."""
     centre = points.mean(axis=0)
-    radius = np.linalg.norm(centre)
-    return centre / radius if 6.3e6 < radius < 6.4e6 else np.array([0.0, 0.0, 1.0])
+    radius = float(np.linalg.norm(centre))
+    return centre / radius if looks_geocentric(radius) else np.array([0.0, 0.0, 1.0])
 
 
 def fit_helmert(
@@ -175,14 +176,12 @@ def fit_helmert(
         return other.adjustment, other.similarity.apply(everything)
 
     estimate = fit.estimate(convention, model, bursa_wolf, mirrored)
-    moved = estimate.key.forward(source.coordinates)
-    quality = _assess(
-        pairing, weights, given, fit.adjustment, fit.similarity.apply(everything), refit
-    )
+    moved, exact = estimate.key.forward(source.coordinates), fit.similarity.apply(everything)
+    quality = _assess(pairing, weights, given, fit.adjustment, exact, refit)
     ids, rows = _sound(pairing, quality, given)
     if len(rows) >= 3:
         warnings += _check_match(ids, first[rows], given[rows], parameters)
-    if (loss := np.abs(moved - fit.similarity.apply(everything)).max()) > 1e-4:
+    if (loss := np.abs(moved - exact).max()) > 1e-4:
         message = _(
             "The small-angle matrix misses the exact one by {loss} m here. Choose the exact model.",
             loss=f"{loss:.4f}",

@@ -11,7 +11,7 @@ from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
 from geocore.errors import GeocoreError
 from geocore.estimation import screening
-from geocore.estimation.local_key import projection_of, through_key, within_area
+from geocore.estimation.local_key import projection_of, scale_doubts, through_key, within_area
 from geocore.estimation.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.geocentric import cartesian_kernel
 from geocore.i18n import _
@@ -204,15 +204,4 @@ class Control:
                 )
             )
         estimate = cleaned.estimate("coordinate-frame")
-        if (
-            abs(estimate.key.scale_ppm) > max(100, 3 * estimate.sigmas[6])
-            or abs(estimate.key.scale_ppm) > 1000
-        ):
-            warnings.append(
-                _(
-                    "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. "
-                    "Look for a wrong point.",
-                    value=f"{estimate.key.scale_ppm:.0f}",
-                )
-            )
-        return warnings
+        return warnings + scale_doubts(estimate.key.scale_ppm, estimate.sigmas[6])

@@ -26,6 +26,7 @@ from geocore.estimation.local_key import (
     LocalKey,
     place,
     projection_of,
+    residual_doubts,
     through_key,
 )
 from geocore.estimation.screening import check_collinear, pair_by_id
@@ -190,9 +191,9 @@ def fit_gnss(
     )
     placed = place(key, gnss, measured, transformed, new)
     final, kept = placed.points.coordinates, rows[pairing.included]
-    warnings += _large_misses(
-        pairing.ids, pairing.included, residuals, usable - final[rows], heights
-    )
+    height_misses = np.where(pairing.included, (usable - final[rows])[:, 2], np.nan)
+    warnings += residual_doubts(node_ids, spread.residuals)
+    warnings += _height_doubts(pairing.ids, height_misses, heights)
     if official:
         warnings += _against_official(
             official, target_system, measured.geodetic[kept], given[pairing.included]
@@ -215,36 +216,24 @@ def fit_gnss(
     )
 
 
-def _large_misses(
-    ids: Sequence[str], included: Mask, residuals: Array, misses: Array, heights: str
-) -> list[str]:
-    warnings = []
-    if (wide := included & (np.hypot(*residuals[:, :2].T) > LARGE_MISS)).any():
-        warnings.append(
-            _(
-                "Residuals are over {limit} m at {points}, too much for sound control. Check "
-                "both lists.",
-                limit=LARGE_MISS,
-                points=name_points(ids, wide),
-            )
+def _height_doubts(ids: Sequence[str], misses: Array, heights: str) -> list[str]:
+    off = np.abs(misses) > LARGE_MISS
+    if not off.any():
+        return []
+    worst = f"{np.abs(misses[off]).max():.2f}"
+    if heights == "key":
+        message = _(
+            "Heights miss the control by up to {miss} m at {points}. Check them before using H.",
+            miss=worst,
+            points=name_points(ids, off),
         )
-    if (off := included & (np.abs(misses[:, 2]) > LARGE_MISS)).any():
-        worst = f"{np.abs(misses[off, 2]).max():.2f}"
-        if heights == "key":
-            message = _(
-                "Heights miss the control by up to {miss} m at {points}. Check them before using "
-                "H.",
-                miss=worst,
-                points=name_points(ids, off),
-            )
-        else:
-            message = _(
-                "The quasigeoid's heights miss the control by up to {miss} m. The GNSS points may "
-                "not be in ETRS89; take heights from the key.",
-                miss=worst,
-            )
-        warnings.append(message)
-    return warnings
+    else:
+        message = _(
+            "The quasigeoid's heights miss the control by up to {miss} m. The GNSS points may "
+            "not be in ETRS89; take heights from the key.",
+            miss=worst,
+        )
+    return [message]
 
 
 def _against_official(official: System, target: System, etrs89: Array, given: Array) -> list[str]:

@@ -101,7 +101,6 @@ def assess_key(
         refit, shift = without(suspects[:count])
         miss = np.where(adjustment.used[row], refit.residuals[row], np.nan)
         omissions.append(Omission(ids[row], miss, refit.m0, shift))
-    chances = adjustment.outlier_probabilities(floor)
     return KeyQuality(
         ids=tuple(ids),
         included=np.any(adjustment.used, axis=1),
@@ -111,6 +110,6 @@ def assess_key(
         freedom=adjustment.freedom,
         global_probability=adjustment.global_probability if weighted else np.nan,
         redundancy=adjustment.redundancy,
-        outlier_probabilities=np.minimum(chances * np.isfinite(chances).sum(), 1),
+        outlier_probabilities=adjustment.chances_if_sound(floor),
         omissions=tuple(omissions),
     )

@@ -98,6 +98,11 @@ class Adjustment:
                 chances[group] = f_tail(fall / lost / variance, lost, left)
         return chances
 
+    def chances_if_sound(self, floor: float) -> Array:
+        """The outlier probabilities, corrected for the number of groups tested."""
+        chances = self.outlier_probabilities(floor)
+        return np.minimum(chances * np.isfinite(chances).sum(), 1)
+
 
 def adjust(design: Array, misclosures: Array, sigmas: Array) -> Adjustment:
     """Solve design·x ≈ misclosures by the singular values of the weighted, balanced design."""
@@ -122,18 +127,14 @@ def adjust(design: Array, misclosures: Array, sigmas: Array) -> Adjustment:
 def show_adjustment(title: str, adjustment: Adjustment) -> None:
     """Put the normal equations of one round into the working."""
     used = adjustment.used
-    design, weights = (
-        adjustment.design[used],
-        np.diag(adjustment.sigmas[used] ** -2.0) if used.sum() <= 24 else None,
-    )
+    design, weights = adjustment.design[used], adjustment.sigmas[used] ** -2.0
     misclosures = adjustment.residuals[used] + design @ adjustment.solution
-    weighted = design.T * adjustment.sigmas[used] ** -2.0
+    weighted, whole = design.T * weights, used.sum() <= 24
     step = working.begin(title)
-    if weights is not None:
+    if whole:
         step.show("A", Matrix(design))
         step.show("l", Matrix(misclosures))
-        step.let(P=Matrix(weights))
-    whole = weights is not None
+        step.let(P=Matrix(np.diag(weights)))
     step.show("N = A.T @ P @ A" if whole else "N", Matrix(weighted @ design))
     step.show("n = A.T @ P @ l" if whole else "n", Matrix(weighted @ misclosures))
     step.show("x = inv(N) @ n", Matrix(adjustment.solution))

@@ -1,5 +1,6 @@
 """A fitted key with its corrections: all that is needed to transform further GNSS points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ from geocore.projections.conformal import Projection
 _ON_THE_RIM = 1e-3
 # The Slovak decree's limit for a common point, in metres. Sound control is far within it.
 LARGE_MISS = 0.24
-_HIGHEST_GROUND = 100e3
+HIGHEST_GROUND = 100e3
 # From the deepest mine to above the Tatras, in metres.
 _LIKELY_HEIGHTS = (-1500.0, 3000.0)
 
@@ -57,7 +58,7 @@ class GnssPoints:
                 ),
                 "gnss",
             )
-        if (aloft := np.abs(geodetic[:, 2]) > _HIGHEST_GROUND).any():
+        if (aloft := np.abs(geodetic[:, 2]) > HIGHEST_GROUND).any():
             raise GeocoreError(
                 _(
                     "More than 100 km from the Earth's surface: {points}. Check the digits, and "
@@ -86,6 +87,34 @@ class GnssPoints:
             blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
             warnings,
         )
+
+
+def residual_doubts(ids: Sequence[str], residuals: Array) -> list[str]:
+    """`residuals` are in Y and X."""
+    wide = np.hypot(*residuals.T) > LARGE_MISS
+    if not wide.any():
+        return []
+    return [
+        _(
+            "Residuals are over {limit} m at {points}, too much for sound control. Check both "
+            "lists.",
+            limit=LARGE_MISS,
+            points=name_points(ids, wide),
+        )
+    ]
+
+
+def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[str]:
+    """A change of 100 to 1000 ppm is doubted only where it is significant."""
+    if abs(scale_ppm) <= min(max(100, 3 * sigma_ppm), 1000):
+        return []
+    return [
+        _(
+            "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. Look for a "
+            "wrong point.",
+            value=f"{scale_ppm:.0f}",
+        )
+    ]
 
 
 def projection_of(system: System) -> Projection:
@@ -164,30 +193,10 @@ class LocalKey:
         transformed = through_key(
             gnss.geocentric, self.helmert, projection_of(find_system(self.target))
         )
-        gnss.warnings.extend(self._doubts())
+        # What the key itself shows of a bad fit, for whoever uses it later.
+        gnss.warnings.extend(residual_doubts(self.control_ids, self._correction.residuals))
+        gnss.warnings.extend(scale_doubts(self.helmert.scale_ppm))
         return place(self, points, gnss, transformed, np.ones(len(points), dtype=bool))
-
-    def _doubts(self) -> list[str]:
-        """What the key itself shows of a bad fit, for whoever uses it later."""
-        doubts = []
-        if (wide := np.hypot(*self._correction.residuals.T) > LARGE_MISS).any():
-            doubts.append(
-                _(
-                    "Residuals are over {limit} m at {points}, too much for sound control. Check "
-                    "both lists.",
-                    limit=LARGE_MISS,
-                    points=name_points(self.control_ids, wide),
-                )
-            )
-        if abs(self.helmert.scale_ppm) > 1000:
-            doubts.append(
-                _(
-                    "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. "
-                    "Look for a wrong point.",
-                    value=f"{self.helmert.scale_ppm:.0f}",
-                )
-            )
-        return doubts
 
 
 def place(

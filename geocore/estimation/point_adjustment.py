@@ -226,7 +226,6 @@ def adjust_point(
         return _refine(network, position, sigmas)[1]
 
     suspects = find_outliers(adjustment, without, _QUIET, trusted=True)
-    chances = adjustment.outlier_probabilities(_QUIET)
     turns = network.orientations(network.misclosures(position[None]), network.sigmas)[0]
     uncertainty = uncertainty_of(
         adjustment.covariance[:3, :3], ellipse_factor(adjustment.freedom), north=0
@@ -249,7 +248,7 @@ def adjust_point(
         orientations=dict(zip(network.oriented, full_circle(-turns).tolist(), strict=True)),
         residuals=adjustment.residuals[:, 0],
         redundancy=adjustment.redundancy[:, 0],
-        outlier_probabilities=np.minimum(chances * np.isfinite(chances).sum(), 1),
+        outlier_probabilities=adjustment.chances_if_sound(_QUIET),
         suspects=tuple(suspects),
         m0=adjustment.m0 if adjustment.freedom else np.nan,
         freedom=adjustment.freedom,

@@ -55,7 +55,8 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
         if content.startswith(signature):
             raise GeocoreError(_(message))
     chosen = encoding or _detect(content)
-    if not encoding and chosen == "cp1250" and (mended := _nearly_utf8(content)):
+    guessed = not encoding and chosen == "cp1250"
+    if guessed and (mended := _nearly_utf8(content)):
         return Decoded(
             mended,
             "utf-8",
@@ -66,7 +67,7 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
     except LookupError:
         raise not_a_choice(chosen, ENCODINGS) from None
     except UnicodeError:
-        if not encoding and chosen == "cp1250":
+        if guessed:
             raise _binary() from None
         raise GeocoreError(
             _(
@@ -77,7 +78,6 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
         ) from None
     if _CONTROL_CHARACTERS.search(text):
         raise _binary()
-    guessed = not encoding and chosen == "cp1250"
     notes = (
         _(
             "The text is not UTF-8, and was read as Windows-1250. If letters look wrong, choose "

@@ -2,17 +2,14 @@
 
 import json
 import math
-import re
 from collections.abc import Iterator
 from html import escape
 
 import numpy as np
 
 from geocore.errors import GeocoreError
-from geocore.formats.export import ANGLE_DECIMALS, LENGTH_DECIMALS, Export
+from geocore.formats.export import ANGLE_DECIMALS, LENGTH_DECIMALS, NOT_IN_XML, Export
 from geocore.i18n import _
-
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _dxf_text(text: str) -> str:
@@ -48,7 +45,7 @@ def as_dxf(export: Export) -> bytes:
 def _features(export: Export) -> Iterator[tuple[list[float], dict[str, str | float | None]]]:
     """Longitude, latitude and height where there is one, and the attributes, of each point."""
     assert export.on_earth
-    points = export.points
+    points, decimals = export.points, export.decimals
     for row, ((lat, lon, h), values) in enumerate(
         zip(export.on_earth().tolist(), points.coordinates.tolist(), strict=True)
     ):
@@ -60,8 +57,7 @@ def _features(export: Export) -> Iterator[tuple[list[float], dict[str, str | flo
                 )
             )
         attributes: dict[str, str | float | None] = {"id": points.ids[row]}
-        for position, (name, value) in enumerate(zip(export.layout.columns, values, strict=True)):
-            places = ANGLE_DECIMALS if position in export.layout.angles else LENGTH_DECIMALS
+        for name, value, places in zip(export.layout.columns, values, decimals, strict=True):
             attributes[name] = None if math.isnan(value) else round(value, places)
         for name, texts in points.extras.items():
             attributes[name + "_" * (name in attributes)] = texts[row]
@@ -87,7 +83,7 @@ def as_kml(export: Export) -> bytes:
     """Clamped to the ground, since KML's altitudes are not ellipsoidal."""
 
     def xml(value: object) -> str:
-        return escape(_NOT_IN_XML.sub(" ", str(value)))
+        return escape(NOT_IN_XML.sub(" ", str(value)))
 
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'

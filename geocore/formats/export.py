@@ -1,16 +1,21 @@
 """What every writer is given."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 from geocore.angles import format_angle
 from geocore.arrays import Array
 from geocore.datums.conversion import to_geographic
 from geocore.datums.systems import System
+from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
 from geocore.formats.layouts import Layout
 from geocore.points import PointList
 
 LENGTH_DECIMALS, ANGLE_DECIMALS = 4, 9
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,22 @@ class Export:
             Layout.of(system),
             (lambda: to_geographic(points.coordinates, system)) if tied else None,
         )
+
+    @classmethod
+    def on(
+        cls, ellipsoid: Ellipsoid | None, points: PointList, layout: Layout, geodetic: Array
+    ) -> "Export":
+        """For points of no named system: only those on a GNSS ellipsoid can go on a map."""
+        mappable = ellipsoid in (GRS80, WGS84)
+        return cls(points, layout, (lambda: np.atleast_2d(geodetic)) if mappable else None)
+
+    @property
+    def decimals(self) -> list[int]:
+        """For each coordinate column, with angles in degrees."""
+        return [
+            ANGLE_DECIMALS if position in self.layout.angles else LENGTH_DECIMALS
+            for position in range(3)
+        ]
 
     @property
     def header(self) -> list[str]:
@@ -52,9 +73,7 @@ class Export:
                     ]
                 )
             else:
-                style = (
-                    f"z.{ANGLE_DECIMALS if position in self.layout.angles else LENGTH_DECIMALS}f"
-                )
+                style = f"z.{self.decimals[position]}f"
                 columns.append(
                     [format(value, style) if value == value else missing for value in values]
                 )

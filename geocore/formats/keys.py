@@ -115,7 +115,7 @@ def proj_pipeline(key: LocalKey, tinshift_file: str = TINSHIFT_NAME) -> str:
         "+proj=helmert "
         f"{'+exact ' * (helmert.model == 'exact')}"
         f"+convention={helmert.convention.replace('-', '_')} "
-        "" + " ".join(f"+{name}={value:.9f}" for name, value in values),
+        + " ".join(f"+{name}={value:.9f}" for name, value in values),
         "+inv +proj=cart +ellps=bessel",
         ("+proj=mod_krovak +x_0=5000000 +y_0=5000000" if modified else "+proj=krovak")
         + " +lat_0=49.5 +lon_0=24.8333333333333 +alpha=30.2881397527778 +k=0.9999 +ellps=bessel",

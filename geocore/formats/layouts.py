@@ -9,6 +9,7 @@ from typing import Literal
 from geocore.angles import parse_angle
 from geocore.datums.systems import Extent, System
 from geocore.errors import GeocoreError
+from geocore.geocentric import looks_geocentric
 from geocore.numerals import try_number
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
@@ -64,7 +65,7 @@ class Layout:
         if self.kind == "projected":
             return all(1e4 < abs(value) < 1e7 for value in values)
         if self.kind == "geocentric":
-            return 6.3e6 < math.hypot(*values) < 6.4e6
+            return looks_geocentric(math.hypot(*values))
         if self.kind == "geographic":
             return all(
                 _FINE_DECIMALS.search(cell) or try_number(cell) is None for cell in cells[:2]

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from geocore.angles import parse_angle
-from geocore.errors import GeocoreError, excerpt
+from geocore.errors import GeocoreError
 from geocore.estimation.observations import Kind, Observation
 from geocore.formats import limits, splitting
 from geocore.formats.arrangement import take_comments
+from geocore.formats.cells import quote_row
 from geocore.formats.headers import plain_name
 from geocore.formats.layouts import POLAR
 from geocore.i18n import _
@@ -105,7 +106,7 @@ def read_observations(
                 _(
                     "“{row}” is no observation. Write: station, target, kind (azimuth, direction, "
                     "zenith or distance), value, and if wanted σ and the two heights.",
-                    row=excerpt(" ".join(cells), 60),
+                    row=quote_row(cells),
                 )
             )
         value, sigma, instrument, target = (
@@ -143,7 +144,7 @@ def read_deflections(text: str) -> tuple[dict[str, tuple[float, float]], list[Pr
             raise GeocoreError(
                 _(
                     "“{row}” is no deflection. Write: id, ξ, η in arcseconds.",
-                    row=excerpt(" ".join(cells), 60),
+                    row=quote_row(cells),
                 )
             )
         xi, eta = (parse_number(cell.rstrip('″"')) for cell in cells[1:])

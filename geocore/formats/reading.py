@@ -19,6 +19,8 @@ from geocore.i18n import _
 from geocore.numerals import try_number
 from geocore.points import PointList, Problem, name_points
 
+READ_CHOICES = {"separator": splitting.SEPARATORS, "decimal": DECIMAL_MARKS, "angles": ANGLE_UNITS}
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -35,12 +37,8 @@ class ReadOptions:
     angles: str = ""
 
     def __post_init__(self) -> None:
-        for value, choices in (
-            (self.separator, splitting.SEPARATORS),
-            (self.decimal, DECIMAL_MARKS),
-            (self.angles, ANGLE_UNITS),
-        ):
-            if value and value not in choices:
+        for option, choices in READ_CHOICES.items():
+            if (value := getattr(self, option)) and value not in choices:
                 raise not_a_choice(value, choices)
 
 

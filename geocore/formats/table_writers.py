@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.formats.cells import COMMENT_START, FORMULA_START
-from geocore.formats.export import ANGLE_DECIMALS, LENGTH_DECIMALS, Export
+from geocore.formats.export import Export
 from geocore.formats.workbooks import write_workbook
 from geocore.numerals import try_number
 
@@ -68,11 +68,7 @@ def as_plain_list(export: Export) -> bytes:
 
 
 def as_workbook(export: Export) -> bytes:
-    points = export.points
-    decimals = [
-        ANGLE_DECIMALS if position in export.layout.angles else LENGTH_DECIMALS
-        for position in range(3)
-    ]
+    points, decimals = export.points, export.decimals
     columns = [
         np.round(values, places).tolist()
         for values, places in zip(points.coordinates.T, decimals, strict=True)

@@ -13,11 +13,11 @@ from typing import Any
 from geocore.errors import GeocoreError, listing
 from geocore.formats import limits
 from geocore.formats.cells import COMMENT_START, FORMULA_START
+from geocore.formats.export import NOT_IN_XML
 from geocore.i18n import _
 
 # A formula that no spreadsheet has run would read as an empty cell. Text results may be empty.
 _UNCOMPUTED = re.compile(rb'<c(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def _cell_text(cell: Any) -> str:
@@ -113,7 +113,7 @@ def write_workbook(
                 if not isinstance(value, str):
                     if not math.isnan(value):
                         sheet.write_number(row, column, value, formats[column - 1])
-                elif (text := _NOT_IN_XML.sub(" ", value)).startswith("<r>"):
+                elif (text := NOT_IN_XML.sub(" ", value)).startswith("<r>"):
                     # Whole, some versions of XlsxWriter would take it for ready-made XML.
                     sheet.write_rich_string(row, column, text[:1], plain, text[1:])
                 elif text:

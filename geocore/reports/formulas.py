@@ -173,12 +173,8 @@ class _Typesetter:
             return f"<msup>{base}{self.render(right)[0]}</msup>", _POWER
         if isinstance(operator, ast.Add | ast.Sub):
             sign = "+" if isinstance(operator, ast.Add) else "−"
-            return (
-                ""
-                f"<mrow>{self.render(left)[0]}<mo>{sign}</mo>{self.operand(right, _PRODUCT)}</mrow>"
-                "",
-                _SUM,
-            )
+            terms = f"{self.render(left)[0]}<mo>{sign}</mo>{self.operand(right, _PRODUCT)}"
+            return f"<mrow>{terms}</mrow>", _SUM
         times = "<mo>·</mo>" if self.symbols else '<mspace width="0.25em"/>'
         first = (
             self.render(left)[0] if isinstance(left, ast.UnaryOp) else self.operand(left, _PRODUCT)

@@ -30,6 +30,10 @@ ENTRY = Field(
     span=3,
 )
 ONE_POINT, A_LIST = when("entry", "point"), when("entry", "list")
+ASTRONOMICAL_FIELDS = (
+    Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
+    Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+)
 _SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.arrays import Array, stack
-from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
+from geocore.ellipsoid import Ellipsoid
 from geocore.estimation.ellipses import Uncertainty, uncertainty_of
 from geocore.estimation.least_squares import ellipse_factor
 from geocore.formats.export import Export
@@ -242,10 +242,7 @@ def _run(inputs: Inputs) -> Report:
             lambda: _direct(inputs, station, ellipsoid) if new else line.sight()
         ),
     ]
-    found = PointList(["2"], target)
-    export = Export(
-        found, GEODETIC, (lambda: found.coordinates) if ellipsoid in (GRS80, WGS84) else None
-    )
+    export = Export.on(ellipsoid, PointList(["2"], target), GEODETIC, target)
     return Report(sections, export=export if new else None)
 
 

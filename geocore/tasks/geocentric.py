@@ -3,7 +3,7 @@
 import numpy as np
 
 from geocore.arrays import Array, stack
-from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
+from geocore.ellipsoid import Ellipsoid
 from geocore.errors import GeocoreError
 from geocore.formats.export import Export
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
@@ -128,7 +128,7 @@ def _run(inputs: Inputs) -> Report:
         ),
         common.working_section(working, points.ids[0] * (len(points) > 1)),
     ]
-    export = Export(result, layout, (lambda: geodetic) if ellipsoid in (GRS80, WGS84) else None)
+    export = Export.on(ellipsoid, result, layout, geodetic)
     return Report(
         sections,
         [too_deep_message(name_points(points.ids, deep))] if deep.any() else [],

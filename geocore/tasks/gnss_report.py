@@ -342,8 +342,8 @@ class FitView:
         scope = _(
             "These include the error of the key and of the correction, and each point's own GNSS "
             "error (its σ, or m0 where no σ is given at all), all scaled by m0. They leave out "
-            "errors "
-            "that all control points share, distortion between them, and the quasigeoid's error."
+            "errors that all control points share, distortion between them, and the quasigeoid's "
+            "error."
         )
         return [Table("precision", "", [ids, *columns]), Paragraph(scope)] if len(rows) else []
 

@@ -11,6 +11,7 @@ from geocore.datums.systems import all_systems, find_system
 from geocore.errors import GeocoreError
 from geocore.estimation.corrections import METHODS
 from geocore.estimation.gnss_fit import GnssFit, fit_gnss
+from geocore.estimation.local_key import HIGHEST_GROUND
 from geocore.formats.keys import TINSHIFT_NAME, load_key
 from geocore.formats.layouts import GEOCENTRIC, Layout
 from geocore.i18n import N_, _
@@ -65,7 +66,7 @@ def _without_strays(inputs: Inputs, gnss: PointList, source: str) -> PointList:
     """A receiver writes zeros where it had no fix. Such rows are reported, and the others go on."""
     geodetic = to_geographic(gnss.coordinates, find_system(source))
     aside = np.abs(geodetic[:, :2] - np.median(geodetic[:, :2], axis=0)).max(axis=1)
-    strays = (aside > _FARTHEST_DEGREES) | (np.abs(geodetic[:, 2]) > 100e3)
+    strays = (aside > _FARTHEST_DEGREES) | (np.abs(geodetic[:, 2]) > HIGHEST_GROUND)
     if not 0 < 2 * strays.sum() < len(gnss):
         return gnss
     cause = _(

@@ -19,7 +19,7 @@ from geocore.i18n import N_, _
 from geocore.points import PointList
 from geocore.reports.model import NextStep, Report
 from geocore.tasks import common, helmert_report, key_report
-from geocore.tasks.form import Condition, Field, Group, Task, both, when
+from geocore.tasks.form import Condition, Field, Group, Task, always, both, when
 from geocore.tasks.inputs import Inputs
 
 # Sedlák's points of example 3 and two more. Their CT list is simulated, with 4 mm of noise.
@@ -172,23 +172,11 @@ def _estimate(inputs: Inputs) -> Report:
     return replace(report, next_step=NextStep(_("Apply this key"), lambda: _fields_of(key)))
 
 
-def _number(
-    key: str,
-    label: str,
-    example: str,
-    unit: str,
-    shown: Condition,
-    default: str = "0",
-    span: int = 2,
-) -> Field:
-    return Field(key, label, "number", example, default, unit, span=span, shown=shown)
+def _number(key: str, label: str, unit: str, shown: Condition = always, span: int = 2) -> Field:
+    return Field(key, label, "number", default="0", unit=unit, span=span, shown=shown)
 
 
-_ANY, _AFFINE, _PIVOTED = (
-    when("parameters", *_KINDS),
-    when("parameters", "affine"),
-    when("form", "molodensky-badekas"),
-)
+_AFFINE, _PIVOTED = when("parameters", "affine"), when("form", "molodensky-badekas")
 
 TASK = Task(
     N_("Helmert transformation"),
@@ -259,12 +247,12 @@ TASK = Task(
         Group(
             N_("The key"),
             [
-                _number("tx", "Tx", "0", "m", _ANY),
-                _number("ty", "Ty", "0", "m", _ANY),
-                _number("tz", "Tz", "0", "m", _SPATIAL),
-                _number("rx", "Rx", "0", "″", _ROTATED),
-                _number("ry", "Ry", "0", "″", _ROTATED),
-                _number("rz", "Rz", "0", "″", _ROTATED),
+                _number("tx", "Tx", "m"),
+                _number("ty", "Ty", "m"),
+                _number("tz", "Tz", "m", _SPATIAL),
+                _number("rx", "Rx", "″", _ROTATED),
+                _number("ry", "Ry", "″", _ROTATED),
+                _number("rz", "Rz", "″", _ROTATED),
                 Field(
                     "rotation",
                     N_("Rotation from X towards Y"),
@@ -275,27 +263,25 @@ TASK = Task(
                 _number(
                     "scale",
                     N_("Scale change"),
-                    "0",
                     "ppm",
                     when("parameters", "7", "similarity"),
                     span=6,
                 ),
                 *(
-                    _number(
+                    Field(
                         f"m{row}{column}",
                         f"M{row}{column}",
+                        "number",
                         str(int(row == column)),
-                        "",
-                        _AFFINE,
-                        "",
-                        3,
+                        span=3,
+                        shown=_AFFINE,
                     )
                     for row in "12"
                     for column in "12"
                 ),
-                _number("px", "Px", "0", "m", _PIVOTED),
-                _number("py", "Py", "0", "m", _PIVOTED),
-                _number("pz", "Pz", "0", "m", both(_PIVOTED, _SPATIAL)),
+                _number("px", "Px", "m", _PIVOTED),
+                _number("py", "Py", "m", _PIVOTED),
+                _number("pz", "Pz", "m", both(_PIVOTED, _SPATIAL)),
                 Field("inverse", N_("Apply its inverse"), "flag"),
             ],
             _APPLY,

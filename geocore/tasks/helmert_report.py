@@ -17,7 +17,7 @@ from geocore.estimation.cartesian_fit import (
 from geocore.estimation.similarity import PARAMETER_NAMES
 from geocore.formats.export import Export
 from geocore.formats.layouts import CARTESIAN
-from geocore.geocentric import geodetic_of
+from geocore.geocentric import geodetic_of, looks_geocentric
 from geocore.i18n import _
 from geocore.local_frames import local_axes
 from geocore.points import PointList
@@ -30,7 +30,7 @@ from geocore.tasks import common, key_report
 def _viewpoint(points: Array) -> tuple[Array, Array, tuple[str, str]]:
     """An origin, and axes to draw on: the horizon for geocentric points, or else X and Y."""
     centre = points.mean(axis=0)
-    if 6.3e6 < np.linalg.norm(np.nan_to_num(centre)) < 6.4e6:
+    if looks_geocentric(float(np.linalg.norm(np.nan_to_num(centre)))):
         lat, lon, _h = geodetic_of(centre, GRS80)
         return (
             centre,

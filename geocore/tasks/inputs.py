@@ -28,6 +28,14 @@ def _read(content: str | bytes, layout: Layout, options: ReadOptions, _language:
     return read_list(content, layout, options)
 
 
+def _at_most(value: float, largest: float, text: str) -> float:
+    if abs(value) > largest:
+        raise GeocoreError(
+            _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
+        )
+    return value
+
+
 def join_ids(ids: Sequence[str]) -> str:
     line = io.StringIO()
     csv.writer(line, lineterminator="").writerow(ids)
@@ -98,12 +106,9 @@ class Inputs:
     def number(self, key: str) -> float:
         text = self._required(key)
         with self.at(key):
-            value = parse_number(text.removesuffix(self._fields[key].unit) or text)
-            if abs(value) > _LARGEST:
-                raise GeocoreError(
-                    _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
-                )
-            return value
+            return _at_most(
+                parse_number(text.removesuffix(self._fields[key].unit) or text), _LARGEST, text
+            )
 
     def positive(self, key: str) -> float:
         if (value := self.number(key)) <= 0:
@@ -123,12 +128,7 @@ class Inputs:
     def angle(self, key: str, hemispheres: str = "") -> float:
         text = self._required(key)
         with self.at(key):
-            value = parse_angle(text, self.values[ANGLES], hemispheres)
-            if abs(value) > 720:
-                raise GeocoreError(
-                    _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
-                )
-            return value
+            return _at_most(parse_angle(text, self.values[ANGLES], hemispheres), 720, text)
 
     def latitude(self, key: str) -> float:
         with self.at(key):

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.arrays import Array
-from geocore.ellipsoid import GRS80, WGS84
 from geocore.estimation.rays import RayIntersection, intersect_sights
 from geocore.formats.export import Export
 from geocore.formats.layouts import GEODETIC
@@ -115,11 +114,7 @@ def _two_rays(inputs: Inputs) -> Report:
         ),
         common.working_section(solve),
     ]
-    export = Export(
-        PointList(["3"], geodetic),
-        GEODETIC,
-        (lambda: geodetic[None]) if ellipsoid in (GRS80, WGS84) else None,
-    )
+    export = Export.on(ellipsoid, PointList(["3"], geodetic), GEODETIC, geodetic)
     return Report(sections, rays.warnings, export=export)
 
 

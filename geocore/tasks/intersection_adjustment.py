@@ -6,7 +6,7 @@ import numpy as np
 
 from geocore.angles import ANGLE_UNITS
 from geocore.arrays import Array
-from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
+from geocore.ellipsoid import Ellipsoid
 from geocore.errors import GeocoreError
 from geocore.estimation.least_squares import SIGNIFICANCE
 from geocore.estimation.observations import KIND_NAMES, Observation
@@ -343,9 +343,7 @@ def run(inputs: Inputs) -> Report:
         common.working_section(solve),
     ]
     found = PointList([point.name], point.coordinates)
-    export = Export(
-        found, layout, (lambda: found.coordinates) if ellipsoid in (GRS80, WGS84) else None
-    )
+    export = Export.on(ellipsoid, found, layout, point.coordinates)
     return Report(
         sections,
         point.warnings,

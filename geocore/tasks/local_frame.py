@@ -251,8 +251,7 @@ TASK = Task(
         Group(
             N_("Station, needed only for CT"),
             [
-                Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
-                Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+                *common.ASTRONOMICAL_FIELDS,
                 *common.geodetic_fields("", ("48°44′00″", "21°15′00″", "260")),
                 Field("export_ct", N_("Copy and download in CT"), "flag"),
             ],

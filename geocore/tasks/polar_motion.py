@@ -177,8 +177,7 @@ TASK = Task(
         Group(
             N_("Astronomical direction"),
             [
-                Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
-                Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+                *common.ASTRONOMICAL_FIELDS,
                 Field("azimuth", N_("Azimuth"), "angle", "38°56′19″", "0", span=3),
             ],
         ),
