@@ -9,7 +9,7 @@ import pytest
 
 import geocore as g
 from geocore.formats import limits
-from geocore.formats.projects import Project, dump_link, load_link, load_project
+from geocore.formats.stored.projects import Project, dump_link, load_link, load_project
 from geocore.tasks import ROUTES, find_task
 from support import DATA, GNSS_FILE, close, paper_tables
 

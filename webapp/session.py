@@ -12,12 +12,12 @@ from typing import Any
 
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
-from geocore.formats import projects
 from geocore.formats.decoding import ENCODINGS, decode, recode
-from geocore.formats.projects import Project
 from geocore.formats.reading import READ_CHOICES
-from geocore.formats.table_writers import delimited
-from geocore.formats.versioned import damaged
+from geocore.formats.stored import projects
+from geocore.formats.stored.projects import Project
+from geocore.formats.stored.versioned import damaged
+from geocore.formats.writers.tables import delimited
 from geocore.i18n import _, current_language
 from geocore.reports import html
 from geocore.reports.charts import Chart

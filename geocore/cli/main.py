@@ -10,7 +10,7 @@ import click
 from geocore.cli.task_commands import RENAMED, output_options, read_file, run_task, task_command
 from geocore.datums.systems import all_systems
 from geocore.errors import GeocoreError
-from geocore.formats.projects import load_link, load_project
+from geocore.formats.stored.projects import load_link, load_project
 from geocore.reports.plain import printable
 from geocore.tasks import ROUTES
 from geocore.version import __version__

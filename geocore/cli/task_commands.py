@@ -12,7 +12,7 @@ from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
 from geocore.formats import limits
 from geocore.formats.reading import READ_CHOICES
-from geocore.formats.writing import FORMATS
+from geocore.formats.writers.choices import FORMATS
 from geocore.i18n import LANGUAGES, _, speaking
 from geocore.reports.model import Report
 from geocore.reports.plain import printable, report_data, report_text

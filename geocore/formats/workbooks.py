@@ -2,18 +2,14 @@
 
 import csv
 import io
-import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import Any
 
 from geocore.errors import GeocoreError, listing
 from geocore.formats import limits
 from geocore.formats.cells import COMMENT_START, FORMULA_START
-from geocore.formats.export import NOT_IN_XML
 from geocore.i18n import _
 
 # A formula that no spreadsheet has run would read as an empty cell. Text results may be empty.
@@ -93,29 +89,3 @@ def workbook_as_text(content: bytes) -> tuple[str, tuple[str, ...]]:
             )
         ) from None
     return "", ()
-
-
-def write_workbook(
-    header: Sequence[str], rows: Iterable[Sequence[str | float]], decimals: Sequence[int]
-) -> bytes:
-    """Text stays text whatever it starts with. `decimals` are for the columns after the id."""
-    import xlsxwriter
-
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True}) as workbook:
-        sheet = workbook.add_worksheet(_("Points"))
-        sheet.freeze_panes(1, 0)
-        sheet.set_column(0, len(header) - 1, 17)
-        plain = workbook.add_format()
-        formats = [workbook.add_format({"num_format": "0." + "0" * places}) for places in decimals]
-        for row, values in enumerate(chain([header], rows)):
-            for column, value in enumerate(values):
-                if not isinstance(value, str):
-                    if not math.isnan(value):
-                        sheet.write_number(row, column, value, formats[column - 1])
-                elif (text := NOT_IN_XML.sub(" ", value)).startswith("<r>"):
-                    # Whole, some versions of XlsxWriter would take it for ready-made XML.
-                    sheet.write_rich_string(row, column, text[:1], plain, text[1:])
-                elif text:
-                    sheet.write_string(row, column, text)
-    return content.getvalue()

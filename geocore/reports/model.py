@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from geocore.arrays import Array
-from geocore.formats.export import Export
+from geocore.formats.writers.export import Export
 from geocore.points import Problem
 from geocore.reports.charts import Chart
 from geocore.working import Step

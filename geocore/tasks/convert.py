@@ -13,10 +13,10 @@ from geocore.datums.borders import outlines
 from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.errors import GeocoreError
-from geocore.formats.export import Export
 from geocore.formats.layouts import Layout
 from geocore.formats.reading import put_in_order
-from geocore.formats.table_writers import delimited
+from geocore.formats.writers.export import Export
+from geocore.formats.writers.tables import delimited
 from geocore.i18n import N_, _
 from geocore.points import PointList
 from geocore.projections.conformal import Factors

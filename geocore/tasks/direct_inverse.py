@@ -8,8 +8,8 @@ from geocore.arrays import Array, stack
 from geocore.ellipsoid import Ellipsoid
 from geocore.estimation.ellipses import Uncertainty, uncertainty_of
 from geocore.estimation.least_squares import ellipse_factor
-from geocore.formats.export import Export
 from geocore.formats.layouts import GEODETIC
+from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import half_circle

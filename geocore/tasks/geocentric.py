@@ -5,8 +5,8 @@ import numpy as np
 from geocore.arrays import Array, stack
 from geocore.ellipsoid import Ellipsoid
 from geocore.errors import GeocoreError
-from geocore.formats.export import Export
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
+from geocore.formats.writers.export import Export
 from geocore.geocentric import (
     DEEPEST_PLAUSIBLE,
     ellipsoidal_height,

@@ -12,8 +12,8 @@ from geocore.errors import GeocoreError
 from geocore.estimation.corrections import METHODS
 from geocore.estimation.gnss_fit import GnssFit, fit_gnss
 from geocore.estimation.local_key import HIGHEST_GROUND
-from geocore.formats.keys import TINSHIFT_NAME, load_key
 from geocore.formats.layouts import GEOCENTRIC, Layout
+from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
 from geocore.i18n import N_, _
 from geocore.points import PointList, Problem
 from geocore.reports.model import Report

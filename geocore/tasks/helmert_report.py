@@ -15,8 +15,8 @@ from geocore.estimation.cartesian_fit import (
     PlaneFit,
 )
 from geocore.estimation.similarity import PARAMETER_NAMES
-from geocore.formats.export import Export
 from geocore.formats.layouts import CARTESIAN
+from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, looks_geocentric
 from geocore.i18n import _
 from geocore.local_frames import local_axes

@@ -6,8 +6,8 @@ import numpy as np
 
 from geocore.arrays import Array
 from geocore.estimation.rays import RayIntersection, intersect_sights
-from geocore.formats.export import Export
 from geocore.formats.layouts import GEODETIC
+from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import zenith_angles

@@ -11,10 +11,10 @@ from geocore.errors import GeocoreError
 from geocore.estimation.least_squares import SIGNIFICANCE
 from geocore.estimation.observations import KIND_NAMES, Observation
 from geocore.estimation.point_adjustment import AdjustedPoint, adjust_point
-from geocore.formats.export import Export
 from geocore.formats.layouts import CARTESIAN, GEODETIC
 from geocore.formats.observation_lists import read_deflections, read_observations
 from geocore.formats.reading import ReadOptions, read_list
+from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.points import PointList

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.arrays import Array, sincos, stack
-from geocore.formats.export import Export
 from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
+from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import (

@@ -7,8 +7,8 @@ import numpy as np
 from geocore.angles import ARCSECOND
 from geocore.arrays import Array, stack
 from geocore.ellipsoid import GRS80
-from geocore.formats.export import Export
 from geocore.formats.layouts import GEOCENTRIC
+from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of
 from geocore.i18n import N_, _
 from geocore.local_frames import half_circle, local_axes

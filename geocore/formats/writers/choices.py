@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from geocore.datums.systems import find_system
 from geocore.errors import GeocoreError
-from geocore.formats.drawing_writers import as_dxf, as_geojson, as_kml
-from geocore.formats.export import Export
-from geocore.formats.table_writers import as_plain_list, as_workbook, delimited
+from geocore.formats.writers.drawings import as_dxf, as_geojson, as_kml
+from geocore.formats.writers.export import Export
+from geocore.formats.writers.tables import as_plain_list, as_workbook, delimited
 from geocore.i18n import N_, _
 from geocore.points import PointList
 

@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 
 from geocore.errors import GeocoreError
-from geocore.formats.export import ANGLE_DECIMALS, LENGTH_DECIMALS, NOT_IN_XML, Export
+from geocore.formats.writers.export import ANGLE_DECIMALS, LENGTH_DECIMALS, NOT_IN_XML, Export
 from geocore.i18n import _
 
 

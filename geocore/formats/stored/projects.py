@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from geocore.errors import GeocoreError
 from geocore.formats import limits
-from geocore.formats.versioned import check_version, damaged, dump_document, load_document
+from geocore.formats.stored.versioned import check_version, damaged, dump_document, load_document
 from geocore.i18n import _
 
 PROJECT_FORMAT, PROJECT_VERSION, LINK_VERSION = "geocore-project", 1, 1

@@ -12,7 +12,7 @@ from geocore.errors import GeocoreError
 from geocore.estimation.corrections import METHODS, Correction
 from geocore.estimation.local_key import LocalKey, projection_of
 from geocore.estimation.screening import MOST_CONTROL_POINTS, check_collinear
-from geocore.formats.versioned import damaged, dump_document, load_document
+from geocore.formats.stored.versioned import damaged, dump_document, load_document
 from geocore.i18n import _
 from geocore.projections.krovak import ModifiedKrovak
 

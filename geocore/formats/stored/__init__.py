@@ -1,0 +1,1 @@
+"""What users keep: projects, links and keys, each with a version."""

@@ -1,0 +1,1 @@
+"""Tables of text or cells: finds what each column holds by weighing the evidence."""

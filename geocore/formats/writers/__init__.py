@@ -1,0 +1,1 @@
+"""Points out, in each format that geocore exports."""
