@@ -3,14 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.arrays import Array, Indices, as_points
-from geocore.errors import GeocoreError, listing
+from geocore.errors import GeocoreError, listing, not_a_choice
 from geocore.i18n import _
+
+HeightKind = Literal["ellipsoidal", "sea-level", "unknown"]
+# By the name of a system's third column.
+HEIGHT_KINDS: dict[str, HeightKind] = {"h": "ellipsoidal", "H": "sea-level"}
 
 
 class Problem(NamedTuple):
@@ -26,6 +30,7 @@ class PointList:
 
     `sigmas` holds the standard deviations of one position coordinate and of the height, in
     metres, NaN where not given. `extras` are text columns that travel with their points.
+    `height_kind` is `ellipsoidal`, `sea-level` or `unknown`.
     """
 
     ids: tuple[str, ...]
@@ -33,6 +38,7 @@ class PointList:
     sigmas: Array
     extras: dict[str, tuple[str, ...]]
     lines: tuple[int, ...]
+    height_kind: HeightKind
 
     def __init__(
         self,
@@ -41,7 +47,10 @@ class PointList:
         sigmas: ArrayLike | None = None,
         extras: dict[str, tuple[str, ...]] | None = None,
         lines: Sequence[int] | None = None,
+        height_kind: HeightKind = "unknown",
     ) -> None:
+        if height_kind not in get_args(HeightKind):
+            raise not_a_choice(height_kind, get_args(HeightKind), "height_kind")
         rows = np.atleast_2d(as_points(coordinates, "coordinates"))
         spreads = as_points([np.nan, np.nan] if sigmas is None else sigmas, "sigmas", 2)
         if len(rows) != len(ids) or (spreads.ndim == 2 and len(spreads) != len(ids)):
@@ -58,6 +67,7 @@ class PointList:
         set_field("sigmas", np.broadcast_to(spreads, (len(rows), 2)))
         set_field("extras", extras or {})
         set_field("lines", (0,) * len(rows) if lines is None else tuple(lines))
+        set_field("height_kind", height_kind)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -71,11 +81,35 @@ class PointList:
             self.sigmas[chosen],
             {name: tuple(texts[row] for row in chosen) for name, texts in self.extras.items()},
             [self.lines[row] for row in chosen],
+            self.height_kind,
         )
 
-    def with_coordinates(self, coordinates: Array) -> "PointList":
-        """The same points somewhere else."""
-        return PointList(self.ids, coordinates, self.sigmas, self.extras, self.lines)
+    def with_coordinates(
+        self, coordinates: Array, height_kind: HeightKind | None = None
+    ) -> "PointList":
+        """The same points somewhere else. Their kind of height stays, unless another is given."""
+        kind = height_kind or self.height_kind
+        return PointList(self.ids, coordinates, self.sigmas, self.extras, self.lines, kind)
+
+
+def height_kind_doubts(points: PointList, needed: HeightKind) -> list[str]:
+    """The warning that is due where heights of one kind stand in for the other."""
+    kinds = {points.height_kind, needed}
+    if kinds != {"ellipsoidal", "sea-level"} or np.isnan(points.coordinates[:, 2]).all():
+        return []
+    if needed == "ellipsoidal":
+        return [
+            _(
+                "Heights above sea level were taken as the ellipsoidal height. They are some 40 m "
+                "less, and results will be as wrong: give ellipsoidal ones."
+            )
+        ]
+    return [
+        _(
+            "Ellipsoidal heights were taken as the height above sea level. They are some 40 m "
+            "more, and results will be as wrong: give heights above sea level."
+        )
+    ]
 
 
 def name_points(ids: Sequence[str], chosen: ArrayLike) -> str:

@@ -2,15 +2,20 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from geocore.angles import parse_angle
+from geocore.arrays import Array
 from geocore.datums.systems import Extent, System
 from geocore.errors import GeocoreError
 from geocore.geocentric import looks_geocentric
+from geocore.i18n import _
 from geocore.numerals import try_number
+from geocore.points import HEIGHT_KINDS, HeightKind
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 
@@ -41,6 +46,36 @@ class Layout:
         return cls(
             system.kind, system.columns, angles, system.kind == "geocentric", system.extent, partial
         )
+
+    @property
+    def height_kind(self) -> HeightKind:
+        return HEIGHT_KINDS.get(self.columns[2], "unknown")
+
+    def faults(self, coordinates: Array, quote: Callable[[int], str]) -> dict[int, str]:
+        """By row, why each that is no point of this layout is none."""
+        missing = ~np.isfinite(coordinates)
+        lacking = missing[:, : 3 if self.needs_third else 2].any(axis=1)
+        if self.partial:
+            lacking &= ~(missing[:, 0] & missing[:, 1] & ~missing[:, 2])
+        faults = {
+            row: _(
+                "“{row}” has no finite {column}. Give it, as the other rows do.",
+                row=quote(row),
+                column=self.columns[int(missing[row].argmax())],
+            )
+            for row in np.flatnonzero(lacking | np.isinf(coordinates).any(axis=1)).tolist()
+        }
+        for position, limit in enumerate((90, 360) if self.kind == "geographic" else ()):
+            for row in np.flatnonzero(np.abs(coordinates[:, position]) > limit).tolist():
+                message = _(
+                    "{column} = {value}° is past {limit}°. Check the system, the unit and the "
+                    "columns.",
+                    column=self.columns[position],
+                    value=f"{coordinates[row, position]:.10g}",
+                    limit=limit,
+                )
+                faults.setdefault(row, message)
+        return faults
 
     def _value(self, position: int, cell: str) -> float | None:
         number = try_number(cell)

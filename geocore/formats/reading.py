@@ -12,12 +12,15 @@ from geocore.errors import GeocoreError, excerpt, listing, not_a_choice
 from geocore.formats import limits, splitting
 from geocore.formats.arrangement import Arrangement, arrange
 from geocore.formats.cells import DECIMAL_MARKS, NumberStyle, quote_row, read_column, read_texts
-from geocore.formats.decoding import ENCODINGS, decode
+from geocore.formats.decoding import ENCODINGS, Decoded
 from geocore.formats.layouts import Layout
+from geocore.formats.readers import recognise
+from geocore.formats.readers.containers import open_file
+from geocore.formats.readers.placing import place
 from geocore.formats.row_checks import column_doubts, shifted_rows
 from geocore.i18n import _
 from geocore.numerals import try_number
-from geocore.points import PointList, Problem, name_points
+from geocore.points import PointList, Problem, height_kind_doubts, name_points
 
 READ_CHOICES = {"separator": splitting.SEPARATORS, "decimal": DECIMAL_MARKS, "angles": ANGLE_UNITS}
 
@@ -67,7 +70,9 @@ def read_points(
 def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Reading:
     notes, described = [], []
     if isinstance(content, bytes):
-        decoded = decode(content, options.encoding)
+        decoded = open_file(content, options.encoding)
+        if isinstance(decoded, tuple):
+            decoded = Decoded("\n".join("\t".join(row) for row in decoded[1][0].rows), decoded[0])
         content, notes = decoded.text, list(decoded.notes)
         described.append(ENCODINGS.get(decoded.encoding, decoded.encoding.upper()))
     limits.check_size(len(content))
@@ -77,6 +82,20 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
                 "The list is empty. Give one point to a line: id, {columns}.",
                 columns=", ".join(layout.columns),
             )
+        )
+    if known := recognise(content.lstrip("\ufeff")):
+        records = known.read(content.lstrip("\ufeff"), layout)
+        points, problems = place(records, layout, known.title)
+        problems = sorted([*problems, *records.problems])
+        if not len(points):
+            raise GeocoreError(
+                f"No point could be read from this {known.title} file. {problems[:1]}"
+            )
+        notes += records.notes + height_kind_doubts(points, layout.height_kind)
+        if layout.extent:
+            points = put_in_order(points, layout, layout.extent, notes)
+        return Reading(
+            points, tuple(problems), tuple(notes), " · ".join([known.title, *records.remarks])
         )
     table = arrange(content.lstrip("\ufeff"), layout, options.separator, options.columns)
     notes += table.notes + table.columns.notes

@@ -1,0 +1,51 @@
+"""What every format's reader returns: points as the file states them, in no system yet."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from geocore.errors import GeocoreError
+from geocore.formats import limits
+from geocore.points import HeightKind, Problem
+
+# Latitude and longitude in degrees; geocentric X, Y, Z; or east and north with the file's signs.
+Axes = Literal["geographic", "geocentric", "plane"]
+
+
+@dataclass
+class Records:
+    """Lengths are in metres, and NaN where the file gives none.
+
+    `notes` are doubts and become warnings. `remarks` only describe the reading.
+    """
+
+    axes: Axes
+    height_kind: HeightKind = "unknown"
+    ids: list[str] = field(default_factory=list)
+    coordinates: list[tuple[float, float, float]] = field(default_factory=list)
+    sigmas: list[tuple[float, float]] = field(default_factory=list)
+    texts: list[dict[str, str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+    def add(
+        self,
+        line: int,
+        name: str,
+        coordinates: tuple[float, float, float],
+        texts: dict[str, str] | None = None,
+        sigmas: tuple[float, float] = (math.nan, math.nan),
+    ) -> None:
+        """A point with no `name` gets its number. `sigmas` are of one plane axis and the height."""
+        limits.check_rows(len(self.ids) + 1)
+        self.ids.append(name)
+        self.coordinates.append(coordinates)
+        self.sigmas.append(sigmas)
+        self.texts.append(texts or {})
+        self.lines.append(line)
+
+    def refuse(self, line: int, cause: GeocoreError | str) -> None:
+        """A record that should have been a point. The others go on."""
+        self.problems.append(Problem(line, str(cause)))
