@@ -18,8 +18,8 @@ from geocore.estimation.gnss_fit import NOT_IN_ETRS89, GnssFit
 from geocore.estimation.local_key import LocalKey, Placement
 from geocore.estimation.rules import Check, check_decrees
 from geocore.estimation.similarity import PARAMETER_NAMES
-from geocore.formats import keys
 from geocore.formats.layouts import Layout
+from geocore.formats.stored import keys
 from geocore.formats.writers.export import Export
 from geocore.i18n import _
 from geocore.numerals import fixed
