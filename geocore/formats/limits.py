@@ -9,6 +9,10 @@ WORKBOOK_UNPACKED_BYTES = 200 * MEGABYTE
 LINK_UNPACKED_BYTES = 2 * MEGABYTE
 ROWS = 1_000_000
 COLUMNS = 200
+# Of XML and JSON. The browser's stack is small.
+NESTING = 100
+# In one XML record, such as a placemark with its track, which is held whole.
+ELEMENTS = 2_000_000
 # Chat programs and mail clients cut longer addresses.
 LINK_CHARACTERS = 8000
 
@@ -30,5 +34,27 @@ def check_rows(count: int) -> None:
             _(
                 "This has more than {most} rows, which is the limit. Split the list into parts.",
                 most=ROWS,
+            )
+        )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > NESTING:
+        raise GeocoreError(
+            _(
+                "This file is nested more than {most} levels deep, which is the limit. Export it "
+                "again.",
+                most=NESTING,
+            )
+        )
+
+
+def check_elements(count: int) -> None:
+    if count > ELEMENTS:
+        raise GeocoreError(
+            _(
+                "One record of this file has more than {most} parts, which is the limit. Split "
+                "the list into parts.",
+                most=ELEMENTS,
             )
         )
