@@ -27,7 +27,7 @@ _USED_FILES_ONLY = (
     "packaging",
 )
 # The rehearsal opens no workbook.
-_WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml"}
+_WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
 _USED_CODECS = re.compile(
     r"encodings/(__init__|aliases|ascii|latin_1|utf_|cp125|cp852|cp437|iso8859_2|.*unicode_escape|idna)"
 )

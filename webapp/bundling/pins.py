@@ -115,6 +115,9 @@ WHEELS = (
         "481caa481374e813c1b176ada14e97f1f67a4539ce9cfeb3f350d78d6370c2e8",
     ),
     Pin(
+        "pypi", "xlrd", "2.0.2", "ea762c3d29f4cca48d82df517b6d89fbce4db3107f9d78713e48cd321d5c9aa9"
+    ),
+    Pin(
         "pypi",
         "xlsxwriter",
         "3.3.6",

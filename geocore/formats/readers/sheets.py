@@ -13,6 +13,7 @@ class Number(str):
 class Sheet:
     """Row n is `rows[n - 1]`, and an empty cell keeps its place as an empty text.
 
+    A row ends with its last cell that has content, so rows differ in length.
     `notes` are doubts about this sheet, said only if it is the one read.
     """
 

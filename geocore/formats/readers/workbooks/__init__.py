@@ -1,0 +1,47 @@
+"""Workbooks into sheets of cells. Each format's reader, and its library, is loaded when needed."""
+
+import io
+import warnings
+import zipfile
+
+from geocore.errors import GeocoreError
+from geocore.formats.readers.sheets import Sheet
+from geocore.formats.readers.workbooks.refusals import damaged_archive, damaged_xls
+
+_ZIP_START = b"PK"
+
+
+def read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
+    """The format (`xlsx`, `xls` or `ods`), and every sheet with content, the visible ones first.
+
+    The caller has checked an archive's unpacked size.
+    """
+    zipped = content.startswith(_ZIP_START)
+    try:
+        with warnings.catch_warnings():
+            # The libraries warn of styles and extensions, none of which touch the values.
+            warnings.simplefilter("ignore")
+            return _read_archive(content) if zipped else _read_compound_file(content)
+    # The page fetches a library that is missing, and asks again.
+    except (GeocoreError, ImportError, MemoryError):
+        raise
+    except Exception:
+        # A damaged file can fail anywhere in the container, XML or workbook layers.
+        raise (damaged_archive() if zipped else damaged_xls()) from None
+
+
+def _read_archive(content: bytes) -> tuple[str, list[Sheet]]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "content.xml" in archive.namelist():
+            from geocore.formats.readers.workbooks.ods import read_ods
+
+            return "ods", read_ods(archive)
+    from geocore.formats.readers.workbooks.xlsx import read_xlsx
+
+    return "xlsx", read_xlsx(content)
+
+
+def _read_compound_file(content: bytes) -> tuple[str, list[Sheet]]:
+    from geocore.formats.readers.workbooks.xls import read_xls
+
+    return "xls", read_xls(content)

@@ -1,0 +1,80 @@
+"""XLSX. openpyxl finds the sheets; the cells are taken as they are stored.
+
+Its own cells would not do: they round a time to milliseconds, which as an angle is 3 cm.
+"""
+
+import io
+
+from defusedxml import DefusedXmlException
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils.datetime import MAC_EPOCH
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
+
+from geocore.formats.readers.safe_xml import elements
+from geocore.formats.readers.sheets import Sheet
+from geocore.formats.readers.workbooks.gathering import Draft, Gathering
+from geocore.formats.readers.workbooks.number_formats import Speller, speller
+from geocore.formats.readers.workbooks.refusals import damaged_archive, defines_entities
+from geocore.formats.readers.workbooks.xlsx_parts import SharedStrings, Worksheet
+from geocore.i18n import _
+
+
+def read_xlsx(content: bytes) -> list[Sheet]:
+    package = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+    with package.archive as archive:
+        try:
+            package.read_manifest()
+            package.read_workbook()
+            found = list(package.parser.find_sheets())
+        except DefusedXmlException:
+            raise defines_entities() from None
+        # Many sheets that name one part would multiply the work past the limit on size.
+        if not found or len({part.target for _sheet, part in found}) < len(found):
+            raise damaged_archive()
+        strings, spellers, gathering = _shared_strings(package), _spellers(package), Gathering()
+        for sheet, part in found:
+            if part.Type.endswith("/worksheet"):
+                draft = gathering.begin(sheet.name, sheet.state in ("hidden", "veryHidden"))
+                worksheet = Worksheet(draft, strings, spellers)
+                with archive.open(part.target) as file:
+                    worksheet.read(file)
+                if worksheet.formula_results == {"0"}:
+                    draft.notes.append(_zero_results(draft))
+    return gathering.sheets()
+
+
+def _shared_strings(package: ExcelReader) -> list[str]:
+    part = package.package.find(SHARED_STRINGS)
+    name = "" if part is None else part.PartName[1:]
+    shared = SharedStrings()
+    if name in package.valid_files:
+        with package.archive.open(name) as file:
+            shared.read(file)
+    return shared.strings
+
+
+def _spellers(package: ExcelReader) -> dict[str, Speller]:
+    """By the number of a cell's style."""
+    codes, used = dict(BUILTIN_FORMATS), []
+    if ARC_STYLE in package.valid_files:
+        for group in elements(package.archive.read(ARC_STYLE), {"numFmts", "cellXfs"}):
+            for each in group.children:
+                number = int(each.attributes.get("numFmtId", 0))
+                if each.name == "numFmt":
+                    codes[number] = each.attributes.get("formatCode", "")
+                elif each.name == "xf":
+                    used.append(number)
+    from_1904 = package.wb.epoch == MAC_EPOCH
+    return {
+        str(style): speller(codes.get(number, ""), from_1904) for style, number in enumerate(used)
+    }
+
+
+def _zero_results(draft: Draft) -> str:
+    """Programs that cannot compute write 0 for every result, and a height of 0 is plausible."""
+    return _(
+        "Every formula in the sheet {sheet} has the result 0, so they may never have been "
+        "computed. Recalculate it in a spreadsheet, and save it again.",
+        sheet=draft.name,
+    )
