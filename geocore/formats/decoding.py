@@ -1,12 +1,13 @@
-"""Bytes to text: the encoding, workbooks, and clear refusals of other binary files."""
+"""Bytes to text, in the encoding that is chosen, declared or evident."""
 
 import codecs
+import importlib
 import re
 from dataclasses import dataclass
 
 from geocore.errors import GeocoreError, not_a_choice
 from geocore.formats import limits
-from geocore.i18n import N_, _
+from geocore.i18n import _
 
 ENCODINGS = {
     "utf-8": "UTF-8",
@@ -23,37 +24,32 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SIGNATURES = {
-    b"GRM2": N_(
-        "This is a binary Groma list (.crd). In Groma, save it as a text list, and open that."
-    ),
-    b"\xd0\xcf\x11\xe0": N_(
-        "This is an old or password-protected Excel file. Save it as XLSX or CSV."
-    ),
-    b"%PDF": N_("This is a PDF. Copy the coordinates out of it, and paste them as text."),
-}
+# An XML declaration, a DXF header variable, and a VFK header line.
+_DECLARATION = re.compile(
+    rb"\A\s*<\?xml[^>]{1,100}?encoding\s*=\s*[\"']([\w-]+)"
+    rb"|\$DWGCODEPAGE\s+3\s+(\w+)"
+    rb"|&HCODEPAGE;\"?(\w+)"
+)
+_UNICODE_DXF = re.compile(rb"\$ACADVER\s+1\s+AC10(?:2[1-9]|[3-9]\d)")
+_CODE_PAGE = re.compile(r"(?:125[0-8]|85[02]|437)$")
+_ISO_PART = re.compile(r"(?:8859[-_p]|latin-?(?=[1-4]$))([1-9]|1[013-6])$")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """`encoding` is a codec's name, or `xlsx`."""
+    """`encoding` is a codec's name."""
 
     text: str
     encoding: str
     notes: tuple[str, ...] = ()
 
 
-def decode(content: bytes, encoding: str = "") -> Decoded:
+def decode(content: bytes, encoding: str = "", *, framed: bool = False) -> Decoded:
+    """`framed` text was captured from an instrument, and may hold control characters."""
     limits.check_size(len(content))
-    if content.startswith(b"PK\x03\x04"):
-        from geocore.formats.workbooks import workbook_as_text
-
-        text, notes = workbook_as_text(content)
-        return Decoded(text, "xlsx", notes)
-    for signature, message in _SIGNATURES.items():
-        if content.startswith(signature):
-            raise GeocoreError(_(message))
+    if not encoding and (declared := _as_declared(content)):
+        return declared
     chosen = encoding or _detect(content)
     guessed = not encoding and chosen == "cp1250"
     if guessed and (mended := _nearly_utf8(content)):
@@ -63,7 +59,10 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
             (_("The UTF-8 text has damaged letters, shown as \ufffd. Check the ids."),),
         )
     try:
-        text = content.decode(_byte_order(content) if chosen == "utf-16" else chosen)
+        text = content.decode(
+            _byte_order(content) if chosen == "utf-16" else chosen,
+            "replace" if framed and guessed else "strict",
+        )
     except LookupError:
         raise not_a_choice(chosen, ENCODINGS) from None
     except UnicodeError:
@@ -76,7 +75,7 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
                 encoding=ENCODINGS.get(chosen, chosen),
             )
         ) from None
-    if _CONTROL_CHARACTERS.search(text):
+    if not framed and _CONTROL_CHARACTERS.search(text):
         raise _binary()
     notes = (
         _(
@@ -85,6 +84,44 @@ def decode(content: bytes, encoding: str = "") -> Decoded:
         ),
     )
     return Decoded(text.lstrip("\ufeff"), chosen, notes if guessed else ())
+
+
+def _declared_codec(head: bytes) -> str:
+    """Single-byte ones only: Unicode shows itself."""
+    match = _DECLARATION.search(head)
+    if not match or head.startswith(codecs.BOM_UTF8) or _UNICODE_DXF.search(head):
+        return ""
+    name = match[match.lastindex or 0].decode("ascii").lower()
+    if page := _CODE_PAGE.search(name):
+        codec, module = f"cp{page[0]}", f"cp{page[0]}"
+    elif part := _ISO_PART.search(name):
+        codec, module = f"iso-8859-{part[1]}", f"iso8859_{part[1]}"
+    else:
+        return ""
+    # Python's own look-up would hide that the page has yet to fetch this module.
+    importlib.import_module(f"encodings.{module}")
+    return codec
+
+
+def _as_declared(content: bytes) -> Decoded | None:
+    codec = _declared_codec(content[:20_000])
+    if not codec or _saved_again_as_utf8(content, codec):
+        return None
+    try:
+        text = content.decode(codec)
+    except UnicodeError:
+        return None
+    return None if _CONTROL_CHARACTERS.search(text) else Decoded(text, codec)
+
+
+def _saved_again_as_utf8(content: bytes, codec: str) -> bool:
+    """An editor leaves the declaration as it was. One letter is no proof: PÄŤ is valid UTF-8."""
+    try:
+        letters = "".join(set(re.findall(r"[^\x00-\x7f]", content.decode("utf-8"))))
+    except UnicodeError:
+        return False
+    known = (letters.encode(each, errors="ignore") for each in (codec, "cp1250"))
+    return max(map(len, known)) > 1
 
 
 def _nearly_utf8(content: bytes) -> str:

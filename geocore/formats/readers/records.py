@@ -48,4 +48,15 @@ class Records:
 
     def refuse(self, line: int, cause: GeocoreError | str) -> None:
         """A record that should have been a point. The others go on."""
+        limits.check_rows(len(self.problems) + 1)
         self.problems.append(Problem(line, str(cause)))
+
+    def keep(self, rows: list[int]) -> None:
+        self.ids = [self.ids[row] for row in rows]
+        self.coordinates = [self.coordinates[row] for row in rows]
+        self.sigmas = [self.sigmas[row] for row in rows]
+        self.texts = [self.texts[row] for row in rows]
+        self.lines = [self.lines[row] for row in rows]
+
+    def set_height(self, row: int, height: float) -> None:
+        self.coordinates[row] = (*self.coordinates[row][:2], height)

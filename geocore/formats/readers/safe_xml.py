@@ -8,7 +8,7 @@ from geocore.errors import GeocoreError
 from geocore.formats import limits
 from geocore.i18n import _
 
-_CHUNK = 1 << 18
+_CHUNK = 1 << 20
 
 
 @dataclass(slots=True)
@@ -54,6 +54,10 @@ def elements(document: str | bytes, names: Collection[str]) -> Iterator[Element]
     A document that is damaged or cut short is refused when the stream reaches the fault.
     """
     builder = _Builder(names)
+    if isinstance(document, str):
+        # Pasted text has blank lines around it, which XML forbids before its declaration.
+        builder.lines_above = document.count("\n", 0, len(document) - len(document.lstrip()))
+        document = document.lstrip().rstrip("\x00\x1a \r\n")
     try:
         for start in range(0, len(document) + 1, _CHUNK):
             builder.parser.Parse(document[start : start + _CHUNK], start + _CHUNK > len(document))
@@ -66,7 +70,7 @@ def elements(document: str | bytes, names: Collection[str]) -> Iterator[Element]
         raise GeocoreError(
             _(
                 "The XML is damaged or cut short at line {line}. Export the file again.",
-                line=builder.parser.CurrentLineNumber,
+                line=builder.line,
             )
         ) from None
 
@@ -76,6 +80,7 @@ class _Builder:
         self.names = names
         self.finished: list[Element] = []
         self.open: list[Element] = []
+        self.lines_above = 0
         self.kept_depth = 0
         self.kept_count = 0
         self.pieces: list[str] = []
@@ -86,13 +91,17 @@ class _Builder:
         self.parser.CharacterDataHandler = self.characters
         self.parser.StartDoctypeDeclHandler = _refuse_definitions
 
+    @property
+    def line(self) -> int:
+        return self.lines_above + self.parser.CurrentLineNumber
+
     def start(self, name: str, attributes: dict[str, str]) -> None:
         limits.check_nesting(len(self.open) + 1)
         name = name.rpartition(":")[2]
-        if any(":" in key for key in attributes):
+        if attributes and ":" in "".join(attributes):
             attributes = _without_prefixes(attributes)
         parent = self.open[-1] if self.open else None
-        element = Element(name, attributes, self.parser.CurrentLineNumber, parent)
+        element = Element(name, attributes, self.line, parent)
         if parent is not None and self.kept_depth:
             self.place_text(parent)
             parent.children.append(element)

@@ -1,0 +1,130 @@
+"""Coordinates among the attributes of map features, where geocore's own exports keep them."""
+
+import math
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.ellipsoid import GRS80
+from geocore.formats.layouts import Layout
+from geocore.formats.readers.records import Records
+from geocore.formats.readers.reporting import name_rows
+from geocore.geocentric import geodetic_to_geocentric, looks_geocentric
+from geocore.i18n import _
+from geocore.numerals import try_number
+from geocore.points import HEIGHT_KINDS
+
+_ID_NAMES = (
+    "id",
+    "name",
+    "bod",
+    "cislo",
+    "číslo",
+    "cb",
+    "nazov",
+    "názov",
+    "point",
+    "label",
+    "title",
+)
+# Some 10 m: more than rounding, and less than between two datums.
+_SAME_DEGREES = 1e-4
+
+
+def take_id(texts: dict[str, str]) -> str:
+    """The attribute that names the point, removed from the others."""
+    keys = {key.lower(): key for key, value in reversed(texts.items()) if value}
+    return next((texts.pop(keys[name]) for name in _ID_NAMES if name in keys), "")
+
+
+def use_attributes(records: Records, layout: Layout) -> None:
+    """For features placed by latitude and longitude."""
+    if layout.kind == "geographic":
+        _complete_heights(records)
+    elif layout.kind != "polar" and _holds_columns(records, layout):
+        _replace_coordinates(records, layout)
+
+
+def _value(texts: dict[str, str], name: str) -> float:
+    value = try_number(texts[name]) if name in texts else None
+    return value if value is not None and abs(value) < 1e15 else math.nan
+
+
+def _complete_heights(records: Records) -> None:
+    """A lone `h` could be a tree's. It counts beside the other coordinates of the same place."""
+    has_heights = any(not math.isnan(place[2]) for place in records.coordinates)
+    elsewhere = []
+    for row, (texts, place) in enumerate(zip(records.texts, records.coordinates, strict=True)):
+        apart = abs(_value(texts, "lat") - place[0]) + abs(_value(texts, "lon") - place[1]) % 360
+        if _SAME_DEGREES < apart < 360 - _SAME_DEGREES:
+            elsewhere.append(row)
+            continue
+        if not math.isnan(apart):
+            del texts["lat"], texts["lon"]
+        elif not ("E" in texts and "N" in texts):
+            continue
+        height = _value(texts, "h")
+        if not has_heights and not math.isnan(height):
+            records.set_height(row, height)
+            records.height_kind = "ellipsoidal"
+        if abs(records.coordinates[row][2] - height) < 1e-3:
+            del texts["h"]
+    if elsewhere:
+        _say_disagreement(records, elsewhere, "lat, lon")
+
+
+def _holds_columns(records: Records, layout: Layout) -> bool:
+    """GIS layers also call longitude and latitude X and Y, and geocentric X, Y are no plane's."""
+    needed = layout.columns[: 2 if layout.kind == "projected" else 3]
+    for texts, (lat, lon, _height) in zip(records.texts, records.coordinates, strict=True):
+        values = [_value(texts, name) for name in needed]
+        if not any(map(math.isnan, values)):
+            in_degrees = math.dist(sorted(values[:2]), sorted((lat, lon))) < 0.01
+            geocentric = looks_geocentric(math.hypot(*(_value(texts, name) for name in "XYZ")))
+            return not in_degrees and not (geocentric and layout.kind == "projected")
+    return False
+
+
+def _replace_coordinates(records: Records, layout: Layout) -> None:
+    first, second, third = layout.columns
+    present = {name for texts in records.texts for name in texts}
+    third = next((name for name in (third, third.swapcase(), "Z", "z") if name in present), third)
+    on_map = np.array(records.coordinates)
+    records.coordinates = [
+        (_value(texts, first), _value(texts, second), _value(texts, third))
+        for texts in records.texts
+    ]
+    for texts, place in zip(records.texts, records.coordinates, strict=True):
+        for name, value in zip((first, second, third), place, strict=True):
+            if not math.isnan(value):
+                del texts[name]
+    records.height_kind = HEIGHT_KINDS.get(third, "unknown")
+    records.remarks.append(
+        _("From the attributes {columns}", columns=", ".join((first, second, third)))
+    )
+    # Three Cartesian axes are placed as they stand, whichever of them points north.
+    records.axes = "plane" if layout.kind == "projected" else "geocentric"
+    if layout.kind == "projected" and (moved := _moved(on_map, np.array(records.coordinates))):
+        _say_disagreement(records, moved, f"{first}, {second}")
+
+
+def _moved(on_map: Array, stated: Array) -> list[int]:
+    """Rows whose distance to the next is not the map's, as after a pin is dragged."""
+    on_ellipsoid = np.clip(on_map, [-90, -360, 0], [90, 360, 0])
+    on_ellipsoid[:, 2] = 0
+    chords = np.linalg.norm(np.diff(geodetic_to_geocentric(on_ellipsoid, GRS80), axis=0), axis=1)
+    lengths = np.linalg.norm(np.diff(stated[:, :2], axis=0), axis=1)
+    # A projection's scale stays within 1 % wherever it is used, and a chord within 1000 km.
+    wrong = np.flatnonzero((np.abs(lengths - chords) > 0.5 + 0.01 * chords) & (chords < 1e6))
+    return sorted({*wrong.tolist(), *(wrong + 1).tolist()})
+
+
+def _say_disagreement(records: Records, rows: list[int], columns: str) -> None:
+    records.notes.append(
+        _(
+            "The attributes {columns} disagree with the places on the map: {points}. A point was "
+            "moved, or they are of another system. Check which is right.",
+            columns=columns,
+            points=name_rows(records, rows),
+        )
+    )

@@ -1,0 +1,86 @@
+"""Lines and numbers as programs and instruments write them."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from geocore.errors import GeocoreError, excerpt
+from geocore.formats.readers.signatures import FRAMING, LINE_END
+from geocore.i18n import _
+
+FOOT, US_FOOT = 0.3048, 1200 / 3937
+_LINE = re.compile(rf"([^\r\n]*+)({LINE_END}|\Z)")
+# Past any coordinate, and small enough to be squared.
+_LARGEST = 1e15
+
+
+class Line(NamedTuple):
+    """`is_open` where the file stops with no line end, as it does when cut short."""
+
+    number: int
+    text: str
+    is_open: bool
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """Those with content, without framing characters or spaces around them."""
+    for count, match in enumerate(_LINE.finditer(text), 1):
+        if content := match[1].strip(FRAMING + " \t"):
+            yield Line(count, content, not match[2])
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < _LARGEST or "_" in text:
+        raise GeocoreError(
+            _(
+                "“{text}” stands where a number should be. Correct it, or export the file again.",
+                text=excerpt(text.strip()),
+            )
+        )
+    return value
+
+
+def optional_number(text: str) -> float:
+    return number(text) if text.strip() else math.nan
+
+
+def decimals(text: str) -> int:
+    return len(text.strip().partition(".")[2])
+
+
+def degrees(whole: str, minutes: str, seconds: str = "0") -> float:
+    """The sign is that of `whole`, which may be minus zero."""
+    parts = number(whole), number(minutes), number(seconds)
+    # Rounding gives 60 seconds in some receivers.
+    if not (0 <= parts[1] < 60 and 0 <= parts[2] <= 60) or parts[0] % 1:
+        raise damaged(f"{whole}° {minutes}′ {seconds}″")
+    return math.copysign(abs(parts[0]) + parts[1] / 60 + parts[2] / 3600, parts[0])
+
+
+def one_axis(first: float, second: float) -> float:
+    """The standard deviation of one plane axis, from those of two; NaN where they are zero."""
+    return math.hypot(first, second) / math.sqrt(2) or math.nan
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.strip().splitlines())
+
+
+def damaged(text: str) -> GeocoreError:
+    return GeocoreError(
+        _(
+            "The record “{text}” is damaged or cut short. Export the file again.",
+            text=excerpt(text.strip(), 60),
+        )
+    )
+
+
+def unknown_unit(name: str) -> GeocoreError:
+    return GeocoreError(
+        _("The file's unit “{text}” is not known. Export it in metres.", text=excerpt(name))
+    )

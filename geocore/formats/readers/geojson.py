@@ -1,0 +1,149 @@
+"""GeoJSON points, also with the older `crs` member that QGIS writes for projected layers."""
+
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from geocore.errors import GeocoreError, excerpt
+from geocore.formats.layouts import Layout
+from geocore.formats.readers.attributes import take_id, use_attributes
+from geocore.formats.readers.declared_systems import compare_system
+from geocore.formats.readers.fields import damaged, number, one_line
+from geocore.formats.readers.records import Records
+from geocore.formats.readers.reporting import say_skipped
+from geocore.formats.readers.safe_json import documents
+from geocore.formats.readers.unread import OTHER_JSON
+from geocore.geocentric import looks_geocentric
+from geocore.i18n import _
+
+_SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
+_TYPES = ("Feature", "Point", "MultiPoint", "GeometryCollection", *_SHAPES)
+_FEATURE = re.compile(r'"type"\s*+:\s*+"Feature"')
+_EPSG = re.compile(r"EPSG\W{1,3}(?:[\d.]{1,8}[:/])?(\d{4,6})\b", re.IGNORECASE)
+# WGS 84 and ETRS89 in degrees: what GeoJSON holds unless it says otherwise.
+_USUAL_CODES = (4326, 4979, 4258, 4937)
+_GEOCENTRIC_CODES = (4936, 4978)
+
+
+def read(text: str, layout: Layout) -> Records:
+    roots = [root for document in documents(text) for root in _as_list(document)]
+    features = [feature for root in roots for feature in _features(root)]
+    records = Records("plane")
+    skipped: Counter[str] = Counter()
+    for feature, line in zip(features, _lines(text, len(features)), strict=True):
+        _add_feature(records, feature, line, skipped)
+    if all(place[2] == 0 for place in records.coordinates):
+        # A GIS fills a flat layer's third coordinate with zeros.
+        records.coordinates = [(x, y, math.nan) for x, y, _zero in records.coordinates]
+    _settle_system(records, next((root["crs"] for root in roots if root.get("crs")), None), layout)
+    say_skipped(records, skipped)
+    return records
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _features(root: Any) -> list[Any]:
+    kind = root.get("type") if isinstance(root, dict) else None
+    if kind == "FeatureCollection" and isinstance(root.get("features"), list):
+        return root["features"]
+    if kind in _TYPES:
+        return [root]
+    raise GeocoreError(_(OTHER_JSON))
+
+
+def _lines(text: str, count: int) -> list[int]:
+    """Where each feature names its type, or zeros if that cannot be told."""
+    lines, line, position = [], 1, 0
+    for match in _FEATURE.finditer(text):
+        line += text.count("\n", position, match.start())
+        position = match.start()
+        lines.append(line)
+    return lines if len(lines) == count else [0] * count
+
+
+def _text(value: Any) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    # JSON can spell half of a surrogate pair, which no file can hold.
+    return "" if value is None else one_line(text).encode(errors="replace").decode()
+
+
+def _add_feature(records: Records, feature: Any, line: int, skipped: Counter[str]) -> None:
+    if not isinstance(feature, dict):
+        records.refuse(line, damaged(_text(feature)))
+        return
+    properties = feature.get("properties")
+    pairs = properties.items() if isinstance(properties, dict) else ()
+    texts = {_text(key): _text(value) for key, value in pairs}
+    name = take_id(texts) or _text(feature.get("id"))
+    geometry = feature.get("geometry", feature)
+    if geometry is None:
+        cause = _("{point} has no position. Give it one, or remove it.", point=excerpt(name) or "?")
+        records.refuse(line, cause)
+        return
+    positions = list(_positions(geometry, skipped))
+    for count, position in enumerate(positions, 1):
+        try:
+            if not isinstance(position, list) or len(position) < 2:
+                raise damaged(f"{name} {_text(position)}")
+            x, y = number(_text(position[0])), number(_text(position[1]))
+            z = math.nan if position[2:3] in ([], [None], ["NaN"]) else number(_text(position[2]))
+        except GeocoreError as error:
+            records.refuse(line, error)
+            continue
+        part = f"{name}.{count}" if name and len(positions) > 1 else name
+        records.add(line, part, (x, y, z), dict(texts))
+
+
+def _positions(geometry: Any, skipped: Counter[str]) -> Iterator[Any]:
+    """What is no geometry is passed on, to be refused as a position."""
+    kind = geometry.get("type") if isinstance(geometry, dict) else None
+    if kind == "Point":
+        yield geometry.get("coordinates")
+    elif kind == "MultiPoint":
+        yield from _as_list(geometry.get("coordinates") or None)
+    elif kind == "GeometryCollection":
+        for part in _as_list(geometry.get("geometries") or None):
+            yield from _positions(part, skipped)
+    elif kind in _SHAPES:
+        skipped[kind] += 1
+    else:
+        yield _text(geometry)
+
+
+def _settle_system(records: Records, crs: Any, layout: Layout) -> None:
+    """GeoJSON is always east first. The values tell degrees from metres."""
+    declared = _text(crs.get("properties", crs) if isinstance(crs, dict) else crs)
+    match = _EPSG.search(declared) or re.search(r'"code": "(\d{4,6})"', declared)
+    code = int(match[1]) if match else 0
+    is_usual = code in _USUAL_CODES or "CRS84" in declared or not declared
+    places = records.coordinates
+    in_degrees = 2 * sum(abs(x) <= 360 and abs(y) <= 360 for x, y, _z in places) >= len(places)
+    if in_degrees and (is_usual or layout.kind == "geographic"):
+        records.axes, records.height_kind = "geographic", "ellipsoidal"
+        records.coordinates = [(lat, lon, h) for lon, lat, h in places]
+        use_attributes(records, layout)
+    elif code in _GEOCENTRIC_CODES or (
+        layout.kind == "geocentric" and all(looks_geocentric(math.hypot(*each)) for each in places)
+    ):
+        records.axes = "geocentric"
+    if not is_usual and code:
+        compare_system(records, code, layout)
+    elif not is_usual:
+        records.notes.append(
+            _(
+                "The file declares {system}. Check that this is the system chosen.",
+                system=excerpt(declared, 80),
+            )
+        )
+    elif not in_degrees:
+        records.notes.append(
+            _(
+                "The file names no projected system, but its values are no degrees. They were "
+                "read as metres, east first. Check the system."
+            )
+        )

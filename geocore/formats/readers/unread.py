@@ -1,0 +1,105 @@
+"""Text formats that are known and not read. Each is refused by name, with what to do."""
+
+from geocore.errors import GeocoreError
+from geocore.formats.readers.signatures import JSON_START, XML_PROLOGUE, pattern
+from geocore.i18n import N_, _
+
+FIELD_BOOK = N_(
+    "This is a field book ({format}): it holds angles and distances, not a point list. Compute "
+    "the points in the instrument or in its software, and export their coordinates."
+)
+OTHER_FORMAT = N_(
+    "This file is {format}, which is not read. Export the points as text, CSV or XLSX."
+)
+GIS_LAYER = N_(
+    "This is a GIS layer ({format}), which is not read. In QGIS, export it as GeoJSON or CSV."
+)
+OTHER_JSON = N_(
+    "This is JSON, but not GeoJSON. Export the points as GeoJSON, or as text, CSV or XLSX."
+)
+_STATIONS = N_(
+    "This is a station solution ({format}), whose coordinates hold for one frame and epoch, and "
+    "change with the stations' velocities. Bring them to your frame and epoch, and give id, X, Y, "
+    "Z as a list."
+)
+_RINEX = N_(
+    "This is RINEX, which holds a receiver's raw data and no points. Process it first, as with "
+    "RTKLIB, and open the solution."
+)
+_PROJECT = N_("This is a geocore project, not a point list. Open it as a project.")
+_KEY = N_("This is a geocore key, not a point list. Give it where a key is asked for.")
+_WEB_PAGE = N_("This is a web page (HTML). Copy the coordinates out of it, and paste them as text.")
+_OTHER_XML = N_(
+    "This is XML, but not GPX, KML, LandXML or JobXML. Export the points as one of those, or as "
+    "text, CSV or XLSX."
+)
+
+_XML_START = (
+    r"\A(?:<\?xml\s|<!DOCTYPE\s|<!--(?s:.*?)-->\s*+<"
+    r"|<[A-Za-z_][^<>]*+>\s*+<(?s:.*?)(?:</[A-Za-z_]|/>)|<[\w:.-]++\s[^<>]*?xmlns)"
+)
+_MAPA2_STATION = r"1[ \t]++\w++(?:[ \t]++\d\.\d++)?[ \t*]*+\n"
+
+_UNREAD = (
+    (
+        pattern(XML_PROLOGUE + r"(?i:<!DOCTYPE\s++html|<html[\s>]|<table[^<>]*+>\s*+<t)"),
+        _WEB_PAGE,
+        "",
+    ),
+    (pattern(XML_PROLOGUE + r"<(?:!DOCTYPE\s++)?gama-"), OTHER_FORMAT, "GNU Gama XML"),
+    (pattern(rf"(?={_XML_START})(?s:.*?)opengis\.net/gml"), GIS_LAYER, "GML"),
+    (pattern(_XML_START), _OTHER_XML, ""),
+    (pattern(rf'(?={JSON_START})(?s:.*?)"geocore-project"'), _PROJECT, ""),
+    (pattern(rf'(?={JSON_START})(?s:.*?)"geocore-key"'), _KEY, ""),
+    (
+        pattern(JSON_START, r"\A(?:\[\s*+){2,}+(?:-?[\d.]++\s*+,|[\"{]|\Z)", r"\A\[{9}"),
+        OTHER_JSON,
+        "",
+    ),
+    (pattern(r'\A(?:PROJCS|GEOGCS)\["'), GIS_LAYER, "shapefile, .prj"),
+    (pattern(r"\A%=SNX", r"^\+SOLUTION/ESTIMATE$"), _STATIONS, "SINEX"),
+    (
+        pattern(
+            r"^\d{5}[MS]\d{3} .{40,160} \d\d:\d{3}:\d{5}",
+            r"^DOMES NB\..{1,80}X/Vx",
+            r"^(\d{5}[MS]\d{3}) .*+\n\1 {20,}+-?0?\.\d",
+        ),
+        _STATIONS,
+        "SSC",
+    ),
+    (pattern(r"^LOCAL GEODETIC DATUM:.*+\n++NUM ++STATION NAME"), _STATIONS, "Bernese"),
+    (pattern(r"\A\d\.\d.{30,60}C?RINEX VERS(?:ION)? ++/ TYPE"), _RINEX, ""),
+    (
+        pattern(
+            r"^CO,(?:Nikon RAW|Dist Units:|Angle Units:)",
+            r"^ST,(?:[^,\n]*+,){6}[\d.]++\n(?:SS|F1|CP),(?:[^,\n]*+,){5,6}\d\d:\d\d:\d\d",
+        ),
+        FIELD_BOOK,
+        "Nikon RAW",
+    ),
+    (
+        pattern(
+            r"_ ?[?R][+-]\d{8}[mf]\d{7}[+-]\d{7}[gdm]",
+            r"\AGTS-7\d\d ++v\d",
+            r"^(?:BS|FS|SS)[ \t]++[^,\n]++,[\d.]*+(?:,.*+)?\n"
+            r"(?:SD|HD|HV)[ \t]++-?\d++\.\d++,\d++\.",
+        ),
+        FIELD_BOOK,
+        "Topcon GTS",
+    ),
+    (pattern(r"\A00[A-Z]{2}SC V\d"), FIELD_BOOK, "Trimble DC"),
+    (
+        pattern(
+            rf"\A(?:.*+\n)?(?:\d++\n){{5,8}}{_MAPA2_STATION}",
+            rf"^{_MAPA2_STATION}(?:.++\n){{1,40}}?(?:-1\n\w|/$)",
+        ),
+        FIELD_BOOK,
+        "MAPA2",
+    ),
+)
+
+
+def refuse_by_name(head: str) -> None:
+    for signature, message, title in _UNREAD:
+        if signature.search(head):
+            raise GeocoreError(_(message, format=title))

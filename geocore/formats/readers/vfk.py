@@ -1,0 +1,109 @@
+"""Points of the Czech cadastre's exchange format (VFK). They have no heights."""
+
+import csv
+import math
+from collections.abc import Iterator
+
+from geocore.errors import GeocoreError, excerpt, listing
+from geocore.formats.layouts import Layout
+from geocore.formats.readers.declared_systems import compare_system
+from geocore.formats.readers.fields import damaged, lines_of, number
+from geocore.formats.readers.records import Records
+from geocore.formats.readers.reporting import CUT_SHORT, merge_repeats
+from geocore.i18n import _
+from geocore.points import repeated_ids
+
+# Where the map draws a point, and where it was surveyed.
+_DRAWN, _SURVEYED = "SOBR", "SPOL"
+_CONTINUED = "¤"
+_SJTSK = 5513
+
+
+def read(text: str, layout: Layout) -> Records:
+    records = Records("plane")
+    points: dict[tuple[str, str], dict[str, int]] = {}
+    for line, block, row in _rows(text, records):
+        try:
+            place = number(row.get("SOURADNICE_Y", "")), number(row.get("SOURADNICE_X", ""))
+        except GeocoreError as error:
+            records.refuse(line, error)
+            continue
+        name, area = _name(row), row.get("KATUZE_KOD", "")
+        texts = {"quality code": row.get("KODCHB_KOD", ""), "cadastral area": area}
+        if row.get("STAV_DAT", "0") != "0":
+            texts["state"] = row["STAV_DAT"]
+        points.setdefault((area, name or str(line)), {})[block] = len(records.ids)
+        records.add(line, name, (*place, math.nan), texts)
+    if not records.ids and not records.problems:
+        raise GeocoreError(
+            _("This VFK file has no points (SOBR or SPOL). Ask for an export with the map in it.")
+        )
+    _prefer_surveyed(records, [rows for rows in points.values() if len(rows) == 2])
+    _tell_areas_apart(records)
+    merge_repeats(records)
+    compare_system(records, _SJTSK, layout)
+    return records
+
+
+def _rows(text: str, records: Records) -> Iterator[tuple[int, str, dict[str, str]]]:
+    columns: dict[str, list[str]] = {}
+    pieces: list[str] = []
+    has_ended = False
+    for line in lines_of(text):
+        pieces.append(line.text.removesuffix(_CONTINUED))
+        if line.text.endswith(_CONTINUED):
+            continue
+        record, first_line, pieces = "".join(pieces), line.number - len(pieces) + 1, []
+        has_ended = record.startswith("&K")
+        kind, block = record[:2], record[2:7].removesuffix(";")
+        if block not in (_DRAWN, _SURVEYED):
+            continue
+        if kind == "&B":
+            columns[block] = [cell.partition(" ")[0] for cell in record.split(";")[1:]]
+            continue
+        cells = _cells(record)[1:]
+        # The end mark follows the last record, so one with no line end was cut.
+        if block not in columns or len(cells) != len(columns[block]) or line.is_open:
+            records.refuse(first_line, damaged(record))
+        else:
+            yield first_line, block, dict(zip(columns[block], cells, strict=True))
+    if not has_ended:
+        records.notes.append(_(CUT_SHORT))
+
+
+def _cells(record: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([record], delimiter=";"))]
+    except csv.Error:
+        return []
+
+
+def _name(row: dict[str, str]) -> str:
+    """The full number, or the survey's number before the point's own four digits."""
+    survey, own = row.get("CISLO_ZPMZ") or row.get("CISLO_TL", ""), row.get("CISLO_BODU", "")
+    return row.get("UPLNE_CISLO") or (survey + own.zfill(4) if survey and own else own)
+
+
+def _prefer_surveyed(records: Records, pairs: list[dict[str, int]]) -> None:
+    places = records.coordinates
+    if differing := [
+        excerpt(records.ids[rows[_SURVEYED]])
+        for rows in pairs
+        if places[rows[_DRAWN]][:2] != places[rows[_SURVEYED]][:2]
+    ]:
+        records.notes.append(
+            _(
+                "The map draws these points (SOBR) away from their surveyed position (SPOL), "
+                "which was read: {points}.",
+                points=listing(differing),
+            )
+        )
+    drawn = {rows[_DRAWN] for rows in pairs}
+    records.keep([row for row in range(len(places)) if row not in drawn])
+
+
+def _tell_areas_apart(records: Records) -> None:
+    """Numbers start anew in each cadastral area. Where they clash, all get its code before them."""
+    areas = [texts["cadastral area"] for texts in records.texts]
+    if repeated_ids([name for _area, name in set(zip(areas, records.ids, strict=True)) if name]):
+        records.ids = [area + name.zfill(9) for area, name in zip(areas, records.ids, strict=True)]
