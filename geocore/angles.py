@@ -3,7 +3,9 @@
 import math
 import re
 
-from geocore.errors import GeocoreError, excerpt, not_a_choice
+from geocore.arguments import as_count, as_switch, check_choice, expect
+from geocore.arrays import finite_scalar
+from geocore.errors import GeocoreError, excerpt
 from geocore.i18n import N_, _
 from geocore.numerals import LOOKALIKES, fixed
 
@@ -19,9 +21,10 @@ ARCSECOND = math.pi / 648000
 _DEGREES_PER = {"deg": 1.0, "dms": 1.0, "gon": 0.9, "rad": 180 / math.pi}
 # Each is about a tenth of a millimetre on the ground.
 _DECIMALS = {"deg": 9, "dms": 5, "gon": 9, "rad": 11, "packed": 5}
+_MOST_DECIMALS = 50
 _SUFFIXES = {"deg": "°", "gon": " gon", "rad": " rad"}
 
-_MARKS = str.maketrans(
+ANGLE_MARKS = str.maketrans(
     dict.fromkeys("º˚⁰", "°") | dict.fromkeys("′’‘´`ʹ", "'") | dict.fromkeys("″”“˝ʺ", '"')
 )
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)"
@@ -36,8 +39,7 @@ _MARKED_UNITS |= {"rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
 
 
 def check_angle_unit(unit: str) -> None:
-    if unit not in ANGLE_UNITS:
-        raise not_a_choice(unit, ANGLE_UNITS, "unit")
+    check_choice(unit, ANGLE_UNITS, "unit")
 
 
 def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> float:
@@ -48,6 +50,8 @@ def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> floa
     Illegal: `48°61′`, `48.5°30′`, `-26S`, `48 -45`, or a letter that is not in `hemispheres`.
     """
     check_angle_unit(unit)
+    expect(text, str, "text")
+    expect(hemispheres, str, "hemispheres")
     try:
         sign, body = _split_sign(text, hemispheres)
         return sign * _magnitude(body, unit) + 0.0
@@ -58,7 +62,13 @@ def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> floa
 
 
 def _split_sign(text: str, hemispheres: str) -> tuple[int, str]:
-    body = text.translate(LOOKALIKES).translate(_MARKS).replace("''", '"').replace(",", ".").strip()
+    body = (
+        text.translate(LOOKALIKES)
+        .translate(ANGLE_MARKS)
+        .replace("''", '"')
+        .replace(",", ".")
+        .strip()
+    )
     letter = ""
     if body[:1].upper() in ("N", "S", "E", "W") and not body[1:2].isalpha():
         letter, body = body[0].upper(), body[1:].strip()
@@ -122,11 +132,9 @@ def format_angle(
     it is brought into the circle, and a full turn reads 0. Without `mark` the unit is left off.
     """
     check_angle_unit(unit)
-    if not math.isfinite(degrees):
-        raise GeocoreError(
-            _("{name} holds {value}. Give finite numbers.", name="degrees", value=degrees)
-        )
-    places = _DECIMALS[unit] if decimals is None else decimals
+    degrees = finite_scalar(degrees, "degrees", "all")
+    places = _DECIMALS[unit] if decimals is None else as_count(decimals, _MOST_DECIMALS, "decimals")
+    wrap, mark = as_switch(wrap, "wrap"), as_switch(mark, "mark")
     if wrap:
         degrees %= 360
     if unit in ("dms", "packed"):

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, finite, latitudes, sincos
-from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError, not_a_choice
+from geocore.arguments import check_choice
+from geocore.arrays import Array, check_matching, finite, latitudes, sincos
+from geocore.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.errors import GeocoreError
 from geocore.i18n import _
 from geocore.working import Angle
 
@@ -25,8 +26,7 @@ def _terms_needed(ratio: float) -> int:
 
 
 def _is_series(method: Method) -> bool:
-    if method not in get_args(Method):
-        raise not_a_choice(method, get_args(Method))
+    check_choice(method, get_args(Method), "method")
     return method == "series"
 
 
@@ -63,9 +63,9 @@ def _integrate(integrand: Callable[[Array], Array], start: ArrayLike, end: Array
         return np.radians(span) * (integrand(np.clip(lat, -90, 90)) @ weights)
 
 
-def meridian_arc(lat: ArrayLike, ellipsoid: Ellipsoid, method: Method = "series") -> Array:
+def meridian_arc(lat: ArrayLike, ellipsoid: Ellipsoid | str, method: Method = "series") -> Array:
     """Metres along the meridian from the equator to a geodetic latitude; negative in the south."""
-    lat = latitudes(lat)
+    lat, ellipsoid = latitudes(lat), as_ellipsoid(ellipsoid)
     if not _is_series(method):
         return _integrate(lambda at: ellipsoid.radii(at).meridian, 0.0, lat)
     linear, *periodic = _arc_coefficients(ellipsoid)
@@ -85,9 +85,9 @@ def meridian_arc(lat: ArrayLike, ellipsoid: Ellipsoid, method: Method = "series"
     return arc
 
 
-def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
     """The geodetic latitude, in degrees, that lies `arc` metres from the equator."""
-    arc = finite(arc, "arc")
+    arc, ellipsoid = finite(arc, "arc"), as_ellipsoid(ellipsoid)
     quadrant = _arc_coefficients(ellipsoid)[0] * math.pi / 2
     # A quadrant that was rounded to the millimetre still means the pole.
     beyond = np.abs(arc) > quadrant + 0.0005
@@ -122,7 +122,7 @@ def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid) -> Array:
 
 
 def _longitude_span(degrees: ArrayLike) -> Array:
-    span = finite(degrees, "lon_span")
+    span = finite(degrees, "lon_span", "all")
     if np.any(np.abs(span) > 360):
         raise GeocoreError(
             _(
@@ -134,11 +134,12 @@ def _longitude_span(degrees: ArrayLike) -> Array:
     return np.abs(span)
 
 
-def parallel_arc(lat: ArrayLike, lon_span: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+def parallel_arc(lat: ArrayLike, lon_span: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
     """Metres along the parallel at `lat`, over a difference of longitude in degrees."""
-    span = np.radians(_longitude_span(lon_span))
+    lat, span = latitudes(lat), np.radians(_longitude_span(lon_span))
+    check_matching(lat=lat, lon_span=span)
     with working.muted():
-        radius = ellipsoid.radii(lat).parallel
+        radius = as_ellipsoid(ellipsoid).radii(lat).parallel
     arc = radius * span
     if working.recording():
         working.begin(_("Arc of the parallel"), r=radius, Δλ_rad=span).show(
@@ -151,13 +152,14 @@ def quadrangle_area(
     lat1: ArrayLike,
     lat2: ArrayLike,
     lon_span: ArrayLike,
-    ellipsoid: Ellipsoid,
+    ellipsoid: Ellipsoid | str,
     method: Method = "series",
 ) -> Array:
     """Square metres between two parallels and two meridians `lon_span` degrees apart."""
-    lat1, lat2 = np.broadcast_arrays(latitudes(lat1, "lat1"), latitudes(lat2, "lat2"))
+    lat1, lat2 = latitudes(lat1, "lat1"), latitudes(lat2, "lat2")
+    span, ellipsoid = np.radians(_longitude_span(lon_span)), as_ellipsoid(ellipsoid)
+    check_matching(lat1=lat1, lat2=lat2, lon_span=span)
     south, north = np.minimum(lat1, lat2), np.maximum(lat1, lat2)
-    span = np.radians(_longitude_span(lon_span))
     if not _is_series(method):
 
         def strip(lat: Array) -> Array:

@@ -1,11 +1,14 @@
 """Checks on array arguments, and evaluation in cache-sized blocks."""
 
+import math
 from collections.abc import Callable, Iterator
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.coercion import coerce
+from geocore.errors import GeocoreError, quoted, warn
 from geocore.i18n import _
 
 Array = NDArray[np.float64]
@@ -16,20 +19,68 @@ Kernel = Callable[[Array, Array, Array], Triple]
 
 # A kernel's dozen temporaries of this length stay in the processor's second-level cache.
 BLOCK = 12288
+# A tenth of a millimetre, in metres and in degrees of latitude.
+_FINEST_LENGTH, _FINEST_DEGREES = 1e-4, 1e-9
+
+# Which numbers of an argument place a point in degrees: none, all, the first two of each row, or
+# those two if their size allows it.
+Degrees = Literal["none", "all", "lat-lon", "maybe"]
 
 
-def as_numbers(values: ArrayLike, field: str) -> Array:
+def as_numbers(values: ArrayLike, field: str, degrees: Degrees = "none") -> Array:
+    """In float64, with NaN for what is masked or missing. Warns where a narrower float matters."""
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values
     try:
-        return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
+        if values is None:
+            raise TypeError
+        numbers, rounding = coerce(values)
+    except (TypeError, ValueError, OverflowError):
         raise GeocoreError(
-            _("{name} must be numbers, not {value}.", name=field, value=excerpt(repr(values))),
-            field,
+            _("{name} must be numbers, not {value}.", name=field, value=quoted(values)), field
         ) from None
+    if rounding is not None:
+        _warn_of_rounding(np.atleast_1d(numbers), np.atleast_1d(rounding), field, degrees)
+    return np.asarray(numbers, dtype=np.float64)
 
 
-def finite(values: ArrayLike, field: str) -> Array:
-    array = as_numbers(values, field)
+def _warn_of_rounding(numbers: Array, rounding: Array, field: str, degrees: Degrees) -> None:
+    finest = np.full(numbers.shape[-1], _FINEST_DEGREES if degrees == "all" else _FINEST_LENGTH)
+    if degrees == "lat-lon" or (degrees == "maybe" and not (np.abs(numbers[..., :1]) > 90).any()):
+        finest[:2] = _FINEST_DEGREES
+    if (rounding > finest).any():
+        worst = np.argmax(rounding / finest)
+        warn(
+            _(
+                "{name} came as float32 or narrower, so {value} may already be off by {error}. "
+                "Load the numbers as float64: converting them later does not bring digits back.",
+                name=field,
+                value=f"{numbers.flat[worst]:.10g}",
+                error=f"{rounding.flat[worst]:.2g}",
+            )
+        )
+
+
+def as_scalar(value: ArrayLike, field: str, degrees: Degrees = "none") -> float:
+    """One number, which may still be NaN."""
+    if isinstance(value, float):
+        return float(value)
+    array = as_numbers(value, field, degrees)
+    if array.size != 1:
+        raise GeocoreError(
+            _("{name} must be a single number, not {value}.", name=field, value=quoted(value)),
+            field,
+        )
+    return array.item()
+
+
+def finite_scalar(value: ArrayLike, field: str, degrees: Degrees = "none") -> float:
+    number = as_scalar(value, field, degrees)
+    return number if math.isfinite(number) else finite(number, field).item()
+
+
+def finite(values: ArrayLike, field: str, degrees: Degrees = "none") -> Array:
+    array = as_numbers(values, field, degrees)
     good = np.isfinite(array)
     if not good.all():
         raise GeocoreError(
@@ -39,9 +90,11 @@ def finite(values: ArrayLike, field: str) -> Array:
     return array
 
 
-def as_points(values: ArrayLike, field: str = "points", columns: int = 3) -> Array:
+def as_points(
+    values: ArrayLike, field: str = "points", columns: int = 3, degrees: Degrees = "none"
+) -> Array:
     """One point or a list of them. Values may still be NaN."""
-    array = as_numbers(values, field)
+    array = as_numbers(values, field, degrees)
     if array.ndim not in (1, 2) or array.shape[-1] != columns:
         raise GeocoreError(
             _(
@@ -55,19 +108,38 @@ def as_points(values: ArrayLike, field: str = "points", columns: int = 3) -> Arr
     return array
 
 
-def finite_points(values: ArrayLike, field: str = "points", columns: int = 3) -> Array:
-    return finite(as_points(values, field, columns), field)
+def finite_points(
+    values: ArrayLike, field: str = "points", columns: int = 3, degrees: Degrees = "none"
+) -> Array:
+    return finite(as_points(values, field, columns, degrees), field)
 
 
-def one_point(values: ArrayLike, field: str) -> Array:
-    point = finite_points(values, field)
-    if point.size != 3:
+def one_point(values: ArrayLike, field: str, columns: int = 3, degrees: Degrees = "none") -> Array:
+    point = finite_points(values, field, columns, degrees)
+    if point.size != columns:
         raise GeocoreError(_("{name} must be a single point.", name=field), field)
-    return point.reshape(3)
+    return point.reshape(columns)
+
+
+def check_matching(**arrays: Array) -> None:
+    """Refuses arguments that cannot be taken element by element."""
+    try:
+        np.broadcast(*arrays.values())
+    except ValueError:
+        raise GeocoreError(
+            _(
+                "These differ in length: {lengths}. Give one of each for every point, or one for "
+                "all.",
+                lengths=", ".join(
+                    f"{name} ({' × '.join(map(str, array.shape)) or 1})"
+                    for name, array in arrays.items()
+                ),
+            )
+        ) from None
 
 
 def latitudes(values: ArrayLike, field: str = "lat") -> Array:
-    array = finite(values, field)
+    array = finite(values, field, "all")
     beyond = np.abs(array) > 90
     if beyond.any():
         raise GeocoreError(

@@ -1,6 +1,7 @@
 """The ellipsoid of revolution: its constants, latitudes and radii of curvature."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, finite, latitudes, sincos
+from geocore.arguments import check_choice, expect
+from geocore.arrays import Array, as_scalar, check_matching, finite, latitudes, sincos
 from geocore.errors import GeocoreError, not_a_choice
 from geocore.i18n import _
 from geocore.working import Angle
@@ -61,6 +63,9 @@ class Ellipsoid:
     name: str = ""
 
     def __post_init__(self) -> None:
+        for field in ("a", "f"):
+            object.__setattr__(self, field, as_scalar(getattr(self, field), field))
+        expect(self.name, str, "name")
         if not 1e-3 <= self.a <= 1e12:
             raise GeocoreError(
                 _(
@@ -92,13 +97,15 @@ class Ellipsoid:
         name: str = "",
     ) -> "Ellipsoid":
         """From `a` and exactly one of `b`, `f`, `inverse_flattening` and `e2`."""
-        cls(a, 0)
+        a = cls(a, 0).a
         flattenings = [] if f is None else [f]
         if b is not None:
-            flattenings.append((a - b) / a)
+            flattenings.append((a - as_scalar(b, "b")) / a)
         if inverse_flattening is not None:
-            flattenings.append(1 / inverse_flattening if inverse_flattening else math.inf)
+            inverse = as_scalar(inverse_flattening, "inverse_flattening")
+            flattenings.append(1 / inverse if inverse else math.inf)
         if e2 is not None:
+            e2 = as_scalar(e2, "e2")
             flattenings.append(e2 / (1 + math.sqrt(1 - e2)) if e2 <= 1 else math.inf)
         if len(flattenings) != 1:
             raise GeocoreError(_("Give a and exactly one of b, f, 1/f and e²."))
@@ -168,9 +175,8 @@ class Ellipsoid:
 
     def convert_latitude(self, lat: ArrayLike, source: LatitudeKind, target: LatitudeKind) -> Array:
         """Between the geodetic, reduced and geocentric latitude, in degrees."""
-        for kind in (source, target):
-            if kind not in _AXIS_RATIO_POWER:
-                raise not_a_choice(kind, _AXIS_RATIO_POWER)
+        check_choice(source, _AXIS_RATIO_POWER, "source")
+        check_choice(target, _AXIS_RATIO_POWER, "target")
         power = _AXIS_RATIO_POWER[target] - _AXIS_RATIO_POWER[source]
         sine, cosine = sincos(latitudes(lat))
         result = np.degrees(np.arctan2(sine * (1 - self.f) ** power, cosine))
@@ -186,8 +192,9 @@ class Ellipsoid:
 
     def radii(self, lat: ArrayLike, azimuth: ArrayLike = 0.0) -> Radii:
         """Radii of curvature at a geodetic latitude, the last by Euler's theorem in `azimuth`."""
-        sine, cosine = sincos(latitudes(lat))
-        sin_azimuth, cos_azimuth = sincos(finite(azimuth, "azimuth"))
+        lat, azimuth = latitudes(lat), finite(azimuth, "azimuth")
+        check_matching(lat=lat, azimuth=azimuth)
+        (sine, cosine), (sin_azimuth, cos_azimuth) = sincos(lat), sincos(azimuth)
         w = np.sqrt(1 - self.e2 * sine**2)
         m, n = self.a * (1 - self.e2) / w**3, self.a / w
         euler = m * n / (n * cos_azimuth**2 + m * sin_azimuth**2)
@@ -234,3 +241,18 @@ ELLIPSOIDS = {
     "wgs84": WGS84,
     "hayford": HAYFORD,
 }
+
+
+def _letters_and_digits(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def as_ellipsoid(ellipsoid: Ellipsoid | str) -> Ellipsoid:
+    """Itself, or one of the named ones by a name such as `grs80`, `GRS 80` or `Bessel 1841`."""
+    if isinstance(ellipsoid, Ellipsoid):
+        return ellipsoid
+    if isinstance(ellipsoid, str):
+        for key, known in ELLIPSOIDS.items():
+            if _letters_and_digits(ellipsoid) in (key, _letters_and_digits(known.name)):
+                return known
+    raise not_a_choice(ellipsoid, ELLIPSOIDS, "ellipsoid")

@@ -1,5 +1,7 @@
 """What geocore raises and warns with."""
 
+import inspect
+import warnings
 from collections.abc import Iterable, Sequence
 
 from geocore.i18n import _
@@ -20,6 +22,14 @@ class GeocoreWarning(UserWarning):
     """A result was given, but part of it is missing or doubtful."""
 
 
+def warn(message: str) -> None:
+    """A `GeocoreWarning` that points at the caller's own line, however deep the check lies."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "geocore":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GeocoreWarning, stacklevel=level)
+
+
 def listing(names: Sequence[object], most: int = 8) -> str:
     """Names for a message, cut short so that a long list cannot bury the cause."""
     shown = ", ".join(str(name) for name in names[:most])
@@ -29,6 +39,11 @@ def listing(names: Sequence[object], most: int = 8) -> str:
 def excerpt(text: str, most: int = 40) -> str:
     """The start of a user's text, for quoting in a message."""
     return text if len(text) <= most else text[:most] + "…"
+
+
+def quoted(value: object) -> str:
+    """The start of any argument, on one line."""
+    return excerpt(" ".join(repr(value)[:200].split()))
 
 
 def not_a_choice(

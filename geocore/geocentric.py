@@ -16,7 +16,7 @@ from geocore.arrays import (
     latitudes,
     one_point,
 )
-from geocore.ellipsoid import Ellipsoid
+from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError, GeocoreWarning
 from geocore.i18n import _
 from geocore.working import Angle
@@ -136,11 +136,11 @@ def geodetic_kernel(ellipsoid: Ellipsoid, x: Array, y: Array, z: Array) -> Tripl
     return lat, lon, h
 
 
-def geodetic_to_geocentric(points: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+def geodetic_to_geocentric(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
     """Rows of φ, λ (degrees) and h (metres) to rows of X, Y, Z (metres)."""
-    geodetic = finite_points(points)
+    geodetic = finite_points(points, degrees="lat-lon")
     latitudes(geodetic[..., 0])
-    return blockwise(partial(cartesian_kernel, ellipsoid), geodetic)
+    return blockwise(partial(cartesian_kernel, as_ellipsoid(ellipsoid)), geodetic)
 
 
 def geodetic_of(points: Array, ellipsoid: Ellipsoid) -> Array:
@@ -156,12 +156,12 @@ def too_deep_message(names: str) -> str:
     )
 
 
-def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
     """Rows of X, Y, Z (metres) to rows of φ, λ (degrees) and h (metres), poles included.
 
     Within 10 nm near the surface. Warns of points deep inside the Earth.
     """
-    geodetic = geodetic_of(finite_points(points), ellipsoid)
+    geodetic = geodetic_of(finite_points(points), as_ellipsoid(ellipsoid))
     deep = np.flatnonzero(geodetic[..., 2] < DEEPEST_PLAUSIBLE)
     if deep.size:
         message = too_deep_message(_("row {row}", row=deep[0]))
@@ -169,12 +169,12 @@ def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid) -> Array:
     return geodetic
 
 
-def iterate_latitude(point: ArrayLike, ellipsoid: Ellipsoid) -> Array:
+def iterate_latitude(point: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
     """The textbook's approximations of φ (degrees) and h (metres), a row for each round.
 
     It is for teaching: it is refused on the axis, and slow near the centre.
     """
-    x, y, z = one_point(point, "point")
+    (x, y, z), ellipsoid = one_point(point, "point"), as_ellipsoid(ellipsoid)
     p = float(np.hypot(x, y))
     if p < 1e-3:
         raise GeocoreError(

@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, finite, finite_points, latitudes, one_point, sincos, stack
+from geocore.arrays import (
+    Array,
+    check_matching,
+    finite,
+    finite_points,
+    latitudes,
+    sincos,
+    stack,
+)
 from geocore.errors import GeocoreError
 from geocore.i18n import _
 from geocore.working import Angle, Matrix, vector
@@ -98,7 +106,31 @@ def local_axes(lat: ArrayLike, lon: ArrayLike) -> Array:
     return np.stack([north, east, up], axis=-1)
 
 
-def _show_axes(title: str, lat: float, lon: float, axes: Array) -> working.Step:
+def _checked_frames(
+    rows: Array, name: str, station: ArrayLike, lat: ArrayLike, lon: ArrayLike
+) -> tuple[Array, Array]:
+    """The axes and the origin of one frame, or of one for each row."""
+    origin, lat, lon = finite_points(station, "station"), latitudes(lat), finite(lon, "lon", "all")
+    for field, angles in (("lat", lat), ("lon", lon)):
+        if angles.ndim > 1:
+            raise GeocoreError(
+                _(
+                    "{name} has the shape {shape}. Give one number, or one for each point.",
+                    name=field,
+                    shape=angles.shape,
+                ),
+                field,
+            )
+    check_matching(**{name: rows[..., 0]}, station=origin[..., 0], lat=lat, lon=lon)
+    return local_axes(lat, lon), origin[0] if origin.shape == (1, 3) else origin
+
+
+def _turned(rows: Array, matrices: Array) -> Array:
+    """Each row through its own matrix, or all of them through one."""
+    return rows @ matrices.T if matrices.ndim == 2 else (matrices @ rows[..., None])[..., 0]
+
+
+def _show_axes(title: str, lat: ArrayLike, lon: ArrayLike, axes: Array) -> working.Step:
     step = working.begin(title, Φ=Angle(lat), Λ=Angle(lon))
     step.show(
         "R = [[-sin(Φ) * cos(Λ), -sin(Λ), cos(Φ) * cos(Λ)],"
@@ -108,10 +140,16 @@ def _show_axes(title: str, lat: float, lon: float, axes: Array) -> working.Step:
     return step
 
 
-def local_to_geocentric(local: ArrayLike, station: ArrayLike, lat: float, lon: float) -> Array:
-    """Local X, Y, Z at a geocentric `station` whose vertical points to `lat`, `lon` (degrees)."""
-    axes, origin = local_axes(lat, lon), one_point(station, "station")
-    result = origin + finite_points(local, "local") @ axes.T
+def local_to_geocentric(
+    local: ArrayLike, station: ArrayLike, lat: ArrayLike, lon: ArrayLike
+) -> Array:
+    """Local X, Y, Z at a geocentric `station` whose vertical points to `lat`, `lon` (degrees).
+
+    The station and its vertical are one for all points, or one for each.
+    """
+    local = finite_points(local, "local")
+    axes, origin = _checked_frames(local, "local", station, lat, lon)
+    result = origin + _turned(local, axes)
     if working.recording():
         step = _show_axes(_("Local to geocentric"), lat, lon, axes)
         step.let(r_B=vector(origin), d=vector(local))
@@ -119,10 +157,13 @@ def local_to_geocentric(local: ArrayLike, station: ArrayLike, lat: float, lon: f
     return result
 
 
-def geocentric_to_local(points: ArrayLike, station: ArrayLike, lat: float, lon: float) -> Array:
+def geocentric_to_local(
+    points: ArrayLike, station: ArrayLike, lat: ArrayLike, lon: ArrayLike
+) -> Array:
     """The inverse of `local_to_geocentric`."""
-    axes, origin = local_axes(lat, lon), one_point(station, "station")
-    result = (finite_points(points) - origin) @ axes
+    points = finite_points(points)
+    axes, origin = _checked_frames(points, "points", station, lat, lon)
+    result = _turned(points - origin, axes.mT)
     if working.recording():
         step = _show_axes(_("Geocentric to local"), lat, lon, axes)
         step.let(r_B=vector(origin), r_P=vector(points))
@@ -132,8 +173,9 @@ def geocentric_to_local(points: ArrayLike, station: ArrayLike, lat: float, lon: 
 
 def deflection_of_vertical(astronomical: ArrayLike, geodetic: ArrayLike) -> Array:
     """ξ and η in arcseconds, from rows of Φ, Λ and of φ, λ in degrees."""
-    astro_lat, astro_lon = finite_points(astronomical, "astronomical", 2).T
-    lat, lon = finite_points(geodetic, "geodetic", 2).T
+    astro_lat, astro_lon = finite_points(astronomical, "astronomical", 2, "all").T
+    lat, lon = finite_points(geodetic, "geodetic", 2, "all").T
+    check_matching(astronomical=astro_lat, geodetic=lat)
     xi = latitudes(astro_lat) - latitudes(lat)
     lon_difference = half_circle(astro_lon - lon)
     eta = lon_difference * sincos(lat)[1]
@@ -154,11 +196,14 @@ def plumb_line(lat: Array, lon: Array, xi: ArrayLike, eta: ArrayLike) -> tuple[A
 def rotate_local(local: ArrayLike, source: ArrayLike, target: ArrayLike) -> Array:
     """Local X, Y, Z from the frame with the vertical `source` (latitude, longitude) to `target`'s.
 
-    From Φ, Λ to φ, λ this applies the Laplace and zenith corrections exactly.
+    From Φ, Λ to φ, λ this applies the Laplace and zenith corrections exactly. The verticals are
+    one for all points, or one for each.
     """
-    old = local_axes(*finite_points(source, "source", 2))
-    new = local_axes(*finite_points(target, "target", 2))
-    result = finite_points(local, "local") @ (new.T @ old).T
+    local = finite_points(local, "local")
+    old = local_axes(*finite_points(source, "source", 2, "all").T)
+    new = local_axes(*finite_points(target, "target", 2, "all").T)
+    check_matching(local=local[..., 0], source=old[..., 0, 0], target=new[..., 0, 0])
+    result = _turned(local, new.mT @ old)
     if working.recording():
         step = working.begin(_("From the plumb line's frame to the normal's"), d=vector(local))
         step.let(R_LA=Matrix(old), R_LG=Matrix(new))

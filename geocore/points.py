@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.arrays import Array, Indices, as_points
-from geocore.errors import GeocoreError, listing, not_a_choice
+from geocore.arguments import as_column, as_ids, as_rows, as_texts, check_choice
+from geocore.arrays import Array, Indices, as_points, finite_scalar
+from geocore.errors import GeocoreError, listing, quoted
 from geocore.i18n import _
 
 HeightKind = Literal["ellipsoidal", "sea-level", "unknown"]
@@ -42,16 +43,16 @@ class PointList:
 
     def __init__(
         self,
-        ids: Sequence[str],
+        ids: Sequence[str | int],
         coordinates: ArrayLike,
         sigmas: ArrayLike | None = None,
         extras: dict[str, tuple[str, ...]] | None = None,
         lines: Sequence[int] | None = None,
         height_kind: HeightKind = "unknown",
     ) -> None:
-        if height_kind not in get_args(HeightKind):
-            raise not_a_choice(height_kind, get_args(HeightKind), "height_kind")
-        rows = np.atleast_2d(as_points(coordinates, "coordinates"))
+        check_choice(height_kind, get_args(HeightKind), "height_kind")
+        ids = as_ids(ids, "ids")
+        rows = np.atleast_2d(as_points(coordinates, "coordinates", degrees="maybe"))
         spreads = as_points([np.nan, np.nan] if sigmas is None else sigmas, "sigmas", 2)
         if len(rows) != len(ids) or (spreads.ndim == 2 and len(spreads) != len(ids)):
             raise GeocoreError(
@@ -62,19 +63,19 @@ class PointList:
                 )
             )
         set_field = super().__setattr__
-        set_field("ids", tuple(map(str, ids)))
+        set_field("ids", ids)
         set_field("coordinates", rows)
         set_field("sigmas", np.broadcast_to(spreads, (len(rows), 2)))
-        set_field("extras", extras or {})
-        set_field("lines", (0,) * len(rows) if lines is None else tuple(lines))
+        set_field("extras", _checked_extras(extras, len(ids)))
+        set_field("lines", (0,) * len(rows) if lines is None else _checked_lines(lines, len(ids)))
         set_field("height_kind", height_kind)
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def take(self, rows: Indices | Sequence[int]) -> "PointList":
-        """The points at these row numbers."""
-        chosen = np.asarray(rows, dtype=np.intp).tolist()
+        """The points at these row numbers, or where these booleans are true."""
+        chosen = as_rows(rows, len(self)).tolist()
         return PointList(
             [self.ids[row] for row in chosen],
             self.coordinates[chosen],
@@ -88,8 +89,72 @@ class PointList:
         self, coordinates: Array, height_kind: HeightKind | None = None
     ) -> "PointList":
         """The same points somewhere else. Their kind of height stays, unless another is given."""
-        kind = height_kind or self.height_kind
+        kind = self.height_kind if height_kind is None else height_kind
         return PointList(self.ids, coordinates, self.sigmas, self.extras, self.lines, kind)
+
+
+def _check_length(column: tuple[object, ...], count: int, name: str, field: str) -> None:
+    if len(column) != count:
+        raise GeocoreError(
+            _(
+                "{name} has {values} values for {points} points. Give one each.",
+                name=name,
+                values=len(column),
+                points=count,
+            ),
+            field,
+        )
+
+
+def _checked_extras(extras: Any, count: int) -> dict[str, tuple[str, ...]]:
+    if extras is None or (isinstance(extras, list | tuple) and not extras):
+        return {}
+    if not callable(getattr(extras, "items", None)):
+        raise GeocoreError(
+            _("extras must map names to columns of text, not {value}.", value=quoted(extras)),
+            "extras",
+        )
+    checked: dict[str, tuple[str, ...]] = {}
+    for key, values in extras.items():
+        name = str(key)
+        # A table may have two columns of one name.
+        while name in checked:
+            name += "_"
+        checked[name] = as_texts(values, "extras")
+        _check_length(checked[name], count, name, "extras")
+    return checked
+
+
+def _checked_lines(lines: object, count: int) -> tuple[int, ...]:
+    column = as_column(lines, "lines")
+    _check_length(column, count, "lines", "lines")
+    if set(map(type, column)) <= {int}:
+        return column
+    return tuple(int(finite_scalar(line, "lines")) for line in column)
+
+
+def as_point_list(points: object, field: str) -> PointList:
+    """For work that pairs points by id, where the order of bare rows would be only a guess."""
+    if isinstance(points, PointList):
+        return points
+    raise GeocoreError(
+        _(
+            "{name} must be a PointList, not {value}. Make one with PointList(ids, coordinates), "
+            "or take it from read_points(…).points.",
+            name=field,
+            value=quoted(points),
+        ),
+        field,
+    )
+
+
+def numbered_if_bare(points: Any, field: str) -> PointList:
+    """Rows with no ids are numbered from 1, as they are in a file."""
+    # Not a pandas table: its index may hold ids, which new numbers would be mistaken for.
+    if not isinstance(points, list | tuple | np.ndarray):
+        return as_point_list(points, field)
+    rows = np.atleast_2d(as_points(points, field, degrees="maybe"))
+    return PointList([str(number) for number in range(1, len(rows) + 1)], rows)
 
 
 def height_kind_doubts(points: PointList, needed: HeightKind) -> list[str]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from geocore import working
 from geocore.angles import ARCSECOND
-from geocore.arrays import Array, finite_points, sincos, stack
+from geocore.arrays import Array, as_scalar, finite_points, sincos, stack
 from geocore.errors import GeocoreError
 from geocore.i18n import _
 from geocore.local_frames import full_circle, half_circle, local_axes
@@ -23,7 +23,9 @@ class PolarMotion:
     yp: float
 
     def __post_init__(self) -> None:
-        for name, value in (("xp", self.xp), ("yp", self.yp)):
+        for name in ("xp", "yp"):
+            value = as_scalar(getattr(self, name), name)
+            object.__setattr__(self, name, value)
             if not abs(value) <= 2:
                 raise GeocoreError(
                     _(
@@ -65,7 +67,7 @@ class PolarMotion:
         return result
 
     def _directions(self, directions: ArrayLike, to_instantaneous: bool) -> Array:
-        lat, lon, azimuth = finite_points(directions, "directions").T
+        lat, lon, azimuth = finite_points(directions, "directions", degrees="lat-lon").T
         axes = self._rotation(to_instantaneous) @ local_axes(lat, lon)
         sine, cosine = sincos(azimuth)
         sight, up = axes[..., 0] * cosine[..., None] + axes[..., 1] * sine[..., None], axes[..., 2]

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, finite, latitudes, one_point, stack
-from geocore.ellipsoid import Ellipsoid
+from geocore.arrays import Array, check_matching, finite, finite_scalar, latitudes, one_point, stack
+from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import _
@@ -59,8 +59,12 @@ def direction_cosines(
     lat: ArrayLike, lon: ArrayLike, azimuth: ArrayLike, zenith: ArrayLike
 ) -> Array:
     """The unit vector l, m, n of a sight in geocentric axes. All angles in degrees."""
+    lat, lon = latitudes(lat), finite(lon, "lon", "all")
+    azimuth, zenith = finite(azimuth, "azimuth"), zenith_angles(zenith)
+    check_matching(lat=lat, lon=lon, azimuth=azimuth, zenith=zenith)
+    sights = stack(azimuth, 1.0, zenith)
     with working.muted():
-        local = polar_to_local(stack(finite(azimuth, "azimuth"), 1.0, zenith_angles(zenith)))
+        local = polar_to_local(sights.reshape(-1, 3)).reshape(sights.shape)
     cosines = np.einsum("...ij,...j->...i", local_axes(lat, lon), local)
     if working.recording():
         step = working.begin(_("Direction cosines"), φ=Angle(lat), λ=Angle(lon))
@@ -79,11 +83,13 @@ def direction_cosines(
     return cosines
 
 
+def _mark(values: ArrayLike, field: str) -> Array:
+    return one_point(values, field, degrees="lat-lon")
+
+
 def raised(mark: Array, height: float, ellipsoid: Ellipsoid) -> Array:
     """Geocentric X, Y, Z of an instrument or target `height` metres above a geodetic mark."""
-    return geodetic_to_geocentric(
-        mark + np.array([0, 0, float(finite(height, "height"))]), ellipsoid
-    )
+    return geodetic_to_geocentric(mark + np.array([0, 0, height]), ellipsoid)
 
 
 def solve_direct(
@@ -91,7 +97,7 @@ def solve_direct(
     azimuth: float,
     zenith: float,
     distance: float,
-    ellipsoid: Ellipsoid,
+    ellipsoid: Ellipsoid | str,
     *,
     instrument_height: float = 0.0,
     target_height: float = 0.0,
@@ -101,9 +107,11 @@ def solve_direct(
 
     `sigmas` are the standard deviations of azimuth and zenith angle (degrees) and of the distance.
     """
-    mark = one_point(station, "station")
-    distances(distance)
-    start = raised(mark, instrument_height, ellipsoid)
+    mark, ellipsoid = _mark(station, "station"), as_ellipsoid(ellipsoid)
+    azimuth, zenith = finite_scalar(azimuth, "azimuth"), finite_scalar(zenith, "zenith")
+    distance = float(distances(finite_scalar(distance, "distance")))
+    target_height = finite_scalar(target_height, "target_height")
+    start = raised(mark, finite_scalar(instrument_height, "instrument_height"), ellipsoid)
     cosines = direction_cosines(mark[0], mark[1], azimuth, zenith)
     target = start + distance * cosines
     if working.recording():
@@ -112,7 +120,7 @@ def solve_direct(
         step.show("P_2 = P_1 + S * [l, m, n]", vector(target), "m")
     geodetic = geodetic_of(target, ellipsoid)
     axes = local_axes(geodetic[0], geodetic[1])
-    new_mark = geodetic - np.array([0, 0, float(finite(target_height, "target_height"))])
+    new_mark = geodetic - np.array([0, 0, target_height])
     if target_height and working.recording():
         step = working.begin(_("The mark under the target"), h=geodetic[2], v=target_height)
         step.show("h_2 = h - v", new_mark[2], "m")
@@ -144,17 +152,16 @@ def _propagate(turn: Array, azimuth: float, zenith: float, distance: float, sigm
 def solve_inverse(
     station: ArrayLike,
     target: ArrayLike,
-    ellipsoid: Ellipsoid,
+    ellipsoid: Ellipsoid | str,
     *,
     instrument_height: float = 0.0,
     target_height: float = 0.0,
 ) -> Sight:
     """The sight between two marks, each given as φ, λ, h."""
-    first, second = one_point(station, "station"), one_point(target, "target")
-    start, end = (
-        raised(first, instrument_height, ellipsoid),
-        raised(second, target_height, ellipsoid),
-    )
+    first, second = _mark(station, "station"), _mark(target, "target")
+    ellipsoid = as_ellipsoid(ellipsoid)
+    start = raised(first, finite_scalar(instrument_height, "instrument_height"), ellipsoid)
+    end = raised(second, finite_scalar(target_height, "target_height"), ellipsoid)
     chord = end - start
     if np.linalg.norm(chord) < COINCIDENT:
         raise GeocoreError(
@@ -174,7 +181,7 @@ def solve_inverse(
 
 
 def azimuth_from_backsight(
-    station: ArrayLike, backsight: ArrayLike, angle: float, ellipsoid: Ellipsoid
+    station: ArrayLike, backsight: ArrayLike, angle: float, ellipsoid: Ellipsoid | str
 ) -> float:
     """The azimuth at a clockwise horizontal `angle` from the straight line to a backsight."""
     sight = solve_inverse(station, backsight, ellipsoid)
@@ -183,7 +190,7 @@ def azimuth_from_backsight(
             _("The backsight is straight above or below the station, so it gives no azimuth."),
             "backsight",
         )
-    azimuth = float(full_circle(sight.azimuth + finite(angle, "angle")))
+    azimuth = float(full_circle(sight.azimuth + finite_scalar(angle, "angle")))
     if working.recording():
         step = working.begin(
             _("Azimuth from the backsight"), A_B=Angle(sight.azimuth), ω=Angle(angle)
@@ -192,12 +199,13 @@ def azimuth_from_backsight(
     return azimuth
 
 
-def geodesic(station: ArrayLike, target: ArrayLike, ellipsoid: Ellipsoid) -> Geodesic:
+def geodesic(station: ArrayLike, target: ArrayLike, ellipsoid: Ellipsoid | str) -> Geodesic:
     """The geodesic between the foot points of two marks (φ, λ, h), by GeographicLib."""
     from geographiclib.geodesic import Geodesic as Solver
 
-    first, second = one_point(station, "station"), one_point(target, "target")
+    first, second = _mark(station, "station"), _mark(target, "target")
     latitudes([first[0], second[0]])
+    ellipsoid = as_ellipsoid(ellipsoid)
     line = Solver(ellipsoid.a, ellipsoid.f).Inverse(*first[:2].tolist(), *second[:2].tolist())
     return Geodesic(
         line["s12"], float(full_circle(line["azi1"])), float(full_circle(line["azi2"] + 180))

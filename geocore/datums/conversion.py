@@ -11,11 +11,12 @@ from geocore import working
 from geocore.arrays import Array, Mask, as_points
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
+from geocore.datums.height_kinds import kind_after
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreWarning, excerpt, listing
 from geocore.geocentric import DEEPEST_PLAUSIBLE, too_deep_message
 from geocore.i18n import _
-from geocore.points import PointList, Problem, name_points, repeated_ids
+from geocore.points import PointList, Problem, name_points, numbered_if_bare, repeated_ids
 from geocore.projections.conformal import Factors
 
 # Rows past this many are reported without the search for a likely slip.
@@ -70,7 +71,7 @@ def convert(points: ArrayLike, source: str | int, target: str | int) -> Array:
     [[774126.553, 1048524.83, 0.0]]
     """
     chain = Chain.between(find_system(source, "source"), find_system(target, "target"))
-    given = as_points(points)
+    given = as_points(points, degrees="lat-lon" if chain.source.kind == "geographic" else "none")
     rows = given.reshape(-1, 3)
     result = chain.apply(rows)
     # One pass over the result clears the usual case, in which nothing is NaN or far below ground.
@@ -136,9 +137,12 @@ def to_geographic(coordinates: Array, system: System) -> Array:
         return Chain.between(system, system.geographic).apply(coordinates)
 
 
-def convert_points(points: PointList, source: str | int, target: str | int) -> Conversion:
+def convert_points(
+    points: PointList | ArrayLike, source: str | int, target: str | int
+) -> Conversion:
     """Convert a list. A point outside a grid or an area is reported by id, and the others go on."""
     chain = Chain.between(find_system(source, "source"), find_system(target, "target"))
+    points = numbered_if_bare(points, "points")
     result = chain.apply(points.coordinates)
     failed = np.isnan(result[:, 0])
     problems = tuple(
@@ -153,10 +157,10 @@ def convert_points(points: PointList, source: str | int, target: str | int) -> C
         for count, row in enumerate(np.flatnonzero(failed))
     )
     given = points.take(np.flatnonzero(~failed)) if problems else points
-    converted = given.with_coordinates(result[~failed])
-    return Conversion(
-        converted, problems, tuple(_doubts(chain, given, converted)), chain, given.coordinates
-    )
+    kind, doubts = kind_after(given, chain.source, chain.target)
+    converted = given.with_coordinates(result[~failed], kind)
+    doubts += _doubts(chain, given, converted)
+    return Conversion(converted, problems, tuple(doubts), chain, given.coordinates)
 
 
 def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[str]:

@@ -3,15 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
 from geocore.angles import ARCSECOND
-from geocore.arrays import Array, Triple, finite, finite_points, one_point, stack
-from geocore.errors import GeocoreError, not_a_choice
+from geocore.arguments import as_switch, check_choice
+from geocore.arrays import Array, Triple, finite_points, finite_scalar, one_point, stack
+from geocore.errors import GeocoreError
 from geocore.i18n import N_, _
 from geocore.working import Angle, Matrix, vector
 
@@ -88,10 +89,10 @@ class Helmert:
         pivot: ArrayLike = (0.0, 0.0, 0.0),
         mirrored: bool = False,
     ) -> None:
-        for field, value, kind in (("convention", convention, Convention), ("model", model, Model)):
-            if value not in get_args(kind):
-                raise not_a_choice(value, get_args(kind), field)
-        if finite(scale_ppm, "scale_ppm") <= -1e6:
+        check_choice(convention, CONVENTIONS, "convention")
+        check_choice(model, MODELS, "model")
+        scale_ppm = finite_scalar(scale_ppm, "scale_ppm")
+        if scale_ppm <= -1e6:
             raise GeocoreError(
                 _(
                     "A scale change of {value} ppm leaves no size at all. Give the difference "
@@ -103,11 +104,11 @@ class Helmert:
         set_field = super().__setattr__
         set_field("translation", _vector(translation, "translation"))
         set_field("rotation", _vector(rotation, "rotation"))
-        set_field("scale_ppm", float(scale_ppm))
+        set_field("scale_ppm", scale_ppm)
         set_field("convention", convention)
         set_field("model", model)
         set_field("pivot", _vector(pivot, "pivot"))
-        set_field("mirrored", bool(mirrored))
+        set_field("mirrored", as_switch(mirrored, "mirrored"))
 
     @cached_property
     def rotation_matrix(self) -> Array:
@@ -165,7 +166,8 @@ class Helmert:
 
     def about(self, pivot: ArrayLike) -> "Helmert":
         """The same transformation about another pivot; (0, 0, 0) gives the Bursa-Wolf form."""
-        moved = one_point(pivot, "pivot") - self.pivot
+        pivot = one_point(pivot, "pivot")
+        moved = pivot - self.pivot
         matrix = (1 + self.scale_ppm * 1e-6) * self.rotation_matrix
         translation = self.translation + (matrix - np.eye(3)) @ moved
         return replace(
@@ -174,6 +176,7 @@ class Helmert:
 
     def in_convention(self, convention: Convention) -> "Helmert":
         """The same transformation with its angles in the other convention."""
+        check_choice(convention, CONVENTIONS, "convention")
         if convention == self.convention:
             return self
         exact = self.model == "exact"

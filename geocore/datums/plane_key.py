@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, finite_points
+from geocore.arrays import Array, finite_points, finite_scalar, one_point
 from geocore.errors import GeocoreError
 from geocore.i18n import _
 from geocore.working import Matrix, vector
@@ -24,8 +24,11 @@ class PlaneKey:
     def __init__(
         self, translation: ArrayLike, matrix: ArrayLike, pivot: ArrayLike = (0.0, 0.0)
     ) -> None:
-        for name, values in (("translation", translation), ("matrix", matrix), ("pivot", pivot)):
-            super().__setattr__(name, finite_points(values, name, 2))
+        set_field = super().__setattr__
+        set_field("translation", one_point(translation, "translation", 2))
+        # The matrix multiplies coordinates, so it needs as many digits as degrees do.
+        set_field("matrix", finite_points(matrix, "matrix", 2, "all"))
+        set_field("pivot", one_point(pivot, "pivot", 2))
         if self.matrix.shape != (2, 2) or abs(np.linalg.det(self.matrix)) < 1e-12:
             raise GeocoreError(
                 _(
@@ -44,8 +47,9 @@ class PlaneKey:
         pivot: ArrayLike = (0.0, 0.0),
     ) -> "PlaneKey":
         """`rotation` turns the points from the first axis towards the second, in degrees."""
-        scale = 1 + scale_ppm * 1e-6
-        a, b = scale * math.cos(math.radians(rotation)), scale * math.sin(math.radians(rotation))
+        scale = 1 + finite_scalar(scale_ppm, "scale_ppm") * 1e-6
+        turn = math.radians(finite_scalar(rotation, "rotation", "all"))
+        a, b = scale * math.cos(turn), scale * math.sin(turn)
         return cls(translation, [[a, -b], [b, a]], pivot)
 
     @property

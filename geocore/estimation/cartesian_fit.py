@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from geocore import working
+from geocore.arguments import as_switch
 from geocore.arrays import Array
 from geocore.datums.helmert import MIRROR, Convention, Model
 from geocore.datums.plane_key import PlaneKey
@@ -132,14 +133,15 @@ def fit_helmert(
     model: Model = "exact",
     bursa_wolf: bool = False,
     mirrored: bool = False,
-    exclude: Sequence[str] = (),
+    exclude: Sequence[str | int] = (),
 ) -> HelmertFit:
     """Estimate a shift (3), with rotation (6) and with scale (7), from the ids in both lists.
 
     Set `mirrored` where one system is left-handed and the other right-handed, as LA and CT are.
     A target point may give only X and Y, or only Z.
     """
-    if parameters not in (3, 6, 7):
+    mirrored = as_switch(mirrored, "mirrored")
+    if not isinstance(parameters, int | np.integer) or parameters not in (3, 6, 7):
         raise not_a_choice(parameters, ("3", "6", "7"), "parameters")
     pairing = screening.pair_by_id(
         source, target, _FIELDS, exclude, least=1 if parameters == 3 else 3
@@ -191,7 +193,7 @@ def fit_helmert(
         warnings.append(message)
     design = fit.similarity.derivatives(everything) @ free
     return HelmertFit(
-        source.with_coordinates(moved),
+        source.with_coordinates(moved, "unknown"),
         _covariance(design, fit.adjustment, weights),
         quality,
         (*quality.warnings, *warnings),
@@ -247,9 +249,10 @@ def fit_plane(
     *,
     affine: bool = False,
     mirrored: bool = False,
-    exclude: Sequence[str] = (),
+    exclude: Sequence[str | int] = (),
 ) -> PlaneFit:
     """Estimate a plane similarity (4 parameters) or affine key (6). Heights pass unchanged."""
+    affine, mirrored = as_switch(affine, "affine"), as_switch(mirrored, "mirrored")
     pairing = screening.pair_by_id(source, target, _FIELDS, exclude, least=3 if affine else 2)
     _refuse_incomplete(source, 2, "source")
     _refuse_incomplete(target.take(pairing.target_rows), 2, "target")

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, Indices, Mask
+from geocore.arguments import as_rows, check_choice, chosen_ids
+from geocore.arrays import Array, Indices, Mask, as_scalar
+from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Convention
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
-from geocore.errors import GeocoreError, listing, not_a_choice
+from geocore.errors import GeocoreError, listing
 from geocore.estimation import prediction
 from geocore.estimation.control import Control, plane_frames
-from geocore.estimation.corrections import Correction
+from geocore.estimation.corrections import METHODS, Correction
 from geocore.estimation.ellipses import Uncertainty
 from geocore.estimation.key_quality import KeyQuality, assess_key
 from geocore.estimation.least_squares import Adjustment, find_outliers
@@ -76,7 +78,8 @@ class GnssFit:
 
     def uncertainty(self, rows: ArrayLike | None = None) -> Uncertainty:
         """Of all points or some rows: the key's and correction's error, and the point's own."""
-        chosen = np.arange(len(self.points)) if rows is None else np.asarray(rows, dtype=np.intp)
+        count = len(self.points)
+        chosen = np.arange(count) if rows is None else as_rows(rows, count)
         plane = self.transformed[chosen, :2]
         frames = plane_frames(projection_of(self._control.system), plane)
         return prediction.uncertainty(
@@ -108,9 +111,9 @@ def fit_gnss(
     target: str = "sjtsk",
     *,
     correction: str = "none",
-    triangle: Sequence[str] | None = None,
+    triangle: Sequence[str | int] | None = None,
     smoothing: float = 0.0,
-    exclude: Sequence[str] = (),
+    exclude: Sequence[str | int] = (),
     heights: Literal["key", "quasigeoid"] = "key",
 ) -> GnssFit:
     """Fit a seven-parameter key to the ids in both lists, and transform every GNSS point.
@@ -120,6 +123,9 @@ def fit_gnss(
     """
     source_system, target_system = find_system(source, "source"), find_system(target, "target")
     projection = projection_of(target_system)
+    check_choice(correction, METHODS, "correction")
+    check_choice(heights, ("key", "quasigeoid"), "heights")
+    triangle, smoothing = chosen_ids(triangle, "triangle"), as_scalar(smoothing, "smoothing")
     pairing = pair_by_id(gnss, control, _FIELDS, exclude, least=3)
     given = _given_coordinates(control.take(pairing.target_rows))
     known = given[np.isfinite(given[:, 2]), 2]
@@ -140,7 +146,8 @@ def fit_gnss(
         target_system,
         national_key(official),
     )
-    warnings = [*pairing.warnings, *weights.warnings, *common.screen()]
+    wrong_kind = contradictions(control.take(pairing.target_rows[pairing.included]), target_system)
+    warnings = [*wrong_kind, *pairing.warnings, *weights.warnings, *common.screen()]
 
     problem = common.problem()
     fit = problem.solve()
@@ -189,7 +196,8 @@ def fit_gnss(
         node_ids,
         spread.for_points(transformed[new, :2]),
     )
-    placed = place(key, gnss, measured, transformed, new)
+    mixed = wrong_kind or contradictions(gnss, source_system)
+    placed = place(key, gnss, measured, transformed, new, "unknown" if mixed else "sea-level")
     final, kept = placed.points.coordinates, rows[pairing.included]
     height_misses = np.where(pairing.included, (usable - final[rows])[:, 2], np.nan)
     warnings += residual_doubts(node_ids, spread.residuals)
@@ -294,8 +302,6 @@ def _corners(triangle: Sequence[str], node_ids: tuple[str, ...], nodes: Array) -
 def _height_source(heights: str, control: Control, official: System | None) -> str:
     if heights == "key":
         return "key" if control.levelled.any() else "none"
-    if heights != "quasigeoid":
-        raise not_a_choice(heights, ("key", "quasigeoid"), "heights")
     if official is None:
         raise GeocoreError(
             _(

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geocore import working
 from geocore.arrays import Array, Mask, Triple, blockwise, stack
 from geocore.datums.conversion import to_geographic
+from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System, find_system
@@ -15,7 +17,7 @@ from geocore.errors import GeocoreError
 from geocore.estimation.corrections import Correction
 from geocore.geocentric import cartesian_kernel, geodetic_kernel
 from geocore.i18n import _
-from geocore.points import PointList, name_points
+from geocore.points import HeightKind, PointList, name_points, numbered_if_bare
 from geocore.polygons import beyond_ring
 from geocore.projections.conformal import Projection
 
@@ -70,7 +72,7 @@ class GnssPoints:
             )
         if system.kind == "geocentric":
             return cls(geodetic, points.coordinates, [])
-        flat, warnings = np.isnan(geodetic[:, 2]), []
+        flat, warnings = np.isnan(geodetic[:, 2]), contradictions(points, system)
         filled = geodetic.copy()
         if flat.any():
             filled[flat, 2] = assumed = usual_height if flat.all() else geodetic[~flat, 2].mean()
@@ -174,9 +176,11 @@ class LocalKey:
     def correction(self) -> str:
         return self._correction.method
 
-    def apply(self, points: PointList, source: str | None = None) -> Placement:
+    def apply(self, points: PointList | ArrayLike, source: str | None = None) -> Placement:
         """Transform new points, in `source` or else in the system that the key was made from."""
-        system, own = find_system(source or self.source, "source"), find_system(self.source)
+        points, own = numbered_if_bare(points, "points"), find_system(self.source)
+        unnamed = source is None or (isinstance(source, str) and not source)
+        system = own if unnamed else find_system(str(source), "source")
         usual_height = to_geographic(np.array([self.helmert.pivot]), find_system("etrs89-xyz"))[
             0, 2
         ]
@@ -196,11 +200,17 @@ class LocalKey:
         # What the key itself shows of a bad fit, for whoever uses it later.
         gnss.warnings.extend(residual_doubts(self.control_ids, self._correction.residuals))
         gnss.warnings.extend(scale_doubts(self.helmert.scale_ppm))
-        return place(self, points, gnss, transformed, np.ones(len(points), dtype=bool))
+        kind: HeightKind = "unknown" if contradictions(points, system) else "sea-level"
+        return place(self, points, gnss, transformed, np.ones(len(points), dtype=bool), kind)
 
 
 def place(
-    key: LocalKey, points: PointList, gnss: GnssPoints, transformed: Array, new: Mask
+    key: LocalKey,
+    points: PointList,
+    gnss: GnssPoints,
+    transformed: Array,
+    new: Mask,
+    kind: HeightKind,
 ) -> Placement:
     """Correct the `new` points, give all their heights, and flag those outside the control."""
     correction, warnings = key._correction, list(gnss.warnings)
@@ -254,4 +264,6 @@ def place(
                 points=name_points(points.ids, extrapolated),
             )
         )
-    return Placement(points.with_coordinates(final), transformed, extrapolated, tuple(warnings))
+    return Placement(
+        points.with_coordinates(final, kind), transformed, extrapolated, tuple(warnings)
+    )

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
 from geocore import working
-from geocore.arrays import Array, Mask, finite, finite_points, stack
+from geocore.arguments import as_id, check_choice
+from geocore.arrays import Array, Mask, finite, finite_points, finite_scalar, stack
 from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError, listing, not_a_choice
+from geocore.errors import GeocoreError, listing
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import distances, half_circle, local_axes, plumb_line, zenith_angles
@@ -46,9 +47,11 @@ class Observation:
     target_height: float = 0.0
 
     def __post_init__(self) -> None:
-        if self.kind not in get_args(Kind):
-            raise not_a_choice(self.kind, get_args(Kind))
-        finite([self.value, self.sigma, self.instrument_height, self.target_height], "observation")
+        check_choice(self.kind, KIND_NAMES, "kind")
+        for field in ("station", "target"):
+            object.__setattr__(self, field, as_id(getattr(self, field), field))
+        for field in ("value", "sigma", "instrument_height", "target_height"):
+            object.__setattr__(self, field, finite_scalar(getattr(self, field), field))
         if self.station == self.target:
             raise GeocoreError(
                 _("{point} is both station and target. Correct one of the ids.", point=self.station)
@@ -77,7 +80,7 @@ class Network:
         known: PointList,
         observations: Sequence[Observation],
         ellipsoid: Ellipsoid | None,
-        deflections: Mapping[str, tuple[float, float]],
+        deflections: Mapping[str, Array],
         refraction: float,
     ) -> None:
         self.name = _new_point(known, observations)
@@ -89,7 +92,7 @@ class Network:
         coordinates = finite_points(known.coordinates, "stations")
         ids = [*known.ids, self.name]
         self.deflections = finite(
-            [deflections.get(name, (0.0, 0.0)) for name in ids], "deflections"
+            [deflections.get(name, np.zeros(2)) for name in ids], "deflections"
         )
         if ellipsoid:
             with working.muted():

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, one_point, stack
-from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError, listing
+from geocore.arguments import as_column, as_id, expect
+from geocore.arrays import Array, as_scalar, one_point, stack
+from geocore.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.errors import GeocoreError, listing, quoted
 from geocore.estimation.ellipses import Uncertainty, uncertainty_of
 from geocore.estimation.least_squares import (
     SIGNIFICANCE,
@@ -24,7 +26,7 @@ from geocore.estimation.observations import KIND_NAMES, Network, Observation
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import _
 from geocore.local_frames import full_circle
-from geocore.points import PointList
+from geocore.points import PointList, as_point_list, height_kind_doubts
 
 # A second minimum within this many weighted squares of the best explains the data as well.
 _AS_GOOD = 10.0
@@ -175,10 +177,24 @@ def _undetermined(network: Network) -> GeocoreError:
     )
 
 
+def _checked_deflections(deflections: Any) -> dict[str, Array]:
+    if deflections is None or (isinstance(deflections, list | tuple) and not deflections):
+        return {}
+    if not callable(getattr(deflections, "items", None)):
+        raise GeocoreError(
+            _("deflections must map ids to ξ and η, not {value}.", value=quoted(deflections)),
+            "deflections",
+        )
+    return {
+        as_id(name, "deflections"): one_point(pair, "deflections", 2)
+        for name, pair in deflections.items()
+    }
+
+
 def adjust_point(
     known: PointList,
     observations: Sequence[Observation],
-    ellipsoid: Ellipsoid | None = None,
+    ellipsoid: Ellipsoid | str | None = None,
     *,
     deflections: Mapping[str, tuple[float, float]] | None = None,
     refraction: float = 0.0,
@@ -190,6 +206,12 @@ def adjust_point(
     `deflections` gives ξ, η in arcseconds by id. Of two solutions that fit equally, the one
     nearer to `near` is taken, or else the higher; the other is reported.
     """
+    known, refraction = as_point_list(known, "known"), as_scalar(refraction, "refraction")
+    ellipsoid = None if ellipsoid is None else as_ellipsoid(ellipsoid)
+    observations = [
+        expect(each, Observation, "observations")
+        for each in as_column(observations, "observations")
+    ]
     if not abs(refraction) <= 5:
         raise GeocoreError(
             _(
@@ -198,7 +220,7 @@ def adjust_point(
             ),
             "refraction",
         )
-    network = Network(known, observations, ellipsoid, deflections or {}, refraction)
+    network = Network(known, observations, ellipsoid, _checked_deflections(deflections), refraction)
     if len(observations) < 3 + len(network.oriented):
         raise _undetermined(network)
 
@@ -259,7 +281,7 @@ def adjust_point(
 
 
 def _doubts(network: Network, adjustment: Adjustment, suspects: list[Observation]) -> list[str]:
-    doubts = []
+    doubts = height_kind_doubts(network.known, "ellipsoidal") if network.ellipsoid else []
     if suspects:
         names = listing(
             [f"{each.station} → {each.target} ({_(KIND_NAMES[each.kind])})" for each in suspects]

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geocore import working
 from geocore.arrays import Array, finite, finite_points, one_point
-from geocore.ellipsoid import Ellipsoid
+from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError
 from geocore.estimation.least_squares import adjust, show_adjustment
 from geocore.i18n import _
@@ -103,11 +103,12 @@ def intersect_sights(
     stations: ArrayLike,
     azimuths: ArrayLike,
     zeniths: ArrayLike,
-    ellipsoid: Ellipsoid,
+    ellipsoid: Ellipsoid | str,
     instrument_heights: ArrayLike = (0.0, 0.0),
 ) -> RayIntersection:
     """From two stations (φ, λ, h) with geodetic azimuths and zenith angles, to X, Y, Z."""
-    marks = finite_points(stations, "stations")
+    marks = finite_points(stations, "stations", degrees="lat-lon")
+    ellipsoid = as_ellipsoid(ellipsoid)
     columns = [
         finite(values, name)
         for values, name in (

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geocore.arguments import chosen_ids
 from geocore.arrays import Array, Indices, Mask
 from geocore.errors import GeocoreError, listing
 from geocore.estimation.similarity import ROUNDING_NOISE, best_rotation
 from geocore.i18n import _
-from geocore.points import PointList, name_points, refuse_repeated_ids
+from geocore.points import PointList, as_point_list, name_points, refuse_repeated_ids
 
 MOST_CONTROL_POINTS = 2000
 _SAME_PLACE = 1e-3
@@ -30,11 +31,11 @@ def pair_by_id(
     source: PointList,
     target: PointList,
     fields: tuple[str, str],
-    exclude: Sequence[str],
+    exclude: Sequence[str | int],
     least: int,
 ) -> Pairing:
     for points, field in zip((source, target), fields, strict=True):
-        refuse_repeated_ids(points, field)
+        refuse_repeated_ids(as_point_list(points, field), field)
         if (wild := (np.abs(points.coordinates) > 1e12).any(axis=1)).any():
             raise GeocoreError(
                 _(
@@ -55,6 +56,7 @@ def pair_by_id(
             ),
             fields[1],
         )
+    exclude = chosen_ids(exclude, "exclude")
     if unknown := [name for name in exclude if name not in ids]:
         raise GeocoreError(
             _(

@@ -6,8 +6,16 @@ import numpy as np
 
 from geocore import working
 from geocore.angles import ARCSECOND
+from geocore.arguments import as_switch, check_choice
 from geocore.arrays import Array, Mask
-from geocore.datums.helmert import Convention, Helmert, Model, frame_rotation, rotation_angles
+from geocore.datums.helmert import (
+    CONVENTIONS,
+    Convention,
+    Helmert,
+    Model,
+    frame_rotation,
+    rotation_angles,
+)
 from geocore.estimation.distributions import f_tail
 from geocore.estimation.least_squares import Adjustment, adjust, show_adjustment
 from geocore.i18n import _
@@ -162,6 +170,7 @@ class SimilarityFit:
         bursa_wolf: bool = False,
         mirrored: bool = False,
     ) -> KeyEstimate:
+        check_choice(convention, CONVENTIONS, "convention")
         fitted = self.similarity
         angles = rotation_angles(fitted.rotation, convention)
         key = Helmert(
@@ -181,7 +190,7 @@ class SimilarityFit:
         )
         turn = -axes if convention == "coordinate-frame" else fitted.rotation @ axes
         jacobian[3:6, 3:6] = np.linalg.pinv(turn, rcond=1e-18) / ARCSECOND
-        if bursa_wolf:
+        if as_switch(bursa_wolf, "bursa_wolf"):
             key = key.about((0, 0, 0))
             jacobian[:3] = fitted.derivatives(np.zeros((1, 3)))[0]
         jacobian = jacobian @ self.problem.free

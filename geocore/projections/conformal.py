@@ -71,7 +71,7 @@ class Projection:
 
     def forward(self, points: ArrayLike) -> Array:
         """Rows of latitude and longitude in degrees to rows of the two plane coordinates."""
-        lat, lon = finite_points(points, columns=2).T
+        lat, lon = finite_points(points, columns=2, degrees="all").T
         rows = stack(latitudes(lat), lon, 0.0)
         return blockwise(lambda a, b, c: (*self._project(a, b), c), rows)[..., :2]
 
@@ -85,7 +85,7 @@ class Projection:
 
         Good to 1e-9 in scale and 1e-7 degrees.
         """
-        lat, lon = finite_points(points, columns=2).T
+        lat, lon = finite_points(points, columns=2, degrees="all").T
         south, north = np.maximum(latitudes(lat) - 1e-3, -90), np.minimum(lat + 1e-3, 90)
         with working.muted():
             image = self._sense * (

@@ -8,8 +8,9 @@ import numpy as np
 
 from geocore import working
 from geocore.arcs import meridian_arc
-from geocore.arrays import Array, sincos
-from geocore.ellipsoid import Ellipsoid
+from geocore.arrays import Array, finite_scalar, latitudes, sincos
+from geocore.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.errors import GeocoreError
 from geocore.i18n import _
 from geocore.local_frames import half_circle
 from geocore.projections.conformal import (
@@ -51,6 +52,24 @@ class TransverseMercator(Projection):
     false_easting: float = 0.0
     false_northing: float = 0.0
     origin_latitude: float = 0.0
+
+    def __post_init__(self) -> None:
+        set_field = super().__setattr__
+        set_field("ellipsoid", as_ellipsoid(self.ellipsoid))
+        for field in ("false_easting", "false_northing"):
+            set_field(field, finite_scalar(getattr(self, field), field))
+        # The scale multiplies the Earth's radius, so it needs as many digits as degrees do.
+        for field in ("central_meridian", "origin_latitude", "scale"):
+            set_field(field, finite_scalar(getattr(self, field), field, "all"))
+        latitudes(self.origin_latitude, "origin_latitude")
+        if self.scale <= 0:
+            raise GeocoreError(
+                _(
+                    "The scale {value} is impossible. Give a factor near 1, such as 0.9996.",
+                    value=f"{self.scale:g}",
+                ),
+                "scale",
+            )
 
     @cached_property
     def _radius(self) -> float:
