@@ -8,12 +8,17 @@ from xml.etree import ElementTree
 import ezdxf
 import numpy as np
 import openpyxl
+import pyogrio
+import pyproj
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import geocore as g
-from support import HOSTILE_IDS, close
+from geocore.formats.layouts import POLAR
+from geocore.formats.writers.choices import write_export
+from geocore.formats.writers.export import Export
+from support import HOSTILE_IDS, as_list, close, simulated_site
 
 texts = (
     st.text(
@@ -134,3 +139,82 @@ def test_a_workbook_takes_no_id_for_markup_a_link_or_a_number(name):
     content = g.write_points(g.PointList([name], [418269, 1228643, 340]), "sk-jtsk", "xlsx")
     cell = openpyxl.load_workbook(io.BytesIO(content)).active["A2"]
     assert (cell.value, cell.data_type, cell.hyperlink) == (name, "s", None)
+
+
+def through_gdal(path):
+    meta, _rows, geometry, columns = pyogrio.raw.read(path)
+    return meta, geometry, dict(zip(meta["fields"], columns, strict=True))
+
+
+def test_gdal_and_ezdxf_read_slovak_and_czech_labels_in_dxf(tmp_path):
+    ids = ["Žľab-1", "áäčďéíĺľňóôŕšťúýž", "ÁÄČĎÉÍĹĽŇÓÔŔŠŤÚÝŽ", "VĚŽ řů", "Ωè№"]
+    path = tmp_path / "points.dxf"
+    path.write_bytes(g.write_points(g.PointList(ids, HOSTILE.coordinates[:5]), "sk-jtsk", "dxf"))
+    # GDAL leaves the escapes of other letters as they are.
+    assert [label for label in through_gdal(path)[2]["Text"] if label][:4] == ids[:4]
+    labels = ezdxf.readfile(path).modelspace().query("TEXT")
+    assert [ezdxf.decode_dxf_unicode(label.dxf.text) for label in labels] == ids
+    assert b"$DWGCODEPAGE\r\n3\r\nANSI_1250" in path.read_bytes()
+    assert b"\x8e\xbeab-1" in path.read_bytes()
+
+
+CLASHING = [
+    *("h", "H", "h_2", "y", "ID", "fid", "GEOM", "name", "Description", "begin", "icon", ""),
+    *("code", "Code", "code ", "a b", "a_b", "Kód", "Kôd", "KÓD"),
+]
+
+
+@pytest.mark.parametrize("format", ["csv", "csv-sk", "xlsx", "kml", "geojson"])
+def test_gdal_makes_a_geopackage_whatever_the_columns_are_called(format, tmp_path):
+    extras = {name: (f"text {at}", "x") for at, name in enumerate(CLASHING)}
+    points = g.PointList(["Žľab-1", "B"], HOSTILE.coordinates[:2], extras=extras)
+    path, package = tmp_path / f"points.{format.removesuffix('-sk')}", tmp_path / "points.gpkg"
+    path.write_bytes(g.write_points(points, "sk-jtsk", format))
+    meta, geometry, columns = through_gdal(path)
+    if geometry is None:
+        geometry = np.array([b"\x01\x01" + bytes(19)] * 2, dtype=object)
+    pyogrio.raw.write(
+        package,
+        geometry,
+        list(columns.values()),
+        meta["fields"],
+        geometry_type="Unknown",
+        crs="EPSG:4258",
+    )
+    first = {name: str(column[0]) for name, column in through_gdal(package)[2].items()}
+    assert first["Name" if format == "kml" else "id"] == "Žľab-1"
+    assert [float(first[name].replace(",", ".")) for name in "YXH"] == [418269, 1228643, -3.5]
+    assert {texts[0] for texts in extras.values()} <= set(first.values())
+    assert [first[name] for name in ("h_3", "H_4", "h_2")] == ["text 0", "text 1", "text 2"]
+
+
+def test_an_extra_column_never_takes_the_name_of_an_angle_with_its_unit():
+    points = g.PointList(["A"], [10, 20, 90], extras={"Z": ("a",), "z [gon]": ("b",)})
+    content = write_export(Export(points, POLAR, angle_unit="gon"), "csv")
+    assert content.decode().splitlines()[0] == "id,A [gon],D,z [gon],Z_2,z [gon]_2"
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("triangle", [None, ("C0", "C1", "C2"), ("C2", "C1", "C0")])
+def test_proj_agrees_on_the_rim_of_the_triangles_and_beyond(seed, triangle, tmp_path):
+    rng = np.random.default_rng(seed)
+    ids, gnss, plane = simulated_site(rng, control=15, new=0, size=300 if seed % 2 else 3000)
+    plane[:, :2] += rng.normal(0, 0.03, (15, 2))
+    fit = g.fit_gnss(
+        as_list(ids, gnss), as_list(ids, plane), "etrs89-xyz", correction="tin", triangle=triangle
+    )
+    path = tmp_path / "triangles.json"
+    path.write_text(g.proj_tinshift(fit.key))
+    pipeline = pyproj.Transformer.from_pipeline(g.proj_pipeline(fit.key, path))
+
+    def by_proj(points):
+        return -np.column_stack(pipeline.transform(*points.T))[:, :2]
+
+    corners = 3 if triangle else 15
+    close(by_proj(gnss[:corners]), plane[:corners, :2], 1e-4)
+    # Midway between control points, and from 100 m to 200 km away in every direction.
+    reach = 10 ** rng.uniform(2, 5.3, (400, 1)) * np.exp(1j * rng.uniform(0, 7, (400, 1)))
+    offsets = np.hstack([reach.real / 75e3, reach.imag / 111e3, 0 * reach.real])[:, [1, 0, 2]]
+    around = g.convert(g.convert(gnss[0], "etrs89-xyz", "etrs89") + offsets, "etrs89", "etrs89-xyz")
+    points = np.vstack([((gnss[:, None] + gnss) / 2).reshape(-1, 3), around])
+    close(by_proj(points), fit.key.apply(points).points.coordinates[:, :2], 1e-4)

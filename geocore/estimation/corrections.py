@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocore import working
+from geocore.arguments import check_choice
 from geocore.arrays import Array, Indices, blocks, stack
-from geocore.errors import GeocoreError, not_a_choice
+from geocore.errors import GeocoreError
 from geocore.i18n import N_, _
 from geocore.polygons import convex_hull, cross, distance_to_ring
 from geocore.working import Matrix
@@ -63,8 +64,7 @@ class Correction:
     _leverage: NDArray[Any] | None = None
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise not_a_choice(self.method, METHODS, "correction")
+        check_choice(self.method, METHODS, "correction")
         if not 0 <= self.smoothing <= 1e6:
             raise GeocoreError(
                 _(
@@ -156,6 +156,30 @@ class Correction:
     def rim(self) -> Indices:
         """Node numbers around the area within which the method interpolates."""
         return np.array(self.triangle) if self.triangle else convex_hull(self.nodes)
+
+    def with_apron(self, width: float) -> tuple[Array, Array, Indices]:
+        """Nodes, residuals and triangles of `tin`, with more that carry the rim's values outwards.
+
+        Each side of the rim gets a strip, level across, and each corner a wedge that is level.
+        """
+        rim, ring = self.rim, self.nodes[self.rim]
+        sides = np.roll(ring, -1, axis=0) - ring
+        turning = np.sign(cross(ring - ring[0], sides).sum())
+        outwards = turning * width * stack(sides[:, 1], -sides[:, 0]) / np.hypot(*sides.T)[:, None]
+        following = np.roll(rim, -1)
+        starts = len(self.nodes) + np.arange(len(rim))
+        ends = starts + len(rim)
+        # Wedges go first: beyond the apron, PROJ takes the first of two triangles equally near.
+        added = [
+            (following, ends, np.roll(starts, -1)),
+            (rim, starts, ends),
+            (rim, ends, following),
+        ]
+        return (
+            np.vstack([self.nodes, ring + outwards, self.nodes[following] + outwards]),
+            np.vstack([self.residuals, self.residuals[rim], self.residuals[following]]),
+            np.vstack([self.triangles, *map(np.column_stack, added)]),
+        )
 
     def _in_triangles(self, points: Array) -> tuple[Indices, Array]:
         """Three node numbers and their weights for each point."""

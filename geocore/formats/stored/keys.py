@@ -1,10 +1,12 @@
 """A fitted key as a file of its own, and as a PROJ pipeline."""
 
 import json
+import os
 from dataclasses import asdict
 
 import numpy as np
 
+from geocore.arguments import expect
 from geocore.arrays import finite_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import find_system
@@ -12,17 +14,21 @@ from geocore.errors import GeocoreError
 from geocore.estimation.corrections import METHODS, Correction
 from geocore.estimation.local_key import LocalKey, projection_of
 from geocore.estimation.screening import MOST_CONTROL_POINTS, check_collinear
+from geocore.formats.content import Content, as_content
 from geocore.formats.stored.versioned import damaged, dump_document, load_document
 from geocore.i18n import _
 from geocore.projections.krovak import ModifiedKrovak
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 1
 TINSHIFT_NAME = "geocore-tinshift.json"
+# PROJ continues the nearest triangle's plane outwards, and a thin one's runs wild. An apron of
+# triangles around the control, this many metres wide, holds it to geocore's rule instead.
+_APRON_WIDTH = 100e3
 
 
 def dump_key(key: LocalKey) -> str:
     """The key with its corrections, as JSON that every later release reads."""
-    correction = key._correction
+    correction = expect(key, LocalKey, "key")._correction
     rows = zip(
         key.control_ids, correction.nodes.tolist(), correction.residuals.tolist(), strict=True
     )
@@ -47,9 +53,10 @@ def dump_key(key: LocalKey) -> str:
     )
 
 
-def load_key(content: bytes | str) -> LocalKey:
+def load_key(content: Content) -> LocalKey:
+    """From what `dump_key` wrote: its text or bytes, a `Path` or an open file."""
     title = _("geocore key")
-    document = load_document(content, KEY_FORMAT, KEY_VERSION, title)
+    document = load_document(as_content(content, "content"), KEY_FORMAT, KEY_VERSION, title)
     try:
         control, stored = document["control"], document["correction"]
         ids = tuple(str(point["id"]) for point in control)
@@ -86,11 +93,16 @@ def load_key(content: bytes | str) -> LocalKey:
         raise damaged(title) from None
 
 
-def proj_pipeline(key: LocalKey, tinshift_file: str = TINSHIFT_NAME) -> str:
+def proj_pipeline(key: LocalKey, tinshift_file: str | os.PathLike[str] = TINSHIFT_NAME) -> str:
     """From longitude, latitude and h, or X, Y, Z, to east −Y, north −X (as EPSG:5514) and H.
 
     PROJ can apply `tin` from the file that `proj_tinshift` writes, but no other correction.
+    That file needs PROJ 8.2, and the Modified Krovak of S-JTSK/05 needs PROJ 9.4.
     """
+    expect(key, LocalKey, "key")
+    if isinstance(tinshift_file, os.PathLike):
+        tinshift_file = os.fsdecode(tinshift_file)
+    expect(tinshift_file, str, "tinshift_file")
     if key.correction not in ("none", "tin"):
         raise GeocoreError(
             _(
@@ -130,22 +142,27 @@ def proj_pipeline(key: LocalKey, tinshift_file: str = TINSHIFT_NAME) -> str:
 
 
 def proj_tinshift(key: LocalKey) -> str:
-    """The triangles of `tin`, in PROJ's triangulation format. PROJ refuses points outside them."""
-    correction = key._correction
+    """The triangles of `tin`, in the triangulation format 1.1 of PROJ 8.2 and later.
+
+    Outside the control, PROJ gives the same as geocore: the correction of the nearest point on
+    the rim. Unlike geocore, it does not say that such a point is extrapolated.
+    """
+    correction = expect(key, LocalKey, "key")._correction
     if correction.method != "tin":
         raise GeocoreError(
             _("Only the correction tin has triangles to export. Choose it first."), "correction"
         )
+    nodes, residuals, triangles = correction.with_apron(_APRON_WIDTH)
     return json.dumps(
         {
             "file_type": "triangulation_file",
-            "format_version": "1.0",
+            "format_version": "1.1",
+            # Without it, rounding can put a point on an edge into neither of its triangles.
+            "fallback_strategy": "nearest_side",
             "transformed_components": ["horizontal"],
             "vertices_columns": ["source_x", "source_y", "target_x", "target_y"],
             "triangles_columns": ["idx_vertex1", "idx_vertex2", "idx_vertex3"],
-            "vertices": (
-                -np.hstack([correction.nodes, correction.nodes + correction.residuals])
-            ).tolist(),
-            "triangles": correction.triangles.tolist(),
+            "vertices": (-np.hstack([nodes, nodes + residuals])).tolist(),
+            "triangles": triangles.tolist(),
         }
     )

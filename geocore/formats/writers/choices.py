@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
+from geocore.datums.height_kinds import contradictions
 from geocore.datums.systems import find_system
-from geocore.errors import GeocoreError
+from geocore.errors import GeocoreError, warn
 from geocore.formats.writers.drawings import as_dxf, as_geojson, as_kml
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import as_plain_list, as_workbook, delimited
 from geocore.i18n import N_, _
-from geocore.points import PointList
+from geocore.points import PointList, numbered_if_bare
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def formats_for(export: Export) -> list[str]:
 
 
 def write_export(export: Export, format: str) -> bytes:
-    if format not in formats_for(export):
+    if not isinstance(format, str) or format not in formats_for(export):
         raise GeocoreError(
             _(
                 "These points cannot be written as “{format}”. Choose from: {choices}.",
@@ -55,6 +58,10 @@ def write_export(export: Export, format: str) -> bytes:
     return FORMATS[format].write(export)
 
 
-def write_points(points: PointList, system: str, format: str) -> bytes:
+def write_points(points: PointList | ArrayLike, system: str, format: str) -> bytes:
     """A file's content, as csv, csv-sk, txt, xlsx, dxf, kml or geojson."""
-    return write_export(Export.of(points, find_system(system, "system")), format)
+    points, found = numbered_if_bare(points, "points"), find_system(system, "system")
+    content = write_export(Export.of(points, found), format)
+    for doubt in contradictions(points, found):
+        warn(doubt)
+    return content

@@ -8,15 +8,37 @@ from html import escape
 import numpy as np
 
 from geocore.errors import GeocoreError
+from geocore.formats.writers.column_names import as_gdal_reads_kml, distinct_names
 from geocore.formats.writers.export import ANGLE_DECIMALS, LENGTH_DECIMALS, NOT_IN_XML, Export
 from geocore.i18n import _
+
+# Release 12 has no UTF-8. GDAL garbles Slovak letters unless they come in a declared code page.
+_DXF_ENCODING = "cp1250"
+_DXF_LETTERS = frozenset(bytes(range(32, 256)).decode(_DXF_ENCODING, "ignore")) - {"\x7f"}
+_DXF_HEADER = "9\n$ACADVER\n1\nAC1009\n9\n$DWGCODEPAGE\n3\nANSI_1250\n9\n$PDMODE\n70\n3\n"
+# The fields that GDAL gives every placemark.
+_KML_FIELDS = (
+    "Name",
+    "description",
+    "timestamp",
+    "begin",
+    "end",
+    "altitudeMode",
+    "tessellate",
+    "extrude",
+    "visibility",
+    "drawOrder",
+    "icon",
+    "snippet",
+)
 
 
 def _dxf_text(text: str) -> str:
     text = " ".join(text.splitlines()).replace("^", "^ ").replace("\\", "\\U+005C")
     text = text.replace("%", "%%%") if "%%" in text else text
     return "".join(
-        letter if " " <= letter <= "~" else f"\\U+{min(ord(letter), 0xFFFD):04X}" for letter in text
+        letter if letter in _DXF_LETTERS else f"\\U+{min(ord(letter), 0xFFFD):04X}"
+        for letter in text
     )
 
 
@@ -28,9 +50,7 @@ def as_dxf(export: Export) -> bytes:
     height = (
         max(0.2, float(np.ptp(places[:, :2], axis=0).max(initial=0)) / 200) if len(places) else 1
     )
-    parts = [
-        "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n9\n$PDMODE\n70\n3\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"
-    ]
+    parts = [f"0\nSECTION\n2\nHEADER\n{_DXF_HEADER}0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"]
     for name, (x, y, z), given in zip(
         export.points.ids, places.tolist(), export.points.coordinates[:, 2].tolist(), strict=True
     ):
@@ -39,10 +59,12 @@ def as_dxf(export: Export) -> bytes:
         parts.append(
             f"0\nPOINT\n8\n{layer}\n{place}0\nTEXT\n8\nLABELS\n{place}40\n{height:.2f}\n1\n{_dxf_text(name)}\n"
         )
-    return "".join([*parts, "0\nENDSEC\n0\nEOF\n"]).replace("\n", "\r\n").encode("ascii")
+    return "".join([*parts, "0\nENDSEC\n0\nEOF\n"]).replace("\n", "\r\n").encode(_DXF_ENCODING)
 
 
-def _features(export: Export) -> Iterator[tuple[list[float], dict[str, str | float | None]]]:
+def _features(
+    export: Export, names: list[str]
+) -> Iterator[tuple[list[float], dict[str, str | float | None]]]:
     """Longitude, latitude and height where there is one, and the attributes, of each point."""
     assert export.on_earth
     points, decimals = export.points, export.decimals
@@ -56,11 +78,12 @@ def _features(export: Export) -> Iterator[tuple[list[float], dict[str, str | flo
                     point=points.ids[row],
                 )
             )
-        attributes: dict[str, str | float | None] = {"id": points.ids[row]}
-        for name, value, places in zip(export.layout.columns, values, decimals, strict=True):
-            attributes[name] = None if math.isnan(value) else round(value, places)
-        for name, texts in points.extras.items():
-            attributes[name + "_" * (name in attributes)] = texts[row]
+        numbers = (
+            None if math.isnan(value) else round(value, places)
+            for value, places in zip(values, decimals, strict=True)
+        )
+        cells = [points.ids[row], *numbers, *(texts[row] for texts in points.extras.values())]
+        attributes = dict(zip(names, cells, strict=True))
         position_on_earth = [round(lon, ANGLE_DECIMALS), round(lat, ANGLE_DECIMALS)]
         yield position_on_earth + ([] if math.isnan(h) else [round(h, LENGTH_DECIMALS)]), attributes
 
@@ -72,7 +95,7 @@ def as_geojson(export: Export) -> bytes:
             "geometry": {"type": "Point", "coordinates": place},
             "properties": attributes,
         }
-        for place, attributes in _features(export)
+        for place, attributes in _features(export, distinct_names(export.names))
     ]
     return json.dumps(
         {"type": "FeatureCollection", "features": features}, ensure_ascii=False
@@ -88,7 +111,8 @@ def as_kml(export: Export) -> bytes:
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
     ]
-    for (lon, lat, *_height), attributes in _features(export):
+    names = distinct_names(export.names, _KML_FIELDS, as_gdal_reads_kml)
+    for (lon, lat, *_height), attributes in _features(export, names):
         name = xml(attributes.pop("id"))
         data = "".join(
             f'<Data name="{xml(key)}"><value>{xml(value)}</value></Data>'

@@ -12,6 +12,7 @@ from geocore.datums.conversion import to_geographic
 from geocore.datums.systems import System
 from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
 from geocore.formats.layouts import Layout
+from geocore.formats.writers.column_names import distinct_names
 from geocore.points import PointList
 
 LENGTH_DECIMALS, ANGLE_DECIMALS = 4, 9
@@ -53,13 +54,17 @@ class Export:
         ]
 
     @property
+    def names(self) -> list[str]:
+        """Of the id, the coordinates and the extras. Some may be alike."""
+        return ["id", *self.layout.columns, *self.points.extras]
+
+    @property
     def header(self) -> list[str]:
-        unit = "" if self.angle_unit in ("deg", "dms") else f" [{self.angle_unit}]"
-        names = [
-            name + unit * (position in self.layout.angles)
-            for position, name in enumerate(self.layout.columns)
-        ]
-        return ["id", *names, *self.points.extras]
+        names = distinct_names(self.names)
+        if self.angle_unit not in ("deg", "dms"):
+            for position in self.layout.angles:
+                names[1 + position] += f" [{self.angle_unit}]"
+        return distinct_names(names)
 
     def texts(self, missing: str = "", mark: bool = False) -> list[list[str]]:
         """The three coordinate columns as text."""
