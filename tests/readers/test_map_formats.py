@@ -108,11 +108,11 @@ def test_a_declared_system_is_compared(tmp_path):
 
 def test_attributes_that_only_look_like_the_columns():
     refused(collection(feature("Point", [19.1, 48.7], X=19.1, Y=48.7)), "latitudes and longitudes")
-    refused(write_points(PointList("ABC", GEOCENTRIC), "etrs89-xyz", "kml"), "latitudes")
+    refused(write_points(PointList(list("ABC"), GEOCENTRIC), "etrs89-xyz", "kml"), "latitudes")
 
 
 def test_a_dragged_pin_is_said():
-    layer = json.loads(write_points(PointList("ABCD", PLANE), "sk-jtsk", "geojson"))
+    layer = json.loads(write_points(PointList(list("ABCD"), PLANE), "sk-jtsk", "geojson"))
     layer["features"][3]["geometry"]["coordinates"][0] += 0.0002
     assert "disagree with the places on the map: C, D" in said(
         read_points(json.dumps(layer), "sk-jtsk")
