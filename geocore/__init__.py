@@ -18,7 +18,8 @@ from geocore.estimation.local_key import LocalKey
 from geocore.estimation.observations import Observation
 from geocore.estimation.point_adjustment import AdjustedPoint, adjust_point
 from geocore.estimation.rays import RayIntersection, intersect_rays, intersect_sights
-from geocore.formats.reading import Reading, ReadOptions, read_points
+from geocore.formats.options import ReadOptions
+from geocore.formats.reading import Reading, read_points
 from geocore.formats.stored.keys import dump_key, load_key, proj_pipeline, proj_tinshift
 from geocore.formats.writers.choices import write_points
 from geocore.geocentric import geocentric_to_geodetic, geodetic_to_geocentric, iterate_latitude

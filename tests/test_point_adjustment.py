@@ -5,7 +5,7 @@ import pyproj
 import pytest
 
 import geocore as g
-from geocore.formats.observation_lists import read_observations
+from geocore.formats.tables.observations import read_observations
 from support import close, ground
 
 KNOWN = g.PointList(
@@ -164,7 +164,7 @@ def test_refusals(rows, cause):
     ],
 )
 def test_observation_lists(text):
-    observations, problems = read_observations(text, "gon", 0.5, 0.25)
+    observations, problems, _warnings = read_observations(text, "gon", 0.5, 0.25)
     assert not problems
     found = [(each.station, each.kind, each.instrument_height) for each in observations]
     assert found == [("A", "direction", 0), ("A", "distance", 1.5), ("A", "zenith", 1.5)]
@@ -176,7 +176,7 @@ def test_observation_lists(text):
 
 
 def test_an_angle_with_spaces_is_not_taken_for_value_and_sigma():
-    observations, problems = read_observations(
+    observations, problems, _warnings = read_observations(
         "A P azimuth 48 01 06\nA P speed 3", "gon", 1e-3, 1e-3
     )
     assert (observations, [problem.line for problem in problems]) == ([], [1, 2])

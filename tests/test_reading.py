@@ -343,7 +343,7 @@ def test_workbooks():
     assert reading.points.ids == ("007", "1e3")
     close(reading.points.coordinates, [PLANE[0], [258568.01, 1238566.33, np.nan]], 0)
     assert reading.problems[0].line == 6
-    assert "Iné" in reading.warnings[0]
+    assert not reading.warnings
 
 
 def bomb():

@@ -12,8 +12,9 @@ from typing import Any
 
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
-from geocore.formats.decoding import ENCODINGS, decode, recode
-from geocore.formats.reading import READ_CHOICES
+from geocore.formats.decoding import ENCODINGS, recode
+from geocore.formats.options import READ_CHOICES
+from geocore.formats.reading import file_as_text
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.formats.stored.versioned import damaged
@@ -24,7 +25,7 @@ from geocore.reports.charts import Chart
 from geocore.reports.model import Paragraph, Report, Section
 from geocore.tasks import find_task
 from geocore.tasks.form import ANGLES, READ_OPTIONS
-from geocore.tasks.inputs import Inputs, marked_angles
+from geocore.tasks.inputs import Inputs, marked_angles, position_changes
 from geocore.tasks.outputs import File, download_titles, make_file
 
 Message = dict[str, Any]
@@ -127,7 +128,7 @@ class Session:
         form = environment.get_template("form.html").render(
             shared,
             task=inputs.task,
-            values=inputs.values,
+            values=self._values,
             route=self._route,
             read_choices=READ_CHOICES | {"encoding": ENCODINGS},
         )
@@ -174,6 +175,7 @@ class Session:
         task = find_task(self._route)
         shown = {each.key for _group, each in task.shown_fields(self._values)} | {ANGLES}
         used = {key: value for key, value in self._values.items() if key.partition(".")[0] in shown}
+        used = {key: value for key, value in used.items() if not key.endswith(".sheets")}
         return {"text": projects.dump_link(Project(self._route, used))}
 
     def _on_open(self, request: Message) -> Message:
@@ -194,16 +196,31 @@ class Session:
 
     def _on_upload(self, request: Message) -> Message:
         """The changes that put a file's text into a field, with its reading detected afresh."""
-        key, decoded = request["field"], decode(base64.b64decode(request["content"]))
-        if not decoded.text.strip():
+        key, content = request["field"], base64.b64decode(request["content"])
+        opened = file_as_text(content, sheet=request.get("sheet", ""))
+        if not opened.text.strip():
             raise GeocoreError(_("The file is empty. Choose one that holds points."))
         changes = {f"{key}.{option}": "" for option in READ_OPTIONS}
         changes |= {
-            key: decoded.text,
+            key: opened.text,
             f"{key}.file": request["name"],
-            f"{key}.encoding": decoded.encoding,
+            f"{key}.encoding": opened.encoding,
+            f"{key}.sheet": opened.sheet,
+            f"{key}.sheets": "\n".join(opened.sheets),
         }
-        return {"changes": changes, "notes": list(decoded.notes)}
+        return {"changes": changes, "notes": list(opened.notes)}
+
+    def _on_column(self, request: Message) -> Message:
+        """The changes that give one column of a list another role or unit, and keep the rest."""
+        key = request["field"]
+        if not (self._inputs and key in self._inputs.previews):
+            return {"changes": {}}
+        change = {part: request[part] for part in ("cell", "role", "unit") if part in request}
+        columns = self._inputs.previews[key].with_change(**change)
+        return {"changes": {f"{key}.columns": columns, f"{key}.angles": ""}}
+
+    def _on_position(self, request: Message) -> Message:
+        return {"changes": position_changes(find_task(self._route), self._values, request["field"])}
 
     def _on_recode(self, request: Message) -> Message:
         key = request["field"]

@@ -11,7 +11,7 @@ import click
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
 from geocore.formats import limits
-from geocore.formats.reading import READ_CHOICES
+from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
 from geocore.i18n import LANGUAGES, _, speaking
 from geocore.reports.model import Report
@@ -36,6 +36,7 @@ _READ_HELP = {
     "decimal": "the decimal mark",
     "columns": "their names in order, such as id,X,Y,H,code",
     "angles": "the unit of angles with no mark",
+    "sheet": "a workbook's sheet, by name or number",
 }
 
 

@@ -1,31 +1,32 @@
-"""What a list's three columns are, and how to tell where they start in a row."""
+"""What a list's three columns are, and what makes a row of them a point."""
 
-import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from geocore.angles import parse_angle
 from geocore.arrays import Array
 from geocore.datums.systems import Extent, System
-from geocore.errors import GeocoreError
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import _
-from geocore.numerals import try_number
+from geocore.i18n import N_, _
 from geocore.points import HEIGHT_KINDS, HeightKind
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 
-NO_VALUE = re.compile(
-    r"|[-–—*?.x]+|n/?a|#n/a|nan|null|none|nil|-9{4,}(?:[.,][09]*)?|00+[.,]0+", re.IGNORECASE
-)
-_DECIMALS = re.compile(r"[.,]\d")
-_FINE_DECIMALS = re.compile(r"[.,]\d{5}")
-_NO_PART_OF_AN_ID = re.compile(r"[.,]\d|^[-+]?(?:nan|inf|infinity|-+)$", re.IGNORECASE)
-_MOST_LEADING_CELLS = 8
+_HOLDS = {
+    "geographic": N_(
+        "{source} holds latitudes and longitudes, and {columns} are needed here. Choose a system "
+        "such as etrs89, or convert the points first."
+    ),
+    "geocentric": N_(
+        "{source} holds geocentric X, Y, Z, and {columns} are needed here. Choose a system such "
+        "as etrs89-xyz, or convert the points first."
+    ),
+    "plane": N_(
+        "{source} holds plane coordinates, and {columns} are needed here. Choose a projected "
+        "system for it, or convert the points first."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,23 @@ class Layout:
     extent: Extent | None = None
     partial: bool = False
     north_first: bool = False
+    system: str = ""
 
     @classmethod
     def of(cls, system: System, partial: bool = False) -> "Layout":
         angles = (0, 1) if system.kind == "geographic" else ()
+        whole = system.kind == "geocentric"
         return cls(
-            system.kind, system.columns, angles, system.kind == "geocentric", system.extent, partial
+            system.kind, system.columns, angles, whole, system.extent, partial, system=system.name
+        )
+
+    @property
+    def stated_system(self) -> str:
+        """The system as a header would name it, where its realisation or zone matters."""
+        return (
+            self.system.partition("-")[2]
+            if "-jtsk" in self.system
+            else self.system * self.system.startswith("utm")
         )
 
     @property
@@ -77,62 +89,18 @@ class Layout:
                 faults.setdefault(row, message)
         return faults
 
-    def _value(self, position: int, cell: str) -> float | None:
-        number = try_number(cell)
-        if number is None and position in self.angles:
-            try:
-                return parse_angle(cell)
-            except GeocoreError:
-                return None
-        return number
+    def from_east_and_north(self, coordinates: Array) -> Array:
+        """Rows that start with east and north, in this layout's order and signs."""
+        placed = coordinates[:, [1, 0, 2] if self.north_first else [0, 1, 2]]
+        if self.columns[0] == "Y":
+            # East and north of S-JTSK are negative by definition, so this is no guess.
+            placed[(placed[:, :2] < 0).all(axis=1), :2] *= -1
+        return placed
 
-    def _readable(self, cells: Sequence[str]) -> list[float]:
-        """The leading coordinates, or nothing if one does not read."""
-        needed = 3 if self.needs_third else 2
-        values = [self._value(position, cell) for position, cell in enumerate(cells[:needed])]
-        numbers = [value for value in values if value is not None]
-        return numbers if len(numbers) == needed else []
 
-    def is_unmistakable(self, cells: Sequence[str]) -> bool:
-        values = self._readable(cells)
-        if not values:
-            return False
-        if self.kind == "projected":
-            return all(1e4 < abs(value) < 1e7 for value in values)
-        if self.kind == "geocentric":
-            return looks_geocentric(math.hypot(*values))
-        if self.kind == "geographic":
-            return all(
-                _FINE_DECIMALS.search(cell) or try_number(cell) is None for cell in cells[:2]
-            )
-        return False
-
-    def find_start(self, cells: Sequence[str]) -> int | None:
-        """Where the coordinates begin: after an id that may have several words, or at once."""
-        starts = [1]
-        # A mistyped coordinate must be reported, never stepped over as part of the id.
-        while starts[-1] < min(len(cells), _MOST_LEADING_CELLS) and not _NO_PART_OF_AN_ID.search(
-            cells[starts[-1]]
-        ):
-            starts.append(starts[-1] + 1)
-        if self.kind == "geocentric" and _DECIMALS.search(cells[0]) and self.is_unmistakable(cells):
-            return 0
-        for start in (*starts, 0):
-            if self.is_unmistakable(cells[start:]):
-                return start
-        if (
-            _DECIMALS.search(cells[0])
-            and self._readable(cells)
-            and not self._readable(cells[1:])[2:]
-            and len(cells) <= 3
-        ):
-            return 0
-        for start in starts:
-            if self._readable(cells[start:]):
-                return start
-            if start < len(cells) and cells[start][:1].isdigit():
-                break
-        return 0 if len(cells) <= 3 and self._readable(cells) else None
+def held_instead(axes: str, source: str, layout: Layout) -> str:
+    """The refusal of a file whose coordinates are `geographic`, `geocentric` or `plane`."""
+    return _(_HOLDS[axes], source=source, columns=", ".join(layout.columns))
 
 
 CARTESIAN = Layout("cartesian", ("X", "Y", "Z"), needs_third=True)

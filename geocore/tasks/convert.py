@@ -14,7 +14,7 @@ from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.errors import GeocoreError
 from geocore.formats.layouts import Layout
-from geocore.formats.reading import put_in_order
+from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
 from geocore.i18n import N_, _
@@ -156,7 +156,7 @@ def _about(conversion: Conversion, target: System) -> list[Block]:
 def _way_back(result: PointList, source: System, target: System, listed: bool) -> dict[str, str]:
     export, changes = Export.of(result, target), {"source": target.name, "target": source.name}
     if listed:
-        unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file")}
+        unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file", "sheets")}
         return changes | unread | {"points": delimited(export, "\t").replace("\r\n", "\n")}
     texts = [column[0] for column in export.texts()]
     for position in export.layout.angles:

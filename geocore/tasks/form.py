@@ -35,7 +35,7 @@ Kind = Literal[
 
 # The unit of the angles in a form that carry no mark of their own.
 ANGLES = "angles"
-READ_OPTIONS = ("encoding", "separator", "decimal", "columns", "angles")
+READ_OPTIONS = ("encoding", "separator", "decimal", "columns", "angles", "sheet")
 
 
 def always(_values: Values) -> bool:
@@ -121,6 +121,11 @@ class Task:
     @property
     def fields(self) -> dict[str, Field]:
         return {each.key: each for group in self.groups for each in group.fields}
+
+    def longitude_of(self, key: str) -> str:
+        """The field that goes with a latitude's field, if there is one."""
+        partner = key.replace("lat", "lon")
+        return partner if "lat" in key and partner in self.fields else ""
 
     def shown_fields(self, values: Values) -> Iterator[tuple[Group, Field]]:
         return (

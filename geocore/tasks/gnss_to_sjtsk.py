@@ -1,5 +1,7 @@
 """GNSS points into S-JTSK, by a key fitted to control points or by a saved one."""
 
+import re
+from contextlib import suppress
 from itertools import combinations
 from typing import Any, Literal
 
@@ -12,8 +14,9 @@ from geocore.errors import GeocoreError
 from geocore.estimation.corrections import METHODS
 from geocore.estimation.gnss_fit import GnssFit, fit_gnss
 from geocore.estimation.local_key import HIGHEST_GROUND
-from geocore.formats.layouts import GEOCENTRIC, Layout
+from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
+from geocore.geocentric import looks_geocentric
 from geocore.i18n import N_, _
 from geocore.points import PointList, Problem
 from geocore.reports.model import Report
@@ -55,11 +58,24 @@ _FITTED = when("key_from", "control")
 def _source(inputs: Inputs) -> str:
     if inputs.text("source") != "auto":
         return find_system(inputs.text("source"), "source").name
+    # Columns that the user is still naming must not turn X, Y, Z into angles.
+    named = re.search(r"\blat", inputs.values.get("gnss.columns", ""), re.IGNORECASE)
+    radius = _radius(inputs) or (0 if named else _radius(inputs, columns=""))
+    if radius > 1e5 and not looks_geocentric(radius):
+        # Receivers list plane coordinates beside latitude and longitude.
+        with suppress(GeocoreError):
+            inputs.read("gnss", Layout.of(find_system("etrs89")))
+            return "etrs89"
+    return "etrs89-xyz" if radius > 1e5 else "etrs89"
+
+
+def _radius(inputs: Inputs, **options: str) -> float:
+    """How far from the origin the GNSS list lies if read as X, Y, Z; 0 if it cannot be."""
     try:
-        radii = np.linalg.norm(inputs.read("gnss", GEOCENTRIC).points.coordinates, axis=1)
+        points = inputs.read("gnss", Layout.of(find_system("etrs89-xyz")), **options).points
     except GeocoreError:
-        return "etrs89"
-    return "etrs89-xyz" if np.median(radii) > 1e5 else "etrs89"
+        return 0
+    return float(np.median(np.linalg.norm(points.coordinates, axis=1)))
 
 
 def _without_strays(inputs: Inputs, gnss: PointList, source: str) -> PointList:

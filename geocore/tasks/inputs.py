@@ -10,12 +10,14 @@ from functools import lru_cache
 from geocore.angles import format_angle, parse_angle
 from geocore.arrays import latitudes
 from geocore.errors import GeocoreError, excerpt, not_a_choice
-from geocore.formats.decoding import decode
 from geocore.formats.layouts import Layout
-from geocore.formats.reading import Reading, ReadOptions, read_list
+from geocore.formats.options import ReadOptions
+from geocore.formats.preview import Preview, RefusedTable
+from geocore.formats.reading import Reading, file_as_text, read_list
 from geocore.i18n import _, current_language
 from geocore.numerals import parse_number, try_number
 from geocore.points import PointList, Problem
+from geocore.positions import split_position
 from geocore.reports.model import Report
 from geocore.tasks.form import ANGLES, READ_OPTIONS, Task, Values
 
@@ -63,8 +65,24 @@ class Inputs:
         self._fields = task.fields
         self.lists: dict[str, tuple[Reading, Layout]] = {}
         self.offers: dict[str, dict[str, str]] = {}
+        self.previews: dict[str, Preview] = {}
         self.warnings: list[str] = []
         self.problems: list[Problem] = []
+        self._take_positions()
+
+    def _take_positions(self) -> None:
+        for _group, each in self.task.shown_fields(self.values):
+            changes = position_changes(self.task, self.values, each.key)
+            for key in changes.keys() - {each.key}:
+                if self.values[key].strip() not in ("", changes[key]):
+                    message = _(
+                        "“{label}” holds a whole position, so its longitude was used, and not "
+                        "{text}.",
+                        label=each.title(self.values),
+                        text=excerpt(self.values[key]),
+                    )
+                    self.warnings.append(message)
+            self.values |= changes
 
     def report(self) -> Report:
         try:
@@ -74,9 +92,15 @@ class Inputs:
             shown = {each.key for _group, each in self.task.shown_fields(self.values)}
             error.field = blamed if blamed in shown else None
             raise
+        # A computation checks the kind of a list's heights, and so has its reader.
+        fresh = [
+            each
+            for each in report.warnings
+            if not any(said.endswith(each) for said in self.warnings)
+        ]
         return replace(
             report,
-            warnings=[*self.warnings, *report.warnings],
+            warnings=[*self.warnings, *fresh],
             problems=[*self.problems, *report.problems],
         )
 
@@ -149,22 +173,26 @@ class Inputs:
     def lines(self, key: str) -> str:
         with self.at(key):
             if key in self._files:
-                return decode(self._files[key], self.values.get(f"{key}.encoding", "")).text
+                return file_as_text(self._files[key], self.values.get(f"{key}.encoding", "")).text
             return self.values[key]
 
-    def read(self, key: str, layout: Layout) -> Reading:
+    def read(self, key: str, layout: Layout, **instead: str) -> Reading:
+        """`instead` overrides some of the list's own options."""
         with self.at(key):
-            options = ReadOptions(
-                *(self.values.get(f"{key}.{option}", "") for option in READ_OPTIONS)
-            )
+            own = {option: self.values.get(f"{key}.{option}", "") for option in READ_OPTIONS}
+            options = ReadOptions(**own | instead)
             return _read(
                 self._files.get(key, self.values[key]), layout, options, current_language()
             )
 
     def points(self, key: str, layout: Layout) -> PointList:
         """Rows that do not read become problems of the report, and the others go on."""
-        reading = self.read(key, layout)
-        self.lists[key] = reading, layout
+        try:
+            reading = self.read(key, layout)
+        except RefusedTable as refusal:
+            self.previews[key] = refusal.preview
+            raise
+        self.lists[key], self.previews[key] = (reading, layout), reading._preview
         self.report_on(key, reading.warnings, reading.problems)
         return reading.points
 
@@ -192,6 +220,13 @@ class Inputs:
                 )
             )
         return [name for name in wanted if name in ids]
+
+
+def position_changes(task: Task, values: Values, key: str) -> dict[str, str]:
+    """Where a latitude's field holds a whole position: its two halves, each in its own field."""
+    partner = task.longitude_of(key)
+    position = split_position(values[key], values[ANGLES]) if partner else None
+    return dict(zip((key, partner), position, strict=True)) if position else {}
 
 
 def marked_angles(task: Task, values: Values, unit: str) -> dict[str, str]:

@@ -12,8 +12,9 @@ from geocore.estimation.least_squares import SIGNIFICANCE
 from geocore.estimation.observations import KIND_NAMES, Observation
 from geocore.estimation.point_adjustment import AdjustedPoint, adjust_point
 from geocore.formats.layouts import CARTESIAN, GEODETIC
-from geocore.formats.observation_lists import read_deflections, read_observations
-from geocore.formats.reading import ReadOptions, read_list
+from geocore.formats.options import ReadOptions
+from geocore.formats.reading import read_list
+from geocore.formats.tables.observations import read_deflections, read_observations
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_to_geocentric
 from geocore.i18n import N_, _
@@ -148,18 +149,18 @@ EXAMPLES = {
 
 def _observations(inputs: Inputs) -> list[Observation]:
     sigmas = inputs.angle("sigma_angle"), inputs.positive("sigma_distance")
-    observations, problems = read_observations(
-        inputs.lines("observations"), inputs.choice("observed_in"), *sigmas
-    )
-    inputs.report_on("observations", (), problems)
-    if not observations:
+    text, unit = inputs.lines("observations"), inputs.choice("observed_in")
+    with inputs.at("observations"):
+        read = read_observations(text, unit, *sigmas)
+    inputs.report_on("observations", read.warnings, read.problems)
+    if not read.records:
         raise GeocoreError(
-            problems[0].message
-            if problems
+            read.problems[0].message
+            if read.problems
             else _("“{label}” is empty. Enter a value.", label=_("Observations")),
             "observations",
         )
-    return observations
+    return read.records
 
 
 def _scene(
@@ -263,7 +264,9 @@ def run(inputs: Inputs) -> Report:
     ellipsoid = common.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
     layout = GEODETIC if ellipsoid else _FLAT
     known, observations = inputs.points("stations", layout), _observations(inputs)
-    deflections, problems = read_deflections(inputs.lines("deflections"))
+    with inputs.at("deflections"):
+        read = read_deflections(inputs.lines("deflections"))
+    deflections = dict(read.records)
     unknown = set(deflections) - {
         name for each in observations for name in (each.station, each.target)
     }
@@ -273,7 +276,7 @@ def run(inputs: Inputs) -> Report:
             points=", ".join(sorted(unknown)),
         )
     ]
-    inputs.report_on("deflections", strays if unknown else (), problems)
+    inputs.report_on("deflections", read.warnings + strays * bool(unknown), read.problems)
     with inputs.at("near"):
         near = (
             read_list(

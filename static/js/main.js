@@ -1,5 +1,5 @@
 // Wires the page's buttons and events to the modules that do the work.
-import { focusField, watchForm } from "./form.js";
+import { fillForm, focusField, watchForm, withoutReading } from "./form.js";
 import { followRoute, openAsNew, openExample, openProjectFile, showWorkList } from "./navigation.js";
 import { notify } from "./notices.js";
 import { keepOffline, showOfflineState } from "./offline.js";
@@ -16,6 +16,35 @@ function replaceList(changes, message, lasting = false) {
   const before = Object.fromEntries(Object.keys(changes).map((key) => [key, work.values[key] ?? ""]));
   edit(changes);
   notify(message, { lasting, action: { title: t("Undo"), run: () => work === currentWork() && edit(before) } });
+}
+
+/** Python works out the changes, from the values as they stand. */
+async function editByAsking(request) {
+  const work = currentWork();
+  const before = work.values?.[request.field];
+  const changes = (await ask(request))?.changes ?? {};
+  if (work === currentWork() && work.values[request.field] === before && Object.keys(changes).length) edit(changes);
+}
+
+// A workbook's other sheets are not stored with the work, so they are at hand until the page closes.
+const openedFiles = new WeakMap();
+
+async function openFile(field, file, sheet = "") {
+  const work = currentWork();
+  const content = await readFile(file);
+  const reply = content !== null && (await ask({ type: "upload", field, name: file.name, content, sheet }, t("Reading the file…")));
+  if (!reply || work !== currentWork()) return;
+  openedFiles.set(work, { ...openedFiles.get(work), [field]: file });
+  replaceList(reply.changes, [t("{name} was opened.", { name: file.name }), ...reply.notes].join(" "), reply.notes.length > 0);
+}
+
+function openSheet(field, sheet) {
+  const work = currentWork();
+  const [file, name] = [openedFiles.get(work)?.[field], work.values[`${field}.file`]];
+  if (file?.name === name) return openFile(field, file, sheet);
+  fillForm(work.values);
+  const action = { title: t("Open file"), run: () => actions.choose({ dataset: { field } }) };
+  return notify(t("Only this sheet was kept. Open {name} again to choose another.", { name }), { action });
 }
 
 async function download(name) {
@@ -39,7 +68,9 @@ function locate() {
 const actions = {
   example: ({ dataset }) => openExample(Number(dataset.number)),
   choose: ({ dataset }) => document.querySelector(`[data-upload="${dataset.field}"]`).click(),
-  clear: ({ dataset: { field } }) => replaceList({ [field]: "", [`${field}.file`]: "", [`${field}.encoding`]: "", [`${field}.columns`]: "" }, t("The list was cleared.")),
+  clear: ({ dataset: { field } }) => replaceList({ [field]: "", ...withoutReading(field) }, t("The list was cleared.")),
+  detect: ({ dataset: { field } }) => edit({ [`${field}.columns`]: "" }),
+  settle: ({ dataset: { field } }) => editByAsking({ type: "column", field }),
   download: ({ dataset }) => download(dataset.name),
   copy: () => copyText(ask({ type: "copy" }).then((reply) => reply?.text ?? null), t("The points were copied.")),
   link() {
@@ -79,13 +110,10 @@ byId("project-file").onchange = ({ target }) => target.files.length && openProje
 
 watchForm({
   onEdit: edit,
-  async onFile(field, file) {
-    const work = currentWork();
-    const content = await readFile(file);
-    const reply = content !== null && (await ask({ type: "upload", field, name: file.name, content }, t("Reading the file…")));
-    if (!reply || work !== currentWork()) return;
-    replaceList(reply.changes, [t("{name} was opened.", { name: file.name }), ...reply.notes].join(" "), reply.notes.length > 0);
-  },
+  onFile: openFile,
+  onSheet: openSheet,
+  onColumn: (field, change) => editByAsking({ type: "column", field, ...change }),
+  onPosition: (field) => editByAsking({ type: "position", field }),
   async onRecode(field, encoding) {
     edit((await ask({ type: "recode", field, encoding }))?.changes ?? {});
   },

@@ -4,9 +4,9 @@ import numpy as np
 
 from geocore.errors import GeocoreError, excerpt
 from geocore.formats import limits
-from geocore.formats.layouts import Layout
+from geocore.formats.layouts import Layout, held_instead
 from geocore.formats.readers.records import Records
-from geocore.i18n import N_, _
+from geocore.i18n import _
 from geocore.points import PointList, Problem
 
 _FITS = {
@@ -14,33 +14,16 @@ _FITS = {
     "geocentric": ("geocentric", "cartesian"),
     "plane": ("projected", "cartesian"),
 }
-HOLDS = {
-    "geographic": N_(
-        "{source} holds latitudes and longitudes, and {columns} are needed here. Choose a system "
-        "such as etrs89, or convert the points first."
-    ),
-    "geocentric": N_(
-        "{source} holds geocentric X, Y, Z, and {columns} are needed here. Choose a system such "
-        "as etrs89-xyz, or convert the points first."
-    ),
-    "plane": N_(
-        "{source} holds plane coordinates, and {columns} are needed here. Choose a projected "
-        "system for it, or convert the points first."
-    ),
-}
 
 
 def place(records: Records, layout: Layout, title: str) -> tuple[PointList, list[Problem]]:
     """The points, and the records that lack a coordinate."""
     if records.ids and layout.kind not in _FITS[records.axes]:
         source = _("This {format} file", format=title)
-        raise GeocoreError(_(HOLDS[records.axes], source=source, columns=", ".join(layout.columns)))
+        raise GeocoreError(held_instead(records.axes, source, layout))
     coordinates = np.array(records.coordinates, dtype=np.float64).reshape(-1, 3)
-    if records.axes == "plane" and layout.north_first:
-        coordinates = coordinates[:, [1, 0, 2]]
-    if records.axes == "plane" and layout.columns[0] == "Y":
-        # East and north of S-JTSK are negative by definition, so this is no guess.
-        coordinates[(coordinates[:, :2] < 0).all(axis=1), :2] *= -1
+    if records.axes == "plane":
+        coordinates = layout.from_east_and_north(coordinates)
     names = list(dict.fromkeys(name for texts in records.texts for name in texts))
     extras = {
         name: tuple(texts.get(name, "") for texts in records.texts)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.formats.cells import COMMENT_START, FORMULA_START
+from geocore.formats.tables.cells import COMMENT_START, FORMULA_START
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.workbook import write_workbook
 from geocore.numerals import try_number

@@ -9,11 +9,11 @@ import numpy as np
 from geocore.angles import parse_angle
 from geocore.arrays import Array
 from geocore.errors import GeocoreError, excerpt
-from geocore.formats.layouts import NO_VALUE
-from geocore.i18n import N_, _
+from geocore.formats.readers.sheets import Number
+from geocore.formats.tables.profiles import LENGTH_WITH_UNIT, NO_VALUE
+from geocore.formats.tables.words import METRES_PER
+from geocore.i18n import _
 from geocore.numerals import doubtful_mark, parse_number, try_number
-
-DECIMAL_MARKS = {"point": N_("Decimal point"), "comma": N_("Decimal comma")}
 
 _NOT_PLAIN = re.compile(r"[^0-9.\n+-]")
 _MAY_BE_MISSING = re.compile(r"^(?:-9999|00)", re.MULTILINE)
@@ -21,6 +21,10 @@ _MAY_BE_MISSING = re.compile(r"^(?:-9999|00)", re.MULTILINE)
 FORMULA_START = re.compile(r"'*[=+\-@]")
 # An id that starts so is written in quotes, or its row would be read as a comment.
 COMMENT_START = re.compile(r"[#/%!;`]")
+_RUN_TOGETHER = {
+    "ddmm": (re.compile(r"(?<![\d.,])(\d{1,3})(\d\d)(?!\d)"), r"\1 \2"),
+    "ddmmss": (re.compile(r"(?<![\d.,])(\d{1,3})(\d\d)(\d\d)(?!\d)"), r"\1 \2 \3"),
+}
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -38,13 +42,20 @@ class NumberStyle:
         decimals = set()
         for cell in cells:
             marks = re.findall(r"[.,]", cell)
-            if marks and try_number(cell) is not None and not doubtful_mark(cell):
+            if (
+                marks
+                and not isinstance(cell, Number)
+                and try_number(cell) is not None
+                and not doubtful_mark(cell)
+            ):
                 if len(marks) > 1:
                     return cls("," if marks[0] == "." else ".", marks[0])
                 decimals.add(marks[0])
         return cls(decimals.pop() if len(decimals) == 1 else "")
 
     def parse(self, cell: str) -> float:
+        if isinstance(cell, Number):
+            return float(cell)
         mark = doubtful_mark(cell)
         if mark and self.decimal and mark != self.decimal and not self.grouping:
             raise GeocoreError(
@@ -56,7 +67,7 @@ class NumberStyle:
                 )
             )
         value = try_number(cell, self.grouping)
-        return parse_number(cell.removesuffix("m")) if value is None else value
+        return parse_number(cell) if value is None else value
 
 
 def _all_plain(cells: Sequence[str], style: NumberStyle) -> Array | None:
@@ -75,18 +86,40 @@ def _all_plain(cells: Sequence[str], style: NumberStyle) -> Array | None:
     return values if len(values) == len(cells) and np.isfinite(values).all() else None
 
 
+def _metres(cell: str, unit: str, style: NumberStyle) -> float:
+    if cell[-1] in "mt" and (marked := LENGTH_WITH_UNIT.fullmatch(cell)):
+        cell, unit = marked.groups()
+    return style.parse(cell) * METRES_PER[unit]
+
+
+def _degrees(cell: str, unit: str, hemispheres: str) -> float:
+    if unit in _RUN_TOGETHER:
+        pattern, parted = _RUN_TOGETHER[unit]
+        cell, found = pattern.subn(parted, cell, 1)
+        if not found:
+            raise GeocoreError(
+                _(
+                    "“{text}” is not written as {form}. Correct it, or choose another unit.",
+                    text=excerpt(cell),
+                    form=unit.upper(),
+                )
+            )
+        unit = "deg"
+    return parse_angle(cell, unit, hemispheres)
+
+
 def read_column(
     cells: Sequence[str],
     style: NumberStyle,
     errors: dict[int, str],
     *,
-    angle_unit: str = "",
+    unit: str,
     hemispheres: str = "",
     is_height: bool = False,
 ) -> Array:
-    """NaN where a cell is empty or marked so. What does not read goes into `errors`."""
-    if angle_unit in ("", "deg", "dms") and (values := _all_plain(cells, style)) is not None:
-        return values
+    """Metres or degrees; NaN where a cell is empty or marked so. The rest goes into `errors`."""
+    if unit in (*METRES_PER, "deg", "dms") and (values := _all_plain(cells, style)) is not None:
+        return values * METRES_PER.get(unit, 1)
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         # 0000.00 and −99999 mark a missing height, but are real values in other columns.
@@ -94,7 +127,9 @@ def read_column(
             continue
         try:
             values[row] = (
-                parse_angle(cell, angle_unit, hemispheres) if angle_unit else style.parse(cell)
+                _metres(cell, unit, style)
+                if unit in METRES_PER
+                else _degrees(cell, unit, hemispheres)
             )
         except GeocoreError as error:
             errors.setdefault(row, str(error))
@@ -110,7 +145,3 @@ def read_texts(cells: Sequence[str]) -> list[str]:
         return match[1] if (match := _EXCEL_TEXT.fullmatch(cell)) else cell
 
     return [unguard(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
-
-
-def quote_row(cells: Sequence[str]) -> str:
-    return excerpt(" ".join(cells), 60)

@@ -1,0 +1,18 @@
+"""What reading a table, a sheet or any other format comes to, before the checks that they share."""
+
+from dataclasses import dataclass
+
+from geocore.formats.preview import Preview
+from geocore.points import PointList, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """`notes` are doubts, and `description` tells in a few phrases how it was read."""
+
+    points: PointList
+    problems: list[Problem]
+    notes: list[str]
+    description: list[str]
+    preview: Preview
+    height_column: str = ""

@@ -1,0 +1,43 @@
+"""What a user can say about how a list is to be read."""
+
+from dataclasses import dataclass
+
+from geocore.angles import ANGLE_UNITS
+from geocore.arguments import check_choice, expect
+from geocore.i18n import N_
+
+# In order of preference where several fit.
+SEPARATORS = {
+    "tab": N_("Tab"),
+    "semicolon": N_("Semicolon"),
+    "bar": N_("Vertical bar"),
+    "space": N_("Spaces"),
+    "comma": N_("Comma"),
+}
+DECIMAL_MARKS = {"point": N_("Decimal point"), "comma": N_("Decimal comma")}
+READ_CHOICES = {"separator": SEPARATORS, "decimal": DECIMAL_MARKS, "angles": ANGLE_UNITS}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Corrections to how a list is read. An empty one is detected.
+
+    `separator` is tab, semicolon, bar, space or comma; `decimal` is point or comma; `columns`
+    names the cells, as in `id, X, Y, H, code`; `angles` is the unit of angles with no mark;
+    `sheet` is a workbook's sheet, by name or by number from 1.
+    """
+
+    encoding: str = ""
+    separator: str = ""
+    decimal: str = ""
+    columns: str = ""
+    angles: str = ""
+    sheet: str = ""
+
+    def __post_init__(self) -> None:
+        for option, value in vars(self).items():
+            is_number = option == "sheet" and type(value) is int
+            text = str(value) if is_number else "" if value is None else expect(value, str, option)
+            object.__setattr__(self, option, text)
+            if text and option in READ_CHOICES:
+                check_choice(text, READ_CHOICES[option])

@@ -1,0 +1,200 @@
+"""The order, sign, unit and zone of a position, held against its values."""
+
+import re
+
+import numpy as np
+
+from geocore.arrays import Array, Mask
+from geocore.datums.systems import Extent
+from geocore.formats.layouts import Layout
+from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.position import HOME, inside
+from geocore.formats.tables.roles import Roles
+from geocore.formats.tables.table import Table
+from geocore.i18n import _
+from geocore.points import PointList, name_points
+
+_EUROPE: Extent = ((27.0, 84.0), (-32.0, 45.0))
+_ZONE = re.compile(r"(?:UTM ?)?(\d\d?) ?[A-Z]?")
+
+
+def settle_order(table: Table, layout: Layout, roles: Roles, chosen: bool) -> None:
+    """Swaps the position's two columns where the values leave no doubt, and notes what they do."""
+    first, second = roles.places[:2]
+    by_letter = {meaning_of(roles.name(cell)).role for cell in (first, second)} == {"x", "y"}
+    by_letter &= roles.by_name
+    a, b = (table.profile(cell) for cell in (first, second))
+    swap = False
+    if layout.kind == "geographic":
+        swap = (a.letters, b.letters) == ("EW", "NS")
+        if (
+            not (swap or chosen or meaning_of(roles.name(first)).unit)
+            and 90 < a.size <= 180
+            and b.size <= 90
+        ):
+            swap = True
+            table.notes.append(_swapped(table, second, first, layout))
+    elif layout.kind == "projected" and by_letter and layout.columns[0] == "E":
+        # X is the northing to a surveyor, and the easting to a GIS.
+        swap = inside(layout.extent, b.middle, a.middle)
+    elif layout.kind == "cartesian" and roles.by_name and not chosen:
+        swap = _doubt_handedness(table, layout, first, second, by_letter)
+    if swap:
+        roles.coordinates[:2] = second, first
+
+
+def _swapped(table: Table, first: int, second: int, layout: Layout) -> str:
+    return _(
+        "As their values show, the column {first} was taken as {first_role}, and {second} as "
+        "{second_role}. If that is wrong, name the columns.",
+        first=table.label(first),
+        first_role=layout.columns[0],
+        second=table.label(second),
+        second_role=layout.columns[1],
+    )
+
+
+def _doubt_handedness(
+    table: Table, layout: Layout, first: int, second: int, by_letter: bool
+) -> bool:
+    """Surveyors write Y before X, and the order decides a local frame's handedness."""
+    if layout.columns[0] == "E" and by_letter:
+        message = _(
+            "“{first}” was taken as east and “{second}” as north, in the file's order. The "
+            "other way round mirrors the result: check it.",
+            first=table.name(min(first, second)),
+            second=table.name(max(first, second)),
+        )
+        table.notes.append(message)
+        return first > second
+    if first > second and layout.columns[0] != "E" and not layout.north_first:
+        message = _(
+            "The file has {second} before {first}. Results have them in the order {first}, "
+            "{second}.",
+            first=layout.columns[0],
+            second=layout.columns[1],
+        )
+        table.notes.append(message)
+    return False
+
+
+def check_system(table: Table, layout: Layout, roles: Roles) -> None:
+    """A zone or a realisation that the table names must be the chosen system's."""
+    stated, own = meaning_of(table.name(roles.places[0])).system, layout.stated_system
+    if own and stated[-2:].isdigit() and stated != own:
+        message = _(
+            "The column {name} is named for another system than {system}, which was chosen. Check "
+            "the system.",
+            name=table.label(roles.places[0]),
+            system=layout.system,
+        )
+        table.notes.append(message)
+    zone = layout.system[3:] if layout.system.startswith("utm") else ""
+    for cell in range(table.width) if zone else ():
+        named = meaning_of(table.name(cell)).role == "zone"
+        if named or (cell != roles.id and table.profile(cell).most(r"(?:2[89]|3[0-8]) ?[NS-W]")):
+            for row, text in enumerate(table.column(cell)):
+                if (found := _ZONE.fullmatch(text)) and found[1] != zone:
+                    table.faults[row] = _(
+                        "The row is in zone {zone}, and {system} was chosen. Convert each zone's "
+                        "points on their own.",
+                        zone=text,
+                        system=layout.system,
+                    )
+
+
+def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array) -> list[str]:
+    """What the latitudes and longitudes say against the order and the unit they were read in."""
+    lat, lon = np.median(coordinates[:, :2], axis=0).tolist()
+    first = table.profile(roles.places[0])
+    called = meaning_of(roles.name(roles.places[0])).role in ("lat", "north") and roles.by_name
+    area = _EUROPE if layout.system == "etrs89" and not called else HOME
+    if not first.letters and inside(area, lon, lat) and not inside(area, lat, lon):
+        return [
+            _(
+                "The order is ambiguous: read as latitude {lat}°, longitude {lon}° the points lie "
+                "far away, and the other way round in Europe. If so, name the columns: id, lon, "
+                "lat, h.",
+                lat=f"{lat:.1f}",
+                lon=f"{lon:.1f}",
+            )
+        ]
+    if inside(HOME, *np.degrees([lat, lon]).tolist()):
+        return [
+            _("The angles were read as degrees, but look like radians. If so, choose that unit.")
+        ]
+    spare = [
+        each
+        for cell, each in enumerate(table.profiles)
+        if cell not in (*roles.coordinates, roles.id)
+    ]
+    if not ((roles.by_name and table.names_are_sure) or first.decimals or first.marked) and any(
+        each.numeric for each in spare
+    ):
+        return [
+            _(
+                "Latitude and longitude were read as whole degrees, and more numbers follow. If "
+                "those are minutes, write them like 48°44′."
+            )
+        ]
+    return []
+
+
+def doubt_packing(coordinates: Array) -> list[str]:
+    """Decimal degrees seldom keep their digits under 60, as packed minutes and seconds must."""
+    sample = np.abs(coordinates[:: max(1, len(coordinates) // 2000), :2])
+    ticks = np.unique(np.floor(sample * 1e4 + 1e-6))
+    minutes, seconds = ticks // 100 % 100, ticks % 100
+    varied = len(np.unique(ticks // 10)) >= 16 and len(np.unique(ticks // 100)) >= 6
+    if varied and max(minutes.max(), seconds.max()) < 60 and len(np.unique(seconds)) > 8:
+        return [
+            _(
+                "The angles were read as degrees, but their digits never pass 59, as in packed "
+                "DDD.MMSS. If so, choose that unit."
+            )
+        ]
+    return []
+
+
+def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[str]) -> PointList:
+    """Tell order and sign from the values, whose ranges do not overlap, and say what was done."""
+
+    def fits(values: Array) -> Mask:
+        low, high = np.transpose(extent)
+        return np.all((values >= low) & (values <= high), axis=1)
+
+    coordinates = points.coordinates.copy()
+    plane, (first, second, _third) = coordinates[:, :2], layout.columns
+    pending = ~fits(plane) & ~np.isnan(plane[:, 0])
+    readings = [
+        (
+            plane[:, ::-1].copy(),
+            _("Read with {second} before {first}, as the values show: {points}."),
+        )
+    ]
+    if first == "Y":
+        negative = _(
+            "Read as negative east and north (EPSG:5514), and made positive {first}, {second}: "
+            "{points}."
+        )
+        readings += [(-plane, negative), (-plane[:, ::-1], negative)]
+    for message in dict.fromkeys(message for _values, message in readings):
+        mended = np.zeros(len(points), dtype=bool)
+        for values in (values for values, wording in readings if wording == message):
+            chosen = pending & fits(values)
+            plane[chosen], mended = values[chosen], mended | chosen
+        if mended.any():
+            names = _("every point") if mended.all() else name_points(points.ids, mended)
+            notes.append(message.format(first=first, second=second, points=names))
+        pending &= ~mended
+    if pending.any():
+        notes.append(
+            _(
+                "Not in the usual range of {first} and {second} for this system, and read as "
+                "they stand: {points}.",
+                first=first,
+                second=second,
+                points=name_points(points.ids, pending),
+            )
+        )
+    return points.with_coordinates(coordinates)

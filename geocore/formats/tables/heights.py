@@ -1,0 +1,301 @@
+"""Which column holds the height, if any does, and of which kind it is."""
+
+import re
+from collections.abc import Sequence
+
+from geocore.formats.layouts import Layout
+from geocore.formats.tables.meanings import EXACT, LOOSE, SECONDARY, Meaning, meaning_of
+from geocore.formats.tables.position import HOME, Cells, both_could_be, inside, taken_for_want
+from geocore.formats.tables.profiles import DATE_OR_TIME, Profile, is_word
+from geocore.formats.tables.table import Table
+from geocore.formats.tables.words import METRES_PER, without_accents
+from geocore.i18n import _
+from geocore.points import HEIGHT_KINDS, HeightKind
+
+_HIGHEST_SUMMIT, _HIGHEST_INLAND = 9000, 2750
+# In Slovakia and Czechia no ground lies under 90 m, and h − H is within these metres.
+_LOWEST_INLAND, _LOWEST_ELSEWHERE, _GEOID_HEIGHTS = 55, 5, (30, 55)
+_KIND_IN_TITLES: dict[HeightKind, str] = {
+    "ellipsoidal": r"el+ips\w* (?:heights?|vysk)|(?:heights?|vysk\w*)\W+el+ips",
+    "sea-level": r"\bbpv\b|\bmsl\b|nadmorsk|sea level|orthometric|balt\w* po vyrovn",
+}
+
+
+class HeightChoice:
+    """Weighs the columns that are left once the position is known. Doubts go into the table."""
+
+    def __init__(self, table: Table, layout: Layout, position: Cells) -> None:
+        self._table, self._layout, self._position = table, layout, position
+        first, second = (table.profile(cell) for cell in position[:2])
+        if layout.kind == "geographic":
+            self._fine = first.decimals > 4 or (first.marked and first.most(r".*\d\D+\d+\D+\d.*"))
+            inland = inside(HOME, first.middle, second.middle)
+        else:
+            self._fine = first.decimals > 1
+            inland = layout.columns[0] == "Y" or 5.28e6 < max(first.size, second.size) < 5.67e6
+        self._lowest = _LOWEST_INLAND if inland else _LOWEST_ELSEWHERE
+
+    def _size(self, cell: int) -> float:
+        unit = meaning_of(self._table.name(cell)).unit
+        return self._table.profile(cell).size * METRES_PER.get(unit, 1)
+
+    def _is_ground(self, cell: int) -> bool:
+        """Whether the values are as high, and as finely given, as heights there would be."""
+        profile = self._table.profile(cell)
+        return (
+            profile.numeric
+            and self._lowest <= self._size(cell) < _HIGHEST_SUMMIT
+            and (bool(profile.decimals) or not self._fine)
+            and profile.decimals < 8
+            and not self._is_too_steep(cell)
+        )
+
+    def _is_too_steep(self, cell: int) -> bool:
+        """Whether the values are above every summit there, or vary more than any slope allows."""
+        if self._table.name(cell) and meaning_of(self._table.name(cell)).role in ("height", "z"):
+            return False
+        across = max(self._table.profile(each).spread for each in self._position)
+        across *= 1e5 if self._layout.kind == "geographic" else 1
+        above = self._lowest == _LOWEST_INLAND and self._size(cell) > _HIGHEST_INLAND
+        return self._fine and (above or self._table.profile(cell).spread > 100 + across)
+
+    def _look_alike(self, cell: int) -> str:
+        """What else a column's values look like, in words, if anything."""
+        profile = self._table.profile(cell)
+        if not (profile.numeric and self._fine and any(profile.numbers)):
+            return ""
+        if self._size(cell) > _HIGHEST_SUMMIT or self._is_too_steep(cell):
+            return "" if self._layout.needs_third else _("a number, or a length in another unit")
+        if not profile.decimals:
+            few = len(profile.numbers) == 1 and profile.size >= self._lowest
+            return "" if few else _("a quality code or a count")
+        if profile.within(0, 0.5):
+            return _("a standard deviation")
+        if profile.within(0, 5):
+            return _("the height of an antenna or a prism")
+        return _("too low for the ground there") if 0 < profile.middle < self._lowest else ""
+
+    def _doubt(self, cell: int) -> None:
+        if self._layout.kind != "cartesian" and (alike := self._look_alike(cell)):
+            message = _(
+                "The column {name} was taken as the height, but looks like {something}. If it is "
+                "no height, name the columns.",
+                name=self._table.label(cell),
+                something=alike,
+            )
+            self._table.notes.append(message)
+
+    def _pass_over(self, cell: int) -> None:
+        message = _(
+            "The column {name} was not taken as the height. If it is one, name the columns.",
+            name=self._table.label(cell),
+        )
+        self._table.notes.append(message)
+
+    def named(self, names: Sequence[str]) -> list[int]:
+        """The columns that are called heights, the likeliest first."""
+        needed, meanings = self._layout.height_kind, [meaning_of(name) for name in names]
+        beside = meaning_of("".join(names[self._position[0] :][:1]))
+
+        def demerit(cell: int) -> tuple[int, ...]:
+            meaning, kind = meanings[cell], self._kind_of(names, cell)
+            return (
+                not self._table.profile(cell).numeric and bool(self._table.profile(cell).texts),
+                self._size(cell) > _HIGHEST_SUMMIT and self._layout.kind != "cartesian",
+                not self._table.profile(cell).texts,
+                {kind, needed} == set(HEIGHT_KINDS.values()),
+                meaning.fit != beside.fit and meaning.fit,
+                kind != needed,
+                re.split(r"\W", names[cell])[0] != self._layout.columns[2],
+                meaning.order,
+            )
+
+        self._demerits = {
+            cell: demerit(cell)
+            for cell, meaning in enumerate(meanings)
+            if meaning.role in ("height", "z")
+            and (meaning.fit != SECONDARY or beside.fit == SECONDARY)
+            and (meaning.system != "ecef" or self._layout.kind == "cartesian")
+        }
+        return sorted(self._demerits, key=lambda cell: self._demerits[cell])
+
+    def by_names(self) -> int | None:
+        table = self._table
+        fitting = [cell for cell in self.named(table.names) if not self._is_geocentric_z(cell)]
+        spare = [cell for cell in self._spare_cells() if self._is_unexplained(cell)]
+        ground = [cell for cell in spare if self._is_ground(cell)]
+        if not fitting:
+            return self._for_want_of_a_name(spare, ground)
+        chosen, *others = fitting
+        meaning, profile = meaning_of(table.name(chosen)), table.profile(chosen)
+        rivals = [
+            cell
+            for cell in others
+            if self._demerits[cell][:6] == self._demerits[chosen][:6]
+            and (self._demerits[cell] == self._demerits[chosen] or not self._is_ground(chosen))
+            and table.profile(cell).numbers not in ((), profile.numbers)
+        ]
+        if rivals:
+            table.notes.append(both_could_be(table, chosen, rivals[0], self._layout.columns[2]))
+        elif not self._is_ground(chosen) and self._is_contradicted(
+            chosen, meaning, ground + others
+        ):
+            self._doubt(chosen)
+        elif ground and not (profile.texts and table.names_are_sure):
+            self._pass_over(ground[0])
+        elif not table.names_are_sure and any(
+            self._is_ground(cell) for cell in self._spare_cells() if cell != chosen
+        ):
+            table.notes.append(taken_for_want(table, chosen, self._layout.columns[2]))
+        elif (
+            meaning.fit == LOOSE
+            and re.search(r"[\[(][a-z]{1,4}[\])]", table.name(chosen))
+            and not meaning.unit
+        ):
+            table.notes.append(taken_for_want(table, chosen, f"{self._layout.columns[2]} [m]"))
+        self._doubt_kinds(chosen, others)
+        return chosen
+
+    def _is_unexplained(self, cell: int) -> bool:
+        meaning = meaning_of(self._table.name(cell))
+        if meaning.role != "other":
+            return meaning.role in ("", "unit", "part")
+        # No antenna stands so high.
+        suspect = bool(meaning.detail) or not self._table.names_are_sure
+        return meaning.fit == LOOSE or (suspect and self._size(cell) > _LOWEST_INLAND)
+
+    def _is_geocentric_z(self, cell: int) -> bool:
+        is_z = meaning_of(self._table.name(cell)).role == "z"
+        return is_z and self._layout.kind != "cartesian" and self._size(cell) > 1e6
+
+    def _is_contradicted(self, cell: int, meaning: Meaning, rivals: list[int]) -> bool:
+        profile = self._table.profile(cell)
+        if (
+            meaning.fit != EXACT
+            or not self._table.names_are_sure
+            or self._size(cell) > _HIGHEST_SUMMIT
+        ):
+            return True
+        if not profile.within(0, 9):
+            return False
+        repeated = (
+            len(profile.numbers) > 1
+            and len(set(profile.numbers)) <= (len(profile.numbers) + 1) // 2
+        )
+        several_inland = len(profile.numbers) > 1 and self._lowest == _LOWEST_INLAND
+        return repeated or several_inland or any(map(self._is_ground, rivals))
+
+    def _for_want_of_a_name(self, spare: list[int], ground: list[int]) -> int | None:
+        table, after = self._table, max(self._position) + 1
+        follows = [after] if after in spare and table.profile(after).numeric else []
+        unnamed = [cell for cell in ground + follows if not table.name(cell)]
+        if taken := (follows if self._layout.needs_third else []) or unnamed:
+            table.notes.append(taken_for_want(table, taken[0], self._layout.columns[2]))
+            return taken[0]
+        if ground or follows:
+            self._pass_over((ground + follows)[0])
+        return None
+
+    def _doubt_kinds(self, chosen: int, others: list[int]) -> None:
+        """Of two heights that differ as h and H do, the ellipsoidal one must be the greater."""
+        needed = self._layout.height_kind
+        for other in others if self._lowest == _LOWEST_INLAND and needed != "unknown" else ():
+            rise = self._size(other) - self._size(chosen)
+            if _GEOID_HEIGHTS[0] < (rise if needed == "ellipsoidal" else -rise) < _GEOID_HEIGHTS[1]:
+                message = _(
+                    "The column {name} was taken as {column}, but {other} differs from it by "
+                    "{rise} m, as if that were the one. Check which is ellipsoidal, and name the "
+                    "columns.",
+                    name=self._table.label(chosen),
+                    column=self._layout.columns[2],
+                    other=self._table.label(other),
+                    rise=f"{abs(rise):.0f}",
+                )
+                self._table.notes.append(message)
+
+    def _spare_cells(self) -> list[int]:
+        """Those after the position first. The very first is the id, unless it has decimals."""
+        after, first = max(self._position) + 1, self._table.profile(0)
+        lead = 0 if first.numeric and first.decimals > 1 else 1
+        cells = (*range(after, self._table.width), *range(lead, after))
+        return [cell for cell in cells if cell not in self._position]
+
+    def by_values(self) -> int | None:
+        table, spare = self._table, self._spare_cells()
+        after = max(self._position) + 1
+        while table.profile(after).most("m|ft"):
+            after += 1
+        profile, ground = table.profile(after), [cell for cell in spare if self._is_ground(cell)]
+        if self._layout.kind == "cartesian":
+            ground = [after] * profile.numeric + [cell for cell in ground if cell != after]
+        if ground:
+            chosen = self._of_the_needed_kind(ground[:2])
+            rivals = [cell for cell in (*ground, *[after] * profile.numeric) if cell != chosen]
+            if rivals:
+                table.notes.append(both_could_be(table, chosen, rivals[0], self._layout.columns[2]))
+            elif chosen != after:
+                table.notes.append(taken_for_want(table, chosen, self._layout.columns[2]))
+            return chosen
+        if _is_text(profile) and not self._layout.needs_third:
+            for cell in [
+                cell
+                for cell in spare
+                if table.profile(cell).numeric and table.profile(cell).size > self._lowest
+            ][:1]:
+                self._pass_over(cell)
+            return None
+        if (
+            self._fine
+            and not profile.decimals
+            and profile.within(1, 9)
+            and not self._layout.needs_third
+        ):
+            message = _(
+                "The column {name} has single digits, and was taken as a quality code and not as "
+                "the height. If it is the height, name the columns.",
+                name=table.label(after),
+            )
+            table.notes.append(message)
+            return None
+        self._doubt(after)
+        return after
+
+    def _of_the_needed_kind(self, ground: list[int]) -> int:
+        low, high = (choose(ground, key=self._size) for choose in (min, max))
+        if _GEOID_HEIGHTS[0] < self._size(high) - self._size(low) < _GEOID_HEIGHTS[1]:
+            return {"ellipsoidal": high, "sea-level": low}.get(self._layout.height_kind, ground[0])
+        return ground[0]
+
+    def _kind_of(self, names: Sequence[str], cell: int) -> HeightKind:
+        """A bare h is ellipsoidal and a bare H is not, where the header minds its capitals."""
+        meaning, letter = meaning_of(names[cell]), re.split(r"[\W_]", names[cell].strip())[0]
+        if meaning.height_kind != "unknown" or letter not in HEIGHT_KINDS:
+            return meaning.height_kind
+        rest = re.sub(r"[\[(][^\])]*[\])]", "", " ".join(names))
+        if letter == "H":
+            shouted = rest.isupper() and re.search(r"[A-Z]{3}", rest)
+            return "unknown" if shouted else "sea-level"
+        return (
+            "unknown"
+            if "".join(names[self._position[0] :][:1])[:1].islower()
+            and self._layout.height_kind != "ellipsoidal"
+            else "ellipsoidal"
+        )
+
+    def kind(self, names: Sequence[str], cell: int | None) -> HeightKind:
+        if cell is None or self._layout.height_kind == "unknown":
+            return "unknown"
+        kind = self._kind_of(names, cell) if cell < len(names) else "unknown"
+        titles = without_accents(" ".join(self._table.titles[:200])[:20_000])
+        told = [
+            each
+            for each, words in _KIND_IN_TITLES.items()
+            if re.search(words, titles, re.IGNORECASE)
+        ]
+        return told[0] if kind == "unknown" and len(told) == 1 else kind
+
+
+def _is_text(profile: Profile) -> bool:
+    if profile.most(DATE_OR_TIME) or (profile.texts and all(map(is_word, profile.texts))):
+        return True
+    return len(profile.texts) > 2 and not profile.numbers and not profile.most(r".*\d[.,]\d.*")

@@ -1,0 +1,219 @@
+"""Parts a table's titles, comments, header and summary rows from its data."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from geocore.errors import GeocoreError, excerpt, listing
+from geocore.formats import limits
+from geocore.formats.tables import splitting
+from geocore.formats.tables.headers import Header, merge_header_rows
+from geocore.formats.tables.profiles import look_at
+from geocore.formats.tables.table import Table
+from geocore.formats.tables.words import without_accents
+from geocore.i18n import _
+
+_COMMENT = re.compile(
+    r"\s*(?:#(?![A-Z/0]{3,8}[!?]|N/A)|//|%|!|;(?![^;]*;)|```|[-=_|+:]{3}[-=_|+: ]*$|\| ?[-:]{3}[-|: ]*$)"
+)
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
+_TITLE = re.compile(
+    r"[:=]|\d\d[./-]\d|\b(?:zoznam|seznam|list|project|projekt|job|zakazk|stavb|protokol|report"
+    r"|export|system|survey|meran|meren|katastr|lokalit)",
+    re.IGNORECASE,
+)
+_TOTAL = r"(?:grand |sub)?totals?|sum|summary|suma|spolu|celkom|celkem|sucet|soucet|medzisucet|σ"
+_STATISTIC = (
+    r"average|mean|avg|priemer|prumer|median|min(?:imum)?|max(?:imum)?|count|pocet(?: \w+)?"
+)
+_SUMMARY = re.compile(rf"(?:({_TOTAL})|{_STATISTIC})[:. ]*", re.IGNORECASE)
+_MOST_TITLE_ROWS = 200
+_MOST_POINTS_IN_TITLES = 3
+_MOST_SUMMARY_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Subject:
+    """How one kind of table is told apart: which rows hold data, and which names make a header."""
+
+    holds_data: Callable[[list[str]], bool]
+    is_record: Callable[[list[str]], bool]
+    is_named_by: Callable[[Header], bool]
+    sights: bool = False
+
+
+@dataclass
+class Source:
+    """Rows that are not empty, with the text that they came from, if any."""
+
+    separator: str
+    lines: list[int]
+    rows: list[list[str]]
+    text: Sequence[str] = ()
+    comments: dict[int, str] = field(default_factory=dict)
+    commented_rows: splitting.Rows = field(default_factory=lambda: ([], []))
+
+    def header_at(self, row: int) -> Header:
+        line = self.text[self.lines[row] - 1] if self.text else " ".join(self.rows[row])
+        return Header.of(self.lines[row], line, self.rows[row], self.separator)
+
+
+def split_text(
+    text: str,
+    separator: str,
+    detect: Callable[[list[str]], str],
+    split: Callable[[Sequence[str], str], splitting.Rows],
+) -> Source:
+    limits.check_rows(max(text.count("\n"), text.count("\r")))
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "").split("\n")
+    comments = {}
+    if declared := _DECLARED_SEPARATOR.fullmatch(lines[0].strip(" ")):
+        known = {character: name for name, character in splitting.CHARACTERS.items()}
+        separator, lines[0], comments[1] = separator or known.get(declared[1], ""), "", ""
+    for number, line in enumerate(lines, 1):
+        if not line[:1].isalnum() and (mark := _COMMENT.match(line)):
+            # Blanked and not cut off, so that a commented header still stands over its columns.
+            blank = "" if line[mark.end() : mark.end() + 1] in "\t;," else " " * mark.end()
+            comments[number], lines[number - 1] = blank + line[mark.end() :], ""
+    separator = separator or detect(lines)
+    places, rows = split(list(comments.values())[:500], separator)
+    numbers = list(comments)
+    commented = [numbers[place - 1] for place in places], rows
+    return Source(separator, *split(lines, separator), lines, comments, commented)
+
+
+def outline(source: Source, subject: Subject) -> tuple[Table, Header | None]:
+    header, first = _find_header(source, subject)
+    table = Table(source.separator, source.lines[first:], source.rows[first:])
+    table.skipped = [*source.comments, *source.lines[:first]]
+    if header:
+        _drop_rows(table, _repeats(table, source.rows[source.lines.index(header.line)]))
+    elif table.rows:
+        header = _commented_header(source, table, subject) or _unknown_header(source, first, table)
+    above = zip(source.lines[:first], source.rows[:first], strict=True)
+    aside = [*above, *zip(*source.commented_rows, strict=True)]
+    table.titles = [" ".join(cells) for line, cells in aside if not header or line != header.line]
+    if lost := sorted(line for line, cells in aside if subject.is_record(cells)):
+        message = _(
+            "Lines {lines} look like points, but start as comments or stand above the header, "
+            "and were skipped.",
+            lines=listing(lost),
+        )
+        table.notes.append(message)
+    _drop_rows(table, _summary_rows(table, subject))
+    return table, header
+
+
+def _drop_rows(table: Table, dropped: list[int]) -> None:
+    if dropped:
+        kept = sorted(set(range(len(table.rows))) - set(dropped))
+        table.skipped += [table.lines[row] for row in dropped]
+        table.lines = [table.lines[row] for row in kept]
+        table.change_rows([table.rows[row] for row in kept])
+
+
+def _repeats(table: Table, header_cells: list[str]) -> list[int]:
+    """Lists that were joined end to end repeat their header."""
+    return [row for row, cells in enumerate(table.rows) if cells == header_cells]
+
+
+def _could_be_header(cells: list[str]) -> bool:
+    looks = map(look_at, cells[: limits.COLUMNS])
+    return sum(cell.number is not None or cell.marked or bool(cell.decimals) for cell in looks) < 2
+
+
+def _find_header(source: Source, subject: Subject) -> tuple[Header | None, int]:
+    """The last row above the data that names the columns, and the row at which the data start."""
+    rows, named, records = source.rows[:_MOST_TITLE_ROWS], None, 0
+    first = next((row for row, cells in enumerate(rows) if subject.holds_data(cells)), None)
+    # A title may hold numbers, so the header may also come after what looked like data.
+    for row, cells in enumerate(rows[: (first or 0) + 30]):
+        records += subject.is_record(cells)
+        if records > _MOST_POINTS_IN_TITLES or (named is not None and subject.holds_data(cells)):
+            break
+        if _could_be_header(cells) and subject.is_named_by(source.header_at(row)):
+            named = row
+    if named is None:
+        return None, first or 0
+    around = range(max(named - 1, 0), min(named + 3, len(source.rows)))
+    header, used = merge_header_rows(
+        [source.header_at(row) for row in around], named - around.start, subject.sights
+    )
+    return header, named + used
+
+
+def _commented_header(source: Source, table: Table, subject: Subject) -> Header | None:
+    """Prose that mentions X and Y is no header: most of its words must be known."""
+    for line, cells in reversed(list(zip(*source.commented_rows, strict=True))):
+        if line < table.lines[0] and _could_be_header(cells):
+            header = Header.of(line, source.comments[line], cells, source.separator).without_lead()
+            if subject.is_named_by(header) and header.is_about(table.width, subject.sights):
+                return header
+    return None
+
+
+def _unknown_header(source: Source, first: int, table: Table) -> Header | None:
+    """A row just above the data that has the shape of a header, whatever its language."""
+    if not first or not _could_be_header(source.rows[first - 1]):
+        return None
+    header = source.header_at(first - 1)
+    names, width = [word.text for word in header.words if word.text], len(table.rows[0])
+    if header.spaced and _TITLE.search(without_accents(" ".join(names))):
+        return None
+    least = max(2, min(width - 1, 3)) if header.spaced else max(2, width // 2 + 1)
+    return header if len(names) >= least else None
+
+
+def _summary_rows(table: Table, subject: Subject) -> list[int]:
+    """Rows such as “Total” under the list, where they are no point of that name."""
+    labelled = {}
+    for row in range(len(table.rows) - 1, max(len(table.rows) - _MOST_SUMMARY_ROWS, 0), -1):
+        label = next(cell for cell in table.rows[row] if cell)
+        if found := _SUMMARY.fullmatch(without_accents(label[:40])):
+            labelled[row] = bool(found[1]), label
+    points = (
+        [cells for row, cells in enumerate(table.rows) if row not in labelled] if labelled else []
+    )
+    summaries = []
+    for row, (is_total, label) in sorted(labelled.items()):
+        if not subject.holds_data(table.rows[row]) or _sums_up(table.rows[row], points):
+            summaries.append(row)
+        elif is_total:
+            summaries.append(row)
+            message = _(
+                "Line {line} is called “{name}”, and was not read as a point. If it is one, "
+                "rename it.",
+                line=table.lines[row],
+                name=excerpt(label),
+            )
+            table.notes.append(message)
+    return summaries
+
+
+def _sums_up(summary: list[str], rows: list[list[str]]) -> bool:
+    """Whether most numbers of a row are the sum, mean or extreme of their columns."""
+    verdicts = []
+    for place, text in enumerate(summary[: limits.COLUMNS]):
+        if (cell := look_at(text)).number is not None:
+            looks = (look_at(cells[place]).number for cells in rows if place < len(cells))
+            values = sorted(value for value in looks if value is not None) or [0.0]
+            total, count = sum(values), len(values)
+            statistics = (total, total / count, values[0], values[-1], values[count // 2], count)
+            slack = 10.0**-cell.decimals + 1e-9 * abs(total)
+            verdicts.append(any(abs(cell.number - each) <= slack for each in statistics))
+    return 2 * sum(verdicts) > len(verdicts)
+
+
+def refuse_second_header(table: Table, subject: Subject) -> None:
+    """Rows under another header would be read by the first one's columns."""
+    for row in sorted(table.faults)[:50]:
+        cells, line = table.rows[row], table.lines[row]
+        header = Header.of(line, " ".join(cells), cells, table.separator)
+        if row + 1 < len(table.rows) and _could_be_header(cells) and subject.is_named_by(header):
+            raise GeocoreError(
+                _(
+                    "Line {line} is a header, but the list above it has another, or none. Open "
+                    "the two lists one at a time.",
+                    line=line,
+                )
+            )

@@ -1,0 +1,222 @@
+"""A table into points: shape it, give its columns their roles, read the cells, check the values."""
+
+import re
+
+import numpy as np
+
+from geocore.angles import ANGLE_UNITS
+from geocore.arrays import Array
+from geocore.errors import GeocoreError, excerpt, listing
+from geocore.formats.found import Found
+from geocore.formats.layouts import Layout
+from geocore.formats.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
+from geocore.formats.preview import CARRIED, Preview, RefusedTable
+from geocore.formats.tables import axis_checks, sights, spaced_rows
+from geocore.formats.tables.cells import NumberStyle, read_column, read_texts
+from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.outline import Source, refuse_second_header
+from geocore.formats.tables.roles import Roles, chosen_roles, split_names, weighed_roles
+from geocore.formats.tables.row_checks import find_shifted_rows, mend_gaps
+from geocore.formats.tables.shaping import shape, subject_of
+from geocore.formats.tables.table import Table, quote_row
+from geocore.formats.tables.table_preview import preview_of
+from geocore.formats.tables.units import coordinate_units, length_unit
+from geocore.formats.tables.words import METRES_PER
+from geocore.i18n import _
+from geocore.points import PointList, Problem
+
+
+def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
+    chosen = split_names(options.columns) if options.columns.strip() else []
+    table = shape(source, layout, chosen)
+    if not table.rows:
+        return Found(PointList([], np.empty((0, 3))), [], [], [], Preview([], []))
+    try:
+        roles = _roles(table, layout, chosen)
+        units = coordinate_units(table, layout, roles, options.angles)
+    except GeocoreError as refusal:
+        raise RefusedTable(str(refusal), preview_of(table, layout, chosen)) from None
+    style = _number_style(table, layout, roles, options.decimal)
+    points = _points(table, layout, roles, units, style)
+    refuse_second_header(table, subject_of(layout))
+    problems = [Problem(table.lines[row], message) for row, message in table.faults.items()]
+    if table.faults:
+        points = points.take([row for row in range(len(points)) if row not in table.faults])
+    if len(points):
+        points = _checked(table, layout, roles, units, points, settled=bool(chosen))
+    description = _describe(table, layout, roles, style, units)
+    preview, height = preview_of(table, layout, roles, units), roles.name(roles.coordinates[2])
+    return Found(points, problems, table.notes, description, preview, excerpt(height))
+
+
+def _roles(table: Table, layout: Layout, chosen: list[str]) -> Roles:
+    if layout.kind == "polar":
+        sights.refuse_other_measures(chosen or table.names)
+    said = len(table.notes)
+    roles = chosen_roles(table, layout, chosen) if chosen else weighed_roles(table, layout)
+    if layout.kind == "polar":
+        sights.settle_order(table, layout, roles)
+        sights.doubt_heights(table, roles)
+    elif layout.kind != "geocentric":
+        axis_checks.settle_order(table, layout, roles, bool(chosen))
+    table.columns_in_doubt = len(table.notes) > said
+    if roles.coordinates[2] is not None and not layout.needs_third:
+        mend_gaps(table, roles.places[2])
+    find_shifted_rows(table, layout, roles.places)
+    if table.separator == "space":
+        spaced_rows.close_up_descriptions(
+            table, roles.names, [*roles.places, *roles.sigmas], roles.id
+        )
+    axis_checks.check_system(table, layout, roles)
+    return roles
+
+
+def _number_style(table: Table, layout: Layout, roles: Roles, decimal: str) -> NumberStyle:
+    cells = [
+        cell
+        for axis, cell in enumerate(roles.coordinates)
+        if cell is not None and (axis not in layout.angles or layout.kind == "geographic")
+    ]
+    return NumberStyle.detect(
+        [text for cell in cells for text in table.profile(cell).texts], decimal
+    )
+
+
+def _points(
+    table: Table, layout: Layout, roles: Roles, units: list[str], style: NumberStyle
+) -> PointList:
+    columns = []
+    for axis, (cell, unit) in enumerate(zip(roles.coordinates, units, strict=True)):
+        values = read_column(
+            table.column(cell),
+            style,
+            table.faults,
+            unit=unit or ("deg" if axis in layout.angles else "m"),
+            hemispheres=("NS", "EW", "")[axis] if layout.kind == "geographic" else "",
+            is_height=axis == 2 and not layout.needs_third,
+        )
+        backwards = (
+            meaning_of(roles.name(cell)).detail == "reversed" and layout.kind == "geographic"
+        )
+        columns.append(-np.abs(values) if backwards else values)
+    coordinates = np.column_stack(columns)
+    for row, message in layout.faults(coordinates, lambda row: quote_row(table.rows[row])).items():
+        table.faults.setdefault(row, message)
+    sigmas = _sigmas(table, roles, style)
+    return PointList(
+        _ids(table, roles),
+        coordinates,
+        sigmas,
+        _extras(table, roles),
+        table.lines,
+        roles.height_kind,
+    )
+
+
+def _sigmas(table: Table, roles: Roles, style: NumberStyle) -> Array | None:
+    """Root mean square of the columns for one position coordinate, and of those for the height."""
+    if not roles.sigmas:
+        return None
+    squares, counts = np.zeros((len(table.rows), 2)), np.zeros((len(table.rows), 2))
+    for cell, kind in roles.sigmas.items():
+        unit = length_unit(table, roles, cell) or "m"
+        values = read_column(table.column(cell), style, table.faults, unit=unit, is_height=True)
+        counted = (values > 0)[:, None] * np.array([kind != "height", kind in ("height", "both")])
+        squares += np.where(counted, values[:, None] ** 2 / (2 if kind == "radial" else 1), 0)
+        counts += counted
+    return np.sqrt(squares / np.where(counts, counts, np.nan))
+
+
+def _texts(table: Table, cells: list[str]) -> list[str]:
+    return list(map(str, cells)) if table.separator == "cells" else read_texts(cells)
+
+
+def _ids(table: Table, roles: Roles) -> list[str]:
+    ids = _texts(table, table.column(roles.id))
+    if not any(ids):
+        table.notes.append(_("The list has no ids, so its points were numbered from 1."))
+        return [str(count) for count in range(1, len(ids) + 1)]
+    if not all(ids):
+        for row in (row for row, name in enumerate(ids) if not name):
+            message = _("“{row}” has no id. Give it one.", row=quote_row(table.rows[row]))
+            table.faults.setdefault(row, message)
+    if table.separator == "space" and not roles.by_name:
+        joined = [name for name in ids[:1000] if " " in name and re.fullmatch(r"[-\d./ ]+", name)]
+        if joined:
+            message = _(
+                "Ids were read with their spaces: {points}. If the second number is a code, name "
+                "the columns.",
+                points=listing(joined, 3),
+            )
+            table.notes.append(message)
+    return ids
+
+
+def _carried_names(table: Table, roles: Roles) -> dict[int, str]:
+    """By cell, the name of each column that travels with the points as text."""
+    cells = [
+        cell for cell in range(table.width) if cell != roles.id and cell not in roles.coordinates
+    ]
+    names: dict[int, str] = {}
+    for place, cell in enumerate(cells):
+        name = roles.name(cell)
+        if name == CARRIED or not roles.names:
+            name = table.name(cell) if table.names else ("code", "description", "")[min(place, 2)]
+        (name,) = _texts(table, [name])
+        unused = name.strip("-") and name not in names.values()
+        names[cell] = name if unused else f"{name} {cell + 1}".strip("- ")
+    return names
+
+
+def _extras(table: Table, roles: Roles) -> dict[str, tuple[str, ...]]:
+    columns = ((name, table.column(cell)) for cell, name in _carried_names(table, roles).items())
+    return {name: tuple(_texts(table, texts)) for name, texts in columns if any(texts)}
+
+
+def _checked(
+    table: Table, layout: Layout, roles: Roles, units: list[str], points: PointList, settled: bool
+) -> PointList:
+    """What only the values as a whole can show."""
+    coordinates = points.coordinates
+    bare = bool(layout.angles) and not units[0] and not table.profile(roles.places[0]).marked
+    if layout.kind == "polar":
+        table.notes += sights.doubt_unit(coordinates[:, 0], coordinates[:, 2]) if bare else []
+        return points.with_coordinates(sights.in_first_face(coordinates))
+    if layout.kind == "geographic":
+        table.notes += (
+            [] if settled else axis_checks.doubt_angles(table, layout, roles, coordinates)
+        )
+        table.notes += axis_checks.doubt_packing(coordinates) if bare else []
+    elif layout.columns[0] == "Y" and meaning_of(roles.name(roles.places[0])).role == "east":
+        return points.with_coordinates(layout.from_east_and_north(coordinates))
+    return points
+
+
+def _describe(
+    table: Table, layout: Layout, roles: Roles, style: NumberStyle, units: list[str]
+) -> list[str]:
+    named = dict(zip(roles.coordinates, layout.columns, strict=True)) | {roles.id: "id"}
+    named |= {cell: f"σ ({roles.name(cell)})" for cell in roles.sigmas}
+    carried = _carried_names(table, roles)
+    parts = [_(SEPARATORS[table.separator])] if table.separator in SEPARATORS else []
+    parts.append(
+        ", ".join(named.get(cell) or excerpt(carried[cell], 16) for cell in range(table.width))
+    )
+    if style.decimal:
+        parts.append(_(DECIMAL_MARKS["point" if style.decimal == "." else "comma"]))
+    if layout.angles:
+        unit = units[0] or "deg"
+        parts.append(
+            _("Unmarked angles: {unit}", unit=_(ANGLE_UNITS.get(unit, "")).lower() or unit.upper())
+        )
+    foreign = [
+        f"{column} [{unit}]"
+        for column, unit in zip(layout.columns, units, strict=True)
+        if METRES_PER.get(unit, 1) != 1
+    ]
+    parts += foreign or ([] if layout.angles else [_("Metres")])
+    if table.skipped:
+        parts.append(
+            _("Header, title or comment lines: {lines}", lines=listing(sorted(table.skipped)))
+        )
+    return parts

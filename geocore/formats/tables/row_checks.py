@@ -1,0 +1,201 @@
+"""Catches rows whose cells would read as numbers, but in the wrong columns."""
+
+import math
+import re
+from collections import Counter
+
+from geocore.errors import listing
+from geocore.formats.layouts import Layout
+from geocore.formats.tables.anchors import count_unmistakable, find_start
+from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.profiles import DATE_OR_TIME, Profile, is_word, look_at, sample_of
+from geocore.formats.tables.table import Table, quote_row
+from geocore.i18n import _
+
+_WHOLE = re.compile(r"-?\d+")
+_QUALITY_CODE = re.compile(r"[1-9]")
+_THOUSANDS = re.compile(r"[1-8] \d{3}[.,]\d+")
+
+
+def _is_number(cells: list[str], cell: int) -> bool:
+    return cell < len(cells) and look_at(cells[cell]).number is not None
+
+
+def mend_grouped_heights(table: Table, cell: int) -> None:
+    """A height such as `1 084.5`, which its space has cut in two."""
+    if not any(len(text) == 1 for text in table.profile(cell).texts):
+        return
+    cut = {
+        row: " ".join(cells[cell : cell + 2])
+        for row, cells in enumerate(table.rows)
+        if _THOUSANDS.fullmatch(" ".join(cells[cell : cell + 2]))
+    }
+    # No number on its own starts with a zero.
+    certain = any(text[2] == "0" for text in cut.values())
+    likely = len(cut) == len(table.rows) and all(text[0] in "12" for text in cut.values())
+    if cut and (certain or likely):
+        for row, text in cut.items():
+            table.rows[row][cell : cell + 2] = [text]
+        table.change_rows(table.rows)
+        if not certain:
+            message = _(
+                "“{text}” can be read in two ways, and was taken as one height with its thousands "
+                "apart. If the first digit is a code, name the columns.",
+                text=cut[0],
+            )
+            table.notes.append(message)
+
+
+def mend_missing_heights(table: Table, cell: int) -> None:
+    """In cadastral lists the quality code moves up where a point has no height."""
+    if not table.profile(cell + 1).most(_QUALITY_CODE) or table.separator == "cells":
+        return
+    full = [cells for cells in sample_of(table.rows) if _is_number(cells, cell + 1)]
+    if not all(look_at(cells[cell]).decimals for cells in full if _is_number(cells, cell)):
+        return
+    longest = max(map(len, full), default=0)
+    short = [
+        row
+        for row, cells in enumerate(table.rows)
+        if cell < len(cells)
+        and _QUALITY_CODE.fullmatch(cells[cell])
+        and not _is_number(cells, cell + 1)
+        and (table.separator == "space" or len(cells) < longest)
+    ]
+    for row in short:
+        table.rows[row].insert(cell, "")
+    if short:
+        table.change_rows(table.rows)
+    if short and meaning_of(table.name(cell + 1)).role != "other":
+        message = _(
+            "Lines {lines} have a single digit where the others have a height. It was taken as "
+            "the quality code of a point with no height.",
+            lines=listing([table.lines[row] for row in short]),
+        )
+        table.notes.append(message)
+
+
+def mend_gaps(table: Table, cell: int) -> None:
+    """Between spaces, a word or a time moves up into the place of a missing height."""
+    if (
+        table.separator != "space"
+        or table.profile(cell + 1).numeric
+        or not table.profile(cell + 1).texts
+    ):
+        return
+    short = [
+        cells
+        for cells in table.rows
+        if cell < len(cells) < table.width
+        and (is_word(cells[cell]) or DATE_OR_TIME.fullmatch(cells[cell]))
+    ]
+    for cells in short:
+        cells.insert(cell, "")
+    if short:
+        table.change_rows(table.rows)
+
+
+def find_shifted_rows(table: Table, layout: Layout, places: list[int]) -> None:
+    """Adds to the table's faults each row that gained or lost a cell among its coordinates."""
+    lengths = set(map(len, table.rows))
+    named = len(table.names) if table.separator == "comma" else 0
+    if table.separator == "cells" or (len(lengths) == 1 and not 0 < named < max(lengths)):
+        return
+    after, sample = max(places) + 1, sample_of(table.rows)
+
+    def has_whole(cells: list[str]) -> bool:
+        return any(cell < len(cells) and _WHOLE.fullmatch(cells[cell]) for cell in places)
+
+    sound = [cells for cells in sample if len(cells) >= after and not has_whole(cells)]
+    usual = Counter(map(len, sound)).most_common(1)[0][0] if 2 * len(sound) >= len(sample) else 0
+    usual *= table.separator in ("space", "comma")
+    number_follows = any(_is_number(cells, after) for cells in sound)
+    slid = _slid_rows(table, places, sound) | _displaced_rows(table, layout, places)
+    for row, cells in enumerate(table.rows):
+        if named and len(cells) > named and cells[named].isdigit():
+            table.faults[row] = _(
+                "The row has {cells} cells for {names} column names. Write decimals with a dot, "
+                "or name every column.",
+                cells=len(cells),
+                names=named,
+            )
+        elif row in slid or (
+            usual
+            and len(cells) != usual
+            and has_whole(cells)
+            and _is_number(cells, after) == (len(cells) > usual) != number_follows
+        ):
+            table.faults[row] = _(
+                "“{row}” is ambiguous: it has a number more or less than the other rows. Write "
+                "its coordinates with decimals and no spaces, a dash for a missing one, and an "
+                "id with spaces in quotes.",
+                row=quote_row(cells),
+            )
+
+
+def _unlikeness(text: str, size: float, decimals: int) -> float:
+    cell = look_at(text)
+    if cell.number is None:
+        return 0
+    return abs(math.log10((abs(cell.number) + 0.01) / (size + 0.01))) + 0.4 * (
+        cell.decimals != decimals
+    )
+
+
+def _displaced_rows(table: Table, layout: Layout, places: list[int]) -> set[int]:
+    """Spaced rows of an odd length, whose position cells are unlike those of the others."""
+    sample = sample_of(table.rows)
+    usual = Counter(map(len, sample)).most_common(1)[0][0]
+    model = next(cells for cells in sample if len(cells) == usual)
+    if (
+        table.separator != "space"
+        or count_unmistakable([model[cell] for cell in places[:2] if cell < usual], layout) < 2
+    ):
+        return set()
+
+    def is_alike(cells: list[str], cell: int) -> bool:
+        own, other = look_at("".join(cells[cell : cell + 1])), look_at(model[cell])
+        if own.angle is None or other.angle is None:
+            return True
+        near = abs(own.angle - other.angle) < (1 if layout.angles else 0.2 * abs(other.angle))
+        return near and own.marked == other.marked
+
+    return {
+        row
+        for row, cells in enumerate(table.rows)
+        if len(cells) != usual
+        and not all(is_alike(cells, cell) for cell in places[:2])
+        and (abs(places[1] - places[0]) > 1 or find_start(cells, layout) != min(places[:2]))
+    }
+
+
+def _slid_rows(table: Table, places: list[int], sound: list[list[str]]) -> set[int]:
+    """Rows short of numbers, in which a coordinate's cell may as well be the next column's."""
+    spaced = table.separator == "space"
+
+    def count(cells: list[str]) -> int:
+        return (
+            sum(not cell[:1].isalpha() for cell in cells[min(places) : table.width])
+            if spaced
+            else len(cells)
+        )
+
+    counts = Counter(map(count, sound or sample_of(table.rows)))
+    most = max(each for each, rows in counts.items() if 5 * rows >= max(counts.values()))
+    most = min(most, len(table.names)) if table.names and not spaced else most
+    full = [cells for cells in sample_of(table.rows) if count(cells) == most]
+    profiles = [
+        Profile.of([cells[cell] for cells in full if cell < len(cells)])
+        for cell in range(table.width)
+    ]
+    looks = {cell: (each.size, each.decimals) for cell, each in enumerate(profiles) if each.numeric}
+    watched = [cell for cell in looks if min(places) <= cell <= max(places) and cell + 1 in looks]
+    slid = set()
+    for row, cells in enumerate(table.rows if watched else ()):
+        for cell in watched if count(cells) < most else ():
+            if _is_number(cells, cell):
+                own, later = (_unlikeness(cells[cell], *looks[at]) for at in (cell, cell + 1))
+                # Only between spaces does a gap leave no trace, so that a tie is a doubt.
+                if later < own + (0.3 if spaced and cell + 1 not in places else -0.3):
+                    slid.add(row)
+    return slid

@@ -1,0 +1,71 @@
+"""What is particular to polar lists: the order of their columns, their unit, and face II."""
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.errors import GeocoreError
+from geocore.formats.layouts import Layout
+from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.position import both_could_be
+from geocore.formats.tables.profiles import Profile
+from geocore.formats.tables.roles import Roles
+from geocore.formats.tables.table import Table
+from geocore.i18n import _
+
+
+def refuse_other_measures(names: list[str]) -> None:
+    roles = {meaning_of(name, True).role: name for name in names}
+    for given, needed in (("level", "distance"), ("raised", "zenith")):
+        if given in roles and needed not in roles:
+            raise GeocoreError(
+                _(
+                    "The column “{name}” is a horizontal distance or an angle above the horizon. "
+                    "Give slope distances and zenith angles.",
+                    name=roles[given],
+                )
+            )
+
+
+def _near_horizon(profile: Profile) -> bool:
+    return profile.angular and all(
+        75 < angle < 115 or 255 < angle < 315 for angle in profile.angles
+    )
+
+
+def settle_order(table: Table, layout: Layout, roles: Roles) -> None:
+    """Instruments write the zenith angle before the distance."""
+    _azimuth, distance, zenith = roles.places
+    middle, last = table.profile(distance), table.profile(zenith)
+    if not roles.by_name and (middle.marked or (_near_horizon(middle) and not _near_horizon(last))):
+        roles.coordinates[1:] = zenith, distance
+        if not middle.marked:
+            table.notes.append(both_could_be(table, distance, zenith, layout.columns[2]))
+    elif not roles.by_name and _near_horizon(middle) and middle.decimals > last.decimals:
+        table.notes.append(both_could_be(table, zenith, distance, layout.columns[2]))
+
+
+def doubt_unit(azimuths: Array, zeniths: Array) -> list[str]:
+    """For angles that were taken as degrees only because nothing named their unit."""
+    off_level = [np.median(np.abs(np.abs(zeniths - 2 * right) - right)) for right in (100, 90)]
+    if azimuths.max(initial=0) > 360 or (len(zeniths) and off_level[0] < min(3, off_level[1])):
+        return [_("The angles were read as degrees, but look like gon. If so, choose that unit.")]
+    return []
+
+
+def in_first_face(polar: Array) -> Array:
+    reduced, second = polar.copy(), (polar[:, 2] > 180) & (polar[:, 2] < 360)
+    reduced[second, 0] = (polar[second, 0] + 180) % 360
+    reduced[second, 2] = 360 - polar[second, 2]
+    return reduced
+
+
+def doubt_heights(table: Table, roles: Roles) -> None:
+    """A polar list gives the point that was sighted, from the instrument's own centre."""
+    for cell, name in enumerate(roles.names):
+        if meaning_of(name, True).role in ("hi", "ht") and any(table.profile(cell).numbers):
+            message = _(
+                "The column {name} was not applied: results are of the point sighted, from the "
+                "instrument's centre.",
+                name=table.label(cell),
+            )
+            table.notes.append(message)
