@@ -24,6 +24,7 @@ _IN_ADDRESS = (
     rf"[?&]x={_LON}&y={_LAT}(?![\d.])",
     rf"pos={_LAT},{_LON}",
 )
+_WELL_KNOWN_TEXT = re.compile(rf"POINT ?\({_LON} {_LAT}\)", re.IGNORECASE)
 _LABEL = re.compile(
     r"(?<!\w)(?:lat(?:itude)?|(lon(?:g|gitude)?|lng))\s?[:=]\s?(?=[-+\d])", re.IGNORECASE
 )
@@ -69,6 +70,7 @@ _LOOSE = re.compile(
 def _tidy(text: str) -> str:
     text = text.translate(LOOKALIKES).translate(ANGLE_MARKS).replace("''", '"')
     text = _IN_WORDS.sub(lambda match: _LETTER_OF[match[1] or match[2]], text)
+    text = _WELL_KNOWN_TEXT.sub(r"\g<lat>° \g<lon>°", text)
     return " ".join(_ADDRESS.sub(_from_address, text).split())
 
 
@@ -119,8 +121,6 @@ def split_position(text: str, unit: str = "deg") -> tuple[str, str] | None:
     if len(text) > 4000 or _is_angle(text, unit):
         return None
     tidy = _labels_as_letters(_tidy(text))
-    if point := re.fullmatch(rf"POINT ?\({_LON} {_LAT}\)", tidy, re.IGNORECASE):
-        return f"{point['lat']}°", f"{point['lon']}°"
     matches = (pattern.fullmatch(tidy) for pattern in _spellings())
     if found := next(filter(None, matches), None):
         first, second = (_one_word(angle) for angle in found.groups() if angle)

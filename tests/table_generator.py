@@ -203,7 +203,11 @@ def position_columns(rng, system, coordinates, words, named):
     columns, style = [], rng.randrange(3)
     for name, values, letter in zip(names, coordinates.T, "NE", strict=False):
         spread = {
-            "cells": [[name, "min", "sec"], [f"{name} deg", f"{name} min", f"{name} sec"], [name, "", ""]][style],
+            "cells": [
+                [name, "min", "sec"],
+                [f"{name} deg", f"{name} min", f"{name} sec"],
+                [name, "", ""],
+            ][style],
             "hemisphere": [name, "N/S" if letter == "N" else "E/W"],
         }
         cells = [angle_cells(value, form, letter) for value in values]
@@ -255,19 +259,36 @@ def generate(seed):
 
 
 def written(rng, columns, header, separator):
-    rows = [[cell for each in columns for cell in each.cells[row]] for row in range(len(columns[0].cells))]
+    rows = [
+        [cell for each in columns for cell in each.cells[row]]
+        for row in range(len(columns[0].cells))
+    ]
     if separator != "," and rng.random() < 0.3:
-        rows = [[cell if cell.count(".") != 1 or cell.startswith("7.") else cell.replace(".", ",") for cell in row] for row in rows]
+        rows = [
+            [
+                cell if cell.count(".") != 1 or cell.startswith("7.") else cell.replace(".", ",")
+                for cell in row
+            ]
+            for row in rows
+        ]
     names = [name for each in columns for name in each.names]
     if header == "foreign":
         names = [f"{rng.choice(FOREIGN.split('|'))}" for _name in names]
     style = rng.choice([str, str, str, str.upper, str.lower, lambda name: name.replace(" ", "_")])
     rows = [[style(name) if len(name) > 1 else name for name in names]] * (header != "none") + rows
     if separator == "aligned":
-        widths, pad = [max(map(len, column)) for column in zip(*rows, strict=True)], rng.choice([str.ljust, str.rjust])
+        widths, pad = (
+            [max(map(len, column)) for column in zip(*rows, strict=True)],
+            rng.choice([str.ljust, str.rjust]),
+        )
         lines = ["  ".join(map(pad, row, widths)).rstrip() for row in rows]
     else:
         quoted = separator == "," and rng.random() < 0.3
-        lines = [separator.join('"' + cell.replace('"', '""') + '"' if quoted else cell for cell in row) for row in rows]
-    titles = rng.choice([[], [], [], ["Zoznam súradníc, 20.12.2026", ""], ["# exported by a program"]])
+        lines = [
+            separator.join('"' + cell.replace('"', '""') + '"' if quoted else cell for cell in row)
+            for row in rows
+        ]
+    titles = rng.choice(
+        [[], [], [], ["Zoznam súradníc, 20.12.2026", ""], ["# exported by a program"]]
+    )
     return "\n".join([*titles, *lines]) + "\n"

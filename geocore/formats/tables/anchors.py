@@ -11,6 +11,11 @@ from geocore.geocentric import looks_geocentric
 
 NO_PART_OF_AN_ID = re.compile(r"[.,]\d|^[-+]?(?:nan|inf|infinity|-+)$", re.IGNORECASE)
 _MOST_LEADING_CELLS = 8
+_LONG, _FINE = r"-?\d{5,7}[.,]\d+", r"-?\d\d?(?:[.,]\d{5,}|°\d\S+)"
+_PLAINLY = {
+    kind: re.compile(f"{each} {each}")
+    for kind, each in (("projected", _LONG), ("geocentric", _LONG), ("geographic", _FINE))
+}
 
 
 def is_unmistakable(text: str, layout: Layout) -> bool:
@@ -64,6 +69,14 @@ def _goes_on_left(cells: Sequence[str], layout: Layout) -> bool:
         and len(cells) > 3
         and (sure_start(cells[:3], layout) == 0)
     )
+
+
+def starts_at(cells: Sequence[str], start: int, layout: Layout) -> bool:
+    """Whether the coordinates start there; quick for a row that is plainly as expected."""
+    plain = _PLAINLY.get(layout.kind)
+    if plain and start == 1 and plain.fullmatch(" ".join(cells[1:3])) and "." not in cells[0]:
+        return True
+    return find_start(cells, layout) == start
 
 
 def find_start(cells: Sequence[str], layout: Layout) -> int | None:

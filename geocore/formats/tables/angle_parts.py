@@ -1,6 +1,7 @@
 """Angles that are spread over several cells, and positions that share one."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -8,8 +9,9 @@ from typing import NamedTuple
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import HOME, inside
-from geocore.formats.tables.profiles import Profile
-from geocore.formats.tables.table import Table
+from geocore.formats.tables.profiles import Profile, look_at, sample_of
+from geocore.formats.tables.table import Table, quote_row
+from geocore.i18n import _
 from geocore.positions import split_position
 
 _LETTER = "[NSEWnsew]"
@@ -19,6 +21,7 @@ _PARTS = {
     "dm": (_DEGREES, r"[0-5]?\d[.,]\d+['′]?[NSEW]?"),
     "whole": (r"[-+−]?\d+(?:[.,]\d+)?°?|\d+[°: ].*",),
 }
+_MOST_SPARE_WORDS = 3
 _WKT = re.compile(r"POINT ?Z? ?\((\S+) (\S+)(?: (\S+))?\)", re.IGNORECASE)
 
 
@@ -111,14 +114,7 @@ def find_angle_groups(table: Table, layout: Layout, names: Sequence[str]) -> lis
     return max(ranked)[2] if ranked else []
 
 
-def join_groups(cells: list[str], groups: list[Group], spaced: bool) -> list[str]:
-    """A spaced row that breaks the list's pattern keeps its cells if they hold whole angles."""
-    first, second = groups
-    plain_order = (
-        spaced and first.start < 2 and first.stop == second.start and first.form != "whole"
-    )
-    if plain_order and re.search(r"[.,:]|°\d", "".join(cells[first.start : first.start + 1])):
-        return cells
+def _joined(cells: list[str], groups: list[Group]) -> list[str]:
     cells = cells + [""] * (groups[-1].stop - len(cells))
     for group in reversed(groups):
         parts = cells[group.start : group.stop]
@@ -126,6 +122,50 @@ def join_groups(cells: list[str], groups: list[Group], spaced: bool) -> list[str
         angle = " ".join(part or "?" for part in parts) if any(parts) else ""
         cells[group.start : group.stop] = [angle.upper() if group.letter else angle]
     return cells
+
+
+def _fits(cells: list[str], groups: list[Group]) -> bool:
+    for group in groups:
+        start = group.start + (group.letter == "before")
+        parts = zip(_PARTS[group.form], cells[start:] + [""] * 3, strict=False)
+        if not all(re.fullmatch(pattern, cell) for pattern, cell in parts):
+            return False
+    return True
+
+
+def join_groups(table: Table, groups: list[Group]) -> None:
+    """Makes one cell of each angle. Between spaces, a row may have more words before them."""
+    first, second = groups
+    usual = Counter(map(len, sample_of(table.rows))).most_common(1)[0][0]
+    rows, last = [], max(first.start - 1, 0)
+    for row, cells in enumerate(table.rows):
+        if table.separator == "space" and len(cells) != usual:
+            ways = (
+                [
+                    *cells[:last],
+                    " ".join(cells[last : last + spare + 1]),
+                    *cells[last + spare + 1 :],
+                ]
+                for spare in range(_MOST_SPARE_WORDS * bool(first.start), -1, -1)
+                if not any(look_at(cell).decimals for cell in cells[last + 1 : last + spare + 1])
+            )
+            fitting = [way for way in ways if _fits(way, groups)]
+            whole = first.stop == second.start and all(
+                look_at(cell).marked or look_at(cell).decimals
+                for cell in cells[first.start : first.start + 2]
+            )
+            if whole and not fitting:
+                rows.append(cells)
+                continue
+            if len(fitting) != 1:
+                table.faults[row] = _(
+                    "“{row}” does not have its angles in the same cells as the other rows. Write "
+                    "it like them, with an id that has spaces in quotes.",
+                    row=quote_row(cells),
+                )
+            cells = fitting[0] if fitting else cells
+        rows.append(_joined(cells, groups))
+    table.change_rows(rows)
 
 
 def join_names(names: Sequence[str], groups: list[Group]) -> list[str]:

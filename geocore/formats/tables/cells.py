@@ -15,8 +15,8 @@ from geocore.formats.tables.words import METRES_PER
 from geocore.i18n import _
 from geocore.numerals import doubtful_mark, parse_number, try_number
 
-_NOT_PLAIN = re.compile(r"[^0-9.\n+-]")
-_MAY_BE_MISSING = re.compile(r"^(?:-9999|00)", re.MULTILINE)
+_PLAIN = dict.fromkeys(map(ord, "0123456789.\n+-"))
+_MAY_BE_MISSING = ("\n-9999", "\n00")
 # What a spreadsheet would take for a formula. Writers put an apostrophe before it.
 FORMULA_START = re.compile(r"'*[=+\-@]")
 # An id that starts so is written in quotes, or its row would be read as a comment.
@@ -77,13 +77,27 @@ def _all_plain(cells: Sequence[str], style: NumberStyle) -> Array | None:
         if "." in joined:
             return None
         joined = joined.replace(",", ".")
-    if _NOT_PLAIN.search(joined) or _MAY_BE_MISSING.search(joined):
+    if joined.translate(_PLAIN) or any(mark in f"\n{joined}" for mark in _MAY_BE_MISSING):
         return None
     try:
-        values = np.array(list(map(float, joined.split("\n"))))
+        values = np.fromiter(map(float, joined.split("\n")), np.float64)
     except ValueError:
         return None
     return values if len(values) == len(cells) and np.isfinite(values).all() else None
+
+
+def _all_sexagesimal(cells: Sequence[str], hemispheres: str) -> Array | None:
+    """The same for a column of positive degrees, minutes and seconds."""
+    pattern = (
+        rf"""^(\d{{1,3}})[° ]([0-5]?\d)['′ ]([0-5]?\d(?:\.\d+)?)["″]?(?:{hemispheres[:1]})?$"""
+    )
+    parts = re.findall(pattern, joined := "\n".join(cells), re.MULTILINE | re.ASCII)
+    if not len(parts) == joined.count("\n") + 1 == len(cells):
+        return None
+    degrees, minutes, seconds = (
+        np.array([float(each) for part in parts for each in part]).reshape(-1, 3).T
+    )
+    return (degrees * 3600 + minutes * 60 + seconds) / 3600
 
 
 def _metres(cell: str, unit: str, style: NumberStyle) -> float:
@@ -120,6 +134,8 @@ def read_column(
     """Metres or degrees; NaN where a cell is empty or marked so. The rest goes into `errors`."""
     if unit in (*METRES_PER, "deg", "dms") and (values := _all_plain(cells, style)) is not None:
         return values * METRES_PER.get(unit, 1)
+    if unit not in METRES_PER and (values := _all_sexagesimal(cells, hemispheres)) is not None:
+        return values
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         # 0000.00 and −99999 mark a missing height, but are real values in other columns.

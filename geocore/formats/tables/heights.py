@@ -114,6 +114,7 @@ class HeightChoice:
             cell: demerit(cell)
             for cell, meaning in enumerate(meanings)
             if meaning.role in ("height", "z")
+            and cell not in self._position
             and (meaning.fit != SECONDARY or beside.fit == SECONDARY)
             and (meaning.system != "ecef" or self._layout.kind == "cartesian")
         }
@@ -216,7 +217,7 @@ class HeightChoice:
     def _spare_cells(self) -> list[int]:
         """Those after the position first. The very first is the id, unless it has decimals."""
         after, first = max(self._position) + 1, self._table.profile(0)
-        lead = 0 if first.numeric and first.decimals > 1 else 1
+        lead = 0 if first.numeric and first.decimals > 1 and first.size > _LOWEST_INLAND else 1
         cells = (*range(after, self._table.width), *range(lead, after))
         return [cell for cell in cells if cell not in self._position]
 

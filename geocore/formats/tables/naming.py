@@ -42,7 +42,7 @@ def _agreement(meaning: Meaning, profile: Profile) -> float:
         return 2.5 if size > 1e4 and profile.decimals else 0.5
     if role in ("height", "z"):
         if size > 1e4 and not meaning.unit:
-            return -3 if role == "height" else 2.5
+            return 2.5 if role == "z" and size > 3e5 else -3
         return -2 if profile.decimals > 6 else 1.2 if is_ground else 0.3
     return 0.5 if role != "sigma" or size < 1 else -1
 

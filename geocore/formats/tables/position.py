@@ -96,9 +96,9 @@ def certainty(table: Table, layout: Layout, cells: Cells) -> int:
         return 1 + 2 * _is_geocentric(table, cells)
     if layout.kind != "projected":
         return 1
-    if inside(layout.extent, *sizes) or inside(layout.extent, *sizes[::-1]):
-        return 3
-    return 1 + all(1e4 < size < 1e7 for size in sizes)
+    if not all(1e4 < size < 1e7 for size in sizes):
+        return 1
+    return 2 + (inside(layout.extent, *sizes) or inside(layout.extent, *sizes[::-1]))
 
 
 def _rank(meaning: Meaning, roles: tuple[str, ...], layout: Layout) -> tuple[int, ...]:

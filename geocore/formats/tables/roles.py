@@ -259,7 +259,11 @@ def _name_the_rest(table: Table, layout: Layout, roles: Roles) -> None:
         )
         radial = each.order and has_vertical and not has_plane
         roles.sigmas[cell] = "both" if axis else "radial" if radial else each.detail
-    filled = [cell for cell in rest if cell not in sigmas and any(table.column(cell)[:2000])]
+    filled = [
+        cell
+        for cell in rest
+        if cell not in sigmas and any(any(cells[cell : cell + 1]) for cells in table.rows)
+    ]
     id_roles = ("id", "target", "station") if sights else ("id",)
     if called := [cell for cell in filled if rest[cell].role in id_roles]:
         roles.id = min(

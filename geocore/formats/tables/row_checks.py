@@ -6,14 +6,25 @@ from collections import Counter
 
 from geocore.errors import listing
 from geocore.formats.layouts import Layout
-from geocore.formats.tables.anchors import count_unmistakable, find_start
+from geocore.formats.tables.anchors import count_unmistakable, starts_at
 from geocore.formats.tables.meanings import meaning_of
-from geocore.formats.tables.profiles import DATE_OR_TIME, Profile, is_word, look_at, sample_of
+from geocore.formats.tables.profiles import (
+    DATE_OR_TIME,
+    NO_VALUE,
+    Profile,
+    is_word,
+    look_at,
+    sample_of,
+)
 from geocore.formats.tables.table import Table, quote_row
 from geocore.i18n import _
 
 _WHOLE = re.compile(r"-?\d+")
 _QUALITY_CODE = re.compile(r"[1-9]")
+# A number, an angle, or the mark of a missing one.
+_MEASURE = re.compile(
+    rf"[-+−]?\d+(?:[.,]\d+)?|[NSEW]? ?\d+[° ].*|[\d.,:]+ ?[NSEW]|(?i:{NO_VALUE.pattern})"
+)
 _THOUSANDS = re.compile(r"[1-8] \d{3}[.,]\d+")
 
 
@@ -95,11 +106,18 @@ def mend_gaps(table: Table, cell: int) -> None:
         table.change_rows(table.rows)
 
 
+def _are_alike(table: Table) -> bool:
+    """Whether each column holds only numbers, or none."""
+    return all(len(each.numbers) in (0, len(each.texts)) for each in table.profiles[1:])
+
+
 def find_shifted_rows(table: Table, layout: Layout, places: list[int]) -> None:
     """Adds to the table's faults each row that gained or lost a cell among its coordinates."""
     lengths = set(map(len, table.rows))
     named = len(table.names) if table.separator == "comma" else 0
-    if table.separator == "cells" or (len(lengths) == 1 and not 0 < named < max(lengths)):
+    # A longer description can make up for a missing number, so spaced rows may only seem even.
+    even = len(lengths) == 1 and (table.separator != "space" or _are_alike(table))
+    if table.separator == "cells" or (even and not 0 < named < max(lengths)):
         return
     after, sample = max(places) + 1, sample_of(table.rows)
 
@@ -110,7 +128,11 @@ def find_shifted_rows(table: Table, layout: Layout, places: list[int]) -> None:
     usual = Counter(map(len, sound)).most_common(1)[0][0] if 2 * len(sound) >= len(sample) else 0
     usual *= table.separator in ("space", "comma")
     number_follows = any(_is_number(cells, after) for cells in sound)
-    slid = _slid_rows(table, places, sound) | _displaced_rows(table, layout, places)
+    slid = (
+        _slid_rows(table, places, sound)
+        | _displaced_rows(table, layout, places)
+        | _stray_heights(table, places)
+    )
     for row, cells in enumerate(table.rows):
         if named and len(cells) > named and cells[named].isdigit():
             table.faults[row] = _(
@@ -144,13 +166,16 @@ def _unlikeness(text: str, size: float, decimals: int) -> float:
 
 def _displaced_rows(table: Table, layout: Layout, places: list[int]) -> set[int]:
     """Spaced rows of an odd length, whose position cells are unlike those of the others."""
-    sample = sample_of(table.rows)
-    usual = Counter(map(len, sample)).most_common(1)[0][0]
-    model = next(cells for cells in sample if len(cells) == usual)
-    if (
-        table.separator != "space"
-        or count_unmistakable([model[cell] for cell in places[:2] if cell < usual], layout) < 2
-    ):
+    if table.separator != "space":
+        return set()
+    sample, position = sample_of(table.rows), places[: 2 + (layout.kind == "geocentric")]
+    lengths = Counter(map(len, sample))
+
+    def sureness(cells: list[str]) -> int:
+        return count_unmistakable([cells[cell] for cell in position if cell < len(cells)], layout)
+
+    model = max(sample, key=lambda cells: (sureness(cells), lengths[len(cells)]))
+    if sureness(model) < len(position):
         return set()
 
     def is_alike(cells: list[str], cell: int) -> bool:
@@ -160,12 +185,34 @@ def _displaced_rows(table: Table, layout: Layout, places: list[int]) -> set[int]
         near = abs(own.angle - other.angle) < (1 if layout.angles else 0.2 * abs(other.angle))
         return near and own.marked == other.marked
 
+    adjacent = max(position) - min(position) == len(position) - 1
     return {
         row
         for row, cells in enumerate(table.rows)
-        if len(cells) != usual
-        and not all(is_alike(cells, cell) for cell in places[:2])
-        and (abs(places[1] - places[0]) > 1 or find_start(cells, layout) != min(places[:2]))
+        if len(cells) != len(model)
+        and not (adjacent and starts_at(cells, min(position), layout))
+        and not all(is_alike(cells, cell) for cell in position)
+    }
+
+
+def _stray_heights(table: Table, places: list[int]) -> set[int]:
+    """Spaced rows with no height, but with a number just like one among their words."""
+    height = table.profile(places[-1])
+    if table.separator != "space" or len(places) < 3 or not height.decimals:
+        return set()
+    wordy = [
+        cell
+        for cell, each in enumerate(table.profiles)
+        if 0 < len(each.numbers) < len(each.texts) and cell not in places
+    ]
+    return {
+        row
+        for row, cells in enumerate(table.rows if wordy else ())
+        if not _is_number(cells, places[-1])
+        and any(
+            _is_number(cells, cell) and _unlikeness(cells[cell], height.size, height.decimals) < 0.3
+            for cell in wordy
+        )
     }
 
 
@@ -174,11 +221,8 @@ def _slid_rows(table: Table, places: list[int], sound: list[list[str]]) -> set[i
     spaced = table.separator == "space"
 
     def count(cells: list[str]) -> int:
-        return (
-            sum(not cell[:1].isalpha() for cell in cells[min(places) : table.width])
-            if spaced
-            else len(cells)
-        )
+        after = cells[min(places) : table.width]
+        return len(list(filter(None, map(_MEASURE.fullmatch, after)))) if spaced else len(cells)
 
     counts = Counter(map(count, sound or sample_of(table.rows)))
     most = max(each for each, rows in counts.items() if 5 * rows >= max(counts.values()))

@@ -6,7 +6,7 @@ from geocore.errors import GeocoreError
 from geocore.formats.layouts import Layout
 from geocore.formats.tables import angle_parts, spaced_rows
 from geocore.formats.tables.anchors import count_unmistakable, find_start, sure_start
-from geocore.formats.tables.headers import Header, Span
+from geocore.formats.tables.headers import Header, Span, Word
 from geocore.formats.tables.meanings import LOOSE, meaning_of
 from geocore.formats.tables.naming import lay_over
 from geocore.formats.tables.outline import Source, Subject, outline
@@ -133,8 +133,7 @@ def _join_angles(
     groups = angle_parts.find_angle_groups(table, layout, names if one_for_each_cell else [])
     if not groups:
         return False
-    spaced = table.separator == "space"
-    table.change_rows([angle_parts.join_groups(cells, groups, spaced) for cells in table.rows])
+    angle_parts.join_groups(table, groups)
     if one_for_each_cell and guide and guide.line:
         table.names = angle_parts.join_names(names, groups)
     if len(chosen) >= width:
@@ -143,24 +142,24 @@ def _join_angles(
 
 
 def _without_parts(header: Header) -> Header:
-    words = [word for word in header.words if meaning_of(word.text).role != "part"]
+    """Without the names of minutes and seconds, as in `lat deg, lat min, lat sec`."""
+    words: list[Word] = []
+    for word, meaning in zip(header.words, header.meanings(), strict=True):
+        again = meaning.role in ("lat", "lon") and any(word.text == each.text for each in words)
+        if meaning.role != "part" and not again:
+            words.append(word)
     return Header(header.line, words, header.spaced)
 
 
 def _join_unnamed_words(table: Table) -> None:
     """The second word of every id, or the time after every date, has no name of its own."""
 
-    def is_text(cell: int) -> bool:
-        return not (table.profile(cell).numeric and table.profile(cell).decimals)
-
     for cell in reversed(range(1, len(table.names) if table.separator == "space" else 0)):
-        owner = table.names[cell - 1]
-        if (
-            owner
-            and not table.names[cell]
-            and meaning_of(owner).role in ("id", "other", "")
-            and is_text(cell - 1)
-            and is_text(cell)
-        ):
-            table.join_cells(cell - 1)
+        owner, spare = table.profile(cell - 1), table.profile(cell)
+        role = meaning_of(table.names[cell - 1]).role
+        runs_on = role in ("id", "other", "") and not (
+            owner.numeric or (spare.numeric and spare.decimals)
+        )
+        if table.names[cell - 1] and not table.names[cell] and runs_on:
+            table.join_cells(cell - 1, cell + 1)
             del table.names[cell]

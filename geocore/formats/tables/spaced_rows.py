@@ -11,6 +11,7 @@ from geocore.formats.tables.anchors import (
     count_unmistakable,
     find_start,
     reads_from,
+    starts_at,
     sure_start,
 )
 from geocore.formats.tables.headers import Header, Span
@@ -82,15 +83,16 @@ def join_id_prefixes(table: Table) -> None:
             and len(set(table.profile(cell).texts)) == 1
             and table.profile(cell + 1).most(r"\d{1,4}")
         ):
-            table.join_cells(cell)
+            table.join_cells(cell, cell + 2)
 
 
 def line_up(table: Table, layout: Layout, header: Header | None) -> None:
     """Joins and pads words so that the coordinates stand in the same cells in every row."""
     rows, roles = table.rows, [each.role for each in header.meanings()] if header else []
     even = len(set(map(len, rows))) == 1
-    if header and not even and len(set(map(len, phrases := list(map(_in_phrases, rows))))) == 1:
-        rows, even = phrases, True
+    if header and not even and len({len(_in_phrases(cells)) for cells in sample_of(rows)}) == 1:
+        rows = list(map(_in_phrases, rows))
+        even = len(set(map(len, rows))) == 1
     starts = Counter(find_start(cells, layout) for cells in sample_of(rows))
     del starts[None]
     if not starts or 2 * starts[0] > starts.total():
@@ -104,9 +106,9 @@ def line_up(table: Table, layout: Layout, header: Header | None) -> None:
         rows, layout, roles[position_ends + 1 :], header
     )
     alike = even and len(starts) == 1 and (header or len(rows) > _JUDGED_ROW_BY_ROW)
-    usual, aligned = next(iter(starts)), []
+    usual, aligned = starts.most_common(1)[0][0] or 1, []
     for cells in rows:
-        start = usual if alike else find_start(cells, layout)
+        start = usual if alike or starts_at(cells, usual, layout) else find_start(cells, layout)
         if start is not None and (start > lead or (start < lead and not measured)):
             cells = _with_lead(cells, start, lead)
         if (
@@ -188,4 +190,4 @@ def close_up_descriptions(
     while table.profile(last).numeric and (table.profile(last).decimals or last == id_cell):
         last += 1
     if last + 1 < table.width:
-        table.change_rows([[*cells[:last], " ".join(cells[last:]).strip()] for cells in table.rows])
+        table.join_cells(last, max(map(len, table.rows)))

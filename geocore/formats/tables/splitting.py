@@ -2,6 +2,7 @@
 
 import csv
 import re
+import string
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -17,6 +18,10 @@ _QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _HARD_SPACED = re.compile(r"(?<![\w.,])\d{1,3}(?:[\u00a0\u202f\u2009]\d{3})+(?!\d)")
 _SPACED = re.compile(r"(?<![\w.,])\d{1,3}(?: \d{3})+[.,]\d+(?![.,]?\d)")
 _PLAIN_LINE = re.compile(r"[\w-]{2,}[-\d. \t]*|[-\d. \t]*")
+_COMPACT_DMS = re.compile(r"""\w+(?: +\d+°\d+['′][\d.]+["″]){2}[-\d. ]*""")
+_GROUPED_BY_SPACE = re.compile(r" \d{1,3} \d{3}[ .,]")
+_PLAIN_CHARACTERS = dict.fromkeys(map(ord, f"{string.ascii_letters}{string.digits}_.- \t\n"))
+_TO_TIDY = re.compile(r'[\s"]')
 _GLUED_COMMA = re.compile(r"\d,[^\W\d]|[^\W\d],\d")
 _PARTING_COMMA = re.compile(r",.*,|\D,|,(?!\d)")
 _LONG_NUMBER = re.compile(r"\d{5}")
@@ -50,6 +55,8 @@ def _closed_up(line: str, layout: Layout) -> str:
 
 
 def _words(line: str, layout: Layout) -> list[str]:
+    if layout.angles and _COMPACT_DMS.fullmatch(line):
+        return line.split()
     if not _PLAIN_LINE.fullmatch(line):
         line = _closed_up(line, layout)
     if '"' in line:
@@ -102,12 +109,24 @@ def _one_record(line: str, character: str) -> list[str]:
         return line.split(character)
 
 
+def _have_only_plain_words(lines: Sequence[str], layout: Layout) -> bool:
+    """Whether no line needs more than cutting at its spaces, which is several times faster."""
+    text = "\n".join(lines)
+    if layout.angles:
+        marks = ("N ", "S ", "E ", "W ", "N\t", "S\t", "gon", "rad", "deg")
+        return not (text.translate(_PLAIN_CHARACTERS) or any(mark in text for mark in marks))
+    return text.isascii() and '"' not in text and not _GROUPED_BY_SPACE.search(text)
+
+
 def split_rows(lines: Sequence[str], separator: str, layout: Layout) -> Rows:
     """Line numbers and cells of the rows that are not empty."""
-    if separator == "space":
-        records: Iterator[tuple[int, list[str]]] = enumerate(
-            (_words(line, layout) for line in lines), 1
-        )
+    records: Iterator[tuple[int, list[str]]]
+    if separator == "space" and _have_only_plain_words(lines, layout):
+        records = enumerate(map(str.split, lines), 1)
+    elif separator == "space":
+        records = enumerate((_words(line, layout) for line in lines), 1)
+    elif not _TO_TIDY.search("".join(lines).replace(CHARACTERS[separator], "")):
+        records = enumerate((line.split(CHARACTERS[separator]) for line in lines), 1)
     else:
         records = (
             (number, [cell.strip() for cell in cells])
@@ -117,8 +136,12 @@ def split_rows(lines: Sequence[str], separator: str, layout: Layout) -> Rows:
 
 
 def without_empty(records: Iterable[tuple[int, list[str]]]) -> Rows:
-    kept = [record for record in records if any(record[1])]
-    return [number for number, _cells in kept], [cells for _number, cells in kept]
+    numbers, rows = [], []
+    for number, cells in records:
+        if any(cells):
+            numbers.append(number)
+            rows.append(cells)
+    return numbers, rows
 
 
 def detect_separator(lines: Sequence[str], layout: Layout) -> str:

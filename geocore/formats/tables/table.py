@@ -46,11 +46,13 @@ class Table:
         for derived in ("width", "profiles"):
             vars(self).pop(derived, None)
 
-    def join_cells(self, first: int) -> None:
-        """Makes one column of this one and the next."""
+    def join_cells(self, first: int, stop: int) -> None:
+        """Makes one column of several."""
         self.change_rows(
             [
-                [*cells[:first], " ".join(cells[first : first + 2]).strip(), *cells[first + 2 :]]
+                [*cells[:first], " ".join(cells[first:stop]).strip(), *cells[stop:]]
+                if len(cells) > first
+                else cells
                 for cells in self.rows
             ]
         )
@@ -61,7 +63,10 @@ class Table:
     def column(self, cell: int | None) -> list[str]:
         if cell is None:
             return [""] * len(self.rows)
-        return [cells[cell] if cell < len(cells) else "" for cells in self.rows]
+        try:
+            return [cells[cell] for cells in self.rows]
+        except IndexError:
+            return [cells[cell] if cell < len(cells) else "" for cells in self.rows]
 
     def name(self, cell: int) -> str:
         return self.names[cell] if cell < len(self.names) else ""

@@ -1,6 +1,5 @@
 """The words of headers in English, Slovak and Czech, without accents, and the class of each."""
 
-import re
 import unicodedata
 from functools import lru_cache
 
@@ -122,17 +121,13 @@ _GENITIVES = {
 }
 
 
-def _compiled(*tables: dict[str, str]) -> list[tuple[str, re.Pattern[str]]]:
-    return [
-        (name, re.compile(words.replace("*", r"\w*").replace(" ", "|")))
-        for table in tables
-        for name, words in table.items()
-    ]
-
-
 @lru_cache(maxsize=2)
-def _classes(sights: bool) -> list[tuple[str, re.Pattern[str]]]:
-    return _compiled(_UNITS, _OF_SIGHTS if sights else _OF_POINTS, _SHARED)
+def _classes(sights: bool) -> dict[str, str]:
+    tables = (_UNITS, _OF_SIGHTS if sights else _OF_POINTS, _SHARED)
+    pairs = [
+        (word, name) for table in tables for name, words in table.items() for word in words.split()
+    ]
+    return dict(reversed(pairs))
 
 
 def without_accents(text: str) -> str:
@@ -152,7 +147,9 @@ def is_unit(word_class: str) -> bool:
 
 def class_of(word: str, sights: bool = False) -> str:
     """Empty for a word that is not known."""
-    return next((name for name, words in _classes(sights) if words.fullmatch(word)), "")
+    classes = _classes(sights)
+    stems = (f"{word[:length]}*" for length in range(min(len(word), 16), 2, -1))
+    return classes.get(word) or next((classes[stem] for stem in stems if stem in classes), "")
 
 
 @lru_cache(maxsize=2000)

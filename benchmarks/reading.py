@@ -1,0 +1,75 @@
+"""Reading 100 000 points, against an earlier commit: `python -m benchmarks.reading COMMIT`."""
+
+import io
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import geocore
+
+ROOT = Path(__file__).parent.parent
+COUNT = 100_000
+_TIMER = """
+import sys, time, geocore
+content, best = open(sys.argv[1], "rb").read(), float("inf")
+for _round in range(3):
+    start = time.perf_counter()
+    assert len(geocore.read_points(content, sys.argv[2]).points) == int(sys.argv[3])
+    best = min(best, time.perf_counter() - start)
+print(best)
+"""
+
+
+def lists() -> dict[str, tuple[str, bytes]]:
+    """By title, each list's system and content."""
+    spread = np.random.default_rng(1).uniform(-1, 1, (COUNT, 3))
+    ids, codes = [f"P{row}" for row in range(COUNT)], {"code": ("roh", "plot") * (COUNT // 2)}
+    plane = geocore.PointList(ids, [4.2e5, 1.23e6, 400] + spread * [3e3, 3e3, 50], extras=codes)
+    globe = geocore.PointList(ids, [48.7, 19.1, 400] + spread * [0.03, 0.03, 50])
+    xyz = globe.with_coordinates(geocore.convert(globe.coordinates, "etrs89", "etrs89-xyz"))
+    in_dms = "\n".join(
+        f"{name} {geocore.format_angle(lat, 'dms')} {geocore.format_angle(lon, 'dms')} {h:.3f}"
+        for name, (lat, lon, h) in zip(ids, globe.coordinates.tolist(), strict=True)
+    )
+    ragged = "\n".join(
+        f"{name} {y:.2f} {x:.2f} {h:.2f}" + " roh budovy" * (row % 3 == 0)
+        for row, (name, (y, x, h)) in enumerate(zip(ids, plane.coordinates.tolist(), strict=True))
+    )
+    return {
+        "CSV": ("sjtsk", geocore.write_points(plane, "sjtsk", "csv")),
+        "CSV with decimal commas": ("sjtsk", geocore.write_points(plane, "sjtsk", "csv-sk")),
+        "Spaces, X Y Z": ("etrs89-xyz", geocore.write_points(xyz, "etrs89-xyz", "txt")),
+        "Spaces, degrees": ("etrs89", geocore.write_points(globe, "etrs89", "txt")),
+        "Spaces, DMS": ("etrs89", in_dms.encode()),
+        "Spaces, some descriptions": ("sjtsk", ragged.encode()),
+        "XLSX": ("sjtsk", geocore.write_points(plane, "sjtsk", "xlsx")),
+    }
+
+
+def seconds(package: Path, file: Path, system: str) -> float:
+    command = [sys.executable, "-c", _TIMER, str(file), system, str(COUNT)]
+    return float(subprocess.run(command, cwd=package, check=True, capture_output=True).stdout)
+
+
+def main(commit: str) -> None:
+    packed = subprocess.run(
+        ["git", "archive", commit, "geocore"], cwd=ROOT, check=True, capture_output=True
+    )
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive,
+    ):
+        earlier, file = Path(scratch), Path(scratch) / "list"
+        archive.extractall(earlier, filter="data")
+        for title, (system, content) in lists().items():
+            file.write_bytes(content)
+            then, now = (seconds(package, file, system) for package in (earlier, ROOT))
+            print(f"{title:<28}{now:6.2f} s, {now / then:.2f} of the time at {commit}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
