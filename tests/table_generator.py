@@ -9,7 +9,8 @@ NAMES = {
     "en": {
         "id": "id|ID|Name|Point|Point name|Point ID|Pt|PtID|Point No.|Station|point_id|Number",
         "lat": "lat|Latitude|GPS Latitude|Lat.|WGS84 Latitude|latitude_wgs84|φ|Global Latitude",
-        "lon": "lon|Longitude|GPS Longitude|Long.|WGS84 Longitude|longitude_wgs84|λ|Global Longitude",
+        "lon": "lon|Longitude|GPS Longitude|Long.|WGS84 Longitude|longitude_wgs84|λ|Global "
+        "Longitude",
         "Y": "Y|Y JTSK|Y (S-JTSK)|coord_y|Y coordinate|Grid Y",
         "X": "X|X JTSK|X (S-JTSK)|coord_x|X coordinate|Grid X",
         "E": "E|Easting|East|Grid Easting|UTM East|easting_utm",
@@ -17,7 +18,8 @@ NAMES = {
         "gX": "X|X ECEF|ECEF_X|x-ecef|Geocentric X",
         "gY": "Y|Y ECEF|ECEF_Y|y-ecef|Geocentric Y",
         "gZ": "Z|Z ECEF|ECEF_Z|z-ecef|Geocentric Z",
-        "h": "Ellipsoidal height|Ell. height|Ellip. Hgt.|HAE|h_ell|EllHeight|Height above ellipsoid",
+        "h": "Ellipsoidal height|Ell. height|Ellip. Hgt.|HAE|h_ell|EllHeight|Height above "
+        "ellipsoid",
         "H": "Elevation|Orthometric height|H Bpv|Elev.|MSL height|Height above sea level|ortho_h",
         "any": "Height|height|Z|Point height|GNSS height",
         "antenna": "Antenna height|Ant. Hgt|Pole height|Rod height|Target height|Prism height|HR",

@@ -45,7 +45,12 @@ def loose_words(markup):
     text = html.unescape(" ".join([re.sub(r"<[^>]*>", " ", markup), *labels]))
     while (shorter := re.sub(r"⟦[^⟦⟧]*⟧", " ", text)) != text:
         text = shorter
-    return set(re.findall(r"[^\W\d_]?[a-zš]{3,}", text)) - {*UNTRANSLATED.split(), "gon", "rad", "ppm"}
+    return set(re.findall(r"[^\W\d_]?[a-zš]{3,}", text)) - {
+        *UNTRANSLATED.split(),
+        "gon",
+        "rad",
+        "ppm",
+    }
 
 
 @pytest.mark.parametrize("route", ROUTES)

@@ -63,7 +63,7 @@ def _role(group: Group, names: Sequence[str], sights: bool) -> str | None:
 
 
 def find_angle_groups(table: Table, layout: Layout, names: Sequence[str]) -> list[Group]:
-    """The two angles' cells, if they take more than one each. `names` are the cells' own, if any."""
+    """The two angles' cells, if each takes several. `names` are the cells' own, if any."""
     sights, profiles = layout.kind == "polar", table.profiles[: table.width]
     wanted = (
         {"azimuth", "direction", "zenith"} if sights else {"lat", "lon", "x", "y", "north", "east"}

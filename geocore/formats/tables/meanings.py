@@ -108,7 +108,7 @@ def _take_system(text: str) -> tuple[str, str]:
 
 def _words(text: str, sights: bool) -> list[tuple[str, str]]:
     words: list[tuple[str, str]] = []
-    for run in re.split(r"[\W_]+(?<![°'\"])", text):
+    for run in re.split(r"[^\w°'\"]+|_", text):
         # Capitals part words, as in EllHeight, unless they only spell one oddly, as in HAe.
         whole = unglue(run.casefold(), sights, 1) if run else ()
         for word in [run] if whole and whole[0][1] and len(run) < 7 else _WORD.findall(run):

@@ -14,7 +14,8 @@ from geocore.formats.tables.words import without_accents
 from geocore.i18n import _
 
 _COMMENT = re.compile(
-    r"\s*(?:#(?![A-Z/0]{3,8}[!?]|N/A)|//|%|!|;(?![^;]*;)|```|[-=_|+:]{3}[-=_|+: ]*$|\| ?[-:]{3}[-|: ]*$)"
+    r"\s*(?:#(?![A-Z/0]{3,8}[!?]|N/A)|//|%|!|;(?![^;]*;)|```|[-=_|+:]{3}[-=_|+: ]*$|\| "
+    r"?[-:]{3}[-|: ]*$)"
 )
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _TITLE = re.compile(

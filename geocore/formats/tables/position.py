@@ -222,7 +222,7 @@ def by_values(table: Table, layout: Layout) -> tuple[Cells, Cells | None] | None
 
 
 def refuse_other_kinds(table: Table, layout: Layout) -> None:
-    """For a table in which nothing looks like this layout's position: says what it holds instead."""
+    """Says what a table holds, where nothing in it looks like this layout's position."""
     filled = [cell for cell, each in enumerate(table.profiles) if each.texts]
     roles = {meaning_of(table.name(cell)).role: table.profile(cell) for cell in filled}
     plane = [roles[role] for role in ("x", "y", "east", "north") if role in roles]

@@ -195,12 +195,14 @@ def _is_id(table: Table, numbers_after: int) -> bool:
     if dotted or first.decimals != second.decimals:
         message = (
             _(
-                "The first column can be read in two ways, and was taken as ids such as {value}. If it is a coordinate, name the columns.",
+                "The first column can be read in two ways, and was taken as ids such as {value}. "
+                "If it is a coordinate, name the columns.",
                 value=first.texts[0],
             )
             if dotted
             else _(
-                "The first column can be read in two ways, and was taken as a coordinate. If {value} is an id, name the columns.",
+                "The first column can be read in two ways, and was taken as a coordinate. If "
+                "{value} is an id, name the columns.",
                 value=first.texts[0],
             )
         )
@@ -226,12 +228,14 @@ def _say_header_was_no_guide(
     )
     message = (
         _(
-            "The values contradict the header, so the columns were taken by their values: {taken}. If that is wrong, name the columns.",
+            "The values contradict the header, so the columns were taken by their values: "
+            "{taken}. If that is wrong, name the columns.",
             taken=taken,
         )
         if contradicted
         else _(
-            "The header was not understood, so the columns were taken by their values and order: {taken}. If that is wrong, name the columns.",
+            "The header was not understood, so the columns were taken by their values and order: "
+            "{taken}. If that is wrong, name the columns.",
             taken=taken,
         )
     )

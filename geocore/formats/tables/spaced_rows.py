@@ -22,7 +22,8 @@ from geocore.formats.tables.words import class_of, without_accents
 _JUDGED_ROW_BY_ROW = 3000
 _POSITION_ROLES = {"lat", "lon", "east", "north", "x", "y", "azimuth", "direction"}
 _TWO_NUMBERS = re.compile(
-    r"(?<![\d.,])(?:\d+[.,]\d+|\d[\d.]*,\d+|\d[\d,]*\.\d+) +(?![NSEW]\b|m\b|ft\b|gon\b)\S|\d +[-+]?\d{4,}[.,]\d"
+    r"(?<![\d.,])(?:\d+[.,]\d+|\d[\d.]*,\d+|\d[\d,]*\.\d+) +(?![NSEW]\b|m\b|ft\b|gon\b)\S|\d "
+    r"+[-+]?\d{4,}[.,]\d"
 )
 
 

@@ -51,7 +51,8 @@ _SHARED = {
     "deviation dev stredn* smerodaj* smerodat* standard uncertainty vektor* vector prevysenie "
     "prevyseni units unit jednotk* max phase apc arp",
     # These name a column by themselves.
-    "topic": "time cas date datum timestamp datetime utc gpst epoch* averaging start end zaciatok pocatek "
+    "topic": "time cas date datum timestamp datetime utc gpst epoch* averaging start end zaciatok "
+    "pocatek "
     "code kod kodu desc* descr popis* note notes poznamk* pozn comment* remark* feature quality "
     "qual kvalit* kv kk q kodchb trieda trida class status stav fix solution riesen* resen* pdop "
     "hdop vdop gdop dop sat sats satel* druzic* sv svs ns layer vrstva job samples pocet count "
@@ -77,7 +78,8 @@ _OF_POINTS = {
     "position": "p xy yx",
     "zone": "zone zona pas pasmo",
     "station": "station stanovisko stn",
-    "secondary": "base baza baze bazy ref reference referenc* design projekt* navrh* old stary stara stare "
+    "secondary": "base baza baze bazy ref reference referenc* design projekt* navrh* old stary "
+    "stara stare "
     "povodn* puvodn* approx* pribliz*",
     "local": "local lokal* miestn* mistn*",
     "aside": "target ciel ciela cil cile prism hranol* zrkadl* zrcadl* reflector odraz* signalu "

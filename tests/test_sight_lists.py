@@ -1,0 +1,103 @@
+"""Polar and observation lists: headers, units and face II."""
+
+import math
+
+import pytest
+
+from geocore.formats.tables.observations import read_deflections, read_observations
+from support import close
+
+# A = 50 gon, z = 98 gon, D = 150 m.
+LEVEL = 150 * math.sin(98 * math.pi / 200) / math.sqrt(2)
+LOCAL = [LEVEL, LEVEL, 150 * math.cos(98 * math.pi / 200)]
+
+
+@pytest.fixture
+def polar(cli, tmp_path):
+    def run(text):
+        (path := tmp_path / "polar.txt").write_text(text, encoding="utf-8")
+        return cli("local-frame", "--polar", path, "--json")
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id;Hz [gon];V [gon];SD [m]\nP;50;98;150",
+        "id;Hz [gon];V;SD\nP;250;302;150",
+        "Bod Šikmá délka [mm] Směr [g] Zenitový úhel [g]\nP 150000 50.0000 98.0000",
+        "Target,Horizontal angle,Zenith angle,Slope distance,Horizontal "
+        "distance\nP,45,88.2,150,149.9",
+        "P 45 00 00 150.000 88 12 00",
+        "P 225°00′00″ 271°48′00″ 150.000",
+        "P 50g 150 98g",
+    ],
+)
+def test_polar_lists(text, polar):
+    status, found, _err = polar(text)
+    assert (status, found["warnings"], found["points"][0]["id"]) == (0, [], "P")
+    close([found["points"][0][axis] for axis in "XYZ"], LOCAL, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("P 50.0000 150.000 98.0000", "look like gon"),
+        ("P 45.0000 88.2000 150.000", "could be the column z"),
+        ("id;Hz;V;SD;Target height\nP;45;88.2;150;1.6", "not applied"),
+        ("id;Hz;V;HD\nP;45;88.2;150", "horizontal distance"),
+    ],
+)
+def test_doubts_about_polar_lists(text, said, polar):
+    _status, found, err = polar(text)
+    assert said in (" ".join(found["warnings"]) if found else err)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S K direction 50 - 1.6 1.3\nS K zenith 98 - 1.6 1.3\nS K distance 150 - 1.6 1.3",
+        "S K direction 250 - 1.6 1.3\nS K zenith 302 - 1.6 1.3\nS K distance 150 - 1.6 1.3",
+        "from,to,hr,hi,type,value\nS,K,1.3,1.6,Hz,50\nS,K,1.3,1.6,V,98\nS,K,1.3,1.6,SD,150",
+        "Stanovisko Výška prístroja Cieľ Smer Zenitový uhol Šikmá dĺžka Výška cieľa\nS 1.6 K 250 "
+        "302 150 1.3",
+        "Station;Point;Hz [°];V [°];SD [mm];HI;HT;Code\nS;K;45;88.2;150000;1.6;1.3;roh",
+    ],
+)
+def test_observation_lists(text):
+    observations, problems, warnings = read_observations(text, "gon", 1e-3, 1e-3)
+    assert (problems, warnings) == ([], [])
+    assert [(each.station, each.target, each.kind) for each in observations] == [
+        ("S", "K", kind) for kind in ("direction", "zenith", "distance")
+    ]
+    close(
+        [(each.value, each.instrument_height, each.target_height) for each in observations],
+        [(value, 1.6, 1.3) for value in (45, 88.2, 150)],
+        1e-12,
+    )
+
+
+@pytest.mark.parametrize("zeniths", ["", "S K zenith 98\n", "S K zenith 98\nS K zenith 302\n"])
+def test_a_direction_in_both_faces_gives_one_value_twice(zeniths):
+    text = zeniths + "S K direction 50.001\nS K direction 249.999"
+    observations = read_observations(text, "gon", 1e-3, 1e-3).records
+    close([each.value for each in observations[-2:]], [45.0009, 44.9991], 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("header", "said"),
+    [
+        ("von nach art wert sigma", "not understood, so"),
+        ("station target kind value i", "“i” was not"),
+    ],
+)
+def test_a_header_that_is_not_understood_is_said(header, said):
+    assert (
+        said
+        in read_observations(f"{header}\nS K distance 150 0.002", "gon", 1e-3, 1e-3).warnings[0]
+    )
+
+
+def test_deflections_follow_their_header():
+    assert read_deflections("bod;eta;xi\nA;2,5;-1,5").records == [("A", (-1.5, 2.5))]

@@ -1,0 +1,302 @@
+"""What names and values say of a table's columns, kind by kind."""
+
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+
+from cases import cases_in, check_case
+from geocore import GeocoreError, ReadOptions, read_points
+from geocore.positions import split_position
+from support import DATA, close
+
+Y, X, LAT, LON = "418269.12", "1228643.45", "48.734072842", "19.139241439"
+PLANE, GLOBE = [418269.12, 1228643.45], [48.734072842, 19.139241439]
+NAN = np.nan
+
+
+def twice(header, row):
+    return "\n".join([*[header] * bool(header), f"A{row}", f"B{row}"])
+
+
+@pytest.mark.parametrize(
+    ("system", "header", "row", "expected", "said"),
+    [
+        ("sk-jtsk", "", f" {Y} {X} 3", [*PLANE, NAN], "quality code"),
+        ("sk-jtsk", "", f" {Y} {X} 1.800 340.81", [*PLANE, 340.81], "Both no. 5"),
+        ("sk-jtsk", "", f" {Y} {X} 0.012", [*PLANE, 0.012], "standard deviation"),
+        ("sk-jtsk", "", f" {Y} {X} 2.000", [*PLANE, 2], "antenna"),
+        ("sk-jtsk", "", f" {Y} {X} 384.234 340.812", [*PLANE, 340.812], "Both"),
+        ("sk-jtsk", "", f" 2025-04-12 09:15:00 {Y} {X} 340.81 3 roh", [*PLANE, 340.81], ""),
+        ("sk-jtsk", "Y;X;H", f";{Y};{X};340.81", [*PLANE, 340.81], ""),
+        ("sk-jtsk", "P,N,E,Z,D", f",-{X},-{Y},340.81,x", [*PLANE, 340.81], ""),
+        (
+            "sk-jtsk",
+            "Punkt Rechts Hoch Wert",
+            f" {Y} {X} 340.81",
+            [*PLANE, 340.81],
+            "not understood",
+        ),
+        ("sk-jtsk", "Bod;Y;X;H", f";{Y};340.81;{X}", [*PLANE, 340.81], "contradict"),
+        ("sk-jtsk", "Bod;Y;X;H", f";{Y};{X};0.012", [*PLANE, 0.012], "standard deviation"),
+        ("sk-jtsk", "Bod;Y;X;H", f";{Y};{X};340810", [*PLANE, 340810], "another unit"),
+        ("sk-jtsk", "Bod;Y JTSK03;X JTSK03", f";{Y};{X}", [*PLANE, NAN], "another system"),
+        (
+            "sk-jtsk03",
+            "Bod;Y JTSK;X JTSK;Y JTSK03;X JTSK03",
+            f";418268.1;1228642.1;{Y};{X}",
+            [*PLANE, NAN],
+            "",
+        ),
+        (
+            "sk-jtsk",
+            ";ETRS89;;;S-JTSK;;\nBod;X;Y;Z;Y;X;H",
+            f";3981978.4;1381938.6;4771394.1;{Y};{X};340.81",
+            [*PLANE, 340.81],
+            "",
+        ),
+        ("sk-jtsk", "Units: feet\nBod;Y;X;H", f";{Y};{X};340.81", [*PLANE, 340.81], "another unit"),
+        ("utm34", "id;X;Y", ";5399564.85;363179.43", [363179.43, 5399564.85, NAN], ""),
+        ("utm34", "", " 5399564.85 363179.43", [363179.43, 5399564.85, NAN], "N before E"),
+        ("etrs89", "id,lat,lon,h (US survey feet)", f",{LAT},{LON},3937", [*GLOBE, 1200], ""),
+        ("etrs89", "", f" {LAT} {LON} 1000.0 ft", [*GLOBE, 304.8], ""),
+        ("etrs89", "", f" {LAT} {LON} 1 084.5", [*GLOBE, 1084.5], ""),
+        ("etrs89", "", f" {LAT} {LON} 1 184.5", [*GLOBE, 1184.5], "two ways"),
+        ("etrs89", "", f" {LON}E {LAT}N", [*GLOBE, NAN], ""),
+        ("etrs89", "", " -3.70379 40.416775", [-3.70379, 40.416775, NAN], "order is ambiguous"),
+        ("etrs89", "", " 0.850570 0.334043", [0.85057, 0.334043, NAN], "radians"),
+        ("etrs89", "", " 48 44 19 8 300", [48, 44, 19], "minutes"),
+        ("etrs89", "id;lat;lon", f";{LON};{LAT}", [*GLOBE[::-1], NAN], "order is ambiguous"),
+        ("etrs89", "id;lat;lon", ";4845.0;01909.0", [48.75, 19.15, NAN], "DDMM"),
+        ("etrs89", "id;lat [ddmm.mmm];lon [ddmm.mmm]", ";4845.0;01909.0", [48.75, 19.15, NAN], ""),
+        ("etrs89", "id;Latitude (N);Longitude (West)", ";40.4;3.7", [40.4, -3.7, NAN], ""),
+        ("etrs89", "name,WKT", f',"POINT ({LON} {LAT})"', [*GLOBE, NAN], ""),
+        ("etrs89", "name;place", f";{LAT}, {LON}", [*GLOBE, NAN], ""),
+        (
+            "etrs89",
+            "id;Base latitude;Base longitude",
+            f";{LAT};{LON}",
+            [*GLOBE, NAN],
+            "for want of",
+        ),
+        (
+            "etrs89",
+            "id;lat;lon;h;H Bpv",
+            f";{LAT};{LON};340.8;384.2",
+            [*GLOBE, 340.8],
+            "Check which",
+        ),
+    ],
+)
+def test_evidence_decides_and_a_doubt_is_said(system, header, row, expected, said):
+    reading = read_points(twice(header, row), system)
+    assert (reading.points.ids, reading.problems) == (("A", "B"), ())
+    close(reading.points.coordinates, [expected] * 2, 1e-9)
+    assert said in " ".join(reading.warnings) if said else not reading.warnings
+
+
+@pytest.mark.parametrize(
+    ("system", "header", "kind", "warned"),
+    [
+        ("etrs89", "id;lat;lon;h", "ellipsoidal", False),
+        ("etrs89", "id;lat;lon;height", "unknown", False),
+        ("etrs89", "ID;LAT;LON;H", "unknown", False),
+        ("etrs89", "id;lat;lon;H", "sea-level", True),
+        ("etrs89", "id;lat;lon;Altitude (WGS84)", "ellipsoidal", False),
+        ("etrs89", "id;lat;lon;m n. m.", "sea-level", True),
+        ("etrs89", "Výškový systém: Bpv\nid;lat;lon;výška", "sea-level", True),
+        ("bessel", "id;lat;lon;H Bpv", "sea-level", False),
+        ("sk-jtsk", "id;y;x;h", "unknown", False),
+        ("sk-jtsk", "id;Y;X;h", "ellipsoidal", True),
+    ],
+)
+def test_a_height_has_a_kind(system, header, kind, warned):
+    position = f"{Y};{X}" if system == "sk-jtsk" else f"{LAT};{LON}"
+    reading = read_points(twice(header, f";{position};340.8"), system)
+    assert reading.points.height_kind == kind
+    assert ["40 m" in warning for warning in reading.warnings] == [True] * warned
+
+
+def test_a_wrong_kind_of_height_is_said_once(cli, tmp_path):
+    (path := tmp_path / "list.csv").write_text(twice("id;lat;lon;H Bpv", f";{LAT};{LON};340.8"))
+    _status, found, _err = cli("convert", path, "--from", "etrs89", "--to", "sk-jtsk", "--json")
+    assert ["“H Bpv”" in warning for warning in found["warnings"]] == [True]
+
+
+@pytest.mark.parametrize(
+    ("system", "text", "cause"),
+    [
+        ("sk-jtsk", f"id,lat,lon\nA,{LAT},{LON}", "holds latitudes and longitudes"),
+        ("etrs89", f"id,Y,X\nA,{Y},{X}", "holds plane coordinates"),
+        ("utm34", "A 3981978.483 1381938.654 4771394.198", "holds geocentric"),
+        ("utm34", "id,zone,E,N\nA,33N,655187.33,5335532.12", "in zone 33N"),
+        ("sk-jtsk", "bod;Hz;V;Slope distance\n1;43.2;99.4;150.0", "field book"),
+        (
+            "sk-jtsk",
+            f"id;Y;X;H\nA;{Y};{X};340.8\nid;Y;X;kod;H\nB;{Y};{X};3;340.8",
+            "Line 3 is a header",
+        ),
+    ],
+)
+def test_what_a_table_holds_instead_is_named(system, text, cause):
+    with pytest.raises(GeocoreError, match=cause):
+        read_points(text, system)
+
+
+def test_a_table_of_sights_from_a_real_controller_is_named(reference):
+    with pytest.raises(GeocoreError, match="field book"):
+        read_points(reference / "field-files/rw5/Leica1200.rw5.csv", "sjtsk")
+
+
+@pytest.mark.parametrize(
+    ("last", "ids", "warned"),
+    [
+        ("Total;836538.24;2457286.90;681.6", "AB", False),
+        ("Spolu:;;;2", "AB", False),
+        (f"Priemer;{Y};{X};340.8", "AB", False),
+        ("TOTAL;418270.00;1228650.00;341.9", "AB", True),
+        ("Max;418270.00;1228650.00;341.9", ["A", "B", "Max"], False),
+    ],
+)
+def test_a_summary_row_is_no_point(last, ids, warned):
+    reading = read_points(twice("id;Y;X;H", f";{Y};{X};340.8") + "\n" + last, "sk-jtsk")
+    assert (reading.points.ids, reading.problems) == (tuple(ids), ())
+    assert bool(reading.warnings) == warned
+
+
+def test_aligned_text_keeps_its_gaps():
+    text = f"""\
+Číslo bodu  Y          X           Výška   Výška antény  Popis
+Bod 1       {Y}  {X}  340.81  2.000         roh budovy
+Bod 2       {Y}  {X}          2.000         plot"""
+    reading = read_points(text, "sk-jtsk")
+    assert (reading.points.ids, reading.warnings) == (("Bod 1", "Bod 2"), ())
+    close(reading.points.coordinates[:, 2], [340.81, NAN], 0)
+    assert reading.points.extras == {
+        "Výška antény": ("2.000",) * 2,
+        "Popis": ("roh budovy", "plot"),
+    }
+
+
+def test_a_gap_between_single_spaces_is_not_filled_by_the_next_number():
+    text = (
+        f"id lat lon h H\nA {LAT} {LON} 384.2 340.8\nB {LAT} {LON} 340.8\nC {LAT} {LON} 384.2 340.8"
+    )
+    reading = read_points(text, "etrs89")
+    assert (reading.points.ids, [each.line for each in reading.problems]) == (("A", "C"), [3])
+
+
+def test_angles_that_never_pass_59_are_doubted_as_packed():
+    rng = np.random.default_rng(3)
+    digits = rng.integers(0, 60, (12, 4))
+    text = "\n".join(
+        f"P{n} 48.{a:02d}{b:02d}123 19.{c:02d}{d:02d}456" for n, (a, b, c, d) in enumerate(digits)
+    )
+    assert "packed" in read_points(text, "etrs89").warnings[0]
+    assert not read_points(text, "etrs89", ReadOptions(angles="packed")).warnings
+
+
+POSITIONS = [
+    "48.75, 19.15",
+    "48.75,19.15",
+    "48,75 19,15",
+    "48,75, 19,15",
+    "(48.75, 19.15)",
+    "48.7500000N, 19.1500000E",
+    "48°45'00.0\"N 19°09'00.0\"E",
+    "48° 45′ 00″ N, 19° 09′ 00″ E",
+    "N 48° 45.000 E 019° 09.000",
+    "N48 45.000 E19 09.000",
+    "48 45.000 19 09.000",
+    "48 45 00.0 N 19 09 00.0 E",
+    "N 48,75°, E 19,15°",
+    "E 19.15 N 48.75",
+    "48°45′ s. š., 19°9′ v. d.",
+    "lon: 19.15, lat: 48.75",
+    "POINT(19.15 48.75)",
+    "geo:48.75,19.15;u=35",
+    "https://www.google.com/maps/place/X/@48.70,19.10,17z/data=!3m1!3d48.75!4d19.15",
+    "https://mapy.cz/zakladni?x=19.15&y=48.75&z=17",
+    "https://www.openstreetmap.org/?mlat=48.75&mlon=19.15#map=17/48.7/19.1",
+]
+
+
+@pytest.mark.parametrize("text", POSITIONS)
+def test_a_pasted_position_works_in_a_list_and_in_the_latitude_field(text, cli):
+    close(read_points(text, "etrs89").points.coordinates, [[48.75, 19.15, NAN]], 1e-12)
+    _status, found, _err = cli(
+        "convert", "--from", "etrs89", "--to", "etrs89", "--lat", text, "--json"
+    )
+    close([found["points"][0][key] for key in ("lat", "lon")], [48.75, 19.15], 1e-12)
+
+
+@pytest.mark.parametrize(
+    "text", ["48,75", "48 45", "48 45 06.5", "48° 45.1", "N 48.75", "48.7.5", ""]
+)
+def test_one_angle_is_no_position(text):
+    assert split_position(text) is None
+
+
+def test_a_position_overrides_the_longitude_and_says_so(cli):
+    _status, found, _err = cli(
+        "convert",
+        "--from",
+        "wgs84",
+        "--to",
+        "wgs84",
+        "--lat",
+        "33°51′S 151°12′E",
+        "--lon",
+        "19",
+        "--json",
+    )
+    close([found["points"][0][key] for key in ("lat", "lon")], [-33.85, 151.2], 1e-12)
+    assert "not 19" in found["warnings"][0]
+
+
+def test_spellings_may_be_mixed_in_one_list():
+    text = "A 48.75, 19.15\nB N 48° 45.000 E 019° 09.000 300.5 it's\nKóta 5 48.75N, 19.15E"
+    found = read_points(text, "etrs89").points
+    assert (found.ids, found.extras) == (("A", "B", "Kóta 5"), {"code": ("", "it's", "")})
+    close(found.coordinates, [[48.75, 19.15, h] for h in (NAN, 300.5, NAN)], 1e-12)
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def test_the_sheet_with_points_is_read_and_another_can_be_chosen():
+    about, first, second = [["Job", "Zvolen", 2025]], [["A", *PLANE]], [["B", *PLANE]]
+    assert not read_points(workbook(About=about, One=first), "sk-jtsk").warnings
+    content = workbook(About=about, One=first, Two=second)
+    reading = read_points(content, "sk-jtsk")
+    assert reading.points.ids == ("A",)
+    assert "points too: Two" in reading.warnings[0]
+    for sheet in ("Two", "two", "3"):
+        reading = read_points(content, "sk-jtsk", ReadOptions(sheet=sheet))
+        assert (reading.points.ids, reading.warnings) == (("B",), ())
+    with pytest.raises(GeocoreError, match="About, One, Two"):
+        read_points(content, "sk-jtsk", ReadOptions(sheet="Three"))
+
+
+def test_a_stored_number_is_no_matter_of_decimal_marks():
+    content = workbook(One=[["A", "418 269,12", "1 228 643,45", 340.812]])
+    close(read_points(content, "sk-jtsk").points.coordinates, [[*PLANE, 340.812]], 0)
+
+
+@pytest.mark.parametrize("arguments", [(3, "sjtsk"), ("A 1 2", None), ("A 1 2", "sjtsk", "id,Y,X")])
+def test_wrong_arguments_are_refused(arguments):
+    with pytest.raises(GeocoreError):
+        read_points(*arguments)
+
+
+@cases_in(DATA / "formats")
+def test_files_that_are_easily_misread(case, tmp_path, cli, monkeypatch):
+    check_case(case, DATA / "formats", tmp_path, cli, monkeypatch)
