@@ -13,6 +13,7 @@ from geocore.points import HEIGHT_KINDS, HeightKind
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 
+SYMBOLS = {"lat": "φ", "lon": "λ"}
 _HOLDS = {
     "geographic": N_(
         "{source} holds latitudes and longitudes, and {columns} are needed here. Choose a system "

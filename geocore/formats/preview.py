@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from geocore.errors import GeocoreError, excerpt
-from geocore.formats.layouts import Layout
+from geocore.formats.layouts import SYMBOLS, Layout
 from geocore.i18n import N_, _
 from geocore.numerals import fixed
 from geocore.points import HeightKind, PointList
@@ -17,10 +17,8 @@ SIGMA_ROLES = {"position": "σP", "radial": "σ 2D", "height": "σH", "both": "�
 
 _HEIGHT_ROLES = {"ellipsoidal": "h ellipsoidal", "sea-level": "H msl"}
 _TITLES = {
-    "lat": N_("Latitude φ"),
-    "lon": N_("Longitude λ"),
-    "h ellipsoidal": N_("h, ellipsoidal"),
-    "H msl": N_("H, above sea"),
+    "h ellipsoidal": N_("h ellipsoid"),
+    "H msl": N_("H sea level"),
     "σP": N_("σ of one axis"),
     "σ 2D": N_("σ of the position"),
     "σH": N_("σ of the height"),
@@ -40,6 +38,10 @@ _ANGLE_UNITS = {
 }
 
 
+def _title(role: str) -> str:
+    return _(_TITLES[role]) if role in _TITLES else SYMBOLS.get(role, role)
+
+
 def height_role(layout: Layout, kind: HeightKind) -> str:
     """Heights of an unknown kind are used as the system's own, and shown so."""
     if layout.height_kind == "unknown":
@@ -52,7 +54,7 @@ def role_choices(layout: Layout) -> dict[str, str]:
     thirds = [height_role(layout, kind) for kind in ("unknown", "ellipsoidal", "sea-level")]
     sigmas = () if layout.kind == "polar" else SIGMA_ROLES.values()
     roles = ("id", *layout.columns[:2], *thirds, *sigmas, CARRIED)
-    return {role: _(_TITLES.get(role, "")) or role for role in roles}
+    return {role: _title(role) for role in roles}
 
 
 class PreviewColumn(NamedTuple):
@@ -61,6 +63,10 @@ class PreviewColumn(NamedTuple):
     name: str
     role: str
     unit: str = ""
+
+    @property
+    def title(self) -> str:
+        return _title(self.role)
 
 
 @dataclass(frozen=True)
@@ -75,9 +81,6 @@ class Preview:
     @property
     def roles(self) -> dict[str, str]:
         return role_choices(self.layout) if self.layout else {}
-
-    def title(self, role: str) -> str:
-        return _(_TITLES.get(role, "")) or role
 
     def units(self, role: str) -> dict[str, str]:
         """The usual one first."""

@@ -9,7 +9,7 @@ from geocore.arrays import Array
 from geocore.ellipsoid import ELLIPSOIDS, Ellipsoid
 from geocore.errors import GeocoreError
 from geocore.estimation.ellipses import Uncertainty
-from geocore.formats.layouts import Layout
+from geocore.formats.layouts import SYMBOLS, Layout
 from geocore.i18n import N_, _
 from geocore.points import PointList
 from geocore.reports import model
@@ -20,7 +20,6 @@ from geocore.working import muted, record_working
 
 Result = TypeVar("Result")
 
-SYMBOLS = {"lat": "φ", "lon": "λ"}
 ENTRY = Field(
     "entry",
     N_("Input"),
