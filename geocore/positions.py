@@ -29,6 +29,15 @@ _LABEL = re.compile(
     r"(?<!\w)(?:lat(?:itude)?|(lon(?:g|gitude)?|lng))\s?[:=]\s?(?=[-+\d])", re.IGNORECASE
 )
 _IN_WORDS = re.compile(r"(?<![^\W\d])([sj])\. ?š\.|(?<![^\W\d])([vz])\. ?d\.")
+_RESPELT = (
+    (
+        r"(?<!\S)(\d\d)(\d\d)(\d\d(?:\.\d+)?)([NS])[ ,/]*(\d{3})(\d\d)(\d\d(?:\.\d+)?)([EW])",
+        r"\1°\2'\3\4 \5°\6'\7\8",
+    ),
+    (r"(?<!\S)(\d\d)(\d\d\.\d+)[ ,]?([NS])[ ,/]+(\d{3})(\d\d\.\d+)[ ,]?([EW])", r"\1°\2\3 \4°\5\6"),
+    # Beside V for východ, S is sever.
+    (r"(?<=[\d°'\"])( ?)S(,? [\d°'\"., ]{1,24})V\b", r"\1N\2E"),
+)
 _LETTER_OF = {"s": "N", "j": "S", "v": "E", "z": "W"}
 
 _LAST = r"\d\d?(?:[.,]\d+)?"
@@ -63,13 +72,15 @@ def _spellings() -> tuple[re.Pattern[str], ...]:
 
 # Most lines of a long list have none of these, and are not worth the search.
 _LOOSE = re.compile(
-    r"(?<!\w)[NSEW]\s|(?<![.,\d])\d+\s?°\s|\d\s°|[,;]\s|[:=]|\. ?[šd]\.|[)\]°NS],|[(/]"
+    r"(?<!\w)[NSEW]\s|(?<![.,\d])\d+\s?°\s|\d\s°|[,;]\s|[:=]|\. ?[šd]\.|[)\]°NS],|\d[NS]\W|V\b|[(/]"
 )
 
 
 def _tidy(text: str) -> str:
     text = text.translate(LOOKALIKES).translate(ANGLE_MARKS).replace("''", '"')
     text = _IN_WORDS.sub(lambda match: _LETTER_OF[match[1] or match[2]], text)
+    for pattern, spelling in _RESPELT:
+        text = re.sub(pattern, spelling, text)
     text = _WELL_KNOWN_TEXT.sub(r"\g<lat>° \g<lon>°", text)
     return " ".join(_ADDRESS.sub(_from_address, text).split())
 

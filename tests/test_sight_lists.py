@@ -46,6 +46,14 @@ def test_polar_lists(text, polar):
         ("P 50.0000 150.000 98.0000", "look like gon"),
         ("P 45.0000 88.2000 150.000", "could be the column z"),
         ("id;Hz;V;SD;Target height\nP;45;88.2;150;1.6", "not applied"),
+        ("5001 1 30.1234 45.123 88.1234\n5001 2 130.1234 20.456 91.2345", "could be the column A"),
+        (
+            "1 45.123 1.500 30.1234 98.1234\n2 20.456 1.500 130.1234 101.2345",
+            "could be the column z",
+        ),
+        ("id;Hz;V;SD\n1;30;2.5;100\n2;40;358.5;100", "nearly vertical"),
+        ("id;Hz;V [%];SD\nP;45;2.5;150", "above the horizon"),
+        ("Bod;Hz;V;Red. délka\nP;45;88.2;150", "horizontal distance"),
         ("id;Hz;V;HD\nP;45;88.2;150", "horizontal distance"),
     ],
 )
@@ -97,6 +105,12 @@ def test_a_header_that_is_not_understood_is_said(header, said):
         said
         in read_observations(f"{header}\nS K distance 150 0.002", "gon", 1e-3, 1e-3).warnings[0]
     )
+
+
+def test_turning_an_azimuth_for_its_zenith_angle_alone_is_said():
+    read = read_observations("A P azimuth 45\nA P zenith 275", "deg", 1e-3, 1e-3)
+    assert [each.value for each in read.records] == [225, 85]
+    assert "turned by 180°" in read.warnings[0]
 
 
 def test_deflections_follow_their_header():

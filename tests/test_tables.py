@@ -1,6 +1,7 @@
 """What names and values say of a table's columns, kind by kind."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -8,6 +9,8 @@ import pytest
 
 from cases import cases_in, check_case
 from geocore import GeocoreError, ReadOptions, read_points
+from geocore.formats.layouts import CARTESIAN
+from geocore.formats.reading import read_list
 from geocore.positions import split_position
 from support import DATA, close
 
@@ -213,6 +216,9 @@ POSITIONS = [
     "N 48,75°, E 19,15°",
     "E 19.15 N 48.75",
     "48°45′ s. š., 19°9′ v. d.",
+    "48°45'00\"S 19°09'00\"V",
+    "484500N 0190900E",
+    "4845.000,N,01909.000,E",
     "lon: 19.15, lat: 48.75",
     "POINT(19.15 48.75)",
     "geo:48.75,19.15;u=35",
@@ -300,3 +306,71 @@ def test_wrong_arguments_are_refused(arguments):
 @cases_in(DATA / "formats")
 def test_files_that_are_easily_misread(case, tmp_path, cli, monkeypatch):
     check_case(case, DATA / "formats", tmp_path, cli, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    "layout", [CARTESIAN, replace(CARTESIAN, needs_third=False)], ids=["3D", "2D"]
+)
+@pytest.mark.parametrize("header", ["P.č. Bod X Y Z", "OBJECTID ID X Y Z", "# Point X Y Z", ""])
+def test_a_row_s_number_is_neither_id_nor_coordinate(header, layout):
+    text = f"{header}\n1 501 90.043 74.100 11.675\n2 502 91.043 75.100 12.675"
+    reading = read_list(text, layout, ReadOptions())
+    close(reading.points.coordinates, [[90.043, 74.1, 11.675], [91.043, 75.1, 12.675]], 0)
+    assert (
+        (reading.points.ids, reading.warnings) == (("501", "502"), ())
+        if header
+        else reading.warnings
+    )
+
+
+@pytest.mark.parametrize(
+    ("system", "text", "said"),
+    [
+        ("sk-jtsk", f"Súradnicový systém: S-JTSK (JTSK03)\nA {Y} {X}", "JTSK03"),
+        ("utm34", "Coordinate system: UTM 33N\nA 660000.12 5400000.12", "UTM33"),
+        ("utm34", "A 33U 660000.12 5400000.12\nB 34U 360000.12 5400000.12", "zone 33U"),
+        ("etrs89", f"id,B_Bessel,L_Bessel\nA,{LAT},{LON}", "BESSEL"),
+        ("sk-jtsk", f"Súradnice v mm\nA {Y} {X}", "another unit"),
+        ("sk-jtsk", f"Bod;Y;X;Výška (Jadran)\nA;{Y};{X};340.8", "Bpv"),
+        ("sk-jtsk", f"Číslo;Súradnice;;Elipsoidická\nbodu;Y;X;výška\nA;{Y};{X};384.2", "40 m more"),
+        ("sk-jtsk", f"Bod;Y;X;H\nA;{Y};{X};-999\nB;{Y};{X};340.8", "height of A is unlike"),
+        ("sk-jtsk", f"A {Y} {X} 243.10\nB {Y} {X} 12\nC {Y} {X} 244.12", "height of B is unlike"),
+        ("sk-jtsk", f"Name,X,Y,Measured height\nA,{X},{Y},2.050", "antenna"),
+        ("etrs89", f"id,lat,lon\nA,{LAT},{LON}\nB,{LON},{LAT}\nC,{LAT},{LON}", "swapped at B"),
+    ],
+)
+def test_what_a_file_says_against_its_reading_is_passed_on(system, text, said):
+    reading = read_points(text, system)
+    assert said in " ".join([*reading.warnings, *(each.message for each in reading.problems)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f'A;{Y};{X};243.1;"\nB;{Y};{X};243.1;"',
+        twice("Bod;Súradnice;;Výška;\n;Y;X;antény;bodu", f";{Y};{X};2.0;243.1"),
+        twice("Name,Y,X,Measured height,Z", f",{Y},{X},1.800,243.1"),
+        twice("id,note,Y,X,H", f',"two\nlines",{Y},{X},243.1'),
+        twice("id,Y,X,H\n,-,-,-", f",{Y},{X},243.1"),
+        twice("Name,Y,X,Level", f",{Y},{X},243.1"),
+        twice("Bod;Y;X;H", f";{Y};{X};243.1") + "\nPočet bodov: 2",
+        twice("Bod Y X H", f" {Y} {X} 243.1") + f"\nPriemerná hodnota {Y} {X} 243.1",
+        twice("Bod;Y;X;H", f";{Y};{X};243.1") + "\nCelkový součet;836538.24;2457286.90;486.2",
+    ],
+)
+def test_clean_lists_of_an_odd_shape(text):
+    reading = read_points(text, "sk-jtsk")
+    assert (reading.points.ids, reading.problems, reading.warnings) == (("A", "B"), (), ())
+    close(reading.points.coordinates, [[*PLANE, 243.1]] * 2, 0)
+
+
+def test_a_first_row_with_a_height_alone_is_no_title():
+    text = f"# Station Y X H\n1 501 - - 1166.22\n2 502 {Y} {X} 1095.16\n3 503 {Y} {X} 1095.16"
+    assert read_points(text, "sk-jtsk", control=True).points.ids == ("501", "502", "503")
+
+
+def test_named_columns_keep_the_header_s_units_unless_they_give_their_own():
+    text = "id,lat [gon],lon [DD.MMmm],h [cm]\nA,50,19.3075,2431"
+    for columns, height in (("id,lat,lon,h", 24.31), ("id,lat,lon,h [m]", 2431)):
+        found = read_points(text, "etrs89", ReadOptions(columns=columns)).points
+        close(found.coordinates, [[45, 19.5125, height]], 1e-12)

@@ -33,6 +33,7 @@ _ANGLE_UNITS = {
     "gon": "gon",
     "rad": "rad",
     "packed": "DD.MMSS",
+    "dd.mm": "DD.MMmm",
     "ddmm": "DDMM.mm",
     "ddmmss": "DDMMSS.ss",
 }

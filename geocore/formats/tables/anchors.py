@@ -83,7 +83,7 @@ def find_start(cells: Sequence[str], layout: Layout) -> int | None:
     """After an id that may have several words, or at once."""
     if (start := sure_start(cells, layout)) is not None:
         return start
-    if count_unmistakable(cells, layout) > 1 and layout.kind != "geocentric":
+    if count_unmistakable(cells, layout) > 1 + (layout.kind == "geocentric"):
         # Another column stands between the two, unless one of them is mistyped.
         fine = [
             at

@@ -7,7 +7,7 @@ import numpy as np
 from geocore.arrays import Array, Mask
 from geocore.datums.systems import Extent
 from geocore.formats.layouts import Layout
-from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.meanings import meaning_of, systems_in
 from geocore.formats.tables.position import HOME, inside
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
@@ -80,12 +80,21 @@ def _doubt_handedness(
 
 def check_system(table: Table, layout: Layout, roles: Roles) -> None:
     """A zone or a realisation that the table names must be the chosen system's."""
-    stated, own = meaning_of(table.name(roles.places[0])).system, layout.stated_system
-    if own and stated[-2:].isdigit() and stated != own:
+    own, called = layout.stated_system, meaning_of(table.name(roles.places[0])).system
+    titled = systems_in(" ".join(table.titles[:200])[:20_000])
+    # S-JTSK alone may mean any realisation, and WGS 84 is often written for ETRS89.
+    stated = {
+        each
+        for each in ({called} if called else titled)
+        if each[-2:].isdigit() and each[:3] == own[:3]
+    }
+    if called == "bessel" and layout.system in ("etrs89", "wgs84"):
+        stated = {called}
+    if stated and own not in stated:
         message = _(
-            "The column {name} is named for another system than {system}, which was chosen. Check "
-            "the system.",
-            name=table.label(roles.places[0]),
+            "The list names {stated}, which is another system than {system}. Check which one it "
+            "is in.",
+            stated=min(stated).upper(),
             system=layout.system,
         )
         table.notes.append(message)
@@ -138,6 +147,23 @@ def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array)
             )
         ]
     return []
+
+
+def doubt_single_positions(points: PointList) -> list[str]:
+    lat, lon = points.coordinates[:, :2].T
+    (south, north), (west, east) = HOME
+    at_home, swapped = (
+        (south < a) & (a < north) & (west < b) & (b < east) for a, b in ((lat, lon), (lon, lat))
+    )
+    if not (at_home.any() and swapped.any()):
+        return []
+    return [
+        _(
+            "Latitude and longitude look swapped at {points}, and were read as they stand. Check "
+            "them.",
+            points=name_points(points.ids, swapped),
+        )
+    ]
 
 
 def doubt_packing(coordinates: Array) -> list[str]:

@@ -22,6 +22,7 @@ FORMULA_START = re.compile(r"'*[=+\-@]")
 # An id that starts so is written in quotes, or its row would be read as a comment.
 COMMENT_START = re.compile(r"[#/%!;`]")
 _RUN_TOGETHER = {
+    "dd.mm": (re.compile(r"(\d+)[.,](\d\d)"), r"\1 \2."),
     "ddmm": (re.compile(r"(?<![\d.,])(\d{1,3})(\d\d)(?!\d)"), r"\1 \2"),
     "ddmmss": (re.compile(r"(?<![\d.,])(\d{1,3})(\d\d)(\d\d)(?!\d)"), r"\1 \2 \3"),
 }

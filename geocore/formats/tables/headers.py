@@ -8,6 +8,7 @@ from typing import NamedTuple
 from geocore.formats import limits
 from geocore.formats.tables.meanings import EXACT, Meaning, meaning_of
 from geocore.formats.tables.profiles import look_at
+from geocore.formats.tables.words import hold_together
 
 Span = tuple[int, int]
 
@@ -60,6 +61,9 @@ class Header:
             names.append(word.text if word.apart else f"{names.pop()} {word.text}")
         return names
 
+    def with_first(self, name: str) -> "Header":
+        return replace(self, words=[Word(name), *self.words])
+
     def without_lead(self) -> "Header":
         """Without the `Columns:` or `Format:` that opens a comment."""
         led = self.spaced and self.words and self.words[0].text.endswith(":")
@@ -85,18 +89,25 @@ def merge_header_rows(rows: list[Header], main: int, sights: bool) -> tuple[Head
     if main and not (header.spaced or rows[0].spaced):
         names = [word.text for word in header.words if word.text]
         groups = [word.text for word in rows[0].words]
-        if repeated := len(set(names)) < len(names):
-            for cell in range(1, len(groups)):
+        repeated = len(set(names)) < len(names)
+        for cell, word in enumerate(header.words[1:], 1):
+            groups += [""] * (cell >= len(groups))
+            if repeated or hold_together("", word.text):
                 groups[cell] = groups[cell] or groups[cell - 1]
-        if repeated or (not all(groups) and _all_known(list(filter(None, groups[1:])), sights)):
+        if repeated or (
+            not all(word.text for word in rows[0].words)
+            and _all_known(list(filter(None, groups[1:])), sights)
+        ):
             header = _with_row(header, Header.named(groups), sights, above=True)
     return header, used
 
 
 def _all_known(texts: list[str], sights: bool) -> bool:
     meanings = (meaning_of(text, sights) for text in texts)
-    known = sum(bool((each.role and each.fit == EXACT) or each.system) for each in meanings)
-    return 3 * known > 2 * len(texts)
+    known = sum(
+        bool((each.role and each.fit == EXACT) or each.system or each.detail) for each in meanings
+    )
+    return 3 * known > 2 * len(texts) or not texts
 
 
 def _with_row(header: Header, other: Header, sights: bool, above: bool = False) -> Header:

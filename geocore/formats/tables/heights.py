@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import EXACT, LOOSE, SECONDARY, Meaning, meaning_of
 from geocore.formats.tables.position import HOME, Cells, both_could_be, inside, taken_for_want
@@ -10,7 +12,7 @@ from geocore.formats.tables.profiles import DATE_OR_TIME, Profile, is_word
 from geocore.formats.tables.table import Table
 from geocore.formats.tables.words import METRES_PER, without_accents
 from geocore.i18n import _
-from geocore.points import HEIGHT_KINDS, HeightKind
+from geocore.points import HEIGHT_KINDS, HeightKind, PointList, name_points
 
 _HIGHEST_SUMMIT, _HIGHEST_INLAND = 9000, 2750
 # In Slovakia and Czechia no ground lies under 90 m, and h − H is within these metres.
@@ -62,13 +64,19 @@ class HeightChoice:
     def _look_alike(self, cell: int) -> str:
         """What else a column's values look like, in words, if anything."""
         profile = self._table.profile(cell)
-        if not (profile.numeric and self._fine and any(profile.numbers)):
+        if not (
+            profile.numeric
+            and any(profile.numbers)
+            and (self._fine or self._layout.kind == "projected")
+        ):
             return ""
         if self._size(cell) > _HIGHEST_SUMMIT or self._is_too_steep(cell):
             return "" if self._layout.needs_third else _("a number, or a length in another unit")
         if not profile.decimals:
-            few = len(profile.numbers) == 1 and profile.size >= self._lowest
-            return "" if few else _("a quality code or a count")
+            low, high = min(profile.numbers), max(profile.numbers)
+            steady = low == high and len(profile.numbers) > 2
+            level = not self._fine or (high - low < 60 and not steady)
+            return "" if low >= self._lowest and level else _("a quality code or a count")
         if profile.within(0, 0.5):
             return _("a standard deviation")
         if profile.within(0, 5):
@@ -103,6 +111,7 @@ class HeightChoice:
                 not self._table.profile(cell).numeric and bool(self._table.profile(cell).texts),
                 self._size(cell) > _HIGHEST_SUMMIT and self._layout.kind != "cartesian",
                 not self._table.profile(cell).texts,
+                self._table.profile(cell).within(0, 5) and meaning.fit != EXACT,
                 {kind, needed} == set(HEIGHT_KINDS.values()),
                 meaning.fit != beside.fit and meaning.fit,
                 kind != needed,
@@ -132,7 +141,7 @@ class HeightChoice:
         rivals = [
             cell
             for cell in others
-            if self._demerits[cell][:6] == self._demerits[chosen][:6]
+            if self._demerits[cell][:7] == self._demerits[chosen][:7]
             and (self._demerits[cell] == self._demerits[chosen] or not self._is_ground(chosen))
             and table.profile(cell).numbers not in ((), profile.numbers)
         ]
@@ -155,6 +164,8 @@ class HeightChoice:
         ):
             table.notes.append(taken_for_want(table, chosen, f"{self._layout.columns[2]} [m]"))
         self._doubt_kinds(chosen, others)
+        if meaning.detail == "not Bpv" and self._layout.columns[0] == "Y":
+            table.notes.append(taken_for_want(table, chosen, "H (Bpv)"))
         return chosen
 
     def _is_unexplained(self, cell: int) -> bool:
@@ -217,7 +228,14 @@ class HeightChoice:
     def _spare_cells(self) -> list[int]:
         """Those after the position first. The very first is the id, unless it has decimals."""
         after, first = max(self._position) + 1, self._table.profile(0)
-        lead = 0 if first.numeric and first.decimals > 1 and first.size > _LOWEST_INLAND else 1
+        lead = (
+            0
+            if first.numeric
+            and first.decimals > 1
+            and first.size > _LOWEST_INLAND
+            and not first.most(r"\d+\.\d\d?")
+            else 1
+        )
         cells = (*range(after, self._table.width), *range(lead, after))
         return [cell for cell in cells if cell not in self._position]
 
@@ -259,7 +277,7 @@ class HeightChoice:
             table.notes.append(message)
             return None
         self._doubt(after)
-        return after
+        return after if after < table.width or self._layout.needs_third else None
 
     def _of_the_needed_kind(self, ground: list[int]) -> int:
         low, high = (choose(ground, key=self._size) for choose in (min, max))
@@ -300,3 +318,27 @@ def _is_text(profile: Profile) -> bool:
     if profile.most(DATE_OR_TIME) or (profile.texts and all(map(is_word, profile.texts))):
         return True
     return len(profile.texts) > 2 and not profile.numbers and not profile.most(r".*\d[.,]\d.*")
+
+
+def doubt_single_heights(points: PointList, layout: Layout) -> list[str]:
+    """Heights that no ground has, or that lie farther from the others' than any slope allows."""
+    given = np.isfinite(points.coordinates).all(axis=1)
+    heights = points.coordinates[:, 2]
+    odd = np.isin(np.floor(np.abs(heights)), (999, 9999, 99999)) & (
+        (heights < 0) | (heights > 9000)
+    )
+    if given.sum() > 2:
+        apart = points.coordinates - np.median(points.coordinates[given], axis=0)
+        across = np.hypot(*apart[:, :2].T) * (1e5 if layout.kind == "geographic" else 1)
+        odd |= np.abs(apart[:, 2]) > 150 + across
+    if not odd.any():
+        return []
+    return [
+        _(
+            "The height of {points} is unlike any around it ({value} m). If it is a code, or a "
+            "mark "
+            "for none, write a dash.",
+            points=name_points(points.ids, odd),
+            value=f"{heights[odd][0]:.10g}",
+        )
+    ]

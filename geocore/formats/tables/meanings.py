@@ -12,11 +12,15 @@ EXACT, LOCAL, LOOSE, SECONDARY = range(4)
 
 _SYSTEM = re.compile(
     r"(?:s[-_ ]?)?(jtsk)(?:[-_/ ]?(0[35]))?|(utm)[-_ ]?(?:(\d\d)[nu]?)?|(ecef|geocentr[a-z]*)"
-    r"|(etr[sf]|wgs|grs|itrf)[-_ ]?\d*|epsg[: ]?\d+",
+    r"|(etr[sf]|wgs|grs|itrf|bessel)[-_ ]?\d*|epsg[: ]?\d+",
     re.IGNORECASE,
 )
 _SPELLINGS = (
     (r"\bd+[.,]m+s+(?:[.,]?s+)?\b", "packed"),
+    (r"\bd+[.,]mm+\b", "packedminutes"),
+    (r"\bc\. ?b\b", "cb"),
+    (r"\bp\. ?c\b", "row"),
+    (r"%", "percent"),
     (r"\bd+mmss(?:[.,]s+)?\b", "ddmmss"),
     (r"\bd+mm[.,]m+\b", "ddmm"),
     (
@@ -26,7 +30,7 @@ _SPELLINGS = (
     (r"°\s*'\s*\"|\bd[ °]m[ ']s\b", "dms"),
     (r"\bm\.? ?n\. ?m\b\.?|\babove (?:the )?geoid", "msl"),
     (r"\b(?:n ?/ ?s|e ?/ ?w)\b", "hemisphere"),
-    (r"^#$", "number"),
+    (r"^#$", "row"),
 )
 _WORD = re.compile(r"2[dD]\b|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]|[°'\"]")
 _SHORT_SIGMA = re.compile(r"[sm][-_ ]?(x|y|z|h|p|n|e|u|v|xy|yx)(?![a-z])", re.IGNORECASE)
@@ -89,6 +93,8 @@ def meaning_of(name: str, sights: bool = False) -> Meaning:
     if meaning.role == "height" and meaning.height_kind != "ellipsoidal" and system == "gnss":
         stated = any(each == "sea-level" for _word, each in words)
         meaning = meaning if stated else replace(meaning, height_kind="ellipsoidal")
+    if words and all(each == "filler" for _word, each in words):
+        meaning = Meaning(detail="filler")
     if units and not words:
         meaning = Meaning("unit")
     unit = "dms" if units[-1:] == ["deg"] and meaning.detail == "parts" else "".join(units[-1:])
@@ -99,11 +105,14 @@ def _take_system(text: str) -> tuple[str, str]:
     found = _SYSTEM.search(text)
     if not found:
         return text, ""
-    jtsk, version, utm, zone, geocentric, frame = found.groups("")
-    system = (
-        (jtsk + version + utm + zone).lower() or "ecef" * bool(geocentric) or "gnss" * bool(frame)
-    )
+    jtsk, version, utm, zone, geocentric, frame = (part.lower() for part in found.groups(""))
+    frame = "gnss" if frame and frame != "bessel" else frame
+    system = jtsk + version + utm + zone or "ecef" * bool(geocentric) or frame
     return _SYSTEM.sub(" ", text), system
+
+
+def systems_in(text: str) -> set[str]:
+    return {_take_system(found[0])[1] for found in _SYSTEM.finditer(text)}
 
 
 def _words(text: str, sights: bool) -> list[tuple[str, str]]:
@@ -111,7 +120,11 @@ def _words(text: str, sights: bool) -> list[tuple[str, str]]:
     for run in re.split(r"[^\w°'\"]+|_", text):
         # Capitals part words, as in EllHeight, unless they only spell one oddly, as in HAe.
         whole = unglue(run.casefold(), sights, 1) if run else ()
-        for word in [run] if whole and whole[0][1] and len(run) < 7 else _WORD.findall(run):
+        for word in (
+            [run]
+            if whole and whole[0][1] and (len(run) < 7 or run.islower())
+            else _WORD.findall(run)
+        ):
             words += [(word, "digits")] if word.isdigit() else unglue(word.casefold(), sights)
     return words
 
@@ -186,6 +199,11 @@ def _of_height(words: list[tuple[str, str]], heads: set[str], fit: int) -> Meani
         return Meaning()
     if [word for word, _class in words] == ["el"]:
         heads = {"elevation"}
+    spelt = {word for word, _class in words}
+    # A controller's "measured height" is the antenna's.
+    fit = max(fit, LOOSE) if "measured" in spelt and heads == {"height"} else fit
+    if any(word.startswith(("jadran", "evr", "egm")) for word in spelt):
+        return Meaning("height", fit, height_kind="sea-level", detail="not Bpv", order=2)
     if "ellipsoidal" in heads:
         return Meaning("height", fit, height_kind="ellipsoidal", order=int("elevation" in heads))
     if heads & {"sea-level", "elevation"}:
@@ -201,10 +219,12 @@ def _of_sight(words: list[tuple[str, str]]) -> Meaning:
         return Meaning("sigma" if classes <= {"sigma", "filler"} else "other")
     if classes & {"other", "topic"}:
         return Meaning("other")
+    if ("percent", "raised") in words:
+        return Meaning("raised")
     heads = classes - {"", "filler", "point", "id", "digits", "part"}
     role = next((role for needed, role in _SIGHT_ROLES if heads == needed), "")
     if not role and len(heads - {"angle"}) == 1:
         (role,) = heads - {"angle"}
-    if not heads:
+    if heads <= {"counter"}:
         return Meaning("part") if classes == {"part"} else _as_id(words)
     return Meaning(role, LOOSE if "" in classes else EXACT)

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 
 from geocore.formats.tables.headers import Header, Span
-from geocore.formats.tables.meanings import LOOSE, Meaning, meaning_of
+from geocore.formats.tables.meanings import LOOSE, SECONDARY, Meaning, meaning_of
 from geocore.formats.tables.profiles import DATE_OR_TIME, Profile
 from geocore.formats.tables.words import METRES_PER, hold_together
 
@@ -39,11 +39,19 @@ def _agreement(meaning: Meaning, profile: Profile) -> float:
     if not profile.numeric:
         return -3
     if role in _PLANE_ROLES:
-        return 2.5 if size > 1e4 and profile.decimals else 0.5
+        return (2.5 if size > 1e4 else 1.2) if profile.decimals else 0.5
     if role in ("height", "z"):
         if size > 1e4 and not meaning.unit:
             return 2.5 if role == "z" and size > 3e5 else -3
-        return -2 if profile.decimals > 6 else 1.2 if is_ground else 0.3
+        return (
+            -2
+            if profile.decimals > 6
+            else 1.2
+            if is_ground
+            else 0.6
+            if profile.decimals and role == "z"
+            else 0.3
+        )
     return 0.5 if role != "sigma" or size < 1 else -1
 
 
@@ -84,6 +92,14 @@ class _Wording:
             meaning.role == "other"
         )
         after_unit = any(text[-1:] in "])" for text in texts[:-1])
+        # A row's number and a point's id stand side by side.
+        doubled += 2 * (
+            meaning.role == "id"
+            and meaning.fit == SECONDARY
+            and "bod" not in texts[-1]
+            and len(texts[-1]) > 1
+            and not texts[-1].islower()
+        )
         faults = (
             doubled
             + 2 * (meaning.role == "other" and meaning.fit == LOOSE)
@@ -122,6 +138,7 @@ class _Wording:
                 self._is_mixed(joint) or (after.istitle() and len(after) > 3) or before[-1] in "])"
             )
             and len(before) + len(after) > 2
+            and joint.fit != SECONDARY
             and before.casefold() != after.casefold()
         )
         return (
@@ -166,7 +183,8 @@ class _Search:
     def _table(self, no_height_at: int) -> dict[tuple[int, int], tuple[float, int, int]]:
         """By word and column: the best score from there on, and the next word and column."""
         count, width = len(self._words), len(self._profiles)
-        best = {(count, cell): (-0.4 * (width - cell), 0, 0) for cell in range(width + 1)}
+        unnamed = [1 if self._is_measured(cell) or not cell else 0.3 for cell in range(width)]
+        best = {(count, cell): (-sum(unnamed[cell:]), 0, 0) for cell in range(width + 1)}
         for start, cell in product(reversed(range(count)), reversed(range(width + 1))):
             ways = []
             for stop, meaning, merit in self._names[start]:
@@ -177,8 +195,7 @@ class _Search:
                     ways.append((gain + best[stop, cell + 1][0], stop, cell + 1))
                 ways.append((min(merit, 0) - 1.5 + best[stop, cell][0], stop, cell))
             if cell < width:
-                unnamed = 1 if self._is_measured(cell) or not cell else 0.3
-                ways.append((best[start, cell + 1][0] - unnamed, start, cell + 1))
+                ways.append((best[start, cell + 1][0] - unnamed[cell], start, cell + 1))
             best[start, cell] = max(ways, key=lambda way: round(way[0], 6))
         return best
 

@@ -187,7 +187,7 @@ def read_observations(
             yield Observation(*ends, kind, value, sigma, *heights), second_face
 
     read = _listing(table, places, parse)
-    return Listing(_in_first_face(read.records), read.problems, read.warnings)
+    return Listing(_in_first_face(read.records, read.warnings), read.problems, read.warnings)
 
 
 def _distance_sigma(row: _Row, default: float) -> float:
@@ -212,7 +212,9 @@ def _angle_sigma(row: _Row, unit: str, default: float) -> float:
     return sigma
 
 
-def _in_first_face(records: list[tuple[Observation, bool]]) -> list[Observation]:
+def _in_first_face(
+    records: list[tuple[Observation, bool]], warnings: list[str]
+) -> list[Observation]:
     """Turns back each direction that was read in face II.
 
     A sight's nth direction goes with its nth zenith angle. Where they do not pair off, the face
@@ -226,12 +228,20 @@ def _in_first_face(records: list[tuple[Observation, bool]]) -> list[Observation]
             faces[each.station, each.target].append(second_face)
         elif each.kind != "distance":
             turns[each.station, each.target, each.kind].append(row)
-    for (station, target, _kind), rows in turns.items():
+    for (station, target, kind), rows in turns.items():
         seconds = faces[station, target]
         if len(seconds) != len(rows):
             first, all_second = observations[rows[0]].value, bool(seconds) and all(seconds)
             opposite = (abs((observations[row].value - first) % 360 - 180) < 1 for row in rows)
             seconds = [each != all_second for each in opposite]
+        if kind == "azimuth" and all(seconds):
+            message = _(
+                "The azimuth {station} → {target} was turned by 180°, as its zenith angle is in "
+                "face II. If it was already reduced, reduce that too.",
+                station=station,
+                target=target,
+            )
+            warnings.append(message)
         for row, second_face in zip(rows, seconds, strict=True):
             if second_face:
                 turned = (observations[row].value + 180) % 360

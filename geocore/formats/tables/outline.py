@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from geocore.errors import GeocoreError, excerpt, listing
 from geocore.formats import limits
@@ -20,14 +21,12 @@ _COMMENT = re.compile(
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _TITLE = re.compile(
     r"[:=]|\d\d[./-]\d|\b(?:zoznam|seznam|list|project|projekt|job|zakazk|stavb|protokol|report"
-    r"|export|system|survey|meran|meren|katastr|lokalit)",
+    r"|export|system|survey|meran|meren|katastr|lokalit|so?uradnice v|coordinates in)",
     re.IGNORECASE,
 )
-_TOTAL = r"(?:grand |sub)?totals?|sum|summary|suma|spolu|celkom|celkem|sucet|soucet|medzisucet|σ"
-_STATISTIC = (
-    r"average|mean|avg|priemer|prumer|median|min(?:imum)?|max(?:imum)?|count|pocet(?: \w+)?"
-)
-_SUMMARY = re.compile(rf"(?:({_TOTAL})|{_STATISTIC})[:. ]*", re.IGNORECASE)
+_TOTAL = r"(?:sub)?totals?|sum|summary|suma|spolu|celk[oe]m|celkov\w+|(?:medzi)?so?ucet|σ"
+_STATISTIC = r"average|mean|avg|pr(?:ie|u)mer\w*|median|min(?:imum)?|max(?:imum)?|count|pocet"
+_SUMMARY = re.compile(rf"\b(?:({_TOTAL})|{_STATISTIC})\b(?![-_/\d])", re.IGNORECASE)
 _MOST_TITLE_ROWS = 200
 _MOST_POINTS_IN_TITLES = 3
 _MOST_SUMMARY_ROWS = 8
@@ -101,7 +100,7 @@ def outline(source: Source, subject: Subject) -> tuple[Table, Header | None]:
             lines=listing(lost),
         )
         table.notes.append(message)
-    _drop_rows(table, _summary_rows(table, subject))
+    _drop_rows(table, _summary_rows(table))
     return table, header
 
 
@@ -149,7 +148,12 @@ def _commented_header(source: Source, table: Table, subject: Subject) -> Header 
         if line < table.lines[0] and _could_be_header(cells):
             header = Header.of(line, source.comments[line], cells, source.separator).without_lead()
             if subject.is_named_by(header) and header.is_about(table.width, subject.sights):
-                return header
+                counted = [cells[0] for cells in table.rows[:3]] == ["1", "2", "3"][
+                    : len(table.rows)
+                ]
+                # The mark that made it a comment was itself the name of the rows' numbers.
+                one_short = len(header.words) + 1 == min(map(len, table.rows[:20]))
+                return header.with_first("#") if counted and one_short else header
     return None
 
 
@@ -165,19 +169,24 @@ def _unknown_header(source: Source, first: int, table: Table) -> Header | None:
     return header if len(names) >= least else None
 
 
-def _summary_rows(table: Table, subject: Subject) -> list[int]:
+def _summary_rows(table: Table) -> list[int]:
     """Rows such as “Total” under the list, where they are no point of that name."""
     labelled = {}
     for row in range(len(table.rows) - 1, max(len(table.rows) - _MOST_SUMMARY_ROWS, 0), -1):
         label = next(cell for cell in table.rows[row] if cell)
-        if found := _SUMMARY.fullmatch(without_accents(label[:40])):
-            labelled[row] = bool(found[1]), label
+        words = " ".join(takewhile(lambda cell: not look_at(cell).decimals, table.rows[row][:3]))
+        if found := _SUMMARY.search(
+            without_accents(words[:40] if table.separator == "space" else label[:40])
+        ):
+            labelled[row] = found[1] == without_accents(label).strip(":. "), label
     points = (
         [cells for row, cells in enumerate(table.rows) if row not in labelled] if labelled else []
     )
     summaries = []
     for row, (is_total, label) in sorted(labelled.items()):
-        if not subject.holds_data(table.rows[row]) or _sums_up(table.rows[row], points):
+        numbers = sum(look_at(cell).angle is not None for cell in table.rows[row])
+        measured = numbers > 1 or any(look_at(cell).decimals for cell in table.rows[row][:-1])
+        if not measured or _sums_up(table.rows[row], points):
             summaries.append(row)
         elif is_total:
             summaries.append(row)
@@ -194,7 +203,9 @@ def _summary_rows(table: Table, subject: Subject) -> list[int]:
 def _sums_up(summary: list[str], rows: list[list[str]]) -> bool:
     """Whether most numbers of a row are the sum, mean or extreme of their columns."""
     verdicts = []
-    for place, text in enumerate(summary[: limits.COLUMNS]):
+    # A label of several words moves the numbers of a spaced row to the right.
+    spare = max(len(summary) - max(map(len, rows), default=0), 0)
+    for place, text in enumerate(summary[spare : limits.COLUMNS]):
         if (cell := look_at(text)).number is not None:
             looks = (look_at(cells[place]).number for cells in rows if place < len(cells))
             values = sorted(value for value in looks if value is not None) or [0.0]

@@ -13,6 +13,7 @@ from geocore.formats.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
 from geocore.formats.preview import CARRIED, Preview, RefusedTable
 from geocore.formats.tables import axis_checks, sights, spaced_rows
 from geocore.formats.tables.cells import NumberStyle, read_column, read_texts
+from geocore.formats.tables.heights import doubt_single_heights
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.outline import Source, refuse_second_header
 from geocore.formats.tables.roles import Roles, chosen_roles, split_names, weighed_roles
@@ -148,7 +149,7 @@ def _ids(table: Table, roles: Roles) -> list[str]:
                 "the columns.",
                 points=listing(joined, 3),
             )
-            table.notes.append(message)
+            table.notes.insert(0, message)
     return ids
 
 
@@ -181,8 +182,12 @@ def _checked(
     bare = bool(layout.angles) and not units[0] and not table.profile(roles.places[0]).marked
     if layout.kind == "polar":
         table.notes += sights.doubt_unit(coordinates[:, 0], coordinates[:, 2]) if bare else []
+        table.notes += sights.doubt_steepness(coordinates[:, 2])
         return points.with_coordinates(sights.in_first_face(coordinates))
+    if layout.height_kind != "unknown":
+        table.notes += doubt_single_heights(points, layout)
     if layout.kind == "geographic":
+        table.notes += axis_checks.doubt_single_positions(points)
         table.notes += (
             [] if settled else axis_checks.doubt_angles(table, layout, roles, coordinates)
         )

@@ -92,6 +92,8 @@ def weighed_roles(table: Table, layout: Layout) -> Roles:
         roles.height_kind = choice.kind(roles.names, roles.coordinates[2])
     if table.names and not roles.by_name:
         _say_header_was_no_guide(table, layout, roles, contradicted=named is not None)
+    elif not table.names_are_sure and layout.kind in ("cartesian", "polar"):
+        _say_header_was_no_guide(table, layout, roles, contradicted=False)
     _name_the_rest(table, layout, roles)
     return roles
 
@@ -177,7 +179,11 @@ def _by_place(table: Table, layout: Layout) -> Cells:
     first = table.profile(0)
     if start == 1 and first.numeric and numbers < 3 and not _is_id(table, numbers):
         start = 0
-    elif layout.kind == "cartesian" and numbers > 2 and _is_code_or_pole(table, start):
+    elif (
+        layout.kind in ("cartesian", "polar")
+        and numbers > 2 + (count > 2 or layout.needs_third)
+        and _is_code_or_pole(table, start, numbers)
+    ):
         taken = start + (numbers > 3)
         table.notes.append(
             position.both_could_be(table, taken, 2 * start + 1 - taken, layout.columns[0])
@@ -210,12 +216,15 @@ def _is_id(table: Table, numbers_after: int) -> bool:
     return dotted
 
 
-def _is_code_or_pole(table: Table, cell: int) -> bool:
+def _is_code_or_pole(table: Table, cell: int, numbers: int) -> bool:
+    """Whether the first of some numbers in a row is unlike the coordinates after it."""
     first, second, third = (table.profile(cell + step) for step in range(3))
-    if len(first.numbers) < 2 or not (second.decimals and third.decimals):
+    if not (second.decimals and third.decimals):
         return False
-    pole = first.within(1, 3.5) and min(second.spread, third.spread) > 5 * first.spread + 1
-    return pole or (not first.decimals and first.within(0, 999) and not first.unique)
+    if not first.decimals:
+        return numbers > 3 or len(first.numbers) > 1
+    spreads = min(second.spread, third.spread)
+    return len(first.numbers) > 1 and first.within(1, 3.5) and spreads > 5 * first.spread + 1
 
 
 def _say_header_was_no_guide(

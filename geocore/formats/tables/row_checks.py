@@ -129,7 +129,7 @@ def find_shifted_rows(table: Table, layout: Layout, places: list[int]) -> None:
     usual *= table.separator in ("space", "comma")
     number_follows = any(_is_number(cells, after) for cells in sound)
     slid = (
-        _slid_rows(table, places, sound)
+        _slid_rows(table, max(places), sound)
         | _displaced_rows(table, layout, places)
         | _stray_heights(table, places)
     )
@@ -216,30 +216,34 @@ def _stray_heights(table: Table, places: list[int]) -> set[int]:
     }
 
 
-def _slid_rows(table: Table, places: list[int], sound: list[list[str]]) -> set[int]:
-    """Rows short of numbers, in which a coordinate's cell may as well be the next column's."""
+def _slid_rows(table: Table, last: int, sound: list[list[str]]) -> set[int]:
+    """Rows short of numbers, whose last coordinate may as well be the next column's."""
     spaced = table.separator == "space"
 
     def count(cells: list[str]) -> int:
-        after = cells[min(places) : table.width]
-        return len(list(filter(None, map(_MEASURE.fullmatch, after)))) if spaced else len(cells)
+        return (
+            sum(bool(_MEASURE.fullmatch(cell)) for cell in cells[last : table.width])
+            if spaced
+            else len(cells)
+        )
 
     counts = Counter(map(count, sound or sample_of(table.rows)))
     most = max(each for each, rows in counts.items() if 5 * rows >= max(counts.values()))
     most = min(most, len(table.names)) if table.names and not spaced else most
     full = [cells for cells in sample_of(table.rows) if count(cells) == most]
-    profiles = [
+    own, following = (
         Profile.of([cells[cell] for cells in full if cell < len(cells)])
-        for cell in range(table.width)
-    ]
-    looks = {cell: (each.size, each.decimals) for cell, each in enumerate(profiles) if each.numeric}
-    watched = [cell for cell in looks if min(places) <= cell <= max(places) and cell + 1 in looks]
-    slid = set()
-    for row, cells in enumerate(table.rows if watched else ()):
-        for cell in watched if count(cells) < most else ():
-            if _is_number(cells, cell):
-                own, later = (_unlikeness(cells[cell], *looks[at]) for at in (cell, cell + 1))
-                # Only between spaces does a gap leave no trace, so that a tie is a doubt.
-                if later < own + (0.3 if spaced and cell + 1 not in places else -0.3):
-                    slid.add(row)
-    return slid
+        for cell in (last, last + 1)
+    )
+    if not (own.numeric and following.numeric):
+        return set()
+    looks = [(each.size, each.decimals) for each in (own, following)]
+    # Only between spaces does a gap leave no trace, so that a tie is a doubt.
+    margin = 0.3 if spaced else -0.3
+    return {
+        row
+        for row, cells in enumerate(table.rows)
+        if count(cells) < most
+        and _is_number(cells, last)
+        and _unlikeness(cells[last], *looks[1]) < _unlikeness(cells[last], *looks[0]) + margin
+    }

@@ -30,8 +30,10 @@ def subject_of(layout: Layout) -> Subject:
             return True
         if any(_SURELY_A_COORDINATE.search(cell[:200]) for cell in cells[:200]):
             return True
-        if layout.partial and len(cells) > 3 and all(map(NO_VALUE.fullmatch, cells[1:3])):
-            return look_at(cells[3]).number is not None
+        for start in range(1, min(len(cells) - 2, 4)) if layout.partial else ():
+            blank = all(map(NO_VALUE.fullmatch, cells[start : start + 2]))
+            if blank and look_at(cells[start + 2]).number is not None:
+                return True
         numbers = sum(look_at(cell).number is not None for cell in cells[1:4])
         return coordinate_cells(cells) > 1 or numbers > 1 or count_unmistakable(cells, layout) > 1
 

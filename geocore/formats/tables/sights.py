@@ -35,6 +35,14 @@ def _near_horizon(profile: Profile) -> bool:
 def settle_order(table: Table, layout: Layout, roles: Roles) -> None:
     """Instruments write the zenith angle before the distance."""
     _azimuth, distance, zenith = roles.places
+    spare = [
+        cell
+        for cell in range(zenith + 1, table.width)
+        if table.profile(cell).angular and table.profile(cell).decimals
+    ]
+    level = [cell for cell in spare if _near_horizon(table.profile(cell))]
+    if not roles.by_name and (level or (spare and not _near_horizon(table.profile(zenith)))):
+        table.notes.append(both_could_be(table, zenith, (level + spare)[0], layout.columns[2]))
     middle, last = table.profile(distance), table.profile(zenith)
     if not roles.by_name and (middle.marked or (_near_horizon(middle) and not _near_horizon(last))):
         roles.coordinates[1:] = zenith, distance
@@ -50,6 +58,17 @@ def doubt_unit(azimuths: Array, zeniths: Array) -> list[str]:
     if azimuths.max(initial=0) > 360 or (len(zeniths) and off_level[0] < min(3, off_level[1])):
         return [_("The angles were read as degrees, but look like gon. If so, choose that unit.")]
     return []
+
+
+def doubt_steepness(zeniths: Array) -> list[str]:
+    if (np.abs(np.cos(np.radians(zeniths))) < 0.9).any():
+        return []
+    return [
+        _(
+            "Every sight is nearly vertical. If the angles count from the horizon, give zenith "
+            "angles instead."
+        )
+    ]
 
 
 def in_first_face(polar: Array) -> Array:

@@ -151,7 +151,11 @@ def _leading_cells(leads: list[list[str]], header: Header | None) -> int:
 
 
 def _is_no_word_of_an_id(cell: str) -> bool:
-    return bool(NO_PART_OF_AN_ID.search(cell) or DATE_OR_TIME.fullmatch(cell))
+    return bool(
+        NO_PART_OF_AN_ID.search(cell)
+        or re.fullmatch("3[0-8][NU]", cell)
+        or DATE_OR_TIME.fullmatch(cell)
+    )
 
 
 def _with_lead(cells: list[str], start: int, lead: int) -> list[str]:

@@ -21,6 +21,7 @@ _PLAIN_LINE = re.compile(r"[\w-]{2,}[-\d. \t]*|[-\d. \t]*")
 _COMPACT_DMS = re.compile(r"""\w+(?: +\d+°\d+['′][\d.]+["″]){2}[-\d. ]*""")
 _GROUPED_BY_SPACE = re.compile(r" \d{1,3} \d{3}[ .,]")
 _PLAIN_CHARACTERS = dict.fromkeys(map(ord, f"{string.ascii_letters}{string.digits}_.- \t\n"))
+_DECIMAL = re.compile(r"\d[.,]\d|\d{5}")
 _TO_TIDY = re.compile(r'[\s"]')
 _GLUED_COMMA = re.compile(r"\d,[^\W\d]|[^\W\d],\d")
 _PARTING_COMMA = re.compile(r",.*,|\D,|,(?!\d)")
@@ -87,14 +88,19 @@ def _records(lines: Sequence[str], character: str) -> Iterator[tuple[int, list[s
         return enumerate((line.split(character) for line in lines), 1)
     try:
         reader = csv.reader(
-            (line + " \n" if line.count('"') % 2 and line[-1:] != '"' else line for line in lines),
+            (line + "\n" for line in lines),
             delimiter=character,
             skipinitialspace=True,
             strict=True,
         )
         records, start = [], 1
         for cells in reader:
-            records.append((start, cells))
+            swallowed = (
+                line for cell in cells if reader.line_num > start for line in cell.split("\n")
+            )
+            if any(line.count(character) > 1 and _DECIMAL.search(line) for line in swallowed):
+                raise csv.Error
+            records.append((start, [cell.replace("\n", " ") for cell in cells]))
             start = reader.line_num + 1
         return iter(records)
     except csv.Error:

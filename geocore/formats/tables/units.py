@@ -10,7 +10,9 @@ from geocore.formats.tables.table import Table
 from geocore.formats.tables.words import METRES_PER
 from geocore.i18n import _
 
-_FEET = r"\b(?:feet|foot|ft|usft|stopach)\b"
+_FEET = (
+    r"\b(?:feet|foot|ft|usft|stopach)\b|(?:ordinates|adnice|units?|jednotk\w)\W+(?:\w+\W+)?[mc]m\b"
+)
 _GON = r"\b(?:gons?|grads?|gonoch|gonech)\b"
 
 
@@ -18,8 +20,14 @@ def _in_titles(table: Table, words: str) -> bool:
     return bool(re.search(words, " ".join(table.titles[:200])[:20_000], re.IGNORECASE))
 
 
+def _stated_unit(table: Table, roles: Roles, cell: int | None, sights: bool) -> str:
+    """The user's names for the columns need not repeat the header's units."""
+    names = () if cell is None else (roles.name(cell), table.name(cell))
+    return next(filter(None, (meaning_of(name, sights).unit for name in names)), "")
+
+
 def length_unit(table: Table, roles: Roles, cell: int | None, sights: bool = False) -> str:
-    unit = meaning_of(roles.name(cell), sights).unit
+    unit = _stated_unit(table, roles, cell, sights)
     if unit in METRES_PER or cell is None:
         return unit or "m"
     if table.profile(cell + 1).most("ft|feet"):
@@ -30,9 +38,7 @@ def length_unit(table: Table, roles: Roles, cell: int | None, sights: bool = Fal
 def coordinate_units(table: Table, layout: Layout, roles: Roles, angles: str) -> list[str]:
     """Empty where nothing states one. `angles` is the user's choice, which comes first."""
     sights = layout.kind == "polar"
-    stated = [
-        meaning_of(roles.name(roles.coordinates[axis]), sights).unit for axis in layout.angles
-    ]
+    stated = [_stated_unit(table, roles, roles.coordinates[axis], sights) for axis in layout.angles]
     stated = ["" if unit in METRES_PER else unit for unit in stated]
     units = [length_unit(table, roles, cell, sights) for cell in roles.coordinates]
     for axis, own in zip(layout.angles, stated, strict=True):

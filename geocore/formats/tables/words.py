@@ -28,6 +28,7 @@ _UNITS = {
     "deg": "deg degs degree degrees dd st stup* °",
     "dms": "dms",
     "packed": "packed",
+    "dd.mm": "packedminutes",
     "ddmm": "ddmm",
     "ddmmss": "ddmmss",
 }
@@ -42,7 +43,7 @@ _SHARED = {
     "filler": "coordinate coordinates coord coords suradnic* souradnic* sur sour gps gnss rtk "
     "global grid map plane of the in above nad zem zemep* geo geog* geodet* decimal dec desat* "
     "deset* measured meran* meren* mean avg average final adjusted vyrovnan* krovak rover "
-    "position pos poloha polohy level axis os osa international intl",
+    "position pos poloha polohy axis os osa international intl",
     # These make something else of a coordinate's name, as in "antenna height".
     "other": "anten* ant pole rod vytyck* tyc tyce tycky geoid* kvazigeoid* quasigeoid* undul* "
     "separation sep anomal* delta δ diff* rozdiel* rozdil* odchyl* resid* oprava correction "
@@ -69,7 +70,7 @@ _OF_POINTS = {
     "y": "y",
     "z": "z",
     "height": "h u up height heights hgt ht vyska vysky vys hoehe hohe",
-    "elevation": "elev elevation alt altitude kota rl",
+    "elevation": "elev elevation alt altitude kota rl level niveau",
     "ellipsoidal": "el ell elip* ellip* hae",
     "sea-level": "bpv msl amsl asl masl mnm ortho* orto* nadm* normal* balt* sea more morom morem "
     "evrf evrs egm jadran* nivel nivelovan* levelled",
@@ -92,8 +93,8 @@ _OF_SIGHTS = {
     "distance": "d s distance dist length dlzka delka vzdial* vzdal* range",
     "slope": "slope sikm* spatial priestorov* prostorov*",
     "zenith": "z v va za ze zen zenit* vertical vert vertikaln* zvisl* svisl*",
-    "raised": "elevation elev vyskov* inclination sklon",
-    "horizontal": "horizontal horiz hor horizontaln* vodorovn*",
+    "raised": "elevation elev vyskov* inclination sklon percent grade",
+    "horizontal": "horizontal horiz hor horizontaln* vodorovn* vod red reduced redukovan*",
     "level": "hd",
     "angle": "angle ang uhol uhel circle",
     "station": "station stanovisko stn from od",
