@@ -88,7 +88,7 @@ class _Wording:
             self.meaning(at, at + 1).role in ("lat", "lon", *_PLANE_ROLES)
             for at in range(start, stop)
         )
-        bare_axes = sum(text.upper() in ("Z", "H") for text in texts[1:]) * (
+        bare_axes = sum(text.split()[0].upper() in ("Z", "H") for text in texts[1:]) * (
             meaning.role == "other"
         )
         after_unit = any(text[-1:] in "])" for text in texts[:-1])
