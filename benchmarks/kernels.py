@@ -11,7 +11,7 @@ import pyproj
 
 import geocore
 from geocore.arrays import Array
-from geocore.estimation.corrections import METHODS
+from geocore.keys.corrections import METHODS
 
 POINTS = 1_000_000
 GRIDS = Path(__file__).parent.parent.parent / "shared/reference/grids"

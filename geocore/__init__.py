@@ -12,17 +12,14 @@ from geocore.datums.plane_key import PlaneKey
 from geocore.datums.systems import system_names
 from geocore.ellipsoid import BESSEL, GRS80, HAYFORD, KRASOVSKY, WGS84, Ellipsoid
 from geocore.errors import GeocoreError, GeocoreWarning
-from geocore.estimation.cartesian_fit import HelmertFit, PlaneFit, fit_helmert, fit_plane
-from geocore.estimation.gnss_fit import GnssFit, fit_gnss
-from geocore.estimation.local_key import LocalKey
-from geocore.estimation.observations import Observation
-from geocore.estimation.point_adjustment import AdjustedPoint, adjust_point
-from geocore.estimation.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import Reading, read_points
 from geocore.formats.stored.keys import dump_key, load_key, proj_pipeline, proj_tinshift
 from geocore.formats.writers.choices import write_points
 from geocore.geocentric import geocentric_to_geodetic, geodetic_to_geocentric, iterate_latitude
+from geocore.keys.cartesian_fit import HelmertFit, PlaneFit, fit_helmert, fit_plane
+from geocore.keys.gnss_fit import GnssFit, fit_gnss
+from geocore.keys.local_key import LocalKey
 from geocore.local_frames import (
     deflection_of_vertical,
     geocentric_to_local,
@@ -42,6 +39,9 @@ from geocore.spatial import (
     solve_direct,
     solve_inverse,
 )
+from geocore.survey.observations import Observation
+from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
+from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.version import __version__
 
 __all__ = [

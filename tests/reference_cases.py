@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 import geocore as g
-from geocore.estimation.corrections import Correction
+from geocore.keys.corrections import Correction
 from support import close, ground, paper_lists, paper_tables
 
 GON = 0.9

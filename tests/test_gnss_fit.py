@@ -6,8 +6,8 @@ import pytest
 from scipy.interpolate import LinearNDInterpolator, RBFInterpolator
 
 import geocore as g
-from geocore.estimation.corrections import METHODS, Correction
-from geocore.estimation.rules import check_decrees
+from geocore.keys.corrections import METHODS, Correction
+from geocore.keys.rules import check_decrees
 from support import as_list, close, paper_lists, simulated_site
 
 TRIANGLE = np.array([[0.0, 0], [100, 0], [0, 100]])

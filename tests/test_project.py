@@ -14,7 +14,18 @@ import pytest
 import geocore
 from support import DATA, ROOT
 
-LAYERS = ["base", "projections", "datums", "estimation", "formats", "reports", "tasks", "cli"]
+LAYERS = [
+    "base",
+    "statistics",
+    "projections",
+    "datums",
+    "survey",
+    "keys",
+    "formats",
+    "reports",
+    "tasks",
+    "cli",
+]
 
 
 def imports_of(path):

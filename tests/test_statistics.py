@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 import geocore as g
-from geocore.estimation.corrections import METHODS
-from geocore.estimation.distributions import chi2_tail, f_tail
-from geocore.estimation.least_squares import ellipse_factor
-from geocore.estimation.prediction import recommend
+from geocore.keys.corrections import METHODS
+from geocore.keys.prediction import recommend
+from geocore.statistics.distributions import chi2_tail, f_tail
+from geocore.statistics.least_squares import ellipse_factor
 from support import as_list, close, paper_lists, simulated_site
 
 

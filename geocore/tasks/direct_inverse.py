@@ -6,8 +6,6 @@ import numpy as np
 
 from geocore.arrays import Array, stack
 from geocore.ellipsoid import Ellipsoid
-from geocore.estimation.ellipses import Uncertainty, uncertainty_of
-from geocore.estimation.least_squares import ellipse_factor
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
@@ -26,6 +24,8 @@ from geocore.spatial import (
     solve_direct,
     solve_inverse,
 )
+from geocore.statistics.ellipses import Uncertainty, uncertainty_of
+from geocore.statistics.least_squares import ellipse_factor
 from geocore.tasks import common
 from geocore.tasks.form import Field, Group, Task, when
 from geocore.tasks.inputs import Inputs

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from geocore.arrays import Array, Mask, stack
-from geocore.estimation.corrections import METHODS, Correction
-from geocore.estimation.gnss_fit import GnssFit
 from geocore.i18n import _
+from geocore.keys.corrections import METHODS, Correction
+from geocore.keys.gnss_fit import GnssFit
 from geocore.numerals import fixed
 from geocore.points import PointList
 from geocore.reports import charts

@@ -11,22 +11,22 @@ from geocore.arrays import Array, Indices, Mask
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Convention
 from geocore.datums.systems import System, find_system
-from geocore.estimation import prediction
-from geocore.estimation.corrections import METHODS, Correction
-from geocore.estimation.ellipses import Uncertainty
-from geocore.estimation.gnss_fit import NOT_IN_ETRS89, GnssFit
-from geocore.estimation.local_key import LocalKey, Placement
-from geocore.estimation.rules import Check, check_decrees
-from geocore.estimation.similarity import PARAMETER_NAMES
 from geocore.formats.layouts import Layout
 from geocore.formats.stored import keys
 from geocore.formats.writers.export import Export
 from geocore.i18n import _
+from geocore.keys import prediction
+from geocore.keys.corrections import METHODS, Correction
+from geocore.keys.gnss_fit import NOT_IN_ETRS89, GnssFit
+from geocore.keys.local_key import LocalKey, Placement
+from geocore.keys.rules import Check, check_decrees
+from geocore.keys.similarity import PARAMETER_NAMES
 from geocore.numerals import fixed
 from geocore.points import PointList
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Paragraph, Report, Section, Table, Verdict
 from geocore.reports.plain import table_rows
+from geocore.statistics.ellipses import Uncertainty
 from geocore.tasks import gnss_charts, key_report
 from geocore.tasks.common import point_table, procedure_section
 

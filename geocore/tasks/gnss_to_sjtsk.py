@@ -11,13 +11,13 @@ from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import all_systems, find_system
 from geocore.errors import GeocoreError
-from geocore.estimation.corrections import METHODS
-from geocore.estimation.gnss_fit import GnssFit, fit_gnss
-from geocore.estimation.local_key import HIGHEST_GROUND
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
 from geocore.geocentric import looks_geocentric
 from geocore.i18n import N_, _
+from geocore.keys.corrections import METHODS
+from geocore.keys.gnss_fit import GnssFit, fit_gnss
+from geocore.keys.local_key import HIGHEST_GROUND
 from geocore.points import PointList, Problem
 from geocore.reports.model import Report
 from geocore.tasks import gnss_report, key_report

@@ -8,14 +8,14 @@ import numpy as np
 
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
-from geocore.estimation.cartesian_fit import (
+from geocore.formats.layouts import CARTESIAN
+from geocore.i18n import N_, _
+from geocore.keys.cartesian_fit import (
     HelmertFit,
     PlaneFit,
     fit_helmert,
     fit_plane,
 )
-from geocore.formats.layouts import CARTESIAN
-from geocore.i18n import N_, _
 from geocore.points import PointList
 from geocore.reports.model import NextStep, Report
 from geocore.tasks import common, helmert_report, key_report

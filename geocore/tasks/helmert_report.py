@@ -9,16 +9,16 @@ from geocore.arrays import Array
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.ellipsoid import GRS80
-from geocore.estimation.cartesian_fit import (
-    CartesianFit,
-    HelmertFit,
-    PlaneFit,
-)
-from geocore.estimation.similarity import PARAMETER_NAMES
 from geocore.formats.layouts import CARTESIAN
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, looks_geocentric
 from geocore.i18n import _
+from geocore.keys.cartesian_fit import (
+    CartesianFit,
+    HelmertFit,
+    PlaneFit,
+)
+from geocore.keys.similarity import PARAMETER_NAMES
 from geocore.local_frames import local_axes
 from geocore.points import PointList
 from geocore.reports import charts, model

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.arrays import Array
-from geocore.estimation.rays import RayIntersection, intersect_sights
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
@@ -15,6 +14,7 @@ from geocore.points import PointList
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
 from geocore.spatial import raised
+from geocore.survey.rays import RayIntersection, intersect_sights
 from geocore.tasks import common, intersection_adjustment
 from geocore.tasks.form import Field, Group, Task, when
 from geocore.tasks.inputs import Inputs

@@ -8,9 +8,6 @@ from geocore.angles import ANGLE_UNITS
 from geocore.arrays import Array
 from geocore.ellipsoid import Ellipsoid
 from geocore.errors import GeocoreError
-from geocore.estimation.least_squares import SIGNIFICANCE
-from geocore.estimation.observations import KIND_NAMES, Observation
-from geocore.estimation.point_adjustment import AdjustedPoint, adjust_point
 from geocore.formats.layouts import CARTESIAN, GEODETIC
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
@@ -33,6 +30,9 @@ from geocore.reports.model import (
     Unit,
     Verdict,
 )
+from geocore.statistics.least_squares import SIGNIFICANCE
+from geocore.survey.observations import KIND_NAMES, Observation
+from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.tasks import common
 from geocore.tasks.form import Field, Group, when
 from geocore.tasks.inputs import Inputs

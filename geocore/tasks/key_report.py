@@ -7,10 +7,9 @@ import numpy as np
 from geocore.arrays import Array
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.errors import listing
-from geocore.estimation.key_quality import KeyQuality
-from geocore.estimation.least_squares import SIGNIFICANCE, ellipse_factor
-from geocore.estimation.similarity import PARAMETER_NAMES, KeyEstimate
 from geocore.i18n import N_, _
+from geocore.keys.key_quality import KeyQuality
+from geocore.keys.similarity import PARAMETER_NAMES, KeyEstimate
 from geocore.numerals import fixed
 from geocore.points import PointList
 from geocore.reports import charts, model
@@ -25,6 +24,7 @@ from geocore.reports.model import (
     Unit,
     Verdict,
 )
+from geocore.statistics.least_squares import SIGNIFICANCE, ellipse_factor
 from geocore.tasks.form import Field
 from geocore.tasks.inputs import Inputs
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from geocore.arrays import Array
 from geocore.ellipsoid import Ellipsoid
-from geocore.estimation.ellipses import Uncertainty
 from geocore.geocentric import geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import local_axes
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
+from geocore.statistics.ellipses import Uncertainty
 from geocore.tasks.key_report import ellipse_layer
 
 

@@ -11,12 +11,12 @@ from geocore.arrays import finite_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import find_system
 from geocore.errors import GeocoreError
-from geocore.estimation.corrections import METHODS, Correction
-from geocore.estimation.local_key import LocalKey, projection_of
-from geocore.estimation.screening import MOST_CONTROL_POINTS, check_collinear
 from geocore.formats.content import Content, as_content
 from geocore.formats.stored.versioned import damaged, dump_document, load_document
 from geocore.i18n import _
+from geocore.keys.corrections import METHODS, Correction
+from geocore.keys.local_key import LocalKey, projection_of
+from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
 from geocore.projections.krovak import ModifiedKrovak
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 1

@@ -7,7 +7,6 @@ from typing import Generic, NamedTuple, TypeVar
 
 from geocore.angles import ANGLE_UNITS, parse_angle
 from geocore.errors import GeocoreError
-from geocore.estimation.observations import Kind, Observation
 from geocore.formats.layouts import POLAR
 from geocore.formats.readers import recognise
 from geocore.formats.tables import splitting
@@ -22,6 +21,7 @@ from geocore.formats.tables.words import METRES_PER
 from geocore.i18n import _
 from geocore.numerals import parse_number
 from geocore.points import Problem
+from geocore.survey.observations import Kind, Observation
 
 Record = TypeVar("Record")
 

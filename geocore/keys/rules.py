@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.arrays import Array
-from geocore.estimation.gnss_fit import GnssFit
-from geocore.estimation.local_key import LARGE_MISS
 from geocore.i18n import _
+from geocore.keys.gnss_fit import GnssFit
+from geocore.keys.local_key import LARGE_MISS
 from geocore.polygons import convex_hull, cross, distance_to_ring, inside_ring
 
 

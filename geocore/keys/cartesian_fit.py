@@ -12,19 +12,19 @@ from geocore.arrays import Array
 from geocore.datums.helmert import MIRROR, Convention, Model
 from geocore.datums.plane_key import PlaneKey
 from geocore.errors import GeocoreError, not_a_choice
-from geocore.estimation import screening
-from geocore.estimation.key_quality import KeyQuality, assess_key
-from geocore.estimation.least_squares import Adjustment, adjust, find_outliers, show_adjustment
-from geocore.estimation.similarity import (
+from geocore.geocentric import looks_geocentric
+from geocore.i18n import _
+from geocore.keys import screening
+from geocore.keys.key_quality import KeyQuality, assess_key
+from geocore.keys.similarity import (
     ROUNDING_NOISE,
     KeyEstimate,
     SimilarityProblem,
     best_rotation,
 )
-from geocore.estimation.weights import Weights, weigh
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import _
+from geocore.keys.weights import Weights, weigh
 from geocore.points import PointList, name_points
+from geocore.statistics.least_squares import Adjustment, adjust, find_outliers, show_adjustment
 
 _FIELDS = ("source", "target")
 # Lists that differ by this share of their size, even without suspects, are unrelated.

@@ -14,9 +14,9 @@ from geocore.datums.helmert import Helmert
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError
-from geocore.estimation.corrections import Correction
 from geocore.geocentric import cartesian_kernel, geodetic_kernel
 from geocore.i18n import _
+from geocore.keys.corrections import Correction
 from geocore.points import HeightKind, PointList, name_points, numbered_if_bare
 from geocore.polygons import beyond_ring
 from geocore.projections.conformal import Projection

@@ -8,8 +8,8 @@ import numpy as np
 from geocore.arguments import chosen_ids
 from geocore.arrays import Array, Indices, Mask
 from geocore.errors import GeocoreError, listing
-from geocore.estimation.similarity import ROUNDING_NOISE, best_rotation
 from geocore.i18n import _
+from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
 from geocore.points import PointList, as_point_list, name_points, refuse_repeated_ids
 
 MOST_CONTROL_POINTS = 2000

@@ -10,11 +10,11 @@ from geocore.arrays import Array, Mask, blockwise
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
 from geocore.errors import GeocoreError
-from geocore.estimation import screening
-from geocore.estimation.local_key import projection_of, scale_doubts, through_key, within_area
-from geocore.estimation.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.geocentric import cartesian_kernel
 from geocore.i18n import _
+from geocore.keys import screening
+from geocore.keys.local_key import projection_of, scale_doubts, through_key, within_area
+from geocore.keys.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.local_frames import local_axes
 from geocore.points import name_points
 from geocore.projections.conformal import Projection

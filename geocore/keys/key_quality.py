@@ -8,8 +8,8 @@ import numpy as np
 
 from geocore.arrays import Array, Mask
 from geocore.errors import listing
-from geocore.estimation.least_squares import SIGNIFICANCE, Adjustment
 from geocore.i18n import _
+from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
 
 # With fewer degrees of freedom left after removing a point, only a gross blunder can be named.
 _FREEDOM_TO_TELL = 4

@@ -14,8 +14,8 @@ import numpy as np
 from geocore import working
 from geocore.arrays import Array, Mask
 from geocore.errors import GeocoreError
-from geocore.estimation.distributions import chi2_tail, f_tail
 from geocore.i18n import _
+from geocore.statistics.distributions import chi2_tail, f_tail
 from geocore.working import Matrix
 
 SIGNIFICANCE = 0.05

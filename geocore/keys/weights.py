@@ -6,8 +6,8 @@ import numpy as np
 
 from geocore.arrays import Array
 from geocore.errors import GeocoreError
-from geocore.estimation.screening import Pairing
 from geocore.i18n import _
+from geocore.keys.screening import Pairing
 from geocore.points import PointList, name_points
 
 

@@ -12,8 +12,12 @@ from geocore.arguments import as_column, as_id, expect
 from geocore.arrays import Array, as_scalar, one_point, stack
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError, listing, quoted
-from geocore.estimation.ellipses import Uncertainty, uncertainty_of
-from geocore.estimation.least_squares import (
+from geocore.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.i18n import _
+from geocore.local_frames import full_circle
+from geocore.points import PointList, as_point_list, height_kind_doubts
+from geocore.statistics.ellipses import Uncertainty, uncertainty_of
+from geocore.statistics.least_squares import (
     SIGNIFICANCE,
     Adjustment,
     UndeterminedError,
@@ -22,11 +26,7 @@ from geocore.estimation.least_squares import (
     find_outliers,
     show_adjustment,
 )
-from geocore.estimation.observations import KIND_NAMES, Network, Observation
-from geocore.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.i18n import _
-from geocore.local_frames import full_circle
-from geocore.points import PointList, as_point_list, height_kind_doubts
+from geocore.survey.observations import KIND_NAMES, Network, Observation
 
 # A second minimum within this many weighted squares of the best explains the data as well.
 _AS_GOOD = 10.0

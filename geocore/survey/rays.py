@@ -9,9 +9,9 @@ from geocore import working
 from geocore.arrays import Array, finite, finite_points, one_point
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError
-from geocore.estimation.least_squares import adjust, show_adjustment
 from geocore.i18n import _
 from geocore.spatial import COINCIDENT, direction_cosines, raised
+from geocore.statistics.least_squares import adjust, show_adjustment
 from geocore.working import Angle, Matrix, vector
 
 WEAK_ANGLE = 15.0

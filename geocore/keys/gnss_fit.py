@@ -16,13 +16,12 @@ from geocore.datums.helmert import Convention
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError, listing
-from geocore.estimation import prediction
-from geocore.estimation.control import Control, plane_frames
-from geocore.estimation.corrections import METHODS, Correction
-from geocore.estimation.ellipses import Uncertainty
-from geocore.estimation.key_quality import KeyQuality, assess_key
-from geocore.estimation.least_squares import Adjustment, find_outliers
-from geocore.estimation.local_key import (
+from geocore.i18n import _
+from geocore.keys import prediction
+from geocore.keys.control import Control, plane_frames
+from geocore.keys.corrections import METHODS, Correction
+from geocore.keys.key_quality import KeyQuality, assess_key
+from geocore.keys.local_key import (
     LARGE_MISS,
     GnssPoints,
     LocalKey,
@@ -31,11 +30,12 @@ from geocore.estimation.local_key import (
     residual_doubts,
     through_key,
 )
-from geocore.estimation.screening import check_collinear, pair_by_id
-from geocore.estimation.similarity import KeyEstimate, SimilarityFit
-from geocore.estimation.weights import weigh
-from geocore.i18n import _
+from geocore.keys.screening import check_collinear, pair_by_id
+from geocore.keys.similarity import KeyEstimate, SimilarityFit
+from geocore.keys.weights import weigh
 from geocore.points import PointList, name_points
+from geocore.statistics.ellipses import Uncertainty
+from geocore.statistics.least_squares import Adjustment, find_outliers
 from geocore.working import Matrix
 
 # A typical h − H in both countries, to place GNSS points that come with no height at all.

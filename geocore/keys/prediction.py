@@ -8,10 +8,10 @@ import numpy as np
 from geocore import working
 from geocore.arrays import Array, Mask
 from geocore.errors import GeocoreError
-from geocore.estimation.corrections import METHODS, Correction, as_complex
-from geocore.estimation.ellipses import Uncertainty, uncertainty_of
-from geocore.estimation.least_squares import ellipse_factor
-from geocore.estimation.similarity import SimilarityFit
+from geocore.keys.corrections import METHODS, Correction, as_complex
+from geocore.keys.similarity import SimilarityFit
+from geocore.statistics.ellipses import Uncertainty, uncertainty_of
+from geocore.statistics.least_squares import ellipse_factor
 
 MOST_LEFT_OUT = 30
 # A correction must beat none by this factor to be worth its distortion.

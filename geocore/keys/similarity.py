@@ -16,9 +16,9 @@ from geocore.datums.helmert import (
     frame_rotation,
     rotation_angles,
 )
-from geocore.estimation.distributions import f_tail
-from geocore.estimation.least_squares import Adjustment, adjust, show_adjustment
 from geocore.i18n import _
+from geocore.statistics.distributions import f_tail
+from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment
 from geocore.working import Matrix, vector
 
 # Rounding to the millimetre leaves this much noise, in metres.

@@ -1,1 +1,0 @@
-"""Least squares: keys, residual corrections and intersections."""

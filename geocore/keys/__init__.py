@@ -1,0 +1,1 @@
+"""Transformations fitted to common points, with their corrections and checks."""

@@ -1,0 +1,1 @@
+"""Least squares, the tests on its residuals, and what those tests would miss."""

@@ -1,0 +1,1 @@
+"""New points from angles and distances."""
