@@ -54,6 +54,13 @@ def parse_number(text: str) -> float:
     return value
 
 
+def millimetres(metres: float) -> str:
+    """A small length for a sentence."""
+    if abs(metres) >= 10:
+        return f"{metres:.1f}\u00a0m"
+    return f"{metres * 1000:.{int(abs(metres) < 0.00095)}f}\u00a0mm"
+
+
 def fixed(value: float, decimals: int) -> str:
     """Rounded for show, and never as minus zero."""
     return f"{value:z.{decimals}f}"

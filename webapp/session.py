@@ -117,7 +117,7 @@ class Session:
         shared = {"inputs": inputs, "error": error, "angle_unit": self._values[ANGLES]}
         result = environment.get_template("result.html").render(
             shared,
-            report=report or Report([], inputs.warnings, inputs.problems),
+            report=report or Report([], inputs.findings, inputs.problems),
             downloads=download_titles(inputs, report) if report else {},
             is_open=self._is_open,
             blocks_of=blocks_of,

@@ -10,6 +10,7 @@ import click
 
 from geocore.angles import ANGLE_UNITS
 from geocore.errors import GeocoreError
+from geocore.findings import warnings_of
 from geocore.formats import limits
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
@@ -219,7 +220,7 @@ def run_task(
             _save(route, inputs, report, output)
             _print(route, inputs, report, output)
         except GeocoreError as error:
-            _complain(inputs.warnings, inputs.problems)
+            _complain(warnings_of(inputs.findings), inputs.problems)
             raise GeocoreError(_where(route, task, error.field) + str(error)) from None
     return 1 if report.problems else 0
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from geocore.arrays import Array
+from geocore.findings import Finding, Level, Part, warnings_of
 from geocore.formats.writers.export import Export
 from geocore.points import Problem
 from geocore.reports.charts import Chart
@@ -127,10 +128,28 @@ class Section:
 
 
 @dataclass(frozen=True)
+class PartVerdict:
+    """`effect` is the most that an error which the tests would miss can do, in metres."""
+
+    part: Part
+    title: str
+    level: Level
+    text: str
+    tolerance: float
+    effect: float
+
+
+@dataclass(frozen=True)
 class Verdict:
-    level: Literal["good", "caution", "bad"]
+    level: Level
     headline: str
     detail: str = ""
+    parts: Sequence[PartVerdict] = ()
+
+    @property
+    def lines(self) -> list[str]:
+        lead = f"{self.headline} {self.detail}".strip()
+        return [lead, *(f"{each.title}: {each.text}" for each in self.parts)]
 
 
 @dataclass(frozen=True)
@@ -150,10 +169,14 @@ class Report:
     """
 
     sections: Sequence[Section]
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     problems: Sequence[Problem] = ()
     verdict: Verdict | None = None
     export: Export | None = None
     files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
     data: Callable[[], dict[str, Any]] | None = None
     next_step: NextStep | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_of(self.findings)

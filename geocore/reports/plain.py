@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from geocore.findings import Finding
 from geocore.reports.formulas import formula_text, name_text
 from geocore.reports.model import (
     Block,
@@ -75,7 +76,7 @@ def _lines(block: Block, angle_unit: str) -> Iterator[str]:
 
 
 def report_text(report: Report, sections: Sequence[Section], angle_unit: str) -> str:
-    parts = [f"{report.verdict.headline} {report.verdict.detail}".strip()] if report.verdict else []
+    parts = ["\n".join(report.verdict.lines)] if report.verdict else []
     for section in sections:
         blocks = ["\n".join(_lines(block, angle_unit)) for block in section.blocks]
         if any(blocks):
@@ -114,8 +115,16 @@ def report_data(report: Report) -> dict[str, Any]:
     if verdict := report.verdict:
         data["verdict"] = {
             "level": verdict.level,
-            "message": f"{verdict.headline} {verdict.detail}".strip(),
+            "message": " ".join(verdict.lines),
+        } | {
+            each.part: {"level": each.level, "tolerance": each.tolerance, "effect": each.effect}
+            for each in verdict.parts
         }
+    unread = [Finding("unread-row", message, numbers={"line": line}) for line, message in report.problems]
+    data["findings"] = [
+        {"code": each.code, "level": each.level, "ids": each.ids, "message": each.message, "part": each.part, "numbers": dict(each.numbers)}
+        for each in (*report.findings, *unread)
+    ]
     return jsonable(
         data
         | {

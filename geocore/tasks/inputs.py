@@ -10,6 +10,7 @@ from functools import lru_cache
 from geocore.angles import format_angle, parse_angle
 from geocore.arrays import latitudes
 from geocore.errors import GeocoreError, excerpt, not_a_choice
+from geocore.findings import Finding, as_findings, warnings_of
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.preview import Preview, RefusedTable
@@ -66,7 +67,7 @@ class Inputs:
         self.lists: dict[str, tuple[Reading, Layout]] = {}
         self.offers: dict[str, dict[str, str]] = {}
         self.previews: dict[str, Preview] = {}
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
         self.problems: list[Problem] = []
         self._take_positions()
 
@@ -81,7 +82,7 @@ class Inputs:
                         label=each.title(self.values),
                         text=excerpt(self.values[key]),
                     )
-                    self.warnings.append(message)
+                    self.findings.append(Finding("longitude-replaced", message))
             self.values |= changes
 
     def report(self) -> Report:
@@ -93,14 +94,11 @@ class Inputs:
             error.field = blamed if blamed in shown else None
             raise
         # A computation checks the kind of a list's heights, and so has its reader.
-        fresh = [
-            each
-            for each in report.warnings
-            if not any(said.endswith(each) for said in self.warnings)
-        ]
+        said = warnings_of(self.findings)
+        fresh = [each for each in report.findings if not any(text.endswith(each.message) for text in said)]
         return replace(
             report,
-            warnings=[*self.warnings, *fresh],
+            findings=[*self.findings, *fresh],
             problems=[*self.problems, *report.problems],
         )
 
@@ -206,19 +204,15 @@ class Inputs:
             > 1
         )
         lead = f"{self._fields[key].title(self.values)}: " if several else ""
-        self.warnings += [lead + warning for warning in warnings]
+        self.findings += as_findings("reading", (lead + warning for warning in warnings))
         self.problems += [Problem(line, lead + message) for line, message in problems]
 
     def switched_off(self, key: str, ids: Sequence[str]) -> list[str]:
         self.offers[key] = {join_ids([name]): name for name in ids}
         wanted = split_ids(self.values[key])
         if gone := [name for name in wanted if name not in ids]:
-            self.warnings.append(
-                _(
-                    "{points} cannot be left out: it is not in both lists. Check the id.",
-                    points=", ".join(gone),
-                )
-            )
+            message = _("{points} cannot be left out: it is not in both lists. Check the id.", points=", ".join(gone))
+            self.findings.append(Finding("unknown-id", message, ids=tuple(gone)))
         return [name for name in wanted if name in ids]
 
 

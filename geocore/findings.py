@@ -1,0 +1,100 @@
+"""What checks say of a result. Warnings, verdicts, the JSON and the protocol all come from these."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from geocore.arguments import check_choice
+from geocore.arrays import finite_scalar
+from geocore.errors import GeocoreError
+from geocore.i18n import _
+
+# `good` is worth knowing, but leaves a verdict green.
+Level = Literal["good", "caution", "bad"]
+Part = Literal["position", "height"]
+
+LEVELS: tuple[Level, ...] = ("good", "caution", "bad")
+PARTS: tuple[Part, ...] = ("position", "height")
+USUAL_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`code` never changes once released. A finding with no `part` bears on both.
+
+    `numbers` are in metres and degrees. One that is `judged` holds a result against a tolerance;
+    it is told in the verdict, and the others as warnings.
+    """
+
+    code: str
+    message: str
+    level: Level = "caution"
+    ids: tuple[str, ...] = ()
+    part: Part | None = None
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    judged: bool = False
+
+
+def worst_level(findings: Iterable[Finding], part: Part | None = None) -> Level:
+    levels = (each.level for each in findings if part is None or each.part in (part, None))
+    return max(levels, key=LEVELS.index, default="good")
+
+
+def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
+    return tuple(each.message for each in findings if not each.judged)
+
+
+def as_findings(code: str, messages: Iterable[str], part: Part | None = None) -> list[Finding]:
+    return [Finding(code, message, part=part) for message in messages]
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """How far, in metres, a delivered position and a delivered height may be wrong."""
+
+    position: float = USUAL_TOLERANCE
+    height: float = USUAL_TOLERANCE
+
+    @classmethod
+    def of(cls, tolerance: float, tolerance_height: float | None) -> "Tolerances":
+        """With none of its own, the height has the position's."""
+        given = {
+            "tolerance": tolerance,
+            "tolerance_height": tolerance if tolerance_height is None else tolerance_height,
+        }
+        values = [finite_scalar(value, name) for name, value in given.items()]
+        for name, value in zip(given, values, strict=True):
+            if value <= 0:
+                message = _("“{label}” must be above 0, not {text}.", label=name, text=f"{value:g}")
+                raise GeocoreError(message, name)
+        return cls(*values)
+
+    def __getitem__(self, part: Part) -> float:
+        return self.position if part == "position" else self.height
+
+
+def level_of_omission(effect: float, tolerance: float) -> Level | None:
+    """For what a model leaves out: said from half the tolerance on, and amber past the whole."""
+    if abs(effect) <= tolerance / 2:
+        return None
+    return "caution" if abs(effect) > tolerance else "good"
+
+
+class Checked:
+    """A result that carries `findings`."""
+
+    findings: tuple[Finding, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_of(self.findings)
+
+
+class Judged(Checked):
+    """A result whose findings include its reliability, so that they make a verdict."""
+
+    def verdict(self, part: Part | None = None) -> Level:
+        """`good`, `caution` or `bad`: of the `position`, of the `height`, or of both."""
+        if part is not None:
+            check_choice(part, PARTS, "part")
+        return worst_level(self.findings, part)
