@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.arguments import as_column, as_ids, as_rows, as_texts, check_choice
-from geocore.arrays import Array, Indices, as_points, finite_scalar
+from geocore.arrays import Array, Indices, as_numbers, as_points, finite_scalar
+from geocore.covariances import are_absent, are_possible
 from geocore.errors import GeocoreError, listing, quoted
 from geocore.i18n import _
 
@@ -32,6 +33,10 @@ class PointList:
     `sigmas` holds the standard deviations of one position coordinate and of the height, in
     metres, NaN where not given. `extras` are text columns that travel with their points.
     `height_kind` is `ellipsoidal`, `sea-level` or `unknown`.
+
+    `covariances` is None, or a 3 × 3 matrix in m² for each point, NaN for one that has none. Its
+    axes are the list's columns; for φ, λ, h they are north, east and up. It is independent of
+    `sigmas`.
     """
 
     ids: tuple[str, ...]
@@ -40,6 +45,7 @@ class PointList:
     extras: dict[str, tuple[str, ...]]
     lines: tuple[int, ...]
     height_kind: HeightKind
+    covariances: Array | None
 
     def __init__(
         self,
@@ -49,6 +55,7 @@ class PointList:
         extras: dict[str, tuple[str, ...]] | None = None,
         lines: Sequence[int] | None = None,
         height_kind: HeightKind = "unknown",
+        covariances: ArrayLike | None = None,
     ) -> None:
         check_choice(height_kind, get_args(HeightKind), "height_kind")
         ids = as_ids(ids, "ids")
@@ -69,6 +76,7 @@ class PointList:
         set_field("extras", _checked_extras(extras, len(ids)))
         set_field("lines", (0,) * len(rows) if lines is None else _checked_lines(lines, len(ids)))
         set_field("height_kind", height_kind)
+        set_field("covariances", _checked_covariances(covariances, ids))
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -83,14 +91,60 @@ class PointList:
             {name: tuple(texts[row] for row in chosen) for name, texts in self.extras.items()},
             [self.lines[row] for row in chosen],
             self.height_kind,
+            None if self.covariances is None else self.covariances[chosen],
         )
 
     def with_coordinates(
         self, coordinates: Array, height_kind: HeightKind | None = None
     ) -> "PointList":
-        """The same points somewhere else. Their kind of height stays, unless another is given."""
+        """The same points somewhere else. Their kind of height stays, unless another is given.
+
+        Covariances are dropped, since the axes may have changed.
+        """
         kind = self.height_kind if height_kind is None else height_kind
         return PointList(self.ids, coordinates, self.sigmas, self.extras, self.lines, kind)
+
+
+def with_covariances(points: PointList, covariances: Array | None) -> PointList:
+    if covariances is points.covariances:
+        return points
+    return PointList(
+        points.ids,
+        points.coordinates,
+        points.sigmas,
+        points.extras,
+        points.lines,
+        points.height_kind,
+        covariances,
+    )
+
+
+def _checked_covariances(covariances: ArrayLike | None, ids: tuple[str, ...]) -> Array | None:
+    if covariances is None:
+        return None
+    given = as_numbers(covariances, "covariances")
+    if given.shape not in ((3, 3), (len(ids), 3, 3)):
+        raise GeocoreError(
+            _(
+                "covariances has the shape {shape}. Give a 3 × 3 matrix for each of the {points} "
+                "points, or one for all.",
+                shape=given.shape,
+                points=len(ids),
+            ),
+            "covariances",
+        )
+    matrices = np.broadcast_to(given, (len(ids), 3, 3))
+    impossible = ~(are_possible(matrices) | are_absent(matrices))
+    if impossible.any():
+        raise GeocoreError(
+            _(
+                "The covariance matrix is not symmetric and positive definite at {points}. "
+                "Correct it, or fill it with NaN for a point that has none.",
+                points=name_points(ids, impossible),
+            ),
+            "covariances",
+        )
+    return (matrices + matrices.swapaxes(1, 2)) / 2
 
 
 def _check_length(column: tuple[object, ...], count: int, name: str, field: str) -> None:
