@@ -8,7 +8,10 @@ from geocore.points import PointList, Problem
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """`notes` are doubts, and `description` tells in a few phrases how it was read."""
+    """`notes` are doubts, and `description` tells in a few phrases how it was read.
+
+    `covariances_are_settled` if they do not depend on the order and signs of the coordinates.
+    """
 
     points: PointList
     problems: list[Problem]
@@ -16,3 +19,4 @@ class Found:
     description: list[str]
     preview: Preview
     height_column: str = ""
+    covariances_are_settled: bool = False

@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.arrays import Array, Mask
+from geocore.covariances import with_plane_changed
 from geocore.datums.systems import Extent, System
 from geocore.i18n import N_, _
-from geocore.points import HEIGHT_KINDS, HeightKind
+from geocore.points import HEIGHT_KINDS, HeightKind, PointList, with_covariances
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 
@@ -93,10 +94,20 @@ class Layout:
     def from_east_and_north(self, coordinates: Array) -> Array:
         """Rows that start with east and north, in this layout's order and signs."""
         placed = coordinates[:, [1, 0, 2] if self.north_first else [0, 1, 2]]
-        if self.columns[0] == "Y":
-            # East and north of S-JTSK are negative by definition, so this is no guess.
-            placed[(placed[:, :2] < 0).all(axis=1), :2] *= -1
+        placed[self._negated(placed), :2] *= -1
         return placed
+
+    def points_from_east_and_north(self, points: PointList) -> PointList:
+        """The same for a list, whose covariances follow."""
+        negated = self._negated(points.coordinates)
+        return with_covariances(
+            points.with_coordinates(self.from_east_and_north(points.coordinates)),
+            with_plane_changed(points.covariances, self.north_first, negated),
+        )
+
+    def _negated(self, coordinates: Array) -> Mask:
+        # East and north of S-JTSK are negative by definition, so this is no guess.
+        return np.asarray((coordinates[:, :2] < 0).all(axis=1) & (self.columns[0] == "Y"))
 
 
 def held_instead(axes: str, source: str, layout: Layout) -> str:

@@ -13,8 +13,11 @@ from geocore.points import HeightKind, PointList
 PREVIEW_ROWS = 3
 # In the user's list of columns: carry this one along, under the file's own name for it.
 CARRIED = "*"
+# Likewise: part of the covariance matrix, and the header says which.
+COVARIANCE = "cov"
 SIGMA_ROLES = {"position": "σP", "radial": "σ 2D", "height": "σH", "both": "σ"}
 
+_SHARED_ROLES = (CARRIED, COVARIANCE, *SIGMA_ROLES.values())
 _HEIGHT_ROLES = {"ellipsoidal": "h ellipsoidal", "sea-level": "H msl"}
 _TITLES = {
     "h ellipsoidal": N_("h ellipsoid"),
@@ -23,6 +26,7 @@ _TITLES = {
     "σ 2D": N_("σ of the position"),
     "σH": N_("σ of the height"),
     "σ": N_("σ of every axis"),
+    COVARIANCE: N_("Covariance"),
     CARRIED: N_("Text"),
 }
 _LENGTH_UNITS = {unit: unit for unit in ("m", "dm", "cm", "mm", "km", "ft", "yd")} | {
@@ -53,17 +57,21 @@ def height_role(layout: Layout, kind: HeightKind) -> str:
 def role_choices(layout: Layout) -> dict[str, str]:
     """Each role, as a name in a list of columns, with its title."""
     thirds = [height_role(layout, kind) for kind in ("unknown", "ellipsoidal", "sea-level")]
-    sigmas = () if layout.kind == "polar" else SIGMA_ROLES.values()
+    sigmas = () if layout.kind == "polar" else (*SIGMA_ROLES.values(), COVARIANCE)
     roles = ("id", *layout.columns[:2], *thirds, *sigmas, CARRIED)
     return {role: _title(role) for role in roles}
 
 
 class PreviewColumn(NamedTuple):
-    """`name` is the file's own. An empty `unit` is metres or degrees, for want of a word."""
+    """`name` is the file's own. An empty `unit` is metres or degrees, for want of a word.
+
+    `element` names its place in the covariance matrix, which the role alone does not tell.
+    """
 
     name: str
     role: str
     unit: str = ""
+    element: str = ""
 
     @property
     def title(self) -> str:
@@ -85,7 +93,7 @@ class Preview:
 
     def units(self, role: str) -> dict[str, str]:
         """The usual one first."""
-        if self.layout is None or role in ("id", CARRIED):
+        if self.layout is None or role in ("id", CARRIED, COVARIANCE):
             return {}
         is_angle = role in (self.layout.columns[axis] for axis in self.layout.angles)
         return _ANGLE_UNITS if is_angle else _LENGTH_UNITS
@@ -100,9 +108,9 @@ class Preview:
             old = columns[cell]
             for other, column in enumerate(columns):
                 same = column.role == role or {column.role, role} == set(_HEIGHT_ROLES.values())
-                if same and other != cell and role not in (CARRIED, *SIGMA_ROLES.values()):
+                if same and other != cell and role not in _SHARED_ROLES:
                     columns[other] = column._replace(role=old.role)
-            columns[cell] = old._replace(role=role)
+            columns[cell] = old._replace(role=role, element=old.element * (role == old.role))
         elif 0 <= cell < len(columns):
             # No list has its two angles, or its two plane axes, in different units.
             axes = self._paired_roles()
@@ -110,7 +118,7 @@ class Preview:
                 if other == cell or {column.role, columns[cell].role} <= axes:
                     columns[other] = column._replace(unit=unit)
         return ", ".join(
-            f"{each.role} [{each.unit}]" if each.unit in self.units(each.role) else each.role
+            (each.element or each.role) + f" [{each.unit}]" * (each.unit in self.units(each.role))
             for each in columns
         )
 

@@ -22,7 +22,7 @@ from geocore.formats.tables.outline import split_text
 from geocore.formats.tables.point_table import read_table
 from geocore.formats.tables.sheet_choice import choose_sheet, sheet_as_text, source_of
 from geocore.i18n import _
-from geocore.points import PointList, Problem, height_kind_doubts
+from geocore.points import PointList, Problem, height_kind_doubts, with_covariances
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,8 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
         raise RefusedTable(_why_nothing(found, layout), found.preview)
     if layout.extent:
         points = put_in_order(points, layout, layout.extent, notes)
+        if found.covariances_are_settled:
+            points = with_covariances(points, found.points.covariances)
     notes += _height_doubts(found, layout)
     description = " · ".join(found.description)
     return Reading(points, tuple(problems), tuple(dict.fromkeys(notes)), description, found.preview)

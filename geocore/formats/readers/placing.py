@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from geocore.arrays import Array
+from geocore.covariances import are_possible
 from geocore.errors import GeocoreError, excerpt
 from geocore.formats import limits
 from geocore.formats.layouts import Layout, held_instead
@@ -22,8 +24,6 @@ def place(records: Records, layout: Layout, title: str) -> tuple[PointList, list
         source = _("This {format} file", format=title)
         raise GeocoreError(held_instead(records.axes, source, layout))
     coordinates = np.array(records.coordinates, dtype=np.float64).reshape(-1, 3)
-    if records.axes == "plane":
-        coordinates = layout.from_east_and_north(coordinates)
     names = list(dict.fromkeys(name for texts in records.texts for name in texts))
     extras = {
         name: tuple(texts.get(name, "") for texts in records.texts)
@@ -36,11 +36,24 @@ def place(records: Records, layout: Layout, title: str) -> tuple[PointList, list
         {name: texts for name, texts in extras.items() if any(texts)},
         records.lines,
         records.height_kind,
+        _matrices(records),
     )
-    faults = layout.faults(coordinates, lambda row: excerpt(points.ids[row]))
+    if records.axes == "plane":
+        points = layout.points_from_east_and_north(points)
+    faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
     problems = [Problem(points.lines[row], message) for row, message in faults.items()]
     kept = [row for row in range(len(points)) if row not in faults]
     return points.take(kept) if faults else points, problems
+
+
+def _matrices(records: Records) -> Array | None:
+    """Rounding can make a receiver's matrix indefinite. Its point then has only its σ."""
+    if not any(records.covariances):
+        return None
+    elements = np.array([each or (np.nan,) * 6 for each in records.covariances])
+    matrices = elements[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+    possible = are_possible(matrices)
+    return np.where(possible[:, None, None], matrices, np.nan) if possible.any() else None
 
 
 def _named(ids: list[str]) -> list[str]:

@@ -10,13 +10,16 @@ from geocore.points import HeightKind, Problem
 
 # Latitude and longitude in degrees; geocentric X, Y, Z; or east and north with the file's signs.
 Axes = Literal["geographic", "geocentric", "plane"]
+# Of the axes 11, 22, 33, 12, 23 and 31, in m².
+Covariances = tuple[float, ...]
 
 
 @dataclass
 class Records:
     """Lengths are in metres, and NaN where the file gives none.
 
-    `notes` are doubts and become warnings. `remarks` only describe the reading.
+    `notes` are doubts and become warnings. `remarks` only describe the reading. `covariances`
+    are along north, east and up for geographic points, and along the coordinates for others.
     """
 
     axes: Axes
@@ -24,6 +27,7 @@ class Records:
     ids: list[str] = field(default_factory=list)
     coordinates: list[tuple[float, float, float]] = field(default_factory=list)
     sigmas: list[tuple[float, float]] = field(default_factory=list)
+    covariances: list[Covariances] = field(default_factory=list)
     texts: list[dict[str, str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -37,12 +41,14 @@ class Records:
         coordinates: tuple[float, float, float],
         texts: dict[str, str] | None = None,
         sigmas: tuple[float, float] = (math.nan, math.nan),
+        covariances: Covariances = (),
     ) -> None:
         """A point with no `name` gets its number. `sigmas` are of one plane axis and the height."""
         limits.check_rows(len(self.ids) + 1)
         self.ids.append(name)
         self.coordinates.append(coordinates)
         self.sigmas.append(sigmas)
+        self.covariances.append(covariances)
         self.texts.append(texts or {})
         self.lines.append(line)
 
@@ -55,6 +61,7 @@ class Records:
         self.ids = [self.ids[row] for row in rows]
         self.coordinates = [self.coordinates[row] for row in rows]
         self.sigmas = [self.sigmas[row] for row in rows]
+        self.covariances = [self.covariances[row] for row in rows]
         self.texts = [self.texts[row] for row in rows]
         self.lines = [self.lines[row] for row in rows]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from geocore.errors import GeocoreError, excerpt
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import damaged, decimals, degrees, lines_of, number, one_axis
-from geocore.formats.readers.records import Axes, Records
+from geocore.formats.readers.records import Axes, Covariances, Records
 from geocore.formats.readers.reporting import say_quality, settle_heights
 from geocore.formats.readers.signatures import RTKLIB_HEADER
 from geocore.geocentric import looks_geocentric
@@ -149,23 +149,32 @@ def _add(records: Records, line: int, cells: list[str], form: str) -> bool:
     else:
         place = number(values[0]), number(values[1]), number(values[2])
     sigmas = (math.nan, math.nan)
+    covariances: Covariances = ()
     # The age follows the six, so none of them was cut.
     if len(rest) > 8:
         spreads = [number(cell) for cell in rest[2:8]]
+        # Covariances are written as signed roots.
+        covariances = tuple(spread * abs(spread) for spread in spreads)
         sigmas = (
-            _level_and_upright(place, spreads)
+            _level_and_upright(place, covariances)
             if form == "ecef"
             else (one_axis(*spreads[:2]), abs(spreads[2]) or math.nan)
         )
     records.axes = axes
-    records.add(line, " ".join(cells[:2]), place, {"quality": _QUALITIES[rest[0]]}, sigmas)
+    texts = {"quality": _QUALITIES[rest[0]]}
+    records.add(line, " ".join(cells[:2]), place, texts, sigmas, covariances)
     return True
 
 
-def _level_and_upright(place: tuple[float, ...], spreads: list[float]) -> tuple[float, float]:
-    """Covariances are written as signed roots. The radius is upright to within 0.2°."""
-    xx, yy, zz, xy, yz, zx = (spread * abs(spread) for spread in spreads)
+def _level_and_upright(place: tuple[float, ...], covariances: Covariances) -> tuple[float, float]:
+    """The radius is upright to within 0.2°."""
+    xx, yy, zz, xy, yz, zx = covariances
     x, y, z = (value / (math.hypot(*place) or 1) for value in place)
     upright = xx * x * x + yy * y * y + zz * z * z + 2 * (xy * x * y + yz * y * z + zx * z * x)
     level = (xx + yy + zz - upright) / 2
-    return (math.sqrt(level), math.sqrt(upright)) if min(level, upright) > 0 else (math.nan,) * 2
+    if min(level, upright) > 0:
+        return math.sqrt(level), math.sqrt(upright)
+    # Rounding has made the matrix indefinite, so only its diagonal can be trusted.
+    if any((xy, yz, zx)):
+        return _level_and_upright(place, (xx, yy, zz, 0, 0, 0))
+    return math.nan, math.nan

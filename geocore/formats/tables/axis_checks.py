@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from geocore.arrays import Array, Mask
+from geocore.covariances import with_plane_changed
 from geocore.datums.systems import Extent
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of, systems_in
@@ -12,7 +13,7 @@ from geocore.formats.tables.position import HOME, inside
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
 from geocore.i18n import _
-from geocore.points import PointList, name_points
+from geocore.points import PointList, name_points, with_covariances
 
 _EUROPE: Extent = ((27.0, 84.0), (-32.0, 45.0))
 _ZONE = re.compile(r"(?:UTM ?)?(\d\d?) ?[A-Z]?")
@@ -192,23 +193,24 @@ def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[
     coordinates = points.coordinates.copy()
     plane, (first, second, _third) = coordinates[:, :2], layout.columns
     pending = ~fits(plane) & ~np.isnan(plane[:, 0])
-    readings = [
-        (
-            plane[:, ::-1].copy(),
-            _("Read with {second} before {first}, as the values show: {points}."),
-        )
-    ]
+    # Each message with its readings: whether the two are swapped, and whether negated.
+    readings = {
+        _("Read with {second} before {first}, as the values show: {points}."): [(True, False)]
+    }
     if first == "Y":
         negative = _(
             "Read as negative east and north (EPSG:5514), and made positive {first}, {second}: "
             "{points}."
         )
-        readings += [(-plane, negative), (-plane[:, ::-1], negative)]
-    for message in dict.fromkeys(message for _values, message in readings):
+        readings[negative] = [(False, True), (True, True)]
+    swapped, negated = np.zeros((2, len(points)), dtype=bool)
+    for message, changes in readings.items():
         mended = np.zeros(len(points), dtype=bool)
-        for values in (values for values, wording in readings if wording == message):
+        for swap, negate in changes:
+            values = points.coordinates[:, [1, 0] if swap else [0, 1]] * (-1 if negate else 1)
             chosen = pending & fits(values)
             plane[chosen], mended = values[chosen], mended | chosen
+            swapped[chosen], negated[chosen] = swap, negate
         if mended.any():
             names = _("every point") if mended.all() else name_points(points.ids, mended)
             notes.append(message.format(first=first, second=second, points=names))
@@ -223,4 +225,5 @@ def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[
                 points=name_points(points.ids, pending),
             )
         )
-    return points.with_coordinates(coordinates)
+    covariances = with_plane_changed(points.covariances, swapped, negated)
+    return with_covariances(points.with_coordinates(coordinates), covariances)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from geocore.formats.tables.matrix_names import element_of
 from geocore.formats.tables.words import is_unit, unglue, without_accents
 from geocore.points import HeightKind
 
@@ -43,6 +44,7 @@ _BEST_IDS = (
 )
 _HEIGHT_WORDS = {"height", "z", "elevation", "ellipsoidal", "sea-level"}
 _PLANE_WORDS = {"x", "y", "east", "north", "west", "south"}
+_AXES = {"north": "n", "lat": "n", "east": "e", "lon": "e", "x": "x", "y": "y", "z": "z"}
 _NO_ROLE = {"filler", "point", "local", "secondary", "station", "digits"}
 _SIGHT_ROLES = (
     ({"instrument", "height"}, "hi"),
@@ -63,7 +65,7 @@ class Meaning:
     """`role` is empty for a name that is not understood, and `other` for one of no use here.
 
     `detail` is what a σ is of, or `reversed` for an angle that counts south or west. `order`
-    ranks names of the same fit.
+    ranks names of the same fit. `axis` is the one that a σ is along: x, y, z, n, e or u.
     """
 
     role: str = ""
@@ -73,6 +75,7 @@ class Meaning:
     detail: str = ""
     system: str = ""
     order: int = 0
+    axis: str = ""
 
 
 @lru_cache(maxsize=4000)
@@ -83,7 +86,9 @@ def meaning_of(name: str, sights: bool = False) -> Meaning:
         text = re.sub(pattern, f" {word} ", text, flags=re.IGNORECASE)
     text = text.strip()
     if not sights:
-        if _SHORT_DIFFERENCE.match(text):
+        element = element_of(name)
+        # Alone, `sdxy` is the σ of a position.
+        if _SHORT_DIFFERENCE.match(text) or (element and element.kind != "sd"):
             return Meaning("other")
         text = _SHORT_SIGMA.sub(r"sigma \1", text, 1) if _SHORT_SIGMA.match(text) else text
     words = _words(text, sights)
@@ -155,10 +160,11 @@ def _of_sigma(words: list[tuple[str, str]]) -> Meaning:
         return Meaning("other")
     if "radial" in subjects or spelt == ["h", "rms"]:
         return Meaning("sigma", detail="radial")
+    axis = _AXES.get(min(subjects), "") if len(subjects) == 1 else ""
     if subjects & {*_HEIGHT_WORDS, "vertical"}:
-        return Meaning("sigma", detail="height", order=int("h" in spelt))
+        return Meaning("sigma", detail="height", order=int("h" in spelt), axis=axis or "u")
     if subjects or {"position", "poloha", "polohy"} & set(spelt):
-        return Meaning("sigma", detail="position")
+        return Meaning("sigma", detail="position", axis=axis)
     # A bare "accuracy" is as often a class as a length.
     is_class = spelt[0] in ("accuracy", "acc", "presnost", "prec", "precision")
     return Meaning("other") if is_class else Meaning("sigma", detail="both")

@@ -5,6 +5,7 @@ from functools import cache
 from itertools import product
 
 from geocore.formats.tables.headers import Header, Span
+from geocore.formats.tables.matrix_names import element_of
 from geocore.formats.tables.meanings import LOOSE, SECONDARY, Meaning, meaning_of
 from geocore.formats.tables.profiles import DATE_OR_TIME, Profile
 from geocore.formats.tables.words import METRES_PER, hold_together
@@ -62,6 +63,7 @@ class _Wording:
         self._words, self._sights = header.words, sights
         # Where wide gaps part the names, a single space seldom does.
         self._widely_spaced = sum(word.apart for word in header.words) > 2
+        self._has_matrix = sum(bool(element_of(word.text)) for word in header.words) > 2
 
     def name(self, start: int, stop: int) -> str:
         return " ".join(word.text for word in self._words[start:stop])
@@ -107,9 +109,15 @@ class _Wording:
             + after_unit
             + 2 * bare_axes
             + self._is_mixed(meaning)
+            + 4 * (self._has_matrix and any(map(self._is_element, texts)))
         )
         sound = 0.6 if meaning.role and meaning.fit != LOOSE else -0.3
         return sound + 0.3 * (len(texts) - 1) - 0.25 * capitals - 0.6 * faults
+
+    @staticmethod
+    def _is_element(text: str) -> bool:
+        """Whether a word names an element of a covariance matrix all by itself."""
+        return bool(element_of(text) or meaning_of(text).axis)
 
     @staticmethod
     def _is_mixed(meaning: Meaning) -> bool:

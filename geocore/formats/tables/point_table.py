@@ -10,9 +10,10 @@ from geocore.errors import GeocoreError, excerpt, listing
 from geocore.formats.found import Found
 from geocore.formats.layouts import Layout
 from geocore.formats.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
-from geocore.formats.preview import CARRIED, Preview, RefusedTable
+from geocore.formats.preview import CARRIED, COVARIANCE, Preview, RefusedTable
 from geocore.formats.tables import axis_checks, sights, spaced_rows
 from geocore.formats.tables.cells import NumberStyle, read_column, read_texts
+from geocore.formats.tables.covariance_columns import MatrixColumns, find_matrix, read_matrices
 from geocore.formats.tables.heights import doubt_single_heights
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.outline import Source, refuse_second_header
@@ -38,7 +39,8 @@ def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
     except GeocoreError as refusal:
         raise RefusedTable(str(refusal), preview_of(table, layout, chosen)) from None
     style = _number_style(table, layout, roles, options.decimal)
-    points = _points(table, layout, roles, units, style)
+    matrix = _matrix(table, layout, roles)
+    points = _points(table, layout, roles, units, style, matrix)
     refuse_second_header(table, subject_of(layout))
     problems = [Problem(table.lines[row], message) for row, message in table.faults.items()]
     if table.faults:
@@ -47,7 +49,8 @@ def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
         points = _checked(table, layout, roles, units, points, settled=bool(chosen))
     description = _describe(table, layout, roles, style, units)
     preview, height = preview_of(table, layout, roles, units), roles.name(roles.coordinates[2])
-    return Found(points, problems, table.notes, description, preview, excerpt(height))
+    settled = matrix is not None and not matrix.follows_columns
+    return Found(points, problems, table.notes, description, preview, excerpt(height), settled)
 
 
 def _roles(table: Table, layout: Layout, chosen: list[str]) -> Roles:
@@ -72,6 +75,16 @@ def _roles(table: Table, layout: Layout, chosen: list[str]) -> Roles:
     return roles
 
 
+def _matrix(table: Table, layout: Layout, roles: Roles) -> MatrixColumns | None:
+    matrix = find_matrix(table, layout, roles)
+    if matrix:
+        roles.matrix = matrix.names
+        # Beside its two fellows, `sdxy` is no σ.
+        for cell in (cell for cell, each in matrix.elements.items() if each.kind != "s"):
+            roles.sigmas.pop(cell, None)
+    return matrix
+
+
 def _number_style(table: Table, layout: Layout, roles: Roles, decimal: str) -> NumberStyle:
     cells = [
         cell
@@ -84,7 +97,12 @@ def _number_style(table: Table, layout: Layout, roles: Roles, decimal: str) -> N
 
 
 def _points(
-    table: Table, layout: Layout, roles: Roles, units: list[str], style: NumberStyle
+    table: Table,
+    layout: Layout,
+    roles: Roles,
+    units: list[str],
+    style: NumberStyle,
+    matrix: MatrixColumns | None,
 ) -> PointList:
     columns = []
     for axis, (cell, unit) in enumerate(zip(roles.coordinates, units, strict=True)):
@@ -103,14 +121,15 @@ def _points(
     coordinates = np.column_stack(columns)
     for row, message in layout.faults(coordinates, lambda row: quote_row(table.rows[row])).items():
         table.faults.setdefault(row, message)
-    sigmas = _sigmas(table, roles, style)
+    sigmas, ids = _sigmas(table, roles, style), _ids(table, roles)
     return PointList(
-        _ids(table, roles),
+        ids,
         coordinates,
         sigmas,
         _extras(table, roles),
         table.lines,
         roles.height_kind,
+        read_matrices(table, layout, matrix, style, ids, coordinates) if matrix else None,
     )
 
 
@@ -161,7 +180,7 @@ def _carried_names(table: Table, roles: Roles) -> dict[int, str]:
     names: dict[int, str] = {}
     for place, cell in enumerate(cells):
         name = roles.name(cell)
-        if name == CARRIED or not roles.names:
+        if name in (CARRIED, COVARIANCE) or not roles.names:
             name = table.name(cell) if table.names else ("code", "description", "")[min(place, 2)]
         (name,) = _texts(table, [name])
         unused = name.strip("-") and name not in names.values()
@@ -193,7 +212,7 @@ def _checked(
         )
         table.notes += axis_checks.doubt_packing(coordinates) if bare else []
     elif layout.columns[0] == "Y" and meaning_of(roles.name(roles.places[0])).role == "east":
-        return points.with_coordinates(layout.from_east_and_north(coordinates))
+        return layout.points_from_east_and_north(points)
     return points
 
 
@@ -201,6 +220,7 @@ def _describe(
     table: Table, layout: Layout, roles: Roles, style: NumberStyle, units: list[str]
 ) -> list[str]:
     named = dict(zip(roles.coordinates, layout.columns, strict=True)) | {roles.id: "id"}
+    named |= {cell: f"{COVARIANCE} ({name})" for cell, name in roles.matrix.items()}
     named |= {cell: f"σ ({roles.name(cell)})" for cell in roles.sigmas}
     carried = _carried_names(table, roles)
     parts = [_(SEPARATORS[table.separator])] if table.separator in SEPARATORS else []

@@ -18,7 +18,10 @@ from geocore.points import HeightKind
 
 @dataclass
 class Roles:
-    """`names` are the header's or the user's. `sigmas` says, by cell, what each σ is of."""
+    """`names` are the header's or the user's. `sigmas` says, by cell, what each σ is of.
+
+    `matrix` has, by cell, a name for each column that is part of the covariance matrix.
+    """
 
     names: list[str]
     id: int | None
@@ -26,6 +29,7 @@ class Roles:
     height_kind: HeightKind = "unknown"
     sigmas: dict[int, str] = field(default_factory=dict)
     by_name: bool = False
+    matrix: dict[int, str] = field(default_factory=dict)
 
     def name(self, cell: int | None) -> str:
         return self.names[cell] if cell is not None and cell < len(self.names) else ""

@@ -6,6 +6,7 @@ from geocore.errors import excerpt
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import (
     CARRIED,
+    COVARIANCE,
     PREVIEW_ROWS,
     SIGMA_ROLES,
     Preview,
@@ -22,13 +23,15 @@ def preview_of(
     table: Table, layout: Layout, roles: Roles | list[str], units: Sequence[str] = ()
 ) -> Preview:
     """`roles` are only the user's names where those did not do for a reading."""
-    given: dict[int | None, tuple[str, str]] = {}
+    given: dict[int | None, tuple[str, ...]] = {}
     if isinstance(roles, Roles):
         names = [*layout.columns[:2], height_role(layout, roles.height_kind)]
         given = dict(zip(roles.coordinates, zip(names, units, strict=True), strict=True))
         given[roles.id] = "id", ""
+        given |= {cell: (COVARIANCE, "", name) for cell, name in roles.matrix.items()}
         for cell, kind in roles.sigmas.items():
-            given[cell] = SIGMA_ROLES[kind], meaning_of(roles.name(cell)).unit
+            element = roles.matrix.get(cell, "").partition(" [")[0]
+            given[cell] = SIGMA_ROLES[kind], meaning_of(roles.name(cell)).unit, element
     else:
         for cell, name in enumerate(roles):
             role, _bracket, unit = name.removesuffix("]").partition(" [")
