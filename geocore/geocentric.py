@@ -1,6 +1,7 @@
 """Geodetic φ, λ, h to geocentric X, Y, Z and back."""
 
 import warnings
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from geocore import working
 from geocore.arrays import (
     Array,
+    Mask,
     Triple,
     blockwise,
     fast_sincos,
@@ -17,8 +19,10 @@ from geocore.arrays import (
     one_point,
 )
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError, GeocoreWarning
+from geocore.errors import GeocoreError, GeocoreWarning, listing
+from geocore.findings import Finding
 from geocore.i18n import _
+from geocore.points import chosen_ids
 from geocore.working import Angle
 
 # Deeper than this, X, Y, Z are more likely plane coordinates than a place inside the Earth.
@@ -146,6 +150,11 @@ def geodetic_to_geocentric(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Arr
 def geodetic_of(points: Array, ellipsoid: Ellipsoid) -> Array:
     """`geocentric_to_geodetic` for points that are already checked."""
     return blockwise(partial(geodetic_kernel, ellipsoid), points)
+
+
+def too_deep_findings(ids: Sequence[str], deep: Mask) -> list[Finding]:
+    names = chosen_ids(ids, deep)
+    return [Finding("too-deep", too_deep_message(listing(names)), ids=names)] if names else []
 
 
 def too_deep_message(names: str) -> str:

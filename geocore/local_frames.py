@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from geocore import working
 from geocore.arrays import (
     Array,
+    Mask,
     check_matching,
     finite,
     finite_points,
@@ -16,9 +17,13 @@ from geocore.arrays import (
     sincos,
     stack,
 )
-from geocore.errors import GeocoreError
+from geocore.errors import GeocoreError, listing
+from geocore.findings import Finding
 from geocore.i18n import _
 from geocore.working import Angle, Matrix, vector
+
+# Points nearer than this, in metres, are the same point.
+COINCIDENT = 1e-4
 
 
 def zenith_angles(values: ArrayLike, field: str = "zenith") -> Array:
@@ -75,6 +80,20 @@ def polar_to_local(polar: ArrayLike) -> Array:
     return stack(x, y, z)
 
 
+def is_vertical(local: Array) -> Mask:
+    """Which rows of X, Y, Z lie so near the vertical that their azimuth is only rounding."""
+    return np.asarray(np.hypot(local[..., 0], local[..., 1]) < COINCIDENT)
+
+
+def vertical_sight(ids: tuple[str, ...] = ()) -> Finding:
+    message = (
+        _("The sight to {points} is vertical, so it has no azimuth.", points=listing(ids))
+        if ids
+        else _("The sight is vertical, so it has no azimuth.")
+    )
+    return Finding("vertical-sight", message, ids=ids)
+
+
 def local_to_polar(local: ArrayLike) -> Array:
     """Rows of X, Y, Z to rows of azimuth, slope distance and zenith angle.
 
@@ -91,7 +110,8 @@ def local_to_polar(local: ArrayLike) -> Array:
     zenith = np.degrees(np.arctan2(level, z))
     if working.recording():
         step = working.begin(_("Cartesian to polar"), X=x, Y=y, Z=z)
-        step.show("A = atan2(Y, X)", Angle(azimuth))
+        if np.ravel(level)[0] >= COINCIDENT:
+            step.show("A = atan2(Y, X)", Angle(azimuth))
         step.show("D = sqrt(X**2 + Y**2 + Z**2)", distance, "m")
         step.show("z = arccos(Z / D)", Angle(zenith))
     return stack(azimuth, distance, zenith)

@@ -10,20 +10,29 @@ from geocore import working
 from geocore.arrays import Array, check_matching, finite, finite_scalar, latitudes, one_point, stack
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError
+from geocore.findings import Checked, Finding
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import _
 from geocore.local_frames import (
+    COINCIDENT,
     distances,
     full_circle,
+    is_vertical,
     local_axes,
     local_to_polar,
     polar_to_local,
+    vertical_sight,
     zenith_angles,
 )
+from geocore.refraction import (
+    as_coefficient,
+    as_observed,
+    omitted_from_height,
+    omitted_from_zeniths,
+    straightened,
+    usual_height_change,
+)
 from geocore.working import Angle, Matrix, vector
-
-# Points nearer than this, in metres, are the same point.
-COINCIDENT = 1e-4
 
 
 class Geodesic(NamedTuple):
@@ -35,8 +44,12 @@ class Geodesic(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sight:
-    """The straight line from an instrument to a target. Angles in degrees, lengths in metres."""
+class Sight(Checked):
+    """The straight line from an instrument to a target. Angles in degrees, lengths in metres.
+
+    The zenith angles include any refraction that was given. The azimuths of a sight that
+    `is_vertical` mean nothing, though they still lead to the target.
+    """
 
     distance: float
     azimuth: float
@@ -44,15 +57,18 @@ class Sight:
     back_azimuth: float
     back_zenith: float
     cosines: Array
+    is_vertical: bool
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True)
-class NewPoint:
+class NewPoint(Checked):
     """A computed mark. `covariance` is in its north, east and up, in square metres."""
 
     geocentric: Array
     geodetic: Array
     covariance: Array
+    findings: tuple[Finding, ...]
 
 
 def direction_cosines(
@@ -102,15 +118,19 @@ def solve_direct(
     instrument_height: float = 0.0,
     target_height: float = 0.0,
     sigmas: ArrayLike = (0.0, 0.0, 0.0),
+    refraction: float = 0.0,
 ) -> NewPoint:
     """The mark under a target, from a station's φ, λ, h and one sight.
 
     `sigmas` are the standard deviations of azimuth and zenith angle (degrees) and of the distance.
+    `refraction` is the coefficient k, usually 0.13; with 0 the sight is straight.
     """
     mark, ellipsoid = _mark(station, "station"), as_ellipsoid(ellipsoid)
     azimuth, zenith = finite_scalar(azimuth, "azimuth"), finite_scalar(zenith, "zenith")
     distance = float(distances(finite_scalar(distance, "distance")))
     target_height = finite_scalar(target_height, "target_height")
+    refraction = as_coefficient(refraction)
+    (zenith,) = straightened(zenith_angles([zenith]), refraction, lambda _zeniths: [distance])
     start = raised(mark, finite_scalar(instrument_height, "instrument_height"), ellipsoid)
     cosines = direction_cosines(mark[0], mark[1], azimuth, zenith)
     target = start + distance * cosines
@@ -126,7 +146,8 @@ def solve_direct(
         step.show("h_2 = h - v", new_mark[2], "m")
     turn = axes.T @ local_axes(mark[0], mark[1])
     covariance = _propagate(turn, azimuth, zenith, distance, one_point(sigmas, "sigmas"))
-    return NewPoint(target - target_height * axes[:, 2], new_mark, covariance)
+    findings = [] if refraction else omitted_from_height(usual_height_change(distance, zenith))
+    return NewPoint(target - target_height * axes[:, 2], new_mark, covariance, tuple(findings))
 
 
 def _propagate(turn: Array, azimuth: float, zenith: float, distance: float, sigmas: Array) -> Array:
@@ -156,10 +177,14 @@ def solve_inverse(
     *,
     instrument_height: float = 0.0,
     target_height: float = 0.0,
+    refraction: float = 0.0,
 ) -> Sight:
-    """The sight between two marks, each given as φ, λ, h."""
+    """The sight between two marks, each given as φ, λ, h.
+
+    With a `refraction` coefficient, the zenith angles are those that an instrument would read.
+    """
     first, second = _mark(station, "station"), _mark(target, "target")
-    ellipsoid = as_ellipsoid(ellipsoid)
+    ellipsoid, refraction = as_ellipsoid(ellipsoid), as_coefficient(refraction)
     start = raised(first, finite_scalar(instrument_height, "instrument_height"), ellipsoid)
     end = raised(second, finite_scalar(target_height, "target_height"), ellipsoid)
     chord = end - start
@@ -177,7 +202,21 @@ def solve_inverse(
     azimuth, distance, zenith = local_to_polar(local)
     with working.muted():
         back_azimuth, _same, back_zenith = local_to_polar(-chord @ local_axes(second[0], second[1]))
-    return Sight(distance, azimuth, zenith, back_azimuth, back_zenith, chord / distance)
+        back_zenith = as_observed(back_zenith, refraction, distance)
+    vertical = bool(is_vertical(local))
+    findings = [vertical_sight()] if vertical else []
+    findings += [] if refraction else omitted_from_zeniths(usual_height_change(distance, zenith))
+    zenith = as_observed(zenith, refraction, distance)
+    return Sight(
+        distance,
+        azimuth,
+        zenith,
+        back_azimuth,
+        back_zenith,
+        chord / distance,
+        vertical,
+        tuple(findings),
+    )
 
 
 def azimuth_from_backsight(
@@ -185,7 +224,7 @@ def azimuth_from_backsight(
 ) -> float:
     """The azimuth at a clockwise horizontal `angle` from the straight line to a backsight."""
     sight = solve_inverse(station, backsight, ellipsoid)
-    if sight.distance * np.sin(np.radians(sight.zenith)) < COINCIDENT:
+    if sight.is_vertical:
         raise GeocoreError(
             _("The backsight is straight above or below the station, so it gives no azimuth."),
             "backsight",

@@ -79,9 +79,9 @@ CALLS = [
     (
         g.solve_direct,
         {"station": PLACE, "azimuth": 30.1, "zenith": 89.2, "distance": 500.3, **ON, **HEIGHTS}
-        | {"sigmas": [0.001, 0.001, 0.002]},
+        | {"sigmas": [0.001, 0.001, 0.002], "refraction": 0.13},
     ),
-    (g.solve_inverse, {"station": PLACE, "target": OTHER, **ON, **HEIGHTS}),
+    (g.solve_inverse, {"station": PLACE, "target": OTHER, **ON, **HEIGHTS, "refraction": 0.13}),
     (g.azimuth_from_backsight, {"station": PLACE, "backsight": OTHER, "angle": 30.1, **ON}),
     (g.geodesic, {"station": PLACE, "target": OTHER, **ON}),
     (
@@ -91,7 +91,7 @@ CALLS = [
     (
         g.intersect_sights,
         {"stations": [PLACE, OTHER], "azimuths": [90.1, 180.2], "zeniths": [89.1, 90.2], **ON}
-        | {"instrument_heights": [1.5, 1.6]},
+        | {"instrument_heights": [1.5, 1.6], "refraction": 0.13},
     ),
     (
         g.Observation,
@@ -148,6 +148,11 @@ CALLS = [
     (g.load_key, {"content": g.dump_key(FIT.key)}),
     (g.proj_pipeline, {"key": FIT.key, "tinshift_file": "a.json"}),
     (g.proj_tinshift, {"key": FIT.key}),
+    (
+        g.PointList,
+        {"ids": ["A"], "coordinates": [XYZ]}
+        | {"covariances": [[4.1, 1.1, 0.1], [1.1, 3.1, 0.2], [0.1, 0.2, 9.1]]},
+    ),
     (
         g.PointList,
         {"ids": ["A", "B"], "coordinates": [PLANE, PLANE], "sigmas": [0.01, 0.02]}

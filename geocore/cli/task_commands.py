@@ -30,6 +30,8 @@ _POSITIONAL = {
 }
 # Fields that the command line sets by itself, or that mean nothing in a terminal.
 _PAGE_ONLY = ("entry", "key_from", "key", "device", "drawn_flattening")
+# A flag whose own field is idle in the chosen mode goes to this one.
+_STANDS_FOR = {"refraction": "ray_refraction"}
 _SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
 _READ_HELP = {
     "encoding": "such as utf-8 or cp1250",
@@ -162,7 +164,11 @@ def task_command(route: str) -> click.Command:
             }
         if "observed_in" in fields and given["read____angles"] and not given["observed_in"]:
             values["observed_in"] = given["read____angles"]
-        _refuse_idle(task, values, [key for key in fields if given[key]])
+        used = [key for key in fields if given[key]]
+        for key, other in _STANDS_FOR.items():
+            if key in used and other not in used and _is_shown(task, values, other):
+                values[other], used[used.index(key)] = given[key], other
+        _refuse_idle(task, values, used)
         return run_task(route, values, files, given)
 
     parameters: list[click.Parameter] = [
@@ -189,6 +195,10 @@ def task_command(route: str) -> click.Command:
         short_help=task.title + ".",
         no_args_is_help=True,
     )
+
+
+def _is_shown(task: Task, values: Values, key: str) -> bool:
+    return any(field.key == key for _group, field in task.shown_fields(task.completed(values)))
 
 
 def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:

@@ -14,9 +14,10 @@ from geocore.datums.chains import Chain
 from geocore.datums.height_kinds import kind_after
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreWarning, excerpt, listing
-from geocore.geocentric import DEEPEST_PLAUSIBLE, too_deep_message
+from geocore.findings import Checked, Finding, as_findings
+from geocore.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
 from geocore.i18n import _
-from geocore.points import PointList, Problem, name_points, numbered_if_bare, repeated_ids
+from geocore.points import PointList, Problem, chosen_ids, numbered_if_bare, repeated_ids
 from geocore.projections.conformal import Factors
 
 # Rows past this many are reported without the search for a likely slip.
@@ -93,12 +94,12 @@ def convert(points: ArrayLike, source: str | int, target: str | int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Conversion:
+class Conversion(Checked):
     """The points that converted, the rows that did not, and how far the result holds."""
 
     points: PointList
     problems: tuple[Problem, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
     _chain: Chain
     _given: Array
 
@@ -159,35 +160,37 @@ def convert_points(
     given = points.take(np.flatnonzero(~failed)) if problems else points
     kind, doubts = kind_after(given, chain.source, chain.target)
     converted = given.with_coordinates(result[~failed], kind)
-    doubts += _doubts(chain, given, converted)
-    return Conversion(converted, problems, tuple(doubts), chain, given.coordinates)
+    findings = (*as_findings("height-kind", doubts, "height"), *_doubts(chain, given, converted))
+    return Conversion(converted, problems, findings, chain, given.coordinates)
 
 
-def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[str]:
-    doubts = chain.caveats
+def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Finding]:
+    findings = [
+        Finding("rough-chain", caveat, numbers={"accuracy": chain.accuracy})
+        for caveat in chain.caveats
+    ]
     if repeated := repeated_ids(given.ids):
-        doubts.append(_("Duplicate ids: {points}. Every row was kept.", points=listing(repeated)))
-    if (deep := _too_deep(chain, converted.coordinates)).any():
-        doubts.append(too_deep_message(name_points(given.ids, deep)))
-    if (flat := np.isnan(given.coordinates[:, 2])).any():
+        message = _("Duplicate ids: {points}. Every row was kept.", points=listing(repeated))
+        findings.append(Finding("duplicate-ids", message, ids=tuple(repeated)))
+    findings += too_deep_findings(given.ids, _too_deep(chain, converted.coordinates))
+    if flat := chosen_ids(given.ids, np.isnan(given.coordinates[:, 2])):
         message = _(
-            "No height is given for {points}, so the result has none.",
-            points=name_points(given.ids, flat),
+            "No height is given for {points}, so the result has none.", points=listing(flat)
         )
         if chain.height_moves_position:
             message += " " + _(
                 "The position assumes a height of 0 m; each 100 m moves it by up to 3 mm."
             )
-        doubts.append(message)
+        findings.append(Finding("no-height", message, ids=flat))
     countries = {system.country: system for system in chain.up + chain.down if system.country}
     for country, system in countries.items():
-        if (beyond := abroad(country, to_geographic(given.coordinates, chain.source))).any():
-            doubts.append(
-                _(
-                    "Beyond the border that {system} is made for: {points}. The result is not "
-                    "official there; check the system.",
-                    system=system.name,
-                    points=name_points(given.ids, beyond),
-                )
+        places = to_geographic(given.coordinates, chain.source)
+        if beyond := chosen_ids(given.ids, abroad(country, places)):
+            message = _(
+                "Beyond the border that {system} is made for: {points}. The result is not "
+                "official there; check the system.",
+                system=system.name,
+                points=listing(beyond),
             )
-    return doubts
+            findings.append(Finding("beyond-border", message, ids=beyond))
+    return findings

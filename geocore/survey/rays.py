@@ -1,16 +1,26 @@
 """The textbook's spatial forward intersection of two rays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, finite, finite_points, one_point
+from geocore.arrays import Array, finite, finite_points
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError
+from geocore.findings import Checked, Finding
+from geocore.geocentric import geodetic_of
 from geocore.i18n import _
-from geocore.spatial import COINCIDENT, direction_cosines, raised
+from geocore.local_frames import COINCIDENT, zenith_angles
+from geocore.refraction import (
+    USUAL_COEFFICIENT,
+    as_coefficient,
+    bend,
+    omitted_from_height,
+    straightened,
+)
+from geocore.spatial import direction_cosines, raised
 from geocore.statistics.least_squares import adjust, show_adjustment
 from geocore.working import Angle, Matrix, vector
 
@@ -21,7 +31,7 @@ _WIDE_MISS = 3e-4
 
 
 @dataclass(frozen=True, eq=False)
-class RayIntersection:
+class RayIntersection(Checked):
     """`points` holds the nearest point on each ray, `point` their mean. `angle` is in degrees."""
 
     point: Array
@@ -29,7 +39,7 @@ class RayIntersection:
     lengths: Array
     miss: float
     angle: float
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def intersect_rays(origins: ArrayLike, directions: ArrayLike) -> RayIntersection:
@@ -78,25 +88,29 @@ def intersect_rays(origins: ArrayLike, directions: ArrayLike) -> RayIntersection
         step.show("Q_2 = P_2 + S_2 * u_2", vector(points[1]), "m")
         step.show("P_3 = (Q_1 + Q_2) / 2", vector(points.mean(axis=0)), "m")
         step.show("γ = arccos(u_1.T @ u_2)", Angle(angle))
-    warnings = []
+    findings = _doubts(angle, miss, float(lengths.mean()))
+    return RayIntersection(points.mean(axis=0), points, lengths, miss, angle, tuple(findings))
+
+
+def _doubts(angle: float, miss: float, length: float) -> list[Finding]:
+    findings = []
     if not WEAK_ANGLE <= angle <= 180 - WEAK_ANGLE:
-        warnings.append(
-            _(
-                "The rays cross at a weak angle of {angle}°, so errors along them grow {factor} "
-                "times. Observe from a station more to the side.",
-                angle=f"{angle:.2f}",
-                factor=f"{1 / sine:.0f}",
-            )
+        factor = float(1 / np.sin(np.radians(angle)))
+        message = _(
+            "The rays cross at a weak angle of {angle}°, so errors along them grow {factor} "
+            "times. Observe from a station more to the side.",
+            angle=f"{angle:.2f}",
+            factor=f"{factor:.0f}",
         )
-    if miss > max(_WIDE_MISS * lengths.mean(), 0.01):
-        warnings.append(
-            _(
-                "The rays miss each other by {miss} m, more than measuring explains. Check the "
-                "angles and the heights.",
-                miss=f"{miss:.3f}",
-            )
+        findings.append(Finding("weak-angle", message, numbers={"angle": angle, "factor": factor}))
+    if miss > (limit := max(_WIDE_MISS * length, 0.01)):
+        message = _(
+            "The rays miss each other by {miss} m, more than measuring explains. Check the "
+            "angles and the heights.",
+            miss=f"{miss:.3f}",
         )
-    return RayIntersection(points.mean(axis=0), points, lengths, miss, angle, tuple(warnings))
+        findings.append(Finding("rays-miss", message, numbers={"miss": miss, "limit": limit}))
+    return findings
 
 
 def intersect_sights(
@@ -105,10 +119,15 @@ def intersect_sights(
     zeniths: ArrayLike,
     ellipsoid: Ellipsoid | str,
     instrument_heights: ArrayLike = (0.0, 0.0),
+    *,
+    refraction: float = 0.0,
 ) -> RayIntersection:
-    """From two stations (φ, λ, h) with geodetic azimuths and zenith angles, to X, Y, Z."""
+    """From two stations (φ, λ, h) with geodetic azimuths and zenith angles, to X, Y, Z.
+
+    `refraction` is the coefficient k, usually 0.13; with 0 the sights are straight.
+    """
     marks = finite_points(stations, "stations", degrees="lat-lon")
-    ellipsoid = as_ellipsoid(ellipsoid)
+    ellipsoid, refraction = as_ellipsoid(ellipsoid), as_coefficient(refraction)
     columns = [
         finite(values, name)
         for values, name in (
@@ -119,8 +138,28 @@ def intersect_sights(
     ]
     if marks.shape != (2, 3) or any(column.shape != (2,) for column in columns):
         raise GeocoreError(_("Give two stations, each with an azimuth and a zenith angle."))
-    origins, directions = [], []
-    for mark, azimuth, zenith, height in zip(marks, *columns, strict=True):
-        origins.append(raised(one_point(mark, "stations"), height, ellipsoid))
-        directions.append(direction_cosines(mark[0], mark[1], azimuth, zenith))
-    return intersect_rays(origins, directions)
+    bearings, observed, heights = columns[0], zenith_angles(columns[1]), columns[2]
+    origins = np.array([raised(*each, ellipsoid) for each in zip(marks, heights, strict=True)])
+
+    def aims(angles: Array) -> Array:
+        sights = zip(marks[:, 0], marks[:, 1], bearings, angles, strict=True)
+        return np.array([direction_cosines(*sight) for sight in sights])
+
+    straight = straightened(
+        observed, refraction, lambda angles: intersect_rays(origins, aims(angles)).lengths
+    )
+    rays = intersect_rays(origins, aims(straight))
+    if refraction:
+        return rays
+    with working.muted():
+        bent = np.clip(observed + bend(USUAL_COEFFICIENT, rays.lengths, observed), 0, 180)
+        places = np.array([rays.point, _midpoint(origins, aims(bent))])
+        before, after = geodetic_of(places, ellipsoid)[:, 2]
+    return replace(rays, findings=(*rays.findings, *omitted_from_height(float(after - before))))
+
+
+def _midpoint(origins: Array, aims: Array) -> Array:
+    """With no refusals, so that asking what refraction would do cannot cost the result."""
+    design = np.column_stack([aims[0], -aims[1]])
+    lengths = np.linalg.lstsq(design, origins[1] - origins[0], rcond=None)[0]
+    return np.asarray((origins + lengths[:, None] * aims).mean(axis=0))

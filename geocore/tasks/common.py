@@ -33,6 +33,10 @@ ASTRONOMICAL_FIELDS = (
     Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
     Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
 )
+REFRACTION_STEP = N_(
+    "The straight line's zenith angle is the observed one plus k·d/2R, with the level distance d "
+    "and R = 6380 km."
+)
 _SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
 
 
@@ -67,6 +71,11 @@ def chosen_ellipsoid(inputs: Inputs) -> Ellipsoid:
     except GeocoreError as error:
         error.field = "a" if error.field == "a" else "shape_value"
         raise
+
+
+def refraction_field(key: str) -> Field:
+    hint = N_("Usually 0.13. With 0, sights are straight")
+    return Field(key, N_("Refraction coefficient"), "number", default="0", hint=hint, span=3)
 
 
 def geodetic_fields(suffix: str, example: Sequence[str], shown: Condition = always) -> list[Field]:

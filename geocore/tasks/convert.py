@@ -13,11 +13,13 @@ from geocore.datums.borders import outlines
 from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.errors import GeocoreError
+from geocore.findings import Finding, as_findings
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
 from geocore.i18n import N_, _
+from geocore.numerals import try_number
 from geocore.points import PointList
 from geocore.projections.conformal import Factors
 from geocore.reports import charts, model
@@ -64,27 +66,28 @@ def _typed_point(inputs: Inputs, source: System) -> PointList:
     if source.kind == "geocentric":
         return PointList(["P"], common.xyz_point(inputs))
     point = PointList(["P"], [*inputs.numbers("first", "second"), optional("third")])
-    return (
-        put_in_order(point, Layout.of(source), source.extent, inputs.warnings)
-        if source.extent
-        else point
-    )
+    if source.extent:
+        notes: list[str] = []
+        point = put_in_order(point, Layout.of(source), source.extent, notes)
+        inputs.findings += as_findings("reading", notes)
+    return point
 
 
-def _device_warning(inputs: Inputs) -> list[str]:
+def _device_findings(inputs: Inputs) -> list[Finding]:
     """The page stores `latitude|longitude|accuracy`, which holds only while both are unedited."""
     *place, accuracy = inputs.values["device"].split("|")
     if place != [inputs.values["lat"], inputs.values["lon"]] or not _source_is("geographic")(
         inputs.values
     ):
         return []
-    return [
-        _(
-            "This is the device's own position, which it reports as good to {accuracy} m. A "
-            "phone is good to metres, never for staking out.",
-            accuracy=accuracy,
-        )
-    ]
+    message = _(
+        "This is the device's own position, which it reports as good to {accuracy} m. A "
+        "phone is good to metres, never for staking out.",
+        accuracy=accuracy,
+    )
+    metres = try_number(accuracy)
+    numbers = {} if metres is None else {"accuracy": metres}
+    return [Finding("device-position", message, numbers=numbers)]
 
 
 def _map(given: PointList, source: System, conversion: Conversion) -> charts.Chart:
@@ -171,14 +174,13 @@ def _run(inputs: Inputs) -> Report:
     )
     for key, system in (("source", source), ("target", target)):
         if inputs.text(key).lower() != system.name and system.kind == "projected":
-            inputs.warnings.append(
-                _(
-                    "{code} was taken as {system}, whose columns are {columns}, all positive.",
-                    code=inputs.text(key),
-                    system=system.name,
-                    columns=", ".join(system.columns),
-                )
+            message = _(
+                "{code} was taken as {system}, whose columns are {columns}, all positive.",
+                code=inputs.text(key),
+                system=system.name,
+                columns=", ".join(system.columns),
             )
+            inputs.findings.append(Finding("system-alias", message))
     listed = inputs.choice("entry") == "list"
     points = inputs.points("points", Layout.of(source)) if listed else _typed_point(inputs, source)
     conversion = convert_points(points, source.name, target.name)
@@ -227,8 +229,8 @@ def _run(inputs: Inputs) -> Report:
                 lambda: convert_points(first, source.name, target.name), first.ids[0] * listed
             )
         )
-    warnings = [*_device_warning(inputs), *conversion.warnings]
-    report = Report(sections, warnings, conversion.problems, data=data)
+    findings = [*_device_findings(inputs), *conversion.findings]
+    report = Report(sections, findings, conversion.problems, data=data)
     if not len(result):
         advice = _(
             "No point could be converted. Check that the list is in the system under “From”."

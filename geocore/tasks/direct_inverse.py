@@ -10,7 +10,7 @@ from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import N_, _
-from geocore.local_frames import half_circle
+from geocore.local_frames import half_circle, vertical_sight
 from geocore.points import PointList
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
@@ -49,13 +49,14 @@ class _Line:
     instrument_height: float
     target_height: float
 
-    def sight(self) -> Sight:
+    def sight(self, refraction: float = 0.0) -> Sight:
         return solve_inverse(
             self.station,
             self.target,
             self.ellipsoid,
             instrument_height=self.instrument_height,
             target_height=self.target_height,
+            refraction=refraction,
         )
 
     @property
@@ -89,28 +90,39 @@ def _direct(inputs: Inputs, station: Array, ellipsoid: Ellipsoid) -> NewPoint:
         instrument_height=inputs.number("instrument_height"),
         target_height=inputs.number("target_height"),
         sigmas=sigmas,
+        refraction=inputs.number("refraction"),
     )
 
 
-def _sight_facts(sight: Sight) -> Facts:
+def _azimuths(sight: Sight) -> tuple[float, float]:
+    """Forward and back. A vertical sight has neither."""
+    return (np.nan, np.nan) if sight.is_vertical else (sight.azimuth, sight.back_azimuth)
+
+
+def _sight_facts(sight: Sight, refracted: bool = False) -> Facts:
+    azimuth, back_azimuth = _azimuths(sight)
     facts = [
         Fact("distance", _("Slope distance S"), sight.distance, model.FINE_METRES),
-        Fact("azimuth", _("Azimuth A"), sight.azimuth, model.AZIMUTH),
+        Fact("azimuth", _("Azimuth A"), azimuth, model.AZIMUTH),
         Fact("zenith", _("Zenith angle z"), sight.zenith, model.ANGLE),
-        Fact("back_azimuth", _("Back azimuth"), sight.back_azimuth, model.AZIMUTH),
+        Fact("back_azimuth", _("Back azimuth"), back_azimuth, model.AZIMUTH),
         Fact("back_zenith", _("Back zenith angle"), sight.back_zenith, model.ANGLE),
         *(
             Fact(name, f"{_('Direction cosine')} {name}", value, Unit("", 10))
             for name, value in zip("lmn", sight.cosines, strict=True)
         ),
     ]
+    if refracted:
+        return Facts(facts, _("The straight line, with refraction in the zenith angles"))
     return Facts(facts, _("The straight line"))
 
 
 def _geodesic_facts(
-    station: Array, target: Array, ellipsoid: Ellipsoid, azimuth: float, prefix: str, caption: str
+    station: Array, target: Array, ellipsoid: Ellipsoid, sight: Sight, prefix: str, caption: str
 ) -> Facts:
     line = geodesic(station, target, ellipsoid)
+    if sight.is_vertical:
+        line = line._replace(azimuth=np.nan, back_azimuth=np.nan)
     facts = [
         Fact(f"{prefix}_length", _("Length on the ellipsoid"), line.length, model.FINE_METRES),
         Fact(f"{prefix}_azimuth", _("Azimuth A"), line.azimuth, model.AZIMUTH),
@@ -118,7 +130,7 @@ def _geodesic_facts(
         Fact(
             "",
             _("Its azimuth less the straight line's"),
-            float(half_circle(line.azimuth - azimuth)),
+            float(half_circle(line.azimuth - sight.azimuth)),
             model.ARCSECONDS,
         ),
     ]
@@ -171,7 +183,9 @@ def _run(inputs: Inputs) -> Report:
     new = None if problem == "inverse" else _direct(inputs, station, ellipsoid)
     target = new.geodetic if new else common.geodetic_point(inputs, "2")
     line = _Line(ellipsoid, station, target, *inputs.numbers("instrument_height", "target_height"))
-    sight = line.sight()
+    refraction = inputs.number("refraction")
+    # The direct problem was given the observed zenith angle, so it shows the straight line's.
+    sight = line.sight(0.0 if new else refraction)
     backsight = common.geodetic_point(inputs, "_backsight") if problem == "backsight" else None
     uncertainty = (
         uncertainty_of(new.covariance, ellipse_factor(np.inf), north=0)
@@ -183,18 +197,15 @@ def _run(inputs: Inputs) -> Report:
         blocks: list[Block] = [_sight_facts(sight)] if new else []
         blocks += [
             _profile(line),
-            _geodesic_facts(
-                station, target, ellipsoid, sight.azimuth, "geodesic", _("The geodesic")
-            ),
+            _geodesic_facts(station, target, ellipsoid, sight, "geodesic", _("The geodesic")),
         ]
         if backsight is not None:
-            azimuth = solve_inverse(station, backsight, ellipsoid).azimuth
             blocks.append(
                 _geodesic_facts(
                     station,
                     backsight,
                     ellipsoid,
-                    azimuth,
+                    solve_inverse(station, backsight, ellipsoid),
                     "backsight_geodesic",
                     _("The geodesic to the backsight"),
                 )
@@ -202,7 +213,9 @@ def _run(inputs: Inputs) -> Report:
         return blocks
 
     answer = (
-        Facts(common.position_facts(new.geodetic, new.geocentric)) if new else _sight_facts(sight)
+        Facts(common.position_facts(new.geodetic, new.geocentric))
+        if new
+        else _sight_facts(sight, bool(refraction))
     )
     sections = [
         Section(
@@ -233,17 +246,21 @@ def _run(inputs: Inputs) -> Report:
                 "Angles refer to the ellipsoid's normal, and the sight is the straight line from "
                 "the instrument to the target."
             ),
+            *([_(common.REFRACTION_STEP)] if refraction else []),
             _(
                 "P₂ = P₁ + S·(l, m, n) in geocentric coordinates. The geodesic comes from "
                 "GeographicLib."
             ),
         ),
         common.working_section(
-            lambda: _direct(inputs, station, ellipsoid) if new else line.sight()
+            lambda: _direct(inputs, station, ellipsoid) if new else line.sight(refraction)
         ),
     ]
     export = Export.on(ellipsoid, PointList(["2"], target), GEODETIC, target)
-    return Report(sections, export=export if new else None)
+    if not new:
+        return Report(sections, sight.findings)
+    findings = [*new.findings, *([vertical_sight()] if sight.is_vertical else [])]
+    return Report(sections, findings, export=export)
 
 
 TASK = Task(
@@ -305,6 +322,7 @@ TASK = Task(
                     shown=_DIRECT,
                 ),
                 Field("target_height", N_("Target height"), "number", "1.3", "0", "m", span=3),
+                common.refraction_field("refraction"),
             ],
         ),
         Group(

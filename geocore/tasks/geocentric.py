@@ -1,5 +1,7 @@
 """φ, λ, h to X, Y, Z and back, with h = H + ζ."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geocore.arrays import Array, stack
@@ -14,10 +16,10 @@ from geocore.geocentric import (
     geodetic_to_geocentric,
     iterate_latitude,
     normal_height,
-    too_deep_message,
+    too_deep_findings,
 )
 from geocore.i18n import N_, _
-from geocore.points import PointList, name_points
+from geocore.points import PointList
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
@@ -29,12 +31,13 @@ from geocore.tasks.meridian_figure import MeridianFigure
 
 _FORWARD, _BACK = when("to", "xyz"), when("to", "geodetic")
 _DRAWN_FLATTENING = 0.2
+_WITH_NORMAL_HEIGHTS = replace(GEODETIC, columns=("lat", "lon", "H"))
 
 
 def _given(inputs: Inputs, forward: bool) -> PointList:
     if inputs.choice("entry") == "list":
         return (
-            inputs.points("points", GEODETIC)
+            inputs.points("points", _WITH_NORMAL_HEIGHTS if inputs.has("zeta") else GEODETIC)
             if forward
             else inputs.points("xyz_points", GEOCENTRIC)
         )
@@ -85,7 +88,9 @@ def _run(inputs: Inputs) -> Report:
     geodetic, geocentric = both_forms(points.coordinates)
     normal = None if zeta is None else normal_height(geodetic[:, 2], zeta)
     result, layout = (
-        points.with_coordinates(geocentric if forward else geodetic),
+        points.with_coordinates(
+            geocentric if forward else geodetic, "unknown" if forward else "ellipsoidal"
+        ),
         GEOCENTRIC if forward else GEODETIC,
     )
 
@@ -97,11 +102,16 @@ def _run(inputs: Inputs) -> Report:
             heights = [] if normal is None or forward else [Column("H", "H", normal, model.METRES)]
             return [common.point_table(result, layout, heights), figure]
         facts = common.position_facts(geodetic[0], geocentric[0])
+        if forward and zeta is not None:
+            facts[2] = replace(facts[2], label=_("Ellipsoidal height h = H + ζ"))
         given, found = (facts[:3], facts[3:]) if forward else (facts[3:], facts[:3])
         heights_of_one = (
             []
-            if normal is None
-            else [Fact("H", _("Normal height H"), normal[0], model.FINE_METRES)]
+            if normal is None or zeta is None
+            else [
+                Fact("H", _("Normal height H"), normal[0], model.FINE_METRES),
+                Fact("zeta", _("Quasigeoid height ζ"), zeta, model.FINE_METRES),
+            ]
         )
         return [Facts([*found, *heights_of_one, *given]), figure]
 
@@ -129,11 +139,7 @@ def _run(inputs: Inputs) -> Report:
         common.working_section(working, points.ids[0] * (len(points) > 1)),
     ]
     export = Export.on(ellipsoid, result, layout, geodetic)
-    return Report(
-        sections,
-        [too_deep_message(name_points(points.ids, deep))] if deep.any() else [],
-        export=export,
-    )
+    return Report(sections, too_deep_findings(points.ids, deep), export=export)
 
 
 _LAT, _LON = common.geodetic_fields(
@@ -169,6 +175,7 @@ TASK = Task(
                     "number",
                     "444.03",
                     unit="m",
+                    hint=N_("h, or the normal height H where ζ is given"),
                     span=3,
                     shown=_LAT.shown,
                 ),
@@ -192,7 +199,15 @@ TASK = Task(
                     hint="id X Y Z",
                     shown=both(_BACK, A_LIST),
                 ),
-                Field("zeta", N_("Quasigeoid height ζ"), "number", "43.4", unit="m", span=3),
+                Field(
+                    "zeta",
+                    N_("Quasigeoid height ζ"),
+                    "number",
+                    "43.4",
+                    unit="m",
+                    hint=N_("With it, heights given with φ, λ are H, and h = H + ζ"),
+                    span=3,
+                ),
             ],
         ),
     ],

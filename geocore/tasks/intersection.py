@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.arrays import Array
+from geocore.errors import GeocoreError
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
@@ -52,12 +53,19 @@ def _two_rays(inputs: Inputs) -> Report:
         [_zenith(inputs, f"zenith{n}") for n in "12"],
     )
     heights = inputs.numbers("instrument_height1", "instrument_height2")
+    refraction = inputs.number("ray_refraction")
 
     def solve() -> tuple[RayIntersection, Array]:
-        found = intersect_sights(stations, azimuths, zeniths, ellipsoid, heights)
+        found = intersect_sights(
+            stations, azimuths, zeniths, ellipsoid, heights, refraction=refraction
+        )
         return found, geodetic_of(found.point, ellipsoid)
 
-    rays, geodetic = solve()
+    try:
+        rays, geodetic = solve()
+    except GeocoreError as error:
+        error.field = "ray_refraction" if error.field == "refraction" else error.field
+        raise
     instruments = np.array(
         [
             raised(station, height, ellipsoid)
@@ -107,6 +115,7 @@ def _two_rays(inputs: Inputs) -> Report:
         Section("rays", _("The two rays"), checks),
         common.procedure_section(
             _("Each station goes to X, Y, Z, and each sight to direction cosines."),
+            *([_(common.REFRACTION_STEP)] if refraction else []),
             _(
                 "Three equations in the two lengths are solved by least squares. The result is "
                 "the mean of the points along the rays."
@@ -115,7 +124,7 @@ def _two_rays(inputs: Inputs) -> Report:
         common.working_section(solve),
     ]
     export = Export.on(ellipsoid, PointList(["3"], geodetic), GEODETIC, geodetic)
-    return Report(sections, rays.warnings, export=export)
+    return Report(sections, rays.findings, export=export)
 
 
 TASK = Task(
@@ -140,6 +149,8 @@ TASK = Task(
         _station_group(
             N_("Station 2"), "2", ("48°43′55″", "21°15′50″", "245", "367.4447 gon", "95.7967 gon")
         ),
+        # Not the adjustment's field: saved projects hold its 0.13 where the rays ignored it.
+        Group("", [common.refraction_field("ray_refraction")], _RAYS),
         *intersection_adjustment.GROUPS,
         common.ellipsoid_group(
             shown=lambda values: _RAYS(values) or values["frame"] == "ellipsoid"

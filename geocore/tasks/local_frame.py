@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, sincos, stack
+from geocore.arrays import Array, Mask, sincos, stack
+from geocore.findings import Finding
 from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_to_geocentric
@@ -13,11 +14,14 @@ from geocore.local_frames import (
     deflection_of_vertical,
     geocentric_to_local,
     half_circle,
+    is_vertical,
     local_to_geocentric,
     local_to_polar,
     polar_to_local,
     rotate_local,
+    vertical_sight,
 )
+from geocore.points import PointList, chosen_ids
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
@@ -87,6 +91,21 @@ def _forms(given: str, values: Array, station: _Station | None) -> dict[str, Arr
     return forms
 
 
+def _with_vertical_azimuths(polar: Array, local: Array, azimuth: float) -> Array:
+    return stack(np.where(is_vertical(local), azimuth, polar[:, 0]), *polar[:, 1:].T)
+
+
+def _deflection_findings(deflection: Array) -> list[Finding]:
+    if np.abs(deflection).max() <= _LARGEST_DEFLECTION:
+        return []
+    seconds = float(np.hypot(*deflection))
+    message = _(
+        "Φ, Λ lie {angle}″ from φ, λ, and a real plumb line leans by seconds. Check the station.",
+        angle=f"{seconds:.0f}",
+    )
+    return [Finding("large-deflection", message, numbers={"angle": seconds / 3600})]
+
+
 def _plan(ids: tuple[str, ...], local: Array) -> Chart:
     places = local[:, 1::-1]
     ends = places[charts.thinned(np.arange(len(ids)), _MOST_RAYS)]
@@ -98,7 +117,7 @@ def _plan(ids: tuple[str, ...], local: Array) -> Chart:
     return Chart(_("Plan"), _("Y, east [m]"), _("X, north [m]"), layers)
 
 
-def _sky(ids: tuple[str, ...], polar: Array) -> Chart:
+def _sky(ids: tuple[str, ...], polar: Array, vertical: Mask) -> Chart:
     places = polar[:, 2:] * stack(*sincos(polar[:, 0]))
     reach = max(90.0, 30 * np.ceil(polar[:, 2].max() / 30))
     rings = [charts.circle(radius) for radius in np.arange(30, reach + 1, 30) if radius != 90]
@@ -113,7 +132,12 @@ def _sky(ids: tuple[str, ...], polar: Array) -> Chart:
         Lines(_("Horizon"), [charts.circle(90)]),
         Marks("", compass, _("N E S W").split(), "ink", "none"),
         charts.marks_of(
-            "", places, ids, detail=lambda row: f"A {polar[row, 0]:.4f}°, z {polar[row, 2]:.4f}°"
+            "",
+            places,
+            ids,
+            detail=lambda row: (
+                f"A {polar[row, 0]:.4f}°, " * (not vertical[row]) + f"z {polar[row, 2]:.4f}°"
+            ),
         ),
     ]
     return Chart(_("Sky plot"), _("z towards the east [°]"), _("z towards the north [°]"), layers)
@@ -125,7 +149,8 @@ def _geodetic_frame(
     polar = local_to_polar(
         np.where(forms["geodetic"].any(axis=1, keepdims=True), forms["geodetic"], [1, 0, 0])
     )
-    change = half_circle(polar - forms["polar"])
+    polar = _with_vertical_azimuths(polar, forms["geodetic"], np.nan)
+    change = half_circle(polar - _with_vertical_azimuths(forms["polar"], forms["local"], np.nan))
     columns = [
         Column("id", _("Point"), ids),
         *(
@@ -151,10 +176,17 @@ def _run(inputs: Inputs) -> Report:
     given = inputs.choice("given")
     points, station = inputs.points(given, _LAYOUTS[given]), _station(inputs)
     forms = common.for_each(points, lambda values: _forms(given, values, station), given)
+    vertical = is_vertical(forms["local"])
+
+    def in_form(form: str, vertical_azimuth: float) -> PointList:
+        if form != "polar":
+            return points.with_coordinates(forms[form])
+        polar = _with_vertical_azimuths(forms[form], forms["local"], vertical_azimuth)
+        return points.with_coordinates(polar)
 
     def table(form: str, key: str) -> Table:
         return common.point_table(
-            points.with_coordinates(forms[form]), _LAYOUTS[form], caption=_(_GIVEN[form]), key=key
+            in_form(form, np.nan), _LAYOUTS[form], caption=_(_GIVEN[form]), key=key
         )
 
     wanted = "polar" if given == "local" else "local"
@@ -164,10 +196,16 @@ def _run(inputs: Inputs) -> Report:
         Section(
             "answer",
             _("Result"),
-            lambda: [*tables, _plan(points.ids, forms["local"]), _sky(points.ids, forms["polar"])],
+            lambda: [
+                *tables,
+                _plan(points.ids, forms["local"]),
+                _sky(points.ids, forms["polar"], vertical),
+            ],
         )
     ]
-    warnings = []
+    # A polar list's own azimuths are not shown, unless they are referred to the normal.
+    lacks_azimuths = vertical.any() and (given != "polar" or station)
+    findings = [vertical_sight(chosen_ids(points.ids, vertical))] if lacks_azimuths else []
     if station:
         deflection = deflection_of_vertical(station.astronomical, station.geodetic)
         sections.append(
@@ -178,14 +216,7 @@ def _run(inputs: Inputs) -> Report:
                 folded=True,
             )
         )
-        if np.abs(deflection).max() > _LARGEST_DEFLECTION:
-            warnings.append(
-                _(
-                    "Φ, Λ lie {angle}″ from φ, λ, and a real plumb line leans by seconds. Check "
-                    "the station.",
-                    angle=f"{np.hypot(*deflection):.0f}",
-                )
-            )
+        findings += _deflection_findings(deflection)
 
     def working() -> None:
         _forms(given, points.coordinates[:1], _station(inputs))
@@ -204,11 +235,8 @@ def _run(inputs: Inputs) -> Report:
         common.working_section(working, points.ids[0]),
     ]
     exported = "ct" if inputs.flag("export_ct") and "ct" in forms else wanted
-    return Report(
-        sections,
-        warnings,
-        export=Export(points.with_coordinates(forms[exported]), _LAYOUTS[exported]),
-    )
+    # A file needs a number there, or it would not read back.
+    return Report(sections, findings, export=Export(in_form(exported, 0.0), _LAYOUTS[exported]))
 
 
 TASK = Task(

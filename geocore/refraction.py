@@ -1,0 +1,119 @@
+"""Refraction bends a sight: the straight line's zenith angle is the observed one plus k·d/2R."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore import working
+from geocore.arrays import Array, as_scalar
+from geocore.errors import GeocoreError
+from geocore.findings import USUAL_TOLERANCE, Finding, level_of_omission
+from geocore.i18n import _
+from geocore.numerals import millimetres
+from geocore.working import Angle
+
+EARTH_RADIUS = 6_380_000.0
+USUAL_COEFFICIENT = 0.13
+_LARGEST_COEFFICIENT = 5
+_MOST_ROUNDS, _SETTLED_DEGREES = 50, 1e-11
+
+
+def as_coefficient(refraction: ArrayLike) -> float:
+    coefficient = as_scalar(refraction, "refraction")
+    if not abs(coefficient) <= _LARGEST_COEFFICIENT:
+        raise GeocoreError(
+            _(
+                "The refraction coefficient {value} is impossible. It is usually 0.13.",
+                value=f"{coefficient:g}",
+            ),
+            "refraction",
+        )
+    return coefficient
+
+
+def bend(coefficient: float, distances: ArrayLike, zeniths: ArrayLike) -> Array:
+    """k·d/2R in degrees, where d is the level part of a straight line's slope distance."""
+    level = np.multiply(distances, np.sin(np.radians(zeniths)))
+    return np.asarray(np.degrees(coefficient * level / (2 * EARTH_RADIUS)))
+
+
+def straightened(
+    observed: Array, coefficient: float, distances_at: Callable[[Array], ArrayLike]
+) -> Array:
+    """The straight lines' zenith angles, given the slope distances that any such angles imply."""
+    if not coefficient:
+        return observed
+    zeniths = observed
+    for _round in range(_MOST_ROUNDS):
+        with working.muted():
+            distances = np.asarray(distances_at(zeniths))
+        before, zeniths = zeniths, observed + bend(coefficient, distances, zeniths)
+        if ((zeniths < 0) | (zeniths > 180)).any():
+            break
+        if np.abs(zeniths - before).max() < _SETTLED_DEGREES:
+            if working.recording():
+                for distance, zenith, read in zip(distances, zeniths, observed, strict=True):
+                    step = _show_bend(coefficient, distance, zenith, read)
+                    step.show("z = z_obs + δ", Angle(zenith))
+            return zeniths
+    raise GeocoreError(
+        _(
+            "Refraction cannot be applied to sights so long or so nearly parallel. Check them, or "
+            "set the coefficient to 0."
+        ),
+        "refraction",
+    )
+
+
+def as_observed(zenith: float, coefficient: float, distance: float) -> float:
+    """What an instrument reads along a straight line with this zenith angle."""
+    observed = zenith - float(bend(coefficient, distance, zenith))
+    if coefficient and working.recording():
+        step = _show_bend(coefficient, distance, zenith, observed)
+        step.show("z_obs = z - δ", Angle(observed))
+    return observed
+
+
+def _show_bend(coefficient: float, distance: float, zenith: float, observed: float) -> working.Step:
+    step = working.begin(_("Refraction over the level distance d"), k=coefficient, R=EARTH_RADIUS)
+    step.let(d=distance * np.sin(np.radians(zenith)), z=Angle(zenith), z_obs=Angle(observed))
+    step.show("δ = k * d / (2 * R)", Angle(zenith - observed), "″")
+    return step
+
+
+def usual_height_change(distance: float, zenith: float) -> float:
+    """How the usual coefficient would move the far end of one sight: down, so below 0."""
+    level = distance * float(np.sin(np.radians(zenith)))
+    return -USUAL_COEFFICIENT * level * level / (2 * EARTH_RADIUS)
+
+
+def omitted_from_height(change: float) -> list[Finding]:
+    """For a height computed with no refraction, which the usual one would `change` so far."""
+    message = _(
+        "Refraction was left out. The usual coefficient, 0.13, would move the height by {effect}. "
+        "Give a coefficient, unless the zenith angles are already corrected.",
+        effect=millimetres(abs(change)),
+    )
+    return _omission(change, message)
+
+
+def omitted_from_zeniths(change: float) -> list[Finding]:
+    """The same for zenith angles that were computed, and may be set out."""
+    message = _(
+        "The zenith angles are those of the straight chord. With the usual refraction, 0.13, a "
+        "height set out by them would be {effect} too low. Give a coefficient to get what an "
+        "instrument reads.",
+        effect=millimetres(abs(change)),
+    )
+    return _omission(change, message)
+
+
+def _omission(change: float, message: str) -> list[Finding]:
+    level = level_of_omission(change, USUAL_TOLERANCE)
+    numbers = {
+        "effect": abs(change),
+        "coefficient": USUAL_COEFFICIENT,
+        "tolerance": USUAL_TOLERANCE,
+    }
+    return [Finding("refraction", message, level, part="height", numbers=numbers)] if level else []
