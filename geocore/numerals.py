@@ -56,8 +56,8 @@ def parse_number(text: str) -> float:
 
 def millimetres(metres: float) -> str:
     """A small length for a sentence."""
-    if abs(metres) >= 10:
-        return f"{metres:.1f}\u00a0m"
+    if abs(metres) >= 1:
+        return f"{metres:.{1 + (abs(metres) < 10)}f}\u00a0m"
     return f"{metres * 1000:.{int(abs(metres) < 0.00095)}f}\u00a0mm"
 
 

@@ -18,6 +18,7 @@ PALETTES = {
         "muted": "#78828e",
         "rule": "#e6e9ed",
         "accent": "#0b57b8",
+        "caution": "#a86a00",
         "alert": "#b3261e",
     },
     "dark": {
@@ -26,6 +27,7 @@ PALETTES = {
         "muted": "#7f8a97",
         "rule": "#29303a",
         "accent": "#7db5ff",
+        "caution": "#f0bd5e",
         "alert": "#ff8f85",
     },
 }

@@ -1,6 +1,6 @@
 """Turns S-JTSK control into a similarity problem, and checks that its solution can be believed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from geocore.arrays import Array, Mask, blockwise
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
 from geocore.errors import GeocoreError
+from geocore.findings import Finding, ids_where
 from geocore.geocentric import cartesian_kernel
 from geocore.i18n import _
 from geocore.keys import screening
-from geocore.keys.local_key import projection_of, scale_doubts, through_key, within_area
+from geocore.keys.gnss_points import projection_of, scale_doubts, through_key, within_area
 from geocore.keys.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.local_frames import local_axes
 from geocore.points import name_points
@@ -49,6 +50,8 @@ class Control:
     included: Mask
     system: System
     national: Helmert
+    correlations: Array | None = None
+    weighted: bool = False
 
     @property
     def placed(self) -> Mask:
@@ -68,8 +71,8 @@ class Control:
     def _named(self, chosen: Mask) -> list[str]:
         return [self.ids[row] for row in np.flatnonzero(chosen)]
 
-    def screen(self) -> list[str]:
-        """Refuses control that cannot carry a key; returns the warnings about the rest."""
+    def screen(self) -> list[Finding]:
+        """Refuses control that cannot carry a key; returns the findings about the rest."""
         if self.placed.sum() < 3:
             raise GeocoreError(
                 _(
@@ -91,35 +94,43 @@ class Control:
             )
         screening.refuse_coincident(ids, plane, "control")
         screening.refuse_coincident(self._named(self.included), self.gnss[self.included], "gnss")
-        warnings = screening.check_collinear(ids, plane, "control")
+        findings = screening.check_collinear(ids, plane, "control")
         screening.check_collinear(ids, self.gnss[self.placed], "gnss")
-        if not self.levelled.any():
-            warnings.append(
-                _("No control point has both heights, so the key gives none. The quasigeoid can.")
-            )
-        elif not self.fixes_tilt:
-            warnings.append(
-                _(
-                    "Too few control heights fix the tilt, so it is the national key's. Heights "
-                    "are only shifted to fit."
-                )
-            )
-        if self.levelled.sum() == 3 and self.fixes_tilt:
-            warnings.append(
-                _(
-                    "Nothing checks the heights: three fix the tilt exactly, so an error in one "
-                    "passes into H unseen. Add a fourth."
-                )
-            )
         if (zero := self.included & (self.given[:, 2] == 0)).any():
-            warnings.append(
-                _(
-                    "The height 0 of {points} was taken as real. If there is none, leave it "
-                    "empty or write a dash.",
-                    points=name_points(self.ids, zero),
-                )
+            message = _(
+                "The height 0 of {points} was taken as real. If there is none, leave it empty or "
+                "write a dash.",
+                points=name_points(self.ids, zero),
             )
-        return warnings
+            findings.append(
+                Finding("zero-height", message, ids=ids_where(self.ids, zero), part="height")
+            )
+        return findings
+
+    def screen_heights(self) -> list[Finding]:
+        """What the control's heights cannot do for heights that come from the key."""
+        if not self.levelled.any():
+            message = _(
+                "No control point has both heights, so the key gives none. The quasigeoid can."
+            )
+            return [Finding("no-heights", message, "good", part="height")]
+        if not self.fixes_tilt:
+            message = _(
+                "Too few control heights fix the tilt, so it is the national key's. Heights are "
+                "only shifted to fit."
+            )
+            return [Finding("tilt-not-fixed", message, part="height")]
+        if self.levelled.sum() == 3:
+            message = _(
+                "Nothing checks the heights: three fix the tilt exactly, so an error in one "
+                "passes into H unseen. Add a fourth."
+            )
+            return [
+                Finding(
+                    "three-heights", message, ids=ids_where(self.ids, self.levelled), part="height"
+                )
+            ]
+        return []
 
     def problem(self) -> SimilarityProblem:
         projection = projection_of(self.system)
@@ -145,18 +156,19 @@ class Control:
         )
         frames = plane_frames(projection, plane)
         sigmas = np.where(np.isfinite(self.given) & self.included[:, None], self.sigmas, np.inf)
+        problem = SimilarityProblem(
+            self.gnss, target, sigmas, frames, np.eye(7), None, self.correlations, self.weighted
+        )
         if self.fixes_tilt:
-            return SimilarityProblem(self.gnss, target, sigmas, frames, np.eye(7))
+            return problem
         west, south, up = plane_frames(projection, plane[self.included].mean(axis=0)[None])[0]
         shifts = [west, south, up] if self.levelled.any() else [west, south]
         free = [[*axis, 0, 0, 0, 0] for axis in shifts] + [[0, 0, 0, *up, 0], [0, 0, 0, 0, 0, 0, 1]]
         # The small-angle matrix is not quite a rotation, so take the nearest one.
         rotation = best_rotation(self.gnss, self.gnss @ self.national.rotation_matrix.T)[0]
-        return SimilarityProblem(
-            self.gnss, target, sigmas, frames, np.array(free).T, (rotation, 1.0)
-        )
+        return replace(problem, free=np.array(free).T, start=(rotation, 1.0))
 
-    def check_match(self, cleaned: SimilarityFit) -> list[str]:
+    def check_match(self, cleaned: SimilarityFit) -> list[Finding]:
         """Refuses a mirrored or unrelated pair of lists. `cleaned` is the fit without suspects."""
         rows = cleaned.problem.active & self.placed
         ids, source, target = self._named(rows), self.gnss[rows], cleaned.problem.target[rows]
@@ -182,26 +194,26 @@ class Control:
             scale - 1
         ) > max(_MISMATCH, 0.25 / size):
             raise screening.mismatch_error(ids, source, target, "control")
-        warnings = []
+        findings = []
         with working.muted():
             expected = self.national.forward(source)
         away = float(np.linalg.norm(expected - target, axis=1).min())
         if away > _FAR_FROM_NATIONAL_KEY:
-            warnings.append(
-                _(
-                    "The control lies {distance} m from where the national key puts these GNSS "
-                    "points. Check that the lists are of the same place, and their systems.",
-                    distance=f"{away:.0f}",
-                )
+            message = _(
+                "The control lies {distance} m from where the national key puts these GNSS "
+                "points. Check that the lists are of the same place, and their systems.",
+                distance=f"{away:.0f}",
             )
-        tilt = np.linalg.norm(cleaned.similarity.rotation @ up - self.national.rotation_matrix @ up)
+            findings.append(Finding("far-from-national-key", message, numbers={"distance": away}))
+        tilt = float(
+            np.linalg.norm(cleaned.similarity.rotation @ up - self.national.rotation_matrix @ up)
+        )
         if away <= _FAR_FROM_NATIONAL_KEY and tilt > _STEEP_TILT and tilt * size > _TILT_MATTERS:
-            warnings.append(
-                _(
-                    "The key tilts the site by {tilt} mm per 100 m, far more than the quasigeoid "
-                    "does. Look for a wrong height.",
-                    tilt=f"{tilt * 1e5:.0f}",
-                )
+            message = _(
+                "The key tilts the site by {tilt} mm per 100 m, far more than the quasigeoid "
+                "does. Look for a wrong height.",
+                tilt=f"{tilt * 1e5:.0f}",
             )
+            findings.append(Finding("steep-tilt", message, part="height", numbers={"tilt": tilt}))
         estimate = cleaned.estimate("coordinate-frame")
-        return warnings + scale_doubts(estimate.key.scale_ppm, estimate.sigmas[6])
+        return findings + scale_doubts(estimate.key.scale_ppm, estimate.sigmas[6])

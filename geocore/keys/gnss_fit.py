@@ -12,41 +12,45 @@ from geocore import working
 from geocore.arguments import as_rows, check_choice, chosen_ids
 from geocore.arrays import Array, Indices, Mask, as_scalar
 from geocore.datums.height_kinds import contradictions
-from geocore.datums.helmert import Convention
+from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError, listing
+from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings, ids_where
 from geocore.i18n import _
 from geocore.keys import prediction
+from geocore.keys.common_errors import NOT_IN_ETRS89, offsets_from, shared_error_findings
 from geocore.keys.control import Control, plane_frames
 from geocore.keys.corrections import METHODS, Correction
-from geocore.keys.key_quality import KeyQuality, assess_key
-from geocore.keys.local_key import (
+from geocore.keys.gnss_points import (
     LARGE_MISS,
     GnssPoints,
-    LocalKey,
-    place,
     projection_of,
     residual_doubts,
     through_key,
 )
-from geocore.keys.screening import check_collinear, pair_by_id
-from geocore.keys.similarity import KeyEstimate, SimilarityFit
-from geocore.keys.weights import weigh
+from geocore.keys.height_ties import TIES, USUAL_QUASIGEOID, shift_findings
+from geocore.keys.key_checks import residual_findings
+from geocore.keys.key_model import Delivered, KeyModel
+from geocore.keys.key_quality import KeyQuality, assess_key, global_test, leaders
+from geocore.keys.key_records import KeyRecord
+from geocore.keys.local_key import LocalKey, place
+from geocore.keys.screening import Pairing, check_collinear, pair_by_id
+from geocore.keys.similarity import KeyEstimate
+from geocore.keys.weights import Spread, Weights, own_axes, split, weigh
+from geocore.local_frames import local_axes
 from geocore.points import PointList, name_points
 from geocore.statistics.ellipses import Uncertainty
-from geocore.statistics.least_squares import Adjustment, find_outliers
+from geocore.statistics.reliability import Reliability
 from geocore.working import Matrix
 
-# A typical h − H in both countries, to place GNSS points that come with no height at all.
-_USUAL_QUASIGEOID = 43.0
-# Two sound realisations of S-JTSK differ by less than this, in metres.
-NOT_IN_ETRS89 = 2.0
+Heights = Literal["key", "quasigeoid", "quasigeoid-offset", "quasigeoid-plane"]
+
 _FIELDS = ("gnss", "control")
 
 
 @dataclass(frozen=True, eq=False)
-class GnssFit:
+class GnssFit(Judged):
     """The result of `fit_gnss`. Arrays follow the GNSS list, in the columns Y, X, H.
 
     `points` are final: control points keep their given coordinates, the others are corrected.
@@ -59,12 +63,13 @@ class GnssFit:
     extrapolated: Mask
     key: LocalKey
     quality: KeyQuality
-    warnings: tuple[str, ...]
-    _fit: SimilarityFit
-    _control: Control
+    reliability: Reliability
+    findings: tuple[Finding, ...]
+    _model: KeyModel
+    _given: Array
     _gnss: GnssPoints
     _control_rows: Indices
-    _own_sigmas: Array
+    _own_errors: Spread
     _official: System | None
 
     @property
@@ -74,27 +79,38 @@ class GnssFit:
 
     def estimate(self, convention: Convention, bursa_wolf: bool = False) -> KeyEstimate:
         """The seven parameters with their covariance, about the centroid or the origin."""
-        return self._fit.estimate(convention, bursa_wolf=bursa_wolf)
+        return self._model.fit.estimate(convention, bursa_wolf=bursa_wolf)
 
     def uncertainty(self, rows: ArrayLike | None = None) -> Uncertainty:
         """Of all points or some rows: the key's and correction's error, and the point's own."""
         count = len(self.points)
         chosen = np.arange(count) if rows is None else as_rows(rows, count)
         plane = self.transformed[chosen, :2]
-        frames = plane_frames(projection_of(self._control.system), plane)
+        control, fit = self._model.control, self._model.fit
+        frames = plane_frames(projection_of(control.system), plane)
+        own = _gnss_errors(
+            self._own_errors,
+            self._gnss,
+            find_system(self.key.source),
+            chosen,
+            control.system,
+            self.key.helmert,
+        )
         return prediction.uncertainty(
-            self._fit,
+            fit,
             self.key._correction,
-            self._control.placed,
+            control.placed,
             self._gnss.geocentric[chosen],
             frames,
             plane,
-            self._own_sigmas[chosen],
+            own,
         )
 
     def cross_validation(self) -> dict[str, float]:
         """For each method, the RMS miss in metres at control points that were left out in turn."""
-        return prediction.cross_validate(self._fit, self.key._correction, self._control.placed)
+        return prediction.cross_validate(
+            self._model.fit, self.key._correction, self._model.control.placed
+        )
 
     @cached_property
     def official(self) -> tuple[str, Array] | None:
@@ -114,161 +130,224 @@ def fit_gnss(
     triangle: Sequence[str | int] | None = None,
     smoothing: float = 0.0,
     exclude: Sequence[str | int] = (),
-    heights: Literal["key", "quasigeoid"] = "key",
+    heights: Heights = "key",
+    tolerance: float = USUAL_TOLERANCE,
+    tolerance_height: float | None = None,
 ) -> GnssFit:
     """Fit a seven-parameter key to the ids in both lists, and transform every GNSS point.
 
     A control point may lack its height, or its position. Those in `exclude` are treated as new
     points. `triangle` names three control points for `tin`; `smoothing` is the multiquadric's s.
+    The quasigeoid's heights may be tied to the control by an offset or a plane. The tolerances
+    are those of the verdict, and change no coordinate.
     """
-    source_system, target_system = find_system(source, "source"), find_system(target, "target")
-    projection = projection_of(target_system)
     check_choice(correction, METHODS, "correction")
-    check_choice(heights, ("key", "quasigeoid"), "heights")
+    check_choice(heights, ("key", *TIES), "heights")
+    tolerances = Tolerances.of(tolerance, tolerance_height)
     triangle, smoothing = chosen_ids(triangle, "triangle"), as_scalar(smoothing, "smoothing")
-    pairing = pair_by_id(gnss, control, _FIELDS, exclude, least=3)
-    given = _given_coordinates(control.take(pairing.target_rows))
-    known = given[np.isfinite(given[:, 2]), 2]
-    measured = GnssPoints.of(
-        gnss, source_system, known.mean() + _USUAL_QUASIGEOID if known.size else 0.0
+    lists = _Lists.of(
+        gnss, control, find_system(source, "source"), find_system(target, "target"), exclude
     )
-    weights = weigh(gnss, control, pairing, _FIELDS)
-    rows = pairing.source_rows
-    official = official_system(target_system, measured.geodetic[rows])
-    usable = given.copy()
-    usable[np.isnan(measured.geodetic[rows, 2]), 2] = np.nan
-    common = Control(
-        pairing.ids,
-        measured.geocentric[rows],
-        usable,
-        weights.common,
-        pairing.included,
-        target_system,
-        national_key(official),
-    )
-    wrong_kind = contradictions(control.take(pairing.target_rows[pairing.included]), target_system)
-    warnings = [*wrong_kind, *pairing.warnings, *weights.warnings, *common.screen()]
-
-    problem = common.problem()
-    fit = problem.solve()
-    suspects = find_outliers(
-        fit.adjustment,
-        lambda out: problem.without(out).solve().adjustment,
-        fit.floor,
-        weights.given,
-    )
-    helmert = fit.estimate("coordinate-frame").key
-
-    def without(out: list[int]) -> tuple[Adjustment, float]:
-        refit = problem.without(out).solve()
-        moved = refit.similarity.apply(measured.geocentric) - fit.similarity.apply(
-            measured.geocentric
-        )
-        return refit.adjustment, float(np.linalg.norm(moved, axis=1).max())
+    common, rows, measured = lists.control, lists.pairing.source_rows, lists.measured
+    of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
+    model = KeyModel(common, _quasigeoid(heights, lists.official), TIES.get(heights, 0))
+    helmert = model.helmert
+    with working.muted():
+        cleaned = model.fit.problem.without(leaders(model.key_accusations)).solve()
+        of_key += common.check_match(cleaned)
+        transformed = through_key(measured.geocentric, helmert, projection_of(common.system))
 
     is_control, new = np.zeros(len(gnss), dtype=bool), np.ones(len(gnss), dtype=bool)
-    is_control[rows[pairing.included]], new[rows[common.placed]] = True, False
-    with working.muted():
-        warnings += common.check_match(problem.without(suspects).solve() if suspects else fit)
-        transformed = through_key(measured.geocentric, helmert, projection)
-        residuals = usable - transformed[rows]
-        quality = assess_key(
-            pairing.ids, residuals, fit.adjustment, weights.given, fit.floor, suspects, without
-        )
-    if working.recording():
-        # The first new point is the one worth following, and it is seldom first in the list.
-        through_key(measured.geocentric[np.argmax(new)], helmert, projection)
-        step = working.begin(_("Residuals at the control points: Y and X"))
-        step.let(
-            C=Matrix(usable[common.placed, :2]), C_t=Matrix(transformed[rows[common.placed], :2])
-        )
-        step.show("dC = C - C_t", Matrix(residuals[common.placed, :2]), "m")
-
-    node_ids = tuple(pairing.ids[row] for row in np.flatnonzero(common.placed))
-    nodes = transformed[rows[common.placed], :2]
+    is_control[rows[common.included]], new[rows[common.placed]] = True, False
+    _show_residuals(model, measured.geocentric[np.argmax(new)])
+    node_ids, nodes = ids_where(common.ids, common.placed), transformed[rows[common.placed], :2]
     corners = _corners(triangle, node_ids, nodes) if triangle and correction == "tin" else None
-    spread = Correction(correction, nodes, residuals[common.placed, :2], smoothing, corners)
+    spread = Correction(correction, nodes, model.residuals[common.placed, :2], smoothing, corners)
     key = LocalKey(
         helmert,
-        source_system.name,
-        target_system.name,
-        _height_source(heights, common, official),
+        lists.source.name,
+        common.system.name,
+        model.quasigeoid.name if model.quasigeoid else "key" if common.levelled.any() else "none",
         node_ids,
         spread.for_points(transformed[new, :2]),
+        model.heights.tie if model.heights else None,
+        KeyRecord(model, tolerances),
     )
-    mixed = wrong_kind or contradictions(gnss, source_system)
-    placed = place(key, gnss, measured, transformed, new, "unknown" if mixed else "sea-level")
-    final, kept = placed.points.coordinates, rows[pairing.included]
-    height_misses = np.where(pairing.included, (usable - final[rows])[:, 2], np.nan)
-    warnings += residual_doubts(node_ids, spread.residuals)
-    warnings += _height_doubts(pairing.ids, height_misses, heights)
-    if official:
-        warnings += _against_official(
-            official, target_system, measured.geodetic[kept], given[pairing.included]
-        )
-    final[kept] = np.where(np.isnan(given[pairing.included]), final[kept], given[pairing.included])
+    placed = place(
+        key, gnss, measured, transformed, new, "unknown" if lists.mixes_heights else "sea-level"
+    )
+
+    final, kept, given = (
+        placed.points.coordinates,
+        rows[common.included],
+        lists.given[common.included],
+    )
+    computed = np.isfinite(final[:, 1:])
+    computed[kept] &= np.isnan(given[:, 1:])
+    final[kept] = np.where(np.isnan(given), final[kept], given)
+    quality = _quality(model, measured)
+    reliability, weaknesses = model.judge(
+        key._correction, Delivered(gnss.ids, measured.geocentric, transformed, computed), tolerances
+    )
+    of_key = [*weaknesses, *global_test(quality), *of_key, *_check(model, lists, tolerances)]
+    # A wrong kind of GNSS height is in the key for good, unlike other doubts about single points.
+    lasting = [each for each in placed.findings if each.code == "height-kind"]
     return GnssFit(
         placed.points,
         placed.transformed,
         is_control,
         placed.extrapolated,
-        key,
+        replace(key, _record=KeyRecord(model, tolerances, (*of_key, *lasting))),
         quality,
-        (*quality.warnings, *warnings, *placed.warnings),
-        fit,
-        replace(common, given=given),
+        reliability,
+        (*of_key, *placed.findings),
+        model,
+        lists.given,
         measured,
         rows,
-        weights.source,
-        official,
+        lists.weights.source,
+        lists.official,
     )
 
 
-def _height_doubts(ids: Sequence[str], misses: Array, heights: str) -> list[str]:
-    off = np.abs(misses) > LARGE_MISS
-    if not off.any():
-        return []
-    worst = f"{np.abs(misses[off]).max():.2f}"
-    if heights == "key":
+@dataclass(frozen=True, eq=False)
+class _Lists:
+    """The two lists, paired and weighed. `given` also has the heights that cannot take part."""
+
+    source: System
+    measured: GnssPoints
+    pairing: Pairing
+    given: Array
+    weights: Weights
+    control: Control
+    official: System | None
+    findings: list[Finding]
+
+    @classmethod
+    def of(
+        cls,
+        gnss: PointList,
+        control: PointList,
+        source: System,
+        target: System,
+        exclude: Sequence[str | int],
+    ) -> "_Lists":
+        projection_of(target)
+        pairing = pair_by_id(gnss, control, _FIELDS, exclude, least=3)
+        rows, given = pairing.source_rows, _given_coordinates(control.take(pairing.target_rows))
+        known = given[np.isfinite(given[:, 2]), 2]
+        measured = GnssPoints.of(
+            gnss, source, known.mean() + USUAL_QUASIGEOID if known.size else 0.0
+        )
+        weights, official = (
+            weigh(gnss, control, _FIELDS),
+            official_system(target, measured.geodetic[rows]),
+        )
+        usable, national = given.copy(), national_key(official)
+        usable[np.isnan(measured.geodetic[rows, 2]), 2] = np.nan
+        sigmas, correlations = split(
+            _gnss_errors(weights.source, measured, source, rows, target, national)
+            + weights.target.covariances(pairing.target_rows, own_axes)
+        )
+        common = Control(
+            pairing.ids,
+            measured.geocentric[rows],
+            usable,
+            sigmas,
+            pairing.included,
+            target,
+            national,
+            correlations,
+            weights.given,
+        )
+        wrong_kind = contradictions(control.take(pairing.target_rows[pairing.included]), target)
+        findings = [
+            *as_findings("height-kind", wrong_kind, "height"),
+            *pairing.findings,
+            *weights.findings,
+        ]
+        return cls(source, measured, pairing, given, weights, common, official, findings)
+
+    @property
+    def mixes_heights(self) -> bool:
+        return any(each.code == "height-kind" for each in (*self.findings, *self.measured.findings))
+
+
+def _gnss_errors(
+    errors: Spread, gnss: GnssPoints, source: System, rows: Indices, target: System, key: Helmert
+) -> Array:
+    """Along Y, X and H. The key's own turn, of some seconds, does not matter to a covariance."""
+
+    def to_level(chosen: Indices) -> Array:
+        projection = projection_of(target)
+        with working.muted():
+            frames = plane_frames(projection, through_key(gnss.geocentric[chosen], key, projection))
+        return (
+            frames
+            if source.kind == "geocentric"
+            else frames @ local_axes(*gnss.geodetic[chosen, :2].T)
+        )
+
+    return errors.covariances(rows, to_level)
+
+
+def _show_residuals(model: KeyModel, followed: Array) -> None:
+    if working.recording():
+        # The first new point is the one worth following, and it is seldom first in the list.
+        through_key(followed, model.helmert, projection_of(model.control.system))
+        placed = model.control.placed
+        step = working.begin(_("Residuals at the control points: Y and X"))
+        step.let(
+            C=Matrix(model.control.given[placed, :2]), C_t=Matrix(model.transformed[placed, :2])
+        )
+        step.show("dC = C - C_t", Matrix(model.residuals[placed, :2]), "m")
+
+
+def _quality(model: KeyModel, measured: GnssPoints) -> KeyQuality:
+    def without(out: list[int]) -> tuple[Array, float, float]:
+        refit = model.fit.problem.without(out).solve()
+        moved = refit.similarity.apply(measured.geocentric) - model.fit.similarity.apply(
+            measured.geocentric
+        )
+        return (
+            refit.adjustment.residuals,
+            refit.adjustment.m0,
+            float(np.linalg.norm(moved, axis=1).max()),
+        )
+
+    with working.muted():
+        return assess_key(
+            model.control.ids, model.residuals, model.tests, model.accusations, without
+        )
+
+
+def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Finding]:
+    """The residuals, and what all control may share."""
+    control, site = model.control, model.site()
+    findings = residual_findings(site, tolerances)
+    findings += residual_doubts(control.ids, site.residuals[:, :2])
+    aside = np.nan
+    if lists.official:
+        kept = lists.pairing.source_rows[control.included]
+        aside, above = offsets_from(
+            lists.official, lists.measured.geodetic[kept], lists.given[control.included]
+        )
+        bare = bool(model.heights and not model.tie_unknowns)
+        findings += shared_error_findings(lists.official, control.system, aside, above, bare)
+    if model.heights:
+        findings += shift_findings(
+            model.heights, control.ids, tolerances.height, aside >= NOT_IN_ETRS89
+        )
+    elif (off := site.misses("height") > LARGE_MISS).any():
         message = _(
             "Heights miss the control by up to {miss} m at {points}. Check them before using H.",
-            miss=worst,
-            points=name_points(ids, off),
+            miss=f"{site.misses('height')[off].max():.2f}",
+            points=name_points(control.ids, off),
         )
-    else:
-        message = _(
-            "The quasigeoid's heights miss the control by up to {miss} m. The GNSS points may "
-            "not be in ETRS89; take heights from the key.",
-            miss=worst,
+        findings.append(
+            Finding("large-residuals", message, ids=ids_where(control.ids, off), part="height")
         )
-    return [message]
-
-
-def _against_official(official: System, target: System, etrs89: Array, given: Array) -> list[str]:
-    """A key absorbs an error that all control shares, so only the official chain can show one."""
-    differences = given - by_official_chain(official, etrs89)
-    aside, above = (
-        np.fmin.reduce(np.hypot(*differences[:, :2].T)),
-        np.fmin.reduce(differences[:, 2]),
-    )
-    if aside < NOT_IN_ETRS89 and abs(above - _USUAL_QUASIGEOID) < 12:
-        return [
-            _(
-                "The control's heights are {offset} m above Bpv, so they look ellipsoidal, and H "
-                "will be too. Check them.",
-                offset=f"{above:.0f}",
-            )
-        ]
-    if aside >= NOT_IN_ETRS89 and official is target:
-        return [
-            _(
-                "All control lies {offset} m or more from the official {system}. Either list may "
-                "be shifted, or the GNSS points are not in ETRS89.",
-                offset=f"{aside:.1f}",
-                system=target.name,
-            )
-        ]
-    return []
+    return findings
 
 
 def _given_coordinates(control: PointList) -> Array:
@@ -299,9 +378,9 @@ def _corners(triangle: Sequence[str], node_ids: tuple[str, ...], nodes: Array) -
     return corners
 
 
-def _height_source(heights: str, control: Control, official: System | None) -> str:
+def _quasigeoid(heights: str, official: System | None) -> System | None:
     if heights == "key":
-        return "key" if control.levelled.any() else "none"
+        return None
     if official is None:
         raise GeocoreError(
             _(
@@ -310,4 +389,4 @@ def _height_source(heights: str, control: Control, official: System | None) -> s
             ),
             "heights",
         )
-    return official.name
+    return official

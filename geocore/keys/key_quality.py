@@ -7,9 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from geocore.arrays import Array, Mask
-from geocore.errors import listing
+from geocore.errors import GeocoreError, listing
+from geocore.findings import Finding, Part, warnings_of
 from geocore.i18n import _
+from geocore.keys.similarity import ROUNDING_NOISE
 from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
+from geocore.statistics.outliers import Accusation, Noise, Tests
+from geocore.statistics.variances import SOME_FREEDOM, Variances
 
 # With fewer degrees of freedom left after removing a point, only a gross blunder can be named.
 _FREEDOM_TO_TELL = 4
@@ -34,7 +38,9 @@ class KeyQuality:
 
     `residuals` are given minus transformed, NaN where a coordinate is not given.
     `weighted` says whether standard deviations were given; without them `m0` is in metres.
-    `outlier_probabilities` are already multiplied by the number of points tested.
+    `outlier_probabilities` are already multiplied by the number of tests. Each of
+    `suspect_groups` holds one wrong point, which the tests cannot tell from the others in it.
+    `m0_position` and `m0_height` are NaN unless they were estimated apart.
     """
 
     ids: tuple[str, ...]
@@ -47,6 +53,10 @@ class KeyQuality:
     redundancy: Array
     outlier_probabilities: Array
     omissions: tuple[Omission, ...]
+    suspect_groups: tuple[tuple[str, ...], ...]
+    m0_position: float
+    m0_height: float
+    position_freedom: float
 
     @property
     def suspects(self) -> tuple[str, ...]:
@@ -66,41 +76,78 @@ class KeyQuality:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = []
-        if self.omissions:
-            warnings.append(
-                _(
-                    "Suspect control, worst first: {points}. They do not fit the others, and are "
-                    "still in the key: check them, or leave them out.",
-                    points=listing(self.suspects),
-                )
-            )
-        if self.global_probability < SIGNIFICANCE:
-            warnings.append(
-                _(
-                    "The global test fails: the residuals are {m0} times what the standard "
-                    "deviations allow. Those are too hopeful, or the control is distorted.",
-                    m0=f"{self.m0:.1f}",
-                )
-            )
-        return warnings
+        return list(warnings_of([*suspect_findings(self.suspect_groups), *global_test(self)]))
+
+
+def suspect_findings(groups: Sequence[tuple[str, ...]], part: Part | None = None) -> list[Finding]:
+    findings = []
+    if alone := tuple(group[0] for group in groups if len(group) == 1):
+        message = _(
+            "Suspect control, worst first: {points}. They do not fit the others, and are "
+            "still in the key: check them, or leave them out.",
+            points=listing(alone),
+        )
+        findings.append(Finding("suspect", message, "bad", alone, part))
+    for group in (group for group in groups if len(group) > 1):
+        message = _(
+            "One of {points} is wrong, and the tests cannot tell which. Check each of them, or "
+            "add a control point.",
+            points=listing(sorted(group), 12),
+        )
+        findings.append(Finding("suspect-group", message, "bad", group, part))
+    return findings
+
+
+def global_test(quality: KeyQuality) -> list[Finding]:
+    if not quality.global_probability < SIGNIFICANCE:
+        return []
+    message = _(
+        "The global test fails: the residuals are {m0} times what the standard "
+        "deviations allow. Those are too hopeful, or the control is distorted.",
+        m0=f"{quality.m0:.1f}",
+    )
+    return [
+        Finding(
+            "global-test",
+            message,
+            numbers={"m0": quality.m0, "probability": quality.global_probability},
+        )
+    ]
+
+
+def noise_of(adjustment: Adjustment, weighted: bool) -> Noise:
+    return Noise(weighted, ROUNDING_NOISE / float(np.median(adjustment.sigmas[adjustment.used])))
+
+
+def leaders(accusations: Sequence[Accusation]) -> list[int]:
+    """The likeliest culprit of each."""
+    return [each.groups[0] for each in accusations]
 
 
 def assess_key(
     ids: Sequence[str],
     residuals: Array,
-    adjustment: Adjustment,
-    weighted: bool,
-    floor: float,
-    suspects: list[int],
-    without: Callable[[list[int]], tuple[Adjustment, float]],
+    tests: Tests,
+    accusations: Sequence[Accusation],
+    without: Callable[[list[int]], tuple[Array, float, float]],
 ) -> KeyQuality:
-    """`without` refits with some rows left out, and tells how far that moves the points."""
-    omissions = []
-    for count, row in enumerate(suspects, 1):
-        refit, shift = without(suspects[:count])
-        miss = np.where(adjustment.used[row], refit.residuals[row], np.nan)
-        omissions.append(Omission(ids[row], miss, refit.m0, shift))
+    """`without` refits with some rows left out: its residuals, m0, and how far points move."""
+    adjustment, weighted = tests.adjustment, tests.noise.given
+    omissions: dict[int, Omission] = {}
+    for count, accusation in enumerate(accusations):
+        for row in (row for row in accusation.groups if row not in omissions):
+            try:
+                misses, m0, shift = without([*leaders(accusations[:count]), row])
+                miss = np.where(adjustment.used[row], misses[row], np.nan)
+                omissions[row] = Omission(ids[row], miss, m0, shift)
+            except GeocoreError:
+                # The key cannot do without this point.
+                omissions[row] = Omission(
+                    ids[row], np.full(residuals.shape[1], np.nan), np.nan, np.nan
+                )
+    chances, variances = np.full(len(ids), np.nan), Variances.of(adjustment, weighted)
+    np.fmin.at(chances, tests.faults.groups, tests.chances)
+    has_heights = variances.apart and np.nansum(adjustment.redundancy[:, 2]) >= SOME_FREEDOM
     return KeyQuality(
         ids=tuple(ids),
         included=np.any(adjustment.used, axis=1),
@@ -110,6 +157,10 @@ def assess_key(
         freedom=adjustment.freedom,
         global_probability=adjustment.global_probability if weighted else np.nan,
         redundancy=adjustment.redundancy,
-        outlier_probabilities=adjustment.chances_if_sound(floor),
-        omissions=tuple(omissions),
+        outlier_probabilities=chances,
+        omissions=tuple(omissions.values()),
+        suspect_groups=tuple(tuple(ids[row] for row in each.groups) for each in accusations),
+        m0_position=variances.position**0.5 if variances.apart else np.nan,
+        m0_height=variances.height**0.5 if has_heights else np.nan,
+        position_freedom=variances.position_freedom,
     )

@@ -1,168 +1,52 @@
 """A fitted key with its corrections: all that is needed to transform further GNSS points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore import working
-from geocore.arrays import Array, Mask, Triple, blockwise, stack
+from geocore.arrays import Array, Mask
 from geocore.datums.conversion import to_geographic
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
-from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError
-from geocore.geocentric import cartesian_kernel, geodetic_kernel
+from geocore.findings import Finding, Judged, ids_where
 from geocore.i18n import _
 from geocore.keys.corrections import Correction
+from geocore.keys.gnss_points import GnssPoints, projection_of, through_key, within_area
+from geocore.keys.height_ties import HeightTie, by_quasigeoid
+from geocore.keys.key_model import Delivered
+from geocore.keys.key_records import KeyRecord
 from geocore.points import HeightKind, PointList, name_points, numbered_if_bare
 from geocore.polygons import beyond_ring
-from geocore.projections.conformal import Projection
+from geocore.statistics.reliability import Reliability
 
 # A point this close to the rim of the control, in metres, is on it.
 _ON_THE_RIM = 1e-3
-# The Slovak decree's limit for a common point, in metres. Sound control is far within it.
-LARGE_MISS = 0.24
-HIGHEST_GROUND = 100e3
 # From the deepest mine to above the Tatras, in metres.
 _LIKELY_HEIGHTS = (-1500.0, 3000.0)
 
 
 @dataclass(frozen=True, eq=False)
-class GnssPoints:
-    """GNSS points in both forms. A missing h is NaN, and X, Y, Z assume the mean height."""
-
-    geodetic: Array
-    geocentric: Array
-    warnings: list[str]
-
-    @classmethod
-    def of(cls, points: PointList, system: System, usual_height: float = 0.0) -> "GnssPoints":
-        if system.kind == "projected":
-            raise GeocoreError(
-                _(
-                    "GNSS points are X, Y, Z or φ, λ, h, and {system} is neither. Choose etrs89 "
-                    "or etrs89-xyz.",
-                    system=system.name,
-                ),
-                "source",
-            )
-        geodetic = to_geographic(points.coordinates, system)
-        if (bad := np.isnan(geodetic[:, 0])).any():
-            raise GeocoreError(
-                _(
-                    "The coordinates of {points} are not finite, or not valid in {system}. "
-                    "Correct them.",
-                    points=name_points(points.ids, bad),
-                    system=system.name,
-                ),
-                "gnss",
-            )
-        if (aloft := np.abs(geodetic[:, 2]) > HIGHEST_GROUND).any():
-            raise GeocoreError(
-                _(
-                    "More than 100 km from the Earth's surface: {points}. Check the digits, and "
-                    "that the list is in {system}.",
-                    points=name_points(points.ids, aloft),
-                    system=system.name,
-                ),
-                "gnss",
-            )
-        if system.kind == "geocentric":
-            return cls(geodetic, points.coordinates, [])
-        flat, warnings = np.isnan(geodetic[:, 2]), contradictions(points, system)
-        filled = geodetic.copy()
-        if flat.any():
-            filled[flat, 2] = assumed = usual_height if flat.all() else geodetic[~flat, 2].mean()
-            warnings.append(
-                _(
-                    "No GNSS height is given for {points}, so none is computed. The position "
-                    "assumes h = {height} m.",
-                    points=name_points(points.ids, flat),
-                    height=f"{assumed:.0f}",
-                )
-            )
-        return cls(
-            geodetic,
-            blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
-            warnings,
-        )
-
-
-def residual_doubts(ids: Sequence[str], residuals: Array) -> list[str]:
-    """`residuals` are in Y and X."""
-    wide = np.hypot(*residuals.T) > LARGE_MISS
-    if not wide.any():
-        return []
-    return [
-        _(
-            "Residuals are over {limit} m at {points}, too much for sound control. Check both "
-            "lists.",
-            limit=LARGE_MISS,
-            points=name_points(ids, wide),
-        )
-    ]
-
-
-def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[str]:
-    """A change of 100 to 1000 ppm is doubted only where it is significant."""
-    if abs(scale_ppm) <= min(max(100, 3 * sigma_ppm), 1000):
-        return []
-    return [
-        _(
-            "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. Look for a "
-            "wrong point.",
-            value=f"{scale_ppm:.0f}",
-        )
-    ]
-
-
-def projection_of(system: System) -> Projection:
-    if not (system.projection and system.is_krovak):
-        raise GeocoreError(
-            _(
-                "Control points must be in S-JTSK, and {system} is not. Choose sjtsk; the "
-                "Helmert task joins other lists.",
-                system=system.name,
-            ),
-            "target",
-        )
-    return system.projection
-
-
-def within_area(system: System, plane: Array) -> Mask:
-    """Whether Y, X fall in the area of plain S-JTSK, whichever realisation they are in."""
-    offset = 0.0 if system.extent is None else system.extent[0][0] // 1e6 * 1e6
-    return np.isfinite(to_geographic(stack(*(plane - offset).T, 0.0), find_system("sjtsk"))[:, 0])
-
-
-def through_key(geocentric: Array, key: Helmert, projection: Projection) -> Array:
-    """Y, X and the height above the projection's ellipsoid, which stands for H."""
-
-    def kernel(x: Array, y: Array, z: Array) -> Triple:
-        lat, lon, h = geodetic_kernel(projection.ellipsoid, *key._kernel(x, y, z))
-        return *projection._project(lat, lon), h
-
-    return blockwise(kernel, geocentric)
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
+class Placement(Judged):
     """GNSS points through a key: before and after the correction, and which are extrapolated."""
 
     points: PointList
     transformed: Array
     extrapolated: Mask
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    reliability: Reliability | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class LocalKey:
     """`helmert` takes GNSS X, Y, Z to Bessel's; Krovak and the correction follow.
 
-    `heights` is `key`, `none`, or the name of the system whose quasigeoid gives them.
+    `heights` is `key`, `none`, or the name of the system whose quasigeoid gives them;
+    `height_tie` is then what is added to those, if anything.
     """
 
     helmert: Helmert
@@ -171,37 +55,62 @@ class LocalKey:
     heights: str
     control_ids: tuple[str, ...]
     _correction: Correction
+    height_tie: HeightTie | None
+    _record: KeyRecord
 
     @property
     def correction(self) -> str:
         return self._correction.method
 
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """What was found when the key was fitted."""
+        return self._record.findings
+
+    def _noting(self, findings: Sequence[Finding]) -> "LocalKey":
+        """The same key, remembering what was found outside the fit too."""
+        noted = [
+            each
+            for each in findings
+            if not any(each.message.endswith(own.message) for own in self.findings)
+        ]
+        return replace(self, _record=replace(self._record, findings=(*noted, *self.findings)))
+
     def apply(self, points: PointList | ArrayLike, source: str | None = None) -> Placement:
-        """Transform new points, in `source` or else in the system that the key was made from."""
+        """Transform new points, in `source` or else in the system that the key was made from.
+
+        The key's own findings are repeated, and its reliability is judged for these points.
+        """
         points, own = numbered_if_bare(points, "points"), find_system(self.source)
         unnamed = source is None or (isinstance(source, str) and not source)
         system = own if unnamed else find_system(str(source), "source")
-        usual_height = to_geographic(np.array([self.helmert.pivot]), find_system("etrs89-xyz"))[
-            0, 2
-        ]
-        gnss = GnssPoints.of(points, system, usual_height)
-        if system.geographic is not own.geographic:
-            gnss.warnings.append(
-                _(
-                    "The key was made from {own}, and these points are in {system}. Frames that "
-                    "differ move the result by up to a metre.",
-                    own=own.name,
-                    system=system.name,
-                )
-            )
+        pivot = to_geographic(np.array([self.helmert.pivot]), find_system("etrs89-xyz"))
+        gnss = GnssPoints.of(points, system, pivot[0, 2])
         transformed = through_key(
             gnss.geocentric, self.helmert, projection_of(find_system(self.target))
         )
-        # What the key itself shows of a bad fit, for whoever uses it later.
-        gnss.warnings.extend(residual_doubts(self.control_ids, self._correction.residuals))
-        gnss.warnings.extend(scale_doubts(self.helmert.scale_ppm))
         kind: HeightKind = "unknown" if contradictions(points, system) else "sea-level"
-        return place(self, points, gnss, transformed, np.ones(len(points), dtype=bool), kind)
+        placed = place(self, points, gnss, transformed, np.ones(len(points), dtype=bool), kind)
+        final = placed.points.coordinates
+        delivered = Delivered(points.ids, gnss.geocentric, transformed, np.isfinite(final[:, 1:]))
+        reliability, of_key = self._record.judge(self._correction, delivered)
+        findings = (
+            *of_key,
+            *_other_frame(own, system),
+            *placed.findings,
+            *self._record.on_control(points.ids, final),
+        )
+        return replace(placed, findings=findings, reliability=reliability)
+
+
+def _other_frame(own: System, system: System) -> list[Finding]:
+    message = _(
+        "The key was made from {own}, and these points are in {system}. Frames that differ move "
+        "the result by up to a metre.",
+        own=own.name,
+        system=system.name,
+    )
+    return [] if system.geographic is own.geographic else [Finding("other-frame", message)]
 
 
 def place(
@@ -213,7 +122,7 @@ def place(
     kind: HeightKind,
 ) -> Placement:
     """Correct the `new` points, give all their heights, and flag those outside the control."""
-    correction, warnings = key._correction, list(gnss.warnings)
+    correction = key._correction
     if (lost := ~within_area(find_system(key.target), transformed[:, :2])).any():
         raise GeocoreError(
             _(
@@ -234,36 +143,41 @@ def place(
         step.let(δY=(final - transformed)[new, 0], δX=(final - transformed)[new, 1])
         step.show("Y = Y_t + δY", final[new, 0], "m")
         step.show("X = X_t + δX", final[new, 1], "m")
+    uncovered = np.zeros(len(points), dtype=bool)
     if key.heights not in ("key", "none"):
-        realisation = find_system(key.heights)
-        # The shift grid ends at the border, but the heights do not depend on it.
-        by_key_alone = realisation.lineage[-2]
-        final[:, 2] = by_official_chain(by_key_alone, gnss.geodetic)[:, 2]
-        if (off := np.isnan(final[:, 2]) & np.isfinite(gnss.geodetic[:, 2])).any():
-            warnings.append(
-                _(
-                    "Outside the quasigeoid, so without a height: {points}.",
-                    points=name_points(points.ids, off),
-                )
-            )
-    if (aloft := (final[:, 2] < _LIKELY_HEIGHTS[0]) | (final[:, 2] > _LIKELY_HEIGHTS[1])).any():
-        warnings.append(
-            _(
-                "Far above or below any ground in S-JTSK: {points}. Look for a mistyped digit.",
-                points=name_points(points.ids, aloft),
-            )
-        )
+        final[:, 2] = by_quasigeoid(find_system(key.heights), gnss.geodetic)
+        final[:, 2] += key.height_tie.at(transformed) if key.height_tie else 0
+        uncovered = np.isnan(final[:, 2]) & np.isfinite(gnss.geodetic[:, 2])
     extrapolated = new & beyond_ring(
         correction.nodes[correction.rim], transformed[:, :2], _ON_THE_RIM
     )
-    if extrapolated.any():
-        warnings.append(
-            _(
-                "Extrapolated, outside the triangles of the control: {points}. The key is least "
-                "sure there; add a control point beyond them.",
-                points=name_points(points.ids, extrapolated),
-            )
+    findings = (*gnss.findings, *_doubts(points.ids, final[:, 2], uncovered, extrapolated))
+    return Placement(points.with_coordinates(final, kind), transformed, extrapolated, findings)
+
+
+def _doubts(
+    ids: tuple[str, ...], heights: Array, uncovered: Mask, extrapolated: Mask
+) -> list[Finding]:
+    findings = []
+    if uncovered.any():
+        message = _(
+            "Outside the quasigeoid, so without a height: {points}.",
+            points=name_points(ids, uncovered),
         )
-    return Placement(
-        points.with_coordinates(final, kind), transformed, extrapolated, tuple(warnings)
-    )
+        findings.append(
+            Finding("outside-quasigeoid", message, ids=ids_where(ids, uncovered), part="height")
+        )
+    if (aloft := (heights < _LIKELY_HEIGHTS[0]) | (heights > _LIKELY_HEIGHTS[1])).any():
+        message = _(
+            "Far above or below any ground in S-JTSK: {points}. Look for a mistyped digit.",
+            points=name_points(ids, aloft),
+        )
+        findings.append(Finding("unlikely-height", message, ids=ids_where(ids, aloft)))
+    if extrapolated.any():
+        message = _(
+            "Extrapolated, outside the triangles of the control: {points}. The key is least "
+            "sure there; add a control point beyond them.",
+            points=name_points(ids, extrapolated),
+        )
+        findings.append(Finding("extrapolated", message, ids=ids_where(ids, extrapolated)))
+    return findings

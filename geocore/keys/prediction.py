@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geocore import working
 from geocore.arrays import Array, Mask
@@ -14,8 +16,22 @@ from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 
 MOST_LEFT_OUT = 30
+QUARTER_TURN = np.array([[0.0, -1], [1, 0]])
 # A correction must beat none by this factor to be worth its distortion.
 _WORTHWHILE = 0.9
+
+
+def by_unknowns(
+    fit: SimilarityFit, weights: NDArray[Any], placed: Mask, geocentric: Array, frames: Array
+) -> Array:
+    """How corrected points follow the key's unknowns: a − W·A.
+
+    a is the design at the point, A that at the control and W the correction's weights, since
+    whatever the key takes out of the residuals the correction no longer spreads.
+    """
+    carried = weights @ as_complex(fit.adjustment.design[placed].transpose(0, 2, 1))
+    through = np.stack([carried.real, carried.imag, np.zeros(carried.shape)], axis=1)
+    return frames @ fit.similarity.derivatives(geocentric) @ fit.problem.free - through
 
 
 def uncertainty(
@@ -25,30 +41,35 @@ def uncertainty(
     geocentric: Array,
     frames: Array,
     plane: Array,
-    own_sigmas: Array,
+    own: Array,
 ) -> Uncertainty:
     """Propagate the control's errors through the key and the correction together.
 
-    With the design A at the control, a at the point and the correction's weights W, an error e
-    of the control moves the point by (a − W·A)·x + W·e, where x = Q·AᵀP·e.
+    An error e of the control moves a point by (a − W·A)·G·e + W·e, where G is the gain.
     """
-    adjustment = fit.adjustment
-    node_design = as_complex(adjustment.design[placed].transpose(0, 2, 1))
-    node_variances = adjustment.sigmas[placed, 0] ** 2
-    cofactors = np.empty((len(plane), 3, 3))
+    adjustment, variances = fit.adjustment, fit.variances
+    noise, of_key = variances.scaled(adjustment.noise)[placed], variances.of_unknowns(adjustment)
+    shared, level = (adjustment.gain[placed] @ noise)[..., :2], noise[:, :2, :2]
+    covariances = variances.scaled(own)
     for block in correction.blocks(len(plane)):
         weights = correction.weights(plane[block])
-        carried = weights @ node_design
-        through = np.stack([carried.real, carried.imag, np.zeros(carried.shape)], axis=1)
-        own = frames[block] @ fit.similarity.derivatives(geocentric[block]) @ fit.problem.free
-        # Expanded, the cross terms cancel: a·Q·aᵀ − (W·A)·Q·(W·A)ᵀ + W·Σ·Wᵀ.
-        by_key, absorbed = (
-            rows @ adjustment.cofactors @ rows.transpose(0, 2, 1) for rows in (own, through)
-        )
-        direct = (np.abs(weights) ** 2 @ node_variances)[:, None, None] * np.diag([1.0, 1.0, 0.0])
-        cofactors[block] = by_key - absorbed + direct
-    cofactors += own_sigmas[:, None, :] ** 2 * np.eye(3)
-    return uncertainty_of(adjustment.m0**2 * cofactors, ellipse_factor(adjustment.freedom), north=1)
+        follows = by_unknowns(fit, weights, placed, geocentric[block], frames[block])
+        found = follows @ of_key @ follows.transpose(0, 2, 1)
+        # A complex weight stretches a vector, and adds a multiple of it turned by a right angle.
+        terms = [
+            (weights.real, np.eye(2)),
+            *[(weights.imag, QUARTER_TURN)] * np.iscomplexobj(weights),
+        ]
+        for share, turn in terms if correction.method != "none" else ():
+            both = follows @ np.tensordot(share, shared @ turn.T, 1)
+            found[:, :, :2] += both
+            found[:, :2, :] += both.transpose(0, 2, 1)
+            for other_share, other_turn in terms:
+                found[:, :2, :2] += np.tensordot(
+                    share * other_share, turn @ level @ other_turn.T, 1
+                )
+        covariances[block] += found
+    return uncertainty_of(covariances, ellipse_factor(variances.position_freedom), north=1)
 
 
 def cross_validate(fit: SimilarityFit, correction: Correction, placed: Mask) -> dict[str, float]:

@@ -1,13 +1,15 @@
-"""A local key against the user's tolerance, and against the Slovak and Czech decrees."""
+"""A local key against the Slovak and Czech decrees."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from geocore.arrays import Array
+from geocore.datums.systems import System
+from geocore.findings import Finding
 from geocore.i18n import _
 from geocore.keys.gnss_fit import GnssFit
-from geocore.keys.local_key import LARGE_MISS
+from geocore.keys.gnss_points import LARGE_MISS
 from geocore.polygons import convex_hull, cross, distance_to_ring, inside_ring
 
 
@@ -73,3 +75,18 @@ def check_decrees(fit: GnssFit) -> list[Check]:
             "cz", czech, _("Reach outside the perimeter, of its nearest side"), 100 * reach, 10, "%"
         ),
     ]
+
+
+def rule_findings(checks: list[Check], official: System | None) -> list[Finding]:
+    """Only the rules of the site's own country bear on it."""
+    broken = [
+        each for each in checks if official and each.country == official.country and not each.passed
+    ]
+    if not broken:
+        return []
+    message = _(
+        "{rules}: not met. {which}.",
+        rules=broken[0].source,
+        which="; ".join(each.rule for each in broken),
+    )
+    return [Finding("national-rule", message, part="position")]

@@ -8,6 +8,7 @@ import numpy as np
 from geocore.arguments import chosen_ids
 from geocore.arrays import Array, Indices, Mask
 from geocore.errors import GeocoreError, listing
+from geocore.findings import Finding, warnings_of
 from geocore.i18n import _
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
 from geocore.points import PointList, as_point_list, name_points, refuse_repeated_ids
@@ -24,7 +25,7 @@ class Pairing:
     source_rows: Indices
     target_rows: Indices
     included: Mask
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def pair_by_id(
@@ -67,11 +68,8 @@ def pair_by_id(
         )
     included = np.array([name not in exclude for name in ids], dtype=bool)
     unmatched = [name for name in target.ids if name not in rows]
-    warnings = (
-        [_("Not in the first list, so not used: {points}.", points=listing(unmatched))]
-        if unmatched
-        else []
-    )
+    note = _("Not in the first list, so not used: {points}.", points=listing(unmatched))
+    findings = [Finding("unpaired", note, ids=tuple(unmatched))] if unmatched else []
     if included.sum() < least:
         message = _(
             "This key needs at least {least} common points, and there are {count} ({points}). "
@@ -80,11 +78,11 @@ def pair_by_id(
             count=int(included.sum()),
             points=name_points(ids, included) or "–",
         )
-        raise GeocoreError(" ".join([message, *warnings]), fields[1])
+        raise GeocoreError(" ".join([message, *warnings_of(findings)]), fields[1])
     source_rows, target_rows = (
         np.array([pair[k] for pair in common], dtype=np.intp) for k in (1, 2)
     )
-    return Pairing(ids, source_rows, target_rows, included, warnings)
+    return Pairing(ids, source_rows, target_rows, included, findings)
 
 
 def _distance_matrix(points: Array) -> Array:
@@ -110,7 +108,7 @@ def spreads(points: Array) -> Array:
     return np.linalg.svd(points - points.mean(axis=0), compute_uv=False) / np.sqrt(len(points))
 
 
-def check_collinear(ids: Sequence[str], points: Array, field: str) -> list[str]:
+def check_collinear(ids: Sequence[str], points: Array, field: str) -> list[Finding]:
     """Refuses points on a line, and warns of points near one."""
     length, width = spreads(points)[:2]
     if width < max(1e-4 * length, 3 * ROUNDING_NOISE):
@@ -123,12 +121,18 @@ def check_collinear(ids: Sequence[str], points: Array, field: str) -> list[str]:
             field,
         )
     if width < 0.05 * length:
+        message = _(
+            "The control points are nearly collinear ({width} m across, {length} m along). "
+            "Away from their line the key is weak; add a point well off it.",
+            width=f"{2 * width:.1f}",
+            length=f"{2 * length:.0f}",
+        )
         return [
-            _(
-                "The control points are nearly collinear ({width} m across, {length} m along). "
-                "Away from their line the key is weak; add a point well off it.",
-                width=f"{2 * width:.1f}",
-                length=f"{2 * length:.0f}",
+            Finding(
+                "nearly-collinear",
+                message,
+                ids=tuple(ids),
+                numbers={"width": 2 * width, "length": 2 * length},
             )
         ]
     return []

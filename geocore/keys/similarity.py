@@ -1,6 +1,7 @@
 """Least-squares estimation of a spatial similarity, for rotations of any size."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from geocore.datums.helmert import (
 from geocore.i18n import _
 from geocore.statistics.distributions import f_tail
 from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment
+from geocore.statistics.variances import Variances
 from geocore.working import Matrix, vector
 
 # Rounding to the millimetre leaves this much noise, in metres.
@@ -105,7 +107,7 @@ class SimilarityProblem:
     """Common points. Residuals and `sigmas` are along the rows of each point's `frames`.
 
     The columns of `free` span the changes (shift, turn, scale) that may be estimated; the rest
-    stays as in `start`, or at no rotation and unit scale.
+    stays as in `start`, or at no rotation and unit scale. Unless `weighted`, all `sigmas` are 1.
     """
 
     source: Array
@@ -114,6 +116,8 @@ class SimilarityProblem:
     frames: Array
     free: Array
     start: tuple[Array, float] | None = None
+    correlations: Array | None = None
+    weighted: bool = False
 
     @property
     def active(self) -> Mask:
@@ -142,7 +146,7 @@ class SimilarityProblem:
             misclosures = np.einsum(
                 "nij,nj->ni", self.frames, self.target - similarity.apply(self.source)
             )
-            adjustment = adjust(design, misclosures, self.sigmas)
+            adjustment = adjust(design, misclosures, self.sigmas, self.correlations)
             if count <= 3 and working.recording():
                 title = _("Adjustment of shift, turn and scale, round {count}", count=count)
                 show_adjustment(title, adjustment)
@@ -158,10 +162,9 @@ class SimilarityFit:
     similarity: Similarity
     adjustment: Adjustment
 
-    @property
-    def floor(self) -> float:
-        """Rounding noise in units of the weights."""
-        return ROUNDING_NOISE / float(np.median(self.problem.sigmas[self.adjustment.used]))
+    @cached_property
+    def variances(self) -> Variances:
+        return Variances.of(self.adjustment, self.problem.weighted)
 
     def estimate(
         self,
@@ -195,5 +198,7 @@ class SimilarityFit:
             jacobian[:3] = fitted.derivatives(np.zeros((1, 3)))[0]
         jacobian = jacobian @ self.problem.free
         return KeyEstimate(
-            key, jacobian @ self.adjustment.covariance @ jacobian.T, self.adjustment.freedom
+            key,
+            jacobian @ self.variances.of_unknowns(self.adjustment) @ jacobian.T,
+            self.adjustment.freedom,
         )

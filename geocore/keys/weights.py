@@ -1,31 +1,61 @@
-"""Standard deviations of common points, from what each of the two lists gives."""
+"""The errors of points, from what each of the two lists gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.arrays import Array, Indices
 from geocore.errors import GeocoreError
+from geocore.findings import Finding, ids_where
 from geocore.i18n import _
-from geocore.keys.screening import Pairing
 from geocore.points import PointList, name_points
 
 
 @dataclass(frozen=True, eq=False)
+class Spread:
+    """One list's errors: σ of a position and a height, or a whole matrix where a point has one."""
+
+    sigmas: Array
+    matrices: Array | None = None
+
+    def covariances(self, rows: Indices, to_level: Callable[[Indices], Array]) -> Array:
+        """Along two level axes and up. `to_level` turns the list's own axes into those."""
+        found = self.sigmas[rows][:, None, [0, 0, 1]] ** 2 * np.eye(3)
+        if self.matrices is not None:
+            whole = np.isfinite(self.matrices[rows]).all(axis=(1, 2))
+            turns = to_level(rows[whole])
+            found[whole] = turns @ self.matrices[rows[whole]] @ turns.transpose(0, 2, 1)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
 class Weights:
-    """Rows of position, position, height: of each `common` point, and of every `source` point.
+    """Where none were `given`, the source's σ are all 1, and m0 comes out in metres."""
 
-    Where none were `given` they are all 1, and m0 comes out in metres.
-    """
-
-    common: Array
-    source: Array
+    source: Spread
+    target: Spread
     given: bool
-    warnings: list[str]
+    findings: list[Finding]
 
 
-def _completed(points: PointList, field: str, warnings: list[str]) -> Array:
+def own_axes(rows: Indices) -> Array:
+    return np.broadcast_to(np.eye(3), (len(rows), 3, 3))
+
+
+def split(covariances: Array) -> tuple[Array, Array | None]:
+    """Standard deviations, and the correlations if there are any."""
+    sigmas = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
+    correlations = covariances / (sigmas[:, :, None] * sigmas[:, None, :])
+    correlated = np.abs(correlations - np.eye(sigmas.shape[1])).max(initial=0) > 1e-12
+    return sigmas, correlations if correlated else None
+
+
+def _spread(points: PointList, field: str, findings: list[Finding]) -> Spread:
     sigmas = points.sigmas.copy()
+    if points.covariances is not None:
+        mean = np.sqrt(np.trace(points.covariances, axis1=1, axis2=2) / 3)
+        sigmas = np.where(np.isnan(sigmas), mean[:, None], sigmas)
     if (wrong := ((sigmas < 1e-7) | (sigmas > 1e7)).any(axis=1)).any():
         raise GeocoreError(
             _(
@@ -36,27 +66,22 @@ def _completed(points: PointList, field: str, warnings: list[str]) -> Array:
         )
     missing = np.isnan(sigmas)
     if missing.all():
-        return np.zeros_like(sigmas)
+        return Spread(np.zeros_like(sigmas))
     if missing.any():
         largest = np.fmax.reduce(sigmas, axis=0)
         sigmas = np.where(missing, np.where(np.isnan(largest), np.nanmax(largest), largest), sigmas)
-        warnings.append(
-            _(
-                "A standard deviation is missing for {points}; the largest in their list was "
-                "taken.",
-                points=name_points(points.ids, missing.any(axis=1)),
-            )
+        message = _(
+            "A standard deviation is missing for {points}; the largest in their list was taken.",
+            points=name_points(points.ids, missing.any(axis=1)),
         )
-    return sigmas
+        findings.append(
+            Finding("sigma-missing", message, ids=ids_where(points.ids, missing.any(axis=1)))
+        )
+    return Spread(sigmas, points.covariances)
 
 
-def weigh(
-    source: PointList, target: PointList, pairing: Pairing, fields: tuple[str, str]
-) -> Weights:
-    warnings: list[str] = []
-    first, second = _completed(source, fields[0], warnings), _completed(target, fields[1], warnings)
-    common = np.hypot(first[pairing.source_rows], second[pairing.target_rows])
-    given = bool(common.any())
-    if not given:
-        common, first = np.ones_like(common), np.ones_like(first)
-    return Weights(common[:, [0, 0, 1]], first[:, [0, 0, 1]], given, warnings)
+def weigh(source: PointList, target: PointList, fields: tuple[str, str]) -> Weights:
+    findings: list[Finding] = []
+    first, second = _spread(source, fields[0], findings), _spread(target, fields[1], findings)
+    given = bool(first.sigmas.any() or second.sigmas.any())
+    return Weights(first if given else Spread(np.ones_like(first.sigmas)), second, given, findings)

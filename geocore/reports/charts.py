@@ -12,7 +12,7 @@ from geocore.arrays import Array, Indices, stack
 from geocore.errors import excerpt
 from geocore.reports.labels import clearest_sides
 
-Role = Literal["accent", "ink", "muted", "alert"]
+Role = Literal["accent", "ink", "muted", "caution", "alert"]
 Marker = Literal["circle", "triangle", "square", "none"]
 
 # More than this cannot be told apart on a screen.

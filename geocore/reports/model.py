@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 from geocore.arrays import Array
 from geocore.findings import Finding, Level, Part, warnings_of
@@ -152,6 +152,10 @@ class Verdict:
         return [lead, *(f"{each.title}: {each.text}" for each in self.parts)]
 
 
+def unread_rows(problems: Sequence[Problem]) -> list[Finding]:
+    return [Finding("unread-row", message, numbers={"line": line}) for line, message in problems]
+
+
 @dataclass(frozen=True)
 class NextStep:
     """A calculation that starts from a result. `changes` gives the fields that differ."""
@@ -165,7 +169,7 @@ class Report:
     """The first section is the answer.
 
     `files` makes further downloads by name. `data` gives the JSON where that is not simply every
-    keyed fact and table.
+    keyed fact and table, and `more_data` adds to it.
     """
 
     sections: Sequence[Section]
@@ -176,6 +180,7 @@ class Report:
     files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
     data: Callable[[], dict[str, Any]] | None = None
     next_step: NextStep | None = None
+    more_data: Callable[[], dict[str, Any]] = dict
 
     @property
     def warnings(self) -> tuple[str, ...]:

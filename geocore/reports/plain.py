@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from geocore.findings import Finding
 from geocore.reports.formulas import formula_text, name_text
 from geocore.reports.model import (
     Block,
@@ -19,6 +18,7 @@ from geocore.reports.model import (
     Section,
     Table,
     Working,
+    unread_rows,
 )
 from geocore.reports.values import format_column, format_value, unit_symbol
 
@@ -112,6 +112,7 @@ def report_data(report: Report) -> dict[str, Any]:
                 data.update({fact.key: fact.value for fact in block.facts if fact.key})
             elif isinstance(block, Table) and block.key:
                 data[block.key] = table_rows(block)
+    data |= report.more_data()
     if verdict := report.verdict:
         data["verdict"] = {
             "level": verdict.level,
@@ -120,10 +121,16 @@ def report_data(report: Report) -> dict[str, Any]:
             each.part: {"level": each.level, "tolerance": each.tolerance, "effect": each.effect}
             for each in verdict.parts
         }
-    unread = [Finding("unread-row", message, numbers={"line": line}) for line, message in report.problems]
     data["findings"] = [
-        {"code": each.code, "level": each.level, "ids": each.ids, "message": each.message, "part": each.part, "numbers": dict(each.numbers)}
-        for each in (*report.findings, *unread)
+        {
+            "code": each.code,
+            "level": each.level,
+            "ids": each.ids,
+            "message": each.message,
+            "part": each.part,
+            "numbers": dict(each.numbers),
+        }
+        for each in (*report.findings, *unread_rows(report.problems))
     ]
     return jsonable(
         data

@@ -4,7 +4,8 @@ The verdict on the page's first result needs these two, and SciPy must stay off 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 _TINY = 1e-300
 
@@ -41,7 +42,7 @@ def _incomplete_beta(a: float, b: float, x: float) -> float:
     )
 
 
-def f_tail(value: float, numerator: int, denominator: int) -> float:
+def f_tail(value: float, numerator: float, denominator: float) -> float:
     """The probability that Fisher's F exceeds `value`."""
     return _incomplete_beta(
         denominator / 2, numerator / 2, denominator / (denominator + numerator * value)
@@ -56,3 +57,33 @@ def chi2_tail(value: float, freedom: int) -> float:
     orders = (k + odd / 2 for k in range(freedom // 2))
     terms = (math.exp(order * math.log(half) - half - math.lgamma(order + 1)) for order in orders)
     return min(1.0, odd * math.erfc(math.sqrt(half)) + math.fsum(terms))
+
+
+def _where(falling: Callable[[float], float], target: float) -> float:
+    """Where a falling function of a positive number meets `target`, to five digits."""
+    low, high = -7.0, 45.0
+    for _round in range(22):
+        middle = (low + high) / 2
+        low, high = (middle, high) if falling(math.exp(middle)) > target else (low, middle)
+    return math.exp(high)
+
+
+@lru_cache(maxsize=1000)
+def f_limit(chance: float, numerator: int, denominator: float) -> float:
+    """The value that Fisher's F exceeds with this probability."""
+    return _where(lambda value: f_tail(value, numerator, denominator), chance)
+
+
+@lru_cache(maxsize=1000)
+def noncentrality(chance: float, power: float, numerator: int, denominator: float) -> float:
+    """Baarda's λ: how far off F must be for a test at this level to notice with this `power`.
+
+    By Patnaik's central F of the same mean and variance, which is good to 1.5 points of power.
+    """
+    limit = f_limit(chance, numerator, denominator)
+
+    def missed(shift: float) -> float:
+        mean = numerator + shift
+        return 1 - f_tail(limit * numerator / mean, mean**2 / (mean + shift), denominator)
+
+    return _where(missed, 1 - power)

@@ -15,6 +15,7 @@ from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import N_, _
 from geocore.local_frames import distances, half_circle, local_axes, plumb_line, zenith_angles
 from geocore.points import PointList, refuse_repeated_ids
+from geocore.refraction import EARTH_RADIUS
 
 Kind = Literal["azimuth", "direction", "zenith", "distance"]
 
@@ -25,7 +26,6 @@ KIND_NAMES = {
     "distance": N_("slope distance"),
 }
 MOST_OBSERVATIONS = 500
-_EARTH_RADIUS = 6_380_000.0
 # Columns north, east, up in a flat frame whose axes are east, north, up.
 _FLAT_AXES = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, 1]])
 
@@ -141,7 +141,7 @@ class Network:
         end = marks[:, self.targets] + self.target_heights[:, None] * axes[:, self.targets][..., 2]
         north, east, up = np.einsum("pni,pnij->jpn", end - start, at_station)
         level = np.hypot(north, east)
-        bend = self.refraction * level / (2 * _EARTH_RADIUS)
+        bend = self.refraction * level / (2 * EARTH_RADIUS)
         angles = np.where(
             self.kinds == "zenith", np.arctan2(level, up) - bend, np.arctan2(east, north)
         )

@@ -9,38 +9,40 @@ from numpy.typing import ArrayLike
 
 from geocore import working
 from geocore.arguments import as_column, as_id, expect
-from geocore.arrays import Array, as_scalar, one_point, stack
+from geocore.arrays import Array, one_point, stack
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError, listing, quoted
+from geocore.errors import GeocoreError, quoted
+from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
 from geocore.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.i18n import _
 from geocore.local_frames import full_circle
-from geocore.points import PointList, as_point_list, height_kind_doubts
+from geocore.points import PointList, as_point_list
+from geocore.refraction import as_coefficient
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import (
-    SIGNIFICANCE,
     Adjustment,
     UndeterminedError,
     adjust,
     ellipse_factor,
-    find_outliers,
     show_adjustment,
 )
-from geocore.survey.observations import KIND_NAMES, Network, Observation
+from geocore.statistics.outliers import Noise, Tests, find_outliers
+from geocore.statistics.reliability import Reliability
+from geocore.survey.observations import Network, Observation
+from geocore.survey.point_checks import PointChecks
 
 # A second minimum within this many weighted squares of the best explains the data as well.
 _AS_GOOD = 10.0
 _FARTHEST = 1000
-# Residuals under a third of their standard deviations accuse nobody.
-_QUIET = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
-class AdjustedPoint:
+class AdjustedPoint(Judged):
     """`coordinates` are in the known points' columns; `cartesian` is X, Y, Z, or the same if flat.
 
     `uncertainty` is in north, east and up. `residuals` are observed minus adjusted, in degrees
-    and metres. `suspects` are positions in the list of observations, worst first.
+    and metres. `suspects` are positions in the list of observations, worst first; each of
+    `suspect_groups` holds one wrong observation that the tests cannot tell from the others in it.
     `alternative` is a second position that fits as well, where there is one.
     """
 
@@ -57,7 +59,9 @@ class AdjustedPoint:
     freedom: int
     global_probability: float
     alternative: Array | None
-    warnings: tuple[str, ...]
+    suspect_groups: tuple[tuple[int, ...], ...]
+    reliability: Reliability
+    findings: tuple[Finding, ...]
 
 
 def _size(network: Network) -> float:
@@ -199,6 +203,8 @@ def adjust_point(
     deflections: Mapping[str, tuple[float, float]] | None = None,
     refraction: float = 0.0,
     near: ArrayLike | None = None,
+    tolerance: float = USUAL_TOLERANCE,
+    tolerance_height: float | None = None,
 ) -> AdjustedPoint:
     """Adjust the one id that is observed but not `known`.
 
@@ -206,20 +212,13 @@ def adjust_point(
     `deflections` gives ξ, η in arcseconds by id. Of two solutions that fit equally, the one
     nearer to `near` is taken, or else the higher; the other is reported.
     """
-    known, refraction = as_point_list(known, "known"), as_scalar(refraction, "refraction")
+    known, refraction = as_point_list(known, "known"), as_coefficient(refraction)
     ellipsoid = None if ellipsoid is None else as_ellipsoid(ellipsoid)
+    tolerances = Tolerances.of(tolerance, tolerance_height)
     observations = [
         expect(each, Observation, "observations")
         for each in as_column(observations, "observations")
     ]
-    if not abs(refraction) <= 5:
-        raise GeocoreError(
-            _(
-                "The refraction coefficient {value} is impossible. It is usually 0.13.",
-                value=f"{refraction:g}",
-            ),
-            "refraction",
-        )
     network = Network(known, observations, ellipsoid, _checked_deflections(deflections), refraction)
     if len(observations) < 3 + len(network.oriented):
         raise _undetermined(network)
@@ -247,21 +246,23 @@ def adjust_point(
         sigmas[rows] = np.inf
         return _refine(network, position, sigmas)[1]
 
-    suspects = find_outliers(adjustment, without, _QUIET, trusted=True)
+    tests = Tests.of(adjustment, Noise(given=True, floor=0))
+    groups = tuple(each.groups for each in find_outliers(adjustment, without, tests.noise))
     turns = network.orientations(network.misclosures(position[None]), network.sigmas)[0]
     uncertainty = uncertainty_of(
         adjustment.covariance[:3, :3], ellipse_factor(adjustment.freedom), north=0
     )
-    warnings = _doubts(network, adjustment, [observations[row] for row in suspects])
+    with working.muted():
+        checks = PointChecks(network, observations, position, tests, tolerances)
+        findings = checks.findings(groups)
     if alternative is not None and near is None:
-        warnings.insert(
-            0,
-            _(
-                "A mirror solution fits equally well, {distance} m away. The higher one is shown; "
-                "give an approximate position, or add an observation, to decide.",
-                distance=f"{np.linalg.norm(minima[1] - position):.3f}",
-            ),
+        distance = float(np.linalg.norm(minima[1] - position))
+        message = _(
+            "A mirror solution fits equally well, {distance} m away. The higher one is shown; "
+            "give an approximate position, or add an observation, to decide.",
+            distance=f"{distance:.3f}",
         )
+        findings.insert(0, Finding("mirror-solution", message, numbers={"distance": distance}))
     return AdjustedPoint(
         name=network.name,
         coordinates=in_given_columns(position),
@@ -270,53 +271,13 @@ def adjust_point(
         orientations=dict(zip(network.oriented, full_circle(-turns).tolist(), strict=True)),
         residuals=adjustment.residuals[:, 0],
         redundancy=adjustment.redundancy[:, 0],
-        outlier_probabilities=adjustment.chances_if_sound(_QUIET),
-        suspects=tuple(suspects),
+        outlier_probabilities=tests.chances,
+        suspects=tuple(dict.fromkeys(row for group in groups for row in group)),
         m0=adjustment.m0 if adjustment.freedom else np.nan,
         freedom=adjustment.freedom,
         global_probability=adjustment.global_probability,
         alternative=alternative,
-        warnings=tuple(warnings),
+        suspect_groups=groups,
+        reliability=checks.reliability,
+        findings=tuple(findings),
     )
-
-
-def _doubts(network: Network, adjustment: Adjustment, suspects: list[Observation]) -> list[str]:
-    doubts = height_kind_doubts(network.known, "ellipsoidal") if network.ellipsoid else []
-    if suspects:
-        names = listing(
-            [f"{each.station} → {each.target} ({_(KIND_NAMES[each.kind])})" for each in suspects]
-        )
-        doubts.append(
-            _(
-                "Suspect observations, worst first: {names}. They are still in the result: check "
-                "them.",
-                names=names,
-            )
-        )
-    if adjustment.global_probability < SIGNIFICANCE:
-        doubts.append(
-            _(
-                "The global test fails: the residuals are {m0} times what the standard "
-                "deviations allow. Look for a wrong reading.",
-                m0=f"{adjustment.m0:.1f}",
-            )
-        )
-    if not adjustment.freedom:
-        doubts.append(_("No observation is redundant, so nothing checks this point. Add one."))
-    spread = np.sqrt(np.linalg.eigvalsh(adjustment.cofactors[:3, :3]))
-    if spread[-1] > max(30 * spread[0], 0.05):
-        doubts.append(
-            _(
-                "The geometry is weak: in one direction the point is fixed only to {sigma} m. "
-                "Observe from another side.",
-                sigma=f"{spread[-1]:.2f}",
-            )
-        )
-    if not network.ellipsoid and (network.refraction or network.deflections.any()):
-        doubts.append(
-            _(
-                "A flat frame has no deflections and no curvature, and refraction alone makes "
-                "its heights worse. Use the ellipsoid."
-            )
-        )
-    return doubts

@@ -1,19 +1,23 @@
 """The plan and the isolines of a local key."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from geocore.arrays import Array, Mask, stack
+from geocore.findings import Finding
 from geocore.i18n import _
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_fit import GnssFit
+from geocore.keys.local_key import Placement
 from geocore.numerals import fixed
 from geocore.points import PointList
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.tasks.key_report import ellipse_layer, residual_layers
 from geocore.tasks.runtime import scipy_is_at_hand
+from geocore.tasks.verdicts import weak_layers
 
 _NODES_ACROSS = 60
 
@@ -59,6 +63,16 @@ def _new_points(points: PointList, new: Mask, extrapolated: Mask) -> list[Marks]
     ]
 
 
+def _weak(
+    findings: Sequence[Finding], points: PointList, control: dict[str, Array], shown: Array
+) -> list[Lines]:
+    named = {name for each in findings if each.judged for name in each.ids}
+    places = {
+        name: points.coordinates[points.ids.index(name), :2] for name in named if name in points.ids
+    }
+    return weak_layers(findings, places | control, charts.extent_of(shown))
+
+
 def plan(fit: GnssFit) -> Chart:
     places = fit.points.coordinates[:, :2]
     drawn = charts.thinned(np.flatnonzero(~fit.is_control), charts.MOST_ELLIPSES)
@@ -67,11 +81,12 @@ def plan(fit: GnssFit) -> Chart:
     )
     covariances = fit.uncertainty(drawn).covariance[:, :2, :2]
     ellipses, about_ellipses = ellipse_layer(
-        places[drawn], covariances, fit.quality.freedom, 0.045 * charts.extent_of(places)
+        places[drawn], covariances, fit.quality.position_freedom, 0.045 * charts.extent_of(places)
     )
     layers = [
         _triangles(fit.key._correction),
         ellipses,
+        *_weak(fit.findings, fit.points, {}, places),
         *control,
         *_new_points(fit.points, ~fit.is_control, fit.extrapolated),
     ]
@@ -79,8 +94,9 @@ def plan(fit: GnssFit) -> Chart:
 
 
 def saved_key_plan(
-    points: PointList, extrapolated: Mask, correction: Correction, control_ids: tuple[str, ...]
+    placed: Placement, correction: Correction, control_ids: tuple[str, ...]
 ) -> Chart:
+    points, nodes = placed.points, dict(zip(control_ids, correction.nodes, strict=True))
     control = charts.marks_of(
         _("Control"), correction.nodes, control_ids, role="ink", marker="triangle"
     )
@@ -88,8 +104,9 @@ def saved_key_plan(
         _("Plan, north up"),
         [
             _triangles(correction),
+            *_weak(placed.findings, points, nodes, correction.nodes),
             control,
-            *_new_points(points, np.ones(len(points), bool), extrapolated),
+            *_new_points(points, np.ones(len(points), bool), placed.extrapolated),
         ],
         "",
     )

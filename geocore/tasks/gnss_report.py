@@ -1,7 +1,7 @@
 """The report of GNSS into S-JTSK."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,23 +11,35 @@ from geocore.arrays import Array, Indices, Mask
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Convention
 from geocore.datums.systems import System, find_system
+from geocore.findings import PARTS, Finding, Part
 from geocore.formats.layouts import Layout
 from geocore.formats.stored import keys
 from geocore.formats.writers.export import Export
 from geocore.i18n import _
 from geocore.keys import prediction
+from geocore.keys.common_errors import NOT_IN_ETRS89
 from geocore.keys.corrections import METHODS, Correction
-from geocore.keys.gnss_fit import NOT_IN_ETRS89, GnssFit
+from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.local_key import LocalKey, Placement
-from geocore.keys.rules import Check, check_decrees
+from geocore.keys.rules import Check, check_decrees, rule_findings
 from geocore.keys.similarity import PARAMETER_NAMES
-from geocore.numerals import fixed
+from geocore.numerals import fixed, millimetres
 from geocore.points import PointList
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Paragraph, Report, Section, Table, Verdict
+from geocore.reports.model import (
+    Block,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+    Verdict,
+)
 from geocore.reports.plain import table_rows
 from geocore.statistics.ellipses import Uncertainty
-from geocore.tasks import gnss_charts, key_report
+from geocore.tasks import gnss_charts, key_report, verdicts
 from geocore.tasks.common import point_table, procedure_section
 
 _AXES = ("Y", "X", "H")
@@ -62,6 +74,28 @@ def _points_data(table: Table, more: dict[str, Any]) -> list[dict[str, Any]]:
     return table_rows(replace(table, columns=columns))
 
 
+def _parts(key: LocalKey) -> tuple[Part, ...]:
+    return PARTS[:1] if key.heights == "none" else PARTS
+
+
+def _tie_facts(key: LocalKey) -> list[Block]:
+    if (tie := key.height_tie) is None:
+        return []
+    facts = [Fact("", _("Offset"), tie.offset, model.MILLIMETRES)]
+    for axis, centre, slope in (
+        zip("YX", tie.centre, tie.slopes, strict=True) if any(tie.slopes) else ()
+    ):
+        facts.append(Fact("", _("At {axis}", axis=axis), centre, model.METRES))
+        facts.append(
+            Fact("", _("Slope along {axis}", axis=axis), slope, model.Unit("mm/km", 1, 1e6))
+        )
+    return [Facts(facts, _("Added to the quasigeoid's heights"))]
+
+
+def _tie_data(key: LocalKey) -> dict[str, Any] | None:
+    return asdict(key.height_tie) if key.height_tie else None
+
+
 def _procedure(key: LocalKey) -> Section:
     if key.heights in ("key", "none"):
         heights = _(
@@ -69,6 +103,8 @@ def _procedure(key: LocalKey) -> Section:
         )
     else:
         heights = _("H = h − ζ. {kind}.", kind=_(find_system(key.heights).height))
+    if key.height_tie:
+        heights += " " + _("What the control's heights differ from that is fitted, and added.")
     return procedure_section(
         _(
             "Control Y, X by inverse Krovak to Bessel's ellipsoid, with H for the height, and on "
@@ -85,9 +121,29 @@ def _procedure(key: LocalKey) -> Section:
 
 
 def of_saved_key(
-    key: LocalKey, placed: Placement, gnss: PointList, source: System, working: Section
+    key: LocalKey,
+    placed: Placement,
+    gnss: PointList,
+    source: System,
+    of_inputs: Sequence[Finding],
+    working: Section,
 ) -> Report:
-    target = find_system(key.target)
+    target, record, reliability = find_system(key.target), key._record, placed.reliability
+    assert reliability
+    accuracy = {
+        part: _("At the fit, the control's RMS residual was {miss}.", miss=millimetres(miss))
+        if np.isfinite(miss)
+        else ""
+        for part, miss in record.accuracy.items()
+        if part in _parts(key)
+    }
+    spans = np.ptp(key._correction.nodes, axis=0) / 1000
+    area = _(
+        "The key holds within its {count} control points, over {width} × {length} km.",
+        count=len(key.control_ids),
+        width=f"{spans[0]:.2f}",
+        length=f"{spans[1]:.2f}",
+    )
     table = _final_table(placed.points, target, {}, placed.extrapolated)
     sections = [
         Section(
@@ -95,28 +151,38 @@ def of_saved_key(
             _("Final coordinates"),
             lambda: [
                 table,
-                gnss_charts.saved_key_plan(
-                    placed.points, placed.extrapolated, key._correction, key.control_ids
-                ),
+                gnss_charts.saved_key_plan(placed, key._correction, key.control_ids),
             ],
         ),
         Section(
             "key",
             _("The key"),
-            lambda: [key_report.parameter_table(key.helmert), key_report.key_facts(key.helmert)],
+            lambda: [
+                key_report.parameter_table(key.helmert),
+                key_report.key_facts(key.helmert),
+                *_tie_facts(key),
+            ],
             folded=True,
         ),
+        verdicts.reliability_section(reliability, record.tolerances),
         _procedure(key),
         working,
     ]
     return Report(
         sections,
-        placed.warnings,
+        placed.findings,
+        verdict=verdicts.verdict_of(
+            [*of_inputs, *placed.findings], reliability, record.tolerances, accuracy, [area]
+        ),
         export=_export(placed.points, target, gnss, source),
         files=_key_files(key),
         data=lambda: {
             "points": _points_data(table, {"extrapolated": placed.extrapolated}),
             "key": key_report.key_data(key.helmert),
+            "height_tie": _tie_data(key),
+            "accuracy": record.accuracy,
+            "area": key._correction.nodes[key._correction.rim],
+            "reliability": verdicts.reliability_data(reliability),
         },
     )
 
@@ -128,7 +194,6 @@ class FitView:
     source: System
     target: System
     convention: Convention
-    tolerance: float
 
     @cached_property
     def _checks(self) -> list[Check]:
@@ -136,9 +201,12 @@ class FitView:
 
     @cached_property
     def _table(self) -> Table:
-        control = self.fit._control
+        control = self.fit._model.control
         rows = zip(
-            self.fit._control_rows.tolist(), np.isnan(control.given), control.included, strict=True
+            self.fit._control_rows.tolist(),
+            np.isnan(self.fit._given),
+            control.included,
+            strict=True,
         )
         given = {
             row: _("H given") if missing[0] else _("Y, X given") if missing[2] else _("given")
@@ -147,11 +215,12 @@ class FitView:
         }
         return _final_table(self.fit.points, self.target, given, self.fit.extrapolated)
 
-    def report(self, doubts: bool, working: Section) -> Report:
+    def report(self, of_inputs: Sequence[Finding], working: Section) -> Report:
         fit = self.fit
         sections = [
             Section("answer", _("Final coordinates"), lambda: [self._table, gnss_charts.plan(fit)]),
             key_report.residual_section(fit.quality, _AXES),
+            verdicts.reliability_section(fit.reliability, fit.key._record.tolerances),
             Section("key", _("The key"), self._key, folded=True),
             Section(
                 "corrections",
@@ -180,47 +249,32 @@ class FitView:
             _procedure(fit.key),
             working,
         ]
+        broken = rule_findings(self._checks, fit._official)
+        findings = [*fit.findings, *broken]
         export = _export(fit.points, self.target, self.gnss, self.source)
         return Report(
             sections,
-            fit.warnings,
+            findings,
             (),
-            self._verdict(doubts),
+            self._verdict([*of_inputs, *findings]),
             export,
-            _key_files(fit.key),
+            _key_files(fit.key._noting([*of_inputs, *broken])),
             self._data,
         )
 
-    def _verdict(self, doubts: bool) -> Verdict:
-        quality, home = self.fit.quality, self.fit._official.country if self.fit._official else ""
-        failed = {check.country for check in self._checks if not check.passed}
-        states = {
-            country: _("not met") if country in failed else _("met") for country in ("sk", "cz")
-        }
-        more = [
-            _(
-                "Slovak rule: {slovak}. Czech rules: {czech}.",
-                slovak=states["sk"],
-                czech=states["cz"],
-            )
+    def _verdict(self, findings: Sequence[Finding]) -> Verdict:
+        fit = self.fit
+        detail = key_report.left_out(fit.quality, _AXES)
+        home = [
+            check
+            for check in self._checks
+            if fit._official and check.country == fit._official.country
         ]
-        if self.fit.key.heights == "key" and self.fit._control.levelled.sum() > 3:
-            in_height = np.nanmax(np.abs(quality.residuals[quality.included, 2]))
-            more.insert(
-                0,
-                _(
-                    "The largest residual in height is {miss}.",
-                    miss=key_report.millimetres(in_height),
-                ),
-            )
-        misses = np.hypot(*quality.residuals[:, :2].T)
-        return key_report.key_verdict(
-            quality,
-            _AXES,
-            misses,
-            self.tolerance,
-            doubts or bool(self.fit.warnings) or home in failed,
-            more,
+        if home and all(check.passed for check in home):
+            detail.append(_("{rules}: met.", rules=home[0].source))
+        residuals = key_report.largest_residuals(fit._model.site(), _parts(fit.key))
+        return verdicts.verdict_of(
+            findings, fit.reliability, fit.key._record.tolerances, residuals, detail
         )
 
     def _key(self) -> list[Block]:
@@ -231,6 +285,7 @@ class FitView:
             replace(key_report.parameter_table(centred.key, centred), caption="Molodensky-Badekas"),
             key_report.key_facts(centred.key),
             replace(key_report.parameter_table(at_origin.key, at_origin), caption="Bursa-Wolf"),
+            *_tie_facts(self.fit.key),
         ]
 
     def _corrections(self) -> list[Block]:
@@ -443,6 +498,8 @@ class FitView:
             "points": _points_data(self._table, more),
             "key": key_report.key_data(estimate.key, estimate),
             **key_report.quality_data(fit.quality, _AXES),
+            "reliability": verdicts.reliability_data(fit.reliability),
+            "height_tie": _tie_data(fit.key),
             "correction": fit.key.correction,
             "cross_validation": misses,
             "recommended": prediction.recommend(misses) if misses else None,

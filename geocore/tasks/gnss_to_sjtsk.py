@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from itertools import combinations
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,10 @@ from geocore.geocentric import looks_geocentric
 from geocore.i18n import N_, _
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import GnssFit, fit_gnss
-from geocore.keys.local_key import HIGHEST_GROUND
+from geocore.keys.gnss_points import HIGHEST_GROUND
 from geocore.points import PointList, Problem
 from geocore.reports.model import Report
-from geocore.tasks import gnss_report, key_report
+from geocore.tasks import gnss_report, key_report, verdicts
 from geocore.tasks.common import working_section
 from geocore.tasks.form import Download, Field, Group, Task, when
 from geocore.tasks.inputs import Inputs, join_ids, split_ids
@@ -111,7 +111,7 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
     with inputs.at("gnss"):
         placed = key.apply(gnss, source)
     working = working_section(lambda: key.apply(gnss.take([0]), source), gnss.ids[0])
-    return gnss_report.of_saved_key(key, placed, gnss, find_system(source), working)
+    return gnss_report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
 
 
 def _run(inputs: Inputs) -> Report:
@@ -127,13 +127,12 @@ def _run(inputs: Inputs) -> Report:
         inputs.offers["triangle"] = {"": _("Delaunay's triangles")} | {
             join_ids(trio): " ".join(trio) for trio in combinations(corners, 3)
         }
-    heights: Literal["key", "quasigeoid"] = (
-        "key" if inputs.choice("heights") == "key" else "quasigeoid"
-    )
     correction, weighted = inputs.choice("correction"), key_report.with_typed_sigmas(gnss, inputs)
     options: dict[str, Any] = {
         "triangle": split_ids(inputs.text("triangle")),
         "smoothing": inputs.number("smoothing") if correction == "multiquadric" else 0.0,
+        "heights": inputs.choice("heights"),
+        **verdicts.tolerance_options(inputs),
     }
 
     def fit() -> GnssFit:
@@ -144,7 +143,6 @@ def _run(inputs: Inputs) -> Report:
             target.name,
             correction=correction,
             exclude=exclude,
-            heights=heights,
             **options,
         )
 
@@ -161,10 +159,8 @@ def _run(inputs: Inputs) -> Report:
         control=common[0],
         point=followed,
     )
-    view = gnss_report.FitView(
-        result, gnss, find_system(source), target, convention, inputs.positive("tolerance")
-    )
-    return view.report(bool(inputs.problems or inputs.warnings), working_section(fit, note=note))
+    view = gnss_report.FitView(result, gnss, find_system(source), target, convention)
+    return view.report(inputs.doubts, working_section(fit, note=note))
 
 
 TASK = Task(
@@ -231,7 +227,12 @@ TASK = Task(
                     N_("Heights"),
                     "choice",
                     default="key",
-                    choices={"key": N_("From the key"), "quasigeoid": N_("From the quasigeoid")},
+                    choices={
+                        "key": N_("From the key"),
+                        "quasigeoid": N_("From the quasigeoid"),
+                        "quasigeoid-offset": N_("Quasigeoid + offset"),
+                        "quasigeoid-plane": N_("Quasigeoid + plane"),
+                    },
                     span=3,
                 ),
                 Field(
@@ -248,7 +249,8 @@ TASK = Task(
         Group(
             N_("Tolerance and weights"),
             [
-                *key_report.CHECK_FIELDS,
+                *verdicts.tolerance_fields(),
+                *key_report.SIGMA_FIELDS,
                 Field(
                     "convention",
                     N_("Show rotations as"),

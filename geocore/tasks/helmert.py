@@ -8,6 +8,7 @@ import numpy as np
 
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
+from geocore.findings import Tolerances
 from geocore.formats.layouts import CARTESIAN
 from geocore.i18n import N_, _
 from geocore.keys.cartesian_fit import (
@@ -18,7 +19,7 @@ from geocore.keys.cartesian_fit import (
 )
 from geocore.points import PointList
 from geocore.reports.model import NextStep, Report
-from geocore.tasks import common, helmert_report, key_report
+from geocore.tasks import common, helmert_report, key_report, verdicts
 from geocore.tasks.form import Condition, Field, Group, Task, always, both, when
 from geocore.tasks.inputs import Inputs
 
@@ -126,10 +127,12 @@ def _fitter(
             affine=kind == "affine",
             mirrored=inputs.flag("mirrored"),
             exclude=exclude,
+            tolerance=inputs.positive("tolerance"),
         )
     options: dict[str, Any] = _spatial_options(inputs) | {
         "parameters": int(kind),
         "bursa_wolf": inputs.choice("form") == "bursa-wolf",
+        **verdicts.tolerance_options(inputs),
     }
     return lambda: fit_helmert(source, target, exclude=exclude, **options)
 
@@ -165,9 +168,10 @@ def _estimate(inputs: Inputs) -> Report:
         inputs, source, inputs.points("target", replace(_PLANE_LAYOUT, partial=spatial))
     )
     fit = compute()
-    doubts = bool(inputs.warnings or inputs.problems)
     working = common.working_section(compute, source.ids[0])
-    report = helmert_report.of_fit(fit, inputs.positive("tolerance"), doubts, working)
+    report = helmert_report.of_fit(
+        fit, Tolerances.of(**verdicts.tolerance_options(inputs)), inputs.doubts, working
+    )
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
     return replace(report, next_step=NextStep(_("Apply this key"), lambda: _fields_of(key)))
 
@@ -286,7 +290,12 @@ TASK = Task(
             ],
             _APPLY,
         ),
-        Group(N_("Tolerance and weights"), key_report.CHECK_FIELDS, _ESTIMATE, folded=True),
+        Group(
+            N_("Tolerance and weights"),
+            [*verdicts.tolerance_fields(_SPATIAL), *key_report.SIGMA_FIELDS],
+            _ESTIMATE,
+            folded=True,
+        ),
     ],
     lambda inputs: _estimate(inputs) if inputs.choice("mode") == "estimate" else _apply(inputs),
     example=N_("LA to CT from five common points"),

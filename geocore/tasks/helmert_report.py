@@ -1,5 +1,6 @@
 """The report of a key between two Cartesian lists."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,35 +9,29 @@ import numpy as np
 from geocore.arrays import Array
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
-from geocore.ellipsoid import GRS80
+from geocore.findings import PARTS, Finding, Tolerances
 from geocore.formats.layouts import CARTESIAN
 from geocore.formats.writers.export import Export
-from geocore.geocentric import geodetic_of, looks_geocentric
 from geocore.i18n import _
 from geocore.keys.cartesian_fit import (
     CartesianFit,
     HelmertFit,
     PlaneFit,
 )
+from geocore.keys.level_frames import central_frame, is_geocentric
 from geocore.keys.similarity import PARAMETER_NAMES
-from geocore.local_frames import local_axes
 from geocore.points import PointList
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.plain import table_rows
-from geocore.tasks import common, key_report
+from geocore.tasks import common, key_report, verdicts
 
 
 def _viewpoint(points: Array) -> tuple[Array, Array, tuple[str, str]]:
     """An origin, and axes to draw on: the horizon for geocentric points, or else X and Y."""
-    centre = points.mean(axis=0)
-    if looks_geocentric(float(np.linalg.norm(np.nan_to_num(centre)))):
-        lat, lon, _h = geodetic_of(centre, GRS80)
-        return (
-            centre,
-            local_axes(lat, lon)[:, 1::-1],
-            (_("East of the centre [m]"), _("North of the centre [m]")),
-        )
+    if is_geocentric(points):
+        labels = _("East of the centre [m]"), _("North of the centre [m]")
+        return points.mean(axis=0), central_frame(points)[:2].T, labels
     return np.zeros(3), np.eye(3)[:, :2], ("X [m]", "Y [m]")
 
 
@@ -56,9 +51,13 @@ def _plan(points: PointList, fit: CartesianFit | None) -> charts.Chart:
     control, about_vectors = key_report.residual_layers(places[rows], seen, places, flipped=False)
     level = axes[:size].T @ fit.covariance[drawn] @ axes[:size]
     ellipses, about_ellipses = key_report.ellipse_layer(
-        places[drawn], level, quality.freedom, 0.06 * charts.extent_of(places)
+        places[drawn], level, quality.position_freedom, 0.06 * charts.extent_of(places)
     )
-    layers = [ellipses, *control, charts.marks_of(_("New point"), places, points.ids, new)]
+    named = {
+        name: places[row_of[name]] for each in fit.findings if each.judged for name in each.ids
+    }
+    weak = verdicts.weak_layers(fit.findings, named, charts.extent_of(places))
+    layers = [ellipses, *weak, *control, charts.marks_of(_("New point"), places, points.ids, new)]
     return charts.Chart(
         _("Residual vectors"), *labels, layers, caption=f"{about_vectors} {about_ellipses}"
     )
@@ -117,7 +116,12 @@ def of_applied_key(key: Helmert | PlaneKey, result: PointList, working: Section)
     return Report(sections, export=Export(result, CARTESIAN))
 
 
-def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: Section) -> Report:
+def of_fit(
+    fit: HelmertFit | PlaneFit,
+    tolerances: Tolerances,
+    of_inputs: Sequence[Finding],
+    working: Section,
+) -> Report:
     quality, axes = fit.quality, "XYZ" if isinstance(fit, HelmertFit) else "XY"
     sigmas = np.sqrt(np.diagonal(fit.covariance, axis1=1, axis2=2))
     spreads = [
@@ -156,6 +160,7 @@ def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: 
     sections = [
         Section("answer", _("Transformed points"), lambda: [table, _plan(fit.points, fit)]),
         key_report.residual_section(quality, axes),
+        verdicts.reliability_section(fit.reliability, tolerances),
         Section("key", _("The key"), lambda: described, folded=True),
         Section(
             "precision",
@@ -166,7 +171,10 @@ def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: 
         Section(
             "statistics",
             _("Statistics"),
-            lambda: [*key_report.statistics_blocks(quality, axes), correlations],
+            lambda: [
+                *key_report.statistics_blocks(quality, axes, "ENU" * fit._site.oriented),
+                correlations,
+            ],
             folded=True,
         ),
         common.procedure_section(
@@ -179,13 +187,13 @@ def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: 
         ),
         working,
     ]
-    misses = np.sqrt(np.nansum(quality.residuals**2, axis=1))
-    verdict = key_report.key_verdict(
-        quality,
-        axes,
-        misses,
-        tolerance,
-        doubts or bool(fit.warnings),
+    residuals = key_report.largest_residuals(fit._site, PARTS[: len(axes) - 1])
+    verdict = verdicts.verdict_of(
+        [*of_inputs, *fit.findings],
+        fit.reliability,
+        tolerances,
+        residuals,
+        key_report.left_out(quality, axes),
     )
 
     def data() -> dict[str, Any]:
@@ -193,6 +201,7 @@ def of_fit(fit: HelmertFit | PlaneFit, tolerance: float, doubts: bool, working: 
             "points": table_rows(replace(table, columns=[*table.columns, *spreads])),
             "key": key_data,
             **key_report.quality_data(quality, axes),
+            "reliability": verdicts.reliability_data(fit.reliability),
         }
 
-    return Report(sections, fit.warnings, (), verdict, Export(fit.points, CARTESIAN), data=data)
+    return Report(sections, fit.findings, (), verdict, Export(fit.points, CARTESIAN), data=data)

@@ -10,7 +10,7 @@ from functools import lru_cache
 from geocore.angles import format_angle, parse_angle
 from geocore.arrays import latitudes
 from geocore.errors import GeocoreError, excerpt, not_a_choice
-from geocore.findings import Finding, as_findings, warnings_of
+from geocore.findings import Finding, as_findings
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.preview import Preview, RefusedTable
@@ -19,7 +19,7 @@ from geocore.i18n import _, current_language
 from geocore.numerals import parse_number, try_number
 from geocore.points import PointList, Problem
 from geocore.positions import split_position
-from geocore.reports.model import Report
+from geocore.reports.model import Report, unread_rows
 from geocore.tasks.form import ANGLES, READ_OPTIONS, Task, Values
 
 _LARGEST = 1e12
@@ -94,13 +94,25 @@ class Inputs:
             error.field = blamed if blamed in shown else None
             raise
         # A computation checks the kind of a list's heights, and so has its reader.
-        said = warnings_of(self.findings)
-        fresh = [each for each in report.findings if not any(text.endswith(each.message) for text in said)]
+        said, fresh = list(self.findings), []
+        for each in report.findings:
+            row = next(
+                (row for row, own in enumerate(said) if own.message.endswith(each.message)), None
+            )
+            if row is None:
+                fresh.append(each)
+            else:
+                said[row] = replace(each, message=said[row].message)
         return replace(
             report,
-            findings=[*self.findings, *fresh],
+            findings=[*said, *fresh],
             problems=[*self.problems, *report.problems],
         )
+
+    @property
+    def doubts(self) -> list[Finding]:
+        """All that the inputs have against a verdict."""
+        return [*self.findings, *unread_rows(self.problems)]
 
     @contextmanager
     def at(self, key: str) -> Iterator[None]:
@@ -211,7 +223,10 @@ class Inputs:
         self.offers[key] = {join_ids([name]): name for name in ids}
         wanted = split_ids(self.values[key])
         if gone := [name for name in wanted if name not in ids]:
-            message = _("{points} cannot be left out: it is not in both lists. Check the id.", points=", ".join(gone))
+            message = _(
+                "{points} cannot be left out: it is not in both lists. Check the id.",
+                points=", ".join(gone),
+            )
             self.findings.append(Finding("unknown-id", message, ids=tuple(gone)))
         return [name for name in wanted if name in ids]
 

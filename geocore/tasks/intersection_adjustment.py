@@ -8,6 +8,7 @@ from geocore.angles import ANGLE_UNITS
 from geocore.arrays import Array
 from geocore.ellipsoid import Ellipsoid
 from geocore.errors import GeocoreError
+from geocore.findings import Finding, Part, Tolerances
 from geocore.formats.layouts import CARTESIAN, GEODETIC
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
@@ -15,8 +16,9 @@ from geocore.formats.tables.observations import read_deflections, read_observati
 from geocore.formats.writers.export import Export
 from geocore.geocentric import geodetic_to_geocentric
 from geocore.i18n import N_, _
+from geocore.numerals import millimetres
 from geocore.points import PointList
-from geocore.reports import model
+from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Marks
 from geocore.reports.model import (
     Block,
@@ -30,13 +32,12 @@ from geocore.reports.model import (
     Unit,
     Verdict,
 )
-from geocore.statistics.least_squares import SIGNIFICANCE
 from geocore.survey.observations import KIND_NAMES, Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
-from geocore.tasks import common
+from geocore.survey.point_checks import sight_name
+from geocore.tasks import common, verdicts
 from geocore.tasks.form import Field, Group, when
 from geocore.tasks.inputs import Inputs
-from geocore.tasks.key_report import millimetres
 from geocore.tasks.sight_charts import elevation, in_horizon, sight_plan
 
 # Simulated observations.
@@ -112,6 +113,7 @@ GROUPS = [
             Field(
                 "sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3
             ),
+            *verdicts.tolerance_fields(),
         ],
         _ADJUSTED,
     ),
@@ -189,9 +191,23 @@ def _scene(
             Marks(_("Mirror solution"), local(point.alternative)[None, :2], [""], "alert", "square")
         ]
     )
+    # A weak sight is ringed at its other end.
+    ends = {
+        sight_name(each): place[each.target if each.station == point.name else each.station]
+        for each in observations
+    }
+    plan = {name: each[:2] for name, each in (ends | place).items()}
+    weak = verdicts.weak_layers(point.findings, plan, charts.extent_of(np.vstack([marks, new])))
     return [
         sight_plan(
-            marks, known.ids, new, point.name, sights, point.uncertainty, mirror, point.freedom
+            marks,
+            known.ids,
+            new,
+            point.name,
+            sights,
+            point.uncertainty,
+            [*weak, *mirror],
+            point.freedom,
         ),
         elevation(marks, known.ids, new, point.name, sights),
     ]
@@ -245,19 +261,18 @@ def _statistics(point: AdjustedPoint) -> list[Block]:
     return [common.uncertainty_facts(point.uncertainty), Facts(facts), Paragraph(scope)]
 
 
-def _verdict(point: AdjustedPoint, doubts: bool) -> Verdict:
-    detail = _(
-        "With 95 % confidence {point} is within {distance} in position; σ of its height is "
-        "{height}.",
-        point=point.name,
-        distance=millimetres(float(point.uncertainty.major)),
-        height=millimetres(point.uncertainty.sigmas[2]),
+def _verdict(point: AdjustedPoint, tolerances: Tolerances, of_inputs: list[Finding]) -> Verdict:
+    precision: dict[Part, str] = {
+        "position": _(
+            "With 95 % confidence {point} is within {distance}.",
+            point=point.name,
+            distance=millimetres(float(point.uncertainty.major)),
+        ),
+        "height": _("Its σ is {sigma}.", sigma=millimetres(point.uncertainty.sigmas[2])),
+    }
+    return verdicts.verdict_of(
+        [*of_inputs, *point.findings], point.reliability, tolerances, precision
     )
-    if point.suspects or point.global_probability < SIGNIFICANCE:
-        return Verdict("bad", _("The observations disagree."), detail)
-    if doubts or point.warnings:
-        return Verdict("caution", _("Adjusted, but read the notes."), detail)
-    return Verdict("good", _("The observations agree."), detail)
 
 
 def run(inputs: Inputs) -> Report:
@@ -294,9 +309,10 @@ def run(inputs: Inputs) -> Report:
             deflections=deflections,
             refraction=inputs.number("refraction"),
             near=near,
+            **verdicts.tolerance_options(inputs),
         )
 
-    point = solve()
+    point, tolerances = solve(), Tolerances.of(**verdicts.tolerance_options(inputs))
     if ellipsoid:
         facts = common.position_facts(point.coordinates, point.cartesian)
     else:
@@ -330,6 +346,7 @@ def run(inputs: Inputs) -> Report:
             lambda: [_residuals(observations, point)],
             folded=not point.suspects,
         ),
+        verdicts.reliability_section(point.reliability, tolerances),
         Section("statistics", _("Statistics"), lambda: _statistics(point), folded=True),
         Section("elevation", _("Elevation"), lambda: [side], folded=True),
         common.procedure_section(
@@ -349,8 +366,13 @@ def run(inputs: Inputs) -> Report:
     export = Export.on(ellipsoid, found, layout, point.coordinates)
     return Report(
         sections,
-        point.warnings,
+        point.findings,
         (),
-        _verdict(point, bool(inputs.problems or inputs.warnings)),
+        _verdict(point, tolerances, inputs.doubts),
         export,
+        more_data=lambda: {
+            "suspects": point.suspects,
+            "suspect_groups": point.suspect_groups,
+            "reliability": verdicts.reliability_data(point.reliability),
+        },
     )

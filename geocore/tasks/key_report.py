@@ -6,11 +6,12 @@ import numpy as np
 
 from geocore.arrays import Array
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
-from geocore.errors import listing
+from geocore.findings import PARTS, Finding, Part
 from geocore.i18n import N_, _
+from geocore.keys.key_checks import Site
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.similarity import PARAMETER_NAMES, KeyEstimate
-from geocore.numerals import fixed
+from geocore.numerals import fixed, millimetres
 from geocore.points import PointList
 from geocore.reports import charts, model
 from geocore.reports.model import (
@@ -22,26 +23,28 @@ from geocore.reports.model import (
     Section,
     Table,
     Unit,
-    Verdict,
 )
 from geocore.statistics.least_squares import SIGNIFICANCE, ellipse_factor
 from geocore.tasks.form import Field
 from geocore.tasks.inputs import Inputs
 
-CHECK_FIELDS = [
+SIGMA_FIELDS = [
     Field(
-        "tolerance",
-        N_("Tolerance of a residual"),
+        "sigma_position",
+        N_("σ of a position"),
         "number",
-        default="0.05",
         unit="m",
-        hint=N_(
-            "σ below holds for points with none of their own in columns named σP and σH. Empty "
-            "means equal weights."
-        ),
+        hint=N_("For points with no σP of their own."),
+        span=3,
     ),
-    Field("sigma_position", N_("σ of a position"), "number", unit="m", span=3),
-    Field("sigma_height", N_("σ of a height"), "number", unit="m", span=3),
+    Field(
+        "sigma_height",
+        N_("σ of a height"),
+        "number",
+        unit="m",
+        hint=N_("Both empty means equal weights."),
+        span=3,
+    ),
 ]
 _PARAMETER_UNITS = ("m", "m", "m", "″", "″", "″", "ppm")
 
@@ -55,13 +58,16 @@ def with_typed_sigmas(points: PointList, inputs: Inputs) -> PointList:
         return points
     if np.isnan(typed).any() and np.isnan(points.sigmas[:, np.isnan(typed)]).all():
         typed = [np.nanmax(typed)] * 2
-        inputs.warnings.append(_("Only one σ is given, so it holds for both position and height."))
+        message = _("Only one σ is given, so it holds for both position and height.")
+        inputs.findings.append(Finding("one-sigma", message))
     return PointList(
         points.ids,
         points.coordinates,
         np.where(np.isnan(points.sigmas), typed, points.sigmas),
         points.extras,
         points.lines,
+        points.height_kind,
+        points.covariances,
     )
 
 
@@ -70,15 +76,7 @@ def common_ids(source: PointList, target: PointList) -> list[str]:
     return [name for name in dict.fromkeys(target.ids) if name in known]
 
 
-def millimetres(metres: float) -> str:
-    return (
-        f"{metres * 1000:.{int(abs(metres) < 0.00095)}f}\u00a0mm"
-        if abs(metres) < 10
-        else f"{metres:.1f}\u00a0m"
-    )
-
-
-def _left_out(quality: KeyQuality, axes: Sequence[str]) -> list[str]:
+def left_out(quality: KeyQuality, axes: Sequence[str]) -> list[str]:
     """A point that is switched off is the only independent check, so the verdict gives it."""
     if quality.included.all():
         return []
@@ -98,46 +96,18 @@ def _left_out(quality: KeyQuality, axes: Sequence[str]) -> list[str]:
     ]
 
 
-def key_verdict(
-    quality: KeyQuality,
-    axes: Sequence[str],
-    misses: Array,
-    tolerance: float,
-    doubts: bool,
-    more: Sequence[str] = (),
-) -> Verdict:
-    """`misses` is the size of each point's residual, as the tolerance means it."""
-    sizes = np.where(quality.included, np.nan_to_num(misses), 0)
-    worst = int(sizes.argmax())
-    details = [
-        _(
-            "The largest residual is {miss}, at {point}; the tolerance is {tolerance}.",
-            miss=millimetres(sizes[worst]),
-            point=quality.ids[worst],
-            tolerance=millimetres(tolerance),
-        ),
-        *_left_out(quality, axes),
-        *more,
-    ]
-    if not quality.freedom:
-        return Verdict(
-            "caution",
-            _("Nothing checks this key."),
-            _("It fits exactly, because no point is redundant. Add a common point."),
+def largest_residuals(site: Site, parts: Sequence[Part] = PARTS) -> dict[Part, str]:
+    sentences = {}
+    for part in parts:
+        misses = site.misses(part)
+        worst = int(np.nan_to_num(misses, nan=-1).argmax())
+        sentence = _(
+            "The largest residual is {miss}, at {point}.",
+            miss=millimetres(np.nan_to_num(misses[worst])),
+            point=site.ids[worst],
         )
-    if not (quality.can_name_a_blunder or quality.suspects):
-        details.append(_("There are too few control points to single out a wrong one."))
-    if quality.suspects:
-        return Verdict(
-            "bad", _("Check {points} first.", points=listing(quality.suspects)), " ".join(details)
-        )
-    if sizes[worst] > tolerance:
-        return Verdict(
-            "bad", _("The control does not fit within the tolerance."), " ".join(details)
-        )
-    if doubts:
-        return Verdict("caution", _("The control fits, but read the notes."), " ".join(details))
-    return Verdict("good", _("The control fits."), " ".join(details))
+        sentences[part] = sentence if np.isfinite(misses[worst]) else ""
+    return sentences
 
 
 def key_facts(key: Helmert) -> Facts:
@@ -238,6 +208,8 @@ def quality_data(quality: KeyQuality, axes: Sequence[str]) -> dict[str, object]:
 
     statistics = {
         "m0": quality.m0,
+        "m0_position": quality.m0_position,
+        "m0_height": quality.m0_height,
         "weighted": quality.weighted,
         "freedom": quality.freedom,
         "global_probability": quality.global_probability,
@@ -247,6 +219,7 @@ def quality_data(quality: KeyQuality, axes: Sequence[str]) -> dict[str, object]:
         "residuals": rows(True),
         "left_out": rows(False),
         "suspects": quality.suspects,
+        "suspect_groups": quality.suspect_groups,
         "statistics": statistics,
     }
 
@@ -274,7 +247,7 @@ def _omissions(quality: KeyQuality) -> list[Block]:
         ),
     ]
     return (
-        [Table("", _("Leaving out each suspect, with those above it"), columns)]
+        [Table("", _("Leaving out each suspect, with the surer ones"), columns)]
         if omissions
         else []
     )
@@ -289,7 +262,14 @@ def residual_section(quality: KeyQuality, axes: Sequence[str]) -> Section:
     )
 
 
-def statistics_blocks(quality: KeyQuality, axes: Sequence[str]) -> list[Block]:
+def statistics_blocks(
+    quality: KeyQuality, axes: Sequence[str], level_axes: Sequence[str] = ()
+) -> list[Block]:
+    """`level_axes` name those of the redundancy, where they are not the residuals' own."""
+    apart = (
+        (_("m0 of one axis of the position"), quality.m0_position),
+        (_("m0 of the height"), quality.m0_height),
+    )
     if not quality.weighted or np.isnan(quality.global_probability):
         outcome = _("needs σ and redundancy")
     else:
@@ -297,6 +277,11 @@ def statistics_blocks(quality: KeyQuality, axes: Sequence[str]) -> list[Block]:
         outcome += f" (p = {fixed(quality.global_probability, 3)})"
     facts = [
         Fact("", _("Unit standard deviation m0"), quality.m0, _m0_unit(quality)),
+        *(
+            Fact("", title, value, model.MILLIMETRES)
+            for title, value in apart
+            if np.isfinite(value)
+        ),
         *(
             Fact("", f"m{axis}", value, model.MILLIMETRES)
             for axis, value in zip(axes, quality.rms, strict=False)
@@ -308,7 +293,7 @@ def statistics_blocks(quality: KeyQuality, axes: Sequence[str]) -> list[Block]:
         Column("", _("Point"), quality.ids),
         *(
             Column("", f"r{axis}", values, model.RATIO)
-            for axis, values in zip(axes, quality.redundancy.T, strict=False)
+            for axis, values in zip(level_axes or axes, quality.redundancy.T, strict=False)
         ),
         Column("", _("Chance if sound"), quality.outlier_probabilities, model.PERCENT),
     ]

@@ -3,23 +3,29 @@
 import json
 import os
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
 from geocore.arguments import expect
-from geocore.arrays import finite_points
+from geocore.arrays import finite_points, finite_scalar
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import find_system
 from geocore.errors import GeocoreError
+from geocore.findings import ids_where
 from geocore.formats.content import Content, as_content
+from geocore.formats.stored.key_records import dump_record, load_record
 from geocore.formats.stored.versioned import damaged, dump_document, load_document
 from geocore.i18n import _
 from geocore.keys.corrections import METHODS, Correction
-from geocore.keys.local_key import LocalKey, projection_of
+from geocore.keys.gnss_points import projection_of
+from geocore.keys.height_ties import HeightTie
+from geocore.keys.key_records import record_afresh
+from geocore.keys.local_key import LocalKey
 from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
 from geocore.projections.krovak import ModifiedKrovak
 
-KEY_FORMAT, KEY_VERSION = "geocore-key", 1
+KEY_FORMAT, KEY_VERSION = "geocore-key", 2
 TINSHIFT_NAME = "geocore-tinshift.json"
 # PROJ continues the nearest triangle's plane outwards, and a thin one's runs wild. An apron of
 # triangles around the control, this many metres wide, holds it to geocore's rule instead.
@@ -27,7 +33,7 @@ _APRON_WIDTH = 100e3
 
 
 def dump_key(key: LocalKey) -> str:
-    """The key with its corrections, as JSON that every later release reads."""
+    """The key with its corrections and its verdict, as JSON that every later release reads."""
     correction = expect(key, LocalKey, "key")._correction
     rows = zip(
         key.control_ids, correction.nodes.tolist(), correction.residuals.tolist(), strict=True
@@ -49,6 +55,9 @@ def dump_key(key: LocalKey) -> str:
             "control": [
                 {"id": name, "Y": y, "X": x, "dY": dy, "dX": dx} for name, (y, x), (dy, dx) in rows
             ],
+            "height_tie": asdict(key.height_tie) if key.height_tie else None,
+            "area": correction.nodes[correction.rim].tolist(),
+            **dump_record(key._record),
         },
     )
 
@@ -81,16 +90,26 @@ def load_key(content: Content) -> LocalKey:
         correction = Correction(
             stored["method"], table[:, :2], table[:, 2:], stored["smoothing"], triangle, gradient
         )
-        return LocalKey(
-            Helmert(**document["helmert"]),
-            find_system(document["source"]).name,
-            document["target"],
-            heights,
-            ids,
-            correction,
+        helmert, target = Helmert(**document["helmert"]), find_system(document["target"])
+        tie = _load_tie(document["height_tie"]) if document["version"] > 1 else None
+        record = (
+            load_record(document, target, heights)
+            if document["version"] > 1
+            else record_afresh(helmert, target, heights, ids, correction)
         )
+        if ids_where(record.model.control.ids, record.model.control.placed) != ids:
+            raise damaged(title)
+        source = find_system(document["source"]).name
+        return LocalKey(helmert, source, document["target"], heights, ids, correction, tie, record)
     except (KeyError, TypeError, ValueError, IndexError, OverflowError):
         raise damaged(title) from None
+
+
+def _load_tie(stored: Any) -> HeightTie | None:
+    if stored is None:
+        return None
+    (y, x), (by_y, by_x) = finite_points([stored["centre"], stored["slopes"]], columns=2).tolist()
+    return HeightTie(finite_scalar(stored["offset"], "offset"), (y, x), (by_y, by_x))
 
 
 def proj_pipeline(key: LocalKey, tinshift_file: str | os.PathLike[str] = TINSHIFT_NAME) -> str:

@@ -53,7 +53,7 @@ def _agreement(meaning: Meaning, profile: Profile) -> float:
             if profile.decimals and role == "z"
             else 0.3
         )
-    return 0.5 if role != "sigma" or size < 1 else -1
+    return 0.5 if role != "sigma" or size * METRES_PER.get(meaning.unit, 1) < 1 else -1
 
 
 class _Wording:

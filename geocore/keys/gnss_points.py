@@ -1,0 +1,137 @@
+"""GNSS points on their way through a key and the projection."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.arrays import Array, Mask, Triple, blockwise, stack
+from geocore.datums.conversion import to_geographic
+from geocore.datums.height_kinds import contradictions
+from geocore.datums.helmert import Helmert
+from geocore.datums.systems import System, find_system
+from geocore.errors import GeocoreError
+from geocore.findings import Finding, as_findings, ids_where
+from geocore.geocentric import cartesian_kernel, geodetic_kernel
+from geocore.i18n import _
+from geocore.points import PointList, name_points
+from geocore.projections.conformal import Projection
+
+# The Slovak decree's limit for a common point, in metres. Sound control is far within it.
+LARGE_MISS = 0.24
+HIGHEST_GROUND = 100e3
+
+
+@dataclass(frozen=True, eq=False)
+class GnssPoints:
+    """GNSS points in both forms. A missing h is NaN, and X, Y, Z assume the mean height."""
+
+    geodetic: Array
+    geocentric: Array
+    findings: list[Finding]
+
+    @classmethod
+    def of(cls, points: PointList, system: System, usual_height: float = 0.0) -> "GnssPoints":
+        if system.kind == "projected":
+            raise GeocoreError(
+                _(
+                    "GNSS points are X, Y, Z or φ, λ, h, and {system} is neither. Choose etrs89 "
+                    "or etrs89-xyz.",
+                    system=system.name,
+                ),
+                "source",
+            )
+        geodetic = to_geographic(points.coordinates, system)
+        if (bad := np.isnan(geodetic[:, 0])).any():
+            raise GeocoreError(
+                _(
+                    "The coordinates of {points} are not finite, or not valid in {system}. "
+                    "Correct them.",
+                    points=name_points(points.ids, bad),
+                    system=system.name,
+                ),
+                "gnss",
+            )
+        if (aloft := np.abs(geodetic[:, 2]) > HIGHEST_GROUND).any():
+            raise GeocoreError(
+                _(
+                    "More than 100 km from the Earth's surface: {points}. Check the digits, and "
+                    "that the list is in {system}.",
+                    points=name_points(points.ids, aloft),
+                    system=system.name,
+                ),
+                "gnss",
+            )
+        if system.kind == "geocentric":
+            return cls(geodetic, points.coordinates, [])
+        flat = np.isnan(geodetic[:, 2])
+        findings = as_findings("height-kind", contradictions(points, system), "height")
+        filled = geodetic.copy()
+        if flat.any():
+            filled[flat, 2] = assumed = usual_height if flat.all() else geodetic[~flat, 2].mean()
+            message = _(
+                "No GNSS height is given for {points}, so none is computed. The position "
+                "assumes h = {height} m.",
+                points=name_points(points.ids, flat),
+                height=f"{assumed:.0f}",
+            )
+            findings.append(Finding("no-gnss-height", message, ids=ids_where(points.ids, flat)))
+        return cls(
+            geodetic,
+            blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
+            findings,
+        )
+
+
+def residual_doubts(ids: Sequence[str], residuals: Array) -> list[Finding]:
+    """`residuals` are in Y and X."""
+    wide = np.hypot(*residuals.T) > LARGE_MISS
+    if not wide.any():
+        return []
+    message = _(
+        "Residuals are over {limit} m at {points}, too much for sound control. Check both lists.",
+        limit=LARGE_MISS,
+        points=name_points(ids, wide),
+    )
+    return [Finding("large-residuals", message, ids=ids_where(ids, wide), part="position")]
+
+
+def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[Finding]:
+    """A change of 100 to 1000 ppm is doubted only where it is significant."""
+    if abs(scale_ppm) <= min(max(100, 3 * sigma_ppm), 1000):
+        return []
+    message = _(
+        "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. Look for a "
+        "wrong point.",
+        value=f"{scale_ppm:.0f}",
+    )
+    return [Finding("scale", message, part="position", numbers={"ppm": scale_ppm})]
+
+
+def projection_of(system: System) -> Projection:
+    if not (system.projection and system.is_krovak):
+        raise GeocoreError(
+            _(
+                "Control points must be in S-JTSK, and {system} is not. Choose sjtsk; the "
+                "Helmert task joins other lists.",
+                system=system.name,
+            ),
+            "target",
+        )
+    return system.projection
+
+
+def within_area(system: System, plane: Array) -> Mask:
+    """Whether Y, X fall in the area of plain S-JTSK, whichever realisation they are in."""
+    offset = 0.0 if system.extent is None else system.extent[0][0] // 1e6 * 1e6
+    return np.isfinite(to_geographic(stack(*(plane - offset).T, 0.0), find_system("sjtsk"))[:, 0])
+
+
+def through_key(geocentric: Array, key: Helmert, projection: Projection) -> Array:
+    """Y, X and the height above the projection's ellipsoid, which stands for H."""
+
+    def kernel(x: Array, y: Array, z: Array) -> Triple:
+        lat, lon, h = geodetic_kernel(projection.ellipsoid, *key._kernel(x, y, z))
+        return *projection._project(lat, lon), h
+
+    return blockwise(kernel, geocentric)

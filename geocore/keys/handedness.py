@@ -1,0 +1,117 @@
+"""Whether one list is a mirror image of the other, and whether that can be told at all."""
+
+import numpy as np
+
+from geocore.arrays import Array
+from geocore.errors import GeocoreError
+from geocore.findings import Finding, Tolerances
+from geocore.i18n import _
+from geocore.keys import screening
+from geocore.keys.level_frames import central_frame
+from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
+from geocore.numerals import millimetres
+from geocore.statistics.distributions import f_limit
+
+# Lists that both know which way is up agree on it within this, in degrees.
+_SAME_UP = 1.0
+_TOLD_APART = 0.001
+
+
+def mirror_error() -> GeocoreError:
+    return GeocoreError(
+        _(
+            "One list is a mirror image of the other. Either two columns are swapped, or the "
+            "systems differ in handedness: correct the list, or change the handedness setting."
+        ),
+        "mirrored",
+    )
+
+
+def _fits_better(misfit: float, other: float, freedom: int) -> bool:
+    """Whether the `other` misfit is beyond chance, if the first is the noise."""
+    if freedom < 1:
+        return False
+    limit = 1 + f_limit(_TOLD_APART, 1, freedom) / freedom
+    return other**2 > limit * max(misfit, ROUNDING_NOISE) ** 2
+
+
+def _cannot_tell(offsets: Array, ids: tuple[str, ...], tolerance: float) -> list[Finding]:
+    """`offsets` are the points' distances from the plane, or the line, of the common ones."""
+    farthest = int(np.abs(offsets).argmax())
+    if (swing := 2 * abs(float(offsets[farthest]))) <= tolerance:
+        return []
+    message = _(
+        "These common points fit a mirrored list as well, so the handedness cannot be told, and "
+        "{point} would then lie {distance} away. Check the setting and the order of the columns, "
+        "or add a common point near it.",
+        point=ids[farthest],
+        distance=millimetres(swing),
+    )
+    return [
+        Finding("handedness-unknown", message, ids=(ids[farthest],), numbers={"distance": swing})
+    ]
+
+
+def _offsets(common: Array, points: Array) -> Array:
+    centre = common.mean(axis=0)
+    return (points - centre) @ np.linalg.svd(common - centre, full_matrices=len(common) < 4)[2][-1]
+
+
+def judge_in_space(
+    source: Array, target: Array, points: Array, ids: tuple[str, ...], tolerances: Tolerances
+) -> list[Finding]:
+    """Points in one plane fit either way. The vertical then decides, if one way keeps it."""
+    flip = np.array([1.0, -1, 1])
+    direct, mirrored = screening.misfit(source, target), screening.misfit(source * flip, target)
+    freedom = 3 * len(source) - 7
+    if _fits_better(direct, mirrored, freedom):
+        return []
+    if _fits_better(mirrored, direct, freedom):
+        return [Finding("mirrored", str(mirror_error()), "bad")]
+    up, target_up = central_frame(source)[2], central_frame(target)[2]
+    tilt, tilt_if_mirrored = (
+        float(
+            np.degrees(
+                np.arccos(
+                    np.clip(
+                        target_up @ best_rotation(source * sign, target)[0] @ (up * sign), -1, 1
+                    )
+                )
+            )
+        )
+        for sign in (1, flip)
+    )
+    if tilt < _SAME_UP and tilt_if_mirrored > 2 * _SAME_UP:
+        return []
+    if tilt_if_mirrored < _SAME_UP and tilt > 2 * _SAME_UP:
+        message = _(
+            "The key tips the site by {angle}°, towards upside down, while a mirrored list would "
+            "keep it level. Two columns are swapped, or the handedness setting is wrong.",
+            angle=f"{tilt:.0f}",
+        )
+        return [Finding("mirrored", message, "bad", numbers={"tilt": tilt})]
+    return _cannot_tell(_offsets(source, points), ids, min(tolerances.position, tolerances.height))
+
+
+def judge_in_plane(
+    source: Array, target: Array, points: Array, ids: tuple[str, ...], tolerance: float
+) -> list[Finding]:
+    """For a similarity, which points in one line fit either way."""
+    first, second = (
+        each[:, 0] + 1j * each[:, 1]
+        for each in (source - source.mean(axis=0), target - target.mean(axis=0))
+    )
+    direct, mirrored = (
+        float(
+            np.sqrt(
+                np.mean(np.abs(second - each * np.vdot(each, second) / np.vdot(each, each)) ** 2)
+            )
+        )
+        for each in (first, first.conj())
+    )
+    freedom = 2 * len(source) - 4
+    if _fits_better(direct, mirrored, freedom):
+        return []
+    if _fits_better(mirrored, direct, freedom):
+        return [Finding("mirrored", str(mirror_error()), "bad")]
+    return _cannot_tell(_offsets(source, points), ids, tolerance)

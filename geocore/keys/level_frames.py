@@ -1,0 +1,35 @@
+"""Which way is up in a Cartesian list: away from the Earth for geocentric points, or else Z."""
+
+import numpy as np
+
+from geocore import working
+from geocore.arrays import Array
+from geocore.ellipsoid import GRS80
+from geocore.geocentric import geodetic_of, looks_geocentric
+from geocore.local_frames import local_axes
+
+
+def is_geocentric(points: Array) -> bool:
+    whole = points[np.isfinite(points).all(axis=1)]
+    return bool(len(whole)) and looks_geocentric(float(np.median(np.linalg.norm(whole, axis=1))))
+
+
+def level_frames(points: Array, geocentric: bool) -> Array:
+    """For each point, two level axes and up as rows: east, north and up, or the list's own."""
+    frames = np.broadcast_to(np.eye(3), (len(points), 3, 3))
+    if not geocentric:
+        return frames
+    frames, whole = frames.copy(), np.isfinite(points).all(axis=1)
+    with working.muted():
+        lat, lon, _h = geodetic_of(points[whole], GRS80).T
+    frames[whole] = local_axes(lat, lon).transpose(0, 2, 1)[:, [1, 0, 2]]
+    return frames
+
+
+def central_frame(points: Array) -> Array:
+    centre = points[np.isfinite(points).all(axis=1)].mean(axis=0, keepdims=True)
+    return level_frames(centre, is_geocentric(points))[0]
+
+
+def turned(covariances: Array, turns: Array) -> Array:
+    return turns @ covariances @ turns.swapaxes(-1, -2)

@@ -1,0 +1,172 @@
+"""What the errors that the tests would miss can do to the points that are delivered."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from geocore.arrays import Array, Indices, Mask, blocks
+from geocore.findings import PARTS, Finding, Part, Tolerances
+from geocore.i18n import _
+from geocore.numerals import millimetres
+from geocore.statistics.outliers import Tests
+
+_PAIRS_AT_ONCE = 50_000
+# Metres that a point must move for each metre of an error, for that to be no rounding.
+_FELT = 1e-4
+
+# For some of the points: how each moves, in position and height, by each number of each fault.
+Influence = Callable[[slice], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Reliability:
+    """One row for each thing that may be wrong: a point's position or height, or a sight.
+
+    `detectable` is the error that the tests notice four times in five, in metres or degrees.
+    `hidden` is the most that may pass: less if a residual would exceed its tolerance first, and
+    more where the residuals already hint at an error. `effects` are the most
+    that it can move a delivered position and height, and `affected` are the points so moved.
+    What nothing checks is infinite.
+    """
+
+    ids: tuple[str, ...]
+    kinds: tuple[str, ...]
+    redundancy: Array
+    detectable: Array
+    hidden: Array
+    effects: Array
+    affected: tuple[tuple[str, str], ...]
+
+    def __add__(self, other: "Reliability") -> "Reliability":
+        pairs = ((getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
+        joined = (a + b if isinstance(a, tuple) else np.concatenate([a, b]) for a, b in pairs)
+        return Reliability(*joined)  # type: ignore[arg-type]
+
+    def largest(self, part: Part) -> float:
+        return float(self.effects[:, PARTS.index(part)].max(initial=0))
+
+
+def _longest(matrices: Array) -> Array:
+    """The largest singular value of each matrix of one or two rows."""
+    products = matrices @ matrices.swapaxes(-1, -2)
+    if products.shape[-1] == 1:
+        return np.sqrt(products[..., 0, 0])
+    first, both, second = products[..., 0, 0], products[..., 0, 1], products[..., 1, 1]
+    return np.sqrt((first + second) / 2 + np.hypot((first - second) / 2, both))
+
+
+def _effects(tests: Tests, reach: Array, moves: Array) -> Array:
+    """By point and fault: of the detectable error, or of the estimated one and its margin."""
+    spread = _longest(moves @ tests.roots)
+    estimated = np.linalg.norm(np.einsum("phik,hk->phi", moves, tests.estimates), axis=-1)
+    reach, margin = (np.nan_to_num(each, posinf=0) for each in (reach, tests.margin))
+    bounded = np.maximum(reach * spread, estimated + margin * spread)
+    return np.where(_longest(moves @ tests.unchecked) > _FELT, np.inf, bounded)
+
+
+class Targets(NamedTuple):
+    """The points that errors may move, and whether position and height of each are `delivered`.
+
+    Those that are `known` have given coordinates to compare with, so only what the residuals leave
+    possible counts against them.
+    """
+
+    ids: Sequence[str]
+    delivered: Mask
+    known: Mask | None = None
+
+
+def reliability_of(
+    tests: Tests,
+    ids: Sequence[str],
+    kinds: Sequence[str],
+    influence: Influence,
+    targets: Targets,
+    limits: Tolerances | None = None,
+) -> Reliability:
+    """With `limits`, a residual over its tolerance counts as noticed."""
+    count, points = len(ids), targets.ids
+    reach = tests.reach
+    if limits:
+        reach = tests.reach_within(
+            np.array([limits.height if kind == "height" else limits.position for kind in kinds])
+        )
+    known = np.zeros(len(points), dtype=bool) if targets.known is None else targets.known
+    effects, at = np.zeros((count, 2)), np.zeros((count, 2), dtype=np.intp)
+    for block in blocks(len(points), max(1, _PAIRS_AT_ONCE // max(count, 1))):
+        moves, reaches = influence(block), np.where(known[block, None], 0, reach)
+        for part, rows in enumerate((slice(0, 2), slice(2, 3))):
+            found = np.where(
+                targets.delivered[block, part, None], _effects(tests, reaches, moves[:, :, rows]), 0
+            )
+            worse = found.max(axis=0) > effects[:, part]
+            effects[worse, part] = found.max(axis=0)[worse]
+            at[worse, part] = block.start + found.argmax(axis=0)[worse]
+    longest = np.maximum(np.linalg.norm(tests.roots, ord=2, axis=(1, 2)), 1e-100)
+    hinted = np.linalg.norm(tests.estimates, axis=1) + tests.margin * longest
+    hidden = np.where(np.isinf(tests.detectable), np.inf, np.maximum(reach * longest, hinted))
+    affected = tuple(
+        (points[first] if a else "", points[second] if b else "")
+        for (first, second), (a, b) in zip(at.tolist(), effects.tolist(), strict=True)
+    )
+    return Reliability(
+        tuple(ids), tuple(kinds), tests.redundancy, tests.detectable, hidden, effects, affected
+    )
+
+
+def weakest(reliability: Reliability, part: Part, tolerance: float, rows: Indices) -> int | None:
+    """Of these rows, the one that can do most to this part, if that is over the tolerance."""
+    effects = reliability.effects[rows, PARTS.index(part)]
+    if not (effects > tolerance).any():
+        return None
+    # Among errors without bound, one of the part itself is the one to name.
+    own = [reliability.kinds[row] == part for row in rows]
+    return int(rows[np.lexsort((-reliability.redundancy[rows], own, effects))[-1]])
+
+
+def weak_finding(
+    reliability: Reliability,
+    row: int,
+    part: Part,
+    tolerance: float,
+    name: str,
+    size: str,
+    cure: str,
+) -> Finding:
+    """`name` and `size` are the observation and its hidden error, in words."""
+    effect, point = (
+        float(reliability.effects[row, PARTS.index(part)]),
+        reliability.affected[row][PARTS.index(part)],
+    )
+    if math.isinf(effect):
+        code = "unchecked-observation"
+        message = _(
+            "Nothing checks {name}, so an error there moves {point} unseen.", name=name, point=point
+        )
+    else:
+        code = "weak-observation"
+        message = _(
+            "An error of {size} in {name} could pass the tests, and move {point} by {effect}.",
+            size=size,
+            name=name,
+            point=point,
+            effect=millimetres(effect),
+        )
+    numbers = {
+        "error": float(reliability.hidden[row]),
+        "effect": effect,
+        "tolerance": tolerance,
+        "redundancy": float(reliability.redundancy[row]),
+    }
+    return Finding(
+        code,
+        f"{message} {cure}",
+        "caution",
+        (reliability.ids[row], point),
+        part,
+        numbers,
+        judged=True,
+    )
