@@ -1,11 +1,8 @@
 """What checks say of a result. Warnings, verdicts, JSON and the protocol all come from these."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from geocore.arguments import check_choice
 from geocore.arrays import finite_scalar
@@ -45,10 +42,6 @@ def worst_level(findings: Iterable[Finding], part: Part | None = None) -> Level:
 
 def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
     return tuple(each.message for each in findings if not each.judged)
-
-
-def ids_where(ids: Sequence[str], chosen: ArrayLike) -> tuple[str, ...]:
-    return tuple(ids[row] for row in np.flatnonzero(chosen).tolist())
 
 
 def as_findings(code: str, messages: Iterable[str], part: Part | None = None) -> list[Finding]:

@@ -22,7 +22,7 @@ from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError, GeocoreWarning, listing
 from geocore.findings import Finding
 from geocore.i18n import _
-from geocore.points import chosen_ids
+from geocore.points import ids_where
 from geocore.working import Angle
 
 # Deeper than this, X, Y, Z are more likely plane coordinates than a place inside the Earth.
@@ -153,7 +153,7 @@ def geodetic_of(points: Array, ellipsoid: Ellipsoid) -> Array:
 
 
 def too_deep_findings(ids: Sequence[str], deep: Mask) -> list[Finding]:
-    names = chosen_ids(ids, deep)
+    names = ids_where(ids, deep)
     return [Finding("too-deep", too_deep_message(listing(names)), ids=names)] if names else []
 
 

@@ -231,13 +231,13 @@ def height_kind_doubts(points: PointList, needed: HeightKind) -> list[str]:
     ]
 
 
-def chosen_ids(ids: Sequence[str], chosen: ArrayLike) -> tuple[str, ...]:
+def ids_where(ids: Sequence[str], chosen: ArrayLike) -> tuple[str, ...]:
     return tuple(ids[row] for row in np.flatnonzero(chosen).tolist())
 
 
 def name_points(ids: Sequence[str], chosen: ArrayLike) -> str:
     """The ids where `chosen` is true, for a message."""
-    return listing(chosen_ids(ids, chosen))
+    return listing(ids_where(ids, chosen))
 
 
 def repeated_ids(ids: Sequence[str]) -> list[str]:

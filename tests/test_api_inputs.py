@@ -43,6 +43,7 @@ SIGHTS = [
 ]
 
 # Sound arguments for everything that takes any.
+TOLERANCES = {"tolerance": 0.03, "tolerance_height": 0.06}
 CALLS = [
     (g.parse_angle, {"text": "48 45", "unit": "deg", "hemispheres": "NS"}),
     (g.format_angle, {"degrees": 48.7, "unit": "dms", "decimals": 3, "wrap": True, "mark": True}),
@@ -100,7 +101,8 @@ CALLS = [
     (
         g.adjust_point,
         {"known": KNOWN, "observations": SIGHTS, "ellipsoid": None, "refraction": 0.13}
-        | {"deflections": {"1": (1.0, 2.0)}, "near": LOCAL},
+        | {"deflections": {"1": (1.0, 2.0)}, "near": LOCAL}
+        | TOLERANCES,
     ),
     (g.TransverseMercator, MERCATOR),
     *(
@@ -127,11 +129,13 @@ CALLS = [
     (
         g.fit_helmert,
         {"source": GNSS, "target": MOVED, "convention": "position-vector", "parameters": 7}
-        | {"model": "exact", "bursa_wolf": True, "mirrored": False, "exclude": ["H1"]},
+        | {"model": "exact", "bursa_wolf": True, "mirrored": False, "exclude": ["H1"]}
+        | TOLERANCES,
     ),
     (
         g.fit_plane,
-        {"source": GNSS, "target": MOVED, "affine": True, "mirrored": False, "exclude": ["H1"]},
+        {"source": GNSS, "target": MOVED, "affine": True, "mirrored": False, "exclude": ["H1"]}
+        | {"tolerance": 0.03},
     ),
     (g.convert, {"points": [PLACE, OTHER], "source": "etrs89", "target": "sk-jtsk"}),
     (g.convert_points, {"points": GNSS, "source": "etrs89-xyz", "target": "etrs89"}),
@@ -139,8 +143,10 @@ CALLS = [
         g.fit_gnss,
         {"gnss": GNSS, "control": CONTROL, "source": "etrs89-xyz", "target": "sjtsk"}
         | {"correction": "tin", "triangle": ["H1", "H2", "H3"], "smoothing": 1.5}
-        | {"exclude": ["H4"], "heights": "key"},
+        | {"exclude": ["H4"], "heights": "key"}
+        | TOLERANCES,
     ),
+    (FIT.verdict, {"part": "height"}),
     (FIT.estimate, {"convention": "position-vector", "bursa_wolf": True}),
     (FIT.uncertainty, {"rows": [4, 5]}),
     (FIT.key.apply, {"points": GNSS, "source": "etrs89-xyz"}),
@@ -472,10 +478,8 @@ def test_fits_follow_the_kind_of_height(gnss_kind, control_kind):
     gnss = GNSS.with_coordinates(g.convert(GNSS.coordinates, "etrs89-xyz", "etrs89"), gnss_kind)
     control = CONTROL.with_coordinates(CONTROL.coordinates, control_kind)
     fit = g.fit_gnss(gnss, control, "etrs89")
-    for result, wrong in (
-        (fit, (gnss_kind == "sea-level") + (control_kind == "ellipsoidal")),
-        (fit.key.apply(gnss), gnss_kind == "sea-level"),
-    ):
+    wrong = (gnss_kind == "sea-level") + (control_kind == "ellipsoidal")
+    for result in (fit, fit.key.apply(gnss)):
         assert len(about_heights(result)) == wrong
         assert result.points.height_kind == ("unknown" if wrong else "sea-level")
     assert g.fit_plane(control, control).points.height_kind == control_kind

@@ -60,7 +60,7 @@ def test_control_from_an_official_chain_reproduces_it(target):
 
 
 def test_quasigeoid_heights_are_doubted_where_they_miss_the_control():
-    assert "may not be in ETRS89" in " ".join(
+    assert "are not in ETRS89" in " ".join(
         g.fit_gnss(*paper_lists(), "etrs89-xyz", heights="quasigeoid").warnings
     )
 
@@ -312,6 +312,6 @@ def test_a_saved_key_still_shows_a_bad_fit_and_refuses_points_abroad():
     key = g.load_key(
         g.dump_key(g.fit_gnss(gnss, changed(control, with_cell(258570)), "etrs89-xyz").key)
     )
-    assert "Residuals are over" in key.apply(gnss.take([4])).warnings[0]
+    assert "Residuals are over" in " ".join(key.apply(gnss.take([4])).warnings)
     with pytest.raises(g.GeocoreError, match="P would land outside"):
         key.apply(g.PointList(["P"], [21.2, 48.7, 300]), "etrs89")

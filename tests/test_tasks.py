@@ -254,7 +254,7 @@ def test_the_protocol_holds_what_is_customary():
         "mY",
         "m0",
         "<svg",
-        "The control fits",
+        "could pass the tests",
         "ČÚZK",
     ]
     assert [words for words in wanted if words not in html] == []

@@ -17,7 +17,7 @@ from geocore.errors import GeocoreWarning, excerpt, listing
 from geocore.findings import Checked, Finding, as_findings
 from geocore.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
 from geocore.i18n import _
-from geocore.points import PointList, Problem, chosen_ids, numbered_if_bare, repeated_ids
+from geocore.points import PointList, Problem, ids_where, numbered_if_bare, repeated_ids
 from geocore.projections.conformal import Factors
 
 # Rows past this many are reported without the search for a likely slip.
@@ -173,7 +173,7 @@ def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Findin
         message = _("Duplicate ids: {points}. Every row was kept.", points=listing(repeated))
         findings.append(Finding("duplicate-ids", message, ids=tuple(repeated)))
     findings += too_deep_findings(given.ids, _too_deep(chain, converted.coordinates))
-    if flat := chosen_ids(given.ids, np.isnan(given.coordinates[:, 2])):
+    if flat := ids_where(given.ids, np.isnan(given.coordinates[:, 2])):
         message = _(
             "No height is given for {points}, so the result has none.", points=listing(flat)
         )
@@ -185,7 +185,7 @@ def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Findin
     countries = {system.country: system for system in chain.up + chain.down if system.country}
     for country, system in countries.items():
         places = to_geographic(given.coordinates, chain.source)
-        if beyond := chosen_ids(given.ids, abroad(country, places)):
+        if beyond := ids_where(given.ids, abroad(country, places)):
             message = _(
                 "Beyond the border that {system} is made for: {points}. The result is not "
                 "official there; check the system.",

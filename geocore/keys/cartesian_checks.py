@@ -8,11 +8,12 @@ import numpy as np
 
 from geocore import working
 from geocore.arrays import Array
+from geocore.covariances import turned
 from geocore.findings import PARTS, Finding, Tolerances
 from geocore.keys import screening
 from geocore.keys.key_checks import Site, probes_among, reliability_findings, residual_findings
-from geocore.keys.key_quality import KeyQuality, assess_key, global_test, leaders, noise_of
-from geocore.keys.level_frames import central_frame, is_geocentric, level_frames, turned
+from geocore.keys.key_quality import KeyQuality, assess_key, global_test, noise_of, removable
+from geocore.keys.level_frames import central_frame, is_geocentric, level_frames
 from geocore.statistics.least_squares import Adjustment
 from geocore.statistics.outliers import Accusation, Tests, find_outliers
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
@@ -43,9 +44,9 @@ class Examination:
     def _accusations(self) -> list[Accusation]:
         return find_outliers(self.adjustment, lambda rows: self.refit(rows)[0], self._tests.noise)
 
-    @property
+    @cached_property
     def culprits(self) -> list[int]:
-        return leaders(self._accusations)
+        return removable(self._accusations, self.refit)
 
     @property
     def sound(self) -> tuple[list[str], list[int]]:

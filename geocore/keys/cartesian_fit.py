@@ -9,19 +9,20 @@ import numpy as np
 from geocore import working
 from geocore.arguments import as_switch
 from geocore.arrays import Array, Indices, Mask
+from geocore.covariances import turned
 from geocore.datums.helmert import MIRROR, Convention, Model
 from geocore.datums.plane_key import PlaneKey
 from geocore.errors import GeocoreError, not_a_choice
-from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, ids_where
+from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
 from geocore.i18n import _
 from geocore.keys import handedness, screening
 from geocore.keys.cartesian_checks import Examination
 from geocore.keys.key_checks import Site
 from geocore.keys.key_quality import KeyQuality
-from geocore.keys.level_frames import is_geocentric, level_frames, turned
+from geocore.keys.level_frames import is_geocentric, level_frames
 from geocore.keys.similarity import KeyEstimate, SimilarityProblem, best_rotation
 from geocore.keys.weights import Weights, own_axes, split, weigh
-from geocore.points import PointList, name_points
+from geocore.points import PointList, ids_where, name_points
 from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment
 from geocore.statistics.reliability import Reliability
 
@@ -82,9 +83,10 @@ def _source_errors(
         return level_frames(source.coordinates[chosen], geocentric)
 
     errors = weights.source.covariances(rows, own_frames)
-    return (
-        turned(errors, frames @ turn @ own_frames(rows).swapaxes(1, 2)) if weights.given else errors
-    )
+    # Outside a geocentric list, a height's σ is taken to mean the target's height.
+    turning = weights.source.is_whole(rows) | (geocentric and weights.given)
+    turns = frames @ turn @ own_frames(rows).swapaxes(1, 2)
+    return np.where(turning[:, None, None], turned(errors, turns), errors)
 
 
 def fit_helmert(

@@ -10,14 +10,14 @@ from geocore.arrays import Array, Mask, blockwise
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
 from geocore.errors import GeocoreError
-from geocore.findings import Finding, ids_where
+from geocore.findings import Finding
 from geocore.geocentric import cartesian_kernel
 from geocore.i18n import _
 from geocore.keys import screening
 from geocore.keys.gnss_points import projection_of, scale_doubts, through_key, within_area
 from geocore.keys.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.local_frames import local_axes
-from geocore.points import name_points
+from geocore.points import ids_where, name_points
 from geocore.projections.conformal import Projection
 
 # Lists that differ by this share of their size, even without suspects, are unrelated.

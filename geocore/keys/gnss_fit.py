@@ -16,7 +16,7 @@ from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError, listing
-from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings, ids_where
+from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
 from geocore.i18n import _
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89, offsets_from, shared_error_findings
@@ -32,14 +32,14 @@ from geocore.keys.gnss_points import (
 from geocore.keys.height_ties import TIES, USUAL_QUASIGEOID, shift_findings
 from geocore.keys.key_checks import residual_findings
 from geocore.keys.key_model import Delivered, KeyModel
-from geocore.keys.key_quality import KeyQuality, assess_key, global_test, leaders
+from geocore.keys.key_quality import KeyQuality, assess_key, global_test
 from geocore.keys.key_records import KeyRecord
 from geocore.keys.local_key import LocalKey, place
 from geocore.keys.screening import Pairing, check_collinear, pair_by_id
 from geocore.keys.similarity import KeyEstimate
 from geocore.keys.weights import Spread, Weights, own_axes, split, weigh
 from geocore.local_frames import local_axes
-from geocore.points import PointList, name_points
+from geocore.points import PointList, ids_where, name_points
 from geocore.statistics.ellipses import Uncertainty
 from geocore.statistics.reliability import Reliability
 from geocore.working import Matrix
@@ -153,8 +153,7 @@ def fit_gnss(
     model = KeyModel(common, _quasigeoid(heights, lists.official), TIES.get(heights, 0))
     helmert = model.helmert
     with working.muted():
-        cleaned = model.fit.problem.without(leaders(model.key_accusations)).solve()
-        of_key += common.check_match(cleaned)
+        of_key += common.check_match(model.without_culprits())
         transformed = through_key(measured.geocentric, helmert, projection_of(common.system))
 
     is_control, new = np.zeros(len(gnss), dtype=bool), np.ones(len(gnss), dtype=bool)

@@ -11,10 +11,10 @@ from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError
-from geocore.findings import Finding, as_findings, ids_where
+from geocore.findings import Finding, as_findings
 from geocore.geocentric import cartesian_kernel, geodetic_kernel
 from geocore.i18n import _
-from geocore.points import PointList, name_points
+from geocore.points import PointList, ids_where, name_points
 from geocore.projections.conformal import Projection
 
 # The Slovak decree's limit for a common point, in metres. Sound control is far within it.

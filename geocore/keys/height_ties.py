@@ -10,10 +10,11 @@ from geocore.arrays import Array, Mask
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System
 from geocore.errors import GeocoreError
-from geocore.findings import Finding, Level, ids_where
+from geocore.findings import Finding, Level
 from geocore.i18n import _
 from geocore.keys.screening import spreads
 from geocore.numerals import millimetres
+from geocore.points import ids_where
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment, adjust
 from geocore.statistics.outliers import Accusation, Noise, Tests, find_outliers
@@ -142,14 +143,14 @@ def shift_findings(
             "base passes unseen. Add a benchmark."
         )
         return [] if untied else [Finding("heights-unchecked", message, part="height", judged=True)]
+    if fit.unknowns:
+        # A tie absorbs the shift, rightly unless the control's heights are of the wrong kind.
+        return []
     shift, margin = fit.common_shift()
     named, numbers = (
         ids_where(ids, fit.used),
         {"shift": shift, "margin": margin, "tolerance": tolerance},
     )
-    if fit.unknowns:
-        # A tie absorbs the shift, rightly unless the control's heights are of the wrong kind.
-        return []
     if abs(shift) > tolerance and (abs(shift) > margin or np.isinf(margin)):
         lead = _(
             "The quasigeoid's heights miss the control by {shift} on average.",

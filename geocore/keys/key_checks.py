@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.arrays import Array, Indices
-from geocore.findings import PARTS, Finding, Part, Tolerances, ids_where
+from geocore.findings import PARTS, Finding, Part, Tolerances
 from geocore.i18n import N_, _
 from geocore.keys.key_quality import suspect_findings
 from geocore.numerals import millimetres
+from geocore.points import ids_where
 from geocore.statistics.outliers import Accusation
-from geocore.statistics.reliability import Reliability, weak_finding, weakest
+from geocore.statistics.reliability import Reliability, part_of_point, weak_finding, weakest
 
 # Up to this many points are each tried for what an error does to them.
 _MOST_PROBED = 400
@@ -115,12 +116,7 @@ def reliability_findings(
     rows = np.flatnonzero([kind not in spoilt for kind in reliability.kinds])
     for part in () if None in spoilt else (part for part in PARTS if part not in spoilt):
         if (row := weakest(reliability, part, tolerances[part], rows)) is not None:
-            point = reliability.ids[row]
-            name = (
-                _("the height of {point}", point=point)
-                if reliability.kinds[row] == "height"
-                else _("the position of {point}", point=point)
-            )
+            name = part_of_point(reliability, row)
             size, cure = millimetres(reliability.hidden[row]), _cure(site, reliability, row, part)
             findings.append(
                 weak_finding(reliability, row, part, tolerances[part], name, size, cure)

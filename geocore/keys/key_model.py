@@ -17,7 +17,7 @@ from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import projection_of, through_key
 from geocore.keys.height_ties import HeightFit, by_quasigeoid
 from geocore.keys.key_checks import Site, probes_among, reliability_findings
-from geocore.keys.key_quality import noise_of
+from geocore.keys.key_quality import noise_of, removable
 from geocore.keys.prediction import QUARTER_TURN, by_unknowns
 from geocore.keys.similarity import SimilarityFit
 from geocore.statistics.outliers import Accusation, Tests, find_outliers
@@ -94,6 +94,12 @@ class KeyModel:
             lambda out: problem.without(out).solve().adjustment,
             self.tests.noise,
         )
+
+    def without_culprits(self) -> SimilarityFit:
+        def without(rows: list[int]) -> SimilarityFit:
+            return self.fit.problem.without(rows).solve()
+
+        return without(removable(self.key_accusations, without))
 
     @cached_property
     def accusations(self) -> list[Accusation]:

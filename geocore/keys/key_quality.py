@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocore import working
 from geocore.arrays import Array, Mask
 from geocore.errors import GeocoreError, listing
 from geocore.findings import Finding, Part, warnings_of
@@ -122,6 +123,21 @@ def noise_of(adjustment: Adjustment, weighted: bool) -> Noise:
 def leaders(accusations: Sequence[Accusation]) -> list[int]:
     """The likeliest culprit of each."""
     return [each.groups[0] for each in accusations]
+
+
+def removable(
+    accusations: Sequence[Accusation], without: Callable[[list[int]], object]
+) -> list[int]:
+    """As many of the likeliest culprits as the fit can do without."""
+    culprits = leaders(accusations)
+    while culprits:
+        try:
+            with working.muted():
+                without(culprits)
+            break
+        except GeocoreError:
+            culprits.pop()
+    return culprits
 
 
 def assess_key(

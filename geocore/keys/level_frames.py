@@ -29,7 +29,3 @@ def level_frames(points: Array, geocentric: bool) -> Array:
 def central_frame(points: Array) -> Array:
     centre = points[np.isfinite(points).all(axis=1)].mean(axis=0, keepdims=True)
     return level_frames(centre, is_geocentric(points))[0]
-
-
-def turned(covariances: Array, turns: Array) -> Array:
-    return turns @ covariances @ turns.swapaxes(-1, -2)

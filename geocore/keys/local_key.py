@@ -13,14 +13,14 @@ from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
 from geocore.errors import GeocoreError
-from geocore.findings import Finding, Judged, ids_where
+from geocore.findings import Finding, Judged
 from geocore.i18n import _
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import GnssPoints, projection_of, through_key, within_area
 from geocore.keys.height_ties import HeightTie, by_quasigeoid
 from geocore.keys.key_model import Delivered
 from geocore.keys.key_records import KeyRecord
-from geocore.points import HeightKind, PointList, name_points, numbered_if_bare
+from geocore.points import HeightKind, PointList, ids_where, name_points, numbered_if_bare
 from geocore.polygons import beyond_ring
 from geocore.statistics.reliability import Reliability
 
@@ -89,7 +89,10 @@ class LocalKey:
         transformed = through_key(
             gnss.geocentric, self.helmert, projection_of(find_system(self.target))
         )
-        kind: HeightKind = "unknown" if contradictions(points, system) else "sea-level"
+        mixed = contradictions(points, system) or any(
+            each.code == "height-kind" for each in self.findings
+        )
+        kind: HeightKind = "unknown" if mixed else "sea-level"
         placed = place(self, points, gnss, transformed, np.ones(len(points), dtype=bool), kind)
         final = placed.points.coordinates
         delivered = Delivered(points.ids, gnss.geocentric, transformed, np.isfinite(final[:, 1:]))
@@ -97,7 +100,7 @@ class LocalKey:
         findings = (
             *of_key,
             *_other_frame(own, system),
-            *placed.findings,
+            *(each for each in placed.findings if each not in of_key),
             *self._record.on_control(points.ids, final),
         )
         return replace(placed, findings=findings, reliability=reliability)

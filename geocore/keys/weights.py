@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Indices
+from geocore.arrays import Array, Indices, Mask
+from geocore.covariances import turned
 from geocore.errors import GeocoreError
-from geocore.findings import Finding, ids_where
+from geocore.findings import Finding
 from geocore.i18n import _
-from geocore.points import PointList, name_points
+from geocore.points import PointList, ids_where, name_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +20,17 @@ class Spread:
     sigmas: Array
     matrices: Array | None = None
 
+    def is_whole(self, rows: Indices) -> Mask:
+        if self.matrices is None:
+            return np.zeros(len(rows), dtype=bool)
+        return np.asarray(np.isfinite(self.matrices[rows]).all(axis=(1, 2)))
+
     def covariances(self, rows: Indices, to_level: Callable[[Indices], Array]) -> Array:
         """Along two level axes and up. `to_level` turns the list's own axes into those."""
         found = self.sigmas[rows][:, None, [0, 0, 1]] ** 2 * np.eye(3)
         if self.matrices is not None:
-            whole = np.isfinite(self.matrices[rows]).all(axis=(1, 2))
-            turns = to_level(rows[whole])
-            found[whole] = turns @ self.matrices[rows[whole]] @ turns.transpose(0, 2, 1)
+            whole = self.is_whole(rows)
+            found[whole] = turned(self.matrices[rows[whole]], to_level(rows[whole]))
         return found
 
 

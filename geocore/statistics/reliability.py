@@ -127,6 +127,13 @@ def weakest(reliability: Reliability, part: Part, tolerance: float, rows: Indice
     return int(rows[np.lexsort((-reliability.redundancy[rows], own, effects))[-1]])
 
 
+def part_of_point(reliability: Reliability, row: int) -> str:
+    point = reliability.ids[row]
+    if reliability.kinds[row] == "height":
+        return _("the height of {point}", point=point)
+    return _("the position of {point}", point=point)
+
+
 def weak_finding(
     reliability: Reliability,
     row: int,

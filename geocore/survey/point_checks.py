@@ -20,6 +20,7 @@ from geocore.statistics.outliers import Faults, Tests
 from geocore.statistics.reliability import (
     Reliability,
     Targets,
+    part_of_point,
     reliability_of,
     weak_finding,
     weakest,
@@ -140,12 +141,7 @@ class PointChecks:
             if kind != "distance" and np.isfinite(hidden):
                 size = format_angle(hidden, "dms", 0).removeprefix("0°").removeprefix("00′")
         else:
-            point = self.reliability.ids[row]
-            name = (
-                _("the height of {point}", point=point)
-                if kind == "height"
-                else _("the position of {point}", point=point)
-            )
+            name = part_of_point(self.reliability, row)
         if part == "height":
             cure = _("Add a zenith angle to or from another known point.")
         elif "distance" in self.network.kinds:

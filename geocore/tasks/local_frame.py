@@ -21,7 +21,7 @@ from geocore.local_frames import (
     rotate_local,
     vertical_sight,
 )
-from geocore.points import PointList, chosen_ids
+from geocore.points import PointList, ids_where
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
@@ -205,7 +205,7 @@ def _run(inputs: Inputs) -> Report:
     ]
     # A polar list's own azimuths are not shown, unless they are referred to the normal.
     lacks_azimuths = vertical.any() and (given != "polar" or station)
-    findings = [vertical_sight(chosen_ids(points.ids, vertical))] if lacks_azimuths else []
+    findings = [vertical_sight(ids_where(points.ids, vertical))] if lacks_azimuths else []
     if station:
         deflection = deflection_of_vertical(station.astronomical, station.geodetic)
         sections.append(

@@ -12,7 +12,6 @@ from geocore.arrays import finite_points, finite_scalar
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import find_system
 from geocore.errors import GeocoreError
-from geocore.findings import ids_where
 from geocore.formats.content import Content, as_content
 from geocore.formats.stored.key_records import dump_record, load_record
 from geocore.formats.stored.versioned import damaged, dump_document, load_document
@@ -23,6 +22,7 @@ from geocore.keys.height_ties import HeightTie
 from geocore.keys.key_records import record_afresh
 from geocore.keys.local_key import LocalKey
 from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
+from geocore.points import ids_where
 from geocore.projections.krovak import ModifiedKrovak
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 2
