@@ -1,4 +1,7 @@
-"""Random sites with known errors, for each task that gives a verdict."""
+"""Random sites with known errors, for each task that gives a verdict.
+
+Run it for the figures of docs/statistics.md.
+"""
 
 from dataclasses import dataclass
 
@@ -129,6 +132,9 @@ def point_site(rng, count, weighted, spoil=True):
     )
 
 
+SITES = (fit_site, helmert_site, point_site)
+
+
 def outcomes(site, seed, runs, counts, weighted, **options):
     """A refusal delivers nothing, and so is never green."""
     rng = np.random.default_rng(seed)
@@ -150,3 +156,63 @@ def rates(site, weighted, runs, seed=1):
 def green_share(site, weighted, runs, seed=2, **options):
     found = outcomes(site, seed, runs, [12], weighted, spoil=False, **options)
     return np.mean([each.level == "good" for each in found])
+
+
+def _noisy_control(rng, weighted):
+    """A fit of one site under fresh noise, with an error added to its first point."""
+    ids, gnss, plane = simulated_site(rng, 10)
+
+    def fit(error):
+        control = plane[:10] + rng.normal(size=(10, 3)) * SIGMAS[[0, 0, 1]]
+        control[0] += error
+        lists = as_list(ids, gnss), as_list(ids, control, SIGMAS if weighted else None)
+        return g.fit_gnss(*lists, "etrs89-xyz")
+
+    return fit
+
+
+def _power_in_a_key(rng, part, weighted, runs):
+    fit, axis = _noisy_control(rng, weighted), np.eye(3)[2 * part]
+    # With no σ given the figure follows the estimated variance, which is right on average.
+    size = np.sqrt(np.mean([fit(0).reliability.detectable[part] ** 2 for _run in range(runs // 3)]))
+    return np.mean(
+        [fit(size * axis).quality.outlier_probabilities[0] < 0.05 for _run in range(runs)]
+    )
+
+
+def _power_in_a_point(rng, weighted, runs):
+    known, rows = sights_of(rng, 5, weighted)
+    rough = g.adjust_point(known, [g.Observation(*row) for row in rows])
+    sigmas = np.array([row[4] for row in rows])
+    exact = np.array([row[3] for row in rows]) - rough.residuals
+    exact[0] += rough.reliability.detectable[0]
+
+    def noticed():
+        values = rng.normal(exact, sigmas)
+        sights = [
+            g.Observation(*row[:3], value, row[4]) for row, value in zip(rows, values, strict=True)
+        ]
+        return 0 in g.adjust_point(known, sights).suspects
+
+    return np.mean([noticed() for _run in range(runs)])
+
+
+def power(kind, weighted, runs, seed=3):
+    """How often an error of the stated minimal detectable size is noticed."""
+    rng = np.random.default_rng(seed)
+    if kind == "sight":
+        return _power_in_a_point(rng, weighted, runs)
+    return _power_in_a_key(rng, int(kind == "height"), weighted, runs)
+
+
+if __name__ == "__main__":
+    for weighted in (False, True):
+        for site in SITES:
+            print(
+                site.__name__,
+                weighted,
+                rates(site, weighted, 1500),
+                green_share(site, weighted, 500),
+            )
+        for kind in ("position", "height", "sight"):
+            print(kind, weighted, power(kind, weighted, 2000))

@@ -7,7 +7,7 @@ from scipy import stats
 import geocore as g
 from geocore.keys.corrections import METHODS
 from geocore.keys.prediction import recommend
-from geocore.statistics.distributions import chi2_tail, f_tail
+from geocore.statistics.distributions import chi2_tail, f_limit, f_tail, noncentrality
 from geocore.statistics.least_squares import ellipse_factor
 from support import as_list, close, paper_lists, simulated_site
 
@@ -21,6 +21,15 @@ def test_distributions_against_scipy():
                 close(f_tail(value, lost, freedom) / stats.f.sf(value, lost, freedom), 1, 1e-8)
         close(ellipse_factor(freedom), np.sqrt(2 * stats.f.ppf(0.95, 2, freedom)), 1e-9)
     close(ellipse_factor(np.inf), np.sqrt(stats.chi2.ppf(0.95, 2)), 1e-12)
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 5, 30, 10_000])
+@pytest.mark.parametrize("level", [0.05, 0.002])
+@pytest.mark.parametrize("lost", [1, 2])
+def test_limits_and_power_against_scipy(lost, level, freedom):
+    limit = stats.f.isf(level, lost, freedom)
+    close(f_limit(level, lost, freedom) / limit, 1, 1e-4)
+    close(stats.ncf.sf(limit, lost, freedom, noncentrality(level, 0.8, lost, freedom)), 0.8, 0.015)
 
 
 def holds(uncertainty, north, east):

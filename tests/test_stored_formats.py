@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import zlib
 
 import numpy as np
@@ -41,9 +42,10 @@ def test_link_version_1(cli):
     close(new_points(found), paper_result("tin-H1-H2-H4"), 0.0015)
 
 
-def test_key_version_1(cli):
-    status, found, _err = cli("apply", STORED / "key-v1.json", GNSS_FILE, "--json")
-    assert status == 0
+@pytest.mark.parametrize("name", ["key-v1.json", "key-v2.json"])
+def test_keys(cli, name):
+    status, found, _err = cli("apply", STORED / name, GNSS_FILE, "--json")
+    assert (status, found["verdict"]["level"]) == (0, "caution")
     close(new_points(found), paper_result("affine"), 0.0015)
 
 
@@ -87,12 +89,13 @@ def test_a_long_calculation_gets_no_link():
 
 
 @pytest.mark.parametrize(
-    ("load", "name"), [(load_project, "project-v1.json"), (g.load_key, "key-v1.json")]
+    ("load", "name"),
+    [(load_project, "project-v1.json"), (g.load_key, "key-v1.json"), (g.load_key, "key-v2.json")],
 )
 def test_bad_files(load, name):
     content = (STORED / name).read_bytes()
     with pytest.raises(g.GeocoreError, match="version 99, newer"):
-        load(content.replace(b'"version": 1', b'"version": 99'))
+        load(re.sub(rb'"version": \d', b'"version": 99', content))
     for bad in (
         b"",
         content[:-20],
@@ -104,7 +107,8 @@ def test_bad_files(load, name):
         with pytest.raises(g.GeocoreError, match="not a whole"):
             load(bad)
     document = json.loads(content)
-    for key in document:
+    # A key's summary is for its reader, and is worked out again when it opens.
+    for key in document.keys() - {"verdict", "accuracy", "area", "height_tie"}:
         for junk in (None, [], {"a": 1}, -1):
             with pytest.raises(g.GeocoreError):
                 load(json.dumps(document | {key: junk}))

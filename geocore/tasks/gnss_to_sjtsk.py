@@ -23,25 +23,9 @@ from geocore.reports.model import Report
 from geocore.tasks import gnss_report, key_report, verdicts
 from geocore.tasks.common import working_section
 from geocore.tasks.form import Download, Field, Group, Task, when
+from geocore.tasks.gnss_examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
 from geocore.tasks.inputs import Inputs, join_ids, split_ids
 
-# The network of J. Hankovský, "Transformácie GPS meraní a posttransformačné úpravy súradníc".
-_GNSS = """\
-H1 3925572.514 1523867.307 4774932.710
-H2 3926766.179 1532174.402 4771099.566
-H3 3930362.297 1529186.295 4769011.996
-H4 3929067.262 1531165.720 4769569.337
-U1 3927701.482 1528759.568 4771295.968
-U2 3927514.985 1528514.240 4771524.143
-U3 3927494.130 1528384.912 4771582.401
-U4 3927009.722 1529261.174 4771758.987
-U5 3927854.323 1530164.950 4770815.059
-U6 3927648.232 1529643.444 4771100.551"""
-_CONTROL = """\
-H1 265605.61 1232604.32 469.92
-H2 258568.01 1238566.33 307.98
-H3 262795.28 1241453.55 233.95
-H4 260449.54 1240826.96 330.37"""
 _MOST_OFFERED_CORNERS = 12
 # More than the two countries measure from end to end.
 _FARTHEST_DEGREES = 11
@@ -174,7 +158,11 @@ TASK = Task(
             "",
             [
                 Field(
-                    "gnss", N_("GNSS points"), "points", _GNSS, hint=N_("id, then X Y Z or φ λ h")
+                    "gnss",
+                    N_("GNSS points"),
+                    "points",
+                    PAPER_GNSS,
+                    hint=N_("id, then X Y Z or φ λ h"),
                 ),
                 Field(
                     "source", N_("GNSS system"), "choice", default="auto", choices=_SOURCES, span=3
@@ -197,7 +185,7 @@ TASK = Task(
                     "control",
                     N_("Control points"),
                     "points",
-                    _CONTROL,
+                    PAPER_CONTROL,
                     hint=N_("id Y X H; a dash if unknown"),
                 ),
                 Field("exclude", N_("Control in use"), "switches"),
@@ -265,6 +253,7 @@ TASK = Task(
     ],
     _run,
     example=N_("Hankovský's network"),
+    examples={N_("A well-controlled site"): WELL_CONTROLLED},
     downloads={
         "key": Download(N_("Key with its corrections"), "geocore-key.json"),
         "pipeline": Download(N_("PROJ pipeline"), "geocore-pipeline.txt"),
