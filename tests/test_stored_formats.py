@@ -108,7 +108,7 @@ def test_bad_files(load, name):
             load(bad)
     document = json.loads(content)
     # A key's summary is for its reader, and is worked out again when it opens.
-    for key in document.keys() - {"verdict", "accuracy", "area", "height_tie"}:
+    for key in document.keys() - {"verdict", "accuracy", "area", "height_tie", "findings"}:
         for junk in (None, [], {"a": 1}, -1):
             with pytest.raises(g.GeocoreError):
                 load(json.dumps(document | {key: junk}))

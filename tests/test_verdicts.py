@@ -263,3 +263,92 @@ def test_only_the_rules_of_the_site_s_country_are_in_the_verdict(place, own, oth
     detail = example(0, gnss=gnss, control=control).verdict.detail
     assert own in detail
     assert other not in detail
+
+
+def test_a_point_whose_own_sigma_misses_the_tolerance_is_named():
+    ids, gnss, plane = slovak_site()
+    sigmas = np.tile(SIGMAS, (12, 1))
+    sigmas[10] = 1.5, 3
+    points = as_list(ids, gnss, sigmas)
+    fit = g.fit_gnss(points, as_list(ids, plane[:9]), "etrs89", "sk-jtsk")
+    cartesian = as_list(ids, plane, sigmas), as_list(ids, plane[:9] + 5)
+    for result in (
+        fit,
+        fit.key.apply(points),
+        g.fit_helmert(*cartesian, **FRAME),
+        g.fit_plane(*cartesian),
+    ):
+        assert (result.verdict("position"), finding(result, "rough-point").ids) == (
+            "caution",
+            ("N1",),
+        )
+    assert fit.key.apply(points.take([9])).verdict() == "good"
+
+
+@pytest.mark.parametrize("heights", ["key", "quasigeoid-offset", "quasigeoid-plane"])
+@pytest.mark.parametrize("shift", [10, -43.5, 100])
+def test_a_shift_of_metres_in_all_control_heights_is_said(heights, shift):
+    ids, gnss, plane = slovak_site()
+    found = slovak_fit(ids, gnss, np.add(plane[:9], [0, 0, shift]), heights=heights)
+    close(finding(found, "heights-off-bpv").numbers["above"], shift, 0.02)
+    close(found.points.coordinates[9:, 2], plane[9:, 2] + shift, 0.01)
+
+
+def test_a_benchmark_outside_the_control_leaves_a_site_green():
+    ids, _gnss, plane = slovak_site()
+    plane[0, 0] += 300
+    gnss = g.convert(plane, "sk-jtsk", "etrs89")
+    plane[0, :2] = np.nan
+    assert slovak_fit(ids, gnss, plane[:9]).verdict() == "good"
+
+
+def test_only_the_control_point_that_moved_is_named():
+    ids, gnss, plane = slovak_site()
+    key = slovak_fit(ids, gnss, plane[:9]).key
+    gnss[3, 2] += 0.3
+    assert finding(key.apply(as_list(ids, gnss)), "control-moved").ids == ("C3",)
+
+
+@pytest.mark.parametrize("count", [3, 4, 5])
+def test_little_control_with_hopeful_sigmas_still_gets_a_result(count):
+    rng = np.random.default_rng(count)
+    for _run in range(40):
+        ids, gnss, plane = simulated_site(rng, count)
+        control = as_list(ids, plane[:count] + rng.normal(0, 0.02, (count, 3)), [0.003, 0.003])
+        found = g.fit_gnss(as_list(ids, gnss), control, "etrs89-xyz")
+        assert found.verdict() != "good"
+        assert np.isfinite(found.points.coordinates).all()
+
+
+def free_station(known, instrument_height=0.0):
+    """Exact sights from the origin of a flat frame."""
+    polar = g.local_to_polar(known[:, [1, 0, 2]] - [0, 0, instrument_height])
+    return [
+        g.Observation("N", f"K{row}", kind, values[column], sigma, instrument_height)
+        for row, values in enumerate(polar)
+        for column, (kind, sigma) in enumerate(
+            (("direction", 3 / 3600), ("distance", 0.003), ("zenith", 3 / 3600))
+        )
+    ]
+
+
+AROUND = np.array([[100, 0, 5], [0, 100, 9], [-100, 9, -3], [5, -90, 0], [70, 80, 12.0]])
+KNOWN_IDS = [f"K{row}" for row in range(5)]
+
+
+def test_a_wrong_known_point_is_named_beside_its_sights():
+    wrong = AROUND.copy()
+    wrong[0, :2] += 0.2
+    found = g.adjust_point(g.PointList(KNOWN_IDS, wrong), free_station(AROUND))
+    assert finding(found, "suspect-known-point").ids == ("K0",)
+
+
+def test_an_instrument_height_that_all_sights_share_is_admitted_to_be_unchecked():
+    found = g.adjust_point(g.PointList(KNOWN_IDS, AROUND), free_station(AROUND, 1.6))
+    assert (found.verdict(), finding(found, "shared-height").ids) == ("good", ("N",))
+
+
+def test_a_direction_on_a_vertical_sight_is_refused_by_name():
+    known = np.vstack([[0, 0, 50], AROUND[1:]])
+    with pytest.raises(g.GeocoreError, match="N → K0 is vertical"):
+        g.adjust_point(g.PointList(KNOWN_IDS, known), free_station(known))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from geocore import working
-from geocore.arrays import Array
+from geocore.arrays import Array, Mask
 from geocore.covariances import turned
 from geocore.findings import PARTS, Finding, Tolerances
 from geocore.keys import screening
@@ -54,6 +54,13 @@ class Examination:
         whole = self.pairing.included & np.isfinite(self.given).all(axis=1)
         rows = [row for row in np.flatnonzero(whole).tolist() if row not in self.culprits]
         return [self.pairing.ids[row] for row in rows], rows
+
+    @property
+    def new_parts(self) -> Mask:
+        """The position and the height of each point that the target list does not give."""
+        parts = np.tile([True, self.moved.shape[1] == 3], (len(self.ids), 1))
+        parts[self.pairing.source_rows[self.pairing.included]] = False
+        return parts
 
     def _frames(self, points: Array) -> Array:
         size = points.shape[1]
@@ -105,6 +112,7 @@ class Examination:
             np.pad(residuals, ((0, 0), (0, 3 - size)), constant_values=np.nan),
             places,
             oriented,
+            self.weighted,
         )
         findings = [
             *reliability_findings(site, reliability, self._accusations, tolerances),

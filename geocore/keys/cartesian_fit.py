@@ -17,7 +17,7 @@ from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
 from geocore.i18n import _
 from geocore.keys import handedness, screening
 from geocore.keys.cartesian_checks import Examination
-from geocore.keys.key_checks import Site
+from geocore.keys.key_checks import Site, rough_point_findings
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.level_frames import is_geocentric, level_frames
 from geocore.keys.similarity import KeyEstimate, SimilarityProblem, best_rotation
@@ -164,6 +164,7 @@ def fit_helmert(
         )
     findings += _small_angle_doubt(float(np.abs(moved - exact).max()))
     reliability, judged, site = examined.judge(tolerances)
+    judged += rough_point_findings(source, examined.new_parts, tolerances)
     own = _source_errors(
         weights, source, np.arange(len(source)), turn, level_frames(exact, geocentric)
     )
@@ -319,6 +320,7 @@ def fit_plane(
         )
     findings += _scale_doubt(abs(determinant) ** 0.5)
     reliability, judged, site = examined.judge(tolerances)
+    judged += rough_point_findings(source, examined.new_parts, tolerances)
     return PlaneFit(
         source.with_coordinates(
             np.column_stack([key.forward(source.coordinates[:, :2]), source.coordinates[:, 2]])

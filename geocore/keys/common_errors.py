@@ -11,14 +11,15 @@ from geocore.keys.height_ties import QUASIGEOID_RANGE, USUAL_QUASIGEOID
 
 # Two sound realisations of S-JTSK differ by less than this, in metres.
 NOT_IN_ETRS89 = 2.0
+# Twice the difference between the Adriatic and the Baltic heights.
+_OTHER_HEIGHTS = 1.0
 
 
 def offsets_from(official: System, etrs89: Array, given: Array) -> tuple[float, float]:
     """How far aside and above the official chain even the nearest control lies; NaN if unknown."""
     differences = given - by_official_chain(official, etrs89)
-    return float(np.fmin.reduce(np.hypot(*differences[:, :2].T))), float(
-        np.fmin.reduce(differences[:, 2])
-    )
+    nearest = np.argmin(np.nan_to_num(np.abs(differences[:, 2]), nan=np.inf))
+    return float(np.fmin.reduce(np.hypot(*differences[:, :2].T))), float(differences[nearest, 2])
 
 
 def shared_error_findings(
@@ -38,6 +39,16 @@ def shared_error_findings(
         )
         findings.append(
             Finding("control-heights-ellipsoidal", message, part="height", numbers={"above": above})
+        )
+    elif aside < NOT_IN_ETRS89 and abs(above) > _OTHER_HEIGHTS and not bare_quasigeoid:
+        message = _(
+            "All control heights differ by {offset} m from the quasigeoid's, and H follows the "
+            "control. That is right for a local height system or an antenna height left in all "
+            "points; otherwise check them.",
+            offset=f"{above:+.1f}",
+        )
+        findings.append(
+            Finding("heights-off-bpv", message, "good", (), "height", {"above": above}, judged=True)
         )
     if aside >= NOT_IN_ETRS89 and official is target:
         message = _(

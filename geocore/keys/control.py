@@ -39,6 +39,19 @@ def plane_frames(projection: Projection, plane: Array) -> Array:
     return np.stack([west, south, up], axis=1)
 
 
+def _up(geocentric: Array) -> Array:
+    return np.asarray(geocentric.mean(axis=0) / np.linalg.norm(geocentric.mean(axis=0)))
+
+
+def _is_mirrored(source: Array, target: Array) -> bool:
+    # On flat ground a mirror image fits perfectly, upside down.
+    upside_down = (
+        _up(target) @ best_rotation(source, target)[0] @ _up(source) < 0
+        and screening.misfit(source, target) < 0.2 * screening.spreads(target)[0]
+    )
+    return upside_down or screening.mirror_fits_better(source, target)
+
+
 @dataclass(frozen=True, eq=False)
 class Control:
     """The common points: GNSS X, Y, Z, and Y, X, H with NaN where one cannot take part."""
@@ -173,15 +186,10 @@ class Control:
         rows = cleaned.problem.active & self.placed
         ids, source, target = self._named(rows), self.gnss[rows], cleaned.problem.target[rows]
         size = screening.spreads(target)[0]
-        rotation, scale = best_rotation(source, target)
-        up, target_up = (
-            points.mean(axis=0) / np.linalg.norm(points.mean(axis=0)) for points in (source, target)
-        )
-        # On flat ground a mirror image fits perfectly, upside down.
-        upside_down = (
-            target_up @ rotation @ up < 0 and screening.misfit(source, target) < 0.2 * size
-        )
-        if upside_down or screening.mirror_fits_better(source, target):
+        scale, up = best_rotation(source, target)[1], _up(source)
+        # So few points, once suspects are gone, may fit a mirror by chance.
+        shown = rows if rows.sum() > 4 else self.placed
+        if _is_mirrored(self.gnss[shown], cleaned.problem.target[shown]):
             raise GeocoreError(
                 _(
                     "One list is a mirror image of the other: the key would turn the site upside "

@@ -30,7 +30,7 @@ from geocore.keys.gnss_points import (
     through_key,
 )
 from geocore.keys.height_ties import TIES, USUAL_QUASIGEOID, shift_findings
-from geocore.keys.key_checks import residual_findings
+from geocore.keys.key_checks import residual_findings, rough_point_findings
 from geocore.keys.key_model import Delivered, KeyModel
 from geocore.keys.key_quality import KeyQuality, assess_key, global_test
 from geocore.keys.key_records import KeyRecord
@@ -173,7 +173,13 @@ def fit_gnss(
         KeyRecord(model, tolerances),
     )
     placed = place(
-        key, gnss, measured, transformed, new, "unknown" if lists.mixes_heights else "sea-level"
+        key,
+        gnss,
+        measured,
+        transformed,
+        new,
+        "unknown" if lists.mixes_heights else "sea-level",
+        is_control,
     )
 
     final, kept, given = (
@@ -199,7 +205,7 @@ def fit_gnss(
         replace(key, _record=KeyRecord(model, tolerances, (*of_key, *lasting))),
         quality,
         reliability,
-        (*of_key, *placed.findings),
+        (*of_key, *placed.findings, *rough_point_findings(gnss, computed, tolerances)),
         model,
         lists.given,
         measured,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Indices
+from geocore.arrays import Array, Indices, Mask
 from geocore.findings import PARTS, Finding, Part, Tolerances
 from geocore.i18n import N_, _
 from geocore.keys.key_quality import suspect_findings
 from geocore.numerals import millimetres
-from geocore.points import ids_where
+from geocore.points import PointList, ids_where, name_points
 from geocore.statistics.outliers import Accusation
 from geocore.statistics.reliability import Reliability, part_of_point, weak_finding, weakest
 
@@ -40,6 +40,7 @@ class Site:
     residuals: Array
     places: dict[str, Array]
     oriented: bool
+    weighted: bool
 
     def misses(self, part: Part) -> Array:
         return (
@@ -99,6 +100,32 @@ def residual_findings(site: Site, tolerances: Tolerances) -> list[Finding]:
     return findings
 
 
+def rough_point_findings(
+    points: PointList, delivered: Mask, tolerances: Tolerances
+) -> list[Finding]:
+    """Points whose own σ says that they miss the tolerance, however good the key is."""
+    findings, sigmas = [], points.sigmas
+    if points.covariances is not None:
+        # Whichever axis is the worst, it is usually the height.
+        whole = np.isfinite(points.covariances).all(axis=(1, 2)) & np.isnan(sigmas).all(axis=1)
+        sigmas = sigmas.copy()
+        sigmas[whole] = np.sqrt(np.linalg.eigvalsh(points.covariances[whole])[:, 1:])
+    for axis, part in enumerate(PARTS):
+        if (rough := delivered[:, axis] & (2 * sigmas[:, axis] > tolerances[part])).any():
+            sigma = float(sigmas[rough, axis].max())
+            message = _(
+                "The own σ of {points} is up to {sigma}, over half the tolerance of {tolerance}. "
+                "Measure again, or widen the tolerance.",
+                points=name_points(points.ids, rough),
+                sigma=millimetres(sigma),
+                tolerance=millimetres(tolerances[part]),
+            )
+            numbers = {"sigma": sigma, "tolerance": tolerances[part]}
+            ids = ids_where(points.ids, rough)
+            findings.append(Finding("rough-point", message, "caution", ids, part, numbers, True))
+    return findings
+
+
 def reliability_findings(
     site: Site, reliability: Reliability, accusations: Sequence[Accusation], tolerances: Tolerances
 ) -> list[Finding]:
@@ -111,7 +138,7 @@ def reliability_findings(
             for each, own in zip(accusations, spoilt, strict=True)
             if own == part
         ]
-        findings += suspect_findings(groups, part)
+        findings += suspect_findings(groups, site.weighted, part)
     # A blunder swells the variance of its part, which then says nothing of the sound points.
     rows = np.flatnonzero([kind not in spoilt for kind in reliability.kinds])
     for part in () if None in spoilt else (part for part in PARTS if part not in spoilt):

@@ -123,7 +123,9 @@ class KeyModel:
         places = dict(zip(self.control.ids, -self.transformed[:, :2], strict=True))
         places |= dict(zip(points.ids, -points.plane[:, :2], strict=True)) if points else {}
         residuals = np.where(self.control.included[:, None], self.residuals, np.nan)
-        return Site(self.control.ids, residuals, places, oriented=True)
+        return Site(
+            self.control.ids, residuals, places, oriented=True, weighted=self.control.weighted
+        )
 
     def judge(
         self, correction: Correction, points: Delivered, tolerances: Tolerances

@@ -77,10 +77,14 @@ class KeyQuality:
 
     @property
     def warnings(self) -> list[str]:
-        return list(warnings_of([*suspect_findings(self.suspect_groups), *global_test(self)]))
+        return list(
+            warnings_of([*suspect_findings(self.suspect_groups, self.weighted), *global_test(self)])
+        )
 
 
-def suspect_findings(groups: Sequence[tuple[str, ...]], part: Part | None = None) -> list[Finding]:
+def suspect_findings(
+    groups: Sequence[tuple[str, ...]], weighted: bool, part: Part | None = None
+) -> list[Finding]:
     findings = []
     if alone := tuple(group[0] for group in groups if len(group) == 1):
         message = _(
@@ -88,6 +92,8 @@ def suspect_findings(groups: Sequence[tuple[str, ...]], part: Part | None = None
             "still in the key: check them, or leave them out.",
             points=listing(alone),
         )
+        if weighted:
+            message += " " + _("If they are right, the standard deviations are too hopeful.")
         findings.append(Finding("suspect", message, "bad", alone, part))
     for group in (group for group in groups if len(group) > 1):
         message = _(

@@ -22,6 +22,7 @@ from geocore.keys.gnss_points import projection_of, residual_doubts, scale_doubt
 from geocore.keys.key_checks import residual_findings
 from geocore.keys.key_model import Delivered, KeyModel
 from geocore.numerals import millimetres
+from geocore.points import ids_where
 from geocore.statistics.reliability import Reliability
 
 
@@ -72,22 +73,32 @@ class KeyRecord:
             by_part(control.given[own] - final[rows]),
             by_part(self.model.residuals[own]),
         )
-        names = tuple(ids[row] for row in rows)
+        moved = (misses - at_the_fit > [self.tolerances.position, self.tolerances.height]).any(
+            axis=1
+        )
+        told = moved if moved.any() else ~moved
+        names, (position, height) = (
+            ids_where([ids[row] for row in rows], told),
+            misses[told].max(axis=0),
+        )
+        has_height = np.isfinite(control.given[own, 2] - final[rows, 2])[told].any()
         message = _(
             "{points}: control of this key, but transformed like any other point, and not set to "
             "the given coordinates. They differ by up to {position} in position and {height} in "
             "height.",
             points=listing(names),
-            position=millimetres(misses[:, 0].max()),
-            height=millimetres(misses[:, 1].max())
-            if np.isfinite(control.given[own, 2] - final[rows, 2]).any()
-            else "–",
+            position=millimetres(position),
+            height=millimetres(height) if has_height else "–",
         )
-        numbers = {"position": float(misses[:, 0].max()), "height": float(misses[:, 1].max())}
-        if (misses - at_the_fit > [self.tolerances.position, self.tolerances.height]).any():
-            advice = _("That is more than at the fit: check the base, the antenna and the ids.")
-            return [Finding("control-moved", f"{message} {advice}", "bad", names, numbers=numbers)]
-        return [Finding("control-through-key", message, "good", names, numbers=numbers)]
+        numbers = {"position": float(position), "height": float(height)}
+        if not moved.any():
+            return [Finding("control-through-key", message, "good", names, numbers=numbers)]
+        advice = (
+            _("That is more than at the fit: check the base, the antenna and the ids.")
+            if moved.all()
+            else _("The other control still fits, so check these marks and their ids.")
+        )
+        return [Finding("control-moved", f"{message} {advice}", "bad", names, numbers=numbers)]
 
 
 def record_afresh(

@@ -18,6 +18,7 @@ from geocore.i18n import _
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import GnssPoints, projection_of, through_key, within_area
 from geocore.keys.height_ties import HeightTie, by_quasigeoid
+from geocore.keys.key_checks import rough_point_findings
 from geocore.keys.key_model import Delivered
 from geocore.keys.key_records import KeyRecord
 from geocore.points import HeightKind, PointList, ids_where, name_points, numbered_if_bare
@@ -101,6 +102,7 @@ class LocalKey:
             *of_key,
             *_other_frame(own, system),
             *(each for each in placed.findings if each not in of_key),
+            *rough_point_findings(points, delivered.parts, self._record.tolerances),
             *self._record.on_control(points.ids, final),
         )
         return replace(placed, findings=findings, reliability=reliability)
@@ -123,8 +125,12 @@ def place(
     transformed: Array,
     new: Mask,
     kind: HeightKind,
+    benchmarks: Mask | None = None,
 ) -> Placement:
-    """Correct the `new` points, give all their heights, and flag those outside the control."""
+    """Correct the `new` points, give all their heights, and flag those outside the control.
+
+    Nobody stakes out `benchmarks`, so those may lie outside without a caution.
+    """
     correction = key._correction
     if (lost := ~within_area(find_system(key.target), transformed[:, :2])).any():
         raise GeocoreError(
@@ -154,7 +160,8 @@ def place(
     extrapolated = new & beyond_ring(
         correction.nodes[correction.rim], transformed[:, :2], _ON_THE_RIM
     )
-    findings = (*gnss.findings, *_doubts(points.ids, final[:, 2], uncovered, extrapolated))
+    doubted = extrapolated if benchmarks is None else extrapolated & ~benchmarks
+    findings = (*gnss.findings, *_doubts(points.ids, final[:, 2], uncovered, doubted))
     return Placement(points.with_coordinates(final, kind), transformed, extrapolated, findings)
 
 

@@ -19,7 +19,7 @@ from geocore.datums.helmert import (
 )
 from geocore.i18n import _
 from geocore.statistics.distributions import f_tail
-from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment
+from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment, undetermined
 from geocore.statistics.variances import Variances
 from geocore.working import Matrix, vector
 
@@ -130,6 +130,8 @@ class SimilarityProblem:
 
     def solve(self) -> "SimilarityFit":
         source, target = self.source[self.active], self.target[self.active]
+        if np.isfinite(self.sigmas).sum() < self.free.shape[1]:
+            raise undetermined()
         rotation, scale = self.start or best_rotation(source, target)
         if not self.start:
             rotation = rotation if self.free[3:6].any() else np.eye(3)

@@ -24,6 +24,12 @@ class UndeterminedError(GeocoreError):
     """The observations do not fix every unknown."""
 
 
+def undetermined() -> UndeterminedError:
+    return UndeterminedError(
+        _("The observations do not fix every unknown. Add points or observations, better spread.")
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Adjustment:
     """`design` is (groups, size, unknowns); `residuals` (observed − adjusted) and `sigmas` are
@@ -113,12 +119,7 @@ def adjust(
     balance = np.maximum(np.linalg.norm(weighted, axis=0), 1e-300)
     basis, singular, rows = np.linalg.svd(weighted / balance, full_matrices=False)
     if len(singular) < design.shape[-1] or not singular[-1] > 1e-9 * singular[0]:
-        raise UndeterminedError(
-            _(
-                "The observations do not fix every unknown. Add points or observations, better "
-                "spread."
-            )
-        )
+        raise undetermined()
     back = rows.T / singular / balance[:, None]
     solution = back @ (basis.T @ (whitening @ misclosures[..., None]).ravel())
     residuals = misclosures - design @ solution

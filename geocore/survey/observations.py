@@ -84,6 +84,7 @@ class Network:
         refraction: float,
     ) -> None:
         self.name = _new_point(known, observations)
+        _refuse_vertical_azimuths(observations)
         self.ellipsoid, self.refraction = ellipsoid, refraction
         named = {name for each in observations for name in (each.station, each.target)}
         self.known = known = known.take(
@@ -169,6 +170,24 @@ class Network:
         readings = self.misclosures(trials.reshape(-1, 3)).reshape(len(positions), 7, -1)
         design = stack(*(self.difference(readings[:, 4 + k], readings[:, 1 + k]) for k in range(3)))
         return readings[:, 0], design / (2 * step), axes
+
+
+def _refuse_vertical_azimuths(observations: Sequence[Observation]) -> None:
+    vertical = {
+        (each.station, each.target)
+        for each in observations
+        if each.kind == "zenith" and min(each.value, 180 - each.value) <= 3 * each.sigma
+    }
+    for each in observations:
+        if each.kind in ("azimuth", "direction") and (each.station, each.target) in vertical:
+            raise GeocoreError(
+                _(
+                    "The sight {sight} is vertical, so it has no azimuth or direction. Remove "
+                    "that observation.",
+                    sight=f"{each.station} → {each.target}",
+                ),
+                "observations",
+            )
 
 
 def _new_point(known: PointList, observations: Sequence[Observation]) -> str:

@@ -13,8 +13,9 @@ from geocore.errors import listing
 from geocore.findings import PARTS, Finding, Part, Tolerances, as_findings, level_of_omission
 from geocore.i18n import _
 from geocore.numerals import millimetres
-from geocore.points import height_kind_doubts
+from geocore.points import height_kind_doubts, ids_where
 from geocore.refraction import USUAL_COEFFICIENT
+from geocore.statistics.distributions import f_limit
 from geocore.statistics.least_squares import SIGNIFICANCE
 from geocore.statistics.outliers import Faults, Tests
 from geocore.statistics.reliability import (
@@ -66,13 +67,16 @@ class PointChecks:
             list(map(sight_name, self.observations)),
             [each.kind for each in self.observations],
         )
+        tests, ids, kinds = self._of_known_points
+        return of_sights + self._reliability_by(tests, ids, kinds)
+
+    @cached_property
+    def _of_known_points(self) -> tuple[Tests, list[str], list[str]]:
         patterns = self._by_known_points()
         felt = np.flatnonzero(np.abs(patterns).max(axis=(1, 2)) > 1e-9)
         adjustment, known = self.tests.adjustment, self.network.known.ids
         tests = Tests(adjustment, Faults.across(adjustment, patterns[felt]), self.tests.noise)
-        return of_sights + self._reliability_by(
-            tests, [known[row // 2] for row in felt], [PARTS[row % 2] for row in felt]
-        )
+        return tests, [known[row // 2] for row in felt], [PARTS[row % 2] for row in felt]
 
     def _by_known_points(self) -> Array:
         """How the misclosures follow an error in each known point's position, and in its height."""
@@ -96,6 +100,8 @@ class PointChecks:
         return [
             *as_findings("height-kind", kinds, "height"),
             *(self._suspects(suspect_groups) or self._weaknesses()),
+            *(self._suspect_known_points() if suspect_groups else []),
+            *self._at_the_new_point(),
             *self._of_the_whole(),
             *self._omissions(),
         ]
@@ -120,6 +126,40 @@ class PointChecks:
                 Finding("suspect-group", message, "bad", tuple(map(sight_name, members)))
             )
         return findings
+
+    def _suspect_known_points(self) -> list[Finding]:
+        """Those whose error explains the residuals about as well as any one sight's."""
+        tests, ids, _kinds = self._of_known_points
+        best = max(tests.falls.max(), self.tests.falls.max())
+        close = tests.falls > best - f_limit(0.01, 1, 1e4)
+        if not (named := tuple(dict.fromkeys(ids_where(ids, close)))):
+            return []
+        message = _(
+            "Wrong coordinates of {points}, or a wrong height of the target or the instrument "
+            "there, would explain it as well. Check those too.",
+            points=listing(named),
+        )
+        return [Finding("suspect-known-point", message, "bad", named)]
+
+    def _at_the_new_point(self) -> list[Finding]:
+        """One height of the instrument or the target there enters every sight alike."""
+        name = self.network.name
+        heights = {
+            each.instrument_height if each.station == name else each.target_height
+            for each in self.observations
+            if name in (each.station, each.target)
+        }
+        if len(heights) > 1 or not (height := heights.pop()):
+            return []
+        message = _(
+            "No test can check the height of {height} m at {point}, which all sights share. "
+            "Measure it twice.",
+            height=f"{height:.3f}",
+            point=name,
+        )
+        return [
+            Finding("shared-height", message, "good", (name,), "height", {"height": height}, True)
+        ]
 
     def _weaknesses(self) -> list[Finding]:
         """A weak sight is named before a known point, whose error it would hide as well."""

@@ -9,7 +9,7 @@ from geocore import working
 from geocore.arrays import Array, finite, finite_points
 from geocore.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.errors import GeocoreError
-from geocore.findings import Checked, Finding
+from geocore.findings import USUAL_TOLERANCE, Checked, Finding
 from geocore.geocentric import geodetic_of
 from geocore.i18n import _
 from geocore.local_frames import COINCIDENT, zenith_angles
@@ -27,6 +27,7 @@ from geocore.working import Angle, Matrix, vector
 WEAK_ANGLE = 15.0
 _PARALLEL = 1e-7
 # Rays that miss by more than this share of their length (about 1′) have a wrong angle in them.
+# A third of that is enough, once the miss is past the usual tolerance.
 _WIDE_MISS = 3e-4
 
 
@@ -103,7 +104,8 @@ def _doubts(angle: float, miss: float, length: float) -> list[Finding]:
             factor=f"{factor:.0f}",
         )
         findings.append(Finding("weak-angle", message, numbers={"angle": angle, "factor": factor}))
-    if miss > (limit := max(_WIDE_MISS * length, 0.01)):
+    wide = _WIDE_MISS * length
+    if miss > (limit := max(min(wide, USUAL_TOLERANCE), wide / 3, 0.01)):
         message = _(
             "The rays miss each other by {miss} m, more than measuring explains. Check the "
             "angles and the heights.",

@@ -13,7 +13,7 @@ from geocore.i18n import N_, _
 from geocore.local_frames import zenith_angles
 from geocore.points import PointList
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
+from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section
 from geocore.spatial import raised
 from geocore.survey.rays import RayIntersection, intersect_sights
 from geocore.tasks import common, intersection_adjustment
@@ -102,6 +102,12 @@ def _two_rays(inputs: Inputs) -> Report:
         )
         return [
             Facts(facts),
+            Paragraph(
+                _(
+                    "The miss checks mainly the height. A wrong azimuth moves the point almost "
+                    "unseen, so adjust it with a third sight before staking out."
+                )
+            ),
             elevation(*scene),
             replace(table, columns=[Column("id", _("Ray"), along.ids), *table.columns[1:]]),
         ]

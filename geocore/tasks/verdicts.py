@@ -66,7 +66,7 @@ def _headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
     if any(each.code == "suspect-group" for each in findings):
         return _("Something is wrong, but the tests cannot tell what.")
     if level == "good":
-        return _("Checked: no single error can move a result past the tolerance.")
+        return _("Checked, and within the tolerance.")
     if level == "bad":
         sound = [part for part in parts if worst_level(findings, part) != "bad"]
         return (
@@ -74,7 +74,11 @@ def _headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
             if sound == ["position"]
             else _("Do not stake out from this.")
         )
-    weak = [part for part in parts if any(each.judged and each.part == part for each in findings)]
+    weak = [
+        part
+        for part in parts
+        if any(each.judged and each.part == part and each.level != "good" for each in findings)
+    ]
     if not weak:
         return _("It fits, but read the notes.")
     if len(weak) > 1:
@@ -103,13 +107,14 @@ def verdict_of(
         if level == "good" and effect:
             sentences.append(
                 _(
-                    "An undetected error moves a point by {effect} at most; the tolerance is "
+                    "An undetected error in what was tested moves a point by {effect} at most; "
+                    "the tolerance is "
                     "{tolerance}.",
                     effect=millimetres(effect),
                     tolerance=millimetres(tolerances[part]),
                 )
             )
-        elif level != "good" and not told:
+        elif level != "good" and worst_level(told) == "good":
             sentences.append(_("See the notes."))
         parts.append(
             PartVerdict(
