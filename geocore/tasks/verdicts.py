@@ -155,8 +155,9 @@ def _reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> lis
     explanation = _(
         "The redundancy r is the share of an error that shows in the residuals. The minimal "
         "detectable error is the smallest that the tests notice four times in five. The last "
-        "columns tell how far that error moves a result, or a larger one if the residuals hint at "
-        "it. ∞ means that nothing checks the observation."
+        "columns tell how far a hidden error moves a result. It is smaller if its residual would "
+        "pass the tolerance first, and larger if the residuals hint at it. ∞ means that nothing "
+        "checks the observation."
     )
     return [
         Table("reliability", "", columns, frozenset(np.flatnonzero(weak).tolist())),

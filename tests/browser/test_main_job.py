@@ -199,3 +199,20 @@ def test_the_first_result_does_not_wait_for_scipy(visit):
         final("tin"),
         FINAL_TOLERANCE,
     )
+
+
+def test_the_verdict_judges_position_and_height_apart_and_rings_the_weak_point(visit):
+    app = visit()
+    verdict, legend = app.page.locator("#outcome .verdict"), app.page.locator("#section-answer")
+    expect(verdict).to_have_class("verdict caution")
+    expect(verdict).to_contain_text("Add a height to the north-west, near H1")
+    expect(legend).to_contain_text("Weakly checked height")
+
+    app.example("A well-controlled site")
+    expect(verdict).to_have_class("verdict good")
+    expect(legend).not_to_contain_text("Weakly checked")
+
+    app.page.get_by_text("Tolerance and weights").click()
+    app.enter(tolerance_height="0.008")
+    expect(verdict.locator("dt").nth(0)).to_have_class("good")
+    expect(verdict.locator("dt").nth(1)).to_have_class("caution")
