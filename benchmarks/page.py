@@ -92,7 +92,7 @@ def download(browser: Browser, origin: str, root: Path) -> None:
     context.close()
     size = sum(len(gzip.compress(path.read_bytes(), 6)) for path in files)
     whole = sum(path.stat().st_size for path in (root / "site").rglob("*") if path.is_file())
-    print(f"Download before the first result: {size / 1e6:.1f} MB gzipped")
+    print(f"Download before the first result: {size / 1e6:.2f} MB gzipped")
     print(f"The whole site, as cached: {whole / 1e6:.1f} MB")
 
 
