@@ -28,6 +28,7 @@ _USED_FILES_ONLY = (
 )
 # The rehearsal opens no workbook.
 _WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
+_READERS = "geocore/formats/readers/"
 _USED_CODECS = re.compile(
     r"encodings/(__init__|aliases|ascii|latin_1|utf_|cp125|cp852|cp437|iso8859_2|.*unicode_escape|idna)"
 )
@@ -82,7 +83,7 @@ def make_bundles(libraries: Path, app: Files, first: list[str], later: list[str]
     whole = ({_top(path) for path in used} | _WORKBOOK_READERS) - set(_USED_FILES_ONLY)
     bundles: dict[str, Files] = {
         "core": {},
-        "app": {f"{SITE_PACKAGES}/{path}": content for path, content in app.items()},
+        "app": {},
         "extras": {
             f"{STDLIB}/{path}": content
             for path, content in stdlib.items()
@@ -90,6 +91,10 @@ def make_bundles(libraries: Path, app: Files, first: list[str], later: list[str]
         },
         "scipy": {},
     }
+    early_app = _under(first, f"{SITE_PACKAGES}/")
+    for path, content in app.items():
+        waits = path.startswith(_READERS) and path not in early_app
+        bundles["extras" if waits else "app"][f"{SITE_PACKAGES}/{path}"] = content
     for path, content in packages.items():
         if path in used or _top(path) in whole:
             bundle = "core" if path in early else "scipy" if _top(path) == "scipy" else "extras"

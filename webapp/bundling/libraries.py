@@ -88,7 +88,7 @@ def prepare_libraries(pyodide_dist: Path | None) -> Path:
     """The folder with runtime/, stdlib/, packages/, scripts/ and licences/. It is made once."""
     recipe = b"".join(
         (HERE / name).read_bytes()
-        for name in ("pins.py", "libraries.py", "in_pyodide/compile_tree.py")
+        for name in ("pins.py", "libraries.py", "in_pyodide/compile_tree.py", "in_pyodide/run.mjs")
     )
     ready = cache_folder() / f"libraries-{sha256(recipe)[:12]}"
     if pyodide_dist:

@@ -8,7 +8,9 @@ const [runtime, script, ...folders] = process.argv.slice(2);
 globalThis.XMLHttpRequest ??= class {};
 const { loadPyodide } = await import(pathToFileURL(join(runtime, "pyodide.mjs")));
 // A fixed hash seed makes the bytecode the same in every build.
-const pyodide = await loadPyodide({ indexURL: runtime + sep, env: { PYTHONHASHSEED: "0" } });
+// Column numbers for tracebacks would be a large part of the download.
+const env = { PYTHONHASHSEED: "0", PYTHONNODEBUGRANGES: "1" };
+const pyodide = await loadPyodide({ indexURL: runtime + sep, env });
 const mounts = folders.map((folder, index) => {
   pyodide.mountNodeFS(`/mounted/${index}`, folder);
   return `/mounted/${index}`;
