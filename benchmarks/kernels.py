@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 
 import geocore
-from geocore.arrays import Array
+from geocore.base.arrays import Array
 from geocore.keys.corrections import METHODS
 
 POINTS = 1_000_000

@@ -4,23 +4,25 @@ The names below are the public interface. The modules behind them are private an
 Lengths are in metres and angles in degrees, unless a name or docstring says otherwise.
 """
 
-from geocore.angles import format_angle, parse_angle
-from geocore.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
+from geocore.base.angles import format_angle, parse_angle
+from geocore.base.errors import GeocoreError, GeocoreWarning
+from geocore.base.points import PointList
 from geocore.datums.conversion import Conversion, convert, convert_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.datums.systems import system_names
-from geocore.ellipsoid import BESSEL, GRS80, HAYFORD, KRASOVSKY, WGS84, Ellipsoid
-from geocore.errors import GeocoreError, GeocoreWarning
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import Reading, read_points
 from geocore.formats.stored.keys import dump_key, load_key, proj_pipeline, proj_tinshift
 from geocore.formats.writers.choices import write_points
-from geocore.geocentric import geocentric_to_geodetic, geodetic_to_geocentric, iterate_latitude
-from geocore.keys.cartesian_fit import HelmertFit, PlaneFit, fit_helmert, fit_plane
-from geocore.keys.gnss_fit import GnssFit, fit_gnss
-from geocore.keys.local_key import LocalKey
-from geocore.local_frames import (
+from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
+from geocore.geometry.ellipsoid import BESSEL, GRS80, HAYFORD, KRASOVSKY, WGS84, Ellipsoid
+from geocore.geometry.geocentric import (
+    geocentric_to_geodetic,
+    geodetic_to_geocentric,
+    iterate_latitude,
+)
+from geocore.geometry.local_frames import (
     deflection_of_vertical,
     geocentric_to_local,
     local_to_geocentric,
@@ -28,17 +30,19 @@ from geocore.local_frames import (
     polar_to_local,
     rotate_local,
 )
-from geocore.points import PointList
-from geocore.polar_motion import PolarMotion
-from geocore.projections.krovak import Krovak, ModifiedKrovak
-from geocore.projections.transverse_mercator import TransverseMercator
-from geocore.spatial import (
+from geocore.geometry.polar_motion import PolarMotion
+from geocore.geometry.spatial import (
     azimuth_from_backsight,
     direction_cosines,
     geodesic,
     solve_direct,
     solve_inverse,
 )
+from geocore.keys.cartesian_fit import HelmertFit, PlaneFit, fit_helmert, fit_plane
+from geocore.keys.gnss_fit import GnssFit, fit_gnss
+from geocore.keys.local_key import LocalKey
+from geocore.projections.krovak import Krovak, ModifiedKrovak
+from geocore.projections.transverse_mercator import TransverseMercator
 from geocore.survey.observations import Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights

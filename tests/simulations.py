@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import geocore as g
-from geocore.local_frames import local_axes
+from geocore.geometry.local_frames import local_axes
 from support import as_list, simulated_site
 
 TOLERANCE = 0.05

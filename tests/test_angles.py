@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geocore import GeocoreError, format_angle, parse_angle
-from geocore.angles import ANGLE_UNITS
-from geocore.numerals import parse_number
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.numerals import parse_number
 
 DMS = 48 + 45 / 60 + 6.5 / 3600
 

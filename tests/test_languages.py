@@ -4,8 +4,8 @@ import re
 import polib
 import pytest
 
-from geocore import i18n
-from geocore.i18n import CATALOGUES, LANGUAGES, speaking
+from geocore.base import i18n
+from geocore.base.i18n import CATALOGUES, LANGUAGES, speaking
 from geocore.tasks import ROUTES, find_task
 from geocore.tasks.outputs import make_file
 from support import ROOT

@@ -8,7 +8,7 @@ import pyproj
 import pytest
 
 import geocore as g
-from geocore import working
+from geocore.base import working
 from geocore.tasks import find_task
 from geocore.tasks.inputs import Inputs
 from support import close, ground

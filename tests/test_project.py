@@ -16,6 +16,7 @@ from support import DATA, ROOT
 
 LAYERS = [
     "base",
+    "geometry",
     "statistics",
     "projections",
     "datums",

@@ -11,7 +11,7 @@ import geocore as g
 from geocore.datums.borders import outlines
 from geocore.datums.chains import Chain
 from geocore.datums.systems import DECLARATIONS, build_systems
-from geocore.polygons import distance_to_ring, inside_ring
+from geocore.geometry.polygons import distance_to_ring, inside_ring
 from support import close, ground
 
 KROVAK = "+lat_0=49.5 +lon_0=24.833333333333333 +k=0.9999 +ellps=bessel"

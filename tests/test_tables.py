@@ -9,9 +9,9 @@ import pytest
 
 from cases import cases_in, check_case
 from geocore import GeocoreError, ReadOptions, read_points
+from geocore.base.positions import split_position
 from geocore.formats.layouts import CARTESIAN
 from geocore.formats.reading import read_list
-from geocore.positions import split_position
 from support import DATA, close
 
 Y, X, LAT, LON = "418269.12", "1228643.45", "48.734072842", "19.139241439"

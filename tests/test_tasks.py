@@ -11,8 +11,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from geocore import GeocoreError, working
-from geocore.i18n import speaking
+from geocore import GeocoreError
+from geocore.base import working
+from geocore.base.i18n import speaking
 from geocore.reports.formulas import formula_mathml, formula_text
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task

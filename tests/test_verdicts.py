@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 import geocore as g
 import simulations
 from cases import cases_in, check_case
-from geocore.local_frames import local_axes
+from geocore.geometry.local_frames import local_axes
 from geocore.tasks import find_task
 from geocore.tasks.inputs import Inputs
 from simulations import SIGMAS

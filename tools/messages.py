@@ -12,8 +12,8 @@ from pathlib import Path
 import jinja2.ext
 import polib
 
+from geocore.base.i18n import CATALOGUES
 from geocore.datums.systems import DECLARATIONS
-from geocore.i18n import CATALOGUES
 
 ROOT = Path(__file__).parent.parent
 _PYTHON = ("geocore/**/*.py", "webapp/*.py")

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
 from geocore.datums.grids import DATA, encode_values
-from geocore.polygons import beyond_ring
+from geocore.geometry.polygons import beyond_ring
 from geocore.projections.krovak import Krovak
 from webapp.bundling.downloads import fetch
 from webapp.bundling.pins import Pin

@@ -8,7 +8,7 @@ import numpy as np
 from bokeh import models
 from bokeh.core.properties import validate, value
 
-from geocore.i18n import _
+from geocore.base.i18n import _
 from geocore.reports.charts import Chart
 
 PALETTES = {

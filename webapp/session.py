@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from geocore.angles import ANGLE_UNITS
-from geocore.errors import GeocoreError
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _, current_language
 from geocore.formats.decoding import ENCODINGS, recode
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.reading import file_as_text
@@ -19,7 +20,6 @@ from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.formats.stored.versioned import damaged
 from geocore.formats.writers.tables import delimited
-from geocore.i18n import _, current_language
 from geocore.reports import html
 from geocore.reports.charts import Chart
 from geocore.reports.model import Paragraph, Report, Section

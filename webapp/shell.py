@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh.document import Document
 
-from geocore.i18n import _, speaking
+from geocore.base.i18n import _, speaking
 from webapp.plots import ChartPlot, plot_name
 from webapp.session import Message, Session
 from webapp.widgets import Sheet

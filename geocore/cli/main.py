@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from geocore.base.errors import GeocoreError
 from geocore.cli.task_commands import RENAMED, output_options, read_file, run_task, task_command
 from geocore.datums.systems import all_systems
-from geocore.errors import GeocoreError
 from geocore.formats.stored.projects import load_link, load_project
 from geocore.reports.plain import printable
 from geocore.tasks import ROUTES

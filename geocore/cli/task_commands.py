@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from geocore.angles import ANGLE_UNITS
-from geocore.errors import GeocoreError
-from geocore.findings import warnings_of
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import warnings_of
+from geocore.base.i18n import LANGUAGES, _, speaking
 from geocore.formats import limits
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
-from geocore.i18n import LANGUAGES, _, speaking
 from geocore.reports.model import Report
 from geocore.reports.plain import printable, report_data, report_text
 from geocore.tasks import find_task

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from geocore.arrays import Array, Mask
+from geocore.base.arrays import Array, Mask
 from geocore.datums.grids import DATA
-from geocore.polygons import beyond_ring
+from geocore.geometry.polygons import beyond_ring
 
 # Kilometres in a degree of latitude and of longitude, near enough for both countries.
 _KILOMETRES = np.array([111.2, 72.5])

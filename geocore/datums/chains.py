@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Triple, blockwise
+from geocore.base.arrays import Array, Triple, blockwise
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.datums.operations import DatumShift
 from geocore.datums.systems import Step, System
-from geocore.errors import GeocoreError
-from geocore.i18n import _
 
 # No coordinate is this large; squaring one would overflow into a plausible zero.
 _ABSURD = 1e12

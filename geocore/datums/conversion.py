@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import Array, Mask, as_points
+from geocore.base import working
+from geocore.base.arrays import Array, Mask, as_points
+from geocore.base.errors import GeocoreWarning, excerpt, listing
+from geocore.base.findings import Checked, Finding, as_findings
+from geocore.base.i18n import _
+from geocore.base.points import PointList, Problem, ids_where, numbered_if_bare, repeated_ids
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
 from geocore.datums.height_kinds import kind_after
 from geocore.datums.systems import System, find_system
-from geocore.errors import GeocoreWarning, excerpt, listing
-from geocore.findings import Checked, Finding, as_findings
-from geocore.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
-from geocore.i18n import _
-from geocore.points import PointList, Problem, ids_where, numbered_if_bare, repeated_ids
+from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
 from geocore.projections.conformal import Factors
 
 # Rows past this many are reported without the search for a likely slip.

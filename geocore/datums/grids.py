@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from geocore.arrays import Array, Mask
+from geocore.base.arrays import Array, Mask
 
 DATA = Path(__file__).parent / "data"
 

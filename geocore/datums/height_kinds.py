@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from geocore.base.i18n import _
+from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, height_kind_doubts
 from geocore.datums.systems import System
-from geocore.i18n import _
-from geocore.points import HEIGHT_KINDS, HeightKind, PointList, height_kind_doubts
 
 
 def kind_of(system: System) -> HeightKind:

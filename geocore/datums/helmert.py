@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.angles import ARCSECOND
-from geocore.arguments import as_switch, check_choice
-from geocore.arrays import Array, Triple, finite_points, finite_scalar, one_point, stack
-from geocore.errors import GeocoreError
-from geocore.i18n import N_, _
-from geocore.working import Angle, Matrix, vector
+from geocore.base import working
+from geocore.base.angles import ARCSECOND
+from geocore.base.arguments import as_switch, check_choice
+from geocore.base.arrays import Array, Triple, finite_points, finite_scalar, one_point, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.working import Angle, Matrix, vector
 
 Convention = Literal["coordinate-frame", "position-vector"]
 Model = Literal["exact", "small-angle"]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array
+from geocore.base import working
+from geocore.base.arrays import Array
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
 from geocore.datums.helmert import Helmert

@@ -9,15 +9,20 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Triple
+from geocore.base import working
+from geocore.base.arrays import Array, Triple
+from geocore.base.i18n import _
+from geocore.base.working import Angle
 from geocore.datums.grids import load_grid
 from geocore.datums.helmert import Helmert
-from geocore.ellipsoid import Ellipsoid
-from geocore.geocentric import cartesian_kernel, ellipsoidal_height, geodetic_kernel, normal_height
-from geocore.i18n import _
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.geocentric import (
+    cartesian_kernel,
+    ellipsoidal_height,
+    geodetic_kernel,
+    normal_height,
+)
 from geocore.projections.conformal import Projection
-from geocore.working import Angle
 
 
 class Operation(Protocol):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import Array, finite_points, finite_scalar, one_point
-from geocore.errors import GeocoreError
-from geocore.i18n import _
-from geocore.working import Matrix, vector
+from geocore.base import working
+from geocore.base.arrays import Array, finite_points, finite_scalar, one_point
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.working import Matrix, vector
 
 
 @dataclass(frozen=True, eq=False, init=False)

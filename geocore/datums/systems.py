@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 from geocore.datums import operations
 from geocore.datums.helmert import Helmert
 from geocore.datums.operations import Operation
-from geocore.ellipsoid import ELLIPSOIDS, Ellipsoid
-from geocore.errors import GeocoreError, excerpt
-from geocore.i18n import _
+from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
 from geocore.projections.conformal import Projection
 from geocore.projections.krovak import Krovak, ModifiedKrovak
 from geocore.projections.transverse_mercator import TransverseMercator

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import IO
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 from geocore.formats import limits
-from geocore.i18n import _
 
 Content = bytes | bytearray | memoryview | str | os.PathLike[str] | IO[bytes] | IO[str]
 

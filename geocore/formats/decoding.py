@@ -5,9 +5,9 @@ import importlib
 import re
 from dataclasses import dataclass
 
-from geocore.errors import GeocoreError, not_a_choice
+from geocore.base.errors import GeocoreError, not_a_choice
+from geocore.base.i18n import _
 from geocore.formats import limits
-from geocore.i18n import _
 
 ENCODINGS = {
     "utf-8": "UTF-8",

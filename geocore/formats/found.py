@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from geocore.base.points import PointList, Problem
 from geocore.formats.preview import Preview
-from geocore.points import PointList, Problem
 
 
 @dataclass(frozen=True, eq=False)

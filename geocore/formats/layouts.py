@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from geocore.arrays import Array, Mask
-from geocore.covariances import with_plane_changed
+from geocore.base.arrays import Array, Mask
+from geocore.base.covariances import with_plane_changed
+from geocore.base.i18n import N_, _
+from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, with_covariances
 from geocore.datums.systems import Extent, System
-from geocore.i18n import N_, _
-from geocore.points import HEIGHT_KINDS, HeightKind, PointList, with_covariances
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 

@@ -1,7 +1,7 @@
 """Limits on what is read, far above real use. Past one, the input is refused at once."""
 
-from geocore.errors import GeocoreError
-from geocore.i18n import _
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 64 * MEGABYTE

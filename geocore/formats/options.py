@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from geocore.angles import ANGLE_UNITS
-from geocore.arguments import check_choice, expect
-from geocore.i18n import N_
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.arguments import check_choice, expect
+from geocore.base.i18n import N_
 
 # In order of preference where several fit.
 SEPARATORS = {

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import fixed
+from geocore.base.points import HeightKind, PointList
 from geocore.formats.layouts import SYMBOLS, Layout
-from geocore.i18n import N_, _
-from geocore.numerals import fixed
-from geocore.points import HeightKind, PointList
 
 PREVIEW_ROWS = 3
 # In the user's list of columns: carry this one along, under the file's own name for it.

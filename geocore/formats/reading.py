@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from geocore.arguments import as_switch, expect
+from geocore.base.arguments import as_switch, expect
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.base.points import PointList, Problem, height_kind_doubts, with_covariances
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.systems import find_system
-from geocore.errors import GeocoreError, excerpt
 from geocore.formats import limits
 from geocore.formats.content import Content, as_content
 from geocore.formats.decoding import ENCODINGS
@@ -21,8 +23,6 @@ from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.tables.outline import split_text
 from geocore.formats.tables.point_table import read_table
 from geocore.formats.tables.sheet_choice import choose_sheet, sheet_as_text, source_of
-from geocore.i18n import _
-from geocore.points import PointList, Problem, height_kind_doubts, with_covariances
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Mask
-from geocore.covariances import turned
-from geocore.findings import PARTS, Finding, Tolerances
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.covariances import turned
+from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.keys import screening
 from geocore.keys.key_checks import Site, probes_among, reliability_findings, residual_findings
 from geocore.keys.key_quality import KeyQuality, assess_key, global_test, noise_of, removable

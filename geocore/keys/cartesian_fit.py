@@ -6,15 +6,16 @@ from typing import Literal
 
 import numpy as np
 
-from geocore import working
-from geocore.arguments import as_switch
-from geocore.arrays import Array, Indices, Mask
-from geocore.covariances import turned
+from geocore.base import working
+from geocore.base.arguments import as_switch
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.covariances import turned
+from geocore.base.errors import GeocoreError, not_a_choice
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.i18n import _
+from geocore.base.points import PointList, ids_where, name_points
 from geocore.datums.helmert import MIRROR, Convention, Model
 from geocore.datums.plane_key import PlaneKey
-from geocore.errors import GeocoreError, not_a_choice
-from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
-from geocore.i18n import _
 from geocore.keys import handedness, screening
 from geocore.keys.cartesian_checks import Examination
 from geocore.keys.key_checks import Site, rough_point_findings
@@ -22,7 +23,6 @@ from geocore.keys.key_quality import KeyQuality
 from geocore.keys.level_frames import is_geocentric, level_frames
 from geocore.keys.similarity import KeyEstimate, SimilarityProblem, best_rotation
 from geocore.keys.weights import Weights, own_axes, split, weigh
-from geocore.points import PointList, ids_where, name_points
 from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment
 from geocore.statistics.reliability import Reliability
 

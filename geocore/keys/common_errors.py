@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System
-from geocore.findings import Finding
-from geocore.i18n import _
 from geocore.keys.height_ties import QUASIGEOID_RANGE, USUAL_QUASIGEOID
 
 # Two sound realisations of S-JTSK differ by less than this, in metres.

@@ -4,20 +4,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geocore import working
-from geocore.angles import ARCSECOND
-from geocore.arrays import Array, Mask, blockwise
+from geocore.base import working
+from geocore.base.angles import ARCSECOND
+from geocore.base.arrays import Array, Mask, blockwise
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import ids_where, name_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
-from geocore.errors import GeocoreError
-from geocore.findings import Finding
-from geocore.geocentric import cartesian_kernel
-from geocore.i18n import _
+from geocore.geometry.geocentric import cartesian_kernel
+from geocore.geometry.local_frames import local_axes
 from geocore.keys import screening
 from geocore.keys.gnss_points import projection_of, scale_doubts, through_key, within_area
 from geocore.keys.similarity import SimilarityFit, SimilarityProblem, best_rotation
-from geocore.local_frames import local_axes
-from geocore.points import ids_where, name_points
 from geocore.projections.conformal import Projection
 
 # Lists that differ by this share of their size, even without suspects, are unrelated.

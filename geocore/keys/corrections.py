@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geocore import working
-from geocore.arguments import check_choice
-from geocore.arrays import Array, Indices, blocks, stack
-from geocore.errors import GeocoreError
-from geocore.i18n import N_, _
-from geocore.polygons import convex_hull, cross, distance_to_ring
-from geocore.working import Matrix
+from geocore.base import working
+from geocore.base.arguments import check_choice
+from geocore.base.arrays import Array, Indices, blocks, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.working import Matrix
+from geocore.geometry.polygons import convex_hull, cross, distance_to_ring
 
 METHODS = {
     "none": N_("None"),

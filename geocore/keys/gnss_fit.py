@@ -8,16 +8,19 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arguments import as_rows, check_choice, chosen_ids
-from geocore.arrays import Array, Indices, Mask, as_scalar
+from geocore.base import working
+from geocore.base.arguments import as_rows, check_choice, chosen_ids
+from geocore.base.arrays import Array, Indices, Mask, as_scalar
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
+from geocore.base.i18n import _
+from geocore.base.points import PointList, ids_where, name_points
+from geocore.base.working import Matrix
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
-from geocore.errors import GeocoreError, listing
-from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
-from geocore.i18n import _
+from geocore.geometry.local_frames import local_axes
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89, offsets_from, shared_error_findings
 from geocore.keys.control import Control, plane_frames
@@ -38,11 +41,8 @@ from geocore.keys.local_key import LocalKey, place
 from geocore.keys.screening import Pairing, check_collinear, pair_by_id
 from geocore.keys.similarity import KeyEstimate
 from geocore.keys.weights import Spread, Weights, own_axes, split, weigh
-from geocore.local_frames import local_axes
-from geocore.points import PointList, ids_where, name_points
 from geocore.statistics.ellipses import Uncertainty
 from geocore.statistics.reliability import Reliability
-from geocore.working import Matrix
 
 Heights = Literal["key", "quasigeoid", "quasigeoid-offset", "quasigeoid-plane"]
 

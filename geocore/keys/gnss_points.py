@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Mask, Triple, blockwise, stack
+from geocore.base.arrays import Array, Mask, Triple, blockwise, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, as_findings
+from geocore.base.i18n import _
+from geocore.base.points import PointList, ids_where, name_points
 from geocore.datums.conversion import to_geographic
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
-from geocore.errors import GeocoreError
-from geocore.findings import Finding, as_findings
-from geocore.geocentric import cartesian_kernel, geodetic_kernel
-from geocore.i18n import _
-from geocore.points import PointList, ids_where, name_points
+from geocore.geometry.geocentric import cartesian_kernel, geodetic_kernel
 from geocore.projections.conformal import Projection
 
 # The Slovak decree's limit for a common point, in metres. Sound control is far within it.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.errors import GeocoreError
-from geocore.findings import Finding, Tolerances
-from geocore.i18n import _
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, Tolerances
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
 from geocore.keys import screening
 from geocore.keys.level_frames import central_frame
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
-from geocore.numerals import millimetres
 from geocore.statistics.distributions import f_limit
 
 # Lists that both know which way is up agree on it within this, in degrees.

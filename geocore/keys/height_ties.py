@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Mask
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, Level
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
+from geocore.base.points import ids_where
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System
-from geocore.errors import GeocoreError
-from geocore.findings import Finding, Level
-from geocore.i18n import _
 from geocore.keys.screening import spreads
-from geocore.numerals import millimetres
-from geocore.points import ids_where
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment, adjust
 from geocore.statistics.outliers import Accusation, Noise, Tests, find_outliers

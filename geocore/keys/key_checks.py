@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Indices, Mask
-from geocore.findings import PARTS, Finding, Part, Tolerances
-from geocore.i18n import N_, _
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.findings import PARTS, Finding, Part, Tolerances
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
+from geocore.base.points import PointList, ids_where, name_points
 from geocore.keys.key_quality import suspect_findings
-from geocore.numerals import millimetres
-from geocore.points import PointList, ids_where, name_points
 from geocore.statistics.outliers import Accusation
 from geocore.statistics.reliability import Reliability, part_of_point, weak_finding, weakest
 

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Mask
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
-from geocore.findings import PARTS, Finding, Tolerances
 from geocore.keys.control import Control, plane_frames
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import projection_of, through_key

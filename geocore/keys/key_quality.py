@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Mask
-from geocore.errors import GeocoreError, listing
-from geocore.findings import Finding, Part, warnings_of
-from geocore.i18n import _
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import Finding, Part, warnings_of
+from geocore.base.i18n import _
 from geocore.keys.similarity import ROUNDING_NOISE
 from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
 from geocore.statistics.outliers import Accusation, Noise, Tests

@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, blockwise, stack
+from geocore.base import working
+from geocore.base.arrays import Array, blockwise, stack
+from geocore.base.errors import listing
+from geocore.base.findings import PARTS, Finding, Part, Tolerances
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
+from geocore.base.points import ids_where
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.national import national_key, official_system
 from geocore.datums.systems import System, find_system
-from geocore.errors import listing
-from geocore.findings import PARTS, Finding, Part, Tolerances
-from geocore.geocentric import cartesian_kernel
-from geocore.i18n import _
+from geocore.geometry.geocentric import cartesian_kernel
 from geocore.keys.common_errors import offsets_from, shared_error_findings
 from geocore.keys.control import Control
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import projection_of, residual_doubts, scale_doubts, through_key
 from geocore.keys.key_checks import residual_findings
 from geocore.keys.key_model import Delivered, KeyModel
-from geocore.numerals import millimetres
-from geocore.points import ids_where
 from geocore.statistics.reliability import Reliability
 
 

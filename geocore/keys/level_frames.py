@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array
-from geocore.ellipsoid import GRS80
-from geocore.geocentric import geodetic_of, looks_geocentric
-from geocore.local_frames import local_axes
+from geocore.base import working
+from geocore.base.arrays import Array
+from geocore.geometry.ellipsoid import GRS80
+from geocore.geometry.geocentric import geodetic_of, looks_geocentric
+from geocore.geometry.local_frames import local_axes
 
 
 def is_geocentric(points: Array) -> bool:

@@ -6,23 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import Array, Mask
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, Judged
+from geocore.base.i18n import _
+from geocore.base.points import HeightKind, PointList, ids_where, name_points, numbered_if_bare
 from geocore.datums.conversion import to_geographic
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
-from geocore.errors import GeocoreError
-from geocore.findings import Finding, Judged
-from geocore.i18n import _
+from geocore.geometry.polygons import beyond_ring
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import GnssPoints, projection_of, through_key, within_area
 from geocore.keys.height_ties import HeightTie, by_quasigeoid
 from geocore.keys.key_checks import rough_point_findings
 from geocore.keys.key_model import Delivered
 from geocore.keys.key_records import KeyRecord
-from geocore.points import HeightKind, PointList, ids_where, name_points, numbered_if_bare
-from geocore.polygons import beyond_ring
 from geocore.statistics.reliability import Reliability
 
 # A point this close to the rim of the control, in metres, is on it.

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geocore import working
-from geocore.arrays import Array, Mask
-from geocore.errors import GeocoreError
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.errors import GeocoreError
 from geocore.keys.corrections import METHODS, Correction, as_complex
 from geocore.keys.similarity import SimilarityFit
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of

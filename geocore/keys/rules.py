@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
 from geocore.datums.systems import System
-from geocore.findings import Finding
-from geocore.i18n import _
+from geocore.geometry.polygons import convex_hull, cross, distance_to_ring, inside_ring
 from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.gnss_points import LARGE_MISS
-from geocore.polygons import convex_hull, cross, distance_to_ring, inside_ring
 
 
 @dataclass(frozen=True)

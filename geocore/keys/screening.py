@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arguments import chosen_ids
-from geocore.arrays import Array, Indices, Mask
-from geocore.errors import GeocoreError, listing
-from geocore.findings import Finding, warnings_of
-from geocore.i18n import _
+from geocore.base.arguments import chosen_ids
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import Finding, warnings_of
+from geocore.base.i18n import _
+from geocore.base.points import PointList, as_point_list, name_points, refuse_repeated_ids
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
-from geocore.points import PointList, as_point_list, name_points, refuse_repeated_ids
 
 MOST_CONTROL_POINTS = 2000
 _SAME_PLACE = 1e-3

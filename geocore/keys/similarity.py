@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore import working
-from geocore.angles import ARCSECOND
-from geocore.arguments import as_switch, check_choice
-from geocore.arrays import Array, Mask
+from geocore.base import working
+from geocore.base.angles import ARCSECOND
+from geocore.base.arguments import as_switch, check_choice
+from geocore.base.arrays import Array, Mask
+from geocore.base.i18n import _
+from geocore.base.working import Matrix, vector
 from geocore.datums.helmert import (
     CONVENTIONS,
     Convention,
@@ -17,11 +19,9 @@ from geocore.datums.helmert import (
     frame_rotation,
     rotation_angles,
 )
-from geocore.i18n import _
 from geocore.statistics.distributions import f_tail
 from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment, undetermined
 from geocore.statistics.variances import Variances
-from geocore.working import Matrix, vector
 
 # Rounding to the millimetre leaves this much noise, in metres.
 ROUNDING_NOISE = 3e-4

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Indices, Mask
-from geocore.covariances import turned
-from geocore.errors import GeocoreError
-from geocore.findings import Finding
-from geocore.i18n import _
-from geocore.points import PointList, ids_where, name_points
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.covariances import turned
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import PointList, ids_where, name_points
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geocore import working
-from geocore.arrays import Array, blockwise, finite_points, latitudes, stack
-from geocore.ellipsoid import Ellipsoid
+from geocore.base import working
+from geocore.base.arrays import Array, blockwise, finite_points, latitudes, stack
+from geocore.geometry.ellipsoid import Ellipsoid
 
 # φ − χ as sines of 2χ, 4χ…; row k holds the factors of nᵏ⁺¹…n⁶ (Karney 2011, Engsager-Poder 2007).
 _TO_GEODETIC = (

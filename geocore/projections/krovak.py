@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, fast_sincos
-from geocore.ellipsoid import BESSEL
-from geocore.i18n import _
+from geocore.base import working
+from geocore.base.arrays import Array, fast_sincos
+from geocore.base.i18n import _
+from geocore.base.working import Angle
+from geocore.geometry.ellipsoid import BESSEL
 from geocore.projections.conformal import Projection, geodetic_from_conformal
-from geocore.working import Angle
 
 _CENTRE_LAT = math.radians(49.5)
 _ORIGIN_LON = 24 + 50 / 60

@@ -6,20 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore import working
-from geocore.arcs import meridian_arc
-from geocore.arrays import Array, finite_scalar, latitudes, sincos
-from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError
-from geocore.i18n import _
-from geocore.local_frames import half_circle
+from geocore.base import working
+from geocore.base.arrays import Array, finite_scalar, latitudes, sincos
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.working import Angle
+from geocore.geometry.arcs import meridian_arc
+from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.local_frames import half_circle
 from geocore.projections.conformal import (
     Projection,
     geodetic_from_conformal,
     series_in,
     sine_series,
 )
-from geocore.working import Angle
 
 _FROM_SPHERE = (
     (1 / 2, -2 / 3, 5 / 16, 41 / 180, -127 / 288, 7891 / 37800),

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from geocore.arrays import Array, Indices, stack
-from geocore.errors import excerpt
+from geocore.base.arrays import Array, Indices, stack
+from geocore.base.errors import excerpt
 from geocore.reports.labels import clearest_sides
 
 Role = Literal["accent", "ink", "muted", "caution", "alert"]

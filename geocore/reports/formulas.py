@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from markupsafe import Markup
 
-from geocore.angles import format_angle
-from geocore.numerals import fixed
-from geocore.working import Angle, Formula, Matrix, Value
+from geocore.base.angles import format_angle
+from geocore.base.numerals import fixed
+from geocore.base.working import Angle, Formula, Matrix, Value
 
 # Larger matrices are shown where they are defined, and not again inside each formula.
 _MOST_CELLS_SUBSTITUTED = 30

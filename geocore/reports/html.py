@@ -8,7 +8,7 @@ from pathlib import Path
 
 import jinja2
 
-from geocore.i18n import _, current_language
+from geocore.base.i18n import _, current_language
 from geocore.reports import formulas, values
 from geocore.reports.model import Report, Section
 from geocore.reports.svg import Canvas

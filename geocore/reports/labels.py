@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
 
 # Crowding is judged for a plot of about this size.
 _PIXELS = np.array([320.0, 310.0])

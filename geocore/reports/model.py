@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from geocore.arrays import Array
-from geocore.findings import Finding, Level, Part, warnings_of
+from geocore.base.arrays import Array
+from geocore.base.findings import Finding, Level, Part, warnings_of
+from geocore.base.points import Problem
+from geocore.base.working import Step
 from geocore.formats.writers.export import Export
-from geocore.points import Problem
 from geocore.reports.charts import Chart
-from geocore.working import Step
 
 
 @dataclass(frozen=True)

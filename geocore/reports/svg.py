@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.numerals import fixed
+from geocore.base.arrays import Array
+from geocore.base.numerals import fixed
 from geocore.reports.charts import Chart, round_down
 
 WIDTH, HEIGHT = 640, 440

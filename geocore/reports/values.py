@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from geocore.angles import coarser_decimals, format_angle
-from geocore.numerals import fixed
+from geocore.base.angles import coarser_decimals, format_angle
+from geocore.base.numerals import fixed
 from geocore.reports.model import Column, Unit
 
 MISSING = "–"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

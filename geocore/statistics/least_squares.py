@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Mask
-from geocore.errors import GeocoreError
-from geocore.i18n import _
+from geocore.base import working
+from geocore.base.arrays import Array, Mask
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.working import Matrix
 from geocore.statistics.distributions import chi2_tail
-from geocore.working import Matrix
 
 SIGNIFICANCE = 0.05
 

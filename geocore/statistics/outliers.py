@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore import working
-from geocore.arrays import Array, Indices
-from geocore.errors import GeocoreError
+from geocore.base import working
+from geocore.base.arrays import Array, Indices
+from geocore.base.errors import GeocoreError
 from geocore.statistics.distributions import f_limit, f_tail, noncentrality
 from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
 from geocore.statistics.variances import ENOUGH_FREEDOM, SOME_FREEDOM

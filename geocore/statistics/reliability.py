@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore.arrays import Array, Indices, Mask, blocks
-from geocore.findings import PARTS, Finding, Part, Tolerances
-from geocore.i18n import _
-from geocore.numerals import millimetres
+from geocore.base.arrays import Array, Indices, Mask, blocks
+from geocore.base.findings import PARTS, Finding, Part, Tolerances
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
 from geocore.statistics.outliers import Tests
 
 _PAIRS_AT_ONCE = 50_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
 from geocore.statistics.least_squares import Adjustment
 
 # Degrees of freedom from which a variance can be estimated at all, and usefully.

@@ -6,16 +6,22 @@ from typing import Literal
 
 import numpy as np
 
-from geocore import working
-from geocore.arguments import as_id, check_choice
-from geocore.arrays import Array, Mask, finite, finite_points, finite_scalar, stack
-from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError, listing
-from geocore.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.i18n import N_, _
-from geocore.local_frames import distances, half_circle, local_axes, plumb_line, zenith_angles
-from geocore.points import PointList, refuse_repeated_ids
-from geocore.refraction import EARTH_RADIUS
+from geocore.base import working
+from geocore.base.arguments import as_id, check_choice
+from geocore.base.arrays import Array, Mask, finite, finite_points, finite_scalar, stack
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, refuse_repeated_ids
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.geometry.local_frames import (
+    distances,
+    half_circle,
+    local_axes,
+    plumb_line,
+    zenith_angles,
+)
+from geocore.geometry.refraction import EARTH_RADIUS
 
 Kind = Literal["azimuth", "direction", "zenith", "distance"]
 

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arguments import as_column, as_id, expect
-from geocore.arrays import Array, one_point, stack
-from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError, quoted
-from geocore.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
-from geocore.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.i18n import _
-from geocore.local_frames import full_circle
-from geocore.points import PointList, as_point_list
-from geocore.refraction import as_coefficient
+from geocore.base import working
+from geocore.base.arguments import as_column, as_id, expect
+from geocore.base.arrays import Array, one_point, stack
+from geocore.base.errors import GeocoreError, quoted
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.i18n import _
+from geocore.base.points import PointList, as_point_list
+from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.geometry.local_frames import full_circle
+from geocore.geometry.refraction import as_coefficient
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import (
     Adjustment,

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore.angles import format_angle
-from geocore.arrays import Array
-from geocore.errors import listing
-from geocore.findings import PARTS, Finding, Part, Tolerances, as_findings, level_of_omission
-from geocore.i18n import _
-from geocore.numerals import millimetres
-from geocore.points import height_kind_doubts, ids_where
-from geocore.refraction import USUAL_COEFFICIENT
+from geocore.base.angles import format_angle
+from geocore.base.arrays import Array
+from geocore.base.errors import listing
+from geocore.base.findings import PARTS, Finding, Part, Tolerances, as_findings, level_of_omission
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
+from geocore.base.points import height_kind_doubts, ids_where
+from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.least_squares import SIGNIFICANCE
 from geocore.statistics.outliers import Faults, Tests

@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import Array, finite, finite_points
-from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError
-from geocore.findings import USUAL_TOLERANCE, Checked, Finding
-from geocore.geocentric import geodetic_of
-from geocore.i18n import _
-from geocore.local_frames import COINCIDENT, zenith_angles
-from geocore.refraction import (
+from geocore.base import working
+from geocore.base.arrays import Array, finite, finite_points
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import USUAL_TOLERANCE, Checked, Finding
+from geocore.base.i18n import _
+from geocore.base.working import Angle, Matrix, vector
+from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.geocentric import geodetic_of
+from geocore.geometry.local_frames import COINCIDENT, zenith_angles
+from geocore.geometry.refraction import (
     USUAL_COEFFICIENT,
     as_coefficient,
     bend,
     omitted_from_height,
     straightened,
 )
-from geocore.spatial import direction_cosines, raised
+from geocore.geometry.spatial import direction_cosines, raised
 from geocore.statistics.least_squares import adjust, show_adjustment
-from geocore.working import Angle, Matrix, vector
 
 WEAK_ANGLE = 15.0
 _PARALLEL = 1e-7

@@ -6,8 +6,8 @@ The page and the command line are both built from these. To add a task, write a 
 
 import importlib
 
-from geocore.errors import GeocoreError, excerpt
-from geocore.i18n import N_, _
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import N_, _
 from geocore.tasks.form import Task
 
 # Route and short title. The module is the route with underscores, imported when first opened.

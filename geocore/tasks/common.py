@@ -5,18 +5,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.ellipsoid import ELLIPSOIDS, Ellipsoid
-from geocore.errors import GeocoreError
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
+from geocore.base.working import muted, record_working
 from geocore.formats.layouts import SYMBOLS, Layout
-from geocore.i18n import N_, _
-from geocore.points import PointList
+from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
 from geocore.reports import model
 from geocore.reports.model import Column, Fact, Facts, Paragraph, Section, Table, Unit, Working
 from geocore.statistics.ellipses import Uncertainty
 from geocore.tasks.form import Condition, Field, Group, always, when
 from geocore.tasks.inputs import Inputs
-from geocore.working import muted, record_working
 
 Result = TypeVar("Result")
 

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, as_findings
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import try_number
+from geocore.base.points import PointList
 from geocore.datums.borders import outlines
 from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.systems import System, all_systems, find_system
-from geocore.errors import GeocoreError
-from geocore.findings import Finding, as_findings
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
-from geocore.i18n import N_, _
-from geocore.numerals import try_number
-from geocore.points import PointList
 from geocore.projections.conformal import Factors
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Unit

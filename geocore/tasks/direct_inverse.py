@@ -4,18 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, stack
-from geocore.ellipsoid import Ellipsoid
+from geocore.base.arrays import Array, stack
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.i18n import N_, _
-from geocore.local_frames import half_circle, vertical_sight
-from geocore.points import PointList
-from geocore.reports import model
-from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
-from geocore.spatial import (
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.geometry.local_frames import half_circle, vertical_sight
+from geocore.geometry.spatial import (
     NewPoint,
     Sight,
     azimuth_from_backsight,
@@ -24,6 +21,9 @@ from geocore.spatial import (
     solve_direct,
     solve_inverse,
 )
+from geocore.reports import model
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 from geocore.tasks import common

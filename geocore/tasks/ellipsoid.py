@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from geocore.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
-from geocore.arrays import stack
-from geocore.ellipsoid import Ellipsoid
-from geocore.i18n import N_, _
+from geocore.base.arrays import stack
+from geocore.base.i18n import N_, _
+from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
+from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from geocore.i18n import N_, _
+from geocore.base.i18n import N_, _
 from geocore.reports.model import Report
 
 if TYPE_CHECKING:

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.arrays import Array, stack
-from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError
+from geocore.base.arrays import Array, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.geocentric import (
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
     ellipsoidal_height,
     geodetic_of,
@@ -18,8 +20,6 @@ from geocore.geocentric import (
     normal_height,
     too_deep_findings,
 )
-from geocore.i18n import N_, _
-from geocore.points import PointList
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocore.arrays import Array, Mask, stack
-from geocore.findings import Finding
-from geocore.i18n import _
+from geocore.base.arrays import Array, Mask, stack
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.numerals import fixed
+from geocore.base.points import PointList
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.local_key import Placement
-from geocore.numerals import fixed
-from geocore.points import PointList
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.tasks.key_report import ellipse_layer, residual_layers

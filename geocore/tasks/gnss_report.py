@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from geocore.arrays import Array, Indices, Mask
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.findings import PARTS, Finding, Part
+from geocore.base.i18n import _
+from geocore.base.numerals import fixed, millimetres
+from geocore.base.points import PointList
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Convention
 from geocore.datums.systems import System, find_system
-from geocore.findings import PARTS, Finding, Part
 from geocore.formats.layouts import Layout
 from geocore.formats.stored import keys
 from geocore.formats.writers.export import Export
-from geocore.i18n import _
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89
 from geocore.keys.corrections import METHODS, Correction
@@ -23,8 +25,6 @@ from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.local_key import LocalKey, Placement
 from geocore.keys.rules import Check, check_decrees, rule_findings
 from geocore.keys.similarity import PARAMETER_NAMES
-from geocore.numerals import fixed, millimetres
-from geocore.points import PointList
 from geocore.reports import model
 from geocore.reports.model import (
     Block,

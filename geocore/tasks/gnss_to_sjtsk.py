@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, Problem
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import all_systems, find_system
-from geocore.errors import GeocoreError
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import N_, _
+from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import GnssFit, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
-from geocore.points import PointList, Problem
 from geocore.reports.model import Report
 from geocore.tasks import gnss_report, key_report, verdicts
 from geocore.tasks.common import working_section

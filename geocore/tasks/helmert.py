@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from geocore.base.findings import Tolerances
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
-from geocore.findings import Tolerances
 from geocore.formats.layouts import CARTESIAN
-from geocore.i18n import N_, _
 from geocore.keys.cartesian_fit import (
     HelmertFit,
     PlaneFit,
     fit_helmert,
     fit_plane,
 )
-from geocore.points import PointList
 from geocore.reports.model import NextStep, Report
 from geocore.tasks import common, helmert_report, key_report, verdicts
 from geocore.tasks.form import Condition, Field, Group, Task, always, both, when

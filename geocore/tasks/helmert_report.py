@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
+from geocore.base.findings import PARTS, Finding, Tolerances
+from geocore.base.i18n import _
+from geocore.base.points import PointList
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
-from geocore.findings import PARTS, Finding, Tolerances
 from geocore.formats.layouts import CARTESIAN
 from geocore.formats.writers.export import Export
-from geocore.i18n import _
 from geocore.keys.cartesian_fit import (
     CartesianFit,
     HelmertFit,
@@ -20,7 +21,6 @@ from geocore.keys.cartesian_fit import (
 )
 from geocore.keys.level_frames import central_frame, is_geocentric
 from geocore.keys.similarity import PARAMETER_NAMES
-from geocore.points import PointList
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.plain import table_rows

@@ -7,18 +7,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 
-from geocore.angles import format_angle, parse_angle
-from geocore.arrays import latitudes
-from geocore.errors import GeocoreError, excerpt, not_a_choice
-from geocore.findings import Finding, as_findings
+from geocore.base.angles import format_angle, parse_angle
+from geocore.base.arrays import latitudes
+from geocore.base.errors import GeocoreError, excerpt, not_a_choice
+from geocore.base.findings import Finding, as_findings
+from geocore.base.i18n import _, current_language
+from geocore.base.numerals import parse_number, try_number
+from geocore.base.points import PointList, Problem
+from geocore.base.positions import split_position
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.preview import Preview, RefusedTable
 from geocore.formats.reading import Reading, file_as_text, read_list
-from geocore.i18n import _, current_language
-from geocore.numerals import parse_number, try_number
-from geocore.points import PointList, Problem
-from geocore.positions import split_position
 from geocore.reports.model import Report, unread_rows
 from geocore.tasks.form import ANGLES, READ_OPTIONS, Task, Values
 

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.errors import GeocoreError
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.i18n import N_, _
-from geocore.local_frames import zenith_angles
-from geocore.points import PointList
+from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.geometry.local_frames import zenith_angles
+from geocore.geometry.spatial import raised
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section
-from geocore.spatial import raised
 from geocore.survey.rays import RayIntersection, intersect_sights
 from geocore.tasks import common, intersection_adjustment
 from geocore.tasks.form import Field, Group, Task, when

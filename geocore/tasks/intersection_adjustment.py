@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.angles import ANGLE_UNITS
-from geocore.arrays import Array
-from geocore.ellipsoid import Ellipsoid
-from geocore.errors import GeocoreError
-from geocore.findings import Finding, Part, Tolerances
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, Part, Tolerances
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
+from geocore.base.points import PointList
 from geocore.formats.layouts import CARTESIAN, GEODETIC
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
 from geocore.formats.tables.observations import read_deflections, read_observations
 from geocore.formats.writers.export import Export
-from geocore.geocentric import geodetic_to_geocentric
-from geocore.i18n import N_, _
-from geocore.numerals import millimetres
-from geocore.points import PointList
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Marks
 from geocore.reports.model import (

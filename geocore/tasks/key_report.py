@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
+from geocore.base.findings import PARTS, Finding, Part
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import fixed, millimetres
+from geocore.base.points import PointList
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
-from geocore.findings import PARTS, Finding, Part
-from geocore.i18n import N_, _
 from geocore.keys.key_checks import Site
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.similarity import PARAMETER_NAMES, KeyEstimate
-from geocore.numerals import fixed, millimetres
-from geocore.points import PointList
 from geocore.reports import charts, model
 from geocore.reports.model import (
     Block,

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array, Mask, sincos, stack
-from geocore.findings import Finding
+from geocore.base.arrays import Array, Mask, sincos, stack
+from geocore.base.findings import Finding
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, ids_where
 from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
 from geocore.formats.writers.export import Export
-from geocore.geocentric import geodetic_to_geocentric
-from geocore.i18n import N_, _
-from geocore.local_frames import (
+from geocore.geometry.geocentric import geodetic_to_geocentric
+from geocore.geometry.local_frames import (
     deflection_of_vertical,
     geocentric_to_local,
     half_circle,
@@ -21,7 +22,6 @@ from geocore.local_frames import (
     rotate_local,
     vertical_sight,
 )
-from geocore.points import PointList, ids_where
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit

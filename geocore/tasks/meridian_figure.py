@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geocore.arrays import Array, sincos, stack
-from geocore.ellipsoid import Ellipsoid
-from geocore.i18n import _
+from geocore.base.arrays import Array, sincos, stack
+from geocore.base.i18n import _
+from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.reports.charts import Chart, Lines, Marks, circle
 
 

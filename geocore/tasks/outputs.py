@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from geocore.angles import ANGLE_UNITS
-from geocore.errors import GeocoreError
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.writers.choices import FORMATS, formats_for, write_export
-from geocore.i18n import _
 from geocore.reports import html
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from geocore.tasks.common import point_table

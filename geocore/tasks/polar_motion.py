@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.angles import ARCSECOND
-from geocore.arrays import Array, stack
-from geocore.ellipsoid import GRS80
+from geocore.base.angles import ARCSECOND
+from geocore.base.arrays import Array, stack
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.writers.export import Export
-from geocore.geocentric import geodetic_of
-from geocore.i18n import N_, _
-from geocore.local_frames import half_circle, local_axes
-from geocore.points import PointList
-from geocore.polar_motion import PolarMotion
+from geocore.geometry.ellipsoid import GRS80
+from geocore.geometry.geocentric import geodetic_of
+from geocore.geometry.local_frames import half_circle, local_axes
+from geocore.geometry.polar_motion import PolarMotion
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.ellipsoid import Ellipsoid
-from geocore.geocentric import geodetic_to_geocentric
-from geocore.i18n import N_, _
-from geocore.local_frames import local_axes
+from geocore.base.arrays import Array
+from geocore.base.i18n import N_, _
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.geocentric import geodetic_to_geocentric
+from geocore.geometry.local_frames import local_axes
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.statistics.ellipses import Uncertainty

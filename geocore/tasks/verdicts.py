@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.errors import listing
-from geocore.findings import PARTS, USUAL_TOLERANCE, Finding, Part, Tolerances, worst_level
-from geocore.i18n import N_, _
-from geocore.numerals import millimetres
+from geocore.base.arrays import Array
+from geocore.base.errors import listing
+from geocore.base.findings import PARTS, USUAL_TOLERANCE, Finding, Part, Tolerances, worst_level
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
 from geocore.reports import charts, model
 from geocore.reports.model import (
     Block,

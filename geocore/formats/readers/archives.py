@@ -9,12 +9,12 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from geocore.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.decoding import Decoded, decode
 from geocore.formats.readers.binaries import ARCHIVE
 from geocore.formats.readers.unread import GIS_LAYER, OTHER_FORMAT
-from geocore.i18n import _
 
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"

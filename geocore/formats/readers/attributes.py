@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.ellipsoid import GRS80
+from geocore.base.arrays import Array
+from geocore.base.i18n import _
+from geocore.base.numerals import try_number
+from geocore.base.points import HEIGHT_KINDS
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import name_rows
-from geocore.geocentric import geodetic_to_geocentric, looks_geocentric
-from geocore.i18n import _
-from geocore.numerals import try_number
-from geocore.points import HEIGHT_KINDS
+from geocore.geometry.ellipsoid import GRS80
+from geocore.geometry.geocentric import geodetic_to_geocentric, looks_geocentric
 
 _ID_NAMES = (
     "id",

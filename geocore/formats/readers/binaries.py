@@ -2,9 +2,9 @@
 
 import re
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
 from geocore.formats.readers.unread import GIS_LAYER, OTHER_FORMAT
-from geocore.i18n import N_, _
 
 ARCHIVE = N_("This is an archive ({format}). Unpack it, and open the file that holds the points.")
 _GROMA = N_("This is a binary Groma list (.crd). In Groma, save it as a text list, and open that.")

@@ -1,9 +1,9 @@
 """The EPSG code that a file declares, against the system that the user chose."""
 
+from geocore.base.i18n import _
 from geocore.datums.systems import all_systems
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.records import Records
-from geocore.i18n import _
 
 
 def compare_system(records: Records, code: int, layout: Layout) -> None:

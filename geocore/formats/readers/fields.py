@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 from geocore.formats.readers.signatures import FRAMING, LINE_END
-from geocore.i18n import _
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 _LINE = re.compile(rf"([^\r\n]*+)({LINE_END}|\Z)")

@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
 from geocore.formats.readers.declared_systems import compare_system
@@ -16,8 +17,7 @@ from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import say_skipped
 from geocore.formats.readers.safe_json import documents
 from geocore.formats.readers.unread import OTHER_JSON
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import _
+from geocore.geometry.geocentric import looks_geocentric
 
 _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("Feature", "Point", "MultiPoint", "GeometryCollection", *_SHAPES)

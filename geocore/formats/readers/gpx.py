@@ -2,13 +2,13 @@
 
 import math
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.points import HeightKind
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import number, one_line, optional_number
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import settle_heights
 from geocore.formats.readers.safe_xml import elements
-from geocore.points import HeightKind
 
 _KINDS = {"wpt": "waypoint", "rtept": "route", "trkpt": "track"}
 _TEXTS = {"desc": "description", "cmt": "comment", "time": "time", "fix": "fix"}

@@ -3,13 +3,13 @@
 import math
 import re
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import FOOT, damaged, lines_of
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import merge_repeats, say_unit
 from geocore.formats.readers.unread import FIELD_BOOK
-from geocore.i18n import _
 
 _WORD = re.compile(r"(\d\d)[\d.]{3}([\d.])([+-])(.*)")
 _WIDE = re.compile(r"\*|.{7}\S{16}(?: |$)")

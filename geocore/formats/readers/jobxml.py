@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import one_line, optional_number
 from geocore.formats.readers.records import Axes, Records
 from geocore.formats.readers.reporting import OTHER_COORDINATES, merge_repeats, say_measured
 from geocore.formats.readers.safe_xml import Element, elements
-from geocore.i18n import _
 
 _FORMS: dict[str, tuple[Axes, tuple[str, str, str]]] = {
     "Grid": ("plane", ("East", "North", "Elevation")),

@@ -5,15 +5,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.points import HeightKind
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
 from geocore.formats.readers.fields import damaged, number, one_line
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import name_rows, say_skipped, settle_heights
 from geocore.formats.readers.safe_xml import Element, elements
-from geocore.i18n import _
-from geocore.points import HeightKind
 
 _NO_POINTS = ("LineString", "LinearRing", "Polygon", "Model")
 _COMMA = re.compile(r" ?, ?")

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import compare_system
 from geocore.formats.readers.fields import FOOT, US_FOOT, damaged, number, one_line, unknown_unit

@@ -3,12 +3,12 @@
 import math
 import re
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import FOOT, damaged, lines_of, number, unknown_unit
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import merge_repeats, say_measured, say_unit
-from geocore.i18n import _
 
 _RECORD = re.compile(
     r"For[ _](M5|R5|R4)\|(?:Adr[ \d]*+\|)?+([^|]*+)\|([^|]*+)\|([^|]*+)\|([^|]*+)\|[^|]{0,3}"

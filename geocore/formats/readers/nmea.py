@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.base.points import HeightKind, repeated_ids
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import (
     damaged,
@@ -19,8 +21,6 @@ from geocore.formats.readers.fields import (
 )
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import say_quality, settle_heights
-from geocore.i18n import _
-from geocore.points import HeightKind, repeated_ids
 
 
 @dataclass(frozen=True)

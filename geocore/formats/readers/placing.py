@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.covariances import are_possible
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.arrays import Array
+from geocore.base.covariances import are_possible
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.base.points import PointList, Problem
 from geocore.formats import limits
 from geocore.formats.layouts import Layout, held_instead
 from geocore.formats.readers.records import Records
-from geocore.i18n import _
-from geocore.points import PointList, Problem
 
 _FITS = {
     "geographic": ("geographic",),

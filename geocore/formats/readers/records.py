@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.points import HeightKind, Problem
 from geocore.formats import limits
-from geocore.points import HeightKind, Problem
 
 # Latitude and longitude in degrees; geocentric X, Y, Z; or east and north with the file's signs.
 Axes = Literal["geographic", "geocentric", "plane"]

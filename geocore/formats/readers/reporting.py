@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import N_, _
+from geocore.base.points import HeightKind, repeated_ids
 from geocore.formats.readers.fields import FOOT, US_FOOT
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.unread import FIELD_BOOK
-from geocore.i18n import N_, _
-from geocore.points import HeightKind, repeated_ids
 
 CUT_SHORT = N_(
     "The file ends before its end mark, so points may be missing. Export or transfer it again."

@@ -5,15 +5,15 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.base.points import HeightKind
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import damaged, decimals, degrees, lines_of, number, one_axis
 from geocore.formats.readers.records import Axes, Covariances, Records
 from geocore.formats.readers.reporting import say_quality, settle_heights
 from geocore.formats.readers.signatures import RTKLIB_HEADER
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import _
-from geocore.points import HeightKind
+from geocore.geometry.geocentric import looks_geocentric
 
 _HEADER = re.compile(RTKLIB_HEADER)
 _LEGEND = re.compile(r"lat/lon/height=(\w+)/(\w+)")

@@ -3,7 +3,8 @@
 import math
 import re
 
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import (
     FOOT,
@@ -26,7 +27,6 @@ from geocore.formats.readers.reporting import (
     say_quality,
     say_unit,
 )
-from geocore.i18n import _
 
 _METRES = {"0": FOOT, "1": 1.0, "2": US_FOOT}
 # What the standard lacks, programs write as comments.

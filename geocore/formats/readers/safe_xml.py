@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
-from geocore.i18n import _
 
 _CHUNK = 1 << 20
 

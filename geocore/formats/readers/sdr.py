@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import (
     FOOT,
@@ -24,7 +25,6 @@ from geocore.formats.readers.reporting import (
     say_measured,
     say_unit,
 )
-from geocore.i18n import _
 
 _METRES = {"1": 1.0, "2": FOOT, "3": US_FOOT}
 # Angle, distance, pressure, temperature, order of coordinates, and direction of angles.

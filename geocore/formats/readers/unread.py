@@ -1,8 +1,8 @@
 """Text formats that are known and not read. Each is refused by name, with what to do."""
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
 from geocore.formats.readers.signatures import JSON_START, XML_PROLOGUE, pattern
-from geocore.i18n import N_, _
 
 FIELD_BOOK = N_(
     "This is a field book ({format}): it holds angles and distances, not a point list. Compute "

@@ -4,14 +4,14 @@ import csv
 import math
 from collections.abc import Iterator
 
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import _
+from geocore.base.points import repeated_ids
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import compare_system
 from geocore.formats.readers.fields import damaged, lines_of, number
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import CUT_SHORT, merge_repeats
-from geocore.i18n import _
-from geocore.points import repeated_ids
 
 # Where the map draws a point, and where it was surveyed.
 _DRAWN, _SURVEYED = "SOBR", "SPOL"

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from geocore import working
-from geocore.arguments import check_choice, expect
-from geocore.arrays import as_points, finite, finite_points
+from geocore.base import working
+from geocore.base.arguments import check_choice, expect
+from geocore.base.arrays import as_points, finite, finite_points
+from geocore.base.findings import LEVELS, PARTS, Finding, Tolerances, worst_level
 from geocore.datums.conversion import to_geographic
 from geocore.datums.national import national_key, official_system
 from geocore.datums.systems import System, find_system
-from geocore.findings import LEVELS, PARTS, Finding, Tolerances, worst_level
 from geocore.keys.control import Control
 from geocore.keys.height_ties import TIES
 from geocore.keys.key_model import KeyModel

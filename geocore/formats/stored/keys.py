@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from geocore.arguments import expect
-from geocore.arrays import finite_points, finite_scalar
+from geocore.base.arguments import expect
+from geocore.base.arrays import finite_points, finite_scalar
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.points import ids_where
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import find_system
-from geocore.errors import GeocoreError
 from geocore.formats.content import Content, as_content
 from geocore.formats.stored.key_records import dump_record, load_record
 from geocore.formats.stored.versioned import damaged, dump_document, load_document
-from geocore.i18n import _
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_points import projection_of
 from geocore.keys.height_ties import HeightTie
 from geocore.keys.key_records import record_afresh
 from geocore.keys.local_key import LocalKey
 from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
-from geocore.points import ids_where
 from geocore.projections.krovak import ModifiedKrovak
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 2

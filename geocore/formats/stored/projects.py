@@ -5,10 +5,10 @@ import re
 import zlib
 from dataclasses import dataclass
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.stored.versioned import check_version, damaged, dump_document, load_document
-from geocore.i18n import _
 
 PROJECT_FORMAT, PROJECT_VERSION, LINK_VERSION = "geocore-project", 1, 1
 

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
-from geocore.i18n import _
 
 Document = dict[str, Any]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from geocore.formats import limits
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.profiles import DATE_OR_TIME, look_at
-from geocore.geocentric import looks_geocentric
+from geocore.geometry.geocentric import looks_geocentric
 
 NO_PART_OF_AN_ID = re.compile(r"[.,]\d|^[-+]?(?:nan|inf|infinity|-+)$", re.IGNORECASE)
 _MOST_LEADING_CELLS = 8

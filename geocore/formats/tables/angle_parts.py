@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from geocore.base.i18n import _
+from geocore.base.positions import split_position
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import HOME, inside
 from geocore.formats.tables.profiles import Profile, look_at, sample_of
 from geocore.formats.tables.table import Table, quote_row
-from geocore.i18n import _
-from geocore.positions import split_position
 
 _LETTER = "[NSEWnsew]"
 _DEGREES = r"[NSEW]?[-+−]?\d{1,3}°?"

@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
-from geocore.arrays import Array, Mask
-from geocore.covariances import with_plane_changed
+from geocore.base.arrays import Array, Mask
+from geocore.base.covariances import with_plane_changed
+from geocore.base.i18n import _
+from geocore.base.points import PointList, name_points, with_covariances
 from geocore.datums.systems import Extent
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of, systems_in
 from geocore.formats.tables.position import HOME, inside
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
-from geocore.i18n import _
-from geocore.points import PointList, name_points, with_covariances
 
 _EUROPE: Extent = ((27.0, 84.0), (-32.0, 45.0))
 _ZONE = re.compile(r"(?:UTM ?)?(\d\d?) ?[A-Z]?")

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.angles import parse_angle
-from geocore.arrays import Array
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.angles import parse_angle
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.base.numerals import doubtful_mark, parse_number, try_number
 from geocore.formats.readers.sheets import Number
 from geocore.formats.tables.profiles import LENGTH_WITH_UNIT, NO_VALUE
 from geocore.formats.tables.words import METRES_PER
-from geocore.i18n import _
-from geocore.numerals import doubtful_mark, parse_number, try_number
 
 _PLAIN = dict.fromkeys(map(ord, "0123456789.\n+-"))
 _MAY_BE_MISSING = ("\n-9999", "\n00")

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.covariances import are_possible, turned
-from geocore.ellipsoid import GRS80
-from geocore.errors import listing
+from geocore.base.arrays import Array
+from geocore.base.covariances import are_possible, turned
+from geocore.base.errors import listing
+from geocore.base.i18n import _
+from geocore.base.points import name_points
+from geocore.base.working import muted
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import COVARIANCE, SIGMA_ROLES
 from geocore.formats.tables.cells import NumberStyle, read_column
@@ -18,11 +20,9 @@ from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.units import length_unit
 from geocore.formats.tables.words import METRES_PER
-from geocore.geocentric import geodetic_of, looks_geocentric
-from geocore.i18n import _
-from geocore.local_frames import local_axes
-from geocore.points import name_points
-from geocore.working import muted
+from geocore.geometry.ellipsoid import GRS80
+from geocore.geometry.geocentric import geodetic_of, looks_geocentric
+from geocore.geometry.local_frames import local_axes
 
 _COMPASS, _LETTERS = "neu", "xyz"
 _PLACES = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geocore.base.i18n import _
+from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, name_points
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import EXACT, LOOSE, SECONDARY, Meaning, meaning_of
 from geocore.formats.tables.position import HOME, Cells, both_could_be, inside, taken_for_want
 from geocore.formats.tables.profiles import DATE_OR_TIME, Profile, is_word
 from geocore.formats.tables.table import Table
 from geocore.formats.tables.words import METRES_PER, without_accents
-from geocore.i18n import _
-from geocore.points import HEIGHT_KINDS, HeightKind, PointList, name_points
 
 _HIGHEST_SUMMIT, _HIGHEST_INLAND = 9000, 2750
 # In Slovakia and Czechia no ground lies under 90 m, and h − H is within these metres.

@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
-from geocore.angles import ANGLE_UNITS, parse_angle
-from geocore.errors import GeocoreError
+from geocore.base.angles import ANGLE_UNITS, parse_angle
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.numerals import parse_number
+from geocore.base.points import Problem
 from geocore.formats.layouts import POLAR
 from geocore.formats.readers import recognise
 from geocore.formats.tables import splitting
@@ -18,9 +21,6 @@ from geocore.formats.tables.profiles import look_at
 from geocore.formats.tables.sights import refuse_other_measures
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.words import METRES_PER
-from geocore.i18n import _
-from geocore.numerals import parse_number
-from geocore.points import Problem
 from geocore.survey.observations import Kind, Observation
 
 Record = TypeVar("Record")

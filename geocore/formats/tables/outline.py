@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.tables import splitting
 from geocore.formats.tables.headers import Header, merge_header_rows
 from geocore.formats.tables.profiles import look_at
 from geocore.formats.tables.table import Table
 from geocore.formats.tables.words import without_accents
-from geocore.i18n import _
 
 _COMMENT = re.compile(
     r"\s*(?:#(?![A-Z/0]{3,8}[!?]|N/A)|//|%|!|;(?![^;]*;)|```|[-=_|+:]{3}[-=_|+: ]*$|\| "

@@ -4,9 +4,11 @@ import re
 
 import numpy as np
 
-from geocore.angles import ANGLE_UNITS
-from geocore.arrays import Array
-from geocore.errors import GeocoreError, excerpt, listing
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import _
+from geocore.base.points import PointList, Problem
 from geocore.formats.found import Found
 from geocore.formats.layouts import Layout
 from geocore.formats.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
@@ -24,8 +26,6 @@ from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.table_preview import preview_of
 from geocore.formats.tables.units import coordinate_units, length_unit
 from geocore.formats.tables.words import METRES_PER
-from geocore.i18n import _
-from geocore.points import PointList, Problem
 
 
 def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:

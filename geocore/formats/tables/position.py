@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.datums.systems import Extent
-from geocore.errors import GeocoreError
 from geocore.formats.layouts import Layout, held_instead
 from geocore.formats.tables.meanings import SECONDARY, Meaning, meaning_of
 from geocore.formats.tables.profiles import DATE_OR_TIME, Profile
 from geocore.formats.tables.table import Table
 from geocore.formats.tables.words import METRES_PER
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import _
+from geocore.geometry.geocentric import looks_geocentric
 
 Cells = tuple[int, ...]
 

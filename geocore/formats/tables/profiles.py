@@ -7,9 +7,9 @@ from functools import lru_cache
 from statistics import median, median_low
 from typing import NamedTuple, TypeVar
 
-from geocore.angles import parse_angle
-from geocore.errors import GeocoreError
-from geocore.numerals import try_number
+from geocore.base.angles import parse_angle
+from geocore.base.errors import GeocoreError
+from geocore.base.numerals import try_number
 
 Row = TypeVar("Row")
 

@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
-from geocore.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.i18n import _
+from geocore.base.points import HeightKind
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import CARRIED
 from geocore.formats.tables import position, row_checks
@@ -12,8 +14,6 @@ from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import Cells
 from geocore.formats.tables.profiles import DATE_OR_TIME
 from geocore.formats.tables.table import Table
-from geocore.i18n import _
-from geocore.points import HeightKind
 
 
 @dataclass

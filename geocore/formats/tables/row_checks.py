@@ -4,7 +4,8 @@ import math
 import re
 from collections import Counter
 
-from geocore.errors import listing
+from geocore.base.errors import listing
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.anchors import count_unmistakable, starts_at
 from geocore.formats.tables.meanings import meaning_of
@@ -17,7 +18,6 @@ from geocore.formats.tables.profiles import (
     sample_of,
 )
 from geocore.formats.tables.table import Table, quote_row
-from geocore.i18n import _
 
 _WHOLE = re.compile(r"-?\d+")
 _QUALITY_CODE = re.compile(r"[1-9]")

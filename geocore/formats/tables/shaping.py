@@ -2,7 +2,8 @@
 
 import re
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.tables import angle_parts, spaced_rows
 from geocore.formats.tables.anchors import count_unmistakable, find_start, sure_start
@@ -12,7 +13,6 @@ from geocore.formats.tables.naming import lay_over
 from geocore.formats.tables.outline import Source, Subject, outline
 from geocore.formats.tables.profiles import NO_VALUE, look_at, sample_of
 from geocore.formats.tables.table import Table
-from geocore.i18n import _
 
 _COORDINATE_LIKE = re.compile(r"[-+−]?\d[\w ]*[.,]\w+|[-+−]?\d\w{4,}|.*\d°.*")
 _SURELY_A_COORDINATE = re.compile(r"\d{5}[.,]\d|(?<![\d.,])\d+[.,]\d{5}")

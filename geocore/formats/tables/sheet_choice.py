@@ -4,7 +4,8 @@ import csv
 import io
 from collections.abc import Sequence
 
-from geocore.errors import GeocoreError, listing, not_a_choice
+from geocore.base.errors import GeocoreError, listing, not_a_choice
+from geocore.base.i18n import _
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC, Layout
 from geocore.formats.readers.sheets import Number, Sheet
 from geocore.formats.tables.anchors import count_unmistakable
@@ -14,7 +15,6 @@ from geocore.formats.tables.outline import Source
 from geocore.formats.tables.profiles import look_at
 from geocore.formats.tables.shaping import subject_of
 from geocore.formats.tables.splitting import without_empty
-from geocore.i18n import _
 
 _ROWS_LOOKED_AT = 200
 

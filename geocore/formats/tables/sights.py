@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from geocore.arrays import Array
-from geocore.errors import GeocoreError
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import both_could_be
 from geocore.formats.tables.profiles import Profile
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
-from geocore.i18n import _
 
 
 def refuse_other_measures(names: list[str]) -> None:

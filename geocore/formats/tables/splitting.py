@@ -6,11 +6,11 @@ import string
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from geocore.base.positions import close_up_position
 from geocore.formats.layouts import Layout
 from geocore.formats.options import SEPARATORS
 from geocore.formats.tables.anchors import count_unmistakable, reads_from, sure_start
 from geocore.formats.tables.profiles import SAMPLE
-from geocore.positions import close_up_position
 
 CHARACTERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from geocore.errors import excerpt
+from geocore.base.errors import excerpt
+from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.tables.profiles import Profile, sample_of
-from geocore.i18n import _
 
 
 @dataclass

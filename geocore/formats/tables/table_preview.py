@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from geocore.errors import excerpt
+from geocore.base.errors import excerpt
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import (
     CARRIED,

@@ -2,13 +2,13 @@
 
 import re
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
 from geocore.formats.tables.words import METRES_PER
-from geocore.i18n import _
 
 _FEET = (
     r"\b(?:feet|foot|ft|usft|stopach)\b|(?:ordinates|adnice|units?|jednotk\w)\W+(?:\w+\W+)?[mc]m\b"

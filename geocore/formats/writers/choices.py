@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from geocore.base.errors import GeocoreError, warn
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, numbered_if_bare
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.systems import find_system
-from geocore.errors import GeocoreError, warn
 from geocore.formats.writers.drawings import as_dxf, as_geojson, as_kml
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import as_plain_list, as_workbook, delimited
-from geocore.i18n import N_, _
-from geocore.points import PointList, numbered_if_bare
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from html import escape
 
 import numpy as np
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.writers.column_names import as_gdal_reads_kml, distinct_names
 from geocore.formats.writers.export import ANGLE_DECIMALS, LENGTH_DECIMALS, NOT_IN_XML, Export
-from geocore.i18n import _
 
 # Release 12 has no UTF-8. GDAL garbles Slovak letters unless they come in a declared code page.
 _DXF_ENCODING = "cp1250"

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.angles import format_angle
-from geocore.arrays import Array
+from geocore.base.angles import format_angle
+from geocore.base.arrays import Array
+from geocore.base.points import PointList
 from geocore.datums.conversion import to_geographic
 from geocore.datums.systems import System
-from geocore.ellipsoid import GRS80, WGS84, Ellipsoid
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.column_names import distinct_names
-from geocore.points import PointList
+from geocore.geometry.ellipsoid import GRS80, WGS84, Ellipsoid
 
 LENGTH_DECIMALS, ANGLE_DECIMALS = 4, 9
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

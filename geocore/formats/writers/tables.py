@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from geocore.base.numerals import try_number
 from geocore.formats.tables.cells import COMMENT_START, FORMULA_START
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.workbook import write_workbook
-from geocore.numerals import try_number
 
 _NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!`*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
 

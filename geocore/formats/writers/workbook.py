@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
+from geocore.base.i18n import _
 from geocore.formats.writers.export import NOT_IN_XML
-from geocore.i18n import _
 
 
 def write_workbook(

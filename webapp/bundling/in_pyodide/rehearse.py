@@ -89,9 +89,9 @@ def rehearse_requests(with_folds: bool) -> None:
 def draw_ahead(static: Path, out: Path) -> dict[str, object]:
     import jinja2
 
-    from geocore.angles import ANGLE_UNITS
+    from geocore.base.angles import ANGLE_UNITS
+    from geocore.base.i18n import CATALOGUES, LANGUAGES, speaking
     from geocore.formats.limits import FILE_BYTES
-    from geocore.i18n import CATALOGUES, LANGUAGES, speaking
     from geocore.tasks import ROUTES
     from geocore.version import __version__
     from webapp.session import Session

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import chain, count
 from typing import NamedTuple
 
-from geocore.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 from geocore.formats.readers.fields import number, optional_number
 from geocore.formats.readers.reporting import CUT_SHORT
-from geocore.i18n import _
 
 Place = tuple[float, float, float]
 

@@ -5,7 +5,9 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from geocore.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.i18n import _
+from geocore.base.numerals import try_number
 from geocore.formats import limits
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.dxf.entities import Entity, Place, declared_unit, model_space
@@ -14,9 +16,7 @@ from geocore.formats.readers.dxf.lettering import plain, wording
 from geocore.formats.readers.fields import FOOT, US_FOOT, number
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import name_rows, say_skipped
-from geocore.geocentric import looks_geocentric
-from geocore.i18n import _
-from geocore.numerals import try_number
+from geocore.geometry.geocentric import looks_geocentric
 
 _NO_HEIGHT_LAYER = "POINTS_NO_HEIGHT"
 # In geocore's own export a zero is a height, and a label is an id whatever it looks like.

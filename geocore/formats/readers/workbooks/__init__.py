@@ -4,7 +4,7 @@ import io
 import warnings
 import zipfile
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
 from geocore.formats.readers.sheets import Sheet
 from geocore.formats.readers.workbooks.refusals import damaged_archive, damaged_xls
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from geocore.errors import GeocoreError
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.readers.sheets import Sheet
-from geocore.i18n import _
 
 # Empty cells between others count too: a few bytes of a file can ask for billions of them.
 MOST_CELLS = 20_000_000

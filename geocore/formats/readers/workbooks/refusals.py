@@ -1,7 +1,7 @@
 """Why a workbook is not read, in words that all its formats share."""
 
-from geocore.errors import GeocoreError
-from geocore.i18n import _
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 
 
 def damaged_archive() -> GeocoreError:

@@ -11,13 +11,13 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.datetime import MAC_EPOCH
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
+from geocore.base.i18n import _
 from geocore.formats.readers.safe_xml import elements
 from geocore.formats.readers.sheets import Sheet
 from geocore.formats.readers.workbooks.gathering import Draft, Gathering
 from geocore.formats.readers.workbooks.number_formats import Speller, speller
 from geocore.formats.readers.workbooks.refusals import damaged_archive, defines_entities
 from geocore.formats.readers.workbooks.xlsx_parts import SharedStrings, Worksheet
-from geocore.i18n import _
 
 
 def read_xlsx(content: bytes) -> list[Sheet]:

@@ -3,11 +3,11 @@
 import math
 import re
 
-from geocore.arguments import as_count, as_switch, check_choice, expect
-from geocore.arrays import finite_scalar
-from geocore.errors import GeocoreError, excerpt
-from geocore.i18n import N_, _
-from geocore.numerals import LOOKALIKES, fixed
+from geocore.base.arguments import as_count, as_switch, check_choice, expect
+from geocore.base.arrays import finite_scalar
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import LOOKALIKES, fixed
 
 ANGLE_UNITS = {
     "deg": N_("Degrees"),

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arguments import check_choice, expect
-from geocore.arrays import Array, as_scalar, check_matching, finite, latitudes, sincos
-from geocore.errors import GeocoreError, not_a_choice
-from geocore.i18n import _
-from geocore.working import Angle
+from geocore.base import working
+from geocore.base.arguments import check_choice, expect
+from geocore.base.arrays import Array, as_scalar, check_matching, finite, latitudes, sincos
+from geocore.base.errors import GeocoreError, not_a_choice
+from geocore.base.i18n import _
+from geocore.base.working import Angle
 
 LatitudeKind = Literal["geodetic", "reduced", "geocentric"]
 

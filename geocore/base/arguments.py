@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from geocore.arrays import Indices, as_numbers
-from geocore.coercion import is_masked_array, is_missing
-from geocore.errors import GeocoreError, not_a_choice, quoted
-from geocore.i18n import _
+from geocore.base.arrays import Indices, as_numbers
+from geocore.base.coercion import is_masked_array, is_missing
+from geocore.base.errors import GeocoreError, not_a_choice, quoted
+from geocore.base.i18n import _
 
 Wanted = TypeVar("Wanted")
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.arrays import Array
+from geocore.base.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import (
+from geocore.base import working
+from geocore.base.arrays import (
     Array,
     Mask,
     Triple,
@@ -18,12 +18,12 @@ from geocore.arrays import (
     latitudes,
     one_point,
 )
-from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError, GeocoreWarning, listing
-from geocore.findings import Finding
-from geocore.i18n import _
-from geocore.points import ids_where
-from geocore.working import Angle
+from geocore.base.errors import GeocoreError, GeocoreWarning, listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import ids_where
+from geocore.base.working import Angle
+from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 
 # Deeper than this, X, Y, Z are more likely plane coordinates than a place inside the Earth.
 DEEPEST_PLAUSIBLE = -100e3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocore.arrays import Array, Indices, Mask, blocks
+from geocore.base.arrays import Array, Indices, Mask, blocks
 
 
 def cross(first: Array, second: Array) -> Array:

@@ -6,8 +6,8 @@ With astronomical Φ, Λ the frame follows the plumb line (LA); with geodetic φ
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import (
+from geocore.base import working
+from geocore.base.arrays import (
     Array,
     Mask,
     check_matching,
@@ -17,10 +17,10 @@ from geocore.arrays import (
     sincos,
     stack,
 )
-from geocore.errors import GeocoreError, listing
-from geocore.findings import Finding
-from geocore.i18n import _
-from geocore.working import Angle, Matrix, vector
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.working import Angle, Matrix, vector
 
 # Points nearer than this, in metres, are the same point.
 COINCIDENT = 1e-4

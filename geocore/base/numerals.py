@@ -3,8 +3,8 @@
 import math
 import re
 
-from geocore.errors import GeocoreError, excerpt
-from geocore.i18n import _
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
 
 # Minus signs, dashes and fixed-width spaces that word processors and spreadsheets put in.
 LOOKALIKES = str.maketrans(

@@ -6,14 +6,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import Array, check_matching, finite, finite_scalar, latitudes, one_point, stack
-from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError
-from geocore.findings import Checked, Finding
-from geocore.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.i18n import _
-from geocore.local_frames import (
+from geocore.base import working
+from geocore.base.arrays import (
+    Array,
+    check_matching,
+    finite,
+    finite_scalar,
+    latitudes,
+    one_point,
+    stack,
+)
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Checked, Finding
+from geocore.base.i18n import _
+from geocore.base.working import Angle, Matrix, vector
+from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
+from geocore.geometry.local_frames import (
     COINCIDENT,
     distances,
     full_circle,
@@ -24,7 +33,7 @@ from geocore.local_frames import (
     vertical_sight,
     zenith_angles,
 )
-from geocore.refraction import (
+from geocore.geometry.refraction import (
     as_coefficient,
     as_observed,
     omitted_from_height,
@@ -32,7 +41,6 @@ from geocore.refraction import (
     straightened,
     usual_height_change,
 )
-from geocore.working import Angle, Matrix, vector
 
 
 class Geodesic(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from geocore.arguments import check_choice
-from geocore.arrays import finite_scalar
-from geocore.errors import GeocoreError
-from geocore.i18n import _
+from geocore.base.arguments import check_choice
+from geocore.base.arrays import finite_scalar
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 
 # `good` is worth knowing, but leaves a verdict green.
 Level = Literal["good", "caution", "bad"]

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arrays import Array, as_scalar
-from geocore.errors import GeocoreError
-from geocore.findings import USUAL_TOLERANCE, Finding, level_of_omission
-from geocore.i18n import _
-from geocore.numerals import millimetres
-from geocore.working import Angle
+from geocore.base import working
+from geocore.base.arrays import Array, as_scalar
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import USUAL_TOLERANCE, Finding, level_of_omission
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
+from geocore.base.working import Angle
 
 EARTH_RADIUS = 6_380_000.0
 USUAL_COEFFICIENT = 0.13

@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Iterable, Sequence
 
-from geocore.i18n import _
+from geocore.base.i18n import _
 
 
 class GeocoreError(ValueError):

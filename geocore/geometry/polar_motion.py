@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.angles import ARCSECOND
-from geocore.arrays import Array, as_scalar, finite_points, sincos, stack
-from geocore.errors import GeocoreError
-from geocore.i18n import _
-from geocore.local_frames import full_circle, half_circle, local_axes
-from geocore.working import Angle, Matrix, vector
+from geocore.base import working
+from geocore.base.angles import ARCSECOND
+from geocore.base.arrays import Array, as_scalar, finite_points, sincos, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.working import Angle, Matrix, vector
+from geocore.geometry.local_frames import full_circle, half_circle, local_axes
 
 
 @dataclass(frozen=True)

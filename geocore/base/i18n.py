@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 LANGUAGES = {"en": "English", "sk": "Slovenčina"}
-CATALOGUES = Path(__file__).parent / "locale"
+CATALOGUES = Path(__file__).parent.parent / "locale"
 
 _language: ContextVar[str] = ContextVar("language", default="en")
 

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geocore.coercion import coerce
-from geocore.errors import GeocoreError, quoted, warn
-from geocore.i18n import _
+from geocore.base.coercion import coerce
+from geocore.base.errors import GeocoreError, quoted, warn
+from geocore.base.i18n import _
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.arrays import Array, Mask
+from geocore.base.arrays import Array, Mask
 
 # Both are of the correlations, so that they hold in any unit.
 _ASYMMETRY, _LEAST_DETERMINANT = 1e-6, 1e-12

@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.arguments import as_column, as_ids, as_rows, as_texts, check_choice
-from geocore.arrays import Array, Indices, as_numbers, as_points, finite_scalar
-from geocore.covariances import are_absent, are_possible
-from geocore.errors import GeocoreError, listing, quoted
-from geocore.i18n import _
+from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice
+from geocore.base.arrays import Array, Indices, as_numbers, as_points, finite_scalar
+from geocore.base.covariances import are_absent, are_possible
+from geocore.base.errors import GeocoreError, listing, quoted
+from geocore.base.i18n import _
 
 HeightKind = Literal["ellipsoidal", "sea-level", "unknown"]
 # By the name of a system's third column.

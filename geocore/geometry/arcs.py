@@ -8,13 +8,13 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore import working
-from geocore.arguments import check_choice
-from geocore.arrays import Array, check_matching, finite, latitudes, sincos
-from geocore.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.errors import GeocoreError
-from geocore.i18n import _
-from geocore.working import Angle
+from geocore.base import working
+from geocore.base.arguments import check_choice
+from geocore.base.arrays import Array, check_matching, finite, latitudes, sincos
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.working import Angle
+from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 
 Method = Literal["series", "quadrature"]
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cache
 from urllib.parse import unquote
 
-from geocore.angles import ANGLE_MARKS, parse_angle
-from geocore.errors import GeocoreError
-from geocore.numerals import LOOKALIKES
+from geocore.base.angles import ANGLE_MARKS, parse_angle
+from geocore.base.errors import GeocoreError
+from geocore.base.numerals import LOOKALIKES
 
 _DECIMAL = r"[-+]?\d{1,3}(?:\.\d+)?"
 _LAT, _LON = f"(?P<lat>{_DECIMAL})", f"(?P<lon>{_DECIMAL})"

@@ -1,0 +1,1 @@
+"""What all else stands on: errors, findings, languages, numbers, points and the working."""

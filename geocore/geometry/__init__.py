@@ -1,0 +1,1 @@
+"""The ellipsoid, its frames, and the spatial problems on it."""
