@@ -6,8 +6,8 @@ import pytest
 
 from geocore.base import i18n
 from geocore.base.i18n import CATALOGUES, LANGUAGES, speaking
+from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
-from geocore.tasks.outputs import make_file
 from support import ROOT
 from test_tasks import reports
 from tools.messages import source_messages

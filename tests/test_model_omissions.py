@@ -9,8 +9,8 @@ import pytest
 
 import geocore as g
 from geocore.base import working
+from geocore.forms.inputs import Inputs
 from geocore.tasks import find_task
-from geocore.tasks.inputs import Inputs
 from support import close, ground
 
 TO_XYZ = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")

@@ -24,6 +24,7 @@ LAYERS = [
     "keys",
     "formats",
     "reports",
+    "forms",
     "tasks",
     "cli",
 ]

@@ -14,11 +14,11 @@ import pytest
 from geocore import GeocoreError
 from geocore.base import working
 from geocore.base.i18n import speaking
+from geocore.forms.inputs import Inputs, marked_angles
+from geocore.forms.outputs import download_titles, make_file
 from geocore.reports.formulas import formula_mathml, formula_text
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task
-from geocore.tasks.inputs import Inputs, marked_angles
-from geocore.tasks.outputs import download_titles, make_file
 from support import HOSTILE_IDS, close
 from webapp.session import Session
 

@@ -9,9 +9,9 @@ from scipy.optimize import least_squares
 import geocore as g
 import simulations
 from cases import cases_in, check_case
+from geocore.forms.inputs import Inputs
 from geocore.geometry.local_frames import local_axes
 from geocore.tasks import find_task
-from geocore.tasks.inputs import Inputs
 from simulations import SIGMAS
 from support import DATA, as_list, close, paper_lists, simulated_site
 

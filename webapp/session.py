@@ -20,13 +20,13 @@ from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.formats.stored.versioned import damaged
 from geocore.formats.writers.tables import delimited
+from geocore.forms.form import ANGLES, READ_OPTIONS
+from geocore.forms.inputs import Inputs, marked_angles, position_changes
+from geocore.forms.outputs import File, download_titles, make_file
 from geocore.reports import html
 from geocore.reports.charts import Chart
 from geocore.reports.model import Paragraph, Report, Section
 from geocore.tasks import find_task
-from geocore.tasks.form import ANGLES, READ_OPTIONS
-from geocore.tasks.inputs import Inputs, marked_angles, position_changes
-from geocore.tasks.outputs import File, download_titles, make_file
 
 Message = dict[str, Any]
 

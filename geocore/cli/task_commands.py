@@ -15,12 +15,12 @@ from geocore.base.i18n import LANGUAGES, _, speaking
 from geocore.formats import limits
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
+from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Task, Values
+from geocore.forms.inputs import Inputs, marked_angles
+from geocore.forms.outputs import make_file
 from geocore.reports.model import Report
 from geocore.reports.plain import printable, report_data, report_text
 from geocore.tasks import find_task
-from geocore.tasks.form import ANGLES, READ_OPTIONS, Field, Task, Values
-from geocore.tasks.inputs import Inputs, marked_angles
-from geocore.tasks.outputs import make_file
 
 RENAMED = {"gnss-to-sjtsk": "fit"}
 _POSITIONAL = {

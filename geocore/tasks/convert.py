@@ -21,14 +21,14 @@ from geocore.formats.layouts import Layout
 from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
+from geocore.forms.form import READ_OPTIONS, Condition, Field, Group, Task, Values, both
+from geocore.forms.inputs import Inputs
 from geocore.projections.conformal import Factors
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Unit
 from geocore.reports.plain import table_rows
-from geocore.tasks import common
-from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
-from geocore.tasks.form import READ_OPTIONS, Condition, Field, Group, Task, Values, both
-from geocore.tasks.inputs import Inputs
+from geocore.tasks.parts import common
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
 _SYSTEMS = {name: system.title for name, system in all_systems().items()}
 _MAP_ASPECT = math.cos(math.radians(49.3))

@@ -9,6 +9,8 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
+from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle, vertical_sight
@@ -26,10 +28,8 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
-from geocore.tasks import common
-from geocore.tasks.form import Field, Group, Task, when
-from geocore.tasks.inputs import Inputs
-from geocore.tasks.sight_charts import in_horizon, sight_plan
+from geocore.tasks.parts import common
+from geocore.tasks.parts.sight_charts import in_horizon, sight_plan
 
 _PROBLEMS = {
     "azimuth": N_("Direct, from an azimuth"),

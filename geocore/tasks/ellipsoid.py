@@ -6,15 +6,15 @@ import numpy as np
 
 from geocore.base.arrays import stack
 from geocore.base.i18n import N_, _
+from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
-from geocore.tasks import common
-from geocore.tasks.form import Field, Group, Task, when
-from geocore.tasks.inputs import Inputs
-from geocore.tasks.meridian_figure import MeridianFigure
+from geocore.tasks.parts import common
+from geocore.tasks.parts.meridian_figure import MeridianFigure
 
 _GIVEN = {
     "geodetic": N_("Geodetic latitude φ"),

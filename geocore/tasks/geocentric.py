@@ -10,6 +10,8 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
 from geocore.formats.writers.export import Export
+from geocore.forms.form import Field, Group, Task, both, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
@@ -23,11 +25,9 @@ from geocore.geometry.geocentric import (
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
-from geocore.tasks import common
-from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
-from geocore.tasks.form import Field, Group, Task, both, when
-from geocore.tasks.inputs import Inputs
-from geocore.tasks.meridian_figure import MeridianFigure
+from geocore.tasks.parts import common
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.parts.meridian_figure import MeridianFigure
 
 _FORWARD, _BACK = when("to", "xyz"), when("to", "geodetic")
 _DRAWN_FLATTENING = 0.2

@@ -10,6 +10,8 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where
 from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
 from geocore.formats.writers.export import Export
+from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import (
     deflection_of_vertical,
@@ -25,9 +27,7 @@ from geocore.geometry.local_frames import (
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
-from geocore.tasks import common
-from geocore.tasks.form import Field, Group, Task, when
-from geocore.tasks.inputs import Inputs
+from geocore.tasks.parts import common
 
 # Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
 _POLAR = """\

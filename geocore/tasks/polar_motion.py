@@ -10,6 +10,8 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.writers.export import Export
+from geocore.forms.form import Field, Group, Task
+from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import half_circle, local_axes
@@ -17,10 +19,8 @@ from geocore.geometry.polar_motion import PolarMotion
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
-from geocore.tasks import common
-from geocore.tasks.common import A_LIST, ENTRY, ONE_POINT
-from geocore.tasks.form import Field, Group, Task
-from geocore.tasks.inputs import Inputs
+from geocore.tasks.parts import common
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
 _MOST_ARROWS = 30
 

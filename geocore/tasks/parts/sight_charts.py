@@ -12,7 +12,7 @@ from geocore.geometry.local_frames import local_axes
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.statistics.ellipses import Uncertainty
-from geocore.tasks.key_report import ellipse_layer
+from geocore.tasks.parts.key_report import ellipse_layer
 
 
 def in_horizon(geocentric: Array, station: Array, ellipsoid: Ellipsoid) -> Array:

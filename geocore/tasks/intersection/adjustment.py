@@ -16,6 +16,8 @@ from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
 from geocore.formats.tables.observations import read_deflections, read_observations
 from geocore.formats.writers.export import Export
+from geocore.forms.form import Field, Group, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.reports import charts, model
@@ -35,10 +37,8 @@ from geocore.reports.model import (
 from geocore.survey.observations import KIND_NAMES, Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.point_checks import sight_name
-from geocore.tasks import common, verdicts
-from geocore.tasks.form import Field, Group, when
-from geocore.tasks.inputs import Inputs
-from geocore.tasks.sight_charts import elevation, in_horizon, sight_plan
+from geocore.tasks.parts import common, verdicts
+from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 # Simulated observations.
 _STATIONS = """\

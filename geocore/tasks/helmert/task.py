@@ -12,6 +12,8 @@ from geocore.base.points import PointList
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.formats.layouts import CARTESIAN
+from geocore.forms.form import Condition, Field, Group, Task, always, both, when
+from geocore.forms.inputs import Inputs
 from geocore.keys.cartesian_fit import (
     HelmertFit,
     PlaneFit,
@@ -19,9 +21,8 @@ from geocore.keys.cartesian_fit import (
     fit_plane,
 )
 from geocore.reports.model import NextStep, Report
-from geocore.tasks import common, helmert_report, key_report, verdicts
-from geocore.tasks.form import Condition, Field, Group, Task, always, both, when
-from geocore.tasks.inputs import Inputs
+from geocore.tasks.helmert import report as helmert_report
+from geocore.tasks.parts import common, key_report, verdicts
 
 # Sedlák's points of example 3 and two more. Their CT list is simulated, with 4 mm of noise.
 _LOCAL = """\

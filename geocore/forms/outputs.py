@@ -6,11 +6,11 @@ from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats.writers.choices import FORMATS, formats_for, write_export
+from geocore.forms.form import ANGLES, PROTOCOL_GROUP
+from geocore.forms.inputs import Inputs, split_ids
 from geocore.reports import html
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
-from geocore.tasks.common import point_table
-from geocore.tasks.form import ANGLES, PROTOCOL_GROUP
-from geocore.tasks.inputs import Inputs, split_ids
+from geocore.tasks.parts.common import point_table
 
 
 @dataclass(frozen=True)

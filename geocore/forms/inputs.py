@@ -19,8 +19,8 @@ from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.preview import Preview, RefusedTable
 from geocore.formats.reading import Reading, file_as_text, read_list
+from geocore.forms.form import ANGLES, READ_OPTIONS, Task, Values
 from geocore.reports.model import Report, unread_rows
-from geocore.tasks.form import ANGLES, READ_OPTIONS, Task, Values
 
 _LARGEST = 1e12
 

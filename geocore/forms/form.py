@@ -12,7 +12,7 @@ from geocore.base.i18n import N_, _
 from geocore.reports.model import Report
 
 if TYPE_CHECKING:
-    from geocore.tasks.inputs import Inputs
+    from geocore.forms.inputs import Inputs
 
 Values = Mapping[str, str]
 Condition = Callable[[Values], bool]

@@ -39,8 +39,9 @@ from geocore.reports.model import (
 )
 from geocore.reports.plain import table_rows
 from geocore.statistics.ellipses import Uncertainty
-from geocore.tasks import gnss_charts, key_report, verdicts
-from geocore.tasks.common import point_table, procedure_section
+from geocore.tasks.gnss_to_sjtsk import plans as gnss_charts
+from geocore.tasks.parts import key_report, verdicts
+from geocore.tasks.parts.common import point_table, procedure_section
 
 _AXES = ("Y", "X", "H")
 

@@ -10,6 +10,8 @@ from geocore.base.errors import listing
 from geocore.base.findings import PARTS, USUAL_TOLERANCE, Finding, Part, Tolerances, worst_level
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
+from geocore.forms.form import Condition, Field, always
+from geocore.forms.inputs import Inputs
 from geocore.reports import charts, model
 from geocore.reports.model import (
     Block,
@@ -23,8 +25,6 @@ from geocore.reports.model import (
 )
 from geocore.statistics.reliability import Reliability
 from geocore.survey.observations import KIND_NAMES
-from geocore.tasks.form import Condition, Field, always
-from geocore.tasks.inputs import Inputs
 
 _TITLES = {"position": N_("Position"), "height": N_("Height")}
 _KINDS: dict[str, str] = {"position": N_("position"), "height": N_("height"), **KIND_NAMES}

@@ -24,7 +24,7 @@ from geocore.keys.similarity import PARAMETER_NAMES
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.plain import table_rows
-from geocore.tasks import common, key_report, verdicts
+from geocore.tasks.parts import common, key_report, verdicts
 
 
 def _viewpoint(points: Array) -> tuple[Array, Array, tuple[str, str]]:

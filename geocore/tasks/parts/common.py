@@ -11,12 +11,12 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted, record_working
 from geocore.formats.layouts import SYMBOLS, Layout
+from geocore.forms.form import Condition, Field, Group, always, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
 from geocore.reports import model
 from geocore.reports.model import Column, Fact, Facts, Paragraph, Section, Table, Unit, Working
 from geocore.statistics.ellipses import Uncertainty
-from geocore.tasks.form import Condition, Field, Group, always, when
-from geocore.tasks.inputs import Inputs
 
 Result = TypeVar("Result")
 

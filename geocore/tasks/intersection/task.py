@@ -10,16 +10,17 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
+from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import zenith_angles
 from geocore.geometry.spatial import raised
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section
 from geocore.survey.rays import RayIntersection, intersect_sights
-from geocore.tasks import common, intersection_adjustment
-from geocore.tasks.form import Field, Group, Task, when
-from geocore.tasks.inputs import Inputs
-from geocore.tasks.sight_charts import elevation, in_horizon, sight_plan
+from geocore.tasks.intersection import adjustment as intersection_adjustment
+from geocore.tasks.parts import common
+from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 _RAYS = when("method", "rays")
 

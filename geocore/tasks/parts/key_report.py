@@ -10,6 +10,8 @@ from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed, millimetres
 from geocore.base.points import PointList
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
+from geocore.forms.form import Field
+from geocore.forms.inputs import Inputs
 from geocore.keys.key_checks import Site
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.similarity import PARAMETER_NAMES, KeyEstimate
@@ -25,8 +27,6 @@ from geocore.reports.model import (
     Unit,
 )
 from geocore.statistics.least_squares import SIGNIFICANCE, ellipse_factor
-from geocore.tasks.form import Field
-from geocore.tasks.inputs import Inputs
 
 SIGMA_FIELDS = [
     Field(

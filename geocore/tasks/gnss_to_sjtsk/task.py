@@ -15,16 +15,17 @@ from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
+from geocore.forms.form import Download, Field, Group, Task, when
+from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import GnssFit, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
 from geocore.reports.model import Report
-from geocore.tasks import gnss_report, key_report, verdicts
-from geocore.tasks.common import working_section
-from geocore.tasks.form import Download, Field, Group, Task, when
-from geocore.tasks.gnss_examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
-from geocore.tasks.inputs import Inputs, join_ids, split_ids
+from geocore.tasks.gnss_to_sjtsk import report as gnss_report
+from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
+from geocore.tasks.parts import key_report, verdicts
+from geocore.tasks.parts.common import working_section
 
 _MOST_OFFERED_CORNERS = 12
 # More than the two countries measure from end to end.

@@ -1,0 +1,3 @@
+from geocore.tasks.gnss_to_sjtsk.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,3 @@
+from geocore.tasks.helmert.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,3 @@
+from geocore.tasks.intersection.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,1 @@
+"""Fields, figures and report parts that several tasks share."""
