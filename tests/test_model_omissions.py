@@ -100,7 +100,7 @@ def test_the_rays_take_the_flag_but_not_the_adjustments_saved_coefficient(run):
     task = find_task("intersection")
     saved = task.example_values() | {"refraction": "0.13"}
     del saved["ray_refraction"]
-    (height,) = Inputs(task, saved).report().sections[0].blocks[0].facts[2:3]
+    (height,) = task.report(Inputs(task, saved)).sections[0].blocks[0].facts[2:3]
     assert height.value == straight["h"]
 
 

@@ -39,7 +39,7 @@ def reports(route):
     for values in variations(route):
         inputs = Inputs(find_task(route), values)
         try:
-            yield inputs, inputs.report()
+            yield inputs, find_task(route).report(inputs)
         except GeocoreError:
             continue
 
@@ -241,7 +241,9 @@ def test_ids_stay_text_in_the_page_and_the_protocol(language):
 def test_the_protocol_holds_what_is_customary():
     task = find_task("gnss-to-sjtsk")
     inputs = Inputs(task, task.example_values() | {"place": "Košice", "author": "A. B."})
-    html = make_file("protocol", "gnss-to-sjtsk", inputs, inputs.report()).content.decode()
+    html = make_file(
+        "protocol", "gnss-to-sjtsk", inputs, find_task("gnss-to-sjtsk").report(inputs)
+    ).content.decode()
     wanted = [
         "Košice",
         "A. B.",
@@ -297,7 +299,7 @@ def test_a_bad_value_in_a_list_names_its_point():
     with pytest.raises(
         GeocoreError, match=r"Line 3: Point P2: The distance -2074\.26 m is negative"
     ):
-        Inputs(task, values | {"polar": values["polar"].replace("2074", "-2074")}).report()
+        task.report(Inputs(task, values | {"polar": values["polar"].replace("2074", "-2074")}))
 
 
 @pytest.mark.parametrize("before", [0, 1, 2])
@@ -309,7 +311,7 @@ def test_a_bad_value_in_the_last_row_names_its_point(before):
 
 def report_of(route, **changes):
     task = find_task(route)
-    return Inputs(task, task.example_values() | changes).report()
+    return task.report(Inputs(task, task.example_values() | changes))
 
 
 @pytest.mark.parametrize("entry", ["point", "list"])

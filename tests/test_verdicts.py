@@ -28,7 +28,7 @@ def finding(result, code):
 
 def example(number, **changes):
     task = find_task("gnss-to-sjtsk")
-    return Inputs(task, task.example_values(number) | changes).report()
+    return task.report(Inputs(task, task.example_values(number) | changes))
 
 
 def slovak_site(seed=3, count=9):

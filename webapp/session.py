@@ -86,9 +86,10 @@ class Session:
         if source == self._computed_from and not afresh:
             return
         self._computed_from = self._outcome = None
-        self._inputs = Inputs(find_task(self._route), self._values)
+        task = find_task(self._route)
+        self._inputs = Inputs(task, self._values)
         try:
-            self._outcome = self._inputs.report()
+            self._outcome = task.report(self._inputs)
         except GeocoreError as error:
             self._outcome = error
         self._computed_from = source
@@ -127,7 +128,7 @@ class Session:
         )
         form = environment.get_template("form.html").render(
             shared,
-            task=inputs.task,
+            task=inputs.form,
             values=self._values,
             route=self._route,
             read_choices=READ_CHOICES | {"encoding": ENCODINGS},

@@ -15,9 +15,10 @@ from geocore.base.i18n import LANGUAGES, _, speaking
 from geocore.formats import limits
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
-from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Task, Values
+from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Values
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.outputs import make_file
+from geocore.forms.task import Task
 from geocore.reports.model import Report
 from geocore.reports.plain import printable, report_data, report_text
 from geocore.tasks import find_task
@@ -226,7 +227,7 @@ def run_task(
     )
     with speaking(output["language"]):
         try:
-            report = inputs.report()
+            report = task.report(inputs)
             _save(route, inputs, report, output)
             _print(route, inputs, report, output)
         except GeocoreError as error:
@@ -246,7 +247,7 @@ def _where(route: str, task: Task, key: str | None) -> str:
 
 
 def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> None:
-    wanted = [(name, output.get(f"save_{name}")) for name in inputs.task.downloads] + [
+    wanted = [(name, output.get(f"save_{name}")) for name in inputs.form.downloads] + [
         ("protocol", output["protocol"])
     ]
     if path := output["output"]:

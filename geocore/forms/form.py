@@ -5,14 +5,10 @@ flags: never rename one, or change what its default means.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
 
 from geocore.base.i18n import N_, _
-from geocore.reports.model import Report
-
-if TYPE_CHECKING:
-    from geocore.forms.inputs import Inputs
 
 Values = Mapping[str, str]
 Condition = Callable[[Values], bool]
@@ -99,7 +95,7 @@ PROTOCOL_GROUP = Group(
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class Form:
     """`examples` are further ones, as changes to the first.
 
     `blame` maps the arguments that geocore's errors name to this form's fields.
@@ -108,7 +104,7 @@ class Task:
     title: str
     summary: str
     own_groups: Sequence[Group]
-    run: "Callable[[Inputs], Report]"
+    _keywords: KW_ONLY
     example: str = N_("Worked example")
     examples: Mapping[str, Values] = field(default_factory=dict)
     blame: Mapping[str, str] = field(default_factory=dict)

@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import lru_cache
 
 from geocore.base.angles import format_angle, parse_angle
@@ -19,8 +18,8 @@ from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.preview import Preview, RefusedTable
 from geocore.formats.reading import Reading, file_as_text, read_list
-from geocore.forms.form import ANGLES, READ_OPTIONS, Task, Values
-from geocore.reports.model import Report, unread_rows
+from geocore.forms.form import ANGLES, READ_OPTIONS, Form, Values
+from geocore.reports.model import unread_rows
 
 _LARGEST = 1e12
 
@@ -60,10 +59,10 @@ class Inputs:
     """One run of a task. It also gathers what the form should show about its lists."""
 
     def __init__(
-        self, task: Task, values: Values, files: Mapping[str, bytes] | None = None
+        self, form: Form, values: Values, files: Mapping[str, bytes] | None = None
     ) -> None:
-        self.task, self.values, self._files = task, task.completed(values), files or {}
-        self._fields = task.fields
+        self.form, self.values, self._files = form, form.completed(values), files or {}
+        self._fields = form.fields
         self.lists: dict[str, tuple[Reading, Layout]] = {}
         self.offers: dict[str, dict[str, str]] = {}
         self.previews: dict[str, Preview] = {}
@@ -72,8 +71,8 @@ class Inputs:
         self._take_positions()
 
     def _take_positions(self) -> None:
-        for _group, each in self.task.shown_fields(self.values):
-            changes = position_changes(self.task, self.values, each.key)
+        for _group, each in self.form.shown_fields(self.values):
+            changes = position_changes(self.form, self.values, each.key)
             for key in changes.keys() - {each.key}:
                 if self.values[key].strip() not in ("", changes[key]):
                     message = _(
@@ -84,30 +83,6 @@ class Inputs:
                     )
                     self.findings.append(Finding("longitude-replaced", message))
             self.values |= changes
-
-    def report(self) -> Report:
-        try:
-            report = self.task.run(self)
-        except GeocoreError as error:
-            blamed = self.task.blame.get(error.field or "", error.field)
-            shown = {each.key for _group, each in self.task.shown_fields(self.values)}
-            error.field = blamed if blamed in shown else None
-            raise
-        # A computation checks the kind of a list's heights, and so has its reader.
-        said, fresh = list(self.findings), []
-        for each in report.findings:
-            row = next(
-                (row for row, own in enumerate(said) if own.message.endswith(each.message)), None
-            )
-            if row is None:
-                fresh.append(each)
-            else:
-                said[row] = replace(each, message=said[row].message)
-        return replace(
-            report,
-            findings=[*said, *fresh],
-            problems=[*self.problems, *report.problems],
-        )
 
     @property
     def doubts(self) -> list[Finding]:
@@ -211,7 +186,7 @@ class Inputs:
         several = (
             sum(
                 each.kind in ("points", "lines")
-                for _group, each in self.task.shown_fields(self.values)
+                for _group, each in self.form.shown_fields(self.values)
             )
             > 1
         )
@@ -231,20 +206,20 @@ class Inputs:
         return [name for name in wanted if name in ids]
 
 
-def position_changes(task: Task, values: Values, key: str) -> dict[str, str]:
+def position_changes(form: Form, values: Values, key: str) -> dict[str, str]:
     """Where a latitude's field holds a whole position: its two halves, each in its own field."""
-    partner = task.longitude_of(key)
+    partner = form.longitude_of(key)
     position = split_position(values[key], values[ANGLES]) if partner else None
     return dict(zip((key, partner), position, strict=True)) if position else {}
 
 
-def marked_angles(task: Task, values: Values, unit: str) -> dict[str, str]:
+def marked_angles(form: Form, values: Values, unit: str) -> dict[str, str]:
     """The changes that let a form adopt another angle unit while every angle keeps its size."""
     old = values[ANGLES]
     if old == unit:
         return {}
     changes = {ANGLES: unit}
-    for key, each in task.fields.items():
+    for key, each in form.fields.items():
         text = values[key].strip()
         if (
             each.kind == "angle"

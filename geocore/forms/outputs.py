@@ -10,7 +10,7 @@ from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.reports import html
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
-from geocore.tasks.parts.common import point_table
+from geocore.reports.point_tables import point_table
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class File:
 
 def _inputs_section(inputs: Inputs) -> Section:
     facts, tables = [], []
-    for group, field in inputs.task.shown_fields(inputs.values):
+    for group, field in inputs.form.shown_fields(inputs.values):
         label, text = field.title(inputs.values), inputs.text(field.key)
         if (
             group is PROTOCOL_GROUP
@@ -47,7 +47,7 @@ def _inputs_section(inputs: Inputs) -> Section:
                     shown,
                 )
             )
-    if any(field.kind == "angle" for _group, field in inputs.task.shown_fields(inputs.values)):
+    if any(field.kind == "angle" for _group, field in inputs.form.shown_fields(inputs.values)):
         facts.append(Fact("", _("Angles with no mark"), _(ANGLE_UNITS[inputs.values[ANGLES]])))
     blocks: list[Block] = [Facts(facts), *tables] if facts else [*tables]
     return Section("inputs", _("Inputs"), lambda: blocks)
@@ -59,7 +59,7 @@ def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
         name: _(FORMATS[name].title)
         for name in (formats_for(report.export) if report.export else ())
     }
-    return titles | {name: _(inputs.task.downloads[name].title) for name in report.files}
+    return titles | {name: _(inputs.form.downloads[name].title) for name in report.files}
 
 
 def make_file(
@@ -71,12 +71,12 @@ def make_file(
             (field.title(inputs.values), inputs.text(field.key)) for field in PROTOCOL_GROUP.fields
         ]
         page = html.protocol(
-            _(inputs.task.title), report, _inputs_section(inputs), angle_unit, heading, with_working
+            _(inputs.form.title), report, _inputs_section(inputs), angle_unit, heading, with_working
         )
         return File(f"{route}-protocol.html", page.encode(errors="replace"))
     if name in report.files:
         return File(
-            inputs.task.downloads[name].file_name, report.files[name]().encode(errors="replace")
+            inputs.form.downloads[name].file_name, report.files[name]().encode(errors="replace")
         )
     if report.export is None or name not in FORMATS:
         choices = ", ".join([*download_titles(inputs, report), "protocol"])

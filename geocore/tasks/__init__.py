@@ -8,7 +8,7 @@ import importlib
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
-from geocore.forms.form import Task
+from geocore.forms.task import Task
 
 # Route and short title. The module is the route with underscores, imported when first opened.
 ROUTES = {

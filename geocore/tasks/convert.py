@@ -21,12 +21,14 @@ from geocore.formats.layouts import Layout
 from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
-from geocore.forms.form import READ_OPTIONS, Condition, Field, Group, Task, Values, both
+from geocore.forms.form import READ_OPTIONS, Condition, Field, Group, Values, both
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.projections.conformal import Factors
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Unit
 from geocore.reports.plain import table_rows
+from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import common
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
@@ -188,7 +190,7 @@ def _run(inputs: Inputs) -> Report:
         raise GeocoreError(conversion.problems[0].message, _POINT_FIELDS[source.kind][0])
     result, layout = conversion.points, Layout.of(target)
     factors = _factor_columns(conversion, target)
-    table = common.point_table(result, layout, factors)
+    table = point_table(result, layout, factors)
 
     def answer() -> list[Block]:
         if not len(result):

@@ -9,8 +9,9 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle, vertical_sight

@@ -6,8 +6,9 @@ import numpy as np
 
 from geocore.base.arrays import stack
 from geocore.base.i18n import N_, _
-from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.reports import model

@@ -10,8 +10,9 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, Task, both, when
+from geocore.forms.form import Field, Group, both, when
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
@@ -25,6 +26,7 @@ from geocore.geometry.geocentric import (
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
+from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import common
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 from geocore.tasks.parts.meridian_figure import MeridianFigure
@@ -100,7 +102,7 @@ def _run(inputs: Inputs) -> Report:
         )
         if inputs.choice("entry") == "list":
             heights = [] if normal is None or forward else [Column("H", "H", normal, model.METRES)]
-            return [common.point_table(result, layout, heights), figure]
+            return [point_table(result, layout, heights), figure]
         facts = common.position_facts(geodetic[0], geocentric[0])
         if forward and zeta is not None:
             facts[2] = replace(facts[2], label=_("Ellipsoidal height h = H + ζ"))

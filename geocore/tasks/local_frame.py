@@ -10,8 +10,9 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where
 from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import (
     deflection_of_vertical,
@@ -27,6 +28,7 @@ from geocore.geometry.local_frames import (
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
+from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import common
 
 # Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
@@ -185,9 +187,7 @@ def _run(inputs: Inputs) -> Report:
         return points.with_coordinates(polar)
 
     def table(form: str, key: str) -> Table:
-        return common.point_table(
-            in_form(form, np.nan), _LAYOUTS[form], caption=_(_GIVEN[form]), key=key
-        )
+        return point_table(in_form(form, np.nan), _LAYOUTS[form], caption=_(_GIVEN[form]), key=key)
 
     wanted = "polar" if given == "local" else "local"
     others = [form for form in _LAYOUTS if form in forms and form not in (given, wanted)]

@@ -10,8 +10,9 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, Task
+from geocore.forms.form import Field, Group
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import half_circle, local_axes
@@ -19,6 +20,7 @@ from geocore.geometry.polar_motion import PolarMotion
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
+from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import common
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
@@ -100,7 +102,7 @@ def _run(inputs: Inputs) -> Report:
             Column(f"d{axis}", f"Δ{axis}", values, model.FINE_METRES)
             for axis, values in zip("XYZ", shifts.T, strict=True)
         ]
-        table = common.point_table(result, GEOCENTRIC, changes)
+        table = point_table(result, GEOCENTRIC, changes)
         one = [
             Fact(column.key, column.label, column.take(range(1))[0], model.FINE_METRES)
             for column in table.columns[1:7]

@@ -38,10 +38,11 @@ from geocore.reports.model import (
     Verdict,
 )
 from geocore.reports.plain import table_rows
+from geocore.reports.point_tables import point_table
 from geocore.statistics.ellipses import Uncertainty
-from geocore.tasks.gnss_to_sjtsk import plans as gnss_charts
+from geocore.tasks.gnss_to_sjtsk import plans
 from geocore.tasks.parts import key_report, verdicts
-from geocore.tasks.parts.common import point_table, procedure_section
+from geocore.tasks.parts.common import procedure_section
 
 _AXES = ("Y", "X", "H")
 
@@ -152,7 +153,7 @@ def of_saved_key(
             _("Final coordinates"),
             lambda: [
                 table,
-                gnss_charts.saved_key_plan(placed, key._correction, key.control_ids),
+                plans.saved_key_plan(placed, key._correction, key.control_ids),
             ],
         ),
         Section(
@@ -219,7 +220,7 @@ class FitView:
     def report(self, of_inputs: Sequence[Finding], working: Section) -> Report:
         fit = self.fit
         sections = [
-            Section("answer", _("Final coordinates"), lambda: [self._table, gnss_charts.plan(fit)]),
+            Section("answer", _("Final coordinates"), lambda: [self._table, plans.plan(fit)]),
             key_report.residual_section(fit.quality, _AXES),
             verdicts.reliability_section(fit.reliability, fit.key._record.tolerances),
             Section("key", _("The key"), self._key, folded=True),
@@ -232,7 +233,7 @@ class FitView:
             Section(
                 "isolines",
                 _("Isolines of δX and δY"),
-                lambda: gnss_charts.isolines(fit),
+                lambda: plans.isolines(fit),
                 folded=True,
                 printed=False,
             ),

@@ -15,14 +15,15 @@ from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
-from geocore.forms.form import Download, Field, Group, Task, when
+from geocore.forms.form import Download, Field, Group, when
 from geocore.forms.inputs import Inputs, join_ids, split_ids
+from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import GnssFit, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
 from geocore.reports.model import Report
-from geocore.tasks.gnss_to_sjtsk import report as gnss_report
+from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
 from geocore.tasks.parts import key_report, verdicts
 from geocore.tasks.parts.common import working_section
@@ -96,7 +97,7 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
     with inputs.at("gnss"):
         placed = key.apply(gnss, source)
     working = working_section(lambda: key.apply(gnss.take([0]), source), gnss.ids[0])
-    return gnss_report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
+    return report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
 
 
 def _run(inputs: Inputs) -> Report:
@@ -144,7 +145,7 @@ def _run(inputs: Inputs) -> Report:
         control=common[0],
         point=followed,
     )
-    view = gnss_report.FitView(result, gnss, find_system(source), target, convention)
+    view = report.FitView(result, gnss, find_system(source), target, convention)
     return view.report(inputs.doubts, working_section(fit, note=note))
 
 

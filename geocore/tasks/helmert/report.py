@@ -24,6 +24,7 @@ from geocore.keys.similarity import PARAMETER_NAMES
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.plain import table_rows
+from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import common, key_report, verdicts
 
 
@@ -102,7 +103,7 @@ def of_applied_key(key: Helmert | PlaneKey, result: PointList, working: Section)
         Section(
             "answer",
             _("Transformed points"),
-            lambda: [common.point_table(result, CARTESIAN), _plan(result, None)],
+            lambda: [point_table(result, CARTESIAN), _plan(result, None)],
         ),
         Section("key", _("The key"), lambda: described, folded=True),
         common.procedure_section(
@@ -128,7 +129,7 @@ def of_fit(
         Column(f"s{axis}", f"σ{axis}", values, model.MILLIMETRES)
         for axis, values in zip(axes, sigmas.T, strict=True)
     ]
-    table = common.point_table(fit.points, CARTESIAN)
+    table = point_table(fit.points, CARTESIAN)
     if isinstance(fit, HelmertFit):
         described: list[Block] = [
             key_report.parameter_table(fit.estimate.key, fit.estimate),

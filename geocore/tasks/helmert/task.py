@@ -12,8 +12,9 @@ from geocore.base.points import PointList
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.formats.layouts import CARTESIAN
-from geocore.forms.form import Condition, Field, Group, Task, always, both, when
+from geocore.forms.form import Condition, Field, Group, always, both, when
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.keys.cartesian_fit import (
     HelmertFit,
     PlaneFit,
@@ -21,7 +22,7 @@ from geocore.keys.cartesian_fit import (
     fit_plane,
 )
 from geocore.reports.model import NextStep, Report
-from geocore.tasks.helmert import report as helmert_report
+from geocore.tasks.helmert import report
 from geocore.tasks.parts import common, key_report, verdicts
 
 # Sedlák's points of example 3 and two more. Their CT list is simulated, with 4 mm of noise.
@@ -111,7 +112,7 @@ def _apply(inputs: Inputs) -> Report:
         np.column_stack([move(points.coordinates[:, :size]), points.coordinates[:, size:]])
     )
     working = common.working_section(lambda: move(points.coordinates[:1, :size]), points.ids[0])
-    return helmert_report.of_applied_key(key, result, working)
+    return report.of_applied_key(key, result, working)
 
 
 def _fitter(
@@ -170,7 +171,7 @@ def _estimate(inputs: Inputs) -> Report:
     )
     fit = compute()
     working = common.working_section(compute, source.ids[0])
-    report = helmert_report.of_fit(
+    report = report.of_fit(
         fit, Tolerances.of(**verdicts.tolerance_options(inputs)), inputs.doubts, working
     )
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key

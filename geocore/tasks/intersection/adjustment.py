@@ -34,6 +34,7 @@ from geocore.reports.model import (
     Unit,
     Verdict,
 )
+from geocore.reports.point_tables import point_table
 from geocore.survey.observations import KIND_NAMES, Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.point_checks import sight_name
@@ -325,7 +326,7 @@ def run(inputs: Inputs) -> Report:
         []
         if point.alternative is None
         else [
-            common.point_table(
+            point_table(
                 PointList([point.name], point.alternative),
                 layout,
                 caption=_("Mirror solution"),

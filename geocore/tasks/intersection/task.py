@@ -10,15 +10,17 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, Task, when
+from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import zenith_angles
 from geocore.geometry.spatial import raised
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section
+from geocore.reports.point_tables import point_table
 from geocore.survey.rays import RayIntersection, intersect_sights
-from geocore.tasks.intersection import adjustment as intersection_adjustment
+from geocore.tasks.intersection import adjustment
 from geocore.tasks.parts import common
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
@@ -98,9 +100,7 @@ def _two_rays(inputs: Inputs) -> Report:
             Column(axis, axis, values, model.METRES)
             for axis, values in zip("XYZ", rays.points.T, strict=True)
         ]
-        table = common.point_table(
-            along, GEODETIC, cartesian, _("The point along each ray"), "ray_points"
-        )
+        table = point_table(along, GEODETIC, cartesian, _("The point along each ray"), "ray_points")
         return [
             Facts(facts),
             Paragraph(
@@ -158,17 +158,15 @@ TASK = Task(
         ),
         # Not the adjustment's field: saved projects hold its 0.13 where the rays ignored it.
         Group("", [common.refraction_field("ray_refraction")], _RAYS),
-        *intersection_adjustment.GROUPS,
+        *adjustment.GROUPS,
         common.ellipsoid_group(
             shown=lambda values: _RAYS(values) or values["frame"] == "ellipsoid"
         ),
     ],
     lambda inputs: (
-        _two_rays(inputs)
-        if inputs.choice("method") == "rays"
-        else intersection_adjustment.run(inputs)
+        _two_rays(inputs) if inputs.choice("method") == "rays" else adjustment.run(inputs)
     ),
     example=N_("Two rays"),
-    examples=intersection_adjustment.EXAMPLES,
+    examples=adjustment.EXAMPLES,
     blame={"origins": "lat2", "directions": "azimuth2"},
 )

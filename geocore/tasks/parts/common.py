@@ -10,12 +10,11 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted, record_working
-from geocore.formats.layouts import SYMBOLS, Layout
 from geocore.forms.form import Condition, Field, Group, always, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
 from geocore.reports import model
-from geocore.reports.model import Column, Fact, Facts, Paragraph, Section, Table, Unit, Working
+from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
 from geocore.statistics.ellipses import Uncertainty
 
 Result = TypeVar("Result")
@@ -115,42 +114,6 @@ def xyz_fields(
 
 def xyz_point(inputs: Inputs, prefix: str = "") -> Array:
     return np.array(inputs.numbers(*(prefix + axis for axis in "xyz")))
-
-
-def column_units(layout: Layout, lengths: Unit = model.METRES) -> list[Unit]:
-    if layout.kind == "polar":
-        return [model.AZIMUTH, lengths, model.ANGLE]
-    return [
-        model.COORDINATE_ANGLE if position in layout.angles else lengths for position in range(3)
-    ]
-
-
-def point_columns(points: PointList, layout: Layout) -> list[Column]:
-    columns = zip(layout.columns, points.coordinates.T, column_units(layout), strict=True)
-    return [
-        Column("id", _("Point"), points.ids),
-        *(Column(name, SYMBOLS.get(name, name), values, unit) for name, values, unit in columns),
-    ]
-
-
-def extra_columns(points: PointList) -> list[Column]:
-    """Codes and descriptions. In JSON they stand under their own names, unless those are taken."""
-    taken = {"id", "lat", "lon", *"hHXYZENADz"}
-    titles = {"code": _("Code"), "description": _("Description")}
-    return [
-        Column(name + "_" * (name in taken), titles.get(name, name), texts)
-        for name, texts in points.extras.items()
-    ]
-
-
-def point_table(
-    points: PointList,
-    layout: Layout,
-    more: Sequence[Column] = (),
-    caption: str = "",
-    key: str = "points",
-) -> Table:
-    return Table(key, caption, [*point_columns(points, layout), *more, *extra_columns(points)])
 
 
 def position_facts(geodetic: Array, geocentric: Array) -> list[Fact]:

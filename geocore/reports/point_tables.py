@@ -1,0 +1,45 @@
+"""A point list as a report's table."""
+
+from collections.abc import Sequence
+
+from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.formats.layouts import SYMBOLS, Layout
+from geocore.reports import model
+from geocore.reports.model import Column, Table, Unit
+
+
+def column_units(layout: Layout, lengths: Unit = model.METRES) -> list[Unit]:
+    if layout.kind == "polar":
+        return [model.AZIMUTH, lengths, model.ANGLE]
+    return [
+        model.COORDINATE_ANGLE if position in layout.angles else lengths for position in range(3)
+    ]
+
+
+def point_columns(points: PointList, layout: Layout) -> list[Column]:
+    columns = zip(layout.columns, points.coordinates.T, column_units(layout), strict=True)
+    return [
+        Column("id", _("Point"), points.ids),
+        *(Column(name, SYMBOLS.get(name, name), values, unit) for name, values, unit in columns),
+    ]
+
+
+def extra_columns(points: PointList) -> list[Column]:
+    """Codes and descriptions. In JSON they stand under their own names, unless those are taken."""
+    taken = {"id", "lat", "lon", *"hHXYZENADz"}
+    titles = {"code": _("Code"), "description": _("Description")}
+    return [
+        Column(name + "_" * (name in taken), titles.get(name, name), texts)
+        for name, texts in points.extras.items()
+    ]
+
+
+def point_table(
+    points: PointList,
+    layout: Layout,
+    more: Sequence[Column] = (),
+    caption: str = "",
+    key: str = "points",
+) -> Table:
+    return Table(key, caption, [*point_columns(points, layout), *more, *extra_columns(points)])
