@@ -171,11 +171,11 @@ def _estimate(inputs: Inputs) -> Report:
     )
     fit = compute()
     working = common.working_section(compute, source.ids[0])
-    report = report.of_fit(
+    result = report.of_fit(
         fit, Tolerances.of(**verdicts.tolerance_options(inputs)), inputs.doubts, working
     )
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
-    return replace(report, next_step=NextStep(_("Apply this key"), lambda: _fields_of(key)))
+    return replace(result, next_step=NextStep(_("Apply this key"), lambda: _fields_of(key)))
 
 
 def _number(key: str, label: str, unit: str, shown: Condition = always, span: int = 2) -> Field:
