@@ -26,6 +26,8 @@ def polar(cli, tmp_path):
     [
         "id;Hz [gon];V [gon];SD [m]\nP;50;98;150",
         "id;Hz [gon];V;SD\nP;250;302;150",
+        "id A[gon] D z[gon]\nP 50.0000 150.000 98.0000",
+        "id A [gon] D [m] z [gon]\nP 50.0000 150.000 98.0000",
         "Bod Šikmá délka [mm] Směr [g] Zenitový úhel [g]\nP 150000 50.0000 98.0000",
         "Target,Horizontal angle,Zenith angle,Slope distance,Horizontal "
         "distance\nP,45,88.2,150,149.9",

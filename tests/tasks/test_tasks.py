@@ -309,6 +309,15 @@ def test_a_bad_value_in_the_last_row_names_its_point(before):
         report_of("local-frame", polar=polar)
 
 
+@pytest.mark.parametrize("route", ROUTES)
+def test_no_example_gets_a_warning(route):
+    task = find_task(route)
+    for number, title in enumerate([task.example, *task.examples]):
+        if "impossible" not in title:
+            report = task.report(Inputs(task, task.example_values(number)))
+            assert not (report.warnings or report.problems), title
+
+
 def report_of(route, **changes):
     task = find_task(route)
     return task.report(Inputs(task, task.example_values() | changes))

@@ -162,7 +162,7 @@ class _Search:
     def __init__(
         self, header: Header, profiles: Sequence[Profile], spans: Sequence[Span], sights: bool
     ) -> None:
-        self._words, self._profiles = header.words, profiles
+        self._words, self._profiles, self._sights = header.words, profiles, sights
         self._spaced, self._spans = header.spaced, spans if header.spaced else ()
         self._wording = wording = _Wording(header, sights)
         self._names = [
@@ -220,7 +220,8 @@ class _Search:
                 role = self._wording.meaning(start, stop).role
                 sure &= cell == width and role not in _COORDINATE_ROLES
             start, cell = stop, following
-        heights = [cell for cell in range(width) if meaning_of(names[cell]).role in ("height", "z")]
+        roles = (meaning_of(name, self._sights).role for name in names)
+        heights = [cell for cell, role in enumerate(roles) if role in ("height", "z")]
         if not heights and self._spaced:
             sure &= all(names[0][1].role not in ("height", "z") for names in self._names)
         runners_up = (self._table(cell)[0, 0][0] for cell in heights[:3])
