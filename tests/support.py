@@ -31,6 +31,17 @@ def close(actual, expected, tolerance):
     assert worst <= tolerance, f"off by {worst:.3g}, which is more than {tolerance:g}"
 
 
+def check_points_or_refusal(content, system):
+    try:
+        points = geocore.read_points(content, system).points
+    except geocore.GeocoreError as refusal:
+        assert len(str(refusal)) > 20
+    else:
+        assert len(points)
+        assert np.isfinite(points.coordinates[:, :2]).all()
+        assert not np.isinf(points.coordinates).any()
+
+
 def ground(first, second):
     """Metres between rows that start with latitude and longitude, and may go on with a height."""
     first, second = np.atleast_2d(first), np.atleast_2d(second)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from geocore import GeocoreError, ReadOptions, read_points
 from geocore.formats import limits
-from support import DATA, close
+from support import DATA, check_points_or_refusal, close
 
 SAMPLES = DATA / "point-files"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
@@ -390,14 +390,7 @@ def damaged_files(draw):
 @pytest.mark.parametrize("system", ["sjtsk", "etrs89", "etrs89-xyz"])
 @given(st.binary() | damaged_files() | st.text('0123456789 .,;\t\n"-AYXH#°').map(str.encode))
 def test_arbitrary_bytes_give_points_or_a_clean_refusal(system, content):
-    try:
-        points = read_points(content, system).points
-    except GeocoreError as refusal:
-        assert len(str(refusal)) > 20
-    else:
-        assert len(points)
-        assert np.isfinite(points.coordinates[:, :2]).all()
-        assert not np.isinf(points.coordinates).any()
+    check_points_or_refusal(content, system)
 
 
 @pytest.mark.parametrize(

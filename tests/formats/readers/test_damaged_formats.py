@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from geocore import GeocoreError, read_points
 from geocore.formats.readers import recognise
-from support import close
+from support import check_points_or_refusal, close
 
 SPLICES = [b"", b"\n", b" ", b",", b";", b"|", b'"', b"<", b"[", b"-", b"nan", b"1e999", b"\\"]
 
@@ -34,11 +34,4 @@ def test_damaged_files_give_points_or_a_refusal(name, data):
         start = data.draw(st.integers(0, len(content)))
         splice = data.draw(st.binary(max_size=3) | st.sampled_from(SPLICES))
         content[start : start + data.draw(st.integers(0, 12))] = splice
-    try:
-        points = read_points(bytes(content), READABLE[name][0]).points
-    except GeocoreError as refusal:
-        assert len(str(refusal)) > 20
-    else:
-        assert len(points)
-        assert np.isfinite(points.coordinates[:, :2]).all()
-        assert not np.isinf(points.coordinates).any()
+    check_points_or_refusal(bytes(content), READABLE[name][0])
