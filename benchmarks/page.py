@@ -1,15 +1,19 @@
-"""`python -m benchmarks.page`: the built page in Chromium, against stock Pyodide."""
+"""`python -m benchmarks.page COMMIT`: in Chromium, against that commit and stock Pyodide."""
 
 import gzip
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import geocore
 from benchmarks.kernels import network
+from benchmarks.releases import unpack_commit
 from geocore.tasks import ROUTES
 from tools.browsers import Host, launch
 from webapp.bundling.downloads import npm_files
@@ -22,29 +26,7 @@ STOCK_PAGE = """<body><script type="module">
 new Worker("boot.js", { type: "module" }).onmessage = () => (document.body.dataset.state = "ready");
 </script>"""
 STOCK_WORKER = 'import { loadPyodide } from "./pyodide.mjs"; await loadPyodide(); postMessage(1);'
-# Notes the time of each change of the page's state, inside the page.
-WATCH = """window.times = {};
-new MutationObserver(() => {
-  if (document.querySelector("#result table")) times.preview ??= performance.now();
-  if (document.body?.dataset.state === "ready") times.ready ??= performance.now();
-}).observe(document, { subtree: true, childList: true, attributes: true });"""
-# From an action until the new result is in the page and the frame that shows it is painted.
-TIMED = """async ({ route, field }) => {
-  const result = document.getElementById("result");
-  const start = performance.now();
-  const done = new Promise((resolve) => new MutationObserver((_changes, watcher) => {
-    if (!result.hasAttribute("aria-busy")) resolve(watcher.disconnect());
-  }).observe(result, { attributeFilter: ["aria-busy"] }));
-  if (route) document.querySelector(`nav a[href="#/${route}"]`).click();
-  else {
-    const box = document.querySelector(`[name="${field}"]`);
-    box.value = box.value.replace(/\\d(?=\\D*$)/, (digit) => (Number(digit) + 1) % 10);
-    box.dispatchEvent(new Event("input", { bubbles: true }));
-  }
-  await done;
-  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  return performance.now() - start;
-}"""
+TIMING = Path(__file__).with_name("page_timing.js")
 EDITED = dict(
     zip(
         ROUTES,
@@ -52,34 +34,40 @@ EDITED = dict(
         strict=True,
     )
 )
-STALLS = """() => {
-  window.longest = 0;
-  new PerformanceObserver((list) => list.getEntries().forEach((task) => {
-    longest = Math.max(longest, task.duration);
-  })).observe({ type: "longtask" });
-}"""
 
 
 def first_visit(browser: Browser, address: str) -> Page:
     page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
     page.set_default_timeout(120_000)
-    page.add_init_script(WATCH)
+    page.add_init_script(path=TIMING)
     page.goto(address)
     page.wait_for_selector('[data-state="ready"]', state="attached")
     return page
 
 
+def edit(page: Page, name: str, text: str | None = None) -> float:
+    return page.evaluate("([name, text]) => timing.edit(name, text)", [name, text])
+
+
+def click(page: Page, selector: str) -> float:
+    return page.evaluate("selector => timing.click(selector)", selector)
+
+
 def start_up(browser: Browser, origin: str) -> None:
-    times: dict[str, list[dict[str, float]]] = {"stock": [], "site": []}
+    times: dict[str, list[dict[str, float]]] = {"stock": [], "earlier": [], "site": []}
     for _round in range(ROUNDS):
         for name, found in times.items():
             page = first_visit(browser, f"{origin}/{name}/")
-            found.append(page.evaluate("times"))
+            found.append(page.evaluate("timing.times"))
             page.context.close()
-    stock, ours = (statistics.median(each["ready"] for each in found) for found in times.values())
+    stock, earlier, ours = (
+        statistics.median(each["ready"] for each in found) for found in times.values()
+    )
     preview = statistics.median(each["preview"] for each in times["site"])
-    print(f"First visit: {ours / stock:.2f}× stock Pyodide ({ours:.0f} ms against {stock:.0f} ms)")
-    print(f"Frame and the example's result drawn: {preview:.0f} ms")
+    print(
+        f"First visit: {ours:.0f} ms, {ours / earlier:.2f}× the earlier, {ours / stock:.2f}× stock"
+    )
+    print(f"The example and its plot drawn: {preview:.0f} ms")
 
 
 def download(browser: Browser, origin: str, root: Path) -> None:
@@ -96,22 +84,64 @@ def download(browser: Browser, origin: str, root: Path) -> None:
     print(f"The whole site, as cached: {whole / 1e6:.1f} MB")
 
 
-def responses(browser: Browser, origin: str) -> None:
-    page = first_visit(browser, f"{origin}/site/")
+def _responses(browser: Browser, address: str) -> tuple[list[float], list[float]]:
+    """For each task, an edit and the first switch to it."""
+    page = first_visit(browser, address)
     page.wait_for_selector('[data-scipy="ready"]')
-    switches, edits = {}, {}
-    for route in [*list(ROUTES)[1:], next(iter(ROUTES))]:
-        switches[route] = page.evaluate(TIMED, {"route": route})
-        edits[route] = statistics.median(
-            page.evaluate(TIMED, {"field": EDITED[route]}) for _round in range(ROUNDS)
-        )
-    for title, found in (("An edit", edits), ("The first switch to a task", switches)):
-        slowest = max(found, key=found.__getitem__)
-        print(
-            f"{title}: median {statistics.median(found.values()):.0f} ms, at most "
-            f"{found[slowest]:.0f} ms ({slowest})"
-        )
+    edits, switches = [], []
+    for route in [*list(EDITED)[1:], next(iter(EDITED))]:
+        switches.append(click(page, f'nav a[href="#/{route}"]'))
+        edits.append(statistics.median(edit(page, EDITED[route]) for _round in range(ROUNDS)))
     page.context.close()
+    return edits, switches
+
+
+def responses(browser: Browser, origin: str) -> None:
+    runs = [
+        [_responses(browser, f"{origin}/{name}/") for name in ("earlier", "site")]
+        for _round in range(3)
+    ]
+    earlier, ours = np.median(runs, axis=0)
+    for title, then, now in zip(
+        ("An edit", "The first switch to a task"), earlier, ours, strict=True
+    ):
+        print(
+            f"{title}: median {np.median(now):.0f} ms, {np.median(now) / np.median(then):.2f}× "
+            f"the earlier; "
+            f"at most {now.max():.0f} ms, and {(now / then).max():.2f}× in the worst task"
+        )
+
+
+def _heaps(page: Page) -> str:
+    python = page.workers[0].evaluate("pyodide._module.HEAP8.length")
+    scripts, stall = page.evaluate("[performance.memory.usedJSHeapSize, timing.times.stall]")
+    return f"heaps {(python + scripts) / 1e6:.0f} MB, longest stall of the page {stall:.0f} ms"
+
+
+def _save(page: Page, name: str) -> Path:
+    if name != "protocol":
+        click(page, '[name="download"]')
+    with page.expect_download() as saved:
+        click(page, f'[name="{name}"]')
+    return Path(saved.value.path())
+
+
+def long_job(page: Page) -> None:
+    """From a long list's result."""
+    steps = {
+        "added to the job": '[name="add"]',
+        "the job shown": 'nav a[href="#/job"]',
+        "sorted by id": '[data-send="sort"][data-value="id"]',
+        "a page turned": '[aria-label="Next page"]',
+        "a point selected": '[data-send="pick"]',
+    }
+    times = {title: click(page, selector) for title, selector in steps.items()}
+    edit(page, "point.third", "1")
+    times["a point changed"] = click(page, '[name="save-point"]')
+    times["undone"] = click(page, '[name="undo"]')
+    times["searched"] = edit(page, "search", "99")
+    print("  " + ", ".join(f"{title} {spent:.0f} ms" for title, spent in times.items()))
+    print(f"  then {_heaps(page)}")
 
 
 def long_list(browser: Browser, origin: str, route: str, root: Path) -> None:
@@ -120,43 +150,42 @@ def long_list(browser: Browser, origin: str, route: str, root: Path) -> None:
     page = first_visit(browser, f"{origin}/site/#/{route}")
     page.wait_for_selector('[data-offline="ready"]')
     if route == "convert":
-        page.select_option('[name="entry"]', "list")
+        page.select_option('[name="entry"]', label="A list")
     else:
         page.wait_for_selector('[data-scipy="ready"]')
-        page.fill('[name="control"]', geocore.write_points(control, "sjtsk", "txt").decode())
-    page.wait_for_selector("#result:not([aria-busy])")
-    page.evaluate(STALLS)
+        edit(page, "control", geocore.write_points(control, "sjtsk", "txt").decode())
+    page.wait_for_selector("main:not([aria-busy])")
+    page.evaluate("timing.times.stall = 0")
     start = time.perf_counter()
     page.set_input_files(
-        f'[data-upload="{"points" if route == "convert" else "gnss"}"]', root / "gnss.csv"
+        f'[name="{"points" if route == "convert" else "gnss"}.upload"]', root / "gnss.csv"
     )
     page.wait_for_selector("#result .pager")
-    with page.expect_download() as saved:
-        page.dispatch_event('[data-name="csv"]', "click")
-    rows = len(Path(saved.value.path()).read_bytes().splitlines()) - 1
+    rows = len(_save(page, "csv").read_bytes().splitlines()) - 1
     seconds = time.perf_counter() - start
-    heap = page.workers[0].evaluate("pyodide._module.HEAP8.length") + page.evaluate(
-        "performance.memory.usedJSHeapSize"
-    )
     print(
         f"{route}, {rows} points read, transformed, shown and exported: {seconds:.1f} s, "
-        f"heaps {heap / 1e6:.0f} MB, longest stall of the page {page.evaluate('longest'):.0f} ms"
+        f"{_heaps(page)}"
     )
     for name in OTHER_EXPORTS if route == "convert" else ():
         start = time.perf_counter()
-        with page.expect_download():
-            page.dispatch_event(f'[data-name="{name}"]', "click")
-        heap = page.workers[0].evaluate("pyodide._module.HEAP8.length")
-        print(
-            f"  as {name}: {time.perf_counter() - start:.1f} s, Python's heap {heap / 1e6:.0f} MB"
-        )
+        _save(page, name)
+        print(f"  as {name}: {time.perf_counter() - start:.1f} s, {_heaps(page)}")
+    if route != "convert":
+        long_job(page)
     page.context.close()
 
 
-def main() -> None:
+def main(commit: str) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         root = Path(scratch)
         build_site(root / "site")
+        unpack_commit(commit, root / "source")
+        subprocess.run(
+            [sys.executable, "build_site.py", "--out", root / "earlier"],
+            cwd=root / "source",
+            check=True,
+        )
         (root / "stock").mkdir()
         stock = npm_files(PYODIDE) | {
             "index.html": STOCK_PAGE.encode(),
@@ -174,4 +203,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1])

@@ -1,17 +1,15 @@
 """Reading 100 000 points, against an earlier commit: `python -m benchmarks.reading COMMIT`."""
 
-import io
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import geocore
+from benchmarks.releases import ROOT, unpack_commit
 
-ROOT = Path(__file__).parent.parent
 COUNT = 100_000
 _TIMER = """
 import sys, time, geocore
@@ -56,15 +54,9 @@ def seconds(package: Path, file: Path, system: str) -> float:
 
 
 def main(commit: str) -> None:
-    packed = subprocess.run(
-        ["git", "archive", commit, "geocore"], cwd=ROOT, check=True, capture_output=True
-    )
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive,
-    ):
+    with tempfile.TemporaryDirectory() as scratch:
         earlier, file = Path(scratch), Path(scratch) / "list"
-        archive.extractall(earlier, filter="data")
+        unpack_commit(commit, earlier)
         for title, (system, content) in lists().items():
             file.write_bytes(content)
             then, now = (seconds(package, file, system) for package in (earlier, ROOT))

@@ -16,7 +16,7 @@ from geocore.base.i18n import CATALOGUES
 from geocore.datums.systems import DECLARATIONS
 
 ROOT = Path(__file__).parent.parent
-_PYTHON = ("geocore/**/*.py", "webapp/*.py")
+_PYTHON = ("geocore/**/*.py", "webapp/**/*.py")
 _TEMPLATES = ("geocore/reports/templates/*.html", "webapp/templates/*.html")
 _IN_SCRIPTS = re.compile(r'\bt\(\s*"([^"]+)"')
 _IN_FRAME = re.compile(r'data-t>([^<{]+)<|aria-label="([^"]+)" data-t-label')

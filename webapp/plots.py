@@ -5,11 +5,16 @@ shape, and is used again from task to task.
 """
 
 import numpy as np
+import panel as pn
 from bokeh import models
 from bokeh.core.properties import validate, value
+from panel.viewable import Viewable
 
 from geocore.base.i18n import _
-from geocore.reports.charts import Chart
+from geocore.reports.charts import Chart, Marks
+from webapp import controls
+from webapp.controls import render, update
+from webapp.state import State
 
 PALETTES = {
     "light": {
@@ -35,18 +40,22 @@ _FONT = "system-ui, sans-serif"
 _MARKER_SIZES = {"circle": 7, "square": 7, "triangle": 11}
 
 
-def plot_name(charts: list[Chart]) -> str:
-    """For the last of a view's charts: its shape, and how many of that shape came before."""
-    shapes = [(chart.aspect, chart.reversed) for chart in charts]
-    aspect, flipped = shapes[-1]
-    return f"plot-{round(1000 * (aspect or 0))}-{int(flipped)}-{shapes.count(shapes[-1])}"
+def _look(layer: Marks, colour: str) -> dict[str, object]:
+    if layer.marker == "ring":
+        return {"marker": "circle", "size": 17, "fill": "transparent", "outline": colour}
+    size = _MARKER_SIZES[layer.marker] if layer.labelled else 4
+    return {"marker": layer.marker, "size": size, "fill": colour, "outline": "transparent"}
+
+
+def shape_of(chart: Chart) -> tuple[float | None, bool]:
+    return chart.aspect, chart.reversed
 
 
 class ChartPlot:
-    def __init__(self, name: str, chart: Chart) -> None:
+    def __init__(self, chart: Chart) -> None:
         self._drawn: tuple[Chart, str] | None = None
         self._sources = {
-            part: models.ColumnDataSource(name=f"{name}-{part}")
+            part: models.ColumnDataSource(name=part)
             for part in ("dashed", "lines", "marks", "labels")
         }
         self._axes = [
@@ -75,7 +84,13 @@ class ChartPlot:
                 xs="x", ys="y", line_color="colour", line_width=1.4, line_join="round"
             ),
             "marks": models.Scatter(
-                x="x", y="y", marker="marker", size="size", fill_color="colour", line_color=None
+                x="x",
+                y="y",
+                marker="marker",
+                size="size",
+                fill_color="fill",
+                line_color="outline",
+                line_width=2,
             ),
             "labels": models.Text(
                 x="x",
@@ -94,7 +109,7 @@ class ChartPlot:
             for part, glyph in glyphs.items()
         }
         self._hover = models.HoverTool(renderers=[renderers["marks"]], limit=3)
-        # The page's own buttons work these. None is active, so a finger scrolls the page.
+        # The caption's buttons work these. None is active, so a finger scrolls the page.
         tools = [
             self._hover,
             models.PanTool(),
@@ -106,9 +121,11 @@ class ChartPlot:
             models.DataRange1d(flipped=chart.reversed, range_padding=0.16) for _axis in range(2)
         ]
         self.model = models.Plot(
-            name=name,
-            html_id=name,
-            sizing_mode="stretch_both",
+            name="plot",
+            sizing_mode="stretch_width",
+            css_classes=["plot"],
+            stylesheets=[controls.stylesheet("plot")],
+            frame_align=False,
             x_range=ranges[0],
             y_range=ranges[1],
             match_aspect=bool(chart.aspect),
@@ -168,7 +185,7 @@ class ChartPlot:
         x, y = np.ascontiguousarray(
             np.vstack([np.empty((0, 2)), *(layer.points for layer in drawn)]).T
         )
-        layer_of = [layer for layer in drawn for _label in layer.labels]
+        looks = [(layer, _look(layer, colours[layer.role])) for layer in drawn]
         self._sources["marks"].data = {
             "x": x,
             "y": y,
@@ -176,12 +193,10 @@ class ChartPlot:
             "detail": [
                 detail for layer in drawn for detail in layer.details or [""] * len(layer.labels)
             ],
-            "colour": [colours[layer.role] for layer in layer_of],
-            "marker": [layer.marker for layer in layer_of],
-            "size": np.array(
-                [_MARKER_SIZES[layer.marker] if layer.labelled else 4.0 for layer in layer_of],
-                dtype=float,
-            ),
+            **{
+                name: [look[name] for layer, look in looks for _label in layer.labels]
+                for name in ("fill", "outline", "marker", "size")
+            },
         }
         labels = chart.labels
         self._sources["labels"].data = {
@@ -193,3 +208,31 @@ class ChartPlot:
             "dy": [-2 if label.up else 16 for label in labels],
             "align": ["left" if label.right else "right" for label in labels],
         }
+
+
+class Figure(pn.viewable.Viewer):
+    """A plot between its caption and its legend."""
+
+    def __init__(self, state: State, chart: Chart) -> None:
+        super().__init__()
+        self._state, self.plot = state, ChartPlot(chart)
+        self._caption, self._legend = controls.pane("caption"), controls.pane()
+        self.layout = controls.box(
+            "block figure", self._caption, pn.pane.Bokeh(self.plot.model), self._legend
+        )
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    def draw(self, chart: Chart) -> Viewable:
+        self.plot.draw(chart, self._state.theme)
+        # A plot keeps its zoom for as long as its subject stays.
+        about = {
+            "role": "img",
+            "aria-label": chart.title,
+            "data-subject": f"{self._state.work} {chart.title}",
+        }
+        self.plot.model.tags = [about]
+        update(self._caption, object=render("caption", chart.title))
+        update(self._legend, object=render("legend", chart, template="blocks.html"))
+        return self.layout

@@ -8,11 +8,14 @@ from typing import Any
 import click
 
 from geocore.base.errors import GeocoreError
+from geocore.base.i18n import speaking
 from geocore.cli.task_commands import RENAMED, output_options, read_file, run_task, task_command
 from geocore.datums.systems import all_systems
-from geocore.formats.stored.projects import load_link, load_project
+from geocore.jobs.files import open_link, open_stored
 from geocore.reports.plain import printable
-from geocore.tasks import ROUTES
+from geocore.tasks import JOB_ROUTE, ROUTES
+from geocore.tasks.job.calculations import recomputed
+from geocore.tasks.job.report import WHOLE_JOB, heading_of
 from geocore.version import __version__
 
 REFUSED = 2
@@ -86,9 +89,17 @@ def apply(key_file: str, gnss_file: str, source: str, **output: Any) -> int:
 @geocore.command("open", params=output_options())
 @click.argument("project")
 def open_project(project: str, **output: Any) -> int:
-    """Compute a project file, or a link, from the page."""
-    opened = load_link(project) if "?w=" in project else load_project(read_file(project))
-    return run_task(opened.task, opened.values, {}, output)
+    """Compute a project file, a job file or a link, from the page."""
+    opened, job = open_link(project) if "?w=" in project else open_stored(read_file(project))
+    if opened:
+        return run_task(opened.task, opened.values, {}, output, job)
+    assert job
+    with speaking(output["language"]):
+        job, failures = recomputed(job, everything=True)
+    for failure in failures:
+        click.echo(printable(failure), err=True)
+    status = run_task(JOB_ROUTE, heading_of(job), {}, output, job, WHOLE_JOB)
+    return max(status, bool(failures))
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -19,6 +19,7 @@ from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Values
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.outputs import make_file
 from geocore.forms.task import Task
+from geocore.jobs.job import Job
 from geocore.reports.model import Report
 from geocore.reports.plain import printable, report_data, report_text
 from geocore.tasks import find_task
@@ -83,6 +84,10 @@ def output_options() -> list[click.Parameter]:
     ]
 
 
+def _is_page_only(field: Field) -> bool:
+    return field.key in _PAGE_ONLY or field.kind in ("job_point", "job_key")
+
+
 def _flag(key: str) -> str:
     return "--" + key.replace("_", "-").replace(".", "-")
 
@@ -139,7 +144,7 @@ def _reading_options(lists: list[str]) -> list[click.Option]:
 
 def task_command(route: str) -> click.Command:
     task, positional = find_task(route), _POSITIONAL.get(route, ())
-    fields = {key: field for key, field in task.fields.items() if key not in _PAGE_ONLY}
+    fields = {key: field for key, field in task.fields.items() if not _is_page_only(field)}
     lists = [key for key, field in fields.items() if field.kind == "points"]
 
     def run(example: bool, **given: Any) -> int:
@@ -207,7 +212,7 @@ def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
     completed = task.completed(values)
     if "source" in task.fields and task.fields["source"].kind == "choice":
         completed["source"] = completed["source"].lower()
-    shown = [field for _group, field in task.shown_fields(completed) if field.key not in _PAGE_ONLY]
+    shown = [field for _group, field in task.shown_fields(completed) if not _is_page_only(field)]
     if idle := [_flag_of(task.fields[key]) for key in given if task.fields[key] not in shown]:
         useful = ", ".join(_flag_of(field) for field in shown if field.kind in ("number", "angle"))
         raise GeocoreError(
@@ -218,12 +223,20 @@ def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
 
 
 def run_task(
-    route: str, values: Values, files: Mapping[str, bytes], output: Mapping[str, Any]
+    route: str,
+    values: Values,
+    files: Mapping[str, bytes],
+    output: Mapping[str, Any],
+    job: Job | None = None,
+    task: Task | None = None,
 ) -> int:
-    task = find_task(route)
+    task = task or find_task(route)
     values = task.completed(values)
     inputs = Inputs(
-        task, values | marked_angles(task, values, output["angle_unit"] or values[ANGLES]), files
+        task,
+        values | marked_angles(task, values, output["angle_unit"] or values[ANGLES]),
+        files,
+        job,
     )
     with speaking(output["language"]):
         try:

@@ -9,7 +9,7 @@ from geocore.base.arrays import Array, Triple, blockwise
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.datums.operations import DatumShift
-from geocore.datums.systems import Step, System
+from geocore.datums.systems import Step, System, are_tied
 
 # No coordinate is this large; squaring one would overflow into a plausible zero.
 _ABSURD = 1e12
@@ -27,7 +27,7 @@ class Chain:
     @classmethod
     def between(cls, source: System, target: System) -> "Chain":
         rising, falling = source.lineage, target.lineage
-        if rising[-1] is not falling[-1]:
+        if not are_tied(source, target):
             raise GeocoreError(
                 _(
                     "{source} has no tie to {target}: keys in circulation differ by up to 11 m. "

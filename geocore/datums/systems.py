@@ -138,6 +138,10 @@ def all_systems() -> dict[str, System]:
     return build_systems(tomllib.loads(DECLARATIONS.read_text(encoding="utf-8")))
 
 
+def are_tied(first: System, second: System) -> bool:
+    return first.lineage[-1] is second.lineage[-1]
+
+
 def system_names() -> tuple[str, ...]:
     """The names that `convert` and `fit_gnss` accept."""
     return tuple(all_systems())

@@ -11,6 +11,7 @@ ARCHIVE_MEMBERS = 10_000
 LINK_UNPACKED_BYTES = 2 * MEGABYTE
 ROWS = 1_000_000
 COLUMNS = 200
+JOB_POINTS = 300_000
 # Of XML and JSON. The browser's stack is small.
 NESTING = 100
 # In one XML record, such as a placemark with its track, which is held whole.

@@ -14,7 +14,8 @@ Values = Mapping[str, str]
 Condition = Callable[[Values], bool]
 # `points` is read by the point-list reader, `lines` is any other text that may come from a file.
 # `switches` holds the ids that are switched off; `offered` is a choice whose options come from
-# the other inputs; `locate` is the button for the device's position.
+# the other inputs; `locate` is the button for the device's position. `job_point` and `job_key`
+# name one of the job's own.
 Kind = Literal[
     "number",
     "angle",
@@ -27,6 +28,8 @@ Kind = Literal[
     "switches",
     "offered",
     "locate",
+    "job_point",
+    "job_key",
 ]
 
 # The unit of the angles in a form that carry no mark of their own.
@@ -42,6 +45,19 @@ def when(key: str, *choices: str) -> Condition:
     return lambda values: values[key] in choices
 
 
+def either(*conditions: Condition) -> Condition:
+    return lambda values: any(each(values) for each in conditions)
+
+
+def selected(key: str) -> Condition:
+    """Whether a list is a selection of the job's points, whose ids are under `KEY.ids`."""
+    return lambda values: values.get(f"{key}.from") == "job"
+
+
+def typed(key: str) -> Condition:
+    return lambda values: not selected(key)(values)
+
+
 def both(first: Condition, second: Condition) -> Condition:
     return lambda values: first(values) and second(values)
 
@@ -51,7 +67,9 @@ class Field:
     """`default` holds where nothing was entered; `example` is what the page opens with.
 
     `span` is the field's width in sixths of the form. `shows_names` puts each choice's value
-    beside its title, for choices that messages call by their values.
+    beside its title, for choices that messages call by their values. A list that holds
+    observations, or is itself on its way into the job, has no `takes_selection`. A field that is
+    `beside_title` shares the line of its group's title, if it comes first.
     """
 
     key: str
@@ -65,6 +83,8 @@ class Field:
     span: int = 6
     shown: Condition = always
     shows_names: bool = False
+    takes_selection: bool = True
+    beside_title: bool = False
 
     def title(self, values: Values) -> str:
         return self.label(values) if callable(self.label) else _(self.label)
@@ -131,6 +151,17 @@ class Form:
             for each in group.fields
             if each.shown(values)
         )
+
+    def in_use(self, values: Values) -> dict[str, str]:
+        """Only what the calculation uses: another mode's fields may hold another job's points."""
+        shown = {each.key for _group, each in self.shown_fields(values)} | {ANGLES}
+
+        def is_used(key: str) -> bool:
+            owner, _dot, part = key.partition(".")
+            of_selection = part in ("from", "ids")
+            return owner in shown and part != "sheets" and of_selection == selected(owner)(values)
+
+        return {key: value for key, value in values.items() if is_used(key)}
 
     def completed(self, values: Values) -> dict[str, str]:
         """With the default of every field that `values` lacks. Keys that no field has are kept."""

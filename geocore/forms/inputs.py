@@ -4,7 +4,9 @@ import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from geocore.base.angles import format_angle, parse_angle
 from geocore.base.arrays import latitudes
@@ -14,12 +16,17 @@ from geocore.base.i18n import _, current_language
 from geocore.base.numerals import parse_number, try_number
 from geocore.base.points import PointList, Problem
 from geocore.base.positions import split_position
+from geocore.datums.systems import System, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
-from geocore.formats.preview import Preview, RefusedTable
+from geocore.formats.preview import Preview, RefusedTable, preview_of_points
 from geocore.formats.reading import Reading, file_as_text, read_list
-from geocore.forms.form import ANGLES, READ_OPTIONS, Form, Values
+from geocore.forms.form import ANGLES, READ_OPTIONS, Form, Values, selected
+from geocore.forms.job_inputs import JobInputs
 from geocore.reports.model import unread_rows
+
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job
 
 _LARGEST = 1e12
 
@@ -55,11 +62,24 @@ def split_ids(text: str) -> list[str]:
         return [text]
 
 
+def split_selection(text: str) -> list[str]:
+    """Ids parted by commas or lines, each once."""
+    try:
+        rows = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True))
+    except csv.Error:
+        return [text]
+    return list(dict.fromkeys(name.strip() for row in rows for name in row if name.strip()))
+
+
 class Inputs:
     """One run of a task. It also gathers what the form should show about its lists."""
 
     def __init__(
-        self, form: Form, values: Values, files: Mapping[str, bytes] | None = None
+        self,
+        form: Form,
+        values: Values,
+        files: Mapping[str, bytes] | None = None,
+        job: "Job | None" = None,
     ) -> None:
         self.form, self.values, self._files = form, form.completed(values), files or {}
         self._fields = form.fields
@@ -68,6 +88,7 @@ class Inputs:
         self.previews: dict[str, Preview] = {}
         self.findings: list[Finding] = []
         self.problems: list[Problem] = []
+        self.job = JobInputs(job, self.findings)
         self._take_positions()
 
     def _take_positions(self) -> None:
@@ -98,13 +119,16 @@ class Inputs:
             error.field = key
             raise
 
+    def is_shown(self, key: str) -> bool:
+        return any(each.key == key for _group, each in self.form.shown_fields(self.values))
+
     def text(self, key: str) -> str:
         return self.values[key].strip() or self._fields[key].default
 
     def has(self, key: str) -> bool:
-        return key in self._files or bool(self.text(key))
+        return key in self._files or self.selects(key) or bool(self.text(key))
 
-    def _required(self, key: str) -> str:
+    def required(self, key: str) -> str:
         if not self.has(key):
             raise GeocoreError(
                 _("“{label}” is empty. Enter a value.", label=self._fields[key].title(self.values)),
@@ -113,7 +137,7 @@ class Inputs:
         return self.text(key)
 
     def number(self, key: str) -> float:
-        text = self._required(key)
+        text = self.required(key)
         with self.at(key):
             return _at_most(
                 parse_number(text.removesuffix(self._fields[key].unit) or text), _LARGEST, text
@@ -135,7 +159,7 @@ class Inputs:
         return [self.number(key) for key in keys]
 
     def angle(self, key: str, hemispheres: str = "") -> float:
-        text = self._required(key)
+        text = self.required(key)
         with self.at(key):
             return _at_most(parse_angle(text, self.values[ANGLES], hemispheres), 720, text)
 
@@ -147,7 +171,7 @@ class Inputs:
         return self.angle(key, "EW")
 
     def choice(self, key: str) -> str:
-        value, choices = self._required(key), self._fields[key].choices
+        value, choices = self.required(key), self._fields[key].choices
         if value not in choices:
             raise not_a_choice(value, choices, key)
         return value
@@ -170,8 +194,44 @@ class Inputs:
                 self._files.get(key, self.values[key]), layout, options, current_language()
             )
 
+    def selects(self, key: str) -> bool:
+        return selected(key)(self.values)
+
+    def job_ids(self, key: str) -> list[str]:
+        """Of a list's selection, or the one of a point's field."""
+        if not self.selects(key):
+            return [self.required(key)]
+        if ids := split_selection(self.values.get(f"{key}.ids", "")):
+            return ids
+        raise GeocoreError(_("No point is chosen. Give the ids, parted by commas."), key)
+
+    def job_system(self, key: str) -> System:
+        with self.at(key):
+            return self.job.system_of(self.job_ids(key))
+
+    def job_points(self, key: str, layout: Layout, system: str) -> PointList:
+        """A selection, in the columns of `system`."""
+        with self.at(key):
+            points = self.job.points(self.job_ids(key), system)
+            faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
+            if len(faults) == len(points):
+                raise GeocoreError(faults[0])
+        self.report_on(key, (), [Problem(0, message) for message in faults.values()])
+        if faults:
+            points = points.take([row for row in range(len(points)) if row not in faults])
+        if not self.selects(key):
+            self.job.singles += points.ids
+        else:
+            own = replace(Layout.of(find_system(system)), partial=layout.partial)
+            about = _("From the job, in {system}", system=system)
+            self.previews[key] = preview_of_points(points, own)
+            self.lists[key] = Reading(points, (), (), about, self.previews[key]), own
+        return points
+
     def points(self, key: str, layout: Layout) -> PointList:
         """Rows that do not read become problems of the report, and the others go on."""
+        if self.selects(key):
+            return self.job_points(key, layout, layout.system)
         try:
             reading = self.read(key, layout)
         except RefusedTable as refusal:

@@ -19,7 +19,7 @@ class File:
     content: bytes
 
 
-def _inputs_section(inputs: Inputs) -> Section:
+def inputs_section(inputs: Inputs) -> Section:
     facts, tables = [], []
     for group, field in inputs.form.shown_fields(inputs.values):
         label, text = field.title(inputs.values), inputs.text(field.key)
@@ -47,6 +47,12 @@ def _inputs_section(inputs: Inputs) -> Section:
                     shown,
                 )
             )
+    tables += [
+        point_table(
+            points, layout, caption=_("From the job, in {system}", system=layout.system), key=""
+        )
+        for points, layout in inputs.job.single_points()
+    ]
     if any(field.kind == "angle" for _group, field in inputs.form.shown_fields(inputs.values)):
         facts.append(Fact("", _("Angles with no mark"), _(ANGLE_UNITS[inputs.values[ANGLES]])))
     blocks: list[Block] = [Facts(facts), *tables] if facts else [*tables]
@@ -71,7 +77,7 @@ def make_file(
             (field.title(inputs.values), inputs.text(field.key)) for field in PROTOCOL_GROUP.fields
         ]
         page = html.protocol(
-            _(inputs.form.title), report, _inputs_section(inputs), angle_unit, heading, with_working
+            _(inputs.form.title), report, inputs_section(inputs), angle_unit, heading, with_working
         )
         return File(f"{route}-protocol.html", page.encode(errors="replace"))
     if name in report.files:

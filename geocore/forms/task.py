@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from geocore.base.errors import GeocoreError
+from geocore.forms.delivery import delivered
 from geocore.forms.form import Form
 from geocore.forms.inputs import Inputs
 from geocore.reports.model import Report
@@ -15,7 +16,7 @@ class Task(Form):
 
     def report(self, inputs: Inputs) -> Report:
         try:
-            report = self.run(inputs)
+            report = delivered(self.run(inputs), inputs)
         except GeocoreError as error:
             blamed = self.blame.get(error.field or "", error.field)
             shown = {each.key for _group, each in self.shown_fields(inputs.values)}

@@ -66,3 +66,17 @@ def beyond_ring(ring: Array, points: Array, margin: float) -> Mask:
     outside = ~inside_ring(ring, points)
     outside[outside] = distance_to_ring(ring, points[outside])[0] > margin
     return outside
+
+
+def crosses_itself(ring: Array) -> bool:
+    """Whether two sides that are not neighbours meet, if only at a corner."""
+    # A corner that is given twice in a row, as the first often is at the end, counts once.
+    ring = ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]
+    ends = np.roll(ring, -1, axis=0)
+    sides = (ends - ring)[:, None]
+    straddles = cross(sides, ring - ring[:, None]) * cross(sides, ends - ring[:, None]) <= 0
+    low, high = np.minimum(ring, ends), np.maximum(ring, ends)
+    overlaps = (low[:, None] <= high).all(axis=2)
+    meet = np.triu(straddles & straddles.T & overlaps & overlaps.T, 2)
+    meet[:1, -1:] = False
+    return bool(meet.any())

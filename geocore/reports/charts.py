@@ -13,7 +13,7 @@ from geocore.base.errors import excerpt
 from geocore.reports.labels import clearest_sides
 
 Role = Literal["accent", "ink", "muted", "caution", "alert"]
-Marker = Literal["circle", "triangle", "square", "none"]
+Marker = Literal["circle", "triangle", "square", "ring", "none"]
 
 # More than this cannot be told apart on a screen.
 MOST_MARKS = 1500
@@ -42,7 +42,7 @@ class Marks:
 
     @property
     def labelled(self) -> bool:
-        return len(self.labels) <= MOST_LABELS
+        return len(self.labels) <= MOST_LABELS and self.marker != "ring"
 
 
 class Label(NamedTuple):

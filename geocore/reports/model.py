@@ -7,7 +7,7 @@ from typing import Any
 
 from geocore.base.arrays import Array
 from geocore.base.findings import Finding, Level, Part, warnings_of
-from geocore.base.points import Problem
+from geocore.base.points import PointList, Problem
 from geocore.base.working import Step
 from geocore.formats.writers.export import Export
 from geocore.reports.charts import Chart
@@ -95,6 +95,13 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """Within a section."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Procedure:
     """Numbered lines."""
 
@@ -106,7 +113,7 @@ class Working:
     steps: Sequence[Step]
 
 
-Block = Facts | Table | Paragraph | Procedure | Chart | Working
+Block = Facts | Table | Paragraph | Heading | Procedure | Chart | Working
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +172,23 @@ class NextStep:
 
 
 @dataclass(frozen=True, eq=False)
+class Placed:
+    """A result's points in a named system, as a job can hold them.
+
+    `unnamed` says that the one point's id is made up. With `follows_inputs` the result is given
+    in the system that its known points came in. `control` is the field of a list that a job
+    should hold as given, and `key` makes the text of a key file.
+    """
+
+    points: PointList
+    system: str
+    unnamed: bool = False
+    follows_inputs: bool = False
+    control: str = ""
+    key: Callable[[], str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Report:
     """The first section is the answer.
 
@@ -181,6 +205,7 @@ class Report:
     data: Callable[[], dict[str, Any]] | None = None
     next_step: NextStep | None = None
     more_data: Callable[[], dict[str, Any]] = dict
+    placed: Placed | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:

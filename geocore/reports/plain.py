@@ -12,6 +12,7 @@ from geocore.reports.formulas import formula_text, name_text
 from geocore.reports.model import (
     Block,
     Facts,
+    Heading,
     Paragraph,
     Procedure,
     Report,
@@ -62,7 +63,7 @@ def _lines(block: Block, angle_unit: str) -> Iterator[str]:
             padding = " " * (max(wholes) - whole) if whole else ""
             symbol = unit_symbol(fact.unit, angle_unit)
             yield f"  {fact.label:<{width}}  {padding}{text} {symbol}".rstrip()
-    elif isinstance(block, Paragraph):
+    elif isinstance(block, Paragraph | Heading):
         yield textwrap.fill(block.text, 98, initial_indent="  ", subsequent_indent="  ")
     elif isinstance(block, Procedure):
         yield from (f"  {count}. {line}" for count, line in enumerate(block.lines, 1))

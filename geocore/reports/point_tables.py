@@ -6,7 +6,7 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.formats.layouts import SYMBOLS, Layout
 from geocore.reports import model
-from geocore.reports.model import Column, Table, Unit
+from geocore.reports.model import Column, Fact, Table, Unit
 
 
 def column_units(layout: Layout, lengths: Unit = model.METRES) -> list[Unit]:
@@ -32,6 +32,14 @@ def extra_columns(points: PointList) -> list[Column]:
     return [
         Column(name + "_" * (name in taken), titles.get(name, name), texts)
         for name, texts in points.extras.items()
+    ]
+
+
+def first_row_facts(table: Table, keyed: bool = True) -> list[Fact]:
+    return [
+        Fact(column.key * keyed, column.label, column.take(range(1))[0], column.unit)
+        for column in table.columns
+        if column.unit
     ]
 
 

@@ -22,10 +22,18 @@ ROUTES = {
     "direct-inverse": N_("Direct and inverse"),
     "intersection": N_("Intersection"),
 }
+# The job's own page, whose form adds points to it.
+JOB_ROUTE = "job"
+# The navigation, by purpose.
+PURPOSES = {
+    N_("Transform"): ("gnss-to-sjtsk", "convert", "helmert"),
+    N_("Survey"): ("direct-inverse", "intersection", "local-frame"),
+    N_("Earth"): ("ellipsoid", "geocentric", "polar-motion"),
+}
 
 
 def find_task(route: str) -> Task:
-    if route not in ROUTES:
+    if route not in (*ROUTES, JOB_ROUTE):
         raise GeocoreError(
             _(
                 "This version has no task “{name}”. Update geocore, or check the address.",

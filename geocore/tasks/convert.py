@@ -1,7 +1,6 @@
 """Conversion between the named systems."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, as_findings
+from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.base.points import PointList
@@ -18,18 +17,17 @@ from geocore.datums.borders import outlines
 from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.formats.layouts import Layout
-from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
-from geocore.forms.form import READ_OPTIONS, Condition, Field, Group, Values, both
+from geocore.forms.form import READ_OPTIONS, Condition, Field, Group, Values, both, selected, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.projections.conformal import Factors
 from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Unit
 from geocore.reports.plain import table_rows
-from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common
+from geocore.reports.point_tables import first_row_facts, point_table
+from geocore.tasks.parts import common, point_input
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
 _SYSTEMS = {name: system.title for name, system in all_systems().items()}
@@ -51,28 +49,28 @@ def _source_is(kind: str) -> Condition:
     )
 
 
-def _column_name(position: int) -> Callable[[Values], str]:
-    def name(values: Values) -> str:
-        system = all_systems().get(values["source"])
-        return (system.columns if system and system.kind == "projected" else "YXH")[position]
-
-    return name
-
-
 def _typed_point(inputs: Inputs, source: System) -> PointList:
-    def optional(key: str) -> float:
-        return inputs.number(key) if inputs.has(key) else np.nan
-
     if source.kind == "geographic":
-        return PointList(["P"], [inputs.latitude("lat"), inputs.longitude("lon"), optional("h")])
+        height = inputs.number("h") if inputs.has("h") else np.nan
+        return PointList(["P"], [inputs.latitude("lat"), inputs.longitude("lon"), height])
     if source.kind == "geocentric":
-        return PointList(["P"], common.xyz_point(inputs))
-    point = PointList(["P"], [*inputs.numbers("first", "second"), optional("third")])
-    if source.extent:
-        notes: list[str] = []
-        point = put_in_order(point, Layout.of(source), source.extent, notes)
-        inputs.findings += as_findings("reading", notes)
-    return point
+        return PointList(["P"], point_input.xyz_point(inputs))
+    return point_input.plane_point(inputs, "", source)
+
+
+def _job_field(values: Values) -> str:
+    """The field that names the job's points, if they are the input."""
+    if values["entry"] == "job":
+        return "point"
+    return "points" if A_LIST(values) and selected("points")(values) else ""
+
+
+def _given(inputs: Inputs, source: System) -> PointList:
+    if inputs.choice("entry") == "point":
+        return _typed_point(inputs, source)
+    if inputs.choice("entry") == "job":
+        return inputs.job_points("point", Layout.of(source), source.name)
+    return inputs.points("points", Layout.of(source))
 
 
 def _device_findings(inputs: Inputs) -> list[Finding]:
@@ -96,7 +94,11 @@ def _map(given: PointList, source: System, conversion: Conversion) -> charts.Cha
     """With the points that did not convert too, which shows a wrong system at a glance."""
     places = to_geographic(given.coordinates, source)[:, 1::-1]
     known = np.isfinite(places[:, 0])
-    failed = np.isin(given.lines, [problem.line for problem in conversion.problems])
+    done = conversion.points
+    failed = np.zeros(len(given), dtype=bool)
+    if conversion.problems:
+        converted = set(zip(done.ids, done.lines, strict=True))
+        failed[:] = [each not in converted for each in zip(given.ids, given.lines, strict=True)]
     layers: list[charts.Lines | charts.Marks] = [
         charts.Lines("", [ring[:, ::-1] for ring in outlines().values()], "muted"),
         charts.marks_of("", places, given.ids, np.flatnonzero(known & ~failed)),
@@ -161,20 +163,25 @@ def _about(conversion: Conversion, target: System) -> list[Block]:
 def _way_back(result: PointList, source: System, target: System, listed: bool) -> dict[str, str]:
     export, changes = Export.of(result, target), {"source": target.name, "target": source.name}
     if listed:
-        unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file", "sheets")}
+        unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file", "sheets", "from")}
         return changes | unread | {"points": delimited(export, "\t").replace("\r\n", "\n")}
     texts = [column[0] for column in export.texts()]
     for position in export.layout.angles:
         texts[position] += "°"
-    return changes | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
+    return changes | {"entry": "point"} | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
+
+
+def _first_converted(points: PointList, result: PointList) -> int:
+    return list(zip(points.ids, points.lines, strict=True)).index((result.ids[0], result.lines[0]))
 
 
 def _run(inputs: Inputs) -> Report:
-    source, target = (
-        find_system(inputs.text("source"), "source"),
-        find_system(inputs.text("target"), "target"),
+    from_job = _job_field(inputs.values)
+    source = (
+        inputs.job_system(from_job) if from_job else find_system(inputs.text("source"), "source")
     )
-    for key, system in (("source", source), ("target", target)):
+    target = find_system(inputs.text("target"), "target")
+    for key, system in (("source", source), ("target", target))[bool(from_job) :]:
         if inputs.text(key).lower() != system.name and system.kind == "projected":
             message = _(
                 "{code} was taken as {system}, whose columns are {columns}, all positive.",
@@ -184,10 +191,12 @@ def _run(inputs: Inputs) -> Report:
             )
             inputs.findings.append(Finding("system-alias", message))
     listed = inputs.choice("entry") == "list"
-    points = inputs.points("points", Layout.of(source)) if listed else _typed_point(inputs, source)
+    points = _given(inputs, source)
     conversion = convert_points(points, source.name, target.name)
     if not listed and conversion.problems:
-        raise GeocoreError(conversion.problems[0].message, _POINT_FIELDS[source.kind][0])
+        raise GeocoreError(
+            conversion.problems[0].message, from_job or _POINT_FIELDS[source.kind][0]
+        )
     result, layout = conversion.points, Layout.of(target)
     factors = _factor_columns(conversion, target)
     table = point_table(result, layout, factors)
@@ -197,16 +206,7 @@ def _run(inputs: Inputs) -> Report:
             return [_map(points, source, conversion)]
         if listed:
             return [table, _map(points, source, conversion)]
-        return [
-            Facts(
-                [
-                    Fact(column.key, column.label, column.take(range(1))[0], column.unit)
-                    for column in table.columns
-                    if column.unit
-                ]
-            ),
-            _map(points, source, conversion),
-        ]
+        return [Facts(first_row_facts(table)), _map(points, source, conversion)]
 
     def data() -> dict[str, Any]:
         about = {
@@ -225,7 +225,7 @@ def _run(inputs: Inputs) -> Report:
         ),
     ]
     if len(result) and conversion.chain:
-        first = points.take([points.lines.index(result.lines[0])])
+        first = points.take([_first_converted(points, result)])
         sections.append(
             common.working_section(
                 lambda: convert_points(first, source.name, target.name), first.ids[0] * listed
@@ -239,7 +239,8 @@ def _run(inputs: Inputs) -> Report:
         )
         return replace(report, verdict=model.Verdict("bad", _("No result."), advice))
     back = model.NextStep(_("Convert back"), lambda: _way_back(result, source, target, listed))
-    return replace(report, export=Export.of(result, target), next_step=back)
+    placed = model.Placed(result, target.name, unnamed=inputs.choice("entry") == "point")
+    return replace(report, export=Export.of(result, target), next_step=back, placed=placed)
 
 
 TASK = Task(
@@ -249,35 +250,33 @@ TASK = Task(
         Group(
             "",
             [
-                Field("source", N_("From"), "choice", "etrs89", choices=_SYSTEMS, shows_names=True),
+                Field(
+                    "source",
+                    N_("From"),
+                    "choice",
+                    "etrs89",
+                    choices=_SYSTEMS,
+                    shows_names=True,
+                    shown=lambda values: not _job_field(values),
+                ),
                 Field("target", N_("To"), "choice", "sk-jtsk", choices=_SYSTEMS, shows_names=True),
-                ENTRY,
+                replace(ENTRY, choices={**ENTRY.choices, "job": N_("A point of the job")}),
                 Field("device", N_("Use my position"), "locate", span=3),
             ],
         ),
         Group(
             "",
             [
-                *common.geodetic_fields(
+                *point_input.geodetic_fields(
                     "", ("48.734072842°", "19.139241439°", "384.234"), _source_is("geographic")
                 ),
-                *common.xyz_fields(
+                *point_input.xyz_fields(
                     "", ("3982035.000", "1381945.000", "4771775.000"), _source_is("geocentric")
                 ),
-                *(
-                    Field(
-                        key,
-                        _column_name(position),
-                        "number",
-                        example,
-                        unit="m",
-                        span=3,
-                        shown=_source_is("projected"),
-                    )
-                    for position, (key, example) in enumerate(
-                        (("first", "418269.000"), ("second", "1228643.000"), ("third", "340.800"))
-                    )
+                *point_input.plane_fields(
+                    "", "source", _source_is("projected"), ("418269.000", "1228643.000", "340.800")
                 ),
+                Field("point", N_("Point"), "job_point", shown=when("entry", "job")),
                 Field(
                     "points",
                     N_("Points"),

@@ -9,7 +9,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, when
+from geocore.forms.form import Field, Group, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
@@ -29,7 +29,8 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
-from geocore.tasks.parts import common
+from geocore.tasks.parts import bearings, common, frames
+from geocore.tasks.parts.point_input import PointInput
 from geocore.tasks.parts.sight_charts import in_horizon, sight_plan
 
 _PROBLEMS = {
@@ -38,6 +39,12 @@ _PROBLEMS = {
     "inverse": N_("Inverse, between two points"),
 }
 _DIRECT = when("problem", "azimuth", "backsight")
+_STATION = PointInput("1", ("48°44′00″", "21°15′00″", "260"))
+_TARGET = PointInput("2", ("48°44′40″", "21°15′45″", "274"), when("problem", "inverse"))
+_BACKSIGHT = PointInput(
+    "_backsight", ("48°44′50″", "21°14′20″", "312"), when("problem", "backsight")
+)
+_NORTH = bearings.field(both(when("problem", "azimuth"), _STATION.is_named))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +79,12 @@ class _Line:
 
 def _direct(inputs: Inputs, station: Array, ellipsoid: Ellipsoid) -> NewPoint:
     if inputs.choice("problem") == "backsight":
-        backsight, angle = common.geodetic_point(inputs, "_backsight"), inputs.angle("angle")
+        backsight, angle = _BACKSIGHT.geodetic(inputs), inputs.angle("angle")
         with inputs.at("lat_backsight"):
             azimuth = azimuth_from_backsight(station, backsight, angle, ellipsoid)
     else:
-        azimuth = inputs.angle("azimuth")
+        reach = inputs.number("distance") * np.sin(np.radians(inputs.angle("zenith")))
+        azimuth = bearings.azimuth(inputs, station, inputs.angle("azimuth"), reach)
     sigmas = [
         inputs.angle("sigma_azimuth"),
         inputs.angle("sigma_zenith"),
@@ -177,17 +185,17 @@ def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None)
 
 def _run(inputs: Inputs) -> Report:
     ellipsoid, station, problem = (
-        common.chosen_ellipsoid(inputs),
-        common.geodetic_point(inputs, "1"),
+        frames.chosen_ellipsoid(inputs),
+        _STATION.geodetic(inputs),
         inputs.choice("problem"),
     )
     new = None if problem == "inverse" else _direct(inputs, station, ellipsoid)
-    target = new.geodetic if new else common.geodetic_point(inputs, "2")
+    target = new.geodetic if new else _TARGET.geodetic(inputs)
     line = _Line(ellipsoid, station, target, *inputs.numbers("instrument_height", "target_height"))
     refraction = inputs.number("refraction")
     # The direct problem was given the observed zenith angle, so it shows the straight line's.
     sight = line.sight(0.0 if new else refraction)
-    backsight = common.geodetic_point(inputs, "_backsight") if problem == "backsight" else None
+    backsight = _BACKSIGHT.geodetic(inputs) if problem == "backsight" else None
     uncertainty = (
         uncertainty_of(new.covariance, ellipse_factor(np.inf), north=0)
         if new and new.covariance.any()
@@ -261,7 +269,8 @@ def _run(inputs: Inputs) -> Report:
     if not new:
         return Report(sections, sight.findings)
     findings = [*new.findings, *([vertical_sight()] if sight.is_vertical else [])]
-    return Report(sections, findings, export=export)
+    placed = frames.placed(export.points, ellipsoid, unnamed=True, follows_inputs=True)
+    return Report(sections, findings, export=export, placed=placed)
 
 
 TASK = Task(
@@ -277,7 +286,7 @@ TASK = Task(
         Group(
             N_("Station"),
             [
-                *common.geodetic_fields("1", ("48°44′00″", "21°15′00″", "260")),
+                *_STATION.fields,
                 Field(
                     "instrument_height", N_("Instrument height"), "number", "1.58", "0", "m", span=3
                 ),
@@ -285,18 +294,17 @@ TASK = Task(
         ),
         Group(
             N_("Backsight"),
-            common.geodetic_fields("_backsight", ("48°44′50″", "21°14′20″", "312")),
+            _BACKSIGHT.fields,
             when("problem", "backsight"),
         ),
         Group(
             N_("Target"),
             [
-                *common.geodetic_fields(
-                    "2", ("48°44′40″", "21°15′45″", "274"), when("problem", "inverse")
-                ),
+                *_TARGET.fields,
+                _NORTH,
                 Field(
                     "azimuth",
-                    N_("Azimuth A"),
+                    bearings.label(_NORTH),
                     "angle",
                     "43.2651 gon",
                     span=3,
@@ -335,7 +343,7 @@ TASK = Task(
             ],
             _DIRECT,
         ),
-        common.ellipsoid_group(),
+        frames.ellipsoid_group(shown=either(_STATION.is_bare, _TARGET.is_bare, _BACKSIGHT.is_bare)),
     ],
     _run,
     examples={

@@ -14,7 +14,7 @@ from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
-from geocore.tasks.parts import common
+from geocore.tasks.parts import common, frames
 from geocore.tasks.parts.meridian_figure import MeridianFigure
 
 _GIVEN = {
@@ -134,7 +134,7 @@ def _radii_chart(ellipsoid: Ellipsoid, lat: float) -> Chart:
 
 
 def _run(inputs: Inputs) -> Report:
-    ellipsoid = common.chosen_ellipsoid(inputs)
+    ellipsoid = frames.chosen_ellipsoid(inputs)
     lat, azimuth = _latitude(inputs, ellipsoid), inputs.angle("azimuth")
     other, span = inputs.latitude("lat2"), inputs.angle("lon_span")
     arcs = _arcs(ellipsoid, lat, other, span)
@@ -175,7 +175,7 @@ TASK = Task(
     N_("Geometry of the ellipsoid"),
     N_("Constants, the three latitudes, radii of curvature, arcs and areas."),
     [
-        common.ellipsoid_group("bessel"),
+        frames.ellipsoid_group("bessel"),
         Group(
             N_("Point"),
             [

@@ -10,7 +10,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, both, when
+from geocore.forms.form import Field, Group, both, either, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
@@ -27,23 +27,40 @@ from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
 from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common
+from geocore.tasks.parts import common, frames
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 from geocore.tasks.parts.meridian_figure import MeridianFigure
+from geocore.tasks.parts.point_input import (
+    NamedPointInput,
+    geodetic_fields,
+    geodetic_point,
+    xyz_fields,
+    xyz_point,
+)
 
 _FORWARD, _BACK = when("to", "xyz"), when("to", "geodetic")
 _DRAWN_FLATTENING = 0.2
 _WITH_NORMAL_HEIGHTS = replace(GEODETIC, columns=("lat", "lon", "H"))
 
 
-def _given(inputs: Inputs, forward: bool) -> PointList:
+_POINT = NamedPointInput("", ONE_POINT, {"typed": N_("φ, λ, h or X, Y, Z")}, "typed")
+_LISTS = both(A_LIST, _FORWARD), both(A_LIST, _BACK)
+_TYPED_POINT = both(ONE_POINT, when("system", "typed"))
+_TYPED = either(
+    _TYPED_POINT, both(_LISTS[0], typed("points")), both(_LISTS[1], typed("xyz_points"))
+)
+
+
+def _given(inputs: Inputs, forward: bool, zeta: float | None) -> PointList:
     if inputs.choice("entry") == "list":
-        return (
-            inputs.points("points", _WITH_NORMAL_HEIGHTS if inputs.has("zeta") else GEODETIC)
-            if forward
-            else inputs.points("xyz_points", GEOCENTRIC)
+        key, layout = ("points", GEODETIC) if forward else ("xyz_points", GEOCENTRIC)
+        with_normal = forward and zeta is not None
+        return frames.points_on_ellipsoid(
+            inputs, key, _WITH_NORMAL_HEIGHTS if with_normal else layout
         )
-    return PointList(["P"], common.geodetic_point(inputs) if forward else common.xyz_point(inputs))
+    if inputs.choice("system") != "typed":
+        return _POINT.named_point(inputs, geocentric=not forward)
+    return PointList(["P"], geodetic_point(inputs) if forward else xyz_point(inputs))
 
 
 def _iteration(geocentric: Array, lat: float, ellipsoid: Ellipsoid) -> list[Block]:
@@ -75,9 +92,9 @@ def _iteration(geocentric: Array, lat: float, ellipsoid: Ellipsoid) -> list[Bloc
 
 
 def _run(inputs: Inputs) -> Report:
-    ellipsoid, forward = common.chosen_ellipsoid(inputs), inputs.choice("to") == "xyz"
-    points = _given(inputs, forward)
-    zeta = inputs.number("zeta") if inputs.has("zeta") else None
+    ellipsoid, forward = frames.chosen_ellipsoid(inputs), inputs.choice("to") == "xyz"
+    zeta = inputs.number("zeta") if inputs.has("zeta") and _TYPED(inputs.values) else None
+    points = _given(inputs, forward, zeta)
 
     def both_forms(given: Array) -> tuple[Array, Array]:
         if not forward:
@@ -141,18 +158,19 @@ def _run(inputs: Inputs) -> Report:
         common.working_section(working, points.ids[0] * (len(points) > 1)),
     ]
     export = Export.on(ellipsoid, result, layout, geodetic)
-    return Report(sections, too_deep_findings(points.ids, deep), export=export)
+    placed = frames.placed(result, ellipsoid, forward, unnamed=_TYPED_POINT(inputs.values))
+    return Report(sections, too_deep_findings(points.ids, deep), export=export, placed=placed)
 
 
-_LAT, _LON = common.geodetic_fields(
-    "", ("48°45′06.5″", "19°09′03.6″", "444.03"), both(_FORWARD, ONE_POINT)
+_LAT, _LON = geodetic_fields(
+    "", ("48°45′06.5″", "19°09′03.6″", "444.03"), both(_FORWARD, _TYPED_POINT)
 )[:2]
 
 TASK = Task(
     N_("Geodetic and geocentric coordinates"),
     N_("φ, λ, h to X, Y, Z and back, with the textbook's iteration beside the exact result."),
     [
-        common.ellipsoid_group(),
+        frames.ellipsoid_group(shown=_TYPED),
         Group(
             "",
             [
@@ -165,6 +183,8 @@ TASK = Task(
                     span=3,
                 ),
                 ENTRY,
+                replace(_POINT.named_fields[0], span=6),
+                *_POINT.named_fields[1:],
                 _LAT,
                 _LON,
                 Field(
@@ -181,8 +201,8 @@ TASK = Task(
                     span=3,
                     shown=_LAT.shown,
                 ),
-                *common.xyz_fields(
-                    "", ("3925572.514", "1523867.307", "4774932.710"), both(_BACK, ONE_POINT)
+                *xyz_fields(
+                    "", ("3925572.514", "1523867.307", "4774932.710"), both(_BACK, _TYPED_POINT)
                 ),
                 Field(
                     "points",
@@ -190,7 +210,7 @@ TASK = Task(
                     "points",
                     "A 48°45′06.5″ 19°09′03.6″ 444.03\nB 49°02′04.9713″ 20°19′22.5724″ 703.75",
                     hint=N_("id φ λ h, or H where ζ is given"),
-                    shown=both(_FORWARD, A_LIST),
+                    shown=_LISTS[0],
                 ),
                 Field(
                     "xyz_points",
@@ -199,7 +219,7 @@ TASK = Task(
                     "H1 3925572.514 1523867.307 4774932.710\nH2 3926766.179 1532174.402 "
                     "4771099.566",
                     hint="id X Y Z",
-                    shown=both(_BACK, A_LIST),
+                    shown=_LISTS[1],
                 ),
                 Field(
                     "zeta",
@@ -208,6 +228,7 @@ TASK = Task(
                     "43.4",
                     unit="m",
                     hint=N_("With it, heights given with φ, λ are H, and h = H + ζ"),
+                    shown=_TYPED,
                     span=3,
                 ),
             ],

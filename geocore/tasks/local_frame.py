@@ -1,6 +1,6 @@
 """The local astronomical frame: polar and Cartesian, to and from CT, and the geodetic frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,7 +29,8 @@ from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common
+from geocore.tasks.parts import common, frames
+from geocore.tasks.parts.point_input import PointInput
 
 # Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
 _POLAR = """\
@@ -54,6 +55,7 @@ _GIVEN = {
 # No real plumb line leans this far from the normal, in arcseconds.
 _LARGEST_DEFLECTION = 120
 _MOST_RAYS = 200
+_STATION = PointInput("", ("48°44′00″", "21°15′00″", "260"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +66,14 @@ class _Station:
 
 
 def _station(inputs: Inputs) -> _Station | None:
-    if inputs.choice("given") != "ct" and not any(
-        inputs.has(key) for key in ("lat", "lon", "astro_lat", "astro_lon")
+    if inputs.choice("given") != "ct" and not (
+        _STATION.is_given(inputs) or inputs.has("astro_lat") or inputs.has("astro_lon")
     ):
         return None
-    mark = common.geodetic_point(inputs)
+    mark = _STATION.geodetic(inputs)
     plumb = inputs.latitude("astro_lat"), inputs.longitude("astro_lon")
     return _Station(
-        geodetic_to_geocentric(mark, common.chosen_ellipsoid(inputs)), plumb, (mark[0], mark[1])
+        geodetic_to_geocentric(mark, frames.chosen_ellipsoid(inputs)), plumb, (mark[0], mark[1])
     )
 
 
@@ -176,7 +178,7 @@ def _geodetic_frame(
 
 def _run(inputs: Inputs) -> Report:
     given = inputs.choice("given")
-    points, station = inputs.points(given, _LAYOUTS[given]), _station(inputs)
+    points, station = frames.points_on_ellipsoid(inputs, given, _LAYOUTS[given]), _station(inputs)
     forms = common.for_each(points, lambda values: _forms(given, values, station), given)
     vertical = is_vertical(forms["local"])
 
@@ -236,7 +238,13 @@ def _run(inputs: Inputs) -> Report:
     ]
     exported = "ct" if inputs.flag("export_ct") and "ct" in forms else wanted
     # A file needs a number there, or it would not read back.
-    return Report(sections, findings, export=Export(in_form(exported, 0.0), _LAYOUTS[exported]))
+    export = Export(in_form(exported, 0.0), _LAYOUTS[exported])
+    placed = (
+        frames.placed(in_form("ct", 0.0), frames.chosen_ellipsoid(inputs), geocentric=True)
+        if station
+        else None
+    )
+    return Report(sections, findings, export=export, placed=placed)
 
 
 TASK = Task(
@@ -257,6 +265,7 @@ TASK = Task(
                     _POLAR,
                     hint=N_("id, azimuth A, slope distance D, zenith angle z"),
                     shown=when("given", "polar"),
+                    takes_selection=False,
                 ),
                 Field(
                     "local",
@@ -265,6 +274,7 @@ TASK = Task(
                     _LOCAL,
                     hint=N_("id, X north, Y east, Z up"),
                     shown=when("given", "local"),
+                    takes_selection=False,
                 ),
                 Field(
                     "ct",
@@ -280,11 +290,12 @@ TASK = Task(
             N_("Station, needed only for CT"),
             [
                 *common.ASTRONOMICAL_FIELDS,
-                *common.geodetic_fields("", ("48°44′00″", "21°15′00″", "260")),
+                replace(_STATION.fields[0], span=6),
+                *_STATION.fields[1:],
                 Field("export_ct", N_("Copy and download in CT"), "flag"),
             ],
         ),
-        common.ellipsoid_group(),
+        frames.ellipsoid_group(shown=_STATION.is_bare),
     ],
     _run,
     example=N_("Sedlák's example 1"),

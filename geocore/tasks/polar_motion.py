@@ -1,7 +1,5 @@
 """Polar motion: CT to IT and back, for positions and for astronomical directions."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from geocore.base.angles import ARCSECOND
@@ -21,10 +19,13 @@ from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
 from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common
+from geocore.tasks.parts import common, frames
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.parts.point_input import PointInput
 
 _MOST_ARROWS = 30
+
+_POINT = PointInput("", ("3925572.514", "1523867.307", "4774932.710"), ONE_POINT, usual="xyz")
 
 
 def _pole_chart(motion: PolarMotion) -> Chart:
@@ -90,11 +91,11 @@ def _run(inputs: Inputs) -> Report:
     )
     blocks: list[Block] = []
     figures, export, points, direction = [_pole_chart(motion)], None, None, None
-    if listed or not aimed or any(inputs.has(axis) for axis in "xyz"):
+    if listed or not aimed or _POINT.is_given(inputs):
         points = (
-            inputs.points("points", GEOCENTRIC)
+            frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
             if listed
-            else PointList(["P"], common.xyz_point(inputs))
+            else PointList(["P"], _POINT.geocentric(inputs))
         )
         result = points.with_coordinates(move(points.coordinates))
         shifts = result.coordinates - points.coordinates
@@ -163,8 +164,8 @@ TASK = Task(
         Group(
             N_("Position"),
             [
-                replace(ENTRY, span=6),
-                *common.xyz_fields("", ("3925572.514", "1523867.307", "4774932.710"), ONE_POINT),
+                ENTRY,
+                *_POINT.fields,
                 Field(
                     "points",
                     N_("Points"),

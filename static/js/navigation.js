@@ -1,93 +1,89 @@
-// Which work is on show: routes, links, project files and the list of stored work.
-import { button, notify } from "./notices.js";
-import { settings, t } from "./settings.js";
-import { Work, allWork, deleteWork } from "./storage.js";
+// @ts-check
+// Which work is on show: routes, links and project files.
+import { notify } from "./notices.js";
+import { t } from "./settings.js";
+import { JOB, Work } from "./storage.js";
 import { readFile } from "./transfer.js";
-import { ask, currentWork, openWork, showPreview } from "./workbench.js";
+import { begin, currentWork, openWork, send, showPreview } from "./workbench.js";
 
-const links = [...document.querySelectorAll(".top nav a")];
-const linkTo = (task) => links.find((link) => link.hash === `#/${task}`);
-// What this tab has had open, so that going back to a task finds it as it was, even with no storage.
+const FIRST_TASK = "gnss-to-sjtsk";
+const links = [...document.querySelectorAll(/** @type {"a"} */ (".top nav a"))];
+/**
+ * What this tab has had open, so that going back to a task finds it as it was, even with no storage.
+ * @type {Map<string, Work>}
+ */
 const opened = new Map();
 let turn = 0;
 
+/** @param {string} task */
+export const linkTo = (task) => links.find((link) => link.hash === `#/${task}`);
+
+/** @param {string} task */
 function markTask(task) {
   links.forEach((link) => link.removeAttribute("aria-current"));
-  const link = linkTo(task);
-  link.setAttribute("aria-current", "page");
-  link.parentNode.scrollLeft = link.offsetLeft - link.parentNode.offsetLeft - (link.parentNode.clientWidth - link.clientWidth) / 2;
+  linkTo(task)?.setAttribute("aria-current", "page");
+  document.title = `${linkTo(task)?.textContent} · geocore`;
 }
 
-export function present(work) {
+/**
+ * @param {Work} work
+ * @param {boolean} isStep Whether the browser's Back should return to the task before.
+ */
+function markWork(work, isStep) {
   turn += 1;
   opened.set(work.task, work);
   markTask(work.task);
-  if (location.hash && location.hash !== `#/${work.task}`) history.replaceState(null, "", `#/${work.task}`);
-  if (!location.hash && work.task !== links[0].hash.slice(2)) history.pushState(null, "", `#/${work.task}`);
+  const address = `#/${work.task}`;
+  if ((location.hash || `#/${FIRST_TASK}`) !== address) history[isStep ? "pushState" : "replaceState"](null, "", address);
+}
+
+/** @param {Work} work */
+export function present(work) {
+  markWork(work, true);
   return openWork(work);
 }
 
-/** A link, a project or a result's next step opens as new work, beside whatever the user had. */
-export async function openAsNew(request) {
-  const project = await ask({ type: "open", ...request });
-  if (!project) return false;
-  const work = new Work(project.task, project.values);
-  work.save();
-  present(work);
-  notify(t("Opened. Anything you had before is under My work."));
-  return true;
+/**
+ * Python has opened an example, a link, a project or a result's next step, as new work.
+ * @param {import("./engine.js").Message} message
+ */
+export function followPython({ work, before, isLatest }) {
+  opened.set(work.task, work);
+  if (isLatest) markWork(work, true);
+  const options = { lasting: false, action: { title: t("Go back"), run: () => present(before) } };
+  if (before) notify(t("Opened. Anything you had before is under My work."), options);
+}
+
+/** @param {string} task */
+const lastWork = async (task) => opened.get(task) ?? (await Work.latest(task));
+
+/** @param {string} task */
+export function goTo(task) {
+  if (currentWork()?.task === task) return;
+  document.querySelector("main")?.setAttribute("aria-busy", "true");
+  history.pushState(null, "", `#/${task}`);
+  followRoute();
 }
 
 export async function followRoute() {
   const mine = (turn += 1);
-  const [, named = "", query] = location.hash.match(/^#\/?([^?]*?)\/?(\?.*)?$/) ?? [];
-  const task = linkTo(named) ? named : (currentWork()?.task ?? links[0].hash.slice(2));
+  const [, named = "", link] = location.hash.match(/^#\/?([^?]*?)\/?(\?.*)?$/) ?? [];
+  const task = linkTo(named) ? named : (currentWork()?.task ?? FIRST_TASK);
   markTask(task);
-  if (query && (await openAsNew({ link: query }))) return;
-  if (named && !linkTo(named) && !query) notify(t("There is no task “{name}”. Choose one above.", { name: named.slice(0, 40) }), { error: true });
-  const work = opened.get(task) ?? (await Work.latest(task));
+  if (named && !linkTo(named) && !link) notify(t("There is no task “{name}”. Choose one above.", { name: named.slice(0, 40) }), { error: true });
+  const job = currentWork() ? null : await Work.latest(JOB);
+  // Where the link turns out to be bad, what was on show stays.
+  const work = (link && currentWork()) || (await lastWork(task));
   if (mine !== turn) return;
-  present(work);
-  if (!work.values && !document.body.dataset.task) showPreview(task);
+  markWork(work, false);
+  if (job) begin(work, job);
+  else openWork(work);
+  if (link) send({ type: "open", link });
+  else if (job && !work.values && task !== "job") showPreview(task);
 }
 
+/** @param {File} file */
 export async function openProjectFile(file) {
-  document.getElementById("work").close();
   const content = await readFile(file);
-  if (content !== null) await openAsNew({ content });
-}
-
-export function openExample(number) {
-  const before = currentWork();
-  present(Object.assign(new Work(before.task), { example: number }));
-  if (before.id) notify(t("Opened. Anything you had before is under My work."), { action: { title: t("Go back"), run: () => present(before) } });
-}
-
-function workItem(record) {
-  const { place, ...values } = record.values;
-  const firstList = Object.values(values).find((value) => value.includes("\n")) ?? "";
-  const title = [linkTo(record.task)?.textContent ?? record.task, place].filter(Boolean).join(" · ");
-  const locale = navigator.language.startsWith(settings.language) ? undefined : settings.language;
-  const updated = new Date(record.updated).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
-  const hint = (textContent) => Object.assign(document.createElement("span"), { className: "hint", textContent });
-  const text = document.createElement("div");
-  text.append(title, hint(updated), hint(firstList.slice(0, 60)));
-  const item = document.createElement("li");
-  const open = async () => {
-    document.getElementById("work").close();
-    const work = await Work.of(record);
-    if (work && linkTo(work.task)) present(work);
-  };
-  const remove = async () => {
-    if (!confirm(t("Delete “{title}” for good?", { title }))) return;
-    await deleteWork(record.id);
-    item.remove();
-  };
-  item.append(text, button(t("Open"), open), button(t("Delete"), remove));
-  return item;
-}
-
-export async function showWorkList() {
-  document.getElementById("work-list").replaceChildren(...(await allWork()).map(workItem));
-  document.getElementById("work").showModal();
+  if (content !== null) await send({ type: "open", content });
 }

@@ -63,7 +63,8 @@ export async function startPython(report = () => {}) {
   globalThis.fetch = (url, options) =>
     String(url).endsWith(".wasm") ? wasm : String(url).endsWith("python_stdlib.zip") ? stdlib : plainFetch(url, options);
   const loading = import(address(`${RUNTIME}/pyodide.mjs`)).then(({ loadPyodide }) =>
-    loadPyodide({ indexURL: address(`${RUNTIME}/`).href, env: { PANEL_CDN_ROOT: address("vendor/panel-").href } }),
+    // With the build's hash seed, an example comes out as the very document that its preview is.
+    loadPyodide({ indexURL: address(`${RUNTIME}/`).href, env: { PYTHONHASHSEED: "0" } }),
   );
   // Pyodide only logs a failed download and then waits for ever, so watch the downloads too.
   const instantiated = new Promise((resolve, reject) => {

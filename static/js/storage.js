@@ -3,7 +3,9 @@ import { dismiss, notify } from "./notices.js";
 import { t } from "./settings.js";
 
 const FORMAT = "geocore-project";
-const VERSION = 1;
+const VERSION = 2;
+// The task of a record that holds a whole job, whose file is its `text`.
+export const JOB = "job-file";
 // After a reload, the page before may hold its locks for a moment longer.
 const LOCK_PATIENCE = 400;
 // Copies of the site in different folders of one host keep their work apart.
@@ -98,7 +100,7 @@ function claim(id, wasOurs) {
 export class Work {
   /** With no `values` it is the task's example. With no `id` it is stored when first changed. */
   constructor(task, values = null, id = null) {
-    Object.assign(this, { task, values, id, example: 0 });
+    Object.assign(this, { task, values, id });
   }
 
   static async of(record) {

@@ -3,13 +3,17 @@ import { notify } from "./notices.js";
 import { t } from "./settings.js";
 import { FILE_BYTES } from "./site.js";
 
+/** If it is, the user is told so. */
+export function isTooLarge(file) {
+  if (file.size <= FILE_BYTES) return false;
+  const sizes = { size: Math.round(file.size / 1e6), most: FILE_BYTES / 1e6 };
+  notify(t("This holds {size} MB, and the limit is {most} MB. Split the list into parts.", sizes), { error: true });
+  return true;
+}
+
 /** A file's content as base64, or null after telling the user why not. */
 export async function readFile(file) {
-  if (file.size > FILE_BYTES) {
-    const sizes = { size: Math.round(file.size / 1e6), most: FILE_BYTES / 1e6 };
-    notify(t("This holds {size} MB, and the limit is {most} MB. Split the list into parts.", sizes), { error: true });
-    return null;
-  }
+  if (isTooLarge(file)) return null;
   const reader = new FileReader();
   await new Promise((resolve) => {
     reader.onloadend = resolve;
@@ -34,7 +38,7 @@ export async function copyText(pending, confirmation) {
     const blob = pending.then((text) => (text === null ? Promise.reject(new Error("nothing to copy")) : new Blob([text], { type: "text/plain" })));
     blob.catch(() => {});
     await navigator.clipboard.write([new ClipboardItem({ "text/plain": blob })]);
-    notify(confirmation);
+    notify(await confirmation);
   } catch {
     const text = await pending;
     if (text === null) return;

@@ -1,175 +1,186 @@
-// The work on show, and keeping the result in step with it.
+// @ts-check
+// Keeps Python going, and the stored work in step with it. A dead worker is simply replaced.
 import { Engine, EngineDied } from "./engine.js";
-import { LONG_TEXT, fillForm } from "./form.js";
-import { morph } from "./morph.js";
 import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
-import { placePlots } from "./plots.js";
 import { settings, t } from "./settings.js";
+import { showDocument, watchWidgets } from "./stage.js";
+import { JOB, Work } from "./storage.js";
 
-const form = document.getElementById("form");
-const result = document.getElementById("result");
+/** @typedef {import("./engine.js").Message} Message */
+
+const stage = /** @type {HTMLElement} */ (document.querySelector("main"));
+const previewMark = /** @type {HTMLElement} */ (document.getElementById("preview-mark"));
 const { dataset: page } = document.body;
 // A worker that dies this often within a minute is not going to live.
 const MOST_RESTARTS = 3;
 const QUIET_BEFORE_SCIPY = 700;
 
+/** @type {Engine} */
 let engine;
-let work;
-let view = { folds: {}, pages: {} };
-// The work and values that Python has, so that only edits need to be sent.
-let sent = null;
-let sheets = {};
-let stale = false;
-let recompute = false;
-let refreshing = null;
+/**
+ * The work that Python shows, then any that is on its way there. Likewise the job.
+ * @type {Work[]}
+ */
+let works = [];
+/** @type {Work[]} */
+let jobs = [new Work(JOB)];
+let unanswered = 0;
 let lastActive = 0;
+/** @type {number[]} */
 let deaths = [];
+/** @type {Record<string, (message: Message) => void>} */
+let services = {};
 
-export const currentWork = () => work;
+export const currentWork = () => works.at(-1);
 
-export function startEngine() {
-  sent = null;
-  const started = (engine = new Engine({
-    onProgress: showProgress,
-    onSheet: (element, html) => (sheets[element] = html),
-    onDeath(reason) {
-      deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
-      if (!page.task || deaths.length > MOST_RESTARTS) return showFailure(reason);
-      page.state = "loading";
-      result.setAttribute("aria-busy", "true");
-      notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
-      startEngine();
-      return refresh();
-    },
-  }));
-  started.started.then(() => showProgress({ stage: "draw" }), () => {});
-}
-
-/** Ask Python, after every edit so far has reached it. A refusal is shown, and gives null. */
-export async function ask(request, busyText = t("Computing…"), onRefusal = {}) {
-  await refreshing;
-  try {
-    const reply = await whileBusy(busyText, () => engine.ask({ ...request, language: settings.language }));
-    const refusal = refusalOf(reply);
-    if (refusal) notify(refusal, { error: true, ...onRefusal });
-    if (reply.gaps) notify(reply.gaps, { topic: "gaps", error: true });
-    return refusal ? null : reply;
-  } catch (error) {
-    if (error instanceof EngineDied) return null;
-    throw error;
-  }
-}
-
-function refusalOf({ error, unavailable }) {
-  return unavailable ? t("A part of the app that this needs is not on the device yet ({part}). Connect, and try again.", { part: unavailable }) : error;
-}
-
-export function openWork(opened) {
-  if (opened.task !== work?.task) view.folds = {};
-  work = opened;
-  view.pages = {};
-  // Until the new form is drawn, typing into the old one would land in the wrong work.
-  form.inert = true;
-  return refresh();
-}
-
-export function edit(changes) {
-  if (!work.values) return;
+/**
+ * @param {Work} work
+ * @param {Record<string, string>} changes
+ */
+function keep(work, changes) {
+  if (Object.entries(changes).every(([key, value]) => work.values?.[key] === value)) return;
   work.values = { ...work.values, ...changes };
-  work.save();
-  if (Object.values(changes).some((value) => value.length > LONG_TEXT)) fillForm(work.values);
-  refresh();
+  // Another angle unit rewrites an example, and that makes it no work of the user's.
+  if (work.id || !("angles" in changes)) work.save();
 }
 
-export function changeView(part, key, value) {
-  if ((view[part][key] ?? false) === value) return;
-  view[part][key] = value;
-  refresh();
-}
+/** @type {typeof services} */
+const keepers = {
+  shown({ changes }) {
+    works.shift();
+    works[0].values = { ...works[0].values, ...changes };
+  },
+  opened({ task, values, isExample }) {
+    const before = works[0];
+    works[0] = new Work(task, values);
+    if (!isExample) works[0].save();
+    services.opened({ type: "opened", work: works[0], before: isExample && before.id ? before : null, isLatest: works.length === 1 });
+  },
+  // What was typed in the meantime is newer.
+  edited: ({ changes }) => keep(works[0], Object.assign(changes, ...engine.unsent.map(({ edit }) => (works.length === 1 ? edit : null)))),
+  jobShown: () => jobs.shift(),
+  jobRefused: () => jobs.splice(0, 2, new Work(JOB)),
+  job({ text, name, count, isNew }) {
+    if (isNew) jobs[0] = new Work(JOB);
+    if (jobs[0].values && !jobs[0].id) notify(t("This job is open in another tab too, so your changes go to a copy of it."), { topic: "copy", lasting: true });
+    jobs[0].values = { name, count: String(count), text };
+    jobs[0].save();
+  },
+  missing() {},
+};
 
-/** Edits that come while Python is busy are sent together, afterwards. */
-export function refresh() {
-  stale = true;
+/** @param {Message} item */
+export async function send(item) {
+  const target = engine;
+  unanswered += 1;
   lastActive = Date.now();
-  if (!work || page.state === "failed") return null;
-  if (page.state === "ready") result.setAttribute("aria-busy", "true");
-  refreshing ??= whileBusy(t("Computing…"), async () => {
-    while (stale && page.state !== "failed") {
-      stale = false;
-      await show().catch((error) => {
-        if (!(error instanceof EngineDied)) showFailure(error.message);
-      });
-    }
-    refreshing = null;
-  });
-  return refreshing;
-}
-
-async function show() {
-  const asked = work;
-  const { values, task, example } = work;
-  const edits = () => Object.fromEntries(Object.entries(values).filter(([key, value]) => sent.values[key] !== value));
-  const content = !values ? { example } : sent?.work === asked ? { edits: edits() } : { values };
-  const { language, angles, theme } = settings;
-  const request = { type: "show", task, ...content, ...view, language, angles, theme, recompute };
-  sent = null;
-  recompute = false;
-  const reply = await engine.ask(request);
-  const refusal = refusalOf(reply);
-  if (!refusal) {
-    sent = { work: asked, values: { ...values, ...reply.changes } };
-    // What the user typed in the meantime wins over Python's changes.
-    const untouched = Object.entries(reply.changes).filter(([key]) => asked.values?.[key] === values?.[key]);
-    asked.values = { ...asked.values, ...Object.fromEntries(untouched) };
+  stage.setAttribute("aria-busy", "true");
+  try {
+    await whileBusy(t("Computing…"), () => target.send(item));
+  } catch (error) {
+    if (!(error instanceof EngineDied)) showFailure(error instanceof Error ? error.message : String(error));
   }
-  if (asked !== work) return;
-  if (refusal) result.replaceChildren(Object.assign(document.createElement("div"), { className: "verdict bad", textContent: refusal }));
-  else await draw();
-  if (asked !== work) return;
-  document.getElementById("preview-mark").hidden = true;
-  form.inert = result.inert = false;
-  if (!stale) result.removeAttribute("aria-busy");
+  unanswered -= 1;
+  if (unanswered === 0 && page.state !== "failed") settle();
+}
+
+function settle() {
   const wasLoading = page.state === "loading";
-  Object.assign(page, { state: "ready", task });
+  previewMark.hidden = true;
+  stage.inert = false;
+  Object.assign(page, { state: "ready", task: works[0].task });
+  stage.removeAttribute("aria-busy");
+  dispatchEvent(new Event("geocore-settled"));
   if (wasLoading) dispatchEvent(new Event("geocore-ready"));
-  if (task === "gnss-to-sjtsk") fetchScipy(engine);
+  if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }
 
-async function draw() {
-  if (page.task !== work.task) result.replaceChildren();
-  morph(form, sheets.form);
-  morph(result, sheets.result);
-  fillForm(work.values);
-  document.title = `${form.querySelector("h1").textContent} · geocore`;
-  await placePlots(engine, work);
+export const sendSettings = () => send({ type: "settings", language: settings.language, angles: settings.angles, theme: settings.theme });
+
+/** @param {Work} work */
+export function openWork(work) {
+  // Until the new form is drawn, typing into the old one would land in the wrong work.
+  stage.inert = true;
+  works = [...(works.length ? works : [work]), work];
+  return send({ type: "show", task: work.task, values: work.values });
 }
 
+/** @param {Work} job */
+export function openJob(job) {
+  jobs.push(job);
+  return send({ type: "job", text: job.values?.text ?? "" });
+}
+
+/**
+ * @param {Work} work
+ * @param {Work} job
+ */
+export function begin(work, job) {
+  [works, jobs] = [[], [job]];
+  sendSettings();
+  if (job.values) openJob(job);
+  return openWork(work);
+}
+
+/** @param {string} reason */
+function restart(reason) {
+  deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
+  const [work, job] = [works.at(-1), jobs.at(-1)];
+  if (!page.task || !work || !job || deaths.length > MOST_RESTARTS) return showFailure(reason);
+  page.state = "loading";
+  notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
+  startEngine(services);
+  return begin(work, job);
+}
+
+/** @param {typeof services} provided What the page does for each of Python's other messages. */
+export function startEngine(provided) {
+  services = provided;
+  engine = new Engine({
+    onProgress: showProgress,
+    onMessages: (messages) => messages.forEach((message) => (keepers[message.type] ?? services[message.type])(message)),
+    onDeath: restart,
+  });
+  watchWidgets((event) => {
+    // At once, and not when Python answers: it may be busy, or about to die.
+    if (event.edit) keep(works[0], event.edit);
+    send({ type: "patch", ...event });
+  });
+}
+
+/** @type {WeakSet<Engine>} */
 const preloading = new WeakSet();
 
-/** The plan's triangles need SciPy. It loads while the user is idle, and the plan is then redrawn. */
+/**
+ * The plan's triangles need SciPy. It loads while the user is idle, and the plan is then redrawn.
+ * @param {Engine} target
+ */
 async function fetchScipy(target) {
   if (preloading.has(target)) return;
   preloading.add(target);
   const idle = async () => {
-    const waiting = () => refreshing || page.task !== "gnss-to-sjtsk" || page.offline === "caching" || Date.now() - lastActive < QUIET_BEFORE_SCIPY;
+    const waiting = () => unanswered || page.task !== "gnss-to-sjtsk" || page.offline === "caching" || Date.now() - lastActive < QUIET_BEFORE_SCIPY;
     do await new Promise((resolve) => setTimeout(resolve, 50));
     while (waiting() && target === engine);
   };
   lastActive = Date.now();
   if (await target.loadScipy(idle).catch(() => false)) {
     await idle();
-    recompute = true;
-    await refresh();
+    await send({ type: "recompute" });
     page.scipy = "ready";
   }
 }
 
-/** The example as the build drew it, shown while Python starts. */
+/**
+ * The example as the build drew it, shown while Python starts.
+ * @param {string} task
+ */
 export async function showPreview(task) {
-  const preview = await fetch(`previews/${settings.language}-${task}.json`).then((response) => response.json()).catch(() => null);
-  if (!preview || page.task || work?.task !== task || work.values) return;
-  morph(form, preview.form);
-  morph(result, preview.result);
-  fillForm(preview.values);
-  document.getElementById("preview-mark").hidden = false;
+  const response = await fetch(`previews/${settings.language}-${settings.theme}-${task}.json`).catch(() => null);
+  const json = response?.ok && (await response.text().catch(() => ""));
+  // Not once Python has answered, whose document it would replace.
+  if (!json || works.length < 2 || currentWork()?.task !== task) return;
+  previewMark.hidden = false;
+  // Whatever keeps the preview from showing is reported when Python's own document comes.
+  await showDocument(json).catch(() => {});
 }

@@ -16,13 +16,18 @@ async function start() {
   // A global, so that it can be looked at from the browser's console.
   globalThis.pyodide = await startPython(downloading);
   await send({ type: "progress", stage: "import" });
-  bridge = pyodide.runPython("from webapp.startup import start; start()");
-  send({ type: "document", json: bridge.whole_document() });
+  bridge = pyodide.runPython("from webapp.site.startup import start; start()");
+  send({ type: "started" });
 }
 
 const handlers = {
   connect() {},
-  patch: ({ json }) => send({ type: "patch", json: bridge.exchange(json) }),
+  exchange({ items }) {
+    const reply = bridge.exchange(items);
+    const [messages, changes] = reply;
+    reply.destroy();
+    return send({ type: "exchanged", messages, changes });
+  },
   async add({ names, imports = [] }) {
     const wanted = names.filter((name) => !added.has(name));
     try {
@@ -32,7 +37,7 @@ const handlers = {
     }
     wanted.forEach((name) => added.add(name));
     imports.forEach((name) => pyodide.runPython(`import ${name}`));
-    return send({ type: "added" });
+    return send({ type: "added", added: wanted.length });
   },
 };
 

@@ -9,6 +9,17 @@ from playwright.sync_api import expect
 # Set this to a folder to keep the screenshots, and look at them.
 SCREENSHOTS = os.environ.get("GEOCORE_SCREENSHOTS")
 
+VIEWS = """() => {
+    const tree = view => [view, ...(view.child_views ?? []).flatMap(tree)];
+    return tree([...Bokeh.index][0]);
+}"""
+PLOT_VIEWS = f"() => ({VIEWS})().filter(view => view.model.name === 'plot')"
+# Bokeh's menus hold only titles, so the values behind them are read from its models.
+CHOICES = f"""name => {{
+    const {{ options }} = ({VIEWS})().find(view => view.input_el?.name === name).model;
+    return Object.fromEntries(options.map(each => (each.map ? each : [each, each])));
+}}"""
+
 
 class App:
     def __init__(self, page):
@@ -44,31 +55,55 @@ class App:
         return self
 
     def settle(self):
-        self.page.wait_for_selector("#result:not([aria-busy])", state="attached")
+        self.page.wait_for_selector("main:not([aria-busy])", state="attached")
         return self
 
     def go(self, task):
-        self.page.click(f'nav a[href="#/{task}"]')
+        link = self.page.locator(f'nav a[href="#/{task}"]')
+        if not link.is_visible():
+            self.page.click(f'.purpose:has(a[href="#/{task}"]) > button')
+        link.click()
         return self.wait_for("task", task).settle()
 
-    def enter(self, **values):
-        for key, value in values.items():
-            control = self.page.locator(f'#form [name="{key}"]')
-            is_choice = control.evaluate("control => control.tagName") == "SELECT"
-            control.select_option(value) if is_choice else control.fill(value)
+    def control(self, name):
+        return self.page.locator(f'.workbench [name="{name}"]')
+
+    def _is_choice(self, name):
+        return self.control(name).evaluate("control => control.tagName") == "SELECT"
+
+    def enter(self, more=None, **values):
+        for name, value in ((more or {}) | values).items():
+            if self._is_choice(name):
+                self.control(name).select_option(label=self.page.evaluate(CHOICES, name)[value])
+            else:
+                self.control(name).fill(value)
             self.settle()
         return self
 
-    def value(self, key):
-        return self.page.input_value(f'#form [name="{key}"]')
+    def value(self, name):
+        """What the control shows."""
+        shown = self.control(name).input_value()
+        if not self._is_choice(name):
+            return shown
+        titles = self.page.evaluate(CHOICES, name)
+        return next(value for value, title in titles.items() if title == shown)
+
+    def click(self, name):
+        self.control(name).click()
+        return self.settle()
+
+    def tick(self, *labels, on=True):
+        for label in labels:
+            self.page.get_by_role("checkbox", name=label, exact=True).set_checked(on)
+            self.settle()
+        return self
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
         return self.settle()
 
     def example(self, title):
-        self.page.click("#form .menu summary")
-        return self.press(title)
+        return self.click("examples").press(title)
 
     def setting(self, name, value):
         self.page.click('[data-action="settings"]')
@@ -77,20 +112,17 @@ class App:
         return self.settle()
 
     def unfold(self, key):
-        self.page.click(f"#section-{key} > summary")
-        self.page.wait_for_selector(f"#section-{key} .blocks")
-        return self.settle()
+        self.click(f"fold-{key}").page.wait_for_selector(f"#section-{key}")
+        return self
 
     def upload(self, key, name, content):
-        self.page.set_input_files(
-            f'[data-upload="{key}"]',
-            {"name": name, "mimeType": "application/octet-stream", "buffer": content},
-        )
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.control(f"{key}.upload").set_input_files(file)
 
     def download(self, name):
-        button = self.page.locator(f'#form [data-name="{name}"], #result [data-name="{name}"]')
+        button = self.control(name)
         if not button.is_visible():
-            self.page.click("#result .menu summary")
+            self.click("download")
         with self.page.expect_download() as started:
             button.click()
         return Path(started.value.path()).read_bytes()
@@ -122,14 +154,24 @@ class App:
 
     def plot(self, index, part):
         """The data that Bokeh holds for one of the plots on show."""
-        name = self.page.locator("#result [data-plot]").nth(index).get_attribute("data-plot")
-        expect(self.page.locator(f'[data-plot="{name}"] canvas').first).to_be_visible()
-        script = """name => {
-            const { data } = Bokeh.documents.at(-1).get_model_by_name(name);
+        expect(self.page.locator(".plot").nth(index).locator("canvas").first).to_be_visible()
+        script = f"""([index, part]) => {{
+            const {{ renderers }} = ({PLOT_VIEWS})()[index].model;
+            const {{ data }} = renderers.find(each => each.data_source.name === part).data_source;
             const plain = column => Array.from(column, cell => cell.buffer ? [...cell] : cell);
             return Object.fromEntries(Object.keys(data).map(key => [key, plain(data[key])]));
-        }"""
-        return self.page.evaluate(script, f"{name}-{part}")
+        }}"""
+        return self.page.evaluate(script, [index, part])
+
+    def spot(self, label):
+        """Where a point of the first plot is on the screen."""
+        script = f"""([x, y]) => {{
+            const [view] = ({PLOT_VIEWS})();
+            view.el.scrollIntoView({{ block: "center" }});
+            const {{ left, top }} = view.el.getBoundingClientRect();
+            return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)];
+        }}"""
+        return self.page.evaluate(script, self.mark(0, label))
 
     def mark(self, index, label):
         marks = self.plot(index, "marks")

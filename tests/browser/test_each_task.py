@@ -37,7 +37,7 @@ def test_convert(app):
     app.press("Convert back").notice("under My work")
     assert (app.value("source"), app.value("target")) == ("sk-jtsk", "etrs89")
     close(app.facts("h"), [291.66], 1e-3)
-    app.press("Convert back").page.wait_for_selector("#in-lat")
+    app.press("Convert back").page.wait_for_selector('[name="lat"]')
     app.press("Use my position").notice("position was filled in")
     close(app.facts("Y", "X"), [418269, 1228643], 0.01)
     expect(app.page.locator("#outcome")).to_contain_text("good to 8 m. A phone is good to metres")
@@ -52,7 +52,7 @@ def test_helmert(app):
     expect(app.page.locator("#outcome")).to_contain_text(
         "P1–P2 is 1247.016 m in the first list and 83198.124 m"
     )
-    app.page.get_by_label("One system is left-handed").uncheck()
+    app.tick("One system is left-handed, as LA is", on=False)
     app.enter(
         source="A 0 0 0\nB 100 0 0\nC 0 100 0\nN 10 20 30",
         target="A 500 0 0\nB 500 100 0\nC 400 0 0",
@@ -62,7 +62,11 @@ def test_helmert(app):
 
 
 def test_ellipsoid(app):
-    app.go("ellipsoid").enter(ellipsoid="grs80", lat="100 gon", drawn_flattening="0.4")
+    app.go("ellipsoid").enter(ellipsoid="grs80", lat="100 gon")
+    slider = app.page.get_by_role("slider")
+    for key in ["End", *["ArrowLeft"] * 10]:
+        slider.press(key)
+    app.settle()
     close(app.facts("meridian_arc", "N"), [10001965.7293, 6399593.6259], 1.5e-4)
     close(app.mark(0, "P"), [0, 0.6 * 6378.137], 1e-6)
     close(app.mark(1, "M"), [90, 6399.5936259], 1e-6)

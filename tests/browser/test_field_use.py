@@ -61,13 +61,15 @@ def test_frame_example_and_progress_are_shown_before_python(visit):
     )
     expect(app.page.get_by_text("not yet live")).to_be_visible()
     expect(app.page.locator("#loading-detail")).to_contain_text(" MB")
-    assert app.page.locator("nav a").count() == 9
+    assert app.page.locator("nav a").count() == 10
     assert app.page.get_attribute("body", "data-state") == "loading"
+    table = app.page.wait_for_selector('[data-table="points"]')
     preview = app.cells("points")
     app.screenshot("loading")
     held[0].continue_()
     assert app.ready().cells("points") == preview
     expect(app.page.get_by_text("not yet live")).to_be_hidden()
+    assert table.evaluate("table => table.isConnected"), "the preview was drawn again"
 
 
 @pytest.mark.parametrize("part", ["core-", "stdlib-", ".wasm", "bokeh.min", "engine.js"])

@@ -9,6 +9,7 @@ import pytest
 from marionette_driver.marionette import Marionette
 
 from driver import SCREENSHOTS
+from geocore.keys.corrections import METHODS
 from support import close
 from test_main_job import FINAL_TOLERANCE, final
 from tools.browsers import Host, need_browser
@@ -30,18 +31,28 @@ def firefox(tmp_path):
     driver.cleanup()
 
 
+# WebDriver's own selectors stop at shadow trees.
+FIND = """const all = root => [...root.querySelectorAll("*")].flatMap(
+    each => [each, ...(each.shadowRoot ? all(each.shadowRoot) : [])]);
+return all(document).filter(each => each.matches(arguments[0]));"""
+
+
+def find_all(firefox, selector):
+    return firefox.execute_script(FIND, [selector])
+
+
 def wait_for(firefox, selector):
     deadline = time.monotonic() + 120
-    while not firefox.find_elements("css selector", selector):
+    while not (found := find_all(firefox, selector)):
         assert time.monotonic() < deadline, firefox.find_element("id", "loading").text
         time.sleep(0.1)
-    return firefox.find_element("css selector", selector)
+    return found[0]
 
 
 def new_points(firefox):
-    wait_for(firefox, '[data-state="ready"] #result:not([aria-busy])')
-    rows = firefox.find_elements("css selector", '[data-table="points"] tbody tr')
-    return np.array([row.text.split()[1:3] for row in rows[4:]], float)
+    wait_for(firefox, '[data-state="ready"] main:not([aria-busy])')
+    rows = find_all(firefox, '[data-table="points"] tbody tr')
+    return np.array([row.get_property("innerText").split()[1:3] for row in rows[4:]], float)
 
 
 def test_the_main_job_runs_online_and_offline(firefox, site):
@@ -50,16 +61,16 @@ def test_the_main_job_runs_online_and_offline(firefox, site):
     firefox.navigate(host.origin + "/")
     close(new_points(firefox), final("multiquadric"), FINAL_TOLERANCE)
     wait_for(firefox, '[data-offline="ready"]')
-    wait_for(firefox, '[name="correction"] [value="affine"]').click()
+    wait_for(firefox, f'[name="correction"] [value="{METHODS["affine"]}"]').click()
     close(new_points(firefox), final("affine"), FINAL_TOLERANCE)
     host.stop()
     firefox.navigate("about:blank")
     firefox.navigate(host.origin + "/")
     close(new_points(firefox), final("affine"), FINAL_TOLERANCE)
-    wait_for(firefox, '[name="correction"] [value="tin"]').click()
+    wait_for(firefox, f'[name="correction"] [value="{METHODS["tin"]}"]').click()
     close(new_points(firefox), final("tin"), FINAL_TOLERANCE)
-    wait_for(firefox, "#section-working > summary").click()
-    assert wait_for(firefox, "#section-working math").rect["width"] > 0
-    assert wait_for(firefox, "[data-plot] > *").rect["height"] > 300
+    wait_for(firefox, '[name="fold-working"]').click()
+    assert wait_for(firefox, "math").rect["width"] > 0
+    assert wait_for(firefox, ".plot").rect["height"] > 300
     if SCREENSHOTS:
         (Path(SCREENSHOTS) / "firefox.png").write_bytes(firefox.screenshot(format="binary"))

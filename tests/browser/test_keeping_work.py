@@ -26,7 +26,7 @@ def test_upload_copy_and_download(visit, tmp_path):
     before = app.cells("points")
     app.upload("control", "body.csv", (DATA / "point-files/excel-sk-cp1250.csv").read_bytes())
     app.notice("body.csv was opened").enter(gnss=re.sub(r"H(\d)", r"Kóta č. \1", app.value("gnss")))
-    expect(app.page.locator("#reading-control summary")).to_contain_text(
+    expect(app.control("control.reading")).to_contain_text(
         "Windows-1250 · Semicolon · id, Y, X, H · Decimal comma"
     )
     assert list(app.cells("points").values()) == list(before.values())
@@ -91,8 +91,7 @@ def test_work_survives_a_reload_and_a_killed_tab(visit, address):
 
 def test_a_link_gives_the_same_numbers_in_a_fresh_profile_and_destroys_nothing(visit, address):
     app = visit(permissions=CLIPBOARD).enter(correction="similarity")
-    app.page.get_by_label("H3", exact=True).uncheck()
-    app.press("Copy link").notice("link was copied")
+    app.tick("H3", on=False).press("Copy link").notice("link was copied")
     link = app.page.evaluate("navigator.clipboard.readText()")
     assert link.startswith(address + "#/gnss-to-sjtsk?w=1.")
     other = visit(at=link)
@@ -142,23 +141,27 @@ def test_two_tabs_do_not_overwrite_each_other(visit, address):
     assert first.page.evaluate(STORED_COUNT) == 2
 
 
-def test_browser_storage_of_version_1_opens(visit, address):
-    stored = json.loads((STORED / "browser-v1.json").read_text(encoding="utf-8"))
+def store_records(visit, settings, records):
     app = visit("licences.txt", ready=False)
     app.page.evaluate(
-        """({ settings, record }) => new Promise(done => {
+        """([settings, records]) => new Promise(done => {
         localStorage.setItem("geocore-settings", JSON.stringify(settings));
         const request = indexedDB.open(`geocore:${new URL(".", location.href).pathname}`, 1);
         request.onupgradeneeded = () => {
             const store = request.result.createObjectStore("work", { keyPath: "id" });
             store.createIndex("recent", ["task", "updated"]);
-            store.put(record);
+            records.forEach(record => store.put(record));
         };
         request.onsuccess = () => done(request.result.close());
     })""",
-        stored,
+        [settings, records],
     )
-    app.open(address + "#/ellipsoid")
+    return app
+
+
+def test_browser_storage_of_version_1_opens(visit, address):
+    stored = json.loads((STORED / "browser-v1.json").read_text(encoding="utf-8"))
+    app = store_records(visit, stored["settings"], [stored["record"]]).open(address + "#/ellipsoid")
     assert (app.value("lat"), app.facts("lat"), app.page.get_attribute("html", "lang")) == (
         "50",
         [50],

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from driver import PLOT_VIEWS
 from reference_cases import CHECK_POINTS
 from support import HOSTILE_IDS, close, paper_tables
 from tools.browsers import Host
@@ -15,10 +16,10 @@ FINAL_TOLERANCE = (
 )
 
 
-SCALES = """() => {
-    const { frame } = [...Bokeh.index].find(view => view.model.name?.startsWith("plot-"));
+SCALES = f"""() => {{
+    const [{{ frame }}] = ({PLOT_VIEWS})();
     return [frame.x_scale, frame.y_scale].map(scale => scale.compute(1000) - scale.compute(0));
-}"""
+}}"""
 
 
 def table(name, *path):
@@ -75,8 +76,8 @@ def test_a_zoomed_plan_keeps_equal_scales_and_follows_points_that_leave_it(visit
     app.mark(0, "H1")
     whole = app.page.evaluate(SCALES)[1]
     app.press("Zoom in").page.wait_for_function(f"() => ({SCALES})()[1] > {1.2 * whole}")
-    width = app.page.locator("#result [data-plot]").bounding_box()["width"]
-    app.page.add_style_tag(content="#result [data-plot] { width: 300px }")
+    width = app.page.locator(".plot").bounding_box()["width"]
+    app.page.locator(".plot").evaluate("plot => (plot.style.width = '300px')")
     assert width > 330
     app.page.wait_for_timeout(500)
     across, down = app.page.evaluate(SCALES)
@@ -90,7 +91,7 @@ def test_a_download_says_what_it_lacks_and_gives_the_focus_back(visit):
     app.enter(gnss=app.value("gnss").replace("3927514", "39275l4"))
     assert b"U2" not in app.download("csv")
     app.notice("Rows left out of this result: 1")
-    expect(app.page.locator("#result .menu summary")).to_be_focused()
+    expect(app.control("download")).to_be_focused()
 
 
 def test_control_can_be_switched_out_and_in(visit):
@@ -126,13 +127,13 @@ def test_typing_is_never_overtaken_by_a_click_or_overwritten(visit):
     app.page.keyboard.type(typed, delay=8)
     assert app.settle().value("gnss").endswith(typed)
     with app.page.expect_download() as started:
-        app.page.evaluate(
-            """() => {
-            const box = document.querySelector('[name="gnss"]');
+        app.control("gnss").evaluate(
+            """(box, button) => {
             box.value = box.value.replace("Last", "Quick");
             box.dispatchEvent(new Event("input", { bubbles: true }));
-            document.querySelector('[data-name="csv"]').click();
-        }"""
+            button.click();
+        }""",
+            app.click("download").control("csv").element_handle(),
         )
     assert "Quick,261239.8" in started.value.path().read_text()
 
@@ -145,15 +146,7 @@ def test_ids_stay_text_in_tables_labels_and_hovers(visit):
     app.enter(**lists).unfold("working")
     assert list(app.cells("points"))[:4] == HOSTILE_IDS[:4]
     for name in HOSTILE_IDS[:4]:
-        spot = app.page.evaluate(
-            """([x, y]) => {
-            const view = [...Bokeh.index].find(view => view.model.name?.startsWith("plot-"));
-            view.el.scrollIntoView({ block: "center" });
-            const { left, top } = view.el.getBoundingClientRect();
-            return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)];
-        }""",
-            app.mark(0, name),
-        )
+        spot = app.spot(name)
         app.page.mouse.move(spot[0] + 1, spot[1])
         app.page.mouse.move(*spot)
         expect(app.page.locator(".bk-tooltip-row-value").first).to_have_text(name)
@@ -212,7 +205,7 @@ def test_the_verdict_judges_position_and_height_apart_and_rings_the_weak_point(v
     expect(verdict).to_have_class("verdict good")
     expect(legend).not_to_contain_text("Weakly checked")
 
-    app.page.get_by_text("Tolerance and weights").click()
+    app.press("Tolerance and weights")
     app.enter(tolerance_height="0.008")
     expect(verdict.locator("dt").nth(0)).to_have_class("good")
     expect(verdict.locator("dt").nth(1)).to_have_class("caution")

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from driver import PLOT_VIEWS
 from geocore.tasks import ROUTES, find_task
 from webapp.bundling.downloads import npm_files
 from webapp.bundling.pins import Pin
@@ -11,9 +12,9 @@ AXE = Pin(
     "npm", "axe-core", "4.14.1", "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
 )
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
-SMALL_TARGETS = """() =>
-    [...document.querySelectorAll("a, button, summary, select, textarea, input")]
+SMALL_TARGETS = """controls => controls
     .map(control => control.closest("label") ?? control)
+    .map(control => (control.type === "checkbox" ? control.getRootNode().host : control))
     .filter(control => control.checkVisibility())
     .filter(control => Math.min(control.offsetWidth, control.offsetHeight) < 44)
     .map(control => control.outerHTML.slice(0, 80))"""
@@ -33,7 +34,28 @@ def serious_faults(app):
     ]
 
 
-@pytest.mark.parametrize(
+def check_layout(app, label):
+    width = app.page.viewport_size["width"]
+    for menu in app.page.locator("[data-menu], .purpose > button:visible").all():
+        menu.click()
+        box = (
+            app.settle()
+            .page.locator(".menu-items, .purpose > [aria-expanded=true] + div")
+            .bounding_box()
+        )
+        assert 0 <= box["x"] <= width - box["width"], label
+        app.page.keyboard.press("Escape")
+        expect(menu).to_have_attribute("aria-expanded", "false")
+    assert serious_faults(app.settle()) == [], label
+    assert app.page.evaluate("document.documentElement.scrollWidth") <= width, label
+    numeric = '[type="number"], [inputmode="decimal"], [inputmode="numeric"]'
+    assert app.page.locator(numeric).count() == 0
+    if width < 500:
+        controls = app.page.locator("a, button, select, textarea, input")
+        assert controls.evaluate_all(SMALL_TARGETS) == [], label
+
+
+SCREENS = pytest.mark.parametrize(
     ("name", "options"),
     [
         ("desktop", {}),
@@ -42,37 +64,39 @@ def serious_faults(app):
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
+
+
+@SCREENS
+def test_the_job(visit, axe, name, options):
+    app = visit("#/job", **options)
+    app.page.evaluate(axe)
+    app.screenshot(f"{name}-job-empty")
+    check_layout(app, "empty")
+    app.click("new-job").click("example-job").tick("509").enter({"point.third": "307.7"})
+    app.click("save-point").screenshot(f"{name}-job-stale")
+    check_layout(app, "stale")
+    app.click("recompute").tick("A").screenshot(f"{name}-job-line")
+    app.enter(points="A 421160.2 1239889.5 307.3", system="sk-jtsk").click("add")
+    app.tick("E").screenshot(f"{name}-job-differences")
+    check_layout(app, "differences")
+    app.go("direct-inverse").enter(system1="job", point1="A").click("add")
+    app.screenshot(f"{name}-job-new-point")
+    check_layout(app, "new point")
+
+
+@SCREENS
 def test_every_task(visit, axe, name, options):
     app = visit(**options).wait_for("scipy", "ready")
     app.page.evaluate(axe)
     for route in ROUTES:
         app.go(route).screenshot(f"{name}-{route}")
         if examples := len(find_task(route).examples):
-            app.page.click("#form .menu summary")
-            app.page.click(f'[data-action="example"][data-number="{examples}"]')
-        app.settle().page.evaluate(
-            "document.querySelectorAll('details:not(.menu)').forEach(fold => fold.open = true)"
-        )
+            app.click("examples").click(f"example-{examples}")
+        folds = app.page.locator('main [aria-expanded="false"]:not([data-menu])')
+        folds.evaluate_all("folds => folds.forEach(fold => fold.click())")
         app.page.wait_for_selector("#section-working math")
         app.settle().screenshot(f"{name}-{route}-unfolded")
-        for menu in app.page.locator(".menu").all():
-            menu.locator("summary").click()
-            box = menu.locator("div").bounding_box()
-            assert 0 <= box["x"] <= app.page.viewport_size["width"] - box["width"], route
-            app.page.keyboard.press("Escape")
-        assert serious_faults(app) == [], route
-        assert (
-            app.page.evaluate("document.documentElement.scrollWidth")
-            <= app.page.viewport_size["width"]
-        ), route
-        assert (
-            app.page.locator(
-                '#form :is([type="number"], [inputmode="decimal"], [inputmode="numeric"])'
-            ).count()
-            == 0
-        )
-        if options:
-            assert app.page.evaluate(SMALL_TARGETS) == [], route
+        check_layout(app, route)
     for dialog in ("settings", "work"):
         app.page.click(f'[data-action="{dialog}"]')
         expect(app.page.locator(f"#{dialog}")).to_be_visible()
@@ -82,7 +106,7 @@ def test_every_task(visit, axe, name, options):
 
 def test_a_finger_on_a_plot_scrolls_the_page(visit):
     app = visit(**PHONE)
-    plot = app.page.locator("[data-plot]")
+    plot = app.page.locator(".plot")
     plot.evaluate("plot => plot.scrollIntoView({ block: 'center' })")
     before, box = app.page.evaluate("scrollY"), plot.bounding_box()
     touch = app.page.context.new_cdp_session(app.page)
@@ -99,7 +123,7 @@ def test_a_finger_on_a_plot_scrolls_the_page(visit):
 def test_zoom_works_by_keyboard(visit):
     app = visit()
     span = (
-        "() => { const { x_range } = Bokeh.documents[0].roots().at(-1); return "
+        f"() => {{ const {{ x_range }} = ({PLOT_VIEWS})()[0].model; return "
         "Math.abs(x_range.end - x_range.start); }"
     )
     app.mark(0, "H1")
@@ -114,8 +138,10 @@ def test_the_language_follows_the_browser_and_can_be_switched(visit):
     app = visit(locale="sk-SK")
     expect(app.page.locator("#result")).to_contain_text("Definitívne súradnice")
     expect(app.page.locator("nav")).to_contain_text("Pretínanie")
-    assert "Izočiary" in app.page.text_content("#result")
-    assert "Súradnice" not in app.setting("language", "en").reload().page.text_content("body")
+    expect(app.page.locator("#result")).to_contain_text("Izočiary")
+    expect(app.setting("language", "en").reload().page.locator("body")).not_to_contain_text(
+        "Súradnice"
+    )
     expect(
         app.setting("language", "sk").enter(smoothing="x").page.locator("#outcome")
     ).to_contain_text("nie je konečné číslo")

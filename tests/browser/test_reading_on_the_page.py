@@ -14,16 +14,12 @@ CASES = DATA / "formats"
 
 
 def choose(app, name, value):
-    before = app.value("points.columns")
-    app.page.select_option(f"#{name}", value)
-    expect(app.page.locator('[name="points.columns"]')).not_to_have_value(before)
-    return app.settle()
+    return app.enter({name: value})
 
 
 def roles(app):
-    return app.page.locator('#grid-points [data-part="role"]').evaluate_all(
-        "all => all.map(each => each.value)"
-    )
+    count = app.page.locator('#grid-points [name^="role-"]').count()
+    return [app.value(f"role-points-{cell}") for cell in range(count)]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +37,7 @@ def test_a_role_or_a_unit_is_changed_with_one_tap(visit, name, options):
     choose(choose(app, "unit-points-3", "m"), "role-points-4", "h ellipsoidal")
     assert roles(app)[3:5] == ["*", "h ellipsoidal"]
     close(app.numbers("points", [0, 1, 2]), [[*PLANE, 340.8]] * 2, 0.002)
-    expect(app.page.locator("#outcome")).to_be_empty()
+    expect(app.page.locator("#outcome").locator("li, .verdict")).to_have_count(0)
 
     # With no latitude there is no result, but the grid stays, so that it can be put right.
     choose(app, "role-points-1", "*")
@@ -51,14 +47,14 @@ def test_a_role_or_a_unit_is_changed_with_one_tap(visit, name, options):
     assert app.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
     app.enter(points=f"C {POSITION} 384.234 2.000")
-    assert app.value("points.columns") == ""
+    assert app.click("points.reading").value("points.columns") == ""
     close(app.numbers("points", [2]), [[340.8]], 0.002)
 
 
 def test_a_doubt_is_settled_by_confirming_the_columns(visit):
     app = visit("#/convert").enter(entry="list", points=f"A {POSITION} 384.234 512.5")
     app.press("They are right")
-    expect(app.page.locator("#outcome")).to_be_empty()
+    expect(app.page.locator("#outcome").locator("li, .verdict")).to_have_count(0)
     app.press("Detect them")
     expect(app.page.locator("#outcome")).to_contain_text("could be the column h")
 
@@ -82,7 +78,7 @@ def test_a_position_pasted_as_the_latitude_fills_both_fields(visit):
     app.page.fill('[name="lat"]', "N 48° 44.04437052 E 019° 08.35448634")
     expect(app.page.locator('[name="lon"]')).to_have_value("E019°08.35448634")
     close(app.settle().facts("Y", "X"), PLANE, 0.002)
-    expect(app.page.locator("#outcome")).to_be_empty()
+    expect(app.page.locator("#outcome").locator("li, .verdict")).to_have_count(0)
 
 
 def test_other_formats_open_offline(visit):

@@ -10,7 +10,8 @@ import pytest
 
 import geocore as g
 from geocore.formats import limits
-from geocore.formats.stored.projects import Project, dump_link, load_link, load_project
+from geocore.formats.stored.projects import Project, dump_link
+from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import ROUTES, find_task
 from support import DATA, GNSS_FILE, close, paper_tables
 
@@ -40,6 +41,25 @@ def test_link_version_1(cli):
     status, found, _err = cli("open", (STORED / "link-v1.txt").read_text().strip(), "--json")
     assert status == 0
     close(new_points(found), paper_result("tin-H1-H2-H4"), 0.0015)
+
+
+def test_project_version_2_brings_its_part_of_a_job(cli):
+    status, found, _err = cli("open", STORED / "project-v2.json", "--json")
+    assert status == 0
+    # 30 and 40 m in the grid, whose scale there is 0.9999, at a height of 335 m.
+    close(found["distance"], 50 / 0.9999 * (1 + 378 / 6380e3), 0.002)
+
+
+@pytest.mark.parametrize("name", ["job-v1.json", "link-v1-job.txt"])
+def test_job_version_1(cli, name):
+    stored = STORED / name
+    status, found, _err = cli(
+        "open", stored if name.endswith("json") else stored.read_text(), "--json"
+    )
+    assert (status, found["name"], found["system"]) == (0, "Zvolen", "sk-jtsk")
+    assert [each["state"] for each in found["calculations"]] == ["good", "unchecked"]
+    # The sights were simulated to this point.
+    close([found["points"][-1][axis] for axis in "YXH"], [421230, 1239560, 335], 0.001)
 
 
 @pytest.mark.parametrize("name", ["key-v1.json", "key-v2.json"])
@@ -78,11 +98,11 @@ def link_of(content, version=1):
 )
 def test_bad_links(link, cause):
     with pytest.raises(g.GeocoreError, match=cause):
-        load_link(link)
+        open_link(link)
 
 
 def test_a_long_calculation_gets_no_link():
-    with pytest.raises(g.GeocoreError, match="project file"):
+    with pytest.raises(g.GeocoreError, match="as a file"):
         dump_link(
             Project("convert", {"points": str(np.random.default_rng(1).random(2000).tolist())})
         )
@@ -90,12 +110,17 @@ def test_a_long_calculation_gets_no_link():
 
 @pytest.mark.parametrize(
     ("load", "name"),
-    [(load_project, "project-v1.json"), (g.load_key, "key-v1.json"), (g.load_key, "key-v2.json")],
+    [
+        (open_stored, "project-v1.json"),
+        (open_stored, "job-v1.json"),
+        (g.load_key, "key-v1.json"),
+        (g.load_key, "key-v2.json"),
+    ],
 )
 def test_bad_files(load, name):
     content = (STORED / name).read_bytes()
     with pytest.raises(g.GeocoreError, match="version 99, newer"):
-        load(re.sub(rb'"version": \d', b'"version": 99', content))
+        load(re.sub(rb'"version": ?\d', b'"version": 99', content))
     for bad in (
         b"",
         content[:-20],
@@ -110,5 +135,7 @@ def test_bad_files(load, name):
     # A key's summary is for its reader, and is worked out again when it opens.
     for key in document.keys() - {"verdict", "accuracy", "area", "height_tie", "findings"}:
         for junk in (None, [], {"a": 1}, -1):
+            if (key, junk) == ("points", []):
+                continue
             with pytest.raises(g.GeocoreError):
                 load(json.dumps(document | {key: junk}))

@@ -23,6 +23,7 @@ LAYERS = [
     "survey",
     "keys",
     "formats",
+    "jobs",
     "reports",
     "forms",
     "tasks",

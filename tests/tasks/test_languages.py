@@ -1,17 +1,19 @@
 import html
 import re
 
+import panel as pn
 import polib
 import pytest
 
 from geocore.base import i18n
-from geocore.base.i18n import CATALOGUES, LANGUAGES, speaking
+from geocore.base.i18n import CATALOGUES, LANGUAGES
 from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
 from support import ROOT
 from test_tasks import reports
 from tools.messages import source_messages
-from webapp.session import Session
+from views import View
+from webapp.controls import attributes_of
 
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
@@ -53,28 +55,43 @@ def loose_words(markup):
     }
 
 
-@pytest.mark.parametrize("route", ROUTES)
-def test_no_text_bypasses_the_catalogue(route, monkeypatch):
+def all_words(view):
+    labels = [view.html()]
+    for each in view.layout.select(pn.widgets.Widget):
+        options = getattr(each, "options", ())
+        labels += [
+            each.label,
+            getattr(each, "placeholder", ""),
+            attributes_of(each).get("aria-label", ""),
+            *options,
+        ]
+    labels += [axis.axis_label for plot in view.plots() for axis in plot.axis]
+    return loose_words(" ".join(labels))
+
+
+@pytest.fixture
+def bracketed(monkeypatch):
     monkeypatch.setattr(i18n, "_translations", lambda _language: Bracketing())
-    with speaking("brackets"):
-        for inputs, report in reports(route):
-            session, folds = (
-                Session(lambda _charts: "plot"),
-                dict.fromkeys((section.key for section in report.sections), True),
-            )
-            session.answer(
-                {
-                    "type": "show",
-                    "task": route,
-                    "values": inputs.values,
-                    "angles": "deg",
-                    "folds": folds,
-                }
-            )
-            axes = " ".join(f"{chart.x_label} {chart.y_label}" for chart in session.view.charts)
-            protocol = make_file("protocol", route, inputs, report).content.decode()
-            assert loose_words(session.view.form + session.view.result + axes + protocol) == set()
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_no_text_bypasses_the_catalogue(route, bracketed):
+    view = View(route, rendered=False)
+    for inputs, report in reports(route):
+        protocol = make_file("protocol", route, inputs, report).content.decode()
+        assert all_words(view.open(inputs.values).unfold()) | loose_words(protocol) == set()
     assert find_task(route).title in Bracketing.known
+
+
+def test_no_text_of_the_job_bypasses_the_catalogue(bracketed):
+    view = View("job")
+    words = all_words(view) | all_words(view.click("new-job", "example-job").pick("509"))
+    words |= loose_words(view.download("protocol").decode())
+    view.enter({"point.third": "307.7"}).click("save-point")
+    for name in ("501", "502"):
+        words |= all_words(view.pick(name))
+    words |= all_words(view.enter(points="A 421160 1239889 307", system="sk-jtsk").click("add"))
+    assert words == set()
 
 
 def test_the_frame_has_no_text_outside_the_catalogue():

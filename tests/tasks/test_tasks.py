@@ -1,11 +1,9 @@
-"""Every task, through the session that the page uses: the working, errors, outputs and escaping."""
+"""Every task: its working, its errors and its outputs."""
 
 import ast
-import base64
 import itertools
 import json
 import re
-from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,14 +11,12 @@ import pytest
 
 from geocore import GeocoreError
 from geocore.base import working
-from geocore.base.i18n import speaking
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.outputs import download_titles, make_file
 from geocore.reports.formulas import formula_mathml, formula_text
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task
-from support import HOSTILE_IDS, close
-from webapp.session import Session
+from support import close
 
 
 def variations(route):
@@ -107,17 +103,6 @@ def test_every_formula_of_the_working_gives_the_result_that_it_shows(route):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-def test_the_working_costs_nothing_until_it_is_opened(route, monkeypatch):
-    monkeypatch.setattr(
-        working, "begin", lambda *_arguments, **_symbols: pytest.fail("a step was recorded")
-    )
-    session = Session()
-    assert "changes" in session.answer({"type": "show", "task": route, "angles": "deg"})
-    assert "Show the working" in session.view.result
-    assert session.view.charts
-
-
-@pytest.mark.parametrize("route", ROUTES)
 def test_every_variation_reports_and_exports(route):
     for (inputs, report), unit in zip(
         reports(route), itertools.cycle(["deg", "dms", "gon", "rad", "packed"])
@@ -128,49 +113,6 @@ def test_every_variation_reports_and_exports(route):
         refused = {"pipeline"} | ({"kml", "geojson"} if "only read" in text else set())
         for name in {*download_titles(inputs, report), "protocol"} - refused:
             assert make_file(name, route, inputs, report).content
-
-
-@pytest.mark.parametrize("route", ROUTES)
-def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
-    task, session = find_task(route), Session()
-    folds = dict.fromkeys(
-        [
-            "working",
-            "statistics",
-            "precision",
-            "residuals",
-            "key",
-            "geodetic",
-            "elevation",
-            "isolines",
-        ],
-        True,
-    )
-    seen = set()
-    for values in variations(route):
-        for _group, field in task.shown_fields(values):
-            if field.key not in seen:
-                seen.add(field.key)
-                for text in ("", "0", "-1", "90°", "1e11", "1e-300", "nan", "<b>x"):
-                    reply = session.answer(
-                        {
-                            "type": "show",
-                            "task": route,
-                            "values": values | {field.key: text},
-                            "angles": "deg",
-                            "folds": folds,
-                        }
-                    )
-                    assert "error" not in reply, (field.key, text)
-                    assert (
-                        not re.search(r"\bnan\b", session.view.result.replace("“nan”", ""))
-                        or text == "nan"
-                    ), (field.key, text)
-                    assert "<b>x" not in session.view.form + session.view.result
-                    if text == "<b>x" and field.kind in ("number", "angle"):
-                        assert f'name="{field.key}" aria-invalid="true"' in session.view.form, (
-                            field.key
-                        )
 
 
 @pytest.mark.parametrize(
@@ -189,53 +131,6 @@ def test_changing_the_angle_unit_never_changes_an_entered_angle(old, text, degre
     task = find_task("geocentric")
     values = task.example_values() | {"angles": old, "lat": text}
     close(Inputs(task, values | marked_angles(task, values, new)).latitude("lat"), degrees, 1e-9)
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.texts = set(), set()
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        assert not any(
-            name.startswith("on") or name in ("src", "href") for name, _value in attributes
-        )
-
-    def handle_data(self, data):
-        self.texts.add(data)
-
-
-@pytest.mark.parametrize("language", ["en", "sk"])
-def test_ids_stay_text_in_the_page_and_the_protocol(language):
-    values = find_task("gnss-to-sjtsk").example_values() | {
-        "author": "<script>x</script>",
-        "correction": "tin",
-    }
-    for old, new in zip(["H1", "H2", "H3", "H4", "U1", "U2", "U3"], HOSTILE_IDS, strict=True):
-        values |= {
-            key: values[key].replace(f"{old} ", '"' + new.replace('"', '""') + '" ')
-            for key in ("gnss", "control")
-        }
-    session = Session()
-    with speaking(language):
-        session.answer(
-            {
-                "type": "show",
-                "task": "gnss-to-sjtsk",
-                "values": values,
-                "angles": "deg",
-                "folds": {"working": True, "residuals": True},
-            }
-        )
-        protocol = base64.b64decode(
-            session.answer({"type": "download", "name": "protocol"})["content"]
-        ).decode()
-    for html in (session.view.form + session.view.result, protocol):
-        page = Page(html)
-        assert set(HOSTILE_IDS) <= page.texts
-        assert not page.tags & {"img", "script", "link"}
 
 
 def test_the_protocol_holds_what_is_customary():
@@ -261,36 +156,6 @@ def test_the_protocol_holds_what_is_customary():
         "ČÚZK",
     ]
     assert [words for words in wanted if words not in html] == []
-
-
-def test_a_link_holds_only_the_fields_in_use_and_gives_the_same_result():
-    first, second = Session(), Session()
-    first.answer(
-        {
-            "type": "show",
-            "task": "convert",
-            "values": find_task("convert").example_values() | {"points": "secret"},
-            "angles": "gon",
-        }
-    )
-    opened = second.answer({"type": "open", "link": first.answer({"type": "link"})["text"]})
-    assert "points" not in opened["values"]
-    second.answer({"type": "show", **opened, "angles": "gon"})
-    assert second.view.result == first.view.result
-
-
-def test_a_wrongly_guessed_encoding_can_be_corrected():
-    session, content = (
-        Session(),
-        base64.b64encode("Šťava 48.7 19.1 400".encode("iso-8859-2")).decode(),
-    )
-    changes = session.answer(
-        {"type": "upload", "field": "points", "name": "a.txt", "content": content}
-    )["changes"]
-    session.answer({"type": "show", "task": "convert", "values": changes, "angles": "deg"})
-    assert session.answer({"type": "recode", "field": "points", "encoding": "iso-8859-2"})[
-        "changes"
-    ]["points"].startswith("Šťava")
 
 
 def test_a_bad_value_in_a_list_names_its_point():

@@ -33,8 +33,6 @@ SCRIPTS = (
     "bokeh/server/static/js/bokeh-widgets.min.js",
     "panel/dist/panel.min.js",
 )
-# Every Panel component links to these.
-STYLES = ("dist/css/loading.css", "dist/bundled/theme/default.css", "dist/bundled/theme/native.css")
 
 _NEVER_IMPORTED = re.compile(
     r"(^|/)(tests|_examples|_pyinstaller|include|sampledata|sphinxext)/"

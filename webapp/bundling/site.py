@@ -8,7 +8,7 @@ from pathlib import Path
 from webapp.bundling import pins
 from webapp.bundling.bundles import Files, make_bundles, read_tree
 from webapp.bundling.downloads import BuildError, sha256
-from webapp.bundling.libraries import SCRIPTS, STYLES, prepare_libraries, run_in_pyodide
+from webapp.bundling.libraries import SCRIPTS, prepare_libraries, run_in_pyodide
 
 WEBAPP = Path(__file__).parent.parent
 GEOCORE = WEBAPP.parent / "geocore"
@@ -23,7 +23,7 @@ _MARK = b"const FILES = "
 
 def _stage_app(into: Path) -> None:
     hosts_only = shutil.ignore_patterns(
-        "__pycache__", "*.mo", "cli", "__main__.py", "bundling", "static", ".*"
+        "__pycache__", "*.mo", "cli", "__main__.py", "hosted.py", "bundling", "static", ".*"
     )
     for package in (GEOCORE, WEBAPP):
         shutil.copytree(
@@ -55,12 +55,6 @@ def _vendor_files(libraries: Path) -> tuple[Files, dict[str, object]]:
     # No package is ever installed by name, so the list of them is dead weight.
     lock = json.loads(files[f"{runtime}/pyodide-lock.json"]) | {"packages": {}}
     files[f"{runtime}/pyodide-lock.json"] = json.dumps(lock).encode()
-    files |= {
-        f"vendor/panel-{versions['panel']}/{path}": (
-            libraries / "packages/panel" / path
-        ).read_bytes()
-        for path in STYLES
-    }
     files["vendor/stix-two-math.woff2"] = (libraries / "math.woff2").read_bytes()
     scripts = []
     for script in SCRIPTS:
@@ -100,6 +94,7 @@ def site_files(pyodide_dist: Path | None) -> Files:
         | {
             "licences.txt": _licences(libraries),
             "report.css": app_files["geocore/reports/templates/report.css"],
+            "palette.css": app_files["webapp/styles/palette.css"],
         }
     )
     bundles = {}

@@ -5,60 +5,71 @@ import re
 import zlib
 from dataclasses import dataclass
 
+from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats import limits
-from geocore.formats.stored.versioned import check_version, damaged, dump_document, load_document
+from geocore.formats.stored.versioned import (
+    Document,
+    check_document,
+    check_version,
+    damaged,
+    dump_document,
+)
 
-PROJECT_FORMAT, PROJECT_VERSION, LINK_VERSION = "geocore-project", 1, 1
+PROJECT_FORMAT, PROJECT_VERSION, LINK_VERSION = "geocore-project", 2, 1
 
 
 @dataclass(frozen=True)
 class Project:
-    """A task's name, and the text of each of its fields as it was entered."""
+    """A task's name, the text of each field as it was entered, and what it reads of a job."""
 
     task: str
     values: dict[str, str]
+    job: Document | None = None
 
 
 def dump_project(project: Project, indent: int | None = 1) -> str:
-    return dump_document(
-        PROJECT_FORMAT, PROJECT_VERSION, {"task": project.task, "values": project.values}, indent
-    )
+    body = {"task": project.task, "values": project.values}
+    more = {} if project.job is None else {"job": project.job}
+    return dump_document(PROJECT_FORMAT, PROJECT_VERSION, body | more, None if more else indent)
 
 
-def load_project(content: bytes | str, title: str = "") -> Project:
-    title = title or _("geocore project")
-    document = load_document(content, PROJECT_FORMAT, PROJECT_VERSION, title)
-    task, values = document.get("task"), document.get("values")
+def project_of(document: Document, title: str) -> Project:
+    check_document(document, PROJECT_FORMAT, PROJECT_VERSION, title)
+    task, values, job = document.get("task"), document.get("values"), document.get("job")
     if not (
         isinstance(task, str)
         and isinstance(values, dict)
         and all(isinstance(value, str) for value in values.values())
+        and values.get("angles", "deg") in ANGLE_UNITS
+        and isinstance(job, dict | None)
     ):
         raise damaged(title)
-    return Project(task, values)
+    return Project(task, values, job)
 
 
 def dump_link(project: Project) -> str:
+    return pack_link(project.task, dump_project(project, indent=None))
+
+
+def pack_link(route: str, text: str) -> str:
     """The address's fragment, which browsers send to no server."""
-    content = dump_project(project, indent=None).encode(errors="replace")
+    content = text.encode(errors="replace")
     packed = zlib.compress(content[: limits.LINK_UNPACKED_BYTES], 9)
-    fragment = (
-        f"#/{project.task}?w={LINK_VERSION}.{base64.urlsafe_b64encode(packed).decode().rstrip('=')}"
-    )
+    fragment = f"#/{route}?w={LINK_VERSION}.{base64.urlsafe_b64encode(packed).decode().rstrip('=')}"
     if len(fragment) > limits.LINK_CHARACTERS or len(content) > limits.LINK_UNPACKED_BYTES:
         raise GeocoreError(
             _(
-                "This calculation is too long for a link, which holds {most} characters. Send "
-                "the project file instead.",
+                "This is too long for a link, which holds {most} characters. Save it as a file, "
+                "and send that.",
                 most=limits.LINK_CHARACTERS,
             )
         )
     return fragment
 
 
-def load_link(link: str) -> Project:
+def unpack_link(link: str) -> bytes:
     title = _("geocore link")
     match = re.search(r"[?&]w=(\d{1,6})\.([\w-]*)", link[: limits.LINK_UNPACKED_BYTES], re.ASCII)
     if not match:
@@ -81,4 +92,4 @@ def load_link(link: str) -> Project:
         )
     if not unpacker.eof:
         raise damaged(title)
-    return load_project(content, title)
+    return content

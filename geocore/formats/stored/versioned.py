@@ -44,15 +44,25 @@ def check_version(version: int, newest: int, title: str) -> None:
         )
 
 
-def load_document(content: bytes | str, kind: str, newest: int, title: str) -> Document:
+def parse_document(content: bytes | str, title: str) -> Document:
     limits.check_size(len(content))
     try:
         document = json.loads(content.lstrip("\ufeff") if isinstance(content, str) else content)
     except (ValueError, RecursionError):
         raise damaged(title) from None
-    if not isinstance(document, dict) or document.get("format") != kind:
+    if not isinstance(document, dict):
         raise damaged(title)
-    if type(document.get("version")) is not int or document["version"] < 1:
+    return document
+
+
+def check_document(document: Document, kind: str, newest: int, title: str) -> None:
+    version = document.get("version")
+    if document.get("format") != kind or type(version) is not int or version < 1:
         raise damaged(title)
-    check_version(document["version"], newest, title)
+    check_version(version, newest, title)
+
+
+def load_document(content: bytes | str, kind: str, newest: int, title: str) -> Document:
+    document = parse_document(content, title)
+    check_document(document, kind, newest, title)
     return document

@@ -1,7 +1,9 @@
 """GNSS points into S-JTSK, by a key fitted to control points or by a saved one."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -15,14 +17,14 @@ from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
-from geocore.forms.form import Download, Field, Group, when
+from geocore.forms.form import Download, Field, Group, typed, when
 from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import GnssFit, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
-from geocore.reports.model import Report
+from geocore.reports.model import Placed, Report
 from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
 from geocore.tasks.parts import key_report, verdicts
@@ -41,7 +43,21 @@ _TARGETS = {name: system.title for name, system in all_systems().items() if syst
 _FITTED = when("key_from", "control")
 
 
+def _job_system(inputs: Inputs, key: str, allowed: Collection[str]) -> str:
+    name = inputs.job_system(key).name
+    if name not in allowed:
+        message = _(
+            "These points of the job are in {system}, and this list needs one of: {choices}.",
+            system=name,
+            choices=", ".join(each for each in allowed if each != "auto"),
+        )
+        raise GeocoreError(message, key)
+    return name
+
+
 def _source(inputs: Inputs) -> str:
+    if inputs.selects("gnss"):
+        return _job_system(inputs, "gnss", _SOURCES)
     if inputs.text("source") != "auto":
         return find_system(inputs.text("source"), "source").name
     # Columns that the user is still naming must not turn X, Y, Z into angles.
@@ -87,25 +103,39 @@ def _without_strays(inputs: Inputs, gnss: PointList, source: str) -> PointList:
     return gnss.take(np.flatnonzero(~strays))
 
 
-def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
+def _key_text(inputs: Inputs) -> str:
+    if inputs.choice("key_from") == "job":
+        with inputs.at("job_key"):
+            return inputs.job.key(inputs.text("job_key"))
     if not inputs.has("key"):
         raise GeocoreError(
             _("No key is given yet. Open the file that “Key with its corrections” saved."), "key"
         )
+    return inputs.lines("key")
+
+
+def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
+    text = _key_text(inputs)
     with inputs.at("key"):
-        key = load_key(inputs.lines("key"))
+        key = load_key(text)
     with inputs.at("gnss"):
         placed = key.apply(gnss, source)
     working = working_section(lambda: key.apply(gnss.take([0]), source), gnss.ids[0])
-    return report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
+    made = report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
+    return replace(made, placed=Placed(placed.points, key.target))
 
 
 def _run(inputs: Inputs) -> Report:
     source = _source(inputs)
     gnss = _without_strays(inputs, inputs.points("gnss", Layout.of(find_system(source))), source)
-    if inputs.choice("key_from") == "saved":
+    if inputs.choice("key_from") != "control":
         return _apply_saved_key(inputs, gnss, source)
-    target = find_system(inputs.text("target"), "target")
+    target = find_system(
+        _job_system(inputs, "control", _TARGETS)
+        if inputs.selects("control")
+        else inputs.text("target"),
+        "target",
+    )
     control = inputs.points("control", Layout.of(target, partial=True))
     common = key_report.common_ids(gnss, control)
     exclude = inputs.switched_off("exclude", common)
@@ -146,7 +176,9 @@ def _run(inputs: Inputs) -> Report:
         point=followed,
     )
     view = report.FitView(result, gnss, find_system(source), target, convention)
-    return view.report(inputs.doubts, working_section(fit, note=note))
+    made = view.report(inputs.doubts, working_section(fit, note=note))
+    placed = Placed(result.points, target.name, control="control", key=made.files["key"])
+    return replace(made, placed=placed)
 
 
 TASK = Task(
@@ -167,17 +199,28 @@ TASK = Task(
                     hint=N_("id, then X Y Z or φ λ h"),
                 ),
                 Field(
-                    "source", N_("GNSS system"), "choice", default="auto", choices=_SOURCES, span=3
+                    "source",
+                    N_("GNSS system"),
+                    "choice",
+                    default="auto",
+                    choices=_SOURCES,
+                    span=3,
+                    shown=typed("gnss"),
                 ),
                 Field(
                     "key_from",
                     N_("Key"),
                     "choice",
                     default="control",
-                    choices={"control": N_("Fit to control"), "saved": N_("A saved key")},
+                    choices={
+                        "control": N_("Fit to control"),
+                        "saved": N_("A saved key"),
+                        "job": N_("A key of the job"),
+                    },
                     span=3,
                 ),
                 Field("key", N_("Saved key"), "lines", shown=when("key_from", "saved")),
+                Field("job_key", N_("Key of the job"), "job_key", shown=when("key_from", "job")),
             ],
         ),
         Group(
@@ -231,6 +274,7 @@ TASK = Task(
                     "choice",
                     default="sjtsk",
                     choices=_TARGETS,
+                    shown=typed("control"),
                     span=3,
                 ),
             ],

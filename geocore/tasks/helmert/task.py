@@ -21,9 +21,9 @@ from geocore.keys.cartesian_fit import (
     fit_helmert,
     fit_plane,
 )
-from geocore.reports.model import NextStep, Report
+from geocore.reports.model import NextStep, Placed, Report
 from geocore.tasks.helmert import report
-from geocore.tasks.parts import common, key_report, verdicts
+from geocore.tasks.parts import common, frames, key_report, verdicts
 
 # Sedlák's points of example 3 and two more. Their CT list is simulated, with 4 mm of noise.
 _LOCAL = """\
@@ -103,7 +103,9 @@ def _typed_key(inputs: Inputs) -> Helmert | PlaneKey:
 
 def _apply(inputs: Inputs) -> Report:
     key = _typed_key(inputs)
-    points = inputs.points("source", CARTESIAN if isinstance(key, Helmert) else _PLANE_LAYOUT)
+    points = frames.cartesian_points(
+        inputs, "source", CARTESIAN if isinstance(key, Helmert) else _PLANE_LAYOUT
+    )
     move, size = (
         key.inverse if inputs.flag("inverse") else key.forward,
         3 if isinstance(key, Helmert) else 2,
@@ -161,13 +163,27 @@ def _fields_of(key: Helmert | PlaneKey) -> dict[str, str]:
     }
 
 
+def _placed(inputs: Inputs, fit: HelmertFit | PlaneFit) -> Placed | None:
+    """Only target points from the job say which system the result is in."""
+    if not inputs.selects("target"):
+        return None
+    layout = inputs.lists["target"][1]
+    if isinstance(fit, HelmertFit):
+        return Placed(fit.points.with_coordinates(fit.points.coordinates, "unknown"), layout.system)
+    # A plane key passes the source's third coordinate through, and that is no height of the job.
+    flat = fit.points.with_coordinates(fit.points.coordinates * [1, 1, np.nan], "unknown")
+    return Placed(flat, layout.system) if layout.kind == "projected" else None
+
+
 def _estimate(inputs: Inputs) -> Report:
     spatial = _SPATIAL(inputs.values)
     source = key_report.with_typed_sigmas(
-        inputs.points("source", CARTESIAN if spatial else _PLANE_LAYOUT), inputs
+        frames.cartesian_points(inputs, "source", CARTESIAN if spatial else _PLANE_LAYOUT), inputs
     )
     compute = _fitter(
-        inputs, source, inputs.points("target", replace(_PLANE_LAYOUT, partial=spatial))
+        inputs,
+        source,
+        frames.cartesian_points(inputs, "target", replace(_PLANE_LAYOUT, partial=spatial)),
     )
     fit = compute()
     working = common.working_section(compute, source.ids[0])
@@ -175,7 +191,8 @@ def _estimate(inputs: Inputs) -> Report:
         fit, Tolerances.of(**verdicts.tolerance_options(inputs)), inputs.doubts, working
     )
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
-    return replace(result, next_step=NextStep(_("Apply this key"), lambda: _fields_of(key)))
+    next_step = NextStep(_("Apply this key"), lambda: _fields_of(key))
+    return replace(result, next_step=next_step, placed=_placed(inputs, fit))
 
 
 def _number(key: str, label: str, unit: str, shown: Condition = always, span: int = 2) -> Field:

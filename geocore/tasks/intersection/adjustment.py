@@ -16,7 +16,7 @@ from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
 from geocore.formats.tables.observations import read_deflections, read_observations
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, when
+from geocore.forms.form import Field, Group, both, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
@@ -38,7 +38,7 @@ from geocore.reports.point_tables import point_table
 from geocore.survey.observations import KIND_NAMES, Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.point_checks import sight_name
-from geocore.tasks.parts import common, verdicts
+from geocore.tasks.parts import common, frames, verdicts
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 # Simulated observations.
@@ -72,6 +72,7 @@ S K3 distance 120.302 - 1.6 1.3"""
 
 _FLAT = replace(CARTESIAN, columns=("E", "N", "U"))
 _ADJUSTED = when("method", "adjustment")
+NEEDS_ELLIPSOID = both(both(_ADJUSTED, when("frame", "ellipsoid")), typed("stations"))
 GROUPS = [
     Group(
         "",
@@ -277,9 +278,13 @@ def _verdict(point: AdjustedPoint, tolerances: Tolerances, of_inputs: list[Findi
 
 
 def run(inputs: Inputs) -> Report:
-    ellipsoid = common.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
+    ellipsoid = frames.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
     layout = GEODETIC if ellipsoid else _FLAT
-    known, observations = inputs.points("stations", layout), _observations(inputs)
+    if ellipsoid:
+        known = frames.points_on_ellipsoid(inputs, "stations", layout)
+    else:
+        known = frames.flat_points(inputs, "stations", layout)
+    observations = _observations(inputs)
     with inputs.at("deflections"):
         read = read_deflections(inputs.lines("deflections"))
     deflections = dict(read.records)
@@ -376,4 +381,7 @@ def run(inputs: Inputs) -> Report:
             "suspect_groups": point.suspect_groups,
             "reliability": verdicts.reliability_data(point.reliability),
         },
+        placed=frames.placed(found, ellipsoid, follows_inputs=True)
+        if ellipsoid
+        else frames.placed_from_flat(inputs, "stations", found),
     )

@@ -1,5 +1,6 @@
 """Spatial intersection: the textbook's two rays, or a rigorous adjustment."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,10 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
+from geocore.base.working import muted
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, when
+from geocore.forms.form import Field, Group, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
@@ -21,15 +23,24 @@ from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report,
 from geocore.reports.point_tables import point_table
 from geocore.survey.rays import RayIntersection, intersect_sights
 from geocore.tasks.intersection import adjustment
-from geocore.tasks.parts import common
+from geocore.tasks.parts import bearings, common, frames
+from geocore.tasks.parts.point_input import PointInput
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 _RAYS = when("method", "rays")
 
 
-def _station_group(title: str, number: str, example: tuple[str, ...]) -> Group:
+_STATIONS = {
+    "1": PointInput("1", ("48°44′00″", "21°15′00″", "260")),
+    "2": PointInput("2", ("48°43′55″", "21°15′50″", "245")),
+}
+_ANY_BARE = either(*(station.is_bare for station in _STATIONS.values()))
+_NORTH = bearings.field(lambda values: not _ANY_BARE(values))
+
+
+def _station_group(title: str, number: str, azimuth: str, zenith: str) -> Group:
     fields = [
-        *common.geodetic_fields(number, example),
+        *_STATIONS[number].fields,
         Field(
             f"instrument_height{number}",
             N_("Instrument height"),
@@ -38,8 +49,8 @@ def _station_group(title: str, number: str, example: tuple[str, ...]) -> Group:
             unit="m",
             span=3,
         ),
-        Field(f"azimuth{number}", N_("Azimuth A"), "angle", example[3], span=3),
-        Field(f"zenith{number}", N_("Zenith angle z"), "angle", example[4], span=3),
+        Field(f"azimuth{number}", bearings.label(_NORTH), "angle", azimuth, span=3),
+        Field(f"zenith{number}", N_("Zenith angle z"), "angle", zenith, span=3),
     ]
     return Group(title, fields, _RAYS)
 
@@ -49,19 +60,30 @@ def _zenith(inputs: Inputs, key: str) -> float:
 
 
 def _two_rays(inputs: Inputs) -> Report:
-    ellipsoid = common.chosen_ellipsoid(inputs)
-    stations = np.array([common.geodetic_point(inputs, number) for number in "12"])
-    azimuths, zeniths = (
+    ellipsoid = frames.chosen_ellipsoid(inputs)
+    stations = np.array([station.geodetic(inputs) for station in _STATIONS.values()])
+    typed, zeniths = (
         [inputs.angle(f"azimuth{n}") for n in "12"],
         [_zenith(inputs, f"zenith{n}") for n in "12"],
     )
     heights = inputs.numbers("instrument_height1", "instrument_height2")
     refraction = inputs.number("ray_refraction")
 
-    def solve() -> tuple[RayIntersection, Array]:
-        found = intersect_sights(
+    def intersect(reaches: Sequence[float]) -> RayIntersection:
+        azimuths = [
+            bearings.azimuth(inputs, *sight) for sight in zip(stations, typed, reaches, strict=True)
+        ]
+        return intersect_sights(
             stations, azimuths, zeniths, ellipsoid, heights, refraction=refraction
         )
+
+    def solve() -> tuple[RayIntersection, Array]:
+        reaches = [bearings.SHORT_REACH] * 2
+        # A bearing is that of a chord, so its azimuth depends a little on the sight's length.
+        for _round in range(2 * bearings.are_given(inputs)):
+            with muted():
+                reaches = list(intersect(reaches).lengths * np.sin(np.radians(zeniths)))
+        found = intersect(reaches)
         return found, geodetic_of(found.point, ellipsoid)
 
     try:
@@ -131,7 +153,8 @@ def _two_rays(inputs: Inputs) -> Report:
         common.working_section(solve),
     ]
     export = Export.on(ellipsoid, PointList(["3"], geodetic), GEODETIC, geodetic)
-    return Report(sections, rays.findings, export=export)
+    placed = frames.placed(export.points, ellipsoid, unnamed=True, follows_inputs=True)
+    return Report(sections, rays.findings, export=export, placed=placed)
 
 
 TASK = Task(
@@ -150,18 +173,12 @@ TASK = Task(
                 )
             ],
         ),
-        _station_group(
-            N_("Station 1"), "1", ("48°44′00″", "21°15′00″", "260", "30.5100 gon", "95.9343 gon")
-        ),
-        _station_group(
-            N_("Station 2"), "2", ("48°43′55″", "21°15′50″", "245", "367.4447 gon", "95.7967 gon")
-        ),
+        _station_group(N_("Station 1"), "1", "30.5100 gon", "95.9343 gon"),
+        _station_group(N_("Station 2"), "2", "367.4447 gon", "95.7967 gon"),
         # Not the adjustment's field: saved projects hold its 0.13 where the rays ignored it.
-        Group("", [common.refraction_field("ray_refraction")], _RAYS),
+        Group("", [common.refraction_field("ray_refraction"), _NORTH], _RAYS),
         *adjustment.GROUPS,
-        common.ellipsoid_group(
-            shown=lambda values: _RAYS(values) or values["frame"] == "ellipsoid"
-        ),
+        frames.ellipsoid_group(shown=either(both(_RAYS, _ANY_BARE), adjustment.NEEDS_ELLIPSOID)),
     ],
     lambda inputs: (
         _two_rays(inputs) if inputs.choice("method") == "rays" else adjustment.run(inputs)

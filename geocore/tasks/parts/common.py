@@ -1,18 +1,14 @@
 """Fields and report parts that several tasks share."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
-
-import numpy as np
+from collections.abc import Callable
+from typing import TypeVar
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted, record_working
-from geocore.forms.form import Condition, Field, Group, always, when
-from geocore.forms.inputs import Inputs
-from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
+from geocore.forms.form import Field, when
 from geocore.reports import model
 from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
 from geocore.statistics.ellipses import Uncertainty
@@ -36,84 +32,11 @@ REFRACTION_STEP = N_(
     "The straight line's zenith angle is the observed one plus k·d/2R, with the level distance d "
     "and R = 6380 km."
 )
-_SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
-
-
-def ellipsoid_group(default: str = "grs80", shown: Condition = always) -> Group:
-    own = when("ellipsoid", "custom")
-    names = {key: ellipsoid.name for key, ellipsoid in ELLIPSOIDS.items()} | {
-        "custom": N_("Your own")
-    }
-    fields = [
-        Field("ellipsoid", N_("Ellipsoid"), "choice", default=default, choices=names),
-        Field("a", N_("Semi-major axis a"), "number", "6378160", unit="m", shown=own),
-        Field(
-            "shape",
-            N_("Second parameter"),
-            "choice",
-            default="inverse_flattening",
-            choices=_SHAPES,
-            span=3,
-            shown=own,
-        ),
-        Field("shape_value", N_("Its value"), "number", "298.25", span=3, shown=own),
-    ]
-    return Group("", fields, shown)
-
-
-def chosen_ellipsoid(inputs: Inputs) -> Ellipsoid:
-    if (name := inputs.choice("ellipsoid")) != "custom":
-        return ELLIPSOIDS[name]
-    shape: dict[str, Any] = {inputs.choice("shape"): inputs.number("shape_value")}
-    try:
-        return Ellipsoid.from_parameters(inputs.number("a"), **shape)
-    except GeocoreError as error:
-        error.field = "a" if error.field == "a" else "shape_value"
-        raise
 
 
 def refraction_field(key: str) -> Field:
     hint = N_("Usually 0.13. With 0, sights are straight")
     return Field(key, N_("Refraction coefficient"), "number", default="0", hint=hint, span=3)
-
-
-def geodetic_fields(suffix: str, example: Sequence[str], shown: Condition = always) -> list[Field]:
-    return [
-        Field(f"lat{suffix}", N_("Latitude φ"), "angle", example[0], span=3, shown=shown),
-        Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
-        Field(
-            f"h{suffix}",
-            N_("Ellipsoidal height h"),
-            "number",
-            example[2],
-            unit="m",
-            span=3,
-            shown=shown,
-        ),
-    ]
-
-
-def geodetic_point(inputs: Inputs, suffix: str = "") -> Array:
-    return np.array(
-        [
-            inputs.latitude(f"lat{suffix}"),
-            inputs.longitude(f"lon{suffix}"),
-            inputs.number(f"h{suffix}"),
-        ]
-    )
-
-
-def xyz_fields(
-    prefix: str, example: Sequence[str], shown: Condition = always, default: str = ""
-) -> list[Field]:
-    return [
-        Field(prefix + axis.lower(), axis, "number", value, default, unit="m", span=3, shown=shown)
-        for axis, value in zip("XYZ", example, strict=True)
-    ]
-
-
-def xyz_point(inputs: Inputs, prefix: str = "") -> Array:
-    return np.array(inputs.numbers(*(prefix + axis for axis in "xyz")))
 
 
 def position_facts(geodetic: Array, geocentric: Array) -> list[Fact]:

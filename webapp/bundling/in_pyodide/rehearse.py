@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import sys
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -41,77 +42,106 @@ def files_used() -> list[str]:
     return sorted(_opened | {path for path in modules if isinstance(path, str)})
 
 
-def _encode(value: object) -> object:
-    """As BokehJS serialises a plain object."""
-    if isinstance(value, dict):
-        return {"type": "map", "entries": [[key, _encode(item)] for key, item in value.items()]}
-    return value
-
-
-def rehearse_requests(with_folds: bool) -> None:
+class Visit:
     """Through the same bridge as the page, so that whatever it imports on the way is seen."""
+
+    def __init__(self, route: str, language: str = "sk", theme: str = "light") -> None:
+        from webapp.site.startup import start
+
+        self._bridge = start()
+        self.document = self.send(
+            {"type": "settings", "language": language, "angles": "deg", "theme": theme},
+            {"type": "show", "task": route, "values": None},
+        )
+
+    def send(self, *items: dict[str, object]) -> str:
+        messages, changes = self._bridge.exchange(json.dumps(items))
+        for message in json.loads(messages):
+            if message["type"] == "missing" or message.get("error"):
+                raise RuntimeError(f"{items} gave {message}")
+        return changes
+
+    def _model(self, name: str) -> dict[str, str] | None:
+        (root,) = self._bridge.document.roots
+        named = (
+            each
+            for each in root.references()
+            for tag in each.tags
+            if isinstance(tag, dict) and tag.get("name") == name
+        )
+        return next(({"id": each.id} for each in named), None)
+
+    def _event(self, event: dict[str, object]) -> None:
+        self.send({"type": "patch", "patch": {"events": [event]}})
+
+    def set(self, name: str, attribute: str, value: object) -> None:
+        if model := self._model(name):
+            self._event({"kind": "ModelChanged", "model": model, "attr": attribute, "new": value})
+
+    def press(self, name: str) -> None:
+        if model := self._model(name):
+            values = {"type": "map", "entries": [["model", model]]}
+            click = {"type": "event", "name": "button_click", "values": values}
+            self._event({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": click})
+
+    def choose(self, menu: str, item: str) -> None:
+        self.set(menu, "active", True)
+        self.press(item)
+
+
+def draw_previews(out: Path) -> None:
+    from geocore.base.i18n import LANGUAGES
+    from geocore.tasks import ROUTES
+
+    (out / "previews").mkdir()
+    for language, theme, route in product(LANGUAGES, ("light", "dark"), ROUTES):
+        preview = out / f"previews/{language}-{theme}-{route}.json"
+        preview.write_text(Visit(route, language, theme).document)
+
+
+def rehearse_tasks(*folds: str) -> None:
     from geocore.tasks import ROUTES, find_task
-    from webapp.startup import start
 
-    bridge = start()
-    form_id = json.loads(bridge.whole_document())["roots"][0]["id"]
-
-    def ask(**request: object) -> None:
-        data = {
-            "type": "map",
-            "entries": [
-                ["model", {"id": form_id}],
-                ["data", _encode({"language": "sk", **request})],
-            ],
-        }
-        event = {
-            "kind": "MessageSent",
-            "msg_type": "bokeh_event",
-            "msg_data": {"type": "event", "name": "data_event", "values": data},
-        }
-        reply = bridge.exchange(json.dumps({"events": [event]}))
-        if '["error",' in reply or '["missing",' in reply or "MessageSent" not in reply:
-            raise RuntimeError(f"{request} gave {reply[-500:]}")
-
-    folds = dict.fromkeys(
-        ("working", "methods", "isolines") if with_folds else ("working", "isolines"), True
-    )
     for route in ROUTES:
+        visit = Visit(route)
         for example in range(len(find_task(route).examples), -1, -1):
-            ask(type="show", task=route, example=example, angles="deg", theme="light", folds=folds)
-        for name in ("protocol", "project"):
-            ask(type="download", name=name)
-        ask(type="link")
-    if with_folds:
-        ask(type="download", name="xlsx")
+            visit.choose("examples", f"example-{example}")
+            for fold in folds:
+                visit.set(f"fold-{fold}", "active", True)
+        visit.press("protocol")
+        visit.press("project")
 
 
-def draw_ahead(static: Path, out: Path) -> dict[str, object]:
+def rehearse_the_rest() -> None:
+    rehearse_tasks("methods")
+    visit = Visit("gnss-to-sjtsk")
+    visit.choose("download", "xlsx")
+    visit.press("add")
+    visit.send({"type": "show", "task": "job", "values": None})
+    visit.choose("new-job", "example-job")
+    visit.press("protocol")
+    visit.press("job")
+
+
+def draw_frame(static: Path, out: Path) -> dict[str, object]:
     import jinja2
 
     from geocore.base.angles import ANGLE_UNITS
-    from geocore.base.i18n import CATALOGUES, LANGUAGES, speaking
+    from geocore.base.i18n import CATALOGUES, LANGUAGES
     from geocore.formats.limits import FILE_BYTES
-    from geocore.tasks import ROUTES
+    from geocore.tasks import PURPOSES, ROUTES
     from geocore.version import __version__
-    from webapp.session import Session
-
-    (out / "previews").mkdir()
-    for language in LANGUAGES:
-        for route in ROUTES:
-            session = Session()
-            with speaking(language):
-                values = session.answer({"type": "show", "task": route, "angles": "deg"})["changes"]
-            preview = {"form": session.view.form, "result": session.view.result, "values": values}
-            (out / f"previews/{language}-{route}.json").write_text(
-                json.dumps(preview, ensure_ascii=False)
-            )
+    from webapp.list_field import LONG_TEXT
 
     template = jinja2.Template(
         (static / "index.html").read_text(), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     page = template.render(
-        routes=ROUTES, languages=LANGUAGES, angle_units=ANGLE_UNITS, version=__version__
+        routes=ROUTES,
+        purposes=PURPOSES,
+        languages=LANGUAGES,
+        angle_units=ANGLE_UNITS,
+        version=__version__,
     )
     (out / "index.html").write_text(page)
 
@@ -127,7 +157,7 @@ def draw_ahead(static: Path, out: Path) -> dict[str, object]:
         for language in LANGUAGES
         if language != "en"
     }
-    return {"STRINGS": strings, "FILE_BYTES": FILE_BYTES}
+    return {"STRINGS": strings, "FILE_BYTES": FILE_BYTES, "LONG_TEXT": LONG_TEXT}
 
 
 def compile_catalogues(app: Path) -> None:
@@ -146,11 +176,12 @@ def main(packages: Path, app: Path, static: Path, out: Path) -> None:
     # Jinja finds a compiled template by its path, so the app stands where it will in the browser.
     shutil.copytree(app, SITE_PACKAGES, dirs_exist_ok=True)
     watch_files()
-    rehearse_requests(with_folds=False)
+    draw_previews(out)
+    rehearse_tasks("working", "isolines")
     first = files_used()
-    rehearse_requests(with_folds=True)
+    rehearse_the_rest()
     later = files_used()
-    constants = draw_ahead(static, out)
+    constants = draw_frame(static, out)
     compiled = "geocore/reports/templates/compiled"
     shutil.copytree(f"{SITE_PACKAGES}/{compiled}", app / compiled, dirs_exist_ok=True)
     (out / "rehearsal.json").write_text(

@@ -7,6 +7,9 @@ from typing import Any
 def start() -> Any:
     # Importing makes many objects and no garbage. The bridge turns collection on again.
     gc.disable()
-    from webapp.bridge import Bridge
+    from webapp.site import lean_panel
+
+    lean_panel.leave_out_unused()
+    from webapp.site.bridge import Bridge
 
     return Bridge()

@@ -1,0 +1,114 @@
+"""What one run of a task takes from the job, and which systems its points came in."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.datums.systems import System, are_tied, find_system
+from geocore.formats.layouts import Layout
+
+# A quick calculation has no job, and the page does not load its code for one.
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job, Reads
+
+
+class JobInputs:
+    def __init__(self, job: "Job | None", findings: list[Finding]) -> None:
+        self.whole, self._findings = job, findings
+        self._points: dict[str, None] = {}
+        self._keys: dict[str, None] = {}
+        self.singles: list[str] = []
+        # The projected system that known points came in, which a new point is then given in.
+        self.home: System | None = None
+
+    @property
+    def _job(self) -> "Job":
+        if self.whole is None or not self.whole.system:
+            raise GeocoreError(_("The job has no points yet. Add some to it, or type them here."))
+        return self.whole
+
+    @property
+    def is_read(self) -> bool:
+        return bool(self._points or self._keys)
+
+    @property
+    def reads(self) -> "Reads":
+        from geocore.jobs.job import Reads
+
+        return Reads(tuple(self._points), tuple(self._keys))
+
+    def system_of(self, ids: Sequence[str]) -> System:
+        """The points' own if they share one, and otherwise the job's."""
+        self._job.points.insist_on(ids)
+        systems = {batch.system for batch in self._job.points.batches_of(ids)}
+        return find_system(systems.pop() if len(systems) == 1 else self._job.system)
+
+    def came_in(self, system: System) -> None:
+        if self.home is None and system.kind == "projected":
+            self.home = system
+
+    def note(self, findings: Sequence[Finding]) -> None:
+        said = {each.message for each in self._findings}
+        self._findings += [each for each in findings if each.message not in said]
+
+    def points(self, ids: Sequence[str], system: str) -> PointList:
+        from geocore.jobs.job import Reads
+
+        own, shown = self.system_of(ids), find_system(self._job.system)
+        points, doubts = self._job.points.gather(ids, system)
+        self._points |= dict.fromkeys(ids)
+        if are_tied(own, shown):
+            self.came_in(shown)
+        self.came_in(own)
+        self.note([*doubts, *self._doubts(Reads(tuple(ids)))])
+        return points
+
+    def key(self, name: str) -> str:
+        from geocore.jobs.job import Reads
+
+        if name not in self._job.keys:
+            raise GeocoreError(
+                _(
+                    "The job has no key “{name}”. Choose one, or add a fit to the job first.",
+                    name=excerpt(name),
+                )
+            )
+        self._keys[name] = None
+        # A key carries the findings of its own fit.
+        self.note(
+            [each for each in self._doubts(Reads(keys=(name,))) if each.code == "stale-input"]
+        )
+        return self._job.keys[name].text
+
+    def _doubts(self, reads: "Reads") -> Iterator[Finding]:
+        job, makers = self._job, sorted(self._job.makers_of(reads))
+        if stale := [number for number in makers if number in job.stale]:
+            message = _(
+                "This uses stale results of the job's calculation {numbers}. Recompute the job.",
+                numbers=listing(stale),
+            )
+            yield Finding("stale-input", message, "bad")
+        if failed := [number for number in makers if job.levels[number] == "bad"]:
+            message = _(
+                "This uses results of the job's calculation {numbers}, which failed its checks. "
+                "Open it from the job, and mend it.",
+                numbers=listing(failed),
+            )
+            yield Finding("failed-input", message, "bad")
+        if doubted := [number for number in makers if job.levels[number] == "caution"]:
+            message = _(
+                "This uses results of the job's calculation {numbers}, which is in doubt. Open it "
+                "from the job to see why.",
+                numbers=listing(doubted),
+            )
+            yield Finding("doubted-input", message)
+
+    def single_points(self) -> Iterator[tuple[PointList, Layout]]:
+        """Points that were asked for one by one, by system, for the protocol."""
+        systems = {name: self.system_of([name]) for name in self.singles}
+        for system in dict.fromkeys(systems.values()):
+            ids = [name for name, own in systems.items() if own is system]
+            yield self._job.points.gather(ids, system.name)[0], Layout.of(system)

@@ -1,0 +1,1 @@
+"""A job: named points, keys and the calculations that made them."""

@@ -1,0 +1,85 @@
+"""Changes that a user makes to the job's points."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.datums.systems import all_systems, find_system
+from geocore.jobs.job import Job
+from geocore.jobs.point_set import Batch, PointSet
+
+
+def edited(job: Job, name: str, new_name: str, coordinates: Array, code: str) -> Job:
+    """New coordinates make it a typed point, which no calculation updates and no σ describes."""
+    old = job.points.point(name)
+    extras = old.points.extras | ({"code": (code,)} if code or "code" in old.points.extras else {})
+    moved = not np.array_equal(coordinates, old.points.coordinates[0], equal_nan=True)
+    if moved:
+        point = Batch(PointList([new_name], coordinates, extras=extras), old.system)
+    else:
+        point = replace(old, points=replace(old.points, ids=(new_name,), extras=extras))
+    if new_name != name:
+        job = _renamed(job, name, new_name, point.origin.calculation)
+    return job.with_points(job.points.exchanged(name, point))
+
+
+def _renamed(job: Job, name: str, new_name: str, maker: int) -> Job:
+    if new_name in job.points:
+        message = _(
+            "The job already has a point {point}. Choose another id.", point=excerpt(new_name)
+        )
+        raise GeocoreError(message, "id")
+    if readers := [
+        n for n, each in job.calculations.items() if {name, new_name} & {*each.reads.points}
+    ]:
+        message = _(
+            "A calculation ({numbers}) asks for {point} or {other} by id, so the id cannot change.",
+            numbers=listing(readers),
+            point=excerpt(name),
+            other=excerpt(new_name),
+        )
+        raise GeocoreError(message, "id")
+    if not maker:
+        return job
+    calculation = job.calculations[maker]
+    # A name that the job no longer uses must not claim the new one.
+    renamed = {own: given for own, given in calculation.renamed.items() if given != new_name}
+    own = next((own for own, given in renamed.items() if given == name), name)
+    changed = replace(calculation, renamed=renamed | {own: new_name})
+    return replace(job, calculations={**job.calculations, maker: changed})
+
+
+def relabelled(job: Job, ids: Sequence[str], system: str) -> Job:
+    """The same numbers, said to be in another system. Computed points follow by recomputing."""
+    chosen, touched = set(ids), set(job.points.batches_of(ids))
+    batches = []
+    for batch in job.points.batches:
+        if batch not in touched or batch.origin.calculation or batch.system == system:
+            batches.append(batch)
+            continue
+        moved = batch.where(chosen.__contains__)
+        if system not in like_systems(batch.system):
+            message = _(
+                "{point} is in {source}, and its numbers cannot be those of {target}.",
+                point=excerpt(moved.points.ids[0]),
+                source=batch.system,
+                target=system,
+            )
+            raise GeocoreError(message)
+        batches += [replace(moved, system=system), batch.where(lambda name: name not in chosen)]
+    return job.with_points(PointSet.of(batches))
+
+
+def like_systems(name: str) -> list[str]:
+    """Those whose coordinates look alike, so that one is easily named for another."""
+    own = find_system(name)
+    return [
+        other.name
+        for other in all_systems().values()
+        if (other.kind, other.columns, other.extent) == (own.kind, own.columns, own.extent)
+    ]

@@ -1,0 +1,215 @@
+"""A job as a file, and opening whatever a user has stored. docs/formats.md specifies them."""
+
+import json
+from dataclasses import asdict
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import LEVELS
+from geocore.base.i18n import _
+from geocore.base.points import PointList, repeated_ids
+from geocore.datums.systems import find_system
+from geocore.formats import limits
+from geocore.formats.stored import projects
+from geocore.formats.stored.projects import Project
+from geocore.formats.stored.versioned import Document, check_document, damaged, parse_document
+from geocore.jobs.job import Calculation, Job, Key, Reads
+from geocore.jobs.point_set import Batch, Origin, PointSet
+
+JOB_FORMAT, JOB_VERSION = "geocore-job", 1
+_LARGEST = 1e12
+
+Value = TypeVar("Value")
+# The job is saved after every edit, so what has not changed is not written again.
+_written: WeakKeyDictionary[Batch | Calculation, str] = WeakKeyDictionary()
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def _with_nulls(values: Array) -> list[Any]:
+    missing = np.isnan(values)
+    return np.where(missing, np.array(None), values).tolist() if missing.any() else values.tolist()
+
+
+def _batch_document(batch: Batch) -> Document:
+    points = batch.points
+    document = {
+        "system": batch.system,
+        **{name: value for name, value in asdict(batch.origin).items() if value},
+        "height_kind": points.height_kind,
+        "ids": points.ids,
+        "coordinates": _with_nulls(points.coordinates),
+    }
+    if not np.isnan(points.sigmas).all():
+        document["sigmas"] = _with_nulls(points.sigmas)
+    if points.covariances is not None:
+        document["covariances"] = _with_nulls(points.covariances)
+    return document | ({"extras": points.extras} if points.extras else {})
+
+
+def _text_of(part: Batch | Calculation) -> str:
+    if part not in _written:
+        _written[part] = _json(
+            _batch_document(part)
+            if isinstance(part, Batch)
+            else vars(part) | {"reads": vars(part.reads)}
+        )
+    return _written[part]
+
+
+def dump_job(job: Job) -> str:
+    head = {
+        "format": JOB_FORMAT,
+        "version": JOB_VERSION,
+        "name": job.name,
+        "author": job.author,
+        "system": job.system,
+        "keys": {name: asdict(key) for name, key in job.keys.items()},
+    }
+    calculations = ",\n".join(f'"{n}":{_text_of(each)}' for n, each in job.calculations.items())
+    points = ",\n".join(map(_text_of, job.points.batches))
+    return f'{_json(head)[:-1]},\n"calculations":{{{calculations}}},\n"points":[{points}]}}\n'
+
+
+def _as(kind: type[Value], value: object) -> Value:
+    if type(value) is not kind:
+        raise TypeError(value)
+    return value
+
+
+def _texts(values: object) -> tuple[str, ...]:
+    if not set(map(type, _as(list, values))) <= {str}:
+        raise TypeError(values)
+    return tuple(_as(list, values))
+
+
+def _text_map(values: object) -> dict[str, str]:
+    _texts(list(_as(dict, values).values()))
+    return _as(dict, values)
+
+
+def _numbers(values: object, *shape: int) -> Array:
+    cells = np.array(values, dtype=object)
+    if cells.shape != shape or not set(map(type, cells.flat)) <= {float, int, type(None)}:
+        raise TypeError(shape)
+    numbers = cells.astype(float)
+    if (np.abs(numbers) > _LARGEST).any():
+        raise ValueError(_LARGEST)
+    return numbers
+
+
+def _read_batch(document: Document) -> Batch:
+    ids = _texts(document["ids"])
+    optional = {
+        name: _numbers(document[name], len(ids), *shape)
+        for name, shape in (("sigmas", (2,)), ("covariances", (3, 3)))
+        if name in document
+    }
+    points = PointList(
+        ids,
+        _numbers(document["coordinates"], len(ids), 3),
+        optional.get("sigmas"),
+        {name: _texts(texts) for name, texts in document.get("extras", {}).items()},
+        height_kind=document["height_kind"],
+        covariances=optional.get("covariances"),
+    )
+    origin = Origin(_as(str, document.get("file", "")), _as(int, document.get("calculation", 0)))
+    return Batch(points, _as(str, document["system"]), origin)
+
+
+def _read_calculation(document: Document) -> Calculation:
+    if document["level"] not in (None, *LEVELS):
+        raise ValueError(document["level"])
+    return Calculation(
+        _as(str, document["task"]),
+        _text_map(document["values"]),
+        _as(str, document["system"]),
+        Reads(_texts(document["reads"]["points"]), _texts(document["reads"]["keys"])),
+        _as(str, document["basis"]),
+        document["level"],
+        _text_map(document["renamed"]),
+    )
+
+
+def _is_whole(job: Job) -> bool:
+    makers = {batch.origin.calculation for batch in job.points.batches} - {0}
+    makers |= {key.calculation for key in job.keys.values()}
+    return (
+        makers <= job.calculations.keys()
+        and min(job.calculations, default=1) > 0
+        and not repeated_ids(job.points.ids)
+        and len(job.points) <= limits.JOB_POINTS
+        and bool(job.system or not len(job.points))
+        and len(job.order) == len(job.calculations)
+    )
+
+
+def job_of(document: Document) -> Job:
+    title = _("geocore job")
+    check_document(document, JOB_FORMAT, JOB_VERSION, title)
+    try:
+        job = Job(
+            _as(str, document["name"]),
+            _as(str, document["author"]),
+            _as(str, document["system"]),
+            PointSet.of(map(_read_batch, _as(list, document["points"]))),
+            {
+                name: Key(_as(str, key["text"]), _as(int, key["calculation"]))
+                for name, key in document["keys"].items()
+            },
+            {int(n): _read_calculation(each) for n, each in document["calculations"].items()},
+        )
+        if not _is_whole(job):
+            raise damaged(title)
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+        raise damaged(title) from None
+    systems = {job.system, *(batch.system for batch in job.points.batches)}
+    systems |= {each.system for each in job.calculations.values()}
+    # A system of a later release is refused by its name.
+    if any(find_system(name).name != name for name in sorted(systems - {""})) or (
+        job.system and find_system(job.system).kind == "geocentric"
+    ):
+        raise damaged(title)
+    return job
+
+
+def load_job(content: bytes | str) -> Job:
+    return job_of(parse_document(content, _("geocore job")))
+
+
+def open_stored(content: bytes | str, title: str = "") -> tuple[Project | None, Job | None]:
+    """A job, a project, or a project with the part of a job that it reads."""
+    title = title or _("geocore project")
+    document = parse_document(content, title)
+    if document.get("format") == JOB_FORMAT:
+        return None, job_of(document)
+    project = projects.project_of(document, title)
+    return project, None if project.job is None else job_of(project.job)
+
+
+def open_link(link: str) -> tuple[Project | None, Job | None]:
+    return open_stored(projects.unpack_link(link), _("geocore link"))
+
+
+def project_with(task: str, values: dict[str, str], job: Job | None, reads: Reads) -> Project:
+    if job is None or reads == Reads():
+        return Project(task, values)
+    return Project(task, values, json.loads(dump_job(job.part_for(reads))))
+
+
+def check_fits_a_file(job: Job) -> None:
+    """A job that could be saved but not opened again would be lost."""
+    text = dump_job(job)
+    if 4 * len(text) > limits.FILE_BYTES and len(text.encode(errors="replace")) > limits.FILE_BYTES:
+        raise GeocoreError(
+            _(
+                "The job would pass {most} MB, which is the limit. Start another job.",
+                most=limits.FILE_BYTES // limits.MEGABYTE,
+            )
+        )

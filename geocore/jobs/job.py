@@ -1,0 +1,165 @@
+"""The job, what in it depends on what, and which of its results are stale."""
+
+import hashlib
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from geocore.base.arrays import Mask
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import LEVELS, Level
+from geocore.base.i18n import _
+from geocore.jobs.point_set import PointSet
+
+
+@dataclass(frozen=True)
+class Reads:
+    """The ids and the keys' names that a calculation takes from the job."""
+
+    points: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    """`basis` is the fingerprint of what it read, and `system` the job's, when it last ran.
+
+    `renamed` maps ids of its result to those in the job, where they differ. `level` is that of
+    its verdict or its worst finding, and None where nothing was checked or doubted.
+    """
+
+    task: str
+    values: Mapping[str, str]
+    system: str
+    reads: Reads = Reads()
+    basis: str = ""
+    level: Level | None = None
+    renamed: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Key:
+    """The text of a key file, and the calculation that fitted it."""
+
+    text: str
+    calculation: int
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Points are shown and exported in `system`, which the first points to come decide."""
+
+    name: str = ""
+    author: str = ""
+    system: str = ""
+    points: PointSet = field(default_factory=PointSet)
+    keys: Mapping[str, Key] = field(default_factory=dict)
+    calculations: Mapping[int, Calculation] = field(default_factory=dict)
+
+    def fingerprint(self, reads: Reads) -> str:
+        """Changes when anything that is read changes, or goes. Codes and origins do not count."""
+        digest, points = hashlib.sha256(), self.points
+        rows = points.rows_of(reads.points)
+        digest.update(repr((len(rows), [self._key_text(name) for name in reads.keys])).encode())
+        if len(rows):
+            lists = [batch.points for batch in points.batches]
+            systems = np.array([batch.system for batch in points.batches], "S32")
+            digest.update(systems[points.batch_numbers[rows]].tobytes())
+            numbers = np.vstack([np.hstack([each.coordinates, each.sigmas]) for each in lists])
+            # A NaN and a zero each have several bit patterns.
+            digest.update((np.nan_to_num(numbers[rows], nan=1e99) + 0.0).astype("<f8").tobytes())
+        return digest.hexdigest()[:16]
+
+    def _key_text(self, name: str) -> str:
+        return self.keys[name].text if name in self.keys else ""
+
+    def makers_of(self, reads: Reads) -> set[int]:
+        """The calculations whose results these are."""
+        makers = {batch.origin.calculation for batch in self.points.batches_of(reads.points)}
+        return (
+            makers | {self.keys[name].calculation for name in reads.keys if name in self.keys}
+        ) - {0}
+
+    @cached_property
+    def _makers(self) -> dict[int, set[int]]:
+        return {number: self.makers_of(each.reads) for number, each in self.calculations.items()}
+
+    @cached_property
+    def order(self) -> list[int]:
+        """The calculations, each after those that it reads from."""
+        try:
+            return list(TopologicalSorter(self._makers).static_order())
+        except CycleError:
+            raise GeocoreError(
+                _("These calculations would each wait for the other's result. Use new ids.")
+            ) from None
+
+    @cached_property
+    def stale(self) -> frozenset[int]:
+        stale: set[int] = set()
+        for number in self.order:
+            each = self.calculations[number]
+            if self._makers[number] & stale or self.fingerprint(each.reads) != each.basis:
+                stale.add(number)
+        return frozenset(stale)
+
+    @cached_property
+    def levels(self) -> dict[int, Level | None]:
+        """A result is in doubt if one that it was made from is."""
+        levels: dict[int, Level | None] = {}
+        for number in self.order:
+            doubts = [levels[maker] for maker in self._makers[number] if levels[maker] != "good"]
+            known = [each for each in (self.calculations[number].level, *doubts) if each]
+            levels[number] = max(known, key=LEVELS.index, default=None)
+        return levels
+
+    def made_by(self, numbers: Collection[int]) -> Mask:
+        """For each point, whether one of these calculations made it."""
+        made = [batch.origin.calculation in numbers for batch in self.points.batches]
+        return np.array(made, dtype=bool)[self.points.batch_numbers]
+
+    def results_of(self, number: int) -> list[str]:
+        batches = (each for each in self.points.batches if each.origin.calculation == number)
+        return [name for batch in batches for name in batch.points.ids]
+
+    def behind(self, reads: Reads) -> set[int]:
+        """Every calculation that these were made from, however indirectly."""
+        found, waiting = set(), self.makers_of(reads)
+        while waiting:
+            found |= waiting
+            waiting = {maker for number in waiting for maker in self._makers[number]} - found
+        return found
+
+    def all_reads(self, reads: Reads) -> Reads:
+        every = [reads, *(self.calculations[each].reads for each in sorted(self.behind(reads)))]
+        return Reads(
+            _distinct(each.points for each in every), _distinct(each.keys for each in every)
+        )
+
+    def part_for(self, reads: Reads) -> "Job":
+        """Only what a calculation needs, so that sharing it gives nothing else away."""
+        needed, numbers = self.all_reads(reads), self.behind(reads)
+        return replace(
+            self,
+            points=self.points.only(needed.points),
+            keys={name: key for name, key in self.keys.items() if name in needed.keys},
+            calculations={number: self.calculations[number] for number in sorted(numbers)},
+        )
+
+    def with_points(self, points: PointSet) -> "Job":
+        """A calculation that is left with no result goes too."""
+        living = {batch.origin.calculation for batch in points.batches}
+        living |= {key.calculation for key in self.keys.values()}
+        kept = {number: each for number, each in self.calculations.items() if number in living}
+        return replace(self, points=points, calculations=kept)
+
+    def without_calculation(self, number: int) -> "Job":
+        keys = {name: key for name, key in self.keys.items() if key.calculation != number}
+        return replace(self, keys=keys).with_points(self.points.without(self.results_of(number)))
+
+
+def _distinct(groups: Iterable[Iterable[str]]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for group in groups for name in group))

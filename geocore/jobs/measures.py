@@ -1,0 +1,82 @@
+"""Bearings, distances and areas between a job's points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from geographiclib.geodesic import Geodesic
+
+from geocore.base import working
+from geocore.base.arrays import Array, stack
+from geocore.datums.conversion import to_geographic
+from geocore.datums.systems import System
+from geocore.geometry.geocentric import geodetic_to_geocentric
+from geocore.geometry.local_frames import half_circle
+from geocore.geometry.polygons import cross, crosses_itself
+
+
+def offsets(start: Array, end: Array, system: System) -> tuple[Array, tuple[str, str, str]]:
+    """Small differences in metres, with their axes."""
+    apart = end - start
+    if system.kind != "geographic":
+        return apart, system.columns
+    a, e2, lat = system.ellipsoid.a, system.ellipsoid.e2, np.radians(start[:, 0])
+    w = np.sqrt(1 - e2 * np.sin(lat) ** 2)
+    north = np.radians(apart[:, 0]) * a * (1 - e2) / w**3
+    east = np.radians(half_circle(apart[:, 1])) * a / w * np.cos(lat)
+    return stack(north, east, apart[:, 2]), ("N", "E", "h")
+
+
+@dataclass(frozen=True)
+class Line:
+    """`bearing` and `length` are in the plane of a projection, or else along the geodesic.
+
+    `slope` is the straight distance on the ground. It and `rise` need both heights.
+    """
+
+    bearing: float
+    length: float
+    rise: float
+    slope: float
+
+
+def _geodesic(system: System) -> Geodesic:
+    return Geodesic(system.ellipsoid.a, system.ellipsoid.f)
+
+
+def line_between(ends: Array, system: System) -> Line:
+    first, second, rise = (ends[1] - ends[0]).tolist()
+    if system.kind == "projected":
+        # Both Y, X and E, N turn clockwise from the second axis to the first.
+        bearing, length = np.degrees(np.arctan2(first, second)), np.hypot(first, second)
+    else:
+        solved = _geodesic(system).Inverse(*ends[0, :2], *ends[1, :2])
+        bearing, length = solved["azi1"], solved["s12"]
+    slope, geodetic = np.nan, to_geographic(ends, system)
+    if np.isfinite(geodetic).all():
+        with working.muted():
+            places = geodetic_to_geocentric(geodetic, system.geographic.ellipsoid)
+        slope = float(np.linalg.norm(places[1] - places[0]))
+    return Line(float(bearing % 360) if length else np.nan, float(length), rise, slope)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`area` is NaN where the outline crosses itself."""
+
+    area: float
+    perimeter: float
+
+
+def figure_of(corners: Array, system: System) -> Figure:
+    ring = corners[:, :2] - corners[0, :2]
+    if system.kind == "projected":
+        following = np.roll(ring, -1, axis=0)
+        area = cross(ring, following).sum() / 2
+        perimeter = np.linalg.norm(following - ring, axis=1).sum()
+    else:
+        ring[:, 1] = half_circle(ring[:, 1])
+        polygon = _geodesic(system).Polygon()
+        for lat, lon, _h in corners.tolist():
+            polygon.AddPoint(lat, lon)
+        _count, perimeter, area = polygon.Compute()
+    return Figure(np.nan if crosses_itself(ring) else abs(float(area)), float(perimeter))

@@ -1,0 +1,211 @@
+"""A job's points, each in its own system. Nothing here is ever changed in place."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from geocore.base import working
+from geocore.base.arrays import Array, Indices
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.datums.chains import Chain
+from geocore.datums.conversion import convert_points
+from geocore.datums.systems import are_tied, find_system
+
+# An edit copies and saves one batch, and the undo history shares the others.
+BATCH_POINTS = 2000
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file's name or a calculation's number. A point with neither was typed."""
+
+    file: str = ""
+    calculation: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    points: PointList
+    system: str
+    origin: Origin = Origin()
+    _placed: dict[str, Array] = field(default_factory=dict, init=False)
+
+    def take(self, rows: Sequence[int]) -> "Batch":
+        return replace(self, points=self.points.take(rows))
+
+    def where(self, wanted: Callable[[str], bool]) -> "Batch":
+        rows = [row for row, name in enumerate(self.points.ids) if wanted(name)]
+        return self if len(rows) == len(self.points) else self.take(rows)
+
+    def placed(self, system: str) -> Array:
+        """The coordinates in another system, NaN where they have no place in it."""
+        if system == self.system:
+            return self.points.coordinates
+        if system not in self._placed:
+            source, target = find_system(self.system), find_system(system)
+            with working.muted():
+                self._placed[system] = (
+                    Chain.between(source, target).apply(self.points.coordinates)
+                    if are_tied(source, target)
+                    else np.full((len(self.points), 3), np.nan)
+                )
+        return self._placed[system]
+
+    def pieces(self) -> Iterator["Batch"]:
+        count = len(self.points)
+        for start in range(0, count, BATCH_POINTS):
+            end = min(start + BATCH_POINTS, count)
+            yield self if end - start == count else self.take(list(range(start, end)))
+
+
+def with_ids(points: PointList, ids: Sequence[str]) -> PointList:
+    return replace(points, ids=tuple(ids))
+
+
+def joined(lists: Sequence[PointList]) -> PointList:
+    if len(lists) == 1:
+        return lists[0]
+    names = dict.fromkeys(name for each in lists for name in each.extras)
+    kinds = {each.height_kind for each in lists} - {"unknown"}
+    covariances = None
+    if any(each.covariances is not None for each in lists):
+        covariances = np.concatenate(
+            [
+                np.full((len(each), 3, 3), np.nan) if each.covariances is None else each.covariances
+                for each in lists
+            ]
+        )
+    return PointList(
+        tuple(chain.from_iterable(each.ids for each in lists)),
+        np.vstack([np.empty((0, 3)), *(each.coordinates for each in lists)]),
+        np.vstack([np.empty((0, 2)), *(each.sigmas for each in lists)]),
+        {
+            name: tuple(
+                chain.from_iterable(each.extras.get(name, ("",) * len(each)) for each in lists)
+            )
+            for name in names
+        },
+        height_kind=kinds.pop() if len(kinds) == 1 else "unknown",
+        covariances=covariances,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class PointSet:
+    batches: tuple[Batch, ...] = ()
+
+    @classmethod
+    def of(cls, batches: Iterable[Batch]) -> "PointSet":
+        return cls(tuple(piece for batch in batches for piece in batch.pieces()))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.rows
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        return tuple(chain.from_iterable(batch.points.ids for batch in self.batches))
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return dict(zip(self.ids, range(len(self.ids)), strict=True))
+
+    @cached_property
+    def batch_numbers(self) -> Indices:
+        """For each row, the place of its batch."""
+        return np.repeat(np.arange(len(self.batches)), [len(each.points) for each in self.batches])
+
+    def rows_of(self, ids: Iterable[str]) -> Indices:
+        """Of those that are there."""
+        rows = self.rows
+        return np.array([rows[name] for name in ids if name in rows], dtype=np.intp)
+
+    def batch_of(self, name: str) -> Batch:
+        self.insist_on([name])
+        return self.batches[self.batch_numbers[self.rows[name]]]
+
+    def batches_of(self, ids: Iterable[str]) -> list[Batch]:
+        used = set(self.batch_numbers[self.rows_of(ids)].tolist())
+        return [self.batches[number] for number in sorted(used)]
+
+    def point(self, name: str) -> Batch:
+        return self.batch_of(name).where(name.__eq__)
+
+    def insist_on(self, ids: Iterable[str]) -> None:
+        rows = self.rows
+        if missing := [excerpt(name) for name in ids if name not in rows]:
+            raise GeocoreError(
+                _(
+                    "The job has no point {points}. Check the id, or add the point to the job.",
+                    points=listing(missing),
+                )
+            )
+
+    def placed(self, system: str) -> Array:
+        return np.vstack([np.empty((0, 3)), *(batch.placed(system) for batch in self.batches)])
+
+    def only(self, ids: Collection[str]) -> "PointSet":
+        wanted = set(ids)
+        return PointSet.of(batch.where(wanted.__contains__) for batch in self.batches_of(ids))
+
+    def without(self, ids: Collection[str]) -> "PointSet":
+        unwanted, touched = set(ids), set(self.batches_of(ids))
+        return PointSet.of(
+            batch.where(lambda name: name not in unwanted) if batch in touched else batch
+            for batch in self.batches
+        )
+
+    def exchanged(self, name: str, point: Batch) -> "PointSet":
+        """With another point in the place of one."""
+        old = self.batch_of(name)
+        row, rows = old.points.ids.index(name), list(range(len(old.points)))
+        parts = (old.take(rows[:row]), point, old.take(rows[row + 1 :]))
+        return PointSet.of(
+            each for batch in self.batches for each in (parts if batch is old else (batch,))
+        )
+
+    def gather(self, ids: Sequence[str], system: str) -> tuple[PointList, list[Finding]]:
+        """These points in one system and in this order, with the doubts of their conversion."""
+        self.insist_on(ids)
+        own: dict[str, list[PointList]] = {}
+        for batch in self.only(ids).batches:
+            own.setdefault(batch.system, []).append(batch.points)
+        lists, findings = [], []
+        for source, parts in own.items():
+            points, doubts = in_system(joined(parts), source, system)
+            lists.append(points)
+            findings += doubts
+        points = joined(lists)
+        if points.ids != tuple(ids):
+            row_of = {name: row for row, name in enumerate(points.ids)}
+            points = points.take([row_of[name] for name in ids])
+        return replace(points, lines=(0,) * len(points)), findings
+
+
+def in_system(points: PointList, source: str, target: str) -> tuple[PointList, list[Finding]]:
+    """All of the points, or a refusal."""
+    if source == target:
+        return points, []
+    if not are_tied(find_system(source), find_system(target)):
+        raise GeocoreError(
+            _(
+                "{point} is in {source}, which has no tie to {target}. Use points of one system, "
+                "or name the realisation of S-JTSK, such as sk-jtsk.",
+                point=excerpt(points.ids[0]),
+                source=source,
+                target=target,
+            )
+        )
+    with working.muted():
+        conversion = convert_points(points, source, target)
+    if conversion.problems:
+        raise GeocoreError(conversion.problems[0].message)
+    return conversion.points, [each for each in conversion.findings if each.code != "no-height"]

@@ -1,0 +1,3 @@
+from geocore.tasks.job.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,235 @@
+"""The whole job as one report, for its exports, its protocol and the command line."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices
+from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, Problem, ids_where
+from geocore.datums.chains import Chain
+from geocore.datums.systems import System, are_tied, find_system
+from geocore.formats.layouts import Layout
+from geocore.formats.writers.export import Export
+from geocore.forms.inputs import Inputs, split_selection
+from geocore.forms.outputs import inputs_section
+from geocore.forms.task import Task
+from geocore.jobs.job import Job
+from geocore.jobs.point_set import Batch, joined
+from geocore.reports import charts
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Block, Column, Heading, Paragraph, Report, Section, Table
+from geocore.reports.plain import report_data, table_rows
+from geocore.reports.point_tables import point_table
+from geocore.tasks.job import calculations
+
+STATES = {
+    "stale": N_("Stale"),
+    "bad": N_("Failed its checks"),
+    "caution": N_("In doubt"),
+    "good": N_("Checked"),
+    "unchecked": N_("Not checked"),
+}
+
+
+def state_of(job: Job, number: int) -> str:
+    return "stale" if number in job.stale else job.levels[number] or "unchecked"
+
+
+def origin_of(job: Job, batch: Batch) -> str:
+    if number := batch.origin.calculation:
+        return calculations.title_of(number, job.calculations[number])
+    return excerpt(batch.origin.file) or _("Typed")
+
+
+def heading_of(job: Job) -> dict[str, str]:
+    return {"place": job.name, "author": job.author}
+
+
+def job_findings(job: Job) -> Iterator[Finding]:
+    if job.stale:
+        ids = ids_where(job.points.ids, job.made_by(job.stale))
+        message = _(
+            "What these were computed from has changed: {points}. Recompute before you use them.",
+            points=listing(ids or [_("a key")]),
+        )
+        yield Finding("stale", message, "bad", ids)
+    for number, calculation in job.calculations.items():
+        title, level = calculations.title_of(number, calculation), calculation.level
+        if level == "bad":
+            yield Finding(
+                "failed-calculation",
+                _(
+                    "“{title}” failed its checks. Open it, and mend it before you use its points.",
+                    title=title,
+                ),
+                "bad",
+            )
+        elif level == "caution":
+            yield Finding(
+                "doubted-calculation", _("“{title}” is in doubt. Open it to see why.", title=title)
+            )
+    for name in dict.fromkeys(batch.system for batch in job.points.batches):
+        source, target = find_system(name), find_system(job.system)
+        for caveat in Chain.between(source, target).caveats if are_tied(source, target) else ():
+            yield Finding("rough-chain", caveat)
+
+
+def unplaced(job: Job, rows: Indices) -> list[Problem]:
+    """Of these rows, those that have no position in the job's system."""
+    points, problems = job.points, []
+    for row in rows[np.isnan(points.placed(job.system)[rows, 0])].tolist():
+        name, system = excerpt(points.ids[row]), points.batches[points.batch_numbers[row]].system
+        message = (
+            _("{point} has only a height, so it is in no plan or export.", point=name)
+            if system == job.system
+            else _(
+                "{point} is in {source}, and has no place in {target}, so it is in no plan or "
+                "export. Check its system and the job's.",
+                point=name,
+                source=system,
+                target=job.system,
+            )
+        )
+        problems.append(Problem(0, message))
+    return problems
+
+
+def plan_places(coordinates: Array, system: System) -> Array:
+    return coordinates[:, 1::-1] if system.kind == "geographic" else coordinates[:, :2]
+
+
+def plan_of(job: Job, rows: Indices, more: Sequence[Lines | Marks] = ()) -> Chart:
+    """`rows` must have a place in the job's system."""
+    system, points = find_system(job.system), job.points
+    places = plan_places(points.placed(job.system), system)
+    computed, stale = job.made_by(job.calculations)[rows], job.made_by(job.stale)[rows]
+    layers = [
+        charts.marks_of(_("Given"), places, points.ids, rows[~computed], "ink", "triangle"),
+        charts.marks_of(_("Computed"), places, points.ids, rows[computed & ~stale]),
+        charts.marks_of(_("Stale"), places, points.ids, rows[stale], "alert", "square"),
+        *more,
+    ]
+    if system.kind == "geographic":
+        aspect = max(0.1, round(float(np.cos(np.radians(places[rows, 1].mean()))), 2))
+        return Chart(_("Plan, north up"), "λ [°]", "φ [°]", layers, aspect)
+    first, second = (f"{axis} [m]" for axis in system.columns[:2])
+    return Chart(_("Plan, north up"), first, second, layers, reversed=system.is_krovak)
+
+
+def _points_in(job: Job, rows: Indices) -> PointList:
+    own = joined([replace(batch.points, covariances=None) for batch in job.points.batches])
+    points = own.with_coordinates(job.points.placed(job.system), "unknown")
+    return points if len(rows) == len(points) else points.take(rows)
+
+
+def _calculations_table(job: Job) -> Table:
+    numbers = list(job.calculations)
+    columns = [
+        Column(
+            "",
+            _("Calculation"),
+            [calculations.title_of(*each) for each in job.calculations.items()],
+        ),
+        Column("", _("Points"), [listing(job.results_of(number)) for number in numbers]),
+        Column("", _("State"), [_(STATES[state_of(job, number)]) for number in numbers]),
+    ]
+    return Table("", "", columns)
+
+
+def _calculation_section(job: Job, number: int) -> Section:
+    def make() -> list[Block]:
+        inputs, report = calculations.run(job, number)
+        lines = [
+            *(report.verdict.lines if report.verdict else ()),
+            *(each.message for each in report.problems),
+            *report.warnings,
+        ]
+        lines += [
+            _("Its point {own} is {name} in the job.", own=own, name=name)
+            for own, name in job.calculations[number].renamed.items()
+        ]
+        blocks: list[Block] = [*map(Paragraph, lines)]
+        for section in (inputs_section(inputs), *report.sections):
+            if section.printed and section.blocks:
+                blocks += [Heading(section.title), *section.blocks]
+        return blocks
+
+    return Section(
+        f"calculation-{number}",
+        calculations.title_of(number, job.calculations[number]),
+        make,
+        folded=True,
+    )
+
+
+def _run(inputs: Inputs) -> Report:
+    job = inputs.job.whole
+    if job is None or not len(job.points):
+        raise GeocoreError(_("The job has no points yet. Add some to it, or type them here."))
+    chosen = split_selection(inputs.values.get("selection", ""))
+    rows = np.sort(job.points.rows_of(chosen)) if chosen else np.arange(len(job.points))
+    if stale := ids_where(
+        job.points.ids, job.made_by(job.stale) & np.isin(np.arange(len(job.points)), rows)
+    ):
+        raise GeocoreError(
+            _(
+                "These points are stale: {points}. Recompute them or delete them first.",
+                points=listing(stale),
+            )
+        )
+    problems, system = unplaced(job, rows), find_system(job.system)
+    rows = rows[np.isfinite(job.points.placed(job.system)[rows, 0])]
+    points, batches = _points_in(job, rows), job.points.batch_numbers[rows].tolist()
+    origins = [origin_of(job, batch) for batch in job.points.batches]
+    more = [
+        Column("origin", _("Origin"), [origins[number] for number in batches]),
+        Column(
+            "system", _("Own system"), [job.points.batches[number].system for number in batches]
+        ),
+    ]
+    table = point_table(points, Layout.of(system), more)
+    sections = [
+        Section(
+            "answer",
+            _("Points, in {system}", system=_(system.title)),
+            lambda: [table, plan_of(job, rows)] if len(rows) else [],
+        )
+    ]
+    if job.calculations:
+        sections.append(
+            Section("calculations", _("Calculations"), lambda: [_calculations_table(job)])
+        )
+    current = [number for number in sorted(job.calculations) if number not in job.stale]
+    sections += [_calculation_section(job, number) for number in current]
+
+    def data() -> dict[str, Any]:
+        done = [
+            {
+                "number": number,
+                "task": each.task,
+                "state": state_of(job, number),
+                "points": job.results_of(number),
+                "result": report_data(calculations.run(job, number)[1])
+                if number in current
+                else None,
+            }
+            for number, each in job.calculations.items()
+        ]
+        return {
+            "name": job.name,
+            "system": job.system,
+            "points": table_rows(table),
+            "calculations": done,
+        }
+
+    export = Export.of(points, system) if len(rows) else None
+    return Report(sections, list(job_findings(job)), problems, export=export, data=data)
+
+
+# Its values are the protocol's heading and `selection`, the ids to report in place of all.
+WHOLE_JOB = Task(N_("Job"), "", [], _run)

@@ -1,0 +1,258 @@
+"""Every task through `webapp.view`, on the host's own Panel."""
+
+import re
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import numpy as np
+import panel as pn
+import pyproj
+import pytest
+
+import webapp
+from geocore import GeocoreError
+from geocore.base import working
+from geocore.jobs.files import open_link, open_stored
+from geocore.tasks import PURPOSES, ROUTES, find_task
+from support import HOSTILE_IDS, ROOT, close
+from test_tasks import variations
+from views import View
+from webapp.controls import attributes_of
+
+# For each task: edits, and what a paper or pyproj says must follow.
+CASES = {
+    "gnss-to-sjtsk": ({"correction": "tin"}, "points", "H1", [265605.61, 1232604.32, 469.92]),
+    "convert": (
+        {"lat": "48.996060656", "lon": "21,240397244", "h": "291.66"},
+        "",
+        "YXH",
+        [262646, 1208904, 251.9],
+    ),
+    "helmert": (
+        {
+            "mirrored": False,
+            "source": "A 0 0 0\nB 100 0 0\nC 0 100 0\nN 10 20 30",
+            "target": "A 500 0 0\nB 500 100 0\nC 400 0 0",
+        },
+        "points",
+        "N",
+        [480, 10, 30],
+    ),
+    "ellipsoid": ({"ellipsoid": "grs80", "lat": "100 gon"}, "", ["meridian_arc"], [10001965.7293]),
+    "geocentric": (
+        {"lat": "50", "lon": "14", "h": "100", "zeta": "45"},
+        "",
+        "XYZ",
+        pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80").transform(14, 50, 145),
+    ),
+    "local-frame": (
+        {"polar": "Q 171.1571g 2074.261 127.3827g"},
+        "points",
+        "Q",
+        [-1695.113, 825.247, -864.938],
+    ),
+    "polar-motion": (
+        {"xp": "1", "yp": "0", "x": "0", "y": "0", "z": "6480000"},
+        "",
+        "XY",
+        [-10 * np.pi, 0],
+    ),
+    "direct-inverse": (
+        {
+            "problem": "inverse",
+            "system1": "xyz",
+            "x1": "6378137",
+            "y1": "0",
+            "z1": "0",
+            "system2": "normal",
+            "lat2": "0",
+            "lon2": "90",
+            "normal_height2": "-40",
+            "zeta2": "40",
+            "instrument_height": "0",
+            "target_height": "0",
+        },
+        "",
+        ["distance"],
+        [6378137 * np.sqrt(2)],
+    ),
+    "intersection": (
+        {
+            "lat1": "0",
+            "lon1": "0",
+            "h1": "0",
+            "lat2": "0",
+            "lon2": "0.000898315284",
+            "h2": "0",
+            "azimuth1": "45",
+            "zenith1": "80",
+            "azimuth2": "315",
+            "zenith2": "80",
+        },
+        "",
+        "h",
+        [12.468],
+    ),
+}
+
+
+def test_every_task_has_a_purpose():
+    assert sorted(route for routes in PURPOSES.values() for route in routes) == sorted(ROUTES)
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_widgets_drive_the_task(route):
+    edits, table, keys, expected = CASES[route]
+    view = View(route).enter(edits)
+    found = np.array(view.cells(table)[keys][:3], float) if table else view.facts(*keys)
+    close(found, expected, 1.5e-3)
+    assert view.plots()
+    assert "<math" in view.click("fold-working").html()
+    assert b"<h1>" in view.download("protocol")
+    assert open_stored(view.download("project"))[0].values == view.state.values
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_the_form_shows_each_field_of_each_variation_in_one_of_panels_own_widgets(route):
+    view, task = View(route), find_task(route)
+    for values in variations(route):
+        view.open(values).unfold()
+        for _group, field in task.shown_fields(values):
+            if field.kind not in ("locate", "slider", "switches", "flag"):
+                assert type(view[field.key]).__module__.startswith("panel.widgets.")
+                assert (view[field.key].value, view[field.key].label) == (
+                    values[field.key],
+                    field.title(values),
+                )
+        assert not view.all("notice", "id"), view.text("notice")
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_the_working_costs_nothing_until_it_is_opened(route, monkeypatch):
+    monkeypatch.setattr(
+        working, "begin", lambda *_arguments, **_symbols: pytest.fail("a step was recorded")
+    )
+    assert View(route)["fold-working"].label == "Show the working"
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
+    task, view, seen = find_task(route), View(route, rendered=False), set()
+    for values in variations(route):
+        for _group, field in task.shown_fields(values):
+            if field.key in seen:
+                continue
+            seen.add(field.key)
+            view.open(values).unfold()
+            for text in ("", "0", "-1", "90°", "1e11", "1e-300", "nan", "<b>x"):
+                shown = view.open(values | {field.key: text}).html()
+                assert "geocore failed" not in shown, (field.key, text)
+                assert text == "nan" or not re.search(r"\bnan\b", shown), (field.key, text)
+                assert "<b>x" not in shown
+            if field.kind in ("number", "angle") and view.state.outcome().error.field == field.key:
+                assert attributes_of(view[field.key])["aria-invalid"] == "true"
+                assert "<b>x" in view.text(f"error-{field.key}")
+            elif field.kind in ("number", "angle"):
+                # Only where an earlier field of this variation is still empty.
+                assert view.open(values).state.outcome().error, field.key
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts = set(), set()
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        assert not any(
+            name.startswith("on") or name in ("src", "href") for name, _value in attributes
+        )
+
+    def handle_data(self, data):
+        self.texts.add(data)
+
+
+@pytest.mark.parametrize("language", ["en", "sk"])
+def test_ids_stay_text_in_the_page_and_the_protocol(language):
+    values = find_task("gnss-to-sjtsk").example_values() | {
+        "author": "<script>x</script>",
+        "correction": "tin",
+    }
+    for old, new in zip(["H1", "H2", "H3", "H4", "U1", "U2", "U3"], HOSTILE_IDS, strict=True):
+        values |= {
+            key: values[key].replace(f"{old} ", '"' + new.replace('"', '""') + '" ')
+            for key in ("gnss", "control")
+        }
+    view = (
+        View("gnss-to-sjtsk", language=language)
+        .open(values)
+        .click("fold-working", "fold-residuals")
+    )
+    shown = [view.html(), view.download("protocol").decode()]
+    view.click("add").enter(route="job")
+    for html in (*shown, view.html(), view.download("protocol").decode()):
+        page = Page(html)
+        assert set(HOSTILE_IDS) <= page.texts
+        assert not page.tags & {"img", "script", "link"}
+
+
+def test_a_link_holds_only_the_fields_in_use_and_gives_the_same_result():
+    first = View("convert", angles="gon").enter(entry="list", points="secret").enter(entry="point")
+    project, _job = open_link(first.press("Copy link")["copied"].value)
+    assert "points" not in project.values
+    assert View("convert", angles="gon").open(project.values).html("result") == first.html("result")
+
+
+def test_a_wrongly_guessed_encoding_can_be_corrected():
+    view = View("convert").enter(entry="list")
+    view.upload("points", "a.txt", "Šťava 48.7 19.1 400".encode("iso-8859-2"))
+    view.click("points.reading").enter({"points.encoding": "iso-8859-2"})
+    assert list(view.cells("points")) == ["Šťava"]
+
+
+def test_no_text_is_cut_short_and_a_long_one_is_not_put_into_its_box():
+    view = View("convert").enter(entry="list")
+    assert view["points"].max_length > 1e8
+    view.upload(
+        "points",
+        "a.txt",
+        "".join(f"P{n} 48.7340728 19.1392414 384.234\n" for n in range(7000)).encode(),
+    )
+    assert (view["points"].disabled, len(view["points"].value) < 1000) == (True, True)
+    assert view.download("csv").count(b"\n") == 7001
+
+
+def test_widgets_are_made_once():
+    view = View("geocentric")
+    before = view.layout.select(pn.widgets.Widget)
+    view.enter(lat="x").enter(lat="12")
+    assert view.layout.select(pn.widgets.Widget) == before
+
+
+def test_a_position_is_split_when_pasted_and_not_while_it_is_typed():
+    view = View("convert")
+    for length in range(len("48.7 19.1") + 1):
+        view["lat"].value_input = "48.7 19.1"[:length]
+    assert view.state.values["lat"] == "48.7 19.1"
+    view["lat"].value_input = "49.25000N 20.50000E"
+    assert (view["lat"].value, view["lon"].value) == ("49.25000N", "20.50000E")
+
+
+def test_a_fault_of_ours_is_a_refusal_and_keeps_the_inputs(monkeypatch):
+    view = View("ellipsoid")
+    monkeypatch.setattr("geocore.forms.task.delivered", lambda *_arguments: 1 / 0)
+    assert "geocore failed on this input (ZeroDivisionError)" in view.enter(lat="12").text("result")
+    assert (view["lat"].value, view.plots()) == ("12", [])
+
+
+def test_bad_arguments_are_named():
+    with pytest.raises(GeocoreError, match="“nowhere” is not one of the choices: gnss-to-sjtsk"):
+        webapp.view("nowhere")
+
+
+def test_without_the_extra_it_says_what_to_install():
+    code = "import sys, webapp; sys.modules['panel'] = None; webapp.view()"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert "pip install 'geocore[app]'" in done.stderr

@@ -1,0 +1,302 @@
+"""Adding to a job, staleness, measuring and its file, worked through the page's own widgets."""
+
+import itertools
+import json
+import re
+
+import numpy as np
+import pyproj
+import pytest
+import shapely
+
+from geocore import GeocoreError
+from geocore.geometry.polygons import crosses_itself
+from geocore.jobs.files import dump_job, load_job
+from geocore.tasks.job.calculations import recomputed
+from support import DATA, close
+from surveys import CONTROL, GNSS, MAST, PLANE, listed, sight
+from views import View
+
+
+def place(view, name):
+    job = view.state.job
+    return job.points.placed(job.system)[job.points.rows[name]]
+
+
+def known(points, system="sjtsk", view=None):
+    view = view or View("job")
+    text = points if isinstance(points, str) else listed(points)
+    return view.enter(route="job").enter(points=text, system=system).click("add")
+
+
+def fitted(control=CONTROL, view=None):
+    view = view or View("gnss-to-sjtsk")
+    return (
+        view.enter(route="gnss-to-sjtsk")
+        .enter(gnss=GNSS, control=control, correction="none")
+        .click("add")
+    )
+
+
+def polar_point(view, station, name, origin=None):
+    bearing, zenith, distance = sight(origin or PLANE[station], MAST)
+    view.enter(route="direct-inverse").enter(
+        system1="job",
+        point1=station,
+        directions="bearing",
+        instrument_height="0",
+        target_height="0",
+    )
+    view.enter(azimuth=str(bearing), zenith=str(zenith), distance=str(distance))
+    view.click("add").enter({"new-id": name})
+    return view.click("confirm") if view.all("confirm") else view
+
+
+def change(view, name, **texts):
+    view.enter(route="job").state.selection = [name]
+    return view.enter({f"point.{key}": text for key, text in texts.items()}).click("save-point")
+
+
+def stale_ids(view):
+    return [
+        name for name, cells in view.enter(route="job").cells("job").items() if "Stale" in cells[-1]
+    ]
+
+
+def test_a_change_makes_stale_what_follows_from_it_and_nothing_else():
+    view = polar_point(polar_point(fitted(), "S1", "M"), "K1", "N")
+    close([place(view, "M"), place(view, "N")], [MAST, MAST], 5e-4)
+    assert stale_ids(change(view, "K2", code="pillar")) == []
+    assert stale_ids(change(view, "K2", third="316.01")) == ["S1", "S2", "M"]
+    assert stale_ids(view.click("undo")) == []
+    assert stale_ids(view.click("redo")) == ["S1", "S2", "M"]
+    assert "stale results" in view.enter(route="direct-inverse").enter(point1="M").text("outcome")
+    assert stale_ids(view.enter(route="job").click("recompute")) == []
+
+
+def test_moving_all_control_moves_every_result_as_far():
+    view = polar_point(fitted(), "S1", "M")
+    for name in ("K1", "K2", "K3", "K4", "K5"):
+        change(view, name, first=str(PLANE[name][0] + 2))
+    close(place(view.click("recompute"), "M"), np.add(MAST, [2, 0, 0]), 5e-4)
+
+
+def test_an_id_is_never_overwritten_unasked():
+    view = known(PLANE)
+    known({"K1": np.add(PLANE["K1"], [0.012, -0.003, 0]), "K2": PLANE["K2"], "N": MAST}, view=view)
+    assert view.cells("differences") == {"K1": ["0.0120", "-0.0030", "0.0000", "Typed"]}
+    assert "N" not in view.state.job.points
+    for choice, ids, y in (
+        ("keep", ["N"], 0),
+        ("rename", ["K1_2", "N"], 0),
+        ("replace", ["K1", "N"], 0.012),
+    ):
+        view.click(choice)
+        assert list(view.state.job.points.ids[-len(ids) :]) == ids
+        close(place(view, "K1")[0], PLANE["K1"][0] + y, 1e-9)
+        known({"K1": np.add(PLANE["K1"], [0.012, -0.003, 0]), "N": MAST}, view=view.click("undo"))
+
+
+def test_the_question_lapses_when_the_inputs_change():
+    view = known({"K1": MAST}, view=known(PLANE))
+    replace = view["replace"]
+    with view.state.held():
+        view["points"].value = listed({"K2": MAST})
+        replace.clicks += 1
+    close([place(view, "K1"), place(view, "K2")], [PLANE["K1"], PLANE["K2"]], 0)
+
+
+def test_a_fit_that_is_run_again_takes_the_place_of_the_first():
+    view = polar_point(fitted(), "S1", "M")
+    fitted(CONTROL.replace("420800.0000", "420800.0300"), view).click("replace")
+    assert (list(view.state.job.calculations), list(view.state.job.keys)) == ([1, 2], ["1"])
+    assert stale_ids(view) == ["M"]
+
+
+def test_a_fit_keeps_its_own_control_where_the_job_keeps_another():
+    view = fitted(view=known({"K1": np.add(PLANE["K1"], 1)})).click("keep")
+    again, failures = recomputed(view.state.job, everything=True)
+    assert failures == []
+    close(again.points.point("S1").points.coordinates, [PLANE["S1"]], 3e-4)
+
+
+def test_a_height_that_the_fit_completes_is_kept():
+    view = fitted(CONTROL.replace("305.0000", "-"))
+    close(place(view, "K1"), PLANE["K1"], 3e-4)
+
+
+def test_a_result_never_replaces_what_it_was_made_from():
+    view = polar_point(known(PLANE), "S1", "M")
+    polar_point(view, "M", "S1", PLANE["S2"])
+    assert "never replaced" in view.text("adding")
+    assert not view.all("replace")
+
+
+def test_a_key_of_the_job_serves_later_points_and_passes_a_change_on():
+    view = fitted().enter(
+        key_from="job",
+        job_key="1",
+        gnss=GNSS.replace("S", "T").partition("T1")[1] + GNSS.replace("S", "T").partition("T1")[2],
+    )
+    close(place(view.click("add"), "T2"), PLANE["S2"], 3e-4)
+    assert stale_ids(change(view, "K1", third="305.01")) == ["S1", "S2", "T1", "T2"]
+    close(place(view.click("recompute"), "T2"), place(view, "S2"), 1e-6)
+
+
+def test_what_cannot_be_recomputed_stays_stale_and_out_of_exports():
+    view = polar_point(polar_point(known(PLANE), "S1", "M"), "M", "N", PLANE["S2"]).enter(
+        route="job"
+    )
+    view.pick("S1").click("delete-points", "recompute")
+    assert "Calculation 1 could not be recomputed. The job has no point S1" in view.text("notice")
+    assert stale_ids(view) == ["M", "N"]
+    assert "These points are stale: M, N" in view.click("protocol").text("notice")
+    assert "stale" in view.pick("M", "K1").text("selection")
+    only = view.pick("M", checked=False).enter({"only-selected": True}).download("txt")
+    assert only.split() == [b"K1", b"420800.0000", b"1239340.0000", b"305.0000"]
+
+
+def test_a_typed_change_of_a_computed_point_is_never_recomputed_away():
+    view = change(fitted(), "S1", third="300")
+    change(view, "K1", third="305.01").click("recompute")
+    assert place(view, "S1")[2] == 300
+
+
+def test_a_renamed_result_is_still_recomputed_and_a_used_id_stays():
+    view = change(polar_point(known(PLANE), "S1", "M"), "M", id="Mast")
+    assert "asks for S1" in change(view, "S1", id="X").text("error-point")
+    change(view, "S1", id="S1", first=str(PLANE["S1"][0] + 1)).click("recompute")
+    close(place(view, "Mast"), np.add(MAST, [1, 0, 0]), 5e-4)
+
+
+def test_a_doubt_is_passed_down_and_taken_back():
+    view = polar_point(fitted(CONTROL.replace("420800.0000", "420805.0000")), "S1", "M")
+    assert "failed its checks" in view.text("outcome")
+    assert view.state.job.levels == {1: "bad", 2: "bad"}
+    change(view, "K1", first="420800").click("recompute")
+    assert "bad" not in view.state.job.levels.values()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("", "is empty"), ("12,5,3", "12,5,3"), ("1e99", "too large")]
+)
+def test_a_bad_edit_is_marked_and_changes_nothing(text, cause):
+    view = change(known(PLANE), "K1", first=text)
+    assert cause in view.text("error-point")
+    assert (view["point.first"].value, place(view, "K1")[0]) == (text, PLANE["K1"][0])
+
+
+def test_points_with_no_place_in_the_jobs_system_are_named_and_left_out():
+    view = known("G 48.6 19.1 350", "etrs89", known(listed(PLANE) + "\nN - - 300"))
+    assert "G is in etrs89, and has no place in sjtsk" in view.text("outcome")
+    assert view.download("csv").count(b"\n") == 1 + len(PLANE)
+    assert "Rows left out of this result: 2" in view.text("notice")
+    view.pick(*PLANE, "N").enter(relabel="sk-jtsk").enter({"job.system": "sk-jtsk"})
+    assert np.isfinite(place(view, "G")).all()
+
+
+def test_two_points_give_a_line_in_the_grid_and_on_the_ground():
+    view = known({"S": PLANE["S1"], "M": MAST}).pick("S", "M")
+    bearing, _zenith, slope = sight(PLANE["S1"], MAST)
+    close(
+        view.facts("bearing", "length", "rise", "slope"),
+        [bearing, np.hypot(70, 330), 28, slope],
+        6e-4,
+    )
+
+
+def test_a_geographic_job_measures_along_geodesics():
+    view, geod = (
+        known("A 10 179.5 0\nB 11 -179.5 5\nC 12 179 0", "etrs89").pick("A", "B"),
+        pyproj.Geod(ellps="GRS80"),
+    )
+    close(view.facts("bearing", "length"), geod.inv(179.5, 10, -179.5, 11)[::2], 6e-4)
+    area, perimeter = geod.polygon_area_perimeter([179.5, -179.5, 179], [10, 11, 12])
+    close(view.pick("C").facts("area", "perimeter"), [abs(area), perimeter], 0.01)
+
+
+def test_an_area_follows_the_order_of_selection_and_is_refused_if_crossed():
+    view = known(PLANE).pick("K1", "K2", "K5", "K3", "K4")
+    close(
+        view.facts("area"),
+        shapely.Polygon([PLANE[name] for name in view.state.selection]).area,
+        0.006,
+    )
+    assert "crosses itself" in view.press("Select none").pick("K1", "K3", "K2", "K4").text(
+        "selection"
+    )
+
+
+def test_crossing_agrees_with_geos():
+    random = np.random.default_rng(3)
+    for count in itertools.islice(itertools.cycle([4, 5, 6]), 600):
+        ring = random.integers(0, 5, (count, 2)).astype(float)
+        if len(np.unique(ring, axis=0)) == count and shapely.MultiPoint(ring).convex_hull.area:
+            assert crosses_itself(ring) != shapely.LinearRing(ring).is_simple, ring
+
+
+def test_sorting_is_natural_and_searching_finds_codes():
+    view = known(
+        "id Y X H code\nP10 420001 1230000 3 fence\nP9 420003 1230000 2 well\np11 420002 1230000 "
+        "1 fence"
+    )
+    assert list(view.send(send="sort", value="id").cells("job")) == ["P9", "P10", "p11"]
+    assert list(view.send(send="sort", value="2").enter(search="FENCE").cells("job")) == [
+        "p11",
+        "P10",
+    ]
+    assert view.send(send="all", checked=True).state.selection == ["p11", "P10"]
+
+
+def test_a_selection_fills_a_list():
+    view = known(PLANE).pick("K1", "K2", "K3", "K4").enter(route="gnss-to-sjtsk").enter(gnss=GNSS)
+    assert view.click("control.from")["control"].value == "K1,K2,K3,K4"
+    close(view.cells("points")["K5"][:3], PLANE["K5"], 1e-3)
+    assert view.click("control.from")["control"].value.startswith("H1 265605.61")
+
+
+def test_a_job_comes_back_from_its_file_bit_for_bit_and_no_staler():
+    text = "id Y X H sY sX sH code\nA 420001.123456789 1230000 - 0.01 0.02 - kôl"
+    view = change(polar_point(fitted(view=known(text)), "S1", "M"), "S1", third="307.5")
+    job = load_job(view.download("job"))
+    assert (dump_job(job), job.stale) == (dump_job(view.state.job), {2})
+    assert job.points.point("A").points.coordinates[0, 0] == 420001.123456789
+
+
+def test_open_computes_a_stale_job(cli, tmp_path):
+    view = change(polar_point(known(PLANE), "S1", "M"), "S1", third="308")
+    (tmp_path / "job.json").write_bytes(view.download("job"))
+    status, out, _errors = cli("open", tmp_path / "job.json", "--format", "txt")
+    assert status == 0
+    close(out.split()[-3:], np.add(MAST, [0, 0, 1]), 5e-4)
+
+
+def paths(node, path=()):
+    children = (
+        node.items()
+        if isinstance(node, dict)
+        else enumerate(node[:2])
+        if isinstance(node, list)
+        else ()
+    )
+    for key, child in children:
+        yield from ((*path, key), *paths(child, (*path, key)))
+
+
+def test_any_damage_to_a_job_file_is_refused_or_harmless():
+    text = (DATA / "stored/job-v1.json").read_text(encoding="utf-8")
+    for path, junk in itertools.product(
+        paths(json.loads(text)), (None, [], {"a": 1}, -1, "x", "1.5", 1e400, True)
+    ):
+        document = holder = json.loads(text)
+        for key in path[:-1]:
+            holder = holder[key]
+        holder[path[-1]] = junk
+        try:
+            job = load_job(json.dumps(document))
+        except GeocoreError:
+            continue
+        if "coordinates" in path:
+            assert junk in (None, -1)
+        recomputed(job)
+        assert re.match(r'{"format":"geocore-job"', dump_job(job))

@@ -1,0 +1,178 @@
+"""A report's sections and their blocks, as panes that are used again from result to result."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.forms.form import ANGLES
+from geocore.reports.charts import Chart
+from geocore.reports.model import Block, Facts, Paragraph, Section, Table
+from webapp import controls
+from webapp.controls import render, update
+from webapp.plots import Figure, shape_of
+from webapp.state import State
+
+PAGE_ROWS = 50
+
+
+class Pager(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self.page, self._last = state, 0, 0
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    @cached_property
+    def layout(self) -> Viewable:
+        steps: list[tuple[str, str, Callable[[], int]]] = [
+            ("«", _("First page"), lambda: 0),
+            ("‹", _("Previous page"), lambda: self.page - 1),
+            ("›", _("Next page"), lambda: self.page + 1),
+            ("»", _("Last page"), lambda: self._last),
+        ]
+        buttons = (
+            controls.button(
+                self._state, mark, partial(self._turn, target), "", {"aria-label": title}
+            )
+            for mark, title, target in steps
+        )
+        return controls.box(
+            "actions pager", *buttons, controls.pane("hint", attributes={"role": "status"})
+        )
+
+    def _turn(self, target: Callable[[], int]) -> None:
+        self.page = max(target(), 0)
+
+    def rows(self, count: int) -> range:
+        self._last = max((count - 1) // PAGE_ROWS, 0)
+        self.page = min(self.page, self._last)
+        return range(self.page * PAGE_ROWS, min((self.page + 1) * PAGE_ROWS, count))
+
+    def draw(self, count: int) -> Viewable | None:
+        rows = self.rows(count)
+        if not self._last:
+            return None
+        *buttons, label = self.layout
+        for button, end in zip(buttons, (0, 0, self._last, self._last), strict=True):
+            # Not `disabled`, which would drop the focus at the last page.
+            controls.set_attributes(button, {"aria-disabled": "true" * (self.page == end)})
+        text = _(
+            "Rows {first}–{last} of {count}", first=rows.start + 1, last=rows.stop, count=count
+        )
+        update(label, object=render("plain", text))
+        return self.layout
+
+
+class _TableView:
+    def __init__(self, state: State) -> None:
+        self._state, self._pager, self._work = state, Pager(state), state.work
+        self._pane = controls.pane("scroll", attributes={"tabindex": "0"})
+        self._layout = controls.box("block")
+
+    def draw(self, table: Table) -> Viewable:
+        if self._work != self._state.work:
+            self._work, self._pager.page = self._state.work, 0
+        rows = self._pager.rows(len(table))
+        update(
+            self._pane,
+            object=render("table", table, rows, self._state.values[ANGLES], template="blocks.html"),
+        )
+        controls.fill(self._layout, [self._pane, self._pager.draw(len(table))])
+        return self._layout
+
+
+class _TextView:
+    def __init__(self, state: State, macro: str) -> None:
+        self._state, self._macro = state, macro
+        self._pane = controls.pane("block" if macro == "facts" else "block wide")
+
+    def draw(self, block: Block) -> Viewable:
+        update(
+            self._pane,
+            object=render(self._macro, block, self._state.values[ANGLES], template="blocks.html"),
+        )
+        return self._pane
+
+
+class BlocksView(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._views: dict[tuple[object, int], _TableView | _TextView | Figure] = {}
+        self.layout = controls.box("blocks")
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    def _make(self, block: Block) -> _TableView | _TextView | Figure:
+        if isinstance(block, Table):
+            return _TableView(self._state)
+        if isinstance(block, Chart):
+            return Figure(self._state, block)
+        return _TextView(self._state, "facts" if isinstance(block, Facts) else "prose")
+
+    def draw(self, blocks: Sequence[Block]) -> Viewable:
+        shapes: list[object] = []
+        drawn = []
+        for block in blocks or [Paragraph(_("There is nothing to show for these inputs."))]:
+            shape = shape_of(block) if isinstance(block, Chart) else type(block)
+            place = shape, shapes.count(shape)
+            shapes.append(shape)
+            if place not in self._views:
+                self._views[place] = self._make(block)
+            view: Any = self._views[place]
+            drawn.append(view.draw(block))
+        controls.fill(self.layout, drawn)
+        return self.layout
+
+
+class SectionView:
+    """One place in the result, for whichever section comes to stand there."""
+
+    def __init__(self, state: State, folds: dict[str, bool]) -> None:
+        self._state, self._folds, self._key = state, folds, ""
+
+    @cached_property
+    def _heading(self) -> Viewable:
+        return controls.pane("heading")
+
+    @cached_property
+    def _header(self) -> Viewable:
+        return controls.box("header")
+
+    @cached_property
+    def _fold(self) -> Viewable:
+        return controls.toggle(
+            self._state, "", "section", on_change=lambda on: self._folds.update({self._key: on})
+        )
+
+    @cached_property
+    def _blocks(self) -> BlocksView:
+        return BlocksView(self._state)
+
+    def _show_blocks(self, section: Section) -> Viewable:
+        """A section that cannot be made says why, and leaves the others standing."""
+        try:
+            with self._state.refusing():
+                layout = self._blocks.draw(section.blocks)
+        except GeocoreError as refusal:
+            layout = self._blocks.draw([Paragraph(str(refusal))])
+        controls.set_attributes(layout, {"id": f"section-{section.key}"})
+        return layout
+
+    def draw(self, section: Section, actions: Viewable | None = None) -> list[Viewable | None]:
+        self._key = section.key
+        if section.folded:
+            is_open = self._folds.get(section.key, False)
+            update(self._fold, label=section.title, value=is_open)
+            controls.set_attributes(self._fold, {"name": f"fold-{section.key}"})
+            return [self._fold, self._show_blocks(section) if is_open else None]
+        update(self._heading, object=render("heading", section.title))
+        controls.fill(self._header, [self._heading, actions])
+        return [self._header, self._show_blocks(section)]

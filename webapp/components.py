@@ -1,0 +1,30 @@
+"""The two components that Panel has nothing for.
+
+A browser learns of such classes only with its first document, so both are imported at the start.
+"""
+
+import param
+from panel.custom import JSComponent
+
+from webapp import controls
+
+
+class Finishing(JSComponent):
+    """Does in the browser what Panel has no parameter for, and shows nothing itself.
+
+    It sets controls' attributes, closes menus, moves the focus and works the plots' tools.
+    """
+
+    _esm = (controls.FOLDER / "scripts/finishing.js").read_text(encoding="utf-8")
+
+
+class Rows(JSComponent):
+    """The job's table, whose ticks and headers answer.
+
+    Panel's Tabulator needs pandas, which is 4 MB. Bokeh's DataTable has no rows that a finger or a
+    screen reader can work, and would be sent all 100 000 points.
+    """
+
+    html = param.String()
+
+    _esm = (controls.FOLDER / "scripts/rows.js").read_text(encoding="utf-8")

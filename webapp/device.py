@@ -1,0 +1,45 @@
+"""What the application asks of whatever shows it."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from geocore.forms.outputs import File
+
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job
+
+
+class Action(NamedTuple):
+    title: str
+    run: Callable[[], object]
+
+
+class Device(Protocol):
+    can_locate: bool
+
+    def notify(
+        self,
+        text: str,
+        error: bool = False,
+        lasting: bool = False,
+        action: Action | None = None,
+        topic: str = "",
+    ) -> None:
+        """A notice replaces the last one on its `topic`. Errors and `lasting` ones stay."""
+
+    def save(self, file: File) -> None: ...
+
+    def copy(self, text: str, confirmation: str, is_link: bool = False) -> None:
+        """A link is only the part of an address from the # on."""
+
+    def go(self, route: str) -> None:
+        """Show the work last done on another route."""
+
+    def fetch(self, module: str) -> bool:
+        """Whether a missing module will be fetched, and the state then told to `resume`."""
+
+    def keep_new_work(self, route: str, values: Mapping[str, str], is_example: bool) -> None: ...
+
+    def keep_edits(self, changes: Mapping[str, str]) -> None: ...
+
+    def keep_job(self, job: "Job", is_new: bool) -> None: ...

@@ -1,0 +1,156 @@
+"""A task's form, made from its fields."""
+
+from functools import cached_property, partial
+
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.base.i18n import _
+from geocore.forms.form import Field, Group
+from webapp import controls, fields, sharing
+from webapp.controls import render, update
+from webapp.fields import FieldView
+from webapp.list_field import ListField
+from webapp.state import Outcome, State
+
+_VIEWS: dict[str, type[FieldView]] = {
+    "number": fields.TextField,
+    "angle": fields.TextField,
+    "text": fields.TextField,
+    "choice": fields.ChoiceField,
+    "offered": fields.OfferedField,
+    "job_point": fields.OfferedField,
+    "job_key": fields.JobKeyField,
+    "flag": fields.FlagField,
+    "slider": fields.SliderField,
+    "switches": fields.SwitchesField,
+    "locate": fields.LocateField,
+    "points": ListField,
+    "lines": ListField,
+}
+_TRACKS = 6
+
+
+class GroupView(pn.viewable.Viewer):
+    def __init__(self, state: State, group: Group) -> None:
+        super().__init__()
+        self._state, self._group = state, group
+        self._views: dict[str, FieldView] = {}
+        self._title: Viewable | None = None
+        if group.folded:
+            self._title = controls.toggle(state, _(group.title), "group span-6")
+        elif group.title:
+            self._title = controls.pane("group-title", render("plain", _(group.title)))
+        about = {"role": "group", "aria-label": _(group.title)} if group.title else None
+        self.layout = controls.box("group fields" + " folded" * group.folded, attributes=about)
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    @cached_property
+    def _error(self) -> Viewable:
+        return controls.pane("wrong span-6")
+
+    def _view(self, field: Field) -> FieldView:
+        if field.key not in self._views:
+            view = self._views[field.key] = _VIEWS[field.kind](self._state, field)
+            view.layout.styles = {"order": str(self._order(field))}
+        return self._views[field.key]
+
+    def _order(self, field: Field) -> int:
+        return 2 * self._group.fields.index(field) + 2
+
+    def _show_error(self, outcome: Outcome, views: list[FieldView], used: int) -> Viewable | None:
+        """Under its field's row. It is last in the layout, since a new child there moves no other,
+        and a widget that is moved loses the focus.
+        """
+        last, error = None, outcome.error
+        for view in views:
+            used += view.field.span
+            if used > _TRACKS and last:
+                break
+            used = view.field.span if used > _TRACKS else used
+            if last or (error and error.field == view.key and not isinstance(view, ListField)):
+                last = view
+        if not (last and error):
+            return None
+        update(
+            self._error,
+            object=render("plain", str(error)),
+            styles={"order": str(self._order(last.field) + 1)},
+        )
+        controls.set_attributes(self._error, {"id": f"error-{error.field}"})
+        return self._error
+
+    def draw(self, outcome: Outcome) -> None:
+        shown = [each for each in self._group.fields if each.shown(self._state.values)]
+        blamed = outcome.error.field if outcome.error else None
+        if self._group.folded and self._title:
+            if blamed in {each.key for each in shown}:
+                update(self._title, value=True)
+            shown *= self._title.value
+        views = [view for view in map(self._view, shown) if view.is_needed(outcome)]
+        for view in views:
+            view.draw(outcome, outcome.error if view.key == blamed else None)
+        beside = bool(
+            self._title and not self._group.folded and views and views[0].field.beside_title
+        )
+        if beside:
+            update(views[0].layout, css_classes=["span-3", "unlabelled"])
+        if self._title and not self._group.folded:
+            update(self._title, css_classes=["group-title", "span-3" if beside else "span-6"])
+        error = self._show_error(outcome, views, 3 * beside)
+        controls.fill(self.layout, [self._title, *(view.layout for view in views), error])
+
+
+class FormView(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self._task, self._route = state, state.task, state.route
+        self._groups: dict[Group, GroupView] = {}
+        self._head = controls.pane(
+            "task-head", render("task_head", _(self._task.title), _(self._task.summary))
+        )
+        self._examples = controls.Menu(state, _("Examples"), "examples")
+        self._actions = controls.box(
+            "actions",
+            self._examples.layout,
+            controls.button(
+                state,
+                _("Copy link"),
+                partial(sharing.copy_link, state),
+                "snug",
+                {"data-copies": "yes"},
+            ),
+            controls.button(
+                state,
+                _("Save project"),
+                partial(sharing.save_project, state),
+                "snug",
+                {"name": "project"},
+            ),
+        )
+        self.layout = controls.box(
+            "form", attributes={"id": "form", "role": "region", "aria-label": _("Inputs")}
+        )
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    def draw(self) -> None:
+        state, titles = self._state, [self._task.example, *self._task.examples]
+        self._examples.draw(
+            {
+                f"example-{n}": (_(title), partial(state.open, self._route, example=n))
+                for n, title in enumerate(titles)
+            }
+        )
+        groups = [group for group in self._task.groups if group.shown(state.values)]
+        for group in groups:
+            if group not in self._groups:
+                self._groups[group] = GroupView(state, group)
+            self._groups[group].draw(state.outcome())
+        layouts = [self._groups[group].layout for group in groups]
+        controls.fill(
+            self.layout, [self._head, self._actions, *(each for each in layouts if len(each))]
+        )

@@ -1,0 +1,160 @@
+"""Edits one of the job's points, in its own system."""
+
+from functools import partial
+
+import numpy as np
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.base.angles import format_angle
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import fixed
+from geocore.base.points import PointList
+from geocore.datums.systems import find_system
+from geocore.formats.layouts import SYMBOLS, Layout
+from geocore.forms.form import ANGLES, Field, Form, Group
+from geocore.forms.inputs import Inputs
+from geocore.jobs.editing import edited
+from geocore.jobs.point_set import Batch
+from geocore.tasks.job.report import origin_of
+from geocore.tasks.job.task import place_doubts
+from webapp import controls
+from webapp.controls import render, update
+from webapp.job import history
+from webapp.state import State
+
+_AXES = ("first", "second", "third")
+
+
+def _form(layout: Layout) -> Form:
+    axes = (
+        Field(
+            key,
+            SYMBOLS.get(name, name),
+            "angle" if position in layout.angles else "number",
+            unit="m" * (position not in layout.angles),
+        )
+        for position, (key, name) in enumerate(zip(_AXES, layout.columns, strict=True))
+    )
+    return Form(
+        "",
+        "",
+        [Group("", [Field("id", N_("Point"), "text"), *axes, Field("code", N_("Code"), "text")])],
+    )
+
+
+def _texts(point: Batch, layout: Layout) -> dict[str, str]:
+    texts = {"id": point.points.ids[0], "code": point.points.extras.get("code", ("",))[0]}
+    for position, (key, value) in enumerate(zip(_AXES, point.points.coordinates[0], strict=True)):
+        is_angle = position in layout.angles
+        texts[key] = (
+            "" if np.isnan(value) else format_angle(value, "deg") if is_angle else fixed(value, 4)
+        )
+    return texts
+
+
+class PointEditor(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._point: Batch | None = None
+        self._stored: dict[str, str] = {}
+        self._typed: dict[str, str] = {}
+        self._error: GeocoreError | None = None
+        self._boxes = {
+            key: controls.text_input(
+                state,
+                "",
+                partial(self._type, key),
+                "",
+                {"name": f"point.{key}", "data-enter": "save-point"},
+            )
+            for key in ("id", "code", *_AXES)
+        }
+        self._about, self._wrong = (
+            controls.pane("hint"),
+            controls.pane("wrong", attributes={"id": "error-point", "role": "alert"}),
+        )
+        self.save = controls.button(
+            state, _("Save the point"), self._save, "primary", {"name": "save-point"}
+        )
+        self.layout = controls.box(
+            "stack", self._about, controls.box("editor", *self._boxes.values()), self._wrong
+        )
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    def _type(self, key: str, text: str) -> None:
+        self._typed[key], self._error = text, None
+
+    def _coordinates(self, inputs: Inputs, point: Batch) -> PointList:
+        system, coordinates = find_system(point.system), point.points.coordinates[0].copy()
+        readers = (
+            (inputs.latitude, inputs.longitude)
+            if system.kind == "geographic"
+            else (inputs.number,) * 2
+        )
+        for position, (key, read) in enumerate(zip(_AXES, (*readers, inputs.number), strict=True)):
+            # What was not touched keeps all its digits.
+            if self._typed[key].strip() != self._stored[key]:
+                may_lack = key == "third" and system.kind != "geocentric"
+                coordinates[position] = np.nan if may_lack and not inputs.has(key) else read(key)
+        found = PointList([inputs.required("id")], coordinates)
+        if faults := Layout.of(system, partial=True).faults(
+            found.coordinates, lambda _row: found.ids[0]
+        ):
+            raise GeocoreError(faults[0], "first")
+        return found
+
+    def _save(self) -> None:
+        state, point = self._state, self._point
+        if (
+            point is None
+            or state.selection != list(point.points.ids)
+            or self._typed == self._stored
+        ):
+            return
+        system = find_system(point.system)
+        inputs = Inputs(_form(Layout.of(system)), self._typed | {ANGLES: state.angles})
+        try:
+            found = self._coordinates(inputs, point)
+            job = edited(
+                state.job,
+                point.points.ids[0],
+                found.ids[0],
+                found.coordinates[0],
+                inputs.text("code"),
+            )
+        except GeocoreError as error:
+            self._error = error
+            return
+        history.change(state, job, _("{point} was changed.", point=found.ids[0]))
+        state.selection = list(found.ids)
+        for doubt in place_doubts(found, system):
+            state.device.notify(doubt.message, error=True, topic="point")
+
+    def draw(self, name: str) -> Viewable:
+        job = self._state.job
+        point = job.points.point(name)
+        layout = Layout.of(find_system(point.system))
+        if (stored := _texts(point, layout)) != self._stored:
+            self._stored, self._typed, self._error = stored, dict(stored), None
+        self._point, fields = point, _form(layout).fields
+        for key, box in self._boxes.items():
+            is_wrong = self._error is not None and self._error.field == key
+            controls.show_text(box, self._typed[key])
+            update(box, label=fields[key].title({}))
+            controls.set_attributes(
+                box, {"data-unit": fields[key].unit, "aria-invalid": "true" * is_wrong}
+            )
+        about = f"{_(find_system(point.system).title)} · {origin_of(job, point)}."
+        if point.origin.calculation:
+            about += " " + _(
+                "New coordinates make it a typed point, and do not change that calculation. To "
+                "change its inputs, open it."
+            )
+        update(self._about, object=render("plain", about))
+        update(self._wrong, object=render("plain", str(self._error or "")))
+        return self.layout

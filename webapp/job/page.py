@@ -1,0 +1,133 @@
+"""The job's page: its points in a table and a plan, with one selection between them."""
+
+from functools import partial
+
+import numpy as np
+from panel.viewable import Viewable
+
+from geocore.base.i18n import _
+from geocore.datums.systems import find_system
+from geocore.formats.writers.choices import FORMATS, formats_for
+from geocore.formats.writers.export import Export
+from geocore.forms.form import ANGLES
+from geocore.forms.inputs import Inputs, join_ids
+from geocore.jobs.job import Job
+from geocore.reports.model import Report
+from geocore.tasks.job.calculations import recomputed
+from geocore.tasks.job.report import WHOLE_JOB, heading_of, job_findings, unplaced
+from webapp import controls
+from webapp.controls import render, update
+from webapp.job import history
+from webapp.job.plan import Plan
+from webapp.job.selection import SelectionView
+from webapp.job.side import JobSide
+from webapp.job.table import PointTable
+from webapp.result_view import TakeAway
+from webapp.state import State
+
+
+class JobPage:
+    def __init__(self, state: State) -> None:
+        self._state, self._side = state, JobSide(state)
+        self.table, self.plan, self._selection = (
+            PointTable(state),
+            Plan(state),
+            SelectionView(state),
+        )
+        self._noted: Job | None = None
+        self._notes = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
+        self._recompute = controls.button(
+            state, _("Recompute"), self._bring_up_to_date, "primary apart", {"name": "recompute"}
+        )
+        self._heading, self._header, self._actions = (
+            controls.pane("heading"),
+            controls.box("header"),
+            controls.box("actions of-result"),
+        )
+        self._undo = controls.button(
+            state, _("Undo"), partial(history.undo, state), "later", {"name": "undo"}
+        )
+        self._redo = controls.button(
+            state, _("Redo"), partial(history.redo, state), "later", {"name": "redo"}
+        )
+        self._take_away = TakeAway(state, self._result)
+        self._only_selected = controls.tick(
+            state, _("Only the selected"), bool, "", {"name": "only-selected"}
+        )
+        self._beside, self._blocks = controls.box("block beside"), controls.box("blocks")
+        welcome = _(
+            "The job has no points yet. Compute something and press “Add to job”, or add known "
+            "points here. Any task can then take them by id."
+        )
+        self._empty = controls.box(
+            "stack",
+            controls.pane("welcome", render("plain", welcome)),
+            controls.button(state, _("The example job"), self._side.open_example, "apart"),
+        )
+        self._layout = controls.box(
+            "result", attributes={"id": "result", "role": "region", "aria-label": _("Result")}
+        )
+
+    def _bring_up_to_date(self) -> None:
+        before = self._state.job
+        job, failures = recomputed(before)
+        done = before.stale - job.stale
+        if done:
+            history.change(
+                self._state, job, _("Calculations recomputed: {count}.", count=len(done))
+            )
+        if failures:
+            self._state.device.notify(" ".join(failures), error=True, topic="recompute")
+
+    def _result(self) -> tuple[Inputs, Report]:
+        state = self._state
+        values = heading_of(state.job) | {
+            ANGLES: state.angles,
+            "selection": join_ids(state.selection) * self._only_selected.value,
+        }
+        inputs = Inputs(WHOLE_JOB, values, job=state.job)
+        return inputs, WHOLE_JOB.report(inputs)
+
+    def _show_header(self, job: Job) -> None:
+        state, buttons = self._state, []
+        for button, stack in ((self._undo, state.past), (self._redo, state.future)):
+            controls.set_attributes(button, {"aria-disabled": "" if stack else "true"})
+        if len(job.points):
+            system = find_system(job.system)
+            update(
+                self._heading,
+                object=render("heading", _("Points, in {system}", system=_(system.title))),
+            )
+            formats = formats_for(Export.of(job.points.batches[0].points, system))
+            buttons = self._take_away.draw(True, {name: _(FORMATS[name].title) for name in formats})
+        else:
+            update(self._heading, object=render("heading", _("Points")))
+        if not state.selection:
+            update(self._only_selected, value=False)
+        controls.fill(
+            self._actions,
+            [self._undo, self._redo, self._only_selected if state.selection else None, *buttons],
+        )
+        controls.fill(self._header, [self._heading, self._actions])
+
+    def draw(self) -> list[Viewable]:
+        job = history.current(self._state)
+        if job is not self._noted:
+            self._noted, problems = (
+                job,
+                unplaced(job, np.arange(len(job.points))) if job.system else [],
+            )
+            update(
+                self._notes,
+                object=render("outcome", Report([], list(job_findings(job)), problems), None),
+            )
+        self._show_header(job)
+        if len(job.points):
+            controls.fill(self._beside, [self.plan.draw(), self._selection.draw()])
+            controls.fill(self._blocks, [self.table.draw(), self._beside])
+        body = self._blocks if len(job.points) else self._empty
+        controls.fill(
+            self._layout, [self._notes, self._recompute if job.stale else None, self._header, body]
+        )
+        controls.set_attributes(self._layout, {"data-bad": "yes" * bool(job.stale)})
+        return [self._side.draw(), self._layout]

@@ -1,0 +1,88 @@
+"""What the selected points measure, and what can be done with them."""
+
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.base.errors import listing
+from geocore.base.i18n import _
+from geocore.datums.systems import find_system
+from geocore.jobs.editing import like_systems, relabelled
+from geocore.tasks.job.measuring import measured
+from webapp import controls
+from webapp.blocks import BlocksView
+from webapp.job import history
+from webapp.job.editor import PointEditor
+from webapp.state import State
+
+
+class SelectionView(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self._editor, self._measures = state, PointEditor(state), BlocksView(state)
+        self._title, self._actions = (
+            controls.pane("list-title", attributes={"role": "status"}),
+            controls.box("actions low"),
+        )
+        self._delete = controls.button(
+            state, _("Delete"), self._delete_points, "", {"name": "delete-points"}
+        )
+        self._clear = controls.button(
+            state, _("Select none"), lambda: state.param.update(selection=[])
+        )
+        self._system = controls.select(
+            state, _("Their numbers are in"), self._relabel, "short", {"name": "relabel"}
+        )
+        self.layout = controls.box("panel selection", attributes={"id": "selection"})
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    def _delete_points(self) -> None:
+        job, ids = self._state.job, self._state.selection
+        if ids:
+            history.change(
+                self._state,
+                job.with_points(job.points.without(ids)),
+                _("Deleted: {points}.", points=listing(ids)),
+            )
+
+    def _relabel(self, system: str) -> None:
+        job = relabelled(self._state.job, self._state.selection, system)
+        history.change(
+            self._state, job, _("The same numbers now count as {system}.", system=system)
+        )
+
+    def _show_system(self) -> Viewable | None:
+        """Only for given points of one system. Computed ones follow their calculation."""
+        batches = self._state.job.points.batches_of(self._state.selection)
+        own = batches[0].system
+        names = like_systems(own)
+        if len(names) < 2 or any(each.system != own or each.origin.calculation for each in batches):
+            return None
+        controls.show_choice(
+            self._system, {name: _(find_system(name).title) for name in names}, own
+        )
+        return self._system
+
+    def draw(self) -> Viewable:
+        job, ids = self._state.job, self._state.selection
+        if not ids:
+            hint = _(
+                "Tick points, or tap them in the plan: one to edit it, two for a bearing and a "
+                "distance, more for an area."
+            )
+            controls.update(self._title, object=controls.render("list_title", "", hint))
+            controls.fill(self.layout, [self._title])
+            return self.layout
+        title = _("Selected: {count}", count=len(ids))
+        controls.update(self._title, object=controls.render("list_title", title, listing(ids, 12)))
+        blocks, is_one = measured(job, ids), len(ids) == 1
+        body = (
+            self._editor.draw(ids[0]) if is_one else self._measures.draw(blocks) if blocks else None
+        )
+        controls.fill(
+            self._actions,
+            [self._editor.save if is_one else None, self._delete, self._clear, self._show_system()],
+        )
+        controls.fill(self.layout, [self._title, body, self._actions])
+        return self.layout

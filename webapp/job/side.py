@@ -1,0 +1,216 @@
+"""The job's own inputs: its heading and system, its calculations, and known points to add."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.i18n import _
+from geocore.datums.systems import all_systems
+from geocore.formats.stored.projects import Project, pack_link
+from geocore.forms.outputs import File
+from geocore.jobs.files import dump_job, open_stored
+from geocore.jobs.job import Job
+from geocore.tasks import JOB_ROUTE
+from geocore.tasks.job.calculations import title_of
+from geocore.tasks.job.report import STATES, state_of
+from webapp import controls, sharing
+from webapp.controls import render, update
+from webapp.device import Action
+from webapp.form_view import GroupView
+from webapp.job import history
+from webapp.job.adding import Adding
+from webapp.result_view import outcome_html
+from webapp.state import Outcome, State
+
+
+class _CalculationList:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._rows: dict[int, Viewable] = {}
+        self._title = controls.pane("group-title", render("plain", _("Calculations")))
+        self._layout = controls.box("group stack", attributes={"id": "calculations"})
+
+    def _open(self, number: int) -> None:
+        if calculation := self._state.job.calculations.get(number):
+            sharing.open_stored(
+                self._state, (Project(calculation.task, dict(calculation.values)), None)
+            )
+
+    def _delete(self, number: int) -> None:
+        job = self._state.job
+        if number in job.calculations:
+            notice = _(
+                "“{title}” was deleted, with its results.",
+                title=title_of(number, job.calculations[number]),
+            )
+            history.change(self._state, job.without_calculation(number), notice)
+
+    def _row(self, job: Job, number: int) -> Viewable:
+        if number not in self._rows:
+            buttons = (
+                controls.button(
+                    self._state,
+                    label,
+                    partial(action, number),
+                    "",
+                    {"aria-label": f"{label}: {number}"},
+                )
+                for label, action in ((_("Open"), self._open), (_("Delete"), self._delete))
+            )
+            self._rows[number] = controls.box("remark", controls.pane("grow list-title"), *buttons)
+        made = [_("a key")] * any(
+            key.calculation == number for key in job.keys.values()
+        ) + job.results_of(number)
+        title, state = title_of(number, job.calculations[number]), state_of(job, number)
+        update(
+            self._rows[number][0],
+            object=render("calculation", title, listing(made, 5), state, _(STATES[state])),
+        )
+        return self._rows[number]
+
+    def draw(self, job: Job) -> Viewable | None:
+        controls.fill(
+            self._layout,
+            [self._title, *(self._row(job, number) for number in sorted(job.calculations))],
+        )
+        return self._layout if job.calculations else None
+
+
+class _KnownPoints:
+    def __init__(self, state: State) -> None:
+        self._state, self._form = state, GroupView(state, state.task.own_groups[0])
+        self._adding = Adding(state, self._empty)
+        self._notes = controls.pane("outcome", attributes={"id": "known-notes", "role": "status"})
+        self._add = controls.button(
+            state, _("Add to job"), self._adding.start, "primary apart", {"name": "add"}
+        )
+
+    def _empty(self) -> None:
+        self._state.edit(
+            {key: "" for key in self._state.values if key.partition(".")[0] == "points"}
+        )
+
+    def draw(self) -> list[Viewable | None]:
+        outcome = self._state.outcome()
+        # An empty list is no mistake here.
+        if not outcome.inputs.has("points"):
+            outcome = Outcome(outcome.inputs)
+        self._form.draw(outcome)
+        is_marked = outcome.error and outcome.error.field
+        update(self._notes, object=outcome_html(Outcome(outcome.inputs) if is_marked else outcome))
+        return [
+            self._form.layout,
+            self._notes,
+            self._adding.draw() or (self._add if outcome.report else None),
+        ]
+
+
+class JobSide(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, task = state, state.task
+        self._head = controls.pane("task-head", render("task_head", _(task.title), _(task.summary)))
+        self._menu = controls.Menu(state, _("New"), "new-job")
+        self._actions = controls.box(
+            "actions",
+            self._menu.layout,
+            controls.file_input(
+                state,
+                _("Open file"),
+                self._open_file,
+                {"name": "job.upload", "aria-label": f"{_('Open file')}: {_('Job')}"},
+            ),
+            controls.button(state, _("Copy link"), self._copy_link, "snug", {"data-copies": "yes"}),
+            controls.button(state, _("Save job"), self._save, "snug", {"name": "job"}),
+        )
+        self._texts = {
+            part: controls.text_input(
+                state, title, partial(self._rename, part), "span-3", {"name": f"job.{part}"}
+            )
+            for part, title in (("name", _("Place or job")), ("author", _("Author")))
+        }
+        self._system = controls.select(
+            state, _("The job's system"), self._show_in, "span-6", {"name": "job.system"}
+        )
+        self._settings = controls.box("group fields", *self._texts.values(), self._system)
+        self._calculations, self._known = _CalculationList(state), _KnownPoints(state)
+        self.layout = controls.box(
+            "form", attributes={"id": "form", "role": "region", "aria-label": _("Inputs")}
+        )
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    def _rename(self, part: str, text: str) -> None:
+        job = history.current(self._state)
+        self._state.set_job(
+            replace(job, name=text) if part == "name" else replace(job, author=text)
+        )
+
+    def _show_in(self, system: str) -> None:
+        if system:
+            history.change(self._state, replace(history.current(self._state), system=system))
+
+    def _open_file(self, _name: str, content: bytes) -> None:
+        sharing.open_stored(self._state, open_stored(content, _("geocore job")))
+
+    def open_example(self) -> None:
+        from geocore.tasks.job.example import example_job
+
+        sharing.open_stored(self._state, (None, example_job()))
+
+    def _save(self) -> None:
+        job = history.current(self._state)
+        name = re.sub(r"[^\w-]+", "-", job.name).strip("-")[:60] or JOB_ROUTE
+        self._state.device.save(
+            File(f"{name}.geocore.json", dump_job(job).encode(errors="replace"))
+        )
+
+    def _copy_link(self) -> None:
+        try:
+            link = pack_link(JOB_ROUTE, dump_job(history.current(self._state)))
+        except GeocoreError as error:
+            self._state.device.notify(
+                str(error), error=True, action=Action(_("Save job"), self._save)
+            )
+        else:
+            self._state.device.copy(link, _("The link was copied. It holds the whole job."), True)
+
+    def draw(self) -> Viewable:
+        job = history.current(self._state)
+        self._menu.draw(
+            {
+                "empty-job": (
+                    _("An empty job"),
+                    lambda: sharing.open_stored(self._state, (None, Job())),
+                ),
+                "example-job": (_("The example job"), self.open_example),
+            }
+        )
+        for part, box in self._texts.items():
+            controls.show_text(box, getattr(job, part))
+        titles = {
+            name: f"{_(each.title)} · {name}"
+            for name, each in all_systems().items()
+            if each.kind != "geocentric"
+        }
+        controls.show_choice(
+            self._system,
+            titles if job.system else {"": _("That of the first points"), **titles},
+            job.system,
+        )
+        controls.fill(
+            self.layout,
+            [
+                self._head,
+                self._actions,
+                self._settings,
+                self._calculations.draw(job),
+                *self._known.draw(),
+            ],
+        )
+        return self.layout

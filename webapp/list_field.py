@@ -1,0 +1,188 @@
+"""A list's field: its text or its selection, its file, and how it is read."""
+
+from functools import cached_property
+
+from panel.viewable import Viewable
+
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.formats.reading import file_as_text
+from geocore.forms.form import READ_OPTIONS, selected
+from geocore.forms.inputs import join_ids
+from webapp import controls
+from webapp.controls import render, update
+from webapp.fields import FieldView, inserted_length
+from webapp.list_reading import ColumnGrid, ReadingOptions
+from webapp.state import Outcome
+
+# Past this many characters a text box makes the whole page sluggish.
+LONG_TEXT = 200_000
+_OF_A_FILE = ("file", "encoding", "columns", "sheet", "sheets")
+
+
+def _excerpt(text: str) -> str:
+    start = "\n".join(line[:300] for line in text[:4000].split("\n")[:8])
+    return f"{start}\n… {_('Too long to edit here. Open a file, or clear it.')}"
+
+
+class ListField(FieldView):
+    def make(self) -> None:
+        state, key = self.state, self.key
+        self.control = controls.text_input(
+            state, self.title, self._typed, "unlabelled", {"name": key}, several_lines=True
+        )
+        self._title = controls.pane("list-title in-head")
+        self._clear_button = controls.button(
+            state, _("Clear"), self._clear, "", self._named(_("Clear"))
+        )
+        self._file = controls.file_input(
+            state,
+            _("Open file"),
+            self._open,
+            self._named(_("Open file")) | {"name": f"{key}.upload"},
+        )
+        self._head = controls.box("list-head")
+        self._grid = ColumnGrid(state, key, self.title, self.edit)
+        self._reading = (
+            ReadingOptions(state, key, self.edit) if self.field.kind == "points" else None
+        )
+        # A workbook's other sheets are not stored with the work, so they go with the page.
+        self._workbook: tuple[str, bytes] | None = None
+        self.layout = controls.box(f"{self.span} list")
+
+    def _named(self, action: str) -> dict[str, str]:
+        return {"aria-label": f"{action}: {self.title}"}
+
+    @cached_property
+    def _from_job(self) -> Viewable:
+        return controls.button(
+            self.state, _("From the job"), self._switch_source, "", {"name": f"{self.key}.from"}
+        )
+
+    @cached_property
+    def _sheets(self) -> Viewable:
+        return controls.select(
+            self.state, _("Sheet"), self._choose_sheet, "inline", {"name": f"{self.key}.sheet"}
+        )
+
+    @cached_property
+    def _error(self) -> Viewable:
+        return controls.pane("wrong", attributes={"id": f"error-{self.key}"})
+
+    @property
+    def _selects(self) -> bool:
+        return selected(self.key)(self.state.values)
+
+    @property
+    def _text_key(self) -> str:
+        return f"{self.key}.ids" if self._selects else self.key
+
+    def _emptied(self, parts: tuple[str, ...]) -> dict[str, str]:
+        return {f"{self.key}.{part}": "" for part in parts}
+
+    def _typed(self, text: str) -> None:
+        before = self.state.values.get(self._text_key, "")
+        lines = [line for line in before.strip().split("\n", 3)[:3] if line]
+        # Columns that were named for one list must not be laid over another, pasted in its place.
+        is_another = (
+            lines
+            and not self._selects
+            and not any(line in text for line in lines)
+            and (not text or inserted_length(before, text) > 1)
+        )
+        self.edit({**self._emptied(_OF_A_FILE if is_another else ()), self._text_key: text})
+
+    def _clear(self) -> None:
+        changes = {self._text_key: ""} | self._emptied(() if self._selects else _OF_A_FILE)
+        self.state.edit_undoably(changes, _("The list was cleared."))
+
+    def _switch_source(self) -> None:
+        if self._selects:
+            return self.edit({f"{self.key}.from": ""})
+        ids = self.state.selection or self.state.job.points.ids
+        self.edit({f"{self.key}.from": "job", f"{self.key}.ids": join_ids(ids)})
+        notice = (
+            _("The list holds the points selected in the job: {count}.", count=len(ids))
+            if self.state.selection
+            else _(
+                "Nothing is selected in the job, so the list holds all its points: {count}.",
+                count=len(ids),
+            )
+        )
+        return self.state.device.notify(notice)
+
+    def _open(self, name: str, content: bytes, sheet: str = "") -> None:
+        opened = file_as_text(content, sheet=sheet)
+        if not opened.text.strip():
+            raise GeocoreError(_("The file is empty. Choose one that holds points."))
+        self._workbook = (name, content) if opened.sheets else None
+        about = {
+            "file": name,
+            "encoding": opened.encoding,
+            "sheet": opened.sheet,
+            "sheets": "\n".join(opened.sheets),
+        }
+        changes = self._emptied((*READ_OPTIONS, "from")) | {
+            f"{self.key}.{part}": text for part, text in about.items()
+        }
+        notice = " ".join([_("{name} was opened.", name=name), *opened.notes])
+        if self.is_on_show:
+            self.state.edit_undoably(changes | {self.key: opened.text}, notice, bool(opened.notes))
+
+    def _choose_sheet(self, sheet: str) -> None:
+        name = self.state.values.get(f"{self.key}.file", "")
+        if self._workbook is None or self._workbook[0] != name:
+            raise GeocoreError(
+                _("Only this sheet was kept. Open {name} again to choose another.", name=name)
+            )
+        self._open(*self._workbook, sheet)
+
+    def _show_text(self) -> None:
+        text = self.state.values.get(self._text_key, "")
+        is_long = len(text) > LONG_TEXT
+        shown = _excerpt(text) if is_long else text
+        controls.show_text(self.control, shown)
+        update(self.control, disabled=is_long)
+        rows = min(max(shown.count("\n", 0, 5000) + 2, 3), 11)
+        attributes = {
+            "data-field": "" if is_long else self._text_key,
+            "rows": str(rows),
+            "wrap": "soft" if self._selects else "off",
+        }
+        controls.set_attributes(self.control, attributes)
+
+    def _show_head(self) -> None:
+        hint = _("ids of the job's points") if self._selects else _(self.field.hint)
+        update(self._title, object=render("list_title", self.title, hint))
+        job = self.state.job
+        can_select = (
+            self.field.kind == "points" and self.field.takes_selection and job and len(job.points)
+        )
+        source = self._from_job if can_select or self._selects else None
+        if source:
+            label = _("Type instead") if self._selects else _("From the job")
+            update(source, label=label)
+            controls.set_attributes(source, self._named(label))
+        controls.fill(self._head, [self._title, source, self._clear_button, self._file])
+
+    def _show_sheets(self) -> Viewable | None:
+        names = self.state.values.get(f"{self.key}.sheets", "").split("\n")
+        if len(names) < 2 or self._selects:
+            return None
+        controls.show_choice(
+            self._sheets,
+            dict(zip(names, names, strict=True)),
+            self.state.values.get(f"{self.key}.sheet", ""),
+        )
+        return self._sheets
+
+    def show(self, outcome: Outcome) -> None:
+        self._show_head()
+        self._show_text()
+        error = outcome.error if outcome.error and outcome.error.field == self.key else None
+        if error:
+            update(self._error, object=render("plain", str(error)))
+        parts = [self._head, self.control, self._error if error else None, self._show_sheets()]
+        parts += self._grid.draw(outcome.inputs.previews.get(self.key))
+        parts += self._reading.draw(outcome.inputs) if self._reading else []
+        controls.fill(self.layout, parts)

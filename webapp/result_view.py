@@ -1,0 +1,134 @@
+"""The result: its verdict and notes, what can be done with it, and its sections."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.base.i18n import _
+from geocore.forms.inputs import Inputs
+from geocore.forms.outputs import download_titles
+from geocore.reports.model import Report
+from webapp import controls, sharing
+from webapp.blocks import SectionView
+from webapp.controls import render, update
+from webapp.state import Outcome, State
+
+if TYPE_CHECKING:
+    from webapp.job.adding import Adding
+
+
+class TakeAway:
+    """The buttons that copy and download a result. `result` gives it when one is pressed."""
+
+    def __init__(
+        self,
+        state: State,
+        result: Callable[[], tuple[Inputs, Report]],
+        with_working: Callable[[], bool] = bool,
+    ) -> None:
+        self._download = lambda name: sharing.download(state, name, result(), with_working())
+        self._copy = controls.button(
+            state,
+            _("Copy"),
+            lambda: sharing.copy_points(state, result()),
+            "",
+            {"data-copies": "yes"},
+        )
+        self._menu = controls.Menu(state, _("Download"), "download", "rightward")
+        self._protocol = controls.button(
+            state,
+            _("Protocol"),
+            partial(self._download, "protocol"),
+            "primary",
+            {"name": "protocol"},
+        )
+
+    def draw(self, can_copy: bool, titles: dict[str, str]) -> list[Viewable | None]:
+        self._menu.draw(
+            {name: (title, partial(self._download, name)) for name, title in titles.items()}
+        )
+        return [
+            self._copy if can_copy else None,
+            self._menu.layout if titles else None,
+            self._protocol,
+        ]
+
+
+def outcome_html(outcome: Outcome) -> str:
+    report = outcome.report or Report([], outcome.inputs.findings, outcome.inputs.problems)
+    return render("outcome", report, outcome.error)
+
+
+class ResultView(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self._route = state, state.route
+        self._folds: dict[str, bool] = {}
+        self._sections: list[SectionView] = []
+        self._adding: Adding | None = None
+        self._outcome = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
+        self._take_away = TakeAway(state, state.result, lambda: self._folds.get("working", False))
+        self._actions = controls.box("actions of-result")
+        self.layout = controls.box(
+            "result", attributes={"id": "result", "role": "region", "aria-label": _("Result")}
+        )
+
+    def __panel__(self) -> Viewable:
+        return self.layout
+
+    @cached_property
+    def _next(self) -> Viewable:
+        return controls.button(
+            self._state, "", partial(sharing.take_next_step, self._state), "later"
+        )
+
+    @cached_property
+    def _add(self) -> Viewable:
+        return controls.button(
+            self._state, _("Add to job"), self._start_adding, "later", {"name": "add"}
+        )
+
+    @cached_property
+    def _goto(self) -> Viewable:
+        return controls.button(self._state, _("Show the input"), None, "apart")
+
+    def _start_adding(self) -> None:
+        # A quick calculation does not wait for the job's code.
+        from webapp.job.adding import Adding
+
+        self._adding = self._adding or Adding(self._state)
+        self._adding.start()
+
+    def _show_actions(self, inputs: Inputs, report: Report) -> Viewable:
+        if report.next_step:
+            update(self._next, label=report.next_step.title)
+        own = [self._next if report.next_step else None, self._add if report.export else None]
+        others = self._take_away.draw(bool(report.export), download_titles(inputs, report))
+        controls.fill(self._actions, [*own, *others])
+        return self._actions
+
+    def draw(self) -> None:
+        outcome = self._state.outcome()
+        if self._route != self._state.route:
+            self._route = self._state.route
+            self._folds.clear()
+        update(self._outcome, object=outcome_html(outcome))
+        parts = [self._outcome]
+        if outcome.error and outcome.error.field:
+            controls.set_attributes(self._goto, {"data-goto": outcome.error.field})
+            parts.append(self._goto)
+        if report := outcome.report:
+            while len(self._sections) < len(report.sections):
+                self._sections.append(SectionView(self._state, self._folds))
+            header, blocks = self._sections[0].draw(
+                report.sections[0], self._show_actions(outcome.inputs, report)
+            )
+            parts += [header, self._adding.draw() if self._adding else None, blocks]
+            for view, section in zip(self._sections[1:], report.sections[1:], strict=False):
+                parts += view.draw(section)
+        controls.fill(self.layout, parts)
+        is_bad = outcome.error or (report and report.verdict and report.verdict.level == "bad")
+        controls.set_attributes(self.layout, {"data-bad": "yes" if is_bad else ""})

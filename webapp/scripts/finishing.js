@@ -1,0 +1,223 @@
+// @ts-check
+// What Panel's widgets and Bokeh's plots have no parameter for. It serves the site and any host alike.
+
+const PATIENCE = 10_000;
+const touch = matchMedia("(any-pointer: coarse)");
+/** @type {WeakMap<Element, string[]>} */
+const applied = new WeakMap();
+/** @type {WeakMap<object, string>} */
+const subjects = new WeakMap();
+/** @type {WeakSet<object>} */
+const known = new WeakSet();
+
+/**
+ * @param {BokehView} view
+ * @returns {BokehView[]}
+ */
+const tree = (view) => [view, ...(view.child_views ?? []).flatMap(tree)];
+
+/**
+ * Bokeh's own `ready` never resolves once a plot has gone with its painting still due.
+ * @param {BokehView} view
+ */
+function isBuilt({ el, model, child_models = [], child_views = [], container }) {
+  const awaitsRows = model.esm && model.data.html && !container?.firstChild;
+  return el.isConnected && child_views.length === child_models.length && !awaitsRows;
+}
+
+/**
+ * @param {BokehView} view
+ * @returns {Record<string, string>}
+ */
+function attributesOf({ model: { tags: [tag] } }) {
+  return tag instanceof Map ? Object.fromEntries(tag) : (tag ?? {});
+}
+
+/**
+ * @param {BokehView} view
+ * @returns {HTMLElement}
+ */
+function controlOf(view) {
+  const inner = view.input_el ?? view.button_el ?? view.checkbox_el ?? view.slider_el?.querySelector('[role="slider"]');
+  return inner ?? view.el;
+}
+
+/**
+ * @param {Element} element
+ * @param {Record<string, string>} attributes
+ */
+function setAttributes(element, attributes) {
+  for (const name of applied.get(element) ?? []) {
+    if (!(name in attributes)) element.removeAttribute(name);
+  }
+  for (const [name, value] of Object.entries(attributes)) {
+    if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+  }
+  applied.set(element, Object.keys(attributes));
+}
+
+/** @param {BokehView} view */
+function finishControl(view) {
+  const { model, el } = view;
+  const control = controlOf(view);
+  const { "data-unit": unit, ...attributes } = attributesOf(view);
+  if (model.css_classes.includes("fold")) attributes["aria-expanded"] = String(model.active);
+  if (view.checkbox_el) attributes["aria-label"] = model.label;
+  setAttributes(control, attributes);
+  if (view.input_el) setAttributes(el, unit ? { "data-unit": unit } : {});
+  // Bokeh redraws a box whose label changes, from the text that was last committed.
+  if (view.input_el && "value_input" in model && view.input_el.value !== model.value_input.replace(/\r\n?/g, "\n")) {
+    view.input_el.value = model.value_input;
+  }
+  if (known.has(view)) return;
+  known.add(view);
+  if (model.css_classes.includes("section")) setAttributes(el, { role: "heading", "aria-level": "2" });
+  if ("data-autofocus" in attributes) control.focus();
+  if (view.checkbox_el) el.addEventListener("click", (event) => event.composedPath()[0] === el && control.click());
+}
+
+/**
+ * @param {BokehModel} plot
+ * @param {string} type
+ */
+const toolOf = (plot, type) => plot.toolbar.tools.find((/** @type {BokehModel} */ tool) => tool.type === type);
+
+/** @param {BokehModel} plot */
+const isZoomed = (plot) => plot.x_range.have_updated_interactively;
+
+/** @param {BokehModel} plot */
+function showsAMark({ renderers, x_range, y_range }) {
+  const within = (/** @type {BokehModel} */ { start, end }, /** @type {number} */ value) => (value - start) * (value - end) <= 0;
+  const { x, y } = renderers.find((/** @type {BokehModel} */ each) => each.data_source.name === "marks").data_source.data;
+  return Array.from(x).some((value, row) => within(x_range, value) && within(y_range, y[row]));
+}
+
+/**
+ * Bokeh keeps a plan's scales equal only until the user zooms.
+ * @param {BokehModel} plot
+ */
+function keepScales(plot) {
+  if (!plot.match_aspect || !isZoomed(plot) || !plot.inner_height) return;
+  const { x_range: x, y_range: y } = plot;
+  const middle = (x.start + x.end) / 2;
+  const half = ((y.end - y.start) * plot.inner_width) / plot.inner_height / plot.aspect_scale / 2;
+  x.setv({ start: middle - half, end: middle + half });
+}
+
+/**
+ * A plot keeps its zoom while its subject stays and its points are in view.
+ * @param {BokehView} view
+ */
+function finishPlot(view) {
+  const { model } = view;
+  const { "data-subject": subject, ...attributes } = attributesOf(view);
+  const isSame = subjects.get(model) === subject;
+  setAttributes(view.el, attributes);
+  subjects.set(model, subject);
+  // A plan that loads its points as it is moved may well show none.
+  const isLost = !model.subscribed_events.has("rangesupdate") && !showsAMark(model);
+  if (isZoomed(model) && (!isSame || isLost)) view.reset();
+  // A finger must scroll the page, so on touch screens dragging waits for its button.
+  if (!isSame) toolOf(model, "PanTool").active = !touch.matches;
+  const button = view.parent.child_views[0].shadow_el.querySelector('[data-tool="PanTool"]');
+  button?.setAttribute("aria-pressed", String(toolOf(model, "PanTool").active));
+  if (known.has(view)) return;
+  known.add(view);
+  view.on_change([model.properties.inner_width, model.properties.inner_height], () => keepScales(model));
+}
+
+/**
+ * @param {BokehView} plot
+ * @param {HTMLElement} button
+ */
+function useTool(plot, button) {
+  const tool = toolOf(plot.model, button.dataset.tool ?? "");
+  if (tool.type !== "PanTool") return tool.do.emit();
+  tool.active = !tool.active;
+  return button.setAttribute("aria-pressed", String(tool.active));
+}
+
+/**
+ * @param {BokehView} root
+ * @param {EventTarget[]} path What was clicked, or nothing for the Escape key.
+ */
+function closeMenus(root, path) {
+  for (const toggle of tree(root).filter((view) => "data-menu" in attributesOf(view) && view.model.active)) {
+    if (path.includes(toggle.el)) continue;
+    if (toggle.parent.el.matches(":focus-within")) controlOf(toggle).focus();
+    // Python closes it after an item's action.
+    if (!path.includes(toggle.parent.el)) toggle.model.active = false;
+  }
+}
+
+/**
+ * @param {BokehView} root
+ * @param {string} name
+ */
+function findControl(root, name) {
+  const view = tree(root).find((each) => attributesOf(each).name === name);
+  return view && controlOf(view);
+}
+
+/**
+ * @param {BokehView} root
+ * @param {Event} event
+ */
+function onClick(root, event) {
+  const path = event.composedPath();
+  closeMenus(root, path);
+  const button = path.find((each) => each instanceof HTMLButtonElement);
+  if (!button || !path.includes(root.el)) return;
+  if (button.dataset.goto) {
+    const control = findControl(root, button.dataset.goto);
+    control?.scrollIntoView({ block: "center" });
+    control?.focus();
+  } else if (button.dataset.tool) {
+    const plot = tree(root).find((view) => view.model.name === "plot" && path.includes(view.parent.el));
+    if (plot) useTool(plot, button);
+  }
+}
+
+/**
+ * @param {BokehView} root
+ * @param {KeyboardEvent} event
+ */
+function onKey(root, event) {
+  const { dataset } = /** @type {HTMLElement} */ (event.composedPath()[0]);
+  if (event.key === "Escape") closeMenus(root, []);
+  else if (event.key === "Enter" && dataset?.enter) findControl(root, dataset.enter)?.click();
+}
+
+/** @param {{ model: EsmModel, view: BokehView }} component */
+export function render({ model, view }) {
+  const root = view.parent;
+  const doc = root.model.document;
+  let isDue = false;
+
+  async function finish() {
+    if (isDue) return;
+    isDue = true;
+    const deadline = Date.now() + PATIENCE;
+    do await new Promise((resolve) => setTimeout(resolve));
+    while (!tree(root).every(isBuilt) && Date.now() < deadline);
+    isDue = false;
+    for (const each of tree(root)) {
+      if (each.model.name === "plot") finishPlot(each);
+      else if (each.model.tags.length || each.model.css_classes.includes("fold")) finishControl(each);
+    }
+    root.el.dispatchEvent(new Event("finished", { bubbles: true, composed: true }));
+  }
+
+  const listening = new AbortController();
+  // Moving a plot changes its ranges many times a second, and none of that needs finishing.
+  const onChange = (/** @type {BokehModel} */ event) => event.kind === "ModelChanged" && !["start", "end"].includes(event.attr) && finish();
+  doc.on_change(onChange);
+  root.el.addEventListener("finish", finish, listening);
+  document.addEventListener("click", (event) => onClick(root, event), listening);
+  document.addEventListener("keydown", (event) => onKey(root, event), listening);
+  model.on("remove", () => {
+    listening.abort();
+    doc.remove_on_change(onChange);
+  });
+  finish();
+}

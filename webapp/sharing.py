@@ -1,0 +1,93 @@
+"""Results and work on their way out, as files, text and links, and stored work on its way in."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _, current_language
+from geocore.formats.stored import projects
+from geocore.formats.stored.projects import Project
+from geocore.formats.writers.tables import delimited
+from geocore.forms.form import ANGLES
+from geocore.forms.inputs import Inputs
+from geocore.forms.outputs import File, make_file
+from geocore.reports.model import Report
+from geocore.tasks import JOB_ROUTE, find_task
+from webapp.device import Action
+from webapp.state import State
+
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job
+
+
+def _say_gaps(state: State, report: Report) -> None:
+    """A file travels without the page's notes, so rows that it lacks are said again."""
+    if report.problems:
+        message = _(
+            "Rows left out of this result: {count}. The notes above it say why.",
+            count=len(report.problems),
+        )
+        state.device.notify(message, error=True, topic="gaps")
+
+
+def download(
+    state: State, name: str, result: tuple[Inputs, Report], with_working: bool = False
+) -> None:
+    state.device.save(make_file(name, state.route, *result, with_working=with_working))
+    _say_gaps(state, result[1])
+
+
+def copy_points(state: State, result: tuple[Inputs, Report]) -> None:
+    inputs, report = result
+    if report.export is None:
+        raise GeocoreError(_("There is no result yet. Correct the marked input first."))
+    export = replace(report.export, angle_unit=inputs.values[ANGLES])
+    text = delimited(export, "\t", decimal_comma=current_language() == "sk")
+    state.device.copy(text, _("The points were copied."))
+    _say_gaps(state, report)
+
+
+def _project(state: State, values: dict[str, str]) -> Project:
+    used = state.outcome().inputs.job
+    if not used.is_read:
+        return Project(state.route, values)
+    from geocore.jobs.files import project_with
+
+    return project_with(state.route, values, state.job, used.reads)
+
+
+def save_project(state: State) -> None:
+    content = projects.dump_project(_project(state, state.values)).encode(errors="replace")
+    state.device.save(File(f"{state.route}.geocore.json", content))
+
+
+def copy_link(state: State) -> None:
+    try:
+        link = projects.dump_link(_project(state, state.task.in_use(state.values)))
+    except GeocoreError as error:
+        instead = Action(_("Save project"), lambda: save_project(state))
+        state.device.notify(str(error), error=True, action=instead)
+    else:
+        state.device.copy(link, _("The link was copied. It holds the whole calculation."), True)
+
+
+def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> None:
+    project, job = stored
+    # Before anything changes, since a later release's task is refused.
+    for route in (
+        *(each.task for each in (job.calculations.values() if job else ())),
+        *([project.task] if project else ()),
+    ):
+        find_task(route)
+    if job:
+        state.open_job(job)
+    if project:
+        state.open(project.task, project.values)
+    else:
+        state.device.go(JOB_ROUTE)
+    state.device.notify(_("Opened. Anything you had before is under My work."))
+
+
+def take_next_step(state: State) -> None:
+    if next_step := state.result()[1].next_step:
+        open_stored(state, (Project(state.route, state.values | next_step.changes()), None))

@@ -1,0 +1,1 @@
+"""The application inside the static site: Pyodide, in a web worker."""

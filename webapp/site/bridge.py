@@ -1,0 +1,118 @@
+"""Carries the Bokeh document between the worker and the page, and the page's own commands."""
+
+import base64
+import gc
+import json
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from bokeh.core.serialization import Serializer, UnknownReferenceError
+from bokeh.document import Document
+from bokeh.util import serialization
+
+from geocore.base.errors import GeocoreError
+from webapp import sharing
+from webapp.fields import fill_in_position
+from webapp.site import lean_panel
+from webapp.site.device import Message, SiteDevice
+from webapp.state import State
+from webapp.workbench import Workbench
+
+_PAGE = "page"
+# Ids start from the same number, so that the build's preview of an example is the very document
+# that Python makes, and the page need not draw it again.
+_FIRST_ID = 100_000
+
+
+class Bridge:
+    def __init__(self) -> None:
+        serialization._simple_id = _FIRST_ID
+        lean_panel.remember_defaults()
+        lean_panel.share_stylesheets()
+        self._device = SiteDevice()
+        self._workbench = Workbench(State(self._device))
+        self._state = self._workbench.state
+        self.document = Document()
+        self._events: list[Any] = []
+        self.document.on_change(self._collect)
+
+    def _collect(self, event: Any) -> None:
+        if event.setter != _PAGE:
+            self._events.append(event)
+
+    def exchange(self, items: str) -> tuple[str, str]:
+        """Apply the page's events and commands in their order, and draw once.
+
+        It gives the messages for the page, and the whole document at first and later its patch.
+        """
+        with lean_panel.models_counted_once(self.document), self._state.held():
+            for item in json.loads(items):
+                self._apply(item)
+        messages, self._device.messages = self._device.messages, []
+        is_waiting = any(message["type"] == "missing" for message in messages)
+        return json.dumps(messages), "" if is_waiting else self._changes()
+
+    def _apply(self, item: Message) -> None:
+        if item["type"] == "resume":
+            self._state.resume(item["unavailable"])
+        elif item["type"] != "patch":
+            self._state.act(partial(getattr(self, f"_on_{item['type']}"), item))
+        else:
+            # A widget may have gone while its event was on the way.
+            with suppress(UnknownReferenceError):
+                self.document.apply_json_patch(item["patch"], setter=_PAGE)
+
+    def _changes(self) -> str:
+        document = self.document
+        if not document.roots:
+            document.add_root(self._workbench.__panel__().get_root(document, preprocess=False))
+            self._events.clear()
+            whole = json.dumps(document.to_json(deferred=False))
+            # The libraries' objects live for ever; collections need not walk them again and again.
+            gc.freeze()
+            gc.enable()
+            return whole
+        events, self._events = self._events, []
+        serializer = Serializer(references=document.models.synced_references, deferred=False)
+        encoded = serializer.encode(events)
+        document.models.flush_synced(lambda model: not serializer.has_ref(model))
+        return json.dumps({"events": encoded})
+
+    def _on_settings(self, command: Message) -> None:
+        self._state.param.update({name: command[name] for name in ("language", "angles", "theme")})
+
+    def _on_show(self, command: Message) -> None:
+        known = command["values"]
+        self._state.show(command["task"], known)
+        changes = {key: value for key, value in self._state.values.items() if (known or {}).get(key) != value}
+        self._device.send("shown", changes=changes)
+
+    def _on_job(self, command: Message) -> None:
+        from geocore.jobs.files import load_job
+        from geocore.jobs.job import Job
+
+        try:
+            self._state.show_job(load_job(command["text"]) if command["text"] else Job())
+        except GeocoreError:
+            # The record stays as it is, and nothing may be saved over it.
+            self._state.show_job(Job())
+            self._device.send("jobRefused")
+            raise
+        self._device.send("jobShown")
+
+    def _on_open(self, command: Message) -> None:
+        from geocore.jobs.files import open_link, open_stored
+
+        stored = open_link(command["link"]) if "link" in command else open_stored(base64.b64decode(command["content"]))
+        sharing.open_stored(self._state, stored)
+
+    def _on_action(self, command: Message) -> None:
+        if action := self._device.actions.pop(command["topic"], None):
+            action()
+
+    def _on_located(self, command: Message) -> None:
+        fill_in_position(self._state, command["lat"], command["lon"], command["accuracy"])
+
+    def _on_recompute(self, _command: Message) -> None:
+        self._state.forget_outcome()

@@ -1,0 +1,55 @@
+"""The site as a device: each service is a message to the page's scripts."""
+
+import base64
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from geocore.forms.outputs import File
+from webapp.device import Action
+
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job
+
+Message = dict[str, Any]
+
+
+class SiteDevice:
+    can_locate = True
+
+    def __init__(self) -> None:
+        self.messages: list[Message] = []
+        # By topic, what the button of its notice does.
+        self.actions: dict[str, Callable[[], object]] = {}
+
+    def send(self, kind: str, **parts: object) -> None:
+        self.messages.append({"type": kind, **parts})
+
+    def notify(self, text: str, error: bool = False, lasting: bool = False, action: Action | None = None, topic: str = "") -> None:
+        self.actions.pop(topic, None)
+        if action:
+            self.actions[topic] = action.run
+        self.send("notice", text=text, error=error, lasting=lasting or error, action=action and action.title, topic=topic)
+
+    def save(self, file: File) -> None:
+        self.send("save", name=file.name, content=base64.b64encode(file.content).decode())
+
+    def copy(self, text: str, confirmation: str, is_link: bool = False) -> None:
+        self.send("copy", text=text, confirmation=confirmation, isLink=is_link)
+
+    def go(self, route: str) -> None:
+        self.send("go", task=route)
+
+    def fetch(self, module: str) -> bool:
+        self.send("missing", module=module)
+        return True
+
+    def keep_new_work(self, route: str, values: Mapping[str, str], is_example: bool) -> None:
+        self.send("opened", task=route, values=values, isExample=is_example)
+
+    def keep_edits(self, changes: Mapping[str, str]) -> None:
+        self.send("edited", changes=changes)
+
+    def keep_job(self, job: "Job", is_new: bool) -> None:
+        from geocore.jobs.files import dump_job
+
+        self.send("job", text=dump_job(job), name=job.name, count=len(job.points), isNew=is_new)

@@ -1,0 +1,223 @@
+"""All that the application shows, and the one queue through which it changes."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import param
+
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import LANGUAGES, _, speaking
+from geocore.forms.inputs import Inputs, marked_angles
+from geocore.forms.task import Task
+from geocore.reports.model import Report
+from geocore.tasks import find_task
+from webapp.device import Action, Device
+
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job
+
+UNDO_DEPTH = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Of one run of the task on show: a report or a refusal."""
+
+    inputs: Inputs
+    report: Report | None = None
+    error: GeocoreError | None = None
+
+
+class _Postponed(BaseException):
+    """A module is on its way, and all else waits for it."""
+
+
+class State(param.Parameterized):
+    language = param.Selector(objects=list(LANGUAGES))
+    angles = param.Selector(objects=list(ANGLE_UNITS))
+    theme = param.Selector(objects=["light", "dark"])
+    route = param.String(doc="Change it with `open`.")
+    values = param.Dict({}, doc="The text of each field. Change it with `edit`.")
+    job = param.Parameter(doc="None until there is one. Change it with `change_job`.")
+    selection = param.List([], doc="Ids of the job's points, in the order of their choosing.")
+    settled = param.Event(doc="Every action so far is done, so it is time to draw.")
+
+    def __init__(self, device: Device, **params: Any) -> None:
+        super().__init__(**params)
+        self.device = device
+        # Counts what was opened, so that an Undo or a zoom does not pass on to other work.
+        self.work = 0
+        self.past: deque[Job] = deque(maxlen=UNDO_DEPTH)
+        self.future: list[Job] = []
+        self.is_drawing = False
+        self._queue: deque[Callable[[], object]] = deque()
+        self._is_held = self._is_waiting = False
+        self._unavailable = ""
+        self._outcome: tuple[object, Outcome] | None = None
+        watched = ["language", "angles", "theme", "values", "job", "selection"]
+        self.param.watch(lambda *_events: self.act(lambda: None), watched, onlychanged=False)
+
+    # The queue
+
+    def act(self, action: Callable[[], object]) -> None:
+        """Do it after all that came before, so that a click never overtakes an edit."""
+        # Drawing sets widgets too, and that is no act of the user's.
+        if not self.is_drawing:
+            self._queue.append(action)
+            self._work_off()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Actions in the block are followed by one drawing."""
+        self._is_held = True
+        try:
+            yield
+        finally:
+            self._is_held = False
+        self._work_off()
+
+    def resume(self, unavailable: str = "") -> None:
+        """After a missing module came, or could not: `unavailable` then says why."""
+        self._is_waiting, self._unavailable = False, unavailable
+        self.act(self.forget_outcome)
+
+    def _work_off(self) -> None:
+        if self._is_held or self._is_waiting:
+            return
+        self._is_held = True
+        try:
+            while self._queue:
+                self._attempt(self._queue[0])
+                self._queue.popleft()
+            self._attempt(self._draw)
+            self._unavailable = ""
+        except _Postponed:
+            self._is_waiting = True
+        finally:
+            self._is_held = False
+
+    def _attempt(self, action: Callable[[], object]) -> None:
+        with speaking(self.language):
+            try:
+                with self.refusing():
+                    action()
+            except GeocoreError as error:
+                self.device.notify(str(error), error=True)
+
+    def _draw(self) -> None:
+        if changes := marked_angles(self.task, self.values, self.angles):
+            self.edit(changes)
+        self._queue.clear()
+        self.outcome()
+        self.is_drawing = True
+        try:
+            self.param.trigger("settled")
+        finally:
+            self.is_drawing = False
+
+    @contextmanager
+    def refusing(self) -> Iterator[None]:
+        """Whatever goes wrong in the block comes out as a refusal that a user can read."""
+        try:
+            yield
+        except GeocoreError:
+            raise
+        except ModuleNotFoundError as missing:
+            if not self._unavailable and self.device.fetch(missing.name or ""):
+                raise _Postponed from None
+            message = _(
+                "A part of the app that this needs is not on the device yet ({part}). Connect, "
+                "and try again.",
+                part=self._unavailable or missing.name,
+            )
+            raise GeocoreError(message) from None
+        except MemoryError:
+            message = _("The browser ran out of memory. Split the list into parts.")
+            raise GeocoreError(message) from None
+        except Exception as fault:
+            logging.exception("geocore failed")
+            message = _(
+                "geocore failed on this input ({fault}). Your inputs are kept; please report it.",
+                fault=type(fault).__name__,
+            )
+            raise GeocoreError(message) from None
+
+    # The calculation on show
+
+    @property
+    def task(self) -> Task:
+        return find_task(self.route)
+
+    def show(self, route: str, values: Mapping[str, str] | None, example: int = 0) -> None:
+        """Work that the device already keeps. With no values it is an example."""
+        task = find_task(route)
+        whole = task.example_values(example) if values is None else task.completed(values)
+        self.work += 1
+        self.param.update(route=route, values=whole | marked_angles(task, whole, self.angles))
+
+    def open(self, route: str, values: Mapping[str, str] | None = None, example: int = 0) -> None:
+        """As new work, beside what the user had."""
+        self.show(route, values, example)
+        self.device.keep_new_work(route, self.values, values is None)
+
+    def edit(self, changes: Mapping[str, str]) -> None:
+        if changes := {key: new for key, new in changes.items() if self.values.get(key, "") != new}:
+            self.values = self.values | changes
+            self.device.keep_edits(changes)
+
+    def edit_undoably(self, changes: Mapping[str, str], notice: str, lasting: bool = False) -> None:
+        """For changes that replace a whole list, which a text box's own undo does not cover."""
+        work, before = self.work, {key: self.values.get(key, "") for key in changes}
+        self.edit(changes)
+        undo = Action(_("Undo"), lambda: self.edit(before) if self.work == work else None)
+        self.device.notify(notice, lasting=lasting, action=undo)
+
+    def forget_outcome(self) -> None:
+        self._outcome = None
+
+    def _source(self, outcome: Outcome) -> object:
+        """All that an outcome depends on. Of a job that it does not read, that is the system."""
+        reads_job = outcome.error or outcome.inputs.job.is_read
+        job = self.job if reads_job or not self.job else self.job.system
+        return self.route, self.values, self.language, job
+
+    def outcome(self) -> Outcome:
+        if self._outcome is None or self._outcome[0] != self._source(self._outcome[1]):
+            self._outcome = None
+            inputs = Inputs(self.task, self.values, job=self.job)
+            try:
+                with self.refusing():
+                    outcome = Outcome(inputs, self.task.report(inputs))
+            except GeocoreError as error:
+                outcome = Outcome(inputs, error=error)
+            self._outcome = self._source(outcome), outcome
+        return self._outcome[1]
+
+    def result(self) -> tuple[Inputs, Report]:
+        outcome = self.outcome()
+        if outcome.report is None:
+            raise GeocoreError(_("There is no result yet. Correct the marked input first."))
+        return outcome.inputs, outcome.report
+
+    # The job
+
+    def show_job(self, job: "Job") -> None:
+        """One that the device already keeps."""
+        self.past.clear()
+        self.future.clear()
+        self.param.update(job=job, selection=[])
+
+    def open_job(self, job: "Job") -> None:
+        self.show_job(job)
+        self.device.keep_job(job, is_new=True)
+
+    def set_job(self, job: "Job") -> None:
+        self.param.update(
+            job=job, selection=[name for name in self.selection if name in job.points]
+        )
+        self.device.keep_job(job, is_new=False)

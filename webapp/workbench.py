@@ -1,0 +1,73 @@
+"""The application: the inputs and the result of whichever route is open."""
+
+from functools import cached_property
+from typing import Protocol
+
+import panel as pn
+from panel.viewable import Viewable
+
+from geocore.tasks import JOB_ROUTE
+from webapp import controls
+from webapp.components import Finishing
+from webapp.form_view import FormView
+from webapp.result_view import ResultView
+from webapp.state import State
+
+
+class Page(Protocol):
+    def draw(self) -> list[Viewable]:
+        """The inputs and the result."""
+
+
+class _Pages:
+    """In one language. Each task keeps its form, and all share the panes of one result."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self.language = state, state.language
+        self._forms: dict[str, FormView] = {}
+
+    @cached_property
+    def _result(self) -> ResultView:
+        return ResultView(self._state)
+
+    @cached_property
+    def _job(self) -> Page:
+        from webapp.job.page import JobPage
+
+        return JobPage(self._state)
+
+    def draw(self) -> list[Viewable]:
+        route = self._state.route
+        if route == JOB_ROUTE:
+            return self._job.draw()
+        if route not in self._forms:
+            self._forms[route] = FormView(self._state)
+        self._result.draw()
+        self._forms[route].draw()
+        return [self._forms[route].layout, self._result.layout]
+
+
+class Workbench(pn.viewable.Viewer):
+    """`state` holds all that it shows. `above` is the host's own part, across the top."""
+
+    def __init__(self, state: State, above: Viewable | None = None) -> None:
+        super().__init__()
+        self.state, self._above = state, above
+        self._pages = _Pages(state)
+        self._finishing = Finishing(styles={"display": "none"}, margin=0)
+        self._layout = controls.box("workbench")
+        self._layout.param.update(
+            stylesheets=[controls.stylesheet("report", "palette", "boxes")],
+            sizing_mode="stretch_width",
+        )
+        state.param.watch(self._draw, "settled")
+
+    def __panel__(self) -> Viewable:
+        return self._layout
+
+    def _draw(self, _event: object) -> None:
+        if self._pages.language != self.state.language:
+            self._pages = _Pages(self.state)
+        with pn.io.hold():
+            controls.update(self._layout, css_classes=["workbench", self.state.theme])
+            controls.fill(self._layout, [self._finishing, self._above, *self._pages.draw()])
