@@ -50,8 +50,8 @@ class HostedDevice:
     ) -> None:
         notice = controls.pane("wrong" if error else "", render("plain", text), {"id": "notice"})
         answer = controls.button(self.state, *action) if action else None
-        # What a file lacks is said beside it.
-        offers = [each for each in self.bar[1:] if topic == "gaps"]
+        # What is wrong with a file is said beside it.
+        offers = [each for each in self.bar[1:] if topic in ("gaps", "failed")]
         controls.fill(self.bar, [self._routes, *offers, notice, answer])
 
     def save(self, file: File) -> None:

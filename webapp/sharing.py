@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 
 def _say_gaps(state: State, report: Report) -> None:
-    """A file travels without the page's notes, so rows that it lacks are said again."""
+    """A file travels without the page's notes, so its faults and gaps are said again."""
+    if any(each.level == "bad" and each.code != "stale" for each in report.findings):
+        message = _("Checks have failed. The notes above the result say which.")
+        state.device.notify(message, error=True, topic="failed")
     if report.problems:
         message = _(
             "Rows left out of this result: {count}. The notes above it say why.",
@@ -85,7 +88,10 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
         state.open(project.task, project.values)
     else:
         state.device.go(JOB_ROUTE)
-    state.device.notify(_("Opened. Anything you had before is under My work."))
+    notice = [_("Opened. Anything you had before is under My work.")]
+    if project and job:
+        notice.append(_("The job now holds only the points that came with it."))
+    state.device.notify(" ".join(notice))
 
 
 def take_next_step(state: State) -> None:

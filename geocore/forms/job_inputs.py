@@ -21,8 +21,14 @@ class JobInputs:
         self._points: dict[str, None] = {}
         self._keys: dict[str, None] = {}
         self.singles: list[str] = []
-        # The projected system that known points came in, which a new point is then given in.
-        self.home: System | None = None
+        # The projected systems that known points came in, and the job's if they are tied to it.
+        self.planes: list[System] = []
+        self.job_plane: System | None = None
+
+    @property
+    def home(self) -> System | None:
+        """The projected system that a new point is given in."""
+        return self.planes[0] if self.planes else self.job_plane
 
     @property
     def _job(self) -> "Job":
@@ -47,8 +53,8 @@ class JobInputs:
         return find_system(systems.pop() if len(systems) == 1 else self._job.system)
 
     def came_in(self, system: System) -> None:
-        if self.home is None and system.kind == "projected":
-            self.home = system
+        if system.kind == "projected" and system not in self.planes:
+            self.planes.append(system)
 
     def note(self, findings: Sequence[Finding]) -> None:
         said = {each.message for each in self._findings}
@@ -58,10 +64,11 @@ class JobInputs:
         from geocore.jobs.job import Reads
 
         own, shown = self.system_of(ids), find_system(self._job.system)
-        points, doubts = self._job.points.gather(ids, system)
         self._points |= dict.fromkeys(ids)
-        if are_tied(own, shown):
-            self.came_in(shown)
+        self._refuse_stale(Reads(tuple(ids)))
+        points, doubts = self._job.points.gather(ids, system)
+        if are_tied(own, shown) and shown.kind == "projected":
+            self.job_plane = shown
         self.came_in(own)
         self.note([*doubts, *self._doubts(Reads(tuple(ids)))])
         return points
@@ -77,20 +84,22 @@ class JobInputs:
                 )
             )
         self._keys[name] = None
-        # A key carries the findings of its own fit.
-        self.note(
-            [each for each in self._doubts(Reads(keys=(name,))) if each.code == "stale-input"]
-        )
+        self._refuse_stale(Reads(keys=(name,)))
         return self._job.keys[name].text
 
-    def _doubts(self, reads: "Reads") -> Iterator[Finding]:
-        job, makers = self._job, sorted(self._job.makers_of(reads))
-        if stale := [number for number in makers if number in job.stale]:
-            message = _(
-                "This uses stale results of the job's calculation {numbers}. Recompute the job.",
-                numbers=listing(stale),
+    def _refuse_stale(self, reads: "Reads") -> None:
+        if stale := sorted(self._job.makers_of(reads) & self._job.stale):
+            raise GeocoreError(
+                _(
+                    "This uses stale results of the job's calculation {numbers}. Recompute the "
+                    "job.",
+                    numbers=listing(stale),
+                )
             )
-            yield Finding("stale-input", message, "bad")
+
+    def _doubts(self, reads: "Reads") -> Iterator[Finding]:
+        """Of points. A key carries the findings of its own fit."""
+        job, makers = self._job, sorted(self._job.makers_of(reads))
         if failed := [number for number in makers if job.levels[number] == "bad"]:
             message = _(
                 "This uses results of the job's calculation {numbers}, which failed its checks. "

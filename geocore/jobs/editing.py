@@ -20,7 +20,9 @@ def edited(job: Job, name: str, new_name: str, coordinates: Array, code: str) ->
     extras = old.points.extras | ({"code": (code,)} if code or "code" in old.points.extras else {})
     moved = not np.array_equal(coordinates, old.points.coordinates[0], equal_nan=True)
     if moved:
-        point = Batch(PointList([new_name], coordinates, extras=extras), old.system)
+        same_height = coordinates[2] == old.points.coordinates[0, 2]
+        kind = old.points.height_kind if same_height else "unknown"
+        point = Batch(PointList([new_name], coordinates, None, extras, None, kind), old.system)
     else:
         point = replace(old, points=replace(old.points, ids=(new_name,), extras=extras))
     if new_name != name:

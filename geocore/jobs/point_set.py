@@ -10,15 +10,17 @@ import numpy as np
 from geocore.base import working
 from geocore.base.arrays import Array, Indices
 from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.findings import Finding
-from geocore.base.i18n import _
+from geocore.base.findings import Finding, as_findings
+from geocore.base.i18n import _, current_language
 from geocore.base.points import PointList
 from geocore.datums.chains import Chain
 from geocore.datums.conversion import convert_points
+from geocore.datums.height_kinds import contradictions
 from geocore.datums.systems import are_tied, find_system
 
 # An edit copies and saves one batch, and the undo history shares the others.
 BATCH_POINTS = 2000
+_LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Batch:
     system: str
     origin: Origin = Origin()
     _placed: dict[str, Array] = field(default_factory=dict, init=False)
+    _doubts: dict[tuple[str, str], list[Finding]] = field(default_factory=dict, init=False)
 
     def take(self, rows: Sequence[int]) -> "Batch":
         return replace(self, points=self.points.take(rows))
@@ -56,6 +59,23 @@ class Batch:
                     else np.full((len(self.points), 3), np.nan)
                 )
         return self._placed[system]
+
+    def height_doubts(self) -> list[Finding]:
+        doubts = contradictions(self.points, find_system(self.system))
+        named = (f"{listing(self.points.ids)}: {each}" for each in doubts)
+        return as_findings("height-kind", named, "height")
+
+    def doubts(self, system: str) -> list[Finding]:
+        """What speaks against these points as they are shown in a system."""
+        key, source, target = (system, current_language()), *map(find_system, (self.system, system))
+        if key not in self._doubts:
+            found = self.height_doubts()
+            if source is not target and are_tied(source, target):
+                with working.muted():
+                    findings = convert_points(self.points, self.system, system).findings
+                found += [each for each in findings if each.code in _LASTING_DOUBTS]
+            self._doubts[key] = found
+        return self._doubts[key]
 
     def pieces(self) -> Iterator["Batch"]:
         count = len(self.points)
@@ -176,9 +196,10 @@ class PointSet:
         """These points in one system and in this order, with the doubts of their conversion."""
         self.insist_on(ids)
         own: dict[str, list[PointList]] = {}
+        lists, findings = [], []
         for batch in self.only(ids).batches:
             own.setdefault(batch.system, []).append(batch.points)
-        lists, findings = [], []
+            findings += batch.height_doubts()
         for source, parts in own.items():
             points, doubts = in_system(joined(parts), source, system)
             lists.append(points)
@@ -208,4 +229,5 @@ def in_system(points: PointList, source: str, target: str) -> tuple[PointList, l
         conversion = convert_points(points, source, target)
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message)
-    return conversion.points, [each for each in conversion.findings if each.code != "no-height"]
+    said = ("no-height", *["height-kind"] * bool(contradictions(points, find_system(source))))
+    return conversion.points, [each for each in conversion.findings if each.code not in said]

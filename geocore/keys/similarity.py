@@ -47,7 +47,8 @@ def best_rotation(source: Array, target: Array) -> tuple[Array, float]:
     source, target = source - source.mean(axis=0), target - target.mean(axis=0)
     left, singular, right = np.linalg.svd(target.T @ source)
     signs = np.array([1, 1, np.sign(np.linalg.det(left @ right))])
-    return (left * signs) @ right, float(singular @ signs / (source**2).sum())
+    spread = (source**2).sum()
+    return (left * signs) @ right, float(singular @ signs / spread) if spread else np.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -302,6 +302,7 @@ TASK = Task(
             [
                 *_TARGET.fields,
                 _NORTH,
+                bearings.grid_field(_NORTH),
                 Field(
                     "azimuth",
                     bearings.label(_NORTH),

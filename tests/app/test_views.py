@@ -154,8 +154,8 @@ def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
                 assert attributes_of(view[field.key])["aria-invalid"] == "true"
                 assert "<b>x" in view.text(f"error-{field.key}")
             elif field.kind in ("number", "angle"):
-                # Only where an earlier field of this variation is still empty.
-                assert view.open(values).state.outcome().error, field.key
+                # Only where an earlier field is still empty.
+                assert "is empty" in str(view.state.outcome().error), field.key
 
 
 class Page(HTMLParser):

@@ -70,7 +70,9 @@ def test_a_change_makes_stale_what_follows_from_it_and_nothing_else():
     assert stale_ids(change(view, "K2", third="316.01")) == ["S1", "S2", "M"]
     assert stale_ids(view.click("undo")) == []
     assert stale_ids(view.click("redo")) == ["S1", "S2", "M"]
-    assert "stale results" in view.enter(route="direct-inverse").enter(point1="M").text("outcome")
+    assert "stale results" in view.enter(route="direct-inverse").enter(point1="M").text(
+        "error-point1"
+    )
     assert stale_ids(view.enter(route="job").click("recompute")) == []
 
 
@@ -300,3 +302,62 @@ def test_any_damage_to_a_job_file_is_refused_or_harmless():
             assert junk in (None, -1)
         recomputed(job)
         assert re.match(r'{"format":"geocore-job"', dump_job(job))
+
+
+def test_bearings_stay_in_their_grid_when_the_job_is_shown_in_another():
+    view = polar_point(known(PLANE, "sk-jtsk"), "S1", "M")
+    first = view.download("txt").split()[1:3]
+    close(first, MAST[:2], 0.02)
+    view.enter(route="job").enter({"job.system": "utm34"}).press("Open: 1")
+    assert "Bearings in sk-jtsk and in utm34 differ" in view.text("error-grid")
+    assert view.enter(grid="sk-jtsk").download("txt").split()[1:3] == first
+
+
+def test_a_calculation_keeps_the_grid_that_it_took_from_the_job():
+    view = known("S 48.7 21.2 300", "etrs89").enter({"job.system": "utm34"})
+    view = polar_point(view, "S", "M", PLANE["S1"]).enter(route="job")
+    view.enter({"job.system": "sk-jtsk"}).press("Open: 1")
+    assert view["grid"].value == "utm34"
+
+
+def test_results_follow_their_stations_into_another_system():
+    view = polar_point(known(PLANE, "sk-jtsk"), "S1", "M").enter(route="job")
+    view.pick(*PLANE).enter(relabel="sk-jtsk03").click("recompute")
+    point = view.state.job.points.point("M")
+    assert point.system == "sk-jtsk03"
+    close(
+        point.points.coordinates, [place(polar_point(known(PLANE, "sk-jtsk03"), "S1", "M"), "M")], 0
+    )
+
+
+def test_heights_of_the_wrong_kind_stay_in_doubt():
+    view = known("id,lat,lon,orthometric height\nG,48.7,19.1,300", "etrs89")
+    assert "G: Heights above sea level" in change(view, "G", first="48.71").text("outcome")
+    view.enter(route="direct-inverse").enter(system1="job", point1="G")
+    assert view.text("outcome").count("Heights above sea level") == 1
+    assert "Heights above" not in change(view, "G", third="343").text("outcome")
+
+
+def test_control_that_was_left_out_does_not_become_a_given_point():
+    faulty = CONTROL.replace("420800.0000", "420805.0000")
+    view = View("gnss-to-sjtsk").enter(gnss=GNSS, control=faulty, correction="none")
+    view.open(view.state.values | {"exclude": "K1"}).click("add")
+    close(place(view, "K1"), PLANE["K1"], 1e-3)
+
+
+def test_failed_points_say_so_when_they_are_measured_or_taken_away():
+    view = fitted(CONTROL.replace("420800.0000", "420805.0000")).enter(route="job")
+    assert "These failed their checks: S1" in view.pick("S1", "K2").text("selection")
+    view.download("csv")
+    assert "Checks have failed" in view.text("notice")
+
+
+def test_a_typed_list_stays_until_all_of_it_is_in_the_job():
+    text = listed(PLANE) + "\nZ 42o000 1239000 300"
+    assert known(text)["points"].value == text
+    assert known(PLANE)["points"].value == ""
+
+
+def test_an_edit_that_was_not_saved_does_not_come_back():
+    view = known(PLANE).pick("K1").enter({"point.first": "1"}).pick("K1", checked=False)
+    assert view.pick("K1")["point.first"].value == "420800.0000"

@@ -71,9 +71,9 @@ def _differences(addition: Addition) -> list[Block]:
 
 
 class Adding(pn.viewable.Viewer):
-    def __init__(self, state: State, on_added: Callable[[], object] = bool) -> None:
+    def __init__(self, state: State, on_all_added: Callable[[], object] = bool) -> None:
         super().__init__()
-        self._state, self._on_added = state, on_added
+        self._state, self._on_all_added = state, on_all_added
         # The question is about these values, and lapses when they change.
         self._asked_about: object = None
         self._new_id = ""
@@ -160,6 +160,7 @@ class Adding(pn.viewable.Viewer):
 
     def _add(self, choice: Choice) -> None:
         state, addition = self._state, self._addition()
+        has_unread_rows = bool(state.result()[1].problems)
         job, ids = calculations.added(addition, state.route, *state.result(), choice)
         self._close()
         left = len(addition.offered) - len(ids)
@@ -171,7 +172,8 @@ class Adding(pn.viewable.Viewer):
             return
         look = Action(_("Open the job"), lambda: state.device.go(JOB_ROUTE))
         history.change(state, job, " ".join(notice), None if state.route == JOB_ROUTE else look)
-        self._on_added()
+        if not has_unread_rows and (choice != "keep" or not addition.comparison.differing):
+            self._on_all_added()
 
     def draw(self) -> Viewable | None:
         if not self._is_open or self._state.outcome().report is None:

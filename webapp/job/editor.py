@@ -135,6 +135,10 @@ class PointEditor(pn.viewable.Viewer):
         for doubt in place_doubts(found, system):
             state.device.notify(doubt.message, error=True, topic="point")
 
+    def forget(self) -> None:
+        """Text that was not saved must not come back looking like the point's own."""
+        self._stored = {}
+
     def draw(self, name: str) -> Viewable:
         job = self._state.job
         point = job.points.point(name)

@@ -66,6 +66,8 @@ class SelectionView(pn.viewable.Viewer):
 
     def draw(self) -> Viewable:
         job, ids = self._state.job, self._state.selection
+        if len(ids) != 1:
+            self._editor.forget()
         if not ids:
             hint = _(
                 "Tick points, or tap them in the plan: one to edit it, two for a bearing and a "

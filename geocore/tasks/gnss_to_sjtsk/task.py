@@ -177,7 +177,9 @@ def _run(inputs: Inputs) -> Report:
     )
     view = report.FitView(result, gnss, find_system(source), target, convention)
     made = view.report(inputs.doubts, working_section(fit, note=note))
-    placed = Placed(result.points, target.name, control="control", key=made.files["key"])
+    # Control that was left out is suspect, and must not pass into the job as given.
+    given = "" if exclude else "control"
+    placed = Placed(result.points, target.name, control=given, key=made.files["key"])
     return replace(made, placed=placed)
 
 

@@ -176,7 +176,11 @@ TASK = Task(
         _station_group(N_("Station 1"), "1", "30.5100 gon", "95.9343 gon"),
         _station_group(N_("Station 2"), "2", "367.4447 gon", "95.7967 gon"),
         # Not the adjustment's field: saved projects hold its 0.13 where the rays ignored it.
-        Group("", [common.refraction_field("ray_refraction"), _NORTH], _RAYS),
+        Group(
+            "",
+            [common.refraction_field("ray_refraction"), _NORTH, bearings.grid_field(_NORTH)],
+            _RAYS,
+        ),
         *adjustment.GROUPS,
         frames.ellipsoid_group(shown=either(both(_RAYS, _ANY_BARE), adjustment.NEEDS_ELLIPSOID)),
     ],

@@ -16,7 +16,7 @@ from geocore.reports.model import Placed, Report, unread_rows
 from geocore.tasks import JOB_ROUTE, find_task
 
 # The job passes these on by itself, and takes them back when their cause is mended.
-_INHERITED = ("stale-input", "failed-input", "doubted-input")
+_INHERITED = ("failed-input", "doubted-input")
 
 
 def title_of(number: int, calculation: Calculation) -> str:

@@ -88,4 +88,10 @@ def measured(job: Job, ids: list[str]) -> list[Block]:
                 )
             )
         ]
-    return _line(job, ids, places) if len(ids) == 2 else _figure(job, places)
+    blocks = _line(job, ids, places) if len(ids) == 2 else _figure(job, places)
+    if (
+        failed := job.made_by([n for n, level in job.levels.items() if level == "bad"])[rows]
+    ).any():
+        message = _("These failed their checks: {points}.", points=name_points(ids, failed))
+        blocks.insert(0, Paragraph(message))
+    return blocks

@@ -11,8 +11,7 @@ from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem, ids_where
-from geocore.datums.chains import Chain
-from geocore.datums.systems import System, are_tied, find_system
+from geocore.datums.systems import System, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.export import Export
 from geocore.forms.inputs import Inputs, split_selection
@@ -27,6 +26,8 @@ from geocore.reports.plain import report_data, table_rows
 from geocore.reports.point_tables import point_table
 from geocore.tasks.job import calculations
 
+# A long list is many batches, each with the same doubt.
+_MOST_OF_A_KIND = 3
 STATES = {
     "stale": N_("Stale"),
     "bad": N_("Failed its checks"),
@@ -73,10 +74,11 @@ def job_findings(job: Job) -> Iterator[Finding]:
             yield Finding(
                 "doubted-calculation", _("“{title}” is in doubt. Open it to see why.", title=title)
             )
-    for name in dict.fromkeys(batch.system for batch in job.points.batches):
-        source, target = find_system(name), find_system(job.system)
-        for caveat in Chain.between(source, target).caveats if are_tied(source, target) else ():
-            yield Finding("rough-chain", caveat)
+    doubts = {
+        each.message: each for batch in job.points.batches for each in batch.doubts(job.system)
+    }
+    for code in dict.fromkeys(each.code for each in doubts.values()):
+        yield from [each for each in doubts.values() if each.code == code][:_MOST_OF_A_KIND]
 
 
 def unplaced(job: Job, rows: Indices) -> list[Problem]:

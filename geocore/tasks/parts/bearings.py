@@ -9,13 +9,13 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.working import muted
 from geocore.datums.chains import Chain
-from geocore.datums.systems import find_system
-from geocore.forms.form import Condition, Field, Values
+from geocore.datums.systems import System, all_systems, find_system
+from geocore.forms.form import Condition, Field, Values, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.spatial import solve_inverse
 from geocore.tasks.parts import frames
 
-_KEY = "directions"
+_KEY, _GRID = "directions", "grid"
 # In metres. Over less, rounding would turn the sight.
 SHORT_REACH = 10.0
 
@@ -34,6 +34,19 @@ def field(shown: Condition) -> Field:
     )
 
 
+def grid_field(choice: Field) -> Field:
+    planes = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
+    return Field(
+        _GRID,
+        N_("In the grid of"),
+        "choice",
+        default="own",
+        choices={"own": N_("The known points"), **planes},
+        span=3,
+        shown=both(choice.shown, when(_KEY, "bearing")),
+    )
+
+
 def label(choice: Field) -> Callable[[Values], str]:
     def title(values: Values) -> str:
         return (
@@ -47,6 +60,26 @@ def are_given(inputs: Inputs) -> bool:
     return inputs.is_shown(_KEY) and inputs.choice(_KEY) == "bearing"
 
 
+def _grid(inputs: Inputs) -> System:
+    if (name := inputs.choice(_GRID)) != "own":
+        return find_system(name)
+    job = inputs.job
+    if (plane := job.home) is None:
+        raise GeocoreError(_("Bearings need a grid. Choose one, or give azimuths."), _GRID)
+    for other in filter(None, (*job.planes, job.job_plane)):
+        if other is not plane and not (other.is_krovak and plane.is_krovak):
+            message = _(
+                "Bearings in {first} and in {second} differ. Choose the grid that these are in.",
+                first=plane.name,
+                second=other.name,
+            )
+            raise GeocoreError(message, _GRID)
+    if not job.planes:
+        # The job's system may change, and the stored calculation must not change with it.
+        inputs.values[_GRID] = plane.name
+    return plane
+
+
 def azimuth(inputs: Inputs, station: Array, typed: float, reach: float) -> float:
     """Of a sight whose level length is `reach`.
 
@@ -55,11 +88,9 @@ def azimuth(inputs: Inputs, station: Array, typed: float, reach: float) -> float
     """
     if not are_given(inputs):
         return typed
-    if (plane := inputs.job.home) is None:
-        raise GeocoreError(
-            _("Bearings need a projected system. Give azimuths, or choose one for the job."), _KEY
-        )
-    frame, turn = find_system(frames.frame_for(inputs, plane)), np.radians(typed)
+    plane, turn = _grid(inputs), np.radians(typed)
+    with inputs.at(_GRID):
+        frame = find_system(frames.frame_for(inputs, plane))
     step = max(abs(reach), SHORT_REACH) * np.array([np.sin(turn), np.cos(turn), 0])
     with muted():
         start = Chain.between(frame, plane).apply(station[None])[0]
