@@ -13,8 +13,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 import geocore
 from benchmarks.kernels import network
+from benchmarks.networks import grid_network
 from benchmarks.releases import unpack_commit
-from geocore.tasks import ROUTES
 from tools.browsers import Host, launch
 from webapp.bundling.downloads import npm_files
 from webapp.bundling.pins import PYODIDE
@@ -27,13 +27,18 @@ new Worker("boot.js", { type: "module" }).onmessage = () => (document.body.datas
 </script>"""
 STOCK_WORKER = 'import { loadPyodide } from "./pyodide.mjs"; await loadPyodide(); postMessage(1);'
 TIMING = Path(__file__).with_name("page_timing.js")
-EDITED = dict(
-    zip(
-        ROUTES,
-        ["gnss", "lat", "source", "lat", "lat", "polar", "xp", "distance", "zenith1"],
-        strict=True,
-    )
-)
+# The tasks that the earlier commit has too.
+EDITED = {
+    "gnss-to-sjtsk": "gnss",
+    "convert": "lat",
+    "helmert": "source",
+    "ellipsoid": "lat",
+    "geocentric": "lat",
+    "local-frame": "polar",
+    "polar-motion": "xp",
+    "direct-inverse": "distance",
+    "intersection": "zenith1",
+}
 
 
 def first_visit(browser: Browser, address: str) -> Page:
@@ -176,6 +181,20 @@ def long_list(browser: Browser, origin: str, route: str, root: Path) -> None:
     page.context.close()
 
 
+def large_network(browser: Browser, origin: str, root: Path) -> None:
+    (root / "grid.gkf").write_text(grid_network(1000))
+    page = first_visit(browser, f"{origin}/site/#/network")
+    page.wait_for_selector('[data-offline="ready"]')
+    start = time.perf_counter()
+    page.set_input_files('[name="observations.upload"]', root / "grid.gkf")
+    page.wait_for_selector("#result .pager")
+    print(
+        f"A network of 1000 points adjusted, checked and shown: {time.perf_counter() - start:.1f} "
+        f"s, {_heaps(page)}"
+    )
+    page.context.close()
+
+
 def main(commit: str) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         root = Path(scratch)
@@ -199,6 +218,7 @@ def main(commit: str) -> None:
         responses(browser, host.origin)
         for route in ("gnss-to-sjtsk", "convert"):
             long_list(browser, host.origin, route, root)
+        large_network(browser, host.origin, root)
         host.stop()
 
 

@@ -4,6 +4,8 @@ The names below are the public interface. The modules behind them are private an
 Lengths are in metres and angles in degrees, unless a name or docstring says otherwise.
 """
 
+from typing import TYPE_CHECKING
+
 from geocore.base.angles import format_angle, parse_angle
 from geocore.base.errors import GeocoreError, GeocoreWarning
 from geocore.base.points import PointList
@@ -43,10 +45,12 @@ from geocore.keys.gnss_fit import GnssFit, fit_gnss
 from geocore.keys.local_key import LocalKey
 from geocore.projections.krovak import Krovak, ModifiedKrovak
 from geocore.projections.transverse_mercator import TransverseMercator
-from geocore.survey.observations import Observation
-from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.version import __version__
+
+if TYPE_CHECKING:
+    from geocore.survey.observations import Observation
+    from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 
 __all__ = [
     "BESSEL",
@@ -111,3 +115,17 @@ __all__ = [
     "system_names",
     "write_points",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The adjustment is imported when first used, so that the page does not wait for it."""
+        if name not in ("Observation", "AdjustedPoint", "adjust_point"):
+            raise AttributeError(f"module 'geocore' has no attribute {name!r}")
+        from geocore.survey import point_adjustment
+
+        return getattr(point_adjustment, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -10,7 +10,7 @@ from panel.viewable import Viewable
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.forms.form import ANGLES
-from geocore.reports.charts import Chart
+from geocore.reports.charts import Chart, SightPlan
 from geocore.reports.model import Block, Facts, Paragraph, Section, Table
 from webapp import controls
 from webapp.controls import render, update
@@ -104,13 +104,17 @@ class BlocksView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._views: dict[tuple[object, int], _TableView | _TextView | Figure] = {}
+        self._views: dict[tuple[object, int], Any] = {}
         self.layout = controls.box("blocks")
 
     def __panel__(self) -> Viewable:
         return self.layout
 
-    def _make(self, block: Block) -> _TableView | _TextView | Figure:
+    def _make(self, block: Block) -> object:
+        if isinstance(block, SightPlan):
+            from webapp.sight_plan import SightPlanView
+
+            return SightPlanView(self._state, block)
         if isinstance(block, Table):
             return _TableView(self._state)
         if isinstance(block, Chart):
@@ -121,13 +125,12 @@ class BlocksView(pn.viewable.Viewer):
         shapes: list[object] = []
         drawn = []
         for block in blocks or [Paragraph(_("There is nothing to show for these inputs."))]:
-            shape = shape_of(block) if isinstance(block, Chart) else type(block)
+            shape = type(block), shape_of(block) if isinstance(block, Chart) else None
             place = shape, shapes.count(shape)
             shapes.append(shape)
             if place not in self._views:
                 self._views[place] = self._make(block)
-            view: Any = self._views[place]
-            drawn.append(view.draw(block))
+            drawn.append(self._views[place].draw(block))
         controls.fill(self.layout, drawn)
         return self.layout
 

@@ -69,6 +69,7 @@ class ResultView(pn.viewable.Viewer):
         self._folds: dict[str, bool] = {}
         self._sections: list[SectionView] = []
         self._adding: Adding | None = None
+        self._steps: list[Viewable] = []
         self._outcome = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
         self._take_away = TakeAway(state, state.result, lambda: self._folds.get("working", False))
         self._actions = controls.box("actions of-result")
@@ -79,11 +80,12 @@ class ResultView(pn.viewable.Viewer):
     def __panel__(self) -> Viewable:
         return self.layout
 
-    @cached_property
-    def _next(self) -> Viewable:
-        return controls.button(
-            self._state, "", partial(sharing.take_next_step, self._state), "later"
-        )
+    def _next(self, number: int, title: str) -> Viewable:
+        if number == len(self._steps):
+            action = partial(sharing.take_next_step, self._state, number)
+            self._steps.append(controls.button(self._state, "", action, "later"))
+        update(self._steps[number], label=title)
+        return self._steps[number]
 
     @cached_property
     def _add(self) -> Viewable:
@@ -103,9 +105,10 @@ class ResultView(pn.viewable.Viewer):
         self._adding.start()
 
     def _show_actions(self, inputs: Inputs, report: Report) -> Viewable:
-        if report.next_step:
-            update(self._next, label=report.next_step.title)
-        own = [self._next if report.next_step else None, self._add if report.export else None]
+        own: list[Viewable | None] = [
+            self._next(number, step.title) for number, step in enumerate(report.next_steps)
+        ]
+        own.append(self._add if report.export else None)
         others = self._take_away.draw(bool(report.export), download_titles(inputs, report))
         controls.fill(self._actions, [*own, *others])
         return self._actions

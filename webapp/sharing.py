@@ -94,6 +94,7 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
     state.device.notify(" ".join(notice))
 
 
-def take_next_step(state: State) -> None:
-    if next_step := state.result()[1].next_step:
-        open_stored(state, (Project(state.route, state.values | next_step.changes()), None))
+def take_next_step(state: State, number: int) -> None:
+    for step in state.result()[1].next_steps[number : number + 1]:
+        values = step.changes() if step.route else state.values | step.changes()
+        open_stored(state, (Project(step.route or state.route, values), None))

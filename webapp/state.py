@@ -58,6 +58,7 @@ class State(param.Parameterized):
         self._queue: deque[Callable[[], object]] = deque()
         self._is_held = self._is_waiting = False
         self._unavailable = ""
+        self._paused: object = None
         self._outcome: tuple[object, Outcome] | None = None
         watched = ["language", "angles", "theme", "values", "job", "selection"]
         self.param.watch(lambda *_events: self.act(lambda: None), watched, onlychanged=False)
@@ -177,6 +178,19 @@ class State(param.Parameterized):
         undo = Action(_("Undo"), lambda: self.edit(before) if self.work == work else None)
         self.device.notify(notice, lasting=lasting, action=undo)
 
+    def pause(self) -> None:
+        """Nothing is computed from the values on show, until one changes or the user asks."""
+        self._paused = self.values
+
+        def compute() -> None:
+            self._paused = self._outcome = None
+
+        self.device.notify(
+            _("Cancelled. Your inputs are kept."),
+            lasting=True,
+            action=Action(_("Compute"), compute),
+        )
+
     def forget_outcome(self) -> None:
         self._outcome = None
 
@@ -191,6 +205,10 @@ class State(param.Parameterized):
             self._outcome = None
             inputs = Inputs(self.task, self.values, job=self.job)
             try:
+                if self._paused is self.values:
+                    raise GeocoreError(
+                        _("The calculation was cancelled. Change an input to start it again.")
+                    )
                 with self.refusing():
                     outcome = Outcome(inputs, self.task.report(inputs))
             except GeocoreError as error:

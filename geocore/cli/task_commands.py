@@ -29,6 +29,9 @@ _POSITIONAL = {
     "gnss-to-sjtsk": ("gnss", "control"),
     "convert": ("points",),
     "helmert": ("source", "target"),
+    "field-book": ("book", "points"),
+    "network": ("observations", "points"),
+    "stake-out": ("points", "design"),
 }
 # Fields that the command line sets by itself, or that mean nothing in a terminal.
 _PAGE_ONLY = ("entry", "key_from", "key", "device", "drawn_flattening")

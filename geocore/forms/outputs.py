@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.formats.writers.choices import FORMATS, formats_for, write_export
+from geocore.formats.writers.choices import DRAWINGS, FORMATS, formats_for, write_export
 from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.reports import html
@@ -65,6 +67,8 @@ def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
         name: _(FORMATS[name].title)
         for name in (formats_for(report.export) if report.export else ())
     }
+    if report.export and np.isnan(report.export.points.coordinates[:, 0]).any():
+        titles = {name: title for name, title in titles.items() if name not in DRAWINGS}
     return titles | {name: _(inputs.form.downloads[name].title) for name in report.files}
 
 
@@ -84,7 +88,7 @@ def make_file(
         return File(
             inputs.form.downloads[name].file_name, report.files[name]().encode(errors="replace")
         )
-    if report.export is None or name not in FORMATS:
+    if report.export is None or name not in download_titles(inputs, report):
         choices = ", ".join([*download_titles(inputs, report), "protocol"])
         raise GeocoreError(
             _(

@@ -107,6 +107,27 @@ class Chart:
         return [Label(text, x, y, role, *side) for text, (x, y), role, side in rows]
 
 
+class Choice(NamedTuple):
+    """One line about something in a chart. `label` switches it off, in the chart's `field`."""
+
+    title: str
+    text: str
+    label: str
+    is_off: bool
+    is_alert: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SightPlan(Chart):
+    """A plan whose `segments` can be tapped. `about` tells of one of them, or with None of those
+    that need attention most.
+    """
+
+    segments: Array
+    about: Callable[[int | None], Sequence[Choice]]
+    field: str
+
+
 def thinned(rows: Indices, most: int = MOST_MARKS) -> Indices:
     return rows[:: max(1, math.ceil(len(rows) / most))]
 

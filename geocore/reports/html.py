@@ -10,6 +10,7 @@ import jinja2
 
 from geocore.base.i18n import _, current_language
 from geocore.reports import formulas, values
+from geocore.reports.charts import Chart
 from geocore.reports.model import Report, Section
 from geocore.reports.svg import Canvas
 from geocore.version import __version__
@@ -39,7 +40,7 @@ def environment(*more_templates: Path) -> jinja2.Environment:
     )
     made.globals.update(
         _=_,
-        kind=lambda block: type(block).__name__,
+        kind=lambda block: "Chart" if isinstance(block, Chart) else type(block).__name__,
         canvas_of=Canvas.of,
         format_column=values.format_column,
         format_value=values.format_value,

@@ -25,6 +25,7 @@ class Unit:
     factor: float = 1.0
     angle: bool = False
     wrap: bool = False
+    small_angle: bool = False
 
 
 METRES = Unit("m", 3)
@@ -35,6 +36,8 @@ ANGLE = Unit("", 3, angle=True)
 AZIMUTH = Unit("", 3, angle=True, wrap=True)
 ROUGH_ANGLE = Unit("", 8, angle=True)
 ARCSECONDS = Unit("″", 4, 3600)
+# In seconds, or in mgon for a reader of gon.
+SMALL_ANGLE = Unit("″", 1, 3600, small_angle=True)
 PERCENT = Unit("%", 1, 100)
 COUNT = Unit("", 0)
 RATIO = Unit("", 2)
@@ -165,10 +168,13 @@ def unread_rows(problems: Sequence[Problem]) -> list[Finding]:
 
 @dataclass(frozen=True)
 class NextStep:
-    """A calculation that starts from a result. `changes` gives the fields that differ."""
+    """A calculation that starts from a result. `changes` gives the fields that differ, or, for
+    another `route`, all that it is to have.
+    """
 
     title: str
     changes: Callable[[], dict[str, str]]
+    route: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,7 +209,7 @@ class Report:
     export: Export | None = None
     files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
     data: Callable[[], dict[str, Any]] | None = None
-    next_step: NextStep | None = None
+    next_steps: Sequence[NextStep] = ()
     more_data: Callable[[], dict[str, Any]] = dict
     placed: Placed | None = None
 

@@ -11,10 +11,17 @@ MISSING = "–"
 _ANGLE_SYMBOLS = {"deg": "°", "dms": "", "gon": "gon", "rad": "rad", "packed": "D.MMSS"}
 
 
+_MILLIGON = Unit("mgon", 2, 1000 / 0.9)
+
+
+def _for_reader(unit: Unit, angle_unit: str) -> Unit:
+    return _MILLIGON if unit.small_angle and angle_unit == "gon" else unit
+
+
 def unit_symbol(unit: Unit | None, angle_unit: str) -> str:
     if unit is None:
         return ""
-    return _ANGLE_SYMBOLS[angle_unit] if unit.angle else unit.symbol
+    return _ANGLE_SYMBOLS[angle_unit] if unit.angle else _for_reader(unit, angle_unit).symbol
 
 
 def format_value(value: Any, unit: Unit | None, angle_unit: str) -> str:
@@ -32,6 +39,7 @@ def format_value(value: Any, unit: Unit | None, angle_unit: str) -> str:
             wrap=unit.wrap,
             mark=False,
         )
+    unit = _for_reader(unit, angle_unit)
     return fixed(value * unit.factor, unit.decimals)
 
 

@@ -1,4 +1,4 @@
-"""Weighted least squares, and the tests on its residuals. Every estimate goes through here.
+"""Weighted least squares for few unknowns, as keys have. Networks go through `sparse`.
 
 Observations come in equal groups (a point's three coordinates, or a single angle). An infinite
 standard deviation takes an observation out while keeping its place and its residual.
@@ -7,6 +7,7 @@ standard deviation takes an observation out while keeping its place and its resi
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from geocore.base.working import Matrix
 from geocore.statistics.distributions import chi2_tail
 
 SIGNIFICANCE = 0.05
+# Of a design in the working.
+MOST_SHOWN_ROWS = 24
 
 
 class UndeterminedError(GeocoreError):
@@ -28,6 +31,11 @@ def undetermined() -> UndeterminedError:
     return UndeterminedError(
         _("The observations do not fix every unknown. Add points or observations, better spread.")
     )
+
+
+class Totals(NamedTuple):
+    weighted_squares: float
+    freedom: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +106,7 @@ class Adjustment:
         return chi2_tail(self.weighted_squares, self.freedom) if self.freedom else math.nan
 
 
-def _whitening(sigmas: Array, correlations: Array | None) -> Array:
+def whitening_of(sigmas: Array, correlations: Array | None) -> Array:
     scaling = np.eye(sigmas.shape[1]) / sigmas[:, None, :]
     if correlations is None:
         return scaling
@@ -114,7 +122,7 @@ def adjust(
 
     `correlations` are those within each group.
     """
-    whitening = _whitening(sigmas, correlations)
+    whitening = whitening_of(sigmas, correlations)
     weighted = (whitening @ design).reshape(-1, design.shape[-1])
     balance = np.maximum(np.linalg.norm(weighted, axis=0), 1e-300)
     basis, singular, rows = np.linalg.svd(weighted / balance, full_matrices=False)
@@ -128,28 +136,47 @@ def adjust(
     )
 
 
-def show_adjustment(title: str, adjustment: Adjustment) -> None:
-    """Put the normal equations of one round into the working."""
-    used = adjustment.used
-    design, whole = adjustment.design[used], used.sum() <= 24
-    misclosures = adjustment.residuals + adjustment.design @ adjustment.solution
-    weights = adjustment.whitening.transpose(0, 2, 1) @ adjustment.whitening
-    weighted, misclosures = (weights @ adjustment.design)[used].T, misclosures[used]
-    step = working.begin(title)
-    if whole:
+def show_normal_equations(
+    title: str,
+    design: Array,
+    weighted: Array,
+    weights: Array | None,
+    misclosures: Array,
+    solution: Array,
+    totals: Totals,
+) -> None:
+    """Put one round into the working. `weighted` is AᵀP. With no `weights`, A is not shown."""
+    step, whole = working.begin(title), weights is not None
+    if weights is not None:
         step.show("A", Matrix(design))
         step.show("l", Matrix(misclosures))
-        groups, axes = np.nonzero(used)
-        within = weights[groups[:, None], axes[:, None], axes] * (groups[:, None] == groups)
-        step.let(P=Matrix(within))
+        step.let(P=Matrix(weights))
     step.show("N = A.T @ P @ A" if whole else "N", Matrix(weighted @ design))
     step.show("n = A.T @ P @ l" if whole else "n", Matrix(weighted @ misclosures))
-    step.show("x = inv(N) @ n", Matrix(adjustment.solution))
+    step.show("x = inv(N) @ n", Matrix(solution))
     if whole:
-        step.show("v = l - A @ x", Matrix(adjustment.residuals[used]))
-    if adjustment.freedom:
-        step.let(vPv=adjustment.weighted_squares, r=adjustment.freedom)
-        step.show("m_0 = sqrt(vPv / r)", adjustment.m0)
+        step.show("v = l - A @ x", Matrix(misclosures - design @ solution))
+    if totals.freedom:
+        step.let(vPv=totals.weighted_squares, r=totals.freedom)
+        step.show("m_0 = sqrt(vPv / r)", math.sqrt(totals.weighted_squares / totals.freedom))
+
+
+def show_adjustment(title: str, adjustment: Adjustment) -> None:
+    used, within = adjustment.used, None
+    misclosures = adjustment.residuals + adjustment.design @ adjustment.solution
+    weights = adjustment.whitening.transpose(0, 2, 1) @ adjustment.whitening
+    if used.sum() <= MOST_SHOWN_ROWS:
+        groups, axes = np.nonzero(used)
+        within = weights[groups[:, None], axes[:, None], axes] * (groups[:, None] == groups)
+    show_normal_equations(
+        title,
+        adjustment.design[used],
+        (weights @ adjustment.design)[used].T,
+        within,
+        misclosures[used],
+        adjustment.solution,
+        Totals(adjustment.weighted_squares, adjustment.freedom),
+    )
 
 
 def ellipse_factor(freedom: float) -> float:

@@ -1,7 +1,7 @@
 """Baarda's data snooping: a test for each single error that an adjustment may hold."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from geocore.base import working
 from geocore.base.arrays import Array, Indices
 from geocore.base.errors import GeocoreError
 from geocore.statistics.distributions import f_limit, f_tail, noncentrality
-from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
+from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment, Totals
 from geocore.statistics.variances import ENOUGH_FREEDOM, SOME_FREEDOM
 
 # The chance that any observation of a sound set is accused, and of noticing a detectable error.
@@ -29,6 +29,7 @@ _LOOK_AHEAD = 2
 _UNMASKED = 1e-5
 # Another culprit is ruled out only at this level.
 _RULED_OUT = 0.01
+_MANY = 100
 
 
 class Noise(NamedTuple):
@@ -79,18 +80,8 @@ class Faults:
             np.einsum("hks,hs->hk", turned, adjustment.whitened[groups]),
         )
 
-    @classmethod
-    def across(cls, adjustment: Adjustment, patterns: Array) -> "Faults":
-        """Errors that reach several single observations: (faults, groups, numbers)."""
-        whitened = patterns * adjustment.whitening[:, 0]
-        turned, rows = whitened.transpose(0, 2, 1), np.arange(len(patterns))
-        return cls(
-            rows,
-            0 * rows,
-            turned @ whitened,
-            adjustment.basis[:, 0].T @ whitened,
-            turned @ adjustment.whitened[:, 0],
-        )
+    def take(self, rows: Indices) -> "Faults":
+        return Faults(*(getattr(self, each.name)[rows] for each in fields(self)))
 
 
 def axes_of_parts(size: int) -> list[list[int]]:
@@ -100,12 +91,25 @@ def axes_of_parts(size: int) -> list[list[int]]:
 
 @dataclass(frozen=True, eq=False)
 class Tests:
-    """Each fault against the variance of what is left without it. Arrays follow the faults."""
+    """Each fault against the variance of what is left without it. Arrays follow the faults.
 
-    adjustment: Adjustment
+    Where the noise is given, the adjustment's totals are enough. `among` is the number of all
+    tests, if these are only some.
+    """
+
+    totals: Adjustment | Totals
     faults: Faults
     noise: Noise
     apart: bool = True
+    among: int = 0
+
+    def only(self, rows: Indices) -> "Tests":
+        return replace(self, faults=self.faults.take(rows), among=self.count)
+
+    @property
+    def adjustment(self) -> Adjustment:
+        assert isinstance(self.totals, Adjustment)
+        return self.totals
 
     @classmethod
     def of(cls, adjustment: Adjustment, noise: Noise) -> "Tests":
@@ -166,8 +170,8 @@ class Tests:
     @cached_property
     def _rest(self) -> tuple[Array, Array]:
         """The variance that each fault is tested against, and its degrees of freedom."""
-        squares = np.maximum(self.adjustment.weighted_squares - self.falls, 0)
-        left = (self.adjustment.freedom - self.lost).astype(np.float64)
+        squares = np.maximum(self.totals.weighted_squares - self.falls, 0)
+        left = (self.totals.freedom - self.lost).astype(np.float64)
         if self.noise.given:
             # Standard deviations are believed unless the other observations belie them too.
             limits = {
@@ -219,27 +223,30 @@ class Tests:
 
     def _each(self, value: Callable[[int, float], float], otherwise: float) -> Array:
         """A value by each test's two degrees of freedom, where there is a variance to test by."""
-        pairs = zip(self.lost.tolist(), self._rest[1].tolist(), strict=True)
-        return np.array([value(max(lost, 1), left) if left else otherwise for lost, left in pairs])
+        pairs, places = np.unique(self.lost + 1j * self._rest[1], return_inverse=True)
+        values = [
+            value(max(int(pair.real), 1), pair.imag) if pair.imag else otherwise
+            for pair in pairs.tolist()
+        ]
+        return np.array(values)[places]
 
     @cached_property
     def count(self) -> int:
-        return max(int(((self.lost > 0) & (self._rest[1] > 0)).sum()), 1)
+        return self.among or max(int(((self.lost > 0) & (self._rest[1] > 0)).sum()), 1)
 
     @cached_property
     def chances(self) -> Array:
         """That any sound observation would stand out so far; NaN where it cannot be tested."""
-        rows = zip(
-            self.falls.tolist(),
-            self.lost.tolist(),
-            *(each.tolist() for each in self._rest),
-            strict=True,
-        )
-        single = [
-            f_tail(fall / lost / variance, lost, left) if lost and left else np.nan
-            for fall, lost, variance, left in rows
-        ]
-        return np.minimum(np.array(single) * self.count, 1)
+        (variances, left), count = self._rest, self.count
+        is_tested = (self.lost > 0) & (left > 0)
+        ratios = self.falls / np.where(is_tested, self.lost * variances, 1)
+        chances = np.where(is_tested, 1.0, np.nan)
+        # Among many, most stand out so little that it is sure to happen.
+        usual = self._each(lambda *pair: f_limit(1.1 / count, *pair), 0) if count > _MANY else 0
+        for row in np.flatnonzero(is_tested & (ratios >= usual)).tolist():
+            single = f_tail(float(ratios[row]), int(self.lost[row]), float(left[row]))
+            chances[row] = min(single * count, 1)
+        return chances
 
     @cached_property
     def reach(self) -> Array:
@@ -282,7 +289,8 @@ class Tests:
         variance, left = (float(each[fault]) for each in self._rest)
         slack = variance * f_limit(_RULED_OUT, 1, left) if left else np.inf
         close = (self.falls[fault] - self.falls < slack) & (self.lost > 0)
-        groups = self.faults.groups[[row for row in np.argsort(-self.falls) if close[row]]]
+        order = np.argsort(-self.falls)
+        groups = self.faults.groups[order[close[order]]]
         return [
             group for group in dict.fromkeys(groups.tolist()) if group != self.faults.groups[fault]
         ]
@@ -295,13 +303,16 @@ class Accusation(NamedTuple):
     part: int | None
 
 
-def _worst(adjustment: Adjustment, noise: Noise, level: float) -> tuple[Tests, int, bool] | None:
+Examined = Adjustment | Tests
+
+
+def _worst(adjustment: Examined, noise: Noise, level: float) -> tuple[Tests, int, bool] | None:
     """The likeliest fault with its tests, and whether it is significant."""
-    tests = Tests.of(adjustment, noise)
+    tests = adjustment if isinstance(adjustment, Tests) else Tests.of(adjustment, noise)
     fault = tests.likeliest()
     if fault is not None and tests.chances[fault] < level:
         return tests, fault, True
-    if adjustment.sigmas.shape[1] == 3:
+    if isinstance(adjustment, Adjustment) and adjustment.sigmas.shape[1] == 3:
         # A point that is wrong in position and in height may hide each error behind the other.
         whole = Tests(adjustment, Faults.in_groups(adjustment, [[0, 1, 2]]), noise, apart=False)
         point = whole.likeliest()
@@ -311,13 +322,21 @@ def _worst(adjustment: Adjustment, noise: Noise, level: float) -> tuple[Tests, i
 
 
 def find_outliers(
-    adjustment: Adjustment, without: Callable[[list[int]], Adjustment], noise: Noise
+    adjustment: Examined,
+    without: Callable[[list[int]], Examined],
+    noise: Noise,
+    most: float = np.inf,
 ) -> list[Accusation]:
     """The groups that do not belong, worst first, found by leaving out one after another."""
     removed: list[int] = []
     found: list[tuple[Tests, int]] = []
-    accused, count = 0, int(adjustment.used.any(axis=1).sum())
-    while len(removed) - accused <= _LOOK_AHEAD and 2 * (len(removed) + 1) <= count:
+    accused, count = (
+        0,
+        len(adjustment.faults.groups)
+        if isinstance(adjustment, Tests)
+        else int(adjustment.used.any(axis=1).sum()),
+    )
+    while len(removed) - accused <= _LOOK_AHEAD and len(removed) < min(count // 2, most):
         worst = _worst(adjustment, noise, FALSE_ALARM if len(removed) == accused else _UNMASKED)
         if worst is None:
             break
@@ -330,15 +349,17 @@ def find_outliers(
                 adjustment = without(removed)
         except GeocoreError:
             break
+    # With more still in, the others cannot be put out of the way.
+    is_all = accused < most
     accusations = (
-        _accusation(*found[at], removed[:at] + removed[at + 1 : accused], without)
+        _accusation(*found[at], (removed[:at] + removed[at + 1 : accused]) * is_all, without)
         for at in range(accused)
     )
     return [each for each in accusations if each]
 
 
 def _accusation(
-    tests: Tests, fault: int, others: list[int], without: Callable[[list[int]], Adjustment]
+    tests: Tests, fault: int, others: list[int], without: Callable[[list[int]], Examined]
 ) -> Accusation | None:
     """Judged again with the `others` out of the way, which may clear it or show its rivals."""
     group, part = (

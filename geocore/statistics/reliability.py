@@ -105,16 +105,31 @@ def reliability_of(
             worse = found.max(axis=0) > effects[:, part]
             effects[worse, part] = found.max(axis=0)[worse]
             at[worse, part] = block.start + found.argmax(axis=0)[worse]
-    longest = np.maximum(np.linalg.norm(tests.roots, ord=2, axis=(1, 2)), 1e-100)
-    hinted = np.linalg.norm(tests.estimates, axis=1) + tests.margin * longest
-    hidden = np.where(np.isinf(tests.detectable), np.inf, np.maximum(reach * longest, hinted))
     affected = tuple(
         (points[first] if a else "", points[second] if b else "")
         for (first, second), (a, b) in zip(at.tolist(), effects.tolist(), strict=True)
     )
-    return Reliability(
-        tuple(ids), tuple(kinds), tests.redundancy, tests.detectable, hidden, effects, affected
-    )
+    sizes = tests.redundancy, tests.detectable, _hidden(tests, reach)
+    return Reliability(tuple(ids), tuple(kinds), *sizes, effects, affected)
+
+
+def _hidden(tests: Tests, reach: Array) -> Array:
+    longest = np.maximum(np.linalg.norm(tests.roots, ord=2, axis=(1, 2)), 1e-100)
+    hinted = np.linalg.norm(tests.estimates, axis=1) + tests.margin * longest
+    return np.where(np.isinf(tests.detectable), np.inf, np.maximum(reach * longest, hinted))
+
+
+def bounded_reliability(
+    tests: Tests, ids: Sequence[str], kinds: Sequence[str], sigmas: Array, points: tuple[str, str]
+) -> Reliability:
+    """Baarda's bound for single observations: no result moves by more of its own σ than the
+    error's weighted size in the unknowns. `sigmas` are the largest of a position and a height.
+    """
+    hidden, absorbed = _hidden(tests, tests.reach), tests.faults.absorbed[:, 0, 0]
+    moved = np.where(absorbed > 0, hidden, 0) * absorbed
+    effects = np.where(sigmas > 0, moved[:, None], 0) * sigmas
+    sizes = tests.redundancy, tests.detectable, hidden
+    return Reliability(tuple(ids), tuple(kinds), *sizes, effects, (points,) * len(ids))
 
 
 def weakest(reliability: Reliability, part: Part, tolerance: float, rows: Indices) -> int | None:

@@ -9,31 +9,28 @@ from numpy.typing import ArrayLike
 
 from geocore.base import working
 from geocore.base.arguments import as_column, as_id, expect
-from geocore.base.arrays import Array, one_point, stack
+from geocore.base.arrays import Array, one_point
 from geocore.base.errors import GeocoreError, quoted
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
 from geocore.base.i18n import _
-from geocore.base.points import PointList, as_point_list
+from geocore.base.points import PointList, as_point_list, height_kind_doubts
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.geometry.local_frames import full_circle
+from geocore.geometry.local_frames import half_circle
 from geocore.geometry.refraction import as_coefficient
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
-from geocore.statistics.least_squares import (
-    Adjustment,
-    UndeterminedError,
-    adjust,
-    ellipse_factor,
-    show_adjustment,
-)
-from geocore.statistics.outliers import Noise, Tests, find_outliers
+from geocore.statistics.least_squares import ellipse_factor
 from geocore.statistics.reliability import Reliability
-from geocore.survey.observations import Network, Observation
-from geocore.survey.point_checks import PointChecks
+from geocore.survey.networks.checks import NetworkChecks
+from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.model import Network, Role
+from geocore.survey.networks.search import Search
+from geocore.survey.networks.solver import DivergenceError, Solution, Solver
+from geocore.survey.observations import Observation, point_network
 
 # A second minimum within this many weighted squares of the best explains the data as well.
 _AS_GOOD = 10.0
-_FARTHEST = 1000
+# Metres from the solution, so that the working shows the rounds converge.
+_OFF_START = np.array([0.004, -0.003, 0.002])
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,110 +61,60 @@ class AdjustedPoint(Judged):
     findings: tuple[Finding, ...]
 
 
-def _size(network: Network) -> float:
-    measured = network.values[network.kinds == "distance"]
-    return float(max(np.linalg.norm(network.marks, axis=1).max(), measured.max(initial=0), 1.0))
-
-
-def _starting_values(network: Network) -> Array:
-    """Two rings around the known points and one inside them, above and below in turn."""
-    turn = np.arange(24) * np.radians(137.5)
-    radius = np.repeat([0.3, 1.1, 4.0], 8)
-    local = stack(
-        radius * np.cos(turn), radius * np.sin(turn), radius * np.resize([0.4, -0.4, 0.02], 24)
+def _solved(network: Network, start: Array) -> tuple[Solver, Solution]:
+    solver = Solver(
+        network,
+        np.vstack([network.given[:-1], start]),
+        np.ones(len(network.observations), dtype=bool),
     )
-    return _size(network) * local @ network.axes[0].T
+    if solver.defects.held.any() or (solver.unknowns.of_points[-1] < 0).any():
+        raise _undetermined(network)
+    solution = solver.solve()
+    if solution.normals.factor.held.any():
+        raise _undetermined(network)
+    return solver, solution
 
 
-def _descend(network: Network, positions: Array) -> tuple[Array, Array]:
-    """Levenberg-Marquardt from every position at once; the ends and their weighted squares.
-
-    Angles and distances count alike here, or a precise kind would pin each trial to its surface.
-    """
-    size = _size(network)
-    sigmas = np.where(network.kinds == "distance", size, np.degrees(1.0))
-
-    def cost(trials: Array) -> Array:
-        return ((network.reduced(network.misclosures(trials), sigmas) / sigmas) ** 2).sum(axis=1)
-
-    costs, damping = cost(positions), np.full(len(positions), 0.1)
-    share = network.sets / np.maximum(network.sets.sum(axis=0), 1)
-    moving = np.arange(len(positions))
-    for _round in range(60):
-        misclosures, design, axes = network.linearised(positions[moving], 1e-5 * size)
-        design = (design - share @ (network.sets.T @ design)) / sigmas[:, None]
-        normal = design.transpose(0, 2, 1) @ design
-        scale = np.trace(normal, axis1=1, axis2=2) + 1e-30
-        normal += (damping[moving] * scale)[:, None, None] * np.eye(3)
-        right = (
-            design.transpose(0, 2, 1) @ (network.reduced(misclosures, sigmas) / sigmas)[..., None]
-        )
-        steps = (axes @ np.linalg.solve(normal, right))[..., 0]
-        trial_costs = cost(positions[moving] + steps)
-        better = trial_costs < costs[moving]
-        positions[moving[better]] += steps[better]
-        costs[moving[better]] = trial_costs[better]
-        damping[moving] = np.maximum(damping[moving] * np.where(better, 0.1, 8), 1e-12)
-        settled = np.linalg.norm(steps, axis=1) < 1e-5 * size
-        lost = np.linalg.norm(positions[moving], axis=1) > _FARTHEST * size
-        moving = moving[~(settled | lost)]
-        if not moving.size:
-            break
-    return positions, costs
-
-
-def _refine(network: Network, position: Array, sigmas: Array) -> tuple[Array, Adjustment]:
-    """Gauss-Newton with the real weights."""
-    for count in range(1, 31):
-        misclosures, design, axes = network.linearised(position[None], 1e-5 * _size(network))
-        unknowns = np.hstack([design[0], network.sets])
-        adjustment = adjust(
-            unknowns[:, None], network.reduced(misclosures, sigmas).T, sigmas[:, None]
-        )
-        if count <= 3 and working.recording():
-            show_adjustment(
-                _("Adjustment of north, east, up and orientations, round {count}", count=count),
-                adjustment,
-            )
-        position = position + axes[0] @ adjustment.solution[:3]
-        if np.linalg.norm(position) > _FARTHEST * _size(network):
-            break
-        if np.abs(adjustment.solution[:3]).max() < 1e-6:
-            return position, adjustment
-    raise GeocoreError(
-        _(
-            "The adjustment does not converge: the observations contradict each other, or barely "
-            "fix the point. Check their units and ids, or add one from another side."
-        ),
-        "observations",
-    )
-
-
-def _minima(network: Network) -> list[tuple[Array, Adjustment]]:
-    """The distinct solutions that fit about as well as the best."""
-    positions, costs = _descend(network, _starting_values(network))
-    tried: list[Array] = []
-    found: list[tuple[Array, Adjustment]] = []
+def _minima(network: Network, search: Search) -> list[Array]:
+    """The distinct places that fit about as well as the best."""
+    found: list[Solution] = []
     failures = []
-    for row in np.argsort(costs):
-        if len(tried) == 4 or costs[row] > 100 * costs.min() + 1e-4:
-            break
-        if all(np.linalg.norm(positions[row] - other) > 1e-3 * _size(network) for other in tried):
-            tried.append(positions[row])
-            try:
-                position, adjustment = _refine(network, positions[row], network.sigmas)
-            except GeocoreError as failure:
-                failures.append(failure)
-                continue
-            if all(np.linalg.norm(position - other) > 1e-3 for other, _fit in found):
-                found.append((position, adjustment))
+    for start in search.candidates(100, 1e-4):
+        try:
+            solution = _solved(network, start)[1]
+            if search.is_lost(solution.places[-1]):
+                raise DivergenceError(np.array([len(network.ids) - 1]))
+        except GeocoreError as failure:
+            failures.append(failure)
+            continue
+        if all(search.apart(solution.places[-1], other.places[-1])[0] > 1e-3 for other in found):
+            found.append(solution)
     if not found:
-        if isinstance(failures[0], UndeterminedError):
-            raise _undetermined(network)
         raise failures[0]
-    best = min((fit for _position, fit in found), key=lambda fit: fit.weighted_squares)
+    best = min(found, key=lambda each: each.weighted_squares)
     limit = best.weighted_squares + _AS_GOOD * max(best.m0**2, 1)
-    return [(position, fit) for position, fit in found if fit.weighted_squares <= limit]
+    return [each.places[-1] for each in found if each.weighted_squares <= limit]
+
+
+def _weak_geometry(solution: Solution) -> list[Finding]:
+    spread = np.sqrt(np.abs(np.linalg.eigvalsh(solution.cofactors[-1])))
+    if spread[-1] <= max(30 * spread[0], 0.05):
+        return []
+    message = _(
+        "The geometry is weak: in one direction the point is fixed only to {sigma} m. "
+        "Observe from another side.",
+        sigma=f"{spread[-1]:.2f}",
+    )
+    return [Finding("weak-geometry", message, numbers={"sigma": float(spread[-1])})]
+
+
+def _mirror_solution(distance: float) -> Finding:
+    message = _(
+        "A mirror solution fits equally well, {distance} m away. The higher one is shown; "
+        "give an approximate position, or add an observation, to decide.",
+        distance=f"{distance:.3f}",
+    )
+    return Finding("mirror-solution", message, numbers={"distance": distance})
 
 
 def _undetermined(network: Network) -> GeocoreError:
@@ -175,7 +122,7 @@ def _undetermined(network: Network) -> GeocoreError:
         _(
             "The observations do not fix {point} in all three coordinates. Its height needs a "
             "zenith angle or steep distances; its position needs lines that cross.",
-            point=network.name,
+            point=network.ids[-1],
         ),
         "observations",
     )
@@ -219,65 +166,63 @@ def adjust_point(
         expect(each, Observation, "observations")
         for each in as_column(observations, "observations")
     ]
-    network = Network(known, observations, ellipsoid, _checked_deflections(deflections), refraction)
-    if len(observations) < 3 + len(network.oriented):
-        raise _undetermined(network)
-
-    def in_given_columns(position: Array) -> Array:
-        cartesian = position + network.origin
-        return geodetic_of(cartesian, ellipsoid) if ellipsoid else cartesian
-
-    with working.muted():
-        minima = [position for position, _fit in _minima(network)]
-        if near is None:
-            minima.sort(key=lambda position: -round(float(in_given_columns(position)[2]), 3))
-        else:
-            hint = one_point(near, "near")
-            wanted = (
-                geodetic_to_geocentric(hint, ellipsoid) if ellipsoid else hint
-            ) - network.origin
-            minima.sort(key=lambda position: float(np.linalg.norm(position - wanted)))
-        alternative = in_given_columns(minima[1]) if len(minima) > 1 else None
-    # Start a little way off, so that the working shows the rounds converge.
-    position, adjustment = _refine(network, minima[0].round(2), network.sigmas)
-
-    def without(rows: list[int]) -> Adjustment:
-        sigmas = network.sigmas.copy()
-        sigmas[rows] = np.inf
-        return _refine(network, position, sigmas)[1]
-
-    tests = Tests.of(adjustment, Noise(given=True, floor=0))
-    groups = tuple(each.groups for each in find_outliers(adjustment, without, tests.noise))
-    turns = network.orientations(network.misclosures(position[None]), network.sigmas)[0]
-    uncertainty = uncertainty_of(
-        adjustment.covariance[:3, :3], ellipse_factor(adjustment.freedom), north=0
+    network = point_network(
+        known, observations, ellipsoid, _checked_deflections(deflections), refraction
     )
+    frame, name, every = network.frame, network.ids[-1], network.observations
+    if len(every) < 3 + every.set_count:
+        raise _undetermined(network)
     with working.muted():
-        checks = PointChecks(network, observations, position, tests, tolerances)
-        findings = checks.findings(groups)
-    if alternative is not None and near is None:
-        distance = float(np.linalg.norm(minima[1] - position))
-        message = _(
-            "A mirror solution fits equally well, {distance} m away. The higher one is shown; "
-            "give an approximate position, or add an observation, to decide.",
-            distance=f"{distance:.3f}",
-        )
-        findings.insert(0, Finding("mirror-solution", message, numbers={"distance": distance}))
+        search = Search(network, network.given, len(network.ids) - 1, np.arange(len(every)))
+        minima = _minima(network, search)
+    if near is None:
+        minima.sort(key=lambda place: -round(float(place[2]), 3))
+    else:
+        hint = frame.places_of(one_point(near, "near")[None])
+        minima.sort(key=lambda place: float(search.apart(place, hint)[0]))
+    solver, solution = _solved(network, frame.moved(minima[0][None], _OFF_START)[0])
+    delivered = np.repeat(network.roles[:, :1] == Role.FREE, 2, axis=1)
+    checks = NetworkChecks(solver, solution, delivered, tolerances)
+    with working.muted():
+        findings = [
+            *(
+                _mirror_solution(float(search.apart(*minima[:2])[0]))
+                for _other in minima[1:2]
+                if near is None
+            ),
+            *as_findings(
+                "height-kind",
+                height_kind_doubts(known, "ellipsoidal") if ellipsoid else [],
+                "height",
+            ),
+            *checks.findings(),
+            *_weak_geometry(solution),
+        ]
+        cartesian = geometry_at(network, solution.places).cartesian[-1]
+    coordinates = frame.coordinates_of(np.array([solution.places[-1], *minima[1:2]]))
+    if ellipsoid:
+        coordinates[:, 1] = half_circle(coordinates[:, 1])
+    covariance, stations = solution.m0**2 * solution.cofactors[-1], solution.unknowns.points[3:]
     return AdjustedPoint(
-        name=network.name,
-        coordinates=in_given_columns(position),
-        cartesian=position + network.origin,
-        uncertainty=uncertainty,
-        orientations=dict(zip(network.oriented, full_circle(-turns).tolist(), strict=True)),
-        residuals=adjustment.residuals[:, 0],
-        redundancy=adjustment.redundancy[:, 0],
-        outlier_probabilities=tests.chances,
-        suspects=tuple(dict.fromkeys(row for group in groups for row in group)),
-        m0=adjustment.m0 if adjustment.freedom else np.nan,
-        freedom=adjustment.freedom,
-        global_probability=adjustment.global_probability,
-        alternative=alternative,
-        suspect_groups=groups,
+        name=name,
+        coordinates=coordinates[0],
+        cartesian=cartesian,
+        uncertainty=uncertainty_of(covariance, ellipse_factor(solution.freedom), north=0),
+        orientations={
+            network.ids[point]: turn
+            for point, turn in sorted(
+                zip(stations.tolist(), solution.orientations.tolist(), strict=True)
+            )
+        },
+        residuals=solution.residuals,
+        redundancy=solution.redundancy,
+        outlier_probabilities=checks.tests.chances,
+        suspects=checks.suspects,
+        m0=solution.m0 if solution.freedom else np.nan,
+        freedom=solution.freedom,
+        global_probability=solution.global_probability,
+        alternative=coordinates[1] if len(minima) > 1 else None,
+        suspect_groups=checks.suspect_groups,
         reliability=checks.reliability,
         findings=tuple(findings),
     )

@@ -21,13 +21,23 @@ ROUTES = {
     "polar-motion": N_("Polar motion"),
     "direct-inverse": N_("Direct and inverse"),
     "intersection": N_("Intersection"),
+    "field-book": N_("Field book"),
+    "network": N_("Network"),
+    "stake-out": N_("Stake-out"),
 }
 # The job's own page, whose form adds points to it.
 JOB_ROUTE = "job"
 # The navigation, by purpose.
 PURPOSES = {
     N_("Transform"): ("gnss-to-sjtsk", "convert", "helmert"),
-    N_("Survey"): ("direct-inverse", "intersection", "local-frame"),
+    N_("Survey"): (
+        "field-book",
+        "network",
+        "stake-out",
+        "direct-inverse",
+        "intersection",
+        "local-frame",
+    ),
     N_("Earth"): ("ellipsoid", "geocentric", "polar-motion"),
 }
 

@@ -240,7 +240,7 @@ def _run(inputs: Inputs) -> Report:
         return replace(report, verdict=model.Verdict("bad", _("No result."), advice))
     back = model.NextStep(_("Convert back"), lambda: _way_back(result, source, target, listed))
     placed = model.Placed(result, target.name, unnamed=inputs.choice("entry") == "point")
-    return replace(report, export=Export.of(result, target), next_step=back, placed=placed)
+    return replace(report, export=Export.of(result, target), next_steps=[back], placed=placed)
 
 
 TASK = Task(

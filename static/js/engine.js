@@ -10,9 +10,12 @@ const SCIPY_PARTS = ["numpy.testing", "scipy", "scipy.sparse", "scipy.linalg", "
  * @typedef {{ type: string, [part: string]: any }} Message
  * @typedef {object} Listeners
  * @property {(progress: any) => void} onProgress
+ * @property {(stage: string, messages: Message[]) => void} onWorking
  * @property {(messages: Message[]) => void} onMessages
  * @property {(reason: string) => void} onDeath
  */
+
+export const CANCELLED = "cancelled";
 
 export class EngineDied extends Error {}
 
@@ -43,6 +46,7 @@ export class Engine {
   /** @param {Message} message */
   #receive(message) {
     if (message.type === "progress") this.#listeners.onProgress(message);
+    else if (message.type === "working") this.#listeners.onWorking(message.text, JSON.parse(message.messages));
     else if (message.type === "alive") navigator.locks.request(message.lock, () => this.#die("worker stopped"));
     else if (message.type === "failed") this.#die(message.message);
     else this.#waiting?.resolve(message);
@@ -77,6 +81,11 @@ export class Engine {
     const result = this.#queue.then(job);
     this.#queue = result.catch(() => {});
     return result;
+  }
+
+  /** Python cannot be interrupted without shared memory, which a static host does not allow. */
+  cancel() {
+    this.#die(CANCELLED);
   }
 
   /** What is sent and not yet with Python. */

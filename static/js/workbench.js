@@ -1,6 +1,6 @@
 // @ts-check
 // Keeps Python going, and the stored work in step with it. A dead worker is simply replaced.
-import { Engine, EngineDied } from "./engine.js";
+import { CANCELLED, Engine, EngineDied } from "./engine.js";
 import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
 import { settings, t } from "./settings.js";
 import { showDocument, watchWidgets } from "./stage.js";
@@ -10,10 +10,13 @@ import { JOB, Work } from "./storage.js";
 
 const stage = /** @type {HTMLElement} */ (document.querySelector("main"));
 const previewMark = /** @type {HTMLElement} */ (document.getElementById("preview-mark"));
+const busy = /** @type {HTMLElement} */ (document.getElementById("busy"));
+const cancel = /** @type {HTMLElement} */ (document.getElementById("cancel"));
 const { dataset: page } = document.body;
 // A worker that dies this often within a minute is not going to live.
 const MOST_RESTARTS = 3;
 const QUIET_BEFORE_SCIPY = 700;
+const LONG_COMPUTATION = 400;
 
 /** @type {Engine} */
 let engine;
@@ -86,7 +89,7 @@ export async function send(item) {
 
 function settle() {
   const wasLoading = page.state === "loading";
-  previewMark.hidden = true;
+  previewMark.hidden = cancel.hidden = true;
   stage.inert = false;
   Object.assign(page, { state: "ready", task: works[0].task });
   stage.removeAttribute("aria-busy");
@@ -98,11 +101,11 @@ function settle() {
 export const sendSettings = () => send({ type: "settings", language: settings.language, angles: settings.angles, theme: settings.theme });
 
 /** @param {Work} work */
-export function openWork(work) {
+export function openWork(work, isPaused = false) {
   // Until the new form is drawn, typing into the old one would land in the wrong work.
   stage.inert = true;
   works = [...(works.length ? works : [work]), work];
-  return send({ type: "show", task: work.task, values: work.values });
+  return send({ type: "show", task: work.task, values: work.values, isPaused });
 }
 
 /** @param {Work} job */
@@ -115,22 +118,38 @@ export function openJob(job) {
  * @param {Work} work
  * @param {Work} job
  */
-export function begin(work, job) {
+export function begin(work, job, isPaused = false) {
   [works, jobs] = [[], [job]];
   sendSettings();
   if (job.values) openJob(job);
-  return openWork(work);
+  return openWork(work, isPaused);
 }
 
 /** @param {string} reason */
 function restart(reason) {
-  deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
+  const isCancelled = reason === CANCELLED;
+  if (!isCancelled) deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
   const [work, job] = [works.at(-1), jobs.at(-1)];
-  if (!page.task || !work || !job || deaths.length > MOST_RESTARTS) return showFailure(reason);
+  if (!(page.task || isCancelled) || !work || !job || deaths.length > MOST_RESTARTS) return showFailure(reason);
   page.state = "loading";
-  notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
+  busy.hidden = cancel.hidden = true;
+  if (!isCancelled) notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
   startEngine(services);
-  return begin(work, job);
+  return begin(work, job, isCancelled);
+}
+
+/** @param {Message[]} messages */
+const obey = (messages) => messages.forEach((message) => (keepers[message.type] ?? services[message.type])(message));
+
+/**
+ * @param {string} text How far a long computation is.
+ * @param {Message[]} messages
+ */
+function showStage(text, messages) {
+  obey(messages);
+  if (busy.lastChild) busy.lastChild.textContent = text;
+  if (Date.now() - lastActive > LONG_COMPUTATION) busy.hidden = cancel.hidden = false;
+  cancel.onclick = () => engine.cancel();
 }
 
 /** @param {typeof services} provided What the page does for each of Python's other messages. */
@@ -138,7 +157,8 @@ export function startEngine(provided) {
   services = provided;
   engine = new Engine({
     onProgress: showProgress,
-    onMessages: (messages) => messages.forEach((message) => (keepers[message.type] ?? services[message.type])(message)),
+    onWorking: showStage,
+    onMessages: obey,
     onDeath: restart,
   });
   watchWidgets((event) => {

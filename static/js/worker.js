@@ -23,7 +23,7 @@ async function start() {
 const handlers = {
   connect() {},
   exchange({ items }) {
-    const reply = bridge.exchange(items);
+    const reply = bridge.exchange(items, (text, messages) => postMessage({ type: "working", text, messages }));
     const [messages, changes] = reply;
     reply.destroy();
     return send({ type: "exchanged", messages, changes });

@@ -15,6 +15,7 @@ from geocore import GeocoreError
 from geocore.base import working
 from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import PURPOSES, ROUTES, find_task
+from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import HOSTILE_IDS, ROOT, close
 from test_tasks import variations
 from views import View
@@ -93,6 +94,34 @@ CASES = {
         "",
         "h",
         [12.468],
+    ),
+}
+
+
+CASES |= {
+    "field-book": (
+        {
+            "book": as_mapa2(observe(HIGH_SITE, ["K1 K2 / D1"])),
+            "points": listed(HIGH_SITE, ["K1", "K2"]),
+        },
+        "points",
+        "D1",
+        HIGH_SITE["D1"],
+    ),
+    "network": (
+        {
+            "observations": as_mapa2(observe(HIGH_SITE, ["S1 K1 K2"])),
+            "points": listed(HIGH_SITE, ["K1", "K2"]),
+        },
+        "points",
+        "S1",
+        HIGH_SITE["S1"],
+    ),
+    "stake-out": (
+        {"points": "4001 0 0 5\n502 0 100 5", "design": "A 30 40 7", "system": "local"},
+        "points",
+        "A",
+        [36.8699, 50, 2],
     ),
 }
 

@@ -52,6 +52,8 @@ def loose_words(markup):
         "gon",
         "rad",
         "ppm",
+        "mgon",
+        "local",
     }
 
 

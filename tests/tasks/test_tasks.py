@@ -192,7 +192,7 @@ def report_of(route, **changes):
 @pytest.mark.parametrize("target", ["sk-jtsk", "etrs89-xyz", "wgs84", "utm34"])
 def test_convert_back_returns_to_the_points_entered(entry, target):
     values = {"entry": entry, "target": target, "angles": "gon"}
-    back = report_of("convert", **values).next_step.changes()
+    back = report_of("convert", **values).next_steps[0].changes()
     last = report_of("convert", **values | back).export.points.coordinates[-1]
     close(last[:2], [48.734072842, 19.139241439], 5e-9)
     close(last[2], 384.234, 2e-4)
@@ -209,7 +209,7 @@ def test_applying_an_estimated_key_gives_the_same_points(parameters, form):
         "target": "A 500 7 1\nB 600.02 7.01 6\nC 500.01 -93 10.02\nD 590 -73 1",
     }
     estimated = report_of("helmert", **values)
-    applied = report_of("helmert", **values | estimated.next_step.changes())
+    applied = report_of("helmert", **values | estimated.next_steps[0].changes())
     assert applied.verdict is None
     close(applied.export.points.coordinates, estimated.export.points.coordinates, 1e-9)
 

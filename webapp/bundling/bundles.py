@@ -28,7 +28,16 @@ _USED_FILES_ONLY = (
 )
 # The rehearsal opens no workbook.
 _WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
-_READERS = "geocore/formats/readers/"
+# Of these parts of the app, what the first tasks did not use comes later.
+_DEFERRED = (
+    "geocore/formats/readers/",
+    "geocore/formats/books/",
+    "geocore/formats/networks/",
+    "geocore/survey/books/",
+    "geocore/tasks/field_book/",
+    "geocore/tasks/network/",
+    "geocore/tasks/stake_out",
+)
 _USED_CODECS = re.compile(
     r"encodings/(__init__|aliases|ascii|latin_1|utf_|cp125|cp852|cp437|iso8859_2|.*unicode_escape|idna)"
 )
@@ -93,7 +102,7 @@ def make_bundles(libraries: Path, app: Files, first: list[str], later: list[str]
     }
     early_app = _under(first, f"{SITE_PACKAGES}/")
     for path, content in app.items():
-        waits = path.startswith(_READERS) and path not in early_app
+        waits = path.startswith(_DEFERRED) and path not in early_app
         bundles["extras" if waits else "app"][f"{SITE_PACKAGES}/{path}"] = content
     for path, content in packages.items():
         if path in used or _top(path) in whole:

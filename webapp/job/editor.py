@@ -18,7 +18,7 @@ from geocore.forms.inputs import Inputs
 from geocore.jobs.editing import edited
 from geocore.jobs.point_set import Batch
 from geocore.tasks.job.report import origin_of
-from geocore.tasks.job.task import place_doubts
+from geocore.tasks.parts.places import place_doubts
 from webapp import controls
 from webapp.controls import render, update
 from webapp.job import history

@@ -105,6 +105,20 @@ function keepScales(plot) {
 }
 
 /**
+ * Bokeh's ranges keep the bounds of a plot that was taken off the page, and would span them too.
+ * @param {BokehView} view
+ */
+function forgetEarlierViews(view) {
+  for (const { _plot_bounds: bounds } of [view.model.x_range, view.model.y_range]) {
+    for (const other of [...bounds.keys()].filter((each) => each !== view)) {
+      bounds.delete(other);
+      view.invalidate_dataranges = true;
+      view.request_repaint();
+    }
+  }
+}
+
+/**
  * A plot keeps its zoom while its subject stays and its points are in view.
  * @param {BokehView} view
  */
@@ -123,6 +137,7 @@ function finishPlot(view) {
   button?.setAttribute("aria-pressed", String(toolOf(model, "PanTool").active));
   if (known.has(view)) return;
   known.add(view);
+  forgetEarlierViews(view);
   view.on_change([model.properties.inner_width, model.properties.inner_height], () => keepScales(model));
 }
 

@@ -3,6 +3,7 @@
 import base64
 import gc
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from bokeh.document import Document
 from bokeh.util import serialization
 
 from geocore.base.errors import GeocoreError
+from geocore.base.progress import listening
 from webapp import sharing
 from webapp.fields import fill_in_position
 from webapp.site import lean_panel
@@ -41,15 +43,22 @@ class Bridge:
         if event.setter != _PAGE:
             self._events.append(event)
 
-    def exchange(self, items: str) -> tuple[str, str]:
+    def exchange(self, items: str, on_stage: Callable[[str, str], object] | None = None) -> tuple[str, str]:
         """Apply the page's events and commands in their order, and draw once.
 
         It gives the messages for the page, and the whole document at first and later its patch.
+        A long computation tells `on_stage` how far it is, with the messages so far: it may be
+        cancelled, and what it was given must be stored by then.
         """
-        with lean_panel.models_counted_once(self.document), self._state.held():
+
+        def tell(stage: str) -> None:
+            if on_stage:
+                on_stage(stage, json.dumps(self._device.take_messages()))
+
+        with listening(tell), lean_panel.models_counted_once(self.document), self._state.held():
             for item in json.loads(items):
                 self._apply(item)
-        messages, self._device.messages = self._device.messages, []
+        messages = self._device.take_messages()
         is_waiting = any(message["type"] == "missing" for message in messages)
         return json.dumps(messages), "" if is_waiting else self._changes()
 
@@ -85,6 +94,8 @@ class Bridge:
     def _on_show(self, command: Message) -> None:
         known = command["values"]
         self._state.show(command["task"], known)
+        if command.get("isPaused"):
+            self._state.pause()
         changes = {key: value for key, value in self._state.values.items() if (known or {}).get(key) != value}
         self._device.send("shown", changes=changes)
 

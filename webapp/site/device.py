@@ -24,6 +24,10 @@ class SiteDevice:
     def send(self, kind: str, **parts: object) -> None:
         self.messages.append({"type": kind, **parts})
 
+    def take_messages(self) -> list[Message]:
+        messages, self.messages = self.messages, []
+        return messages
+
     def notify(self, text: str, error: bool = False, lasting: bool = False, action: Action | None = None, topic: str = "") -> None:
         self.actions.pop(topic, None)
         if action:

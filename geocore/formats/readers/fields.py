@@ -11,6 +11,7 @@ from geocore.formats.readers.signatures import FRAMING, LINE_END
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 _LINE = re.compile(rf"([^\r\n]*+)({LINE_END}|\Z)")
+_PACKED = re.compile(r"([+-]?\d{1,3})(?:\.(\d*))?")
 # Past any coordinate, and small enough to be squared.
 _LARGEST = 1e15
 
@@ -60,6 +61,15 @@ def degrees(whole: str, minutes: str, seconds: str = "0") -> float:
     if not (0 <= parts[1] < 60 and 0 <= parts[2] <= 60) or parts[0] % 1:
         raise damaged(f"{whole}° {minutes}′ {seconds}″")
     return math.copysign(abs(parts[0]) + parts[1] / 60 + parts[2] / 3600, parts[0])
+
+
+def packed_degrees(text: str) -> float:
+    """DD.MMSSsss."""
+    match = _PACKED.fullmatch(text)
+    if not match:
+        raise damaged(text)
+    digits = (match[2] or "").ljust(5, "0")
+    return degrees(match[1], digits[:2], f"{digits[2:4]}.{digits[4:]}")
 
 
 def one_axis(first: float, second: float) -> float:

@@ -12,10 +12,10 @@ from geocore.formats.readers.fields import (
     Line,
     damaged,
     decimals,
-    degrees,
     lines_of,
     number,
     optional_number,
+    packed_degrees,
     unknown_unit,
 )
 from geocore.formats.readers.records import Records
@@ -28,11 +28,10 @@ from geocore.formats.readers.reporting import (
     say_unit,
 )
 
-_METRES = {"0": FOOT, "1": 1.0, "2": US_FOOT}
+METRES = {"0": FOOT, "1": 1.0, "2": US_FOOT}
 # What the standard lacks, programs write as comments.
-_STORED = ("SP", "--SP", "GS", "--GS", "AP", "OC")
-_MEASURED = ("SS", "TR", "OB", "BD", "BR", "FD", "FR")
-_PACKED = re.compile(r"([+-]?\d{1,3})(?:\.(\d*))?")
+STORED = ("SP", "--SP", "GS", "--GS", "AP", "OC")
+MEASURED = ("SS", "TR", "OB", "BD", "BR", "FD", "FR")
 _ACCURACY = re.compile(r"--H(?:RMS|SDV): ?(\d{1,5}\.\d+), ?V(?:RMS|SDV): ?(\d{1,5}\.\d+),")
 _STATUS = re.compile(r"STATUS: ?(\w+)")
 _STRAY_COORDINATES = re.compile(r",N -?[\d.]++,E |,LA-?[\d.]++,LN")
@@ -63,13 +62,9 @@ def read(text: str, layout: Layout) -> Records:
     return records
 
 
-def _packed_degrees(text: str) -> float:
-    """DD.MMSSsss, whatever the job's unit of angles."""
-    match = _PACKED.fullmatch(text)
-    if not match:
-        raise damaged(text)
-    digits = (match[2] or "").ljust(5, "0")
-    return degrees(match[1], digits[:2], f"{digits[2:4]}.{digits[4:]}")
+def record_of(body: str) -> tuple[str, dict[str, str]]:
+    kind, *cells = body.split(",")
+    return kind, {cell[:2].strip(): cell[2:].strip() for cell in cells}
 
 
 class _Job:
@@ -89,18 +84,17 @@ class _Job:
 
     def take(self, line: Line) -> None:
         body, has_note, note = line.text.partition(",--")
-        kind, *cells = body.split(",")
-        fields = {cell[:2].strip(): cell[2:].strip() for cell in cells}
+        kind, fields = record_of(body)
         if kind == "MO" and "UN" in fields:
-            if fields["UN"] not in _METRES:
+            if fields["UN"] not in METRES:
                 raise unknown_unit("UN" + fields["UN"])
-            self.unit = _METRES[fields["UN"]]
+            self.unit = METRES[fields["UN"]]
             say_unit(self.plane, self.unit)
             return
         try:
-            if kind in (*_STORED, "GPS"):
+            if kind in (*STORED, "GPS"):
                 self.latest = ""
-                if len(fields) < len(cells) or (
+                if len(fields) < body.count(",") or (
                     line.is_open and not has_note and self._is_cut(kind, fields)
                 ):
                     raise damaged(line.text)
@@ -110,7 +104,7 @@ class _Job:
             elif kind == "LS" and "HR" in fields:
                 self.rod = math.nan
                 self.rod = number(fields["HR"]) * (self.unit or 1)
-            elif kind in _MEASURED:
+            elif kind in MEASURED:
                 self.measured.append(fields.get("FP", ""))
             elif accuracy := _ACCURACY.match(line.text):
                 self._accuracy(accuracy, line.text)
@@ -137,7 +131,8 @@ class _Job:
             raise damaged(line.text)
         height = optional_number(fields.get("EL", ""))
         if kind == "GPS":
-            lat, lon = (_packed_degrees(fields.get(key, "")) for key in ("LA", "LN"))
+            # Packed, whatever the job's unit of angles.
+            lat, lon = (packed_degrees(fields.get(key, "")) for key in ("LA", "LN"))
             # This height is in metres whatever the job's unit, and it is the antenna's.
             self.geographic.add(line.number, name, (lat, lon, height - self.rod), {"code": code})
             self.unreduced += [name] * math.isnan(self.rod)

@@ -143,7 +143,10 @@ def _without_prefixes(attributes: dict[str, str]) -> dict[str, str]:
     return plain
 
 
-def _refuse_definitions(*declaration: object) -> None:
+def _refuse_definitions(name: str, _system: object, _public: object, has_own: bool) -> None:
+    # Gama's files name a definition, which is never fetched.
+    if name in ("gama-local", "gnu-gama-data") and not has_own:
+        return
     raise GeocoreError(
         _(
             "This XML file has a DOCTYPE, which can define entities and is not read for safety. "

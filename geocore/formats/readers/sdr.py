@@ -28,20 +28,21 @@ from geocore.formats.readers.reporting import (
 
 _METRES = {"1": 1.0, "2": FOOT, "3": US_FOOT}
 # Angle, distance, pressure, temperature, order of coordinates, and direction of angles.
-_FLAGS = re.compile(r"\d(\d)\d\d(\d)\d")
+_FLAGS = re.compile(r"(\d)(\d)\d\d(\d)\d")
 # A deleted record starts with DD, and the transfer ends with a checksum.
-_OTHER_RECORD = re.compile(r"\d\d[A-Z][A-Z\d]|DD|\d{5}$")
+RECORD = re.compile(r"\d\d[A-Z][A-Z\d]|DD|\d{5}$")
 _HEADER, _STATION, _POSITION = "00", "02", "08"
 _MEASURED = ("09", "11")
 _START, _END = "\x02", "\x03"
 
 
 @dataclass
-class _Settings:
+class Settings:
     id_width: int = 16
     number_width: int = 16
     unit: float | None = None
     east_first: bool = False
+    angle_flag: str = ""
 
     def name(self, text: str) -> str:
         """The older format has only numbers, filled with zeros."""
@@ -49,14 +50,14 @@ class _Settings:
 
 
 def read(text: str, layout: Layout) -> Records:
-    records, settings, measured = Records("plane"), _Settings(), []
+    records, settings, measured = Records("plane"), Settings(), []
     for line in lines_of(text):
         kind = line.text[:2]
         if kind == _HEADER and line.text[4:7] == "SDR":
-            settings = _settings(line.text)
+            settings = settings_of(line.text)
         elif line.text.startswith("13DU"):
-            settings.unit = _unit(line.text[4:5])
-        elif not _OTHER_RECORD.match(line.text):
+            settings.unit = unit_of(line.text[4:5])
+        elif not RECORD.match(line.text):
             records.refuse(line.number, damaged(line.text))
         elif kind in (_STATION, _POSITION) and not line.text.isdigit():
             try:
@@ -84,20 +85,21 @@ def read(text: str, layout: Layout) -> Records:
     return records
 
 
-def _unit(flag: str) -> float:
+def unit_of(flag: str) -> float:
     if flag not in _METRES:
         raise unknown_unit(flag)
     return _METRES[flag]
 
 
-def _settings(header: str) -> _Settings:
-    settings = _Settings(4, 10) if header[7:].lstrip().startswith("2") else _Settings()
+def settings_of(header: str) -> Settings:
+    settings = Settings(4, 10) if header[7:].lstrip().startswith("2") else Settings()
     if flags := _FLAGS.fullmatch(header[40:46]) or _FLAGS.fullmatch(header[20:][-6:]):
-        settings.unit, settings.east_first = _unit(flags[1]), flags[2] != "1"
+        settings.unit, settings.east_first = unit_of(flags[2]), flags[3] != "1"
+        settings.angle_flag = flags[1]
     return settings
 
 
-def _add(records: Records, line: Line, settings: _Settings) -> None:
+def _add(records: Records, line: Line, settings: Settings) -> None:
     start, width = 4 + settings.id_width, settings.number_width
     cells = [line.text[start + width * place :][:width] for place in range(3)]
     is_station = line.text.startswith(_STATION)

@@ -61,6 +61,16 @@ RW5 = pattern(
 SDR = pattern(r"^00[A-Z]{2}SDR ?[23]\w", r"^(08[A-Z]{2})(?=  ).{15}\S-?\d++\.\d.*+\n\1  ")
 M5 = pattern(r"^For[ _](?:[MR]5\|Adr|R4\|)")
 GSI = pattern(r"^\*?(?:11|41)[\d.]{4}[+-].{8}(?:.{8})? \d\d\.[\d.]{3}[+-]")
+NIKON = pattern(
+    r"^CO,(?:Nikon RAW|Dist Units:|Angle Units:)",
+    r"^ST,(?:[^,\n]*+,){6}[\d.]++\n(?:SS|F1|CP),(?:[^,\n]*+,){5,6}\d\d:\d\d:\d\d",
+)
+_MAPA2_STATION = r"1[ \t]++[^\s,;]++(?:[ \t]++\d(?:[.,]\d*+)?)?(?:[ \t]*+\*.*+)?\n"
+MAPA2 = pattern(
+    rf"\A(?:.*+\n)?(?:\d++\n){{5,8}}{_MAPA2_STATION}",
+    rf"^{_MAPA2_STATION}(?:.++\n){{1,40}}?(?:-1\n\w|/$)",
+)
+GAMA_LOCAL, GAMA_G3 = xml_root("gama-local"), xml_root("gnu-gama-data")
 
 # A logger's stamp may precede a sentence. A comment mark or two coordinates make it a table.
 _STAMP = r"^(?![#%;!]|//)(?=[^$\n]{0,48}+\$)(?![^$\n]*?\d[.,]\d++[ \t,;|]++-?\d++\.\d)[^$\n]*+"

@@ -2,11 +2,15 @@
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.formats.readers.signatures import JSON_START, XML_PROLOGUE, pattern
+from geocore.formats.readers.signatures import JSON_START, MAPA2, NIKON, XML_PROLOGUE, pattern
 
 FIELD_BOOK = N_(
     "This is a field book ({format}): it holds angles and distances, not a point list. Compute "
-    "the points in the instrument or in its software, and export their coordinates."
+    "its points in the task “Field book”."
+)
+_OTHER_BOOK = N_(
+    "This is a field book ({format}), which is not read. Export coordinates, or its measurements "
+    "as GSI, SDR33 or a table."
 )
 OTHER_FORMAT = N_(
     "This file is {format}, which is not read. Export the points as text, CSV or XLSX."
@@ -38,7 +42,6 @@ _XML_START = (
     r"\A(?:<\?xml\s|<!DOCTYPE\s|<!--(?s:.*?)-->\s*+<"
     r"|<[A-Za-z_][^<>]*+>\s*+<(?s:.*?)(?:</[A-Za-z_]|/>)|<[\w:.-]++\s[^<>]*?xmlns)"
 )
-_MAPA2_STATION = r"1[ \t]++\w++(?:[ \t]++\d\.\d++)?[ \t*]*+\n"
 
 _UNREAD = (
     (
@@ -70,10 +73,7 @@ _UNREAD = (
     (pattern(r"^LOCAL GEODETIC DATUM:.*+\n++NUM ++STATION NAME"), _STATIONS, "Bernese"),
     (pattern(r"\A\d\.\d.{30,60}C?RINEX VERS(?:ION)? ++/ TYPE"), _RINEX, ""),
     (
-        pattern(
-            r"^CO,(?:Nikon RAW|Dist Units:|Angle Units:)",
-            r"^ST,(?:[^,\n]*+,){6}[\d.]++\n(?:SS|F1|CP),(?:[^,\n]*+,){5,6}\d\d:\d\d:\d\d",
-        ),
+        NIKON,
         FIELD_BOOK,
         "Nikon RAW",
     ),
@@ -84,15 +84,12 @@ _UNREAD = (
             r"^(?:BS|FS|SS)[ \t]++[^,\n]++,[\d.]*+(?:,.*+)?\n"
             r"(?:SD|HD|HV)[ \t]++-?\d++\.\d++,\d++\.",
         ),
-        FIELD_BOOK,
+        _OTHER_BOOK,
         "Topcon GTS",
     ),
-    (pattern(r"\A00[A-Z]{2}SC V\d"), FIELD_BOOK, "Trimble DC"),
+    (pattern(r"\A00[A-Z]{2}SC V\d"), _OTHER_BOOK, "Trimble DC"),
     (
-        pattern(
-            rf"\A(?:.*+\n)?(?:\d++\n){{5,8}}{_MAPA2_STATION}",
-            rf"^{_MAPA2_STATION}(?:.++\n){{1,40}}?(?:-1\n\w|/$)",
-        ),
+        MAPA2,
         FIELD_BOOK,
         "MAPA2",
     ),

@@ -10,14 +10,8 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.numerals import parse_number
 from geocore.base.points import Problem
-from geocore.formats.layouts import POLAR
-from geocore.formats.readers import recognise
-from geocore.formats.tables import splitting
-from geocore.formats.tables.headers import Header
 from geocore.formats.tables.meanings import meaning_of
-from geocore.formats.tables.naming import lay_over
-from geocore.formats.tables.outline import Subject, outline, split_text
-from geocore.formats.tables.profiles import look_at
+from geocore.formats.tables.sight_tables import sight_table
 from geocore.formats.tables.sights import refuse_other_measures
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.words import METRES_PER
@@ -47,47 +41,6 @@ class _Row:
 
     def metres(self, role: str) -> float:
         return parse_number(self.texts.get(role, "0")) * METRES_PER.get(self.units.get(role, ""), 1)
-
-
-def _separator(lines: list[str]) -> str:
-    """The first that parts most lines into three or more cells."""
-    filled = [line for line in lines if line.strip()]
-    for name in ("tab", "semicolon", "bar", "comma"):
-        character = splitting.CHARACTERS[name]
-        # Decimal commas in a spaced row come only after its first word.
-        parted = [
-            line.count(character) > 1
-            and (name != "comma" or line.count(",") > len(line.split()) or "," in line.split()[0])
-            for line in filled
-        ]
-        if 2 * sum(parted) > len(filled):
-            return name
-    return "space"
-
-
-def _table(text: str, is_enough: Callable[[set[str]], bool]) -> Table:
-    if known := recognise(text):
-        raise GeocoreError(
-            _("This is a {format} file. Give a plain table here.", format=known.title)
-        )
-
-    def holds_data(cells: list[str]) -> bool:
-        return len(cells) > 2 and any(
-            cell[:1].isdigit() or look_at(cell).angle is not None for cell in cells[1:]
-        )
-
-    def is_named_by(header: Header) -> bool:
-        return not holds_data([word.text for word in header.words]) and is_enough(
-            {each.role for each in header.meanings(sights=True)}
-        )
-
-    source = split_text(
-        text, "", _separator, lambda lines, name: splitting.split_rows(lines, name, POLAR)
-    )
-    table, header = outline(source, Subject(holds_data, lambda _cells: False, is_named_by, True))
-    if header and table.rows:
-        table.names, table.names_are_sure = lay_over(header, table.profiles, sights=True)
-    return table
 
 
 def _places(
@@ -141,14 +94,14 @@ def _names_observations(roles: set[str]) -> bool:
 
 
 def read_observations(
-    text: str, angle_unit: str, angle_sigma: float, distance_sigma: float
+    text: str, angle_unit: str, usual_angle: float, usual_distance: float
 ) -> Listing[Observation]:
     """Rows of `station target kind value [σ [instrument height [target height]]]`, or, under a
     header, one row to a sight with a column for each kind.
 
     A σ of `-` takes the default. A σ is in its value's unit unless marked: 5″, 2mgon, 3mm.
     """
-    table = _table(text, _names_observations)
+    table = sight_table(text, _names_observations)
     refuse_other_measures(table.names)
     roles = [meaning_of(name, True).role for name in table.names]
     if "kind" in roles:
@@ -173,11 +126,11 @@ def read_observations(
             )
         for kind, role in given.items():
             if kind == "distance":
-                value, sigma = row.metres(role), _distance_sigma(row, distance_sigma)
+                value, sigma = row.metres(role), _distance_sigma(row, usual_distance)
             else:
                 unit = row.units[role] if row.units[role] in ANGLE_UNITS else angle_unit
                 value = parse_angle(row.texts[role], unit, "")
-                sigma = _angle_sigma(row, unit, angle_sigma)
+                sigma = angle_sigma(row.texts.get("sigma", ""), unit, usual_angle)
             second_face = kind == "zenith" and 180 < value < 360
             value = 360 - value if second_face else value
             ends, heights = (
@@ -197,8 +150,7 @@ def _distance_sigma(row: _Row, default: float) -> float:
     return row.metres("sigma") if text else default
 
 
-def _angle_sigma(row: _Row, unit: str, default: float) -> float:
-    text = row.texts.get("sigma", "")
+def angle_sigma(text: str, unit: str, default: float) -> float:
     sigma = parse_angle(text, unit, "") if text else default
     if sigma > 0.5:
         # Most likely a DMS angle written with spaces, whose minutes fell into this column.
@@ -263,7 +215,7 @@ def read_deflections(text: str) -> Listing[tuple[str, tuple[float, float]]]:
         xi, eta = (parse_number(row.texts[role].rstrip('″"')) for role in ("xi", "eta"))
         yield row.texts["id"], (xi, eta)
 
-    table = _table(text, lambda roles: roles >= {"xi", "eta"})
+    table = sight_table(text, lambda roles: roles >= {"xi", "eta"})
     roles = [meaning_of(name, True).role.replace("station", "id") for name in table.names]
     understood = set(roles) >= set(_DEFLECTION_COLUMNS)
     return _listing(table, _places(table, _DEFLECTION_COLUMNS, roles, understood), parse)

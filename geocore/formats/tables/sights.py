@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.base.numerals import try_number
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import both_could_be
@@ -58,6 +60,28 @@ def doubt_unit(azimuths: Array, zeniths: Array) -> list[str]:
     if azimuths.max(initial=0) > 360 or (len(zeniths) and off_level[0] < min(3, off_level[1])):
         return [_("The angles were read as degrees, but look like gon. If so, choose that unit.")]
     return []
+
+
+def unit_of_angles(directions: list[str], zeniths: list[str], notes: list[str]) -> str:
+    """For a table that names none. Only a reading past 360 proves it; anything less gets a note."""
+    turns, steep = (
+        [value for value in map(try_number, texts) if value is not None]
+        for texts in (directions, zeniths)
+    )
+    if not (turns or steep) or 360 < max(turns + steep) <= 400:
+        return "gon"
+    off_level = [
+        np.median(np.abs(np.abs(np.array(steep or [100]) - 2 * right) - right))
+        for right in (100, 90)
+    ]
+    unit = "gon" if off_level[0] <= off_level[1] else "deg"
+    notes.append(
+        _(
+            "The angles name no unit, and were read as: {unit}. Choose their unit, to be sure.",
+            unit=_(ANGLE_UNITS[unit]),
+        )
+    )
+    return unit
 
 
 def doubt_steepness(zeniths: Array) -> list[str]:

@@ -36,6 +36,8 @@ FORMATS = {
     "kml": Format(N_("KML"), "kml", as_kml),
     "geojson": Format(N_("GeoJSON"), "geojson", as_geojson),
 }
+# These need a position for every point.
+DRAWINGS = ("dxf", "kml", "geojson")
 
 
 def formats_for(export: Export) -> list[str]:

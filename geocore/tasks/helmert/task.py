@@ -192,7 +192,7 @@ def _estimate(inputs: Inputs) -> Report:
     )
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
     next_step = NextStep(_("Apply this key"), lambda: _fields_of(key))
-    return replace(result, next_step=next_step, placed=_placed(inputs, fit))
+    return replace(result, next_steps=[next_step], placed=_placed(inputs, fit))
 
 
 def _number(key: str, label: str, unit: str, shown: Condition = always, span: int = 2) -> Field:

@@ -35,9 +35,9 @@ from geocore.reports.model import (
     Verdict,
 )
 from geocore.reports.point_tables import point_table
-from geocore.survey.observations import KIND_NAMES, Observation
+from geocore.survey.networks.model import KIND_NAMES
+from geocore.survey.observations import Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
-from geocore.survey.point_checks import sight_name
 from geocore.tasks.parts import common, frames, verdicts
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
@@ -195,7 +195,9 @@ def _scene(
     )
     # A weak sight is ringed at its other end.
     ends = {
-        sight_name(each): place[each.target if each.station == point.name else each.station]
+        f"{each.station} → {each.target}": place[
+            each.target if each.station == point.name else each.station
+        ]
         for each in observations
     }
     plan = {name: each[:2] for name, each in (ends | place).items()}

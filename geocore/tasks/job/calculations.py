@@ -25,8 +25,13 @@ def title_of(number: int, calculation: Calculation) -> str:
 
 def _level(report: Report) -> Level | None:
     findings = [*report.findings, *unread_rows(report.problems)]
-    own = worst_level(each for each in findings if each.code not in _INHERITED)
-    return None if own == "good" and not report.verdict else own
+    own_findings = [each for each in findings if each.code not in _INHERITED]
+    own = worst_level(own_findings)
+    # A verdict may withhold its green for what nothing checked, and that is no doubt.
+    is_checked = report.verdict and (
+        report.verdict.level == "good" or len(findings) > len(own_findings)
+    )
+    return own if own != "good" or is_checked else None
 
 
 def _placed(report: Report) -> Placed:

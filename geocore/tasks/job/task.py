@@ -1,33 +1,17 @@
 """The form of the job's own page: known points on their way into the job."""
 
-import numpy as np
-
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
-from geocore.datums.conversion import convert_points
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.datums.systems import all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.forms.form import Field, Group
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports.model import Placed, Report, Section
 from geocore.reports.point_tables import point_table
+from geocore.tasks.parts.places import place_doubts
 
 SYSTEMS = {name: system.title for name, system in all_systems().items()}
-
-
-def place_doubts(points: PointList, system: System) -> list[Finding]:
-    """What says that these numbers are not of this system."""
-    placed = points.take(np.isfinite(points.coordinates[:, 0]))
-    if system.kind == "geographic" or not len(placed):
-        return []
-    conversion = convert_points(placed, system.name, system.geographic.name)
-    outside = [Finding("outside-system", problem.message) for problem in conversion.problems[:3]]
-    return outside + [
-        each for each in conversion.findings if each.code in ("beyond-border", "too-deep")
-    ]
 
 
 def _run(inputs: Inputs) -> Report:

@@ -24,10 +24,8 @@ from geocore.reports.model import (
     Verdict,
 )
 from geocore.statistics.reliability import Reliability
-from geocore.survey.observations import KIND_NAMES
 
-_TITLES = {"position": N_("Position"), "height": N_("Height")}
-_KINDS: dict[str, str] = {"position": N_("position"), "height": N_("height"), **KIND_NAMES}
+TITLES = {"position": N_("Position"), "height": N_("Height")}
 _WEAK = ("weak-observation", "unchecked-observation")
 
 
@@ -58,7 +56,7 @@ def tolerance_options(inputs: Inputs) -> dict[str, Any]:
     return {"tolerance": inputs.positive("tolerance"), "tolerance_height": height}
 
 
-def _headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
+def headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
     level = worst_level(findings)
     alone = [name for each in findings if each.code == "suspect" for name in each.ids]
     if alone:
@@ -119,24 +117,28 @@ def verdict_of(
         parts.append(
             PartVerdict(
                 part,
-                _(_TITLES[part]),
+                _(TITLES[part]),
                 level,
                 " ".join(filter(None, sentences)),
                 tolerances[part],
                 effect,
             )
         )
-    return Verdict(worst_level(findings), _headline(findings, list(facts)), " ".join(detail), parts)
+    return Verdict(worst_level(findings), headline(findings, list(facts)), " ".join(detail), parts)
 
 
-def _reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list[Block]:
-    is_angle = np.isin(reliability.kinds, ("azimuth", "direction", "zenith"))
+def reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list[Block]:
+    # Not at the top, where the first task would wait for it.
+    from geocore.survey.networks.model import ANGLES, KIND_NAMES
+
+    names = {"position": N_("position"), **KIND_NAMES}
+    is_angle = np.isin(reliability.kinds, [kind.key for kind in ANGLES])
     columns = [
         Column(
             "",
             _("Observation"),
             [
-                f"{name}, {_(_KINDS[kind])}"
+                f"{name}, {_(names[kind])}"
                 for name, kind in zip(reliability.ids, reliability.kinds, strict=True)
             ],
         ),
@@ -169,7 +171,7 @@ def reliability_section(reliability: Reliability, tolerances: Tolerances) -> Sec
     return Section(
         "reliability",
         _("Reliability"),
-        lambda: _reliability_blocks(reliability, tolerances),
+        lambda: reliability_blocks(reliability, tolerances),
         folded=True,
     )
 

@@ -7,11 +7,14 @@ import json
 import os
 import shutil
 import sys
+from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 SITE_PACKAGES = "/lib/python3.14/site-packages"
+# These come after the first result, and wait for that if they are opened first.
+LATER_ROUTES = ("field-book", "network", "stake-out")
 
 _opened: set[str] = set()
 
@@ -89,20 +92,19 @@ class Visit:
         self.press(item)
 
 
-def draw_previews(out: Path) -> None:
+def draw_previews(out: Path, routes: Iterable[str]) -> None:
     from geocore.base.i18n import LANGUAGES
-    from geocore.tasks import ROUTES
 
-    (out / "previews").mkdir()
-    for language, theme, route in product(LANGUAGES, ("light", "dark"), ROUTES):
+    (out / "previews").mkdir(exist_ok=True)
+    for language, theme, route in product(LANGUAGES, ("light", "dark"), routes):
         preview = out / f"previews/{language}-{theme}-{route}.json"
         preview.write_text(Visit(route, language, theme).document)
 
 
-def rehearse_tasks(*folds: str) -> None:
-    from geocore.tasks import ROUTES, find_task
+def rehearse_tasks(routes: Iterable[str], *folds: str) -> None:
+    from geocore.tasks import find_task
 
-    for route in ROUTES:
+    for route in routes:
         visit = Visit(route)
         for example in range(len(find_task(route).examples), -1, -1):
             visit.choose("examples", f"example-{example}")
@@ -113,7 +115,8 @@ def rehearse_tasks(*folds: str) -> None:
 
 
 def rehearse_the_rest() -> None:
-    rehearse_tasks("methods")
+    rehearse_tasks(["gnss-to-sjtsk"], "methods")
+    rehearse_tasks(LATER_ROUTES, "working")
     visit = Visit("gnss-to-sjtsk")
     visit.choose("download", "xlsx")
     visit.press("add")
@@ -176,9 +179,13 @@ def main(packages: Path, app: Path, static: Path, out: Path) -> None:
     # Jinja finds a compiled template by its path, so the app stands where it will in the browser.
     shutil.copytree(app, SITE_PACKAGES, dirs_exist_ok=True)
     watch_files()
-    draw_previews(out)
-    rehearse_tasks("working", "isolines")
+    from geocore.tasks import ROUTES
+
+    early = [route for route in ROUTES if route not in LATER_ROUTES]
+    draw_previews(out, early)
+    rehearse_tasks(early, "working", "isolines")
     first = files_used()
+    draw_previews(out, LATER_ROUTES)
     rehearse_the_rest()
     later = files_used()
     constants = draw_frame(static, out)

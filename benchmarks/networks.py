@@ -1,0 +1,127 @@
+"""`python -m benchmarks.networks`: how the adjustment grows, and against a dense inverse."""
+
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from geocore import GRS80, geodetic_to_geocentric
+from geocore.formats.networks import gkf
+from geocore.forms.inputs import Inputs
+from geocore.survey.networks.adjustment import AdjustedNetwork, Options, adjust_network
+from geocore.survey.networks.frames import Frame
+from geocore.survey.networks.model import COMPONENTS, Builder, Network, Role
+from geocore.tasks import find_task
+
+LARGE = Path(__file__).parents[2] / "shared/reference/networks/gama/large"
+HUBS = 4
+
+
+def grid_network(count: int) -> str:
+    """A .gkf file: each point sees its four neighbours, and only the corners have coordinates."""
+    random, width = np.random.default_rng(1), math.isqrt(count)
+    places = 200 * (np.arange(count) // width + 1j * (np.arange(count) % width)) + random.normal(
+        0, 20, (count, 2)
+    ) @ [1, 1j]
+    lines = []
+    for point, place in enumerate(places):
+        is_fixed = point in (0, width - 1, count - width, count - 1)
+        given = f'x="{place.real:.4f}" y="{place.imag:.4f}" fix="xy"' if is_fixed else 'adj="xy"'
+        lines += [f'<point id="{point}" {given}/>', f'<obs from="{point}">']
+        for other in (point - width, point - 1, point + 1, point + width):
+            if 0 <= other < count and abs(apart := places[other] - place) < 400:
+                direction = (np.angle(apart) * 200 / np.pi + random.normal(0, 0.001)) % 400
+                values = {"direction": direction, "distance": abs(apart) + random.normal(0, 0.003)}
+                lines += [
+                    f'<{kind} to="{other}" val="{each:.5f}"/>' for kind, each in values.items()
+                ]
+        lines.append("</obs>")
+    head = '<gama-local><network><points-observations direction-stdev="10" distance-stdev="3">'
+    return "\n".join([head, *lines, "</points-observations></network></gama-local>"])
+
+
+def hub_network(count: int) -> Network:
+    """GNSS vectors to each point from two of the hubs, and from the point before."""
+    random, builder = np.random.default_rng(1), Builder()
+    places = geodetic_to_geocentric(random.uniform([48, 18, 100], [49, 21, 900], (count, 3)), GRS80)
+    builder.coordinates[builder.point("0", Role.FIXED)] = places[0].tolist()
+    for point in range(1, count):
+        for other in {point % HUBS, (point + 1) % HUBS, point - 1} - {point}:
+            for kind, value in zip(
+                COMPONENTS, places[point] - places[other] + random.normal(0, 0.005, 3), strict=True
+            ):
+                builder.observe(kind, (str(other), str(point)), value, 1)
+            builder.correlate(25e-6 * (0.7 * np.eye(3) + 0.3))
+    return builder.network(Frame.geocentric(GRS80))
+
+
+def adjusted(network: Network) -> AdjustedNetwork:
+    """From no approximate coordinates to every ellipse and redundancy number."""
+    found = adjust_network(network, Options())
+    assert found.solution
+    assert np.isfinite(found.uncertainty.major.sum() + found.solution.redundancy.sum())
+    return found
+
+
+def seconds(action: Callable[..., object], *arguments: object) -> float:
+    times = []
+    for _round in range(3):
+        start = time.perf_counter()
+        action(*arguments)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def whole_task(text: str) -> object:
+    task = find_task("network")
+    return task.report(Inputs(task, {"observations": text})).sections[0].blocks
+
+
+def growth() -> None:
+    makers: dict[str, Callable[[int], Network]] = {
+        "A grid": lambda count: gkf.read(grid_network(count)).network,
+        "GNSS hubs": hub_network,
+    }
+    for title, make in makers.items():
+        # Ten small ones at a time, or the best of three would catch only the quiet moments.
+        small = seconds(lambda network: [adjusted(network) for _each in range(10)], make(1000)) / 10
+        large = seconds(adjusted, make(10_000))
+        print(
+            f"{title}: 1000 points {small:.2f} s, 10 000 points {large:.2f} s, {large / small:.1f}×"
+        )
+
+
+def gamas_networks() -> None:
+    names = "grid-1000", "railway-survey", "railway-survey-with-aproximate-xy"
+    texts = [(LARGE / f"{name}.gkf").read_text(encoding="utf-8") for name in names]
+    networks = [gkf.read(text).network for text in texts]
+    own, whole = (
+        [seconds(adjusted, each) for each in networks],
+        [seconds(whole_task, each) for each in texts],
+    )
+    solution = adjusted(networks[0]).solution
+    assert solution
+    normals = solution.normals
+    matrix = np.array(
+        [
+            normals.backward(normals.weigh(normals.forward(each)))
+            for each in np.eye(solution.unknowns.count)
+        ]
+    )
+    dense = seconds(np.linalg.inv, matrix)
+    print(
+        f"grid-1000: {own[0]:.2f} s, {own[0] / dense:.2f}× a dense inverse; the whole task "
+        f"{whole[0]:.2f} s, {whole[0] / dense:.2f}×"
+    )
+    print(
+        f"The railway with no approximations: {own[1]:.2f} s, {own[1] / own[2]:.2f}× that with "
+        f"them; the whole task {whole[1]:.2f} s"
+    )
+
+
+if __name__ == "__main__":
+    growth()
+    if LARGE.is_dir():
+        gamas_networks()

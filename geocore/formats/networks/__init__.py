@@ -1,0 +1,1 @@
+"""Networks in GNU Gama's two formats and in plain tables."""

@@ -1,0 +1,88 @@
+"""What Gama's two formats share. The facts are from its manual."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.base.points import Problem
+from geocore.formats.readers.fields import degrees, number
+from geocore.formats.readers.safe_xml import Element
+from geocore.survey.networks.model import MOST_CORRELATED, Network
+
+MILLIMETRE, CC, ARCSECOND = 1e-3, 9e-5, 1 / 3600
+_SEXAGESIMAL = re.compile(r"([+-]?\d+)-(\d+)-([\d.]+)")
+_FARTHEST = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class GamaFile:
+    """`axes` is empty for a geocentric one. With `a_priori`, m0 does not scale any σ."""
+
+    network: Network
+    axes: str
+    a_priori: bool
+    problems: Sequence[Problem]
+    notes: Sequence[str] = ()
+
+
+def angle_and_unit(text: str) -> tuple[float, float]:
+    """Degrees, and the degrees in a unit of its standard deviation."""
+    if parts := _SEXAGESIMAL.fullmatch(text):
+        return degrees(*parts.groups()), ARCSECOND
+    return number(text) * 0.9, CC
+
+
+def coordinate(text: str) -> float:
+    if abs(value := number(text)) > _FARTHEST:
+        raise GeocoreError(
+            _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
+        )
+    return value
+
+
+def lacks(element: Element, part: str) -> GeocoreError:
+    return GeocoreError(
+        _("“{name}” has no “{part}”. Give it.", name=excerpt(element.name), part=part)
+    )
+
+
+def not_known(element: Element) -> GeocoreError:
+    return GeocoreError(
+        _("“{name}” does not belong here. Check its spelling.", name=excerpt(element.name))
+    )
+
+
+def covariance_of(dimension: str, band: str, cells: Sequence[str], units: Sequence[float]) -> Array:
+    """From the upper band, by rows. `units` are those of the observations' σ, with their signs."""
+    size, width = len(units), int(min(abs(number(band)), len(units) - 1))
+    if size > MOST_CORRELATED and width:
+        raise GeocoreError(
+            _(
+                "{count} observations are correlated, and the limit is {most}. Split them.",
+                count=size,
+                most=MOST_CORRELATED,
+            )
+        )
+    needed = (width + 1) * size - width * (width + 1) // 2
+    if not size or number(dimension) != size or len(cells) != needed:
+        raise GeocoreError(
+            _(
+                "The covariance matrix has {count} numbers, which does not suit its {size} "
+                "observations. Check dim and band.",
+                count=len(cells),
+                size=size,
+            )
+        )
+    values = np.array(list(map(number, cells)))
+    if not width:
+        return values * np.square(units)
+    rows, columns = np.triu_indices(size)
+    rows, columns = (each[columns - rows <= width] for each in (rows, columns))
+    matrix = np.zeros((size, size))
+    matrix[rows, columns] = matrix[columns, rows] = values
+    return matrix * np.outer(units, units)

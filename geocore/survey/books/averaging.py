@@ -1,0 +1,175 @@
+"""Two faces and repeated sets, brought to one sight for each target."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import NamedTuple
+
+from geocore.survey.books.model import Reading, Setup
+
+# Degrees and metres. Readings that differ by more are not of one thing, and are never averaged.
+_SAME_ANGLE, _SAME_LENGTH = 0.18, 0.1
+
+
+class Differences(NamedTuple):
+    """Face I less face II, then the ranges within a face and of the distances."""
+
+    direction: float
+    zenith: float
+    direction_range: float
+    zenith_range: float
+    distance_range: float
+
+
+@dataclass(frozen=True)
+class Sight(Reading):
+    """The mean of `count` readings, in face I."""
+
+    count: int = 1
+    differences: Differences | None = None
+
+
+def turned(angle: float) -> float:
+    """The short way round."""
+    return (angle + 180) % 360 - 180
+
+
+def _mean(values: Iterable[float]) -> float:
+    known = [value for value in values if value == value]
+    return fmean(known) if known else math.nan
+
+
+def _range(values: Iterable[float]) -> float:
+    known = [value for value in values if value == value]
+    return max(known) - min(known) if len(known) > 1 else math.nan
+
+
+class _Faced(NamedTuple):
+    reading: Reading
+    direction: float
+    is_second: bool
+
+
+def _faced(reading: Reading, shift: float, earlier: float) -> _Faced:
+    """With no zenith angle, the face shows only in an `earlier` direction to the same target."""
+    direction = reading.direction - shift
+    is_second = reading.zenith > 180 or (
+        math.isnan(reading.zenith) and abs(turned(direction - 180 - earlier)) < _SAME_ANGLE
+    )
+    return _Faced(reading, direction - 180 * is_second, is_second)
+
+
+def _jump(reading: Reading, shift: float, first: _Faced) -> float:
+    """How far its direction is from the first one's. NaN if all else shows another point."""
+    faced = _faced(reading, shift, first.direction)
+    return (
+        turned(faced.direction - first.direction)
+        if _are_alike(first, faced._replace(direction=math.nan))
+        else math.nan
+    )
+
+
+def _new_shift(
+    readings: Sequence[Reading], at: int, shift: float, first: dict[str, _Faced]
+) -> float:
+    """The circle was moved between sets if the next target too is off by as much."""
+    reading = readings[at]
+    if abs(jump := _jump(reading, shift, first[reading.target])) > _SAME_ANGLE:
+        later = (each for each in readings[at + 1 : at + 20] if each.target != reading.target)
+        other = next((each for each in later if each.target in first), None)
+        if other and abs(_jump(other, shift + jump, first[other.target])) < _SAME_ANGLE:
+            return shift + jump
+    return shift
+
+
+def _on_one_circle(readings: Sequence[Reading]) -> list[_Faced]:
+    first: dict[str, _Faced] = {}
+    sets: list[list[_Faced]] = [[]]
+    shift = 0.0
+    for at, reading in enumerate(readings):
+        earlier = first.get(reading.target)
+        if earlier and (moved := _new_shift(readings, at, shift, first)) != shift:
+            shift = moved
+            sets.append([])
+        sets[-1].append(faced := _faced(reading, shift, earlier.direction if earlier else math.nan))
+        if faced.direction == faced.direction:
+            first.setdefault(reading.target, faced)
+    done = sets[0]
+    for later in sets[1:]:
+        before, now = (
+            {each.target: each.direction for each in _sights(part)} for part in (done, later)
+        )
+        offs = (turned(now[target] - before[target]) for target in now.keys() & before.keys())
+        common = _mean([off for off in offs if abs(off) < _SAME_ANGLE] or [0.0])
+        done += [each._replace(direction=each.direction - common) for each in later]
+    return done
+
+
+def _zenith(faced: _Faced) -> float:
+    return 180 - abs(180 - faced.reading.zenith)
+
+
+def _are_alike(first: _Faced, second: _Faced) -> bool:
+    a, b = first.reading, second.reading
+    # Not `<=`: what only one of them has is no difference.
+    return not (
+        abs(turned(first.direction - second.direction)) > _SAME_ANGLE
+        or abs(_zenith(first) - _zenith(second)) > _SAME_ANGLE
+        or abs(a.slope - b.slope) > _SAME_LENGTH
+        or abs(a.level - b.level) > _SAME_LENGTH
+        or abs(a.target_height - b.target_height) > 0
+    )
+
+
+def _averaged(group: list[_Faced]) -> Sight:
+    readings = [each.reading for each in group]
+    if len(group) == 1:
+        faced = replace(readings[0], direction=group[0].direction % 360, zenith=_zenith(group[0]))
+        return Sight(**vars(faced))
+    start = next((each.direction for each in group if each.direction == each.direction), 0.0)
+    faces = [[each for each in group if each.is_second == is_second] for is_second in (False, True)]
+    directions = [[turned(each.direction - start) for each in face] for face in faces]
+    zeniths = [list(map(_zenith, face)) for face in faces]
+    slopes, levels = [each.slope for each in readings], [each.level for each in readings]
+    first, second = (
+        max((each for each in map(_range, angles) if each == each), default=math.nan)
+        for angles in (directions, zeniths)
+    )
+    differences = Differences(
+        _mean(directions[0]) - _mean(directions[1]),
+        _mean(zeniths[0]) - _mean(zeniths[1]),
+        first,
+        second,
+        _range(slopes if _mean(slopes) > 0 else levels),
+    )
+    # Each face counts once, however often it was read, so that their errors cancel.
+    mean = replace(
+        readings[0],
+        direction=(start + _mean(map(_mean, directions))) % 360,
+        zenith=_mean(map(_mean, zeniths)),
+        slope=_mean(slopes),
+        level=_mean(levels),
+        target_height=_mean(each.target_height for each in readings),
+        is_backsight=any(each.is_backsight for each in readings),
+    )
+    return Sight(**vars(mean), count=len(group), differences=differences)
+
+
+def _sights(faced: list[_Faced]) -> list[Sight]:
+    groups: list[list[_Faced]] = []
+    by_target: dict[str, list[list[_Faced]]] = {}
+    for each in faced:
+        own = by_target.setdefault(each.reading.target, [])
+        alike = (
+            group for group in own[-20:] if all(_are_alike(other, each) for other in group[:20])
+        )
+        if (group := next(alike, None)) is None:
+            own.append(group := [])
+            groups.append(group)
+        group.append(each)
+    return list(map(_averaged, groups))
+
+
+def sights_of(setup: Setup) -> list[Sight]:
+    return _sights(_on_one_circle(setup.readings))

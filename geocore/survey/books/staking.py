@@ -1,0 +1,106 @@
+"""What to set on the instrument for design points, and how far staked points are from them."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from geocore.base import working
+from geocore.base.arrays import Array, Indices
+from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.base.working import Angle
+from geocore.geometry.refraction import EARTH_RADIUS
+from geocore.survey.books.reductions import Line, Surface
+
+# Metres within which a staked point of another id is taken for a design point's.
+NEAR_ENOUGH = 0.5
+
+
+class Setting(NamedTuple):
+    """`heading` is the bearing as the instrument turns to it. `level` is on the ground, in the
+    station's horizon; `rise` is between the marks.
+    """
+
+    bearing: float
+    heading: float
+    grid: float
+    level: float
+    rise: float
+    slope: float
+    zenith: float
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """`altitude` is the height for which distances are reduced, and 0 if they are not."""
+
+    place: complex
+    height: float
+    surface: Surface
+    altitude: float
+    instrument_height: float
+    target_height: float
+    refraction: float
+
+    def setting(self, place: complex, height: float) -> Setting:
+        chord, rise, own = (
+            place - self.place,
+            height - self.height,
+            self.altitude + self.instrument_height,
+        )
+        radius, scale, turn = Line.of(self.surface, own, chord)
+        bearing, angle = math.degrees(cmath.phase(chord)) % 360, abs(chord) / scale / radius
+        raised = rise + self.target_height - self.instrument_height
+        outward = radius + own + (raised if raised == raised else 0)
+        level, up = outward * math.sin(angle), raised - 2 * outward * math.sin(angle / 2) ** 2
+        zenith = math.atan2(level, up) - self.refraction * level / (2 * EARTH_RADIUS)
+        found = Setting(
+            bearing,
+            bearing - turn,
+            abs(chord),
+            level,
+            rise,
+            math.hypot(level, up),
+            math.degrees(zenith),
+        )
+        if working.recording():
+            step = working.begin(
+                _("From the grid to the ground"),
+                Δ_1=chord.imag,
+                Δ_2=chord.real,
+                m=scale,
+                R=radius,
+                H_i=own,
+                H_t=outward - radius,
+                k=self.refraction,
+                R_0=EARTH_RADIUS,
+            )
+            step.show("σ = atan2(Δ_1, Δ_2)", Angle(bearing))
+            step.show("s = sqrt(Δ_1**2 + Δ_2**2)", found.grid, "m")
+            step.show("γ = s / (m * R)", Angle(math.degrees(angle)))
+            step.show("d = (R + H_t) * sin(γ)", level, "m")
+            if up == up:
+                step.show("u = (R + H_t) * cos(γ) - R - H_i", up, "m")
+                step.show("S = sqrt(d**2 + u**2)", found.slope, "m")
+                step.show("z = atan2(d, u) - k * d / (2 * R_0)", Angle(found.zenith))
+        return found
+
+
+def design_rows(design: PointList, staked: PointList) -> Indices:
+    """For each staked point, the design point of its id, or else the only one near it, or −1."""
+    row_of = {name: row for row, name in enumerate(design.ids)}
+
+    def nearest(place: Array) -> int:
+        near = np.flatnonzero(np.hypot(*(design.coordinates[:, :2] - place[:2]).T) <= NEAR_ENOUGH)
+        return int(near[0]) if len(near) == 1 else -1
+
+    return np.array(
+        [
+            row_of[name] if name in row_of else nearest(place)
+            for name, place in zip(staked.ids, staked.coordinates, strict=True)
+        ],
+        dtype=np.intp,
+    )

@@ -1,0 +1,1 @@
+"""The adjustment of levelling, plane and spatial networks."""

@@ -1,0 +1,306 @@
+"""Approximate places for the points that come with none."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from geocore.base.arrays import Array, Mask, stack
+from geocore.geometry.local_frames import half_circle
+from geocore.geometry.refraction import EARTH_RADIUS
+from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.model import COMPONENTS, COORDINATES, Kind, Network, Role
+from geocore.survey.networks.plane import Bundle, Sights, locate
+from geocore.survey.networks.search import Search
+
+_MOST_SEARCHED = 200
+Value = TypeVar("Value", float, Array)
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """`places` are all finite, but hold stand-ins where a position or a height is not `found`.
+
+    `ambiguous` points fit in two places and have none; `mirrored` ones were given the higher.
+    """
+
+    places: Array
+    found: Mask
+    ambiguous: frozenset[int] = frozenset()
+    mirrored: frozenset[int] = frozenset()
+
+
+def _spread(
+    known: dict[int, Value], steps: Iterable[tuple[int, int, Value]], seed: Value | None = None
+) -> dict[int, Value]:
+    """What follows from the known by differences. With a `seed`, every group gets a start."""
+    links: dict[int, list[tuple[int, Value]]] = defaultdict(list)
+    for start, end, step in steps:
+        links[start].append((end, step))
+        links[end].append((start, -step))
+    values = dict(known)
+    for starts in (list(known), *([point] for point in (links if seed is not None else ()))):
+        if seed is not None and starts and starts[0] not in values:
+            values[starts[0]] = seed
+        for point in starts:
+            for other, step in links.get(point, ()):
+                if other not in values:
+                    values[other] = values[point] + step
+                    starts.append(other)
+    return {point: value for point, value in values.items() if point not in known}
+
+
+def _join_angle(
+    bundles: list[Bundle], own: list[int], station: int, back: int, target: int, angle: float
+) -> None:
+    """Angles that share an arm become one bundle."""
+    for number in own:
+        directions = bundles[number].directions
+        if back in directions or target in directions:
+            directions.setdefault(back, directions.get(target, 0) - angle)
+            directions.setdefault(target, directions[back] + angle)
+            return
+    own.append(len(bundles))
+    bundles.append(Bundle(station, {back: 0.0, target: angle}))
+
+
+class _Finder:
+    def __init__(self, network: Network, used: Mask) -> None:
+        self._network, self._frame = network, network.frame
+        self._used = used & np.isfinite(network.observations.values)
+        self.places = network.given.copy()
+        self.places[np.isnan(self.places[:, :2]).any(axis=1), :2] = np.nan
+        self.wanted = network.observed(used) & (network.roles[:, ::2] < Role.FIXED)
+        self.ambiguous: set[int] = set()
+        self.mirrored: set[int] = set()
+
+    @property
+    def found(self) -> Mask:
+        return np.isfinite(self.places[:, ::2])
+
+    @property
+    def missing(self) -> Mask:
+        return self.wanted & ~self.found
+
+    def _rows(self, *kinds: Kind) -> list[tuple[int, int, float, float]]:
+        """Station, target, value, and the instrument's height less the target's."""
+        rows = self._network.observations.take(
+            np.flatnonzero(self._used & self._network.observations.are(*kinds))
+        )
+        columns = (
+            rows.stations,
+            rows.targets,
+            rows.values,
+            rows.instrument_heights - rows.target_heights,
+        )
+        return list(zip(*(each.tolist() for each in columns), strict=True))
+
+    def _take(self, points: Iterable[int], places: Array) -> None:
+        """Only what is wanted and not there yet."""
+        chosen = np.array(list(points), dtype=np.intp)
+        self.places[chosen] = np.where(
+            self.missing[chosen][:, [0, 0, 1]], places, self.places[chosen]
+        )
+
+    def with_stand_ins(self) -> Array:
+        """A point with no height is taken to lie as high as its neighbours."""
+        places, observations = self.places.copy(), self._network.observations
+        heights = {
+            point: float(places[point, 2]) for point in np.flatnonzero(self.found[:, 1]).tolist()
+        }
+        if self._frame.ellipsoid and heights and len(heights) < len(places):
+            sights = observations.ends[observations.targets >= 0, :2].tolist()
+            for point, height in _spread(
+                heights, ((start, end, 0.0) for start, end in sights)
+            ).items():
+                places[point, 2] = height
+        placed = places[self.found[:, 0], :2]
+        usual = [*(placed[0] if len(placed) else (49, 19)), self._usual_height()]
+        return np.where(np.isnan(places), usual, places)
+
+    def _usual_height(self) -> float:
+        heights = self.places[self.found[:, 1], 2]
+        return float(
+            np.median(heights) if len(heights) else np.nan_to_num(self._network.site_height)
+        )
+
+    def _triples(self, kinds: tuple[Kind, ...]) -> dict[tuple[int, int], Array]:
+        triples: dict[tuple[int, int], list[float]] = defaultdict(lambda: [np.nan] * 3)
+        for axis, kind in enumerate(kinds):
+            for start, end, value, _raised in self._rows(kind):
+                triples[start, end][axis] = value
+        return dict(zip(triples, np.array(list(triples.values())), strict=True))
+
+    def from_coordinates(self) -> None:
+        undulations = self._network.undulations
+        for (point, _none), cartesian in self._triples(COORDINATES).items():
+            if self._frame.ellipsoid is None:
+                self._take([point], self._frame.places_of(cartesian[None]))
+            elif np.isfinite(cartesian).all():
+                self._take([point], self._frame.places_at(cartesian[None], undulations[[point]]))
+        for point, _none, height, _raised in self._rows(Kind.HEIGHT):
+            self._take([point], np.array([[np.nan, np.nan, height]]))
+
+    def by_vectors(self, may_start: bool) -> None:
+        steps = [
+            (*ends, step)
+            for ends, step in self._triples(COMPONENTS).items()
+            if np.isfinite(step).all()
+        ]
+        if not steps:
+            return
+        cartesian = geometry_at(self._network, self.with_stand_ins()).cartesian
+        known = {point: cartesian[point] for point in np.flatnonzero(self.found[:, 0]).tolist()}
+        seed = cartesian[0] + 1 if may_start and (known or not self._frame.ellipsoid) else None
+        if reached := _spread(known, steps, seed):
+            points = list(reached)
+            self._take(
+                points,
+                self._frame.places_at(
+                    np.array(list(reached.values())), self._network.undulations[points]
+                ),
+            )
+
+    def _to_plane(self, places: Array) -> Array:
+        """Mercator's, with its true scale at the first point, so that north is north everywhere."""
+        if self._frame.ellipsoid is None:
+            return places[:, 0] + 1j * places[:, 1]
+        origin, (north, east) = self._plane_origin()
+        stretched = np.degrees(np.arcsinh(np.tan(np.radians([origin[0], *places[:, 0]]))))
+        return (stretched[1:] - stretched[0]) * north + 1j * half_circle(
+            places[:, 1] - origin[1]
+        ) * east
+
+    def _plane_origin(self) -> tuple[Array, Array]:
+        origin = self.places[self.found[:, 0]][:1]
+        return origin[0], self._frame.metres_per_unit(origin)[0, :2] * [
+            np.cos(np.radians(origin[0, 0])),
+            1,
+        ]
+
+    def _from_plane(self, plane: Array) -> Array:
+        if self._frame.ellipsoid is None:
+            return stack(plane.real, plane.imag, np.nan * plane.real)
+        origin, (north, east) = self._plane_origin()
+        stretched = np.arcsinh(np.tan(np.radians(origin[0]))) + np.radians(plane.real / north)
+        return stack(
+            np.degrees(np.arctan(np.sinh(stretched))),
+            origin[1] + plane.imag / east,
+            np.nan * plane.real,
+        )
+
+    def _level_lengths(self) -> dict[int, dict[int, float]]:
+        sines = {frozenset(row[:2]): np.sin(np.radians(row[2])) for row in self._rows(Kind.ZENITH)}
+        heights, lengths = self.places[:, 2].tolist(), defaultdict[int, dict[int, float]](dict)
+        levels = [row[:3] for row in self._rows(Kind.LEVEL)]
+        for start, end, slope, raised in self._rows(Kind.DISTANCE):
+            squared = slope**2 - (heights[end] - heights[start] - raised) ** 2
+            if (sine := sines.get(frozenset((start, end)))) is not None:
+                levels.append((start, end, slope * sine))
+            elif squared > 0:
+                levels.append((start, end, squared**0.5))
+        for start, end, level in levels:
+            if end not in lengths[start]:
+                lengths[start][end] = lengths[end][start] = level
+        return dict(lengths)
+
+    def _bundles(self) -> list[Bundle]:
+        every = self._network.observations
+        rows = every.take(np.flatnonzero(self._used & (every.kinds <= Kind.AZIMUTH)))
+        bundles: list[Bundle] = []
+        numbers: dict[tuple[int, int], int] = {}
+        of_angles: dict[int, list[int]] = defaultdict(list)
+        for kind, (station, target, back), group, angle in zip(
+            rows.kinds.tolist(),
+            rows.ends.tolist(),
+            rows.sets.tolist(),
+            np.radians(rows.values).tolist(),
+            strict=True,
+        ):
+            if kind == Kind.ANGLE:
+                _join_angle(bundles, of_angles[station], station, back, target, angle)
+                continue
+            if (station, group) not in numbers:
+                numbers[station, group] = len(bundles)
+                bundles.append(Bundle(station, {}, 0.0 if kind == Kind.AZIMUTH else None))
+            bundles[numbers[station, group]].directions.setdefault(target, angle)
+        return bundles
+
+    def in_the_plane(self) -> None:
+        known = np.flatnonzero(self.found[:, 0])
+        if not self.missing[:, 0].any() or (self._frame.ellipsoid and not len(known)):
+            return
+        start = dict(zip(known.tolist(), self._to_plane(self.places[known]).tolist(), strict=True))
+        figure = locate(Sights(self._bundles(), self._level_lengths()), start)
+        self.ambiguous |= figure.ambiguous
+        self._take(
+            figure.places, self._from_plane(np.array(list(figure.places.values()), dtype=complex))
+        )
+
+    def by_heights(self, may_start: bool) -> None:
+        if not self.missing[:, 1].any():
+            return
+        steps = [
+            row[:3] for row in self._rows(Kind.RISE, *([] if self._frame.ellipsoid else [Kind.DZ]))
+        ]
+        if zeniths := self._rows(Kind.ZENITH):
+            lengths, placed = self._level_lengths(), self.found[:, 0]
+            plane = self._to_plane(self.places).tolist() if placed.any() else [np.nan] * len(placed)
+            sag = (bool(self._frame.ellipsoid) - self._network.refraction) / (2 * EARTH_RADIUS)
+            slopes = {frozenset(row[:2]): row[2] for row in self._rows(Kind.DISTANCE)}
+            for start, end, zenith, raised in zeniths:
+                level, angle = (
+                    lengths.get(start, {}).get(end, abs(plane[end] - plane[start])),
+                    np.radians(zenith),
+                )
+                slope = slopes.get(frozenset((start, end)), level / max(np.sin(angle), 1e-6))
+                if np.isfinite(rise := slope * np.cos(angle) + raised + sag * level**2):
+                    steps.append((start, end, float(rise)))
+        known = {
+            point: float(self.places[point, 2])
+            for point in np.flatnonzero(self.found[:, 1]).tolist()
+        }
+        reached = _spread(known, steps, self._usual_height() if may_start else None)
+        self._take(reached, np.outer(list(reached.values()), [np.nan, np.nan, 1]))
+
+    def by_search(self) -> None:
+        """For what only slope distances and zenith angles tie."""
+        network, every = self._network, self._network.observations
+        spatial = np.unique(every.ends[self._used & every.are(Kind.DISTANCE, Kind.ZENITH), :2])
+        for point in spatial[self.missing[spatial].any(axis=1)][:_MOST_SEARCHED].tolist():
+            found = np.vstack([self.found, [True, True]])
+            found[point] = True
+            usable = (
+                self._used
+                & (found[every.ends].all(axis=1) | ~network.bearings_on).all(axis=1)
+                & (every.targets >= 0)
+            )
+            own = usable & (every.ends == point).any(axis=1)
+            rows = np.flatnonzero(
+                own | (usable & np.isin(every.sets, every.sets[own & (every.sets >= 0)]))
+            )
+            if own.sum() >= 3 and network.bearings_on[own, 1].any():
+                places = Search(network, self.with_stand_ins(), point, rows).candidates(4, 1e-9)
+                self._take([point], max(places, key=lambda place: place[2])[None])
+                self.mirrored |= {point} if len(places) > 1 else set()
+
+
+def approximate(network: Network, used: Mask) -> Approximation:
+    finder = _Finder(network, used)
+    finder.from_coordinates()
+    # What follows from known points comes first; only then may a group start anywhere.
+    for may_start in (False, True):
+        left = -1
+        while 0 < finder.missing.sum() != left:
+            left = int(finder.missing.sum())
+            finder.by_vectors(may_start)
+            finder.by_heights(may_start)
+            finder.in_the_plane()
+            if finder.missing.sum() == left:
+                finder.by_search()
+    ambiguous = frozenset(point for point in finder.ambiguous if not finder.found[point, 0])
+    return Approximation(
+        finder.with_stand_ins(), finder.found, ambiguous, frozenset(finder.mirrored)
+    )

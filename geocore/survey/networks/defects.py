@@ -1,0 +1,142 @@
+"""What the observations leave free: motions of whole parts, and single loose points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.statistics.sparse.normals import Normals, Structure
+from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.model import Network, Role
+from geocore.survey.networks.unknowns import Unknowns
+
+# Of a pivot, with every observation weighted alike.
+_RANK_FLOOR = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Defects:
+    """Masks of unknowns. Those that are `held` take the defects away.
+
+    The motions of `of_datum` ones are settled by the datum points. `adrift` unknowns move with a
+    whole part that nothing settles, and `loose` ones by themselves.
+    """
+
+    held: Mask
+    of_datum: Mask
+    adrift: Mask
+    loose: Mask
+
+
+def _motions(network: Network, places: Array) -> Array:
+    """(points, 3, 9) by north, east, up: shifts, turns, a scale, and two of the heights alone."""
+    geometry = geometry_at(network, places)
+    arms = geometry.cartesian - np.median(geometry.cartesian, axis=0)
+    size = np.abs(arms).max() or 1.0
+    rigid = [
+        *(np.broadcast_to(axis, arms.shape) for axis in np.eye(3)),
+        *(np.cross(axis, arms / size) for axis in np.eye(3)),
+        arms / size,
+    ]
+    upright = np.zeros((len(places), 3, 2))
+    upright[:, 2] = np.column_stack(
+        [np.ones(len(places)), (places[:, 2] - places[:, 2].mean()) / size]
+    )
+    return np.concatenate(
+        [geometry.axes.transpose(0, 2, 1) @ np.stack(rigid, axis=-1), upright], axis=2
+    )
+
+
+def _unfelt(motions: Array, design: Array, columns: Indices, sets: Indices, within: float) -> Array:
+    """The combinations of `motions`, a row for each unknown, that no observation feels."""
+    basis, sizes, _turn = np.linalg.svd(motions, full_matrices=False)
+    basis = basis[:, sizes > 1e-7 * sizes[0]] * np.sqrt(len(motions))
+    padded = np.vstack([basis, np.zeros(basis.shape[1])])
+    felt = np.einsum("ok,okm->om", design[:, :9], padded[columns[:, :9]])
+    # An orientation takes up whatever its directions feel alike.
+    turning, sets = design[:, 9], np.unique(sets, return_inverse=True)[1]
+    weights = np.maximum(np.bincount(sets, turning**2), 1e-300)
+    felt -= (
+        turning[:, None]
+        * np.column_stack([np.bincount(sets, turning * each) / weights for each in felt.T])[sets]
+    )
+    _basis, sizes, combinations = np.linalg.svd(
+        np.vstack([felt, np.zeros((basis.shape[1],) * 2)]), full_matrices=False
+    )
+    return basis @ combinations[sizes < within].T
+
+
+def _best_to_hold(motions: Array, trust: Array) -> list[int]:
+    """As many rows as there are motions, which together stop them most firmly."""
+    left, chosen = motions * trust[:, None], []
+    for _motion in range(motions.shape[1]):
+        chosen.append(int(np.linalg.norm(left, axis=1).argmax()))
+        along = left[chosen[-1]] / np.linalg.norm(left[chosen[-1]])
+        left = left - np.outer(left @ along, along)
+    return chosen
+
+
+def _moved_by(motions: Array, is_height: Mask, is_curved: bool) -> Mask:
+    """On the ellipsoid a shift of all heights stirs the positions a little, which is no defect."""
+    sizes = np.linalg.norm(motions, axis=1)
+    of_part = np.where(is_height, sizes[is_height].max(initial=0), sizes[~is_height].max(initial=0))
+    return (sizes > 1e-6 * of_part) & (
+        of_part > (5e-3 if is_curved else 1e-6) * sizes.max(initial=0)
+    )
+
+
+def find_defects(
+    network: Network,
+    unknowns: Unknowns,
+    structure: Structure,
+    places: Array,
+    design: Array,
+    used: Mask,
+) -> Defects:
+    """`design` has all ten columns. Geometry alone weights it, so that no σ hides a defect."""
+    count, is_curved = unknowns.count, network.frame.ellipsoid is not None
+    design = design * (used / np.maximum(np.linalg.norm(design[:, :9], axis=1), 1e-300))[:, None]
+    motions = _motions(network, places)[unknowns.points, np.maximum(unknowns.axes, 0)]
+    is_datum = (network.roles[unknowns.points, unknowns.axes] == Role.DATUM) & (unknowns.axes >= 0)
+    sightings = np.bincount(structure.columns[used].ravel() + 1, minlength=count + 1)[1:]
+    held, free = np.zeros(count, dtype=bool), []
+    part_of, local = np.full(count + 1, -1), np.full(count + 1, -1)
+    for number, part in enumerate(structure.pattern.parts):
+        part_of[part] = number
+    of_rows = part_of[structure.columns].max(axis=1)
+    by_part = np.argsort(of_rows, kind="stable")
+    starts = np.searchsorted(of_rows[by_part], np.arange(len(structure.pattern.parts) + 1))
+    for number, part in enumerate(structure.pattern.parts):
+        own, rows = part[unknowns.axes[part] >= 0], by_part[starts[number] : starts[number + 1]]
+        if len(own):
+            local[own] = np.arange(len(own))
+            unfelt = _unfelt(
+                motions[own],
+                design[rows],
+                local[structure.columns[rows]],
+                network.observations.sets[rows],
+                3e-5 if is_curved else 1e-7,
+            )
+            held[own[_best_to_hold(unfelt, np.minimum(sightings[own], 6.0) ** 2)]] = True
+            free.append((own, unfelt))
+    normals = Normals(
+        structure, design, np.where(used, 1.0, np.inf), held.copy(), unknowns.kin, _RANK_FLOOR
+    )
+    stuck, loose = normals.factor.held & ~held, np.zeros(count, dtype=bool)
+    if stuck.any():
+        # One mixture of all such motions shows which unknowns take part in any.
+        shares = np.where(stuck, 1 + np.arange(count) * np.sqrt(2) % 1, 0)
+        loose = (np.abs(normals.null_vector(shares)) > (1e-4 if is_curved else 1e-6)) & (
+            unknowns.axes >= 0
+        )
+    of_datum, adrift = np.zeros((2, count), dtype=bool)
+    for own, unfelt in free:
+        if unfelt.shape[1]:
+            steady = unfelt[is_datum[own] & ~loose[own]]
+            sizes, combinations = np.linalg.eigh(steady.T @ steady)
+            unsettled = sizes < (1e-6 if is_curved else 1e-10)
+            adrift[own] = _moved_by(
+                unfelt @ combinations[:, unsettled], unknowns.axes[own] == 2, is_curved
+            )
+            of_datum[own] = held[own] & ~unsettled.all()
+    return Defects(normals.factor.held, of_datum, adrift, loose & ~adrift)

@@ -1,0 +1,85 @@
+"""How far an error that the tests would miss can move a network's points."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices, Mask, blocks
+from geocore.base.findings import Tolerances
+from geocore.base.i18n import _
+from geocore.base.progress import report_progress
+from geocore.statistics.outliers import Tests
+from geocore.statistics.reliability import Reliability, Targets, bounded_reliability, reliability_of
+from geocore.survey.networks.model import Kind
+from geocore.survey.networks.snooping import FixedPointTests
+from geocore.survey.networks.solver import Solution
+
+# Observations that are followed through the whole network: at once, and at most.
+_AT_ONCE, MOST_FOLLOWED = 128, 1024
+
+
+def _largest_sigmas(solution: Solution, delivered: Mask) -> tuple[Array, tuple[str, str]]:
+    """Of a position in its worst direction and of a height, with the points that have them."""
+    cofactors = solution.cofactors
+    variances = (
+        np.column_stack([np.linalg.eigvalsh(cofactors[:, :2, :2])[:, -1], cofactors[:, 2, 2]])
+        * delivered
+    )
+    first, second = (solution.network.ids[point] for point in variances.argmax(axis=0))
+    return np.sqrt(np.maximum(variances.max(axis=0), 0)), (first, second)
+
+
+def _followed(
+    solution: Solution, tests: Tests, every: Reliability, faults: Indices, targets: Targets
+) -> Reliability:
+    moves = solution.moves(solution.normals.gains(tests.faults.groups[faults])).transpose(0, 2, 1)[
+        ..., None
+    ]
+    ids, kinds = ([each[fault] for fault in faults] for each in (every.ids, every.kinds))
+    return reliability_of(tests.only(faults), ids, kinds, lambda block: moves[block], targets)
+
+
+def of_observations(
+    solution: Solution, tests: Tests, delivered: Mask, tolerances: Tolerances
+) -> tuple[Reliability, Mask]:
+    """With which of them were followed to every point.
+
+    To follow all would cost as much as the full inverse. So each gets Baarda's bound first, and
+    the worst are then followed for as long as the verdict hangs on them.
+    """
+    network, rows, keys = solution.network, tests.faults.groups, [kind.key for kind in Kind]
+    kinds = [keys[kind] for kind in network.observations.kinds[rows].tolist()]
+    found = bounded_reliability(
+        tests,
+        list(map(network.sight_name, rows.tolist())),
+        kinds,
+        *_largest_sigmas(solution, delivered),
+    )
+    effects, affected = found.effects.copy(), list(found.affected)
+    limits, targets = (
+        np.array([tolerances.position, tolerances.height]),
+        Targets(network.ids, delivered),
+    )
+    worst_first = np.argsort(-(effects / limits).max(axis=1), kind="stable")
+    is_followed = np.zeros(len(rows), dtype=bool)
+    for block in blocks(min(len(rows), MOST_FOLLOWED), _AT_ONCE):
+        report_progress(_("Judging the reliability"))
+        faults = worst_first[block]
+        exact = _followed(solution, tests, found, faults, targets)
+        effects[faults], is_followed[faults] = exact.effects, True
+        for fault, points in zip(faults.tolist(), exact.affected, strict=True):
+            affected[fault] = points
+        over = effects > limits
+        if (
+            len(rows) > 2 * _AT_ONCE
+            and (over[is_followed].any(axis=0) | ~over[~is_followed].any(axis=0)).all()
+        ):
+            break
+    return replace(found, effects=effects, affected=tuple(affected)), is_followed
+
+
+def of_fixed_points(fixed: FixedPointTests, delivered: Mask) -> Reliability:
+    targets = Targets(fixed.solution.network.ids, delivered)
+    return reliability_of(
+        fixed.tests, fixed.ids, fixed.kinds, lambda block: fixed.moves[block], targets
+    )

@@ -1,0 +1,170 @@
+"""What each observation should read at given places, and how that changes with them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices, stack
+from geocore.geometry.local_frames import half_circle
+from geocore.geometry.refraction import EARTH_RADIUS
+from geocore.survey.networks.frames import Geometry
+from geocore.survey.networks.model import (
+    ANGLES,
+    COMPONENTS,
+    COORDINATES,
+    Kind,
+    Network,
+    Observations,
+)
+
+# Keeps a sight of no length from dividing by zero.
+_SHORTEST = 1e-9
+
+
+def _along(vectors: Array, axes: Array) -> Array:
+    return (vectors[:, :, None] * axes).sum(axis=1)
+
+
+def _chords(geometry: Geometry, rows: Observations, targets: Indices) -> Array:
+    """From the instrument to the target."""
+    cartesian, up = geometry.cartesian, geometry.plumb[:, :, 2]
+    raised = (
+        rows.target_heights[:, None] * up[targets]
+        - rows.instrument_heights[:, None] * up[rows.stations]
+    )
+    return cartesian[targets] - cartesian[rows.stations] + raised
+
+
+def _readings(local: Array, kinds: Indices, refraction: float) -> tuple[Array, Array]:
+    """Of sights in their stations' horizons, with the gradients by north, east and up."""
+    north, east, up = local.T
+    level = np.maximum(np.hypot(north, east), _SHORTEST)
+    slope, zero, bend = np.hypot(level, up), 0 * up, refraction / (2 * EARTH_RADIUS)
+    outward = stack(north / level, east / level, zero)
+    values, gradients = (
+        np.degrees(np.arctan2(east, north)),
+        np.degrees(stack(-east, north, zero) / level[:, None] ** 2),
+    )
+    for kind in (Kind.ZENITH, Kind.DISTANCE, Kind.LEVEL):
+        if not (own := kinds == kind).any():
+            continue
+        if kind == Kind.ZENITH:
+            gradient = outward * (up / slope**2 - bend)[:, None] - np.outer(
+                level / slope**2, [0, 0, 1]
+            )
+            value, gradient = np.degrees(np.arctan2(level, up) - bend * level), np.degrees(gradient)
+        else:
+            value, gradient = (
+                (slope, local / slope[:, None]) if kind == Kind.DISTANCE else (level, outward)
+            )
+        values[own], gradients[own] = value[own], gradient[own]
+    return values, gradients
+
+
+def _sights(
+    network: Network, geometry: Geometry, rows: Observations, targets: Indices
+) -> tuple[Array, Array, Array]:
+    """Their readings, and the derivatives by the station and by the target."""
+    plumb = geometry.plumb[rows.stations]
+    local = _along(_chords(geometry, rows, targets), plumb)
+    values, gradients = _readings(local, rows.kinds, network.refraction)
+    if network.frame.ellipsoid is None:
+        return values, -gradients, gradients
+    in_space = (plumb * gradients[:, None]).sum(axis=2)
+    by_station = -_along(in_space, geometry.axes[rows.stations])
+    # A station's horizon turns as it moves over the ellipsoid.
+    twist, (northward, eastward, about_up) = (
+        np.cross(local, gradients),
+        geometry.turning[rows.stations].T,
+    )
+    by_station[:, 0] -= northward * twist[:, 1]
+    by_station[:, 1] += eastward * twist[:, 0] + about_up * twist[:, 2]
+    return values, by_station, _along(in_space, geometry.axes[targets])
+
+
+def geometry_at(network: Network, places: Array) -> Geometry:
+    return network.frame.geometry(places, network.deflections, network.undulations)
+
+
+def linearised(network: Network, places: Array) -> tuple[Array, Array]:
+    """The readings, directions as azimuths; and a row of the design for each observation.
+
+    Its columns are metres north, east and up of the station, the target and the backsight.
+    """
+    every, geometry = network.observations, geometry_at(network, places)
+    values, design = np.zeros(len(every)), np.zeros((len(every), 9))
+
+    def of_kinds(*kinds: Kind) -> tuple[Indices, Observations]:
+        at = np.flatnonzero(every.are(*kinds))
+        return at, every.take(at)
+
+    at, rows = of_kinds(*ANGLES, Kind.DISTANCE, Kind.LEVEL)
+    values[at], design[at, :3], design[at, 3:6] = _sights(network, geometry, rows, rows.targets)
+    if (every.kinds <= Kind.LEVEL).all() and not every.are(Kind.ANGLE).any():
+        return values, design
+    at, rows = of_kinds(Kind.ANGLE)
+    back, by_station, by_back = _sights(network, geometry, rows, rows.backs)
+    values[at] -= back
+    design[at, :3] -= by_station
+    design[at, 6:] = -by_back
+    at, rows = of_kinds(Kind.RISE)
+    values[at] = places[rows.targets, 2] - places[rows.stations, 2]
+    design[at, 2], design[at, 5] = -1, 1
+    at, rows = of_kinds(*COMPONENTS)
+    axis = rows.kinds - Kind.DX
+    values[at] = _chords(geometry, rows, rows.targets)[np.arange(len(at)), axis]
+    design[at, :3], design[at, 3:6] = (
+        -geometry.axes[rows.stations, axis],
+        geometry.axes[rows.targets, axis],
+    )
+    at, rows = of_kinds(*COORDINATES)
+    axis = rows.kinds - Kind.X
+    values[at], design[at, :3] = (
+        geometry.cartesian[rows.stations, axis],
+        geometry.axes[rows.stations, axis],
+    )
+    at, rows = of_kinds(Kind.NORTH, Kind.EAST, Kind.HEIGHT)
+    axis, own = rows.kinds - Kind.NORTH, places[rows.stations]
+    origins = np.column_stack([np.nan_to_num(network.given[rows.stations, :2]), own[:, 2]])
+    offsets = np.column_stack([network.frame.steps_between(origins, own)[:, :2], own[:, 2]])
+    values[at], design[at, axis] = offsets[np.arange(len(at)), axis], 1
+    return values, design
+
+
+def difference(observations: Observations, first: Array, second: Array) -> Array:
+    """The short way round, for angles."""
+    return np.where(observations.are(*ANGLES), half_circle(first - second), first - second)
+
+
+def reduced_to_marks(network: Network, places: Array) -> Network | None:
+    """None where nothing was measured above the marks."""
+    raised = network.observations
+    if not (raised.instrument_heights.any() or raised.target_heights.any()):
+        return None
+    zeros = np.zeros(len(raised))
+    lowered = replace(raised, instrument_heights=zeros, target_heights=zeros)
+    change = difference(
+        raised,
+        linearised(replace(network, observations=lowered), places)[0],
+        linearised(network, places)[0],
+    )
+    return replace(network, observations=replace(lowered, values=raised.values + change))
+
+
+def mean_turns(observations: Observations, turns: Array, weights: Array) -> Array:
+    """For each set of directions, the mean of an angle that each observation has."""
+    sets, angles = observations.sets + 1, np.radians(turns)
+    sines, cosines = (
+        np.bincount(sets, weights * part(angles), observations.set_count + 1)[1:]
+        for part in (np.sin, np.cos)
+    )
+    return np.degrees(np.arctan2(sines, cosines))
+
+
+def misclosures_of(
+    observations: Observations, readings: Array, weights: Array
+) -> tuple[Array, Array]:
+    """Observed less computed with each set oriented as well as it can be; and the orientations."""
+    raw = np.nan_to_num(difference(observations, observations.values, readings))
+    turns = mean_turns(observations, raw, weights)
+    return difference(observations, raw, np.append(turns, 0)[observations.sets]), -turns % 360

@@ -1,0 +1,166 @@
+"""The tests of a network's observations and of its fixed points."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices
+from geocore.base.findings import PARTS
+from geocore.base.i18n import _
+from geocore.base.progress import report_progress
+from geocore.statistics.least_squares import Totals
+from geocore.statistics.outliers import UNCHECKED, Faults, Noise, Tests, find_outliers
+from geocore.survey.networks.model import Role
+from geocore.survey.networks.solver import Solution, Solver
+
+_GIVEN = Noise(given=True, floor=0)
+MOST_SUSPECTS, MOST_TESTED_POINTS = 20, 100
+# Metres. A blunder that moves a point farther has bent the equations too, so they are formed anew.
+_LINEAR_WITHIN = 0.05
+
+
+def _tests(own: Array, absorbed: Array, seen: Array, rows: Indices, totals: Totals) -> Tests:
+    sizes = (
+        own[rows, None, None],
+        np.sqrt(np.maximum(absorbed[rows, None, None], 0)),
+        seen[rows, None],
+    )
+    return Tests(totals, Faults(rows, 0 * rows, *sizes), _GIVEN)
+
+
+def tests_of(solution: Solution) -> Tests:
+    """One for each observation in use."""
+    own, absorbed, _redundancy = solution.normals.diagonals
+    totals = Totals(solution.weighted_squares, solution.freedom)
+    return _tests(own, absorbed, solution.weighted_residuals, np.flatnonzero(solution.used), totals)
+
+
+class _Downdates:
+    """Tests with some observations out, at the cost of one solution for each and no new factor."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self._columns: dict[int, tuple[Array, Array]] = {}
+
+    def _column(self, row: int) -> tuple[Array, Array]:
+        """How the weighted residuals and the unknowns follow an error in one observation."""
+        if row not in self._columns:
+            normals = self.solution.normals
+            gain = normals.gains(np.array([row]))[:, 0]
+            self._columns[row] = (
+                normals.weigh((np.arange(len(normals.sigmas)) == row) - normals.forward(gain)),
+                gain,
+            )
+        return self._columns[row]
+
+    def without(self, rows: list[int]) -> Tests | None:
+        """None where that moves a point too far for it."""
+        solution = self.solution
+        if not rows:
+            return tests_of(solution)
+        shown, gains = (
+            np.column_stack(each) for each in zip(*map(self._column, rows), strict=True)
+        )
+        own, absorbed, _redundancy = solution.normals.diagonals
+        scales = 1 / np.sqrt(own[rows])
+        sizes, axes = np.linalg.eigh(shown[rows] * np.outer(scales, scales))
+        roots = scales[:, None] * axes[:, sizes > UNCHECKED] / np.sqrt(sizes[sizes > UNCHECKED])
+        standardised = solution.weighted_residuals[rows] @ roots
+        if np.abs(solution.moves(gains @ roots @ standardised)).max() > _LINEAR_WITHIN:
+            return None
+        taken = shown @ roots
+        totals = Totals(
+            max(solution.weighted_squares - standardised @ standardised, 0),
+            solution.freedom - roots.shape[1],
+        )
+        left = np.setdiff1d(np.flatnonzero(solution.used), rows)
+        return _tests(
+            own,
+            absorbed + (taken**2).sum(axis=1),
+            solution.weighted_residuals - taken @ standardised,
+            left,
+            totals,
+        )
+
+
+def suspect_groups(solver: Solver, solution: Solution, tests: Tests) -> tuple[tuple[int, ...], ...]:
+    """Rows, worst first. Each group holds one wrong observation, and tests cannot tell which."""
+    bases: dict[frozenset[int], _Downdates] = {frozenset(): _Downdates(solution)}
+
+    def without(rows: list[int]) -> Tests:
+        report_progress(_("Looking for blunders"))
+        gone = max((each for each in bases if each <= set(rows)), key=len)
+        if found := bases[gone].without([row for row in rows if row not in gone]):
+            return found
+        sigmas = solution.normals.sigmas.copy()
+        sigmas[rows] = np.inf
+        bases[frozenset(rows)] = _Downdates(solver.solve(sigmas, bases[gone].solution.places))
+        return tests_of(bases[frozenset(rows)].solution)
+
+    return tuple(each.groups for each in find_outliers(tests, without, _GIVEN, MOST_SUSPECTS))
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPointTests:
+    """Of each fixed position and height as one error. Past 100, the best observed are taken."""
+
+    solution: Solution
+
+    @cached_property
+    def _subjects(self) -> list[tuple[int, int]]:
+        network, used = self.solution.network, self.solution.used
+        is_fixed = np.column_stack(
+            [(network.roles[:, :2] == Role.FIXED).all(axis=1), network.roles[:, 2] == Role.FIXED]
+        )
+        points, parts = np.nonzero(is_fixed & network.observed(used))
+        sightings = np.bincount(
+            network.observations.ends[used].ravel() + 1, minlength=len(network.ids) + 1
+        )[1:]
+        chosen = np.sort(np.argsort(-sightings[points], kind="stable")[:MOST_TESTED_POINTS])
+        return list(zip(points[chosen].tolist(), parts[chosen].tolist(), strict=True))
+
+    @property
+    def ids(self) -> list[str]:
+        return [self.solution.network.ids[point] for point, _part in self._subjects]
+
+    @property
+    def kinds(self) -> list[str]:
+        return [PARTS[part] for _point, part in self._subjects]
+
+    @cached_property
+    def _parts(self) -> tuple[Faults, Array]:
+        solution, count = self.solution, len(self._subjects)
+        normals, ends = solution.normals, solution.network.observations.ends
+        own, seen = np.zeros((count, 2, 2)), np.zeros((count, 2))
+        right = np.zeros((solution.unknowns.count, count, 2))
+        for number, (point, part) in enumerate(self._subjects):
+            rows, places = np.nonzero(ends == point)
+            axes = [2] if part else [0, 1]
+            patterns = np.zeros((len(axes), len(ends)))
+            patterns[:, rows] = -solution.design.reshape(-1, 3, 3)[rows, places][:, axes].T
+            weighted = np.array([normals.weigh(each) for each in patterns])
+            size = len(axes)
+            own[number, :size, :size], seen[number, :size] = (
+                weighted @ patterns.T,
+                weighted @ solution.residuals,
+            )
+            right[:, number, :size] = np.column_stack([normals.backward(each) for each in weighted])
+        gains = normals.factor.solve(right.reshape(len(right), -1)).reshape(right.shape)
+        sizes, axes_of = np.linalg.eigh(np.einsum("uhi,uhj->hij", right, gains))
+        absorbed = np.sqrt(np.maximum(sizes, 0))[..., None] * axes_of.transpose(0, 2, 1)
+        every = np.arange(count)
+        return Faults(every, 0 * every, own, absorbed, seen), gains
+
+    @cached_property
+    def tests(self) -> Tests:
+        return Tests(
+            Totals(self.solution.weighted_squares, self.solution.freedom), self._parts[0], _GIVEN
+        )
+
+    @cached_property
+    def moves(self) -> Array:
+        """(points, faults, 3, 2)."""
+        gains = self._parts[1]
+        moves = self.solution.moves(gains.reshape(len(gains), -1))
+        return moves.reshape(len(moves), 3, len(self._subjects), 2).transpose(0, 2, 1, 3)

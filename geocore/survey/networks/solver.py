@@ -1,0 +1,275 @@
+"""Gauss-Newton for any network, in the datum that its points' roles set."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geocore.base import working
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.progress import report_progress
+from geocore.statistics.distributions import chi2_tail
+from geocore.statistics.least_squares import MOST_SHOWN_ROWS, Totals, show_normal_equations
+from geocore.statistics.sparse.normals import Normals, Structure
+from geocore.survey.networks.defects import find_defects
+from geocore.survey.networks.equations import linearised, misclosures_of
+from geocore.survey.networks.model import Network, Role
+from geocore.survey.networks.unknowns import Unknowns
+
+MOST_SHOWN_UNKNOWNS = 12
+_MOST_ROUNDS = 40
+# Metres. The step that is this small is still taken, so far less is left.
+_SETTLED, _NEARLY_SETTLED = 1e-5, 2e-3
+_FAR, _COSTLY_FACTOR = 1.0, 1000
+_RANK_FLOOR = 1e-15
+
+
+class DivergenceError(GeocoreError):
+    """`points` are those that would not come to rest."""
+
+    def __init__(self, points: Indices) -> None:
+        super().__init__(
+            _(
+                "The adjustment does not converge: the observations contradict each other, or "
+                "barely "
+                "fix the point. Check their units and ids, or add one from another side."
+            ),
+            "observations",
+        )
+        self.points = points
+
+
+@dataclass(frozen=True, eq=False)
+class Datum:
+    """Takes a solution x, in which some unknowns are held, to x − motions·readersᵀ·x."""
+
+    motions: Array
+    readers: Array
+
+    def applied(self, solutions: Array) -> Array:
+        return (
+            solutions - self.motions @ (self.readers.T @ solutions)
+            if self.motions.size
+            else solutions
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`residuals` are observed less adjusted, also of what was left out.
+
+    `design` is by the coordinates of every point, fixed ones too.
+    """
+
+    network: Network
+    unknowns: Unknowns
+    places: Array
+    orientations: Array
+    residuals: Array
+    design: Array
+    normals: Normals
+    datum: Datum
+
+    @property
+    def used(self) -> Mask:
+        return np.isfinite(self.normals.sigmas)
+
+    @property
+    def freedom(self) -> int:
+        return self.normals.freedom
+
+    @cached_property
+    def weighted_residuals(self) -> Array:
+        return self.normals.weigh(self.residuals)
+
+    @cached_property
+    def weighted_squares(self) -> float:
+        return float(self.weighted_residuals @ self.residuals)
+
+    @property
+    def m0(self) -> float:
+        """The a posteriori unit standard deviation; 1 (as assumed) where nothing is redundant."""
+        return (
+            (self.weighted_squares / self.freedom) ** 0.5
+            if self.freedom and not self.network.is_planned
+            else 1.0
+        )
+
+    @property
+    def global_probability(self) -> float:
+        """The chance of residuals this large, if the standard deviations are right."""
+        return (
+            chi2_tail(self.weighted_squares, self.freedom)
+            if self.freedom and not self.network.is_planned
+            else np.nan
+        )
+
+    @property
+    def redundancy(self) -> Array:
+        return self.normals.diagonals[2]
+
+    def moves(self, solutions: Array) -> Array:
+        """Changes of the unknowns as (points, 3, …), in the datum."""
+        return self.unknowns.by_point(self.datum.applied(solutions))
+
+    @cached_property
+    def _datum_terms(self) -> tuple[Array, Array]:
+        """G and K, a row for each unknown and one for none, so that S·Q·Sᵀ = Q + G·Kᵀ + K·Gᵀ."""
+        motions, readers = self.datum.motions, self.datum.readers
+        followed = self.normals.factor.solve(readers)
+        terms = motions @ (readers.T @ followed) / 2 - followed
+        return np.pad(motions, ((0, 1), (0, 0))), np.pad(terms, ((0, 1), (0, 0)))
+
+    def cofactors_of(self, points: Indices) -> Array:
+        """By north, east, up of each point in a row. Those of a row must share an observation."""
+        columns = self.unknowns.of_points[points].reshape(len(points), 3 * points.shape[1])
+        blocks = self.normals.cofactors(columns)
+        if self.datum.motions.size:
+            motions, terms = (each[columns] for each in self._datum_terms)
+            mixed = motions @ terms.transpose(0, 2, 1)
+            blocks = blocks + mixed + mixed.transpose(0, 2, 1)
+        return blocks
+
+    @cached_property
+    def cofactors(self) -> Array:
+        return self.cofactors_of(np.arange(len(self.places))[:, None])
+
+
+class Solver:
+    """For these observations of a network, starting from these places."""
+
+    def __init__(self, network: Network, places: Array, used: Mask) -> None:
+        self.network, self.start, self.used = network, places, used
+        self.unknowns = unknowns = Unknowns.of(network, used)
+        self._kin = unknowns.kin
+        self._structure = Structure(
+            unknowns.columns(network, used), unknowns.nodes, network.correlated
+        )
+        self.defects = find_defects(
+            network,
+            unknowns,
+            self._structure,
+            places,
+            self._linearised(places, np.ones(len(used)))[2],
+            used,
+        )
+        # Shifts in the datum count from the given coordinates, which the approximation kept.
+        self._is_datum = (
+            (network.roles[unknowns.points, unknowns.axes] == Role.DATUM)
+            & (unknowns.axes >= 0)
+            & ~self.defects.loose
+        )
+
+    @property
+    def datum_parts(self) -> list[Indices]:
+        """The unknowns of each connected part that has a free datum."""
+        return [part for part in self._structure.pattern.parts if self.defects.of_datum[part].any()]
+
+    def _linearised(self, places: Array, sigmas: Array) -> tuple[Array, Array, Array]:
+        observations = self.network.observations
+        readings, design = linearised(self.network, places)
+        misclosures, orientations = misclosures_of(observations, readings, self.used / sigmas**2)
+        return misclosures, orientations, np.column_stack([design, -1.0 * (observations.sets >= 0)])
+
+    def _datum(self, normals: Normals) -> Datum:
+        count, chosen = self.unknowns.count, np.flatnonzero(self.defects.of_datum)
+        motions = (
+            np.array([normals.null_vector(1.0 * (np.arange(count) == each)) for each in chosen])
+            .reshape(-1, count)
+            .T
+        )
+        if not len(chosen):
+            return Datum(motions, motions)
+        return Datum(motions, np.linalg.pinv(motions * self._is_datum[:, None], rcond=1e-7).T)
+
+    def _show(self, count: int, normals: Normals, misclosures: Array, step: Array) -> None:
+        rows, free = (
+            np.flatnonzero(np.isfinite(normals.sigmas)),
+            np.flatnonzero(~normals.factor.held),
+        )
+        design = np.column_stack([normals.forward(each) for each in np.eye(len(step))[free]])
+        weighted = np.array([normals.weigh(each) for each in design.T])
+        weights = (
+            np.array(
+                [normals.weigh(1.0 * (np.arange(len(misclosures)) == row))[rows] for row in rows]
+            )
+            if len(rows) <= MOST_SHOWN_ROWS
+            else None
+        )
+        title = _("Adjustment of north, east, up and orientations, round {count}", count=count)
+        left = misclosures - normals.forward(step)
+        totals = Totals(float(normals.weigh(left) @ left), normals.freedom)
+        show_normal_equations(
+            title, design[rows], weighted[:, rows], weights, misclosures[rows], step[free], totals
+        )
+
+    def _nearer(self, normals: Normals, places: Array, misclosures: Array, design: Array) -> Array:
+        """A step by the last round's factor, if it helps. That often saves a whole round."""
+        weighted = normals.weigh(misclosures)
+        step = normals.factor.solve(normals.backward(weighted, design))
+        ahead = self.network.frame.moved(places, self.unknowns.by_point(step))
+        there = self._linearised(ahead, normals.sigmas)[0]
+        return ahead if normals.weigh(there) @ there < weighted @ misclosures else places
+
+    def solve(
+        self,
+        sigmas: Array | None = None,
+        start: Array | None = None,
+        rounds: int = _MOST_ROUNDS,
+        must_settle: bool = True,
+    ) -> Solution:
+        """An infinite σ leaves an observation out."""
+        network, frame, unknowns = self.network, self.network.frame, self.unknowns
+        sigmas = np.where(
+            self.used, network.observations.sigmas if sigmas is None else sigmas, np.inf
+        )
+        places = self.start if start is None else start
+        misclosures, orientations, design = self._linearised(places, sigmas)
+        size = 0.0
+        for count in range(1, rounds + 1):
+            report_progress(_("Adjusting, round {count}", count=count))
+            normals = Normals(
+                self._structure, design, sigmas, self.defects.held.copy(), self._kin, _RANK_FLOOR
+            )
+            step, datum = normals.solve(misclosures), self._datum(normals)
+            is_telling = count == 1 or (count <= 3 and np.abs(step).max() > _SETTLED / 100)
+            if is_telling and working.recording() and unknowns.count <= MOST_SHOWN_UNKNOWNS:
+                self._show(count, normals, misclosures, step)
+            residuals = misclosures - normals.forward(step)
+            so_far = frame.steps_between(self.start, places)[unknowns.points, unknowns.axes] * (
+                unknowns.axes >= 0
+            )
+            step = datum.applied(step + so_far) - so_far
+            moves = unknowns.by_point(step)
+            before, size = size, float(np.abs(moves).max())
+            # The next step would be smaller by as much again, at the least.
+            is_settled = size < _SETTLED or (
+                size < _NEARLY_SETTLED and size**2 < before * _SETTLED / 10
+            )
+            if is_settled or (count == rounds and not must_settle):
+                turned = (orientations + np.append(step, np.nan)[unknowns.of_sets]) % 360
+                return Solution(
+                    network,
+                    unknowns,
+                    frame.moved(places, moves),
+                    turned,
+                    residuals,
+                    design[:, :9],
+                    normals,
+                    datum,
+                )
+            squares = normals.weigh(misclosures) @ misclosures
+            # From a poor start a whole step can overshoot.
+            for share in 0.5 ** np.arange(8):
+                ahead = frame.moved(places, share * moves)
+                misclosures, orientations, design = self._linearised(ahead, sigmas)
+                if normals.weigh(misclosures) @ misclosures <= 1.5 * squares + 1:
+                    break
+            places = ahead
+            if size > _FAR and unknowns.count > _COSTLY_FACTOR:
+                places = self._nearer(normals, places, misclosures, design)
+                misclosures, orientations, design = self._linearised(places, sigmas)
+        lengths = np.linalg.norm(moves, axis=1)
+        raise DivergenceError(np.flatnonzero(~(lengths < 0.1 * lengths.max())))

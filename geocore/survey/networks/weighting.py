@@ -1,0 +1,109 @@
+"""Weights beyond those given: centring, variance components and the robust mode."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.i18n import N_
+from geocore.statistics.distributions import f_limit
+from geocore.statistics.outliers import FALSE_ALARM, UNCHECKED
+from geocore.statistics.variances import ENOUGH_FREEDOM
+from geocore.survey.networks.equations import linearised
+from geocore.survey.networks.model import COMPONENTS, COORDINATES, TURNS, Kind, Network
+from geocore.survey.networks.solver import Solution, Solver
+
+FAMILIES = {
+    "angles": (N_("Directions and angles"), TURNS),
+    "zeniths": (N_("Zenith angles"), (Kind.ZENITH,)),
+    "distances": (N_("Distances"), (Kind.DISTANCE, Kind.LEVEL)),
+    "rises": (N_("Height differences"), (Kind.RISE,)),
+    "vectors": (N_("Vectors"), COMPONENTS),
+    "coordinates": (N_("Coordinates"), (*COORDINATES, Kind.NORTH, Kind.EAST, Kind.HEIGHT)),
+}
+_HUBER = 1.5
+
+
+def with_setting_up(network: Network, places: Array, centring: float, height: float) -> Network:
+    """Each end of a sight is off its mark by these σ, taken as independent between sights."""
+    if not (centring or height):
+        return network
+    observations, design = network.observations, linearised(network, places)[1].reshape(-1, 3, 3)
+    variances = (design**2).sum(axis=1) @ np.square([centring, centring, height])
+    is_sight = (observations.targets >= 0) & ~observations.are(Kind.RISE)
+    return network.with_sigmas(np.sqrt(observations.sigmas**2 + variances * is_sight))
+
+
+class Component(NamedTuple):
+    """`factor` is what the residuals say that the σ of this family should be multiplied by."""
+
+    family: str
+    observations: int
+    freedom: float
+    factor: float
+
+
+def components_of(solution: Solution) -> list[Component]:
+    """Förstner's estimate: each family's weighted squares over its share of the redundancy."""
+    found = []
+    for family, (_title, kinds) in FAMILIES.items():
+        if (own := solution.used & solution.network.observations.are(*kinds)).any():
+            freedom, squares = (
+                float(solution.redundancy[own].sum()),
+                solution.weighted_residuals[own] @ solution.residuals[own],
+            )
+            factor = (
+                float(np.sqrt(max(float(squares), 0) / freedom))
+                if freedom >= ENOUGH_FREEDOM
+                else np.nan
+            )
+            found.append(Component(family, int(own.sum()), freedom, factor))
+    return found
+
+
+def reweighed(solver: Solver, solution: Solution) -> Solution:
+    """Until each family's residuals are as large as its σ say, where it has the redundancy."""
+    given = solution.normals.sigmas
+    for _round in range(20):
+        factors = np.ones(len(given))
+        for each in components_of(solution):
+            factors[solver.network.observations.are(*FAMILIES[each.family][1])] = np.nan_to_num(
+                each.factor, nan=1
+            )
+        # Errors that happen to vanish must not make a family infallible.
+        sigmas = np.maximum(solution.normals.sigmas * factors, given / 10)
+        if np.allclose(sigmas, solution.normals.sigmas, rtol=1e-3, atol=0):
+            break
+        solution = solver.solve(sigmas, solution.places)
+    return solution
+
+
+def _standardised(residuals: Array, spreads: Array, used: Mask) -> tuple[Array, float]:
+    """Their sizes, and the robust unit σ, which is never taken under 1."""
+    sizes = np.abs(residuals) / spreads
+    checked = sizes[used & np.isfinite(spreads)]
+    return sizes, max(1.0, 1.4826 * float(np.median(checked))) if len(checked) else 1.0
+
+
+def robust_outliers(solver: Solver, solution: Solution) -> Indices:
+    """Those that stand out once Huber's weights keep any from dragging the rest along."""
+    sigmas, used = solution.normals.sigmas, solution.used
+    redundancy = np.nan_to_num(solution.redundancy)
+    spreads = np.where(
+        redundancy > UNCHECKED, sigmas * np.sqrt(np.maximum(redundancy, 0.1)), np.inf
+    )
+    for _round in range(50):
+        # With the given σ as its scale, it is nearly the least sum of absolute values.
+        weakening = np.sqrt(np.maximum(np.abs(solution.residuals) / spreads / _HUBER, 1))
+        before, solution = (
+            solution,
+            solver.solve(sigmas * weakening, solution.places, 1, must_settle=False),
+        )
+        if (np.abs(solution.residuals - before.residuals) <= 0.01 * sigmas).all():
+            break
+    sizes, scale = _standardised(
+        solution.residuals, np.where(np.isfinite(spreads), sigmas, np.inf), used
+    )
+    limit = np.sqrt(f_limit(FALSE_ALARM / used.sum(), 1, 1e4))
+    outliers = np.flatnonzero(used & (sizes > limit * scale))
+    return outliers[np.argsort(-sizes[outliers])]

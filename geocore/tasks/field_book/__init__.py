@@ -1,0 +1,3 @@
+from geocore.tasks.field_book.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,3 @@
+from geocore.tasks.network.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,188 @@
+"""An adjusted network's observations, with their tests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.i18n import _
+from geocore.reports import model
+from geocore.reports.charts import Choice
+from geocore.reports.model import Block, Column, Paragraph, Table
+from geocore.reports.values import format_value, unit_symbol
+from geocore.survey.networks.adjustment import AdjustedNetwork
+from geocore.survey.networks.checks import NetworkChecks
+from geocore.survey.networks.model import ANGLES, KIND_NAMES, Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Tested:
+    """Arrays are by observation, NaN for one that has no such figure."""
+
+    adjusted: AdjustedNetwork
+    checks: NetworkChecks
+
+    def _by_row(self, values: Array | Mask) -> Array:
+        every = np.full(len(self.adjusted.left_out), np.nan)
+        every[self.checks.tests.faults.groups] = values
+        return every
+
+    @cached_property
+    def residuals(self) -> Array:
+        """Also of what was left out, if the rest fixes its ends."""
+        network = self.adjusted.network
+        has = np.vstack([np.isfinite(self.adjusted.places[:, ::2]), [True, True]])
+        is_fixed = (has[network.observations.ends].all(axis=1) | ~network.bearings_on).all(axis=1)
+        solution, sets = self.checks.solution, network.observations.sets
+        is_fixed &= np.isfinite(np.append(solution.orientations, 0)[sets])
+        return np.where(
+            (is_fixed | solution.used) & (not network.is_planned), solution.residuals, np.nan
+        )
+
+    @cached_property
+    def standardised(self) -> Array:
+        tests = self.checks.tests
+        sizes = np.sign(tests.estimates[:, 0]) * np.sqrt(tests.falls)
+        return self._by_row(
+            np.where((tests.lost > 0) & (not self.adjusted.network.is_planned), sizes, np.nan)
+        )
+
+    @cached_property
+    def is_suspect(self) -> Mask:
+        return np.isin(np.arange(len(self.residuals)), self.checks.suspects)
+
+    @cached_property
+    def is_weak(self) -> Mask:
+        followed, limits = self.checks.is_followed, self.checks.tolerances
+        effects = self.checks.reliability.effects[: len(followed)]
+        return (
+            self._by_row((effects > [limits.position, limits.height]).any(axis=1) & followed) == 1
+        )
+
+    def _state(self, row: int) -> str:
+        if not self.checks.solution.used[row]:
+            return (
+                "left-out"
+                if self.adjusted.left_out[row]
+                else "rejected"
+                if row in self.adjusted.rejected
+                else "unused"
+            )
+        return "suspect" if self.is_suspect[row] else ""
+
+    def _states(self) -> dict[str, str]:
+        return {
+            "": "",
+            "left-out": _("left out"),
+            "rejected": _("rejected"),
+            "unused": _("not usable"),
+            "suspect": _("suspect"),
+        }
+
+    def table(self, rows: Indices, key: str, caption: str) -> Table:
+        network, every = self.adjusted.network, self.adjusted.network.observations.take(rows)
+        ids, is_angle, titles = (*network.ids, ""), every.are(*ANGLES), self._states()
+        keys = [kind.key for kind in Kind]
+        kinds, names = (
+            [keys[kind] for kind in every.kinds.tolist()],
+            {each: _(KIND_NAMES[each]) for each in keys},
+        )
+        states, residuals = [self._state(row) for row in rows.tolist()], self.residuals[rows]
+        chances = self._by_row(np.where(network.is_planned, np.nan, self.checks.tests.chances))[
+            rows
+        ]
+        columns = [
+            Column("station", _("Station"), [ids[point] for point in every.stations.tolist()]),
+            Column(
+                "target",
+                _("Target"),
+                [
+                    f"{ids[back]} … {ids[end]}" if back >= 0 else ids[end]
+                    for end, back in every.ends[:, 1:].tolist()
+                ],
+            ),
+            Column("kind", _("Kind"), kinds)
+            if key
+            else Column("", _("Kind"), [names[each] for each in kinds]),
+            Column("line", _("Line"), np.where(every.lines > 0, every.lines, np.nan), model.COUNT),
+            *(
+                [
+                    Column(
+                        "angle_residual",
+                        _("Residual"),
+                        np.where(is_angle, residuals, np.nan),
+                        model.SMALL_ANGLE,
+                    )
+                ]
+                * bool(is_angle.any())
+            ),
+            *(
+                [
+                    Column(
+                        "distance_residual",
+                        _("Residual"),
+                        np.where(is_angle, np.nan, residuals),
+                        model.MILLIMETRES,
+                    )
+                ]
+                * (not is_angle.all())
+            ),
+            Column("redundancy", "r", self.checks.solution.redundancy[rows], model.RATIO),
+            Column("standardised", "w", self.standardised[rows], model.RATIO),
+            Column("outlier_probability", _("Chance if sound"), chances, model.PERCENT),
+            Column("state", _("Note"), states if key else [titles[each] for each in states]),
+        ]
+        return Table(
+            key, caption, columns, frozenset(np.flatnonzero(self.is_suspect[rows]).tolist())
+        )
+
+    def blocks(self) -> list[Block]:
+        """Suspects come first, since a long table is seen only in part."""
+        first = np.array(
+            [*self.checks.suspects, *np.flatnonzero(~self.checks.solution.used)], dtype=np.intp
+        )
+        rows = np.concatenate([first, np.setdiff1d(np.arange(len(self.residuals)), first)])
+        return [
+            self.table(rows, "", _("Observed minus adjusted")),
+            Paragraph(
+                _(
+                    "r is the redundancy, and w the residual in its own standard deviations. Past "
+                    "about 3.3, w is rare in a sound observation."
+                )
+            ),
+        ]
+
+    def choices(self, rows: Sequence[int], angle_unit: str) -> list[Choice]:
+        network, found = self.adjusted.network, []
+        for row in rows:
+            unit = (
+                model.SMALL_ANGLE
+                if network.observations.kinds[row] in ANGLES
+                else model.MILLIMETRES
+            )
+            figures = {
+                "v": (self.residuals[row], unit),
+                "w": (self.standardised[row], model.RATIO),
+                "r": (self.checks.solution.redundancy[row], model.RATIO),
+            }
+            parts = [
+                " ".join(
+                    [name, format_value(value, own, angle_unit), unit_symbol(own, angle_unit)]
+                ).strip()
+                for name, (value, own) in figures.items()
+                if value == value
+            ]
+            line = [f"{_('Line')} {number}"] if (number := network.observations.lines[row]) else []
+            text = " · ".join(filter(None, [self._states()[self._state(row)], *parts, *line]))
+            found.append(
+                Choice(
+                    network.described(row),
+                    text,
+                    network.labels[row],
+                    bool(self.adjusted.left_out[row]),
+                    bool(self.is_suspect[row]),
+                )
+            )
+        return found

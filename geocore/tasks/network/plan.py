@@ -1,0 +1,113 @@
+"""A network's plan: sights coloured by their tests, and ellipses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocore.base.arrays import Array, Mask
+from geocore.base.i18n import _
+from geocore.reports import charts
+from geocore.reports.charts import Choice, Lines, Marks, SightPlan
+from geocore.survey.networks.adjustment import AdjustedNetwork
+from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.model import Role
+from geocore.tasks.network.observations import Tested
+from geocore.tasks.network.source import Source
+from geocore.tasks.parts import site
+from geocore.tasks.parts.key_report import ellipse_layer
+
+_MOST_LISTED = 6
+
+
+def _drawing(
+    source: Source, adjusted: AdjustedNetwork, places: Array
+) -> tuple[Array, str, str, bool]:
+    """Where the points are drawn, the axes' labels, and whether they run west and south."""
+    if source.system and source.system.kind == "projected":
+        return adjusted.network.coordinates_of(places)[:, :2], *site.plan_axes(source.system)
+    if source.axes in ("sw", "ws", "ne", "en"):
+        is_reversed, across = "s" in source.axes, int(source.axes[1] in "ew")
+        first, second = (f"{source.layout.columns[axis]} [m]" for axis in (across, 1 - across))
+        return places[:, 1::-1] * (-1 if is_reversed else 1), first, second, is_reversed
+    if not source.axes:
+        geometry = geometry_at(adjusted.network, places)
+        places = (geometry.cartesian - geometry.cartesian[0]) @ geometry.axes[0]
+    return places[:, 1::-1], _("East [m]"), _("North [m]"), False
+
+
+def plan_of(source: Source, tested: Tested, angle_unit: str) -> SightPlan | None:
+    """None where no point has a position, as in most levelling."""
+    adjusted, solution, network = tested.adjusted, tested.checks.solution, tested.adjusted.network
+    is_placed = np.isfinite(adjusted.places[:, 0]) | np.isfinite(network.given[:, 0])
+    xy, first, second, is_reversed = _drawing(source, adjusted, solution.places)
+    ends = network.observations.ends
+    rows = np.concatenate([np.arange(len(ends))] * 2)
+    pairs = np.sort(np.vstack([ends[:, :2], ends[:, ::2]]), axis=1)
+    is_drawn = (pairs[:, 0] >= 0) & is_placed[pairs].all(axis=1)
+    if not is_drawn.any():
+        return None
+    rows, (pairs, sight_of) = (
+        rows[is_drawn],
+        np.unique(pairs[is_drawn], axis=0, return_inverse=True),
+    )
+
+    def having(marked: Mask) -> Mask:
+        return np.bincount(sight_of, marked[rows], len(pairs)) > 0
+
+    def lines(name: str, chosen: Mask, role: charts.Role, dashed: bool = False) -> Lines:
+        return Lines(name, [charts.joined(xy[pairs[chosen]])] if chosen.any() else [], role, dashed)
+
+    def about(segment: int | None) -> Sequence[Choice]:
+        worst = [*tested.checks.suspects, *np.flatnonzero(adjusted.left_out).tolist()]
+        return tested.choices(
+            worst[:_MOST_LISTED]
+            if segment is None
+            else rows[sight_of == segment].tolist()[: 4 * _MOST_LISTED],
+            angle_unit,
+        )
+
+    suspect, weak, used = having(tested.is_suspect), having(tested.is_weak), having(solution.used)
+    is_new, caption = adjusted.delivered[:, 0], ""
+    layers: list[Lines | Marks] = [
+        lines(_("Sight"), used & ~suspect & ~weak, "muted"),
+        lines(_("Left out"), ~used, "muted", dashed=True),
+        lines(_("Weakly checked"), weak & ~suspect, "caution"),
+        lines(_("Suspect"), suspect, "alert"),
+        charts.marks_of(
+            _("Known point"),
+            xy,
+            network.ids,
+            np.flatnonzero(is_placed & (network.roles[:, 0] == Role.FIXED)),
+            "ink",
+            "triangle",
+        ),
+        charts.marks_of(
+            _("New point"),
+            xy,
+            network.ids,
+            np.flatnonzero(is_placed & (network.roles[:, 0] != Role.FIXED)),
+        ),
+    ]
+    if is_new.any():
+        shown, room = (
+            charts.thinned(np.flatnonzero(is_new)),
+            0.2 * float(np.median(np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1))),
+        )
+        ellipses, caption = ellipse_layer(
+            xy[shown],
+            adjusted.uncertainty.covariance[shown, 1::-1, 1::-1],
+            adjusted.scaling[1],
+            room or 1,
+        )
+        layers.append(ellipses)
+    return SightPlan(
+        _("Plan, north up"),
+        first,
+        second,
+        layers,
+        reversed=is_reversed,
+        caption=caption,
+        segments=xy[pairs],
+        about=about,
+        field="exclude",
+    )
