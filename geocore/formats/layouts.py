@@ -62,6 +62,13 @@ class Layout:
         )
 
     @property
+    def is_local_plane(self) -> bool:
+        """No range of values tells its axes apart."""
+        return (
+            self.kind == "projected" and self.columns[0] == "E" and not (self.system or self.extent)
+        )
+
+    @property
     def height_kind(self) -> HeightKind:
         return HEIGHT_KINDS.get(self.columns[2], "unknown")
 

@@ -44,9 +44,16 @@ def _place(row: Array) -> complex:
 
 def _named(inputs: Inputs, key: str, lists: Sequence[PointList]) -> Array:
     name = inputs.required(key)
-    for points in lists:
-        if name in points.ids:
-            return points.coordinates[points.ids.index(name)]
+    found = [each.coordinates[each.ids.index(name)] for each in lists if name in each.ids]
+    if found and (apart := abs(_place(found[0]) - _place(found[-1]))) > _SAME_PLACE:
+        message = _(
+            "The design has {point} {distance} m from the known point, which was taken.",
+            point=excerpt(name),
+            distance=f"{apart:.3f}",
+        )
+        inputs.findings.append(Finding("two-positions", message, ids=(name,)))
+    if found:
+        return found[0]
     raise GeocoreError(
         _(
             "{point} is not among the points. Check the id, or add it to the list.",
@@ -246,9 +253,10 @@ def _compared(
 def _run(inputs: Inputs) -> Report:
     inputs.required("points")
     system = site.chosen_system(inputs)
-    known, design, staked = (
-        site.listed_points(inputs, key, system, partial=False)
-        for key in ("points", "design", "staked")
+    known = site.listed_points(inputs, "points", system, partial=False)
+    design, staked = (
+        site.listed_points(inputs, key, system, partial=False, beside=known)
+        for key in ("design", "staked")
     )
     station, backsight = (_named(inputs, key, (known, design)) for key in ("station", "backsight"))
     if not _SAME_PLACE <= abs(_place(backsight) - _place(station)) <= 5 * _FARTHEST:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from book_runs import computed
 
+from geocore.formats.books import read_book
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
 
@@ -100,6 +101,62 @@ def test_a_blunder_fails_the_verdict(plan, place, error, code):
     assert (found["verdict"]["level"], code in found["named"]) == ("bad", True)
 
 
+@pytest.mark.parametrize("slip", [0.5, 77])
+def test_shots_before_a_closing_check_that_failed_are_doubted(slip):
+    ((station, hi, rows),) = observe(HIGH_SITE, ["K1 K2 K4 / D1 D2"])
+    later = [[*row[:2], (row[2] + slip) % 400, *row[3:5], False] for row in (rows[3], *rows[:2])]
+    found = computed(as_mapa2([(station, hi, rows[:3] + later)]), KNOWN)
+    assert (found["verdict"]["level"], found["named"]["circle-moved"]) == (
+        "bad",
+        ["K1 → D1", "K1 → D2"],
+    )
+    close([each["circle_moved"] for each in found["faces"]], [0.9 * slip] * 2, 1e-5)
+
+
+def test_a_face_that_nothing_shows_is_doubted():
+    book = "station;target;direction [gon];HD\nK1;K2;0;\nK1;K2;200;\nK1;D1;240;99"
+    assert computed(book, KNOWN)["named"]["unknown-face"] == ["K1 → D1"]
+
+
+def test_an_instruments_dummy_bearing_orients_nothing():
+    book = (
+        "MO,AD0,UN1,AU1\nOC,OP K1,N 1160000,E 250000,EL1480,--\nBK,OPK1,BPX,BS{},BC0\n"
+        "LS,HI1.5,HR1.6\nSS,OPK1,FPD,AR50,ZE100,SD100,--x\n"
+    )
+    assert computed(book.format(0), KNOWN)["named"]["unoriented-station"] == ["K1"]
+    assert computed(book.format(12.3), KNOWN)["named"]["bearings-from-file"] == ["K1"]
+
+
+def test_gsi_sights_may_carry_their_station():
+    def sight(target, east, hi):
+        return (
+            f"110001+0000000{target} 21.322+00000000 22.322+10000000 31..00+00010000 "
+            f"87..10+00001000 "
+            f"84..10+{east:08} 85..10+00000000 86..10+00000000 88..10+{hi:08}\n"
+        )
+
+    station = "110001+0000000S 84..10+00000000 85..10+00000000 86..10+00000000 88..10+00001500\n"
+    book = read_book(station + sight(1, 0, 1500) + sight(2, 0, 1720) + sight(3, 9000, 1600), "auto")
+    assert [(each.station, each.instrument_height, len(each.readings)) for each in book.setups] == [
+        ("S", 1.5, 1),
+        ("S", 1.72, 1),
+        ("?1", 0, 1),
+    ]
+    close(book.stored["?1"], [9, 0, 1.6], 1e-9)
+
+
+def test_a_local_list_with_y_before_x_is_not_mirrored():
+    book = "station;target;direction [gon];HD\nA;B;0;100\nA;C;100;50"
+    found = computed(book, "id Y X\nA 10.0 20.0\nB 10.0 120.0", system="local")
+    close(found["at"]["C"][:2], [60, 20], 1e-6)
+    assert "mirrors" in found["warnings"][0]
+
+
+def test_a_set_up_that_was_pasted_twice_checks_nothing():
+    found = computed(as_mapa2(observe(HIGH_SITE, ["K1 K2 K4 / D1"]) * 2), KNOWN)
+    assert (found["verdict"]["level"], "repeats" in found["warnings"][0]) == ("caution", True)
+
+
 def test_an_id_that_was_used_twice_is_never_averaged():
     found = computed(as_mapa2(observe(HIGH_SITE, ["K1 K2 K4 / D1 D2"])).replace("D2", "D1"), KNOWN)
     close_to_truth(found, {"D1": HIGH_SITE["D1"], "D1_2": HIGH_SITE["D2"]})
@@ -134,10 +191,11 @@ def test_what_cannot_be_computed_is_named():
     )
 
 
-def test_control_with_no_heights_needs_that_of_the_site():
+@pytest.mark.parametrize("blank", ["", " 0.000"])
+def test_control_with_no_heights_needs_that_of_the_site(blank):
     book, flat = (
         as_mapa2(observe(HIGH_SITE, ["K1 K2 K4 / D2"])),
-        re.sub(r" \S+$", "", KNOWN, flags=re.MULTILINE),
+        re.sub(r" \S+$", blank, KNOWN, flags=re.MULTILINE),
     )
     assert "no-site-height" in computed(book, flat)["named"]
     close(computed(book, flat, site_height="1481")["at"]["D2"][:2], HIGH_SITE["D2"][:2], 3e-4)

@@ -314,3 +314,49 @@ def test_a_field_book_goes_on_to_the_network_and_the_job():
     job = view.press("Adjust as a network").click("add").state.job
     assert (job.calculations[1].task, job.points.ids) == ("network", ("S1", "S2", "S3"))
     close(job.points.point("S3").points.coordinates, [HIGH_SITE["S3"]], 1e-4)
+
+
+def as_rows(setups, scale=1.0):
+    return [
+        f"{station} {target} {kind} {value:.6f} - {hi} {ht}"
+        for station, hi, rows in setups
+        for target, ht, direction, zenith, slope, _is_backsight in rows
+        for kind, value in (
+            ("direction", direction),
+            ("zenith", zenith),
+            ("distance", slope * scale),
+        )
+    ]
+
+
+@pytest.mark.parametrize("datum", ["fixed", "free"])
+def test_with_no_known_height_none_is_invented(datum):
+    flat = listed({name: HIGH_SITE[name][:2] for name in ("K1", "K2", "K3", "K4")})
+    sound, scaled = (
+        solved(
+            "\n".join(as_rows(observe(HIGH_SITE, ROUND), scale)),
+            flat,
+            site_height="1500",
+            datum=datum,
+        )
+        for scale in (1, 1.0001)
+    )
+    close(sound["at"]["S2"], [*HIGH_SITE["S2"][:2], np.nan], 0.002)
+    assert np.isnan(scaled["at"]["S2"][2])
+    assert ("global-test" in scaled["named"]) == (datum == "fixed")
+
+
+@pytest.mark.parametrize("row", [0, 3, 7, 12])
+@pytest.mark.parametrize("error", [100, 200])
+def test_a_gross_error_is_named_and_the_robust_mode_recovers(row, error):
+    rows = [each for each in as_rows(observe(HIGH_SITE, ROUND)) if "direction" in each]
+    station, target, kind, value, *_rest = rows[row].split()
+    rows[row] = f"{station} {target} {kind} {(float(value) + error) % 400}"
+    found = solved("\n".join(rows), robust="yes")
+    assert found["named"]["rejected"] == [f"{station} → {target}"]
+    close(found["at"]["S2"][:2], HIGH_SITE["S2"][:2], 0.002)
+    try:
+        told = " ".join(solved("\n".join(rows))["warnings"])
+    except GeocoreError as refusal:
+        told = str(refusal)
+    assert f"fits without {station} → {target} (direction)" in told

@@ -17,7 +17,7 @@ from webapp.controls import attributes_of
 
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
-Prešov Bystrica Equator Pole azimuth direction zenith distance lat lon
+Prešov Bystrica Equator Pole azimuth direction zenith distance rise lat lon
 jtsk sjtsk etrs wgs utm bessel xyz"""
 
 

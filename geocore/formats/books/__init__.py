@@ -27,6 +27,27 @@ def format_of(text: str) -> tuple[str, str] | None:
     )
 
 
+def _note_copies(book: Book) -> None:
+    """A copy would pass for a second measurement that agrees."""
+    first: dict[str, int] = {}
+    for setup in book.setups:
+        readings = [
+            (each.target, each.direction, each.zenith, each.slope, each.level)
+            for each in setup.readings
+        ]
+        if (
+            line := first.setdefault(repr((setup.station, readings)), setup.line)
+        ) != setup.line and len(readings) > 1:
+            book.note(
+                _(
+                    "The set-up on line {line} repeats that on line {first} digit for digit, so "
+                    "it checks nothing. Remove it.",
+                    line=setup.line,
+                    first=line,
+                )
+            )
+
+
 def read_book(text: str, angle_unit: str) -> Book:
     """`angle_unit` is that of a plain table, or `auto`."""
     limits.check_size(len(text))
@@ -48,4 +69,5 @@ def read_book(text: str, angle_unit: str) -> Book:
             format=book.title,
         )
         raise GeocoreError(" ".join([lead, *causes]))
+    _note_copies(book)
     return book

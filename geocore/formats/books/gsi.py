@@ -71,9 +71,40 @@ class _Reader:
         self._book.store(name, east, north, height)
         self._origin, self._entered = complex(north, east), set()
 
+    def _follow_station(self, line: Line, words: dict[str, Word]) -> None:
+        """Some masks repeat the station's words on every sight, where they may change."""
+        book, before = self._book, self._book.current
+        book.current = None
+        east, north, height = (length_of(words.get(index)) for index in STATION)
+        raised, place = length_of(words.get(_INSTRUMENT_HEIGHT)), complex(north, east)
+        book.current = before
+        if abs(place - self._origin) > _AGREES or not (book.setups or cmath.isnan(place)):
+            there = (
+                name
+                for name, each in book.stored.items()
+                if math.dist(each[:2], (east, north)) <= _AGREES
+            )
+            if name := next(there, ""):
+                book.set_up(line.number, name, raised)
+                self._origin = place
+            else:
+                self._set_up_unnamed(line.number, place, height + raised, math.nan)
+        elif before and before.station not in self.unnamed:
+            if abs(raised - before.instrument_height) > 0:
+                book.set_up(line.number, before.station, raised)
+            elif raised == raised:
+                before.instrument_height = raised
+
+    def _set_up_unnamed(self, line: int, origin: complex, horizon: float, turn: float) -> None:
+        self.unnamed.append(name := f"?{len(self.unnamed) + 1}")
+        self._book.set_up(line, name, 0.0, turn)
+        self._book.store(name, origin.imag, origin.real, horizon)
+        self._origin = origin
+
     def _sight(self, line: Line, words: dict[str, Word], name: str) -> None:
         if line.is_open and len(words) < self._last_width:
             raise damaged(line.text)
+        self._follow_station(line, words)
         self._last_width = len(words)
         if _TARGET_HEIGHT in words:
             self._target_height = length_of(words[_TARGET_HEIGHT])
@@ -111,10 +142,7 @@ class _Reader:
             is_elsewhere or abs(horizon - book.stored[station][2]) > slack
         )
         if has_moved or not book.setups:
-            self.unnamed.append(name := f"?{len(self.unnamed) + 1}")
-            book.set_up(reading.line, name, 0.0, 0.0)
-            book.store(name, origin.imag, origin.real, horizon)
-            self._origin = origin
+            self._set_up_unnamed(reading.line, origin, horizon, 0.0)
         elif book.current and not is_elsewhere and not cmath.isnan(self._origin):
             book.current.turn = 0.0
 

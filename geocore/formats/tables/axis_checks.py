@@ -35,10 +35,15 @@ def settle_order(table: Table, layout: Layout, roles: Roles, chosen: bool) -> No
         ):
             swap = True
             table.notes.append(_swapped(table, second, first, layout))
-    elif layout.kind == "projected" and by_letter and layout.columns[0] == "E":
+    elif (
+        layout.kind == "projected"
+        and by_letter
+        and layout.columns[0] == "E"
+        and not layout.is_local_plane
+    ):
         # X is the northing to a surveyor, and the easting to a GIS.
         swap = inside(layout.extent, b.middle, a.middle)
-    elif layout.kind == "cartesian" and roles.by_name and not chosen:
+    elif (layout.kind == "cartesian" or layout.is_local_plane) and roles.by_name and not chosen:
         swap = _doubt_handedness(table, layout, first, second, by_letter)
     if swap:
         roles.coordinates[:2] = second, first

@@ -51,6 +51,7 @@ _SIGHT_ROLES = (
     ({"station", "height"}, "hi"),
     ({"target", "height"}, "ht"),
     ({"horizontal", "distance"}, "level"),
+    ({"direction", "distance"}, "level"),
     ({"horizontal", "direction"}, "direction"),
     ({"horizontal", "angle"}, "direction"),
     ({"horizontal"}, "direction"),

@@ -3,29 +3,34 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import fmean
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from geocore.survey.books.model import Reading, Setup
 
 # Degrees and metres. Readings that differ by more are not of one thing, and are never averaged.
 _SAME_ANGLE, _SAME_LENGTH = 0.18, 0.1
 
+Doubt = Literal["", "circle", "face"]
+
 
 class Differences(NamedTuple):
-    """Face I less face II, then the ranges within a face and of the distances."""
+    """Face I less face II; the ranges within a face, of the distances and of the circle's zero."""
 
     direction: float
     zenith: float
     direction_range: float
     zenith_range: float
     distance_range: float
+    circle_moved: float
 
 
 @dataclass(frozen=True)
 class Sight(Reading):
-    """The mean of `count` readings, in face I."""
+    """The mean of `count` readings, in face I. `doubt` is what they leave open."""
 
+    doubt: Doubt = ""
     count: int = 1
     differences: Differences | None = None
 
@@ -49,6 +54,8 @@ class _Faced(NamedTuple):
     reading: Reading
     direction: float
     is_second: bool
+    shift: float
+    doubt: Doubt = ""
 
 
 def _faced(reading: Reading, shift: float, earlier: float) -> _Faced:
@@ -57,7 +64,7 @@ def _faced(reading: Reading, shift: float, earlier: float) -> _Faced:
     is_second = reading.zenith > 180 or (
         math.isnan(reading.zenith) and abs(turned(direction - 180 - earlier)) < _SAME_ANGLE
     )
-    return _Faced(reading, direction - 180 * is_second, is_second)
+    return _Faced(reading, direction - 180 * is_second, is_second, shift)
 
 
 def _jump(reading: Reading, shift: float, first: _Faced) -> float:
@@ -83,6 +90,14 @@ def _new_shift(
     return shift
 
 
+def _doubt_the_tail(before: list[_Faced], after: list[_Faced]) -> None:
+    """The circle moved at some time after the last target that both sets have."""
+    common = {each.reading.target for each in after}
+    ties = (at for at, each in enumerate(before) if each.reading.target in common)
+    tail = max(ties, default=-1) + 1
+    before[tail:] = [each._replace(doubt="circle") for each in before[tail:]]
+
+
 def _on_one_circle(readings: Sequence[Reading]) -> list[_Faced]:
     first: dict[str, _Faced] = {}
     sets: list[list[_Faced]] = [[]]
@@ -92,9 +107,14 @@ def _on_one_circle(readings: Sequence[Reading]) -> list[_Faced]:
         if earlier and (moved := _new_shift(readings, at, shift, first)) != shift:
             shift = moved
             sets.append([])
-        sets[-1].append(faced := _faced(reading, shift, earlier.direction if earlier else math.nan))
+        faced = _faced(reading, shift, earlier.direction if earlier else math.nan)
+        if not earlier and math.isnan(reading.zenith) and sets[-1] and sets[-1][-1].is_second:
+            faced = faced._replace(doubt="face")
+        sets[-1].append(faced)
         if faced.direction == faced.direction:
             first.setdefault(reading.target, faced)
+    for old, new in pairwise(sets):
+        _doubt_the_tail(old, new)
     done = sets[0]
     for later in sets[1:]:
         before, now = (
@@ -126,7 +146,7 @@ def _averaged(group: list[_Faced]) -> Sight:
     readings = [each.reading for each in group]
     if len(group) == 1:
         faced = replace(readings[0], direction=group[0].direction % 360, zenith=_zenith(group[0]))
-        return Sight(**vars(faced))
+        return Sight(**vars(faced), doubt=group[0].doubt)
     start = next((each.direction for each in group if each.direction == each.direction), 0.0)
     faces = [[each for each in group if each.is_second == is_second] for is_second in (False, True)]
     directions = [[turned(each.direction - start) for each in face] for face in faces]
@@ -142,6 +162,7 @@ def _averaged(group: list[_Faced]) -> Sight:
         first,
         second,
         _range(slopes if _mean(slopes) > 0 else levels),
+        turned(group[-1].shift - group[0].shift) or math.nan,
     )
     # Each face counts once, however often it was read, so that their errors cancel.
     mean = replace(
@@ -153,7 +174,9 @@ def _averaged(group: list[_Faced]) -> Sight:
         target_height=_mean(each.target_height for each in readings),
         is_backsight=any(each.is_backsight for each in readings),
     )
-    return Sight(**vars(mean), count=len(group), differences=differences)
+    # One reading on a sure circle vouches for those that agree with it. None does for the face.
+    doubt = group[0].doubt if group[0].doubt == "face" else min(each.doubt for each in group)
+    return Sight(**vars(mean), doubt=doubt, count=len(group), differences=differences)
 
 
 def _sights(faced: list[_Faced]) -> list[Sight]:

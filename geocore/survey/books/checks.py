@@ -14,6 +14,7 @@ from geocore.base.findings import Finding, Level, Part
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import ids_where
+from geocore.survey.books.averaging import Doubt
 from geocore.survey.books.computation import Residual, Survey
 from geocore.survey.books.reductions import Reduced
 from geocore.survey.books.stations import Station
@@ -116,6 +117,16 @@ class BookChecks:
         )
         return any(is_felt) or differences.distance_range > self.limits.repeated_distance
 
+    def _doubted(self, doubt: Doubt) -> list[str]:
+        """Sights to known points answer for themselves, by their residuals."""
+        return [
+            _sight(station, each)
+            for station in self.survey.stations.every
+            for each in station.sights
+            if each.sight.doubt == doubt
+            and self.survey.positions.methods.get(each.target) != "given"
+        ]
+
     def _over_the_limits(self) -> Iterator[Finding]:
         survey = self.survey
         kinds: list[tuple[str, str, Part]] = [
@@ -182,6 +193,25 @@ class BookChecks:
             ),
             [each.name for each in survey.points if each.called],
             "bad",
+        )
+        yield from _named(
+            "circle-moved",
+            N_(
+                "The circle was moved or slipped, and nothing shows whether before or after these "
+                "sights: {points}. Start a new set-up where it happened, or measure them again."
+            ),
+            self._doubted("circle"),
+            "bad",
+            "position",
+        )
+        yield from _named(
+            "unknown-face",
+            N_(
+                "These follow readings in face II and have no zenith angle, so their face is not "
+                "known: {points}. Face I was assumed; if it is II, turn them by 200 gon."
+            ),
+            self._doubted("face"),
+            part="position",
         )
         yield from _named(
             "readings-disagree",
@@ -326,6 +356,19 @@ class BookChecks:
             if not each.route.orientations
             for name in each.route.ids[1:-1]
         ]
+        yield from _named(
+            "bearings-from-file",
+            N_(
+                "No known point orients {points}, so the file's own bearings were taken. They "
+                "must be the grid's, which in S-JTSK count from the south."
+            ),
+            [
+                each.name
+                for each in oriented
+                if not (each.backsights or seen[each]) and survey.site.projection
+            ],
+            part="position",
+        )
         yield from _named(
             "unchecked-orientation",
             N_("Nothing checks the orientation at {points}."),

@@ -1,13 +1,14 @@
 """A network from its observations to adjusted points, with all that the checks need."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from geocore.base import working
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
@@ -15,6 +16,7 @@ from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 from geocore.survey.networks import weighting
 from geocore.survey.networks.approximation import Approximation, approximate
+from geocore.survey.networks.culprits import Outcome, culprits_of
 from geocore.survey.networks.equations import reduced_to_marks
 from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.solver import DivergenceError, Solution, Solver
@@ -42,7 +44,8 @@ class AdjustedNetwork:
     """Masks by point have two columns, for the position and the height.
 
     `solver` and `solution` are None where nothing could be adjusted. `rejected` are the rows that
-    the robust mode took out, and `restless` the points that would not converge.
+    the robust mode took out, and `restless` the points that would not converge. One of
+    `culprits` is grossly wrong.
     """
 
     network: Network
@@ -53,6 +56,7 @@ class AdjustedNetwork:
     solution: Solution | None = None
     rejected: Indices = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     restless: frozenset[int] = frozenset()
+    culprits: Sequence[Indices] = ()
 
     def by_part(self, of_unknowns: Mask) -> Mask:
         assert self.solver
@@ -141,12 +145,51 @@ def _without_collections() -> Iterator[None]:
             gc.enable()
 
 
+def _outcome(adjusted: AdjustedNetwork) -> Outcome:
+    network, solution = adjusted.network, adjusted.solution
+    wanted = network.observed(np.ones(len(adjusted.left_out), dtype=bool)) & (
+        network.roles[:, ::2] < Role.FIXED
+    )
+    lacking = np.asarray((wanted & ~adjusted.delivered).any(axis=1))
+    if solution is None or not solution.freedom:
+        return Outcome(lacking, np.zeros(len(adjusted.left_out)), np.nan, np.nan)
+    return Outcome(
+        lacking,
+        np.abs(solution.residuals) / solution.normals.sigmas,
+        solution.weighted_squares,
+        solution.m0,
+    )
+
+
 @_without_collections()
 def adjust_network(
     network: Network, options: Options, left_out: Mask | None = None
 ) -> AdjustedNetwork:
     """As much of it as can be. The checks say by name what could not."""
     left_out = np.zeros(len(network.observations), dtype=bool) if left_out is None else left_out
+    plain = replace(options, robust=False, reweigh=False)
+    adjusted = _adjusted(network, plain, left_out)
+    with working.muted():
+        culprits = culprits_of(
+            network,
+            left_out,
+            _outcome(adjusted),
+            lambda without: _outcome(_adjusted(network, plain, without)),
+        )
+    if options.robust and culprits:
+        without = left_out.copy()
+        without[culprits[0]] = True
+        adjusted = _adjusted(network, options, without)
+        rejected = np.concatenate([culprits[0], adjusted.rejected])
+        return replace(
+            adjusted, left_out=left_out, rejected=rejected, culprits=culprits * (len(culprits) > 1)
+        )
+    return replace(
+        adjusted if options == plain else _adjusted(network, options, left_out), culprits=culprits
+    )
+
+
+def _adjusted(network: Network, options: Options, left_out: Mask) -> AdjustedNetwork:
     report_progress(_("Finding approximate coordinates"))
     start = approximate(network, ~left_out)
     network = weighting.with_setting_up(

@@ -105,12 +105,16 @@ class _Finder:
         )
 
     def with_stand_ins(self) -> Array:
-        """A point with no height is taken to lie as high as its neighbours."""
+        """A point with no height is taken to lie as high as the site, or else its neighbours."""
         places, observations = self.places.copy(), self._network.observations
         heights = {
             point: float(places[point, 2]) for point in np.flatnonzero(self.found[:, 1]).tolist()
         }
-        if self._frame.ellipsoid and heights and len(heights) < len(places):
+        if (
+            self._frame.ellipsoid
+            and 0 < len(heights) < len(places)
+            and np.isnan(self._network.site_height)
+        ):
             sights = observations.ends[observations.targets >= 0, :2].tolist()
             for point, height in _spread(
                 heights, ((start, end, 0.0) for start, end in sights)
@@ -121,10 +125,8 @@ class _Finder:
         return np.where(np.isnan(places), usual, places)
 
     def _usual_height(self) -> float:
-        heights = self.places[self.found[:, 1], 2]
-        return float(
-            np.median(heights) if len(heights) else np.nan_to_num(self._network.site_height)
-        )
+        heights, site = self.places[self.found[:, 1], 2], self._network.site_height
+        return float(np.median(heights) if len(heights) and np.isnan(site) else np.nan_to_num(site))
 
     def _triples(self, kinds: tuple[Kind, ...]) -> dict[tuple[int, int], Array]:
         triples: dict[tuple[int, int], list[float]] = defaultdict(lambda: [np.nan] * 3)

@@ -39,7 +39,7 @@ _AMBIGUOUS = N_(
     "approximate coordinates."
 )
 _RESTLESS = N_(
-    "The adjustment does not converge at {points}, so the rest was solved without them. Their "
+    "The adjustment does not converge at {points}, so they have no result. Their "
     "observations contradict each other or barely fix them: check the ids and the units."
 )
 _MIRRORED = N_(
@@ -90,6 +90,13 @@ def gap_findings(adjusted: AdjustedNetwork) -> Iterator[Finding]:
         else lacking[:, 0]
     )
     rest = lacking[:, 0] & ~cut_off
+    if culprits := [int(rows[0]) for rows in adjusted.culprits]:
+        message = _(
+            "One gross error spoils the network, which fits without {names}. Check the ids, the "
+            "face and the digits, or leave it out.",
+            names=f" {_('or')} ".join(map(network.described, culprits[:6])),
+        )
+        yield Finding("gross-error", message, "bad", tuple(map(network.sight_name, culprits)))
     yield from _named("diverging", _RESTLESS, ids_where(ids, restless), level="bad")
     yield from _named("disconnected", _CUT_OFF, ids_where(ids, cut_off), "position")
     yield from _named("datum-defect", _CAN_TURN, ids_where(ids, rest & adrift[:, 0]), "position")

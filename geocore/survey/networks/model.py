@@ -124,7 +124,7 @@ class Network:
     """`given` are places, NaN where none is known; those of free points are approximations.
 
     `deflections` are ξ, η in arcseconds, and `undulations` are added to the frame's quasigeoid.
-    `site_height` stands in where no height at all is known.
+    `site_height` stands in for a height that nothing gives.
     """
 
     frame: Frame

@@ -10,12 +10,15 @@ import numpy as np
 from geocore.base.points import PointList
 from geocore.datums.systems import System
 from geocore.formats.books.book import Book
+from geocore.survey.books.averaging import turned
 from geocore.survey.books.model import Setup
 from geocore.tasks.parts import site
 from geocore.tasks.parts.places import place_doubts
 
 # Metres. The same point in the file and in the list.
 _SAME_PLACE = 0.1
+# Degrees.
+_POINTING = 0.02
 
 
 class Believed(NamedTuple):
@@ -58,9 +61,20 @@ def believed(book: Book, listed: PointList, system: System | None) -> Believed:
     }
     is_sound = all(agrees.values()) and bool(agrees or not len(listed))
 
+    def is_on_a_dummy(setup: Setup) -> bool:
+        """Given a backsight with no coordinates, an instrument takes its bearing for 0."""
+        bearings = (
+            each.direction + setup.turn
+            for each in setup.readings
+            if each.is_backsight and each.target not in own and each.target not in given
+        )
+        return bool(system) and abs(turned(next(bearings, math.nan))) < _POINTING
+
     def turn_of(setup: Setup) -> float:
         if book.turns_are_given:
             return setup.turn
+        if is_on_a_dummy(setup):
+            return math.nan
         return (
             setup.turn + turn
             if agrees.get(setup.station, is_sound and setup.station in own)

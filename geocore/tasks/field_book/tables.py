@@ -192,10 +192,13 @@ def sights(survey: Survey, checks: BookChecks) -> list[Block]:
         _("Range of directions"),
         _("Range of zenith angles"),
         _("Range of distances"),
+        _("Circle moved by"),
     )
     of_faces: list[Heading] = [
         *_ends(),
-        *zip(Differences._fields, titles, (*[model.SMALL_ANGLE] * 4, _MM), strict=True),
+        *zip(
+            Differences._fields, titles, (*[model.SMALL_ANGLE] * 4, _MM, model.ANGLE), strict=True
+        ),
     ]
     repeated = [
         (station, each, each.sight.differences) for station, each in every if each.sight.differences

@@ -176,7 +176,10 @@ def _with_a_datum(inputs: Inputs, network: Network) -> Network:
     """In a free datum, all points stand in for the positions or the heights that none gives."""
     roles = network.roles.copy()
     if inputs.choice("datum") == "free":
-        roles[:, ~(roles == Role.DATUM).any(axis=0)] = Role.DATUM
+        is_open = ~(roles == Role.DATUM).any(axis=0)
+        # Heights from an arbitrary zero would pass for the system's own.
+        is_open[2] &= network.frame.ellipsoid is None or np.isfinite(network.given[:, 2]).any()
+        roles[:, is_open] = Role.DATUM
     return replace(network, roles=roles)
 
 

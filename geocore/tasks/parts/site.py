@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, refuse_repeated_ids
+from geocore.base.points import PointList, ids_where, refuse_repeated_ids
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.export import Export
@@ -21,7 +22,8 @@ from geocore.tasks.parts.places import place_doubts
 LOCAL = "local"
 LOCAL_LAYOUT = Layout("projected", ("E", "N", "H"), partial=True)
 PLANES = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
-_HEIGHTS = (-500.0, 9000.0)
+# Metres.
+_HEIGHTS, _NEAR_THE_SEA, _SAME_SITE = (-500.0, 9000.0), 50.0, 300.0
 
 
 def system_field(systems: Mapping[str, str] = PLANES, shown: Condition = always) -> Field:
@@ -118,10 +120,41 @@ def layout_of(system: System | None, partial: bool = True) -> Layout:
     )
 
 
-def listed_points(
-    inputs: Inputs, key: str, system: System | None, partial: bool = True
+def _with_true_heights(
+    inputs: Inputs, points: PointList, system: System, beside: PointList | None
 ) -> PointList:
-    """The list may be empty. All must lie where the system does."""
+    """Lists write 0 for no height, and distances would then be reduced as at the sea."""
+    heights, stated = points.coordinates[:, 2], site_height(inputs)
+    others = np.concatenate([heights, beside.coordinates[:, 2] if beside else []])
+    others = others[np.abs(others) > 0]
+    usual = float(np.median(others)) if len(others) else stated
+    if beside is None and abs(usual - stated) > _SAME_SITE:
+        message = _(
+            "The known points lie at about {height} m, far from the height of the site, which "
+            "serves only where there is none. If "
+            "their heights are not above sea level, leave them out.",
+            height=f"{usual:.0f}",
+        )
+        inputs.findings.append(Finding("far-from-site-height", message, part="position"))
+    is_blank = (heights == 0) & np.isfinite(points.coordinates[:, 0])
+    if not (is_blank.any() and (system.is_krovak or abs(usual) > _NEAR_THE_SEA)):
+        return points
+    ids = ids_where(points.ids, is_blank)
+    message = _("The height 0 of {points} was taken for no height.", points=listing(ids))
+    inputs.findings.append(Finding("zero-height", message, ids=ids, part="height"))
+    return points.with_coordinates(
+        np.column_stack([points.coordinates[:, :2], np.where(is_blank, np.nan, heights)])
+    )
+
+
+def listed_points(
+    inputs: Inputs,
+    key: str,
+    system: System | None,
+    partial: bool = True,
+    beside: PointList | None = None,
+) -> PointList:
+    """The list may be empty. All must lie where the system does, and as high as those `beside`."""
     if not inputs.has(key):
         return PointList([], np.empty((0, 3)))
     if system is None and inputs.selects(key):
@@ -134,7 +167,8 @@ def listed_points(
         if doubt.code == "outside-system":
             raise GeocoreError(doubt.message, key)
         inputs.job.note([doubt])
-    return points
+    is_projected = system and system.kind == "projected"
+    return _with_true_heights(inputs, points, system, beside) if system and is_projected else points
 
 
 def export_of(points: PointList, system: System | None) -> Export | None:

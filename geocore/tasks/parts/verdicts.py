@@ -58,7 +58,11 @@ def tolerance_options(inputs: Inputs) -> dict[str, Any]:
 
 def headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
     level = worst_level(findings)
-    alone = [name for each in findings if each.code == "suspect" for name in each.ids]
+    gross, suspects = (
+        [name for each in findings if each.code == code for name in each.ids]
+        for code in ("gross-error", "suspect")
+    )
+    alone = gross or suspects
     if alone:
         return _("Check {points} first.", points=listing(list(dict.fromkeys(alone))))
     if any(each.code == "suspect-group" for each in findings):
