@@ -11,11 +11,17 @@ import pyproj
 
 import geocore
 from geocore.base.arrays import Array
+from geocore.datums.systems import find_system
 from geocore.keys.corrections import METHODS
 
 POINTS = 1_000_000
 GRIDS = Path(__file__).parent.parent.parent / "shared/reference/grids"
 KROVAK = "+proj=krovak +lat_0=49.5 +lon_0=24.833333333333333 +k=0.9999 +ellps=bessel +czech"
+ITRF_KEY = (
+    "+proj=helmert +x=0.0538 +y=0.0518 +z=-0.0822 +rx=0.002106 +ry=0.01274 +rz=-0.020592 "
+    "+s=0.00225 +dx=0.0001 +dz=-0.0017 +drx=8.1e-05 +dry=0.00049 +drz=-0.000792 +ds=0.00011 "
+    "+t_epoch=2015 +convention=position_vector"
+)
 SLOVAK_KEY = (
     "+proj=helmert +exact +convention=coordinate_frame +x=-485.014055 +y=-169.473618 "
     "+z=-483.842943 +rx=7.78625453 +ry=4.39770887 +rz=4.10248899"
@@ -33,15 +39,36 @@ def best_of(count: int, *jobs: Callable[[], object]) -> list[float]:
     return best
 
 
-def against_pyproj(points: Array, source: str, target: str, *steps: str) -> None:
+def against_pyproj(
+    points: Array, source: str, target: str, *steps: str, epoch: float | Array | None = None
+) -> None:
     transformer = pyproj.Transformer.from_pipeline(" +step ".join(["+proj=pipeline", *steps]))
     # pyproj gets its own best case: contiguous columns, longitude first.
-    order = [1, 0, 2] if source in ("etrs89", "bessel") else [0, 1, 2]
-    columns = np.ascontiguousarray(points[:, order].T)
+    order = [1, 0, 2] if find_system(source).kind == "geographic" else [0, 1, 2]
+    columns = [*np.ascontiguousarray(points[:, order].T)]
+    columns += [] if epoch is None else [np.full(len(points), epoch)]
     ours, theirs = best_of(
-        7, lambda: geocore.convert(points, source, target), lambda: transformer.transform(*columns)
+        7,
+        lambda: geocore.convert(points, source, target, epoch=epoch),
+        lambda: transformer.transform(*columns),
     )
     print(f"{source} → {target}: {theirs / ours:.1f}× as fast as pyproj ({ours * 1000:.0f} ms)")
+
+
+def frames_and_planes(places: Array) -> None:
+    cartesian, epochs = (
+        geocore.convert(places, "etrs89", "etrs89-xyz"),
+        np.linspace(2020, 2027, len(places)),
+    )
+    against_pyproj(cartesian, "itrf2020-xyz", "etrs89-xyz", ITRF_KEY, epoch=2026.9)
+    print("with an epoch for each point: ", end="")
+    against_pyproj(cartesian, "itrf2020-xyz", "etrs89-xyz", ITRF_KEY, epoch=epochs)
+    against_pyproj(
+        places, "itrf2020", "etrs89", "+proj=cart", ITRF_KEY, "+inv +proj=cart", epoch=2026.9
+    )
+    for plane in ("+proj=utm +zone=34", "+proj=lcc +lat_1=48 +lat_2=50 +lon_0=19"):
+        against_pyproj(places, "etrs89", plane, plane)
+        against_pyproj(geocore.convert(places, "etrs89", plane), plane, "etrs89", f"+inv {plane}")
 
 
 def conversions() -> None:
@@ -54,6 +81,7 @@ def conversions() -> None:
     )
     against_pyproj(places, "bessel", "sjtsk", KROVAK)
     against_pyproj(geocore.convert(places, "bessel", "sjtsk"), "sjtsk", "bessel", f"+inv {KROVAK}")
+    frames_and_planes(places)
     if not GRIDS.is_dir():
         print("etrs89 → sk-jtsk: left out, since PROJ needs the official grids in ../shared")
         return
@@ -70,6 +98,16 @@ def conversions() -> None:
         "+proj=pop +v_3",
         f"+proj=hgridshift +grids={GRIDS}/sk_gku_JTSK03_to_JTSK.tif",
         KROVAK,
+    )
+    grid = GRIDS / "sk_gku_Slovakia_ETRS89h_to_EVRF2007.tif"
+    heights = f"+proj=vgridshift +grids={grid} +multiplier=-1"
+    against_pyproj(places, "etrs89", f"etrs89/{geocore.read_geoid(grid).name}", heights)
+    against_pyproj(
+        places,
+        "etrs89",
+        "utm34/bpv",
+        heights.replace("EVRF2007", "Baltic1957"),
+        "+proj=utm +zone=34",
     )
 
 

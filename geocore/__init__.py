@@ -12,6 +12,8 @@ from geocore.base.points import PointList
 from geocore.datums.conversion import Conversion, convert, convert_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
+from geocore.datums.pole import pole_on
+from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import system_names
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import Reading, read_points
@@ -49,6 +51,7 @@ from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sight
 from geocore.version import __version__
 
 if TYPE_CHECKING:
+    from geocore.formats.grids import read_geoid
     from geocore.survey.observations import Observation
     from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 
@@ -63,6 +66,7 @@ __all__ = [
     "Ellipsoid",
     "GeocoreError",
     "GeocoreWarning",
+    "Geoid",
     "GnssFit",
     "Helmert",
     "HelmertFit",
@@ -105,9 +109,11 @@ __all__ = [
     "parallel_arc",
     "parse_angle",
     "polar_to_local",
+    "pole_on",
     "proj_pipeline",
     "proj_tinshift",
     "quadrangle_area",
+    "read_geoid",
     "read_points",
     "rotate_local",
     "solve_direct",
@@ -120,7 +126,11 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """The adjustment is imported when first used, so that the page does not wait for it."""
+        """These are imported when first used, so that the page does not wait for them."""
+        if name == "read_geoid":
+            from geocore.formats.grids import read_geoid
+
+            return read_geoid
         if name not in ("Observation", "AdjustedPoint", "adjust_point"):
             raise AttributeError(f"module 'geocore' has no attribute {name!r}")
         from geocore.survey import point_adjustment

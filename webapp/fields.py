@@ -19,6 +19,7 @@ _PASTED_LENGTH = 8
 # With more, a menu is no help and an id is typed.
 _MOST_OFFERED_POINTS = 300
 _MOST_FLATTENING = 0.5
+_NO_NAMES = ("zone", "own")
 
 
 def _shared_length(first: str, second: str) -> int:
@@ -119,7 +120,7 @@ class ChoiceField(FieldView):
 
     def choices(self, outcome: Outcome) -> Mapping[str, str]:
         return {
-            value: _(title) + f" · {value}" * self.field.shows_names
+            value: _(title) + f" · {value}" * (self.field.shows_names and value not in _NO_NAMES)
             for value, title in self.field.choices.items()
         }
 

@@ -10,6 +10,7 @@ from geocore.forms.form import Field, Group
 from webapp import controls, fields, sharing
 from webapp.controls import render, update
 from webapp.fields import FieldView
+from webapp.grid_field import GridField
 from webapp.list_field import ListField
 from webapp.state import Outcome, State
 
@@ -25,6 +26,7 @@ _VIEWS: dict[str, type[FieldView]] = {
     "slider": fields.SliderField,
     "switches": fields.SwitchesField,
     "locate": fields.LocateField,
+    "grid": GridField,
     "points": ListField,
     "lines": ListField,
 }

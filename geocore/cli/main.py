@@ -9,13 +9,21 @@ import click
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import speaking
-from geocore.cli.task_commands import RENAMED, output_options, read_file, run_task, task_command
+from geocore.cli.task_commands import (
+    IDLE_EPOCH,
+    RENAMED,
+    output_options,
+    read_file,
+    run_task,
+    task_command,
+)
 from geocore.datums.systems import all_systems
 from geocore.jobs.files import open_link, open_stored
 from geocore.reports.plain import printable
 from geocore.tasks import JOB_ROUTE, ROUTES
 from geocore.tasks.job.calculations import recomputed
 from geocore.tasks.job.report import WHOLE_JOB, heading_of
+from geocore.tasks.parts.system_choice import needs_epoch
 from geocore.version import __version__
 
 REFUSED = 2
@@ -64,7 +72,7 @@ def systems(as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"systems": rows}))
         return
-    line = "{:<12}{:<13}{:<9}{:<13}{}".format
+    line = "{:<14}{:<13}{:<9}{:<24}{}".format
     click.echo(line("Name", "Columns", "Tied to", "EPSG", "Title"))
     for system in all_systems().values():
         columns, codes = ", ".join(system.columns), ", ".join(map(str, system.epsg))
@@ -80,10 +88,15 @@ def systems(as_json: bool) -> None:
     default="auto",
     help="System of the GNSS points.  [default: ETRS89, form detected]",
 )
-def apply(key_file: str, gnss_file: str, source: str, **output: Any) -> int:
+@click.option("--epoch", default="", help="Of points in an ITRF: a date or a decimal year.")
+def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any) -> int:
     """Transform GNSS points with a key that `fit --save-key` wrote."""
+    if epoch and not needs_epoch(source):
+        raise GeocoreError(IDLE_EPOCH)
     files = {"key": read_file(key_file), "gnss": read_file(gnss_file)}
-    return run_task("gnss-to-sjtsk", {"key_from": "saved", "source": source}, files, output)
+    return run_task(
+        "gnss-to-sjtsk", {"key_from": "saved", "source": source, "epoch": epoch}, files, output
+    )
 
 
 @geocore.command("open", params=output_options())

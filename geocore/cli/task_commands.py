@@ -25,6 +25,7 @@ from geocore.reports.plain import printable, report_data, report_text
 from geocore.tasks import find_task
 
 RENAMED = {"gnss-to-sjtsk": "fit"}
+IDLE_EPOCH = "--epoch has no effect with no ITRF. Drop it, or name one, as in --from itrf2020."
 _POSITIONAL = {
     "gnss-to-sjtsk": ("gnss", "control"),
     "convert": ("points",),
@@ -88,7 +89,13 @@ def output_options() -> list[click.Parameter]:
 
 
 def _is_page_only(field: Field) -> bool:
-    return field.key in _PAGE_ONLY or field.kind in ("job_point", "job_key")
+    # A command names a zone or its own system outright.
+    return (
+        field.key in _PAGE_ONLY
+        or field.key.startswith("own_")
+        or field.key.endswith("_zone")
+        or field.kind in ("job_point", "job_key")
+    )
 
 
 def _flag(key: str) -> str:
@@ -110,15 +117,19 @@ def _option(field: Field, task: Task) -> click.Option:
     names = [_flag_of(field), field.key]
     if field.kind == "flag":
         return click.Option(names, is_flag=True, help=words)
-    if field.kind == "choice" and field.key in _SYSTEM_FLAGS:
+    if field.kind == "choice" and (field.key in _SYSTEM_FLAGS or "zone" in field.choices):
         return click.Option(names, metavar="SYSTEM", help=f"{words}  See `geocore systems`.")
     if field.kind == "choice":
         return click.Option(
             names, type=click.Choice(list(field.choices), case_sensitive=False), help=words
         )
-    metavar = {"points": "FILE", "lines": "FILE", "number": "NUMBER", "angle": "ANGLE"}.get(
-        field.kind, "TEXT"
-    )
+    metavar = {
+        "points": "FILE",
+        "lines": "FILE",
+        "grid": "FILE",
+        "number": "NUMBER",
+        "angle": "ANGLE",
+    }.get(field.kind, "TEXT")
     return click.Option(names, metavar=metavar, help=words, multiple=field.kind == "switches")
 
 
@@ -154,7 +165,7 @@ def task_command(route: str) -> click.Command:
         values, files = task.example_values() if example else {}, {}
         values[ANGLES] = given["angle_unit"] or "deg"
         for key, field in fields.items():
-            if given[key] and field.kind in ("points", "lines"):
+            if given[key] and field.kind in ("points", "lines", "grid"):
                 files[key] = read_file(given[key])
             elif given[key]:
                 values[key] = (
@@ -164,7 +175,7 @@ def task_command(route: str) -> click.Command:
                     if field.kind == "switches"
                     else given[key]
                 )
-        if "entry" in task.fields and files:
+        if "entry" in task.fields and files.keys() - {"geoid"}:
             values["entry"] = "list"
         for key in lists:
             values |= {
@@ -216,6 +227,8 @@ def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
     if "source" in task.fields and task.fields["source"].kind == "choice":
         completed["source"] = completed["source"].lower()
     shown = [field for _group, field in task.shown_fields(completed) if not _is_page_only(field)]
+    if "epoch" in given and task.fields["epoch"] not in shown:
+        raise GeocoreError(IDLE_EPOCH)
     if idle := [_flag_of(task.fields[key]) for key in given if task.fields[key] not in shown]:
         useful = ", ".join(_flag_of(field) for field in shown if field.kind in ("number", "angle"))
         raise GeocoreError(

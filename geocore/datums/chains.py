@@ -1,13 +1,14 @@
 """The chain of operations between two systems."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geocore.base.arrays import Array, Triple, blockwise
+from geocore.base.arrays import Array, Triple, blocks, blockwise
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.datums.frame_shifts import FrameShift
 from geocore.datums.operations import DatumShift
 from geocore.datums.systems import Step, System, are_tied
 
@@ -77,19 +78,45 @@ class Chain:
     def describe(self) -> list[str]:
         return [line for step, forward in self.operations for line in step.describe(forward)]
 
-    def apply(self, points: Array) -> Array:
-        """A row that cannot be done comes out wholly NaN. A missing height stays missing."""
-        kernels = [step.forward if forward else step.inverse for step, forward in self.operations]
-        limits = (90.0, 360.0) if self.source.kind == "geographic" else (_ABSURD, _ABSURD)
+    @property
+    def frames(self) -> list[FrameShift]:
+        return [step for step, _forward in self.operations if isinstance(step, FrameShift)]
+
+    def apply(self, points: Array, epochs: Array | None = None) -> Array:
+        """A row that cannot be done comes out wholly NaN. A missing height stays missing.
+
+        `epochs` are the rows' own, for a frame that has none.
+        """
+        operations, source, target = self.operations, self.source, self.target
+        limits = (90.0, 360.0) if source.kind == "geographic" else (_ABSURD, _ABSURD)
+        # A frame's key works on X, Y, Z, but hardly depends on the height.
+        fills_height = bool(self.frames) and "geocentric" not in (source.kind, target.kind)
+        only_heights = source is not target and (source.base, source.epoch) == (
+            target.base,
+            target.epoch,
+        )
+        row_blocks = iter(blocks(0 if epochs is None else len(epochs)))
 
         def run(a: Array, b: Array, c: Array) -> Triple:
+            given, years = (a, b, c), None if epochs is None else epochs[next(row_blocks)]
             for column, limit in ((a, limits[0]), (b, limits[1]), (c, _ABSURD)):
                 # Two reductions are quicker than a mask, and a sound block needs no more.
                 if not -limit <= column.min() <= column.max() <= limit:
                     a = np.where(np.abs(column) > limit, np.nan, a)
-            for kernel in kernels:
-                a, b, c = kernel(a, b, c)
+            if is_filled := fills_height and np.isnan(c.min()):
+                c = np.nan_to_num(c)
+            for step, forward in operations:
+                own = (
+                    replace(step, epoch=years)
+                    if isinstance(step, FrameShift) and step.epoch is None
+                    else step
+                )
+                a, b, c = own.forward(a, b, c) if forward else own.inverse(a, b, c)
+            if is_filled:
+                c = np.where(np.isnan(given[2]), np.nan, c)
             done = np.isfinite(a + b)
+            if only_heights:
+                a, b = given[:2]
             if done.all():
                 return a, b, c
             return np.where(done, a, np.nan), np.where(done, b, np.nan), np.where(done, c, np.nan)

@@ -1,5 +1,6 @@
 """Conversion between named systems, of bare arrays and of point lists."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,8 +16,17 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem, ids_where, numbered_if_bare, repeated_ids
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
-from geocore.datums.height_kinds import kind_after
-from geocore.datums.systems import System, find_system
+from geocore.datums.epochs import EARLIEST, as_epochs
+from geocore.datums.height_kinds import (
+    kind_after,
+    lost_heights,
+    outside_surface,
+    surface_findings,
+    with_geoid,
+)
+from geocore.datums.surfaces import Geoid
+from geocore.datums.systems import System, find_pair
+from geocore.datums.timing import Epoch, dated_chain, plate_findings, timing
 from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
 from geocore.projections.conformal import Factors
 
@@ -24,8 +34,13 @@ from geocore.projections.conformal import Factors
 _MOST_DIAGNOSED = 50
 
 
-def _why_not(chain: Chain, point: Array, diagnose: bool = True) -> str:
+def _why_not(chain: Chain, point: Array, diagnose: bool = True, epoch: float = EARLIEST) -> str:
     """The cause of a row that came out as NaN."""
+    if np.isnan(epoch):
+        return _(
+            "its time is missing, or is no date. Write it as 2026-11-25, or give one epoch for "
+            "the list."
+        )
     if np.isinf(point).any() or np.isnan(point[:2]).any():
         return _("its coordinates are not finite numbers.")
     if np.isnan(point[2]) and "geocentric" in (chain.source.kind, chain.target.kind):
@@ -42,10 +57,16 @@ def _why_not(chain: Chain, point: Array, diagnose: bool = True) -> str:
         source=chain.source.name,
         target=chain.target.name,
     )
+    if (
+        re.search(r"utm\d+$", chain.target.base)
+        and chain.source.kind == "geographic"
+        and point[0] < 0
+    ):
+        return cause + " " + _("South of the equator, a zone is named as in utm56s.")
     if diagnose and chain.source.kind != "geocentric":
         a, b, c = point
         with working.muted():
-            slips = chain.apply(np.array([[b, a, c], [-a, -b, c], [-b, -a, c]]))
+            slips = chain.apply(np.array([[b, a, c], [-a, -b, c], [-b, -a, c]]), np.full(3, epoch))
         if np.isfinite(slips[:, 0]).any():
             columns = ", ".join(chain.source.columns[:2])
             return (
@@ -62,19 +83,28 @@ def _too_deep(chain: Chain, result: Array) -> Mask:
     return result[:, 2] < DEEPEST_PLAUSIBLE
 
 
-def convert(points: ArrayLike, source: str | int, target: str | int) -> Array:
+def convert(
+    points: ArrayLike,
+    source: str | int,
+    target: str | int,
+    *,
+    epoch: Epoch | None = None,
+    geoid: Geoid | None = None,
+) -> Array:
     """An `(n, 3)` array in the source system's columns to the target's.
 
     A missing height is NaN and stays so. A row that cannot be converted is NaN, with a
     `GeocoreWarning`; `convert_points` also tells the chain, its accuracy and each row's cause.
+    An ITRF needs the `epoch`: a date or a decimal year, or one for each row.
 
     >>> convert([[50, 14, 0]], "bessel", "sjtsk").round(3).tolist()
     [[774126.553, 1048524.83, 0.0]]
     """
-    chain = Chain.between(find_system(source, "source"), find_system(target, "target"))
-    given = as_points(points, degrees="lat-lon" if chain.source.kind == "geographic" else "none")
+    systems = with_geoid(*find_pair(source, target), geoid)
+    given = as_points(points, degrees="lat-lon" if systems[0].kind == "geographic" else "none")
     rows = given.reshape(-1, 3)
-    result = chain.apply(rows)
+    chain, epochs = dated_chain(*systems, None if epoch is None else as_epochs(epoch, len(rows)))
+    result = chain.apply(rows, epochs)
     # One pass over the result clears the usual case, in which nothing is NaN or far below ground.
     if result.min(initial=0) > DEEPEST_PLAUSIBLE:
         return result.reshape(given.shape)
@@ -88,6 +118,8 @@ def convert(points: ArrayLike, source: str | int, target: str | int) -> Array:
             cause=_why_not(chain, rows[failed[0]]),
         )
         warnings.warn(message, GeocoreWarning, stacklevel=2)
+    if (lost := np.flatnonzero(lost_heights(rows, result))).size:
+        warnings.warn(outside_surface(_("row {row}", row=lost[0])), GeocoreWarning, stacklevel=2)
     if deep.size:
         warnings.warn(too_deep_message(_("row {row}", row=deep[0])), GeocoreWarning, stacklevel=2)
     return result.reshape(given.shape)
@@ -102,6 +134,7 @@ class Conversion(Checked):
     findings: tuple[Finding, ...]
     _chain: Chain
     _given: Array
+    _epochs: Array | None = None
 
     @property
     def chain(self) -> list[str]:
@@ -139,12 +172,24 @@ def to_geographic(coordinates: Array, system: System) -> Array:
 
 
 def convert_points(
-    points: PointList | ArrayLike, source: str | int, target: str | int
+    points: PointList | ArrayLike,
+    source: str | int,
+    target: str | int,
+    *,
+    epoch: Epoch | None = None,
+    target_epoch: Epoch | None = None,
+    geoid: Geoid | None = None,
 ) -> Conversion:
-    """Convert a list. A point outside a grid or an area is reported by id, and the others go on."""
-    chain = Chain.between(find_system(source, "source"), find_system(target, "target"))
+    """Convert a list. A point outside a grid or an area is reported by id, and the others go on.
+
+    With no `epoch`, an ITRF takes each row's own time. The list's velocities carry its points to
+    `target_epoch`, which for a national system is that system's own.
+    """
+    systems = with_geoid(*find_pair(source, target), geoid)
     points = numbered_if_bare(points, "points")
-    result = chain.apply(points.coordinates)
+    timed = timing(points, *systems, epoch, target_epoch)
+    chain, epochs = timed.chain, timed.epochs
+    result = chain.apply(timed.coordinates, epochs)
     failed = np.isnan(result[:, 0])
     problems = tuple(
         Problem(
@@ -152,7 +197,12 @@ def convert_points(
             _(
                 "Point {point}: {cause}",
                 point=excerpt(points.ids[row]),
-                cause=_why_not(chain, points.coordinates[row], count < _MOST_DIAGNOSED),
+                cause=_why_not(
+                    chain,
+                    points.coordinates[row],
+                    count < _MOST_DIAGNOSED,
+                    EARLIEST if epochs is None else epochs[row],
+                ),
             ),
         )
         for count, row in enumerate(np.flatnonzero(failed))
@@ -160,8 +210,19 @@ def convert_points(
     given = points.take(np.flatnonzero(~failed)) if problems else points
     kind, doubts = kind_after(given, chain.source, chain.target)
     converted = given.with_coordinates(result[~failed], kind)
-    findings = (*as_findings("height-kind", doubts, "height"), *_doubts(chain, given, converted))
-    return Conversion(converted, problems, findings, chain, given.coordinates)
+    findings = (
+        *as_findings("height-kind", doubts, "height"),
+        *timed.findings,
+        *_doubts(chain, given, converted),
+    )
+    return Conversion(
+        converted,
+        problems,
+        findings,
+        chain,
+        given.coordinates,
+        None if epochs is None else epochs[~failed],
+    )
 
 
 def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Finding]:
@@ -182,6 +243,12 @@ def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Findin
                 "The position assumes a height of 0 m; each 100 m moves it by up to 3 mm."
             )
         findings.append(Finding("no-height", message, ids=flat))
+    if chain.frames or chain.source.surface or chain.target.surface:
+        places = to_geographic(given.coordinates, chain.source)
+        findings += [
+            *plate_findings(chain, given.ids, places),
+            *surface_findings(chain, given, converted, places),
+        ]
     countries = {system.country: system for system in chain.up + chain.down if system.country}
     for country, system in countries.items():
         places = to_geographic(given.coordinates, chain.source)

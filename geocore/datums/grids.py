@@ -86,7 +86,7 @@ class Grid:
 
 
 @cache
-def load_grid(name: str) -> Grid:
-    with np.load(DATA / f"{name}.npz") as stored:
+def load_grid(name: str, folder: Path = DATA) -> Grid:
+    with np.load(folder / f"{name}.npz") as stored:
         values = _decode_values(stored["planes"], stored["missing"], float(stored["resolution"]))
         return Grid(stored["origin"], stored["step"], values)

@@ -30,8 +30,12 @@ def by_official_chain(system: System, etrs89: Array) -> Array:
         return Chain.between(system.geographic, system).apply(etrs89)
 
 
-def national_key(system: System | None) -> Helmert:
-    """ETRS89 to Bessel: the country's key, or any for a place outside them, as a starting value."""
-    realisation = system or all_systems()[all_systems()["bessel"].realisations[0]]
+def national_key(target: System, official: System | None) -> Helmert:
+    """ETRS89 to the target's ellipsoid, as a starting value. Plain S-JTSK takes its country's key,
+    or any outside them; a system with no key takes none.
+    """
+    names = target.lineage[-1].realisations
+    realisation = official or (all_systems()[names[0]] if names else target)
     steps = (step for ancestor in realisation.lineage for step, _forward in ancestor.steps)
-    return next(step.key for step in steps if isinstance(step, DatumShift))
+    none = Helmert((0, 0, 0), (0, 0, 0), 0, convention="coordinate-frame", model="exact")
+    return next((step.key for step in steps if isinstance(step, DatumShift)), none)

@@ -54,8 +54,12 @@ class AreaCheck:
 
     def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
         south, north, west, east = self.area
-        inside = (lat >= south) & (lat <= north) & (lon >= west) & (lon <= east)
-        return (lat if inside.all() else np.where(inside, lat, np.nan)), lon, h
+        if south <= lat.min() <= lat.max() <= north and west <= lon.min() <= lon.max() <= east:
+            return lat, lon, h
+        # Longitudes may run from 0° to 360°, and an area may span the date line.
+        eastward = (lon - west) % 360 if west < 0 or east > 180 else lon - west
+        inside = (lat >= south) & (lat <= north) & (eastward >= 0) & (eastward <= east - west)
+        return np.where(inside, lat, np.nan), lon, h
 
     inverse = forward
 
@@ -97,6 +101,40 @@ class Project:
         return [_("Inverse projection: {name}", name=_(self.title))]
 
 
+class Surface(Protocol):
+    """What heights count from, as its height above the ellipsoid."""
+
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def credit(self) -> str: ...
+
+    def height(self, lat: Array, lon: Array) -> Array: ...
+
+
+def _about_heights(surface: Surface) -> str:
+    return _(
+        "Heights by the quasigeoid {name}, bilinear ({credit})",
+        name=surface.title,
+        credit=surface.credit,
+    )
+
+
+@dataclass(frozen=True)
+class AboveSurface:
+    quasigeoid: Surface
+
+    def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
+        return lat, lon, normal_height(h, self.quasigeoid.height(lat, lon))
+
+    def inverse(self, lat: Array, lon: Array, h: Array) -> Triple:
+        return lat, lon, ellipsoidal_height(h, self.quasigeoid.height(lat, lon))
+
+    def describe(self, forward: bool) -> list[str]:
+        return [_about_heights(self.quasigeoid)]
+
+
 @dataclass(frozen=True)
 class Quasigeoid:
     grid: str
@@ -112,7 +150,8 @@ class DatumShift:
     """Latitude and longitude from one ellipsoid to another, by a published pair of keys.
 
     The third column becomes a normal height where there is a quasigeoid, and is otherwise carried
-    unchanged. A missing height counts as 0 for the position.
+    unchanged. A missing height counts as 0 for the position. Where the target ellipsoid
+    `follows_sea`, a normal height stands for the height above it.
     """
 
     title: str
@@ -121,7 +160,8 @@ class DatumShift:
     key: Helmert
     back_key: Helmert
     zero_height: bool
-    quasigeoid: Quasigeoid | None
+    quasigeoid: Surface | None
+    follows_sea: bool = False
 
     def _position_height(self, h: Array) -> Array:
         return np.zeros_like(h) if self.zero_height else np.where(np.isnan(h), 0.0, h)
@@ -140,10 +180,15 @@ class DatumShift:
 
     def inverse(self, lat: Array, lon: Array, h: Array) -> Triple:
         height = self._position_height(h)
-        if not self.quasigeoid:
+        if not self.follows_sea:
             # The height is above the other ellipsoid; a trial run tells how far apart they are.
             with working.muted():
-                height = 2 * height - self._back(lat, lon, height)[2]
+                *place, reached = self._back(lat, lon, height)
+            height = (
+                2 * height
+                - reached
+                + (np.nan_to_num(self.quasigeoid.height(*place)) if self.quasigeoid else 0)
+            )
         new_lat, new_lon, _h = self._back(lat, lon, height)
         if self.quasigeoid:
             h = ellipsoidal_height(h, self.quasigeoid.height(new_lat, new_lon))
@@ -163,15 +208,7 @@ class DatumShift:
                 height=height,
             )
         ]
-        if self.quasigeoid:
-            steps.append(
-                _(
-                    "Heights by the quasigeoid {name}, bilinear ({credit})",
-                    name=self.quasigeoid.title,
-                    credit=self.quasigeoid.credit,
-                )
-            )
-        return steps
+        return [*steps, _about_heights(self.quasigeoid)] if self.quasigeoid else steps
 
 
 @dataclass(frozen=True)

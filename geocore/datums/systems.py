@@ -1,5 +1,6 @@
 """The named systems, built from their declarations in systems.toml."""
 
+import re
 import tomllib
 from dataclasses import dataclass
 from functools import cache
@@ -9,6 +10,7 @@ from typing import Any, Literal
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.datums import operations
+from geocore.datums.frame_shifts import FrameShift
 from geocore.datums.helmert import Helmert
 from geocore.datums.operations import Operation
 from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
@@ -26,7 +28,10 @@ Extent = tuple[tuple[float, float], tuple[float, float]]
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """One entry of systems.toml, whose head explains the fields."""
+    """An entry of systems.toml, whose head explains the fields; or one derived from its name.
+
+    `surface` names what its heights count from, where that is not its own.
+    """
 
     name: str
     title: str
@@ -43,6 +48,35 @@ class System:
     accuracy: float
     caveat: str
     realisations: tuple[str, ...]
+    epoch: float | None = None
+    surface: str = ""
+
+    @property
+    def base(self) -> str:
+        """Its name without the epoch and the heights."""
+        return re.split("[@/]", self.name)[0]
+
+    @property
+    def moves(self) -> bool:
+        """Whether a place's coordinates change with the years."""
+        return any(
+            isinstance(step, FrameShift) for each in self.lineage for step, _forward in each.steps
+        )
+
+    def at(self, epoch: float | None) -> "System":
+        if not self.moves:
+            return self
+        return find_system(
+            self.base + f"@{epoch}" * (epoch is not None) + f"/{self.surface}" * bool(self.surface)
+        )
+
+    def above(self, surface: str) -> "System":
+        return find_system(f"{self.name.partition('/')[0]}/{surface}")
+
+    @property
+    def geocentric(self) -> "System":
+        """The X, Y, Z of the frame that it is tied to."""
+        return find_system(f"{self.geographic.base}-xyz").at(self.epoch)
 
     @property
     def lineage(self) -> list["System"]:
@@ -51,8 +85,10 @@ class System:
 
     @property
     def geographic(self) -> "System":
-        """The nearest system of latitudes and longitudes that this one is tied to."""
-        return next(system for system in self.lineage if system.kind == "geographic")
+        """The nearest system of φ, λ and ellipsoidal h that this one is tied to."""
+        return next(
+            system for system in self.lineage if system.kind == "geographic" and not system.surface
+        )
 
     @property
     def is_krovak(self) -> bool:
@@ -78,7 +114,7 @@ def _datum_shift(step: Declaration, declarations: Declaration) -> Operation:
     grid = step.get("quasigeoid")
     quasigeoid = operations.Quasigeoid(grid, **declarations["quasigeoids"][grid]) if grid else None
     return operations.DatumShift(
-        key["title"], source, target, there, back, key["zero_height"], quasigeoid
+        key["title"], source, target, there, back, key["zero_height"], quasigeoid, bool(grid)
     )
 
 
@@ -94,6 +130,11 @@ def _operation(step: Declaration, declarations: Declaration) -> Operation:
             return operations.Project(_projection(declaration), declaration["title"])
         case "datum":
             return _datum_shift(step, declarations)
+        case "frame":
+            key = declarations["frames"][step["frame"]]
+            return FrameShift(
+                step["frame"], key["title"], key["epoch"], tuple(key["values"]), tuple(key["rates"])
+            )
         case "shift":
             return operations.GridShift(**options)
     raise KeyError(step["operation"])
@@ -134,8 +175,18 @@ def build_systems(declarations: Declaration) -> dict[str, System]:
 
 
 @cache
+def _declarations() -> Declaration:
+    return tomllib.loads(DECLARATIONS.read_text(encoding="utf-8"))
+
+
+@cache
 def all_systems() -> dict[str, System]:
-    return build_systems(tomllib.loads(DECLARATIONS.read_text(encoding="utf-8")))
+    return build_systems(_declarations())
+
+
+def still_systems() -> dict[str, System]:
+    """Those that need no epoch."""
+    return {name: each for name, each in all_systems().items() if not each.moves}
 
 
 def are_tied(first: System, second: System) -> bool:
@@ -143,34 +194,57 @@ def are_tied(first: System, second: System) -> bool:
 
 
 def system_names() -> tuple[str, ...]:
-    """The names that `convert` and `fit_gnss` accept."""
+    """The declared ones. `convert` and `fit_gnss` also take UTM zones and PROJ strings."""
     return tuple(all_systems())
 
 
-def find_system(name: str | int, field: str | None = None) -> System:
-    """By name in any letter case, or by EPSG code where only one system has it."""
-    wanted = str(name).strip().lower()
-    if wanted in all_systems():
-        return all_systems()[wanted]
+def declared_system(name: str) -> System | None:
+    """By name or alias in any letter case, or by EPSG code where only one system has it."""
+    wanted = name.strip().lower()
+    frame, form, rest = wanted.partition("-xyz")
+    if system := all_systems().get(_declarations()["aliases"].get(frame, frame) + form + rest):
+        return system
     code = wanted.removeprefix("epsg").lstrip(": ")
     matches = [system for system in all_systems().values() if code in map(str, system.epsg)]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
+    if len(matches) > 1:
         raise GeocoreError(
             _(
                 "EPSG:{code} stands for several systems that differ by metres. Name one: "
                 "{choices}.",
                 code=code,
                 choices=", ".join(system.name for system in matches),
+            )
+        )
+    return matches[0] if matches else None
+
+
+def find_system(name: str | int, field: str | None = None, beside: System | None = None) -> System:
+    """A declared system or a derived one. One that names no datum takes that `beside` it."""
+    if system := all_systems().get(str(name)):
+        return system
+    from geocore.datums.derived import derived_system
+
+    try:
+        system = derived_system(str(name), beside)
+    except GeocoreError as error:
+        error.field = field
+        raise
+    if system is None:
+        raise GeocoreError(
+            _(
+                "There is no system “{name}”. Choose from: {choices}; or give a UTM zone, as "
+                "utm32 or utm56s, or a PROJ string.",
+                name=excerpt(str(name)),
+                choices=", ".join(all_systems()),
             ),
             field,
         )
-    raise GeocoreError(
-        _(
-            "There is no system “{name}”. Choose from: {choices}.",
-            name=excerpt(str(name)),
-            choices=", ".join(all_systems()),
-        ),
-        field,
-    )
+    return system
+
+
+def find_pair(source: str | int, target: str | int) -> tuple[System, System]:
+    """Each fills in what the other's name leaves open: the datum, or the epoch."""
+    find_system(source, "source")
+    first = find_system(source, "source", find_system(target, "target"))
+    second = find_system(target, "target", first)
+    return first.at(first.epoch or second.epoch), second.at(second.epoch or first.epoch)

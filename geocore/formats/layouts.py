@@ -1,5 +1,6 @@
 """What a list's three columns are, and what makes a row of them a point."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -55,18 +56,8 @@ class Layout:
     @property
     def stated_system(self) -> str:
         """The system as a header would name it, where its realisation or zone matters."""
-        return (
-            self.system.partition("-")[2]
-            if "-jtsk" in self.system
-            else self.system * self.system.startswith("utm")
-        )
-
-    @property
-    def is_local_plane(self) -> bool:
-        """No range of values tells its axes apart."""
-        return (
-            self.kind == "projected" and self.columns[0] == "E" and not (self.system or self.extent)
-        )
+        found = re.search(r"(?<=-)jtsk\d*|utm\d+", self.system.rpartition("+on=")[0] or self.system)
+        return found[0] if found else ""
 
     @property
     def height_kind(self) -> HeightKind:

@@ -15,7 +15,7 @@ Condition = Callable[[Values], bool]
 # `points` is read by the point-list reader, `lines` is any other text that may come from a file.
 # `switches` holds the ids that are switched off; `offered` is a choice whose options come from
 # the other inputs; `locate` is the button for the device's position. `job_point` and `job_key`
-# name one of the job's own.
+# name one of the job's own. `grid` holds a geoid's file, in base 64.
 Kind = Literal[
     "number",
     "angle",
@@ -30,6 +30,7 @@ Kind = Literal[
     "locate",
     "job_point",
     "job_key",
+    "grid",
 ]
 
 # The unit of the angles in a form that carry no mark of their own.

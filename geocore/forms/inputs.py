@@ -26,6 +26,7 @@ from geocore.forms.job_inputs import JobInputs
 from geocore.reports.model import unread_rows
 
 if TYPE_CHECKING:
+    from geocore.datums.surfaces import Geoid
     from geocore.jobs.job import Job
 
 _LARGEST = 1e12
@@ -184,6 +185,16 @@ class Inputs:
             if key in self._files:
                 return file_as_text(self._files[key], self.values.get(f"{key}.encoding", "")).text
             return self.values[key]
+
+    def geoid(self, key: str) -> "Geoid":
+        from geocore.formats.grids import read_geoid, stored_geoid
+
+        with self.at(key):
+            return (
+                read_geoid(self._files[key])
+                if key in self._files
+                else stored_geoid(self.values[key])
+            )
 
     def read(self, key: str, layout: Layout, **instead: str) -> Reading:
         """`instead` overrides some of the list's own options."""

@@ -36,6 +36,10 @@ def inputs_section(inputs: Inputs) -> Section:
             tables.append(point_table(reading.points, layout, caption=label, key=""))
         elif field.kind == "lines":
             tables.append(Table("", "", [Column("", label, inputs.lines(field.key).splitlines())]))
+        elif field.kind == "grid":
+            geoid = inputs.geoid(field.key)
+            names = inputs.values.get(f"{field.key}.file", ""), geoid.title, geoid.name
+            facts.append(Fact("", label, ", ".join(filter(None, dict.fromkeys(names)))))
         elif field.kind == "switches":
             facts.append(Fact("", _("Left out"), ", ".join(split_ids(text))))
         else:

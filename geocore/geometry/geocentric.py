@@ -224,6 +224,6 @@ def ellipsoidal_height(normal_height: ArrayLike, quasigeoid: ArrayLike) -> Array
 def normal_height(height: ArrayLike, quasigeoid: ArrayLike) -> Array:
     """H = h − ζ, in metres."""
     normal = np.subtract(height, quasigeoid, dtype=np.float64)
-    if working.recording():
+    if working.recording() and np.isfinite(quasigeoid).any():
         working.begin(_("Normal height"), h=height, ζ=quasigeoid).show("H = h - ζ", normal, "m")
     return normal

@@ -9,7 +9,7 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import PointList
-from geocore.datums.systems import all_systems, find_system
+from geocore.datums.systems import find_system, still_systems
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, PointSet
 
@@ -82,6 +82,6 @@ def like_systems(name: str) -> list[str]:
     own = find_system(name)
     return [
         other.name
-        for other in all_systems().values()
+        for other in dict.fromkeys([*still_systems().values(), own])
         if (other.kind, other.columns, other.extent) == (own.kind, own.columns, own.extent)
     ]

@@ -12,6 +12,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import LEVELS
 from geocore.base.i18n import _
 from geocore.base.points import PointList, repeated_ids
+from geocore.datums.surfaces import OPENED
 from geocore.datums.systems import find_system
 from geocore.formats import limits
 from geocore.formats.stored import projects
@@ -64,7 +65,7 @@ def _text_of(part: Batch | Calculation) -> str:
 
 
 def dump_job(job: Job) -> str:
-    head = {
+    head: Document = {
         "format": JOB_FORMAT,
         "version": JOB_VERSION,
         "name": job.name,
@@ -72,6 +73,8 @@ def dump_job(job: Job) -> str:
         "system": job.system,
         "keys": {name: asdict(key) for name, key in job.keys.items()},
     }
+    if job.geoids:
+        head["geoids"] = [OPENED[name]._text for name in job.geoids]
     calculations = ",\n".join(f'"{n}":{_text_of(each)}' for n, each in job.calculations.items())
     points = ",\n".join(map(_text_of, job.points.batches))
     return f'{_json(head)[:-1]},\n"calculations":{{{calculations}}},\n"points":[{points}]}}\n'
@@ -165,16 +168,20 @@ def job_of(document: Document) -> Job:
             },
             {int(n): _read_calculation(each) for n, each in document["calculations"].items()},
         )
+        grids = _texts(document.get("geoids", []))
         if not _is_whole(job):
             raise damaged(title)
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         raise damaged(title) from None
-    systems = {job.system, *(batch.system for batch in job.points.batches)}
-    systems |= {each.system for each in job.calculations.values()}
+    for text in grids:
+        from geocore.formats.grids import stored_geoid
+
+        stored_geoid(text)
     # A system of a later release is refused by its name.
-    if any(find_system(name).name != name for name in sorted(systems - {""})) or (
-        job.system and find_system(job.system).kind == "geocentric"
-    ):
+    systems = {name: find_system(name) for name in job.systems}
+    if any(
+        each.name != name or (each.moves and not each.epoch) for name, each in systems.items()
+    ) or (job.system and find_system(job.system).kind == "geocentric"):
         raise damaged(title)
     return job
 

@@ -59,6 +59,21 @@ class Job:
     keys: Mapping[str, Key] = field(default_factory=dict)
     calculations: Mapping[int, Calculation] = field(default_factory=dict)
 
+    @property
+    def systems(self) -> list[str]:
+        """The names of all that it uses."""
+        names = (
+            self.system,
+            *(each.system for each in self.points.batches),
+            *(each.system for each in self.calculations.values()),
+        )
+        return [name for name in dict.fromkeys(names) if name]
+
+    @property
+    def geoids(self) -> list[str]:
+        """The names of the user's grids that its heights count from."""
+        return sorted({name.partition("/")[2] for name in self.systems if "/grid-" in name})
+
     def fingerprint(self, reads: Reads) -> str:
         """Changes when anything that is read changes, or goes. Codes and origins do not count."""
         digest, points = hashlib.sha256(), self.points
@@ -66,7 +81,7 @@ class Job:
         digest.update(repr((len(rows), [self._key_text(name) for name in reads.keys])).encode())
         if len(rows):
             lists = [batch.points for batch in points.batches]
-            systems = np.array([batch.system for batch in points.batches], "S32")
+            systems = np.array([_short(batch.system) for batch in points.batches], "S32")
             digest.update(systems[points.batch_numbers[rows]].tobytes())
             numbers = np.vstack([np.hstack([each.coordinates, each.sigmas]) for each in lists])
             # A NaN and a zero each have several bit patterns.
@@ -159,6 +174,10 @@ class Job:
     def without_calculation(self, number: int) -> "Job":
         keys = {name: key for name, key in self.keys.items() if key.calculation != number}
         return replace(self, keys=keys).with_points(self.points.without(self.results_of(number)))
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 32 else hashlib.sha256(name.encode()).hexdigest()[:32]
 
 
 def _distinct(groups: Iterable[Iterable[str]]) -> tuple[str, ...]:

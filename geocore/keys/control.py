@@ -1,4 +1,4 @@
-"""Turns S-JTSK control into a similarity problem, and checks that its solution can be believed."""
+"""Turns control in a plane into a similarity problem, and checks its solution."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, Mask, blockwise
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.points import ids_where, name_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
@@ -26,17 +26,27 @@ _MISMATCH = 0.01
 _FAR_FROM_NATIONAL_KEY = 300.0
 # Twice the plumb line's lean in the mountains; and metres at the rim, below which it is noise.
 _STEEP_TILT, _TILT_MATTERS = 40 * ARCSECOND, 0.1
+# Another datum's ellipsoid lies up to this far from the Earth's centre.
+_FAR_WITH_NO_KEY = 1500.0
+_OFF_SJTSK = N_(
+    "The control points {points} lie outside the area of {system}. Give positive Y (west) and "
+    "then X (south); they may be swapped or negated."
+)
+_OFF_THE_PLANE = N_(
+    "The control points {points} lie outside the area of {system}. Give east and then north, and "
+    "check the system."
+)
 
 
 def plane_frames(projection: Projection, plane: Array) -> Array:
-    """For each point, the directions of Y, X and H in geocentric axes, as rows."""
+    """For each point, the directions of its three columns in geocentric axes, as rows."""
     with working.muted():
         geographic = projection.inverse(plane[:, :2])
     convergence = np.radians(projection.factors(geographic).convergence)[:, None]
     north, east, up = np.moveaxis(local_axes(*geographic.T), -1, 0)
     west = north * np.sin(convergence) - east * np.cos(convergence)
     south = -north * np.cos(convergence) - east * np.sin(convergence)
-    return np.stack([west, south, up], axis=1)
+    return np.stack([-projection._sense * west, -projection._sense * south, up], axis=1)
 
 
 def _up(geocentric: Array) -> Array:
@@ -98,8 +108,7 @@ class Control:
         if not within_area(self.system, plane).all():
             raise GeocoreError(
                 _(
-                    "The control points {points} lie outside the area of {system}. Give positive "
-                    "Y (west) and then X (south); they may be swapped or negated.",
+                    _OFF_SJTSK if self.system.is_krovak else _OFF_THE_PLANE,
                     points=name_points(ids, ~within_area(self.system, plane)),
                     system=self.system.name,
                 ),
@@ -206,7 +215,8 @@ class Control:
         with working.muted():
             expected = self.national.forward(source)
         away = float(np.linalg.norm(expected - target, axis=1).min())
-        if away > _FAR_FROM_NATIONAL_KEY:
+        limit = _FAR_FROM_NATIONAL_KEY if self.system.is_krovak else _FAR_WITH_NO_KEY
+        if away > limit:
             message = _(
                 "The control lies {distance} m from where the national key puts these GNSS "
                 "points. Check that the lists are of the same place, and their systems.",
@@ -216,7 +226,7 @@ class Control:
         tilt = float(
             np.linalg.norm(cleaned.similarity.rotation @ up - self.national.rotation_matrix @ up)
         )
-        if away <= _FAR_FROM_NATIONAL_KEY and tilt > _STEEP_TILT and tilt * size > _TILT_MATTERS:
+        if away <= limit and tilt > _STEEP_TILT and tilt * size > _TILT_MATTERS:
             message = _(
                 "The key tilts the site by {tilt} mm per 100 m, far more than the quasigeoid "
                 "does. Look for a wrong height.",

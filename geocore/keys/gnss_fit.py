@@ -16,10 +16,11 @@ from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, 
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
 from geocore.base.working import Matrix
-from geocore.datums.height_kinds import contradictions
+from geocore.datums.height_kinds import contradictions, kind_of
 from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.systems import System, find_system
+from geocore.datums.timing import Epoch
 from geocore.geometry.local_frames import local_axes
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89, offsets_from, shared_error_findings
@@ -51,7 +52,7 @@ _FIELDS = ("gnss", "control")
 
 @dataclass(frozen=True, eq=False)
 class GnssFit(Judged):
-    """The result of `fit_gnss`. Arrays follow the GNSS list, in the columns Y, X, H.
+    """The result of `fit_gnss`. Arrays follow the GNSS list, in the target's columns.
 
     `points` are final: control points keep their given coordinates, the others are corrected.
     `transformed` is the key's result before that.
@@ -133,24 +134,42 @@ def fit_gnss(
     heights: Heights = "key",
     tolerance: float = USUAL_TOLERANCE,
     tolerance_height: float | None = None,
+    epoch: Epoch | None = None,
 ) -> GnssFit:
     """Fit a seven-parameter key to the ids in both lists, and transform every GNSS point.
 
     A control point may lack its height, or its position. Those in `exclude` are treated as new
     points. `triangle` names three control points for `tin`; `smoothing` is the multiquadric's s.
     The quasigeoid's heights may be tied to the control by an offset or a plane. The tolerances
-    are those of the verdict, and change no coordinate.
+    are those of the verdict, and change no coordinate. Points in an ITRF need their `epoch`, or a
+    column of times.
     """
     check_choice(correction, METHODS, "correction")
     check_choice(heights, ("key", *TIES), "heights")
     tolerances = Tolerances.of(tolerance, tolerance_height)
     triangle, smoothing = chosen_ids(triangle, "triangle"), as_scalar(smoothing, "smoothing")
-    lists = _Lists.of(
-        gnss, control, find_system(source, "source"), find_system(target, "target"), exclude
-    )
+    start = find_system(source, "source")
+    end = find_system(target, "target", None if start.moves else start)
+    if end.moves:
+        raise GeocoreError(
+            _("Control must stand still, and {system} moves. Choose another.", system=end.name),
+            "target",
+        )
+    if heights != "key" and end.columns[2] == "h" and end.projection:
+        end = end.above("bpv")
+    lists = _Lists.of(gnss, control, start, end, exclude, epoch)
     common, rows, measured = lists.control, lists.pairing.source_rows, lists.measured
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
-    model = KeyModel(common, _quasigeoid(heights, lists.official), TIES.get(heights, 0))
+    model = KeyModel(
+        common,
+        _quasigeoid(
+            heights,
+            lists.official or official_system(find_system("sjtsk"), measured.geodetic[rows])
+            if heights != "key"
+            else None,
+        ),
+        TIES.get(heights, 0),
+    )
     helmert = model.helmert
     with working.muted():
         of_key += common.check_match(model.without_culprits())
@@ -164,7 +183,7 @@ def fit_gnss(
     spread = Correction(correction, nodes, model.residuals[common.placed, :2], smoothing, corners)
     key = LocalKey(
         helmert,
-        lists.source.name,
+        lists.source.at(None).name,
         common.system.name,
         model.quasigeoid.name if model.quasigeoid else "key" if common.levelled.any() else "none",
         node_ids,
@@ -178,7 +197,7 @@ def fit_gnss(
         measured,
         transformed,
         new,
-        "unknown" if lists.mixes_heights else "sea-level",
+        "unknown" if lists.mixes_heights else kind_of(end),
         is_control,
     )
 
@@ -236,19 +255,20 @@ class _Lists:
         source: System,
         target: System,
         exclude: Sequence[str | int],
+        epoch: Epoch | None,
     ) -> "_Lists":
         projection_of(target)
         pairing = pair_by_id(gnss, control, _FIELDS, exclude, least=3)
         rows, given = pairing.source_rows, _given_coordinates(control.take(pairing.target_rows))
         known = given[np.isfinite(given[:, 2]), 2]
         measured = GnssPoints.of(
-            gnss, source, known.mean() + USUAL_QUASIGEOID if known.size else 0.0
+            gnss, source, known.mean() + USUAL_QUASIGEOID if known.size else 0.0, epoch
         )
         weights, official = (
             weigh(gnss, control, _FIELDS),
             official_system(target, measured.geodetic[rows]),
         )
-        usable, national = given.copy(), national_key(official)
+        usable, national = given.copy(), national_key(target, official)
         usable[np.isnan(measured.geodetic[rows, 2]), 2] = np.nan
         sigmas, correlations = split(
             _gnss_errors(weights.source, measured, source, rows, target, national)

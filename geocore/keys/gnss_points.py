@@ -10,10 +10,11 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, as_findings
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
-from geocore.datums.conversion import to_geographic
+from geocore.datums.conversion import convert_points, to_geographic
 from geocore.datums.height_kinds import contradictions
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
+from geocore.datums.timing import Epoch
 from geocore.geometry.geocentric import cartesian_kernel, geodetic_kernel
 from geocore.projections.conformal import Projection
 
@@ -31,7 +32,13 @@ class GnssPoints:
     findings: list[Finding]
 
     @classmethod
-    def of(cls, points: PointList, system: System, usual_height: float = 0.0) -> "GnssPoints":
+    def of(
+        cls,
+        points: PointList,
+        system: System,
+        usual_height: float = 0.0,
+        epoch: Epoch | None = None,
+    ) -> "GnssPoints":
         if system.kind == "projected":
             raise GeocoreError(
                 _(
@@ -41,6 +48,10 @@ class GnssPoints:
                 ),
                 "source",
             )
+        findings = as_findings("height-kind", contradictions(points, system), "height")
+        if system.moves or system.surface or epoch is not None:
+            points, system, doubts = _in_a_still_frame(points, system, epoch)
+            findings += doubts
         geodetic = to_geographic(points.coordinates, system)
         if (bad := np.isnan(geodetic[:, 0])).any():
             raise GeocoreError(
@@ -63,9 +74,8 @@ class GnssPoints:
                 "gnss",
             )
         if system.kind == "geocentric":
-            return cls(geodetic, points.coordinates, [])
+            return cls(geodetic, points.coordinates, findings)
         flat = np.isnan(geodetic[:, 2])
-        findings = as_findings("height-kind", contradictions(points, system), "height")
         filled = geodetic.copy()
         if flat.any():
             filled[flat, 2] = assumed = usual_height if flat.all() else geodetic[~flat, 2].mean()
@@ -81,6 +91,25 @@ class GnssPoints:
             blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
             findings,
         )
+
+
+def _in_a_still_frame(
+    points: PointList, system: System, epoch: Epoch | None
+) -> tuple[PointList, System, list[Finding]]:
+    """With ellipsoidal heights. So a key does not age, and serves points of any epoch."""
+    still = (
+        find_system("etrs89" + "-xyz" * (system.kind == "geocentric"))
+        if system.moves
+        else system.geographic
+    )
+    conversion = convert_points(points, system.name, still.name, epoch=epoch)
+    if conversion.problems:
+        raise GeocoreError(conversion.problems[0].message, "gnss")
+    return (
+        conversion.points,
+        still,
+        [each for each in conversion.findings if each.code in ("other-epoch", "rough-geoid")],
+    )
 
 
 def residual_doubts(ids: Sequence[str], residuals: Array) -> list[Finding]:
@@ -101,7 +130,8 @@ def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[Finding]:
     if abs(scale_ppm) <= min(max(100, 3 * sigma_ppm), 1000):
         return []
     message = _(
-        "The scale changes by {value} ppm, where S-JTSK needs a few tens at most. Look for a "
+        "The scale changes by {value} ppm, where sound control needs a few tens at most. Look for "
+        "a "
         "wrong point.",
         value=f"{scale_ppm:.0f}",
     )
@@ -109,11 +139,11 @@ def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[Finding]:
 
 
 def projection_of(system: System) -> Projection:
-    if not (system.projection and system.is_krovak):
+    if not system.projection:
         raise GeocoreError(
             _(
-                "Control points must be in S-JTSK, and {system} is not. Choose sjtsk; the "
-                "Helmert task joins other lists.",
+                "Control points must lie in a plane, and {system} is none. Choose sjtsk or "
+                "another projected system; the Helmert task joins other lists.",
                 system=system.name,
             ),
             "target",
@@ -122,7 +152,9 @@ def projection_of(system: System) -> Projection:
 
 
 def within_area(system: System, plane: Array) -> Mask:
-    """Whether Y, X fall in the area of plain S-JTSK, whichever realisation they are in."""
+    """For every realisation of S-JTSK that is the area of the plain one."""
+    if not system.is_krovak:
+        return np.isfinite(to_geographic(stack(*plane.T, 0.0), system)[:, 0])
     offset = 0.0 if system.extent is None else system.extent[0][0] // 1e6 * 1e6
     return np.isfinite(to_geographic(stack(*(plane - offset).T, 0.0), find_system("sjtsk"))[:, 0])
 

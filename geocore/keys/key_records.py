@@ -125,7 +125,7 @@ def record_afresh(
         np.ones((count, 3)),
         np.ones(count, dtype=bool),
         target,
-        national_key(official),
+        national_key(target, official),
     )
     model, tolerances = KeyModel(control), Tolerances()
     with working.muted():

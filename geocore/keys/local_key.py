@@ -13,9 +13,10 @@ from geocore.base.findings import Finding, Judged
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind, PointList, ids_where, name_points, numbered_if_bare
 from geocore.datums.conversion import to_geographic
-from geocore.datums.height_kinds import contradictions
+from geocore.datums.height_kinds import contradictions, kind_of
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
+from geocore.datums.timing import Epoch
 from geocore.geometry.polygons import beyond_ring
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import GnssPoints, projection_of, through_key, within_area
@@ -29,6 +30,7 @@ from geocore.statistics.reliability import Reliability
 _ON_THE_RIM = 1e-3
 # From the deepest mine to above the Tatras, in metres.
 _LIKELY_HEIGHTS = (-1500.0, 3000.0)
+_HIGHEST_SUMMIT = 9000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,8 @@ class Placement(Judged):
 
 @dataclass(frozen=True, eq=False)
 class LocalKey:
-    """`helmert` takes GNSS X, Y, Z to Bessel's; Krovak and the correction follow.
+    """`helmert` takes GNSS X, Y, Z to the target's ellipsoid; its projection and the correction
+    follow. Points of an ITRF are brought to ETRS89 first.
 
     `heights` is `key`, `none`, or the name of the system whose quasigeoid gives them;
     `height_tie` is then what is added to those, if anything.
@@ -77,7 +80,13 @@ class LocalKey:
         ]
         return replace(self, _record=replace(self._record, findings=(*noted, *self.findings)))
 
-    def apply(self, points: PointList | ArrayLike, source: str | None = None) -> Placement:
+    def apply(
+        self,
+        points: PointList | ArrayLike,
+        source: str | None = None,
+        *,
+        epoch: Epoch | None = None,
+    ) -> Placement:
         """Transform new points, in `source` or else in the system that the key was made from.
 
         The key's own findings are repeated, and its reliability is judged for these points.
@@ -86,14 +95,14 @@ class LocalKey:
         unnamed = source is None or (isinstance(source, str) and not source)
         system = own if unnamed else find_system(str(source), "source")
         pivot = to_geographic(np.array([self.helmert.pivot]), find_system("etrs89-xyz"))
-        gnss = GnssPoints.of(points, system, pivot[0, 2])
+        gnss = GnssPoints.of(points, system, pivot[0, 2], epoch)
         transformed = through_key(
             gnss.geocentric, self.helmert, projection_of(find_system(self.target))
         )
         mixed = contradictions(points, system) or any(
             each.code == "height-kind" for each in self.findings
         )
-        kind: HeightKind = "unknown" if mixed else "sea-level"
+        kind: HeightKind = "unknown" if mixed else kind_of(find_system(self.target))
         placed = place(self, points, gnss, transformed, np.ones(len(points), dtype=bool), kind)
         final = placed.points.coordinates
         delivered = Delivered(points.ids, gnss.geocentric, transformed, np.isfinite(final[:, 1:]))
@@ -115,7 +124,11 @@ def _other_frame(own: System, system: System) -> list[Finding]:
         own=own.name,
         system=system.name,
     )
-    return [] if system.geographic is own.geographic else [Finding("other-frame", message)]
+    # An ITRF names its epoch, and has been brought to ETRS89.
+    is_same = system.geographic is own.geographic or (
+        system.moves and own.geographic.base != "wgs84"
+    )
+    return [] if is_same else [Finding("other-frame", message)]
 
 
 def place(
@@ -131,13 +144,14 @@ def place(
 
     Nobody stakes out `benchmarks`, so those may lie outside without a caution.
     """
-    correction = key._correction
-    if (lost := ~within_area(find_system(key.target), transformed[:, :2])).any():
+    correction, target = key._correction, find_system(key.target)
+    if (lost := ~within_area(target, transformed[:, :2])).any():
         raise GeocoreError(
             _(
-                "{points} would land outside the area of S-JTSK. Check the digits and the order "
+                "{points} would land outside the area of {system}. Check the digits and the order "
                 "of the columns.",
                 points=name_points(points.ids, lost),
+                system="S-JTSK" if target.is_krovak else target.name,
             ),
             "gnss",
         )
@@ -146,12 +160,15 @@ def place(
     final = transformed.copy()
     final[new, :2] += correction.at(transformed[new, :2])
     if working.recording() and new.any():
-        step = working.begin(
-            _("Final coordinates"), Y_t=transformed[new, 0], X_t=transformed[new, 1]
-        )
-        step.let(δY=(final - transformed)[new, 0], δX=(final - transformed)[new, 1])
-        step.show("Y = Y_t + δY", final[new, 0], "m")
-        step.show("X = X_t + δX", final[new, 1], "m")
+        step = working.begin(_("Final coordinates"))
+        for axis, name in enumerate(target.columns[:2]):
+            step.let(
+                **{
+                    f"{name}_t": transformed[new, axis],
+                    f"δ{name}": (final - transformed)[new, axis],
+                }
+            )
+            step.show(f"{name} = {name}_t + δ{name}", final[new, axis], "m")
     uncovered = np.zeros(len(points), dtype=bool)
     if key.heights not in ("key", "none"):
         final[:, 2] = by_quasigeoid(find_system(key.heights), gnss.geodetic)
@@ -161,12 +178,21 @@ def place(
         correction.nodes[correction.rim], transformed[:, :2], _ON_THE_RIM
     )
     doubted = extrapolated if benchmarks is None else extrapolated & ~benchmarks
-    findings = (*gnss.findings, *_doubts(points.ids, final[:, 2], uncovered, doubted))
+    findings = (
+        *gnss.findings,
+        *_doubts(
+            points.ids,
+            final[:, 2],
+            uncovered,
+            doubted,
+            _LIKELY_HEIGHTS[1] if target.is_krovak else _HIGHEST_SUMMIT,
+        ),
+    )
     return Placement(points.with_coordinates(final, kind), transformed, extrapolated, findings)
 
 
 def _doubts(
-    ids: tuple[str, ...], heights: Array, uncovered: Mask, extrapolated: Mask
+    ids: tuple[str, ...], heights: Array, uncovered: Mask, extrapolated: Mask, highest: float
 ) -> list[Finding]:
     findings = []
     if uncovered.any():
@@ -177,9 +203,9 @@ def _doubts(
         findings.append(
             Finding("outside-quasigeoid", message, ids=ids_where(ids, uncovered), part="height")
         )
-    if (aloft := (heights < _LIKELY_HEIGHTS[0]) | (heights > _LIKELY_HEIGHTS[1])).any():
+    if (aloft := (heights < _LIKELY_HEIGHTS[0]) | (heights > highest)).any():
         message = _(
-            "Far above or below any ground in S-JTSK: {points}. Look for a mistyped digit.",
+            "Far above or below any ground in this system: {points}. Look for a mistyped digit.",
             points=name_points(ids, aloft),
         )
         findings.append(Finding("unlikely-height", message, ids=ids_where(ids, aloft)))

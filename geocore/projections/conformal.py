@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from geocore.base import working
 from geocore.base.arrays import Array, blockwise, finite_points, latitudes, stack
 from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.local_frames import half_circle
 
 # φ − χ as sines of 2χ, 4χ…; row k holds the factors of nᵏ⁺¹…n⁶ (Karney 2011, Engsager-Poder 2007).
 _TO_GEODETIC = (
@@ -49,6 +50,11 @@ def geodetic_from_conformal(ellipsoid: Ellipsoid, sine: Array, cosine: Array) ->
     return (np.arctan2(sine, cosine) + waves) * (180 / np.pi)
 
 
+def within_half_circle(degrees: Array) -> Array:
+    """Two reductions are quicker than the division, and most blocks need no more."""
+    return degrees if -180 < degrees.min() <= degrees.max() <= 180 else half_circle(degrees)
+
+
 class Factors(NamedTuple):
     """Point scale, and the angle in degrees from true north clockwise to the grid's north."""
 
@@ -67,6 +73,10 @@ class Projection:
         raise NotImplementedError
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def _for_proj(self) -> str:
+        """Its step of a PROJ pipeline, to east and north, without the ellipsoid."""
         raise NotImplementedError
 
     def forward(self, points: ArrayLike) -> Array:

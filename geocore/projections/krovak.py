@@ -29,6 +29,7 @@ _CONE = math.sin(math.radians(_STANDARD_PARALLEL))
 _RHO_0 = _SCALE * _SPHERE / math.tan(math.radians(_STANDARD_PARALLEL))
 _LOG_RHO = math.log(_RHO_0) + _CONE * math.atanh(_CONE)
 _DEGREES = 180 / math.pi
+_PROJ_CONSTANTS = "+lat_0=49.5 +lon_0=24.8333333333333 +alpha=30.2881397527778 +k=0.9999"
 
 
 def _sincos_of_isometric(isometric: Array) -> tuple[Array, Array]:
@@ -57,6 +58,9 @@ class Krovak(Projection):
 
     ellipsoid = BESSEL
     _sense = -1
+
+    def _for_proj(self) -> str:
+        return f"+proj=krovak {_PROJ_CONSTANTS}"
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         tangent = np.tan((lat + 90) * (math.pi / 360))
@@ -143,6 +147,9 @@ def _modification(y: Array, x: Array) -> tuple[Array, Array]:
 
 class ModifiedKrovak(Krovak):
     """The projection of S-JTSK/05: Krovak less a polynomial, plus 5 000 000 m on each axis."""
+
+    def _for_proj(self) -> str:
+        return f"+proj=mod_krovak +x_0=5000000 +y_0=5000000 {_PROJ_CONSTANTS}"
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         y, x = super()._project(lat, lon)

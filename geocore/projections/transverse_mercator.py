@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from geocore.base import working
-from geocore.base.arrays import Array, finite_scalar, latitudes, sincos
+from geocore.base.arrays import Array, fast_sincos, finite_scalar, latitudes
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.working import Angle
 from geocore.geometry.arcs import meridian_arc
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
-from geocore.geometry.local_frames import half_circle
 from geocore.projections.conformal import (
     Projection,
     geodetic_from_conformal,
     series_in,
     sine_series,
+    within_half_circle,
 )
 
 _FROM_SPHERE = (
@@ -37,6 +37,12 @@ _TO_SPHERE = (
     (4583 / 161280, -108847 / 3991680),
     (20648693 / 638668800,),
 )
+
+
+def _sinh_cosh(value: Array) -> tuple[Array, Array]:
+    half = 0.5 * np.exp(value)
+    other = 0.25 / half
+    return half - other, half + other
 
 
 @dataclass(frozen=True)
@@ -84,13 +90,29 @@ class TransverseMercator(Projection):
         return self.false_northing - self.scale * arc
 
     def _waves(
-        self, table: tuple[tuple[float, ...], ...], xi: Array, eta: Array
+        self,
+        table: tuple[tuple[float, ...], ...],
+        circular: tuple[Array, Array],
+        hyperbolic: tuple[Array, Array],
     ) -> tuple[Array, Array]:
-        twice = 2 * (xi + 1j * eta)
-        total = sine_series(
-            series_in(self.ellipsoid.third_flattening, table), np.sin(twice), np.cos(twice)
+        """From the sine and cosine of 2ξ, and the hyperbolic ones of 2η."""
+        (sine, cosine), (sinh, cosh) = circular, hyperbolic
+        sin2, cos2 = np.empty((2, *sine.shape), dtype=complex)
+        sin2.real, sin2.imag, cos2.real, cos2.imag = (
+            sine * cosh,
+            cosine * sinh,
+            cosine * cosh,
+            -sine * sinh,
         )
+        total = sine_series(series_in(self.ellipsoid.third_flattening, table), sin2, cos2)
         return total.real, total.imag
+
+    def _for_proj(self) -> str:
+        return (
+            f"+proj=tmerc +lat_0={self.origin_latitude!r} +lon_0={self.central_meridian!r} "
+            f"+k_0={self.scale!r} "
+            f"+x_0={self.false_easting!r} +y_0={self.false_northing!r}"
+        )
 
     def _begin(self, title: str) -> working.Step:
         step = working.begin(title, e=math.sqrt(self.ellipsoid.e2), A=self._radius)
@@ -101,12 +123,20 @@ class TransverseMercator(Projection):
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         e = math.sqrt(self.ellipsoid.e2)
-        (sine, cosine), (sin_lon, cos_lon) = sincos(lat), sincos(lon - self.central_meridian)
+        (sine, cosine), (sin_lon, cos_lon) = (
+            fast_sincos(lat),
+            fast_sincos(lon - self.central_meridian),
+        )
         # tan χ times cos φ, which stays finite at the poles.
         sigma = np.sinh(e * np.arctanh(e * sine))
         rise, run = sine * np.sqrt(1 + sigma * sigma) - sigma, cosine * cos_lon
-        xi, eta = np.arctan2(rise, run), np.arcsinh(cosine * sin_lon / np.hypot(rise, run))
-        d_xi, d_eta = self._waves(_FROM_SPHERE, xi, eta)
+        share, across = 1 / (rise * rise + run * run), cosine * sin_lon
+        stretch = across * across * share
+        sinh, cosh = across * np.sqrt(share), np.sqrt(1 + stretch)
+        xi, eta, share = np.arctan2(rise, run), np.arcsinh(sinh), 2 * share * run
+        d_xi, d_eta = self._waves(
+            _FROM_SPHERE, (share * rise, share * run - 1), (2 * sinh * cosh, 1 + 2 * stretch)
+        )
         east = self.false_easting + self._radius * (eta + d_eta)
         north = self._equator_northing + self._radius * (xi + d_xi)
         if working.recording():
@@ -125,12 +155,15 @@ class TransverseMercator(Projection):
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
         xi = (second - self._equator_northing) / self._radius
         eta = (first - self.false_easting) / self._radius
-        d_xi, d_eta = self._waves(_TO_SPHERE, xi, eta)
+        # Further on, the Earth would come round again.
+        if not -np.pi <= xi.min() <= xi.max() <= np.pi:
+            xi = np.where(np.abs(xi) <= np.pi, xi, np.nan)
+        d_xi, d_eta = self._waves(_TO_SPHERE, fast_sincos(xi * (360 / np.pi)), _sinh_cosh(2 * eta))
         xi, eta = xi - d_xi, eta - d_eta
-        across, along, stretch = np.sinh(eta), np.cos(xi), np.cosh(eta)
-        sine, cosine = np.sin(xi) / stretch, np.hypot(across, along) / stretch
+        (rise, along), (across, stretch) = fast_sincos(xi * (180 / np.pi)), _sinh_cosh(eta)
+        sine, cosine = rise / stretch, np.sqrt(across * across + along * along) / stretch
         lat = geodetic_from_conformal(self.ellipsoid, sine, cosine)
-        lon = half_circle(self.central_meridian + np.degrees(np.arctan2(across, along)))
+        lon = within_half_circle(self.central_meridian + np.arctan2(across, along) * (180 / np.pi))
         if working.recording():
             step = self._begin(_("Inverse transverse Mercator, with Krüger's series Δξ and Δη"))
             step.let(E=first, N=second, Δξ=d_xi, Δη=d_eta, φ=Angle(lat))

@@ -6,9 +6,10 @@ from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, stack
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
+from geocore.datums.pole import DatedPole, dated_pole
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group
+from geocore.forms.form import Field, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
@@ -28,7 +29,7 @@ _MOST_ARROWS = 30
 _POINT = PointInput("", ("3925572.514", "1523867.307", "4774932.710"), ONE_POINT, usual="xyz")
 
 
-def _pole_chart(motion: PolarMotion) -> Chart:
+def _pole_chart(motion: PolarMotion, dated: DatedPole | None) -> Chart:
     pole = np.array([[motion.xp, -motion.yp]])
     reach = max(0.5, float(np.linalg.norm(pole)) * 1.1)
     metres = f"{float(np.linalg.norm(pole)) * ARCSECOND * GRS80.b:.2f}"
@@ -38,6 +39,17 @@ def _pole_chart(motion: PolarMotion) -> Chart:
         Marks("", np.zeros((1, 2)), ["CT"], "ink", "triangle"),
         Marks("", pole, ["IT"]),
     ]
+    if dated:
+        path, is_predicted = dated.path[:, :2] * [1, -1], dated.path[:, 2] > 0
+        parts = (
+            (_("Measured, within seven months"), ~is_predicted, False),
+            (_("Predicted"), is_predicted, True),
+        )
+        layers += [
+            Lines(name, [path[rows]], "ink", is_dashed)
+            for name, rows, is_dashed in parts
+            if rows.any()
+        ]
     caption = _(
         "Seen from above, the instantaneous pole is {distance} m from the conventional one.",
         distance=metres,
@@ -81,8 +93,16 @@ def _direction_facts(given: Array, found: Array) -> Facts:
     return Facts([*values, *changes], _("Astronomical direction"))
 
 
+def _has_no_date(values: Values) -> bool:
+    return not values["date"].strip()
+
+
 def _run(inputs: Inputs) -> Report:
-    motion, to_it = PolarMotion(*inputs.numbers("xp", "yp")), inputs.choice("to") == "it"
+    dated = dated_pole(inputs.text("date")) if inputs.has("date") else None
+    motion, to_it = (
+        dated.motion if dated else PolarMotion(*inputs.numbers("xp", "yp")),
+        inputs.choice("to") == "it",
+    )
     move = motion.to_instantaneous if to_it else motion.to_conventional
     turn = motion.directions_to_instantaneous if to_it else motion.directions_to_conventional
     listed, aimed = (
@@ -90,7 +110,7 @@ def _run(inputs: Inputs) -> Report:
         any(inputs.has(key) for key in ("astro_lat", "astro_lon")),
     )
     blocks: list[Block] = []
-    figures, export, points, direction = [_pole_chart(motion)], None, None, None
+    figures, export, points, direction = [_pole_chart(motion, dated)], None, None, None
     if listed or not aimed or _POINT.is_given(inputs):
         points = (
             frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
@@ -117,6 +137,20 @@ def _run(inputs: Inputs) -> Report:
         )
         blocks.append(_direction_facts(direction, turn(direction)))
 
+    if dated:
+        pole = [
+            Fact(key, key, value, model.Unit("″", 6))
+            for key, value in (("xp", motion.xp), ("yp", motion.yp))
+        ]
+        blocks.append(
+            Facts(
+                pole,
+                _("The pole, predicted by the IERS")
+                if dated.is_predicted
+                else _("The pole, from the IERS"),
+            )
+        )
+
     def working() -> None:
         if points:
             move(points.coordinates[:1])
@@ -139,7 +173,12 @@ def _run(inputs: Inputs) -> Report:
         ),
         common.working_section(working, points.ids[0] if points and listed else ""),
     ]
-    return Report(sections, export=export)
+    return Report(
+        sections,
+        dated.findings if dated else (),
+        export=export,
+        more_data=lambda: {"predicted": dated.is_predicted} if dated else {},
+    )
 
 
 TASK = Task(
@@ -149,8 +188,14 @@ TASK = Task(
         Group(
             N_("The pole, from the IERS"),
             [
-                Field("xp", "xp", "number", "0.1834", unit="″", span=2),
-                Field("yp", "yp", "number", "0.3837", unit="″", span=2),
+                Field(
+                    "date",
+                    N_("Date"),
+                    "text",
+                    hint=N_("In UTC, as 2026-11-25 14:30. If empty, give xp and yp"),
+                ),
+                Field("xp", "xp", "number", "0.1834", unit="″", span=2, shown=_has_no_date),
+                Field("yp", "yp", "number", "0.3837", unit="″", span=2, shown=_has_no_date),
                 Field(
                     "to",
                     N_("Direction"),
@@ -186,4 +231,5 @@ TASK = Task(
         ),
     ],
     _run,
+    examples={N_("The pole by date"): {"date": "2026-11-25"}},
 )

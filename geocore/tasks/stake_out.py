@@ -316,7 +316,7 @@ TASK = Task(
                     site_example.KNOWN + "\n4001 421080.400 1239498.700 309.100",
                     hint=N_("id, then the coordinates"),
                 ),
-                site.system_field(),
+                *site.system_fields(),
                 Field("station", N_("Station"), "text", "4001", span=3),
                 Field("backsight", N_("Backsight"), "text", "502", span=3),
                 Field(

@@ -140,7 +140,7 @@ def test_every_tied_pair_converts_and_the_others_are_refused():
     start = [48.97, 18.0, 500.0]
     places = {
         name: g.convert(start, "bessel" if name in UNTIED else "etrs89", name)
-        for name in g.system_names()
+        for name in (each + "@2026.9" * ("itrf" in each) for each in g.system_names())
     }
     for source, target in itertools.product(places, repeat=2):
         if (source in UNTIED) == (target in UNTIED):

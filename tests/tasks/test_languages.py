@@ -6,7 +6,9 @@ import polib
 import pytest
 
 from geocore.base import i18n
+from geocore.base.errors import excerpt
 from geocore.base.i18n import CATALOGUES, LANGUAGES
+from geocore.datums.maps import home_map
 from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
 from support import ROOT
@@ -18,7 +20,14 @@ from webapp.controls import attributes_of
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
 Prešov Bystrica Equator Pole azimuth direction zenith distance rise lat lon
-jtsk sjtsk etrs wgs utm bessel xyz"""
+jtsk sjtsk itrf etrs wgs utm bessel xyz"""
+TOWNS = set(
+    re.findall(
+        r"[^\W\d_]?[a-zš]{3,}",
+        " ".join(excerpt(name, 20) + " " + name for name in home_map().names),
+    )
+)
+TOWNS |= {"Sydney", "Canberra", "Newcastle", "Wagga", "Melbourne"}
 
 
 @pytest.mark.parametrize("language", [code for code in LANGUAGES if code != "en"])
@@ -49,6 +58,7 @@ def loose_words(markup):
         text = shorter
     return set(re.findall(r"[^\W\d_]?[a-zš]{3,}", text)) - {
         *UNTRANSLATED.split(),
+        *TOWNS,
         "gon",
         "rad",
         "ppm",

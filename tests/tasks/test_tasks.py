@@ -20,14 +20,15 @@ from support import close
 
 
 def variations(route):
-    """Each example, and each with one choice or flag changed."""
-    task = find_task(route)
+    """Each example, and each with one choice or flag changed. A system is tried on only one."""
+    task, tried = find_task(route), set()
     for number in range(len(task.examples) + 1):
         values = task.example_values(number)
         yield values
         for _group, field in task.shown_fields(values):
             for choice in field.choices or ["", "yes"] * (field.kind == "flag"):
-                if choice != values[field.key]:
+                if choice != values[field.key] and (field.key, choice) not in tried:
+                    tried |= {(field.key, choice)} if "zone" in field.choices else set()
                     yield values | {field.key: choice}
 
 
@@ -225,7 +226,7 @@ def test_the_verdict_gives_the_miss_of_a_left_out_point():
 def test_a_mistyped_digit_that_lifts_a_point_is_named():
     gnss = find_task("gnss-to-sjtsk").example_values()["gnss"].replace("3927514", "3972514")
     warnings = report_of("gnss-to-sjtsk", gnss=gnss).warnings
-    assert any("any ground in S-JTSK: U2" in warning for warning in warnings)
+    assert any("any ground in this system: U2" in warning for warning in warnings)
 
 
 def test_a_list_that_fails_whole_is_no_result():

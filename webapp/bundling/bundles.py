@@ -38,6 +38,8 @@ _DEFERRED = (
     "geocore/tasks/network/",
     "geocore/tasks/stake_out",
 )
+# These come later even though a further example uses them.
+_ALWAYS_LATER = ("geocore/datums/world/", "geocore/formats/grids/")
 _USED_CODECS = re.compile(
     r"encodings/(__init__|aliases|ascii|latin_1|utf_|cp125|cp852|cp437|iso8859_2|.*unicode_escape|idna)"
 )
@@ -102,7 +104,9 @@ def make_bundles(libraries: Path, app: Files, first: list[str], later: list[str]
     }
     early_app = _under(first, f"{SITE_PACKAGES}/")
     for path, content in app.items():
-        waits = path.startswith(_DEFERRED) and path not in early_app
+        waits = path.startswith(_ALWAYS_LATER) or (
+            path.startswith(_DEFERRED) and path not in early_app
+        )
         bundles["extras" if waits else "app"][f"{SITE_PACKAGES}/{path}"] = content
     for path, content in packages.items():
         if path in used or _top(path) in whole:

@@ -9,7 +9,7 @@ from panel.viewable import Viewable
 
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
-from geocore.datums.systems import all_systems
+from geocore.datums.systems import find_system, still_systems
 from geocore.formats.stored.projects import Project, pack_link
 from geocore.forms.outputs import File
 from geocore.jobs.files import dump_job, open_stored
@@ -194,8 +194,8 @@ class JobSide(pn.viewable.Viewer):
         for part, box in self._texts.items():
             controls.show_text(box, getattr(job, part))
         titles = {
-            name: f"{_(each.title)} · {name}"
-            for name, each in all_systems().items()
+            each.name: _(each.title) + f" · {each.name}" * ("proj=" not in each.name)
+            for each in map(find_system, [*still_systems(), *job.systems])
             if each.kind != "geocentric"
         }
         controls.show_choice(

@@ -86,7 +86,9 @@ def load_record(document: Any, target: System, heights: str) -> KeyRecord:
         sigmas,
         np.ones(len(points), dtype=bool),
         target,
-        national_key(official_system(target, to_geographic(gnss, find_system("etrs89-xyz")))),
+        national_key(
+            target, official_system(target, to_geographic(gnss, find_system("etrs89-xyz")))
+        ),
         finite([each["correlations"] for each in points], "correlations").reshape(-1, 3, 3)
         if correlated
         else None,

@@ -17,13 +17,13 @@ from geocore.datums.systems import find_system
 from geocore.formats.content import Content, as_content
 from geocore.formats.stored.key_records import dump_record, load_record
 from geocore.formats.stored.versioned import damaged, dump_document, load_document
+from geocore.geometry.ellipsoid import BESSEL
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_points import projection_of
 from geocore.keys.height_ties import HeightTie
 from geocore.keys.key_records import record_afresh
 from geocore.keys.local_key import LocalKey
 from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
-from geocore.projections.krovak import ModifiedKrovak
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 2
 TINSHIFT_NAME = "geocore-tinshift.json"
@@ -113,7 +113,7 @@ def _load_tie(stored: Any) -> HeightTie | None:
 
 
 def proj_pipeline(key: LocalKey, tinshift_file: str | os.PathLike[str] = TINSHIFT_NAME) -> str:
-    """From longitude, latitude and h, or X, Y, Z, to east −Y, north −X (as EPSG:5514) and H.
+    """From longitude, latitude and h, or X, Y, Z, to east, north (−Y, −X, as EPSG:5514) and H.
 
     PROJ can apply `tin` from the file that `proj_tinshift` writes, but no other correction.
     That file needs PROJ 8.2, and the Modified Krovak of S-JTSK/05 needs PROJ 9.4.
@@ -132,6 +132,15 @@ def proj_pipeline(key: LocalKey, tinshift_file: str | os.PathLike[str] = TINSHIF
             "correction",
         )
     helmert, source = key.helmert.about((0, 0, 0)), find_system(key.source)
+    if source.moves or source.surface:
+        raise GeocoreError(
+            _(
+                "The pipeline has no step for the epoch or the heights of {system}. Convert the "
+                "GNSS points to etrs89, and fit again.",
+                system=source.name,
+            ),
+            "source",
+        )
     values = zip(
         ("x", "y", "z", "rx", "ry", "rz", "s"),
         (*helmert.translation, *helmert.rotation, helmert.scale_ppm),
@@ -141,15 +150,19 @@ def proj_pipeline(key: LocalKey, tinshift_file: str | os.PathLike[str] = TINSHIF
     if source.kind == "geographic":
         shape = f"+a={source.ellipsoid.a!r} +rf={source.ellipsoid.inverse_flattening:.9f}"
         steps += ["+proj=unitconvert +xy_in=deg +xy_out=rad", f"+proj=cart {shape}"]
-    modified = isinstance(projection_of(find_system(key.target)), ModifiedKrovak)
+    projection = projection_of(find_system(key.target))
+    own = (
+        "+ellps=bessel"
+        if projection.ellipsoid == BESSEL
+        else f"+a={projection.ellipsoid.a!r} +f={projection.ellipsoid.f!r}"
+    )
     steps += [
         "+proj=helmert "
         f"{'+exact ' * (helmert.model == 'exact')}"
         f"+convention={helmert.convention.replace('-', '_')} "
         + " ".join(f"+{name}={value:.9f}" for name, value in values),
-        "+inv +proj=cart +ellps=bessel",
-        ("+proj=mod_krovak +x_0=5000000 +y_0=5000000" if modified else "+proj=krovak")
-        + " +lat_0=49.5 +lon_0=24.8333333333333 +alpha=30.2881397527778 +k=0.9999 +ellps=bessel",
+        f"+inv +proj=cart {own}",
+        f"{projection._for_proj()} {own}",
     ]
     if key.correction == "tin":
         steps.append(
@@ -181,7 +194,10 @@ def proj_tinshift(key: LocalKey) -> str:
             "transformed_components": ["horizontal"],
             "vertices_columns": ["source_x", "source_y", "target_x", "target_y"],
             "triangles_columns": ["idx_vertex1", "idx_vertex2", "idx_vertex3"],
-            "vertices": (-np.hstack([nodes, nodes + residuals])).tolist(),
+            "vertices": (
+                projection_of(find_system(key.target))._sense
+                * np.hstack([nodes, nodes + residuals])
+            ).tolist(),
             "triangles": triangles.tolist(),
         }
     )

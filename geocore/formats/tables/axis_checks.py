@@ -35,15 +35,12 @@ def settle_order(table: Table, layout: Layout, roles: Roles, chosen: bool) -> No
         ):
             swap = True
             table.notes.append(_swapped(table, second, first, layout))
-    elif (
-        layout.kind == "projected"
-        and by_letter
-        and layout.columns[0] == "E"
-        and not layout.is_local_plane
-    ):
+    elif layout.kind == "projected" and by_letter and layout.columns[0] == "E":
         # X is the northing to a surveyor, and the easting to a GIS.
         swap = inside(layout.extent, b.middle, a.middle)
-    elif (layout.kind == "cartesian" or layout.is_local_plane) and roles.by_name and not chosen:
+        if swap == inside(layout.extent, a.middle, b.middle):
+            swap = not chosen and _doubt_handedness(table, layout, first, second, by_letter)
+    elif layout.kind == "cartesian" and roles.by_name and not chosen:
         swap = _doubt_handedness(table, layout, first, second, by_letter)
     if swap:
         roles.coordinates[:2] = second, first
@@ -104,7 +101,7 @@ def check_system(table: Table, layout: Layout, roles: Roles) -> None:
             system=layout.system,
         )
         table.notes.append(message)
-    zone = layout.system[3:] if layout.system.startswith("utm") else ""
+    zone = own[3:] if own.startswith("utm") else ""
     for cell in range(table.width) if zone else ():
         named = meaning_of(table.name(cell)).role == "zone"
         if named or (cell != roles.id and table.profile(cell).most(r"(?:2[89]|3[0-8]) ?[NS-W]")):

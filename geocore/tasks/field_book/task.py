@@ -89,7 +89,11 @@ def _as_network(inputs: Inputs, taken: Believed, system: System | None) -> dict[
         "author",
         "angles",
     )
-    values = {key: text for key, text in inputs.values.items() if key.partition(".")[0] in shared}
+    values = {
+        key: text
+        for key, text in inputs.values.items()
+        if key.partition(".")[0] in shared or key.startswith(("own_", "system_"))
+    }
     values |= {
         "observations": inputs.lines("book"),
         "frame": "flat" if inputs.flag("reduced") else "auto",
@@ -148,7 +152,7 @@ TASK = Task(
                     site_example.KNOWN,
                     hint=N_("id, then the coordinates"),
                 ),
-                site.system_field(),
+                *site.system_fields(),
             ],
         ),
         Group(

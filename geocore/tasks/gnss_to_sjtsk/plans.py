@@ -10,9 +10,10 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.numerals import fixed
 from geocore.base.points import PointList
+from geocore.datums.systems import find_system
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_fit import GnssFit
-from geocore.keys.local_key import Placement
+from geocore.keys.local_key import LocalKey, Placement
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.tasks.parts.key_report import ellipse_layer, residual_layers
@@ -22,8 +23,10 @@ from geocore.tasks.parts.verdicts import weak_layers
 _NODES_ACROSS = 60
 
 
-def _plan(title: str, layers: list[Lines | Marks], caption: str) -> Chart:
-    return Chart(title, "Y [m]", "X [m]", layers, reversed=True, caption=caption)
+def _plan(key: LocalKey, title: str, layers: list[Lines | Marks], caption: str) -> Chart:
+    system = find_system(key.target)
+    first, second = (f"{axis} [m]" for axis in system.columns[:2])
+    return Chart(title, first, second, layers, reversed=system.is_krovak, caption=caption)
 
 
 def _triangles(correction: Correction) -> Lines:
@@ -90,17 +93,17 @@ def plan(fit: GnssFit) -> Chart:
         *control,
         *_new_points(fit.points, ~fit.is_control, fit.extrapolated),
     ]
-    return _plan(_("Plan, north up"), layers, f"{about_vectors} {about_ellipses}")
+    return _plan(fit.key, _("Plan, north up"), layers, f"{about_vectors} {about_ellipses}")
 
 
-def saved_key_plan(
-    placed: Placement, correction: Correction, control_ids: tuple[str, ...]
-) -> Chart:
+def saved_key_plan(placed: Placement, key: LocalKey) -> Chart:
+    correction, control_ids = key._correction, key.control_ids
     points, nodes = placed.points, dict(zip(control_ids, correction.nodes, strict=True))
     control = charts.marks_of(
         _("Control"), correction.nodes, control_ids, role="ink", marker="triangle"
     )
     return _plan(
+        key,
         _("Plan, north up"),
         [
             _triangles(correction),
@@ -134,7 +137,8 @@ def isolines(fit: GnssFit) -> list[Chart]:
         ),
     ]
     made = []
-    for axis, name in ((1, "δX"), (0, "δY")):
+    for axis in (1, 0):
+        name = "δ" + find_system(fit.key.target).columns[axis]
         found = [
             (level, charts.isolines(grid, field[..., axis], level))
             for level in _levels(field[..., axis])
@@ -162,6 +166,8 @@ def isolines(fit: GnssFit) -> list[Chart]:
             "none",
         )
         made.append(
-            _plan(f"{name}: {_(METHODS[correction.method])}", [*lines, labels, *points], "")
+            _plan(
+                fit.key, f"{name}: {_(METHODS[correction.method])}", [*lines, labels, *points], ""
+            )
         )
     return made

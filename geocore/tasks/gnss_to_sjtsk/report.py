@@ -44,8 +44,6 @@ from geocore.tasks.gnss_to_sjtsk import plans
 from geocore.tasks.parts import key_report, verdicts
 from geocore.tasks.parts.common import procedure_section
 
-_AXES = ("Y", "X", "H")
-
 
 def _export(points: PointList, target: System, gnss: PointList, source: System) -> Export:
     return Export(points, Layout.of(target), lambda: to_geographic(gnss.coordinates, source))
@@ -53,6 +51,8 @@ def _export(points: PointList, target: System, gnss: PointList, source: System) 
 
 def _key_files(key: LocalKey) -> dict[str, Callable[[], str]]:
     files = {"key": lambda: keys.dump_key(key), "pipeline": lambda: keys.proj_pipeline(key)}
+    if (source := find_system(key.source)).moves or source.surface:
+        return {"key": files["key"]}
     return files | (
         {"tinshift": lambda: keys.proj_tinshift(key)} if key.correction == "tin" else {}
     )
@@ -85,7 +85,9 @@ def _tie_facts(key: LocalKey) -> list[Block]:
         return []
     facts = [Fact("", _("Offset"), tie.offset, model.MILLIMETRES)]
     for axis, centre, slope in (
-        zip("YX", tie.centre, tie.slopes, strict=True) if any(tie.slopes) else ()
+        zip(find_system(key.target).columns[:2], tie.centre, tie.slopes, strict=True)
+        if any(tie.slopes)
+        else ()
     ):
         facts.append(Fact("", _("At {axis}", axis=axis), centre, model.METRES))
         facts.append(
@@ -101,7 +103,7 @@ def _tie_data(key: LocalKey) -> dict[str, Any] | None:
 def _procedure(key: LocalKey) -> Section:
     if key.heights in ("key", "none"):
         heights = _(
-            "H is the key's height above Bessel's ellipsoid; corrections change only Y and X."
+            "Heights are the key's, above the ellipsoid; corrections change only the position."
         )
     else:
         heights = _("H = h − ζ. {kind}.", kind=_(find_system(key.heights).height))
@@ -109,11 +111,12 @@ def _procedure(key: LocalKey) -> Section:
         heights += " " + _("What the control's heights differ from that is fitted, and added.")
     return procedure_section(
         _(
-            "Control Y, X by inverse Krovak to Bessel's ellipsoid, with H for the height, and on "
-            "to X, Y, Z."
+            "Control by the inverse projection to the ellipsoid {ellipsoid}, with its height, and "
+            "on to X, Y, Z.",
+            ellipsoid=find_system(key.target).ellipsoid.name or _("your own ellipsoid"),
         ),
         _("Seven parameters by least squares, about the centroid of the control."),
-        _("Every GNSS point through the key, to Bessel φ, λ, and by Krovak to Y, X."),
+        _("Every GNSS point through the key, to φ, λ, and by the projection to the plane."),
         _(
             "Control points keep their given coordinates. Correction of the others: {method}.",
             method=_(METHODS[key.correction]),
@@ -153,7 +156,7 @@ def of_saved_key(
             _("Final coordinates"),
             lambda: [
                 table,
-                plans.saved_key_plan(placed, key._correction, key.control_ids),
+                plans.saved_key_plan(placed, key),
             ],
         ),
         Section(
@@ -199,7 +202,7 @@ class FitView:
 
     @cached_property
     def _checks(self) -> list[Check]:
-        return check_decrees(self.fit)
+        return check_decrees(self.fit) if self.target.is_krovak else []
 
     @cached_property
     def _table(self) -> Table:
@@ -211,7 +214,11 @@ class FitView:
             strict=True,
         )
         given = {
-            row: _("H given") if missing[0] else _("Y, X given") if missing[2] else _("given")
+            row: _("H given")
+            if missing[0]
+            else (_("Y, X given") if self.target.is_krovak else _("E, N given"))
+            if missing[2]
+            else _("given")
             for row, missing, included in rows
             if included
         }
@@ -221,7 +228,7 @@ class FitView:
         fit = self.fit
         sections = [
             Section("answer", _("Final coordinates"), lambda: [self._table, plans.plan(fit)]),
-            key_report.residual_section(fit.quality, _AXES),
+            key_report.residual_section(fit.quality, self.target.columns),
             verdicts.reliability_section(fit.reliability, fit.key._record.tolerances),
             Section("key", _("The key"), self._key, folded=True),
             Section(
@@ -232,7 +239,9 @@ class FitView:
             ),
             Section(
                 "isolines",
-                _("Isolines of δX and δY"),
+                _("Isolines of δX and δY")
+                if self.target.is_krovak
+                else _("Isolines of the corrections"),
                 lambda: plans.isolines(fit),
                 folded=True,
                 printed=False,
@@ -246,8 +255,11 @@ class FitView:
             ),
             Section("precision", _("Precision of the new points"), self._precision, folded=True),
             Section("statistics", _("Statistics"), self._statistics, folded=True),
-            Section("rules", _("Slovak and Czech rules"), self._rules, folded=True),
-            Section("official", _("Against the official chain"), self._official, folded=True),
+            *[
+                Section("rules", _("Slovak and Czech rules"), self._rules, folded=True),
+                Section("official", _("Against the official chain"), self._official, folded=True),
+            ]
+            * self.target.is_krovak,
             _procedure(fit.key),
             working,
         ]
@@ -266,7 +278,7 @@ class FitView:
 
     def _verdict(self, findings: Sequence[Finding]) -> Verdict:
         fit = self.fit
-        detail = key_report.left_out(fit.quality, _AXES)
+        detail = key_report.left_out(fit.quality, self.target.columns)
         home = [
             check
             for check in self._checks
@@ -293,11 +305,11 @@ class FitView:
     def _corrections(self) -> list[Block]:
         transformed = [
             Column(axis, axis, values, model.FINE_METRES)
-            for axis, values in zip("YX", self.fit.transformed.T, strict=False)
+            for axis, values in zip(self.target.columns[:2], self.fit.transformed.T, strict=False)
         ]
         added = [
             Column(f"d{axis}", f"δ{axis}", values, model.MILLIMETRES)
-            for axis, values in zip("YX", self.fit.corrections.T, strict=True)
+            for axis, values in zip(self.target.columns[:2], self.fit.corrections.T, strict=True)
         ]
         return [
             Table(
@@ -338,7 +350,7 @@ class FitView:
             Table(
                 f"methods-{name}", f"δ{name}", [ids, *(column(method, axis) for method in methods)]
             )
-            for axis, name in enumerate("YX")
+            for axis, name in enumerate(self.target.columns[:2])
         ]
         return [*self._cross_validation(), *(tables if len(rows) else [])]
 
@@ -388,7 +400,7 @@ class FitView:
         columns = [
             *(
                 Column(f"s{name}", f"σ{name}", sigma(axis), model.MILLIMETRES)
-                for axis, name in enumerate(_AXES)
+                for axis, name in enumerate(self.target.columns)
             ),
             Column("major", "a 95 %", lambda shown: of(shown).major, model.MILLIMETRES),
             Column("minor", "b 95 %", lambda shown: of(shown).minor, model.MILLIMETRES),
@@ -415,7 +427,7 @@ class FitView:
     def _statistics(self) -> list[Block]:
         covariance = self.fit.estimate(self.convention).covariance
         return [
-            *key_report.statistics_blocks(self.fit.quality, _AXES),
+            *key_report.statistics_blocks(self.fit.quality, self.target.columns),
             key_report.covariance_table(PARAMETER_NAMES, covariance),
         ]
 
@@ -470,7 +482,7 @@ class FitView:
         differences = self.fit.points.coordinates - official
         columns = [
             Column(f"d{axis}", f"Δ{axis}", values, model.METRES)
-            for axis, values in zip(_AXES, differences.T, strict=True)
+            for axis, values in zip(self.target.columns, differences.T, strict=True)
         ]
         caption = _("Local key minus {system}", system=_(find_system(name).title))
         blocks: list[Block] = [
@@ -493,13 +505,13 @@ class FitView:
             self._sigmas(fit.uncertainty(), np.arange(len(fit.points))),
         )
         more = {"control": fit.is_control, "extrapolated": fit.extrapolated} | {
-            f"s{axis}": values for axis, values in zip(_AXES, sigmas.T, strict=True)
+            f"s{axis}": values for axis, values in zip(self.target.columns, sigmas.T, strict=True)
         }
         misses = fit.cross_validation()
         return {
             "points": _points_data(self._table, more),
             "key": key_report.key_data(estimate.key, estimate),
-            **key_report.quality_data(fit.quality, _AXES),
+            **key_report.quality_data(fit.quality, self.target.columns),
             "reliability": verdicts.reliability_data(fit.reliability),
             "height_tie": _tie_data(fit.key),
             "correction": fit.key.correction,

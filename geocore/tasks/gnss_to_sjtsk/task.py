@@ -14,10 +14,10 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import CONVENTIONS, Convention
-from geocore.datums.systems import all_systems, find_system
+from geocore.datums.systems import System, all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
-from geocore.forms.form import Download, Field, Group, typed, when
+from geocore.forms.form import Download, Field, Group, both, typed, when
 from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
@@ -27,7 +27,7 @@ from geocore.keys.gnss_points import HIGHEST_GROUND
 from geocore.reports.model import Placed, Report
 from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
-from geocore.tasks.parts import key_report, verdicts
+from geocore.tasks.parts import key_report, system_choice, verdicts
 from geocore.tasks.parts.common import working_section
 
 _MOST_OFFERED_CORNERS = 12
@@ -39,17 +39,18 @@ _SOURCES = {"auto": N_("ETRS89, any form")} | {
     for name, system in all_systems().items()
     if system.kind != "projected" and not system.lineage[-1].realisations
 }
-_TARGETS = {name: system.title for name, system in all_systems().items() if system.is_krovak}
+_TARGETS = system_choice.titles_of(all_systems(), lambda system: system.kind == "projected")
 _FITTED = when("key_from", "control")
 
 
 def _job_system(inputs: Inputs, key: str, allowed: Collection[str]) -> str:
-    name = inputs.job_system(key).name
-    if name not in allowed:
+    system = inputs.job_system(key)
+    name = system.name
+    if system.base not in allowed and not (system.kind == "projected" and "zone" in allowed):
         message = _(
             "These points of the job are in {system}, and this list needs one of: {choices}.",
             system=name,
-            choices=", ".join(each for each in allowed if each != "auto"),
+            choices=", ".join(each for each in allowed if each not in ("auto", "zone", "own")),
         )
         raise GeocoreError(message, key)
     return name
@@ -59,7 +60,9 @@ def _source(inputs: Inputs) -> str:
     if inputs.selects("gnss"):
         return _job_system(inputs, "gnss", _SOURCES)
     if inputs.text("source") != "auto":
-        return find_system(inputs.text("source"), "source").name
+        return find_system(
+            system_choice.source_name(inputs.text("source"), inputs.values), "source"
+        ).name
     # Columns that the user is still naming must not turn X, Y, Z into angles.
     named = re.search(r"\blat", inputs.values.get("gnss.columns", ""), re.IGNORECASE)
     radius = _radius(inputs) or (0 if named else _radius(inputs, columns=""))
@@ -118,24 +121,38 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
     text = _key_text(inputs)
     with inputs.at("key"):
         key = load_key(text)
-    with inputs.at("gnss"):
-        placed = key.apply(gnss, source)
-    working = working_section(lambda: key.apply(gnss.take([0]), source), gnss.ids[0])
+    epoch = system_choice.epoch_of(inputs)
+    try:
+        placed = key.apply(gnss, source, epoch=epoch)
+    except GeocoreError as error:
+        error.field = "epoch" if error.field == "epoch" else "gnss"
+        raise
+    working = working_section(lambda: key.apply(gnss.take([0]), source, epoch=epoch), gnss.ids[0])
     made = report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
     return replace(made, placed=Placed(placed.points, key.target))
 
 
+def _target(inputs: Inputs, source: System) -> System:
+    if inputs.selects("control"):
+        return find_system(_job_system(inputs, "control", _TARGETS))
+    named = find_system(
+        system_choice.name_of(inputs, "target"), "target", None if source.moves else source
+    )
+    target = system_choice.with_heights(inputs, "target", named)
+    return (
+        target.above("bpv")
+        if target.projection and target.columns[2] == "h" and inputs.choice("heights") != "key"
+        else target
+    )
+
+
 def _run(inputs: Inputs) -> Report:
-    source = _source(inputs)
+    source = system_choice.with_heights(inputs, "source", find_system(_source(inputs))).name
+    epoch = system_choice.epoch_of(inputs)
     gnss = _without_strays(inputs, inputs.points("gnss", Layout.of(find_system(source))), source)
     if inputs.choice("key_from") != "control":
         return _apply_saved_key(inputs, gnss, source)
-    target = find_system(
-        _job_system(inputs, "control", _TARGETS)
-        if inputs.selects("control")
-        else inputs.text("target"),
-        "target",
-    )
+    target = _target(inputs, find_system(source))
     control = inputs.points("control", Layout.of(target, partial=True))
     common = key_report.common_ids(gnss, control)
     exclude = inputs.switched_off("exclude", common)
@@ -148,6 +165,7 @@ def _run(inputs: Inputs) -> Report:
         "triangle": split_ids(inputs.text("triangle")),
         "smoothing": inputs.number("smoothing") if correction == "multiquadric" else 0.0,
         "heights": inputs.choice("heights"),
+        "epoch": epoch,
         **verdicts.tolerance_options(inputs),
     }
 
@@ -221,6 +239,28 @@ TASK = Task(
                     },
                     span=3,
                 ),
+                system_choice.origin_field("source", typed("gnss")),
+                system_choice.epoch_field(
+                    both(
+                        typed("gnss"),
+                        lambda values: system_choice.needs_epoch(
+                            system_choice.source_name(values["source"], values)
+                        ),
+                    )
+                ),
+                system_choice.heights_field(
+                    "source",
+                    N_("Given heights"),
+                    both(
+                        typed("gnss"),
+                        lambda values: (
+                            values["source"] != "auto"
+                            and system_choice.kind_named(values["source"]) == "geographic"
+                        ),
+                    ),
+                    "local",
+                    "grid",
+                ),
                 Field("key", N_("Saved key"), "lines", shown=when("key_from", "saved")),
                 Field("job_key", N_("Key of the job"), "job_key", shown=when("key_from", "job")),
             ],
@@ -279,8 +319,18 @@ TASK = Task(
                     shown=typed("control"),
                     span=3,
                 ),
+                system_choice.zone_field("target", typed("control")),
+                system_choice.heights_field(
+                    "target",
+                    N_("Heights of the control"),
+                    both(typed("control"), lambda values: "jtsk" not in values["target"].lower()),
+                    "grid",
+                ),
             ],
             _FITTED,
+        ),
+        system_choice.own_system_group(
+            both(_FITTED, both(typed("control"), when("target", "own")))
         ),
         Group(
             N_("Tolerance and weights"),

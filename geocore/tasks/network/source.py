@@ -7,7 +7,7 @@ import numpy as np
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
 from geocore.base.points import PointList
-from geocore.datums.operations import DatumShift
+from geocore.datums.operations import AboveSurface, DatumShift
 from geocore.datums.systems import System
 from geocore.formats import limits
 from geocore.formats.books import format_of, read_book
@@ -113,7 +113,7 @@ def _quasigeoid(system: System) -> Quasigeoid | None:
         operation
         for each in system.lineage
         for operation, _forwards in each.steps
-        if isinstance(operation, DatumShift)
+        if isinstance(operation, DatumShift | AboveSurface)
     )
     return next((each.quasigeoid.height for each in shifts if each.quasigeoid), None)
 

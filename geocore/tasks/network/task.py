@@ -6,7 +6,7 @@ from geocore.base.arrays import Mask
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding, Tolerances
 from geocore.base.i18n import N_, _
-from geocore.datums.systems import all_systems
+from geocore.datums.systems import still_systems
 from geocore.formats.books import format_of
 from geocore.forms.form import ANGLES, Download, Field, Group, Values, both, selected, when
 from geocore.forms.inputs import Inputs, split_ids
@@ -76,7 +76,7 @@ def _sigma(key: str, label: str, default: str, unit: str = "m", hint: str = "") 
     return Field(key, label, "number", default=default, unit=unit, hint=hint, span=3)
 
 
-_SYSTEMS = {name: each.title for name, each in all_systems().items()}
+_SYSTEMS = {name: each.title for name, each in still_systems().items()}
 _FRAMES = {
     "auto": N_("As the data need"),
     "projection": N_("The projection"),
@@ -113,7 +113,7 @@ TASK = Task(
                     hint=N_("id, then the coordinates"),
                     shown=_is_own,
                 ),
-                site.system_field(_SYSTEMS, _is_own),
+                *site.system_fields(_SYSTEMS, _is_own),
                 Field(
                     "datum",
                     N_("Datum"),

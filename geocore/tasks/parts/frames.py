@@ -122,7 +122,9 @@ def cartesian_points(inputs: Inputs, key: str, layout: Layout) -> PointList:
             columns=", ".join(system.columns),
         )
         inputs.job.note([Finding("job-columns", message, "good")])
-    return inputs.job_points(key, layout, system.name + "-xyz" * (system.kind == "geographic"))
+    return inputs.job_points(
+        key, layout, (system.geocentric if system.kind == "geographic" else system).name
+    )
 
 
 def _turned(points: PointList, system: System) -> PointList:

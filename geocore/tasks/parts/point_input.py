@@ -1,5 +1,6 @@
 """One point as a form takes it: by its id in the job, or by coordinates in any system."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -31,13 +32,20 @@ _BARE = {"geodetic": "φ, λ, h", "normal": N_("φ, λ, H with ζ"), "xyz": "X, 
 _PROJECTED = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
 
 
+def _height_label(values: Values) -> str:
+    is_own = (
+        values.get("source_heights", "own") == "own" and "/" not in values.get("source", "")[:200]
+    )
+    return _("Ellipsoidal height h") if is_own else _("Height above the sea H")
+
+
 def geodetic_fields(suffix: str, example: Sequence[str | None], shown: Condition) -> list[Field]:
     return [
         Field(f"lat{suffix}", N_("Latitude φ"), "angle", example[0], span=3, shown=shown),
         Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
         Field(
             f"h{suffix}",
-            N_("Ellipsoidal height h"),
+            _height_label,
             "number",
             example[2],
             unit="m",
@@ -74,7 +82,15 @@ def plane_fields(
     def label(position: int) -> Callable[[Values], str]:
         def name(values: Values) -> str:
             system = all_systems().get(values[system_key])
-            return (system.columns if system and system.kind == "projected" else "YXH")[position]
+            if values.get(f"{system_key}_heights", "own") != "own" and position == 2:
+                return "H"
+            if system and system.kind == "projected":
+                return system.columns[position]
+            return (
+                "ENh"
+                if re.search("zone|own|utm|proj|epsg:32", values[system_key].lower())
+                else "YXH"
+            )[position]
 
         return name
 

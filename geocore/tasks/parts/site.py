@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, listing, not_a_choice
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where, refuse_repeated_ids
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Condition, Field, always, both, typed
+from geocore.forms.form import Condition, Field, always, both, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.refraction import as_coefficient
+from geocore.tasks.parts import system_choice
 from geocore.tasks.parts.places import place_doubts
 
 LOCAL = "local"
@@ -26,18 +27,27 @@ PLANES = {name: each.title for name, each in all_systems().items() if each.kind 
 _HEIGHTS, _NEAR_THE_SEA, _SAME_SITE = (-500.0, 9000.0), 50.0, 300.0
 
 
-def system_field(systems: Mapping[str, str] = PLANES, shown: Condition = always) -> Field:
+def system_fields(systems: Mapping[str, str] = PLANES, shown: Condition = always) -> list[Field]:
     """Points from the job bring their own."""
-    choices = {**systems, LOCAL: N_("Local: east, north, height")}
-    return Field(
-        "system",
-        N_("System"),
-        "choice",
-        "sjtsk",
-        choices=choices,
-        shown=both(shown, typed("points")),
-        shows_names=True,
-    )
+    choices = {**systems, **system_choice.MORE_SYSTEMS, LOCAL: N_("Local: east, north, height")}
+    shown = both(shown, typed("points"))
+    own = system_choice.own_system_group(always).fields
+    return [
+        Field(
+            "system",
+            N_("System"),
+            "choice",
+            "sjtsk",
+            choices=choices,
+            shown=shown,
+            shows_names=True,
+        ),
+        system_choice.zone_field("system", shown),
+        *(
+            replace(each, shown=both(both(shown, when("system", "own")), each.shown))
+            for each in own
+        ),
+    ]
 
 
 def unit_field(shown: Condition) -> Field:
@@ -95,7 +105,12 @@ def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
     if not inputs.selects("points"):
         if not inputs.has("system"):
             raise GeocoreError(_("Choose the system that these points are in."), "system")
-        return None if (name := inputs.choice("system")) == LOCAL else find_system(name)
+        if (name := system_choice.name_of(inputs, "system")).lower() == LOCAL:
+            return None
+        system = find_system(name, "system")
+        if (needs_plane and system.kind != "projected") or system_choice.needs_epoch(name):
+            raise not_a_choice(name, inputs.form.fields["system"].choices, "system")
+        return system
     own = inputs.job_system("points")
     assert inputs.job.whole
     for system in (own, find_system(inputs.job.whole.system)):

@@ -1,6 +1,5 @@
 """Conversion between the named systems."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -13,25 +12,36 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.base.points import PointList
-from geocore.datums.borders import outlines
 from geocore.datums.conversion import Conversion, convert_points, to_geographic
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.datums.height_kinds import with_geoid
+from geocore.datums.systems import System, all_systems, find_pair
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import delimited
-from geocore.forms.form import READ_OPTIONS, Condition, Field, Group, Values, both, selected, when
+from geocore.forms.form import (
+    READ_OPTIONS,
+    Condition,
+    Field,
+    Group,
+    Values,
+    always,
+    both,
+    either,
+    selected,
+    when,
+)
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.projections.conformal import Factors
-from geocore.reports import charts, model
+from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Unit
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import first_row_facts, point_table
-from geocore.tasks.parts import common, point_input
+from geocore.tasks.convert import figures
+from geocore.tasks.parts import common, point_input, system_choice
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
-_SYSTEMS = {name: system.title for name, system in all_systems().items()}
-_MAP_ASPECT = math.cos(math.radians(49.3))
+_SYSTEMS = system_choice.titles_of(all_systems())
 _POINT_FIELDS = {
     "geographic": ("lat", "lon", "h"),
     "geocentric": ("x", "y", "z"),
@@ -44,9 +54,34 @@ Bystrica 48.734072842 19.139241439 384.234"""
 
 
 def _source_is(kind: str) -> Condition:
-    return both(
-        ONE_POINT, lambda values: getattr(all_systems().get(values["source"]), "kind", "") == kind
+    return both(ONE_POINT, lambda values: system_choice.kind_named(values["source"]) == kind)
+
+
+def _is_named(values: Values) -> bool:
+    return not _job_field(values)
+
+
+def _source_moves(values: Values) -> bool:
+    return _is_named(values) and system_choice.needs_epoch(
+        system_choice.source_name(values["source"], values)
     )
+
+
+def _systems(inputs: Inputs) -> tuple[System, System]:
+    from_job = _job_field(inputs.values)
+    given = (
+        inputs.job_system(from_job).name
+        if from_job
+        else system_choice.source_name(system_choice.name_of(inputs, "source"), inputs.values)
+    )
+    pair = find_pair(given, system_choice.name_of(inputs, "target"))
+    for key, system in list(zip(("source", "target"), pair, strict=True))[bool(from_job) :]:
+        inputs.findings += system_choice.alias_findings(inputs.text(key), system)
+    source, target = (
+        system_choice.with_heights(inputs, key, each)
+        for key, each in zip(("source", "target"), pair, strict=True)
+    )
+    return with_geoid(source, target, system_choice.geoid_of(inputs))
 
 
 def _typed_point(inputs: Inputs, source: System) -> PointList:
@@ -90,30 +125,15 @@ def _device_findings(inputs: Inputs) -> list[Finding]:
     return [Finding("device-position", message, numbers=numbers)]
 
 
-def _map(given: PointList, source: System, conversion: Conversion) -> charts.Chart:
-    """With the points that did not convert too, which shows a wrong system at a glance."""
-    places = to_geographic(given.coordinates, source)[:, 1::-1]
-    known = np.isfinite(places[:, 0])
-    done = conversion.points
-    failed = np.zeros(len(given), dtype=bool)
-    if conversion.problems:
-        converted = set(zip(done.ids, done.lines, strict=True))
-        failed[:] = [each not in converted for each in zip(given.ids, given.lines, strict=True)]
-    layers: list[charts.Lines | charts.Marks] = [
-        charts.Lines("", [ring[:, ::-1] for ring in outlines().values()], "muted"),
-        charts.marks_of("", places, given.ids, np.flatnonzero(known & ~failed)),
-        charts.marks_of(
-            _("Not converted"), places, given.ids, np.flatnonzero(known & failed), "alert", "square"
-        ),
+def _figures(given: PointList, conversion: Conversion) -> list[Block]:
+    chain, epochs = conversion._chain, conversion._epochs
+    blocks: list[Block] = [
+        *figures.place_map(given, to_geographic(given.coordinates, chain.source), conversion)
     ]
-    return charts.Chart(
-        _("Where the points lie"),
-        "λ [°]",
-        "φ [°]",
-        layers,
-        _MAP_ASPECT,
-        caption=_("Outlines: Natural Earth."),
-    )
+    if len(chain.frames) == 1 and len(conversion.points):
+        epoch = chain.frames[0].epoch or (np.nan if epochs is None else epochs[0])
+        blocks.append(figures.drift(chain.frames[0].frame, conversion.geographic[0], float(epoch)))
+    return blocks
 
 
 def _factor_columns(conversion: Conversion, target: System) -> list[Column]:
@@ -162,6 +182,8 @@ def _about(conversion: Conversion, target: System) -> list[Block]:
 
 def _way_back(result: PointList, source: System, target: System, listed: bool) -> dict[str, str]:
     export, changes = Export.of(result, target), {"source": target.name, "target": source.name}
+    # Each name says all of its system.
+    changes |= {"origin": "", "source_heights": "", "target_heights": "", "target_epoch": ""}
     if listed:
         unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file", "sheets", "from")}
         return changes | unread | {"points": delimited(export, "\t").replace("\r\n", "\n")}
@@ -177,22 +199,22 @@ def _first_converted(points: PointList, result: PointList) -> int:
 
 def _run(inputs: Inputs) -> Report:
     from_job = _job_field(inputs.values)
-    source = (
-        inputs.job_system(from_job) if from_job else find_system(inputs.text("source"), "source")
-    )
-    target = find_system(inputs.text("target"), "target")
-    for key, system in (("source", source), ("target", target))[bool(from_job) :]:
-        if inputs.text(key).lower() != system.name and system.kind == "projected":
-            message = _(
-                "{code} was taken as {system}, whose columns are {columns}, all positive.",
-                code=inputs.text(key),
-                system=system.name,
-                columns=", ".join(system.columns),
-            )
-            inputs.findings.append(Finding("system-alias", message))
+    source, target = _systems(inputs)
     listed = inputs.choice("entry") == "list"
     points = _given(inputs, source)
-    conversion = convert_points(points, source.name, target.name)
+    epochs = {key: system_choice.epoch_of(inputs, key) for key in ("epoch", "target_epoch")}
+
+    def converted(chosen: PointList) -> Conversion:
+        return convert_points(
+            chosen,
+            source.name,
+            target.name,
+            epoch=epochs["epoch"],
+            target_epoch=epochs["target_epoch"],
+        )
+
+    conversion = converted(points)
+    start, end = conversion._chain.source, conversion._chain.target
     if not listed and conversion.problems:
         raise GeocoreError(
             conversion.problems[0].message, from_job or _POINT_FIELDS[source.kind][0]
@@ -202,35 +224,31 @@ def _run(inputs: Inputs) -> Report:
     table = point_table(result, layout, factors)
 
     def answer() -> list[Block]:
-        if not len(result):
-            return [_map(points, source, conversion)]
-        if listed:
-            return [table, _map(points, source, conversion)]
-        return [Facts(first_row_facts(table)), _map(points, source, conversion)]
+        shown: list[Block] = (
+            [] if not len(result) else [table] if listed else [Facts(first_row_facts(table))]
+        )
+        return [*shown, *_figures(points, conversion)]
 
     def data() -> dict[str, Any]:
         about = {
             "chain": conversion.chain,
             "accuracy": conversion.accuracy,
             "height": conversion.height,
+            "epoch": start.epoch or end.epoch,
         }
         return {"points": table_rows(table), "source": source.name, "target": target.name, **about}
 
     sections = [
-        Section("answer", _(target.title), answer),
+        Section("answer", _(end.title), answer),
         Section(
             "chain",
-            _("The chain from {source}", source=_(source.title)),
+            _("The chain from {source}", source=_(start.title)),
             lambda: _about(conversion, target),
         ),
     ]
     if len(result) and conversion.chain:
         first = points.take([_first_converted(points, result)])
-        sections.append(
-            common.working_section(
-                lambda: convert_points(first, source.name, target.name), first.ids[0] * listed
-            )
-        )
+        sections.append(common.working_section(lambda: converted(first), first.ids[0] * listed))
     findings = [*_device_findings(inputs), *conversion.findings]
     report = Report(sections, findings, conversion.problems, data=data)
     if not len(result):
@@ -239,13 +257,26 @@ def _run(inputs: Inputs) -> Report:
         )
         return replace(report, verdict=model.Verdict("bad", _("No result."), advice))
     back = model.NextStep(_("Convert back"), lambda: _way_back(result, source, target, listed))
-    placed = model.Placed(result, target.name, unnamed=inputs.choice("entry") == "point")
-    return replace(report, export=Export.of(result, target), next_steps=[back], placed=placed)
+    # Points of many epochs are in no one system of a job.
+    placed = (
+        None
+        if end.moves and end.epoch is None
+        else model.Placed(result, end.name, unnamed=inputs.choice("entry") == "point")
+    )
+    return replace(
+        report,
+        export=Export.of(result, end),
+        next_steps=[back] * (not epochs["target_epoch"]),
+        placed=placed,
+    )
 
 
 TASK = Task(
     N_("Convert between systems"),
-    N_("The official Slovak and Czech transformations, UTM and S-42, with no server."),
+    N_(
+        "The official Slovak and Czech transformations, ITRF, UTM and your own system, with no "
+        "server."
+    ),
     [
         Group(
             "",
@@ -257,12 +288,23 @@ TASK = Task(
                     "etrs89",
                     choices=_SYSTEMS,
                     shows_names=True,
-                    shown=lambda values: not _job_field(values),
+                    shown=_is_named,
                 ),
+                system_choice.zone_field("source", _is_named),
+                system_choice.origin_field("source", _is_named),
                 Field("target", N_("To"), "choice", "sk-jtsk", choices=_SYSTEMS, shows_names=True),
+                system_choice.zone_field("target", always),
+                system_choice.epoch_field(
+                    either(
+                        _source_moves, lambda values: system_choice.needs_epoch(values["target"])
+                    )
+                ),
                 replace(ENTRY, choices={**ENTRY.choices, "job": N_("A point of the job")}),
                 Field("device", N_("Use my position"), "locate", span=3),
             ],
+        ),
+        system_choice.own_system_group(
+            either(both(_is_named, when("source", "own")), when("target", "own"))
         ),
         Group(
             "",
@@ -287,11 +329,42 @@ TASK = Task(
                 ),
             ],
         ),
+        Group(
+            N_("Heights and velocities"),
+            [
+                system_choice.heights_field("source", N_("Given heights"), _is_named),
+                system_choice.heights_field("target", N_("Heights of the result"), always, "local"),
+                system_choice.geoid_field(always),
+                Field(
+                    "target_epoch",
+                    N_("Epoch of the result"),
+                    "text",
+                    hint=N_("Reached by the list's VX, VY, VZ, or else with the plate"),
+                    shown=_source_moves,
+                ),
+            ],
+            folded=True,
+        ),
     ],
     _run,
     example=N_("A Slovak point"),
     examples={
         N_("A Czech point"): {"target": "cz-jtsk", "lat": "50°", "lon": "14°", "h": "100"},
         N_("A Slovak list"): {"entry": "list"},
+        N_("A PPP position, in ITRF2020"): {
+            "source": "itrf2020",
+            "epoch": "2026.9",
+            "lat": "48.734078506°",
+            "lon": "19.139252183°",
+            "h": "384.2446",
+        },
+        N_("A site in Australia"): {
+            "source": "wgs84",
+            "target": "zone",
+            "target_zone": "56s",
+            "lat": "-33.8568°",
+            "lon": "151.2153°",
+            "h": "25",
+        },
     },
 )

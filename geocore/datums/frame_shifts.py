@@ -1,0 +1,99 @@
+"""The key between ETRF2000 and a frame in which Europe moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocore.base import working
+from geocore.base.angles import ARCSECOND
+from geocore.base.arrays import Array, Triple, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.working import vector
+
+# From mm, mas and ppb.
+_UNITS = (*[1e-3] * 3, *[ARCSECOND / 1000] * 3, 1e-9)
+
+
+def no_epoch(frame: str) -> GeocoreError:
+    message = _(
+        "{frame} needs the epoch of the measurement, since Europe moves in it by 26 mm a year. "
+        "Give the date or a decimal year, or a column of times.",
+        frame=frame,
+    )
+    return GeocoreError(message, "epoch")
+
+
+@dataclass(frozen=True)
+class FrameShift:
+    """X, Y, Z from ETRF2000 to `frame`. `values` and their yearly `rates` are those published
+    for the other way: T, R and D in the position vector's convention.
+    """
+
+    frame: str
+    title: str
+    reference_epoch: float
+    values: tuple[float, ...]
+    rates: tuple[float, ...]
+    epoch: float | Array | None = None
+
+    def _apply(self, x: Array, y: Array, z: Array, sign: int) -> Triple:
+        if self.epoch is None:
+            raise no_epoch(self.frame)
+        years = self.epoch - self.reference_epoch
+        tx, ty, tz, rx, ry, rz, d = key = [
+            sign * unit * value + sign * unit * rate * years
+            for value, rate, unit in zip(self.values, self.rates, _UNITS, strict=True)
+        ]
+        moved = (
+            x + (tx + d * x - rz * y + ry * z),
+            y + (ty + rz * x + d * y - rx * z),
+            z + (tz - ry * x + rx * y + d * z),
+        )
+        if working.recording():
+            step = working.begin(
+                self.describe(sign < 0)[0],
+                t=self.epoch,
+                t_0=self.reference_epoch,
+                r_1=vector(stack(x, y, z)),
+            )
+            rates = sign * np.multiply(self.rates, _UNITS)
+            for name, value, rate, now in zip(
+                ("T_x", "T_y", "T_z", "R_x", "R_y", "R_z", "D"),
+                sign * np.multiply(self.values, _UNITS),
+                rates,
+                key,
+                strict=True,
+            ):
+                step.let(**{f"{name[0]}_{name[2:]}0": value, f"v_{name.replace('_', '')}": rate})
+                step.show(
+                    f"{name} = {name[0]}_{name[2:]}0 + v_{name.replace('_', '')} * (t - t_0)",
+                    now,
+                    "m" * (name[0] == "T"),
+                )
+            step.let(T=vector(stack(tx, ty, tz)))
+            step.show(
+                "r_2 = r_1 + T + [[D, -R_z, R_y], [R_z, D, -R_x], [-R_y, R_x, D]] @ r_1",
+                vector(stack(*moved)),
+                "m",
+            )
+        return moved
+
+    def forward(self, x: Array, y: Array, z: Array) -> Triple:
+        return self._apply(x, y, z, -1)
+
+    def inverse(self, x: Array, y: Array, z: Array) -> Triple:
+        return self._apply(x, y, z, 1)
+
+    def describe(self, forward: bool) -> list[str]:
+        old, new = ("ETRF2000", self.frame)[:: 1 if forward else -1]
+        epoch = f"{self.epoch:.3f}" if isinstance(self.epoch, float) else _("of each point")
+        return [
+            _(
+                "Key {key} from {old} to {new}, at the epoch {epoch}",
+                key=self.title,
+                old=old,
+                new=new,
+                epoch=epoch,
+            )
+        ]

@@ -1,0 +1,106 @@
+"""The surfaces that heights above the sea may count from, besides a system's own."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.datums.borders import outlines
+from geocore.datums.grids import Grid, load_grid
+from geocore.datums.operations import Surface
+
+HEIGHTS = {
+    "bpv": N_("Normal (Bpv), by DVRM05 or CR-2005, good to 0.03 m"),
+    "egm96": N_("Above the sea, by EGM96, good to about 1 m"),
+    "local": N_("Above a local zero, with no tie to the ellipsoid"),
+}
+OF_A_GRID = N_("Above the sea, by your own grid")
+# A degree of longitude in those of latitude, at the border.
+_NARROWING = 0.65
+
+
+def _read_around(grid: Grid, lat: Array, lon: Array) -> Array:
+    """A grid's longitudes may start anywhere."""
+    west = grid.origin[1]
+    if not west <= lon.min() <= lon.max() < west + 360:
+        lon = lon - 360 * np.floor((lon - west) / 360)
+    return grid.bilinear(lat, lon)[0]
+
+
+@cache
+def _border() -> tuple[Array, Array]:
+    """The one between the two countries, along and across its run to the north-east."""
+    slovak, czech = (set(map(tuple, outlines()[code].tolist())) for code in ("sk", "cz"))
+    lat, lon = np.array(list(slovak & czech)).T
+    order = np.argsort(along := lat + _NARROWING * lon)
+    return along[order], (lat - _NARROWING * lon)[order]
+
+
+@dataclass(frozen=True)
+class _Bpv:
+    title: str = "Bpv (DVRM05, CR-2005)"
+    credit: str = "© GKÚ Bratislava, © ČÚZK, CC BY 4.0"
+
+    def height(self, lat: Array, lon: Array) -> Array:
+        """Each country's own, where both reach."""
+        found = load_grid("sk-dvrm05").bilinear(lat, lon)[0]
+        is_czech = lat - _NARROWING * lon > np.interp(lat + _NARROWING * lon, *_border())
+        if (rows := np.flatnonzero(is_czech | np.isnan(found))).size:
+            czech = load_grid("cz-cr2005").bilinear(lat[rows], lon[rows])[0]
+            found[rows] = np.where(np.isnan(czech), found[rows], czech)
+        return found
+
+
+@dataclass(frozen=True)
+class _Egm96:
+    title: str = "EGM96"
+    credit: str = "NGA, NASA"
+
+    def height(self, lat: Array, lon: Array) -> Array:
+        from geocore.datums.world.data import egm96
+
+        return _read_around(egm96(), lat, lon)
+
+
+@dataclass(frozen=True)
+class _Unknown:
+    title: str = "H"
+    credit: str = "–"
+
+    def height(self, lat: Array, lon: Array) -> Array:
+        return np.full(np.shape(lat), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Geoid:
+    """A user's grid. Its `name` comes from its content, and follows a system's after a slash."""
+
+    name: str
+    title: str
+    credit: str
+    _grid: Grid
+    _text: str
+
+    def height(self, lat: Array, lon: Array) -> Array:
+        """Above the ellipsoid, at arrays of degrees; NaN outside the grid."""
+        return _read_around(self._grid, *np.atleast_1d(lat, lon))
+
+
+# By name. A name stands for one content, so no user of these can disturb another.
+OPENED: dict[str, Geoid] = {}
+_BUILT_IN: dict[str, Surface] = {"bpv": _Bpv(), "egm96": _Egm96(), "local": _Unknown()}
+
+
+def find_surface(name: str) -> Surface:
+    if surface := _BUILT_IN.get(name) or OPENED.get(name):
+        return surface
+    raise GeocoreError(
+        _(
+            "There are no heights “{name}”. Choose from {choices}, or open the grid's file.",
+            name=name,
+            choices=", ".join(_BUILT_IN),
+        )
+    )

@@ -1,0 +1,164 @@
+"""Gives a conversion its epochs, and carries points from one to another."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from geocore.base import working
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import PointList, ids_where, name_points
+from geocore.datums.chains import Chain
+from geocore.datums.epochs import as_epoch, as_epochs, moved_by, row_epochs, row_velocities
+from geocore.datums.frame_shifts import no_epoch
+from geocore.datums.systems import System
+
+Epoch = str | float | date | Sequence[str | float | date] | Array
+
+_NATIONAL_EPOCHS = {"sk": 2008.5, "cz": 2007.0}
+# Years, in which a point moves by 5 mm.
+_SAME_EPOCH = 0.2
+# South, north, west, east.
+_PLATE = (34.0, 84.0, -12.0, 60.0)
+
+
+class Timing(NamedTuple):
+    """`epochs` are the rows' own, where the chain's frames have none."""
+
+    chain: Chain
+    coordinates: Array
+    epochs: Array | None
+    findings: list[Finding]
+
+
+def dated_chain(
+    source: System, target: System, epoch: float | Array | None
+) -> tuple[Chain, Array | None]:
+    if epoch is not None and not any(
+        each.moves and each.epoch is None for each in (source, target)
+    ):
+        message = _(
+            "An epoch changes nothing between {source} and {target}. Leave it out, or choose an "
+            "ITRF, such as itrf2020.",
+            source=source.name,
+            target=target.name,
+        )
+        raise GeocoreError(message, "epoch")
+    if isinstance(epoch, float):
+        return Chain.between(
+            source.at(source.epoch or epoch), target.at(target.epoch or epoch)
+        ), None
+    chain = Chain.between(source, target)
+    if epoch is None and (undated := [each.frame for each in chain.frames if each.epoch is None]):
+        raise no_epoch(undated[0])
+    return chain, epoch
+
+
+def _other_times(points: PointList, own: Array, epoch: float | Array) -> list[Finding]:
+    if not (ids := ids_where(points.ids, np.abs(own - epoch) > _SAME_EPOCH)):
+        return []
+    message = _(
+        "The list's own times differ from the epoch at {points}, and each year is 26 mm. To use "
+        "them, leave the epoch empty.",
+        points=listing(ids),
+    )
+    return [Finding("other-epoch", message, ids=ids)]
+
+
+def _carried(
+    points: PointList,
+    source: System,
+    target: System,
+    start: float | Array,
+    end: float,
+    velocities: Array,
+) -> Timing:
+    """A point with no velocity is taken to move with the plate."""
+    has = np.isfinite(velocities.sum(axis=1))
+    epochs = np.where(has, end, start) + 0 * start
+    with working.muted():
+        moved = moved_by(
+            points.coordinates,
+            source,
+            np.where(has[:, None], velocities, 0) * np.nan_to_num(epochs - start)[:, None],
+        )
+    message = _(
+        "By their velocities, these were carried to the epoch {epoch}: {points}.",
+        epoch=f"{end:.3f}",
+        points=name_points(points.ids, has),
+    )
+    return Timing(
+        Chain.between(source.at(None), target.at(end)),
+        moved,
+        epochs,
+        [Finding("velocities", message, "good")],
+    )
+
+
+def timing(
+    points: PointList,
+    source: System,
+    target: System,
+    epoch: Epoch | None,
+    target_epoch: Epoch | None,
+) -> Timing:
+    start, findings = None if epoch is None else as_epochs(epoch, len(points)), list[Finding]()
+    if (
+        any(each.moves and each.epoch is None for each in (source, target))
+        and (own := row_epochs(points)) is not None
+    ):
+        findings, start = ([], own) if start is None else (_other_times(points, own, start), start)
+    end = None if target_epoch is None else as_epoch(target_epoch, "target_epoch")
+    velocities = row_velocities(points, source) if source.moves else None
+    if velocities is None and end and not target.moves:
+        raise GeocoreError(
+            _(
+                "Only velocities can carry points to another epoch in {system}. Give the columns "
+                "VX, VY, VZ of an ITRF, or leave it out.",
+                system=target.name,
+            ),
+            "target_epoch",
+        )
+    chain, epochs = dated_chain(
+        source,
+        target.at(end) if end and source.moves else target,
+        start if source.moves or not end else end,
+    )
+    if velocities is not None and np.isfinite(velocities).any():
+        end = end or target.epoch or _NATIONAL_EPOCHS.get(target.country)
+        start = chain.source.epoch or epochs
+        if end and start is not None:
+            carried = _carried(points, source, target, start, end, velocities)
+            return carried._replace(findings=findings + carried.findings)
+        findings.append(
+            Finding(
+                "velocities",
+                _(
+                    "The points keep their epoch. Their velocities can carry them to another, if "
+                    "you give it."
+                ),
+                "good",
+            )
+        )
+    return Timing(chain, points.coordinates, epochs, findings)
+
+
+def plate_findings(chain: Chain, ids: Sequence[str], places: Array) -> list[Finding]:
+    """Two frames at one epoch are tied everywhere."""
+    if not chain.frames or (
+        chain.source.moves and chain.target.moves and chain.source.epoch == chain.target.epoch
+    ):
+        return []
+    (south, north, west, east), lat, lon = _PLATE, places[:, 0], (places[:, 1] + 180) % 360 - 180
+    if not (far := ids_where(ids, (lat < south) | (lat > north) | (lon < west) | (lon > east))):
+        return []
+    message = _(
+        "ETRS89 follows the Eurasian plate, and these are not on it: {points}. The result belongs "
+        "to no frame that is used there.",
+        points=listing(far),
+    )
+    return [Finding("off-the-plate", message, ids=far)]

@@ -1,0 +1,1 @@
+"""Data of the whole Earth. The page fetches this folder only after its first result."""

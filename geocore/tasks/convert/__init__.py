@@ -1,0 +1,3 @@
+from geocore.tasks.convert.task import TASK
+
+__all__ = ["TASK"]

@@ -1,0 +1,250 @@
+"""Choosing a system: a declared one, a UTM zone or the user's own; its epoch and its heights."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.findings import Finding
+from geocore.base.i18n import N_, _
+from geocore.datums.proj_strings import ELLIPSOIDS
+from geocore.datums.surfaces import Geoid
+from geocore.datums.systems import System, find_system
+from geocore.forms.form import Condition, Field, Group, Values, both, when
+from geocore.forms.inputs import Inputs
+
+MORE_SYSTEMS = {"zone": N_("Any UTM zone"), "own": N_("Your own system")}
+HEIGHTS = {
+    "own": N_("The system's own"),
+    "bpv": "Bpv",
+    "egm96": N_("A receiver's sea level, EGM96"),
+    "local": N_("Above the sea, with no geoid"),
+    "grid": N_("By your own grid"),
+}
+_ORIGINS = {
+    "unknown": N_("Not known: good to 1 m"),
+    "network": N_("Corrected by SKPOS or CZEPOS"),
+    "global": N_("PPP, Galileo HAS, or no corrections"),
+}
+_FRAME_OF = {"network": "etrs89", "global": "itrf2020"}
+_ANGLES = {
+    "own_lon": "lon_0",
+    "own_lat": "lat_0",
+    "own_first_parallel": "lat_1",
+    "own_second_parallel": "lat_2",
+}
+_NUMBERS = {"own_scale": "k_0", "own_east": "x_0", "own_north": "y_0"}
+
+
+def zone_field(key: str, shown: Condition) -> Field:
+    return Field(
+        f"{key}_zone",
+        N_("Zone"),
+        "text",
+        hint=N_("As 32, 56s in the south, or EPSG:32756"),
+        shown=both(shown, when(key, "zone")),
+    )
+
+
+def own_system_group(shown: Condition) -> Group:
+    methods = {
+        "tmerc": N_("Transverse Mercator"),
+        "lcc": N_("Lambert's conformal conic"),
+        "proj": N_("A PROJ string"),
+    }
+    typed, cone = when("own_method", "tmerc", "lcc"), when("own_method", "lcc")
+    fields = [
+        Field("own_method", N_("Projection"), "choice", default="tmerc", choices=methods),
+        Field(
+            "own_proj",
+            N_("A PROJ string"),
+            "text",
+            hint="+proj=tmerc, lcc, utm",
+            shown=when("own_method", "proj"),
+        ),
+        Field(
+            "own_ellipsoid",
+            N_("Ellipsoid"),
+            "choice",
+            default="GRS80",
+            choices={name: each.name for name, each in ELLIPSOIDS.items()},
+            span=3,
+            shown=typed,
+        ),
+        Field("own_scale", N_("Scale"), "number", default="1", span=3, shown=typed),
+        Field("own_lon", N_("Central meridian"), "angle", span=3, shown=typed),
+        Field("own_lat", N_("Latitude of origin"), "angle", default="0", span=3, shown=typed),
+        Field("own_first_parallel", N_("First parallel"), "angle", span=3, shown=cone),
+        Field("own_second_parallel", N_("Second parallel"), "angle", span=3, shown=cone),
+        Field(
+            "own_east", N_("False easting"), "number", default="0", unit="m", span=3, shown=typed
+        ),
+        Field(
+            "own_north", N_("False northing"), "number", default="0", unit="m", span=3, shown=typed
+        ),
+        Field(
+            "own_key",
+            N_("Datum key to WGS 84"),
+            "text",
+            hint=N_("If any: Tx Ty Tz [m], Rx Ry Rz [″, position vector], scale [ppm]"),
+            shown=typed,
+        ),
+    ]
+    return Group(N_("Your own system"), fields, shown)
+
+
+def _own_definition(inputs: Inputs) -> str:
+    if (method := inputs.choice("own_method")) == "proj":
+        with inputs.at("own_proj"):
+            find_system(inputs.required("own_proj"))
+        return inputs.text("own_proj")
+    angles = {
+        name: inputs.longitude(key) if name == "lon_0" else inputs.latitude(key)
+        for key, name in _ANGLES.items()
+        if inputs.is_shown(key)
+    }
+    numbers = angles | {name: inputs.number(key) for key, name in _NUMBERS.items()}
+    words = [
+        f"+proj={method}",
+        *(f"+{name}={value:.15g}" for name, value in numbers.items()),
+        f"+ellps={inputs.choice('own_ellipsoid')}",
+    ]
+    if key := inputs.text("own_key"):
+        # With spaces or semicolons between them, a comma inside a number is its decimal mark.
+        parts = re.split(r",?[\s;]+" if re.search(r"[\s;]", key) else ",", key)
+        words.append(
+            "+towgs84=" + ",".join(each.replace(",", ".").replace("−", "-") for each in parts)
+        )
+    return " ".join(words)
+
+
+def _zone_name(text: str) -> str:
+    return f"utm{text}" if re.fullmatch(r"\d\d? ?[nsNS]?", text) else text
+
+
+def name_of(inputs: Inputs, key: str) -> str:
+    """It may still leave the datum open."""
+    name = inputs.required(key)
+    if name == "own":
+        return _own_definition(inputs)
+    if name == "zone":
+        text = inputs.required(f"{key}_zone")
+        try:
+            is_zone = "utm" in find_system(_zone_name(text)).base
+        except GeocoreError:
+            is_zone = False
+        if not is_zone:
+            raise GeocoreError(
+                _(
+                    "“{text}” is no UTM zone. Give a number from 1 to 60, with s in the south, or "
+                    "an EPSG code.",
+                    text=excerpt(text),
+                ),
+                f"{key}_zone",
+            )
+        return _zone_name(text)
+    return name
+
+
+def _is_wgs84(name: str) -> bool:
+    return name.lower() in ("wgs84", "wgs84-xyz")
+
+
+def source_name(name: str, values: Values) -> str:
+    """What “WGS 84” stands for, where the user has said how the points were measured."""
+    frame = _FRAME_OF.get(values.get("origin", ""))
+    return frame + name[5:] if frame and _is_wgs84(name) else name
+
+
+def origin_field(key: str, shown: Condition) -> Field:
+    return Field(
+        "origin",
+        N_("Where did they come from?"),
+        "choice",
+        default="unknown",
+        choices=_ORIGINS,
+        hint=N_("Receivers write “WGS 84” for frames that are a metre apart"),
+        shown=both(shown, lambda values: _is_wgs84(values[key])),
+    )
+
+
+def _peek(name: str) -> System | None:
+    try:
+        return find_system(name)
+    except GeocoreError:
+        return None
+
+
+def kind_named(name: str) -> str:
+    """A name that is refused counts as projected, so that the form still shows."""
+    return system.kind if (system := _peek(name)) else "projected"
+
+
+def needs_epoch(name: str) -> bool:
+    return bool((system := _peek(name)) and system.moves and system.epoch is None)
+
+
+def epoch_field(shown: Condition, example: str | None = None) -> Field:
+    return Field(
+        "epoch",
+        N_("Epoch of the measurement"),
+        "text",
+        example,
+        hint=N_("A date or a decimal year. If empty, each row's own time"),
+        shown=shown,
+    )
+
+
+def epoch_of(inputs: Inputs, key: str = "epoch") -> str | None:
+    return inputs.text(key) or None if inputs.is_shown(key) else None
+
+
+def heights_field(key: str, label: str, shown: Condition, *without: str) -> Field:
+    choices = {name: title for name, title in HEIGHTS.items() if name not in without}
+    return Field(
+        f"{key}_heights", label, "choice", default="own", choices=choices, span=3, shown=shown
+    )
+
+
+def geoid_field(shown: Condition) -> Field:
+    return Field(
+        "geoid", N_("Geoid grid"), "grid", hint=N_("GeoTIFF from PROJ, or GTX"), shown=shown
+    )
+
+
+def geoid_of(inputs: Inputs) -> Geoid | None:
+    return inputs.geoid("geoid") if inputs.is_shown("geoid") and inputs.has("geoid") else None
+
+
+def with_heights(inputs: Inputs, key: str, system: System) -> System:
+    key = f"{key}_heights"
+    if not inputs.is_shown(key) or (heights := inputs.choice(key)) == "own":
+        return system
+    if heights == "grid":
+        inputs.required("geoid")
+        heights = inputs.geoid("geoid").name
+    with inputs.at(key):
+        return system.above(heights)
+
+
+def titles_of(
+    systems: Mapping[str, System], wanted: Callable[[System], bool] = lambda _system: True
+) -> dict[str, str]:
+    return {name: each.title for name, each in systems.items() if wanted(each)} | MORE_SYSTEMS
+
+
+def alias_findings(text: str, system: System) -> list[Finding]:
+    """An EPSG code may have other axes than the system that it names."""
+    if (
+        system.kind != "projected"
+        or not re.fullmatch(r"(?i)(epsg[: ]*)?\d+", text)
+        or system.epsg[:1] > (32600,)
+        or "utm" in system.base[1:]
+    ):
+        return []
+    message = _(
+        "{code} was taken as {system}, whose columns are {columns}, all positive.",
+        code=text,
+        system=system.name,
+        columns=", ".join(system.columns),
+    )
+    return [Finding("system-alias", message)]
