@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geocore.base import working
 from geocore.base.arrays import Array, Triple, blocks, blockwise
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
@@ -88,6 +89,12 @@ class Chain:
         `epochs` are the rows' own, for a frame that has none.
         """
         operations, source, target = self.operations, self.source, self.target
+        if len(operations) == 1 and self.frames and points.ndim == 2 and not working.recording():
+            (frame,), forward = self.frames, operations[0][1]
+            if (frame.epoch or epochs is not None) and -_ABSURD < points.min(
+                initial=0
+            ) <= points.max(initial=0) < _ABSURD:
+                return frame.on_rows(points, forward, epochs)
         limits = (90.0, 360.0) if source.kind == "geographic" else (_ABSURD, _ABSURD)
         # A frame's key works on X, Y, Z, but hardly depends on the height.
         fills_height = bool(self.frames) and "geocentric" not in (source.kind, target.kind)

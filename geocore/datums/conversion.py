@@ -16,7 +16,7 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem, ids_where, numbered_if_bare, repeated_ids
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
-from geocore.datums.epochs import EARLIEST, as_epochs
+from geocore.datums.epochs import EARLIEST, as_epochs, restated
 from geocore.datums.height_kinds import (
     kind_after,
     lost_heights,
@@ -106,7 +106,9 @@ def convert(
     chain, epochs = dated_chain(*systems, None if epoch is None else as_epochs(epoch, len(rows)))
     result = chain.apply(rows, epochs)
     # One pass over the result clears the usual case, in which nothing is NaN or far below ground.
-    if result.min(initial=0) > DEEPEST_PLAUSIBLE:
+    if result.min(initial=0) > (
+        DEEPEST_PLAUSIBLE if chain.source.kind == "geocentric" != chain.target.kind else -np.inf
+    ):
         return result.reshape(given.shape)
     failed, deep = np.flatnonzero(np.isnan(result[:, 0])), np.flatnonzero(_too_deep(chain, result))
     if failed.size:
@@ -209,7 +211,12 @@ def convert_points(
     )
     given = points.take(np.flatnonzero(~failed)) if problems else points
     kind, doubts = kind_after(given, chain.source, chain.target)
-    converted = given.with_coordinates(result[~failed], kind)
+    converted = restated(
+        given.with_coordinates(result[~failed], kind),
+        chain.source,
+        chain.target,
+        target_epoch is not None or systems[0].epoch != systems[1].epoch,
+    )
     findings = (
         *as_findings("height-kind", doubts, "height"),
         *timed.findings,

@@ -1,6 +1,7 @@
 """When points were measured, and how fast they move, as their list tells."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,9 +18,10 @@ from geocore.geometry.local_frames import local_axes
 
 EARLIEST, LATEST = 1980, 2050
 _TIME = re.compile(r"epoch|time|date|d[aá]tum|[cč]as\b|utc|gpst|^t$|year|rok", re.IGNORECASE)
-_VELOCITY = re.compile(r"v(?:el(?:ocity)?)?[ _]?([xyzenu])(?![a-z])", re.IGNORECASE)
+_VELOCITY = re.compile(r"v(?:el(?:ocity)?)?[ _]?([xyzenuh])(?:ast|orth|p)?(?![a-z])", re.IGNORECASE)
 # Metres a year. No plate is faster.
 _FASTEST = 0.3
+_UNITS = {"mm": 0.001, "cm": 0.01}
 
 
 def as_epoch(value: object, field: str | None = "epoch") -> float:
@@ -53,8 +55,12 @@ def as_epochs(value: object, count: int) -> float | Array:
             ),
             "epoch",
         )
-    if given.dtype.kind in "fi" and ((given >= EARLIEST) & (given <= LATEST)).all():
-        return given.astype(float)
+    if (
+        given.dtype.kind in "fi"
+        and given.min(initial=LATEST) >= EARLIEST
+        and given.max(initial=0) <= LATEST
+    ):
+        return given.astype(float, copy=False)
     return np.array([as_epoch(each) for each in given])
 
 
@@ -81,14 +87,28 @@ def row_epochs(points: PointList) -> Array | None:
 
 def row_velocities(points: PointList, system: System) -> Array | None:
     """By X, Y, Z in metres a year, NaN where a row has none."""
-    columns = {found[1].lower(): name for name in points.extras if (found := _VELOCITY.match(name))}
-    axes = next((each for each in ("xyz", "neu") if columns.keys() >= set(each)), "")
-    if not axes or system.kind == "projected":
+    columns = {
+        found[1].lower().replace("h", "u"): name
+        for name in points.extras
+        if (found := _VELOCITY.match(name))
+    }
+    if len(columns) < 2 or system.kind == "projected":
         return None
+    if not (axes := next((each for each in ("xyz", "neu") if columns.keys() >= set(each)), "")):
+        raise GeocoreError(
+            _(
+                "The velocities {columns} are not a whole set. Give VX, VY, VZ or VN, VE, VU, "
+                "with 0 where there is none.",
+                columns=", ".join(columns.values()),
+            ),
+            "points",
+        )
     numbers = [[try_number(text) for text in points.extras[columns[axis]]] for axis in axes]
-    velocities = np.array(numbers, dtype=float).T * [
-        0.001 if "mm" in columns[axis] else 1 for axis in axes
+    units = [
+        next((size for unit, size in _UNITS.items() if unit in columns[axis].lower()), 1)
+        for axis in axes
     ]
+    velocities = np.array(numbers, dtype=float).T * units
     if (fast := np.linalg.norm(velocities, axis=1) > _FASTEST).any():
         raise GeocoreError(
             _(
@@ -107,6 +127,24 @@ def row_velocities(points: PointList, system: System) -> Array | None:
         else (first, second)
     )
     return np.asarray(np.einsum("nij,nj->ni", local_axes(lat, lon), velocities))
+
+
+def restated(points: PointList, source: System, target: System, is_carried: bool) -> PointList:
+    """So that, saved and read again, its old epoch and velocities do not pass for the new ones."""
+    if not source.moves:
+        return points
+    is_dated, extras = is_carried and target.epoch is not None, {}
+    for name, texts in points.extras.items():
+        is_old = (
+            name.lower().startswith("epoch")
+            if is_dated
+            else not target.moves and _VELOCITY.match(name)
+        )
+        extras[f"{source.base.partition('-')[0]} {name}" if is_old else name] = texts
+    return replace(
+        points,
+        extras=extras | ({"epoch": (f"{target.epoch:.4f}",) * len(points)} if is_dated else {}),
+    )
 
 
 def moved_by(coordinates: Array, system: System, steps: Array) -> Array:

@@ -6,13 +6,18 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.angles import ARCSECOND
-from geocore.base.arrays import Array, Triple, stack
+from geocore.base.arrays import BLOCK, Array, Triple, blocks, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.working import vector
 
 # From mm, mas and ppb.
 _UNITS = (*[1e-3] * 3, *[ARCSECOND / 1000] * 3, 1e-9)
+
+
+def _as_matrix(key: Array) -> Array:
+    tx, ty, tz, rx, ry, rz, d = key
+    return np.array([[d, -rz, ry, tx], [rz, d, -rx, ty], [-ry, rx, d, tz]])
 
 
 def no_epoch(frame: str) -> GeocoreError:
@@ -78,6 +83,24 @@ class FrameShift:
                 "m",
             )
         return moved
+
+    def on_rows(self, rows: Array, forward: bool, epochs: Array | None) -> Array:
+        """The same by matrices, which is twice as fast where this is the whole chain."""
+        key, rate = (
+            _as_matrix((-1 if forward else 1) * np.multiply(each, _UNITS))
+            for each in (self.values, self.rates)
+        )
+        key += np.eye(3, 4) + rate * (np.float64(self.epoch or 0) - self.reference_epoch)
+        result, own = np.empty(rows.shape), None if self.epoch else epochs
+        columns = np.ones((4 if own is None else 8, min(len(rows), BLOCK)))
+        matrix = key if own is None else np.hstack([key, rate])
+        for block in blocks(len(rows)):
+            part = columns[:, : len(rows[block])]
+            part[:3] = rows[block].T
+            if own is not None:
+                np.multiply(part[:4], own[block], out=part[4:])
+            np.matmul(part.T, matrix.T, out=result[block])
+        return result
 
     def forward(self, x: Array, y: Array, z: Array) -> Triple:
         return self._apply(x, y, z, -1)

@@ -20,6 +20,7 @@ HEIGHTS = {
 OF_A_GRID = N_("Above the sea, by your own grid")
 # A degree of longitude in those of latitude, at the border.
 _NARROWING = 0.65
+_STEPS_IN_A_DEGREE = 1000
 
 
 def _read_around(grid: Grid, lat: Array, lon: Array) -> Array:
@@ -31,12 +32,13 @@ def _read_around(grid: Grid, lat: Array, lon: Array) -> Array:
 
 
 @cache
-def _border() -> tuple[Array, Array]:
-    """The one between the two countries, along and across its run to the north-east."""
+def _border() -> tuple[float, Array]:
+    """The one between the two countries: its start, and its offsets at even steps north-east."""
     slovak, czech = (set(map(tuple, outlines()[code].tolist())) for code in ("sk", "cz"))
     lat, lon = np.array(list(slovak & czech)).T
     order = np.argsort(along := lat + _NARROWING * lon)
-    return along[order], (lat - _NARROWING * lon)[order]
+    steps = np.arange(along.min(), along.max(), 1 / _STEPS_IN_A_DEGREE)
+    return steps[0], np.interp(steps, along[order], (lat - _NARROWING * lon)[order])
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,9 @@ class _Bpv:
     def height(self, lat: Array, lon: Array) -> Array:
         """Each country's own, where both reach."""
         found = load_grid("sk-dvrm05").bilinear(lat, lon)[0]
-        is_czech = lat - _NARROWING * lon > np.interp(lat + _NARROWING * lon, *_border())
+        (start, offsets), east = _border(), _NARROWING * lon
+        steps = np.fmax((lat + east - start) * _STEPS_IN_A_DEGREE, 0).astype(np.intp)
+        is_czech = lat - east > offsets.take(steps, mode="clip")
         if (rows := np.flatnonzero(is_czech | np.isnan(found))).size:
             czech = load_grid("cz-cr2005").bilinear(lat[rows], lon[rows])[0]
             found[rows] = np.where(np.isnan(czech), found[rows], czech)

@@ -24,6 +24,8 @@ _NATIONAL_EPOCHS = {"sk": 2008.5, "cz": 2007.0}
 _SAME_EPOCH = 0.2
 # South, north, west, east.
 _PLATE = (34.0, 84.0, -12.0, 60.0)
+# South and east of this, the Aegean and Anatolia move on their own.
+_AEGEAN = (40.5, 19.5)
 
 
 class Timing(NamedTuple):
@@ -92,7 +94,7 @@ def _carried(
         points=name_points(points.ids, has),
     )
     return Timing(
-        Chain.between(source.at(None), target.at(end)),
+        Chain.between(source.at(end if (epochs == end).all() else None), target.at(end)),
         moved,
         epochs,
         [Finding("velocities", message, "good")],
@@ -154,7 +156,8 @@ def plate_findings(chain: Chain, ids: Sequence[str], places: Array) -> list[Find
     ):
         return []
     (south, north, west, east), lat, lon = _PLATE, places[:, 0], (places[:, 1] + 180) % 360 - 180
-    if not (far := ids_where(ids, (lat < south) | (lat > north) | (lon < west) | (lon > east))):
+    is_off = (lat < south) | (lat > north) | (lon < west) | (lon > east)
+    if not (far := ids_where(ids, is_off | ((lat < _AEGEAN[0]) & (lon > _AEGEAN[1])))):
         return []
     message = _(
         "ETRS89 follows the Eurasian plate, and these are not on it: {points}. The result belongs "

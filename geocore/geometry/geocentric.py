@@ -215,7 +215,7 @@ def iterate_latitude(point: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
 def ellipsoidal_height(normal_height: ArrayLike, quasigeoid: ArrayLike) -> Array:
     """h = H + ζ, in metres."""
     h = np.add(normal_height, quasigeoid, dtype=np.float64)
-    if working.recording():
+    if working.recording() and np.isfinite(quasigeoid).any():
         step = working.begin(_("Ellipsoidal height"), H=normal_height, ζ=quasigeoid)
         step.show("h = H + ζ", h, "m")
     return h

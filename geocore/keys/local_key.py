@@ -126,7 +126,7 @@ def _other_frame(own: System, system: System) -> list[Finding]:
     )
     # An ITRF names its epoch, and has been brought to ETRS89.
     is_same = system.geographic is own.geographic or (
-        system.moves and own.geographic.base != "wgs84"
+        (system.moves or own.moves) and "wgs84" not in (own.geographic.base, system.geographic.base)
     )
     return [] if is_same else [Finding("other-frame", message)]
 

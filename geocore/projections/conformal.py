@@ -1,6 +1,5 @@
 """What conformal projections share: the conformal latitude, scale and meridian convergence."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -31,16 +30,29 @@ def series_in(n: float, table: tuple[tuple[float, ...], ...]) -> tuple[float, ..
     )
 
 
+@lru_cache(maxsize=32)
+def _by_powers(coefficients: tuple[float, ...]) -> list[float]:
+    """sin 2kx is sin 2x times a polynomial of cos 2x, Chebyshev's of the second kind."""
+    older, newer, total = np.zeros((3, len(coefficients)))
+    newer[0] = 1
+    for coefficient in coefficients:
+        total += coefficient * newer
+        older, newer = newer, 2 * np.roll(newer, 1) - older
+    return list(total[::-1].tolist())
+
+
 def sine_series(
-    coefficients: Sequence[float], sin2: NDArray[Any], cos2: NDArray[Any]
+    coefficients: tuple[float, ...], sin2: NDArray[Any], cos2: NDArray[Any]
 ) -> NDArray[Any]:
-    """Σ cₖ sin 2kx from sin 2x and cos 2x, by Clenshaw's recurrence. x may be complex."""
-    twice = 2 * cos2
-    newer: Any = coefficients[-1]
-    older: Any = 0.0
-    for coefficient in coefficients[-2::-1]:
-        newer, older = twice * newer + (coefficient - older), newer
-    return newer * sin2
+    """Σ cₖ sin 2kx from sin 2x and cos 2x, by Horner's rule. x may be complex."""
+    highest, *middle, lowest = _by_powers(coefficients)
+    total = highest * cos2
+    for factor in middle:
+        total += factor
+        total *= cos2
+    total += lowest
+    total *= sin2
+    return total
 
 
 def geodetic_from_conformal(ellipsoid: Ellipsoid, sine: Array, cosine: Array) -> Array:

@@ -98,12 +98,10 @@ class TransverseMercator(Projection):
         """From the sine and cosine of 2ξ, and the hyperbolic ones of 2η."""
         (sine, cosine), (sinh, cosh) = circular, hyperbolic
         sin2, cos2 = np.empty((2, *sine.shape), dtype=complex)
-        sin2.real, sin2.imag, cos2.real, cos2.imag = (
-            sine * cosh,
-            cosine * sinh,
-            cosine * cosh,
-            -sine * sinh,
-        )
+        np.multiply(sine, cosh, out=sin2.real)
+        np.multiply(cosine, sinh, out=sin2.imag)
+        np.multiply(cosine, cosh, out=cos2.real)
+        np.multiply(-sine, sinh, out=cos2.imag)
         total = sine_series(series_in(self.ellipsoid.third_flattening, table), sin2, cos2)
         return total.real, total.imag
 
@@ -128,14 +126,15 @@ class TransverseMercator(Projection):
             fast_sincos(lon - self.central_meridian),
         )
         # tan χ times cos φ, which stays finite at the poles.
-        sigma = np.sinh(e * np.arctanh(e * sine))
-        rise, run = sine * np.sqrt(1 + sigma * sigma) - sigma, cosine * cos_lon
-        share, across = 1 / (rise * rise + run * run), cosine * sin_lon
-        stretch = across * across * share
-        sinh, cosh = across * np.sqrt(share), np.sqrt(1 + stretch)
-        xi, eta, share = np.arctan2(rise, run), np.arcsinh(sinh), 2 * share * run
+        sigma, secant = _sinh_cosh(e * np.arctanh(e * sine))
+        rise, run = sine * secant - sigma, cosine * cos_lon
+        share = 1 / np.sqrt(rise * rise + run * run)
+        sinh, sin_xi, cos_xi = cosine * sin_lon * share, rise * share, run * share
+        stretch = sinh * sinh
+        cosh, twice = np.sqrt(1 + stretch), 2 * cos_xi
+        xi, eta = np.arctan2(rise, run), np.log(sinh + cosh)
         d_xi, d_eta = self._waves(
-            _FROM_SPHERE, (share * rise, share * run - 1), (2 * sinh * cosh, 1 + 2 * stretch)
+            _FROM_SPHERE, (twice * sin_xi, twice * cos_xi - 1), (2 * sinh * cosh, 1 + 2 * stretch)
         )
         east = self.false_easting + self._radius * (eta + d_eta)
         north = self._equator_northing + self._radius * (xi + d_xi)

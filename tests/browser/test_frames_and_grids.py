@@ -2,9 +2,9 @@
 
 import pyproj
 from playwright.sync_api import expect
-from test_geoids import WAVES, gtx
 
 from support import close
+from test_geoids import WAVES, gtx
 from test_phone_and_access import PHONE
 from tools.browsers import Host
 
@@ -18,9 +18,11 @@ def test_offline_a_drones_position_gets_its_epoch_and_the_users_geoid(visit, sit
     app.enter(epoch="2026.9", entry="list").enter(points="BB 48.734078506 19.139252183 384.2446")
     expect(app.page.locator("#result")).to_contain_text("1.011 m apart")
     app.page.get_by_role("button", name="Heights and velocities").click()
-    app.settle().upload("geoid", "flat.gtx", gtx(0 * WAVES + 43)).notice("flat.gtx was opened")
+    app.settle().upload("geoid", "flat.gtx", gtx(0 * WAVES + 43))
+    app.notice("flat.gtx was opened")
     truth = [*pyproj.Proj("EPSG:25834")(19.139241439, 48.734072842), 341.234]
-    close(app.settle().screenshot("convert-itrf").cells("points")["BB"][:3], truth, 0.001)
+    app.settle().screenshot("convert-itrf")
+    close(app.cells("points")["BB"][:3], truth, 0.001)
     app.click("add").notice("Added to the job").reload().go("job")
     expect(app.page.locator("body")).to_contain_text("341.234")
 
@@ -32,6 +34,7 @@ def test_the_map_names_a_place_abroad_and_the_pole_comes_by_date(visit):
         .enter(target_zone="56s", lat="-33.8568", lon="151.2153")
     )
     expect(app.page.locator("#result")).to_contain_text("Sydney")
-    app.settle().screenshot("convert-abroad").go("polar-motion").enter(date="2027-01-15")
+    app.settle().screenshot("convert-abroad")
+    app.go("polar-motion").enter(date="2027-01-15")
     expect(app.page.locator("#result")).to_contain_text("predicted by the IERS")
     app.settle().screenshot("pole-by-date")

@@ -176,3 +176,28 @@ def test_the_pole_by_date(cli):
     for date in ("1961-12-31", "2027-12-11"):
         with pytest.raises(g.GeocoreError, match="from 1962-01-01 to 2027-12-10"):
             g.pole_on(date)
+
+
+def test_a_list_that_was_carried_says_its_new_epoch():
+    given = g.read_points(
+        "id,lat,lon,h,epoch\nA,48.734078506,19.139252183,384.2446,2026.9", "itrf2020"
+    ).points
+    carried = g.convert_points(given, "itrf2020", "itrf2020", target_epoch=2010).points
+    again = g.read_points(g.write_points(carried, "itrf2020", "csv"), "itrf2020").points
+    close(
+        (g.convert_points(again, "itrf2020", "etrs89").points.coordinates - IN_ETRS89) * IN_METRES,
+        [[0] * 3],
+        3e-4,
+    )
+
+
+def test_velocities_have_units_and_come_whole():
+    def carried(**extras):
+        points = g.PointList(["S"], [-33.9, 151.2, 30], extras=extras)
+        return g.convert_points(points, "itrf2020", "itrf2020", epoch=2015, target_epoch=2025)
+
+    found = carried(**{"VN [cm/yr]": ["0"], "VE [cm/yr]": ["0"], "VH [cm/yr]": ["0.2"]})
+    close(found.points.coordinates, [[-33.9, 151.2, 30.02]], 1e-8)
+    assert [each.code for each in found.findings] == ["velocities"]
+    with pytest.raises(g.GeocoreError, match="not a whole set"):
+        carried(VN=["0"], VE=["0.05"])

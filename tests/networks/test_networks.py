@@ -360,3 +360,13 @@ def test_a_gross_error_is_named_and_the_robust_mode_recovers(row, error):
     except GeocoreError as refusal:
         told = str(refusal)
     assert f"fits without {station} → {target} (direction)" in told
+
+
+def test_vectors_with_levelling_take_a_free_datum():
+    values = next(
+        each
+        for each in map(TASK.example_values, range(len(TASK.examples) + 1))
+        if "vector" in each["observations"]
+    )
+    fixed, free = (solved(**values | {"datum": datum}) for datum in ("fixed", "free"))
+    close([free["at"][name] for name in fixed["at"]], list(fixed["at"].values()), 0.02)

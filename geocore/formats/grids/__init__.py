@@ -59,9 +59,10 @@ def read_geoid(content: Content) -> Geoid:
         raise too_large()
     name = "grid-" + hashlib.sha256(data).hexdigest()[:12]
     if name not in OPENED:
+        is_tiff = data[:2] in (b"II", b"MM")
         try:
             with np.errstate(all="ignore"):
-                raster = (geotiff if data[:2] in (b"II", b"MM") else gtx).read(data)
+                raster = (geotiff if is_tiff else gtx).read(data)
                 grid = _checked(raster)
         except GeocoreError:
             raise
@@ -70,7 +71,7 @@ def read_geoid(content: Content) -> Geoid:
         OPENED[name] = Geoid(
             name,
             _words(raster.title) or name,
-            _words(raster.credit) or name,
+            _words(raster.credit) or ("GeoTIFF" if is_tiff else "GTX"),
             grid,
             base64.b64encode(data).decode(),
         )

@@ -7,7 +7,7 @@ import numpy as np
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.statistics.sparse.normals import Normals, Structure
 from geocore.survey.networks.equations import geometry_at
-from geocore.survey.networks.model import COORDINATES, Kind, Network, Role
+from geocore.survey.networks.model import COMPONENTS, COORDINATES, Kind, Network, Role
 from geocore.survey.networks.unknowns import Unknowns
 
 # Of a pivot, with every observation weighted alike.
@@ -67,22 +67,26 @@ def _unfelt(motions: Array, design: Array, columns: Indices, sets: Indices, with
 
 
 def _anchors(network: Network) -> Mask:
-    """The observations that tie a height to a known one."""
+    """For each observation, whether it ties a position to a known one, and a height."""
     observations, is_fixed = (
         network.observations,
-        np.append(network.roles[:, 2] == Role.FIXED, False),
+        np.vstack([network.roles[:, ::2] == Role.FIXED, [False, False]]),
     )
-    return (network.bearings_on[:, 1] & is_fixed[observations.ends].any(axis=1)) | observations.are(
-        *COORDINATES, Kind.HEIGHT
+    is_absolute = np.column_stack(
+        [observations.are(*COORDINATES, kind) for kind in (Kind.NORTH, Kind.HEIGHT)]
     )
+    return np.asarray((network.bearings_on & is_fixed[observations.ends].any(axis=1)) | is_absolute)
 
 
-def _with_rise(unfelt: Array, is_height: Mask) -> Array:
-    """Distances feel a rise of all heights, but only as a scale: any error would pass for one."""
-    rise = is_height - unfelt @ (unfelt.T @ is_height) / len(unfelt)
-    if rise @ rise <= 0.01 * is_height.sum():
-        return unfelt
-    return np.column_stack([unfelt, rise * np.sqrt(len(rise) / (rise @ rise))])
+def _with_motions(unfelt: Array, motions: Array) -> Array:
+    """On the ellipsoid these are felt, but so faintly that any error would pass for metres of them:
+    a rise as a scale, and a shift of vectors as a tilt of the plumb lines.
+    """
+    for motion in motions.T:
+        rest = motion - unfelt @ (unfelt.T @ motion) / len(unfelt)
+        if rest @ rest > 0.01 * (motion @ motion):
+            unfelt = np.column_stack([unfelt, rest * np.sqrt(len(rest) / (rest @ rest))])
+    return unfelt
 
 
 def _best_to_hold(motions: Array, trust: Array) -> list[int]:
@@ -118,7 +122,7 @@ def find_defects(
     motions = _motions(network, places)[unknowns.points, np.maximum(unknowns.axes, 0)]
     is_datum = (network.roles[unknowns.points, unknowns.axes] == Role.DATUM) & (unknowns.axes >= 0)
     sightings = np.bincount(structure.columns[used].ravel() + 1, minlength=count + 1)[1:]
-    is_anchor = _anchors(network)
+    is_anchor, is_vector = _anchors(network), network.observations.are(*COMPONENTS)
     held, free = np.zeros(count, dtype=bool), []
     part_of, local = np.full(count + 1, -1), np.full(count + 1, -1)
     for number, part in enumerate(structure.pattern.parts):
@@ -137,8 +141,9 @@ def find_defects(
                 network.observations.sets[rows],
                 3e-5 if is_curved else 1e-7,
             )
-            if is_curved and not is_anchor[rows].any():
-                unfelt = _with_rise(unfelt, unknowns.axes[own] == 2)
+            if is_curved and not is_anchor[rows, 1].any():
+                can_shift = is_vector[rows].any() and not is_anchor[rows, 0].any()
+                unfelt = _with_motions(unfelt, motions[own][:, [0, 1, 2] if can_shift else [7]])
             held[own[_best_to_hold(unfelt, np.minimum(sightings[own], 6.0) ** 2)]] = True
             free.append((own, unfelt))
     normals = Normals(

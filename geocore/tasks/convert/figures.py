@@ -21,7 +21,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 
 # Degrees of latitude from the middle of the map to its top, at the least.
 _AT_HOME, _ABROAD = 0.55, 5.0
-_WIDTH, _MOST_TOWNS, _MOST_CORNERS = 1.5, 7, 4000
+_WIDTH, _MOST_TOWNS, _MOST_CORNERS = 1.2, 7, 4000
 _KILOMETRES = 111.2
 _ETRS89_BEGAN = 1989
 

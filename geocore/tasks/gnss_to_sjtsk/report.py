@@ -51,8 +51,6 @@ def _export(points: PointList, target: System, gnss: PointList, source: System) 
 
 def _key_files(key: LocalKey) -> dict[str, Callable[[], str]]:
     files = {"key": lambda: keys.dump_key(key), "pipeline": lambda: keys.proj_pipeline(key)}
-    if (source := find_system(key.source)).moves or source.surface:
-        return {"key": files["key"]}
     return files | (
         {"tinshift": lambda: keys.proj_tinshift(key)} if key.correction == "tin" else {}
     )

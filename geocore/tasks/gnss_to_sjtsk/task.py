@@ -121,6 +121,19 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
     text = _key_text(inputs)
     with inputs.at("key"):
         key = load_key(text)
+    if (
+        find_system(key.source).moves
+        and inputs.is_shown("source")
+        and inputs.text("source") == "auto"
+    ):
+        raise GeocoreError(
+            _(
+                "The key was made from {system}, a metre from ETRS89. Name the system of these "
+                "points.",
+                system=key.source,
+            ),
+            "source",
+        )
     epoch = system_choice.epoch_of(inputs)
     try:
         placed = key.apply(gnss, source, epoch=epoch)

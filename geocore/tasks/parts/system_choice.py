@@ -146,13 +146,13 @@ def name_of(inputs: Inputs, key: str) -> str:
 
 
 def _is_wgs84(name: str) -> bool:
-    return name.lower() in ("wgs84", "wgs84-xyz")
+    return bool((system := _peek(name)) and system.base in ("wgs84", "wgs84-xyz"))
 
 
 def source_name(name: str, values: Values) -> str:
     """What “WGS 84” stands for, where the user has said how the points were measured."""
     frame = _FRAME_OF.get(values.get("origin", ""))
-    return frame + name[5:] if frame and _is_wgs84(name) else name
+    return find_system(name).name.replace("wgs84", frame) if frame and _is_wgs84(name) else name
 
 
 def origin_field(key: str, shown: Condition) -> Field:
