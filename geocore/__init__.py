@@ -13,7 +13,6 @@ from geocore.datums.conversion import Conversion, convert, convert_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.datums.pole import pole_on
-from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import system_names
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import Reading, read_points
@@ -66,7 +65,6 @@ __all__ = [
     "Ellipsoid",
     "GeocoreError",
     "GeocoreWarning",
-    "Geoid",
     "GnssFit",
     "Helmert",
     "HelmertFit",

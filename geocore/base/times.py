@@ -50,6 +50,9 @@ def _written(text: str) -> datetime | None:
 
 def try_moment(value: object) -> datetime | None:
     if isinstance(value, datetime):
+        # pandas' NaT is a datetime too.
+        if value != value:
+            return None
         return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day, tzinfo=UTC)

@@ -42,7 +42,13 @@ def as_epoch(value: object, field: str | None = "epoch") -> float:
 
 def as_epochs(value: object, count: int) -> float | Array:
     """One for all the points, or one for each."""
-    given = np.asarray(value)
+    given = (
+        np.asarray(value)
+        if hasattr(value, "__array__")
+        else np.fromiter(value, object)
+        if isinstance(value, list | tuple)
+        else np.zeros(())
+    )
     if not given.ndim:
         return as_epoch(value)
     if given.shape != (count,):

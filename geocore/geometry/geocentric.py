@@ -215,7 +215,7 @@ def iterate_latitude(point: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
 def ellipsoidal_height(normal_height: ArrayLike, quasigeoid: ArrayLike) -> Array:
     """h = H + ζ, in metres."""
     h = np.add(normal_height, quasigeoid, dtype=np.float64)
-    if working.recording() and np.isfinite(quasigeoid).any():
+    if working.recording() and np.isfinite(h).any():
         step = working.begin(_("Ellipsoidal height"), H=normal_height, ζ=quasigeoid)
         step.show("h = H + ζ", h, "m")
     return h
@@ -224,6 +224,6 @@ def ellipsoidal_height(normal_height: ArrayLike, quasigeoid: ArrayLike) -> Array
 def normal_height(height: ArrayLike, quasigeoid: ArrayLike) -> Array:
     """H = h − ζ, in metres."""
     normal = np.subtract(height, quasigeoid, dtype=np.float64)
-    if working.recording() and np.isfinite(quasigeoid).any():
+    if working.recording() and np.isfinite(normal).any():
         working.begin(_("Normal height"), h=height, ζ=quasigeoid).show("H = h - ζ", normal, "m")
     return normal

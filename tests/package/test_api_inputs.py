@@ -18,11 +18,13 @@ import pytest
 import geocore as g
 from geocore.formats.content import as_content
 from support import ROOT, close, paper_lists
+from test_geoids import gtx
 
 GNSS, CONTROL = paper_lists()
 FIT = g.fit_gnss(GNSS, CONTROL, "etrs89-xyz", correction="tin")
 PLACE, OTHER = [48.7340728, 19.1392414, 384.234], [48.7412345, 19.1512345, 402.5]
 XYZ, PLANE = [3925572.514, 1523867.307, 4774932.71], [418269.12, 1228643.45, 340.81]
+GEOID = g.read_geoid(gtx(np.full((40, 50), 43.0)))
 LOCAL = [100.1, 20.2, 3.3]
 HELMERT = {"translation": LOCAL, "rotation": [1.1, 2.2, 3.3], "scale_ppm": 2.5, "pivot": XYZ}
 HELMERT |= {"convention": "position-vector", "model": "exact", "mirrored": False}
@@ -146,6 +148,31 @@ CALLS = [
         | {"exclude": ["H4"], "heights": "key"}
         | TOLERANCES,
     ),
+    (
+        g.convert,
+        {
+            "points": [PLACE, OTHER],
+            "source": "itrf2020",
+            "target": "utm34",
+            "epoch": "2026.9",
+            "geoid": GEOID,
+        },
+    ),
+    (
+        g.convert_points,
+        {
+            "points": GNSS,
+            "source": "itrf2020-xyz",
+            "target": "itrf2014",
+            "epoch": "2026.9",
+            "target_epoch": "2020",
+            "geoid": GEOID,
+        },
+    ),
+    (g.fit_gnss, {"gnss": GNSS, "control": CONTROL, "source": "itrf2020-xyz", "epoch": "2026.9"}),
+    (FIT.key.apply, {"points": GNSS, "source": "itrf2020-xyz", "epoch": "2026.9"}),
+    (g.read_geoid, {"content": gtx()}),
+    (g.pole_on, {"when": "2020-01-01"}),
     (FIT.verdict, {"part": "height"}),
     (FIT.estimate, {"convention": "position-vector", "bursa_wolf": True}),
     (FIT.uncertainty, {"rows": [4, 5]}),

@@ -19,7 +19,7 @@ from webapp.controls import attributes_of
 
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
-Prešov Bystrica Equator Pole azimuth direction zenith distance rise lat lon
+Prešov Bystrica Equator Pole azimuth direction zenith distance rise vector lat lon
 jtsk sjtsk itrf etrs wgs utm bessel xyz"""
 TOWNS = set(
     re.findall(
@@ -27,7 +27,7 @@ TOWNS = set(
         " ".join(excerpt(name, 20) + " " + name for name in home_map().names),
     )
 )
-TOWNS |= {"Sydney", "Canberra", "Newcastle", "Wagga", "Melbourne"}
+TOWNS |= {"Sydney", "Canberra", "Newcastle", "Wagga", "Maitland", "Melbourne"}
 
 
 @pytest.mark.parametrize("language", [code for code in LANGUAGES if code != "en"])
