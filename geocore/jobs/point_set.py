@@ -20,7 +20,7 @@ from geocore.datums.systems import are_tied, find_system
 
 # An edit copies and saves one batch, and the undo history shares the others.
 BATCH_POINTS = 2000
-_LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep")
+_LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep", "off-the-plate", "rough-geoid")
 
 
 @dataclass(frozen=True)

@@ -204,3 +204,12 @@ def test_a_job_keeps_its_grid_its_epoch_and_its_own_system():
     close(found[::2, :2], [[360000, 5400000]] * 2, 1e-6)
     close(found[1], [*pyproj.Proj("EPSG:25834")(19.139241439, 48.734072842), 384.234], 2e-4)
     assert dump_job(job) == stored
+
+
+def test_the_way_back_from_a_grid_opens_in_a_new_page():
+    task = find_task("convert")
+    values = task.example_values() | {"geoid": base64.b64encode(gtx()).decode()}
+    (back,) = task.report(Inputs(task, values)).next_steps
+    values |= back.changes()
+    OPENED.clear()
+    close(task.report(Inputs(task, values)).placed.points.coordinates[0, 2], 384.234, 1e-4)

@@ -68,7 +68,8 @@ def _source_moves(values: Values) -> bool:
 
 
 def _systems(inputs: Inputs) -> tuple[System, System]:
-    from_job = _job_field(inputs.values)
+    # A system's name may refer to the grid, so that is opened first.
+    geoid, from_job = system_choice.geoid_of(inputs), _job_field(inputs.values)
     given = (
         inputs.job_system(from_job).name
         if from_job
@@ -81,7 +82,7 @@ def _systems(inputs: Inputs) -> tuple[System, System]:
         system_choice.with_heights(inputs, key, each)
         for key, each in zip(("source", "target"), pair, strict=True)
     )
-    return with_geoid(source, target, system_choice.geoid_of(inputs))
+    return with_geoid(source, target, geoid)
 
 
 def _typed_point(inputs: Inputs, source: System) -> PointList:
