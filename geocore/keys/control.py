@@ -28,6 +28,7 @@ _FAR_FROM_NATIONAL_KEY = 300.0
 _STEEP_TILT, _TILT_MATTERS = 40 * ARCSECOND, 0.1
 # Another datum's ellipsoid lies up to this far from the Earth's centre.
 _FAR_WITH_NO_KEY = 1500.0
+_ANOTHER_SYSTEM = 50_000.0
 _OFF_SJTSK = N_(
     "The control points {points} lie outside the area of {system}. Give positive Y (west) and "
     "then X (south); they may be swapped or negated."
@@ -215,6 +216,14 @@ class Control:
         with working.muted():
             expected = self.national.forward(source)
         away = float(np.linalg.norm(expected - target, axis=1).min())
+        if away > _ANOTHER_SYSTEM and not self.system.is_krovak:
+            message = _(
+                "In {system} the control lies {distance} km from its GNSS points. Choose the "
+                "system that it is in.",
+                system=self.system.name,
+                distance=f"{away / 1000:.0f}",
+            )
+            raise GeocoreError(message, "target")
         limit = _FAR_FROM_NATIONAL_KEY if self.system.is_krovak else _FAR_WITH_NO_KEY
         if away > limit:
             message = _(

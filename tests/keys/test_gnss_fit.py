@@ -239,7 +239,7 @@ def test_bad_lists_are_refused_with_the_cause(spoil, cause):
         ({"correction": "tin", "triangle": ["H1", "H2", "U1"]}, "three of the control points"),
         ({"correction": "multiquadric", "smoothing": -1}, "smoothing"),
         ({"exclude": ["H9"]}, "H9"),
-        ({"target": "utm34"}, "must be in S-JTSK"),
+        ({"target": "utm34"}, "km from its GNSS points"),
     ],
 )
 def test_bad_options_are_refused(options, cause):

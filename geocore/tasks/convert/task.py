@@ -162,6 +162,8 @@ def _about(conversion: Conversion, target: System) -> list[Block]:
     accuracy = (
         f"{conversion.accuracy:.3f}".rstrip("0").rstrip(".") + " m"
         if conversion.accuracy
+        else _("See the notes.")
+        if conversion._chain.caveats
         else _("Exact, by definition")
     )
     facts = [
