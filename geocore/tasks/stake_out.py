@@ -182,12 +182,13 @@ def _plan(
 
 
 def _compared(
-    inputs: Inputs, design: PointList, staked: PointList, system: System | None
+    inputs: Inputs,
+    design: PointList,
+    staked: PointList,
+    system: System | None,
+    tolerances: Tolerances,
 ) -> tuple[Section, list[Finding], Verdict]:
-    tolerances, rows = (
-        Tolerances.of(**verdicts.tolerance_options(inputs)),
-        design_rows(design, staked),
-    )
+    rows = design_rows(design, staked)
     strays, paired, rows = (
         ids_where(staked.ids, rows < 0),
         staked.take(np.flatnonzero(rows >= 0)),
@@ -252,7 +253,10 @@ def _compared(
 
 def _run(inputs: Inputs) -> Report:
     inputs.required("points")
-    system = site.chosen_system(inputs)
+    system, tolerances = (
+        site.chosen_system(inputs),
+        Tolerances.of(**verdicts.tolerance_options(inputs)),
+    )
     known = site.listed_points(inputs, "points", system, partial=False)
     design, staked = (
         site.listed_points(inputs, key, system, partial=False, beside=known)
@@ -283,7 +287,7 @@ def _run(inputs: Inputs) -> Report:
         )
     ]
     if len(staked):
-        section, findings, verdict = _compared(inputs, design, staked, system)
+        section, findings, verdict = _compared(inputs, design, staked, system, tolerances)
         sections.append(section)
     first = reached.coordinates[0]
     sections += [

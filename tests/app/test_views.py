@@ -169,8 +169,12 @@ def test_the_working_costs_nothing_until_it_is_opened(route, monkeypatch):
 def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
     task, view, seen = find_task(route), View(route, rendered=False), set()
     for values in variations(route):
+        if {field.key for _group, field in task.shown_fields(values)} <= seen:
+            continue
+        # That refusal comes before any field is read, so they wait for another system.
+        refusal = str(view.open(values).state.outcome().error)
         for _group, field in task.shown_fields(values):
-            if field.key in seen:
+            if field.key in seen or "Choose that ellipsoid" in refusal:
                 continue
             seen.add(field.key)
             view.open(values).unfold()
@@ -179,6 +183,7 @@ def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
                 assert "geocore failed" not in shown, (field.key, text)
                 assert text == "nan" or not re.search(r"\bnan\b", shown), (field.key, text)
                 assert "<b>x" not in shown
+            assert view.state.outcome().error or field.kind not in ("number", "angle"), field.key
             if field.kind in ("number", "angle") and view.state.outcome().error.field == field.key:
                 assert attributes_of(view[field.key])["aria-invalid"] == "true"
                 assert "<b>x" in view.text(f"error-{field.key}")

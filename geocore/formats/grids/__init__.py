@@ -1,7 +1,6 @@
 """A user's geoid grid: GeoTIFF as PROJ publishes them, or GTX."""
 
 import base64
-import binascii
 import hashlib
 import re
 import struct
@@ -81,6 +80,7 @@ def read_geoid(content: Content) -> Geoid:
 def stored_geoid(text: str) -> Geoid:
     """From the text that a form or a job keeps of it."""
     try:
-        return read_geoid(base64.b64decode(text, validate=True))
-    except (binascii.Error, UnicodeError):
+        content = base64.b64decode(text, validate=True)
+    except ValueError:
         raise damaged() from None
+    return read_geoid(content)

@@ -144,14 +144,15 @@ def _frame(inputs: Inputs, system: System | None, has_vectors: bool) -> tuple[Fr
     return Frame.of_datum(system.lineage[-1], system, _quasigeoid(system)), ""
 
 
-def _enter_known(inputs: Inputs, builder: Builder, known: PointList, frame: Frame) -> None:
-    """Only those that are observed, since a job's whole list may be given."""
+def _enter_known(
+    inputs: Inputs, builder: Builder, known: PointList, frame: Frame, usual: float
+) -> None:
+    """Only those that are observed, since a job's whole list may be given. `usual` is their σ."""
     datum, known = (
         inputs.choice("datum"),
         known.take([name in builder.numbers for name in known.ids]),
     )
     role = {"fixed": Role.FIXED, "weighted": Role.FREE, "free": Role.DATUM}[datum]
-    usual = inputs.positive("sigma_known") if datum == "weighted" else np.nan
     places, sigmas = (
         frame.places_of(known.coordinates),
         np.where(np.isnan(known.sigmas), usual, known.sigmas),
@@ -222,8 +223,9 @@ def _of_measurements(inputs: Inputs, text: str) -> Source:
     frame, axes = _frame(inputs, system, builder.has(*COMPONENTS))
     for name, coordinates in zip(approximate.ids, approximate.coordinates.tolist(), strict=True):
         builder.coordinates[builder.point(name)] = coordinates
+    usual = inputs.positive("sigma_known") if inputs.choice("datum") == "weighted" else np.nan
     with inputs.at("points"):
-        _enter_known(inputs, builder, known, frame)
+        _enter_known(inputs, builder, known, frame, usual)
     network = _with_deflections(inputs, _with_a_datum(inputs, builder.network(frame)))
     if not axes:
         network = replace(

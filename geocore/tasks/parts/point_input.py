@@ -205,9 +205,15 @@ class PointInput(NamedPointInput):
         ]
 
     def is_given(self, inputs: Inputs) -> bool:
-        """For a point that may be left empty. A height alone does not count."""
-        keys = (each.key for each in self.fields[1:] if each.shown(inputs.values))
-        return any(inputs.has(key) for key in keys if key != f"h{self._suffix}")
+        """For a point that may be left empty. A height alone does not count, but must be a number."""
+        filled = {
+            each.key
+            for each in self.fields[1:]
+            if each.shown(inputs.values) and inputs.has(each.key)
+        }
+        if (height := f"h{self._suffix}") in filled:
+            inputs.number(height)
+        return bool(filled - {height})
 
     def geodetic(self, inputs: Inputs) -> Array:
         form, suffix = inputs.choice(self._key), self._suffix
