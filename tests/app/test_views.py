@@ -169,12 +169,12 @@ def test_the_working_costs_nothing_until_it_is_opened(route, monkeypatch):
 def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
     task, view, seen = find_task(route), View(route, rendered=False), set()
     for values in variations(route):
-        if {field.key for _group, field in task.shown_fields(values)} <= seen:
+        fields = [field for _group, field in task.shown_fields(values)]
+        # A point in plain S-JTSK is refused before its fields are read. The next system has them.
+        if any(field.label == "Given as" and values[field.key] == "sjtsk" for field in fields):
             continue
-        # That refusal comes before any field is read, so they wait for another system.
-        refusal = str(view.open(values).state.outcome().error)
-        for _group, field in task.shown_fields(values):
-            if field.key in seen or "Choose that ellipsoid" in refusal:
+        for field in fields:
+            if field.key in seen:
                 continue
             seen.add(field.key)
             view.open(values).unfold()

@@ -205,7 +205,7 @@ class PointInput(NamedPointInput):
         ]
 
     def is_given(self, inputs: Inputs) -> bool:
-        """For a point that may be left empty. A height alone does not count, but must be a number."""
+        """For a point that may be left empty. A height alone is checked, but does not count."""
         filled = {
             each.key
             for each in self.fields[1:]
