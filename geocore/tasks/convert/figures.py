@@ -87,7 +87,8 @@ def place_map(given: PointList, places: Array, conversion: Conversion) -> list[C
         np.nanmax(places, axis=0),
     )
     (drawn, least), middle = _map_for(sample), (low + high) / 2
-    aspect = max(math.cos(math.radians(middle[1])), 0.2)
+    # In steps, since the page makes a new plot for each aspect.
+    aspect = max(round(20 * math.cos(math.radians(middle[1]))) / 20, 0.2)
     tall = max(least, 0.65 * (high - low)[1], 0.65 * (high - low)[0] * aspect / _WIDTH)
     half = np.array([min(tall * _WIDTH / aspect, 180), min(tall, 90)])
     borders = (
