@@ -60,7 +60,11 @@ def kind_after(points: PointList, source: System, target: System) -> tuple[Heigh
 
 def with_geoid(source: System, target: System, geoid: Geoid | None) -> tuple[System, System]:
     """The target's heights count from it, unless only the source has heights above the sea."""
-    if geoid is None or expect(geoid, Geoid, "geoid").name in (source.surface, target.surface):
+    if geoid is None:
+        return source, target
+    # It may have been read by another process.
+    OPENED.setdefault(expect(geoid, Geoid, "geoid").name, geoid)
+    if geoid.name in (source.surface, target.surface):
         return source, target
     is_given = (
         kind_of(source) == "sea-level" and not source.surface and kind_of(target) != "sea-level"

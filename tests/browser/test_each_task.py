@@ -33,7 +33,7 @@ def test_convert(app):
     app.go("convert").enter(lat="48.996060656", lon="21,240397244", h="291.66")
     close(app.facts("Y", "X", "H"), [262646, 1208904, 251.9], 1e-3)
     close(app.mark(0, "P"), [21.240397244, 48.996060656], 1e-9)
-    assert "town on this map is Prešov" in app.page.locator("#result").inner_text()
+    expect(app.page.locator("#result")).to_contain_text("town on this map is Prešov")
     app.press("Convert back").notice("under My work")
     assert (app.value("source"), app.value("target")) == ("sk-jtsk", "etrs89")
     close(app.facts("h"), [291.66], 1e-3)

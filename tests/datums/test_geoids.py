@@ -11,6 +11,7 @@ import pytest
 from PIL import Image, TiffImagePlugin
 
 import geocore as g
+from geocore.datums import derived
 from geocore.datums.surfaces import OPENED
 from geocore.forms.inputs import Inputs
 from geocore.jobs.files import dump_job, load_job
@@ -27,6 +28,11 @@ BALTIC, EVRF, CZECH = (
 )
 WAVES = (43 + np.sin(np.add.outer(np.arange(30) / 7, np.arange(41) / 5))).astype(np.float32)
 SITE = ([48.1, 18.1, 200], [49.3, 21.8, 900])
+
+
+def forget_grids():
+    OPENED.clear()
+    derived._levelled.cache_clear()
 
 
 def within(area):
@@ -198,7 +204,7 @@ def test_a_job_keeps_its_grid_its_epoch_and_its_own_system():
             points=PointSet.of(Batch(each.points, each.system) for each in placed),
         )
     )
-    OPENED.clear()
+    forget_grids()
     job = load_job(stored)
     found = job.points.placed("utm34")
     close(found[::2, :2], [[360000, 5400000]] * 2, 1e-6)
@@ -211,5 +217,5 @@ def test_the_way_back_from_a_grid_opens_in_a_new_page():
     values = task.example_values() | {"geoid": base64.b64encode(gtx()).decode()}
     (back,) = task.report(Inputs(task, values)).next_steps
     values |= back.changes()
-    OPENED.clear()
+    forget_grids()
     close(task.report(Inputs(task, values)).placed.points.coordinates[0, 2], 384.234, 1e-4)
