@@ -6,7 +6,7 @@ from typing import Literal
 
 from geocore.base.arguments import check_choice
 from geocore.base.arrays import finite_scalar
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
 
 # `good` is worth knowing, but leaves a verdict green.
@@ -42,6 +42,23 @@ def worst_level(findings: Iterable[Finding], part: Part | None = None) -> Level:
 
 def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
     return tuple(each.message for each in findings if not each.judged)
+
+
+def naming(
+    code: str,
+    message: str,
+    ids: Iterable[str],
+    level: Level = "caution",
+    part: Part | None = None,
+    judged: bool = False,
+) -> list[Finding]:
+    """One whose message, not yet translated, lists these as its `{points}`; none for no ids."""
+    named = tuple(dict.fromkeys(ids))
+    return (
+        [Finding(code, _(message, points=listing(named)), level, named, part, judged=judged)]
+        if named
+        else []
+    )
 
 
 def as_findings(code: str, messages: Iterable[str], part: Part | None = None) -> list[Finding]:

@@ -160,16 +160,7 @@ def fit_gnss(
     lists = _Lists.of(gnss, control, start, end, exclude, epoch)
     common, rows, measured = lists.control, lists.pairing.source_rows, lists.measured
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
-    model = KeyModel(
-        common,
-        _quasigeoid(
-            heights,
-            lists.official or official_system(find_system("sjtsk"), measured.geodetic[rows])
-            if heights != "key"
-            else None,
-        ),
-        TIES.get(heights, 0),
-    )
+    model = KeyModel(common, _quasigeoid(heights, lists), TIES.get(heights, 0))
     helmert = model.helmert
     with working.muted():
         of_key += common.check_match(model.without_culprits())
@@ -403,9 +394,11 @@ def _corners(triangle: Sequence[str], node_ids: tuple[str, ...], nodes: Array) -
     return corners
 
 
-def _quasigeoid(heights: str, official: System | None) -> System | None:
+def _quasigeoid(heights: str, lists: _Lists) -> System | None:
     if heights == "key":
         return None
+    places = lists.measured.geodetic[lists.pairing.source_rows]
+    official = lists.official or official_system(find_system("sjtsk"), places)
     if official is None:
         raise GeocoreError(
             _(

@@ -74,6 +74,7 @@ class _Reader:
     def _follow_station(self, line: Line, words: dict[str, Word]) -> None:
         """Some masks repeat the station's words on every sight, where they may change."""
         book, before = self._book, self._book.current
+        # If those words do not read, later sights must not pass to the last station.
         book.current = None
         east, north, height = (length_of(words.get(index)) for index in STATION)
         raised, place = length_of(words.get(_INSTRUMENT_HEIGHT)), complex(north, east)

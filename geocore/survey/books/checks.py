@@ -2,15 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from geocore.base.errors import listing
-from geocore.base.findings import Finding, Level, Part
+from geocore.base.findings import Finding, Part, naming
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import ids_where
@@ -43,18 +42,6 @@ class Limits:
 
 def _sight(station: Station, sight: Reduced) -> str:
     return f"{station.name} → {sight.target}"
-
-
-def _named(
-    code: str,
-    message: str,
-    ids: Sequence[str],
-    level: Level = "caution",
-    part: Part | None = None,
-    judged: bool = False,
-) -> Iterator[Finding]:
-    if ids := tuple(dict.fromkeys(ids)):
-        yield Finding(code, _(message, points=listing(ids)), level, ids, part, judged=judged)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,12 +146,12 @@ class BookChecks:
             (_sight(each.station, each.sight), self.misses(each)) for each in survey.residuals
         ]
         for place, (code, message, part) in enumerate(kinds):
-            yield from _named(
+            yield from naming(
                 code, message, [name for name, over in misses if over[place]], "bad", part
             )
         for traverse in survey.positions.traverses:
             *in_the_plane, in_height = self.overruns(traverse)
-            yield from _named(
+            yield from naming(
                 "traverse-misclosure",
                 N_(
                     "The traverse {points} does not close within its limits. Adjust it as a "
@@ -174,7 +161,7 @@ class BookChecks:
                 "bad",
                 "position",
             )
-            yield from _named(
+            yield from naming(
                 "traverse-misclosure",
                 N_(
                     "The heights of the traverse {points} do not close. Check those of the "
@@ -184,7 +171,7 @@ class BookChecks:
                 "bad",
                 "height",
             )
-        yield from _named(
+        yield from naming(
             "shots-disagree",
             N_(
                 "Shots to one id disagree by more than the tolerance, so the later became points "
@@ -194,7 +181,7 @@ class BookChecks:
             [each.name for each in survey.points if each.called],
             "bad",
         )
-        yield from _named(
+        yield from naming(
             "circle-moved",
             N_(
                 "The circle was moved or slipped, and nothing shows whether before or after these "
@@ -204,7 +191,7 @@ class BookChecks:
             "bad",
             "position",
         )
-        yield from _named(
+        yield from naming(
             "unknown-face",
             N_(
                 "These follow readings in face II and have no zenith angle, so their face is not "
@@ -213,7 +200,7 @@ class BookChecks:
             self._doubted("face"),
             part="position",
         )
-        yield from _named(
+        yield from naming(
             "readings-disagree",
             N_(
                 "The faces or the repeated readings differ by more than the limit: {points}. They "
@@ -248,7 +235,7 @@ class BookChecks:
             self.survey.positions.places,
             self.survey.stations.every,
         )
-        yield from _named(
+        yield from naming(
             "unsolved-station",
             N_(
                 "These stations have no position, so nothing was computed from them: {points}. "
@@ -256,7 +243,7 @@ class BookChecks:
             ),
             [each.name for each in every if each.name not in places],
         )
-        yield from _named(
+        yield from naming(
             "unoriented-station",
             N_(
                 "These set-ups see no known point, so nothing was computed from them: {points}. "
@@ -271,7 +258,7 @@ class BookChecks:
             for target in each.targets
             if target not in places and not survey.stations.at.get(target)
         ]
-        yield from _named(
+        yield from naming(
             "undetermined",
             N_(
                 "These targets are not known, and lack a direction or a level distance, so they "
@@ -289,7 +276,7 @@ class BookChecks:
                 for each, has in zip(survey.points, heights, strict=True)
                 if not has and each.shots
             ]
-            yield from _named(
+            yield from naming(
                 "no-height",
                 N_(
                     "These have no height, for want of a zenith angle, a target's height or the "
@@ -301,7 +288,7 @@ class BookChecks:
             )
         if survey.site.projection and math.isnan(survey.usual_height):
             yield no_site_height()
-        yield from _named(
+        yield from naming(
             "stored-coordinates",
             N_("The list lacks these, so the instrument's own coordinates were taken: {points}."),
             [each.name for each in survey.points if each.method == "stored"],
@@ -356,7 +343,7 @@ class BookChecks:
             if not each.route.orientations
             for name in each.route.ids[1:-1]
         ]
-        yield from _named(
+        yield from naming(
             "bearings-from-file",
             N_(
                 "No known point orients {points}, so the file's own bearings were taken. They "
@@ -369,21 +356,21 @@ class BookChecks:
             ],
             part="position",
         )
-        yield from _named(
+        yield from naming(
             "unchecked-orientation",
             N_("Nothing checks the orientation at {points}."),
             lone,
             part="position",
             judged=True,
         )
-        yield from _named(
+        yield from naming(
             "unchecked-point",
             N_("Too little checks the position of {points}."),
             loose,
             part="position",
             judged=True,
         )
-        yield from _named(
+        yield from naming(
             "long-sights",
             N_("Polar sights reach far past the backsights at {points}."),
             [each.name for each in oriented if each.backsights and self._is_stretched(each)],
@@ -413,7 +400,7 @@ class BookChecks:
             and each.name not in levelled
             and compared[each] + (each.name in given and not each.benchmarks) < 2
         ]
-        yield from _named(
+        yield from naming(
             "unchecked-height",
             N_("Nothing checks the instrument's height at {points}."),
             unlevelled,

@@ -1,12 +1,12 @@
 """What of a network was not solved, by the points' names and with what to measure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from geocore.base.arrays import Mask
 from geocore.base.errors import listing
-from geocore.base.findings import Finding, Level, Part
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import ids_where
 from geocore.survey.networks.adjustment import AdjustedNetwork
@@ -52,13 +52,6 @@ _NO_ROLE = N_(
 )
 
 
-def _named(
-    code: str, message: str, ids: Sequence[str], part: Part | None = None, level: Level = "caution"
-) -> Iterator[Finding]:
-    if ids:
-        yield Finding(code, _(message, points=listing(ids)), level, tuple(ids), part)
-
-
 def _tied_to_known(adjusted: AdjustedNetwork) -> Mask:
     """Whether a chain of observations leads from each point to one with a given position."""
     network = adjusted.network
@@ -97,27 +90,34 @@ def gap_findings(adjusted: AdjustedNetwork) -> Iterator[Finding]:
             names=f" {_('or')} ".join(map(network.described, culprits[:6])),
         )
         yield Finding("gross-error", message, "bad", tuple(map(network.sight_name, culprits)))
-    yield from _named("diverging", _RESTLESS, ids_where(ids, restless), level="bad")
-    yield from _named("disconnected", _CUT_OFF, ids_where(ids, cut_off), "position")
-    yield from _named("datum-defect", _CAN_TURN, ids_where(ids, rest & adrift[:, 0]), "position")
-    yield from _named("ambiguous-point", _AMBIGUOUS, ids_where(ids, rest & ambiguous), "position")
-    yield from _named(
-        "undetermined", _NO_POSITION, ids_where(ids, rest & ~adrift[:, 0] & ~ambiguous), "position"
+    yield from naming("diverging", _RESTLESS, ids_where(ids, restless), level="bad")
+    yield from naming("disconnected", _CUT_OFF, ids_where(ids, cut_off), part="position")
+    yield from naming(
+        "datum-defect", _CAN_TURN, ids_where(ids, rest & adrift[:, 0]), part="position"
     )
-    yield from _named(
-        "datum-defect", _NO_BENCHMARK, ids_where(ids, adrift[:, 1] & ~cut_off), "height"
+    yield from naming(
+        "ambiguous-point", _AMBIGUOUS, ids_where(ids, rest & ambiguous), part="position"
     )
-    yield from _named(
+    yield from naming(
+        "undetermined",
+        _NO_POSITION,
+        ids_where(ids, rest & ~adrift[:, 0] & ~ambiguous),
+        part="position",
+    )
+    yield from naming(
+        "datum-defect", _NO_BENCHMARK, ids_where(ids, adrift[:, 1] & ~cut_off), part="height"
+    )
+    yield from naming(
         "undetermined",
         _NO_HEIGHT,
         ids_where(ids, lacking[:, 1] & ~adrift[:, 1] & ~lacking[:, 0]),
-        "height",
+        part="height",
     )
-    yield from _named(
+    yield from naming(
         "mirror-solution", _MIRRORED, [ids[point] for point in sorted(start.mirrored)]
     )
     undeclared = observed & ((roles == Role.UNUSED) | ((roles == Role.FIXED) & ~start.found))
-    yield from _named("undeclared-point", _NO_ROLE, ids_where(ids, undeclared.any(axis=1)))
+    yield from naming("undeclared-point", _NO_ROLE, ids_where(ids, undeclared.any(axis=1)))
     if solver and (idle := np.flatnonzero(~solver.used & ~adjusted.left_out)).size > len(
         adjusted.rejected
     ):

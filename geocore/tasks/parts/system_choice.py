@@ -237,7 +237,6 @@ def alias_findings(text: str, system: System) -> list[Finding]:
     if (
         system.kind != "projected"
         or not re.fullmatch(r"(?i)(epsg[: ]*)?\d+", text)
-        or system.epsg[:1] > (32600,)
         or "utm" in system.base[1:]
     ):
         return []
