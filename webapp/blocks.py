@@ -9,11 +9,12 @@ from panel.viewable import Viewable
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.forms.form import ANGLES
+from geocore.forms.form import ANGLES, Group
 from geocore.reports.charts import Chart, SightPlan
-from geocore.reports.model import Block, Facts, Paragraph, Section, Table
+from geocore.reports.model import Block, Facts, Paragraph, Section, Settings, Table
 from webapp import controls
 from webapp.controls import render, update
+from webapp.form_view import GroupView
 from webapp.plots import Figure, shape_of
 from webapp.state import State
 
@@ -100,6 +101,21 @@ class _TextView:
         return self._pane
 
 
+class _SettingsView:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._groups: dict[tuple[str, Settings], GroupView] = {}
+
+    def draw(self, block: Settings) -> Viewable:
+        place = self._state.route, block
+        if place not in self._groups:
+            fields = [self._state.task.fields[key] for key in block.keys]
+            self._groups[place] = GroupView(self._state, Group("", fields))
+            update(self._groups[place].layout, css_classes=["fields", "settings"])
+        self._groups[place].draw(self._state.outcome())
+        return self._groups[place].layout
+
+
 class BlocksView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -115,6 +131,8 @@ class BlocksView(pn.viewable.Viewer):
             from webapp.sight_plan import SightPlanView
 
             return SightPlanView(self._state, block)
+        if isinstance(block, Settings):
+            return _SettingsView(self._state)
         if isinstance(block, Table):
             return _TableView(self._state)
         if isinstance(block, Chart):

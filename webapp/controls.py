@@ -187,10 +187,15 @@ def ticks(
 
 
 def slider(
-    state: State, label: str, end: float, on_change: Callable[[float], object], classes: str
+    state: State,
+    label: str,
+    scale: tuple[float, float, float],
+    on_change: Callable[[float], object],
+    classes: str,
 ) -> pn.widgets.FloatSlider:
     look = _look(f"slider {classes}", {"aria-label": label}, "inputs")
-    made = pn.widgets.FloatSlider(label=label, start=0, end=end, step=0.01, **look)
+    start, end, step = scale
+    made = pn.widgets.FloatSlider(label=label, start=start, end=end, step=step, **look)
     watch(state, made, "value", on_change)
     return made
 

@@ -18,7 +18,6 @@ _ANGLE_MARKS = {"deg": "°", "dms": "° ′ ″", "gon": "gon", "rad": "rad", "p
 _PASTED_LENGTH = 8
 # With more, a menu is no help and an id is typed.
 _MOST_OFFERED_POINTS = 300
-_MOST_FLATTENING = 0.5
 _NO_NAMES = ("zone", "own")
 
 
@@ -183,7 +182,7 @@ class SliderField(FieldView):
             controls.slider(
                 self.state,
                 self.title,
-                _MOST_FLATTENING,
+                self.field.scale,
                 lambda value: self.set(f"{value:g}"),
                 self.span,
             )
@@ -191,7 +190,8 @@ class SliderField(FieldView):
 
     def show(self, outcome: Outcome) -> None:
         number = try_number(self.value or self.field.default) or 0
-        update(self.control, value=min(max(number, 0), _MOST_FLATTENING))
+        least, greatest, _step = self.field.scale
+        update(self.control, value=min(max(number, least), greatest))
 
 
 class SwitchesField(FieldView):

@@ -147,7 +147,11 @@ class FormView(pn.viewable.Viewer):
                 for n, title in enumerate(titles)
             }
         )
-        groups = [group for group in self._task.groups if group.shown(state.values)]
+        groups = [
+            group
+            for group in self._task.groups
+            if group.shown(state.values) and not group.in_result
+        ]
         for group in groups:
             if group not in self._groups:
                 self._groups[group] = GroupView(state, group)

@@ -45,7 +45,7 @@ def copy_points(state: State, result: tuple[Inputs, Report]) -> None:
     if report.export is None:
         raise GeocoreError(_("There is no result yet. Correct the marked input first."))
     export = replace(report.export, angle_unit=inputs.values[ANGLES])
-    text = delimited(export, "\t", decimal_comma=current_language() == "sk")
+    text = delimited(export, "\t", decimal_comma=current_language() != "en")
     state.device.copy(text, _("The points were copied."))
     _say_gaps(state, report)
 

@@ -35,7 +35,7 @@ _POSITIONAL = {
     "stake-out": ("points", "design"),
 }
 # Fields that the command line sets by itself, or that mean nothing in a terminal.
-_PAGE_ONLY = ("entry", "key_from", "key", "device", "drawn_flattening")
+_PAGE_ONLY = ("entry", "key_from", "key", "device")
 # A flag whose own field is idle in the chosen mode goes to this one.
 _STANDS_FOR = {"refraction": "ray_refraction"}
 _SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
@@ -94,7 +94,7 @@ def _is_page_only(field: Field) -> bool:
         field.key in _PAGE_ONLY
         or field.key.startswith("own_")
         or field.key.endswith("_zone")
-        or field.kind in ("job_point", "job_key")
+        or field.kind in ("job_point", "job_key", "slider")
     )
 
 

@@ -70,7 +70,8 @@ class Field:
     `span` is the field's width in sixths of the form. `shows_names` puts each choice's value
     beside its title, for choices that messages call by their values. A list that holds
     observations, or is itself on its way into the job, has no `takes_selection`. A field that is
-    `beside_title` shares the line of its group's title, if it comes first.
+    `beside_title` shares the line of its group's title, if it comes first. `scale` is a slider's
+    least value, its greatest and its step.
     """
 
     key: str
@@ -86,6 +87,7 @@ class Field:
     shows_names: bool = False
     takes_selection: bool = True
     beside_title: bool = False
+    scale: tuple[float, float, float] = (0, 0.5, 0.01)
 
     def title(self, values: Values) -> str:
         return self.label(values) if callable(self.label) else _(self.label)
@@ -93,10 +95,13 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """Fields `in_result` change only what is shown, and stand where a report puts them."""
+
     title: str
     fields: Sequence[Field]
     shown: Condition = always
     folded: bool = False
+    in_result: bool = False
 
 
 @dataclass(frozen=True)

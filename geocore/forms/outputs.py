@@ -27,6 +27,7 @@ def inputs_section(inputs: Inputs) -> Section:
         label, text = field.title(inputs.values), inputs.text(field.key)
         if (
             group is PROTOCOL_GROUP
+            or group.in_result
             or field.kind in ("slider", "locate")
             or not inputs.has(field.key)
         ):

@@ -9,10 +9,11 @@ from pathlib import Path
 import jinja2
 
 from geocore.base.i18n import _, current_language
-from geocore.reports import formulas, values
+from geocore.reports import values
 from geocore.reports.charts import Chart
 from geocore.reports.model import Report, Section
 from geocore.reports.svg import Canvas
+from geocore.reports.workings import written
 from geocore.version import __version__
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -45,7 +46,7 @@ def environment(*more_templates: Path) -> jinja2.Environment:
         format_column=values.format_column,
         format_value=values.format_value,
         unit_symbol=values.unit_symbol,
-        formula_mathml=formulas.formula_mathml,
+        written=written,
         split_at_point=_split_at_point,
         zip=zip,
         rows_between=range,

@@ -116,7 +116,14 @@ class Working:
     steps: Sequence[Step]
 
 
-Block = Facts | Table | Paragraph | Heading | Procedure | Chart | Working
+@dataclass(frozen=True)
+class Settings:
+    """The page puts these fields of the form here, beside what they change."""
+
+    keys: tuple[str, ...]
+
+
+Block = Facts | Table | Paragraph | Heading | Procedure | Chart | Working | Settings
 
 
 @dataclass(frozen=True, eq=False)
