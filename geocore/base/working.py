@@ -1,43 +1,67 @@
-"""Records the steps of a computation, for those who ask to see its working.
+"""Records a computation as a path from its inputs to its answer, for those who ask to see it.
 
-A computation calls `begin` only while someone is `recording`. Formulas are written as Python
-expressions, so that reports can typeset them and tests can evaluate them against the result.
+A computation calls `begin` only while someone is `recording`. A symbol keeps its value from step to
+step, until it is given another. expressions.py says how formulas are written.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array
+from geocore.base.expressions import evaluate, names_in
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
+
+# Both are kept in degrees. The first is printed in the reader's unit.
+ANGLE, SECONDS = "°", "″"
+# `likewise` was worked out for one row, and `stated` is what a calculator cannot follow.
+Origin = Literal["formula", "carried", "given", "constant", "table", "likewise", "stated"]
+# Two values this near are one, by unit.
+_SAME = {"m": 1e-7, ANGLE: 1e-10, SECONDS: 1e-10}
+_FARTHEST_FROM_ANSWER = 5e-4
 
 
-@dataclass(frozen=True)
-class Angle:
-    """An angle in degrees, shown in the reader's own unit."""
+class Term(NamedTuple):
+    """What a symbol means. It is printed with at least `decimals`; of a degree, for an ANGLE."""
 
-    degrees: ArrayLike
+    meaning: str
+    unit: str = ""
+    decimals: int | None = None
+
+
+def length(meaning: str) -> Term:
+    return Term(meaning, "m", 4)
+
+
+def angle(meaning: str) -> Term:
+    return Term(meaning, ANGLE, 5)
+
+
+def coordinate_angle(meaning: str) -> Term:
+    return Term(meaning, ANGLE, 9)
+
+
+def small_angle(meaning: str) -> Term:
+    return Term(meaning, SECONDS, 3)
+
+
+_RADIAN = angle(N_("One radian"))
 
 
 @dataclass(frozen=True)
 class Matrix:
     """An array to show whole. Any other array stands for its first element."""
 
-    values: Array
+    values: ArrayLike
 
 
-Value = float | Angle | Matrix
-
-
-def _first(value: ArrayLike | Angle | Matrix) -> Value:
-    if isinstance(value, Matrix):
-        return value
-    if isinstance(value, Angle):
-        return Angle(float(np.ravel(value.degrees)[0]))
-    return float(np.ravel(value)[0])
+Value = ArrayLike | Matrix
 
 
 def vector(points: ArrayLike) -> Matrix:
@@ -45,66 +69,204 @@ def vector(points: ArrayLike) -> Matrix:
     return Matrix(np.atleast_2d(np.asarray(points, dtype=np.float64))[0])
 
 
-@dataclass(frozen=True)
-class Formula:
-    """`name = expression`, its numbers and its result. With no expression, just a value."""
+def _plain(value: Value) -> Array:
+    if isinstance(value, Matrix):
+        return np.array(value.values, dtype=np.float64)
+    return np.array(np.ravel(value)[0], dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """`operands` are those of its `expression`, or what it was carried from. `equation` is its
+    number in a paper.
+    """
 
     name: str
-    expression: str
-    symbols: dict[str, Value]
-    result: Value
-    unit: str
+    value: Array
+    term: Term
+    origin: Origin
+    step: "Step"
+    expression: str = ""
+    operands: Sequence["Quantity"] = ()
+    equation: str = ""
+
+    @property
+    def is_angle(self) -> bool:
+        return self.term.unit in (ANGLE, SECONDS)
+
+    def for_formulas(self, value: Array | None = None) -> Array:
+        value = self.value if value is None else value
+        return np.radians(value) if self.is_angle else value
+
+    def matches(self, value: Array) -> Any:
+        near = _SAME.get(self.term.unit, 1e-11 * np.abs(value).max())
+        return np.abs(self.value - value) <= near
+
+    def equals(self, value: Array) -> bool:
+        return self.value.shape == value.shape and bool(self.matches(value).all())
 
 
-@dataclass
+@dataclass(eq=False)
+class _Path:
+    steps: list["Step"] = field(default_factory=list)
+    symbols: dict[str, Quantity] = field(default_factory=dict)
+    subject: str = ""
+
+    def sources(self, value: Array, unit: str) -> list[Quantity]:
+        """The latest step's results that hold every number of `value`."""
+        for step in reversed(self.steps if value.any() else []):
+            results = [
+                each
+                for each in reversed(step.quantities)
+                if each.origin in ("formula", "likewise", "stated") and each.term.unit == unit
+            ]
+            if whole := [each for each in results if each.equals(value)]:
+                return whole[:1]
+            found = [
+                next((each for each in results if np.any(each.matches(cell))), None)
+                for cell in (value.reshape(-1, 1) if value.size <= 3 else [])
+            ]
+            if found and all(found):
+                return list(dict.fromkeys(filter(None, found)))
+        return []
+
+
+@dataclass(eq=False)
 class Step:
+    """A symbol with an index, as N_1, that `terms` lacks means what N does."""
+
     title: str
-    symbols: dict[str, Value]
-    formulas: list[Formula] = field(default_factory=list)
+    terms: Mapping[str, Term]
+    _path: _Path
+    notes: list[str] = field(default_factory=list)
+    quantities: list[Quantity] = field(default_factory=list)
 
-    def let(self, **symbols: ArrayLike | Angle | Matrix) -> None:
-        self.symbols.update({name: _first(value) for name, value in symbols.items()})
+    def __getitem__(self, name: str) -> Any:
+        return self._path.symbols[name].value
 
-    def show(self, equation: str, result: ArrayLike | Angle | Matrix, unit: str = "") -> None:
-        """Record an equation with the result that the computation itself reached."""
-        name, _equals, expression = equation.partition(" = ")
-        value = _first(result)
-        self.formulas.append(Formula(name, expression, dict(self.symbols), value, unit))
-        self.symbols[name] = value
+    def _term(self, name: str) -> Term:
+        return self.terms.get(name) or self.terms[name.partition("_")[0]]
+
+    def _add(self, quantity: Quantity) -> None:
+        self.quantities.append(quantity)
+        self._path.symbols[quantity.name] = quantity
+
+    def has(self, name: str) -> bool:
+        return name in self._path.symbols
+
+    def knows(self, name: str, value: Value) -> bool:
+        known = self._path.symbols.get(name)
+        return bool(known and known.term == self._term(name) and known.equals(_plain(value)))
+
+    def state(self, origin: Origin, **values: Value) -> None:
+        for name, value in values.items():
+            if not self.knows(name, value):
+                self._add(Quantity(name, _plain(value), self._term(name), origin, self))
+
+    def take(self, otherwise: Origin = "given", /, **values: Value) -> None:
+        """From the step that reached each, or else from the inputs."""
+        for name, value in values.items():
+            if not self.knows(name, value):
+                term, plain = self._term(name), _plain(value)
+                sources = self._path.sources(plain, term.unit)
+                origin: Origin = "carried" if sources else otherwise
+                self._add(Quantity(name, plain, term, origin, self, "", sources))
+
+    def show(
+        self,
+        formula: str,
+        result: Value | None = None,
+        *,
+        at: str = "",
+        near: float | None = None,
+        rounded: int | None = None,
+    ) -> Any:
+        """Record `name = expression` and give its value, or the computation's own `result`.
+
+        An angle is brought `near` this many degrees, by whole turns. `at` is the paper's number.
+        An approximation that is `rounded` to some decimals goes on as it is printed.
+        """
+        name, _equals, expression = formula.partition(" = ")
+        if "rad" in names_in(expression) and "rad" not in self._path.symbols:
+            self._add(Quantity("rad", np.array(180 / np.pi), _RADIAN, "constant", self))
+        term, operands = self._term(name), [self._path.symbols[n] for n in names_in(expression)]
+        known = self._path.symbols.get(name)
+        if known and (known.expression, known.operands) == (expression, operands):
+            return known.value
+        value = evaluate(expression, {each.name: each.for_formulas() for each in operands})
+        value = np.asarray(np.degrees(value) if term.unit in (ANGLE, SECONDS) else value)
+        wanted = near if result is None else _plain(result)
+        if term.unit == ANGLE and wanted is not None and value.ndim == 0:
+            turns = round(float(np.nan_to_num(wanted - value)) / 360)
+            expression += f" {'+' if turns > 0 else '-'} deg({360 * abs(turns)})" * bool(turns)
+            value = value + 360 * turns
+        value = np.asarray(value) if result is None else _plain(result)
+        if rounded is not None:
+            value = value.round(rounded)
+        self._add(Quantity(name, value, term, "formula", self, expression, operands, at))
+        return value
+
+    def compare(self, reached: ArrayLike, answer: ArrayLike) -> None:
+        """Says so where a path of its own does not end at the answer. Both are in metres."""
+        apart = np.abs(np.nan_to_num(np.subtract(reached, answer))).max()
+        if apart > _FARTHEST_FROM_ANSWER:
+            self.notes.append(
+                _(
+                    "These formulas end {distance} from the result, which comes from stricter "
+                    "ones. Use the result.",
+                    distance=millimetres(float(apart)),
+                )
+            )
 
 
-_steps: ContextVar[list[Step] | None] = ContextVar("steps", default=None)
+_path: ContextVar[_Path | None] = ContextVar("path", default=None)
 
 
 def recording() -> bool:
-    return _steps.get() is not None
+    return _path.get() is not None
 
 
-def begin(title: str, **symbols: ArrayLike | Angle | Matrix) -> Step:
+def begin(title: str, terms: Mapping[str, Term], *notes: str) -> Step:
     """Start a step. Call it only under `if recording():`, so that it costs nothing otherwise."""
-    step = Step(title, {})
-    step.let(**symbols)
-    steps = _steps.get()
-    if steps is not None:
-        steps.append(step)
+    path = _path.get() or _Path()
+    step = Step(f"{path.subject}: {title}" if path.subject else title, terms, path, [*notes])
+    path.steps.append(step)
+    return step
+
+
+def resume(terms: Mapping[str, Term]) -> Step:
+    """The latest step, to add to it."""
+    step = (_path.get() or _Path()).steps[-1]
+    step.terms = {**step.terms, **terms}
     return step
 
 
 @contextmanager
-def _collecting(steps: list[Step] | None) -> Iterator[None]:
-    token = _steps.set(steps)
+def about(subject: str) -> Iterator[None]:
+    """Name the point that the block's steps are for."""
+    path = _path.get() or _Path()
+    before, path.subject = path.subject, subject
     try:
         yield
     finally:
-        _steps.reset(token)
+        path.subject = before
+
+
+@contextmanager
+def _collecting(path: _Path | None) -> Iterator[None]:
+    token = _path.set(path)
+    try:
+        yield
+    finally:
+        _path.reset(token)
 
 
 @contextmanager
 def record_working() -> Iterator[Sequence[Step]]:
     """Collect the steps of everything computed inside the block, for the first point of a list."""
-    steps: list[Step] = []
-    with _collecting(steps):
-        yield steps
+    path = _Path()
+    with _collecting(path):
+        yield path.steps
 
 
 @contextmanager

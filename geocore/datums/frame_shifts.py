@@ -9,7 +9,7 @@ from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import BLOCK, Array, Triple, blocks, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import vector
+from geocore.datums.workings import show_frame_shift
 
 # From mm, mas and ppb.
 _UNITS = (*[1e-3] * 3, *[ARCSECOND / 1000] * 3, 1e-9)
@@ -46,7 +46,7 @@ class FrameShift:
         if self.epoch is None:
             raise no_epoch(self.frame)
         years = self.epoch - self.reference_epoch
-        tx, ty, tz, rx, ry, rz, d = key = [
+        tx, ty, tz, rx, ry, rz, d = [
             sign * unit * value + sign * unit * rate * years
             for value, rate, unit in zip(self.values, self.rates, _UNITS, strict=True)
         ]
@@ -56,31 +56,14 @@ class FrameShift:
             z + (tz - ry * x + rx * y + d * z),
         )
         if working.recording():
-            step = working.begin(
+            values, rates = sign * np.array([self.values, self.rates])
+            show_frame_shift(
                 self.describe(sign < 0)[0],
-                t=self.epoch,
-                t_0=self.reference_epoch,
-                r_1=vector(stack(x, y, z)),
-            )
-            rates = sign * np.multiply(self.rates, _UNITS)
-            for name, value, rate, now in zip(
-                ("T_x", "T_y", "T_z", "R_x", "R_y", "R_z", "D"),
-                sign * np.multiply(self.values, _UNITS),
+                (self.epoch, self.reference_epoch),
+                values,
                 rates,
-                key,
-                strict=True,
-            ):
-                step.let(**{f"{name[0]}_{name[2:]}0": value, f"v_{name.replace('_', '')}": rate})
-                step.show(
-                    f"{name} = {name[0]}_{name[2:]}0 + v_{name.replace('_', '')} * (t - t_0)",
-                    now,
-                    "m" * (name[0] == "T"),
-                )
-            step.let(T=vector(stack(tx, ty, tz)))
-            step.show(
-                "r_2 = r_1 + T + [[D, -R_z, R_y], [R_z, D, -R_x], [-R_y, R_x, D]] @ r_1",
-                vector(stack(*moved)),
-                "m",
+                stack(x, y, z),
+                stack(*moved),
             )
         return moved
 

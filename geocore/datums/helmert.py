@@ -14,23 +14,20 @@ from geocore.base.arguments import as_switch, check_choice
 from geocore.base.arrays import Array, Triple, finite_points, finite_scalar, one_point, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.base.working import Angle, Matrix, vector
+from geocore.datums.workings import show_helmert
 
 Convention = Literal["coordinate-frame", "position-vector"]
-Model = Literal["exact", "small-angle"]
+Model = Literal["exact", "small-angle", "sedlak"]
 Vector = tuple[float, float, float]
 
 CONVENTIONS = {"coordinate-frame": N_("Coordinate frame"), "position-vector": N_("Position vector")}
-MODELS = {"exact": N_("Exact"), "small-angle": N_("Small-angle")}
+MODELS = {
+    "exact": N_("Exact"),
+    "small-angle": N_("Small-angle"),
+    "sedlak": N_("Sedlák's, Rx·Ry·Rz"),
+}
 # A left-handed list becomes right-handed by reversing its Y axis.
 MIRROR = np.array([1.0, -1.0, 1.0])
-
-_EXACT = (
-    "[[cos(ε_z), sin(ε_z), 0], [-sin(ε_z), cos(ε_z), 0], [0, 0, 1]]"
-    " @ [[cos(ε_y), 0, -sin(ε_y)], [0, 1, 0], [sin(ε_y), 0, cos(ε_y)]]"
-    " @ [[1, 0, 0], [0, cos(ε_x), sin(ε_x)], [0, -sin(ε_x), cos(ε_x)]]"
-)
-_SMALL_ANGLE = "[[1, ε_z, -ε_y], [-ε_z, 1, ε_x], [ε_y, -ε_x, 1]]"
 
 
 def frame_rotation(angles: ArrayLike) -> Array:
@@ -45,14 +42,25 @@ def frame_rotation(angles: ArrayLike) -> Array:
     )
 
 
-def rotation_angles(matrix: Array, convention: Convention) -> Array:
+def in_our_order(convention: Convention, model: Model) -> tuple[Convention, int]:
+    """The convention, and the angles' sign, with which Rz·Ry·Rx gives the same matrix.
+
+    Sedlák's Rx·Ry·Rz is the transpose of Rz·Ry·Rx with the angles negated.
+    """
+    if model != "sedlak":
+        return convention, 1
+    return "position-vector" if convention == "coordinate-frame" else "coordinate-frame", -1
+
+
+def rotation_angles(matrix: Array, convention: Convention, model: Model = "exact") -> Array:
     """The three angles, in arcseconds, whose exact matrix is `matrix`."""
+    convention, sign = in_our_order(convention, model)
     frame = matrix if convention == "coordinate-frame" else matrix.T
     x = math.atan2(-frame[2, 1], frame[2, 2])
     y = math.atan2(frame[2, 0], math.hypot(frame[2, 1], frame[2, 2]))
     # The last angle comes from what the first two leave over, so it also holds at y = ±90°.
     rest = frame @ frame_rotation([x, y, 0]).T
-    return np.array([x, y, math.atan2(rest[0, 1], rest[0, 0])]) / ARCSECOND
+    return sign * np.array([x, y, math.atan2(rest[0, 1], rest[0, 0])]) / ARCSECOND
 
 
 def _vector(values: ArrayLike, field: str) -> Vector:
@@ -67,6 +75,7 @@ class Helmert:
     `translation` T and `pivot` P are in metres, `rotation` in arcseconds. With the pivot at the
     origin this is the Bursa-Wolf form, otherwise Molodensky-Badekas. `convention` and `model`
     have no defaults: the wrong one moves a point by hundreds of metres, or by millimetres.
+    The `exact` matrix is Rz·Ry·Rx, and `sedlak` is Rx·Ry·Rz.
     With `mirrored`, the source's Y axis is reversed first, which changes its handedness.
     """
 
@@ -112,10 +121,11 @@ class Helmert:
 
     @cached_property
     def rotation_matrix(self) -> Array:
-        x, y, z = angles = np.array(self.rotation) * ARCSECOND
-        exact = self.model == "exact"
+        convention, sign = in_our_order(self.convention, self.model)
+        x, y, z = angles = sign * np.array(self.rotation) * ARCSECOND
+        exact = self.model != "small-angle"
         frame = frame_rotation(angles) if exact else np.array([[1, z, -y], [-z, 1, x], [y, -x, 1]])
-        return frame if self.convention == "coordinate-frame" else frame.T
+        return frame if convention == "coordinate-frame" else frame.T
 
     @cached_property
     def _affine(self) -> tuple[Array, Array]:
@@ -135,12 +145,7 @@ class Helmert:
             for row, shift in zip(matrix.tolist(), offset.tolist(), strict=True)
         )
         if working.recording():
-            step = self._begin(_("The key applied"))
-            step.let(r_1=vector(stack(x, -y if self.mirrored else y, z)))
-            formula = (
-                "P + T + (1 + s) * R @ (r_1 - P)" if any(self.pivot) else "T + (1 + s) * R @ r_1"
-            )
-            step.show(f"r_2 = {formula}", vector(stack(first, second, third)), "m")
+            show_helmert(self, stack(x, y, z), stack(first, second, third), forward=True)
         return first, second, third
 
     def inverse(self, points: ArrayLike) -> Array:
@@ -148,21 +153,8 @@ class Helmert:
         matrix, offset = self._affine
         result = (finite_points(points) - offset) @ np.linalg.inv(matrix).T
         if working.recording():
-            step = self._begin(_("The key inverted"))
-            step.let(r_2=vector(points))
-            unmirrored = result * MIRROR if self.mirrored else result
-            step.show("r_1 = P + inv(R) @ (r_2 - P - T) / (1 + s)", vector(unmirrored), "m")
+            show_helmert(self, result, points, forward=False)
         return result
-
-    def _begin(self, title: str) -> working.Step:
-        step = working.begin(title, T=vector(self.translation), P=vector(self.pivot))
-        step.let(s=self.scale_ppm * 1e-6)
-        for axis, angle in zip("xyz", self.rotation, strict=True):
-            step.show(f"ε_{axis}", Angle(angle / 3600), "″")
-        frame = _EXACT if self.model == "exact" else _SMALL_ANGLE
-        formula = frame if self.convention == "coordinate-frame" else f"({frame}).T"
-        step.show(f"R = {formula}", Matrix(self.rotation_matrix))
-        return step
 
     def about(self, pivot: ArrayLike) -> "Helmert":
         """The same transformation about another pivot; (0, 0, 0) gives the Bursa-Wolf form."""
@@ -179,9 +171,9 @@ class Helmert:
         check_choice(convention, CONVENTIONS, "convention")
         if convention == self.convention:
             return self
-        exact = self.model == "exact"
+        exact = self.model != "small-angle"
         angles = (
-            rotation_angles(self.rotation_matrix, convention)
+            rotation_angles(self.rotation_matrix, convention, self.model)
             if exact
             else np.negative(self.rotation)
         )

@@ -12,9 +12,9 @@ import numpy as np
 from geocore.base import working
 from geocore.base.arrays import Array, Triple
 from geocore.base.i18n import _
-from geocore.base.working import Angle
 from geocore.datums.grids import load_grid
 from geocore.datums.helmert import Helmert
+from geocore.datums.workings import show_grid_shift, show_key_height
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import (
     cartesian_kernel,
@@ -164,6 +164,8 @@ class DatumShift:
     follows_sea: bool = False
 
     def _position_height(self, h: Array) -> Array:
+        if working.recording() and (self.zero_height or np.isnan(h[0])):
+            show_key_height(np.zeros(1), is_zero=True)
         return np.zeros_like(h) if self.zero_height else np.where(np.isnan(h), 0.0, h)
 
     def forward(self, lat: Array, lon: Array, h: Array) -> Triple:
@@ -189,6 +191,8 @@ class DatumShift:
                 - reached
                 + (np.nan_to_num(self.quasigeoid.height(*place)) if self.quasigeoid else 0)
             )
+            if working.recording():
+                show_key_height(height, is_zero=False)
         new_lat, new_lon, _h = self._back(lat, lon, height)
         if self.quasigeoid:
             h = ellipsoidal_height(h, self.quasigeoid.height(new_lat, new_lon))
@@ -241,18 +245,15 @@ class GridShift:
             da, db = self._read(bare_a - da, bare_b - db)
             new_a, new_b = bare_a - da, bare_b - db
         if working.recording():
-            step, sign = working.begin(self.describe(add)[0]), "+" if add else "-"
-            offset = f" {sign} {self.offset:.0f}" if self.offset else ""
-            for name, *values in zip(
-                "φλ" if self.geographic else "YX", (a, b), (da, db), (new_a, new_b), strict=True
-            ):
-                old, shift, new = (Angle(value) if self.geographic else value for value in values)
-                step.let(**{f"{name}_1": old, f"d{name}": shift})
-                step.show(
-                    f"{name}_2 = {name}_1{offset} {sign} d{name}",
-                    new,
-                    "" if self.geographic else "m",
-                )
+            show_grid_shift(
+                self.describe(add)[0],
+                (a, b),
+                (da, db),
+                (new_a, new_b),
+                self.geographic,
+                self.offset,
+                "+" if add else "-",
+            )
         return new_a, new_b, h
 
     def forward(self, a: Array, b: Array, h: Array) -> Triple:

@@ -10,7 +10,7 @@ from geocore.base import working
 from geocore.base.arrays import Array, finite_points, finite_scalar, one_point
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import Matrix, vector
+from geocore.datums.workings import show_plane_key
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -69,21 +69,12 @@ class PlaneKey:
             + (finite_points(points, columns=2) - self.pivot) @ self.matrix.T
         )
         if working.recording():
-            step = self._begin(_("The key applied"))
-            step.let(r_1=vector(points))
-            step.show("r_2 = P + T + M @ (r_1 - P)", vector(result), "m")
+            show_plane_key(self, points, result, forward=True)
         return result
 
     def inverse(self, points: ArrayLike) -> Array:
         moved = finite_points(points, columns=2) - self.pivot - self.translation
         result = self.pivot + moved @ np.linalg.inv(self.matrix).T
         if working.recording():
-            step = self._begin(_("The key inverted"))
-            step.let(r_2=vector(points))
-            step.show("r_1 = P + inv(M) @ (r_2 - P - T)", vector(result), "m")
+            show_plane_key(self, result, points, forward=False)
         return result
-
-    def _begin(self, title: str) -> working.Step:
-        return working.begin(
-            title, P=vector(self.pivot), T=vector(self.translation), M=Matrix(self.matrix)
-        )

@@ -16,6 +16,7 @@ from geocore.datums.chains import Chain
 from geocore.datums.epochs import as_epoch, as_epochs, moved_by, row_epochs, row_velocities
 from geocore.datums.frame_shifts import no_epoch
 from geocore.datums.systems import System
+from geocore.datums.workings import show_carried
 
 Epoch = str | float | date | Sequence[str | float | date] | Array
 
@@ -88,6 +89,8 @@ def _carried(
             source,
             np.where(has[:, None], velocities, 0) * np.nan_to_num(epochs - start)[:, None],
         )
+    if working.recording() and has[0]:
+        show_carried(moved, source.kind == "geocentric")
     message = _(
         "By their velocities, these were carried to the epoch {epoch}: {points}.",
         epoch=f"{end:.3f}",

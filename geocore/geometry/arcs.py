@@ -8,12 +8,10 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arguments import check_choice
 from geocore.base.arrays import Array, check_matching, finite, latitudes, sincos
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import Angle
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 
 Method = Literal["series", "quadrature"]
@@ -59,8 +57,7 @@ def _integrate(integrand: Callable[[Array], Array], start: ArrayLike, end: Array
     nodes, weights = _gauss_legendre()
     span = end - np.asarray(start)
     lat = np.asarray(start)[..., None] + span[..., None] * nodes
-    with working.muted():
-        return np.radians(span) * (integrand(np.clip(lat, -90, 90)) @ weights)
+    return np.radians(span) * (integrand(np.clip(lat, -90, 90)) @ weights)
 
 
 def meridian_arc(lat: ArrayLike, ellipsoid: Ellipsoid | str, method: Method = "series") -> Array:
@@ -71,18 +68,7 @@ def meridian_arc(lat: ArrayLike, ellipsoid: Ellipsoid | str, method: Method = "s
     linear, *periodic = _arc_coefficients(ellipsoid)
     phi = np.radians(lat)
     waves = sum(c * np.sin(2 * k * phi) for k, c in reversed(list(enumerate(periodic, 1))))
-    arc = linear * phi + waves
-    if working.recording():
-        step = working.begin(_("Meridian arc from the equator, by series"), φ=Angle(lat))
-        step.let(φ_rad=phi)
-        step.show("A_0", linear, "m")
-        terms = ["A_0 * φ_rad"]
-        for k, coefficient in enumerate(periodic, 1):
-            if abs(coefficient) > 1e-7:
-                step.show(f"A_{2 * k}", coefficient, "m")
-                terms.append(f"A_{2 * k} * sin({2 * k} * φ)")
-        step.show("s = " + " + ".join(terms), arc, "m")
-    return arc
+    return linear * phi + waves
 
 
 def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
@@ -102,20 +88,9 @@ def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
             "arc",
         )
     lat = np.clip(arc / quadrant * 90, -90, 90)
-    step = (
-        working.begin(_("Latitude from the arc, by Newton's method"), s=arc)
-        if working.recording()
-        else None
-    )
-    if step:
-        step.show("φ_0", Angle(lat))
-    for i in range(12):
-        with working.muted():
-            reached, radius = meridian_arc(lat, ellipsoid), ellipsoid.radii(lat).meridian
+    for _round in range(12):
+        reached, radius = meridian_arc(lat, ellipsoid), ellipsoid.radii(lat).meridian
         previous, lat = lat, np.clip(lat + np.degrees((arc - reached) / radius), -90, 90)
-        if step:
-            step.let(**{f"s_{i}": reached, f"M_{i}": radius})
-            step.show(f"φ_{i + 1} = φ_{i} + (s - s_{i}) / M_{i}", Angle(lat))
         if np.all(np.abs(lat - previous) < 1e-9):
             break
     return lat
@@ -138,14 +113,8 @@ def parallel_arc(lat: ArrayLike, lon_span: ArrayLike, ellipsoid: Ellipsoid | str
     """Metres along the parallel at `lat`, over a difference of longitude in degrees."""
     lat, span = latitudes(lat), np.radians(_longitude_span(lon_span))
     check_matching(lat=lat, lon_span=span)
-    with working.muted():
-        radius = as_ellipsoid(ellipsoid).radii(lat).parallel
-    arc = radius * span
-    if working.recording():
-        working.begin(_("Arc of the parallel"), r=radius, Δλ_rad=span).show(
-            "s_r = r * Δλ_rad", arc, "m"
-        )
-    return arc
+    radius = as_ellipsoid(ellipsoid).radii(lat).parallel
+    return radius * span
 
 
 def quadrangle_area(
@@ -178,17 +147,4 @@ def quadrangle_area(
     for k in range(_terms_needed(ellipsoid.e2)):
         terms.append((k + 1) / (2 * k + 1) * ellipsoid.e2**k * difference)
         difference = s2 * s2 * difference + s1 ** (2 * k + 1) * (s1 + s2) * first_difference
-    area = ellipsoid.b**2 * span * sum(reversed(terms))
-    if working.recording():
-        step = working.begin(_("Area of the quadrangle, by series"), b=ellipsoid.b, e2=ellipsoid.e2)
-        step.let(φ_1=Angle(south), φ_2=Angle(north), Δλ_rad=span)
-        step.show("t_0 = sin(φ_2) - sin(φ_1)", terms[0])
-        for k, term in enumerate(terms[1:4], 1):
-            odd = 2 * k + 1
-            step.show(
-                f"t_{k} = {k + 1} / {odd} * e2**{k} * (sin(φ_2)**{odd} - sin(φ_1)**{odd})", term
-            )
-        step.show("t_rest", sum(terms[4:]))
-        names = [f"t_{k}" for k in range(min(len(terms), 4))]
-        step.show(f"P = b**2 * Δλ_rad * ({' + '.join(names)} + t_rest)", area, "m²")
-    return area
+    return ellipsoid.b**2 * span * sum(reversed(terms))

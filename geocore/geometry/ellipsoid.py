@@ -8,18 +8,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arguments import check_choice, expect
 from geocore.base.arrays import Array, as_scalar, check_matching, finite, latitudes, sincos
 from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.i18n import _
-from geocore.base.working import Angle
 
 LatitudeKind = Literal["geodetic", "reduced", "geocentric"]
 
 # How often a latitude's tangent has been multiplied by b/a, starting from the geodetic one.
 _AXIS_RATIO_POWER = {"geodetic": 0, "reduced": 1, "geocentric": 2}
-_LATITUDE_SYMBOL = {"geodetic": "φ", "reduced": "ψ", "geocentric": "β"}
 
 
 class Radii(NamedTuple):
@@ -155,23 +152,11 @@ class Ellipsoid:
         return 2 * math.pi * (self.a**2 + self.b**2 * (math.atanh(e) / e if e else 1))
 
     def spheres(self) -> Spheres:
-        spheres = Spheres(
+        return Spheres(
             math.cbrt(self.a**2 * self.b),
             math.sqrt(self.area / (4 * math.pi)),
             (2 * self.a + self.b) / 3,
         )
-        if working.recording():
-            step = working.begin(_("Derived constants and substitute spheres"), a=self.a, f=self.f)
-            step.show("b = a * (1 - f)", self.b, "m")
-            step.show("e2 = f * (2 - f)", self.e2)
-            step.show("ep2 = e2 / (1 - e2)", self.second_e2)
-            step.show("E = a * sqrt(e2)", self.linear_eccentricity, "m")
-            area = "2 * π * (a**2 + b**2 * artanh(sqrt(e2)) / sqrt(e2))" if self.f else "4*π*a**2"
-            step.show(f"P = {area}", self.area, "m²")
-            step.show("R_V = cbrt(a**2 * b)", spheres.equal_volume, "m")
-            step.show("R_P = sqrt(P / (4 * π))", spheres.equal_area, "m")
-            step.show("R_m = (2 * a + b) / 3", spheres.mean_axes, "m")
-        return spheres
 
     def convert_latitude(self, lat: ArrayLike, source: LatitudeKind, target: LatitudeKind) -> Array:
         """Between the geodetic, reduced and geocentric latitude, in degrees."""
@@ -179,16 +164,7 @@ class Ellipsoid:
         check_choice(target, _AXIS_RATIO_POWER, "target")
         power = _AXIS_RATIO_POWER[target] - _AXIS_RATIO_POWER[source]
         sine, cosine = sincos(latitudes(lat))
-        result = np.degrees(np.arctan2(sine * (1 - self.f) ** power, cosine))
-        if power and working.recording():
-            old, new = _LATITUDE_SYMBOL[source], _LATITUDE_SYMBOL[target]
-            factor = "sqrt(1 - e2)" if abs(power) == 1 else "(1 - e2)"
-            step = working.begin(_("Latitude {new} from {old}", new=new, old=old), e2=self.e2)
-            step.let(**{old: Angle(lat)})
-            step.show(
-                f"{new} = arctan(tan({old}) {'*' if power > 0 else '/'} {factor})", Angle(result)
-            )
-        return result
+        return np.degrees(np.arctan2(sine * (1 - self.f) ** power, cosine))
 
     def radii(self, lat: ArrayLike, azimuth: ArrayLike = 0.0) -> Radii:
         """Radii of curvature at a geodetic latitude, the last by Euler's theorem in `azimuth`."""
@@ -198,17 +174,7 @@ class Ellipsoid:
         w = np.sqrt(1 - self.e2 * sine**2)
         m, n = self.a * (1 - self.e2) / w**3, self.a / w
         euler = m * n / (n * cos_azimuth**2 + m * sin_azimuth**2)
-        radii = Radii(m, n, np.sqrt(m * n), n * cosine, euler)
-        if working.recording():
-            step = working.begin(_("Radii of curvature"), a=self.a, e2=self.e2)
-            step.let(φ=Angle(lat), A=Angle(azimuth))
-            step.show("W = sqrt(1 - e2 * sin(φ)**2)", w)
-            step.show("M = a * (1 - e2) / W**3", m, "m")
-            step.show("N = a / W", n, "m")
-            step.show("R = sqrt(M * N)", radii.mean, "m")
-            step.show("r = N * cos(φ)", radii.parallel, "m")
-            step.show("R_A = M * N / (N * cos(A)**2 + M * sin(A)**2)", euler, "m")
-        return radii
+        return Radii(m, n, np.sqrt(m * n), n * cosine, euler)
 
     def meridian_point(self, lat: ArrayLike) -> MeridianPoint:
         """Coordinates in the meridian plane at a geodetic latitude."""
@@ -216,15 +182,7 @@ class Ellipsoid:
         w = np.sqrt(1 - self.e2 * sine**2)
         x, y = self.a * cosine / w, self.a * (1 - self.e2) * sine / w
         m = self.a * (1 - self.e2) / w**3
-        point = MeridianPoint(x, y, np.hypot(x, y), x - m * cosine, y - m * sine)
-        if working.recording():
-            step = working.begin(
-                _("In the meridian plane"), a=self.a, e2=self.e2, φ=Angle(lat), W=w
-            )
-            step.show("x = a * cos(φ) / W", x, "m")
-            step.show("y = a * (1 - e2) * sin(φ) / W", y, "m")
-            step.show("ρ = sqrt(x**2 + y**2)", point.radius, "m")
-        return point
+        return MeridianPoint(x, y, np.hypot(x, y), x - m * cosine, y - m * sine)
 
 
 # EPSG ellipsoids 7004, 7024, 7019, 7030 and 7022.

@@ -15,6 +15,7 @@ from geocore.base.arrays import (
     blockwise,
     fast_sincos,
     finite_points,
+    finite_scalar,
     latitudes,
     one_point,
 )
@@ -22,8 +23,13 @@ from geocore.base.errors import GeocoreError, GeocoreWarning, listing
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import ids_where
-from geocore.base.working import Angle
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.workings.geocentric import (
+    MOST_APPROXIMATIONS,
+    show_cartesian,
+    show_geodetic,
+    show_height,
+)
 
 # Deeper than this, X, Y, Z are more likely plane coordinates than a place inside the Earth.
 DEEPEST_PLAUSIBLE = -100e3
@@ -41,17 +47,8 @@ def cartesian_kernel(ellipsoid: Ellipsoid, lat: Array, lon: Array, h: Array) -> 
     p = (n + h) * cos_lat
     x, y, z = p * cos_lon, p * sin_lon, (n * (1 - ellipsoid.e2) + h) * sin_lat
     if working.recording():
-        step = working.begin(_("φ, λ, h to X, Y, Z on {ellipsoid}", ellipsoid=_name(ellipsoid)))
-        step.let(a=ellipsoid.a, e2=ellipsoid.e2, φ=Angle(lat), λ=Angle(lon), h=h)
-        step.show("N = a / sqrt(1 - e2 * sin(φ)**2)", n, "m")
-        step.show("X = (N + h) * cos(φ) * cos(λ)", x, "m")
-        step.show("Y = (N + h) * cos(φ) * sin(λ)", y, "m")
-        step.show("Z = (N * (1 - e2) + h) * sin(φ)", z, "m")
+        show_cartesian(ellipsoid, (lat, lon, h), (x, y, z))
     return x, y, z
-
-
-def _name(ellipsoid: Ellipsoid) -> str:
-    return ellipsoid.name or _("your own ellipsoid")
 
 
 def _halley_step(p: Array, z: Array, e2: float, s: Array, c: Array) -> tuple[Array, Array]:
@@ -130,13 +127,7 @@ def geodetic_kernel(ellipsoid: Ellipsoid, x: Array, y: Array, z: Array) -> Tripl
         h[far] = _height(ellipsoid, p[far], z[far], rise[far], run[far])
     lat, lon = np.arctan2(rise, run) * _DEGREES, np.arctan2(y, x) * _DEGREES
     if working.recording():
-        step = working.begin(_("X, Y, Z to φ, λ, h on {ellipsoid}", ellipsoid=_name(ellipsoid)))
-        step.let(a=ellipsoid.a, f=ellipsoid.f, e2=ellipsoid.e2, X=x, Y=y, Z=z)
-        step.show("λ = atan2(Y, X)", Angle(lon))
-        step.show("p = sqrt(X**2 + Y**2)", p, "m")
-        step.show("ψ", Angle(np.arctan2(rise * (1 - ellipsoid.f), run) * _DEGREES))
-        step.show("φ = atan2(Z + e2 / (1 - f) * a * sin(ψ)**3, p - e2 * a * cos(ψ)**3)", Angle(lat))
-        step.show("h = p * cos(φ) + Z * sin(φ) - a * sqrt(1 - e2 * sin(φ)**2)", h, "m")
+        show_geodetic(ellipsoid, (x, y, z), (lat, lon, h))
     return lat, lon, h
 
 
@@ -178,52 +169,59 @@ def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Arr
     return geodetic
 
 
-def iterate_latitude(point: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
+def check_epsilon(epsilon: float | None) -> float:
+    """The iteration's limit, in radians."""
+    if epsilon is None:
+        return 1e-13
+    if (degrees := finite_scalar(epsilon, "epsilon")) <= 0:
+        message = _(
+            "ε = {value}° can never be met. Give a small angle, such as 0.0001″.",
+            value=f"{degrees:g}",
+        )
+        raise GeocoreError(message, "epsilon")
+    return float(np.radians(degrees))
+
+
+def iterate_latitude(
+    point: ArrayLike, ellipsoid: Ellipsoid | str, epsilon: float | None = None
+) -> Array:
     """The textbook's approximations of φ (degrees) and h (metres), a row for each round.
 
-    It is for teaching: it is refused on the axis, and slow near the centre.
+    They end once φ changes by less than `epsilon` degrees, or else with its last digit. It is for
+    teaching: it is refused on the axis, and slow near the centre.
     """
     (x, y, z), ellipsoid = one_point(point, "point"), as_ellipsoid(ellipsoid)
+    least = check_epsilon(epsilon)
     p = float(np.hypot(x, y))
     if p < 1e-3:
         raise GeocoreError(
             _("The textbook iteration divides by the distance from the axis, which is 0 here.")
         )
-    phi = np.arctan(z * (1 + ellipsoid.second_e2) / p)
-    step = working.begin(_("The textbook iteration")) if working.recording() else None
-    if step:
-        step.let(a=ellipsoid.a, e2=ellipsoid.e2, ep2=ellipsoid.second_e2, Z=z, p=p)
-        step.show("φ_1 = arctan(Z * (1 + ep2) / p)", Angle(np.degrees(phi)))
-    rounds, previous = [], np.inf
-    for i in range(1, 16):
+    phi, previous, rounds = np.arctan(z * (1 + ellipsoid.second_e2) / p), np.inf, []
+    for _round in range(MOST_APPROXIMATIONS):
         n = ellipsoid.a / np.sqrt(1 - ellipsoid.e2 * np.sin(phi) ** 2)
         rounds.append((np.degrees(phi), p / np.cos(phi) - n))
-        if step:
-            step.show(f"N_{i} = a / sqrt(1 - e2 * sin(φ_{i})**2)", n, "m")
-        if abs(phi - previous) < 1e-13 or i == 15:
+        if abs(phi - previous) < least:
             break
         previous, phi = phi, np.arctan((z + n * ellipsoid.e2 * np.sin(phi)) / p)
-        if step:
-            step.show(
-                f"φ_{i + 1} = arctan((Z + N_{i} * e2 * sin(φ_{i})) / p)", Angle(np.degrees(phi))
-            )
-    if step:
-        step.show(f"h = p / cos(φ_{i}) - N_{i}", rounds[-1][1], "m")
     return np.array(rounds)
 
 
-def ellipsoidal_height(normal_height: ArrayLike, quasigeoid: ArrayLike) -> Array:
+def ellipsoidal_height(
+    normal_height: ArrayLike, quasigeoid: ArrayLike, origin: working.Origin = "table"
+) -> Array:
     """h = H + ζ, in metres."""
     h = np.add(normal_height, quasigeoid, dtype=np.float64)
-    if working.recording() and np.isfinite(h).any():
-        step = working.begin(_("Ellipsoidal height"), H=normal_height, ζ=quasigeoid)
-        step.show("h = H + ζ", h, "m")
+    if working.recording():
+        show_height("h", normal_height, quasigeoid, h, origin)
     return h
 
 
-def normal_height(height: ArrayLike, quasigeoid: ArrayLike) -> Array:
+def normal_height(
+    height: ArrayLike, quasigeoid: ArrayLike, origin: working.Origin = "table"
+) -> Array:
     """H = h − ζ, in metres."""
     normal = np.subtract(height, quasigeoid, dtype=np.float64)
-    if working.recording() and np.isfinite(normal).any():
-        working.begin(_("Normal height"), h=height, ζ=quasigeoid).show("H = h - ζ", normal, "m")
+    if working.recording():
+        show_height("H", height, quasigeoid, normal, origin)
     return normal

@@ -20,7 +20,7 @@ from geocore.base.arrays import (
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
-from geocore.base.working import Angle, Matrix, vector
+from geocore.geometry.workings.local import show_local, show_polar, show_tie
 
 # Points nearer than this, in metres, are the same point.
 COINCIDENT = 1e-4
@@ -73,10 +73,7 @@ def polar_to_local(polar: ArrayLike) -> Array:
     level = distances(distance) * sin_z
     x, y, z = level * cos_a, level * sin_a, distance * cos_z
     if working.recording():
-        step = working.begin(_("Polar to Cartesian"), A=Angle(azimuth), D=distance, z=Angle(zenith))
-        step.show("X = D * sin(z) * cos(A)", x, "m")
-        step.show("Y = D * sin(z) * sin(A)", y, "m")
-        step.show("Z = D * cos(z)", z, "m")
+        show_local(stack(azimuth, distance, zenith), stack(x, y, z))
     return stack(x, y, z)
 
 
@@ -109,11 +106,9 @@ def local_to_polar(local: ArrayLike) -> Array:
     azimuth = full_circle(np.degrees(np.arctan2(y + 0.0, x + 0.0)))
     zenith = np.degrees(np.arctan2(level, z))
     if working.recording():
-        step = working.begin(_("Cartesian to polar"), X=x, Y=y, Z=z)
-        if np.ravel(level)[0] >= COINCIDENT:
-            step.show("A = atan2(Y, X)", Angle(azimuth))
-        step.show("D = sqrt(X**2 + Y**2 + Z**2)", distance, "m")
-        step.show("z = arccos(Z / D)", Angle(zenith))
+        show_polar(
+            stack(x, y, z), stack(azimuth, distance, zenith), np.ravel(level)[0] < COINCIDENT
+        )
     return stack(azimuth, distance, zenith)
 
 
@@ -150,16 +145,6 @@ def _turned(rows: Array, matrices: Array) -> Array:
     return rows @ matrices.T if matrices.ndim == 2 else (matrices @ rows[..., None])[..., 0]
 
 
-def _show_axes(title: str, lat: ArrayLike, lon: ArrayLike, axes: Array) -> working.Step:
-    step = working.begin(title, Φ=Angle(lat), Λ=Angle(lon))
-    step.show(
-        "R = [[-sin(Φ) * cos(Λ), -sin(Λ), cos(Φ) * cos(Λ)],"
-        " [-sin(Φ) * sin(Λ), cos(Λ), cos(Φ) * sin(Λ)], [cos(Φ), 0, sin(Φ)]]",
-        Matrix(axes),
-    )
-    return step
-
-
 def local_to_geocentric(
     local: ArrayLike, station: ArrayLike, lat: ArrayLike, lon: ArrayLike
 ) -> Array:
@@ -171,9 +156,7 @@ def local_to_geocentric(
     axes, origin = _checked_frames(local, "local", station, lat, lon)
     result = origin + _turned(local, axes)
     if working.recording():
-        step = _show_axes(_("Local to geocentric"), lat, lon, axes)
-        step.let(r_B=vector(origin), d=vector(local))
-        step.show("r_P = r_B + R @ d", vector(result), "m")
+        show_tie(origin, lat, lon, local, result, to_local=False)
     return result
 
 
@@ -185,9 +168,7 @@ def geocentric_to_local(
     axes, origin = _checked_frames(points, "points", station, lat, lon)
     result = _turned(points - origin, axes.mT)
     if working.recording():
-        step = _show_axes(_("Geocentric to local"), lat, lon, axes)
-        step.let(r_B=vector(origin), r_P=vector(points))
-        step.show("d = R.T @ (r_P - r_B)", vector(result), "m")
+        show_tie(origin, lat, lon, result, points, to_local=True)
     return result
 
 
@@ -199,11 +180,6 @@ def deflection_of_vertical(astronomical: ArrayLike, geodetic: ArrayLike) -> Arra
     xi = latitudes(astro_lat) - latitudes(lat)
     lon_difference = half_circle(astro_lon - lon)
     eta = lon_difference * sincos(lat)[1]
-    if working.recording():
-        step = working.begin(_("Deflection of the vertical"), Φ=Angle(astro_lat), φ=Angle(lat))
-        step.let(Λ=Angle(lon + lon_difference), λ=Angle(lon))
-        step.show("ξ = Φ - φ", Angle(xi), "″")
-        step.show("η = (Λ - λ) * cos(φ)", Angle(eta), "″")
     return stack(xi, eta) * 3600
 
 
@@ -223,9 +199,4 @@ def rotate_local(local: ArrayLike, source: ArrayLike, target: ArrayLike) -> Arra
     old = local_axes(*finite_points(source, "source", 2, "all").T)
     new = local_axes(*finite_points(target, "target", 2, "all").T)
     check_matching(local=local[..., 0], source=old[..., 0, 0], target=new[..., 0, 0])
-    result = _turned(local, new.mT @ old)
-    if working.recording():
-        step = working.begin(_("From the plumb line's frame to the normal's"), d=vector(local))
-        step.let(R_LA=Matrix(old), R_LG=Matrix(new))
-        step.show("d_LG = R_LG.T @ R_LA @ d", vector(result), "m")
-    return result
+    return _turned(local, new.mT @ old)

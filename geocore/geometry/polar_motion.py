@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, as_scalar, finite_points, sincos, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import Angle, Matrix, vector
 from geocore.geometry.local_frames import full_circle, half_circle, local_axes
 
 
@@ -45,26 +43,10 @@ class PolarMotion:
         return np.array([[cx, 0, -sx], [sy * sx, cy, sy * cx], [cy * sx, -sy, cy * cx]])
 
     def _rotation(self, to_instantaneous: bool) -> Array:
-        if working.recording():
-            step = working.begin(_("The polar-motion matrix, CT to IT"))
-            step.show("x_p", Angle(self.xp / 3600), "″")
-            step.show("y_p", Angle(self.yp / 3600), "″")
-            step.show(
-                "W = [[1, 0, 0], [0, cos(y_p), sin(y_p)], [0, -sin(y_p), cos(y_p)]]"
-                " @ [[cos(x_p), 0, -sin(x_p)], [0, 1, 0], [sin(x_p), 0, cos(x_p)]]",
-                Matrix(self.matrix),
-            )
         return self.matrix if to_instantaneous else self.matrix.T
 
     def _positions(self, points: ArrayLike, to_instantaneous: bool) -> Array:
-        result = finite_points(points) @ self._rotation(to_instantaneous).T
-        if working.recording():
-            old, new, rotation = ("CT", "IT", "W") if to_instantaneous else ("IT", "CT", "W.T")
-            step = working.begin(
-                _("Position"), W=Matrix(self.matrix), **{f"r_{old}": vector(points)}
-            )
-            step.show(f"r_{new} = {rotation} @ r_{old}", vector(result), "m")
-        return result
+        return finite_points(points) @ self._rotation(to_instantaneous).T
 
     def _directions(self, directions: ArrayLike, to_instantaneous: bool) -> Array:
         lat, lon, azimuth = finite_points(directions, "directions", degrees="lat-lon").T
@@ -75,21 +57,6 @@ class PolarMotion:
         new_lon = lon + half_circle(np.degrees(np.arctan2(up[..., 1], up[..., 0])) - lon)
         level = np.einsum("...i,...ij->...j", sight, local_axes(new_lat, new_lon))
         new_azimuth = full_circle(np.degrees(np.arctan2(level[..., 1], level[..., 0])))
-        if working.recording():
-            rotation = "W" if to_instantaneous else "W.T"
-            step = working.begin(_("The plumb line and the sight, rotated"), W=Matrix(self.matrix))
-            step.let(Φ=Angle(lat), Λ=Angle(lon), A=Angle(azimuth))
-            step.show(f"u = {rotation} @ [cos(Φ) * cos(Λ), cos(Φ) * sin(Λ), sin(Φ)]", vector(up))
-            step.show(
-                f"t = {rotation} @ (cos(A) * [-sin(Φ) * cos(Λ), -sin(Φ) * sin(Λ), cos(Φ)]"
-                " + sin(A) * [-sin(Λ), cos(Λ), 0])",
-                vector(sight),
-            )
-            step.let(u_x=up[..., 0], u_y=up[..., 1], u_z=up[..., 2])
-            step.let(t_x=sight[..., 0], t_y=sight[..., 1], t_z=sight[..., 2])
-            step.show("Φ_2 = arcsin(u_z)", Angle(new_lat))
-            step.show("Λ_2 = atan2(u_y, u_x)", Angle(new_lon))
-            step.show("A_2 = atan2(t_y * u_x - t_x * u_y, t_z)", Angle(new_azimuth))
         return stack(new_lat, new_lon, new_azimuth)
 
     def to_instantaneous(self, points: ArrayLike) -> Array:

@@ -5,13 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arrays import Array, as_scalar
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import USUAL_TOLERANCE, Finding, level_of_omission
 from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
-from geocore.base.working import Angle
 
 EARTH_RADIUS = 6_380_000.0
 USUAL_COEFFICIENT = 0.13
@@ -46,16 +44,11 @@ def straightened(
         return observed
     zeniths = observed
     for _round in range(_MOST_ROUNDS):
-        with working.muted():
-            distances = np.asarray(distances_at(zeniths))
+        distances = np.asarray(distances_at(zeniths))
         before, zeniths = zeniths, observed + bend(coefficient, distances, zeniths)
         if ((zeniths < 0) | (zeniths > 180)).any():
             break
         if np.abs(zeniths - before).max() < _SETTLED_DEGREES:
-            if working.recording():
-                for distance, zenith, read in zip(distances, zeniths, observed, strict=True):
-                    step = _show_bend(coefficient, distance, zenith, read)
-                    step.show("z = z_obs + δ", Angle(zenith))
             return zeniths
     raise GeocoreError(
         _(
@@ -68,18 +61,7 @@ def straightened(
 
 def as_observed(zenith: float, coefficient: float, distance: float) -> float:
     """What an instrument reads along a straight line with this zenith angle."""
-    observed = zenith - float(bend(coefficient, distance, zenith))
-    if coefficient and working.recording():
-        step = _show_bend(coefficient, distance, zenith, observed)
-        step.show("z_obs = z - δ", Angle(observed))
-    return observed
-
-
-def _show_bend(coefficient: float, distance: float, zenith: float, observed: float) -> working.Step:
-    step = working.begin(_("Refraction over the level distance d"), k=coefficient, R=EARTH_RADIUS)
-    step.let(d=distance * np.sin(np.radians(zenith)), z=Angle(zenith), z_obs=Angle(observed))
-    step.show("δ = k * d / (2 * R)", Angle(zenith - observed), "″")
-    return step
+    return zenith - float(bend(coefficient, distance, zenith))
 
 
 def usual_height_change(distance: float, zenith: float) -> float:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arrays import (
     Array,
     check_matching,
@@ -19,7 +18,6 @@ from geocore.base.arrays import (
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Checked, Finding
 from geocore.base.i18n import _
-from geocore.base.working import Angle, Matrix, vector
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import (
@@ -87,24 +85,8 @@ def direction_cosines(
     azimuth, zenith = finite(azimuth, "azimuth"), zenith_angles(zenith)
     check_matching(lat=lat, lon=lon, azimuth=azimuth, zenith=zenith)
     sights = stack(azimuth, 1.0, zenith)
-    with working.muted():
-        local = polar_to_local(sights.reshape(-1, 3)).reshape(sights.shape)
-    cosines = np.einsum("...ij,...j->...i", local_axes(lat, lon), local)
-    if working.recording():
-        step = working.begin(_("Direction cosines"), φ=Angle(lat), λ=Angle(lon))
-        step.let(A=Angle(azimuth), z=Angle(zenith))
-        step.show(
-            "l = cos(φ) * cos(λ) * cos(z) - sin(φ) * cos(λ) * sin(z) * cos(A)"
-            " - sin(λ) * sin(z) * sin(A)",
-            cosines[..., 0],
-        )
-        step.show(
-            "m = cos(φ) * sin(λ) * cos(z) - sin(φ) * sin(λ) * sin(z) * cos(A)"
-            " + cos(λ) * sin(z) * sin(A)",
-            cosines[..., 1],
-        )
-        step.show("n = sin(φ) * cos(z) + cos(φ) * sin(z) * cos(A)", cosines[..., 2])
-    return cosines
+    local = polar_to_local(sights.reshape(-1, 3)).reshape(sights.shape)
+    return np.einsum("...ij,...j->...i", local_axes(lat, lon), local)
 
 
 def _mark(values: ArrayLike, field: str) -> Array:
@@ -142,16 +124,9 @@ def solve_direct(
     start = raised(mark, finite_scalar(instrument_height, "instrument_height"), ellipsoid)
     cosines = direction_cosines(mark[0], mark[1], azimuth, zenith)
     target = start + distance * cosines
-    if working.recording():
-        step = working.begin(_("The target"), P_1=vector(start), S=distance)
-        step.let(l=cosines[0], m=cosines[1], n=cosines[2])
-        step.show("P_2 = P_1 + S * [l, m, n]", vector(target), "m")
     geodetic = geodetic_of(target, ellipsoid)
     axes = local_axes(geodetic[0], geodetic[1])
     new_mark = geodetic - np.array([0, 0, target_height])
-    if target_height and working.recording():
-        step = working.begin(_("The mark under the target"), h=geodetic[2], v=target_height)
-        step.show("h_2 = h - v", new_mark[2], "m")
     turn = axes.T @ local_axes(mark[0], mark[1])
     covariance = _propagate(turn, azimuth, zenith, distance, one_point(sigmas, "sigmas"))
     findings = [] if refraction else omitted_from_height(usual_height_change(distance, zenith))
@@ -170,12 +145,7 @@ def _propagate(turn: Array, azimuth: float, zenith: float, distance: float, sigm
     along_sight = np.array([np.sin(z) * np.cos(a), np.sin(z) * np.sin(a), np.cos(z)])
     jacobian = turn @ np.column_stack([along_azimuth, along_zenith, along_sight])
     variances = np.diag([*np.radians(sigmas[:2]), sigmas[2]]) ** 2
-    covariance = jacobian @ variances @ jacobian.T
-    if sigmas.any() and working.recording():
-        step = working.begin(_("Propagation of A, z and S to north, east and up"))
-        step.let(J=Matrix(jacobian), Σ=Matrix(variances))
-        step.show("C = J @ Σ @ J.T", Matrix(covariance), "m²")
-    return covariance
+    return jacobian @ variances @ jacobian.T
 
 
 def solve_inverse(
@@ -203,14 +173,9 @@ def solve_inverse(
         )
     axes = local_axes(first[0], first[1])
     local = chord @ axes
-    if working.recording():
-        step = working.begin(_("The line in the station's north, east and up"), R=Matrix(axes))
-        step.let(P_1=vector(start), P_2=vector(end))
-        step.show("d = R.T @ (P_2 - P_1)", vector(local), "m")
     azimuth, distance, zenith = local_to_polar(local)
-    with working.muted():
-        back_azimuth, _same, back_zenith = local_to_polar(-chord @ local_axes(second[0], second[1]))
-        back_zenith = as_observed(back_zenith, refraction, distance)
+    back_azimuth, _same, back_zenith = local_to_polar(-chord @ local_axes(second[0], second[1]))
+    back_zenith = as_observed(back_zenith, refraction, distance)
     vertical = bool(is_vertical(local))
     findings = [vertical_sight()] if vertical else []
     findings += [] if refraction else omitted_from_zeniths(usual_height_change(distance, zenith))
@@ -237,13 +202,7 @@ def azimuth_from_backsight(
             _("The backsight is straight above or below the station, so it gives no azimuth."),
             "backsight",
         )
-    azimuth = float(full_circle(sight.azimuth + finite_scalar(angle, "angle")))
-    if working.recording():
-        step = working.begin(
-            _("Azimuth from the backsight"), A_B=Angle(sight.azimuth), ω=Angle(angle)
-        )
-        step.show("A = A_B + ω", Angle(azimuth))
-    return azimuth
+    return float(full_circle(sight.azimuth + finite_scalar(angle, "angle")))
 
 
 def geodesic(station: ArrayLike, target: ArrayLike, ellipsoid: Ellipsoid | str) -> Geodesic:

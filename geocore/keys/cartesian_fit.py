@@ -1,12 +1,12 @@
 """A key between any two Cartesian lists: in space with 3, 6 or 7 parameters, or in the plane."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arguments import as_switch
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.covariances import turned
@@ -14,7 +14,7 @@ from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
-from geocore.datums.helmert import MIRROR, Convention, Model
+from geocore.datums.helmert import MIRROR, Convention, Helmert, Model
 from geocore.datums.plane_key import PlaneKey
 from geocore.keys import handedness, screening
 from geocore.keys.cartesian_checks import Examination
@@ -23,7 +23,8 @@ from geocore.keys.key_quality import KeyQuality
 from geocore.keys.level_frames import is_geocentric, level_frames
 from geocore.keys.similarity import KeyEstimate, SimilarityProblem, best_rotation
 from geocore.keys.weights import Weights, own_axes, split, weigh
-from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment
+from geocore.keys.workings.similarity import show_plane_fit, show_spatial_key
+from geocore.statistics.least_squares import Adjustment, adjust
 from geocore.statistics.reliability import Reliability
 
 _FIELDS = ("source", "target")
@@ -50,6 +51,7 @@ class CartesianFit(Judged):
 @dataclass(frozen=True, eq=False)
 class HelmertFit(CartesianFit):
     estimate: KeyEstimate
+    _show_key: Callable[[], Helmert]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class PlaneFit(CartesianFit):
 
     key: PlaneKey
     parameter_covariance: Array
+    _show_key: Callable[[], PlaneKey]
 
 
 def _refuse_incomplete(points: PointList, columns: int, field: str) -> None:
@@ -176,6 +179,7 @@ def fit_helmert(
         (*judged, *findings),
         site,
         estimate,
+        partial(show_spatial_key, fit, pairing.ids, estimate.key),
     )
 
 
@@ -191,12 +195,11 @@ def _filled(problem: SimilarityProblem, whole: Mask) -> SimilarityProblem:
     """A missing coordinate has no weight, but must be near enough to aim the others."""
     if not np.isnan(problem.target).any():
         return problem
-    with working.muted():
-        rough = (
-            replace(problem, target=np.nan_to_num(problem.target))
-            .without(np.flatnonzero(~whole).tolist())
-            .solve()
-        )
+    rough = (
+        replace(problem, target=np.nan_to_num(problem.target))
+        .without(np.flatnonzero(~whole).tolist())
+        .solve()
+    )
     guess = rough.similarity.apply(problem.source)
     return replace(problem, target=np.where(np.isnan(problem.target), guess, problem.target))
 
@@ -297,8 +300,6 @@ def fit_plane(
         return adjustment, pivot + design @ adjustment.solution
 
     adjustment, moved = refit([])
-    if working.recording():
-        show_adjustment(_("Adjustment of the shift and the matrix, about the centroid"), adjustment)
     key = PlaneKey(adjustment.solution[:2], np.tensordot(adjustment.solution[2:], shapes, 1), pivot)
     examined = Examination(
         pairing, source.ids, given, weights.given, adjustment, design, moved, refit
@@ -332,6 +333,7 @@ def fit_plane(
         site,
         key,
         adjustment.covariance * (1 if adjustment.freedom or weights.given else np.nan),
+        partial(show_plane_fit, adjustment, pairing.ids, first, given, key, mirrored),
     )
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, Mask, blockwise
 from geocore.base.errors import GeocoreError
@@ -41,8 +40,7 @@ _OFF_THE_PLANE = N_(
 
 def plane_frames(projection: Projection, plane: Array) -> Array:
     """For each point, the directions of its three columns in geocentric axes, as rows."""
-    with working.muted():
-        geographic = projection.inverse(plane[:, :2])
+    geographic = projection.inverse(plane[:, :2])
     convergence = np.radians(projection.factors(geographic).convergence)[:, None]
     north, east, up = np.moveaxis(local_axes(*geographic.T), -1, 0)
     west = north * np.sin(convergence) - east * np.cos(convergence)
@@ -157,12 +155,11 @@ class Control:
 
     def problem(self) -> SimilarityProblem:
         projection = projection_of(self.system)
-        with working.muted():
-            filled = self._filled_from(self.national)
-            if np.isnan(self.given).any():
-                # A missing coordinate has no weight, but must be near enough to aim the others.
-                rough = self._problem_at(filled, projection).solve()
-                filled = self._filled_from(rough.estimate("coordinate-frame").key, shift=False)
+        filled = self._filled_from(self.national)
+        if np.isnan(self.given).any():
+            # A missing coordinate has no weight, but must be near enough to aim the others.
+            rough = self._problem_at(filled, projection).solve()
+            filled = self._filled_from(rough.estimate("coordinate-frame").key, shift=False)
         return self._problem_at(filled, projection)
 
     def _filled_from(self, key: Helmert, shift: bool = True) -> Array:
@@ -213,8 +210,7 @@ class Control:
         ) > max(_MISMATCH, 0.25 / size):
             raise screening.mismatch_error(ids, source, target, "control")
         findings = []
-        with working.muted():
-            expected = self.national.forward(source)
+        expected = self.national.forward(source)
         away = float(np.linalg.norm(expected - target, axis=1).min())
         if away > _ANOTHER_SYSTEM and not self.system.is_krovak:
             message = _(

@@ -12,12 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geocore.base import working
 from geocore.base.arguments import check_choice
 from geocore.base.arrays import Array, Indices, blocks, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.base.working import Matrix
 from geocore.geometry.polygons import convex_hull, cross, distance_to_ring
 
 METHODS = {
@@ -31,7 +29,6 @@ METHODS = {
 # Keeps 1/d² finite on a control point, whose weight then outweighs all others to the last digit.
 _NEAREST_SQUARED = 1e-20
 _CELLS_AT_ONCE = 1 << 16
-_MOST_SHOWN = 12
 
 
 def as_complex(plane: Array) -> NDArray[np.complex128]:
@@ -232,37 +229,4 @@ class Correction:
             for block in self.blocks(len(points)):
                 result[block] = self._mean_weights(points[block]) @ remainders
             result += (points - self.nodes[0]) @ gradient.T
-        if working.recording() and len(points) and self.method != "none":
-            self._show(points[:1], result[0])
         return result
-
-    def _show(self, point: Array, result: Array) -> None:
-        step = working.begin(_("Correction: {method}", method=_(METHODS[self.method])))
-        step.let(U=Matrix(point[0]))
-        if len(self.nodes) > _MOST_SHOWN and self.method != "tin":
-            step.show("δ", Matrix(result), "m")
-            return
-        if self.method == "tin":
-            corners, shares = self._in_triangles(point)
-            step.show("H", Matrix(self.nodes[corners[0]]), "m")
-            step.show("dC", Matrix(self.residuals[corners[0]]), "m")
-            step.show("w", Matrix(shares[0]))
-            step.show("δ = dC.T @ w", Matrix(result), "m")
-            return
-        step.show("dC", Matrix(self.residuals), "m")
-        step.show(
-            "d", Matrix(np.sqrt(_squared_distances(point, self.nodes)[0] + _NEAREST_SQUARED)), "m"
-        )
-        if self.method == "multiquadric":
-            step.let(s=self.smoothing)
-            step.show("K", Matrix(self._cones(self.nodes)), "m")
-            step.show("c = inv(K) @ dC", Matrix(self._cone_inverse @ self.residuals))
-            step.show("δ = c.T @ sqrt(d**2 + s**2)", Matrix(result), "m")
-            return
-        step.show("w = (1 / d**2) / sum(1 / d**2)", Matrix(self._mean_weights(point)[0]))
-        if self.gradient is None:
-            step.show("δ = dC.T @ w", Matrix(result), "m")
-        else:
-            step.show("H", Matrix(self.nodes), "m")
-            step.show("M", Matrix(self.gradient))
-            step.show("δ = dC.T @ w + M @ (U - H.T @ w)", Matrix(result), "m")

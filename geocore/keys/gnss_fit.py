@@ -8,14 +8,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arguments import as_rows, check_choice, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask, as_scalar
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
-from geocore.base.working import Matrix
 from geocore.datums.height_kinds import contradictions, kind_of
 from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
@@ -162,13 +160,11 @@ def fit_gnss(
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
     model = KeyModel(common, _quasigeoid(heights, lists), TIES.get(heights, 0))
     helmert = model.helmert
-    with working.muted():
-        of_key += common.check_match(model.without_culprits())
-        transformed = through_key(measured.geocentric, helmert, projection_of(common.system))
+    of_key += common.check_match(model.without_culprits())
+    transformed = through_key(measured.geocentric, helmert, projection_of(common.system))
 
     is_control, new = np.zeros(len(gnss), dtype=bool), np.ones(len(gnss), dtype=bool)
     is_control[rows[common.included]], new[rows[common.placed]] = True, False
-    _show_residuals(model, measured.geocentric[np.argmax(new)])
     node_ids, nodes = ids_where(common.ids, common.placed), transformed[rows[common.placed], :2]
     corners = _corners(triangle, node_ids, nodes) if triangle and correction == "tin" else None
     spread = Correction(correction, nodes, model.residuals[common.placed, :2], smoothing, corners)
@@ -296,8 +292,7 @@ def _gnss_errors(
 
     def to_level(chosen: Indices) -> Array:
         projection = projection_of(target)
-        with working.muted():
-            frames = plane_frames(projection, through_key(gnss.geocentric[chosen], key, projection))
+        frames = plane_frames(projection, through_key(gnss.geocentric[chosen], key, projection))
         return (
             frames
             if source.kind == "geocentric"
@@ -305,18 +300,6 @@ def _gnss_errors(
         )
 
     return errors.covariances(rows, to_level)
-
-
-def _show_residuals(model: KeyModel, followed: Array) -> None:
-    if working.recording():
-        # The first new point is the one worth following, and it is seldom first in the list.
-        through_key(followed, model.helmert, projection_of(model.control.system))
-        placed = model.control.placed
-        step = working.begin(_("Residuals at the control points: Y and X"))
-        step.let(
-            C=Matrix(model.control.given[placed, :2]), C_t=Matrix(model.transformed[placed, :2])
-        )
-        step.show("dC = C - C_t", Matrix(model.residuals[placed, :2]), "m")
 
 
 def _quality(model: KeyModel, measured: GnssPoints) -> KeyQuality:
@@ -331,10 +314,7 @@ def _quality(model: KeyModel, measured: GnssPoints) -> KeyQuality:
             float(np.linalg.norm(moved, axis=1).max()),
         )
 
-    with working.muted():
-        return assess_key(
-            model.control.ids, model.residuals, model.tests, model.accusations, without
-        )
+    return assess_key(model.control.ids, model.residuals, model.tests, model.accusations, without)
 
 
 def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Finding]:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Level
@@ -110,10 +109,6 @@ class HeightFit:
                 "heights",
             )
         offset, *slopes = np.pad(self.tests.adjustment.solution, (0, 2)).tolist()
-        if working.recording():
-            step = working.begin(_("Tie of the quasigeoid to the control's heights"))
-            step.show("dH", working.Matrix(self.differences[self.used]), "m")
-            step.show("x", working.Matrix(self.tests.adjustment.solution))
         return HeightTie(offset, (self._centre[0], self._centre[1]), (slopes[0], slopes[1]))
 
     @property

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array, Mask
 from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.datums.conversion import to_geographic
@@ -61,8 +60,7 @@ class KeyModel:
 
     @cached_property
     def transformed(self) -> Array:
-        with working.muted():
-            return through_key(self.control.gnss, self.helmert, projection_of(self.control.system))
+        return through_key(self.control.gnss, self.helmert, projection_of(self.control.system))
 
     @cached_property
     def tests(self) -> Tests:
@@ -140,8 +138,7 @@ class KeyModel:
             correction = replace(correction, method="none")
         wanted = np.flatnonzero(points.parts.any(axis=1))
         points = points.take(wanted[probes_among(points.plane[wanted], correction.nodes)].tolist())
-        with working.muted():
-            reliability = self._through_key(correction, points, tolerances)
+        reliability = self._through_key(correction, points, tolerances)
         if self.heights and self.heights.used.any():
             reliability = self._with_heights(reliability, self.heights, points, tolerances)
         return reliability, reliability_findings(

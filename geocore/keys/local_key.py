@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Judged
@@ -159,16 +158,6 @@ def place(
     transformed[np.isnan(gnss.geodetic[:, 2]) | (key.heights == "none"), 2] = np.nan
     final = transformed.copy()
     final[new, :2] += correction.at(transformed[new, :2])
-    if working.recording() and new.any():
-        step = working.begin(_("Final coordinates"))
-        for axis, name in enumerate(target.columns[:2]):
-            step.let(
-                **{
-                    f"{name}_t": transformed[new, axis],
-                    f"δ{name}": (final - transformed)[new, axis],
-                }
-            )
-            step.show(f"{name} = {name}_t + δ{name}", final[new, axis], "m")
     uncovered = np.zeros(len(points), dtype=bool)
     if key.heights not in ("key", "none"):
         final[:, 2] = by_quasigeoid(find_system(key.heights), gnss.geodetic)

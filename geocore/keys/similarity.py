@@ -5,22 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.angles import ARCSECOND
 from geocore.base.arguments import as_switch, check_choice
 from geocore.base.arrays import Array, Mask
-from geocore.base.i18n import _
-from geocore.base.working import Matrix, vector
 from geocore.datums.helmert import (
     CONVENTIONS,
     Convention,
     Helmert,
     Model,
     frame_rotation,
+    in_our_order,
     rotation_angles,
 )
 from geocore.statistics.distributions import f_tail
-from geocore.statistics.least_squares import Adjustment, adjust, show_adjustment, undetermined
+from geocore.statistics.least_squares import Adjustment, adjust, undetermined
 from geocore.statistics.variances import Variances
 
 # Rounding to the millimetre leaves this much noise, in metres.
@@ -138,21 +136,12 @@ class SimilarityProblem:
             rotation = rotation if self.free[3:6].any() else np.eye(3)
             scale = scale if self.free[6].any() else 1.0
         similarity = Similarity(source.mean(axis=0), target.mean(axis=0), rotation, scale)
-        if working.recording():
-            step = working.begin(_("Centroids, and the starting rotation R and scale m"))
-            step.show("P", vector(similarity.pivot), "m")
-            step.show("Q", vector(similarity.centre), "m")
-            step.show("R", Matrix(rotation))
-            step.show("m", scale)
-        for count in range(1, 41):
+        for _round in range(40):
             design = self.frames @ similarity.derivatives(self.source) @ self.free
             misclosures = np.einsum(
                 "nij,nj->ni", self.frames, self.target - similarity.apply(self.source)
             )
             adjustment = adjust(design, misclosures, self.sigmas, self.correlations)
-            if count <= 3 and working.recording():
-                title = _("Adjustment of shift, turn and scale, round {count}", count=count)
-                show_adjustment(title, adjustment)
             similarity = similarity.moved(self.free @ adjustment.solution)
             if np.abs(design @ adjustment.solution).max() < 1e-7:
                 break
@@ -178,10 +167,11 @@ class SimilarityFit:
     ) -> KeyEstimate:
         check_choice(convention, CONVENTIONS, "convention")
         fitted = self.similarity
-        angles = rotation_angles(fitted.rotation, convention)
+        ours, sign = in_our_order(convention, model)
+        angles = rotation_angles(fitted.rotation, ours)
         key = Helmert(
             fitted.centre - fitted.pivot,
-            angles,
+            sign * angles,
             (fitted.scale - 1) * 1e6,
             convention=convention,
             model=model,
@@ -194,8 +184,8 @@ class SimilarityFit:
         axes = np.column_stack(
             [frame_rotation([0, y, z])[:, 0], frame_rotation([0, 0, z])[:, 1], [0, 0, 1]]
         )
-        turn = -axes if convention == "coordinate-frame" else fitted.rotation @ axes
-        jacobian[3:6, 3:6] = np.linalg.pinv(turn, rcond=1e-18) / ARCSECOND
+        turn = -axes if ours == "coordinate-frame" else fitted.rotation @ axes
+        jacobian[3:6, 3:6] = sign * np.linalg.pinv(turn, rcond=1e-18) / ARCSECOND
         if as_switch(bursa_wolf, "bursa_wolf"):
             key = key.about((0, 0, 0))
             jacobian[:3] = fitted.derivatives(np.zeros((1, 3)))[0]

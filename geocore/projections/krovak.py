@@ -6,9 +6,8 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.arrays import Array, fast_sincos
-from geocore.base.i18n import _
-from geocore.base.working import Angle
 from geocore.geometry.ellipsoid import BESSEL
+from geocore.projections import workings
 from geocore.projections.conformal import Projection, geodetic_from_conformal
 
 _CENTRE_LAT = math.radians(49.5)
@@ -29,6 +28,16 @@ _CONE = math.sin(math.radians(_STANDARD_PARALLEL))
 _RHO_0 = _SCALE * _SPHERE / math.tan(math.radians(_STANDARD_PARALLEL))
 _LOG_RHO = math.log(_RHO_0) + _CONE * math.atanh(_CONE)
 _DEGREES = 180 / math.pi
+# By their symbols in the working.
+_CONSTANTS = {
+    "α": _ALPHA,
+    "k_G": math.exp(_LOG_K),
+    "λ_0": _ORIGIN_LON,
+    "θ": _AXIS_COLATITUDE,
+    "Š_0": _STANDARD_PARALLEL,
+    "n_c": _CONE,
+    "ρ_0": _RHO_0,
+}
 _PROJ_CONSTANTS = "+lat_0=49.5 +lon_0=24.8333333333333 +alpha=30.2881397527778 +k=0.9999"
 
 
@@ -37,16 +46,6 @@ def _sincos_of_isometric(isometric: Array) -> tuple[Array, Array]:
     growth = np.exp(isometric)
     double = 2 / (growth * growth + 1)
     return 1 - double, growth * double
-
-
-def _begin(title: str) -> working.Step:
-    step = working.begin(title, e=_E, α=_ALPHA, k=math.exp(_LOG_K), n=_CONE, ρ_0=_RHO_0)
-    step.let(λ_0=Angle(_ORIGIN_LON), a=Angle(_AXIS_COLATITUDE), S_0=Angle(_STANDARD_PARALLEL))
-    return step
-
-
-def _angle(sine: Array, cosine: Array) -> Angle:
-    return Angle(np.arctan2(sine, cosine) * _DEGREES)
 
 
 class Krovak(Projection):
@@ -78,19 +77,7 @@ class Krovak(Projection):
         sine, cosine = fast_sincos(epsilon)
         y, x = rho * sine, rho * cosine
         if working.recording():
-            step = _begin(_("Krovak: ellipsoid, sphere, cone, plane"))
-            step.let(φ=Angle(lat), λ=Angle(lon))
-            step.show("q = artanh(sin(φ)) - e * artanh(e * sin(φ))", isometric)
-            step.show("U = 2 * arctan(k * exp(α * q)) - π / 2", _angle(sin_u, cos_u))
-            step.show("ΔV = α * (λ_0 - λ)", Angle(v))
-            step.show(
-                "S = arcsin(cos(a) * sin(U) + sin(a) * cos(U) * cos(ΔV))", _angle(sin_s, cos_s)
-            )
-            step.show("D = arcsin(cos(U) * sin(ΔV) / cos(S))", _angle(west, south))
-            step.show("ρ = ρ_0 * (tan(S_0 / 2 + π / 4) / tan(S / 2 + π / 4))**n", rho, "m")
-            step.show("ε = n * D", Angle(epsilon))
-            step.show("Y = ρ * sin(ε)", y, "m")
-            step.show("X = ρ * cos(ε)", x, "m")
+            workings.show_krovak(BESSEL, _CONSTANTS, (lat, lon), (y, x))
         return y, x
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -107,22 +94,7 @@ class Krovak(Projection):
         lat = geodetic_from_conformal(BESSEL, *_sincos_of_isometric(isometric))
         lon = _ORIGIN_LON - v * (1 / _ALPHA)
         if working.recording():
-            step = _begin(_("Inverse Krovak: plane, cone, sphere, ellipsoid"))
-            step.let(Y=y, X=x, φ=Angle(lat))
-            step.show("ρ = sqrt(Y**2 + X**2)", np.sqrt(rho2), "m")
-            step.show("D = atan2(Y, X) / n", Angle(d))
-            step.show(
-                "S = 2 * arctan((ρ_0 / ρ)**(1 / n) * tan(S_0 / 2 + π / 4)) - π / 2",
-                _angle(sin_s, cos_s),
-            )
-            step.show(
-                "U = arcsin(cos(a) * sin(S) - sin(a) * cos(S) * cos(D))",
-                Angle(np.arcsin(sin_u) * _DEGREES),
-            )
-            step.show("ΔV = arcsin(cos(S) * sin(D) / cos(U))", Angle(v))
-            step.show("λ = λ_0 - ΔV / α", Angle(lon))
-            step.show("q = (artanh(sin(U)) - ln(k)) / α", isometric)
-            step.show("φ = 2 * arctan(exp(q + e * artanh(e * sin(φ)))) - π / 2", Angle(lat))
+            workings.show_inverse_krovak(BESSEL, _CONSTANTS, (y, x), (lat, lon))
         return lat, lon
 
 
@@ -156,9 +128,7 @@ class ModifiedKrovak(Krovak):
         dy, dx = _modification(y, x)
         y05, x05 = y - dy + _FALSE_ORIGIN, x - dx + _FALSE_ORIGIN
         if working.recording():
-            step = working.begin(_("The polynomial of Modified Krovak"), Y=y, X=x, ΔY=dy, ΔX=dx)
-            step.show("Y_05 = Y - ΔY + 5000000", y05, "m")
-            step.show("X_05 = X - ΔX + 5000000", x05, "m")
+            workings.show_modification(_POLYNOMIAL, (y, x), (y05, x05), to_modified=True)
         return y05, x05
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -168,8 +138,5 @@ class ModifiedKrovak(Krovak):
             dy, dx = _modification(y, x)
             y, x = bare_y + dy, bare_x + dx
         if working.recording():
-            step = working.begin(_("The polynomial of Modified Krovak"), ΔY=dy, ΔX=dx)
-            step.let(Y_05=first, X_05=second)
-            step.show("Y = Y_05 - 5000000 + ΔY", y, "m")
-            step.show("X = X_05 - 5000000 + ΔX", x, "m")
+            workings.show_modification(_POLYNOMIAL, (first, second), (y, x), to_modified=False)
         return super()._unproject(y, x)

@@ -10,8 +10,8 @@ from geocore.base import working
 from geocore.base.arrays import Array, fast_sincos
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import Angle
 from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.projections import workings
 from geocore.projections.conformal import Projection, geodetic_from_conformal, within_half_circle
 
 # Degrees of the mean parallel. A flatter cone is nearly a cylinder, and loses its digits.
@@ -72,17 +72,17 @@ class LambertConic(Projection):
             + equator * math.exp(-n * origin) * (abs(self.origin_latitude) < 90),
         )
 
-    def _begin(self, title: str) -> working.Step:
+    @property
+    def _constants(self) -> dict[str, float]:
+        """By their symbols in the working."""
         n, equator, apex = self._cone
-        return working.begin(
-            title,
-            e=math.sqrt(self.ellipsoid.e2),
-            n=n,
-            ρ_e=equator,
-            λ_0=Angle(self.central_meridian),
-            E_0=self.false_easting,
-            N_a=apex,
-        )
+        return {
+            "n_c": n,
+            "ρ_e": equator,
+            "λ_0": self.central_meridian,
+            "E_0": self.false_easting,
+            "N_a": apex,
+        }
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         (n, equator, apex), isometric = self._cone, self._isometric(lat)
@@ -93,12 +93,7 @@ class LambertConic(Projection):
         sine, cosine = fast_sincos(angle)
         east, north = self.false_easting + radius * sine, apex - radius * cosine
         if working.recording():
-            step = self._begin(_("Lambert's conformal conic"))
-            step.let(φ=Angle(lat), θ=Angle(angle))
-            step.show("q = artanh(sin(φ)) - e * artanh(e * sin(φ))", isometric)
-            step.show("ρ = ρ_e * exp(-n * q)", radius, "m")
-            step.show("E = E_0 + ρ * sin(θ)", east, "m")
-            step.show("N = N_a - ρ * cos(θ)", north, "m")
+            workings.show_lambert(self.ellipsoid, self._constants, (lat, lon), (east, north))
         return east, north
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -114,11 +109,9 @@ class LambertConic(Projection):
             turn = np.where(np.abs(turn) <= 180, turn, np.nan)
         lon = within_half_circle(self.central_meridian + turn)
         if working.recording():
-            step = self._begin(_("Lambert's conformal conic, inverse"))
-            step.let(E=first, N=second, φ=Angle(lat), q=isometric)
-            step.show("θ = atan2((E - E_0) / ρ_e, (N_a - N) / ρ_e)", Angle(turn * n))
-            step.show("λ", Angle(lon))
-            step.show("φ = 2 * arctan(exp(q + e * artanh(e * sin(φ)))) - π / 2", Angle(lat))
+            workings.show_inverse_lambert(
+                self.ellipsoid, self._constants, (first, second), (lat, lon)
+            )
         return lat, lon
 
     def _for_proj(self) -> str:

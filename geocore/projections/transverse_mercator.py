@@ -10,9 +10,9 @@ from geocore.base import working
 from geocore.base.arrays import Array, fast_sincos, finite_scalar, latitudes
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import Angle
 from geocore.geometry.arcs import meridian_arc
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.projections import workings
 from geocore.projections.conformal import (
     Projection,
     geodetic_from_conformal,
@@ -85,8 +85,7 @@ class TransverseMercator(Projection):
 
     @cached_property
     def _equator_northing(self) -> float:
-        with working.muted():
-            arc = float(meridian_arc(self.origin_latitude, self.ellipsoid))
+        arc = float(meridian_arc(self.origin_latitude, self.ellipsoid))
         return self.false_northing - self.scale * arc
 
     def _waves(
@@ -112,12 +111,16 @@ class TransverseMercator(Projection):
             f"+x_0={self.false_easting!r} +y_0={self.false_northing!r}"
         )
 
-    def _begin(self, title: str) -> working.Step:
-        step = working.begin(title, e=math.sqrt(self.ellipsoid.e2), A=self._radius)
-        step.let(
-            λ_0=Angle(self.central_meridian), E_0=self.false_easting, N_0=self._equator_northing
-        )
-        return step
+    def _for_working(
+        self, table: tuple[tuple[float, ...], ...]
+    ) -> tuple[Ellipsoid, dict[str, float], tuple[float, ...]]:
+        constants = {
+            "λ_0": self.central_meridian,
+            "R_g": self._radius,
+            "E_0": self.false_easting,
+            "N_0g": self._equator_northing,
+        }
+        return self.ellipsoid, constants, series_in(self.ellipsoid.third_flattening, table)
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         e = math.sqrt(self.ellipsoid.e2)
@@ -139,16 +142,7 @@ class TransverseMercator(Projection):
         east = self.false_easting + self._radius * (eta + d_eta)
         north = self._equator_northing + self._radius * (xi + d_xi)
         if working.recording():
-            step = self._begin(_("Transverse Mercator, with Krüger's series Δξ and Δη"))
-            step.let(φ=Angle(lat), λ=Angle(lon), Δξ=d_xi, Δη=d_eta)
-            step.show(
-                "χ = 2 * arctan(exp(artanh(sin(φ)) - e * artanh(e * sin(φ)))) - π / 2",
-                Angle(np.degrees(np.arctan2(rise, cosine))),
-            )
-            step.show("ξ = atan2(tan(χ), cos(λ - λ_0))", xi)
-            step.show("η = artanh(cos(χ) * sin(λ - λ_0))", eta)
-            step.show("E = E_0 + A * (η + Δη)", east, "m")
-            step.show("N = N_0 + A * (ξ + Δξ)", north, "m")
+            workings.show_mercator(*self._for_working(_FROM_SPHERE), (lat, lon), (east, north))
         return east, north
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -164,11 +158,7 @@ class TransverseMercator(Projection):
         lat = geodetic_from_conformal(self.ellipsoid, sine, cosine)
         lon = within_half_circle(self.central_meridian + np.arctan2(across, along) * (180 / np.pi))
         if working.recording():
-            step = self._begin(_("Inverse transverse Mercator, with Krüger's series Δξ and Δη"))
-            step.let(E=first, N=second, Δξ=d_xi, Δη=d_eta, φ=Angle(lat))
-            step.show("ξ = (N - N_0) / A - Δξ", xi)
-            step.show("η = (E - E_0) / A - Δη", eta)
-            step.show("λ = λ_0 + atan2(sinh(η), cos(ξ))", Angle(lon))
-            step.show("q = artanh(sin(ξ) / cosh(η))", np.arctanh(sine))
-            step.show("φ = 2 * arctan(exp(q + e * artanh(e * sin(φ)))) - π / 2", Angle(lat))
+            workings.show_inverse_mercator(
+                *self._for_working(_TO_SPHERE), (first, second), (lat, lon)
+            )
         return lat, lon

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from geocore.reports.formulas import formula_text, name_text
 from geocore.reports.model import (
     Block,
     Facts,
@@ -22,6 +21,7 @@ from geocore.reports.model import (
     unread_rows,
 )
 from geocore.reports.values import format_column, format_value, unit_symbol
+from geocore.reports.workings import text_lines
 
 
 def printable(text: str) -> str:
@@ -68,12 +68,7 @@ def _lines(block: Block, angle_unit: str) -> Iterator[str]:
     elif isinstance(block, Procedure):
         yield from (f"  {count}. {line}" for count, line in enumerate(block.lines, 1))
     elif isinstance(block, Working):
-        for count, step in enumerate(block.steps, 1):
-            yield f"  {count}. {step.title}"
-            for formula in step.formulas:
-                name = name_text(formula)
-                for place, part in enumerate(formula_text(formula, angle_unit)):
-                    yield f"     {name if place == 0 else ' ' * len(name)} = {part}"
+        yield from text_lines(block.steps, angle_unit)
 
 
 def report_text(report: Report, sections: Sequence[Section], angle_unit: str) -> str:

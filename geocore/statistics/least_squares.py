@@ -11,16 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.working import Matrix
 from geocore.statistics.distributions import chi2_tail
 
 SIGNIFICANCE = 0.05
-# Of a design in the working.
-MOST_SHOWN_ROWS = 24
 
 
 class UndeterminedError(GeocoreError):
@@ -133,49 +129,6 @@ def adjust(
     residuals = misclosures - design @ solution
     return Adjustment(
         design, sigmas, solution, residuals, whitening, basis.reshape(design.shape), back
-    )
-
-
-def show_normal_equations(
-    title: str,
-    design: Array,
-    weighted: Array,
-    weights: Array | None,
-    misclosures: Array,
-    solution: Array,
-    totals: Totals,
-) -> None:
-    """Put one round into the working. `weighted` is AᵀP. With no `weights`, A is not shown."""
-    step, whole = working.begin(title), weights is not None
-    if weights is not None:
-        step.show("A", Matrix(design))
-        step.show("l", Matrix(misclosures))
-        step.let(P=Matrix(weights))
-    step.show("N = A.T @ P @ A" if whole else "N", Matrix(weighted @ design))
-    step.show("n = A.T @ P @ l" if whole else "n", Matrix(weighted @ misclosures))
-    step.show("x = inv(N) @ n", Matrix(solution))
-    if whole:
-        step.show("v = l - A @ x", Matrix(misclosures - design @ solution))
-    if totals.freedom:
-        step.let(vPv=totals.weighted_squares, r=totals.freedom)
-        step.show("m_0 = sqrt(vPv / r)", math.sqrt(totals.weighted_squares / totals.freedom))
-
-
-def show_adjustment(title: str, adjustment: Adjustment) -> None:
-    used, within = adjustment.used, None
-    misclosures = adjustment.residuals + adjustment.design @ adjustment.solution
-    weights = adjustment.whitening.transpose(0, 2, 1) @ adjustment.whitening
-    if used.sum() <= MOST_SHOWN_ROWS:
-        groups, axes = np.nonzero(used)
-        within = weights[groups[:, None], axes[:, None], axes] * (groups[:, None] == groups)
-    show_normal_equations(
-        title,
-        adjustment.design[used],
-        (weights @ adjustment.design)[used].T,
-        within,
-        misclosures[used],
-        adjustment.solution,
-        Totals(adjustment.weighted_squares, adjustment.freedom),
     )
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arguments import as_column, as_id, expect
 from geocore.base.arrays import Array, one_point
 from geocore.base.errors import GeocoreError, quoted
@@ -29,8 +28,6 @@ from geocore.survey.observations import Observation, point_network
 
 # A second minimum within this many weighted squares of the best explains the data as well.
 _AS_GOOD = 10.0
-# Metres from the solution, so that the working shows the rounds converge.
-_OFF_START = np.array([0.004, -0.003, 0.002])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +56,7 @@ class AdjustedPoint(Judged):
     suspect_groups: tuple[tuple[int, ...], ...]
     reliability: Reliability
     findings: tuple[Finding, ...]
+    _solved: tuple[Solver, Solution]
 
 
 def _solved(network: Network, start: Array) -> tuple[Solver, Solution]:
@@ -172,33 +170,31 @@ def adjust_point(
     frame, name, every = network.frame, network.ids[-1], network.observations
     if len(every) < 3 + every.set_count:
         raise _undetermined(network)
-    with working.muted():
-        search = Search(network, network.given, len(network.ids) - 1, np.arange(len(every)))
-        minima = _minima(network, search)
+    search = Search(network, network.given, len(network.ids) - 1, np.arange(len(every)))
+    minima = _minima(network, search)
     if near is None:
         minima.sort(key=lambda place: -round(float(place[2]), 3))
     else:
         hint = frame.places_of(one_point(near, "near")[None])
         minima.sort(key=lambda place: float(search.apart(place, hint)[0]))
-    solver, solution = _solved(network, frame.moved(minima[0][None], _OFF_START)[0])
+    solver, solution = _solved(network, minima[0])
     delivered = np.repeat(network.roles[:, :1] == Role.FREE, 2, axis=1)
     checks = NetworkChecks(solver, solution, delivered, tolerances)
-    with working.muted():
-        findings = [
-            *(
-                _mirror_solution(float(search.apart(*minima[:2])[0]))
-                for _other in minima[1:2]
-                if near is None
-            ),
-            *as_findings(
-                "height-kind",
-                height_kind_doubts(known, "ellipsoidal") if ellipsoid else [],
-                "height",
-            ),
-            *checks.findings(),
-            *_weak_geometry(solution),
-        ]
-        cartesian = geometry_at(network, solution.places).cartesian[-1]
+    findings = [
+        *(
+            _mirror_solution(float(search.apart(*minima[:2])[0]))
+            for _other in minima[1:2]
+            if near is None
+        ),
+        *as_findings(
+            "height-kind",
+            height_kind_doubts(known, "ellipsoidal") if ellipsoid else [],
+            "height",
+        ),
+        *checks.findings(),
+        *_weak_geometry(solution),
+    ]
+    cartesian = geometry_at(network, solution.places).cartesian[-1]
     coordinates = frame.coordinates_of(np.array([solution.places[-1], *minima[1:2]]))
     if ellipsoid:
         coordinates[:, 1] = half_circle(coordinates[:, 1])
@@ -225,4 +221,5 @@ def adjust_point(
         suspect_groups=checks.suspect_groups,
         reliability=checks.reliability,
         findings=tuple(findings),
+        _solved=(solver, solution),
     )

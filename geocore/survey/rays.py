@@ -5,12 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base import working
 from geocore.base.arrays import Array, finite, finite_points
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import USUAL_TOLERANCE, Checked, Finding
 from geocore.base.i18n import _
-from geocore.base.working import Angle, Matrix, vector
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import COINCIDENT, zenith_angles
@@ -22,7 +20,7 @@ from geocore.geometry.refraction import (
     straightened,
 )
 from geocore.geometry.spatial import direction_cosines, raised
-from geocore.statistics.least_squares import adjust, show_adjustment
+from geocore.statistics.least_squares import adjust
 
 WEAK_ANGLE = 15.0
 _PARALLEL = 1e-7
@@ -77,18 +75,6 @@ def intersect_rays(origins: ArrayLike, directions: ArrayLike) -> RayIntersection
     points = starts + lengths[:, None] * aims
     miss = float(np.linalg.norm(points[1] - points[0]))
     angle = float(np.degrees(np.arctan2(sine, aims[0] @ aims[1])))
-    if working.recording():
-        show_adjustment(_("The two lengths, from S₁·u₁ − S₂·u₂ = P₂ − P₁"), adjustment)
-        step = working.begin(
-            _("The point along each ray, and their mean"), S_1=lengths[0], S_2=lengths[1]
-        )
-        step.let(
-            P_1=vector(starts[0]), P_2=vector(starts[1]), u_1=Matrix(aims[0]), u_2=Matrix(aims[1])
-        )
-        step.show("Q_1 = P_1 + S_1 * u_1", vector(points[0]), "m")
-        step.show("Q_2 = P_2 + S_2 * u_2", vector(points[1]), "m")
-        step.show("P_3 = (Q_1 + Q_2) / 2", vector(points.mean(axis=0)), "m")
-        step.show("γ = arccos(u_1.T @ u_2)", Angle(angle))
     findings = _doubts(angle, miss, float(lengths.mean()))
     return RayIntersection(points.mean(axis=0), points, lengths, miss, angle, tuple(findings))
 
@@ -153,10 +139,9 @@ def intersect_sights(
     rays = intersect_rays(origins, aims(straight))
     if refraction:
         return rays
-    with working.muted():
-        bent = np.clip(observed + bend(USUAL_COEFFICIENT, rays.lengths, observed), 0, 180)
-        places = np.array([rays.point, _midpoint(origins, aims(bent))])
-        before, after = geodetic_of(places, ellipsoid)[:, 2]
+    bent = np.clip(observed + bend(USUAL_COEFFICIENT, rays.lengths, observed), 0, 180)
+    places = np.array([rays.point, _midpoint(origins, aims(bent))])
+    before, after = geodetic_of(places, ellipsoid)[:, 2]
     return replace(rays, findings=(*rays.findings, *omitted_from_height(float(after - before))))
 
 

@@ -1,20 +1,27 @@
 """The ellipsoid's constants, latitudes, radii, arcs and areas."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from geocore.base.arrays import stack
+from geocore.base.arrays import Array, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
 from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
 from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.level_ellipsoid import LevelConstants
+from geocore.geometry.workings import ellipsoid as workings
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
-from geocore.tasks.parts import common, frames
+from geocore.reports.point_tables import first_row_facts
+from geocore.tasks.parts import common, frames, latitude_table
 from geocore.tasks.parts.meridian_figure import MeridianFigure
 
 _GIVEN = {
@@ -22,20 +29,53 @@ _GIVEN = {
     "reduced": N_("Reduced latitude ψ"),
     "geocentric": N_("Geocentric latitude β"),
     "arc": N_("Meridian arc from the equator"),
+    "xy": N_("x, y in the meridian plane"),
 }
 _PURE = Unit("", 14)
 _M = model.FINE_METRES
+# Metres. Each costs the latitude 3 mm.
+_OFF_THE_ELLIPSE, _FAR_OFF_THE_ELLIPSE = 0.03, 1.0
 
 
-def _latitude(inputs: Inputs, ellipsoid: Ellipsoid) -> float:
+def _from_meridian_plane(inputs: Inputs, ellipsoid: Ellipsoid) -> float:
+    x, y = inputs.numbers("x", "y")
+    if x < 0:
+        raise GeocoreError(
+            _(
+                "x = {value} m is negative. It is the distance from the axis.",
+                value=inputs.text("x"),
+            ),
+            "x",
+        )
+    lat = float(np.degrees(np.arctan2(ellipsoid.a**2 * y, ellipsoid.b**2 * x)))
+    foot = ellipsoid.meridian_point(lat)
+    away = float(np.hypot(x - foot.x, y - foot.y))
+    message = _(
+        "x, y lie {distance} off the meridian ellipse, and formula 1.41 holds only on it. Check "
+        "the ellipsoid, or use the Geocentric task.",
+        distance=millimetres(away),
+    )
+    if away > _FAR_OFF_THE_ELLIPSE:
+        raise GeocoreError(message, "y")
+    if away > _OFF_THE_ELLIPSE:
+        inputs.findings.append(Finding("off-the-ellipse", message, numbers={"distance": away}))
+    return lat
+
+
+def _latitude(inputs: Inputs, ellipsoid: Ellipsoid) -> tuple[list[float], float]:
+    """What the point is given by, and its geodetic latitude."""
     kind: Any = inputs.choice("given")
+    if kind == "xy":
+        return inputs.numbers("x", "y"), _from_meridian_plane(inputs, ellipsoid)
     if kind == "arc":
-        return float(latitude_from_arc(inputs.number("arc"), ellipsoid))
-    return float(ellipsoid.convert_latitude(inputs.latitude("lat"), kind, "geodetic"))
+        return inputs.numbers("arc"), float(latitude_from_arc(inputs.number("arc"), ellipsoid))
+    given = inputs.latitude("lat")
+    return [given], float(ellipsoid.convert_latitude(given, kind, "geodetic"))
 
 
-def _constants(ellipsoid: Ellipsoid) -> list[Block]:
-    spheres = ellipsoid.spheres()
+def _constants(ellipsoid: Ellipsoid, level: LevelConstants | None) -> list[Block]:
+    spheres, e2 = ellipsoid.spheres(), ellipsoid.e2
+    by_series = ellipsoid.b * (1 + 2 / 3 * e2 + 3 / 5 * e2**2 + 4 / 7 * e2**3) ** 0.5
     constants = [
         Fact("a", _("Semi-major axis a"), ellipsoid.a, _M),
         Fact("b", _("Semi-minor axis b"), ellipsoid.b, _M),
@@ -44,10 +84,10 @@ def _constants(ellipsoid: Ellipsoid) -> list[Block]:
         Fact("e2", _("First eccentricity e²"), ellipsoid.e2, _PURE),
         Fact("second_e2", _("Second eccentricity e′²"), ellipsoid.second_e2, _PURE),
         Fact("third_flattening", _("Third flattening n"), ellipsoid.third_flattening, _PURE),
-        Fact("linear_eccentricity", _("Linear eccentricity E"), ellipsoid.linear_eccentricity, _M),
+        Fact("linear_eccentricity", _("Linear eccentricity c"), ellipsoid.linear_eccentricity, _M),
         Fact(
             "polar_radius_of_curvature",
-            _("Radius of curvature at the pole c"),
+            _("Radius of curvature at the pole"),
             ellipsoid.polar_radius_of_curvature,
             _M,
         ),
@@ -57,35 +97,54 @@ def _constants(ellipsoid: Ellipsoid) -> list[Block]:
         Fact("volume", _("Volume"), ellipsoid.volume, Unit("km³", 0, 1e-9)),
         Fact("sphere_equal_volume", _("Sphere of equal volume"), spheres.equal_volume, _M),
         Fact("sphere_equal_area", _("Sphere of equal area"), spheres.equal_area, _M),
+        Fact("sphere_by_series", _("Sphere of equal area, by the series to e⁶"), by_series, _M),
         Fact("sphere_mean_axes", _("Sphere of the mean semi-axis"), spheres.mean_axes, _M),
     ]
-    return [Facts(constants), Facts(whole)]
+    if level is None:
+        return [Facts(constants), Facts(whole)]
+    gravity = [
+        Fact(
+            "gm", _("Geocentric gravitational constant") + " GM", level.gm, Unit("km³/s²", 4, 1e-9)
+        ),
+        Fact("j2", _("Dynamic form factor") + " J₂", level.j2, Unit("", 12)),
+        Fact("omega", _("Angular velocity of the Earth") + " ω", level.omega, Unit("rad/s", 11)),
+    ]
+    return [Facts(constants), Facts(whole), Facts(gravity, _("As a level ellipsoid"))]
 
 
-def _at_latitude(ellipsoid: Ellipsoid, lat: float, azimuth: float) -> Facts:
-    reduced, geocentric = (
-        float(ellipsoid.convert_latitude(lat, "geodetic", kind))
-        for kind in ("reduced", "geocentric")
-    )
-    radii, point = ellipsoid.radii(lat, azimuth), ellipsoid.meridian_point(lat)
+def _at_latitudes(ellipsoid: Ellipsoid, lats: Array, azimuth: float) -> list[Column]:
+    radii, point = ellipsoid.radii(lats, azimuth), ellipsoid.meridian_point(lats)
+    focal = ellipsoid.linear_eccentricity * point.x / ellipsoid.a
     lengths = {
         "x": (_("Meridian plane x"), point.x),
         "y": (_("Meridian plane y"), point.y),
         "geocentric_radius": (_("Geocentric radius ρ"), point.radius),
+        "far_focal_radius": (_("Focal radius") + " r₁", ellipsoid.a + focal),
+        "near_focal_radius": (_("Focal radius") + " r₂", ellipsoid.a - focal),
         "M": (_("Meridian radius M"), radii.meridian),
         "N": (_("Prime vertical radius N"), radii.prime_vertical),
         "R": (_("Mean radius R"), radii.mean),
         "parallel_radius": (_("Radius of the parallel r"), radii.parallel),
         "azimuth_radius": (_("Radius in the azimuth"), radii.in_azimuth),
     }
-    return Facts(
-        [
-            Fact("lat", _("Geodetic latitude φ"), lat, model.COORDINATE_ANGLE),
-            Fact("reduced_lat", _("Reduced latitude ψ"), reduced, model.COORDINATE_ANGLE),
-            Fact("geocentric_lat", _("Geocentric latitude β"), geocentric, model.COORDINATE_ANGLE),
-            Fact("W", "W", ellipsoid.a / float(radii.prime_vertical), Unit("", 10)),
-            *(Fact(key, label, float(value), _M) for key, (label, value) in lengths.items()),
-        ]
+    reduced, geocentric = (
+        ellipsoid.convert_latitude(lats, "geodetic", kind) for kind in ("reduced", "geocentric")
+    )
+    return [
+        Column("lat", _("Geodetic latitude φ"), lats, model.COORDINATE_ANGLE),
+        Column("reduced_lat", _("Reduced latitude ψ"), reduced, model.COORDINATE_ANGLE),
+        Column("geocentric_lat", _("Geocentric latitude β"), geocentric, model.COORDINATE_ANGLE),
+        Column("W", "W", ellipsoid.a / radii.prime_vertical, Unit("", 10)),
+        *(Column(key, label, values, _M) for key, (label, values) in lengths.items()),
+    ]
+
+
+def _table(ellipsoid: Ellipsoid, lats: Array, azimuth: float) -> Table:
+    symbols = ("φ", "ψ", "β", "W", "x", "y", "ρ", "r₁", "r₂", "M", "N", "R", "r", "R(A)")
+    columns = zip(_at_latitudes(ellipsoid, lats, azimuth), symbols, strict=True)
+    arcs = Column("meridian_arc", "s", meridian_arc(lats, ellipsoid), _M)
+    return Table(
+        "latitudes", "", [*(replace(column, label=symbol) for column, symbol in columns), arcs]
     )
 
 
@@ -135,29 +194,41 @@ def _radii_chart(ellipsoid: Ellipsoid, lat: float) -> Chart:
 
 def _run(inputs: Inputs) -> Report:
     ellipsoid = frames.chosen_ellipsoid(inputs)
-    lat, azimuth = _latitude(inputs, ellipsoid), inputs.angle("azimuth")
+    (given, lat), azimuth = _latitude(inputs, ellipsoid), inputs.angle("azimuth")
+    level, lats = frames.level_constants(inputs, ellipsoid), latitude_table.chosen(inputs)
     other, span = inputs.latitude("lat2"), inputs.angle("lon_span")
     arcs = _arcs(ellipsoid, lat, other, span)
     with inputs.at("drawn_flattening"):
         figure = MeridianFigure(ellipsoid, inputs.number("drawn_flattening"), lat)
 
-    def everything() -> None:
-        _constants(ellipsoid)
-        _at_latitude(ellipsoid, _latitude(inputs, ellipsoid), azimuth)
-        _arcs(ellipsoid, lat, other, span)
+    def show(_row: int) -> None:
+        frames.show_ellipsoid(inputs)
+        workings.show_constants(ellipsoid, level)
+        workings.show_latitude(inputs.choice("given"), given, lat)
+        workings.show_at_latitude(azimuth)
+        workings.show_quadrangle(other, span)
 
+    here = Table("", "", _at_latitudes(ellipsoid, np.array([lat]), azimuth))
+    tables = (
+        []
+        if lats is None
+        else [Section("table", _("Table of latitudes"), lambda: [_table(ellipsoid, lats, azimuth)])]
+    )
     return Report(
         [
             Section(
                 "answer",
                 _("At this latitude"),
-                lambda: [_at_latitude(ellipsoid, lat, azimuth), figure.latitudes()],
+                lambda: [Facts(first_row_facts(here)), figure.latitudes()],
             ),
+            *tables,
             Section(
                 "arcs", _("Arcs and area"), lambda: [arcs[0], _radii_chart(ellipsoid, lat), arcs[1]]
             ),
             Section(
-                "constants", _("Constants and substitute spheres"), lambda: _constants(ellipsoid)
+                "constants",
+                _("Constants and substitute spheres"),
+                lambda: _constants(ellipsoid, level),
             ),
             common.procedure_section(
                 _("Constants, latitudes and radii come from closed formulas."),
@@ -166,7 +237,7 @@ def _run(inputs: Inputs) -> Report:
                     "integration as a check."
                 ),
             ),
-            common.working_section(everything),
+            common.working_section(inputs, show),
         ]
     )
 
@@ -175,7 +246,7 @@ TASK = Task(
     N_("Geometry of the ellipsoid"),
     N_("Constants, the three latitudes, radii of curvature, arcs and areas."),
     [
-        frames.ellipsoid_group("bessel"),
+        frames.ellipsoid_group("bessel", by_gravity=True),
         Group(
             N_("Point"),
             [
@@ -197,6 +268,12 @@ TASK = Task(
                     span=3,
                     shown=when("given", "arc"),
                 ),
+                Field(
+                    "x", "x", "number", "4212864.7333", unit="m", span=3, shown=when("given", "xy")
+                ),
+                Field(
+                    "y", "y", "number", "4771788.8479", unit="m", span=3, shown=when("given", "xy")
+                ),
                 Field("azimuth", N_("Azimuth"), "angle", "45°", "0", span=3),
             ],
         ),
@@ -207,10 +284,20 @@ TASK = Task(
                 Field("lon_span", N_("Difference of longitude"), "angle", "0°30′", "1°", span=3),
             ],
         ),
+        latitude_table.GROUP,
         Group(
             "",
             [Field("drawn_flattening", N_("Flattening in the picture"), "slider", default="0.25")],
         ),
     ],
     _run,
+    examples={
+        N_("A table of latitudes"): {"table": "range"},
+        N_("GRS 80 from its defining constants"): {
+            "ellipsoid": "custom",
+            "a": "6378137",
+            "shape": "j2",
+            "shape_value": "0.00108263",
+        },
+    },
 )

@@ -16,6 +16,7 @@ from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
+    check_epsilon,
     ellipsoidal_height,
     geodetic_of,
     geodetic_to_geocentric,
@@ -63,9 +64,11 @@ def _given(inputs: Inputs, forward: bool, zeta: float | None) -> PointList:
     return PointList(["P"], geodetic_point(inputs) if forward else xyz_point(inputs))
 
 
-def _iteration(geocentric: Array, lat: float, ellipsoid: Ellipsoid) -> list[Block]:
+def _iteration(
+    geocentric: Array, lat: float, ellipsoid: Ellipsoid, epsilon: float | None
+) -> list[Block]:
     try:
-        rounds = iterate_latitude(geocentric, ellipsoid)
+        rounds = iterate_latitude(geocentric, ellipsoid, epsilon)
     except GeocoreError as cause:
         return [
             Paragraph(
@@ -77,6 +80,12 @@ def _iteration(geocentric: Array, lat: float, ellipsoid: Ellipsoid) -> list[Bloc
     columns = [
         Column("round", _("Round"), numbers),
         Column("lat", "φ", rounds[:, 0], model.COORDINATE_ANGLE),
+        Column(
+            "change",
+            _("Change of φ"),
+            np.diff(rounds[:, 0], prepend=np.nan),
+            model.Unit("″", 8, 3600),
+        ),
         Column("h", "h", rounds[:, 1], model.FINE_METRES),
         Column("error", _("Error of φ"), errors, model.Unit("mm", 5, 1000)),
     ]
@@ -100,7 +109,9 @@ def _run(inputs: Inputs) -> Report:
         if not forward:
             return geodetic_of(given, ellipsoid), given
         geodetic = (
-            given if zeta is None else stack(*given[:, :2].T, ellipsoidal_height(given[:, 2], zeta))
+            given
+            if zeta is None
+            else stack(*given[:, :2].T, ellipsoidal_height(given[:, 2], zeta, "given"))
         )
         return geodetic, geodetic_to_geocentric(geodetic, ellipsoid)
 
@@ -134,19 +145,25 @@ def _run(inputs: Inputs) -> Report:
         )
         return [Facts([*found, *heights_of_one, *given]), figure]
 
-    def working() -> None:
-        first = both_forms(points.coordinates[:1])
+    def show(row: int) -> None:
+        frames.show_ellipsoid(inputs)
+        is_named = inputs.choice("entry") == "point" and inputs.choice("system") != "typed"
+        reached = both_forms(
+            (_given(inputs, forward, zeta) if is_named else points).coordinates[row : row + 1]
+        )[0]
         if not forward and zeta is not None:
-            normal_height(first[0][:, 2], zeta)
-        _iteration(first[1][0], first[0][0, 0], ellipsoid)
+            normal_height(reached[:, 2], zeta, "given")
 
+    epsilon = inputs.angle("epsilon") if inputs.has("epsilon") else None
+    with inputs.at("epsilon"):
+        check_epsilon(epsilon)
     deep = geodetic[:, 2] < DEEPEST_PLAUSIBLE
     sections = [
         Section("answer", _("Result"), answer),
         Section(
             "iteration",
             _("The textbook iteration"),
-            lambda: _iteration(geocentric[0], geodetic[0, 0], ellipsoid),
+            lambda: _iteration(geocentric[0], geodetic[0, 0], ellipsoid, epsilon),
         ),
         common.procedure_section(
             _("To X, Y, Z by the closed formulas, with h = H + ζ where ζ is given."),
@@ -155,7 +172,7 @@ def _run(inputs: Inputs) -> Report:
                 "by Halley's method elsewhere. Both hold at the poles."
             ),
         ),
-        common.working_section(working, points.ids[0] * (len(points) > 1)),
+        common.working_section(inputs, show, points.ids),
     ]
     export = Export.on(ellipsoid, result, layout, geodetic)
     placed = frames.placed(result, ellipsoid, forward, unnamed=_TYPED_POINT(inputs.values))
@@ -231,8 +248,16 @@ TASK = Task(
                     shown=_TYPED,
                     span=3,
                 ),
+                Field(
+                    "epsilon",
+                    N_("Limit ε of the iteration"),
+                    "angle",
+                    hint=N_("Such as 0.0001″. It changes only the table of approximations"),
+                    span=3,
+                ),
             ],
         ),
+        common.FOLLOW,
     ],
     _run,
     examples={N_("Back from X, Y, Z"): {"to": "geodetic"}},

@@ -8,6 +8,7 @@ from geocore.base.arrays import Array, Mask, sincos, stack
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where
+from geocore.base.working import about
 from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
 from geocore.formats.writers.export import Export
 from geocore.forms.form import Field, Group, when
@@ -25,11 +26,12 @@ from geocore.geometry.local_frames import (
     rotate_local,
     vertical_sight,
 )
+from geocore.geometry.workings.local import show_geodetic_frame
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common, frames
+from geocore.tasks.parts import axes_figure, common, frames
 from geocore.tasks.parts.point_input import PointInput
 
 # Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
@@ -218,12 +220,16 @@ def _run(inputs: Inputs) -> Report:
                 folded=True,
             )
         )
+        sections.append(axes_figure.section(inputs, station.astronomical))
         findings += _deflection_findings(deflection)
 
-    def working() -> None:
-        _forms(given, points.coordinates[:1], _station(inputs))
+    def show(row: int) -> None:
+        frames.show_ellipsoid(inputs)
+        with about(_("Station")):
+            again = _station(inputs)
+        local = _forms(given, points.coordinates[row : row + 1], again)["local"]
         if station:
-            deflection_of_vertical(station.astronomical, station.geodetic)
+            show_geodetic_frame(station.geodetic, local)
 
     sections += [
         common.procedure_section(
@@ -234,7 +240,7 @@ def _run(inputs: Inputs) -> Report:
                 "exactly."
             ),
         ),
-        common.working_section(working, points.ids[0]),
+        common.working_section(inputs, show, points.ids),
     ]
     exported = "ct" if inputs.flag("export_ct") and "ct" in forms else wanted
     # A file needs a number there, or it would not read back.
@@ -296,6 +302,8 @@ TASK = Task(
             ],
         ),
         frames.ellipsoid_group(shown=_STATION.is_bare),
+        common.FOLLOW,
+        axes_figure.VIEW,
     ],
     _run,
     example=N_("Sedlák's example 1"),

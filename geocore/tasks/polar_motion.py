@@ -4,27 +4,33 @@ import numpy as np
 
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, stack
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.datums.pole import DatedPole, dated_pole
 from geocore.formats.layouts import GEOCENTRIC
+from geocore.formats.tables.directions import read_directions
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, Values
+from geocore.forms.form import ANGLES, Field, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import half_circle, local_axes
 from geocore.geometry.polar_motion import PolarMotion
+from geocore.geometry.workings.local import show_moved, show_pole, show_turned
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section
-from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common, frames
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from geocore.reports.point_tables import first_row_facts, point_table
+from geocore.tasks.parts import axes_figure, common, frames
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 from geocore.tasks.parts.point_input import PointInput
 
 _MOST_ARROWS = 30
+_DIRECTIONS = """\
+A 48°44′04.2″ 21°15′06.8″ 38°56′19″
+B 49°11′40.5″ 20°13′57.1″ 241°07′52″"""
 
 _POINT = PointInput("", ("3925572.514", "1523867.307", "4774932.710"), ONE_POINT, usual="xyz")
 
@@ -76,21 +82,47 @@ def _shift_chart(points: PointList, shifts: Array) -> Chart:
     return Chart(_("The shift that it causes"), _("East [m]"), _("North [m]"), layers)
 
 
-def _direction_facts(given: Array, found: Array) -> Facts:
+def _direction_table(given: PointList, found: Array) -> Table:
     names = (
         ("astro_lat", "Φ", model.COORDINATE_ANGLE),
         ("astro_lon", "Λ", model.COORDINATE_ANGLE),
         ("azimuth", "A", model.Unit("", 0, angle=True, wrap=True)),
     )
-    values = [
-        Fact(key, label, value, unit)
-        for (key, label, unit), value in zip(names, found, strict=True)
+    changes = half_circle(found - given.coordinates)
+    columns = [
+        Column("id", _("Point"), given.ids),
+        *(
+            Column(key, label, found[:, place], unit)
+            for place, (key, label, unit) in enumerate(names)
+        ),
+        *(
+            Column(f"d_{key}", f"Δ{label}", changes[:, place], model.ARCSECONDS)
+            for place, (key, label, _unit) in enumerate(names)
+        ),
     ]
-    changes = [
-        Fact(f"d_{key}", f"Δ{label}", change, model.ARCSECONDS)
-        for (key, label, _unit), change in zip(names, half_circle(found - given), strict=True)
-    ]
-    return Facts([*values, *changes], _("Astronomical direction"))
+    return Table("directions", _("Astronomical directions"), columns)
+
+
+def _direction_facts(given: Array, found: Array) -> Facts:
+    table = _direction_table(PointList(["P"], given), found[None])
+    return Facts(first_row_facts(table), _("Astronomical direction"))
+
+
+def _directions(inputs: Inputs) -> PointList | None:
+    if not inputs.has("directions"):
+        return None
+    with inputs.at("directions"):
+        read = read_directions(inputs.lines("directions"), inputs.values[ANGLES])
+        if not read.records:
+            raise GeocoreError(
+                read.problems[0].message
+                if read.problems
+                else _("“{label}” is empty. Enter a value.", label=_("Astronomical directions"))
+            )
+    inputs.report_on("directions", read.warnings, read.problems)
+    return PointList(
+        [name for name, _angles in read.records], [angles for _name, angles in read.records]
+    )
 
 
 def _has_no_date(values: Values) -> bool:
@@ -111,7 +143,8 @@ def _run(inputs: Inputs) -> Report:
     )
     blocks: list[Block] = []
     figures, export, points, direction = [_pole_chart(motion, dated)], None, None, None
-    if listed or not aimed or _POINT.is_given(inputs):
+    directions = _directions(inputs)
+    if listed or not (aimed or directions) or _POINT.is_given(inputs):
         points = (
             frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
             if listed
@@ -136,7 +169,8 @@ def _run(inputs: Inputs) -> Report:
             inputs.latitude("astro_lat"), inputs.longitude("astro_lon"), inputs.angle("azimuth")
         )
         blocks.append(_direction_facts(direction, turn(direction)))
-
+    if directions:
+        blocks.append(_direction_table(directions, turn(directions.coordinates)))
     if dated:
         pole = [
             Fact(key, key, value, model.Unit("″", 6))
@@ -151,12 +185,32 @@ def _run(inputs: Inputs) -> Report:
             )
         )
 
-    def working() -> None:
-        if points:
-            move(points.coordinates[:1])
-        if direction is not None:
-            turn(direction)
+    followed = [*(points.ids if points else ()), *(directions.ids if directions else ())]
+    followed = list(dict.fromkeys(followed)) or [""]
 
+    def show(row: int) -> None:
+        show_pole(motion.xp, motion.yp, "table" if dated else "given")
+        if points and followed[row] in points.ids:
+            given = (
+                points.coordinates[points.ids.index(followed[row])]
+                if listed
+                else _POINT.geocentric(inputs)
+            )
+            show_moved(given, move(given), to_it)
+        is_listed = directions and followed[row] in directions.ids
+        aim = (
+            directions.coordinates[directions.ids.index(followed[row])]
+            if directions and is_listed
+            else direction
+        )
+        if aim is not None:
+            show_turned(aim, turn(aim), to_it)
+
+    aims = [
+        *([] if direction is None else [direction]),
+        *(directions.coordinates[:1] if directions else ()),
+    ]
+    places = aims or geodetic_of(points.coordinates[:1] if points else np.empty((0, 3)), GRS80)
     sections = [
         Section(
             "answer",
@@ -164,6 +218,7 @@ def _run(inputs: Inputs) -> Report:
             lambda: blocks,
         ),
         Section("figures", _("Pictures"), lambda: figures),
+        axes_figure.section(inputs, (places[0][0], places[0][1]), motion),
         common.procedure_section(
             _("IT = R₁(yp)·R₂(xp)·CT, with the full matrices."),
             _(
@@ -171,7 +226,7 @@ def _run(inputs: Inputs) -> Report:
                 "first-order shortcut."
             ),
         ),
-        common.working_section(working, points.ids[0] if points and listed else ""),
+        common.working_section(inputs, show, followed),
     ]
     return Report(
         sections,
@@ -227,9 +282,23 @@ TASK = Task(
             [
                 *common.ASTRONOMICAL_FIELDS,
                 Field("azimuth", N_("Azimuth"), "angle", "38°56′19″", "0", span=3),
+                Field(
+                    "directions",
+                    N_("Further directions"),
+                    "lines",
+                    hint=N_("id Φ Λ A, a row for each"),
+                ),
             ],
         ),
+        axes_figure.VIEW,
+        common.FOLLOW,
     ],
     _run,
-    examples={N_("The pole by date"): {"date": "2026-11-25"}},
+    examples={
+        N_("The pole by date"): {"date": "2026-11-25"},
+        N_("A list of directions"): {
+            "to": "ct",
+            "directions": _DIRECTIONS,
+        },
+    },
 )

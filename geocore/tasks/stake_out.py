@@ -30,6 +30,7 @@ from geocore.reports.model import (
 from geocore.reports.point_tables import extra_columns
 from geocore.survey.books.reductions import Surface, surfaces_at
 from geocore.survey.books.staking import NEAR_ENOUGH, Instrument, design_rows
+from geocore.survey.books.workings import show_setting
 from geocore.survey.networks.gaps import no_site_height
 from geocore.tasks.parts import common, site, site_example, verdicts
 
@@ -289,7 +290,17 @@ def _run(inputs: Inputs) -> Report:
     if len(staked):
         section, findings, verdict = _compared(inputs, design, staked, system, tolerances)
         sections.append(section)
-    first = reached.coordinates[0]
+
+    def show(row: int) -> None:
+        point = reached.coordinates[row]
+        show_setting(
+            instrument,
+            _place(backsight),
+            inputs.angle("backsight_reading"),
+            _place(point),
+            point[2],
+        )
+
     sections += [
         common.procedure_section(
             _(
@@ -301,7 +312,7 @@ def _run(inputs: Inputs) -> Report:
                 "correction."
             ),
         ),
-        common.working_section(lambda: instrument.setting(_place(first), first[2]), reached.ids[0]),
+        common.working_section(inputs, show, reached.ids),
     ]
     return Report(sections, findings, verdict=verdict)
 
@@ -364,6 +375,7 @@ TASK = Task(
             ],
             folded=True,
         ),
+        common.FOLLOW,
     ],
     _run,
     example=N_("The corners of a building"),

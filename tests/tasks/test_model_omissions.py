@@ -8,7 +8,6 @@ import pyproj
 import pytest
 
 import geocore as g
-from geocore.base import working
 from geocore.forms.inputs import Inputs
 from geocore.tasks import find_task
 from support import close, ground
@@ -111,19 +110,14 @@ def test_an_impossible_coefficient_is_refused_at_its_field(cli, task):
     assert "refraction: The refraction coefficient 13 is impossible" in err
 
 
-def test_the_working_shows_the_bend():
-    with working.record_working() as steps:
-        g.solve_direct(STATION, 40, 89, 5019, "grs80", refraction=0.13)
-        g.solve_inverse(STATION, TARGET, "grs80", refraction=0.13)
-        two_rays(0.13, refraction=0.13)
-    formulas = [each for step in steps if "Refraction" in step.title for each in step.formulas]
-    assert len(formulas) == 8
-    for formula in formulas:
-        symbols = {
-            name: np.radians(value.degrees) if isinstance(value, working.Angle) else value
-            for name, value in formula.symbols.items()
-        }
-        close(np.degrees(eval(formula.expression, symbols)), formula.result.degrees, 1e-10)
+@pytest.mark.parametrize(
+    "command", ["direct-inverse", "direct-inverse --problem inverse", "intersection"]
+)
+def test_the_working_shows_the_bend(cli, command):
+    assert (
+        "Angle of refraction"
+        in cli(*command.split(), "--example", "--refraction", "0.13", "--working")[1]
+    )
 
 
 @pytest.mark.parametrize(

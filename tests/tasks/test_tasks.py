@@ -1,19 +1,15 @@
-"""Every task: its working, its errors and its outputs."""
+"""Every task: its errors and its outputs."""
 
-import ast
 import itertools
 import json
 import re
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from geocore import GeocoreError
-from geocore.base import working
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.outputs import download_titles, make_file
-from geocore.reports.formulas import formula_mathml, formula_text
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task
 from support import close
@@ -39,68 +35,6 @@ def reports(route):
             yield inputs, find_task(route).report(inputs)
         except GeocoreError:
             continue
-
-
-FUNCTIONS = {
-    "sqrt": np.sqrt,
-    "cbrt": np.cbrt,
-    "exp": np.exp,
-    "ln": np.log,
-    "inv": np.linalg.inv,
-    "sum": np.sum,
-    "π": np.pi,
-    "atan2": np.arctan2,
-    "artanh": np.arctanh,
-    "_array": np.array,
-}
-FUNCTIONS |= {
-    name: getattr(np, name)
-    for name in ["sin", "cos", "tan", "sinh", "cosh", "arcsin", "arccos", "arctan"]
-}
-
-
-class ListsAsArrays(ast.NodeTransformer):
-    def visit_List(self, node):
-        return ast.Call(ast.Name("_array", ast.Load()), [self.generic_visit(node)], [])
-
-
-def number(value):
-    return (
-        np.radians(value.degrees)
-        if isinstance(value, working.Angle)
-        else value.values
-        if isinstance(value, working.Matrix)
-        else value
-    )
-
-
-@pytest.mark.parametrize("route", ROUTES)
-def test_every_formula_of_the_working_gives_the_result_that_it_shows(route):
-    checked = 0
-    for _inputs, report in reports(route):
-        for section in (section for section in report.sections if section.key == "working"):
-            for formula in (
-                formula for step in section.blocks[-1].steps for formula in step.formulas
-            ):
-                for part in formula_mathml(formula, "dms"):
-                    assert ElementTree.fromstring(part).tag == "math"
-                assert formula_text(formula, "gon")
-                if formula.expression:
-                    tree = ast.fix_missing_locations(
-                        ListsAsArrays().visit(ast.parse(formula.expression, mode="eval"))
-                    )
-                    value = eval(
-                        compile(tree, "formula", "eval"),
-                        FUNCTIONS | {name: number(each) for name, each in formula.symbols.items()},
-                    )
-                    error = value - number(formula.result)
-                    if isinstance(formula.result, working.Angle):
-                        error = (error + np.pi) % (2 * np.pi) - np.pi
-                    assert np.abs(error).max() <= 1e-11 * np.abs(value).max() + (
-                        1e-7 if formula.unit == "m" else 1e-9
-                    ), formula
-                    checked += 1
-    assert checked > 10
 
 
 @pytest.mark.parametrize("route", ROUTES)

@@ -91,6 +91,8 @@ def load_key(content: Content) -> LocalKey:
             stored["method"], table[:, :2], table[:, 2:], stored["smoothing"], triangle, gradient
         )
         helmert, target = Helmert(**document["helmert"]), find_system(document["target"])
+        if helmert.model == "sedlak":
+            raise damaged(title)
         tie = _load_tie(document["height_tie"]) if document["version"] > 1 else None
         record = (
             load_record(document, target, heights)

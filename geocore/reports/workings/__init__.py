@@ -1,5 +1,6 @@
 """A recorded working as it is printed."""
 
 from geocore.reports.workings.path import written
+from geocore.reports.workings.text import text_lines
 
-__all__ = ["written"]
+__all__ = ["text_lines", "written"]

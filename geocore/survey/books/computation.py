@@ -11,17 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.findings import Tolerances
-from geocore.base.i18n import _
 from geocore.base.points import PointList
-from geocore.base.working import Angle
 from geocore.projections.conformal import Projection
 from geocore.survey.books.averaging import Sight, sights_of, turned
 from geocore.survey.books.heights import Heights
 from geocore.survey.books.model import Setup
 from geocore.survey.books.positions import Positions
-from geocore.survey.books.reductions import Reduced, Surface, reduce_sight, surfaces_at
+from geocore.survey.books.reductions import Line, Reduced, Surface, reduce_sight, surfaces_at
 from geocore.survey.books.stations import Station, Stations
 
 
@@ -146,7 +143,7 @@ class Survey:
             found[station.setup] = next(each for each in options if each == each)
         return found
 
-    def _reduced(self, setup: Setup, sight: Sight) -> Reduced:
+    def _height_and_chord(self, setup: Setup, sight: Sight) -> tuple[float, complex]:
         height, chord = 0.0, 0j
         if earlier := self._earlier:
             height, places = (
@@ -156,30 +153,16 @@ class Survey:
             if setup.station in places and sight.target in places:
                 chord = places[sight.target] - places[setup.station]
             chord = earlier.chords.get((setup, sight.line), chord)
+        return height, chord
+
+    def _reduced(self, setup: Setup, sight: Sight) -> Reduced:
+        height, chord = self._height_and_chord(setup, sight)
         return reduce_sight(sight, self._surface_of[setup], height, self.site.refraction, chord)
 
-    def show_working(self, shot: Shot, columns: Sequence[str]) -> None:
-        station, sight, origin = shot.station, shot.sight, self.positions.places[shot.station.name]
-        self._reduced(station.setup, sight.sight)
-        first, second, third = columns
-        step = working.begin(
-            _("The polar point"),
-            ψ=Angle(sight.sight.direction),
-            δ=Angle(sight.for_chord),
-            o=Angle(station.turn),
-            s=sight.length,
-        )
-        step.let(**{f"{first}_S": origin.imag, f"{second}_S": origin.real})
-        step.show("σ = ψ + δ + o", Angle((sight.direction + station.turn) % 360))
-        step.show(f"{first} = {first}_S + s * sin(σ)", shot.place.imag, "m")
-        step.show(f"{second} = {second}_S + s * cos(σ)", shot.place.real, "m")
-        if shot.height == shot.height:
-            step.let(
-                H_i=station.horizon,
-                Δh=sight.rise + sight.sight.target_height,
-                v=sight.sight.target_height,
-            )
-            step.show(f"{third} = H_i + Δh - v", shot.height, "m")
+    def line_of(self, setup: Setup, sight: Sight) -> tuple[float, Line]:
+        """The height that the sight was reduced for, and its line."""
+        height, chord = self._height_and_chord(setup, sight)
+        return height, Line.of(self._surface_of[setup], height, chord)
 
     @cached_property
     def chords(self) -> dict[tuple[Setup, int], complex]:

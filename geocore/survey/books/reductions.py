@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geocore.base import working
-from geocore.base.i18n import _
-from geocore.base.working import Angle
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.projections.conformal import Projection
 from geocore.survey.books.averaging import Sight
@@ -115,24 +113,5 @@ def reduce_sight(
     outward = radius + height + (up if up == up else 0)
     arc = radius * math.atan2(level, outward) if measured > 0 else math.nan
     rise = up + level**2 / (math.hypot(level, outward) + outward)
-    if working.recording():
-        step = working.begin(
-            _("The distance in the grid"),
-            k=refraction,
-            R_0=EARTH_RADIUS,
-            R=radius,
-            H_i=height,
-            m=scale,
-            z=Angle(sight.zenith),
-            S=sight.slope,
-        )
-        if is_slope:
-            step.show("ζ = z + k * S * sin(z) / (2 * R_0)", Angle(math.degrees(straight)))
-        step.show("d = S * sin(ζ)" if is_slope else "d", level, "m")
-        step.show("u = S * cos(ζ)" if is_slope else "u", outward - radius - height, "m")
-        step.show("s_0 = R * atan2(d, R + H_i + u)", arc, "m")
-        step.show("s = m * s_0", arc * scale, "m")
-        if rise == rise:
-            step.show("Δh = sqrt(d**2 + (R + H_i + u)**2) - R - H_i", rise, "m")
     steps = level - measured, arc - level, arc * (scale - 1), turn, rise - seen
     return Reduced(sight, sight.direction + turn, arc * scale, rise - sight.target_height, *steps)

@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array, Indices
-from geocore.base.i18n import _
 from geocore.base.points import PointList
-from geocore.base.working import Angle
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.books.reductions import Line, Surface
 
@@ -57,7 +54,7 @@ class Instrument:
         outward = radius + own + (raised if raised == raised else 0)
         level, up = outward * math.sin(angle), raised - 2 * outward * math.sin(angle / 2) ** 2
         zenith = math.atan2(level, up) - self.refraction * level / (2 * EARTH_RADIUS)
-        found = Setting(
+        return Setting(
             bearing,
             bearing - turn,
             abs(chord),
@@ -66,27 +63,6 @@ class Instrument:
             math.hypot(level, up),
             math.degrees(zenith),
         )
-        if working.recording():
-            step = working.begin(
-                _("From the grid to the ground"),
-                Δ_1=chord.imag,
-                Δ_2=chord.real,
-                m=scale,
-                R=radius,
-                H_i=own,
-                H_t=outward - radius,
-                k=self.refraction,
-                R_0=EARTH_RADIUS,
-            )
-            step.show("σ = atan2(Δ_1, Δ_2)", Angle(bearing))
-            step.show("s = sqrt(Δ_1**2 + Δ_2**2)", found.grid, "m")
-            step.show("γ = s / (m * R)", Angle(math.degrees(angle)))
-            step.show("d = (R + H_t) * sin(γ)", level, "m")
-            if up == up:
-                step.show("u = (R + H_t) * cos(γ) - R - H_i", up, "m")
-                step.show("S = sqrt(d**2 + u**2)", found.slope, "m")
-                step.show("z = atan2(d, u) - k * d / (2 * R_0)", Angle(found.zenith))
-        return found
 
 
 def design_rows(design: PointList, staked: PointList) -> Indices:

@@ -1,24 +1,21 @@
 """Gauss-Newton for any network, in the datum that its points' roles set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.distributions import chi2_tail
-from geocore.statistics.least_squares import MOST_SHOWN_ROWS, Totals, show_normal_equations
 from geocore.statistics.sparse.normals import Normals, Structure
 from geocore.survey.networks.defects import find_defects
 from geocore.survey.networks.equations import linearised, misclosures_of
 from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.unknowns import Unknowns
 
-MOST_SHOWN_UNKNOWNS = 12
 _MOST_ROUNDS = 40
 # Metres. The step that is this small is still taken, so far less is left.
 _SETTLED, _NEARLY_SETTLED = 1e-5, 2e-3
@@ -184,25 +181,22 @@ class Solver:
             return Datum(motions, motions)
         return Datum(motions, np.linalg.pinv(motions * self._is_datum[:, None], rcond=1e-7).T)
 
-    def _show(self, count: int, normals: Normals, misclosures: Array, step: Array) -> None:
-        rows, free = (
-            np.flatnonzero(np.isfinite(normals.sigmas)),
-            np.flatnonzero(~normals.factor.held),
+    def linearised_at(self, places: Array, like: Solution) -> Solution:
+        """A round not yet taken, with the weights of `like`. Its residuals are misclosures."""
+        misclosures, orientations, design = self._linearised(places, like.normals.sigmas)
+        normals = self._normals(design, like.normals.sigmas)
+        return replace(
+            like,
+            places=places,
+            orientations=orientations,
+            residuals=misclosures,
+            design=design[:, :9],
+            normals=normals,
         )
-        design = np.column_stack([normals.forward(each) for each in np.eye(len(step))[free]])
-        weighted = np.array([normals.weigh(each) for each in design.T])
-        weights = (
-            np.array(
-                [normals.weigh(1.0 * (np.arange(len(misclosures)) == row))[rows] for row in rows]
-            )
-            if len(rows) <= MOST_SHOWN_ROWS
-            else None
-        )
-        title = _("Adjustment of north, east, up and orientations, round {count}", count=count)
-        left = misclosures - normals.forward(step)
-        totals = Totals(float(normals.weigh(left) @ left), normals.freedom)
-        show_normal_equations(
-            title, design[rows], weighted[:, rows], weights, misclosures[rows], step[free], totals
+
+    def _normals(self, design: Array, sigmas: Array) -> Normals:
+        return Normals(
+            self._structure, design, sigmas, self.defects.held.copy(), self._kin, _RANK_FLOOR
         )
 
     def _nearer(self, normals: Normals, places: Array, misclosures: Array, design: Array) -> Array:
@@ -230,13 +224,8 @@ class Solver:
         size = 0.0
         for count in range(1, rounds + 1):
             report_progress(_("Adjusting, round {count}", count=count))
-            normals = Normals(
-                self._structure, design, sigmas, self.defects.held.copy(), self._kin, _RANK_FLOOR
-            )
+            normals = self._normals(design, sigmas)
             step, datum = normals.solve(misclosures), self._datum(normals)
-            is_telling = count == 1 or (count <= 3 and np.abs(step).max() > _SETTLED / 100)
-            if is_telling and working.recording() and unknowns.count <= MOST_SHOWN_UNKNOWNS:
-                self._show(count, normals, misclosures, step)
             residuals = misclosures - normals.forward(step)
             so_far = frame.steps_between(self.start, places)[unknowns.points, unknowns.axes] * (
                 unknowns.axes >= 0

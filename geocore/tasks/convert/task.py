@@ -196,8 +196,10 @@ def _way_back(result: PointList, source: System, target: System, listed: bool) -
     return changes | {"entry": "point"} | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
 
 
-def _first_converted(points: PointList, result: PointList) -> int:
-    return list(zip(points.ids, points.lines, strict=True)).index((result.ids[0], result.lines[0]))
+def _given_row(points: PointList, result: PointList, row: int) -> int:
+    return list(zip(points.ids, points.lines, strict=True)).index(
+        (result.ids[row], result.lines[row])
+    )
 
 
 def _run(inputs: Inputs) -> Report:
@@ -250,8 +252,13 @@ def _run(inputs: Inputs) -> Report:
         ),
     ]
     if len(result) and conversion.chain:
-        first = points.take([_first_converted(points, result)])
-        sections.append(common.working_section(lambda: converted(first), first.ids[0] * listed))
+        sections.append(
+            common.working_section(
+                inputs,
+                lambda row: converted(points.take([_given_row(points, result, row)])),
+                result.ids,
+            )
+        )
     findings = [*_device_findings(inputs), *conversion.findings]
     report = Report(sections, findings, conversion.problems, data=data)
     if not len(result):
@@ -348,6 +355,7 @@ TASK = Task(
             ],
             folded=True,
         ),
+        common.FOLLOW,
     ],
     _run,
     example=N_("A Slovak point"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +12,7 @@ from geocore.base.findings import LEVELS, PARTS, Finding, Level, Part, worst_lev
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.systems import System
+from geocore.forms.inputs import Inputs
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import (
@@ -28,6 +29,7 @@ from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
 from geocore.survey.books.checks import BookChecks
 from geocore.survey.books.computation import Survey
+from geocore.survey.books.workings import show_polar_point
 from geocore.tasks.field_book import tables
 from geocore.tasks.parts import common, site, verdicts
 
@@ -173,20 +175,16 @@ class BookReport:
             )
         return Verdict(level, verdicts.headline(findings, [each.part for each in parts]), "", parts)
 
-    def _working(self) -> list[Section]:
-        for point in self.survey.points:
-            for shot in point.shots:
-                return [
-                    common.working_section(
-                        partial(
-                            self.survey.show_working, shot, site.layout_of(self.system).columns
-                        ),
-                        point.name,
-                    )
-                ]
-        return []
+    def _working(self, inputs: Inputs) -> list[Section]:
+        shot = [point for point in self.survey.points if point.shots]
+        columns = site.layout_of(self.system).columns
 
-    def report(self, of_inputs: Sequence[Finding]) -> Report:
+        def show(row: int) -> None:
+            show_polar_point(self.survey, shot[row], columns)
+
+        return [common.working_section(inputs, show, [each.name for each in shot])] if shot else []
+
+    def report(self, inputs: Inputs) -> Report:
         survey, checks, findings = self.survey, self.checks, self.checks.findings()
         codes, columns = {each.code for each in findings}, site.layout_of(self.system).columns
         sections = [
@@ -240,7 +238,7 @@ class BookReport:
                     "regulation."
                 ),
             ),
-            *self._working(),
+            *self._working(inputs),
         ]
         closures = [
             {
@@ -255,7 +253,7 @@ class BookReport:
         return Report(
             sections,
             findings,
-            verdict=self._verdict([*of_inputs, *findings]),
+            verdict=self._verdict([*inputs.doubts, *findings]),
             export=site.export_of(self._points, self.system),
             more_data=lambda: {
                 "points": table_rows(

@@ -20,7 +20,7 @@ from geocore.survey.books.checks import BookChecks, Limits
 from geocore.survey.books.computation import Site, compute_survey
 from geocore.tasks.field_book.report import BookReport
 from geocore.tasks.field_book.stored import Believed, believed
-from geocore.tasks.parts import site, site_example, verdicts
+from geocore.tasks.parts import common, site, site_example, verdicts
 
 
 def _is_table(values: Values) -> bool:
@@ -122,7 +122,7 @@ def _run(inputs: Inputs) -> Report:
     if not (book.turns_are_given or book.problems):
         steps.append(NextStep(_("Edit as a table"), lambda: _as_table(inputs, taken, system)))
     report = BookReport(survey, BookChecks(survey, _limits(inputs)), system, book.title).report(
-        inputs.doubts
+        inputs
     )
     return replace(report, files={"table": lambda: as_table(taken.setups)}, next_steps=steps)
 
@@ -224,6 +224,7 @@ TASK = Task(
             ],
             folded=True,
         ),
+        common.FOLLOW,
     ],
     _run,
     example=N_("A traverse and a free station"),

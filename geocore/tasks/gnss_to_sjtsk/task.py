@@ -22,13 +22,13 @@ from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
-from geocore.keys.gnss_fit import GnssFit, fit_gnss
+from geocore.keys.gnss_fit import fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
+from geocore.keys.workings.gnss import show_fit, show_saved_key
 from geocore.reports.model import Placed, Report
 from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
-from geocore.tasks.parts import key_report, system_choice, verdicts
-from geocore.tasks.parts.common import working_section
+from geocore.tasks.parts import common, key_report, system_choice, verdicts
 
 _MOST_OFFERED_CORNERS = 12
 # More than the two countries measure from end to end.
@@ -140,7 +140,11 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
     except GeocoreError as error:
         error.field = "epoch" if error.field == "epoch" else "gnss"
         raise
-    working = working_section(lambda: key.apply(gnss.take([0]), source, epoch=epoch), gnss.ids[0])
+
+    def show(row: int) -> None:
+        show_saved_key(key, gnss, row, find_system(source), epoch, placed.points.coordinates[row])
+
+    working = common.working_section(inputs, show, gnss.ids)
     made = report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
     return replace(made, placed=Placed(placed.points, key.target))
 
@@ -167,9 +171,9 @@ def _run(inputs: Inputs) -> Report:
         return _apply_saved_key(inputs, gnss, source)
     target = _target(inputs, find_system(source))
     control = inputs.points("control", Layout.of(target, partial=True))
-    common = key_report.common_ids(gnss, control)
-    exclude = inputs.switched_off("exclude", common)
-    if len(corners := [name for name in common if name not in exclude]) <= _MOST_OFFERED_CORNERS:
+    paired = key_report.common_ids(gnss, control)
+    exclude = inputs.switched_off("exclude", paired)
+    if len(corners := [name for name in paired if name not in exclude]) <= _MOST_OFFERED_CORNERS:
         inputs.offers["triangle"] = {"": _("Delaunay's triangles")} | {
             join_ids(trio): " ".join(trio) for trio in combinations(corners, 3)
         }
@@ -182,32 +186,22 @@ def _run(inputs: Inputs) -> Report:
         **verdicts.tolerance_options(inputs),
     }
 
-    def fit() -> GnssFit:
-        return fit_gnss(
-            weighted,
-            control,
-            source,
-            target.name,
-            correction=correction,
-            exclude=exclude,
-            **options,
-        )
-
-    result = fit()
+    result = fit_gnss(
+        weighted, control, source, target.name, correction=correction, exclude=exclude, **options
+    )
     convention: Convention = (
         "coordinate-frame"
         if inputs.choice("convention") == "coordinate-frame"
         else "position-vector"
     )
-    followed = gnss.ids[int(np.argmax(~result.is_control))]
-    note = _(
-        "The first steps follow the control point {control}, and those from the key onwards the "
-        "point {point}.",
-        control=common[0],
-        point=followed,
+    working = common.working_section(
+        inputs,
+        lambda row: show_fit(result, gnss, row, find_system(source), epoch, convention),
+        gnss.ids,
+        int(np.argmax(~result.is_control)),
     )
     view = report.FitView(result, gnss, find_system(source), target, convention)
-    made = view.report(inputs.doubts, working_section(fit, note=note))
+    made = view.report(inputs.doubts, working)
     # Control that was left out is suspect, and must not pass into the job as given.
     given = "" if exclude else "control"
     placed = Placed(result.points, target.name, control=given, key=made.files["key"])
@@ -361,6 +355,7 @@ TASK = Task(
             _FITTED,
             folded=True,
         ),
+        common.FOLLOW,
     ],
     _run,
     example=N_("Hankovský's network"),

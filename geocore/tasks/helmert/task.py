@@ -1,6 +1,5 @@
 """Apply or estimate a key between two Cartesian lists."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +8,10 @@ import numpy as np
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
+from geocore.base.working import resume
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
+from geocore.datums.workings import show_plane_similarity
 from geocore.formats.layouts import CARTESIAN
 from geocore.forms.form import Condition, Field, Group, always, both, when
 from geocore.forms.inputs import Inputs
@@ -113,19 +114,25 @@ def _apply(inputs: Inputs) -> Report:
     result = points.with_coordinates(
         np.column_stack([move(points.coordinates[:, :size]), points.coordinates[:, size:]])
     )
-    working = common.working_section(lambda: move(points.coordinates[:1, :size]), points.ids[0])
+
+    def show(row: int) -> None:
+        if inputs.choice("parameters") == "similarity":
+            show_plane_similarity(
+                inputs.angle("rotation"), inputs.number("scale"), inputs.flag("mirrored")
+            )
+        move(points.coordinates[row, :size])
+
+    working = common.working_section(inputs, show, points.ids)
     return report.of_applied_key(key, result, working)
 
 
-def _fitter(
-    inputs: Inputs, source: PointList, target: PointList
-) -> Callable[[], HelmertFit | PlaneFit]:
+def _fitted(inputs: Inputs, source: PointList, target: PointList) -> HelmertFit | PlaneFit:
     kind, exclude = (
         inputs.choice("parameters"),
         inputs.switched_off("exclude", key_report.common_ids(source, target)),
     )
     if kind in ("similarity", "affine"):
-        return lambda: fit_plane(
+        return fit_plane(
             source,
             target,
             affine=kind == "affine",
@@ -138,7 +145,7 @@ def _fitter(
         "bursa_wolf": inputs.choice("form") == "bursa-wolf",
         **verdicts.tolerance_options(inputs),
     }
-    return lambda: fit_helmert(source, target, exclude=exclude, **options)
+    return fit_helmert(source, target, exclude=exclude, **options)
 
 
 def _fields_of(key: Helmert | PlaneKey) -> dict[str, str]:
@@ -180,13 +187,20 @@ def _estimate(inputs: Inputs) -> Report:
     source = key_report.with_typed_sigmas(
         frames.cartesian_points(inputs, "source", CARTESIAN if spatial else _PLANE_LAYOUT), inputs
     )
-    compute = _fitter(
+    fit = _fitted(
         inputs,
         source,
         frames.cartesian_points(inputs, "target", replace(_PLANE_LAYOUT, partial=spatial)),
     )
-    fit = compute()
-    working = common.working_section(compute, source.ids[0])
+    size = 3 if spatial else 2
+
+    def show(row: int) -> None:
+        reached = fit._show_key().forward(source.coordinates[row, :size])
+        resume({}).compare(reached, fit.points.coordinates[row, :size])
+
+    paired = set(fit.quality.ids)
+    new = next((row for row, name in enumerate(source.ids) if name not in paired), 0)
+    working = common.working_section(inputs, show, source.ids, new)
     result = report.of_fit(
         fit, Tolerances.of(**verdicts.tolerance_options(inputs)), inputs.doubts, working
     )
@@ -315,6 +329,7 @@ TASK = Task(
             _ESTIMATE,
             folded=True,
         ),
+        common.FOLLOW,
     ],
     lambda inputs: _estimate(inputs) if inputs.choice("mode") == "estimate" else _apply(inputs),
     example=N_("LA to CT from five common points"),

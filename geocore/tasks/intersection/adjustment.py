@@ -38,6 +38,7 @@ from geocore.reports.point_tables import point_table
 from geocore.survey.networks.model import KIND_NAMES
 from geocore.survey.observations import Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
+from geocore.survey.workings.point import show_point
 from geocore.tasks.parts import common, frames, verdicts
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
@@ -309,18 +310,23 @@ def run(inputs: Inputs) -> Report:
             else None
         )
 
-    def solve() -> AdjustedPoint:
-        return adjust_point(
-            known,
-            observations,
-            ellipsoid,
-            deflections=deflections,
-            refraction=inputs.number("refraction"),
-            near=near,
-            **verdicts.tolerance_options(inputs),
-        )
+    point = adjust_point(
+        known,
+        observations,
+        ellipsoid,
+        deflections=deflections,
+        refraction=inputs.number("refraction"),
+        near=near,
+        **verdicts.tolerance_options(inputs),
+    )
+    tolerances = Tolerances.of(**verdicts.tolerance_options(inputs))
 
-    point, tolerances = solve(), Tolerances.of(**verdicts.tolerance_options(inputs))
+    def show(_row: int) -> None:
+        frames.show_ellipsoid(inputs)
+        reached = show_point(*point._solved)
+        if reached is not None:
+            frames.show_delivery(inputs, reached)
+
     if ellipsoid:
         facts = common.position_facts(point.coordinates, point.cartesian)
     else:
@@ -368,7 +374,7 @@ def run(inputs: Inputs) -> Report:
             ),
             _("Angles refer to the plumb line. Refraction lifts a sight by k·d/2R."),
         ),
-        common.working_section(solve),
+        common.working_section(inputs, show),
     ]
     found = PointList([point.name], point.coordinates)
     export = Export.on(ellipsoid, found, layout, point.coordinates)

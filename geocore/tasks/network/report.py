@@ -15,6 +15,7 @@ from geocore.base.points import PointList
 from geocore.formats.layouts import SYMBOLS
 from geocore.formats.networks.gkf_writer import in_the_plane, write_gkf
 from geocore.formats.writers.export import Export
+from geocore.forms.inputs import Inputs
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Paragraph, Placed, Report, Section, Table, Verdict
 from geocore.reports.plain import table_rows
@@ -23,7 +24,8 @@ from geocore.survey.networks.adjustment import AdjustedNetwork
 from geocore.survey.networks.checks import NetworkChecks
 from geocore.survey.networks.gaps import gap_findings, option_findings
 from geocore.survey.networks.model import COMPONENTS, Role
-from geocore.survey.networks.solver import MOST_SHOWN_UNKNOWNS, Solution
+from geocore.survey.networks.solver import Solution
+from geocore.survey.workings.network import MOST_OBSERVATIONS, MOST_UNKNOWNS, show_network
 from geocore.tasks.network import precision
 from geocore.tasks.network.observations import Tested
 from geocore.tasks.network.plan import plan_of
@@ -169,7 +171,7 @@ class NetworkReport:
             )
         return blocks
 
-    def _sections(self) -> list[Section]:
+    def _sections(self, inputs: Inputs) -> list[Section]:
         adjusted, solution, solver = self.adjusted, self._solution, self._checks.solver
         sections = [
             Section(
@@ -200,23 +202,19 @@ class NetworkReport:
                 ),
             ),
         ]
-        if solution.unknowns.count <= MOST_SHOWN_UNKNOWNS:
-            order = [
-                f"{adjusted.network.ids[point]} {'NEUo'[axis]}"
-                for point, axis in zip(
-                    solution.unknowns.points.tolist(), solution.unknowns.axes.tolist(), strict=True
-                )
-            ]
-            note = _(
-                "The unknowns are, in metres and degrees: {names}.",
-                names=", ".join(
-                    name
-                    for name, is_held in zip(order, solution.normals.factor.held, strict=True)
-                    if not is_held
-                ),
-            )
+        points = np.flatnonzero(adjusted.delivered.any(axis=1)).tolist()
+        if (
+            points
+            and solution.unknowns.count <= MOST_UNKNOWNS
+            and len(solution.used) <= MOST_OBSERVATIONS
+        ):
+            columns = [SYMBOLS.get(name, name) for name in self.source.layout.columns]
             sections.append(
-                common.working_section(lambda: solver.solve(solution.normals.sigmas), note=note)
+                common.working_section(
+                    inputs,
+                    lambda row: show_network(solver, solution, points[row], columns),
+                    [adjusted.network.ids[point] for point in points],
+                )
             )
         return sections
 
@@ -258,13 +256,13 @@ class NetworkReport:
             "reliability": verdicts.reliability_data(self._checks.reliability),
         }
 
-    def report(self, of_inputs: Sequence[Finding]) -> Report:
+    def report(self, inputs: Inputs) -> Report:
         adjusted, system = self.adjusted, self.source.system
         findings = [*gap_findings(adjusted), *option_findings(adjusted), *self._checks.findings()]
         report = Report(
-            self._sections(),
+            self._sections(inputs),
             findings,
-            verdict=self._verdict([*of_inputs, *findings]),
+            verdict=self._verdict([*inputs.doubts, *findings]),
             files=self._files(),
             more_data=self._data,
         )

@@ -18,7 +18,7 @@ from geocore.survey.networks.gaps import gap_findings
 from geocore.survey.networks.model import Network
 from geocore.tasks.network.report import NetworkReport
 from geocore.tasks.network.source import is_gama, source_of
-from geocore.tasks.parts import site, site_example, verdicts
+from geocore.tasks.parts import common, site, site_example, verdicts
 
 
 def _is_own(values: Values) -> bool:
@@ -69,7 +69,7 @@ def _run(inputs: Inputs) -> Report:
             ),
             "observations",
         )
-    return NetworkReport(source, adjusted, tolerances, inputs.values[ANGLES]).report(inputs.doubts)
+    return NetworkReport(source, adjusted, tolerances, inputs.values[ANGLES]).report(inputs)
 
 
 def _sigma(key: str, label: str, default: str, unit: str = "m", hint: str = "") -> Field:
@@ -206,6 +206,7 @@ TASK = Task(
             _is_own,
             folded=True,
         ),
+        common.FOLLOW,
     ],
     _run,
     example=N_("Three free stations"),

@@ -7,12 +7,13 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.base.working import muted
+from geocore.base.working import resume
 from geocore.datums.chains import Chain
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.forms.form import Condition, Field, Values, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.spatial import solve_inverse
+from geocore.geometry.workings.spatial import SIGHT, show_grid_azimuth
 from geocore.tasks.parts import frames
 
 _KEY, _GRID = "directions", "grid"
@@ -92,13 +93,19 @@ def azimuth(inputs: Inputs, station: Array, typed: float, reach: float) -> float
     with inputs.at(_GRID):
         frame = find_system(frames.frame_for(inputs, plane))
     step = max(abs(reach), SHORT_REACH) * np.array([np.sin(turn), np.cos(turn), 0])
-    with muted():
-        start = Chain.between(frame, plane).apply(station[None])[0]
-        ends = Chain.between(plane, frame).apply(np.array([start, start + step]))
-        if np.isnan(ends).any():
-            message = _(
-                "The sight leaves the area of {system}. Check its direction and length.",
-                system=plane.name,
-            )
-            raise GeocoreError(message, _KEY)
-        return solve_inverse(ends[0], ends[1], frame.ellipsoid).azimuth
+    start = Chain.between(frame, plane).apply(station[None])[0]
+    ends = Chain.between(plane, frame).apply(np.array([start, start + step]))
+    if np.isnan(ends).any():
+        message = _(
+            "The sight leaves the area of {system}. Check its direction and length.",
+            system=plane.name,
+        )
+        raise GeocoreError(message, _KEY)
+    return solve_inverse(ends[0], ends[1], frame.ellipsoid).azimuth
+
+
+def show_azimuth(inputs: Inputs, typed: float, found: float, name: str) -> None:
+    if are_given(inputs):
+        show_grid_azimuth(typed, found, name)
+    else:
+        resume(SIGHT).take(**{name: typed})

@@ -1,14 +1,15 @@
 """Fields and report parts that several tasks share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted, record_working
-from geocore.forms.form import Field, when
+from geocore.forms.form import Field, Group, when
+from geocore.forms.inputs import Inputs
 from geocore.reports import model
 from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
 from geocore.statistics.ellipses import Uncertainty
@@ -27,6 +28,14 @@ ONE_POINT, A_LIST = when("entry", "point"), when("entry", "list")
 ASTRONOMICAL_FIELDS = (
     Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
     Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+)
+FOLLOW = Group(
+    "", [Field("follow", N_("Point that the working follows"), "offered")], in_result=True
+)
+_MOST_OFFERED = 300
+_ABOUT_DIGITS = N_(
+    "Each line can be checked from the digits that are printed; its last digit may differ by two "
+    "or three. Numbers in brackets are the papers' equations."
 )
 REFRACTION_STEP = N_(
     "The straight line's zenith angle is the observed one plus k·d/2R, with the level distance d "
@@ -99,14 +108,34 @@ def for_each(points: PointList, compute: Callable[[Array], Result], field: str) 
         ) from None
 
 
-def working_section(compute: Callable[[], object], point: str = "", note: str = "") -> Section:
-    """Runs the computation again while recording, and only when the section is opened."""
+def working_section(
+    inputs: Inputs, show: Callable[[int], object], ids: Sequence[str] = ("",), usual: int = 0
+) -> Section:
+    """`show` records the working for one of `ids`, by its row, once the section is opened."""
 
     def make() -> list[model.Block]:
+        wanted = inputs.text("follow") if len(ids) > 1 else ""
+        row = ids.index(wanted) if wanted in ids else usual
         with record_working() as steps:
-            compute()
-        lead = _("The numbers are those of the point {point}.", point=point) if point else note
-        return [Paragraph(lead), Working(steps)] if lead else [Working(steps)]
+            show(row)
+        if not steps:
+            return [
+                Paragraph(_("The coordinates stay as they are, so there is nothing to compute."))
+            ]
+        blocks: list[model.Block] = [Paragraph(_(_ABOUT_DIGITS)), Working(steps)]
+        if len(ids) == 1:
+            return blocks
+        if len(ids) <= _MOST_OFFERED:
+            inputs.offers["follow"] = {
+                name * (name != ids[usual] or name == wanted): name for name in ids
+            }
+        lead = [
+            _("The numbers are those of the point {point}.", point=excerpt(ids[row])),
+            _(_ABOUT_DIGITS),
+        ]
+        if wanted and wanted not in ids:
+            lead.insert(0, _("{point} is not among these points.", point=excerpt(wanted)))
+        return [model.Settings(("follow",)), Paragraph(" ".join(lead)), blocks[1]]
 
     return Section("working", _("Show the working"), make, folded=True, printed=False)
 

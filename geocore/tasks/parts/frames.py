@@ -3,15 +3,21 @@
 from collections.abc import Iterator
 from typing import Any
 
+from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
+from geocore.base.working import muted
+from geocore.datums.conversion import convert_points
 from geocore.datums.systems import System, all_systems, are_tied, find_system
 from geocore.formats.layouts import Layout
-from geocore.forms.form import Condition, Field, Group, always, when
+from geocore.forms.form import Condition, Field, Group, always, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import BESSEL, ELLIPSOIDS, GRS80, WGS84, Ellipsoid
+from geocore.geometry.geocentric import geodetic_of
+from geocore.geometry.level_ellipsoid import LEVEL_CONSTANTS, LevelConstants, level_ellipsoid
+from geocore.geometry.workings.ellipsoid import show_own_ellipsoid
 from geocore.reports.model import Placed
 
 _SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
@@ -27,7 +33,9 @@ def _named_systems(inputs: Inputs) -> Iterator[System]:
             yield find_system(inputs.choice(field.key))
 
 
-def ellipsoid_group(default: str = "grs80", shown: Condition = always) -> Group:
+def ellipsoid_group(
+    default: str = "grs80", shown: Condition = always, by_gravity: bool = False
+) -> Group:
     own = when("ellipsoid", "custom")
     names = {key: ellipsoid.name for key, ellipsoid in ELLIPSOIDS.items()} | {
         "custom": N_("Your own")
@@ -40,13 +48,32 @@ def ellipsoid_group(default: str = "grs80", shown: Condition = always) -> Group:
             N_("Second parameter"),
             "choice",
             default="inverse_flattening",
-            choices=_SHAPES,
+            choices=_SHAPES | ({"j2": "J₂"} if by_gravity else {}),
             span=3,
             shown=own,
         ),
         Field("shape_value", N_("Its value"), "number", "298.25", span=3, shown=own),
     ]
-    return Group("", fields, shown)
+    level = both(own, when("shape", "j2"))
+    gravity = [
+        Field("gm", "GM", "number", "398600.5", unit="km³/s²", span=3, shown=level),
+        Field("omega", "ω", "number", "7.292115e-5", unit="rad/s", span=3, shown=level),
+    ]
+    return Group("", fields + gravity * by_gravity, shown)
+
+
+def level_constants(inputs: Inputs, ellipsoid: Ellipsoid | None = None) -> LevelConstants | None:
+    """The user's own, or else those that define the ellipsoid."""
+    if inputs.is_shown("gm"):
+        return LevelConstants(1e9 * inputs.positive("gm"), *inputs.numbers("shape_value", "omega"))
+    return LEVEL_CONSTANTS.get(ellipsoid) if ellipsoid else None
+
+
+def show_ellipsoid(inputs: Inputs) -> None:
+    """One of the user's own starts the working."""
+    if inputs.is_shown("shape"):
+        shape = inputs.choice("shape"), inputs.number("shape_value")
+        show_own_ellipsoid(chosen_ellipsoid(inputs), *shape, level_constants(inputs))
 
 
 def chosen_ellipsoid(inputs: Inputs) -> Ellipsoid:
@@ -54,11 +81,14 @@ def chosen_ellipsoid(inputs: Inputs) -> Ellipsoid:
     if "ellipsoid" not in inputs.form.fields:
         return GRS80
     if not inputs.is_shown("ellipsoid"):
-        return next(_named_systems(inputs)).lineage[-1].ellipsoid
+        return next((each.lineage[-1].ellipsoid for each in _named_systems(inputs)), GRS80)
     if (name := inputs.choice("ellipsoid")) != "custom":
         return ELLIPSOIDS[name]
     shape: dict[str, Any] = {inputs.choice("shape"): inputs.number("shape_value")}
+    level = level_constants(inputs)
     try:
+        if level:
+            return level_ellipsoid(inputs.number("a"), level)
         return Ellipsoid.from_parameters(inputs.number("a"), **shape)
     except GeocoreError as error:
         error.field = "a" if error.field == "a" else "shape_value"
@@ -99,6 +129,15 @@ def placed(
 ) -> Placed | None:
     frame = _FRAMES.get(ellipsoid)
     return Placed(points, frame + "-xyz" * geocentric, unnamed, follows_inputs) if frame else None
+
+
+def show_delivery(inputs: Inputs, geocentric: Array) -> None:
+    """The last steps, where a result is given in the system that its known points came in."""
+    ellipsoid = chosen_ellipsoid(inputs)
+    if inputs.job.home and ellipsoid in _FRAMES:
+        with muted():
+            geodetic = geodetic_of(geocentric, ellipsoid)
+        convert_points(PointList(["P"], geodetic), _FRAMES[ellipsoid], inputs.job.home.name)
 
 
 def points_on_ellipsoid(inputs: Inputs, key: str, layout: Layout) -> PointList:

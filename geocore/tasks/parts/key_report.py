@@ -9,7 +9,7 @@ from geocore.base.findings import PARTS, Finding, Part
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed, millimetres
 from geocore.base.points import PointList
-from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
+from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert, rotation_angles
 from geocore.forms.form import Field
 from geocore.forms.inputs import Inputs
 from geocore.keys.key_checks import Site
@@ -117,6 +117,12 @@ def key_facts(key: Helmert) -> Facts:
         Fact("", _("Rotation matrix"), _(MODELS[key.model])),
         Fact("", _("Scale change"), key.scale_ppm / 10, Unit("mm/100 m", 3)),
     ]
+    if key.model == "sedlak":
+        ours = rotation_angles(key.rotation_matrix, key.convention) / 3600
+        facts += [
+            Fact("", _("R{axis} in the order Rz·Ry·Rx", axis=axis), turn, Unit("″", 5, 3600))
+            for axis, turn in zip("xyz", ours, strict=True)
+        ]
     if key.mirrored:
         facts.append(Fact("", _("Handedness"), _("The source's Y axis is reversed first")))
     if any(key.pivot):

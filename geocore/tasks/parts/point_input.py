@@ -11,7 +11,6 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import as_findings
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
-from geocore.base.working import muted
 from geocore.datums.conversion import convert_points
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC, Layout
@@ -20,6 +19,7 @@ from geocore.forms.form import Condition, Field, Values, always, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
+    ellipsoidal_height,
     geodetic_of,
     geodetic_to_geocentric,
     too_deep_message,
@@ -158,10 +158,9 @@ class NamedPointInput:
         system = find_system(inputs.choice(self._key))
         with inputs.at(self._key):
             frame = frames.frame_for(inputs, system, geocentric)
-        with muted():
-            conversion = convert_points(
-                plane_point(inputs, self._suffix, system, True), system.name, frame
-            )
+        conversion = convert_points(
+            plane_point(inputs, self._suffix, system, True), system.name, frame
+        )
         if conversion.problems:
             raise GeocoreError(conversion.problems[0].message, _PLANE_KEYS[0] + self._suffix)
         inputs.job.came_in(system)
@@ -221,13 +220,11 @@ class PointInput(NamedPointInput):
             return geodetic_point(inputs, suffix)
         if form == "normal":
             position = inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")
-            return np.array(
-                [*position, sum(inputs.numbers(f"normal_height{suffix}", f"zeta{suffix}"))]
-            )
+            normal, zeta = inputs.numbers(f"normal_height{suffix}", f"zeta{suffix}")
+            return np.array([*position, ellipsoidal_height(normal, zeta, "given")])
         if form != "xyz":
             return self.named_point(inputs, geocentric=False).coordinates[0]
-        with muted():
-            geodetic = geodetic_of(xyz_point(inputs, suffix), frames.chosen_ellipsoid(inputs))
+        geodetic = geodetic_of(xyz_point(inputs, suffix), frames.chosen_ellipsoid(inputs))
         if geodetic[2] < DEEPEST_PLAUSIBLE:
             raise GeocoreError(too_deep_message(_("this point")), f"x{suffix}")
         return geodetic
@@ -235,5 +232,4 @@ class PointInput(NamedPointInput):
     def geocentric(self, inputs: Inputs) -> Array:
         if inputs.choice(self._key) == "xyz":
             return xyz_point(inputs, self._suffix)
-        with muted():
-            return geodetic_to_geocentric(self.geodetic(inputs), frames.chosen_ellipsoid(inputs))
+        return geodetic_to_geocentric(self.geodetic(inputs), frames.chosen_ellipsoid(inputs))

@@ -1,6 +1,8 @@
-"""The direct and the inverse problem in space, with the geodesic beside the straight line."""
+"""The direct and the inverse problem for one target, with the geodesic beside the straight line."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,19 +11,14 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEODETIC
 from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, both, either, when
 from geocore.forms.inputs import Inputs
-from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle, vertical_sight
 from geocore.geometry.spatial import (
-    NewPoint,
     Sight,
-    azimuth_from_backsight,
     geodesic,
     raised,
-    solve_direct,
     solve_inverse,
 )
 from geocore.reports import model
@@ -29,22 +26,9 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
-from geocore.tasks.parts import bearings, common, frames
-from geocore.tasks.parts.point_input import PointInput
+from geocore.tasks.direct_inverse.sights import TARGET, Setup
+from geocore.tasks.parts import common, frames
 from geocore.tasks.parts.sight_charts import in_horizon, sight_plan
-
-_PROBLEMS = {
-    "azimuth": N_("Direct, from an azimuth"),
-    "backsight": N_("Direct, from a backsight and an angle"),
-    "inverse": N_("Inverse, between two points"),
-}
-_DIRECT = when("problem", "azimuth", "backsight")
-_STATION = PointInput("1", ("48°44′00″", "21°15′00″", "260"))
-_TARGET = PointInput("2", ("48°44′40″", "21°15′45″", "274"), when("problem", "inverse"))
-_BACKSIGHT = PointInput(
-    "_backsight", ("48°44′50″", "21°14′20″", "312"), when("problem", "backsight")
-)
-_NORTH = bearings.field(both(when("problem", "azimuth"), _STATION.is_named))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,32 +59,6 @@ class _Line:
                 raised(self.target, self.target_height, self.ellipsoid),
             ]
         )
-
-
-def _direct(inputs: Inputs, station: Array, ellipsoid: Ellipsoid) -> NewPoint:
-    if inputs.choice("problem") == "backsight":
-        backsight, angle = _BACKSIGHT.geodetic(inputs), inputs.angle("angle")
-        with inputs.at("lat_backsight"):
-            azimuth = azimuth_from_backsight(station, backsight, angle, ellipsoid)
-    else:
-        reach = inputs.number("distance") * np.sin(np.radians(inputs.angle("zenith")))
-        azimuth = bearings.azimuth(inputs, station, inputs.angle("azimuth"), reach)
-    sigmas = [
-        inputs.angle("sigma_azimuth"),
-        inputs.angle("sigma_zenith"),
-        inputs.number("sigma_distance"),
-    ]
-    return solve_direct(
-        station,
-        azimuth,
-        inputs.angle("zenith"),
-        inputs.number("distance"),
-        ellipsoid,
-        instrument_height=inputs.number("instrument_height"),
-        target_height=inputs.number("target_height"),
-        sigmas=sigmas,
-        refraction=inputs.number("refraction"),
-    )
 
 
 def _azimuths(sight: Sight) -> tuple[float, float]:
@@ -183,19 +141,25 @@ def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None)
     return sight_plan(known, ids, ends[1], "2", [ends], uncertainty, more, new_title=N_("Target"))
 
 
-def _run(inputs: Inputs) -> Report:
-    ellipsoid, station, problem = (
-        frames.chosen_ellipsoid(inputs),
-        _STATION.geodetic(inputs),
-        inputs.choice("problem"),
-    )
-    new = None if problem == "inverse" else _direct(inputs, station, ellipsoid)
-    target = new.geodetic if new else _TARGET.geodetic(inputs)
+def run(inputs: Inputs, procedure: Section) -> Report:
+    setup, problem = Setup(inputs), inputs.choice("problem")
+    ellipsoid, station, backsight = setup.ellipsoid, setup.station, setup.backsight
+    new = None
+    show: Callable[[], None] = setup.show_inverse
+    if problem != "inverse":
+        turn = inputs.angle("azimuth" if backsight is None else "angle")
+        polar = turn, inputs.number("distance"), inputs.angle("zenith")
+        sigmas = (
+            inputs.angle("sigma_azimuth"),
+            inputs.angle("sigma_zenith"),
+            inputs.number("sigma_distance"),
+        )
+        new, show = setup.direct(polar, sigmas), partial(setup.show_direct, polar, sigmas)
+    target = new.geodetic if new else TARGET.geodetic(inputs)
     line = _Line(ellipsoid, station, target, *inputs.numbers("instrument_height", "target_height"))
     refraction = inputs.number("refraction")
     # The direct problem was given the observed zenith angle, so it shows the straight line's.
     sight = line.sight(0.0 if new else refraction)
-    backsight = _BACKSIGHT.geodetic(inputs) if problem == "backsight" else None
     uncertainty = (
         uncertainty_of(new.covariance, ellipse_factor(np.inf), north=0)
         if new and new.covariance.any()
@@ -249,107 +213,10 @@ def _run(inputs: Inputs) -> Report:
                 folded=True,
             )
         )
-    sections += [
-        common.procedure_section(
-            _(
-                "Angles refer to the ellipsoid's normal, and the sight is the straight line from "
-                "the instrument to the target."
-            ),
-            *([_(common.REFRACTION_STEP)] if refraction else []),
-            _(
-                "P₂ = P₁ + S·(l, m, n) in geocentric coordinates. The geodesic comes from "
-                "GeographicLib."
-            ),
-        ),
-        common.working_section(
-            lambda: _direct(inputs, station, ellipsoid) if new else line.sight(refraction)
-        ),
-    ]
+    sections += [procedure, common.working_section(inputs, lambda _row: show())]
     export = Export.on(ellipsoid, PointList(["2"], target), GEODETIC, target)
     if not new:
         return Report(sections, sight.findings)
     findings = [*new.findings, *([vertical_sight()] if sight.is_vertical else [])]
     placed = frames.placed(export.points, ellipsoid, unnamed=True, follows_inputs=True)
     return Report(sections, findings, export=export, placed=placed)
-
-
-TASK = Task(
-    N_("Direct and inverse problem"),
-    N_(
-        "A new point from an azimuth, a zenith angle and a distance, or those three from two "
-        "points."
-    ),
-    [
-        Group(
-            "", [Field("problem", N_("Problem"), "choice", default="azimuth", choices=_PROBLEMS)]
-        ),
-        Group(
-            N_("Station"),
-            [
-                *_STATION.fields,
-                Field(
-                    "instrument_height", N_("Instrument height"), "number", "1.58", "0", "m", span=3
-                ),
-            ],
-        ),
-        Group(
-            N_("Backsight"),
-            _BACKSIGHT.fields,
-            when("problem", "backsight"),
-        ),
-        Group(
-            N_("Target"),
-            [
-                *_TARGET.fields,
-                _NORTH,
-                bearings.grid_field(_NORTH),
-                Field(
-                    "azimuth",
-                    bearings.label(_NORTH),
-                    "angle",
-                    "43.2651 gon",
-                    span=3,
-                    shown=when("problem", "azimuth"),
-                ),
-                Field(
-                    "angle",
-                    N_("Angle ω from the backsight"),
-                    "angle",
-                    "74.1500 gon",
-                    span=3,
-                    shown=when("problem", "backsight"),
-                ),
-                Field(
-                    "zenith", N_("Zenith angle z"), "angle", "99.4043 gon", span=3, shown=_DIRECT
-                ),
-                Field(
-                    "distance",
-                    N_("Slope distance S"),
-                    "number",
-                    "1503.996",
-                    unit="m",
-                    span=3,
-                    shown=_DIRECT,
-                ),
-                Field("target_height", N_("Target height"), "number", "1.3", "0", "m", span=3),
-                common.refraction_field("refraction"),
-            ],
-        ),
-        Group(
-            N_("Standard deviations"),
-            [
-                Field("sigma_azimuth", "σ A", "angle", "3″", "0", span=2),
-                Field("sigma_zenith", "σ z", "angle", "5″", "0", span=2),
-                Field("sigma_distance", "σ S", "number", "0.005", "0", "m", span=2),
-            ],
-            _DIRECT,
-        ),
-        frames.ellipsoid_group(shown=either(_STATION.is_bare, _TARGET.is_bare, _BACKSIGHT.is_bare)),
-    ],
-    _run,
-    examples={
-        N_("From a backsight"): {"problem": "backsight"},
-        N_("The inverse problem"): {"problem": "inverse"},
-    },
-    blame={"target": "lat2", "sigmas": "sigma_azimuth"},
-)

@@ -1,0 +1,165 @@
+"""Keys, frames and grids in the working."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore.base import working
+from geocore.base.arrays import Array
+from geocore.base.i18n import N_, _
+from geocore.base.working import Matrix, Term, coordinate_angle, length, small_angle, vector
+from geocore.projections.workings import PLANE, Pair
+
+if TYPE_CHECKING:
+    from geocore.datums.helmert import Helmert
+    from geocore.datums.plane_key import PlaneKey
+
+KEY = PLANE | {
+    "T": length(N_("Translation")),
+    "r_0": length(N_("Pivot")),
+    "s": Term(N_("Scale change"), "ppm", 2),
+    "ε": small_angle(N_("Rotation about the axis")),
+    "R": Term(N_("Rotation matrix")),
+    "M": Term(N_("Matrix of the key")),
+    "m": Term(N_("Scale")),
+    "ω_k": coordinate_angle(N_("Rotation from X towards Y")),
+    "r_1": length(N_("The point in the source system")),
+    "r_2": length(N_("The point in the target system")),
+}
+_FRAME = KEY | {
+    "t": Term(N_("Epoch"), "", 3),
+    "t_0": Term(N_("Reference epoch")),
+    "T_0": length(N_("Translation at the reference epoch")),
+    "T_v": length(N_("Its change in a year")),
+    "ε_0": small_angle(N_("Rotations at the reference epoch")),
+    "ε_v": small_angle(N_("Their change in a year")),
+    "ε_t": small_angle(N_("Rotations at the epoch")),
+    "s_0": Term(N_("Scale change at the reference epoch"), "ppm"),
+    "s_v": Term(N_("Its change in a year"), "ppm"),
+}
+_GRID = PLANE | {
+    **{name: length(N_("Shift")) for name in ("dY", "dX")},
+    **{name: Term(N_("Shift"), working.SECONDS, 6) for name in ("dφ", "dλ")},
+}
+_ABOUT_AXIS = {
+    "x": "[[1, 0, 0], [0, cos({0}), sin({0})], [0, -sin({0}), cos({0})]]",
+    "y": "[[cos({0}), 0, -sin({0})], [0, 1, 0], [sin({0}), 0, cos({0})]]",
+    "z": "[[cos({0}), sin({0}), 0], [-sin({0}), cos({0}), 0], [0, 0, 1]]",
+}
+_SMALL_ANGLE = (
+    "[[1, ε_z / rad, -ε_y / rad], [-ε_z / rad, 1, ε_x / rad], [ε_y / rad, -ε_x / rad, 1]]"
+)
+
+
+def rotation_formula(order: str, symbol: str = "ε") -> str:
+    return " @ ".join(_ABOUT_AXIS[axis].format(f"{symbol}_{axis}") for axis in order)
+
+
+def show_helmert(key: "Helmert", source: ArrayLike, target: ArrayLike, forward: bool) -> None:
+    step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
+    step.take("constant", T=vector(key.translation), s=key.scale_ppm)
+    step.take(
+        "constant",
+        **{f"ε_{axis}": turn / 3600 for axis, turn in zip("xyz", key.rotation, strict=True)},
+    )
+    is_sedlak, is_pivoted = key.model == "sedlak", any(key.pivot)
+    frame = (
+        _SMALL_ANGLE
+        if key.model == "small-angle"
+        else rotation_formula("xyz" if is_sedlak else "zyx")
+    )
+    step.show(
+        f"R = {frame}" if key.convention == "coordinate-frame" else f"R = ({frame}).T",
+        at="Sedlák 15, 16" * is_sedlak,
+    )
+    if is_pivoted:
+        step.take("constant", r_0=vector(key.pivot))
+    pivot, mirror = "r_0 + " * is_pivoted, "r_1 = [r_1[1], -r_1[2], r_1[3]]"
+    if forward:
+        step.take(r_1=vector(source))
+        if key.mirrored:
+            step.show(mirror)
+        arm = "(r_1 - r_0)" if is_pivoted else "r_1"
+        step.show(f"r_2 = {pivot}T + (1 + s / 10**6) * R @ {arm}", vector(target))
+    else:
+        step.take(r_2=vector(target))
+        step.show(f"r_1 = {pivot}inv(R) @ (r_2{' - r_0' * is_pivoted} - T) / (1 + s / 10**6)")
+        if key.mirrored:
+            step.show(mirror, vector(source))
+
+
+def show_plane_similarity(rotation: float, scale_ppm: float, mirrored: bool) -> None:
+    step = working.begin(_("The key's matrix"), KEY)
+    step.take(ω_k=rotation, s=scale_ppm)
+    second = ("sin(ω_k)", "-cos(ω_k)") if mirrored else ("-sin(ω_k)", "cos(ω_k)")
+    step.show(f"M = (1 + s / 10**6) * [[cos(ω_k), {second[0]}], [sin(ω_k), {second[1]}]]")
+
+
+def show_plane_key(key: "PlaneKey", source: ArrayLike, target: ArrayLike, forward: bool) -> None:
+    step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
+    step.take(r_0=vector(key.pivot), T=vector(key.translation), M=Matrix(key.matrix))
+    if forward:
+        step.take(r_1=vector(source))
+        step.show("r_2 = r_0 + T + M @ (r_1 - r_0)", vector(target))
+    else:
+        step.take(r_2=vector(target))
+        step.show("r_1 = r_0 + inv(M) @ (r_2 - r_0 - T)", vector(source))
+
+
+def show_frame_shift(
+    title: str,
+    epochs: tuple[ArrayLike, float],
+    values: Array,
+    rates: Array,
+    given: Array,
+    result: Array,
+) -> None:
+    """`values` and `rates` are in mm, mas and ppb. `epochs` are the point's and the key's."""
+    step = working.begin(title, _FRAME)
+    step.take(t=epochs[0], r_1=vector(given))
+    step.state("constant", t_0=epochs[1])
+    for index, key in (("0", values / 1000 + 0.0), ("v", rates / 1000 + 0.0)):
+        step.state(
+            "constant",
+            **{
+                f"T_{index}": Matrix(key[:3]),
+                f"ε_{index}": Matrix(key[3:6] / 3600),
+                f"s_{index}": key[6],
+            },
+        )
+    step.show("T = T_0 + T_v * (t - t_0)")
+    step.show("ε_t = ε_0 + ε_v * (t - t_0)")
+    step.show("s = s_0 + s_v * (t - t_0)")
+    step.show("r_2 = r_1 + T + s / 10**6 * r_1 + cross(ε_t / rad, r_1)", vector(result))
+
+
+def show_grid_shift(
+    title: str, given: Pair, shifts: Pair, result: Pair, geographic: bool, offset: float, sign: str
+) -> None:
+    step = working.begin(title, _GRID)
+    for name, old, shift, new in zip(
+        ("φ", "λ") if geographic else ("Y_J", "X_J"), given, shifts, result, strict=True
+    ):
+        step.take(**{name: old})
+        step.state("table", **{f"d{name[0]}": shift})
+        step.show(f"{name} = {name}{f' {sign} {offset:.0f}' * bool(offset)} {sign} d{name[0]}", new)
+
+
+def show_key_height(height: Array, is_zero: bool) -> None:
+    """Where the height that goes through a key is not the point's own."""
+    note = (
+        _("The position is computed at the height 0.")
+        if is_zero
+        else _("The height above this ellipsoid comes from a trial run of the key.")
+    )
+    step = working.begin(_("The height for the key"), PLANE, note)
+    step.state("constant" if is_zero else "stated", h=height)
+
+
+def show_carried(points: Array, is_geocentric: bool) -> None:
+    step = working.begin(_("Carried by its velocity to the other epoch"), PLANE)
+    step.state(
+        "stated",
+        **dict(zip("XYZ" if is_geocentric else "φλh", np.atleast_2d(points)[0], strict=True)),
+    )

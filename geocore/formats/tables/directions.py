@@ -1,0 +1,64 @@
+"""Lists of astronomical directions: id, Φ, Λ and the azimuth."""
+
+import re
+
+from geocore.base.angles import parse_angle
+from geocore.base.arrays import latitudes
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.points import Problem
+from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.observations import Listing
+from geocore.formats.tables.sight_tables import sight_table
+from geocore.formats.tables.table import quote_row
+
+_ROLES = ("lat", "lon", "azimuth")
+
+
+def _role(name: str) -> str:
+    """Φ and Λ are read as φ and λ are, and A as in a list of sights."""
+    bare = re.sub(r"(?i)^astro[_ ]", "", name).lower()
+    as_sight = meaning_of(bare, True).role
+    return as_sight if as_sight == "azimuth" else meaning_of(bare).role
+
+
+def read_directions(text: str, angle_unit: str) -> Listing[tuple[str, list[float]]]:
+    table = sight_table(text, lambda roles: len(roles) > 1)
+    roles = [_role(name) for name in table.names]
+    if roles and not all(roles.count(role) == 1 for role in _ROLES):
+        raise GeocoreError(
+            _(
+                "The header “{row}” does not name Φ, Λ and A. Rename the columns so.",
+                row=quote_row(table.names),
+            )
+        )
+    places = [roles.index(role) for role in _ROLES] if roles else [1, 2, 3]
+    named = [cell for cell in range(len(roles) or 4) if cell not in places][:1]
+    units = [meaning_of(table.name(cell), True).unit or angle_unit for cell in places]
+    listing = Listing[tuple[str, list[float]]]([], [], table.notes)
+    for line, cells in zip(table.lines, table.rows, strict=True):
+        try:
+            if len(cells) <= max(places + named) or any(cells[len(roles) or 4 :]):
+                raise GeocoreError(
+                    _(
+                        "“{row}” is no direction. Write: id, Φ, Λ and A, with no spaces inside an "
+                        "angle.",
+                        row=quote_row(cells),
+                    )
+                )
+            angles = [
+                parse_angle(cells[cell], unit, letters)
+                for cell, unit, letters in zip(places, units, ("NS", "EW", ""), strict=True)
+            ]
+            latitudes(angles[0])
+            if max(map(abs, angles)) > 360:
+                raise GeocoreError(
+                    _(
+                        "{text} is far too large. Check the digits and the unit.",
+                        text=quote_row(cells),
+                    )
+                )
+            listing.records.append((cells[named[0]] if named else str(line), angles))
+        except GeocoreError as error:
+            listing.problems.append(Problem(line, str(error)))
+    return listing

@@ -1,0 +1,1 @@
+"""The steps in which a key is fitted and used."""

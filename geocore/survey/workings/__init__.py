@@ -1,0 +1,1 @@
+"""The steps from sights to points."""

@@ -1,0 +1,164 @@
+"""The direct and the inverse problem for a list of targets from one station."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.findings import Finding, as_findings
+from geocore.base.i18n import _
+from geocore.base.points import PointList, Problem, height_kind_doubts, ids_where
+from geocore.base.progress import report_progress
+from geocore.formats.layouts import GEODETIC, POLAR
+from geocore.formats.writers.export import Export
+from geocore.forms.inputs import Inputs
+from geocore.geometry.geocentric import geodetic_to_geocentric
+from geocore.geometry.local_frames import vertical_sight
+from geocore.geometry.spatial import NewPoint, Sight
+from geocore.reports import charts, model
+from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.model import Column, Report, Section, Unit
+from geocore.reports.point_tables import point_table
+from geocore.tasks.direct_inverse.sights import Setup
+from geocore.tasks.parts import common, frames
+from geocore.tasks.parts.sight_charts import in_horizon
+
+MOST_TARGETS = 2000
+_MOST_RAYS = 200
+
+Solved = TypeVar("Solved", NewPoint, Sight)
+
+
+def _solve_each(
+    inputs: Inputs, key: str, given: PointList, solve: Callable[[Array], Solved]
+) -> tuple[PointList, list[Solved]]:
+    """A row that is refused is named, and the others go on."""
+    if len(given) > MOST_TARGETS:
+        message = _(
+            "There are {count} targets; the limit is {most}. Split the list.",
+            count=len(given),
+            most=MOST_TARGETS,
+        )
+        raise GeocoreError(message, key)
+    found, problems = {}, []
+    for row, (name, line) in enumerate(zip(given.ids, given.lines, strict=True)):
+        if row % 200 == 199:
+            report_progress(_("Point {point}", point=excerpt(name)))
+        try:
+            found[row] = solve(given.coordinates[row])
+        except GeocoreError as error:
+            if error.field in ("refraction", "lat_backsight", "grid", "instrument_height"):
+                raise
+            problems.append(
+                Problem(line, _("Point {point}: {cause}", point=excerpt(name), cause=error))
+            )
+    if not found:
+        raise GeocoreError(problems[0].message, key)
+    inputs.report_on(key, (), problems)
+    return given.take(list(found)), list(found.values())
+
+
+def _worst_refraction(ids: Sequence[str], results: Sequence[NewPoint | Sight]) -> list[Finding]:
+    each_one = [
+        replace(
+            each,
+            ids=(name,),
+            message=_("Point {point}: {cause}", point=excerpt(name), cause=each.message),
+        )
+        for name, result in zip(ids, results, strict=True)
+        for each in result.findings
+        if each.code == "refraction"
+    ]
+    return sorted(each_one, key=lambda each: each.numbers["effect"])[-1:]
+
+
+def _plan(setup: Setup, ids: Sequence[str], geodetic: Array) -> Chart:
+    places = in_horizon(
+        geodetic_to_geocentric(geodetic, setup.ellipsoid), setup.station, setup.ellipsoid
+    )[:, :2]
+    ends = places[charts.thinned(np.arange(len(ids)), _MOST_RAYS)]
+    layers: list[Lines | Marks] = [
+        Lines(_("Sight"), [charts.joined(np.stack([np.zeros_like(ends), ends], axis=1))], "muted"),
+        Marks("", np.zeros((1, 2)), [_("Station")], "ink", "triangle"),
+        charts.marks_of(_("Target"), places, ids),
+    ]
+    return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers)
+
+
+def direct(inputs: Inputs, procedure: Section) -> Report:
+    setup = Setup(inputs)
+    sights, found = _solve_each(
+        inputs, "sights", inputs.points("sights", POLAR), lambda row: setup.direct(row.tolist())
+    )
+    geodetic, geocentric = (
+        np.array([getattr(each, name) for each in found]) for name in ("geodetic", "geocentric")
+    )
+    points = sights.with_coordinates(geodetic, "ellipsoidal")
+    cartesian = [
+        Column(axis, axis, values, model.METRES)
+        for axis, values in zip("XYZ", geocentric.T, strict=True)
+    ]
+    sections = [
+        Section(
+            "answer",
+            _("New points"),
+            lambda: [point_table(points, GEODETIC, cartesian), _plan(setup, points.ids, geodetic)],
+        ),
+        procedure,
+        common.working_section(
+            inputs, lambda row: setup.show_direct(sights.coordinates[row].tolist()), points.ids
+        ),
+    ]
+    return Report(
+        sections,
+        _worst_refraction(points.ids, found),
+        export=Export.on(setup.ellipsoid, points, GEODETIC, geodetic),
+        placed=frames.placed(points, setup.ellipsoid, follows_inputs=True),
+    )
+
+
+def inverse(inputs: Inputs, procedure: Section) -> Report:
+    setup = Setup(inputs)
+    given = frames.points_on_ellipsoid(inputs, "targets", GEODETIC)
+    targets, found = _solve_each(inputs, "targets", given, setup.inverse)
+    vertical = np.array([each.is_vertical for each in found])
+
+    def column(key: str, label: str, unit: Unit) -> Column:
+        values = np.array([getattr(each, key) for each in found])
+        return Column(key, label, np.where(vertical & unit.wrap, np.nan, values), unit)
+
+    columns = [
+        Column("id", _("Point"), targets.ids),
+        column("distance", "S", model.FINE_METRES),
+        column("azimuth", "A", model.AZIMUTH),
+        column("zenith", "z", model.ANGLE),
+        column("back_azimuth", _("Back azimuth"), model.AZIMUTH),
+        column("back_zenith", _("Back zenith angle"), model.ANGLE),
+        *(
+            Column(name, name, [each.cosines[axis] for each in found], Unit("", 10))
+            for axis, name in enumerate("lmn")
+        ),
+    ]
+    sections = [
+        Section(
+            "answer",
+            _("Result"),
+            lambda: [
+                model.Table("points", "", columns),
+                _plan(setup, targets.ids, targets.coordinates),
+            ],
+        ),
+        procedure,
+        common.working_section(
+            inputs, lambda row: setup.show_inverse(targets.coordinates[row]), targets.ids
+        ),
+    ]
+    findings = [
+        *_worst_refraction(targets.ids, found),
+        *as_findings("height-kind", height_kind_doubts(targets, "ellipsoidal"), "height"),
+        *([vertical_sight(ids_where(targets.ids, vertical))] if vertical.any() else []),
+    ]
+    return Report(sections, findings)

@@ -1,0 +1,88 @@
+"""The latitudes of a table: a range, or a list."""
+
+import math
+import re
+
+import numpy as np
+
+from geocore.base.angles import parse_angle
+from geocore.base.arrays import Array, latitudes
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.base.points import Problem
+from geocore.forms.form import ANGLES, Field, Group, when
+from geocore.forms.inputs import Inputs
+
+MOST_LATITUDES = 20_000
+_RANGE = when("table", "range")
+_CHOICES = {"none": N_("None"), "range": N_("A range"), "list": N_("A list")}
+
+GROUP = Group(
+    N_("Table of latitudes"),
+    [
+        Field("table", N_("Latitudes"), "choice", default="none", choices=_CHOICES, span=3),
+        Field("table_step", N_("Step"), "angle", "0°15′", span=3, shown=_RANGE),
+        Field("table_from", N_("First φ"), "angle", "47°30′", span=3, shown=_RANGE),
+        Field("table_to", N_("Last φ"), "angle", "50°", span=3, shown=_RANGE),
+        Field(
+            "table_list",
+            N_("Geodetic latitudes"),
+            "lines",
+            "0°\n48°08′38″\n49°37′\n90°",
+            hint=N_("One on each line"),
+            shown=when("table", "list"),
+        ),
+    ],
+)
+
+
+def _check_count(count: float, field: str) -> None:
+    if count > MOST_LATITUDES:
+        message = _(
+            "The table would have {count} rows; the limit is {most}. Ask for fewer.",
+            count=f"{count:.6g}",
+            most=MOST_LATITUDES,
+        )
+        raise GeocoreError(message, field)
+
+
+def _range(inputs: Inputs) -> Array:
+    first, last = inputs.latitude("table_from"), inputs.latitude("table_to")
+    if (step := abs(inputs.angle("table_step"))) < 1e-12:
+        raise GeocoreError(
+            _(
+                "“{label}” must be above 0, not {text}.",
+                label=_("Step"),
+                text=inputs.text("table_step"),
+            ),
+            "table_step",
+        )
+    count = math.floor(abs(last - first) / step + 1e-7) + 1
+    _check_count(count, "table_step")
+    return np.clip(
+        first + math.copysign(step, last - first) * np.arange(count),
+        min(first, last),
+        max(first, last),
+    )
+
+
+def _listed(inputs: Inputs) -> Array:
+    inputs.required("table_list")
+    lines, found, problems = re.split(r"\r\n?|\n", inputs.lines("table_list")), [], []
+    _check_count(sum(map(bool, lines)), "table_list")
+    for number, line in enumerate(lines, 1):
+        try:
+            if line.strip():
+                found.append(float(latitudes(parse_angle(line, inputs.values[ANGLES], "NS"))))
+        except GeocoreError as error:
+            problems.append(Problem(number, str(error)))
+    if not found:
+        empty = _("“{label}” is empty. Enter a value.", label=_("Geodetic latitudes"))
+        raise GeocoreError(problems[0].message if problems else empty, "table_list")
+    inputs.report_on("table_list", (), problems)
+    return np.array(found)
+
+
+def chosen(inputs: Inputs) -> Array | None:
+    kind = inputs.choice("table")
+    return None if kind == "none" else _range(inputs) if kind == "range" else _listed(inputs)
