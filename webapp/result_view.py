@@ -33,7 +33,7 @@ class TakeAway:
         self._copy = controls.button(
             state,
             _("Copy"),
-            lambda: sharing.copy_points(state, result()),
+            lambda: sharing.copy_result(state, result()),
             "",
             {"data-copies": "yes"},
         )
@@ -46,15 +46,11 @@ class TakeAway:
             {"name": "protocol"},
         )
 
-    def draw(self, can_copy: bool, titles: dict[str, str]) -> list[Viewable | None]:
+    def draw(self, titles: dict[str, str]) -> list[Viewable | None]:
         self._menu.draw(
             {name: (title, partial(self._download, name)) for name, title in titles.items()}
         )
-        return [
-            self._copy if can_copy else None,
-            self._menu.layout if titles else None,
-            self._protocol,
-        ]
+        return [self._copy, self._menu.layout if titles else None, self._protocol]
 
 
 def outcome_html(outcome: Outcome) -> str:
@@ -109,7 +105,7 @@ class ResultView(pn.viewable.Viewer):
             self._next(number, step.title) for number, step in enumerate(report.next_steps)
         ]
         own.append(self._add if report.export else None)
-        others = self._take_away.draw(bool(report.export), download_titles(inputs, report))
+        others = self._take_away.draw(download_titles(inputs, report))
         controls.fill(self._actions, [*own, *others])
         return self._actions
 

@@ -1,16 +1,13 @@
 """Results and work on their way out, as files, text and links, and stored work on its way in."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _, current_language
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
-from geocore.formats.writers.tables import delimited
-from geocore.forms.form import ANGLES
 from geocore.forms.inputs import Inputs
-from geocore.forms.outputs import File, make_file
+from geocore.forms.outputs import File, clipboard_text, make_file
 from geocore.reports.model import Report
 from geocore.tasks import JOB_ROUTE, find_task
 from webapp.device import Action
@@ -40,13 +37,11 @@ def download(
     _say_gaps(state, result[1])
 
 
-def copy_points(state: State, result: tuple[Inputs, Report]) -> None:
+def copy_result(state: State, result: tuple[Inputs, Report]) -> None:
     inputs, report = result
-    if report.export is None:
-        raise GeocoreError(_("There is no result yet. Correct the marked input first."))
-    export = replace(report.export, angle_unit=inputs.values[ANGLES])
-    text = delimited(export, "\t", decimal_comma=current_language() != "en")
-    state.device.copy(text, _("The points were copied."))
+    text = clipboard_text(inputs, report, decimal_comma=current_language() != "en")
+    said = _("The points were copied.") if report.export else _("The result was copied.")
+    state.device.copy(text, said)
     _say_gaps(state, report)
 
 

@@ -17,7 +17,7 @@ from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
 from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Values
 from geocore.forms.inputs import Inputs, marked_angles
-from geocore.forms.outputs import make_file
+from geocore.forms.outputs import ALL_TABLES, make_file
 from geocore.forms.task import Task
 from geocore.jobs.job import Job
 from geocore.reports.model import Report
@@ -77,12 +77,12 @@ def output_options() -> list[click.Parameter]:
         click.Option(
             ["-o", "--output"],
             metavar="FILE",
-            help="Write the points; the ending chooses the format.",
+            help="Write the points, or with none the tables; the ending chooses the format.",
         ),
         click.Option(
             ["--format", "output_format"],
-            type=click.Choice(list(FORMATS)),
-            help="Format of --output; without that, print the points in it.",
+            type=click.Choice([*FORMATS, ALL_TABLES]),
+            help="Format of --output; without that, print the result in it.",
         ),
         click.Option(["--protocol"], metavar="FILE", help="Write the protocol, as HTML."),
     ]

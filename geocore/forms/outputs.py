@@ -7,12 +7,18 @@ import numpy as np
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.formats.writers.cells import CELL_FORMATS, delimited_cells, write_rows
 from geocore.formats.writers.choices import DRAWINGS, FORMATS, formats_for, write_export
+from geocore.formats.writers.tables import delimited
 from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.reports import html
+from geocore.reports.cells import report_rows
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from geocore.reports.point_tables import point_table
+
+# The workbook of all of a result's tables, where `xlsx` gives only its points.
+ALL_TABLES = "tables"
 
 
 @dataclass(frozen=True)
@@ -70,11 +76,29 @@ def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
     """Each name that `make_file` accepts for this report, with its title."""
     titles = {
         name: _(FORMATS[name].title)
-        for name in (formats_for(report.export) if report.export else ())
+        for name in (formats_for(report.export) if report.export else CELL_FORMATS)
     }
     if report.export and np.isnan(report.export.points.coordinates[:, 0]).any():
         titles = {name: title for name, title in titles.items() if name not in DRAWINGS}
+    if report.export:
+        titles[ALL_TABLES] = _("All tables, as a workbook")
     return titles | {name: _(inputs.form.downloads[name].title) for name in report.files}
+
+
+def clipboard_text(inputs: Inputs, report: Report, decimal_comma: bool) -> str:
+    """The points, or with none the facts and tables, ready to paste into a spreadsheet."""
+    angle_unit = inputs.values[ANGLES]
+    if report.export:
+        return delimited(replace(report.export, angle_unit=angle_unit), "\t", decimal_comma)
+    return delimited_cells(report_rows(report, angle_unit), "\t", decimal_comma)
+
+
+def _tables_file(format: str, stem: str, report: Report, angle_unit: str) -> File:
+    # A workbook's angles are numbers to compute with.
+    if format == "xlsx" and angle_unit in ("dms", "packed"):
+        angle_unit = "deg"
+    content = write_rows(report_rows(report, angle_unit), format)
+    return File(f"{stem}.{FORMATS[format].extension}", content)
 
 
 def make_file(
@@ -93,15 +117,19 @@ def make_file(
         return File(
             inputs.form.downloads[name].file_name, report.files[name]().encode(errors="replace")
         )
-    if report.export is None or name not in download_titles(inputs, report):
+    if name not in download_titles(inputs, report):
         choices = ", ".join([*download_titles(inputs, report), "protocol"])
         raise GeocoreError(
             _(
-                "These points cannot be written as “{format}”. Choose from: {choices}.",
+                "This result cannot be written as “{format}”. Choose from: {choices}.",
                 format=name,
                 choices=choices,
             )
         )
+    if name == ALL_TABLES:
+        return _tables_file("xlsx", f"{route}-tables", report, angle_unit)
+    if report.export is None:
+        return _tables_file(name, route, report, angle_unit)
     return File(
         f"{route}.{FORMATS[name].extension}",
         write_export(replace(report.export, angle_unit=angle_unit), name),

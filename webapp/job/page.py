@@ -99,7 +99,7 @@ class JobPage:
                 object=render("heading", _("Points, in {system}", system=_(system.title))),
             )
             formats = formats_for(Export.of(job.points.batches[0].points, system))
-            buttons = self._take_away.draw(True, {name: _(FORMATS[name].title) for name in formats})
+            buttons = self._take_away.draw({name: _(FORMATS[name].title) for name in formats})
         else:
             update(self._heading, object=render("heading", _("Points")))
         if not state.selection:

@@ -15,7 +15,7 @@ from geocore.formats.writers.workbook import write_workbook
 _NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!`*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
 
 
-def _guarded(texts: tuple[str, ...] | list[str], numbers_too: bool = False) -> list[str]:
+def guarded(texts: tuple[str, ...] | list[str], numbers_too: bool = False) -> list[str]:
     """An apostrophe keeps a spreadsheet from running text as a formula. Numbers need none."""
     return [
         "'" + text
@@ -29,11 +29,11 @@ def delimited(export: Export, separator: str, decimal_comma: bool = False) -> st
     columns = export.texts()
     if decimal_comma:
         columns = [[text.replace(".", ",") for text in column] for column in columns]
-    ids = _guarded(export.points.ids, numbers_too=True)
-    rows = zip(ids, *columns, *map(_guarded, export.points.extras.values()), strict=True)
+    ids = guarded(export.points.ids, numbers_too=True)
+    rows = zip(ids, *columns, *map(guarded, export.points.extras.values()), strict=True)
     text = io.StringIO()
     plain = csv.writer(text, delimiter=separator)
-    plain.writerow(_guarded(export.header))
+    plain.writerow(guarded(export.header))
     if any(map(COMMENT_START.match, ids)):
         quoting = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL)
         for row in rows:
@@ -54,12 +54,12 @@ def as_plain_list(export: Export) -> bytes:
     # With no header to name a unit, packed angles would read back as degrees.
     export = replace(export, angle_unit="dms") if export.angle_unit == "packed" else export
     columns = [
-        list(map(quoted, _guarded(export.points.ids, numbers_too=True))),
+        list(map(quoted, guarded(export.points.ids, numbers_too=True))),
         *export.texts("-----", mark=True),
     ]
     widths = [max(map(len, column), default=0) for column in columns]
     template = f"{{:<{min(widths[0], 20)}}}" + "".join(f"  {{:>{width}}}" for width in widths[1:])
-    extras = [[quoted(text) for text in _guarded(texts)] for texts in export.points.extras.values()]
+    extras = [[quoted(text) for text in guarded(texts)] for texts in export.points.extras.values()]
     template += "  {}" * len(extras)
     rows = (template.format(*row) for row in zip(*columns, *extras, strict=True))
     return "".join(
