@@ -16,6 +16,8 @@ class Action(NamedTuple):
 
 class Device(Protocol):
     can_locate: bool
+    # Of the page, up to the #. It is empty where a link cannot lead back to it.
+    address: str
 
     def notify(
         self,

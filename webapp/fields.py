@@ -9,6 +9,7 @@ from geocore.base.i18n import _
 from geocore.base.numerals import try_number
 from geocore.forms.form import ANGLES, Field
 from geocore.forms.inputs import join_ids, position_changes, split_ids
+from geocore.reports.model import Remark
 from webapp import controls
 from webapp.controls import render, set_attributes, update
 from webapp.state import Outcome, State
@@ -111,6 +112,24 @@ class TextField(FieldView):
         controls.show_text(self.control, self.value)
         update(self.control, label=self.title)
         set_attributes(self.control, {"data-unit": unit})
+
+
+class AnswerField(TextField):
+    """With the report's remark on it, which leaves the rest of the result standing."""
+
+    def make(self) -> None:
+        super().make()
+        self._remark = controls.pane("", attributes={"id": f"remark-{self.key}"})
+        self.layout = controls.box("answer", self.control, self._remark)
+
+    def draw(self, outcome: Outcome, error: GeocoreError | None) -> None:
+        self.title = self.field.title(self.state.values)
+        self.show(outcome)
+        remark = (outcome.report.remarks if outcome.report else {}).get(self.key, Remark(""))
+        update(self._remark, object=render("mark", remark))
+        is_wrong = remark.level in ("caution", "bad")
+        said = {"aria-invalid": "true" * is_wrong, "aria-description": remark.text}
+        set_attributes(self.control, said)
 
 
 class ChoiceField(FieldView):

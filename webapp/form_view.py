@@ -18,6 +18,7 @@ _VIEWS: dict[str, type[FieldView]] = {
     "number": fields.TextField,
     "angle": fields.TextField,
     "text": fields.TextField,
+    "answer": fields.AnswerField,
     "choice": fields.ChoiceField,
     "offered": fields.OfferedField,
     "job_point": fields.OfferedField,

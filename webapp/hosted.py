@@ -10,7 +10,7 @@ from geocore.base.angles import check_angle_unit
 from geocore.base.arguments import check_choice
 from geocore.base.i18n import LANGUAGES, _
 from geocore.forms.outputs import File
-from geocore.tasks import JOB_ROUTE, ROUTES
+from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES
 from webapp import controls
 from webapp.controls import render
 from webapp.device import Action
@@ -25,6 +25,7 @@ class HostedDevice:
     """Notices, files and copied text appear in a bar. Work lasts as long as the view."""
 
     can_locate = False
+    address = ""
 
     def __init__(self, language: str, angles: str) -> None:
         self.state = State(self, language=language, angles=angles)
@@ -36,7 +37,9 @@ class HostedDevice:
 
     def _draw(self, _event: object) -> None:
         self._work[self.state.route] = self.state.values
-        titles = {JOB_ROUTE: _("Job")} | {route: _(title) for route, title in ROUTES.items()}
+        titles = {JOB_ROUTE: _("Job")} | {
+            route: _(title) for route, title in (ROUTES | CLASSROOM_ROUTES).items()
+        }
         controls.show_choice(self._routes, titles, self.state.route)
         controls.set_attributes(self._routes, {"aria-label": _("Tasks")})
 
@@ -88,7 +91,7 @@ class HostedDevice:
 
 
 def hosted_workbench(route: str, language: str, angles: str) -> Workbench:
-    check_choice(route, (*ROUTES, JOB_ROUTE), "route")
+    check_choice(route, (*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE), "route")
     check_choice(language, tuple(LANGUAGES), "language")
     check_angle_unit(angles)
     device = HostedDevice(language, angles)

@@ -66,6 +66,7 @@ class ResultView(pn.viewable.Viewer):
         self._sections: list[SectionView] = []
         self._adding: Adding | None = None
         self._steps: list[Viewable] = []
+        self._files: dict[str, Viewable] = {}
         self._outcome = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
         self._take_away = TakeAway(state, state.result, lambda: self._folds.get("working", False))
         self._actions = controls.box("actions of-result")
@@ -100,7 +101,23 @@ class ResultView(pn.viewable.Viewer):
         self._adding = self._adding or Adding(self._state)
         self._adding.start()
 
+    def _file_button(self, name: str, title: str) -> Viewable:
+        def download() -> None:
+            sharing.download(self._state, name, self._state.result())
+
+        if name not in self._files:
+            self._files[name] = controls.button(
+                self._state, _(title), download, "primary", {"name": name}
+            )
+        return self._files[name]
+
     def _show_actions(self, inputs: Inputs, report: Report) -> Viewable:
+        if not inputs.form.has_protocol:
+            files = inputs.form.downloads.items()
+            controls.fill(
+                self._actions, [self._file_button(key, each.title) for key, each in files]
+            )
+            return self._actions
         own: list[Viewable | None] = [
             self._next(number, step.title) for number, step in enumerate(report.next_steps)
         ]

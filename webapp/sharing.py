@@ -60,6 +60,10 @@ def save_project(state: State) -> None:
 
 
 def copy_link(state: State) -> None:
+    if state.task.link:
+        link = state.task.link(state.result()[0])
+        state.device.copy(link, _("The students' link was copied. It holds no answers."), True)
+        return
     try:
         link = projects.dump_link(_project(state, state.task.in_use(state.values)))
     except GeocoreError as error:
@@ -87,6 +91,16 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
     if project and job:
         notice.append(_("The job now holds only the points that came with it."))
     state.device.notify(" ".join(notice))
+
+
+def open_exercise(state: State, link: str) -> None:
+    from geocore.formats.stored.assignments import dump_assignment
+    from geocore.tasks.classroom.assigning import open_assignment
+
+    link = dump_assignment(open_assignment(link))
+    # Scanning the code again must not put away what the student has typed.
+    if state.values.get("link") != link:
+        state.open("practice", {"link": link})
 
 
 def take_next_step(state: State, number: int) -> None:

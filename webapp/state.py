@@ -203,7 +203,7 @@ class State(param.Parameterized):
     def outcome(self) -> Outcome:
         if self._outcome is None or self._outcome[0] != self._source(self._outcome[1]):
             self._outcome = None
-            inputs = Inputs(self.task, self.values, job=self.job)
+            inputs = Inputs(self.task, self.values, job=self.job, address=self.device.address)
             try:
                 if self._paused is self.values:
                     raise GeocoreError(

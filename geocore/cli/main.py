@@ -33,9 +33,14 @@ class _Commands(click.Group):
     """Builds a task's command only when it is asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*(RENAMED.get(route, route) for route in ROUTES), *super().list_commands(ctx)]
+        tasks = (RENAMED.get(route, route) for route in ROUTES)
+        return [*tasks, "exercise", *super().list_commands(ctx)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name == "exercise":
+            from geocore.cli.exercises import exercise
+
+            return exercise
         for route in ROUTES:
             if cmd_name in (route, RENAMED.get(route)):
                 return task_command(route)
@@ -103,6 +108,8 @@ def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any)
 @click.argument("project")
 def open_project(project: str, **output: Any) -> int:
     """Compute a project file, a job file or a link, from the page."""
+    if "?x=" in project:
+        raise GeocoreError("This link is an exercise. Open it with `geocore exercise LINK`.")
     opened, job = open_link(project) if "?w=" in project else open_stored(read_file(project))
     if opened:
         return run_task(opened.task, opened.values, {}, output, job)

@@ -102,11 +102,11 @@ def _flag(key: str) -> str:
     return "--" + key.replace("_", "-").replace(".", "-")
 
 
-def _flag_of(field: Field) -> str:
+def flag_of(field: Field) -> str:
     return _SYSTEM_FLAGS.get(field.key, "") * (field.kind == "choice") or _flag(field.key)
 
 
-def _option(field: Field, task: Task) -> click.Option:
+def _option(field: Field, task: Task, name: str) -> click.Option:
     group = next(group for group in task.groups if field in group.fields)
     label = ": ".join(filter(None, [group.title, field.title(task.completed({}))]))
     label = "Ids to leave out, parted by commas" if field.kind == "switches" else label
@@ -114,7 +114,7 @@ def _option(field: Field, task: Task) -> click.Option:
         label + f" [{field.unit}]" * bool(field.unit) + f" ({field.hint})" * bool(field.hint) + "."
     )
     words += f"  [default: {field.default}]" * bool(field.default)
-    names = [_flag_of(field), field.key]
+    names = [flag_of(field), name]
     if field.kind == "flag":
         return click.Option(names, is_flag=True, help=words)
     if field.kind == "choice" and (field.key in _SYSTEM_FLAGS or "zone" in field.choices):
@@ -124,8 +124,8 @@ def _option(field: Field, task: Task) -> click.Option:
             names, type=click.Choice(list(field.choices), case_sensitive=False), help=words
         )
     metavar = {
-        "points": "FILE",
-        "lines": "FILE",
+        "points": "FILE|TEXT",
+        "lines": "FILE|TEXT",
         "grid": "FILE",
         "number": "NUMBER",
         "angle": "ANGLE",
@@ -164,8 +164,14 @@ def task_command(route: str) -> click.Command:
     def run(example: bool, **given: Any) -> int:
         values, files = task.example_values() if example else {}, {}
         values[ANGLES] = given["angle_unit"] or "deg"
+        for key in positional:
+            if given[key] and given[f"option__{key}"]:
+                raise GeocoreError(f"{key.upper()}_FILE and {_flag(key)} are one list. Drop one.")
+            given[key] = given[key] or given[f"option__{key}"]
         for key, field in fields.items():
-            if given[key] and field.kind in ("points", "lines", "grid"):
+            if given[key] and field.kind in ("points", "lines") and "\n" in given[key]:
+                files[key] = given[key].encode(errors="replace")
+            elif given[key] and field.kind in ("points", "lines", "grid"):
                 files[key] = read_file(given[key])
             elif given[key]:
                 values[key] = (
@@ -196,7 +202,10 @@ def task_command(route: str) -> click.Command:
             click.Argument([key], metavar=f"[{key.upper()}_FILE]", required=False)
             for key in positional
         ),
-        *(_option(field, task) for key, field in fields.items() if key not in positional),
+        *(
+            _option(field, task, f"option__{key}" if key in positional else key)
+            for key, field in fields.items()
+        ),
         *_reading_options(lists),
         *output_options(),
         *(
@@ -229,8 +238,8 @@ def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
     shown = [field for _group, field in task.shown_fields(completed) if not _is_page_only(field)]
     if "epoch" in given and task.fields["epoch"] not in shown:
         raise GeocoreError(IDLE_EPOCH)
-    if idle := [_flag_of(task.fields[key]) for key in given if task.fields[key] not in shown]:
-        useful = ", ".join(_flag_of(field) for field in shown if field.kind in ("number", "angle"))
+    if idle := [flag_of(task.fields[key]) for key in given if task.fields[key] not in shown]:
+        useful = ", ".join(flag_of(field) for field in shown if field.kind in ("number", "angle"))
         raise GeocoreError(
             f"{', '.join(idle)} has no effect with the other options, which take "
             f"{useful or 'no numbers'}. "
@@ -271,7 +280,7 @@ def _where(route: str, task: Task, key: str | None) -> str:
     return (
         f"{key.upper()}_FILE: "
         if key in (*_POSITIONAL.get(route, ()), "key")
-        else f"{_flag_of(task.fields[key])}: "
+        else f"{flag_of(task.fields[key])}: "
     )
 
 

@@ -15,7 +15,8 @@ Condition = Callable[[Values], bool]
 # `points` is read by the point-list reader, `lines` is any other text that may come from a file.
 # `switches` holds the ids that are switched off; `offered` is a choice whose options come from
 # the other inputs; `locate` is the button for the device's position. `job_point` and `job_key`
-# name one of the job's own. `grid` holds a geoid's file, in base 64.
+# name one of the job's own. `grid` holds a geoid's file, in base 64. An `answer` has the report's
+# remark under it.
 Kind = Literal[
     "number",
     "angle",
@@ -31,6 +32,7 @@ Kind = Literal[
     "job_point",
     "job_key",
     "grid",
+    "answer",
 ]
 
 # The unit of the angles in a form that carry no mark of their own.
@@ -124,7 +126,8 @@ PROTOCOL_GROUP = Group(
 class Form:
     """`examples` are further ones, as changes to the first.
 
-    `blame` maps the arguments that geocore's errors name to this form's fields.
+    `blame` maps the arguments that geocore's errors name to this form's fields. A form with no
+    protocol offers only its own `downloads`.
     """
 
     title: str
@@ -135,10 +138,11 @@ class Form:
     examples: Mapping[str, Values] = field(default_factory=dict)
     blame: Mapping[str, str] = field(default_factory=dict)
     downloads: Mapping[str, Download] = field(default_factory=dict)
+    has_protocol: bool = True
 
     @property
     def groups(self) -> list[Group]:
-        return [*self.own_groups, PROTOCOL_GROUP]
+        return [*self.own_groups, *[PROTOCOL_GROUP] * self.has_protocol]
 
     @property
     def fields(self) -> dict[str, Field]:

@@ -73,7 +73,10 @@ def split_selection(text: str) -> list[str]:
 
 
 class Inputs:
-    """One run of a task. It also gathers what the form should show about its lists."""
+    """One run of a task. It also gathers what the form should show about its lists.
+
+    `address` is the page's own, where there is one.
+    """
 
     def __init__(
         self,
@@ -81,7 +84,9 @@ class Inputs:
         values: Values,
         files: Mapping[str, bytes] | None = None,
         job: "Job | None" = None,
+        address: str = "",
     ) -> None:
+        self.address = address
         self.form, self.values, self._files = form, form.completed(values), files or {}
         self._fields = form.fields
         self.lists: dict[str, tuple[Reading, Layout]] = {}

@@ -1,7 +1,7 @@
 """A task: a form, and a function from its inputs to a report."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from geocore.base.errors import GeocoreError
 from geocore.forms.delivery import delivered
@@ -12,7 +12,10 @@ from geocore.reports.model import Report
 
 @dataclass(frozen=True, eq=False)
 class Task(Form):
+    """`link` gives the link to share, where that is not the calculation itself."""
+
     run: Callable[[Inputs], Report]
+    link: Callable[[Inputs], str] | None = field(default=None, kw_only=True)
 
     def report(self, inputs: Inputs) -> Report:
         try:

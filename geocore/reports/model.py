@@ -98,6 +98,19 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Statement(Paragraph):
+    """Text that is the matter itself, where a paragraph is a note on it."""
+
+
+@dataclass(frozen=True)
+class QrCode:
+    """`path` draws the dark modules in SVG, within a square of `size`."""
+
+    size: int
+    path: str
+
+
+@dataclass(frozen=True)
 class Heading:
     """Within a section."""
 
@@ -123,7 +136,7 @@ class Settings:
     keys: tuple[str, ...]
 
 
-Block = Facts | Table | Paragraph | Heading | Procedure | Chart | Working | Settings
+Block = Facts | Table | Paragraph | Heading | Procedure | Chart | Working | Settings | QrCode
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +180,14 @@ class Verdict:
     def lines(self) -> list[str]:
         lead = f"{self.headline} {self.detail}".strip()
         return [lead, *(f"{each.title}: {each.text}" for each in self.parts)]
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Stands under an answer's field. The level `caution` says that it could not be read."""
+
+    text: str
+    level: Level | None = None
 
 
 def unread_rows(problems: Sequence[Problem]) -> list[Finding]:
@@ -219,6 +240,7 @@ class Report:
     next_steps: Sequence[NextStep] = ()
     more_data: Callable[[], dict[str, Any]] = dict
     placed: Placed | None = None
+    remarks: Mapping[str, Remark] = field(default_factory=dict)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -27,6 +27,8 @@ ROUTES = {
 }
 # The job's own page, whose form adds points to it.
 JOB_ROUTE = "job"
+# Pages that are no calculation, and so no command of their own. They are in `classroom`.
+CLASSROOM_ROUTES = {"exercise": N_("Set an exercise"), "practice": N_("Practice")}
 # The navigation, by purpose.
 PURPOSES = {
     N_("Transform"): ("gnss-to-sjtsk", "convert", "helmert"),
@@ -39,10 +41,13 @@ PURPOSES = {
         "local-frame",
     ),
     N_("Earth"): ("ellipsoid", "geocentric", "polar-motion"),
+    N_("Class"): tuple(CLASSROOM_ROUTES),
 }
 
 
 def find_task(route: str) -> Task:
+    if route in CLASSROOM_ROUTES:
+        return importlib.import_module(f"{__name__}.classroom.{route}").TASK
     if route not in (*ROUTES, JOB_ROUTE):
         raise GeocoreError(
             _(

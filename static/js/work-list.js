@@ -18,7 +18,7 @@ function describe({ task, values }) {
   if (task === JOB) return { title: [t("Job"), values.name], detail: t("Points: {count}", { count: values.count }) };
   const firstList = Object.values(values).find((value) => value.includes("\n")) ?? "";
   const kind = task === "job" ? t("Known points to add") : (linkTo(task)?.textContent ?? task);
-  return { title: [kind, values.place], detail: firstList.slice(0, 60) };
+  return { title: [kind, values.title, values.place], detail: firstList.slice(0, 60) };
 }
 
 /** @param {WorkRecord} record */

@@ -121,6 +121,7 @@ export function openJob(job) {
 export function begin(work, job, isPaused = false) {
   [works, jobs] = [[], [job]];
   sendSettings();
+  send({ type: "address", address: location.href.split("#")[0] });
   if (job.values) openJob(job);
   return openWork(work, isPaused);
 }

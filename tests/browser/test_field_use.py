@@ -61,7 +61,7 @@ def test_frame_example_and_progress_are_shown_before_python(visit):
     )
     expect(app.page.get_by_text("not yet live")).to_be_visible()
     expect(app.page.locator("#loading-detail")).to_contain_text(" MB")
-    assert app.page.locator("nav a").count() == 13
+    assert app.page.locator("nav a").count() == 15
     assert app.page.get_attribute("body", "data-state") == "loading"
     table = app.page.wait_for_selector('[data-table="points"]')
     preview = app.cells("points")

@@ -34,6 +34,7 @@ _DEFERRED = (
     "geocore/formats/books/",
     "geocore/formats/networks/",
     "geocore/survey/books/",
+    "geocore/tasks/classroom/",
     "geocore/tasks/field_book/",
     "geocore/tasks/network/",
     "geocore/tasks/stake_out",

@@ -106,6 +106,9 @@ WHEELS = (
         "33a42822785818bfb7622680a044ac602ff6552c4fd42b126d6ffeee0829e041",
     ),
     Pin(
+        "pypi", "segno", "1.6.6", "28c7d081ed0cf935e0411293a465efd4d500704072cdb039778a2ab8736190c7"
+    ),
+    Pin(
         "pypi", "tqdm", "4.70.2", "5420da0446299e28e4ffacbf567e78f76c304202c830ce2d8333284137ec592e"
     ),
     Pin(

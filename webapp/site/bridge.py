@@ -3,6 +3,7 @@
 import base64
 import gc
 import json
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -91,6 +92,10 @@ class Bridge:
     def _on_settings(self, command: Message) -> None:
         self._state.param.update({name: command[name] for name in ("language", "angles", "theme")})
 
+    def _on_address(self, command: Message) -> None:
+        self._device.address = command["address"]
+        self._state.forget_outcome()
+
     def _on_show(self, command: Message) -> None:
         known = command["values"]
         self._state.show(command["task"], known)
@@ -113,6 +118,9 @@ class Bridge:
         self._device.send("jobShown")
 
     def _on_open(self, command: Message) -> None:
+        if re.search("[?&]x=", command.get("link", "")):
+            sharing.open_exercise(self._state, command["link"])
+            return
         from geocore.jobs.files import open_link, open_stored
 
         stored = open_link(command["link"]) if "link" in command else open_stored(base64.b64decode(command["content"]))

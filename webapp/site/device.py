@@ -15,6 +15,7 @@ Message = dict[str, Any]
 
 class SiteDevice:
     can_locate = True
+    address = ""
 
     def __init__(self) -> None:
         self.messages: list[Message] = []

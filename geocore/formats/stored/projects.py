@@ -53,11 +53,32 @@ def dump_link(project: Project) -> str:
     return pack_link(project.task, dump_project(project, indent=None))
 
 
+def link_payload(content: bytes) -> str:
+    return base64.urlsafe_b64encode(zlib.compress(content, 9)).decode().rstrip("=")
+
+
+def unpacked_payload(link: str, name: str, newest: int, most: int) -> bytes:
+    """What `name=VERSION.PAYLOAD` holds. One that is too long is cut at `most` bytes."""
+    title = _("geocore link")
+    pattern = rf"[?&]{name}=(\d{{1,6}})\.([\w-]*)"
+    match = re.search(pattern, link[: limits.LINK_UNPACKED_BYTES], re.ASCII)
+    if not match or not int(match[1]):
+        raise damaged(title)
+    check_version(int(match[1]), newest, title)
+    unpacker = zlib.decompressobj()
+    try:
+        content = unpacker.decompress(base64.urlsafe_b64decode(match[2] + "=="), most)
+    except (ValueError, zlib.error):
+        raise damaged(title) from None
+    if len(content) < most and not unpacker.eof:
+        raise damaged(title)
+    return content
+
+
 def pack_link(route: str, text: str) -> str:
     """The address's fragment, which browsers send to no server."""
     content = text.encode(errors="replace")
-    packed = zlib.compress(content[: limits.LINK_UNPACKED_BYTES], 9)
-    fragment = f"#/{route}?w={LINK_VERSION}.{base64.urlsafe_b64encode(packed).decode().rstrip('=')}"
+    fragment = f"#/{route}?w={LINK_VERSION}.{link_payload(content[: limits.LINK_UNPACKED_BYTES])}"
     if len(fragment) > limits.LINK_CHARACTERS or len(content) > limits.LINK_UNPACKED_BYTES:
         raise GeocoreError(
             _(
@@ -70,18 +91,7 @@ def pack_link(route: str, text: str) -> str:
 
 
 def unpack_link(link: str) -> bytes:
-    title = _("geocore link")
-    match = re.search(r"[?&]w=(\d{1,6})\.([\w-]*)", link[: limits.LINK_UNPACKED_BYTES], re.ASCII)
-    if not match:
-        raise damaged(title)
-    check_version(int(match[1]), LINK_VERSION, title)
-    unpacker = zlib.decompressobj()
-    try:
-        content = unpacker.decompress(
-            base64.urlsafe_b64decode(match[2] + "=="), limits.LINK_UNPACKED_BYTES
-        )
-    except (ValueError, zlib.error):
-        raise damaged(title) from None
+    content = unpacked_payload(link, "w", LINK_VERSION, limits.LINK_UNPACKED_BYTES)
     if len(content) >= limits.LINK_UNPACKED_BYTES:
         raise GeocoreError(
             _(
@@ -90,6 +100,4 @@ def unpack_link(link: str) -> bytes:
                 most=limits.LINK_UNPACKED_BYTES // limits.MEGABYTE,
             )
         )
-    if not unpacker.eof:
-        raise damaged(title)
     return content

@@ -14,7 +14,7 @@ from typing import Any
 
 SITE_PACKAGES = "/lib/python3.14/site-packages"
 # These come after the first result, and wait for that if they are opened first.
-LATER_ROUTES = ("field-book", "network", "stake-out")
+LATER_ROUTES = ("field-book", "network", "stake-out", "exercise", "practice")
 
 _opened: set[str] = set()
 
@@ -117,6 +117,11 @@ def rehearse_tasks(routes: Iterable[str], *folds: str) -> None:
 def rehearse_the_rest() -> None:
     rehearse_tasks(["gnss-to-sjtsk"], "methods")
     rehearse_tasks(LATER_ROUTES, "working")
+    visit = Visit("exercise")
+    # Only a page that knows its address draws a QR code.
+    visit.send({"type": "address", "address": "https://example.org/"})
+    visit.press("sheets")
+    visit.press("key")
     visit = Visit("gnss-to-sjtsk")
     visit.choose("download", "xlsx")
     visit.press("add")
@@ -132,7 +137,7 @@ def draw_frame(static: Path, out: Path) -> dict[str, object]:
     from geocore.base.angles import ANGLE_UNITS
     from geocore.base.i18n import CATALOGUES, LANGUAGES
     from geocore.formats.limits import FILE_BYTES
-    from geocore.tasks import PURPOSES, ROUTES
+    from geocore.tasks import CLASSROOM_ROUTES, PURPOSES, ROUTES
     from geocore.version import __version__
     from webapp.list_field import LONG_TEXT
 
@@ -140,7 +145,7 @@ def draw_frame(static: Path, out: Path) -> dict[str, object]:
         (static / "index.html").read_text(), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     page = template.render(
-        routes=ROUTES,
+        routes=ROUTES | CLASSROOM_ROUTES,
         purposes=PURPOSES,
         languages=LANGUAGES,
         angle_units=ANGLE_UNITS,

@@ -1,0 +1,1 @@
+"""Exercises: personal data for the papers' tasks, the marking, and the two pages."""

@@ -1,0 +1,180 @@
+"""The teacher's page: sets an exercise, and gives the students' link, the sheets and the key."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
+from geocore.base.i18n import N_, _
+from geocore.formats.stored import assignments
+from geocore.formats.stored.assignments import Assignment, dump_assignment
+from geocore.forms.form import Download, Field, Group, Values, when
+from geocore.forms.inputs import Inputs
+from geocore.forms.task import Task
+from geocore.geometry.ellipsoid import ELLIPSOIDS
+from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Statement
+from geocore.tasks.classroom import assigning, handouts
+from geocore.tasks.classroom.catalogue import EXERCISES
+from geocore.tasks.classroom.model import Question
+from geocore.tasks.classroom.qr_codes import qr_code
+from geocore.tasks.classroom.sheet import sheet_of
+
+_OWN_COMPUTER = re.compile(r"\w+://(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])[:/]")
+
+
+def _label(question: Question) -> Callable[[Values], str]:
+    return lambda _values: question.label
+
+
+def _question_fields(name: str) -> Iterator[Field]:
+    for each in EXERCISES[name].questions:
+        ask, is_angle = f"ask_{name}_{each.key}", each.unit.angle
+        yield Field(ask, _label(each), "flag", default="yes", span=3)
+        yield Field(
+            f"within_{name}_{each.key}",
+            N_("Tolerance"),
+            "angle" if is_angle else "number",
+            default=assigning.plain_digits(each.tolerance) + "″" * is_angle,
+            unit=each.unit.symbol,
+            span=3,
+        )
+
+
+def _tolerance(inputs: Inputs, name: str, question: Question) -> float:
+    key = f"within_{name}_{question.key}"
+    size = inputs.angle(key) * 3600 if question.unit.angle else inputs.number(key)
+    # Any narrower, and the last digits of a computer's own arithmetic would decide.
+    least = question.tolerance / 100
+    if (size := float(f"{size:.6g}")) < float(f"{least:.6g}"):
+        message = _(
+            "The tolerance {text} is too small. Give at least {least}.",
+            text=inputs.text(key),
+            least=assigning.plain_digits(float(f"{least:.6g}")) + "″" * question.unit.angle,
+        )
+        raise GeocoreError(message, key)
+    return size
+
+
+def _assignment(inputs: Inputs) -> Assignment:
+    name = inputs.choice("exercise")
+    tolerances = {
+        each.key: _tolerance(inputs, name, each)
+        for each in EXERCISES[name].questions
+        if inputs.flag(f"ask_{name}_{each.key}")
+    }
+    if not tolerances:
+        raise GeocoreError(_("Nothing is asked for. Tick at least one question."), "exercise")
+    return Assignment(
+        name,
+        tolerances,
+        inputs.choice("ellipsoid"),
+        inputs.choice("angle_unit"),
+        assignments.tidy(inputs.text("title"), "title"),
+        assignments.tidy(inputs.text("class_code"), "class_code"),
+    )
+
+
+def _run(inputs: Inputs) -> Report:
+    assignment = _assignment(inputs)
+    count = assigning.whole_number(inputs.text("students"), assigning.LARGEST_CLASS, "students")
+    students, link = range(1, count + 1), inputs.address + dump_assignment(assignment)
+    sheet, findings = sheet_of(assignment, 1), []
+    if _OWN_COMPUTER.match(link):
+        message = _(
+            "This address works only on this computer. For the class, open geocore at an address "
+            "that the students can reach."
+        )
+        findings.append(Finding("local-address", message))
+
+    def sharing() -> list[Block]:
+        caption = "" if inputs.address else _("Copy this after the address of a geocore page")
+        code = [qr_code(link)] if inputs.address else []
+        facts = Facts([Fact("link", _("Link"), link)], caption)
+        return [*code, facts, Paragraph(_(assigning.ONLY_PRACTICE))]
+
+    def preview() -> list[Block]:
+        return [Statement(_(sheet.exercise.statement)), *sheet.blocks()]
+
+    def answers() -> list[Block]:
+        return [Facts([Fact("", *row) for row in handouts.key_rows(assignment, sheet)])]
+
+    return Report(
+        [
+            Section("answer", _("For the students"), sharing),
+            Section("preview", _("What student 1 gets"), preview),
+            Section("key", _("The answers of student 1"), answers, folded=True),
+        ],
+        findings,
+        files={
+            "sheets": lambda: handouts.sheets_page(assignment, students, inputs.address and link),
+            "key": lambda: handouts.key_page(assignment, students),
+        },
+    )
+
+
+TASK = Task(
+    N_("Set an exercise"),
+    N_("One link gives each student personal data, and marks the answers. No account is needed."),
+    [
+        Group(
+            "",
+            [
+                Field(
+                    "exercise",
+                    N_("Exercise"),
+                    "choice",
+                    default="geocentric",
+                    choices={name: each.title for name, each in EXERCISES.items()},
+                ),
+                Field("title", N_("Title"), "text"),
+                Field(
+                    "ellipsoid",
+                    N_("Ellipsoid"),
+                    "choice",
+                    default=Assignment.ellipsoid,
+                    choices={name: ELLIPSOIDS[name].name for name in assignments.ELLIPSOID_NAMES},
+                    span=3,
+                    shown=when(
+                        "exercise", *(k for k, each in EXERCISES.items() if each.on_ellipsoid)
+                    ),
+                ),
+                Field(
+                    "angle_unit",
+                    N_("Angle unit"),
+                    "choice",
+                    default=Assignment.angles,
+                    choices={unit: ANGLE_UNITS[unit] for unit in assignments.ANGLE_CHOICES},
+                    span=3,
+                    shown=when(
+                        "exercise", *(k for k, each in EXERCISES.items() if each.has_angles)
+                    ),
+                ),
+            ],
+        ),
+        Group(
+            "",
+            [
+                Field(
+                    "class_code",
+                    N_("Class code"),
+                    "text",
+                    hint=N_("Another code gives other data"),
+                    span=3,
+                ),
+                Field("students", N_("Number of students"), "number", default="20", span=3),
+            ],
+        ),
+        *(
+            Group(N_("Questions"), list(_question_fields(name)), when("exercise", name))
+            for name in EXERCISES
+        ),
+    ],
+    _run,
+    downloads={
+        "sheets": Download(N_("Students' sheets"), "exercise-sheets.html"),
+        "key": Download(N_("Answer key"), "exercise-key.html"),
+    },
+    has_protocol=False,
+    link=lambda inputs: dump_assignment(_assignment(inputs)),
+)

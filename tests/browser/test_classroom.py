@@ -1,0 +1,108 @@
+"""A teacher sets an exercise, and a student solves it on a phone in a fresh profile, offline."""
+
+import io
+import re
+
+import pytest
+import zxingcpp
+from PIL import Image
+from playwright.sync_api import expect
+
+from geocore.tasks.classroom.catalogue import EXERCISES
+from test_phone_and_access import PHONE, SCREENS, axe, check_layout  # noqa: F401
+from textbook import Calculator, solve
+
+TITLE = "Úloha <i>3</i>"
+
+
+def scanned(picture):
+    return zxingcpp.read_barcode(Image.open(io.BytesIO(picture.screenshot())).convert("L")).text
+
+
+def pages_on_a4(page, content):
+    page.set_content(content.decode())
+    return len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True)))
+
+
+def test_a_teacher_and_then_a_student(visit, address, browser):
+    permissions = ["clipboard-read", "clipboard-write"]
+    teacher = visit(permissions=permissions, color_scheme="dark").wait_for("offline", "ready")
+    teacher.page.context.set_offline(True)
+    teacher.reload().go("exercise")
+    teacher.enter(exercise="geocentric", title=TITLE, ellipsoid="bessel", angle_unit="gon")
+    teacher.enter(class_code="2B", students="8", within_geocentric_X="0,5")
+    teacher.tick("First eccentricity e²", on=False).press("Copy link").notice("students' link")
+    link = teacher.page.evaluate("navigator.clipboard.readText()")
+    assert link.startswith(address + "#/practice?x=1.")
+    assert scanned(teacher.page.locator(".qr-code")) == link
+
+    paper = browser.new_page(device_scale_factor=2)
+    assert pages_on_a4(paper, teacher.download("sheets")) == 8
+    sheet = paper.locator(".sheet").nth(6)
+    assert scanned(sheet.locator("svg")) == link
+    printed = sheet.locator("td").all_text_contents()
+    assert pages_on_a4(paper, teacher.download("key")) <= 2
+    key = paper.locator(".key", has_text="Student 7").locator("dd").all_text_contents()
+    paper.close()
+
+    student = visit(at=link, **PHONE).wait_for("offline", "ready")
+    student.page.context.set_offline(True)
+    page = student.reload().enter(student="7").page
+    expect(page.get_by_role("heading", name=TITLE)).to_be_visible()
+    assert page.locator("#section-answer td").all_text_contents() == printed
+    fields = [f"answer_geocentric_{name}" for name in ("h", "N", "X", "Y", "Z")]
+    data, first = page.locator("#section-answer"), student.control(fields[0])
+    assert data.bounding_box()["y"] < first.bounding_box()["y"]
+
+    texts = (each.removesuffix(" m") for each in printed)
+    given = dict(zip(("lat", "lon", "h", "zeta"), texts, strict=False))
+    slipped = solve("geocentric", given, Calculator("GRS80"))
+    student.enter({fields[0]: key[0]})
+    student.control(fields[1]).press_sequentially(f"{slipped['N']:.3f}".replace(".", ","))
+    expect(page.locator(f"#remark-{fields[1]}")).to_contain_text("another ellipsoid")
+    expect(student.control(fields[1])).to_be_focused()
+
+    # Neither a reload nor the code scanned again loses what was typed.
+    for again in (student.reload, lambda: student.open("about:blank", False).open(link)):
+        expect(again().page.locator("#outcome")).to_contain_text("wrong: Prime vertical radius N")
+    student.enter(dict(zip(fields, key, strict=True)))
+    student.enter({fields[2]: f"{solve('geocentric', given, Calculator('bessel'))['X']:.0f}"})
+    expect(page.locator("#outcome")).to_have_text("Right answers: 5 of 5.")
+
+
+def test_every_exercise_gives_the_commands_data_and_fits_a_page(visit, browser, cli, tmp_path):
+    app, paper = visit("#/exercise"), browser.new_page()
+    app.enter(students="2", title="Dlhý názov cvičenia " * 4, class_code="2B")
+    for name in EXERCISES:
+        assert pages_on_a4(paper, app.enter(exercise=name).download("sheets")) == 2, name
+        cli("exercise", name, "--students", 2, "--class-code", "2B", "--sheets", tmp_path / name)
+        in_browser = paper.locator("td").all_text_contents()
+        paper.set_content((tmp_path / name).read_text(encoding="utf-8"))
+        assert paper.locator("td").all_text_contents() == in_browser != []
+    paper.close()
+
+
+def test_a_damaged_link_is_refused(visit):
+    visit("#/practice?x=1.eNqLVkrJLEpNLtFN").notice("cut short")
+
+
+@SCREENS
+def test_both_pages_can_be_used(visit, axe, name, options):  # noqa: F811
+    app = visit("#/exercise", **options)
+    app.page.evaluate(axe)
+    app.screenshot(f"{name}-exercise")
+    check_layout(app, "exercise")
+    app.go("practice").enter(answer_geocentric_h="1", answer_geocentric_N="?")
+    app.screenshot(f"{name}-practice")
+    check_layout(app, "practice")
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "sk-SK"])
+def test_the_header_fits(visit, locale):
+    page = visit("#/practice", locale=locale).page
+    crowded = """() => [...document.querySelectorAll(".top, .top nav, .top nav > a")]
+        .some(each => each.scrollWidth > each.clientWidth + 1)"""
+    for width in (2000, 1440, 1280, 1024, 861, 390):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert not page.evaluate(crowded), width
+        assert page.locator(".top nav").bounding_box()["height"] < 60, width
