@@ -119,6 +119,7 @@ class AnswerField(TextField):
 
     def make(self) -> None:
         super().make()
+        update(self.control, css_classes=[])
         self._remark = controls.pane("", attributes={"id": f"remark-{self.key}"})
         self.layout = controls.box("answer", self.control, self._remark)
 

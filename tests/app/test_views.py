@@ -14,7 +14,7 @@ import webapp
 from geocore import GeocoreError
 from geocore.base import working
 from geocore.jobs.files import open_link, open_stored
-from geocore.tasks import PURPOSES, ROUTES, find_task
+from geocore.tasks import CLASSROOM_ROUTES, PURPOSES, ROUTES, find_task
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import HOSTILE_IDS, ROOT, close
 from test_tasks import variations
@@ -127,7 +127,9 @@ CASES |= {
 
 
 def test_every_task_has_a_purpose():
-    assert sorted(route for routes in PURPOSES.values() for route in routes) == sorted(ROUTES)
+    assert sorted(route for routes in PURPOSES.values() for route in routes) == sorted(
+        ROUTES | CLASSROOM_ROUTES
+    )
 
 
 @pytest.mark.parametrize("route", ROUTES)

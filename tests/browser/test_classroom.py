@@ -102,7 +102,7 @@ def test_the_header_fits(visit, locale):
     page = visit("#/practice", locale=locale).page
     crowded = """() => [...document.querySelectorAll(".top, .top nav, .top nav > a")]
         .some(each => each.scrollWidth > each.clientWidth + 1)"""
-    for width in (2000, 1440, 1280, 1024, 861, 390):
+    for width in (1900, 1440, 1280, 1024, 861, 390):
         page.set_viewport_size({"width": width, "height": 800})
         assert not page.evaluate(crowded), width
         assert page.locator(".top nav").bounding_box()["height"] < 60, width

@@ -101,10 +101,11 @@ def _run(inputs: Inputs) -> Report:
     remarks = list(_remarks(sheet, questions, texts))
 
     def summary() -> list[Block]:
+        marks = {"good": _("Right."), "bad": _("Wrong.")}
         columns = [
             Column("", _("Quantity"), [each.label for each in questions]),
             Column("", _("Your answers"), texts),
-            Column("", "", [each.text if each.level else "" for each in remarks]),
+            Column("", _("Result"), [marks.get(each.level or "", "") for each in remarks]),
         ]
         return [Table("", "", columns)]
 

@@ -21,8 +21,6 @@ from geocore.tasks.classroom.draws import Draws, Given, rounded
 from geocore.tasks.classroom.model import Exercise, Listing, Part, Question, named, steps
 
 _COMMON = tuple("123456")
-# The national key leaves heights as they are, so GNSS ones get central Slovakia's ζ.
-_QUASIGEOID = 43.5
 _SHIFTS, _TURNS = ("tx", "ty", "tz"), ("rx", "ry", "rz")
 _PARAMETERS = steps(
     *(
@@ -49,6 +47,12 @@ def _key(values: list[float]) -> Helmert:
     return Helmert(
         values[:3], values[3:6], values[6], convention="coordinate-frame", model="small-angle"
     )
+
+
+# Near Slovakia's key. The national chain would not do, since its grids may be revised.
+_NATIONAL = _key([485, 169.5, 483.8, -7.8, -4.4, -4.1, 0])
+# That key leaves heights as they are, so GNSS ones get central Slovakia's ζ.
+_QUASIGEOID = 43.5
 
 
 def _site(draws: Draws) -> Array:
@@ -106,10 +110,10 @@ def _draw_key(draws: Draws) -> list[Part | Listing]:
 def _draw_survey(draws: Draws) -> list[Listing]:
     limits = {"Y": (400e3, 480e3), "X": (1225e3, 1265e3), "H": (300, 700)}
     plane = _site(draws) + [draws.between(axis, *ends) for axis, ends in limits.items()]
-    # Near the national key, and not the national chain, whose grids may be revised.
-    usual = {"tx": 485, "ty": 169.5, "tz": 483.8, "rx": -7.8, "ry": -4.4, "rz": -4.1, "scale": 0}
-    key = _key([value + draws.between(name, -0.05, 0.05) for name, value in usual.items()])
-    gnss = key.forward(convert(plane + np.array([0, 0, _QUASIGEOID]), "sjtsk", "bessel-xyz"))
+    gnss = _NATIONAL.forward(convert(plane + np.array([0, 0, _QUASIGEOID]), "sjtsk", "bessel-xyz"))
+    # The site's own distortion, so that no two students have one key.
+    own = [0, 0, 0, *(draws.between(name, -2, 2) for name in (*_TURNS, "scale"))]
+    gnss = gnss[0] + _key(own).forward(gnss - gnss[0])
     control = plane[1:] + _errors(draws, 0.03) * [1, 1, 0.3]
     return [
         _listing(N_("GNSS points"), "gnss", "XYZ", gnss),
