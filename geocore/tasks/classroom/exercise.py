@@ -120,13 +120,7 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
-                    "exercise",
-                    N_("Exercise"),
-                    "choice",
-                    default="geocentric",
-                    choices={name: each.title for name, each in EXERCISES.items()},
-                ),
+                assigning.EXERCISE_FIELD,
                 Field("title", N_("Title"), "text"),
                 Field(
                     "ellipsoid",

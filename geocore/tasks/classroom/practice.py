@@ -1,6 +1,7 @@
 """The student's page: personal data, and a mark beside each answer. It never shows the key."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from geocore.base.errors import GeocoreError
@@ -132,14 +133,7 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
-                    "exercise",
-                    N_("Exercise"),
-                    "choice",
-                    default="geocentric",
-                    choices={name: each.title for name, each in EXERCISES.items()},
-                    shown=lambda values: not values.get("link"),
-                ),
+                replace(assigning.EXERCISE_FIELD, shown=lambda values: not values.get("link")),
                 Field("student", N_("Your number"), "number", "1", span=3),
             ],
         ),
