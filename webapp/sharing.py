@@ -1,16 +1,13 @@
 """Results and work on their way out, as files, text and links, and stored work on its way in."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _, current_language
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
-from geocore.formats.writers.tables import delimited
-from geocore.forms.form import ANGLES
 from geocore.forms.inputs import Inputs
-from geocore.forms.outputs import File, make_file
+from geocore.forms.outputs import File, clipboard_text, make_file
 from geocore.reports.model import Report
 from geocore.tasks import JOB_ROUTE, find_task
 from webapp.device import Action
@@ -40,13 +37,11 @@ def download(
     _say_gaps(state, result[1])
 
 
-def copy_points(state: State, result: tuple[Inputs, Report]) -> None:
+def copy_result(state: State, result: tuple[Inputs, Report]) -> None:
     inputs, report = result
-    if report.export is None:
-        raise GeocoreError(_("There is no result yet. Correct the marked input first."))
-    export = replace(report.export, angle_unit=inputs.values[ANGLES])
-    text = delimited(export, "\t", decimal_comma=current_language() != "en")
-    state.device.copy(text, _("The points were copied."))
+    text = clipboard_text(inputs, report, decimal_comma=current_language() != "en")
+    said = _("The points were copied.") if report.export else _("The result was copied.")
+    state.device.copy(text, said)
     _say_gaps(state, report)
 
 
@@ -65,6 +60,10 @@ def save_project(state: State) -> None:
 
 
 def copy_link(state: State) -> None:
+    if state.task.link:
+        link = state.task.link(state.result()[0])
+        state.device.copy(link, _("The students' link was copied. It holds no answers."), True)
+        return
     try:
         link = projects.dump_link(_project(state, state.task.in_use(state.values)))
     except GeocoreError as error:
@@ -92,6 +91,16 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
     if project and job:
         notice.append(_("The job now holds only the points that came with it."))
     state.device.notify(" ".join(notice))
+
+
+def open_exercise(state: State, link: str) -> None:
+    from geocore.formats.stored.assignments import dump_assignment
+    from geocore.tasks.classroom.assigning import open_assignment
+
+    link = dump_assignment(open_assignment(link))
+    # Scanning the code again must not put away what the student has typed.
+    if state.values.get("link") != link:
+        state.open("practice", {"link": link})
 
 
 def take_next_step(state: State, number: int) -> None:
