@@ -66,8 +66,8 @@ def as_moment(value: object, field: str | None = None) -> datetime:
     if (moment := try_moment(value)) is None:
         raise GeocoreError(
             _(
-                "“{text}” is no date that can be read in only one way. Write it as 2026-11-25, or "
-                "as a decimal year such as 2026.9.",
+                "“{text}” is not an unambiguous date. Write it as 2026-11-25, or as a decimal "
+                "year such as 2026.9.",
                 text=excerpt(str(value)),
             ),
             field,

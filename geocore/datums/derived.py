@@ -230,7 +230,8 @@ def derived_system(name: str, beside: System | None) -> System | None:
         if not system.moves:
             raise GeocoreError(
                 _(
-                    "{system} has no epoch, since points stand still in it. Leave it out.",
+                    "{system} has no epoch, since its coordinates do not change with time. Leave "
+                    "it out.",
                     system=system.name,
                 )
             )

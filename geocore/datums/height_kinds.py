@@ -101,8 +101,9 @@ def surface_findings(
     has_height = np.isfinite(converted.coordinates[:, 2])
     if "egm96" in surfaces and has_height.any():
         message = _(
-            "EGM96 is up to 0.7 m from the national quasigeoids. It undoes a device's own sea "
-            "level well, but its heights are not for building."
+            "EGM96 is up to 0.7 m from the national quasigeoids. It turns a receiver's height "
+            "above sea level back into an ellipsoidal one well, but its heights are not fit for "
+            "construction."
         )
         findings.append(Finding("rough-geoid", message, part="height", numbers={"accuracy": 0.7}))
     if "bpv" in surfaces and (

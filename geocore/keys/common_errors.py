@@ -60,8 +60,8 @@ def shared_error_findings(
         findings.append(Finding("off-official-chain", message, numbers=numbers))
     if aside >= NOT_IN_ETRS89 and bare_quasigeoid:
         message = _(
-            "The GNSS points lie {offset} m from the official chain, so they are not in ETRS89, "
-            "and the quasigeoid cannot give their heights. Tie them to a benchmark.",
+            "The GNSS points lie {offset} m from the official transformation, so they are not in "
+            "ETRS89, and the quasigeoid cannot give their heights. Tie them to a benchmark.",
             offset=f"{aside:.1f}",
         )
         findings.append(Finding("not-in-etrs89", message, "bad", part="height", numbers=numbers))

@@ -134,13 +134,14 @@ class Control:
         """What the control's heights cannot do for heights that come from the key."""
         if not self.levelled.any():
             message = _(
-                "No control point has both heights, so the key gives none. The quasigeoid can."
+                "No control point has both heights, so the key gives no heights. Take them from "
+                "the quasigeoid."
             )
             return [Finding("no-heights", message, "good", part="height")]
         if not self.fixes_tilt:
             message = _(
-                "Too few control heights fix the tilt, so it is the national key's. Heights are "
-                "only shifted to fit."
+                "There are too few control heights to fix the tilt, so it is the national key's. "
+                "Heights are only shifted to fit."
             )
             return [Finding("tilt-not-fixed", message, part="height")]
         if self.levelled.sum() == 3:

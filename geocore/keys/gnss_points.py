@@ -118,7 +118,7 @@ def residual_doubts(ids: Sequence[str], residuals: Array) -> list[Finding]:
     if not wide.any():
         return []
     message = _(
-        "Residuals are over {limit} m at {points}, too much for sound control. Check both lists.",
+        "Residuals are over {limit} m at {points}, too much for good control. Check both lists.",
         limit=LARGE_MISS,
         points=name_points(ids, wide),
     )
@@ -130,9 +130,8 @@ def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[Finding]:
     if abs(scale_ppm) <= min(max(100, 3 * sigma_ppm), 1000):
         return []
     message = _(
-        "The scale changes by {value} ppm, where sound control needs a few tens at most. Look for "
-        "a "
-        "wrong point.",
+        "The scale changes by {value} ppm, where good control gives a few tens at most. Look for "
+        "a wrong point.",
         value=f"{scale_ppm:.0f}",
     )
     return [Finding("scale", message, part="position", numbers={"ppm": scale_ppm})]
@@ -142,8 +141,8 @@ def projection_of(system: System) -> Projection:
     if not system.projection:
         raise GeocoreError(
             _(
-                "Control points must lie in a plane, and {system} is none. Choose sjtsk or "
-                "another projected system; the Helmert task joins other lists.",
+                "Control points need plane coordinates, and {system} is not projected. Choose "
+                "sjtsk or another projected system; the Helmert task joins other lists.",
                 system=system.name,
             ),
             "target",

@@ -93,7 +93,7 @@ def suspect_findings(
             points=listing(alone),
         )
         if weighted:
-            message += " " + _("If they are right, the standard deviations are too hopeful.")
+            message += " " + _("If they are right, the standard deviations are too optimistic.")
         findings.append(Finding("suspect", message, "bad", alone, part))
     for group in (group for group in groups if len(group) > 1):
         message = _(
@@ -109,8 +109,8 @@ def global_test(quality: KeyQuality) -> list[Finding]:
     if not quality.global_probability < SIGNIFICANCE:
         return []
     message = _(
-        "The global test fails: the residuals are {m0} times what the standard "
-        "deviations allow. Those are too hopeful, or the control is distorted.",
+        "The global test fails: the residuals are {m0} times what the standard deviations allow. "
+        "Those are too optimistic, or the control is distorted.",
         m0=f"{quality.m0:.1f}",
     )
     return [

@@ -72,7 +72,12 @@ def check_decrees(fit: GnssFit) -> list[Check]:
             at_least=True,
         ),
         Check(
-            "cz", czech, _("Reach outside the perimeter, of its nearest side"), 100 * reach, 10, "%"
+            "cz",
+            czech,
+            _("Distance outside the perimeter, relative to its nearest side"),
+            100 * reach,
+            10,
+            "%",
         ),
     ]
 

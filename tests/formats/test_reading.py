@@ -277,7 +277,7 @@ def test_a_bad_row_is_listed_wherever_it_stands_and_the_others_go_on(system, goo
 
 
 def test_what_is_ambiguous_says_so():
-    with pytest.raises(GeocoreError, match="commas may part columns or mark decimals"):
+    with pytest.raises(GeocoreError, match="commas may separate columns or mark decimals"):
         read_points("A,48,75,19,15,487,43", "etrs89")
     assert (
         "cells for 4 column names"

@@ -81,7 +81,7 @@ def twice(header, row):
             "id;Base latitude;Base longitude",
             f";{LAT};{LON}",
             [*GLOBE, NAN],
-            "for want of",
+            "no other fits better",
         ),
         (
             "etrs89",

@@ -38,7 +38,7 @@ def _differences(addition: Addition) -> list[Block]:
         ),
         Column(
             "",
-            _("The job's is from"),
+            _("Origin in the job"),
             [
                 origins[job.points.batches[number]]
                 for number in job.points.batch_numbers[job.points.rows_of(ids)].tolist()
@@ -47,7 +47,7 @@ def _differences(addition: Addition) -> list[Block]:
     ]
     blocks: list[Block] = [
         Heading(_("The job has other coordinates under these ids.")),
-        Table("differences", _("New less stored"), columns),
+        Table("differences", _("New minus stored"), columns),
     ]
     if np.isnan(comparison.offsets[rows]).any():
         blocks.append(

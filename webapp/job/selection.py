@@ -30,7 +30,7 @@ class SelectionView(pn.viewable.Viewer):
             state, _("Select none"), lambda: state.param.update(selection=[])
         )
         self._system = controls.select(
-            state, _("Their numbers are in"), self._relabel, "short", {"name": "relabel"}
+            state, _("Their coordinates are in"), self._relabel, "short", {"name": "relabel"}
         )
         self.layout = controls.box("panel selection", attributes={"id": "selection"})
 
@@ -49,7 +49,7 @@ class SelectionView(pn.viewable.Viewer):
     def _relabel(self, system: str) -> None:
         job = relabelled(self._state.job, self._state.selection, system)
         history.change(
-            self._state, job, _("The same numbers now count as {system}.", system=system)
+            self._state, job, _("The same coordinates now count as {system}.", system=system)
         )
 
     def _show_system(self) -> Viewable | None:

@@ -62,7 +62,10 @@ class Book:
         """Where a record names its `station`, that must be the one that is set up."""
         if self.current is None or station not in ("", self.current.station):
             raise GeocoreError(
-                _("No station is set up for this sight. Add or mend the station's record above it.")
+                _(
+                    "No station is set up for this sight. Add or correct the station's record "
+                    "above it."
+                )
             )
         self.current.add(reading)
         self._readings += 1

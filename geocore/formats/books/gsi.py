@@ -163,8 +163,8 @@ def read(text: str, book: Book) -> None:
     if reader.unnamed:
         book.note(
             _(
-                "Some set-ups have no station's record. Their instrument was placed by its own "
-                "coordinates of the first point, and called {points}.",
+                "Some set-ups have no station record. Each station was derived from the "
+                "coordinates that the instrument stored for its first point, and called {points}.",
                 points=listing(reader.unnamed),
             )
         )

@@ -46,7 +46,7 @@ class _Reader:
             raise GeocoreError(
                 _(
                     "The file's “{name}” is missing or not known ({text}). Export it with its "
-                    "head, in metres and gons.",
+                    "header, in metres and gons.",
                     name=name,
                     text=excerpt(text) or "–",
                 )

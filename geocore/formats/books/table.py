@@ -72,8 +72,8 @@ def _places(table: Table, book: Book) -> dict[str, int]:
     if "distance" in places and not places.keys() & {"zenith", "level"} and "raised" not in roles:
         book.note(
             _(
-                "With no zenith angles, the column {name} was taken for level distances. If so, "
-                "call it HD.",
+                "With no zenith angles, the column {name} was taken for horizontal distances. If "
+                "so, call it HD.",
                 name=table.label(places["distance"]),
             )
         )

@@ -130,7 +130,7 @@ class Tiff:
         compression, predictor = self.value(_COMPRESSION, 1), self.value(_PREDICTOR, 1)
         size, (_rows, columns, bands) = shape[0] * shape[1] * shape[2] * unit.itemsize, shape
         if compression not in (*_RAW, *_LZW, *_DEFLATE) or predictor not in (1, 2, 3):
-            raise wrong_kind(_("it is packed neither by Deflate nor by LZW"))
+            raise wrong_kind(_("it is compressed neither by Deflate nor by LZW"))
         content = (
             packed
             if compression in _RAW

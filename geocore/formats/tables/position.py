@@ -165,7 +165,7 @@ def both_could_be(table: Table, taken: int, rival: int, column: str) -> str:
 
 def taken_for_want(table: Table, cell: int, column: str) -> str:
     return _(
-        "The column {name} was taken as {column} for want of a better one. If it is something "
+        "The column {name} was taken as {column}, since no other fits better. If it is something "
         "else, name the columns.",
         name=table.label(cell),
         column=column,

@@ -94,8 +94,8 @@ def _refuse_decimal_commas(table: Table) -> None:
     ):
         raise GeocoreError(
             _(
-                "The list is ambiguous: in “{row}” the commas may part columns or mark decimals. "
-                "Save it with semicolons, or name its columns.",
+                "The list is ambiguous: in “{row}” the commas may separate columns or mark "
+                "decimals. Save it with semicolons, or name its columns.",
                 row=",".join(sample[0][:8]),
             )
         )

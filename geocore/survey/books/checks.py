@@ -120,15 +120,15 @@ class BookChecks:
             (
                 "direction-residual",
                 N_(
-                    "Directions to known points miss by more than the limit: {points}. Check the "
-                    "ids, the coordinates and the readings."
+                    "Residuals of directions to known points exceed the limit: {points}. Check "
+                    "the ids, the coordinates and the readings."
                 ),
                 "position",
             ),
             (
                 "distance-residual",
                 N_(
-                    "Distances to known points miss by more than the tolerance: {points}. Check "
+                    "Residuals of distances to known points exceed the tolerance: {points}. Check "
                     "the ids, the coordinates and the prism."
                 ),
                 "position",
@@ -136,8 +136,8 @@ class BookChecks:
             (
                 "height-residual",
                 N_(
-                    "Heights of known points miss by more than the tolerance: {points}. Check the "
-                    "heights of the instrument and the target."
+                    "Residuals of heights of known points exceed the tolerance: {points}. Check "
+                    "the heights of the instrument and the target."
                 ),
                 "height",
             ),
@@ -261,8 +261,8 @@ class BookChecks:
         yield from naming(
             "undetermined",
             N_(
-                "These targets are not known, and lack a direction or a level distance, so they "
-                "have no position: {points}. A slope distance needs its zenith angle."
+                "These targets are not known, and lack a direction or a horizontal distance, so "
+                "they have no position: {points}. A slope distance needs its zenith angle."
             ),
             lacking,
         )
@@ -279,8 +279,8 @@ class BookChecks:
             yield from naming(
                 "no-height",
                 N_(
-                    "These have no height, for want of a zenith angle, a target's height or the "
-                    "instrument's: {points}."
+                    "These have no height, since a zenith angle, a target's height or the "
+                    "instrument's is missing: {points}."
                 ),
                 flat,
                 "good",
@@ -372,7 +372,7 @@ class BookChecks:
         )
         yield from naming(
             "long-sights",
-            N_("Polar sights reach far past the backsights at {points}."),
+            N_("Polar sights are much longer than the backsights at {points}."),
             [each.name for each in oriented if each.backsights and self._is_stretched(each)],
             part="position",
             judged=True,

@@ -123,7 +123,7 @@ def gap_findings(adjusted: AdjustedNetwork) -> Iterator[Finding]:
     ):
         names = [network.described(row) for row in np.setdiff1d(idle, adjusted.rejected).tolist()]
         message = _(
-            "For want of those points, these observations could not be used: {names}.",
+            "Without those points, these observations could not be used: {names}.",
             names=listing(names),
         )
         yield Finding("unused-observations", message, numbers={"count": len(names)})

@@ -57,7 +57,7 @@ KIND_NAMES = {
     "azimuth": N_("azimuth"),
     "zenith": N_("zenith angle"),
     "distance": N_("slope distance"),
-    "level": N_("level distance"),
+    "level": N_("horizontal distance"),
     "rise": N_("height difference"),
     "dx": "ΔX",
     "dy": "ΔY",

@@ -64,7 +64,7 @@ def setups(survey: Survey, checks: BookChecks) -> list[Block]:
         ("", _("Position"), None),
         ("instrument_height", _("Instrument height"), model.METRES),
         ("orientation", _("Orientation"), Unit("", 4, angle=True, wrap=True)),
-        ("", _("From"), None),
+        ("", _("Oriented by"), None),
     ]
     methods = survey.positions.methods
     rows = [
@@ -105,7 +105,7 @@ def setups(survey: Survey, checks: BookChecks) -> list[Block]:
             of_residuals,
             residuals,
             over,
-            _("Sights to known points: from the coordinates, less measured"),
+            _("Sights to known points: from the coordinates minus measured"),
         ),
     ]
 
@@ -156,7 +156,7 @@ def repeats(survey: Survey, columns: Sequence[str]) -> list[Block]:
         ("line", _("Line"), model.COUNT),
         *((f"d{axis}", f"Δ{axis}", _MM) for axis in columns),
     ]
-    return _table("repeats", headings, rows, alerts, _("Each shot less the point"))
+    return _table("repeats", headings, rows, alerts, _("Each shot minus the final point"))
 
 
 def sights(survey: Survey, checks: BookChecks) -> list[Block]:

@@ -123,7 +123,7 @@ def _refreshed(batch: Batch, results: PointList, rows: dict[str, int], system: s
     if missing := [name for name in batch.points.ids if name not in rows]:
         raise GeocoreError(
             _(
-                "It no longer gives {points}. Mend its inputs, or delete those points.",
+                "It no longer gives {points}. Correct its inputs, or delete those points.",
                 points=listing(missing),
             )
         )

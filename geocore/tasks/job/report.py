@@ -65,7 +65,8 @@ def job_findings(job: Job) -> Iterator[Finding]:
             yield Finding(
                 "failed-calculation",
                 _(
-                    "“{title}” failed its checks. Open it, and mend it before you use its points.",
+                    "“{title}” failed its checks. Open it, and correct it before you use its "
+                    "points.",
                     title=title,
                 ),
                 "bad",

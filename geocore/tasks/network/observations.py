@@ -148,8 +148,8 @@ class Tested:
             self.table(rows, "", _("Observed minus adjusted")),
             Paragraph(
                 _(
-                    "r is the redundancy, and w the residual in its own standard deviations. Past "
-                    "about 3.3, w is rare in a sound observation."
+                    "r is the redundancy number, and w the standardised residual. Without a "
+                    "blunder, w rarely exceeds 3.3."
                 )
             ),
         ]

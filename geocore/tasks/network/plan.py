@@ -72,7 +72,7 @@ def plan_of(source: Source, tested: Tested, angle_unit: str) -> SightPlan | None
         lines(_("Sight"), used & ~suspect & ~weak, "muted"),
         lines(_("Left out"), ~used, "muted", dashed=True),
         lines(_("Weakly checked"), weak & ~suspect, "caution"),
-        lines(_("Suspect"), suspect, "alert"),
+        lines(_("Suspect sight"), suspect, "alert"),
         charts.marks_of(
             _("Known point"),
             xy,

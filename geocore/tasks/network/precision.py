@@ -54,7 +54,7 @@ def ellipses(adjusted: AdjustedNetwork) -> list[Block]:
         ends = (
             Column(key, label, [ids[point] for point in points.tolist()])
             for key, label, points in zip(
-                ("from", "to"), (_("From"), _("To")), adjusted.pairs.T, strict=True
+                ("from", "to"), (_("From point"), _("To point")), adjusted.pairs.T, strict=True
             )
         )
         has = np.isfinite(relative.sigmas[:, ::2])
@@ -83,7 +83,7 @@ def _components(adjusted: AdjustedNetwork, solution: Solution) -> Table:
         Column("freedom", _("Sum of r"), [each.freedom for each in found], model.RATIO),
         Column(
             "factor",
-            _("σ found, over σ given"),
+            _("Estimated σ / given σ"),
             [each.factor * times for each, times in zip(found, applied, strict=True)],
             model.RATIO,
         ),
@@ -118,7 +118,7 @@ def statistics(adjusted: AdjustedNetwork, solution: Solution) -> list[Block]:
         else _("The precision is that of the given standard deviations.")
     )
     datum = (
-        _("It holds within the free datum, whose points are shifted least.")
+        _("It refers to the free datum, which minimises the shifts of the datum points.")
         if solution.datum.motions.size
         else _("Fixed points are taken as free of error.")
     )
