@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
-LANGUAGES = {"en": "English", "sk": "Slovenčina"}
+LANGUAGES = {"en": "English", "sk": "Slovenčina", "cs": "Čeština"}
 CATALOGUES = Path(__file__).parent.parent / "locale"
 
 _language: ContextVar[str] = ContextVar("language", default="en")

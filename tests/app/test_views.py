@@ -208,7 +208,7 @@ class Page(HTMLParser):
         self.texts.add(data)
 
 
-@pytest.mark.parametrize("language", ["en", "sk"])
+@pytest.mark.parametrize("language", ["en", "sk", "cs"])
 def test_ids_stay_text_in_the_page_and_the_protocol(language):
     values = find_task("gnss-to-sjtsk").example_values() | {
         "author": "<script>x</script>",

@@ -30,15 +30,58 @@ TOWNS = set(
 TOWNS |= {"Sydney", "Canberra", "Newcastle", "Wagga", "Maitland", "Melbourne"}
 
 
+def catalogue(language):
+    return {entry.msgid: entry.msgstr for entry in polib.pofile(str(CATALOGUES / f"{language}.po"))}
+
+
 @pytest.mark.parametrize("language", [code for code in LANGUAGES if code != "en"])
 def test_the_catalogue_has_every_message_with_its_placeholders(language):
-    translations = {
-        entry.msgid: entry.msgstr for entry in polib.pofile(str(CATALOGUES / f"{language}.po"))
-    }
+    translations = catalogue(language)
     assert set(translations) == set(source_messages()), "run: python -m tools.messages"
     for message, translation in translations.items():
         assert translation, message
         assert set(re.findall(r"{\w+}", message)) == set(re.findall(r"{\w+}", translation)), message
+
+
+@pytest.mark.parametrize(
+    ("english", "slovak", "czech"),
+    [
+        ("^Chance if sound|p-value", "p-hodnota", "p-hodnota"),
+        ("^Meridian radius", "meridiánový polomer krivosti", "meridiánový poloměr křivosti"),
+        ("^Prime vertical radius", "priečny polomer krivosti", "příčný poloměr křivosti"),
+        ("^Mean radius", "stredný polomer krivosti", "střední poloměr křivosti"),
+        ("^Unit standard|of unit weight", "jednotková stredná chyba", "jednotková střední chyba"),
+        ("standard deviation", "stredn[áéý].* ch[yý]b", "střední.* chyb"),
+        ("^Bearing of", "smerník hlavnej polosi", "směrník hlavní poloosy"),
+        ("difference of longitude", "rozdiel zemepisných dĺžok", "rozdíl zeměpisných délek"),
+        ("textbook('s)? iteration", "postupn.* aproximáci", "postupn.* aproximac"),
+        ("^Given minus transformed", "súradnicové rozpory", "souřadnicové odchylky"),
+        ("^Residual of a direction", "oprava smeru", "oprava směru"),
+    ],
+)
+def test_translations_use_the_terms_of_the_field(english, slovak, czech):
+    for language, term in (("sk", slovak), ("cs", czech)):
+        translations = [
+            translation
+            for message, translation in catalogue(language).items()
+            if re.search(english, message, re.IGNORECASE)
+        ]
+        assert translations
+        assert [each for each in translations if not re.search(term, each.lower())] == []
+
+
+@pytest.mark.parametrize("language", ["sk", "cs"])
+def test_observed_minus_adjusted_is_not_called_an_oprava(language):
+    """An oprava is adjusted minus observed."""
+    translations = catalogue(language)
+    assert "oprav" not in (translations["Residual"] + translations["Residuals"]).lower()
+
+
+@pytest.mark.parametrize(("language", "foreign"), [("sk", "ěřů"), ("cs", "äôľĺŕ")])
+def test_slovak_and_czech_keep_to_their_own_letters(language, foreign):
+    words = re.findall(r"\w+", " ".join(catalogue(language).values()).lower())
+    strays = {word for word in words if set(word) & set(foreign)}
+    assert {word for word in strays if not word.startswith("křovák")} == set()
 
 
 class Bracketing:
