@@ -164,7 +164,7 @@ def test_partial_control_takes_part_with_what_it_has(no_height, no_position):
     assert (np.isnan(found.quality.residuals) == np.isnan(control)).all()
 
 
-@pytest.mark.parametrize(("heights", "words"), [(0, "gives none"), (1, "tilt"), (2, "tilt")])
+@pytest.mark.parametrize(("heights", "words"), [(0, "no heights"), (1, "tilt"), (2, "tilt")])
 def test_too_few_heights_still_give_positions(heights, words):
     ids, gnss, plane = site()
     control = plane[:12].copy()
