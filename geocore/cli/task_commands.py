@@ -181,7 +181,7 @@ def task_command(route: str) -> click.Command:
                     if field.kind == "switches"
                     else given[key]
                 )
-        if "entry" in task.fields and files.keys() - {"geoid"}:
+        if "entry" in task.fields and files.keys() & set(lists):
             values["entry"] = "list"
         for key in lists:
             values |= {

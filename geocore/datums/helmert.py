@@ -104,8 +104,8 @@ class Helmert:
         if scale_ppm <= -1e6:
             raise GeocoreError(
                 _(
-                    "A scale change of {value} ppm leaves no size at all. Give the difference "
-                    "from 1 in parts per million.",
+                    "A scale change of {value} ppm makes the scale zero or negative. Give the "
+                    "difference from 1 in parts per million.",
                     value=f"{scale_ppm:g}",
                 ),
                 "scale_ppm",

@@ -219,7 +219,7 @@ class Inputs:
             return [self.required(key)]
         if ids := split_selection(self.values.get(f"{key}.ids", "")):
             return ids
-        raise GeocoreError(_("No point is chosen. Give the ids, parted by commas."), key)
+        raise GeocoreError(_("No point is chosen. Give the ids, separated by commas."), key)
 
     def job_system(self, key: str) -> System:
         with self.at(key):

@@ -103,7 +103,7 @@ class JobInputs:
         if failed := [number for number in makers if job.levels[number] == "bad"]:
             message = _(
                 "This uses results of the job's calculation {numbers}, which failed its checks. "
-                "Open it from the job, and mend it.",
+                "Open it from the job, and correct it.",
                 numbers=listing(failed),
             )
             yield Finding("failed-input", message, "bad")

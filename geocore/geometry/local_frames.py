@@ -46,8 +46,8 @@ def distances(values: ArrayLike, field: str = "distance") -> Array:
     if np.any(distance < 0):
         raise GeocoreError(
             _(
-                "The distance {value} m is negative. Give its length, and turn the azimuth "
-                "instead.",
+                "The distance {value} m is negative. Make it positive, and turn the azimuth by "
+                "180° instead.",
                 value=f"{distance.min():g}",
             ),
             field,

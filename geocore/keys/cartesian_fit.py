@@ -206,7 +206,8 @@ def _filled(problem: SimilarityProblem, whole: Mask) -> SimilarityProblem:
 
 def _small_angle_doubt(loss: float) -> list[Finding]:
     message = _(
-        "The small-angle matrix misses the exact one by {loss} m here. Choose the exact model.",
+        "The small-angle matrix differs from the exact one by {loss} m here. Choose the exact "
+        "model.",
         loss=f"{loss:.4f}",
     )
     if loss > _SMALL_ANGLE_ERROR:

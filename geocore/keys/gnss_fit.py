@@ -150,7 +150,11 @@ def fit_gnss(
     end = find_system(target, "target", None if start.moves else start)
     if end.moves:
         raise GeocoreError(
-            _("Control must stand still, and {system} moves. Choose another.", system=end.name),
+            _(
+                "Control needs coordinates that do not change with time, and those in {system} "
+                "do. Choose another.",
+                system=end.name,
+            ),
             "target",
         )
     if heights != "key" and end.columns[2] == "h" and end.projection:
@@ -336,7 +340,8 @@ def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Findi
         )
     elif (off := site.misses("height") > LARGE_MISS).any():
         message = _(
-            "Heights miss the control by up to {miss} m at {points}. Check them before using H.",
+            "Heights differ from the control by up to {miss} m at {points}. Check them before "
+            "using H.",
             miss=f"{site.misses('height')[off].max():.2f}",
             points=name_points(control.ids, off),
         )

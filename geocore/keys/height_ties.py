@@ -148,7 +148,7 @@ def shift_findings(
     )
     if abs(shift) > tolerance and (abs(shift) > margin or np.isinf(margin)):
         lead = _(
-            "The quasigeoid's heights miss the control by {shift} on average.",
+            "The quasigeoid's heights differ from the control by {shift} on average.",
             shift=millimetres(abs(shift)),
         )
         level: Level = "caution" if abs(shift) <= 2 * tolerance else "bad"

@@ -1,7 +1,7 @@
 """A result described once, as facts, tables, charts and steps, with no word on how it is drawn."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +26,11 @@ class Unit:
     angle: bool = False
     wrap: bool = False
     small_angle: bool = False
+
+    @property
+    def negated(self) -> "Unit":
+        """Shows a residual, which is kept as observed minus adjusted, as a correction."""
+        return replace(self, factor=-self.factor)
 
 
 METRES = Unit("m", 3)

@@ -15,7 +15,9 @@ _MILLIGON = Unit("mgon", 2, 1000 / 0.9)
 
 
 def _for_reader(unit: Unit, angle_unit: str) -> Unit:
-    return _MILLIGON if unit.small_angle and angle_unit == "gon" else unit
+    if unit.small_angle and angle_unit == "gon":
+        return _MILLIGON if unit.factor > 0 else _MILLIGON.negated
+    return unit
 
 
 def unit_symbol(unit: Unit | None, angle_unit: str) -> str:

@@ -11,7 +11,7 @@ LEAST_SQUARES = {
     "N_x": Term(N_("Matrix of the normal equations"), "", 2),
     "n_x": Term(N_("Their right side"), "", 2),
 }
-UNIT_SIGMA = N_("Unit standard deviation")
+UNIT_SIGMA = N_("Standard deviation of unit weight")
 CORRECTIONS = N_("Corrections of the observations, adjusted minus observed")
 
 
@@ -25,6 +25,6 @@ def show_solution(step: Step, weights: str = "", rounded: int | None = None) -> 
 
 def show_unit_sigma(terms: dict[str, Term], freedom: int, weights: str = "") -> None:
     if freedom:
-        step = working.begin(_("Corrections, and the unit standard deviation"), terms)
+        step = working.begin(_("Corrections, and the standard deviation of unit weight"), terms)
         step.show("v = A_x @ x - L")
         step.show(f"m_0 = sqrt(v.T @ {weights + ' @ ' if weights else ''}v / {freedom})")

@@ -93,8 +93,8 @@ def _doubts(angle: float, miss: float, length: float) -> list[Finding]:
     wide = _WIDE_MISS * length
     if miss > (limit := max(min(wide, USUAL_TOLERANCE), wide / 3, 0.01)):
         message = _(
-            "The rays miss each other by {miss} m, more than measuring explains. Check the "
-            "angles and the heights.",
+            "The rays miss each other by {miss} m, more than errors of measurement explain. Check "
+            "the angles and the heights.",
             miss=f"{miss:.3f}",
         )
         findings.append(Finding("rays-miss", message, numbers={"miss": miss, "limit": limit}))

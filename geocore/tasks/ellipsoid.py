@@ -93,7 +93,7 @@ def _constants(ellipsoid: Ellipsoid, level: LevelConstants | None) -> list[Block
         ),
     ]
     whole = [
-        Fact("total_area", _("Area of the whole"), ellipsoid.area, Unit("km²", 4, 1e-6)),
+        Fact("total_area", _("Surface area"), ellipsoid.area, Unit("km²", 4, 1e-6)),
         Fact("volume", _("Volume"), ellipsoid.volume, Unit("km³", 0, 1e-9)),
         Fact("sphere_equal_volume", _("Sphere of equal volume"), spheres.equal_volume, _M),
         Fact("sphere_equal_area", _("Sphere of equal area"), spheres.equal_area, _M),
@@ -121,11 +121,11 @@ def _at_latitudes(ellipsoid: Ellipsoid, lats: Array, azimuth: float) -> list[Col
         "geocentric_radius": (_("Geocentric radius ρ"), point.radius),
         "far_focal_radius": (_("Focal radius") + " r₁", ellipsoid.a + focal),
         "near_focal_radius": (_("Focal radius") + " r₂", ellipsoid.a - focal),
-        "M": (_("Meridian radius M"), radii.meridian),
-        "N": (_("Prime vertical radius N"), radii.prime_vertical),
-        "R": (_("Mean radius R"), radii.mean),
+        "M": (_("Meridian radius of curvature M"), radii.meridian),
+        "N": (_("Prime vertical radius of curvature N"), radii.prime_vertical),
+        "R": (_("Mean radius of curvature R"), radii.mean),
         "parallel_radius": (_("Radius of the parallel r"), radii.parallel),
-        "azimuth_radius": (_("Radius in the azimuth"), radii.in_azimuth),
+        "azimuth_radius": (_("Radius of curvature in the azimuth"), radii.in_azimuth),
     }
     reduced, geocentric = (
         ellipsoid.convert_latitude(lats, "geodetic", kind) for kind in ("reduced", "geocentric")
@@ -189,7 +189,9 @@ def _radii_chart(ellipsoid: Ellipsoid, lat: float) -> Chart:
             ["M", "N", "R"],
         ),
     ]
-    return Chart(_("Radii against latitude"), "φ [°]", _("Radius [km]"), layers, aspect=None)
+    return Chart(
+        _("Radii of curvature against latitude"), "φ [°]", _("Radius [km]"), layers, aspect=None
+    )
 
 
 def _run(inputs: Inputs) -> Report:

@@ -78,7 +78,7 @@ def _iteration(
     errors = np.abs(np.radians(rounds[:, 0] - lat)) * ellipsoid.a
     numbers = [str(count) for count in range(1, len(rounds) + 1)]
     columns = [
-        Column("round", _("Round"), numbers),
+        Column("round", _("Iteration"), numbers),
         Column("lat", "φ", rounds[:, 0], model.COORDINATE_ANGLE),
         Column(
             "change",
@@ -96,7 +96,7 @@ def _iteration(
     ]
     return [
         Table("iteration", "", columns),
-        Chart(_("Convergence"), _("Round"), _("log₁₀ of the error in m"), layers, aspect=None),
+        Chart(_("Convergence"), _("Iteration"), _("log₁₀ of the error in m"), layers, aspect=None),
     ]
 
 

@@ -106,7 +106,8 @@ def _deflection_findings(deflection: Array) -> list[Finding]:
         return []
     seconds = float(np.hypot(*deflection))
     message = _(
-        "Φ, Λ lie {angle}″ from φ, λ, and a real plumb line leans by seconds. Check the station.",
+        "Φ, Λ lie {angle}″ from φ, λ, while real deflections of the vertical are a few seconds. "
+        "Check the station.",
         angle=f"{seconds:.0f}",
     )
     return [Finding("large-deflection", message, numbers={"angle": seconds / 3600})]

@@ -48,7 +48,7 @@ def _pole_chart(motion: PolarMotion, dated: DatedPole | None) -> Chart:
     if dated:
         path, is_predicted = dated.path[:, :2] * [1, -1], dated.path[:, 2] > 0
         parts = (
-            (_("Measured, within seven months"), ~is_predicted, False),
+            (_("Measured, ± 7 months"), ~is_predicted, False),
             (_("Predicted"), is_predicted, True),
         )
         layers += [

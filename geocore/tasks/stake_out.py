@@ -48,7 +48,8 @@ def _named(inputs: Inputs, key: str, lists: Sequence[PointList]) -> Array:
     found = [each.coordinates[each.ids.index(name)] for each in lists if name in each.ids]
     if found and (apart := abs(_place(found[0]) - _place(found[-1]))) > _SAME_PLACE:
         message = _(
-            "The design has {point} {distance} m from the known point, which was taken.",
+            "In the design, {point} is {distance} m from the known point of that id. The known "
+            "point was used.",
             point=excerpt(name),
             distance=f"{apart:.3f}",
         )
@@ -126,7 +127,7 @@ def _settings(
     columns = [
         Column("id", _("Point"), design.ids),
         Column("direction", _("Direction"), directions[1:], _TO_SET),
-        Column("distance", _("Level distance"), level[1:], model.METRES),
+        Column("distance", _("Horizontal distance"), level[1:], model.METRES),
         Column("rise", _("Height difference"), rise[1:], model.METRES),
     ]
     if inputs.has("instrument_height") and inputs.has("target_height"):
@@ -140,7 +141,7 @@ def _settings(
     ]
     facts = [
         Fact("backsight_direction", _("Direction"), directions[0], _TO_SET),
-        Fact("backsight_distance", _("Level distance"), level[0], model.METRES),
+        Fact("backsight_distance", _("Horizontal distance"), level[0], model.METRES),
         Fact("backsight_rise", _("Height difference"), rise[0], model.METRES),
         Fact("backsight_bearing", _("Bearing σ"), bearing[0], _TO_SET),
     ]
@@ -211,8 +212,8 @@ def _compared(
         )
     if strays:
         message = _(
-            "No design point has the id of {points}, or lies alone within {distance} m. Give them "
-            "its id.",
+            "No design point has the id of {points}, or is the only one within {distance} m. Give "
+            "the staked points their ids from the design.",
             points=listing(strays),
             distance=NEAR_ENOUGH,
         )
@@ -227,7 +228,7 @@ def _compared(
         Column("distance", _("In position"), level, model.MILLIMETRES),
     ]
     table = Table(
-        "differences", _("Staked less design"), columns, frozenset(np.flatnonzero(is_off).tolist())
+        "differences", _("Staked minus design"), columns, frozenset(np.flatnonzero(is_off).tolist())
     )
     detail = _(
         "Design points compared: {count} of {total}; in height: {heights}.",

@@ -56,7 +56,7 @@ def test_a_finger_finds_a_sights_observations_and_leaves_one_out(visit):
 def test_a_long_adjustment_shows_its_progress_and_can_be_cancelled(visit):
     app = visit("#/network")
     app.upload("observations", "grid.gkf", grid_network(4000).encode())
-    expect(app.page.locator("#busy")).to_contain_text("Adjusting, round")
+    expect(app.page.locator("#busy")).to_contain_text("Adjusting, iteration")
     app.page.click("#cancel")
     app.wait_for("state", "loading").ready().notice("Cancelled")
     assert app.value("observations").startswith("<gama-local>")

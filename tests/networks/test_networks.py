@@ -219,7 +219,7 @@ def test_a_plan_predicts_the_precision():
     close(
         [point["sigma_E"], point["sigma_N"]], [200 * np.radians(0.0009) * np.sqrt(2), 0.002], 1e-7
     )
-    assert found["verdict"]["message"].startswith("As planned, it would not do")
+    assert found["verdict"]["message"].startswith("As planned, it would not meet")
     assert (
         run("A P level\nB P level", SQUARE, system="local", approximate="P 0 200")[1].export is None
     )

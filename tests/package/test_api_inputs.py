@@ -66,7 +66,7 @@ CALLS = [
     ),
     (g.geodetic_to_geocentric, {"points": [PLACE, OTHER], **ON}),
     (g.geocentric_to_geodetic, {"points": [XYZ], **ON}),
-    (g.iterate_latitude, {"point": XYZ, **ON}),
+    (g.iterate_latitude, {"point": XYZ, **ON, "epsilon": 1e-8}),
     (g.polar_to_local, {"polar": [30.1, 100.2, 89.3]}),
     (g.local_to_polar, {"local": LOCAL}),
     (g.local_to_geocentric, {"local": [LOCAL, LOCAL], **FRAME}),

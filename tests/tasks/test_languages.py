@@ -56,6 +56,7 @@ def test_the_catalogue_has_every_message_with_its_placeholders(language):
         ("difference of longitude", "rozdiel zemepisných dĺžok", "rozdíl zeměpisných délek"),
         ("textbook('s)? iteration", "postupn.* aproximáci", "postupn.* aproximac"),
         ("^Given minus transformed", "súradnicové rozpory", "souřadnicové odchylky"),
+        ("^Correction v", "oprava", "oprava"),
         ("^Residual of a direction", "oprava smeru", "oprava směru"),
     ],
 )

@@ -35,7 +35,7 @@ _POLAR_MOTION = LOCAL | {
     "r_IT": length(N_("X, Y, Z in IT")),
     "A": coordinate_angle(N_("Azimuth")),
     "u": Term(N_("Unit vector of the plumb line, rotated")),
-    "t": Term(N_("Level unit vector of the sight, rotated")),
+    "t": Term(N_("Horizontal unit vector of the sight, rotated")),
 }
 
 

@@ -196,7 +196,7 @@ def show_spatial_key(
             "scale in m/km."
         )
         step = working.begin(
-            _("The linearised model, round {count}", count=count), terms, *[note] * (count == 1)
+            _("The linearised model, iteration {count}", count=count), terms, *[note] * (count == 1)
         )
         arms = "D_R" if is_turned or is_scaled else "D"
         if arms == "D_R":

@@ -1,5 +1,6 @@
 """The steps of a working as lines to print: each symbol's meaning, its source and its digits."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,15 @@ _ORIGINS = {
     "table": N_("from a grid or a table"),
     "likewise": N_("each in the same way"),
     "stated": N_("computed by the program"),
+}
+
+_NOTATION = {
+    "atan2": N_("atan2(y, x) is the arctangent of y/x, in the quadrant of the point x, y."),
+    "vec": N_("vec puts a matrix's rows into one column."),
+    "mean": N_("mean is the mean of the rows."),
+    "diag": N_("diag puts numbers, or blocks of them, on a matrix's diagonal."),
+    "cross": N_("cross is the vector product."),
+    r"\w\[": N_("x[1] is the first number of x, and M[2,3] stands in the row 2 and the column 3."),
 }
 
 
@@ -89,7 +99,14 @@ def written(steps: Sequence[Step], angle_unit: str) -> list[WrittenStep]:
             digits.cells(quantity) if is_printed(quantity) else None,
         )
 
+    unexplained = dict(_NOTATION)
+
+    def notes(step: Step) -> list[str]:
+        formulas = " ".join(each.expression for each in step.quantities)
+        used = [mark for mark in unexplained if re.search(mark, formulas)]
+        return [*step.notes, *[" ".join(_(unexplained.pop(mark)) for mark in used)] * bool(used)]
+
     return [
-        WrittenStep(step.title, step.notes, [line(step, each) for each in step.quantities])
+        WrittenStep(step.title, notes(step), [line(step, each) for each in step.quantities])
         for step in steps
     ]

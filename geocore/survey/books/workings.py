@@ -23,7 +23,7 @@ _TERMS = {
     "z": angle(N_("Zenith angle")),
     "z_s": angle(N_("Zenith angle of the straight line")),
     "S": length(N_("Slope distance")),
-    "d": length(N_("Level distance")),
+    "d": length(N_("Horizontal distance")),
     "u": length(N_("Rise above the instrument's horizon")),
     "s_0": length(N_("Length on the ellipsoid")),
     "s": length(N_("Distance in the grid")),

@@ -223,7 +223,7 @@ class Solver:
         misclosures, orientations, design = self._linearised(places, sigmas)
         size = 0.0
         for count in range(1, rounds + 1):
-            report_progress(_("Adjusting, round {count}", count=count))
+            report_progress(_("Adjusting, iteration {count}", count=count))
             normals = self._normals(design, sigmas)
             step, datum = normals.solve(misclosures), self._datum(normals)
             residuals = misclosures - normals.forward(step)

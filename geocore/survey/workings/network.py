@@ -55,7 +55,8 @@ def _show_sights(solver: Solver, solution: Solution, start: Solution, point: int
 def show_network(solver: Solver, solution: Solution, point: int, columns: Sequence[str]) -> None:
     network, frame, unknowns = solver.network, solver.network.frame, solver.unknowns
     note = _(
-        "This is the last round. It starts from the approximate coordinates, as earlier rounds "
+        "This is the last iteration. It starts from the approximate coordinates, as earlier "
+        "iterations "
         "have improved them, to the centimetre."
     )
     working.begin(_("The approximate position"), TERMS, note)

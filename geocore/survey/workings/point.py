@@ -110,7 +110,7 @@ def _show_approximation(network: Network, exact: Array, shortest: float) -> None
     allowed = (_SETTLED * shortest) ** 0.5
     formed = _form_approximation(network)
     if formed is None or np.linalg.norm(formed - exact) > allowed:
-        note = _("A search, and earlier rounds of this adjustment, give it.")
+        note = _("A search, and earlier iterations of this adjustment, give it.")
         decimals = int(np.ceil(-np.log10(allowed)))
         working.begin(_("The approximate position"), TERMS, note).state(
             "stated", r_0=Matrix(exact.round(decimals))

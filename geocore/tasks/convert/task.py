@@ -349,7 +349,9 @@ TASK = Task(
                     "target_epoch",
                     N_("Epoch of the result"),
                     "text",
-                    hint=N_("Reached by the list's VX, VY, VZ, or else with the plate"),
+                    hint=N_(
+                        "Points move by the list's VX, VY, VZ, or else with the tectonic plate"
+                    ),
                     shown=_source_moves,
                 ),
             ],

@@ -96,7 +96,7 @@ def _geodesic_facts(
         Fact(f"{prefix}_back_azimuth", _("Back azimuth"), line.back_azimuth, model.AZIMUTH),
         Fact(
             "",
-            _("Its azimuth less the straight line's"),
+            _("Its azimuth minus the straight line's"),
             float(half_circle(line.azimuth - sight.azimuth)),
             model.ARCSECONDS,
         ),

@@ -171,7 +171,7 @@ class BookReport:
             return Verdict("bad", _("No result."), _("No set-up could be oriented."))
         if level == "caution" and worst_level(findings) == "good":
             return Verdict(
-                level, _("The set-ups are sound; single shots are not checked."), "", parts
+                level, _("The set-ups pass their checks; single shots are not checked."), "", parts
             )
         return Verdict(level, verdicts.headline(findings, [each.part for each in parts]), "", parts)
 
@@ -229,8 +229,9 @@ class BookReport:
                 ),
                 _("A set-up is oriented by the mean of its backsights, weighted by their lengths."),
                 _(
-                    "Traverses share their angular misclosure equally, and that in position by "
-                    "length. Free stations and intersections are solved by least squares."
+                    "A traverse's angular misclosure is distributed equally, and that in position "
+                    "in proportion to length. Free stations and intersections are solved by least "
+                    "squares."
                 ),
                 _("Shots to one point are averaged if they agree within the tolerance."),
                 _(

@@ -167,7 +167,7 @@ def sights(survey: Survey, checks: BookChecks) -> list[Block]:
         ("direction", _("Direction"), _READING),
         ("zenith", _("Zenith angle z"), _READING),
         ("slope", _("Slope distance"), model.METRES),
-        ("level", _("Level distance"), model.METRES),
+        ("level", _("Horizontal distance"), model.METRES),
         ("target_height", _("Target height"), model.METRES),
     ]
     every = _sights(survey)

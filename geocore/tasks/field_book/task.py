@@ -215,7 +215,7 @@ TASK = Task(
                 ),
                 Field(
                     "traverse_constant",
-                    N_("And besides"),
+                    N_("In position, constant part"),
                     "number",
                     default="0.04",
                     unit="m",

@@ -106,15 +106,17 @@ def _procedure(key: LocalKey) -> Section:
     else:
         heights = _("H = h − ζ. {kind}.", kind=_(find_system(key.heights).height))
     if key.height_tie:
-        heights += " " + _("What the control's heights differ from that is fitted, and added.")
+        heights += " " + _(
+            "The differences of the control's heights from these are fitted, and the fit is added."
+        )
     return procedure_section(
         _(
-            "Control by the inverse projection to the ellipsoid {ellipsoid}, with its height, and "
-            "on to X, Y, Z.",
+            "Control points go by the inverse projection to the ellipsoid {ellipsoid}, and with "
+            "their heights to X, Y, Z.",
             ellipsoid=find_system(key.target).ellipsoid.name or _("your own ellipsoid"),
         ),
         _("Seven parameters by least squares, about the centroid of the control."),
-        _("Every GNSS point through the key, to φ, λ, and by the projection to the plane."),
+        _("Every GNSS point is transformed by the key to φ, λ, and projected to the plane."),
         _(
             "Control points keep their given coordinates. Correction of the others: {method}.",
             method=_(METHODS[key.correction]),
@@ -255,7 +257,12 @@ class FitView:
             Section("statistics", _("Statistics"), self._statistics, folded=True),
             *[
                 Section("rules", _("Slovak and Czech rules"), self._rules, folded=True),
-                Section("official", _("Against the official chain"), self._official, folded=True),
+                Section(
+                    "official",
+                    _("Against the official transformation"),
+                    self._official,
+                    folded=True,
+                ),
             ]
             * self.target.is_krovak,
             _procedure(fit.key),
@@ -312,7 +319,7 @@ class FitView:
         return [
             Table(
                 "transformed",
-                _("Through the key, and what was added"),
+                _("Transformed coordinates, and the corrections added"),
                 [Column("id", _("Point"), self.gnss.ids), *transformed, *added],
             )
         ]
@@ -365,7 +372,7 @@ class FitView:
             ]
         columns = [
             Column("method", _("Correction"), [_(METHODS[method]) for method in misses]),
-            Column("miss", _("RMS miss"), list(misses.values()), model.MILLIMETRES),
+            Column("miss", _("RMS error"), list(misses.values()), model.MILLIMETRES),
         ]
         best = prediction.recommend(misses)
         if best == "none":
@@ -403,7 +410,10 @@ class FitView:
             Column("major", "a 95 %", lambda shown: of(shown).major, model.MILLIMETRES),
             Column("minor", "b 95 %", lambda shown: of(shown).minor, model.MILLIMETRES),
             Column(
-                "bearing", _("Bearing of a"), lambda shown: of(shown).bearing, model.ROUGH_ANGLE
+                "bearing",
+                _("Bearing of the major axis"),
+                lambda shown: of(shown).bearing,
+                model.ROUGH_ANGLE,
             ),
         ]
         scope = _(
@@ -473,7 +483,10 @@ class FitView:
         if self.fit.official is None:
             return [
                 Paragraph(
-                    _("The site is outside Slovakia and Czechia, so no official chain serves it.")
+                    _(
+                        "The site is outside Slovakia and Czechia, so no official transformation "
+                        "covers it."
+                    )
                 )
             ]
         name, official = self.fit.official
@@ -488,9 +501,9 @@ class FitView:
         ]
         if (np.abs(differences) > NOT_IN_ETRS89).any():
             note = _(
-                "Differences of metres mean that the GNSS points are not tied to ETRS89, as when a "
-                "base station positions itself. The local key absorbs that; the official chain and "
-                "the quasigeoid cannot."
+                "Differences of metres mean that the GNSS points are not tied to ETRS89, as when "
+                "a base station positions itself. The local key absorbs that; the official "
+                "transformation and the quasigeoid cannot."
             )
             blocks.append(Paragraph(note))
         return blocks

@@ -226,31 +226,29 @@ def _residuals(observations: list[Observation], point: AdjustedPoint) -> Table:
         Column("", _("Kind"), [_(KIND_NAMES[each.kind]) for each in observations]),
         Column(
             "angle_residual",
-            _("Residual"),
+            _("Correction v"),
             np.where(is_length, np.nan, point.residuals),
-            Unit("″", 2, 3600),
+            Unit("″", 2, 3600).negated,
         ),
         Column(
             "distance_residual",
-            _("Residual"),
+            _("Correction v"),
             np.where(is_length, point.residuals, np.nan),
-            model.MILLIMETRES,
+            model.MILLIMETRES.negated,
         ),
         Column("redundancy", "r", point.redundancy, model.RATIO),
-        Column(
-            "outlier_probability", _("Chance if sound"), point.outlier_probabilities, model.PERCENT
-        ),
+        Column("outlier_probability", _("p-value"), point.outlier_probabilities, model.PERCENT),
     ]
-    return Table("residuals", _("Observed minus adjusted"), columns, frozenset(point.suspects))
+    return Table("residuals", _("Adjusted minus observed"), columns, frozenset(point.suspects))
 
 
 def _statistics(point: AdjustedPoint) -> list[Block]:
     facts = [
-        Fact("m0", _("Unit standard deviation m0"), point.m0, model.RATIO),
+        Fact("m0", _("Standard deviation of unit weight m0"), point.m0, model.RATIO),
         Fact("freedom", _("Degrees of freedom"), point.freedom),
         Fact(
             "global_probability",
-            _("Global test, passed from 5 %"),
+            _("p-value of the global test (passes from 5 %)"),
             point.global_probability,
             model.PERCENT,
         ),
@@ -356,7 +354,7 @@ def run(inputs: Inputs) -> Report:
         ),
         Section(
             "residuals",
-            _("Residuals"),
+            _("Corrections of the observations"),
             lambda: [_residuals(observations, point)],
             folded=not point.suspects,
         ),

@@ -229,8 +229,8 @@ def run(inputs: Inputs) -> Report:
             Facts(facts),
             Paragraph(
                 _(
-                    "The miss checks mainly the height. A wrong azimuth moves the point almost "
-                    "unseen, so adjust it with a third sight before staking out."
+                    "The miss distance checks mainly the height. A wrong azimuth moves the point "
+                    "almost unseen, so adjust it with a third sight before staking out."
                 )
             ),
             elevation(*scene),

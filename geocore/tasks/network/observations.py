@@ -111,9 +111,9 @@ class Tested:
                 [
                     Column(
                         "angle_residual",
-                        _("Residual"),
+                        _("Correction v"),
                         np.where(is_angle, residuals, np.nan),
-                        model.SMALL_ANGLE,
+                        model.SMALL_ANGLE.negated,
                     )
                 ]
                 * bool(is_angle.any())
@@ -122,16 +122,16 @@ class Tested:
                 [
                     Column(
                         "distance_residual",
-                        _("Residual"),
+                        _("Correction v"),
                         np.where(is_angle, np.nan, residuals),
-                        model.MILLIMETRES,
+                        model.MILLIMETRES.negated,
                     )
                 ]
                 * (not is_angle.all())
             ),
             Column("redundancy", "r", self.checks.solution.redundancy[rows], model.RATIO),
-            Column("standardised", "w", self.standardised[rows], model.RATIO),
-            Column("outlier_probability", _("Chance if sound"), chances, model.PERCENT),
+            Column("standardised", "w", self.standardised[rows], model.RATIO.negated),
+            Column("outlier_probability", _("p-value"), chances, model.PERCENT),
             Column("state", _("Note"), states if key else [titles[each] for each in states]),
         ]
         return Table(
@@ -145,10 +145,10 @@ class Tested:
         )
         rows = np.concatenate([first, np.setdiff1d(np.arange(len(self.residuals)), first)])
         return [
-            self.table(rows, "", _("Observed minus adjusted")),
+            self.table(rows, "", _("Adjusted minus observed")),
             Paragraph(
                 _(
-                    "r is the redundancy number, and w the standardised residual. Without a "
+                    "r is the redundancy number, and w the standardised correction. Without a "
                     "blunder, w rarely exceeds 3.3."
                 )
             ),
@@ -163,8 +163,8 @@ class Tested:
                 else model.MILLIMETRES
             )
             figures = {
-                "v": (self.residuals[row], unit),
-                "w": (self.standardised[row], model.RATIO),
+                "v": (self.residuals[row], unit.negated),
+                "w": (self.standardised[row], model.RATIO.negated),
                 "r": (self.checks.solution.redundancy[row], model.RATIO),
             }
             parts = [

@@ -97,7 +97,7 @@ def statistics(adjusted: AdjustedNetwork, solution: Solution) -> list[Block]:
     facts = [
         Fact(
             "m0",
-            _("Unit standard deviation m0"),
+            _("Standard deviation of unit weight m0"),
             solution.m0 if is_estimated else np.nan,
             model.RATIO,
         ),
@@ -107,7 +107,7 @@ def statistics(adjusted: AdjustedNetwork, solution: Solution) -> list[Block]:
         Fact("freedom", _("Degrees of freedom"), solution.freedom),
         Fact(
             "global_probability",
-            _("Global test, passed from 5 %"),
+            _("p-value of the global test (passes from 5 %)"),
             solution.global_probability,
             model.PERCENT,
         ),

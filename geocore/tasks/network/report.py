@@ -151,7 +151,7 @@ class NetworkReport:
         headline = (
             _("As planned, it would be checked well enough.")
             if verdict.level == "good"
-            else _("As planned, it would not do.")
+            else _("As planned, it would not meet the requirements.")
         )
         return replace(
             verdict, headline=headline, detail=_("Nothing is measured yet: these are predictions.")
@@ -180,7 +180,10 @@ class NetworkReport:
                 self._answer,
             ),
             Section(
-                "residuals", _("Residuals"), self._tested.blocks, folded=not self._checks.suspects
+                "residuals",
+                _("Corrections of the observations"),
+                self._tested.blocks,
+                folded=not self._checks.suspects,
             ),
             Section(
                 "statistics",

@@ -134,7 +134,7 @@ TASK = Task(
                 ),
                 Field(
                     "axes",
-                    N_("The axes point"),
+                    N_("Axis directions"),
                     "choice",
                     default="en",
                     choices={each: each.upper() for each in AXES},
@@ -159,7 +159,7 @@ TASK = Task(
             [
                 Field("sigma_angle", N_("σ of an angle"), "angle", default="1 mgon", span=3),
                 _sigma("sigma_distance", N_("σ of a distance"), "0.002"),
-                _sigma("sigma_ppm", N_("And in proportion"), "2", "ppm"),
+                _sigma("sigma_ppm", N_("σ of a distance, proportional part"), "2", "ppm"),
                 _sigma("centring", N_("σ of centring"), "0.001"),
                 _sigma("sigma_height", N_("σ of a set-up's height"), "0.002"),
                 _sigma("sigma_rise", N_("σ of levelling, over 1 km"), "0.002"),

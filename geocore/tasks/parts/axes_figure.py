@@ -52,7 +52,7 @@ def figure(
     station = _RADIUS * local[:, 2]
     layers: list[Lines | Marks] = [
         # An unseen frame keeps the scale steady while the globe turns.
-        Marks("", 1.55 * _RADIUS * np.array([[-1.0, -1], [1, 1]]), ["", ""], "muted", "none"),
+        Marks("", 1.3 * _RADIUS * np.array([[-1.0, -1], [1, 1]]), ["", ""], "muted", "none"),
         Lines(
             _("Equator and the station's meridian"),
             [charts.circle(_RADIUS), *(seen(each, True) for each in rings)],
@@ -64,7 +64,7 @@ def figure(
             "muted",
             dashed=True,
         ),
-        *triad("CT", np.zeros(3), 1.45 * _RADIUS * axes, "ink"),
+        *triad("CT", np.zeros(3), 1.4 * _RADIUS * axes, "ink"),
         *triad("LA", station, 0.5 * _RADIUS * local.T, "accent"),
     ]
     caption = ""
@@ -76,7 +76,7 @@ def figure(
         layers += triad(
             "IT",
             np.zeros(3),
-            1.25 * _RADIUS * frame_rotation(about_x) @ frame_rotation(about_y),
+            1.2 * _RADIUS * frame_rotation(about_x) @ frame_rotation(about_y),
             "alert",
         )
         caption = _(

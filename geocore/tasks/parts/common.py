@@ -38,8 +38,8 @@ _ABOUT_DIGITS = N_(
     "or three. Numbers in brackets are the papers' equations."
 )
 REFRACTION_STEP = N_(
-    "The straight line's zenith angle is the observed one plus k·d/2R, with the level distance d "
-    "and R = 6380 km."
+    "The straight line's zenith angle is the observed one plus k·d/2R, with the horizontal "
+    "distance d and R = 6380 km."
 )
 
 

@@ -178,7 +178,7 @@ def flat_points(inputs: Inputs, key: str, layout: Layout) -> PointList:
     system = inputs.job_system(key)
     if system.kind != "projected":
         message = _(
-            "Points of {system} lie in no plane. Choose the frame on the ellipsoid.",
+            "{system} is not a projected system. Choose the frame on the ellipsoid.",
             system=system.name,
         )
         raise GeocoreError(message, key)

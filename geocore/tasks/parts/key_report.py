@@ -89,7 +89,7 @@ def left_out(quality: KeyQuality, axes: Sequence[str]) -> list[str]:
     ]
     return [
         _(
-            "The left-out {point} misses by {misses}.",
+            "The left-out {point} differs by {misses}.",
             point=quality.ids[worst],
             misses=", ".join(parts),
         )
@@ -240,11 +240,11 @@ def _omissions(quality: KeyQuality) -> list[Block]:
         Column("", _("Suspect"), quality.suspects),
         Column(
             "",
-            _("Its miss then"),
+            _("Residual when left out"),
             [float(np.sqrt(np.nansum(each.miss**2))) for each in omissions],
             model.MILLIMETRES,
         ),
-        Column("", _("m0 then"), [each.m0 for each in omissions], _m0_unit(quality)),
+        Column("", _("m0 when left out"), [each.m0 for each in omissions], _m0_unit(quality)),
         Column(
             "",
             _("Points move by up to"),
@@ -253,7 +253,7 @@ def _omissions(quality: KeyQuality) -> list[Block]:
         ),
     ]
     return (
-        [Table("", _("Leaving out each suspect, with the surer ones"), columns)]
+        [Table("", _("Leaving out each suspect, together with those above it"), columns)]
         if omissions
         else []
     )
@@ -282,7 +282,7 @@ def statistics_blocks(
         outcome = _("passed") if quality.global_probability >= SIGNIFICANCE else _("failed")
         outcome += f" (p = {fixed(quality.global_probability, 3)})"
     facts = [
-        Fact("", _("Unit standard deviation m0"), quality.m0, _m0_unit(quality)),
+        Fact("", _("Standard deviation of unit weight m0"), quality.m0, _m0_unit(quality)),
         *(
             Fact("", title, value, model.MILLIMETRES)
             for title, value in apart
@@ -301,12 +301,12 @@ def statistics_blocks(
             Column("", f"r{axis}", values, model.RATIO)
             for axis, values in zip(level_axes or axes, quality.redundancy.T, strict=False)
         ),
-        Column("", _("Chance if sound"), quality.outlier_probabilities, model.PERCENT),
+        Column("", _("p-value"), quality.outlier_probabilities, model.PERCENT),
     ]
     explanation = _(
         "A redundancy number r is the share of a point's error that shows in its residual; under "
-        "0.3 the point is hardly checked. A point is a suspect when the chance that any sound one "
-        "would stand out so far is under 5 %."
+        "0.3 the point is hardly checked. The p-value is the chance that any point without a "
+        "blunder would stand out so far; under 5 % the point is a suspect."
     )
     return [
         Facts(facts),
@@ -325,7 +325,7 @@ def covariance_table(names: Sequence[str], covariance: Array) -> Table:
     ]
     return Table(
         "",
-        _("Correlations; times both σ, the covariances"),
+        _("Correlations; multiplied by both σ, they give the covariances"),
         [Column("", _("Parameter"), names), *columns],
     )
 

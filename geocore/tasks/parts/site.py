@@ -119,7 +119,7 @@ def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
     if needs_plane:
         raise GeocoreError(
             _(
-                "Points of {system} lie in no plane. Choose a projected system for the job.",
+                "{system} is not a projected system. Choose a projected one for the job.",
                 system=own.name,
             ),
             "points",

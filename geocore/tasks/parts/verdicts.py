@@ -151,11 +151,16 @@ def reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list
     for chosen, unit in ((~is_angle, model.MILLIMETRES), (is_angle, Unit("″", 1, 3600))):
         if chosen.any():
             columns.append(
-                Column("", _("Detectable"), np.where(chosen, reliability.detectable, np.nan), unit)
+                Column(
+                    "",
+                    _("Detectable error"),
+                    np.where(chosen, reliability.detectable, np.nan),
+                    unit,
+                )
             )
     for axis, part in enumerate(PARTS):
         if reliability.largest(part):
-            title = _("Moves a position") if part == "position" else _("Moves a height")
+            title = _("Effect on position") if part == "position" else _("Effect on height")
             columns.append(Column("", title, reliability.effects[:, axis], model.MILLIMETRES))
     weak = (reliability.effects > [tolerances.position, tolerances.height]).any(axis=1)
     explanation = _(

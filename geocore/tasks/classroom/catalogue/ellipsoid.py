@@ -68,10 +68,10 @@ EXERCISES = {
             Question("geocentric_lat", N_("Geocentric latitude β"), LATITUDE, POSITION_TOLERANCE),
             Question("x", N_("Meridian plane x")),
             Question("y", N_("Meridian plane y")),
-            Question("M", N_("Meridian radius M")),
+            Question("M", N_("Meridian radius of curvature M")),
             PRIME_VERTICAL,
-            Question("R", N_("Mean radius R")),
-            Question("azimuth_radius", N_("Radius in the azimuth"), tolerance=0.01),
+            Question("R", N_("Mean radius of curvature R")),
+            Question("azimuth_radius", N_("Radius of curvature in the azimuth"), tolerance=0.01),
         ],
     ),
     "arcs": Exercise(

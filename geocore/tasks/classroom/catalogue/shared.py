@@ -14,7 +14,7 @@ LATITUDE = Unit("", 1, angle=True)
 LONGITUDE = Unit("", 1, angle=True, wrap=True)
 POSITION_TOLERANCE = 0.001
 
-PRIME_VERTICAL = Question("N", N_("Prime vertical radius N"))
+PRIME_VERTICAL = Question("N", N_("Prime vertical radius of curvature N"))
 LAT = Question("lat", N_("Latitude φ"), LATITUDE, POSITION_TOLERANCE)
 LON = Question("lon", N_("Longitude λ"), LONGITUDE, POSITION_TOLERANCE)
 HEIGHT = Question("h", N_("Ellipsoidal height h"), tolerance=0.02)
