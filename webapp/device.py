@@ -34,6 +34,9 @@ class Device(Protocol):
     def copy(self, text: str, confirmation: str, is_link: bool = False) -> None:
         """A link is only the part of an address from the # on."""
 
+    def track(self, on: bool) -> None:
+        """Start or stop giving the state the device's position, about once a second."""
+
     def go(self, route: str) -> None:
         """Show the work last done on another route."""
 

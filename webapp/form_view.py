@@ -13,6 +13,7 @@ from webapp.fields import FieldView
 from webapp.grid_field import GridField
 from webapp.list_field import ListField
 from webapp.state import Outcome, State
+from webapp.tracking_field import TrackingField
 
 _VIEWS: dict[str, type[FieldView]] = {
     "number": fields.TextField,
@@ -28,6 +29,7 @@ _VIEWS: dict[str, type[FieldView]] = {
     "switches": fields.SwitchesField,
     "locate": fields.LocateField,
     "grid": GridField,
+    "tracking": TrackingField,
     "points": ListField,
     "lines": ListField,
 }

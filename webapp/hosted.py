@@ -74,6 +74,9 @@ class HostedDevice:
         controls.show_text(box, text)
         controls.fill(self.bar, [self._routes, box])
 
+    def track(self, on: bool) -> None:
+        """It has no position."""
+
     def go(self, route: str) -> None:
         self.state.show(route, self._work.get(route))
 

@@ -12,6 +12,7 @@ import param
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import LANGUAGES, _, speaking
+from geocore.base.tracks import Track
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.task import Task
 from geocore.reports.model import Report
@@ -45,6 +46,7 @@ class State(param.Parameterized):
     values = param.Dict({}, doc="The text of each field. Change it with `edit`.")
     job = param.Parameter(doc="None until there is one. Change it with `change_job`.")
     selection = param.List([], doc="Ids of the job's points, in the order of their choosing.")
+    track = param.Parameter(doc="None unless the device's position is followed. See `follow`.")
     settled = param.Event(doc="Every action so far is done, so it is time to draw.")
 
     def __init__(self, device: Device, **params: Any) -> None:
@@ -60,7 +62,7 @@ class State(param.Parameterized):
         self._unavailable = ""
         self._paused: object = None
         self._outcome: tuple[object, Outcome] | None = None
-        watched = ["language", "angles", "theme", "values", "job", "selection"]
+        watched = ["language", "angles", "theme", "values", "job", "selection", "track"]
         self.param.watch(lambda *_events: self.act(lambda: None), watched, onlychanged=False)
 
     # The queue
@@ -191,6 +193,10 @@ class State(param.Parameterized):
             action=Action(_("Compute"), compute),
         )
 
+    def follow(self, track: Track | None) -> None:
+        self.track = track
+        self.device.track(track is not None)
+
     def forget_outcome(self) -> None:
         self._outcome = None
 
@@ -198,12 +204,13 @@ class State(param.Parameterized):
         """All that an outcome depends on. Of a job that it does not read, that is the system."""
         reads_job = outcome.error or outcome.inputs.job.is_read
         job = self.job if reads_job or not self.job else self.job.system
-        return self.route, self.values, self.language, job
+        return self.route, self.values, self.language, job, self.track
 
     def outcome(self) -> Outcome:
         if self._outcome is None or self._outcome[0] != self._source(self._outcome[1]):
             self._outcome = None
             inputs = Inputs(self.task, self.values, job=self.job, address=self.device.address)
+            inputs.track = self.track
             try:
                 if self._paused is self.values:
                     raise GeocoreError(

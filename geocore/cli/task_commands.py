@@ -35,7 +35,7 @@ _POSITIONAL = {
     "stake-out": ("points", "design"),
 }
 # Fields that the command line sets by itself, or that mean nothing in a terminal.
-_PAGE_ONLY = ("entry", "key_from", "key", "device")
+_PAGE_ONLY = ("entry", "key_from", "key", "device", "guide", "fix_origin", "sought", "tracking")
 # A flag whose own field is idle in the chosen mode goes to this one.
 _STANDS_FOR = {"refraction": "ray_refraction"}
 _SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
@@ -188,6 +188,11 @@ def task_command(route: str) -> click.Command:
                 f"{key}.{name}": given.get(f"read__{key}__{name}") or given[f"read____{name}"] or ""
                 for name in READ_OPTIONS
             }
+        if "directions" in files and any(given[f"read____{name}"] for name in READ_OPTIONS):
+            raise GeocoreError(
+                "The options for reading lists do not apply to --directions. Name its columns and "
+                "their unit in a header, as in: id Φ[gon] Λ[gon] A[gon]"
+            )
         if "observed_in" in fields and given["read____angles"] and not given["observed_in"]:
             values["observed_in"] = given["read____angles"]
         used = [key for key in fields if given[key]]

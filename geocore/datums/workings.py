@@ -56,13 +56,18 @@ def rotation_formula(order: str, symbol: str = "ε") -> str:
     return " @ ".join(_ABOUT_AXIS[axis].format(f"{symbol}_{axis}") for axis in order)
 
 
+def take_key(step: working.Step, key: "Helmert", origin: working.Origin) -> None:
+    step.take(origin, T=vector(key.translation), s=key.scale_ppm)
+    step.take(
+        origin, **{f"ε_{axis}": turn / 3600 for axis, turn in zip("xyz", key.rotation, strict=True)}
+    )
+    if any(key.pivot):
+        step.take(origin, r_0=vector(key.pivot))
+
+
 def show_helmert(key: "Helmert", source: ArrayLike, target: ArrayLike, forward: bool) -> None:
     step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
-    step.take("constant", T=vector(key.translation), s=key.scale_ppm)
-    step.take(
-        "constant",
-        **{f"ε_{axis}": turn / 3600 for axis, turn in zip("xyz", key.rotation, strict=True)},
-    )
+    take_key(step, key, "constant")
     is_sedlak, is_pivoted = key.model == "sedlak", any(key.pivot)
     frame = (
         _SMALL_ANGLE
@@ -73,8 +78,6 @@ def show_helmert(key: "Helmert", source: ArrayLike, target: ArrayLike, forward: 
         f"R = {frame}" if key.convention == "coordinate-frame" else f"R = ({frame}).T",
         at="Sedlák 15, 16" * is_sedlak,
     )
-    if is_pivoted:
-        step.take("constant", r_0=vector(key.pivot))
     pivot, mirror = "r_0 + " * is_pivoted, "r_1 = [r_1[1], -r_1[2], r_1[3]]"
     if forward:
         step.take(r_1=vector(source))

@@ -16,7 +16,7 @@ Condition = Callable[[Values], bool]
 # `switches` holds the ids that are switched off; `offered` is a choice whose options come from
 # the other inputs; `locate` is the button for the device's position. `job_point` and `job_key`
 # name one of the job's own. `grid` holds a geoid's file, in base 64. An `answer` has the report's
-# remark under it.
+# remark under it. `tracking` is the buttons that follow the device's position.
 Kind = Literal[
     "number",
     "angle",
@@ -33,6 +33,7 @@ Kind = Literal[
     "job_key",
     "grid",
     "answer",
+    "tracking",
 ]
 
 # The unit of the angles in a form that carry no mark of their own.

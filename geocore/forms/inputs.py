@@ -16,6 +16,7 @@ from geocore.base.i18n import _, current_language
 from geocore.base.numerals import parse_number, try_number
 from geocore.base.points import PointList, Problem
 from geocore.base.positions import split_position
+from geocore.base.tracks import Track
 from geocore.datums.systems import System, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
@@ -94,6 +95,7 @@ class Inputs:
         self.previews: dict[str, Preview] = {}
         self.findings: list[Finding] = []
         self.problems: list[Problem] = []
+        self.track: Track | None = None
         self.job = JobInputs(job, self.findings)
         self._take_positions()
 

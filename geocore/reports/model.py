@@ -60,8 +60,11 @@ class Fact:
 
 @dataclass(frozen=True)
 class Facts:
+    """Those that are `is_large` are read at arm's length."""
+
     facts: Sequence[Fact]
     caption: str = ""
+    is_large: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from geocore.datums.pole import DatedPole, dated_pole
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.tables.directions import read_directions
 from geocore.formats.writers.export import Export
-from geocore.forms.form import ANGLES, Field, Group, Values
+from geocore.forms.form import Field, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
@@ -112,14 +112,18 @@ def _directions(inputs: Inputs) -> PointList | None:
     if not inputs.has("directions"):
         return None
     with inputs.at("directions"):
-        read = read_directions(inputs.lines("directions"), inputs.values[ANGLES])
+        read = read_directions(inputs.lines("directions"))
         if not read.records:
             raise GeocoreError(
                 read.problems[0].message
                 if read.problems
                 else _("“{label}” is empty. Enter a value.", label=_("Astronomical directions"))
             )
-    inputs.report_on("directions", read.warnings, read.problems)
+    inputs.report_on(
+        "directions",
+        [*read.warnings, *common.bare_angle_doubts(inputs, "directions")],
+        read.problems,
+    )
     return PointList(
         [name for name, _angles in read.records], [angles for _name, angles in read.records]
     )
@@ -231,7 +235,8 @@ def _run(inputs: Inputs) -> Report:
     return Report(
         sections,
         dated.findings if dated else (),
-        export=export,
+        # A list of directions is no list of points, so then the tables are exported.
+        export=None if directions else export,
         more_data=lambda: {"predicted": dated.is_predicted} if dated else {},
     )
 

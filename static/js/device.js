@@ -3,6 +3,7 @@
 import { notify } from "./notices.js";
 import { t } from "./settings.js";
 import { enterText, findView } from "./stage.js";
+import { track } from "./tracking.js";
 import { copyText, isTooLarge, saveFile } from "./transfer.js";
 import { send } from "./workbench.js";
 import { LONG_TEXT } from "./site.js";
@@ -20,6 +21,7 @@ export const deviceServices = {
   },
   save: ({ name, content }) => saveFile({ name, content }),
   copy: (message) => finishCopy(message),
+  track,
 };
 
 /** Safari allows a copy only if it starts within the click, so it starts before its text is known. */

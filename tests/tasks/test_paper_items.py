@@ -273,3 +273,23 @@ def test_the_axes_turn(route):
     )
     close([from_above[each] for each in ("X CT", "Y CT", "Z LA")], [[0, -1], [1, 0], [0, -1]], 1e-9)
     assert ("Z IT" in from_above) == (route == "polar-motion")
+
+
+@pytest.mark.parametrize(
+    ("route", "key", "text"),
+    [("polar-motion", "directions", "A 50 21 10"), ("ellipsoid", "table_list", "50")],
+)
+def test_the_angle_unit_never_changes_a_list(route, key, text):
+    found = data_of(route, angles="gon", table="list", **{key: text})
+    (row,) = found.get("directions") or found["latitudes"]
+    close(row.get("astro_lat", row.get("lat")), 50, 1e-3)
+    assert "read as degrees" in found["warnings"][0]
+
+
+def test_directions_are_exported_beside_a_position_and_take_no_reading_options(cli):
+    command = "polar-motion", "--example", "--directions", "Abc 48 21 10\n"
+    exported = cli(*command, "--format", "csv")[1]
+    assert "Abc" in exported
+    assert "3925568.268" in exported
+    status, _out, err = cli(*command, "--list-angles", "gon")
+    assert (status, "do not apply to --directions" in err) == (2, True)

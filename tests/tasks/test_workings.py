@@ -13,11 +13,11 @@ from geocore.base.angles import parse_angle
 from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import make_file
 from geocore.reports.model import Facts, Table, Working
-from geocore.reports.plain import report_text
+from geocore.reports.plain import report_data, report_text
 from geocore.reports.values import format_value, unit_symbol
 from geocore.reports.workings import written
 from geocore.tasks import ROUTES, find_task
-from support import HOSTILE_IDS
+from support import HOSTILE_IDS, close
 from test_tasks import reports
 
 IN_SJTSK = {"system1": "sk-jtsk", "first1": "262646.25", "second1": "1238904.5", "third1": "251.9"}
@@ -260,7 +260,7 @@ def test_a_covariance_is_in_square_millimetres():
 
 
 def test_a_point_that_is_not_there_is_said_so():
-    assert "Q9 is not among these points. The numbers are those of the point P1." in working_of(
+    assert "The point Q9 has no working here. The numbers are those of the point P1." in working_of(
         "local-frame", follow="Q9"
     )
 
@@ -280,3 +280,26 @@ def test_ids_stay_text_in_the_working():
     ).content.decode()
     assert "<img" not in page
     assert "The rows are &lt;img" in page
+
+
+GAMA = """<gama-local><network axes-xy="sw"><points-observations>
+<point id="A" x="0" y="0" z="10" fix="xyz"/><point id="B" x="100" y="0" z="12" fix="xyz"/>
+<point id="P" x="50" y="80" z="11" adj="xyz"/>
+<obs from="A"><distance to="P" val="94.343" stdev="3"/>
+<direction to="B" val="0" stdev="10"/><direction to="P" val="64.4391" stdev="10"/></obs>
+<obs from="B"><distance to="P" val="94.337" stdev="3"/></obs>
+<height-differences><dh from="A" to="P" val="1.004" stdev="2"/>
+<dh from="B" to="P" val="-0.999" stdev="2"/></height-differences>
+</points-observations></network></gama-local>"""
+
+
+def test_a_gama_files_axes_are_not_taken_for_the_unknowns():
+    task = find_task("network")
+    report = task.report(Inputs(task, {"observations": GAMA}))
+    text = report_text(report, report.sections[-1:], "gon")
+    lines = lines_of(text[text.index("Show the working") :])
+    check_each_line(lines)
+    reached = dict(zip((each.name for each in lines), follow(lines), strict=True))
+    point = next(each for each in report_data(report)["points"] if each["id"] == "P")
+    close([reached[f"{axis}_P"] for axis in "xyz"], [point[axis] for axis in "xyz"], 2e-4)
+    close(reached["z_P"], 11.0025, 1e-4)

@@ -15,7 +15,9 @@ from bokeh.util import serialization
 
 from geocore.base.errors import GeocoreError
 from geocore.base.progress import listening
+from geocore.base.tracks import Fix
 from webapp import sharing
+from webapp.tracking_field import take_position
 from webapp.fields import fill_in_position
 from webapp.site import lean_panel
 from webapp.site.device import Message, SiteDevice
@@ -132,6 +134,10 @@ class Bridge:
 
     def _on_located(self, command: Message) -> None:
         fill_in_position(self._state, command["lat"], command["lon"], command["accuracy"])
+
+    def _on_tracked(self, command: Message) -> None:
+        fix = command["fix"] and Fix(**command["fix"])
+        take_position(self._state, command["now"], fix, command["failure"], command["isAwake"])
 
     def _on_recompute(self, _command: Message) -> None:
         self._state.forget_outcome()

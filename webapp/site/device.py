@@ -41,6 +41,9 @@ class SiteDevice:
     def copy(self, text: str, confirmation: str, is_link: bool = False) -> None:
         self.send("copy", text=text, confirmation=confirmation, isLink=is_link)
 
+    def track(self, on: bool) -> None:
+        self.send("track", on=on)
+
     def go(self, route: str) -> None:
         self.send("go", task=route)
 

@@ -22,7 +22,7 @@ def _role(name: str) -> str:
     return as_sight if as_sight == "azimuth" else meaning_of(bare).role
 
 
-def read_directions(text: str, angle_unit: str) -> Listing[tuple[str, list[float]]]:
+def read_directions(text: str) -> Listing[tuple[str, list[float]]]:
     table = sight_table(text, lambda roles: len(roles) > 1)
     roles = [_role(name) for name in table.names]
     if roles and not all(roles.count(role) == 1 for role in _ROLES):
@@ -34,7 +34,7 @@ def read_directions(text: str, angle_unit: str) -> Listing[tuple[str, list[float
         )
     places = [roles.index(role) for role in _ROLES] if roles else [1, 2, 3]
     named = [cell for cell in range(len(roles) or 4) if cell not in places][:1]
-    units = [meaning_of(table.name(cell), True).unit or angle_unit for cell in places]
+    units = [meaning_of(table.name(cell), True).unit or "deg" for cell in places]
     listing = Listing[tuple[str, list[float]]]([], [], table.notes)
     for line, cells in zip(table.lines, table.rows, strict=True):
         try:

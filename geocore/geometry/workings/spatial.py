@@ -39,7 +39,7 @@ SIGHT = LOCAL | {
     "σ_S": length(N_("Standard deviation of the distance")),
     "q_σ": Term(N_("Their effects: across, above and along the sight"), "mm", 2),
     "J": Term(N_("Those three directions as columns, in the station's frame")),
-    "R_2": Term(N_("Rotation from the target's frame")),
+    "R_t": Term(N_("Rotation from the target's frame")),
     "F": Term(N_("The effects as columns, in the target's north, east and up"), "mm", 2),
     "C": Term(N_("Covariance of north, east and up"), "mm²", 1),
     "σ_U": Term(N_("Standard deviations: north, east and up"), "mm", 1),
@@ -122,7 +122,7 @@ def show_direct(
 def show_propagation(station: Array, sigmas: Sequence[float]) -> None:
     """After `show_direct`."""
     step = working.begin(_("Precision of the new point"), SIGHT)
-    show_axes(step, "R_2", "φ", "λ")
+    show_axes(step, "R_t", "φ", "λ")
     step.take(φ=station[0], λ=station[1], σ_A=sigmas[0], σ_z=sigmas[1], σ_S=sigmas[2])
     show_axes(step, "R_LG", "φ", "λ")
     step.show("q_σ = 1000 * [S * sin(z) * σ_A / rad, S * σ_z / rad, σ_S]")
@@ -130,7 +130,7 @@ def show_propagation(station: Array, sigmas: Sequence[float]) -> None:
         "J = [[-sin(A), cos(z) * cos(A), sin(z) * cos(A)],"
         " [cos(A), cos(z) * sin(A), sin(z) * sin(A)], [0, -sin(z), cos(z)]]"
     )
-    step.show("F = R_2.T @ R_LG @ J @ diag(q_σ)")
+    step.show("F = R_t.T @ R_LG @ J @ diag(q_σ)")
     step.show("C = F @ F.T")
     step.show("σ_U = sqrt([C[1, 1], C[2, 2], C[3, 3]])")
 

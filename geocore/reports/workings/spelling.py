@@ -39,11 +39,9 @@ class Spelling:
 
 
 def binding_of(number: Cells) -> int:
-    return (
-        SUM
-        if isinstance(number, str) and (number[0] == "-" or "e" in number or " " in number)
-        else ATOM
-    )
+    if not isinstance(number, str):
+        return ATOM
+    return SUM if number[0] == "-" or "e" in number else POWER if " " in number else ATOM
 
 
 def shows_numbers(quantity: Quantity) -> bool:
@@ -51,6 +49,8 @@ def shows_numbers(quantity: Quantity) -> bool:
     if not quantity.operands or quantity.value.ndim > 1 or taken_by_rows(quantity.expression):
         return False
     nodes = list(ast.walk(tree_of(quantity.expression)))
+    if not any(isinstance(node, ast.BinOp | ast.Call) for node in nodes):
+        return False
     parts = {node.value for node in nodes if isinstance(node, ast.Subscript)}
     whole = {node.id for node in nodes if isinstance(node, ast.Name) and node not in parts}
     arrays = [each.value for each in quantity.operands if each.name in whole and each.value.ndim]
@@ -58,10 +58,6 @@ def shows_numbers(quantity: Quantity) -> bool:
         isinstance(node, ast.List) and isinstance(node.elts[0], ast.List) for node in nodes
     )
     return (
-        not (
-            has_matrix
-            or isinstance(nodes[0], ast.Name | ast.Subscript)
-            or any(each.ndim > 1 for each in arrays)
-        )
+        not (has_matrix or any(each.ndim > 1 for each in arrays))
         and sum(each.size for each in arrays) <= _MOST_CELLS_PUT_IN
     )

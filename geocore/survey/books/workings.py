@@ -160,7 +160,8 @@ def show_setting(
     if not math.isfinite(height - instrument.height):
         step.show("d = (R + H_r) * sin(γ)")
         return
-    step.take(
+    step.state(
+        "given",
         H_S=instrument.height,
         H_P=height,
         h_i=instrument.instrument_height,

@@ -17,8 +17,8 @@ from geocore.survey.workings.observations import SIGHT_KINDS, TERMS, show_misclo
 MOST_UNKNOWNS, MOST_OBSERVATIONS = 12, 1000
 
 _TERMS = TERMS | {
-    "x_P": Term(N_("The point's changes: north, east and up"), "mm", 1),
-    "x_D": Term(N_("What the datum adds to them"), "mm", 1),
+    "Δ_P": Term(N_("The point's changes: north, east and up"), "mm", 1),
+    "Δ_D": Term(N_("What the datum adds to them"), "mm", 1),
 }
 
 
@@ -107,14 +107,14 @@ def _show_coordinates(
         f"x[{free.index(each) + 1}]" if each in free else "0"
         for each in solution.unknowns.of_points[point]
     )
-    reached = step.show(f"x_P = [{', '.join(cells)}]")
+    reached = step.show(f"Δ_P = [{', '.join(cells)}]")
     with working.muted():
         moved = 1000 * network.frame.steps_between(start.places, solution.places)[point]
         before, after = (network.coordinates_of(each.places)[point] for each in (start, solution))
         slopes = network.frame.by_north_east_up(start.places)[point]
     if solution.datum.motions.size:
-        step.state("stated", x_D=Matrix(moved - reached))
-        reached = step.show("x_P = x_P + x_D")
+        step.state("stated", Δ_D=Matrix(moved - reached))
+        reached = step.show("Δ_P = Δ_P + Δ_D")
     step.compare(reached / 1000, moved / 1000)
     is_adjusted = solution.unknowns.of_points[point] >= 0
     for name, first, last, slope in zip(columns, before, after, slopes, strict=True):
@@ -123,4 +123,4 @@ def _show_coordinates(
             and np.abs(slope[is_adjusted]).max(initial=0) > 1e-3 * np.abs(slope).max()
         ):
             step.state("stated", **{f"{name}_a": first, f"J_{name}": Matrix(slope)})
-            step.show(f"{name}_P = {name}_a + J_{name}.T @ x_P / 1000")
+            step.show(f"{name}_P = {name}_a + J_{name}.T @ Δ_P / 1000")

@@ -17,6 +17,8 @@ TERMS = (
     | LEAST_SQUARES
     | {
         "r": length(N_("Cartesian coordinates of the point with this number")),
+        "r_0": length(N_("The approximate position")),
+        "r_U": length(N_("The adjusted position")),
         "R": Term(N_("Its north, east and plumb line, as columns")),
         "s": length(N_("Horizontal distance")),
         "ψ": angle(N_("Direction on the circle")),

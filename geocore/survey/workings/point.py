@@ -171,7 +171,7 @@ def show_point(solver: Solver, solution: Solution) -> Array | None:
     step = working.begin(_("Final coordinates"), TERMS)
     step.show("C = " + "m_0**2 * " * bool(solution.freedom) + "inv(N_x)")
     step.show("σ_U = sqrt([C[1, 1], C[2, 2], C[3, 3]])")
-    reached = step.show(f"r_P = r_0 + {'R_0 @ ' * bool(ellipsoid)}[x[1], x[2], x[3]] / 1000")
+    reached = step.show(f"r_U = r_0 + {'R_0 @ ' * bool(ellipsoid)}[x[1], x[2], x[3]] / 1000")
     step.compare(reached, places[-1])
     if ellipsoid:
         geodetic_of(reached, ellipsoid)

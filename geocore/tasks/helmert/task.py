@@ -8,10 +8,10 @@ import numpy as np
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
-from geocore.base.working import resume
+from geocore.base.working import begin, resume
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
-from geocore.datums.workings import show_plane_similarity
+from geocore.datums.workings import KEY, show_plane_similarity, take_key
 from geocore.formats.layouts import CARTESIAN
 from geocore.forms.form import Condition, Field, Group, always, both, when
 from geocore.forms.inputs import Inputs
@@ -116,7 +116,9 @@ def _apply(inputs: Inputs) -> Report:
     )
 
     def show(row: int) -> None:
-        if inputs.choice("parameters") == "similarity":
+        if isinstance(key, Helmert):
+            take_key(begin(_("The key"), KEY), key, "given")
+        elif inputs.choice("parameters") == "similarity":
             show_plane_similarity(
                 inputs.angle("rotation"), inputs.number("scale"), inputs.flag("mirrored")
             )

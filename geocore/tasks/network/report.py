@@ -219,6 +219,18 @@ class NetworkReport:
                     [adjusted.network.ids[point] for point in points],
                 )
             )
+        elif points:
+            note = _(
+                "The working is shown for up to {unknowns} unknowns and {observations} "
+                "observations.",
+                unknowns=MOST_UNKNOWNS,
+                observations=MOST_OBSERVATIONS,
+            )
+            sections.append(
+                Section(
+                    "working", _("Show the working"), lambda: [model.Paragraph(note)], True, False
+                )
+            )
         return sections
 
     def _files(self) -> dict[str, Callable[[], str]]:

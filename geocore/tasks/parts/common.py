@@ -1,5 +1,6 @@
 """Fields and report parts that several tasks share."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -8,7 +9,7 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted, record_working
-from geocore.forms.form import Field, Group, when
+from geocore.forms.form import ANGLES, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.reports import model
 from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
@@ -46,6 +47,14 @@ REFRACTION_STEP = N_(
 def refraction_field(key: str) -> Field:
     hint = N_("Usually 0.13. With 0, sights are straight")
     return Field(key, N_("Refraction coefficient"), "number", default="0", hint=hint, span=3)
+
+
+def bare_angle_doubts(inputs: Inputs, key: str) -> list[str]:
+    """A list does not follow the angle unit, or changing that would change its angles."""
+    names_a_unit = re.search(r"(?i)[°'′]|gon|\dg\b|rad|deg", inputs.lines(key))
+    if inputs.values[ANGLES] in ("deg", "dms") or names_a_unit:
+        return []
+    return [_("The list's angles have no mark, so they were read as degrees. Write 50g for gon.")]
 
 
 def position_facts(geodetic: Array, geocentric: Array) -> list[Fact]:
@@ -134,7 +143,7 @@ def working_section(
             _(_ABOUT_DIGITS),
         ]
         if wanted and wanted not in ids:
-            lead.insert(0, _("{point} is not among these points.", point=excerpt(wanted)))
+            lead.insert(0, _("The point {point} has no working here.", point=excerpt(wanted)))
         return [model.Settings(("follow",)), Paragraph(" ".join(lead)), blocks[1]]
 
     return Section("working", _("Show the working"), make, folded=True, printed=False)

@@ -10,8 +10,9 @@ from geocore.base.arrays import Array, latitudes
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import Problem
-from geocore.forms.form import ANGLES, Field, Group, when
+from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
+from geocore.tasks.parts import common
 
 MOST_LATITUDES = 20_000
 _RANGE = when("table", "range")
@@ -73,13 +74,13 @@ def _listed(inputs: Inputs) -> Array:
     for number, line in enumerate(lines, 1):
         try:
             if line.strip():
-                found.append(float(latitudes(parse_angle(line, inputs.values[ANGLES], "NS"))))
+                found.append(float(latitudes(parse_angle(line, "deg", "NS"))))
         except GeocoreError as error:
             problems.append(Problem(number, str(error)))
     if not found:
         empty = _("“{label}” is empty. Enter a value.", label=_("Geodetic latitudes"))
         raise GeocoreError(problems[0].message if problems else empty, "table_list")
-    inputs.report_on("table_list", (), problems)
+    inputs.report_on("table_list", common.bare_angle_doubts(inputs, "table_list"), problems)
     return np.array(found)
 
 

@@ -11,7 +11,7 @@ from geocore.base.findings import Finding, Tolerances, worst_level
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem, ids_where
 from geocore.datums.systems import System
-from geocore.forms.form import Field, Group
+from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports import charts, model
@@ -33,7 +33,10 @@ from geocore.survey.books.staking import NEAR_ENOUGH, Instrument, design_rows
 from geocore.survey.books.workings import show_setting
 from geocore.survey.networks.gaps import no_site_height
 from geocore.tasks.parts import common, site, site_example, verdicts
+from geocore.tasks.stake_out import finding
 
+_GUIDES = {"instrument": N_("A total station"), "device": N_("This device, to find a point")}
+_BY_INSTRUMENT = when("guide", "instrument")
 _TO_SET = Unit("", 5, angle=True, wrap=True)
 # Metres.
 _SAME_PLACE, _FARTHEST = 0.001, 20_000.0
@@ -325,6 +328,7 @@ TASK = Task(
         Group(
             "",
             [
+                Field("guide", N_("With"), "choice", default="instrument", choices=_GUIDES),
                 Field(
                     "points",
                     N_("Known points"),
@@ -333,15 +337,17 @@ TASK = Task(
                     hint=N_("id, then the coordinates"),
                 ),
                 *site.system_fields(),
-                Field("station", N_("Station"), "text", "4001", span=3),
-                Field("backsight", N_("Backsight"), "text", "502", span=3),
+                Field("station", N_("Station"), "text", "4001", span=3, shown=_BY_INSTRUMENT),
+                Field("backsight", N_("Backsight"), "text", "502", span=3, shown=_BY_INSTRUMENT),
                 Field(
                     "design",
                     N_("Design points"),
                     "points",
                     site_example.DESIGN,
                     hint=N_("If empty, the other known points"),
+                    shown=_BY_INSTRUMENT,
                 ),
+                finding.ORIGIN,
             ],
         ),
         Group(
@@ -366,6 +372,7 @@ TASK = Task(
                 ),
                 site.height_field(),
             ],
+            _BY_INSTRUMENT,
             folded=True,
         ),
         Group(
@@ -374,17 +381,20 @@ TASK = Task(
                 Field("staked", N_("Staked points"), "points", hint=N_("As they were measured")),
                 *verdicts.tolerance_fields(),
             ],
+            _BY_INSTRUMENT,
             folded=True,
         ),
         common.FOLLOW,
+        finding.CONTROLS,
     ],
-    _run,
+    lambda inputs: finding.run(inputs) if inputs.choice("guide") == "device" else _run(inputs),
     example=N_("The corners of a building"),
     examples={
         N_("With the staked points"): {
             "staked": site_example.STAKED,
             "instrument_height": "1.55",
             "target_height": "1.3",
-        }
+        },
+        N_("Find a point with this device"): {"guide": "device", "sought": "4001"},
     },
 )

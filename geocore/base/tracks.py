@@ -1,0 +1,38 @@
+"""What a device says of its own position. It lasts while the page is open, and is never stored."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+MOST_AVERAGED = 3600
+Failure = Literal["", "refused", "unavailable"]
+
+
+class Fix(NamedTuple):
+    """`accuracy` is in metres, and `time` in seconds since 1970. `heading` is the azimuth of the
+    device's movement, if it moves.
+    """
+
+    lat: float
+    lon: float
+    accuracy: float
+    time: float
+    heading: float | None = None
+
+
+@dataclass(frozen=True)
+class Track:
+    """`averaged` is None until the user starts to average."""
+
+    now: float = 0.0
+    fix: Fix | None = None
+    failure: Failure = ""
+    is_awake: bool = True
+    averaged: tuple[Fix, ...] | None = None
+
+    @property
+    def age(self) -> float:
+        return max(self.now - self.fix.time, 0.0) if self.fix else 0.0
+
+    def with_fix(self, fix: Fix) -> "Track":
+        averaged = None if self.averaged is None else (*self.averaged, fix)[-MOST_AVERAGED:]
+        return replace(self, fix=fix, averaged=averaged)

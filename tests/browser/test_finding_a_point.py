@@ -1,0 +1,105 @@
+"""A walk to a point, with emulated positions."""
+
+import datetime
+
+import numpy as np
+import pyproj
+import pytest
+from playwright.sync_api import expect
+
+from driver import App
+from support import close
+
+GEOD = pyproj.Geod(ellps="GRS80")
+TO_UTM = pyproj.Transformer.from_crs(4258, 25834, always_xy=True)
+MARK = 400_000, 5_400_000
+LON, LAT = TO_UTM.transform(*MARK, direction="INVERSE")
+# Counts the locks, which a browser with no screen does not grant.
+WAKE_LOCK = """Object.defineProperty(navigator, "wakeLock", { value: { request: async () => {
+    window.locks = (window.locks ?? 0) + 1;
+    return { release: () => (window.locks -= 1) };
+} } });"""
+
+
+def as_a_phone_gives(azimuth, distance, accuracy):
+    """The place that far from the mark, in ITRF2020 today."""
+    lon, lat, _back = GEOD.fwd(LON, LAT, azimuth, distance)
+    today = datetime.date.today()
+    year = today.year + today.timetuple().tm_yday / 365
+    lon, lat, *_rest = pyproj.Transformer.from_crs(7931, 9989, always_xy=True).transform(
+        lon, lat, 0, year
+    )
+    return {"latitude": lat, "longitude": lon, "accuracy": accuracy}
+
+
+@pytest.fixture
+def walker(browser, address):
+    context = browser.new_context(
+        viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True
+    )
+    context.add_init_script(WAKE_LOCK)
+    app = App(context.new_page()).open(address + "#/stake-out")
+    app.enter(
+        guide="device", system="utm34", points="M {} {}\nN 400100 5400000".format(*MARK), sought="M"
+    )
+    yield app
+    context.close()
+    assert app.errors == []
+
+
+def shown(app, key):
+    return expect(app.page.locator(f'#result tr[data-key="{key}"] td'))
+
+
+def test_a_walk_to_a_point_and_its_average(walker):
+    context, result = walker.page.context, expect(walker.page.locator("#result"))
+    context.grant_permissions(["geolocation"])
+    context.set_geolocation(as_a_phone_gives(225, 437, 24))
+    walker.click("track")
+    shown(walker, "distance").to_have_text("440 m")
+    shown(walker, "direction").to_have_text("↗ NE 45°")
+    shown(walker, "accuracy").to_have_text("±30 m")
+    assert walker.page.evaluate("window.locks") == 1
+    context.set_geolocation(as_a_phone_gives(100, 23.2, 4))
+    shown(walker, "distance").to_have_text("23 m")
+    shown(walker, "direction").to_have_text("← W 280°")
+    close(
+        walker.mark(0, "You"),
+        23.2 * np.array([np.sin(np.radians(100)), np.cos(np.radians(100))]),
+        0.02,
+    )
+    walker.screenshot("finding-phone")
+
+    # The frames are a metre apart, which a fine fix shows.
+    context.set_geolocation(as_a_phone_gives(0, 2, 0.2))
+    shown(walker, "distance").to_have_text("2.0 m")
+    walker.enter(fix_origin="network")
+    shown(walker, "distance").not_to_have_text("2.0 m")
+    walker.enter(fix_origin="global")
+
+    context.set_geolocation(as_a_phone_gives(0, 0, 3))
+    result.to_contain_text("You are at M")
+    shown(walker, "direction").to_have_count(0)
+    walker.click("average")
+    shown(walker, "averaged").to_contain_text("(±3 m)", timeout=20_000)
+    walker.enter({"fix-id": "F"}).screenshot("finding-average")
+    walker.click("store-fix").notice("Added to the job: F")
+    walker.go("job").page.wait_for_function("() => window.locks === 0")
+    cells = walker.settle().cells("job")["F"]
+    close(np.array(cells[:2], float), MARK, 1e-9)
+    assert any("From the device, ±3 m" in cell for cell in cells)
+
+
+def test_a_refusal_and_a_lost_signal_say_so(walker):
+    context, result = walker.page.context, expect(walker.page.locator("#result"))
+    context.grant_permissions([])
+    walker.click("track")
+    result.to_contain_text("refuses to give its position")
+    walker.page.wait_for_function("() => window.locks === 0")
+    context.grant_permissions(["geolocation"])
+    context.set_geolocation(as_a_phone_gives(180, 50, 5))
+    walker.click("track")
+    shown(walker, "distance").to_have_text("50 m")
+    context.set_geolocation(None)
+    result.to_contain_text("The signal is lost", timeout=60_000)
+    shown(walker, "distance").to_have_count(0)

@@ -1,0 +1,92 @@
+"""Finding a point from the device's position."""
+
+import pyproj
+import pytest
+
+from geocore import GeocoreError
+from geocore.base.tracks import Fix, Track
+from geocore.forms.inputs import Inputs
+from geocore.reports.plain import report_data, report_text
+from geocore.tasks import find_task
+from geocore.tasks.stake_out.finding import Site, mean_of
+from support import close
+
+GEOD, NOW = pyproj.Geod(ellps="GRS80"), 1.8e9
+# A published point of the Slovak network.
+MARK, LAT, LON = "M 418269 1228643 340.8", 48.734072842, 19.139241439
+
+
+def fix_at(azimuth, distance, accuracy, heading=None):
+    lon, lat, _back = GEOD.fwd(LON, LAT, azimuth, distance)
+    return Fix(lat, lon, accuracy, NOW, heading)
+
+
+def inputs_of(fix=None, age=0, **changes):
+    task = find_task("stake-out")
+    values = {
+        "guide": "device",
+        "points": MARK,
+        "system": "sk-jtsk",
+        "sought": "M",
+        "fix_origin": "network",
+    }
+    inputs = Inputs(task, task.example_values() | values | changes)
+    inputs.track = Track(NOW + age, fix)
+    return inputs
+
+
+def guided(*arguments, **changes):
+    return report_data(find_task("stake-out").report(inputs_of(*arguments, **changes)))
+
+
+@pytest.mark.parametrize(
+    ("accuracy", "distance", "stated"),
+    [
+        (0.02, "123.46 m", "±0.02 m"),
+        (0.4, "123.5 m", "±0.4 m"),
+        (4.2, "123 m", "±5 m"),
+        (65, "120 m", "±70 m"),
+        (500, "< 500 m", "±500 m"),
+    ],
+)
+def test_no_more_digits_than_the_fix_deserves(accuracy, distance, stated):
+    found = guided(fix_at(270, 123.456, accuracy))
+    assert (found["distance"], found["accuracy"]) == (distance, stated)
+
+
+@pytest.mark.parametrize(
+    ("heading", "words"),
+    [(85, "Straight on"), (10, "To the right"), (170, "To the left"), (275, "Turn back")],
+)
+def test_the_way_to_turn(heading, words):
+    assert guided(fix_at(270, 100, 1, heading))["turn"] == words
+
+
+def test_the_direction_follows_the_angle_unit():
+    assert guided(fix_at(90, 100, 1), angles="gon")["direction"] == "← W 300 gon"
+
+
+def test_plain_sjtsk_goes_by_the_official_realisation_and_is_less_sure():
+    found = guided(fix_at(180, 10, 0.02), system="sjtsk")
+    assert (found["distance"], found["accuracy"]) == ("10.0 m", "±0.4 m")
+
+
+def test_an_old_fix_gives_no_figures():
+    inputs = inputs_of(fix_at(0, 50, 3), 16)
+    report = find_task("stake-out").report(inputs)
+    assert "distance" not in report_data(report)
+    assert "16 s old" in report_text(report, report.sections, "deg")
+
+
+def test_a_local_system_is_refused():
+    with pytest.raises(GeocoreError, match="no tie to the Earth"):
+        guided(fix_at(0, 5, 3), system="local")
+
+
+def test_an_average_is_no_surer_than_its_fixes():
+    assert mean_of([fix_at(0, 0, 4)] * 100).accuracy == 4
+    walked = [fix_at(90, metres, 3) for metres in range(-20, 21)]
+    close(mean_of(walked).accuracy, 19, 1.01)
+    point = Site(inputs_of()).averaged_point([fix_at(0, 1, 2), fix_at(180, 4, 4)], "F")
+    close(point.coordinates[0, :2], [418269, 1228643], 0)
+    assert 3 <= point.sigmas[0, 0] <= 4
