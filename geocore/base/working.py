@@ -75,6 +75,12 @@ def _plain(value: Value) -> Array:
     return np.array(np.ravel(value)[0], dtype=np.float64)
 
 
+def _turns(degrees: float) -> tuple[str, int]:
+    """The nearest whole turns: as a term to add to a formula, and in degrees."""
+    whole = 360 * round(degrees / 360)
+    return f" {'+' if whole > 0 else '-'} deg({abs(whole)})" * bool(whole), whole
+
+
 @dataclass(frozen=True, eq=False)
 class Quantity:
     """`operands` are those of its `expression`, or what it was carried from. `equation` is its
@@ -197,14 +203,17 @@ class Step:
         value = np.asarray(np.degrees(value) if term.unit in (ANGLE, SECONDS) else value)
         wanted = near if result is None else _plain(result)
         if term.unit == ANGLE and wanted is not None and value.ndim == 0:
-            turns = round(float(np.nan_to_num(wanted - value)) / 360)
-            expression += f" {'+' if turns > 0 else '-'} deg({360 * abs(turns)})" * bool(turns)
-            value = value + 360 * turns
+            added, degrees = _turns(float(np.nan_to_num(wanted - value)))
+            expression, value = expression + added, value + degrees
         value = np.asarray(value) if result is None else _plain(result)
         if rounded is not None:
             value = value.round(rounded)
         self._add(Quantity(name, value, term, "formula", self, expression, operands, at))
         return value
+
+    def apart(self, first: str, second: str) -> str:
+        """The formula of one angle minus another, the short way round."""
+        return f"{first} - {second}{_turns(-float(np.nan_to_num(self[first] - self[second])))[0]}"
 
     def compare(self, reached: ArrayLike, answer: ArrayLike) -> None:
         """Says so where a path of its own does not end at the answer. Both are in metres."""

@@ -38,6 +38,7 @@ _POSITIONAL = {
 _PAGE_ONLY = ("entry", "key_from", "key", "device", "guide", "fix_origin", "sought", "tracking")
 # A flag whose own field is idle in the chosen mode goes to this one.
 _STANDS_FOR = {"refraction": "ray_refraction"}
+_HEAD = 20_000
 _SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
 _READ_HELP = {
     "encoding": "such as utf-8 or cp1250",
@@ -199,7 +200,13 @@ def task_command(route: str) -> click.Command:
         for key, other in _STANDS_FOR.items():
             if key in used and other not in used and _is_shown(task, values, other):
                 values[other], used[used.index(key)] = given[key], other
-        _refuse_idle(task, values, used)
+        # What a file is can make options idle: Gama's has its own datum and σ.
+        heads = {
+            key: files[key][:_HEAD].decode(errors="ignore")
+            for key in files
+            if fields[key].kind == "lines"
+        }
+        _refuse_idle(task, values | heads, used)
         return run_task(route, values, files, given)
 
     parameters: list[click.Parameter] = [

@@ -87,14 +87,6 @@ def _latitude_from_isometric(step: Step, lat: Array) -> None:
         reached = step.show(f"φ_{count + 1} = {formula}")
 
 
-def _apart(step: Step, first: str, second: str) -> str:
-    """A difference of longitudes, the short way round."""
-    turns = round(float(np.nan_to_num(step[first] - step[second])) / 360)
-    return f"{first} - {second}" + f" {'-' if turns > 0 else '+'} deg({360 * abs(turns)})" * bool(
-        turns
-    )
-
-
 def show_krovak(
     ellipsoid: Ellipsoid, constants: Mapping[str, float], geographic: Pair, plane: Pair
 ) -> None:
@@ -211,7 +203,7 @@ def show_lambert(
     step.take(φ=geographic[0], λ=geographic[1])
     step.show(_ISOMETRIC)
     step.show("ρ = ρ_e * exp(-n_c * q)")
-    step.show(f"ε_c = n_c * ({_apart(step, 'λ', 'λ_0')})")
+    step.show(f"ε_c = n_c * ({step.apart('λ', 'λ_0')})")
     step.show("E_g = E_0 + ρ * sin(ε_c)", plane[0])
     step.show("N_g = N_a - ρ * cos(ε_c)", plane[1])
 

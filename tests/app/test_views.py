@@ -149,8 +149,15 @@ def test_the_form_shows_each_field_of_each_variation_in_one_of_panels_own_widget
     view, task = View(route), find_task(route)
     for values in variations(route):
         view.open(values).unfold()
-        for _group, field in task.shown_fields(values):
-            if field.kind not in ("locate", "slider", "switches", "flag", "grid"):
+        for group, field in task.shown_fields(values):
+            # Fields in the result come and go with what they change.
+            if not group.in_result and field.kind not in (
+                "locate",
+                "slider",
+                "switches",
+                "flag",
+                "grid",
+            ):
                 assert type(view[field.key]).__module__.startswith("panel.widgets.")
                 assert (view[field.key].value, view[field.key].label) == (
                     values[field.key],

@@ -187,3 +187,9 @@ def test_local_lists_keep_their_axes(cli, tmp_path, given, text):
         "points"
     ]
     close(list(point.values())[1:], [0, 100, 0] if given == "polar" else [90, 100, 90], 1e-12)
+
+
+@pytest.mark.parametrize("option", [("--datum", "free"), ("--sigma-distance", "0.01")])
+def test_an_option_that_a_gama_file_overrules_is_refused(cli, option):
+    status, _out, err = cli("network", "<gama-local>\n<network/></gama-local>", *option)
+    assert (status, f"{option[0]} has no effect" in err) == (2, True)

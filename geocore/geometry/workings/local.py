@@ -82,10 +82,8 @@ def show_geodetic_frame(geodetic: tuple[float, float], local: Array) -> None:
     """After `show_tie`."""
     step = working.begin(_("From the plumb line's frame to the normal's"), LOCAL)
     step.take(φ=geodetic[0], λ=geodetic[1], d=vector(local))
-    turns = round(float(step["Λ"] - step["λ"]) / 360)
-    apart = "Λ - λ" + f" {'-' if turns > 0 else '+'} deg({360 * abs(turns)})" * bool(turns)
     step.show("ξ = Φ - φ")
-    step.show(f"η = ({apart}) * cos(φ)")
+    step.show(f"η = ({step.apart('Λ', 'λ')}) * cos(φ)")
     show_axes(step, "R_LG", "φ", "λ")
     step.show("d_LG = R_LG.T @ R_LA @ d")
 
