@@ -93,7 +93,7 @@ def show_helmert(key: "Helmert", source: ArrayLike, target: ArrayLike, forward: 
 
 
 def show_plane_similarity(rotation: float, scale_ppm: float, mirrored: bool) -> None:
-    step = working.begin(_("The key's matrix"), KEY)
+    step = working.begin(_("Matrix of the key"), KEY)
     step.take(ω_k=rotation, s=scale_ppm)
     second = ("sin(ω_k)", "-cos(ω_k)") if mirrored else ("-sin(ω_k)", "cos(ω_k)")
     step.show(f"M = (1 + s / 10**6) * [[cos(ω_k), {second[0]}], [sin(ω_k), {second[1]}]]")

@@ -294,7 +294,7 @@ TASK = Task(
     ],
     _run,
     examples={
-        N_("A table of latitudes"): {"table": "range"},
+        N_("Table of latitudes"): {"table": "range"},
         N_("GRS 80 from its defining constants"): {
             "ellipsoid": "custom",
             "a": "6378137",

@@ -61,7 +61,9 @@ def _measured(
         assumed = geodetic_of(geocentric, source.geographic.ellipsoid)[2]
     if np.isnan(gnss.coordinates[row, 2]):
         working.begin(
-            _("The height for the key"), KEY, _("It has none, so the others' mean stands in.")
+            _("The height for the key"),
+            KEY,
+            _("The point has no height, so the mean of the others is used."),
         ).state("stated", h=assumed)
     GnssPoints.of(gnss.take([row]), source, assumed, epoch)
 

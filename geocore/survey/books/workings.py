@@ -19,7 +19,7 @@ _TERMS = {
     "R_E": length(N_("Radius of the Earth")),
     "R": Term(N_("Radius of curvature along the sight"), "m", 0),
     "m": Term(N_("The projection's mean scale along the sight"), "", 7),
-    "H_r": length(N_("Height of the instrument that distances are reduced for")),
+    "H_r": length(N_("Height of the instrument's horizon, for reducing distances")),
     "z": angle(N_("Zenith angle")),
     "z_s": angle(N_("Zenith angle of the straight line")),
     "S": length(N_("Slope distance")),

@@ -18,7 +18,7 @@ MOST_UNKNOWNS, MOST_OBSERVATIONS = 12, 1000
 
 _TERMS = TERMS | {
     "Δ_P": Term(N_("The point's changes: north, east and up"), "mm", 1),
-    "Δ_D": Term(N_("What the datum adds to them"), "mm", 1),
+    "Δ_D": Term(N_("The datum's share of the changes"), "mm", 1),
 }
 
 
@@ -68,9 +68,9 @@ def show_network(solver: Solver, solution: Solution, point: int, columns: Sequen
     _show_sights(solver, solution, start, point)
     rows, free = np.flatnonzero(solution.used), np.flatnonzero(~start.normals.factor.held)
     by_row, by_unknown = units_of(network)[rows], np.where(unknowns.axes[free] < 0, 3600, 1000)
-    words = (_("north"), _("east"), _("up"), _("orientation"))
+    words = (_("North"), _("East"), _("Up"), _("Orientation"))
     names = ", ".join(
-        f"{excerpt(network.ids[unknowns.points[each]])} {words[unknowns.axes[each]]}"
+        f"{excerpt(network.ids[unknowns.points[each]])} {words[unknowns.axes[each]].lower()}"
         for each in free
     )
     step = working.begin(

@@ -86,7 +86,10 @@ def _form_approximation(network: Network) -> Array | None:
     if not (to_it or len(from_it) > 1):
         return None
     known, rows = (to_it or from_it)[0]
-    note = _("It comes from the sight to or from {point} alone.", point=excerpt(network.ids[known]))
+    note = _(
+        "The position comes from the sight to or from {point} alone.",
+        point=excerpt(network.ids[known]),
+    )
     step, turned = (
         working.begin(_("The approximate position"), TERMS, note),
         f"R_{known + 1} @ " * (not is_flat),
@@ -95,7 +98,9 @@ def _form_approximation(network: Network) -> Array | None:
         _polar(step, network, rows, "A", "d", "A")
         return step.show(f"r_0 = r_{known + 1} + {turned}d")
     other, other_rows = from_it[1]
-    step.notes.append(_("The sight to {point} orients it.", point=excerpt(network.ids[other])))
+    step.notes.append(
+        _("The sight to {point} gives the orientation.", point=excerpt(network.ids[other]))
+    )
     _polar(step, network, other_rows, "ψ", "d_2", "ψ")
     _polar(step, network, rows, "ψ", "d_1", "ψ")
     step.show(f"d = {turned.replace(' @', '.T @')}(r_{other + 1} - r_{known + 1})")
@@ -110,7 +115,7 @@ def _show_approximation(network: Network, exact: Array, shortest: float) -> None
     allowed = (_SETTLED * shortest) ** 0.5
     formed = _form_approximation(network)
     if formed is None or np.linalg.norm(formed - exact) > allowed:
-        note = _("A search, and earlier iterations of this adjustment, give it.")
+        note = _("The position comes from a search, and from earlier iterations.")
         decimals = int(np.ceil(-np.log10(allowed)))
         working.begin(_("The approximate position"), TERMS, note).state(
             "stated", r_0=Matrix(exact.round(decimals))

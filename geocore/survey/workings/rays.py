@@ -49,7 +49,7 @@ def show_sights(stations: Array, zeniths: Sequence[float], refraction: float) ->
     """From P_1, P_2, A_13 and A_23 to the rays' unit vectors."""
     _aim(stations, zeniths, 0.0)
     if refraction:
-        _lengths(_("The lengths without refraction, which it depends on"))
+        _lengths(_("The lengths without refraction, needed to compute it"))
         _aim(stations, zeniths, refraction)
 
 

@@ -95,4 +95,4 @@ def section(
             figure(vertical, motion, turn, min(max(tilt, -90), 90)),
         ]
 
-    return Section("axes", _("The axes, to turn"), make, folded=True)
+    return Section("axes", _("The axes, from any side"), make, folded=True)

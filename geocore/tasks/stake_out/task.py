@@ -328,7 +328,9 @@ TASK = Task(
         Group(
             "",
             [
-                Field("guide", N_("With"), "choice", default="instrument", choices=_GUIDES),
+                Field(
+                    "guide", N_("Stake out with"), "choice", default="instrument", choices=_GUIDES
+                ),
                 Field(
                     "points",
                     N_("Known points"),
