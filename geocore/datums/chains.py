@@ -17,6 +17,16 @@ from geocore.datums.systems import Step, System, are_tied
 _ABSURD = 1e12
 
 
+def _blanked(columns: Triple, limits: tuple[float, float, float]) -> Array:
+    """The first column, with NaN in the rows that pass a limit."""
+    first = columns[0]
+    for column, limit in zip(columns, limits, strict=True):
+        # Two reductions are quicker than a mask, and a sound block needs no more.
+        if not -limit <= column.min() <= column.max() <= limit:
+            first = np.where(np.abs(column) > limit, np.nan, first)
+    return first
+
+
 @dataclass(frozen=True)
 class Chain:
     """Up the tree of systems from the source, then down to the target."""
@@ -83,18 +93,23 @@ class Chain:
     def frames(self) -> list[FrameShift]:
         return [step for step, _forward in self.operations if isinstance(step, FrameShift)]
 
+    def _by_one_frame(self, points: Array, epochs: Array | None) -> Array | None:
+        """A chain that is only a frame's key goes by matrices, which is twice as fast."""
+        if len(self.operations) != 1 or not self.frames or points.ndim != 2 or working.recording():
+            return None
+        (frame,), forward = self.frames, self.operations[0][1]
+        is_sound = -_ABSURD < points.min(initial=0) <= points.max(initial=0) < _ABSURD
+        is_dated = frame.epoch or epochs is not None
+        return frame.on_rows(points, forward, epochs) if is_sound and is_dated else None
+
     def apply(self, points: Array, epochs: Array | None = None) -> Array:
         """A row that cannot be done comes out wholly NaN. A missing height stays missing.
 
         `epochs` are the rows' own, for a frame that has none.
         """
+        if (quick := self._by_one_frame(points, epochs)) is not None:
+            return quick
         operations, source, target = self.operations, self.source, self.target
-        if len(operations) == 1 and self.frames and points.ndim == 2 and not working.recording():
-            (frame,), forward = self.frames, operations[0][1]
-            if (frame.epoch or epochs is not None) and -_ABSURD < points.min(
-                initial=0
-            ) <= points.max(initial=0) < _ABSURD:
-                return frame.on_rows(points, forward, epochs)
         limits = (90.0, 360.0) if source.kind == "geographic" else (_ABSURD, _ABSURD)
         # A frame's key works on X, Y, Z, but hardly depends on the height.
         fills_height = bool(self.frames) and "geocentric" not in (source.kind, target.kind)
@@ -106,10 +121,7 @@ class Chain:
 
         def run(a: Array, b: Array, c: Array) -> Triple:
             given, years = (a, b, c), None if epochs is None else epochs[next(row_blocks)]
-            for column, limit in ((a, limits[0]), (b, limits[1]), (c, _ABSURD)):
-                # Two reductions are quicker than a mask, and a sound block needs no more.
-                if not -limit <= column.min() <= column.max() <= limit:
-                    a = np.where(np.abs(column) > limit, np.nan, a)
+            a = _blanked(given, (*limits, _ABSURD))
             if is_filled := fills_height and np.isnan(c.min()):
                 c = np.nan_to_num(c)
             for step, forward in operations:

@@ -119,6 +119,12 @@ class GnssFit(Judged):
         return self._official.name, by_official_chain(self._official, self._gnss.geodetic)
 
 
+def delivered_system(target: System, heights: str) -> System:
+    """A quasigeoid gives heights above the sea, also in a system whose own are ellipsoidal."""
+    is_above_sea = heights != "key" and target.projection and target.columns[2] == "h"
+    return target.above("bpv") if is_above_sea else target
+
+
 def fit_gnss(
     gnss: PointList,
     control: PointList,
@@ -157,8 +163,7 @@ def fit_gnss(
             ),
             "target",
         )
-    if heights != "key" and end.columns[2] == "h" and end.projection:
-        end = end.above("bpv")
+    end = delivered_system(end, heights)
     lists = _Lists.of(gnss, control, start, end, exclude, epoch)
     common, rows, measured = lists.control, lists.pairing.source_rows, lists.measured
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]

@@ -10,6 +10,7 @@ from geocore.base.arguments import as_switch, check_choice
 from geocore.base.arrays import Array, Mask
 from geocore.datums.helmert import (
     CONVENTIONS,
+    MODELS,
     Convention,
     Helmert,
     Model,
@@ -166,6 +167,7 @@ class SimilarityFit:
         mirrored: bool = False,
     ) -> KeyEstimate:
         check_choice(convention, CONVENTIONS, "convention")
+        check_choice(model, MODELS, "model")
         fitted = self.similarity
         ours, sign = in_our_order(convention, model)
         angles = rotation_angles(fitted.rotation, ours)

@@ -305,7 +305,7 @@ def test_a_suspect_is_left_out_and_put_back_by_one_press():
     assert "Checked, and within" in view.press("Leave out: S1 → K2 (slope distance)").text(
         "outcome"
     )
-    assert "v 100.0 mm" in view.text("sights")
+    assert "v -100.0 mm" in view.text("sights")
     assert "Check S1 → K2 first" in view.press("Put back: S1 → K2 (slope distance)").text("outcome")
 
 

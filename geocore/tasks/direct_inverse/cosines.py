@@ -35,7 +35,7 @@ def _figure(chord: Array) -> Chart:
         Marks("", axes, ["X", "Y", "Z"], "muted", "none"),
         Marks("", corners[::3], ["1", "2"]),
     ]
-    return Chart(_("The line and its components"), "Y [m]", "Z [m]", layers)
+    return Chart(_("The line and its components"), "[m]", "[m]", layers)
 
 
 def _show_point(inputs: Inputs, point: PointInput, title: str, name: str) -> None:

@@ -22,7 +22,7 @@ from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
-from geocore.keys.gnss_fit import fit_gnss
+from geocore.keys.gnss_fit import delivered_system, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
 from geocore.keys.workings.gnss import show_fit, show_saved_key
 from geocore.reports.model import Placed, Report
@@ -155,11 +155,8 @@ def _target(inputs: Inputs, source: System) -> System:
     named = find_system(
         system_choice.name_of(inputs, "target"), "target", None if source.moves else source
     )
-    target = system_choice.with_heights(inputs, "target", named)
-    return (
-        target.above("bpv")
-        if target.projection and target.columns[2] == "h" and inputs.choice("heights") != "key"
-        else target
+    return delivered_system(
+        system_choice.with_heights(inputs, "target", named), inputs.choice("heights")
     )
 
 
