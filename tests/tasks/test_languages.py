@@ -19,7 +19,7 @@ from webapp.controls import attributes_of
 
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
-Prešov Bystrica Equator Pole azimuth direction zenith distance rise vector level lat lon
+Hankovsk Prešov Bystrica Equator Pole azimuth direction zenith distance rise vector level lat lon
 jtsk sjtsk itrf etrs wgs utm bessel xyz"""
 TOWNS = set(
     re.findall(

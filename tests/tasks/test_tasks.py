@@ -152,7 +152,7 @@ def test_applying_an_estimated_key_gives_the_same_points(parameters, form):
 def test_the_verdict_gives_the_miss_of_a_left_out_point():
     control = find_task("gnss-to-sjtsk").example_values()["control"].replace("330.37", "340.37")
     detail = report_of("gnss-to-sjtsk", exclude="H4", control=control).verdict.detail
-    miss = re.search(r"left-out H4 misses by dY = .*, dH = ([\d.]+)\sm\b", detail)[1]
+    miss = re.search(r"left-out H4 differs by dY = .*, dH = ([\d.]+)\sm\b", detail)[1]
     close(miss, 10, 0.2)
     assert "in height" not in detail
 

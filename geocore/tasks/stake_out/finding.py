@@ -23,7 +23,7 @@ from geocore.geometry.local_frames import half_circle
 from geocore.geometry.spatial import geodesic
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Fact, Facts, Heading, Paragraph, Report, Section, Settings
+from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Settings
 from geocore.tasks.parts import site
 
 BY_DEVICE = when("guide", "device")
@@ -248,16 +248,15 @@ def run(inputs: Inputs) -> Report:
     if len(ids) <= _MOST_OFFERED:
         inputs.offers["sought"] = dict(zip(ids, ids, strict=True))
     blocks: list[Block]
+    why = _why_no_figures(track)
     if wanted not in ids:
-        blocks = [
-            Paragraph(
-                _("{point} is not among these points.", point=excerpt(wanted))
-                if wanted
-                else _("Choose the point to find.")
-            )
-        ]
-    elif why := _why_no_figures(track):
-        blocks = [Heading(why)]
+        why = (
+            _("{point} is not among these points.", point=excerpt(wanted))
+            if wanted
+            else _("Choose the point to find.")
+        )
+    if why:
+        blocks = [Facts([Fact("note", _("Note"), why)])]
     else:
         assert track
         blocks = _guidance(found, ids.index(wanted), track)
