@@ -8,28 +8,47 @@ const CACHE = `geocore:${registration.scope}`;
 const AT_ONCE = 6;
 const keyOf = (path) => new URL(`${path}?sha256=${FILES[path]}`, registration.scope).href;
 
+const fault = (kind, status) => Object.assign(new Error(kind), { kind, status });
+
 async function download(cache, path) {
   // The first try may take what the page has just fetched; the hash decides whether it is current.
+  let response;
   for (const mode of ["force-cache", "reload"]) {
-    const response = await fetch(new URL(path, registration.scope), { cache: mode });
-    const content = await response.arrayBuffer();
+    response = await fetch(new URL(path, registration.scope), { cache: mode }).catch(() => null);
+    const content = await response?.arrayBuffer().catch(() => null);
+    if (!content) throw fault("network");
     const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", content));
     if (Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("") === FILES[path]) {
       return cache.put(keyOf(path), new Response(content, { headers: { "Content-Type": response.headers.get("Content-Type") ?? "" } }));
     }
   }
-  throw new Error(`${path} is not the file that this version was built with`);
+  throw response.ok ? fault("changed") : fault("status", response.status);
+}
+
+/** A failed installation gives the page no reason, so the reason goes by message. */
+async function report(file, error) {
+  const kind = error.kind ?? (error.name === "QuotaExceededError" ? "full" : "storage");
+  const message = { type: "offline-fault", file, kind, status: error.status ?? error.name };
+  for (const client of await clients.matchAll({ includeUncontrolled: true })) {
+    if (client.url.startsWith(registration.scope)) client.postMessage(message);
+  }
+  throw error;
 }
 
 async function fetchMissing() {
-  const cache = await caches.open(CACHE);
+  const cache = await caches.open(CACHE).catch((error) => report("index.html", error));
   const stored = new Set((await cache.keys()).map((request) => request.url));
   const missing = Object.keys(FILES).filter((path) => !stored.has(keyOf(path)));
   const failures = [];
   await Promise.all(Array.from({ length: AT_ONCE }, async () => {
-    while (missing.length) await download(cache, missing.pop()).catch((error) => failures.push(error));
+    // Once storage refuses, more downloads would only use up the user's data.
+    while (missing.length && failures.every(([, error]) => error.kind)) {
+      const path = missing.pop();
+      await download(cache, path).catch((error) => failures.push([path, error]));
+    }
   }));
-  if (failures.length) throw failures[0];
+  // A lost connection mends itself, so any other cause matters more.
+  if (failures.length) await report(...(failures.find(([, error]) => error.kind !== "network") ?? failures[0]));
 }
 
 /** Not while another tab may still run the old version, or a newer one is being fetched. */
@@ -46,9 +65,13 @@ async function dropOldFiles() {
 const RETIRED = new URL("retired.json", registration.scope).href;
 
 async function takeOver() {
-  const cache = await caches.open(CACHE);
-  await cache.put(RETIRED, Response.json((await cache.keys()).map((request) => request.url)));
-  await clients.claim();
+  try {
+    const cache = await caches.open(CACHE);
+    // Not Response.json(), which Safari 16 lacks.
+    await cache.put(RETIRED, new Response(JSON.stringify((await cache.keys()).map((request) => request.url))));
+  } finally {
+    await clients.claim();
+  }
 }
 
 addEventListener("install", (event) => event.waitUntil(fetchMissing()));

@@ -1,8 +1,11 @@
 // @ts-check
 // Wires the frame's buttons and events to the modules that do the work.
+import { remindOfCopies } from "./copy-reminder.js";
 import { deviceServices, offerDevice } from "./device.js";
+import { adviseInstalling, closeInstallAdvice } from "./installing.js";
 import { followPython, followRoute, goTo, openProjectFile } from "./navigation.js";
 import { keepOffline, showOfflineState } from "./offline.js";
+import { showPersistence, watchPersistence } from "./persistence.js";
 import { watchSettings } from "./settings.js";
 import { findView } from "./stage.js";
 import { showWorkList } from "./work-list.js";
@@ -19,6 +22,7 @@ const actions = {
   settings: () => document.querySelector(/** @type {"dialog"} */ ("#settings"))?.showModal(),
   close: (control) => control.closest("dialog")?.close(),
   chooseProject: () => projectFile.click(),
+  closeInstallAdvice,
 };
 
 /** @param {Element | null} [except] */
@@ -48,6 +52,7 @@ projectFile.onchange = async () => {
 
 watchSettings(() => {
   showOfflineState();
+  showPersistence();
   if (currentWork()) sendSettings();
 });
 addEventListener("hashchange", () => {
@@ -55,6 +60,9 @@ addEventListener("hashchange", () => {
   followRoute();
 });
 addEventListener("geocore-ready", keepOffline, { once: true });
+adviseInstalling();
+watchPersistence();
+remindOfCopies();
 offerDevice();
 startEngine({ ...deviceServices, opened: followPython, go: ({ task }) => goTo(task) });
 followRoute();

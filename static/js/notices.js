@@ -42,7 +42,11 @@ export function showProgress({ stage, done, total }) {
 export function showFailure(reason) {
   document.body.dataset.state = "failed";
   byId("loading-stage").textContent = t("geocore could not start.");
-  byId("loading-detail").textContent = t("The cause: {reason}. Check the connection and try again; your work is kept.", { reason });
+  // A host that answers with an error was reached, so the connection is not to blame.
+  const [, file, status] = reason.match(/^(\S+): ([45]\d\d)$/) ?? [];
+  byId("loading-detail").textContent = status
+    ? t("The host answers {status} for {file}. Tell whoever runs the site.", { file, status })
+    : t("The cause: {reason}. Check the connection and try again; your work is kept.", { reason });
   Object.assign(byId("retry"), { hidden: false, onclick: () => location.reload() });
 }
 

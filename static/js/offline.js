@@ -1,19 +1,32 @@
 // The page's side of the service worker: getting ready for offline use, and offering updates.
 import { notify } from "./notices.js";
+import { describeFault, workerFault } from "./offline-faults.js";
+import { askToPersist } from "./persistence.js";
 import { t } from "./settings.js";
 
 const RETRY_AFTER = 15_000;
+const LONGEST_WAIT = 600_000;
 const { dataset: page } = document.body;
+let fault = null;
 
 export function showOfflineState(state = page.offline) {
   page.offline = state;
+  // An update that only lacks a connection is nothing to worry the user with.
+  const isTold = fault && (state === "waiting" || (state === "ready" && fault.kind !== "network"));
+  const cause = isTold ? describeFault(fault) : "";
+  document.getElementById("offline-fault").textContent = cause && state === "ready" ? `${t("The update could not be stored.")} ${cause}` : cause;
   document.getElementById("offline").textContent = {
     no: "",
     caching: t("Saving for offline use…"),
     ready: t("Ready for offline use"),
-    waiting: t("Not yet ready for offline use; it goes on when there is a connection"),
+    waiting: t("Not yet ready for offline use"),
     unavailable: t("Offline use needs HTTPS or localhost, and a browser that allows storage"),
   }[state];
+}
+
+function noteFault(found) {
+  fault = found;
+  showOfflineState();
 }
 
 const settled = (worker) => new Promise((resolve) => {
@@ -31,6 +44,7 @@ const isComplete = (worker) => new Promise((resolve) => {
 
 function offerUpdate(registration) {
   if (!registration.waiting || !navigator.serviceWorker.controller) return;
+  noteFault(null);
   const run = () => {
     navigator.serviceWorker.addEventListener("controllerchange", () => location.reload());
     if (registration.waiting) registration.waiting.postMessage("take-over");
@@ -65,20 +79,22 @@ export async function keepOffline() {
   const checkForUpdate = async () => (await navigator.serviceWorker.getRegistration())?.update().catch(() => {});
   addEventListener("online", checkForUpdate);
   document.addEventListener("visibilitychange", () => document.hidden || checkForUpdate());
+  navigator.serviceWorker.addEventListener("message", ({ data }) => data?.type === "offline-fault" && noteFault(data));
   showOfflineState("caching");
-  for (;;) {
+  for (let wait = RETRY_AFTER; ; wait = Math.min(2 * wait, LONGEST_WAIT)) {
     try {
-      if (await attempt()) break;
+      if (await attempt().catch(async () => !(fault = await workerFault()) && attempt())) break;
     } catch (error) {
       if (error.name !== "TypeError") return showOfflineState("unavailable");
     }
     showOfflineState("waiting");
     await new Promise((resolve) => {
       addEventListener("online", resolve, { once: true });
-      setTimeout(resolve, RETRY_AFTER);
+      setTimeout(resolve, fault?.kind === "network" ? RETRY_AFTER : wait);
     });
+    fault = null;
   }
   showOfflineState("ready");
-  navigator.storage?.persist?.();
+  askToPersist();
   return controlled || notify(t("Ready for offline use"), { topic: "offline" });
 }

@@ -1,5 +1,6 @@
 // The user's calculations in IndexedDB. Each record is a project file with an id and a time.
 import { dismiss, notify } from "./notices.js";
+import { askToPersist } from "./persistence.js";
 import { t } from "./settings.js";
 
 const FORMAT = "geocore-project";
@@ -8,6 +9,8 @@ const VERSION = 2;
 export const JOB = "job-file";
 // After a reload, the page before may hold its locks for a moment longer.
 const LOCK_PATIENCE = 400;
+// The pause before each try of a read or a write.
+const PAUSES = [0, 0, 300, 1000];
 // Copies of the site in different folders of one host keep their work apart.
 const NAME = `geocore:${new URL(".", location.href).pathname}`;
 
@@ -32,35 +35,77 @@ function connect() {
   return connection;
 }
 
+const isFull = (error) => error?.name === "QuotaExceededError";
+const isOff = (error) => error?.name === "SecurityError" || !globalThis.indexedDB;
+
+/** iOS drops the connection while the page is in the background, and a new one then works. */
+async function connected(use) {
+  let failure;
+  for (const pause of PAUSES) {
+    if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
+    let database;
+    try {
+      database = await connect();
+      return await use(database);
+    } catch (error) {
+      failure = error;
+      database?.close();
+      connection = null;
+      if (isFull(error) || isOff(error)) break;
+    }
+  }
+  throw failure;
+}
+
 async function read(query) {
   try {
-    return await finished(query((await connect()).transaction("work").objectStore("work")));
+    return await connected((database) => finished(query(database.transaction("work").objectStore("work"))));
   } catch (error) {
     complain(error);
     return null;
   }
 }
 
-async function write(change) {
+// Each record's newest change until it is stored, so that a repeated write never brings an older one back.
+const unwritten = new Map();
+const refused = new Set();
+
+async function flush(id) {
   try {
-    const transaction = (await connect()).transaction("work", "readwrite");
-    change(transaction.objectStore("work"));
-    transaction.commit?.();
-    await new Promise((resolve, reject) => {
-      transaction.oncomplete = resolve;
-      transaction.onabort = () => reject(transaction.error);
+    await connected(async (database) => {
+      const change = unwritten.get(id);
+      if (!change) return;
+      const transaction = database.transaction("work", "readwrite");
+      change(transaction.objectStore("work"));
+      transaction.commit?.();
+      await new Promise((resolve, reject) => {
+        transaction.oncomplete = resolve;
+        transaction.onabort = () => reject(transaction.error);
+      });
+      if (unwritten.get(id) === change) unwritten.delete(id);
     });
-    dismiss("storage");
+    refused.delete(id);
+    if (!refused.size) dismiss("storage");
+    return true;
   } catch (error) {
+    refused.add(id);
     complain(error);
+    return false;
   }
 }
 
+const flushRefused = () => refused.forEach(flush);
+document.addEventListener("visibilitychange", flushRefused);
+
+async function write(id, change) {
+  unwritten.set(id, change);
+  if (await flush(id)) flushRefused();
+}
+
 function complain(error) {
-  connection = null;
-  const text = error?.name === "QuotaExceededError"
-    ? t("The browser's storage is full, so your work is not being kept. Save the project, or delete old work.")
-    : t("The browser's storage is switched off, so your work is not being kept. Save the project before you leave.");
+  let text = t("The browser's storage does not answer ({cause}), so your work is not being kept. Save the project, then reload.", { cause: error?.name ?? "AbortError" });
+  if (isFull(error)) text = t("The browser's storage is full, so your work is not being kept. Save the project, or delete old work.");
+  if (isOff(error)) text = t("The browser's storage is switched off, so your work is not being kept. Save the project before you leave.");
   notify(text, { topic: "storage", error: true });
 }
 
@@ -124,13 +169,13 @@ export class Work {
     if (!this.id) {
       this.id = `${Date.now().toString(36)}-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
       claim(this.id, true);
-      navigator.storage?.persist?.();
+      askToPersist();
     }
     tab.set(this.task, this.id);
     const { id, task, values } = this;
-    return write((store) => store.put({ id, updated: Date.now(), format: FORMAT, version: VERSION, task, values }));
+    return write(id, (store) => store.put({ id, updated: Date.now(), format: FORMAT, version: VERSION, task, values }));
   }
 }
 
 export const allWork = async () => ((await read((store) => store.getAll())) ?? []).sort((a, b) => b.updated - a.updated);
-export const deleteWork = (id) => write((store) => store.delete(id));
+export const deleteWork = (id) => write(id, (store) => store.delete(id));

@@ -1,4 +1,5 @@
 // Files and the clipboard, in and out.
+import { deliver } from "./delivery.js";
 import { notify } from "./notices.js";
 import { t } from "./settings.js";
 import { FILE_BYTES } from "./site.js";
@@ -27,9 +28,7 @@ export function saveFile({ name, content }) {
   const text = atob(content);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index += 1) bytes[index] = text.charCodeAt(index);
-  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  return deliver(name, bytes);
 }
 
 /** `pending` gives the text, or null. Safari allows a copy only if it starts within the click. */

@@ -1,5 +1,6 @@
 // @ts-check
 // My work: the jobs and calculations that this browser keeps.
+import { lacksCopy } from "./copies.js";
 import { goTo, linkTo, present } from "./navigation.js";
 import { button } from "./notices.js";
 import { settings, t } from "./settings.js";
@@ -39,6 +40,7 @@ function workItem(record) {
   const updated = new Date(record.updated).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
   const text = document.createElement("div");
   text.append(title, hint(updated), hint(detail));
+  if (record.task === JOB && lacksCopy(record.values)) text.append(hint(t("No saved copy")));
   const item = document.createElement("li");
   const remove = async () => {
     if (!confirm(t("Delete “{title}” for good?", { title }))) return;

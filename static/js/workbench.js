@@ -1,5 +1,6 @@
 // @ts-check
 // Keeps Python going, and the stored work in step with it. A dead worker is simply replaced.
+import { noteCopy } from "./copies.js";
 import { CANCELLED, Engine, EngineDied } from "./engine.js";
 import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
 import { settings, t } from "./settings.js";
@@ -35,6 +36,7 @@ let deaths = [];
 let services = {};
 
 export const currentWork = () => works.at(-1);
+export const currentJob = () => jobs.at(-1);
 
 /**
  * @param {Work} work
@@ -65,6 +67,8 @@ const keepers = {
   jobRefused: () => jobs.splice(0, 2, new Work(JOB)),
   job({ text, name, count, isNew }) {
     if (isNew) jobs[0] = new Work(JOB);
+    // It came from a file, a link or the example, so it exists elsewhere too.
+    if (isNew) noteCopy(text);
     if (jobs[0].values && !jobs[0].id) notify(t("This job is open in another tab too, so your changes go to a copy of it."), { topic: "copy", lasting: true });
     jobs[0].values = { name, count: String(count), text };
     jobs[0].save();

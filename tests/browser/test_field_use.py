@@ -121,7 +121,7 @@ def test_an_update_is_whole_offered_small_and_keeps_the_work(visit, flaky):
     cached = app.page.evaluate(
         "async () => (await (await caches.open((await caches.keys())[0])).keys()).length"
     )
-    assert cached == len(read_tree(flaky.root)) - 1
+    assert cached == len(read_tree(flaky.root).keys() - {"sw.js", ".nojekyll"})
 
 
 @pytest.mark.parametrize(

@@ -110,11 +110,15 @@ def site_files(pyodide_dist: Path | None) -> Files:
         for name, value in constants.items()
     ]
     files["js/site.js"] = "".join(["// Written by the build.\n", *lines]).encode()
+    # GitHub Pages would otherwise pass the site through Jekyll.
+    files[".nojekyll"] = b""
     return with_service_worker(files, (STATIC / _WORKER).read_bytes())
 
 
 def with_service_worker(files: Files, script: bytes) -> Files:
-    hashes = {path: sha256(content) for path, content in sorted(files.items()) if path != _WORKER}
+    # Many hosts refuse to serve a name that starts with a dot.
+    kept = sorted(path for path in files if path != _WORKER and not path.startswith("."))
+    hashes = {path: sha256(files[path]) for path in kept}
     return files | {_WORKER: _MARK + json.dumps(hashes, indent=1).encode() + b";\n\n" + script}
 
 
