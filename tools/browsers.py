@@ -15,6 +15,7 @@ from webapp.bundling.command import SiteHandler
 _COMMANDS = {
     "chromium": ("chromium", "chromium-browser", "google-chrome"),
     "firefox": ("firefox-esr", "firefox"),
+    "webkit": ("WebKitWebDriver",),
 }
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
