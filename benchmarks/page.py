@@ -1,8 +1,6 @@
-"""`python -m benchmarks.page COMMIT`: in Chromium, against that commit and stock Pyodide."""
+"""`python -m benchmarks.page COMMIT`: in Chromium, against that commit."""
 
-import gzip
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,19 +12,11 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import geocore
 from benchmarks.kernels import network
 from benchmarks.networks import grid_network
-from benchmarks.releases import unpack_commit
+from benchmarks.sites import TIMING, build_sites
 from tools.browsers import Host, launch
-from webapp.bundling.downloads import npm_files
-from webapp.bundling.pins import PYODIDE
-from webapp.bundling.site import build_site
 
 ROUNDS = 7
 OTHER_EXPORTS = ("txt", "dxf", "kml", "geojson", "xlsx", "protocol")
-STOCK_PAGE = """<body><script type="module">
-new Worker("boot.js", { type: "module" }).onmessage = () => (document.body.dataset.state = "ready");
-</script>"""
-STOCK_WORKER = 'import { loadPyodide } from "./pyodide.mjs"; await loadPyodide(); postMessage(1);'
-TIMING = Path(__file__).with_name("page_timing.js")
 # The tasks that the earlier commit has too.
 EDITED = {
     "gnss-to-sjtsk": "gnss",
@@ -56,37 +46,6 @@ def edit(page: Page, name: str, text: str | None = None) -> float:
 
 def click(page: Page, selector: str) -> float:
     return page.evaluate("selector => timing.click(selector)", selector)
-
-
-def start_up(browser: Browser, origin: str) -> None:
-    times: dict[str, list[dict[str, float]]] = {"stock": [], "earlier": [], "site": []}
-    for _round in range(ROUNDS):
-        for name, found in times.items():
-            page = first_visit(browser, f"{origin}/{name}/")
-            found.append(page.evaluate("timing.times"))
-            page.context.close()
-    stock, earlier, ours = (
-        statistics.median(each["ready"] for each in found) for found in times.values()
-    )
-    preview = statistics.median(each["preview"] for each in times["site"])
-    print(
-        f"First visit: {ours:.0f} ms, {ours / earlier:.2f}× the earlier, {ours / stock:.2f}× stock"
-    )
-    print(f"The example and its plot drawn: {preview:.0f} ms")
-
-
-def download(browser: Browser, origin: str, root: Path) -> None:
-    context, asked = browser.new_context(service_workers="block"), set()
-    context.on("request", lambda request: asked.add(request.url))
-    page = context.new_page()
-    page.goto(f"{origin}/site/index.html")
-    page.wait_for_selector('[data-state="ready"]')
-    files = [root / url.removeprefix(f"{origin}/") for url in asked if url.startswith(origin)]
-    context.close()
-    size = sum(len(gzip.compress(path.read_bytes(), 6)) for path in files)
-    whole = sum(path.stat().st_size for path in (root / "site").rglob("*") if path.is_file())
-    print(f"Download before the first result: {size / 1e6:.2f} MB gzipped")
-    print(f"The whole site, as cached: {whole / 1e6:.1f} MB")
 
 
 def _responses(browser: Browser, address: str) -> tuple[list[float], list[float]]:
@@ -198,23 +157,8 @@ def large_network(browser: Browser, origin: str, root: Path) -> None:
 def main(commit: str) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         root = Path(scratch)
-        build_site(root / "site")
-        unpack_commit(commit, root / "source")
-        subprocess.run(
-            [sys.executable, "build_site.py", "--out", root / "earlier"],
-            cwd=root / "source",
-            check=True,
-        )
-        (root / "stock").mkdir()
-        stock = npm_files(PYODIDE) | {
-            "index.html": STOCK_PAGE.encode(),
-            "boot.js": STOCK_WORKER.encode(),
-        }
-        for name, content in stock.items():
-            (root / "stock" / name).write_bytes(content)
+        build_sites(commit, root)
         host, browser = Host(root), launch(playwright)
-        start_up(browser, host.origin)
-        download(browser, host.origin, root)
         responses(browser, host.origin)
         for route in ("gnss-to-sjtsk", "convert"):
             long_list(browser, host.origin, route, root)

@@ -57,7 +57,7 @@ function click(selector) {
 const times = { stall: 0 };
 addEventListener("finished", () => (times.preview ??= performance.now()));
 new MutationObserver(() => {
-  if (document.querySelector("#result table")) times.preview ??= performance.now();
+  if (document.querySelector("#result table, #last-result table")) times.preview ??= performance.now();
   if (document.body?.dataset.state === "ready") times.ready ??= performance.now();
 }).observe(document, { subtree: true, childList: true, attributes: true });
 new PerformanceObserver((list) => {

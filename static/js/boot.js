@@ -8,6 +8,49 @@
     if (document.readyState === "loading") addEventListener("DOMContentLoaded", show);
     else show();
   };
+  // Browsers do not say which module failed, or why. So ask for the file again, and for all that it imports.
+  const findFault = async (path, seen = new Set()) => {
+    if (seen.has(path)) return null;
+    seen.add(path);
+    let response, text;
+    try {
+      response = await fetch(path, { signal: AbortSignal.timeout(5000) });
+      if (path.startsWith("js/")) text = await response.text();
+      else response.body?.cancel();
+    } catch {
+      return { path };
+    }
+    const type = response.headers.get("Content-Type")?.split(";")[0] || "?";
+    if (!response.ok) return { path, status: response.status };
+    if (path.endsWith(".js") ? !/(java|ecma)script/i.test(type) : type === "text/html") return { path, type };
+    const imports = [...(text ?? "").matchAll(/^(?:import|export|\}) .*"\.\/(.+\.js)";$/gm)];
+    return (await Promise.all(imports.map((match) => findFault(`js/${match[1]}`, seen)))).find(Boolean);
+  };
+  const describe = ({ path, status, type }) =>
+    status ? [
+      `The server answers ${status} for ${path}. Tell whoever runs this site.`,
+      `Server na ${path} odpovedá ${status}. Oznámte to správcovi tejto stránky.`,
+      `Server na ${path} odpovídá ${status}. Oznamte to správci této stránky.`,
+    ] : type ? [
+      `The server sends ${path} with the wrong type, ${type}. Tell whoever runs this site.`,
+      `Server posiela ${path} s nesprávnym typom ${type}. Oznámte to správcovi tejto stránky.`,
+      `Server posílá ${path} s nesprávným typem ${type}. Oznamte to správci této stránky.`,
+    ] : [
+      `${path} did not arrive. Check the connection and reload.`,
+      `${path} sa nenačítal. Skontrolujte pripojenie a obnovte stránku.`,
+      `${path} se nenačetl. Zkontrolujte připojení a obnovte stránku.`,
+    ];
+  window.explainLoadFailure = async (path, language) => {
+    const fault = await findFault(path);
+    return fault && describe(fault)[{ sk: 1, cs: 2 }[language] ?? 0];
+  };
+  // A worker from a blob is bound by the page's Content-Security-Policy. One from an address is not.
+  let workerAddress;
+  window.startWorker = () => {
+    const source = `import ${JSON.stringify(new URL("js/worker.js", location.href).href)};`;
+    workerAddress ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+    return new Worker(workerAddress, { type: "module" });
+  };
   if (location.protocol === "file:") {
     fail(
       "Browsers do not run this from a file. In this folder run “python3 -m http.server”, then open http://localhost:8000.",
@@ -22,14 +65,16 @@
     );
   } else {
     // Python takes longest, so it starts before anything else is even fetched.
-    window.firstWorker = new Worker("js/worker.js", { type: "module" });
+    window.firstWorker = window.startWorker();
     window.firstWorker.onerror = () => (window.firstWorker = null);
-    import("./main.js").catch((error) =>
+    import("./main.js").catch(async (error) => {
+      const fault = await findFault("js/main.js");
+      if (fault) return fail(...describe(fault));
       fail(
         `Part of the app could not be loaded (${error.message}). Check the connection and reload.`,
         `Časť aplikácie sa nepodarilo načítať (${error.message}). Skontrolujte pripojenie a obnovte stránku.`,
         `Část aplikace se nepodařilo načíst (${error.message}). Zkontrolujte připojení a obnovte stránku.`,
-      ),
-    );
+      );
+    });
   }
 })();

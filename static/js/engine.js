@@ -5,6 +5,8 @@ import { applyPatch, bokehLoaded, showDocument } from "./stage.js";
 const BUNDLES_FOR_SCIPY = ["extras", "scipy"];
 // Imported one at a time, so that an edit never waits long behind them.
 const SCIPY_PARTS = ["numpy.testing", "scipy", "scipy.sparse", "scipy.linalg", "scipy.special", "scipy.spatial"];
+// A restore takes well under a second. One that takes this long has hung.
+const RESTORE_PATIENCE = 20_000;
 
 /**
  * @typedef {{ type: string, [part: string]: any }} Message
@@ -12,6 +14,7 @@ const SCIPY_PARTS = ["numpy.testing", "scipy", "scipy.sparse", "scipy.linalg", "
  * @property {(progress: any) => void} onProgress
  * @property {(stage: string, messages: Message[]) => void} onWorking
  * @property {(messages: Message[]) => void} onMessages
+ * @property {(state: "restored" | "kept" | "none") => void} onSnapshot
  * @property {(reason: string) => void} onDeath
  */
 
@@ -31,13 +34,16 @@ export class Engine {
   #hasExtras = false;
   #dead = false;
   #listeners;
+  #watchdog = 0;
+  /** Whether its memory comes from the snapshot. */
+  usesSnapshot = false;
 
   /** @param {Listeners} listeners */
   constructor(listeners) {
     this.#listeners = listeners;
-    this.#worker = window.firstWorker ?? new Worker("js/worker.js", { type: "module" });
+    this.#worker = window.firstWorker ?? window.startWorker();
     window.firstWorker = null;
-    this.#worker.onerror = (event) => this.#die(event.message ?? "js/worker.js: network");
+    this.#worker.onerror = (event) => this.#die(event.message || "js/worker.js: network");
     this.#worker.onmessage = ({ data }) => this.#receive(data);
     bokehLoaded.catch((error) => this.#die(error.message));
     this.#queue = this.#exchange({ type: "connect" }).then(() => listeners.onProgress({ type: "progress", stage: "draw" }), () => {});
@@ -45,11 +51,20 @@ export class Engine {
 
   /** @param {Message} message */
   #receive(message) {
+    if (["restoring", "started"].includes(message.type) || message.stage === "import") this.#followRestore(message);
     if (message.type === "progress") this.#listeners.onProgress(message);
+    else if (message.type === "snapshot") this.#listeners.onSnapshot(message.isKept ? (this.usesSnapshot ? "restored" : "kept") : "none");
     else if (message.type === "working") this.#listeners.onWorking(message.text, JSON.parse(message.messages));
     else if (message.type === "alive") navigator.locks.request(message.lock, () => this.#die("worker stopped"));
     else if (message.type === "failed") this.#die(message.message);
-    else this.#waiting?.resolve(message);
+    else if (message.type !== "restoring") this.#waiting?.resolve(message);
+  }
+
+  /** @param {Message} message */
+  #followRestore({ type, isRestored }) {
+    this.usesSnapshot = type === "restoring" || Boolean(isRestored);
+    clearTimeout(this.#watchdog);
+    if (type === "restoring") this.#watchdog = setTimeout(() => this.#die("the restore hung"), RESTORE_PATIENCE);
   }
 
   /**
@@ -86,6 +101,15 @@ export class Engine {
   /** Python cannot be interrupted without shared memory, which a static host does not allow. */
   cancel() {
     this.#die(CANCELLED);
+  }
+
+  /** Stores the copy of its memory that an ordinary start took. `onSnapshot` tells the outcome. */
+  keepSnapshot() {
+    this.#worker.postMessage({ type: "keepSnapshot" });
+  }
+
+  get isDead() {
+    return this.#dead;
   }
 
   /** What is sent and not yet with Python. */

@@ -1,5 +1,6 @@
 // @ts-check
 // Which work is on show: routes, links and project files.
+import { hideLastResult, showLastResult } from "./last-result.js";
 import { notify } from "./notices.js";
 import { t } from "./settings.js";
 import { JOB, Work } from "./storage.js";
@@ -76,10 +77,12 @@ export async function followRoute() {
   const work = (link && currentWork()) || (await lastWork(task));
   if (mine !== turn) return;
   markWork(work, false);
+  hideLastResult();
   if (job) begin(work, job);
   else openWork(work);
   if (link) send({ type: "open", link });
-  else if (job && !work.values && task !== "job") showPreview(task);
+  else if (job && work.values) showLastResult(work, job);
+  else if (job && task !== "job") showPreview(task);
 }
 
 /** @param {File} file */

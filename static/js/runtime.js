@@ -3,9 +3,12 @@ import { BUNDLES, RUNTIME, WASM_BYTES } from "./site.js";
 
 const address = (path) => new URL(`../${path}`, import.meta.url);
 
-async function fetchCounting(url, count, fetcher = fetch) {
-  const response = await fetcher(url).catch(() => null);
-  if (!response?.ok) throw new Error(`${new URL(url).pathname.split("/").pop()}: ${response?.status ?? "network"}`);
+// Its message starts with the file's path in the site.
+export class LoadError extends Error {}
+
+async function fetchCounting(path, count) {
+  const response = await fetch(address(path)).catch(() => null);
+  if (!response?.ok) throw new LoadError(`${path}: ${response?.status ?? "network"}`);
   return new Response(
     response.body.pipeThrough(new TransformStream({
       transform(chunk, next) {
@@ -19,11 +22,11 @@ async function fetchCounting(url, count, fetcher = fetch) {
 
 // Bundles are gzipped by the build, so they travel small from any host.
 async function fetchBundle(name, count) {
-  const response = await fetchCounting(address(BUNDLES[name].path), count);
+  const response = await fetchCounting(BUNDLES[name].path, count);
   try {
     return await new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
   } catch {
-    throw new Error(`${BUNDLES[name].path}: cut off`);
+    throw new LoadError(`${BUNDLES[name].path}: cut off`);
   }
 }
 
@@ -49,34 +52,45 @@ export async function addBundles(pyodide, names, report = () => {}) {
   pyodide.runPython("import importlib; importlib.invalidate_caches()");
 }
 
-export async function startPython(report = () => {}) {
+const failing = (path, cause) => (error) => {
+  throw error instanceof LoadError ? error : new LoadError(`${path}: ${cause ?? error.message}`);
+};
+const importPart = (name) => import(address(`${RUNTIME}/${name}`)).catch(failing(`${RUNTIME}/${name}`, "network"));
+
+// `adapt` may change Pyodide's options.
+export async function startPython(report = () => {}, adapt = (options) => options) {
   const total = WASM_BYTES + BUNDLES.stdlib.bytes + BUNDLES.core.bytes + BUNDLES.app.bytes;
   let done = 0;
   const count = (bytes) => report((done += bytes), total);
-  const plainFetch = fetch.bind(globalThis);
-  const wasm = fetchCounting(address(`${RUNTIME}/pyodide.asm.wasm`), count, plainFetch)
-    // Not every host knows this type, and streaming compilation insists on it.
-    .then((response) => new Response(response.body, { headers: { "Content-Type": "application/wasm" } }));
-  const stdlib = fetchBundle("stdlib", count).then((buffer) => new Response(buffer));
-  const modules = Promise.all(["core", "app"].map((name) => fetchBundle(name, count)));
-  // Pyodide fetches these two itself. It gets the downloads that are already under way.
-  globalThis.fetch = (url, options) =>
-    String(url).endsWith(".wasm") ? wasm : String(url).endsWith("python_stdlib.zip") ? stdlib : plainFetch(url, options);
-  const loading = import(address(`${RUNTIME}/pyodide.mjs`)).then(({ loadPyodide }) =>
+  const [wasmPath, lockPath] = [`${RUNTIME}/pyodide.asm.wasm`, `${RUNTIME}/pyodide-lock.json`];
+  // Pyodide only logs a failed download and then waits for ever, so it is given finished ones.
+  const [module, stdlib, core, app, lockFileContents, { loadPyodide }, { default: createPyodideModule }] = await Promise.all([
+    fetchCounting(wasmPath, count)
+      // Not every host knows this type, and streaming compilation insists on it.
+      .then((response) => WebAssembly.compileStreaming(new Response(response.body, { headers: { "Content-Type": "application/wasm" } })))
+      .catch(failing(wasmPath)),
+    ...["stdlib", "core", "app"].map((name) => fetchBundle(name, count)),
+    fetchCounting(lockPath, () => {}).then((response) => response.json()).catch(failing(lockPath, "cut off")),
+    importPart("pyodide.js"),
+    importPart("pyodide.asm.js"),
+  ]);
+  const options = await adapt({
+    indexURL: address(`${RUNTIME}/`).href,
     // With the build's hash seed, an example comes out as the very document that its preview is.
-    loadPyodide({ indexURL: address(`${RUNTIME}/`).href, env: { PYTHONHASHSEED: "0" } }),
-  );
-  // Pyodide only logs a failed download and then waits for ever, so watch the downloads too.
-  const instantiated = new Promise((resolve, reject) => {
-    const instantiate = WebAssembly.instantiateStreaming;
-    WebAssembly.instantiateStreaming = (...parts) => {
-      const result = instantiate(...parts);
-      result.then(resolve, (error) => reject(new Error(`pyodide.asm.wasm: ${error.message}`)));
-      return result;
-    };
+    env: { PYTHONHASHSEED: "0" },
+    lockFileContents,
+    createPyodideModule,
+    fsInit: (FS) => [core, app].forEach((buffer) => unpack({ FS }, buffer)),
   });
-  const [pyodide, buffers] = await Promise.all([loading, modules, wasm, stdlib, instantiated]);
-  globalThis.fetch = plainFetch;
-  buffers.forEach((buffer) => unpack(pyodide, buffer));
-  return pyodide;
+  const plain = { fetch, instantiateStreaming: WebAssembly.instantiateStreaming };
+  try {
+    return await new Promise((resolve, reject) => {
+      globalThis.fetch = async (url) => new Response(String(url).endsWith("python_stdlib.zip") ? stdlib : null);
+      WebAssembly.instantiateStreaming = (_response, imports) => WebAssembly.instantiate(module, imports).then((instance) => ({ module, instance }), reject);
+      loadPyodide(options).then(resolve, reject);
+    });
+  } finally {
+    globalThis.fetch = plain.fetch;
+    WebAssembly.instantiateStreaming = plain.instantiateStreaming;
+  }
 }

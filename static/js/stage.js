@@ -121,7 +121,7 @@ export async function applyPatch(json, busyWidgets) {
  * @param {BokehView} view
  * @returns {BokehView[]}
  */
-const tree = (view) => [view, ...(view.child_views ?? []).flatMap(tree)];
+export const tree = (view) => [view, ...(view.child_views ?? []).flatMap(tree)];
 
 /**
  * @param {string} attribute

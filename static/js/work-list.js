@@ -1,5 +1,6 @@
 // @ts-check
 // My work: the jobs and calculations that this browser keeps.
+import { forgetLastResult } from "./last-result.js";
 import { goTo, linkTo, present } from "./navigation.js";
 import { button } from "./notices.js";
 import { settings, t } from "./settings.js";
@@ -43,6 +44,7 @@ function workItem(record) {
   const remove = async () => {
     if (!confirm(t("Delete “{title}” for good?", { title }))) return;
     await deleteWork(record.id);
+    forgetLastResult();
     item.remove();
   };
   item.append(text, button(t("Open"), () => open(record)), button(t("Delete"), remove));

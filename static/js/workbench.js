@@ -1,9 +1,12 @@
 // @ts-check
 // Keeps Python going, and the stored work in step with it. A dead worker is simply replaced.
 import { CANCELLED, Engine, EngineDied } from "./engine.js";
+import { hideLastResult, keepLastResult } from "./last-result.js";
 import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
 import { settings, t } from "./settings.js";
+import { dropSnapshot } from "./snapshot-store.js";
 import { showDocument, watchWidgets } from "./stage.js";
+import { showStartFailure } from "./start-failure.js";
 import { JOB, Work } from "./storage.js";
 
 /** @typedef {import("./engine.js").Message} Message */
@@ -15,7 +18,8 @@ const cancel = /** @type {HTMLElement} */ (document.getElementById("cancel"));
 const { dataset: page } = document.body;
 // A worker that dies this often within a minute is not going to live.
 const MOST_RESTARTS = 3;
-const QUIET_BEFORE_SCIPY = 700;
+const QUIET_BEFORE_CHORES = 700;
+const QUIET_BEFORE_KEEPING = 200;
 const LONG_COMPUTATION = 400;
 
 /** @type {Engine} */
@@ -29,6 +33,7 @@ let works = [];
 let jobs = [new Work(JOB)];
 let unanswered = 0;
 let lastActive = 0;
+let keeping = 0;
 /** @type {number[]} */
 let deaths = [];
 /** @type {Record<string, (message: Message) => void>} */
@@ -84,17 +89,21 @@ export async function send(item) {
     if (!(error instanceof EngineDied)) showFailure(error instanceof Error ? error.message : String(error));
   }
   unanswered -= 1;
-  if (unanswered === 0 && page.state !== "failed") settle();
+  if (unanswered === 0 && page.state !== "failed" && !engine.isDead) settle();
 }
 
 function settle() {
   const wasLoading = page.state === "loading";
   previewMark.hidden = cancel.hidden = true;
+  hideLastResult();
   stage.inert = false;
   Object.assign(page, { state: "ready", task: works[0].task });
   stage.removeAttribute("aria-busy");
   dispatchEvent(new Event("geocore-settled"));
   if (wasLoading) dispatchEvent(new Event("geocore-ready"));
+  clearTimeout(keeping);
+  keeping = setTimeout(() => unanswered || engine.isDead || keepLastResult(works[0], jobs[0]), QUIET_BEFORE_KEEPING);
+  if (wasLoading) keepSnapshot(engine);
   if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }
 
@@ -127,14 +136,17 @@ export function begin(work, job, isPaused = false) {
 }
 
 /** @param {string} reason */
-function restart(reason) {
+async function restart(reason) {
   const isCancelled = reason === CANCELLED;
   if (!isCancelled) deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
+  // The snapshot may be to blame, so the next start is an ordinary one.
+  const isInDoubt = engine.usesSnapshot && !isCancelled;
+  if (isInDoubt) await dropSnapshot();
   const [work, job] = [works.at(-1), jobs.at(-1)];
-  if (!(page.task || isCancelled) || !work || !job || deaths.length > MOST_RESTARTS) return showFailure(reason);
+  if (!(page.task || isCancelled || isInDoubt) || !work || !job || deaths.length > MOST_RESTARTS) return showStartFailure(reason);
   page.state = "loading";
   busy.hidden = cancel.hidden = true;
-  if (!isCancelled) notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
+  if (page.task && !isCancelled) notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
   startEngine(services);
   return begin(work, job, isCancelled);
 }
@@ -156,10 +168,12 @@ function showStage(text, messages) {
 /** @param {typeof services} provided What the page does for each of Python's other messages. */
 export function startEngine(provided) {
   services = provided;
+  page.snapshot = "";
   engine = new Engine({
     onProgress: showProgress,
     onWorking: showStage,
     onMessages: obey,
+    onSnapshot: (state) => (page.snapshot = state),
     onDeath: restart,
   });
   watchWidgets((event) => {
@@ -167,6 +181,23 @@ export function startEngine(provided) {
     if (event.edit) keep(works[0], event.edit);
     send({ type: "patch", ...event });
   });
+}
+
+/**
+ * Resolves when the user has paused, the offline files are not being saved and `isTime` holds.
+ * @param {Engine} target
+ */
+async function whenIdle(target, isTime = () => true) {
+  const waiting = () => unanswered || !isTime() || page.offline === "caching" || Date.now() - lastActive < QUIET_BEFORE_CHORES;
+  do await new Promise((resolve) => setTimeout(resolve, 50));
+  while (waiting() && target === engine);
+}
+
+/** @param {Engine} target */
+async function keepSnapshot(target) {
+  lastActive = Date.now();
+  await whenIdle(target);
+  target.keepSnapshot();
 }
 
 /** @type {WeakSet<Engine>} */
@@ -179,11 +210,8 @@ const preloading = new WeakSet();
 async function fetchScipy(target) {
   if (preloading.has(target)) return;
   preloading.add(target);
-  const idle = async () => {
-    const waiting = () => unanswered || page.task !== "gnss-to-sjtsk" || page.offline === "caching" || Date.now() - lastActive < QUIET_BEFORE_SCIPY;
-    do await new Promise((resolve) => setTimeout(resolve, 50));
-    while (waiting() && target === engine);
-  };
+  // After the snapshot is stored and its copy freed, so that the two are never in memory together.
+  const idle = () => whenIdle(target, () => page.task === "gnss-to-sjtsk" && Boolean(page.snapshot));
   lastActive = Date.now();
   if (await target.loadScipy(idle).catch(() => false)) {
     await idle();

@@ -1,8 +1,8 @@
 // The worker: runs Python, and answers the page's messages one at a time, in order.
-import { addBundles, startPython } from "./runtime.js";
+import { startApp } from "./reopening.js";
+import { addBundles } from "./runtime.js";
 
-
-let bridge;
+let app;
 const added = new Set();
 // Messages wait until the page listens, since this worker is started ahead of it.
 const connected = new Promise((resolve) => addEventListener("message", resolve, { once: true }));
@@ -13,20 +13,21 @@ async function start() {
   // The page asks for this lock too, and so learns of a death that leaves no error.
   const lock = `geocore-worker-${Math.random()}`;
   navigator.locks?.request(lock, () => new Promise(() => send({ type: "alive", lock }))).catch(() => {});
+  app = await startApp(downloading, (stage) => send(stage === "import" ? { type: "progress", stage } : { type: stage }));
   // A global, so that it can be looked at from the browser's console.
-  globalThis.pyodide = await startPython(downloading);
-  await send({ type: "progress", stage: "import" });
-  bridge = pyodide.runPython("from webapp.site.startup import start; start()");
-  send({ type: "started" });
+  globalThis.pyodide = app.pyodide;
+  send({ type: "started", isRestored: app.isRestored });
 }
 
 const handlers = {
   connect() {},
+  // Not awaited, so that no edit waits for the disk.
+  keepSnapshot() {
+    app.keepSnapshot().then((isKept) => send({ type: "snapshot", isKept }));
+  },
   exchange({ items }) {
-    const reply = bridge.exchange(items, (text, messages) => postMessage({ type: "working", text, messages }));
-    const [messages, changes] = reply;
-    reply.destroy();
-    return send({ type: "exchanged", messages, changes });
+    const onStage = (text, messages) => postMessage({ type: "working", text, messages });
+    app.exchange(items, onStage, (messages, changes) => postMessage({ type: "exchanged", messages, changes }));
   },
   async add({ names, imports = [] }) {
     const wanted = names.filter((name) => !added.has(name));

@@ -48,7 +48,8 @@ def _vendor_files(libraries: Path) -> tuple[Files, dict[str, object]]:
     versions = {pin.name: pin.version for pin in pins.WHEELS}
     runtime = f"vendor/pyodide-{pins.PYODIDE.version}"
     files = {
-        f"{runtime}/{name}": content
+        # Not every host knows the type of .mjs, and browsers refuse a module without it.
+        f"{runtime}/{name.replace('.mjs', '.js')}": content
         for name, content in read_tree(libraries / "runtime").items()
         if name != "python_stdlib.zip"
     }
@@ -105,6 +106,7 @@ def site_files(pyodide_dist: Path | None) -> Files:
         path = f"python/{name}-{sha256(content)[:10]}.bin"
         files[path], bundles[name] = content, {"path": path, "bytes": len(content)}
     constants |= {"BUNDLES": bundles, **rehearsal["constants"]}
+    constants["BUILD"] = sha256(json.dumps(_hashes(files)).encode())
     lines = [
         f"export const {name} = {json.dumps(value, ensure_ascii=False)};\n"
         for name, value in constants.items()
@@ -113,9 +115,13 @@ def site_files(pyodide_dist: Path | None) -> Files:
     return with_service_worker(files, (STATIC / _WORKER).read_bytes())
 
 
+def _hashes(files: Files) -> dict[str, str]:
+    return {path: sha256(content) for path, content in sorted(files.items()) if path != _WORKER}
+
+
 def with_service_worker(files: Files, script: bytes) -> Files:
-    hashes = {path: sha256(content) for path, content in sorted(files.items()) if path != _WORKER}
-    return files | {_WORKER: _MARK + json.dumps(hashes, indent=1).encode() + b";\n\n" + script}
+    listed = json.dumps(_hashes(files), indent=1).encode()
+    return files | {_WORKER: _MARK + listed + b";\n\n" + script}
 
 
 def _earlier_files(out: Path) -> list[str]:

@@ -14,6 +14,8 @@ from typing import Any
 # Importing Panel imports all of its components. To use one of these, take it off the list.
 _UNUSED = {
     "panel": "chat pipeline template interact",
+    # It would also keep JavaScript objects, which a snapshot cannot hold.
+    "panel.io": "pyodide",
     "panel.layout": "feed flex float gridstack modal swipe",
     "panel.pane": "alert deckgl echarts equation media perspective placeholder plotly streamz textual vega vizzu vtk",
     "panel.widgets": "codeeditor debugger file_selector icon indicators misc player speech_to_text tables terminal text_to_speech texteditor",

@@ -22,4 +22,6 @@ declare var importShim: (url: string) => Promise<unknown>;
 
 interface Window {
   firstWorker: Worker | null;
+  startWorker(): Worker;
+  explainLoadFailure(path: string, language: string): Promise<string | undefined>;
 }

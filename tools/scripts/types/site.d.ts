@@ -2,6 +2,7 @@
 export const SCRIPTS: string[];
 export const STRINGS: Record<string, Record<string, string>>;
 export const BUNDLES: Record<string, { path: string; bytes: number }>;
+export const BUILD: string;
 export const RUNTIME: string;
 export const WASM_BYTES: number;
 export const FILE_BYTES: number;

@@ -185,7 +185,9 @@ def main(packages: Path, app: Path, static: Path, out: Path) -> None:
     shutil.copytree(app, SITE_PACKAGES, dirs_exist_ok=True)
     watch_files()
     from geocore.tasks import ROUTES
+    from webapp.site.known_answers import known_answers
 
+    known_answers()
     early = [route for route in ROUTES if route not in LATER_ROUTES]
     draw_previews(out, early)
     rehearse_tasks(early, "working", "isolines")

@@ -1,0 +1,139 @@
+// @ts-check
+// Starts the application's Python: from the snapshot if that proves itself, and otherwise afresh.
+import { LoadError, startPython } from "./runtime.js";
+import { dropSnapshot, hasRoom, loadSnapshot, storeSnapshot } from "./snapshot-store.js";
+import { capture, forCapture, forRestore } from "./snapshot.js";
+
+const NEW_BRIDGE = "from webapp.site.startup import start; start()";
+const ANSWERS = "from webapp.site.known_answers import known_answers; known_answers()";
+
+/**
+ * @typedef {import("./snapshot.js").Pyodide} Pyodide
+ * @typedef {import("./snapshot-store.js").Snapshot} Snapshot
+ * @typedef {(first: string, second: string) => void} Listener
+ */
+
+/**
+ * Frees the memory now. Pyodide holds on to a snapshot, and an idle worker seldom collects garbage.
+ * @param {Snapshot} snapshot
+ */
+function release({ memory: { buffer } }) {
+  if ("transfer" in buffer && typeof buffer.transfer === "function") buffer.transfer(0);
+  else structuredClone(buffer, { transfer: [buffer] });
+}
+
+/**
+ * A snapshot in doubt is no reason to fail, but a file that does not load is.
+ * @param {unknown} error
+ */
+function doWithout(error) {
+  if (error instanceof LoadError) throw error;
+  console.info("geocore does without a snapshot:", error);
+}
+
+/**
+ * The page's first commands with nothing of the user's: the same task and settings, on the example.
+ * @param {string} items
+ */
+function exampleOf(items) {
+  /** @type {{ type: string }[]} */
+  const commands = JSON.parse(items);
+  const plain = commands.filter(({ type }) => ["settings", "address", "show"].includes(type));
+  return JSON.stringify(plain.map((command) => (command.type === "show" ? { ...command, values: null } : command)));
+}
+
+class App {
+  #bridge;
+  #wantsSnapshot;
+  /** @type {Snapshot | null} */
+  #snapshot = null;
+
+  /**
+   * @param {Pyodide} pyodide
+   * @param {{ isRestored?: boolean, wantsSnapshot?: boolean }} how
+   */
+  constructor(pyodide, { isRestored = false, wantsSnapshot = false } = {}) {
+    this.pyodide = pyodide;
+    this.isRestored = isRestored;
+    this.#wantsSnapshot = wantsSnapshot;
+    this.#bridge = pyodide.runPython(NEW_BRIDGE);
+  }
+
+  /**
+   * The first one copies the memory: after an example, which halves the work of a later visit's
+   * first result, and before Python is given anything of the user's.
+   * @param {string} items
+   * @param {Listener | undefined} onStage
+   * @param {Listener} onReply
+   */
+  exchange(items, onStage, onReply) {
+    if (this.#wantsSnapshot) {
+      this.#wantsSnapshot = false;
+      const example = exampleOf(items);
+      this.exchange(example, undefined, example === items ? onReply : () => {});
+      this.#copyMemory();
+      if (example === items) return;
+      this.#bridge = this.pyodide.runPython(NEW_BRIDGE);
+    }
+    const reply = this.#bridge.exchange(items, onStage);
+    const [messages, changes] = reply;
+    reply.destroy();
+    onReply(messages, changes);
+  }
+
+  #copyMemory() {
+    try {
+      this.#snapshot = { answers: this.pyodide.runPython(ANSWERS), ...capture(this.pyodide) };
+    } catch (error) {
+      doWithout(error);
+    }
+  }
+
+  /** Whether the device has a snapshot afterwards. */
+  async keepSnapshot() {
+    if (this.isRestored) return (await hasRoom()) || dropSnapshot().then(() => false);
+    const snapshot = this.#snapshot;
+    this.#snapshot = null;
+    return snapshot ? storeSnapshot(snapshot).finally(() => release(snapshot)) : false;
+  }
+}
+
+/**
+ * @param {Pyodide} pyodide
+ * @param {Snapshot} snapshot
+ */
+function restoredApp(pyodide, snapshot) {
+  if (pyodide.runPython(ANSWERS) !== snapshot.answers) throw new Error("the known answers differ");
+  // Or every visit would draw the same numbers.
+  pyodide.runPython("import random; random.seed()");
+  return new App(pyodide, { isRestored: true });
+}
+
+/**
+ * @param {(done?: number, total?: number) => void} report How much is downloaded.
+ * @param {(stage: "restoring" | "import") => unknown} tell
+ */
+export async function startApp(report, tell) {
+  const [loading, room] = [loadSnapshot(), hasRoom()];
+  /** @param {import("./snapshot.js").Options} options */
+  const adapt = async (options) => {
+    const snapshot = await loading;
+    if (!snapshot) return (await room) ? forCapture(options) : options;
+    await tell("restoring");
+    return forRestore(options, snapshot);
+  };
+  try {
+    const pyodide = await startPython(report, adapt);
+    const snapshot = await loading;
+    if (snapshot) return restoredApp(pyodide, snapshot);
+    await tell("import");
+    return new App(pyodide, { wantsSnapshot: await room });
+  } catch (error) {
+    doWithout(error);
+  } finally {
+    loading.then((snapshot) => snapshot && release(snapshot));
+  }
+  await dropSnapshot();
+  await tell("import");
+  return new App(await startPython());
+}
