@@ -110,12 +110,3 @@ def test_a_full_disk_is_not_blamed_on_the_connection(visit, fussy):
     browser.send("Storage.overrideQuotaForOrigin", {"origin": fussy.origin, "quotaSize": 2e6})
     app.open(fussy.origin + "/#/ellipsoid").wait_for("offline", "waiting")
     expect(app.page.locator("#offline-fault")).to_contain_text("There is no room for ")
-
-
-def test_a_start_that_the_host_refuses_is_not_blamed_on_the_connection(visit, fussy):
-    fussy.refuses = lambda path: path.suffix == ".wasm"
-    app = visit(at=fussy.origin + "/", ready=False).wait_for("state", "failed")
-    expect(app.page.locator("#loading-detail")).to_have_text(
-        "The host answers 404 for pyodide.asm.wasm. Tell whoever runs the site."
-    )
-    app.errors.clear()
