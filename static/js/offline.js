@@ -82,16 +82,15 @@ export async function keepOffline() {
   navigator.serviceWorker.addEventListener("message", ({ data }) => data?.type === "offline-fault" && noteFault(data));
   showOfflineState("caching");
   for (let wait = RETRY_AFTER; ; wait = Math.min(2 * wait, LONGEST_WAIT)) {
+    // The connection may return while an attempt is still failing.
+    const online = new Promise((resolve) => addEventListener("online", resolve, { once: true }));
     try {
       if (await attempt().catch(async () => !(fault = await workerFault()) && attempt())) break;
     } catch (error) {
       if (error.name !== "TypeError") return showOfflineState("unavailable");
     }
     showOfflineState("waiting");
-    await new Promise((resolve) => {
-      addEventListener("online", resolve, { once: true });
-      setTimeout(resolve, fault?.kind === "network" ? RETRY_AFTER : wait);
-    });
+    await Promise.race([online, new Promise((resolve) => setTimeout(resolve, fault?.kind === "network" ? RETRY_AFTER : wait))]);
     fault = null;
   }
   showOfflineState("ready");
