@@ -3,7 +3,7 @@
 import pytest
 
 from reference_cases import CASES, needs_reference
-from support import DATA, REFERENCE
+from restored import case_files
 
 WORKER = """
 const { startPython, addBundles } = await import("ADDRESSjs/runtime.js");
@@ -32,20 +32,11 @@ def python(browser, address):
     page = browser.new_page()
     page.goto(address + "licences.txt")
     page.evaluate(ASK, {"source": WORKER.replace("ADDRESS", address)})
-    own = [DATA.parent / "support.py", DATA.parent / "reference_cases.py", *DATA.glob("hankovsky*")]
-    files = {
-        f"/tests/{path.relative_to(DATA.parent)}": path.read_text(encoding="utf-8") for path in own
-    }
-    for folder in ("proj", "gigs", "geographiclib", "iers", "czepos", "gama"):
-        files |= {
-            f"/reference/{folder}/{path.name}": path.read_text(encoding="utf-8")
-            for path in REFERENCE.glob(f"{folder}/*")
-        }
     setup = (
         "import sys, pathlib; sys.path.append('/tests'); from reference_cases import CASES; "
         "sys.platform"
     )
-    assert page.evaluate(ASK, {"files": files, "code": setup}) == "emscripten"
+    assert page.evaluate(ASK, {"files": case_files(), "code": setup}) == "emscripten"
     yield lambda code: page.evaluate(ASK, {"files": {}, "code": code})
     page.close()
 

@@ -1,0 +1,197 @@
+"""Later visits: the memory snapshot, and the last result."""
+
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+import restored
+from test_field_use import check_for_update
+from test_firefox import firefox, new_points, wait_for  # noqa: F401
+from tools.browsers import Host
+from webapp.bundling.bundles import read_tree
+from webapp.bundling.site import STATIC, with_service_worker
+
+TASK = "#/geocentric"
+SECRET = "47.918273645"
+# The body may change `label` and `memory`. With `seal`, the checksum is made to fit them.
+ALTER = """async () => {
+    const store = await import("./js/snapshot-store.js");
+    const cache = await caches.open((await caches.keys()).find(name => name.includes("snapshot")));
+    const label = await (await cache.match("snapshot.json")).json();
+    let memory = new Uint8Array(await (await cache.match("snapshot.bin")).arrayBuffer());
+    let seal = false;
+    BODY;
+    if (seal) return store.storeSnapshot({ ...label, memory });
+    await cache.put("snapshot.json", new Response(JSON.stringify(label)));
+    await cache.put("snapshot.bin", new Response(memory));
+    return true;
+}"""
+# What is changed, and the reason that is then logged. A bad checksum gives none.
+DAMAGE = {
+    "a bit": ("memory[30_000_000] ^= 1", None),
+    "cut short": ("memory = memory.slice(0, 1e6)", None),
+    "a newer format": ("label.version += 1", None),
+    "a slot out": ("label.linking.slots += 1; seal = true", "another layout"),
+    "an answer": (
+        "label.answers = 'f' + label.answers.slice(0, -1); seal = true",
+        "answers differ",
+    ),
+    "no Python": ("memory.fill(0, 1e5); seal = true", "does without a snapshot"),
+}
+
+
+def stored(app):
+    return app.page.evaluate(
+        "async () => (await caches.keys()).some(name => /snapshot/.test(name))"
+    )
+
+
+def reopened(app, snapshot):
+    return app.reload().wait_for("snapshot", snapshot)
+
+
+def without_a_fuss(app):
+    """The work is there, it answers, and the user is told nothing."""
+    assert app.value("lat") == SECRET
+    before = app.page.locator("#result table").all_text_contents()
+    assert app.enter(lat="12").page.locator("#result table").all_text_contents() != before
+    app.enter(lat=SECRET)
+    return app.page.locator('#notices > :not([data-topic="offline"])').count() == 0
+
+
+@pytest.fixture
+def copy(site, tmp_path):
+    shutil.copytree(site, tmp_path, dirs_exist_ok=True)
+    host = Host(tmp_path)
+    host.root = tmp_path
+    yield host
+    host.stop()
+
+
+def test_a_restored_interpreter_equals_a_cold_one_in_chromium(browser, address):
+    with browser.new_page() as page:
+        page.goto(address + "licences.txt")
+        restored.check(page.evaluate(restored.COMPARE, restored.arguments(address)))
+
+
+def test_a_restored_interpreter_equals_a_cold_one_in_firefox(firefox, address):  # noqa: F811
+    firefox.navigate(address + "licences.txt")
+    script, arguments = restored.COMPARE_BY_WEBDRIVER, [restored.arguments(address)]
+    restored.check(
+        firefox.execute_async_script(script, arguments, sandbox=None, script_timeout=600_000)
+    )
+
+
+def test_firefox_reopens_from_its_snapshot(firefox, address):  # noqa: F811
+    firefox.navigate(address)
+    points = new_points(firefox)
+    wait_for(firefox, '[data-snapshot="kept"]')
+    firefox.refresh()
+    wait_for(firefox, '[data-snapshot="restored"]')
+    assert (new_points(firefox) == points).all()
+
+
+def test_a_later_visit_is_restored_offline_and_loads_scipy(visit, copy):
+    app = visit(at=copy.origin + "/").wait_for("offline", "ready").wait_for("snapshot", "kept")
+    copy.stop()
+    cold = app.enter(correction="tin").cells("points")
+    assert reopened(app, "restored").cells("points") == cold
+    assert app.go("network").page.locator("#result table").count()
+
+
+def test_a_snapshot_holds_nothing_of_the_users(visit):
+    app = visit(TASK).wait_for("snapshot", "kept").enter(lat=SECRET)
+    app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
+    assert reopened(app, "kept").value("lat") == SECRET
+    # Python keeps a text in one, two or four bytes to a letter.
+    holds = ALTER.replace(
+        "BODY",
+        """const text = new TextDecoder("latin1").decode(memory);
+        return words.map(word => new RegExp([...word].join("\\\\0{0,3}")).test(text))""",
+    )
+    words = [SECRET[3:], "geocentric"]
+    assert app.page.evaluate(holds.replace("async ()", "async words"), words) == [False, True]
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_snapshot_means_an_ordinary_start(visit, damage):
+    change, reason = DAMAGE[damage]
+    app, logged = visit(TASK).enter(lat=SECRET).wait_for("snapshot", "kept"), []
+    result = app.page.locator("#result table").all_text_contents()
+    assert app.page.evaluate(ALTER.replace("BODY", change))
+    app.page.on("console", lambda message: logged.append(message.text))
+    # One that fails its proof is made again at the visit after.
+    reopened(app, "none" if reason else "kept")
+    assert stored(app) == (not reason)
+    assert not reason or reason in "".join(logged)
+    assert app.page.locator("#result table").all_text_contents() == result
+    assert without_a_fuss(app)
+
+
+def test_a_restored_worker_that_dies_is_replaced_by_an_ordinary_one(visit):
+    app = reopened(visit(TASK).enter(lat=SECRET).wait_for("snapshot", "kept"), "restored")
+    app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
+    assert app.wait_for("snapshot", "kept").ready().value("lat") == SECRET
+
+
+@pytest.mark.parametrize("is_foreseen", [True, False])
+def test_a_full_disk_means_no_snapshot(visit, copy, is_foreseen):
+    """The browser's real quota is lowered. Unless it is foreseen, only the write fails."""
+    script = copy.root / "js/snapshot-store.js"
+    spare = "1e15" if is_foreseen else "-1e15"
+    script.write_text(script.read_text().replace("SPARE_BYTES = 150e6", f"SPARE_BYTES = {spare}"))
+    app = visit("licences.txt", at=copy.origin + "/", ready=False, service_workers="block")
+    app.page.context.new_cdp_session(app.page).send(
+        "Storage.overrideQuotaForOrigin", {"origin": copy.origin, "quotaSize": 20_000_000}
+    )
+    app.open(f"{copy.origin}/{TASK}").enter(lat=SECRET).wait_for("snapshot", "none")
+    assert not stored(app)
+    assert without_a_fuss(reopened(app, "none"))
+
+
+def test_an_update_drops_the_snapshot(visit, copy):
+    app = visit(TASK, at=copy.origin + "/").enter(lat=SECRET)
+    app.wait_for("offline", "ready").wait_for("snapshot", "kept")
+    files = read_tree(copy.root)
+    files["js/site.js"] = re.sub(rb'BUILD = "\w+"', b'BUILD = "next"', files["js/site.js"])
+    files = with_service_worker(files, (STATIC / "sw.js").read_bytes())
+    for path in ("js/site.js", "sw.js"):
+        (copy.root / path).write_bytes(files[path])
+    check_for_update(app)
+    with app.page.expect_navigation():
+        app.page.get_by_role("button", name="Update now").click()
+    app.ready().wait_for("snapshot", "kept")
+    assert app.page.evaluate(ALTER.replace("BODY", "return label.owner")).startswith("next ")
+    assert without_a_fuss(reopened(app, "restored"))
+
+
+def test_the_last_result_is_shown_until_python_is_live(visit):
+    app, held = visit(service_workers="block").enter(correction="affine"), []
+    page, own = app.page, app.cells("points")
+    is_kept = "() => Object.keys(localStorage).some(key => key.includes('last-result'))"
+    page.wait_for_function(is_kept)
+    page.context.route("**/core-*", lambda route: held.append(route))
+    page.reload()
+    expect(page.locator("#last-result")).to_contain_text("Your last result, not yet live")
+    expect(page.get_by_text("A preview of the example")).to_be_hidden()
+    assert app.cells("points") == own
+    page.context.unroute("**/core-*")
+    assert app.reload().cells("points") == own
+    assert page.locator("#last-result").count() == 0
+
+    shown_for = """async changes => {
+        const { showLastResult, hideLastResult } = await import("./js/last-result.js");
+        const { task, values } = (await import("./js/workbench.js")).currentWork();
+        showLastResult({ task, values: { ...values, ...changes } }, {});
+        const isShown = Boolean(document.getElementById("last-result"));
+        hideLastResult();
+        return isShown;
+    }"""
+    assert page.evaluate(shown_for, {})
+    assert not page.evaluate(shown_for, {"correction": "tin"})
+
+    app.wait_for("scipy", "ready").press("My work").press("Delete")
+    expect(page.locator("#work-list li")).to_have_count(0)
+    assert not page.evaluate(is_kept)
