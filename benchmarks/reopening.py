@@ -61,6 +61,11 @@ def _visits(playwright: Playwright, origin: str) -> Iterator[tuple[str, dict[str
                 if name == "example":
                     page.evaluate(EDIT)
                     page.wait_for_timeout(500)
+        with visit(context, f"{origin}/site/#/convert") as page:
+            page.evaluate("timing.edit('lat')")
+            page.wait_for_timeout(500)
+        with visit(context, f"{origin}/site/#/convert") as page:
+            yield "other", page.evaluate("timing.times")
 
 
 def start_up(playwright: Playwright, origin: str) -> None:
@@ -71,6 +76,7 @@ def start_up(playwright: Playwright, origin: str) -> None:
     ready = {name: median(each["ready"] for each in found) for name, found in times.items()}
     for title, name, stock in (
         ("A later visit, to the user's own work", "own", "stock again"),
+        ("A later visit, to own work in another task", "other", "stock again"),
         ("A later visit, to the example", "example", "stock again"),
         ("The first visit", "first", "stock"),
     ):

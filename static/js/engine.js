@@ -136,6 +136,10 @@ export class Engine {
     /** @type {Message[]} */
     const messages = JSON.parse(reply.messages);
     this.#listeners.onMessages(messages);
+    if (reply.base) {
+      this.#hasDocument = true;
+      await showDocument(reply.base, true);
+    }
     const missing = messages.find(({ type }) => type === "missing");
     if (missing) return this.#deliver([{ type: "resume", unavailable: await this.#fetch(missing.module) }]);
     if (this.#hasDocument) return applyPatch(reply.changes, new Set(this.#outbox.map(({ changed }) => changed)));

@@ -81,8 +81,10 @@ export async function followRoute() {
   if (job) begin(work, job);
   else openWork(work);
   if (link) send({ type: "open", link });
-  else if (job && work.values) showLastResult(work, job);
-  else if (job && task !== "job") showPreview(task);
+  else if (job && task !== "job") {
+    if (work.values) showLastResult(work, job);
+    showPreview(work);
+  }
 }
 
 /** @param {File} file */

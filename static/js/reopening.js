@@ -4,13 +4,14 @@ import { LoadError, startPython } from "./runtime.js";
 import { dropSnapshot, hasRoom, loadSnapshot, storeSnapshot } from "./snapshot-store.js";
 import { capture, forCapture, forRestore } from "./snapshot.js";
 
-const NEW_BRIDGE = "from webapp.site.startup import start; start()";
+const NEW_BRIDGE = "from webapp.site.startup import start; bridge = start(); bridge";
 const ANSWERS = "from webapp.site.known_answers import known_answers; known_answers()";
 
 /**
  * @typedef {import("./snapshot.js").Pyodide} Pyodide
  * @typedef {import("./snapshot-store.js").Snapshot} Snapshot
- * @typedef {(first: string, second: string) => void} Listener
+ * @typedef {{ messages: string, changes: string, base?: string }} Reply With a `base` document, `changes` is its patch.
+ * @typedef {(text: string, messages: string) => void} OnStage
  */
 
 /**
@@ -39,51 +40,71 @@ function exampleOf(items) {
   /** @type {{ type: string }[]} */
   const commands = JSON.parse(items);
   const plain = commands.filter(({ type }) => ["settings", "address", "show"].includes(type));
-  return JSON.stringify(plain.map((command) => (command.type === "show" ? { ...command, values: null } : command)));
+  return JSON.stringify(plain.map((command) => (command.type === "show" ? { ...command, values: null, isPaused: false } : command)));
 }
 
 class App {
   #bridge;
   #wantsSnapshot;
+  /** What the bridge has drawn, until the page's first commands come. */
+  #example;
   /** @type {Snapshot | null} */
   #snapshot = null;
 
   /**
    * @param {Pyodide} pyodide
-   * @param {{ isRestored?: boolean, wantsSnapshot?: boolean }} how
+   * @param {{ restored?: Snapshot, wantsSnapshot?: boolean }} how
    */
-  constructor(pyodide, { isRestored = false, wantsSnapshot = false } = {}) {
+  constructor(pyodide, { restored, wantsSnapshot = false } = {}) {
     this.pyodide = pyodide;
-    this.isRestored = isRestored;
+    this.isRestored = Boolean(restored);
     this.#wantsSnapshot = wantsSnapshot;
-    this.#bridge = pyodide.runPython(NEW_BRIDGE);
+    this.#example = restored?.example;
+    this.#bridge = restored ? pyodide.globals.get("bridge") : pyodide.runPython(NEW_BRIDGE);
   }
 
   /**
-   * The first one copies the memory: after an example, which halves the work of a later visit's
-   * first result, and before Python is given anything of the user's.
+   * The first one copies the memory, after the task's example and before Python is given anything of
+   * the user's. A later visit to that task is then only an edit of the example.
    * @param {string} items
-   * @param {Listener | undefined} onStage
-   * @param {Listener} onReply
+   * @param {OnStage} onStage
+   * @param {(reply: Reply) => void} onReply
    */
   exchange(items, onStage, onReply) {
     if (this.#wantsSnapshot) {
       this.#wantsSnapshot = false;
-      const example = exampleOf(items);
-      this.exchange(example, undefined, example === items ? onReply : () => {});
-      this.#copyMemory();
-      if (example === items) return;
-      this.#bridge = this.pyodide.runPython(NEW_BRIDGE);
+      const commands = exampleOf(items);
+      const reply = this.#ask(commands);
+      const example = { commands, document: reply.changes };
+      if (commands === items) onReply(reply);
+      this.#copyMemory(example);
+      if (commands === items) return;
+      this.#example = example;
     }
+    const example = this.#example;
+    this.#example = undefined;
+    // An example that waits for a module has no document.
+    const base = example?.document && example.commands === exampleOf(items) ? example.document : undefined;
+    if (example && !base) this.#bridge = this.pyodide.runPython(NEW_BRIDGE);
+    onReply({ ...this.#ask(items, onStage), base });
+  }
+
+  /**
+   * @param {string} items
+   * @param {OnStage} [onStage]
+   * @returns {Reply}
+   */
+  #ask(items, onStage) {
     const reply = this.#bridge.exchange(items, onStage);
     const [messages, changes] = reply;
     reply.destroy();
-    onReply(messages, changes);
+    return { messages, changes };
   }
 
-  #copyMemory() {
+  /** @param {Snapshot["example"]} example */
+  #copyMemory(example) {
     try {
-      this.#snapshot = { answers: this.pyodide.runPython(ANSWERS), ...capture(this.pyodide) };
+      this.#snapshot = { example, answers: this.pyodide.runPython(ANSWERS), ...capture(this.pyodide) };
     } catch (error) {
       doWithout(error);
     }
@@ -106,7 +127,7 @@ function restoredApp(pyodide, snapshot) {
   if (pyodide.runPython(ANSWERS) !== snapshot.answers) throw new Error("the known answers differ");
   // Or every visit would draw the same numbers.
   pyodide.runPython("import random; random.seed()");
-  return new App(pyodide, { isRestored: true });
+  return new App(pyodide, { restored: snapshot });
 }
 
 /**

@@ -13,7 +13,7 @@ const SPARE_BYTES = 150e6;
 // Hashing and storing copy what they are given.
 const PIECE_BYTES = 1 << 21;
 
-/** @typedef {import("./snapshot.js").Image & { answers: string }} Snapshot */
+/** @typedef {import("./snapshot.js").Image & { answers: string, example: { commands: string, document: string } }} Snapshot */
 
 /** @param {Uint8Array<ArrayBuffer>} bytes */
 function* piecesOf(bytes) {
@@ -21,9 +21,9 @@ function* piecesOf(bytes) {
 }
 
 /** @param {Snapshot} snapshot */
-async function checksumOf({ memory, linking, answers }) {
+async function checksumOf({ memory, ...parts }) {
   const digests = [];
-  for (const piece of [new TextEncoder().encode(JSON.stringify([linking, answers])), ...piecesOf(memory)]) {
+  for (const piece of [new TextEncoder().encode(JSON.stringify(parts)), ...piecesOf(memory)]) {
     digests.push(btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", piece)))));
   }
   return digests.join();
@@ -32,9 +32,9 @@ async function checksumOf({ memory, linking, answers }) {
 /** @param {number} [bytes] */
 export async function hasRoom(bytes = 0) {
   try {
-    // Safari 16 gives no estimate. There a write that fails has to tell.
-    const { quota = Infinity, usage = 0 } = (await navigator.storage.estimate?.()) ?? {};
-    return quota - usage > bytes + SPARE_BYTES;
+    // Safari 16 and WebKitGTK give no estimate. There a write that fails has to tell.
+    const { quota = Infinity, usage = 0 } = (await navigator.storage?.estimate?.()) ?? {};
+    return "caches" in globalThis && quota - usage > bytes + SPARE_BYTES;
   } catch {
     return false;
   }
@@ -53,10 +53,10 @@ export async function dropSnapshot() {
  * @returns {Promise<boolean>} Whether it is kept.
  */
 export async function storeSnapshot(snapshot) {
-  const { memory, linking, answers } = snapshot;
+  const { memory, ...parts } = snapshot;
   try {
     if (!(await hasRoom(memory.length))) return false;
-    const label = { version: VERSION, owner: OWNER, bytes: memory.length, checksum: await checksumOf(snapshot), linking, answers };
+    const label = { version: VERSION, owner: OWNER, bytes: memory.length, checksum: await checksumOf(snapshot), parts };
     const pieces = piecesOf(memory);
     const body = new ReadableStream({
       pull(stream) {
@@ -93,9 +93,9 @@ export async function loadSnapshot() {
   try {
     if (!(await caches.has(CACHE))) return null;
     const cache = await caches.open(CACHE);
-    const { version, owner, bytes, checksum, linking, answers } = await (await cache.match(LABEL))?.json() ?? {};
+    const { version, owner, bytes, checksum, parts } = await (await cache.match(LABEL))?.json() ?? {};
     if (version === VERSION && owner === OWNER) {
-      const snapshot = { memory: await readBytes(await cache.match(MEMORY), bytes), linking, answers };
+      const snapshot = { memory: await readBytes(await cache.match(MEMORY), bytes), ...parts };
       if ((await checksumOf(snapshot)) === checksum) return snapshot;
     }
   } catch {

@@ -73,10 +73,14 @@ function onChange(event) {
  */
 const finishingIn = (element) => new Promise((resolve) => element.addEventListener("finished", resolve, { once: true }));
 
-/** @param {string} json */
-async function embed(json) {
+/**
+ * @param {string} json
+ * @param {boolean} isVeiled
+ */
+async function embed(json, isVeiled) {
   await bokehLoaded;
   if (shown?.json === json) return;
+  if (isVeiled) stage.classList.add("veiled");
   const before = shown;
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(json));
   const holder = stage.appendChild(document.createElement("div"));
@@ -95,9 +99,10 @@ async function embed(json) {
 /**
  * A whole document. If the same one is on show already, as a preview, it stays.
  * @param {string} json
+ * @param {boolean} [isVeiled] For an example that is only drawn to be patched into the user's work.
  */
-export function showDocument(json) {
-  drawing = drawing.catch(() => {}).then(() => embed(json));
+export function showDocument(json, isVeiled = false) {
+  drawing = drawing.catch(() => {}).then(() => embed(json, isVeiled));
   return drawing;
 }
 

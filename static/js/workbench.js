@@ -96,6 +96,7 @@ function settle() {
   const wasLoading = page.state === "loading";
   previewMark.hidden = cancel.hidden = true;
   hideLastResult();
+  stage.classList.remove("veiled");
   stage.inert = false;
   Object.assign(page, { state: "ready", task: works[0].task });
   stage.removeAttribute("aria-busy");
@@ -221,15 +222,16 @@ async function fetchScipy(target) {
 }
 
 /**
- * The example as the build drew it, shown while Python starts.
- * @param {string} task
+ * The example as the build drew it, shown while Python starts. For the user's own work it is drawn
+ * unseen, so that only a patch is left to do.
+ * @param {Work} work
  */
-export async function showPreview(task) {
+export async function showPreview({ task, values }) {
   const response = await fetch(`previews/${settings.language}-${settings.theme}-${task}.json`).catch(() => null);
   const json = response?.ok && (await response.text().catch(() => ""));
   // Not once Python has answered, whose document it would replace.
   if (!json || works.length < 2 || currentWork()?.task !== task) return;
-  previewMark.hidden = false;
+  previewMark.hidden = Boolean(values);
   // Whatever keeps the preview from showing is reported when Python's own document comes.
-  await showDocument(json).catch(() => {});
+  await showDocument(json, Boolean(values)).catch(() => {});
 }

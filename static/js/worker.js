@@ -27,7 +27,7 @@ const handlers = {
   },
   exchange({ items }) {
     const onStage = (text, messages) => postMessage({ type: "working", text, messages });
-    app.exchange(items, onStage, (messages, changes) => postMessage({ type: "exchanged", messages, changes }));
+    app.exchange(items, onStage, (reply) => postMessage({ type: "exchanged", ...reply }));
   },
   async add({ names, imports = [] }) {
     const wanted = names.filter((name) => !added.has(name));

@@ -32,10 +32,12 @@ COMPARE = """async ({ address, files, code }) => {
     const { startApp } = await import(`${address}js/reopening.js`);
     const app = role === "cold" ? null : await startApp(() => {}, () => {});
     const python = app?.pyodide ?? (await startPython());
-    const items = JSON.stringify([{ type: "show", task: "gnss-to-sjtsk", values: null }]);
+    const show = task => JSON.stringify([{ type: "show", task, values: null, isPaused: false }]);
+    // The snapshot has drawn another task, so this page is computed after the restore.
+    const items = show(role === "making" ? "ellipsoid" : "gnss-to-sjtsk");
     const start = "from webapp.site.startup import start; start()";
     let page;
-    if (app) app.exchange(items, undefined, (_messages, changes) => (page = changes));
+    if (app) app.exchange(items, undefined, ({ changes }) => (page = changes));
     else [, page] = python.runPython(start).exchange(items);
     if (role === "making") return app.keepSnapshot();
     await addBundles(python, ["extras", "scipy"]);

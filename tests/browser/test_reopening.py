@@ -23,7 +23,7 @@ ALTER = """async () => {
     let memory = new Uint8Array(await (await cache.match("snapshot.bin")).arrayBuffer());
     let seal = false;
     BODY;
-    if (seal) return store.storeSnapshot({ ...label, memory });
+    if (seal) return store.storeSnapshot({ ...label.parts, memory });
     await cache.put("snapshot.json", new Response(JSON.stringify(label)));
     await cache.put("snapshot.bin", new Response(memory));
     return true;
@@ -33,9 +33,9 @@ DAMAGE = {
     "a bit": ("memory[30_000_000] ^= 1", None),
     "cut short": ("memory = memory.slice(0, 1e6)", None),
     "a newer format": ("label.version += 1", None),
-    "a slot out": ("label.linking.slots += 1; seal = true", "another layout"),
+    "a slot out": ("label.parts.linking.slots += 1; seal = true", "another layout"),
     "an answer": (
-        "label.answers = 'f' + label.answers.slice(0, -1); seal = true",
+        "label.parts.answers += '00'; seal = true",
         "answers differ",
     ),
     "no Python": ("memory.fill(0, 1e5); seal = true", "does without a snapshot"),
@@ -101,6 +101,18 @@ def test_a_later_visit_is_restored_offline_and_loads_scipy(visit, copy):
     assert app.go("network").page.locator("#result table").count()
 
 
+@pytest.mark.parametrize("first", ["#/ellipsoid", "#/network"])
+def test_a_snapshot_serves_other_tasks_than_its_own(visit, first):
+    """The network's example was still waiting for its code when the memory was copied."""
+    app = visit(first).wait_for("snapshot", "kept")
+    tables = app.page.locator("#result table")
+    before = tables.all_text_contents()
+    reopened(app, "restored")
+    assert tables.all_text_contents() == before != []
+    app.go("geocentric").enter(lat=SECRET)
+    assert without_a_fuss(reopened(app, "restored"))
+
+
 def test_a_snapshot_holds_nothing_of_the_users(visit):
     app = visit(TASK).wait_for("snapshot", "kept").enter(lat=SECRET)
     app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
@@ -108,7 +120,7 @@ def test_a_snapshot_holds_nothing_of_the_users(visit):
     # Python keeps a text in one, two or four bytes to a letter.
     holds = ALTER.replace(
         "BODY",
-        """const text = new TextDecoder("latin1").decode(memory);
+        """const text = new TextDecoder("latin1").decode(memory) + JSON.stringify(label);
         return words.map(word => new RegExp([...word].join("\\\\0{0,3}")).test(text))""",
     )
     words = [SECRET[3:], "geocentric"]
@@ -176,10 +188,16 @@ def test_the_last_result_is_shown_until_python_is_live(visit):
     page.reload()
     expect(page.locator("#last-result")).to_contain_text("Your last result, not yet live")
     expect(page.get_by_text("A preview of the example")).to_be_hidden()
-    assert app.cells("points") == own
+    shown = page.locator('#last-result [data-table="points"] tbody tr').all_text_contents()
+    assert ["".join(row.split()) for row in shown] == [
+        name + "".join(cells) for name, cells in own.items()
+    ]
+    page.wait_for_selector('main [data-table="points"]', state="attached")
+    expect(page.locator("main")).to_have_css("opacity", "0")
     page.context.unroute("**/core-*")
     assert app.reload().cells("points") == own
     assert page.locator("#last-result").count() == 0
+    expect(page.locator("main")).to_have_css("opacity", "1")
 
     shown_for = """async changes => {
         const { showLastResult, hideLastResult } = await import("./js/last-result.js");
