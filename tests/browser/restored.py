@@ -30,6 +30,8 @@ COMPARE = """async ({ address, files, code }) => {
   async function inWorker({ address, files, code, role }) {
     const { addBundles, startPython } = await import(`${address}js/runtime.js`);
     const { startApp } = await import(`${address}js/reopening.js`);
+    const doubts = [];
+    console.info = (...parts) => doubts.push(parts.join(" "));
     const app = role === "cold" ? null : await startApp(() => {}, () => {});
     const python = app?.pyodide ?? (await startPython());
     const show = task => JSON.stringify([{ type: "show", task, values: null, isPaused: false }]);
@@ -46,7 +48,7 @@ COMPARE = """async ({ address, files, code }) => {
       python.FS.writeFile(path, text);
     }
     const cases = JSON.parse(python.runPython(code));
-    return { isRestored: Boolean(app?.isRestored), page, cases };
+    return { isRestored: Boolean(app?.isRestored), doubts, page, cases };
   }
   const source = `onmessage = ({ data }) => (${inWorker})(data).then(
     postMessage, (error) => postMessage({ error: String(error.message ?? error) }));`;
@@ -59,6 +61,8 @@ COMPARE = """async ({ address, files, code }) => {
       worker.onmessage = ({ data }) => resolve(data);
       worker.onerror = ({ message }) => resolve({ error: String(message) });
     });
+    // Under automation WebKit keeps a cache's content only while someone has it open.
+    window.held = await Promise.all((await caches.keys()).map((name) => caches.open(name)));
     worker.terminate();
   }
   return found;
@@ -88,7 +92,7 @@ def arguments(address):
 def check(found):
     cold, restored = found["cold"], found["restored"]
     assert (cold.get("error"), found["making"], restored.get("error")) == (None, True, None)
-    assert (cold["isRestored"], restored["isRestored"]) == (False, True)
+    assert (cold["isRestored"], restored["isRestored"]) == (False, True), restored["doubts"]
     assert set(cold["cases"]) == set(_names())
     assert sum(count for count, _digest in cold["cases"].values()) > 300
     assert restored["cases"] == cold["cases"]
