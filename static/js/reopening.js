@@ -1,5 +1,6 @@
 // @ts-check
 // Starts the application's Python: from the snapshot if that proves itself, and otherwise afresh.
+import { release } from "./bytes.js";
 import { LoadError, startPython } from "./runtime.js";
 import { dropSnapshot, hasRoom, loadSnapshot, storeSnapshot } from "./snapshot-store.js";
 import { capture, forCapture, forRestore } from "./snapshot.js";
@@ -13,15 +14,6 @@ const ANSWERS = "from webapp.site.known_answers import known_answers; known_answ
  * @typedef {{ messages: string, changes: string, base?: string }} Reply With a `base` document, `changes` is its patch.
  * @typedef {(text: string, messages: string) => void} OnStage
  */
-
-/**
- * Frees the memory now. Pyodide holds on to a snapshot, and an idle worker seldom collects garbage.
- * @param {Snapshot} snapshot
- */
-function release({ memory: { buffer } }) {
-  if ("transfer" in buffer && typeof buffer.transfer === "function") buffer.transfer(0);
-  else structuredClone(buffer, { transfer: [buffer] });
-}
 
 /**
  * A snapshot in doubt is no reason to fail, but a file that does not load is.
@@ -115,7 +107,7 @@ class App {
     if (this.isRestored) return (await hasRoom()) || dropSnapshot().then(() => false);
     const snapshot = this.#snapshot;
     this.#snapshot = null;
-    return snapshot ? storeSnapshot(snapshot).finally(() => release(snapshot)) : false;
+    return snapshot ? storeSnapshot(snapshot).finally(() => release(snapshot.memory)) : false;
   }
 }
 
@@ -152,7 +144,8 @@ export async function startApp(report, tell) {
   } catch (error) {
     doWithout(error);
   } finally {
-    loading.then((snapshot) => snapshot && release(snapshot));
+    // Pyodide would hold on to it for ever.
+    loading.then((snapshot) => snapshot && release(snapshot.memory));
   }
   await dropSnapshot();
   await tell("import");

@@ -1,4 +1,5 @@
 // Starts Pyodide from the site's own files, and unpacks bundles of compiled modules into it.
+import { readAll } from "./bytes.js";
 import { BUNDLES, RUNTIME, WASM_BYTES } from "./site.js";
 
 const address = (path) => new URL(`../${path}`, import.meta.url);
@@ -24,7 +25,7 @@ async function fetchCounting(path, count) {
 async function fetchBundle(name, count) {
   const response = await fetchCounting(BUNDLES[name].path, count);
   try {
-    return await new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+    return (await readAll(response.body.pipeThrough(new DecompressionStream("gzip")))).buffer;
   } catch {
     throw new LoadError(`${BUNDLES[name].path}: cut off`);
   }

@@ -1,5 +1,6 @@
 // @ts-check
 // Keeps one snapshot on the device, and gives it back only whole and only to the build that made it.
+import { release } from "./bytes.js";
 import { BUILD } from "./site.js";
 
 const VERSION = 1;
@@ -61,7 +62,7 @@ export async function storeSnapshot(snapshot) {
     const body = new ReadableStream({
       pull(stream) {
         const { value } = pieces.next();
-        if (value) stream.enqueue(value.slice());
+        if (value) stream.enqueue(value);
         else stream.close();
       },
     });
@@ -81,7 +82,10 @@ export async function storeSnapshot(snapshot) {
  */
 async function readBytes(response, length) {
   const [bytes, reader] = [new Uint8Array(length), response?.body?.getReader()];
-  for (let filled = 0, piece; (piece = (await reader?.read())?.value); filled += piece.length) bytes.set(piece, filled);
+  for (let filled = 0, piece; (piece = (await reader?.read())?.value); release(piece)) {
+    bytes.set(piece, filled);
+    filled += piece.length;
+  }
   return bytes;
 }
 
