@@ -5,6 +5,7 @@ from dataclasses import replace
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.base.tracks import Failure, Fix, Track
+from geocore.datums.systems import find_system
 from webapp import controls
 from webapp.fields import FieldView
 from webapp.state import Outcome, State
@@ -42,7 +43,8 @@ class TrackingField(FieldView):
         # A quick calculation does not wait for the job's code.
         from geocore.jobs.merging import Addition
         from geocore.jobs.point_set import Batch
-        from geocore.tasks.stake_out.finding import Site
+        from geocore.tasks.stake_out.device_frame import averaged_point
+        from geocore.tasks.stake_out.finding import is_corrected, system_of
         from webapp.job import history
 
         state, name, job = self.state, self._name.strip(), history.current(self.state)
@@ -56,8 +58,12 @@ class TrackingField(FieldView):
             raise GeocoreError(
                 _("The job has a point {point} already. Give another id.", point=excerpt(name))
             )
-        site = Site(state.result()[0])
-        batch = Batch(site.averaged_point(state.track.averaged, name), site.system.name)
+        inputs = state.result()[0]
+        system = find_system(job.system) if job.system else system_of(inputs)
+        system = system.geographic if system.kind == "geocentric" else system
+        batch = Batch(
+            averaged_point(state.track.averaged, is_corrected(inputs), system, name), system.name
+        )
         history.change(
             state,
             Addition(job, given=batch).merged("keep")[0],

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 MOST_AVERAGED = 3600
+# Seconds, after which a fix no longer guides.
+LOST_AFTER = 15
 Failure = Literal["", "refused", "unavailable"]
 
 
@@ -34,5 +36,7 @@ class Track:
         return max(self.now - self.fix.time, 0.0) if self.fix else 0.0
 
     def with_fix(self, fix: Fix) -> "Track":
-        averaged = None if self.averaged is None else (*self.averaged, fix)[-MOST_AVERAGED:]
+        """After a gap the user may stand elsewhere, so an average starts again."""
+        earlier = self.averaged if self.fix and fix.time - self.fix.time <= LOST_AFTER else ()
+        averaged = None if self.averaged is None else (*(earlier or ()), fix)[-MOST_AVERAGED:]
         return replace(self, fix=fix, averaged=averaged)

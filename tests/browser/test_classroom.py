@@ -64,7 +64,7 @@ def test_a_teacher_and_then_a_student(visit, address, browser):
 
     # Neither a reload nor the code scanned again loses what was typed.
     for again in (student.reload, lambda: student.open("about:blank", False).open(link)):
-        expect(again().page.locator("#outcome")).to_contain_text("wrong: Prime vertical radius N")
+        expect(again().page.locator("#outcome")).to_contain_text("wrong: Prime vertical radius")
     student.enter(dict(zip(fields, key, strict=True)))
     student.enter({fields[2]: f"{solve('geocentric', given, Calculator('bessel'))['X']:.0f}"})
     expect(page.locator("#outcome")).to_have_text("Right answers: 5 of 5.")
@@ -97,7 +97,7 @@ def test_both_pages_can_be_used(visit, axe, name, options):  # noqa: F811
     check_layout(app, "practice")
 
 
-@pytest.mark.parametrize("locale", ["en-GB", "sk-SK"])
+@pytest.mark.parametrize("locale", ["en-GB", "sk-SK", "cs-CZ"])
 def test_the_header_fits(visit, locale):
     page = visit("#/practice", locale=locale).page
     crowded = """() => [...document.querySelectorAll(".top, .top nav, .top nav > a")]

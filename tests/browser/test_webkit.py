@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import restored
 from geocore.datums.systems import find_system
 from geocore.keys.corrections import METHODS
 from support import close
@@ -62,3 +63,11 @@ def test_the_main_job_offline_use_and_stored_work(webkit, host):
     assert webkit.each("math", "each.getBoundingClientRect().width")[0] > 0
     assert webkit.each(".plot", "each.offsetHeight")[0] > 200
     assert list(webkit.go("job").cells("job")) == ["A", "B", "C"]
+
+
+def test_a_restored_interpreter_gives_a_cold_ones_results(webkit, host):
+    webkit.command("/url", url=host.origin + "/licences.txt")
+    arguments = [restored.arguments(host.origin + "/")]
+    restored.check(
+        webkit.command("/execute/async", script=restored.COMPARE_BY_WEBDRIVER, args=arguments)
+    )

@@ -3,12 +3,13 @@
 import pyproj
 import pytest
 
-from geocore import GeocoreError
+from geocore import GeocoreError, PointList
 from geocore.base.tracks import Fix, Track
+from geocore.datums.systems import find_system
 from geocore.forms.inputs import Inputs
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import find_task
-from geocore.tasks.stake_out.finding import Site, mean_of
+from geocore.tasks.stake_out.device_frame import averaged_point, converted, in_etrs89, mean_of
 from support import close
 
 GEOD, NOW = pyproj.Geod(ellps="GRS80"), 1.8e9
@@ -45,6 +46,7 @@ def guided(*arguments, **changes):
         (0.02, "123.46 m", "±0.02 m"),
         (0.4, "123.5 m", "±0.4 m"),
         (4.2, "123 m", "±5 m"),
+        (9.5, "120 m", "±10 m"),
         (65, "120 m", "±70 m"),
         (500, "< 500 m", "±500 m"),
     ],
@@ -87,6 +89,37 @@ def test_an_average_is_no_surer_than_its_fixes():
     assert mean_of([fix_at(0, 0, 4)] * 100).accuracy == 4
     walked = [fix_at(90, metres, 3) for metres in range(-20, 21)]
     close(mean_of(walked).accuracy, 19, 1.01)
-    point = Site(inputs_of()).averaged_point([fix_at(0, 1, 2), fix_at(180, 4, 4)], "F")
+    point = averaged_point([fix_at(0, 1, 2), fix_at(180, 4, 4)], True, find_system("sk-jtsk"), "F")
     close(point.coordinates[0, :2], [418269, 1228643], 0)
     assert 3 <= point.sigmas[0, 0] <= 4
+
+
+def test_a_cold_starts_coarse_fix_and_a_gap_do_not_spoil_an_average():
+    fixes = [fix_at(0, 800, 1500), *[fix_at(0, 0, 3)] * 9]
+    point = averaged_point(fixes, True, find_system("sk-jtsk"), "F")
+    close([*point.coordinates[0, :2], point.sigmas[0, 0]], [418269, 1228643, 3], 0)
+    later = fix_at(0, 300, 3)._replace(time=NOW + 3000)
+    assert Track(NOW, fixes[1], averaged=tuple(fixes)).with_fix(later).averaged == (later,)
+
+
+def test_a_rough_tie_counts_and_none_is_refused():
+    rough = guided(fix_at(0, 100, 0.02), system="s42-4", points="M 4363246.139 5401854.994")
+    assert rough["accuracy"] == "±6 m"
+    assert "good to 5 m" in rough["warnings"][0]
+    bessel = "+proj=tmerc +lon_0=9 +x_0=3500000 +ellps=bessel"
+    found = guided(Fix(50, 9, 3, NOW), system=bessel, points="M 3500075.075 5540407.375")
+    assert ("distance" in found, "no tie to GNSS" in found["note"]) == (False, True)
+
+
+def test_plain_sjtsk_takes_the_realisation_of_the_point_that_is_sought():
+    points = f"P 743011.677 1043823.214\nQ 743111 1043823\nH 564917.827 1202819.263\n{MARK}"
+    assert guided(fix_at(0, 0, 0.02), system="sjtsk", points=points)["distance"] == "< 0.4 m"
+    in_hodonin = guided(Fix(48.85, 17.12, 0.02, NOW), system="sjtsk", points=points, sought="H")
+    assert in_hodonin["distance"].startswith("<")
+
+
+def test_off_the_plate_only_an_itrf_meets_the_device():
+    fix, itrf = Fix(-33.9, 151.2, 0.02, NOW), find_system("itrf2020@2027.04")
+    target = converted(PointList(["M"], [-33.9, 151.2, 0]), itrf, to_etrs89=True)
+    close(in_etrs89(fix, False, itrf).place, target.place, 1e-8)
+    assert in_etrs89(fix, False, find_system("utm56s")).margin == 3

@@ -1,30 +1,25 @@
 """Guides the user to a point from the device's own position, which is good to metres."""
 
 import math
-from collections.abc import Sequence
-from datetime import UTC, datetime
 
 import numpy as np
 
-from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed
 from geocore.base.points import PointList
-from geocore.base.tracks import Fix, Track
-from geocore.datums.conversion import convert_points, to_geographic
-from geocore.datums.national import official_system
-from geocore.datums.systems import System, are_tied, find_system
+from geocore.base.tracks import LOST_AFTER, Track
+from geocore.datums.systems import System
 from geocore.forms.form import ANGLES, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle
 from geocore.geometry.spatial import geodesic
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Settings
 from geocore.tasks.parts import site
+from geocore.tasks.stake_out.device_frame import Tied, converted, in_etrs89, mean_of, rounded_up
 
 BY_DEVICE = when("guide", "device")
 _ORIGINS = {"global": N_("The device alone"), "network": N_("A receiver with RTK corrections")}
@@ -45,105 +40,32 @@ CONTROLS = Group(
     ],
     in_result=True,
 )
-# Seconds, after which a fix no longer guides.
-LOST_AFTER = 15
 _MOST_OFFERED = 300
-# Metres by which plain S-JTSK may differ from the realisation that stands in for it.
-_REALISATIONS_APART = 0.3
-_FINEST = 0.01
+# Metres. Within a circle this wide, nobody has arrived.
+_TOO_COARSE = 50
 
 
-def rounded(metres: float, accuracy: float) -> str:
-    """To the digit that the accuracy starts with."""
-    places = -math.floor(math.log10(max(accuracy, _FINEST)))
+def _rounded(metres: float, accuracy: float) -> str:
+    """To the digit that the accuracy has."""
+    places = -math.floor(math.log10(accuracy))
     return fixed(round(metres, places), max(places, 0))
 
 
-def _upwards(accuracy: float) -> str:
-    unit = 10.0 ** math.floor(math.log10(max(accuracy, _FINEST)))
-    return rounded(math.ceil(max(accuracy, _FINEST) / unit - 1e-9) * unit, accuracy)
-
-
-class Site:
-    """The points, and how the device's frame is tied to theirs."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        inputs.required("points")
-        system = site.chosen_system(inputs, needs_plane=False)
-        if system is None:
-            raise GeocoreError(
-                _("A local system has no tie to the Earth. Choose the points' own."), "system"
-            )
-        self.inputs, self.system = inputs, system
-        self.points = site.listed_points(inputs, "points", system, partial=False)
-        self.tied = self._tied(system)
-        self.margin = 0.0 if self.tied is system else _REALISATIONS_APART
-
-    def _tied(self, system: System) -> System:
-        if are_tied(system, find_system("etrs89")):
-            return system
-        places = to_geographic(np.nan_to_num(self.points.coordinates[:50]), system)
-        if not (system.is_krovak and (official := official_system(system, places))):
-            message = _(
-                "{system} has no tie to GNSS. Choose a system that has one.", system=system.name
-            )
-            raise GeocoreError(message, "system")
-        return official
-
-    def place_of(self, row: int) -> Array:
-        """ETRS89 φ, λ."""
-        conversion = convert_points(self.points.take([row]), self.tied.name, "etrs89")
-        if conversion.problems:
-            raise GeocoreError(conversion.problems[0].message, "points")
-        return conversion.points.coordinates[0, :2]
-
-    def in_etrs89(self, fix: Fix) -> tuple[Array, str]:
-        """With a sentence on its frame."""
-        place = np.array([fix.lat, fix.lon])
-        if self.inputs.choice("fix_origin") == "network":
-            return place, _("The position is taken to be in ETRS89.")
-        day = datetime.fromtimestamp(fix.time, UTC).date()
-        moved = convert_points(PointList(["P"], [*place, 0]), "itrf2020", "etrs89", epoch=day)
-        if any(each.code == "off-the-plate" for each in moved.findings):
-            return place, _(
-                "Outside Europe the position is used as it is. The local frame may lie up to 3 m "
-                "from it."
-            )
-        note = _(
-            "The position was brought from ITRF2020 on {date} to ETRS89.", date=day.isoformat()
+def system_of(inputs: Inputs) -> System:
+    system = (
+        inputs.job_system("points")
+        if inputs.selects("points")
+        else site.chosen_system(inputs, needs_plane=False)
+    )
+    if system is None:
+        raise GeocoreError(
+            _("A local system has no tie to the Earth. Choose the points' own."), "system"
         )
-        return moved.points.coordinates[0, :2], note
-
-    def averaged_point(self, fixes: Sequence[Fix], name: str) -> PointList:
-        mean = mean_of(fixes)
-        accuracy, place = mean.accuracy + self.margin, self.in_etrs89(mean)[0]
-        conversion = convert_points(PointList([name], [*place, np.nan]), "etrs89", self.tied.name)
-        if conversion.problems:
-            raise GeocoreError(conversion.problems[0].message)
-        first, second = conversion.points.coordinates[0, :2]
-        step = accuracy if self.system.kind == "projected" else accuracy / 111_000
-        places = -math.floor(math.log10(step))
-        about = _(
-            "From the device, ±{accuracy} m; fixes: {count}",
-            accuracy=_upwards(accuracy),
-            count=len(fixes),
-        )
-        return PointList(
-            [name],
-            [round(first, places), round(second, places), np.nan],
-            [accuracy, np.nan],
-            {"description": (about,)},
-        )
+    return system
 
 
-def mean_of(fixes: Sequence[Fix]) -> Fix:
-    """A device's errors last for minutes, so their mean is no better than a usual fix."""
-    places = geodetic_to_geocentric([[each.lat, each.lon, 0] for each in fixes], GRS80)
-    accuracies = np.maximum([each.accuracy for each in fixes], _FINEST)
-    centre = np.average(places, axis=0, weights=accuracies**-2)
-    scatter = np.quantile(np.linalg.norm(places - centre, axis=1), 0.95)
-    lat, lon, _height = geodetic_of(centre, GRS80).tolist()
-    return Fix(lat, lon, float(max(np.median(accuracies), scatter)), fixes[-1].time)
+def is_corrected(inputs: Inputs) -> bool:
+    return inputs.choice("fix_origin") == "network"
 
 
 def _direction(azimuth: float, doubt: float, angle_unit: str) -> str:
@@ -198,24 +120,32 @@ def _why_no_figures(track: Track | None) -> str:
     return ""
 
 
-def _guidance(found: Site, row: int, track: Track) -> list[Block]:
+def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
     assert track.fix
-    (here, frame), name = found.in_etrs89(track.fix), found.points.ids[row]
-    line = geodesic([*here, 0], [*found.place_of(row), 0], GRS80)
-    own = float(np.nan_to_num(found.points.sigmas[row, 0]))
-    accuracy = max(math.hypot(track.fix.accuracy, own) + found.margin, _FINEST)
+    here, name = in_etrs89(track.fix, is_corrected(inputs), system_of(inputs)), point.ids[0]
+    line, margin = (
+        geodesic([*here.place, 0], [*target.place, 0], GRS80),
+        here.margin + target.margin,
+    )
+    accuracy = rounded_up(
+        math.hypot(track.fix.accuracy, np.nan_to_num(point.sigmas[0, 0])) + margin
+    )
     if line.length <= accuracy:
-        large = [Fact("distance", _("Distance"), f"< {_upwards(accuracy)} m")]
-        notes = [_("You are at {point}, as nearly as the device can tell.", point=excerpt(name))]
+        large = [Fact("distance", _("Distance"), f"< {accuracy:g} m")]
+        notes = [
+            _("The fix is too coarse to guide you. Wait, or go into the open.")
+            if accuracy > _TOO_COARSE
+            else _("You are at {point}, as nearly as the device can tell.", point=excerpt(name))
+        ]
     else:
         doubt = math.degrees(math.asin(accuracy / line.length))
         large, notes = (
             [
-                Fact("distance", _("Distance"), f"{rounded(line.length, accuracy)} m"),
+                Fact("distance", _("Distance"), f"{_rounded(line.length, accuracy)} m"),
                 Fact(
                     "direction",
                     _("From north"),
-                    _direction(line.azimuth, doubt, found.inputs.values[ANGLES]),
+                    _direction(line.azimuth, doubt, inputs.values[ANGLES]),
                 ),
             ],
             [],
@@ -223,16 +153,17 @@ def _guidance(found: Site, row: int, track: Track) -> list[Block]:
         if track.fix.heading is not None:
             large.append(Fact("turn", _("As you walk"), _turn(line.azimuth, track.fix.heading)))
     about = [
-        Fact("accuracy", _("Accuracy"), f"±{_upwards(accuracy)} m"),
+        Fact("accuracy", _("Accuracy"), f"±{accuracy:g} m"),
         Fact("age", _("Age of the fix"), f"{track.age:.0f} s"),
     ]
     if track.averaged:
-        mean = mean_of(track.averaged).accuracy + found.margin
-        about.append(
-            Fact("averaged", _("Fixes averaged"), f"{len(track.averaged)} (±{_upwards(mean)} m)")
-        )
-    notes += [frame, _("A phone finds a point to metres. It cannot stake one out.")]
-    notes += [_("{system} stands in for S-JTSK.", system=found.tied.name)] * bool(found.margin)
+        mean = rounded_up(round(mean_of(track.averaged).accuracy + margin, 3))
+        about.append(Fact("averaged", _("Fixes averaged"), f"{len(track.averaged)} (±{mean:g} m)"))
+    notes += [
+        *here.notes,
+        *target.notes,
+        _("A phone finds a point to metres. It cannot stake one out."),
+    ]
     notes += [_("This browser cannot keep the screen awake.")] * (not track.is_awake)
     return [
         Facts(large, is_large=True),
@@ -243,8 +174,10 @@ def _guidance(found: Site, row: int, track: Track) -> list[Block]:
 
 
 def run(inputs: Inputs) -> Report:
-    found, track = Site(inputs), inputs.track
-    ids, wanted = found.points.ids, inputs.text("sought")
+    inputs.required("points")
+    system, track = system_of(inputs), inputs.track
+    points = site.listed_points(inputs, "points", system, partial=False)
+    ids, wanted = points.ids, inputs.text("sought")
     if len(ids) <= _MOST_OFFERED:
         inputs.offers["sought"] = dict(zip(ids, ids, strict=True))
     blocks: list[Block]
@@ -259,7 +192,14 @@ def run(inputs: Inputs) -> Report:
         blocks = [Facts([Fact("note", _("Note"), why)])]
     else:
         assert track
-        blocks = _guidance(found, ids.index(wanted), track)
+        point = points.take([ids.index(wanted)])
+        try:
+            target = converted(point, system, to_etrs89=True)
+            inputs.job.note(target.findings)
+            blocks = _guidance(inputs, point, target, track)
+        except GeocoreError as refusal:
+            # The controls stay, so that the user can stop, or choose another point.
+            blocks = [Facts([Fact("note", _("Note"), str(refusal))])]
     return Report(
         [Section("answer", _("Find a point"), lambda: [Settings(("sought", "tracking")), *blocks])]
     )

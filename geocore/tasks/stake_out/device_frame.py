@@ -1,0 +1,117 @@
+"""How the device's position is tied to a system of points, and what that tie is good to."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.base.tracks import Fix
+from geocore.datums.conversion import Conversion, convert_points
+from geocore.datums.systems import System, are_tied, find_system
+from geocore.geometry.ellipsoid import GRS80, WGS84
+from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
+
+FINEST = 0.01
+# Metres by which plain S-JTSK may differ from a realisation; and where two of them reach.
+_REALISED, _AT_THE_BORDER = 0.3, 1.2
+_OTHER_FRAME, _NEGLIGIBLE = 3.0, 0.1
+
+
+class Tied(NamedTuple):
+    """Two coordinates, the metres that their tie may be off, and what to say of it."""
+
+    place: Array
+    margin: float
+    notes: list[str]
+    findings: Sequence[Finding] = ()
+
+
+def rounded_up(accuracy: float) -> float:
+    """To one digit."""
+    unit = 10.0 ** math.floor(math.log10(max(accuracy, FINEST)))
+    return round(math.ceil(max(accuracy, FINEST) / unit - 1e-9) * unit, 9)
+
+
+def converted(point: PointList, system: System, to_etrs89: bool) -> Tied:
+    def by(name: str) -> Conversion:
+        return convert_points(point, *(name, "etrs89")[:: 1 if to_etrs89 else -1])
+
+    is_plain = system.is_krovak and not are_tied(system, find_system("etrs89"))
+    names = ["sk-jtsk", "cz-jtsk"] if is_plain else [system.name]
+    tried = {name: by(name) for name in names}
+    done = sorted(
+        (name for name in names if not tried[name].problems),
+        key=lambda name: len(tried[name].findings),
+    )
+    if not done:
+        raise GeocoreError(tried[names[0]].problems[0].message, "points")
+    conversion = tried[done[0]]
+    findings = [each for each in conversion.findings if each.code != "off-the-plate"]
+    has_no_key = not conversion.accuracy and any(each.code == "rough-chain" for each in findings)
+    if has_no_key and system.ellipsoid not in (GRS80, WGS84):
+        message = _(
+            "{system} has no tie to GNSS. Choose a system that has one.", system=system.name
+        )
+        raise GeocoreError(message, "system")
+    margin = _OTHER_FRAME if has_no_key else conversion.accuracy
+    margin = (_REALISED if len(done) == 1 else _AT_THE_BORDER) if is_plain else margin
+    notes = [_("{system} stands in for S-JTSK.", system=done[0])] * is_plain
+    return Tied(
+        conversion.points.coordinates[0, :2], margin * (margin > _NEGLIGIBLE), notes, findings
+    )
+
+
+def in_etrs89(fix: Fix, is_corrected: bool, system: System) -> Tied:
+    place = np.array([fix.lat, fix.lon])
+    if is_corrected:
+        return Tied(place, 0.0, [_("The position is taken to be in ETRS89.")])
+    day = datetime.fromtimestamp(fix.time, UTC).date()
+    moved = convert_points(PointList(["P"], [*place, 0]), "itrf2020", "etrs89", epoch=day)
+    # Points of an ITRF take the same way, so the two meet anywhere.
+    if not system.moves and any(each.code == "off-the-plate" for each in moved.findings):
+        note = _(
+            "Off the stable Eurasian plate the position is used as it is, and 3 m are added to "
+            "its accuracy."
+        )
+        return Tied(place, _OTHER_FRAME, [note])
+    note = _("The position was brought from ITRF2020 on {date} to ETRS89.", date=day.isoformat())
+    return Tied(moved.points.coordinates[0, :2], 0.0, [note])
+
+
+def mean_of(fixes: Sequence[Fix]) -> Fix:
+    """A device's errors last for minutes, so their mean is no better than a usual fix.
+
+    The coarse fixes of a cold start are left out.
+    """
+    best = max(min(each.accuracy for each in fixes), FINEST)
+    fine = [each for each in fixes if each.accuracy <= 3 * best]
+    places = geodetic_to_geocentric([[each.lat, each.lon, 0] for each in fine], GRS80)
+    accuracies = np.maximum([each.accuracy for each in fine], FINEST)
+    centre = np.average(places, axis=0, weights=accuracies**-2)
+    scatter = np.quantile(np.linalg.norm(places - centre, axis=1), 0.95)
+    lat, lon, _height = geodetic_of(centre, GRS80).tolist()
+    return Fix(lat, lon, float(max(np.median(accuracies), scatter)), fixes[-1].time)
+
+
+def averaged_point(
+    fixes: Sequence[Fix], is_corrected: bool, system: System, name: str
+) -> PointList:
+    """With no height, and no more digits than it deserves. `system` is not geocentric."""
+    mean = mean_of(fixes)
+    here = in_etrs89(mean, is_corrected, system)
+    there = converted(PointList([name], [*here.place, np.nan]), system, to_etrs89=False)
+    accuracy = rounded_up(round(mean.accuracy + here.margin + there.margin, 3))
+    places = -math.floor(math.log10(accuracy if system.kind == "projected" else accuracy / 111_000))
+    about = _(
+        "From the device, ±{accuracy} m; fixes: {count}", accuracy=f"{accuracy:g}", count=len(fixes)
+    )
+    return PointList(
+        [name], [*there.place.round(places), np.nan], [accuracy, np.nan], {"description": (about,)}
+    )
