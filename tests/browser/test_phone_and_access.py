@@ -90,7 +90,8 @@ def test_every_task(visit, axe, name, options):
     app.page.evaluate(axe)
     for route in ROUTES:
         app.go(route).screenshot(f"{name}-{route}")
-        if examples := len(find_task(route).examples):
+        # Finding a point, the last example of stake-out, has no working.
+        if examples := len(find_task(route).examples) - (route == "stake-out"):
             app.click("examples").click(f"example-{examples}")
         folds = app.page.locator('main [aria-expanded="false"]:not([data-menu])')
         folds.evaluate_all("folds => folds.forEach(fold => fold.click())")
