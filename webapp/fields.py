@@ -7,7 +7,7 @@ from panel.viewable import Viewable
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.numerals import try_number
-from geocore.forms.form import ANGLES, Field
+from geocore.forms.form import ANGLES, MOST_OFFERED, Field
 from geocore.forms.inputs import join_ids, position_changes, split_ids
 from geocore.reports.model import Remark
 from webapp import controls
@@ -17,8 +17,6 @@ from webapp.state import Outcome, State
 _ANGLE_MARKS = {"deg": "°", "dms": "° ′ ″", "gon": "gon", "rad": "rad", "packed": "D.MMSS"}
 # No position is shorter, and nobody types as much between two events.
 _PASTED_LENGTH = 8
-# With more, a menu is no help and an id is typed.
-_MOST_OFFERED_POINTS = 300
 _NO_NAMES = ("zone", "own")
 
 
@@ -168,7 +166,7 @@ class OfferedField(FieldView):
         if self.field.kind == "offered":
             return outcome.inputs.offers.get(self.key)
         ids = self.state.job.points.ids if self.state.job else ()
-        return dict(zip(ids, ids, strict=True)) if len(ids) <= _MOST_OFFERED_POINTS else None
+        return dict(zip(ids, ids, strict=True)) if len(ids) <= MOST_OFFERED else None
 
     def show(self, outcome: Outcome) -> None:
         if (choices := self.choices(outcome)) is None:

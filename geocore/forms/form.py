@@ -38,6 +38,8 @@ Kind = Literal[
 
 # The unit of the angles in a form that carry no mark of their own.
 ANGLES = "angles"
+# With more points, a menu is no help and an id is typed.
+MOST_OFFERED = 300
 READ_OPTIONS = ("encoding", "separator", "decimal", "columns", "angles", "sheet")
 
 

@@ -17,6 +17,7 @@ Marker = Literal["circle", "triangle", "square", "ring", "none"]
 
 # More than this cannot be told apart on a screen.
 MOST_MARKS = 1500
+MOST_RAYS = 200
 MOST_LABELS = 40
 MOST_ELLIPSES = 60
 
@@ -161,6 +162,12 @@ def joined(paths: Array) -> Array:
     """Many paths of equal length as one, with the pen lifted between them."""
     gaps = np.full((len(paths), 1, 2), np.nan)
     return np.concatenate([paths, gaps], axis=1).reshape(-1, 2)[:-1]
+
+
+def fan(start: Array, ends: Array, most: int = MOST_MARKS) -> list[Array]:
+    """One path of rays from a station, thinned where they are too many to see."""
+    ends = ends[thinned(np.arange(len(ends)), most)]
+    return [joined(np.stack([np.broadcast_to(start, ends.shape), ends], axis=1))]
 
 
 def arrows(starts: Array, vectors: Array, head: float) -> list[Array]:

@@ -56,7 +56,6 @@ _GIVEN = {
 }
 # No real plumb line leans this far from the normal, in arcseconds.
 _LARGEST_DEFLECTION = 120
-_MOST_RAYS = 200
 _STATION = PointInput("", ("48°44′00″", "21°15′00″", "260"))
 
 
@@ -115,9 +114,8 @@ def _deflection_findings(deflection: Array) -> list[Finding]:
 
 def _plan(ids: tuple[str, ...], local: Array) -> Chart:
     places = local[:, 1::-1]
-    ends = places[charts.thinned(np.arange(len(ids)), _MOST_RAYS)]
     layers: list[Lines | Marks] = [
-        Lines("", [charts.joined(np.stack([np.zeros_like(ends), ends], axis=1))], "muted"),
+        Lines("", charts.fan(np.zeros(2), places, charts.MOST_RAYS), "muted"),
         Marks("", np.zeros((1, 2)), [_("Station")], "ink", "triangle"),
         charts.marks_of("", places, ids, detail=lambda row: f"Z {local[row, 2]:.3f} m"),
     ]

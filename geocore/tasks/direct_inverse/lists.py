@@ -27,7 +27,6 @@ from geocore.tasks.parts import common, frames
 from geocore.tasks.parts.sight_charts import in_horizon
 
 MOST_TARGETS = 2000
-_MOST_RAYS = 200
 
 Solved = TypeVar("Solved", NewPoint, Sight)
 
@@ -79,9 +78,8 @@ def _plan(setup: Setup, ids: Sequence[str], geodetic: Array) -> Chart:
     places = in_horizon(
         geodetic_to_geocentric(geodetic, setup.ellipsoid), setup.station, setup.ellipsoid
     )[:, :2]
-    ends = places[charts.thinned(np.arange(len(ids)), _MOST_RAYS)]
     layers: list[Lines | Marks] = [
-        Lines(_("Sight"), [charts.joined(np.stack([np.zeros_like(ends), ends], axis=1))], "muted"),
+        Lines(_("Sight"), charts.fan(np.zeros(2), places, charts.MOST_RAYS), "muted"),
         Marks("", np.zeros((1, 2)), [_("Station")], "ink", "triangle"),
         charts.marks_of(_("Target"), places, ids),
     ]

@@ -9,7 +9,7 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted, record_working
-from geocore.forms.form import ANGLES, Field, Group, when
+from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.reports import model
 from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
@@ -33,7 +33,6 @@ ASTRONOMICAL_FIELDS = (
 FOLLOW = Group(
     "", [Field("follow", N_("Point that the working follows"), "offered")], in_result=True
 )
-_MOST_OFFERED = 300
 _ABOUT_DIGITS = N_(
     "Each line can be checked from the digits that are printed; its last digit may differ by two "
     "or three. Numbers in brackets are the papers' equations."
@@ -134,7 +133,7 @@ def working_section(
         blocks: list[model.Block] = [Paragraph(_(_ABOUT_DIGITS)), Working(steps)]
         if len(ids) == 1:
             return blocks
-        if len(ids) <= _MOST_OFFERED:
+        if len(ids) <= MOST_OFFERED:
             inputs.offers["follow"] = {
                 name * (name != ids[usual] or name == wanted): name for name in ids
             }

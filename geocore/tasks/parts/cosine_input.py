@@ -1,6 +1,6 @@
 """A direction as a form takes it by its cosines l, m, n."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
-from geocore.forms.form import Condition, Field
+from geocore.forms.form import Condition, Field, Values
 from geocore.forms.inputs import Inputs
 
 # Rounding to four decimals leaves less than this in the vector's length.
@@ -17,9 +17,13 @@ _NOT_A_UNIT = 1e-4
 _NOTICEABLE = 0.002
 
 
+def _label(name: str) -> Callable[[Values], str]:
+    return lambda _values: f"{_('Direction cosine')} {name}"
+
+
 def fields(suffix: str, example: Sequence[str], shown: Condition) -> list[Field]:
     return [
-        Field(name + suffix, name, "number", value, span=3, shown=shown)
+        Field(name + suffix, _label(name), "number", value, span=3, shown=shown)
         for name, value in zip("lmn", example, strict=True)
     ]
 

@@ -10,7 +10,7 @@ from geocore.base.numerals import fixed
 from geocore.base.points import PointList
 from geocore.base.tracks import LOST_AFTER, Track
 from geocore.datums.systems import System
-from geocore.forms.form import ANGLES, Field, Group, when
+from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.local_frames import half_circle
@@ -40,7 +40,6 @@ CONTROLS = Group(
     ],
     in_result=True,
 )
-_MOST_OFFERED = 300
 # Metres. Within a circle this wide, nobody has arrived.
 _TOO_COARSE = 50
 
@@ -178,7 +177,7 @@ def run(inputs: Inputs) -> Report:
     system, track = system_of(inputs), inputs.track
     points = site.listed_points(inputs, "points", system, partial=False)
     ids, wanted = points.ids, inputs.text("sought")
-    if len(ids) <= _MOST_OFFERED:
+    if len(ids) <= MOST_OFFERED:
         inputs.offers["sought"] = dict(zip(ids, ids, strict=True))
     blocks: list[Block]
     why = _why_no_figures(track)

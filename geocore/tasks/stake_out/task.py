@@ -164,12 +164,11 @@ def _settings(
 def _plan(
     inputs: Inputs, station: Array, backsight: Array, design: PointList, system: System | None
 ) -> Chart:
-    ends = design.coordinates[charts.thinned(np.arange(len(design))), :2]
     layers: list[Lines | Marks] = [
         Lines(_("Backsight"), [np.array([station[:2], backsight[:2]])], "ink"),
         Lines(
             "",
-            [charts.joined(np.stack([np.broadcast_to(station[:2], ends.shape), ends], axis=1))],
+            charts.fan(station[:2], design.coordinates[:, :2]),
             "muted",
             dashed=True,
         ),
