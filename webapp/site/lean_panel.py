@@ -4,6 +4,7 @@ With the bridge, this is all that leans on Panel's and Bokeh's internals. It ser
 versions in the site only; `webapp.view` runs on Panel as it comes.
 """
 
+import importlib
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,10 +36,26 @@ class _LeftOut(ModuleType):
         return type(name, (), {"__init__": refuse})
 
 
-def leave_out_unused() -> None:
-    for package, names in _UNUSED.items():
-        for name in names.split():
-            sys.modules.setdefault(f"{package}.{name}", _LeftOut(f"{package}.{name}"))
+@cache
+def import_panel() -> None:
+    """Without its unused parts, and without the work that only serves a notebook or a server."""
+    unused = [f"{package}.{name}" for package, names in _UNUSED.items() for name in names.split()]
+    # Bokeh reads only files of settings and themes with it.
+    for name in [*unused, "yaml"]:
+        sys.modules[name] = _LeftOut(name)
+    from jinja2 import Environment
+
+    # Both libraries compile the templates of whole pages as they are imported. The site has its own.
+    get_template = Environment.get_template
+    Environment.get_template = lambda *_arguments: None
+    try:
+        from bokeh.model import Model
+
+        # Bokeh's own writes a signature for the help of each of its 450 classes.
+        del Model.__init_subclass__
+        importlib.import_module("panel")
+    finally:
+        Environment.get_template = get_template
 
 
 def share_stylesheets() -> None:

@@ -9,7 +9,7 @@ def start() -> Any:
     gc.disable()
     from webapp.site import lean_panel
 
-    lean_panel.leave_out_unused()
+    lean_panel.import_panel()
     from webapp.site.bridge import Bridge
 
     return Bridge()
