@@ -20,6 +20,7 @@ from tools.browsers import Host, launch, need_browser
 
 ROUNDS = 5
 MEMORY_ROUNDS = 3
+STAY = 3000
 EDIT = "timing.edit('gnss')"
 
 
@@ -47,23 +48,29 @@ def visit(context: BrowserContext, address: str) -> Page:
     return page
 
 
+@contextmanager
+def _stay(context: BrowserContext, address: str) -> Iterator[Page]:
+    """Long enough for the browser to store compiled code, for stock Pyodide as for the site."""
+    with visit(context, address) as page:
+        yield page
+        page.wait_for_timeout(STAY)
+
+
 def _visits(playwright: Playwright, origin: str) -> Iterator[tuple[str, dict[str, float]]]:
     """Each in a new tab, after the one before was closed."""
     with new_profile(playwright) as (context, _folder):
         for name in ("stock", "stock again"):
-            with visit(context, f"{origin}/stock/") as page:
+            with _stay(context, f"{origin}/stock/") as page:
                 yield name, page.evaluate("timing.times")
     with new_profile(playwright) as (context, _folder):
         for name, snapshot in (("first", "kept"), ("example", "restored"), ("own", "restored")):
-            with visit(context, f"{origin}/site/") as page:
+            with _stay(context, f"{origin}/site/") as page:
                 yield name, page.evaluate("timing.times")
                 page.wait_for_selector(f'[data-snapshot="{snapshot}"]')
                 if name == "example":
                     page.evaluate(EDIT)
-                    page.wait_for_timeout(500)
-        with visit(context, f"{origin}/site/#/convert") as page:
+        with _stay(context, f"{origin}/site/#/convert") as page:
             page.evaluate("timing.edit('lat')")
-            page.wait_for_timeout(500)
         with visit(context, f"{origin}/site/#/convert") as page:
             yield "other", page.evaluate("timing.times")
 

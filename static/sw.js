@@ -6,7 +6,8 @@
 
 const CACHE = `geocore:${registration.scope}`;
 const AT_ONCE = 6;
-const keyOf = (path) => new URL(`${path}?sha256=${FILES[path]}`, registration.scope).href;
+// Chromium keeps compiled code only under the address that was asked for, so a library's hash is in its path.
+const keyOf = (path) => new URL(/^vendor\/.+\//.test(path) ? path : `${path}?sha256=${FILES[path]}`, registration.scope).href;
 
 const fault = (kind, status) => Object.assign(new Error(kind), { kind, status });
 
@@ -90,8 +91,7 @@ addEventListener("fetch", (event) => {
   if (event.request.method !== "GET" || !(origin + pathname).startsWith(registration.scope)) return;
   const path = (origin + pathname).slice(registration.scope.length) || "index.html";
   event.respondWith(
-    caches.open(CACHE)
-      .then((cache) => (path in FILES ? cache.match(keyOf(path)) : cache.match(event.request, { ignoreSearch: true })))
+    caches.match(path in FILES ? keyOf(path) : event.request, { cacheName: CACHE, ignoreSearch: !(path in FILES) })
       .then((response) => response ?? fetch(event.request)),
   );
 });

@@ -1,7 +1,10 @@
 // @ts-check
-// Bokeh lays out and measures every component again whenever one changes. Here stylesheets place
-// them all, so only plots are laid out, each on its own. This leans on the pinned BokehJS's insides.
+// Spares the browser work that Bokeh and Panel would do. This leans on the pinned versions' insides.
 
+/**
+ * Bokeh lays out and measures every component again whenever one changes. Here stylesheets place
+ * them all, so only plots are laid out, each on its own.
+ */
 export function layOutPlotsOnly() {
   const { prototype: view } = Bokeh.require("models/layouts/layout_dom").LayoutDOMView;
   const { PlotView } = Bokeh.require("models/plots/plot_canvas");
@@ -28,4 +31,11 @@ export function layOutPlotsOnly() {
   view._after_render = forPlots(function () {
     if (!this._was_built) this.invalidate_layout();
   });
+}
+
+/** Panel would pass each component's script through a TypeScript compiler. Ours are plain JavaScript. */
+export function leaveScriptsAsTheyAre() {
+  Bokeh.Panel.ReactiveESM.prototype.compile = function () {
+    return this.esm_source;
+  };
 }

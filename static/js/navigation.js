@@ -2,10 +2,11 @@
 // Which work is on show: routes, links and project files.
 import { hideLastResult, showLastResult } from "./last-result.js";
 import { notify } from "./notices.js";
+import { showPreview } from "./preview.js";
 import { t } from "./settings.js";
 import { JOB, Work } from "./storage.js";
 import { readFile } from "./transfer.js";
-import { begin, currentWork, openWork, send, showPreview } from "./workbench.js";
+import { begin, currentWork, openWork, send } from "./workbench.js";
 
 const FIRST_TASK = "gnss-to-sjtsk";
 const links = [...document.querySelectorAll(/** @type {"a"} */ (".top nav a"))];
@@ -81,10 +82,9 @@ export async function followRoute() {
   if (job) begin(work, job);
   else openWork(work);
   if (link) send({ type: "open", link });
-  else if (job && task !== "job") {
-    if (work.values) showLastResult(work, job);
-    showPreview(work);
-  }
+  if (!job) return;
+  if (work.values && !link) showLastResult(work, job);
+  showPreview(work, !(work.values || link || task === "job"));
 }
 
 /** @param {File} file */

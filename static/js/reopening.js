@@ -35,6 +35,16 @@ function exampleOf(items) {
   return JSON.stringify(plain.map((command) => (command.type === "show" ? { ...command, values: null, isPaused: false } : command)));
 }
 
+/**
+ * Then the page shows the task's preview, which a patch to another example would only disturb.
+ * @param {string} items
+ */
+function isPreviewed(items) {
+  /** @type {{ type: string, task?: string, values?: object }[]} */
+  const commands = JSON.parse(items);
+  return !commands.some(({ type, task, values }) => values || type === "open" || task === "job");
+}
+
 class App {
   #bridge;
   #wantsSnapshot;
@@ -57,7 +67,7 @@ class App {
 
   /**
    * The first one copies the memory, after the task's example and before Python is given anything of
-   * the user's. A later visit to that task is then only an edit of the example.
+   * the user's. A later visit is then only an edit of that example, or a switch from it.
    * @param {string} items
    * @param {OnStage} onStage
    * @param {(reply: Reply) => void} onReply
@@ -76,7 +86,7 @@ class App {
     const example = this.#example;
     this.#example = undefined;
     // An example that waits for a module has no document.
-    const base = example?.document && example.commands === exampleOf(items) ? example.document : undefined;
+    const base = example?.document && (example.commands === exampleOf(items) || !isPreviewed(items)) ? example.document : undefined;
     if (example && !base) this.#bridge = this.pyodide.runPython(NEW_BRIDGE);
     onReply({ ...this.#ask(items, onStage), base });
   }

@@ -7,25 +7,34 @@ const address = (path) => new URL(`../${path}`, import.meta.url);
 // Its message starts with the file's path in the site.
 export class LoadError extends Error {}
 
-async function fetchCounting(path, count) {
+async function fetchPart(path) {
   const response = await fetch(address(path)).catch(() => null);
   if (!response?.ok) throw new LoadError(`${path}: ${response?.status ?? "network"}`);
-  return new Response(
-    response.body.pipeThrough(new TransformStream({
-      transform(chunk, next) {
-        count(chunk.length);
-        next.enqueue(chunk);
-      },
-    })),
-    { headers: response.headers },
-  );
+  return response;
+}
+
+const counted = ({ body }, count) => body.pipeThrough(new TransformStream({
+  transform(chunk, next) {
+    count(chunk.length);
+    next.enqueue(chunk);
+  },
+}));
+
+async function compileWasm(path, count) {
+  const response = await fetchPart(path);
+  const headers = { "Content-Type": "application/wasm" };
+  // Not every host knows this type, and streaming compilation insists on it.
+  if (response.headers.get("Content-Type") !== headers["Content-Type"]) return WebAssembly.compileStreaming(new Response(counted(response, count), { headers }));
+  // The browser keeps compiled code for the next visit only if it is given the response itself.
+  counted(response.clone(), count).pipeTo(new WritableStream()).catch(() => {});
+  return WebAssembly.compileStreaming(response);
 }
 
 // Bundles are gzipped by the build, so they travel small from any host.
 async function fetchBundle(name, count) {
-  const response = await fetchCounting(BUNDLES[name].path, count);
+  const response = await fetchPart(BUNDLES[name].path);
   try {
-    return (await readAll(response.body.pipeThrough(new DecompressionStream("gzip")))).buffer;
+    return (await readAll(counted(response, count).pipeThrough(new DecompressionStream("gzip")))).buffer;
   } catch {
     throw new LoadError(`${BUNDLES[name].path}: cut off`);
   }
@@ -66,12 +75,9 @@ export async function startPython(report = () => {}, adapt = (options) => option
   const [wasmPath, lockPath] = [`${RUNTIME}/pyodide.asm.wasm`, `${RUNTIME}/pyodide-lock.json`];
   // Pyodide only logs a failed download and then waits for ever, so it is given finished ones.
   const [module, stdlib, core, app, lockFileContents, { loadPyodide }, { default: createPyodideModule }] = await Promise.all([
-    fetchCounting(wasmPath, count)
-      // Not every host knows this type, and streaming compilation insists on it.
-      .then((response) => WebAssembly.compileStreaming(new Response(response.body, { headers: { "Content-Type": "application/wasm" } })))
-      .catch(failing(wasmPath)),
+    compileWasm(wasmPath, count).catch(failing(wasmPath)),
     ...["stdlib", "core", "app"].map((name) => fetchBundle(name, count)),
-    fetchCounting(lockPath, () => {}).then((response) => response.json()).catch(failing(lockPath, "cut off")),
+    fetchPart(lockPath).then((response) => response.json()).catch(failing(lockPath, "cut off")),
     importPart("pyodide.js"),
     importPart("pyodide.asm.js"),
   ]);

@@ -3,7 +3,7 @@
 import { release } from "./bytes.js";
 import { BUILD } from "./site.js";
 
-const VERSION = 1;
+const VERSION = 2;
 const SITE = new URL("..", import.meta.url).href;
 const CACHE = `geocore-snapshot:${SITE}`;
 const [LABEL, MEMORY] = [`${SITE}snapshot.json`, `${SITE}snapshot.bin`];
@@ -12,23 +12,36 @@ const OWNER = `${BUILD} ${navigator.userAgent}`;
 // The user's work and the offline files must never lack room because of a snapshot.
 const SPARE_BYTES = 150e6;
 // Hashing and storing copy what they are given.
-const PIECE_BYTES = 1 << 21;
+const PIECE_BYTES = 1 << 19;
 
 /** @typedef {import("./snapshot.js").Image & { answers: string, example: { commands: string, document: string } }} Snapshot */
 
-/** @param {Uint8Array<ArrayBuffer>} bytes */
-function* piecesOf(bytes) {
-  for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
+/**
+ * @param {Uint8Array<ArrayBuffer>} memory
+ * @param {number} start
+ */
+const pieceAt = (memory, start) => memory.subarray(start, start + PIECE_BYTES);
+
+/** @param {Uint8Array<ArrayBuffer>} piece */
+function isBlank(piece) {
+  for (let index = 0; index < piece.length; index += 1) if (piece[index]) return false;
+  return true;
 }
 
-/** @param {Snapshot} snapshot */
-async function checksumOf({ memory, ...parts }) {
-  const digests = [];
-  for (const piece of [new TextEncoder().encode(JSON.stringify(parts)), ...piecesOf(memory)]) {
-    digests.push(btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", piece)))));
-  }
-  return digests.join();
+/**
+ * Where the pieces start that are worth storing. A quarter of the memory is zeros.
+ * @param {Uint8Array<ArrayBuffer>} memory
+ */
+function startsIn(memory) {
+  const starts = Array.from({ length: Math.ceil(memory.length / PIECE_BYTES) }, (_, index) => index * PIECE_BYTES);
+  return starts.filter((start) => !isBlank(pieceAt(memory, start)));
 }
+
+/** @param {Uint8Array<ArrayBuffer>} bytes */
+const digestOf = async (bytes) => btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", bytes))));
+
+/** @param {object} contents The label's account of the memory, and the other parts. */
+const digestOfContents = (contents) => digestOf(new TextEncoder().encode(JSON.stringify(contents)));
 
 /** @param {number} [bytes] */
 export async function hasRoom(bytes = 0) {
@@ -57,14 +70,13 @@ export async function storeSnapshot(snapshot) {
   const { memory, ...parts } = snapshot;
   try {
     if (!(await hasRoom(memory.length))) return false;
-    const label = { version: VERSION, owner: OWNER, bytes: memory.length, checksum: await checksumOf(snapshot), parts };
-    const pieces = piecesOf(memory);
+    const starts = startsIn(memory);
+    const [pieces, digests] = [starts.map((start) => pieceAt(memory, start)), /** @type {string[]} */ ([])];
+    for (const piece of pieces) digests.push(await digestOf(piece));
+    const contents = { bytes: memory.length, starts, digests, parts };
+    const label = { version: VERSION, owner: OWNER, checksum: await digestOfContents(contents), ...contents };
     const body = new ReadableStream({
-      pull(stream) {
-        const { value } = pieces.next();
-        if (value) stream.enqueue(value);
-        else stream.close();
-      },
+      pull: (stream) => (pieces.length ? stream.enqueue(pieces.shift()) : stream.close()),
     });
     const cache = await caches.open(CACHE);
     await cache.put(MEMORY, new Response(body));
@@ -77,17 +89,44 @@ export async function storeSnapshot(snapshot) {
 }
 
 /**
+ * Gives each piece as soon as it is filled, so that it is hashed while the next is read.
  * @param {Response | undefined} response
- * @param {number} length
+ * @param {Uint8Array<ArrayBuffer>[]} pieces
  */
-async function readBytes(response, length) {
-  const [bytes, reader] = [new Uint8Array(length), response?.body?.getReader()];
-  for (let filled = 0, piece; (piece = (await reader?.read())?.value); release(piece)) {
-    bytes.set(piece, filled);
-    filled += piece.length;
+async function* filling(response, pieces) {
+  const reader = response?.body?.getReader();
+  let [chunk, used] = [new Uint8Array(), 0];
+  for (const piece of pieces) {
+    for (let filled = 0; filled < piece.length; ) {
+      if (used === chunk.length) {
+        release(chunk);
+        const next = (await reader?.read())?.value;
+        if (!next) return;
+        [chunk, used] = [next, 0];
+      }
+      const part = chunk.subarray(used, used + piece.length - filled);
+      piece.set(part, filled);
+      filled += part.length;
+      used += part.length;
+    }
+    yield piece;
   }
-  return bytes;
 }
+
+/** @param {string} address */
+const stored = (address) => caches.match(address, { cacheName: CACHE });
+
+/** Null unless it is whole, and this build's. */
+async function loadLabel() {
+  const { version, owner, checksum, ...contents } = (await (await stored(LABEL))?.json()) ?? {};
+  return version === VERSION && owner === OWNER && checksum === (await digestOfContents(contents)) ? contents : null;
+}
+
+/**
+ * The document that Python holds when it is restored.
+ * @returns {Promise<string | undefined>}
+ */
+export const loadExampleDocument = () => loadLabel().then((label) => label?.parts.example.document, () => undefined);
 
 /**
  * One that is damaged, or another build's, is dropped.
@@ -95,12 +134,13 @@ async function readBytes(response, length) {
  */
 export async function loadSnapshot() {
   try {
-    if (!(await caches.has(CACHE))) return null;
-    const cache = await caches.open(CACHE);
-    const { version, owner, bytes, checksum, parts } = await (await cache.match(LABEL))?.json() ?? {};
-    if (version === VERSION && owner === OWNER) {
-      const snapshot = { memory: await readBytes(await cache.match(MEMORY), bytes), ...parts };
-      if ((await checksumOf(snapshot)) === checksum) return snapshot;
+    const [label, body] = await Promise.all([loadLabel(), stored(MEMORY)]);
+    if (label) {
+      const memory = new Uint8Array(label.bytes);
+      const pieces = label.starts.map((/** @type {number} */ start) => pieceAt(memory, start));
+      const digests = [];
+      for await (const piece of filling(body, pieces)) digests.push(digestOf(piece));
+      if ((await Promise.all(digests)).join() === label.digests.join()) return { memory, ...label.parts };
     }
   } catch {
     // Unreadable is as good as damaged.

@@ -6,7 +6,7 @@ import { hideLastResult, keepLastResult } from "./last-result.js";
 import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
 import { settings, t } from "./settings.js";
 import { dropSnapshot } from "./snapshot-store.js";
-import { showDocument, watchWidgets } from "./stage.js";
+import { watchWidgets } from "./stage.js";
 import { showStartFailure } from "./start-failure.js";
 import { JOB, Work } from "./storage.js";
 
@@ -41,6 +41,7 @@ let deaths = [];
 let services = {};
 
 export const currentWork = () => works.at(-1);
+export const isAwaited = (/** @type {Work} */ work) => works.length > 1 && currentWork() === work;
 export const currentJob = () => jobs.at(-1);
 
 /**
@@ -223,19 +224,4 @@ async function fetchScipy(target) {
     await send({ type: "recompute" });
     page.scipy = "ready";
   }
-}
-
-/**
- * The example as the build drew it, shown while Python starts. For the user's own work it is drawn
- * unseen, so that only a patch is left to do.
- * @param {Work} work
- */
-export async function showPreview({ task, values }) {
-  const response = await fetch(`previews/${settings.language}-${settings.theme}-${task}.json`).catch(() => null);
-  const json = response?.ok && (await response.text().catch(() => ""));
-  // Not once Python has answered, whose document it would replace.
-  if (!json || works.length < 2 || currentWork()?.task !== task) return;
-  previewMark.hidden = Boolean(values);
-  // Whatever keeps the preview from showing is reported when Python's own document comes.
-  await showDocument(json, Boolean(values)).catch(() => {});
 }

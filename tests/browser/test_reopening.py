@@ -15,15 +15,17 @@ from webapp.bundling.site import STATIC, with_service_worker
 
 TASK = "#/geocentric"
 SECRET = "47.918273645"
-# The body may change `label` and `memory`. With `seal`, the checksum is made to fit them.
+# The body may change `label` and the stored `memory`. With `seal`, the label's parts and the
+# `whole` memory are stored anew, with checksums that fit.
 ALTER = """async () => {
     const store = await import("./js/snapshot-store.js");
     const cache = await caches.open((await caches.keys()).find(name => name.includes("snapshot")));
     const label = await (await cache.match("snapshot.json")).json();
     let memory = new Uint8Array(await (await cache.match("snapshot.bin")).arrayBuffer());
+    const whole = (await store.loadSnapshot()).memory;
     let seal = false;
     BODY;
-    if (seal) return store.storeSnapshot({ ...label.parts, memory });
+    if (seal) return store.storeSnapshot({ ...label.parts, memory: whole });
     await cache.put("snapshot.json", new Response(JSON.stringify(label)));
     await cache.put("snapshot.bin", new Response(memory));
     return true;
@@ -31,6 +33,8 @@ ALTER = """async () => {
 # What is changed, and the reason that is then logged. A bad checksum gives none.
 DAMAGE = {
     "a bit": ("memory[30_000_000] ^= 1", None),
+    "a piece out of place": ("label.starts[5] = label.starts[6]", None),
+    "the example": ("label.parts.example.document += ' '", None),
     "cut short": ("memory = memory.slice(0, 1e6)", None),
     "a newer format": ("label.version += 1", None),
     "a slot out": ("label.parts.linking.slots += 1; seal = true", "another layout"),
@@ -38,7 +42,7 @@ DAMAGE = {
         "label.parts.answers += '00'; seal = true",
         "answers differ",
     ),
-    "no Python": ("memory.fill(0, 1e5); seal = true", "does without a snapshot"),
+    "no Python": ("whole.fill(0, 1e5); seal = true", "does without a snapshot"),
 }
 
 
@@ -111,6 +115,18 @@ def test_a_snapshot_serves_other_tasks_than_its_own(visit, first):
     assert tables.all_text_contents() == before != []
     app.go("geocentric").enter(lat=SECRET)
     assert without_a_fuss(reopened(app, "restored"))
+
+
+def test_work_reopened_in_another_task_keeps_nothing_of_the_snapshots_example(visit):
+    """It is a patch to that example."""
+    app = visit(TASK).wait_for("snapshot", "kept").go("local-frame").go("convert")
+    app.enter(lat=SECRET)
+    page = app.page.locator("#result table, #result h2, main label")
+    before = page.all_text_contents()
+    reopened(app, "restored")
+    assert page.all_text_contents() == before != []
+    assert app.value("lat") == SECRET
+    assert app.go("geocentric").value("lat") != SECRET
 
 
 def test_a_snapshot_holds_nothing_of_the_users(visit):

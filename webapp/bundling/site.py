@@ -5,7 +5,6 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from webapp.bundling import pins
 from webapp.bundling.bundles import Files, make_bundles, read_tree
 from webapp.bundling.downloads import BuildError, sha256
 from webapp.bundling.libraries import SCRIPTS, prepare_libraries, run_in_pyodide
@@ -43,29 +42,31 @@ def _licences(libraries: Path) -> bytes:
     )
 
 
+def _in_folder(name: str, files: Files) -> Files:
+    """One that carries their hash, so that no cache can mix two versions. sw.js relies on it."""
+    folder = f"vendor/{name}-{sha256(json.dumps(_hashes(files)).encode())[:10]}"
+    return {f"{folder}/{path}": content for path, content in files.items()}
+
+
 def _vendor_files(libraries: Path) -> tuple[Files, dict[str, object]]:
-    """Under names that carry their versions, so that no cache can mix two of them."""
-    versions = {pin.name: pin.version for pin in pins.WHEELS}
-    runtime = f"vendor/pyodide-{pins.PYODIDE.version}"
-    files = {
+    runtime = {
         # Not every host knows the type of .mjs, and browsers refuse a module without it.
-        f"{runtime}/{name.replace('.mjs', '.js')}": content
+        name.replace(".mjs", ".js"): content
         for name, content in read_tree(libraries / "runtime").items()
         if name != "python_stdlib.zip"
     }
     # No package is ever installed by name, so the list of them is dead weight.
-    lock = json.loads(files[f"{runtime}/pyodide-lock.json"]) | {"packages": {}}
-    files[f"{runtime}/pyodide-lock.json"] = json.dumps(lock).encode()
-    files["vendor/stix-two-math.woff2"] = (libraries / "math.woff2").read_bytes()
-    scripts = []
-    for script in SCRIPTS:
-        package = script.partition("/")[0]
-        scripts.append(f"vendor/{package}-{versions[package]}/{Path(script).name}")
-        files[scripts[-1]] = (libraries / "scripts" / script).read_bytes()
-    return files, {
-        "RUNTIME": runtime,
-        "WASM_BYTES": len(files[f"{runtime}/pyodide.asm.wasm"]),
-        "SCRIPTS": scripts,
+    lock = json.loads(runtime["pyodide-lock.json"]) | {"packages": {}}
+    files = _in_folder("pyodide", runtime | {"pyodide-lock.json": json.dumps(lock).encode()})
+    scripts: Files = {}
+    for script in map(Path, SCRIPTS):
+        content = (libraries / "scripts" / script).read_bytes()
+        scripts |= _in_folder(script.parts[0], {script.name: content})
+    font = {"vendor/stix-two-math.woff2": (libraries / "math.woff2").read_bytes()}
+    return files | font | scripts, {
+        "RUNTIME": next(iter(files)).rpartition("/")[0],
+        "WASM_BYTES": len(runtime["pyodide.asm.wasm"]),
+        "SCRIPTS": list(scripts),
     }
 
 

@@ -17,11 +17,11 @@ from geocore.base.errors import GeocoreError
 from geocore.base.progress import listening
 from geocore.base.tracks import Fix
 from webapp import sharing
-from webapp.tracking_field import take_position
 from webapp.fields import fill_in_position
 from webapp.site import lean_panel
 from webapp.site.device import Message, SiteDevice
 from webapp.state import State
+from webapp.tracking_field import take_position
 from webapp.workbench import Workbench
 
 _PAGE = "page"
@@ -46,7 +46,9 @@ class Bridge:
         if event.setter != _PAGE:
             self._events.append(event)
 
-    def exchange(self, items: str, on_stage: Callable[[str, str], object] | None = None) -> tuple[str, str]:
+    def exchange(
+        self, items: str, on_stage: Callable[[str, str], object] | None = None
+    ) -> tuple[str, str]:
         """Apply the page's events and commands in their order, and draw once.
 
         It gives the messages for the page, and the whole document at first and later its patch.
@@ -95,15 +97,20 @@ class Bridge:
         self._state.param.update({name: command[name] for name in ("language", "angles", "theme")})
 
     def _on_address(self, command: Message) -> None:
-        self._device.address = command["address"]
-        self._state.forget_outcome()
+        if self._device.address != command["address"]:
+            self._device.address = command["address"]
+            self._state.forget_outcome()
 
     def _on_show(self, command: Message) -> None:
         known = command["values"]
         self._state.show(command["task"], known)
         if command.get("isPaused"):
             self._state.pause()
-        changes = {key: value for key, value in self._state.values.items() if (known or {}).get(key) != value}
+        changes = {
+            key: value
+            for key, value in self._state.values.items()
+            if (known or {}).get(key) != value
+        }
         self._device.send("shown", changes=changes)
 
     def _on_job(self, command: Message) -> None:
@@ -125,7 +132,11 @@ class Bridge:
             return
         from geocore.jobs.files import open_link, open_stored
 
-        stored = open_link(command["link"]) if "link" in command else open_stored(base64.b64decode(command["content"]))
+        stored = (
+            open_link(command["link"])
+            if "link" in command
+            else open_stored(base64.b64decode(command["content"]))
+        )
         sharing.open_stored(self._state, stored)
 
     def _on_action(self, command: Message) -> None:

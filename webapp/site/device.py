@@ -29,11 +29,25 @@ class SiteDevice:
         messages, self.messages = self.messages, []
         return messages
 
-    def notify(self, text: str, error: bool = False, lasting: bool = False, action: Action | None = None, topic: str = "") -> None:
+    def notify(
+        self,
+        text: str,
+        error: bool = False,
+        lasting: bool = False,
+        action: Action | None = None,
+        topic: str = "",
+    ) -> None:
         self.actions.pop(topic, None)
         if action:
             self.actions[topic] = action.run
-        self.send("notice", text=text, error=error, lasting=lasting or error, action=action and action.title, topic=topic)
+        self.send(
+            "notice",
+            text=text,
+            error=error,
+            lasting=lasting or error,
+            action=action and action.title,
+            topic=topic,
+        )
 
     def save(self, file: File) -> None:
         self.send("save", name=file.name, content=base64.b64encode(file.content).decode())

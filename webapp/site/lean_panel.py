@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from functools import cache
 from types import ModuleType
 from typing import Any
+from unittest import mock
 
 # Importing Panel imports all of its components. To use one of these, take it off the list.
 _UNUSED = {
@@ -18,8 +19,14 @@ _UNUSED = {
     # It would also keep JavaScript objects, which a snapshot cannot hold.
     "panel.io": "pyodide",
     "panel.layout": "feed flex float gridstack modal swipe",
-    "panel.pane": "alert deckgl echarts equation media perspective placeholder plotly streamz textual vega vizzu vtk",
-    "panel.widgets": "codeeditor debugger file_selector icon indicators misc player speech_to_text tables terminal text_to_speech texteditor",
+    "panel.pane": (
+        "alert deckgl echarts equation media perspective placeholder plotly streamz textual vega "
+        "vizzu vtk"
+    ),
+    "panel.widgets": (
+        "codeeditor debugger file_selector icon indicators misc player speech_to_text tables "
+        "terminal text_to_speech texteditor"
+    ),
 }
 
 
@@ -43,19 +50,13 @@ def import_panel() -> None:
     # Bokeh reads only files of settings and themes with it.
     for name in [*unused, "yaml"]:
         sys.modules[name] = _LeftOut(name)
-    from jinja2 import Environment
-
-    # Both libraries compile the templates of whole pages as they are imported. The site has its own.
-    get_template = Environment.get_template
-    Environment.get_template = lambda *_arguments: None
-    try:
+    # Both libraries compile templates of whole pages as they are imported. The site has its own.
+    with mock.patch("jinja2.Environment.get_template", lambda *_arguments: None):
         from bokeh.model import Model
 
         # Bokeh's own writes a signature for the help of each of its 450 classes.
         del Model.__init_subclass__
         importlib.import_module("panel")
-    finally:
-        Environment.get_template = get_template
 
 
 def share_stylesheets() -> None:
@@ -87,7 +88,10 @@ def remember_defaults() -> None:
     """Bokeh works out each unset property's default afresh at every look, and looks very often."""
     from bokeh.core.property.descriptors import PropertyDescriptor
 
-    find_default, is_unstable = PropertyDescriptor._get_default, PropertyDescriptor.has_unstable_default
+    find_default, is_unstable = (
+        PropertyDescriptor._get_default,
+        PropertyDescriptor.has_unstable_default,
+    )
     defaults: dict[tuple[object, type], object] = {}
     unstable: dict[tuple[object, type], bool] = {}
 
