@@ -42,7 +42,7 @@ class TrackingField(FieldView):
     def _add(self) -> None:
         # A quick calculation does not wait for the job's code.
         from geocore.jobs.merging import Addition
-        from geocore.jobs.point_set import Batch
+        from geocore.jobs.point_set import Batch, Origin
         from geocore.tasks.stake_out.device_frame import averaged_point
         from geocore.tasks.stake_out.finding import is_corrected, system_of
         from webapp.job import history
@@ -61,13 +61,12 @@ class TrackingField(FieldView):
         inputs = state.result()[0]
         system = find_system(job.system) if job.system else system_of(inputs)
         system = system.geographic if system.kind == "geocentric" else system
-        batch = Batch(
-            averaged_point(state.track.averaged, is_corrected(inputs), system, name), system.name
-        )
+        point, warnings = averaged_point(state.track.averaged, is_corrected(inputs), system, name)
+        batch = Batch(point, system.name, Origin(device=True))
         history.change(
             state,
             Addition(job, given=batch).merged("keep")[0],
-            _("Added to the job: {points}.", points=excerpt(name)),
+            " ".join([_("Added to the job: {points}.", points=excerpt(name)), *warnings]),
         )
         state.track, self._name = replace(state.track, averaged=None), ""
 

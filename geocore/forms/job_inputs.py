@@ -70,7 +70,7 @@ class JobInputs:
         if are_tied(own, shown) and shown.kind == "projected":
             self.job_plane = shown
         self.came_in(own)
-        self.note([*doubts, *self._doubts(Reads(tuple(ids)))])
+        self.note([*doubts, *self._doubts(Reads(tuple(ids))), *self._from_a_device(ids)])
         return points
 
     def key(self, name: str) -> str:
@@ -114,6 +114,24 @@ class JobInputs:
                 numbers=listing(doubted),
             )
             yield Finding("doubted-input", message)
+
+    def _from_a_device(self, ids: Sequence[str]) -> Iterator[Finding]:
+        batches = [each for each in self._job.points.batches_of(ids) if each.origin.device]
+        accuracies = {
+            name: accuracy
+            for batch in batches
+            for name, accuracy in zip(batch.points.ids, batch.points.sigmas[:, 0], strict=True)
+            if name in ids
+        }
+        if accuracies:
+            message = _(
+                "A device's position gave {points}, so what follows from there is no better. "
+                "Survey a point before you stake out from it.",
+                points=listing(
+                    [f"{excerpt(name)} (±{each:g} m)" for name, each in accuracies.items()]
+                ),
+            )
+            yield Finding("device-position", message, ids=tuple(accuracies))
 
     def single_points(self) -> Iterator[tuple[PointList, Layout]]:
         """Points that were asked for one by one, by system, for the protocol."""

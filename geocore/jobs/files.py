@@ -122,7 +122,11 @@ def _read_batch(document: Document) -> Batch:
         height_kind=document["height_kind"],
         covariances=optional.get("covariances"),
     )
-    origin = Origin(_as(str, document.get("file", "")), _as(int, document.get("calculation", 0)))
+    origin = Origin(
+        _as(str, document.get("file", "")),
+        _as(int, document.get("calculation", 0)),
+        _as(bool, document.get("device", False)),
+    )
     return Batch(points, _as(str, document["system"]), origin)
 
 

@@ -25,10 +25,11 @@ _LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep", "off-the-plate", 
 
 @dataclass(frozen=True)
 class Origin:
-    """A file's name or a calculation's number. A point with neither was typed."""
+    """A file's name, a calculation's number or a device's position. Any other point was typed."""
 
     file: str = ""
     calculation: int = 0
+    device: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,6 +88,7 @@ def test_a_walk_to_a_point_and_its_average(walker):
     cells = walker.settle().cells("job")["F"]
     close(np.array(cells[:2], float), MARK, 1e-9)
     assert any("From the device, ±3 m" in cell for cell in cells)
+    assert "A device's position" in cells
 
 
 def test_a_refusal_and_a_lost_signal_say_so(walker):

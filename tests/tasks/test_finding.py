@@ -6,7 +6,10 @@ import pytest
 from geocore import GeocoreError, PointList
 from geocore.base.tracks import Fix, Track
 from geocore.datums.systems import find_system
-from geocore.forms.inputs import Inputs
+from geocore.forms.inputs import Inputs, join_ids
+from geocore.jobs.files import dump_job, load_job
+from geocore.jobs.job import Job
+from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import find_task
 from geocore.tasks.stake_out.device_frame import averaged_point, converted, in_etrs89, mean_of
@@ -89,14 +92,43 @@ def test_an_average_is_no_surer_than_its_fixes():
     assert mean_of([fix_at(0, 0, 4)] * 100).accuracy == 4
     walked = [fix_at(90, metres, 3) for metres in range(-20, 21)]
     close(mean_of(walked).accuracy, 19, 1.01)
-    point = averaged_point([fix_at(0, 1, 2), fix_at(180, 4, 4)], True, find_system("sk-jtsk"), "F")
+    fixes = [fix_at(0, 1, 2), fix_at(180, 4, 4)]
+    point, warnings = averaged_point(fixes, True, find_system("sk-jtsk"), "F")
+    assert warnings == []
     close(point.coordinates[0, :2], [418269, 1228643], 0)
     assert 3 <= point.sigmas[0, 0] <= 4
 
 
+def test_a_stored_position_says_how_it_was_tied():
+    _point, warnings = averaged_point([fix_at(0, 0, 3)], True, find_system("sjtsk"), "F")
+    assert warnings == ["sk-jtsk stands in for S-JTSK."]
+
+
+@pytest.mark.parametrize(("station", "is_warned"), [("F", True), ("M", False)])
+def test_what_is_computed_from_a_stored_position_is_in_doubt(station, is_warned):
+    point, _warnings = averaged_point([fix_at(90, 50, 3)], True, find_system("sk-jtsk"), "F")
+    marks = PointList(["M", "N"], [[418269, 1228643, 340.8], [418100, 1228500, 345]])
+    batches = [Batch(point, "sk-jtsk", Origin(device=True)), Batch(marks, "sk-jtsk")]
+    job = load_job(dump_job(Job(system="sk-jtsk", points=PointSet.of(batches))))
+    task = find_task("stake-out")
+    values = task.example_values() | {
+        "system": "sk-jtsk",
+        "points.from": "job",
+        "points.ids": join_ids([station, "N"]),
+        "station": station,
+        "backsight": "N",
+        "design": "P 418200 1228600",
+    }
+    warnings = report_data(task.report(Inputs(task, values, job=job)))["warnings"]
+    assert any("F (±3 m)" in each for each in warnings) == is_warned
+
+    finding = values | {"guide": "device"}
+    assert not task.report(Inputs(task, finding, job=job)).findings
+
+
 def test_a_cold_starts_coarse_fix_and_a_gap_do_not_spoil_an_average():
     fixes = [fix_at(0, 800, 1500), *[fix_at(0, 0, 3)] * 9]
-    point = averaged_point(fixes, True, find_system("sk-jtsk"), "F")
+    point, _warnings = averaged_point(fixes, True, find_system("sk-jtsk"), "F")
     close([*point.coordinates[0, :2], point.sigmas[0, 0]], [418269, 1228643, 3], 0)
     later = fix_at(0, 300, 3)._replace(time=NOW + 3000)
     assert Track(NOW, fixes[1], averaged=tuple(fixes)).with_fix(later).averaged == (later,)

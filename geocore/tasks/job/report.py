@@ -44,6 +44,8 @@ def state_of(job: Job, number: int) -> str:
 def origin_of(job: Job, batch: Batch) -> str:
     if number := batch.origin.calculation:
         return calculations.title_of(number, job.calculations[number])
+    if batch.origin.device:
+        return _("A device's position")
     return excerpt(batch.origin.file) or _("Typed")
 
 

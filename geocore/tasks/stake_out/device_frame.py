@@ -102,8 +102,11 @@ def mean_of(fixes: Sequence[Fix]) -> Fix:
 
 def averaged_point(
     fixes: Sequence[Fix], is_corrected: bool, system: System, name: str
-) -> PointList:
-    """With no height, and no more digits than it deserves. `system` is not geocentric."""
+) -> tuple[PointList, list[str]]:
+    """With no height, and no more digits than it deserves; and the warnings of its tie.
+
+    `system` is not geocentric.
+    """
     mean = mean_of(fixes)
     here = in_etrs89(mean, is_corrected, system)
     there = converted(PointList([name], [*here.place, np.nan]), system, to_etrs89=False)
@@ -112,6 +115,8 @@ def averaged_point(
     about = _(
         "From the device, ±{accuracy} m; fixes: {count}", accuracy=f"{accuracy:g}", count=len(fixes)
     )
-    return PointList(
+    point = PointList(
         [name], [*there.place.round(places), np.nan], [accuracy, np.nan], {"description": (about,)}
     )
+    doubts = [each.message for each in there.findings if each.code != "no-height"]
+    return point, [*there.notes, *doubts]

@@ -176,6 +176,8 @@ def run(inputs: Inputs) -> Report:
     inputs.required("points")
     system, track = system_of(inputs), inputs.track
     points = site.listed_points(inputs, "points", system, partial=False)
+    # Here a rough point's σ is part of the accuracy that is shown.
+    inputs.findings[:] = [each for each in inputs.findings if each.code != "device-position"]
     ids, wanted = points.ids, inputs.text("sought")
     if len(ids) <= MOST_OFFERED:
         inputs.offers["sought"] = dict(zip(ids, ids, strict=True))
