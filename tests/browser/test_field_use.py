@@ -1,5 +1,6 @@
 """Starting, failing, updating and recovering."""
 
+import re
 import shutil
 
 import pytest
@@ -85,6 +86,19 @@ def test_a_first_visit_cut_off_says_so_and_recovers(visit, flaky, part):
 def test_from_a_file_it_says_what_to_do(visit, site):
     app = visit(at=(site / "index.html").as_uri(), ready=False).wait_for("state", "failed")
     expect(app.page.locator("#loading")).to_contain_text("python3 -m http.server")
+
+
+def test_a_library_is_stored_under_its_own_address_which_holds_its_hash(visit, address, site):
+    app = visit("#/ellipsoid").wait_for("offline", "ready")
+    stored = app.page.evaluate("""async () => {
+        const name = (await caches.keys()).find(name => name.startsWith("geocore:"));
+        return (await (await caches.open(name)).keys()).map(({ url }) => url);
+    }""")
+    libraries = [path.relative_to(site).as_posix() for path in site.glob("vendor/*/*")]
+    assert len(libraries) > 5
+    for path in libraries:
+        assert re.match(r"vendor/\w+-[0-9a-f]{10}/", path)
+        assert address + path in stored
 
 
 def test_caching_that_was_cut_off_goes_on(visit, flaky):

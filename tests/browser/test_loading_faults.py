@@ -54,6 +54,8 @@ def test_a_failure_names_its_file_and_its_cause(visit, serve, site, name, fault)
     expect(loading).to_contain_text(name)
     expect(loading).to_contain_text(str(fault))
     expect(loading).not_to_contain_text("connection")
+    # Or a script that is still on its way would fail later.
+    app.page.close()
     app.errors.clear()
 
 
