@@ -1,5 +1,7 @@
 """Polar motion: CT to IT and back, for positions and for astronomical directions."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from geocore.base.angles import ARCSECOND
@@ -33,6 +35,57 @@ A 48°44′04.2″ 21°15′06.8″ 38°56′19″
 B 49°11′40.5″ 20°13′57.1″ 241°07′52″"""
 
 _POINT = PointInput("", ("3925572.514", "1523867.307", "4774932.710"), ONE_POINT, usual="xyz")
+
+
+@dataclass(frozen=True, eq=False)
+class _Change:
+    """Between CT and IT, in the chosen direction. With no date, the pole was typed."""
+
+    motion: PolarMotion
+    dated: DatedPole | None
+    to_it: bool
+
+    def move(self, points: Array) -> Array:
+        if self.to_it:
+            return self.motion.to_instantaneous(points)
+        return self.motion.to_conventional(points)
+
+    def turn(self, directions: Array) -> Array:
+        if self.to_it:
+            return self.motion.directions_to_instantaneous(directions)
+        return self.motion.directions_to_conventional(directions)
+
+
+@dataclass(frozen=True, eq=False)
+class _Given:
+    """`direction` is the one in its own fields, and `directions` are the further ones."""
+
+    points: PointList | None
+    is_listed: bool
+    direction: Array | None
+    directions: PointList | None
+
+    @property
+    def ids(self) -> list[str]:
+        lists = (each for each in (self.points, self.directions) if each)
+        return list(dict.fromkeys(name for each in lists for name in each.ids)) or [""]
+
+    def direction_of(self, name: str) -> Array | None:
+        if self.directions and name in self.directions.ids:
+            listed: Array = self.directions.coordinates[self.directions.ids.index(name)]
+            return listed
+        return self.direction
+
+    def place(self) -> tuple[float, float]:
+        """The latitude and longitude of the first direction, or else of the first point."""
+        if self.direction is not None:
+            first = self.direction
+        elif self.directions:
+            first = self.directions.coordinates[0]
+        else:
+            assert self.points
+            first = geodetic_of(self.points.coordinates[:1], GRS80)[0]
+        return first[0], first[1]
 
 
 def _pole_chart(motion: PolarMotion, dated: DatedPole | None) -> Chart:
@@ -133,96 +186,93 @@ def _has_no_date(values: Values) -> bool:
     return not values["date"].strip()
 
 
-def _run(inputs: Inputs) -> Report:
+def _change(inputs: Inputs) -> _Change:
     dated = dated_pole(inputs.text("date")) if inputs.has("date") else None
-    motion, to_it = (
-        dated.motion if dated else PolarMotion(*inputs.numbers("xp", "yp")),
-        inputs.choice("to") == "it",
-    )
-    move = motion.to_instantaneous if to_it else motion.to_conventional
-    turn = motion.directions_to_instantaneous if to_it else motion.directions_to_conventional
-    listed, aimed = (
-        inputs.choice("entry") == "list",
-        any(inputs.has(key) for key in ("astro_lat", "astro_lon")),
-    )
-    blocks: list[Block] = []
-    figures, export, points, direction = [_pole_chart(motion, dated)], None, None, None
-    directions = _directions(inputs)
-    if listed or not (aimed or directions) or _POINT.is_given(inputs):
-        points = (
-            frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
-            if listed
-            else PointList(["P"], _POINT.geocentric(inputs))
-        )
-        result = points.with_coordinates(move(points.coordinates))
-        shifts = result.coordinates - points.coordinates
-        changes = [
-            Column(f"d{axis}", f"Δ{axis}", values, model.FINE_METRES)
-            for axis, values in zip("XYZ", shifts.T, strict=True)
-        ]
-        table = point_table(result, GEOCENTRIC, changes)
-        one = [
-            Fact(column.key, column.label, column.take(range(1))[0], model.FINE_METRES)
-            for column in table.columns[1:7]
-        ]
-        blocks.append(table if listed else Facts(one, _("Position")))
-        figures.append(_shift_chart(points, shifts))
-        export = Export(result, GEOCENTRIC)
-    if aimed:
+    motion = dated.motion if dated else PolarMotion(*inputs.numbers("xp", "yp"))
+    return _Change(motion, dated, inputs.choice("to") == "it")
+
+
+def _given(inputs: Inputs) -> _Given:
+    is_listed = inputs.choice("entry") == "list"
+    is_aimed = inputs.has("astro_lat") or inputs.has("astro_lon")
+    points, direction, directions = None, None, _directions(inputs)
+    if is_listed:
+        points = frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
+    elif not (is_aimed or directions) or _POINT.is_given(inputs):
+        points = PointList(["P"], _POINT.geocentric(inputs))
+    if is_aimed:
         direction = stack(
             inputs.latitude("astro_lat"), inputs.longitude("astro_lon"), inputs.angle("azimuth")
         )
-        blocks.append(_direction_facts(direction, turn(direction)))
-    if directions:
-        blocks.append(_direction_table(directions, turn(directions.coordinates)))
-    if dated:
-        pole = [
-            Fact(key, key, value, model.Unit("″", 6))
-            for key, value in (("xp", motion.xp), ("yp", motion.yp))
-        ]
-        blocks.append(
-            Facts(
-                pole,
-                _("The pole, predicted by the IERS")
-                if dated.is_predicted
-                else _("The pole, from the IERS"),
-            )
-        )
+    return _Given(points, is_listed, direction, directions)
 
-    followed = [*(points.ids if points else ()), *(directions.ids if directions else ())]
-    followed = list(dict.fromkeys(followed)) or [""]
 
-    def show(row: int) -> None:
-        show_pole(motion.xp, motion.yp, "table" if dated else "given")
-        if points and followed[row] in points.ids:
-            given = (
-                points.coordinates[points.ids.index(followed[row])]
-                if listed
-                else _POINT.geocentric(inputs)
-            )
-            show_moved(given, move(given), to_it)
-        is_listed = directions and followed[row] in directions.ids
-        aim = (
-            directions.coordinates[directions.ids.index(followed[row])]
-            if directions and is_listed
-            else direction
-        )
-        if aim is not None:
-            show_turned(aim, turn(aim), to_it)
-
-    aims = [
-        *([] if direction is None else [direction]),
-        *(directions.coordinates[:1] if directions else ()),
+def _position_block(moved: PointList, shifts: Array, is_listed: bool) -> Block:
+    changes = [
+        Column(f"d{axis}", f"Δ{axis}", values, model.FINE_METRES)
+        for axis, values in zip("XYZ", shifts.T, strict=True)
     ]
-    places = aims or geodetic_of(points.coordinates[:1] if points else np.empty((0, 3)), GRS80)
+    table = point_table(moved, GEOCENTRIC, changes)
+    if is_listed:
+        return table
+    facts = [
+        Fact(column.key, column.label, column.take(range(1))[0], model.FINE_METRES)
+        for column in table.columns[1:7]
+    ]
+    return Facts(facts, _("Position"))
+
+
+def _pole_facts(dated: DatedPole) -> Facts:
+    facts = [
+        Fact(key, key, value, model.Unit("″", 6))
+        for key, value in (("xp", dated.motion.xp), ("yp", dated.motion.yp))
+    ]
+    if dated.is_predicted:
+        return Facts(facts, _("The pole, predicted by the IERS"))
+    return Facts(facts, _("The pole, from the IERS"))
+
+
+def _show(inputs: Inputs, change: _Change, given: _Given, name: str) -> None:
+    show_pole(change.motion.xp, change.motion.yp, "table" if change.dated else "given")
+    if given.points and name in given.points.ids:
+        # One point is read again, so that the working shows how it came to X, Y, Z.
+        point = (
+            given.points.coordinates[given.points.ids.index(name)]
+            if given.is_listed
+            else _POINT.geocentric(inputs)
+        )
+        show_moved(point, change.move(point), change.to_it)
+    if (direction := given.direction_of(name)) is not None:
+        show_turned(direction, change.turn(direction), change.to_it)
+
+
+def _run(inputs: Inputs) -> Report:
+    change, given = _change(inputs), _given(inputs)
+    dated, followed = change.dated, given.ids
+    blocks: list[Block] = []
+    figures, export = [_pole_chart(change.motion, dated)], None
+    if points := given.points:
+        moved = points.with_coordinates(change.move(points.coordinates))
+        shifts = moved.coordinates - points.coordinates
+        blocks.append(_position_block(moved, shifts, given.is_listed))
+        figures.append(_shift_chart(points, shifts))
+        export = Export(moved, GEOCENTRIC)
+    if given.direction is not None:
+        blocks.append(_direction_facts(given.direction, change.turn(given.direction)))
+    if directions := given.directions:
+        blocks.append(_direction_table(directions, change.turn(directions.coordinates)))
+    if dated:
+        blocks.append(_pole_facts(dated))
     sections = [
         Section(
             "answer",
-            _("In the instantaneous system, IT") if to_it else _("In the conventional system, CT"),
+            _("In the instantaneous system, IT")
+            if change.to_it
+            else _("In the conventional system, CT"),
             lambda: blocks,
         ),
         Section("figures", _("Pictures"), lambda: figures),
-        axes_figure.section(inputs, (places[0][0], places[0][1]), motion),
+        axes_figure.section(inputs, given.place(), change.motion),
         common.procedure_section(
             _("IT = R₁(yp)·R₂(xp)·CT, with the full matrices."),
             _(
@@ -230,7 +280,9 @@ def _run(inputs: Inputs) -> Report:
                 "first-order shortcut."
             ),
         ),
-        common.working_section(inputs, show, followed),
+        common.working_section(
+            inputs, lambda row: _show(inputs, change, given, followed[row]), followed
+        ),
     ]
     return Report(
         sections,
