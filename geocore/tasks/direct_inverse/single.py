@@ -15,12 +15,7 @@ from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle, vertical_sight
-from geocore.geometry.spatial import (
-    Sight,
-    geodesic,
-    raised,
-    solve_inverse,
-)
+from geocore.geometry.spatial import NewPoint, Sight, geodesic, raised, solve_inverse
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
@@ -141,20 +136,51 @@ def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None)
     return sight_plan(known, ids, ends[1], "2", [ends], uncertainty, more, new_title=N_("Target"))
 
 
+def _geodesics(line: _Line, sight: Sight, backsight: Array | None) -> list[Facts]:
+    station, ellipsoid = line.station, line.ellipsoid
+    facts = [_geodesic_facts(station, line.target, ellipsoid, sight, "geodesic", _("The geodesic"))]
+    if backsight is not None:
+        back, caption = (
+            solve_inverse(station, backsight, ellipsoid),
+            _("The geodesic to the backsight"),
+        )
+        facts.append(
+            _geodesic_facts(station, backsight, ellipsoid, back, "backsight_geodesic", caption)
+        )
+    return facts
+
+
+def _precision_section(uncertainty: Uncertainty) -> Section:
+    scope = Paragraph(
+        _(
+            "This is the effect of the three observations alone, and leaves out the errors "
+            "of the station, the heights and refraction."
+        )
+    )
+    return Section(
+        "precision",
+        _("Precision of the new point"),
+        lambda: [common.uncertainty_facts(uncertainty), scope],
+        folded=True,
+    )
+
+
+def _solve_direct(inputs: Inputs, setup: Setup) -> tuple[NewPoint, Callable[[], None]]:
+    """With what shows its working."""
+    turn = inputs.angle("azimuth" if setup.backsight is None else "angle")
+    polar = turn, inputs.number("distance"), inputs.angle("zenith")
+    sigmas = (
+        inputs.angle("sigma_azimuth"),
+        inputs.angle("sigma_zenith"),
+        inputs.number("sigma_distance"),
+    )
+    return setup.direct(polar, sigmas), partial(setup.show_direct, polar, sigmas)
+
+
 def run(inputs: Inputs, procedure: Section) -> Report:
     setup, problem = Setup(inputs), inputs.choice("problem")
     ellipsoid, station, backsight = setup.ellipsoid, setup.station, setup.backsight
-    new = None
-    show: Callable[[], None] = setup.show_inverse
-    if problem != "inverse":
-        turn = inputs.angle("azimuth" if backsight is None else "angle")
-        polar = turn, inputs.number("distance"), inputs.angle("zenith")
-        sigmas = (
-            inputs.angle("sigma_azimuth"),
-            inputs.angle("sigma_zenith"),
-            inputs.number("sigma_distance"),
-        )
-        new, show = setup.direct(polar, sigmas), partial(setup.show_direct, polar, sigmas)
+    new, show = (None, setup.show_inverse) if problem == "inverse" else _solve_direct(inputs, setup)
     target = new.geodetic if new else TARGET.geodetic(inputs)
     line = _Line(ellipsoid, station, target, *inputs.numbers("instrument_height", "target_height"))
     refraction = inputs.number("refraction")
@@ -167,23 +193,8 @@ def run(inputs: Inputs, procedure: Section) -> Report:
     )
 
     def beside() -> list[Block]:
-        blocks: list[Block] = [_sight_facts(sight)] if new else []
-        blocks += [
-            _profile(line),
-            _geodesic_facts(station, target, ellipsoid, sight, "geodesic", _("The geodesic")),
-        ]
-        if backsight is not None:
-            blocks.append(
-                _geodesic_facts(
-                    station,
-                    backsight,
-                    ellipsoid,
-                    solve_inverse(station, backsight, ellipsoid),
-                    "backsight_geodesic",
-                    _("The geodesic to the backsight"),
-                )
-            )
-        return blocks
+        straight = [_sight_facts(sight)] if new else []
+        return [*straight, _profile(line), *_geodesics(line, sight, backsight)]
 
     answer = (
         Facts(common.position_facts(new.geodetic, new.geocentric))
@@ -197,23 +208,10 @@ def run(inputs: Inputs, procedure: Section) -> Report:
             lambda: [answer, _plan(line, backsight, uncertainty)],
         ),
         Section("line", _("The line and the geodesic"), beside),
+        *([_precision_section(uncertainty)] if uncertainty else []),
+        procedure,
+        common.working_section(inputs, lambda _row: show()),
     ]
-    if uncertainty:
-        scope = Paragraph(
-            _(
-                "This is the effect of the three observations alone, and leaves out the errors "
-                "of the station, the heights and refraction."
-            )
-        )
-        sections.append(
-            Section(
-                "precision",
-                _("Precision of the new point"),
-                lambda: [common.uncertainty_facts(uncertainty), scope],
-                folded=True,
-            )
-        )
-    sections += [procedure, common.working_section(inputs, lambda _row: show())]
     export = Export.on(ellipsoid, PointList(["2"], target), GEODETIC, target)
     if not new:
         return Report(sections, sight.findings)
