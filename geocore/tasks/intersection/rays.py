@@ -20,7 +20,7 @@ from geocore.geometry.local_frames import zenith_angles
 from geocore.geometry.spatial import azimuth_from_backsight, raised
 from geocore.geometry.workings import spatial as sights
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section
+from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
 from geocore.reports.point_tables import point_table
 from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.survey.workings import rays as workings
@@ -145,6 +145,56 @@ def _from_sights(
     return found, azimuths
 
 
+def _from_cosines(inputs: Inputs, instruments: Array) -> RayIntersection:
+    rays = intersect_rays(instruments, [cosine_input.read(inputs, n) for n in "12"])
+    for number, reach in zip("12", rays.lengths, strict=True):
+        cosine_input.check_digits(inputs, number, reach)
+    return rays
+
+
+def _blamed_field(argument: str | None, source: str) -> str | None:
+    fields = {
+        "refraction": "ray_refraction",
+        "directions": {"azimuths": "azimuth2", "angles": "angle2", "cosines": "l2"}[source],
+        "backsight": "lat2",
+        "target": "lat2",
+    }
+    return fields.get(argument or "", argument)
+
+
+def _ray_facts(rays: RayIntersection) -> Facts:
+    facts = [
+        *(
+            Fact(f"length{n}", _("Length of ray {number}", number=n), length, model.FINE_METRES)
+            for n, length in enumerate(rays.lengths, 1)
+        ),
+        Fact("miss", _("Miss distance"), rays.miss, model.FINE_METRES),
+        Fact("angle", _("Angle of intersection"), rays.angle, model.ANGLE),
+    ]
+    return Facts(facts)
+
+
+def _ray_points(rays: RayIntersection, ellipsoid: Ellipsoid) -> Table:
+    along = PointList(["1", "2"], geodetic_of(rays.points, ellipsoid))
+    cartesian = [
+        Column(axis, axis, values, model.METRES)
+        for axis, values in zip("XYZ", rays.points.T, strict=True)
+    ]
+    table = point_table(along, GEODETIC, cartesian, _("The point along each ray"), "ray_points")
+    return replace(table, columns=[Column("id", _("Ray"), along.ids), *table.columns[1:]])
+
+
+def _procedure(is_refracted: bool) -> Section:
+    return common.procedure_section(
+        _("Each station goes to X, Y, Z, and each sight to direction cosines."),
+        *([_(common.REFRACTION_STEP)] if is_refracted else []),
+        _(
+            "Three equations in the two lengths are solved by least squares. The result is "
+            "the mean of the points along the rays."
+        ),
+    )
+
+
 def _show(inputs: Inputs, heights: list[float], azimuths: list[float], answer: Array) -> None:
     ellipsoid, stations = frames.chosen_ellipsoid(inputs), []
     frames.show_ellipsoid(inputs)
@@ -183,20 +233,11 @@ def run(inputs: Inputs) -> Report:
     azimuths: list[float] = []
     try:
         if source == "cosines":
-            rays = intersect_rays(instruments, [cosine_input.read(inputs, n) for n in "12"])
-            for number, reach in zip("12", rays.lengths, strict=True):
-                cosine_input.check_digits(inputs, number, reach)
+            rays = _from_cosines(inputs, instruments)
         else:
             rays, azimuths = _from_sights(inputs, stations, heights, ellipsoid)
     except GeocoreError as error:
-        aims = {"azimuths": "azimuth2", "angles": "angle2", "cosines": "l2"}[source]
-        blamed = {
-            "refraction": "ray_refraction",
-            "directions": aims,
-            "backsight": "lat2",
-            "target": "lat2",
-        }
-        error.field = blamed.get(error.field or "", error.field)
+        error.field = _blamed_field(error.field, source)
         raise
     geodetic = geodetic_of(rays.point, ellipsoid)
     marks, starts, ends, point = (
@@ -211,30 +252,15 @@ def run(inputs: Inputs) -> Report:
     scene = marks, ["1", "2"], point, "3", list(np.stack([starts, ends], axis=1))
 
     def checks() -> list[Block]:
-        facts = [
-            *(
-                Fact(f"length{n}", _("Length of ray {number}", number=n), length, model.FINE_METRES)
-                for n, length in enumerate(rays.lengths, 1)
-            ),
-            Fact("miss", _("Miss distance"), rays.miss, model.FINE_METRES),
-            Fact("angle", _("Angle of intersection"), rays.angle, model.ANGLE),
-        ]
-        along = PointList(["1", "2"], geodetic_of(rays.points, ellipsoid))
-        cartesian = [
-            Column(axis, axis, values, model.METRES)
-            for axis, values in zip("XYZ", rays.points.T, strict=True)
-        ]
-        table = point_table(along, GEODETIC, cartesian, _("The point along each ray"), "ray_points")
+        caution = _(
+            "The miss distance checks mainly the height. A wrong azimuth moves the point "
+            "almost unseen, so adjust it with a third sight before staking out."
+        )
         return [
-            Facts(facts),
-            Paragraph(
-                _(
-                    "The miss distance checks mainly the height. A wrong azimuth moves the point "
-                    "almost unseen, so adjust it with a third sight before staking out."
-                )
-            ),
+            _ray_facts(rays),
+            Paragraph(caution),
             elevation(*scene),
-            replace(table, columns=[Column("id", _("Ray"), along.ids), *table.columns[1:]]),
+            _ray_points(rays, ellipsoid),
         ]
 
     sections = [
@@ -244,14 +270,7 @@ def run(inputs: Inputs) -> Report:
             lambda: [Facts(common.position_facts(geodetic, rays.point)), sight_plan(*scene)],
         ),
         Section("rays", _("The two rays"), checks),
-        common.procedure_section(
-            _("Each station goes to X, Y, Z, and each sight to direction cosines."),
-            *([_(common.REFRACTION_STEP)] if refraction else []),
-            _(
-                "Three equations in the two lengths are solved by least squares. The result is "
-                "the mean of the points along the rays."
-            ),
-        ),
+        _procedure(bool(refraction)),
         common.working_section(inputs, lambda _row: _show(inputs, heights, azimuths, rays.point)),
     ]
     export = Export.on(ellipsoid, PointList(["3"], geodetic), GEODETIC, geodetic)
