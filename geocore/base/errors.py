@@ -55,3 +55,11 @@ def not_a_choice(
         choices=", ".join(map(str, choices)),
     )
     return GeocoreError(message, field)
+
+
+def left_empty(label: str, field: str | None = None) -> GeocoreError:
+    return GeocoreError(_("“{label}” is empty. Enter a value.", label=label), field)
+
+
+def not_above_zero(label: str, text: str, field: str) -> GeocoreError:
+    return GeocoreError(_("“{label}” must be above 0, not {text}.", label=label, text=text), field)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from geocore.base.arguments import check_choice
 from geocore.base.arrays import finite_scalar
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import listing, not_above_zero
 from geocore.base.i18n import _
 
 # `good` is worth knowing, but leaves a verdict green.
@@ -82,8 +82,7 @@ class Tolerances:
         values = [finite_scalar(value, name) for name, value in given.items()]
         for name, value in zip(given, values, strict=True):
             if value <= 0:
-                message = _("“{label}” must be above 0, not {text}.", label=name, text=f"{value:g}")
-                raise GeocoreError(message, name)
+                raise not_above_zero(name, f"{value:g}", name)
         return cls(*values)
 
     def __getitem__(self, part: Part) -> float:

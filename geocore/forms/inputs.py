@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from geocore.base.angles import format_angle, parse_angle
 from geocore.base.arrays import latitudes
-from geocore.base.errors import GeocoreError, excerpt, not_a_choice
+from geocore.base.errors import GeocoreError, excerpt, left_empty, not_a_choice, not_above_zero
 from geocore.base.findings import Finding, as_findings
 from geocore.base.i18n import _, current_language
 from geocore.base.numerals import parse_number, try_number
@@ -136,12 +136,12 @@ class Inputs:
     def has(self, key: str) -> bool:
         return key in self._files or self.selects(key) or bool(self.text(key))
 
+    def label(self, key: str) -> str:
+        return self._fields[key].title(self.values)
+
     def required(self, key: str) -> str:
         if not self.has(key):
-            raise GeocoreError(
-                _("“{label}” is empty. Enter a value.", label=self._fields[key].title(self.values)),
-                key,
-            )
+            raise left_empty(self.label(key), key)
         return self.text(key)
 
     def number(self, key: str) -> float:
@@ -151,17 +151,13 @@ class Inputs:
                 parse_number(text.removesuffix(self._fields[key].unit) or text), _LARGEST, text
             )
 
-    def positive(self, key: str) -> float:
-        if (value := self.number(key)) <= 0:
-            raise GeocoreError(
-                _(
-                    "“{label}” must be above 0, not {text}.",
-                    label=self._fields[key].title(self.values),
-                    text=self.text(key),
-                ),
-                key,
-            )
+    def _above_zero(self, key: str, value: float) -> float:
+        if value <= 0:
+            raise not_above_zero(self.label(key), self.text(key), key)
         return value
+
+    def positive(self, key: str) -> float:
+        return self._above_zero(key, self.number(key))
 
     def numbers(self, *keys: str) -> list[float]:
         return [self.number(key) for key in keys]
@@ -170,6 +166,9 @@ class Inputs:
         text = self.required(key)
         with self.at(key):
             return _at_most(parse_angle(text, self.values[ANGLES], hemispheres), 720, text)
+
+    def positive_angle(self, key: str) -> float:
+        return self._above_zero(key, self.angle(key))
 
     def latitude(self, key: str) -> float:
         with self.at(key):
@@ -268,7 +267,7 @@ class Inputs:
             )
             > 1
         )
-        lead = f"{self._fields[key].title(self.values)}: " if several else ""
+        lead = f"{self.label(key)}: " if several else ""
         self.findings += as_findings("reading", (lead + warning for warning in warnings))
         self.problems += [Problem(line, lead + message) for line, message in problems]
 

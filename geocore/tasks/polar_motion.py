@@ -6,7 +6,6 @@ import numpy as np
 
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, stack
-from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.datums.pole import DatedPole, dated_pole
@@ -166,12 +165,8 @@ def _directions(inputs: Inputs) -> PointList | None:
         return None
     with inputs.at("directions"):
         read = read_directions(inputs.lines("directions"))
-        if not read.records:
-            raise GeocoreError(
-                read.problems[0].message
-                if read.problems
-                else _("“{label}” is empty. Enter a value.", label=_("Astronomical directions"))
-            )
+    if not read.records:
+        raise common.no_readable_row(read.problems, _("Astronomical directions"), "directions")
     inputs.report_on(
         "directions",
         [*read.warnings, *common.bare_angle_doubts(inputs, "directions")],

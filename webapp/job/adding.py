@@ -7,7 +7,7 @@ import numpy as np
 import panel as pn
 from panel.viewable import Viewable
 
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import left_empty, listing
 from geocore.base.i18n import _
 from geocore.jobs.merging import Addition, Choice
 from geocore.reports import model
@@ -147,9 +147,7 @@ class Adding(pn.viewable.Viewer):
         if not self._is_open:
             return
         if self._needs_id and not self._new_id.strip():
-            raise GeocoreError(
-                _("“{label}” is empty. Enter a value.", label=_("Id of the new point"))
-            )
+            raise left_empty(_("Id of the new point"))
         if not self._addition().comparison.differing:
             self._add("keep")
 

@@ -41,25 +41,12 @@ def _read(inputs: Inputs) -> Book:
 
 
 def _limits(inputs: Inputs) -> Limits:
-    def angle(key: str) -> float:
-        if (value := inputs.angle(key)) <= 0:
-            raise GeocoreError(
-                _(
-                    "“{label}” must be above 0, not {text}.",
-                    label=inputs.form.fields[key].title(inputs.values),
-                    text=inputs.text(key),
-                ),
-                key,
-            )
-        return value
-
-    lengths = map(inputs.positive, ("distance_limit", "reach"))
     return Limits(
-        angle("orientation_limit"),
-        angle("face_limit"),
-        next(lengths),
-        next(lengths),
-        angle("traverse_angle"),
+        inputs.positive_angle("orientation_limit"),
+        inputs.positive_angle("face_limit"),
+        inputs.positive("distance_limit"),
+        inputs.positive("reach"),
+        inputs.positive_angle("traverse_angle"),
         inputs.positive("traverse_growth"),
         inputs.positive("traverse_constant"),
     )

@@ -6,7 +6,6 @@ import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Part, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
@@ -159,12 +158,7 @@ def _observations(inputs: Inputs) -> list[Observation]:
         read = read_observations(text, unit, *sigmas)
     inputs.report_on("observations", read.warnings, read.problems)
     if not read.records:
-        raise GeocoreError(
-            read.problems[0].message
-            if read.problems
-            else _("“{label}” is empty. Enter a value.", label=_("Observations")),
-            "observations",
-        )
+        raise common.no_readable_row(read.problems, _("Observations"), "observations")
     return read.records
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, listing, not_above_zero
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.operations import AboveSurface, DatumShift
@@ -67,7 +67,7 @@ def _not_negative(inputs: Inputs, key: str) -> float:
         raise GeocoreError(
             _(
                 "“{label}” must be from 0 to 100, not {text}.",
-                label=inputs.form.fields[key].title(inputs.values),
+                label=inputs.label(key),
                 text=inputs.text(key),
             ),
             key,
@@ -78,13 +78,7 @@ def _not_negative(inputs: Inputs, key: str) -> float:
 def _sigmas(inputs: Inputs) -> Sigmas:
     with inputs.at("sigma_angle"):
         if (angle := angle_sigma(inputs.text("sigma_angle"), inputs.values[ANGLES], 0)) <= 0:
-            raise GeocoreError(
-                _(
-                    "“{label}” must be above 0, not {text}.",
-                    label=_("σ of an angle"),
-                    text=inputs.text("sigma_angle"),
-                )
-            )
+            raise not_above_zero(_("σ of an angle"), inputs.text("sigma_angle"), "sigma_angle")
     return Sigmas(
         angle,
         inputs.positive("sigma_distance"),

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt, left_empty
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
+from geocore.base.points import PointList, Problem
 from geocore.base.working import muted, record_working
 from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
@@ -46,6 +46,11 @@ REFRACTION_STEP = N_(
 def refraction_field(key: str) -> Field:
     hint = N_("Usually 0.13. With 0, sights are straight")
     return Field(key, N_("Refraction coefficient"), "number", default="0", hint=hint, span=3)
+
+
+def no_readable_row(problems: Sequence[Problem], label: str, key: str) -> GeocoreError:
+    """The first row's fault, if the list has a row at all."""
+    return GeocoreError(problems[0].message, key) if problems else left_empty(label, key)
 
 
 def bare_angle_doubts(inputs: Inputs, key: str) -> list[str]:

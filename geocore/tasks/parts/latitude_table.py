@@ -7,7 +7,7 @@ import numpy as np
 
 from geocore.base.angles import parse_angle
 from geocore.base.arrays import Array, latitudes
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, not_above_zero
 from geocore.base.i18n import N_, _
 from geocore.base.points import Problem
 from geocore.forms.form import Field, Group, when
@@ -50,14 +50,7 @@ def _check_count(count: float, field: str) -> None:
 def _range(inputs: Inputs) -> Array:
     first, last = inputs.latitude("table_from"), inputs.latitude("table_to")
     if (step := abs(inputs.angle("table_step"))) < 1e-12:
-        raise GeocoreError(
-            _(
-                "“{label}” must be above 0, not {text}.",
-                label=_("Step"),
-                text=inputs.text("table_step"),
-            ),
-            "table_step",
-        )
+        raise not_above_zero(_("Step"), inputs.text("table_step"), "table_step")
     count = math.floor(abs(last - first) / step + 1e-7) + 1
     _check_count(count, "table_step")
     return np.clip(
@@ -78,8 +71,7 @@ def _listed(inputs: Inputs) -> Array:
         except GeocoreError as error:
             problems.append(Problem(number, str(error)))
     if not found:
-        empty = _("“{label}” is empty. Enter a value.", label=_("Geodetic latitudes"))
-        raise GeocoreError(problems[0].message if problems else empty, "table_list")
+        raise common.no_readable_row(problems, _("Geodetic latitudes"), "table_list")
     inputs.report_on("table_list", common.bare_angle_doubts(inputs, "table_list"), problems)
     return np.array(found)
 
