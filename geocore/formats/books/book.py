@@ -85,6 +85,14 @@ class Book:
         if message not in self.notes[:20]:
             self.notes.append(message)
 
+    def note_unapplied_offset(self) -> None:
+        self.note(
+            _(
+                "The file names an offset or a constant of its distance meter, which was not "
+                "applied. Check one distance."
+            )
+        )
+
 
 def measured(length: float) -> float:
     """Instruments write 0 for a distance that they did not measure."""

@@ -45,12 +45,7 @@ class _Reader:
             fields.get("AD") == "1",
         )
         if optional_number(fields.get("EO", "").strip("0.")) > 0:
-            self._book.note(
-                _(
-                    "The file names an offset or a constant of its distance meter, which was not "
-                    "applied. Check one distance."
-                )
-            )
+            self._book.note_unapplied_offset()
 
     def take(self, line: Line, kind: str, fields: dict[str, str], code: str) -> None:
         if kind in ("OC", "BK"):

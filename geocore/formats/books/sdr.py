@@ -98,12 +98,7 @@ class _Reader:
         if kind == _INSTRUMENT:
             self._from_horizon = line.text[50:51] == _FROM_HORIZON
             if line.text[51:].strip(" 0.-"):
-                self._book.note(
-                    _(
-                        "The file names an offset or a constant of its distance meter, which was "
-                        "not applied. Check one distance."
-                    )
-                )
+                self._book.note_unapplied_offset()
         elif kind in (_STATION, _POSITION):
             self._place(line, kind == _STATION)
         elif kind == _TARGET:
