@@ -17,8 +17,9 @@ ANGLE_UNITS = {
     "packed": N_("Packed DDD.MMSS"),
 }
 ARCSECOND = math.pi / 648000
+DEGREES_PER_GON = 0.9
 
-_DEGREES_PER = {"deg": 1.0, "dms": 1.0, "gon": 0.9, "rad": 180 / math.pi}
+_DEGREES_PER = {"deg": 1.0, "dms": 1.0, "gon": DEGREES_PER_GON, "rad": 180 / math.pi}
 # Each is about a tenth of a millimetre on the ground.
 _DECIMALS = {"deg": 9, "dms": 5, "gon": 9, "rad": 11, "packed": 5}
 _MOST_DECIMALS = 50
@@ -34,7 +35,10 @@ _MARKED = re.compile(
 )
 _SEPARATED = re.compile(rf"(\d+)(?:\s*[:°]\s*|-|\s+)({_NUMBER})(?:(?:\s*:\s*|-|\s+)({_NUMBER}))?")
 _NO_HEMISPHERE = re.compile(r"m\s*[\d.]+\s*s$|(?i:gon)$")
-_MARKED_UNITS = {"gon": 0.9, "grad": 0.9, "g": 0.9, "ᵍ": 0.9, "mgon": 9e-4, "cc": 9e-5}
+_MARKED_UNITS = dict.fromkeys(("gon", "grad", "g", "ᵍ"), DEGREES_PER_GON) | {
+    "mgon": 9e-4,
+    "cc": 9e-5,
+}
 _MARKED_UNITS |= {"rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
 
 

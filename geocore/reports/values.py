@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from geocore.base.angles import coarser_decimals, format_angle
+from geocore.base.angles import DEGREES_PER_GON, coarser_decimals, format_angle
 from geocore.base.numerals import fixed
 from geocore.reports.model import Column, Unit
 
@@ -11,7 +11,7 @@ MISSING = "–"
 _ANGLE_SYMBOLS = {"deg": "°", "dms": "", "gon": "gon", "rad": "rad", "packed": "D.MMSS"}
 
 
-_MILLIGON = Unit("mgon", 2, 1000 / 0.9)
+_MILLIGON = Unit("mgon", 2, 1000 / DEGREES_PER_GON)
 
 
 def _for_reader(unit: Unit, angle_unit: str) -> Unit:

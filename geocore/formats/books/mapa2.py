@@ -2,6 +2,7 @@
 
 import math
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.books.book import Book, measured
@@ -10,7 +11,6 @@ from geocore.formats.readers.reporting import CUT_SHORT
 from geocore.survey.books.model import Reading
 
 _POLAR, _ORTHOGONAL = "1", "0"
-_GON = 0.9
 
 
 def _numbers(cells: list[str]) -> list[float]:
@@ -48,7 +48,7 @@ def _reading(line: Line, is_backsight: bool) -> Reading:
         return Reading(
             line.number,
             target,
-            values[1] * _GON,
+            values[1] * DEGREES_PER_GON,
             level=measured(values[0]),
             code=" ".join(cells[2:]).lstrip("*"),
             is_backsight=is_backsight,
@@ -57,8 +57,8 @@ def _reading(line: Line, is_backsight: bool) -> Reading:
     return Reading(
         line.number,
         target,
-        direction * _GON,
-        measured(zenith) * _GON,
+        direction * DEGREES_PER_GON,
+        measured(zenith) * DEGREES_PER_GON,
         *((measured(slope), math.nan) if zenith else (math.nan, measured(slope))),
         height,
         " ".join(cells[4:]).lstrip("*"),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import TypeVar
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.books.book import Book, measured
@@ -29,7 +30,7 @@ _METRES = {
     "feet int": FOOT,
 }
 # Degrees in a unit, and 0 for packed ones.
-_DEGREES = {"gons": 0.9, "degrees": 1.0, "mils": 360 / 6400, "dddmmss": 0.0}
+_DEGREES = {"gons": DEGREES_PER_GON, "degrees": 1.0, "mils": 360 / 6400, "dddmmss": 0.0}
 _FROM_HORIZON = {"zenith": False, "horizontal": True, "compass": True}
 _COORDINATES = ("MP", "UP", "CC", "MC", "RE")
 # How many cells stand between a sight's target and its height.

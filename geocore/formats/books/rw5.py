@@ -2,6 +2,7 @@
 
 import math
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.books.book import Book, measured
@@ -34,7 +35,11 @@ class _Reader:
 
     def _angle(self, fields: dict[str, str], key: str) -> float:
         text = fields.get(key, "")
-        return optional_number(text) * 0.9 if self._in_gon or not text else packed_degrees(text)
+        return (
+            optional_number(text) * DEGREES_PER_GON
+            if self._in_gon or not text
+            else packed_degrees(text)
+        )
 
     def modes(self, fields: dict[str, str]) -> None:
         if fields.get("UN") not in METRES:

@@ -2,6 +2,7 @@
 
 import math
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats.books.book import Book, measured
@@ -10,7 +11,7 @@ from geocore.formats.readers.reporting import CUT_SHORT
 from geocore.formats.readers.sdr import RECORD, Settings, settings_of, unit_of
 from geocore.survey.books.model import Reading
 
-_DEGREES = {"1": 1.0, "2": 0.9, "3": 1.0, "4": 360 / 6400}
+_DEGREES = {"1": 1.0, "2": DEGREES_PER_GON, "3": 1.0, "4": 360 / 6400}
 _INSTRUMENT, _STATION, _TARGET, _BACKSIGHT, _POSITION, _OBSERVED, _REDUCED = (
     "01",
     "02",

@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Sequence
 
-from geocore.base.angles import ANGLE_UNITS, parse_angle
+from geocore.base.angles import ANGLE_UNITS, DEGREES_PER_GON, parse_angle
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.numerals import fixed, parse_number
@@ -217,9 +217,9 @@ def as_table(setups: Sequence[Setup]) -> str:
             cell(setup.instrument_height, 4),
             each.target,
             cell(each.target_height, 4),
-            cell(each.direction / 0.9 if math.isnan(setup.turn) else math.nan, 6),
-            cell((each.direction + setup.turn) % 360 / 0.9, 6),
-            cell(each.zenith / 0.9, 6),
+            cell(each.direction / DEGREES_PER_GON if math.isnan(setup.turn) else math.nan, 6),
+            cell((each.direction + setup.turn) % 360 / DEGREES_PER_GON, 6),
+            cell(each.zenith / DEGREES_PER_GON, 6),
             cell(each.slope, 4),
             cell(each.level, 4),
             "yes" * each.is_backsight,

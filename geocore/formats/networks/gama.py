@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
@@ -34,7 +35,7 @@ def angle_and_unit(text: str) -> tuple[float, float]:
     """Degrees, and the degrees in a unit of its standard deviation."""
     if parts := _SEXAGESIMAL.fullmatch(text):
         return degrees(*parts.groups()), ARCSECOND
-    return number(text) * 0.9, CC
+    return number(text) * DEGREES_PER_GON, CC
 
 
 def coordinate(text: str) -> float:

@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.arrays import Array, Mask
 from geocore.base.numerals import fixed
 from geocore.formats.networks.gama import CC, MILLIMETRE
@@ -117,7 +118,7 @@ class _Groups:
             "/>",
             from_=ids[station] * (kind != Kind.DIRECTION),
             **ends,
-            val=_number(value / 0.9, 8) if kind in ANGLES else _number(value),
+            val=_number(value / DEGREES_PER_GON, 8) if kind in ANGLES else _number(value),
             stdev=f"{self._sigmas[row]:.8g}",
             **{name: _number(height) for name, height in raised.items() if height},
         )

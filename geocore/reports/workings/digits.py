@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocore.base.angles import format_angle
+from geocore.base.angles import DEGREES_PER_GON, format_angle
 from geocore.base.arrays import Array
 from geocore.base.expressions import evaluate
 from geocore.base.numerals import fixed
@@ -17,7 +17,12 @@ _SLACK = 2.0
 _MOST_DIGITS, _MOST_EXACT_DIGITS, _USUAL_DIGITS, _USUAL_MATRIX_DIGITS = 15, 13, 7, 4
 _MOST_ROWS = 60
 # For each unit of angles: the degrees in the part that has decimals, and how many more it needs.
-_ANGLE_PARTS = {"deg": (1.0, 0), "gon": (0.9, 0), "rad": (180 / math.pi, 2), "dms": (1 / 3600, -4)}
+_ANGLE_PARTS = {
+    "deg": (1.0, 0),
+    "gon": (DEGREES_PER_GON, 0),
+    "rad": (180 / math.pi, 2),
+    "dms": (1 / 3600, -4),
+}
 _WHOLE = re.compile(r"(?<=^[01])\.0+$|(?<=^-1)\.0+$")
 _NEEDLESS_ZEROS = re.compile(r"\.0+(?!\d)|(\.\d*?[1-9])0+(?!\d)")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from geocore.base.angles import ANGLE_MARKS, format_angle, parse_angle
+from geocore.base.angles import ANGLE_MARKS, DEGREES_PER_GON, format_angle, parse_angle
 from geocore.base.i18n import N_
 from geocore.base.numerals import parse_number
 from geocore.geometry.ellipsoid import ELLIPSOIDS
@@ -20,7 +20,6 @@ HINTS = {
     "ellipsoid": N_("This is the result on another ellipsoid. Check a and 1/f."),
     "convention": N_("The rotations have the signs of the other convention. Transpose R."),
 }
-_DEGREES_PER_GON = 0.9
 
 
 def read_answer(text: str, question: Question, angles: str) -> float:
@@ -52,7 +51,7 @@ def _slips(sheet: Sheet, question: Question) -> Iterator[tuple[str, float | None
     key, unit, given = question.key, question.unit, sheet.given()
     right, in_gon = sheet.answers[key], sheet.angles == "gon"
     # What a number of the other unit comes to when it is taken for one of this.
-    mistaken = _DEGREES_PER_GON if in_gon else 1 / _DEGREES_PER_GON
+    mistaken = DEGREES_PER_GON if in_gon else 1 / DEGREES_PER_GON
     yield "sign", -right
     if unit.angle:
         yield from (("quadrant", each) for each in (right + 180, right - 180, 180 - right))
