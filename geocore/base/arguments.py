@@ -123,8 +123,9 @@ def as_texts(values: object, field: str) -> tuple[str, ...]:
     return tuple("" if is_missing(each) else _text(each) for each in texts)
 
 
-def as_rows(rows: Any, count: int, field: str = "rows") -> Indices:
+def as_rows(rows: Any, count: int) -> Indices:
     """From row numbers, which may count from the end, or from one boolean for each row."""
+    field = "rows"
     whole = isinstance(rows, np.ndarray) and rows.ndim == 1 and not is_masked_array(rows)
     chosen = rows if whole else as_column(rows, field)
     if len(chosen) and all(isinstance(each, bool | np.bool_) for each in chosen):

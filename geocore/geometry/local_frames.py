@@ -41,8 +41,8 @@ def zenith_angles(values: ArrayLike, field: str = "zenith") -> Array:
     return zenith
 
 
-def distances(values: ArrayLike, field: str = "distance") -> Array:
-    distance = finite(values, field)
+def distances(values: ArrayLike) -> Array:
+    distance = finite(values, "distance")
     if np.any(distance < 0):
         raise GeocoreError(
             _(
@@ -50,7 +50,7 @@ def distances(values: ArrayLike, field: str = "distance") -> Array:
                 "180° instead.",
                 value=f"{distance.min():g}",
             ),
-            field,
+            "distance",
         )
     return distance
 

@@ -72,8 +72,8 @@ def _run(inputs: Inputs) -> Report:
     return NetworkReport(source, adjusted, tolerances, inputs.values[ANGLES]).report(inputs)
 
 
-def _sigma(key: str, label: str, default: str, unit: str = "m", hint: str = "") -> Field:
-    return Field(key, label, "number", default=default, unit=unit, hint=hint, span=3)
+def _sigma(key: str, label: str, default: str, unit: str = "m") -> Field:
+    return Field(key, label, "number", default=default, unit=unit, span=3)
 
 
 _SYSTEMS = {name: each.title for name, each in still_systems().items()}

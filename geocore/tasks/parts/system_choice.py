@@ -183,12 +183,11 @@ def needs_epoch(name: str) -> bool:
     return bool((system := _peek(name)) and system.moves and system.epoch is None)
 
 
-def epoch_field(shown: Condition, example: str | None = None) -> Field:
+def epoch_field(shown: Condition) -> Field:
     return Field(
         "epoch",
         N_("Epoch of the measurement"),
         "text",
-        example,
         hint=N_("A date or a decimal year. If empty, each row's own time"),
         shown=shown,
     )
