@@ -47,17 +47,14 @@ def _data(assignment: Assignment, sheet: Sheet, link: str) -> dict[str, object]:
         "given": {flag_of(fields[key])[2:]: text for key, text in sheet.given().items()},
         "steps": {each.key: sheet.answers[each.key] for each in questions if each.is_step},
         "answers": {each.key: sheet.answers[each.key] for each in questions if not each.is_step},
-        "tolerances": {
-            each.key: each.tolerance / (3600 if each.unit.angle else each.unit.factor)
-            for each in questions
-        },
+        "tolerances": {each.key: each.tolerance / each.tolerance_factor for each in questions},
         "link": link,
     }
 
 
 def _text(assignment: Assignment, sheet: Sheet, link: str) -> str:
     heading = f"{assigning.title_of(assignment)} · {_('Student {number}', number=sheet.student)}"
-    key = Facts([Fact("", *row) for row in handouts.key_rows(assignment, sheet)])
+    key = handouts.key_facts(assignment, sheet)
     sections = [
         Section("", heading, lambda: [Paragraph(_(sheet.exercise.statement)), *sheet.blocks()]),
         Section("", _("Answer key"), lambda: [key]),

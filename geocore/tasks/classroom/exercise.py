@@ -27,30 +27,41 @@ def _label(question: Question) -> Callable[[Values], str]:
     return lambda _values: question.label
 
 
+def _ask_key(name: str, question: Question) -> str:
+    return f"ask_{name}_{question.key}"
+
+
+def _tolerance_key(name: str, question: Question) -> str:
+    return f"within_{name}_{question.key}"
+
+
+def _as_typed(tolerance: float, question: Question) -> str:
+    return assigning.plain_digits(tolerance) + "″" * question.unit.angle
+
+
 def _question_fields(name: str) -> Iterator[Field]:
     for each in EXERCISES[name].questions:
-        ask, is_angle = f"ask_{name}_{each.key}", each.unit.angle
-        yield Field(ask, _label(each), "flag", default="yes", span=3)
+        yield Field(_ask_key(name, each), _label(each), "flag", default="yes", span=3)
         yield Field(
-            f"within_{name}_{each.key}",
+            _tolerance_key(name, each),
             N_("Tolerance"),
-            "angle" if is_angle else "number",
-            default=assigning.plain_digits(each.tolerance) + "″" * is_angle,
+            "angle" if each.unit.angle else "number",
+            default=_as_typed(each.tolerance, each),
             unit=each.unit.symbol,
             span=3,
         )
 
 
 def _tolerance(inputs: Inputs, name: str, question: Question) -> float:
-    key = f"within_{name}_{question.key}"
+    key = _tolerance_key(name, question)
     size = inputs.angle(key) * 3600 if question.unit.angle else inputs.number(key)
     # Any narrower, and the last digits of a computer's own arithmetic would decide.
-    least = question.tolerance / 100
-    if (size := float(f"{size:.6g}")) < float(f"{least:.6g}"):
+    least = float(f"{question.tolerance / 100:.6g}")
+    if (size := float(f"{size:.6g}")) < least:
         message = _(
             "The tolerance {text} is too small. Give at least {least}.",
             text=inputs.text(key),
-            least=assigning.plain_digits(float(f"{least:.6g}")) + "″" * question.unit.angle,
+            least=_as_typed(least, question),
         )
         raise GeocoreError(message, key)
     return size
@@ -61,7 +72,7 @@ def _assignment(inputs: Inputs) -> Assignment:
     tolerances = {
         each.key: _tolerance(inputs, name, each)
         for each in EXERCISES[name].questions
-        if inputs.flag(f"ask_{name}_{each.key}")
+        if inputs.flag(_ask_key(name, each))
     }
     if not tolerances:
         raise GeocoreError(_("Nothing is asked for. Tick at least one question."), "exercise")
@@ -97,7 +108,7 @@ def _run(inputs: Inputs) -> Report:
         return [Statement(_(sheet.exercise.statement)), *sheet.blocks()]
 
     def answers() -> list[Block]:
-        return [Facts([Fact("", *row) for row in handouts.key_rows(assignment, sheet)])]
+        return [handouts.key_facts(assignment, sheet)]
 
     return Report(
         [

@@ -6,6 +6,7 @@ from geocore.base.i18n import _, current_language
 from geocore.base.progress import report_progress
 from geocore.formats.stored.assignments import Assignment
 from geocore.reports import html
+from geocore.reports.model import Fact, Facts
 from geocore.tasks.classroom import assigning
 from geocore.tasks.classroom.catalogue import find_exercise
 from geocore.tasks.classroom.qr_codes import qr_code
@@ -54,6 +55,10 @@ def key_rows(assignment: Assignment, sheet: Sheet) -> list[tuple[str, str]]:
         (each.label, assigning.answer_text(each, sheet.answers[each.key], assignment.angles))
         for each in assigning.questions_of(assignment)
     ]
+
+
+def key_facts(assignment: Assignment, sheet: Sheet) -> Facts:
+    return Facts([Fact("", *row) for row in key_rows(assignment, sheet)])
 
 
 def key_page(assignment: Assignment, students: range) -> str:

@@ -32,11 +32,11 @@ def read_answer(text: str, question: Question, angles: str) -> float:
 
 
 def agrees(typed: float, value: float, question: Question) -> bool:
-    miss, unit = typed - value, question.unit
-    if unit.wrap:
+    miss = typed - value
+    if question.unit.wrap:
         miss = (miss + 180) % 360 - 180
     # An answer on the very limit is not to fail by the rounding of this subtraction.
-    return abs(miss) * (3600 if unit.angle else unit.factor) <= question.tolerance * (1 + 1e-6)
+    return abs(miss) * question.tolerance_factor <= question.tolerance * (1 + 1e-6)
 
 
 def _misread(sheet: Sheet, factor: float) -> dict[str, str]:

@@ -80,6 +80,11 @@ class Question:
         label = f"{_(self.name)} {self.symbol}".strip()
         return f"{self.point}: {label}" if self.point else label
 
+    @property
+    def tolerance_factor(self) -> float:
+        """From metres or degrees to the tolerance's unit."""
+        return 3600 if self.unit.angle else self.unit.factor
+
 
 def steps(*questions: Question) -> list[Question]:
     return [replace(each, is_step=True) for each in questions]
