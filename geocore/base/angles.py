@@ -35,11 +35,8 @@ _MARKED = re.compile(
 )
 _SEPARATED = re.compile(rf"(\d+)(?:\s*[:°]\s*|-|\s+)({_NUMBER})(?:(?:\s*:\s*|-|\s+)({_NUMBER}))?")
 _NO_HEMISPHERE = re.compile(r"m\s*[\d.]+\s*s$|(?i:gon)$")
-_MARKED_UNITS = dict.fromkeys(("gon", "grad", "g", "ᵍ"), DEGREES_PER_GON) | {
-    "mgon": 9e-4,
-    "cc": 9e-5,
-}
-_MARKED_UNITS |= {"rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
+_MARKED_UNITS = dict.fromkeys(("gon", "grad", "g", "ᵍ"), DEGREES_PER_GON)
+_MARKED_UNITS |= {"mgon": 9e-4, "cc": 9e-5, "rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
 
 
 def check_angle_unit(unit: str) -> None:

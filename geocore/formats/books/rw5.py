@@ -35,11 +35,9 @@ class _Reader:
 
     def _angle(self, fields: dict[str, str], key: str) -> float:
         text = fields.get(key, "")
-        return (
-            optional_number(text) * DEGREES_PER_GON
-            if self._in_gon or not text
-            else packed_degrees(text)
-        )
+        if self._in_gon or not text:
+            return optional_number(text) * DEGREES_PER_GON
+        return packed_degrees(text)
 
     def modes(self, fields: dict[str, str]) -> None:
         if fields.get("UN") not in METRES:
