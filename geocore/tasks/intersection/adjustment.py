@@ -10,7 +10,7 @@ from geocore.base.findings import Finding, Part, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import PointList
-from geocore.formats.layouts import CARTESIAN, GEODETIC
+from geocore.formats.layouts import CARTESIAN, GEODETIC, Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
 from geocore.formats.tables.observations import read_deflections, read_observations
@@ -272,14 +272,7 @@ def _verdict(point: AdjustedPoint, tolerances: Tolerances, of_inputs: list[Findi
     )
 
 
-def run(inputs: Inputs) -> Report:
-    ellipsoid = frames.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
-    layout = GEODETIC if ellipsoid else _FLAT
-    if ellipsoid:
-        known = frames.points_on_ellipsoid(inputs, "stations", layout)
-    else:
-        known = frames.flat_points(inputs, "stations", layout)
-    observations = _observations(inputs)
+def _deflections(inputs: Inputs, observations: list[Observation]) -> dict[str, tuple[float, float]]:
     with inputs.at("deflections"):
         read = read_deflections(inputs.lines("deflections"))
     deflections = dict(read.records)
@@ -293,15 +286,56 @@ def run(inputs: Inputs) -> Report:
         )
     ]
     inputs.report_on("deflections", read.warnings + strays * bool(unknown), read.problems)
-    with inputs.at("near"):
-        near = (
-            read_list(
-                f"P {inputs.text('near')}", layout, ReadOptions(separator="space")
-            ).points.coordinates[0]
-            if inputs.has("near")
-            else None
-        )
+    return deflections
 
+
+def _near(inputs: Inputs, layout: Layout) -> Array | None:
+    if not inputs.has("near"):
+        return None
+    with inputs.at("near"):
+        read = read_list(f"P {inputs.text('near')}", layout, ReadOptions(separator="space"))
+    near: Array = read.points.coordinates[0]
+    return near
+
+
+def _flat_facts(point: AdjustedPoint) -> list[Fact]:
+    labels = (_("East"), _("North"), _("Up"))
+    return [
+        Fact(key, label, value, model.FINE_METRES)
+        for key, label, value in zip(_FLAT.columns, labels, point.coordinates, strict=True)
+    ]
+
+
+def _mirror_solution(point: AdjustedPoint, layout: Layout) -> list[Table]:
+    if point.alternative is None:
+        return []
+    mirrored = PointList([point.name], point.alternative)
+    return [point_table(mirrored, layout, caption=_("Mirror solution"), key="alternative")]
+
+
+def _procedure() -> Section:
+    return common.procedure_section(
+        _(
+            "Starting values come from a search around the known points, which also finds "
+            "mirror solutions."
+        ),
+        _(
+            "North, east, up and an orientation for each set of directions are adjusted by "
+            "weighted least squares."
+        ),
+        _("Angles refer to the plumb line. Refraction lifts a sight by k·d/2R."),
+    )
+
+
+def run(inputs: Inputs) -> Report:
+    ellipsoid = frames.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
+    layout = GEODETIC if ellipsoid else _FLAT
+    if ellipsoid:
+        known = frames.points_on_ellipsoid(inputs, "stations", layout)
+    else:
+        known = frames.flat_points(inputs, "stations", layout)
+    observations = _observations(inputs)
+    deflections, near = _deflections(inputs, observations), _near(inputs, layout)
     point = adjust_point(
         known,
         observations,
@@ -319,26 +353,12 @@ def run(inputs: Inputs) -> Report:
         if reached is not None:
             frames.show_delivery(inputs, reached)
 
-    if ellipsoid:
-        facts = common.position_facts(point.coordinates, point.cartesian)
-    else:
-        labels = (_("East"), _("North"), _("Up"))
-        facts = [
-            Fact(key, label, value, model.FINE_METRES)
-            for key, label, value in zip(layout.columns, labels, point.coordinates, strict=True)
-        ]
-    mirror = (
-        []
-        if point.alternative is None
-        else [
-            point_table(
-                PointList([point.name], point.alternative),
-                layout,
-                caption=_("Mirror solution"),
-                key="alternative",
-            )
-        ]
+    facts = (
+        common.position_facts(point.coordinates, point.cartesian)
+        if ellipsoid
+        else _flat_facts(point)
     )
+    mirror = _mirror_solution(point, layout)
     plan, side = _scene(known, observations, point, ellipsoid)
     sections = [
         Section(
@@ -355,17 +375,7 @@ def run(inputs: Inputs) -> Report:
         verdicts.reliability_section(point.reliability, tolerances),
         Section("statistics", _("Statistics"), lambda: _statistics(point), folded=True),
         Section("elevation", _("Elevation"), lambda: [side], folded=True),
-        common.procedure_section(
-            _(
-                "Starting values come from a search around the known points, which also finds "
-                "mirror solutions."
-            ),
-            _(
-                "North, east, up and an orientation for each set of directions are adjusted by "
-                "weighted least squares."
-            ),
-            _("Angles refer to the plumb line. Refraction lifts a sight by k·d/2R."),
-        ),
+        _procedure(),
         common.working_section(inputs, show),
     ]
     found = PointList([point.name], point.coordinates)
