@@ -114,8 +114,7 @@ class BookChecks:
             and self.survey.positions.methods.get(each.target) != "given"
         ]
 
-    def _over_the_limits(self) -> Iterator[Finding]:
-        survey = self.survey
+    def _large_residuals(self) -> Iterator[Finding]:
         kinds: list[tuple[str, str, Part]] = [
             (
                 "direction-residual",
@@ -143,13 +142,15 @@ class BookChecks:
             ),
         ]
         misses = [
-            (_sight(each.station, each.sight), self.misses(each)) for each in survey.residuals
+            (_sight(each.station, each.sight), self.misses(each)) for each in self.survey.residuals
         ]
         for place, (code, message, part) in enumerate(kinds):
             yield from naming(
                 code, message, [name for name, over in misses if over[place]], "bad", part
             )
-        for traverse in survey.positions.traverses:
+
+    def _misclosures(self) -> Iterator[Finding]:
+        for traverse in self.survey.positions.traverses:
             *in_the_plane, in_height = self.overruns(traverse)
             yield from naming(
                 "traverse-misclosure",
@@ -171,6 +172,9 @@ class BookChecks:
                 "bad",
                 "height",
             )
+
+    def _doubtful_readings(self) -> Iterator[Finding]:
+        survey = self.survey
         yield from naming(
             "shots-disagree",
             N_(
@@ -213,8 +217,10 @@ class BookChecks:
                 if self.disagrees(each)
             ],
         )
-        for name, found in survey.positions.fixes.items():
-            if found.spread > survey.site.tolerances.position:
+
+    def _weak_fixes(self) -> Iterator[Finding]:
+        for name, found in self.survey.positions.fixes.items():
+            if found.spread > self.survey.site.tolerances.position:
                 message = _(
                     "The geometry of {point} is weak: an ordinary instrument fixes it only to "
                     "{distance}. Sight another known point.",
@@ -305,7 +311,7 @@ class BookChecks:
             if self.survey.positions.methods.get(each.target) == "polar"
         )
 
-    def _unchecked(self) -> Iterator[Finding]:
+    def _unchecked_positions(self) -> Iterator[Finding]:
         survey, positions = self.survey, self.survey.positions
         oriented = [each for each in survey.stations.every if each.is_oriented]
         closed = {
@@ -377,6 +383,9 @@ class BookChecks:
             part="position",
             judged=True,
         )
+
+    def _unchecked_heights(self) -> Iterator[Finding]:
+        survey, positions = self.survey, self.survey.positions
         compared = Counter(each.station for each in survey.residuals if each.height == each.height)
         levelled = {
             name
@@ -395,8 +404,9 @@ class BookChecks:
         }
         unlevelled = [
             each.name
-            for each in oriented
-            if each in used
+            for each in survey.stations.every
+            if each.is_oriented
+            and each in used
             and each.name not in levelled
             and compared[each] + (each.name in given and not each.benchmarks) < 2
         ]
@@ -409,4 +419,12 @@ class BookChecks:
         )
 
     def findings(self) -> list[Finding]:
-        return [*self._over_the_limits(), *self._gaps(), *self._unchecked()]
+        return [
+            *self._large_residuals(),
+            *self._misclosures(),
+            *self._doubtful_readings(),
+            *self._weak_fixes(),
+            *self._gaps(),
+            *self._unchecked_positions(),
+            *self._unchecked_heights(),
+        ]
