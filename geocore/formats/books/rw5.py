@@ -2,6 +2,7 @@
 
 import math
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.books.book import Book, measured
@@ -34,7 +35,9 @@ class _Reader:
 
     def _angle(self, fields: dict[str, str], key: str) -> float:
         text = fields.get(key, "")
-        return optional_number(text) * 0.9 if self._in_gon or not text else packed_degrees(text)
+        if self._in_gon or not text:
+            return optional_number(text) * DEGREES_PER_GON
+        return packed_degrees(text)
 
     def modes(self, fields: dict[str, str]) -> None:
         if fields.get("UN") not in METRES:
@@ -45,12 +48,7 @@ class _Reader:
             fields.get("AD") == "1",
         )
         if optional_number(fields.get("EO", "").strip("0.")) > 0:
-            self._book.note(
-                _(
-                    "The file names an offset or a constant of its distance meter, which was not "
-                    "applied. Check one distance."
-                )
-            )
+            self._book.note_unapplied_offset()
 
     def take(self, line: Line, kind: str, fields: dict[str, str], code: str) -> None:
         if kind in ("OC", "BK"):

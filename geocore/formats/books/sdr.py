@@ -2,6 +2,7 @@
 
 import math
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats.books.book import Book, measured
@@ -10,7 +11,7 @@ from geocore.formats.readers.reporting import CUT_SHORT
 from geocore.formats.readers.sdr import RECORD, Settings, settings_of, unit_of
 from geocore.survey.books.model import Reading
 
-_DEGREES = {"1": 1.0, "2": 0.9, "3": 1.0, "4": 360 / 6400}
+_DEGREES = {"1": 1.0, "2": DEGREES_PER_GON, "3": 1.0, "4": 360 / 6400}
 _INSTRUMENT, _STATION, _TARGET, _BACKSIGHT, _POSITION, _OBSERVED, _REDUCED = (
     "01",
     "02",
@@ -98,12 +99,7 @@ class _Reader:
         if kind == _INSTRUMENT:
             self._from_horizon = line.text[50:51] == _FROM_HORIZON
             if line.text[51:].strip(" 0.-"):
-                self._book.note(
-                    _(
-                        "The file names an offset or a constant of its distance meter, which was "
-                        "not applied. Check one distance."
-                    )
-                )
+                self._book.note_unapplied_offset()
         elif kind in (_STATION, _POSITION):
             self._place(line, kind == _STATION)
         elif kind == _TARGET:
