@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt, left_empty
 from geocore.base.i18n import _
 from geocore.base.tracks import Failure, Fix, Track
 from geocore.datums.systems import find_system
@@ -51,9 +51,7 @@ class TrackingField(FieldView):
         if not (state.track and state.track.averaged):
             raise GeocoreError(_("No fix has come yet. Wait for one."))
         if not name:
-            raise GeocoreError(
-                _("“{label}” is empty. Enter a value.", label=_("Id of the new point"))
-            )
+            raise left_empty(_("Id of the new point"))
         if name in job.points:
             raise GeocoreError(
                 _("The job has a point {point} already. Give another id.", point=excerpt(name))

@@ -9,6 +9,7 @@ from geocore.base import i18n
 from geocore.base.errors import excerpt
 from geocore.base.i18n import CATALOGUES, LANGUAGES
 from geocore.datums.maps import home_map
+from geocore.forms.inputs import _read
 from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
 from support import ROOT
@@ -128,6 +129,10 @@ def all_words(view):
 @pytest.fixture
 def bracketed(monkeypatch):
     monkeypatch.setattr(i18n, "_translations", lambda _language: Bracketing())
+    # A remembered reading holds the words of its time.
+    _read.cache_clear()
+    yield
+    _read.cache_clear()
 
 
 @pytest.mark.parametrize("route", ROUTES)
