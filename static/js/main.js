@@ -3,7 +3,7 @@
 import { remindOfCopies } from "./copy-reminder.js";
 import { deviceServices, offerDevice } from "./device.js";
 import { adviseInstalling, closeInstallAdvice } from "./installing.js";
-import { followPython, followRoute, goTo, openProjectFile } from "./navigation.js";
+import { followPython, followRoute, goTo, openProjectFile, stayWith } from "./navigation.js";
 import { keepOffline, showOfflineState } from "./offline.js";
 import { showPersistence, watchPersistence } from "./persistence.js";
 import { watchSettings } from "./settings.js";
@@ -64,5 +64,5 @@ adviseInstalling();
 watchPersistence();
 remindOfCopies();
 offerDevice();
-startEngine({ ...deviceServices, opened: followPython, go: ({ task }) => goTo(task) });
+startEngine({ ...deviceServices, opened: followPython, stayed: stayWith, go: ({ task }) => goTo(task) });
 followRoute();

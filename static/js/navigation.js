@@ -56,6 +56,12 @@ export function followPython({ work, before, isLatest }) {
   if (before) notify(t("Opened. Anything you had before is under My work."), options);
 }
 
+/**
+ * Python could not open other work, and still shows this.
+ * @param {import("./engine.js").Message} message
+ */
+export const stayWith = ({ work }) => markWork(work, false);
+
 /** @param {string} task */
 const lastWork = async (task) => opened.get(task) ?? (await Work.latest(task));
 

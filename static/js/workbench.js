@@ -32,6 +32,8 @@ let engine;
 let works = [];
 /** @type {Work[]} */
 let jobs = [new Work(JOB)];
+// Until then Python holds only the example that it started from.
+let hasShownWork = false;
 let unanswered = 0;
 let lastActive = 0;
 let keeping = 0;
@@ -59,7 +61,14 @@ function keep(work, changes) {
 const keepers = {
   shown({ changes }) {
     works.shift();
+    hasShownWork = true;
     works[0].values = { ...works[0].values, ...changes };
+  },
+  workRefused({ cause }) {
+    works.splice(1, 1);
+    if (works.length > 1) return;
+    if (hasShownWork) services.stayed({ type: "stayed", work: works[0] });
+    else showStartFailure(cause);
   },
   opened({ task, values, isExample }) {
     const before = works[0];
@@ -94,7 +103,7 @@ export async function send(item) {
     if (!(error instanceof EngineDied)) showFailure(error instanceof Error ? error.message : String(error));
   }
   unanswered -= 1;
-  if (unanswered === 0 && page.state !== "failed" && !engine.isDead) settle();
+  if (unanswered === 0 && hasShownWork && page.state !== "failed" && !engine.isDead) settle();
 }
 
 function settle() {
@@ -134,7 +143,7 @@ export function openJob(job) {
  * @param {Work} job
  */
 export function begin(work, job, isPaused = false) {
-  [works, jobs] = [[], [job]];
+  [works, jobs, hasShownWork] = [[], [job], false];
   sendSettings();
   send({ type: "address", address: location.href.split("#")[0] });
   if (job.values) openJob(job);

@@ -9,12 +9,16 @@ from playwright.sync_api import expect
 import restored
 from test_field_use import check_for_update
 from test_firefox import firefox, new_points, wait_for  # noqa: F401
+from test_whole_job import with_triangle
 from tools.browsers import Host
 from webapp.bundling.bundles import read_tree
 from webapp.bundling.site import STATIC, with_service_worker
 
 TASK = "#/geocentric"
 SECRET = "47.918273645"
+CORE, EXTRAS = "**/core-*", "**/extras-*"
+RECORDS = """async () => (await (await import("./js/storage.js")).allWork())
+    .map(({ task, values }) => ({ task, ...values }))"""
 # The body may change `label` and the stored `memory`. With `seal`, the label's parts and the
 # `whole` memory are stored anew, with checksums that fit.
 ALTER = """async () => {
@@ -229,3 +233,35 @@ def test_the_last_result_is_shown_until_python_is_live(visit):
     app.wait_for("scipy", "ready").press("My work").press("Delete")
     expect(page.locator("#work-list li")).to_have_count(0)
     assert not page.evaluate(is_kept)
+
+
+def records(app, task):
+    return [each for each in app.page.evaluate(RECORDS) if each["task"] == task]
+
+
+def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
+    app = visit("#/convert", service_workers="block").wait_for("snapshot", "kept")
+    own = records(app.go("stake-out").enter(points="Own 400000 5400000"), "stake-out")
+    app.page.context.route(EXTRAS, lambda route: route.abort())
+    app.page.reload()
+    app.wait_for("state", "failed")
+    expect(app.page.locator("#loading-detail")).to_contain_text("python/extras")
+    expect(app.page.locator("main")).to_have_css("opacity", "0")
+
+    app.page.evaluate("location.hash = '#/convert'")
+    app.reload().page.evaluate("location.hash = '#/stake-out'")
+    app.notice("not on the device yet")
+    assert app.page.url.endswith("#/convert")
+    app.go("geocentric").enter(lat=SECRET)
+    assert records(app, "stake-out") == own
+    assert [each["lat"] for each in records(app, "geocentric")] == [SECRET]
+    app.page.context.unroute(EXTRAS)
+    assert app.go("stake-out").value("points") == own[0]["points"]
+
+
+def test_a_job_whose_code_does_not_arrive_is_not_written_over(visit):
+    app = with_triangle(visit("#/job", service_workers="block")).go("geocentric")
+    app.page.context.route(EXTRAS, lambda route: route.abort())
+    app.reload().notice("not on the device yet").page.context.unroute(EXTRAS)
+    app.go("job").enter(points="Z 420000 1240000", system="sk-jtsk").click("add")
+    assert [each["count"] for each in records(app, "job-file")] == ["1", "3"]

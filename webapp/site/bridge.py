@@ -40,6 +40,7 @@ class Bridge:
         self._state = self._workbench.state
         self.document = Document()
         self._events: list[Any] = []
+        self._unavailable = ""
         self.document.on_change(self._collect)
 
     def _collect(self, event: Any) -> None:
@@ -69,7 +70,8 @@ class Bridge:
 
     def _apply(self, item: Message) -> None:
         if item["type"] == "resume":
-            self._state.resume(item["unavailable"])
+            self._unavailable = item["unavailable"]
+            self._state.resume(self._unavailable)
         elif item["type"] != "patch":
             self._state.act(partial(getattr(self, f"_on_{item['type']}"), item))
         else:
@@ -103,7 +105,13 @@ class Bridge:
 
     def _on_show(self, command: Message) -> None:
         known = command["values"]
-        self._state.show(command["task"], known)
+        try:
+            with self._state.refusing():
+                self._state.show(command["task"], known)
+        except GeocoreError as error:
+            # Or the page would store the edits of the form on show in the refused work.
+            self._device.send("workRefused", cause=self._unavailable or str(error))
+            raise
         if command.get("isPaused"):
             self._state.pause()
         changes = {
@@ -114,14 +122,16 @@ class Bridge:
         self._device.send("shown", changes=changes)
 
     def _on_job(self, command: Message) -> None:
-        from geocore.jobs.files import load_job
-        from geocore.jobs.job import Job
-
         try:
-            self._state.show_job(load_job(command["text"]) if command["text"] else Job())
+            with self._state.refusing():
+                from geocore.jobs.files import load_job
+                from geocore.jobs.job import Job
+
+                self._state.show_job(Job())
+                if command["text"]:
+                    self._state.show_job(load_job(command["text"]))
         except GeocoreError:
             # The record stays as it is, and nothing may be saved over it.
-            self._state.show_job(Job())
             self._device.send("jobRefused")
             raise
         self._device.send("jobShown")
