@@ -112,6 +112,11 @@ export class Engine {
     return this.#dead;
   }
 
+  /** Whether the page has been given the document that Python will patch. */
+  get hasDocument() {
+    return this.#hasDocument;
+  }
+
   /** What is sent and not yet with Python. */
   get unsent() {
     return this.#outbox;

@@ -43,7 +43,7 @@ let deaths = [];
 let services = {};
 
 export const currentWork = () => works.at(-1);
-export const isAwaited = (/** @type {Work} */ work) => works.length > 1 && currentWork() === work;
+export const isAwaited = (/** @type {Work} */ work) => !engine.hasDocument && works.length > 1 && currentWork() === work;
 export const currentJob = () => jobs.at(-1);
 
 /**

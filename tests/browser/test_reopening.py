@@ -265,3 +265,32 @@ def test_a_job_whose_code_does_not_arrive_is_not_written_over(visit):
     app.reload().notice("not on the device yet").page.context.unroute(EXTRAS)
     app.go("job").enter(points="Z 420000 1240000", system="sk-jtsk").click("add")
     assert [each["count"] for each in records(app, "job-file")] == ["1", "3"]
+
+
+def hold(app, pattern):
+    held = []
+    app.page.context.route(pattern, lambda route: held.append(route))
+    return held
+
+
+def arrived(app, held):
+    while not held:
+        app.page.wait_for_timeout(50)
+    return held.pop()
+
+
+def test_a_late_preview_does_not_replace_the_document_that_python_patches(visit):
+    """The preview is in degrees. The job makes Python wait for its code."""
+    app = with_triangle(visit("#/job", service_workers="block")).wait_for("snapshot", "kept")
+    app.go("geocentric").enter(lat=SECRET).setting("angles", "gon")
+    app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
+    previews, extras = hold(app, "**/previews/*"), hold(app, EXTRAS)
+    app.page.reload()
+    code = arrived(app, extras)
+    with app.page.expect_request_finished():
+        arrived(app, previews).continue_()
+    app.page.wait_for_timeout(500)
+    code.continue_()
+    app.ready()
+    assert app.page.locator('main [data-unit="gon"]').count()
+    assert not app.page.locator('main [data-unit="°"]').count()
