@@ -35,6 +35,7 @@ function markWork(work, isStep) {
   turn += 1;
   opened.set(work.task, work);
   markTask(work.task);
+  hideLastResult();
   const address = `#/${work.task}`;
   if ((location.hash || `#/${FIRST_TASK}`) !== address) history[isStep ? "pushState" : "replaceState"](null, "", address);
 }
@@ -84,7 +85,6 @@ export async function followRoute() {
   const work = (link && currentWork()) || (await lastWork(task));
   if (mine !== turn) return;
   markWork(work, false);
-  hideLastResult();
   if (job) begin(work, job);
   else openWork(work);
   if (link) send({ type: "open", link });

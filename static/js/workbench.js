@@ -34,6 +34,7 @@ let works = [];
 let jobs = [new Work(JOB)];
 // Until then Python holds only the example that it started from.
 let hasShownWork = false;
+let isTracking = false;
 let unanswered = 0;
 let lastActive = 0;
 let keeping = 0;
@@ -88,6 +89,10 @@ const keepers = {
     jobs[0].values = { name, count: String(count), text };
     jobs[0].save();
   },
+  track(message) {
+    isTracking = message.on;
+    services.track(message);
+  },
   missing() {},
 };
 
@@ -117,7 +122,8 @@ function settle() {
   dispatchEvent(new Event("geocore-settled"));
   if (wasLoading) dispatchEvent(new Event("geocore-ready"));
   clearTimeout(keeping);
-  keeping = setTimeout(() => unanswered || engine.isDead || keepLastResult(works[0], jobs[0]), QUIET_BEFORE_KEEPING);
+  // The way from the device's position holds only for the moment.
+  keeping = setTimeout(() => unanswered || isTracking || engine.isDead || keepLastResult(works[0], jobs[0]), QUIET_BEFORE_KEEPING);
   if (wasLoading) keepSnapshot(engine);
   if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }

@@ -294,3 +294,33 @@ def test_a_late_preview_does_not_replace_the_document_that_python_patches(visit)
     app.ready()
     assert app.page.locator('main [data-unit="gon"]').count()
     assert not app.page.locator('main [data-unit="°"]').count()
+
+
+def with_last_result(app):
+    """Reloads, and keeps Python from starting."""
+    app.page.wait_for_timeout(500)
+    hold(app, CORE)
+    app.page.reload()
+    last = app.page.locator("#last-result")
+    expect(last).to_be_visible()
+    return last
+
+
+def test_the_last_result_goes_when_other_work_is_opened(visit):
+    app = visit("#/convert", service_workers="block").enter(lat="48")
+    last = with_last_result(app.go("geocentric").enter(lat=SECRET))
+    app.page.get_by_role("button", name="My work").click()
+    app.page.locator("#work-list li", has_text="Convert").get_by_text("Open").click()
+    expect(app.page).to_have_title("Convert · geocore")
+    assert last.count() == 0
+
+
+def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
+    here = {"latitude": 48.745, "longitude": 19.64, "accuracy": 3}
+    app = visit(
+        "#/stake-out", service_workers="block", permissions=["geolocation"], geolocation=here
+    )
+    app.enter(guide="device", system="utm34", points="M 400000 5400000", sought="M")
+    app.page.wait_for_timeout(500)
+    app.click("track").page.wait_for_selector('#result [data-key="distance"]')
+    assert with_last_result(app).locator('[data-key="distance"]').count() == 0
