@@ -3,7 +3,7 @@
 import { remindOfCopies } from "./copy-reminder.js";
 import { deviceServices, offerDevice } from "./device.js";
 import { adviseInstalling, closeInstallAdvice } from "./installing.js";
-import { followPython, followRoute, goTo, openProjectFile, stayWith } from "./navigation.js";
+import { followPython, followRoute, goTo, openProjectFile, stayWith, watchLinks } from "./navigation.js";
 import { keepOffline, showOfflineState } from "./offline.js";
 import { showPersistence, watchPersistence } from "./persistence.js";
 import { watchSettings } from "./settings.js";
@@ -64,5 +64,6 @@ adviseInstalling();
 watchPersistence();
 remindOfCopies();
 offerDevice();
+watchLinks();
 startEngine({ ...deviceServices, opened: followPython, stayed: stayWith, go: ({ task }) => goTo(task) });
 followRoute();

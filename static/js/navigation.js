@@ -16,6 +16,9 @@ const links = [...document.querySelectorAll(/** @type {"a"} */ (".top nav a"))];
  */
 const opened = new Map();
 let turn = 0;
+// A link stays in the address until Python has had it, so that a reload or a restart still finds it.
+let awaited = { hash: "", link: "" };
+const holdsLink = () => Boolean(awaited.link) && location.hash === awaited.hash;
 
 /** @param {string} task */
 export const linkTo = (task) => links.find((link) => link.hash === `#/${task}`);
@@ -28,16 +31,29 @@ function markTask(task) {
 }
 
 /**
- * @param {Work} work
+ * @param {string} task
  * @param {boolean} isStep Whether the browser's Back should return to the task before.
  */
-function markWork(work, isStep) {
+function markAddress(task, isStep) {
+  const address = `#/${task}`;
+  if ((location.hash || `#/${FIRST_TASK}`) !== address) history[isStep && !holdsLink() ? "pushState" : "replaceState"](null, "", address);
+}
+
+/** @param {Work} work */
+function noteWork(work) {
   turn += 1;
   opened.set(work.task, work);
   markTask(work.task);
   hideLastResult();
-  const address = `#/${work.task}`;
-  if ((location.hash || `#/${FIRST_TASK}`) !== address) history[isStep ? "pushState" : "replaceState"](null, "", address);
+}
+
+/**
+ * @param {Work} work
+ * @param {boolean} isStep
+ */
+function markWork(work, isStep) {
+  noteWork(work);
+  markAddress(work.task, isStep);
 }
 
 /** @param {Work} work */
@@ -70,7 +86,7 @@ const lastWork = async (task) => opened.get(task) ?? (await Work.latest(task));
 export function goTo(task) {
   if (currentWork()?.task === task) return;
   document.querySelector("main")?.setAttribute("aria-busy", "true");
-  history.pushState(null, "", `#/${task}`);
+  markAddress(task, true);
   followRoute();
 }
 
@@ -84,13 +100,23 @@ export async function followRoute() {
   // Where the link turns out to be bad, what was on show stays.
   const work = (link && currentWork()) || (await lastWork(task));
   if (mine !== turn) return;
-  markWork(work, false);
+  noteWork(work);
+  if (link) awaited = { hash: location.hash, link };
+  else markAddress(task, false);
   if (job) begin(work, job);
   else openWork(work);
   if (link) send({ type: "open", link });
   if (!job) return;
   if (work.values && !link) showLastResult(work, job);
   showPreview(work, !(work.values || link || task === "job"));
+}
+
+export function watchLinks() {
+  addEventListener("geocore-start-repeated", () => holdsLink() && send({ type: "open", link: awaited.link }));
+  addEventListener("geocore-settled", () => {
+    if (holdsLink()) markAddress(currentWork()?.task ?? FIRST_TASK, false);
+    awaited = { hash: "", link: "" };
+  });
 }
 
 /** @param {File} file */

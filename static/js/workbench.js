@@ -169,7 +169,9 @@ async function restart(reason) {
   busy.hidden = cancel.hidden = true;
   if (page.task && !isCancelled) notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
   startEngine(services);
-  return begin(work, job, isCancelled);
+  const begun = begin(work, job, isCancelled);
+  if (!page.task) dispatchEvent(new Event("geocore-start-repeated"));
+  return begun;
 }
 
 /** @param {Message[]} messages */

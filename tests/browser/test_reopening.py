@@ -324,3 +324,21 @@ def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
     app.page.wait_for_timeout(500)
     app.click("track").page.wait_for_selector('#result [data-key="distance"]')
     assert with_last_result(app).locator('[data-key="distance"]').count() == 0
+
+
+@pytest.mark.parametrize("mishap", ["a reload", "a restored worker dies"])
+def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
+    permissions = ["clipboard-read", "clipboard-write"]
+    app = visit(TASK, service_workers="block", permissions=permissions)
+    app.wait_for("snapshot", "kept").enter(lat=SECRET).press("Copy link").notice("link was copied")
+    link = app.page.evaluate("navigator.clipboard.readText()")
+    app.enter(lat="12").open("about:blank", False)
+    extras = hold(app, EXTRAS)
+    arrived(app.open(link, False), extras)
+    app.page.context.route(EXTRAS, lambda route: route.continue_())
+    if mishap == "a reload":
+        app.page.reload()
+    else:
+        app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
+    assert app.ready().value("lat") == SECRET
+    assert app.page.url.endswith(TASK)
