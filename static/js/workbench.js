@@ -32,6 +32,9 @@ let engine;
 let works = [];
 /** @type {Work[]} */
 let jobs = [new Work(JOB)];
+// Until then Python holds only the example that it started from.
+let hasShownWork = false;
+let isTracking = false;
 let unanswered = 0;
 let lastActive = 0;
 let keeping = 0;
@@ -41,7 +44,7 @@ let deaths = [];
 let services = {};
 
 export const currentWork = () => works.at(-1);
-export const isAwaited = (/** @type {Work} */ work) => works.length > 1 && currentWork() === work;
+export const isAwaited = (/** @type {Work} */ work) => !engine.hasDocument && works.length > 1 && currentWork() === work;
 export const currentJob = () => jobs.at(-1);
 
 /**
@@ -59,7 +62,14 @@ function keep(work, changes) {
 const keepers = {
   shown({ changes }) {
     works.shift();
+    hasShownWork = true;
     works[0].values = { ...works[0].values, ...changes };
+  },
+  workRefused({ cause }) {
+    works.splice(1, 1);
+    if (works.length > 1) return;
+    if (hasShownWork) services.stayed({ type: "stayed", work: works[0] });
+    else showStartFailure(cause);
   },
   opened({ task, values, isExample }) {
     const before = works[0];
@@ -79,6 +89,10 @@ const keepers = {
     jobs[0].values = { name, count: String(count), text };
     jobs[0].save();
   },
+  track(message) {
+    isTracking = message.on;
+    services.track(message);
+  },
   missing() {},
 };
 
@@ -94,7 +108,7 @@ export async function send(item) {
     if (!(error instanceof EngineDied)) showFailure(error instanceof Error ? error.message : String(error));
   }
   unanswered -= 1;
-  if (unanswered === 0 && page.state !== "failed" && !engine.isDead) settle();
+  if (unanswered === 0 && hasShownWork && page.state !== "failed" && !engine.isDead) settle();
 }
 
 function settle() {
@@ -108,7 +122,8 @@ function settle() {
   dispatchEvent(new Event("geocore-settled"));
   if (wasLoading) dispatchEvent(new Event("geocore-ready"));
   clearTimeout(keeping);
-  keeping = setTimeout(() => unanswered || engine.isDead || keepLastResult(works[0], jobs[0]), QUIET_BEFORE_KEEPING);
+  // The way from the device's position holds only for the moment.
+  keeping = setTimeout(() => unanswered || isTracking || engine.isDead || keepLastResult(works[0], jobs[0]), QUIET_BEFORE_KEEPING);
   if (wasLoading) keepSnapshot(engine);
   if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }
@@ -134,7 +149,7 @@ export function openJob(job) {
  * @param {Work} job
  */
 export function begin(work, job, isPaused = false) {
-  [works, jobs] = [[], [job]];
+  [works, jobs, hasShownWork] = [[], [job], false];
   sendSettings();
   send({ type: "address", address: location.href.split("#")[0] });
   if (job.values) openJob(job);
@@ -154,7 +169,9 @@ async function restart(reason) {
   busy.hidden = cancel.hidden = true;
   if (page.task && !isCancelled) notify(t("The calculation engine stopped, and is restarting. Your inputs are kept."));
   startEngine(services);
-  return begin(work, job, isCancelled);
+  const begun = begin(work, job, isCancelled);
+  if (!page.task) dispatchEvent(new Event("geocore-start-repeated"));
+  return begun;
 }
 
 /** @param {Message[]} messages */

@@ -9,12 +9,16 @@ from playwright.sync_api import expect
 import restored
 from test_field_use import check_for_update
 from test_firefox import firefox, new_points, wait_for  # noqa: F401
+from test_whole_job import with_triangle
 from tools.browsers import Host
 from webapp.bundling.bundles import read_tree
 from webapp.bundling.site import STATIC, with_service_worker
 
 TASK = "#/geocentric"
 SECRET = "47.918273645"
+CORE, EXTRAS = "**/core-*", "**/extras-*"
+RECORDS = """async () => (await (await import("./js/storage.js")).allWork())
+    .map(({ task, values }) => ({ task, ...values }))"""
 # The body may change `label` and the stored `memory`. With `seal`, the label's parts and the
 # `whole` memory are stored anew, with checksums that fit.
 ALTER = """async () => {
@@ -229,3 +233,112 @@ def test_the_last_result_is_shown_until_python_is_live(visit):
     app.wait_for("scipy", "ready").press("My work").press("Delete")
     expect(page.locator("#work-list li")).to_have_count(0)
     assert not page.evaluate(is_kept)
+
+
+def records(app, task):
+    return [each for each in app.page.evaluate(RECORDS) if each["task"] == task]
+
+
+def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
+    app = visit("#/convert", service_workers="block").wait_for("snapshot", "kept")
+    own = records(app.go("stake-out").enter(points="Own 400000 5400000"), "stake-out")
+    app.page.context.route(EXTRAS, lambda route: route.abort())
+    app.page.reload()
+    app.wait_for("state", "failed")
+    expect(app.page.locator("#loading-detail")).to_contain_text("python/extras")
+    expect(app.page.locator("main")).to_have_css("opacity", "0")
+
+    app.page.evaluate("location.hash = '#/convert'")
+    app.reload().page.evaluate("location.hash = '#/stake-out'")
+    app.notice("not on the device yet")
+    assert app.page.url.endswith("#/convert")
+    app.go("geocentric").enter(lat=SECRET)
+    assert records(app, "stake-out") == own
+    assert [each["lat"] for each in records(app, "geocentric")] == [SECRET]
+    app.page.context.unroute(EXTRAS)
+    assert app.go("stake-out").value("points") == own[0]["points"]
+
+
+def test_a_job_whose_code_does_not_arrive_is_not_written_over(visit):
+    app = with_triangle(visit("#/job", service_workers="block")).go("geocentric")
+    app.page.context.route(EXTRAS, lambda route: route.abort())
+    app.reload().notice("not on the device yet").page.context.unroute(EXTRAS)
+    app.go("job").enter(points="Z 420000 1240000", system="sk-jtsk").click("add")
+    assert [each["count"] for each in records(app, "job-file")] == ["1", "3"]
+
+
+def hold(app, pattern):
+    held = []
+    app.page.context.route(pattern, lambda route: held.append(route))
+    return held
+
+
+def arrived(app, held):
+    while not held:
+        app.page.wait_for_timeout(50)
+    return held.pop()
+
+
+def test_a_late_preview_does_not_replace_the_document_that_python_patches(visit):
+    """The preview is in degrees. The job makes Python wait for its code."""
+    app = with_triangle(visit("#/job", service_workers="block")).wait_for("snapshot", "kept")
+    app.go("geocentric").enter(lat=SECRET).setting("angles", "gon")
+    app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
+    previews, extras = hold(app, "**/previews/*"), hold(app, EXTRAS)
+    app.page.reload()
+    code = arrived(app, extras)
+    with app.page.expect_request_finished():
+        arrived(app, previews).continue_()
+    app.page.wait_for_timeout(500)
+    code.continue_()
+    app.ready()
+    assert app.page.locator('main [data-unit="gon"]').count()
+    assert not app.page.locator('main [data-unit="°"]').count()
+
+
+def with_last_result(app):
+    """Reloads, and keeps Python from starting."""
+    app.page.wait_for_timeout(500)
+    hold(app, CORE)
+    app.page.reload()
+    last = app.page.locator("#last-result")
+    expect(last).to_be_visible()
+    return last
+
+
+def test_the_last_result_goes_when_other_work_is_opened(visit):
+    app = visit("#/convert", service_workers="block").enter(lat="48")
+    last = with_last_result(app.go("geocentric").enter(lat=SECRET))
+    app.page.get_by_role("button", name="My work").click()
+    app.page.locator("#work-list li", has_text="Convert").get_by_text("Open").click()
+    expect(app.page).to_have_title("Convert · geocore")
+    assert last.count() == 0
+
+
+def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
+    here = {"latitude": 48.745, "longitude": 19.64, "accuracy": 3}
+    app = visit(
+        "#/stake-out", service_workers="block", permissions=["geolocation"], geolocation=here
+    )
+    app.enter(guide="device", system="utm34", points="M 400000 5400000", sought="M")
+    app.page.wait_for_timeout(500)
+    app.click("track").page.wait_for_selector('#result [data-key="distance"]')
+    assert with_last_result(app).locator('[data-key="distance"]').count() == 0
+
+
+@pytest.mark.parametrize("mishap", ["a reload", "a restored worker dies"])
+def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
+    permissions = ["clipboard-read", "clipboard-write"]
+    app = visit(TASK, service_workers="block", permissions=permissions)
+    app.wait_for("snapshot", "kept").enter(lat=SECRET).press("Copy link").notice("link was copied")
+    link = app.page.evaluate("navigator.clipboard.readText()")
+    app.enter(lat="12").open("about:blank", False)
+    extras = hold(app, EXTRAS)
+    arrived(app.open(link, False), extras)
+    app.page.context.route(EXTRAS, lambda route: route.continue_())
+    if mishap == "a reload":
+        app.page.reload()
+    else:
+        app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
+    assert app.ready().value("lat") == SECRET
+    assert app.page.url.endswith(TASK)
