@@ -1,6 +1,7 @@
 // @ts-check
 // The text and tables of the user's last result, shown on a later visit until Python is live.
 import { settings, t } from "./settings.js";
+import { BUILD } from "./site.js";
 import { findView, tree } from "./stage.js";
 
 const KEY = `geocore-last-result:${new URL(".", location.href).pathname}`;
@@ -18,7 +19,7 @@ const PANES = ["outcome", "heading", "scroll", "block"];
 function fingerprint(work, job) {
   const { language, angles } = settings;
   let [first, second] = [0, 0];
-  for (const text of [work.task, language, angles, job.values?.text ?? "", ...Object.entries(work.values ?? {}).flat()]) {
+  for (const text of [BUILD, work.task, language, angles, job.values?.text ?? "", ...Object.entries(work.values ?? {}).flat()]) {
     for (let index = 0; index <= text.length; index += 1) {
       const code = text.charCodeAt(index) || 0;
       first = Math.imul(first ^ code, 0x01000193) + 1;
