@@ -235,7 +235,7 @@ TASK = Task(
                     "points",
                     "H1 3925572.514 1523867.307 4774932.710\nH2 3926766.179 1532174.402 "
                     "4771099.566",
-                    hint="id X Y Z",
+                    hint=N_("id X Y Z"),
                     shown=_LISTS[1],
                 ),
                 Field(

@@ -286,7 +286,7 @@ TASK = Task(
                     N_("Points"),
                     "points",
                     _GEOCENTRIC,
-                    hint="id X Y Z",
+                    hint=N_("id X Y Z"),
                     shown=when("given", "ct"),
                 ),
             ],

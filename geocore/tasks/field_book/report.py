@@ -149,7 +149,9 @@ class BookReport:
         elif not told:
             told.append(_("The set-ups are checked, and within the limits."))
         if once := counts.count(1):
-            told.append(_("Points shot only once, which nothing checks: {count}.", count=once))
+            told.append(
+                _("Number of points shot only once, and so unchecked: {count}.", count=once)
+            )
             level = "caution" if level == "good" else level
         return PartVerdict(
             part,

@@ -235,13 +235,13 @@ TASK = Task(
                 Field(
                     "parameters", N_("Parameters"), "choice", default="7", choices=_KINDS, span=3
                 ),
-                Field("source", N_("Source points"), "points", _LOCAL, hint="id X Y Z"),
+                Field("source", N_("Source points"), "points", _LOCAL, hint=N_("id X Y Z")),
                 Field(
                     "target",
                     N_("Target points"),
                     "points",
                     _GEOCENTRIC,
-                    hint="id X Y Z",
+                    hint=N_("id X Y Z"),
                     shown=_ESTIMATE,
                 ),
                 Field("exclude", N_("Common points in use"), "switches", shown=_ESTIMATE),
