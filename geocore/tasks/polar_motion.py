@@ -324,7 +324,7 @@ TASK = Task(
                     "points",
                     "H1 3925572.514 1523867.307 4774932.710\nEquator 6378137 0 0\nPole 0 0 "
                     "6356752.314",
-                    hint="id X Y Z",
+                    hint=N_("id X Y Z"),
                     shown=A_LIST,
                 ),
             ],

@@ -139,7 +139,6 @@ TASK = Task(
                     "choice",
                     default=Assignment.ellipsoid,
                     choices={name: ELLIPSOIDS[name].name for name in assignments.ELLIPSOID_NAMES},
-                    span=3,
                     shown=when(
                         "exercise", *(k for k, each in EXERCISES.items() if each.on_ellipsoid)
                     ),
@@ -150,7 +149,6 @@ TASK = Task(
                     "choice",
                     default=Assignment.angles,
                     choices={unit: ANGLE_UNITS[unit] for unit in assignments.ANGLE_CHOICES},
-                    span=3,
                     shown=when(
                         "exercise", *(k for k, each in EXERCISES.items() if each.has_angles)
                     ),

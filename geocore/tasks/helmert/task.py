@@ -258,7 +258,6 @@ TASK = Task(
                     "choice",
                     "coordinate-frame",
                     choices=CONVENTIONS,
-                    span=3,
                     shown=_ROTATED,
                 ),
                 Field(
@@ -267,7 +266,6 @@ TASK = Task(
                     "choice",
                     default="exact",
                     choices=MODELS,
-                    span=3,
                     shown=_ROTATED,
                 ),
                 Field(
