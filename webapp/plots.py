@@ -71,6 +71,7 @@ class ChartPlot:
                 major_tick_line_color=None,
                 major_tick_out=0,
                 major_label_orientation="parallel",
+                major_label_policy=models.NoOverlap(min_distance=8),
             )
             for _axis in range(2)
         ]
