@@ -9,6 +9,7 @@ from geocore import GeocoreError
 from geocore.forms.inputs import Inputs
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, PointSet
+from geocore.reports.charts import Chart, Marks
 from geocore.reports.plain import report_data
 from geocore.tasks import find_task
 from reference_cases import CHECK_POINTS
@@ -135,6 +136,32 @@ def test_points_that_do_not_go_together_are_refused(values, field, cause):
     with pytest.raises(GeocoreError, match=cause) as refusal:
         run("direct-inverse", job, **both | values)
     assert refusal.value.field == field
+
+
+@pytest.mark.parametrize(
+    ("route", "values", "labels"),
+    [
+        ("direct-inverse", {"problem": "inverse"}, {"S1", "S2"}),
+        ("direct-inverse", {"problem": "cosines"}, {"S1", "S2", *"XYZ"}),
+        (
+            "direct-inverse",
+            {"problem": "backsight", "system_backsight": "job", "point_backsight": "P"}
+            | {"angle": 30, "zenith": 90, "distance": 100},
+            {"S1", "P", "2"},
+        ),
+        (
+            "intersection",
+            {"method": "rays", "azimuth1": 20, "azimuth2": 330, "zenith1": 90, "zenith2": 90},
+            {"S1", "S2", "3"},
+        ),
+    ],
+)
+def test_plots_call_the_jobs_points_by_their_ids(route, values, labels):
+    both = {"system1": "job", "point1": "S1", "system2": "job", "point2": "S2"}
+    report = run(route, job_of("utm34", utm34=UTM), **both | values)
+    plots = [each for part in report.sections for each in part.blocks if isinstance(each, Chart)]
+    marks = [layer for plot in plots for layer in plot.layers if isinstance(layer, Marks)]
+    assert {label for layer in marks for label in layer.labels} == labels
 
 
 def test_a_rough_tie_is_said():

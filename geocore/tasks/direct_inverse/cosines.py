@@ -24,7 +24,7 @@ from geocore.tasks.parts.point_input import PointInput
 _OBLIQUE = np.array([[-0.45, -0.35], [1, 0], [0, 1]])
 
 
-def _figure(chord: Array) -> Chart:
+def _figure(chord: Array, labels: list[str]) -> Chart:
     corners = np.vstack([np.zeros(3), np.cumsum(np.diag(chord), axis=0)]) @ _OBLIQUE
     size = float(np.linalg.norm(chord)) or 1.0
     axes = 0.5 * size * _OBLIQUE
@@ -33,7 +33,7 @@ def _figure(chord: Array) -> Chart:
         Lines("S·l, S·m, S·n", [corners], "ink", dashed=True),
         Lines("S", [corners[::3]], "accent"),
         Marks("", axes, ["X", "Y", "Z"], "muted", "none"),
-        Marks("", corners[::3], ["1", "2"]),
+        Marks("", corners[::3], labels),
     ]
     return Chart(_("The line and its components"), "[m]", "[m]", layers)
 
@@ -75,9 +75,10 @@ def between_points(inputs: Inputs) -> Report:
         _show_point(inputs, TARGET, _("Target"), "P_2")
         show_chord(with_angles=True)
 
+    labels = [STATION.label(inputs, "1"), TARGET.label(inputs, "2")]
     return Report(
         [
-            Section("answer", _("Result"), lambda: [Facts(facts), _figure(chord)]),
+            Section("answer", _("Result"), lambda: [Facts(facts), _figure(chord, labels)]),
             common.procedure_section(
                 _("Each cosine is a difference of X, Y or Z over the distance.")
             ),
@@ -106,8 +107,9 @@ def along_cosines(inputs: Inputs) -> Report:
             geodetic_of(point.coordinates[0], frames.chosen_ellipsoid(inputs))
             frames.show_delivery(inputs, point.coordinates[0])
 
+    chord, labels = distance * cosines, [STATION.label(inputs, "1"), "2"]
     sections = [
-        Section("answer", _("New point"), lambda: [Facts(facts), _figure(distance * cosines)]),
+        Section("answer", _("New point"), lambda: [Facts(facts), _figure(chord, labels)]),
         common.procedure_section("P₂ = P₁ + S·(l, m, n)"),
         common.working_section(inputs, show),
     ]

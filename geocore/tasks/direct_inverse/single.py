@@ -21,7 +21,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
-from geocore.tasks.direct_inverse.sights import TARGET, Setup
+from geocore.tasks.direct_inverse.sights import BACKSIGHT, STATION, TARGET, Setup
 from geocore.tasks.parts import common, frames
 from geocore.tasks.parts.sight_charts import in_horizon, sight_plan
 
@@ -35,6 +35,7 @@ class _Line:
     target: Array
     instrument_height: float
     target_height: float
+    labels: tuple[str, str]
 
     def sight(self, refraction: float = 0.0) -> Sight:
         return solve_inverse(
@@ -111,7 +112,7 @@ def _profile(line: _Line) -> Chart:
             _("Instrument and target"),
             [np.array([marks[0], [0, heights[0]]]), np.array([marks[1], [length, heights[-1]]])],
         ),
-        Marks("", marks, ["1", "2"], "ink", "triangle"),
+        Marks("", marks, line.labels, "ink", "triangle"),
     ]
     return Chart(
         _("Profile"),
@@ -123,7 +124,9 @@ def _profile(line: _Line) -> Chart:
     )
 
 
-def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None) -> Chart:
+def _plan(
+    inputs: Inputs, line: _Line, backsight: Array | None, uncertainty: Uncertainty | None
+) -> Chart:
     marks = [line.station] if backsight is None else [line.station, backsight]
     known, ends = (
         in_horizon(points, line.station, line.ellipsoid)
@@ -132,8 +135,11 @@ def _plan(line: _Line, backsight: Array | None, uncertainty: Uncertainty | None)
     more = (
         [] if backsight is None else [Lines(_("Backsight"), [known[:, :2]], "muted", dashed=True)]
     )
-    ids = ["1", "B"][: len(marks)]
-    return sight_plan(known, ids, ends[1], "2", [ends], uncertainty, more, new_title=N_("Target"))
+    station, target = line.labels
+    ids = [station] if backsight is None else [station, BACKSIGHT.label(inputs, "B")]
+    return sight_plan(
+        known, ids, ends[1], target, [ends], uncertainty, more, new_title=N_("Target")
+    )
 
 
 def _geodesics(line: _Line, sight: Sight, backsight: Array | None) -> list[Facts]:
@@ -182,7 +188,9 @@ def run(inputs: Inputs, procedure: Section) -> Report:
     ellipsoid, station, backsight = setup.ellipsoid, setup.station, setup.backsight
     new, show = (None, setup.show_inverse) if problem == "inverse" else _solve_direct(inputs, setup)
     target = new.geodetic if new else TARGET.geodetic(inputs)
-    line = _Line(ellipsoid, station, target, *inputs.numbers("instrument_height", "target_height"))
+    instrument_height, target_height = inputs.numbers("instrument_height", "target_height")
+    labels = STATION.label(inputs, "1"), "2" if new else TARGET.label(inputs, "2")
+    line = _Line(ellipsoid, station, target, instrument_height, target_height, labels)
     refraction = inputs.number("refraction")
     # The direct problem was given the observed zenith angle, so it shows the straight line's.
     sight = line.sight(0.0 if new else refraction)
@@ -205,7 +213,7 @@ def run(inputs: Inputs, procedure: Section) -> Report:
         Section(
             "answer",
             _("New point") if new else _("Result"),
-            lambda: [answer, _plan(line, backsight, uncertainty)],
+            lambda: [answer, _plan(inputs, line, backsight, uncertainty)],
         ),
         Section("line", _("The line and the geodesic"), beside),
         *([_precision_section(uncertainty)] if uncertainty else []),

@@ -249,7 +249,8 @@ def run(inputs: Inputs) -> Report:
             rays.point,
         )
     )
-    scene = marks, ["1", "2"], point, "3", list(np.stack([starts, ends], axis=1))
+    labels = [station.label(inputs, number) for number, station in _STATIONS.items()]
+    scene = marks, labels, point, "3", list(np.stack([starts, ends], axis=1))
 
     def checks() -> list[Block]:
         caution = _(

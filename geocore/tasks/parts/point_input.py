@@ -145,6 +145,11 @@ class NamedPointInput:
     def _when(self, *choices: str) -> Condition:
         return both(self._shown, when(self._key, *choices))
 
+    def label(self, inputs: Inputs, otherwise: str) -> str:
+        """For a plot. A point of the job keeps its id, since the job may have another "1"."""
+        is_from_job = inputs.choice(self._key) == "job"
+        return inputs.required(f"point{self._suffix}") if is_from_job else otherwise
+
     def named_point(self, inputs: Inputs, geocentric: bool) -> PointList:
         """In the task's own frame."""
         if inputs.choice(self._key) == "job":
