@@ -57,9 +57,10 @@ class State(param.Parameterized):
         self.past: deque[Job] = deque(maxlen=UNDO_DEPTH)
         self.future: list[Job] = []
         self.is_drawing = False
+        # Why a module could not be fetched, until what waited for it is done.
+        self.unavailable = ""
         self._queue: deque[Callable[[], object]] = deque()
         self._is_held = self._is_waiting = False
-        self._unavailable = ""
         self._paused: object = None
         self._outcome: tuple[object, Outcome] | None = None
         watched = ["language", "angles", "theme", "values", "job", "selection", "track"]
@@ -86,7 +87,7 @@ class State(param.Parameterized):
 
     def resume(self, unavailable: str = "") -> None:
         """After a missing module came, or could not: `unavailable` then says why."""
-        self._is_waiting, self._unavailable = False, unavailable
+        self._is_waiting, self.unavailable = False, unavailable
         self.act(self.forget_outcome)
 
     def _work_off(self) -> None:
@@ -98,7 +99,7 @@ class State(param.Parameterized):
                 self._attempt(self._queue[0])
                 self._queue.popleft()
             self._attempt(self._draw)
-            self._unavailable = ""
+            self.unavailable = ""
         except _Postponed:
             self._is_waiting = True
         finally:
@@ -131,12 +132,12 @@ class State(param.Parameterized):
         except GeocoreError:
             raise
         except ModuleNotFoundError as missing:
-            if not self._unavailable and self.device.fetch(missing.name or ""):
+            if not self.unavailable and self.device.fetch(missing.name or ""):
                 raise _Postponed from None
             message = _(
                 "A part of the app that this needs is not on the device yet ({part}). Connect, "
                 "and try again.",
-                part=self._unavailable or missing.name,
+                part=self.unavailable or missing.name,
             )
             raise GeocoreError(message) from None
         except MemoryError:

@@ -40,7 +40,6 @@ class Bridge:
         self._state = self._workbench.state
         self.document = Document()
         self._events: list[Any] = []
-        self._unavailable = ""
         self.document.on_change(self._collect)
 
     def _collect(self, event: Any) -> None:
@@ -70,8 +69,7 @@ class Bridge:
 
     def _apply(self, item: Message) -> None:
         if item["type"] == "resume":
-            self._unavailable = item["unavailable"]
-            self._state.resume(self._unavailable)
+            self._state.resume(item["unavailable"])
         elif item["type"] != "patch":
             self._state.act(partial(getattr(self, f"_on_{item['type']}"), item))
         else:
@@ -110,7 +108,7 @@ class Bridge:
                 self._state.show(command["task"], known)
         except GeocoreError as error:
             # Or the page would store the edits of the form on show in the refused work.
-            self._device.send("workRefused", cause=self._unavailable or str(error))
+            self._device.send("workRefused", cause=self._state.unavailable or str(error))
             raise
         if command.get("isPaused"):
             self._state.pause()
