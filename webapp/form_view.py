@@ -125,7 +125,7 @@ class FormView(pn.viewable.Viewer):
                 _("Copy link"),
                 partial(sharing.copy_link, state),
                 "snug",
-                {"data-copies": "yes"},
+                {"name": "copy-link", "data-copies": "yes"},
             ),
             controls.button(
                 state,

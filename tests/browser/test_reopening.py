@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import restored
 from test_field_use import check_for_update
 from test_firefox import firefox, new_points, wait_for  # noqa: F401
+from test_keeping_work import CLIPBOARD, store_records
 from test_whole_job import with_triangle
 from tools.browsers import Host
 from webapp.bundling.bundles import read_tree
@@ -239,9 +240,14 @@ def records(app, task):
     return [each for each in app.page.evaluate(RECORDS) if each["task"] == task]
 
 
+def copied_link(app):
+    app.press("Copy link").notice("link was copied")
+    return app.page.evaluate("navigator.clipboard.readText()")
+
+
 def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
     app = visit("#/convert", service_workers="block").wait_for("snapshot", "kept")
-    own = records(app.go("stake-out").enter(points="Own 400000 5400000"), "stake-out")
+    own = records(app.go("network").enter(sigma_angle="2 mgon"), "network")
     app.page.context.route(EXTRAS, lambda route: route.abort())
     app.page.reload()
     app.wait_for("state", "failed")
@@ -249,22 +255,42 @@ def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
     expect(app.page.locator("main")).to_have_css("opacity", "0")
 
     app.page.evaluate("location.hash = '#/convert'")
-    app.reload().page.evaluate("location.hash = '#/stake-out'")
+    app.reload().page.evaluate("location.hash = '#/network'")
     app.notice("not on the device yet")
     assert app.page.url.endswith("#/convert")
     app.go("geocentric").enter(lat=SECRET)
-    assert records(app, "stake-out") == own
+    assert records(app, "network") == own
     assert [each["lat"] for each in records(app, "geocentric")] == [SECRET]
     app.page.context.unroute(EXTRAS)
-    assert app.go("stake-out").value("points") == own[0]["points"]
+    assert app.go("network").value("sigma_angle") == "2 mgon"
 
 
-def test_a_job_whose_code_does_not_arrive_is_not_written_over(visit):
-    app = with_triangle(visit("#/job", service_workers="block")).go("geocentric")
-    app.page.context.route(EXTRAS, lambda route: route.abort())
-    app.reload().notice("not on the device yet").page.context.unroute(EXTRAS)
+def test_a_job_that_does_not_open_is_not_written_over(visit, address):
+    cut = {"name": "", "count": "3", "text": '{"format": "geocore-job", "vers'}
+    record = {"id": "cut", "updated": 1, "version": 2, "task": "job-file", "values": cut}
+    app = store_records(visit, {}, [record]).open(address + "#/geocentric")
+    expect(app.page.locator("#notices .error")).to_be_visible()
     app.go("job").enter(points="Z 420000 1240000", system="sk-jtsk").click("add")
-    assert [each["count"] for each in records(app, "job-file")] == ["1", "3"]
+    new, old = records(app, "job-file")
+    assert (new["count"], old) == ("1", {"task": "job-file"} | cut)
+
+
+def test_a_link_a_job_and_finding_a_point_need_no_later_files(visit):
+    here = {"latitude": 48.745, "longitude": 19.64, "accuracy": 3}
+    app = visit(
+        "#/job",
+        before=lambda context: context.route(EXTRAS, lambda route: route.abort()),
+        service_workers="block",
+        permissions=[*CLIPBOARD, "geolocation"],
+        geolocation=here,
+    )
+    with_triangle(app).go("stake-out")
+    app.enter(guide="device", system="utm34", points="M 400000 5400000", sought="M")
+    app.reload().click("track").page.wait_for_selector('#result [data-key="distance"]')
+    link = copied_link(app)
+    app.open("about:blank", False).open(link).notice("Opened")
+    assert app.value("sought") == "M"
+    assert list(app.go("job").cells("job")) == ["A", "B", "C"]
 
 
 def hold(app, pattern):
@@ -280,9 +306,9 @@ def arrived(app, held):
 
 
 def test_a_late_preview_does_not_replace_the_document_that_python_patches(visit):
-    """The preview is in degrees. The job makes Python wait for its code."""
-    app = with_triangle(visit("#/job", service_workers="block")).wait_for("snapshot", "kept")
-    app.go("geocentric").enter(lat=SECRET).setting("angles", "gon")
+    """The preview is in degrees. The network makes Python wait for its code."""
+    app = visit(TASK, service_workers="block").wait_for("snapshot", "kept")
+    app.go("network").enter(sigma_angle="0.001").setting("angles", "gon")
     app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
     previews, extras = hold(app, "**/previews/*"), hold(app, EXTRAS)
     app.page.reload()
@@ -328,11 +354,9 @@ def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
 
 @pytest.mark.parametrize("mishap", ["a reload", "a restored worker dies"])
 def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
-    permissions = ["clipboard-read", "clipboard-write"]
-    app = visit(TASK, service_workers="block", permissions=permissions)
-    app.wait_for("snapshot", "kept").enter(lat=SECRET).press("Copy link").notice("link was copied")
-    link = app.page.evaluate("navigator.clipboard.readText()")
-    app.enter(lat="12").open("about:blank", False)
+    app = visit(TASK, service_workers="block", permissions=CLIPBOARD).wait_for("snapshot", "kept")
+    link = copied_link(app.go("network").enter(sigma_angle="2 mgon"))
+    app.enter(sigma_angle="3 mgon").open("about:blank", False)
     extras = hold(app, EXTRAS)
     arrived(app.open(link, False), extras)
     app.page.context.route(EXTRAS, lambda route: route.continue_())
@@ -340,5 +364,5 @@ def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
         app.page.reload()
     else:
         app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
-    assert app.ready().value("lat") == SECRET
-    assert app.page.url.endswith(TASK)
+    assert app.ready().value("sigma_angle") == "2 mgon"
+    assert app.page.url.endswith("#/network")

@@ -37,7 +37,6 @@ _DEFERRED = (
     "geocore/tasks/classroom/",
     "geocore/tasks/field_book/",
     "geocore/tasks/network/",
-    "geocore/tasks/stake_out",
 )
 # These come later even though a further example uses them.
 _ALWAYS_LATER = ("geocore/datums/world/", "geocore/formats/grids/")

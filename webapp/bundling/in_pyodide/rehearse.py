@@ -14,7 +14,7 @@ from typing import Any
 
 SITE_PACKAGES = "/lib/python3.14/site-packages"
 # These come after the first result, and wait for that if they are opened first.
-LATER_ROUTES = ("field-book", "network", "stake-out", "exercise", "practice")
+LATER_ROUTES = ("field-book", "network", "exercise", "practice")
 
 _opened: set[str] = set()
 
@@ -52,6 +52,8 @@ class Visit:
         from webapp.site.startup import start
 
         self._bridge = start()
+        # The last message of each type.
+        self.told: dict[str, dict[str, Any]] = {}
         self.document = self.send(
             {"type": "settings", "language": language, "angles": "deg", "theme": theme},
             {"type": "show", "task": route, "values": None},
@@ -62,6 +64,7 @@ class Visit:
         for message in json.loads(messages):
             if message["type"] == "missing" or message.get("error"):
                 raise RuntimeError(f"{items} gave {message}")
+            self.told[message["type"]] = message
         return changes
 
     def _model(self, name: str) -> dict[str, str] | None:
@@ -112,6 +115,18 @@ def rehearse_tasks(routes: Iterable[str], *folds: str) -> None:
                 visit.set(f"fold-{fold}", "active", True)
         visit.press("protocol")
         visit.press("project")
+
+
+def rehearse_returning() -> None:
+    """A visit may begin with a link or a stored job, and must not wait for the later files."""
+    visit = Visit("gnss-to-sjtsk")
+    visit.press("copy-link")
+    visit.send({"type": "open", "link": "?" + visit.told["copy"]["text"].partition("?")[2]})
+    visit.press("add")
+    visit.send(
+        {"type": "job", "text": visit.told["job"]["text"]},
+        {"type": "show", "task": "job", "values": None},
+    )
 
 
 def rehearse_the_rest() -> None:
@@ -191,6 +206,7 @@ def main(packages: Path, app: Path, static: Path, out: Path) -> None:
     early = [route for route in ROUTES if route not in LATER_ROUTES]
     draw_previews(out, early)
     rehearse_tasks(early, "working", "isolines")
+    rehearse_returning()
     first = files_used()
     draw_previews(out, LATER_ROUTES)
     rehearse_the_rest()
