@@ -71,8 +71,15 @@ def _visits(playwright: Playwright, origin: str) -> Iterator[tuple[str, dict[str
                     page.evaluate(EDIT)
         with _stay(context, f"{origin}/site/#/convert") as page:
             page.evaluate("timing.edit('lat')")
-        with visit(context, f"{origin}/site/#/convert") as page:
+        with _stay(context, f"{origin}/site/#/convert") as page:
             yield "other", page.evaluate("timing.times")
+        with visit(context, f"{origin}/site/") as page:
+            page.evaluate("timing.click('[name=add]')")
+        for route in ("stake-out", "network"):
+            with _stay(context, f"{origin}/site/#/{route}") as page:
+                page.evaluate("timing.edit('points')")
+            with visit(context, f"{origin}/site/#/{route}") as page:
+                yield route, page.evaluate("timing.times")
 
 
 def start_up(playwright: Playwright, origin: str) -> None:
@@ -84,6 +91,8 @@ def start_up(playwright: Playwright, origin: str) -> None:
     for title, name, stock in (
         ("A later visit, to the user's own work", "own", "stock again"),
         ("A later visit, to own work in another task", "other", "stock again"),
+        ("A later visit, with a job, to own work in stake-out", "stake-out", "stock again"),
+        ("A later visit, with a job, to own work in network", "network", "stock again"),
         ("A later visit, to the example", "example", "stock again"),
         ("The first visit", "first", "stock"),
     ):
