@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import restored
 from test_field_use import check_for_update
 from test_firefox import firefox, new_points, wait_for  # noqa: F401
+from test_geoids import WAVES, gtx
 from test_keeping_work import CLIPBOARD, store_records
 from test_whole_job import with_triangle
 from tools.browsers import Host
@@ -247,7 +248,7 @@ def copied_link(app):
 
 def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
     app = visit("#/convert", service_workers="block").wait_for("snapshot", "kept")
-    own = records(app.go("network").enter(sigma_angle="2 mgon"), "network")
+    own = records(app.go("network").enter(datum="weighted"), "network")
     app.page.context.route(EXTRAS, lambda route: route.abort())
     app.page.reload()
     app.wait_for("state", "failed")
@@ -262,7 +263,7 @@ def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
     assert records(app, "network") == own
     assert [each["lat"] for each in records(app, "geocentric")] == [SECRET]
     app.page.context.unroute(EXTRAS)
-    assert app.go("network").value("sigma_angle") == "2 mgon"
+    assert app.go("network").value("datum") == "weighted"
 
 
 def test_a_job_that_does_not_open_is_not_written_over(visit, address):
@@ -306,9 +307,12 @@ def arrived(app, held):
 
 
 def test_a_late_preview_does_not_replace_the_document_that_python_patches(visit):
-    """The preview is in degrees. The network makes Python wait for its code."""
+    """The preview is in degrees. The job's geoid makes Python wait for its reader."""
     app = visit(TASK, service_workers="block").wait_for("snapshot", "kept")
-    app.go("network").enter(sigma_angle="0.001").setting("angles", "gon")
+    app.go("convert").enter(target="utm34", entry="list").enter(points="BB 48.734 19.139 384.2")
+    app.press("Heights and velocities").upload("geoid", "flat.gtx", gtx(0 * WAVES + 43))
+    app.notice("flat.gtx was opened").settle().click("add").notice("Added to the job")
+    app.go("geocentric").enter(lat=SECRET).setting("angles", "gon")
     app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
     previews, extras = hold(app, "**/previews/*"), hold(app, EXTRAS)
     app.page.reload()
@@ -355,8 +359,8 @@ def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
 @pytest.mark.parametrize("mishap", ["a reload", "a restored worker dies"])
 def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
     app = visit(TASK, service_workers="block", permissions=CLIPBOARD).wait_for("snapshot", "kept")
-    link = copied_link(app.go("network").enter(sigma_angle="2 mgon"))
-    app.enter(sigma_angle="3 mgon").open("about:blank", False)
+    link = copied_link(app.go("network").enter(datum="weighted"))
+    app.enter(datum="fixed").open("about:blank", False)
     extras = hold(app, EXTRAS)
     arrived(app.open(link, False), extras)
     app.page.context.route(EXTRAS, lambda route: route.continue_())
@@ -364,5 +368,5 @@ def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
         app.page.reload()
     else:
         app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
-    assert app.ready().value("sigma_angle") == "2 mgon"
+    assert app.ready().value("datum") == "weighted"
     assert app.page.url.endswith("#/network")
