@@ -6,21 +6,26 @@
 
 const CACHE = `geocore:${registration.scope}`;
 const AT_ONCE = 6;
+const isLibrary = (path) => /^vendor\/.+\//.test(path);
 // Chromium keeps compiled code only under the address that was asked for, so a library's hash is in its path.
-const keyOf = (path) => new URL(/^vendor\/.+\//.test(path) ? path : `${path}?sha256=${FILES[path]}`, registration.scope).href;
+const keyOf = (path) => new URL(isLibrary(path) ? path : `${path}?sha256=${FILES[path]}`, registration.scope).href;
 
 const fault = (kind, status) => Object.assign(new Error(kind), { kind, status });
+
+// Chromium keeps a script's compiled code only with the host's own response. A cache refuses one that varies by "*".
+const isKeptAsItCame = (path, { redirected, headers }) => isLibrary(path) && path.endsWith(".js") && !redirected && !headers.get("Vary")?.includes("*");
 
 async function download(cache, path) {
   // The first try may take what the page has just fetched; the hash decides whether it is current.
   let response;
   for (const mode of ["force-cache", "reload"]) {
     response = await fetch(new URL(path, registration.scope), { cache: mode }).catch(() => null);
+    const original = response && isKeptAsItCame(path, response) ? response.clone() : null;
     const content = await response?.arrayBuffer().catch(() => null);
     if (!content) throw fault("network");
     const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", content));
     if (Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("") === FILES[path]) {
-      return cache.put(keyOf(path), new Response(content, { headers: { "Content-Type": response.headers.get("Content-Type") ?? "" } }));
+      return cache.put(keyOf(path), original ?? new Response(content, { headers: { "Content-Type": response.headers.get("Content-Type") ?? "" } }));
     }
   }
   throw response.ok ? fault("changed") : fault("status", response.status);

@@ -18,7 +18,7 @@ IIS_SERVES = {".html", ".css", ".js", ".json", ".wasm", ".bin", ".png", ".svg", 
 
 @pytest.fixture
 def fussy(site):
-    """A host that has no file for which `refuses` holds, and sends the `types` that it is given."""
+    """A host that has no file for which `refuses` holds, and sends the given `types` and `vary`."""
 
     class Handler(SiteHandler):
         def send_head(self):
@@ -28,8 +28,13 @@ def fussy(site):
         def guess_type(self, path):
             return host.types.get(PurePosixPath(path).name) or super().guess_type(path)
 
+        def end_headers(self):
+            if host.vary:
+                self.send_header("Vary", host.vary)
+            super().end_headers()
+
     host = Host(site, Handler)
-    host.refuses, host.types = lambda path: False, {}
+    host.refuses, host.types, host.vary = lambda path: False, {}, ""
     yield host
     host.stop()
 
@@ -60,6 +65,20 @@ def test_a_host_with_few_types_and_no_dot_files_serves_it(visit, fussy, site):
     manifest = app.page.context.new_cdp_session(app.page).send("Page.getAppManifest")
     assert '"standalone"' in manifest["data"]
     assert (site / ".nojekyll").is_file()
+
+
+@pytest.mark.parametrize(
+    ("vary", "is_as_it_came"), [("Accept-Encoding, Origin", True), ("*", False)]
+)
+def test_scripts_are_stored_so_that_chromium_keeps_their_code(visit, fussy, vary, is_as_it_came):
+    fussy.vary = vary
+    app = visit("#/ellipsoid", at=fussy.origin + "/").wait_for("offline", "ready")
+    address = app.page.evaluate(
+        "async () => (await caches.match(document.querySelector('[src*=bokeh]').src)).url"
+    )
+    assert address.endswith("/bokeh.min.js") == is_as_it_came
+    fussy.refuses = lambda path: True
+    check_offline(app.reload())
 
 
 def test_offline_use_needs_nothing_that_safari_16_lacks(visit, flaky):  # noqa: F811
