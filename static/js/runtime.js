@@ -34,7 +34,7 @@ async function compileWasm(path, count) {
 async function fetchBundle(name, count) {
   const response = await fetchPart(BUNDLES[name].path);
   try {
-    return (await readAll(counted(response, count).pipeThrough(new DecompressionStream("gzip")))).buffer;
+    return (await readAll(counted(response, count).pipeThrough(new DecompressionStream("gzip")), BUNDLES[name].unpacked)).buffer;
   } catch {
     throw new LoadError(`${BUNDLES[name].path}: cut off`);
   }
@@ -56,9 +56,9 @@ function unpack({ FS }, buffer) {
 export async function addBundles(pyodide, names, report = () => {}) {
   const total = names.reduce((sum, name) => sum + BUNDLES[name].bytes, 0);
   let done = 0;
-  for (const buffer of await Promise.all(names.map((name) => fetchBundle(name, (bytes) => report((done += bytes), total))))) {
-    unpack(pyodide, buffer);
-  }
+  const count = (bytes) => report((done += bytes), total);
+  // One after another, so that the garbage of one is collected before the next comes.
+  for (const name of names) unpack(pyodide, await fetchBundle(name, count));
   pyodide.runPython("import importlib; importlib.invalidate_caches()");
 }
 

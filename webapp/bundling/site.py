@@ -1,5 +1,6 @@
 """Assembles the site. The same sources always give the same bytes."""
 
+import gzip
 import json
 import shutil
 import tempfile
@@ -105,7 +106,9 @@ def site_files(pyodide_dist: Path | None) -> Files:
     ).items():
         # Not .gz, which some hosts would unpack on the way.
         path = f"python/{name}-{sha256(content)[:10]}.bin"
-        files[path], bundles[name] = content, {"path": path, "bytes": len(content)}
+        files[path] = content
+        unpacked = len(gzip.decompress(content))
+        bundles[name] = {"path": path, "bytes": len(content), "unpacked": unpacked}
     constants |= {"BUNDLES": bundles, **rehearsal["constants"]}
     constants["BUILD"] = sha256(json.dumps(_hashes(files)).encode())
     lines = [

@@ -1,7 +1,7 @@
 // What the build writes into js/site.js.
 export const SCRIPTS: string[];
 export const STRINGS: Record<string, Record<string, string>>;
-export const BUNDLES: Record<string, { path: string; bytes: number }>;
+export const BUNDLES: Record<string, { path: string; bytes: number; unpacked: number }>;
 export const BUILD: string;
 export const RUNTIME: string;
 export const WASM_BYTES: number;
