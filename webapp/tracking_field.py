@@ -44,12 +44,19 @@ class TrackingField(FieldView):
         from geocore.jobs.merging import Addition
         from geocore.jobs.point_set import Batch, Origin
         from geocore.tasks.stake_out.device_frame import averaged_point
-        from geocore.tasks.stake_out.finding import is_corrected, system_of
+        from geocore.tasks.stake_out.finding import (
+            is_corrected,
+            staleness,
+            system_of,
+            why_no_figures,
+        )
         from webapp.job import history
 
         state, name, job = self.state, self._name.strip(), history.current(self.state)
         if not (state.track and state.track.averaged):
             raise GeocoreError(_("No fix has come yet. Wait for one."))
+        if why := why_no_figures(state.track):
+            raise GeocoreError(why)
         if not name:
             raise left_empty(_("Id of the new point"))
         if name in job.points:
@@ -60,6 +67,7 @@ class TrackingField(FieldView):
         system = find_system(job.system) if job.system else system_of(inputs)
         system = system.geographic if system.kind == "geocentric" else system
         point, warnings = averaged_point(state.track.averaged, is_corrected(inputs), system, name)
+        warnings += staleness(state.track)
         batch = Batch(point, system.name, Origin(device=True))
         history.change(
             state,

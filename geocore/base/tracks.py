@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 MOST_AVERAGED = 3600
-# Seconds, after which a fix no longer guides.
+# Seconds of silence, after which a fix no longer guides.
 LOST_AFTER = 15
 Failure = Literal["", "refused", "unavailable"]
 
 
 class Fix(NamedTuple):
-    """`accuracy` is in metres, and `time` in seconds since 1970. `heading` is the azimuth of the
-    device's movement, if it moves.
+    """`accuracy` is in metres. `time` is when the fix came, in seconds since 1970, and `measured`
+    when it was made, if known. `heading` is the azimuth of the device's movement, if it moves.
     """
 
     lat: float
@@ -19,6 +19,7 @@ class Fix(NamedTuple):
     accuracy: float
     time: float
     heading: float | None = None
+    measured: float | None = None
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,19 @@ class Track:
 
     @property
     def age(self) -> float:
-        return max(self.now - self.fix.time, 0.0) if self.fix else 0.0
+        return max(self.now - (self.fix.measured or self.fix.time), 0.0) if self.fix else 0.0
+
+    @property
+    def is_lost(self) -> bool:
+        return self.fix is not None and self.now - self.fix.time > LOST_AFTER
 
     def with_fix(self, fix: Fix) -> "Track":
-        """After a gap the user may stand elsewhere, so an average starts again."""
+        """After a gap the user may stand elsewhere, so an average starts again.
+
+        A fix that the device repeats counts once.
+        """
         earlier = self.averaged if self.fix and fix.time - self.fix.time <= LOST_AFTER else ()
+        if earlier and fix.measured and fix.measured == earlier[-1].measured:
+            earlier = earlier[:-1]
         averaged = None if self.averaged is None else (*(earlier or ()), fix)[-MOST_AVERAGED:]
         return replace(self, fix=fix, averaged=averaged)

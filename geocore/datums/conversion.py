@@ -149,6 +149,11 @@ class Conversion(Checked):
         return self._chain.accuracy
 
     @property
+    def height_moves_position(self) -> bool:
+        """Whether a missing or wrong height shifts the other two coordinates."""
+        return self._chain.height_moves_position
+
+    @property
     def height(self) -> str:
         """The kind of height in the result, in words."""
         return _(self._chain.target.height)

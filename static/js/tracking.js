@@ -16,6 +16,9 @@ function start() {
   let fix = null;
   let failure = "";
   let lastHeard = Infinity;
+  /** @type {number | undefined} */
+  let lastStamp;
+  let measured = 0;
   let isSending = false;
   let isOver = false;
   let isAwake = true;
@@ -30,10 +33,14 @@ function start() {
     isSending = false;
   };
   /** @type {PositionCallback} */
-  const found = ({ coords: { latitude, longitude, accuracy, heading, speed } }) => {
+  const found = ({ coords: { latitude, longitude, accuracy, heading, speed }, timestamp }) => {
     [lastHeard, failure] = [Date.now(), ""];
+    // Stamps may follow another clock, so once they move on, a fix is as old as its arrival.
+    if (lastStamp === undefined) measured = Math.min(timestamp || lastHeard, lastHeard);
+    else if (timestamp !== lastStamp) measured = lastHeard;
+    lastStamp = timestamp;
     // Not the altitude: phones disagree on what it counts from.
-    fix = { lat: latitude, lon: longitude, accuracy, time: lastHeard / 1000, heading: (speed ?? 0) > WALKING && Number.isFinite(heading) ? heading : null };
+    fix = { lat: latitude, lon: longitude, accuracy, time: lastHeard / 1000, measured: measured / 1000, heading: (speed ?? 0) > WALKING && Number.isFinite(heading) ? heading : null };
   };
   /** @type {PositionErrorCallback} */
   const failed = (error) => (failure = error.code === error.PERMISSION_DENIED ? "refused" : "unavailable");

@@ -101,6 +101,12 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     context.set_geolocation(as_a_phone_gives(180, 50, 5))
     walker.click("track")
     shown(walker, "distance").to_have_text("50 m")
+    walker.click("average")
+    shown(walker, "averaged").to_contain_text("1 (±5 m)", timeout=20_000)
+    # An emulated position keeps its time stamp, however often it is asked for.
+    result.to_contain_text("The device repeats a fix", timeout=60_000)
+    shown(walker, "averaged").to_contain_text("1 (±5 m)")
     context.set_geolocation(None)
     result.to_contain_text("The signal is lost", timeout=60_000)
     shown(walker, "distance").to_have_count(0)
+    walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")

@@ -51,7 +51,9 @@ def guided(*arguments, **changes):
         (4.2, "123 m", "±5 m"),
         (9.5, "120 m", "±10 m"),
         (65, "120 m", "±70 m"),
+        (110, "100 m", "±200 m"),
         (500, "< 500 m", "±500 m"),
+        (2e6, "< 2000000 m", "±2000000 m"),
     ],
 )
 def test_no_more_digits_than_the_fix_deserves(accuracy, distance, stated):
@@ -89,9 +91,9 @@ def test_a_local_system_is_refused():
 
 
 def test_an_average_is_no_surer_than_its_fixes():
-    assert mean_of([fix_at(0, 0, 4)] * 100).accuracy == 4
+    assert mean_of([fix_at(0, 0, 4)] * 100)[0].accuracy == 4
     walked = [fix_at(90, metres, 3) for metres in range(-20, 21)]
-    close(mean_of(walked).accuracy, 19, 1.01)
+    close(mean_of(walked)[0].accuracy, 19, 1.01)
     fixes = [fix_at(0, 1, 2), fix_at(180, 4, 4)]
     point, warnings = averaged_point(fixes, True, find_system("sk-jtsk"), "F")
     assert warnings == []
@@ -155,3 +157,47 @@ def test_off_the_plate_only_an_itrf_meets_the_device():
     target = converted(PointList(["M"], [-33.9, 151.2, 0]), itrf, to_etrs89=True)
     close(in_etrs89(fix, False, itrf).place, target.place, 1e-8)
     assert in_etrs89(fix, False, find_system("utm56s")).margin == 3
+
+
+def test_off_the_plate_an_itrf_of_another_epoch_is_less_sure():
+    # The mark of 2010 is here in 2027.04, by the Australian plate of PROJ's ITRF2014 model.
+    fix, sydney = Fix(-33.899991633, 151.200003369, 0.02, NOW), "M -33.9 151.2 0"
+    found = guided(fix, system="itrf2014@2010", points=sydney, fix_origin="global")
+    assert (found["distance"], found["accuracy"]) == ("< 3 m", "±3 m")
+    assert guided(fix, system="itrf2020@2027.04", points=sydney)["accuracy"] == "±4 m"
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd"),
+    [(10, (25, 3)), (0.07, (0.3, 0.02)), (3, (4, 0)), (3, (300, 3)), (0.02, (4, 0.02))],
+)
+@pytest.mark.parametrize("count", [9, 59])
+def test_one_odd_fix_does_not_move_an_average(usual, odd, count):
+    mean, used = mean_of([*[fix_at(0, 0, usual)] * count, fix_at(90, *odd)])
+    assert GEOD.inv(LON, LAT, mean.lon, mean.lat)[2] < 1e-3
+    assert (mean.accuracy, used) == (usual, count)
+
+
+def test_an_average_of_the_finer_fixes_heeds_the_many_that_contradict_it():
+    mean, used = mean_of([*[fix_at(0, 0, 10)] * 50, *[fix_at(90, 25, 3)] * 5])
+    assert used == 5
+    close(mean.accuracy, 25, 1e-3)
+
+
+def test_a_repeated_fix_ages_and_counts_once():
+    old = fix_at(0, 80, 3)._replace(measured=NOW - 600)
+    found = guided(old)
+    assert found["age"] == "600 s"
+    assert "repeats a fix that is 600 s old" in found["note"]
+    assert "note" not in guided(old._replace(measured=NOW - 1))
+    track = Track(NOW, averaged=()).with_fix(old).with_fix(old._replace(time=NOW + 4))
+    assert len(track.averaged) == 1
+    assert len(track.with_fix(old._replace(time=NOW + 5, measured=NOW + 5)).averaged) == 2
+
+
+def test_a_missing_height_is_named_only_where_it_matters():
+    assert not guided(fix_at(0, 50, 3), system="etrs89", points=f"M {LAT} {LON}")["warnings"]
+    czech = find_system("cz-jtsk")
+    for accuracy, is_named in [(0.01, True), (3, False)]:
+        _point, warnings = averaged_point([Fix(50.736, 15.74, accuracy, NOW)], True, czech, "F")
+        assert any("assumes a height of 0 m" in each for each in warnings) == is_named

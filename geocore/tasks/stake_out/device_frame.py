@@ -22,6 +22,9 @@ FINEST = 0.01
 # Metres by which plain S-JTSK may differ from a realisation; and where two of them reach.
 _REALISED, _AT_THE_BORDER = 0.3, 1.2
 _OTHER_FRAME, _NEGLIGIBLE = 3.0, 0.1
+# Metres a year against Eurasia, and the seconds of a year.
+_FASTEST_PLATE, _YEAR = 0.15, 365.25 * 86_400
+_FEW_STRAYS = 0.1
 
 
 class Tied(NamedTuple):
@@ -53,7 +56,8 @@ def converted(point: PointList, system: System, to_etrs89: bool) -> Tied:
     if not done:
         raise GeocoreError(tried[names[0]].problems[0].message, "points")
     conversion = tried[done[0]]
-    findings = [each for each in conversion.findings if each.code != "off-the-plate"]
+    beside_the_point = ["off-the-plate", *["no-height"] * (not conversion.height_moves_position)]
+    findings = [each for each in conversion.findings if each.code not in beside_the_point]
     has_no_key = not conversion.accuracy and any(each.code == "rough-chain" for each in findings)
     if has_no_key and system.ellipsoid not in (GRS80, WGS84):
         message = _(
@@ -70,34 +74,53 @@ def converted(point: PointList, system: System, to_etrs89: bool) -> Tied:
 
 def in_etrs89(fix: Fix, is_corrected: bool, system: System) -> Tied:
     place = np.array([fix.lat, fix.lon])
-    if is_corrected:
-        return Tied(place, 0.0, [_("The position is taken to be in ETRS89.")])
     day = datetime.fromtimestamp(fix.time, UTC).date()
     moved = convert_points(PointList(["P"], [*place, 0]), "itrf2020", "etrs89", epoch=day)
-    # Points of an ITRF take the same way, so the two meet anywhere.
-    if not system.moves and any(each.code == "off-the-plate" for each in moved.findings):
+    is_off = any(each.code == "off-the-plate" for each in moved.findings)
+    # There an RTK network shares the frame of fixed points, and the device alone that of an ITRF.
+    if is_off and is_corrected == system.moves:
         note = _(
             "Off the stable Eurasian plate the position is used as it is, and 3 m are added to "
             "its accuracy."
         )
         return Tied(place, _OTHER_FRAME, [note])
-    note = _("The position was brought from ITRF2020 on {date} to ETRS89.", date=day.isoformat())
-    return Tied(moved.points.coordinates[0, :2], 0.0, [note])
+    if is_corrected:
+        return Tied(place, 0.0, [_("The position is taken to be in ETRS89.")])
+    notes = [_("The position was brought from ITRF2020 on {date} to ETRS89.", date=day.isoformat())]
+    years = abs(1970 + fix.time / _YEAR - system.epoch) if is_off and system.epoch else 0.0
+    drift = round(_FASTEST_PLATE * years, 2)
+    if drift:
+        notes.append(
+            _(
+                "The ground here may have moved {metres} m since the points' epoch, which is "
+                "added to the accuracy.",
+                metres=f"{drift:g}",
+            )
+        )
+    return Tied(moved.points.coordinates[0, :2], drift, notes)
 
 
-def mean_of(fixes: Sequence[Fix]) -> Fix:
-    """A device's errors last for minutes, so their mean is no better than a usual fix.
+def mean_of(fixes: Sequence[Fix]) -> tuple[Fix, int]:
+    """And the number of fixes in it: a cold start's coarse ones and a few strays are left out.
 
-    The coarse fixes of a cold start are left out.
+    A device's errors last for minutes, so their mean is no better than a usual fix.
     """
-    best = max(min(each.accuracy for each in fixes), FINEST)
-    fine = [each for each in fixes if each.accuracy <= 3 * best]
-    places = geodetic_to_geocentric([[each.lat, each.lon, 0] for each in fine], GRS80)
-    accuracies = np.maximum([each.accuracy for each in fine], FINEST)
-    centre = np.average(places, axis=0, weights=accuracies**-2)
-    scatter = np.quantile(np.linalg.norm(places - centre, axis=1), 0.95)
+    places = geodetic_to_geocentric([[each.lat, each.lon, 0] for each in fixes], GRS80)
+    stated = np.maximum([each.accuracy for each in fixes], FINEST)
+    # One or two hopeful fixes neither set the standard nor outweigh the rest.
+    best = np.sort(stated)[min(2, (len(fixes) - 1) // 2)]
+    used = stated <= 3 * best
+    from_middle = np.linalg.norm(places - np.median(places[used], axis=0), axis=1)
+    strays = used & (from_middle > 3 * stated)
+    if strays.sum() <= _FEW_STRAYS * used.sum():
+        used &= ~strays
+    centre = np.average(places[used], axis=0, weights=np.maximum(stated[used], best) ** -2)
+    misses = np.linalg.norm(places - centre, axis=1)
+    # What is left out still speaks, where most fixes put the mean outside their own circle.
+    dissent = np.median(np.where(misses > stated, misses, 0))
+    accuracy = max(np.median(stated[used]), np.quantile(misses[used], 0.95), dissent)
     lat, lon, _height = geodetic_of(centre, GRS80).tolist()
-    return Fix(lat, lon, float(max(np.median(accuracies), scatter)), fixes[-1].time)
+    return Fix(lat, lon, float(accuracy), fixes[-1].time), int(used.sum())
 
 
 def averaged_point(
@@ -107,16 +130,17 @@ def averaged_point(
 
     `system` is not geocentric.
     """
-    mean = mean_of(fixes)
+    mean, count = mean_of(fixes)
     here = in_etrs89(mean, is_corrected, system)
     there = converted(PointList([name], [*here.place, np.nan]), system, to_etrs89=False)
     accuracy = rounded_up(round(mean.accuracy + here.margin + there.margin, 3))
     places = -math.floor(math.log10(accuracy if system.kind == "projected" else accuracy / 111_000))
     about = _(
-        "From the device, ±{accuracy} m; fixes: {count}", accuracy=f"{accuracy:g}", count=len(fixes)
+        "From the device, ±{accuracy} m; fixes: {count}", accuracy=f"{accuracy:.9g}", count=count
     )
     point = PointList(
         [name], [*there.place.round(places), np.nan], [accuracy, np.nan], {"description": (about,)}
     )
-    doubts = [each.message for each in there.findings if each.code != "no-height"]
+    is_fine = accuracy <= _NEGLIGIBLE
+    doubts = [each.message for each in there.findings if is_fine or each.code != "no-height"]
     return point, [*there.notes, *doubts]

@@ -19,7 +19,14 @@ from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Settings
 from geocore.tasks.parts import site
-from geocore.tasks.stake_out.device_frame import Tied, converted, in_etrs89, mean_of, rounded_up
+from geocore.tasks.stake_out.device_frame import (
+    FINEST,
+    Tied,
+    converted,
+    in_etrs89,
+    mean_of,
+    rounded_up,
+)
 
 BY_DEVICE = when("guide", "device")
 _ORIGINS = {"global": N_("The device alone"), "network": N_("A receiver with RTK corrections")}
@@ -97,7 +104,7 @@ def _plan(name: str, length: float, azimuth: float, accuracy: float) -> Chart:
     return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers)
 
 
-def _why_no_figures(track: Track | None) -> str:
+def why_no_figures(track: Track | None) -> str:
     if track is None:
         return _("Press Start, and allow this page to use the device's position.")
     if track.failure == "refused":
@@ -111,12 +118,21 @@ def _why_no_figures(track: Track | None) -> str:
             if track.failure
             else _("Looking for the device's position…")
         )
-    if track.age > LOST_AFTER:
+    if track.is_lost:
         return _(
             "The signal is lost: the last fix is {seconds} s old. Go into the open.",
             seconds=f"{track.age:.0f}",
         )
     return ""
+
+
+def staleness(track: Track) -> list[str]:
+    """A device that stands still may rightly repeat its fix, so this is no refusal."""
+    message = _(
+        "The device repeats a fix that is {seconds} s old. If you have moved since, it is wrong.",
+        seconds=f"{track.age:.0f}",
+    )
+    return [message] * (track.age > LOST_AFTER)
 
 
 def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
@@ -126,18 +142,17 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
         geodesic([*here.place, 0], [*target.place, 0], GRS80),
         here.margin + target.margin,
     )
-    accuracy = rounded_up(
-        math.hypot(track.fix.accuracy, np.nan_to_num(point.sigmas[0, 0])) + margin
-    )
-    if line.length <= accuracy:
-        large = [Fact("distance", _("Distance"), f"< {accuracy:g} m")]
+    radius = max(math.hypot(track.fix.accuracy, np.nan_to_num(point.sigmas[0, 0])) + margin, FINEST)
+    accuracy = rounded_up(radius)
+    if line.length <= radius:
+        large = [Fact("distance", _("Distance"), f"< {accuracy:.9g} m")]
         notes = [
             _("The fix is too coarse to guide you. Wait, or go into the open.")
             if accuracy > _TOO_COARSE
             else _("You are at {point}, as nearly as the device can tell.", point=excerpt(name))
         ]
     else:
-        doubt = math.degrees(math.asin(accuracy / line.length))
+        doubt = math.degrees(math.asin(min(accuracy / line.length, 1)))
         large, notes = (
             [
                 Fact("distance", _("Distance"), f"{_rounded(line.length, accuracy)} m"),
@@ -152,12 +167,14 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
         if track.fix.heading is not None:
             large.append(Fact("turn", _("As you walk"), _turn(line.azimuth, track.fix.heading)))
     about = [
-        Fact("accuracy", _("Accuracy"), f"±{accuracy:g} m"),
+        Fact("accuracy", _("Accuracy"), f"±{accuracy:.9g} m"),
         Fact("age", _("Age of the fix"), f"{track.age:.0f} s"),
     ]
     if track.averaged:
-        mean = rounded_up(round(mean_of(track.averaged).accuracy + margin, 3))
-        about.append(Fact("averaged", _("Fixes averaged"), f"{len(track.averaged)} (±{mean:g} m)"))
+        mean, count = mean_of(track.averaged)
+        good_to = rounded_up(round(mean.accuracy + margin, 3))
+        about.append(Fact("averaged", _("Fixes averaged"), f"{count} (±{good_to:.9g} m)"))
+    about += [Fact("note", _("Note"), each) for each in staleness(track)]
     notes += [
         *here.notes,
         *target.notes,
@@ -167,7 +184,7 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
     return [
         Facts(large, is_large=True),
         Facts(about),
-        _plan(name, line.length, line.azimuth, accuracy),
+        _plan(name, line.length, line.azimuth, radius),
         Paragraph(" ".join(notes)),
     ]
 
@@ -182,7 +199,7 @@ def run(inputs: Inputs) -> Report:
     if len(ids) <= MOST_OFFERED:
         inputs.offers["sought"] = dict(zip(ids, ids, strict=True))
     blocks: list[Block]
-    why = _why_no_figures(track)
+    why = why_no_figures(track)
     if wanted not in ids:
         why = (
             _("{point} is not among these points.", point=excerpt(wanted))
