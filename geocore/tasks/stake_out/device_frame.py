@@ -12,6 +12,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList
+from geocore.base.times import decimal_year
 from geocore.base.tracks import Fix
 from geocore.datums.conversion import Conversion, convert_points
 from geocore.datums.systems import System, are_tied, find_system
@@ -22,8 +23,8 @@ FINEST = 0.01
 # Metres by which plain S-JTSK may differ from a realisation; and where two of them reach.
 _REALISED, _AT_THE_BORDER = 0.3, 1.2
 _OTHER_FRAME, _NEGLIGIBLE = 3.0, 0.1
-# Metres a year against Eurasia, and the seconds of a year.
-_FASTEST_PLATE, _YEAR = 0.15, 365.25 * 86_400
+# Metres a year against Eurasia.
+_FASTEST_PLATE = 0.15
 _FEW_STRAYS = 0.1
 
 
@@ -74,7 +75,8 @@ def converted(point: PointList, system: System, to_etrs89: bool) -> Tied:
 
 def in_etrs89(fix: Fix, is_corrected: bool, system: System) -> Tied:
     place = np.array([fix.lat, fix.lon])
-    day = datetime.fromtimestamp(fix.time, UTC).date()
+    moment = datetime.fromtimestamp(fix.time, UTC)
+    day = moment.date()
     moved = convert_points(PointList(["P"], [*place, 0]), "itrf2020", "etrs89", epoch=day)
     is_off = any(each.code == "off-the-plate" for each in moved.findings)
     # There an RTK network shares the frame of fixed points, and the device alone that of an ITRF.
@@ -87,7 +89,7 @@ def in_etrs89(fix: Fix, is_corrected: bool, system: System) -> Tied:
     if is_corrected:
         return Tied(place, 0.0, [_("The position is taken to be in ETRS89.")])
     notes = [_("The position was brought from ITRF2020 on {date} to ETRS89.", date=day.isoformat())]
-    years = abs(1970 + fix.time / _YEAR - system.epoch) if is_off and system.epoch else 0.0
+    years = abs(decimal_year(moment) - system.epoch) if is_off and system.epoch else 0.0
     drift = round(_FASTEST_PLATE * years, 2)
     if drift:
         notes.append(
