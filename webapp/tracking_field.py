@@ -45,8 +45,8 @@ class TrackingField(FieldView):
         from geocore.jobs.point_set import Batch, Origin
         from geocore.tasks.stake_out.device_frame import averaged_point
         from geocore.tasks.stake_out.finding import (
+            doubts_of,
             is_corrected,
-            staleness,
             system_of,
             why_no_figures,
         )
@@ -67,7 +67,7 @@ class TrackingField(FieldView):
         system = find_system(job.system) if job.system else system_of(inputs)
         system = system.geographic if system.kind == "geocentric" else system
         point, warnings = averaged_point(state.track.averaged, is_corrected(inputs), system, name)
-        warnings += staleness(state.track)
+        warnings += doubts_of(state.track)
         batch = Batch(point, system.name, Origin(device=True))
         history.change(
             state,

@@ -73,6 +73,12 @@ class JobInputs:
         self.note([*doubts, *self._doubts(Reads(tuple(ids))), *self._from_a_device(ids)])
         return points
 
+    def uses_only(self, ids: Sequence[str]) -> None:
+        """A device's point that is merely listed beside these spoils nothing."""
+        self._findings[:] = [each for each in self._findings if each.code != "device-position"]
+        if read := [name for name in dict.fromkeys(ids) if name in self._points]:
+            self.note([*self._from_a_device(read)])
+
     def key(self, name: str) -> str:
         from geocore.jobs.job import Reads
 

@@ -35,9 +35,10 @@ function start() {
   /** @type {PositionCallback} */
   const found = ({ coords: { latitude, longitude, accuracy, heading, speed }, timestamp }) => {
     [lastHeard, failure] = [Date.now(), ""];
-    // Stamps may follow another clock, so once they move on, a fix is as old as its arrival.
+    // Stamps may follow another clock, so once they move on, a fix is as old as its arrival. One that goes back is older by as much.
     if (lastStamp === undefined) measured = Math.min(timestamp || lastHeard, lastHeard);
-    else if (timestamp !== lastStamp) measured = lastHeard;
+    else if (timestamp > lastStamp) measured = lastHeard;
+    else measured -= lastStamp - timestamp || 0;
     lastStamp = timestamp;
     // Not the altitude: phones disagree on what it counts from.
     fix = { lat: latitude, lon: longitude, accuracy, time: lastHeard / 1000, measured: measured / 1000, heading: (speed ?? 0) > WALKING && Number.isFinite(heading) ? heading : null };

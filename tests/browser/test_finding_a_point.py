@@ -1,6 +1,7 @@
 """A walk to a point, with emulated positions."""
 
 import datetime
+import re
 
 import numpy as np
 import pyproj
@@ -110,3 +111,14 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     result.to_contain_text("The signal is lost", timeout=60_000)
     shown(walker, "distance").to_have_count(0)
     walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")
+
+
+def test_a_fix_whose_stamp_goes_back_is_older_by_as_much(walker):
+    walker.page.evaluate("() => { navigator.geolocation.watchPosition = f => (window.give = f) }")
+    walker.click("track").page.wait_for_function("() => window.give")
+    give = "([coords, age]) => give({ coords, timestamp: Date.now() - age * 1000 })"
+    walker.page.evaluate(give, [as_a_phone_gives(0, 200, 5), 0])
+    shown(walker, "distance").to_have_text("200 m")
+    walker.page.evaluate(give, [as_a_phone_gives(0, 0, 5), 600])
+    shown(walker, "age").to_have_text(re.compile(r"^6[01]\d s$"))
+    shown(walker, "note").to_contain_text("If you have moved since, it is wrong")

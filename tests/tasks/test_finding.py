@@ -106,8 +106,16 @@ def test_a_stored_position_says_how_it_was_tied():
     assert warnings == ["sk-jtsk stands in for S-JTSK."]
 
 
-@pytest.mark.parametrize(("station", "is_warned"), [("F", True), ("M", False)])
-def test_what_is_computed_from_a_stored_position_is_in_doubt(station, is_warned):
+@pytest.mark.parametrize(
+    ("station", "backsight", "design", "is_warned"),
+    [
+        ("F", "N", "P 418200 1228600", True),
+        ("M", "F", "P 418200 1228600", True),
+        ("M", "N", "", True),
+        ("M", "N", "P 418200 1228600", False),
+    ],
+)
+def test_what_is_computed_from_a_stored_position_is_in_doubt(station, backsight, design, is_warned):
     point, _warnings = averaged_point([fix_at(90, 50, 3)], True, find_system("sk-jtsk"), "F")
     marks = PointList(["M", "N"], [[418269, 1228643, 340.8], [418100, 1228500, 345]])
     batches = [Batch(point, "sk-jtsk", Origin(device=True)), Batch(marks, "sk-jtsk")]
@@ -116,16 +124,28 @@ def test_what_is_computed_from_a_stored_position_is_in_doubt(station, is_warned)
     values = task.example_values() | {
         "system": "sk-jtsk",
         "points.from": "job",
-        "points.ids": join_ids([station, "N"]),
+        "points.ids": join_ids(["F", "M", "N"]),
         "station": station,
-        "backsight": "N",
-        "design": "P 418200 1228600",
+        "backsight": backsight,
+        "design": design,
+        "staked": "",
     }
     warnings = report_data(task.report(Inputs(task, values, job=job)))["warnings"]
     assert any("F (±3 m)" in each for each in warnings) == is_warned
 
     finding = values | {"guide": "device"}
     assert not task.report(Inputs(task, finding, job=job)).findings
+
+
+@pytest.mark.parametrize(
+    ("away", "accuracy", "told"), [(40, 0.1, "now 40.0 m from"), (0.2, 0.1, ""), (40, 30, "")]
+)
+def test_an_average_says_when_the_device_has_left_its_place(away, accuracy, told):
+    fixes = (*[fix_at(0, 0, 0.02)] * 9, *[fix_at(90, away, accuracy)] * 6)
+    inputs = inputs_of()
+    inputs.track = Track(NOW, fixes[-1], averaged=fixes)
+    note = report_data(find_task("stake-out").report(inputs)).get("note", "")
+    assert (told in note, bool(note)) == (True, bool(told))
 
 
 def test_a_cold_starts_coarse_fix_and_a_gap_do_not_spoil_an_average():

@@ -126,13 +126,32 @@ def why_no_figures(track: Track | None) -> str:
     return ""
 
 
-def staleness(track: Track) -> list[str]:
+def _staleness(track: Track) -> list[str]:
     """A device that stands still may rightly repeat its fix, so this is no refusal."""
     message = _(
         "The device repeats a fix that is {seconds} s old. If you have moved since, it is wrong.",
         seconds=f"{track.age:.0f}",
     )
     return [message] * (track.age > LOST_AFTER)
+
+
+def _departure(track: Track) -> list[str]:
+    """The user may have walked off on purpose before naming the point, so this is no refusal."""
+    if not track.averaged:
+        return []
+    mean, last = mean_of(track.averaged)[0], track.averaged[-1]
+    away = geodesic([mean.lat, mean.lon, 0], [last.lat, last.lon, 0], GRS80).length
+    accuracy = rounded_up(last.accuracy)
+    message = _(
+        "The device is now {metres} m from the averaged place. If you meant where you stand, "
+        "average again.",
+        metres=_rounded(away, accuracy),
+    )
+    return [message] * bool(away > 3 * accuracy + mean.accuracy)
+
+
+def doubts_of(track: Track) -> list[str]:
+    return [*_staleness(track), *_departure(track)]
 
 
 def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
@@ -174,7 +193,7 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
         mean, count = mean_of(track.averaged)
         good_to = rounded_up(round(mean.accuracy + margin, 3))
         about.append(Fact("averaged", _("Fixes averaged"), f"{count} (±{good_to:.9g} m)"))
-    about += [Fact("note", _("Note"), each) for each in staleness(track)]
+    about += [Fact("note", _("Note"), each) for each in doubts_of(track)]
     notes += [
         *here.notes,
         *target.notes,
@@ -194,7 +213,7 @@ def run(inputs: Inputs) -> Report:
     system, track = system_of(inputs), inputs.track
     points = site.listed_points(inputs, "points", system, partial=False)
     # Here a rough point's σ is part of the accuracy that is shown.
-    inputs.findings[:] = [each for each in inputs.findings if each.code != "device-position"]
+    inputs.job.uses_only([])
     ids, wanted = points.ids, inputs.text("sought")
     if len(ids) <= MOST_OFFERED:
         inputs.offers["sought"] = dict(zip(ids, ids, strict=True))

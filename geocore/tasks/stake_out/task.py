@@ -275,6 +275,7 @@ def _run(inputs: Inputs) -> Report:
         design = known.take(
             [name not in (inputs.text("station"), inputs.text("backsight")) for name in known.ids]
         )
+    inputs.job.uses_only([*map(inputs.text, ("station", "backsight")), *design.ids, *staked.ids])
     if not len(reached := _within_reach(inputs, design, station)):
         raise GeocoreError(_("There is no point to stake. Give the design points."), "design")
     instrument, findings, verdict = (
