@@ -1,16 +1,19 @@
 // @ts-check
 // Starts the application's Python: from the snapshot if that proves itself, and otherwise afresh.
-import { release } from "./bytes.js";
 import { LoadError, startPython } from "./runtime.js";
-import { dropSnapshot, hasRoom, loadSnapshot, storeSnapshot } from "./snapshot-store.js";
+import { dropSnapshot, hasRoom, loadLabel, piecesOf, readMemory, storeSnapshot } from "./snapshot-store.js";
 import { capture, forCapture, forRestore } from "./snapshot.js";
 
 const NEW_BRIDGE = "from webapp.site.startup import start; bridge = start(); bridge";
+const PREPARE = "from webapp.site.startup import prepare_snapshot; prepare_snapshot()";
 const ANSWERS = "from webapp.site.known_answers import known_answers; known_answers()";
 
 /**
  * @typedef {import("./snapshot.js").Pyodide} Pyodide
  * @typedef {import("./snapshot-store.js").Snapshot} Snapshot
+ * @typedef {import("./snapshot-store.js").Label} Label
+ * @typedef {(done?: number, total?: number) => void} Report How much is downloaded.
+ * @typedef {(stage: "restoring" | "import") => unknown} Tell
  * @typedef {{ messages: string, changes: string, base?: string }} Reply With a `base` document, `changes` is its patch.
  * @typedef {(text: string, messages: string) => void} OnStage
  */
@@ -55,7 +58,7 @@ class App {
 
   /**
    * @param {Pyodide} pyodide
-   * @param {{ restored?: Snapshot, wantsSnapshot?: boolean }} how
+   * @param {{ restored?: Label["parts"], wantsSnapshot?: boolean }} how
    */
   constructor(pyodide, { restored, wantsSnapshot = false } = {}) {
     this.pyodide = pyodide;
@@ -103,10 +106,13 @@ class App {
     return { messages, changes };
   }
 
-  /** @param {Snapshot["example"]} example */
+  /** @param {Label["parts"]["example"]} example */
   #copyMemory(example) {
     try {
-      this.#snapshot = { example, answers: this.pyodide.runPython(ANSWERS), ...capture(this.pyodide) };
+      this.pyodide.runPython(PREPARE);
+      const answers = this.pyodide.runPython(ANSWERS);
+      const { memory, linking } = capture(this.pyodide);
+      this.#snapshot = { ...piecesOf(memory), parts: { example, answers, linking } };
     } catch (error) {
       doWithout(error);
     }
@@ -114,48 +120,52 @@ class App {
 
   /** Whether the device has a snapshot afterwards. */
   async keepSnapshot() {
-    if (this.isRestored) return (await hasRoom()) || dropSnapshot().then(() => false);
+    if (this.isRestored) return (await hasRoom()) !== false || dropSnapshot().then(() => false);
     const snapshot = this.#snapshot;
     this.#snapshot = null;
-    return snapshot ? storeSnapshot(snapshot).finally(() => release(snapshot.memory)) : false;
+    return snapshot ? storeSnapshot(snapshot) : false;
   }
 }
 
 /**
- * @param {Pyodide} pyodide
- * @param {Snapshot} snapshot
+ * @param {Label} label
+ * @param {Tell} tell
  */
-function restoredApp(pyodide, snapshot) {
-  if (pyodide.runPython(ANSWERS) !== snapshot.answers) throw new Error("the known answers differ");
+async function restoredApp(label, tell) {
+  /** @param {import("./snapshot.js").Options} options */
+  const adapt = async (options) => {
+    await tell("restoring");
+    return forRestore(options, label.parts.linking, (memory, usedBytes) => readMemory(label, memory, usedBytes));
+  };
+  const pyodide = await startPython({ adapt, isRestored: true });
+  if (pyodide.runPython(ANSWERS) !== label.parts.answers) throw new Error("the known answers differ");
   // Or every visit would draw the same numbers.
   pyodide.runPython("import random; random.seed()");
-  return new App(pyodide, { restored: snapshot });
+  return new App(pyodide, { restored: label.parts });
 }
 
 /**
- * @param {(done?: number, total?: number) => void} report How much is downloaded.
- * @param {(stage: "restoring" | "import") => unknown} tell
+ * @param {Report} report
+ * @param {Tell} tell
+ */
+async function freshApp(report, tell) {
+  // What is stored, if anything, is damaged or another build's.
+  const room = dropSnapshot().then(() => hasRoom()).then(Boolean);
+  const pyodide = await startPython({ report, adapt: async (options) => ((await room) ? forCapture(options) : options) });
+  await tell("import");
+  return new App(pyodide, { wantsSnapshot: await room });
+}
+
+/**
+ * @param {Report} report
+ * @param {Tell} tell
  */
 export async function startApp(report, tell) {
-  const [loading, room] = [loadSnapshot(), hasRoom()];
-  /** @param {import("./snapshot.js").Options} options */
-  const adapt = async (options) => {
-    const snapshot = await loading;
-    if (!snapshot) return (await room) ? forCapture(options) : options;
-    await tell("restoring");
-    return forRestore(options, snapshot);
-  };
+  const label = await loadLabel();
   try {
-    const pyodide = await startPython(report, adapt);
-    const snapshot = await loading;
-    if (snapshot) return restoredApp(pyodide, snapshot);
-    await tell("import");
-    return new App(pyodide, { wantsSnapshot: await room });
+    return await (label ? restoredApp(label, tell) : freshApp(report, tell));
   } catch (error) {
     doWithout(error);
-  } finally {
-    // Pyodide would hold on to it for ever.
-    loading.then((snapshot) => snapshot && release(snapshot.memory));
   }
   await dropSnapshot();
   await tell("import");

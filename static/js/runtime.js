@@ -13,7 +13,7 @@ async function fetchPart(path) {
   return response;
 }
 
-const counted = ({ body }, count) => body.pipeThrough(new TransformStream({
+const counted = ({ body }, count) => !count ? body : body.pipeThrough(new TransformStream({
   transform(chunk, next) {
     count(chunk.length);
     next.enqueue(chunk);
@@ -26,7 +26,7 @@ async function compileWasm(path, count) {
   // Not every host knows this type, and streaming compilation insists on it.
   if (response.headers.get("Content-Type") !== headers["Content-Type"]) return WebAssembly.compileStreaming(new Response(counted(response, count), { headers }));
   // The browser keeps compiled code for the next visit only if it is given the response itself.
-  counted(response.clone(), count).pipeTo(new WritableStream()).catch(() => {});
+  if (count) counted(response.clone(), count).pipeTo(new WritableStream()).catch(() => {});
   return WebAssembly.compileStreaming(response);
 }
 
@@ -67,16 +67,22 @@ const failing = (path, cause) => (error) => {
 };
 const importPart = (name) => import(address(`${RUNTIME}/${name}`)).catch(failing(`${RUNTIME}/${name}`, "network"));
 
-// `adapt` may change Pyodide's options.
-export async function startPython(report = () => {}, adapt = (options) => options) {
-  const total = WASM_BYTES + BUNDLES.stdlib.bytes + BUNDLES.core.bytes + BUNDLES.app.bytes;
+/**
+ * @param {object} how
+ * @param {(done: number, total: number) => void} [how.report] How much is downloaded.
+ * @param {(options: Record<string, any>) => unknown} [how.adapt] Changes Pyodide's options.
+ * @param {boolean} [how.isRestored] It has then imported all that is in the bundle `startup`.
+ */
+export async function startPython({ report, adapt = (options) => options, isRestored = false } = {}) {
+  const names = isRestored ? ["core", "app"] : ["startup", "core", "app"];
+  const total = names.reduce((sum, name) => sum + BUNDLES[name].bytes, WASM_BYTES);
   let done = 0;
-  const count = (bytes) => report((done += bytes), total);
+  const count = report && ((bytes) => report((done += bytes), total));
   const [wasmPath, lockPath] = [`${RUNTIME}/pyodide.asm.wasm`, `${RUNTIME}/pyodide-lock.json`];
   // Pyodide only logs a failed download and then waits for ever, so it is given finished ones.
-  const [module, stdlib, core, app, lockFileContents, { loadPyodide }, { default: createPyodideModule }] = await Promise.all([
+  const [module, bundles, lockFileContents, { loadPyodide }, { default: createPyodideModule }] = await Promise.all([
     compileWasm(wasmPath, count).catch(failing(wasmPath)),
-    ...["stdlib", "core", "app"].map((name) => fetchBundle(name, count)),
+    Promise.all(names.map((name) => fetchBundle(name, count))),
     fetchPart(lockPath).then((response) => response.json()).catch(failing(lockPath, "cut off")),
     importPart("pyodide.js"),
     importPart("pyodide.asm.js"),
@@ -87,12 +93,13 @@ export async function startPython(report = () => {}, adapt = (options) => option
     env: { PYTHONHASHSEED: "0" },
     lockFileContents,
     createPyodideModule,
-    fsInit: (FS) => [core, app].forEach((buffer) => unpack({ FS }, buffer)),
+    fsInit: (FS) => bundles.forEach((buffer) => unpack({ FS }, buffer)),
   });
   const plain = { fetch, instantiateStreaming: WebAssembly.instantiateStreaming };
   try {
     return await new Promise((resolve, reject) => {
-      globalThis.fetch = async (url) => new Response(String(url).endsWith("python_stdlib.zip") ? stdlib : null);
+      // Python's own library is in the bundles, so its archive is empty.
+      globalThis.fetch = async () => new Response();
       WebAssembly.instantiateStreaming = (_response, imports) => WebAssembly.instantiate(module, imports).then((instance) => ({ module, instance }), reject);
       loadPyodide(options).then(resolve, reject);
     });

@@ -3,7 +3,7 @@
 import { release } from "./bytes.js";
 import { BUILD } from "./site.js";
 
-const VERSION = 2;
+const VERSION = 3;
 const SITE = new URL("..", import.meta.url).href;
 const CACHE = `geocore-snapshot:${SITE}`;
 const [LABEL, MEMORY] = [`${SITE}snapshot.json`, `${SITE}snapshot.bin`];
@@ -14,7 +14,11 @@ const SPARE_BYTES = 150e6;
 // Hashing and storing copy what they are given.
 const PIECE_BYTES = 1 << 19;
 
-/** @typedef {import("./snapshot.js").Image & { answers: string, example: { commands: string, document: string } }} Snapshot */
+/**
+ * @typedef {{ linking: import("./snapshot.js").Linking, answers: string, example: { commands: string, document: string } }} Parts
+ * @typedef {{ starts: number[], pieces: Uint8Array<ArrayBuffer>[], parts: Parts }} Snapshot
+ * @typedef {{ starts: number[], digests: string[], parts: Parts }} Label
+ */
 
 /**
  * @param {Uint8Array<ArrayBuffer>} memory
@@ -23,18 +27,20 @@ const PIECE_BYTES = 1 << 19;
 const pieceAt = (memory, start) => memory.subarray(start, start + PIECE_BYTES);
 
 /** @param {Uint8Array<ArrayBuffer>} piece */
-function isBlank(piece) {
-  for (let index = 0; index < piece.length; index += 1) if (piece[index]) return false;
+function isBlank({ buffer, byteOffset, length }) {
+  const words = new Int32Array(buffer, byteOffset, length / Int32Array.BYTES_PER_ELEMENT);
+  for (let index = 0; index < words.length; index += 1) if (words[index]) return false;
   return true;
 }
 
 /**
- * Where the pieces start that are worth storing. A quarter of the memory is zeros.
+ * Those worth storing, since a quarter of the memory is zeros. Each is a copy, to be freed as it is stored.
  * @param {Uint8Array<ArrayBuffer>} memory
  */
-function startsIn(memory) {
-  const starts = Array.from({ length: Math.ceil(memory.length / PIECE_BYTES) }, (_, index) => index * PIECE_BYTES);
-  return starts.filter((start) => !isBlank(pieceAt(memory, start)));
+export function piecesOf(memory) {
+  const all = Array.from({ length: Math.ceil(memory.length / PIECE_BYTES) }, (_, index) => index * PIECE_BYTES);
+  const starts = all.filter((start) => !isBlank(pieceAt(memory, start)));
+  return { starts, pieces: starts.map((start) => pieceAt(memory, start).slice()) };
 }
 
 /** @param {Uint8Array<ArrayBuffer>} bytes */
@@ -43,14 +49,17 @@ const digestOf = async (bytes) => btoa(String.fromCharCode(...new Uint8Array(awa
 /** @param {object} contents The label's account of the memory, and the other parts. */
 const digestOfContents = (contents) => digestOf(new TextEncoder().encode(JSON.stringify(contents)));
 
-/** @param {number} [bytes] */
+/**
+ * @param {number} [bytes]
+ * @returns {Promise<boolean | null>} Null if the browser refuses to say, which is no reason to drop one.
+ */
 export async function hasRoom(bytes = 0) {
   try {
     // Safari 16 and WebKitGTK give no estimate. There a write that fails has to tell.
     const { quota = Infinity, usage = 0 } = (await navigator.storage?.estimate?.()) ?? {};
     return "caches" in globalThis && quota - usage > bytes + SPARE_BYTES;
   } catch {
-    return false;
+    return null;
   }
 }
 
@@ -66,25 +75,55 @@ export async function dropSnapshot() {
  * @param {Snapshot} snapshot
  * @returns {Promise<boolean>} Whether it is kept.
  */
-export async function storeSnapshot(snapshot) {
-  const { memory, ...parts } = snapshot;
+export async function storeSnapshot({ starts, pieces, parts }) {
+  const [passing, digests] = [new Uint8Array(PIECE_BYTES), /** @type {string[]} */ ([])];
+  /**
+   * The browser gathers the whole body before it writes any. What a hash or a stream has seen cannot
+   * be freed meanwhile, so they see one buffer, which is filled only when the stream asks for more.
+   * @param {ReadableStreamDefaultController} stream
+   */
+  async function pull(stream) {
+    const piece = pieces.shift();
+    if (!piece) return stream.close();
+    const chunk = passing.subarray(0, piece.length);
+    chunk.set(piece);
+    release(piece);
+    digests.push(await digestOf(chunk));
+    return stream.enqueue(chunk);
+  }
   try {
-    if (!(await hasRoom(memory.length))) return false;
-    const starts = startsIn(memory);
-    const [pieces, digests] = [starts.map((start) => pieceAt(memory, start)), /** @type {string[]} */ ([])];
-    for (const piece of pieces) digests.push(await digestOf(piece));
-    const contents = { bytes: memory.length, starts, digests, parts };
-    const label = { version: VERSION, owner: OWNER, checksum: await digestOfContents(contents), ...contents };
-    const body = new ReadableStream({
-      pull: (stream) => (pieces.length ? stream.enqueue(pieces.shift()) : stream.close()),
-    });
+    if (!(await hasRoom(pieces.length * PIECE_BYTES))) return false;
     const cache = await caches.open(CACHE);
-    await cache.put(MEMORY, new Response(body));
+    await cache.put(MEMORY, new Response(new ReadableStream({ pull }, { highWaterMark: 0 })));
+    const contents = { starts, digests, parts };
+    const label = { version: VERSION, owner: OWNER, checksum: await digestOfContents(contents), ...contents };
     await cache.put(LABEL, new Response(JSON.stringify(label)));
     return true;
   } catch {
     await dropSnapshot();
     return false;
+  } finally {
+    pieces.forEach(release);
+  }
+}
+
+/**
+ * Each chunk is good until the next is asked for. Where the browser can, it fills one buffer again and again.
+ * @param {ReadableStream<Uint8Array<ArrayBuffer>>} body
+ * @returns {() => Promise<Uint8Array<ArrayBuffer> | undefined>}
+ */
+function chunksOf(body) {
+  /** @type {Uint8Array<ArrayBuffer> | undefined} */
+  let chunk = new Uint8Array(PIECE_BYTES);
+  try {
+    const reader = body.getReader({ mode: "byob" });
+    return async () => (chunk = chunk && (await reader.read(new Uint8Array(chunk.buffer))).value);
+  } catch {
+    const reader = body.getReader();
+    return async () => {
+      if (chunk) release(chunk);
+      return (chunk = (await reader.read()).value);
+    };
   }
 }
 
@@ -94,14 +133,13 @@ export async function storeSnapshot(snapshot) {
  * @param {Uint8Array<ArrayBuffer>[]} pieces
  */
 async function* filling(response, pieces) {
-  const reader = response?.body?.getReader();
+  const read = response?.body && chunksOf(response.body);
   let [chunk, used] = [new Uint8Array(), 0];
   for (const piece of pieces) {
     for (let filled = 0; filled < piece.length; ) {
       if (used === chunk.length) {
-        release(chunk);
-        const next = (await reader?.read())?.value;
-        if (!next) return;
+        const next = await read?.();
+        if (!next?.length) return;
         [chunk, used] = [next, 0];
       }
       const part = chunk.subarray(used, used + piece.length - filled);
@@ -116,35 +154,25 @@ async function* filling(response, pieces) {
 /** @param {string} address */
 const stored = (address) => caches.match(address, { cacheName: CACHE });
 
-/** Null unless it is whole, and this build's. */
-async function loadLabel() {
-  const { version, owner, checksum, ...contents } = (await (await stored(LABEL))?.json()) ?? {};
-  return version === VERSION && owner === OWNER && checksum === (await digestOfContents(contents)) ? contents : null;
+/** @returns {Promise<Label | null>} Null unless it is whole, and this build's. */
+export async function loadLabel() {
+  try {
+    const { version, owner, checksum, ...contents } = (await (await stored(LABEL))?.json()) ?? {};
+    return version === VERSION && owner === OWNER && checksum === (await digestOfContents(contents)) ? contents : null;
+  } catch {
+    return null;
+  }
 }
 
 /**
- * The document that Python holds when it is restored.
- * @returns {Promise<string | undefined>}
+ * Straight into Python's memory, and checked there: a copy on the way would take as long as the reading.
+ * @param {Label} label
+ * @param {Uint8Array<ArrayBuffer>} memory
+ * @param {number} usedBytes Beyond them it is blank.
  */
-export const loadExampleDocument = () => loadLabel().then((label) => label?.parts.example.document, () => undefined);
-
-/**
- * One that is damaged, or another build's, is dropped.
- * @returns {Promise<Snapshot | null>}
- */
-export async function loadSnapshot() {
-  try {
-    const [label, body] = await Promise.all([loadLabel(), stored(MEMORY)]);
-    if (label) {
-      const memory = new Uint8Array(label.bytes);
-      const pieces = label.starts.map((/** @type {number} */ start) => pieceAt(memory, start));
-      const digests = [];
-      for await (const piece of filling(body, pieces)) digests.push(digestOf(piece));
-      if ((await Promise.all(digests)).join() === label.digests.join()) return { memory, ...label.parts };
-    }
-  } catch {
-    // Unreadable is as good as damaged.
-  }
-  await dropSnapshot();
-  return null;
+export async function readMemory({ starts, digests }, memory, usedBytes) {
+  const [body, found] = [stored(MEMORY), /** @type {Promise<string>[]} */ ([])];
+  for (let start = 0; start < usedBytes; start += PIECE_BYTES) if (!starts.includes(start)) pieceAt(memory, start).fill(0);
+  for await (const piece of filling(await body, starts.map((start) => pieceAt(memory, start)))) found.push(digestOf(piece));
+  if ((await Promise.all(found)).join() !== digests.join()) throw new Error("the memory is damaged");
 }

@@ -6,6 +6,7 @@ const LIBRARIES = ["_core/_multiarray_umath", "linalg/_umath_linalg"].map(
   (name) => `/lib/python3.14/site-packages/numpy/${name}.cpython-314-wasm32-emscripten.so`,
 );
 const STANDARD_STREAMS = 3;
+const WRAPPER_BYTES = 100;
 const WRITING = 0b11;
 
 /**
@@ -18,12 +19,38 @@ const WRITING = 0b11;
  * @property {[string, string][]} handles Each open library's address and name.
  * @property {{ fd: number, path: string, flags: number, position: number }[]} files Those that are open.
  * @property {string} layout
+ * @property {number[]} header Pyodide's own part.
  * @typedef {{ memory: Uint8Array<ArrayBuffer>, linking: Linking }} Image
  */
 
 /**
+ * Emscripten compiles a tiny module for each of some 260 imported functions, though few of them differ.
+ * @template T
+ * @param {() => Promise<T>} link
+ */
+async function sharingWrappers(link) {
+  const plain = WebAssembly.Module;
+  /** @type {Map<string, WebAssembly.Module>} */
+  const compiled = new Map();
+  WebAssembly.Module = new Proxy(plain, {
+    construct(Module, [bytes]) {
+      if (!(bytes instanceof Uint8Array) || bytes.length > WRAPPER_BYTES) return new Module(bytes);
+      const key = bytes.join();
+      const module = compiled.get(key) ?? new Module(/** @type {Uint8Array<ArrayBuffer>} */ (bytes));
+      compiled.set(key, module);
+      return module;
+    },
+  });
+  try {
+    return await link();
+  } finally {
+    WebAssembly.Module = plain;
+  }
+}
+
+/**
  * @param {Options} options
- * @param {(module: any) => void} [prepare]
+ * @param {(module: any) => Promise<void>} [prepare] Before any Python runs.
  * @returns {Options}
  */
 function withLibraries(options, prepare) {
@@ -32,13 +59,12 @@ function withLibraries(options, prepare) {
     module.onRuntimeInitialized = () => {
       try {
         LIBRARIES.forEach((path) => module.loadDynamicLibrary(path, { global: false, nodelete: true }));
-        prepare?.(module);
       } catch (error) {
         module.noInitialRun = true;
         reject(error);
       }
     };
-    options.createPyodideModule(module).then(resolve, reject);
+    sharingWrappers(() => options.createPyodideModule(module)).then(() => prepare?.(module)).then(() => resolve(module), reject);
   });
   return { ...options, createPyodideModule };
 }
@@ -58,8 +84,23 @@ function layoutOf({ wasmTable, freeTableIndexes, GOT, LDSO }) {
 export const forCapture = (options) => ({ ...withLibraries(options), _makeSnapshot: true });
 
 /**
+ * Pyodide would copy the whole memory behind it, so it is shown none.
+ * @param {Pyodide} pyodide
+ * @returns {number[]}
+ */
+function headerOf(pyodide) {
+  const { HEAP8 } = pyodide._module;
+  pyodide._module.HEAP8 = new Int8Array();
+  try {
+    return [...pyodide.makeMemorySnapshot()];
+  } finally {
+    pyodide._module.HEAP8 = HEAP8;
+  }
+}
+
+/**
  * @param {Pyodide} pyodide Started with `forCapture`.
- * @returns {Image}
+ * @returns {Image} Its memory is Python's own, to be copied before Python runs again.
  */
 export function capture(pyodide) {
   const module = pyodide._module;
@@ -68,6 +109,8 @@ export function capture(pyodide) {
   /** @type {Linking["files"]} */
   const files = FS.streams.slice(STANDARD_STREAMS).filter(Boolean);
   if (files.some(({ flags }) => flags & WRITING)) throw new Error("a file is being written");
+  // Pyodide insists that this list is empty. It only serves `loadPackage`.
+  Object.keys(pyodide.loadedPackages).forEach((name) => delete pyodide.loadedPackages[name]);
   const linking = {
     memoryBytes: module.HEAP8.length,
     slots: module.wasmTable.length,
@@ -75,21 +118,20 @@ export function capture(pyodide) {
     handles: Object.entries(LDSO.loadedLibsByHandle).map(([handle, { name }]) => /** @type {[string, string]} */ ([handle, name])),
     files: files.map(({ fd, path, flags, position }) => ({ fd, path, flags, position })),
     layout: layoutOf(module),
+    header: headerOf(pyodide),
   };
-  // Pyodide insists that this list is empty. It only serves `loadPackage`.
-  Object.keys(pyodide.loadedPackages).forEach((name) => delete pyodide.loadedPackages[name]);
-  return { memory: pyodide.makeMemorySnapshot(), linking };
+  return { memory: module.HEAPU8, linking };
 }
 
 /**
  * A table that is one slot out gives wrong numbers and no error, so no Python runs before it is compared.
  * @param {Options} options
- * @param {Image} image
+ * @param {Linking} linking
+ * @param {(memory: Image["memory"], usedBytes: number) => Promise<void>} readInto
  */
-export function forRestore(options, { memory, linking }) {
-  const linked = withLibraries(options, (module) => {
-    const { wasmTable, LDSO, FS } = module;
-    // Pyodide ignores the snapshot's size.
+export function forRestore(options, linking, readInto) {
+  const linked = withLibraries(options, async (module) => {
+    const { wasmTable, LDSO, FS, HEAP8: { length: usedBytes } } = module;
     module.growMemory(linking.memoryBytes);
     // Importing ctypes takes a slot and frees it.
     wasmTable.grow(linking.slots - wasmTable.length);
@@ -100,6 +142,8 @@ export function forRestore(options, { memory, linking }) {
     }
     if (module.HEAP8.length !== linking.memoryBytes) throw new Error("the memory has another size");
     if (layoutOf(module) !== linking.layout) throw new Error("the function table has another layout");
+    await readInto(module.HEAPU8, usedBytes);
   });
-  return { ...linked, _loadSnapshot: memory };
+  // Given only its header, Pyodide copies no memory.
+  return { ...linked, _loadSnapshot: Uint8Array.from(linking.header) };
 }

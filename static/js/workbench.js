@@ -193,7 +193,11 @@ export function startEngine(provided) {
   services = provided;
   page.snapshot = "";
   engine = new Engine({
-    onProgress: showProgress,
+    onProgress(progress) {
+      // The wait for Python is no part of a long computation.
+      if (progress.stage === "draw") lastActive = Date.now();
+      showProgress(progress);
+    },
     onWorking: showStage,
     onMessages: obey,
     onSnapshot: (state) => (page.snapshot = state),

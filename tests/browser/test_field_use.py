@@ -73,7 +73,7 @@ def test_frame_example_and_progress_are_shown_before_python(visit):
     assert table.evaluate("table => table.isConnected"), "the preview was drawn again"
 
 
-@pytest.mark.parametrize("part", ["core-", "stdlib-", ".wasm", "bokeh.min", "engine.js"])
+@pytest.mark.parametrize("part", ["core-", "startup-", ".wasm", "bokeh.min", "engine.js"])
 def test_a_first_visit_cut_off_says_so_and_recovers(visit, flaky, part):
     flaky.cut = [part]
     app = visit(at=flaky.origin, ready=False).wait_for("state", "failed")

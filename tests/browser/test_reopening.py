@@ -1,5 +1,7 @@
 """Later visits: the memory snapshot, and the last result."""
 
+import gzip
+import json
 import re
 import shutil
 
@@ -7,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import restored
+from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES
 from test_field_use import check_for_update
 from test_firefox import firefox, new_points, wait_for  # noqa: F401
 from test_geoids import WAVES, gtx
@@ -28,20 +31,21 @@ ALTER = """async () => {
     const cache = await caches.open((await caches.keys()).find(name => name.includes("snapshot")));
     const label = await (await cache.match("snapshot.json")).json();
     let memory = new Uint8Array(await (await cache.match("snapshot.bin")).arrayBuffer());
-    const whole = (await store.loadSnapshot()).memory;
+    const whole = new Uint8Array(label.parts.linking.memoryBytes);
+    await store.readMemory(label, whole, 0);
     let seal = false;
     BODY;
-    if (seal) return store.storeSnapshot({ ...label.parts, memory: whole });
+    if (seal) return store.storeSnapshot({ ...store.piecesOf(whole), parts: label.parts });
     await cache.put("snapshot.json", new Response(JSON.stringify(label)));
     await cache.put("snapshot.bin", new Response(memory));
     return true;
 }"""
-# What is changed, and the reason that is then logged. A bad checksum gives none.
+# What is changed, and the reason that is then logged. A label's bad checksum gives none.
 DAMAGE = {
-    "a bit": ("memory[30_000_000] ^= 1", None),
+    "a bit": ("memory[30_000_000] ^= 1", "memory is damaged"),
     "a piece out of place": ("label.starts[5] = label.starts[6]", None),
     "the example": ("label.parts.example.document += ' '", None),
-    "cut short": ("memory = memory.slice(0, 1e6)", None),
+    "cut short": ("memory = memory.slice(0, 1e6)", "memory is damaged"),
     "a newer format": ("label.version += 1", None),
     "a slot out": ("label.parts.linking.slots += 1; seal = true", "another layout"),
     "an answer": (
@@ -50,6 +54,35 @@ DAMAGE = {
     ),
     "no Python": ("whole.fill(0, 1e5); seal = true", "does without a snapshot"),
 }
+# The two classes have the same source for their methods, and differ in a default.
+SHORT_CUTS = """import dataclasses, json, marshal, param
+from bokeh.models import Div
+from webapp.site import dataclass_code
+
+built = marshal.loads(dataclass_code.COMPILED.read_bytes())
+new = list(marshal.loads(dataclass_code.dump()).keys() - built.keys())
+made = [dataclasses.make_dataclass("Made", [("count", int, n)])() for n in (1, 2)]
+models = [Div(), Div()]
+models[0].tags.append("changed")
+class Menu(param.Parameterized):
+    choice = param.Selector(objects=["a"])
+menus = [Menu(), Menu()]
+menus[0].param.choice.objects.append("b")
+found = [[a.count, b.tags, list(c.param.choice.objects)] for a, b, c in zip(made, models, menus)]
+json.dumps([len(built), new, *found])"""
+# Patterns are equal when their text, flags and code are.
+PATTERNS = """import json, re
+from webapp.site import pattern_code
+
+keys = list(pattern_code._compiled)
+def compile_all():
+    made = [re._compiler.compile(*key) for key in keys]
+    return [(each, each.groups, dict(each.groupindex)) for each in made]
+parse, re._parser.parse = re._parser.parse, None
+built = compile_all()
+re._parser.parse = parse
+pattern_code._compiled.clear()
+json.dumps([len(built), built == compile_all()])"""
 
 
 def stored(app):
@@ -113,7 +146,6 @@ def test_a_later_visit_is_restored_offline_and_loads_scipy(visit, copy):
 
 @pytest.mark.parametrize("first", ["#/ellipsoid", "#/network"])
 def test_a_snapshot_serves_other_tasks_than_its_own(visit, first):
-    """The network's example was still waiting for its code when the memory was copied."""
     app = visit(first).wait_for("snapshot", "kept")
     tables = app.page.locator("#result table")
     before = tables.all_text_contents()
@@ -121,6 +153,56 @@ def test_a_snapshot_serves_other_tasks_than_its_own(visit, first):
     assert tables.all_text_contents() == before != []
     app.go("geocentric").enter(lat=SECRET)
     assert without_a_fuss(reopened(app, "restored"))
+
+
+def test_a_snapshot_has_imported_all_that_a_restored_start_does_not_unpack(visit, site):
+    (bundle,) = site.glob("python/startup-*")
+    packed = gzip.decompress(bundle.read_bytes())
+    left_out = {
+        path for path, _size in json.loads(packed[4 : 4 + int.from_bytes(packed[:4], "little")])
+    }
+    app = visit("#/ellipsoid", service_workers="block").wait_for("snapshot", "kept")
+    app.page.context.route("**/startup-*", lambda route: route.abort())
+    imported = """import sys
+' '.join(str(getattr(each, '__dict__', {}).get('__file__')) for each in sys.modules.values())"""
+    (worker,) = reopened(app, "restored").page.workers
+    assert len(left_out) > 500
+    others = left_out - set(worker.evaluate("code => pyodide.runPython(code)", imported).split())
+    assert sorted(path.rpartition("/")[2] for path in others) == [
+        "dataclass-code.bin",
+        "pattern-code.bin",
+    ]
+
+
+def test_a_start_compiles_no_dataclass_and_shares_no_default(visit):
+    (worker,) = visit("#/network").wait_for("snapshot", "kept").page.workers
+    built, new, first, second = json.loads(
+        worker.evaluate("code => pyodide.runPython(code)", SHORT_CUTS)
+    )
+    assert built > 100
+    assert new == []
+    assert (first, second) == ([1, ["changed"], ["a", "b"]], [2, [], ["a"]])
+
+
+def test_the_builds_regular_expressions_are_those_that_python_compiles(visit):
+    (worker,) = visit(TASK).wait_for("snapshot", "kept").page.workers
+    count, are_equal = json.loads(worker.evaluate("code => pyodide.runPython(code)", PATTERNS))
+    assert count > 100
+    assert are_equal
+
+
+def test_every_task_reopens_as_it_was_with_no_further_bundle(visit):
+    app = visit("#/job", service_workers="block").wait_for("snapshot", "kept")
+    app.page.context.route("**/{startup,extras,scipy}-*", lambda route: route.abort())
+    with_triangle(app)
+    shown = app.page.locator("#result table, #result h2, #result p, main label")
+    for route in [*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE]:
+        app.go(route)
+        before = shown.all_text_contents()
+        reopened(app, "restored")
+        assert shown.all_text_contents() == before, route
+        assert app.page.locator("#result table").count(), route
+        assert app.page.get_by_text("not on the device yet").count() == 0, route
 
 
 def test_work_reopened_in_another_task_keeps_nothing_of_the_snapshots_example(visit):
@@ -185,6 +267,20 @@ def test_a_full_disk_means_no_snapshot(visit, copy, is_foreseen):
     assert without_a_fuss(reopened(app, "none"))
 
 
+@pytest.mark.parametrize(
+    ("estimate", "outcome"),
+    [("Promise.reject(new TypeError())", "restored"), ("({ quota: 9, usage: 8 })", "none")],
+)
+def test_a_snapshot_is_given_up_only_when_room_is_known_to_be_short(visit, estimate, outcome):
+    app = visit(TASK, service_workers="block").wait_for("snapshot", "kept")
+    script = (STATIC / "js/worker.js").read_text()
+    script += f"navigator.storage.estimate = async () => {estimate};"
+    app.page.context.route(
+        "**/js/worker.js", lambda route: route.fulfill(body=script, content_type="text/javascript")
+    )
+    assert stored(reopened(app, outcome)) == (outcome == "restored")
+
+
 def test_an_update_drops_the_snapshot(visit, copy):
     app = visit(TASK, at=copy.origin + "/").enter(lat=SECRET)
     app.wait_for("offline", "ready").wait_for("snapshot", "kept")
@@ -246,24 +342,34 @@ def copied_link(app):
     return app.page.evaluate("navigator.clipboard.readText()")
 
 
-def test_work_whose_code_does_not_arrive_is_not_written_over(visit):
+def test_work_whose_code_does_not_arrive_waits_for_it(visit):
     app = visit("#/convert", service_workers="block").wait_for("snapshot", "kept")
-    own = records(app.go("network").enter(datum="weighted"), "network")
+    tables = app.page.locator("#result table")
+    app.enter(target="utm34").press("Heights and velocities").enter(target_heights="egm96")
+    own, result = records(app, "convert"), tables.all_text_contents()
     app.page.context.route(EXTRAS, lambda route: route.abort())
-    app.page.reload()
+    expect(app.reload().page.locator("main")).to_contain_text("not on the device yet")
+    expect(app.page.locator("main")).to_contain_text("python/extras")
+    assert (records(app, "convert"), tables.count()) == (own, 0)
+    app.page.context.unroute(EXTRAS)
+    app.reload()
+    assert tables.all_text_contents() == result != []
+
+
+def test_work_that_does_not_open_is_not_written_over(visit, address):
+    damaged = {"angles": "gon", "lat": 5}
+    record = {"id": "bad", "updated": 1, "version": 2, "task": "ellipsoid", "values": damaged}
+    app = store_records(visit, {}, [record]).open(address + "#/ellipsoid", False)
     app.wait_for("state", "failed")
-    expect(app.page.locator("#loading-detail")).to_contain_text("python/extras")
     expect(app.page.locator("main")).to_have_css("opacity", "0")
 
     app.page.evaluate("location.hash = '#/convert'")
-    app.reload().page.evaluate("location.hash = '#/network'")
-    app.notice("not on the device yet")
+    app.reload().page.evaluate("location.hash = '#/ellipsoid'")
+    app.notice("failed on this input")
     assert app.page.url.endswith("#/convert")
     app.go("geocentric").enter(lat=SECRET)
-    assert records(app, "network") == own
+    assert records(app, "ellipsoid") == [{"task": "ellipsoid"} | damaged]
     assert [each["lat"] for each in records(app, "geocentric")] == [SECRET]
-    app.page.context.unroute(EXTRAS)
-    assert app.go("network").value("datum") == "weighted"
 
 
 def test_a_job_that_does_not_open_is_not_written_over(visit, address):
@@ -361,12 +467,18 @@ def test_a_link_outlasts_a_start_that_is_cut_short(visit, mishap):
     app = visit(TASK, service_workers="block", permissions=CLIPBOARD).wait_for("snapshot", "kept")
     link = copied_link(app.go("network").enter(datum="weighted"))
     app.enter(datum="fixed").open("about:blank", False)
-    extras = hold(app, EXTRAS)
-    arrived(app.open(link, False), extras)
-    app.page.context.route(EXTRAS, lambda route: route.continue_())
     if mishap == "a reload":
+        core = hold(app, CORE)
+        arrived(app.open(link, False), core)
+        app.page.context.route(CORE, lambda route: route.continue_())
         app.page.reload()
     else:
-        app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
+        script, asked = (STATIC / "js/worker.js").read_text(), "exchange({ items }) {"
+        dying = {
+            "body": script.replace(asked, asked + "return close();"),
+            "content_type": "text/javascript",
+        }
+        app.page.context.route("**/js/worker.js", lambda route: route.fulfill(**dying), times=1)
+        app.open(link).wait_for("snapshot", "kept")
     assert app.ready().value("datum") == "weighted"
     assert app.page.url.endswith("#/network")

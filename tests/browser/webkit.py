@@ -104,6 +104,7 @@ class WebKit:
     def screenshot(self, name):
         if SCREENSHOTS:
             picture = base64.b64decode(self.command("/screenshot", "GET"))
+            Path(SCREENSHOTS).mkdir(parents=True, exist_ok=True)
             (Path(SCREENSHOTS) / f"{name}.png").write_bytes(picture)
 
 

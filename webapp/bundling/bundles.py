@@ -1,12 +1,11 @@
 """Sorts the compiled files into bundles, by when the page needs them."""
 
 import gzip
-import io
 import json
 import re
 import struct
-import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 
 from webapp.bundling.pins import PYTHON_VERSION
@@ -29,15 +28,7 @@ _USED_FILES_ONLY = (
 # The rehearsal opens no workbook.
 _WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
 # Of these parts of the app, what the first tasks did not use comes later.
-_DEFERRED = (
-    "geocore/formats/readers/",
-    "geocore/formats/books/",
-    "geocore/formats/networks/",
-    "geocore/survey/books/",
-    "geocore/tasks/classroom/",
-    "geocore/tasks/field_book/",
-    "geocore/tasks/network/",
-)
+_DEFERRED = ("geocore/formats/readers/",)
 # These come later even though a further example uses them.
 _ALWAYS_LATER = ("geocore/datums/world/", "geocore/formats/grids/")
 _USED_CODECS = re.compile(
@@ -66,56 +57,60 @@ def _pack(files: Files) -> bytes:
     return struct.pack("<I", len(index)) + index + b"".join(files.values())
 
 
-def _stored_zip(files: Files) -> bytes:
-    """Not deflated: the browser's gunzip is far quicker than Python's inside WebAssembly."""
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for path, data in files.items():
-            entry = zipfile.ZipInfo(path)
-            entry.create_system = 3
-            archive.writestr(entry, data)
-    return content.getvalue()
+def _sort_stdlib(stdlib: Files, first: set[str]) -> Iterator[tuple[str, str, bytes]]:
+    early = {_top(path) for path in _under(first, f"{STDLIB}/")}
+    for path, content in stdlib.items():
+        if _top(path) not in early:
+            yield "extras", f"{STDLIB}/{path}", content
+        elif _top(path) != "encodings" or _USED_CODECS.match(path):
+            yield "core", f"{STDLIB}/{path}", content
 
 
-def make_bundles(libraries: Path, app: Files, first: list[str], later: list[str]) -> Files:
-    """Gzipped: `stdlib`, `core` and `app` before the first result; `extras` and `scipy` after it.
-
-    `first` and `later` are the files that the rehearsal had used by each of those times.
-    """
-    stdlib, packages = read_tree(libraries / "stdlib"), read_tree(libraries / "packages")
-    zipped = f"/lib/python{PYTHON_VERSION.replace('.', '')}.zip/"
-    early_modules = {_top(path) for path in _under(first, zipped)}
-    early_stdlib = {
-        path: content
-        for path, content in stdlib.items()
-        if _top(path) in early_modules and (_top(path) != "encodings" or _USED_CODECS.match(path))
-    }
-    early, used = _under(first, "/mounted/0/"), _under(later, "/mounted/0/")
-    whole = ({_top(path) for path in used} | _WORKBOOK_READERS) - set(_USED_FILES_ONLY)
-    bundles: dict[str, Files] = {
-        "core": {},
-        "app": {},
-        "extras": {
-            f"{STDLIB}/{path}": content
-            for path, content in stdlib.items()
-            if _top(path) not in early_modules
-        },
-        "scipy": {},
-    }
-    early_app = _under(first, f"{SITE_PACKAGES}/")
+def _sort_app(app: Files, first: set[str]) -> Iterator[tuple[str, str, bytes]]:
+    early = _under(first, f"{SITE_PACKAGES}/")
     for path, content in app.items():
-        waits = path.startswith(_ALWAYS_LATER) or (
-            path.startswith(_DEFERRED) and path not in early_app
-        )
-        bundles["extras" if waits else "app"][f"{SITE_PACKAGES}/{path}"] = content
+        waits = path.startswith(_ALWAYS_LATER) or (path.startswith(_DEFERRED) and path not in early)
+        yield "extras" if waits else "app", f"{SITE_PACKAGES}/{path}", content
+
+
+def _sort_packages(
+    packages: Files, first: set[str], later: set[str]
+) -> Iterator[tuple[str, str, bytes]]:
+    early, used = _under(first, f"{SITE_PACKAGES}/"), _under(later, f"{SITE_PACKAGES}/")
+    whole = ({_top(path) for path in used} | _WORKBOOK_READERS) - set(_USED_FILES_ONLY)
     for path, content in packages.items():
         if path in used or _top(path) in whole:
             bundle = "core" if path in early else "scipy" if _top(path) == "scipy" else "extras"
-            bundles[bundle][f"{SITE_PACKAGES}/{path}"] = content
-    packed = {"stdlib": _stored_zip(early_stdlib)} | {
-        name: _pack(files) for name, files in bundles.items()
+            yield bundle, f"{SITE_PACKAGES}/{path}", content
+
+
+def _as_shipped(paths: Iterable[str]) -> set[str]:
+    """The rehearsal read the libraries from elsewhere, and Python's own from their sources."""
+    zipped = f"/lib/python{PYTHON_VERSION.replace('.', '')}.zip/"
+    return {
+        re.sub(r"\.py$", ".pyc", path.replace(zipped, f"{STDLIB}/"))
+        if path.startswith(zipped)
+        else path.replace("/mounted/0/", f"{SITE_PACKAGES}/")
+        for path in paths
     }
-    return {name: _gzip(content) for name, content in packed.items()}
+
+
+def make_bundles(libraries: Path, app: Files, used: Mapping[str, list[str]]) -> Files:
+    """Gzipped: `startup`, `core` and `app` before the first result; `extras` and `scipy` after it.
+
+    `used` lists the rehearsal's files: what a snapshot has imported and so does without
+    (`startup`), what the first results need (`first`), and all of them (`later`).
+    """
+    startup, first, later = (_as_shipped(used[time]) for time in ("startup", "first", "later"))
+    bundles: dict[str, Files] = {name: {} for name in ("startup", "core", "app", "extras", "scipy")}
+    for name, path, content in chain(
+        _sort_stdlib(read_tree(libraries / "stdlib"), first),
+        _sort_app(app, first),
+        _sort_packages(read_tree(libraries / "packages"), first, later),
+    ):
+        # A restored start still links the shared libraries.
+        bundles["startup" if path in startup and not path.endswith(".so") else name][path] = content
+    return {name: _gzip(_pack(files)) for name, files in bundles.items()}
 
 
 def _gzip(content: bytes) -> bytes:

@@ -101,9 +101,7 @@ def site_files(pyodide_dist: Path | None) -> Files:
         }
     )
     bundles = {}
-    for name, content in make_bundles(
-        libraries, app_files, rehearsal["first"], rehearsal["later"]
-    ).items():
+    for name, content in make_bundles(libraries, app_files, rehearsal["used"]).items():
         # Not .gz, which some hosts would unpack on the way.
         path = f"python/{name}-{sha256(content)[:10]}.bin"
         files[path] = content

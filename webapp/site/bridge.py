@@ -34,6 +34,7 @@ class Bridge:
     def __init__(self) -> None:
         serialization._simple_id = _FIRST_ID
         lean_panel.remember_defaults()
+        lean_panel.copy_parameters_plainly()
         lean_panel.share_stylesheets()
         self._device = SiteDevice()
         self._workbench = Workbench(State(self._device))

@@ -1,62 +1,14 @@
-"""Spares the browser the parts of Panel that the application does not use.
+"""Spares the browser work that Panel and Bokeh would do for a document.
 
-With the bridge, this is all that leans on Panel's and Bokeh's internals. It serves the pinned
-versions in the site only; `webapp.view` runs on Panel as it comes.
+This leans on the insides of the pinned versions, and serves the site only. `webapp.view` runs on
+Panel as it comes.
 """
 
-import importlib
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, MutableMapping, MutableSequence, MutableSet
 from contextlib import contextmanager
+from copy import copy
 from functools import cache
-from types import ModuleType
 from typing import Any
-from unittest import mock
-
-# Importing Panel imports all of its components. To use one of these, take it off the list.
-_UNUSED = {
-    "panel": "chat pipeline template interact",
-    # It would also keep JavaScript objects, which a snapshot cannot hold.
-    "panel.io": "pyodide",
-    "panel.layout": "feed flex float gridstack modal swipe",
-    "panel.pane": (
-        "alert deckgl echarts equation media perspective placeholder plotly streamz textual vega "
-        "vizzu vtk"
-    ),
-    "panel.widgets": (
-        "codeeditor debugger file_selector icon indicators misc player speech_to_text tables "
-        "terminal text_to_speech texteditor"
-    ),
-}
-
-
-class _LeftOut(ModuleType):
-    """Any name can be imported from it, and refuses to be used."""
-
-    def __getattr__(self, name: str) -> type:
-        if name.startswith("__"):
-            raise AttributeError(name)
-
-        def refuse(*_arguments: object, **_options: object) -> None:
-            raise NotImplementedError(f"{self.__name__}.{name} is left out in {__file__}")
-
-        return type(name, (), {"__init__": refuse})
-
-
-@cache
-def import_panel() -> None:
-    """Without its unused parts, and without the work that only serves a notebook or a server."""
-    unused = [f"{package}.{name}" for package, names in _UNUSED.items() for name in names.split()]
-    # Bokeh reads only files of settings and themes with it.
-    for name in [*unused, "yaml"]:
-        sys.modules[name] = _LeftOut(name)
-    # Both libraries compile templates of whole pages as they are imported. The site has its own.
-    with mock.patch("jinja2.Environment.get_template", lambda *_arguments: None):
-        from bokeh.model import Model
-
-        # Bokeh's own writes a signature for the help of each of its 450 classes.
-        del Model.__init_subclass__
-        importlib.import_module("panel")
 
 
 def share_stylesheets() -> None:
@@ -86,7 +38,9 @@ def share_stylesheets() -> None:
 @cache
 def remember_defaults() -> None:
     """Bokeh works out each unset property's default afresh at every look, and looks very often."""
+    from bokeh.core.has_props import HasProps
     from bokeh.core.property.descriptors import PropertyDescriptor
+    from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList, PropertyValueSet
 
     find_default, is_unstable = (
         PropertyDescriptor._get_default,
@@ -94,6 +48,10 @@ def remember_defaults() -> None:
     )
     defaults: dict[tuple[object, type], object] = {}
     unstable: dict[tuple[object, type], bool] = {}
+    # Most defaults that each model must have for itself are empty containers.
+    containers = (PropertyValueDict, PropertyValueList, PropertyValueSet)
+    empty: dict[tuple[object, type], type] = {}
+    make_default = PropertyDescriptor.instance_default
 
     def has_unstable_default(descriptor: Any, model: Any) -> bool:
         key = descriptor, type(model)
@@ -109,8 +67,46 @@ def remember_defaults() -> None:
             defaults[key] = find_default(descriptor, model)
         return defaults[key]
 
+    def instance_default(descriptor: Any, model: Any) -> object:
+        key = descriptor, type(model)
+        if "__themed_values__" in model.__dict__:
+            return make_default(descriptor, model)
+        if key in empty:
+            return empty[key]()
+        default = make_default(descriptor, model)
+        if type(default) in containers and not default:
+            empty[key] = type(default)
+        return default
+
+    # Bokeh's own raises and catches an error for a model with no theme.
+    HasProps.themed_values = lambda model: model.__dict__.get("__themed_values__")
+    PropertyDescriptor.instance_default = instance_default
     PropertyDescriptor._get_default = default_of
     PropertyDescriptor.has_unstable_default = has_unstable_default
+
+
+def copy_parameters_plainly() -> None:
+    """A component copies each parameter that it sets or watches. The copy needs no hooks."""
+    from param import parameterized
+
+    read, write = object.__getattribute__, object.__setattr__
+    is_container: Callable[[type], bool] = cache(
+        lambda kind: issubclass(kind, (MutableMapping, MutableSequence, MutableSet))
+    )
+
+    def own_copy(parameter: Any, owner: object = None) -> object:
+        kind: Any = type(parameter)
+        own = kind.__new__(kind)
+        for slot in kind._all_slots_:
+            value = read(parameter, slot)
+            write(
+                own, slot, copy(value) if slot != "default" and is_container(type(value)) else value
+            )
+        write(own, "owner", owner)
+        write(own, "watchers", {})
+        return own
+
+    parameterized._instantiate_param_obj = own_copy
 
 
 @contextmanager

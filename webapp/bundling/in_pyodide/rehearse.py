@@ -3,6 +3,7 @@
 Arguments: the libraries' packages, the app, static/ and the folder for the results.
 """
 
+import importlib
 import json
 import os
 import shutil
@@ -13,8 +14,15 @@ from pathlib import Path
 from typing import Any
 
 SITE_PACKAGES = "/lib/python3.14/site-packages"
-# These come after the first result, and wait for that if they are opened first.
-LATER_ROUTES = ("field-book", "network", "exercise", "practice")
+# What a returning user's work, job or link imports, besides its task.
+FOR_RETURNING = (
+    "geocore.jobs.files",
+    "geocore.formats.books.mapa2",
+    "webapp.job.page",
+    "webapp.sight_plan",
+)
+# Only a page that knows its address draws a QR code.
+ADDRESS: dict[str, object] = {"type": "address", "address": "https://example.org/"}
 
 _opened: set[str] = set()
 
@@ -36,13 +44,44 @@ def watch_files() -> None:
     sys.addaudithook(_note_open)
 
 
-def files_used() -> list[str]:
-    modules = (
-        vars(module).get("__file__")
-        for module in list(sys.modules.values())
+def modules_imported() -> dict[str, str]:
+    """Each one's file, by its name."""
+    paths = {
+        name: vars(module).get("__file__")
+        for name, module in list(sys.modules.items())
         if hasattr(module, "__dict__")
-    )
-    return sorted(_opened | {path for path in modules if isinstance(path, str)})
+    }
+    return {name: path for name, path in paths.items() if isinstance(path, str)}
+
+
+def files_used() -> list[str]:
+    return sorted({*_opened, *modules_imported().values()})
+
+
+def rehearse_startup(app: Path) -> list[str]:
+    """The files of what a snapshot will have imported. The app is given their names.
+
+    It is also given the code that their dataclasses and regular expressions compiled.
+    """
+    from webapp.site import dataclass_code, pattern_code, startup
+
+    pattern_code.record()
+    startup.start()
+    from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES, find_task
+    from webapp.site.known_answers import known_answers
+
+    known_answers()
+    for route in (*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE):
+        find_task(route)
+    for name in FOR_RETURNING:
+        importlib.import_module(name)
+    modules = modules_imported()
+    listing = app / startup.STARTUP_MODULES.relative_to(SITE_PACKAGES)
+    listing.write_text("\n".join(modules))
+    compiled = {each.COMPILED: each.dump() for each in (dataclass_code, pattern_code)}
+    for path, content in compiled.items():
+        (app / path.relative_to(SITE_PACKAGES)).write_bytes(content)
+    return sorted([*modules.values(), *map(str, compiled)])
 
 
 class Visit:
@@ -127,14 +166,13 @@ def rehearse_returning() -> None:
         {"type": "job", "text": visit.told["job"]["text"]},
         {"type": "show", "task": "job", "values": None},
     )
+    Visit("exercise").send(ADDRESS)
 
 
 def rehearse_the_rest() -> None:
     rehearse_tasks(["gnss-to-sjtsk"], "methods")
-    rehearse_tasks(LATER_ROUTES, "working")
     visit = Visit("exercise")
-    # Only a page that knows its address draws a QR code.
-    visit.send({"type": "address", "address": "https://example.org/"})
+    visit.send(ADDRESS)
     visit.press("sheets")
     visit.press("key")
     visit = Visit("gnss-to-sjtsk")
@@ -199,24 +237,19 @@ def main(packages: Path, app: Path, static: Path, out: Path) -> None:
     # Jinja finds a compiled template by its path, so the app stands where it will in the browser.
     shutil.copytree(app, SITE_PACKAGES, dirs_exist_ok=True)
     watch_files()
-    from geocore.tasks import ROUTES
-    from webapp.site.known_answers import known_answers
+    used = {"startup": rehearse_startup(app)}
+    from geocore.tasks import CLASSROOM_ROUTES, ROUTES
 
-    known_answers()
-    early = [route for route in ROUTES if route not in LATER_ROUTES]
-    draw_previews(out, early)
-    rehearse_tasks(early, "working", "isolines")
+    draw_previews(out, ROUTES | CLASSROOM_ROUTES)
+    rehearse_tasks(ROUTES | CLASSROOM_ROUTES, "working", "isolines")
     rehearse_returning()
-    first = files_used()
-    draw_previews(out, LATER_ROUTES)
+    used["first"] = files_used()
     rehearse_the_rest()
-    later = files_used()
+    used["later"] = files_used()
     constants = draw_frame(static, out)
     compiled = "geocore/reports/templates/compiled"
     shutil.copytree(f"{SITE_PACKAGES}/{compiled}", app / compiled, dirs_exist_ok=True)
-    (out / "rehearsal.json").write_text(
-        json.dumps({"first": first, "later": later, "constants": constants})
-    )
+    (out / "rehearsal.json").write_text(json.dumps({"used": used, "constants": constants}))
 
 
 if __name__ == "__main__":
