@@ -17,15 +17,18 @@ new Worker("boot.js", { type: "module" }).onmessage = () => (document.body.datas
 STOCK_WORKER = 'import { loadPyodide } from "./pyodide.mjs"; await loadPyodide(); postMessage(1);'
 
 
-def build_sites(commit: str, root: Path) -> None:
-    """Into the folders `site`, `earlier` and `stock`."""
+def build_stock(folder: Path) -> None:
     stock = npm_files(PYODIDE) | {
         "index.html": STOCK_PAGE.encode(),
         "boot.js": STOCK_WORKER.encode(),
     }
-    (root / "stock").mkdir()
+    folder.mkdir()
     for name, content in stock.items():
-        (root / "stock" / name).write_bytes(content)
+        (folder / name).write_bytes(content)
+
+
+def build_sites(commit: str, root: Path) -> None:
+    """Into the folders `site` and `earlier`."""
     unpack_commit(commit, root / "source")
     command = [sys.executable, "build_site.py", "--out", str(root / "earlier")]
     with ThreadPoolExecutor() as pool:

@@ -1,0 +1,59 @@
+"""Timed visits to a site, in Chromium."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import BrowserContext, Page, Playwright
+
+from benchmarks.sites import TIMING
+from tools.browsers import need_browser
+
+PAUSE = 1500
+
+Times = dict[str, float]
+Timed = tuple[str, Times]
+
+
+@contextmanager
+def new_profile(playwright: Playwright) -> Iterator[tuple[BrowserContext, Path]]:
+    """On disk, as a user's is. A private one would keep all that is stored in memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        context = playwright.chromium.launch_persistent_context(
+            folder,
+            executable_path=need_browser("chromium"),
+            viewport={"width": 1440, "height": 900},
+        )
+        context.set_default_timeout(120_000)
+        context.add_init_script(path=TIMING)
+        yield context, Path(folder)
+        context.close()
+
+
+def visit(context: BrowserContext, address: str) -> Page:
+    page = context.new_page()
+    # Neither the browser's own start nor the closing of the last tab is part of a visit.
+    page.wait_for_timeout(PAUSE)
+    page.goto(address)
+    page.wait_for_selector('[data-state="ready"]', state="attached")
+    return page
+
+
+def times_by_name(rounds: Iterable[Iterable[Timed]]) -> dict[str, list[Times]]:
+    times = defaultdict(list)
+    for visits in rounds:
+        for name, found in visits:
+            times[name].append(found)
+    return times
+
+
+def print_against_stock(title: str, ours: list[Times], stock: list[Times]) -> None:
+    ready, stock_ready = (median(each["ready"] for each in found) for found in (ours, stock))
+    shown = median(each["preview"] for each in ours)
+    print(
+        f"{title}: {ready / stock_ready:.2f}× stock "
+        f"({ready:.0f} against {stock_ready:.0f} ms; a result shown at {shown:.0f} ms)"
+    )
