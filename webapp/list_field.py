@@ -163,6 +163,8 @@ class ListField(FieldView):
             label = _("Type instead") if self._selects else _("From the job")
             update(source, label=label)
             controls.set_attributes(source, self._named(label))
+        # Beside three buttons the title would break inside its words.
+        update(self._title, css_classes=["list-title", "over-head" if source else "in-head"])
         controls.fill(self._head, [self._title, source, self._clear_button, self._file])
 
     def _show_sheets(self) -> Viewable | None:

@@ -82,6 +82,9 @@ def test_the_job(visit, axe, name, options):
     app.go("direct-inverse").enter(system1="job", point1="A").click("add")
     app.screenshot(f"{name}-job-new-point")
     check_layout(app, "new point")
+    app.go("stake-out").screenshot(f"{name}-job-stake-out")
+    title = app.page.locator(".list-title").first.bounding_box()
+    assert title["width"] == app.control("points").bounding_box()["width"]
 
 
 @SCREENS
