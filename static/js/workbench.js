@@ -156,8 +156,12 @@ export function begin(work, job, isPaused = false) {
   return openWork(work, isPaused);
 }
 
+// What a button changes, such as a job's point, can be stored only once Python has answered.
+const askBeforeLeaving = (/** @type {Event} */ event) => event.preventDefault();
+
 /** @param {string} reason */
 async function restart(reason) {
+  removeEventListener("beforeunload", askBeforeLeaving);
   const isCancelled = reason === CANCELLED;
   if (!isCancelled) deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
   // The snapshot may be to blame, so the next start is an ordinary one.
@@ -199,13 +203,17 @@ export function startEngine(provided) {
       showProgress(progress);
     },
     onWorking: showStage,
-    onMessages: obey,
+    onMessages(messages) {
+      if (!engine.unsent.length) removeEventListener("beforeunload", askBeforeLeaving);
+      obey(messages);
+    },
     onSnapshot: (state) => (page.snapshot = state),
     onDeath: restart,
   });
   watchWidgets((event) => {
     // At once, and not when Python answers: it may be busy, or about to die.
     if (event.edit) keep(works[0], event.edit);
+    else addEventListener("beforeunload", askBeforeLeaving);
     send({ type: "patch", ...event });
   });
 }

@@ -107,6 +107,17 @@ def test_undo_and_redo_reach_the_stored_job(visit):
     assert list(app.click("redo").reload().cells("job")) == ["A", "C"]
 
 
+def test_leaving_asks_only_while_a_change_to_the_job_is_not_stored(visit):
+    app, asked = with_triangle(visit("#/job")), []
+    app.page.on("dialog", lambda dialog: asked.append(dialog.type))
+    app.tick("A").enter({"point.third": "305"}).click("save-point").reload()
+    assert (job_points(app)["A"][2], asked) == (305, [])
+    app.tick("A").enter({"point.third": "306"})
+    with app.page.expect_navigation():
+        app.control("save-point").evaluate("save => { save.click(); location.reload() }")
+    assert asked == ["beforeunload"]
+
+
 def test_a_job_travels_as_a_link_and_opens_beside_the_users_own(visit):
     app = visit("#/job", permissions=CLIPBOARD).click("new-job").click("example-job")
     app.press("Copy link").notice("holds the whole job")
