@@ -11,14 +11,26 @@ const OPTIONS = { enableHighAccuracy: true, maximumAge: 0, timeout: 10_000 };
 
 let stop = () => {};
 
+/** Stamps may follow another clock. Once they move on, the fix that came soonest after its stamp shows by how much. */
+function stampReader() {
+  /** @type {number | undefined} */
+  let first;
+  let hasMovedOn = false;
+  let lag = Infinity;
+  return (/** @type {number} */ stamp, /** @type {number} */ arrival) => {
+    first ??= stamp;
+    hasMovedOn ||= stamp > first;
+    lag = Math.min(lag, arrival - stamp);
+    return stamp + (hasMovedOn ? lag : Math.min(lag, 0));
+  };
+}
+
 function start() {
   /** @type {object | null} */
   let fix = null;
   let failure = "";
   let lastHeard = Infinity;
-  /** @type {number | undefined} */
-  let lastStamp;
-  let measured = 0;
+  const measuredAt = stampReader();
   let isSending = false;
   let isOver = false;
   let isAwake = true;
@@ -35,11 +47,7 @@ function start() {
   /** @type {PositionCallback} */
   const found = ({ coords: { latitude, longitude, accuracy, heading, speed }, timestamp }) => {
     [lastHeard, failure] = [Date.now(), ""];
-    // Stamps may follow another clock, so once they move on, a fix is as old as its arrival. One that goes back is older by as much.
-    if (lastStamp === undefined) measured = Math.min(timestamp || lastHeard, lastHeard);
-    else if (timestamp > lastStamp) measured = lastHeard;
-    else measured -= lastStamp - timestamp || 0;
-    lastStamp = timestamp;
+    const measured = measuredAt(timestamp, lastHeard);
     // Not the altitude: phones disagree on what it counts from.
     fix = { lat: latitude, lon: longitude, accuracy, time: lastHeard / 1000, measured: measured / 1000, heading: (speed ?? 0) > WALKING && Number.isFinite(heading) ? heading : null };
   };

@@ -113,12 +113,20 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")
 
 
-def test_a_fix_whose_stamp_goes_back_is_older_by_as_much(walker):
+@pytest.mark.parametrize("clock", [0, -3600, 3600])
+def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
+    def give(distance, stamp):
+        script = "([coords, seconds]) => give({ coords, timestamp: began + seconds * 1000 })"
+        walker.page.evaluate(script, [as_a_phone_gives(0, distance, 5), clock + stamp])
+        shown(walker, "distance").to_have_text(f"{distance} m")
+
     walker.page.evaluate("() => { navigator.geolocation.watchPosition = f => (window.give = f) }")
     walker.click("track").page.wait_for_function("() => window.give")
-    give = "([coords, age]) => give({ coords, timestamp: Date.now() - age * 1000 })"
-    walker.page.evaluate(give, [as_a_phone_gives(0, 200, 5), 0])
-    shown(walker, "distance").to_have_text("200 m")
-    walker.page.evaluate(give, [as_a_phone_gives(0, 0, 5), 600])
-    shown(walker, "age").to_have_text(re.compile(r"^6[01]\d s$"))
-    shown(walker, "note").to_contain_text("If you have moved since, it is wrong")
+    walker.page.evaluate("window.began = Date.now()")
+    give(210, 0)
+    give(200, 1)
+    shown(walker, "age").to_have_text(re.compile(r"^1?\d s$"))
+    for distance, age in ((100, 600), (50, 500)):
+        give(distance, -age)
+        shown(walker, "age").to_have_text(re.compile(rf"^{age // 100}[01]\d s$"))
+        shown(walker, "note").to_contain_text("If you have moved since, it is wrong")
