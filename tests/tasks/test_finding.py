@@ -1,5 +1,6 @@
 """Finding a point from the device's position."""
 
+import numpy as np
 import pyproj
 import pytest
 
@@ -99,6 +100,19 @@ def test_an_average_is_no_surer_than_its_fixes():
     assert warnings == []
     close(point.coordinates[0, :2], [418269, 1228643], 0)
     assert 3 <= point.sigmas[0, 0] <= 4
+
+
+@pytest.mark.parametrize(
+    ("accuracy", "past", "kept"),
+    [(10, 4.9, 5), (1, 0.49, 0.5), (0.1, 0.049, 0.05), (2, 0.44, 0.4), (0.3, 0.14, 0.1)],
+)
+def test_rounding_a_stored_position_uses_little_of_its_accuracy(accuracy, past, kept):
+    corner = np.array([400_000, 5_400_000])
+    lat, lon = pyproj.Transformer.from_crs(25834, 4258).transform(*(corner + past))
+    point, _warnings = averaged_point(
+        [Fix(lat, lon, accuracy, NOW)], True, find_system("utm34"), "F"
+    )
+    close([*point.coordinates[0, :2], point.sigmas[0, 0]], [*(corner + kept), accuracy], 1e-9)
 
 
 def test_a_stored_position_says_how_it_was_tied():

@@ -136,7 +136,9 @@ def averaged_point(
     here = in_etrs89(mean, is_corrected, system)
     there = converted(PointList([name], [*here.place, np.nan]), system, to_etrs89=False)
     accuracy = rounded_up(round(mean.accuracy + here.margin + there.margin, 3))
-    places = -math.floor(math.log10(accuracy if system.kind == "projected" else accuracy / 111_000))
+    # A coarser last digit would itself use up much of the accuracy.
+    step = accuracy / 3 / (1 if system.kind == "projected" else 111_000)
+    places = -math.floor(math.log10(step) + 1e-9)
     about = _(
         "From the device, ±{accuracy} m; fixes: {count}", accuracy=f"{accuracy:.9g}", count=count
     )
