@@ -35,6 +35,7 @@ let jobs = [new Work(JOB)];
 // Until then Python holds only the example that it started from.
 let hasShownWork = false;
 let isTracking = false;
+let sentAngles = "";
 let unanswered = 0;
 let lastActive = 0;
 let keeping = 0;
@@ -128,7 +129,13 @@ function settle() {
   if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }
 
-export const sendSettings = () => send({ type: "settings", language: settings.language, angles: settings.angles, theme: settings.theme });
+export function sendSettings() {
+  const { language, angles, theme } = settings;
+  // Until Python has marked the form's angles with the old unit, one typed in the new would get that mark too.
+  if (angles !== sentAngles) stage.inert = true;
+  sentAngles = angles;
+  return send({ type: "settings", language, angles, theme });
+}
 
 /** @param {Work} work */
 export function openWork(work, isPaused = false) {

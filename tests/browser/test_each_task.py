@@ -145,3 +145,14 @@ def test_another_angle_unit_changes_the_output_and_not_the_input(app):
     app.go("ellipsoid").enter(lat="45").setting("angles", "gon")
     assert (app.value("lat"), app.facts("lat")) == ("45°", [50])
     assert app.enter(lat="60").setting("angles", "deg").facts("lat") == [54]
+
+
+def test_an_angle_typed_just_after_a_change_of_unit_is_in_the_new_unit(visit):
+    app = visit("#/ellipsoid").enter(lat="45")
+    app.page.click('[data-action="settings"]')
+    busy = "() => void setTimeout(() => { for (const t = Date.now(); Date.now() < t + 3000; ); })"
+    app.page.workers[0].evaluate(busy)
+    app.page.select_option("#angles", "gon")
+    app.page.keyboard.press("Escape")
+    app.control("lat").click()
+    assert app.enter(lat="60").facts("lat") == [60]
