@@ -148,11 +148,14 @@ def test_another_angle_unit_changes_the_output_and_not_the_input(app):
 
 
 def test_an_angle_typed_just_after_a_change_of_unit_is_in_the_new_unit(visit):
-    app = visit("#/ellipsoid").enter(lat="45")
-    app.page.click('[data-action="settings"]')
-    busy = "() => void setTimeout(() => { for (const t = Date.now(); Date.now() < t + 3000; ); })"
+    app = visit("#/ellipsoid")
+    busy = "() => void setTimeout(() => { for (const t = Date.now(); Date.now() < t + 4000; ); })"
     app.page.workers[0].evaluate(busy)
+    # While this edit waits, the unit and the next edit gather to reach Python together.
+    app.control("lat").fill("45")
+    app.page.click('[data-action="settings"]')
     app.page.select_option("#angles", "gon")
     app.page.keyboard.press("Escape")
     app.control("lat").click()
     assert app.enter(lat="60").facts("lat") == [60]
+    assert app.reload().facts("lat") == [60]
