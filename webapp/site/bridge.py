@@ -18,7 +18,7 @@ from geocore.base.progress import listening
 from geocore.base.tracks import Fix
 from webapp import sharing
 from webapp.fields import fill_in_position
-from webapp.site import lean_panel
+from webapp.site import lean_bokeh, lean_panel
 from webapp.site.device import Message, SiteDevice
 from webapp.state import State
 from webapp.tracking_field import take_position
@@ -33,7 +33,8 @@ _FIRST_ID = 100_000
 class Bridge:
     def __init__(self) -> None:
         serialization._simple_id = _FIRST_ID
-        lean_panel.remember_defaults()
+        lean_bokeh.remember_defaults()
+        lean_bokeh.skip_unset_properties()
         lean_panel.copy_parameters_plainly()
         lean_panel.share_stylesheets()
         self._device = SiteDevice()
@@ -61,7 +62,7 @@ class Bridge:
             if on_stage:
                 on_stage(stage, json.dumps(self._device.take_messages()))
 
-        with listening(tell), lean_panel.models_counted_once(self.document), self._state.held():
+        with listening(tell), lean_bokeh.models_counted_once(self.document), self._state.held():
             for item in json.loads(items):
                 self._apply(item)
         messages = self._device.take_messages()

@@ -1,11 +1,10 @@
-"""Spares the browser work that Panel and Bokeh would do for a document.
+"""Spares the browser work that Panel and Param would do for a document.
 
 This leans on the insides of the pinned versions, and serves the site only. `webapp.view` runs on
 Panel as it comes.
 """
 
-from collections.abc import Callable, Iterator, MutableMapping, MutableSequence, MutableSet
-from contextlib import contextmanager
+from collections.abc import Callable, MutableMapping, MutableSequence, MutableSet
 from copy import copy
 from functools import cache
 from typing import Any
@@ -35,56 +34,6 @@ def share_stylesheets() -> None:
     Reactive._get_properties = properties
 
 
-@cache
-def remember_defaults() -> None:
-    """Bokeh works out each unset property's default afresh at every look, and looks very often."""
-    from bokeh.core.has_props import HasProps
-    from bokeh.core.property.descriptors import PropertyDescriptor
-    from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList, PropertyValueSet
-
-    find_default, is_unstable = (
-        PropertyDescriptor._get_default,
-        PropertyDescriptor.has_unstable_default,
-    )
-    defaults: dict[tuple[object, type], object] = {}
-    unstable: dict[tuple[object, type], bool] = {}
-    # Most defaults that each model must have for itself are empty containers.
-    containers = (PropertyValueDict, PropertyValueList, PropertyValueSet)
-    empty: dict[tuple[object, type], type] = {}
-    make_default = PropertyDescriptor.instance_default
-
-    def has_unstable_default(descriptor: Any, model: Any) -> bool:
-        key = descriptor, type(model)
-        if key not in unstable:
-            unstable[key] = is_unstable(descriptor, model)
-        return unstable[key]
-
-    def default_of(descriptor: Any, model: Any) -> object:
-        key = descriptor, type(model)
-        if "__themed_values__" in model.__dict__ or has_unstable_default(descriptor, model):
-            return find_default(descriptor, model)
-        if key not in defaults:
-            defaults[key] = find_default(descriptor, model)
-        return defaults[key]
-
-    def instance_default(descriptor: Any, model: Any) -> object:
-        key = descriptor, type(model)
-        if "__themed_values__" in model.__dict__:
-            return make_default(descriptor, model)
-        if key in empty:
-            return empty[key]()
-        default = make_default(descriptor, model)
-        if type(default) in containers and not default:
-            empty[key] = type(default)
-        return default
-
-    # Bokeh's own raises and catches an error for a model with no theme.
-    HasProps.themed_values = lambda model: model.__dict__.get("__themed_values__")
-    PropertyDescriptor.instance_default = instance_default
-    PropertyDescriptor._get_default = default_of
-    PropertyDescriptor.has_unstable_default = has_unstable_default
-
-
 def copy_parameters_plainly() -> None:
     """A component copies each parameter that it sets or watches. The copy needs no hooks."""
     from param import parameterized
@@ -107,18 +56,3 @@ def copy_parameters_plainly() -> None:
         return own
 
     parameterized._instantiate_param_obj = own_copy
-
-
-@contextmanager
-def models_counted_once(document: Any) -> Iterator[None]:
-    """Bokeh's own `freeze` walks the whole document at its end, though no model came or went."""
-    models, changes = document.models, []
-    models._push_freeze()
-    models.invalidate = lambda: changes.append(True)
-    try:
-        yield
-    finally:
-        del models.invalidate
-        models._freeze_count -= 1
-        if changes:
-            models.recompute()

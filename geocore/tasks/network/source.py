@@ -1,6 +1,7 @@
 """The network that the form describes: a Gama file, or measurements with known points."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class Source:
     system: System | None = None
 
 
+# The form asks for each of its fields.
+@lru_cache(maxsize=1)
 def is_gama(text: str) -> bool:
     head = signatures.head_of(text)
     return bool(signatures.GAMA_LOCAL.search(head) or signatures.GAMA_G3.search(head))
