@@ -8,9 +8,14 @@ from pathlib import Path
 from playwright.sync_api import Playwright, sync_playwright
 
 from benchmarks.sites import build_stock
-from benchmarks.visits import Timed, new_profile, print_against_stock, times_by_name, visit
-from geocore.formats.stored.projects import Project, dump_link
-from geocore.tasks import find_task
+from benchmarks.visits import (
+    Timed,
+    main_job_link,
+    new_profile,
+    print_against_stock,
+    times_by_name,
+    visit,
+)
 from tools.browsers import Host, launch
 from webapp.bundling.site import build_site
 
@@ -19,8 +24,7 @@ ROUNDS = 21
 
 
 def _one_round(playwright: Playwright, origin: str) -> Iterator[Timed]:
-    route = "gnss-to-sjtsk"
-    link = dump_link(Project(route, find_task(route).example_values() | {"correction": "affine"}))
+    link = main_job_link()
     for name, path in (("stock", "stock/"), ("first", "site/"), ("link", f"site/{link}")):
         with new_profile(playwright) as (context, _folder):
             yield name, visit(context, f"{origin}/{path}").evaluate("timing.times")

@@ -5,7 +5,7 @@ Times are against stock Pyodide, and memory is against that commit.
 
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
@@ -14,7 +14,14 @@ from playwright.sync_api import BrowserContext, Page, Playwright, sync_playwrigh
 
 from benchmarks.memory import sampling_memory
 from benchmarks.sites import build_sites, build_stock
-from benchmarks.visits import Timed, new_profile, print_against_stock, times_by_name, visit
+from benchmarks.visits import (
+    Timed,
+    main_job_link,
+    new_profile,
+    print_against_stock,
+    times_by_name,
+    visit,
+)
 from tools.browsers import Host
 
 ROUNDS = 7
@@ -47,12 +54,12 @@ def _stay(context: BrowserContext, address: str) -> Iterator[Page]:
         page.wait_for_timeout(STAY)
 
 
-def _make_work_in_every_task(page: Page) -> None:
+def _make_work(page: Page, routes: Iterable[str]) -> None:
     page.evaluate("timing.click('[name=add]')")
-    for route, box in BOXES.items():
+    for route in routes:
         page.evaluate("route => (location.hash = `#/${route}`)", route)
         page.wait_for_selector(f'[data-task="{route}"] main:not([aria-busy])')
-        page.evaluate("box => timing.edit(box)", box)
+        page.evaluate("box => timing.edit(box)", BOXES[route])
 
 
 def _one_round(playwright: Playwright, origin: str) -> Iterator[Timed]:
@@ -73,7 +80,21 @@ def _one_round(playwright: Playwright, origin: str) -> Iterator[Timed]:
                 if name == "example":
                     page.evaluate(EDIT)
                 elif name == "own":
-                    _make_work_in_every_task(page)
+                    _make_work(page, BOXES)
+
+
+def _round_after_a_link(playwright: Playwright, origin: str) -> Iterator[Timed]:
+    """The worst case: the heaviest task, which a link's snapshot has not drawn."""
+    with new_profile(playwright) as (context, _folder):
+        with _stay(context, f"{origin}/stock/"):
+            pass
+        with _stay(context, f"{origin}/site/{main_job_link()}") as page:
+            page.wait_for_selector('[data-snapshot="kept"]')
+        with _stay(context, f"{origin}/site/") as page:
+            _make_work(page, ["network"])
+        for name, path in (("stock", "stock/"), ("network", "site/#/network")):
+            with _stay(context, f"{origin}/{path}") as page:
+                yield name, page.evaluate("timing.times")
 
 
 def later_visits(playwright: Playwright, origin: str) -> None:
@@ -84,14 +105,16 @@ def later_visits(playwright: Playwright, origin: str) -> None:
         ("A later visit, to the example", "example"),
     ):
         print_against_stock(title, times[name], times["stock"])
+    times = times_by_name(_round_after_a_link(playwright, origin) for _round in range(ROUNDS))
+    print_against_stock("A network, if a link made the snapshot", times["network"], times["stock"])
 
 
 def _peak_of_main_job(playwright: Playwright, address: str) -> int:
-    """A first visit, with all that it does while idle, between two edits."""
+    """A first visit, with all that it does while idle, and then two edits."""
     with new_profile(playwright) as (context, folder), sampling_memory(folder) as samples:
         page = visit(context, address)
-        page.evaluate(EDIT)
         page.wait_for_selector('[data-offline="ready"][data-scipy="ready"]')
+        page.evaluate(EDIT)
         page.evaluate(EDIT)
     return max(samples)
 

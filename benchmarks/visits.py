@@ -10,12 +10,19 @@ from statistics import median
 from playwright.sync_api import BrowserContext, Page, Playwright
 
 from benchmarks.sites import TIMING
+from geocore.formats.stored.projects import Project, dump_link
+from geocore.tasks import find_task
 from tools.browsers import need_browser
 
 PAUSE = 1500
 
 Times = dict[str, float]
 Timed = tuple[str, Times]
+
+
+def main_job_link() -> str:
+    route = "gnss-to-sjtsk"
+    return dump_link(Project(route, find_task(route).example_values() | {"correction": "affine"}))
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 // @ts-check
 // What is drawn while Python starts, so that little is left to draw when it answers.
 import { settings } from "./settings.js";
-import { loadLabel } from "./snapshot-store.js";
+import { loadExample } from "./snapshot-store.js";
 import { showDocument } from "./stage.js";
 import { isAwaited } from "./workbench.js";
 
@@ -20,7 +20,7 @@ async function fetchPreview(task) {
  * @param {boolean} isExample
  */
 export async function showPreview(work, isExample) {
-  const json = (!isExample && (await loadLabel())?.parts.example.document) || (await fetchPreview(work.task));
+  const json = (!isExample && (await loadExample(work.task))) || (await fetchPreview(work.task));
   // Not once Python has answered, whose document it would replace.
   if (!json || !isAwaited(work)) return;
   /** @type {HTMLElement} */ (document.getElementById("preview-mark")).hidden = !isExample;

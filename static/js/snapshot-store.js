@@ -3,10 +3,12 @@
 import { release } from "./bytes.js";
 import { BUILD } from "./site.js";
 
-const VERSION = 3;
+const VERSION = 4;
 const SITE = new URL("..", import.meta.url).href;
 const CACHE = `geocore-snapshot:${SITE}`;
 const [LABEL, MEMORY] = [`${SITE}snapshot.json`, `${SITE}snapshot.bin`];
+const ANY_TASK = "first";
+const exampleAt = (/** @type {string} */ task) => `${SITE}snapshot/${BUILD}/${task}.json`;
 // Pyodide adapts to the browser as it starts, so a browser's update counts as one too.
 const OWNER = `${BUILD} ${navigator.userAgent}`;
 // The user's work and the offline files must never lack room because of a snapshot.
@@ -15,8 +17,8 @@ const SPARE_BYTES = 150e6;
 const PIECE_BYTES = 1 << 19;
 
 /**
- * @typedef {{ linking: import("./snapshot.js").Linking, answers: string, example: { commands: string, document: string } }} Parts
- * @typedef {{ starts: number[], pieces: Uint8Array<ArrayBuffer>[], parts: Parts }} Snapshot
+ * @typedef {{ linking: import("./snapshot.js").Linking, answers: string }} Parts
+ * @typedef {{ starts: number[], pieces: Uint8Array<ArrayBuffer>[], parts: Parts, documents: Record<string, string> }} Snapshot
  * @typedef {{ starts: number[], digests: string[], parts: Parts }} Label
  */
 
@@ -46,8 +48,10 @@ export function piecesOf(memory) {
 /** @param {Uint8Array<ArrayBuffer>} bytes */
 const digestOf = async (bytes) => btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", bytes))));
 
+const digestOfText = (/** @type {string} */ text) => digestOf(new TextEncoder().encode(text));
+
 /** @param {object} contents The label's account of the memory, and the other parts. */
-const digestOfContents = (contents) => digestOf(new TextEncoder().encode(JSON.stringify(contents)));
+const digestOfContents = (contents) => digestOfText(JSON.stringify(contents));
 
 /**
  * @param {number} [bytes]
@@ -75,7 +79,7 @@ export async function dropSnapshot() {
  * @param {Snapshot} snapshot
  * @returns {Promise<boolean>} Whether it is kept.
  */
-export async function storeSnapshot({ starts, pieces, parts }) {
+export async function storeSnapshot({ starts, pieces, parts, documents }) {
   const [passing, digests] = [new Uint8Array(PIECE_BYTES), /** @type {string[]} */ ([])];
   /**
    * The browser gathers the whole body before it writes any. What a hash or a stream has seen cannot
@@ -95,6 +99,9 @@ export async function storeSnapshot({ starts, pieces, parts }) {
     if (!(await hasRoom(pieces.length * PIECE_BYTES))) return false;
     const cache = await caches.open(CACHE);
     await cache.put(MEMORY, new Response(new ReadableStream({ pull }, { highWaterMark: 0 })));
+    for (const [task, json] of Object.entries({ [ANY_TASK]: Object.values(documents)[0] ?? "", ...documents })) {
+      await cache.put(exampleAt(task), new Response(json, { headers: { Digest: await digestOfText(json) } }));
+    }
     const contents = { starts, digests, parts };
     const label = { version: VERSION, owner: OWNER, checksum: await digestOfContents(contents), ...contents };
     await cache.put(LABEL, new Response(JSON.stringify(label)));
@@ -161,6 +168,20 @@ export async function loadLabel() {
     return version === VERSION && owner === OWNER && checksum === (await digestOfContents(contents)) ? contents : null;
   } catch {
     return null;
+  }
+}
+
+/**
+ * The document that Python will start from for this task, if that is stored and whole.
+ * @param {string} task
+ */
+export async function loadExample(task) {
+  try {
+    const response = (await stored(exampleAt(task))) ?? (await stored(exampleAt(ANY_TASK)));
+    const json = (await response?.text()) ?? "";
+    return response?.headers.get("Digest") === (await digestOfText(json)) ? json : "";
+  } catch {
+    return "";
   }
 }
 

@@ -30,6 +30,7 @@ const handlers = {
     app.exchange(items, onStage, (reply) => postMessage({ type: "exchanged", ...reply }));
   },
   async add({ names, imports = [] }) {
+    app.copyMemory();
     const wanted = names.filter((name) => !added.has(name));
     try {
       await addBundles(pyodide, wanted, downloading);

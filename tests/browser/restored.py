@@ -34,9 +34,12 @@ COMPARE = """async ({ address, files, code }) => {
     console.info = (...parts) => doubts.push(parts.join(" "));
     const app = role === "cold" ? null : await startApp(() => {}, () => {});
     const python = app?.pyodide ?? (await startPython());
-    const show = task => JSON.stringify([{ type: "show", task, values: null, isPaused: false }]);
-    // The snapshot has drawn another task, so this page is computed after the restore.
-    const items = show(role === "making" ? "ellipsoid" : "gnss-to-sjtsk");
+    // The snapshot's examples are in another language, so this page is computed after the restore.
+    const language = role === "making" ? "sk" : "en";
+    const items = JSON.stringify([
+      { type: "settings", language, angles: "deg", theme: "light" },
+      { type: "show", task: "gnss-to-sjtsk", values: null, isPaused: false },
+    ]);
     const start = "from webapp.site.startup import start; start()";
     let page;
     if (app) app.exchange(items, undefined, ({ changes }) => (page = changes));

@@ -1,4 +1,6 @@
-"""The core's reference cases, run by the site's own Python in a worker."""
+"""The core's reference cases and Bokeh's short cuts, run by the site's own Python in a worker."""
+
+import json
 
 import pytest
 
@@ -25,6 +27,22 @@ ASK = """message => new Promise((done, fail) => {
     worker.onmessage = ({ data }) => done(data);
     worker.onerror = ({ message }) => fail(new Error(message));
 })"""
+# Each task's document, its patch into the next task, and the models that Python then knows.
+WITH_AND_WITHOUT = """import json
+from geocore.tasks import ROUTES
+from webapp.site import lean_bokeh, startup
+
+def drawn(route, following):
+    bridge = startup.start()
+    commands = [[{"type": "show", "task": each, "values": None}] for each in (route, following)]
+    replies = [bridge.exchange(json.dumps(each)) for each in commands]
+    return replies, sorted(model.id for model in bridge.document.models)
+
+routes, found = list(ROUTES), []
+for shortcut in (lambda: None, lean_bokeh.skip_unset_properties):
+    lean_bokeh.skip_unset_properties = shortcut
+    found.append(list(map(drawn, routes, routes[1:] + routes[:1])))
+json.dumps([[len(plain[1]), plain == lean] for plain, lean in zip(*found)])"""
 
 
 @pytest.fixture(scope="module")
@@ -48,3 +66,9 @@ def test_case(python, name, request):
         request.getfixturevalue("reference")
         argument = "pathlib.Path('/reference')"
     assert python(f"CASES['{name}']({argument}); 'passed'") == "passed"
+
+
+def test_skipping_unset_properties_gives_bokehs_own_documents(python):
+    compared = json.loads(python(WITH_AND_WITHOUT))
+    assert len(compared) > 10
+    assert all(models > 30 and is_same for models, is_same in compared)

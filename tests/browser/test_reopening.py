@@ -35,7 +35,8 @@ ALTER = """async () => {
     await store.readMemory(label, whole, 0);
     let seal = false;
     BODY;
-    if (seal) return store.storeSnapshot({ ...store.piecesOf(whole), parts: label.parts });
+    const { parts } = label;
+    if (seal) return store.storeSnapshot({ ...store.piecesOf(whole), parts, documents: {} });
     await cache.put("snapshot.json", new Response(JSON.stringify(label)));
     await cache.put("snapshot.bin", new Response(memory));
     return true;
@@ -44,7 +45,7 @@ ALTER = """async () => {
 DAMAGE = {
     "a bit": ("memory[30_000_000] ^= 1", "memory is damaged"),
     "a piece out of place": ("label.starts[5] = label.starts[6]", None),
-    "the example": ("label.parts.example.document += ' '", None),
+    "the label": ("label.parts.answers += '00'", None),
     "cut short": ("memory = memory.slice(0, 1e6)", "memory is damaged"),
     "a newer format": ("label.version += 1", None),
     "a slot out": ("label.parts.linking.slots += 1; seal = true", "another layout"),
@@ -89,6 +90,17 @@ def stored(app):
     return app.page.evaluate(
         "async () => (await caches.keys()).some(name => /snapshot/.test(name))"
     )
+
+
+def held_by_snapshot(app, *words):
+    """Python keeps a text in one, two or four bytes to a letter."""
+    holds = ALTER.replace(
+        "BODY",
+        """const all = await Promise.all((await cache.matchAll()).map(each => each.arrayBuffer()));
+        const text = all.map(each => new TextDecoder("latin1").decode(each)).join();
+        return words.map(word => new RegExp([...word].join("\\0{0,3}")).test(text))""",
+    )
+    return app.page.evaluate(holds.replace("async ()", "async words"), list(words))
 
 
 def reopened(app, snapshot):
@@ -221,14 +233,7 @@ def test_a_snapshot_holds_nothing_of_the_users(visit):
     app = visit(TASK).wait_for("snapshot", "kept").enter(lat=SECRET)
     app.page.evaluate("import('./js/snapshot-store.js').then(store => store.dropSnapshot())")
     assert reopened(app, "kept").value("lat") == SECRET
-    # Python keeps a text in one, two or four bytes to a letter.
-    holds = ALTER.replace(
-        "BODY",
-        """const text = new TextDecoder("latin1").decode(memory) + JSON.stringify(label);
-        return words.map(word => new RegExp([...word].join("\\\\0{0,3}")).test(text))""",
-    )
-    words = [SECRET[3:], "geocentric"]
-    assert app.page.evaluate(holds.replace("async ()", "async words"), words) == [False, True]
+    assert held_by_snapshot(app, SECRET[3:], "geocentric") == [False, True]
 
 
 @pytest.mark.parametrize("damage", DAMAGE)

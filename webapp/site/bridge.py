@@ -4,14 +4,15 @@ import base64
 import gc
 import json
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from bokeh.core.serialization import Serializer, UnknownReferenceError
 from bokeh.document import Document
 from bokeh.util import serialization
+from panel.io.state import state as panel_state
 
 from geocore.base.errors import GeocoreError
 from geocore.base.progress import listening
@@ -32,17 +33,30 @@ _FIRST_ID = 100_000
 
 class Bridge:
     def __init__(self) -> None:
-        serialization._simple_id = _FIRST_ID
         lean_bokeh.remember_defaults()
         lean_bokeh.skip_unset_properties()
         lean_panel.copy_parameters_plainly()
-        lean_panel.share_stylesheets()
+        self._last_id = _FIRST_ID
+        self._stylesheets: dict[str, Any] = {}
+        self._roots: dict[str, Any] = {}
         self._device = SiteDevice()
-        self._workbench = Workbench(State(self._device))
+        with self._own_globals():
+            self._workbench = Workbench(State(self._device))
+            self.document = Document()
         self._state = self._workbench.state
-        self.document = Document()
         self._events: list[Any] = []
         self.document.on_change(self._collect)
+
+    @contextmanager
+    def _own_globals(self) -> Iterator[None]:
+        """The libraries keep these once for all, and a snapshot holds several bridges."""
+        serialization._simple_id = self._last_id
+        type(panel_state)._views = self._roots
+        lean_panel.share_stylesheets(self._stylesheets)
+        try:
+            yield
+        finally:
+            self._last_id = serialization._simple_id
 
     def _collect(self, event: Any) -> None:
         if event.setter != _PAGE:
@@ -62,12 +76,13 @@ class Bridge:
             if on_stage:
                 on_stage(stage, json.dumps(self._device.take_messages()))
 
-        with listening(tell), lean_bokeh.models_counted_once(self.document), self._state.held():
-            for item in json.loads(items):
-                self._apply(item)
-        messages = self._device.take_messages()
-        is_waiting = any(message["type"] == "missing" for message in messages)
-        return json.dumps(messages), "" if is_waiting else self._changes()
+        with self._own_globals():
+            with listening(tell), lean_bokeh.models_counted_once(self.document), self._state.held():
+                for item in json.loads(items):
+                    self._apply(item)
+            messages = self._device.take_messages()
+            is_waiting = any(message["type"] == "missing" for message in messages)
+            return json.dumps(messages), "" if is_waiting else self._changes()
 
     def _apply(self, item: Message) -> None:
         if item["type"] == "resume":

@@ -10,15 +10,14 @@ from functools import cache
 from typing import Any
 
 
-def share_stylesheets() -> None:
-    """For one document: each of our stylesheets is sent once, and Panel's own are not linked.
+def share_stylesheets(shared: dict[str, Any]) -> None:
+    """Each of our stylesheets is sent once, and Panel's own are not linked.
 
-    Every component would otherwise fetch four, and be laid out again as each arrives.
+    `shared` gathers those of one document. Every component would otherwise fetch four, and be
+    laid out again as each arrives.
     """
     from bokeh.models import InlineStyleSheet
     from panel.reactive import Reactive
-
-    shared: dict[str, InlineStyleSheet] = {}
 
     def properties(component: Any, _document: object = None) -> dict[str, Any]:
         params = component._init_params()

@@ -7,6 +7,10 @@ from typing import Any
 
 # The build lists here the modules of the bundle `startup`.
 STARTUP_MODULES = Path(__file__).with_name("startup-modules.txt")
+# The tasks that a phone drops in the field, the slowest to draw first.
+FIELD_TASKS = ("network", "field-book", "stake-out", "gnss-to-sjtsk")
+# For the snapshot, by task: a bridge that has drawn the example, its commands and its document.
+_examples: dict[str, tuple[Any, str, str]] = {}
 
 
 def start() -> Any:
@@ -20,6 +24,22 @@ def start() -> Any:
     from webapp.site.bridge import Bridge
 
     return Bridge()
+
+
+def all_tasks() -> str:
+    """In the order in which their examples are drawn for the snapshot."""
+    from geocore.tasks import ROUTES
+
+    return " ".join(dict.fromkeys([*FIELD_TASKS, *ROUTES]))
+
+
+def keep_example(task: str, bridge: Any, commands: str, document: str) -> None:
+    _examples[task] = bridge, commands, document
+
+
+def example_for(task: str) -> tuple[Any, str, str] | None:
+    """The task's own, or else the first that was drawn."""
+    return _examples.get(task) or next(iter(_examples.values()), None)
 
 
 def prepare_snapshot() -> None:
