@@ -54,6 +54,13 @@ def _stay(context: BrowserContext, address: str) -> Iterator[Page]:
         page.wait_for_timeout(STAY)
 
 
+def _first_visits(context: BrowserContext, origin: str, link: str = "") -> None:
+    with _stay(context, f"{origin}/stock/"):
+        pass
+    with _stay(context, f"{origin}/site/{link}") as page:
+        page.wait_for_selector('[data-snapshot="kept"]')
+
+
 def _make_work(page: Page, routes: Iterable[str]) -> None:
     page.evaluate("timing.click('[name=add]')")
     for route in routes:
@@ -65,10 +72,7 @@ def _make_work(page: Page, routes: Iterable[str]) -> None:
 def _one_round(playwright: Playwright, origin: str) -> Iterator[Timed]:
     """Each in a new tab. Stock Pyodide's come between ours, since the machine's speed drifts."""
     with new_profile(playwright) as (context, _folder):
-        with _stay(context, f"{origin}/stock/"):
-            pass
-        with _stay(context, f"{origin}/site/") as page:
-            page.wait_for_selector('[data-snapshot="kept"]')
+        _first_visits(context, origin)
         for count, name in enumerate(("example", "own", *BOXES, "job")):
             if count % 2 == 0:
                 with _stay(context, f"{origin}/stock/") as page:
@@ -86,10 +90,7 @@ def _one_round(playwright: Playwright, origin: str) -> Iterator[Timed]:
 def _round_after_a_link(playwright: Playwright, origin: str) -> Iterator[Timed]:
     """The worst case: the heaviest task, which a link's snapshot has not drawn."""
     with new_profile(playwright) as (context, _folder):
-        with _stay(context, f"{origin}/stock/"):
-            pass
-        with _stay(context, f"{origin}/site/{main_job_link()}") as page:
-            page.wait_for_selector('[data-snapshot="kept"]')
+        _first_visits(context, origin, main_job_link())
         with _stay(context, f"{origin}/site/") as page:
             _make_work(page, ["network"])
         for name, path in (("stock", "stock/"), ("network", "site/#/network")):
