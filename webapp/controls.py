@@ -26,6 +26,8 @@ _VERBATIM = {
     "autocorrect": "off",
     "spellcheck": "false",
 }
+# For a button that leaves its place to another, which a double click would then press.
+ONE_CLICK = {"data-once": "yes"}
 
 Attributes = Mapping[str, str]
 

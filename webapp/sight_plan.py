@@ -25,8 +25,8 @@ class SightPlanView:
         self._chart: SightPlan | None = None
         # The place is kept and not the sight's number, which another adjustment may change.
         self._tapped: tuple[int, complex] | None = None
-        self._choices: list[Choice] = []
-        self._rows: list[Viewable] = []
+        # A button keeps to its observation, since a press may come after the list has changed.
+        self._rows: dict[tuple[str, str], Viewable] = {}
         self._marked: tuple[object, Chart] | None = None
         self._hint = controls.pane(
             "hint", render("plain", _("Tap a sight to see its observations, or to leave one out."))
@@ -56,28 +56,24 @@ class SightPlanView:
             else None
         )
 
-    def _switch(self, row: int) -> None:
-        if self._chart and row < len(self._choices):
-            field, choice = self._chart.field, self._choices[row]
-            others = [
-                each
-                for each in split_ids(self._state.values.get(field, ""))
-                if each != choice.label
-            ]
-            self._state.edit(
-                {field: join_ids(others if choice.is_off else [*others, choice.label])}
-            )
+    def _switch(self, label: str) -> None:
+        if self._chart:
+            field = self._chart.field
+            off = split_ids(self._state.values.get(field, ""))
+            others = [each for each in off if each != label]
+            self._state.edit({field: join_ids(others if label in off else [*others, label])})
 
-    def _row(self, row: int, choice: Choice) -> Viewable:
-        if row == len(self._rows):
-            button = controls.button(self._state, "", partial(self._switch, row))
-            self._rows.append(controls.box("remark", controls.pane("grow list-title"), button))
-        text, button = self._rows[row]
+    def _row(self, choice: Choice) -> Viewable:
+        if (row := self._rows.get((choice.label, choice.title))) is None:
+            switch = partial(self._switch, choice.label)
+            button = controls.button(self._state, "", switch, "", controls.ONE_CLICK)
+            row = controls.box("remark", controls.pane("grow list-title"), button)
+        text, button = row
         label = _("Put back") if choice.is_off else _("Leave out")
         update(text, object=render("choice", choice))
         update(button, label=label)
         controls.set_attributes(button, {"aria-label": f"{label}: {choice.title}"})
-        return self._rows[row]
+        return row
 
     def _with_selection(self, chart: SightPlan, segment: int | None) -> Chart:
         if segment is None:
@@ -97,9 +93,9 @@ class SightPlanView:
 
     def draw(self, chart: SightPlan) -> Viewable:
         segment = self._segment(chart)
-        self._chart, self._choices = chart, list(chart.about(segment))
+        self._chart = chart
+        # A vector's three components have one label.
+        self._rows = {(each.label, each.title): self._row(each) for each in chart.about(segment)}
         self._figure.draw(self._with_selection(chart, segment))
-        controls.fill(
-            self._list, [self._hint, *(self._row(*each) for each in enumerate(self._choices))]
-        )
+        controls.fill(self._list, [self._hint, *self._rows.values()])
         return self._layout

@@ -53,6 +53,19 @@ def test_a_finger_finds_a_sights_observations_and_leaves_one_out(visit):
     expect(app.page.locator("#sights")).not_to_contain_text("left out")
 
 
+def test_a_double_click_leaves_out_one_suspect(visit):
+    app = visit("#/network")
+    book = app.value("observations").replace("407.725", "407.761").replace("388.215", "388.245")
+    app.enter(observations=book).control("observations").blur()
+    buttons = app.settle().page.locator("#sights button")
+    expect(buttons).to_have_count(2)
+    name = buttons.first.get_attribute("aria-label")
+    buttons.first.click()
+    expect(buttons.first).not_to_have_attribute("aria-label", name)
+    buttons.first.dispatch_event("click", {"detail": 2})
+    expect(app.settle().page.get_by_role("button", name="Put back")).to_have_count(1)
+
+
 def test_a_long_adjustment_shows_its_progress_and_can_be_cancelled(visit):
     app = visit("#/network")
     app.upload("observations", "grid.gkf", grid_network(4000).encode())

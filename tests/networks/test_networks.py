@@ -3,10 +3,11 @@
 import numpy as np
 import pyproj
 import pytest
+from bokeh.events import Tap
 
 import geocore
 from geocore import GeocoreError
-from geocore.forms.inputs import Inputs
+from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.outputs import make_file
 from geocore.reports.plain import report_data
 from geocore.statistics.sparse.normals import Correlated, Normals, Structure
@@ -307,6 +308,35 @@ def test_a_suspect_is_left_out_and_put_back_by_one_press():
     )
     assert "v -100.0 mm" in view.text("sights")
     assert "Check S1 → K2 first" in view.press("Put back: S1 → K2 (slope distance)").text("outcome")
+
+
+def tap_between(view, *names):
+    (plot,) = view.plots()
+    marks = plot.select_one({"name": "marks"}).data
+    ends = [marks["label"].index(name) for name in names]
+    plot._trigger_event(Tap(plot, x=marks["x"][ends].mean(), y=marks["y"][ends].mean()))
+
+
+def test_a_tapped_vector_lists_each_component():
+    view = View("network", rendered=False).enter(
+        system="sk-jtsk",
+        points="A 420000 1240000 500",
+        observations="A B vector 30 -40 10\nB A vector -30 40 -10",
+    )
+    tap_between(view, "A", "B")
+    assert [part for part in "XYZ" if f"A → B (Δ{part})" in view.text("sights")] == list("XYZ")
+
+
+def test_a_late_press_leaves_out_the_observation_that_its_button_named():
+    """A tap on the plan changes the list while the press is on its way."""
+    setups = observe(HIGH_SITE, ROUND)
+    setups[0][2][1][4] += 0.1
+    view = View("network", rendered=False).enter(observations=as_mapa2(setups), points=KNOWN)
+    (seen,) = view.all("Leave out: S1 → K2 (slope distance)", "aria-label")
+    tap_between(view, "S1", "K2")
+    assert "S1 → K2 (direction)" in view.text("sights")
+    seen.clicks += 1
+    assert split_ids(view.state.values["exclude"]) == ["S1>K2 distance"]
 
 
 def test_a_field_book_goes_on_to_the_network_and_the_job():

@@ -57,7 +57,7 @@ class _CalculationList:
                     label,
                     partial(action, number),
                     "",
-                    {"aria-label": f"{label}: {number}"},
+                    {"aria-label": f"{label}: {number}", **controls.ONE_CLICK},
                 )
                 for label, action in ((_("Open"), self._open), (_("Delete"), self._delete))
             )

@@ -193,6 +193,11 @@ function onClick(root, event) {
   }
 }
 
+/** @param {MouseEvent} event */
+function dropSecondClick(event) {
+  if (event.detail > 1 && event.composedPath().some((each) => each instanceof HTMLElement && each.dataset.once)) event.stopPropagation();
+}
+
 /**
  * @param {BokehView} root
  * @param {KeyboardEvent} event
@@ -229,6 +234,7 @@ export function render({ model, view }) {
   doc.on_change(onChange);
   root.el.addEventListener("finish", finish, listening);
   document.addEventListener("click", (event) => onClick(root, event), listening);
+  document.addEventListener("click", dropSecondClick, { signal: listening.signal, capture: true });
   document.addEventListener("keydown", (event) => onKey(root, event), listening);
   model.on("remove", () => {
     listening.abort();
