@@ -5,23 +5,24 @@ import { send } from "./workbench.js";
 const EACH_SECOND = 1000;
 // Some browsers tell nothing of a device that stands still, until it is watched anew.
 const ASK_AFTER = 4000;
+const LAGS_ALIKE = 10_000;
 // Metres a second. Slower than this, a heading is noise.
 const WALKING = 0.5;
 const OPTIONS = { enableHighAccuracy: true, maximumAge: 0, timeout: 10_000 };
 
 let stop = () => {};
 
-/** Stamps may follow another clock. Once they move on, the fix that came soonest after its stamp shows by how much. */
+/** Stamps may follow another clock. Two fixes in a row that lag alike show by how much, and the least such lag counts. */
 function stampReader() {
+  let last = { stamp: NaN, lag: NaN, measured: NaN };
   /** @type {number | undefined} */
-  let first;
-  let hasMovedOn = false;
-  let lag = Infinity;
+  let offset;
   return (/** @type {number} */ stamp, /** @type {number} */ arrival) => {
-    first ??= stamp;
-    hasMovedOn ||= stamp > first;
-    lag = Math.min(lag, arrival - stamp);
-    return stamp + (hasMovedOn ? lag : Math.min(lag, 0));
+    if (stamp === last.stamp) return last.measured;
+    const lag = arrival - stamp;
+    if (stamp > last.stamp && Math.abs(lag - last.lag) < LAGS_ALIKE) offset = Math.min(offset ?? Infinity, lag, last.lag);
+    last = { stamp, lag, measured: Math.min(stamp + (offset ?? 0), arrival) };
+    return last.measured;
   };
 }
 

@@ -113,8 +113,9 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")
 
 
-@pytest.mark.parametrize("clock", [0, -3600, 3600])
-def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
+def giving_by_hand(walker, clock=0):
+    """Gives a fix that far from the mark, with a stamp in seconds after the start."""
+
     def give(distance, stamp):
         script = "([coords, seconds]) => give({ coords, timestamp: began + seconds * 1000 })"
         walker.page.evaluate(script, [as_a_phone_gives(0, distance, 5), clock + stamp])
@@ -123,6 +124,24 @@ def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
     walker.page.evaluate("() => { navigator.geolocation.watchPosition = f => (window.give = f) }")
     walker.click("track").page.wait_for_function("() => window.give")
     walker.page.evaluate("window.began = Date.now()")
+    return give
+
+
+def test_neither_stamps_that_catch_up_nor_one_from_the_future_pass_for_another_clock(walker):
+    give = giving_by_hand(walker)
+    for distance, stamp, age in (
+        (210, -900, r"9[01]\d"),
+        (200, -600, r"6[01]\d"),
+        (190, 300, r"1?\d"),
+        (180, 0, r"[12]?\d"),
+    ):
+        give(distance, stamp)
+        shown(walker, "age").to_have_text(re.compile(f"^{age} s$"))
+
+
+@pytest.mark.parametrize("clock", [0, -3600, 3600])
+def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
+    give = giving_by_hand(walker, clock)
     give(210, 0)
     give(200, 1)
     shown(walker, "age").to_have_text(re.compile(r"^1?\d s$"))
