@@ -88,7 +88,7 @@ def _one_round(playwright: Playwright, origin: str) -> Iterator[Timed]:
 
 
 def _round_after_a_link(playwright: Playwright, origin: str) -> Iterator[Timed]:
-    """The worst case: the heaviest task, which a link's snapshot has not drawn."""
+    """The heaviest task, when the first visit was to another."""
     with new_profile(playwright) as (context, _folder):
         _first_visits(context, origin, main_job_link())
         with _stay(context, f"{origin}/site/") as page:

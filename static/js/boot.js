@@ -45,11 +45,11 @@
     return fault && describe(fault)[{ sk: 1, cs: 2 }[language] ?? 0];
   };
   // A worker from a blob is bound by the page's Content-Security-Policy. One from an address is not.
-  let workerAddress;
-  window.startWorker = () => {
-    const source = `import ${JSON.stringify(new URL("js/worker.js", location.href).href)};`;
-    workerAddress ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
-    return new Worker(workerAddress, { type: "module" });
+  const workerAddresses = {};
+  window.startWorker = (path = "js/worker.js") => {
+    const source = `import ${JSON.stringify(new URL(path, location.href).href)};`;
+    workerAddresses[path] ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+    return new Worker(workerAddresses[path], { type: "module" });
   };
   if (location.protocol === "file:") {
     fail(

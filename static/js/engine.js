@@ -14,7 +14,6 @@ const RESTORE_PATIENCE = 20_000;
  * @property {(progress: any) => void} onProgress
  * @property {(stage: string, messages: Message[]) => void} onWorking
  * @property {(messages: Message[]) => void} onMessages
- * @property {(state: "restored" | "kept" | "none") => void} onSnapshot
  * @property {(reason: string) => void} onDeath
  */
 
@@ -53,7 +52,6 @@ export class Engine {
   #receive(message) {
     if (["restoring", "started"].includes(message.type) || message.stage === "import") this.#followRestore(message);
     if (message.type === "progress") this.#listeners.onProgress(message);
-    else if (message.type === "snapshot") this.#listeners.onSnapshot(message.isKept ? (this.usesSnapshot ? "restored" : "kept") : "none");
     else if (message.type === "working") this.#listeners.onWorking(message.text, JSON.parse(message.messages));
     else if (message.type === "alive") navigator.locks.request(message.lock, () => this.#die("worker stopped"));
     else if (message.type === "failed") this.#die(message.message);
@@ -101,11 +99,6 @@ export class Engine {
   /** Python cannot be interrupted without shared memory, which a static host does not allow. */
   cancel() {
     this.#die(CANCELLED);
-  }
-
-  /** Stores the copy of its memory that an ordinary start took. `onSnapshot` tells the outcome. */
-  keepSnapshot() {
-    this.#worker.postMessage({ type: "keepSnapshot" });
   }
 
   get isDead() {

@@ -1,18 +1,26 @@
 // @ts-check
 // Starts the application's Python: from the snapshot if that proves itself, and otherwise afresh.
-import { App, doWithout, knownAnswers } from "./app.js";
-import { startPython } from "./runtime.js";
-import { dropSnapshot, hasRoom, loadLabel, readMemory } from "./snapshot-store.js";
-import { forCapture, forRestore } from "./snapshot.js";
+import { App } from "./app.js";
+import { LoadError, startPython } from "./runtime.js";
+import { dropSnapshot, loadLabel, readMemory } from "./snapshot-store.js";
+import { forRestore } from "./snapshot.js";
 
 /**
- * @typedef {import("./snapshot-store.js").Label} Label
  * @typedef {(done?: number, total?: number) => void} Report How much is downloaded.
  * @typedef {(stage: "restoring" | "import") => unknown} Tell
  */
 
+/** @param {unknown} error */
+export const doWithout = (error) => console.info("geocore does without a snapshot:", error);
+
 /**
- * @param {Label} label
+ * @param {import("./snapshot.js").Pyodide} pyodide
+ * @returns {string}
+ */
+export const knownAnswers = (pyodide) => pyodide.runPython("from webapp.site.known_answers import known_answers; known_answers()");
+
+/**
+ * @param {import("./snapshot-store.js").Label} label
  * @param {Tell} tell
  */
 async function restoredApp(label, tell) {
@@ -32,26 +40,18 @@ async function restoredApp(label, tell) {
  * @param {Report} report
  * @param {Tell} tell
  */
-async function freshApp(report, tell) {
-  // What is stored, if anything, is damaged or another build's.
-  const room = dropSnapshot().then(() => hasRoom()).then(Boolean);
-  const pyodide = await startPython({ report, adapt: async (options) => ((await room) ? forCapture(options) : options) });
-  await tell("import");
-  return new App(pyodide, { wantsSnapshot: await room });
-}
-
-/**
- * @param {Report} report
- * @param {Tell} tell
- */
 export async function startApp(report, tell) {
   const label = await loadLabel();
   try {
-    return await (label ? restoredApp(label, tell) : freshApp(report, tell));
+    if (label) return await restoredApp(label, tell);
   } catch (error) {
+    // A snapshot in doubt is no reason to fail, but a file that does not load is.
+    if (error instanceof LoadError) throw error;
     doWithout(error);
+    await dropSnapshot();
+    await tell("import");
   }
-  await dropSnapshot();
+  const pyodide = await startPython({ report });
   await tell("import");
-  return new App(await startPython());
+  return new App(pyodide);
 }

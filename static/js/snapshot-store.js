@@ -7,7 +7,6 @@ const VERSION = 4;
 const SITE = new URL("..", import.meta.url).href;
 const CACHE = `geocore-snapshot:${SITE}`;
 const [LABEL, MEMORY] = [`${SITE}snapshot.json`, `${SITE}snapshot.bin`];
-const ANY_TASK = "first";
 const exampleAt = (/** @type {string} */ task) => `${SITE}snapshot/${BUILD}/${task}.json`;
 // Pyodide adapts to the browser as it starts, so a browser's update counts as one too.
 const OWNER = `${BUILD} ${navigator.userAgent}`;
@@ -15,10 +14,12 @@ const OWNER = `${BUILD} ${navigator.userAgent}`;
 const SPARE_BYTES = 150e6;
 // Hashing and storing copy what they are given.
 const PIECE_BYTES = 1 << 19;
+// Any odd number with well-spread bits.
+const MIXER = 0x9e3779b1;
 
 /**
  * @typedef {{ linking: import("./snapshot.js").Linking, answers: string }} Parts
- * @typedef {{ starts: number[], pieces: Uint8Array<ArrayBuffer>[], parts: Parts, documents: Record<string, string> }} Snapshot
+ * @typedef {{ memory: Uint8Array<ArrayBuffer>, parts: Parts, documents: Record<string, string> }} Snapshot
  * @typedef {{ starts: number[], digests: string[], parts: Parts }} Label
  */
 
@@ -28,21 +29,34 @@ const PIECE_BYTES = 1 << 19;
  */
 const pieceAt = (memory, start) => memory.subarray(start, start + PIECE_BYTES);
 
+/** @param {Uint8Array<ArrayBuffer>} bytes */
+const wordsOf = ({ buffer, byteOffset, length }) => new Int32Array(buffer, byteOffset, length / Int32Array.BYTES_PER_ELEMENT);
+
 /** @param {Uint8Array<ArrayBuffer>} piece */
-function isBlank({ buffer, byteOffset, length }) {
-  const words = new Int32Array(buffer, byteOffset, length / Int32Array.BYTES_PER_ELEMENT);
+function isBlank(piece) {
+  const words = wordsOf(piece);
   for (let index = 0; index < words.length; index += 1) if (words[index]) return false;
   return true;
 }
 
 /**
- * Those worth storing, since a quarter of the memory is zeros. Each is a copy, to be freed as it is stored.
+ * Those of the pieces worth storing, since a quarter of the memory is zeros.
  * @param {Uint8Array<ArrayBuffer>} memory
  */
-export function piecesOf(memory) {
+function startsOf(memory) {
   const all = Array.from({ length: Math.ceil(memory.length / PIECE_BYTES) }, (_, index) => index * PIECE_BYTES);
-  const starts = all.filter((start) => !isBlank(pieceAt(memory, start)));
-  return { starts, pieces: starts.map((start) => pieceAt(memory, start).slice()) };
+  return all.filter((start) => !isBlank(pieceAt(memory, start)));
+}
+
+/**
+ * Unlike the browser's hashes, it needs no copy and lets nothing else run meanwhile.
+ * @param {Uint8Array<ArrayBuffer>} memory
+ */
+function fingerprintOf(memory) {
+  const words = wordsOf(memory);
+  let print = 0;
+  for (let index = 0; index < words.length; index += 1) print = Math.imul(print ^ (print >>> 15) ^ words[index], MIXER);
+  return print;
 }
 
 /** @param {Uint8Array<ArrayBuffer>} bytes */
@@ -76,30 +90,26 @@ export async function dropSnapshot() {
 }
 
 /**
+ * Straight from Python's memory, since a copy would raise the peak. Should it change meanwhile, none is kept.
  * @param {Snapshot} snapshot
  * @returns {Promise<boolean>} Whether it is kept.
  */
-export async function storeSnapshot({ starts, pieces, parts, documents }) {
-  const [passing, digests] = [new Uint8Array(PIECE_BYTES), /** @type {string[]} */ ([])];
-  /**
-   * The browser gathers the whole body before it writes any. What a hash or a stream has seen cannot
-   * be freed meanwhile, so they see one buffer, which is filled only when the stream asks for more.
-   * @param {ReadableStreamDefaultController} stream
-   */
+export async function storeSnapshot({ memory, parts, documents }) {
+  const [starts, fingerprint] = [startsOf(memory), fingerprintOf(memory)];
+  const digests = /** @type {string[]} */ ([]);
+  /** @param {ReadableStreamDefaultController} stream */
   async function pull(stream) {
-    const piece = pieces.shift();
-    if (!piece) return stream.close();
-    const chunk = passing.subarray(0, piece.length);
-    chunk.set(piece);
-    release(piece);
-    digests.push(await digestOf(chunk));
-    return stream.enqueue(chunk);
+    if (digests.length === starts.length) return stream.close();
+    const piece = pieceAt(memory, starts[digests.length]);
+    digests.push(await digestOf(piece));
+    return stream.enqueue(piece);
   }
   try {
-    if (!(await hasRoom(pieces.length * PIECE_BYTES))) return false;
+    if (!(await hasRoom(starts.length * PIECE_BYTES))) return false;
     const cache = await caches.open(CACHE);
     await cache.put(MEMORY, new Response(new ReadableStream({ pull }, { highWaterMark: 0 })));
-    for (const [task, json] of Object.entries({ [ANY_TASK]: Object.values(documents)[0] ?? "", ...documents })) {
+    if (fingerprintOf(memory) !== fingerprint) throw new Error("the memory has changed");
+    for (const [task, json] of Object.entries(documents)) {
       await cache.put(exampleAt(task), new Response(json, { headers: { Digest: await digestOfText(json) } }));
     }
     const contents = { starts, digests, parts };
@@ -109,8 +119,6 @@ export async function storeSnapshot({ starts, pieces, parts, documents }) {
   } catch {
     await dropSnapshot();
     return false;
-  } finally {
-    pieces.forEach(release);
   }
 }
 
@@ -177,7 +185,7 @@ export async function loadLabel() {
  */
 export async function loadExample(task) {
   try {
-    const response = (await stored(exampleAt(task))) ?? (await stored(exampleAt(ANY_TASK)));
+    const response = await stored(exampleAt(task));
     const json = (await response?.text()) ?? "";
     return response?.headers.get("Digest") === (await digestOfText(json)) ? json : "";
   } catch {

@@ -50,7 +50,7 @@ async function sharingWrappers(link) {
 
 /**
  * @param {Options} options
- * @param {(module: any) => Promise<void>} [prepare] Before any Python runs.
+ * @param {(module: any) => Promise<void>} prepare Before any Python runs.
  * @returns {Options}
  */
 function withLibraries(options, prepare) {
@@ -64,7 +64,7 @@ function withLibraries(options, prepare) {
         reject(error);
       }
     };
-    sharingWrappers(() => options.createPyodideModule(module)).then(() => prepare?.(module)).then(() => resolve(module), reject);
+    sharingWrappers(() => options.createPyodideModule(module)).then(() => prepare(module)).then(() => resolve(module), reject);
   });
   return { ...options, createPyodideModule };
 }
@@ -81,7 +81,13 @@ function layoutOf({ wasmTable, freeTableIndexes, GOT, LDSO }) {
 }
 
 /** @param {Options} options */
-export const forCapture = (options) => ({ ...withLibraries(options), _makeSnapshot: true });
+export function forCapture(options) {
+  const linked = withLibraries(options, async (module) => {
+    // Or JavaScript's garbage collector would free Python's objects while the memory is being stored.
+    module.finalizationRegistry = { register() {}, unregister() {} };
+  });
+  return { ...linked, _makeSnapshot: true };
+}
 
 /**
  * Pyodide would copy the whole memory behind it, so it is shown none.
@@ -100,7 +106,7 @@ function headerOf(pyodide) {
 
 /**
  * @param {Pyodide} pyodide Started with `forCapture`.
- * @returns {Image} Its memory is Python's own, to be copied before Python runs again.
+ * @returns {Image} Its memory is Python's own, to be stored before Python runs again.
  */
 export function capture(pyodide) {
   const module = pyodide._module;

@@ -5,6 +5,7 @@ import { CANCELLED, Engine, EngineDied } from "./engine.js";
 import { hideLastResult, keepLastResult } from "./last-result.js";
 import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
 import { settings, t } from "./settings.js";
+import { keepIfRoom, makeSnapshot } from "./snapshot-keeping.js";
 import { dropSnapshot } from "./snapshot-store.js";
 import { watchWidgets } from "./stage.js";
 import { showStartFailure } from "./start-failure.js";
@@ -129,12 +130,15 @@ function settle() {
   if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }
 
+const settingsCommand = () => ({ type: "settings", language: settings.language, angles: settings.angles, theme: settings.theme });
+const addressCommand = () => ({ type: "address", address: location.href.split("#")[0] });
+
 export function sendSettings() {
-  const { language, angles, theme } = settings;
+  const { angles } = settings;
   // Until Python has marked the form's angles with the old unit, one typed in the new would get that mark too.
   if (angles !== sentAngles) stage.inert = true;
   sentAngles = angles;
-  return send({ type: "settings", language, angles, theme });
+  return send(settingsCommand());
 }
 
 /** @param {Work} work */
@@ -158,7 +162,7 @@ export function openJob(job) {
 export function begin(work, job, isPaused = false) {
   [works, jobs, hasShownWork] = [[], [job], false];
   sendSettings();
-  send({ type: "address", address: location.href.split("#")[0] });
+  send(addressCommand());
   if (job.values) openJob(job);
   return openWork(work, isPaused);
 }
@@ -214,7 +218,6 @@ export function startEngine(provided) {
       if (!engine.unsent.length) removeEventListener("beforeunload", askBeforeLeaving);
       obey(messages);
     },
-    onSnapshot: (state) => (page.snapshot = state),
     onDeath: restart,
   });
   watchWidgets((event) => {
@@ -239,7 +242,9 @@ async function whenIdle(target, isTime = () => true) {
 async function keepSnapshot(target) {
   lastActive = Date.now();
   await whenIdle(target);
-  target.keepSnapshot();
+  if (target !== engine) return;
+  const outcome = await (target.usesSnapshot ? keepIfRoom() : makeSnapshot([settingsCommand(), addressCommand()]));
+  if (target === engine) page.snapshot = outcome;
 }
 
 /** @type {WeakSet<Engine>} */
@@ -252,7 +257,7 @@ const preloading = new WeakSet();
 async function fetchScipy(target) {
   if (preloading.has(target)) return;
   preloading.add(target);
-  // After the snapshot is stored and its copy freed, so that the two are never in memory together.
+  // After the snapshot's maker has ended, so that the two are never in memory together.
   const idle = () => whenIdle(target, () => page.task === "gnss-to-sjtsk" && Boolean(page.snapshot));
   lastActive = Date.now();
   if (await target.loadScipy(idle).catch(() => false)) {

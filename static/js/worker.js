@@ -21,16 +21,11 @@ async function start() {
 
 const handlers = {
   connect() {},
-  // Not awaited, so that no edit waits for the disk.
-  keepSnapshot() {
-    app.keepSnapshot().then((isKept) => send({ type: "snapshot", isKept }));
-  },
   exchange({ items }) {
     const onStage = (text, messages) => postMessage({ type: "working", text, messages });
-    app.exchange(items, onStage, (reply) => postMessage({ type: "exchanged", ...reply }));
+    postMessage({ type: "exchanged", ...app.exchange(items, onStage) });
   },
   async add({ names, imports = [] }) {
-    app.copyMemory();
     const wanted = names.filter((name) => !added.has(name));
     try {
       await addBundles(pyodide, wanted, downloading);

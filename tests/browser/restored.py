@@ -34,17 +34,12 @@ COMPARE = """async ({ address, files, code }) => {
     console.info = (...parts) => doubts.push(parts.join(" "));
     const app = role === "cold" ? null : await startApp(() => {}, () => {});
     const python = app?.pyodide ?? (await startPython());
-    // The snapshot's examples are in another language, so this page is computed after the restore.
-    const language = role === "making" ? "sk" : "en";
     const items = JSON.stringify([
-      { type: "settings", language, angles: "deg", theme: "light" },
+      { type: "settings", language: "en", angles: "deg", theme: "light" },
       { type: "show", task: "gnss-to-sjtsk", values: null, isPaused: false },
     ]);
     const start = "from webapp.site.startup import start; start()";
-    let page;
-    if (app) app.exchange(items, undefined, ({ changes }) => (page = changes));
-    else [, page] = python.runPython(start).exchange(items);
-    if (role === "making") return app.keepSnapshot();
+    const page = app?.exchange(items).changes ?? [...python.runPython(start).exchange(items)][1];
     await addBundles(python, ["extras", "scipy"]);
     for (const [path, text] of Object.entries(files)) {
       python.FS.mkdirTree(path.slice(0, path.lastIndexOf("/")));
@@ -55,11 +50,14 @@ COMPARE = """async ({ address, files, code }) => {
   }
   const source = `onmessage = ({ data }) => (${inWorker})(data).then(
     postMessage, (error) => postMessage({ error: String(error.message ?? error) }));`;
-  const script = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+  // The snapshot's examples are in another language, so the page is computed after the restore.
+  const settings = [{ type: "settings", language: "sk", angles: "deg", theme: "light" }];
   const found = {};
   for (const role of ["cold", "making", "restored"]) {
+    const text = role === "making" ? `import "${address}js/snapshot-maker.js";` : source;
+    const script = URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
     const worker = new Worker(script, { type: "module" });
-    worker.postMessage({ address, files, code, role });
+    worker.postMessage(role === "making" ? settings : { address, files, code, role });
     found[role] = await new Promise((resolve) => {
       worker.onmessage = ({ data }) => resolve(data);
       worker.onerror = ({ message }) => resolve({ error: String(message) });

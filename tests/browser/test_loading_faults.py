@@ -69,7 +69,7 @@ def test_the_worker_cannot_reach_another_origin(visit, serve, address, tmp_path)
 
     other = serve(tmp_path, Handler)
     reach = "address => fetch(address, { mode: 'no-cors' }).then(() => true, () => false)"
-    (worker,) = visit("#/ellipsoid").page.workers
+    worker = visit("#/ellipsoid").page.workers[0]
     assert worker.evaluate(reach, address + "licences.txt")
     assert not worker.evaluate(reach, other + "from-the-worker")
     # A page with no policy does reach it.

@@ -7,8 +7,6 @@ from typing import Any
 
 # The build lists here the modules of the bundle `startup`.
 STARTUP_MODULES = Path(__file__).with_name("startup-modules.txt")
-# The tasks that a phone drops in the field, the slowest to draw first.
-FIELD_TASKS = ("network", "field-book", "stake-out", "gnss-to-sjtsk")
 # For the snapshot, by task: a bridge that has drawn the example, its commands and its document.
 _examples: dict[str, tuple[Any, str, str]] = {}
 
@@ -26,24 +24,27 @@ def start() -> Any:
     return Bridge()
 
 
+def import_all() -> None:
+    """So that a restored start needs neither the time nor the files."""
+    start()
+    for name in STARTUP_MODULES.read_text(encoding="utf-8").split():
+        importlib.import_module(name)
+
+
 def all_tasks() -> str:
-    """In the order in which their examples are drawn for the snapshot."""
-    from geocore.tasks import ROUTES
+    from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES
 
-    return " ".join(dict.fromkeys([*FIELD_TASKS, *ROUTES]))
+    return " ".join([*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE])
 
 
-def keep_example(task: str, bridge: Any, commands: str, document: str) -> None:
+def draw_example(task: str, commands: str) -> str:
+    bridge = start()
+    _messages, document = bridge.exchange(commands)
+    if not document:
+        raise RuntimeError(f"the example of {task} waits for a later bundle")
     _examples[task] = bridge, commands, document
+    return document
 
 
 def example_for(task: str) -> tuple[Any, str, str] | None:
-    """The task's own, or else the first that was drawn."""
-    return _examples.get(task) or next(iter(_examples.values()), None)
-
-
-def prepare_snapshot() -> None:
-    """Every task is imported ahead, so a restored start needs neither the time nor the files."""
-    for name in STARTUP_MODULES.read_text(encoding="utf-8").split():
-        importlib.import_module(name)
-    gc.freeze()
+    return _examples.get(task)

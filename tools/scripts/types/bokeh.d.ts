@@ -22,6 +22,6 @@ declare var importShim: (url: string) => Promise<unknown>;
 
 interface Window {
   firstWorker: Worker | null;
-  startWorker(): Worker;
+  startWorker(path?: string): Worker;
   explainLoadFailure(path: string, language: string): Promise<string | undefined>;
 }

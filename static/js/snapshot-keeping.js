@@ -1,0 +1,29 @@
+// @ts-check
+// The page's part in the snapshot: it has one made, and gives one up when room is short.
+import { dropSnapshot, hasRoom } from "./snapshot-store.js";
+
+// A worker can die with no word. A slow phone needs a fraction of this.
+const MAKER_PATIENCE = 180_000;
+
+/**
+ * @param {import("./app.js").Command[]} settings Those that the examples are drawn with.
+ * @returns {Promise<"kept" | "none">}
+ */
+export async function makeSnapshot(settings) {
+  const maker = window.startWorker("js/snapshot-maker.js");
+  const isKept = await new Promise((resolve) => {
+    maker.onmessage = ({ data }) => resolve(data);
+    maker.onerror = () => resolve(false);
+    setTimeout(resolve, MAKER_PATIENCE, false);
+    maker.postMessage(settings);
+  });
+  maker.terminate();
+  return isKept ? "kept" : "none";
+}
+
+/** @returns {Promise<"restored" | "none">} */
+export async function keepIfRoom() {
+  if ((await hasRoom()) !== false) return "restored";
+  await dropSnapshot();
+  return "none";
+}
