@@ -147,10 +147,23 @@ def test_another_angle_unit_changes_the_output_and_not_the_input(app):
     assert app.enter(lat="60").setting("angles", "deg").facts("lat") == [54]
 
 
-def test_an_angle_typed_just_after_a_change_of_unit_is_in_the_new_unit(visit):
-    app = visit("#/ellipsoid")
+def keep_python_busy(app):
     busy = "() => void setTimeout(() => { for (const t = Date.now(); Date.now() < t + 4000; ); })"
     app.page.workers[0].evaluate(busy)
+
+
+def test_the_form_is_dimmed_until_it_has_the_new_unit(visit):
+    app = visit("#/ellipsoid")
+    app.page.click('[data-action="settings"]')
+    keep_python_busy(app)
+    app.page.select_option("#angles", "gon")
+    expect(app.page.locator("main")).to_have_css("opacity", "0.5")
+    expect(app.settle().page.locator("main")).to_have_css("opacity", "1")
+
+
+def test_an_angle_typed_just_after_a_change_of_unit_is_in_the_new_unit(visit):
+    app = visit("#/ellipsoid")
+    keep_python_busy(app)
     # While this edit waits, the unit and the next edit gather to reach Python together.
     app.control("lat").fill("45")
     app.page.click('[data-action="settings"]')
