@@ -1,13 +1,10 @@
 // A classic script, so that it also runs where modules cannot, and can say why.
 (() => {
-  const fail = (english, slovak, czech) => {
-    const show = () => {
-      document.body.dataset.state = "failed";
-      document.getElementById("loading-stage").textContent = { sk: slovak, cs: czech }[navigator.language.slice(0, 2)] || english;
-    };
-    if (document.readyState === "loading") addEventListener("DOMContentLoaded", show);
-    else show();
-  };
+  const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
+  const fail = (english, slovak, czech) => parsed.then(() => {
+    document.body.dataset.state = "failed";
+    document.getElementById("loading-stage").textContent = { sk: slovak, cs: czech }[navigator.language.slice(0, 2)] || english;
+  });
   // Browsers do not say which module failed, or why. So ask for the file again, and for all that it imports.
   const findFault = async (path, seen = new Set()) => {
     if (seen.has(path)) return null;
@@ -67,7 +64,8 @@
     // Python takes longest, so it starts before anything else is even fetched.
     window.firstWorker = window.startWorker();
     window.firstWorker.onerror = () => (window.firstWorker = null);
-    import("./main.js").catch(async (error) => {
+    // The modules look for the page's elements as they load.
+    parsed.then(() => import("./main.js")).catch(async (error) => {
       const fault = await findFault("js/main.js");
       if (fault) return fail(...describe(fault));
       fail(

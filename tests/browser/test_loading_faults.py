@@ -1,5 +1,7 @@
 """Hosts that serve the site badly, and what the worker may reach."""
 
+import time
+
 import pytest
 from playwright.sync_api import expect
 
@@ -18,6 +20,17 @@ def serve():
     yield start
     for host in hosts:
         host.stop()
+
+
+def test_a_page_whose_end_comes_late_still_starts(visit, serve, site):
+    class Handler(SiteHandler):
+        def copyfile(self, source, target):
+            if self.path == "/":
+                target.write(source.read((site / "index.html").read_bytes().index(b"<main")))
+                time.sleep(3)
+            super().copyfile(source, target)
+
+    assert visit("#/ellipsoid", at=serve(site, Handler)).enter(lat="45").facts("lat") == [45]
 
 
 def test_no_file_needs_the_type_of_mjs(site):
