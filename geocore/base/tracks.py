@@ -21,6 +21,10 @@ class Fix(NamedTuple):
     heading: float | None = None
     measured: float | None = None
 
+    @property
+    def came_late(self) -> bool:
+        return self.time - (self.measured or self.time) > LOST_AFTER
+
 
 @dataclass(frozen=True)
 class Track:
@@ -41,12 +45,16 @@ class Track:
         return self.fix is not None and self.now - self.fix.time > LOST_AFTER
 
     def with_fix(self, fix: Fix) -> "Track":
-        """After a gap the user may stand elsewhere, so an average starts again.
-
-        A fix that the device repeats counts once.
-        """
+        """After a gap the user may stand elsewhere, so an average starts again."""
+        if self.averaged is None:
+            return replace(self, fix=fix)
         earlier = self.averaged if self.fix and fix.time - self.fix.time <= LOST_AFTER else ()
-        if earlier and fix.measured and fix.measured == earlier[-1].measured:
-            earlier = earlier[:-1]
-        averaged = None if self.averaged is None else (*(earlier or ()), fix)[-MOST_AVERAGED:]
-        return replace(self, fix=fix, averaged=averaged)
+        return replace(self, fix=fix, averaged=_gathered(earlier, fix))
+
+
+def _gathered(earlier: tuple[Fix, ...], fix: Fix) -> tuple[Fix, ...]:
+    """A repeated fix counts once. One that came late may be of another place, and gives way."""
+    if earlier and fix.measured and fix.measured == earlier[-1].measured:
+        earlier, fix = earlier[:-1], fix._replace(time=earlier[-1].time)
+    fixes = (*earlier, fix)
+    return (tuple(each for each in fixes if not each.came_late) or fixes)[-MOST_AVERAGED:]

@@ -226,7 +226,29 @@ def test_a_repeated_fix_ages_and_counts_once():
     assert "note" not in guided(old._replace(measured=NOW - 1))
     track = Track(NOW, averaged=()).with_fix(old).with_fix(old._replace(time=NOW + 4))
     assert len(track.averaged) == 1
-    assert len(track.with_fix(old._replace(time=NOW + 5, measured=NOW + 5)).averaged) == 2
+    fresh = old._replace(time=NOW + 5, measured=NOW + 5)
+    assert track.with_fix(fresh).averaged == (fresh,)
+
+
+def averaged(*fixes):
+    """Each is a distance east of the mark, and the seconds when it came and when it was made."""
+    track = Track(NOW, averaged=())
+    for distance, came, made in fixes:
+        fix = fix_at(90, distance, 4)._replace(time=NOW + came, measured=NOW + made)
+        track = track.with_fix(fix)
+    mean, count = mean_of(track.averaged)
+    return round(GEOD.inv(LON, LAT, mean.lon, mean.lat)[2], 2), count
+
+
+@pytest.mark.parametrize("place", range(4))
+def test_a_late_fix_from_elsewhere_stays_out_of_an_average(place):
+    fixes = [(2, second, second) for second in range(3)]
+    fixes.insert(place, (300, place, -600))
+    assert averaged(*fixes) == (2, 3)
+
+
+def test_a_fix_that_came_in_time_stays_in_an_average_however_long_it_is_repeated():
+    assert averaged((1, 0, 0), (1, 10, 0), (1, 20, 0), (3, 30, 30)) == (2, 2)
 
 
 def test_a_missing_height_is_named_only_where_it_matters():
