@@ -26,7 +26,7 @@ _VERBATIM = {
     "autocorrect": "off",
     "spellcheck": "false",
 }
-# For a button that leaves its place to another, which a double click would then press.
+# For a button that changes its meaning or leaves its place, so that a double click would do more.
 ONE_CLICK = {"data-once": "yes"}
 
 Attributes = Mapping[str, str]

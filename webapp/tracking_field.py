@@ -14,12 +14,17 @@ from webapp.state import Outcome, State
 class TrackingField(FieldView):
     def make(self) -> None:
         state, self._name = self.state, ""
-        self._start = controls.button(state, "", self._start_or_stop, "primary", {"name": "track"})
-        self._average = controls.button(state, "", self._average_or_not, "", {"name": "average"})
+        self._start, self._average, self._store = (
+            controls.button(state, label, action, look, {"name": name, **controls.ONE_CLICK})
+            for label, action, look, name in (
+                ("", self._start_or_stop, "primary", "track"),
+                ("", self._average_or_not, "", "average"),
+                (_("Add to job"), self._add, "", "store-fix"),
+            )
+        )
         self._id = controls.text_input(
             state, _("Id of the new point"), self._named, "short", {"name": "fix-id"}
         )
-        self._store = controls.button(state, _("Add to job"), self._add, "", {"name": "store-fix"})
         self.place(controls.box(f"actions low {self.span}"))
 
     def is_needed(self, outcome: Outcome) -> bool:

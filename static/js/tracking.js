@@ -12,7 +12,10 @@ const OPTIONS = { enableHighAccuracy: true, maximumAge: 0, timeout: 10_000 };
 
 let stop = () => {};
 
-/** Stamps may follow another clock. Two fixes in a row that lag alike show by how much, and the least such lag counts. */
+/**
+ * Stamps may follow another clock. Two fixes in a row that lag alike show by how much, and the least
+ * such lag counts, until two agree with the device's clock again.
+ */
 function stampReader() {
   let last = { stamp: NaN, lag: NaN, measured: NaN };
   /** @type {number | undefined} */
@@ -20,7 +23,9 @@ function stampReader() {
   return (/** @type {number} */ stamp, /** @type {number} */ arrival) => {
     if (stamp === last.stamp) return last.measured;
     const lag = arrival - stamp;
-    if (stamp > last.stamp && Math.abs(lag - last.lag) < LAGS_ALIKE) offset = Math.min(offset ?? Infinity, lag, last.lag);
+    if (stamp > last.stamp && Math.abs(lag - last.lag) < LAGS_ALIKE) {
+      offset = Math.min(Math.abs(lag) < LAGS_ALIKE ? 0 : (offset ?? Infinity), lag, last.lag);
+    }
     last = { stamp, lag, measured: Math.min(stamp + (offset ?? 0), arrival) };
     return last.measured;
   };

@@ -81,10 +81,11 @@ def test_a_walk_to_a_point_and_its_average(walker):
     context.set_geolocation(as_a_phone_gives(0, 0, 3))
     result.to_contain_text("You are at M")
     shown(walker, "direction").to_have_count(0)
-    walker.click("average")
+    walker.control("average").dblclick()
     shown(walker, "averaged").to_contain_text("(±3 m)", timeout=20_000)
     walker.enter({"fix-id": "F"}).screenshot("finding-average")
-    walker.click("store-fix").notice("Added to the job: F")
+    walker.control("store-fix").dblclick()
+    walker.settle().notice("Added to the job: F")
     walker.go("job").page.wait_for_function("() => window.locks === 0")
     cells = walker.settle().cells("job")["F"]
     close(np.array(cells[:2], float), MARK, 1e-9)
@@ -114,16 +115,15 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
 
 
 def giving_by_hand(walker, clock=0):
-    """Gives a fix that far from the mark, with a stamp in seconds after the start."""
+    """Gives a fix that far from the mark, with a stamp in seconds from now."""
 
     def give(distance, stamp):
-        script = "([coords, seconds]) => give({ coords, timestamp: began + seconds * 1000 })"
+        script = "([coords, seconds]) => give({ coords, timestamp: Date.now() + seconds * 1e3 })"
         walker.page.evaluate(script, [as_a_phone_gives(0, distance, 5), clock + stamp])
         shown(walker, "distance").to_have_text(f"{distance} m")
 
     walker.page.evaluate("() => { navigator.geolocation.watchPosition = f => (window.give = f) }")
     walker.click("track").page.wait_for_function("() => window.give")
-    walker.page.evaluate("window.began = Date.now()")
     return give
 
 
@@ -137,6 +137,13 @@ def test_neither_stamps_that_catch_up_nor_one_from_the_future_pass_for_another_c
     ):
         give(distance, stamp)
         shown(walker, "age").to_have_text(re.compile(f"^{age} s$"))
+
+
+def test_fixes_are_fresh_again_once_their_clock_is_put_right(walker):
+    give = giving_by_hand(walker)
+    for distance, stamp in ((210, 600), (200, 600), (190, 0), (180, 0)):
+        give(distance, stamp)
+    shown(walker, "age").to_have_text(re.compile(r"^1?\d s$"))
 
 
 @pytest.mark.parametrize("clock", [0, -3600, 3600])

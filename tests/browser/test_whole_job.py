@@ -100,6 +100,14 @@ def test_table_and_plan_share_one_selection(visit, options):
     assert app.click("delete-points").page.locator(".welcome").count() == 1
 
 
+def test_a_double_click_on_delete_presses_nothing_that_takes_its_place(visit):
+    app = visit("#/job").click("new-job").click("example-job").press("Delete: 2")
+    points = app.cells("job")
+    app.control("undo").dispatch_event("click", {"detail": 2})
+    assert app.settle().cells("job") == points
+    assert set(app.click("undo").cells("job")) - set(points) == {"M"}
+
+
 def test_undo_and_redo_reach_the_stored_job(visit):
     app = with_triangle(visit("#/job")).tick("B").click("delete-points").notice("Deleted: B")
     app.page.locator("#notices").get_by_role("button", name="Undo").click()

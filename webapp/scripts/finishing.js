@@ -193,9 +193,16 @@ function onClick(root, event) {
   }
 }
 
+// By its second click, something else may lie under the pointer.
+let isSingleOnly = false;
+
 /** @param {MouseEvent} event */
 function dropSecondClick(event) {
-  if (event.detail > 1 && event.composedPath().some((each) => each instanceof HTMLElement && each.dataset.once)) event.stopPropagation();
+  const isSecond = event.detail > 1;
+  isSingleOnly = (isSecond && isSingleOnly) || event.composedPath().some((each) => each instanceof HTMLElement && each.dataset.once);
+  if (!(isSecond && isSingleOnly)) return;
+  event.stopPropagation();
+  event.preventDefault();
 }
 
 /**
