@@ -49,6 +49,7 @@ export async function startApp(report, tell) {
     if (error instanceof LoadError) throw error;
     doWithout(error);
     await dropSnapshot();
+    // At once, or the page would take the ordinary start for a restore that hangs.
     await tell("import");
   }
   const pyodide = await startPython({ report });

@@ -2,7 +2,7 @@
 // The page's part in the snapshot: it has one made, and gives one up when room is short.
 import { dropSnapshot, hasRoom } from "./snapshot-store.js";
 
-// A worker can die with no word. A slow phone needs a fraction of this.
+// A worker can die with no word. This is some twenty times what a desktop needs.
 const MAKER_PATIENCE = 180_000;
 
 /**

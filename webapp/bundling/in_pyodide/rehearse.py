@@ -67,11 +67,11 @@ def rehearse_startup(app: Path) -> list[str]:
 
     pattern_code.record()
     startup.start()
-    from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES, find_task
+    from geocore.tasks import find_task
     from webapp.site.known_answers import known_answers
 
     known_answers()
-    for route in (*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE):
+    for route in startup.all_tasks().split():
         find_task(route)
     for name in FOR_RETURNING:
         importlib.import_module(name)
