@@ -164,8 +164,20 @@ def test_a_snapshot_has_imported_all_that_a_restored_start_does_not_unpack(visit
     ]
 
 
+def with_all_that_a_snapshot_holds(app):
+    """The page's worker, since the snapshot's own has ended before it can be asked."""
+    code = """import json
+from webapp.site import startup
+startup.import_all()
+for task in startup.all_tasks().split():
+    startup.draw_example(task, json.dumps([{"type": "show", "task": task, "values": None}]))"""
+    worker = app.page.workers[0]
+    worker.evaluate("code => void pyodide.runPython(code)", code)
+    return worker
+
+
 def test_a_start_compiles_no_dataclass_and_shares_no_default(visit):
-    worker = visit("#/network").page.workers[0]
+    worker = with_all_that_a_snapshot_holds(visit("#/network"))
     built, new, first, second = json.loads(
         worker.evaluate("code => pyodide.runPython(code)", SHORT_CUTS)
     )
@@ -175,7 +187,7 @@ def test_a_start_compiles_no_dataclass_and_shares_no_default(visit):
 
 
 def test_the_builds_regular_expressions_are_those_that_python_compiles(visit):
-    worker = visit(TASK).page.workers[0]
+    worker = with_all_that_a_snapshot_holds(visit(TASK))
     count, are_equal = json.loads(worker.evaluate("code => pyodide.runPython(code)", PATTERNS))
     assert count > 100
     assert are_equal
@@ -206,6 +218,8 @@ def test_a_damaged_snapshot_means_an_ordinary_start(visit, damage):
     assert not reason or reason in "".join(logged)
     assert app.page.locator("#result table").all_text_contents() == result
     assert without_a_fuss(app)
+    # So the damaged one was replaced, and not taken for another tab's work.
+    assert stored(reopened(app, "restored"))
 
 
 def test_a_restored_worker_that_dies_is_replaced_by_an_ordinary_one(visit):
