@@ -45,11 +45,13 @@ class JobPage:
             controls.box("actions of-result"),
         )
         self._undo = controls.button(
-            state, _("Undo"), partial(history.undo, state), "later", {"name": "undo"}
+            state, _("Undo"), partial(history.undo, state), "", {"name": "undo"}
         )
         self._redo = controls.button(
-            state, _("Redo"), partial(history.redo, state), "later", {"name": "redo"}
+            state, _("Redo"), partial(history.redo, state), "", {"name": "redo"}
         )
+        # A pair, so that they wrap together on a phone.
+        self._steps = controls.box("actions later", self._undo, self._redo)
         self._take_away = TakeAway(state, self._result)
         self._only_selected = controls.tick(
             state, _("Only the selected"), bool, "", {"name": "only-selected"}
@@ -106,7 +108,7 @@ class JobPage:
             update(self._only_selected, value=False)
         controls.fill(
             self._actions,
-            [self._undo, self._redo, self._only_selected if state.selection else None, *buttons],
+            [self._steps, self._only_selected if state.selection else None, *buttons],
         )
         controls.fill(self._header, [self._heading, self._actions])
 
