@@ -41,6 +41,10 @@ class Track:
         return max(self.now - (self.fix.measured or self.fix.time), 0.0) if self.fix else 0.0
 
     @property
+    def is_stale(self) -> bool:
+        return self.age > LOST_AFTER
+
+    @property
     def is_lost(self) -> bool:
         return self.fix is not None and self.now - self.fix.time > LOST_AFTER
 

@@ -60,11 +60,12 @@ class Fact:
 
 @dataclass(frozen=True)
 class Facts:
-    """Those that are `is_large` are read at arm's length."""
+    """Those that are `is_large` are read at arm's length, and `is_doubted` ones look it."""
 
     facts: Sequence[Fact]
     caption: str = ""
     is_large: bool = False
+    is_doubted: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -156,3 +156,5 @@ def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
         give(distance, -age)
         shown(walker, "age").to_have_text(re.compile(rf"^{age // 100}[01]\d s$"))
         shown(walker, "note").to_contain_text("If you have moved since, it is wrong")
+    expect(walker.page.locator(".facts.large.in-doubt")).to_be_visible()
+    walker.screenshot("finding-stale")

@@ -230,6 +230,17 @@ def test_a_repeated_fix_ages_and_counts_once():
     assert track.with_fix(fresh).averaged == (fresh,)
 
 
+@pytest.mark.parametrize(("distance", "words"), [(1, "You are at M"), (80, "Straight on")])
+@pytest.mark.parametrize("age", [1, 600])
+def test_an_old_fix_says_neither_where_to_turn_nor_that_you_are_there(distance, words, age):
+    fix = fix_at(180, distance, 3, heading=0)._replace(measured=NOW - age)
+    report = find_task("stake-out").report(inputs_of(fix))
+    blocks = report.sections[0].blocks
+    assert (words in repr(blocks)) == (age == 1)
+    assert blocks[1].is_large
+    assert blocks[1].is_doubted == (age == 600)
+
+
 def averaged(*fixes):
     """Each is a distance east of the mark, and the seconds when it came and when it was made."""
     track = Track(NOW, averaged=())

@@ -8,7 +8,7 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed
 from geocore.base.points import PointList
-from geocore.base.tracks import LOST_AFTER, Track
+from geocore.base.tracks import Track
 from geocore.datums.systems import System
 from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
@@ -132,7 +132,7 @@ def _staleness(track: Track) -> list[str]:
         "The device repeats a fix that is {seconds} s old. If you have moved since, it is wrong.",
         seconds=f"{track.age:.0f}",
     )
-    return [message] * (track.age > LOST_AFTER)
+    return [message] * track.is_stale
 
 
 def _departure(track: Track) -> list[str]:
@@ -169,7 +169,7 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
             _("The fix is too coarse to guide you. Wait, or go into the open.")
             if accuracy > _TOO_COARSE
             else _("You are at {point}, as nearly as the device can tell.", point=excerpt(name))
-        ]
+        ] * (not track.is_stale)
     else:
         doubt = math.degrees(math.asin(min(accuracy / line.length, 1)))
         large, notes = (
@@ -183,7 +183,7 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
             ],
             [],
         )
-        if track.fix.heading is not None:
+        if track.fix.heading is not None and not track.is_stale:
             large.append(Fact("turn", _("As you walk"), _turn(line.azimuth, track.fix.heading)))
     about = [
         Fact("accuracy", _("Accuracy"), f"±{accuracy:.9g} m"),
@@ -193,7 +193,7 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
         mean, count = mean_of(track.averaged)
         good_to = rounded_up(round(mean.accuracy + margin, 3))
         about.append(Fact("averaged", _("Fixes averaged"), f"{count} (±{good_to:.9g} m)"))
-    about += [Fact("note", _("Note"), each) for each in doubts_of(track)]
+    doubts = [Fact("note", _("Note"), each) for each in doubts_of(track)]
     notes += [
         *here.notes,
         *target.notes,
@@ -201,7 +201,8 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
     ]
     notes += [_("This browser cannot keep the screen awake.")] * (not track.is_awake)
     return [
-        Facts(large, is_large=True),
+        Facts(large, is_large=True, is_doubted=track.is_stale),
+        *[Facts(doubts, is_doubted=True)] * bool(doubts),
         Facts(about),
         _plan(name, line.length, line.azimuth, radius),
         Paragraph(" ".join(notes)),
