@@ -9,13 +9,20 @@ from panel.custom import JSComponent
 from webapp import controls
 
 
+def _script(*names: str) -> str:
+    return "".join(
+        (controls.FOLDER / f"scripts/{name}.js").read_text(encoding="utf-8") for name in names
+    )
+
+
 class Finishing(JSComponent):
     """Does in the browser what Panel has no parameter for, and shows nothing itself.
 
-    It sets controls' attributes, closes menus, moves the focus and works the plots' tools.
+    It sets controls' attributes, closes menus, moves the focus, works the plots' tools and marks
+    the cells that scrolling cuts.
     """
 
-    _esm = (controls.FOLDER / "scripts/finishing.js").read_text(encoding="utf-8")
+    _esm = _script("finishing", "cut-cells")
 
 
 class Rows(JSComponent):
@@ -27,4 +34,4 @@ class Rows(JSComponent):
 
     html = param.String()
 
-    _esm = (controls.FOLDER / "scripts/rows.js").read_text(encoding="utf-8")
+    _esm = _script("rows")

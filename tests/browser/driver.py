@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 # Set this to a folder to keep the screenshots, and look at them.
 SCREENSHOTS = os.environ.get("GEOCORE_SCREENSHOTS")
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
 VIEWS = """() => {
     const tree = view => [view, ...(view.child_views ?? []).flatMap(tree)];

@@ -8,8 +8,9 @@ import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
+from driver import PHONE
 from geocore.tasks.classroom.catalogue import EXERCISES
-from test_phone_and_access import PHONE, SCREENS, axe, check_layout  # noqa: F401
+from test_phone_and_access import SCREENS, axe, check_layout  # noqa: F401
 from textbook import Calculator, solve
 
 TITLE = "Úloha <i>3</i>"

@@ -3,9 +3,9 @@
 import pyproj
 from playwright.sync_api import expect
 
+from driver import PHONE
 from support import close
 from test_geoids import WAVES, gtx
-from test_phone_and_access import PHONE
 from tools.browsers import Host
 
 

@@ -5,9 +5,10 @@ from functools import partial
 
 from playwright.sync_api import expect
 
+from driver import PHONE
 from support import DATA
 from test_keeping_work import store_records
-from test_phone_and_access import PHONE, axe, check_layout  # noqa: F401
+from test_phone_and_access import axe, check_layout  # noqa: F401
 from test_whole_job import with_triangle
 from webkit import IPHONE
 

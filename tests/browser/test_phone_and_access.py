@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from driver import PLOT_VIEWS
+from driver import PHONE, PLOT_VIEWS
 from geocore.tasks import ROUTES, find_task
 from webapp.bundling.downloads import npm_files
 from webapp.bundling.pins import Pin
@@ -11,7 +11,6 @@ from webapp.bundling.pins import Pin
 AXE = Pin(
     "npm", "axe-core", "4.14.1", "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
 )
-PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 SMALL_TARGETS = """controls => controls
     .map(control => control.closest("label") ?? control)
     .map(control => (control.type === "checkbox" ? control.getRootNode().host : control))

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from driver import PHONE
 from support import DATA, close
-from test_phone_and_access import PHONE
 from test_tables import workbook
 
 # The state's check point, in ETRS89 and in JTSK.

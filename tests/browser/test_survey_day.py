@@ -4,10 +4,9 @@ import numpy as np
 from playwright.sync_api import expect
 
 from benchmarks.networks import grid_network
-from driver import PLOT_VIEWS
+from driver import PHONE, PLOT_VIEWS
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
-from test_phone_and_access import PHONE
 from tools.browsers import Host
 
 KNOWN = listed(HIGH_SITE, ["K1", "K2", "K3", "K4"])

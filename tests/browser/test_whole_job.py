@@ -9,11 +9,10 @@ import pytest
 from playwright.sync_api import expect
 
 import geocore
-from driver import App
+from driver import PHONE, App
 from support import DATA, HOSTILE_IDS, close
 from surveys import CONTROL, GNSS, MAST, PLANE, sight
 from test_keeping_work import CLIPBOARD, store_records
-from test_phone_and_access import PHONE
 from tools.browsers import Host
 
 TRIANGLE = "A 420000 1230000 300\nB 420030 1230000 301\nC 420030 1230040 312"
