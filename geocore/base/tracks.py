@@ -12,6 +12,7 @@ Failure = Literal["", "refused", "unavailable"]
 class Fix(NamedTuple):
     """`accuracy` is in metres. `time` is when the fix came, in seconds since 1970, and `measured`
     when it was made, if known. `heading` is the azimuth of the device's movement, if it moves.
+    `behind` is the seconds by which its stamp's clock was taken to lag the device's.
     """
 
     lat: float
@@ -20,6 +21,7 @@ class Fix(NamedTuple):
     time: float
     heading: float | None = None
     measured: float | None = None
+    behind: float = 0.0
 
     @property
     def came_late(self) -> bool:
@@ -57,7 +59,10 @@ class Track:
 
 
 def _gathered(earlier: tuple[Fix, ...], fix: Fix) -> tuple[Fix, ...]:
-    """A repeated fix counts once. One that came late may be of another place, and gives way."""
+    """A repeated fix counts once. One that came late may be of another place, and gives way.
+    So do those whose lateness was wrongly put down to their clock.
+    """
+    earlier = tuple(each for each in earlier if each.behind - fix.behind <= LOST_AFTER)
     if earlier and fix.measured and fix.measured == earlier[-1].measured:
         earlier, fix = earlier[:-1], fix._replace(time=earlier[-1].time)
     fixes = (*earlier, fix)

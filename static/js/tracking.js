@@ -17,17 +17,17 @@ let stop = () => {};
  * such lag counts, until two agree with the device's clock again.
  */
 function stampReader() {
-  let last = { stamp: NaN, lag: NaN, measured: NaN };
+  let last = { stamp: NaN, lag: NaN, measured: NaN, behind: 0 };
   /** @type {number | undefined} */
   let offset;
   return (/** @type {number} */ stamp, /** @type {number} */ arrival) => {
-    if (stamp === last.stamp) return last.measured;
+    if (stamp === last.stamp) return last;
     const lag = arrival - stamp;
     if (stamp > last.stamp && Math.abs(lag - last.lag) < LAGS_ALIKE) {
       offset = Math.min(Math.abs(lag) < LAGS_ALIKE ? 0 : (offset ?? Infinity), lag, last.lag);
     }
-    last = { stamp, lag, measured: Math.min(stamp + (offset ?? 0), arrival) };
-    return last.measured;
+    last = { stamp, lag, measured: Math.min(stamp + (offset ?? 0), arrival), behind: offset ?? 0 };
+    return last;
   };
 }
 
@@ -36,7 +36,7 @@ function start() {
   let fix = null;
   let failure = "";
   let lastHeard = Infinity;
-  const measuredAt = stampReader();
+  const readStamp = stampReader();
   let isSending = false;
   let isOver = false;
   let isAwake = true;
@@ -53,9 +53,9 @@ function start() {
   /** @type {PositionCallback} */
   const found = ({ coords: { latitude, longitude, accuracy, heading, speed }, timestamp }) => {
     [lastHeard, failure] = [Date.now(), ""];
-    const measured = measuredAt(timestamp, lastHeard);
+    const { measured, behind } = readStamp(timestamp, lastHeard);
     // Not the altitude: phones disagree on what it counts from.
-    fix = { lat: latitude, lon: longitude, accuracy, time: lastHeard / 1000, measured: measured / 1000, heading: (speed ?? 0) > WALKING && Number.isFinite(heading) ? heading : null };
+    fix = { lat: latitude, lon: longitude, accuracy, time: lastHeard / 1000, measured: measured / 1000, behind: behind / 1000, heading: (speed ?? 0) > WALKING && Number.isFinite(heading) ? heading : null };
   };
   /** @type {PositionErrorCallback} */
   const failed = (error) => (failure = error.code === error.PERMISSION_DENIED ? "refused" : "unavailable");

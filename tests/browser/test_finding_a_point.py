@@ -146,6 +146,19 @@ def test_fixes_are_fresh_again_once_their_clock_is_put_right(walker):
     shown(walker, "age").to_have_text(re.compile(r"^1?\d s$"))
 
 
+def test_equally_late_fixes_get_a_note_and_leave_the_average_when_fresh_ones_come(walker):
+    give = giving_by_hand(walker)
+    give(220, -600)
+    walker.click("average")
+    for distance in (210, 200, 190):
+        give(distance, -600)
+    expect(walker.page.locator("#result")).to_contain_text("s behind the device's clock")
+    give(11, 0)
+    give(10, 0)
+    shown(walker, "averaged").to_have_text("1 (±5 m)")
+    shown(walker, "note").to_have_count(0)
+
+
 @pytest.mark.parametrize("clock", [0, -3600, 3600])
 def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
     give = giving_by_hand(walker, clock)

@@ -8,7 +8,7 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed
 from geocore.base.points import PointList
-from geocore.base.tracks import Track
+from geocore.base.tracks import LOST_AFTER, Track
 from geocore.datums.systems import System
 from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
@@ -135,6 +135,17 @@ def _staleness(track: Track) -> list[str]:
     return [message] * track.is_stale
 
 
+def _lateness(track: Track) -> list[str]:
+    """Nothing tells fixes that all come equally late from a wrong clock."""
+    behind = track.fix.behind if track.fix else 0.0
+    message = _(
+        "The fixes are stamped {seconds} s behind the device's clock. Unless that clock is wrong, "
+        "they are old. Check it.",
+        seconds=f"{behind:.0f}",
+    )
+    return [message] * (behind > LOST_AFTER)
+
+
 def _departure(track: Track) -> list[str]:
     """The user may have walked off on purpose before naming the point, so this is no refusal."""
     if not track.averaged:
@@ -151,7 +162,7 @@ def _departure(track: Track) -> list[str]:
 
 
 def doubts_of(track: Track) -> list[str]:
-    return [*_staleness(track), *_departure(track)]
+    return [*(_staleness(track) or _lateness(track)), *_departure(track)]
 
 
 def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
