@@ -39,7 +39,8 @@ def record() -> None:
 
     def compile_pattern(pattern: Any, flags: int = 0) -> object:
         made = compile_anew(pattern, flags)
-        _compiled[pattern, flags] = given.pop()
+        # For no flags, re.sub gives a subclass of int, which marshal refuses.
+        _compiled[pattern, int(flags)] = given.pop()
         return made
 
     _compiler.compile, _matcher.compile = compile_pattern, note
