@@ -3,16 +3,18 @@
 A browser learns of such classes only with its first document, so both are imported at the start.
 """
 
+import re
+
 import param
 from panel.custom import JSComponent
 
 from webapp import controls
 
 
-def _script(*names: str) -> str:
-    return "".join(
-        (controls.FOLDER / f"scripts/{name}.js").read_text(encoding="utf-8") for name in names
-    )
+def _script(name: str) -> str:
+    """A component's module has no address to import from, so its imports are written into it."""
+    source = (controls.FOLDER / "scripts" / name).read_text(encoding="utf-8")
+    return re.sub(r'(?m)^import .* from "\./(.+)";$', lambda found: _script(found[1]), source)
 
 
 class Finishing(JSComponent):
@@ -22,7 +24,7 @@ class Finishing(JSComponent):
     the cells that scrolling cuts.
     """
 
-    _esm = _script("finishing", "cut-cells")
+    _esm = _script("finishing.js")
 
 
 class Rows(JSComponent):
@@ -34,4 +36,4 @@ class Rows(JSComponent):
 
     html = param.String()
 
-    _esm = _script("rows")
+    _esm = _script("rows.js")

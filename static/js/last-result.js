@@ -1,5 +1,6 @@
 // @ts-check
 // The text and tables of the user's last result, shown on a later visit until Python is live.
+import { markCutCellsIn } from "./cut-cells.js";
 import { settings, t } from "./settings.js";
 import { BUILD } from "./site.js";
 import { findView, tree } from "./stage.js";
@@ -70,6 +71,7 @@ export function showLastResult(work, job) {
       ...parts.map((/** @type {string} */ innerHTML) => Object.assign(document.createElement("div"), { innerHTML })),
     );
     document.querySelector("main")?.before(section);
+    markCutCellsIn(section);
   } catch {
     forgetLastResult();
   }

@@ -1,32 +1,35 @@
 """No number on the page can be read in part, or is printed over another."""
 
 import itertools
+import re
 
 import pytest
+from playwright.sync_api import expect
 
 from driver import PHONE, PLOT_VIEWS
 
+SMALL_PHONE = PHONE | {"viewport": {"width": 320, "height": 700}}
 # For each number, whether a finger would meet its first character, and its last.
 ENDS_IN_SIGHT = r"""async (cells, offset) => {
     const tree = cells[0].getRootNode();
-    const scroller = tree.host.closest(".scroll") ?? tree.host.getRootNode().host;
+    const scroller = cells[0].closest(".wide, #last-result > div")
+        ?? tree.host.closest(".scroll") ?? tree.host.getRootNode().host;
     cells[0].scrollIntoView({ block: "center" });
     scroller.scrollLeft = offset;
     for (const _frame of [1, 2]) await new Promise(requestAnimationFrame);
-    const isMet = (cell, index, side, inwards) => {
-        const character = new Range();
-        character.setStart(cell.firstChild, index);
-        character.setEnd(cell.firstChild, index + 1);
-        const box = character.getBoundingClientRect();
-        return tree.elementFromPoint(box[side] + inwards, box.top + box.height / 2) === cell;
+    const isMet = (cell, side, inwards) => {
+        const content = new Range();
+        content.selectNodeContents(cell);
+        const box = content.getBoundingClientRect();
+        return cell.contains(tree.elementFromPoint(box[side] + inwards, box.top + box.height / 2));
     };
     return cells
         .filter(cell => /^[-−]?\d\S*$/.test(cell.textContent))
         .map(cell => ({
             text: cell.textContent,
             legible: getComputedStyle(cell).webkitTextFillColor !== "rgba(0, 0, 0, 0)",
-            first: isMet(cell, 0, "left", 2),
-            last: isMet(cell, cell.textContent.length - 1, "right", -2),
+            first: isMet(cell, "left", 2),
+            last: isMet(cell, "right", -2),
         }));
 }"""
 # Keeps the corners of each text that a canvas is given.
@@ -57,9 +60,11 @@ def first_row(app, table):
     return app.page.locator(f'[data-table="{table}"] tbody tr').first.locator("td")
 
 
-@pytest.mark.parametrize("name", ["A", "2024-06-01T10:15:30.000_rover_behind_the_church"])
+@pytest.mark.parametrize(
+    "name", ["A", "STAVBA_HALA_ROH_01", "2024-06-01T10:15:30.000_rover_behind_the_church"]
+)
 def test_the_jobs_table_shows_a_number_whole_or_not_at_all(visit, name):
-    app = visit("#/job", **PHONE)
+    app = visit("#/job", **SMALL_PHONE)
     app.enter(points=f"{name} 421160.288 1239889.512 307.301", system="sk-jtsk").click("add")
     check_scrolling(first_row(app, "job"))
     app.page.locator(".scroll").evaluate("scroller => (scroller.scrollLeft = 45)")
@@ -67,7 +72,7 @@ def test_the_jobs_table_shows_a_number_whole_or_not_at_all(visit, name):
 
 
 def test_a_result_and_a_lists_first_rows_do_so_too(visit):
-    app = visit("#/gnss-to-sjtsk", **PHONE | {"viewport": {"width": 320, "height": 700}})
+    app = visit("#/gnss-to-sjtsk", **SMALL_PHONE)
     table = app.page.locator("#result [data-table]").first.get_attribute("data-table")
     check_scrolling(first_row(app, table))
     check_scrolling(app.page.locator("#grid-gnss .cell:not(.name)"))
@@ -81,12 +86,70 @@ def test_cells_are_marked_anew_after_an_edit_and_when_the_phone_is_turned(visit)
     app.page.wait_for_selector('[data-table="job"] [data-cut]', state="detached")
 
 
+def test_a_matrix_in_the_working_does_so_too(visit):
+    app = visit("#/network", **SMALL_PHONE).unfold("working")
+    matrices = app.page.locator(".formula .wide")
+    hidden = matrices.evaluate_all("all => all.map(each => each.scrollWidth - each.clientWidth)")
+    check_scrolling(matrices.nth(hidden.index(max(hidden))).locator("mtr").nth(1).locator("mtd"))
+
+
+def test_the_last_result_does_so_too(visit):
+    app = visit("#/gnss-to-sjtsk", **SMALL_PHONE, service_workers="block").enter(smoothing="1")
+    app.page.wait_for_function(
+        "() => Object.keys(localStorage).some(key => /last-result/.test(key))"
+    )
+    app.page.context.route("**/*.wasm", lambda _route: None)
+    app.page.reload()
+    app.page.wait_for_selector("#last-result .rows")
+    app.page.add_style_tag(content="#loading { display: none }")
+    check_scrolling(app.page.locator("#last-result .rows tbody tr").first.locator("td"))
+
+
+def test_a_box_holds_a_whole_coordinate_or_shows_that_it_does_not(visit):
+    app = visit("#/job", **SMALL_PHONE).click("new-job").click("example-job").tick("501")
+    assert app.control("point.second").evaluate("box => box.scrollWidth <= box.clientWidth")
+    expect(app.control("point.second")).to_have_css("text-overflow", "ellipsis")
+    app.screenshot("small-phone-editor")
+
+
+@pytest.mark.parametrize("route", ["ellipsoid", "geocentric"])
+def test_a_small_phone_holds_the_whole_page(visit, route):
+    app = visit(f"#/{route}", **SMALL_PHONE)
+    folds = app.page.locator('main [aria-expanded="false"]:not([data-menu])')
+    folds.evaluate_all("folds => folds.forEach(fold => fold.click())")
+    app.page.wait_for_selector("#section-working math")
+    app.settle().screenshot(f"small-phone-{route}")
+    assert app.page.evaluate("document.documentElement.scrollWidth") == 320
+
+
+def check_tick_labels(app):
+    app.page.evaluate(f"""async () => {{
+        for (const _frame of [1, 2, 3]) await new Promise(requestAnimationFrame);
+        window.texts = {{}};
+        ({PLOT_VIEWS})()[0].request_repaint();
+    }}""")
+    app.page.wait_for_function("() => 'Y [m]' in texts")
+    texts = app.page.evaluate("texts")
+    ticks = [box for text, box in texts.items() if re.fullmatch(r"\d{6,}[.\d]*", text)]
+    assert len(ticks) >= 2
+    for one, other in itertools.combinations(ticks, 2):
+        gaps = (max(min(a) - max(b), min(b) - max(a)) for a, b in zip(one, other, strict=True))
+        assert max(gaps) > 2, list(texts)
+
+
+def noting_texts(context):
+    context.add_init_script(NOTE_TEXTS)
+
+
 @pytest.mark.parametrize("options", [{}, PHONE], ids=["desktop", "phone"])
 def test_the_labels_of_two_axes_do_not_meet_in_the_corner(visit, options):
-    app = visit("#/job", before=lambda context: context.add_init_script(NOTE_TEXTS), **options)
+    app = visit("#/job", before=noting_texts, **options)
     app.click("new-job").click("example-job").mark(0, "509")
-    app.page.evaluate(f"() => {{ window.texts = {{}}; ({PLOT_VIEWS})()[0].request_repaint(); }}")
-    app.page.wait_for_function("() => '422000' in texts && '1240000' in texts")
-    ticks = [box for text, box in app.page.evaluate("texts").items() if len(text) > 5]
-    for one, other in itertools.combinations(ticks, 2):
-        assert any(max(a) < min(b) or max(b) < min(a) for a, b in zip(one, other, strict=True))
+    check_tick_labels(app)
+
+
+def test_tick_labels_stay_apart_at_any_zoom(visit):
+    app = visit("#/network", before=noting_texts, **SMALL_PHONE)
+    for _step in range(14):
+        app.page.get_by_role("button", name="Zoom in").first.click()
+        check_tick_labels(app)

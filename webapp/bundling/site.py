@@ -98,6 +98,7 @@ def site_files(pyodide_dist: Path | None) -> Files:
             "licences.txt": _licences(libraries),
             "report.css": app_files["geocore/reports/templates/report.css"],
             "palette.css": app_files["webapp/styles/palette.css"],
+            "js/cut-cells.js": app_files["webapp/scripts/cut-cells.js"],
         }
     )
     bundles = {}

@@ -1,47 +1,56 @@
 // @ts-check
-// Marks the cells that a table's sideways scrolling cuts, since what is left of 421168.288 reads as 8.288.
+// Marks the cells that sideways scrolling cuts, since what is left of 421168.288 reads as 8.288.
 
-const SCROLLERS = ".scroll, .grid";
-const CELLS = "td, thead th:not(:first-child), .cell";
-const WORD_WITH_A_DIGIT = /^\S*\d\S*$/;
+const SCROLLERS = ".scroll, .grid, .formula .wide, #last-result > div";
+const CELLS = ".rows :is(td, th), .cell, mtd";
+const WORD = /(^|\s)\p{L}+(\s|$)/u;
+// Pixels to spare, so that a finger can bring a cell into view whole.
+const SLACK = 12;
 /** @type {WeakSet<Element>} */
 const watched = new WeakSet();
 
 /**
- * @param {Element} component
+ * @param {Element} element
  * @returns {ShadowRoot[]}
  */
 const shadowTrees = ({ shadowRoot }) => (shadowRoot ? [shadowRoot, ...[...shadowRoot.children].flatMap(shadowTrees)] : []);
 
 /**
- * @param {Element} component
+ * @param {Element} element
  * @param {string} selector
  */
-const findAll = (component, selector) => shadowTrees(component).flatMap((each) => [...each.querySelectorAll(selector)]);
+const findAll = (element, selector) => [element, ...shadowTrees(element)].flatMap((each) => [...each.querySelectorAll(selector)]);
 
 /**
- * One that could never be brought into view whole must stay readable, and prose is plain to see as cut.
+ * Prose is plain to see as cut. A number, an id or the heading over numbers is not.
  * @param {Element} cell
- * @param {number} from
- * @param {number} to
  */
-function isCut(cell, from, to) {
-  if (cell.matches(".text") && !WORD_WITH_A_DIGIT.test(cell.textContent ?? "")) return false;
+function canMislead(cell) {
+  const text = cell.textContent ?? "";
+  return !cell.matches(".text, tbody th") || (/\d/.test(text) && !WORD.test(text));
+}
+
+/** @param {Element} cell */
+function extentOf(cell) {
   const content = new Range();
   content.selectNodeContents(cell);
-  const { left, right, width } = content.getBoundingClientRect();
-  return width < to - from && [from, to].some((edge) => left + 1 < edge && edge < right - 1);
+  return content.getBoundingClientRect();
 }
 
 /** @param {Element} scroller */
 function markCutCells(scroller) {
-  const scrolls = scroller.scrollWidth > scroller.clientWidth;
+  const cells = findAll(scroller, CELLS).filter(canMislead);
+  if (scroller.scrollWidth <= scroller.clientWidth) return cells.forEach((cell) => cell.removeAttribute("data-cut"));
   const { left } = scroller.getBoundingClientRect();
-  // A table's first column stays, and the others pass under it.
-  const from = findAll(scroller, "th")[0]?.getBoundingClientRect().right ?? left;
-  const cells = findAll(scroller, CELLS);
-  const cut = cells.map((cell) => scrolls && isCut(cell, from, left + scroller.clientWidth));
-  cells.forEach((cell, index) => cell.toggleAttribute("data-cut", cut[index]));
+  const to = left + scroller.clientWidth;
+  // A table's first column stays while the others pass under it, unless it leaves a number no room.
+  const [corner] = findAll(scroller, ".rows th");
+  const room = scroller.clientWidth - SLACK - (corner?.clientWidth ?? 0);
+  corner?.closest("table")?.toggleAttribute("data-tight", cells.some((cell) => cell.matches("td:not(.text)") && extentOf(cell).width > room));
+  const stays = corner && getComputedStyle(corner).position === "sticky";
+  const from = stays ? corner.getBoundingClientRect().right : left;
+  const cut = cells.map(extentOf).map((box) => box.width < to - from && [from, to].some((edge) => box.left + 1 < edge && edge < box.right - 1));
+  return cells.forEach((cell, index) => cell.toggleAttribute("data-cut", cut[index]));
 }
 
 /** @param {Element} scroller */
@@ -52,9 +61,13 @@ function watchScroller(scroller) {
   new ResizeObserver(mark).observe(scroller);
 }
 
-document.addEventListener("finished", (event) => {
-  const scrollers = findAll(/** @type {Element} */ (event.composedPath()[0]), SCROLLERS);
+/**
+ * To be called whenever what is within it has been drawn anew.
+ * @param {Element} element
+ */
+export function markCutCellsIn(element) {
+  const scrollers = findAll(element, SCROLLERS);
   scrollers.filter((each) => !watched.has(each)).forEach(watchScroller);
   // With the frame's own layout, which costs nothing more.
   requestAnimationFrame(() => scrollers.forEach(markCutCells));
-});
+}

@@ -1,9 +1,9 @@
 // @ts-check
 // What Panel's widgets and Bokeh's plots have no parameter for. It serves the site and any host alike.
+import { keepLabelsApart } from "./axis-labels.js";
+import { markCutCellsIn } from "./cut-cells.js";
 
 const PATIENCE = 10_000;
-// Pixels between the frame and the labels under it.
-const CORNER_ROOM = 5;
 const touch = matchMedia("(any-pointer: coarse)");
 /** @type {WeakMap<Element, string[]>} */
 const applied = new WeakMap();
@@ -121,20 +121,6 @@ function forgetEarlierViews(view) {
 }
 
 /**
- * Bokeh keeps labels apart only along each axis. So one of the left axis gives way if it reaches below the frame.
- * @param {BokehView} view
- */
-function keepCornerClear(view) {
-  const policy = view.model.left[0].major_label_policy;
-  /** @type {(shown: BokehModel, boxes: DOMRect[], distance: unknown) => unknown} */
-  policy.filter = (shown, boxes, distance) => {
-    boxes.forEach(({ bottom }, index) => bottom > view.frame.bbox.bottom + CORNER_ROOM && shown.unset(index));
-    return Object.getPrototypeOf(policy).filter.call(policy, shown, boxes, distance);
-  };
-  view.request_repaint();
-}
-
-/**
  * A plot keeps its zoom while its subject stays and its points are in view.
  * @param {BokehView} view
  */
@@ -154,7 +140,7 @@ function finishPlot(view) {
   if (known.has(view)) return;
   known.add(view);
   forgetEarlierViews(view);
-  keepCornerClear(view);
+  keepLabelsApart(view);
   view.on_change([model.properties.inner_width, model.properties.inner_height], () => keepScales(model));
 }
 
@@ -249,6 +235,7 @@ export function render({ model, view }) {
       if (each.model.name === "plot") finishPlot(each);
       else if (each.model.tags.length || each.model.css_classes.includes("fold")) finishControl(each);
     }
+    markCutCellsIn(root.el);
     root.el.dispatchEvent(new Event("finished", { bubbles: true, composed: true }));
   }
 
