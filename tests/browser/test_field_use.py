@@ -104,6 +104,8 @@ def test_a_library_is_stored_under_its_own_address_which_holds_its_hash(visit, a
 def test_caching_that_was_cut_off_goes_on(visit, flaky):
     flaky.cut = ["scipy-"]
     app = visit("#/convert", at=flaky.origin + "/").wait_for("offline", "waiting")
+    # With no service worker yet, the snapshot's maker also asks the host, and would be in the log.
+    app.wait_for("snapshot", "kept")
     flaky.cut, flaky.sent = [], []
     app.page.evaluate("dispatchEvent(new Event('online'))")
     app.wait_for("offline", "ready")
