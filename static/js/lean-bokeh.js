@@ -1,5 +1,5 @@
 // @ts-check
-// Spares the browser work that Bokeh and Panel would do. This leans on the pinned versions' insides.
+// A patch of Bokeh, for the time of an edit and a switch. webapp/bundling/patched.py guards it.
 
 /**
  * Bokeh lays out and measures every component again whenever one changes. Here stylesheets place
@@ -31,11 +31,4 @@ export function layOutPlotsOnly() {
   view._after_render = forPlots(function () {
     if (!this._was_built) this.invalidate_layout();
   });
-}
-
-/** Panel would pass each component's script through a TypeScript compiler. Ours are plain JavaScript. */
-export function leaveScriptsAsTheyAre() {
-  Bokeh.Panel.ReactiveESM.prototype.compile = function () {
-    return this.esm_source;
-  };
 }

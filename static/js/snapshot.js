@@ -6,7 +6,6 @@ const LIBRARIES = ["_core/_multiarray_umath", "linalg/_umath_linalg"].map(
   (name) => `/lib/python3.14/site-packages/numpy/${name}.cpython-314-wasm32-emscripten.so`,
 );
 const STANDARD_STREAMS = 3;
-const WRAPPER_BYTES = 100;
 const WRITING = 0b11;
 
 /**
@@ -24,31 +23,6 @@ const WRITING = 0b11;
  */
 
 /**
- * Emscripten compiles a tiny module for each of some 260 imported functions, though few of them differ.
- * @template T
- * @param {() => Promise<T>} link
- */
-async function sharingWrappers(link) {
-  const plain = WebAssembly.Module;
-  /** @type {Map<string, WebAssembly.Module>} */
-  const compiled = new Map();
-  WebAssembly.Module = new Proxy(plain, {
-    construct(Module, [bytes]) {
-      if (!(bytes instanceof Uint8Array) || bytes.length > WRAPPER_BYTES) return new Module(bytes);
-      const key = bytes.join();
-      const module = compiled.get(key) ?? new Module(/** @type {Uint8Array<ArrayBuffer>} */ (bytes));
-      compiled.set(key, module);
-      return module;
-    },
-  });
-  try {
-    return await link();
-  } finally {
-    WebAssembly.Module = plain;
-  }
-}
-
-/**
  * @param {Options} options
  * @param {(module: any) => Promise<void>} prepare Before any Python runs.
  * @returns {Options}
@@ -64,7 +38,7 @@ function withLibraries(options, prepare) {
         reject(error);
       }
     };
-    sharingWrappers(() => options.createPyodideModule(module)).then(() => prepare(module)).then(() => resolve(module), reject);
+    options.createPyodideModule(module).then(() => prepare(module)).then(() => resolve(module), reject);
   });
   return { ...options, createPyodideModule };
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 from webapp.bundling.bundles import Files, make_bundles, read_tree
 from webapp.bundling.downloads import BuildError, sha256
 from webapp.bundling.libraries import SCRIPTS, prepare_libraries, run_in_pyodide
+from webapp.bundling.patched import check_patched_files
 
 WEBAPP = Path(__file__).parent.parent
 GEOCORE = WEBAPP.parent / "geocore"
@@ -72,6 +73,7 @@ def _vendor_files(libraries: Path) -> tuple[Files, dict[str, object]]:
 
 
 def site_files(pyodide_dist: Path | None) -> Files:
+    check_patched_files()
     libraries = prepare_libraries(pyodide_dist)
     print("Rehearsing the app in Pyodide", flush=True)
     with tempfile.TemporaryDirectory() as scratch:

@@ -4,59 +4,40 @@ import base64
 import gc
 import json
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from bokeh.core.serialization import Serializer, UnknownReferenceError
 from bokeh.document import Document
-from bokeh.util import serialization
-from panel.io.state import state as panel_state
+from panel.io.document import freeze_doc
 
 from geocore.base.errors import GeocoreError
 from geocore.base.progress import listening
 from geocore.base.tracks import Fix
 from webapp import sharing
 from webapp.fields import fill_in_position
-from webapp.site import lean_bokeh, lean_panel
+from webapp.site import patches
 from webapp.site.device import Message, SiteDevice
 from webapp.state import State
 from webapp.tracking_field import take_position
 from webapp.workbench import Workbench
 
 _PAGE = "page"
-# Ids start from the same number, so that the build's preview of an example is the very document
-# that Python makes, and the page need not draw it again.
-_FIRST_ID = 100_000
 
 
 class Bridge:
     def __init__(self) -> None:
-        lean_bokeh.remember_defaults()
-        lean_bokeh.skip_unset_properties()
-        lean_panel.copy_parameters_plainly()
-        self._last_id = _FIRST_ID
-        self._stylesheets: dict[str, Any] = {}
-        self._roots: dict[str, Any] = {}
+        patches.remember_defaults()
+        self._globals = patches.DocumentGlobals()
         self._device = SiteDevice()
-        with self._own_globals():
+        with self._globals.in_use():
             self._workbench = Workbench(State(self._device))
             self.document = Document()
         self._state = self._workbench.state
         self._events: list[Any] = []
         self.document.on_change(self._collect)
-
-    @contextmanager
-    def _own_globals(self) -> Iterator[None]:
-        """The libraries keep these once for all, and a snapshot holds several bridges."""
-        serialization._simple_id = self._last_id
-        type(panel_state)._views = self._roots
-        lean_panel.share_stylesheets(self._stylesheets)
-        try:
-            yield
-        finally:
-            self._last_id = serialization._simple_id
 
     def _collect(self, event: Any) -> None:
         if event.setter != _PAGE:
@@ -76,8 +57,11 @@ class Bridge:
             if on_stage:
                 on_stage(stage, json.dumps(self._device.take_messages()))
 
-        with self._own_globals():
-            with listening(tell), lean_bokeh.models_counted_once(self.document), self._state.held():
+        # Unlike Bokeh's own `freeze`, it walks the document only if a model came or went.
+        root = next(iter(self.document.roots), None)
+        frozen = freeze_doc(self.document, root, {}, force=True)
+        with self._globals.in_use():
+            with listening(tell), frozen, self._state.held():
                 for item in json.loads(items):
                     self._apply(item)
             messages = self._device.take_messages()

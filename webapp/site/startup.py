@@ -5,6 +5,8 @@ import importlib
 from pathlib import Path
 from typing import Any
 
+from webapp.site import patches
+
 # The build lists here the modules of the bundle `startup`.
 STARTUP_MODULES = Path(__file__).with_name("startup-modules.txt")
 # For the snapshot, by task: a bridge that has drawn the example, its commands and its document.
@@ -14,11 +16,7 @@ _examples: dict[str, tuple[Any, str, str]] = {}
 def start() -> Any:
     # Importing makes many objects and no garbage. The bridge turns collection on again.
     gc.disable()
-    from webapp.site import dataclass_code, lean_imports, pattern_code
-
-    pattern_code.reuse()
-    dataclass_code.reuse()
-    lean_imports.import_panel()
+    patches.leave_out_unused()
     from webapp.site.bridge import Bridge
 
     return Bridge()

@@ -59,13 +59,9 @@ def files_used() -> list[str]:
 
 
 def rehearse_startup(app: Path) -> list[str]:
-    """The files of what a snapshot will have imported. The app is given their names.
+    """The files of what a snapshot will have imported. The app is given their names."""
+    from webapp.site import startup
 
-    It is also given the code that their dataclasses and regular expressions compiled.
-    """
-    from webapp.site import dataclass_code, pattern_code, startup
-
-    pattern_code.record()
     startup.start()
     from geocore.tasks import find_task
     from webapp.site.known_answers import known_answers
@@ -78,10 +74,7 @@ def rehearse_startup(app: Path) -> list[str]:
     modules = modules_imported()
     listing = app / startup.STARTUP_MODULES.relative_to(SITE_PACKAGES)
     listing.write_text("\n".join(modules))
-    compiled = {each.COMPILED: each.dump() for each in (dataclass_code, pattern_code)}
-    for path, content in compiled.items():
-        (app / path.relative_to(SITE_PACKAGES)).write_bytes(content)
-    return sorted([*modules.values(), *map(str, compiled)])
+    return sorted(modules.values())
 
 
 class Visit:
