@@ -1,4 +1,10 @@
-"""Runs a folder's cases.json: commands that once gave a wrong result, each with the right one."""
+"""Runs a folder's cases.json: commands that once gave a wrong result, each with the right one.
+
+`points`, `columns` and `values` are the right result, within `tolerance` metres. An id of None and
+a value of "any" are not judged, and a value of None is no height. A message that matches `or_says`
+is right too, but only if no wrong number is delivered: the run is refused, or ends with the red
+status, or withholds the doubtful values.
+"""
 
 import json
 import re
@@ -7,40 +13,78 @@ import shutil
 
 import pytest
 
+REFUSED, RED = 2, 3
+STILL_WRONG = {
+    "normal-height-as-ellipsoidal": "A height that may be above sea level is converted as if it "
+    "were ellipsoidal, beside a warning, and is not withheld.",
+}
+
 
 def cases_in(folder):
     cases = json.loads((folder / "cases.json").read_text(encoding="utf-8"))
-    return pytest.mark.parametrize("case", cases.values(), ids=cases)
+    assert cases
+    return pytest.mark.parametrize(
+        "case", [pytest.param(case, id=name, marks=marks_of(name)) for name, case in cases.items()]
+    )
+
+
+def marks_of(name):
+    if name not in STILL_WRONG:
+        return ()
+    return pytest.mark.xfail(reason=STILL_WRONG[name], raises=AssertionError, strict=True)
+
+
+def wrong_numbers(case, found, may_withhold=False):
+    """Each as its place, what was delivered, and what is right."""
+    compared = [("", key, found.get(key), right) for key, right in case.get("values", {}).items()]
+    if "points" in case:
+        points, wanted = found.get("points", []), case["points"]
+        if may_withhold and len(points) < len(wanted):
+            wanted = [row for row in wanted if row[0] in {point["id"] for point in points}]
+        if len(points) != len(wanted):
+            return [("count of points", len(points), len(wanted))]
+        for point, (name, *values) in zip(points, wanted, strict=True):
+            if name not in (None, point["id"]):
+                return [("id", point["id"], name)]
+            compared += [
+                (point["id"], key, point[key], right)
+                for key, right in zip(case["columns"], values, strict=True)
+            ]
+
+    def holds(key, value, right):
+        tolerance = case.get("tolerance", 0.001) * (1e-5 if key in ("lat", "lon") else 1)
+        is_withheld = may_withhold and value is None
+        return right == "any" or is_withheld or value == pytest.approx(right, abs=tolerance)
+
+    return [
+        (f"{name} {key}", value, right)
+        for name, key, value, right in compared
+        if not holds(key, value, right)
+    ]
 
 
 def check_case(case, folder, scratch, cli, monkeypatch):
-    """`or_says` is right too. An id of None and a value of "any" are not judged."""
     shutil.copytree(folder, scratch, dirs_exist_ok=True)
     monkeypatch.chdir(scratch)
     if "first" in case:
-        cli(*shlex.split(case["first"]))
-    _status, found, err = cli(*shlex.split(case["run"]), "--json")
+        status, _out, err = cli(*shlex.split(case["first"]))
+        assert status != REFUSED, err
+    status, found, err = cli(*shlex.split(case["run"]), "--json")
     found = found or {}
     notes = [*found.get("warnings", []), *(each["message"] for each in found.get("problems", []))]
     verdict = found.get("verdict", {})
+    # A file's name must not pass for a message about its format.
     said = re.sub(
         r"\S+\.[a-zA-Z]\w{1,6}\b", "", " ".join([*notes, verdict.get("message", ""), err])
     )
-    if "or_says" in case and re.search(case["or_says"], said, re.IGNORECASE):
+    asks = "or_says" in case and re.search(case["or_says"], said, re.IGNORECASE)
+    if asks and status in (REFUSED, RED):
         return
     assert found, err
-    assert re.search(case.get("says", ""), said, re.IGNORECASE), said
-    assert not (case.get("quiet") and notes)
-    assert verdict.get("level") in case.get("verdict", [verdict.get("level")])
+    assert wrong_numbers(case, found, may_withhold=bool(asks)) == []
+    assert asks or re.search(case.get("says", ""), said, re.IGNORECASE), said
+    assert not (case.get("quiet") and notes), notes
+    if "verdict" in case:
+        assert verdict["level"] in case["verdict"]
     if "guilty" in case:
         assert not found["suspects"] or case["guilty"] in found["suspects"]
-    pairs = [(key, found[key], value) for key, value in case.get("values", {}).items()]
-    if "points" in case:
-        for point, (name, *values) in zip(found["points"], case["points"], strict=True):
-            assert name in (None, point["id"])
-            pairs += [
-                (key, point[key], value) for key, value in zip(case["columns"], values, strict=True)
-            ]
-    for key, value, expected in pairs:
-        tolerance = case.get("tolerance", 0.001) * (1e-5 if key in ("lat", "lon") else 1)
-        assert expected == "any" or value == pytest.approx(expected, abs=tolerance), key
