@@ -15,10 +15,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geocore as g
+from benchmarks.simulated_sites import as_list, simulated_site
 from geocore.formats.layouts import POLAR
 from geocore.formats.writers.choices import write_export
 from geocore.formats.writers.export import Export
-from support import HOSTILE_IDS, as_list, close, simulated_site
+from support import HOSTILE_IDS, close
 
 texts = (
     st.text(

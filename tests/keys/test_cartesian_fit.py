@@ -8,7 +8,8 @@ from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
 import geocore as g
-from support import as_list, close
+from benchmarks.simulated_sites import as_list
+from support import close
 
 IDS = list("ABCDEFGHIJ")
 CLOUD = np.random.default_rng(1).uniform(-500, 500, (10, 3))

@@ -6,9 +6,10 @@ import pytest
 from scipy.interpolate import LinearNDInterpolator, RBFInterpolator
 
 import geocore as g
+from benchmarks.simulated_sites import as_list, simulated_site
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.rules import check_decrees
-from support import as_list, close, paper_lists, simulated_site
+from support import close, paper_lists
 
 TRIANGLE = np.array([[0.0, 0], [100, 0], [0, 100]])
 

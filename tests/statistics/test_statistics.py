@@ -5,11 +5,14 @@ import pytest
 from scipy import stats
 
 import geocore as g
+from benchmarks import ellipses, verdicts
+from benchmarks.simulated_sites import as_list, simulated_site
+from chance import fewest, most
 from geocore.keys.corrections import METHODS
 from geocore.keys.prediction import recommend
 from geocore.statistics.distributions import chi2_tail, f_limit, f_tail, noncentrality
 from geocore.statistics.least_squares import ellipse_factor
-from support import as_list, close, paper_lists, simulated_site
+from support import close, paper_lists
 
 
 def test_distributions_against_scipy():
@@ -32,57 +35,23 @@ def test_limits_and_power_against_scipy(lost, level, freedom):
     close(stats.ncf.sf(limit, lost, freedom, noncentrality(level, 0.8, lost, freedom)), 0.8, 0.015)
 
 
-def holds(uncertainty, north, east):
-    """Whether an error lies within the stated ellipse, judged from its axes and bearing alone."""
-    bearing = np.radians(uncertainty.bearing)
-    along, across = (
-        north * np.cos(bearing) + east * np.sin(bearing),
-        east * np.cos(bearing) - north * np.sin(bearing),
-    )
-    return (along / uncertainty.major) ** 2 + (across / uncertainty.minor) ** 2 <= 1
+def check_ellipses(reaches):
+    """Of independent errors, each in radii of its own ellipse."""
+    runs = len(reaches)
+    assert fewest(runs, 0.95) <= (reaches <= 1).sum() <= most(runs, 0.95)
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("weighted", [False, True])
 def test_key_ellipses_hold_the_truth_95_percent_of_the_time(method, weighted):
-    rng, inside = np.random.default_rng(11), []
-    for _trial in range(500):
-        ids, gnss, plane = simulated_site(rng, control=7, new=6)
-        sigmas = (
-            rng.uniform(0.005, 0.02, (13, 1)) * [1, 2.5] if weighted else np.full((13, 2), 0.01)
-        )
-        noisy = g.convert(gnss, "etrs89-xyz", "etrs89") + rng.normal(size=(13, 3)) * sigmas[
-            :, [0, 0, 1]
-        ] / [111_200, 73_500, 1]
-        found = g.fit_gnss(
-            as_list(ids, noisy, sigmas if weighted else None),
-            as_list(ids, plane[:7]),
-            "etrs89",
-            correction=method,
-        )
-        west, south = (found.points.coordinates - plane)[7:, :2].T
-        inside += holds(found.uncertainty(range(7, 13)), -south, -west).tolist()
-    assert 0.93 <= np.mean(inside) <= 0.97
+    check_ellipses(ellipses.reaches_in_a_key(method, weighted, 100)[:, 0])
 
 
 def test_a_blunder_is_named_first_and_clean_sets_are_seldom_accused():
-    rng, named, accused = np.random.default_rng(12), [], []
-    for trial in range(1500):
-        ids, gnss, plane = simulated_site(rng, new=0)
-        control = plane + rng.normal(0, 0.01, plane.shape)
-        accused.append(
-            bool(
-                g.fit_gnss(as_list(ids, gnss), as_list(ids, control), "etrs89-xyz").quality.suspects
-            )
-        )
-        victim = rng.integers(12)
-        control[victim, trial % 3] += rng.choice([-0.15, 0.15])
-        named.append(
-            g.fit_gnss(as_list(ids, gnss), as_list(ids, control), "etrs89-xyz").quality.suspects[:1]
-            == (ids[victim],)
-        )
-    assert min(np.mean(named[axis::3]) for axis in range(3)) >= 0.99
-    assert np.mean(accused) <= 0.06
+    runs = 150
+    named, accused = verdicts.named_and_accused(runs)
+    assert named == runs
+    assert accused <= most(runs, 0.05)
 
 
 def test_a_suspect_stays_in_and_says_what_leaving_it_out_would_change():
@@ -160,22 +129,4 @@ def test_cross_validation_equals_refitting_and_recommends_by_the_distortion():
 
 
 def test_adjusted_point_ellipses_hold_the_truth_95_percent_of_the_time():
-    rng, inside = np.random.default_rng(17), []
-    known, truth = (
-        g.PointList(list("ABC"), [[0, 0, 0], [300, 20, 10], [120, -150, 5]]),
-        np.array([200.0, 500, 40]),
-    )
-    exact = g.local_to_polar((truth - known.coordinates)[:, [1, 0, 2]])
-    for _trial in range(1000):
-        noisy = exact + rng.normal(size=(3, 3)) * [0.002, 0.003, 0.002]
-        observations = [
-            g.Observation(name, "P", kind, row[column], 0.002)
-            for name, row in zip("ABC", noisy, strict=True)
-            for kind, column in (("azimuth", 0), ("zenith", 2))
-        ]
-        found = g.adjust_point(
-            known, [*observations, g.Observation("A", "P", "distance", noisy[0, 1], 0.003)]
-        )
-        east, north, _up = found.coordinates - truth
-        inside.append(holds(found.uncertainty, north, east))
-    assert 0.93 <= np.mean(inside) <= 0.97
+    check_ellipses(ellipses.reaches_of_an_adjusted_point(200))

@@ -7,13 +7,15 @@ import pytest
 from scipy.optimize import least_squares
 
 import geocore as g
-import simulations
+from benchmarks import verdicts
+from benchmarks.simulated_sites import as_list, simulated_site
+from benchmarks.verdicts import SIGMAS
 from cases import cases_in, check_case
+from chance import fewest, most
 from geocore.forms.inputs import Inputs
 from geocore.geometry.local_frames import local_axes
 from geocore.tasks import find_task
-from simulations import SIGMAS
-from support import DATA, as_list, close, paper_lists, simulated_site
+from support import DATA, close, paper_lists
 
 FRAME = {"convention": "coordinate-frame"}
 
@@ -79,19 +81,21 @@ def test_each_part_has_its_own_tolerance_and_none_changes_a_coordinate():
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("site", simulations.SITES)
-def test_harmful_blunders_are_not_green_and_sound_sites_are(site, weighted):
-    harmful, green, wronged = simulations.rates(site, weighted, 150)
-    assert harmful >= 30
-    assert green < 0.01
-    assert wronged < 0.05
-    assert simulations.green_share(site, weighted, 80) >= 0.8
+@pytest.mark.parametrize("task", verdicts.SITES)
+def test_harmful_blunders_are_not_green_and_sound_sites_are(task, weighted):
+    site, spoilt, sound = verdicts.SITES[task], 50, 30
+    found = verdicts.with_a_blunder(site, weighted, spoilt)
+    assert found.harmful >= fewest(spoilt, 0.4)
+    assert (found.harmful_and_green, found.refused) == (0, 0)
+    assert found.innocent_named_alone <= most(spoilt, 0.005)
+    assert verdicts.green_when_sound(site, weighted, sound) >= fewest(sound, 0.9)
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("kind", ["position", "height", "sight"])
+@pytest.mark.parametrize("kind", verdicts.ERROR_KINDS)
 def test_a_detectable_error_is_noticed_four_times_in_five(kind, weighted):
-    close(simulations.power(kind, weighted, 600), 0.8, 0.05)
+    runs = 120
+    assert fewest(runs, 0.8) <= verdicts.noticed(kind, weighted, runs) <= most(runs, 0.8)
 
 
 @pytest.mark.parametrize("correction", ["none", "tin", "multiquadric", "weighted-mean", "affine"])

@@ -1,9 +1,12 @@
 """Writes known points in the many layouts that people and programs use."""
 
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+
+from geocore.base.arrays import Array
 
 NAMES = {
     "en": {
@@ -104,6 +107,14 @@ SYSTEMS = {
 }
 ANGLE_FORMS = ("deg", "deg", "deg", "letter", "symbols", "colons", "spaced", "cells", "minutes")
 UNITS = {"m": 1, "mm": 1e-3, "cm": 1e-2, "ft": 0.3048}
+HEADER_STYLES: tuple[Callable[[str], str], ...] = (
+    str,
+    str,
+    str,
+    str.upper,
+    str.lower,
+    lambda name: name.replace(" ", "_"),
+)
 
 
 @dataclass
@@ -114,7 +125,7 @@ class Case:
     system: str
     header: str
     ids: list[str]
-    coordinates: np.ndarray
+    coordinates: Array
 
 
 @dataclass
@@ -125,13 +136,13 @@ class Column:
     cells: list[list[str]]
 
 
-def sexagesimal(degrees):
+def sexagesimal(degrees: float) -> tuple[str, str, str]:
     ticks = round(degrees * 3600e5)
     minutes, seconds = divmod(ticks, 60 * 10**5)
     return str(minutes // 60), f"{minutes % 60:02d}", f"{seconds / 1e5:08.5f}"
 
 
-def angle_cells(value, form, letter):
+def angle_cells(value: float, form: str, letter: str) -> list[str]:
     d, m, s = sexagesimal(value)
     return {
         "deg": [f"{value:.9f}"],
@@ -148,14 +159,14 @@ def angle_cells(value, form, letter):
     }[form]
 
 
-def decoy_cells(kind, rng, heights):
+def decoy_cells(kind: str, rng: random.Random, heights: Array) -> list[list[str]]:
     pole, day = rng.choice([1.3, 1.5, 1.8, 2.0, 2.134]), rng.randint(1, 28)
     date = rng.choice([f"2025-04-{day:02d}", f"{day}.4.2025", f"04/{day:02d}/2025"])
 
-    def time():
+    def time() -> str:
         return f"{rng.randint(7, 17):02d}:{rng.randint(0, 59):02d}:{rng.randint(0, 59):02d}"
 
-    make = {
+    makers: dict[str, Callable[[float], str]] = {
         "antenna": lambda _h: f"{pole if rng.random() < 0.8 else 1.65:.3f}",
         "geoid": lambda _h: f"{43.4 + rng.random() / 20:.3f}",
         "time": lambda _h: time(),
@@ -171,17 +182,17 @@ def decoy_cells(kind, rng, heights):
         "range": lambda _h: f"{rng.uniform(900, 9000):.2f}",
         "h": lambda h: f"{h + 43.412:.3f}",
         "H": lambda h: f"{h - 43.412:.3f}",
-    }[kind]
-    return [[make(height)] for height in heights]
+    }
+    return [[makers[kind](height)] for height in heights]
 
 
-def ids_of(rng, count):
+def ids_of(rng: random.Random, count: int) -> list[str]:
     first = rng.choice([1, 101, 5001])
     form = rng.choice(["{}", "{}", "P{}", "{:09d}", "Bod {}", "12-{}", "7.{}", "120{:04d}"])
     return [form.format(first + row) for row in range(count)]
 
 
-def site(rng, system, count):
+def site(rng: random.Random, system: str, count: int) -> Array:
     ranges, radius, _names, kind = SYSTEMS[system]
     middle, ground = [rng.uniform(*span) for span in ranges], rng.uniform(120, 1900)
     rows = [[each + rng.uniform(-1, 1) * radius for each in middle] for _row in range(count)]
@@ -191,7 +202,9 @@ def site(rng, system, count):
     return np.column_stack([np.round(rows, 9 if system == "etrs89" else 3), np.round(heights, 3)])
 
 
-def position_columns(rng, system, coordinates, words, named):
+def position_columns(
+    rng: random.Random, system: str, coordinates: Array, words: dict[str, str], named: bool
+) -> list[Column]:
     keys = SYSTEMS[system][2]
     choice = rng.randrange(100)
     names = [(each := words[key].split("|"))[choice % len(each)] for key in keys]
@@ -217,7 +230,7 @@ def position_columns(rng, system, coordinates, words, named):
     return columns
 
 
-def generate(seed):
+def generate(seed: int) -> Case:
     rng = random.Random(seed)
     system, words = rng.choice([*SYSTEMS, "etrs89", "sk-jtsk"]), NAMES[rng.choice(list(NAMES))]
     header = rng.choice(["known"] * 7 + ["none"] * 2 + ["foreign"])
@@ -225,7 +238,7 @@ def generate(seed):
     count, kind, named = rng.choice([1, 2, 3, 5, 8, 20]), SYSTEMS[system][3], header == "known"
     ids, coordinates = ids_of(rng, count), site(rng, system, count)
 
-    def name(key):
+    def name(key: str) -> str:
         return rng.choice(words[key].split("|"))
 
     position = position_columns(rng, system, coordinates, words, named)
@@ -260,7 +273,7 @@ def generate(seed):
     return Case(written(rng, columns, header, separator), system, header, ids, coordinates)
 
 
-def written(rng, columns, header, separator):
+def written(rng: random.Random, columns: list[Column], header: str, separator: str) -> str:
     rows = [
         [cell for each in columns for cell in each.cells[row]]
         for row in range(len(columns[0].cells))
@@ -276,7 +289,7 @@ def written(rng, columns, header, separator):
     names = [name for each in columns for name in each.names]
     if header == "foreign":
         names = [f"{rng.choice(FOREIGN.split('|'))}" for _name in names]
-    style = rng.choice([str, str, str, str.upper, str.lower, lambda name: name.replace(" ", "_")])
+    style = rng.choice(HEADER_STYLES)
     rows = [[style(name) if len(name) > 1 else name for name in names]] * (header != "none") + rows
     if separator == "aligned":
         widths, pad = (
