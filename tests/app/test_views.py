@@ -17,7 +17,7 @@ from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import CLASSROOM_ROUTES, PURPOSES, ROUTES, find_task
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import HOSTILE_IDS, ROOT, close
-from test_tasks import variations
+from variations import computable, variations
 from views import View
 from webapp.controls import attributes_of
 
@@ -147,8 +147,9 @@ def test_widgets_drive_the_task(route):
 @pytest.mark.parametrize("route", ROUTES)
 def test_the_form_shows_each_field_of_each_variation_in_one_of_panels_own_widgets(route):
     view, task = View(route), find_task(route)
-    for values in variations(route):
-        view.open(values).unfold()
+    for variation in variations(route):
+        variation.open_in(view).unfold()
+        values = variation.values
         for group, field in task.shown_fields(values):
             # Fields in the result come and go with what they change.
             if not group.in_result and field.kind not in (
@@ -177,28 +178,21 @@ def test_the_working_costs_nothing_until_it_is_opened(route, monkeypatch):
 @pytest.mark.parametrize("route", ROUTES)
 def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
     task, view, seen = find_task(route), View(route, rendered=False), set()
-    for values in variations(route):
-        fields = [field for _group, field in task.shown_fields(values)]
-        # A point in plain S-JTSK is refused before its fields are read. The next system has them.
-        if any(field.label == "Given as" and values[field.key] == "sjtsk" for field in fields):
-            continue
-        for field in fields:
+    for variation in computable(route):
+        for _group, field in task.shown_fields(variation.values):
             if field.key in seen:
                 continue
             seen.add(field.key)
-            view.open(values).unfold()
+            variation.open_in(view).unfold()
             for text in ("", "0", "-1", "90°", "1e11", "1e-300", "nan", "<b>x"):
-                shown = view.open(values | {field.key: text}).html()
+                shown = variation.open_in(view, {field.key: text}).html()
                 assert "geocore failed" not in shown, (field.key, text)
                 assert text == "nan" or not re.search(r"\bnan\b", shown), (field.key, text)
                 assert "<b>x" not in shown
-            assert view.state.outcome().error or field.kind not in ("number", "angle"), field.key
-            if field.kind in ("number", "angle") and view.state.outcome().error.field == field.key:
+            if field.kind in ("number", "angle"):
+                assert view.state.outcome().error.field == field.key
                 assert attributes_of(view[field.key])["aria-invalid"] == "true"
                 assert "<b>x" in view.text(f"error-{field.key}")
-            elif field.kind in ("number", "angle"):
-                # Only where an earlier field is still empty.
-                assert "is empty" in str(view.state.outcome().error), field.key
 
 
 class Page(HTMLParser):

@@ -13,8 +13,8 @@ from geocore.forms.inputs import _read
 from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
 from support import ROOT
-from test_tasks import reports
 from tools.messages import source_messages
+from variations import variations
 from views import View
 from webapp.controls import attributes_of
 
@@ -138,9 +138,13 @@ def bracketed(monkeypatch):
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_text_bypasses_the_catalogue(route, bracketed):
     view = View(route, rendered=False)
-    for inputs, report in reports(route):
-        protocol = make_file("protocol", route, inputs, report).content.decode()
-        assert all_words(view.open(inputs.values).unfold()) | loose_words(protocol) == set()
+    for each in variations(route):
+        words = all_words(each.open_in(view).unfold())
+        if not each.refusal:
+            words |= loose_words(
+                make_file("protocol", route, *view.state.result()).content.decode()
+            )
+        assert words == set(), each
     assert find_task(route).title in Bracketing.known
 
 

@@ -13,41 +13,39 @@ from geocore.forms.outputs import download_titles, make_file
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task
 from support import close
+from variations import REFUSALS, reports, variations
 
 
-def variations(route):
-    """Each example, and each with one choice or flag changed. A system is tried on only one."""
-    task, tried = find_task(route), set()
-    for number in range(len(task.examples) + 1):
-        values = task.example_values(number)
-        yield values
-        for _group, field in task.shown_fields(values):
-            for choice in field.choices or ["", "yes"] * (field.kind == "flag"):
-                if choice != values[field.key] and (field.key, choice) not in tried:
-                    tried |= {(field.key, choice)} if "zone" in field.choices else set()
-                    yield values | {field.key: choice}
-
-
-def reports(route):
-    for values in variations(route):
-        inputs = Inputs(find_task(route), values)
-        try:
-            yield inputs, find_task(route).report(inputs)
-        except GeocoreError:
-            continue
+def proj_has_the_correction(inputs):
+    return inputs.values.get("correction", "none") in ("none", "tin")
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_every_variation_reports_and_exports(route):
+    assert len(reports(route)) > 10
     for (inputs, report), unit in zip(
         reports(route), itertools.cycle(["deg", "dms", "gon", "rad", "packed"])
     ):
         text = report_text(report, report.sections, unit)
         assert not re.search(r"\bnan\b", text)
         assert json.loads(json.dumps(report_data(report), allow_nan=False))["problems"] is not None
-        refused = {"pipeline"} | ({"kml", "geojson"} if "only read" in text else set())
-        for name in {*download_titles(inputs, report), "protocol"} - refused:
-            assert make_file(name, route, inputs, report).content
+        for name in [*download_titles(inputs, report), "protocol"]:
+            if name == "pipeline" and not proj_has_the_correction(inputs):
+                with pytest.raises(GeocoreError, match="PROJ has no correction"):
+                    make_file(name, route, inputs, report)
+            else:
+                assert make_file(name, route, inputs, report).content
+
+
+@pytest.mark.parametrize(
+    ("route", "pattern"), [(route, name) for route, names in REFUSALS.items() for name in names]
+)
+def test_a_variation_that_can_have_no_result_is_refused_with_the_reason(route, pattern):
+    refused = [each for each in variations(route) if re.fullmatch(pattern, each.name)]
+    assert refused
+    for each in refused:
+        with pytest.raises(GeocoreError, match=each.refusal):
+            each.compute()
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from geocore.reports.values import format_value, unit_symbol
 from geocore.reports.workings import written
 from geocore.tasks import ROUTES, find_task
 from support import HOSTILE_IDS, close
-from test_tasks import reports
+from variations import reports
 
 IN_SJTSK = {"system1": "sk-jtsk", "first1": "262646.25", "second1": "1238904.5", "third1": "251.9"}
 SECOND_IN_SJTSK = {

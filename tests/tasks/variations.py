@@ -1,0 +1,322 @@
+"""Each task's examples, and each with one choice or flag changed and with inputs that fit it.
+
+A variation must give a result, unless `REFUSALS` names its message. geocore's own conversions
+restate the examples' points here: that makes inputs, and no expected value.
+"""
+
+import base64
+import re
+import struct
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+import geocore
+from geocore.datums.systems import all_systems
+from geocore.forms.inputs import Inputs
+from geocore.jobs.job import Job
+from geocore.jobs.point_set import Batch, PointSet
+from geocore.tasks import find_task
+from geocore.tasks.job.calculations import offer
+
+# By route, a pattern for the variation's name, and one for its message.
+REFUSALS = {
+    "convert": {
+        "A Czech point: target=sk-jtsk": "outside the area or the grid of etrs89 → sk-jtsk",
+        "A PPP position.*: source_heights=bpv": "itrf2020 cannot have the heights",
+        "A PPP position.*: source_heights=local": "outside the area or the grid of itrf2020",
+    },
+    "helmert": {
+        # Any three points fit an affine key.
+        "Sedlák's example 3, which is impossible(?!: (parameters=affine|mode=apply)).*": (
+            "The two lists do not match"
+        ),
+    },
+    "polar-motion": {"Worked example: system=sjtsk": "sjtsk has no tie to etrs89"},
+    "network": {
+        "GNSS vectors.*: (system=sjtsk|frame=projection|frame=flat)": (
+            "GNSS vectors need the frame on the ellipsoid"
+        ),
+    },
+}
+# Mistakes that still give a result, so that its warnings and its red verdict are tried too.
+MISTAKES = {
+    "intersection": {"gon read as degrees": {"method": "adjustment", "observed_in": "deg"}},
+    "field-book": {"S-JTSK taken for UTM": {"system": "utm34"}},
+    "network": {"S-JTSK taken for UTM": {"system": "utm34"}},
+}
+
+EPOCH = "2026.9"
+# The examples lie in Slovakia. For these systems they are turned about the Earth's axis into
+# Bohemia, which changes no sight.
+WESTERN, BOHEMIAN_LONGITUDE = ("cz-jtsk", "cz-jtsk05", "utm33", "s42-3"), 14.25
+UTM_34_AS_OWN = {"own_lon": "21", "own_scale": "0.9996", "own_east": "500000"}
+COLUMNS = {
+    "geographic": ("lat", "lon", "h"),
+    "geocentric": ("x", "y", "z"),
+    "projected": ("first", "second", "third"),
+}
+# A GTX file: 43 m all over the world.
+GEOID = struct.pack(">4d2i", -90, -180, 10, 10, 19, 37) + np.full((19, 37), 43, ">f4").tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    route: str
+    name: str
+    values: dict = field(repr=False)
+    job: Job | None = field(default=None, repr=False)
+
+    @property
+    def refusal(self):
+        expected = REFUSALS.get(self.route, {}).items()
+        return next((message for name, message in expected if re.fullmatch(name, self.name)), None)
+
+    def compute(self):
+        task = find_task(self.route)
+        inputs = Inputs(task, self.values, job=self.job)
+        try:
+            return inputs, task.report(inputs)
+        except geocore.GeocoreError as refusal:
+            refusal.add_note(repr(self))
+            raise
+
+    def open_in(self, view, changes=None):
+        with view.state.held():
+            if self.job is not view.state.job:
+                view.state.show_job(self.job)
+            return view.open(self.values | (changes or {}))
+
+
+def in_system(places, system):
+    """Rows of ETRS89 φ, λ, h. Plain S-JTSK has no tie to them, so the Slovak one stands in."""
+    if system in ("sjtsk", "bessel", "bessel-xyz"):
+        return geocore.convert(in_system(places, "sk-jtsk"), "sjtsk", system)
+    if system.startswith("itrf"):
+        return geocore.convert(places, "etrs89", system, epoch=EPOCH)
+    # WGS 84 is good to a metre only, and its conversion warns of that.
+    name = {"zone": "utm34", "own": "utm34"}.get(system, system.replace("wgs84", "etrs89"))
+    return geocore.convert(places, "etrs89", name)
+
+
+def kind_of(system):
+    return all_systems()[system].kind if system in all_systems() else "projected"
+
+
+def as_texts(coordinates, system):
+    decimals = (10, 10, 4) if kind_of(system) == "geographic" else (4, 4, 4)
+    return [f"{each:.{count}f}" for each, count in zip(coordinates, decimals, strict=True)]
+
+
+def typed_point(coordinates, system, suffix=""):
+    keys = (key + suffix for key in COLUMNS[kind_of(system)])
+    return dict(zip(keys, as_texts(coordinates, system), strict=True))
+
+
+def system_settings(key, system):
+    if system.startswith("itrf"):
+        return {"epoch": EPOCH}
+    return {"zone": {f"{key}_zone": "34"}, "own": UTM_34_AS_OWN}.get(system, {})
+
+
+def turn_for(system, longitude):
+    return np.array([0, BOHEMIAN_LONGITUDE - longitude if system in WESTERN else 0, 0])
+
+
+def places_of(text, system):
+    rows = np.array([line.split()[1:] for line in text.splitlines()], float)
+    return geocore.convert(rows, "sk-jtsk" if system == "sjtsk" else system, "etrs89")
+
+
+def relisted(text, source, target, turn=0):
+    rows = in_system(places_of(text, source) + turn, target)
+    return "\n".join(
+        " ".join([line.split()[0], *as_texts(row, target)])
+        for line, row in zip(text.splitlines(), rows, strict=True)
+    )
+
+
+def job_with(coordinates, system):
+    batch = Batch(geocore.PointList(["K"], coordinates), system)
+    return Job(system=system, points=PointSet.of([batch]))
+
+
+def typed_place(values, suffix=""):
+    if values.get(f"system{suffix}") == "xyz":
+        point = [float(values[axis + suffix]) for axis in "xyz"]
+        return geocore.geocentric_to_geodetic(point, "grs80")
+    lat, lon = (geocore.parse_angle(values[key + suffix]) for key in ("lat", "lon"))
+    return np.array([lat, lon, float(values[f"h{suffix}"])])
+
+
+def fit_point(values, key, choice):
+    """The same point, in the form that “Given as” now names."""
+    suffix = key.removeprefix("system")
+    place = typed_place(values, suffix)
+    if choice == "job":
+        return {f"point{suffix}": "K", "job": job_with(in_system(place, "sk-jtsk"), "sk-jtsk")}
+    if choice == "xyz":
+        return typed_point(in_system(place, "etrs89-xyz"), "etrs89-xyz", suffix)
+    if choice in ("geodetic", "normal"):
+        heights = {f"normal_height{suffix}": f"{place[2] - 40:.4f}", f"zeta{suffix}": "40"}
+        return typed_point(place, "etrs89", suffix) | heights
+    if choice == "sjtsk":
+        plane = geocore.convert(place, "bessel", "sjtsk")
+        return typed_point(plane, choice, suffix) | {"ellipsoid": "bessel"}
+    turn = turn_for(choice, place[1])
+    longitudes = {
+        name: f"{geocore.parse_angle(text) + turn[1]:.10f}"
+        for name, text in values.items()
+        if choice in WESTERN and text and re.fullmatch(r"(astro_)?lon(\d|_backsight)?", name)
+    }
+    return longitudes | typed_point(in_system(place + turn, choice), choice, suffix)
+
+
+def fit_known_points(values, key, choice):
+    if key == "frame" and choice == "ellipsoid":
+        return {"system": "sk-jtsk"}
+    if key != "system" or choice == "local":
+        return {}
+    turn = turn_for(choice, places_of(values["points"], "sjtsk")[0, 1])
+    lists = (name for name in ("points", "design") if name in values)
+    return system_settings(key, choice) | {
+        name: relisted(values[name], "sjtsk", choice, turn) for name in lists
+    }
+
+
+def fit_gnss_to_sjtsk(values, key, choice):
+    gnss, control = values["gnss"], values["control"]
+    form = "etrs89-xyz" if float(gnss.split()[1]) > 90 else "etrs89"
+    if key == "source":
+        return system_settings(key, choice) | {"gnss": relisted(gnss, form, choice)}
+    if key == "target" and choice != "sjtsk":
+        turn = turn_for(choice, places_of(control, "sjtsk")[0, 1])
+        return system_settings(key, choice) | {
+            "gnss": relisted(gnss, form, form, turn),
+            "control": relisted(control, "sjtsk", choice, turn),
+        }
+    if key == "key_from":
+        inputs, report = Variation("gnss-to-sjtsk", "", values).compute()
+        job = offer(Job(), "gnss-to-sjtsk", inputs, report).merged()[0]
+        ((name, fitted),) = job.keys.items()
+        return {"job_key": name, "job": job} if choice == "job" else {"key": fitted.text}
+    return {}
+
+
+def fit_convert(values, key, choice):
+    place = typed_place(values)
+    if choice == "job":
+        system = values["source"] + f"@{values['epoch']}" * bool(values["epoch"])
+        return {"point": "K", "job": job_with(place, system)}
+    if choice == "grid":
+        return {"geoid": base64.b64encode(GEOID).decode()}
+    if key not in ("source", "target"):
+        return {}
+    source, target = (choice, values["target"]) if key == "source" else (values["source"], choice)
+    if choice in ("sjtsk", "bessel", "bessel-xyz"):
+        other = "bessel" if choice == "sjtsk" else "sjtsk"
+        source, target = (choice, other) if key == "source" else (other, choice)
+    elif source in WESTERN:
+        target = "etrs89"
+    point = typed_point(in_system(place + turn_for(choice, place[1]), source), source)
+    return system_settings(key, choice) | point | {"source": source, "target": target}
+
+
+def fit_helmert(values, key, choice):
+    first, _impossible, slovak = examples_of("helmert").values()
+    if values != first:
+        return {}
+    if key == "mirrored":
+        return {"source": re.sub(r"(?m)^(\S+) (\S+) (\S+)", r"\1 \3 \2", values["source"])}
+    if choice in ("similarity", "affine"):
+        return {
+            "source": "A 0 0\nB 100 0\nC 0 100\nD 90 80\nN 10 20",
+            "target": "A 500 7\nB 600.02 7.01\nC 500.01 -93\nD 590 -73",
+        }
+    if choice == "small-angle":
+        points = slovak["source"]
+        moved = relisted(points, "etrs89-xyz", "bessel-xyz")
+        return {"source": points, "target": moved, "mirrored": ""}
+    return {}
+
+
+def fit_ellipsoid(values, key, choice):
+    if values["shape"] != "j2":
+        return {}
+    if key == "shape":
+        return {"shape_value": repr(getattr(geocore.GRS80, choice))}
+    x, _y, y = geocore.geodetic_to_geocentric([48.75, 0, 0], "grs80")
+    return {"x": f"{x:.4f}", "y": f"{y:.4f}"} if choice == "xy" else {}
+
+
+def fit_intersection(values, key, choice):
+    if key == "frame":
+        other = find_task("intersection").example_values(2 if choice == "flat" else 1)
+        return {name: other[name] for name in ("stations", "observations")}
+    if key != "observed_in":
+        return {}
+
+    def restated(angle):
+        return geocore.format_angle(geocore.parse_angle(angle[0], "gon"), choice, mark=False)
+
+    angles = r"(?:(?<=azimuth )|(?<=zenith )|(?<=direction ))\S+"
+    return {"observations": re.sub(angles, restated, values["observations"])}
+
+
+FITTERS = {
+    "gnss-to-sjtsk": fit_gnss_to_sjtsk,
+    "convert": fit_convert,
+    "helmert": fit_helmert,
+    "ellipsoid": fit_ellipsoid,
+    "intersection": fit_intersection,
+    "field-book": fit_known_points,
+    "network": fit_known_points,
+    "stake-out": fit_known_points,
+}
+
+
+def examples_of(route):
+    task = find_task(route)
+    titles = [task.example, *task.examples]
+    return {title: task.example_values(number) for number, title in enumerate(titles)}
+
+
+def changed_choices(route):
+    """A system is tried in each field once, on the first example that shows the field."""
+    task, tried = find_task(route), set()
+    for title, values in examples_of(route).items():
+        for _group, each in task.shown_fields(values):
+            fit = fit_point if each.label == "Given as" else FITTERS.get(route, lambda *_: {})
+            for choice in each.choices or ["", "yes"] * (each.kind == "flag"):
+                if choice == values[each.key] or (each.key, choice) in tried:
+                    continue
+                if "zone" in each.choices or (choice in all_systems() and each.key != "ellipsoid"):
+                    tried.add((each.key, choice))
+                changes = {each.key: choice} | fit(values, each.key, choice)
+                job = changes.pop("job", None)
+                yield Variation(route, f"{title}: {each.key}={choice}", values | changes, job)
+
+
+@cache
+def variations(route):
+    """Of those that differ in no field that is shown, only the first."""
+    task, distinct = find_task(route), {}
+    examples = [Variation(route, *each) for each in examples_of(route).items()]
+    mistakes = [
+        Variation(route, name, task.example_values() | changes)
+        for name, changes in MISTAKES.get(route, {}).items()
+    ]
+    for each in (*examples, *changed_choices(route), *mistakes):
+        distinct.setdefault(frozenset(task.in_use(each.values).items()), each)
+    return list(distinct.values())
+
+
+def computable(route):
+    return [each for each in variations(route) if not each.refusal]
+
+
+@cache
+def reports(route):
+    """The inputs and the report of each. Tests share them, and must leave them as they are."""
+    return [each.compute() for each in computable(route)]
