@@ -12,7 +12,7 @@ from playwright.sync_api import BrowserContext, Page, Playwright
 from benchmarks.sites import TIMING
 from geocore.formats.stored.projects import Project, dump_link
 from geocore.tasks import find_task
-from tools.browsers import need_browser
+from tools.browsers import launch_profile
 
 PAUSE = 1500
 
@@ -29,11 +29,7 @@ def main_job_link() -> str:
 def new_profile(playwright: Playwright) -> Iterator[tuple[BrowserContext, Path]]:
     """On disk, as a user's is. A private one would keep all that is stored in memory."""
     with tempfile.TemporaryDirectory() as folder:
-        context = playwright.chromium.launch_persistent_context(
-            folder,
-            executable_path=need_browser("chromium"),
-            viewport={"width": 1440, "height": 900},
-        )
+        context = launch_profile(playwright, Path(folder), viewport={"width": 1440, "height": 900})
         context.set_default_timeout(120_000)
         context.add_init_script(path=TIMING)
         yield context, Path(folder)

@@ -1,6 +1,8 @@
 import json
+import os
 import subprocess
-import venv
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -42,9 +44,9 @@ def cli(capsys):
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
-    """Built as the README says, by a Python that has only pip."""
-    bare = tmp_path_factory.mktemp("python")
-    venv.create(bare, with_pip=True)
-    out = tmp_path_factory.mktemp("host") / "some-folder/site"
-    subprocess.run([bare / "bin/python", ROOT / "build_site.py", "--out", out], check=True)
+    """tests/run builds it once for all processes. Without that it is built here."""
+    if built := os.environ.get("GEOCORE_SITE"):
+        return Path(built)
+    out = tmp_path_factory.mktemp("site")
+    subprocess.run([sys.executable, ROOT / "build_site.py", "--out", out], check=True)
     return out

@@ -7,8 +7,9 @@ import threading
 from functools import partial
 from http.server import ThreadingHTTPServer
 from pathlib import Path
+from typing import Any
 
-from playwright.sync_api import Browser, Playwright
+from playwright.sync_api import Browser, BrowserContext, Playwright
 
 from webapp.bundling.command import SiteHandler
 
@@ -34,6 +35,13 @@ def need_browser(name: str) -> str:
 
 def launch(playwright: Playwright) -> Browser:
     return playwright.chromium.launch(executable_path=need_browser("chromium"), args=_QUIET)
+
+
+def launch_profile(playwright: Playwright, folder: Path, **options: Any) -> BrowserContext:
+    """With its storage on the disk, as a user's is."""
+    return playwright.chromium.launch_persistent_context(
+        folder, executable_path=need_browser("chromium"), args=_QUIET, **options
+    )
 
 
 class Host(ThreadingHTTPServer):

@@ -1,10 +1,22 @@
+import shutil
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from driver import App
-from tools.browsers import Host, launch
+from driver import DESKTOP, PATIENCE, App
+from hosting import SiteHost
+from tools.browsers import launch, launch_profile
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=PATIENCE)
+
+# Tabs take turns at making the snapshot, and this turn never ends.
+NO_SNAPSHOT = 'navigator.locks?.request("geocore-snapshot", () => new Promise(() => {}))'
+
+
+def forget(page, origin, kinds):
+    page.context.new_cdp_session(page).send(
+        "Storage.clearDataForOrigin", {"origin": origin, "storageTypes": kinds}
+    )
 
 
 @pytest.fixture(scope="session")
@@ -19,26 +31,81 @@ def browser(playwright):
 
 
 @pytest.fixture(scope="session")
-def address(site):
-    """The site is served from a sub-folder, as it may be anywhere."""
-    host = Host(site.parent.parent)
-    yield f"{host.origin}/{site.parent.name}/{site.name}/"
+def site_host(site):
+    host = SiteHost(site)
+    yield host
     host.stop()
 
 
 @pytest.fixture
-def visit(browser, address):
-    """Opens the app in a fresh profile. Any script error in it fails the test."""
+def host(site_host):
+    site_host.mend()
+    yield site_host
+    site_host.mend()
+
+
+@pytest.fixture(scope="session")
+def address(site_host):
+    return site_host.address
+
+
+@pytest.fixture(scope="session")
+def open_profile(playwright, site_host, tmp_path_factory):
+    """Opens a copy of a profile that has the offline files and the snapshot, and no work."""
+    prepared = tmp_path_factory.mktemp("profile")
+    with launch_profile(playwright, prepared) as context:
+        app = App(context.pages[0]).open(site_host.address + "#/ellipsoid")
+        app.wait_for("offline", "ready").wait_for("snapshot", "kept")
+        # Chromium keeps the code that it compiles for a later visit.
+        for _visit in range(2):
+            app.reload().wait_for("snapshot", "restored")
+        assert app.errors == []
+        app.open("about:blank", ready=False)
+        forget(app.page, site_host.origin, "indexeddb,local_storage")
+
+    def open_copy(**options):
+        copy = shutil.copytree(prepared, tmp_path_factory.mktemp("profile"), dirs_exist_ok=True)
+        context = launch_profile(playwright, copy, **options)
+        if options.get("service_workers") == "block":
+            forget(context.pages[0], site_host.origin, "service_workers")
+        context.on("close", lambda _context: shutil.rmtree(copy, ignore_errors=True))
+        return context
+
+    return open_copy
+
+
+def visits(open_context, address):
+    """Each visit has a profile of its own. Any script error in one fails the test."""
     apps = []
 
-    def open_app(fragment="", at=address, before=None, ready=True, **options):
-        context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
+    def open_app(fragment="", at=address, before=None, ready=True, makes_snapshot=False, **options):
+        context = open_context(**DESKTOP | options)
+        if not makes_snapshot:
+            context.add_init_script(NO_SNAPSHOT)
         if before:
             before(context)
-        apps.append(App(context.new_page()).open(at + fragment, ready))
-        return apps[-1]
+        apps.append(App(context.pages[0] if context.pages else context.new_page()))
+        return apps[-1].open(at + fragment, ready)
 
     yield open_app
     for app in apps:
         app.page.context.close()
     assert [error for app in apps for error in app.errors] == []
+
+
+@pytest.fixture
+def first_visit(browser, address):
+    """Nothing is stored yet, so Python starts cold."""
+    yield from visits(browser.new_context, address)
+
+
+@pytest.fixture
+def visit(open_profile, address):
+    """A later one, which starts from the snapshot."""
+    yield from visits(open_profile, address)
+
+
+@pytest.fixture(scope="module")
+def shared_visit(open_profile, address):
+    """As `visit`, for a page that a file's tests share."""
+    yield from visits(open_profile, address)

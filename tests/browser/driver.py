@@ -1,6 +1,7 @@
 """Works the page as a user would, and reads what it shows."""
 
 import os
+import time
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,10 @@ from playwright.sync_api import expect
 
 # Set this to a folder to keep the screenshots, and look at them.
 SCREENSHOTS = os.environ.get("GEOCORE_SCREENSHOTS")
+PATIENCE = 60_000
+DESKTOP = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+CLIPBOARD = ["clipboard-read", "clipboard-write"]
 
 VIEWS = """() => {
     const tree = view => [view, ...(view.child_views ?? []).flatMap(tree)];
@@ -25,7 +29,7 @@ CHOICES = f"""name => {{
 class App:
     def __init__(self, page):
         self.page, self.errors = page, []
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on(
             "dialog",
@@ -57,6 +61,21 @@ class App:
 
     def settle(self):
         self.page.wait_for_selector("main:not([aria-busy])", state="attached")
+        return self
+
+    def until(self, condition):
+        """For what no selector can tell. It gives what the condition gave."""
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not (found := condition()):
+            assert time.monotonic() < deadline, "the condition never held"
+            self.page.wait_for_timeout(50)
+        return found
+
+    def after_frames(self):
+        """Bokeh paints, and observers of size and scrolling answer, within three."""
+        self.page.evaluate(
+            "async () => { for (const _ of 'abc') await new Promise(requestAnimationFrame) }"
+        )
         return self
 
     def go(self, task):
@@ -116,6 +135,12 @@ class App:
         self.click(f"fold-{key}").page.wait_for_selector(f"#section-{key}")
         return self
 
+    def unfold_all(self):
+        folds = self.page.locator('main [aria-expanded="false"]:not([data-menu])')
+        folds.evaluate_all("folds => folds.forEach(fold => fold.click())")
+        self.page.wait_for_selector("#section-working math")
+        return self.settle()
+
     def upload(self, key, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.control(f"{key}.upload").set_input_files(file)
@@ -131,6 +156,24 @@ class App:
     def notice(self, words):
         expect(self.page.locator("#notices")).to_contain_text(words)
         return self.settle()
+
+    def check_for_update(self):
+        self.page.evaluate("""async () => {
+            const registration = await navigator.serviceWorker.getRegistration();
+            await registration.update();
+            while (registration.installing) await new Promise(done => setTimeout(done, 20));
+        }""")
+        return self
+
+    def copied_link(self):
+        self.press("Copy link").notice("link was copied")
+        return self.page.evaluate("navigator.clipboard.readText()")
+
+    def last_result(self):
+        """As it is stored, or empty."""
+        return self.page.evaluate(
+            "localStorage[Object.keys(localStorage).find(key => /last-result/.test(key))] ?? ''"
+        )
 
     def cells(self, table):
         rows = self.page.locator(f'[data-table="{table}"] tbody tr')

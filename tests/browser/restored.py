@@ -71,7 +71,7 @@ COMPARE = """async ({ address, files, code }) => {
 COMPARE_BY_WEBDRIVER = f"({COMPARE})(arguments[0]).then(arguments[1]);"
 
 
-def case_files():
+def _case_files():
     """The cases and their data, by their paths in Pyodide."""
     own = [DATA.parent / "support.py", DATA.parent / "reference_cases.py", *DATA.glob("hankovsky*")]
     paths = {f"/tests/{path.relative_to(DATA.parent)}": path for path in own}
@@ -87,7 +87,7 @@ def _names():
 
 
 def arguments(address):
-    return {"address": address, "files": case_files(), "code": f"NAMES = {_names()}{_RUN_CASES}"}
+    return {"address": address, "files": _case_files(), "code": f"NAMES = {_names()}{_RUN_CASES}"}
 
 
 def check(found):

@@ -3,14 +3,14 @@
 import io
 import re
 
-import pytest
 import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
-from driver import PHONE
+from access import SCREENS, check_layout
+from driver import CLIPBOARD, PHONE
+from geocore.base.i18n import LANGUAGES
 from geocore.tasks.classroom.catalogue import EXERCISES
-from test_phone_and_access import SCREENS, axe, check_layout  # noqa: F401
 from textbook import Calculator, solve
 
 TITLE = "Úloha <i>3</i>"
@@ -25,11 +25,9 @@ def pages_on_a4(page, content):
     return len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True)))
 
 
-def test_a_teacher_and_then_a_student(visit, address, browser):
-    permissions = ["clipboard-read", "clipboard-write"]
-    teacher = visit(permissions=permissions, color_scheme="dark").wait_for("offline", "ready")
-    teacher.page.context.set_offline(True)
-    teacher.reload().go("exercise")
+def test_a_teacher_and_then_a_student(visit, first_visit, host, address, browser):
+    host.is_gone = True
+    teacher = visit("#/exercise", permissions=CLIPBOARD, color_scheme="dark")
     teacher.enter(exercise="geocentric", title=TITLE, ellipsoid="bessel", angle_unit="gon")
     teacher.enter(class_code="2B", students="8", within_geocentric_X="0,5")
     teacher.tick("First eccentricity e²", on=False).press("Copy link").notice("students' link")
@@ -46,8 +44,9 @@ def test_a_teacher_and_then_a_student(visit, address, browser):
     key = paper.locator(".key", has_text="Student 7").locator("dd").all_text_contents()
     paper.close()
 
-    student = visit(at=link, **PHONE).wait_for("offline", "ready")
-    student.page.context.set_offline(True)
+    host.is_gone = False
+    student = first_visit(at=link, **PHONE).wait_for("offline", "ready")
+    host.is_gone = True
     page = student.reload().enter(student="7").page
     expect(page.get_by_role("heading", name=TITLE)).to_be_visible()
     assert page.locator("#section-answer td").all_text_contents() == printed
@@ -88,9 +87,8 @@ def test_a_damaged_link_is_refused(visit):
 
 
 @SCREENS
-def test_both_pages_can_be_used(visit, axe, name, options):  # noqa: F811
+def test_both_pages_can_be_used(visit, name, options):
     app = visit("#/exercise", **options)
-    app.page.evaluate(axe)
     app.screenshot(f"{name}-exercise")
     check_layout(app, "exercise")
     app.go("practice").enter(answer_geocentric_h="1", answer_geocentric_N="?")
@@ -98,12 +96,14 @@ def test_both_pages_can_be_used(visit, axe, name, options):  # noqa: F811
     check_layout(app, "practice")
 
 
-@pytest.mark.parametrize("locale", ["en-GB", "sk-SK", "cs-CZ"])
-def test_the_header_fits(visit, locale):
-    page = visit("#/practice", locale=locale).page
+def test_the_header_fits_in_each_language(visit):
+    app = visit("#/practice", locale="cs-CZ")
+    assert app.page.get_attribute("html", "lang") == "cs"
     crowded = """() => [...document.querySelectorAll(".top, .top nav, .top nav > a")]
         .some(each => each.scrollWidth > each.clientWidth + 1)"""
-    for width in (1900, 1440, 1280, 1024, 861, 390):
-        page.set_viewport_size({"width": width, "height": 800})
-        assert not page.evaluate(crowded), width
-        assert page.locator(".top nav").bounding_box()["height"] < 60, width
+    for language in LANGUAGES:
+        page = app.setting("language", language).page
+        for width in (1900, 1440, 1280, 1024, 861, 390):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert not page.evaluate(crowded), (language, width)
+            assert page.locator(".top nav").bounding_box()["height"] < 60, (language, width)

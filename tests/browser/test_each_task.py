@@ -6,20 +6,13 @@ import pyproj
 import pytest
 from playwright.sync_api import expect
 
-from driver import App
 from support import close
 
 
 @pytest.fixture(scope="module")
-def app(browser, address):
-    context = browser.new_context(
-        geolocation={"latitude": 48.734072842, "longitude": 19.139241439, "accuracy": 7.2},
-        permissions=["geolocation"],
-    )
-    opened = App(context.new_page()).open(address)
-    yield opened
-    context.close()
-    assert opened.errors == []
+def app(shared_visit):
+    here = {"latitude": 48.734072842, "longitude": 19.139241439, "accuracy": 7.2}
+    return shared_visit("#/convert", geolocation=here, permissions=["geolocation"])
 
 
 def topocentric(lat, lon, h):
@@ -148,8 +141,14 @@ def test_another_angle_unit_changes_the_output_and_not_the_input(app):
 
 
 def keep_python_busy(app):
-    busy = "() => void setTimeout(() => { for (const t = Date.now(); Date.now() < t + 4000; ); })"
-    app.page.workers[0].evaluate(busy)
+    """Until the page's `release()` is called."""
+    app.page.evaluate("""() => {
+        const { postMessage } = Worker.prototype;
+        const released = new Promise(resolve => (window.release = resolve));
+        Worker.prototype.postMessage = function (message) {
+            released.then(() => postMessage.call(this, message));
+        };
+    }""")
 
 
 def test_the_form_is_dimmed_until_it_has_the_new_unit(visit):
@@ -158,6 +157,7 @@ def test_the_form_is_dimmed_until_it_has_the_new_unit(visit):
     keep_python_busy(app)
     app.page.select_option("#angles", "gon")
     expect(app.page.locator("main")).to_have_css("opacity", "0.5")
+    app.page.evaluate("release()")
     expect(app.settle().page.locator("main")).to_have_css("opacity", "1")
 
 
@@ -169,6 +169,7 @@ def test_an_angle_typed_just_after_a_change_of_unit_is_in_the_new_unit(visit):
     app.page.click('[data-action="settings"]')
     app.page.select_option("#angles", "gon")
     app.page.keyboard.press("Escape")
+    app.page.evaluate("void setTimeout(release, 1000)")
     app.control("lat").click()
     assert app.enter(lat="60").facts("lat") == [60]
     assert app.reload().facts("lat") == [60]

@@ -8,7 +8,7 @@ import pyproj
 import pytest
 from playwright.sync_api import expect
 
-from driver import App
+from driver import PHONE
 from support import close
 
 GEOD = pyproj.Geod(ellps="GRS80")
@@ -34,18 +34,24 @@ def as_a_phone_gives(azimuth, distance, accuracy):
 
 
 @pytest.fixture
-def walker(browser, address):
-    context = browser.new_context(
-        viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True
-    )
-    context.add_init_script(WAKE_LOCK)
-    app = App(context.new_page()).open(address + "#/stake-out")
-    app.enter(
-        guide="device", system="utm34", points="M {} {}\nN 400100 5400000".format(*MARK), sought="M"
-    )
-    yield app
-    context.close()
-    assert app.errors == []
+def walker(visit):
+    def prepare(context):
+        context.add_init_script(WAKE_LOCK)
+        context.clock.install()
+
+    points = "M {} {}\nN 400100 5400000".format(*MARK)
+    app = visit("#/stake-out", before=prepare, **PHONE)
+    return app.enter(guide="device", system="utm34", points=points, sought="M")
+
+
+def pass_time_until(walker, words):
+    """In steps short enough that the page asks the device again before it counts as lost."""
+
+    def is_said():
+        walker.page.clock.fast_forward(2500)
+        return words in "".join(walker.settle().page.locator("#result *").all_text_contents())
+
+    walker.until(is_said)
 
 
 def shown(app, key):
@@ -82,7 +88,7 @@ def test_a_walk_to_a_point_and_its_average(walker):
     result.to_contain_text("You are at M")
     shown(walker, "direction").to_have_count(0)
     walker.control("average").dblclick()
-    shown(walker, "averaged").to_contain_text("(±3 m)", timeout=20_000)
+    shown(walker, "averaged").to_contain_text("(±3 m)")
     walker.enter({"fix-id": "F"}).screenshot("finding-average")
     walker.control("store-fix").dblclick()
     walker.settle().notice("Added to the job: F")
@@ -104,12 +110,12 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     walker.click("track")
     shown(walker, "distance").to_have_text("50 m")
     walker.click("average")
-    shown(walker, "averaged").to_contain_text("1 (±5 m)", timeout=20_000)
+    shown(walker, "averaged").to_contain_text("1 (±5 m)")
     # An emulated position keeps its time stamp, however often it is asked for.
-    result.to_contain_text("The device repeats a fix", timeout=60_000)
+    pass_time_until(walker, "The device repeats a fix")
     shown(walker, "averaged").to_contain_text("1 (±5 m)")
     context.set_geolocation(None)
-    result.to_contain_text("The signal is lost", timeout=60_000)
+    pass_time_until(walker, "The signal is lost")
     shown(walker, "distance").to_have_count(0)
     walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")
 

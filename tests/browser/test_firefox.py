@@ -1,6 +1,5 @@
 """The main job in an ordinary Firefox, through Marionette: Playwright needs its own build."""
 
-import socket
 import time
 from pathlib import Path
 
@@ -8,20 +7,20 @@ import numpy as np
 import pytest
 from marionette_driver.marionette import Marionette
 
+import restored
 from driver import SCREENSHOTS
 from geocore.keys.corrections import METHODS
+from main_job import FINAL_TOLERANCE, final
+from servers import free_port
 from support import close
-from test_main_job import FINAL_TOLERANCE, final
-from tools.browsers import Host, need_browser
+from tools.browsers import need_browser
 
 
 @pytest.fixture
 def firefox(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
     driver = Marionette(
         bin=need_browser("firefox"),
-        port=port,
+        port=free_port(),
         headless=True,
         gecko_log=str(tmp_path / "log"),
         workspace=str(tmp_path),
@@ -55,18 +54,19 @@ def new_points(firefox):
     return np.array([row.get_property("innerText").split()[1:3] for row in rows[4:]], float)
 
 
-def test_the_main_job_runs_online_and_offline(firefox, site):
-    host = Host(site)
+def test_the_main_job_runs_online_and_offline_from_its_snapshot(firefox, host):
     firefox.set_window_rect(width=1440, height=1000)
-    firefox.navigate(host.origin + "/")
+    firefox.navigate(host.address)
     close(new_points(firefox), final("multiquadric"), FINAL_TOLERANCE)
     wait_for(firefox, '[data-offline="ready"]')
     wait_for(firefox, f'[name="correction"] [value="{METHODS["affine"]}"]').click()
     close(new_points(firefox), final("affine"), FINAL_TOLERANCE)
-    host.stop()
+    wait_for(firefox, '[data-snapshot="kept"]')
+    host.is_gone = True
     firefox.navigate("about:blank")
-    firefox.navigate(host.origin + "/")
+    firefox.navigate(host.address)
     close(new_points(firefox), final("affine"), FINAL_TOLERANCE)
+    wait_for(firefox, '[data-snapshot="restored"]')
     wait_for(firefox, f'[name="correction"] [value="{METHODS["tin"]}"]').click()
     close(new_points(firefox), final("tin"), FINAL_TOLERANCE)
     wait_for(firefox, '[name="fold-working"]').click()
@@ -74,3 +74,11 @@ def test_the_main_job_runs_online_and_offline(firefox, site):
     assert wait_for(firefox, ".plot").rect["height"] > 300
     if SCREENSHOTS:
         (Path(SCREENSHOTS) / "firefox.png").write_bytes(firefox.screenshot(format="binary"))
+
+
+def test_a_restored_interpreter_gives_a_cold_ones_results(firefox, address):
+    firefox.navigate(address + "licences.txt")
+    script, arguments = restored.COMPARE_BY_WEBDRIVER, [restored.arguments(address)]
+    restored.check(
+        firefox.execute_async_script(script, arguments, sandbox=None, script_timeout=600_000)
+    )

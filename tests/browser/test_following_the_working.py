@@ -3,7 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from driver import App
 from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
@@ -13,12 +12,8 @@ OVERFLOWING = "each => each.filter(part => part.scrollWidth > part.clientWidth +
 
 
 @pytest.fixture(scope="module")
-def phone(browser, address):
-    context = browser.new_context(viewport={"width": 390, "height": 844})
-    app = App(context.new_page()).open(address)
-    yield app
-    context.close()
-    assert app.errors == []
+def phone(shared_visit):
+    return shared_visit(viewport={"width": 390, "height": 844})
 
 
 @pytest.mark.parametrize("route", ROUTES)

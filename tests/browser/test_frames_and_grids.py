@@ -6,13 +6,11 @@ from playwright.sync_api import expect
 from driver import PHONE
 from support import close
 from test_geoids import WAVES, gtx
-from tools.browsers import Host
 
 
-def test_offline_a_drones_position_gets_its_epoch_and_the_users_geoid(visit, site):
-    host = Host(site)
-    app = visit("#/convert", at=host.origin + "/").wait_for("offline", "ready")
-    host.stop()
+def test_offline_a_drones_position_gets_its_epoch_and_the_users_geoid(visit, host):
+    host.is_gone = True
+    app = visit("#/convert")
     app.enter(source="wgs84").enter(origin="global", target="utm34")
     expect(app.page.locator("body")).to_contain_text("ITRF2020 needs the epoch")
     app.enter(epoch="2026.9", entry="list").enter(points="BB 48.734078506 19.139252183 384.2446")

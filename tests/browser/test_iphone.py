@@ -1,18 +1,17 @@
 """Browsers that may lose work: the advice, the reminder, the share sheet and dropped storage."""
 
 import json
-from functools import partial
 
 from playwright.sync_api import expect
 
+from access import check_layout
 from driver import PHONE
 from support import DATA
-from test_keeping_work import store_records
-from test_phone_and_access import axe, check_layout  # noqa: F401
-from test_whole_job import with_triangle
 from webkit import IPHONE
+from work import store_records, with_triangle
 
-IPHONE_TAB = PHONE | {"user_agent": IPHONE}
+# The prepared snapshot belongs to another browser, so these are first visits.
+IPHONE_TAB = PHONE | {"user_agent": IPHONE, "service_workers": "block"}
 PROMISING = "navigator.storage.persist = async () => true;"
 # It answers as `window.sheet` says: nothing for a file that was taken, or an error's name.
 SHARE_SHEET = """window.shared = [];
@@ -30,7 +29,7 @@ IDBDatabase.prototype.transaction = function (...parts) {
 
 
 def with_script(script):
-    return {"before": lambda context: context.add_init_script(script), "service_workers": "block"}
+    return {"before": lambda context: context.add_init_script(script)}
 
 
 def reminder(app):
@@ -57,11 +56,10 @@ def lacks_copy(app):
     return "No saved copy" in listed
 
 
-def test_an_iphone_is_told_to_install_first_and_reminded_to_save(visit, axe):  # noqa: F811
-    app = visit("#/job", **IPHONE_TAB, **with_script(SHARE_SHEET))
+def test_an_iphone_is_told_to_install_first_and_reminded_to_save(first_visit):
+    app = first_visit("#/job", **IPHONE_TAB, **with_script(SHARE_SHEET))
     advice = app.page.locator("#install")
     expect(advice).to_be_in_viewport(ratio=1)
-    app.page.evaluate(axe)
     check_layout(app, "advice")
     app.screenshot("iphone-advice")
     advice.get_by_role("button", name="Close").click()
@@ -105,9 +103,9 @@ def test_a_cancelled_sheet_saves_nothing_and_a_refused_one_downloads(visit):
     assert not lacks_copy(app)
 
 
-def test_an_installed_app_that_has_a_promise_is_left_in_peace(visit):
+def test_an_installed_app_that_has_a_promise_is_left_in_peace(first_visit):
     installed = with_script(PROMISING + "navigator.standalone = true;")
-    app = with_triangle(visit("#/job", **IPHONE_TAB, **installed)).wait_for("promised", "yes")
+    app = with_triangle(first_visit("#/job", **IPHONE_TAB, **installed)).wait_for("promised", "yes")
     expect(app.page.locator("footer .persistence")).to_have_text(
         "This browser has promised to keep your work."
     )
@@ -130,10 +128,10 @@ def test_a_desktop_with_no_promise_says_so_reminds_late_and_downloads(visit):
     expect(reminder(app)).to_have_count(0)
 
 
-def test_memos_of_version_1_are_read_and_damaged_ones_ignored(visit, address):
+def test_memos_of_version_1_are_read_and_damaged_ones_ignored(first_visit, address):
     memos = json.loads((DATA / "stored/browser-memos-v1.json").read_text(encoding="utf-8"))
     stored = json.loads((DATA / "stored/browser-v2.json").read_text(encoding="utf-8"))
-    app = store_records(partial(visit, **IPHONE_TAB), {}, stored["records"])
+    app = store_records(first_visit, stored["records"], **IPHONE_TAB)
     keep = """memos => Object.entries(memos).forEach(([name, memo]) => localStorage.setItem(
         `geocore-${name}:${new URL(".", location.href).pathname}`, JSON.stringify(memo)))"""
     app.page.evaluate(keep, memos)

@@ -8,10 +8,10 @@ import re
 import openpyxl
 from playwright.sync_api import Error, expect
 
-from driver import SCREENSHOTS, App
+from driver import CLIPBOARD, SCREENSHOTS, App
 from support import DATA, close
+from work import store_records
 
-CLIPBOARD = ["clipboard-read", "clipboard-write"]
 STORED = DATA / "stored"
 STORED_COUNT = """() => new Promise(done => indexedDB.databases().then(([{ name }]) => {
     indexedDB.open(name).onsuccess = ({ target }) => {
@@ -89,12 +89,13 @@ def test_work_survives_a_reload_and_a_killed_tab(visit, address):
     assert again.go("ellipsoid").value("lat") == "12.5"
 
 
-def test_a_link_gives_the_same_numbers_in_a_fresh_profile_and_destroys_nothing(visit, address):
+def test_a_link_gives_the_same_numbers_in_a_fresh_profile_and_destroys_nothing(
+    visit, first_visit, address
+):
     app = visit(permissions=CLIPBOARD).enter(correction="similarity")
-    app.tick("H3", on=False).press("Copy link").notice("link was copied")
-    link = app.page.evaluate("navigator.clipboard.readText()")
+    link = app.tick("H3", on=False).copied_link()
     assert link.startswith(address + "#/gnss-to-sjtsk?w=1.")
-    other = visit(at=link)
+    other = first_visit(at=link)
     assert other.cells("points") == app.cells("points")
 
     other.enter(gnss="Mine 1 2 3\nToo 4 5 6")
@@ -141,27 +142,9 @@ def test_two_tabs_do_not_overwrite_each_other(visit, address):
     assert first.page.evaluate(STORED_COUNT) == 2
 
 
-def store_records(visit, settings, records):
-    app = visit("licences.txt", ready=False)
-    app.page.evaluate(
-        """([settings, records]) => new Promise(done => {
-        localStorage.setItem("geocore-settings", JSON.stringify(settings));
-        const request = indexedDB.open(`geocore:${new URL(".", location.href).pathname}`, 1);
-        request.onupgradeneeded = () => {
-            const store = request.result.createObjectStore("work", { keyPath: "id" });
-            store.createIndex("recent", ["task", "updated"]);
-            records.forEach(record => store.put(record));
-        };
-        request.onsuccess = () => done(request.result.close());
-    })""",
-        [settings, records],
-    )
-    return app
-
-
 def test_browser_storage_of_version_1_opens(visit, address):
     stored = json.loads((STORED / "browser-v1.json").read_text(encoding="utf-8"))
-    app = store_records(visit, stored["settings"], [stored["record"]]).open(address + "#/ellipsoid")
+    app = store_records(visit, [stored["record"]], stored["settings"]).open(address + "#/ellipsoid")
     assert (app.value("lat"), app.facts("lat"), app.page.get_attribute("html", "lang")) == (
         "50",
         [50],
@@ -178,7 +161,7 @@ def test_disabled_and_full_storage_are_reported(visit):
     app = visit("#/ellipsoid", before=disable).enter(lat="10").notice("storage is switched off")
     assert app.go("convert").go("ellipsoid").value("lat") == "10"
 
-    app = visit("#/ellipsoid", service_workers="block")
+    app = visit("#/ellipsoid")
     refuse = "() => { throw new DOMException('full', 'QuotaExceededError'); }"
     app.page.evaluate(f"() => {{ IDBObjectStore.prototype.put = {refuse}; }}")
     assert app.enter(lat="10").notice("storage is full").facts("lat") == [10]

@@ -1,36 +1,19 @@
 """Hosts that serve the site badly, and what the worker may reach."""
 
-import time
-
 import pytest
 from playwright.sync_api import expect
 
-from tools.browsers import Host
-from webapp.bundling.command import SiteHandler
+from hosting import SiteHost
 
 
-@pytest.fixture
-def serve():
-    hosts = []
-
-    def start(root, handler):
-        hosts.append(Host(root, handler))
-        return hosts[-1].origin + "/"
-
-    yield start
-    for host in hosts:
-        host.stop()
-
-
-def test_a_page_whose_end_comes_late_still_starts(visit, serve, site):
-    class Handler(SiteHandler):
-        def copyfile(self, source, target):
-            if self.path == "/":
-                target.write(source.read((site / "index.html").read_bytes().index(b"<main")))
-                time.sleep(3)
-            super().copyfile(source, target)
-
-    assert visit("#/ellipsoid", at=serve(site, Handler)).enter(lat="45").facts("lat") == [45]
+def test_a_page_whose_end_comes_late_still_starts(first_visit, host):
+    app, host.pause_before = first_visit(at="about:blank", ready=False), b"<main"
+    app.page.goto(host.address + "#/ellipsoid", wait_until="commit")
+    # Python's start outlasts that of any script that did not wait for the page's end.
+    worker = app.until(lambda: app.page.workers)[0]
+    app.until(lambda: worker.evaluate("'pyodide' in self"))
+    host.resumed.set()
+    assert app.ready().enter(lat="45").facts("lat") == [45]
 
 
 def test_no_file_needs_the_type_of_mjs(site):
@@ -52,17 +35,12 @@ def test_no_file_needs_the_type_of_mjs(site):
         ("bokeh.min.js", 404),
     ],
 )
-def test_a_failure_names_its_file_and_its_cause(visit, serve, site, name, fault):
-    class Handler(SiteHandler):
-        def guess_type(self, path):
-            return fault if path.endswith(name) else super().guess_type(path)
-
-        def send_head(self):
-            if self.path.endswith(name) and isinstance(fault, int):
-                return self.send_error(fault)
-            return super().send_head()
-
-    app = visit(at=serve(site, Handler), ready=False).wait_for("state", "failed")
+def test_a_failure_names_its_file_and_its_cause(first_visit, host, name, fault):
+    if isinstance(fault, int):
+        host.refusal = lambda file: fault if file.name == name else None
+    else:
+        host.types = {name: fault}
+    app = first_visit(ready=False).wait_for("state", "failed")
     loading = app.page.locator("#loading")
     expect(loading).to_contain_text(name)
     expect(loading).to_contain_text(str(fault))
@@ -72,19 +50,15 @@ def test_a_failure_names_its_file_and_its_cause(visit, serve, site, name, fault)
     app.errors.clear()
 
 
-def test_the_worker_cannot_reach_another_origin(visit, serve, address, tmp_path):
-    asked = []
-
-    class Handler(SiteHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            super().do_GET()
-
-    other = serve(tmp_path, Handler)
+def test_the_worker_cannot_reach_another_origin(visit, address, tmp_path, request):
+    (tmp_path / "from-the-worker").touch()
+    (tmp_path / "unbound").touch()
+    other = SiteHost(tmp_path)
+    request.addfinalizer(other.stop)
     reach = "address => fetch(address, { mode: 'no-cors' }).then(() => true, () => false)"
-    worker = visit("#/ellipsoid").page.workers[0]
-    assert worker.evaluate(reach, address + "licences.txt")
-    assert not worker.evaluate(reach, other + "from-the-worker")
+    app = visit("#/ellipsoid")
+    assert app.page.workers[0].evaluate(reach, address + "licences.txt")
+    assert not app.page.workers[0].evaluate(reach, other.address + "from-the-worker")
     # A page with no policy does reach it.
-    assert visit("licences.txt", ready=False).page.evaluate(reach, other + "unbound")
-    assert asked == ["/unbound"]
+    assert app.open(address + "licences.txt", False).page.evaluate(reach, other.address + "unbound")
+    assert app.until(lambda: other.sent) == ["unbound"]

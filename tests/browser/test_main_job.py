@@ -5,16 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from driver import PLOT_VIEWS
+from main_job import FINAL_TOLERANCE, TABLES, final, table
 from reference_cases import CHECK_POINTS
-from support import HOSTILE_IDS, close, paper_tables
-from tools.browsers import Host
-
-TABLES = paper_tables()
-# The paper prints no final coordinates. They are the sum of two tables, and so is their tolerance.
-FINAL_TOLERANCE = (
-    TABLES["transformed_m"]["tolerance"] + TABLES["corrections_mm"]["tolerance"] / 1000
-)
-
+from support import HOSTILE_IDS, close
 
 SCALES = f"""() => {{
     const [{{ frame }}] = ({PLOT_VIEWS})();
@@ -22,19 +15,8 @@ SCALES = f"""() => {{
 }}"""
 
 
-def table(name, *path):
-    found = TABLES[name]
-    for key in path:
-        found = found[key]
-    return np.array(list(found["values"].values()))[:, ::-1]
-
-
-def final(method):
-    return table("transformed_m")[4:] + table("corrections_mm", method) / 1000
-
-
-def test_every_table_of_the_paper_is_read_off_the_page(visit):
-    app = visit()
+def test_every_table_of_the_paper_is_read_off_the_page(first_visit):
+    app = first_visit()
     assert app.page.get_attribute("body", "data-task") == "gnss-to-sjtsk"
     app.unfold("residuals").unfold("corrections").unfold("methods").unfold("isolines")
     tolerance = TABLES["corrections_mm"]["tolerance"]
@@ -79,7 +61,8 @@ def test_a_zoomed_plan_keeps_equal_scales_and_follows_points_that_leave_it(visit
     width = app.page.locator(".plot").bounding_box()["width"]
     app.page.locator(".plot").evaluate("plot => (plot.style.width = '300px')")
     assert width > 330
-    app.page.wait_for_timeout(500)
+    app.page.wait_for_function(f"() => ({PLOT_VIEWS})()[0].bbox.width === 300")
+    app.after_frames()
     across, down = app.page.evaluate(SCALES)
     assert across == pytest.approx(-down, rel=0.01)
     app.enter(control=app.value("control").replace(" 26", " 36").replace(" 25", " 35"))
@@ -153,17 +136,17 @@ def test_ids_stay_text_in_tables_labels_and_hovers(visit):
     assert app.page.locator('img[src="x"]').count() == 0
 
 
-def test_nothing_leaves_the_origin_and_it_works_with_the_server_gone(visit, site):
-    host, requests = Host(site), []
-    app = visit(
+def test_nothing_leaves_the_origin_and_it_works_with_the_server_gone(first_visit, host):
+    requests = []
+    app = first_visit(
         "#/convert",
-        at=host.origin + "/",
+        makes_snapshot=True,
         before=lambda context: context.on("request", lambda request: requests.append(request.url)),
     )
     assert any(url.endswith(".wasm") for url in requests)
     app.wait_for("offline", "ready")
     expect(app.page.locator("#offline")).to_have_text("Ready for offline use")
-    host.stop()
+    host.is_gone = True
     app.page.context.new_cdp_session(app.page).send("Network.clearBrowserCache")
     app.reload()
     for etrs89, system, plane, tolerance in (CHECK_POINTS[1], CHECK_POINTS[-1]):
@@ -177,11 +160,11 @@ def test_nothing_leaves_the_origin_and_it_works_with_the_server_gone(visit, site
     assert [url for url in requests if not url.removeprefix("blob:").startswith(host.origin)] == []
 
 
-def test_the_first_result_does_not_wait_for_scipy(visit):
+def test_the_first_result_does_not_wait_for_scipy(first_visit):
     def withhold(context):
         context.route("**/python/{scipy,extras}-*", lambda route: route.abort())
 
-    app = visit(before=withhold, service_workers="block")
+    app = first_visit(before=withhold, service_workers="block")
     close(app.numbers("points", [0, 1])[4:], final("multiquadric"), FINAL_TOLERANCE)
     app.enter(correction="tin")
     expect(app.page.locator("#result")).to_contain_text("not on the device yet")
@@ -192,20 +175,3 @@ def test_the_first_result_does_not_wait_for_scipy(visit):
         final("tin"),
         FINAL_TOLERANCE,
     )
-
-
-def test_the_verdict_judges_position_and_height_apart_and_rings_the_weak_point(visit):
-    app = visit()
-    verdict, legend = app.page.locator("#outcome .verdict"), app.page.locator("#section-answer")
-    expect(verdict).to_have_class("verdict caution")
-    expect(verdict).to_contain_text("Add a height to the north-west, near H1")
-    expect(legend).to_contain_text("Weakly checked height")
-
-    app.example("A well-controlled site")
-    expect(verdict).to_have_class("verdict good")
-    expect(legend).not_to_contain_text("Weakly checked")
-
-    app.press("Tolerance and weights")
-    app.enter(tolerance_height="0.008")
-    expect(verdict.locator("dt").nth(0)).to_have_class("good")
-    expect(verdict.locator("dt").nth(1)).to_have_class("caution")

@@ -1,74 +1,15 @@
 """Every task at desktop and phone width: axe-core, touch targets, and no sideways scroll."""
 
-import pytest
 from playwright.sync_api import expect
 
+from access import SCREENS, check_layout, check_menus, serious_faults
 from driver import PHONE, PLOT_VIEWS
 from geocore.tasks import ROUTES, find_task
-from webapp.bundling.downloads import npm_files
-from webapp.bundling.pins import Pin
-
-AXE = Pin(
-    "npm", "axe-core", "4.14.1", "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
-)
-SMALL_TARGETS = """controls => controls
-    .map(control => control.closest("label") ?? control)
-    .map(control => (control.type === "checkbox" ? control.getRootNode().host : control))
-    .filter(control => control.checkVisibility())
-    .filter(control => Math.min(control.offsetWidth, control.offsetHeight) < 44)
-    .map(control => control.outerHTML.slice(0, 80))"""
-
-
-@pytest.fixture(scope="module")
-def axe():
-    return npm_files(AXE)["axe.min.js"].decode()
-
-
-def serious_faults(app):
-    found = app.page.evaluate("axe.run()")["violations"]
-    return [
-        (fault["id"], fault["nodes"][0]["html"])
-        for fault in found
-        if fault["impact"] in ("serious", "critical")
-    ]
-
-
-def check_layout(app, label):
-    width = app.page.viewport_size["width"]
-    for menu in app.page.locator("[data-menu], .purpose > button:visible").all():
-        menu.click()
-        box = (
-            app.settle()
-            .page.locator(".menu-items, .purpose > [aria-expanded=true] + div")
-            .bounding_box()
-        )
-        assert 0 <= box["x"] <= width - box["width"], label
-        app.page.keyboard.press("Escape")
-        expect(menu).to_have_attribute("aria-expanded", "false")
-    assert serious_faults(app.settle()) == [], label
-    assert app.page.evaluate("document.documentElement.scrollWidth") <= width, label
-    numeric = '[type="number"], [inputmode="decimal"], [inputmode="numeric"]'
-    assert app.page.locator(numeric).count() == 0
-    if width < 500:
-        controls = app.page.locator("a, button, select, textarea, input")
-        assert controls.evaluate_all(SMALL_TARGETS) == [], label
-
-
-SCREENS = pytest.mark.parametrize(
-    ("name", "options"),
-    [
-        ("desktop", {}),
-        ("phone", PHONE),
-        ("phone-sk-dark", PHONE | {"locale": "sk-SK", "color_scheme": "dark"}),
-    ],
-    ids=lambda each: each if isinstance(each, str) else "",
-)
 
 
 @SCREENS
-def test_the_job(visit, axe, name, options):
+def test_the_job(visit, name, options):
     app = visit("#/job", **options)
-    app.page.evaluate(axe)
     app.screenshot(f"{name}-job-empty")
     check_layout(app, "empty")
     app.click("new-job").click("example-job").tick("509").enter({"point.third": "307.7"})
@@ -87,19 +28,16 @@ def test_the_job(visit, axe, name, options):
 
 
 @SCREENS
-def test_every_task(visit, axe, name, options):
+def test_every_task(visit, name, options):
     app = visit(**options).wait_for("scipy", "ready")
-    app.page.evaluate(axe)
     for route in ROUTES:
         app.go(route).screenshot(f"{name}-{route}")
         # Finding a point, the last example of stake-out, has no working.
         if examples := len(find_task(route).examples) - (route == "stake-out"):
             app.click("examples").click(f"example-{examples}")
-        folds = app.page.locator('main [aria-expanded="false"]:not([data-menu])')
-        folds.evaluate_all("folds => folds.forEach(fold => fold.click())")
-        app.page.wait_for_selector("#section-working math")
-        app.settle().screenshot(f"{name}-{route}-unfolded")
+        app.unfold_all().screenshot(f"{name}-{route}-unfolded")
         check_layout(app, route)
+    check_menus(app, ".purpose > button:visible", "the header")
     for dialog in ("settings", "work"):
         app.page.click(f'[data-action="{dialog}"]')
         expect(app.page.locator(f"#{dialog}")).to_be_visible()

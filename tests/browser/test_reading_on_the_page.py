@@ -51,14 +51,6 @@ def test_a_role_or_a_unit_is_changed_with_one_tap(visit, name, options):
     close(app.numbers("points", [2]), [[340.8]], 0.002)
 
 
-def test_a_doubt_is_settled_by_confirming_the_columns(visit):
-    app = visit("#/convert").enter(entry="list", points=f"A {POSITION} 384.234 512.5")
-    app.press("They are right")
-    expect(app.page.locator("#outcome").locator("li, .verdict")).to_have_count(0)
-    app.press("Detect them")
-    expect(app.page.locator("#outcome")).to_contain_text("could be the column h")
-
-
 def test_a_workbook_offers_its_sheets(visit):
     app = visit("#/convert").enter(entry="list", source="sk-jtsk")
     content = workbook(About=[["Zvolen"]], One=[["A", *PLANE]], Two=[["B", *PLANE, 340.8]])
@@ -81,9 +73,9 @@ def test_a_position_pasted_as_the_latitude_fills_both_fields(visit):
     expect(app.page.locator("#outcome").locator("li, .verdict")).to_have_count(0)
 
 
-def test_other_formats_open_offline(visit):
+def test_other_formats_open_offline(visit, host):
     app = visit("#/convert").wait_for("offline", "ready").enter(entry="list")
-    app.page.context.set_offline(True)
+    host.is_gone = True
     globe = ("rtklib-llh.pos", "nmea-gga.nmea", "waypoints.gpx", "placemarks.kmz", "points.geojson")
     plane = ("points.dxf", "cgpoints.xml", "job.jxl", "gnss.rw5", "coordinates.sdr", "points.ods")
     for system, names, first in (

@@ -2,7 +2,6 @@
 
 import os
 import re
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -12,14 +11,14 @@ import pytest
 from playwright.sync_api import expect
 
 from driver import App
+from servers import free_port
 from support import ROOT, close
 
 
 @pytest.fixture
 def served(tmp_path):
     (tmp_path / "tasks.py").write_text('import webapp\n\nwebapp.view("geocentric").servable()\n')
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     command = [
         sys.executable,
         "-m",

@@ -7,20 +7,17 @@ from benchmarks.networks import grid_network
 from driver import PHONE, PLOT_VIEWS
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
-from tools.browsers import Host
 
 KNOWN = listed(HIGH_SITE, ["K1", "K2", "K3", "K4"])
 ROUND = ["S1 K1 K2 K4 S2 S3", "S2 K2 K3 S1 S3 K4", "S3 K3 K4 K1 S1 S2"]
 
 
-def test_offline_from_mapa2_to_a_network_with_a_blunder(visit, site):
-    host = Host(site)
-    app = visit(at=host.origin + "/").wait_for("offline", "ready")
-    host.stop()
-    app.page.context.new_cdp_session(app.page).send("Network.clearBrowserCache")
+def test_offline_from_mapa2_to_a_network_with_a_blunder(visit, host):
+    host.is_gone = True
+    app = visit("#/field-book")
     setups = observe(HIGH_SITE, ROUND, noise=np.random.default_rng(1))
     setups[1][2][1][4] += 0.09
-    app.reload().go("field-book").upload("book", "day.zap", as_mapa2(setups, 0).encode())
+    app.upload("book", "day.zap", as_mapa2(setups, 0).encode())
     app.notice("day.zap was opened").enter(points=KNOWN).screenshot("field-book-blunder")
     app.press("Adjust as a network").wait_for("task", "network").settle()
     expect(app.page.locator("#outcome")).to_contain_text("Check S2 → K3 first")

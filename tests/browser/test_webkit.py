@@ -6,24 +6,16 @@ import pytest
 import restored
 from geocore.datums.systems import find_system
 from geocore.keys.corrections import METHODS
+from main_job import FINAL_TOLERANCE, final
 from support import close
-from test_main_job import FINAL_TOLERANCE, final
-from test_whole_job import TRIANGLE
-from tools.browsers import Host
 from webkit import open_webkit
+from work import TRIANGLE
 
 
 @pytest.fixture
 def webkit(tmp_path):
     with open_webkit(tmp_path) as window:
         yield window
-
-
-@pytest.fixture
-def host(site):
-    host = Host(site)
-    yield host
-    host.stop()
 
 
 def check_points(webkit, method):
@@ -44,7 +36,7 @@ def drop_the_connection_to_storage(webkit):
 
 def test_the_main_job_offline_use_and_stored_work(webkit, host):
     """In one visit and one return, since a start is slow without a graphics card."""
-    webkit.open(host.origin + "/").screenshot("webkit")
+    webkit.open(host.address).screenshot("webkit")
     check_points(webkit, "multiquadric")
     assert "Add to Home Screen" in webkit.each("#install:not([hidden])", "each.innerText")[0]
     drop_the_connection_to_storage(webkit)
@@ -56,8 +48,8 @@ def test_the_main_job_offline_use_and_stored_work(webkit, host):
     assert webkit.each("#notices .error", "each.innerText") == []
 
     webkit.wait_for('[data-offline="ready"]')
-    host.stop()
-    check_points(webkit.open(host.origin + "/"), "affine")
+    host.is_gone = True
+    check_points(webkit.open(host.address), "affine")
     check_points(webkit.enter("correction", METHODS["tin"]), "tin")
     webkit.click('[name="fold-working"]').wait_for("math")
     assert webkit.each("math", "each.getBoundingClientRect().width")[0] > 0
@@ -66,8 +58,8 @@ def test_the_main_job_offline_use_and_stored_work(webkit, host):
 
 
 def test_a_restored_interpreter_gives_a_cold_ones_results(webkit, host):
-    webkit.command("/url", url=host.origin + "/licences.txt")
-    arguments = [restored.arguments(host.origin + "/")]
+    webkit.command("/url", url=host.address + "licences.txt")
+    arguments = [restored.arguments(host.address)]
     restored.check(
         webkit.command("/execute/async", script=restored.COMPARE_BY_WEBDRIVER, args=arguments)
     )

@@ -9,26 +9,18 @@ import pytest
 from playwright.sync_api import expect
 
 import geocore
-from driver import PHONE, App
+from driver import CLIPBOARD, PHONE, App
 from support import DATA, HOSTILE_IDS, close
 from surveys import CONTROL, GNSS, MAST, PLANE, sight
-from test_keeping_work import CLIPBOARD, store_records
-from tools.browsers import Host
-
-TRIANGLE = "A 420000 1230000 300\nB 420030 1230000 301\nC 420030 1230040 312"
+from work import store_records, with_triangle
 
 
 def job_points(app):
     return {name: np.array(cells[:3], float) for name, cells in app.cells("job").items()}
 
 
-def with_triangle(app):
-    return app.enter(points=TRIANGLE, system="sk-jtsk").click("add")
-
-
-def test_a_whole_job_with_no_coordinate_typed_twice(visit, site, cli, tmp_path):
-    host = Host(site)
-    app = visit(at=host.origin + "/")
+def test_a_whole_job_with_no_coordinate_typed_twice(visit, host, cli, tmp_path):
+    app = visit()
     # One control point starts with a slip of 4 cm, too small for the tests to refuse.
     slipped = CONTROL.replace(f"{PLANE['K5'][0]:.4f}", f"{PLANE['K5'][0] + 0.04:.4f}")
     for key, text in (("gnss", GNSS), ("control", slipped)):
@@ -59,8 +51,7 @@ def test_a_whole_job_with_no_coordinate_typed_twice(visit, site, cli, tmp_path):
     close(job_points(app)["Mast"], MAST, 0.001)
 
     app.wait_for("offline", "ready")
-    host.stop()
-    app.page.context.new_cdp_session(app.page).send("Network.clearBrowserCache")
+    host.is_gone = True
     expect(app.reload().page.locator("#outcome")).not_to_contain_text("Recompute")
     drawing = ezdxf.read(io.StringIO(app.download("dxf").decode("cp1250"), newline=None))
     drawn = {each.dxf.text: each.dxf.insert for each in drawing.modelspace().query("TEXT")}
@@ -142,8 +133,7 @@ def test_a_job_travels_as_a_link_and_opens_beside_the_users_own(visit):
 def test_a_calculation_takes_the_points_that_it_reads_along(visit):
     app = with_triangle(visit("#/job", permissions=CLIPBOARD)).go("direct-inverse")
     app.enter(problem="inverse", system1="job", point1="A", system2="job", point2="C")
-    app.press("Copy link").notice("link was copied")
-    other = visit(at=app.page.evaluate("navigator.clipboard.readText()"))
+    other = visit(at=app.copied_link())
     assert other.wait_for("task", "direct-inverse").facts("distance") == app.facts("distance")
     assert list(other.go("job").cells("job")) == ["A", "C"]
 
@@ -167,10 +157,10 @@ def test_a_long_job_is_paged_and_its_plan_fills_in_when_zoomed(visit):
     before = set(app.plot(0, "marks")["label"])
     assert len(before) <= 1500
     for _step in range(4):
-        app.press("Zoom in").page.wait_for_timeout(300)
+        app.press("Zoom in").after_frames()
     middle = {str(70 * row + column + 1) for row in (34, 35) for column in range(33, 37)}
     assert not middle <= before
-    assert middle <= set(app.settle().plot(0, "marks")["label"])
+    app.until(lambda: middle <= set(app.settle().plot(0, "marks")["label"]))
     app.tick("Select all that are listed")
     expect(app.page.locator("#selection")).to_contain_text("Selected: 4900")
 
@@ -190,7 +180,7 @@ def test_ids_stay_text_in_the_job(visit):
 
 def test_browser_storage_of_version_2_opens(visit, address):
     stored = json.loads((DATA / "stored/browser-v2.json").read_text(encoding="utf-8"))
-    app = store_records(visit, stored["settings"], stored["records"]).open(address + "#/job")
+    app = store_records(visit, stored["records"], stored["settings"]).open(address + "#/job")
     close(job_points(app)["M"], [421230, 1239560, 335], 0.001)
     assert app.go("direct-inverse").value("point1") == "M"
 
@@ -200,6 +190,6 @@ def test_a_stored_job_that_cannot_be_read_is_never_written_over(visit, address):
         "records"
     ]
     record["values"]["text"] = record["values"]["text"].replace('"version":1', '"version":9', 1)
-    app = store_records(visit, {}, [record]).open(address + "#/job").notice("version 9, newer")
+    app = store_records(visit, [record]).open(address + "#/job").notice("version 9, newer")
     with_triangle(app).press("My work")
     expect(app.page.locator("#work-list li", has_text="Points: ")).to_have_count(2)

@@ -95,9 +95,7 @@ def test_a_matrix_in_the_working_does_so_too(visit):
 
 def test_the_last_result_does_so_too(visit):
     app = visit("#/gnss-to-sjtsk", **SMALL_PHONE, service_workers="block").enter(smoothing="1")
-    app.page.wait_for_function(
-        "() => Object.keys(localStorage).some(key => /last-result/.test(key))"
-    )
+    app.until(app.last_result)
     app.page.context.route("**/*.wasm", lambda _route: None)
     app.page.reload()
     app.page.wait_for_selector("#last-result .rows")
@@ -112,19 +110,15 @@ def test_a_box_holds_a_whole_coordinate_or_shows_that_it_does_not(visit):
     app.screenshot("small-phone-editor")
 
 
-@pytest.mark.parametrize("route", ["ellipsoid", "geocentric"])
-def test_a_small_phone_holds_the_whole_page(visit, route):
-    app = visit(f"#/{route}", **SMALL_PHONE)
-    folds = app.page.locator('main [aria-expanded="false"]:not([data-menu])')
-    folds.evaluate_all("folds => folds.forEach(fold => fold.click())")
-    app.page.wait_for_selector("#section-working math")
-    app.settle().screenshot(f"small-phone-{route}")
-    assert app.page.evaluate("document.documentElement.scrollWidth") == 320
+def test_a_small_phone_holds_the_whole_page(visit):
+    app = visit("#/ellipsoid", **SMALL_PHONE)
+    for route in ("ellipsoid", "geocentric"):
+        app.go(route).unfold_all().screenshot(f"small-phone-{route}")
+        assert app.page.evaluate("document.documentElement.scrollWidth") == 320, route
 
 
 def check_tick_labels(app):
-    app.page.evaluate(f"""async () => {{
-        for (const _frame of [1, 2, 3]) await new Promise(requestAnimationFrame);
+    app.after_frames().page.evaluate(f"""() => {{
         window.texts = {{}};
         ({PLOT_VIEWS})()[0].request_repaint();
     }}""")

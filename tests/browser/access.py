@@ -1,0 +1,69 @@
+"""Checks of a page as it stands: axe-core, touch targets, and no sideways scroll."""
+
+import pytest
+from playwright.sync_api import expect
+
+from driver import PHONE
+from webapp.bundling.downloads import npm_files
+from webapp.bundling.pins import Pin
+
+AXE = Pin(
+    "npm", "axe-core", "4.14.1", "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
+)
+SMALL_TARGETS = """controls => controls
+    .map(control => control.closest("label") ?? control)
+    .map(control => (control.type === "checkbox" ? control.getRootNode().host : control))
+    .filter(control => control.checkVisibility())
+    .filter(control => Math.min(control.offsetWidth, control.offsetHeight) < 44)
+    .map(control => control.outerHTML.slice(0, 80))"""
+
+
+def serious_faults(app):
+    if not app.page.evaluate("'axe' in window"):
+        app.page.evaluate(npm_files(AXE)["axe.min.js"].decode())
+    # A full report of all that passes takes longer than the checks.
+    found = app.page.evaluate(
+        "async () => (await axe.run({ resultTypes: ['violations'] })).violations"
+    )
+    return [
+        (fault["id"], fault["nodes"][0]["html"])
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+def check_menus(app, selector, label):
+    width = app.page.viewport_size["width"]
+    for menu in app.page.locator(selector).all():
+        menu.click()
+        box = (
+            app.settle()
+            .page.locator(".menu-items, .purpose > [aria-expanded=true] + div")
+            .bounding_box()
+        )
+        assert 0 <= box["x"] <= width - box["width"], label
+        app.page.keyboard.press("Escape")
+        expect(menu).to_have_attribute("aria-expanded", "false")
+
+
+def check_layout(app, label):
+    width = app.page.viewport_size["width"]
+    check_menus(app, "[data-menu]", label)
+    assert serious_faults(app.settle()) == [], label
+    assert app.page.evaluate("document.documentElement.scrollWidth") <= width, label
+    numeric = '[type="number"], [inputmode="decimal"], [inputmode="numeric"]'
+    assert app.page.locator(numeric).count() == 0
+    if width < 500:
+        controls = app.page.locator("a, button, select, textarea, input")
+        assert controls.evaluate_all(SMALL_TARGETS) == [], label
+
+
+SCREENS = pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("desktop", {}),
+        ("phone", PHONE),
+        ("phone-sk-dark", PHONE | {"locale": "sk-SK", "color_scheme": "dark"}),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)

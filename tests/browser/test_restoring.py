@@ -1,0 +1,170 @@
+"""A start from the snapshot, and an ordinary one when the snapshot is in doubt."""
+
+import gzip
+import json
+import re
+
+import pyproj
+import pytest
+
+import restored
+from benchmarks.reopening import BOXES
+from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES
+from main_job import FINAL_TOLERANCE, final
+from snapshots import (
+    SECRET,
+    TASK,
+    alter,
+    is_restored,
+    reopened,
+    stored,
+    with_own_work,
+    without_a_fuss,
+)
+from support import close
+from work import with_triangle
+
+SHOWN = "#result table, #result h2, #result p, main label, main button"
+# What is changed, and the reason that is then logged.
+DAMAGE = {
+    "a bit": ("memory[30_000_000] ^= 1", "memory is damaged"),
+    "cut short": ("memory = memory.slice(0, 1e6)", "memory is damaged"),
+    "a slot out": ("label.parts.linking.slots += 1; seal = true", "another layout"),
+    "an answer": ("label.parts.answers += '00'; seal = true", "answers differ"),
+    "no Python": ("whole.fill(0, 1e5); seal = true", "does without a snapshot"),
+}
+LABEL = "import('./js/snapshot-store.js').then(store => store.loadLabel())"
+
+
+def check_own_result(app):
+    place = [float(app.value(name).removesuffix("°")) for name in ("lon", "lat", "h", "zeta")]
+    cartesian = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")
+    close(app.facts("X", "Y", "Z"), cartesian.transform(*place[:2], sum(place[2:])), 1e-4)
+
+
+def test_a_restored_interpreter_gives_a_cold_ones_results(browser, address):
+    with browser.new_page() as page:
+        page.goto(address + "licences.txt")
+        restored.check(page.evaluate(restored.COMPARE, restored.arguments(address)))
+
+
+def test_a_later_visit_is_restored_offline_and_loads_scipy(visit, host):
+    host.is_gone = True
+    app = visit().wait_for("snapshot", "restored").enter(correction="tin")
+    close(app.reload().numbers("points", [0, 1])[4:], final("tin"), FINAL_TOLERANCE)
+    assert is_restored(app)
+    assert app.go("network").page.locator("#result table").count()
+
+
+def test_a_snapshot_has_imported_all_that_a_restored_start_does_not_unpack(visit, host, site):
+    (bundle,) = site.glob("python/startup-*")
+    packed = gzip.decompress(bundle.read_bytes())
+    left_out = {
+        path for path, _size in json.loads(packed[4 : 4 + int.from_bytes(packed[:4], "little")])
+    }
+    imported = """import sys
+' '.join(str(getattr(each, '__dict__', {}).get('__file__')) for each in sys.modules.values())"""
+    (worker,) = visit("#/ellipsoid", service_workers="block").page.workers
+    assert {re.sub(r"-.*", "", path) for path in host.sent if "python/" in path} == {
+        "python/core",
+        "python/app",
+    }
+    assert len(left_out) > 500
+    assert left_out <= set(worker.evaluate("code => pyodide.runPython(code)", imported).split())
+
+
+def test_work_in_each_task_reopens_as_it_was_and_needs_no_further_bundle(visit, host):
+    """The bridges share Bokeh's ids and Panel's list of roots, so each must get its own back."""
+    host.refusal = lambda file: 404 if re.match("startup-|extras-|scipy-", file.name) else None
+    app = with_triangle(visit("#/job", service_workers="block"))
+    shown = app.page.locator(SHOWN).all_text_contents
+    for route in [*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE]:
+        app.go(route)
+        whole = before = shown()
+        if box := BOXES.get(route):
+            example = app.value(box)
+            app.enter({box: "?"})
+            assert (before := shown()) != whole, route
+        assert is_restored(app.reload()), route
+        assert shown() == before, route
+        if box:
+            app.enter({box: example})
+            assert shown() == whole, route
+        assert app.page.locator("#result table").count(), route
+        assert app.page.get_by_text("not on the device yet").count() == 0, route
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_snapshot_is_dropped_and_the_start_is_an_ordinary_one(visit, address, damage):
+    change, reason = DAMAGE[damage]
+    app, logged = with_own_work(visit), []
+    assert alter(app, change)
+    app.page.on("console", lambda message: logged.append(message.text))
+    check_own_result(app.open(address + TASK))
+    assert reason in "".join(logged)
+    assert (is_restored(app), stored(app)) == (False, False)
+    assert without_a_fuss(app)
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["label.starts[5] = label.starts[6]", "label.parts.answers += '00'", "label.version += 1"],
+)
+def test_a_damaged_or_newer_label_counts_as_none(visit, change):
+    app = visit("licences.txt", ready=False)
+    assert app.page.evaluate(LABEL)
+    assert alter(app, change)
+    assert app.page.evaluate(LABEL) is None
+
+
+def test_a_snapshot_with_a_damaged_label_is_replaced(visit, address):
+    """And not taken for one that another tab has just made."""
+    app = with_own_work(visit, makes_snapshot=True)
+    assert alter(app, "label.parts.answers += '00'")
+    assert not is_restored(app.open(address + TASK))
+    assert without_a_fuss(app.wait_for("snapshot", "kept"))
+    check_own_result(reopened(app, "restored"))
+
+
+def test_a_damaged_example_is_not_drawn(visit, address):
+    """With its script broken it would never finish, and the page would wait for it."""
+    app = with_own_work(visit)
+    damage = """const key = (await cache.keys()).find(({ url }) => url.endsWith("geocentric.json"));
+    const response = await cache.match(key);
+    const text = (await response.text()).replaceAll("finished", "never");
+    await cache.put(key, new Response(text, response));
+    return store.loadExample("geocentric")"""
+    assert alter(app, damage) == ""
+    assert without_a_fuss(app.open(address + TASK).wait_for("snapshot", "restored"))
+
+
+def test_a_restored_worker_that_dies_is_replaced_by_an_ordinary_one(visit):
+    app = visit(TASK).enter(lat=SECRET)
+    assert is_restored(app)
+    with app.page.expect_worker():
+        app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
+    assert app.notice("is restarting").ready().value("lat") == SECRET
+    assert (is_restored(app), stored(app)) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("estimate", "outcome"),
+    [("Promise.reject(new TypeError())", "restored"), ("({ quota: 9, usage: 8 })", "none")],
+)
+def test_a_snapshot_is_given_up_only_when_room_is_known_to_be_short(visit, estimate, outcome):
+    script = f"navigator.storage.estimate = async () => {estimate};"
+    app = visit(TASK, before=lambda context: context.add_init_script(script))
+    assert stored(app.wait_for("snapshot", outcome)) == (outcome == "restored")
+
+
+def test_an_update_drops_the_snapshot(visit, host):
+    app = visit(TASK, makes_snapshot=True).enter(lat=SECRET).wait_for("offline", "ready")
+    host.release(
+        {"js/site.js": re.sub(rb'BUILD = "\w+"', b'BUILD = "next"', host.files["js/site.js"])}
+    )
+    app.check_for_update()
+    with app.page.expect_navigation():
+        app.page.get_by_role("button", name="Update now").click()
+    assert not is_restored(app.ready())
+    assert alter(app.wait_for("snapshot", "kept"), "return label.owner").startswith("next ")
+    assert without_a_fuss(reopened(app, "restored"))
