@@ -32,14 +32,16 @@ def close(actual, expected, tolerance):
 
 
 def check_points_or_refusal(content, system):
+    """Whether it was read."""
     try:
         points = geocore.read_points(content, system).points
     except geocore.GeocoreError as refusal:
         assert len(str(refusal)) > 20
-    else:
-        assert len(points)
-        assert np.isfinite(points.coordinates[:, :2]).all()
-        assert not np.isinf(points.coordinates).any()
+        return False
+    assert len(points)
+    assert np.isfinite(points.coordinates[:, :2]).all()
+    assert not np.isinf(points.coordinates).any()
+    return True
 
 
 def ground(first, second):

@@ -29,6 +29,8 @@ def read(text: str, layout: Layout) -> Records:
     for line in lines_of(text):
         try:
             words = words_of(line.text)
+            if line.is_open and words.keys() <= {ID}:
+                raise damaged(line.text)
             has_target = TARGET[0] in words or TARGET[1] in words
             indices = TARGET if has_target or STATION[0] not in words else STATION
             if CODE_BLOCK in words and ID not in words:
