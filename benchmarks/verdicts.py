@@ -243,9 +243,9 @@ def _noticed_in_a_point(rng: Generator, weighted: bool, runs: int) -> int:
     return sum(is_noticed() for _run in range(runs))
 
 
-def noticed(kind: str, weighted: bool, runs: int) -> int:
+def noticed(kind: str, weighted: bool, runs: int, seed: int = 3) -> int:
     """In how many runs an error of the stated minimal detectable size is noticed."""
-    rng = np.random.default_rng(3)
+    rng = np.random.default_rng(seed)
     if kind == "sight":
         return _noticed_in_a_point(rng, weighted, runs)
     return _noticed_in_a_key(rng, int(kind == "height"), weighted, runs)

@@ -2,7 +2,7 @@
 
 from scipy import stats
 
-# How seldom a sound program would pass a bound, were the seed drawn afresh.
+# How seldom a sound program would overstep a bound, were the seed drawn afresh.
 RISK = 0.001
 
 

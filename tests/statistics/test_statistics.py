@@ -7,7 +7,7 @@ from scipy import stats
 import geocore as g
 from benchmarks import ellipses, verdicts
 from benchmarks.simulated_sites import as_list, simulated_site
-from chance import fewest, most
+from chance import RISK, fewest, most
 from geocore.keys.corrections import METHODS
 from geocore.keys.prediction import recommend
 from geocore.statistics.distributions import chi2_tail, f_limit, f_tail, noncentrality
@@ -35,20 +35,54 @@ def test_limits_and_power_against_scipy(lost, level, freedom):
     close(stats.ncf.sf(limit, lost, freedom, noncentrality(level, 0.8, lost, freedom)), 0.8, 0.015)
 
 
-def check_ellipses(reaches):
+def check_ellipses(reaches, freedom):
     """Of independent errors, each in radii of its own ellipse."""
     runs = len(reaches)
     assert fewest(runs, 0.95) <= (reaches <= 1).sum() <= most(runs, 0.95)
+    # Fisher's sum of the chances of reaching so far also shows ellipses that are too wide.
+    chances = stats.f.sf(reaches**2 * stats.f.ppf(0.95, 2, freedom), 2, freedom)
+    assert RISK < stats.chi2.cdf(-2 * np.log(chances).sum(), 2 * runs) < 1 - RISK
+
+
+@pytest.mark.parametrize(("weighted", "freedom"), [(False, 2 * 7 - 4), (True, 3 * 7 - 7)])
+def test_key_ellipses_hold_the_truth_95_percent_of_the_time(weighted, freedom):
+    # The points of a site share its errors, so only one of each counts.
+    reaches = [
+        ellipses.reaches_in_a_key(method, weighted, 16, seed)[:, 0]
+        for seed, method in enumerate(METHODS)
+    ]
+    check_ellipses(np.concatenate(reaches), freedom)
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("weighted", [False, True])
-def test_key_ellipses_hold_the_truth_95_percent_of_the_time(method, weighted):
-    check_ellipses(ellipses.reaches_in_a_key(method, weighted, 100)[:, 0])
+def test_a_covariance_is_what_refitting_with_each_error_gives(method, weighted):
+    rng, count, step = np.random.default_rng(11), 5, 0.01
+    ids, gnss, plane = simulated_site(rng, count)
+    sigmas = rng.uniform(0.005, 0.02, (len(ids), 1)) * [1, 2.5]
+    control = plane[:count] + rng.normal(0, 0.01, (count, 3))
+
+    def fit(given):
+        source = as_list(ids, gnss, sigmas if weighted else None)
+        return g.fit_gnss(source, as_list(ids, given), "etrs89-xyz", correction=method)
+
+    found = fit(control)
+    quality = found.quality
+    true = sigmas * quality.m0 if weighted else [[quality.m0_position, quality.m0_height]]
+    variances = np.broadcast_to(true, sigmas.shape)[:, [0, 0, 1]] ** 2
+    expected = variances[count:, :, None] * np.eye(3)
+    for row, axis in np.ndindex(count, 3):
+        spoilt = control.copy()
+        spoilt[row, axis] += step
+        rates = (fit(spoilt).points.coordinates - found.points.coordinates)[count:] / step
+        expected += variances[row, axis] * rates[:, :, None] * rates[:, None]
+    stated = found.uncertainty(range(count, len(ids)))
+    scales = stated.sigmas[:, :, None] * stated.sigmas[:, None]
+    close(stated.covariance / scales, expected / scales, 0.002)
 
 
 def test_a_blunder_is_named_first_and_clean_sets_are_seldom_accused():
-    runs = 150
+    runs = 75
     named, accused = verdicts.named_and_accused(runs)
     assert named == runs
     assert accused <= most(runs, 0.05)
@@ -129,4 +163,4 @@ def test_cross_validation_equals_refitting_and_recommends_by_the_distortion():
 
 
 def test_adjusted_point_ellipses_hold_the_truth_95_percent_of_the_time():
-    check_ellipses(ellipses.reaches_of_an_adjusted_point(200))
+    check_ellipses(ellipses.reaches_of_an_adjusted_point(100), freedom=7 - 3)

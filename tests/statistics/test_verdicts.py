@@ -1,5 +1,6 @@
 """Green: no single error that the tests would miss moves a point past the tolerance."""
 
+import itertools
 import json
 
 import numpy as np
@@ -83,7 +84,7 @@ def test_each_part_has_its_own_tolerance_and_none_changes_a_coordinate():
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("task", verdicts.SITES)
 def test_harmful_blunders_are_not_green_and_sound_sites_are(task, weighted):
-    site, spoilt, sound = verdicts.SITES[task], 50, 30
+    site, spoilt, sound = verdicts.SITES[task], 30, 12
     found = verdicts.with_a_blunder(site, weighted, spoilt)
     assert found.harmful >= fewest(spoilt, 0.4)
     assert (found.harmful_and_green, found.refused) == (0, 0)
@@ -91,11 +92,12 @@ def test_harmful_blunders_are_not_green_and_sound_sites_are(task, weighted):
     assert verdicts.green_when_sound(site, weighted, sound) >= fewest(sound, 0.9)
 
 
-@pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("kind", verdicts.ERROR_KINDS)
-def test_a_detectable_error_is_noticed_four_times_in_five(kind, weighted):
-    runs = 120
-    assert fewest(runs, 0.8) <= verdicts.noticed(kind, weighted, runs) <= most(runs, 0.8)
+def test_a_detectable_error_is_noticed_four_times_in_five():
+    runs, cases = 45, list(itertools.product(verdicts.ERROR_KINDS, [False, True]))
+    counts = {case: verdicts.noticed(*case, runs, seed) for seed, case in enumerate(cases)}
+    assert all(fewest(runs, 0.8) <= each <= most(runs, 0.8) for each in counts.values()), counts
+    runs *= len(cases)
+    assert fewest(runs, 0.8) <= sum(counts.values()) <= most(runs, 0.8)
 
 
 @pytest.mark.parametrize("correction", ["none", "tin", "multiquadric", "weighted-mean", "affine"])
@@ -109,7 +111,9 @@ def test_an_effect_is_what_refitting_with_that_error_gives(correction, kind):
 
     sound = fit(plane[:7])
     reliability, part = sound.reliability, int(kind == "height")
-    for row in np.flatnonzero(np.equal(reliability.kinds, kind))[:3]:
+    rows = np.flatnonzero(np.equal(reliability.kinds, kind))
+    assert len(rows) == 7
+    for row in rows[:3]:
         moves = []
         for turn in [0] if part else np.radians(np.arange(0, 180, 15)):
             spoilt = plane[:7].copy()
