@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Page, sync_playwright
 
 import geocore
 from benchmarks.kernels import network
@@ -31,8 +31,9 @@ EDITED = {
 }
 
 
-def first_visit(browser: Browser, address: str) -> Page:
-    page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+def first_visit(context: BrowserContext, address: str) -> Page:
+    page = context.new_page()
+    page.set_viewport_size({"width": 1440, "height": 900})
     page.set_default_timeout(120_000)
     page.add_init_script(path=TIMING)
     page.goto(address)
@@ -48,16 +49,20 @@ def click(page: Page, selector: str) -> float:
     return page.evaluate("selector => timing.click(selector)", selector)
 
 
-def _responses(browser: Browser, address: str) -> tuple[list[float], list[float]]:
-    """For each task, an edit and the first switch to it."""
-    page = first_visit(browser, address)
-    page.wait_for_selector('[data-scipy="ready"]')
+def edits_and_switches(page: Page) -> tuple[list[float], list[float]]:
+    """For each task, an edit and the first switch to it. Then the page is closed."""
     edits, switches = [], []
     for route in [*list(EDITED)[1:], next(iter(EDITED))]:
         switches.append(click(page, f'nav a[href="#/{route}"]'))
         edits.append(statistics.median(edit(page, EDITED[route]) for _round in range(ROUNDS)))
     page.context.close()
     return edits, switches
+
+
+def _responses(browser: Browser, address: str) -> tuple[list[float], list[float]]:
+    page = first_visit(browser.new_context(), address)
+    page.wait_for_selector('[data-scipy="ready"]')
+    return edits_and_switches(page)
 
 
 def responses(browser: Browser, origin: str) -> None:
@@ -111,7 +116,7 @@ def long_job(page: Page) -> None:
 def long_list(browser: Browser, origin: str, route: str, root: Path) -> None:
     gnss, control = network(100_000, 12)
     (root / "gnss.csv").write_bytes(geocore.write_points(gnss, "etrs89", "csv"))
-    page = first_visit(browser, f"{origin}/site/#/{route}")
+    page = first_visit(browser.new_context(), f"{origin}/site/#/{route}")
     page.wait_for_selector('[data-offline="ready"]')
     if route == "convert":
         page.select_option('[name="entry"]', label="A list")
@@ -142,7 +147,7 @@ def long_list(browser: Browser, origin: str, route: str, root: Path) -> None:
 
 def large_network(browser: Browser, origin: str, root: Path) -> None:
     (root / "grid.gkf").write_text(grid_network(1000))
-    page = first_visit(browser, f"{origin}/site/#/network")
+    page = first_visit(browser.new_context(), f"{origin}/site/#/network")
     page.wait_for_selector('[data-offline="ready"]')
     start = time.perf_counter()
     page.set_input_files('[name="observations.upload"]', root / "grid.gkf")

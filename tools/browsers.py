@@ -19,6 +19,8 @@ _COMMANDS = {
     "webkit": ("WebKitWebDriver",),
 }
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# For a page to start with. Tabs take turns at making the snapshot, and its turn never ends.
+NO_SNAPSHOT = 'navigator.locks?.request("geocore-snapshot", () => new Promise(() => {}))'
 
 
 def find_browser(name: str) -> str | None:

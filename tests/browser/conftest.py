@@ -5,12 +5,9 @@ from playwright.sync_api import expect, sync_playwright
 
 from driver import DESKTOP, PATIENCE, App
 from hosting import SiteHost
-from tools.browsers import launch, launch_profile
+from tools.browsers import NO_SNAPSHOT, launch, launch_profile
 
 expect.set_options(timeout=PATIENCE)
-
-# Tabs take turns at making the snapshot, and this turn never ends.
-NO_SNAPSHOT = 'navigator.locks?.request("geocore-snapshot", () => new Promise(() => {}))'
 
 
 def forget(page, origin, kinds):

@@ -1,6 +1,7 @@
 """Installed outside the checkout, and the build's refusals."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from support import CONTROL_FILE, GNSS_FILE, ROOT
-from webapp.bundling import downloads, pins
+from webapp.bundling import downloads, patched, pins
 from webapp.bundling.bundles import read_tree
 from webapp.bundling.command import main
 
@@ -38,38 +39,52 @@ def repository(tmp_path_factory):
     return copy
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_installed_commands_work_and_build_the_same_site(route, repository, site, tmp_path):
-    source = f"git+{repository.as_uri()}"
-    if route == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, cwd=repository)
-        (source,) = tmp_path.glob("*.whl")
-    venv.create(tmp_path / "env", with_pip=True)
-    # The dependencies are lent from this environment, so pip need not fetch them again.
-    (packages,) = (tmp_path / "env").glob("lib/*/site-packages")
+def install(source, folder):
+    """Into a new environment there. It gives that one's packages."""
+    venv.create(folder)
+    (packages,) = folder.glob("lib/*/site-packages")
+    # The dependencies are lent from this environment, and so is pip.
     (packages / "lent.pth").write_text(sysconfig.get_path("purelib"))
-    run(tmp_path / "env/bin/pip", "install", source, cwd=tmp_path)
+    run(folder / "bin/python", "-m", "pip", "install", "--no-compile", source, cwd=folder)
+    return packages
 
+
+@pytest.fixture(scope="module")
+def from_wheel(repository, tmp_path_factory):
+    """The environment's folder."""
+    built, folder = tmp_path_factory.mktemp("wheel"), tmp_path_factory.mktemp("environment")
+    run(sys.executable, "-m", "build", "--outdir", built, cwd=repository)
+    (wheel,) = built.glob("*.whl")
+    install(wheel, folder)
+    return folder
+
+
+def differences(tree, other):
+    return [path for path in {*tree, *other} if tree.get(path) != other.get(path)]
+
+
+def test_the_installed_command_works(from_wheel, tmp_path):
     fit = ("fit", GNSS_FILE, CONTROL_FILE, "--from", "etrs89-xyz", "--to", "sjtsk", "--json")
-    found = json.loads(
-        run(
-            tmp_path / "env/bin/geocore",
-            *fit,
-            "--correction",
-            "tin",
-            "--language",
-            "sk",
-            cwd=tmp_path,
-        )
-    )
+    options = ("--correction", "tin", "--language", "sk")
+    found = json.loads(run(from_wheel / "bin/geocore", *fit, *options, cwd=tmp_path))
     assert found["key"]["scale_ppm"] == pytest.approx(-8.89, abs=0.005)
-    run(tmp_path / "env/bin/geocore-site", cwd=tmp_path)
-    built, expected = read_tree(tmp_path / "site"), read_tree(site)
-    assert [path for path in {*built, *expected} if built.get(path) != expected.get(path)] == []
 
 
-def test_serve_prints_an_address_that_serves_the_site(tmp_path):
-    command = [sys.executable, ROOT / "build_site.py", "--serve", "--zip", "--port", "0"]
+def test_git_installs_the_same_files_and_commands_as_the_wheel(repository, from_wheel, tmp_path):
+    def sources(packages):
+        tree = read_tree(packages)
+        return {path: tree[path] for path in tree if not re.search("pycache|dist-info/[Rd]", path)}
+
+    from_git = sources(install(f"git+{repository.as_uri()}", tmp_path))
+    assert "webapp/static/index.html" in from_git
+    assert differences(from_git, sources(*from_wheel.glob("lib/*/site-packages"))) == []
+
+
+@pytest.mark.builds_site
+def test_the_installed_builder_makes_the_same_site_packs_it_and_serves_it(
+    from_wheel, site, tmp_path
+):
+    command = [from_wheel / "bin/geocore-site", "--serve", "--zip", "--port", "0"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = next(line for line in server.stdout if "http://" in line).split()[2]
@@ -78,6 +93,7 @@ def test_serve_prints_an_address_that_serves_the_site(tmp_path):
         finally:
             server.terminate()
     assert "site/index.html" in zipfile.ZipFile(tmp_path / "site.zip").namelist()
+    assert differences(read_tree(tmp_path / "site"), read_tree(site)) == []
 
 
 def test_the_site_carries_the_licences(site):
@@ -110,3 +126,21 @@ def test_a_folder_with_other_files_is_left_alone(tmp_path, capsys):
     assert main(["--out", str(tmp_path)]) == 2
     assert "holds other files" in capsys.readouterr().err
     assert [path.name for path in Path(tmp_path).iterdir()] == ["thesis.txt"]
+
+
+@pytest.mark.parametrize(
+    ("target", "state"),
+    [
+        ("panel/reactive.py", "now has the digest"),
+        ("panel/renamed.py", "is gone"),
+        ("pyodide/pyodide.mjs", "now has the digest"),
+        ("bokeh/server/static/js/bokeh.js#models/axes/axis.js", "now has the digest"),
+        ("bokeh/server/static/js/bokeh.js#models/renamed.js", "is gone"),
+    ],
+)
+def test_a_library_that_changed_under_a_patch_stops_the_build(
+    target, state, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr(patched, "RELIES_ON", {"a patch": {target: "0123456789ab"}})
+    assert main(["--out", str(tmp_path)]) == 2
+    assert f"a patch relies on {target}, which {state}" in capsys.readouterr().err
