@@ -88,15 +88,23 @@ def test_what_is_written_reads_back(degrees, unit):
     assert parse_angle(format_angle(degrees, unit), unit) == pytest.approx(degrees, abs=2e-9)
 
 
-@given(
-    st.text(alphabet="0123456789 .,:-+°′″'\"NSEWdmsgonrae", max_size=14),
-    st.sampled_from(list(ANGLE_UNITS)),
-)
-def test_any_text_is_a_finite_angle_or_a_refusal(text, unit):
-    try:
-        assert math.isfinite(parse_angle(text, unit))
-    except GeocoreError as error:
-        assert "is not an angle" in str(error)
+def test_any_text_is_a_finite_angle_or_a_refusal():
+    angles = []
+
+    @given(
+        st.text(alphabet="0123456789 .,:-+°′″'\"NSEWdmsgonrae", max_size=14),
+        st.sampled_from(list(ANGLE_UNITS)),
+    )
+    def check(text, unit):
+        try:
+            angles.append(parse_angle(text, unit))
+        except GeocoreError as error:
+            assert "is not an angle" in str(error)
+        else:
+            assert math.isfinite(angles[-1])
+
+    check()
+    assert angles
 
 
 @pytest.mark.parametrize(

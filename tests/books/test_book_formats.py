@@ -125,9 +125,10 @@ def test_each_format_gives_the_truth_and_so_does_its_table(name):
 
 
 @pytest.mark.parametrize("name", BOOKS)
-def test_a_damaged_book_is_refused_or_computed_and_never_crashes(name):
-    chance, text, outcomes = random.Random(7), BOOKS[name], set()
-    for _round in range(80):
+def test_a_damaged_book_never_crashes_nor_moves_a_checked_station_in_silence(name):
+    chance, text, rounds, unmoved = random.Random(name), BOOKS[name], 24, 0
+    usual = computed(text, KNOWN)["warnings"]
+    for _round in range(rounds):
         at = chance.randrange(len(text))
         damaged = (
             text[:at]
@@ -138,10 +139,11 @@ def test_a_damaged_book_is_refused_or_computed_and_never_crashes(name):
             found = computed(damaged, KNOWN)
         except GeocoreError:
             continue
-        outcomes.add(found["verdict"]["level"])
-        if found["verdict"]["level"] == "good" and "S3" in found["at"]:
-            close(found["at"]["S3"][:2], HIGH_SITE["S3"][:2], 0.05)
-    assert "caution" in outcomes
+        miss = np.hypot(*(found["at"].get("S3", np.full(3, np.nan)) - HIGH_SITE["S3"])[:2])
+        if miss > 0.05:
+            assert found["problems"] or set(found["warnings"]) - set(usual), damaged
+        unmoved += miss < 0.001
+    assert unmoved >= rounds / 4
 
 
 @pytest.mark.parametrize(

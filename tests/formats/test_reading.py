@@ -79,20 +79,20 @@ def test_every_way_of_saving_gives_the_clean_list(separator, header):
         (",", "."),
         (".", ","),
     ] * ("," not in separator)
-    for (decimal, group), sign, swap, (encoding, newline) in itertools.product(
-        marks,
-        (1, -1),
-        (False, True),
-        (
+    # A file is decoded before its cells are read, so the encodings need only take turns.
+    encodings = itertools.cycle(
+        [
             ("utf-8", "\n"),
             ("utf-8-sig", "\r\n"),
             ("utf-16", "\r\n"),
             ("utf-16-be", "\r"),
             ("cp1250", "\r\n"),
-        ),
-    ):
+        ]
+    )
+    for (decimal, group), sign, swap in itertools.product(marks, (1, -1), (False, True)):
+        encoding, newline = next(encodings)
         if (encoding, group) == ("cp1250", "\u202f"):
-            continue
+            encoding, newline = next(encodings)
         # With single spaces all through, a number that ends an id cannot be told from a group.
         ids = ["Kóta", *IDS[1:]] if separator == group == " " else IDS
         order = [0, 2, 1, 3] if swap else [0, 1, 2, 3]
@@ -388,9 +388,15 @@ def damaged_files(draw):
 
 
 @pytest.mark.parametrize("system", ["sjtsk", "etrs89", "etrs89-xyz"])
-@given(st.binary() | damaged_files() | st.text('0123456789 .,;\t\n"-AYXH#°').map(str.encode))
-def test_arbitrary_bytes_give_points_or_a_clean_refusal(system, content):
-    check_points_or_refusal(content, system)
+def test_arbitrary_bytes_give_points_or_a_clean_refusal(system):
+    read = []
+
+    @given(st.binary() | damaged_files() | st.text('0123456789 .,;\t\n"-AYXH#°').map(str.encode))
+    def check(content):
+        read.append(check_points_or_refusal(content, system))
+
+    check()
+    assert 0 < sum(read) < len(read)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import datetime
 import io
 import random
+import re
 import struct
 import subprocess
 import sys
@@ -399,6 +400,15 @@ def mutated(content, rng):
     return bytes(content)
 
 
+def mutated_xml(xml, rng):
+    """Random bytes seldom get past the parser, so half the time only a value is changed."""
+    if rng.random() < 0.5:
+        return mutated(xml, rng)
+    value = rng.choice(list(re.finditer(rb'(?<==")[^"]*|(?<=>)[^<]+', xml)))
+    junk = rng.choice([b"", b"x", b"-1", b"0", b"1.5", b"99999", b"1e999", b"nan"])
+    return xml[: value.start()] + junk + xml[value.end() :]
+
+
 @pytest.mark.parametrize(
     ("format", "part"),
     [
@@ -409,22 +419,28 @@ def mutated(content, rng):
     ],
 )
 def test_damaged_files_give_sheets_or_a_refusal_and_print_nothing(format, part, capfd):
-    rng, sound = random.Random(10), WRITERS[format]({"A": ROWS})
+    rng, sound, read = random.Random(10), WRITERS[format]({"A": ROWS}), 0
     for _trial in range(200):
         content = (
-            rewritten(sound, part, lambda xml: mutated(xml, rng)) if part else mutated(sound, rng)
+            rewritten(sound, part, lambda xml: mutated_xml(xml, rng))
+            if part
+            else mutated(sound, rng)
         )
         try:
             sheets = read_workbook(content)[1]
         except GeocoreError:
             continue
         assert all(isinstance(cell, str) for sheet in sheets for row in sheet.rows for cell in row)
+        read += any(sheet.rows for sheet in sheets)
     assert capfd.readouterr() == ("", "")
+    assert read >= 20
 
 
 def test_no_format_code_makes_a_workbook_unreadable_or_changes_a_number():
     rng = random.Random(10)
     pieces = [*"000##?..,,;° '\"\\[]_*-/%eEhmsdy@", '"x"', "[h]", "General"]
     codes = ["".join(rng.choices(pieces, k=rng.randint(1, 9))) for _code in range(3000)]
-    for (cell,) in rows_of(xlsx({"A": [[(-4844.0266, code)] for code in codes]})):
-        assert not isinstance(cell, Number) or float(cell) == -4844.0266
+    cells = [cell for (cell,) in rows_of(xlsx({"A": [[(-4844.0266, code)] for code in codes]}))]
+    numbers = [float(cell) for cell in cells if isinstance(cell, Number)]
+    assert (len(cells), set(numbers)) == (len(codes), {-4844.0266})
+    assert len(numbers) > len(codes) / 3

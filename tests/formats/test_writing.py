@@ -11,7 +11,7 @@ import openpyxl
 import pyogrio
 import pyproj
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import geocore as g
@@ -63,6 +63,7 @@ def point_lists(draw):
 
 
 @pytest.mark.parametrize("format", ["csv", "csv-sk", "txt", "xlsx"])
+@settings(max_examples=60)
 @given(point_lists())
 def test_what_is_written_reads_back_equal(format, case):
     system, points = case

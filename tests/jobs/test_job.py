@@ -3,6 +3,7 @@
 import itertools
 import json
 import re
+from collections import Counter
 
 import numpy as np
 import pyproj
@@ -23,14 +24,15 @@ def place(view, name):
     return job.points.placed(job.system)[job.points.rows[name]]
 
 
+# Bokeh's models cost more than all else here, so only the tests that pass a view have them.
 def known(points, system="sjtsk", view=None):
-    view = view or View("job")
+    view = view or View("job", rendered=False)
     text = points if isinstance(points, str) else listed(points)
     return view.enter(route="job").enter(points=text, system=system).click("add")
 
 
 def fitted(control=CONTROL, view=None):
-    view = view or View("gnss-to-sjtsk")
+    view = view or View("gnss-to-sjtsk", rendered=False)
     return (
         view.enter(route="gnss-to-sjtsk")
         .enter(gnss=GNSS, control=control, correction="none")
@@ -64,7 +66,7 @@ def stale_ids(view):
 
 
 def test_a_change_makes_stale_what_follows_from_it_and_nothing_else():
-    view = polar_point(polar_point(fitted(), "S1", "M"), "K1", "N")
+    view = polar_point(polar_point(fitted(view=View("gnss-to-sjtsk")), "S1", "M"), "K1", "N")
     close([place(view, "M"), place(view, "N")], [MAST, MAST], 5e-4)
     assert stale_ids(change(view, "K2", code="pillar")) == []
     assert stale_ids(change(view, "K2", third="316.01")) == ["S1", "S2", "M"]
@@ -84,7 +86,7 @@ def test_moving_all_control_moves_every_result_as_far():
 
 
 def test_an_id_is_never_overwritten_unasked():
-    view = known(PLANE)
+    view = known(PLANE, view=View("job"))
     known({"K1": np.add(PLANE["K1"], [0.012, -0.003, 0]), "K2": PLANE["K2"], "N": MAST}, view=view)
     assert view.cells("differences") == {"K1": ["0.0120", "-0.0030", "0.0000", "Typed"]}
     assert "N" not in view.state.job.points
@@ -218,7 +220,7 @@ def test_a_geographic_job_measures_along_geodesics():
 
 
 def test_an_area_follows_the_order_of_selection_and_is_refused_if_crossed():
-    view = known(PLANE).pick("K1", "K2", "K5", "K3", "K4")
+    view = known(PLANE, view=View("job")).pick("K1", "K2", "K5", "K3", "K4")
     close(
         view.facts("area"),
         shapely.Polygon([PLANE[name] for name in view.state.selection]).area,
@@ -230,11 +232,13 @@ def test_an_area_follows_the_order_of_selection_and_is_refused_if_crossed():
 
 
 def test_crossing_agrees_with_geos():
-    random = np.random.default_rng(3)
+    random, answers = np.random.default_rng(3), Counter()
     for count in itertools.islice(itertools.cycle([4, 5, 6]), 600):
         ring = random.integers(0, 5, (count, 2)).astype(float)
         if len(np.unique(ring, axis=0)) == count and shapely.MultiPoint(ring).convex_hull.area:
             assert crosses_itself(ring) != shapely.LinearRing(ring).is_simple, ring
+            answers[crosses_itself(ring)] += 1
+    assert min(answers[True], answers[False]) >= 50
 
 
 def test_sorting_is_natural_and_searching_finds_codes():
@@ -287,6 +291,7 @@ def paths(node, path=()):
 
 def test_any_damage_to_a_job_file_is_refused_or_harmless():
     text = (DATA / "stored/job-v1.json").read_text(encoding="utf-8")
+    opened = 0
     for path, junk in itertools.product(
         paths(json.loads(text)), (None, [], {"a": 1}, -1, "x", "1.5", 1e400, True)
     ):
@@ -302,6 +307,9 @@ def test_any_damage_to_a_job_file_is_refused_or_harmless():
             assert junk in (None, -1)
         recomputed(job)
         assert re.match(r'{"format":"geocore-job"', dump_job(job))
+        opened += 1
+    # Any text will do for a name or a field's value.
+    assert opened >= 50
 
 
 def test_bearings_stay_in_their_grid_when_the_job_is_shown_in_another():
@@ -340,7 +348,7 @@ def test_heights_of_the_wrong_kind_stay_in_doubt():
 
 def test_control_that_was_left_out_does_not_become_a_given_point():
     faulty = CONTROL.replace("420800.0000", "420805.0000")
-    view = View("gnss-to-sjtsk").enter(gnss=GNSS, control=faulty, correction="none")
+    view = View("gnss-to-sjtsk", rendered=False).enter(gnss=GNSS, control=faulty, correction="none")
     view.open(view.state.values | {"exclude": "K1"}).click("add")
     close(place(view, "K1"), PLANE["K1"], 1e-3)
 

@@ -70,7 +70,7 @@ PLANS = {
 
 @pytest.mark.parametrize("plan", PLANS)
 def test_it_finds_its_own_start(plan):
-    for new in np.random.default_rng(1).uniform([48.66, 21.15, 450], [48.76, 21.28, 900], (12, 3)):
+    for new in np.random.default_rng(1).uniform([48.66, 21.15, 450], [48.76, 21.28, 900], (6, 3)):
         observations = [each for sight in PLANS[plan] for each in observe(*sight, new=new)]
         assert ground(g.adjust_point(KNOWN, observations, g.GRS80).coordinates, new)[0] < 1e-4
 

@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 import struct
@@ -119,11 +120,14 @@ def test_a_dragged_pin_is_said():
     )
 
 
-@pytest.mark.parametrize("format", ["kml", "geojson", "dxf"])
-@pytest.mark.parametrize("system", ["sk-jtsk", "utm34", "etrs89", "wgs84", "etrs89-xyz"])
+@pytest.mark.parametrize(
+    ("format", "system"),
+    [
+        *itertools.product(["kml", "geojson", "dxf"], ["sk-jtsk", "utm34"]),
+        *itertools.product(["kml", "geojson"], ["etrs89", "wgs84", "etrs89-xyz"]),
+    ],
+)
 def test_own_exports_read_back_whole(format, system):
-    if format == "dxf" and system not in ("sk-jtsk", "utm34"):
-        return
     geodetic = GEODETIC[0] + np.arange(len(ODD_IDS))[:, None] // 2 * [1e-4, 2e-4, 1]
     places = convert(geodetic, "etrs89", system)
     if "xyz" not in system:
