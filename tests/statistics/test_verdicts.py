@@ -114,14 +114,14 @@ def test_an_effect_is_what_refitting_with_that_error_gives(correction, kind):
     rows = np.flatnonzero(np.equal(reliability.kinds, kind))
     assert len(rows) == 7
     for row in rows[:3]:
-        moves = []
-        for turn in [0] if part else np.radians(np.arange(0, 180, 15)):
+        axes, shifts = [2] if part else [0, 1], []
+        for axis in axes:
             spoilt = plane[:7].copy()
-            towards = np.array([0, 0, 1] if part else [np.cos(turn), np.sin(turn), 0])
-            spoilt[ids.index(reliability.ids[row])] += reliability.detectable[row] * towards
-            shifts = (fit(spoilt).points.coordinates - sound.points.coordinates)[7:]
-            moves.append(np.linalg.norm(shifts[:, 2:] if part else shifts[:, :2], axis=1).max())
-        close(reliability.effects[row, part] / max(moves), 1, 0.02)
+            spoilt[ids.index(reliability.ids[row]), axis] += reliability.detectable[row]
+            shifts.append((fit(spoilt).points.coordinates - sound.points.coordinates)[7:, axes])
+        # Shifts are linear in the error, so a matrix's norm is the shift in the worst direction.
+        worst = np.linalg.norm(np.stack(shifts, axis=2), 2, axis=(1, 2)).max()
+        close(reliability.effects[row, part] / worst, 1, 0.02)
 
 
 @pytest.mark.parametrize("guilty", range(4))

@@ -1,3 +1,4 @@
+import functools
 import random
 import re
 
@@ -35,10 +36,15 @@ DOCUMENTS = {
 CUT = "cut short|ends before its end mark"
 
 
+@functools.cache
+def ids_of(name):
+    return read_points(sample(name), READABLE[name][0]).points.ids
+
+
 def check_first_points(points, name, width=3):
-    system, expected = READABLE[name]
-    close(points.coordinates[:, :width], np.array(expected)[: len(points), :width], 1e-8)
-    assert points.ids == read_points(sample(name), system).points.ids[: len(points)]
+    expected = np.array(READABLE[name][1])
+    close(points.coordinates[:, :width], expected[: len(points), :width], 1e-8)
+    assert points.ids == ids_of(name)[: len(points)]
 
 
 def test_every_sample_is_cut():
