@@ -79,6 +79,9 @@ def test_a_covariance_is_what_refitting_with_each_error_gives(method, weighted):
     stated = found.uncertainty(range(count, len(ids)))
     scales = stated.sigmas[:, :, None] * stated.sigmas[:, None]
     close(stated.covariance / scales, expected / scales, 0.002)
+    freedom = 3 * count - 7 if weighted else 2 * count - 4
+    squares = np.linalg.eigvalsh(expected[:, :2, :2]) * 2 * stats.f.ppf(0.95, 2, freedom)
+    close(np.column_stack([stated.minor, stated.major]) / np.sqrt(squares), 1, 0.002)
 
 
 def test_a_blunder_is_named_first_and_clean_sets_are_seldom_accused():
