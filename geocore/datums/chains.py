@@ -122,17 +122,20 @@ class Chain:
         def run(a: Array, b: Array, c: Array) -> Triple:
             given, years = (a, b, c), None if epochs is None else epochs[next(row_blocks)]
             a = _blanked(given, (*limits, _ABSURD))
-            if is_filled := fills_height and np.isnan(c.min()):
-                c = np.nan_to_num(c)
+            no_height = None
             for step, forward in operations:
+                # The source's own geoid may lose a height on the way.
+                if fills_height and np.isnan(c.min()):
+                    no_height = np.isnan(c) if no_height is None else no_height | np.isnan(c)
+                    c = np.nan_to_num(c)
                 own = (
                     replace(step, epoch=years)
                     if isinstance(step, FrameShift) and step.epoch is None
                     else step
                 )
                 a, b, c = own.forward(a, b, c) if forward else own.inverse(a, b, c)
-            if is_filled:
-                c = np.where(np.isnan(given[2]), np.nan, c)
+            if no_height is not None:
+                c = np.where(no_height, np.nan, c)
             done = np.isfinite(a + b)
             if only_heights:
                 a, b = given[:2]
