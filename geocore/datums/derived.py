@@ -138,7 +138,7 @@ def _own(text: str) -> System:
         )
         caveat = _OWN_KEY
     else:
-        first.append((Identity(f"φ, λ = {parent.title}"), True))
+        first.append((Identity(f"φ, λ = {parent.name}"), True))
     middle = sum(projection.parallels) / 2 if isinstance(projection, LambertConic) else math.nan
     reach = (
         (max(middle - 60, -89), min(middle + 60, 90), 100) if middle == middle else (-90, 90, 35)
