@@ -17,7 +17,7 @@ from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import CLASSROOM_ROUTES, PURPOSES, ROUTES, find_task
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import HOSTILE_IDS, ROOT, close
-from variations import computable, variations
+from variations import computable, differently_worded
 from views import View
 from webapp.controls import attributes_of
 
@@ -147,8 +147,8 @@ def test_widgets_drive_the_task(route):
 @pytest.mark.parametrize("route", ROUTES)
 def test_the_form_shows_each_field_of_each_variation_in_one_of_panels_own_widgets(route):
     view, task = View(route), find_task(route)
-    for variation in variations(route):
-        variation.open_in(view).unfold()
+    for variation in differently_worded(route):
+        variation.unfold_in(view)
         values = variation.values
         for group, field in task.shown_fields(values):
             # Fields in the result come and go with what they change.
@@ -183,7 +183,7 @@ def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
             if field.key in seen:
                 continue
             seen.add(field.key)
-            variation.open_in(view).unfold()
+            variation.unfold_in(view)
             for text in ("", "0", "-1", "90°", "1e11", "1e-300", "nan", "<b>x"):
                 shown = variation.open_in(view, {field.key: text}).html()
                 assert "geocore failed" not in shown, (field.key, text)

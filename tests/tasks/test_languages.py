@@ -1,5 +1,6 @@
 import html
 import re
+from functools import cache
 
 import panel as pn
 import polib
@@ -11,15 +12,17 @@ from geocore.base.i18n import CATALOGUES, LANGUAGES
 from geocore.datums.maps import home_map
 from geocore.forms.inputs import _read
 from geocore.forms.outputs import make_file
+from geocore.jobs.job import Job
 from geocore.tasks import ROUTES, find_task
 from support import ROOT
 from tools.messages import source_messages
-from variations import variations
+from variations import differently_worded
 from views import View
 from webapp.controls import attributes_of
 
 # Names, and the examples' own data.
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
+Airy Clarke modified Helmert Australian National
 Hankovsk Prešov Bystrica Equator Pole azimuth direction zenith distance rise vector level lat lon
 jtsk sjtsk itrf etrs wgs utm bessel xyz"""
 TOWNS = set(
@@ -31,6 +34,7 @@ TOWNS = set(
 TOWNS |= {"Sydney", "Canberra", "Newcastle", "Wagga", "Maitland", "Melbourne"}
 
 
+@cache
 def catalogue(language):
     return {entry.msgid: entry.msgstr for entry in polib.pofile(str(CATALOGUES / f"{language}.po"))}
 
@@ -38,7 +42,7 @@ def catalogue(language):
 @pytest.mark.parametrize("language", [code for code in LANGUAGES if code != "en"])
 def test_the_catalogue_has_every_message_with_its_placeholders(language):
     translations = catalogue(language)
-    assert set(translations) == set(source_messages()), "run: python -m tools.messages"
+    assert set(translations) == Bracketing.known, "run: python -m tools.messages"
     for message, translation in translations.items():
         assert translation, message
         assert set(re.findall(r"{\w+}", message)) == set(re.findall(r"{\w+}", translation)), message
@@ -135,16 +139,27 @@ def bracketed(monkeypatch):
     _read.cache_clear()
 
 
+@pytest.fixture
+def chosen(route):
+    """Comes before `bracketed`, since other tests share the results that it computes."""
+    return differently_worded(route)
+
+
 @pytest.mark.parametrize("route", ROUTES)
-def test_no_text_bypasses_the_catalogue(route, bracketed):
+def test_no_text_bypasses_the_catalogue(route, chosen, bracketed):
     view = View(route, rendered=False)
-    for each in variations(route):
-        words = all_words(each.open_in(view).unfold())
+    for each in chosen:
+        words = all_words(each.unfold_in(view))
         if not each.refusal:
             words |= loose_words(
                 make_file("protocol", route, *view.state.result()).content.decode()
             )
-        assert words == set(), each
+        # A key is the user's file, and holds its findings in the language of its fit.
+        keys = [
+            each.values.get("key", ""),
+            *(key.text for key in (each.job or Job()).keys.values()),
+        ]
+        assert words - loose_words(" ".join(keys)) == set(), each
     assert find_task(route).title in Bracketing.known
 
 

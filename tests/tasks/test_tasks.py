@@ -13,7 +13,9 @@ from geocore.forms.outputs import download_titles, make_file
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import ROUTES, find_task
 from support import close
-from variations import REFUSALS, reports, variations
+from variations import REFUSALS, computable, novel, variations, wording_of
+
+LISTS_OUTSIDE_THE_TARGET = ("A Czech point: entry=list", "A site in Australia: entry=list")
 
 
 def proj_has_the_correction(inputs):
@@ -21,14 +23,33 @@ def proj_has_the_correction(inputs):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-def test_every_variation_reports_and_exports(route):
-    assert len(reports(route)) > 10
-    for (inputs, report), unit in zip(
-        reports(route), itertools.cycle(["deg", "dms", "gon", "rad", "packed"])
+def test_every_variation_gives_a_result(route):
+    assert len(computable(route)) > 10
+    for each, unit in zip(
+        computable(route), itertools.cycle(["deg", "dms", "gon", "rad", "packed"])
     ):
-        text = report_text(report, report.sections, unit)
-        assert not re.search(r"\bnan\b", text)
-        assert json.loads(json.dumps(report_data(report), allow_nan=False))["problems"] is not None
+        _inputs, report = each.result
+        # test_workings.py prints the working.
+        sections = [section for section in report.sections if section.key != "working"]
+        assert not re.search(r"\bnan\b", report_text(report, sections, unit)), each
+        data = json.loads(json.dumps(report_data(report), allow_nan=False))
+        assert bool(data["problems"]) == each.name.endswith(LISTS_OUTSIDE_THE_TARGET), each
+
+
+def kinds_of_file(variation):
+    inputs, report = variation.result
+    system = report.placed and report.placed.system
+    return {
+        *((name, system) for name in download_titles(inputs, report)),
+        *((name, inputs.values.get("correction")) for name in report.files),
+        *wording_of(variation),
+    }
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_every_kind_of_result_is_written_in_each_format_that_it_offers(route):
+    for each in novel(computable(route), kinds_of_file):
+        inputs, report = each.result
         for name in [*download_titles(inputs, report), "protocol"]:
             if name == "pipeline" and not proj_has_the_correction(inputs):
                 with pytest.raises(GeocoreError, match="PROJ has no correction"):
@@ -164,6 +185,18 @@ def test_a_mistyped_digit_that_lifts_a_point_is_named():
 def test_a_list_that_fails_whole_is_no_result():
     report = report_of("convert", entry="list", target="cz-jtsk", points="Prešov 49 21.24 290")
     assert (report.verdict.level, report.export, len(report.problems)) == ("bad", None, 1)
+
+
+@pytest.mark.parametrize("height", ["340.8", ""])
+def test_a_height_with_no_geoid_does_not_cost_an_itrf_point_its_position(height):
+    # A published point of the Slovak network, where it is in 2026.9.
+    place = {"lat": "48.734078506", "lon": "19.139252183", "h": height}
+    report = report_of(
+        "convert", source="itrf2020", epoch="2026.9", source_heights="local", **place
+    )
+    ((*position, result_height),) = report.export.points.coordinates
+    close(position, [418269, 1228643], 1e-3)
+    assert np.isnan(result_height)
 
 
 def test_a_saved_key_is_asked_for():

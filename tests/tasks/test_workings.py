@@ -2,13 +2,14 @@
 
 import itertools
 import re
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from calculator import ANGLE, NUMBER, check_each_line, compute, follow, last_place, lines_of
-from geocore import GeocoreError
+from geocore import GeocoreError, convert
 from geocore.base.angles import parse_angle
 from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import make_file
@@ -18,7 +19,7 @@ from geocore.reports.values import format_value, unit_symbol
 from geocore.reports.workings import written
 from geocore.tasks import ROUTES, find_task
 from support import HOSTILE_IDS, close
-from variations import reports
+from variations import choices_of, computable, novel
 
 IN_SJTSK = {"system1": "sk-jtsk", "first1": "262646.25", "second1": "1238904.5", "third1": "251.9"}
 SECOND_IN_SJTSK = {
@@ -115,7 +116,6 @@ FURTHER = {
 # What a calculator cannot follow, and the working says so.
 STATED = {
     "gnss-to-sjtsk": {"W", "B", "w", "w_H", "h"},
-    "convert": {"h"},
     "helmert": {"W"},
     "direct-inverse": {"γ_σ"},
     "intersection": {"γ_σ", "r_0"},
@@ -125,14 +125,39 @@ STATED = {
 NOT_WORKED = {"scale", "convergence", "scale_cm_per_km", "xp", "yp"}
 
 
+def working_sections(report):
+    return [
+        each
+        for each in report.sections
+        if each.key == "working" and isinstance(each.blocks[-1], Working)
+    ]
+
+
+def formulas_and_choices(variation):
+    _inputs, report = variation.result
+    return choices_of(variation) | {
+        (each.name, each.expression, each.origin, each.term.meaning)
+        for section in working_sections(report)
+        for step in section.blocks[-1].steps
+        for each in step.quantities
+    }
+
+
+@cache
 def workings(route):
     task = find_task(route)
     further = (Inputs(task, task.example_values() | each) for each in FURTHER.get(route, []))
-    cases = itertools.chain(reports(route), ((each, task.report(each)) for each in further))
-    for (inputs, report), unit in zip(cases, itertools.cycle(["dms", "gon", "deg", "rad"])):
-        for section in report.sections:
-            if section.key == "working" and isinstance(section.blocks[-1], Working):
-                yield inputs, report, section, unit
+    cases = [
+        *(each.result for each in novel(computable(route), formulas_and_choices)),
+        *((each, task.report(each)) for each in further),
+    ]
+    found = [
+        (inputs, report, section, unit)
+        for (inputs, report), unit in zip(cases, itertools.cycle(["dms", "gon", "deg", "rad"]))
+        for section in working_sections(report)
+    ]
+    assert len(found) > len(cases) / 2
+    return found
 
 
 def printed_answer(report, section, unit):
@@ -160,17 +185,25 @@ def printed_answer(report, section, unit):
 
 
 def typed_numbers(inputs):
-    """Each as a length, and as an angle in radians."""
-    found = [0.0]
-    for word in re.split(r"[\s;,]+", "\n".join(inputs.values.values()).replace(" gon", "gon")):
-        for unit in ("deg", "gon", "rad", "packed"):
-            try:
-                number = parse_angle(word, unit)
-            except GeocoreError:
-                continue
-            found += [number, np.radians(number), np.radians(number / 3600), number * 1e9]
-            found += [number * 3600, number * 1000]
-    return np.abs(found)
+    """Those of the form and of the job's points, each as a length, and as an angle in radians."""
+    words = re.split(r"[\s;,]+", "\n".join(inputs.values.values()).replace(" gon", "gon"))
+    # The job hands its points over in the task's frame, and the working starts from there.
+    for points, layout in inputs.job.single_points():
+        words += map(repr, convert(points.coordinates, layout.system, "etrs89").ravel().tolist())
+    return np.abs([0.0, *(number for word in set(words) for number in readings_of(word))])
+
+
+@cache
+def readings_of(word):
+    found = []
+    for unit in ("deg", "gon", "rad", "packed"):
+        try:
+            number = parse_angle(word, unit)
+        except GeocoreError:
+            continue
+        found += [number, np.radians(number), np.radians(number / 3600), number * 1e9]
+        found += [number * 3600, number * 1000]
+    return found
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -178,6 +211,7 @@ def test_a_working_is_recomputed_from_its_printed_digits_and_reaches_the_answer(
     count = 0
     for inputs, report, section, unit in workings(route):
         text = report_text(report, [section], unit)
+        assert not re.search(r"\bnan\b", text), inputs.values
         if "These formulas end" in text:
             # Only gross residuals can make the calculator's round differ from the strict one.
             assert report.verdict.level == "bad", inputs.values
@@ -202,13 +236,20 @@ def test_a_working_is_recomputed_from_its_printed_digits_and_reaches_the_answer(
     assert count > 5
 
 
+def stated_in(route, inputs, step):
+    if step.title.endswith("The height for the key"):
+        return {"h"}
+    # A saved key's correction was fitted elsewhere.
+    is_saved = inputs.values.get("key_from") in ("saved", "job")
+    return {*STATED.get(route, ()), *["δ"] * is_saved}
+
+
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_working_takes_nothing_from_nowhere_and_names_each_symbol_once(route):
-    for inputs, _report, section, unit in workings(route):
+    for inputs, _report, section, _unit in workings(route):
         typed, meanings = typed_numbers(inputs), {}
-        for step in written(section.blocks[-1].steps, unit):
-            for line in step.lines:
-                each = line.quantity
+        for step in section.blocks[-1].steps:
+            for each in step.quantities:
                 assert meanings.setdefault(each.name, each.term.meaning) == each.term.meaning, (
                     each.name
                 )
@@ -221,7 +262,7 @@ def test_a_working_takes_nothing_from_nowhere_and_names_each_symbol_once(route):
                         step.title,
                     )
                 if each.origin == "stated" and route != "network":
-                    assert each.name in STATED.get(route, ()), (each.name, step.title)
+                    assert each.name in stated_in(route, inputs, step), (each.name, step.title)
 
 
 @pytest.mark.parametrize("route", ROUTES)

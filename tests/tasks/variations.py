@@ -8,24 +8,27 @@ import base64
 import re
 import struct
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
+import panel as pn
 
 import geocore
 from geocore.datums.systems import all_systems
 from geocore.forms.inputs import Inputs
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, PointSet
+from geocore.reports.charts import Chart
+from geocore.reports.model import Facts, Table, Working
 from geocore.tasks import find_task
 from geocore.tasks.job.calculations import offer
+from webapp.controls import attributes_of
 
 # By route, a pattern for the variation's name, and one for its message.
 REFUSALS = {
     "convert": {
         "A Czech point: target=sk-jtsk": "outside the area or the grid of etrs89 → sk-jtsk",
         "A PPP position.*: source_heights=bpv": "itrf2020 cannot have the heights",
-        "A PPP position.*: source_heights=local": "outside the area or the grid of itrf2020",
     },
     "helmert": {
         # Any three points fit an affine key.
@@ -82,11 +85,22 @@ class Variation:
             refusal.add_note(repr(self))
             raise
 
+    @cached_property
+    def result(self):
+        """The inputs and the report. Tests share them, and must leave them as they are."""
+        return self.compute()
+
     def open_in(self, view, changes=None):
         with view.state.held():
             if self.job is not view.state.job:
                 view.state.show_job(self.job)
             return view.open(self.values | (changes or {}))
+
+    def unfold_in(self, view):
+        """A fold stays open from one variation to the next, and drawing again is dear."""
+        folds = self.open_in(view).layout.select(pn.widgets.Toggle)
+        is_open = all(each.value or "data-menu" in attributes_of(each) for each in folds)
+        return view if is_open else view.unfold()
 
 
 def in_system(places, system):
@@ -105,7 +119,7 @@ def kind_of(system):
 
 
 def as_texts(coordinates, system):
-    decimals = (10, 10, 4) if kind_of(system) == "geographic" else (4, 4, 4)
+    decimals = (10, 10, 3) if kind_of(system) == "geographic" else (4, 4, 3)
     return [f"{each:.{count}f}" for each, count in zip(coordinates, decimals, strict=True)]
 
 
@@ -316,7 +330,61 @@ def computable(route):
     return [each for each in variations(route) if not each.refusal]
 
 
+def novel(candidates, traits_of):
+    """Those that have a trait which no earlier one has. The dear checks are run on these."""
+    seen, chosen = set(), []
+    for each in candidates:
+        if traits := set(traits_of(each)) - seen:
+            seen |= traits
+            chosen.append(each)
+    return chosen
+
+
+def choices_of(variation):
+    """The two ends of a sight share their labels, and so a choice counts once for both."""
+    shown = find_task(variation.route).shown_fields(variation.values)
+    return {
+        (each.label, variation.values[each.key])
+        for _group, each in shown
+        if each.kind in ("choice", "flag")
+    }
+
+
+def texts_in(block):
+    if isinstance(block, Facts):
+        values = (each.value for each in block.facts if isinstance(each.value, str))
+        return [block.caption, *(each.label for each in block.facts), *values]
+    if isinstance(block, Table):
+        words = (each.take(range(len(block))) for each in block.columns if not each.unit)
+        cells = (str(cell) for column in words for cell in column)
+        return [block.caption, *(each.label for each in block.columns), *cells]
+    if isinstance(block, Working):
+        terms = (each.term.meaning for step in block.steps for each in step.quantities)
+        return [*terms, *(text for step in block.steps for text in (step.title, *step.notes))]
+    if isinstance(block, Chart):
+        layers = (each.name for each in (*block.lines, *block.marks))
+        return [block.title, block.x_label, block.y_label, block.caption, *layers]
+    return [getattr(block, "text", ""), *getattr(block, "lines", ())]
+
+
+def wording_of(variation):
+    """The fields that it shows, and the phrases of its result, without their numbers."""
+    values = variation.values
+    shown = find_task(variation.route).shown_fields(values)
+    fields = {(each.key, each.title(values)) for _group, each in shown}
+    if variation.refusal:
+        return {*fields, variation.refusal}
+    _inputs, report = variation.result
+    texts = [
+        *(report.verdict.lines if report.verdict else ()),
+        *(each.message for each in (*report.findings, *report.problems)),
+        *(each.title for each in (*report.sections, *report.next_steps)),
+        *(text for each in report.sections for block in each.blocks for text in texts_in(block)),
+    ]
+    phrases = (phrase for text in set(texts) for phrase in re.split(r"[.:] ", text))
+    return fields | {tuple(re.findall(r"[^\W\d_]?[a-z]{3,}", each)) for each in phrases}
+
+
 @cache
-def reports(route):
-    """The inputs and the report of each. Tests share them, and must leave them as they are."""
-    return [each.compute() for each in computable(route)]
+def differently_worded(route):
+    return novel(variations(route), wording_of)
