@@ -39,13 +39,19 @@ def imports_of(path):
             yield from (alias.name for alias in node.names)
 
 
+def files(pattern):
+    found = set(ROOT.glob(pattern))
+    assert found, pattern
+    return found
+
+
 def rank(part):
     return LAYERS.index(part) if part in LAYERS else 0
 
 
 def test_imports_point_down_the_layers():
     fronts = {ROOT / "geocore/__init__.py", ROOT / "geocore/__main__.py"}
-    for path in set(ROOT.glob("geocore/**/*.py")) - fronts:
+    for path in files("geocore/**/*.py") - fronts:
         for name in imports_of(path):
             top, second, *_rest = [*name.split("."), ""]
             assert top not in ("webapp", "panel", "bokeh", "param", "js", "pyodide"), path
@@ -54,56 +60,33 @@ def test_imports_point_down_the_layers():
 
 
 def test_the_build_imports_no_library_on_the_host():
-    for path in ROOT.glob("webapp/bundling/*.py"):
+    for path in files("webapp/bundling/*.py"):
         tops = {name.partition(".")[0] for name in imports_of(path)}
         assert tops <= {*sys.stdlib_module_names, "webapp"}, path
 
 
-def surface():
-    """Each public name with its parameters, and each public class's public members."""
-    found = {}
-    for name in geocore.__all__:
-        members = {name: getattr(geocore, name)}
-        if inspect.isclass(owner := members[name]) and not issubclass(owner, Exception):
-            names = {*dir(owner), *getattr(owner, "__dataclass_fields__", ())}
-            members |= {
-                f"{name}.{each}": getattr(owner, each, None)
-                for each in sorted(names)
-                if not each.startswith("_")
-            }
-        for key, value in members.items():
-            takes_arguments = inspect.isroutine(value) and hasattr(value, "__code__")
-            made_by_users = inspect.isclass(value) and value.__name__ in MADE_BY_USERS
-            found[key] = (
-                list(inspect.signature(value).parameters)
-                if takes_arguments or made_by_users
-                else []
-            )
-    return found
+RELEASED = json.loads((DATA / "stored/api.json").read_text())
+MANUAL = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 
 
-MADE_BY_USERS = [
-    "Ellipsoid",
-    "Helmert",
-    "PlaneKey",
-    "PointList",
-    "PolarMotion",
-    "ReadOptions",
-    "Observation",
-    "TransverseMercator",
-]
+def test_released_names_and_keywords_are_still_there():
+    for name, keywords in RELEASED.items():
+        owner, _dot, member = name.partition(".")
+        assert owner in geocore.__all__
+        found = getattr(geocore, owner)
+        if member and member not in getattr(found, "__dataclass_fields__", ()):
+            found = getattr(found, member)
+        assert not keywords or set(keywords) <= set(inspect.signature(found).parameters), name
 
 
-def test_released_names_and_arguments_are_still_there():
-    """Add to tests/data/stored/api.json with each release; never take from it."""
-    current = surface()
-    for name, parameters in json.loads((DATA / "stored/api.json").read_text()).items():
-        assert current[name][: len(parameters)] == parameters, name
+def test_only_what_the_docs_show_counts_as_released():
+    code = " ".join(re.findall(r"```.*?```|`.*?`", MANUAL, re.DOTALL))
+    words = {word for name, keywords in RELEASED.items() for word in (*name.split("."), *keywords)}
+    assert words - set(re.findall(r"\w+", code)) == set()
 
 
 def test_every_public_name_is_documented():
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    assert [name for name in geocore.__all__ if f"`{name}" not in manual] == []
+    assert [name for name in geocore.__all__ if f"`{name}" not in MANUAL] == []
 
 
 def test_examples_in_docstrings_and_docs_run():
@@ -122,7 +105,7 @@ def test_examples_in_docstrings_and_docs_run():
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name
+    "page", [ROOT / "README.md", *sorted(files("docs/*.md"))], ids=lambda path: path.name
 )
 def test_links_in_the_docs_lead_somewhere(page):
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
