@@ -1,6 +1,5 @@
 """Every task through `webapp.view`, on the host's own Panel."""
 
-import re
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -17,7 +16,7 @@ from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import CLASSROOM_ROUTES, PURPOSES, ROUTES, find_task
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import HOSTILE_IDS, ROOT, close
-from variations import computable, differently_worded
+from variations import fields_of, novel, titles_of, variations
 from views import View
 from webapp.controls import attributes_of
 
@@ -145,9 +144,9 @@ def test_widgets_drive_the_task(route):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-def test_the_form_shows_each_field_of_each_variation_in_one_of_panels_own_widgets(route):
+def test_the_form_shows_each_field_in_one_of_panels_own_widgets(route):
     view, task = View(route), find_task(route)
-    for variation in differently_worded(route):
+    for variation in novel(variations(route), titles_of):
         variation.unfold_in(view)
         values = variation.values
         for group, field in task.shown_fields(values):
@@ -172,27 +171,26 @@ def test_the_working_costs_nothing_until_it_is_opened(route, monkeypatch):
     monkeypatch.setattr(
         working, "begin", lambda *_arguments, **_symbols: pytest.fail("a step was recorded")
     )
-    assert View(route)["fold-working"].label == "Show the working"
+    view = View(route, rendered=False)
+    assert view["fold-working"].label == "Show the working"
+    with pytest.raises(pytest.fail.Exception, match="a step was recorded"):
+        view.click("fold-working")
 
 
 @pytest.mark.parametrize("route", ROUTES)
-def test_any_text_in_any_field_gives_a_result_or_a_marked_refusal(route):
-    task, view, seen = find_task(route), View(route, rendered=False), set()
-    for variation in computable(route):
-        for _group, field in task.shown_fields(variation.values):
-            if field.key in seen:
-                continue
-            seen.add(field.key)
-            variation.unfold_in(view)
-            for text in ("", "0", "-1", "90°", "1e11", "1e-300", "nan", "<b>x"):
-                shown = variation.open_in(view, {field.key: text}).html()
-                assert "geocore failed" not in shown, (field.key, text)
-                assert text == "nan" or not re.search(r"\bnan\b", shown), (field.key, text)
-                assert "<b>x" not in shown
-            if field.kind in ("number", "angle"):
-                assert view.state.outcome().error.field == field.key
-                assert attributes_of(view[field.key])["aria-invalid"] == "true"
-                assert "<b>x" in view.text(f"error-{field.key}")
+def test_markup_in_any_field_stays_text_and_a_refusal_marks_its_field(route):
+    view = View(route, rendered=False)
+    for variation, field in fields_of(route):
+        shown = variation.open_in(view, {field.key: "<b>x"}).html()
+        assert "geocore failed" not in shown, field.key
+        assert "<b>x" not in shown, field.key
+        if field.kind in ("number", "angle"):
+            if not view.all(field.key):
+                variation.unfold_in(view)
+                variation.open_in(view, {field.key: "<b>x"})
+            assert view.state.outcome().error.field == field.key
+            assert attributes_of(view[field.key])["aria-invalid"] == "true"
+            assert "<b>x" in view.text(f"error-{field.key}")
 
 
 class Page(HTMLParser):

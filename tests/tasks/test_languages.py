@@ -24,7 +24,7 @@ from webapp.controls import attributes_of
 UNTRANSLATED = """geocore Bessel Krasovsky Hayford Molodensky Badekas Bursa Wolf Bratislava Trnava
 Airy Clarke modified Helmert Australian National
 Hankovsk Prešov Bystrica Equator Pole azimuth direction zenith distance rise vector level lat lon
-jtsk sjtsk itrf etrs wgs utm bessel xyz"""
+jtsk sjtsk itrf etrs wgs utm bessel xyz proj tmerc ellps"""
 TOWNS = set(
     re.findall(
         r"[^\W\d_]?[a-zš]{3,}",
@@ -103,6 +103,8 @@ def loose_words(markup):
     markup = re.sub(r"<(style|math)\b.*?</\1>", " ", markup, flags=re.DOTALL)
     labels = re.findall(r'(?:aria-label|title|placeholder)="([^"]*)"', markup)
     text = html.unescape(" ".join([re.sub(r"<[^>]*>", " ", markup), *labels]))
+    # A grid is named by its content.
+    text = re.sub(r"grid-[0-9a-f]+", " ", text)
     while (shorter := re.sub(r"⟦[^⟦⟧]*⟧", " ", text)) != text:
         text = shorter
     return set(re.findall(r"[^\W\d_]?[a-zš]{3,}", text)) - {
@@ -139,6 +141,11 @@ def bracketed(monkeypatch):
     _read.cache_clear()
 
 
+def test_a_text_that_bypasses_the_catalogue_is_seen(bracketed):
+    known, unknown = i18n._("Show the working"), i18n._("Stray words")
+    assert loose_words(f'<p title="hint">{known} {unknown}</p>') == {"Stray", "words", "hint"}
+
+
 @pytest.fixture
 def chosen(route):
     """Comes before `bracketed`, since other tests share the results that it computes."""
@@ -150,6 +157,8 @@ def test_no_text_bypasses_the_catalogue(route, chosen, bracketed):
     view = View(route, rendered=False)
     for each in chosen:
         words = all_words(each.unfold_in(view))
+        assert "geocore failed" not in view.html(), each
+        assert not view.all("notice", "id"), view.text("notice")
         if not each.refusal:
             words |= loose_words(
                 make_file("protocol", route, *view.state.result()).content.decode()

@@ -330,6 +330,15 @@ def computable(route):
     return [each for each in variations(route) if not each.refusal]
 
 
+def fields_of(route):
+    """Each field, with the first variation that shows it."""
+    found = {}
+    for variation in computable(route):
+        for _group, each in find_task(route).shown_fields(variation.values):
+            found.setdefault(each.key, (variation, each))
+    return list(found.values())
+
+
 def novel(candidates, traits_of):
     """Those that have a trait which no earlier one has. The dear checks are run on these."""
     seen, chosen = set(), []
@@ -367,11 +376,14 @@ def texts_in(block):
     return [getattr(block, "text", ""), *getattr(block, "lines", ())]
 
 
+def titles_of(variation):
+    shown = find_task(variation.route).shown_fields(variation.values)
+    return {(each.key, each.title(variation.values)) for _group, each in shown}
+
+
 def wording_of(variation):
     """The fields that it shows, and the phrases of its result, without their numbers."""
-    values = variation.values
-    shown = find_task(variation.route).shown_fields(values)
-    fields = {(each.key, each.title(values)) for _group, each in shown}
+    fields = titles_of(variation)
     if variation.refusal:
         return {*fields, variation.refusal}
     _inputs, report = variation.result
