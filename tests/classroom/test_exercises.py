@@ -1,6 +1,7 @@
-"""Every exercise for a whole year of students: the data, the key, the hints and the command."""
+"""Every exercise for a class of students: the data, the key, the hints and the command."""
 
 import json
+import os
 import re
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ ELLIPSOIDS = {
     "hayford": "intl",
 }
 EVERY = pytest.mark.parametrize("name", EXERCISES)
+# Fifteen meet each unit on each ellipsoid. Try 200 after a change to what an exercise draws.
+STUDENTS = range(1, int(os.environ.get("GEOCORE_STUDENTS", "30")) + 1)
 
 
 def varied(name, student):
@@ -77,9 +80,9 @@ def planted_slips(sheet, questions):
 
 
 @EVERY
-def test_200_students_get_clean_data_a_key_that_passes_and_the_right_hints(name):
+def test_students_get_clean_data_a_key_that_passes_and_the_right_hints(name):
     task, seen, hinted = find_task(EXERCISES[name].route), set(), set()
-    for student in range(1, 201):
+    for student in STUDENTS:
         assignment = varied(name, student)
         sheet, questions = sheet_of(assignment, student), assigning.questions_of(assignment)
         seen.add(str(sheet.given()))
@@ -107,14 +110,14 @@ def test_200_students_get_clean_data_a_key_that_passes_and_the_right_hints(name)
                 alike = {slip, "sign"} if slip == "convention" else {slip}
                 assert marking.slip_of(typed, sheet, each) in alike, (student, each.key, slip)
                 hinted.add(slip)
-    assert len(seen) == 200
+    assert len(seen) == len(STUDENTS)
     assert "sign" in hinted
 
 
 @EVERY
 @pytest.mark.parametrize(("digits", "share"), [(16, 0.1), (10, 1)])
 def test_the_papers_formulas_reach_every_answer_even_with_ten_digits(name, digits, share):
-    for student in range(1, 31):
+    for student in STUDENTS[: len(STUDENTS) // 2]:
         assignment = varied(name, student)
         sheet = sheet_of(assignment, student)
         given = sheet.given()
