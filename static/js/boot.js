@@ -44,7 +44,14 @@
   // A worker from a blob is bound by the page's Content-Security-Policy. One from an address is not.
   const workerAddresses = {};
   window.startWorker = (path = "js/worker.js") => {
-    const source = `import ${JSON.stringify(new URL(path, location.href).href)};`;
+    // Firefox asks the network for a blob's static imports, and the service worker only for dynamic ones.
+    // Messages that come meanwhile are held for the module.
+    const source = `const early = [];
+      onmessage = (event) => { event.stopImmediatePropagation(); early.push(event.data); };
+      import(${JSON.stringify(new URL(path, location.href).href)}).then(() => {
+        onmessage = null;
+        for (const data of early) dispatchEvent(new MessageEvent("message", { data }));
+      }, (error) => reportError(error instanceof TypeError ? ${JSON.stringify(`${path}: network`)} : error));`;
     workerAddresses[path] ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
     return new Worker(workerAddresses[path], { type: "module" });
   };

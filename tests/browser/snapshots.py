@@ -5,6 +5,7 @@ from work import record, store_records
 
 TASK = "#/geocentric"
 SECRET = "47.918273645"
+PLACE = {"lat": SECRET, "lon": "19", "h": "400", "zeta": "43"}
 # The body may change `label` and the stored `memory`. With `seal`, the label's parts and the
 # `whole` memory are stored anew, with checksums that fit.
 _ALTER = """async argument => {
@@ -30,7 +31,7 @@ def alter(app, body, argument=None):
 
 def with_own_work(visit, **options):
     """Stored for `TASK`. The app is not started."""
-    values = find_task("geocentric").example_values() | {"lat": SECRET}
+    values = find_task("geocentric").example_values() | PLACE
     return store_records(visit, [record("geocentric", values)], **options)
 
 

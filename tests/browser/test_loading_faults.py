@@ -9,9 +9,10 @@ from hosting import SiteHost
 def test_a_page_whose_end_comes_late_still_starts(first_visit, host):
     app, host.pause_before = first_visit(at="about:blank", ready=False), b"<main"
     app.page.goto(host.address + "#/ellipsoid", wait_until="commit")
-    # Python's start outlasts that of any script that did not wait for the page's end.
-    worker = app.until(lambda: app.page.workers)[0]
-    app.until(lambda: worker.evaluate("'pyodide' in self"))
+    app.until(lambda: app.page.evaluate("'startWorker' in window"))
+    # The modules look for the page's elements, so they would be here before a later request.
+    app.page.evaluate("fetch('licences.txt').then(response => response.text()).then(() => {})")
+    assert "js/main.js" not in host.sent
     host.resumed.set()
     assert app.ready().enter(lat="45").facts("lat") == [45]
 

@@ -12,6 +12,7 @@ from benchmarks.reopening import BOXES
 from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES
 from main_job import FINAL_TOLERANCE, final
 from snapshots import (
+    PLACE,
     SECRET,
     TASK,
     alter,
@@ -37,9 +38,9 @@ LABEL = "import('./js/snapshot-store.js').then(store => store.loadLabel())"
 
 
 def check_own_result(app):
-    place = [float(app.value(name).removesuffix("°")) for name in ("lon", "lat", "h", "zeta")]
+    lat, lon, h, zeta = map(float, PLACE.values())
     cartesian = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")
-    close(app.facts("X", "Y", "Z"), cartesian.transform(*place[:2], sum(place[2:])), 1e-4)
+    close(app.facts("X", "Y", "Z"), cartesian.transform(lon, lat, h + zeta), 1e-4)
 
 
 def test_a_restored_interpreter_gives_a_cold_ones_results(browser, address):
