@@ -18,7 +18,16 @@ _COMMANDS = {
     "firefox": ("firefox-esr", "firefox"),
     "webkit": ("WebKitWebDriver",),
 }
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    # The address bar's own pages cost a second at each start. This list replaces Playwright's,
+    # so it repeats those that use the network or that automation needs.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,"
+    "MediaRouter,OptimizationHints,NetworkTimeServiceQuerying,PreconnectToSearch,AimEnabled,"
+    "Translate,HttpsUpgrades,PaintHolding,AvoidUnnecessaryBeforeUnloadCheckSync",
+]
 # For a page to start with. Tabs take turns at making the snapshot, and its turn never ends.
 NO_SNAPSHOT = 'navigator.locks?.request("geocore-snapshot", () => new Promise(() => {}))'
 

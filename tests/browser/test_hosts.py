@@ -56,7 +56,7 @@ def test_scripts_are_stored_so_that_chromium_keeps_their_code(
     )
     assert address.endswith("/bokeh.min.js") == is_as_it_came
     host.refusal = lambda file: 404
-    check_offline(app.reload())
+    check_offline(app.reload(), "affine")
 
 
 def test_offline_use_needs_nothing_that_safari_16_lacks(first_visit, host):
