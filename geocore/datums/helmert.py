@@ -165,16 +165,3 @@ class Helmert:
         return replace(
             self, translation=_vector(translation, "translation"), pivot=_vector(pivot, "pivot")
         )
-
-    def in_convention(self, convention: Convention) -> "Helmert":
-        """The same transformation with its angles in the other convention."""
-        check_choice(convention, CONVENTIONS, "convention")
-        if convention == self.convention:
-            return self
-        exact = self.model != "small-angle"
-        angles = (
-            rotation_angles(self.rotation_matrix, convention, self.model)
-            if exact
-            else np.negative(self.rotation)
-        )
-        return replace(self, rotation=_vector(angles, "rotation"), convention=convention)

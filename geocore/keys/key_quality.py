@@ -16,9 +16,6 @@ from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
 from geocore.statistics.outliers import Accusation, Noise, Tests
 from geocore.statistics.variances import SOME_FREEDOM, Variances
 
-# With fewer degrees of freedom left after removing a point, only a gross blunder can be named.
-_FREEDOM_TO_TELL = 4
-
 
 class Omission(NamedTuple):
     """What leaving a suspect out, with those before it, would change.
@@ -70,10 +67,6 @@ class KeyQuality:
         squares = self.residuals[self.included] ** 2
         counts = np.isfinite(squares).sum(axis=0)
         return np.sqrt(np.nansum(squares, axis=0) / np.where(counts, counts, np.nan))
-
-    @property
-    def can_name_a_blunder(self) -> bool:
-        return self.freedom - self.residuals.shape[1] >= _FREEDOM_TO_TELL
 
     @property
     def warnings(self) -> list[str]:

@@ -91,8 +91,7 @@ def test_helmert_against_proj(convention, model, turn, pivoted):
     )
     close(key.forward(points), expected, 1e-5)
     close(key.inverse(expected), points, 1e-5)
-    other = "position-vector" if convention == "coordinate-frame" else "coordinate-frame"
-    close(key.in_convention(other).about([1e6, 2e6, 3e6]).forward(points), expected, 1e-5)
+    close(key.about([1e6, 2e6, 3e6]).forward(points), expected, 1e-5)
 
 
 triples = st.tuples(*[st.floats(-1e3, 1e3)] * 3)

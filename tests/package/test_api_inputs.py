@@ -120,7 +120,6 @@ CALLS = [
     (KEY.forward, {"points": XYZ}),
     (KEY.inverse, {"points": XYZ}),
     (KEY.about, {"pivot": XYZ}),
-    (KEY.in_convention, {"convention": "coordinate-frame"}),
     (g.PlaneKey, {"translation": [1.1, 2.2], "matrix": [[1.1, 0], [0, 1]], "pivot": PLANE[:2]}),
     (
         g.PlaneKey.similarity,

@@ -125,9 +125,9 @@ def test_two_swapped_czepos_ids_are_both_found(reference):
 
 
 def test_too_little_redundancy_is_admitted():
-    quality = g.fit_gnss(*paper_lists(), "etrs89-xyz").quality
-    assert not quality.suspects
-    assert not quality.can_name_a_blunder
+    found = g.fit_gnss(*paper_lists(), "etrs89-xyz")
+    assert not found.quality.suspects
+    assert "weak-observation" in {each.code for each in found.findings}
 
 
 def test_the_global_test_judges_given_sigmas():

@@ -31,9 +31,12 @@ def is_printed(quantity: Quantity) -> bool:
     return max(quantity.value.shape, default=0) <= _MOST_ROWS
 
 
+def _digits_before_point(number: float) -> int:
+    return math.floor(math.log10(abs(number))) + 1 if number else 1
+
+
 def _magnitude(values: Array) -> int:
-    largest = float(np.abs(np.nan_to_num(values, posinf=0, neginf=0)).max())
-    return math.floor(math.log10(largest)) + 1 if largest else 1
+    return _digits_before_point(float(np.abs(values).max(initial=0, where=np.isfinite(values))))
 
 
 class Digits:
@@ -94,7 +97,7 @@ class Digits:
                 error = np.abs(evaluate(result.expression, rounded) - true).max() / last_place
             except np.linalg.LinAlgError:
                 return math.inf
-            return float(np.nan_to_num(error, nan=math.inf))
+            return math.inf if math.isnan(error) else float(error)
 
         if not np.isfinite(true).all():
             return
@@ -109,7 +112,7 @@ class Digits:
         decimals, unit = self._decimals[quantity], quantity.term.unit
         if not math.isfinite(value):
             return "–"
-        power = _magnitude(np.array(value)) - 1
+        power = _digits_before_point(value) - 1
         if unit == ANGLE:
             text = format_angle(value, self._angle_unit, max(decimals, 0))
         elif unit == SECONDS:
