@@ -51,7 +51,10 @@
       import(${JSON.stringify(new URL(path, location.href).href)}).then(() => {
         onmessage = null;
         for (const data of early) dispatchEvent(new MessageEvent("message", { data }));
-      }, (error) => reportError(error instanceof TypeError ? ${JSON.stringify(`${path}: network`)} : error));`;
+      }, (error) => {
+        onmessage = () => postMessage({ type: "failed", message: ${JSON.stringify(path)} + ": " + error.message });
+        if (early.length) onmessage();
+      });`;
     workerAddresses[path] ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
     return new Worker(workerAddresses[path], { type: "module" });
   };

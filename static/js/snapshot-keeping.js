@@ -12,7 +12,7 @@ const MAKER_PATIENCE = 180_000;
 export async function makeSnapshot(settings) {
   const maker = window.startWorker("js/snapshot-maker.js");
   const isKept = await new Promise((resolve) => {
-    maker.onmessage = ({ data }) => resolve(data);
+    maker.onmessage = ({ data }) => resolve(data === true);
     maker.onerror = () => resolve(false);
     setTimeout(resolve, MAKER_PATIENCE, false);
     maker.postMessage(settings);
