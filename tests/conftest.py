@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -19,6 +20,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is imported by now lives for ever, and collecting garbage need not walk it."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

@@ -145,7 +145,7 @@ def test_widgets_drive_the_task(route):
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_the_form_shows_each_field_in_one_of_panels_own_widgets(route):
-    view, task = View(route), find_task(route)
+    view, task = View(route, rendered=False), find_task(route)
     for variation in novel(variations(route), titles_of):
         variation.unfold_in(view)
         values = variation.values

@@ -7,6 +7,7 @@ from driver import PHONE
 from webapp.bundling.downloads import npm_files
 from webapp.bundling.pins import Pin
 
+DARK_SLOVAK_PHONE = PHONE | {"locale": "sk-SK", "color_scheme": "dark"}
 AXE = Pin(
     "npm", "axe-core", "4.14.1", "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
 )
@@ -21,10 +22,9 @@ SMALL_TARGETS = """controls => controls
 def serious_faults(app):
     if not app.page.evaluate("'axe' in window"):
         app.page.evaluate(npm_files(AXE)["axe.min.js"].decode())
-    # A full report of all that passes takes longer than the checks.
-    found = app.page.evaluate(
-        "async () => (await axe.run({ resultTypes: ['violations'] })).violations"
-    )
+    # A report of all that passes takes long, and so does `region`, whose faults are not serious.
+    options = {"resultTypes": ["violations"], "rules": {"region": {"enabled": False}}}
+    found = app.page.evaluate("async options => (await axe.run(options)).violations", options)
     return [
         (fault["id"], fault["nodes"][0]["html"])
         for fault in found
@@ -46,10 +46,15 @@ def check_menus(app, selector, label):
         expect(menu).to_have_attribute("aria-expanded", "false")
 
 
+def check_access(app, label):
+    check_layout(app, label)
+    assert serious_faults(app) == [], label
+
+
 def check_layout(app, label):
     width = app.page.viewport_size["width"]
     check_menus(app, "[data-menu]", label)
-    assert serious_faults(app.settle()) == [], label
+    app.settle()
     assert app.page.evaluate("document.documentElement.scrollWidth") <= width, label
     numeric = '[type="number"], [inputmode="decimal"], [inputmode="numeric"]'
     assert app.page.locator(numeric).count() == 0
@@ -59,11 +64,12 @@ def check_layout(app, label):
 
 
 SCREENS = pytest.mark.parametrize(
-    ("name", "options"),
+    ("name", "options", "check"),
     [
-        ("desktop", {}),
-        ("phone", PHONE),
-        ("phone-sk-dark", PHONE | {"locale": "sk-SK", "color_scheme": "dark"}),
+        ("desktop", {}, check_access),
+        # Its colours are those of the first, and its structure is that of the last.
+        ("phone", PHONE, check_layout),
+        ("phone-sk-dark", DARK_SLOVAK_PHONE, check_access),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )

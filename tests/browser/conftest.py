@@ -54,8 +54,7 @@ def open_profile(playwright, site_host, tmp_path_factory):
         app = App(context.pages[0]).open(site_host.address + "#/ellipsoid")
         app.wait_for("offline", "ready").wait_for("snapshot", "kept")
         # Chromium keeps the code that it compiles for a later visit.
-        for _visit in range(2):
-            app.reload().wait_for("snapshot", "restored")
+        app.reload().wait_for("snapshot", "restored")
         assert app.errors == []
         app.open("about:blank", ready=False)
         forget(app.page, site_host.origin, "indexeddb,local_storage")

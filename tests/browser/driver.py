@@ -85,6 +85,19 @@ class App:
         link.click()
         return self.wait_for("task", task).settle()
 
+    def afresh(self, task):
+        """On a page that tests share: the task's example, and an empty job."""
+        script = """async task => {
+            const modules = ["storage", "workbench", "navigation"].map(name => `./js/${name}.js`);
+            const [{ Work, JOB }, { openJob }, { present }] = await Promise.all(
+                modules.map(path => import(path)));
+            document.getElementById("notices").replaceChildren();
+            await Promise.all([openJob(new Work(JOB)), present(new Work(task))]);
+            scrollTo(0, 0);
+        }"""
+        self.page.evaluate(script, task)
+        return self.settle()
+
     def control(self, name):
         return self.page.locator(f'.workbench [name="{name}"]')
 

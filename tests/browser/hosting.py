@@ -29,8 +29,8 @@ class _Handler(SiteHandler):
         self.send_response(HTTPStatus.OK)
         self.send_header("Content-Type", host.types.get(self.file.name, self.guess_type(self.file)))
         self.send_header("Content-Length", len(content))
-        if host.vary:
-            self.send_header("Vary", host.vary)
+        for name, value in host.headers.items():
+            self.send_header(name, value)
         self.end_headers()
         return io.BytesIO(content)
 
@@ -60,7 +60,9 @@ class SiteHost(Host):
         self.files, self.sent, self.is_gone = dict(self._built), [], False
         # Files whose path holds one of these words end half-way.
         self.cut = []
-        self.refusal, self.types, self.vary = lambda file: None, {}, ""
+        self.refusal, self.types = lambda file: None, {}
+        # With none, the browser's own cache keeps nothing, and so hides no fault of offline use.
+        self.headers = {}
         # The page stops before these bytes, until `resumed` is set.
         self.resumed.set()
         self.pause_before, self.resumed = b"", threading.Event()

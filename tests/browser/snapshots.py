@@ -41,10 +41,15 @@ def stored(app):
     )
 
 
+def python_worker(app):
+    """The page's own, and no maker's."""
+    return next(each for each in app.page.workers if each.evaluate("'pyodide' in self"))
+
+
 def is_restored(app):
     """Only a snapshot's Python holds drawn examples."""
     code = "from webapp.site import startup; bool(startup._examples)"
-    return app.page.workers[0].evaluate("code => pyodide.runPython(code)", code)
+    return python_worker(app).evaluate("code => pyodide.runPython(code)", code)
 
 
 def reopened(app, snapshot):

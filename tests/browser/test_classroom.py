@@ -1,4 +1,4 @@
-"""A teacher sets an exercise, and a student solves it on a phone in a fresh profile, offline."""
+"""A teacher sets an exercise, and a student solves it on a phone, offline."""
 
 import io
 import re
@@ -7,7 +7,7 @@ import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
-from access import SCREENS, check_layout
+from access import SCREENS
 from driver import CLIPBOARD, PHONE
 from geocore.base.i18n import LANGUAGES
 from geocore.tasks.classroom.catalogue import EXERCISES
@@ -45,9 +45,11 @@ def test_a_teacher_and_then_a_student(visit, first_visit, host, address, browser
     paper.close()
 
     host.is_gone = False
-    student = first_visit(at=link, **PHONE).wait_for("offline", "ready")
+    newcomer = first_visit(at=link, service_workers="block").enter(student="7")
+    assert newcomer.page.locator("#section-answer td").all_text_contents() == printed
     host.is_gone = True
-    page = student.reload().enter(student="7").page
+    student = visit(at=link, **PHONE)
+    page = student.enter(student="7").page
     expect(page.get_by_role("heading", name=TITLE)).to_be_visible()
     assert page.locator("#section-answer td").all_text_contents() == printed
     fields = [f"answer_geocentric_{name}" for name in ("h", "N", "X", "Y", "Z")]
@@ -87,13 +89,13 @@ def test_a_damaged_link_is_refused(visit):
 
 
 @SCREENS
-def test_both_pages_can_be_used(visit, name, options):
+def test_both_pages_can_be_used(visit, name, options, check):
     app = visit("#/exercise", **options)
     app.screenshot(f"{name}-exercise")
-    check_layout(app, "exercise")
+    check(app, "exercise")
     app.go("practice").enter(answer_geocentric_h="1", answer_geocentric_N="?")
     app.screenshot(f"{name}-practice")
-    check_layout(app, "practice")
+    check(app, "practice")
 
 
 def test_the_header_fits_in_each_language(visit):

@@ -5,6 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from snapshots import is_restored, python_worker, stored
+
+FIRST_PARTS = ["core-", "startup-", ".wasm", "bokeh.min", "engine.js"]
 OFFLINE_FILES = """async () => {
     const name = (await caches.keys()).find(name => name.startsWith("geocore:"));
     return (await (await caches.open(name)).keys()).map(({ url }) => url);
@@ -31,11 +34,19 @@ def test_frame_example_and_progress_are_shown_before_python(first_visit):
     assert table.evaluate("table => table.isConnected"), "the preview was drawn again"
 
 
-@pytest.mark.parametrize("part", ["core-", "startup-", ".wasm", "bokeh.min", "engine.js"])
-def test_a_first_visit_cut_off_says_so_and_recovers(first_visit, host, part):
+@pytest.mark.parametrize("part", FIRST_PARTS)
+def test_a_first_visit_that_is_cut_off_says_so(first_visit, host, part):
     host.cut = [part]
     app = first_visit(ready=False).wait_for("state", "failed")
     expect(app.page.locator("#loading")).to_contain_text("Check the connection")
+    app.page.close()
+    app.errors.clear()
+
+
+def test_no_half_of_a_file_is_kept_for_the_next_try(first_visit, host):
+    host.cut, host.headers = FIRST_PARTS, {"Cache-Control": "max-age=600"}
+    app = first_visit(ready=False, service_workers="block").wait_for("state", "failed")
+    app.until(lambda: all(part in " ".join(host.sent) for part in FIRST_PARTS))
     host.cut = []
     assert len(app.reload().cells("points")) == 10
     app.errors.clear()
@@ -47,12 +58,12 @@ def test_from_a_file_it_says_what_to_do(first_visit, site):
 
 
 def test_a_library_is_stored_under_its_own_address_which_holds_its_hash(visit, address, site):
-    stored = visit("licences.txt", ready=False).page.evaluate(OFFLINE_FILES)
+    kept = visit("licences.txt", ready=False).page.evaluate(OFFLINE_FILES)
     libraries = [path.relative_to(site).as_posix() for path in site.glob("vendor/*/*")]
     assert len(libraries) > 5
     for path in libraries:
         assert re.match(r"vendor/\w+-[0-9a-f]{10}/", path)
-        assert address + path in stored
+        assert address + path in kept
 
 
 def test_caching_that_was_cut_off_goes_on(first_visit, host):
@@ -93,16 +104,17 @@ def test_an_update_is_whole_offered_small_and_keeps_the_work(visit, host):
     assert len(app.page.evaluate(OFFLINE_FILES)) == len(host.files.keys() - {"sw.js", ".nojekyll"})
 
 
-@pytest.mark.parametrize(
-    "death", ["self.close()", "setTimeout(() => { throw new Error('fatal'); })"]
-)
-def test_a_dead_worker_restarts_with_the_inputs(visit, death):
-    app = visit("#/ellipsoid").enter(lat="12")
-    with app.page.expect_worker():
-        app.page.workers[0].evaluate(f"() => {{ setTimeout(() => {death}); }}")
-    app.notice("is restarting").ready()
-    assert (app.value("lat"), app.facts("lat")) == ("12", [12])
-    assert app.enter(lat="13").mark(1, "M")[0] == 13
+def test_a_dead_worker_restarts_with_the_inputs_and_without_its_snapshot(visit):
+    """The first to die was restored, and says nothing. The second is an ordinary one."""
+    app = visit("#/ellipsoid")
+    assert is_restored(app)
+    for lat, death in ((12, "self.close()"), (13, "throw new Error('fatal')")):
+        app.enter(lat=str(lat))
+        python_worker(app).evaluate(f"() => {{ setTimeout(() => {{ {death}; }}); }}")
+        app.wait_for("state", "loading").notice("is restarting").ready()
+        assert (app.value("lat"), app.facts("lat")) == (str(lat), [lat])
+        assert (is_restored(app), stored(app)) == (False, False)
+    assert app.enter(lat="14").mark(1, "M")[0] == 14
     app.errors[:] = [error for error in app.errors if error != "fatal"]
 
 

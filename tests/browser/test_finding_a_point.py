@@ -33,8 +33,7 @@ def as_a_phone_gives(azimuth, distance, accuracy):
     return {"latitude": lat, "longitude": lon, "accuracy": accuracy}
 
 
-@pytest.fixture
-def walker(visit):
+def open_walker(visit):
     def prepare(context):
         context.add_init_script(WAKE_LOCK)
         context.clock.install()
@@ -42,6 +41,27 @@ def walker(visit):
     points = "M {} {}\nN 400100 5400000".format(*MARK)
     app = visit("#/stake-out", before=prepare, **PHONE)
     return app.enter(guide="device", system="utm34", points=points, sought="M")
+
+
+@pytest.fixture
+def walker(visit):
+    return open_walker(visit)
+
+
+@pytest.fixture(scope="module")
+def fed_by_hand(shared_visit):
+    app = open_walker(shared_visit)
+    app.page.evaluate("() => { navigator.geolocation.watchPosition = f => (window.give = f) }")
+    return app
+
+
+@pytest.fixture
+def tracker(fed_by_hand):
+    """It follows the position from the start of the test to its end."""
+    fed_by_hand.page.evaluate("delete window.give")
+    fed_by_hand.click("track").page.wait_for_function("() => window.give")
+    yield fed_by_hand
+    fed_by_hand.click("track")
 
 
 def pass_time_until(walker, words):
@@ -120,21 +140,20 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")
 
 
-def giving_by_hand(walker, clock=0):
+def giving_by_hand(tracker, clock=0):
     """Gives a fix that far from the mark, with a stamp in seconds from now."""
 
     def give(distance, stamp):
         script = "([coords, seconds]) => give({ coords, timestamp: Date.now() + seconds * 1e3 })"
-        walker.page.evaluate(script, [as_a_phone_gives(0, distance, 5), clock + stamp])
-        shown(walker, "distance").to_have_text(f"{distance} m")
+        tracker.page.evaluate(script, [as_a_phone_gives(0, distance, 5), clock + stamp])
+        tracker.page.clock.fast_forward(1000)
+        shown(tracker, "distance").to_have_text(f"{distance} m")
 
-    walker.page.evaluate("() => { navigator.geolocation.watchPosition = f => (window.give = f) }")
-    walker.click("track").page.wait_for_function("() => window.give")
     return give
 
 
-def test_neither_stamps_that_catch_up_nor_one_from_the_future_pass_for_another_clock(walker):
-    give = giving_by_hand(walker)
+def test_neither_stamps_that_catch_up_nor_one_from_the_future_pass_for_another_clock(tracker):
+    give = giving_by_hand(tracker)
     for distance, stamp, age in (
         (210, -900, r"9[01]\d"),
         (200, -600, r"6[01]\d"),
@@ -142,38 +161,38 @@ def test_neither_stamps_that_catch_up_nor_one_from_the_future_pass_for_another_c
         (180, 0, r"[12]?\d"),
     ):
         give(distance, stamp)
-        shown(walker, "age").to_have_text(re.compile(f"^{age} s$"))
+        shown(tracker, "age").to_have_text(re.compile(f"^{age} s$"))
 
 
-def test_fixes_are_fresh_again_once_their_clock_is_put_right(walker):
-    give = giving_by_hand(walker)
+def test_fixes_are_fresh_again_once_their_clock_is_put_right(tracker):
+    give = giving_by_hand(tracker)
     for distance, stamp in ((210, 600), (200, 600), (190, 0), (180, 0)):
         give(distance, stamp)
-    shown(walker, "age").to_have_text(re.compile(r"^1?\d s$"))
+    shown(tracker, "age").to_have_text(re.compile(r"^1?\d s$"))
 
 
-def test_equally_late_fixes_get_a_note_and_leave_the_average_when_fresh_ones_come(walker):
-    give = giving_by_hand(walker)
+def test_equally_late_fixes_get_a_note_and_leave_the_average_when_fresh_ones_come(tracker):
+    give = giving_by_hand(tracker)
     give(220, -600)
-    walker.click("average")
+    tracker.click("average")
     for distance in (210, 200, 190):
         give(distance, -600)
-    expect(walker.page.locator("#result")).to_contain_text("s behind the device's clock")
+    expect(tracker.page.locator("#result")).to_contain_text("s behind the device's clock")
     give(11, 0)
     give(10, 0)
-    shown(walker, "averaged").to_have_text("1 (±5 m)")
-    shown(walker, "note").to_have_count(0)
+    shown(tracker, "averaged").to_have_text("1 (±5 m)")
+    shown(tracker, "note").to_have_count(0)
 
 
 @pytest.mark.parametrize("clock", [0, -3600, 3600])
-def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(walker, clock):
-    give = giving_by_hand(walker, clock)
+def test_an_old_fix_shows_its_age_whichever_clock_stamps_it(tracker, clock):
+    give = giving_by_hand(tracker, clock)
     give(210, 0)
     give(200, 1)
-    shown(walker, "age").to_have_text(re.compile(r"^1?\d s$"))
+    shown(tracker, "age").to_have_text(re.compile(r"^1?\d s$"))
     for distance, age in ((100, 600), (50, 500)):
         give(distance, -age)
-        shown(walker, "age").to_have_text(re.compile(rf"^{age // 100}[01]\d s$"))
-        shown(walker, "note").to_contain_text("If you have moved since, it is wrong")
-    expect(walker.page.locator(".facts.large.in-doubt")).to_be_visible()
-    walker.screenshot("finding-stale")
+        shown(tracker, "age").to_have_text(re.compile(rf"^{age // 100}[01]\d s$"))
+        shown(tracker, "note").to_contain_text("If you have moved since, it is wrong")
+    expect(tracker.page.locator(".facts.large.in-doubt")).to_be_visible()
+    tracker.screenshot("finding-stale")

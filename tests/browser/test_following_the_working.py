@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from access import check_layout, check_menus
+from driver import PHONE
 from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import make_file
 from geocore.tasks import ROUTES, find_task
@@ -13,16 +15,17 @@ OVERFLOWING = "each => each.filter(part => part.scrollWidth > part.clientWidth +
 
 @pytest.fixture(scope="module")
 def phone(shared_visit):
-    return shared_visit(viewport={"width": 390, "height": 844})
+    return shared_visit(**PHONE)
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_line_runs_off_a_phone_or_a_sheet(phone, route):
-    formulas = phone.go(route).unfold("working").page.locator(".formula")
+    formulas = phone.go(route).unfold_all().page.locator(".formula")
     phone.page.evaluate("document.fonts.ready")
     assert formulas.count() > 5
     assert formulas.evaluate_all(OVERFLOWING) == 0
-    phone.screenshot(f"working-{route}")
+    phone.screenshot(f"phone-{route}-unfolded")
+    check_layout(phone, route)
 
     task = find_task(route)
     inputs = Inputs(task, task.example_values() | {"angles": "gon"})
@@ -34,6 +37,10 @@ def test_no_line_runs_off_a_phone_or_a_sheet(phone, route):
     )
     assert sheet.locator(".formula, .formula .wide").evaluate_all(OVERFLOWING) == 0
     sheet.close()
+
+
+def test_the_headers_menus_fit(phone):
+    check_menus(phone, ".purpose > button:visible", "the header")
 
 
 def test_the_user_chooses_the_point_and_turns_the_axes(phone):

@@ -1,6 +1,5 @@
 """Hosts as they are: a real nginx, and imitations of others' habits and faults."""
 
-import pytest
 from playwright.sync_api import expect
 
 from main_job import FINAL_TOLERANCE, final
@@ -32,38 +31,35 @@ def try_again(app):
 def test_debians_nginx_serves_it_as_it_comes(first_visit, site):
     with nginx_serving(site) as address:
         app = first_visit(at=address).wait_for("offline", "ready")
-    check_offline(app.reload())
+    check_offline(app.reload(), "affine")
 
 
-def test_a_host_with_few_types_and_no_dot_files_serves_it(first_visit, host, site):
+def stored_address_of_bokeh(app):
+    """Chromium keeps a script's compiled code only if it is stored as it came, with its address."""
+    return app.page.evaluate(
+        "async () => (await caches.match(document.querySelector('[src*=bokeh]').src)).url"
+    )
+
+
+def test_a_host_like_iis_serves_it_to_a_browser_like_safari_16(first_visit, host, site):
     host.refusal = lambda file: None if file.suffix in IIS_SERVES else 404
+    host.headers = {"Vary": "Accept-Encoding, Origin"}
+    host.files["sw.js"] = b"delete Response.json;\n" + host.files["sw.js"]
     app = first_visit("#/ellipsoid").wait_for("offline", "ready")
     manifest = app.page.context.new_cdp_session(app.page).send("Page.getAppManifest")
     assert '"standalone"' in manifest["data"]
     assert (site / ".nojekyll").is_file()
+    assert stored_address_of_bokeh(app).endswith("/bokeh.min.js")
+    host.is_gone = True
+    check_offline(app.go("gnss-to-sjtsk").reload())
 
 
-@pytest.mark.parametrize(
-    ("vary", "is_as_it_came"), [("Accept-Encoding, Origin", True), ("*", False)]
-)
-def test_scripts_are_stored_so_that_chromium_keeps_their_code(
-    first_visit, host, vary, is_as_it_came
-):
-    host.vary = vary
+def test_a_script_that_a_cache_refuses_as_it_came_is_stored_as_a_copy(first_visit, host):
+    host.headers = {"Vary": "*"}
     app = first_visit("#/ellipsoid").wait_for("offline", "ready")
-    address = app.page.evaluate(
-        "async () => (await caches.match(document.querySelector('[src*=bokeh]').src)).url"
-    )
-    assert address.endswith("/bokeh.min.js") == is_as_it_came
+    assert stored_address_of_bokeh(app) == ""
     host.refusal = lambda file: 404
     check_offline(app.reload(), "affine")
-
-
-def test_offline_use_needs_nothing_that_safari_16_lacks(first_visit, host):
-    host.files["sw.js"] = b"delete Response.json;\n" + host.files["sw.js"]
-    app = first_visit("#/ellipsoid").wait_for("offline", "ready")
-    host.is_gone = True
-    check_offline(app)
 
 
 def test_each_fault_of_a_host_is_named_with_its_file(first_visit, host):

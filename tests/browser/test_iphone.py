@@ -4,14 +4,14 @@ import json
 
 from playwright.sync_api import expect
 
-from access import check_layout
+from access import check_access
 from driver import PHONE
 from support import DATA
 from webkit import IPHONE
 from work import store_records, with_triangle
 
-# The prepared snapshot belongs to another browser, so these are first visits.
-IPHONE_TAB = PHONE | {"user_agent": IPHONE, "service_workers": "block"}
+# Only the page is told, since the prepared snapshot would not belong to an iPhone's worker.
+AS_IPHONE = f'Object.defineProperty(navigator, "userAgent", {{ value: "{IPHONE}" }});'
 PROMISING = "navigator.storage.persist = async () => true;"
 # It answers as `window.sheet` says: nothing for a file that was taken, or an error's name.
 SHARE_SHEET = """window.shared = [];
@@ -56,11 +56,11 @@ def lacks_copy(app):
     return "No saved copy" in listed
 
 
-def test_an_iphone_is_told_to_install_first_and_reminded_to_save(first_visit):
-    app = first_visit("#/job", **IPHONE_TAB, **with_script(SHARE_SHEET))
+def test_an_iphone_is_told_to_install_first_and_reminded_to_save(visit):
+    app = visit("#/job", **PHONE, **with_script(AS_IPHONE + SHARE_SHEET))
     advice = app.page.locator("#install")
     expect(advice).to_be_in_viewport(ratio=1)
-    check_layout(app, "advice")
+    check_access(app, "advice")
     app.screenshot("iphone-advice")
     advice.get_by_role("button", name="Close").click()
     assert reminder(later(app, 2)).count() == 0, "an empty job needs no copy"
@@ -103,9 +103,9 @@ def test_a_cancelled_sheet_saves_nothing_and_a_refused_one_downloads(visit):
     assert not lacks_copy(app)
 
 
-def test_an_installed_app_that_has_a_promise_is_left_in_peace(first_visit):
-    installed = with_script(PROMISING + "navigator.standalone = true;")
-    app = with_triangle(first_visit("#/job", **IPHONE_TAB, **installed)).wait_for("promised", "yes")
+def test_an_installed_app_that_has_a_promise_is_left_in_peace(visit):
+    installed = with_script(AS_IPHONE + PROMISING + "navigator.standalone = true;")
+    app = with_triangle(visit("#/job", **PHONE, **installed)).wait_for("promised", "yes")
     expect(app.page.locator("footer .persistence")).to_have_text(
         "This browser has promised to keep your work."
     )
@@ -128,10 +128,10 @@ def test_a_desktop_with_no_promise_says_so_reminds_late_and_downloads(visit):
     expect(reminder(app)).to_have_count(0)
 
 
-def test_memos_of_version_1_are_read_and_damaged_ones_ignored(first_visit, address):
+def test_memos_of_version_1_are_read_and_damaged_ones_ignored(visit, address):
     memos = json.loads((DATA / "stored/browser-memos-v1.json").read_text(encoding="utf-8"))
     stored = json.loads((DATA / "stored/browser-v2.json").read_text(encoding="utf-8"))
-    app = store_records(first_visit, stored["records"], **IPHONE_TAB)
+    app = store_records(visit, stored["records"], **PHONE, **with_script(AS_IPHONE))
     keep = """memos => Object.entries(memos).forEach(([name, memo]) => localStorage.setItem(
         `geocore-${name}:${new URL(".", location.href).pathname}`, JSON.stringify(memo)))"""
     app.page.evaluate(keep, memos)

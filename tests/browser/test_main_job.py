@@ -15,6 +15,16 @@ SCALES = f"""() => {{
 }}"""
 
 
+@pytest.fixture(scope="module")
+def shared(shared_visit):
+    return shared_visit().wait_for("scipy", "ready")
+
+
+@pytest.fixture
+def app(shared):
+    return shared.afresh("gnss-to-sjtsk")
+
+
 def test_every_table_of_the_paper_is_read_off_the_page(first_visit):
     app = first_visit()
     assert app.page.get_attribute("body", "data-task") == "gnss-to-sjtsk"
@@ -44,8 +54,7 @@ def test_every_table_of_the_paper_is_read_off_the_page(first_visit):
     assert all(len(app.plot(index, "lines")["x"]) > 2 for index in (1, 2))
 
 
-def test_the_plan_has_north_up_equal_scales_and_triangles(visit):
-    app = visit().wait_for("scipy", "ready")
+def test_the_plan_has_north_up_equal_scales_and_triangles(app):
     scales = app.page.evaluate(SCALES)
     # Y grows to the left, and X down the screen.
     assert scales[0] < 0
@@ -69,16 +78,14 @@ def test_a_zoomed_plan_keeps_equal_scales_and_follows_points_that_leave_it(visit
     app.page.wait_for_function(f"() => ({SCALES})()[1] < {1.1 * whole}")
 
 
-def test_a_download_says_what_it_lacks_and_gives_the_focus_back(visit):
-    app = visit()
+def test_a_download_says_what_it_lacks_and_gives_the_focus_back(app):
     app.enter(gnss=app.value("gnss").replace("3927514", "39275l4"))
     assert b"U2" not in app.download("csv")
     app.notice("Rows left out of this result: 1")
     expect(app.control("download")).to_be_focused()
 
 
-def test_control_can_be_switched_out_and_in(visit):
-    app = visit()
+def test_control_can_be_switched_out_and_in(app):
     before = app.cells("points")
     app.page.get_by_label("H4", exact=True).uncheck()
     assert app.settle().cells("points")["H4"][3] == "extrapolated"
@@ -90,8 +97,7 @@ def test_control_can_be_switched_out_and_in(visit):
     assert app.settle().cells("points") == before
 
 
-def test_bad_input_is_marked_where_it_is_and_nothing_is_lost(visit):
-    app = visit()
+def test_bad_input_is_marked_where_it_is_and_nothing_is_lost(app):
     text = app.value("control") + "\nH1 1 2 3"
     app.enter(control=text)
     expect(app.page.get_by_label("Control points", exact=True)).to_have_attribute(
@@ -102,8 +108,7 @@ def test_bad_input_is_marked_where_it_is_and_nothing_is_lost(visit):
     assert app.page.locator("#result table, #result canvas").count() == 0
 
 
-def test_typing_is_never_overtaken_by_a_click_or_overwritten(visit):
-    app = visit()
+def test_typing_is_never_overtaken_by_a_click_or_overwritten(app):
     app.page.focus('[name="gnss"]')
     app.page.keyboard.press("Control+End")
     typed = "\nLast 3927648.232 1529643.444 4771100.551"
@@ -121,8 +126,7 @@ def test_typing_is_never_overtaken_by_a_click_or_overwritten(visit):
     assert "Quick,261239.8" in started.value.path().read_text()
 
 
-def test_ids_stay_text_in_tables_labels_and_hovers(visit):
-    app = visit()
+def test_ids_stay_text_in_tables_labels_and_hovers(app):
     lists = {key: app.value(key) for key in ("gnss", "control")}
     for old, new in zip(["H1", "H2", "H3", "H4"], HOSTILE_IDS, strict=False):
         lists = {key: text.replace(old, f'"{new}"') for key, text in lists.items()}

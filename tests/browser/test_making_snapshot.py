@@ -2,7 +2,6 @@
 
 import pytest
 
-from driver import PATIENCE
 from geocore.formats.stored.projects import Project, dump_link
 from geocore.tasks import CLASSROOM_ROUTES, JOB_ROUTE, ROUTES, find_task
 from snapshots import (
@@ -27,6 +26,12 @@ return found"""
 HOLDS = """const all = await Promise.all((await cache.matchAll()).map(each => each.arrayBuffer()));
 const text = all.map(each => new TextDecoder("latin1").decode(each)).join();
 return argument.filter(word => new RegExp([...word].join("\\0{0,3}")).test(text))"""
+# As so many tabs would, with no Python of their own. It gives what each was answered.
+MAKE = """tabs => Promise.all(Array.from({ length: tabs }, () => new Promise(resolve => {
+    const maker = new Worker("js/snapshot-maker.js", { type: "module" });
+    maker.onmessage = ({ data }) => resolve(data);
+    maker.postMessage([{ type: "settings", language: "en", angles: "deg", theme: "light" }]);
+})))"""
 MAKER = "**/js/snapshot-maker.js"
 MAKING = {"makes_snapshot": True, "service_workers": "block"}
 
@@ -75,13 +80,9 @@ def test_memory_that_changes_while_it_is_stored_is_not_kept(visit):
 
 def test_two_tabs_make_one_snapshot(first_visit, host):
     app = with_own_work(first_visit, **MAKING)
-    other = app.open(host.address + TASK, False).page.context.new_page()
-    other.goto(host.address + "#/ellipsoid")
-    other.wait_for_selector('[data-snapshot="kept"]', timeout=PATIENCE)
-    app.wait_for("snapshot", "kept")
-    # Each tab's own Python, and one maker's.
-    assert sum("/startup-" in path for path in host.sent) == 3
-    assert without_a_fuss(reopened(app, "restored"))
+    assert app.page.evaluate(MAKE, 2) == [True, True]
+    assert sum("/startup-" in path for path in host.sent) == 1
+    assert without_a_fuss(app.open(host.address + TASK).wait_for("snapshot", "restored"))
 
 
 @pytest.mark.parametrize("is_foreseen", [True, False])
@@ -96,5 +97,6 @@ def test_a_full_disk_means_no_snapshot(first_visit, host, is_foreseen):
     app.page.context.new_cdp_session(app.page).send(
         "Storage.overrideQuotaForOrigin", {"origin": host.origin, "quotaSize": 20_000_000}
     )
-    assert not stored(app.open(host.address + TASK).wait_for("snapshot", "none"))
-    assert without_a_fuss(app.reload())
+    assert app.page.evaluate(MAKE, 1) == [False]
+    assert not stored(app)
+    assert any("/startup-" in path for path in host.sent) != is_foreseen

@@ -1,34 +1,37 @@
 """Every task at desktop and phone width: axe-core, touch targets, and no sideways scroll."""
 
+import pytest
 from playwright.sync_api import expect
 
-from access import SCREENS, check_layout, check_menus, serious_faults
+from access import DARK_SLOVAK_PHONE, SCREENS, check_access, check_menus, serious_faults
 from driver import PHONE, PLOT_VIEWS
 from geocore.tasks import ROUTES, find_task
 
 
 @SCREENS
-def test_the_job(visit, name, options):
+def test_the_job(visit, name, options, check):
     app = visit("#/job", **options)
     app.screenshot(f"{name}-job-empty")
-    check_layout(app, "empty")
+    check(app, "empty")
     app.click("new-job").click("example-job").tick("509").enter({"point.third": "307.7"})
     app.click("save-point").screenshot(f"{name}-job-stale")
-    check_layout(app, "stale")
+    check(app, "stale")
     app.click("recompute").tick("A").screenshot(f"{name}-job-line")
     app.enter(points="A 421160.2 1239889.5 307.3", system="sk-jtsk").click("add")
     app.tick("E").screenshot(f"{name}-job-differences")
-    check_layout(app, "differences")
+    check(app, "differences")
     app.go("direct-inverse").enter(system1="job", point1="A").click("add")
     app.screenshot(f"{name}-job-new-point")
-    check_layout(app, "new point")
+    check(app, "new point")
     app.go("stake-out").screenshot(f"{name}-job-stake-out")
     title = app.page.locator(".list-title").first.bounding_box()
     assert title["width"] == app.control("points").bounding_box()["width"]
 
 
-@SCREENS
-def test_every_task(visit, name, options):
+@pytest.mark.parametrize("name", ["desktop", "phone-sk-dark"])
+def test_every_task(visit, name):
+    """test_following_the_working.py takes each through a phone in English."""
+    options = {} if name == "desktop" else DARK_SLOVAK_PHONE
     app = visit(**options).wait_for("scipy", "ready")
     for route in ROUTES:
         app.go(route).screenshot(f"{name}-{route}")
@@ -36,7 +39,7 @@ def test_every_task(visit, name, options):
         if examples := len(find_task(route).examples) - (route == "stake-out"):
             app.click("examples").click(f"example-{examples}")
         app.unfold_all().screenshot(f"{name}-{route}-unfolded")
-        check_layout(app, route)
+        check_access(app, route)
     check_menus(app, ".purpose > button:visible", "the header")
     for dialog in ("settings", "work"):
         app.page.click(f'[data-action="{dialog}"]')

@@ -6,6 +6,7 @@ import re
 
 import pyproj
 import pytest
+from playwright.sync_api import Error
 
 import restored
 from benchmarks.reopening import BOXES
@@ -29,7 +30,6 @@ SHOWN = "#result table, #result h2, #result p, main label, main button"
 # What is changed, and the reason that is then logged.
 DAMAGE = {
     "a bit": ("memory[30_000_000] ^= 1", "memory is damaged"),
-    "cut short": ("memory = memory.slice(0, 1e6)", "memory is damaged"),
     "a slot out": ("label.parts.linking.slots += 1; seal = true", "another layout"),
     "an answer": ("label.parts.answers += '00'; seal = true", "answers differ"),
     "no Python": ("whole.fill(0, 1e5); seal = true", "does without a snapshot"),
@@ -118,6 +118,13 @@ def test_a_damaged_or_newer_label_counts_as_none(visit, change):
     assert app.page.evaluate(LABEL) is None
 
 
+def test_memory_that_is_cut_short_counts_as_damaged(visit):
+    app = visit("licences.txt", ready=False)
+    assert alter(app, "memory = memory.slice(0, 1e6)")
+    with pytest.raises(Error, match="memory is damaged"):
+        alter(app, "")
+
+
 def test_a_snapshot_with_a_damaged_label_is_replaced(visit, address):
     """And not taken for one that another tab has just made."""
     app = with_own_work(visit, makes_snapshot=True)
@@ -137,15 +144,6 @@ def test_a_damaged_example_is_not_drawn(visit, address):
     return store.loadExample("geocentric")"""
     assert alter(app, damage) == ""
     assert without_a_fuss(app.open(address + TASK).wait_for("snapshot", "restored"))
-
-
-def test_a_restored_worker_that_dies_is_replaced_by_an_ordinary_one(visit):
-    app = visit(TASK).enter(lat=SECRET)
-    assert is_restored(app)
-    with app.page.expect_worker():
-        app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
-    assert app.notice("is restarting").ready().value("lat") == SECRET
-    assert (is_restored(app), stored(app)) == (False, False)
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,15 @@ CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
 };"""
 
 
+def noting_texts(context):
+    context.add_init_script(NOTE_TEXTS)
+
+
+@pytest.fixture(scope="module")
+def small_phone(shared_visit):
+    return shared_visit("#/job", before=noting_texts, **SMALL_PHONE)
+
+
 def check_scrolling(cells):
     """Every number can be read somewhere, and none in part."""
     seen = [
@@ -63,16 +72,16 @@ def first_row(app, table):
 @pytest.mark.parametrize(
     "name", ["A", "STAVBA_HALA_ROH_01", "2024-06-01T10:15:30.000_rover_behind_the_church"]
 )
-def test_the_jobs_table_shows_a_number_whole_or_not_at_all(visit, name):
-    app = visit("#/job", **SMALL_PHONE)
+def test_the_jobs_table_shows_a_number_whole_or_not_at_all(small_phone, name):
+    app = small_phone.afresh("job")
     app.enter(points=f"{name} 421160.288 1239889.512 307.301", system="sk-jtsk").click("add")
     check_scrolling(first_row(app, "job"))
     app.page.locator(".scroll").evaluate("scroller => (scroller.scrollLeft = 45)")
     app.screenshot(f"cut-cells-{len(name)}")
 
 
-def test_a_result_and_a_lists_first_rows_do_so_too(visit):
-    app = visit("#/gnss-to-sjtsk", **SMALL_PHONE)
+def test_a_result_and_a_lists_first_rows_do_so_too(small_phone):
+    app = small_phone.afresh("gnss-to-sjtsk")
     table = app.page.locator("#result [data-table]").first.get_attribute("data-table")
     check_scrolling(first_row(app, table))
     check_scrolling(app.page.locator("#grid-gnss .cell:not(.name)"))
@@ -86,8 +95,8 @@ def test_cells_are_marked_anew_after_an_edit_and_when_the_phone_is_turned(visit)
     app.page.wait_for_selector('[data-table="job"] [data-cut]', state="detached")
 
 
-def test_a_matrix_in_the_working_does_so_too(visit):
-    app = visit("#/network", **SMALL_PHONE).unfold("working")
+def test_a_matrix_in_the_working_does_so_too(small_phone):
+    app = small_phone.afresh("network").unfold("working")
     matrices = app.page.locator(".formula .wide")
     hidden = matrices.evaluate_all("all => all.map(each => each.scrollWidth - each.clientWidth)")
     check_scrolling(matrices.nth(hidden.index(max(hidden))).locator("mtr").nth(1).locator("mtd"))
@@ -103,15 +112,15 @@ def test_the_last_result_does_so_too(visit):
     check_scrolling(app.page.locator("#last-result .rows tbody tr").first.locator("td"))
 
 
-def test_a_box_holds_a_whole_coordinate_or_shows_that_it_does_not(visit):
-    app = visit("#/job", **SMALL_PHONE).click("new-job").click("example-job").tick("501")
+def test_a_box_holds_a_whole_coordinate_or_shows_that_it_does_not(small_phone):
+    app = small_phone.afresh("job").click("new-job").click("example-job").tick("501")
     assert app.control("point.second").evaluate("box => box.scrollWidth <= box.clientWidth")
     expect(app.control("point.second")).to_have_css("text-overflow", "ellipsis")
     app.screenshot("small-phone-editor")
 
 
-def test_a_small_phone_holds_the_whole_page(visit):
-    app = visit("#/ellipsoid", **SMALL_PHONE)
+def test_a_small_phone_holds_the_whole_page(small_phone):
+    app = small_phone.afresh("ellipsoid")
     for route in ("ellipsoid", "geocentric"):
         app.go(route).unfold_all().screenshot(f"small-phone-{route}")
         assert app.page.evaluate("document.documentElement.scrollWidth") == 320, route
@@ -131,10 +140,6 @@ def check_tick_labels(app):
         assert max(gaps) > 2, list(texts)
 
 
-def noting_texts(context):
-    context.add_init_script(NOTE_TEXTS)
-
-
 @pytest.mark.parametrize("options", [{}, PHONE], ids=["desktop", "phone"])
 def test_the_labels_of_two_axes_do_not_meet_in_the_corner(visit, options):
     app = visit("#/job", before=noting_texts, **options)
@@ -142,8 +147,8 @@ def test_the_labels_of_two_axes_do_not_meet_in_the_corner(visit, options):
     check_tick_labels(app)
 
 
-def test_tick_labels_stay_apart_at_any_zoom(visit):
-    app = visit("#/network", before=noting_texts, **SMALL_PHONE)
+def test_tick_labels_stay_apart_at_any_zoom(small_phone):
+    app = small_phone.afresh("network")
     for _step in range(14):
         app.page.get_by_role("button", name="Zoom in").first.click()
         check_tick_labels(app)
