@@ -46,7 +46,11 @@ def test_a_first_visit_that_is_cut_off_says_so(first_visit, host, part):
 def test_no_half_of_a_file_is_kept_for_the_next_try(first_visit, host):
     host.cut, host.headers = FIRST_PARTS, {"Cache-Control": "max-age=600"}
     app = first_visit(ready=False, service_workers="block").wait_for("state", "failed")
-    app.until(lambda: all(part in " ".join(host.sent) for part in FIRST_PARTS))
+    # A start that fails early does not ask for them all.
+    while unasked := [part for part in FIRST_PARTS if part not in " ".join(host.sent)]:
+        host.cut = unasked
+        app.page.reload()
+        app.wait_for("state", "failed")
     host.cut = []
     assert len(app.reload().cells("points")) == 10
     app.errors.clear()
@@ -108,13 +112,13 @@ def test_a_dead_worker_restarts_with_the_inputs_and_without_its_snapshot(visit):
     """The first to die was restored, and says nothing. The second is an ordinary one."""
     app = visit("#/ellipsoid")
     assert is_restored(app)
-    for lat, death in ((12, "self.close()"), (13, "throw new Error('fatal')")):
+    for lat, death in ((11, "self.close()"), (12, "throw new Error('fatal')")):
         app.enter(lat=str(lat))
         python_worker(app).evaluate(f"() => {{ setTimeout(() => {{ {death}; }}); }}")
         app.wait_for("state", "loading").notice("is restarting").ready()
         assert (app.value("lat"), app.facts("lat")) == (str(lat), [lat])
         assert (is_restored(app), stored(app)) == (False, False)
-    assert app.enter(lat="14").mark(1, "M")[0] == 14
+    assert app.enter(lat="13").mark(1, "M")[0] == 13
     app.errors[:] = [error for error in app.errors if error != "fatal"]
 
 
