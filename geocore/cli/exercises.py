@@ -9,6 +9,7 @@ import click
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import LANGUAGES, _, speaking
+from geocore.cli.files import check_outputs
 from geocore.cli.task_commands import RENAMED, flag_of
 from geocore.formats.stored import assignments
 from geocore.formats.stored.assignments import Assignment, dump_assignment
@@ -103,6 +104,7 @@ def exercise(
     """
     if students and not (sheets or key):
         raise GeocoreError("--students has no effect without --sheets or --key. Add one of them.")
+    check_outputs(filter(None, (sheets, key)))
     with speaking(language):
         assignment = _assignment(task, settings)
         address = (address or task * ("#" in task)).partition("#")[0]

@@ -9,11 +9,11 @@ import click
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import speaking
+from geocore.cli.files import read_file
 from geocore.cli.task_commands import (
     IDLE_EPOCH,
     RENAMED,
     output_options,
-    read_file,
     run_task,
     task_command,
 )

@@ -1,7 +1,6 @@
 """Turns a task's form into a command, and prints or saves its report."""
 
 import json
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import warnings_of
 from geocore.base.i18n import LANGUAGES, _, speaking
-from geocore.formats import limits
+from geocore.cli.files import check_outputs, read_file
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
 from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Values
@@ -48,14 +47,6 @@ _READ_HELP = {
     "angles": "the unit of angles with no mark",
     "sheet": "a workbook's sheet, by name or number",
 }
-
-
-def read_file(path: str) -> bytes:
-    if path == "-":
-        return sys.stdin.buffer.read(limits.FILE_BYTES + 1)
-    limits.check_size(Path(path).stat().st_size)
-    with Path(path).open("rb") as stream:
-        return stream.read(limits.FILE_BYTES + 1)
 
 
 def output_options() -> list[click.Parameter]:
@@ -302,24 +293,21 @@ def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any])
     ]
     if path := output["output"]:
         wanted.append((output["output_format"] or Path(path).suffix.lower().lstrip("."), path))
-    made = {
-        path: make_file(name, route, inputs, report, output["working"])
-        for name, path in wanted
-        if path
-    }
-    for name, path in wanted:
-        if path:
-            content = made[path].content
-            if name == "pipeline" and "tinshift" in report.files:
-                # The pipeline names its triangles, so they are written too, and named by full path.
-                triangles = make_file("tinshift", route, inputs, report)
-                beside = Path(
-                    output["save_tinshift"] or Path(path).with_name(triangles.name)
-                ).resolve()
-                beside.write_bytes(triangles.content)
-                named = f'"{beside}"' if " " in str(beside) else str(beside)
-                content = content.replace(triangles.name.encode(), named.encode())
-            Path(path).write_bytes(content)
+    made = []
+    for name, path in ((name, Path(path)) for name, path in wanted if path):
+        content = make_file(name, route, inputs, report, output["working"]).content
+        if name == "pipeline" and "tinshift" in report.files:
+            # The pipeline names its triangles, so they are written too, and named by full path.
+            triangles = make_file("tinshift", route, inputs, report)
+            beside = Path(output["save_tinshift"] or path.with_name(triangles.name)).resolve()
+            if not output["save_tinshift"]:
+                made.append((beside, triangles.content))
+            named = f'"{beside}"' if " " in str(beside) else str(beside)
+            content = content.replace(triangles.name.encode(), named.encode())
+        made.append((path, content))
+    check_outputs(path for path, _content in made)
+    for path, content in made:
+        path.write_bytes(content)
 
 
 def _complain(warnings: Any, problems: Any) -> None:
