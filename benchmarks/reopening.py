@@ -24,7 +24,7 @@ from benchmarks.visits import (
 )
 from tools.browsers import Host
 
-ROUNDS = 7
+ROUNDS = 3
 MEMORY_ROUNDS = 3
 STAY = 3000
 EDIT = "timing.edit('gnss')"

@@ -165,3 +165,29 @@ def test_disabled_and_full_storage_are_reported(visit):
     refuse = "() => { throw new DOMException('full', 'QuotaExceededError'); }"
     app.page.evaluate(f"() => {{ IDBObjectStore.prototype.put = {refuse}; }}")
     assert app.enter(lat="10").notice("storage is full").facts("lat") == [10]
+
+
+def test_an_edit_made_while_the_last_one_is_written_outlasts_a_failed_try(visit):
+    script = """async () => {
+        const { Work, allWork } = await import("./js/storage.js");
+        const work = new Work("polar-motion", { x: "0" });
+        await work.save();
+        const { put } = IDBObjectStore.prototype;
+        let second;
+        IDBObjectStore.prototype.put = function (record) {
+            if (record.values.x === "2") {
+                IDBObjectStore.prototype.put = put;
+                this.transaction.abort();
+            }
+            if (record.values.x === "1") queueMicrotask(() => {
+                work.values = { x: "2" };
+                second = work.save();
+            });
+            return put.call(this, record);
+        };
+        work.values = { x: "1" };
+        await work.save();
+        await second;
+        return (await allWork()).find(({ id }) => id === work.id).values.x;
+    }"""
+    assert visit("#/ellipsoid").page.evaluate(script) == "2"

@@ -33,16 +33,17 @@ def test_the_last_result_is_shown_until_python_is_live(visit):
     assert page.locator("#last-result").count() == 0
     expect(page.locator("main")).to_have_css("opacity", "1")
 
-    shown_for = """async changes => {
+    shown_for = """async ([changes, job]) => {
         const { showLastResult, hideLastResult } = await import("./js/last-result.js");
         const { task, values } = (await import("./js/workbench.js")).currentWork();
-        showLastResult({ task, values: { ...values, ...changes } }, {});
+        showLastResult({ task, values: { ...values, ...changes } }, job);
         const isShown = Boolean(document.getElementById("last-result"));
         hideLastResult();
         return isShown;
     }"""
-    assert page.evaluate(shown_for, {})
-    assert not page.evaluate(shown_for, {"correction": "tin"})
+    assert page.evaluate(shown_for, [{}, {}])
+    assert not page.evaluate(shown_for, [{"correction": "tin"}, {}])
+    assert not page.evaluate(shown_for, [{}, {"values": {"text": "another job"}}])
 
     app.wait_for("scipy", "ready").press("My work").press("Delete")
     expect(page.locator("#work-list li")).to_have_count(0)
@@ -157,7 +158,9 @@ def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
     app.until(app.last_result)
     app.click("track").page.wait_for_selector('#result [data-key="distance"]')
     # A result is stored between two of the fixes, which come each second.
-    app.page.wait_for_selector('#result [data-key="age"] td:text-matches("^[2-9] s")')
+    age = app.page.locator('#result [data-key="age"] td')
+    for _fix in range(2):
+        expect(age).not_to_have_text(age.text_content())
     assert with_last_result(app).locator('[data-key="distance"]').count() == 0
 
 

@@ -18,6 +18,7 @@ from snapshots import (
     TASK,
     alter,
     is_restored,
+    python_worker,
     reopened,
     stored,
     with_own_work,
@@ -167,3 +168,9 @@ def test_an_update_drops_the_snapshot(visit, host):
     assert not is_restored(app.ready())
     assert alter(app.wait_for("snapshot", "kept"), "return label.owner").startswith("next ")
     assert without_a_fuss(reopened(app, "restored"))
+
+
+def test_each_restored_start_draws_other_random_numbers(visit):
+    app, draw = visit("#/ellipsoid"), "pyodide.runPython('import random; random.random()')"
+    first = python_worker(app).evaluate(draw)
+    assert python_worker(reopened(app, "restored")).evaluate(draw) != first

@@ -369,3 +369,15 @@ def test_a_typed_list_stays_until_all_of_it_is_in_the_job():
 def test_an_edit_that_was_not_saved_does_not_come_back():
     view = known(PLANE).pick("K1").enter({"point.first": "1"}).pick("K1", checked=False)
     assert view.pick("K1")["point.first"].value == "420800.0000"
+
+
+def test_a_new_change_leaves_nothing_to_redo():
+    view = change(known("A 420001 1230000 300"), "A", third="301").click("undo")
+    change(view, "A", third="302").click("redo")
+    assert place(view, "A")[2] == 302
+
+
+def test_a_point_without_sigmas_does_not_cost_the_others_theirs():
+    text = "id Y X H sY sX sH\nA 420001 1230000 300 0.01 0.01 0.03\nB 420101 1230050 - 0.02 0.02 -"
+    job = load_job(dump_job(known(text).state.job))
+    close(job.points.point("A").points.sigmas, [[0.01, 0.03]], 1e-12)

@@ -152,3 +152,11 @@ def test_vfk_far_into_the_file_with_surveyed_positions():
     elsewhere = rows[1].replace("600001", "600002").replace("12000002", "12000001")
     clash = quietly("\n".join([head, columns, rows[0], elsewhere, end]), "cz-jtsk")
     assert clash.ids == ("600001012000001", "600002012000001")
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("0", 1e-3), ("1", 0.3048e-3), ("6", 1e-4), ("7", 0.3048e-4), ("8", 1e-5)]
+)
+def test_gsi_units_of_length(unit, metres):
+    line = f"110001+0000000A 81..0{unit}+12345678 82..0{unit}+23456789 83..0{unit}+00345678 \n"
+    close(quietly(line, "site").coordinates / metres, [[12345678, 23456789, 345678]], 1e-6)
