@@ -2,51 +2,46 @@
 
 import sys
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
 from benchmarks.table_generator import Case, generate
-from geocore import GeocoreError, read_points
+from geocore import GeocoreError, Reading, read_points
 
 HEADERS = {"known": "In a known language", "foreign": "In another language", "none": "None"}
+QUIET, NOTED, ASKED = "right, in silence", "right, with a note", "asked, or refused by name"
+WRONG_IDS, WRONG = "wrong ids", "a wrong coordinate or height"
 
 
-@dataclass
-class Outcome:
-    """`said` holds every warning, problem and refusal."""
-
-    right_coordinates: bool
-    right_ids: bool
-    said: list[str]
-
-    @property
-    def kind(self) -> str:
-        if self.right_coordinates and self.right_ids:
-            return "right, with a note" if self.said else "right, in silence"
-        if self.said:
-            return "wrong or refused, and said"
-        return f"wrong in silence, in {'ids' if self.right_coordinates else 'coordinates'}"
+def _is_right(case: Case, reading: Reading) -> bool:
+    """Rows that are named as problems may be missing, and so may heights that wait."""
+    found, may_lack = reading.points.coordinates, any(each.waits for each in reading.findings)
+    tolerance = np.array([3e-9, 3e-9, 1e-3] if case.system == "etrs89" else 1e-3)
+    alike = np.isclose(found[:, None], case.coordinates, rtol=0, atol=tolerance, equal_nan=True)
+    matches = (alike | (may_lack & np.isnan(found))[:, None]).all(axis=2)
+    if reading.problems:
+        return bool(matches.any(axis=1).all())
+    return len(found) == len(case.ids) and bool(matches.diagonal().all())
 
 
-def outcome(case: Case) -> Outcome:
+def outcome(case: Case) -> str:
     try:
         reading = read_points(case.text, case.system)
-    except GeocoreError as refusal:
-        return Outcome(False, False, [str(refusal)])
-    found = reading.points
-    tolerance = np.array([3e-9, 3e-9, 1e-3] if case.system == "etrs89" else 1e-3)
-    right = len(found) == len(case.ids) and np.allclose(
-        found.coordinates, case.coordinates, rtol=0, atol=tolerance, equal_nan=True
-    )
-    said = [*reading.warnings, *(problem.message for problem in reading.problems)]
-    return Outcome(right, list(found.ids) == case.ids, said)
+    except GeocoreError:
+        return ASKED
+    if not _is_right(case, reading):
+        return WRONG
+    if reading.problems or any(each.waits for each in reading.findings):
+        return ASKED
+    if list(reading.points.ids) != case.ids:
+        return WRONG_IDS
+    return NOTED if reading.warnings else QUIET
 
 
 def main(tables: int) -> None:
     kinds: dict[str, Counter[str]] = {header: Counter() for header in HEADERS}
     for case in map(generate, range(tables)):
-        kinds[case.header][outcome(case).kind] += 1
+        kinds[case.header][outcome(case)] += 1
     for header, counts in kinds.items():
         print(f"Header: {HEADERS[header]}, {counts.total()} tables")
         for kind, count in sorted(counts.items()):

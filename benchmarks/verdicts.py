@@ -22,7 +22,7 @@ ERROR_KINDS = ("position", "height", "sight")
 
 @dataclass
 class Outcome:
-    """`moved` is how far the blunder moved a delivered position or height."""
+    """`moved` is how far the blunder moves a delivered position or height, if it stays in."""
 
     level: str
     suspects: tuple[str | int, ...]
@@ -65,12 +65,13 @@ def fit_site(rng: Generator, count: int, weighted: bool, spoil: bool) -> Outcome
     control = plane[:count] + rng.normal(size=(count, 3)) * SIGMAS[[0, 0, 1]]
     correction = rng.choice(["none", "tin", "multiquadric", "weighted-mean"])
 
-    def fit(given: Array) -> g.GnssFit:
+    def fit(given: Array, keep_suspects: bool = False) -> g.GnssFit:
         return g.fit_gnss(
             as_list(ids, gnss),
             as_list(ids, given, SIGMAS if weighted else None),
             "etrs89-xyz",
             correction=correction,
+            keep_suspects=keep_suspects,
         )
 
     sound, victim = fit(control), rng.integers(count)
@@ -78,7 +79,7 @@ def fit_site(rng: Generator, count: int, weighted: bool, spoil: bool) -> Outcome
         return Outcome(sound.verdict(), sound.quality.suspects, None, 0)
     control[victim] += point_blunder(rng)
     found = fit(control)
-    shifts = (found.points.coordinates - sound.points.coordinates)[count:]
+    shifts = (fit(control, True).points.coordinates - sound.points.coordinates)[count:]
     return Outcome(found.verdict(), found.quality.suspects, ids[victim], largest_shift(shifts))
 
 
@@ -98,11 +99,12 @@ def helmert_site(rng: Generator, count: int, weighted: bool, spoil: bool) -> Out
     )
     target = key.forward(source[:count]) + rng.normal(size=(count, 3)) * SIGMAS[[0, 0, 1]] @ axes.T
 
-    def fit(given: Array) -> g.HelmertFit:
+    def fit(given: Array, keep_suspects: bool = False) -> g.HelmertFit:
         return g.fit_helmert(
             as_list(ids, source, SIGMAS if weighted else None),
             as_list(ids, given),
             convention="coordinate-frame",
+            keep_suspects=keep_suspects,
         )
 
     sound, victim = fit(target), rng.integers(count)
@@ -110,7 +112,7 @@ def helmert_site(rng: Generator, count: int, weighted: bool, spoil: bool) -> Out
         return Outcome(sound.verdict(), sound.quality.suspects, None, 0)
     target[victim] += axes @ point_blunder(rng)
     found = fit(target)
-    shifts = (found.points.coordinates - sound.points.coordinates) @ axes
+    shifts = (fit(target, True).points.coordinates - sound.points.coordinates) @ axes
     return Outcome(found.verdict(), found.quality.suspects, ids[victim], largest_shift(shifts))
 
 
@@ -193,6 +195,11 @@ def green_when_sound(site: Site, weighted: bool, runs: int) -> int:
     )
 
 
+def red_when_sound(site: Site, weighted: bool, runs: int) -> int:
+    found = outcomes(site, 4, runs, range(4, 13), weighted, spoil=False)
+    return sum(each.level == "bad" for each in found)
+
+
 def named_and_accused(runs: int) -> tuple[int, int]:
     """How many blunders of 15 cm, in Y, X and H by turns, are named first, and how many of the same
     sites have a suspect without one."""
@@ -216,7 +223,7 @@ def _noisy_control(rng: Generator, weighted: bool) -> Callable[[ArrayLike], g.Gn
         control = plane[:10] + rng.normal(size=(10, 3)) * SIGMAS[[0, 0, 1]]
         control[0] += error
         lists = as_list(ids, gnss), as_list(ids, control, SIGMAS if weighted else None)
-        return g.fit_gnss(*lists, "etrs89-xyz")
+        return g.fit_gnss(*lists, "etrs89-xyz", keep_suspects=True)
 
     return fit
 
@@ -262,7 +269,8 @@ def main(sites: int) -> None:
                 f"green, an innocent is named alone in {found.innocent_named_alone / sites:.1%}, "
                 f"{found.refused} are refused; "
                 f"{green_when_sound(site, weighted, sound_sites) / sound_sites:.0%} of "
-                f"{sound_sites} sound sites are green"
+                f"{sound_sites} sound sites are green, and "
+                f"{red_when_sound(site, weighted, sites) / sites:.1%} of {sites} are red"
             )
         for kind in ERROR_KINDS:
             share = noticed(kind, weighted, runs) / runs

@@ -14,24 +14,12 @@ import shutil
 import pytest
 
 REFUSED, RED = 2, 3
-STILL_WRONG = {
-    "normal-height-as-ellipsoidal": "A height that may be above sea level is converted as if it "
-    "were ellipsoidal, beside a warning, and is not withheld.",
-}
 
 
 def cases_in(folder):
     cases = json.loads((folder / "cases.json").read_text(encoding="utf-8"))
     assert cases
-    return pytest.mark.parametrize(
-        "case", [pytest.param(case, id=name, marks=marks_of(name)) for name, case in cases.items()]
-    )
-
-
-def marks_of(name):
-    if name not in STILL_WRONG:
-        return ()
-    return pytest.mark.xfail(reason=STILL_WRONG[name], raises=AssertionError, strict=True)
+    return pytest.mark.parametrize("case", cases.values(), ids=cases)
 
 
 def wrong_numbers(case, found, may_withhold=False):
@@ -71,11 +59,12 @@ def check_case(case, folder, scratch, cli, monkeypatch):
         assert status != REFUSED, err
     status, found, err = cli(*shlex.split(case["run"]), "--json")
     found = found or {}
+    remarks = [each["message"] for each in found.get("findings", [])]
     notes = [*found.get("warnings", []), *(each["message"] for each in found.get("problems", []))]
     verdict = found.get("verdict", {})
     # A file's name must not pass for a message about its format.
     said = re.sub(
-        r"\S+\.[a-zA-Z]\w{1,6}\b", "", " ".join([*notes, verdict.get("message", ""), err])
+        r"\S+\.[a-zA-Z]\w{1,6}\b", "", " ".join([*notes, *remarks, verdict.get("message", ""), err])
     )
     asks = "or_says" in case and re.search(case["or_says"], said, re.IGNORECASE)
     if asks and status in (REFUSED, RED):
@@ -84,6 +73,7 @@ def check_case(case, folder, scratch, cli, monkeypatch):
     assert wrong_numbers(case, found, may_withhold=bool(asks)) == []
     assert asks or re.search(case.get("says", ""), said, re.IGNORECASE), said
     assert not (case.get("quiet") and notes), notes
+    assert "never_says" not in case or case["never_says"] not in said
     if "verdict" in case:
         assert verdict["level"] in case["verdict"]
     if "guilty" in case:

@@ -44,6 +44,26 @@ def check_points_or_refusal(content, system):
     return True
 
 
+def answered(content, system):
+    """The reading once each question has its first answer, and all that was asked or warned of."""
+    options, told = {}, []
+    for _question in range(4):
+        try:
+            reading = geocore.read_points(content, system, geocore.ReadOptions(**options))
+        except geocore.GeocoreError as refusal:
+            if not (question := refusal.question):
+                raise
+            told.append(str(refusal))
+        else:
+            told += reading.warnings
+            question = next((each.question for each in reading.findings if each.waits), None)
+            if not question:
+                return reading, " ".join(told)
+            assert np.isnan(reading.points.coordinates[:, 2]).any()
+        options[question.argument] = question.answers[0].value
+    raise AssertionError(f"The questions never end: {told}")
+
+
 def ground(first, second):
     """Metres between rows that start with latitude and longitude, and may go on with a height."""
     first, second = np.atleast_2d(first), np.atleast_2d(second)

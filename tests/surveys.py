@@ -27,9 +27,10 @@ def on_bessel(plane):
     return (*_KROVAK.transform(plane[1], plane[0]), plane[2])
 
 
-def _geocentric(plane):
+def _measured(plane):
+    """That key leaves heights as they are, so the quasigeoid's is added."""
     lat, lon, h = on_bessel(plane)
-    return _BESSEL.transform(lon, lat, h)
+    return _KEY.transform(*_BESSEL.transform(lon, lat, h + 43.4))
 
 
 def polar(start, end, ellipsoid):
@@ -56,5 +57,5 @@ def listed(points):
     return "\n".join(f"{name} {a:.4f} {b:.4f} {c:.4f}" for name, (a, b, c) in points.items())
 
 
-GNSS = listed({name: _KEY.transform(*_geocentric(plane)) for name, plane in PLANE.items()})
+GNSS = listed({name: _measured(plane) for name, plane in PLANE.items()})
 CONTROL = listed({name: plane for name, plane in PLANE.items() if name.startswith("K")})

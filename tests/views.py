@@ -65,7 +65,10 @@ class View:
     def download(self, name):
         if not self.all(name):
             self.click("download")
-        (offer,) = self.click(name).layout.select(pn.widgets.FileDownload)
+        return self.click(name).saved()
+
+    def saved(self):
+        (offer,) = self.layout.select(pn.widgets.FileDownload)
         return offer.file.getvalue()
 
     def pick(self, *ids, checked=True):

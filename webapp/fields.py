@@ -252,6 +252,6 @@ def fill_in_position(state: State, lat: float, lon: float, accuracy: int) -> Non
     """The altitude is left out: phones disagree on whether it is above the ellipsoid or the sea."""
     place = {"lat": f"{lat:.7f}°", "lon": f"{lon:.7f}°"}
     device = "|".join([*place.values(), str(accuracy)])
-    changes = {"entry": "point", "source": "wgs84", "origin": "unknown", "h": "", "device": device}
+    changes = {"entry": "point", "source": "wgs84", "origin": "rough", "h": "", "device": device}
     if "device" in state.task.fields:
         state.edit_undoably(place | changes, _("The device's position was filled in."))

@@ -54,7 +54,7 @@ class HostedDevice:
         notice = controls.pane("wrong" if error else "", render("plain", text), {"id": "notice"})
         answer = controls.button(self.state, *action) if action else None
         # What is wrong with a file is said beside it.
-        offers = [each for each in self.bar[1:] if topic in ("gaps", "failed")]
+        offers = [each for each in self.bar[1:] if topic == "gaps"]
         controls.fill(self.bar, [self._routes, *offers, notice, answer])
 
     def save(self, file: File) -> None:

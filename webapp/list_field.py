@@ -17,7 +17,7 @@ from webapp.state import Outcome
 
 # Past this many characters a text box makes the whole page sluggish.
 LONG_TEXT = 200_000
-_OF_A_FILE = ("file", "encoding", "columns", "sheet", "sheets")
+_OF_A_FILE = ("file", "encoding", "columns", "sheet", "sheets", "heights", "pole", "confirmed")
 
 
 def _excerpt(text: str) -> str:

@@ -127,6 +127,7 @@ class ReadingOptions:
             "decimal": _("Decimal mark"),
             "angles": _("Unmarked angles"),
             "encoding": _("Encoding"),
+            "heights": _("Heights"),
         }
         made = {
             name: controls.select(
@@ -138,6 +139,13 @@ class ReadingOptions:
             )
             for name, title in titles.items()
         }
+        made["pole"] = controls.text_input(
+            self._state,
+            _("Pole to take off"),
+            self._setter("pole"),
+            "span-3",
+            {"name": f"{self._key}.pole", "data-unit": "m", "inputmode": "decimal"},
+        )
         made["columns"] = controls.text_input(
             self._state,
             _("Columns, in the file's order"),
@@ -154,7 +162,7 @@ class ReadingOptions:
 
     def _show_options(self) -> Viewable:
         widgets = dict(self._widgets)
-        for name in ("separator", "decimal", "angles"):
+        for name in ("separator", "decimal", "angles", "heights"):
             titles = {value: _(title) for value, title in READ_CHOICES[name].items()}
             controls.show_choice(widgets[name], {"": _("Detect"), **titles}, self._option(name))
         encodings = {name: title for name, title in ENCODINGS.items() if name != "utf-16"}
@@ -162,14 +170,15 @@ class ReadingOptions:
             controls.show_choice(widgets["encoding"], encodings, self._option("encoding"))
         else:
             del widgets["encoding"]
-        controls.show_text(widgets["columns"], self._option("columns"))
+        for name in ("pole", "columns"):
+            controls.show_text(widgets[name], self._option(name))
         controls.fill(self._options, widgets.values())
         return self._options
 
     def _summary(self, inputs: Inputs) -> str:
         if self._key not in inputs.lists:
             return _("How the list is read")
-        reading, encoding = inputs.lists[self._key][0], self._option("encoding")
+        reading, encoding = inputs.lists[self._key], self._option("encoding")
         parts = [_("Points read: {count}", count=len(reading.points))]
         if reading.problems:
             parts.append(_("Unreadable: {count}", count=len(reading.problems)))
@@ -181,7 +190,7 @@ class ReadingOptions:
         reading = inputs.lists.get(self._key)
         update(self._fold, label=self._summary(inputs), disabled=inputs.selects(self._key))
         controls.set_attributes(
-            self._fold, {"data-wrong": "yes" * bool(reading and reading[0].problems)}
+            self._fold, {"data-wrong": "yes" * bool(reading and reading.problems)}
         )
         is_open = self._fold.value and not inputs.selects(self._key)
         return [self._fold, self._show_options() if is_open else None]

@@ -1,6 +1,7 @@
 """The result: its verdict and notes, what can be done with it, and its sections."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from geocore.reports.model import Report
 from webapp import controls, sharing
 from webapp.blocks import SectionView
 from webapp.controls import render, update
+from webapp.questions import QuestionsView
 from webapp.state import Outcome, State
 
 if TYPE_CHECKING:
@@ -55,7 +57,9 @@ class TakeAway:
 
 def outcome_html(outcome: Outcome) -> str:
     report = outcome.report or Report([], outcome.inputs.findings, outcome.inputs.problems)
-    return render("outcome", report, outcome.error)
+    # Those with answers stand below, over their buttons.
+    rest = [each for each in report.findings if not (each.question and outcome.report)]
+    return render("outcome", replace(report, findings=rest), outcome.error)
 
 
 class ResultView(pn.viewable.Viewer):
@@ -69,7 +73,7 @@ class ResultView(pn.viewable.Viewer):
         self._files: dict[str, Viewable] = {}
         self._outcome = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
         self._take_away = TakeAway(state, state.result, lambda: self._folds.get("working", False))
-        self._actions = controls.box("actions of-result")
+        self._questions, self._actions = QuestionsView(state), controls.box("actions of-result")
         self.layout = controls.box(
             "result", attributes={"id": "result", "role": "region", "aria-label": _("Result")}
         )
@@ -99,7 +103,10 @@ class ResultView(pn.viewable.Viewer):
         from webapp.job.adding import Adding
 
         self._adding = self._adding or Adding(self._state)
-        self._adding.start()
+        adding = self._adding
+        sharing.once_asked(
+            self._state, self._state.result()[1], _("Add anyway"), lambda _anyway: adding.start()
+        )
 
     def _file_button(self, name: str, title: str) -> Viewable:
         def download() -> None:
@@ -121,7 +128,7 @@ class ResultView(pn.viewable.Viewer):
         own: list[Viewable | None] = [
             self._next(number, step.title) for number, step in enumerate(report.next_steps)
         ]
-        own.append(self._add if report.export else None)
+        own.append(self._add if report.points else None)
         others = self._take_away.draw(download_titles(inputs, report))
         controls.fill(self._actions, [*own, *others])
         return self._actions
@@ -132,7 +139,7 @@ class ResultView(pn.viewable.Viewer):
             self._route = self._state.route
             self._folds.clear()
         update(self._outcome, object=outcome_html(outcome))
-        parts = [self._outcome]
+        parts = [self._outcome, self._questions.draw(outcome)]
         if outcome.error and outcome.error.field:
             controls.set_attributes(self._goto, {"data-goto": outcome.error.field})
             parts.append(self._goto)
@@ -146,5 +153,7 @@ class ResultView(pn.viewable.Viewer):
             for view, section in zip(self._sections[1:], report.sections[1:], strict=False):
                 parts += view.draw(section)
         controls.fill(self.layout, parts)
-        is_bad = outcome.error or (report and report.verdict and report.verdict.level == "bad")
+        is_bad = outcome.error or (
+            report and (report.is_red or (report.verdict and report.verdict.level == "bad"))
+        )
         controls.set_attributes(self.layout, {"data-bad": "yes" if is_bad else ""})

@@ -1,5 +1,6 @@
 """Results and work on their way out, as files, text and links, and stored work on its way in."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError
@@ -7,7 +8,7 @@ from geocore.base.i18n import _, current_language
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.forms.inputs import Inputs
-from geocore.forms.outputs import File, clipboard_text, make_file
+from geocore.forms.outputs import File, Unasked, clipboard_text, make_file
 from geocore.reports.model import Report
 from geocore.tasks import JOB_ROUTE, find_task
 from webapp.device import Action
@@ -17,32 +18,60 @@ if TYPE_CHECKING:
     from geocore.jobs.job import Job
 
 
+def once_asked(state: State, report: Report, title: str, leave: Callable[[bool], object]) -> None:
+    """`leave` is told whether it is asked a second time, as a red result must be."""
+    if not report.is_red:
+        leave(False)
+        return
+    seen = state.values, state.job
+
+    def anyway() -> None:
+        if (state.values, state.job) == seen:
+            leave(True)
+
+    message = _("This result failed its checks, so it does not leave unasked.")
+    state.device.notify(message, error=True, action=Action(title, anyway), topic="failed")
+
+
 def _say_gaps(state: State, report: Report) -> None:
-    """A file travels without the page's notes, so its faults and gaps are said again."""
-    if any(each.level == "bad" and each.code != "stale" for each in report.findings):
-        message = _("Checks have failed. The notes above the result say which.")
-        state.device.notify(message, error=True, topic="failed")
+    """A file travels without the page's notes, so its gaps are said again."""
     if report.problems:
         message = _(
             "Rows left out of this result: {count}. The notes above it say why.",
             count=len(report.problems),
         )
         state.device.notify(message, error=True, topic="gaps")
+    elif report.waits:
+        state.device.notify(
+            _("Its heights are missing, until you answer."), error=True, topic="gaps"
+        )
 
 
 def download(
     state: State, name: str, result: tuple[Inputs, Report], with_working: bool = False
 ) -> None:
-    state.device.save(make_file(name, state.route, *result, with_working=with_working))
-    _say_gaps(state, result[1])
+    def save(anyway: bool) -> None:
+        state.device.save(make_file(name, state.route, *result, with_working, anyway))
+        _say_gaps(state, result[1])
+
+    try:
+        save(False)
+    except Unasked:
+        once_asked(state, result[1], _("Download anyway"), save)
 
 
 def copy_result(state: State, result: tuple[Inputs, Report]) -> None:
     inputs, report = result
-    text = clipboard_text(inputs, report, decimal_comma=current_language() != "en")
-    said = _("The points were copied.") if report.export else _("The result was copied.")
-    state.device.copy(text, said)
-    _say_gaps(state, report)
+
+    def copy(anyway: bool) -> None:
+        text = clipboard_text(inputs, report, current_language() != "en", anyway)
+        is_list = report.points and not report.shows_more
+        state.device.copy(
+            text, _("The points were copied.") if is_list else _("The result was copied.")
+        )
+        _say_gaps(state, report)
+
+    once_asked(state, report, _("Copy anyway"), copy)
 
 
 def _project(state: State, values: dict[str, str]) -> Project:
@@ -82,7 +111,9 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
     ):
         find_task(route)
     if job:
-        state.open_job(job)
+        from geocore.tasks.job.review import reviewed
+
+        state.open_job(reviewed(job))
     if project:
         state.open(project.task, project.values)
     else:

@@ -73,7 +73,7 @@ class TrackingField(FieldView):
         system = system.geographic if system.kind == "geocentric" else system
         point, warnings = averaged_point(state.track.averaged, is_corrected(inputs), system, name)
         warnings += doubts_of(state.track)
-        batch = Batch(point, system.name, Origin(device=True))
+        batch = Batch(point, Origin(device=True))
         history.change(
             state,
             Addition(job, given=batch).merged("keep")[0],

@@ -5,27 +5,37 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 from geocore.base.i18n import _
+from geocore.base.questions import Question
 
 
 class GeocoreError(ValueError):
     """A refusal. The message names the value, the cause and the remedy.
 
-    `field` names the argument at fault, where there is a single one.
+    `field` names the argument at fault, where there is a single one. An answer to its `question`,
+    if it has one, lifts the refusal.
     """
 
-    def __init__(self, message: str, field: str | None = None) -> None:
+    def __init__(
+        self, message: str, field: str | None = None, question: Question | None = None
+    ) -> None:
         super().__init__(message)
-        self.field = field
+        self.field, self.question = field, question
+        if question:
+            self.add_note(question.advice())
 
 
 class GeocoreWarning(UserWarning):
     """A result was given, but part of it is missing or doubtful."""
 
 
+# `dataclasses.replace` stands between a method and the checks of its result.
+_PASSED = ("geocore", "dataclasses")
+
+
 def warn(message: str) -> None:
     """A `GeocoreWarning` that points at the caller's own line, however deep the check lies."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "geocore":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PASSED:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, GeocoreWarning, stacklevel=level)
 

@@ -1,13 +1,14 @@
 """What checks say of a result. Warnings, verdicts, JSON and the protocol all come from these."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from geocore.base.arguments import check_choice
 from geocore.base.arrays import finite_scalar
-from geocore.base.errors import listing, not_above_zero
+from geocore.base.errors import GeocoreError, listing, not_above_zero
 from geocore.base.i18n import _
+from geocore.base.questions import Question
 
 # `good` is worth knowing, but leaves a verdict green.
 Level = Literal["good", "caution", "bad"]
@@ -23,7 +24,9 @@ class Finding:
     """`code` never changes once released. A finding with no `part` bears on both.
 
     `numbers` are in metres and degrees. One that is `judged` holds a result against a tolerance;
-    it is told in the verdict, and the others as warnings.
+    it is told in the verdict. A `remark` only tells how something was read or done. The others are
+    warnings. Where it `waits`, values are withheld until its `question` is answered; any other
+    question only offers another way.
     """
 
     code: str
@@ -33,6 +36,25 @@ class Finding:
     part: Part | None = None
     numbers: Mapping[str, float] = field(default_factory=dict)
     judged: bool = False
+    remark: bool = False
+    question: Question | None = None
+    waits: bool = False
+
+    def as_refusal(self, field: str | None = None) -> GeocoreError:
+        """For where nothing is left to give."""
+        return GeocoreError(self.message, field, self.question)
+
+
+def remark(
+    code: str, message: str, ids: tuple[str, ...] = (), question: Question | None = None
+) -> Finding:
+    return Finding(code, message, "good", ids, remark=True, question=question)
+
+
+def asking(
+    code: str, message: str, question: Question | None, part: Part, ids: tuple[str, ...] = ()
+) -> Finding:
+    return Finding(code, message, ids=ids, part=part, question=question, waits=True)
 
 
 def worst_level(findings: Iterable[Finding], part: Part | None = None) -> Level:
@@ -41,7 +63,7 @@ def worst_level(findings: Iterable[Finding], part: Part | None = None) -> Level:
 
 
 def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
-    return tuple(each.message for each in findings if not each.judged)
+    return tuple(each.message for each in findings if not (each.judged or each.remark))
 
 
 def naming(
@@ -103,7 +125,12 @@ class Checked:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return warnings_of(self.findings)
+        return warnings_of(
+            replace(each, message=f"{each.message} {each.question.advice()}")
+            if each.question
+            else each
+            for each in self.findings
+        )
 
 
 class Judged(Checked):

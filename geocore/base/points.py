@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice
-from geocore.base.arrays import Array, Indices, as_numbers, as_points, finite_scalar
+from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice, expect
+from geocore.base.arrays import Array, Indices, Mask, as_numbers, as_points, finite_scalar
 from geocore.base.covariances import are_absent, are_possible
 from geocore.base.errors import GeocoreError, listing, quoted
 from geocore.base.i18n import _
@@ -32,7 +32,9 @@ class PointList:
 
     `sigmas` holds the standard deviations of one position coordinate and of the height, in
     metres, NaN where not given. `extras` are text columns that travel with their points.
-    `height_kind` is `ellipsoidal`, `sea-level` or `unknown`.
+    `system` is the name of theirs, with its epoch and its heights, or empty if nobody has said.
+    `height_kind` is `ellipsoidal`, `sea-level` or `unknown`, which counts as the system's own
+    unless the file left it `in_doubt`.
 
     `covariances` is None, or a 3 × 3 matrix in m² for each point, NaN for one that has none. Its
     axes are the list's columns; for φ, λ, h they are north, east and up. It is independent of
@@ -46,6 +48,8 @@ class PointList:
     lines: tuple[int, ...]
     height_kind: HeightKind
     covariances: Array | None
+    system: str
+    in_doubt: bool
 
     def __init__(
         self,
@@ -56,6 +60,8 @@ class PointList:
         lines: Sequence[int] | None = None,
         height_kind: HeightKind = "unknown",
         covariances: ArrayLike | None = None,
+        system: str = "",
+        in_doubt: bool = False,
     ) -> None:
         check_choice(height_kind, get_args(HeightKind), "height_kind")
         ids = as_ids(ids, "ids")
@@ -77,6 +83,8 @@ class PointList:
         set_field("lines", (0,) * len(rows) if lines is None else _checked_lines(lines, len(ids)))
         set_field("height_kind", height_kind)
         set_field("covariances", _checked_covariances(covariances, ids))
+        set_field("system", expect(system, str, "system"))
+        set_field("in_doubt", in_doubt)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -92,31 +100,45 @@ class PointList:
             [self.lines[row] for row in chosen],
             self.height_kind,
             None if self.covariances is None else self.covariances[chosen],
+            self.system,
+            self.in_doubt,
         )
 
     def with_coordinates(
-        self, coordinates: Array, height_kind: HeightKind | None = None
+        self, coordinates: Array, height_kind: HeightKind | None = None, system: str = ""
     ) -> "PointList":
         """The same points somewhere else. Their kind of height stays, unless another is given.
 
-        Covariances are dropped, since the axes may have changed.
+        The system and the covariances are dropped, since the axes may have changed.
         """
-        kind = self.height_kind if height_kind is None else height_kind
-        return PointList(self.ids, coordinates, self.sigmas, self.extras, self.lines, kind)
+        return replace(
+            self,
+            coordinates=coordinates,
+            height_kind=self.height_kind if height_kind is None else height_kind,
+            covariances=None,
+            system=system,
+            in_doubt=self.in_doubt and height_kind is None,
+        )
 
 
 def with_covariances(points: PointList, covariances: Array | None) -> PointList:
-    if covariances is points.covariances:
-        return points
-    return PointList(
-        points.ids,
-        points.coordinates,
-        points.sigmas,
-        points.extras,
-        points.lines,
-        points.height_kind,
-        covariances,
-    )
+    return points if covariances is points.covariances else replace(points, covariances=covariances)
+
+
+def with_column(points: PointList, name: str, text: str) -> PointList:
+    """With one text for all of them."""
+    return replace(points, extras=points.extras | {name: (text,) * len(points)})
+
+
+def without_heights(points: PointList, rows: Mask | None = None) -> PointList:
+    """All of them, or those of these rows."""
+    coordinates = points.coordinates.copy()
+    coordinates[slice(None) if rows is None else rows, 2] = np.nan
+    return replace(points, coordinates=coordinates)
+
+
+def has_heights(points: PointList) -> bool:
+    return bool(np.isfinite(points.coordinates[:, 2]).any())
 
 
 def _checked_covariances(covariances: ArrayLike | None, ids: tuple[str, ...]) -> Array | None:
@@ -211,24 +233,17 @@ def numbered_if_bare(points: Any, field: str) -> PointList:
     return PointList([str(number) for number in range(1, len(rows) + 1)], rows)
 
 
-def height_kind_doubts(points: PointList, needed: HeightKind) -> list[str]:
-    """The warning that is due where heights of one kind stand in for the other."""
-    kinds = {points.height_kind, needed}
-    if kinds != {"ellipsoidal", "sea-level"} or np.isnan(points.coordinates[:, 2]).all():
-        return []
+def height_doubt(points: PointList, needed: HeightKind) -> str:
+    """Why the heights cannot stand for this kind; empty if they can."""
+    if needed == "unknown" or not has_heights(points):
+        return ""
+    if points.in_doubt:
+        return _("The heights may be ellipsoidal or above sea level, which differ by some 40 m.")
+    if points.height_kind in (needed, "unknown"):
+        return ""
     if needed == "ellipsoidal":
-        return [
-            _(
-                "Heights above sea level were taken as the ellipsoidal height. They are some 40 m "
-                "less, and results will be as wrong: give ellipsoidal ones."
-            )
-        ]
-    return [
-        _(
-            "Ellipsoidal heights were taken as the height above sea level. They are some 40 m "
-            "more, and results will be as wrong: give heights above sea level."
-        )
-    ]
+        return _("The heights seem to be above sea level, some 40 m less than ellipsoidal ones.")
+    return _("The heights seem to be ellipsoidal, some 40 m more than those above sea level.")
 
 
 def ids_where(ids: Sequence[str], chosen: ArrayLike) -> tuple[str, ...]:

@@ -135,6 +135,12 @@ def split_position(text: str, unit: str = "deg") -> tuple[str, str] | None:
     matches = (pattern.fullmatch(tidy) for pattern in _spellings())
     if found := next(filter(None, matches), None):
         first, second = (_one_word(angle) for angle in found.groups() if angle)
+        if unit not in ("deg", "dms"):
+            # Maps and phones give degrees, whatever unit is chosen here.
+            first, second = (
+                re.sub(f"^([-+NSEW]?{_PLAIN})([NSEW]?)$", r"\1°\2", each)
+                for each in (first, second)
+            )
         return (second, first) if re.search("[EW]", first) else (first, second)
     return None
 

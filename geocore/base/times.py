@@ -8,7 +8,8 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 
 _CLOCK = r"(?:[T ]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:Z|UTC|GPST|([+-]\d\d):?(\d\d)?)?)?"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _CLOCK)
+# Cameras part a date by colons.
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.:](\d\d?)[-/.:](\d\d?)" + _CLOCK)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})" + _CLOCK)
 _DECIMAL_YEAR = re.compile(r"[12]\d{3}(?:[.,]\d*)?")
 

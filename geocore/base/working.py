@@ -91,9 +91,10 @@ class Quantity:
     value: Array
     term: Term
     origin: Origin
-    step: "Step"
+    # Printing these would walk every path back through the working.
+    step: "Step" = field(repr=False)
     expression: str = ""
-    operands: Sequence["Quantity"] = ()
+    operands: Sequence["Quantity"] = field(default=(), repr=False)
     equation: str = ""
 
     @property

@@ -9,7 +9,7 @@ import click
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import LANGUAGES, _, speaking
-from geocore.cli.files import check_outputs
+from geocore.cli.files import write_files
 from geocore.cli.task_commands import RENAMED, flag_of
 from geocore.formats.stored import assignments
 from geocore.formats.stored.assignments import Assignment, dump_assignment
@@ -104,17 +104,18 @@ def exercise(
     """
     if students and not (sheets or key):
         raise GeocoreError("--students has no effect without --sheets or --key. Add one of them.")
-    check_outputs(filter(None, (sheets, key)))
     with speaking(language):
         assignment = _assignment(task, settings)
         address = (address or task * ("#" in task)).partition("#")[0]
         link, sheet = address + dump_assignment(assignment), sheet_of(assignment, student or 1)
         numbers = range(1, students + 1) if students else range(sheet.student, sheet.student + 1)
+        files = []
         if sheets:
             page = handouts.sheets_page(assignment, numbers, address and link)
-            Path(sheets).write_bytes(page.encode(errors="replace"))
+            files.append((Path(sheets), page.encode(errors="replace")))
         if key:
-            Path(key).write_bytes(handouts.key_page(assignment, numbers).encode())
+            files.append((Path(key), handouts.key_page(assignment, numbers).encode()))
+        write_files(files)
         click.echo(
             json.dumps(_data(assignment, sheet, link))
             if as_json

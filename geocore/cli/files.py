@@ -1,7 +1,9 @@
-"""The files that a command reads, and the check that it writes over none of them."""
+"""The files that a command reads and writes. Writing loses nothing that was there."""
 
+import os
+import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import click
@@ -23,10 +25,10 @@ def read_file(path: str) -> bytes:
         return stream.read(limits.FILE_BYTES + 1)
 
 
-def check_outputs(paths: Iterable[str | Path]) -> None:
+def _check_outputs(paths: Iterable[Path]) -> None:
     """Before any is written. A device, such as /dev/null, holds nothing to lose."""
     taken = set()
-    for path in map(Path, paths):
+    for path in paths:
         if path.exists() and not path.is_file():
             continue
         if path.exists() and any(map(path.samefile, _files_read())):
@@ -36,3 +38,37 @@ def check_outputs(paths: Iterable[str | Path]) -> None:
         if path.resolve() in taken:
             raise GeocoreError(f"{path} is named for two outputs. Give each a name of its own.")
         taken.add(path.resolve())
+
+
+def write_files(files: Sequence[tuple[Path, bytes]]) -> None:
+    """Each is written beside its place, and all are renamed only once all are whole."""
+    _check_outputs(path for path, _content in files)
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in files:
+            try:
+                _write_draft(path, content, drafts)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, path) from None
+        for draft, place in drafts.items():
+            draft.replace(place)
+    finally:
+        for draft in drafts:
+            draft.unlink(missing_ok=True)
+
+
+def _write_draft(path: Path, content: bytes, drafts: dict[Path, Path]) -> None:
+    if path.exists() and not path.is_file():
+        path.write_bytes(content)
+        return
+    place = path.resolve()
+    draft = place.with_name(f".geocore-{os.getpid()}-{len(drafts)}.part")
+    drafts[draft] = place
+    with draft.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    if place.exists():
+        # A rename would pass over a file that its owner has protected.
+        place.open("ab").close()
+        shutil.copymode(place, draft)

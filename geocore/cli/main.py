@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import speaking
 from geocore.cli.files import read_file
@@ -17,12 +18,16 @@ from geocore.cli.task_commands import (
     run_task,
     task_command,
 )
-from geocore.datums.systems import all_systems
+from geocore.datums.sources import ORIGINS
+from geocore.datums.systems import listed_systems
+from geocore.formats.options import LIST_HEIGHTS
+from geocore.forms.form import READ_OPTIONS
 from geocore.jobs.files import open_link, open_stored
 from geocore.reports.plain import printable
 from geocore.tasks import JOB_ROUTE, ROUTES
 from geocore.tasks.job.calculations import recomputed
 from geocore.tasks.job.report import WHOLE_JOB, heading_of
+from geocore.tasks.job.review import outdated_findings, reviewed
 from geocore.tasks.parts.system_choice import needs_epoch
 from geocore.version import __version__
 
@@ -55,7 +60,8 @@ class _Commands(click.Group):
 def geocore() -> None:
     """A 3D geodesy workbench.
 
-    Exit status: 0 when all went well, 1 where some rows could not be done, 2 for a refusal.
+    Exit status: 0 when all went well, 1 where some rows could not be done or wait for an answer,
+    2 for a refusal, 3 for a result that failed its checks.
     """
 
 
@@ -72,14 +78,14 @@ def systems(as_json: bool) -> None:
             "epsg": system.epsg,
             "tied_to": system.lineage[-1].name,
         }
-        for system in all_systems().values()
+        for system in listed_systems().values()
     ]
     if as_json:
         click.echo(json.dumps({"systems": rows}))
         return
     line = "{:<14}{:<13}{:<9}{:<24}{}".format
     click.echo(line("Name", "Columns", "Tied to", "EPSG", "Title"))
-    for system in all_systems().values():
+    for system in listed_systems().values():
         columns, codes = ", ".join(system.columns), ", ".join(map(str, system.epsg))
         click.echo(line(system.name, columns, system.lineage[-1].name, codes, system.title))
 
@@ -93,15 +99,26 @@ def systems(as_json: bool) -> None:
     default="auto",
     help="System of the GNSS points.  [default: ETRS89, form detected]",
 )
+@click.option("--origin", type=click.Choice(list(ORIGINS)), help="Of points in WGS 84.")
+@click.option("--gnss-heights", type=click.Choice(list(LIST_HEIGHTS)), help="What they count from.")
+@click.option("--gnss-columns", help="Their names in order, such as id,lat,lon,h.")
+@click.option("--gnss-angles", type=click.Choice(list(ANGLE_UNITS)), help="Of those with no mark.")
+@click.option("--gnss-pole", "--pole", help="The height of the pole, to take off, in metres.")
+@click.option("--gnss-confirmed", type=click.Choice(["yes"]), help="The list is right as read.")
 @click.option("--epoch", default="", help="Of points in an ITRF: a date or a decimal year.")
 def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any) -> int:
     """Transform GNSS points with a key that `fit --save-key` wrote."""
     if epoch and not needs_epoch(source):
         raise GeocoreError(IDLE_EPOCH)
     files = {"key": read_file(key_file), "gnss": read_file(gnss_file)}
-    return run_task(
-        "gnss-to-sjtsk", {"key_from": "saved", "source": source, "epoch": epoch}, files, output
-    )
+    values = {
+        "key_from": "saved",
+        "source": source,
+        "epoch": epoch,
+        "origin": output["origin"] or "",
+    }
+    values |= {f"gnss.{name}": output.get(f"gnss_{name}") or "" for name in READ_OPTIONS}
+    return run_task("gnss-to-sjtsk", values, files, output)
 
 
 @geocore.command("open", params=output_options())
@@ -112,14 +129,18 @@ def open_project(project: str, **output: Any) -> int:
         raise GeocoreError("This link is an exercise. Open it with `geocore exercise LINK`.")
     opened, job = open_link(project) if "?w=" in project else open_stored(read_file(project))
     if opened:
+        with speaking(output["language"]):
+            job = job and reviewed(job)
         return run_task(opened.task, opened.values, {}, output, job)
     assert job
     with speaking(output["language"]):
+        job = reviewed(job)
+        changes = list(outdated_findings(job, is_recomputed=True))
         job, failures = recomputed(job, everything=True)
     for failure in failures:
         click.echo(printable(failure), err=True)
-    status = run_task(JOB_ROUTE, heading_of(job), {}, output, job, WHOLE_JOB)
-    return max(status, bool(failures))
+    status = run_task(JOB_ROUTE, heading_of(job), {}, output, job, WHOLE_JOB, changes)
+    return max(status, bool(failures or changes))
 
 
 def main(arguments: list[str] | None = None) -> int:

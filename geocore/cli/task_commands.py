@@ -1,7 +1,8 @@
 """Turns a task's form into a command, and prints or saves its report."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,18 @@ import click
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import warnings_of
-from geocore.base.i18n import LANGUAGES, _, speaking
-from geocore.cli.files import check_outputs, read_file
+from geocore.base.findings import Finding
+from geocore.base.i18n import LANGUAGES, N_, _, speaking
+from geocore.base.points import Problem
+from geocore.base.questions import Question
+from geocore.cli.files import read_file, write_files
+from geocore.datums.height_kinds import STATED_HEIGHTS
+from geocore.formats.decoding import decode
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
-from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Values
+from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Form, Values
 from geocore.forms.inputs import Inputs, marked_angles
-from geocore.forms.outputs import ALL_TABLES, make_file
+from geocore.forms.outputs import ALL_TABLES, Unasked, make_file
 from geocore.forms.task import Task
 from geocore.jobs.job import Job
 from geocore.reports.model import Report
@@ -35,8 +40,6 @@ _POSITIONAL = {
 }
 # Fields that the command line sets by itself, or that mean nothing in a terminal.
 _PAGE_ONLY = ("entry", "key_from", "key", "device", "guide", "fix_origin", "sought", "tracking")
-# A flag whose own field is idle in the chosen mode goes to this one.
-_STANDS_FOR = {"refraction": "ray_refraction"}
 _HEAD = 20_000
 _SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
 _READ_HELP = {
@@ -46,7 +49,11 @@ _READ_HELP = {
     "columns": "their names in order, such as id,X,Y,H,code",
     "angles": "the unit of angles with no mark",
     "sheet": "a workbook's sheet, by name or number",
+    "heights": "what the heights count from",
+    "pole": "the height of the pole or the antenna, to take off, in metres",
+    "confirmed": "a list that is doubted is right as it was read",
 }
+INCOMPLETE, RED = 1, 3
 
 
 def output_options() -> list[click.Parameter]:
@@ -77,6 +84,9 @@ def output_options() -> list[click.Parameter]:
             help="Format of --output; without that, print the result in it.",
         ),
         click.Option(["--protocol"], metavar="FILE", help="Write the protocol, as HTML."),
+        click.Option(
+            ["--anyway"], is_flag=True, help="Write a result that failed its checks, marked so."
+        ),
     ]
 
 
@@ -85,7 +95,7 @@ def _is_page_only(field: Field) -> bool:
     return (
         field.key in _PAGE_ONLY
         or field.key.startswith("own_")
-        or field.key.endswith("_zone")
+        or field.key.endswith(("_zone", "_name"))
         or field.kind in ("job_point", "job_key", "slider")
     )
 
@@ -109,7 +119,9 @@ def _option(field: Field, task: Task, name: str) -> click.Option:
     names = [flag_of(field), name]
     if field.kind == "flag":
         return click.Option(names, is_flag=True, help=words)
-    if field.kind == "choice" and (field.key in _SYSTEM_FLAGS or "zone" in field.choices):
+    if field.kind == "choice" and (
+        field.key in _SYSTEM_FLAGS or field.choices.keys() & {"zone", "other"}
+    ):
         return click.Option(names, metavar="SYSTEM", help=f"{words}  See `geocore systems`.")
     if field.kind == "choice":
         return click.Option(
@@ -125,20 +137,27 @@ def _option(field: Field, task: Task, name: str) -> click.Option:
     return click.Option(names, metavar=metavar, help=words, multiple=field.kind == "switches")
 
 
+def _reading_flag(key: str, name: str) -> str:
+    """With no `key`, for every list."""
+    return _flag(
+        f"{key}_{name}" if key else f"list_{name}" if name in ("angles", "heights") else name
+    )
+
+
+def _lists_of(task: Form) -> list[str]:
+    return [key for key, field in task.fields.items() if field.kind == "points"]
+
+
 def _reading_options(lists: list[str]) -> list[click.Option]:
     """Plain flags hold for every list; where there are several, each list has its own too."""
     options = []
     for key in ["", *lists] if len(lists) > 1 else [""] * len(lists):
         for name in READ_OPTIONS:
-            flag = (
-                _flag(f"{key}_{name}")
-                if key
-                else _flag("list_angles" if name == "angles" else name)
-            )
+            flag = _reading_flag(key, name)
             kind = click.Choice(list(READ_CHOICES[name])) if name in READ_CHOICES else None
             words = (
                 f"Reading: {_READ_HELP[name]}."
-                + f" For one list only: {_flag(f'{lists[-1]}_{name}')}." * (len(lists) > 1)
+                + f" For one list only: {_reading_flag(lists[-1], name)}." * (len(lists) > 1)
             )
             options.append(
                 click.Option(
@@ -151,7 +170,7 @@ def _reading_options(lists: list[str]) -> list[click.Option]:
 def task_command(route: str) -> click.Command:
     task, positional = find_task(route), _POSITIONAL.get(route, ())
     fields = {key: field for key, field in task.fields.items() if not _is_page_only(field)}
-    lists = [key for key, field in fields.items() if field.kind == "points"]
+    lists = _lists_of(task)
 
     def run(example: bool, **given: Any) -> int:
         values, files = task.example_values() if example else {}, {}
@@ -188,14 +207,9 @@ def task_command(route: str) -> click.Command:
         if "observed_in" in fields and given["read____angles"] and not given["observed_in"]:
             values["observed_in"] = given["read____angles"]
         used = [key for key in fields if given[key]]
-        for key, other in _STANDS_FOR.items():
-            if key in used and other not in used and _is_shown(task, values, other):
-                values[other], used[used.index(key)] = given[key], other
         # What a file is can make options idle: Gama's has its own datum and σ.
         heads = {
-            key: files[key][:_HEAD].decode(errors="ignore")
-            for key in files
-            if fields[key].kind == "lines"
+            key: decode(files[key][:_HEAD]).text for key in files if fields[key].kind == "lines"
         }
         _refuse_idle(task, values | heads, used)
         return run_task(route, values, files, given)
@@ -229,10 +243,6 @@ def task_command(route: str) -> click.Command:
     )
 
 
-def _is_shown(task: Task, values: Values, key: str) -> bool:
-    return any(field.key == key for _group, field in task.shown_fields(task.completed(values)))
-
-
 def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
     """An option that the chosen mode ignores would give a plausible answer to another question."""
     completed = task.completed(values)
@@ -257,6 +267,7 @@ def run_task(
     output: Mapping[str, Any],
     job: Job | None = None,
     task: Task | None = None,
+    notes: Sequence[Finding] = (),
 ) -> int:
     task = task or find_task(route)
     values = task.completed(values)
@@ -266,15 +277,76 @@ def run_task(
         files,
         job,
     )
+    inputs.findings += notes
     with speaking(output["language"]):
         try:
             report = task.report(inputs)
-            _save(route, inputs, report, output)
-            _print(route, inputs, report, output)
+            report = replace(
+                report, findings=[_with_flags(inputs, each) for each in report.findings]
+            )
+            withheld = _deliver(route, inputs, report, output)
         except GeocoreError as error:
-            _complain(warnings_of(inputs.findings), inputs.problems)
-            raise GeocoreError(_where(route, task, error.field) + str(error)) from None
-    return 1 if report.problems else 0
+            _complain([_with_flags(inputs, each) for each in inputs.findings], inputs.problems)
+            advice = f" {_advice(inputs, error.question)[1]}" if error.question else ""
+            raise GeocoreError(f"{_where(route, task, error.field)}{error}{advice}") from None
+        if report.is_red:
+            _tell_red(report, withheld)
+    return RED if report.is_red else INCOMPLETE if report.problems or report.waits else 0
+
+
+def _advice(inputs: Inputs, question: Question) -> tuple[Question, str]:
+    """With the flag that answers it, and a sentence that says so."""
+    task, (key, _dot, option) = inputs.form, question.argument.partition(".")
+    if not option:
+        field = task.fields[key]
+        flag = flag_of(field)
+        pattern = "{name}" if field.kind == "flag" else "{name} {value}"
+        return replace(question, argument=flag), question.advice(pattern, flag)
+    lists = _lists_of(task)
+    flag = _reading_flag(key if len(lists) > 1 else "", option)
+    named = tuple(each for each in question.answers if each.value in STATED_HEIGHTS)
+    is_of_source = (lists, option, inputs.values.get("source_heights")) == (
+        ["points"],
+        "heights",
+        "own",
+    )
+    if named and is_of_source:
+        flag, question = "--source-heights", replace(question, answers=named)
+    return replace(question, argument=flag), question.advice(
+        '{name} "{value}"' if option == "columns" else "{name} {value}", flag
+    )
+
+
+def _with_flags(inputs: Inputs, finding: Finding) -> Finding:
+    question = finding.question
+    if question is None or question.argument.partition(".")[0] not in inputs.form.fields:
+        return finding
+    if question.argument in inputs.form.fields and not any(each.value for each in question.answers):
+        # To empty a field is to drop its flag.
+        return replace(finding, question=None)
+    question, advice = _advice(inputs, question)
+    return replace(finding, message=f"{finding.message} {advice}", question=question)
+
+
+def _deliver(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> bool:
+    """Whether anything was held back for being red."""
+    withheld = _save(route, inputs, report, output)
+    try:
+        _print(route, inputs, report, output)
+    except Unasked:
+        withheld = True
+    if not output["as_json"]:
+        _complain(report.findings, report.problems)
+    elif report.waits:
+        _complain([each for each in report.findings if each.waits], ())
+    return withheld
+
+
+def _tell_red(report: Report, withheld: bool) -> None:
+    lines = report.verdict.lines if report.verdict else [_("Checks have failed.")]
+    if withheld:
+        lines.append(_("The result was not written. To write it all the same, add --anyway."))
+    click.echo(printable("\n".join(lines)), err=True)
 
 
 def _where(route: str, task: Task, key: str | None) -> str:
@@ -287,50 +359,57 @@ def _where(route: str, task: Task, key: str | None) -> str:
     )
 
 
-def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> None:
+def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> bool:
+    """Whether any file was held back for being red."""
     wanted = [(name, output.get(f"save_{name}")) for name in inputs.form.downloads] + [
         ("protocol", output["protocol"])
     ]
     if path := output["output"]:
         wanted.append((output["output_format"] or Path(path).suffix.lower().lstrip("."), path))
-    made = []
+    made, withheld = [], False
     for name, path in ((name, Path(path)) for name, path in wanted if path):
-        content = make_file(name, route, inputs, report, output["working"]).content
+        try:
+            file = make_file(name, route, inputs, report, output["working"], output["anyway"])
+        except Unasked:
+            withheld = True
+            continue
+        content = file.content
         if name == "pipeline" and "tinshift" in report.files:
             # The pipeline names its triangles, so they are written too, and named by full path.
-            triangles = make_file("tinshift", route, inputs, report)
+            triangles = make_file("tinshift", route, inputs, report, anyway=True)
             beside = Path(output["save_tinshift"] or path.with_name(triangles.name)).resolve()
             if not output["save_tinshift"]:
                 made.append((beside, triangles.content))
             named = f'"{beside}"' if " " in str(beside) else str(beside)
             content = content.replace(triangles.name.encode(), named.encode())
         made.append((path, content))
-    check_outputs(path for path, _content in made)
-    for path, content in made:
-        path.write_bytes(content)
+    write_files(made)
+    return withheld
 
 
-def _complain(warnings: Any, problems: Any) -> None:
+def _complain(findings: Sequence[Finding], problems: Sequence[Problem]) -> None:
     for line, message in problems:
         click.echo(
             printable(_("Line {line}: {message}", line=line, message=message) if line else message),
             err=True,
         )
-    for warning in warnings:
-        click.echo(printable(_("Warning: {message}", message=warning)), err=True)
+    for each in (each for each in findings if not each.judged):
+        lead = N_("Question: {message}") if each.waits else N_("Warning: {message}")
+        click.echo(
+            printable(each.message if each.remark else _(lead, message=each.message)), err=True
+        )
 
 
 def _print(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> None:
     if output["as_json"]:
         data = report_data(report)
         if inputs.lists:
-            data["read_as"] = {
-                key: reading.description for key, (reading, _layout) in inputs.lists.items()
-            }
+            data["read_as"] = {key: each.description for key, each in inputs.lists.items()}
         click.echo(json.dumps(data, allow_nan=False))
         return
     if output["output_format"] and not output["output"]:
-        click.echo(make_file(output["output_format"], route, inputs, report).content, nl=False)
+        file = make_file(output["output_format"], route, inputs, report, anyway=output["anyway"])
+        click.echo(file.content, nl=False)
     else:
         sections = [
             section
@@ -342,4 +421,3 @@ def _print(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]
             )
         ]
         click.echo(report_text(report, sections, inputs.values[ANGLES]))
-    _complain(report.warnings, report.problems)

@@ -11,7 +11,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.datums.frame_shifts import FrameShift
 from geocore.datums.operations import DatumShift
-from geocore.datums.systems import Step, System, are_tied
+from geocore.datums.systems import Step, System, no_place_on_earth
 
 # No coordinate is this large; squaring one would overflow into a plausible zero.
 _ABSURD = 1e12
@@ -39,7 +39,9 @@ class Chain:
     @classmethod
     def between(cls, source: System, target: System) -> "Chain":
         rising, falling = source.lineage, target.lineage
-        if not are_tied(source, target):
+        if rising[-1] is not falling[-1]:
+            if "local" in (source.kind, target.kind):
+                raise no_place_on_earth()
             raise GeocoreError(
                 _(
                     "{source} has no tie to {target}: keys in circulation differ by up to 11 m. "

@@ -11,21 +11,31 @@ from numpy.typing import ArrayLike
 from geocore.base import working
 from geocore.base.arrays import Array, Mask, as_points
 from geocore.base.errors import GeocoreWarning, excerpt, listing
-from geocore.base.findings import Checked, Finding, as_findings
+from geocore.base.findings import Checked, Finding, remark
 from geocore.base.i18n import _
-from geocore.base.points import PointList, Problem, ids_where, numbered_if_bare, repeated_ids
+from geocore.base.points import (
+    PointList,
+    Problem,
+    ids_where,
+    numbered_if_bare,
+    repeated_ids,
+    without_heights,
+)
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
 from geocore.datums.epochs import EARLIEST, as_epochs, restated
 from geocore.datums.height_kinds import (
+    height_question,
     kind_after,
     lost_heights,
     outside_surface,
+    passing_question,
     surface_findings,
     with_geoid,
 )
+from geocore.datums.sources import Origin, check_tie, in_source, with_origin
 from geocore.datums.surfaces import Geoid
-from geocore.datums.systems import System, find_pair
+from geocore.datums.systems import System, find_pair, find_system
 from geocore.datums.timing import Epoch, dated_chain, plate_findings, timing
 from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
 from geocore.projections.conformal import Factors
@@ -83,6 +93,14 @@ def _too_deep(chain: Chain, result: Array) -> Mask:
     return result[:, 2] < DEEPEST_PLAUSIBLE
 
 
+def _systems(
+    source: str | int, target: str | int, geoid: Geoid | None, origin: Origin | None
+) -> tuple[System, System]:
+    pair = find_pair(with_origin(source, origin), target)
+    check_tie(*pair, origin)
+    return with_geoid(*pair, geoid)
+
+
 def convert(
     points: ArrayLike,
     source: str | int,
@@ -90,17 +108,19 @@ def convert(
     *,
     epoch: Epoch | None = None,
     geoid: Geoid | None = None,
+    origin: Origin | None = None,
 ) -> Array:
     """An `(n, 3)` array in the source system's columns to the target's.
 
     A missing height is NaN and stays so. A row that cannot be converted is NaN, with a
     `GeocoreWarning`; `convert_points` also tells the chain, its accuracy and each row's cause.
-    An ITRF needs the `epoch`: a date or a decimal year, or one for each row.
+    An ITRF needs the `epoch`: a date or a decimal year, or one for each row. WGS 84 on its way to
+    ETRS89 needs its `origin`.
 
     >>> convert([[50, 14, 0]], "bessel", "sjtsk").round(3).tolist()
     [[774126.553, 1048524.83, 0.0]]
     """
-    systems = with_geoid(*find_pair(source, target), geoid)
+    systems = _systems(source, target, geoid, origin)
     given = as_points(points, degrees="lat-lon" if systems[0].kind == "geographic" else "none")
     rows = given.reshape(-1, 3)
     chain, epochs = dated_chain(*systems, None if epoch is None else as_epochs(epoch, len(rows)))
@@ -156,6 +176,8 @@ class Conversion(Checked):
     @property
     def height(self) -> str:
         """The kind of height in the result, in words."""
+        if height_question(self.points, self._chain.target):
+            return _("As the list has them, which may not be the system's own")
         return _(self._chain.target.height)
 
     @cached_property
@@ -180,20 +202,26 @@ def to_geographic(coordinates: Array, system: System) -> Array:
 
 def convert_points(
     points: PointList | ArrayLike,
-    source: str | int,
+    source: str | int | None,
     target: str | int,
     *,
     epoch: Epoch | None = None,
     target_epoch: Epoch | None = None,
     geoid: Geoid | None = None,
+    origin: Origin | None = None,
 ) -> Conversion:
     """Convert a list. A point outside a grid or an area is reported by id, and the others go on.
 
     With no `epoch`, an ITRF takes each row's own time. The list's velocities carry its points to
-    `target_epoch`, which for a national system is that system's own.
+    `target_epoch`, which for a national system is that system's own. With None for the `source`,
+    it is the list's own. Heights whose kind is in doubt come out as NaN, with a question.
     """
-    systems = with_geoid(*find_pair(source, target), geoid)
-    points = numbered_if_bare(points, "points")
+    points, source = in_source(numbered_if_bare(points, "points"), source)
+    systems = _systems(source, target, geoid, origin)
+    doubt = None if systems[0] is systems[1] else height_question(points, systems[0])
+    doubt = doubt or passing_question(points, *systems)
+    if doubt and systems[1].kind == "geocentric":
+        raise doubt.as_refusal("source")
     timed = timing(points, *systems, epoch, target_epoch)
     chain, epochs = timed.chain, timed.epochs
     result = chain.apply(timed.coordinates, epochs)
@@ -215,17 +243,22 @@ def convert_points(
         for count, row in enumerate(np.flatnonzero(failed))
     )
     given = points.take(np.flatnonzero(~failed)) if problems else points
-    kind, doubts = kind_after(given, chain.source, chain.target)
+    if doubt:
+        # They served for the position, which 40 m more or less move by a millimetre.
+        result[:, 2] = np.nan
+    is_only_read = systems[0] is systems[1]
+    kind = None if is_only_read else kind_after(given, chain.source, chain.target)
     converted = restated(
-        given.with_coordinates(result[~failed], kind),
+        given.with_coordinates(result[~failed], kind, chain.target.name),
         chain.source,
         chain.target,
         target_epoch is not None or systems[0].epoch != systems[1].epoch,
     )
     findings = (
-        *as_findings("height-kind", doubts, "height"),
         *timed.findings,
-        *_doubts(chain, given, converted),
+        *filter(None, [doubt]),
+        *_doubts(chain, without_heights(given) if doubt else given, converted),
+        *([] if doubt else _missing_heights(chain, given)),
     )
     return Conversion(
         converted,
@@ -237,6 +270,27 @@ def convert_points(
     )
 
 
+def _missing_heights(chain: Chain, given: PointList) -> list[Finding]:
+    """A list with none at all is as clean as any."""
+    if not (flat := ids_where(given.ids, np.isnan(given.coordinates[:, 2]))):
+        return []
+    message = _("No height is given for {points}, so the result has none.", points=listing(flat))
+    if chain.height_moves_position:
+        message += " " + _(
+            "The position assumes a height of 0 m; each 100 m moves it by up to 3 mm."
+        )
+    if len(flat) == len(given):
+        return [remark("no-height", message, flat)]
+    return [Finding("no-height", message, ids=flat)]
+
+
+def on_earth(points: PointList) -> Array:
+    """φ, λ, h for a map. Heights of a doubtful kind are left out."""
+    system = find_system(points.system)
+    places = to_geographic(points.coordinates, system)
+    return places * [1, 1, np.nan] if height_question(points, system) else places
+
+
 def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Finding]:
     findings = [
         Finding("rough-chain", caveat, numbers={"accuracy": chain.accuracy})
@@ -246,15 +300,6 @@ def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Findin
         message = _("Duplicate ids: {points}. Every row was kept.", points=listing(repeated))
         findings.append(Finding("duplicate-ids", message, ids=tuple(repeated)))
     findings += too_deep_findings(given.ids, _too_deep(chain, converted.coordinates))
-    if flat := ids_where(given.ids, np.isnan(given.coordinates[:, 2])):
-        message = _(
-            "No height is given for {points}, so the result has none.", points=listing(flat)
-        )
-        if chain.height_moves_position:
-            message += " " + _(
-                "The position assumes a height of 0 m; each 100 m moves it by up to 3 mm."
-            )
-        findings.append(Finding("no-height", message, ids=flat))
     if chain.frames or chain.source.surface or chain.target.surface:
         places = to_geographic(given.coordinates, chain.source)
         findings += [

@@ -15,7 +15,7 @@ from geocore.datums.operations import AboveSurface, AreaCheck, DatumShift, Ident
 from geocore.datums.proj_strings import ProjString, utm_zone
 from geocore.datums.surfaces import HEIGHTS, OF_A_GRID, find_surface
 from geocore.datums.systems import Step, System, all_systems, declared_system
-from geocore.geometry.ellipsoid import WGS84
+from geocore.geometry.ellipsoid import WGS84, Ellipsoid
 from geocore.projections.lambert import LambertConic
 from geocore.projections.transverse_mercator import TransverseMercator
 
@@ -105,17 +105,9 @@ def _named_zone(name: str, beside: System | None) -> System | None:
     return _zone(found[1] or usual, zone, is_south)
 
 
-def _datum_of(system: System) -> System:
-    """The nearest system that has its latitudes and longitudes."""
-    steps = (step for each in system.lineage for step, _forward in each.steps)
-    is_shifted = system.projection and any(isinstance(step, DatumShift) for step in steps)
-    return (
-        derived_system(
-            system.base if is_shifted and system.base in all_systems() else system.geographic.base,
-            None,
-        )
-        or system
-    )
+def _is_like(first: Ellipsoid, second: Ellipsoid) -> bool:
+    """Within a millimetre, as GRS 80 and WGS 84 are."""
+    return abs(first.a - second.a) < 1e-3 and abs(first.b - second.b) < 1e-3
 
 
 @cache
@@ -124,7 +116,7 @@ def _own(text: str) -> System:
     parent, keys = declared_system(given.parameters["on"]), given.keys
     if (
         parent is None
-        or parent.kind == "geocentric"
+        or parent.kind in ("geocentric", "local")
         or (keys and parent.name not in ("etrs89", "wgs84"))
     ):
         raise GeocoreError(_("+on must name the system whose datum yours lies on, such as etrs89."))
@@ -132,11 +124,13 @@ def _own(text: str) -> System:
     if parent.projection:
         first.append((Project(parent.projection, parent.name), False))
     caveat = "" if keys or given.parameters.get("datum") == "WGS84" else _NO_KEY
-    if keys and any((*keys[1].translation, *keys[1].rotation, keys[1].scale_ppm)):
+    is_foreign = not _is_like(projection.ellipsoid, parent.ellipsoid)
+    is_shifted = keys and any((*keys[1].translation, *keys[1].rotation, keys[1].scale_ppm))
+    if keys and (is_shifted or is_foreign):
         first.append(
             (DatumShift("+towgs84", WGS84, projection.ellipsoid, *keys, False, None), True)
         )
-        caveat = _OWN_KEY
+        caveat = _OWN_KEY if is_shifted else ""
     else:
         first.append((Identity(f"φ, λ = {parent.name}"), True))
     middle = sum(projection.parallels) / 2 if isinstance(projection, LambertConic) else math.nan
@@ -144,7 +138,12 @@ def _own(text: str) -> System:
         (max(middle - 60, -89), min(middle + 60, 90), 100) if middle == middle else (-90, 90, 35)
     )
     made = _plane(text, text.rpartition(" +on=")[0], parent, projection, reach, first)
-    return replace(made, caveat=caveat, accuracy=1.0 * (caveat == _OWN_KEY))
+    return replace(
+        made,
+        caveat=caveat,
+        accuracy=1.0 if is_shifted else 0.0,
+        lacks_datum=is_foreign and not keys,
+    )
 
 
 def _own_beside(text: str, beside: System | None) -> System:
@@ -153,8 +152,10 @@ def _own_beside(text: str, beside: System | None) -> System:
         usual = "wgs84" if _frame_of(beside, "") == "wgs84" else "etrs89"
     elif given.parameters.get("datum") == "WGS84":
         usual = _frame_of(beside, "") if beside and beside.moves else "wgs84"
+    elif beside and beside.lineage[-1].name == "bessel":
+        usual = "bessel"
     else:
-        usual = _datum_of(beside).name if beside else "etrs89"
+        usual = _frame_of(beside, "etrs89")
     return _own(given.text(given.parameters.get("on", usual)))
 
 
@@ -180,9 +181,9 @@ def _dated(system: System, epoch: float) -> System:
 @cache
 def _levelled(system: System, heights: str) -> System:
     """The way from its latitudes and longitudes, with another surface under the heights."""
-    surface, top = find_surface(heights), system.geographic
-    if heights == "local" and system.columns[2] == "H":
+    if heights in ("own", {"H": "local", "h": "ellipsoidal"}.get(system.columns[2])):
         return system
+    surface, top = find_surface(heights), system.geographic
     if system.kind == "geocentric" or top.name == "bessel" or (heights == "bpv" and system.moves):
         raise GeocoreError(
             _(
@@ -207,7 +208,7 @@ def _levelled(system: System, heights: str) -> System:
         system,
         name=f"{system.name}/{heights}",
         title=f"{plain} + {surface.title}",
-        columns=(*system.columns[:2], "H"),
+        columns=(*system.columns[:2], "h" if heights == "ellipsoidal" else "H"),
         height=HEIGHTS.get(heights, OF_A_GRID),
         parent=top,
         steps=tuple(steps),

@@ -5,9 +5,17 @@ import numpy as np
 from geocore.base.arguments import expect
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding
-from geocore.base.i18n import _
-from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, height_kind_doubts, ids_where
+from geocore.base.findings import Finding, asking, remark
+from geocore.base.i18n import N_, _
+from geocore.base.points import (
+    HEIGHT_KINDS,
+    HeightKind,
+    PointList,
+    has_heights,
+    height_doubt,
+    ids_where,
+)
+from geocore.base.questions import Question
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
 from geocore.datums.surfaces import OPENED, Geoid, find_surface
@@ -15,6 +23,12 @@ from geocore.datums.systems import System
 
 # Metres. EGM96 itself is nearer to the truth, outside the highest mountains.
 _UNLIKE_A_GEOID = 8.0
+_NEAR_THE_SEA = 50.0
+STATED_HEIGHTS = {
+    "ellipsoidal": N_("Ellipsoidal"),
+    "bpv": "Bpv",
+    "egm96": N_("A receiver's sea level, EGM96"),
+}
 
 
 def kind_of(system: System) -> HeightKind:
@@ -26,36 +40,70 @@ def _has_no_quasigeoid(system: System) -> bool:
     return system.lineage[-1].name == "bessel"
 
 
-def contradictions(points: PointList, system: System) -> list[str]:
-    """The warning that is due where a list's heights are not of its system's kind."""
+def can_have(system: System, heights: str) -> bool:
+    try:
+        system.above(heights)
+    except GeocoreError:
+        return False
+    return True
+
+
+def height_question(points: PointList, needed: System | HeightKind) -> Finding | None:
+    """Where a list's heights may not be of a kind, or of a system's. Each answer names a system."""
+    if isinstance(needed, str):
+        doubt, titles, plain = height_doubt(points, needed), {}, points.system
     # S-JTSK's Bessel ellipsoid follows sea level, so H stands in for the height above it.
-    if _has_no_quasigeoid(system) and system.kind == "geographic":
-        return []
-    return height_kind_doubts(points, kind_of(system))
+    elif needed.kind == "local" or needed.name == "bessel":
+        return None
+    elif doubt := height_doubt(points, kind_of(needed)):
+        titles = {name: title for name, title in STATED_HEIGHTS.items() if can_have(needed, name)}
+        plain = needed.name.partition("/")[0]
+    if not doubt:
+        return None
+    titles = titles or {"own": N_("They are of the kind that is needed")}
+    question = Question.of("source", {f"{plain}/{name}": title for name, title in titles.items()})
+    message = f"{doubt} " + _("They wait until you say what they count from.")
+    return asking("height-kind", message, question, "height")
 
 
-def kind_after(points: PointList, source: System, target: System) -> tuple[HeightKind, list[str]]:
-    """The kind of the converted heights, and the warnings about it."""
-    doubts = contradictions(points, source)
-    if source is target:
-        return points.height_kind, doubts
-    if doubts or target.kind == "geocentric":
-        return "unknown", doubts
+def blank_heights(points: PointList, system: System) -> Mask:
+    """Lists write 0 for no height: all of them, or some among others far above the sea."""
+    heights = points.coordinates[:, 2]
+    is_zero = (heights == 0) & np.isfinite(points.coordinates[:, 0])
+    if not is_zero.any() or system.kind in ("geocentric", "local") or system.name == "bessel":
+        return np.zeros(len(points), dtype=bool)
+    others = np.abs(heights[np.abs(heights) > 0])
+    return is_zero & (system.is_krovak or not len(others) or np.median(others) > _NEAR_THE_SEA)
+
+
+def zeros_were_blank(ids: tuple[str, ...], question: Question | None = None) -> Finding:
+    message = _("The height 0 of {points} was taken for no height.", points=listing(ids))
+    return remark("zero-height", message, ids, question)
+
+
+def kind_after(points: PointList, source: System, target: System) -> HeightKind:
+    """The kind of the converted heights."""
+    if target.kind == "geocentric":
+        return "unknown"
     if not _has_no_quasigeoid(source):
-        return kind_of(target), []
+        return kind_of(target)
     given = "unknown" if source.kind == "geocentric" else points.height_kind
     if "sea-level" in (given, kind_of(source)):
-        return "sea-level", []
-    if kind_of(target) == "ellipsoidal":
-        return "ellipsoidal", []
-    if given == "ellipsoidal" and not np.isnan(points.coordinates[:, 2]).all():
-        doubts.append(
-            _(
-                "Ellipsoidal heights pass into H unchanged here, and do not become heights above "
-                "sea level. For those, convert from ETRS89 to a national system."
-            )
-        )
-    return "unknown", doubts
+        return "sea-level"
+    return "ellipsoidal" if kind_of(target) == "ellipsoidal" else "unknown"
+
+
+def passing_question(points: PointList, source: System, target: System) -> Finding | None:
+    """Where heights that are called ellipsoidal would become plain S-JTSK's H as they stand."""
+    passes = source.name == "bessel" and kind_of(target) == "sea-level"
+    if not (passes and points.height_kind == "ellipsoidal" and has_heights(points)):
+        return None
+    message = _(
+        "Ellipsoidal heights pass into H unchanged here, and do not become heights above "
+        "sea level. For those, convert from ETRS89 to a national system."
+    )
+    question = Question.of("source", {"bessel/own": N_("They are of the kind that is needed")})
+    return asking("height-kind", message, question, "height")
 
 
 def with_geoid(source: System, target: System, geoid: Geoid | None) -> tuple[System, System]:
@@ -130,6 +178,8 @@ def surface_findings(
                 distance=f"{apart:.0f}",
             )
             findings.append(
-                Finding("unlike-a-geoid", message, part="height", numbers={"distance": apart})
+                Finding(
+                    "unlike-a-geoid", message, "bad", part="height", numbers={"distance": apart}
+                )
             )
     return findings

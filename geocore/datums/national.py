@@ -39,3 +39,12 @@ def national_key(target: System, official: System | None) -> Helmert:
     steps = (step for ancestor in realisation.lineage for step, _forward in ancestor.steps)
     none = Helmert((0, 0, 0), (0, 0, 0), 0, convention="coordinate-frame", model="exact")
     return next((step.key for step in steps if isinstance(step, DatumShift)), none)
+
+
+def lies_in_sjtsk(place: Array) -> bool:
+    """Whether these, as Y and X, are a place in Slovakia or Czechia."""
+    plain = all_systems()["sjtsk"]
+    with working.muted():
+        geodetic = Chain.between(plain, plain.geographic).apply(np.array([[*place, 0.0]]))
+    is_placed = place.min() > 0 and np.isfinite(geodetic[0, 0])
+    return bool(is_placed and not (abroad("sk", geodetic) & abroad("cz", geodetic))[0])

@@ -10,7 +10,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from geocore.base import working
-from geocore.base.arrays import Array, Triple
+from geocore.base.arrays import Array, Triple, stack
 from geocore.base.i18n import _
 from geocore.datums.grids import load_grid
 from geocore.datums.helmert import Helmert
@@ -22,6 +22,7 @@ from geocore.geometry.geocentric import (
     geodetic_kernel,
     normal_height,
 )
+from geocore.geometry.plane_axes import from_east_north, to_east_north
 from geocore.projections.conformal import Projection
 
 
@@ -44,6 +45,25 @@ class Identity:
 
     def describe(self, forward: bool) -> list[str]:
         return [self.title]
+
+
+@dataclass(frozen=True)
+class Axes:
+    """From east and north to other axes of the same plane."""
+
+    axes: str
+
+    def forward(self, east: Array, north: Array, h: Array) -> Triple:
+        first, second = from_east_north(stack(east, north), self.axes).T
+        return first, second, h
+
+    def inverse(self, first: Array, second: Array, h: Array) -> Triple:
+        east, north = to_east_north(stack(first, second), self.axes).T
+        return east, north, h
+
+    def describe(self, forward: bool) -> list[str]:
+        ends = ("E, N", ", ".join(self.axes.upper()))
+        return [" → ".join(ends if forward else ends[::-1])]
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from geocore.datums.grids import Grid, load_grid
 from geocore.datums.operations import Surface
 
 HEIGHTS = {
+    "ellipsoidal": N_("Ellipsoidal, above GRS 80"),
     "bpv": N_("Normal (Bpv), by DVRM05 or CR-2005, good to 0.03 m"),
     "egm96": N_("Above the sea, by EGM96, good to about 1 m"),
     "local": N_("Above a local zero, with no tie to the ellipsoid"),
@@ -70,12 +71,13 @@ class _Egm96:
 
 
 @dataclass(frozen=True)
-class _Unknown:
-    title: str = "H"
+class _Even:
+    title: str
+    above: float
     credit: str = "–"
 
     def height(self, lat: Array, lon: Array) -> Array:
-        return np.full(np.shape(lat), np.nan)
+        return np.full(np.shape(lat), self.above)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,12 @@ class Geoid:
 
 # By name. A name stands for one content, so no user of these can disturb another.
 OPENED: dict[str, Geoid] = {}
-_BUILT_IN: dict[str, Surface] = {"bpv": _Bpv(), "egm96": _Egm96(), "local": _Unknown()}
+_BUILT_IN: dict[str, Surface] = {
+    "ellipsoidal": _Even("h", 0.0),
+    "bpv": _Bpv(),
+    "egm96": _Egm96(),
+    "local": _Even("H", np.nan),
+}
 
 
 def find_surface(name: str) -> Surface:

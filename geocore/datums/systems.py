@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.datums import operations
 from geocore.datums.frame_shifts import FrameShift
 from geocore.datums.helmert import Helmert
 from geocore.datums.operations import Operation
-from geocore.geometry.ellipsoid import ELLIPSOIDS, Ellipsoid
+from geocore.geometry.ellipsoid import ELLIPSOIDS, GRS80, Ellipsoid
+from geocore.geometry.plane_axes import AXES
 from geocore.projections.conformal import Projection
 from geocore.projections.krovak import Krovak, ModifiedKrovak
 from geocore.projections.transverse_mercator import TransverseMercator
@@ -30,12 +31,14 @@ Extent = tuple[tuple[float, float], tuple[float, float]]
 class System:
     """An entry of systems.toml, whose head explains the fields; or one derived from its name.
 
-    `surface` names what its heights count from, where that is not its own.
+    `surface` names what its heights count from, where that is not its own. One that `lacks_datum`
+    lies on a foreign ellipsoid with no key, so only a fit can place it. A `local` one is a site's
+    grid, which has no place on the earth at all.
     """
 
     name: str
     title: str
-    kind: Literal["geographic", "geocentric", "projected"]
+    kind: Literal["geographic", "geocentric", "projected", "local"]
     columns: tuple[str, str, str]
     ellipsoid: Ellipsoid
     projection: Projection | None
@@ -50,6 +53,7 @@ class System:
     realisations: tuple[str, ...]
     epoch: float | None = None
     surface: str = ""
+    lacks_datum: bool = False
 
     @property
     def base(self) -> str:
@@ -86,6 +90,8 @@ class System:
     @property
     def geographic(self) -> "System":
         """The nearest system of φ, λ and ellipsoidal h that this one is tied to."""
+        if self.kind == "local":
+            raise no_place_on_earth()
         return next(
             system for system in self.lineage if system.kind == "geographic" and not system.surface
         )
@@ -93,6 +99,47 @@ class System:
     @property
     def is_krovak(self) -> bool:
         return isinstance(self.projection, Krovak)
+
+    @property
+    def axes(self) -> str:
+        """Where a plane's first two columns point, such as `ws` for west and south."""
+        if self.kind == "local":
+            return "".join(self.columns[:2]).lower()
+        return "ws" if self.is_krovak else "en" if self.projection else ""
+
+    @property
+    def is_on_earth(self) -> bool:
+        """Whether a map can show its points."""
+        return self.lineage[-1].name == "etrs89" and not self.lacks_datum
+
+
+def no_place_on_earth() -> GeocoreError:
+    return GeocoreError(
+        _("A local grid has no place on the earth. Fit a key to points that are known in both.")
+    )
+
+
+@cache
+def local_system(axes: str) -> System:
+    """All are one grid, whose axes are listed and counted in several ways."""
+    is_usual, first, second = axes == "en", axes[0].upper(), axes[1].upper()
+    return System(
+        name="local" if is_usual else f"local-{axes}",
+        title=N_("Local: east, north, height") if is_usual else f"{first}, {second}, H",
+        kind="local",
+        columns=(first, second, "H"),
+        ellipsoid=GRS80,
+        projection=None,
+        height=N_("Above a local zero, with no tie to the ellipsoid"),
+        country="",
+        epsg=(),
+        extent=None,
+        parent=None if is_usual else local_system("en"),
+        steps=() if is_usual else ((operations.Axes(axes), True),),
+        accuracy=0.0,
+        caveat="",
+        realisations=(),
+    )
 
 
 def _projection(declaration: Declaration) -> Projection:
@@ -190,17 +237,26 @@ def still_systems() -> dict[str, System]:
 
 
 def are_tied(first: System, second: System) -> bool:
-    return first.lineage[-1] is second.lineage[-1]
+    datums = (each.ellipsoid if each.lacks_datum else None for each in (first, second))
+    return first.lineage[-1] is second.lineage[-1] and len(set(datums)) == 1
+
+
+def listed_systems() -> dict[str, System]:
+    """The declared ones, and a local grid of either handedness."""
+    return all_systems() | {each.name: each for each in map(local_system, ("en", "ne"))}
 
 
 def system_names() -> tuple[str, ...]:
     """The declared ones. `convert` and `fit_gnss` also take UTM zones and PROJ strings."""
-    return tuple(all_systems())
+    return tuple(listed_systems())
 
 
 def declared_system(name: str) -> System | None:
     """By name or alias in any letter case, or by EPSG code where only one system has it."""
     wanted = name.strip().lower()
+    family, _dash, axes = wanted.partition("-")
+    if family == "local" and axes in ("", *AXES):
+        return local_system(axes or "en")
     frame, form, rest = wanted.partition("-xyz")
     if system := all_systems().get(_declarations()["aliases"].get(frame, frame) + form + rest):
         return system
@@ -235,7 +291,7 @@ def find_system(name: str | int, field: str | None = None, beside: System | None
                 "There is no system “{name}”. Choose from: {choices}; or give a UTM zone, as "
                 "utm32 or utm56s, or a PROJ string.",
                 name=excerpt(str(name)),
-                choices=", ".join(all_systems()),
+                choices=", ".join(listed_systems()),
             ),
             field,
         )

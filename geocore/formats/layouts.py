@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,8 @@ from geocore.base.arrays import Array, Mask
 from geocore.base.covariances import with_plane_changed
 from geocore.base.i18n import N_, _
 from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, with_covariances
-from geocore.datums.systems import Extent, System
+from geocore.datums.systems import Extent, System, find_system
+from geocore.geometry.plane_axes import AXES
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 
@@ -34,24 +35,55 @@ _HOLDS = {
 
 @dataclass(frozen=True)
 class Layout:
-    """`angles` are the positions of angle columns. With `partial`, a height alone will do."""
+    """What the lists of a system hold.
 
+    `angles` are the positions of angle columns, and `axes` tell where a plane's first two point.
+    With `partial`, a height alone will do. With `any_hand`, the computation settles the handedness.
+    """
+
+    system: str
     kind: Kind
     columns: tuple[str, str, str]
     angles: tuple[int, ...] = ()
     needs_third: bool = False
     extent: Extent | None = None
+    axes: str = ""
     partial: bool = False
-    north_first: bool = False
-    system: str = ""
+    any_hand: bool = False
 
     @classmethod
     def of(cls, system: System, partial: bool = False) -> "Layout":
-        angles = (0, 1) if system.kind == "geographic" else ()
-        whole = system.kind == "geocentric"
         return cls(
-            system.kind, system.columns, angles, whole, system.extent, partial, system=system.name
+            system.name,
+            "projected" if system.kind == "local" else system.kind,
+            system.columns,
+            (0, 1) if system.kind == "geographic" else (),
+            system.kind == "geocentric",
+            system.extent,
+            system.axes,
+            partial,
         )
+
+    @classmethod
+    def named(cls, system: str) -> "Layout":
+        return _BARE.get(system) or cls.of(find_system(system, "system"))
+
+    @classmethod
+    def of_points(cls, points: PointList) -> "Layout":
+        """A height is called by the kind that the list says it is."""
+        layout = cls.named(points.system)
+        if {layout.height_kind, points.height_kind} != {"ellipsoidal", "sea-level"}:
+            return layout
+        return replace(layout, columns=(*layout.columns[:2], layout.columns[2].swapcase()))
+
+    @property
+    def known(self) -> System | None:
+        """None for coordinates that only say what their axes are."""
+        return None if self.system in _BARE else find_system(self.system)
+
+    @property
+    def north_first(self) -> bool:
+        return self.axes == "ne"
 
     @property
     def stated_system(self) -> str:
@@ -105,7 +137,9 @@ class Layout:
 
     def _negated(self, coordinates: Array) -> Mask:
         # East and north of S-JTSK are negative by definition, so this is no guess.
-        return np.asarray((coordinates[:, :2] < 0).all(axis=1) & (self.columns[0] == "Y"))
+        if self.columns[0] != "Y" or not self.extent:
+            return np.zeros(len(coordinates), dtype=bool)
+        return np.asarray((coordinates[:, :2] <= -self.extent[0][0]).all(axis=1))
 
 
 def held_instead(axes: str, source: str, layout: Layout) -> str:
@@ -113,8 +147,17 @@ def held_instead(axes: str, source: str, layout: Layout) -> str:
     return _(_HOLDS[axes], source=source, columns=", ".join(layout.columns))
 
 
-CARTESIAN = Layout("cartesian", ("X", "Y", "Z"), needs_third=True)
-LOCAL = Layout("cartesian", ("X", "Y", "Z"), needs_third=True, north_first=True)
-GEOCENTRIC = Layout("geocentric", ("X", "Y", "Z"), needs_third=True)
-GEODETIC = Layout("geographic", ("lat", "lon", "h"), (0, 1), needs_third=True)
-POLAR = Layout("polar", ("A", "D", "z"), (0, 2), needs_third=True)
+_XYZ = ("X", "Y", "Z")
+CARTESIAN = Layout("xyz", "cartesian", _XYZ, needs_third=True, axes="en")
+LEFT_HANDED = replace(CARTESIAN, system="xyz-ne", axes="ne")
+FLAT = replace(CARTESIAN, system="enu", columns=("E", "N", "U"))
+GEOCENTRIC = Layout("geocentric", "geocentric", _XYZ, needs_third=True)
+GEODETIC = Layout("geodetic", "geographic", ("lat", "lon", "h"), (0, 1), needs_third=True)
+POLAR = Layout("polar", "polar", ("A", "D", "z"), (0, 2), needs_third=True)
+# By their axes, and with none the geocentric one.
+GAMA = {axes: Layout(f"gama-{axes}", "cartesian", ("x", "y", "z"), axes=axes) for axes in AXES}
+GAMA[""] = Layout("gama", "geocentric", ("x", "y", "z"))
+_BARE = {
+    each.system: each
+    for each in (CARTESIAN, LEFT_HANDED, FLAT, GEOCENTRIC, GEODETIC, POLAR, *GAMA.values())
+}

@@ -1,6 +1,7 @@
 """The first rows of a list with the role and unit of each column, and how a user changes those."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed
 from geocore.base.points import HeightKind, PointList
+from geocore.base.questions import Question
 from geocore.formats.layouts import SYMBOLS, Layout
 
 PREVIEW_ROWS = 3
@@ -117,6 +119,18 @@ class Preview:
             for other, column in enumerate(columns):
                 if other == cell or {column.role, columns[cell].role} <= axes:
                     columns[other] = column._replace(unit=unit)
+        return self._spelt(columns)
+
+    def with_exchanges(self, pairs: Iterable[tuple[int, int]]) -> str:
+        """The list of columns in which each of these pairs has exchanged its roles."""
+        columns = list(self.columns)
+        for first, second in pairs:
+            for cell, other in ((first, self.columns[second]), (second, self.columns[first])):
+                # A header keeps its own unit.
+                columns[cell] = other._replace(unit="") if other.name else other
+        return self._spelt(columns)
+
+    def _spelt(self, columns: Iterable[PreviewColumn]) -> str:
         return ", ".join(
             (each.element or each.role) + f" [{each.unit}]" * (each.unit in self.units(each.role))
             for each in columns
@@ -149,6 +163,6 @@ def preview_of_points(points: PointList, layout: Layout) -> Preview:
 class RefusedTable(GeocoreError):
     """A refusal that still has rows to show, so that the user can name the columns."""
 
-    def __init__(self, message: str, preview: Preview) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, preview: Preview, question: Question | None = None) -> None:
+        super().__init__(message, None, question)
         self.preview = preview

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from geocore.base.arguments import as_switch, expect
 from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
-from geocore.base.points import PointList, Problem, height_kind_doubts, with_covariances
-from geocore.datums.height_kinds import contradictions
-from geocore.datums.systems import find_system
+from geocore.base.findings import Checked, Finding, as_findings, remark
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, Problem, with_covariances, without_heights
+from geocore.base.questions import Question
+from geocore.datums.systems import System, find_system
 from geocore.formats import limits
 from geocore.formats.content import Content, as_content
-from geocore.formats.decoding import ENCODINGS
+from geocore.formats.decoding import ENCODINGS, without_mark
 from geocore.formats.found import Found
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
@@ -18,6 +21,7 @@ from geocore.formats.preview import Preview, RefusedTable, preview_of_points
 from geocore.formats.readers import Format, recognise
 from geocore.formats.readers.containers import open_file
 from geocore.formats.readers.placing import place
+from geocore.formats.stated_heights import at_the_marks, with_stated_heights
 from geocore.formats.tables import splitting
 from geocore.formats.tables.axis_checks import put_in_order
 from geocore.formats.tables.outline import split_text
@@ -26,14 +30,18 @@ from geocore.formats.tables.sheet_choice import choose_sheet, sheet_as_text, sou
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
-    """The points, the rows that did not read, what the user should know, and how it was read."""
+class Reading(Checked):
+    """The points, the rows that did not read, what the user should know, and how it was read.
+
+    Heights whose column is in doubt are NaN, and a finding asks which it is.
+    """
 
     points: PointList
     problems: tuple[Problem, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
     description: str
     _preview: Preview
+    _has_bare_angles: bool = False
 
 
 def read_points(
@@ -54,26 +62,62 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
         if isinstance(content, bytes)
         else _read_text(content, layout, options)
     )
-    points, problems, notes = found.points, sorted(found.problems), list(found.notes)
+    points, notes = found.points, list(found.notes)
     if not len(points):
         raise RefusedTable(_why_nothing(found, layout), found.preview)
     if layout.extent:
         points = put_in_order(points, layout, layout.extent, notes)
         if found.covariances_are_settled:
             points = with_covariances(points, found.points.covariances)
-    notes += _height_doubts(found, layout)
-    description = " · ".join(found.description)
-    return Reading(points, tuple(problems), tuple(dict.fromkeys(notes)), description, found.preview)
-
-
-def _height_doubts(found: Found, layout: Layout) -> list[str]:
-    doubts = (
-        contradictions(found.points, find_system(layout.system))
-        if layout.system
-        else height_kind_doubts(found.points, layout.height_kind)
+    findings = as_findings("reading", dict.fromkeys(notes))
+    if found.is_global and not options.confirmed and (frame := _itrf_for(layout)):
+        layout = Layout.of(frame)
+        message = _("A PPP solution is in an ITRF, so it was read as ITRF2020 at its own times.")
+        question = Question.of("confirmed", {"yes": N_("It is in the system that I chose")})
+        findings.append(remark("reading", message, question=question))
+    points, of_heights = with_stated_heights(
+        replace(points, system=layout.system), layout, options, found.surface
     )
-    lead = _("The column “{name}”:", name=found.height_column) + " " if found.height_column else ""
-    return [lead + doubt for doubt in doubts]
+    points, of_pole = at_the_marks(points, layout, options)
+    doubts = [each for each in found.doubts if not _is_answered(each, options)]
+    findings += [*doubts, *of_heights, *of_pole]
+    return Reading(
+        _without_what_waits(points, findings, layout, found.preview),
+        tuple(sorted(found.problems)),
+        tuple(findings),
+        " · ".join(found.description),
+        found.preview,
+        found.has_bare_angles,
+    )
+
+
+def _itrf_for(layout: Layout) -> System | None:
+    """In place of a frame that does not move."""
+    system = layout.known
+    if system is None or system.moves or not system.is_on_earth:
+        return None
+    frame = find_system("itrf2020-xyz" if system.kind == "geocentric" else "itrf2020")
+    return frame.above(system.surface) if system.surface else frame
+
+
+def _is_answered(doubt: Finding, options: ReadOptions) -> bool:
+    """Naming the columns or the unit needs no such test, since their doubts do not arise then."""
+    if doubt.part == "height" and options.heights == "none":
+        return True
+    return bool(options.confirmed and doubt.question and doubt.question.argument == "confirmed")
+
+
+def _without_what_waits(
+    points: PointList, findings: list[Finding], layout: Layout, preview: Preview
+) -> PointList:
+    waiting = sorted(
+        (each for each in findings if each.waits), key=lambda each: each.part != "position"
+    )
+    for doubt in waiting:
+        if doubt.part == "position" or layout.needs_third:
+            raise RefusedTable(doubt.message, preview, doubt.question)
+        points = without_heights(points, np.isin(points.ids, doubt.ids) if doubt.ids else None)
+    return points
 
 
 @dataclass(frozen=True)
@@ -111,7 +155,7 @@ def _read_file(content: bytes, layout: Layout, options: ReadOptions) -> Found:
 
 def _read_text(text: str, layout: Layout, options: ReadOptions) -> Found:
     limits.check_size(len(text))
-    text = text.lstrip("\ufeff")
+    text = without_mark(text)
     if not text.strip():
         raise GeocoreError(
             _(
@@ -138,7 +182,16 @@ def _read_format(known: Format, text: str, layout: Layout) -> Found:
         lead = _("No point could be read from this {format} file.", format=known.title)
         raise GeocoreError(" ".join([lead, *(_first_cause(problems) or records.notes[:1])]))
     description = [known.title, *records.remarks]
-    return Found(points, problems, records.notes, description, preview_of_points(points, layout))
+    return Found(
+        points,
+        problems,
+        records.notes,
+        description,
+        preview_of_points(points, layout),
+        records.doubts,
+        "ellipsoidal" if records.height_kind == "ellipsoidal" else "",
+        records.is_global,
+    )
 
 
 def _first_cause(problems: list[Problem]) -> list[str]:

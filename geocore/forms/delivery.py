@@ -3,49 +3,54 @@
 from dataclasses import replace
 
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import warnings_of
 from geocore.base.i18n import _
+from geocore.base.points import PointList
 from geocore.base.working import muted
 from geocore.datums.conversion import Conversion, convert_points
 from geocore.datums.systems import System, are_tied, find_system
-from geocore.formats.layouts import Layout
-from geocore.formats.writers.export import Export
 from geocore.forms.inputs import Inputs
 from geocore.reports import model
 from geocore.reports.charts import Chart
-from geocore.reports.model import Block, Fact, Facts, Paragraph, Placed, Report, Section
+from geocore.reports.model import Block, Facts, ForJob, Paragraph, Report, Section, Table
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import first_row_facts, point_table
 
 
-def _converted(placed: Placed, system: System) -> Conversion:
+def _converted(points: PointList, system: System) -> Conversion:
+    # Points come to WGS 84 here only by the user's choice of that ellipsoid.
     with muted():
-        return convert_points(placed.points, placed.system, system.name)
+        return convert_points(points, None, system.name, origin="rough")
 
 
-def _blocks(conversion: Conversion, system: System) -> list[Block]:
-    table = point_table(conversion.points, Layout.of(system), key="")
+def _blocks(conversion: Conversion) -> list[Block]:
+    table = point_table(conversion.points, key="")
     if len(table) == 1 and not conversion.problems:
         return [Facts(first_row_facts(table, keyed=False))]
     return [table] if len(table) else []
 
 
-def _in_home_system(report: Report, placed: Placed, home: System, inputs: Inputs) -> Report:
-    conversion = _converted(placed, home)
+def _in_home_system(report: Report, result: ForJob, home: System, inputs: Inputs) -> Report:
+    conversion = _converted(result.points, home)
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message)
     inputs.job.note(conversion.findings)
     answer, *others = report.sections
-    frame = find_system(placed.system)
+    frame, points = find_system(result.points.system), conversion.points
 
     def first() -> list[Block]:
-        row = first_row_facts(point_table(conversion.points, Layout.of(home)), keyed=False)
-        facts: list[Fact] = [replace(each, unit=model.FINE_METRES) for each in row]
+        table = point_table(points, caption=_(home.title), key="")
         charts = [block for block in answer.blocks if isinstance(block, Chart)]
-        return [Facts(facts, _(home.title)), *charts]
+        if any(isinstance(block, Table) and block.key == "points" for block in answer.blocks):
+            return [table, *charts]
+        row = first_row_facts(table, keyed=False)
+        return [
+            Facts([replace(each, unit=model.FINE_METRES) for each in row], _(home.title)),
+            *charts,
+        ]
 
     def data() -> dict[str, object]:
-        rows = table_rows(point_table(conversion.points, Layout.of(home)))
-        return {"in_system": {"system": home.name, "points": rows}}
+        return {"in_system": {"system": home.name, "points": table_rows(point_table(points))}}
 
     on_ellipsoid = Section(
         "ellipsoidal",
@@ -56,29 +61,29 @@ def _in_home_system(report: Report, placed: Placed, home: System, inputs: Inputs
     return replace(
         report,
         sections=[Section(answer.key, answer.title, first), on_ellipsoid, *others],
-        export=Export.of(conversion.points, home),
-        placed=replace(placed, points=conversion.points, system=home.name),
+        points=points,
+        for_job=replace(result, points=points),
         more_data=lambda: report.more_data() | data(),
     )
 
 
-def _job_section(placed: Placed, system: System) -> Section:
+def _job_section(points: PointList, system: System) -> Section:
     def make() -> list[Block]:
-        conversion = _converted(placed, system)
-        notes = [*(problem.message for problem in conversion.problems[:3]), *conversion.warnings]
-        return [*_blocks(conversion, system), *map(Paragraph, notes)]
+        conversion = _converted(points, system)
+        notes = [problem.message for problem in conversion.problems[:3]]
+        return [*_blocks(conversion), *map(Paragraph, [*notes, *warnings_of(conversion.findings)])]
 
     title = _("In the job's system, {system}", system=_(system.title))
-    return Section("job", title, make, folded=len(placed.points) > 1)
+    return Section("job", title, make, folded=len(points) > 1)
 
 
 def delivered(report: Report, inputs: Inputs) -> Report:
-    placed, home, job = report.placed, inputs.job.home, inputs.job.whole
-    if placed and placed.follows_inputs and home:
-        report = _in_home_system(report, placed, home, inputs)
-    if report.placed and job and job.system not in ("", report.placed.system):
-        system = find_system(job.system)
-        if are_tied(system, find_system(report.placed.system)):
+    result, home, job = report.for_job, inputs.job.home, inputs.job.whole
+    if result and result.follows_inputs and home:
+        report = _in_home_system(report, result, home, inputs)
+    if report.for_job and job and job.system not in ("", report.for_job.points.system):
+        system, points = find_system(job.system), report.for_job.points
+        if are_tied(system, find_system(points.system)):
             answer, *others = report.sections
-            return replace(report, sections=[answer, _job_section(report.placed, system), *others])
+            return replace(report, sections=[answer, _job_section(points, system), *others])
     return report

@@ -1,14 +1,15 @@
 """How a task declares its form. Every value is text, exactly as the user entered it.
 
 Field keys and choice values are stored in users' projects and links, and are the command line's
-flags: never rename one, or change what its default means.
+flags. To rename one, or to change its default, migrate the stored values in `stored/projects.py`.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Literal
 
 from geocore.base.i18n import N_, _
+from geocore.formats.options import ReadOptions
 
 Values = Mapping[str, str]
 Condition = Callable[[Values], bool]
@@ -40,7 +41,7 @@ Kind = Literal[
 ANGLES = "angles"
 # With more points, a menu is no help and an id is typed.
 MOST_OFFERED = 300
-READ_OPTIONS = ("encoding", "separator", "decimal", "columns", "angles", "sheet")
+READ_OPTIONS = tuple(each.name for each in fields(ReadOptions))
 
 
 def always(_values: Values) -> bool:
@@ -111,8 +112,11 @@ class Group:
 
 @dataclass(frozen=True)
 class Download:
+    """One that only restates the inputs is no result, and may leave when the checks fail."""
+
     title: str
     file_name: str
+    is_result: bool = True
 
 
 PROTOCOL_GROUP = Group(

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,14 +15,22 @@ from geocore.base.errors import GeocoreError, excerpt, left_empty, not_a_choice,
 from geocore.base.findings import Finding, as_findings
 from geocore.base.i18n import _, current_language
 from geocore.base.numerals import parse_number, try_number
-from geocore.base.points import PointList, Problem
+from geocore.base.points import PointList, Problem, without_heights
 from geocore.base.positions import split_position
+from geocore.base.questions import Answer, Question
 from geocore.base.tracks import Track
-from geocore.datums.systems import System, find_system
+from geocore.base.working import muted
+from geocore.datums.conversion import convert_points
+from geocore.datums.height_kinds import height_question
+from geocore.datums.systems import System
+from geocore.formats.decoding import without_mark
+from geocore.formats.found import ask_unit
 from geocore.formats.layouts import Layout
-from geocore.formats.options import ReadOptions
+from geocore.formats.options import LIST_HEIGHTS, ReadOptions
 from geocore.formats.preview import Preview, RefusedTable, preview_of_points
 from geocore.formats.reading import Reading, file_as_text, read_list
+from geocore.formats.tables.axis_checks import NORTH_OR_SOUTH
+from geocore.formats.tables.position import HOME
 from geocore.forms.form import ANGLES, READ_OPTIONS, Form, Values, selected
 from geocore.forms.job_inputs import JobInputs
 from geocore.reports.model import unread_rows
@@ -37,6 +46,15 @@ _LARGEST = 1e12
 def _read(content: str | bytes, layout: Layout, options: ReadOptions, _language: str) -> Reading:
     """Remembered, so that editing one field does not read a long list again."""
     return read_list(content, layout, options)
+
+
+def _of_list(key: str, question: Question) -> Question:
+    """As an option of that list, so that the answer stays with it and goes with it."""
+    if question.argument in READ_OPTIONS:
+        return replace(question, argument=f"{key}.{question.argument}")
+    # A function asks for a system's whole name.
+    answers = (each._replace(value=each.value.rpartition("/")[2]) for each in question.answers)
+    return Question(f"{key}.heights", (*answers, Answer("none", _(LIST_HEIGHTS["none"]))))
 
 
 def _at_most(value: float, largest: float, text: str) -> float:
@@ -90,7 +108,7 @@ class Inputs:
         self.address = address
         self.form, self.values, self._files = form, form.completed(values), files or {}
         self._fields = form.fields
-        self.lists: dict[str, tuple[Reading, Layout]] = {}
+        self.lists: dict[str, Reading] = {}
         self.offers: dict[str, dict[str, str]] = {}
         self.previews: dict[str, Preview] = {}
         self.findings: list[Finding] = []
@@ -172,7 +190,16 @@ class Inputs:
 
     def latitude(self, key: str) -> float:
         with self.at(key):
+            self._refuse_sever(key)
             return float(latitudes(self.angle(key, "NS")))
+
+    def _refuse_sever(self, key: str) -> None:
+        """E or W beside it shows that the letters are English."""
+        longitude = self.values.get(self.form.longitude_of(key), "").upper()
+        if re.search(r"^S|S$", self.text(key)) and not re.search("[EW]", longitude):
+            (south, north), _longitudes = HOME
+            if current_language() != "en" or south < -self.angle(key, "NS") < north:
+                raise GeocoreError(_(NORTH_OR_SOUTH))
 
     def longitude(self, key: str) -> float:
         return self.angle(key, "EW")
@@ -190,7 +217,7 @@ class Inputs:
         with self.at(key):
             if key in self._files:
                 return file_as_text(self._files[key], self.values.get(f"{key}.encoding", "")).text
-            return self.values[key]
+            return without_mark(self.values[key])
 
     def geoid(self, key: str) -> "Geoid":
         from geocore.formats.grids import read_geoid, stored_geoid
@@ -207,9 +234,12 @@ class Inputs:
         with self.at(key):
             own = {option: self.values.get(f"{key}.{option}", "") for option in READ_OPTIONS}
             options = ReadOptions(**own | instead)
-            return _read(
-                self._files.get(key, self.values[key]), layout, options, current_language()
-            )
+            content = self._files.get(key, self.values[key])
+            try:
+                return _read(content, layout, options, current_language())
+            except GeocoreError as error:
+                error.question = error.question and _of_list(key, error.question)
+                raise
 
     def selects(self, key: str) -> bool:
         return selected(key)(self.values)
@@ -226,10 +256,10 @@ class Inputs:
         with self.at(key):
             return self.job.system_of(self.job_ids(key))
 
-    def job_points(self, key: str, layout: Layout, system: str) -> PointList:
-        """A selection, in the columns of `system`."""
+    def job_points(self, key: str, layout: Layout) -> PointList:
+        """A selection, in the layout's system."""
         with self.at(key):
-            points = self.job.points(self.job_ids(key), system)
+            points = self.job.points(self.job_ids(key), layout.system)
             faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
             if len(faults) == len(points):
                 raise GeocoreError(faults[0])
@@ -239,35 +269,72 @@ class Inputs:
         if not self.selects(key):
             self.job.singles += points.ids
         else:
-            own = replace(Layout.of(find_system(system)), partial=layout.partial)
-            about = _("From the job, in {system}", system=system)
-            self.previews[key] = preview_of_points(points, own)
-            self.lists[key] = Reading(points, (), (), about, self.previews[key]), own
+            about = _("From the job, in {system}", system=layout.system)
+            self.previews[key] = preview_of_points(points, layout)
+            self.lists[key] = Reading(points, (), (), about, self.previews[key])
         return points
 
-    def points(self, key: str, layout: Layout) -> PointList:
-        """Rows that do not read become problems of the report, and the others go on."""
+    def as_read(self, key: str, layout: Layout, **instead: str) -> PointList:
+        """In the system that the file shows them to be in.
+
+        Rows that do not read become problems of the report, and the others go on.
+        """
         if self.selects(key):
-            return self.job_points(key, layout, layout.system)
+            return self.job_points(key, layout)
         try:
-            reading = self.read(key, layout)
+            reading = self.read(key, layout, **instead)
         except RefusedTable as refusal:
             self.previews[key] = refusal.preview
             raise
-        self.lists[key], self.previews[key] = (reading, layout), reading._preview
-        self.report_on(key, reading.warnings, reading.problems)
+        self.lists[key], self.previews[key] = reading, reading._preview
+        if layout.kind == "polar" and reading._has_bare_angles:
+            self._ask_unit(key)
+        self.findings += [self.about_list(key, each) for each in reading.findings]
+        self.report_on(key, (), reading.problems)
         return reading.points
 
-    def report_on(self, key: str, warnings: Sequence[str], problems: Sequence[Problem]) -> None:
-        """Pass on what is wrong with a list, naming the list where the form has several."""
-        several = (
-            sum(
-                each.kind in ("points", "lines")
-                for _group, each in self.form.shown_fields(self.values)
-            )
-            > 1
+    def _ask_unit(self, key: str) -> None:
+        if (unit := self.values[ANGLES]) not in ("deg", "dms"):
+            message = _("The list's angles have no mark, so their unit is needed.")
+            raise self.about_list(key, ask_unit(message, unit, "deg")).as_refusal(key)
+
+    def points(self, key: str, layout: Layout, **instead: str) -> PointList:
+        """In the layout's system. Heights that may be of another kind are withheld."""
+        points, system = self.as_read(key, layout, **instead), layout.known
+        if system and points.system != system.name:
+            with self.at(key), muted():
+                conversion = convert_points(points, None, system.name, origin="rough")
+            self.findings += [self.about_list(key, each) for each in conversion.findings]
+            self.report_on(key, (), conversion.problems)
+            return conversion.points
+        return self.with_sure_heights(key, points, layout)
+
+    def with_sure_heights(self, key: str, points: PointList, layout: Layout) -> PointList:
+        if not (doubt := height_question(points, layout.known or layout.height_kind)):
+            return points
+        if layout.needs_third:
+            raise self.about_list(key, doubt).as_refusal(key)
+        self.findings.append(self.about_list(key, doubt))
+        return without_heights(replace(points, height_kind="unknown", in_doubt=False))
+
+    def _lead(self, key: str) -> str:
+        """Names a list, where the form has several."""
+        shown = self.form.shown_fields(self.values)
+        several = sum(each.kind in ("points", "lines") for _group, each in shown) > 1
+        return f"{self.label(key)}: " if several else ""
+
+    def about_list(self, key: str, finding: Finding) -> Finding:
+        """The job's points have no options, so a question about them has no answers here."""
+        question = None if self.selects(key) else finding.question
+        return replace(
+            finding,
+            message=self._lead(key) + finding.message,
+            question=question and _of_list(key, question),
         )
-        lead = f"{self.label(key)}: " if several else ""
+
+    def report_on(self, key: str, warnings: Sequence[str], problems: Sequence[Problem]) -> None:
+        """Pass on what is wrong with a list."""
+        lead = self._lead(key) if warnings or problems else ""
         self.findings += as_findings("reading", (lead + warning for warning in warnings))
         self.problems += [Problem(line, lead + message) for line, message in problems]
 

@@ -8,7 +8,6 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.systems import System, are_tied, find_system
-from geocore.formats.layouts import Layout
 
 # A quick calculation has no job, and the page does not load its code for one.
 if TYPE_CHECKING:
@@ -24,11 +23,17 @@ class JobInputs:
         # The projected systems that known points came in, and the job's if they are tied to it.
         self.planes: list[System] = []
         self.job_plane: System | None = None
+        # One that was typed in an ITRF, or with heights above the sea.
+        self.other: System | None = None
+
+    @property
+    def plane(self) -> System | None:
+        return self.planes[0] if self.planes else self.job_plane
 
     @property
     def home(self) -> System | None:
-        """The projected system that a new point is given in."""
-        return self.planes[0] if self.planes else self.job_plane
+        """The system that a new point is given in, if not on the task's own ellipsoid."""
+        return self.planes[0] if self.planes else self.other or self.job_plane
 
     @property
     def _job(self) -> "Job":
@@ -139,9 +144,9 @@ class JobInputs:
             )
             yield Finding("device-position", message, ids=tuple(accuracies))
 
-    def single_points(self) -> Iterator[tuple[PointList, Layout]]:
+    def single_points(self) -> Iterator[PointList]:
         """Points that were asked for one by one, by system, for the protocol."""
         systems = {name: self.system_of([name]) for name in self.singles}
         for system in dict.fromkeys(systems.values()):
             ids = [name for name, own in systems.items() if own is system]
-            yield self._job.points.gather(ids, system.name)[0], Layout.of(system)
+            yield self._job.points.gather(ids, system.name)[0]

@@ -1,14 +1,16 @@
 """What can be taken away from any task: exports, its own files, and the protocol."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.base.points import PointList, with_column
 from geocore.formats.writers.cells import CELL_FORMATS, delimited_cells, write_rows
-from geocore.formats.writers.choices import DRAWINGS, FORMATS, formats_for, write_export
+from geocore.formats.writers.choices import DRAWINGS, FORMATS, formats_for, write_list
+from geocore.formats.writers.columns import FAILED
 from geocore.formats.writers.tables import delimited
 from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
@@ -39,8 +41,7 @@ def inputs_section(inputs: Inputs) -> Section:
         ):
             continue
         if field.key in inputs.lists:
-            reading, layout = inputs.lists[field.key]
-            tables.append(point_table(reading.points, layout, caption=label, key=""))
+            tables.append(point_table(inputs.lists[field.key].points, caption=label, key=""))
         elif field.kind == "lines":
             tables.append(Table("", "", [Column("", label, inputs.lines(field.key).splitlines())]))
         elif field.kind == "grid":
@@ -61,10 +62,8 @@ def inputs_section(inputs: Inputs) -> Section:
                 )
             )
     tables += [
-        point_table(
-            points, layout, caption=_("From the job, in {system}", system=layout.system), key=""
-        )
-        for points, layout in inputs.job.single_points()
+        point_table(points, caption=_("From the job, in {system}", system=points.system), key="")
+        for points in inputs.job.single_points()
     ]
     if any(field.kind == "angle" for _group, field in inputs.form.shown_fields(inputs.values)):
         facts.append(Fact("", _("Angles with no mark"), _(ANGLE_UNITS[inputs.values[ANGLES]])))
@@ -72,24 +71,41 @@ def inputs_section(inputs: Inputs) -> Section:
     return Section("inputs", _("Inputs"), lambda: blocks)
 
 
+class Unasked(GeocoreError):
+    """A red result leaves only on a second, explicit request."""
+
+
+def refuse_red(report: Report, anyway: bool) -> None:
+    if report.is_red and not anyway:
+        raise Unasked(_("This result failed its checks, so it does not leave unasked."))
+
+
+def _marked(points: PointList, report: Report) -> PointList:
+    """A job has marked its own, since only some of its points have failed."""
+    is_due = report.is_red and FAILED[0] not in points.extras
+    return with_column(points, *FAILED) if is_due else points
+
+
 def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
     """Each name that `make_file` accepts for this report, with its title."""
-    titles = {
-        name: _(FORMATS[name].title)
-        for name in (formats_for(report.export) if report.export else CELL_FORMATS)
-    }
-    if report.export and np.isnan(report.export.points.coordinates[:, 0]).any():
+    points = report.points
+    names = formats_for(points.system, report.measured is not None) if points else CELL_FORMATS
+    titles = {name: _(FORMATS[name].title) for name in names}
+    if points and np.isnan(points.coordinates[:, 0]).any():
         titles = {name: title for name, title in titles.items() if name not in DRAWINGS}
-    if report.export:
+    if points:
         titles[ALL_TABLES] = _("All tables, as a workbook")
     return titles | {name: _(inputs.form.downloads[name].title) for name in report.files}
 
 
-def clipboard_text(inputs: Inputs, report: Report, decimal_comma: bool) -> str:
-    """The points, or with none the facts and tables, ready to paste into a spreadsheet."""
+def clipboard_text(
+    inputs: Inputs, report: Report, decimal_comma: bool, anyway: bool = False
+) -> str:
+    """The points, or else the facts and tables, ready to paste into a spreadsheet."""
+    refuse_red(report, anyway)
     angle_unit = inputs.values[ANGLES]
-    if report.export:
-        return delimited(replace(report.export, angle_unit=angle_unit), "\t", decimal_comma)
+    if report.points and not report.shows_more:
+        return delimited(_marked(report.points, report), "\t", decimal_comma, angle_unit)
     return delimited_cells(report_rows(report, angle_unit), "\t", decimal_comma)
 
 
@@ -102,8 +118,14 @@ def _tables_file(format: str, stem: str, report: Report, angle_unit: str) -> Fil
 
 
 def make_file(
-    name: str, route: str, inputs: Inputs, report: Report, with_working: bool = False
+    name: str,
+    route: str,
+    inputs: Inputs,
+    report: Report,
+    with_working: bool = False,
+    anyway: bool = False,
 ) -> File:
+    """The protocol of a red result needs no `anyway`, since it opens with the verdict."""
     angle_unit = inputs.values[ANGLES]
     if name == "protocol":
         heading = [
@@ -114,6 +136,7 @@ def make_file(
         )
         return File(f"{route}-protocol.html", page.encode(errors="replace"))
     if name in report.files:
+        refuse_red(report, anyway or not inputs.form.downloads[name].is_result)
         return File(
             inputs.form.downloads[name].file_name, report.files[name]().encode(errors="replace")
         )
@@ -126,11 +149,12 @@ def make_file(
                 choices=choices,
             )
         )
+    refuse_red(report, anyway)
     if name == ALL_TABLES:
         return _tables_file("xlsx", f"{route}-tables", report, angle_unit)
-    if report.export is None:
+    if not report.points or (report.shows_more and name in CELL_FORMATS):
         return _tables_file(name, route, report, angle_unit)
     return File(
         f"{route}.{FORMATS[name].extension}",
-        write_export(replace(report.export, angle_unit=angle_unit), name),
+        write_list(_marked(report.points, report), name, angle_unit, report.measured),
     )

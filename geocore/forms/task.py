@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from geocore.base.errors import GeocoreError
+from geocore.base.questions import Question
 from geocore.forms.delivery import delivered
 from geocore.forms.form import Form
 from geocore.forms.inputs import Inputs
@@ -24,19 +25,17 @@ class Task(Form):
             blamed = self.blame.get(error.field or "", error.field)
             shown = {each.key for _group, each in self.shown_fields(inputs.values)}
             error.field = blamed if blamed in shown else None
+            error.question = self._answerable(error.question, shown)
             raise
-        # A computation checks the kind of a list's heights, and so has its reader.
-        said, fresh = list(inputs.findings), []
-        for each in report.findings:
-            row = next(
-                (row for row, own in enumerate(said) if own.message.endswith(each.message)), None
-            )
-            if row is None:
-                fresh.append(each)
-            else:
-                said[row] = replace(each, message=said[row].message)
-        return replace(
-            report,
-            findings=[*said, *fresh],
-            problems=[*inputs.problems, *report.problems],
-        )
+        shown = {each.key for _group, each in self.shown_fields(inputs.values)}
+        findings = [
+            replace(each, question=self._answerable(each.question, shown))
+            if each.question
+            else each
+            for each in (*inputs.findings, *report.findings)
+        ]
+        return replace(report, findings=findings, problems=[*inputs.problems, *report.problems])
+
+    def _answerable(self, question: Question | None, shown: set[str]) -> Question | None:
+        """Only if a field on show, or an option of a list, takes its answer."""
+        return question if question and question.argument.partition(".")[0] in shown else None

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from geocore.base.arrays import Array, as_scalar
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import USUAL_TOLERANCE, Finding, level_of_omission
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
+from geocore.base.questions import Question
 
 EARTH_RADIUS = 6_380_000.0
 USUAL_COEFFICIENT = 0.13
@@ -98,4 +99,10 @@ def _omission(change: float, message: str) -> list[Finding]:
         "coefficient": USUAL_COEFFICIENT,
         "tolerance": USUAL_TOLERANCE,
     }
-    return [Finding("refraction", message, level, part="height", numbers=numbers)] if level else []
+    if level is None:
+        return []
+    return [Finding("refraction", message, level, (), "height", numbers, question=ask_usual())]
+
+
+def ask_usual() -> Question:
+    return Question.of("refraction", {str(USUAL_COEFFICIENT): N_("Use the usual refraction")})

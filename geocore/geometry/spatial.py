@@ -32,6 +32,7 @@ from geocore.geometry.local_frames import (
     zenith_angles,
 )
 from geocore.geometry.refraction import (
+    USUAL_COEFFICIENT,
     as_coefficient,
     as_observed,
     omitted_from_height,
@@ -53,7 +54,8 @@ class Geodesic(NamedTuple):
 class Sight(Checked):
     """The straight line from an instrument to a target. Angles in degrees, lengths in metres.
 
-    The zenith angles include any refraction that was given. The azimuths of a sight that
+    `zenith` and `back_zenith` are what an instrument reads, with refraction, and `chord_zenith` is
+    the straight line's own. The azimuths of a sight that
     `is_vertical` mean nothing, though they still lead to the target.
     """
 
@@ -65,6 +67,7 @@ class Sight(Checked):
     cosines: Array
     is_vertical: bool
     findings: tuple[Finding, ...]
+    chord_zenith: float
 
 
 @dataclass(frozen=True)
@@ -108,12 +111,12 @@ def solve_direct(
     instrument_height: float = 0.0,
     target_height: float = 0.0,
     sigmas: ArrayLike = (0.0, 0.0, 0.0),
-    refraction: float = 0.0,
+    refraction: float = USUAL_COEFFICIENT,
 ) -> NewPoint:
     """The mark under a target, from a station's φ, λ, h and one sight.
 
     `sigmas` are the standard deviations of azimuth and zenith angle (degrees) and of the distance.
-    `refraction` is the coefficient k, usually 0.13; with 0 the sight is straight.
+    `refraction` is the coefficient k; with 0 the sight is straight.
     """
     mark, ellipsoid = _mark(station, "station"), as_ellipsoid(ellipsoid)
     azimuth, zenith = finite_scalar(azimuth, "azimuth"), finite_scalar(zenith, "zenith")
@@ -155,11 +158,11 @@ def solve_inverse(
     *,
     instrument_height: float = 0.0,
     target_height: float = 0.0,
-    refraction: float = 0.0,
+    refraction: float = USUAL_COEFFICIENT,
 ) -> Sight:
     """The sight between two marks, each given as φ, λ, h.
 
-    With a `refraction` coefficient, the zenith angles are those that an instrument would read.
+    With a `refraction` coefficient of 0, an instrument would read the straight line's zenith angle.
     """
     first, second = _mark(station, "station"), _mark(target, "target")
     ellipsoid, refraction = as_ellipsoid(ellipsoid), as_coefficient(refraction)
@@ -179,16 +182,16 @@ def solve_inverse(
     vertical = bool(is_vertical(local))
     findings = [vertical_sight()] if vertical else []
     findings += [] if refraction else omitted_from_zeniths(usual_height_change(distance, zenith))
-    zenith = as_observed(zenith, refraction, distance)
     return Sight(
         distance,
         azimuth,
-        zenith,
+        as_observed(zenith, refraction, distance),
         back_azimuth,
         back_zenith,
         chord / distance,
         vertical,
         tuple(findings),
+        float(zenith),
     )
 
 

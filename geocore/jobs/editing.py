@@ -9,6 +9,7 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import PointList
+from geocore.datums.height_kinds import STATED_HEIGHTS, can_have
 from geocore.datums.systems import find_system, still_systems
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, PointSet
@@ -22,7 +23,9 @@ def edited(job: Job, name: str, new_name: str, coordinates: Array, code: str) ->
     if moved:
         same_height = coordinates[2] == old.points.coordinates[0, 2]
         kind = old.points.height_kind if same_height else "unknown"
-        point = Batch(PointList([new_name], coordinates, None, extras, None, kind), old.system)
+        point = Batch(
+            PointList([new_name], coordinates, None, extras, None, kind, None, old.system)
+        )
     else:
         point = replace(old, points=replace(old.points, ids=(new_name,), extras=extras))
     if new_name != name:
@@ -65,7 +68,7 @@ def relabelled(job: Job, ids: Sequence[str], system: str) -> Job:
             batches.append(batch)
             continue
         moved = batch.where(chosen.__contains__)
-        if system not in like_systems(batch.system):
+        if system not in like_systems(batch):
             message = _(
                 "{point} is in {source}, and its numbers cannot be those of {target}.",
                 point=excerpt(moved.points.ids[0]),
@@ -73,13 +76,17 @@ def relabelled(job: Job, ids: Sequence[str], system: str) -> Job:
                 target=system,
             )
             raise GeocoreError(message)
-        batches += [replace(moved, system=system), batch.where(lambda name: name not in chosen)]
+        points = replace(moved.points, system=system, height_kind="unknown")
+        batches += [replace(moved, points=points), batch.where(lambda name: name not in chosen)]
     return job.with_points(PointSet.of(batches))
 
 
-def like_systems(name: str) -> list[str]:
+def like_systems(batch: Batch) -> list[str]:
     """Those whose coordinates look alike, so that one is easily named for another."""
-    own = find_system(name)
+    own = find_system(batch.system)
+    if batch.height_doubts():
+        others = (own.above(name).name for name in STATED_HEIGHTS if can_have(own, name))
+        return list(dict.fromkeys([own.name, *others]))
     return [
         other.name
         for other in dict.fromkeys([*still_systems().values(), own])

@@ -18,10 +18,10 @@ from geocore.formats import limits
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.formats.stored.versioned import Document, check_document, damaged, parse_document
-from geocore.jobs.job import Calculation, Job, Key, Reads
+from geocore.jobs.job import UNREVIEWED, Calculation, Job, Key, Reads
 from geocore.jobs.point_set import Batch, Origin, PointSet
 
-JOB_FORMAT, JOB_VERSION = "geocore-job", 1
+JOB_FORMAT, JOB_VERSION = "geocore-job", 2
 _LARGEST = 1e12
 
 Value = TypeVar("Value")
@@ -121,26 +121,30 @@ def _read_batch(document: Document) -> Batch:
         {name: _texts(texts) for name, texts in document.get("extras", {}).items()},
         height_kind=document["height_kind"],
         covariances=optional.get("covariances"),
+        system=_as(str, document["system"]),
     )
     origin = Origin(
         _as(str, document.get("file", "")),
         _as(int, document.get("calculation", 0)),
         _as(bool, document.get("device", False)),
     )
-    return Batch(points, _as(str, document["system"]), origin)
+    return Batch(points, origin)
 
 
-def _read_calculation(document: Document) -> Calculation:
+def _read_calculation(document: Document, version: int) -> Calculation:
     if document["level"] not in (None, *LEVELS):
         raise ValueError(document["level"])
+    task, values = _as(str, document["task"]), _text_map(document["values"])
     return Calculation(
-        _as(str, document["task"]),
-        _text_map(document["values"]),
+        task,
+        # A job of version 1 holds the fields of a project of version 2.
+        projects.upgraded(task, values, version + 1),
         _as(str, document["system"]),
         Reads(_texts(document["reads"]["points"]), _texts(document["reads"]["keys"])),
         _as(str, document["basis"]),
         document["level"],
         _text_map(document["renamed"]),
+        _as(str, document["outdated"]) if version > 1 else UNREVIEWED,
     )
 
 
@@ -153,6 +157,7 @@ def _is_whole(job: Job) -> bool:
         and not repeated_ids(job.points.ids)
         and len(job.points) <= limits.JOB_POINTS
         and bool(job.system or not len(job.points))
+        and all(batch.system for batch in job.points.batches)
         and len(job.order) == len(job.calculations)
     )
 
@@ -170,7 +175,10 @@ def job_of(document: Document) -> Job:
                 name: Key(_as(str, key["text"]), _as(int, key["calculation"]))
                 for name, key in document["keys"].items()
             },
-            {int(n): _read_calculation(each) for n, each in document["calculations"].items()},
+            {
+                int(n): _read_calculation(each, document["version"])
+                for n, each in document["calculations"].items()
+            },
         )
         grids = _texts(document.get("geoids", []))
         if not _is_whole(job):
@@ -184,7 +192,8 @@ def job_of(document: Document) -> Job:
     # A system of a later release is refused by its name.
     systems = {name: find_system(name) for name in job.systems}
     if any(
-        each.name != name or (each.moves and not each.epoch) for name, each in systems.items()
+        each.name != name or each.kind == "local" or (each.moves and not each.epoch)
+        for name, each in systems.items()
     ) or (job.system and find_system(job.system).kind == "geocentric"):
         raise damaged(title)
     return job

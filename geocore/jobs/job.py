@@ -14,6 +14,9 @@ from geocore.base.findings import LEVELS, Level
 from geocore.base.i18n import _
 from geocore.jobs.point_set import PointSet
 
+# Stands for the reason until the calculation has been run again and compared.
+UNREVIEWED = "?"
+
 
 @dataclass(frozen=True)
 class Reads:
@@ -28,7 +31,8 @@ class Calculation:
     """`basis` is the fingerprint of what it read, and `system` the job's, when it last ran.
 
     `renamed` maps ids of its result to those in the job, where they differ. `level` is that of
-    its verdict or its worst finding, and None where nothing was checked or doubted.
+    its verdict or its worst finding, and None where nothing was checked or doubted. `outdated` says
+    why today's geocore gives other points than the release that ran it.
     """
 
     task: str
@@ -38,6 +42,7 @@ class Calculation:
     basis: str = ""
     level: Level | None = None
     renamed: Mapping[str, str] = field(default_factory=dict)
+    outdated: str = ""
 
 
 @dataclass(frozen=True)
@@ -117,7 +122,8 @@ class Job:
         stale: set[int] = set()
         for number in self.order:
             each = self.calculations[number]
-            if self._makers[number] & stale or self.fingerprint(each.reads) != each.basis:
+            is_behind = each.outdated or self._makers[number] & stale
+            if is_behind or self.fingerprint(each.reads) != each.basis:
                 stale.add(number)
         return frozenset(stale)
 

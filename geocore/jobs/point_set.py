@@ -10,12 +10,12 @@ import numpy as np
 from geocore.base import working
 from geocore.base.arrays import Array, Indices
 from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.findings import Finding, as_findings
+from geocore.base.findings import Finding
 from geocore.base.i18n import _, current_language
-from geocore.base.points import PointList
+from geocore.base.points import PointList, without_heights
 from geocore.datums.chains import Chain
 from geocore.datums.conversion import convert_points
-from geocore.datums.height_kinds import contradictions
+from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import are_tied, find_system
 
 # An edit copies and saves one batch, and the undo history shares the others.
@@ -35,10 +35,20 @@ class Origin:
 @dataclass(frozen=True, eq=False)
 class Batch:
     points: PointList
-    system: str
     origin: Origin = Origin()
     _placed: dict[str, Array] = field(default_factory=dict, init=False)
     _doubts: dict[tuple[str, str], list[Finding]] = field(default_factory=dict, init=False)
+
+    @property
+    def system(self) -> str:
+        return self.points.system
+
+    @cached_property
+    def sure_points(self) -> PointList:
+        """Without heights that may be of another kind than the system's."""
+        if not self.height_doubts():
+            return self.points
+        return replace(without_heights(self.points), height_kind="unknown")
 
     def take(self, rows: Sequence[int]) -> "Batch":
         return replace(self, points=self.points.take(rows))
@@ -50,21 +60,23 @@ class Batch:
     def placed(self, system: str) -> Array:
         """The coordinates in another system, NaN where they have no place in it."""
         if system == self.system:
-            return self.points.coordinates
+            return self.sure_points.coordinates
         if system not in self._placed:
             source, target = find_system(self.system), find_system(system)
             with working.muted():
                 self._placed[system] = (
-                    Chain.between(source, target).apply(self.points.coordinates)
+                    Chain.between(source, target).apply(self.sure_points.coordinates)
                     if are_tied(source, target)
                     else np.full((len(self.points), 3), np.nan)
                 )
         return self._placed[system]
 
     def height_doubts(self) -> list[Finding]:
-        doubts = contradictions(self.points, find_system(self.system))
-        named = (f"{listing(self.points.ids)}: {each}" for each in doubts)
-        return as_findings("height-kind", named, "height")
+        if not (doubt := height_question(self.points, find_system(self.system))):
+            return []
+        remedy = _("Select them in the job, and choose what their coordinates are in.")
+        message = f"{listing(self.points.ids)}: {doubt.message} {remedy}"
+        return [replace(doubt, message=message, question=None)]
 
     def doubts(self, system: str) -> list[Finding]:
         """What speaks against these points as they are shown in a system."""
@@ -73,7 +85,9 @@ class Batch:
             found = self.height_doubts()
             if source is not target and are_tied(source, target):
                 with working.muted():
-                    findings = convert_points(self.points, self.system, system).findings
+                    findings = convert_points(
+                        self.sure_points, None, system, origin="rough"
+                    ).findings
                 found += [each for each in findings if each.code in _LASTING_DOUBTS]
             self._doubts[key] = found
         return self._doubts[key]
@@ -94,7 +108,7 @@ def joined(lists: Sequence[PointList]) -> PointList:
         return lists[0]
     names = dict.fromkeys(name for each in lists for name in each.extras)
     kinds = {each.height_kind for each in lists} - {"unknown"}
-    covariances = None
+    covariances, systems = None, {each.system for each in lists}
     if any(each.covariances is not None for each in lists):
         covariances = np.concatenate(
             [
@@ -114,6 +128,7 @@ def joined(lists: Sequence[PointList]) -> PointList:
         },
         height_kind=kinds.pop() if len(kinds) == 1 else "unknown",
         covariances=covariances,
+        system=systems.pop() if len(systems) == 1 else "",
     )
 
 
@@ -199,10 +214,10 @@ class PointSet:
         own: dict[str, list[PointList]] = {}
         lists, findings = [], []
         for batch in self.only(ids).batches:
-            own.setdefault(batch.system, []).append(batch.points)
+            own.setdefault(batch.system, []).append(batch.sure_points)
             findings += batch.height_doubts()
-        for source, parts in own.items():
-            points, doubts = in_system(joined(parts), source, system)
+        for parts in own.values():
+            points, doubts = in_system(joined(parts), system)
             lists.append(points)
             findings += doubts
         points = joined(lists)
@@ -212,9 +227,9 @@ class PointSet:
         return replace(points, lines=(0,) * len(points)), findings
 
 
-def in_system(points: PointList, source: str, target: str) -> tuple[PointList, list[Finding]]:
+def in_system(points: PointList, target: str) -> tuple[PointList, list[Finding]]:
     """All of the points, or a refusal."""
-    if source == target:
+    if (source := points.system) == target:
         return points, []
     if not are_tied(find_system(source), find_system(target)):
         raise GeocoreError(
@@ -226,9 +241,9 @@ def in_system(points: PointList, source: str, target: str) -> tuple[PointList, l
                 target=target,
             )
         )
+    # Points in WGS 84 were asked for their origin when they entered the job.
     with working.muted():
-        conversion = convert_points(points, source, target)
+        conversion = convert_points(points, None, target, origin="rough")
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message)
-    said = ("no-height", *["height-kind"] * bool(contradictions(points, find_system(source))))
-    return conversion.points, [each for each in conversion.findings if each.code not in said]
+    return conversion.points, [each for each in conversion.findings if each.code != "no-height"]

@@ -115,7 +115,7 @@ class Examination:
             self.weighted,
         )
         findings = [
-            *reliability_findings(site, reliability, self._accusations, tolerances),
+            *reliability_findings(site, reliability, self.quality, tolerances),
             *residual_findings(site, tolerances),
             *global_test(self.quality),
         ]

@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from geocore.base.arguments import as_switch
+from geocore.base.arguments import as_switch, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.covariances import turned
 from geocore.base.errors import GeocoreError, not_a_choice
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, remark
 from geocore.base.i18n import _
-from geocore.base.points import PointList, ids_where, name_points
+from geocore.base.points import PointList, has_heights, ids_where, name_points, without_heights
 from geocore.datums.helmert import MIRROR, Convention, Helmert, Model
 from geocore.datums.plane_key import PlaneKey
 from geocore.keys import handedness, screening
@@ -22,6 +22,7 @@ from geocore.keys.key_checks import Site, rough_point_findings
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.level_frames import is_geocentric, level_frames
 from geocore.keys.similarity import KeyEstimate, SimilarityProblem, best_rotation
+from geocore.keys.suspects import without_the_suspect
 from geocore.keys.weights import Weights, own_axes, split, weigh
 from geocore.keys.workings.similarity import show_plane_fit, show_spatial_key
 from geocore.statistics.least_squares import Adjustment, adjust
@@ -56,9 +57,13 @@ class HelmertFit(CartesianFit):
 
 @dataclass(frozen=True, eq=False)
 class PlaneFit(CartesianFit):
-    """`parameter_covariance` follows Tx, Ty and then a, b (similarity) or the matrix by rows."""
+    """`parameter_covariance` follows Tx, Ty and then a, b (similarity) or the matrix by rows.
+
+    `height_shift` was added to the heights. It is NaN where the result has none for want of one.
+    """
 
     key: PlaneKey
+    height_shift: float
     parameter_covariance: Array
     _show_key: Callable[[], PlaneKey]
 
@@ -104,21 +109,50 @@ def fit_helmert(
     exclude: Sequence[str | int] = (),
     tolerance: float = USUAL_TOLERANCE,
     tolerance_height: float | None = None,
+    keep_suspects: bool = False,
 ) -> HelmertFit:
     """Estimate a shift (3), with rotation (6) and with scale (7), from the ids in both lists.
 
     Set `mirrored` where one system is left-handed and the other right-handed, as LA and CT are.
     A target point may give only X and Y, or only Z. In a geocentric list, position and height are
-    along the horizon and the vertical; in any other, Z is the height.
+    along the horizon and the vertical; in any other, Z is the height. One common point or height
+    that alone spoils the result is left out, unless `keep_suspects`.
     """
     mirrored = as_switch(mirrored, "mirrored")
     if not isinstance(parameters, int | np.integer) or parameters not in (3, 6, 7):
         raise not_a_choice(parameters, ("3", "6", "7"), "parameters")
+    exclude, tolerances = chosen_ids(exclude, "exclude"), Tolerances.of(tolerance, tolerance_height)
+    fitted = partial(
+        _fit_in_space, source, tolerances, convention, parameters, model, bursa_wolf, mirrored
+    )
+
+    def refit(point: str, only_height: bool) -> HelmertFit:
+        if only_height:
+            return fitted(without_heights(target, np.isin(target.ids, point)), exclude)
+        return fitted(target, (*exclude, point))
+
+    fit = fitted(target, exclude)
+    if as_switch(keep_suspects, "keep_suspects"):
+        return fit
+    return without_the_suspect(fit, refit, tolerances, not is_geocentric(target.coordinates))
+
+
+def _fit_in_space(
+    source: PointList,
+    tolerances: Tolerances,
+    convention: Convention,
+    parameters: int,
+    model: Model,
+    bursa_wolf: bool,
+    mirrored: bool,
+    target: PointList,
+    exclude: Sequence[str],
+) -> HelmertFit:
     pairing = screening.pair_by_id(
         source, target, _FIELDS, exclude, least=1 if parameters == 3 else 3
     )
     _refuse_incomplete(source, 3, "source")
-    weights, tolerances = weigh(source, target, _FIELDS), Tolerances.of(tolerance, tolerance_height)
+    weights = weigh(source, target, _FIELDS)
     flip = MIRROR if mirrored else np.ones(3)
     everything, given = source.coordinates * flip, target.coordinates[pairing.target_rows]
     first, whole = (
@@ -172,7 +206,7 @@ def fit_helmert(
         weights, source, np.arange(len(source)), turn, level_frames(exact, geocentric)
     )
     return HelmertFit(
-        source.with_coordinates(moved, "unknown"),
+        source.with_coordinates(moved, target.height_kind, target.system),
         examined.covariance(own),
         examined.quality,
         reliability,
@@ -249,13 +283,58 @@ def fit_plane(
     mirrored: bool = False,
     exclude: Sequence[str | int] = (),
     tolerance: float = USUAL_TOLERANCE,
+    keep_suspects: bool = False,
 ) -> PlaneFit:
-    """Estimate a plane similarity (4 parameters) or affine key (6). Heights pass unchanged."""
+    """Estimate a plane similarity (4 parameters) or affine key (6).
+
+    Heights are shifted to the target's, or pass unchanged if it has none. One common point that
+    alone spoils the result is left out, unless `keep_suspects`.
+    """
     affine, mirrored = as_switch(affine, "affine"), as_switch(mirrored, "mirrored")
+    exclude, tolerances = chosen_ids(exclude, "exclude"), Tolerances.of(tolerance, None)
+    fitted = partial(_fit_in_plane, source, target, tolerances, affine, mirrored)
+    fit = fitted(exclude)
+    if as_switch(keep_suspects, "keep_suspects"):
+        return fit
+    return without_the_suspect(fit, lambda point, _height: fitted((*exclude, point)), tolerances)
+
+
+def _height_shift(
+    source: PointList, target: PointList, pairing: screening.Pairing, tolerance: float
+) -> tuple[float, list[Finding]]:
+    """NaN where no one shift takes the source's heights to the target's."""
+    if not (has_heights(source) and has_heights(target)):
+        return 0.0, []
+    rises = target.coordinates[pairing.target_rows, 2] - source.coordinates[pairing.source_rows, 2]
+    rises = rises[pairing.included & np.isfinite(rises)]
+    if len(rises) and np.abs(rises).max() <= tolerance:
+        return 0.0, []
+    if len(rises) and np.abs(rises - rises.mean()).max() <= tolerance:
+        message = _(
+            "Heights were shifted by {shift} m, as the common points ({count}) show.",
+            shift=f"{rises.mean():+.3f}",
+            count=len(rises),
+        )
+        return float(rises.mean()), [remark("heights-shifted", message)]
+    message = _(
+        "No one shift takes the first list's heights to the second's, so the result has none. "
+        "Check them, or choose a key in space."
+    )
+    return np.nan, [Finding("no-heights", message, part="height")]
+
+
+def _fit_in_plane(
+    source: PointList,
+    target: PointList,
+    tolerances: Tolerances,
+    affine: bool,
+    mirrored: bool,
+    exclude: Sequence[str],
+) -> PlaneFit:
     pairing = screening.pair_by_id(source, target, _FIELDS, exclude, least=3 if affine else 2)
     _refuse_incomplete(source, 2, "source")
     _refuse_incomplete(target.take(pairing.target_rows), 2, "target")
-    weights, tolerances = weigh(source, target, _FIELDS), Tolerances.of(tolerance, None)
+    weights = weigh(source, target, _FIELDS)
     flip = MIRROR[:2] if mirrored else np.ones(2)
     first, given = (
         source.coordinates[pairing.source_rows, :2],
@@ -323,16 +402,19 @@ def fit_plane(
     findings += _scale_doubt(abs(determinant) ** 0.5)
     reliability, judged, site = examined.judge(tolerances)
     judged += rough_point_findings(source, examined.new_parts, tolerances)
+    shift, of_heights = _height_shift(source, target, pairing, tolerances.height)
+    placed = np.column_stack(
+        [key.forward(source.coordinates[:, :2]), source.coordinates[:, 2] + shift]
+    )
     return PlaneFit(
-        source.with_coordinates(
-            np.column_stack([key.forward(source.coordinates[:, :2]), source.coordinates[:, 2]])
-        ),
+        source.with_coordinates(placed, target.height_kind if shift else None, target.system),
         examined.covariance(own),
         examined.quality,
         reliability,
-        (*judged, *findings),
+        (*judged, *findings, *of_heights),
         site,
         key,
+        shift,
         adjustment.covariance * (1 if adjustment.freedom or weights.given else np.nan),
         partial(show_plane_fit, adjustment, pairing.ids, first, given, key, mirrored),
     )

@@ -38,7 +38,7 @@ def shared_error_findings(
             offset=f"{above:.0f}",
         )
         findings.append(
-            Finding("control-heights-ellipsoidal", message, part="height", numbers={"above": above})
+            Finding("control-heights-ellipsoidal", message, "bad", (), "height", {"above": above})
         )
     elif aside < NOT_IN_ETRS89 and abs(above) > _OTHER_HEIGHTS and not bare_quasigeoid:
         message = _(

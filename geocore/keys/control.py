@@ -117,15 +117,6 @@ class Control:
         screening.refuse_coincident(self._named(self.included), self.gnss[self.included], "gnss")
         findings = screening.check_collinear(ids, plane, "control")
         screening.check_collinear(ids, self.gnss[self.placed], "gnss")
-        if (zero := self.included & (self.given[:, 2] == 0)).any():
-            message = _(
-                "The height 0 of {points} was taken as real. If there is none, leave it empty or "
-                "write a dash.",
-                points=name_points(self.ids, zero),
-            )
-            findings.append(
-                Finding("zero-height", message, ids=ids_where(self.ids, zero), part="height")
-            )
         return findings
 
     def screen_heights(self) -> list[Finding]:

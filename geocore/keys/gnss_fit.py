@@ -3,26 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base.arguments import as_rows, check_choice, chosen_ids
+from geocore.base.arguments import as_rows, as_switch, check_choice, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask, as_scalar
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
 from geocore.base.i18n import _
-from geocore.base.points import PointList, ids_where, name_points
-from geocore.datums.height_kinds import contradictions, kind_of
+from geocore.base.points import PointList, as_point_list, ids_where, name_points, without_heights
 from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
+from geocore.datums.sources import in_source
 from geocore.datums.systems import System, find_system
 from geocore.datums.timing import Epoch
 from geocore.geometry.local_frames import local_axes
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89, offsets_from, shared_error_findings
 from geocore.keys.control import Control, plane_frames
+from geocore.keys.control_heights import control_in
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_points import (
     LARGE_MISS,
@@ -34,11 +35,13 @@ from geocore.keys.gnss_points import (
 from geocore.keys.height_ties import TIES, USUAL_QUASIGEOID, shift_findings
 from geocore.keys.key_checks import residual_findings, rough_point_findings
 from geocore.keys.key_model import Delivered, KeyModel
-from geocore.keys.key_quality import KeyQuality, assess_key, global_test
+from geocore.keys.key_quality import KeyQuality, global_test
 from geocore.keys.key_records import KeyRecord
 from geocore.keys.local_key import LocalKey, place
 from geocore.keys.screening import Pairing, check_collinear, pair_by_id
 from geocore.keys.similarity import KeyEstimate
+from geocore.keys.site_grids import site_grid
+from geocore.keys.suspects import without_the_suspect
 from geocore.keys.weights import Spread, Weights, own_axes, split, weigh
 from geocore.statistics.ellipses import Uncertainty
 from geocore.statistics.reliability import Reliability
@@ -53,7 +56,7 @@ class GnssFit(Judged):
     """The result of `fit_gnss`. Arrays follow the GNSS list, in the target's columns.
 
     `points` are final: control points keep their given coordinates, the others are corrected.
-    `transformed` is the key's result before that.
+    `transformed` is the key's result before that; for a local grid, in east and north.
     """
 
     points: PointList
@@ -74,7 +77,7 @@ class GnssFit(Judged):
     @property
     def corrections(self) -> Array:
         """δY and δX that were added to each transformed point."""
-        return (self.points.coordinates - self.transformed)[:, :2]
+        return (self.key._in_plane(self.points).coordinates - self.transformed)[:, :2]
 
     def estimate(self, convention: Convention, bursa_wolf: bool = False) -> KeyEstimate:
         """The seven parameters with their covariance, about the centroid or the origin."""
@@ -128,7 +131,7 @@ def delivered_system(target: System, heights: str) -> System:
 def fit_gnss(
     gnss: PointList,
     control: PointList,
-    source: str,
+    source: str | None,
     target: str = "sjtsk",
     *,
     correction: str = "none",
@@ -139,20 +142,24 @@ def fit_gnss(
     tolerance: float = USUAL_TOLERANCE,
     tolerance_height: float | None = None,
     epoch: Epoch | None = None,
+    keep_suspects: bool = False,
 ) -> GnssFit:
     """Fit a seven-parameter key to the ids in both lists, and transform every GNSS point.
 
     A control point may lack its height, or its position. Those in `exclude` are treated as new
     points. `triangle` names three control points for `tin`; `smoothing` is the multiquadric's s.
     The quasigeoid's heights may be tied to the control by an offset or a plane. The tolerances
-    are those of the verdict, and change no coordinate. Points in an ITRF need their `epoch`, or a
-    column of times.
+    are those of the verdict. One control point or height that alone spoils the result by more is
+    left out, unless `keep_suspects`. Points in an ITRF need their `epoch`, or a column of times.
+    The `target` may be `local`, a site's own grid.
     """
     check_choice(correction, METHODS, "correction")
     check_choice(heights, ("key", *TIES), "heights")
     tolerances = Tolerances.of(tolerance, tolerance_height)
     triangle, smoothing = chosen_ids(triangle, "triangle"), as_scalar(smoothing, "smoothing")
-    start = find_system(source, "source")
+    exclude = chosen_ids(exclude, "exclude")
+    gnss, name = in_source(as_point_list(gnss, "gnss"), source)
+    start = find_system(name, "source")
     end = find_system(target, "target", None if start.moves else start)
     if end.moves:
         raise GeocoreError(
@@ -163,8 +170,37 @@ def fit_gnss(
             ),
             "target",
         )
-    end = delivered_system(end, heights)
-    lists = _Lists.of(gnss, control, start, end, exclude, epoch)
+    control, end, of_control = control_in(
+        as_point_list(control, "control"), delivered_system(end, heights), "/" in str(target)
+    )
+    settings = _Settings(correction, triangle, smoothing, heights, tolerances)
+
+    def fitted(given: PointList, left_out: Sequence[str]) -> GnssFit:
+        lists = _Lists.of(gnss, given, start, end, left_out, epoch)
+        return _fit(gnss, replace(lists, findings=[*of_control, *lists.findings]), settings)
+
+    def refit(point: str, only_height: bool) -> GnssFit:
+        if only_height:
+            return fitted(without_heights(control, np.isin(control.ids, point)), exclude)
+        return fitted(control, (*exclude, point))
+
+    fit = fitted(control, exclude)
+    if as_switch(keep_suspects, "keep_suspects"):
+        return fit
+    better = without_the_suspect(fit, refit, tolerances)
+    return fit if better is fit else replace(better, key=better.key._noting(better.findings[:1]))
+
+
+class _Settings(NamedTuple):
+    correction: str
+    triangle: Sequence[str]
+    smoothing: float
+    heights: str
+    tolerances: Tolerances
+
+
+def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
+    correction, triangle, smoothing, heights, tolerances = settings
     common, rows, measured = lists.control, lists.pairing.source_rows, lists.measured
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
     model = KeyModel(common, _quasigeoid(heights, lists), TIES.get(heights, 0))
@@ -186,16 +222,9 @@ def fit_gnss(
         spread.for_points(transformed[new, :2]),
         model.heights.tie if model.heights else None,
         KeyRecord(model, tolerances),
+        lists.grid,
     )
-    placed = place(
-        key,
-        gnss,
-        measured,
-        transformed,
-        new,
-        "unknown" if lists.mixes_heights else kind_of(end),
-        is_control,
-    )
+    placed = place(key, gnss, measured, transformed, new, is_control)
 
     final, kept, given = (
         placed.points.coordinates,
@@ -205,19 +234,18 @@ def fit_gnss(
     computed = np.isfinite(final[:, 1:])
     computed[kept] &= np.isnan(given[:, 1:])
     final[kept] = np.where(np.isnan(given), final[kept], given)
-    quality = _quality(model, measured)
+    quality = model.quality(measured.geocentric)
     reliability, weaknesses = model.judge(
         key._correction, Delivered(gnss.ids, measured.geocentric, transformed, computed), tolerances
     )
     of_key = [*weaknesses, *global_test(quality), *of_key, *_check(model, lists, tolerances)]
-    # A wrong kind of GNSS height is in the key for good, unlike other doubts about single points.
-    lasting = [each for each in placed.findings if each.code == "height-kind"]
+    lasting = tuple(each for each in of_key if not (each.waits or each.remark))
     return GnssFit(
-        placed.points,
+        key._in_grid(placed.points),
         placed.transformed,
         is_control,
         placed.extrapolated,
-        replace(key, _record=KeyRecord(model, tolerances, (*of_key, *lasting))),
+        replace(key, _record=KeyRecord(model, tolerances, lasting)),
         quality,
         reliability,
         (*of_key, *placed.findings, *rough_point_findings(gnss, computed, tolerances)),
@@ -242,6 +270,7 @@ class _Lists:
     control: Control
     official: System | None
     findings: list[Finding]
+    grid: str
 
     @classmethod
     def of(
@@ -253,18 +282,25 @@ class _Lists:
         exclude: Sequence[str | int],
         epoch: Epoch | None,
     ) -> "_Lists":
-        projection_of(target)
+        if target.kind != "local":
+            projection_of(target)
         pairing = pair_by_id(gnss, control, _FIELDS, exclude, least=3)
         rows, given = pairing.source_rows, _given_coordinates(control.take(pairing.target_rows))
         known = given[np.isfinite(given[:, 2]), 2]
         measured = GnssPoints.of(
             gnss, source, known.mean() + USUAL_QUASIGEOID if known.size else 0.0, epoch
         )
+        site = None
+        if target.kind == "local":
+            used = pairing.included
+            site = site_grid(measured.geocentric[rows[used]], given[used], target)
+            control, target = site.in_plane(control), site.plane
+            given = control.coordinates[pairing.target_rows]
         weights, official = (
             weigh(gnss, control, _FIELDS),
             official_system(target, measured.geodetic[rows]),
         )
-        usable, national = given.copy(), national_key(target, official)
+        usable, national = given.copy(), site.start if site else national_key(target, official)
         usable[np.isnan(measured.geodetic[rows, 2]), 2] = np.nan
         sigmas, correlations = split(
             _gnss_errors(weights.source, measured, source, rows, target, national)
@@ -281,17 +317,9 @@ class _Lists:
             correlations,
             weights.given,
         )
-        wrong_kind = contradictions(control.take(pairing.target_rows[pairing.included]), target)
-        findings = [
-            *as_findings("height-kind", wrong_kind, "height"),
-            *pairing.findings,
-            *weights.findings,
-        ]
-        return cls(source, measured, pairing, given, weights, common, official, findings)
-
-    @property
-    def mixes_heights(self) -> bool:
-        return any(each.code == "height-kind" for each in (*self.findings, *self.measured.findings))
+        findings = [*(site.findings if site else ()), *pairing.findings, *weights.findings]
+        grid = site.grid.name if site else ""
+        return cls(source, measured, pairing, given, weights, common, official, findings, grid)
 
 
 def _gnss_errors(
@@ -309,21 +337,6 @@ def _gnss_errors(
         )
 
     return errors.covariances(rows, to_level)
-
-
-def _quality(model: KeyModel, measured: GnssPoints) -> KeyQuality:
-    def without(out: list[int]) -> tuple[Array, float, float]:
-        refit = model.fit.problem.without(out).solve()
-        moved = refit.similarity.apply(measured.geocentric) - model.fit.similarity.apply(
-            measured.geocentric
-        )
-        return (
-            refit.adjustment.residuals,
-            refit.adjustment.m0,
-            float(np.linalg.norm(moved, axis=1).max()),
-        )
-
-    return assess_key(model.control.ids, model.residuals, model.tests, model.accusations, without)
 
 
 def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Finding]:

@@ -1,17 +1,17 @@
 """GNSS points on their way through a key and the projection."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geocore.base.arrays import Array, Mask, Triple, blockwise, stack
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, as_findings
+from geocore.base.findings import Finding
 from geocore.base.i18n import _
-from geocore.base.points import PointList, ids_where, name_points
+from geocore.base.points import PointList, ids_where, name_points, without_heights
 from geocore.datums.conversion import convert_points, to_geographic
-from geocore.datums.height_kinds import contradictions
+from geocore.datums.height_kinds import height_question
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
 from geocore.datums.timing import Epoch
@@ -48,7 +48,9 @@ class GnssPoints:
                 ),
                 "source",
             )
-        findings = as_findings("height-kind", contradictions(points, system), "height")
+        findings = list(filter(None, [height_question(points, system)]))
+        if waits := bool(findings):
+            points = without_heights(points)
         if system.moves or system.surface or epoch is not None:
             points, system, doubts = _in_a_still_frame(points, system, epoch)
             findings += doubts
@@ -85,7 +87,8 @@ class GnssPoints:
                 points=name_points(points.ids, flat),
                 height=f"{assumed:.0f}",
             )
-            findings.append(Finding("no-gnss-height", message, ids=ids_where(points.ids, flat)))
+            if not waits:
+                findings.append(Finding("no-gnss-height", message, ids=ids_where(points.ids, flat)))
         return cls(
             geodetic,
             blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
@@ -102,7 +105,7 @@ def _in_a_still_frame(
         if system.moves
         else system.geographic
     )
-    conversion = convert_points(points, system.name, still.name, epoch=epoch)
+    conversion = convert_points(replace(points, system=system.name), None, still.name, epoch=epoch)
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message, "gnss")
     return (

@@ -1,6 +1,5 @@
 """A key's residuals and reliability, held against the user's tolerances."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +9,8 @@ from geocore.base.findings import PARTS, Finding, Part, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import PointList, ids_where, name_points
-from geocore.keys.key_quality import suspect_findings
-from geocore.statistics.outliers import Accusation
+from geocore.keys.key_quality import KeyQuality
+from geocore.keys.suspects import harm_of, harmful_findings, harmless_finding
 from geocore.statistics.reliability import Reliability, part_of_point, weak_finding, weakest
 
 # Up to this many points are each tried for what an error does to them.
@@ -127,18 +126,18 @@ def rough_point_findings(
 
 
 def reliability_findings(
-    site: Site, reliability: Reliability, accusations: Sequence[Accusation], tolerances: Tolerances
+    site: Site, reliability: Reliability, quality: KeyQuality, tolerances: Tolerances
 ) -> list[Finding]:
     """The suspects, and for each part that they leave sound, its weakest observation."""
-    spoilt = [_part_spoilt(site, reliability, each, tolerances) for each in accusations]
-    findings = []
-    for part in dict.fromkeys(spoilt):
-        groups = [
-            tuple(site.ids[row] for row in each.groups)
-            for each, own in zip(accusations, spoilt, strict=True)
-            if own == part
-        ]
-        findings += suspect_findings(groups, site.weighted, part)
+    findings, spoilt = [], dict[Part | None, list[tuple[str, ...]]]()
+    for number, group in enumerate(quality.suspect_groups):
+        if (level := harm_of(quality, number, tolerances)) == "bad":
+            part = _part_spoilt(reliability, group[0], quality.suspect_parts[number], tolerances)
+            spoilt.setdefault(part, []).append(group)
+        else:
+            findings.append(harmless_finding(quality, number, level))
+    for part, groups in spoilt.items():
+        findings += harmful_findings(groups, site.weighted, part)
     # A blunder swells the variance of its part, which then says nothing of the sound points.
     rows = np.flatnonzero([kind not in spoilt for kind in reliability.kinds])
     for part in () if None in spoilt else (part for part in PARTS if part not in spoilt):
@@ -152,16 +151,14 @@ def reliability_findings(
 
 
 def _part_spoilt(
-    site: Site, reliability: Reliability, accusation: Accusation, tolerances: Tolerances
+    reliability: Reliability, guilty: str, own: Part | None, tolerances: Tolerances
 ) -> Part | None:
     """The one part that a blunder harms; None if it harms both."""
-    if accusation.part is None:
+    if own is None:
         return None
-    own, other = PARTS[accusation.part], PARTS[1 - accusation.part]
-    guilty = site.ids[accusation.groups[0]]
+    other = 1 - PARTS.index(own)
     rows = [row for row, name in enumerate(reliability.ids) if name == guilty]
-    spills = (reliability.effects[rows, 1 - accusation.part] > tolerances[other]).any()
-    return None if spills else own
+    return None if (reliability.effects[rows, other] > tolerances[PARTS[other]]).any() else own
 
 
 def _cure(site: Site, reliability: Reliability, row: int, part: Part) -> str:

@@ -6,17 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from geocore.base import working
 from geocore.base.arrays import Array, Mask
 from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
+from geocore.geometry.plane_axes import to_east_north
 from geocore.keys.control import Control, plane_frames
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import projection_of, through_key
 from geocore.keys.height_ties import HeightFit, by_quasigeoid
 from geocore.keys.key_checks import Site, probes_among, reliability_findings
-from geocore.keys.key_quality import noise_of, removable
+from geocore.keys.key_quality import KeyQuality, assess_key, noise_of, removable
 from geocore.keys.prediction import QUARTER_TURN, by_unknowns
 from geocore.keys.similarity import SimilarityFit
 from geocore.statistics.outliers import Accusation, Tests, find_outliers
@@ -117,9 +119,27 @@ class KeyModel:
             residuals[:, 2] = self.heights.residuals
         return residuals
 
+    def quality(self, geocentric: Array) -> KeyQuality:
+        """With how far leaving out each suspect moves these points."""
+
+        def without(out: list[int]) -> tuple[Array, float, float]:
+            refit = self.fit.problem.without(out).solve()
+            moved = refit.similarity.apply(geocentric) - self.fit.similarity.apply(geocentric)
+            shift = float(np.linalg.norm(moved, axis=1).max())
+            return refit.adjustment.residuals, refit.adjustment.m0, shift
+
+        with working.muted():
+            return assess_key(
+                self.control.ids, self.residuals, self.tests, self.accusations, without
+            )
+
     def site(self, points: Delivered | None = None) -> Site:
-        places = dict(zip(self.control.ids, -self.transformed[:, :2], strict=True))
-        places |= dict(zip(points.ids, -points.plane[:, :2], strict=True)) if points else {}
+        axes = self.control.system.axes
+        places = dict(
+            zip(self.control.ids, to_east_north(self.transformed[:, :2], axes), strict=True)
+        )
+        if points:
+            places |= zip(points.ids, to_east_north(points.plane[:, :2], axes), strict=True)
         residuals = np.where(self.control.included[:, None], self.residuals, np.nan)
         return Site(
             self.control.ids, residuals, places, oriented=True, weighted=self.control.weighted
@@ -142,7 +162,7 @@ class KeyModel:
         if self.heights and self.heights.used.any():
             reliability = self._with_heights(reliability, self.heights, points, tolerances)
         return reliability, reliability_findings(
-            self.site(points), reliability, self.accusations, tolerances
+            self.site(points), reliability, self.quality(points.geocentric), tolerances
         )
 
     def _through_key(

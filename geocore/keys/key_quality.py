@@ -8,8 +8,8 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.arrays import Array, Mask
-from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding, Part, warnings_of
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import PARTS, Finding, Part
 from geocore.base.i18n import _
 from geocore.keys.similarity import ROUNDING_NOISE
 from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
@@ -37,7 +37,8 @@ class KeyQuality:
     `residuals` are given minus transformed, NaN where a coordinate is not given.
     `weighted` says whether standard deviations were given; without them `m0` is in metres.
     `outlier_probabilities` are already multiplied by the number of tests. Each of
-    `suspect_groups` holds one wrong point, which the tests cannot tell from the others in it.
+    `suspect_groups` holds one wrong point, which the tests cannot tell from the others in it;
+    `suspect_parts` say whether in position or in height, with None for both.
     `m0_position` and `m0_height` are NaN unless they were estimated apart.
     """
 
@@ -52,13 +53,14 @@ class KeyQuality:
     outlier_probabilities: Array
     omissions: tuple[Omission, ...]
     suspect_groups: tuple[tuple[str, ...], ...]
+    suspect_parts: tuple[Part | None, ...]
     m0_position: float
     m0_height: float
     position_freedom: float
 
     @property
     def suspects(self) -> tuple[str, ...]:
-        """Ids that do not fit the others, worst first. They are still in the key."""
+        """Ids that do not fit the others, worst first."""
         return tuple(omission.point for omission in self.omissions)
 
     @property
@@ -67,35 +69,6 @@ class KeyQuality:
         squares = self.residuals[self.included] ** 2
         counts = np.isfinite(squares).sum(axis=0)
         return np.sqrt(np.nansum(squares, axis=0) / np.where(counts, counts, np.nan))
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(
-            warnings_of([*suspect_findings(self.suspect_groups, self.weighted), *global_test(self)])
-        )
-
-
-def suspect_findings(
-    groups: Sequence[tuple[str, ...]], weighted: bool, part: Part | None = None
-) -> list[Finding]:
-    findings = []
-    if alone := tuple(group[0] for group in groups if len(group) == 1):
-        message = _(
-            "Suspect control, worst first: {points}. They do not fit the others, and are "
-            "still in the key: check them, or leave them out.",
-            points=listing(alone),
-        )
-        if weighted:
-            message += " " + _("If they are right, the standard deviations are too optimistic.")
-        findings.append(Finding("suspect", message, "bad", alone, part))
-    for group in (group for group in groups if len(group) > 1):
-        message = _(
-            "One of {points} is wrong, and the tests cannot tell which. Check each of them, or "
-            "add a control point.",
-            points=listing(sorted(group), 12),
-        )
-        findings.append(Finding("suspect-group", message, "bad", group, part))
-    return findings
 
 
 def global_test(quality: KeyQuality) -> list[Finding]:
@@ -175,6 +148,9 @@ def assess_key(
         outlier_probabilities=chances,
         omissions=tuple(omissions.values()),
         suspect_groups=tuple(tuple(ids[row] for row in each.groups) for each in accusations),
+        suspect_parts=tuple(
+            None if each.part is None else PARTS[each.part] for each in accusations
+        ),
         m0_position=variances.position**0.5 if variances.apart else np.nan,
         m0_height=variances.height**0.5 if has_heights else np.nan,
         position_freedom=variances.position_freedom,

@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Judged
-from geocore.base.i18n import _
-from geocore.base.points import HeightKind, PointList, ids_where, name_points, numbered_if_bare
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, ids_where, name_points, numbered_if_bare
+from geocore.base.questions import Question
 from geocore.datums.conversion import to_geographic
-from geocore.datums.height_kinds import contradictions, kind_of
+from geocore.datums.height_kinds import kind_of
 from geocore.datums.helmert import Helmert
+from geocore.datums.sources import Origin, ask_origin, in_source, with_origin
 from geocore.datums.systems import System, find_system
 from geocore.datums.timing import Epoch
+from geocore.geometry.plane_axes import from_east_north, to_east_north
 from geocore.geometry.polygons import beyond_ring
 from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import GnssPoints, projection_of, through_key, within_area
@@ -49,7 +52,8 @@ class LocalKey:
     follow. Points of an ITRF are brought to ETRS89 first.
 
     `heights` is `key`, `none`, or the name of the system whose quasigeoid gives them;
-    `height_tie` is then what is added to those, if anything.
+    `height_tie` is then what is added to those, if anything. `grid` names a local one, in whose
+    axes points are given; the `target` is then a plane through the site, with east and north.
     """
 
     helmert: Helmert
@@ -60,6 +64,7 @@ class LocalKey:
     _correction: Correction
     height_tie: HeightTie | None
     _record: KeyRecord
+    grid: str = ""
 
     @property
     def correction(self) -> str:
@@ -72,12 +77,21 @@ class LocalKey:
 
     def _noting(self, findings: Sequence[Finding]) -> "LocalKey":
         """The same key, remembering what was found outside the fit too."""
-        noted = [
-            each
-            for each in findings
-            if not any(each.message.endswith(own.message) for own in self.findings)
-        ]
+        noted = [each for each in findings if not (each.waits or each.remark)]
         return replace(self, _record=replace(self._record, findings=(*noted, *self.findings)))
+
+    def _in_grid(self, points: PointList) -> PointList:
+        if not self.grid:
+            return points
+        turned = from_east_north(points.coordinates, find_system(self.grid).axes)
+        return points.with_coordinates(turned, system=self.grid)
+
+    def _in_plane(self, points: PointList) -> PointList:
+        """Delivered points, back in the columns of the `target`."""
+        if not self.grid:
+            return points
+        turned = to_east_north(points.coordinates, find_system(self.grid).axes)
+        return points.with_coordinates(turned, system=self.target)
 
     def apply(
         self,
@@ -85,49 +99,57 @@ class LocalKey:
         source: str | None = None,
         *,
         epoch: Epoch | None = None,
+        origin: Origin | None = None,
     ) -> Placement:
-        """Transform new points, in `source` or else in the system that the key was made from.
+        """Transform new points: in `source`, or else in their own system, or else in the key's.
 
         The key's own findings are repeated, and its reliability is judged for these points.
         """
         points, own = numbered_if_bare(points, "points"), find_system(self.source)
         unnamed = source is None or (isinstance(source, str) and not source)
-        system = own if unnamed else find_system(str(source), "source")
+        points, name = in_source(points, points.system or self.source if unnamed else source)
+        system = find_system(with_origin(name, origin), "source")
+        of_frame = _other_frame(own, system, origin)
         pivot = to_geographic(np.array([self.helmert.pivot]), find_system("etrs89-xyz"))
         gnss = GnssPoints.of(points, system, pivot[0, 2], epoch)
         transformed = through_key(
             gnss.geocentric, self.helmert, projection_of(find_system(self.target))
         )
-        mixed = contradictions(points, system) or any(
-            each.code == "height-kind" for each in self.findings
-        )
-        kind: HeightKind = "unknown" if mixed else kind_of(find_system(self.target))
-        placed = place(self, points, gnss, transformed, np.ones(len(points), dtype=bool), kind)
+        placed = place(self, points, gnss, transformed, np.ones(len(points), dtype=bool))
         final = placed.points.coordinates
         delivered = Delivered(points.ids, gnss.geocentric, transformed, np.isfinite(final[:, 1:]))
         reliability, of_key = self._record.judge(self._correction, delivered)
         findings = (
             *of_key,
-            *_other_frame(own, system),
+            *of_frame,
             *(each for each in placed.findings if each not in of_key),
             *rough_point_findings(points, delivered.parts, self._record.tolerances),
             *self._record.on_control(points.ids, final),
         )
-        return replace(placed, findings=findings, reliability=reliability)
+        return replace(
+            placed, points=self._in_grid(placed.points), findings=findings, reliability=reliability
+        )
 
 
-def _other_frame(own: System, system: System) -> list[Finding]:
+def _other_frame(own: System, system: System, origin: str | None) -> list[Finding]:
+    """A key absorbs the frame of its own points, and of no others."""
+    # An ITRF names its epoch, and has been brought to ETRS89.
+    frames = ["etrs89" if each.moves else each.geographic.name for each in (own, system)]
+    if frames[0] == frames[1] or system.kind == "projected":
+        return []
     message = _(
         "The key was made from {own}, and these points are in {system}. Frames that differ move "
         "the result by up to a metre.",
         own=own.name,
         system=system.name,
     )
-    # An ITRF names its epoch, and has been brought to ETRS89.
-    is_same = system.geographic is own.geographic or (
-        (system.moves or own.moves) and "wgs84" not in (own.geographic.base, system.geographic.base)
-    )
-    return [] if is_same else [Finding("other-frame", message)]
+    if origin == "rough" and "bessel" not in frames:
+        return [Finding("other-frame", message)]
+    if frames == ["etrs89", "wgs84"]:
+        raise ask_origin()
+    alike = own.geocentric if system.kind == "geocentric" else own.geographic
+    question = Question.of("source", {alike.base: N_("They were measured as the key's were")})
+    raise GeocoreError(message, "source", question)
 
 
 def place(
@@ -136,7 +158,6 @@ def place(
     gnss: GnssPoints,
     transformed: Array,
     new: Mask,
-    kind: HeightKind,
     benchmarks: Mask | None = None,
 ) -> Placement:
     """Correct the `new` points, give all their heights, and flag those outside the control.
@@ -177,7 +198,12 @@ def place(
             _LIKELY_HEIGHTS[1] if target.is_krovak else _HIGHEST_SUMMIT,
         ),
     )
-    return Placement(points.with_coordinates(final, kind), transformed, extrapolated, findings)
+    return Placement(
+        points.with_coordinates(final, kind_of(target), target.name),
+        transformed,
+        extrapolated,
+        findings,
+    )
 
 
 def _doubts(

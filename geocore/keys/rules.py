@@ -1,13 +1,15 @@
-"""A local key against the Slovak and Czech decrees."""
+"""The figures of the Slovak and Czech decrees that a fit can test. It never meets a decree."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, remark
 from geocore.base.i18n import _
-from geocore.datums.systems import System
+from geocore.datums.national import by_official_chain
+from geocore.datums.sources import is_on_wgs84
+from geocore.datums.systems import System, find_system
 from geocore.geometry.polygons import convex_hull, cross, distance_to_ring, inside_ring
 from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.gnss_points import LARGE_MISS
@@ -31,16 +33,32 @@ class Check:
 
 
 def _neighbour_distances(nodes: Array) -> Array:
-    """The sides of the shortest network that joins all points, by Prim's method."""
-    reach = np.linalg.norm(nodes - nodes[0], axis=1)
+    """The sides of the perimeter, and of the shortest network that joins all, by Prim's method."""
+    rim = convex_hull(nodes)
+    pairs = {frozenset(pair) for pair in zip(rim, np.roll(rim, 1), strict=True)}
+    reach, joined_to = np.linalg.norm(nodes - nodes[0], axis=1), np.zeros(len(nodes), dtype=int)
     waiting = np.arange(len(nodes)) > 0
-    sides = []
     while waiting.any():
         nearest = int(np.where(waiting, reach, np.inf).argmin())
-        sides.append(reach[nearest])
+        pairs.add(frozenset((nearest, joined_to[nearest])))
         waiting[nearest] = False
-        reach = np.minimum(reach, np.linalg.norm(nodes - nodes[nearest], axis=1))
-    return np.array(sides)
+        distances = np.linalg.norm(nodes - nodes[nearest], axis=1)
+        joined_to[distances < reach] = nearest
+        reach = np.minimum(reach, distances)
+    first, second = np.array([list(pair) for pair in pairs]).T
+    return np.asarray(np.linalg.norm(nodes[first] - nodes[second], axis=1))
+
+
+def _official_misses(fit: GnssFit) -> list[float]:
+    """The largest, or none where the points' frame is not known or the site is not Slovak."""
+    if not (fit._official and fit._official.country == "sk") or is_on_wgs84(
+        find_system(fit.key.source)
+    ):
+        return []
+    control = fit._model.control
+    places = fit._gnss.geodetic[fit._control_rows[control.placed]]
+    misses = control.given[control.placed, :2] - by_official_chain(fit._official, places)[:, :2]
+    return [float(np.hypot(*misses.T).max())] if np.isfinite(misses).all() else []
 
 
 def check_decrees(fit: GnssFit) -> list[Check]:
@@ -55,10 +73,19 @@ def check_decrees(fit: GnssFit) -> list[Check]:
     gaps, sides, _along = distance_to_ring(ring, outside)
     reach = float((gaps / np.linalg.norm(ahead, axis=1)[sides]).max(initial=0))
     neighbours = _neighbour_distances(nodes) / 1000
-    worst = float(np.linalg.norm(correction.residuals, axis=1).max())
     slovak, czech = _("Slovak decree 461/2009, § 56"), _("Czech decree 31/1995, annex 9.11")
     return [
-        Check("sk", slovak, _("Position difference on a common point"), worst, LARGE_MISS, "m"),
+        *(
+            Check(
+                "sk",
+                slovak,
+                _("Control against the official transformation"),
+                worst,
+                LARGE_MISS,
+                "m",
+            )
+            for worst in _official_misses(fit)
+        ),
         Check("cz", czech, _("Number of control points"), len(nodes), 4, "", at_least=True),
         Check("cz", czech, _("Mean distance of neighbours"), float(neighbours.mean()), 5, "km"),
         Check("cz", czech, _("Largest distance of neighbours"), float(neighbours.max()), 8, "km"),
@@ -84,13 +111,30 @@ def check_decrees(fit: GnssFit) -> list[Check]:
 
 def rule_findings(checks: list[Check], official: System | None) -> list[Finding]:
     """Only the rules of the site's own country bear on it."""
-    broken = [
-        each for each in checks if official and each.country == official.country and not each.passed
-    ]
+    own = [each for each in checks if official and each.country == official.country]
+    broken = [each for each in own if not each.passed]
+    if own and own[0].country == "sk":
+        words = {"rules": own[0].source, "found": f"{own[0].found:.2f}", "limit": own[0].limit}
+        message = (
+            _(
+                "{rules}: the control is up to {found} m from the official transformation, over "
+                "the limit of {limit} m. If that shift is systematic, § 58b (2) calls for a local "
+                "key.",
+                **words,
+            )
+            if broken
+            else _(
+                "{rules}: the control is up to {found} m from the official transformation, within "
+                "the limit of {limit} m. For the cadastre, § 58b (1) then uses that one alone.",
+                **words,
+            )
+        )
+        # Either way the local key fits its control, so this is no warning.
+        return [remark("national-rule", message)]
     if not broken:
         return []
     message = _(
-        "{rules}: not met. {which}.",
+        "{rules}: a limit is passed. {which}.",
         rules=broken[0].source,
         which="; ".join(each.rule for each in broken),
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from geocore.formats.writers.cells import Row
+from geocore.formats.writers.columns import FAILED
 from geocore.formats.writers.workbook import Numeral
 from geocore.reports.model import Facts, Report, Table, Unit
 from geocore.reports.values import format_value, unit_symbol
@@ -36,6 +37,10 @@ def _block_rows(block: Facts | Table, angle_unit: str) -> Iterator[Row]:
 
 def report_rows(report: Report, angle_unit: str) -> Iterator[Row]:
     """Each section under its title, and an empty row after each block."""
+    if report.is_red:
+        yield [
+            " ".join([FAILED[1], *(report.verdict.lines if report.verdict else report.warnings)])
+        ]
     for section in (each for each in report.sections if each.printed):
         blocks = [block for block in section.blocks if isinstance(block, Facts | Table)]
         if blocks:

@@ -9,7 +9,6 @@ from geocore.base.arrays import Array
 from geocore.base.findings import Finding, Level, Part, warnings_of
 from geocore.base.points import PointList, Problem
 from geocore.base.working import Step
-from geocore.formats.writers.export import Export
 from geocore.reports.charts import Chart
 
 
@@ -215,8 +214,8 @@ class NextStep:
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
-    """A result's points in a named system, as a job can hold them.
+class ForJob:
+    """A result's points as a job can hold them.
 
     `unnamed` says that the one point's id is made up. With `follows_inputs` the result is given
     in the system that its known points came in. `control` is the field of a list that a job
@@ -224,7 +223,6 @@ class Placed:
     """
 
     points: PointList
-    system: str
     unnamed: bool = False
     follows_inputs: bool = False
     control: str = ""
@@ -235,21 +233,37 @@ class Placed:
 class Report:
     """The first section is the answer.
 
-    `files` makes further downloads by name. `data` gives the JSON where that is not simply every
-    keyed fact and table, and `more_data` adds to it.
+    `points` are what it delivers, and `measured` the same as GNSS gave them. Where it
+    `shows_more` than those, a spreadsheet gets all that is on show. `files` makes further
+    downloads by name. `data` gives the JSON where that is not simply every keyed fact and table,
+    and `more_data` adds to it.
     """
 
     sections: Sequence[Section]
     findings: Sequence[Finding] = ()
     problems: Sequence[Problem] = ()
     verdict: Verdict | None = None
-    export: Export | None = None
+    points: PointList | None = None
     files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
     data: Callable[[], dict[str, Any]] | None = None
     next_steps: Sequence[NextStep] = ()
     more_data: Callable[[], dict[str, Any]] = dict
-    placed: Placed | None = None
+    for_job: ForJob | None = None
     remarks: Mapping[str, Remark] = field(default_factory=dict)
+    measured: PointList | None = None
+    shows_more: bool = False
+
+    @property
+    def is_red(self) -> bool:
+        """Stale points are not: they never leave at all."""
+        return any(each.level == "bad" and each.code != "stale" for each in self.findings) or bool(
+            self.verdict and self.verdict.level == "bad" and self.points
+        )
+
+    @property
+    def waits(self) -> bool:
+        """Whether part of it is withheld until a question is answered."""
+        return any(each.waits for each in self.findings)
 
     @property
     def warnings(self) -> tuple[str, ...]:

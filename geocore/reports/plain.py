@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from geocore.base.questions import Question
 from geocore.reports.model import (
     Block,
     Facts,
@@ -99,6 +100,10 @@ def table_rows(table: Table) -> list[dict[str, Any]]:
     return [dict(zip((column.key for column in keyed), row, strict=True)) for row in rows]
 
 
+def question_data(question: Question) -> dict[str, Any]:
+    return {"argument": question.argument, "answers": [each._asdict() for each in question.answers]}
+
+
 def report_data(report: Report) -> dict[str, Any]:
     """Unrounded, in metres and degrees."""
     data: dict[str, Any] = report.data() if report.data else {}
@@ -126,6 +131,7 @@ def report_data(report: Report) -> dict[str, Any]:
             "part": each.part,
             "numbers": dict(each.numbers),
         }
+        | ({"question": question_data(each.question), "waits": each.waits} if each.question else {})
         for each in (*report.findings, *unread_rows(report.problems))
     ]
     return jsonable(

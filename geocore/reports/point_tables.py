@@ -17,11 +17,15 @@ def column_units(layout: Layout, lengths: Unit = model.METRES) -> list[Unit]:
     ]
 
 
-def point_columns(points: PointList, layout: Layout) -> list[Column]:
-    columns = zip(layout.columns, points.coordinates.T, column_units(layout), strict=True)
+def point_columns(points: PointList) -> list[Column]:
+    layout, labels = Layout.named(points.system), Layout.of_points(points).columns
+    columns = zip(layout.columns, labels, points.coordinates.T, column_units(layout), strict=True)
     return [
         Column("id", _("Point"), points.ids),
-        *(Column(name, SYMBOLS.get(name, name), values, unit) for name, values, unit in columns),
+        *(
+            Column(key, SYMBOLS.get(name, name), values, unit)
+            for key, name, values, unit in columns
+        ),
     ]
 
 
@@ -45,9 +49,8 @@ def first_row_facts(table: Table, keyed: bool = True) -> list[Fact]:
 
 def point_table(
     points: PointList,
-    layout: Layout,
     more: Sequence[Column] = (),
     caption: str = "",
     key: str = "points",
 ) -> Table:
-    return Table(key, caption, [*point_columns(points, layout), *more, *extra_columns(points)])
+    return Table(key, caption, [*point_columns(points), *more, *extra_columns(points)])

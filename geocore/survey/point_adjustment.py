@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from geocore.base.arguments import as_column, as_id, expect
 from geocore.base.arrays import Array, one_point
 from geocore.base.errors import GeocoreError, quoted
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, as_findings
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
 from geocore.base.i18n import _
-from geocore.base.points import PointList, as_point_list, height_kind_doubts
-from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.base.points import PointList, as_point_list, height_doubt
+from geocore.base.questions import Answer, Question
+from geocore.geometry.ellipsoid import BESSEL, Ellipsoid, as_ellipsoid
 from geocore.geometry.local_frames import half_circle
-from geocore.geometry.refraction import as_coefficient
+from geocore.geometry.refraction import USUAL_COEFFICIENT, as_coefficient
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 from geocore.statistics.reliability import Reliability
@@ -106,13 +107,24 @@ def _weak_geometry(solution: Solution) -> list[Finding]:
     return [Finding("weak-geometry", message, numbers={"sigma": float(spread[-1])})]
 
 
-def _mirror_solution(distance: float) -> Finding:
+def _mirror_solution(distance: float, both: Array, tolerances: Tolerances) -> Finding:
     message = _(
         "A mirror solution fits equally well, {distance} m away. The higher one is shown; "
         "give an approximate position, or add an observation, to decide.",
         distance=f"{distance:.3f}",
     )
-    return Finding("mirror-solution", message, numbers={"distance": distance})
+    titles = _("The one shown is right"), _("The mirror solution is right")
+    answers = (
+        Answer(" ".join(f"{value:.9f}" for value in row), title)
+        for row, title in zip(both, titles, strict=True)
+    )
+    return Finding(
+        "mirror-solution",
+        message,
+        "bad" if distance > min(tolerances.position, tolerances.height) else "caution",
+        numbers={"distance": distance},
+        question=Question("near", tuple(answers)),
+    )
 
 
 def _undetermined(network: Network) -> GeocoreError:
@@ -146,7 +158,7 @@ def adjust_point(
     ellipsoid: Ellipsoid | str | None = None,
     *,
     deflections: Mapping[str, tuple[float, float]] | None = None,
-    refraction: float = 0.0,
+    refraction: float | None = None,
     near: ArrayLike | None = None,
     tolerance: float = USUAL_TOLERANCE,
     tolerance_height: float | None = None,
@@ -155,10 +167,16 @@ def adjust_point(
 
     Known points are φ, λ, h on `ellipsoid`, or east, north, up in a flat frame where it is None.
     `deflections` gives ξ, η in arcseconds by id. Of two solutions that fit equally, the one
-    nearer to `near` is taken, or else the higher; the other is reported.
+    nearer to `near` is taken, or else the higher; the other is reported, and the verdict is red.
+    `refraction` is 0.13 unless given, and 0 in a flat frame, which has no curvature either.
     """
-    known, refraction = as_point_list(known, "known"), as_coefficient(refraction)
+    usual = 0.0 if ellipsoid is None else USUAL_COEFFICIENT
+    known = as_point_list(known, "known")
+    refraction = as_coefficient(usual if refraction is None else refraction)
     ellipsoid = None if ellipsoid is None else as_ellipsoid(ellipsoid)
+    # S-JTSK lays the sea's level on Bessel's ellipsoid.
+    if ellipsoid not in (None, BESSEL) and (doubt := height_doubt(known, "ellipsoidal")):
+        raise GeocoreError(f"{doubt} " + _("Convert them to ellipsoidal heights first."), "known")
     tolerances = Tolerances.of(tolerance, tolerance_height)
     observations = [
         expect(each, Observation, "observations")
@@ -180,24 +198,14 @@ def adjust_point(
     solver, solution = _solved(network, minima[0])
     delivered = np.repeat(network.roles[:, :1] == Role.FREE, 2, axis=1)
     checks = NetworkChecks(solver, solution, delivered, tolerances)
-    findings = [
-        *(
-            _mirror_solution(float(search.apart(*minima[:2])[0]))
-            for _other in minima[1:2]
-            if near is None
-        ),
-        *as_findings(
-            "height-kind",
-            height_kind_doubts(known, "ellipsoidal") if ellipsoid else [],
-            "height",
-        ),
-        *checks.findings(),
-        *_weak_geometry(solution),
-    ]
     cartesian = geometry_at(network, solution.places).cartesian[-1]
     coordinates = frame.coordinates_of(np.array([solution.places[-1], *minima[1:2]]))
     if ellipsoid:
         coordinates[:, 1] = half_circle(coordinates[:, 1])
+    findings = [*checks.findings(), *_weak_geometry(solution)]
+    if len(minima) > 1 and near is None:
+        distance = float(search.apart(*minima[:2])[0])
+        findings.insert(0, _mirror_solution(distance, coordinates, tolerances))
     covariance, stations = solution.m0**2 * solution.cofactors[-1], solution.unknowns.points[3:]
     return AdjustedPoint(
         name=name,

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array, finite, finite_points
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import USUAL_TOLERANCE, Checked, Finding
+from geocore.base.findings import USUAL_TOLERANCE, Checked, Finding, Level
 from geocore.base.i18n import _
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.geocentric import geodetic_of
@@ -97,7 +97,11 @@ def _doubts(angle: float, miss: float, length: float) -> list[Finding]:
             "the angles and the heights.",
             miss=f"{miss:.3f}",
         )
-        findings.append(Finding("rays-miss", message, numbers={"miss": miss, "limit": limit}))
+        # The point lies halfway between them.
+        level: Level = "bad" if miss / 2 > USUAL_TOLERANCE else "caution"
+        findings.append(
+            Finding("rays-miss", message, level, numbers={"miss": miss, "limit": limit})
+        )
     return findings
 
 
@@ -108,11 +112,11 @@ def intersect_sights(
     ellipsoid: Ellipsoid | str,
     instrument_heights: ArrayLike = (0.0, 0.0),
     *,
-    refraction: float = 0.0,
+    refraction: float = USUAL_COEFFICIENT,
 ) -> RayIntersection:
     """From two stations (φ, λ, h) with geodetic azimuths and zenith angles, to X, Y, Z.
 
-    `refraction` is the coefficient k, usually 0.13; with 0 the sights are straight.
+    `refraction` is the coefficient k; with 0 the sights are straight.
     """
     marks = finite_points(stations, "stations", degrees="lat-lon")
     ellipsoid, refraction = as_ellipsoid(ellipsoid), as_coefficient(refraction)

@@ -221,7 +221,10 @@ def _run(inputs: Inputs) -> Report:
             Section(
                 "answer",
                 _("At this latitude"),
-                lambda: [Facts(first_row_facts(here)), figure.latitudes()],
+                lambda: [
+                    Facts(first_row_facts(here), _(ellipsoid.name) or _("Your own")),
+                    figure.latitudes(),
+                ],
             ),
             *tables,
             Section(

@@ -9,8 +9,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
-from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, both, either, typed, when
+from geocore.forms.form import Field, Group, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
@@ -35,6 +34,7 @@ from geocore.tasks.parts.point_input import (
     NamedPointInput,
     geodetic_fields,
     geodetic_point,
+    height_label,
     xyz_fields,
     xyz_point,
 )
@@ -48,7 +48,9 @@ _POINT = NamedPointInput("", ONE_POINT, {"typed": N_("φ, λ, h or X, Y, Z")}, "
 _LISTS = both(A_LIST, _FORWARD), both(A_LIST, _BACK)
 _TYPED_POINT = both(ONE_POINT, when("system", "typed"))
 _TYPED = either(
-    _TYPED_POINT, both(_LISTS[0], typed("points")), both(_LISTS[1], typed("xyz_points"))
+    _TYPED_POINT,
+    both(_LISTS[0], frames.is_bare_list("points")),
+    both(_LISTS[1], frames.is_bare_list("xyz_points")),
 )
 
 
@@ -59,7 +61,7 @@ def _given(inputs: Inputs, forward: bool, zeta: float | None) -> PointList:
         return frames.points_on_ellipsoid(
             inputs, key, _WITH_NORMAL_HEIGHTS if with_normal else layout
         )
-    if inputs.choice("system") != "typed":
+    if inputs.text("system") != "typed":
         return _POINT.named_point(inputs, geocentric=not forward)
     return PointList(["P"], geodetic_point(inputs) if forward else xyz_point(inputs))
 
@@ -117,12 +119,10 @@ def _run(inputs: Inputs) -> Report:
 
     geodetic, geocentric = both_forms(points.coordinates)
     normal = None if zeta is None else normal_height(geodetic[:, 2], zeta)
-    result, layout = (
-        points.with_coordinates(
-            geocentric if forward else geodetic, "unknown" if forward else "ellipsoidal"
-        ),
-        GEOCENTRIC if forward else GEODETIC,
+    found = points.with_coordinates(
+        geocentric if forward else geodetic, "unknown" if forward else "ellipsoidal"
     )
+    result = frames.on_ellipsoid(found, ellipsoid, forward)
 
     def answer() -> list[Block]:
         figure = MeridianFigure(ellipsoid, _DRAWN_FLATTENING, geodetic[0, 0]).section(
@@ -130,7 +130,7 @@ def _run(inputs: Inputs) -> Report:
         )
         if inputs.choice("entry") == "list":
             heights = [] if normal is None or forward else [Column("H", "H", normal, model.METRES)]
-            return [point_table(result, layout, heights), figure]
+            return [point_table(result, heights), figure]
         facts = common.position_facts(geodetic[0], geocentric[0])
         if forward and zeta is not None:
             facts[2] = replace(facts[2], label=_("Ellipsoidal height h = H + ζ"))
@@ -147,7 +147,7 @@ def _run(inputs: Inputs) -> Report:
 
     def show(row: int) -> None:
         frames.show_ellipsoid(inputs)
-        is_named = inputs.choice("entry") == "point" and inputs.choice("system") != "typed"
+        is_named = inputs.choice("entry") == "point" and inputs.text("system") != "typed"
         reached = both_forms(
             (_given(inputs, forward, zeta) if is_named else points).coordinates[row : row + 1]
         )[0]
@@ -174,13 +174,14 @@ def _run(inputs: Inputs) -> Report:
         ),
         common.working_section(inputs, show, points.ids),
     ]
-    export = Export.on(ellipsoid, result, layout, geodetic)
-    placed = frames.placed(result, ellipsoid, forward, unnamed=_TYPED_POINT(inputs.values))
-    return Report(sections, too_deep_findings(points.ids, deep), export=export, placed=placed)
+    for_job = frames.for_job(result, unnamed=_TYPED_POINT(inputs.values))
+    return Report(sections, too_deep_findings(points.ids, deep), points=result, for_job=for_job)
 
 
 _LAT, _LON = geodetic_fields(
-    "", ("48°45′06.5″", "19°09′03.6″", "444.03"), both(_FORWARD, _TYPED_POINT)
+    "",
+    ("48°45′06.5″", "19°09′03.6″", "444.03"),
+    either(both(_FORWARD, _TYPED_POINT), _POINT.is_in("geographic")),
 )[:2]
 
 TASK = Task(
@@ -208,8 +209,8 @@ TASK = Task(
                     "h",
                     lambda values: (
                         _("Normal height H")
-                        if values["zeta"].strip()
-                        else _("Ellipsoidal height h")
+                        if values["zeta"].strip() and _TYPED_POINT(values)
+                        else height_label("", values)
                     ),
                     "number",
                     "444.03",
@@ -219,7 +220,9 @@ TASK = Task(
                     shown=_LAT.shown,
                 ),
                 *xyz_fields(
-                    "", ("3925572.514", "1523867.307", "4774932.710"), both(_BACK, _TYPED_POINT)
+                    "",
+                    ("3925572.514", "1523867.307", "4774932.710"),
+                    either(both(_BACK, _TYPED_POINT), _POINT.is_in("geocentric")),
                 ),
                 Field(
                     "points",
@@ -238,6 +241,8 @@ TASK = Task(
                     hint=N_("id X Y Z"),
                     shown=_LISTS[1],
                 ),
+                *frames.list_system_fields("points", _LISTS[0]),
+                *frames.list_system_fields("xyz_points", _LISTS[1]),
                 Field(
                     "zeta",
                     N_("Quasigeoid height ζ"),

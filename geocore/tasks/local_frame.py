@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geocore.base.arrays import Array, Mask, sincos, stack
+from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, ids_where
+from geocore.base.points import PointList, ids_where, with_column
 from geocore.base.working import about
-from geocore.formats.layouts import GEOCENTRIC, LOCAL, POLAR
-from geocore.formats.writers.export import Export
+from geocore.formats.layouts import GEOCENTRIC, LEFT_HANDED, POLAR
 from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
+from geocore.geometry.ellipsoid import BESSEL
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import (
     deflection_of_vertical,
@@ -48,7 +49,7 @@ _GEOCENTRIC = """\
 U1 3927701.482 1528759.568 4771295.968
 U5 3927854.323 1530164.950 4770815.059"""
 
-_LAYOUTS = {"polar": POLAR, "local": LOCAL, "ct": GEOCENTRIC}
+_LAYOUTS = {"polar": POLAR, "local": LEFT_HANDED, "ct": GEOCENTRIC}
 _GIVEN = {
     "polar": N_("Polar A, D, z in LA"),
     "local": N_("X, Y, Z in LA"),
@@ -71,6 +72,12 @@ def _station(inputs: Inputs) -> _Station | None:
         _STATION.is_given(inputs) or inputs.has("astro_lat") or inputs.has("astro_lon")
     ):
         return None
+    if not inputs.is_shown("ellipsoid") and frames.chosen_ellipsoid(inputs) == BESSEL:
+        message = _(
+            "Plain S-JTSK and Bessel's ellipsoid have no tie to CT. Name the realisation of "
+            "S-JTSK, such as sk-jtsk."
+        )
+        raise GeocoreError(message, "system")
     mark = _STATION.geodetic(inputs)
     plumb = inputs.latitude("astro_lat"), inputs.longitude("astro_lon")
     return _Station(
@@ -109,7 +116,7 @@ def _deflection_findings(deflection: Array) -> list[Finding]:
         "Check the station.",
         angle=f"{seconds:.0f}",
     )
-    return [Finding("large-deflection", message, numbers={"angle": seconds / 3600})]
+    return [Finding("large-deflection", message, "bad", numbers={"angle": seconds / 3600})]
 
 
 def _plan(ids: tuple[str, ...], local: Array) -> Chart:
@@ -185,12 +192,12 @@ def _run(inputs: Inputs) -> Report:
 
     def in_form(form: str, vertical_azimuth: float) -> PointList:
         if form != "polar":
-            return points.with_coordinates(forms[form])
+            return points.with_coordinates(forms[form], "unknown", _LAYOUTS[form].system)
         polar = _with_vertical_azimuths(forms[form], forms["local"], vertical_azimuth)
-        return points.with_coordinates(polar)
+        return points.with_coordinates(polar, "unknown", POLAR.system)
 
     def table(form: str, key: str) -> Table:
-        return point_table(in_form(form, np.nan), _LAYOUTS[form], caption=_(_GIVEN[form]), key=key)
+        return point_table(in_form(form, np.nan), caption=_(_GIVEN[form]), key=key)
 
     wanted = "polar" if given == "local" else "local"
     others = [form for form in _LAYOUTS if form in forms and form not in (given, wanted)]
@@ -241,15 +248,15 @@ def _run(inputs: Inputs) -> Report:
         ),
         common.working_section(inputs, show, points.ids),
     ]
-    exported = "ct" if inputs.flag("export_ct") and "ct" in forms else wanted
-    # A file needs a number there, or it would not read back.
-    export = Export(in_form(exported, 0.0), _LAYOUTS[exported])
-    placed = (
-        frames.placed(in_form("ct", 0.0), frames.chosen_ellipsoid(inputs), geocentric=True)
-        if station
-        else None
-    )
-    return Report(sections, findings, export=export, placed=placed)
+    ellipsoid = frames.chosen_ellipsoid(inputs)
+    in_ct = frames.on_ellipsoid(in_form("ct", 0.0), ellipsoid, True) if station else None
+    if in_ct and inputs.flag("export_ct"):
+        result, shows_more = with_column(in_ct, "frame", "CT"), False
+    else:
+        # A file needs a number for a vertical sight's azimuth, or it would not read back.
+        result, shows_more = with_column(in_form(wanted, 0.0), "frame", "LA"), bool(others)
+    for_job = frames.for_job(in_ct) if in_ct else None
+    return Report(sections, findings, points=result, for_job=for_job, shows_more=shows_more)
 
 
 TASK = Task(
@@ -289,6 +296,7 @@ TASK = Task(
                     hint=N_("id X Y Z"),
                     shown=when("given", "ct"),
                 ),
+                *frames.list_system_fields("ct", when("given", "ct")),
             ],
         ),
         Group(
@@ -297,7 +305,7 @@ TASK = Task(
                 *common.ASTRONOMICAL_FIELDS,
                 replace(_STATION.fields[0], span=6),
                 *_STATION.fields[1:],
-                Field("export_ct", N_("Copy and download in CT"), "flag"),
+                Field("export_ct", N_("Copy and download only CT"), "flag"),
             ],
         ),
         frames.ellipsoid_group(shown=_STATION.is_bare),

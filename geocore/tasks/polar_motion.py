@@ -6,17 +6,19 @@ import numpy as np
 
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, stack
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
+from geocore.base.points import PointList, with_column
+from geocore.base.working import muted
 from geocore.datums.pole import DatedPole, dated_pole
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.tables.directions import read_directions
-from geocore.formats.writers.export import Export
 from geocore.forms.form import Field, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import geodetic_of
+from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, geodetic_of, too_deep_findings
 from geocore.geometry.local_frames import half_circle, local_axes
 from geocore.geometry.polar_motion import PolarMotion
 from geocore.geometry.workings.local import show_moved, show_pole, show_turned
@@ -167,11 +169,8 @@ def _directions(inputs: Inputs) -> PointList | None:
         read = read_directions(inputs.lines("directions"))
     if not read.records:
         raise common.no_readable_row(read.problems, _("Astronomical directions"), "directions")
-    inputs.report_on(
-        "directions",
-        [*read.warnings, *common.bare_angle_doubts(inputs, "directions")],
-        read.problems,
-    )
+    common.refuse_bare_angles(inputs, "directions")
+    inputs.report_on("directions", read.warnings, read.problems)
     return PointList(
         [name for name, _angles in read.records], [angles for _name, angles in read.records]
     )
@@ -187,6 +186,13 @@ def _change(inputs: Inputs) -> _Change:
     return _Change(motion, dated, inputs.choice("to") == "it")
 
 
+def _too_deep(points: PointList) -> list[Finding]:
+    """Such as a latitude, a longitude and a height that were typed for X, Y, Z."""
+    with muted():
+        heights = geodetic_of(points.coordinates, GRS80)[:, 2]
+    return too_deep_findings(points.ids, heights < DEEPEST_PLAUSIBLE)
+
+
 def _given(inputs: Inputs) -> _Given:
     is_listed = inputs.choice("entry") == "list"
     is_aimed = inputs.has("astro_lat") or inputs.has("astro_lon")
@@ -195,6 +201,8 @@ def _given(inputs: Inputs) -> _Given:
         points = frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
     elif not (is_aimed or directions) or _POINT.is_given(inputs):
         points = PointList(["P"], _POINT.geocentric(inputs))
+    if points and (deep := _too_deep(points)):
+        raise GeocoreError(deep[0].message, "points" if is_listed else "x")
     if is_aimed:
         direction = stack(
             inputs.latitude("astro_lat"), inputs.longitude("astro_lon"), inputs.angle("azimuth")
@@ -207,7 +215,7 @@ def _position_block(moved: PointList, shifts: Array, is_listed: bool) -> Block:
         Column(f"d{axis}", f"Δ{axis}", values, model.FINE_METRES)
         for axis, values in zip("XYZ", shifts.T, strict=True)
     ]
-    table = point_table(moved, GEOCENTRIC, changes)
+    table = point_table(moved, changes)
     if is_listed:
         return table
     facts = [
@@ -245,13 +253,13 @@ def _run(inputs: Inputs) -> Report:
     change, given = _change(inputs), _given(inputs)
     dated, followed = change.dated, given.ids
     blocks: list[Block] = []
-    figures, export = [_pole_chart(change.motion, dated)], None
+    figures, result = [_pole_chart(change.motion, dated)], None
     if points := given.points:
-        moved = points.with_coordinates(change.move(points.coordinates))
+        moved = points.with_coordinates(change.move(points.coordinates), system=GEOCENTRIC.system)
         shifts = moved.coordinates - points.coordinates
         blocks.append(_position_block(moved, shifts, given.is_listed))
         figures.append(_shift_chart(points, shifts))
-        export = Export(moved, GEOCENTRIC)
+        result = with_column(moved, "frame", "IT" if change.to_it else "CT")
     if given.direction is not None:
         blocks.append(_direction_facts(given.direction, change.turn(given.direction)))
     if directions := given.directions:
@@ -282,8 +290,8 @@ def _run(inputs: Inputs) -> Report:
     return Report(
         sections,
         dated.findings if dated else (),
-        # A list of directions is no list of points, so then the tables are exported.
-        export=None if directions else export,
+        points=result,
+        shows_more=bool(directions) or given.direction is not None,
         more_data=lambda: {"predicted": dated.is_predicted} if dated else {},
     )
 
@@ -327,6 +335,7 @@ TASK = Task(
                     hint=N_("id X Y Z"),
                     shown=A_LIST,
                 ),
+                *frames.list_system_fields("points", A_LIST),
             ],
         ),
         Group(

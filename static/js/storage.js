@@ -4,7 +4,7 @@ import { askToPersist } from "./persistence.js";
 import { t } from "./settings.js";
 
 const FORMAT = "geocore-project";
-const VERSION = 2;
+const VERSION = 3;
 // The task of a record that holds a whole job, whose file is its `text`.
 export const JOB = "job-file";
 // After a reload, the page before may hold its locks for a moment longer.
@@ -144,8 +144,13 @@ function claim(id, wasOurs) {
 
 export class Work {
   /** With no `values` it is the task's example. With no `id` it is stored when first changed. */
-  constructor(task, values = null, id = null) {
-    Object.assign(this, { task, values, id });
+  constructor(task, values = null, id = null, version = VERSION) {
+    Object.assign(this, { task, values, id, version });
+  }
+
+  /** Python has brought its values up to date. */
+  upgrade(changes) {
+    Object.assign(this, { values: { ...this.values, ...changes }, version: VERSION });
   }
 
   static async of(record) {
@@ -155,7 +160,7 @@ export class Work {
     }
     const ours = await claim(record.id, tab.get(record.task) === record.id);
     if (ours) tab.set(record.task, record.id);
-    return new Work(record.task, record.values, ours ? record.id : null);
+    return new Work(record.task, record.values, ours ? record.id : null, record.version);
   }
 
   static async latest(task) {
@@ -172,8 +177,8 @@ export class Work {
       askToPersist();
     }
     tab.set(this.task, this.id);
-    const { id, task, values } = this;
-    return write(id, (store) => store.put({ id, updated: Date.now(), format: FORMAT, version: VERSION, task, values }));
+    const { id, task, values, version } = this;
+    return write(id, (store) => store.put({ id, updated: Date.now(), format: FORMAT, version, task, values }));
   }
 }
 

@@ -65,7 +65,7 @@ const keepers = {
   shown({ changes }) {
     works.shift();
     hasShownWork = true;
-    works[0].values = { ...works[0].values, ...changes };
+    works[0].upgrade(changes);
   },
   workRefused({ cause }) {
     works.splice(1, 1);
@@ -88,7 +88,7 @@ const keepers = {
     // It came from a file, a link or the example, so it exists elsewhere too.
     if (isNew) noteCopy(text);
     if (jobs[0].values && !jobs[0].id) notify(t("This job is open in another tab too, so your changes go to a copy of it."), { topic: "copy", lasting: true });
-    jobs[0].values = { name, count: String(count), text };
+    jobs[0].upgrade({ name, count: String(count), text });
     jobs[0].save();
   },
   track(message) {
@@ -146,7 +146,7 @@ export function openWork(work, isPaused = false) {
   // Until the new form is drawn, typing into the old one would land in the wrong work.
   stage.inert = true;
   works = [...(works.length ? works : [work]), work];
-  return send({ type: "show", task: work.task, values: work.values, isPaused });
+  return send({ type: "show", task: work.task, values: work.values, version: work.version, isPaused });
 }
 
 /** @param {Work} job */

@@ -27,4 +27,4 @@ def test_a_doubt_is_settled_by_confirming_the_columns():
     view = View("convert").enter(entry="list")
     view.enter(points="A 48.734072842 19.139241439 384.234 512.5").press("They are right")
     assert not re.search("<li|verdict", view.html("outcome"))
-    assert "could be the column h" in view.press("Detect them").text("outcome")
+    assert "could be the column h" in view.press("Detect them").text()

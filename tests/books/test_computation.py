@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from book_runs import computed
 
+from geocore import GeocoreError
 from geocore.formats.books import read_book
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
@@ -149,7 +150,7 @@ def test_a_local_list_with_y_before_x_is_not_mirrored():
     book = "station;target;direction [gon];HD\nA;B;0;100\nA;C;100;50"
     found = computed(book, "id Y X\nA 10.0 20.0\nB 10.0 120.0", system="local")
     close(found["at"]["C"][:2], [60, 20], 1e-6)
-    assert "mirrors" in found["warnings"][0]
+    assert found["warnings"] == []
 
 
 def test_a_set_up_that_was_pasted_twice_checks_nothing():
@@ -197,7 +198,9 @@ def test_control_with_no_heights_needs_that_of_the_site(blank):
         as_mapa2(observe(HIGH_SITE, ["K1 K2 K4 / D2"])),
         re.sub(r" \S+$", blank, KNOWN, flags=re.MULTILINE),
     )
-    assert "no-site-height" in computed(book, flat)["named"]
+    with pytest.raises(GeocoreError, match="how high is the site") as refusal:
+        computed(book, flat)
+    assert refusal.value.question.argument == "site_height"
     close(computed(book, flat, site_height="1481")["at"]["D2"][:2], HIGH_SITE["D2"][:2], 3e-4)
 
 

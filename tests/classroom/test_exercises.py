@@ -87,7 +87,10 @@ def test_students_get_clean_data_a_key_that_passes_and_the_right_hints(name):
         sheet, questions = sheet_of(assignment, student), assigning.questions_of(assignment)
         seen.add(str(sheet.given()))
         report = task.report(Inputs(task, sheet.given()))
-        assert (report.findings, report.problems) == ([], []), student
+        assert ([each for each in report.findings if not each.remark], report.problems) == (
+            [],
+            [],
+        ), student
         assert not report.verdict or report.verdict.level == "good"
         for each, (_label, text) in zip(
             questions, handouts.key_rows(assignment, sheet), strict=True
@@ -166,7 +169,7 @@ def test_the_tasks_own_command_gives_the_answers_from_what_is_given(cli, name, a
     status, sheet, _err = cli("exercise", name, "--student", 7, "--angles", angles, "--json")
     options = [part for flag, text in sheet["given"].items() for part in (f"--{flag}", text)]
     solved, found, _err = cli(sheet["task"], *options, "--json")
-    assert (status, solved, found["findings"]) == (0, 0, [])
+    assert (status, solved, found["warnings"]) == (0, 0, [])
     assert sheet["answers"] and sheet["steps"]
     for key, value in sheet["answers"].items():
         assert value == (found[key] if key in found else found["points"][0][key])
@@ -207,6 +210,8 @@ def test_released_links_give_the_same_questions_and_data(cli):
     assert {each["exercise"] for each in samples} == set(EXERCISES)
     for each in samples:
         _status, found, _err = cli("exercise", each["link"], "--student", each["student"], "--json")
+        # Sights were always drawn with no refraction, which a sheet says outright.
+        assert found["given"].pop("refraction", "0") == "0"
         assert (found["exercise"], found["given"]) == (each["exercise"], each["given"])
         assert list(found["tolerances"]) == list(each["tolerances"])
         assert np.allclose(*(list(one["tolerances"].values()) for one in (found, each)), atol=0)

@@ -119,8 +119,8 @@ def test_no_epoch_is_guessed(epoch):
 
 def test_an_idle_epoch_is_refused(cli):
     with pytest.raises(g.GeocoreError, match="changes nothing"):
-        g.convert(BYSTRICA, "wgs84", "etrs89", epoch=2026.9)
-    assert cli("convert", "--example", "--from=wgs84", "--epoch=2026.9")[0] == 2
+        g.convert(BYSTRICA, "etrs89", "utm34", epoch=2026.9)
+    assert cli("convert", "--example", "--from=wgs84", "--origin=rough", "--epoch=2026.9")[0] == 2
 
 
 def test_rows_bring_their_own_times_and_may_lack_a_height():

@@ -197,11 +197,11 @@ def test_a_job_keeps_its_grid_its_epoch_and_its_own_system():
             "points": "C -140000 5400000 343",
         },
     ]
-    placed = [task.report(Inputs(task, values)).placed for values in forms]
+    placed = [task.report(Inputs(task, values)).for_job.points for values in forms]
     stored = dump_job(
         Job(
             system=placed[0].system,
-            points=PointSet.of(Batch(each.points, each.system) for each in placed),
+            points=PointSet.of(Batch(each) for each in placed),
         )
     )
     forget_grids()
@@ -218,4 +218,4 @@ def test_the_way_back_from_a_grid_opens_in_a_new_page():
     (back,) = task.report(Inputs(task, values)).next_steps
     values |= back.changes()
     forget_grids()
-    close(task.report(Inputs(task, values)).placed.points.coordinates[0, 2], 384.234, 1e-4)
+    close(task.report(Inputs(task, values)).for_job.points.coordinates[0, 2], 384.234, 1e-4)

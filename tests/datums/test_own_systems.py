@@ -57,8 +57,19 @@ def agrees(points, source, name, definition):
 
 @pytest.mark.parametrize(("definition", "lat", "lon"), OWN)
 def test_proj_strings(definition, lat, lon):
-    agrees(around(lat, lon), "wgs84", definition, definition)
     own = find_system(definition)
+    if re.search("ellps=(?!GRS80|WGS84)|\\+a=", definition):
+        with pytest.raises(g.GeocoreError, match="names no datum"):
+            g.convert(around(lat, lon), "wgs84", definition)
+        shifted = pyproj.Transformer.from_pipeline(
+            "+proj=pipeline +step +proj=cart +ellps=WGS84 +step +inv +proj=cart "
+            f"{' '.join(re.findall(r'[+](?:ellps|a|b|rf)=[^ ]+', definition))} +step {definition}"
+        )
+        rows = around(lat, lon)
+        found = g.convert(rows, "wgs84", f"{definition} +towgs84=0,0,0")
+        close(found[:, :2], np.column_stack(shifted.transform(*rows.T[[1, 0, 2]]))[:, :2], 1e-6)
+    else:
+        agrees(around(lat, lon), "wgs84", definition, definition)
     assert find_system(own.name) is own
 
 
@@ -79,13 +90,14 @@ def test_a_datum_key_is_projs():
     close((g.convert(found, AUSTRIA, "wgs84") - points) * [111e3, 75e3, 1], 0 * points, 0.01)
 
 
-def test_with_no_key_the_other_systems_datum_is_assumed_and_said():
+def test_a_foreign_ellipsoid_needs_its_datum():
     own, place = "+proj=tmerc +lon_0=19 +ellps=bessel", [421000.0, 1239000.0, 300.0]
     lat, lon, _height = g.convert(place, "sjtsk", "bessel")
+    with pytest.raises(g.GeocoreError, match="names no datum"):
+        g.convert_points([place], "sk-jtsk", own)
     for source in ("sjtsk", "sk-jtsk"):
-        found = g.convert_points([place], source, own)
+        found = g.convert_points([place], source, f"{own} +on={source}")
         close(found.points.coordinates[0, :2], pyproj.Proj(own)(lon, lat), 1e-5)
-        assert "no datum key" in found.warnings[0]
     sydney = [-33.9, 151.2, 30]
     close(g.convert(sydney, "itrf2020", 32756, epoch=2026), g.convert(sydney, "wgs84", 32756), 2e-4)
 

@@ -140,11 +140,19 @@ def test_every_tied_pair_converts_and_the_others_are_refused():
     start = [48.97, 18.0, 500.0]
     places = {
         name: g.convert(start, "bessel" if name in UNTIED else "etrs89", name)
-        for name in (each + "@2026.9" * ("itrf" in each) for each in g.system_names())
+        for name in (
+            each + "@2026.9" * ("itrf" in each) for each in g.system_names() if "local" not in each
+        )
     }
     for source, target in itertools.product(places, repeat=2):
         if (source in UNTIED) == (target in UNTIED):
-            close(g.convert(places[source], source, target), places[target], 1e-3)
+            close(
+                g.convert(
+                    places[source], source, target, origin="rough" if "wgs84" in source else None
+                ),
+                places[target],
+                1e-3,
+            )
         else:
             with pytest.raises(g.GeocoreError, match="sk-jtsk, sk-jtsk03, cz-jtsk, cz-jtsk05"):
                 g.convert(places[source], source, target)
@@ -188,11 +196,11 @@ def test_a_list_reports_by_id_and_the_others_convert():
         ["in", "Praha", "flat", "Miskolc"],
         [[48.7, 19.1, 400], [50, 14, 100], [48.7, 19.1, np.nan], [48.1, 20.8, 150]],
     )
-    found = g.convert_points(points, "wgs84", "sk-jtsk03")
+    found = g.convert_points(points, "wgs84", "sk-jtsk03", origin="rough")
     assert found.points.ids == ("in", "flat", "Miskolc")
     assert "Point Praha" in found.problems[0].message
     close(found.points.coordinates[1], [*found.points.coordinates[0, :2], np.nan], 0)
-    said = " ".join(found.warnings)
+    said = " ".join(each.message for each in found.findings)
     assert all(
         words in said
         for words in (
@@ -216,7 +224,7 @@ def test_a_missing_height_says_what_the_position_assumed():
     close(
         found.points.coordinates[0], [*g.convert([50, 14, 0], "etrs89", "cz-jtsk")[:2], np.nan], 0
     )
-    assert "assumes a height of 0 m" in found.warnings[0]
+    assert "assumes a height of 0 m" in found.findings[0].message
 
 
 def test_s42_says_how_rough_it_is():

@@ -69,6 +69,11 @@ def test_keys(cli, name):
     close(new_points(found), paper_result("affine"), 0.0015)
 
 
+def stored_project(route, values):
+    released = json.loads((STORED / "project-v1.json").read_text(encoding="utf-8"))
+    return json.dumps(released | {"task": route, "values": values})
+
+
 def test_released_fields_keep_their_names_choices_and_defaults():
     for route, fields in json.loads(
         (STORED / "fields-v1.json").read_text(encoding="utf-8")
@@ -76,7 +81,9 @@ def test_released_fields_keep_their_names_choices_and_defaults():
         assert route in ROUTES
         for key, (kind, default, choices) in fields.items():
             field = find_task(route).fields[key]
-            assert (field.kind, field.default) == (kind, default), (route, key)
+            # Stored work that left a field at its default must get that one back.
+            migrated = open_stored(stored_project(route, {}))[0].values.get(key, field.default)
+            assert (field.kind, migrated) == (kind, default), (route, key)
             assert set(choices) <= set(field.choices), (route, key)
 
 

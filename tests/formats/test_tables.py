@@ -8,11 +8,11 @@ import openpyxl
 import pytest
 
 from cases import cases_in, check_case
-from geocore import GeocoreError, ReadOptions, read_points
+from geocore import GeocoreError, ReadOptions, convert_points, read_points
 from geocore.base.positions import split_position
-from geocore.formats.layouts import CARTESIAN
+from geocore.formats.layouts import CARTESIAN, POLAR, Layout
 from geocore.formats.reading import read_list
-from support import DATA, close
+from support import DATA, answered, close
 
 Y, X, LAT, LON = "418269.12", "1228643.45", "48.734072842", "19.139241439"
 PLANE, GLOBE = [418269.12, 1228643.45], [48.734072842, 19.139241439]
@@ -28,7 +28,7 @@ def twice(header, row):
     [
         ("sk-jtsk", "", f" {Y} {X} 3", [*PLANE, NAN], "quality code"),
         ("sk-jtsk", "", f" {Y} {X} 1.800 340.81", [*PLANE, 340.81], "Both no. 5"),
-        ("sk-jtsk", "", f" {Y} {X} 0.012", [*PLANE, 0.012], "standard deviation"),
+        ("sk-jtsk", "", f" {Y} {X} 0.012", [*PLANE, NAN], "standard deviation"),
         ("sk-jtsk", "", f" {Y} {X} 2.000", [*PLANE, 2], "antenna"),
         ("sk-jtsk", "", f" {Y} {X} 384.234 340.812", [*PLANE, 340.812], "Both"),
         ("sk-jtsk", "", f" 2025-04-12 09:15:00 {Y} {X} 340.81 3 roh", [*PLANE, 340.81], ""),
@@ -69,7 +69,7 @@ def twice(header, row):
         ("etrs89", "", f" {LON}E {LAT}N", [*GLOBE, NAN], ""),
         ("etrs89", "", " -3.70379 40.416775", [-3.70379, 40.416775, NAN], "order is ambiguous"),
         ("etrs89", "", " 0.850570 0.334043", [0.85057, 0.334043, NAN], "radians"),
-        ("etrs89", "", " 48 44 19 8 300", [48, 44, 19], "minutes"),
+        ("etrs89", "", " 48 44 19 8 300", [48, 44, 19], "two ways"),
         ("etrs89", "id;lat;lon", f";{LON};{LAT}", [*GLOBE[::-1], NAN], "order is ambiguous"),
         ("etrs89", "id;lat;lon", ";4845.0;01909.0", [48.75, 19.15, NAN], "DDMM"),
         ("etrs89", "id;lat [ddmm.mmm];lon [ddmm.mmm]", ";4845.0;01909.0", [48.75, 19.15, NAN], ""),
@@ -92,15 +92,15 @@ def twice(header, row):
         ),
     ],
 )
-def test_evidence_decides_and_a_doubt_is_said(system, header, row, expected, said):
-    reading = read_points(twice(header, row), system)
+def test_evidence_decides_and_a_doubt_is_asked(system, header, row, expected, said):
+    reading, told = answered(twice(header, row), system)
     assert (reading.points.ids, reading.problems) == (("A", "B"), ())
     close(reading.points.coordinates, [expected] * 2, 1e-9)
-    assert said in " ".join(reading.warnings) if said else not reading.warnings
+    assert said in told if said else not told
 
 
 @pytest.mark.parametrize(
-    ("system", "header", "kind", "warned"),
+    ("system", "header", "kind", "waits"),
     [
         ("etrs89", "id;lat;lon;h", "ellipsoidal", False),
         ("etrs89", "id;lat;lon;height", "unknown", False),
@@ -108,23 +108,28 @@ def test_evidence_decides_and_a_doubt_is_said(system, header, row, expected, sai
         ("etrs89", "id;lat;lon;H", "sea-level", True),
         ("etrs89", "id;lat;lon;Altitude (WGS84)", "ellipsoidal", False),
         ("etrs89", "id;lat;lon;m n. m.", "sea-level", True),
-        ("etrs89", "Výškový systém: Bpv\nid;lat;lon;výška", "sea-level", True),
+        ("etrs89", "Výškový systém: Bpv\nid;lat;lon;výška", "sea-level", False),
         ("bessel", "id;lat;lon;H Bpv", "sea-level", False),
         ("sk-jtsk", "id;y;x;h", "unknown", False),
         ("sk-jtsk", "id;Y;X;h", "ellipsoidal", True),
+        ("sk-jtsk", "Číslo;Súradnice;;Elipsoidická\nbodu;Y;X;výška", "ellipsoidal", False),
     ],
 )
-def test_a_height_has_a_kind(system, header, kind, warned):
+def test_a_height_has_a_kind(system, header, kind, waits):
     position = f"{Y};{X}" if system == "sk-jtsk" else f"{LAT};{LON}"
     reading = read_points(twice(header, f";{position};340.8"), system)
     assert reading.points.height_kind == kind
-    assert ["40 m" in warning for warning in reading.warnings] == [True] * warned
+    target = {"etrs89": "sk-jtsk", "sk-jtsk": "etrs89", "bessel": "sjtsk"}[system]
+    converted = convert_points(reading.points, None, target)
+    assert np.isnan(converted.points.coordinates[:, 2]).tolist() == [waits] * 2
+    assert ["40 m" in warning for warning in converted.warnings] == [True] * waits
 
 
-def test_a_wrong_kind_of_height_is_said_once(cli, tmp_path):
+def test_heights_of_a_named_surface_are_converted(cli, tmp_path):
     (path := tmp_path / "list.csv").write_text(twice("id;lat;lon;H Bpv", f";{LAT};{LON};340.8"))
     _status, found, _err = cli("convert", path, "--from", "etrs89", "--to", "sk-jtsk", "--json")
-    assert ["“H Bpv”" in warning for warning in found["warnings"]] == [True]
+    assert found["warnings"] == []
+    close([each["H"] for each in found["points"]], [340.8] * 2, 1e-4)
 
 
 @pytest.mark.parametrize(
@@ -196,7 +201,7 @@ def test_angles_that_never_pass_59_are_doubted_as_packed():
     text = "\n".join(
         f"P{n} 48.{a:02d}{b:02d}123 19.{c:02d}{d:02d}456" for n, (a, b, c, d) in enumerate(digits)
     )
-    assert "packed" in read_points(text, "etrs89").warnings[0]
+    assert "packed" in answered(text, "etrs89")[1]
     assert not read_points(text, "etrs89", ReadOptions(angles="packed")).warnings
 
 
@@ -314,13 +319,13 @@ def test_files_that_are_easily_misread(case, tmp_path, cli, monkeypatch):
 @pytest.mark.parametrize("header", ["P.č. Bod X Y Z", "OBJECTID ID X Y Z", "# Point X Y Z", ""])
 def test_a_row_s_number_is_neither_id_nor_coordinate(header, layout):
     text = f"{header}\n1 501 90.043 74.100 11.675\n2 502 91.043 75.100 12.675"
+    if not header:
+        with pytest.raises(GeocoreError, match="could be the column X"):
+            read_list(text, layout, ReadOptions())
+        return
     reading = read_list(text, layout, ReadOptions())
     close(reading.points.coordinates, [[90.043, 74.1, 11.675], [91.043, 75.1, 12.675]], 0)
-    assert (
-        (reading.points.ids, reading.warnings) == (("501", "502"), ())
-        if header
-        else reading.warnings
-    )
+    assert (reading.points.ids, reading.warnings) == (("501", "502"), ())
 
 
 @pytest.mark.parametrize(
@@ -332,7 +337,6 @@ def test_a_row_s_number_is_neither_id_nor_coordinate(header, layout):
         ("etrs89", f"id,B_Bessel,L_Bessel\nA,{LAT},{LON}", "BESSEL"),
         ("sk-jtsk", f"Súradnice v mm\nA {Y} {X}", "another unit"),
         ("sk-jtsk", f"Bod;Y;X;Výška (Jadran)\nA;{Y};{X};340.8", "Bpv"),
-        ("sk-jtsk", f"Číslo;Súradnice;;Elipsoidická\nbodu;Y;X;výška\nA;{Y};{X};384.2", "40 m more"),
         ("sk-jtsk", f"Bod;Y;X;H\nA;{Y};{X};-999\nB;{Y};{X};340.8", "height of A is unlike"),
         ("sk-jtsk", f"A {Y} {X} 243.10\nB {Y} {X} 12\nC {Y} {X} 244.12", "height of B is unlike"),
         ("sk-jtsk", f"Name,X,Y,Measured height\nA,{X},{Y},2.050", "antenna"),
@@ -340,8 +344,29 @@ def test_a_row_s_number_is_neither_id_nor_coordinate(header, layout):
     ],
 )
 def test_what_a_file_says_against_its_reading_is_passed_on(system, text, said):
-    reading = read_points(text, system)
-    assert said in " ".join([*reading.warnings, *(each.message for each in reading.problems)])
+    reading, told = answered(text, system)
+    assert said in " ".join([told, *(each.message for each in reading.problems)])
+
+
+@pytest.mark.parametrize(
+    ("layout", "text", "readings"),
+    [
+        (
+            Layout.named("sjtsk"),
+            "Bod;Y [mm];X [mm];Y;X\n1;418269100;1228643100;418270.2;1228644.2",
+            [[418269.1, 1228643.1, NAN], [418270.2, 1228644.2, NAN]],
+        ),
+        (POLAR, "1 43.2651 91.0403 95.12", [[43.2651, 91.0403, 95.12], [43.2651, 95.12, 91.0403]]),
+    ],
+)
+def test_the_answers_to_a_doubt_between_columns_give_both_readings(layout, text, readings):
+    with pytest.raises(GeocoreError, match="could be the column") as refusal:
+        read_list(text, layout, ReadOptions())
+    found = [
+        read_list(text, layout, ReadOptions(columns=each.value)).points.coordinates[0]
+        for each in refusal.value.question.answers
+    ]
+    close(found, readings, 1e-9)
 
 
 @pytest.mark.parametrize(

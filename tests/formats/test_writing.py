@@ -17,9 +17,8 @@ from hypothesis import strategies as st
 import geocore as g
 from benchmarks.simulated_sites import as_list, simulated_site
 from geocore.formats.layouts import POLAR
-from geocore.formats.writers.choices import write_export
-from geocore.formats.writers.export import Export
-from support import HOSTILE_IDS, close
+from geocore.formats.writers.choices import write_list
+from support import HOSTILE_IDS, answered, close
 
 texts = (
     st.text(
@@ -33,7 +32,7 @@ texts = (
 RANGES = {
     "sk-jtsk": [(2e5, 5e5), (1.2e6, 1.3e6), (-50, 2600)],
     "etrs89": [(-90, 90), (-180, 180), (-50, 2600)],
-    "etrs89-xyz": [(-6e6, 6e6)] * 3,
+    "etrs89-xyz": [(-90, 90), (-180, 180), (-50, 2600)],
 }
 HOSTILE = g.PointList(
     [*HOSTILE_IDS, "Kóta 007 %%d ^J"],
@@ -54,7 +53,11 @@ def point_lists(draw):
             )
         )
     )
-    if system != "etrs89-xyz":
+    if system == "etrs89-xyz":
+        rows = g.convert(rows, "etrs89", system)
+    else:
+        # A height of 0 stands for none.
+        rows[np.abs(rows[:, 2]) < 1e-4, 2] = np.nan
         rows[np.array(draw(st.lists(st.booleans(), min_size=count, max_size=count))), 2] = np.nan
     ids, codes = (draw(st.lists(texts, min_size=count, max_size=count)) for _column in range(2))
     return system, g.PointList(
@@ -67,7 +70,8 @@ def point_lists(draw):
 @given(point_lists())
 def test_what_is_written_reads_back_equal(format, case):
     system, points = case
-    reading = g.read_points(g.write_points(points, system, format), system)
+    # Heights of a metre or two are asked about.
+    reading, _asked = answered(g.write_points(points, system, format), system)
     assert (reading.points.ids, reading.points.extras, reading.problems) == (
         points.ids,
         points.extras,
@@ -191,8 +195,10 @@ def test_gdal_makes_a_geopackage_whatever_the_columns_are_called(format, tmp_pat
 
 
 def test_an_extra_column_never_takes_the_name_of_an_angle_with_its_unit():
-    points = g.PointList(["A"], [10, 20, 90], extras={"Z": ("a",), "z [gon]": ("b",)})
-    content = write_export(Export(points, POLAR, angle_unit="gon"), "csv")
+    points = g.PointList(
+        ["A"], [10, 20, 90], system=POLAR.system, extras={"Z": ("a",), "z [gon]": ("b",)}
+    )
+    content = write_list(points, "csv", "gon")
     assert content.decode().splitlines()[0] == "id,A [gon],D,z [gon],Z_2,z [gon]_2"
 
 

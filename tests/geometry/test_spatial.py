@@ -87,7 +87,9 @@ def test_direct_and_inverse_close(place, sight, instrument, target):
 
 
 def test_direct_problem_against_proj():
-    new = g.solve_direct(STATION, 40, 85, 1500, g.GRS80, instrument_height=1.6, target_height=2)
+    new = g.solve_direct(
+        STATION, 40, 85, 1500, g.GRS80, instrument_height=1.6, target_height=2, refraction=0
+    )
     pipeline = (
         "+proj=pipeline +step +inv +proj=topocentric +ellps=GRS80 +lat_0=48.7 +lon_0=21.2 "
         "+h_0=261.6 +step +inv +proj=cart +ellps=GRS80"

@@ -31,13 +31,15 @@ def known(points, system="sjtsk", view=None):
     return view.enter(route="job").enter(points=text, system=system).click("add")
 
 
-def fitted(control=CONTROL, view=None):
-    view = view or View("gnss-to-sjtsk", rendered=False)
-    return (
-        view.enter(route="gnss-to-sjtsk")
-        .enter(gnss=GNSS, control=control, correction="none")
-        .click("add")
-    )
+def fitted(control=CONTROL, view=None, **more):
+    view = (view or View("gnss-to-sjtsk", rendered=False)).enter(route="gnss-to-sjtsk")
+    view.open(view.state.values | {"gnss": GNSS, "control": control, "correction": "none"} | more)
+    return view.click("add")
+
+
+def failed_fit():
+    control = CONTROL.replace("420800.0000", "420805.0000")
+    return fitted(control, keep_suspects="yes").press("Add anyway")
 
 
 def polar_point(view, station, name, origin=None):
@@ -48,9 +50,13 @@ def polar_point(view, station, name, origin=None):
         directions="bearing",
         instrument_height="0",
         target_height="0",
+        refraction="0",
     )
     view.enter(azimuth=str(bearing), zenith=str(zenith), distance=str(distance))
-    view.click("add").enter({"new-id": name})
+    view.click("add")
+    if "does not leave unasked" in view.text("notice"):
+        view.press("Add anyway")
+    view.enter({"new-id": name})
     return view.click("confirm") if view.all("confirm") else view
 
 
@@ -174,7 +180,7 @@ def test_a_renamed_result_is_still_recomputed_and_a_used_id_stays():
 
 
 def test_a_doubt_is_passed_down_and_taken_back():
-    view = polar_point(fitted(CONTROL.replace("420800.0000", "420805.0000")), "S1", "M")
+    view = polar_point(failed_fit(), "S1", "M")
     assert "failed its checks" in view.text("outcome")
     assert view.state.job.levels == {1: "bad", 2: "bad"}
     change(view, "K1", first="420800").click("recompute")
@@ -243,8 +249,8 @@ def test_crossing_agrees_with_geos():
 
 def test_sorting_is_natural_and_searching_finds_codes():
     view = known(
-        "id Y X H code\nP10 420001 1230000 3 fence\nP9 420003 1230000 2 well\np11 420002 1230000 "
-        "1 fence"
+        "id Y X H code\nP10 420001 1230000 303.5 fence\nP9 420003 1230000 302.5 well\n"
+        "p11 420002 1230000 301.5 fence"
     )
     assert list(view.send(send="sort", value="id").cells("job")) == ["P9", "P10", "p11"]
     assert list(view.send(send="sort", value="2").enter(search="FENCE").cells("job")) == [
@@ -338,12 +344,13 @@ def test_results_follow_their_stations_into_another_system():
     )
 
 
-def test_heights_of_the_wrong_kind_stay_in_doubt():
-    view = known("id,lat,lon,orthometric height\nG,48.7,19.1,300", "etrs89")
-    assert "G: Heights above sea level" in change(view, "G", first="48.71").text("outcome")
-    view.enter(route="direct-inverse").enter(system1="job", point1="G")
-    assert view.text("outcome").count("Heights above sea level") == 1
-    assert "Heights above" not in change(view, "G", third="343").text("outcome")
+def test_heights_of_the_wrong_kind_enter_a_job_only_once_their_kind_is_said():
+    text = "id,lat,lon,orthometric height\nG,48.734072842,19.139241439,340.8"
+    view = View("job", rendered=False).enter(points=text, system="etrs89")
+    assert not view.all("add")
+    view.press("Bpv").click("add")
+    # The state's check point.
+    close(view.state.job.points.placed("etrs89")[0, 2], 384.234, 1e-3)
 
 
 def test_control_that_was_left_out_does_not_become_a_given_point():
@@ -354,10 +361,11 @@ def test_control_that_was_left_out_does_not_become_a_given_point():
 
 
 def test_failed_points_say_so_when_they_are_measured_or_taken_away():
-    view = fitted(CONTROL.replace("420800.0000", "420805.0000")).enter(route="job")
+    view = failed_fit().enter(route="job")
     assert "These failed their checks: S1" in view.pick("S1", "K2").text("selection")
-    view.download("csv")
-    assert "Checks have failed" in view.text("notice")
+    view.click("download", "csv")
+    assert "does not leave unasked" in view.text("notice")
+    assert b"FAILED" in view.press("Download anyway").saved()
 
 
 def test_a_typed_list_stays_until_all_of_it_is_in_the_job():

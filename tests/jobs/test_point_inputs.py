@@ -25,7 +25,7 @@ UTM = {
 
 def job_of(shown, **by_system):
     batches = (
-        Batch(geocore.PointList(list(points), list(points.values())), system.replace("_", "-"))
+        Batch(geocore.PointList([*points], [*points.values()], system=system.replace("_", "-")))
         for system, points in by_system.items()
     )
     return Job(system=shown, points=PointSet.of(batches))
@@ -60,7 +60,7 @@ def test_a_new_point_comes_in_its_stations_system(system, given, directions):
     *stations, new, geodetic, ellipsoid = SITES[system]
     job, values = (
         job_of(system, **{system: dict(zip("12", stations, strict=True))}),
-        {"directions": directions},
+        {"directions": directions, "refraction": 0},
     )
     for number, station in zip("12", stations, strict=True):
         azimuth, zenith, distance = polar(geodetic(station), geodetic(new), ellipsoid)
@@ -77,8 +77,8 @@ def test_a_new_point_comes_in_its_stations_system(system, given, directions):
                 "direct-inverse", job, **values, azimuth=azimuth, zenith=zenith, distance=distance
             )
     for report in (direct, run("intersection", job, **values)):
-        assert report.placed.system == report.export.layout.system == system
-        close(report.export.points.coordinates, [new], 3e-4)
+        assert report.for_job.points.system == report.points.system == system
+        close(report.points.coordinates, [new], 3e-4)
         close(list(report_data(report)["in_system"]["points"][0].values())[1:], new, 3e-4)
 
 
@@ -92,13 +92,14 @@ def test_national_points_go_through_the_official_chain():
     close([found[axis] for axis in "XYZ"], cartesian, 2 * tolerance)
     assert "H" not in found
     still = run("polar-motion", xp=0, yp=0, **in_plane("", system, plane))
-    close(still.export.points.coordinates, [cartesian], 2 * tolerance)
+    close(still.points.coordinates, [cartesian], 2 * tolerance)
 
 
 def test_the_command_line_takes_a_station_in_a_projection(cli):
     bearing, zenith, distance = sight(PLANE["S1"], MAST)
     options = in_plane("1", "sjtsk", PLANE["S1"]) | {
         "directions": "bearing",
+        "refraction": 0,
         "azimuth": bearing,
         "zenith": zenith,
         "distance": distance,
@@ -169,7 +170,7 @@ def test_a_rough_tie_is_said():
     report = run(
         "direct-inverse", job, system1="job", point1="phone", azimuth=0, zenith=90, distance=10
     )
-    assert report.placed.system == "sk-jtsk"
+    assert report.for_job.points.system == "sk-jtsk"
     assert [each.code for each in report.findings] == ["rough-chain"]
 
 
@@ -194,16 +195,17 @@ def test_an_adjustment_takes_its_known_points_as_a_selection(frame, observe):
         job_of("sjtsk", sjtsk=PLANE),
         method="adjustment",
         frame=frame,
+        refraction=0,
         observations="\n".join(lines),
         **selection,
     )
-    assert (report.placed.system, report.placed.points.ids) == ("sjtsk", ("P",))
-    close(report.placed.points.coordinates[0], MAST, 3e-4)
+    assert (report.for_job.points.system, report.for_job.points.ids) == ("sjtsk", ("P",))
+    close(report.for_job.points.coordinates[0], MAST, 3e-4)
     assert ("flat-projection" in [each.code for each in report.findings]) == (frame == "flat")
 
 
-@pytest.mark.parametrize(("parameters", "height"), [("7", 335), ("similarity", np.nan)])
-def test_a_local_list_is_fitted_onto_the_jobs_points(parameters, height):
+@pytest.mark.parametrize("parameters", ["7", "similarity"])
+def test_a_local_list_is_fitted_onto_the_jobs_points(parameters):
     local = {
         name: np.subtract(place, [420000, 1239000, 300])
         for name, place in (PLANE | {"P": MAST}).items()
@@ -218,10 +220,8 @@ def test_a_local_list_is_fitted_onto_the_jobs_points(parameters, height):
         target__from="job",
         target__ids="K1,K2\nK3, K4",
     )
-    assert report.placed.system == "sjtsk"
-    np.testing.assert_allclose(
-        report.placed.points.coordinates[-1], [*MAST[:2], height], atol=1e-6, rtol=0
-    )
+    assert report.for_job.points.system == "sjtsk"
+    np.testing.assert_allclose(report.for_job.points.coordinates[-1], MAST, atol=1e-6, rtol=0)
 
 
 @pytest.mark.parametrize(

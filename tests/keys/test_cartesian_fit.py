@@ -135,7 +135,9 @@ def test_plane_keys_against_a_direct_solution(affine):
         CLOUD[:, :2] @ [[0.6, 0.8], [-0.8, 0.6]] + 1e6 + rng.normal(0, 0.01, (10, 2)),
         np.full(10, np.nan),
     ]
-    found = g.fit_plane(as_list(IDS, CLOUD), as_list(IDS, target), affine=affine)
+    found = g.fit_plane(
+        as_list(IDS, CLOUD), as_list(IDS, target), affine=affine, keep_suspects=True
+    )
     if affine:
         design = np.c_[CLOUD[:, :2], np.ones(10)]
         expected = design @ np.linalg.lstsq(design, target[:, :2])[0]

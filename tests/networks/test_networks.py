@@ -162,7 +162,9 @@ def test_a_blunder_is_named_and_the_robust_mode_leaves_it_out(column, error, kin
     assert [row["label"] for row in found["residuals"] if row["state"] == "suspect"] == [
         f"S2>S1 {kind}"
     ]
-    assert found["verdict"]["level"] == "bad"
+    # The small ones move no point by 5 cm.
+    assert found["verdict"]["level"] == ("bad" if error > 1 else "caution")
+    assert solved(as_mapa2(setups), tolerance="0.005")["verdict"]["level"] == "bad"
     without, robust = (
         solved(as_mapa2(setups), exclude=f"S2>S1 {kind}"),
         solved(as_mapa2(setups), robust="yes"),
@@ -222,7 +224,7 @@ def test_a_plan_predicts_the_precision():
     )
     assert found["verdict"]["message"].startswith("As planned, it would not meet")
     assert (
-        run("A P level\nB P level", SQUARE, system="local", approximate="P 0 200")[1].export is None
+        run("A P level\nB P level", SQUARE, system="local", approximate="P 0 200")[1].points is None
     )
 
 
@@ -301,12 +303,12 @@ def test_a_network_in_a_projection_is_reduced_for_gama(datum):
 
 def test_a_suspect_is_left_out_and_put_back_by_one_press():
     setups = observe(HIGH_SITE, ROUND)
-    setups[0][2][1][4] += 0.1
+    setups[0][2][1][4] += 0.5
     view = View("network").enter(observations=as_mapa2(setups), points=KNOWN)
     assert "Checked, and within" in view.press("Leave out: S1 → K2 (slope distance)").text(
         "outcome"
     )
-    assert "v -100.0 mm" in view.text("sights")
+    assert "v -500.0 mm" in view.text("sights")
     assert "Check S1 → K2 first" in view.press("Put back: S1 → K2 (slope distance)").text("outcome")
 
 

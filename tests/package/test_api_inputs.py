@@ -131,12 +131,13 @@ CALLS = [
         g.fit_helmert,
         {"source": GNSS, "target": MOVED, "convention": "position-vector", "parameters": 7}
         | {"model": "exact", "bursa_wolf": True, "mirrored": False, "exclude": ["H1"]}
+        | {"keep_suspects": True}
         | TOLERANCES,
     ),
     (
         g.fit_plane,
         {"source": GNSS, "target": MOVED, "affine": True, "mirrored": False, "exclude": ["H1"]}
-        | {"tolerance": 0.03},
+        | {"tolerance": 0.03, "keep_suspects": True},
     ),
     (g.convert, {"points": [PLACE, OTHER], "source": "etrs89", "target": "sk-jtsk"}),
     (g.convert_points, {"points": GNSS, "source": "etrs89-xyz", "target": "etrs89"}),
@@ -144,7 +145,7 @@ CALLS = [
         g.fit_gnss,
         {"gnss": GNSS, "control": CONTROL, "source": "etrs89-xyz", "target": "sjtsk"}
         | {"correction": "tin", "triangle": ["H1", "H2", "H3"], "smoothing": 1.5}
-        | {"exclude": ["H4"], "heights": "key"}
+        | {"exclude": ["H4"], "heights": "key", "keep_suspects": True}
         | TOLERANCES,
     ),
     (
@@ -170,6 +171,12 @@ CALLS = [
     ),
     (g.fit_gnss, {"gnss": GNSS, "control": CONTROL, "source": "itrf2020-xyz", "epoch": "2026.9"}),
     (FIT.key.apply, {"points": GNSS, "source": "itrf2020-xyz", "epoch": "2026.9"}),
+    (g.convert, {"points": [PLACE], "source": "wgs84", "target": "utm34", "origin": "network"}),
+    (
+        g.convert_points,
+        {"points": GNSS, "source": "wgs84-xyz", "target": "utm34", "origin": "network"},
+    ),
+    (FIT.key.apply, {"points": GNSS, "source": "wgs84-xyz", "origin": "network"}),
     (g.read_geoid, {"content": gtx()}),
     (g.pole_on, {"when": "2020-01-01"}),
     (FIT.verdict, {"part": "height"}),
@@ -188,10 +195,14 @@ CALLS = [
     (
         g.PointList,
         {"ids": ["A", "B"], "coordinates": [PLANE, PLANE], "sigmas": [0.01, 0.02]}
-        | {"extras": {"code": ("a", "b")}, "lines": [1, 2], "height_kind": "sea-level"},
+        | {"extras": {"code": ("a", "b")}, "lines": [1, 2], "height_kind": "sea-level"}
+        | {"system": "sjtsk", "in_doubt": False},
     ),
     (CONTROL.take, {"rows": [0, 2]}),
-    (CONTROL.with_coordinates, {"coordinates": [PLANE] * 4, "height_kind": "unknown"}),
+    (
+        CONTROL.with_coordinates,
+        {"coordinates": [PLANE] * 4, "height_kind": "unknown", "system": "sjtsk"},
+    ),
     (g.write_points, {"points": CONTROL, "system": "sk-jtsk", "format": "csv"}),
 ]
 ARGUMENTS = [
@@ -468,22 +479,21 @@ SAMPLES = {"etrs89": PLACE, "bessel": PLACE, "etrs89-xyz": XYZ, "bessel-xyz": XY
 
 
 @pytest.mark.parametrize(
-    ("source", "target", "given", "expected", "warned"),
+    ("source", "target", "given", "expected", "waits"),
     [
         ("etrs89", "sk-jtsk", "ellipsoidal", "sea-level", False),
         ("etrs89", "sk-jtsk", "unknown", "sea-level", False),
-        ("etrs89", "sk-jtsk", "sea-level", "unknown", True),
+        ("etrs89", "sk-jtsk", "sea-level", "sea-level", True),
         ("etrs89", "utm34", "unknown", "ellipsoidal", False),
         ("etrs89", "etrs89-xyz", "ellipsoidal", "unknown", False),
-        ("etrs89", "etrs89-xyz", "sea-level", "unknown", True),
-        ("etrs89", "etrs89", "sea-level", "sea-level", True),
+        ("etrs89", "etrs89", "sea-level", "sea-level", False),
         ("etrs89", "etrs89", "unknown", "unknown", False),
         ("etrs89-xyz", "etrs89", "sea-level", "ellipsoidal", False),
         ("sk-jtsk", "etrs89", "sea-level", "ellipsoidal", False),
-        ("sk-jtsk", "sk-jtsk03", "ellipsoidal", "unknown", True),
+        ("sk-jtsk", "sk-jtsk03", "ellipsoidal", "sea-level", True),
         ("sjtsk", "bessel", "sea-level", "sea-level", False),
         ("sjtsk", "bessel", "unknown", "sea-level", False),
-        ("sjtsk", "bessel", "ellipsoidal", "unknown", True),
+        ("sjtsk", "bessel", "ellipsoidal", "sea-level", True),
         ("bessel", "sjtsk", "sea-level", "sea-level", False),
         ("bessel", "sjtsk", "unknown", "unknown", False),
         ("bessel", "sjtsk", "ellipsoidal", "unknown", True),
@@ -491,11 +501,17 @@ SAMPLES = {"etrs89": PLACE, "bessel": PLACE, "etrs89-xyz": XYZ, "bessel-xyz": XY
         ("bessel-xyz", "sjtsk", "unknown", "unknown", False),
     ],
 )
-def test_a_conversion_follows_the_kind_of_height(source, target, given, expected, warned):
+def test_a_conversion_follows_the_kind_of_height(source, target, given, expected, waits):
     points = g.PointList(["A"], SAMPLES.get(source, PLANE), height_kind=given)
     result = g.convert_points(points, source, target)
     assert len(result.points) == 1
-    assert (result.points.height_kind, len(about_heights(result))) == (expected, warned)
+    assert (result.points.height_kind, len(about_heights(result))) == (expected, waits)
+    assert np.isnan(result.points.coordinates[0, 2]) == waits
+
+
+def test_geocentric_coordinates_wait_whole_for_the_kind_of_height():
+    with pytest.raises(g.GeocoreError, match='source="etrs89/bpv"'):
+        g.convert_points(g.PointList(["A"], PLACE, height_kind="sea-level"), "etrs89", "etrs89-xyz")
 
 
 @pytest.mark.parametrize("gnss_kind", ["ellipsoidal", "sea-level", "unknown"])
@@ -505,18 +521,19 @@ def test_fits_follow_the_kind_of_height(gnss_kind, control_kind):
     control = CONTROL.with_coordinates(CONTROL.coordinates, control_kind)
     fit = g.fit_gnss(gnss, control, "etrs89")
     wrong = (gnss_kind == "sea-level") + (control_kind == "ellipsoidal")
+    assert bool(about_heights(fit)) == bool(wrong)
     for result in (fit, fit.key.apply(gnss)):
-        assert len(about_heights(result)) == wrong
-        assert result.points.height_kind == ("unknown" if wrong else "sea-level")
+        assert np.isnan(result.points.coordinates[4:, 2]).all() == bool(wrong)
     assert g.fit_plane(control, control).points.height_kind == control_kind
     assert (
         g.fit_helmert(control, control, convention="position-vector").points.height_kind
-        == "unknown"
+        == control_kind
     )
 
 
 def test_an_export_and_an_adjustment_say_so_too():
-    with pytest.warns(g.GeocoreWarning, match="sea level"):
+    with pytest.warns(g.GeocoreWarning, match="system's kind"):
         g.write_points(g.PointList("A", PLACE, height_kind="sea-level"), "etrs89", "geojson")
     known = g.PointList([1, 2], [[48, 19, 300], [48, 19.001, 300]], height_kind="sea-level")
-    assert about_heights(g.adjust_point(known, SIGHTS, "grs80"))
+    with pytest.raises(g.GeocoreError, match="sea level"):
+        g.adjust_point(known, SIGHTS, "grs80")

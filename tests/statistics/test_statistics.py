@@ -91,15 +91,19 @@ def test_a_blunder_is_named_first_and_clean_sets_are_seldom_accused():
     assert accused <= most(runs, 0.05)
 
 
-def test_a_suspect_stays_in_and_says_what_leaving_it_out_would_change():
+def test_a_suspect_that_is_put_back_says_what_leaving_it_out_would_change():
     ids, gnss, plane = simulated_site(np.random.default_rng(13))
     control = plane[:12] + np.random.default_rng(14).normal(0, 0.005, (12, 3))
     control[4, 1] += 0.3
     lists = as_list(ids, gnss), as_list(ids, control)
     found, without = (
-        g.fit_gnss(*lists, "etrs89-xyz"),
+        g.fit_gnss(*lists, "etrs89-xyz", keep_suspects=True),
         g.fit_gnss(*lists, "etrs89-xyz", exclude=["C4"]),
     )
+    usual = g.fit_gnss(*lists, "etrs89-xyz")
+    close(usual.points.coordinates, without.points.coordinates, 0)
+    assert (usual.verdict(), usual.quality.suspects, found.verdict()) == ("caution", ("C4",), "bad")
+    assert usual.findings[0].code == "suspect-left-out"
     (omission,) = found.quality.omissions
     assert omission.point == "C4"
     assert found.is_control[4]

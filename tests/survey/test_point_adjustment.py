@@ -72,7 +72,10 @@ PLANS = {
 def test_it_finds_its_own_start(plan):
     for new in np.random.default_rng(1).uniform([48.66, 21.15, 450], [48.76, 21.28, 900], (6, 3)):
         observations = [each for sight in PLANS[plan] for each in observe(*sight, new=new)]
-        assert ground(g.adjust_point(KNOWN, observations, g.GRS80).coordinates, new)[0] < 1e-4
+        assert (
+            ground(g.adjust_point(KNOWN, observations, g.GRS80, refraction=0).coordinates, new)[0]
+            < 1e-4
+        )
 
 
 def test_deflections_and_refraction_are_applied():
@@ -93,6 +96,7 @@ def test_a_free_station_gives_its_orientation():
         KNOWN,
         [each for name in "ABC" for each in observe("P", name, "direction zenith distance")],
         g.GRS80,
+        refraction=0,
     )
     close(found.orientations["P"], 123, 1e-7)
     assert found.freedom == 5

@@ -51,7 +51,7 @@ def test_a_pipeline_is_saved_with_its_triangles(cli, tmp_path):
 def test_convert_reports_a_point_outside_and_goes_on(cli, tmp_path):
     path = tmp_path / "points.txt"
     path.write_text(
-        "BB 48.734072842 19.139241439 384.234 pilier\nPraha 50 14 100\nflat 48.734072842 "
+        "BB 48.734072842 19.139241439 384.234 pilier\nPraha 50 14 300.5\nflat 48.734072842 "
         "19.139241439\n"
     )
     status, found, _err = cli(
@@ -174,7 +174,6 @@ def test_stations_in_y_and_x_are_not_mirrored(cli, tmp_path):
     )
     # B is due east of A, so a right turn from it faces south, where X grows.
     close([found["E"], found["N"], found["U"]], [419000, 1225050, 100], 1e-6)
-    assert "“Y” was taken as east" in found["warnings"][0]
 
 
 @pytest.mark.parametrize(

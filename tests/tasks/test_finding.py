@@ -1,5 +1,7 @@
 """Finding a point from the device's position."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyproj
 import pytest
@@ -132,7 +134,10 @@ def test_a_stored_position_says_how_it_was_tied():
 def test_what_is_computed_from_a_stored_position_is_in_doubt(station, backsight, design, is_warned):
     point, _warnings = averaged_point([fix_at(90, 50, 3)], True, find_system("sk-jtsk"), "F")
     marks = PointList(["M", "N"], [[418269, 1228643, 340.8], [418100, 1228500, 345]])
-    batches = [Batch(point, "sk-jtsk", Origin(device=True)), Batch(marks, "sk-jtsk")]
+    batches = [
+        Batch(replace(point, system="sk-jtsk"), Origin(device=True)),
+        Batch(replace(marks, system="sk-jtsk")),
+    ]
     job = load_job(dump_job(Job(system="sk-jtsk", points=PointSet.of(batches))))
     task = find_task("stake-out")
     values = task.example_values() | {

@@ -1,6 +1,5 @@
 """What the model leaves out is said: refraction, a missing azimuth, the kind of a height."""
 
-import json
 import shlex
 
 import numpy as np
@@ -8,8 +7,6 @@ import pyproj
 import pytest
 
 import geocore as g
-from geocore.forms.inputs import Inputs
-from geocore.tasks import find_task
 from support import close, ground
 
 TO_XYZ = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")
@@ -60,47 +57,53 @@ def test_refraction_is_applied(k):
     assert new.findings == rays.findings == sight.findings == ()
 
 
-def test_the_stated_effect_is_the_error_of_the_height():
+def test_a_measured_zenith_angle_is_bent_unless_that_is_turned_off():
     new = g.solve_direct(STATION, *observed(STATION, TARGET, 0.13), "grs80")
-    rays, point = two_rays(0.13)
+    close(ground([new.geodetic, two_rays(0.13)[1]], TARGET), [0, 0], 1e-5)
     sight = g.solve_inverse(STATION, TARGET, "grs80")
+    close(
+        [sight.zenith, sight.chord_zenith],
+        [observed(STATION, TARGET, k)[1] for k in (0.13, 0)],
+        1e-7,
+    )
+
+
+def test_the_stated_effect_is_the_error_of_the_height():
+    new = g.solve_direct(STATION, *observed(STATION, TARGET, 0.13), "grs80", refraction=0)
+    rays, point = two_rays(0.13, refraction=0)
+    sight = g.solve_inverse(STATION, TARGET, "grs80", refraction=0)
     for result, height in ((new, new.geodetic[2]), (rays, point[2]), (sight, new.geodetic[2])):
         (finding,) = result.findings
         assert (finding.code, finding.level, finding.part) == ("refraction", "caution", "height")
         close(finding.numbers["effect"], height - TARGET[2], 1e-4)
-        assert result.warnings == (finding.message,)
+        assert result.warnings == (f"{finding.message} {finding.question.advice()}",)
     assert "straight chord" in sight.warnings[0]
 
 
 @pytest.mark.parametrize(("distance", "level"), [(1500, None), (1700, "good"), (2300, "caution")])
 def test_refraction_is_said_from_half_the_tolerance(run, distance, level):
-    _found, findings = run(LONG_SIGHT, distance)
+    _found, findings = run(LONG_SIGHT, distance, "--refraction=0")
     assert findings.get("refraction", {}).get("level") == level
 
 
 def test_a_long_sight_on_the_command_line(run):
-    straight, findings = run(LONG_SIGHT, 5019)
+    straight, findings = run(LONG_SIGHT, 5019, "--refraction=0")
     assert "257\u00a0mm" in findings["refraction"]["message"]
-    bent, findings = run(LONG_SIGHT, 5019, "--refraction", 0.13)
+    bent, findings = run(LONG_SIGHT, 5019)
     close(straight["h"] - bent["h"], 0.2566, 1e-4)
     assert not findings
-    _found, findings = run(INVERSE, "--lat2", 48.05, "--h2", 200)
+    _found, findings = run(INVERSE, "--lat2", 48.05, "--h2", 200, "--refraction=0")
     assert set(findings) == {"refraction"}
-    found, findings = run(INVERSE, "--lat2", 48.05, "--h2", 200, "--refraction", 0.13)
+    found, findings = run(INVERSE, "--lat2", 48.05, "--h2", 200)
     close(found["zenith"], observed((48, 19, 100), (48.05, 19, 200), 0.13)[1], 1e-9)
     assert not findings
 
 
-def test_the_rays_take_the_flag_but_not_the_adjustments_saved_coefficient(run):
+def test_the_example_of_two_rays_states_its_zero(run):
     straight, _findings = run("intersection --example")
     bent, _findings = run("intersection --example --refraction 0.13")
     squares = (straight["length1"] ** 2 + straight["length2"] ** 2) / 2
     close(straight["h"] - bent["h"], 0.13 * squares / 12_760_000, 2e-4)
-    task = find_task("intersection")
-    saved = task.example_values() | {"refraction": "0.13"}
-    del saved["ray_refraction"]
-    (height,) = task.report(Inputs(task, saved)).sections[0].blocks[0].facts[2:3]
-    assert height.value == straight["h"]
 
 
 @pytest.mark.parametrize("task", ["intersection", "direct-inverse"])
@@ -146,12 +149,12 @@ def test_the_api_keeps_a_vertical_sights_numbers_usable():
 def test_a_vertical_sight_in_the_local_frame(run, tmp_path):
     (tmp_path / "in.txt").write_text("id X Y Z\nUp 0.000 0.000 25.000\nP 10.000 10.000 1.000")
     found, findings = run(
-        "local-frame --example --given local --local", tmp_path / "in.txt", "-o", tmp_path / "o.csv"
+        "local-frame --example --given local --local", tmp_path / "in.txt", "-o", tmp_path / "o.txt"
     )
     assert [point["A"] for point in found["points"]] == [None, pytest.approx(45)]
     assert found["geodetic_frame"][0]["laplace"] is None
     assert findings["vertical-sight"]["ids"] == ["Up"]
-    back, _findings = run("local-frame --polar", tmp_path / "o.csv")
+    back, _findings = run("local-frame --polar", tmp_path / "o.txt")
     close([back["points"][0][axis] for axis in "XYZ"], [0, 0, 25], 1e-9)
 
 
@@ -164,28 +167,32 @@ def test_with_zeta_the_given_height_is_the_normal_one(run, cli, tmp_path):
     assert "normal height H where ζ is given" in " ".join(cli("geocentric", "--help")[1].split())
 
 
-@pytest.mark.parametrize(("name", "warned"), [("H Bpv", False), ("Ellipsoidal height", True)])
-def test_with_zeta_a_list_needs_normal_heights(run, tmp_path, name, warned):
-    (tmp_path / "in.csv").write_text(f"id;lat;lon;{name}\nA;50.000001;14.000001;100.25")
-    found, _findings = run("geocentric --zeta 45 --points", tmp_path / "in.csv")
+def test_with_zeta_a_list_needs_normal_heights(run, cli, tmp_path):
+    path, row = tmp_path / "in.csv", "A;50.000001;14.000001;100.25"
+    path.write_text(f"id;lat;lon;H Bpv\n{row}")
+    found, _findings = run("geocentric --zeta 45 --points", path)
     point = [found["points"][0][axis] for axis in "XYZ"]
     close(point, TO_XYZ.transform(14.000001, 50.000001, 145.25), 1e-6)
-    assert ("Ellipsoidal heights were taken" in json.dumps(found["warnings"])) == warned
-    assert len(found["warnings"]) == warned
+    assert found["warnings"] == []
+    path.write_text(f"id;lat;lon;Ellipsoidal height\n{row}")
+    status, _out, err = cli("geocentric", "--zeta=45", "--points", path)
+    assert status == 2
+    assert "seem to be ellipsoidal" in err
 
 
 def test_a_conversions_warnings_are_findings():
     rows = [[48.7, 19.1, 400], [48.7, 19.2, np.nan], [48.2, 20.2, 300], [47.9, 19.9, 300]]
-    points = g.PointList(["A", "B", "A", "Abroad"], rows, height_kind="sea-level")
-    conversion = g.convert_points(points, "wgs84", "sk-jtsk03")
-    assert [(each.code, each.ids) for each in conversion.findings[:4]] == [
-        ("height-kind", ()),
+    points = g.PointList(["A", "B", "A", "Abroad"], rows)
+    conversion = g.convert_points(points, "wgs84", "sk-jtsk03", origin="rough")
+    assert [(each.code, each.ids) for each in conversion.findings[:3]] == [
         ("rough-chain", ()),
         ("duplicate-ids", ("A",)),
-        ("no-height", ("B",)),
+        ("beyond-border", ("A", "Abroad")),
     ]
-    assert "Abroad" in conversion.findings[4].ids
-    assert conversion.warnings == tuple(each.message for each in conversion.findings)
+    assert (conversion.findings[3].code, conversion.findings[3].ids) == ("no-height", ("B",))
+    assert conversion.warnings == tuple(
+        each.message for each in conversion.findings if not each.remark
+    )
 
 
 def test_the_rays_warnings_are_findings():

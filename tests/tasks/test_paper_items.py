@@ -1,5 +1,7 @@
 """The papers' calculations that only the tasks offer, against published values and pyproj."""
 
+import re
+
 import erfa
 import mpmath
 import numpy as np
@@ -278,10 +280,11 @@ def test_the_axes_turn(route):
     [("polar-motion", "directions", "A 50 21 10"), ("ellipsoid", "table_list", "50")],
 )
 def test_the_angle_unit_never_changes_a_list(route, key, text):
-    found = data_of(route, angles="gon", table="list", **{key: text})
+    with pytest.raises(GeocoreError, match="their unit is needed"):
+        data_of(route, angles="gon", table="list", **{key: text})
+    found = data_of(route, angles="gon", table="list", **{key: re.sub(r"\d+", r"\g<0>°", text)})
     (row,) = found.get("directions") or found["latitudes"]
     close(row.get("astro_lat", row.get("lat")), 50, 1e-3)
-    assert "read as degrees" in found["warnings"][0]
 
 
 def test_directions_are_exported_beside_a_position_and_take_no_reading_options(cli):

@@ -60,7 +60,7 @@ def test_every_result_can_be_copied_and_downloaded(route):
     if route == "direct-inverse":
         view.enter(problem="inverse")
     assert "\t" in view.press("Copy")["copied"].value
-    name = "tables" if view.state.result()[1].export else "xlsx"
+    name = "tables" if view.state.result()[1].points else "xlsx"
     assert any(
         cell.data_type == "n" and cell.value
         for row in cells_of(view.download(name))

@@ -38,7 +38,7 @@ def test_every_variation_gives_a_result(route):
 
 def kinds_of_file(variation):
     inputs, report = variation.result
-    system = report.placed and report.placed.system
+    system = report.points and report.points.system
     return {
         *((name, system) for name in download_titles(inputs, report)),
         *((name, inputs.values.get("correction")) for name in report.files),
@@ -53,9 +53,9 @@ def test_every_kind_of_result_is_written_in_each_format_that_it_offers(route):
         for name in [*download_titles(inputs, report), "protocol"]:
             if name == "pipeline" and not proj_has_the_correction(inputs):
                 with pytest.raises(GeocoreError, match="PROJ has no correction"):
-                    make_file(name, route, inputs, report)
+                    make_file(name, route, inputs, report, anyway=True)
             else:
-                assert make_file(name, route, inputs, report).content
+                assert make_file(name, route, inputs, report, anyway=report.is_red).content
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_the_protocol_holds_what_is_customary():
     wanted = [
         "Košice",
         "A. B.",
-        "geocore 1.",
+        "geocore 2.",
         "Procedure",
         "3925572.514",
         "265605.610",
@@ -147,7 +147,7 @@ def report_of(route, **changes):
 def test_convert_back_returns_to_the_points_entered(entry, target):
     values = {"entry": entry, "target": target, "angles": "gon"}
     back = report_of("convert", **values).next_steps[0].changes()
-    last = report_of("convert", **values | back).export.points.coordinates[-1]
+    last = report_of("convert", **values | back).points.coordinates[-1]
     close(last[:2], [48.734072842, 19.139241439], 5e-9)
     close(last[2], 384.234, 2e-4)
 
@@ -165,7 +165,7 @@ def test_applying_an_estimated_key_gives_the_same_points(parameters, form):
     estimated = report_of("helmert", **values)
     applied = report_of("helmert", **values | estimated.next_steps[0].changes())
     assert applied.verdict is None
-    close(applied.export.points.coordinates, estimated.export.points.coordinates, 1e-9)
+    close(applied.points.coordinates, estimated.points.coordinates, 1e-9)
 
 
 def test_the_verdict_gives_the_miss_of_a_left_out_point():
@@ -184,7 +184,7 @@ def test_a_mistyped_digit_that_lifts_a_point_is_named():
 
 def test_a_list_that_fails_whole_is_no_result():
     report = report_of("convert", entry="list", target="cz-jtsk", points="Prešov 49 21.24 290")
-    assert (report.verdict.level, report.export, len(report.problems)) == ("bad", None, 1)
+    assert (report.verdict.level, report.points, len(report.problems)) == ("bad", None, 1)
 
 
 @pytest.mark.parametrize("height", ["340.8", ""])
@@ -194,7 +194,7 @@ def test_a_height_with_no_geoid_does_not_cost_an_itrf_point_its_position(height)
     report = report_of(
         "convert", source="itrf2020", epoch="2026.9", source_heights="local", **place
     )
-    ((*position, result_height),) = report.export.points.coordinates
+    ((*position, result_height),) = report.points.coordinates
     close(position, [418269, 1228643], 1e-3)
     assert np.isnan(result_height)
 

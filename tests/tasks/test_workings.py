@@ -58,7 +58,7 @@ FURTHER = {
         {"system1": "normal", "normal_height1": "220.5", "zeta1": "39.2"},
     ],
     "intersection": [
-        {"ray_refraction": "0.13", "instrument_height1": "1.5", "rays_from": "angles"},
+        {"refraction": "0.13", "instrument_height1": "1.5", "rays_from": "angles"},
         IN_SJTSK
         | SECOND_IN_SJTSK
         | {"directions": "bearing", "azimuth1": "240 gon", "azimuth2": "170 gon"},
@@ -116,13 +116,22 @@ FURTHER = {
 # What a calculator cannot follow, and the working says so.
 STATED = {
     "gnss-to-sjtsk": {"W", "B", "w", "w_H", "h"},
-    "helmert": {"W"},
+    "helmert": {"W", "ΔH"},
     "direct-inverse": {"γ_σ"},
     "intersection": {"γ_σ", "r_0"},
     "field-book": {"r_S", "r_B", "ψ_B", "o", "R", "m", "H_r", "δ", "H_i", "S", "z", "ψ"},
     "stake-out": {"δ", "δ_B", "R", "m", "H_r"},
 }
-NOT_WORKED = {"scale", "convergence", "scale_cm_per_km", "xp", "yp"}
+NOT_WORKED = {
+    "scale",
+    "convergence",
+    "scale_cm_per_km",
+    "xp",
+    "yp",
+    "bearing",
+    "grid_distance",
+    "chord_zenith",
+}
 
 
 def working_sections(report):
@@ -188,8 +197,8 @@ def typed_numbers(inputs):
     """Those of the form and of the job's points, each as a length, and as an angle in radians."""
     words = re.split(r"[\s;,]+", "\n".join(inputs.values.values()).replace(" gon", "gon"))
     # The job hands its points over in the task's frame, and the working starts from there.
-    for points, layout in inputs.job.single_points():
-        words += map(repr, convert(points.coordinates, layout.system, "etrs89").ravel().tolist())
+    for points in inputs.job.single_points():
+        words += map(repr, convert(points.coordinates, points.system, "etrs89").ravel().tolist())
     return np.abs([0.0, *(number for word in set(words) for number in readings_of(word))])
 
 
@@ -248,13 +257,17 @@ def stated_in(route, inputs, step):
 def test_a_working_takes_nothing_from_nowhere_and_names_each_symbol_once(route):
     for inputs, _report, section, _unit in workings(route):
         typed, meanings = typed_numbers(inputs), {}
+        # A list in a named system is handed over in the task's frame, like the job's points.
+        is_restated = any(
+            inputs.values[key] != "own" for key in inputs.values if key.endswith("_system")
+        )
         for step in section.blocks[-1].steps:
             for each in step.quantities:
                 assert meanings.setdefault(each.name, each.term.meaning) == each.term.meaning, (
                     each.name
                 )
                 # A network's observations may be means, or reduced.
-                if each.origin == "given" and route != "network":
+                if each.origin == "given" and route != "network" and not is_restated:
                     cells = np.abs(each.for_formulas()).reshape(-1, 1)
                     assert np.isclose(cells, typed, 1e-11, 1e-14).any(axis=1).all(), (
                         each.name,

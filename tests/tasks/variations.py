@@ -36,7 +36,8 @@ REFUSALS = {
             "The two lists do not match"
         ),
     },
-    "polar-motion": {"Worked example: system=sjtsk": "sjtsk has no tie to etrs89"},
+    "local-frame": {".*: system=(sjtsk|bessel.*)": "have no tie to CT"},
+    "polar-motion": {"Worked example: system=(sjtsk|bessel.*)": "has no tie to etrs89"},
     "network": {
         "GNSS vectors.*: (system=sjtsk|frame=projection|frame=flat)": (
             "GNSS vectors need the frame on the ellipsoid"
@@ -54,6 +55,8 @@ EPOCH = "2026.9"
 # The examples lie in Slovakia. For these systems they are turned about the Earth's axis into
 # Bohemia, which changes no sight.
 WESTERN, BOHEMIAN_LONGITUDE = ("cz-jtsk", "cz-jtsk05", "utm33", "s42-3"), 14.25
+LIST_SYSTEMS = ("etrs89", "etrs89-xyz", "sk-jtsk")
+NAMED_BY_HAND = ("zone", "own", "other")
 UTM_34_AS_OWN = {"own_lon": "21", "own_scale": "0.9996", "own_east": "500000"}
 COLUMNS = {
     "geographic": ("lat", "lon", "h"),
@@ -109,8 +112,9 @@ def in_system(places, system):
         return geocore.convert(in_system(places, "sk-jtsk"), "sjtsk", system)
     if system.startswith("itrf"):
         return geocore.convert(places, "etrs89", system, epoch=EPOCH)
-    # WGS 84 is good to a metre only, and its conversion warns of that.
-    name = {"zone": "utm34", "own": "utm34"}.get(system, system.replace("wgs84", "etrs89"))
+    if system.startswith("local"):
+        return in_system(places, "utm34") - [300_000, 5_300_000, 0]
+    name = system.replace("wgs84", "etrs89") if system not in NAMED_BY_HAND else "utm34"
     return geocore.convert(places, "etrs89", name)
 
 
@@ -131,7 +135,10 @@ def typed_point(coordinates, system, suffix=""):
 def system_settings(key, system):
     if system.startswith("itrf"):
         return {"epoch": EPOCH}
-    return {"zone": {f"{key}_zone": "34"}, "own": UTM_34_AS_OWN}.get(system, {})
+    if system.startswith("wgs84"):
+        return {"origin": "network"} if key == "source" else {}
+    by_hand = {f"{key}_zone": "34"}, UTM_34_AS_OWN, {f"{key}_name": "EPSG:25834"}
+    return dict(zip(NAMED_BY_HAND, by_hand, strict=True)).get(system, {})
 
 
 def turn_for(system, longitude):
@@ -152,7 +159,7 @@ def relisted(text, source, target, turn=0):
 
 
 def job_with(coordinates, system):
-    batch = Batch(geocore.PointList(["K"], coordinates), system)
+    batch = Batch(geocore.PointList(["K"], coordinates, system=system))
     return Job(system=system, points=PointSet.of([batch]))
 
 
@@ -170,21 +177,35 @@ def fit_point(values, key, choice):
     place = typed_place(values, suffix)
     if choice == "job":
         return {f"point{suffix}": "K", "job": job_with(in_system(place, "sk-jtsk"), "sk-jtsk")}
+    if choice.startswith("wgs84"):
+        return typed_point(in_system(place, choice), choice, suffix) | {"ellipsoid": "wgs84"}
     if choice == "xyz":
         return typed_point(in_system(place, "etrs89-xyz"), "etrs89-xyz", suffix)
     if choice in ("geodetic", "normal"):
         heights = {f"normal_height{suffix}": f"{place[2] - 40:.4f}", f"zeta{suffix}": "40"}
         return typed_point(place, "etrs89", suffix) | heights
-    if choice == "sjtsk":
-        plane = geocore.convert(place, "bessel", "sjtsk")
-        return typed_point(plane, choice, suffix) | {"ellipsoid": "bessel"}
+    if choice in ("sjtsk", "bessel", "bessel-xyz"):
+        point = geocore.convert(place, "bessel", choice)
+        return typed_point(point, choice, suffix) | {"ellipsoid": "bessel"}
     turn = turn_for(choice, place[1])
     longitudes = {
         name: f"{geocore.parse_angle(text) + turn[1]:.10f}"
         for name, text in values.items()
         if choice in WESTERN and text and re.fullmatch(r"(astro_)?lon(\d|_backsight)?", name)
     }
-    return longitudes | typed_point(in_system(place + turn, choice), choice, suffix)
+    point = typed_point(in_system(place + turn, choice), choice, suffix)
+    return system_settings(key, choice) | longitudes | point
+
+
+def fit_list(values, key, choice):
+    """The same list, in the system that “They are in” now names."""
+    name = key.removesuffix("_system")
+    rows = geocore.read_points(values[name], "etrs89").points
+    places = in_system(rows.coordinates, choice)
+    lines = (
+        " ".join([id_, *as_texts(row, choice)]) for id_, row in zip(rows.ids, places, strict=True)
+    )
+    return system_settings(key, choice) | {name: "\n".join(lines)}
 
 
 def fit_known_points(values, key, choice):
@@ -241,6 +262,11 @@ def fit_helmert(values, key, choice):
     first, _impossible, slovak = examples_of("helmert").values()
     if values != first:
         return {}
+    if key.endswith("_system") and choice not in ("plain", "left"):
+        points = find_task("gnss-to-sjtsk").example_values()["gnss"]
+        lists = {"source": points, "target": points, "mirrored": ""}
+        listed = relisted(points, "etrs89-xyz", choice)
+        return system_settings(key, choice) | lists | {key.removesuffix("_system"): listed}
     if key == "mirrored":
         return {"source": re.sub(r"(?m)^(\S+) (\S+) (\S+)", r"\1 \3 \2", values["source"])}
     if choice in ("similarity", "affine"):
@@ -278,7 +304,10 @@ def fit_intersection(values, key, choice):
     return {"observations": re.sub(angles, restated, values["observations"])}
 
 
+# By a field's label, or else by route.
 FITTERS = {
+    "Given as": fit_point,
+    "They are in": fit_list,
     "gnss-to-sjtsk": fit_gnss_to_sjtsk,
     "convert": fit_convert,
     "helmert": fit_helmert,
@@ -296,17 +325,29 @@ def examples_of(route):
     return {title: task.example_values(number) for number, title in enumerate(titles)}
 
 
+def choices_to_try(field):
+    """test_same_place.py sends lists through the other systems."""
+    if field.key.endswith("_system"):
+        return [each for each in field.choices if each not in all_systems() or each in LIST_SYSTEMS]
+    return field.choices or ["", "yes"] * (field.kind == "flag")
+
+
 def changed_choices(route):
-    """A system is tried in each field once, on the first example that shows the field."""
+    """A system is tried once under each label, on the first example that shows it."""
     task, tried = find_task(route), set()
     for title, values in examples_of(route).items():
         for _group, each in task.shown_fields(values):
-            fit = fit_point if each.label == "Given as" else FITTERS.get(route, lambda *_: {})
-            for choice in each.choices or ["", "yes"] * (each.kind == "flag"):
-                if choice == values[each.key] or (each.key, choice) in tried:
+            fit = FITTERS.get(each.label) or FITTERS.get(route, lambda *_: {})
+            for choice in choices_to_try(each):
+                if choice == values[each.key] or (each.label, choice) in tried:
                     continue
-                if "zone" in each.choices or (choice in all_systems() and each.key != "ellipsoid"):
-                    tried.add((each.key, choice))
+                if {"zone", "other"} & {*each.choices} and choice not in (
+                    "job",
+                    "xyz",
+                    "normal",
+                    "geodetic",
+                ):
+                    tried.add((each.label, choice))
                 changes = {each.key: choice} | fit(values, each.key, choice)
                 job = changes.pop("job", None)
                 yield Variation(route, f"{title}: {each.key}={choice}", values | changes, job)

@@ -25,8 +25,8 @@ _USED_FILES_ONLY = (
     "param",
     "packaging",
 )
-# The rehearsal opens no workbook.
-_WORKBOOK_READERS = {"openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
+# The rehearsal opens no file.
+_FILE_READERS = {"chardet", "openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
 # Of these parts of the app, what the first tasks did not use comes later.
 _DEFERRED = ("geocore/formats/readers/",)
 # These come later even though a further example uses them.
@@ -77,7 +77,7 @@ def _sort_packages(
     packages: Files, first: set[str], later: set[str]
 ) -> Iterator[tuple[str, str, bytes]]:
     early, used = _under(first, f"{SITE_PACKAGES}/"), _under(later, f"{SITE_PACKAGES}/")
-    whole = ({_top(path) for path in used} | _WORKBOOK_READERS) - set(_USED_FILES_ONLY)
+    whole = ({_top(path) for path in used} | _FILE_READERS) - set(_USED_FILES_ONLY)
     for path, content in packages.items():
         if path in used or _top(path) in whole:
             bundle = "core" if path in early else "scipy" if _top(path) == "scipy" else "extras"

@@ -35,6 +35,12 @@ WHEELS = (
     ),
     Pin(
         "pypi",
+        "chardet",
+        "7.8.0",
+        "e3cb7e2dd1522269dc1ac66be97f7c15275d302d08038e43d1cf605fbc63bd11",
+    ),
+    Pin(
+        "pypi",
         "defusedxml",
         "0.7.1",
         "a352e7e428770286cc899e2542b6cdaedb2b4953ff269a210103ec58f6198a61",

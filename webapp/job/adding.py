@@ -115,8 +115,8 @@ class Adding(pn.viewable.Viewer):
 
     @property
     def _needs_id(self) -> bool:
-        placed = self._state.result()[1].placed
-        return bool(placed and placed.unnamed)
+        result = self._state.result()[1].for_job
+        return bool(result and result.unnamed)
 
     def _name(self, text: str) -> None:
         self._new_id = text

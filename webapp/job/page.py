@@ -8,7 +8,6 @@ from panel.viewable import Viewable
 from geocore.base.i18n import _
 from geocore.datums.systems import find_system
 from geocore.formats.writers.choices import FORMATS, formats_for
-from geocore.formats.writers.export import Export
 from geocore.forms.form import ANGLES
 from geocore.forms.inputs import Inputs, join_ids
 from geocore.jobs.job import Job
@@ -100,7 +99,7 @@ class JobPage:
                 self._heading,
                 object=render("heading", _("Points, in {system}", system=_(system.title))),
             )
-            formats = formats_for(Export.of(job.points.batches[0].points, system))
+            formats = formats_for(job.system)
             buttons = self._take_away.draw({name: _(FORMATS[name].title) for name in formats})
         else:
             update(self._heading, object=render("heading", _("Points")))

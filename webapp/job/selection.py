@@ -56,7 +56,7 @@ class SelectionView(pn.viewable.Viewer):
         """Only for given points of one system. Computed ones follow their calculation."""
         batches = self._state.job.points.batches_of(self._state.selection)
         own = batches[0].system
-        names = like_systems(own)
+        names = like_systems(batches[0])
         if len(names) < 2 or any(each.system != own or each.origin.calculation for each in batches):
             return None
         controls.show_choice(

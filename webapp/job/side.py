@@ -23,6 +23,7 @@ from webapp.device import Action
 from webapp.form_view import GroupView
 from webapp.job import history
 from webapp.job.adding import Adding
+from webapp.questions import QuestionsView
 from webapp.result_view import outcome_html
 from webapp.state import Outcome, State
 
@@ -83,7 +84,7 @@ class _CalculationList:
 class _KnownPoints:
     def __init__(self, state: State) -> None:
         self._state, self._form = state, GroupView(state, state.task.own_groups[0])
-        self._adding = Adding(state, self._empty)
+        self._adding, self._questions = Adding(state, self._empty), QuestionsView(state)
         self._notes = controls.pane("outcome", attributes={"id": "known-notes", "role": "status"})
         self._add = controls.button(
             state, _("Add to job"), self._adding.start, "primary apart", {"name": "add"}
@@ -105,7 +106,9 @@ class _KnownPoints:
         return [
             self._form.layout,
             self._notes,
-            self._adding.draw() or (self._add if outcome.report else None),
+            self._questions.draw(outcome),
+            self._adding.draw()
+            or (self._add if outcome.report and not outcome.report.waits else None),
         ]
 
 

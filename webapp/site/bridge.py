@@ -16,6 +16,7 @@ from panel.io.document import freeze_doc
 from geocore.base.errors import GeocoreError
 from geocore.base.progress import listening
 from geocore.base.tracks import Fix
+from geocore.formats.stored.projects import PROJECT_VERSION, upgraded
 from webapp import sharing
 from webapp.fields import fill_in_position
 from webapp.site import patches
@@ -106,7 +107,10 @@ class Bridge:
         known = command["values"]
         try:
             with self._state.refusing():
-                self._state.show(command["task"], known)
+                version = command.get("version", PROJECT_VERSION)
+                self._state.show(
+                    command["task"], known and upgraded(command["task"], known, version)
+                )
         except GeocoreError as error:
             # Or the page would store the edits of the form on show in the refused work.
             self._device.send("workRefused", cause=self._state.unavailable or str(error))
@@ -125,10 +129,11 @@ class Bridge:
             with self._state.refusing():
                 from geocore.jobs.files import load_job
                 from geocore.jobs.job import Job
+                from geocore.tasks.job.review import reviewed
 
                 self._state.show_job(Job())
                 if command["text"]:
-                    self._state.show_job(load_job(command["text"]))
+                    self._state.show_job(reviewed(load_job(command["text"])))
         except GeocoreError:
             # The record stays as it is, and nothing may be saved over it.
             self._device.send("jobRefused")

@@ -51,7 +51,7 @@ def _note_copies(book: Book) -> None:
 def read_book(text: str, angle_unit: str) -> Book:
     """`angle_unit` is that of a plain table, or `auto`."""
     limits.check_size(len(text))
-    text, known = text.lstrip("\ufeff"), format_of(text)
+    known = format_of(text)
     book = Book(known[0] if known else _("Table"))
     if known:
         importlib.import_module(f"{__name__}.{known[1]}").read(text, book)

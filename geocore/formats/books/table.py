@@ -1,7 +1,5 @@
 """A field book as a plain table, one sight to a row; and any book written as one."""
 
-import csv
-import io
 import math
 from collections.abc import Sequence
 
@@ -10,11 +8,14 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.numerals import fixed, parse_number
 from geocore.formats.books.book import Book, measured
+from geocore.formats.tables.cells import read_texts
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import sight_table
 from geocore.formats.tables.sights import unit_of_angles
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.words import METRES_PER, without_accents
+from geocore.formats.writers.cells import Row, delimited_cells
+from geocore.formats.writers.workbook import Numeral
 from geocore.survey.books.model import Reading, Setup
 
 _IN_ORDER = ("station", "target", "direction", "zenith", "distance", "hi", "ht", "code")
@@ -161,6 +162,8 @@ class _Rows:
             for role, cell in self._places.items()
             if cell < len(cells) and cells[cell] not in ("", "-")
         }
+        # As a guard against formulas, a table is written with apostrophes before some of them.
+        texts |= zip(texts, read_texts(list(texts.values())), strict=True)
         if any(cells[self._width :]) and self._places.get("code") != self._width - 1:
             raise GeocoreError(
                 _(
@@ -207,10 +210,10 @@ def read(text: str, book: Book, angle_unit: str) -> None:
 def as_table(setups: Sequence[Setup]) -> str:
     """It reads back as the same set-ups. Those with a turn give bearings."""
 
-    def cell(value: float, decimals: int) -> str:
-        return "" if math.isnan(value) else fixed(value, decimals)
+    def cell(value: float, decimals: int) -> str | Numeral:
+        return "" if math.isnan(value) else Numeral(fixed(value, decimals))
 
-    rows = [
+    rows: list[Row] = [
         [
             str(number),
             setup.station,
@@ -247,8 +250,5 @@ def as_table(setups: Sequence[Setup]) -> str:
         for place, name in enumerate(names)
         if name in ("hi", "ht") or any(row[place] for row in rows)
     ]
-    text = io.StringIO()
-    csv.writer(text, delimiter=";", lineterminator="\n").writerows(
-        [row[place] for place in kept] for row in (names, *rows)
-    )
-    return text.getvalue()
+    table = ([row[place] for place in kept] for row in (names, *rows))
+    return delimited_cells(table, ";").replace("\r\n", "\n")

@@ -20,7 +20,8 @@ from geocore.formats.networks.gama import (
 from geocore.formats.networks.gathering import Gathering
 from geocore.formats.readers.fields import number
 from geocore.formats.readers.safe_xml import Element, elements
-from geocore.survey.networks.frames import AXES, Frame
+from geocore.geometry.plane_axes import AXES
+from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import ANGLES, COMPONENTS, COORDINATES, TURNS, Kind, Role
 
 KINDS = {

@@ -12,7 +12,7 @@ from geocore.base.arrays import Array, Mask
 from geocore.base.numerals import fixed
 from geocore.formats.networks.gama import CC, MILLIMETRE
 from geocore.formats.networks.gkf import KINDS
-from geocore.formats.writers.export import NOT_IN_XML
+from geocore.formats.writers.columns import NOT_IN_XML
 from geocore.survey.networks.equations import difference, linearised
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import (

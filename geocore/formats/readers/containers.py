@@ -1,7 +1,9 @@
 """A file's bytes into text or sheets. Other binary files are refused by name."""
 
-import codecs
+import re
 
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.decoding import Decoded, decode
 from geocore.formats.readers import signatures
@@ -11,7 +13,7 @@ from geocore.formats.readers.unread import refuse_by_name
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLE2 = b"\xd0\xcf\x11\xe0"
-_UTF16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SENT_BY_CABLE = (signatures.GSI, signatures.SDR, signatures.M5, signatures.RW5, signatures.NMEA)
 
 
@@ -26,15 +28,12 @@ def open_file(content: bytes, encoding: str = "") -> Decoded | tuple[str, list[S
     if content.startswith(_OLE2):
         return _workbook(content)
     refuse_known_binary(content)
-    if content.startswith(_UTF16):
-        head = content[: signatures.HEAD_CHARACTERS].decode("utf-16", "ignore")
-        return decode(content, encoding, framed=_is_framed(head))
-    unpadded = content.strip(b"\x00")
-    head = unpadded[: signatures.HEAD_CHARACTERS].decode("latin-1")
-    # With its zeros left out, UTF-16 that has no mark would match too.
-    if head.count("\x00") * 3 < len(head) and _is_framed(head):
-        return decode(unpadded, encoding, framed=True)
-    return decode(content, encoding)
+    decoded = decode(content, encoding)
+    if _CONTROL_CHARACTERS.search(decoded.text) and not _is_framed(decoded.text):
+        raise GeocoreError(
+            _("This is a binary file, not a point list. Export the points as text, CSV or XLSX.")
+        )
+    return decoded
 
 
 def _workbook(content: bytes) -> tuple[str, list[Sheet]]:
@@ -43,11 +42,11 @@ def _workbook(content: bytes) -> tuple[str, list[Sheet]]:
     return read_workbook(content)
 
 
-def _is_framed(start: str) -> bool:
+def _is_framed(text: str) -> bool:
     """Whether control characters here are an instrument's framing, and no sign of a binary file."""
-    head = signatures.head_of(start)
+    head = signatures.head_of(text)
     if any(signature.search(head) for signature in _SENT_BY_CABLE):
         return True
-    if "\x02" in start or "\x03" in start:
+    if "\x02" in text or "\x03" in text:
         refuse_by_name(head)
     return False

@@ -1,23 +1,41 @@
-"""The EPSG code that a file declares, against the system that the user chose."""
+"""The system that a file declares, against the one that the user chose."""
 
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.datums.systems import all_systems, find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.records import Records
 
 
+def _systems_of(code: int) -> list[str]:
+    try:
+        return [find_system(code).name]
+    except GeocoreError:
+        return [system.name for system in all_systems().values() if code in system.epsg]
+
+
 def compare_system(records: Records, code: int, layout: Layout) -> None:
     records.remarks.append(f"EPSG:{code}")
-    declared = [system.name for system in all_systems().values() if code in system.epsg]
-    if layout.system and code in find_system(layout.system).epsg:
+    chosen, declared = layout.known, _systems_of(code)
+    if chosen and (code in chosen.epsg or chosen.base in declared):
         return
     name = f"EPSG:{code} ({', '.join(declared)})" if declared else f"EPSG:{code}"
-    if declared and layout.system:
-        note = _(
-            "The file declares {system}, which is not the system chosen. If the file is right, "
-            "every result is wrong: choose its system.",
-            system=name,
+    if declared and chosen:
+        records.doubt(
+            _(
+                "The file declares {system}, which is not the system chosen. If the file is right, "
+                "every result is wrong: choose its system.",
+                system=name,
+            )
         )
     else:
-        note = _("The file declares {system}. Check that this is the system chosen.", system=name)
-    records.notes.append(note)
+        say_other_system(records, name, layout)
+
+
+def say_other_system(records: Records, name: str, layout: Layout) -> None:
+    """Of one that geocore does not know, which only a system of the user's own can be."""
+    message = _("The file declares {system}. Check that this is the system chosen.", system=name)
+    if layout.known and layout.known.kind != "local" and "+proj" not in layout.system:
+        records.doubt(message)
+    else:
+        records.notes.append(message)

@@ -11,7 +11,7 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
-from geocore.formats.readers.declared_systems import compare_system
+from geocore.formats.readers.declared_systems import compare_system, say_other_system
 from geocore.formats.readers.fields import damaged, number, one_line
 from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import say_skipped
@@ -134,12 +134,7 @@ def _settle_system(records: Records, crs: Any, layout: Layout) -> None:
     if not is_usual and code:
         compare_system(records, code, layout)
     elif not is_usual:
-        records.notes.append(
-            _(
-                "The file declares {system}. Check that this is the system chosen.",
-                system=excerpt(declared, 80),
-            )
-        )
+        say_other_system(records, excerpt(declared, 80), layout)
     elif not in_degrees:
         records.notes.append(
             _(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
+from geocore.formats.found import ANTENNA
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import one_line, optional_number
 from geocore.formats.readers.records import Axes, Records
@@ -107,4 +108,6 @@ def _add(records: Records, point: _Point) -> None:
     except GeocoreError as error:
         records.refuse(point.line, error)
     else:
-        records.add(point.line, point.name, (first, second, third), {"code": point.code})
+        is_raised = point.at_antenna and records.axes != "plane"
+        texts = {"code": point.code, ANTENNA[0]: ANTENNA[1] if is_raised else ""}
+        records.add(point.line, point.name, (first, second, third), texts)

@@ -45,6 +45,7 @@ def read(text: str, layout: Layout) -> Records:
     doubts = _settle_altitudes(records, modes)
     use_attributes(records, layout)
     if records.axes != "geographic":
+        records.heights_in_doubt = False
         records.notes = [note for note in records.notes if note not in doubts]
     say_skipped(records, skipped)
     return records
@@ -105,6 +106,7 @@ def _settle_altitudes(records: Records, modes: list[str]) -> list[str]:
         )
     has_heights = any(not math.isnan(place[2]) for place in records.coordinates)
     if has_heights and records.height_kind == "unknown":
+        records.heights_in_doubt = True
         records.notes.append(
             _(
                 "The points are clamped to the ground, so their altitudes may be ellipsoidal, "

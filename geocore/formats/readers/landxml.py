@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import _
+from geocore.formats.found import unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import compare_system
 from geocore.formats.readers.fields import FOOT, US_FOOT, damaged, number, one_line, unknown_unit
@@ -33,10 +35,10 @@ def read(text: str, layout: Layout) -> Records:
     records, surface = Records("plane"), Records("plane")
     skipped: Counter[str] = Counter()
     measured, references, code = [], [], ""
-    units = 1.0, 1.0
+    units = None
     for element in elements(text, _WANTED):
         if element.name in ("Metric", "Imperial"):
-            units = _units(element)
+            units = element
         elif element.name == "CoordinateSystem":
             code = element.attributes.get("epsgCode", "")
         elif element.name in _NO_POINTS:
@@ -52,8 +54,10 @@ def read(text: str, layout: Layout) -> Records:
         records = surface
     elif surface.ids:
         skipped["Surface/P"] = len(surface.ids)
-    length, height = units
-    records.coordinates = [(x * length, y * length, z * height) for x, y, z in records.coordinates]
+    length = _unit(units) if units else 1.0
+    records.coordinates = [(x * length, y * length, z * length) for x, y, z in records.coordinates]
+    if units:
+        _doubt_heights(records, units)
     say_unit(records, length)
     merge_repeats(records)
     say_measured(records, measured, "LandXML")
@@ -63,16 +67,26 @@ def read(text: str, layout: Layout) -> Records:
     return records
 
 
-def _units(element: Element) -> tuple[float, float]:
-    """Metres in a unit of length, and in one of elevation."""
-    length = element.attributes.get("linearUnit", "meter" if element.name == "Metric" else "")
-    height = element.attributes.get("elevationUnit", length)
+def _unit(element: Element) -> float:
+    """In metres. The schema's elevationUnit is for attributes, and not for a point's numbers."""
+    name = element.attributes.get("linearUnit", "meter" if element.name == "Metric" else "")
+    if name.lower() not in _METRES:
+        raise unknown_unit(name)
+    return _METRES[name.lower()]
+
+
+def _doubt_heights(records: Records, element: Element) -> None:
+    """Programs disagree on it, so a file that gives two units may mean either."""
+    length, height = (element.attributes.get(name, "") for name in ("linearUnit", "elevationUnit"))
     # The schema has one word for both feet.
-    height = length if height == "feet" and length == "USSurveyFoot" else height
-    for name in (length, height):
-        if name.lower() not in _METRES:
-            raise unknown_unit(name)
-    return _METRES[length.lower()], _METRES[height.lower()]
+    if height and abs(_METRES.get(height.lower(), 0) / _unit(element) - 1) > 1e-4:
+        message = _(
+            "The file's unit is {length}, and that of its elevations {height}. By the schema, a "
+            "point's height is in the first, and was read so.",
+            length=excerpt(length),
+            height=excerpt(height),
+        )
+        records.doubts.append(unless_confirmed(message, "height"))
 
 
 def _name(point: Element) -> str:

@@ -50,8 +50,8 @@ def read(text: str, layout: Layout) -> Records:
         records.add(line.number, name, place, {"code": code})
         x_first |= next(iter(values)) in ("X", "x")
     # Such an instrument may be set to either direction of X. A system's extent shows which.
-    if x_first and layout.columns[:2] == ("E", "N") and not layout.extent:
-        records.notes.append(
+    if x_first and layout.columns[:2] == ("E", "N") and not (layout.extent or layout.any_hand):
+        records.doubt(
             _(
                 "Instruments differ in which coordinate they write first. The first was read as "
                 "{axis}: check one point.",

@@ -10,7 +10,9 @@ from functools import reduce
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind, repeated_ids
+from geocore.formats.found import ANTENNA
 from geocore.formats.layouts import Layout
+from geocore.formats.readers.declared_systems import say_other_system
 from geocore.formats.readers.fields import (
     damaged,
     degrees,
@@ -76,7 +78,7 @@ class _Epoch:
 
 
 def read(text: str, layout: Layout) -> Records:
-    records = Records("geographic", remarks=[_("Positions of the antenna")])
+    records = Records("geographic")
     kinds: list[HeightKind] = []
     dates, date, without_fix = [], "", 0
     for epoch in _epochs(text, records):
@@ -94,7 +96,10 @@ def read(text: str, layout: Layout) -> Records:
             start = _POSITIONS[name].latitude
             lat, lon = _angle(cells, start, ("N", "S")), _angle(cells, start + 2, ("E", "W"))
             height, kind = _height(name, cells)
-            records.add(line, epoch.time, (lat, lon, height), {"quality": quality}, _sigmas(epoch))
+            texts = {"quality": quality, ANTENNA[0]: ANTENNA[1]}
+            if date and layout.known and layout.known.moves:
+                texts["date"] = f"{date[:6]}{19 if date[6:] >= '80' else 20}{date[6:]}"
+            records.add(line, epoch.time, (lat, lon, height), texts, _sigmas(epoch))
             kinds.append(kind)
             dates.append(date)
         except GeocoreError as error:
@@ -102,14 +107,15 @@ def read(text: str, layout: Layout) -> Records:
     if len(set(dates)) > 1 and repeated_ids(records.ids):
         records.ids = [f"{a} {b}".strip() for a, b in zip(dates, records.ids, strict=True)]
     settle_heights(records, kinds)
-    _say_doubts(records, text)
+    _say_doubts(records, text, layout)
     say_quality(records, without_fix)
     return records
 
 
-def _say_doubts(records: Records, text: str) -> None:
+def _say_doubts(records: Records, text: str, layout: Layout) -> None:
     has_heights = any(not math.isnan(place[2]) for place in records.coordinates)
     if has_heights and records.height_kind == "unknown":
+        records.heights_in_doubt = True
         records.notes.append(
             _(
                 "The geoid separation is 0, so the heights may be ellipsoidal or above sea level. "
@@ -117,12 +123,7 @@ def _say_doubts(records: Records, text: str) -> None:
             )
         )
     if datum := _OTHER_DATUM.search(text):
-        records.notes.append(
-            _(
-                "The file declares {system}. Check that this is the system chosen.",
-                system=f"DTM {datum[1]}",
-            )
-        )
+        say_other_system(records, f"DTM {datum[1]}", layout)
 
 
 def _sentences(text: str, records: Records) -> Iterator[tuple[int, str, list[str]]]:

@@ -37,6 +37,7 @@ def place(records: Records, layout: Layout, title: str) -> tuple[PointList, list
         records.lines,
         records.height_kind,
         _matrices(records),
+        in_doubt=records.heights_in_doubt,
     )
     if records.axes == "plane":
         points = layout.points_from_east_and_north(points)

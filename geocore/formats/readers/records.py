@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
 from geocore.base.points import HeightKind, Problem
 from geocore.formats import limits
+from geocore.formats.found import unless_confirmed
 
 # Latitude and longitude in degrees; geocentric X, Y, Z; or east and north with the file's signs.
 Axes = Literal["geographic", "geocentric", "plane"]
@@ -18,8 +20,9 @@ Covariances = tuple[float, ...]
 class Records:
     """Lengths are in metres, and NaN where the file gives none.
 
-    `notes` are doubts and become warnings. `remarks` only describe the reading. `covariances`
-    are along north, east and up for geographic points, and along the coordinates for others.
+    `notes` become warnings, `doubts` questions, and `remarks` only describe the reading.
+    `covariances` are along north, east and up for geographic points, and along the coordinates for
+    others. `is_global` says that they are in an ITRF.
     """
 
     axes: Axes
@@ -33,6 +36,9 @@ class Records:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)
+    heights_in_doubt: bool = False
+    is_global: bool = False
 
     def add(
         self,
@@ -56,6 +62,10 @@ class Records:
         """A record that should have been a point. The others go on."""
         limits.check_rows(len(self.problems) + 1)
         self.problems.append(Problem(line, str(cause)))
+
+    def doubt(self, message: str) -> None:
+        """No point is given until the user confirms the reading, or changes the system."""
+        self.doubts.append(unless_confirmed(message))
 
     def keep(self, rows: list[int]) -> None:
         self.ids = [self.ids[row] for row in rows]

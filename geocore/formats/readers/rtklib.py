@@ -4,11 +4,14 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind
+from geocore.formats.found import ANTENNA
 from geocore.formats.layouts import Layout
+from geocore.formats.readers.declared_systems import say_other_system
 from geocore.formats.readers.fields import damaged, decimals, degrees, lines_of, number, one_axis
 from geocore.formats.readers.records import Axes, Covariances, Records
 from geocore.formats.readers.reporting import say_quality, settle_heights
@@ -30,6 +33,8 @@ _QUALITIES = {
     "7": "estimated",
 }
 _NO_SOLUTION = "0"
+_PPP_MODE = re.compile(r"pos mode\s*:\s*ppp", re.IGNORECASE)
+_GPS_START = datetime(1980, 1, 6)
 _GAPS = str.maketrans(",;|", "   ")
 
 
@@ -50,7 +55,7 @@ class _Header:
 
 def read(text: str, layout: Layout) -> Records:
     records = Records("geographic")
-    rows = _rows(text, records)
+    rows = _rows(text, records, layout)
     # Joined files have several headers, and each has its own number of fields.
     widths = Counter((header, len(header.split(line))) for _number, line, header in rows)
     usual = dict(sorted(widths, key=lambda pair: (widths[pair], pair[1])))
@@ -70,17 +75,45 @@ def read(text: str, layout: Layout) -> Records:
     if records.axes == "geographic":
         settle_heights(records, kinds)
         if records.ids and not any(header.form for header in usual):
+            records.heights_in_doubt = True
             records.notes.append(
                 _(
                     "The RTKLIB header is missing, so the heights may be ellipsoidal, as is usual, "
                     "or above sea level. Check the program's settings."
                 )
             )
+    _settle_frame(records, text, layout)
     say_quality(records, without_fix)
     return records
 
 
-def _rows(text: str, records: Records) -> list[tuple[int, str, _Header]]:
+def _settle_frame(records: Records, text: str, layout: Layout) -> None:
+    """With no base station, a solution is in the frame of the orbits at its own time."""
+    qualities = {texts["quality"] for texts in records.texts}
+    is_relative = qualities & {"fix", "float", "DGPS"} and not _PPP_MODE.search(text[:5000])
+    records.is_global = not is_relative and bool(
+        "PPP" in qualities or _PPP_MODE.search(text[:5000])
+    )
+    moves = layout.known and layout.known.moves
+    if is_relative and "PPP" in qualities and layout.known:
+        rows = [row for row, texts in enumerate(records.texts) if texts["quality"] != "PPP"]
+        cause = _("A PPP solution is in another frame than the others here. Split the file.")
+        for row in sorted({*range(len(records.ids))} - {*rows}):
+            records.refuse(records.lines[row], cause)
+        records.keep(rows)
+    for name, texts in zip(records.ids, records.texts, strict=True):
+        if records.is_global or moves:
+            texts["time"] = _as_date(name)
+
+
+def _as_date(time: str) -> str:
+    week, _space, seconds = time.partition(" ")
+    if not week.isdigit():
+        return time
+    return f"{_GPS_START + timedelta(weeks=int(week), seconds=float(seconds)):%Y-%m-%d %H:%M:%S}"
+
+
+def _rows(text: str, records: Records, layout: Layout) -> list[tuple[int, str, _Header]]:
     """The solutions, each with the header that governs it."""
     rows, header = [], _Header()
     height_kind: HeightKind = "unknown"
@@ -99,12 +132,7 @@ def _rows(text: str, records: Records) -> list[tuple[int, str, _Header]]:
             height_kind = "unknown"
     records.remarks += sorted(time_systems)
     if others := sorted(datums - {"WGS84"}):
-        records.notes.append(
-            _(
-                "The file declares {system}. Check that this is the system chosen.",
-                system=excerpt(", ".join(others)),
-            )
-        )
+        say_other_system(records, excerpt(", ".join(others)), layout)
     return rows
 
 
@@ -161,7 +189,7 @@ def _add(records: Records, line: int, cells: list[str], form: str) -> bool:
             else (one_axis(*spreads[:2]), abs(spreads[2]) or math.nan)
         )
     records.axes = axes
-    texts = {"quality": _QUALITIES[rest[0]]}
+    texts = {"quality": _QUALITIES[rest[0]], ANTENNA[0]: ANTENNA[1]}
     records.add(line, " ".join(cells[:2]), place, texts, sigmas, covariances)
     return True
 

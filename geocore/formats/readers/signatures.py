@@ -6,6 +6,8 @@ runs in linear time: it is tied to a line's start, and its repeats are bounded o
 
 import re
 
+from geocore.formats.decoding import without_mark
+
 HEAD_CHARACTERS = 20_000
 # What a serial transfer puts around records: NUL, SOH to ACK, XON, XOFF and DOS's end mark.
 FRAMING = "\x00\x01\x02\x03\x04\x05\x06\x11\x13\x1a"
@@ -19,7 +21,7 @@ _NO_FRAMING = str.maketrans("", "", FRAMING)
 
 def head_of(text: str) -> str:
     """The start of the text, with plain line ends, and no framing or indentation."""
-    head = text.lstrip(FRAMING + "\ufeff \t\r\n")[:HEAD_CHARACTERS].translate(_NO_FRAMING)
+    head = without_mark(text).lstrip(FRAMING + " \t\r\n")[:HEAD_CHARACTERS].translate(_NO_FRAMING)
     return "\n".join(line.strip(" \t") for line in re.split(LINE_END, head))
 
 

@@ -28,6 +28,9 @@ def read(text: str, layout: Layout) -> Records:
         except GeocoreError as error:
             records.refuse(line, error)
             continue
+        # The cadastre writes 0;0 where it has no position.
+        if not any(place):
+            continue
         name, area = _name(row), row.get("KATUZE_KOD", "")
         texts = {"quality code": row.get("KODCHB_KOD", ""), "cadastral area": area}
         if row.get("STAV_DAT", "0") != "0":

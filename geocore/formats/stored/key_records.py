@@ -1,7 +1,7 @@
 """The part of a key's file that tells how far it can be trusted."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from geocore.base.arguments import check_choice, expect
 from geocore.base.arrays import as_points, finite, finite_points
 from geocore.base.findings import LEVELS, PARTS, Finding, Tolerances, worst_level
 from geocore.datums.conversion import to_geographic
+from geocore.datums.helmert import Helmert
 from geocore.datums.national import national_key, official_system
 from geocore.datums.systems import System, find_system
 from geocore.keys.control import Control
@@ -18,6 +19,8 @@ from geocore.keys.height_ties import TIES
 from geocore.keys.key_model import KeyModel
 from geocore.keys.key_records import KeyRecord
 from geocore.keys.screening import MOST_CONTROL_POINTS
+
+_OF_A_FINDING = ("code", "message", "level", "ids", "part", "judged")
 
 
 def _or_null(value: float) -> float | None:
@@ -32,7 +35,7 @@ def dump_record(record: KeyRecord) -> dict[str, Any]:
         "tolerances": asdict(record.tolerances),
         "accuracy": {part: _or_null(value) for part, value in record.accuracy.items()},
         "findings": [
-            asdict(each)
+            {name: getattr(each, name) for name in _OF_A_FINDING}
             | {"numbers": {name: _or_null(value) for name, value in each.numbers.items()}}
             for each in findings
         ],
@@ -71,8 +74,11 @@ def _load_finding(stored: Any) -> Finding:
     )
 
 
-def load_record(document: Any, target: System, heights: str) -> KeyRecord:
-    """Whatever is amiss raises a ValueError, a TypeError or a KeyError."""
+def load_record(document: Any, target: System, heights: str, start: Helmert | None) -> KeyRecord:
+    """Whatever is amiss raises a ValueError, a TypeError or a KeyError.
+
+    `start` stands in for the national key, which a local grid lacks.
+    """
     fitted, tolerances = document["fitted_to"], document["tolerances"]
     points = fitted["points"][:MOST_CONTROL_POINTS]
     gnss, sigmas = (finite_points([each[name] for each in points]) for name in ("gnss", "sigmas"))
@@ -86,7 +92,8 @@ def load_record(document: Any, target: System, heights: str) -> KeyRecord:
         sigmas,
         np.ones(len(points), dtype=bool),
         target,
-        national_key(
+        start
+        or national_key(
             target, official_system(target, to_geographic(gnss, find_system("etrs89-xyz")))
         ),
         finite([each["correlations"] for each in points], "correlations").reshape(-1, 3, 3)
@@ -103,4 +110,8 @@ def load_record(document: Any, target: System, heights: str) -> KeyRecord:
         control.screen()
         model.site()
     findings = tuple(map(_load_finding, expect(document["findings"], list, "findings")))
+    # Version 2 let a key be fitted to heights of the wrong kind, and all that it gives is as wrong.
+    findings = tuple(
+        replace(each, level="bad") if each.code == "height-kind" else each for each in findings
+    )
     return KeyRecord(model, Tolerances.of(tolerances["position"], tolerances["height"]), findings)

@@ -25,7 +25,7 @@ from geocore.keys.key_records import record_afresh
 from geocore.keys.local_key import LocalKey
 from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
 
-KEY_FORMAT, KEY_VERSION = "geocore-key", 2
+KEY_FORMAT, KEY_VERSION = "geocore-key", 3
 TINSHIFT_NAME = "geocore-tinshift.json"
 # PROJ continues the nearest triangle's plane outwards, and a thin one's runs wild. An apron of
 # triangles around the control, this many metres wide, holds it to geocore's rule instead.
@@ -44,6 +44,7 @@ def dump_key(key: LocalKey) -> str:
         {
             "source": key.source,
             "target": key.target,
+            "grid": key.grid,
             "heights": key.heights,
             "helmert": asdict(key.helmert),
             "correction": {
@@ -94,15 +95,20 @@ def load_key(content: Content) -> LocalKey:
         if helmert.model == "sedlak":
             raise damaged(title)
         tie = _load_tie(document["height_tie"]) if document["version"] > 1 else None
+        grid = document["grid"] if document["version"] > 2 else ""
+        if grid != "" and find_system(grid).kind != "local":
+            raise damaged(title)
         record = (
-            load_record(document, target, heights)
+            load_record(document, target, heights, helmert if grid else None)
             if document["version"] > 1
             else record_afresh(helmert, target, heights, ids, correction)
         )
         if ids_where(record.model.control.ids, record.model.control.placed) != ids:
             raise damaged(title)
         source = find_system(document["source"]).name
-        return LocalKey(helmert, source, document["target"], heights, ids, correction, tie, record)
+        return LocalKey(
+            helmert, source, document["target"], heights, ids, correction, tie, record, grid
+        )
     except (KeyError, TypeError, ValueError, IndexError, OverflowError):
         raise damaged(title) from None
 

@@ -17,7 +17,7 @@ from geocore.formats.stored.versioned import (
     dump_document,
 )
 
-PROJECT_FORMAT, PROJECT_VERSION, LINK_VERSION = "geocore-project", 2, 1
+PROJECT_FORMAT, PROJECT_VERSION, LINK_VERSION = "geocore-project", 3, 1
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,18 @@ def project_of(document: Document, title: str) -> Project:
         and isinstance(job, dict | None)
     ):
         raise damaged(title)
-    return Project(task, values, job)
+    return Project(task, upgraded(task, values, document["version"]), job)
+
+
+def upgraded(task: str, values: dict[str, str], version: int) -> dict[str, str]:
+    """The fields of a project of this version, so that they mean the same today."""
+    if version > 2 or task not in ("direct-inverse", "intersection"):
+        return values
+    # Refraction was 0 unless given, and the two rays had a field of their own for it.
+    is_rays = task == "intersection" and values.get("method") != "adjustment"
+    stated = values.get("ray_refraction" if is_rays else "refraction", "").strip()
+    kept = {key: text for key, text in values.items() if key != "ray_refraction"}
+    return kept | {"refraction": stated or "0"}
 
 
 def dump_link(project: Project) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats import limits
+from geocore.formats.decoding import without_mark
 
 Document = dict[str, Any]
 
@@ -47,7 +48,7 @@ def check_version(version: int, newest: int, title: str) -> None:
 def parse_document(content: bytes | str, title: str) -> Document:
     limits.check_size(len(content))
     try:
-        document = json.loads(content.lstrip("\ufeff") if isinstance(content, str) else content)
+        document = json.loads(without_mark(content) if isinstance(content, str) else content)
     except (ValueError, RecursionError):
         raise damaged(title) from None
     if not isinstance(document, dict):

@@ -6,9 +6,11 @@ import numpy as np
 
 from geocore.base.arrays import Array, Mask
 from geocore.base.covariances import with_plane_changed
-from geocore.base.i18n import _
+from geocore.base.errors import excerpt
+from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, name_points, with_covariances
 from geocore.datums.systems import Extent
+from geocore.formats.found import unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of, systems_in
 from geocore.formats.tables.position import HOME, inside
@@ -16,6 +18,7 @@ from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
 
 _EUROPE: Extent = ((27.0, 84.0), (-32.0, 45.0))
+NORTH_OR_SOUTH = N_("S may be north (sever) or south. Write N, or a minus sign.")
 _ZONE = re.compile(r"(?:UTM ?)?(\d\d?) ?[A-Z]?")
 
 
@@ -68,7 +71,9 @@ def _doubt_handedness(
             first=table.name(min(first, second)),
             second=table.name(max(first, second)),
         )
-        table.notes.append(message)
+        # Only a surveyor writes Y first, and means east by it.
+        if first < second and not layout.any_hand:
+            table.ask(message, "position")
         return first > second
     if first > second and layout.columns[0] != "E" and not layout.north_first:
         message = _(
@@ -100,7 +105,7 @@ def check_system(table: Table, layout: Layout, roles: Roles) -> None:
             stated=min(stated).upper(),
             system=layout.system,
         )
-        table.notes.append(message)
+        table.doubts.append(unless_confirmed(message))
     zone = own[3:] if own.startswith("utm") else ""
     for cell in range(table.width) if zone else ():
         named = meaning_of(table.name(cell)).role == "zone"
@@ -121,6 +126,9 @@ def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array)
     first = table.profile(roles.places[0])
     called = meaning_of(roles.name(roles.places[0])).role in ("lat", "north") and roles.by_name
     area = _EUROPE if layout.system == "etrs89" and not called else HOME
+    is_lettered = table.profile(roles.places[1]).letters
+    if first.letters and not is_lettered and lat < 0 and inside(HOME, -lat, lon):
+        return [_(NORTH_OR_SOUTH)]
     if not first.letters and inside(area, lon, lat) and not inside(area, lat, lon):
         return [
             _(
@@ -130,10 +138,6 @@ def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array)
                 lat=f"{lat:.1f}",
                 lon=f"{lon:.1f}",
             )
-        ]
-    if inside(HOME, *np.degrees([lat, lon]).tolist()):
-        return [
-            _("The angles were read as degrees, but look like radians. If so, choose that unit.")
         ]
     spare = [
         each
@@ -152,21 +156,28 @@ def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array)
     return []
 
 
-def doubt_single_positions(points: PointList) -> list[str]:
+def swapped_rows(points: PointList) -> dict[int, str]:
+    """By row, those whose latitude and longitude would lie among the others if exchanged."""
     lat, lon = points.coordinates[:, :2].T
     (south, north), (west, east) = HOME
     at_home, swapped = (
         (south < a) & (a < north) & (west < b) & (b < east) for a, b in ((lat, lon), (lon, lat))
     )
-    if not (at_home.any() and swapped.any()):
-        return []
-    return [
-        _(
-            "Latitude and longitude look swapped at {points}, and were read as they stand. Check "
-            "them.",
-            points=name_points(points.ids, swapped),
+    return {
+        row: _(
+            "Latitude and longitude look swapped at {point}. Exchange them, or write N and E.",
+            point=excerpt(points.ids[row]),
         )
-    ]
+        for row in np.flatnonzero(swapped & at_home.any()).tolist()
+    }
+
+
+def doubt_radians(coordinates: Array) -> list[str]:
+    if inside(HOME, *np.degrees(np.median(coordinates[:, :2], axis=0)).tolist()):
+        return [
+            _("The angles were read as degrees, but look like radians. If so, choose that unit.")
+        ]
+    return []
 
 
 def doubt_packing(coordinates: Array) -> list[str]:

@@ -1,12 +1,15 @@
 """Which column holds the height, if any does, and of which kind it is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 
+from geocore.base.findings import Finding
 from geocore.base.i18n import _
-from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, name_points
+from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, ids_where, name_points
+from geocore.formats.found import unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import EXACT, LOOSE, SECONDARY, Meaning, meaning_of
 from geocore.formats.tables.position import HOME, Cells, both_could_be, inside, taken_for_want
@@ -21,6 +24,9 @@ _KIND_IN_TITLES: dict[HeightKind, str] = {
     "ellipsoidal": r"el+ips\w* (?:heights?|vysk)|(?:heights?|vysk\w*)\W+el+ips",
     "sea-level": r"\bbpv\b|\bmsl\b|nadmorsk|sea level|orthometric|balt\w* po vyrovn",
 }
+_SURFACES = {"bpv": r"bpv|balt", "egm96": r"egm[-_ ]?96"}
+
+Told = TypeVar("Told", bound=str)
 
 
 class HeightChoice:
@@ -83,6 +89,19 @@ class HeightChoice:
             return _("the height of an antenna or a prism")
         return _("too low for the ground there") if 0 < profile.middle < self._lowest else ""
 
+    def _is_sigma(self, cell: int) -> bool:
+        """Centimetres are no height where no ground is that low."""
+        is_inland = self._lowest == _LOWEST_INLAND and self._layout.known is not None
+        if is_inland and not self._layout.needs_third and self._look_alike(cell):
+            message = _(
+                "The column {name} looks like a standard deviation, and was not taken as the "
+                "height. If it is one, name the columns.",
+                name=self._table.label(cell),
+            )
+            self._table.notes.append(message)
+            return True
+        return False
+
     def _doubt(self, cell: int) -> None:
         if self._layout.kind != "cartesian" and (alike := self._look_alike(cell)):
             message = _(
@@ -91,14 +110,14 @@ class HeightChoice:
                 name=self._table.label(cell),
                 something=alike,
             )
-            self._table.notes.append(message)
+            self._table.ask(message, "height")
 
     def _pass_over(self, cell: int) -> None:
         message = _(
             "The column {name} was not taken as the height. If it is one, name the columns.",
             name=self._table.label(cell),
         )
-        self._table.notes.append(message)
+        self._table.ask(message, "height")
 
     def named(self, names: Sequence[str]) -> list[int]:
         """The columns that are called heights, the likeliest first."""
@@ -146,7 +165,7 @@ class HeightChoice:
             and table.profile(cell).numbers not in ((), profile.numbers)
         ]
         if rivals:
-            table.notes.append(both_could_be(table, chosen, rivals[0], self._layout.columns[2]))
+            table.ask(both_could_be(table, chosen, rivals[0], self._layout.columns[2]), "height")
         elif not self._is_ground(chosen) and self._is_contradicted(
             chosen, meaning, ground + others
         ):
@@ -156,16 +175,18 @@ class HeightChoice:
         elif not table.names_are_sure and any(
             self._is_ground(cell) for cell in self._spare_cells() if cell != chosen
         ):
-            table.notes.append(taken_for_want(table, chosen, self._layout.columns[2]))
+            table.ask(taken_for_want(table, chosen, self._layout.columns[2]), "height")
         elif (
             meaning.fit == LOOSE
             and re.search(r"[\[(][a-z]{1,4}[\])]", table.name(chosen))
             and not meaning.unit
         ):
-            table.notes.append(taken_for_want(table, chosen, f"{self._layout.columns[2]} [m]"))
+            table.ask(taken_for_want(table, chosen, f"{self._layout.columns[2]} [m]"), "height")
         self._doubt_kinds(chosen, others)
         if meaning.detail == "not Bpv" and self._layout.columns[0] == "Y":
-            table.notes.append(taken_for_want(table, chosen, "H (Bpv)"))
+            message = taken_for_want(table, chosen, "H (Bpv)")
+            if not self.surface(table.names, chosen, "sea-level"):
+                table.ask(message, "height")
         return chosen
 
     def _is_unexplained(self, cell: int) -> bool:
@@ -202,7 +223,7 @@ class HeightChoice:
         follows = [after] if after in spare and table.profile(after).numeric else []
         unnamed = [cell for cell in ground + follows if not table.name(cell)]
         if taken := (follows if self._layout.needs_third else []) or unnamed:
-            table.notes.append(taken_for_want(table, taken[0], self._layout.columns[2]))
+            table.ask(taken_for_want(table, taken[0], self._layout.columns[2]), "height")
             return taken[0]
         if ground or follows:
             self._pass_over((ground + follows)[0])
@@ -223,7 +244,7 @@ class HeightChoice:
                     other=self._table.label(other),
                     rise=f"{abs(rise):.0f}",
                 )
-                self._table.notes.append(message)
+                self._table.ask(message, "height")
 
     def _spare_cells(self) -> list[int]:
         """Those after the position first. The very first is the id, unless it has decimals."""
@@ -251,9 +272,11 @@ class HeightChoice:
             chosen = self._of_the_needed_kind(ground[:2])
             rivals = [cell for cell in (*ground, *[after] * profile.numeric) if cell != chosen]
             if rivals:
-                table.notes.append(both_could_be(table, chosen, rivals[0], self._layout.columns[2]))
+                table.ask(
+                    both_could_be(table, chosen, rivals[0], self._layout.columns[2]), "height"
+                )
             elif chosen != after:
-                table.notes.append(taken_for_want(table, chosen, self._layout.columns[2]))
+                table.ask(taken_for_want(table, chosen, self._layout.columns[2]), "height")
             return chosen
         if _is_text(profile) and not self._layout.needs_third:
             for cell in [
@@ -276,6 +299,8 @@ class HeightChoice:
             )
             table.notes.append(message)
             return None
+        if profile.decimals and profile.within(0, 0.5) and self._is_sigma(after):
+            return None
         self._doubt(after)
         return after if after < table.width or self._layout.needs_third else None
 
@@ -292,6 +317,11 @@ class HeightChoice:
             return meaning.height_kind
         rest = re.sub(r"[\[(][^\])]*[\])]", "", " ".join(names))
         if letter == "H":
+            if [
+                re.split(r"\W", names[each])[0] for each in self._position if each < len(names)
+            ] == ["B", "L"]:
+                # So the region writes ellipsoidal coordinates.
+                return "ellipsoidal"
             shouted = rest.isupper() and re.search(r"[A-Z]{3}", rest)
             return "unknown" if shouted else "sea-level"
         return (
@@ -305,13 +335,23 @@ class HeightChoice:
         if cell is None or self._layout.height_kind == "unknown":
             return "unknown"
         kind = self._kind_of(names, cell) if cell < len(names) else "unknown"
-        titles = without_accents(" ".join(self._table.titles[:200])[:20_000])
-        told = [
-            each
-            for each, words in _KIND_IN_TITLES.items()
-            if re.search(words, titles, re.IGNORECASE)
-        ]
+        told = self._in_titles(_KIND_IN_TITLES)
         return told[0] if kind == "unknown" and len(told) == 1 else kind
+
+    def _in_titles(self, patterns: Mapping[Told, str]) -> list[Told]:
+        titles = without_accents(" ".join(self._table.titles[:200])[:20_000])
+        return [each for each, words in patterns.items() if re.search(words, titles, re.IGNORECASE)]
+
+    def surface(self, names: Sequence[str], cell: int | None, kind: HeightKind) -> str:
+        """What the column's name, or else the titles, say outright that the heights count from."""
+        name = names[cell] if cell is not None and cell < len(names) else ""
+        if kind == "ellipsoidal":
+            is_said = kind in (meaning_of(name).height_kind, *self._in_titles(_KIND_IN_TITLES))
+            return kind if is_said else ""
+        told = [each for each, words in _SURFACES.items() if re.search(words, name, re.IGNORECASE)]
+        if not told and meaning_of(name).detail != "not Bpv":
+            told = self._in_titles(_SURFACES)
+        return told[0] if kind == "sea-level" and len(told) == 1 else ""
 
 
 def _is_text(profile: Profile) -> bool:
@@ -320,25 +360,23 @@ def _is_text(profile: Profile) -> bool:
     return len(profile.texts) > 2 and not profile.numbers and not profile.most(r".*\d[.,]\d.*")
 
 
-def doubt_single_heights(points: PointList, layout: Layout) -> list[str]:
+def doubt_single_heights(points: PointList, layout: Layout) -> list[Finding]:
     """Heights that no ground has, or that lie farther from the others' than any slope allows."""
     given = np.isfinite(points.coordinates).all(axis=1)
     heights = points.coordinates[:, 2]
     odd = np.isin(np.floor(np.abs(heights)), (999, 9999, 99999)) & (
         (heights < 0) | (heights > 9000)
     )
-    if given.sum() > 2:
+    if (given := given & (heights != 0)).sum() > 2:
         apart = points.coordinates - np.median(points.coordinates[given], axis=0)
         across = np.hypot(*apart[:, :2].T) * (1e5 if layout.kind == "geographic" else 1)
-        odd |= np.abs(apart[:, 2]) > 150 + across
+        odd |= given & (np.abs(apart[:, 2]) > 150 + across)
     if not odd.any():
         return []
-    return [
-        _(
-            "The height of {points} is unlike any around it ({value} m). If it is a code, or a "
-            "mark "
-            "for none, write a dash.",
-            points=name_points(points.ids, odd),
-            value=f"{heights[odd][0]:.10g}",
-        )
-    ]
+    message = _(
+        "The height of {points} is unlike any around it ({value} m). If it is a code, or a mark "
+        "for none, write a dash.",
+        points=name_points(points.ids, odd),
+        value=f"{heights[odd][0]:.10g}",
+    )
+    return [unless_confirmed(message, "height", ids_where(points.ids, odd))]

@@ -9,7 +9,7 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
-from geocore.formats.found import Found
+from geocore.formats.found import Found, ask_unit, unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
 from geocore.formats.preview import CARRIED, COVARIANCE, Preview, RefusedTable
@@ -23,7 +23,7 @@ from geocore.formats.tables.roles import Roles, chosen_roles, split_names, weigh
 from geocore.formats.tables.row_checks import find_shifted_rows, mend_gaps
 from geocore.formats.tables.shaping import shape, subject_of
 from geocore.formats.tables.table import Table, quote_row
-from geocore.formats.tables.table_preview import preview_of
+from geocore.formats.tables.table_preview import preview_of, with_answers
 from geocore.formats.tables.units import coordinate_units, length_unit
 from geocore.formats.tables.words import METRES_PER
 
@@ -42,28 +42,39 @@ def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
     matrix = _matrix(table, layout, roles)
     points = _points(table, layout, roles, units, style, matrix)
     refuse_second_header(table, subject_of(layout))
+    if layout.kind == "geographic" and not table.profile(roles.places[0]).letters:
+        table.faults |= axis_checks.swapped_rows(points)
     problems = [Problem(table.lines[row], message) for row, message in table.faults.items()]
     if table.faults:
         points = points.take([row for row in range(len(points)) if row not in table.faults])
+    is_bare = bool(layout.angles) and not units[0] and not table.profile(roles.places[0]).marked
     if len(points):
-        points = _checked(table, layout, roles, units, points, settled=bool(chosen))
-    description = _describe(table, layout, roles, style, units)
-    preview, height = preview_of(table, layout, roles, units), roles.name(roles.coordinates[2])
-    settled = matrix is not None and not matrix.follows_columns
-    return Found(points, problems, table.notes, description, preview, excerpt(height), settled)
+        points = _checked(table, layout, roles, is_bare, points, settled=bool(chosen))
+    preview = preview_of(table, layout, roles, units)
+    return Found(
+        points,
+        problems,
+        table.notes,
+        _describe(table, layout, roles, style, units),
+        preview,
+        [with_answers(each, table, roles, preview) for each in table.doubts],
+        roles.surface,
+        has_bare_angles=is_bare,
+        covariances_are_settled=matrix is not None and not matrix.follows_columns,
+    )
 
 
 def _roles(table: Table, layout: Layout, chosen: list[str]) -> Roles:
     if layout.kind == "polar":
         sights.refuse_other_measures(chosen or table.names)
-    said = len(table.notes)
+    said = len(table.notes) + len(table.doubts)
     roles = chosen_roles(table, layout, chosen) if chosen else weighed_roles(table, layout)
     if layout.kind == "polar":
         sights.settle_order(table, layout, roles)
         sights.doubt_heights(table, roles)
     elif layout.kind != "geocentric":
         axis_checks.settle_order(table, layout, roles, bool(chosen))
-    table.columns_in_doubt = len(table.notes) > said
+    table.columns_in_doubt = len(table.notes) + len(table.doubts) > said
     if roles.coordinates[2] is not None and not layout.needs_third:
         mend_gaps(table, roles.places[2])
     find_shifted_rows(table, layout, roles.places)
@@ -194,23 +205,26 @@ def _extras(table: Table, roles: Roles) -> dict[str, tuple[str, ...]]:
 
 
 def _checked(
-    table: Table, layout: Layout, roles: Roles, units: list[str], points: PointList, settled: bool
+    table: Table, layout: Layout, roles: Roles, is_bare: bool, points: PointList, settled: bool
 ) -> PointList:
     """What only the values as a whole can show."""
     coordinates = points.coordinates
-    bare = bool(layout.angles) and not units[0] and not table.profile(roles.places[0]).marked
     if layout.kind == "polar":
-        table.notes += sights.doubt_unit(coordinates[:, 0], coordinates[:, 2]) if bare else []
-        table.notes += sights.doubt_steepness(coordinates[:, 2])
+        for message in sights.doubt_unit(coordinates[:, 0], coordinates[:, 2]) if is_bare else ():
+            table.doubts.append(ask_unit(message, "deg", "gon"))
+        table.doubts += map(unless_confirmed, sights.doubt_steepness(coordinates[:, 2]))
         return points.with_coordinates(sights.in_first_face(coordinates))
     if layout.height_kind != "unknown":
-        table.notes += doubt_single_heights(points, layout)
+        table.doubts += doubt_single_heights(points, layout)
     if layout.kind == "geographic":
-        table.notes += axis_checks.doubt_single_positions(points)
-        table.notes += (
-            [] if settled else axis_checks.doubt_angles(table, layout, roles, coordinates)
-        )
-        table.notes += axis_checks.doubt_packing(coordinates) if bare else []
+        for message in (
+            () if settled else axis_checks.doubt_angles(table, layout, roles, coordinates)
+        ):
+            table.ask(message, "position")
+        for message in axis_checks.doubt_packing(coordinates) if is_bare else ():
+            table.doubts.append(ask_unit(message, "deg", "packed"))
+        for message in axis_checks.doubt_radians(coordinates) if is_bare else ():
+            table.doubts.append(ask_unit(message, "deg", "rad"))
     elif layout.columns[0] == "Y" and meaning_of(roles.name(roles.places[0])).role == "east":
         return layout.points_from_east_and_north(points)
     return points

@@ -35,7 +35,7 @@ def axis_roles(layout: Layout) -> list[tuple[str, ...]]:
         return [("x", "north"), ("y", "east")]
     return (
         [("x", "east"), ("y", "north")]
-        if layout.columns[0] == "X"
+        if layout.columns[0] in "XSW"
         else [("east", "x"), ("north", "y")]
     )
 
@@ -138,7 +138,7 @@ def by_names(table: Table, layout: Layout, names: Sequence[str]) -> Cells | None
     chosen = min(product(*(list(each)[:8] for each in ranks)), key=demerit)
     for axis, cell in enumerate(chosen):
         if meanings[cell].fit == SECONDARY:
-            table.notes.append(taken_for_want(table, cell, layout.columns[axis]))
+            table.ask(taken_for_want(table, cell, layout.columns[axis]), "position")
         for rival, rank in ranks[axis].items():
             instead = (*chosen[:axis], rival, *chosen[axis + 1 :])
             if (
@@ -148,9 +148,14 @@ def by_names(table: Table, layout: Layout, names: Sequence[str]) -> Cells | None
                 and certainty(table, layout, instead) >= (3 if layout.kind == "geocentric" else 1)
                 and table.profile(rival).texts != table.profile(cell).texts
             ):
-                table.notes.append(both_could_be(table, cell, rival, layout.columns[axis]))
+                ask_which(table, cell, rival, layout.columns[axis])
                 break
     return chosen
+
+
+def ask_which(table: Table, taken: int, rival: int, column: str) -> None:
+    table.ask(both_could_be(table, taken, rival, column), "position")
+    table.rivals[taken] = rival
 
 
 def both_could_be(table: Table, taken: int, rival: int, column: str) -> str:

@@ -18,7 +18,7 @@ NO_VALUE = re.compile(
     r"|[-–—*?.x]+|n/?a|#n/a|nan|null|none|nil|-9{4,}(?:[.,][09]*)?|00+[.,]0+", re.IGNORECASE
 )
 DATE_OR_TIME = re.compile(
-    r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?:[ T_]\d.*)?"
+    r"(?:\d{4}([-/.:])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?:[ T_]\d.*)?"
     r"|[012]?\d:[0-5]\d(?::[0-5]\d(?:[.,]\d{1,3})?)?(?:Z| ?[AP]M)?"
 )
 LENGTH_WITH_UNIT = re.compile(r"(.*\d) ?(m|mm|cm|km|ft|usft)")

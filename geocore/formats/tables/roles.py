@@ -30,6 +30,7 @@ class Roles:
     sigmas: dict[int, str] = field(default_factory=dict)
     by_name: bool = False
     matrix: dict[int, str] = field(default_factory=dict)
+    surface: str = ""
 
     def name(self, cell: int | None) -> str:
         return self.names[cell] if cell is not None and cell < len(self.names) else ""
@@ -46,7 +47,7 @@ def split_names(option: str) -> list[str]:
 
 def chosen_roles(table: Table, layout: Layout, names: list[str]) -> Roles:
     """From the user's own list of names, such as `id, X, Y, H, code`, which settles all doubts."""
-    notes = list(table.notes)
+    notes, doubts = list(table.notes), list(table.doubts)
     cells = position.by_names(table, layout, names)
     if cells is None:
         raise GeocoreError(
@@ -65,7 +66,12 @@ def chosen_roles(table: Table, layout: Layout, names: list[str]) -> Roles:
             _mend_heights(table, max(cells) + 1, thousands=len(names) < table.width)
         table.titles = []
         roles.height_kind = choice.kind(names, roles.coordinates[2])
-    table.notes = notes
+        # Confirming the columns must not forget the surface that the header names.
+        roles.surface = choice.surface(table.names, roles.coordinates[2], roles.height_kind)
+        roles.surface = (
+            choice.surface(names, roles.coordinates[2], roles.height_kind) or roles.surface
+        )
+    table.notes, table.doubts = notes, doubts
     _name_the_rest(table, layout, roles)
     if roles.id == 0 and names[0] in ("-", CARRIED):
         roles.id = None
@@ -94,6 +100,7 @@ def weighed_roles(table: Table, layout: Layout) -> Roles:
         choice = HeightChoice(table, layout, cells)
         roles.coordinates[2] = choice.by_names() if roles.by_name or heights else choice.by_values()
         roles.height_kind = choice.kind(roles.names, roles.coordinates[2])
+        roles.surface = choice.surface(roles.names, roles.coordinates[2], roles.height_kind)
     if table.names and not roles.by_name:
         _say_header_was_no_guide(table, layout, roles, contradicted=named is not None)
     elif not table.names_are_sure and layout.kind in ("cartesian", "polar"):
@@ -123,14 +130,14 @@ def _position(table: Table, layout: Layout, named: Cells | None) -> Cells:
         if named or not cells or layout.kind != "geographic" or _passes_over_numbers(table, cells):
             return named or _by_place(table, layout)
     assert cells
-    if rival and not table.names:
+    if rival and not (table.names and named):
         message = _(
             "The list can be read in two ways. The columns {taken} were taken as the position, "
             "and {others} could be it too. If that is wrong, name the columns.",
             taken=_labels(table, cells),
             others=_labels(table, rival),
         )
-        table.notes.append(message)
+        table.ask(message, "position")
     return cells
 
 
@@ -189,9 +196,8 @@ def _by_place(table: Table, layout: Layout) -> Cells:
         and _is_code_or_pole(table, start, numbers)
     ):
         taken = start + (numbers > 3)
-        table.notes.append(
-            position.both_could_be(table, taken, 2 * start + 1 - taken, layout.columns[0])
-        )
+        rival = 2 * start + 1 - taken
+        table.ask(position.both_could_be(table, taken, rival, layout.columns[0]), "position")
         start = taken
     return tuple(range(start, start + count))
 
@@ -216,7 +222,7 @@ def _is_id(table: Table, numbers_after: int) -> bool:
                 value=first.texts[0],
             )
         )
-        table.notes.append(message)
+        table.ask(message, "position")
     return dotted
 
 
@@ -252,7 +258,16 @@ def _say_header_was_no_guide(
             taken=taken,
         )
     )
-    table.notes.insert(0, message)
+    cells = tuple(roles.places[: len(position.axis_roles(layout))])
+    # Only values that are unmistakably a position can do without their header.
+    if (
+        (layout.extent or layout.kind != "projected")
+        and layout.known
+        and position.certainty(table, layout, cells) < 3
+    ):
+        table.ask(message, "position")
+    else:
+        table.notes.insert(0, message)
 
 
 def _name_the_rest(table: Table, layout: Layout, roles: Roles) -> None:

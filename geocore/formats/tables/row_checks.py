@@ -54,7 +54,7 @@ def mend_grouped_heights(table: Table, cell: int) -> None:
                 "apart. If the first digit is a code, name the columns.",
                 text=cut[0],
             )
-            table.notes.append(message)
+            table.ask(message, "height")
 
 
 def mend_missing_heights(table: Table, cell: int) -> None:

@@ -9,7 +9,7 @@ from geocore.base.i18n import _
 from geocore.base.numerals import try_number
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
-from geocore.formats.tables.position import both_could_be
+from geocore.formats.tables.position import ask_which
 from geocore.formats.tables.profiles import Profile
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
@@ -44,14 +44,19 @@ def settle_order(table: Table, layout: Layout, roles: Roles) -> None:
     ]
     level = [cell for cell in spare if _near_horizon(table.profile(cell))]
     if not roles.by_name and (level or (spare and not _near_horizon(table.profile(zenith)))):
-        table.notes.append(both_could_be(table, zenith, (level + spare)[0], layout.columns[2]))
+        ask_which(table, zenith, (level + spare)[0], layout.columns[2])
     middle, last = table.profile(distance), table.profile(zenith)
     if not roles.by_name and (middle.marked or (_near_horizon(middle) and not _near_horizon(last))):
         roles.coordinates[1:] = zenith, distance
         if not middle.marked:
-            table.notes.append(both_could_be(table, distance, zenith, layout.columns[2]))
-    elif not roles.by_name and _near_horizon(middle) and middle.decimals > last.decimals:
-        table.notes.append(both_could_be(table, zenith, distance, layout.columns[2]))
+            ask_which(table, distance, zenith, layout.columns[2])
+    elif (
+        not roles.by_name
+        and _near_horizon(middle)
+        and last.numeric
+        and middle.decimals > last.decimals
+    ):
+        ask_which(table, zenith, distance, layout.columns[2])
 
 
 def doubt_unit(azimuths: Array, zeniths: Array) -> list[str]:

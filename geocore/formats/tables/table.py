@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from geocore.base.errors import excerpt
+from geocore.base.findings import Finding, Part, asking
 from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.tables.profiles import Profile, sample_of
@@ -15,7 +16,8 @@ class Table:
     """Data rows with their line numbers, and what stood around them.
 
     `separator` is `cells` for a workbook. `names` has the header's name for each column, and is
-    empty where there is no header. `faults` holds, by row, why it is no point.
+    empty where there is no header. `faults` holds, by row, why it is no point. `notes` become
+    warnings, and `doubts` questions. `rivals` could stand for the columns of the position.
     """
 
     separator: str
@@ -28,6 +30,12 @@ class Table:
     skipped: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: dict[int, str] = field(default_factory=dict)
+    doubts: list[Finding] = field(default_factory=list)
+    rivals: dict[int, int] = field(default_factory=dict)
+
+    def ask(self, message: str, part: Part) -> None:
+        """A doubt about the columns. Its answers are added once they all have their roles."""
+        self.doubts.append(asking("reading", message, None, part))
 
     @cached_property
     def width(self) -> int:

@@ -1,8 +1,12 @@
 """A table's first rows under the roles that its columns were given."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from geocore.base.errors import excerpt
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.questions import Answer, Question
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import (
     CARRIED,
@@ -17,6 +21,8 @@ from geocore.formats.preview import (
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table
+
+_MOST_ANSWERS = 4
 
 
 def preview_of(
@@ -45,3 +51,42 @@ def preview_of(
         for cells in table.rows[:PREVIEW_ROWS]
     ]
     return Preview(columns, rows, layout, table.columns_in_doubt)
+
+
+def with_answers(doubt: Finding, table: Table, roles: Roles, preview: Preview) -> Finding:
+    """Each answer to a doubt about the columns is a list of them."""
+    if doubt.question:
+        return doubt
+    first, second, height = roles.coordinates
+    assert first is not None and second is not None and preview.layout
+    if doubt.part == "position":
+        pairs = list(table.rivals.items()) or [(first, second)]
+        exchanges = (
+            _("Exchange {first} and {second}", first=table.label(one), second=table.label(other))
+            for one, other in pairs
+        )
+        answers = [
+            Answer(preview.with_change(), _("The columns are right")),
+            Answer(preview.with_exchanges(pairs), "; ".join(exchanges)),
+        ]
+    else:
+        role = height_role(preview.layout, roles.height_kind)
+        others = [
+            cell
+            for cell, column in enumerate(preview.columns)
+            if column.role == CARRIED and table.profile(cell).numeric
+        ]
+        others.sort(key=lambda cell: not table.profile(cell).decimals)
+        answers = [
+            Answer(
+                preview.with_change(cell, role), _("The height is {name}", name=table.label(cell))
+            )
+            for cell in [each for each in (height, *others) if each is not None][:_MOST_ANSWERS]
+        ]
+        if not preview.layout.needs_third:
+            answers.append(
+                Answer(
+                    preview.with_change(-1 if height is None else height, CARRIED), _("No heights")
+                )
+            )
+    return replace(doubt, question=Question("columns", tuple(answers)))

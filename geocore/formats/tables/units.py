@@ -4,6 +4,7 @@ import re
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.formats.found import unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.roles import Roles
@@ -57,7 +58,7 @@ def coordinate_units(table: Table, layout: Layout, roles: Roles, angles: str) ->
                 "{unit}. If that is wrong, choose the unit.",
                 unit=unit,
             )
-            table.notes.append(message)
+            table.doubts.append(unless_confirmed(message))
     return units
 
 

@@ -1,69 +1,90 @@
-"""The formats that points can be written in."""
+"""The formats that points can be written in. Axes and column names come from the points."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from geocore.base.errors import GeocoreError, warn
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, numbered_if_bare
-from geocore.datums.height_kinds import contradictions
+from geocore.datums.height_kinds import height_question
+from geocore.datums.sources import in_source
 from geocore.datums.systems import find_system
+from geocore.formats.layouts import Layout
 from geocore.formats.writers.drawings import as_dxf, as_geojson, as_kml
-from geocore.formats.writers.export import Export
 from geocore.formats.writers.tables import as_plain_list, as_workbook, delimited
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     title: str
     extension: str
-    write: Callable[[Export], bytes]
 
 
 FORMATS = {
-    "csv": Format(N_("CSV"), "csv", lambda export: delimited(export, ",").encode()),
-    # Excel takes a file for UTF-8 only if it starts with the mark.
-    "csv-sk": Format(
-        N_("CSV for Slovak and Czech Excel"),
-        "csv",
-        lambda export: delimited(export, ";", True).encode("utf-8-sig"),
-    ),
-    "txt": Format(N_("Plain list"), "txt", as_plain_list),
-    "xlsx": Format(N_("Excel workbook"), "xlsx", as_workbook),
-    "dxf": Format(N_("DXF drawing"), "dxf", as_dxf),
-    "kml": Format(N_("KML"), "kml", as_kml),
-    "geojson": Format(N_("GeoJSON"), "geojson", as_geojson),
+    "csv": Format(N_("CSV"), "csv"),
+    "csv-sk": Format(N_("CSV for Slovak and Czech Excel"), "csv"),
+    "txt": Format(N_("Plain list"), "txt"),
+    "xlsx": Format(N_("Excel workbook"), "xlsx"),
+    "dxf": Format(N_("DXF drawing"), "dxf"),
+    "kml": Format(N_("KML"), "kml"),
+    "geojson": Format(N_("GeoJSON"), "geojson"),
 }
 # These need a position for every point.
 DRAWINGS = ("dxf", "kml", "geojson")
 
 
-def formats_for(export: Export) -> list[str]:
-    """Those that make sense for these points."""
-    unfit = set() if export.layout.kind in ("projected", "cartesian") else {"dxf"}
-    unfit |= set() if export.on_earth else {"kml", "geojson"}
+def formats_for(system: str, is_measured: bool = False) -> list[str]:
+    """Those that make sense for its points. GNSS places those that it measured."""
+    layout = Layout.named(system)
+    is_mappable = is_measured or (layout.known and layout.known.is_on_earth)
+    unfit = (set() if layout.axes else {"dxf"}) | (set() if is_mappable else {"kml", "geojson"})
     return [name for name in FORMATS if name not in unfit]
 
 
-def write_export(export: Export, format: str) -> bytes:
-    if not isinstance(format, str) or format not in formats_for(export):
+def write_list(
+    points: PointList, format: str, angle_unit: str = "deg", measured: PointList | None = None
+) -> bytes:
+    """`measured` are the same points as GNSS gave them, which then place them on a map."""
+    choices = formats_for(points.system, measured is not None)
+    if not isinstance(format, str) or format not in choices:
         raise GeocoreError(
             _(
                 "These points cannot be written as “{format}”. Choose from: {choices}.",
                 format=format,
-                choices=", ".join(formats_for(export)),
+                choices=", ".join(choices),
             ),
             "format",
         )
-    return FORMATS[format].write(export)
+    match format:
+        case "csv":
+            return delimited(points, ",", False, angle_unit).encode()
+        case "csv-sk":
+            # Excel takes a file for UTF-8 only if it starts with the mark.
+            return delimited(points, ";", True, angle_unit).encode("utf-8-sig")
+        case "txt":
+            return as_plain_list(points, angle_unit)
+        case "xlsx":
+            return as_workbook(points)
+        case "dxf":
+            return as_dxf(points)
+    return (as_kml if format == "kml" else as_geojson)(points, measured or points)
 
 
-def write_points(points: PointList | ArrayLike, system: str, format: str) -> bytes:
-    """A file's content, as csv, csv-sk, txt, xlsx, dxf, kml or geojson."""
-    points, found = numbered_if_bare(points, "points"), find_system(system, "system")
-    content = write_export(Export.of(points, found), format)
-    for doubt in contradictions(points, found):
-        warn(doubt)
+def write_points(points: PointList | ArrayLike, system: str | None, format: str) -> bytes:
+    """A file's content, as csv, csv-sk, txt, xlsx, dxf, kml or geojson.
+
+    With None for the `system`, it is the list's own.
+    """
+    try:
+        points, name = in_source(numbered_if_bare(points, "points"), system)
+    except GeocoreError as error:
+        error.field = "system" if error.field == "source" else error.field
+        raise
+    if system is not None:
+        points = replace(points, system=find_system(name, "system").name)
+    content = write_list(points, format)
+    known = Layout.named(points.system).known
+    if known and height_question(points, known):
+        warn(_("The heights may not be of the system's kind, and were written as they are."))
     return content

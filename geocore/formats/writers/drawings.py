@@ -9,8 +9,19 @@ import numpy as np
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.base.points import PointList
+from geocore.datums.conversion import on_earth
+from geocore.formats.layouts import Layout
 from geocore.formats.writers.column_names import as_gdal_reads_kml, distinct_names
-from geocore.formats.writers.export import ANGLE_DECIMALS, LENGTH_DECIMALS, NOT_IN_XML, Export
+from geocore.formats.writers.columns import (
+    ANGLE_DECIMALS,
+    FAILED,
+    LENGTH_DECIMALS,
+    NOT_IN_XML,
+    decimals_of,
+    names_of,
+)
+from geocore.geometry.plane_axes import to_east_north
 
 # Release 12 has no UTF-8. GDAL garbles Slovak letters unless they come in a declared code page.
 _DXF_ENCODING = "cp1250"
@@ -42,20 +53,25 @@ def _dxf_text(text: str) -> str:
     )
 
 
-def as_dxf(export: Export) -> bytes:
-    """Release 12 entities, which every CAD program reads. S-JTSK is drawn at x = −Y, y = −X."""
-    sign = -1 if export.layout.columns[0] == "Y" else 1
-    places = np.nan_to_num(export.points.coordinates) * [sign, sign, 1]
-    places = places[:, [1, 0, 2]] if export.layout.north_first else places
+def as_dxf(points: PointList) -> bytes:
+    """Release 12 entities, which every CAD program reads. x is east and y north, so S-JTSK is
+    drawn at x = −Y, y = −X.
+    """
+    places = to_east_north(np.nan_to_num(points.coordinates), Layout.of_points(points).axes)
     height = (
         max(0.2, float(np.ptp(places[:, :2], axis=0).max(initial=0)) / 200) if len(places) else 1
     )
-    parts = [f"0\nSECTION\n2\nHEADER\n{_DXF_HEADER}0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"]
-    for name, (x, y, z), given in zip(
-        export.points.ids, places.tolist(), export.points.coordinates[:, 2].tolist(), strict=True
+    parts = [
+        f"0\nSECTION\n2\nHEADER\n{_DXF_HEADER}999\nsystem: {_dxf_text(points.system[:240])}\n",
+        "0\nENDSEC\n0\nSECTION\n2\nENTITIES\n",
+    ]
+    marks = points.extras.get(FAILED[0], ("",) * len(points))
+    for name, (x, y, z), given, mark in zip(
+        points.ids, places.tolist(), points.coordinates[:, 2].tolist(), marks, strict=True
     ):
         place = f"10\n{x:.4f}\n20\n{y:.4f}\n30\n{z:.4f}\n"
         layer = "POINTS_NO_HEIGHT" if math.isnan(given) else "POINTS"
+        layer += "_FAILED_CHECKS" if mark == FAILED[1] else ""
         parts.append(
             f"0\nPOINT\n8\n{layer}\n{place}0\nTEXT\n8\nLABELS\n{place}40\n{height:.2f}\n1\n{_dxf_text(name)}\n"
         )
@@ -63,13 +79,12 @@ def as_dxf(export: Export) -> bytes:
 
 
 def _features(
-    export: Export, names: list[str]
+    points: PointList, measured: PointList, names: list[str]
 ) -> Iterator[tuple[list[float], dict[str, str | float | None]]]:
     """Longitude, latitude and height where there is one, and the attributes, of each point."""
-    assert export.on_earth
-    points, decimals = export.points, export.decimals
+    decimals = decimals_of(points)
     for row, ((lat, lon, h), values) in enumerate(
-        zip(export.on_earth().tolist(), points.coordinates.tolist(), strict=True)
+        zip(on_earth(measured).tolist(), points.coordinates.tolist(), strict=True)
     ):
         if math.isnan(lat):
             raise GeocoreError(
@@ -88,31 +103,33 @@ def _features(
         yield position_on_earth + ([] if math.isnan(h) else [round(h, LENGTH_DECIMALS)]), attributes
 
 
-def as_geojson(export: Export) -> bytes:
+def as_geojson(points: PointList, measured: PointList) -> bytes:
     features = [
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": place},
             "properties": attributes,
         }
-        for place, attributes in _features(export, distinct_names(export.names))
+        for place, attributes in _features(points, measured, distinct_names(names_of(points)))
     ]
     return json.dumps(
-        {"type": "FeatureCollection", "features": features}, ensure_ascii=False
+        {"type": "FeatureCollection", "system": points.system, "features": features},
+        ensure_ascii=False,
     ).encode()
 
 
-def as_kml(export: Export) -> bytes:
+def as_kml(points: PointList, measured: PointList) -> bytes:
     """Clamped to the ground, since KML's altitudes are not ellipsoidal."""
 
     def xml(value: object) -> str:
         return escape(NOT_IN_XML.sub(" ", str(value)))
 
     parts = [
-        '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+        '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',
+        f"<description>system: {xml(points.system)}</description>",
     ]
-    names = distinct_names(export.names, _KML_FIELDS, as_gdal_reads_kml)
-    for (lon, lat, *_height), attributes in _features(export, names):
+    names = distinct_names(names_of(points), _KML_FIELDS, as_gdal_reads_kml)
+    for (lon, lat, *_height), attributes in _features(points, measured, names):
         name = xml(attributes.pop("id"))
         data = "".join(
             f'<Data name="{xml(key)}"><value>{xml(value)}</value></Data>'

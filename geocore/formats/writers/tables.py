@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from geocore.base.numerals import try_number
+from geocore.base.points import PointList
 from geocore.formats.tables.cells import COMMENT_START, FORMULA_START
-from geocore.formats.writers.export import Export
+from geocore.formats.writers.columns import decimals_of, header_of, texts_of
 from geocore.formats.writers.workbook import write_workbook
 
 _NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!`*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
@@ -25,15 +25,17 @@ def guarded(texts: tuple[str, ...] | list[str], numbers_too: bool = False) -> li
     ]
 
 
-def delimited(export: Export, separator: str, decimal_comma: bool = False) -> str:
-    columns = export.texts()
+def delimited(
+    points: PointList, separator: str, decimal_comma: bool = False, angle_unit: str = "deg"
+) -> str:
+    columns = texts_of(points, angle_unit)
     if decimal_comma:
         columns = [[text.replace(".", ",") for text in column] for column in columns]
-    ids = guarded(export.points.ids, numbers_too=True)
-    rows = zip(ids, *columns, *map(guarded, export.points.extras.values()), strict=True)
+    ids = guarded(points.ids, numbers_too=True)
+    rows = zip(ids, *columns, *map(guarded, points.extras.values()), strict=True)
     text = io.StringIO()
     plain = csv.writer(text, delimiter=separator)
-    plain.writerow(guarded(export.header))
+    plain.writerow(guarded(header_of(points, angle_unit)))
     if any(map(COMMENT_START.match, ids)):
         quoting = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL)
         for row in rows:
@@ -43,7 +45,7 @@ def delimited(export: Export, separator: str, decimal_comma: bool = False) -> st
     return text.getvalue()
 
 
-def as_plain_list(export: Export) -> bytes:
+def as_plain_list(points: PointList, angle_unit: str) -> bytes:
     def quoted(text: str) -> str:
         return (
             '"' + " ".join(text.splitlines()).replace('"', '""') + '"'
@@ -52,14 +54,14 @@ def as_plain_list(export: Export) -> bytes:
         )
 
     # With no header to name a unit, packed angles would read back as degrees.
-    export = replace(export, angle_unit="dms") if export.angle_unit == "packed" else export
+    angle_unit = "dms" if angle_unit == "packed" else angle_unit
     columns = [
-        list(map(quoted, guarded(export.points.ids, numbers_too=True))),
-        *export.texts("-----", mark=True),
+        list(map(quoted, guarded(points.ids, numbers_too=True))),
+        *texts_of(points, angle_unit, "-----", mark=True),
     ]
     widths = [max(map(len, column), default=0) for column in columns]
     template = f"{{:<{min(widths[0], 20)}}}" + "".join(f"  {{:>{width}}}" for width in widths[1:])
-    extras = [[quoted(text) for text in guarded(texts)] for texts in export.points.extras.values()]
+    extras = [[quoted(text) for text in guarded(texts)] for texts in points.extras.values()]
     template += "  {}" * len(extras)
     rows = (template.format(*row) for row in zip(*columns, *extras, strict=True))
     return "".join(
@@ -67,11 +69,11 @@ def as_plain_list(export: Export) -> bytes:
     ).encode()
 
 
-def as_workbook(export: Export) -> bytes:
-    points, decimals = export.points, export.decimals
+def as_workbook(points: PointList) -> bytes:
+    decimals = decimals_of(points)
     columns = [
         np.round(values, places).tolist()
         for values, places in zip(points.coordinates.T, decimals, strict=True)
     ]
     rows = zip(points.ids, *columns, *points.extras.values(), strict=True)
-    return write_workbook(replace(export, angle_unit="deg").header, rows, decimals)
+    return write_workbook(header_of(points, "deg"), rows, decimals, points.system)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.formats.writers.export import NOT_IN_XML
+from geocore.formats.writers.columns import NOT_IN_XML
 
 _MOST_ROWS = 2**20
 
@@ -50,13 +50,17 @@ def write_cells(rows: Iterable[Sequence[str | Numeral]]) -> bytes:
 
 
 def write_workbook(
-    header: Sequence[str], rows: Iterable[Sequence[str | float]], decimals: Sequence[int]
+    header: Sequence[str],
+    rows: Iterable[Sequence[str | float]],
+    decimals: Sequence[int],
+    system: str,
 ) -> bytes:
     """Text stays text whatever it starts with. `decimals` are for the columns after the id."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as workbook:
+        workbook.set_custom_property("system", system[:255])
         sheet = workbook.add_worksheet(_("Points"))
         sheet.freeze_panes(1, 0)
         sheet.set_column(0, len(header) - 1, 17)

@@ -262,7 +262,7 @@ def show_fit(
     step.show("dC = G_0 - G")
     is_new = np.ones(len(gnss), dtype=bool)
     is_new[fit._control_rows[control.placed]] = False
-    final = fit.points.coordinates[row].copy()
+    final = fit.key._in_plane(fit.points).coordinates[row].copy()
     if fit.is_control[row]:
         step.notes.append(_("A control point keeps the coordinates that it was given."))
         final[2] = np.nan

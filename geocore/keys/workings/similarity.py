@@ -287,3 +287,18 @@ def show_plane_fit(
     step.show(f"M = [{matrix}] / 1000")
     show_unit_sigma(terms, adjustment.freedom, weighing)
     return PlaneKey(step["T"], step["M"], step["r_0"])
+
+
+def show_height_shift(given: float, shifted: float) -> None:
+    """A plane key moves every height alike."""
+    if given == shifted:
+        return
+    terms = {
+        "H_1": working.length(N_("The height in the source")),
+        "ΔH": working.length(N_("Shift of the heights")),
+        "H_2": working.length(N_("The height in the target")),
+    }
+    step = working.begin(_("Heights"), terms)
+    step.take(H_1=given)
+    step.state("stated", ΔH=shifted - given)
+    step.show("H_2 = H_1 + ΔH", shifted)

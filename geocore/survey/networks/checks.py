@@ -12,7 +12,7 @@ from geocore.base.findings import PARTS, Finding, Part, Tolerances, level_of_omi
 from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
 from geocore.base.points import ids_where
-from geocore.geometry.refraction import USUAL_COEFFICIENT
+from geocore.geometry.refraction import USUAL_COEFFICIENT, ask_usual
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.least_squares import SIGNIFICANCE
 from geocore.statistics.outliers import Tests
@@ -78,12 +78,32 @@ class NetworkChecks:
         )
 
     def findings(self) -> list[Finding]:
-        found = (
-            [*self._suspects(), *self._suspect_known_points()]
-            if self.suspect_groups
-            else self._weaknesses()
-        )
+        if not self.suspect_groups:
+            found = self._weaknesses()
+        elif self._suspects_matter:
+            found = [*self._suspects(), *self._suspect_known_points()]
+        else:
+            found = [self._harmless_suspects(), *self._weaknesses()]
         return [*found, *self._shared_heights(), *self._of_the_whole(), *self._omissions()]
+
+    @cached_property
+    def _suspects_matter(self) -> bool:
+        """Whether one, or a known point that explains it as well, can move a result too far."""
+        rows = np.flatnonzero(np.isin(self.tests.faults.groups, self.suspects))
+        known = len(self.is_followed) + np.flatnonzero(self._rival_known_points)
+        moves = self.reliability.effects[[*rows, *known]].max(axis=0) * len(self.suspect_groups)
+        limits = [self.tolerances.position, self.tolerances.height]
+        return len(self.suspect_groups) >= MOST_SUSPECTS or bool((moves > limits).any())
+
+    def _harmless_suspects(self) -> Finding:
+        message = _(
+            "A test doubts {names}, but no point moves by over the tolerance for that.",
+            names=listing(list(map(self._network.described, self.suspects))),
+        )
+        code = "suspect" if len(self.suspects) == len(self.suspect_groups) else "suspect-group"
+        return Finding(
+            code, message, "caution", tuple(map(self._network.sight_name, self.suspects))
+        )
 
     def _suspects(self) -> list[Finding]:
         network, groups, findings = self._network, self.suspect_groups, []
@@ -114,13 +134,18 @@ class NetworkChecks:
             findings.append(Finding("many-suspects", message, "bad"))
         return findings
 
-    def _suspect_known_points(self) -> list[Finding]:
+    @cached_property
+    def _rival_known_points(self) -> Mask:
         """Those whose error explains the residuals about as well as any one sight's."""
         if not self._fixed.ids:
-            return []
+            return np.zeros(0, dtype=bool)
         falls = self._fixed.tests.falls
-        close = falls > max(falls.max(), self.tests.falls.max()) - f_limit(0.01, 1, 1e4)
-        if not (named := tuple(dict.fromkeys(ids_where(self._fixed.ids, close)))):
+        return falls > max(falls.max(), self.tests.falls.max()) - f_limit(0.01, 1, 1e4)
+
+    def _suspect_known_points(self) -> list[Finding]:
+        if not (
+            named := tuple(dict.fromkeys(ids_where(self._fixed.ids, self._rival_known_points)))
+        ):
             return []
         message = _(
             "Wrong coordinates of {points}, or a wrong height of the target or the instrument "
@@ -214,7 +239,10 @@ class NetworkChecks:
             m0=f"{solution.m0:.{1 + (solution.m0 < 1.5)}f}",
         )
         numbers = {"m0": solution.m0, "probability": solution.global_probability}
-        return [Finding("global-test", message, "bad", numbers=numbers)]
+        # At 95 %, by the errors as the residuals show them.
+        reach = 2 * solution.m0 * effects.largest_sigmas(solution, self.delivered)[0]
+        matters = (reach > [self.tolerances.position, self.tolerances.height]).any()
+        return [Finding("global-test", message, "bad" if matters else "caution", numbers=numbers)]
 
     def _rise_by_bending(self, coefficient: float) -> tuple[float, str]:
         """The most that a height changes if sights bend by this share of the Earth's curvature."""
@@ -268,4 +296,9 @@ class NetworkChecks:
                 "by {effect}. Enter the coefficient.",
                 **words,
             )
-        return [*findings, Finding(code, message, level, (point,), "height", {"effect": effect})]
+        question = None if is_flat or network.refraction else ask_usual()
+        numbers = {"effect": effect}
+        return [
+            *findings,
+            Finding(code, message, level, (point,), "height", numbers, question=question),
+        ]

@@ -18,7 +18,7 @@ from geocore.survey.networks.solver import Solution
 _AT_ONCE, MOST_FOLLOWED = 128, 1024
 
 
-def _largest_sigmas(solution: Solution, delivered: Mask) -> tuple[Array, tuple[str, str]]:
+def largest_sigmas(solution: Solution, delivered: Mask) -> tuple[Array, tuple[str, str]]:
     """Of a position in its worst direction and of a height, with the points that have them."""
     cofactors = solution.cofactors
     variances = (
@@ -53,7 +53,7 @@ def of_observations(
         tests,
         list(map(network.sight_name, rows.tolist())),
         kinds,
-        *_largest_sigmas(solution, delivered),
+        *largest_sigmas(solution, delivered),
     )
     effects, affected = found.effects.copy(), list(found.affected)
     limits, targets = (

@@ -20,7 +20,6 @@ from geocore.geometry.local_frames import half_circle, local_axes, plumb_line
 
 # North and east of each letter that names where an axis points.
 _POINTING = {"n": (1, 0), "e": (0, 1), "s": (-1, 0), "w": (0, -1)}
-AXES = ("ne", "en", "sw", "ws", "es", "se", "wn", "nw")
 # Metres to either side, over which the quasigeoid's slope is taken.
 _SLOPE_REACH = 500.0
 

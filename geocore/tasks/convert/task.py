@@ -14,9 +14,10 @@ from geocore.base.numerals import try_number
 from geocore.base.points import PointList
 from geocore.datums.conversion import Conversion, convert_points, to_geographic
 from geocore.datums.height_kinds import with_geoid
-from geocore.datums.systems import System, all_systems, find_pair
+from geocore.datums.sources import is_on_wgs84
+from geocore.datums.systems import System, all_systems, find_pair, find_system
 from geocore.formats.layouts import Layout
-from geocore.formats.writers.export import Export
+from geocore.formats.writers.columns import texts_of
 from geocore.formats.writers.tables import delimited
 from geocore.forms.form import (
     READ_OPTIONS,
@@ -38,7 +39,7 @@ from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, U
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import first_row_facts, point_table
 from geocore.tasks.convert import figures
-from geocore.tasks.parts import common, point_input, system_choice
+from geocore.tasks.parts import common, frames, point_input, system_choice
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
 _SYSTEMS = system_choice.titles_of(all_systems())
@@ -46,6 +47,7 @@ _POINT_FIELDS = {
     "geographic": ("lat", "lon", "h"),
     "geocentric": ("x", "y", "z"),
     "projected": ("first", "second", "third"),
+    "local": ("first", "second", "third"),
 }
 _LIST = """\
 Trnava 48.375253425 17.590843219 183.494
@@ -85,15 +87,6 @@ def _systems(inputs: Inputs) -> tuple[System, System]:
     return with_geoid(source, target, geoid)
 
 
-def _typed_point(inputs: Inputs, source: System) -> PointList:
-    if source.kind == "geographic":
-        height = inputs.number("h") if inputs.has("h") else np.nan
-        return PointList(["P"], [inputs.latitude("lat"), inputs.longitude("lon"), height])
-    if source.kind == "geocentric":
-        return PointList(["P"], point_input.xyz_point(inputs))
-    return point_input.plane_point(inputs, "", source)
-
-
 def _job_field(values: Values) -> str:
     """The field that names the job's points, if they are the input."""
     if values["entry"] == "job":
@@ -103,10 +96,15 @@ def _job_field(values: Values) -> str:
 
 def _given(inputs: Inputs, source: System) -> PointList:
     if inputs.choice("entry") == "point":
-        return _typed_point(inputs, source)
+        return point_input.typed_point(inputs, "", source, needs_height=False)
     if inputs.choice("entry") == "job":
-        return inputs.job_points("point", Layout.of(source), source.name)
-    return inputs.points("points", Layout.of(source))
+        return inputs.job_points("point", Layout.of(source))
+    stated = (
+        {}
+        if inputs.values.get("points.heights")
+        else system_choice.stated_heights(inputs, "source")
+    )
+    return inputs.as_read("points", Layout.of(source), **stated)
 
 
 def _device_findings(inputs: Inputs) -> list[Finding]:
@@ -128,6 +126,8 @@ def _device_findings(inputs: Inputs) -> list[Finding]:
 
 def _figures(given: PointList, conversion: Conversion) -> list[Block]:
     chain, epochs = conversion._chain, conversion._epochs
+    if chain.source.kind == "local" or chain.source.lacks_datum:
+        return []
     blocks: list[Block] = [
         *figures.place_map(given, to_geographic(given.coordinates, chain.source), conversion)
     ]
@@ -184,14 +184,15 @@ def _about(conversion: Conversion, target: System) -> list[Block]:
 
 
 def _way_back(result: PointList, source: System, target: System, listed: bool) -> dict[str, str]:
-    export, changes = Export.of(result, target), {"source": target.name, "target": source.name}
     # Each name says all of its system.
-    changes |= {"origin": "", "source_heights": "", "target_heights": "", "target_epoch": ""}
+    changes = {"source": target.name, "target": source.name}
+    changes |= {"source_heights": "", "target_heights": "", "target_epoch": ""}
+    changes["origin"] = "rough" if is_on_wgs84(target) else ""
     if listed:
         unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file", "sheets", "from")}
-        return changes | unread | {"points": delimited(export, "\t").replace("\r\n", "\n")}
-    texts = [column[0] for column in export.texts()]
-    for position in export.layout.angles:
+        return changes | unread | {"points": delimited(result, "\t").replace("\r\n", "\n")}
+    texts = [column[0] for column in texts_of(result)]
+    for position in Layout.of(target).angles:
         texts[position] += "°"
     return changes | {"entry": "point"} | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
 
@@ -212,21 +213,30 @@ def _run(inputs: Inputs) -> Report:
     def converted(chosen: PointList) -> Conversion:
         return convert_points(
             chosen,
-            source.name,
+            None,
             target.name,
+            # The job asked for the origin of its points when they entered.
+            origin="rough" if from_job else system_choice.origin_of(inputs.values),
             epoch=epochs["epoch"],
             target_epoch=epochs["target_epoch"],
         )
 
-    conversion = converted(points)
+    try:
+        conversion = converted(points)
+    except GeocoreError as error:
+        if error.question and error.field == "source":
+            raise inputs.about_list(
+                "points", Finding("", str(error), question=error.question)
+            ).as_refusal("points") from None
+        raise
     start, end = conversion._chain.source, conversion._chain.target
     if not listed and conversion.problems:
         raise GeocoreError(
             conversion.problems[0].message, from_job or _POINT_FIELDS[source.kind][0]
         )
-    result, layout = conversion.points, Layout.of(target)
+    result = conversion.points
     factors = _factor_columns(conversion, target)
-    table = point_table(result, layout, factors)
+    table = point_table(result, factors)
 
     def answer() -> list[Block]:
         shown: list[Block] = (
@@ -241,7 +251,12 @@ def _run(inputs: Inputs) -> Report:
             "height": conversion.height,
             "epoch": start.epoch or end.epoch,
         }
-        return {"points": table_rows(table), "source": source.name, "target": target.name, **about}
+        return {
+            "points": table_rows(table),
+            "source": points.system,
+            "target": target.name,
+            **about,
+        }
 
     sections = [
         Section("answer", _(end.title), answer),
@@ -259,25 +274,29 @@ def _run(inputs: Inputs) -> Report:
                 result.ids,
             )
         )
-    findings = [*_device_findings(inputs), *conversion.findings]
+    findings = [
+        *_device_findings(inputs),
+        *(
+            inputs.about_list("points", each) if each.waits else each
+            for each in conversion.findings
+        ),
+    ]
     report = Report(sections, findings, conversion.problems, data=data)
     if not len(result):
         advice = _(
             "No point could be converted. Check that the list is in the system under “From”."
         )
         return replace(report, verdict=model.Verdict("bad", _("No result."), advice))
-    back = model.NextStep(_("Convert back"), lambda: _way_back(result, source, target, listed))
-    # Points of many epochs are in no one system of a job.
-    placed = (
-        None
-        if end.moves and end.epoch is None
-        else model.Placed(result, end.name, unnamed=inputs.choice("entry") == "point")
+    back = model.NextStep(
+        _("Convert back"), lambda: _way_back(result, find_system(points.system), target, listed)
     )
+    # Points of many epochs are in no one system of a job.
+    is_timeless = not end.moves or end.epoch
     return replace(
         report,
-        export=Export.of(result, end),
+        points=result,
         next_steps=[back] * (not epochs["target_epoch"]),
-        placed=placed,
+        for_job=frames.for_job(result, inputs.choice("entry") == "point") if is_timeless else None,
     )
 
 

@@ -8,7 +8,6 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.base.working import Matrix, about, begin
 from geocore.formats.layouts import GEOCENTRIC
-from geocore.formats.writers.export import Export
 from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import COINCIDENT, distances
@@ -91,7 +90,7 @@ def along_cosines(inputs: Inputs) -> Report:
     start, cosines = STATION.geocentric(inputs), cosine_input.read(inputs, "")
     distance = float(distances(inputs.number("distance")))
     cosine_input.check_digits(inputs, "", distance)
-    point = PointList(["2"], start + distance * cosines)
+    point = PointList(["2"], start + distance * cosines, system=GEOCENTRIC.system)
     facts = [
         Fact(axis, axis, value, model.FINE_METRES)
         for axis, value in zip("XYZ", point.coordinates[0], strict=True)
@@ -114,8 +113,6 @@ def along_cosines(inputs: Inputs) -> Report:
         common.working_section(inputs, show),
     ]
     # Bare X, Y, Z may be of any system, so they name none.
-    is_bare = inputs.choice("system1") == "xyz"
-    placed = (
-        None if is_bare else frames.placed(point, frames.chosen_ellipsoid(inputs), True, True, True)
-    )
-    return Report(sections, export=Export(point, GEOCENTRIC), placed=placed)
+    if inputs.text("system1") != "xyz":
+        point = frames.on_ellipsoid(point, frames.chosen_ellipsoid(inputs), geocentric=True)
+    return Report(sections, points=point, for_job=frames.for_job(point, True, True))

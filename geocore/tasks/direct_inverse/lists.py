@@ -8,12 +8,11 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.findings import Finding, as_findings
+from geocore.base.findings import Finding
 from geocore.base.i18n import _
-from geocore.base.points import PointList, Problem, height_kind_doubts, ids_where
+from geocore.base.points import PointList, Problem, ids_where
 from geocore.base.progress import report_progress
 from geocore.formats.layouts import GEODETIC, POLAR
-from geocore.formats.writers.export import Export
 from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import vertical_sight
@@ -23,7 +22,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Column, Report, Section, Unit
 from geocore.reports.point_tables import point_table
 from geocore.tasks.direct_inverse.sights import Setup
-from geocore.tasks.parts import common, frames
+from geocore.tasks.parts import bearings, common, frames
 from geocore.tasks.parts.sight_charts import in_horizon
 
 MOST_TARGETS = 2000
@@ -94,7 +93,7 @@ def direct(inputs: Inputs, procedure: Section) -> Report:
     geodetic, geocentric = (
         np.array([getattr(each, name) for each in found]) for name in ("geodetic", "geocentric")
     )
-    points = sights.with_coordinates(geodetic, "ellipsoidal")
+    points = frames.on_ellipsoid(sights.with_coordinates(geodetic, "ellipsoidal"), setup.ellipsoid)
     cartesian = [
         Column(axis, axis, values, model.METRES)
         for axis, values in zip("XYZ", geocentric.T, strict=True)
@@ -103,7 +102,7 @@ def direct(inputs: Inputs, procedure: Section) -> Report:
         Section(
             "answer",
             _("New points"),
-            lambda: [point_table(points, GEODETIC, cartesian), _plan(setup, points.ids, geodetic)],
+            lambda: [point_table(points, cartesian), _plan(setup, points.ids, geodetic)],
         ),
         procedure,
         common.working_section(
@@ -113,8 +112,8 @@ def direct(inputs: Inputs, procedure: Section) -> Report:
     return Report(
         sections,
         _worst_refraction(points.ids, found),
-        export=Export.on(setup.ellipsoid, points, GEODETIC, geodetic),
-        placed=frames.placed(points, setup.ellipsoid, follows_inputs=True),
+        points=points,
+        for_job=frames.for_job(points, follows_inputs=True),
     )
 
 
@@ -133,6 +132,12 @@ def inverse(inputs: Inputs, procedure: Section) -> Report:
         column("distance", "S", model.FINE_METRES),
         column("azimuth", "A", model.AZIMUTH),
         column("zenith", "z", model.ANGLE),
+        *(
+            [column("chord_zenith", _("Zenith angle of the straight line"), model.ANGLE)]
+            if setup.options["refraction"]
+            else []
+        ),
+        *bearings.in_grid(inputs, setup.station, targets.coordinates),
         column("back_azimuth", _("Back azimuth"), model.AZIMUTH),
         column("back_zenith", _("Back zenith angle"), model.ANGLE),
         *(
@@ -156,7 +161,6 @@ def inverse(inputs: Inputs, procedure: Section) -> Report:
     ]
     findings = [
         *_worst_refraction(targets.ids, found),
-        *as_findings("height-kind", height_kind_doubts(targets, "ellipsoidal"), "height"),
         *([vertical_sight(ids_where(targets.ids, vertical))] if vertical.any() else []),
     ]
     return Report(sections, findings)

@@ -9,8 +9,6 @@ import numpy as np
 from geocore.base.arrays import Array, stack
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
-from geocore.formats.layouts import GEODETIC
-from geocore.formats.writers.export import Export
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
@@ -18,11 +16,12 @@ from geocore.geometry.local_frames import half_circle, vertical_sight
 from geocore.geometry.spatial import NewPoint, Sight, geodesic, raised, solve_inverse
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Unit
+from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Table, Unit
+from geocore.reports.point_tables import first_row_facts
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 from geocore.tasks.direct_inverse.sights import BACKSIGHT, STATION, TARGET, Setup
-from geocore.tasks.parts import common, frames
+from geocore.tasks.parts import bearings, common, frames
 from geocore.tasks.parts.sight_charts import in_horizon, sight_plan
 
 
@@ -68,6 +67,18 @@ def _sight_facts(sight: Sight, refracted: bool = False) -> Facts:
         Fact("distance", _("Slope distance S"), sight.distance, model.FINE_METRES),
         Fact("azimuth", _("Azimuth A"), azimuth, model.AZIMUTH),
         Fact("zenith", _("Zenith angle z"), sight.zenith, model.ANGLE),
+        *(
+            [
+                Fact(
+                    "chord_zenith",
+                    _("Zenith angle of the straight line"),
+                    sight.chord_zenith,
+                    model.ANGLE,
+                )
+            ]
+            if refracted
+            else []
+        ),
         Fact("back_azimuth", _("Back azimuth"), back_azimuth, model.AZIMUTH),
         Fact("back_zenith", _("Back zenith angle"), sight.back_zenith, model.ANGLE),
         *(
@@ -209,20 +220,22 @@ def run(inputs: Inputs, procedure: Section) -> Report:
         if new
         else _sight_facts(sight, bool(refraction))
     )
+    in_grid = [] if new else bearings.in_grid(inputs, station, target[None])
+    plane = [Facts(first_row_facts(Table("", "", in_grid)), _("In the grid"))] if in_grid else []
     sections = [
         Section(
             "answer",
             _("New point") if new else _("Result"),
-            lambda: [answer, _plan(inputs, line, backsight, uncertainty)],
+            lambda: [answer, *plane, _plan(inputs, line, backsight, uncertainty)],
         ),
         Section("line", _("The line and the geodesic"), beside),
         *([_precision_section(uncertainty)] if uncertainty else []),
         procedure,
         common.working_section(inputs, lambda _row: show()),
     ]
-    export = Export.on(ellipsoid, PointList(["2"], target), GEODETIC, target)
     if not new:
         return Report(sections, sight.findings)
     findings = [*new.findings, *([vertical_sight()] if sight.is_vertical else [])]
-    placed = frames.placed(export.points, ellipsoid, unnamed=True, follows_inputs=True)
-    return Report(sections, findings, export=export, placed=placed)
+    point = frames.on_ellipsoid(PointList(["2"], target), ellipsoid)
+    for_job = frames.for_job(point, unnamed=True, follows_inputs=True)
+    return Report(sections, findings, points=point, for_job=for_job)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from geocore.base.i18n import N_, _
-from geocore.forms.form import Field, Group, Values, both, either, typed, when
+from geocore.forms.form import Field, Group, Values, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports.model import Report
@@ -37,7 +37,10 @@ _IN_XYZ = {"system1": "xyz", "x1": "3928359.266", "y1": "1527655.369", "z1": "47
 def _needs_ellipsoid(values: Values) -> bool:
     """The cosines between points given as X, Y, Z need none."""
     is_bare = either(
-        STATION.is_bare, TARGET.is_bare, BACKSIGHT.is_bare, both(_TARGETS, typed("targets"))
+        STATION.is_bare,
+        TARGET.is_bare,
+        BACKSIGHT.is_bare,
+        both(_TARGETS, frames.is_bare_list("targets")),
     )
     forms = {values["system1"], values["system1" if _ALONG(values) else "system2"]}
     return is_bare(values) and (SIGHTED(values) or forms != {"xyz"})
@@ -114,6 +117,7 @@ TASK = Task(
                     takes_selection=False,
                 ),
                 Field("targets", N_("Points"), "points", _LISTED, hint="id φ λ h", shown=_TARGETS),
+                *frames.list_system_fields("targets", _TARGETS),
                 *cosine_input.fields("", ("-0.766897274", "0.376077105", "0.520033251"), _ALONG),
                 _NORTH,
                 bearings.grid_field(_NORTH),
@@ -160,7 +164,7 @@ TASK = Task(
                     span=3,
                     shown=SIGHTED,
                 ),
-                replace(common.refraction_field("refraction"), shown=SIGHTED),
+                replace(common.REFRACTION, shown=SIGHTED),
             ],
         ),
         Group(

@@ -18,9 +18,9 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import (
     Block,
     Column,
+    ForJob,
     Paragraph,
     PartVerdict,
-    Placed,
     Report,
     Section,
     Verdict,
@@ -59,6 +59,7 @@ class BookReport:
             [each.name for each in found],
             coordinates,
             extras={"code": codes} if any(codes) else None,
+            system=site.layout_of(self.system).system,
         )
 
     def _plan(self) -> Chart:
@@ -125,7 +126,7 @@ class BookReport:
         methods = Column(
             "", _("Method"), [_(tables.METHODS[each.method]) for each in self.survey.points]
         )
-        table = point_table(self._points, site.layout_of(self.system), [methods])
+        table = point_table(self._points, [methods])
         has_plan = any(
             each.name in self.survey.positions.places for each in self.survey.stations.every
         )
@@ -257,18 +258,15 @@ class BookReport:
             sections,
             findings,
             verdict=self._verdict([*inputs.doubts, *findings]),
-            export=site.export_of(self._points, self.system),
+            points=self._points or None,
             more_data=lambda: {
                 "points": table_rows(
                     point_table(
                         self._points,
-                        site.layout_of(self.system),
                         [Column("method", "", [each.method for each in survey.points])],
                     )
                 ),
                 "traverses": closures,
             },
-            placed=Placed(self._points, self.system.name)
-            if self.system and len(self._points)
-            else None,
+            for_job=ForJob(self._points) if self.system and len(self._points) else None,
         )

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
@@ -11,7 +13,7 @@ from geocore.datums.systems import System
 from geocore.formats.books import format_of, read_book
 from geocore.formats.books.book import Book
 from geocore.formats.books.table import as_table
-from geocore.formats.writers.choices import write_export
+from geocore.formats.writers.choices import write_list
 from geocore.forms.form import Download, Field, Group, Values, selected
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
@@ -53,8 +55,8 @@ def _limits(inputs: Inputs) -> Limits:
 
 
 def _as_text(points: PointList, system: System | None) -> str:
-    export = site.export_of(points, system)
-    return write_export(export, "txt").decode() if export else ""
+    named = replace(points, system=site.layout_of(system).system)
+    return write_list(named, "txt").decode() if points else ""
 
 
 def _as_table(inputs: Inputs, taken: Believed, system: System | None) -> dict[str, str]:
@@ -111,6 +113,8 @@ def _run(inputs: Inputs) -> Report:
     report = BookReport(survey, BookChecks(survey, _limits(inputs)), system, book.title).report(
         inputs
     )
+    lengths = [(each.slope, each.level) for setup in taken.setups for each in setup.readings]
+    site.ask_site_height(report.findings, float(np.nan_to_num(lengths).max()), tolerances.position)
     return replace(report, files={"table": lambda: as_table(taken.setups)}, next_steps=steps)
 
 
@@ -215,5 +219,7 @@ TASK = Task(
     ],
     _run,
     example=N_("A traverse and a free station"),
-    downloads={"table": Download(N_("The field book as a table"), "field-book-table.csv")},
+    downloads={
+        "table": Download(N_("The field book as a table"), "field-book-table.csv", is_result=False)
+    },
 )

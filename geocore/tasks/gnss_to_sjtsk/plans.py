@@ -77,10 +77,14 @@ def _weak(
 
 
 def plan(fit: GnssFit) -> Chart:
-    places = fit.points.coordinates[:, :2]
+    points = fit.key._in_plane(fit.points)
+    places = points.coordinates[:, :2]
     drawn = charts.thinned(np.flatnonzero(~fit.is_control), charts.MOST_ELLIPSES)
     control, about_vectors = residual_layers(
-        places[fit._control_rows], fit.quality, places, flipped=True
+        places[fit._control_rows],
+        fit.quality,
+        places,
+        flipped=find_system(fit.key.target).is_krovak,
     )
     covariances = fit.uncertainty(drawn).covariance[:, :2, :2]
     ellipses, about_ellipses = ellipse_layer(
@@ -89,16 +93,19 @@ def plan(fit: GnssFit) -> Chart:
     layers = [
         _triangles(fit.key._correction),
         ellipses,
-        *_weak(fit.findings, fit.points, {}, places),
+        *_weak(fit.findings, points, {}, places),
         *control,
-        *_new_points(fit.points, ~fit.is_control, fit.extrapolated),
+        *_new_points(points, ~fit.is_control, fit.extrapolated),
     ]
     return _plan(fit.key, _("Plan, north up"), layers, f"{about_vectors} {about_ellipses}")
 
 
 def saved_key_plan(placed: Placement, key: LocalKey) -> Chart:
     correction, control_ids = key._correction, key.control_ids
-    points, nodes = placed.points, dict(zip(control_ids, correction.nodes, strict=True))
+    points, nodes = (
+        key._in_plane(placed.points),
+        dict(zip(control_ids, correction.nodes, strict=True)),
+    )
     control = charts.marks_of(
         _("Control"), correction.nodes, control_ids, role="ink", marker="triangle"
     )
@@ -133,7 +140,11 @@ def isolines(fit: GnssFit) -> list[Chart]:
     points = [
         charts.marks_of("", correction.nodes, fit.key.control_ids, role="ink", marker="triangle"),
         charts.marks_of(
-            "", fit.points.coordinates, fit.points.ids, np.flatnonzero(~fit.is_control), "muted"
+            "",
+            fit.key._in_plane(fit.points).coordinates,
+            fit.points.ids,
+            np.flatnonzero(~fit.is_control),
+            "muted",
         ),
     ]
     made = []

@@ -9,15 +9,12 @@ import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.findings import PARTS, Finding, Part
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed, millimetres
 from geocore.base.points import PointList
-from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Convention
 from geocore.datums.systems import System, find_system
-from geocore.formats.layouts import Layout
 from geocore.formats.stored import keys
-from geocore.formats.writers.export import Export
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89
 from geocore.keys.corrections import METHODS, Correction
@@ -44,9 +41,10 @@ from geocore.tasks.gnss_to_sjtsk import plans
 from geocore.tasks.parts import key_report, verdicts
 from geocore.tasks.parts.common import procedure_section
 
-
-def _export(points: PointList, target: System, gnss: PointList, source: System) -> Export:
-    return Export(points, Layout.of(target), lambda: to_geographic(gnss.coordinates, source))
+_ABOUT_RULES = N_(
+    "Only these figures are tested, by unofficial copies of the decrees. That does not show that a "
+    "decree is complied with."
+)
 
 
 def _key_files(key: LocalKey) -> dict[str, Callable[[], str]]:
@@ -56,16 +54,12 @@ def _key_files(key: LocalKey) -> dict[str, Callable[[], str]]:
     )
 
 
-def _final_table(
-    points: PointList, target: System, given: dict[int, str], extrapolated: Mask
-) -> Table:
+def _final_table(points: PointList, given: dict[int, str], extrapolated: Mask) -> Table:
     """`given` says, by row, what of a control point was kept."""
     states = np.where(extrapolated, _("extrapolated"), "").tolist()
     for row, kept in given.items():
         states[row] = f"{kept} {states[row]}".strip()
-    table = point_table(
-        points, Layout.of(target), [Column("", _("Note"), states)] if any(states) else []
-    )
+    table = point_table(points, [Column("", _("Note"), states)] if any(states) else [])
     return replace(table, alerts=frozenset(np.flatnonzero(extrapolated).tolist()))
 
 
@@ -129,11 +123,10 @@ def of_saved_key(
     key: LocalKey,
     placed: Placement,
     gnss: PointList,
-    source: System,
     of_inputs: Sequence[Finding],
     working: Section,
 ) -> Report:
-    target, record, reliability = find_system(key.target), key._record, placed.reliability
+    record, reliability = key._record, placed.reliability
     assert reliability
     accuracy = {
         part: _("At the fit, the control's RMS residual was {miss}.", miss=millimetres(miss))
@@ -149,7 +142,7 @@ def of_saved_key(
         width=f"{spans[0]:.2f}",
         length=f"{spans[1]:.2f}",
     )
-    table = _final_table(placed.points, target, {}, placed.extrapolated)
+    table = _final_table(placed.points, {}, placed.extrapolated)
     sections = [
         Section(
             "answer",
@@ -179,7 +172,8 @@ def of_saved_key(
         verdict=verdicts.verdict_of(
             [*of_inputs, *placed.findings], reliability, record.tolerances, accuracy, [area]
         ),
-        export=_export(placed.points, target, gnss, source),
+        points=placed.points,
+        measured=gnss,
         files=_key_files(key),
         data=lambda: {
             "points": _points_data(table, {"extrapolated": placed.extrapolated}),
@@ -196,9 +190,11 @@ def of_saved_key(
 class FitView:
     fit: GnssFit
     gnss: PointList
-    source: System
-    target: System
     convention: Convention
+
+    @property
+    def target(self) -> System:
+        return self.fit._model.control.system
 
     @cached_property
     def _checks(self) -> list[Check]:
@@ -222,7 +218,7 @@ class FitView:
             for row, missing, included in rows
             if included
         }
-        return _final_table(self.fit.points, self.target, given, self.fit.extrapolated)
+        return _final_table(self.fit.points, given, self.fit.extrapolated)
 
     def report(self, of_inputs: Sequence[Finding], working: Section) -> Report:
         fit = self.fit
@@ -270,15 +266,15 @@ class FitView:
         ]
         broken = rule_findings(self._checks, fit._official)
         findings = [*fit.findings, *broken]
-        export = _export(fit.points, self.target, self.gnss, self.source)
         return Report(
             sections,
             findings,
             (),
             self._verdict([*of_inputs, *findings]),
-            export,
+            fit.points,
             _key_files(fit.key._noting([*of_inputs, *broken])),
             self._data,
+            measured=self.gnss,
         )
 
     def _verdict(self, findings: Sequence[Finding]) -> Verdict:
@@ -290,7 +286,9 @@ class FitView:
             if fit._official and check.country == fit._official.country
         ]
         if home and all(check.passed for check in home):
-            detail.append(_("{rules}: met.", rules=home[0].source))
+            detail.append(
+                _("{rules}: the tested figures are within the limits.", rules=home[0].source)
+            )
         residuals = key_report.largest_residuals(fit._model.site(), _parts(fit.key))
         return verdicts.verdict_of(
             findings, fit.reliability, fit.key._record.tolerances, residuals, detail
@@ -466,7 +464,7 @@ class FitView:
                 Column(
                     "",
                     _("Result"),
-                    [_("met") if check.passed else _("not met") for check in checks],
+                    [_("within") if check.passed else _("past it") for check in checks],
                 ),
             ]
             blocks.append(
@@ -477,7 +475,7 @@ class FitView:
                     frozenset(row for row, check in enumerate(checks) if not check.passed),
                 )
             )
-        return [*blocks, Paragraph(_("This is guidance, from unofficial copies of the decrees."))]
+        return [*blocks, Paragraph(_(_ABOUT_RULES))]
 
     def _official(self) -> list[Block]:
         if self.fit.official is None:

@@ -14,7 +14,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import CONVENTIONS, Convention
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.datums.systems import System, all_systems, find_system, listed_systems
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
 from geocore.forms.form import Download, Field, Group, both, typed, when
@@ -24,11 +24,12 @@ from geocore.geometry.geocentric import looks_geocentric
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import delivered_system, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
+from geocore.keys.suspects import LEFT_OUT
 from geocore.keys.workings.gnss import show_fit, show_saved_key
-from geocore.reports.model import Placed, Report
+from geocore.reports.model import ForJob, Report
 from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
-from geocore.tasks.parts import common, key_report, system_choice, verdicts
+from geocore.tasks.parts import common, frames, key_report, system_choice, verdicts
 
 _MOST_OFFERED_CORNERS = 12
 # More than the two countries measure from end to end.
@@ -39,7 +40,7 @@ _SOURCES = {"auto": N_("ETRS89, any form")} | {
     for name, system in all_systems().items()
     if system.kind != "projected" and not system.lineage[-1].realisations
 }
-_TARGETS = system_choice.titles_of(all_systems(), lambda system: system.kind == "projected")
+_TARGETS = system_choice.titles_of(listed_systems(), lambda system: bool(system.axes))
 _FITTED = when("key_from", "control")
 
 
@@ -83,9 +84,9 @@ def _radius(inputs: Inputs, **options: str) -> float:
     return float(np.median(np.linalg.norm(points.coordinates, axis=1)))
 
 
-def _without_strays(inputs: Inputs, gnss: PointList, source: str) -> PointList:
+def _without_strays(inputs: Inputs, gnss: PointList) -> PointList:
     """A receiver writes zeros where it had no fix. Such rows are reported, and the others go on."""
-    geodetic = to_geographic(gnss.coordinates, find_system(source))
+    geodetic = to_geographic(gnss.coordinates, find_system(gnss.system))
     aside = np.abs(geodetic[:, :2] - np.median(geodetic[:, :2], axis=0)).max(axis=1)
     strays = (aside > _FARTHEST_DEGREES) | (np.abs(geodetic[:, 2]) > HIGHEST_GROUND)
     if not 0 < 2 * strays.sum() < len(gnss):
@@ -117,12 +118,13 @@ def _key_text(inputs: Inputs) -> str:
     return inputs.lines("key")
 
 
-def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
-    text = _key_text(inputs)
+def _apply_saved_key(inputs: Inputs, gnss: PointList) -> Report:
+    text, source = _key_text(inputs), find_system(gnss.system)
     with inputs.at("key"):
         key = load_key(text)
     if (
         find_system(key.source).moves
+        and not source.moves
         and inputs.is_shown("source")
         and inputs.text("source") == "auto"
     ):
@@ -136,17 +138,18 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList, source: str) -> Report:
         )
     epoch = system_choice.epoch_of(inputs)
     try:
-        placed = key.apply(gnss, source, epoch=epoch)
+        origin = "rough" if inputs.selects("gnss") else system_choice.origin_of(inputs.values)
+        placed = key.apply(gnss, epoch=epoch, origin=origin)
     except GeocoreError as error:
-        error.field = "epoch" if error.field == "epoch" else "gnss"
+        error.field = error.field if error.field == "epoch" or error.question else "gnss"
         raise
 
     def show(row: int) -> None:
-        show_saved_key(key, gnss, row, find_system(source), epoch, placed.points.coordinates[row])
+        show_saved_key(key, gnss, row, source, epoch, key._in_plane(placed.points).coordinates[row])
 
     working = common.working_section(inputs, show, gnss.ids)
-    made = report.of_saved_key(key, placed, gnss, find_system(source), inputs.doubts, working)
-    return replace(made, placed=Placed(placed.points, key.target))
+    made = report.of_saved_key(key, placed, gnss, inputs.doubts, working)
+    return replace(made, for_job=frames.for_job(placed.points))
 
 
 def _target(inputs: Inputs, source: System) -> System:
@@ -160,14 +163,25 @@ def _target(inputs: Inputs, source: System) -> System:
     )
 
 
+def _gnss(inputs: Inputs) -> PointList:
+    source = system_choice.with_heights(inputs, "source", find_system(_source(inputs)))
+    stated = (
+        {} if inputs.values.get("gnss.heights") else system_choice.stated_heights(inputs, "source")
+    )
+    points = inputs.as_read("gnss", Layout.of(source), **stated)
+    return _without_strays(
+        inputs, inputs.with_sure_heights("gnss", points, Layout.named(points.system))
+    )
+
+
 def _run(inputs: Inputs) -> Report:
-    source = system_choice.with_heights(inputs, "source", find_system(_source(inputs))).name
-    epoch = system_choice.epoch_of(inputs)
-    gnss = _without_strays(inputs, inputs.points("gnss", Layout.of(find_system(source))), source)
+    gnss, epoch = _gnss(inputs), system_choice.epoch_of(inputs)
     if inputs.choice("key_from") != "control":
-        return _apply_saved_key(inputs, gnss, source)
-    target = _target(inputs, find_system(source))
-    control = inputs.points("control", Layout.of(target, partial=True))
+        return _apply_saved_key(inputs, gnss)
+    source = find_system(gnss.system)
+    target = _target(inputs, source)
+    layout = replace(Layout.of(target, partial=True), any_hand=target.kind == "local")
+    control = inputs.as_read("control", layout)
     paired = key_report.common_ids(gnss, control)
     exclude = inputs.switched_off("exclude", paired)
     if len(corners := [name for name in paired if name not in exclude]) <= _MOST_OFFERED_CORNERS:
@@ -180,12 +194,17 @@ def _run(inputs: Inputs) -> Report:
         "smoothing": inputs.number("smoothing") if correction == "multiquadric" else 0.0,
         "heights": inputs.choice("heights"),
         "epoch": epoch,
+        "keep_suspects": inputs.flag("keep_suspects"),
         **verdicts.tolerance_options(inputs),
     }
 
     result = fit_gnss(
-        weighted, control, source, target.name, correction=correction, exclude=exclude, **options
+        weighted, control, None, target.name, correction=correction, exclude=exclude, **options
     )
+    findings = (
+        inputs.about_list("control", each) if each.waits else each for each in result.findings
+    )
+    result = replace(result, findings=tuple(key_report.with_remedies(list(findings), inputs)))
     convention: Convention = (
         "coordinate-frame"
         if inputs.choice("convention") == "coordinate-frame"
@@ -193,16 +212,17 @@ def _run(inputs: Inputs) -> Report:
     )
     working = common.working_section(
         inputs,
-        lambda row: show_fit(result, gnss, row, find_system(source), epoch, convention),
+        lambda row: show_fit(result, gnss, row, source, epoch, convention),
         gnss.ids,
         int(np.argmax(~result.is_control)),
     )
-    view = report.FitView(result, gnss, find_system(source), target, convention)
-    made = view.report(inputs.doubts, working)
+    made = report.FitView(result, gnss, convention).report(inputs.doubts, working)
+    if result.key.grid:
+        return made
     # Control that was left out is suspect, and must not pass into the job as given.
-    given = "" if exclude else "control"
-    placed = Placed(result.points, target.name, control=given, key=made.files["key"])
-    return replace(made, placed=placed)
+    is_whole = not exclude and all(each.code != LEFT_OUT for each in result.findings)
+    given = "control" if is_whole else ""
+    return replace(made, for_job=ForJob(result.points, control=given, key=made.files["key"]))
 
 
 TASK = Task(
@@ -327,7 +347,10 @@ TASK = Task(
                 system_choice.heights_field(
                     "target",
                     N_("Heights of the control"),
-                    both(typed("control"), lambda values: "jtsk" not in values["target"].lower()),
+                    both(
+                        typed("control"),
+                        lambda values: not re.search("jtsk|^local", values["target"].lower()),
+                    ),
                     "grid",
                 ),
             ],
@@ -341,6 +364,7 @@ TASK = Task(
             [
                 *verdicts.tolerance_fields(),
                 *key_report.SIGMA_FIELDS,
+                key_report.KEEP_SUSPECTS,
                 Field(
                     "convention",
                     N_("Show rotations as"),

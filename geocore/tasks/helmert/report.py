@@ -12,8 +12,6 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
-from geocore.formats.layouts import CARTESIAN
-from geocore.formats.writers.export import Export
 from geocore.keys.cartesian_fit import (
     CartesianFit,
     HelmertFit,
@@ -25,23 +23,29 @@ from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
+from geocore.tasks.helmert.lists import Meaning
 from geocore.tasks.parts import common, key_report, verdicts
 
 
-def _viewpoint(points: Array) -> tuple[Array, Array, tuple[str, str]]:
-    """An origin, and axes to draw on: the horizon for geocentric points, or else X and Y."""
-    if is_geocentric(points):
+def _viewpoint(points: Array, meaning: Meaning) -> tuple[Array, Array, tuple[str, str]]:
+    """An origin, and axes to draw on: the horizon for geocentric points, or else north up."""
+    if is_geocentric(points) or not meaning.axes:
         labels = _("East of the centre [m]"), _("North of the centre [m]")
-        return points.mean(axis=0), central_frame(points)[:2].T, labels
-    return np.zeros(3), np.eye(3)[:, :2], ("X [m]", "Y [m]")
+        return np.nanmean(points, axis=0), central_frame(points)[:2].T, labels
+    across, up = (0, 1) if meaning.axes[0] in "ew" else (1, 0)
+    labels = f"{meaning.columns[across]} [m]", f"{meaning.columns[up]} [m]"
+    return np.zeros(3), np.eye(3)[:, [across, up]], labels
 
 
-def _plan(points: PointList, fit: CartesianFit | None) -> charts.Chart:
-    origin, axes, labels = _viewpoint(points.coordinates)
-    places = (np.nan_to_num(points.coordinates) - origin) @ axes
+def _plan(points: PointList, meaning: Meaning, fit: CartesianFit | None) -> charts.Chart:
+    origin, axes, labels = _viewpoint(points.coordinates, meaning)
+    places, flipped = np.nan_to_num(points.coordinates - origin) @ axes, "s" in meaning.axes
     if fit is None:
         return charts.Chart(
-            _("Transformed points"), *labels, [charts.marks_of("", places, points.ids)]
+            _("Transformed points"),
+            *labels,
+            [charts.marks_of("", places, points.ids)],
+            reversed=flipped,
         )
     quality, size = fit.quality, fit.quality.residuals.shape[1]
     row_of = {name: row for row, name in enumerate(points.ids)}
@@ -49,7 +53,7 @@ def _plan(points: PointList, fit: CartesianFit | None) -> charts.Chart:
     new = np.setdiff1d(np.arange(len(points)), rows[quality.included])
     drawn = charts.thinned(new, charts.MOST_ELLIPSES) if quality.freedom else new[:0]
     seen = replace(quality, residuals=np.nan_to_num(quality.residuals) @ axes[:size])
-    control, about_vectors = key_report.residual_layers(places[rows], seen, places, flipped=False)
+    control, about_vectors = key_report.residual_layers(places[rows], seen, places, flipped=flipped)
     level = axes[:size].T @ fit.covariance[drawn] @ axes[:size]
     ellipses, about_ellipses = key_report.ellipse_layer(
         places[drawn], level, quality.position_freedom, 0.06 * charts.extent_of(places)
@@ -60,7 +64,11 @@ def _plan(points: PointList, fit: CartesianFit | None) -> charts.Chart:
     weak = verdicts.weak_layers(fit.findings, named, charts.extent_of(places))
     layers = [ellipses, *weak, *control, charts.marks_of(_("New point"), places, points.ids, new)]
     return charts.Chart(
-        _("Residual vectors"), *labels, layers, caption=f"{about_vectors} {about_ellipses}"
+        _("Residual vectors"),
+        *labels,
+        layers,
+        reversed=flipped,
+        caption=f"{about_vectors} {about_ellipses}",
     )
 
 
@@ -93,7 +101,9 @@ def _plane_data(key: PlaneKey) -> dict[str, object]:
     return {"translation": key.translation, "matrix": key.matrix, "pivot": key.pivot}
 
 
-def of_applied_key(key: Helmert | PlaneKey, result: PointList, working: Section) -> Report:
+def of_applied_key(
+    key: Helmert | PlaneKey, result: PointList, meaning: Meaning, working: Section
+) -> Report:
     described: list[Block] = (
         [key_report.parameter_table(key), key_report.key_facts(key)]
         if isinstance(key, Helmert)
@@ -103,7 +113,7 @@ def of_applied_key(key: Helmert | PlaneKey, result: PointList, working: Section)
         Section(
             "answer",
             _("Transformed points"),
-            lambda: [point_table(result, CARTESIAN), _plan(result, None)],
+            lambda: [point_table(meaning.points(result)), _plan(result, meaning, None)],
         ),
         Section("key", _("The key"), lambda: described, folded=True),
         common.procedure_section(
@@ -114,22 +124,24 @@ def of_applied_key(key: Helmert | PlaneKey, result: PointList, working: Section)
         ),
         working,
     ]
-    return Report(sections, export=Export(result, CARTESIAN))
+    return Report(sections, points=meaning.points(result))
 
 
 def of_fit(
     fit: HelmertFit | PlaneFit,
+    meaning: Meaning,
     tolerances: Tolerances,
     of_inputs: Sequence[Finding],
     working: Section,
 ) -> Report:
-    quality, axes = fit.quality, "XYZ" if isinstance(fit, HelmertFit) else "XY"
+    quality, axes = fit.quality, meaning.columns[: 3 if isinstance(fit, HelmertFit) else 2]
     sigmas = np.sqrt(np.diagonal(fit.covariance, axis1=1, axis2=2))
     spreads = [
         Column(f"s{axis}", f"σ{axis}", values, model.MILLIMETRES)
         for axis, values in zip(axes, sigmas.T, strict=True)
     ]
-    table = point_table(fit.points, CARTESIAN)
+    points = meaning.points(fit.points)
+    table = point_table(points)
     if isinstance(fit, HelmertFit):
         described: list[Block] = [
             key_report.parameter_table(fit.estimate.key, fit.estimate),
@@ -151,7 +163,10 @@ def of_fit(
             [_plane_facts(fit.key), Table("", "", precision)],
             key_report.covariance_table(names, fit.parameter_covariance),
         )
-        key_data = _plane_data(fit.key) | {"covariance": fit.parameter_covariance}
+        key_data = _plane_data(fit.key) | {
+            "covariance": fit.parameter_covariance,
+            "height_shift": fit.height_shift,
+        }
     scope = model.Paragraph(
         _(
             "These include the error of the key and each point's own (its σ, or m0 where no σ is "
@@ -159,7 +174,9 @@ def of_fit(
         )
     )
     sections = [
-        Section("answer", _("Transformed points"), lambda: [table, _plan(fit.points, fit)]),
+        Section(
+            "answer", _("Transformed points"), lambda: [table, _plan(fit.points, meaning, fit)]
+        ),
         key_report.residual_section(quality, axes),
         verdicts.reliability_section(fit.reliability, tolerances),
         Section("key", _("The key"), lambda: described, folded=True),
@@ -205,4 +222,4 @@ def of_fit(
             "reliability": verdicts.reliability_data(fit.reliability),
         }
 
-    return Report(sections, fit.findings, (), verdict, Export(fit.points, CARTESIAN), data=data)
+    return Report(sections, fit.findings, (), verdict, points, data=data)

@@ -7,13 +7,13 @@ import numpy as np
 
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
+from geocore.base.points import PointList, has_heights, without_heights
 from geocore.base.working import begin, resume
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.datums.workings import KEY, show_plane_similarity, take_key
-from geocore.formats.layouts import CARTESIAN
-from geocore.forms.form import Condition, Field, Group, always, both, when
+from geocore.formats.layouts import LEFT_HANDED
+from geocore.forms.form import Condition, Field, Group, always, both, either, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.keys.cartesian_fit import (
@@ -22,8 +22,9 @@ from geocore.keys.cartesian_fit import (
     fit_helmert,
     fit_plane,
 )
-from geocore.reports.model import NextStep, Placed, Report
-from geocore.tasks.helmert import report
+from geocore.keys.workings.similarity import show_height_shift
+from geocore.reports.model import NextStep, Report
+from geocore.tasks.helmert import lists, report
 from geocore.tasks.parts import common, frames, key_report, verdicts
 
 # Sedlák's points of example 3 and two more. Their CT list is simulated, with 4 mm of noise.
@@ -64,7 +65,6 @@ _KINDS = {
 }
 _ESTIMATE, _APPLY = when("mode", "estimate"), when("mode", "apply")
 _SPATIAL, _ROTATED = when("parameters", "3", "6", "7"), when("parameters", "6", "7")
-_PLANE_LAYOUT = replace(CARTESIAN, needs_third=False)
 
 
 def _spatial_options(inputs: Inputs) -> dict[str, Any]:
@@ -102,18 +102,26 @@ def _typed_key(inputs: Inputs) -> Helmert | PlaneKey:
     return PlaneKey(shift, turned.matrix * [1, -1 if inputs.flag("mirrored") else 1], pivot)
 
 
+def _mirrors(key: Helmert | PlaneKey) -> bool:
+    return key.mirrored if isinstance(key, Helmert) else bool(np.linalg.det(key.matrix) < 0)
+
+
+def _height_shift(inputs: Inputs) -> float:
+    if inputs.choice("plane_heights") == "none":
+        return np.nan
+    return inputs.number("height_shift") * (-1 if inputs.flag("inverse") else 1)
+
+
 def _apply(inputs: Inputs) -> Report:
     key = _typed_key(inputs)
-    points = frames.cartesian_points(
-        inputs, "source", CARTESIAN if isinstance(key, Helmert) else _PLANE_LAYOUT
-    )
+    points = lists.read(inputs, "source", isinstance(key, Helmert))
     move, size = (
         key.inverse if inputs.flag("inverse") else key.forward,
         3 if isinstance(key, Helmert) else 2,
     )
-    result = points.with_coordinates(
-        np.column_stack([move(points.coordinates[:, :size]), points.coordinates[:, size:]])
-    )
+    rest = points.coordinates[:, size:] + (0 if isinstance(key, Helmert) else _height_shift(inputs))
+    result = points.with_coordinates(np.column_stack([move(points.coordinates[:, :size]), rest]))
+    meaning, findings = lists.meaning_of_result(inputs, points, result, _mirrors(key))
 
     def show(row: int) -> None:
         if isinstance(key, Helmert):
@@ -123,9 +131,12 @@ def _apply(inputs: Inputs) -> Report:
                 inputs.angle("rotation"), inputs.number("scale"), inputs.flag("mirrored")
             )
         move(points.coordinates[row, :size])
+        if size == 2 and np.isfinite(rest[row, 0]):
+            show_height_shift(points.coordinates[row, 2], rest[row, 0])
 
     working = common.working_section(inputs, show, points.ids)
-    return report.of_applied_key(key, result, working)
+    made = report.of_applied_key(key, result, meaning, working)
+    return replace(made, findings=findings, for_job=frames.for_job(meaning.points(result)))
 
 
 def _fitted(inputs: Inputs, source: PointList, target: PointList) -> HelmertFit | PlaneFit:
@@ -141,17 +152,22 @@ def _fitted(inputs: Inputs, source: PointList, target: PointList) -> HelmertFit 
             mirrored=inputs.flag("mirrored"),
             exclude=exclude,
             tolerance=inputs.positive("tolerance"),
+            keep_suspects=inputs.flag("keep_suspects"),
         )
     options: dict[str, Any] = _spatial_options(inputs) | {
         "parameters": int(kind),
+        "keep_suspects": inputs.flag("keep_suspects"),
         "bursa_wolf": inputs.choice("form") == "bursa-wolf",
         **verdicts.tolerance_options(inputs),
     }
     return fit_helmert(source, target, exclude=exclude, **options)
 
 
-def _fields_of(key: Helmert | PlaneKey) -> dict[str, str]:
-    """The form that applies this key."""
+def _fields_of(
+    inputs: Inputs, fit: HelmertFit | PlaneFit, meaning: lists.Meaning
+) -> dict[str, str]:
+    """The form that applies this key, to lists in the axes that it was fitted in."""
+    key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
     numbers = {
         prefix + axis: value
         for prefix, values in (("t", key.translation), ("p", key.pivot))
@@ -159,6 +175,11 @@ def _fields_of(key: Helmert | PlaneKey) -> dict[str, str]:
     }
     form = "molodensky-badekas" if any(key.pivot) else "bursa-wolf"
     fields = {"mode": "apply", "inverse": "", "form": form}
+    fields["source_order"] = "yx" if lists.has_y_first(inputs, "source") else "xy"
+    if inputs.selects("target"):
+        fields |= {"target_system": "other", "target_system_name": meaning.layout.system}
+    elif meaning.layout is LEFT_HANDED:
+        fields["target_system"] = "left"
     if isinstance(key, Helmert):
         numbers |= dict(
             zip(("rx", "ry", "rz", "scale"), (*key.rotation, key.scale_ppm), strict=True)
@@ -166,55 +187,53 @@ def _fields_of(key: Helmert | PlaneKey) -> dict[str, str]:
         fields |= {"parameters": "7", "convention": key.convention, "model": key.model}
     else:
         numbers |= dict(zip(("m11", "m12", "m21", "m22"), np.ravel(key.matrix), strict=True))
-        fields["parameters"] = "affine"
+        assert isinstance(fit, PlaneFit)
+        numbers |= {"scale": key.scales_ppm[0], "height_shift": np.nan_to_num(fit.height_shift)}
+        fields |= {
+            "rotation": np.format_float_positional(key.rotation, trim="-") + "°",
+            "plane_heights": "none" if np.isnan(fit.height_shift) else "shifted",
+        }
     return fields | {
         name: np.format_float_positional(value, trim="-") for name, value in numbers.items()
     }
 
 
-def _placed(inputs: Inputs, fit: HelmertFit | PlaneFit) -> Placed | None:
-    """Only target points from the job say which system the result is in."""
-    if not inputs.selects("target"):
-        return None
-    layout = inputs.lists["target"][1]
-    if isinstance(fit, HelmertFit):
-        return Placed(fit.points.with_coordinates(fit.points.coordinates, "unknown"), layout.system)
-    # A plane key passes the source's third coordinate through, and that is no height of the job.
-    flat = fit.points.with_coordinates(fit.points.coordinates * [1, 1, np.nan], "unknown")
-    return Placed(flat, layout.system) if layout.kind == "projected" else None
-
-
 def _estimate(inputs: Inputs) -> Report:
     spatial = _SPATIAL(inputs.values)
-    source = key_report.with_typed_sigmas(
-        frames.cartesian_points(inputs, "source", CARTESIAN if spatial else _PLANE_LAYOUT), inputs
-    )
-    fit = _fitted(
-        inputs,
-        source,
-        frames.cartesian_points(inputs, "target", replace(_PLANE_LAYOUT, partial=spatial)),
-    )
+    source = key_report.with_typed_sigmas(lists.read(inputs, "source", spatial), inputs)
+    target = lists.read(inputs, "target", spatial, partial=spatial)
+    fit = _fitted(inputs, source, target)
+    key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
+    meaning, of_result = lists.meaning_of_result(inputs, source, target, _mirrors(key))
+    fit = replace(fit, findings=(*key_report.with_remedies(fit.findings, inputs), *of_result))
     size = 3 if spatial else 2
 
     def show(row: int) -> None:
         reached = fit._show_key().forward(source.coordinates[row, :size])
         resume({}).compare(reached, fit.points.coordinates[row, :size])
+        if size == 2 and np.isfinite(height := fit.points.coordinates[row, 2]):
+            show_height_shift(source.coordinates[row, 2], height)
 
     paired = set(fit.quality.ids)
     new = next((row for row, name in enumerate(source.ids) if name not in paired), 0)
     working = common.working_section(inputs, show, source.ids, new)
-    result = report.of_fit(
-        fit, Tolerances.of(**verdicts.tolerance_options(inputs)), inputs.doubts, working
+    tolerances = Tolerances.of(**verdicts.tolerance_options(inputs))
+    result = report.of_fit(fit, meaning, tolerances, inputs.doubts, working)
+    next_step = NextStep(_("Apply this key"), lambda: _fields_of(inputs, fit, meaning))
+    # Heights that only passed through a plane key are none of the job's.
+    is_flat = not (spatial or has_heights(target))
+    points = meaning.points(without_heights(fit.points) if is_flat else fit.points)
+    is_plane = spatial or meaning.layout.kind == "projected"
+    return replace(
+        result, next_steps=[next_step], for_job=frames.for_job(points) if is_plane else None
     )
-    key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
-    next_step = NextStep(_("Apply this key"), lambda: _fields_of(key))
-    return replace(result, next_steps=[next_step], placed=_placed(inputs, fit))
 
 
 def _number(key: str, label: str, unit: str, shown: Condition = always, span: int = 2) -> Field:
     return Field(key, label, "number", default="0", unit=unit, span=span, shown=shown)
 
 
+_PLANE = when("parameters", "similarity", "affine")
 _AFFINE, _PIVOTED = when("parameters", "affine"), when("form", "molodensky-badekas")
 
 TASK = Task(
@@ -244,6 +263,11 @@ TASK = Task(
                     hint=N_("id X Y Z"),
                     shown=_ESTIMATE,
                 ),
+                *lists.system_fields("source", N_("The source is in"), typed("source")),
+                *lists.system_fields(
+                    "target", N_("The result is in"), either(_APPLY, typed("target"))
+                ),
+                replace(lists.ORDER, shown=both(_APPLY, frames.is_bare_list("source"))),
                 Field("exclude", N_("Common points in use"), "switches", shown=_ESTIMATE),
                 Field(
                     "mirrored",
@@ -319,13 +343,33 @@ TASK = Task(
                 _number("px", "Px", "m", _PIVOTED),
                 _number("py", "Py", "m", _PIVOTED),
                 _number("pz", "Pz", "m", both(_PIVOTED, _SPATIAL)),
+                Field(
+                    "plane_heights",
+                    N_("Heights"),
+                    "choice",
+                    default="shifted",
+                    choices={"shifted": N_("Shifted"), "none": N_("No heights")},
+                    span=3,
+                    shown=_PLANE,
+                ),
+                _number(
+                    "height_shift",
+                    N_("Shift of the heights"),
+                    "m",
+                    both(_PLANE, when("plane_heights", "shifted")),
+                    3,
+                ),
                 Field("inverse", N_("Apply its inverse"), "flag"),
             ],
             _APPLY,
         ),
         Group(
             N_("Tolerance and weights"),
-            [*verdicts.tolerance_fields(_SPATIAL), *key_report.SIGMA_FIELDS],
+            [
+                *verdicts.tolerance_fields(_SPATIAL),
+                *key_report.SIGMA_FIELDS,
+                key_report.KEEP_SUSPECTS,
+            ],
             _ESTIMATE,
             folded=True,
         ),

@@ -1,7 +1,5 @@
 """The intersection task's rigorous adjustment of one point."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
@@ -10,15 +8,16 @@ from geocore.base.findings import Finding, Part, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import PointList
-from geocore.formats.layouts import CARTESIAN, GEODETIC, Layout
+from geocore.formats.layouts import FLAT, GEODETIC, Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
 from geocore.formats.tables.observations import read_deflections, read_observations
-from geocore.formats.writers.export import Export
-from geocore.forms.form import Field, Group, both, typed, when
+from geocore.forms.form import Field, Group, always, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
+from geocore.geometry.plane_axes import from_east_north
+from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Marks
 from geocore.reports.model import (
@@ -33,7 +32,7 @@ from geocore.reports.model import (
     Unit,
     Verdict,
 )
-from geocore.reports.point_tables import point_table
+from geocore.reports.point_tables import first_row_facts, point_table
 from geocore.survey.networks.model import KIND_NAMES
 from geocore.survey.observations import Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
@@ -70,77 +69,72 @@ S K3 direction 141.1378
 S K3 zenith 100.9686 - 1.6 1.3
 S K3 distance 120.302 - 1.6 1.3"""
 
-_FLAT = replace(CARTESIAN, columns=("E", "N", "U"))
 _ADJUSTED = when("method", "adjustment")
-NEEDS_ELLIPSOID = both(both(_ADJUSTED, when("frame", "ellipsoid")), typed("stations"))
-GROUPS = [
-    Group(
-        "",
-        [
-            Field(
-                "frame",
-                N_("Frame"),
-                "choice",
-                default="ellipsoid",
-                choices={
-                    "ellipsoid": N_("On the ellipsoid: φ, λ, h"),
-                    "flat": N_("Flat: east, north, up"),
-                },
-            ),
-            Field(
-                "stations",
-                N_("Known points"),
-                "points",
-                _STATIONS,
-                hint=N_("id, then the coordinates"),
-            ),
-            Field(
-                "observations",
-                N_("Observations"),
-                "lines",
-                _OBSERVATIONS,
-                hint=N_("station, target, kind, value, σ or a dash, instrument and target height"),
-            ),
-            Field(
-                "observed_in",
-                N_("Unit of their angles"),
-                "choice",
-                "gon",
-                "deg",
-                choices=ANGLE_UNITS,
-                span=3,
-            ),
-            Field("refraction", N_("Refraction coefficient"), "number", "0.13", "0", span=3),
-            Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
-            Field(
-                "sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3
-            ),
-            *verdicts.tolerance_fields(),
-        ],
-        _ADJUSTED,
-    ),
-    Group(
-        N_("Deflections and approximate position"),
-        [
-            Field(
-                "deflections",
-                N_("Deflections of the vertical"),
-                "lines",
-                hint=N_("id ξ η, in arcseconds"),
-            ),
-            Field(
-                "near",
-                N_("Approximate position"),
-                "text",
-                hint=N_("Three coordinates; they choose between mirror solutions."),
-            ),
-        ],
-        _ADJUSTED,
-        folded=True,
-    ),
-]
+NEEDS_ELLIPSOID = both(both(_ADJUSTED, when("frame", "ellipsoid")), frames.is_bare_list("stations"))
+GROUP = Group(
+    "",
+    [
+        Field(
+            "frame",
+            N_("Frame"),
+            "choice",
+            default="ellipsoid",
+            choices={
+                "ellipsoid": N_("On the ellipsoid: φ, λ, h"),
+                "flat": N_("Flat: east, north, up"),
+            },
+        ),
+        Field(
+            "stations",
+            N_("Known points"),
+            "points",
+            _STATIONS,
+            hint=N_("id, then the coordinates"),
+        ),
+        *frames.list_system_fields("stations", always),
+        Field(
+            "observations",
+            N_("Observations"),
+            "lines",
+            _OBSERVATIONS,
+            hint=N_("station, target, kind, value, σ or a dash, instrument and target height"),
+        ),
+        Field(
+            "observed_in",
+            N_("Unit of their angles"),
+            "choice",
+            "gon",
+            "deg",
+            choices=ANGLE_UNITS,
+            span=3,
+        ),
+        Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
+        Field("sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3),
+        *verdicts.tolerance_fields(),
+    ],
+    _ADJUSTED,
+)
+FURTHER = Group(
+    N_("Deflections and approximate position"),
+    [
+        Field(
+            "deflections",
+            N_("Deflections of the vertical"),
+            "lines",
+            hint=N_("id ξ η, in arcseconds"),
+        ),
+        Field(
+            "near",
+            N_("Approximate position"),
+            "text",
+            hint=N_("Three coordinates; they choose between mirror solutions."),
+        ),
+    ],
+    _ADJUSTED,
+    folded=True,
+)
 EXAMPLES = {
-    N_("Adjustment from three stations"): {"method": "adjustment"},
+    N_("Adjustment from three stations"): {"method": "adjustment", "refraction": "0.13"},
     N_("A free station in a flat frame"): {
         "method": "adjustment",
         "frame": "flat",
@@ -302,15 +296,15 @@ def _flat_facts(point: AdjustedPoint) -> list[Fact]:
     labels = (_("East"), _("North"), _("Up"))
     return [
         Fact(key, label, value, model.FINE_METRES)
-        for key, label, value in zip(_FLAT.columns, labels, point.coordinates, strict=True)
+        for key, label, value in zip(FLAT.columns, labels, point.coordinates, strict=True)
     ]
 
 
 def _mirror_solution(point: AdjustedPoint, layout: Layout) -> list[Table]:
     if point.alternative is None:
         return []
-    mirrored = PointList([point.name], point.alternative)
-    return [point_table(mirrored, layout, caption=_("Mirror solution"), key="alternative")]
+    mirrored = PointList([point.name], point.alternative, system=layout.system)
+    return [point_table(mirrored, caption=_("Mirror solution"), key="alternative")]
 
 
 def _procedure() -> Section:
@@ -329,11 +323,13 @@ def _procedure() -> Section:
 
 def run(inputs: Inputs) -> Report:
     ellipsoid = frames.chosen_ellipsoid(inputs) if inputs.choice("frame") == "ellipsoid" else None
-    layout = GEODETIC if ellipsoid else _FLAT
+    layout, refraction = GEODETIC if ellipsoid else FLAT, inputs.number("refraction")
     if ellipsoid:
         known = frames.points_on_ellipsoid(inputs, "stations", layout)
     else:
-        known = frames.flat_points(inputs, "stations", layout)
+        known, own = frames.flat_points(inputs, "stations")
+        # With no curvature, the usual refraction would only make the heights worse.
+        refraction = 0.0 if refraction == USUAL_COEFFICIENT else refraction
     observations = _observations(inputs)
     deflections, near = _deflections(inputs, observations), _near(inputs, layout)
     point = adjust_point(
@@ -341,7 +337,7 @@ def run(inputs: Inputs) -> Report:
         observations,
         ellipsoid,
         deflections=deflections,
-        refraction=inputs.number("refraction"),
+        refraction=refraction,
         near=near,
         **verdicts.tolerance_options(inputs),
     )
@@ -353,18 +349,24 @@ def run(inputs: Inputs) -> Report:
         if reached is not None:
             frames.show_delivery(inputs, reached)
 
-    facts = (
-        common.position_facts(point.coordinates, point.cartesian)
-        if ellipsoid
-        else _flat_facts(point)
-    )
+    if ellipsoid:
+        found = frames.on_ellipsoid(PointList([point.name], point.coordinates), ellipsoid)
+        facts = [Facts(common.position_facts(point.coordinates, point.cartesian))]
+    else:
+        turned = from_east_north(point.coordinates, own.axes)
+        found, facts = (
+            PointList([point.name], turned, system=own.system),
+            [Facts(_flat_facts(point))],
+        )
+        if own.known:
+            facts.insert(0, Facts(first_row_facts(point_table(found)), _(own.known.title)))
     mirror = _mirror_solution(point, layout)
     plan, side = _scene(known, observations, point, ellipsoid)
     sections = [
         Section(
             "answer",
             _("New point {point}", point=point.name),
-            lambda: [Facts(facts), plan, *mirror],
+            lambda: [*facts, plan, *mirror],
         ),
         Section(
             "residuals",
@@ -378,20 +380,16 @@ def run(inputs: Inputs) -> Report:
         _procedure(),
         common.working_section(inputs, show),
     ]
-    found = PointList([point.name], point.coordinates)
-    export = Export.on(ellipsoid, found, layout, point.coordinates)
     return Report(
         sections,
         point.findings,
         (),
         _verdict(point, tolerances, inputs.doubts),
-        export,
+        found,
         more_data=lambda: {
             "suspects": point.suspects,
             "suspect_groups": point.suspect_groups,
             "reliability": verdicts.reliability_data(point.reliability),
         },
-        placed=frames.placed(found, ellipsoid, follows_inputs=True)
-        if ellipsoid
-        else frames.placed_from_flat(inputs, "stations", found),
+        for_job=frames.for_job(found, follows_inputs=bool(ellipsoid)),
     )

@@ -11,7 +11,6 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import about
 from geocore.formats.layouts import GEODETIC
-from geocore.formats.writers.export import Export
 from geocore.forms.form import Field, Group, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
@@ -77,6 +76,7 @@ def _station_group(title: str, number: str, angles: Sequence[str], lmn: Sequence
     return Group(title, fields, _RAYS)
 
 
+HAS_SIGHTS = both(_RAYS, _SIGHTS)
 NEEDS_ELLIPSOID = both(_RAYS, _ANY_BARE)
 GROUPS = [
     Group(
@@ -96,12 +96,7 @@ GROUPS = [
         ("367.4447 gon", "57.8874 gon", "95.7967 gon"),
         ("-0.391872584", "-0.676485884", "0.623540477"),
     ),
-    # Not the adjustment's field: saved projects hold its 0.13 where the rays ignored it.
-    Group(
-        "",
-        [common.refraction_field("ray_refraction"), _NORTH, bearings.grid_field(_NORTH)],
-        both(_RAYS, _SIGHTS),
-    ),
+    Group("", [_NORTH, bearings.grid_field(_NORTH)], both(_RAYS, _SIGHTS)),
 ]
 EXAMPLES = {
     N_("Two rays from horizontal angles"): {"rays_from": "angles"},
@@ -117,7 +112,7 @@ def _from_sights(
     inputs: Inputs, stations: Array, heights: list[float], ellipsoid: Ellipsoid
 ) -> tuple[RayIntersection, list[float]]:
     """With the azimuths that it used."""
-    zeniths, refraction = _zeniths(inputs), inputs.number("ray_refraction")
+    zeniths, refraction = _zeniths(inputs), inputs.number("refraction")
 
     def intersect(azimuths: list[float]) -> RayIntersection:
         return intersect_sights(
@@ -154,7 +149,6 @@ def _from_cosines(inputs: Inputs, instruments: Array) -> RayIntersection:
 
 def _blamed_field(argument: str | None, source: str) -> str | None:
     fields = {
-        "refraction": "ray_refraction",
         "directions": {"azimuths": "azimuth2", "angles": "angle2", "cosines": "l2"}[source],
         "backsight": "lat2",
         "target": "lat2",
@@ -175,12 +169,12 @@ def _ray_facts(rays: RayIntersection) -> Facts:
 
 
 def _ray_points(rays: RayIntersection, ellipsoid: Ellipsoid) -> Table:
-    along = PointList(["1", "2"], geodetic_of(rays.points, ellipsoid))
+    along = PointList(["1", "2"], geodetic_of(rays.points, ellipsoid), system=GEODETIC.system)
     cartesian = [
         Column(axis, axis, values, model.METRES)
         for axis, values in zip("XYZ", rays.points.T, strict=True)
     ]
-    table = point_table(along, GEODETIC, cartesian, _("The point along each ray"), "ray_points")
+    table = point_table(along, cartesian, _("The point along each ray"), "ray_points")
     return replace(table, columns=[Column("id", _("Ray"), along.ids), *table.columns[1:]])
 
 
@@ -211,7 +205,7 @@ def _show(inputs: Inputs, heights: list[float], azimuths: list[float], answer: A
             else:
                 bearings.show_azimuth(inputs, inputs.angle(f"azimuth{number}"), azimuth, wanted)
     if azimuths:
-        workings.show_sights(np.array(stations), _zeniths(inputs), inputs.number("ray_refraction"))
+        workings.show_sights(np.array(stations), _zeniths(inputs), inputs.number("refraction"))
     else:
         workings.show_given_cosines(np.array([cosine_input.read(inputs, n) for n in "12"]))
     reached = workings.show_intersection(answer)
@@ -223,7 +217,7 @@ def run(inputs: Inputs) -> Report:
     ellipsoid, source = frames.chosen_ellipsoid(inputs), inputs.choice("rays_from")
     stations = np.array([station.geodetic(inputs) for station in _STATIONS.values()])
     heights = inputs.numbers("instrument_height1", "instrument_height2")
-    refraction = 0.0 if source == "cosines" else inputs.number("ray_refraction")
+    refraction = 0.0 if source == "cosines" else inputs.number("refraction")
     instruments = np.array(
         [
             raised(station, height, ellipsoid)
@@ -274,6 +268,6 @@ def run(inputs: Inputs) -> Report:
         _procedure(bool(refraction)),
         common.working_section(inputs, lambda _row: _show(inputs, heights, azimuths, rays.point)),
     ]
-    export = Export.on(ellipsoid, PointList(["3"], geodetic), GEODETIC, geodetic)
-    placed = frames.placed(export.points, ellipsoid, unnamed=True, follows_inputs=True)
-    return Report(sections, rays.findings, export=export, placed=placed)
+    found = frames.on_ellipsoid(PointList(["3"], geodetic), ellipsoid)
+    for_job = frames.for_job(found, unnamed=True, follows_inputs=True)
+    return Report(sections, rays.findings, points=found, for_job=for_job)

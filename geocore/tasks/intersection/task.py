@@ -4,7 +4,7 @@ from geocore.base.i18n import N_
 from geocore.forms.form import Field, Group, either
 from geocore.forms.task import Task
 from geocore.tasks.intersection import adjustment, rays
-from geocore.tasks.parts import frames
+from geocore.tasks.parts import common, frames
 
 TASK = Task(
     N_("Spatial intersection"),
@@ -23,7 +23,9 @@ TASK = Task(
             ],
         ),
         *rays.GROUPS,
-        *adjustment.GROUPS,
+        adjustment.GROUP,
+        Group("", [common.REFRACTION], either(rays.HAS_SIGHTS, adjustment.GROUP.shown)),
+        adjustment.FURTHER,
         frames.ellipsoid_group(shown=either(rays.NEEDS_ELLIPSOID, adjustment.NEEDS_ELLIPSOID)),
     ],
     lambda inputs: (

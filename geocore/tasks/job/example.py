@@ -13,6 +13,7 @@ _RAYS = {
     "system2": "job",
     "point2": "E",
     "directions": "bearing",
+    "refraction": "0",
     "azimuth1": "186.7084 gon",
     "zenith1": "94.7843 gon",
     "azimuth2": "297.6348 gon",

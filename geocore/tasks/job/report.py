@@ -12,8 +12,7 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem, ids_where
 from geocore.datums.systems import System, find_system
-from geocore.formats.layouts import Layout
-from geocore.formats.writers.export import Export
+from geocore.formats.writers.columns import FAILED
 from geocore.forms.inputs import Inputs, split_selection
 from geocore.forms.outputs import inputs_section
 from geocore.forms.task import Task
@@ -25,6 +24,7 @@ from geocore.reports.model import Block, Column, Heading, Paragraph, Report, Sec
 from geocore.reports.plain import report_data, table_rows
 from geocore.reports.point_tables import point_table
 from geocore.tasks.job import calculations
+from geocore.tasks.job.review import outdated_findings
 
 # A long list is many batches, each with the same doubt.
 _MOST_OF_A_KIND = 3
@@ -61,6 +61,7 @@ def job_findings(job: Job) -> Iterator[Finding]:
             points=listing(ids or [_("a key")]),
         )
         yield Finding("stale", message, "bad", ids)
+    yield from outdated_findings(job)
     for number, calculation in job.calculations.items():
         title, level = calculations.title_of(number, calculation), calculation.level
         if level == "bad":
@@ -128,7 +129,10 @@ def plan_of(job: Job, rows: Indices, more: Sequence[Lines | Marks] = ()) -> Char
 
 def _points_in(job: Job, rows: Indices) -> PointList:
     own = joined([replace(batch.points, covariances=None) for batch in job.points.batches])
-    points = own.with_coordinates(job.points.placed(job.system), "unknown")
+    points = own.with_coordinates(job.points.placed(job.system), "unknown", job.system)
+    if (failed := job.made_by([n for n, level in job.levels.items() if level == "bad"])).any():
+        marks = tuple(FAILED[1] if each else "" for each in failed)
+        points = replace(points, extras=points.extras | {FAILED[0]: marks})
     return points if len(rows) == len(points) else points.take(rows)
 
 
@@ -197,7 +201,7 @@ def _run(inputs: Inputs) -> Report:
             "system", _("Own system"), [job.points.batches[number].system for number in batches]
         ),
     ]
-    table = point_table(points, Layout.of(system), more)
+    table = point_table(points, more)
     sections = [
         Section(
             "answer",
@@ -232,8 +236,7 @@ def _run(inputs: Inputs) -> Report:
             "calculations": done,
         }
 
-    export = Export.of(points, system) if len(rows) else None
-    return Report(sections, list(job_findings(job)), problems, export=export, data=data)
+    return Report(sections, list(job_findings(job)), problems, points=points or None, data=data)
 
 
 # Its values are the protocol's heading and `selection`, the ids to report in place of all.

@@ -1,16 +1,20 @@
 """The form of the job's own page: known points on their way into the job."""
 
+from dataclasses import replace
+
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import warnings_of
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.datums.conversion import convert_points
 from geocore.datums.epochs import as_epoch
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.datums.sources import ask_origin, is_on_wgs84
+from geocore.datums.systems import all_systems, find_system, no_place_on_earth
 from geocore.formats.layouts import Layout
 from geocore.forms.form import Field, Group, always, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
-from geocore.reports.model import Placed, Report, Section
+from geocore.reports.model import ForJob, Report, Section
 from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import system_choice
 from geocore.tasks.parts.places import place_doubts
@@ -18,16 +22,17 @@ from geocore.tasks.parts.places import place_doubts
 SYSTEMS = system_choice.titles_of(all_systems())
 
 
-def _at_one_epoch(inputs: Inputs, points: PointList, system: System) -> tuple[PointList, System]:
+def _at_one_epoch(inputs: Inputs, points: PointList) -> PointList:
     """Points with times of their own are kept in ETRS89, where time does not matter."""
+    system = find_system(points.system)
     if not system.moves or system.epoch:
-        return points, system
+        return points
     if epoch := system_choice.epoch_of(inputs):
-        return points, system.at(as_epoch(epoch))
+        return replace(points, system=system.at(as_epoch(epoch)).name)
     still = find_system("etrs89" + "-xyz" * (system.kind == "geocentric"))
-    conversion = convert_points(points, system.name, still.name)
-    inputs.report_on("points", conversion.warnings, conversion.problems)
-    return conversion.points, still
+    conversion = convert_points(points, None, still.name)
+    inputs.report_on("points", warnings_of(conversion.findings), conversion.problems)
+    return conversion.points
 
 
 def _run(inputs: Inputs) -> Report:
@@ -35,11 +40,18 @@ def _run(inputs: Inputs) -> Report:
         raise GeocoreError(_("Choose the system that these points are in."), "system")
     name = system_choice.source_name(system_choice.name_of(inputs, "system"), inputs.values)
     system = system_choice.with_heights(inputs, "system", find_system(name, "system"))
-    given = inputs.points("points", Layout.of(system, partial=system.kind == "projected"))
-    points, system = _at_one_epoch(inputs, given, system)
-    layout = Layout.of(system, partial=system.kind == "projected")
-    answer = Section("answer", _(system.title), lambda: [point_table(points, layout)])
-    return Report([answer], place_doubts(points, system), placed=Placed(points, system.name))
+    if system.kind == "local":
+        raise no_place_on_earth()
+    given = inputs.as_read("points", Layout.of(system, partial=system.kind == "projected"))
+    points = _at_one_epoch(
+        inputs, inputs.with_sure_heights("points", given, Layout.named(given.system))
+    )
+    system = find_system(points.system)
+    # The job may show them in any system, so this cannot wait until it does.
+    if is_on_wgs84(system) and inputs.text("origin") != "rough":
+        raise ask_origin()
+    answer = Section("answer", _(system.title), lambda: [point_table(points)])
+    return Report([answer], place_doubts(points, system), for_job=ForJob(points))
 
 
 TASK = Task(

@@ -14,10 +14,9 @@ from geocore.base.numerals import millimetres
 from geocore.base.points import PointList
 from geocore.formats.layouts import SYMBOLS
 from geocore.formats.networks.gkf_writer import in_the_plane, write_gkf
-from geocore.formats.writers.export import Export
 from geocore.forms.inputs import Inputs
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Paragraph, Placed, Report, Section, Table, Verdict
+from geocore.reports.model import Block, Column, ForJob, Paragraph, Report, Section, Table, Verdict
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import column_units
 from geocore.survey.networks.adjustment import AdjustedNetwork
@@ -290,7 +289,6 @@ class NetworkReport:
             adjusted.network.ids,
             self._coordinates,
             np.where(adjusted.delivered & (spreads > 0), spreads, np.nan),
+            system=self.source.layout.system,
         ).take(np.flatnonzero(is_new))
-        if system is None:
-            return replace(report, export=Export(points, self.source.layout))
-        return replace(report, export=Export.of(points, system), placed=Placed(points, system.name))
+        return replace(report, points=points, for_job=ForJob(points) if system else None)

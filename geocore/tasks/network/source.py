@@ -8,11 +8,13 @@ import numpy as np
 from geocore.base.errors import GeocoreError, listing, not_above_zero
 from geocore.base.i18n import _
 from geocore.base.points import PointList
+from geocore.base.questions import Question
+from geocore.datums.height_kinds import STATED_HEIGHTS
 from geocore.datums.operations import AboveSurface, DatumShift
 from geocore.datums.systems import System
 from geocore.formats import limits
 from geocore.formats.books import format_of, read_book
-from geocore.formats.layouts import Layout
+from geocore.formats.layouts import GAMA, Layout
 from geocore.formats.networks import g3, gkf
 from geocore.formats.networks.table import TableReader, is_network_table
 from geocore.formats.readers import signatures
@@ -56,10 +58,9 @@ def _of_gama(inputs: Inputs, text: str) -> Source:
     with inputs.at("observations"):
         read = (g3 if signatures.GAMA_G3.search(signatures.head_of(text)) else gkf).read(text)
     inputs.report_on("observations", read.notes, read.problems)
-    layout = Layout("cartesian" if read.axes else "geocentric", ("x", "y", "z"))
     return Source(
         read.network,
-        layout,
+        GAMA[read.axes],
         Options(a_priori=read.a_priori, between_marks=bool(read.axes)),
         read.axes,
     )
@@ -134,8 +135,11 @@ def _frame(inputs: Inputs, system: System | None, has_vectors: bool) -> tuple[Fr
             ),
             "frame",
         )
+    if choice == "ellipsoid" and system.surface == "local":
+        message = _("The frame on the ellipsoid needs to know what the heights count from.")
+        raise GeocoreError(message, "points", Question.of("points.heights", STATED_HEIGHTS))
     if choice == "flat":
-        return Frame.flat(axes := "ws" if system.is_krovak else "en"), axes
+        return Frame.flat(system.axes), system.axes
     if choice == "projection":
         return Frame.of_projection(system), ""
     return Frame.of_datum(system.lineage[-1], system, _quasigeoid(system)), ""
@@ -205,8 +209,9 @@ def _with_deflections(inputs: Inputs, network: Network) -> Network:
 
 def _of_measurements(inputs: Inputs, text: str) -> Source:
     system = site.chosen_system(inputs, needs_plane=False)
+    own_axes = "en" if system else inputs.choice("axes")
     known, approximate = (
-        site.listed_points(inputs, key, system) for key in ("points", "approximate")
+        site.listed_points(inputs, key, system, axes=own_axes) for key in ("points", "approximate")
     )
     is_free = inputs.choice("datum") == "free"
     if not len(known) and (not is_free or (system and not len(approximate))):
@@ -229,12 +234,12 @@ def _of_measurements(inputs: Inputs, text: str) -> Source:
             network, refraction=site.refraction(inputs), site_height=site.site_height(inputs)
         )
     options = Options(_not_negative(inputs, "centring"), _not_negative(inputs, "sigma_height"))
-    return Source(network, site.layout_of(system), options, axes, system)
+    return Source(network, site.layout_of(system, axes=own_axes), options, axes, system)
 
 
 def source_of(inputs: Inputs) -> Source:
     inputs.required("observations")
-    text = inputs.lines("observations").lstrip("\ufeff")
+    text = inputs.lines("observations")
     with inputs.at("observations"):
         limits.check_size(len(text))
     source = _of_gama(inputs, text) if is_gama(text) else _of_measurements(inputs, text)

@@ -11,11 +11,11 @@ from geocore.formats.books import format_of
 from geocore.forms.form import ANGLES, Download, Field, Group, Values, both, selected, when
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.task import Task
+from geocore.geometry.plane_axes import AXES
 from geocore.reports.model import Report
 from geocore.survey.networks.adjustment import adjust_network
-from geocore.survey.networks.frames import AXES
 from geocore.survey.networks.gaps import gap_findings
-from geocore.survey.networks.model import Network
+from geocore.survey.networks.model import Kind, Network
 from geocore.tasks.network.report import NetworkReport
 from geocore.tasks.network.source import is_gama, source_of
 from geocore.tasks.parts import common, site, site_example, verdicts
@@ -69,7 +69,13 @@ def _run(inputs: Inputs) -> Report:
             ),
             "observations",
         )
-    return NetworkReport(source, adjusted, tolerances, inputs.values[ANGLES]).report(inputs)
+    report = NetworkReport(source, adjusted, tolerances, inputs.values[ANGLES]).report(inputs)
+    measured = source.network.observations
+    lengths = measured.values[measured.are(Kind.DISTANCE, Kind.LEVEL)]
+    site.ask_site_height(
+        report.findings, float(np.nan_to_num(lengths).max(initial=0)), tolerances.position
+    )
+    return report
 
 
 def _sigma(key: str, label: str, default: str, unit: str = "m") -> Field:
@@ -221,5 +227,5 @@ TASK = Task(
             "approximate": site_example.PLANNED_POINTS,
         },
     },
-    downloads={"gkf": Download(N_("Input for GNU Gama"), "network.gkf")},
+    downloads={"gkf": Download(N_("Input for GNU Gama"), "network.gkf", is_result=False)},
 )

@@ -7,18 +7,20 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.base.working import resume
+from geocore.base.working import muted, resume
 from geocore.datums.chains import Chain
 from geocore.datums.systems import System, all_systems, find_system
 from geocore.forms.form import Condition, Field, Values, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.spatial import solve_inverse
 from geocore.geometry.workings.spatial import SIGHT, show_grid_azimuth
+from geocore.reports import model
+from geocore.reports.model import Column
 from geocore.tasks.parts import frames
 
 _KEY, _GRID = "directions", "grid"
 # In metres. Over less, rounding would turn the sight.
-SHORT_REACH = 10.0
+SHORT_REACH, _NO_BEARING = 10.0, 1e-3
 
 
 def field(shown: Condition) -> Field:
@@ -65,7 +67,7 @@ def _grid(inputs: Inputs) -> System:
     if (name := inputs.choice(_GRID)) != "own":
         return find_system(name)
     job = inputs.job
-    if (plane := job.home) is None:
+    if (plane := job.plane) is None:
         raise GeocoreError(_("Bearings need a grid. Choose one, or give azimuths."), _GRID)
     for other in filter(None, (*job.planes, job.job_plane)):
         if other is not plane and not (other.is_krovak and plane.is_krovak):
@@ -102,6 +104,24 @@ def azimuth(inputs: Inputs, station: Array, typed: float, reach: float) -> float
         )
         raise GeocoreError(message, _KEY)
     return solve_inverse(ends[0], ends[1], frame.ellipsoid).azimuth
+
+
+def in_grid(inputs: Inputs, station: Array, targets: Array) -> list[Column]:
+    """The bearing and the distance to each target, where points came in a projection."""
+    if not inputs.job.planes:
+        return []
+    plane = inputs.job.planes[0]
+    with muted():
+        chain = Chain.between(find_system(frames.frame_for(inputs, plane)), plane)
+        places = chain.apply(np.vstack([station, targets]))
+    first, second = (places[1:, :2] - places[0, :2]).T
+    lengths = np.hypot(first, second)
+    # Both Y, X and E, N turn clockwise from the second axis to the first.
+    turns = np.where(lengths > _NO_BEARING, np.degrees(np.arctan2(first, second)) % 360, np.nan)
+    return [
+        Column("bearing", _("Bearing σ"), turns, model.AZIMUTH),
+        Column("grid_distance", _("Distance in the grid"), lengths, model.FINE_METRES),
+    ]
 
 
 def show_azimuth(inputs: Inputs, typed: float, found: float, name: str) -> None:

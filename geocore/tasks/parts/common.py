@@ -11,6 +11,7 @@ from geocore.base.points import PointList, Problem
 from geocore.base.working import muted, record_working
 from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
+from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.reports import model
 from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
 from geocore.statistics.ellipses import Uncertainty
@@ -43,9 +44,16 @@ REFRACTION_STEP = N_(
 )
 
 
-def refraction_field(key: str) -> Field:
-    hint = N_("Usually 0.13. With 0, sights are straight")
-    return Field(key, N_("Refraction coefficient"), "number", default="0", hint=hint, span=3)
+# The examples follow the textbook, whose sights are straight.
+REFRACTION = Field(
+    "refraction",
+    N_("Refraction coefficient"),
+    "number",
+    "0",
+    str(USUAL_COEFFICIENT),
+    hint=N_("Usually 0.13. With 0, sights are straight"),
+    span=3,
+)
 
 
 def no_readable_row(problems: Sequence[Problem], label: str, key: str) -> GeocoreError:
@@ -53,12 +61,12 @@ def no_readable_row(problems: Sequence[Problem], label: str, key: str) -> Geocor
     return GeocoreError(problems[0].message, key) if problems else left_empty(label, key)
 
 
-def bare_angle_doubts(inputs: Inputs, key: str) -> list[str]:
+def refuse_bare_angles(inputs: Inputs, key: str) -> None:
     """A list does not follow the angle unit, or changing that would change its angles."""
     names_a_unit = re.search(r"(?i)[°'′]|gon|\dg\b|rad|deg", inputs.lines(key))
-    if inputs.values[ANGLES] in ("deg", "dms") or names_a_unit:
-        return []
-    return [_("The list's angles have no mark, so they were read as degrees. Write 50g for gon.")]
+    if inputs.values[ANGLES] not in ("deg", "dms") and not names_a_unit:
+        message = _("The list's angles have no mark, so their unit is needed.")
+        raise GeocoreError(f"{message} " + _("Write 50g for gon, and 45° for degrees."), key)
 
 
 def position_facts(geodetic: Array, geocentric: Array) -> list[Fact]:

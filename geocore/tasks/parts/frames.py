@@ -1,6 +1,7 @@
 """The ellipsoid that a task computes on, and how points of named systems get there and back."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from geocore.base.arrays import Array
@@ -9,28 +10,52 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import muted
-from geocore.datums.conversion import convert_points
-from geocore.datums.systems import System, all_systems, are_tied, find_system
-from geocore.formats.layouts import Layout
-from geocore.forms.form import Condition, Field, Group, always, both, when
+from geocore.datums.conversion import Conversion, convert_points
+from geocore.datums.sources import is_on_wgs84
+from geocore.datums.systems import System, are_tied, find_system
+from geocore.formats.layouts import FLAT, GEOCENTRIC, GEODETIC, Layout
+from geocore.forms.form import Condition, Field, Group, always, both, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import BESSEL, ELLIPSOIDS, GRS80, WGS84, Ellipsoid
 from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.level_ellipsoid import LEVEL_CONSTANTS, LevelConstants, level_ellipsoid
+from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.workings.ellipsoid import show_own_ellipsoid
-from geocore.reports.model import Placed
+from geocore.reports.model import ForJob
+from geocore.tasks.parts.system_choice import any_system_fields, named_system
 
 _SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
 # Bare φ, λ, h on these are taken for that system's.
 _FRAMES = {GRS80: "etrs89", WGS84: "wgs84", BESSEL: "bessel"}
 
 
-def _named_systems(inputs: Inputs) -> Iterator[System]:
+def _named_frames(inputs: Inputs) -> Iterator[Ellipsoid]:
+    """The ellipsoid of each system that points are given in."""
     for _group, field in inputs.form.shown_fields(inputs.values):
         if field.kind == "job_point" or inputs.selects(field.key):
-            yield inputs.job_system(field.key)
-        elif field.kind == "choice" and inputs.choice(field.key) in all_systems():
-            yield find_system(inputs.choice(field.key))
+            yield inputs.job_system(field.key).lineage[-1].ellipsoid
+        elif "other" in field.choices and (system := named_system(inputs, field.key)):
+            yield WGS84 if is_on_wgs84(system) else system.lineage[-1].ellipsoid
+
+
+def list_system_fields(key: str, shown: Condition) -> list[Field]:
+    """For the list `key`, while it is typed."""
+    bare = {"own": N_("The task's own coordinates")}
+    return any_system_fields(
+        f"{key}_system", N_("They are in"), bare, "own", both(shown, typed(key))
+    )
+
+
+def is_bare_list(key: str) -> Condition:
+    return both(typed(key), when(f"{key}_system", "own"))
+
+
+def list_system(inputs: Inputs, key: str) -> System | None:
+    """The one that its points are said to be in, or that the job has them in."""
+    if inputs.selects(key):
+        return inputs.job_system(key)
+    is_asked = f"{key}_system" in inputs.form.fields
+    return named_system(inputs, f"{key}_system") if is_asked else None
 
 
 def ellipsoid_group(
@@ -79,9 +104,9 @@ def show_ellipsoid(inputs: Inputs) -> None:
 def chosen_ellipsoid(inputs: Inputs) -> Ellipsoid:
     """Where every point comes in a named system there is no choice: their datum decides."""
     if "ellipsoid" not in inputs.form.fields:
-        return GRS80
+        return WGS84 if WGS84 in _named_frames(inputs) else GRS80
     if not inputs.is_shown("ellipsoid"):
-        return next((each.lineage[-1].ellipsoid for each in _named_systems(inputs)), GRS80)
+        return next(_named_frames(inputs), GRS80)
     if (name := inputs.choice("ellipsoid")) != "custom":
         return ELLIPSOIDS[name]
     shape: dict[str, Any] = {inputs.choice("shape"): inputs.number("shape_value")}
@@ -120,15 +145,37 @@ def frame_for(inputs: Inputs, system: System, geocentric: bool = False) -> str:
     raise GeocoreError(message)
 
 
-def placed(
-    points: PointList,
-    ellipsoid: Ellipsoid,
-    geocentric: bool = False,
-    unnamed: bool = False,
-    follows_inputs: bool = False,
-) -> Placed | None:
-    frame = _FRAMES.get(ellipsoid)
-    return Placed(points, frame + "-xyz" * geocentric, unnamed, follows_inputs) if frame else None
+def on_ellipsoid(points: PointList, ellipsoid: Ellipsoid, geocentric: bool = False) -> PointList:
+    """A task's own coordinates, in the system that they count as, if there is one."""
+    if frame := _FRAMES.get(ellipsoid):
+        return replace(points, system=f"{frame}-xyz" if geocentric else frame)
+    return replace(points, system=(GEOCENTRIC if geocentric else GEODETIC).system)
+
+
+def for_job(
+    points: PointList, unnamed: bool = False, follows_inputs: bool = False
+) -> ForJob | None:
+    """None for points that have no place on the earth."""
+    system = Layout.named(points.system).known
+    return ForJob(points, unnamed, follows_inputs) if system and system.kind != "local" else None
+
+
+def in_own_frame(inputs: Inputs, points: PointList, geocentric: bool) -> Conversion:
+    """Typed points of a named system. A new point is then given in that."""
+    system = find_system(points.system)
+    frame = frame_for(inputs, system, geocentric)
+    if is_on_wgs84(system) and frame.startswith("etrs89"):
+        message = _(
+            "Receivers write “WGS 84” for frames that are a metre apart, and the other points "
+            "here count as ETRS89. Choose ETRS89 for points from a national network, name a frame "
+            "with its epoch, such as itrf2020@2026.9, or give all points in WGS 84."
+        )
+        raise GeocoreError(message)
+    conversion = convert_points(points, None, frame)
+    inputs.job.came_in(system)
+    if system.kind != "projected" and (system.epoch or (system.surface and not system.moves)):
+        inputs.job.other = system
+    return conversion
 
 
 def show_delivery(inputs: Inputs, geocentric: Array) -> None:
@@ -137,46 +184,41 @@ def show_delivery(inputs: Inputs, geocentric: Array) -> None:
     if inputs.job.home and ellipsoid in _FRAMES:
         with muted():
             geodetic = geodetic_of(geocentric, ellipsoid)
-        convert_points(PointList(["P"], geodetic), _FRAMES[ellipsoid], inputs.job.home.name)
+        convert_points(
+            PointList(["P"], geodetic), _FRAMES[ellipsoid], inputs.job.home.name, origin="rough"
+        )
 
 
 def points_on_ellipsoid(inputs: Inputs, key: str, layout: Layout) -> PointList:
-    if not inputs.selects(key):
-        return inputs.points(key, layout)
-    with inputs.at(key):
-        if layout.kind not in ("geographic", "geocentric"):
-            raise GeocoreError(_("This list cannot come from the job. Type it, or open a file."))
-        frame = frame_for(inputs, inputs.job_system(key), layout.kind == "geocentric")
-    return inputs.job_points(key, layout, frame)
+    """A list in any system, or a selection of the job, in the task's own coordinates."""
+    is_geocentric = layout.kind == "geocentric"
+    if inputs.selects(key):
+        with inputs.at(key):
+            if layout.kind not in ("geographic", "geocentric"):
+                raise GeocoreError(
+                    _("This list cannot come from the job. Type it, or open a file.")
+                )
+            frame = frame_for(inputs, inputs.job_system(key), is_geocentric)
+        return inputs.job_points(key, replace(layout, system=frame))
+    if system := list_system(inputs, key):
+        points = inputs.points(key, replace(Layout.of(system), needs_third=True))
+        with inputs.at(key), muted():
+            conversion = in_own_frame(inputs, points, is_geocentric)
+        inputs.job.note(conversion.findings)
+        inputs.report_on(key, (), conversion.problems)
+        if not len(conversion.points):
+            raise GeocoreError(conversion.problems[0].message, key)
+        return conversion.points
+    # As a system's, heights above a named surface can be converted.
+    frame = _FRAMES.get(chosen_ellipsoid(inputs), "") if layout is GEODETIC else ""
+    return inputs.points(key, replace(layout, system=frame) if frame else layout)
 
 
-def cartesian_points(inputs: Inputs, key: str, layout: Layout) -> PointList:
-    """A job's points keep their own columns, and φ, λ, h become X, Y, Z."""
-    if not inputs.selects(key):
-        return inputs.points(key, layout)
-    system = inputs.job_system(key)
-    if system.kind == "projected":
-        message = _(
-            "The job's {columns} stand here as X, Y, Z, in that order.",
-            columns=", ".join(system.columns),
-        )
-        inputs.job.note([Finding("job-columns", message, "good")])
-    return inputs.job_points(
-        key, layout, (system.geocentric if system.kind == "geographic" else system).name
-    )
-
-
-def _turned(points: PointList, system: System) -> PointList:
-    """Between a projection's columns and east, north; either way."""
-    sign = -1 if system.is_krovak else 1
-    return points.with_coordinates(points.coordinates * [sign, sign, 1])
-
-
-def flat_points(inputs: Inputs, key: str, layout: Layout) -> PointList:
-    if not inputs.selects(key):
-        return inputs.points(key, layout)
-    system = inputs.job_system(key)
-    if system.kind != "projected":
+def flat_points(inputs: Inputs, key: str) -> tuple[PointList, Layout]:
+    """As east, north and up; with the layout that they came in."""
+    if (system := list_system(inputs, key)) is None:
+        return inputs.points(key, FLAT), FLAT
+    if not system.axes:
         message = _(
             "{system} is not a projected system. Choose the frame on the ellipsoid.",
             system=system.name,
@@ -187,12 +229,7 @@ def flat_points(inputs: Inputs, key: str, layout: Layout) -> PointList:
         "for height, and azimuths are from its north. The frame on the ellipsoid allows for both.",
         system=system.name,
     )
-    inputs.job.note([Finding("flat-projection", message)])
-    return _turned(inputs.job_points(key, layout, system.name), system)
-
-
-def placed_from_flat(inputs: Inputs, key: str, points: PointList) -> Placed | None:
-    if not inputs.selects(key):
-        return None
-    system = inputs.job_system(key)
-    return Placed(_turned(points, system), system.name)
+    inputs.job.note([Finding("flat-projection", message)] if system.projection else [])
+    layout = replace(Layout.of(system), needs_third=True)
+    points = inputs.points(key, layout)
+    return points.with_coordinates(to_east_north(points.coordinates, system.axes)), layout

@@ -1,17 +1,20 @@
 """The parts of a report that every fitted key has: verdict, parameters, residuals, statistics."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from geocore.base.arrays import Array
+from geocore.base.errors import excerpt
 from geocore.base.findings import PARTS, Finding, Part
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed, millimetres
 from geocore.base.points import PointList
+from geocore.base.questions import Answer, Question
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert, rotation_angles
 from geocore.forms.form import Field
-from geocore.forms.inputs import Inputs
+from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.keys.key_checks import Site
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.similarity import PARAMETER_NAMES, KeyEstimate
@@ -46,7 +49,9 @@ SIGMA_FIELDS = [
         span=3,
     ),
 ]
+KEEP_SUSPECTS = Field("keep_suspects", N_("Keep a harmful suspect in the key"), "flag")
 _PARAMETER_UNITS = ("m", "m", "m", "″", "″", "″", "ppm")
+_MOST_REMEDIES = 6
 
 
 def with_typed_sigmas(points: PointList, inputs: Inputs) -> PointList:
@@ -60,20 +65,31 @@ def with_typed_sigmas(points: PointList, inputs: Inputs) -> PointList:
         typed = [np.nanmax(typed)] * 2
         message = _("Only one σ is given, so it holds for both position and height.")
         inputs.findings.append(Finding("one-sigma", message))
-    return PointList(
-        points.ids,
-        points.coordinates,
-        np.where(np.isnan(points.sigmas), typed, points.sigmas),
-        points.extras,
-        points.lines,
-        points.height_kind,
-        points.covariances,
-    )
+    return replace(points, sigmas=np.where(np.isnan(points.sigmas), typed, points.sigmas))
 
 
 def common_ids(source: PointList, target: PointList) -> list[str]:
     known = set(source.ids)
     return [name for name in dict.fromkeys(target.ids) if name in known]
+
+
+def with_remedies(findings: Sequence[Finding], inputs: Inputs) -> list[Finding]:
+    """A harmful suspect can be left out with one tap."""
+    gone = split_ids(inputs.values["exclude"])
+
+    def remedy(finding: Finding) -> Question:
+        answers = (
+            Answer(join_ids([*gone, name]), _("Leave out {point}", point=excerpt(name)))
+            for name in finding.ids[:_MOST_REMEDIES]
+        )
+        return Question("exclude", tuple(answers))
+
+    return [
+        replace(each, question=remedy(each))
+        if each.code in ("suspect", "suspect-group") and each.level == "bad"
+        else each
+        for each in findings
+    ]
 
 
 def left_out(quality: KeyQuality, axes: Sequence[str]) -> list[str]:
@@ -184,7 +200,7 @@ def key_data(key: Helmert, estimate: KeyEstimate | None = None) -> dict[str, obj
 def residual_table(quality: KeyQuality, axes: Sequence[str]) -> Table:
     suspects = set(quality.suspects)
     states = [
-        _("suspect") if name in suspects else "" if used else _("left out")
+        _("left out") if not used else _("suspect") if name in suspects else ""
         for name, used in zip(quality.ids, quality.included, strict=True)
     ]
     columns = [

@@ -72,7 +72,8 @@ def _listed(inputs: Inputs) -> Array:
             problems.append(Problem(number, str(error)))
     if not found:
         raise common.no_readable_row(problems, _("Geodetic latitudes"), "table_list")
-    inputs.report_on("table_list", common.bare_angle_doubts(inputs, "table_list"), problems)
+    common.refuse_bare_angles(inputs, "table_list")
+    inputs.report_on("table_list", (), problems)
     return np.array(found)
 
 

@@ -11,9 +11,11 @@ from geocore.datums.systems import System
 def place_doubts(points: PointList, system: System) -> list[Finding]:
     """What says that these numbers are not of this system."""
     placed = points.take(np.flatnonzero(np.isfinite(points.coordinates[:, 0])))
-    if system.kind == "geographic" or not len(placed):
+    if system.kind == "geographic" or system.lacks_datum or not len(placed):
         return []
-    conversion = convert_points(placed, system.name, system.geographic.name)
+    conversion = convert_points(
+        placed.with_coordinates(placed.coordinates, "unknown"), system.name, system.geographic.name
+    )
     outside = [Finding("outside-system", problem.message) for problem in conversion.problems[:3]]
     return outside + [
         each for each in conversion.findings if each.code in ("beyond-border", "too-deep")

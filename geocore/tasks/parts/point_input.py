@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +12,12 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import as_findings
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
-from geocore.datums.conversion import convert_points
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.base.points import PointList, without_heights
+from geocore.datums.height_kinds import zeros_were_blank
+from geocore.datums.systems import System, find_system
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC, Layout
 from geocore.formats.tables.axis_checks import put_in_order
-from geocore.forms.form import Condition, Field, Values, always, both, when
+from geocore.forms.form import Condition, Field, Values, always, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
@@ -25,17 +27,18 @@ from geocore.geometry.geocentric import (
     too_deep_message,
 )
 from geocore.tasks.parts import frames
+from geocore.tasks.parts.system_choice import any_system_fields, kind_named, name_in, named_system
 
 _PLANE_KEYS = ("first", "second", "third")
+FIRST_FIELDS = {"geographic": "lat", "geocentric": "x", "projected": "first", "local": "first"}
 _NO_EXAMPLE = (None,) * 3
 _BARE = {"geodetic": "φ, λ, h", "normal": N_("φ, λ, H with ζ"), "xyz": "X, Y, Z"}
-_PROJECTED = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
 
 
-def _height_label(values: Values) -> str:
-    is_own = (
-        values.get("source_heights", "own") == "own" and "/" not in values.get("source", "")[:200]
-    )
+def height_label(suffix: str, values: Values) -> str:
+    key = "source" if "source_heights" in values else f"system{suffix}"
+    surface = name_in(values, key).partition("/")[2] if key in values else ""
+    is_own = {surface or "own", values.get("source_heights", "own")} <= {"own", "ellipsoidal"}
     return _("Ellipsoidal height h") if is_own else _("Height above the sea H")
 
 
@@ -45,7 +48,7 @@ def geodetic_fields(suffix: str, example: Sequence[str | None], shown: Condition
         Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
         Field(
             f"h{suffix}",
-            _height_label,
+            partial(height_label, suffix),
             "number",
             example[2],
             unit="m",
@@ -81,11 +84,12 @@ def plane_fields(
 ) -> list[Field]:
     def label(position: int) -> Callable[[Values], str]:
         def name(values: Values) -> str:
-            system = all_systems().get(values[system_key])
-            if values.get(f"{system_key}_heights", "own") != "own" and position == 2:
-                return "H"
-            if system and system.kind == "projected":
-                return system.columns[position]
+            heights = values.get(f"{system_key}_heights", "own")
+            if heights != "own" and position == 2:
+                return "h" if heights == "ellipsoidal" else "H"
+            with suppress(GeocoreError):
+                if (system := find_system(name_in(values, system_key))).axes:
+                    return system.columns[position]
             return (
                 "ENh"
                 if re.search("zone|own|utm|proj|epsg:32", values[system_key].lower())
@@ -113,7 +117,26 @@ def plane_point(
         with inputs.at(first):
             point = put_in_order(point, Layout.of(system), system.extent, notes)
     inputs.findings += as_findings("reading", notes)
-    return point
+    if system.country and point.coordinates[0, 2] == 0:
+        if needs_height:
+            raise GeocoreError(_("A height of 0 stands for none here. Give the real one."), third)
+        inputs.findings.append(zeros_were_blank(point.ids))
+        point = without_heights(point)
+    return replace(point, system=system.name)
+
+
+def typed_point(inputs: Inputs, suffix: str, system: System, needs_height: bool) -> PointList:
+    """From the fields of its system's kind."""
+    if system.kind == "geocentric":
+        return PointList(["P"], xyz_point(inputs, suffix), system=system.name)
+    if system.kind != "geographic":
+        return plane_point(inputs, suffix, system, needs_height)
+    position, key = (
+        (inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")),
+        f"h{suffix}",
+    )
+    height = inputs.number(key) if needs_height or inputs.has(key) else np.nan
+    return PointList(["P"], [*position, height], system=system.name)
 
 
 class NamedPointInput:
@@ -125,50 +148,54 @@ class NamedPointInput:
     def __init__(self, suffix: str, shown: Condition, bare: Mapping[str, str], usual: str) -> None:
         self._suffix, self._key = suffix, f"system{suffix}"
         self._shown = shown
-        self.is_bare, self.is_named = self._when(*bare), self._when("job", *_PROJECTED)
-        choices = {**bare, "job": N_("A point of the job"), **_PROJECTED}
+        self.is_bare = self._when(*bare)
+        self.is_named = both(shown, lambda values: values[self._key] not in bare)
+        choice, name = any_system_fields(
+            self._key, N_("Given as"), {**bare, "job": N_("A point of the job")}, usual, shown
+        )
         self.named_fields = [
-            Field(
-                self._key,
-                N_("Given as"),
-                "choice",
-                default=usual,
-                choices=choices,
-                span=3,
-                shown=shown,
-                beside_title=True,
-            ),
+            replace(choice, beside_title=True),
+            name,
             Field(f"point{suffix}", N_("Point"), "job_point", span=3, shown=self._when("job")),
-            *plane_fields(suffix, self._key, self._when(*_PROJECTED)),
+            *plane_fields(suffix, self._key, self.is_in("projected")),
         ]
 
     def _when(self, *choices: str) -> Condition:
         return both(self._shown, when(self._key, *choices))
 
+    def is_in(self, kind: str) -> Condition:
+        """Whether it is typed in a named system of this kind."""
+        return both(
+            self.is_named,
+            lambda values: (
+                values[self._key] != "job" and kind_named(name_in(values, self._key)) == kind
+            ),
+        )
+
     def label(self, inputs: Inputs, otherwise: str) -> str:
         """For a plot. A point of the job keeps its id, since the job may have another "1"."""
-        is_from_job = inputs.choice(self._key) == "job"
+        is_from_job = inputs.text(self._key) == "job"
         return inputs.required(f"point{self._suffix}") if is_from_job else otherwise
 
     def named_point(self, inputs: Inputs, geocentric: bool) -> PointList:
         """In the task's own frame."""
-        if inputs.choice(self._key) == "job":
+        if inputs.text(self._key) == "job":
             key = f"point{self._suffix}"
             with inputs.at(key):
                 geodetic = frames.frame_for(inputs, inputs.job_system(key))
-                point = inputs.job_points(key, GEODETIC, geodetic)
-                return (
-                    inputs.job_points(key, GEOCENTRIC, f"{geodetic}-xyz") if geocentric else point
-                )
-        system = find_system(inputs.choice(self._key))
+                point = inputs.job_points(key, replace(GEODETIC, system=geodetic))
+                if geocentric:
+                    return inputs.job_points(key, replace(GEOCENTRIC, system=f"{geodetic}-xyz"))
+                return point
+        system = named_system(inputs, self._key)
+        assert system
+        point = typed_point(inputs, self._suffix, system, needs_height=True)
         with inputs.at(self._key):
-            frame = frames.frame_for(inputs, system, geocentric)
-        conversion = convert_points(
-            plane_point(inputs, self._suffix, system, True), system.name, frame
-        )
+            conversion = frames.in_own_frame(inputs, point, geocentric)
         if conversion.problems:
-            raise GeocoreError(conversion.problems[0].message, _PLANE_KEYS[0] + self._suffix)
-        inputs.job.came_in(system)
+            raise GeocoreError(
+                conversion.problems[0].message, FIRST_FIELDS[system.kind] + self._suffix
+            )
         inputs.job.note(conversion.findings)
         return conversion.points
 
@@ -185,15 +212,16 @@ class PointInput(NamedPointInput):
     ) -> None:
         super().__init__(suffix, shown, _BARE, usual)
         is_xyz = usual == "xyz"
-        lat, lon, height = geodetic_fields(
-            suffix, _NO_EXAMPLE if is_xyz else example, self._when("geodetic", "normal")
-        )
         normal = self._when("normal")
+        geodetic = either(self._when("geodetic"), self.is_in("geographic"))
+        lat, lon, height = geodetic_fields(
+            suffix, _NO_EXAMPLE if is_xyz else example, either(geodetic, normal)
+        )
         self.fields = [
             *self.named_fields,
             lat,
             lon,
-            replace(height, shown=self._when("geodetic")),
+            replace(height, shown=geodetic),
             Field(
                 f"normal_height{suffix}",
                 N_("Normal height H"),
@@ -205,7 +233,11 @@ class PointInput(NamedPointInput):
             Field(
                 f"zeta{suffix}", N_("Quasigeoid height ζ"), "number", unit="m", span=3, shown=normal
             ),
-            *xyz_fields(suffix, example if is_xyz else _NO_EXAMPLE, self._when("xyz")),
+            *xyz_fields(
+                suffix,
+                example if is_xyz else _NO_EXAMPLE,
+                either(self._when("xyz"), self.is_in("geocentric")),
+            ),
         ]
 
     def is_given(self, inputs: Inputs) -> bool:
@@ -220,7 +252,7 @@ class PointInput(NamedPointInput):
         return bool(filled - {height})
 
     def geodetic(self, inputs: Inputs) -> Array:
-        form, suffix = inputs.choice(self._key), self._suffix
+        form, suffix = inputs.text(self._key), self._suffix
         if form == "geodetic":
             return geodetic_point(inputs, suffix)
         if form == "normal":
@@ -235,6 +267,6 @@ class PointInput(NamedPointInput):
         return geodetic
 
     def geocentric(self, inputs: Inputs) -> Array:
-        if inputs.choice(self._key) == "xyz":
+        if inputs.text(self._key) == "xyz":
             return xyz_point(inputs, self._suffix)
         return geodetic_to_geocentric(self.geodetic(inputs), frames.chosen_ellipsoid(inputs))

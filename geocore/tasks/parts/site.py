@@ -1,30 +1,32 @@
 """What the field book, the network and the stake-out share: the system, and a book's fields."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
-from geocore.base.errors import GeocoreError, listing, not_a_choice
+from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, ids_where, refuse_repeated_ids
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.base.numerals import millimetres
+from geocore.base.points import PointList, has_heights, refuse_repeated_ids
+from geocore.base.questions import Answer, Question
+from geocore.datums.height_kinds import kind_of
+from geocore.datums.systems import System, all_systems, find_system, local_system
 from geocore.formats.layouts import Layout
-from geocore.formats.writers.export import Export
 from geocore.forms.form import Condition, Field, always, both, typed, when
 from geocore.forms.inputs import Inputs
-from geocore.geometry.refraction import as_coefficient
+from geocore.geometry.refraction import EARTH_RADIUS, as_coefficient
 from geocore.tasks.parts import system_choice
 from geocore.tasks.parts.places import place_doubts
 
 LOCAL = "local"
-LOCAL_LAYOUT = Layout("projected", ("E", "N", "H"), partial=True)
 PLANES = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
 # Metres.
-_HEIGHTS, _NEAR_THE_SEA, _SAME_SITE = (-500.0, 9000.0), 50.0, 300.0
+_HEIGHTS, _SAME_SITE, _HIGH_SITE = (-500.0, 9000.0), 300.0, 1000.0
 
 
 def system_fields(systems: Mapping[str, str] = PLANES, shown: Condition = always) -> list[Field]:
@@ -100,6 +102,31 @@ def site_height(inputs: Inputs) -> float:
     return height
 
 
+def ask_site_height(findings: Sequence[Finding], reach: float, tolerance: float) -> None:
+    """Where none is known, and a sight of this `reach` would then be too long on high ground."""
+    if any(each.code == "no-site-height" for each in findings) and (
+        (error := reach * _HIGH_SITE / EARTH_RADIUS) > tolerance
+    ):
+        message = _(
+            "No known point has a height, and at 1000 m the longest sight changes by {error}. "
+            "About how high is the site?",
+            error=millimetres(error),
+        )
+        answers = (Answer(str(height), f"{height} m") for height in (0, 200, 400, 600, 800, 1000))
+        raise GeocoreError(message, "site_height", Question("site_height", tuple(answers)))
+
+
+def _with_the_lists_heights(inputs: Inputs, system: System) -> System:
+    """Heights are carried from the known points, so theirs above the sea stay above the sea."""
+    if system.kind != "projected" or kind_of(system) != "ellipsoidal" or not inputs.has("points"):
+        return system
+    with suppress(GeocoreError):
+        points = inputs.read("points", layout_of(system)).points
+        if points.height_kind == "sea-level" and has_heights(points):
+            return system.above(find_system(points.system).surface or "local")
+    return system
+
+
 def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
     """None is a local one."""
     if not inputs.selects("points"):
@@ -108,9 +135,13 @@ def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
         if (name := system_choice.name_of(inputs, "system")).lower() == LOCAL:
             return None
         system = find_system(name, "system")
-        if (needs_plane and system.kind != "projected") or system_choice.needs_epoch(name):
+        if (
+            system.kind == "local"
+            or (needs_plane and system.kind != "projected")
+            or system_choice.needs_epoch(name)
+        ):
             raise not_a_choice(name, inputs.form.fields["system"].choices, "system")
-        return system
+        return _with_the_lists_heights(inputs, system)
     own = inputs.job_system("points")
     assert inputs.job.whole
     for system in (own, find_system(inputs.job.whole.system)):
@@ -127,23 +158,19 @@ def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
     return own
 
 
-def layout_of(system: System | None, partial: bool = True) -> Layout:
-    return (
-        Layout.of(system, partial and system.kind == "projected")
-        if system
-        else replace(LOCAL_LAYOUT, partial=partial)
-    )
+def layout_of(system: System | None, partial: bool = True, axes: str = "en") -> Layout:
+    """`axes` are those of a local system."""
+    if system is None:
+        return Layout.of(local_system(axes), partial)
+    return Layout.of(system, partial and system.kind == "projected")
 
 
-def _with_true_heights(
-    inputs: Inputs, points: PointList, system: System, beside: PointList | None
-) -> PointList:
-    """Lists write 0 for no height, and distances would then be reduced as at the sea."""
-    heights, stated = points.coordinates[:, 2], site_height(inputs)
-    others = np.concatenate([heights, beside.coordinates[:, 2] if beside else []])
-    others = others[np.abs(others) > 0]
-    usual = float(np.median(others)) if len(others) else stated
-    if beside is None and abs(usual - stated) > _SAME_SITE:
+def _doubt_site_height(inputs: Inputs, points: PointList) -> None:
+    heights = points.coordinates[np.isfinite(points.coordinates[:, 2]), 2]
+    if (
+        len(heights)
+        and abs((usual := float(np.median(heights))) - site_height(inputs)) > _SAME_SITE
+    ):
         message = _(
             "The known points lie at about {height} m, far from the height of the site, which "
             "serves only where there is none. If "
@@ -151,15 +178,6 @@ def _with_true_heights(
             height=f"{usual:.0f}",
         )
         inputs.findings.append(Finding("far-from-site-height", message, part="position"))
-    is_blank = (heights == 0) & np.isfinite(points.coordinates[:, 0])
-    if not (is_blank.any() and (system.is_krovak or abs(usual) > _NEAR_THE_SEA)):
-        return points
-    ids = ids_where(points.ids, is_blank)
-    message = _("The height 0 of {points} was taken for no height.", points=listing(ids))
-    inputs.findings.append(Finding("zero-height", message, ids=ids, part="height"))
-    return points.with_coordinates(
-        np.column_stack([points.coordinates[:, :2], np.where(is_blank, np.nan, heights)])
-    )
 
 
 def listed_points(
@@ -167,29 +185,24 @@ def listed_points(
     key: str,
     system: System | None,
     partial: bool = True,
-    beside: PointList | None = None,
+    axes: str = "en",
 ) -> PointList:
-    """The list may be empty. All must lie where the system does, and as high as those `beside`."""
+    """The list may be empty. All must lie where the system does."""
     if not inputs.has(key):
         return PointList([], np.empty((0, 3)))
     if system is None and inputs.selects(key):
         raise GeocoreError(
             _("A local system has no tie to the job's points. Choose their system."), key
         )
-    points = inputs.points(key, layout_of(system, partial))
+    points = inputs.points(key, layout_of(system, partial, axes))
     refuse_repeated_ids(points, key)
     for doubt in place_doubts(points, system) if system else ():
         if doubt.code == "outside-system":
             raise GeocoreError(doubt.message, key)
         inputs.job.note([doubt])
-    is_projected = system and system.kind == "projected"
-    return _with_true_heights(inputs, points, system, beside) if system and is_projected else points
-
-
-def export_of(points: PointList, system: System | None) -> Export | None:
-    if not len(points):
-        return None
-    return Export.of(points, system) if system else Export(points, LOCAL_LAYOUT)
+    if key == "points" and system and system.kind == "projected":
+        _doubt_site_height(inputs, points)
+    return points
 
 
 def plan_axes(system: System | None) -> tuple[str, str, bool]:

@@ -2,30 +2,27 @@
 
 import re
 from collections.abc import Callable, Mapping
+from typing import cast
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
+from geocore.datums.height_kinds import STATED_HEIGHTS
 from geocore.datums.proj_strings import ELLIPSOIDS
+from geocore.datums.sources import ORIGINS, Origin, is_on_wgs84, with_origin
 from geocore.datums.surfaces import Geoid
-from geocore.datums.systems import System, find_system
+from geocore.datums.systems import System, all_systems, find_system, still_systems
 from geocore.forms.form import Condition, Field, Group, Values, both, when
 from geocore.forms.inputs import Inputs
 
 MORE_SYSTEMS = {"zone": N_("Any UTM zone"), "own": N_("Your own system")}
 HEIGHTS = {
     "own": N_("The system's own"),
-    "bpv": "Bpv",
-    "egm96": N_("A receiver's sea level, EGM96"),
+    **STATED_HEIGHTS,
     "local": N_("Above the sea, with no geoid"),
     "grid": N_("By your own grid"),
 }
-_ORIGINS = {
-    "unknown": N_("Not known: good to 1 m"),
-    "network": N_("Corrected by SKPOS or CZEPOS"),
-    "global": N_("PPP, Galileo HAS, or no corrections"),
-}
-_FRAME_OF = {"network": "etrs89", "global": "itrf2020"}
+_ORIGINS = {"unknown": N_("Not said yet"), **ORIGINS}
 _ANGLES = {
     "own_lon": "lon_0",
     "own_lat": "lat_0",
@@ -145,14 +142,18 @@ def name_of(inputs: Inputs, key: str) -> str:
     return name
 
 
-def _is_wgs84(name: str) -> bool:
-    return bool((system := _peek(name)) and system.base in ("wgs84", "wgs84-xyz"))
+def _is_wgs84(values: Values, key: str) -> bool:
+    typed = {"zone": _zone_name(values.get(f"{key}_zone", "")), "own": values.get("own_proj", "")}
+    return bool((system := _peek(typed.get(values[key], values[key]))) and is_on_wgs84(system))
+
+
+def origin_of(values: Values) -> Origin | None:
+    return cast(Origin, values["origin"]) if values.get("origin") in ORIGINS else None
 
 
 def source_name(name: str, values: Values) -> str:
     """What “WGS 84” stands for, where the user has said how the points were measured."""
-    frame = _FRAME_OF.get(values.get("origin", ""))
-    return find_system(name).name.replace("wgs84", frame) if frame and _is_wgs84(name) else name
+    return str(with_origin(name, origin_of(values))) if _peek(name) else name
 
 
 def origin_field(key: str, shown: Condition) -> Field:
@@ -163,7 +164,7 @@ def origin_field(key: str, shown: Condition) -> Field:
         default="unknown",
         choices=_ORIGINS,
         hint=N_("Receivers write “WGS 84” for frames that are a metre apart"),
-        shown=both(shown, lambda values: _is_wgs84(values[key])),
+        shown=both(shown, lambda values: _is_wgs84(values, key)),
     )
 
 
@@ -176,7 +177,7 @@ def _peek(name: str) -> System | None:
 
 def kind_named(name: str) -> str:
     """A name that is refused counts as projected, so that the form still shows."""
-    return system.kind if (system := _peek(name)) else "projected"
+    return system.kind if (system := _peek(name)) and system.kind != "local" else "projected"
 
 
 def needs_epoch(name: str) -> bool:
@@ -223,6 +224,45 @@ def with_heights(inputs: Inputs, key: str, system: System) -> System:
         heights = inputs.geoid("geoid").name
     with inputs.at(key):
         return system.above(heights)
+
+
+def any_system_fields(
+    key: str, label: str, bare: Mapping[str, str], usual: str, shown: Condition
+) -> list[Field]:
+    """`bare` are the choices that name no system."""
+    named = {name: each.title for name, each in still_systems().items()}
+    choices = {**bare, **named, "other": N_("Another, by its name")}
+    return [
+        Field(key, label, "choice", default=usual, choices=choices, span=3, shown=shown),
+        Field(
+            f"{key}_name",
+            N_("Its name"),
+            "text",
+            hint=N_("Such as utm32, etrs89/bpv, itrf2020@2026.9, or a PROJ string"),
+            span=3,
+            shown=both(shown, when(key, "other")),
+        ),
+    ]
+
+
+def name_in(values: Values, key: str) -> str:
+    """What `any_system_fields` hold."""
+    return values[f"{key}_name"] if values[key] == "other" else values[key]
+
+
+def named_system(inputs: Inputs, key: str) -> System | None:
+    """None for a choice that names none."""
+    value = inputs.text(key)
+    if value == "other":
+        return find_system(inputs.required(f"{key}_name"), f"{key}_name")
+    is_bare = value in inputs.form.fields[key].choices and value not in all_systems()
+    return None if is_bare else find_system(value, key)
+
+
+def stated_heights(inputs: Inputs, key: str) -> dict[str, str]:
+    """As an option of the list, for the one choice that a system's name may not show."""
+    is_said = inputs.is_shown(f"{key}_heights") and inputs.text(f"{key}_heights") == "ellipsoidal"
+    return {"heights": "ellipsoidal"} if is_said else {}
 
 
 def titles_of(

@@ -12,6 +12,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.forms.form import Condition, Field, always
 from geocore.forms.inputs import Inputs
+from geocore.keys.suspects import LEFT_OUT
 from geocore.reports import charts, model
 from geocore.reports.model import (
     Block,
@@ -59,13 +60,18 @@ def tolerance_options(inputs: Inputs) -> dict[str, Any]:
 def headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
     level = worst_level(findings)
     gross, suspects = (
-        [name for each in findings if each.code == code for name in each.ids]
+        [name for each in findings if (each.code, each.level) == (code, "bad") for name in each.ids]
         for code in ("gross-error", "suspect")
     )
     alone = gross or suspects
     if alone:
         return _("Check {points} first.", points=listing(list(dict.fromkeys(alone))))
-    if any(each.code == "suspect-group" for each in findings):
+    if level != "bad" and (out := next((each for each in findings if each.code == LEFT_OUT), None)):
+        lead = (
+            N_("The height of {point} was left out.") if out.part else N_("{point} was left out.")
+        )
+        return _(lead, point=out.ids[0])
+    if any((each.code, each.level) == ("suspect-group", "bad") for each in findings):
         return _("Something is wrong, but the tests cannot tell what.")
     if level == "good":
         return _("Checked, and within the tolerance.")

@@ -16,7 +16,7 @@ from geocore.base.times import decimal_year
 from geocore.base.tracks import Fix
 from geocore.datums.conversion import Conversion, convert_points
 from geocore.datums.systems import System, are_tied, find_system
-from geocore.geometry.ellipsoid import GRS80, WGS84
+from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 
 FINEST = 0.01
@@ -45,8 +45,14 @@ def rounded_up(accuracy: float) -> float:
 
 def converted(point: PointList, system: System, to_etrs89: bool) -> Tied:
     def by(name: str) -> Conversion:
-        return convert_points(point, *(name, "etrs89")[:: 1 if to_etrs89 else -1])
+        flat = point.with_coordinates(point.coordinates, "unknown")
+        return convert_points(flat, *(name, "etrs89")[:: 1 if to_etrs89 else -1], origin="rough")
 
+    if system.lacks_datum:
+        message = _(
+            "{system} has no tie to GNSS. Choose a system that has one.", system=system.name
+        )
+        raise GeocoreError(message, "system")
     is_plain = system.is_krovak and not are_tied(system, find_system("etrs89"))
     names = ["sk-jtsk", "cz-jtsk"] if is_plain else [system.name]
     tried = {name: by(name) for name in names}
@@ -60,11 +66,6 @@ def converted(point: PointList, system: System, to_etrs89: bool) -> Tied:
     beside_the_point = ["off-the-plate", *["no-height"] * (not conversion.height_moves_position)]
     findings = [each for each in conversion.findings if each.code not in beside_the_point]
     has_no_key = not conversion.accuracy and any(each.code == "rough-chain" for each in findings)
-    if has_no_key and system.ellipsoid not in (GRS80, WGS84):
-        message = _(
-            "{system} has no tie to GNSS. Choose a system that has one.", system=system.name
-        )
-        raise GeocoreError(message, "system")
     margin = _OTHER_FRAME if has_no_key else conversion.accuracy
     margin = (_REALISED if len(done) == 1 else _AT_THE_BORDER) if is_plain else margin
     notes = [_("{system} stands in for S-JTSK.", system=done[0])] * is_plain
@@ -143,7 +144,11 @@ def averaged_point(
         "From the device, ±{accuracy} m; fixes: {count}", accuracy=f"{accuracy:.9g}", count=count
     )
     point = PointList(
-        [name], [*there.place.round(places), np.nan], [accuracy, np.nan], {"description": (about,)}
+        [name],
+        [*there.place.round(places), np.nan],
+        [accuracy, np.nan],
+        {"description": (about,)},
+        system=system.name,
     )
     is_fine = accuracy <= _NEGLIGIBLE
     doubts = [each.message for each in there.findings if is_fine or each.code != "no-height"]

@@ -263,8 +263,7 @@ def _run(inputs: Inputs) -> Report:
     )
     known = site.listed_points(inputs, "points", system, partial=False)
     design, staked = (
-        site.listed_points(inputs, key, system, partial=False, beside=known)
-        for key in ("design", "staked")
+        site.listed_points(inputs, key, system, partial=False) for key in ("design", "staked")
     )
     station, backsight = (_named(inputs, key, (known, design)) for key in ("station", "backsight"))
     if not _SAME_PLACE <= abs(_place(backsight) - _place(station)) <= 5 * _FARTHEST:
@@ -283,6 +282,8 @@ def _run(inputs: Inputs) -> Report:
         list[Finding](),
         None,
     )
+    reach = np.hypot(*(reached.coordinates[:, :2] - station[:2]).T).max()
+    site.ask_site_height(inputs.findings, float(reach), tolerances.position)
     settings = _settings(inputs, instrument, backsight, reached)
     sections = [
         Section(

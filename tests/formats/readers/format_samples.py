@@ -8,8 +8,6 @@ from functools import reduce
 import pytest
 
 from geocore import GeocoreError, read_points
-from geocore.formats.layouts import Layout
-from geocore.formats.reading import ReadOptions, read_list
 from support import DATA
 
 SAMPLES = DATA / "formats"
@@ -59,16 +57,9 @@ def sample(name):
     return (SAMPLES / name).read_bytes()
 
 
-def read_as(content, system):
-    """`site` is a plane of east and north in which any values are usual."""
-    if system == "site":
-        return read_list(content, Layout("projected", ("E", "N", "H")), ReadOptions())
-    return read_points(content, system)
-
-
 def quietly(content, system):
     """The points of a file that must give no warning and no problem."""
-    reading = read_as(content, system)
+    reading = read_points(content, system)
     assert (reading.warnings, reading.problems) == ((), ())
     return reading.points
 

@@ -4,8 +4,9 @@ import math
 import ezdxf
 import numpy as np
 import pytest
-from format_samples import PLANE, quietly, read_as, refused, said, sample
+from format_samples import PLANE, quietly, refused, said, sample
 
+from geocore import read_points
 from support import close
 
 DRAWN = np.array(PLANE) * [-1, -1, 1]
@@ -46,14 +47,14 @@ def test_labels_at_one_offset_in_a_dense_drawing():
     document, space = drawing(places)
     for row, place in enumerate(places):
         label(space, f"P{row}", np.add(place, [0.9, 0.9, 0]))
-    assert quietly(saved(document), "site").ids == tuple(f"P{row}" for row in range(900))
+    assert quietly(saved(document), "local").ids == tuple(f"P{row}" for row in range(900))
 
 
 def test_a_doubtful_label_names_nothing():
     document, space = drawing([(0, 0, 5), (2, 0, 5), (50, 0, 5), (90, 0, 5)])
     for text, east in (("A", 0.9), ("C", 50.5), ("title", 70)):
         label(space, text, (east, 0.1))
-    reading = read_as(saved(document), "site")
+    reading = read_points(saved(document), "local")
     assert reading.points.ids == ("1", "2", "C", "4")
     assert "beyond doubt" in said(reading)
 
@@ -84,13 +85,13 @@ def test_mtext_blocks_and_sheets():
     close(points.coordinates, PLANE, 1e-9)
     space.add_blockref("MARK", (0, 0)).add_attrib("SCALE", "1:500")
     space.add_line((0, 0), (1, 1))
-    assert "not LINE (1), INSERT (1)" in said(read_as(saved(document), "sk-jtsk"))
+    assert "not LINE (1), INSERT (1)" in said(read_points(saved(document), "sk-jtsk"))
 
 
 def test_a_tilted_block_is_where_ezdxf_has_it():
     document, space = drawing([])
     block = space.add_blockref("MARK", (10, 20, 30), {"extrusion": (0.3, -0.4, 0.8)})
-    reading = read_as(saved(document), "site")
+    reading = read_points(saved(document), "local")
     close(reading.points.coordinates, [block.ocs().to_wcs(block.dxf.insert).xyz], 1e-9)
     assert "its blocks" in said(reading)
 
@@ -100,26 +101,26 @@ def test_a_tilted_block_is_where_ezdxf_has_it():
     [
         ([0, 0], [math.nan] * 2, False),
         ([0, 340], [math.nan, 340], True),
-        ([0, 1.5], [0, 1.5], False),
+        ([0, 1.5], [math.nan, 1.5], False),
     ],
 )
 def test_zero_heights(heights, expected, is_said):
     document, _space = drawing(np.column_stack([DRAWN[:2, :2], heights]))
-    reading = read_as(saved(document), "sk-jtsk")
+    reading = read_points(saved(document), "sk-jtsk")
     close(reading.points.coordinates[:, 2], expected, 0)
     assert ("height 0" in said(reading)) == is_said
 
 
 @pytest.mark.parametrize(("scale", "doubt"), [(1, "read in metres"), (1000, "converted to metres")])
 def test_a_declared_unit_is_always_said(scale, doubt):
-    reading = read_as(saved(drawing(DRAWN * scale, units=4)[0]), "sk-jtsk")
+    reading = read_points(saved(drawing(DRAWN * scale, units=4)[0]), "sk-jtsk")
     close(reading.points.coordinates, PLANE, 1e-9)
     assert doubt in said(reading)
 
 
 def test_damage():
     text = sample("points.dxf").decode()
-    reading = read_as(text.replace("-418301.57", "-4183O1.57"), "sk-jtsk")
+    reading = read_points(text.replace("-418301.57", "-4183O1.57"), "sk-jtsk")
     assert [problem.line for problem in reading.problems] == [16]
     refused(text.replace("-418301.57\n", ""), "damaged at line")
     refused(text[:-30], "ends before")

@@ -5,7 +5,7 @@ import math
 import pytest
 from format_samples import refused
 
-from geocore import read_points
+from geocore import ReadOptions, read_points
 from support import close
 
 NAN = math.nan
@@ -61,7 +61,9 @@ NAMED = {
 @pytest.mark.parametrize("name", READ)
 def test_real_files_are_read(reference, name):
     system, count, point, expected = READ[name]
-    reading = read_points((reference / "field-files" / name).read_bytes(), system)
+    # That drawing declares inches, and its values cannot tell.
+    options = ReadOptions(confirmed="yes" * (name == "dxf/test.dxf"))
+    reading = read_points((reference / "field-files" / name).read_bytes(), system, options)
     assert len(reading.points) == count
     assert len(reading.problems) == (6 if name.endswith(".gsi") else 0)
     close(reading.points.coordinates[reading.points.ids.index(point)], expected, 1e-9)

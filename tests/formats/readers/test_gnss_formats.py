@@ -1,9 +1,10 @@
 import math
 
+import numpy as np
 import pytest
 from format_samples import GEOCENTRIC, GEODETIC, nmea, quietly, refused, said, sample
 
-from geocore import read_points
+from geocore import convert_points, read_points
 from support import close
 
 NAN = math.nan
@@ -61,7 +62,7 @@ def test_rtklib_baselines_heights_and_quality():
     reading = read_points(levelled, "wgs84")
     assert (reading.points.height_kind, reading.points.extras) == (
         "sea-level",
-        {"quality": ("float",)},
+        {"quality": ("float",), "measured at": ("antenna",)},
     )
     assert "float (1)" in said(reading)
     joined = read_points(
@@ -121,7 +122,9 @@ def test_nmea_damage_and_lost_fixes():
 def test_nmea_without_a_separation(heights, kind, doubt):
     reading = read_points(nmea(gga(heights=heights)), "wgs84")
     assert (reading.points.coordinates[0, 2], reading.points.height_kind) == (340.8, kind)
-    assert doubt in said(reading)
+    converted = convert_points(reading.points, None, "wgs84-utm27s")
+    assert np.isnan(converted.points.coordinates[0, 2])
+    assert doubt in " ".join([said(reading), *converted.warnings])
 
 
 def test_gpx_routes_tracks_and_mixed_heights():

@@ -98,11 +98,11 @@ def test_a_declared_system_is_compared(tmp_path):
     points = quietly(krovak, "sk-jtsk")
     close(points.coordinates, PLANE, 1e-9)
     assert (points.height_kind, points.lines) == ("unknown", (6, 7, 8, 9))
-    assert "not the system chosen" in said(read_points(krovak, "sk-jtsk03"))
+    refused(krovak, "not the system chosen", "sk-jtsk03")
     refused(krovak, "plane coordinates", "etrs89")
     utm = by_gdal(tmp_path / "b.geojson", [[363000, 5399000, 1]], "EPSG:25834")
     quietly(utm, "utm34")
-    assert "EPSG:25834 (utm34)" in said(read_points(utm, "utm33"))
+    refused(utm, r"EPSG:25834 \(utm34\)", "utm33")
     undeclared = collection(feature("Point", [363000, 5399000], id="A"))
     assert "names no projected system" in said(read_points(undeclared, "utm34"))
 
@@ -131,7 +131,7 @@ def test_own_exports_read_back_whole(format, system):
     geodetic = GEODETIC[0] + np.arange(len(ODD_IDS))[:, None] // 2 * [1e-4, 2e-4, 1]
     places = convert(geodetic, "etrs89", system)
     if "xyz" not in system:
-        places[1:3, 2] = NAN, 0
+        places[1:3, 2] = NAN
     codes = {"code": tuple(reversed(ODD_IDS))}
     content = write_points(PointList(ODD_IDS, places, extras=codes), system, format)
     points = quietly(content, system)

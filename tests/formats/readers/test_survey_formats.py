@@ -1,8 +1,9 @@
 import math
 
 import pytest
-from format_samples import GEODETIC, PLANE, quietly, read_as, refused, said, sample
+from format_samples import GEODETIC, PLANE, quietly, refused, said, sample
 
+from geocore import read_points
 from support import close
 
 NAN = math.nan
@@ -24,7 +25,7 @@ def landxml(units, body):
 def test_landxml_units_order_and_groups(units, metres):
     body = """<CgPoints><CgPoint name="A" code="IP">2000000 1000000 30</CgPoint>
     <CgPoint name="B">5 6</CgPoint></CgPoints><CgPoints><CgPoint pntRef="A"/></CgPoints>"""
-    points = quietly(landxml(units, body), "site")
+    points = quietly(landxml(units, body), "local")
     assert (points.ids, points.lines, points.extras) == (("A", "B"), (2, 3), {"code": ("IP", "")})
     close(points.coordinates / metres, [[1e6, 2e6, 30], [6, 5, NAN]], 1e-8)
 
@@ -32,7 +33,7 @@ def test_landxml_units_order_and_groups(units, metres):
 def test_landxml_says_what_it_leaves():
     body = """<CgPoint name="A">1 2 3</CgPoint><Alignment/><Pnts><P id="1">4 5 6</P></Pnts>
     <RawObservation><TargetPoint name="B"/></RawObservation>"""
-    text = said(read_as(landxml("", body), "site"))
+    text = said(read_points(landxml("", body), "local"))
     assert all(part in text for part in ("not computed: B", "Alignment (1)", "Surface/P (1)"))
     refused(landxml('<Metric linearUnit="fathom"/>', body), "fathom")
 
@@ -57,9 +58,9 @@ def test_jobxml_gives_the_reduced_coordinates_that_the_system_needs():
     close(grid.coordinates, PLANE[:1], 0)
     close(geodetic.coordinates, GEODETIC[:1], 0)
     assert (grid.height_kind, geodetic.height_kind) == ("sea-level", "ellipsoidal")
-    assert "of the antenna" in said(read_as(JOB, "etrs89-xyz"))
+    assert "of the antenna" in said(read_points(JOB, "etrs89-xyz"))
     booked = JOB.replace("Reductions", "Other")
-    close(quietly(booked, "site").coordinates, [[8, 8, NAN]], 0)
+    close(quietly(booked, "local").coordinates, [[8, 8, NAN]], 0)
 
 
 RW5 = """MO,AD0,UN{unit},SF1.0,EC0,EO0.0,AU1
@@ -73,30 +74,30 @@ GPS,PN1,LA-0.300000000000,LN19.153600000000,EL386.000000,--fence, old
 @pytest.mark.parametrize(("unit", "metres"), [(0, 0.3048), (1, 1), (2, 1200 / 3937)])
 def test_rw5_units_and_antenna(unit, metres):
     text = RW5.format(unit=unit)
-    points = quietly(text + "OC,OP1,N 2000.0000,E 1000.0000,EL30.0000\n", "site")
+    points = quietly(text + "OC,OP1,N 2000.0000,E 1000.0000,EL30.0000\n", "local")
     close(points.coordinates / metres, [[1000, 2000, 30]], 1e-9)
     close(points.sigmas / metres, [[0.02 / math.sqrt(2), 0.03]], 1e-12)
     assert points.extras == {"code": ("fence, old",), "quality": ("fix",)}
-    reading = read_as(text, "wgs84")
+    reading = read_points(text, "wgs84")
     close(reading.points.coordinates, [[-0.5, 19.26, 386 - 2 * metres]], 1e-12)
     assert "rod height (LS) was taken off" in said(reading)
 
 
 def test_rw5_doubts():
     text = RW5.format(unit=1)
-    unreduced = read_as(text.replace("LS,HR2.0000\n", ""), "wgs84")
+    unreduced = read_points(text.replace("LS,HR2.0000\n", ""), "wgs84")
     assert math.isnan(unreduced.points.coordinates[0, 2]) and "no rod height" in said(unreduced)
-    assert "does not state its unit" in said(read_as(text.partition("\n")[2], "site"))
-    assert "float (1)" in said(read_as(text.replace("FIXED", "FLOAT"), "site"))
-    shots = read_as(text + "SS,OP1,FP2,AR1.0,ZE90,SD5\nSS,OP1,FP3,AR2.0,ZE90,SD5\n", "site")
+    assert "does not state its unit" in said(read_points(text.partition("\n")[2], "local"))
+    assert "float (1)" in said(read_points(text.replace("FIXED", "FLOAT"), "local"))
+    shots = read_points(text + "SS,OP1,FP2,AR1.0,ZE90,SD5\nSS,OP1,FP3,AR2.0,ZE90,SD5\n", "local")
     assert (len(shots.warnings), shots.problems) == (1, ()) and "computed: 2, 3" in said(shots)
-    assert "more than once" in said(read_as(text + "SP,PN1,N 1.0,E 2.0,EL3.0\n", "site"))
+    assert "more than once" in said(read_points(text + "SP,PN1,N 1.0,E 2.0,EL3.0\n", "local"))
     for last in (
         "SP,PN2,N 1.0000,E 2.0000,EL3.0",
         "SP,PN2,N 1,5,E 2,5,EL3,5,--\n",
         "GPS,PN2,LA1,LN2\n",
     ):
-        assert [problem.line for problem in read_as(text + last, "site").problems] == [6]
+        assert [problem.line for problem in read_points(text + last, "local").problems] == [6]
 
 
 def sdr(version, flags, *records):
@@ -105,16 +106,16 @@ def sdr(version, flags, *records):
 
 def test_sdr_widths_units_and_order():
     wide = f"08KI{'A 1':>16}{'2000.000':16}{'1000.000':16}{'':16}IP"
-    points = quietly(sdr("SDR33 V04-04.02", "121111", wide), "site")
+    points = quietly(sdr("SDR33 V04-04.02", "121111", wide), "local")
     close(points.coordinates, [[304.8, 609.6, NAN]], 1e-9)
     assert (points.ids, points.extras) == (("A 1",), {"code": ("IP",)})
-    survey_feet = quietly(sdr("SDR33", "121111", "13DU3:US feet", wide), "site")
+    survey_feet = quietly(sdr("SDR33", "121111", "13DU3:US feet", wide), "local")
     close(survey_feet.coordinates[0, 0], 1000 * 1200 / 3937, 1e-9)
     narrow = "02TP00071228643.45418269.120340.810   1.500     ST"
     points = quietly(sdr("SDR20 V03-05", "111111", narrow, "DD" + narrow), "sk-jtsk")
     close(points.coordinates, PLANE[:1], 0)
     assert (points.ids, points.extras) == (("7",), {"code": ("ST",)})
-    reading = read_as(sdr("SDR33", "111121", wide), "site")
+    reading = read_points(sdr("SDR33", "111121", wide), "local")
     close(reading.points.coordinates, [[2000, 1000, NAN]], 0)
     assert "read as E" in said(reading)
 
@@ -126,7 +127,7 @@ For M5|Adr 00003|PI1 {"600001012000001":>27}|Y  1.000 m |X  2.000 m |Z  3.000 m 
 For R5|Adr 0004|KR NTR1100|Y  4.000 m   |X  5.000 m   |Z  6.000 m   |
 For R4|KR     14|Y  7.000 m   |X  8.000 m   |Z  9.000 m   |
 END"""
-    points = quietly(text, "site")
+    points = quietly(text, "local")
     assert points.ids == ("12", "600001012000001", "1100", "14")
     assert points.extras == {"code": ("IP", "", "NTR", "")}
     close(points.coordinates, [[3.048, 6.096, NAN], [1, 2, 3], [4, 5, 6], [7, 8, 9]], 1e-12)
@@ -144,7 +145,7 @@ def test_vfk_far_into_the_file_with_surveyed_positions():
     filler = ['&HCODEPAGE;"WE8ISO8859P2"', *['&DPAR;1;"Šťáhlavy¤', '&DSOBR;in a text"'] * 2000]
     surveyed = [line.replace("SOBR", "SPOL") for line in (columns, rows[0].replace(".12;", ".52;"))]
     text = "\r\n".join([head, *filler, columns, *rows, *surveyed, end])
-    reading = read_as(text.encode("iso-8859-2"), "cz-jtsk")
+    reading = read_points(text.encode("iso-8859-2"), "cz-jtsk")
     assert reading.points.ids == ("12000002", "12000003", "12000001")
     close(reading.points.coordinates[2], [745310.52, 1043120.45, NAN], 0)
     assert (reading.points.lines[0], reading.points.extras["quality code"][0]) == (4005, "3")
@@ -159,4 +160,4 @@ def test_vfk_far_into_the_file_with_surveyed_positions():
 )
 def test_gsi_units_of_length(unit, metres):
     line = f"110001+0000000A 81..0{unit}+12345678 82..0{unit}+23456789 83..0{unit}+00345678 \n"
-    close(quietly(line, "site").coordinates / metres, [[12345678, 23456789, 345678]], 1e-6)
+    close(quietly(line, "local").coordinates / metres, [[12345678, 23456789, 345678]], 1e-6)

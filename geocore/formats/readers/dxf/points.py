@@ -228,6 +228,10 @@ def _settle_unit(records: Records, code: int, layout: Layout) -> None:
             "metres: check one distance.",
             unit=unit,
         )
+        # Only a system's extent can show that they are metres.
+        if not fit(1):
+            records.doubt(note)
+            return
     records.notes.append(note)
 
 

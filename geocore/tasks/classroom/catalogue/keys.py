@@ -150,8 +150,8 @@ def _survey_steps(inputs: Inputs) -> dict[str, float]:
 
 def _first_point(report: Report) -> dict[str, Any]:
     """The task's whole JSON compares every correction, and for that the page must load SciPy."""
-    assert report.export
-    return named(report.export.layout.columns, report.export.points.coordinates[0])
+    assert report.points
+    return named(Layout.of_points(report.points).columns, report.points.coordinates[0])
 
 
 EXERCISES = {

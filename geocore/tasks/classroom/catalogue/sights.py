@@ -17,6 +17,7 @@ from geocore.tasks.classroom.model import Exercise, Part, Question, named, steps
 from geocore.tasks.parts.frames import chosen_ellipsoid
 from geocore.tasks.parts.point_input import geodetic_point
 
+_STRAIGHT = {"refraction": "0"}
 _NEW_POINT = [*shared.axes(tolerance=0.02), shared.LAT, shared.LON, shared.HEIGHT]
 _STATION = steps(*shared.axes("{}1", "{}₁"))
 _BASE = steps(*shared.axes("d{}", "{0}₂ − {0}₁"))
@@ -40,7 +41,7 @@ def _away(draws: Draws, name: str, station: Sequence[Given], azimuth: float) -> 
         draws.between(f"{name} distance", 700, 1000),
     )
     return solve_direct(
-        shared.numbers(station), azimuth, zenith, distance, draws.ellipsoid
+        shared.numbers(station), azimuth, zenith, distance, draws.ellipsoid, refraction=0
     ).geodetic
 
 
@@ -73,7 +74,7 @@ def _draw_rays(draws: Draws) -> list[Part]:
     target = _away(draws, "target", first, base + draws.signed("corner", 50, 70))
     parts = []
     for number, caption, place in (("1", N_("Station 1"), first), ("2", N_("Station 2"), second)):
-        sight = solve_inverse(shared.numbers(place), target, draws.ellipsoid)
+        sight = solve_inverse(shared.numbers(place), target, draws.ellipsoid, refraction=0)
         # Measured rays miss each other a little.
         zenith = sight.zenith + draws.between(f"error {number}", -3, 3) / 3600
         angles = {
@@ -122,6 +123,7 @@ EXERCISES = {
         _draw_direct,
         [*_STATION, *_cosines(2e-6), *_NEW_POINT],
         steps=_station_steps,
+        options=_STRAIGHT,
     ),
     "direct-backsight": Exercise(
         "direct-inverse",
@@ -141,7 +143,7 @@ EXERCISES = {
             *_NEW_POINT,
         ],
         steps=_backsight_steps,
-        options={"problem": "backsight"},
+        options={"problem": "backsight", **_STRAIGHT},
     ),
     "inverse": Exercise(
         "direct-inverse",
@@ -160,7 +162,7 @@ EXERCISES = {
             shared.zenith("zenith", 2),
         ],
         steps=_base_steps,
-        options={"problem": "inverse"},
+        options={"problem": "inverse", **_STRAIGHT},
     ),
     "intersection": Exercise(
         "intersection",
@@ -181,5 +183,6 @@ EXERCISES = {
             *_NEW_POINT,
         ],
         steps=_ray_steps,
+        options=_STRAIGHT,
     ),
 }

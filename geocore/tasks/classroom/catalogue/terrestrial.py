@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from geocore.base.i18n import N_
-from geocore.formats.layouts import LOCAL, POLAR
+from geocore.formats.layouts import LEFT_HANDED, POLAR
 from geocore.forms.inputs import Inputs
 from geocore.geometry.local_frames import local_axes, polar_to_local
 from geocore.reports import model
@@ -66,7 +66,7 @@ def _level_of_polar(inputs: Inputs) -> dict[str, float]:
 
 
 def _level_of_local(inputs: Inputs) -> dict[str, float]:
-    return {"d": math.hypot(*inputs.points("local", LOCAL).coordinates[0, :2])}
+    return {"d": math.hypot(*inputs.points("local", LEFT_HANDED).coordinates[0, :2])}
 
 
 def _rotated(inputs: Inputs) -> dict[str, float]:

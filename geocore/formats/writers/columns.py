@@ -1,0 +1,48 @@
+"""A point list's columns as every writer names and spells them."""
+
+import math
+import re
+
+from geocore.base.angles import format_angle
+from geocore.base.points import PointList
+from geocore.formats.layouts import Layout
+from geocore.formats.writers.column_names import distinct_names
+
+LENGTH_DECIMALS, ANGLE_DECIMALS = 4, 9
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# The column that marks the points of a red result, and its text.
+FAILED = "checks", "FAILED"
+
+
+def decimals_of(points: PointList) -> list[int]:
+    """For each coordinate column, with angles in degrees."""
+    angles = Layout.of_points(points).angles
+    return [ANGLE_DECIMALS if position in angles else LENGTH_DECIMALS for position in range(3)]
+
+
+def names_of(points: PointList) -> list[str]:
+    """Of the id, the coordinates and the extras. Some may be alike."""
+    return ["id", *Layout.of_points(points).columns, *points.extras]
+
+
+def header_of(points: PointList, angle_unit: str) -> list[str]:
+    names = distinct_names(names_of(points))
+    if angle_unit not in ("deg", "dms"):
+        for position in Layout.of_points(points).angles:
+            names[1 + position] += f" [{angle_unit}]"
+    return distinct_names(names)
+
+
+def texts_of(
+    points: PointList, angle_unit: str = "deg", missing: str = "", mark: bool = False
+) -> list[list[str]]:
+    """The three coordinate columns as text."""
+    columns, angles = [], Layout.of_points(points).angles
+    for position, decimals in enumerate(decimals_of(points)):
+        values, style = points.coordinates[:, position].tolist(), f"z.{decimals}f"
+        if position in angles and angle_unit != "deg":
+            texts = [format_angle(each, angle_unit, mark=mark).replace(" ", "") for each in values]
+        else:
+            texts = [missing if math.isnan(each) else format(each, style) for each in values]
+        columns.append(texts)
+    return columns

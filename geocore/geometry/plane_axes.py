@@ -1,0 +1,31 @@
+"""The ways that a plane's two axes can point, and coordinates between them and east, north."""
+
+from geocore.base.arrays import Array
+
+AXES = ("ne", "en", "sw", "ws", "es", "se", "wn", "nw")
+
+
+def _signs(axes: str) -> list[int]:
+    return [1 if letter in "en" else -1 for letter in axes]
+
+
+def _order(axes: str) -> list[int]:
+    return [0, 1] if axes[0] in "ew" else [1, 0]
+
+
+def to_east_north(coordinates: Array, axes: str) -> Array:
+    """Any third column stays."""
+    turned = coordinates.copy()
+    turned[..., _order(axes)] = coordinates[..., :2] * _signs(axes)
+    return turned
+
+
+def from_east_north(coordinates: Array, axes: str) -> Array:
+    turned = coordinates.copy()
+    turned[..., :2] = coordinates[..., _order(axes)] * _signs(axes)
+    return turned
+
+
+def is_left_handed(axes: str) -> bool:
+    """With the third axis up."""
+    return axes in ("ne", "sw", "es", "wn")

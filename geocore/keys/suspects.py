@@ -1,0 +1,147 @@
+"""What becomes of control that does not fit: a note, a red verdict, or a key made without it."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from geocore.base import working
+from geocore.base.errors import GeocoreError, listing
+from geocore.base.findings import Finding, Level, Part, Tolerances, worst_level
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
+from geocore.base.questions import Question
+from geocore.keys.key_quality import KeyQuality
+
+if TYPE_CHECKING:
+    from geocore.keys.cartesian_fit import CartesianFit
+    from geocore.keys.gnss_fit import GnssFit
+
+Fit = TypeVar("Fit", bound="GnssFit | CartesianFit")
+
+LEFT_OUT = "suspect-left-out"
+_UNCHECKED = {"unchecked-observation", "three-heights", "tilt-not-fixed", "no-heights"}
+
+
+def _sizes(quality: KeyQuality, group: Sequence[str]) -> tuple[float, float]:
+    """The largest miss of these when left out, and the farthest that the key then moves a point."""
+    own = [each for each in quality.omissions if each.point in group]
+    shifts = np.nan_to_num([each.largest_shift for each in own], nan=np.inf)
+    return max(float(np.sqrt(np.nansum(each.miss**2))) for each in own), float(shifts.max())
+
+
+def harm_of(quality: KeyQuality, number: int, tolerances: Tolerances) -> Level:
+    """Of one of the groups of suspects."""
+    miss, shift = _sizes(quality, quality.suspect_groups[number])
+    is_height = quality.suspect_parts[number] == "height"
+    tolerance = tolerances.height if is_height else tolerances.position
+    # Sound GNSS heights scatter about twice as far as positions.
+    if shift > tolerance or miss > (2 * tolerance if is_height else tolerance):
+        return "bad"
+    return "caution" if miss > tolerance else "good"
+
+
+def harmless_finding(quality: KeyQuality, number: int, level: Level) -> Finding:
+    group = quality.suspect_groups[number]
+    miss, shift = _sizes(quality, group)
+    message = _(
+        "A test doubts {points}, but the error does not matter: it is {miss} at most, and moves "
+        "no point by over {shift}.",
+        points=listing(group),
+        miss=millimetres(miss),
+        shift=millimetres(shift),
+    )
+    code, numbers = (
+        "suspect" if len(group) == 1 else "suspect-group",
+        {"miss": miss, "shift": shift},
+    )
+    return Finding(code, message, level, group, quality.suspect_parts[number], numbers)
+
+
+def harmful_findings(
+    groups: Sequence[tuple[str, ...]], weighted: bool, part: Part | None
+) -> list[Finding]:
+    findings = []
+    if alone := tuple(group[0] for group in groups if len(group) == 1):
+        message = _(
+            "Suspect control, worst first: {points}. They do not fit the others, and are "
+            "still in the key: check them, or leave them out.",
+            points=listing(alone),
+        )
+        if weighted:
+            message += " " + _("If they are right, the standard deviations are too optimistic.")
+        findings.append(Finding("suspect", message, "bad", alone, part))
+    for group in (group for group in groups if len(group) > 1):
+        message = _(
+            "One of {points} is wrong, and the tests cannot tell which. Check each of them, or "
+            "add a control point.",
+            points=listing(sorted(group), 12),
+        )
+        findings.append(Finding("suspect-group", message, "bad", group, part))
+    return findings
+
+
+def _left_out(quality: KeyQuality, name: str, only_height: bool) -> Finding:
+    miss, shift = _sizes(quality, [name])
+    message = _(
+        N_(
+            "The height of {point} misses the others by {miss}, so it was left out, and is "
+            "computed as a new point's. Check it in both lists."
+        )
+        if only_height
+        else N_(
+            "{point} misses the other control by {miss}, so it was left out, and is computed as a "
+            "new point. Check it in both lists."
+        ),
+        point=name,
+        miss=millimetres(miss),
+    )
+    return Finding(
+        LEFT_OUT,
+        message,
+        "caution",
+        (name,),
+        "height" if only_height else None,
+        {"miss": miss, "shift": shift},
+        question=Question.of("keep_suspects", {"True": N_("Put it back")}),
+    )
+
+
+def without_the_suspect(
+    fit: Fit, refit: Callable[[str, bool], Fit], tolerances: Tolerances, has_heights: bool = True
+) -> Fit:
+    """Where one point or height alone is harmful, and the rest is sound and checked without it.
+
+    `refit` leaves out a point, or only its height if the list `has_heights` of their own.
+    """
+    quality = fit.quality
+    harmful = [
+        (group, part)
+        for number, (group, part) in enumerate(
+            zip(quality.suspect_groups, quality.suspect_parts, strict=True)
+        )
+        if harm_of(quality, number, tolerances) == "bad"
+    ]
+    if len(harmful) != 1 or len(harmful[0][0]) != 1:
+        return fit
+    (name,), only_height = harmful[0][0], has_heights and harmful[0][1] == "height"
+    with suppress(GeocoreError), working.muted():
+        rest = refit(name, only_height)
+        codes = {each.code for each in rest.findings} - {each.code for each in fit.findings}
+        if rest.quality.freedom and worst_level(rest.findings) != "bad" and not codes & _UNCHECKED:
+            return replace(
+                rest,
+                quality=replace(
+                    rest.quality,
+                    omissions=(
+                        *(each for each in quality.omissions if each.point == name),
+                        *(each for each in rest.quality.omissions if each.point != name),
+                    ),
+                    suspect_groups=((name,), *rest.quality.suspect_groups),
+                    suspect_parts=(harmful[0][1], *rest.quality.suspect_parts),
+                ),
+                findings=(_left_out(quality, name, only_height), *rest.findings),
+            )
+    return fit
