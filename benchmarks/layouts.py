@@ -18,7 +18,7 @@ def _is_right(case: Case, reading: Reading) -> bool:
     found, may_lack = reading.points.coordinates, any(each.waits for each in reading.findings)
     tolerance = np.array([3e-9, 3e-9, 1e-3] if case.system == "etrs89" else 1e-3)
     alike = np.isclose(found[:, None], case.coordinates, rtol=0, atol=tolerance, equal_nan=True)
-    matches = (alike | (may_lack & np.isnan(found))[:, None]).all(axis=2)
+    matches = np.asarray((alike | (may_lack & np.isnan(found))[:, None]).all(axis=2))
     if reading.problems:
         return bool(matches.any(axis=1).all())
     return len(found) == len(case.ids) and bool(matches.diagonal().all())

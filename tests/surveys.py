@@ -16,10 +16,11 @@ MAST = np.array([421230.0, 1239560.0, 335.0])
 
 _KROVAK = pyproj.Transformer.from_crs(5513, 4156)
 _BESSEL = pyproj.Transformer.from_pipeline("+proj=cart +ellps=bessel")
-_KEY = pyproj.Transformer.from_pipeline(
+SLOVAK_KEY = (
     "+proj=helmert +x=485.021 +y=169.465 +z=483.839 +rx=-7.786342 +ry=-4.397554 +rz=-4.102655 "
     "+convention=coordinate_frame +exact"
 )
+_KEY = pyproj.Transformer.from_pipeline(SLOVAK_KEY)
 
 
 def on_bessel(plane):

@@ -29,7 +29,7 @@ from geocore.datums.height_kinds import (
     kind_after,
     lost_heights,
     outside_surface,
-    passing_question,
+    passing_findings,
     surface_findings,
     with_geoid,
 )
@@ -219,7 +219,6 @@ def convert_points(
     points, source = in_source(numbered_if_bare(points, "points"), source)
     systems = _systems(source, target, geoid, origin)
     doubt = None if systems[0] is systems[1] else height_question(points, systems[0])
-    doubt = doubt or passing_question(points, *systems)
     if doubt and systems[1].kind == "geocentric":
         raise doubt.as_refusal("source")
     timed = timing(points, *systems, epoch, target_epoch)
@@ -255,6 +254,7 @@ def convert_points(
         target_epoch is not None or systems[0].epoch != systems[1].epoch,
     )
     findings = (
+        *passing_findings(given, *systems),
         *timed.findings,
         *filter(None, [doubt]),
         *_doubts(chain, without_heights(given) if doubt else given, converted),

@@ -93,17 +93,16 @@ def kind_after(points: PointList, source: System, target: System) -> HeightKind:
     return "ellipsoidal" if kind_of(target) == "ellipsoidal" else "unknown"
 
 
-def passing_question(points: PointList, source: System, target: System) -> Finding | None:
-    """Where heights that are called ellipsoidal would become plain S-JTSK's H as they stand."""
+def passing_findings(points: PointList, source: System, target: System) -> list[Finding]:
+    """Where heights above Bessel's ellipsoid become plain S-JTSK's H as they stand."""
     passes = source.name == "bessel" and kind_of(target) == "sea-level"
     if not (passes and points.height_kind == "ellipsoidal" and has_heights(points)):
-        return None
+        return []
     message = _(
         "Ellipsoidal heights pass into H unchanged here, and do not become heights above "
         "sea level. For those, convert from ETRS89 to a national system."
     )
-    question = Question.of("source", {"bessel/own": N_("They are of the kind that is needed")})
-    return asking("height-kind", message, question, "height")
+    return [Finding("height-kind", message, part="height")]
 
 
 def with_geoid(source: System, target: System, geoid: Geoid | None) -> tuple[System, System]:

@@ -24,8 +24,8 @@ KEY = PLANE | {
     "M": Term(N_("Matrix of the key")),
     "m": Term(N_("Scale")),
     "ω_k": coordinate_angle(N_("Rotation from X towards Y")),
-    "r_1": length(N_("The point in the source system")),
-    "r_2": length(N_("The point in the target system")),
+    "r_a": length(N_("The point in the source system")),
+    "r_b": length(N_("The point in the target system")),
 }
 _FRAME = KEY | {
     "t": Term(N_("Epoch"), "", 3),
@@ -78,16 +78,16 @@ def show_helmert(key: "Helmert", source: ArrayLike, target: ArrayLike, forward: 
         f"R = {frame}" if key.convention == "coordinate-frame" else f"R = ({frame}).T",
         at="Sedlák 15, 16" * is_sedlak,
     )
-    pivot, mirror = "r_0 + " * is_pivoted, "r_1 = [r_1[1], -r_1[2], r_1[3]]"
+    pivot, mirror = "r_0 + " * is_pivoted, "r_a = [r_a[1], -r_a[2], r_a[3]]"
     if forward:
-        step.take(r_1=vector(source))
+        step.take(r_a=vector(source))
         if key.mirrored:
             step.show(mirror)
-        arm = "(r_1 - r_0)" if is_pivoted else "r_1"
-        step.show(f"r_2 = {pivot}T + (1 + s / 10**6) * R @ {arm}", vector(target))
+        arm = "(r_a - r_0)" if is_pivoted else "r_a"
+        step.show(f"r_b = {pivot}T + (1 + s / 10**6) * R @ {arm}", vector(target))
     else:
-        step.take(r_2=vector(target))
-        step.show(f"r_1 = {pivot}inv(R) @ (r_2{' - r_0' * is_pivoted} - T) / (1 + s / 10**6)")
+        step.take(r_b=vector(target))
+        step.show(f"r_a = {pivot}inv(R) @ (r_b{' - r_0' * is_pivoted} - T) / (1 + s / 10**6)")
         if key.mirrored:
             step.show(mirror, vector(source))
 
@@ -103,11 +103,11 @@ def show_plane_key(key: "PlaneKey", source: ArrayLike, target: ArrayLike, forwar
     step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
     step.take(r_0=vector(key.pivot), T=vector(key.translation), M=Matrix(key.matrix))
     if forward:
-        step.take(r_1=vector(source))
-        step.show("r_2 = r_0 + T + M @ (r_1 - r_0)", vector(target))
+        step.take(r_a=vector(source))
+        step.show("r_b = r_0 + T + M @ (r_a - r_0)", vector(target))
     else:
-        step.take(r_2=vector(target))
-        step.show("r_1 = r_0 + inv(M) @ (r_2 - r_0 - T)", vector(source))
+        step.take(r_b=vector(target))
+        step.show("r_a = r_0 + inv(M) @ (r_b - r_0 - T)", vector(source))
 
 
 def show_frame_shift(
@@ -120,7 +120,7 @@ def show_frame_shift(
 ) -> None:
     """`values` and `rates` are in mm, mas and ppb. `epochs` are the point's and the key's."""
     step = working.begin(title, _FRAME)
-    step.take(t=epochs[0], r_1=vector(given))
+    step.take(t=epochs[0], r_a=vector(given))
     step.state("constant", t_0=epochs[1])
     for index, key in (("0", values / 1000 + 0.0), ("v", rates / 1000 + 0.0)):
         step.state(
@@ -134,7 +134,7 @@ def show_frame_shift(
     step.show("T = T_0 + T_v * (t - t_0)")
     step.show("ε_t = ε_0 + ε_v * (t - t_0)")
     step.show("s = s_0 + s_v * (t - t_0)")
-    step.show("r_2 = r_1 + T + s / 10**6 * r_1 + cross(ε_t / rad, r_1)", vector(result))
+    step.show("r_b = r_a + T + s / 10**6 * r_a + cross(ε_t / rad, r_a)", vector(result))
 
 
 def show_grid_shift(

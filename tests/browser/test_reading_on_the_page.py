@@ -29,7 +29,7 @@ def test_a_role_or_a_unit_is_changed_with_one_tap(visit, name, options):
     app = visit("#/convert", **options).enter(entry="list")
     app.enter(points=f"A {POSITION} 1260.610 384.234 roh\nB {POSITION} 1260.610 384.234 plot")
     assert roles(app) == ["id", "lat", "lon", "h ellipsoidal", "*", "*"]
-    expect(app.page.locator("#outcome")).to_contain_text("could be the column h")
+    expect(app.page.locator("#question-0")).to_contain_text("could be the column h")
     app.screenshot(f"{name}-grid-in-doubt")
 
     choose(app, "unit-points-3", "ft")
@@ -49,6 +49,18 @@ def test_a_role_or_a_unit_is_changed_with_one_tap(visit, name, options):
     app.enter(points=f"C {POSITION} 384.234 2.000")
     assert app.click("points.reading").value("points.columns") == ""
     close(app.numbers("points", [2]), [[340.8]], 0.002)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("desktop", {}), ("phone", PHONE)], ids=["desktop", "phone"]
+)
+def test_questions_are_answered_with_a_tap_and_the_answers_are_kept(visit, name, options):
+    app = visit("#/convert", **options).enter(entry="list", source="wgs84")
+    app.enter(points=f"id lat lon Elevation\nA {POSITION} 340.8").screenshot(f"{name}-refusal-asks")
+    app.press("Corrected by SKPOS or CZEPOS").screenshot(f"{name}-heights-wait")
+    assert app.cells("points")["A"][2] == "–"
+    assert app.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    close(app.press("Bpv").reload().numbers("points", [0, 1, 2]), [[*PLANE, 340.8]], 0.002)
 
 
 def test_a_workbook_offers_its_sheets(visit):

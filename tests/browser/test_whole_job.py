@@ -185,6 +185,17 @@ def test_browser_storage_of_version_2_opens(visit, address):
     assert app.go("direct-inverse").value("point1") == "M"
 
 
+def test_browser_storage_of_version_3_opens_and_work_of_version_2_keeps_its_refraction(
+    visit, address
+):
+    job, work = json.loads((DATA / "stored/browser-v3.json").read_text(encoding="utf-8"))["records"]
+    app = store_records(visit, [job, work]).open(address + "#/direct-inverse")
+    close(app.facts("h"), [488.966], 1e-3)
+    expect(app.go("job").page.locator("#outcome")).to_contain_text("an earlier geocore")
+    app = store_records(visit, [work | {"version": 2}]).open(address + "#/direct-inverse")
+    close(app.enter(target_height="1").reload().facts("h"), [488.221], 1e-3)
+
+
 def test_a_stored_job_that_cannot_be_read_is_never_written_over(visit, address):
     record, _draft = json.loads((DATA / "stored/browser-v2.json").read_text(encoding="utf-8"))[
         "records"

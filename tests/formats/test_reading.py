@@ -482,3 +482,19 @@ def test_decimals_under_a_dms_header_and_uncomputed_formulas_are_refused():
     book.save(content)
     with pytest.raises(GeocoreError, match="no stored results"):
         read_points(content.getvalue(), "sjtsk")
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1250", "iso-8859-2", "cp852"]
+)
+@pytest.mark.parametrize(
+    "notes",
+    [
+        ("roh ľavej šachty", "stĺp vedenia", "žľab pri ceste", "kríž na veži"),
+        ("střed šachty", "roh zděné kůlny", "příkop u lesa", "mezník žulový"),
+    ],
+)
+def test_the_regions_encodings_are_detected(notes, encoding):
+    rows = (f"{row};265605.61;1232604.32;{note}" for row, note in enumerate(notes))
+    content = "\n".join(["Číslo;Y;X;Poznámka", *rows]).encode(encoding)
+    assert [*read_points(content, "sjtsk").points.extras.values()] == [notes]

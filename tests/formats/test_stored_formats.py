@@ -14,6 +14,7 @@ from geocore.formats.stored.projects import Project, dump_link
 from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import ROUTES, find_task
 from support import DATA, GNSS_FILE, close, paper_tables
+from views import View
 
 STORED = DATA / "stored"
 
@@ -60,6 +61,34 @@ def test_job_version_1(cli, name):
     assert [each["state"] for each in found["calculations"]] == ["good", "unchecked"]
     # The sights were simulated to this point.
     close([found["points"][-1][axis] for axis in "YXH"], [421230, 1239560, 335], 0.001)
+
+
+@pytest.mark.parametrize(("version", "height"), [(2, 489.221), (3, 488.966)])
+def test_a_project_keeps_the_refraction_that_it_was_computed_with(cli, tmp_path, version, height):
+    document = json.loads((STORED / "project-v3.json").read_text(encoding="utf-8"))
+    (path := tmp_path / "project.json").write_text(json.dumps(document | {"version": version}))
+    # k·d²/2R is 255 mm over these 5 km.
+    close(cli("open", path, "--json")[1]["h"], height, 1e-3)
+
+
+@pytest.mark.parametrize("name", ["job-v1-outdated.json", "job-v2.json"])
+def test_a_calculation_whose_fault_was_mended_turns_stale_and_keeps_its_points(name):
+    view = View("job", rendered=False).upload("job", name, (STORED / name).read_bytes())
+    job = view.state.job
+    assert job.stale == {1}
+    close(job.points.placed("sk-jtsk")[:, 2], [297.366, 340.8], 1e-3)
+    assert "taken as: Bpv. Its points move by up to 43.4" in view.text("outcome")
+    close(view.click("recompute").state.job.points.placed("sk-jtsk")[:, 2], [340.8] * 2, 1e-3)
+    assert not view.state.job.stale
+
+
+def test_a_key_into_a_local_grid():
+    key = g.load_key((STORED / "key-v3.json").read_bytes())
+    close(
+        key.apply([[48.700540419, 19.097470257, 376.613]]).points.coordinates,
+        [[5007.2137, 1195.5501, 93.613]],
+        1e-3,
+    )
 
 
 @pytest.mark.parametrize("name", ["key-v1.json", "key-v2.json"])
@@ -122,6 +151,8 @@ def test_a_long_calculation_gets_no_link():
         (open_stored, "job-v1.json"),
         (g.load_key, "key-v1.json"),
         (g.load_key, "key-v2.json"),
+        (open_stored, "project-v3.json"),
+        (open_stored, "job-v2.json"),
     ],
 )
 def test_bad_files(load, name):

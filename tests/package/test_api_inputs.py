@@ -496,7 +496,6 @@ SAMPLES = {"etrs89": PLACE, "bessel": PLACE, "etrs89-xyz": XYZ, "bessel-xyz": XY
         ("sjtsk", "bessel", "ellipsoidal", "sea-level", True),
         ("bessel", "sjtsk", "sea-level", "sea-level", False),
         ("bessel", "sjtsk", "unknown", "unknown", False),
-        ("bessel", "sjtsk", "ellipsoidal", "unknown", True),
         ("bessel-xyz", "bessel", "unknown", "ellipsoidal", False),
         ("bessel-xyz", "sjtsk", "unknown", "unknown", False),
     ],
@@ -507,6 +506,13 @@ def test_a_conversion_follows_the_kind_of_height(source, target, given, expected
     assert len(result.points) == 1
     assert (result.points.height_kind, len(about_heights(result))) == (expected, waits)
     assert np.isnan(result.points.coordinates[0, 2]) == waits
+
+
+def test_heights_above_bessel_pass_into_plain_sjtsk_and_are_not_called_sea_level():
+    result = g.convert_points(
+        g.PointList(["A"], PLACE, height_kind="ellipsoidal"), "bessel", "sjtsk"
+    )
+    assert (result.points.height_kind, len(about_heights(result))) == ("unknown", 1)
 
 
 def test_geocentric_coordinates_wait_whole_for_the_kind_of_height():

@@ -1,7 +1,10 @@
 """A command never writes over what it read, nor one output over another."""
 
+import errno
+import os
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -47,3 +50,22 @@ def test_an_earlier_output_is_replaced(cli):
     Path("new.csv").write_text("earlier")
     assert cli(*FIT, "-o", "new.csv")[0] == 0
     assert "U1," in Path("new.csv").read_text(encoding="utf-8")
+
+
+def test_a_full_disk_leaves_the_earlier_files_whole(cli, monkeypatch):
+    fill_up = Mock(side_effect=[None, OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))])
+    Path("new.csv").write_text("earlier")
+    before = contents()
+    monkeypatch.setattr(os, "fsync", fill_up)
+    status, _out, errors = cli(*FIT, "-o", "new.csv", "--protocol", "new.html")
+    assert (status, contents()) == (2, before)
+    assert "No space left" in errors
+
+
+def test_a_saved_table_of_sights_holds_no_formula(cli):
+    book = "station;target;direction [gon];HD\nA;B;0;100\nA;=1+1;100;50"
+    known = "id Y X\nA 10.0 20.0\nB 10.0 120.0"
+    cli("field-book", "--book", book, "--points", known, "--system=local", "--save-table=book.csv")
+    assert "'=1+1" in Path("book.csv").read_text(encoding="utf-8")
+    again = cli("field-book", "book.csv", "--points", known, "--system=local", "--json")[1]
+    assert "=1+1" in [each["id"] for each in again["points"]]

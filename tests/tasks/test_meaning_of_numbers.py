@@ -1,0 +1,114 @@
+"""A number keeps its axes, its unit and its frame from one step of the page to the next."""
+
+import io
+
+import ezdxf
+import numpy as np
+import pytest
+
+from support import close
+from surveys import MAST, PLANE, listed, sight
+from views import View
+
+# S-JTSK turned by 30° about K1, with heights from 100 m.
+TURNED = {
+    name: (complex(y - 420800, x - 1239340) * np.exp(1j * np.pi / 6), height - 205)
+    for name, (y, x, height) in PLANE.items()
+}
+LOCAL = listed({name: (each.real, each.imag, height) for name, (each, height) in TURNED.items()})
+CONTROL = listed({name: place for name, place in PLANE.items() if name.startswith("K")})
+
+
+def points_of(view):
+    return np.array([cells[:3] for cells in view.cells("points").values()], float)
+
+
+def fitted(parameters):
+    lists = {"source": f"id Y X H\n{LOCAL}", "target": f"id Y X H\n{CONTROL}"}
+    view = View("helmert", rendered=False)
+    return view.open(view.state.values | lists | {"parameters": parameters, "mirrored": ""})
+
+
+@pytest.mark.parametrize("parameters", ["7", "similarity", "affine"])
+def test_a_key_keeps_the_axes_that_it_was_fitted_in(parameters):
+    view, expected = fitted(parameters), np.array([*PLANE.values()])
+    close(points_of(view), expected, 1e-3)
+    assert view.download("csv").startswith(b"id,Y,X,H")
+    drawing = ezdxf.read(io.StringIO(view.download("dxf").decode("cp1250"), newline=None))
+    drawn = [each.dxf.location.xyz for each in drawing.modelspace().query("POINT")]
+    close(drawn, expected * [-1, -1, 1], 1e-3)
+    view.press("Apply this key").enter(source=LOCAL)
+    assert view["parameters"].value == parameters
+    close(points_of(view), expected, 1e-3)
+
+
+def test_a_gama_network_with_its_axes_south_and_west_is_drawn_as_on_the_map():
+    gama = """<?xml version="1.0"?><gama-local xmlns="http://www.gnu.org/software/gama/gama-local">
+    <network axes-xy="sw"><points-observations>
+    <point id="A" x="0" y="0" fix="xy"/><point id="B" x="100" y="0" fix="xy"/>
+    <point id="C" x="0" y="100" fix="xy"/><point id="P" x="30" y="40" adj="xy"/><obs from="P">
+    <distance to="A" val="50" stdev="2"/><distance to="B" val="80.62258" stdev="2"/>
+    <distance to="C" val="67.08204" stdev="2"/></obs>
+    </points-observations></network></gama-local>"""
+    view = View("network", rendered=False).enter(points="", observations=gama)
+    drawing = ezdxf.read(io.StringIO(view.download("dxf").decode("cp1250"), newline=None))
+    drawn = [tuple(np.round(each.dxf.location.xyz[:2], 3)) for each in drawing.query("POINT")]
+    assert (-40, -30) in drawn
+
+
+@pytest.mark.parametrize("unit", ["gon", "packed"])
+def test_a_position_from_a_map_site_is_in_degrees_whatever_the_unit(unit):
+    view = View("convert", rendered=False)
+    view.open(view.state.values | {"angles": unit}).enter(lat="48.734072842, 19.139241439")
+    close(view.facts("Y", "X"), [418269, 1228643], 1e-3)
+
+
+def test_unmarked_sights_are_asked_about_where_gon_are_chosen():
+    view = View("local-frame", rendered=False)
+    view.open(view.state.values | {"angles": "gon", "polar": "1 43,2651 1503,996 92,4043"})
+    assert "unit is needed" in view.text()
+    rise = 1503.996 * np.cos(92.4043 * np.pi / 200)
+    close(points_of(view.press("Gon"))[0, 2], rise, 1e-3)
+
+
+def test_a_list_of_sights_from_a_station_in_a_projection_gives_every_point(cli):
+    rows = [(name, *sight(PLANE["S1"], PLANE[name])) for name in ("K1", "K2", "S2")]
+    sights = "\n".join(["id A[deg] D z[deg]", *(f"{n} {a} {d} {z}" for n, a, z, d in rows)])
+    station = ("--system1=sjtsk", "--first1=421160", "--second1=1239890", "--third1=307")
+    options = ("--directions=bearing", "--refraction=0", "--sights", sights, "--json")
+    found = cli("direct-inverse", *station, *options)[1]["in_system"]["points"]
+    assert [each["id"] for each in found] == ["K1", "K2", "S2"]
+    close([[each[axis] for axis in "YXH"] for each in found], [PLANE[n] for n, *_ in rows], 1e-3)
+
+
+def test_the_inverse_problem_gives_the_grid_bearing_too(cli):
+    ends = (
+        f"--{key}{end}={value}"
+        for end, place in ((1, PLANE["S1"]), (2, MAST))
+        for key, value in zip(
+            ("system", "first", "second", "third"), ("sjtsk", *place), strict=True
+        )
+    )
+    found = cli("direct-inverse", "--problem=inverse", *ends, "--json")[1]
+    close(
+        [found["bearing"], found["grid_distance"]],
+        [sight(PLANE["S1"], MAST)[0], np.hypot(70, 330)],
+        1e-6,
+    )
+
+
+@pytest.mark.parametrize(
+    ("route", "words"),
+    [("local-frame", ("CT", "LA")), ("polar-motion", ("Φ", "Λ")), ("ellipsoid", ("Bessel",))],
+)
+def test_a_spreadsheet_gets_what_is_on_show(route, words):
+    view = View(route, rendered=False)
+    if route == "ellipsoid":
+        view.enter(ellipsoid="bessel")
+    content = view.download("csv").decode()
+    assert [each for each in words if each not in content] == []
+
+
+def test_polar_motion_refuses_angles_in_place_of_x_and_y(cli):
+    status, _out, err = cli("polar-motion", "--example", "--x=48.7", "--y=21.2", "--z=300")
+    assert (status, "inside the Earth" in err) == (2, True), err
