@@ -199,6 +199,11 @@ def task_command(route: str) -> click.Command:
                 f"{key}.{name}": given.get(f"read__{key}__{name}") or given[f"read____{name}"] or ""
                 for name in READ_OPTIONS
             }
+        if given.get("read____pole") and len(given_lists := files.keys() & set(lists)) > 1:
+            if "gnss" not in given_lists:
+                flags = " or ".join(_reading_flag(key, "pole") for key in sorted(given_lists))
+                raise GeocoreError(f"--pole would lower every list. Name one: {flags}.")
+            values["control.pole"] = given["read__control__pole"] or ""
         if "directions" in files and any(given[f"read____{name}"] for name in READ_OPTIONS):
             raise GeocoreError(
                 "The options for reading lists do not apply to --directions. Name its columns and "

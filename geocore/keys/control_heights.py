@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from geocore.base.findings import Finding
 from geocore.base.points import PointList, has_heights, ids_where, without_heights
 from geocore.base.working import muted
@@ -21,8 +23,11 @@ def control_in(
 ) -> tuple[PointList, System, list[Finding]]:
     """With the system that they are then in. `is_stated` says that its name names the heights."""
     findings, surface = [], control.system.partition("/")[2]
-    # A list that was read has had its zeros judged.
-    if not control.system and (blank := blank_heights(control, target)).any():
+    # A list that was read has had its zeros judged, but a local one keeps them. No site is so flat.
+    heights = control.coordinates[:, 2]
+    is_flat = not np.nan_to_num(heights).any()
+    blank = heights == 0 if is_flat else blank_heights(control, target) & (not control.system)
+    if blank.any():
         findings.append(zeros_were_blank(ids_where(control.ids, blank)))
         control = without_heights(control, blank)
     if is_stated or not has_heights(control):

@@ -187,6 +187,8 @@ def _geodetic_frame(
 def _run(inputs: Inputs) -> Report:
     given = inputs.choice("given")
     points, station = frames.points_on_ellipsoid(inputs, given, _LAYOUTS[given]), _station(inputs)
+    if given == "ct":
+        frames.refuse_too_deep(points, given)
     forms = common.for_each(points, lambda values: _forms(given, values, station), given)
     vertical = is_vertical(forms["local"])
 

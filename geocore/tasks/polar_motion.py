@@ -6,11 +6,8 @@ import numpy as np
 
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import Array, stack
-from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, with_column
-from geocore.base.working import muted
 from geocore.datums.pole import DatedPole, dated_pole
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.tables.directions import read_directions
@@ -18,7 +15,7 @@ from geocore.forms.form import Field, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, geodetic_of, too_deep_findings
+from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import half_circle, local_axes
 from geocore.geometry.polar_motion import PolarMotion
 from geocore.geometry.workings.local import show_moved, show_pole, show_turned
@@ -186,13 +183,6 @@ def _change(inputs: Inputs) -> _Change:
     return _Change(motion, dated, inputs.choice("to") == "it")
 
 
-def _too_deep(points: PointList) -> list[Finding]:
-    """Such as a latitude, a longitude and a height that were typed for X, Y, Z."""
-    with muted():
-        heights = geodetic_of(points.coordinates, GRS80)[:, 2]
-    return too_deep_findings(points.ids, heights < DEEPEST_PLAUSIBLE)
-
-
 def _given(inputs: Inputs) -> _Given:
     is_listed = inputs.choice("entry") == "list"
     is_aimed = inputs.has("astro_lat") or inputs.has("astro_lon")
@@ -201,8 +191,8 @@ def _given(inputs: Inputs) -> _Given:
         points = frames.points_on_ellipsoid(inputs, "points", GEOCENTRIC)
     elif not (is_aimed or directions) or _POINT.is_given(inputs):
         points = PointList(["P"], _POINT.geocentric(inputs))
-    if points and (deep := _too_deep(points)):
-        raise GeocoreError(deep[0].message, "points" if is_listed else "x")
+    if points:
+        frames.refuse_too_deep(points, "points" if is_listed else "x")
     if is_aimed:
         direction = stack(
             inputs.latitude("astro_lat"), inputs.longitude("astro_lon"), inputs.angle("azimuth")

@@ -58,14 +58,13 @@ def test_a_gama_network_with_its_axes_south_and_west_is_drawn_as_on_the_map():
 
 @pytest.mark.parametrize("unit", ["gon", "packed"])
 def test_a_position_from_a_map_site_is_in_degrees_whatever_the_unit(unit):
-    view = View("convert", rendered=False)
-    view.open(view.state.values | {"angles": unit}).enter(lat="48.734072842, 19.139241439")
+    view = View("convert", rendered=False, angles=unit).enter(lat="48.734072842, 19.139241439")
     close(view.facts("Y", "X"), [418269, 1228643], 1e-3)
 
 
 def test_unmarked_sights_are_asked_about_where_gon_are_chosen():
-    view = View("local-frame", rendered=False)
-    view.open(view.state.values | {"angles": "gon", "polar": "1 43,2651 1503,996 92,4043"})
+    view = View("local-frame", rendered=False, angles="gon")
+    view.enter(polar="1 43,2651 1503,996 92,4043")
     assert "unit is needed" in view.text()
     rise = 1503.996 * np.cos(92.4043 * np.pi / 200)
     close(points_of(view.press("Gon"))[0, 2], rise, 1e-3)
@@ -112,3 +111,35 @@ def test_a_spreadsheet_gets_what_is_on_show(route, words):
 def test_polar_motion_refuses_angles_in_place_of_x_and_y(cli):
     status, _out, err = cli("polar-motion", "--example", "--x=48.7", "--y=21.2", "--z=300")
     assert (status, "inside the Earth" in err) == (2, True), err
+
+
+TWO = "id;Y;X;H\n" + "\n".join(CONTROL.replace(" ", ";").splitlines()[:2])
+
+
+@pytest.mark.parametrize("named", [(), ("--target-system=sjtsk",)])
+@pytest.mark.parametrize("header", ["id E N H", "id Y X H"])
+def test_two_common_points_do_not_mirror_lists_that_show_their_axes(cli, header, named):
+    lists = ("--source", f"{header}\n{LOCAL}", "--target", TWO, *named)
+    status, found, _err = cli("helmert", "--parameters=similarity", *lists, "--json")
+    assert status == 0
+    assert "handedness-unknown" not in [each["code"] for each in found["findings"]]
+    close([[each[axis] for axis in "YXH"] for each in found["points"]], [*PLANE.values()], 1e-3)
+
+
+def test_a_typed_key_into_a_named_system_does_not_swap_the_axes(cli):
+    options = ("--mode=apply", "--parameters=similarity", "--target-system=sjtsk", "--json")
+    found = cli("helmert", "--source", TWO, *options)[1]
+    assert found["warnings"] == []
+    close([found["points"][0][axis] for axis in "YXH"], PLANE["K1"], 1e-9)
+
+
+def test_a_keys_ellipsoidal_heights_are_not_called_sea_level(cli):
+    lists = ("--source", f"id E N H\n{LOCAL}", "--target", f"id Y X HAE\n{CONTROL}")
+    assert cli("helmert", "--parameters=similarity", *lists, "--format=csv")[1].startswith(
+        "id,Y,X,h"
+    )
+
+
+@pytest.mark.parametrize("header", ["id Y X H", ""])
+def test_plane_coordinates_are_not_taken_for_geocentric_ones(cli, header):
+    assert cli("local-frame", "--example", "--given=ct", "--ct", f"{header}\n{CONTROL}")[0] == 2

@@ -6,6 +6,8 @@ import pytest
 
 import geocore as g
 from support import close
+from surveys import CONTROL, GNSS
+from surveys import PLANE as SITE
 from views import View
 
 # The state's check point, in ETRS89 and in JTSK.
@@ -155,3 +157,71 @@ def test_gnss_is_calibrated_to_a_local_grid_and_the_key_remembers_it(turn, is_le
     fit = g.fit_gnss(gnss, g.PointList(ids[:7], local[:7]), "etrs89", "local")
     close(fit.points.coordinates, local, 1e-3)
     close(g.load_key(g.dump_key(fit.key)).apply(gnss).points.coordinates, local, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        *(("", each) for each in ("Výška Balt p.v.", "H (B.p.v.)", "Height (EPSG:8357)")),
+        *((each, "Výška") for each in ("Výškový systém: Bpv", "# Heights are in Bpv")),
+    ],
+)
+def test_other_ways_to_declare_bpv(convert, title, name):
+    status, found, _err = convert(f"{title}\nBod;Šírka;Dĺžka;{name}\nA;{POSITION};{H}", *INTO_JTSK)
+    assert (status, found["warnings"]) == (0, [])
+    close(first_point(found), [*PLANE, H], 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("system", "title", "name"),
+    [
+        *(
+            ("etrs89", "", each)
+            for each in ("Niv. výška", "Hniv", "nmv", "Höhe ü. NN", "Výška XYZW")
+        ),
+        ("etrs89", "# Body na prevod do S-JTSK a Bpv", "Výška"),
+        ("etrs89", "# Geoid: none, heights are not Bpv", "Výška"),
+        ("etrs89", "# Výškový systém: Jadran", "Výška"),
+        ("etrs89", "# Geoid model: DVRM05", "Výška"),
+        *(("sk-jtsk", "", each) for each in ("H (miestny systém)", "Geodetická výška")),
+        ("sk-jtsk", "# Converted from ellipsoidal heights", "Výška"),
+        *(
+            ("sk-jtsk", f"# Výškový systém: {each}", "H")
+            for each in ("Jadran", "miestny", "EVRF2007")
+        ),
+    ],
+)
+def test_a_hint_at_another_kind_of_height_is_asked_about(convert, system, title, name):
+    is_plane = system == "sk-jtsk"
+    rows = (
+        f"Bod;Y;X;{name}\nA;418269.00;1228643.00"
+        if is_plane
+        else f"Bod;Šírka;Dĺžka;{name}\nA;{POSITION}"
+    )
+    target = "etrs89" if is_plane else "sk-jtsk"
+    status, found, _err = convert(f"{title}\n{rows};{H}", "--from", system, "--to", target)
+    assert (status, np.isnan(first_point(found)).tolist()) == (1, [False, False, True])
+
+
+def test_a_column_of_an_unknown_name_is_offered_as_either_kind_of_height(convert):
+    found = convert(f"Bod;Šírka;Dĺžka;Kote\nA;{POSITION};{H}", *INTO_JTSK)[1]
+    (question,) = (each["question"] for each in found["findings"] if each.get("question"))
+    roles = [each["value"].rpartition(", ")[2] for each in question["answers"]]
+    assert roles == ["h ellipsoidal", "H msl", "*"]
+
+
+def test_the_pole_of_a_fit_lowers_the_gnss_points_and_not_the_control(cli):
+    lists = ("--gnss", GNSS, "--control", CONTROL, "--pole=2", "--json")
+    close(first_point(cli("fit", *lists)[1]), SITE["K1"], 1e-3)
+    status, _out, err = cli("helmert", "--source", GNSS, "--target", GNSS, "--pole=2")
+    assert (status, "--source-pole" in err) == (2, True)
+
+
+def test_control_that_is_all_at_height_0_does_not_tilt_a_local_key():
+    gnss = g.read_points(GNSS, "etrs89-xyz").points
+    flat = g.read_points(CONTROL, "sjtsk").points
+    control = g.PointList(
+        flat.ids, flat.coordinates * [1, 1, 0] - [420000, 1239000, 0], system="local"
+    )
+    fit = g.fit_gnss(gnss, control, "etrs89-xyz", "local")
+    close(fit.points.coordinates[-1], [1510, 570, np.nan], 2e-3)

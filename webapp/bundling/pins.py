@@ -37,7 +37,7 @@ WHEELS = (
         "pypi",
         "chardet",
         "7.8.0",
-        "e3cb7e2dd1522269dc1ac66be97f7c15275d302d08038e43d1cf605fbc63bd11",
+        "7ad0725ab97cf9dd1acdc65f7d0442ad138250dcfc4e6c0394e954ec09107bae",
     ),
     Pin(
         "pypi",

@@ -75,14 +75,6 @@ def _doubt_handedness(
         if first < second and not layout.any_hand:
             table.ask(message, "position")
         return first > second
-    if first > second and layout.columns[0] != "E" and not layout.north_first:
-        message = _(
-            "The file has {second} before {first}. Results have them in the order {first}, "
-            "{second}.",
-            first=layout.columns[0],
-            second=layout.columns[1],
-        )
-        table.notes.append(message)
     return False
 
 

@@ -2,13 +2,22 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
+from geocore.base.errors import excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
-from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, ids_where, name_points
+from geocore.base.points import (
+    HEIGHT_KINDS,
+    HeightKind,
+    PointList,
+    has_heights,
+    ids_where,
+    name_points,
+)
 from geocore.formats.found import unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import EXACT, LOOSE, SECONDARY, Meaning, meaning_of
@@ -22,9 +31,19 @@ _HIGHEST_SUMMIT, _HIGHEST_INLAND = 9000, 2750
 _LOWEST_INLAND, _LOWEST_ELSEWHERE, _GEOID_HEIGHTS = 55, 5, (30, 55)
 _KIND_IN_TITLES: dict[HeightKind, str] = {
     "ellipsoidal": r"el+ips\w* (?:heights?|vysk)|(?:heights?|vysk\w*)\W+el+ips",
-    "sea-level": r"\bbpv\b|\bmsl\b|nadmorsk|sea level|orthometric|balt\w* po vyrovn",
+    "sea-level": r"\bbpv\b|\bmsl\b|nadmorsk|sea level|orthometric|balt\w* po vyrovn|jadran"
+    r"|\b(?:evr[fs]|egm|dvrm|cr-?2005)",
 }
-_SURFACES = {"bpv": r"bpv|balt", "egm96": r"egm[-_ ]?96"}
+_SURFACES = {"bpv": r"bpv|b\.p\.v|balt|epsg\W?8357", "egm96": r"egm[-_ ]?96"}
+# A title declares the heights' zero only with such words before it. Any other mention is a hint.
+_DECLARING = (
+    r"\b(?:vysk\w*|heights?|elevations?|vertical|geoid)\W+"
+    r"(?:(?:system\w*|sustav\w*|datum|model|are|in|v|su|jsou)\W+){0,3}"
+)
+_DECLARED = {name: f"{_DECLARING}(?:{words})" for name, words in _SURFACES.items()} | {
+    "ellipsoidal": rf"{_DECLARING}el+ips|^\W*el+ips\w* (?:heights?|vysk\w*)\W*$"
+}
+_OTHER_ZERO = re.compile(rf"{_DECLARING}(jadran\w*|evr[fs]\w*|mi[e]?stn\w*|local)", re.IGNORECASE)
 
 Told = TypeVar("Told", bound=str)
 
@@ -313,6 +332,10 @@ class HeightChoice:
     def _kind_of(self, names: Sequence[str], cell: int) -> HeightKind:
         """A bare h is ellipsoidal and a bare H is not, where the header minds its capitals."""
         meaning, letter = meaning_of(names[cell]), re.split(r"[\W_]", names[cell].strip())[0]
+        if meaning.height_kind == "unknown" and re.search(
+            _SURFACES["bpv"], names[cell], re.IGNORECASE
+        ):
+            return "sea-level"
         if meaning.height_kind != "unknown" or letter not in HEIGHT_KINDS:
             return meaning.height_kind
         rest = re.sub(r"[\[(][^\])]*[\])]", "", " ".join(names))
@@ -338,20 +361,52 @@ class HeightChoice:
         told = self._in_titles(_KIND_IN_TITLES)
         return told[0] if kind == "unknown" and len(told) == 1 else kind
 
+    def is_kind_open(self, cell: int | None) -> bool:
+        """Whether a height's name has more words than are understood, which may tell its kind."""
+        if cell is None or not self._layout.known or self._layout.known.kind == "local":
+            return False
+        name = self._table.name(cell)
+        meaning = meaning_of(name)
+        is_unclear = meaning.role in ("height", "z") and meaning.fit == LOOSE
+        if re.search(r"geodet|mi[e]?stn", without_accents(name), re.IGNORECASE):
+            is_unclear |= self._layout.height_kind == "sea-level"
+        return (
+            is_unclear
+            and meaning.height_kind == "unknown"
+            and not self.surface([name], 0, "sea-level")
+        )
+
+    @cached_property
+    def _titles(self) -> str:
+        return without_accents("\n".join(self._table.titles[:200])[:20_000])
+
     def _in_titles(self, patterns: Mapping[Told, str]) -> list[Told]:
-        titles = without_accents(" ".join(self._table.titles[:200])[:20_000])
-        return [each for each, words in patterns.items() if re.search(words, titles, re.IGNORECASE)]
+        flags = re.IGNORECASE | re.MULTILINE
+        return [each for each, words in patterns.items() if re.search(words, self._titles, flags)]
 
     def surface(self, names: Sequence[str], cell: int | None, kind: HeightKind) -> str:
         """What the column's name, or else the titles, say outright that the heights count from."""
         name = names[cell] if cell is not None and cell < len(names) else ""
         if kind == "ellipsoidal":
-            is_said = kind in (meaning_of(name).height_kind, *self._in_titles(_KIND_IN_TITLES))
+            is_said = kind in (meaning_of(name).height_kind, *self._in_titles(_DECLARED))
             return kind if is_said else ""
         told = [each for each, words in _SURFACES.items() if re.search(words, name, re.IGNORECASE)]
         if not told and meaning_of(name).detail != "not Bpv":
-            told = self._in_titles(_SURFACES)
+            told = [each for each in self._in_titles(_DECLARED) if each in _SURFACES]
         return told[0] if kind == "sea-level" and len(told) == 1 else ""
+
+
+def doubt_zero(table: Table, layout: Layout, points: PointList) -> list[Finding]:
+    """Heights that the titles count from another zero than a national system's Bpv."""
+    found = _OTHER_ZERO.search(without_accents("\n".join(table.titles[:200])[:20_000]))
+    if not (found and layout.known and layout.known.country and has_heights(points)):
+        return []
+    message = _(
+        "The list calls its heights “{named}”, and another kind is chosen for them. They wait "
+        "until you change that choice, or confirm it.",
+        named=excerpt(found[1]),
+    )
+    return [unless_confirmed(message, "height")]
 
 
 def _is_text(profile: Profile) -> bool:

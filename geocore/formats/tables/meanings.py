@@ -21,6 +21,7 @@ _SPELLINGS = (
     (r"\bd+[.,]mm+\b", "packedminutes"),
     (r"\bc\. ?b\b", "cb"),
     (r"\bp\. ?c\b", "row"),
+    (r"\bb(?:\.|alt\w*) ?p\. ?v\b", "bpv"),
     (r"%", "percent"),
     (r"\bd+mmss(?:[.,]s+)?\b", "ddmmss"),
     (r"\bd+mm[.,]m+\b", "ddmm"),

@@ -16,7 +16,7 @@ from geocore.formats.preview import CARRIED, COVARIANCE, Preview, RefusedTable
 from geocore.formats.tables import axis_checks, sights, spaced_rows
 from geocore.formats.tables.cells import NumberStyle, read_column, read_texts
 from geocore.formats.tables.covariance_columns import MatrixColumns, find_matrix, read_matrices
-from geocore.formats.tables.heights import doubt_single_heights
+from geocore.formats.tables.heights import doubt_single_heights, doubt_zero
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.outline import Source, refuse_second_header
 from geocore.formats.tables.roles import Roles, chosen_roles, split_names, weighed_roles
@@ -141,6 +141,7 @@ def _points(
         table.lines,
         roles.height_kind,
         read_matrices(table, layout, matrix, style, ids, coordinates) if matrix else None,
+        in_doubt=roles.is_kind_open,
     )
 
 
@@ -215,7 +216,7 @@ def _checked(
         table.doubts += map(unless_confirmed, sights.doubt_steepness(coordinates[:, 2]))
         return points.with_coordinates(sights.in_first_face(coordinates))
     if layout.height_kind != "unknown":
-        table.doubts += doubt_single_heights(points, layout)
+        table.doubts += doubt_single_heights(points, layout) + doubt_zero(table, layout, points)
     if layout.kind == "geographic":
         for message in (
             () if settled else axis_checks.doubt_angles(table, layout, roles, coordinates)

@@ -235,7 +235,9 @@ def refuse_other_kinds(table: Table, layout: Layout) -> None:
         held = "geocentric"
     elif layout.kind != "geographic" and {"lat", "lon"} <= roles.keys():
         held = "geographic"
-    elif layout.kind == "geographic" and len(plane) > 1 and min(each.size for each in plane) > 400:
+    elif (
+        layout.kind == "geographic" and len(plane) > 1 and min(each.size for each in plane) > 400
+    ) or (layout.kind == "geocentric" and len(plane) > 1 and "height" in roles):
         held = "plane"
     else:
         return

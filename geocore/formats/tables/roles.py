@@ -31,6 +31,7 @@ class Roles:
     by_name: bool = False
     matrix: dict[int, str] = field(default_factory=dict)
     surface: str = ""
+    is_kind_open: bool = False
 
     def name(self, cell: int | None) -> str:
         return self.names[cell] if cell is not None and cell < len(self.names) else ""
@@ -101,6 +102,7 @@ def weighed_roles(table: Table, layout: Layout) -> Roles:
         roles.coordinates[2] = choice.by_names() if roles.by_name or heights else choice.by_values()
         roles.height_kind = choice.kind(roles.names, roles.coordinates[2])
         roles.surface = choice.surface(roles.names, roles.coordinates[2], roles.height_kind)
+        roles.is_kind_open = not roles.surface and choice.is_kind_open(roles.coordinates[2])
     if table.names and not roles.by_name:
         _say_header_was_no_guide(table, layout, roles, contradicted=named is not None)
     elif not table.names_are_sure and layout.kind in ("cartesian", "polar"):

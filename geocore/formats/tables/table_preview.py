@@ -6,6 +6,7 @@ from dataclasses import replace
 from geocore.base.errors import excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
+from geocore.base.points import HEIGHT_KINDS
 from geocore.base.questions import Answer, Question
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import (
@@ -53,6 +54,22 @@ def preview_of(
     return Preview(columns, rows, layout, table.columns_in_doubt)
 
 
+def _as_height(cell: int, table: Table, roles: Roles, preview: Preview) -> list[Answer]:
+    """One answer, or one for each kind where the column's name may tell a kind unknown to us."""
+    layout, meaning = preview.layout, meaning_of(table.name(cell))
+    assert layout
+    title = _("The height is {name}", name=table.label(cell))
+    if meaning.height_kind != "unknown":
+        return [Answer(preview.with_change(cell, height_role(layout, meaning.height_kind)), title)]
+    if not table.name(cell) or cell == roles.coordinates[2] or layout.height_kind == "unknown":
+        return [Answer(preview.with_change(cell, height_role(layout, roles.height_kind)), title)]
+    kinds = dict.fromkeys(
+        height_role(layout, each) for each in (layout.height_kind, *HEIGHT_KINDS.values())
+    )
+    titles = role_choices(layout)
+    return [Answer(preview.with_change(cell, role), f"{title}: {titles[role]}") for role in kinds]
+
+
 def with_answers(doubt: Finding, table: Table, roles: Roles, preview: Preview) -> Finding:
     """Each answer to a doubt about the columns is a list of them."""
     if doubt.question:
@@ -70,19 +87,14 @@ def with_answers(doubt: Finding, table: Table, roles: Roles, preview: Preview) -
             Answer(preview.with_exchanges(pairs), "; ".join(exchanges)),
         ]
     else:
-        role = height_role(preview.layout, roles.height_kind)
         others = [
             cell
             for cell, column in enumerate(preview.columns)
             if column.role == CARRIED and table.profile(cell).numeric
         ]
         others.sort(key=lambda cell: not table.profile(cell).decimals)
-        answers = [
-            Answer(
-                preview.with_change(cell, role), _("The height is {name}", name=table.label(cell))
-            )
-            for cell in [each for each in (height, *others) if each is not None][:_MOST_ANSWERS]
-        ]
+        cells = [each for each in (height, *others) if each is not None][:_MOST_ANSWERS]
+        answers = [each for cell in cells for each in _as_height(cell, table, roles, preview)]
         if not preview.layout.needs_third:
             answers.append(
                 Answer(

@@ -73,7 +73,7 @@ _OF_POINTS = {
     "elevation": "elev elevation alt altitude kota rl level niveau",
     "ellipsoidal": "el ell elip* ellip* hae",
     "sea-level": "bpv msl amsl asl masl mnm ortho* orto* nadm* normal* balt* sea more morom morem "
-    "evrf evrs egm jadran* nivel nivelovan* levelled",
+    "evrf evrs egm jadran* niv nivel nivelovan* nivelacn* levelled nmv nn nhn",
     "radial": "lateral horizontal horiz hor hz 2d horizontaln* polohov*",
     "vertical": "v vt vertical vert vertikaln* vyskov*",
     "position": "p xy yx",

@@ -9,7 +9,7 @@ from geocore.base.covariances import with_plane_changed
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, remark
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
+from geocore.base.points import HeightKind, PointList
 from geocore.base.questions import Question
 from geocore.base.working import muted
 from geocore.datums.conversion import convert_points
@@ -17,6 +17,7 @@ from geocore.datums.national import lies_in_sjtsk
 from geocore.datums.systems import System, find_system
 from geocore.formats.layouts import CARTESIAN, LEFT_HANDED, Layout
 from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.position import inside
 from geocore.forms.form import Condition, Field
 from geocore.forms.inputs import Inputs
 from geocore.geometry.plane_axes import is_left_handed
@@ -52,10 +53,12 @@ class Meaning:
 
     layout: Layout
     is_swapped: bool = False
+    height_kind: HeightKind = "unknown"
 
     @property
     def columns(self) -> tuple[str, str, str]:
         first, second, third = self.layout.columns
+        third = "h" if self.height_kind == "ellipsoidal" else third
         return (second, first, third) if self.is_swapped else (first, second, third)
 
     @property
@@ -64,7 +67,9 @@ class Meaning:
 
     def points(self, points: PointList) -> PointList:
         order = [1, 0, 2] if self.is_swapped else [0, 1, 2]
-        return points.with_coordinates(points.coordinates[:, order], "unknown", self.layout.system)
+        return points.with_coordinates(
+            points.coordinates[:, order], self.height_kind, self.layout.system
+        )
 
 
 def _said_system(inputs: Inputs, key: str) -> System | None:
@@ -99,6 +104,9 @@ def read(inputs: Inputs, key: str, is_spatial: bool, partial: bool = False) -> P
     shape = {"needs_third": is_spatial and not partial, "partial": partial}
     if (system := _said_system(inputs, key)) is None:
         points = inputs.points(key, replace(CARTESIAN, **shape))  # type: ignore[arg-type]
+        if has_y_first(inputs, key):
+            message = _("The list has Y before X. The key takes its axes by their names.")
+            inputs.findings.append(inputs.about_list(key, remark("reading", message)))
         is_table = inputs.previews[key].layout is not None
         is_unnamed = is_table and not {*_names(inputs, key)} & {"x", "y", "east", "north"}
         if (
@@ -152,13 +160,35 @@ def _by_values(coordinates: Array, names: list[str]) -> Meaning | None:
 def meaning_of_list(inputs: Inputs, key: str, points: PointList) -> Meaning | None:
     """None where nothing tells which way its axes point."""
     if system := _said_system(inputs, key):
-        return Meaning(Layout.of(system))
+        # A typed key may well have kept the order of the source's columns.
+        middle = np.nanmedian(points.coordinates[:, :2], axis=0)
+        is_swapped = inside(system.extent, *middle[::-1]) and not inside(system.extent, *middle)
+        return Meaning(Layout.of(system), is_swapped)
     if layout := {"plain": CARTESIAN, "left": LEFT_HANDED}.get(inputs.text(f"{key}_system")):
         return Meaning(layout)
     names = _names(inputs, key)
     # Only a surveyor writes Y first, and means east by it.
     by_header = Meaning(LEFT_HANDED) if names == ["y", "x"] else None
     return _by_values(points.coordinates, names) or by_header
+
+
+def _named_height(inputs: Inputs, key: str) -> HeightKind:
+    """Only an ellipsoidal one needs telling from the system's own."""
+    preview = inputs.previews.get(key)
+    names = [each.name for each in preview.columns if each.role == "Z"] if preview else []
+    is_ellipsoidal = any(meaning_of(each).height_kind == "ellipsoidal" for each in names)
+    return "ellipsoidal" if is_ellipsoidal else "unknown"
+
+
+def differ_in_handedness(inputs: Inputs, source: PointList, target: PointList) -> bool | None:
+    """None unless the axes of both lists are known."""
+    first, second = (
+        meaning_of_list(inputs, "source", source),
+        meaning_of_list(inputs, "target", target),
+    )
+    if first is None or second is None:
+        return None
+    return is_left_handed(first.axes) != is_left_handed(second.axes)
 
 
 def meaning_of_result(
@@ -170,7 +200,8 @@ def meaning_of_result(
             return found, []
         message = _("As the values show, the result is in S-JTSK, and has the columns Y, X, H.")
         question = Question.of("target_system", {"plain": N_("It is not S-JTSK")})
-        return found, [remark("reading", message, question=question)]
+        kind = _named_height(inputs, "target" if inputs.is_shown("target") else "source")
+        return replace(found, height_kind=kind), [remark("reading", message, question=question)]
     own = meaning_of_list(inputs, "source", source)
     is_left = own is not None and is_left_handed(own.axes) != mirrors
     return Meaning(LEFT_HANDED if is_left else CARTESIAN), []

@@ -1,11 +1,13 @@
 """Apply or estimate a key between two Cartesian lists."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from geocore.base.findings import Tolerances
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Tolerances, remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, has_heights, without_heights
 from geocore.base.working import begin, resume
@@ -69,16 +71,8 @@ _SPATIAL, _ROTATED = when("parameters", "3", "6", "7"), when("parameters", "6", 
 
 def _spatial_options(inputs: Inputs) -> dict[str, Any]:
     if inputs.choice("parameters") == "3":
-        return {
-            "convention": "coordinate-frame",
-            "model": "exact",
-            "mirrored": inputs.flag("mirrored"),
-        }
-    return {
-        "convention": inputs.choice("convention"),
-        "model": inputs.choice("model"),
-        "mirrored": inputs.flag("mirrored"),
-    }
+        return {"convention": "coordinate-frame", "model": "exact"}
+    return {"convention": inputs.choice("convention"), "model": inputs.choice("model")}
 
 
 def _typed_key(inputs: Inputs) -> Helmert | PlaneKey:
@@ -93,6 +87,7 @@ def _typed_key(inputs: Inputs) -> Helmert | PlaneKey:
             rotation,
             scale,
             pivot=pivot,
+            mirrored=inputs.flag("mirrored"),
             **_spatial_options(inputs),
         )
     shift, pivot = inputs.numbers("tx", "ty"), inputs.numbers("px", "py") if pivoted else [0.0] * 2
@@ -139,7 +134,9 @@ def _apply(inputs: Inputs) -> Report:
     return replace(made, findings=findings, for_job=frames.for_job(meaning.points(result)))
 
 
-def _fitted(inputs: Inputs, source: PointList, target: PointList) -> HelmertFit | PlaneFit:
+def _fitted(
+    inputs: Inputs, source: PointList, target: PointList, mirrored: bool
+) -> HelmertFit | PlaneFit:
     kind, exclude = (
         inputs.choice("parameters"),
         inputs.switched_off("exclude", key_report.common_ids(source, target)),
@@ -149,7 +146,7 @@ def _fitted(inputs: Inputs, source: PointList, target: PointList) -> HelmertFit 
             source,
             target,
             affine=kind == "affine",
-            mirrored=inputs.flag("mirrored"),
+            mirrored=mirrored,
             exclude=exclude,
             tolerance=inputs.positive("tolerance"),
             keep_suspects=inputs.flag("keep_suspects"),
@@ -160,7 +157,23 @@ def _fitted(inputs: Inputs, source: PointList, target: PointList) -> HelmertFit 
         "bursa_wolf": inputs.choice("form") == "bursa-wolf",
         **verdicts.tolerance_options(inputs),
     }
-    return fit_helmert(source, target, exclude=exclude, **options)
+    return fit_helmert(source, target, mirrored=mirrored, exclude=exclude, **options)
+
+
+def _fitted_by_the_axes(
+    inputs: Inputs, source: PointList, target: PointList
+) -> HelmertFit | PlaneFit:
+    """Where both lists show their axes, those tell the handedness, unless the points deny it."""
+    chosen, shown = inputs.flag("mirrored"), lists.differ_in_handedness(inputs, source, target)
+    if shown is not None:
+        with suppress(GeocoreError):
+            fit = _fitted(inputs, source, target, shown)
+            if all(each.code != "mirrored" for each in fit.findings):
+                findings = [each for each in fit.findings if each.code != "handedness-unknown"]
+                message = _("The lists' own axes settle the handedness, whatever the setting says.")
+                findings += [remark("reading", message)] * (shown != chosen)
+                return replace(fit, findings=tuple(findings))
+    return _fitted(inputs, source, target, chosen)
 
 
 def _fields_of(
@@ -174,7 +187,7 @@ def _fields_of(
         for axis, value in zip("xyz", values, strict=False)
     }
     form = "molodensky-badekas" if any(key.pivot) else "bursa-wolf"
-    fields = {"mode": "apply", "inverse": "", "form": form}
+    fields = {"mode": "apply", "inverse": "", "form": form, "mirrored": "yes" * _mirrors(key)}
     fields["source_order"] = "yx" if lists.has_y_first(inputs, "source") else "xy"
     if inputs.selects("target"):
         fields |= {"target_system": "other", "target_system_name": meaning.layout.system}
@@ -202,7 +215,7 @@ def _estimate(inputs: Inputs) -> Report:
     spatial = _SPATIAL(inputs.values)
     source = key_report.with_typed_sigmas(lists.read(inputs, "source", spatial), inputs)
     target = lists.read(inputs, "target", spatial, partial=spatial)
-    fit = _fitted(inputs, source, target)
+    fit = _fitted_by_the_axes(inputs, source, target)
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
     meaning, of_result = lists.meaning_of_result(inputs, source, target, _mirrors(key))
     fit = replace(fit, findings=(*key_report.with_remedies(fit.findings, inputs), *of_result))

@@ -17,7 +17,7 @@ from geocore.formats.layouts import FLAT, GEOCENTRIC, GEODETIC, Layout
 from geocore.forms.form import Condition, Field, Group, always, both, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import BESSEL, ELLIPSOIDS, GRS80, WGS84, Ellipsoid
-from geocore.geometry.geocentric import geodetic_of
+from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, geodetic_of, too_deep_findings
 from geocore.geometry.level_ellipsoid import LEVEL_CONSTANTS, LevelConstants, level_ellipsoid
 from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.workings.ellipsoid import show_own_ellipsoid
@@ -212,6 +212,14 @@ def points_on_ellipsoid(inputs: Inputs, key: str, layout: Layout) -> PointList:
     # As a system's, heights above a named surface can be converted.
     frame = _FRAMES.get(chosen_ellipsoid(inputs), "") if layout is GEODETIC else ""
     return inputs.points(key, replace(layout, system=frame) if frame else layout)
+
+
+def refuse_too_deep(geocentric: PointList, key: str) -> None:
+    """Such as plane coordinates, or φ, λ, h, that were given for X, Y, Z."""
+    with muted():
+        heights = geodetic_of(geocentric.coordinates, GRS80)[:, 2]
+    if deep := too_deep_findings(geocentric.ids, heights < DEEPEST_PLAUSIBLE):
+        raise GeocoreError(deep[0].message, key)
 
 
 def flat_points(inputs: Inputs, key: str) -> tuple[PointList, Layout]:

@@ -5,5 +5,6 @@ declare module "../../../static/js/storage.js" {
   interface Work {
     task: string;
     values: Record<string, string> | null;
+    version: number;
   }
 }
