@@ -144,7 +144,7 @@ class ReadingOptions:
             _("Pole to take off"),
             self._setter("pole"),
             "span-3",
-            {"name": f"{self._key}.pole", "data-unit": "m", "inputmode": "decimal"},
+            {"name": f"{self._key}.pole", "data-unit": "m"},
         )
         made["columns"] = controls.text_input(
             self._state,

@@ -131,7 +131,7 @@ def test_intersection(app):
     )
     close(app.facts("E", "N", "U"), [0, 0, 400], 1e-4)
     close(app.mark(0, "P"), [0, 0], 1e-6)
-    expect(app.page.locator("#outcome")).to_contain_text("mirror solution")
+    expect(app.page.locator("#question-0")).to_contain_text("mirror solution")
 
 
 def test_another_angle_unit_changes_the_output_and_not_the_input(app):

@@ -60,10 +60,10 @@ def _pack(files: Files) -> bytes:
 def _sort_stdlib(stdlib: Files, first: set[str]) -> Iterator[tuple[str, str, bytes]]:
     early = {_top(path) for path in _under(first, f"{STDLIB}/")}
     for path, content in stdlib.items():
-        if _top(path) not in early:
-            yield "extras", f"{STDLIB}/{path}", content
-        elif _top(path) != "encodings" or _USED_CODECS.match(path):
-            yield "core", f"{STDLIB}/{path}", content
+        # chardet tries other codecs too, and comes with them.
+        is_other_codec = _top(path) == "encodings" and not _USED_CODECS.match(path)
+        is_later = is_other_codec or _top(path) not in early
+        yield "extras" if is_later else "core", f"{STDLIB}/{path}", content
 
 
 def _sort_app(app: Files, first: set[str]) -> Iterator[tuple[str, str, bytes]]:

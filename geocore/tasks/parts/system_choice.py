@@ -163,7 +163,6 @@ def origin_field(key: str, shown: Condition) -> Field:
         "choice",
         default="unknown",
         choices=_ORIGINS,
-        hint=N_("Receivers write “WGS 84” for frames that are a metre apart"),
         shown=both(shown, lambda values: _is_wgs84(values, key)),
     )
 

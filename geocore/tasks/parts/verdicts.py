@@ -71,6 +71,9 @@ def headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
             N_("The height of {point} was left out.") if out.part else N_("{point} was left out.")
         )
         return _(lead, point=out.ids[0])
+    doubted = [each for each in findings if (each.code, each.level) == ("suspect", "caution")]
+    if level != "bad" and doubted:
+        return _("Check {points} first.", points=listing(doubted[0].ids))
     if any((each.code, each.level) == ("suspect-group", "bad") for each in findings):
         return _("Something is wrong, but the tests cannot tell what.")
     if level == "good":
