@@ -143,3 +143,21 @@ def test_a_keys_ellipsoidal_heights_are_not_called_sea_level(cli):
 @pytest.mark.parametrize("header", ["id Y X H", ""])
 def test_plane_coordinates_are_not_taken_for_geocentric_ones(cli, header):
     assert cli("local-frame", "--example", "--given=ct", "--ct", f"{header}\n{CONTROL}")[0] == 2
+
+
+def test_a_typed_plane_key_asks_before_a_sites_heights_pass_for_sjtsks(cli):
+    typed = ("--mode=apply", "--parameters=similarity", "--tx=420000", "--ty=1239000", "--json")
+    command = ("helmert", "--source", "A 10.5 20.5 100.25\n", *typed)
+    for answer, status, height in (((), 1, None), (("--plane-heights=same",), 0, 100.25)):
+        ended, found, _err = cli(*command, *answer)
+        assert (ended, found["points"][0]["H"]) == (status, height)
+
+
+@pytest.mark.parametrize("design", ["HAE\nP 363000 5399100 385.435", "H_Bpv\nP 363000 5399100 342"])
+def test_design_heights_of_another_kind_than_the_known_points_are_converted(cli, design):
+    known = "id E N H_Bpv\nA 363000 5399000 340\nB 363100 5399000 341"
+    lists = ("--points", known, "--design", f"id E N {design}", "--system=utm34", "--json")
+    setup = ("--station=A", "--backsight=B", "--instrument-height=1.5", "--target-height=1.5")
+    status, found, _err = cli("stake-out", *lists, *setup)
+    assert status == 0
+    close(found["points"][0]["rise"], 2, 2e-3)

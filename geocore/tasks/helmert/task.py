@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Tolerances, remark
+from geocore.base.findings import Finding, Tolerances, asking, remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, has_heights, without_heights
+from geocore.base.questions import Question
 from geocore.base.working import begin, resume
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
@@ -65,6 +66,7 @@ _KINDS = {
     "similarity": N_("Plane similarity"),
     "affine": N_("Plane affine"),
 }
+_PLANE_HEIGHTS = {"shifted": N_("Shifted"), "same": N_("Unchanged"), "none": N_("No heights")}
 _ESTIMATE, _APPLY = when("mode", "estimate"), when("mode", "apply")
 _SPATIAL, _ROTATED = when("parameters", "3", "6", "7"), when("parameters", "6", "7")
 
@@ -104,7 +106,21 @@ def _mirrors(key: Helmert | PlaneKey) -> bool:
 def _height_shift(inputs: Inputs) -> float:
     if inputs.choice("plane_heights") == "none":
         return np.nan
+    if inputs.choice("plane_heights") == "same":
+        return 0.0
     return inputs.number("height_shift") * (-1 if inputs.flag("inverse") else 1)
+
+
+def _doubt_unshifted(inputs: Inputs, source: PointList, result: lists.Meaning) -> Finding | None:
+    """A site's own heights must not pass for those of the system that its positions go into."""
+    own = lists.meaning_of_list(inputs, "source", source)
+    enters_a_system = result.layout.known and not (own and own.layout.known)
+    is_unshifted = inputs.choice("plane_heights") == "shifted" and not _height_shift(inputs)
+    if not (enters_a_system and is_unshifted and has_heights(source)):
+        return None
+    message = _("The key has no shift for the heights. Give one, or say what becomes of them.")
+    titles = {name: _PLANE_HEIGHTS[name] for name in ("same", "none")}
+    return asking("height-kind", message, Question.of("plane_heights", titles), "height")
 
 
 def _apply(inputs: Inputs) -> Report:
@@ -117,6 +133,8 @@ def _apply(inputs: Inputs) -> Report:
     rest = points.coordinates[:, size:] + (0 if isinstance(key, Helmert) else _height_shift(inputs))
     result = points.with_coordinates(np.column_stack([move(points.coordinates[:, :size]), rest]))
     meaning, findings = lists.meaning_of_result(inputs, points, result, _mirrors(key))
+    if size == 2 and (doubt := _doubt_unshifted(inputs, points, meaning)):
+        result, rest, findings = without_heights(result), rest * np.nan, [doubt, *findings]
 
     def show(row: int) -> None:
         if isinstance(key, Helmert):
@@ -204,7 +222,11 @@ def _fields_of(
         numbers |= {"scale": key.scales_ppm[0], "height_shift": np.nan_to_num(fit.height_shift)}
         fields |= {
             "rotation": np.format_float_positional(key.rotation, trim="-") + "°",
-            "plane_heights": "none" if np.isnan(fit.height_shift) else "shifted",
+            "plane_heights": "none"
+            if np.isnan(fit.height_shift)
+            else "shifted"
+            if fit.height_shift
+            else "same",
         }
     return fields | {
         name: np.format_float_positional(value, trim="-") for name, value in numbers.items()
@@ -361,7 +383,7 @@ TASK = Task(
                     N_("Heights"),
                     "choice",
                     default="shifted",
-                    choices={"shifted": N_("Shifted"), "none": N_("No heights")},
+                    choices=_PLANE_HEIGHTS,
                     span=3,
                     shown=_PLANE,
                 ),

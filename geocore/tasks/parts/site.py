@@ -180,6 +180,21 @@ def _doubt_site_height(inputs: Inputs, points: PointList) -> None:
         inputs.findings.append(Finding("far-from-site-height", message, part="position"))
 
 
+def _own_heights(inputs: Inputs, key: str, system: System | None) -> dict[str, str]:
+    """A surface that came with the known points says nothing of a list that names its own."""
+    if (
+        not (system and "/" in system.name)
+        or inputs.selects(key)
+        or inputs.values.get(f"{key}.heights")
+    ):
+        return {}
+    points = inputs.read(key, layout_of(find_system(system.name.partition("/")[0]))).points
+    named = (
+        "ellipsoidal" if points.height_kind == "ellipsoidal" else find_system(points.system).surface
+    )
+    return {"heights": named} if named and named != system.surface else {}
+
+
 def listed_points(
     inputs: Inputs,
     key: str,
@@ -194,7 +209,9 @@ def listed_points(
         raise GeocoreError(
             _("A local system has no tie to the job's points. Choose their system."), key
         )
-    points = inputs.points(key, layout_of(system, partial, axes))
+    points = inputs.points(
+        key, layout_of(system, partial, axes), **_own_heights(inputs, key, system)
+    )
     refuse_repeated_ids(points, key)
     for doubt in place_doubts(points, system) if system else ():
         if doubt.code == "outside-system":
