@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from bokeh.core.properties import validate
 from bokeh.core.serialization import Serializer, UnknownReferenceError
 from bokeh.document import Document
 from panel.io.document import freeze_doc
@@ -61,7 +62,8 @@ class Bridge:
         # Unlike Bokeh's own `freeze`, it walks the document only if a model came or went.
         root = next(iter(self.document.roots), None)
         frozen = freeze_doc(self.document, root, {}, force=True)
-        with self._globals.in_use():
+        # Nothing comes from the page before the first document, so Bokeh need not check its values.
+        with self._globals.in_use(), validate(root is not None):
             with listening(tell), frozen, self._state.held():
                 for item in json.loads(items):
                     self._apply(item)

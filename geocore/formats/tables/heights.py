@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -43,7 +42,7 @@ _DECLARING = (
 _DECLARED = {name: f"{_DECLARING}(?:{words})" for name, words in _SURFACES.items()} | {
     "ellipsoidal": rf"{_DECLARING}el+ips|^\W*el+ips\w* (?:heights?|vysk\w*)\W*$"
 }
-_OTHER_ZERO = re.compile(rf"{_DECLARING}(jadran\w*|evr[fs]\w*|mi[e]?stn\w*|local)", re.IGNORECASE)
+_OTHER_ZERO = rf"{_DECLARING}(jadran\w*|evr[fs]\w*|mie?stn\w*|local)"
 
 Told = TypeVar("Told", bound=str)
 
@@ -368,7 +367,7 @@ class HeightChoice:
         name = self._table.name(cell)
         meaning = meaning_of(name)
         is_unclear = meaning.role in ("height", "z") and meaning.fit == LOOSE
-        if re.search(r"geodet|mi[e]?stn", without_accents(name), re.IGNORECASE):
+        if re.search(r"geodet|mie?stn", without_accents(name), re.IGNORECASE):
             is_unclear |= self._layout.height_kind == "sea-level"
         return (
             is_unclear
@@ -376,13 +375,8 @@ class HeightChoice:
             and not self.surface([name], 0, "sea-level")
         )
 
-    @cached_property
-    def _titles(self) -> str:
-        return without_accents("\n".join(self._table.titles[:200])[:20_000])
-
     def _in_titles(self, patterns: Mapping[Told, str]) -> list[Told]:
-        flags = re.IGNORECASE | re.MULTILINE
-        return [each for each, words in patterns.items() if re.search(words, self._titles, flags)]
+        return [each for each, words in patterns.items() if _titled(self._table, words)]
 
     def surface(self, names: Sequence[str], cell: int | None, kind: HeightKind) -> str:
         """What the column's name, or else the titles, say outright that the heights count from."""
@@ -396,9 +390,14 @@ class HeightChoice:
         return told[0] if kind == "sea-level" and len(told) == 1 else ""
 
 
+def _titled(table: Table, words: str) -> re.Match[str] | None:
+    titles = without_accents("\n".join(table.titles[:200])[:20_000])
+    return re.search(words, titles, re.IGNORECASE | re.MULTILINE) if titles else None
+
+
 def doubt_zero(table: Table, layout: Layout, points: PointList) -> list[Finding]:
     """Heights that the titles count from another zero than a national system's Bpv."""
-    found = _OTHER_ZERO.search(without_accents("\n".join(table.titles[:200])[:20_000]))
+    found = _titled(table, _OTHER_ZERO)
     if not (found and layout.known and layout.known.country and has_heights(points)):
         return []
     message = _(
