@@ -1,17 +1,22 @@
 """`python -m benchmarks.networks`: how the adjustment grows, and against a dense inverse."""
 
 import math
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from geocore import GRS80, geodetic_to_geocentric
-from geocore.formats.networks import gkf
+from benchmarks.books import Book, Plan
+from geocore import GRS80, geodetic_to_geocentric, read_measurements, write_points
 from geocore.forms.inputs import Inputs
-from geocore.survey.networks.adjustment import AdjustedNetwork, Options, adjust_network
+from geocore.survey.networks.adjustment import Adjusted, Options
 from geocore.survey.networks.frames import Frame
+from geocore.survey.networks.judging import judge
 from geocore.survey.networks.model import COMPONENTS, Builder, Network, Role
 from geocore.tasks import find_task
 
@@ -57,9 +62,15 @@ def hub_network(count: int) -> Network:
     return builder.network(Frame.geocentric(GRS80))
 
 
-def adjusted(network: Network) -> AdjustedNetwork:
+def of_gama(text: str) -> Network:
+    network = read_measurements(text).measurements.network
+    assert network
+    return network
+
+
+def adjusted(network: Network) -> Adjusted:
     """From no approximate coordinates to every ellipse and redundancy number."""
-    found = adjust_network(network, Options())
+    found = judge(network, Options(), np.zeros(len(network.observations), dtype=bool), None)
     assert found.solution
     assert np.isfinite(found.uncertainty.major.sum() + found.solution.redundancy.sum())
     return found
@@ -81,7 +92,7 @@ def whole_task(text: str) -> object:
 
 def growth() -> None:
     makers: dict[str, Callable[[int], Network]] = {
-        "A grid": lambda count: gkf.read(grid_network(count)).network,
+        "A grid": lambda count: of_gama(grid_network(count)),
         "GNSS hubs": hub_network,
     }
     for title, make in makers.items():
@@ -93,10 +104,78 @@ def growth() -> None:
         )
 
 
+def of_a_plan(route: str, plan: Plan, turned: int | None = None) -> Callable[[], object]:
+    """The whole task on a simulated book. One sight may be `turned` by 100 gon."""
+    book, task = Book.of(plan, np.random.default_rng(1), 0), find_task(route)
+    if turned is not None:
+        book.values[turned, 2] += 100
+    values = {"book": book.text(), "observations": book.text(), "system": "local"}
+    values["points"] = write_points(book.points(), "txt", "local").decode()
+    return lambda: task.report(Inputs(task, values)).sections[0].blocks
+
+
+def along_a_road(count: int, known_every: int) -> Plan:
+    """Each free station sees six marks, and shares four with the next."""
+    random, places = np.random.default_rng(1), {}
+    marks = [
+        [f"{'D' if n % known_every else 'K'}{side}{n}" for side in "LR"] for n in range(count + 2)
+    ]
+    for n, (left, right) in enumerate(marks):
+        for name, across in ((left, 20), (right, -20), (f"S{n}", 0)):
+            places[name] = random.normal([60.0 * n + (15 if name[0] == "S" else 0), across, 300], 3)
+    setups = [
+        (f"S{n}", [*marks[n - 1], *marks[n], *marks[n + 1]], list[str]())
+        for n in range(1, count + 1)
+    ]
+    return Plan(places, setups)
+
+
+def free_stations() -> None:
+    for route, (title, known_every) in product(
+        ("field-book", "network"), (("all", 1), ("a tenth of", 10))
+    ):
+        small, large = (
+            seconds(of_a_plan(route, along_a_road(count, known_every))) for count in (100, 1000)
+        )
+        print(
+            f"{route}, {title} the marks known: 100 free stations {small:.2f} s, "
+            f"1000 {large:.2f} s, {large / small:.1f}×"
+        )
+
+
+def gross_errors() -> None:
+    """On nine points, with each sight in turn 100 gon wrong."""
+    random = np.random.default_rng(1)
+    places = {
+        f"K{n}": np.array([400 * np.sin(n * 1.6), 400 * np.cos(n * 1.6), 300]) for n in range(4)
+    }
+    places |= {f"S{n}": random.uniform([-200, -200, 290], [200, 200, 310]) for n in range(5)}
+    plan = Plan(
+        places,
+        [(name, [end for end in places if end != name], []) for name in places if name[0] == "S"],
+    )
+    sound = min(seconds(of_a_plan("network", plan)) for _round in range(5))
+    ratios = [seconds(of_a_plan("network", plan, row)) / sound for row in range(40)]
+    print(f"One gross error: {np.median(ratios):.1f}× a sound one, at worst {max(ratios):.1f}×")
+
+
+def start_of_the_command() -> None:
+    def run(*arguments: str) -> float:
+        command = partial(
+            subprocess.run, [sys.executable, *arguments], capture_output=True, check=True
+        )
+        return min(seconds(command) for _round in range(4))
+
+    numpy = run("-c", "import numpy")
+    for arguments in (["--version"], ["network", "--help"], ["network", "--example"]):
+        ratio = run("-m", "geocore", *arguments) / numpy
+        print(f"geocore {' '.join(arguments)}: {ratio:.1f}× importing NumPy")
+
+
 def gamas_networks() -> None:
     names = "grid-1000", "railway-survey", "railway-survey-with-aproximate-xy"
     texts = [(LARGE / f"{name}.gkf").read_text(encoding="utf-8") for name in names]
-    networks = [gkf.read(text).network for text in texts]
+    networks = [of_gama(text) for text in texts]
     own, whole = (
         [seconds(adjusted, each) for each in networks],
         [seconds(whole_task, each) for each in texts],
@@ -123,5 +202,8 @@ def gamas_networks() -> None:
 
 if __name__ == "__main__":
     growth()
+    free_stations()
+    gross_errors()
+    start_of_the_command()
     if LARGE.is_dir():
         gamas_networks()

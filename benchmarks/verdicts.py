@@ -12,7 +12,7 @@ import geocore as g
 from benchmarks.simulated_sites import as_list, simulated_site
 from geocore.base.arrays import Array
 from geocore.geometry.local_frames import local_axes
-from geocore.survey.observations import Kind
+from geocore.survey.sites import KNOWN_SIGMA
 
 TOLERANCE = 0.05
 # Of one axis of a position, and of a height.
@@ -127,7 +127,7 @@ def sights_of(
     polar = g.local_to_polar(((known.coordinates - new) * (1 if free else -1))[:, [1, 0, 2]])
     # With no σ given, the form's own hold: 3″ and 3 mm.
     angle, length = (rng.uniform(1, 8), rng.uniform(0.001, 0.008)) if weighted else (3, 0.003)
-    kinds: dict[Kind, tuple[int, float]] = {
+    kinds: dict[str, tuple[int, float]] = {
         "direction" if free else "azimuth": (0, angle / 3600),
         "zenith": (2, angle / 3600),
     }
@@ -146,7 +146,8 @@ def sights_of(
 
 
 def point_site(rng: Generator, count: int, weighted: bool, spoil: bool) -> Outcome:
-    known, sights = sights_of(rng, count, weighted)
+    exact, sights = sights_of(rng, count, weighted)
+    known = exact.with_coordinates(rng.normal(exact.coordinates, KNOWN_SIGMA))
     sound, victim = g.adjust_point(known, sights), int(rng.integers(len(sights)))
     if not spoil:
         return Outcome(sound.verdict(), sound.suspects, None, 0)
@@ -237,7 +238,7 @@ def _noticed_in_a_key(rng: Generator, part: int, weighted: bool, runs: int) -> i
 
 def _noticed_in_a_point(rng: Generator, weighted: bool, runs: int) -> int:
     known, sights = sights_of(rng, 5, weighted)
-    rough = g.adjust_point(known, sights)
+    rough = g.adjust_point(known, sights, sigma_known=0)
     sigmas = np.array([each.sigma for each in sights])
     exact = np.array([each.value for each in sights]) - rough.residuals
     exact[0] += rough.reliability.detectable[0]
@@ -245,7 +246,7 @@ def _noticed_in_a_point(rng: Generator, weighted: bool, runs: int) -> int:
     def is_noticed() -> bool:
         values = rng.normal(exact, sigmas)
         noisy = [replace(each, value=value) for each, value in zip(sights, values, strict=True)]
-        return 0 in g.adjust_point(known, noisy).suspects
+        return 0 in g.adjust_point(known, noisy, sigma_known=0).suspects
 
     return sum(is_noticed() for _run in range(runs))
 

@@ -1,139 +1,73 @@
-"""3D geodesy: ellipsoids, spatial problems, national systems, and GNSS into S-JTSK.
+"""3D geodesy: ellipsoids, spatial problems, national systems, field books, networks and keys.
 
 The names below are the public interface. The modules behind them are private and may move.
 Lengths are in metres and angles in degrees, unless a name or docstring says otherwise.
 """
 
-from typing import TYPE_CHECKING
+import importlib
 
-from geocore.base.angles import format_angle, parse_angle
-from geocore.base.errors import GeocoreError, GeocoreWarning
-from geocore.base.points import PointList
-from geocore.datums.conversion import Conversion, convert, convert_points
-from geocore.datums.helmert import Helmert
-from geocore.datums.plane_key import PlaneKey
-from geocore.datums.pole import pole_on
-from geocore.datums.systems import system_names
-from geocore.formats.options import ReadOptions
-from geocore.formats.reading import Reading, read_points
-from geocore.formats.stored.keys import dump_key, load_key, proj_pipeline, proj_tinshift
-from geocore.formats.writers.choices import write_points
-from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
-from geocore.geometry.ellipsoid import BESSEL, GRS80, HAYFORD, KRASOVSKY, WGS84, Ellipsoid
-from geocore.geometry.geocentric import (
-    geocentric_to_geodetic,
-    geodetic_to_geocentric,
-    iterate_latitude,
-)
-from geocore.geometry.local_frames import (
-    deflection_of_vertical,
-    geocentric_to_local,
-    local_to_geocentric,
-    local_to_polar,
-    polar_to_local,
-    rotate_local,
-)
-from geocore.geometry.polar_motion import PolarMotion
-from geocore.geometry.spatial import (
-    azimuth_from_backsight,
-    direction_cosines,
-    geodesic,
-    solve_direct,
-    solve_inverse,
-)
-from geocore.keys.cartesian_fit import HelmertFit, PlaneFit, fit_helmert, fit_plane
-from geocore.keys.gnss_fit import GnssFit, fit_gnss
-from geocore.keys.local_key import LocalKey
-from geocore.projections.krovak import Krovak, ModifiedKrovak
-from geocore.projections.transverse_mercator import TransverseMercator
-from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
-from geocore.version import __version__
+from geocore.version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from geocore.formats.grids import read_geoid
-    from geocore.survey.observations import Observation
-    from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
-
-__all__ = [
-    "BESSEL",
-    "GRS80",
-    "HAYFORD",
-    "KRASOVSKY",
-    "WGS84",
-    "AdjustedPoint",
-    "Conversion",
-    "Ellipsoid",
-    "GeocoreError",
-    "GeocoreWarning",
-    "GnssFit",
-    "Helmert",
-    "HelmertFit",
-    "Krovak",
-    "LocalKey",
-    "ModifiedKrovak",
-    "Observation",
-    "PlaneFit",
-    "PlaneKey",
-    "PointList",
-    "PolarMotion",
-    "RayIntersection",
-    "ReadOptions",
-    "Reading",
-    "TransverseMercator",
-    "__version__",
-    "adjust_point",
-    "azimuth_from_backsight",
-    "convert",
-    "convert_points",
-    "deflection_of_vertical",
-    "direction_cosines",
-    "dump_key",
-    "fit_gnss",
-    "fit_helmert",
-    "fit_plane",
-    "format_angle",
-    "geocentric_to_geodetic",
-    "geocentric_to_local",
-    "geodesic",
-    "geodetic_to_geocentric",
-    "intersect_rays",
-    "intersect_sights",
-    "iterate_latitude",
-    "latitude_from_arc",
-    "load_key",
-    "local_to_geocentric",
-    "local_to_polar",
-    "meridian_arc",
-    "parallel_arc",
-    "parse_angle",
-    "polar_to_local",
-    "pole_on",
-    "proj_pipeline",
-    "proj_tinshift",
-    "quadrangle_area",
-    "read_geoid",
-    "read_points",
-    "rotate_local",
-    "solve_direct",
-    "solve_inverse",
-    "system_names",
-    "write_points",
-]
+# Each is imported when it is first used, so that neither the command nor the page waits for all.
+_NAMES = {
+    "base.angles": ("format_angle", "parse_angle"),
+    "base.errors": ("GeocoreError", "GeocoreWarning"),
+    "base.points": ("PointList",),
+    "datums.conversion": ("Conversion", "convert", "convert_points"),
+    "datums.helmert": ("Helmert",),
+    "datums.plane_key": ("PlaneKey",),
+    "datums.pole": ("pole_on",),
+    "datums.systems": ("system_names",),
+    "formats.grids": ("read_geoid",),
+    "formats.measurement_reading": ("MeasurementsRead", "read_measurements"),
+    "formats.options": ("ReadOptions",),
+    "formats.reading": ("Reading", "read_points"),
+    "formats.stored.keys": ("dump_key", "load_key", "proj_pipeline", "proj_tinshift"),
+    "formats.writers.choices": ("write_points",),
+    "geometry.arcs": ("latitude_from_arc", "meridian_arc", "parallel_arc", "quadrangle_area"),
+    "geometry.ellipsoid": ("BESSEL", "GRS80", "HAYFORD", "KRASOVSKY", "WGS84", "Ellipsoid"),
+    "geometry.geocentric": ("geocentric_to_geodetic", "geodetic_to_geocentric", "iterate_latitude"),
+    "geometry.local_frames": (
+        "deflection_of_vertical",
+        "geocentric_to_local",
+        "local_to_geocentric",
+        "local_to_polar",
+        "polar_to_local",
+        "rotate_local",
+    ),
+    "geometry.polar_motion": ("PolarMotion",),
+    "geometry.spatial": (
+        "azimuth_from_backsight",
+        "direction_cosines",
+        "geodesic",
+        "solve_direct",
+        "solve_inverse",
+    ),
+    "tasks.job.saved": ("add_to_job", "job_points", "read_job", "write_job"),
+    "jobs.job": ("Job",),
+    "keys.cartesian_fit": ("HelmertFit", "PlaneFit", "fit_helmert", "fit_plane"),
+    "keys.gnss_fit": ("GnssFit", "fit_gnss"),
+    "keys.local_key": ("LocalKey",),
+    "projections.krovak": ("Krovak", "ModifiedKrovak"),
+    "projections.transverse_mercator": ("TransverseMercator",),
+    "survey.books.book": ("ComputedBook", "compute_book"),
+    "survey.books.checks": ("Limits",),
+    "survey.measurements": ("Instrument", "Measurements", "Observation"),
+    "survey.networks.network": ("AdjustedNetwork", "adjust_network"),
+    "survey.point_adjustment": ("AdjustedPoint", "adjust_point"),
+    "survey.rays": ("RayIntersection", "intersect_rays", "intersect_sights"),
+    "survey.staking": ("StakeOut", "stake_out"),
+}
+_MODULES = {name: module for module, names in _NAMES.items() for name in names}
+__all__ = sorted([*_MODULES, "__version__"])
 
 
-if not TYPE_CHECKING:
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'geocore' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"geocore.{_MODULES[name]}"), name)
+    return globals()[name]
 
-    def __getattr__(name: str) -> object:
-        """These are imported when first used, so that the page does not wait for them."""
-        if name == "read_geoid":
-            from geocore.formats.grids import read_geoid
 
-            return read_geoid
-        if name not in ("Observation", "AdjustedPoint", "adjust_point"):
-            raise AttributeError(f"module 'geocore' has no attribute {name!r}")
-        from geocore.survey import point_adjustment
-
-        return getattr(point_adjustment, name)
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

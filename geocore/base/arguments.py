@@ -128,6 +128,8 @@ def as_rows(rows: Any, count: int) -> Indices:
     field = "rows"
     whole = isinstance(rows, np.ndarray) and rows.ndim == 1 and not is_masked_array(rows)
     chosen = rows if whole else as_column(rows, field)
+    if not len(chosen):
+        return np.empty(0, dtype=np.intp)
     if len(chosen) and all(isinstance(each, bool | np.bool_) for each in chosen):
         if len(chosen) == count:
             return np.flatnonzero(chosen)

@@ -24,6 +24,10 @@ class GeocoreError(ValueError):
             self.add_note(question.advice())
 
 
+class TooManyError(GeocoreError):
+    """A refusal of the whole input, and not of one row."""
+
+
 class GeocoreWarning(UserWarning):
     """A result was given, but part of it is missing or doubtful."""
 

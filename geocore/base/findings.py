@@ -1,13 +1,13 @@
 """What checks say of a result. Warnings, verdicts, JSON and the protocol all come from these."""
 
+import importlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from geocore.base.arguments import check_choice
 from geocore.base.arrays import finite_scalar
-from geocore.base.errors import GeocoreError, listing, not_above_zero
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, not_above_zero
 from geocore.base.questions import Question
 
 # `good` is worth knowing, but leaves a verdict green.
@@ -27,10 +27,14 @@ class Finding:
     it is told in the verdict. A `remark` only tells how something was read or done. The others are
     warnings. Where it `waits`, values are withheld until its `question` is answered; any other
     question only offers another way.
+
+    A check gives facts, and `reports/wording` words them when they are shown: by the code and its
+    `case`, with the `kinds` of observation that go with the ids, and any other `words`. Readers
+    and tasks give their own `text`.
     """
 
     code: str
-    message: str
+    text: str = ""
     level: Level = "caution"
     ids: tuple[str, ...] = ()
     part: Part | None = None
@@ -39,6 +43,15 @@ class Finding:
     remark: bool = False
     question: Question | None = None
     waits: bool = False
+    case: str = ""
+    kinds: tuple[str, ...] = ()
+    words: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def message(self) -> str:
+        """In the language of the moment."""
+        # The one reference upward: a result cannot ask its reader to come and word it.
+        return self.text or importlib.import_module("geocore.reports.wording").message_of(self)
 
     def as_refusal(self, field: str | None = None) -> GeocoreError:
         """For where nothing is left to give."""
@@ -66,21 +79,25 @@ def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
     return tuple(each.message for each in findings if not (each.judged or each.remark))
 
 
-def naming(
-    code: str,
-    message: str,
-    ids: Iterable[str],
+def finding(
+    key: str,
+    ids: Iterable[str] = (),
     level: Level = "caution",
     part: Part | None = None,
-    judged: bool = False,
+    numbers: Mapping[str, float] | None = None,
+    **more: Any,
+) -> Finding:
+    """`key` is its code, and after a dot its case."""
+    code, _dot, case = key.partition(".")
+    return Finding(code, "", level, tuple(ids), part, numbers or {}, case=case, **more)
+
+
+def naming(
+    key: str, ids: Iterable[str], level: Level = "caution", part: Part | None = None, **more: Any
 ) -> list[Finding]:
-    """One whose message, not yet translated, lists these as its `{points}`; none for no ids."""
+    """One about these, or none for no ids."""
     named = tuple(dict.fromkeys(ids))
-    return (
-        [Finding(code, _(message, points=listing(named)), level, named, part, judged=judged)]
-        if named
-        else []
-    )
+    return [finding(key, named, level, part, **more)] if named else []
 
 
 def as_findings(code: str, messages: Iterable[str], part: Part | None = None) -> list[Finding]:
@@ -126,7 +143,7 @@ class Checked:
     @property
     def warnings(self) -> tuple[str, ...]:
         return warnings_of(
-            replace(each, message=f"{each.message} {each.question.advice()}")
+            replace(each, text=f"{each.message} {each.question.advice()}")
             if each.question
             else each
             for each in self.findings

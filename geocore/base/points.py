@@ -89,7 +89,7 @@ class PointList:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def take(self, rows: Indices | Sequence[int]) -> "PointList":
+    def take(self, rows: Indices | Mask | Sequence[int]) -> "PointList":
         """The points at these row numbers, or where these booleans are true."""
         chosen = as_rows(rows, len(self)).tolist()
         return PointList(

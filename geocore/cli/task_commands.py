@@ -330,7 +330,7 @@ def _with_flags(inputs: Inputs, finding: Finding) -> Finding:
         # To empty a field is to drop its flag.
         return replace(finding, question=None)
     question, advice = _advice(inputs, question)
-    return replace(finding, message=f"{finding.message} {advice}", question=question)
+    return replace(finding, text=f"{finding.message} {advice}", question=question)
 
 
 def _deliver(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> bool:

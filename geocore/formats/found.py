@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.findings import Finding, Part, asking
+from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
 from geocore.base.questions import Question
 from geocore.formats.options import CONFIRMED
@@ -44,3 +45,10 @@ def ask_unit(message: str, *units: str) -> Finding:
     """Of a list's unmarked angles."""
     question = Question.of("angles", {unit: ANGLE_UNITS[unit] for unit in units})
     return asking("reading", message, question, "position")
+
+
+def first_cause(problems: list[Problem]) -> list[str]:
+    return [
+        _("Line {line}: {message}", line=line, message=message) if line else message
+        for line, message in sorted(problems)[:1]
+    ]

@@ -1,6 +1,6 @@
 """Limits on what is read, far above real use. Past one, the input is refused at once."""
 
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, TooManyError
 from geocore.base.i18n import _
 
 MEGABYTE = 1_000_000
@@ -12,6 +12,7 @@ LINK_UNPACKED_BYTES = 2 * MEGABYTE
 ROWS = 1_000_000
 COLUMNS = 200
 JOB_POINTS = 300_000
+POINTINGS, SETUPS = 50_000, 1000
 # Of XML and JSON. The browser's stack is small.
 NESTING = 100
 # In one XML record, such as a placemark with its track, which is held whole.
@@ -31,9 +32,20 @@ def check_size(size: int, most: int = FILE_BYTES) -> None:
         )
 
 
+def check_book(pointings: int, setups: int) -> None:
+    if pointings > POINTINGS or setups > SETUPS:
+        raise TooManyError(
+            _(
+                "A field book may hold {readings} readings and {setups} set-ups. Split this one.",
+                readings=POINTINGS,
+                setups=SETUPS,
+            )
+        )
+
+
 def check_rows(count: int) -> None:
     if count > ROWS:
-        raise GeocoreError(
+        raise TooManyError(
             _(
                 "This has more than {most} rows, which is the limit. Split the list into parts.",
                 most=ROWS,

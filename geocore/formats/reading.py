@@ -14,13 +14,13 @@ from geocore.datums.systems import System, find_system
 from geocore.formats import limits
 from geocore.formats.content import Content, as_content
 from geocore.formats.decoding import ENCODINGS, without_mark
-from geocore.formats.found import Found
+from geocore.formats.found import Found, first_cause
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.preview import Preview, RefusedTable, preview_of_points
 from geocore.formats.readers import Format, recognise
 from geocore.formats.readers.containers import open_file
-from geocore.formats.readers.placing import place
+from geocore.formats.readers.unread import OTHER_FORMAT
 from geocore.formats.stated_heights import at_the_marks, with_stated_heights
 from geocore.formats.tables import splitting
 from geocore.formats.tables.axis_checks import put_in_order
@@ -175,30 +175,32 @@ def _read_text(text: str, layout: Layout, options: ReadOptions) -> Found:
 
 
 def _read_format(known: Format, text: str, layout: Layout) -> Found:
-    records = known.read(text, layout)
-    points, problems = place(records, layout, known.title)
-    problems += records.problems
+    # Not at the top, where the first result would wait for them.
+    from geocore.formats.readers.placing import place
+    from geocore.formats.readers.reporting import merge_repeats, say_measured
+
+    if known.is_network or layout.kind == "polar":
+        raise GeocoreError(_(OTHER_FORMAT, format=known.title))
+    document = known.read(text, layout)
+    if known.is_instrument:
+        merge_repeats(document)
+        say_measured(document, known.title)
+    points, problems = place(document, layout, known.title)
+    problems += document.problems
     if not len(points):
         lead = _("No point could be read from this {format} file.", format=known.title)
-        raise GeocoreError(" ".join([lead, *(_first_cause(problems) or records.notes[:1])]))
-    description = [known.title, *records.remarks]
+        raise GeocoreError(" ".join([lead, *(first_cause(problems) or document.notes[:1])]))
+    description = [known.title, *document.remarks]
     return Found(
         points,
         problems,
-        records.notes,
+        document.notes,
         description,
         preview_of_points(points, layout),
-        records.doubts,
-        "ellipsoidal" if records.height_kind == "ellipsoidal" else "",
-        records.is_global,
+        document.doubts,
+        "ellipsoidal" if document.height_kind == "ellipsoidal" else "",
+        document.is_global,
     )
-
-
-def _first_cause(problems: list[Problem]) -> list[str]:
-    return [
-        _("Line {line}: {message}", line=line, message=message) if line else message
-        for line, message in sorted(problems)[:1]
-    ]
 
 
 def _why_nothing(found: Found, layout: Layout) -> str:
@@ -206,4 +208,4 @@ def _why_nothing(found: Found, layout: Layout) -> str:
         "No point could be read; each line should hold id, {columns}.",
         columns=", ".join(layout.columns),
     )
-    return " ".join([lead, *_first_cause(found.problems)])
+    return " ".join([lead, *first_cause(found.problems)])

@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from geocore.base.angles import format_angle, parse_angle
 from geocore.base.arrays import latitudes
@@ -38,6 +38,8 @@ from geocore.reports.model import unread_rows
 if TYPE_CHECKING:
     from geocore.datums.surfaces import Geoid
     from geocore.jobs.job import Job
+
+Record = TypeVar("Record")
 
 _LARGEST = 1e12
 
@@ -176,6 +178,22 @@ class Inputs:
 
     def positive(self, key: str) -> float:
         return self._above_zero(key, self.number(key))
+
+    def optional(self, key: str) -> float | None:
+        return self.number(key) if self.has(key) else None
+
+    def record(self, make: Callable[..., Record], keys: Mapping[str, str]) -> Record:
+        """`keys` are the fields for its arguments, each an angle or a number as its kind says."""
+        values = {
+            name: self.angle(key) if self._fields[key].kind == "angle" else self.number(key)
+            for name, key in keys.items()
+        }
+        try:
+            return make(**values)
+        except GeocoreError as error:
+            key = keys[error.field or ""]
+            message = str(error).replace(f"“{error.field}”", f"“{self.label(key)}”")
+            raise GeocoreError(message, key) from None
 
     def numbers(self, *keys: str) -> list[float]:
         return [self.number(key) for key in keys]
@@ -328,7 +346,7 @@ class Inputs:
         question = None if self.selects(key) else finding.question
         return replace(
             finding,
-            message=self._lead(key) + finding.message,
+            text=self._lead(key) + finding.message,
             question=question and _of_list(key, question),
         )
 

@@ -1,6 +1,6 @@
 """A task: a form, and a function from its inputs to a report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from geocore.base.errors import GeocoreError
@@ -13,10 +13,14 @@ from geocore.reports.model import Report
 
 @dataclass(frozen=True, eq=False)
 class Task(Form):
-    """`link` gives the link to share, where that is not the calculation itself."""
+    """`link` gives the link to share, where that is not the calculation itself.
+
+    `answered_by` maps the arguments that questions name to this form's fields and lists' options.
+    """
 
     run: Callable[[Inputs], Report]
     link: Callable[[Inputs], str] | None = field(default=None, kw_only=True)
+    answered_by: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     def report(self, inputs: Inputs) -> Report:
         try:
@@ -38,4 +42,7 @@ class Task(Form):
 
     def _answerable(self, question: Question | None, shown: set[str]) -> Question | None:
         """Only if a field on show, or an option of a list, takes its answer."""
-        return question if question and question.argument.partition(".")[0] in shown else None
+        key = self.answered_by.get(question.argument, question.argument) if question else ""
+        return (
+            replace(question, argument=key) if question and key.partition(".")[0] in shown else None
+        )

@@ -1,5 +1,7 @@
 """The ways that a plane's two axes can point, and coordinates between them and east, north."""
 
+import numpy as np
+
 from geocore.base.arrays import Array
 
 AXES = ("ne", "en", "sw", "ws", "es", "se", "wn", "nw")
@@ -29,3 +31,15 @@ def from_east_north(coordinates: Array, axes: str) -> Array:
 def is_left_handed(axes: str) -> bool:
     """With the third axis up."""
     return axes in ("ne", "sw", "es", "wn")
+
+
+def to_grid(coordinates: Array, axes: str) -> Array:
+    """As complex numbers whose argument is a bearing: from north, or as in S-JTSK from south."""
+    east, north = to_east_north(coordinates, axes)[..., :2].T
+    return (north + 1j * east) * (-1 if axes in ("sw", "ws") else 1)
+
+
+def from_grid(places: Array, axes: str) -> Array:
+    """The first two coordinates."""
+    places = places * (-1 if axes in ("sw", "ws") else 1)
+    return from_east_north(np.column_stack([places.imag, places.real]), axes)

@@ -76,7 +76,7 @@ class Batch:
             return []
         remedy = _("Select them in the job, and choose what their coordinates are in.")
         message = f"{listing(self.points.ids)}: {doubt.message} {remedy}"
-        return [replace(doubt, message=message, question=None)]
+        return [replace(doubt, text=message, question=None)]
 
     def doubts(self, system: str) -> list[Finding]:
         """What speaks against these points as they are shown in a system."""

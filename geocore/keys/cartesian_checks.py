@@ -12,8 +12,9 @@ from geocore.base.covariances import turned
 from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.keys import screening
 from geocore.keys.key_checks import Site, probes_among, reliability_findings, residual_findings
-from geocore.keys.key_quality import KeyQuality, assess_key, global_test, noise_of, removable
+from geocore.keys.key_quality import KeyQuality, assess_key, noise_of, removable
 from geocore.keys.level_frames import central_frame, is_geocentric, level_frames
+from geocore.statistics.assessment import global_test
 from geocore.statistics.least_squares import Adjustment
 from geocore.statistics.outliers import Accusation, Tests, find_outliers
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
@@ -112,12 +113,11 @@ class Examination:
             np.pad(residuals, ((0, 0), (0, 3 - size)), constant_values=np.nan),
             places,
             oriented,
-            self.weighted,
         )
         findings = [
             *reliability_findings(site, reliability, self.quality, tolerances),
             *residual_findings(site, tolerances),
-            *global_test(self.quality),
+            *global_test(self.quality.m0, self.quality.global_probability),
         ]
         return reliability, findings, site
 

@@ -35,7 +35,7 @@ from geocore.keys.gnss_points import (
 from geocore.keys.height_ties import TIES, USUAL_QUASIGEOID, shift_findings
 from geocore.keys.key_checks import residual_findings, rough_point_findings
 from geocore.keys.key_model import Delivered, KeyModel
-from geocore.keys.key_quality import KeyQuality, global_test
+from geocore.keys.key_quality import KeyQuality
 from geocore.keys.key_records import KeyRecord
 from geocore.keys.local_key import LocalKey, place
 from geocore.keys.screening import Pairing, check_collinear, pair_by_id
@@ -43,6 +43,7 @@ from geocore.keys.similarity import KeyEstimate
 from geocore.keys.site_grids import site_grid
 from geocore.keys.suspects import without_the_suspect
 from geocore.keys.weights import Spread, Weights, own_axes, split, weigh
+from geocore.statistics.assessment import global_test
 from geocore.statistics.ellipses import Uncertainty
 from geocore.statistics.reliability import Reliability
 
@@ -238,7 +239,12 @@ def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
     reliability, weaknesses = model.judge(
         key._correction, Delivered(gnss.ids, measured.geocentric, transformed, computed), tolerances
     )
-    of_key = [*weaknesses, *global_test(quality), *of_key, *_check(model, lists, tolerances)]
+    of_key = [
+        *weaknesses,
+        *global_test(quality.m0, quality.global_probability),
+        *of_key,
+        *_check(model, lists, tolerances),
+    ]
     lasting = tuple(each for each in of_key if not (each.waits or each.remark))
     return GnssFit(
         key._in_grid(placed.points),

@@ -1,31 +1,23 @@
 """A key's residuals and reliability, held against the user's tolerances."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.findings import PARTS, Finding, Part, Tolerances
-from geocore.base.i18n import N_, _
+from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
 from geocore.base.points import PointList, ids_where, name_points
 from geocore.keys.key_quality import KeyQuality
-from geocore.keys.suspects import harm_of, harmful_findings, harmless_finding
-from geocore.statistics.reliability import Reliability, part_of_point, weak_finding, weakest
+from geocore.keys.suspects import suspects_of
+from geocore.statistics.assessment import Assessment, over_tolerance
+from geocore.statistics.reliability import Reliability
 
 # Up to this many points are each tried for what an error does to them.
 _MOST_PROBED = 400
 _STRIP = 10_000
-_COMPASS = (
-    N_("north"),
-    N_("north-east"),
-    N_("east"),
-    N_("south-east"),
-    N_("south"),
-    N_("south-west"),
-    N_("west"),
-    N_("north-west"),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +31,6 @@ class Site:
     residuals: Array
     places: dict[str, Array]
     oriented: bool
-    weighted: bool
 
     def misses(self, part: Part) -> Array:
         return (
@@ -70,33 +61,8 @@ def probes_among(places: Array, control: Array) -> Indices:
 
 
 def residual_findings(site: Site, tolerances: Tolerances) -> list[Finding]:
-    findings = []
-    for part in PARTS:
-        misses, tolerance = np.nan_to_num(site.misses(part)), tolerances[part]
-        worst = int(misses.argmax())
-        if misses[worst] > tolerance:
-            message = _(
-                "The residual at {point} is {miss}, over the tolerance of {tolerance}.",
-                point=site.ids[worst],
-                miss=millimetres(misses[worst]),
-                tolerance=millimetres(tolerance),
-            )
-            # Sound GNSS heights scatter about twice as far as positions.
-            slight = part == "height" and misses[worst] <= 2 * tolerance
-            numbers = {"residual": float(misses[worst]), "tolerance": tolerance}
-            over = ids_where(site.ids, misses > tolerance)
-            findings.append(
-                Finding(
-                    "residual-over-tolerance",
-                    message,
-                    "caution" if slight else "bad",
-                    over,
-                    part,
-                    numbers,
-                    True,
-                )
-            )
-    return findings
+    misses = np.column_stack([site.misses(part) for part in PARTS])
+    return over_tolerance("residual-over-tolerance", site.ids, misses, tolerances, is_control=True)
 
 
 def rough_point_findings(
@@ -128,26 +94,15 @@ def rough_point_findings(
 def reliability_findings(
     site: Site, reliability: Reliability, quality: KeyQuality, tolerances: Tolerances
 ) -> list[Finding]:
-    """The suspects, and for each part that they leave sound, its weakest observation."""
-    findings, spoilt = [], dict[Part | None, list[tuple[str, ...]]]()
-    for number, group in enumerate(quality.suspect_groups):
-        if (level := harm_of(quality, number, tolerances)) == "bad":
-            part = _part_spoilt(reliability, group[0], quality.suspect_parts[number], tolerances)
-            spoilt.setdefault(part, []).append(group)
-        else:
-            findings.append(harmless_finding(quality, number, level))
-    for part, groups in spoilt.items():
-        findings += harmful_findings(groups, site.weighted, part)
-    # A blunder swells the variance of its part, which then says nothing of the sound points.
-    rows = np.flatnonzero([kind not in spoilt for kind in reliability.kinds])
-    for part in () if None in spoilt else (part for part in PARTS if part not in spoilt):
-        if (row := weakest(reliability, part, tolerances[part], rows)) is not None:
-            name = part_of_point(reliability, row)
-            size, cure = millimetres(reliability.hidden[row]), _cure(site, reliability, row, part)
-            findings.append(
-                weak_finding(reliability, row, part, tolerances[part], name, size, cure)
-            )
-    return findings
+    suspects = [
+        each._replace(part=_part_spoilt(reliability, each.ids[0], each.part, tolerances))
+        if each.level(tolerances) == "bad"
+        else each
+        for each in suspects_of(quality)
+    ]
+    return Assessment(
+        reliability, tolerances, suspects, partial(_cure, site, reliability)
+    ).findings()
 
 
 def _part_spoilt(
@@ -161,7 +116,7 @@ def _part_spoilt(
     return None if (reliability.effects[rows, other] > tolerances[PARTS[other]]).any() else own
 
 
-def _cure(site: Site, reliability: Reliability, row: int, part: Part) -> str:
+def _cure(site: Site, reliability: Reliability, row: int, part: Part) -> dict[str, str]:
     """Add control at the weak point, or at the point that it moves if that lies farther out."""
     kind = reliability.kinds[row]
     peers = np.array(
@@ -180,8 +135,10 @@ def _cure(site: Site, reliability: Reliability, row: int, part: Part) -> str:
     }
     near = max(arms, key=lambda name: arms[name] @ metric @ arms[name])
     if not site.oriented:
-        return _("Add a common point near {point}.", point=near)
-    side = _(_COMPASS[round(np.degrees(np.arctan2(*arms[near])) / 45) % 8])
-    if kind == "height":
-        return _("Add a height to the {side}, near {point}.", side=side, point=near)
-    return _("Add a control point to the {side}, near {point}.", side=side, point=near)
+        return {"cure": "common-point", "near": near}
+    octant = round(np.degrees(np.arctan2(*arms[near])) / 45) % 8
+    return {
+        "cure": "height" if kind == "height" else "control",
+        "near": near,
+        "octant": str(octant),
+    }

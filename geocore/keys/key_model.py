@@ -141,9 +141,7 @@ class KeyModel:
         if points:
             places |= zip(points.ids, to_east_north(points.plane[:, :2], axes), strict=True)
         residuals = np.where(self.control.included[:, None], self.residuals, np.nan)
-        return Site(
-            self.control.ids, residuals, places, oriented=True, weighted=self.control.weighted
-        )
+        return Site(self.control.ids, residuals, places, oriented=True)
 
     def judge(
         self, correction: Correction, points: Delivered, tolerances: Tolerances

@@ -9,10 +9,9 @@ import numpy as np
 from geocore.base import working
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import PARTS, Finding, Part
-from geocore.base.i18n import _
+from geocore.base.findings import PARTS, Part
 from geocore.keys.similarity import ROUNDING_NOISE
-from geocore.statistics.least_squares import SIGNIFICANCE, Adjustment
+from geocore.statistics.least_squares import Adjustment
 from geocore.statistics.outliers import Accusation, Noise, Tests
 from geocore.statistics.variances import SOME_FREEDOM, Variances
 
@@ -69,23 +68,6 @@ class KeyQuality:
         squares = self.residuals[self.included] ** 2
         counts = np.isfinite(squares).sum(axis=0)
         return np.sqrt(np.nansum(squares, axis=0) / np.where(counts, counts, np.nan))
-
-
-def global_test(quality: KeyQuality) -> list[Finding]:
-    if not quality.global_probability < SIGNIFICANCE:
-        return []
-    message = _(
-        "The global test fails: the residuals are {m0} times what the standard deviations allow. "
-        "Those are too optimistic, or the control is distorted.",
-        m0=f"{quality.m0:.1f}",
-    )
-    return [
-        Finding(
-            "global-test",
-            message,
-            numbers={"m0": quality.m0, "probability": quality.global_probability},
-        )
-    ]
 
 
 def noise_of(adjustment: Adjustment, weighted: bool) -> Noise:

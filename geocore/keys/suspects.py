@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from geocore.base import working
-from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding, Level, Part, Tolerances, worst_level
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, Tolerances, worst_level
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.questions import Question
 from geocore.keys.key_quality import KeyQuality
+from geocore.statistics.assessment import Suspect
 
 if TYPE_CHECKING:
     from geocore.keys.cartesian_fit import CartesianFit
@@ -32,55 +33,11 @@ def _sizes(quality: KeyQuality, group: Sequence[str]) -> tuple[float, float]:
     return max(float(np.sqrt(np.nansum(each.miss**2))) for each in own), float(shifts.max())
 
 
-def harm_of(quality: KeyQuality, number: int, tolerances: Tolerances) -> Level:
-    """Of one of the groups of suspects."""
-    miss, shift = _sizes(quality, quality.suspect_groups[number])
-    is_height = quality.suspect_parts[number] == "height"
-    tolerance = tolerances.height if is_height else tolerances.position
-    # Sound GNSS heights scatter about twice as far as positions.
-    if shift > tolerance or miss > (2 * tolerance if is_height else tolerance):
-        return "bad"
-    return "caution" if miss > tolerance else "good"
-
-
-def harmless_finding(quality: KeyQuality, number: int, level: Level) -> Finding:
-    group = quality.suspect_groups[number]
-    miss, shift = _sizes(quality, group)
-    message = _(
-        "A test doubts {points}, but the error does not matter: it is {miss} at most, and moves "
-        "no point by over {shift}.",
-        points=listing(group),
-        miss=millimetres(miss),
-        shift=millimetres(shift),
-    )
-    code, numbers = (
-        "suspect" if len(group) == 1 else "suspect-group",
-        {"miss": miss, "shift": shift},
-    )
-    return Finding(code, message, level, group, quality.suspect_parts[number], numbers)
-
-
-def harmful_findings(
-    groups: Sequence[tuple[str, ...]], weighted: bool, part: Part | None
-) -> list[Finding]:
-    findings = []
-    if alone := tuple(group[0] for group in groups if len(group) == 1):
-        message = _(
-            "Suspect control, worst first: {points}. They do not fit the others, and are "
-            "still in the key: check them, or leave them out.",
-            points=listing(alone),
-        )
-        if weighted:
-            message += " " + _("If they are right, the standard deviations are too optimistic.")
-        findings.append(Finding("suspect", message, "bad", alone, part))
-    for group in (group for group in groups if len(group) > 1):
-        message = _(
-            "One of {points} is wrong, and the tests cannot tell which. Check each of them, or "
-            "add a control point.",
-            points=listing(sorted(group), 12),
-        )
-        findings.append(Finding("suspect-group", message, "bad", group, part))
-    return findings
+def suspects_of(quality: KeyQuality) -> list[Suspect]:
+    return [
+        Suspect(group, *_sizes(quality, group), part, is_control=True)
+        for group, part in zip(quality.suspect_groups, quality.suspect_parts, strict=True)
+    ]
 
 
 def _left_out(quality: KeyQuality, name: str, only_height: bool) -> Finding:
@@ -117,16 +74,10 @@ def without_the_suspect(
     `refit` leaves out a point, or only its height if the list `has_heights` of their own.
     """
     quality = fit.quality
-    harmful = [
-        (group, part)
-        for number, (group, part) in enumerate(
-            zip(quality.suspect_groups, quality.suspect_parts, strict=True)
-        )
-        if harm_of(quality, number, tolerances) == "bad"
-    ]
-    if len(harmful) != 1 or len(harmful[0][0]) != 1:
+    harmful = [each for each in suspects_of(quality) if each.level(tolerances) == "bad"]
+    if len(harmful) != 1 or len(harmful[0].ids) != 1:
         return fit
-    (name,), only_height = harmful[0][0], has_heights and harmful[0][1] == "height"
+    (name,), only_height = harmful[0].ids, has_heights and harmful[0].part == "height"
     with suppress(GeocoreError), working.muted():
         rest = refit(name, only_height)
         codes = {each.code for each in rest.findings} - {each.code for each in fit.findings}
@@ -140,7 +91,7 @@ def without_the_suspect(
                         *(each for each in rest.quality.omissions if each.point != name),
                     ),
                     suspect_groups=((name,), *rest.quality.suspect_groups),
-                    suspect_parts=(harmful[0][1], *rest.quality.suspect_parts),
+                    suspect_parts=(harmful[0].part, *rest.quality.suspect_parts),
                 ),
                 findings=(_left_out(quality, name, only_height), *rest.findings),
             )

@@ -179,10 +179,13 @@ class PartVerdict:
 
 @dataclass(frozen=True)
 class Verdict:
+    """One that `is_routine` is short of green only by a detail survey's single shots."""
+
     level: Level
     headline: str
     detail: str = ""
     parts: Sequence[PartVerdict] = ()
+    is_routine: bool = False
 
     @property
     def lines(self) -> list[str]:

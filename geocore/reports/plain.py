@@ -117,6 +117,7 @@ def report_data(report: Report) -> dict[str, Any]:
     if verdict := report.verdict:
         data["verdict"] = {
             "level": verdict.level,
+            "routine": verdict.is_routine,
             "message": " ".join(verdict.lines),
         } | {
             each.part: {"level": each.level, "tolerance": each.tolerance, "effect": each.effect}

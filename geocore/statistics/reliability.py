@@ -1,16 +1,13 @@
 """What the errors that the tests would miss can do to the points that are delivered."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices, Mask, blocks
-from geocore.base.findings import PARTS, Finding, Part, Tolerances
-from geocore.base.i18n import _
-from geocore.base.numerals import millimetres
+from geocore.base.arrays import Array, Mask, blocks
+from geocore.base.findings import PARTS, Part, Tolerances
 from geocore.statistics.outliers import Tests
 
 _PAIRS_AT_ONCE = 50_000
@@ -49,6 +46,9 @@ class Reliability:
         return float(self.effects[:, PARTS.index(part)].max(initial=0))
 
 
+NOTHING_TESTED = Reliability((), (), np.empty(0), np.empty(0), np.empty(0), np.empty((0, 2)), ())
+
+
 def _longest(matrices: Array) -> Array:
     """The largest singular value of each matrix of one or two rows."""
     products = matrices @ matrices.swapaxes(-1, -2)
@@ -71,12 +71,14 @@ class Targets(NamedTuple):
     """The points that errors may move, and whether position and height of each are `delivered`.
 
     Those that are `known` have given coordinates to compare with, so only what the residuals leave
-    possible counts against them.
+    possible counts against them. `offsets` are how far the delivered position and height lie from
+    the adjusted ones, which adds to every effect.
     """
 
     ids: Sequence[str]
     delivered: Mask
     known: Mask | None = None
+    offsets: Array | None = None
 
 
 def reliability_of(
@@ -99,9 +101,10 @@ def reliability_of(
     for block in blocks(len(points), max(1, _PAIRS_AT_ONCE // max(count, 1))):
         moves, reaches = influence(block), np.where(known[block, None], 0, reach)
         for part, rows in enumerate((slice(0, 2), slice(2, 3))):
-            found = np.where(
-                targets.delivered[block, part, None], _effects(tests, reaches, moves[:, :, rows]), 0
-            )
+            found = _effects(tests, reaches, moves[:, :, rows])
+            if targets.offsets is not None:
+                found += targets.offsets[block, part, None]
+            found = np.where(targets.delivered[block, part, None], found, 0)
             worse = found.max(axis=0) > effects[:, part]
             effects[worse, part] = found.max(axis=0)[worse]
             at[worse, part] = block.start + found.argmax(axis=0)[worse]
@@ -130,65 +133,3 @@ def bounded_reliability(
     effects = np.where(sigmas > 0, moved[:, None], 0) * sigmas
     sizes = tests.redundancy, tests.detectable, hidden
     return Reliability(tuple(ids), tuple(kinds), *sizes, effects, (points,) * len(ids))
-
-
-def weakest(reliability: Reliability, part: Part, tolerance: float, rows: Indices) -> int | None:
-    """Of these rows, the one that can do most to this part, if that is over the tolerance."""
-    effects = reliability.effects[rows, PARTS.index(part)]
-    if not (effects > tolerance).any():
-        return None
-    # Among errors without bound, one of the part itself is the one to name.
-    own = [reliability.kinds[row] == part for row in rows]
-    return int(rows[np.lexsort((-reliability.redundancy[rows], own, effects))[-1]])
-
-
-def part_of_point(reliability: Reliability, row: int) -> str:
-    point = reliability.ids[row]
-    if reliability.kinds[row] == "height":
-        return _("the height of {point}", point=point)
-    return _("the position of {point}", point=point)
-
-
-def weak_finding(
-    reliability: Reliability,
-    row: int,
-    part: Part,
-    tolerance: float,
-    name: str,
-    size: str,
-    cure: str,
-) -> Finding:
-    """`name` and `size` are the observation and its hidden error, in words."""
-    effect, point = (
-        float(reliability.effects[row, PARTS.index(part)]),
-        reliability.affected[row][PARTS.index(part)],
-    )
-    if math.isinf(effect):
-        code = "unchecked-observation"
-        message = _(
-            "Nothing checks {name}, so an error there moves {point} unseen.", name=name, point=point
-        )
-    else:
-        code = "weak-observation"
-        message = _(
-            "An error of {size} in {name} could pass the tests, and move {point} by {effect}.",
-            size=size,
-            name=name,
-            point=point,
-            effect=millimetres(effect),
-        )
-    numbers = {
-        "error": float(reliability.hidden[row]),
-        "effect": effect,
-        "tolerance": tolerance,
-        "redundancy": float(reliability.redundancy[row]),
-    }
-    return Finding(
-        code,
-        f"{message} {cure}",
-        "caution",
-        (reliability.ids[row], point),
-        part,
-        numbers,
-        judged=True,
-    )

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base.arguments import as_column, as_id, expect
+from geocore.base.arguments import as_column, expect
 from geocore.base.arrays import Array, one_point
-from geocore.base.errors import GeocoreError, quoted
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList, as_point_list, height_doubt
 from geocore.base.questions import Answer, Question
@@ -20,12 +19,16 @@ from geocore.geometry.refraction import USUAL_COEFFICIENT, as_coefficient
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 from geocore.statistics.reliability import Reliability
-from geocore.survey.networks.checks import NetworkChecks
+from geocore.survey.measurements import Instrument, Measurements, Observation
+from geocore.survey.networks.adjustment import Options, adjust
+from geocore.survey.networks.approximation import Approximation
 from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.judging import checks_of
 from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.search import Search
 from geocore.survey.networks.solver import DivergenceError, Solution, Solver
-from geocore.survey.observations import Observation, point_network
+from geocore.survey.one_point import checked_deflections, observations_of, point_network
+from geocore.survey.sites import KNOWN_SIGMA, known_sigmas
 
 # A second minimum within this many weighted squares of the best explains the data as well.
 _AS_GOOD = 10.0
@@ -38,10 +41,12 @@ class AdjustedPoint(Judged):
     `uncertainty` is in north, east and up. `residuals` are observed minus adjusted, in degrees
     and metres. `suspects` are positions in the list of observations, worst first; each of
     `suspect_groups` holds one wrong observation that the tests cannot tell from the others in it.
+    `observations` are those that were adjusted, in face I.
     `alternative` is a second position that fits as well, where there is one.
     """
 
     name: str
+    observations: tuple[Observation, ...]
     coordinates: Array
     cartesian: Array
     uncertainty: Uncertainty
@@ -99,28 +104,18 @@ def _weak_geometry(solution: Solution) -> list[Finding]:
     spread = np.sqrt(np.abs(np.linalg.eigvalsh(solution.cofactors[-1])))
     if spread[-1] <= max(30 * spread[0], 0.05):
         return []
-    message = _(
-        "The geometry is weak: in one direction the point is fixed only to {sigma} m. "
-        "Observe from another side.",
-        sigma=f"{spread[-1]:.2f}",
-    )
-    return [Finding("weak-geometry", message, numbers={"sigma": float(spread[-1])})]
+    return [finding("weak-geometry", numbers={"sigma": float(spread[-1])})]
 
 
 def _mirror_solution(distance: float, both: Array, tolerances: Tolerances) -> Finding:
-    message = _(
-        "A mirror solution fits equally well, {distance} m away. The higher one is shown; "
-        "give an approximate position, or add an observation, to decide.",
-        distance=f"{distance:.3f}",
-    )
     titles = _("The one shown is right"), _("The mirror solution is right")
     answers = (
         Answer(" ".join(f"{value:.9f}" for value in row), title)
         for row, title in zip(both, titles, strict=True)
     )
-    return Finding(
-        "mirror-solution",
-        message,
+    return finding(
+        "mirror-solution.point",
+        (),
         "bad" if distance > min(tolerances.position, tolerances.height) else "caution",
         numbers={"distance": distance},
         question=Question("near", tuple(answers)),
@@ -138,28 +133,16 @@ def _undetermined(network: Network) -> GeocoreError:
     )
 
 
-def _checked_deflections(deflections: Any) -> dict[str, Array]:
-    if deflections is None or (isinstance(deflections, list | tuple) and not deflections):
-        return {}
-    if not callable(getattr(deflections, "items", None)):
-        raise GeocoreError(
-            _("deflections must map ids to ξ and η, not {value}.", value=quoted(deflections)),
-            "deflections",
-        )
-    return {
-        as_id(name, "deflections"): one_point(pair, "deflections", 2)
-        for name, pair in deflections.items()
-    }
-
-
 def adjust_point(
     known: PointList,
-    observations: Sequence[Observation],
+    observations: Sequence[Observation] | Measurements,
     ellipsoid: Ellipsoid | str | None = None,
     *,
     deflections: Mapping[str, tuple[float, float]] | None = None,
     refraction: float | None = None,
     near: ArrayLike | None = None,
+    instrument: Instrument | None = None,
+    sigma_known: float = KNOWN_SIGMA,
     tolerance: float = USUAL_TOLERANCE,
     tolerance_height: float | None = None,
 ) -> AdjustedPoint:
@@ -169,6 +152,8 @@ def adjust_point(
     `deflections` gives ξ, η in arcseconds by id. Of two solutions that fit equally, the one
     nearer to `near` is taken, or else the higher; the other is reported, and the verdict is red.
     `refraction` is 0.13 unless given, and 0 in a flat frame, which has no curvature either.
+    The `instrument` gives each σ that is lacking. The known points stay fixed, and are tested with
+    their list's σ, or `sigma_known`.
     """
     usual = 0.0 if ellipsoid is None else USUAL_COEFFICIENT
     known = as_point_list(known, "known")
@@ -178,13 +163,17 @@ def adjust_point(
     if ellipsoid not in (None, BESSEL) and (doubt := height_doubt(known, "ellipsoidal")):
         raise GeocoreError(f"{doubt} " + _("Convert them to ellipsoidal heights first."), "known")
     tolerances = Tolerances.of(tolerance, tolerance_height)
-    observations = [
-        expect(each, Observation, "observations")
-        for each in as_column(observations, "observations")
-    ]
-    network = point_network(
-        known, observations, ellipsoid, _checked_deflections(deflections), refraction
+    if not isinstance(observations, Measurements):
+        listed = as_column(observations, "observations")
+        observations = Measurements(
+            (), [expect(each, Observation, "observations") for each in listed]
+        )
+    own = Instrument() if instrument is None else expect(instrument, Instrument, "instrument")
+    (rows, findings), leaning = (
+        observations_of(observations, known, own),
+        checked_deflections(deflections),
     )
+    network = point_network(known, rows, ellipsoid, leaning, refraction)
     frame, name, every = network.frame, network.ids[-1], network.observations
     if len(every) < 3 + every.set_count:
         raise _undetermined(network)
@@ -197,18 +186,26 @@ def adjust_point(
         minima.sort(key=lambda place: float(search.apart(place, hint)[0]))
     solver, solution = _solved(network, minima[0])
     delivered = np.repeat(network.roles[:, :1] == Role.FREE, 2, axis=1)
-    checks = NetworkChecks(solver, solution, delivered, tolerances)
+    loose = network.loosened(known_sigmas(known, network.ids, sigma_known))
+    start = Approximation(solution.places, np.ones(delivered.shape, dtype=bool))
+    judged = adjust(loose, Options(), np.zeros(len(loose.observations), dtype=bool), start)
+    if judged.solution is None or not judged.delivered[-1].all():
+        raise DivergenceError(np.array([len(network.ids) - 1]))
+    checks = checks_of(judged, solution.places, delivered, tolerances)
     cartesian = geometry_at(network, solution.places).cartesian[-1]
     coordinates = frame.coordinates_of(np.array([solution.places[-1], *minima[1:2]]))
     if ellipsoid:
         coordinates[:, 1] = half_circle(coordinates[:, 1])
-    findings = [*checks.findings(), *_weak_geometry(solution)]
+    findings += [*checks.findings(), *_weak_geometry(solution)]
+    findings += naming("unknown-id.deflection", sorted(leaning.keys() - {*network.ids}))
+    groups = [tuple(row for row in group if row < len(every)) for group in checks.suspect_groups]
     if len(minima) > 1 and near is None:
         distance = float(search.apart(*minima[:2])[0])
         findings.insert(0, _mirror_solution(distance, coordinates, tolerances))
     covariance, stations = solution.m0**2 * solution.cofactors[-1], solution.unknowns.points[3:]
     return AdjustedPoint(
         name=name,
+        observations=tuple(rows),
         coordinates=coordinates[0],
         cartesian=cartesian,
         uncertainty=uncertainty_of(covariance, ellipse_factor(solution.freedom), north=0),
@@ -220,13 +217,13 @@ def adjust_point(
         },
         residuals=solution.residuals,
         redundancy=solution.redundancy,
-        outlier_probabilities=checks.tests.chances,
-        suspects=checks.suspects,
+        outlier_probabilities=checks.tests.chances[: len(every)],
+        suspects=tuple(dict.fromkeys(row for group in groups for row in group)),
         m0=solution.m0 if solution.freedom else np.nan,
         freedom=solution.freedom,
         global_probability=solution.global_probability,
         alternative=coordinates[1] if len(minima) > 1 else None,
-        suspect_groups=checks.suspect_groups,
+        suspect_groups=tuple(filter(None, groups)),
         reliability=checks.reliability,
         findings=tuple(findings),
         _solved=(solver, solution),

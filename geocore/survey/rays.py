@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array, finite, finite_points
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import USUAL_TOLERANCE, Checked, Finding, Level
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Level, Tolerances, finding
 from geocore.base.i18n import _
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.geocentric import geodetic_of
@@ -20,17 +20,23 @@ from geocore.geometry.refraction import (
     straightened,
 )
 from geocore.geometry.spatial import direction_cosines, raised
+from geocore.statistics.assessment import Assessment
 from geocore.statistics.least_squares import adjust
+from geocore.statistics.outliers import Noise, Tests
+from geocore.statistics.reliability import Reliability, Targets, reliability_of
+from geocore.survey.measurements import Instrument
 
 WEAK_ANGLE = 15.0
 _PARALLEL = 1e-7
+# Metres from the origin.
+_GEOCENTRIC = 6e6
 # Rays that miss by more than this share of their length (about 1′) have a wrong angle in them.
 # A third of that is enough, once the miss is past the usual tolerance.
 _WIDE_MISS = 3e-4
 
 
 @dataclass(frozen=True, eq=False)
-class RayIntersection(Checked):
+class RayIntersection(Judged):
     """`points` holds the nearest point on each ray, `point` their mean. `angle` is in degrees."""
 
     point: Array
@@ -39,6 +45,7 @@ class RayIntersection(Checked):
     miss: float
     angle: float
     findings: tuple[Finding, ...]
+    reliability: Reliability
 
 
 def intersect_rays(origins: ArrayLike, directions: ArrayLike) -> RayIntersection:
@@ -75,33 +82,43 @@ def intersect_rays(origins: ArrayLike, directions: ArrayLike) -> RayIntersection
     points = starts + lengths[:, None] * aims
     miss = float(np.linalg.norm(points[1] - points[0]))
     angle = float(np.degrees(np.arctan2(sine, aims[0] @ aims[1])))
-    findings = _doubts(angle, miss, float(lengths.mean()))
-    return RayIntersection(points.mean(axis=0), points, lengths, miss, angle, tuple(findings))
+    reliability = _reliability(points, aims, lengths)
+    judged = Assessment(reliability, Tolerances(), (), lambda _row, _part: {"cure": "ray"})
+    findings = *_doubts(angle, miss, float(lengths.mean())), *judged.findings()
+    return RayIntersection(points.mean(axis=0), points, lengths, miss, angle, findings, reliability)
+
+
+def _reliability(points: Array, aims: Array, lengths: Array) -> Reliability:
+    """Each ray holds the point sideways and upright, as well as an ordinary instrument's angles do.
+
+    Up is away from the Earth's centre, or near the origin the third axis.
+    """
+    centre = points.mean(axis=0)
+    up = centre / radius if (radius := np.linalg.norm(centre)) > _GEOCENTRIC else np.eye(3)[2]
+    # The first of each is the vector itself, and the others are square to it.
+    level, *across = (np.linalg.svd(each[None])[2] for each in (up, *aims))
+    for axes, aim in zip(across, aims, strict=True):
+        if (size := np.linalg.norm(sideways := np.cross(up, aim))) > _PARALLEL:
+            axes[1:] = sideways / size, np.cross(aim, sideways) / size
+    design = np.degrees(np.vstack([each[1:] for each in across]) / np.repeat(lengths, 2)[:, None])
+    misclosures = (design * np.repeat(points - centre, 2, axis=0)).sum(axis=1)
+    adjustment = adjust(design[:, None], misclosures[:, None], np.full((4, 1), Instrument().angle))
+    tests = Tests.of(adjustment, Noise(given=True, floor=0))
+    moves = (level[[1, 2, 0]] @ adjustment.back @ tests.faults.absorbed)[None]
+    ids, targets = ("1 → 3", "1 → 3", "2 → 3", "2 → 3"), Targets(["3"], np.ones((1, 2), dtype=bool))
+    return reliability_of(tests, ids, ("azimuth", "zenith") * 2, lambda _block: moves, targets)
 
 
 def _doubts(angle: float, miss: float, length: float) -> list[Finding]:
     findings = []
     if not WEAK_ANGLE <= angle <= 180 - WEAK_ANGLE:
         factor = float(1 / np.sin(np.radians(angle)))
-        message = _(
-            "The rays cross at a weak angle of {angle}°, so errors along them grow {factor} "
-            "times. Observe from a station more to the side.",
-            angle=f"{angle:.2f}",
-            factor=f"{factor:.0f}",
-        )
-        findings.append(Finding("weak-angle", message, numbers={"angle": angle, "factor": factor}))
+        findings.append(finding("weak-angle", numbers={"angle": angle, "factor": factor}))
     wide = _WIDE_MISS * length
     if miss > (limit := max(min(wide, USUAL_TOLERANCE), wide / 3, 0.01)):
-        message = _(
-            "The rays miss each other by {miss} m, more than errors of measurement explain. Check "
-            "the angles and the heights.",
-            miss=f"{miss:.3f}",
-        )
         # The point lies halfway between them.
         level: Level = "bad" if miss / 2 > USUAL_TOLERANCE else "caution"
-        findings.append(
-            Finding("rays-miss", message, level, numbers={"miss": miss, "limit": limit})
-        )
+        findings.append(finding("rays-miss", (), level, numbers={"miss": miss, "limit": limit}))
     return findings
 
 

@@ -164,13 +164,11 @@ def _directions(inputs: Inputs) -> PointList | None:
         return None
     with inputs.at("directions"):
         read = read_directions(inputs.lines("directions"))
-    if not read.records:
+    if not read.ids:
         raise common.no_readable_row(read.problems, _("Astronomical directions"), "directions")
     common.refuse_bare_angles(inputs, "directions")
-    inputs.report_on("directions", read.warnings, read.problems)
-    return PointList(
-        [name for name, _angles in read.records], [angles for _name, angles in read.records]
-    )
+    inputs.report_on("directions", read.notes, read.problems)
+    return PointList(read.ids, read.coordinates)
 
 
 def _has_no_date(values: Values) -> bool:

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from book_runs import computed
 
-from geocore import GeocoreError
-from geocore.formats.books import read_book
-from geocore.formats.books.table import as_table
+from geocore import GeocoreError, read_measurements
+from geocore.formats.writers.measurements import as_table
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
 from views import View
@@ -111,7 +110,7 @@ BOOKS = {
 def test_each_format_gives_the_truth_and_so_does_its_table(name):
     for text in (
         BOOKS[name],
-        as_table(read_book(BOOKS[name], "auto").setups)
+        as_table(read_measurements(BOOKS[name]).measurements.setups)
         if name in ("mapa2", "gsi")
         else BOOKS[name].replace("\r", ""),
     ):

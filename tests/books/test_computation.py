@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from book_runs import computed
 
-from geocore import GeocoreError
-from geocore.formats.books import read_book
+from geocore import GeocoreError, read_measurements
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
 
@@ -137,8 +136,12 @@ def test_gsi_sights_may_carry_their_station():
         )
 
     station = "110001+0000000S 84..10+00000000 85..10+00000000 86..10+00000000 88..10+00001500\n"
-    book = read_book(station + sight(1, 0, 1500) + sight(2, 0, 1720) + sight(3, 9000, 1600), "auto")
-    assert [(each.station, each.instrument_height, len(each.readings)) for each in book.setups] == [
+    book = read_measurements(
+        station + sight(1, 0, 1500) + sight(2, 0, 1720) + sight(3, 9000, 1600)
+    ).measurements
+    assert [
+        (each.station, each.instrument_height, len(each.pointings)) for each in book.setups
+    ] == [
         ("S", 1.5, 1),
         ("S", 1.72, 1),
         ("?1", 0, 1),

@@ -4,12 +4,21 @@ import math
 
 import pytest
 
-from geocore.formats.tables.observations import read_deflections, read_observations
+from geocore import Instrument, PointList, read_measurements
+from geocore.formats.tables.deflections import read_deflections
+from geocore.survey.one_point import observations_of
 from support import close
 
 # A = 50 gon, z = 98 gon, D = 150 m.
 LEVEL = 150 * math.sin(98 * math.pi / 200) / math.sqrt(2)
 LOCAL = [LEVEL, LEVEL, 150 * math.cos(98 * math.pi / 200)]
+
+
+def read_observations(text, unit):
+    """As an adjustment takes them, with the problems and the warnings."""
+    read, known = read_measurements(text, angles=unit), PointList(["K"], [0, 0, 0])
+    observations, findings = observations_of(read.measurements, known, Instrument())
+    return observations, [*read.problems], [*read.warnings, *(each.message for each in findings)]
 
 
 @pytest.fixture
@@ -76,8 +85,9 @@ def test_doubts_about_polar_lists(text, said, polar):
     ],
 )
 def test_observation_lists(text):
-    observations, problems, warnings = read_observations(text, "gon", 1e-3, 1e-3)
+    observations, problems, warnings = read_observations(text, "gon")
     assert (problems, warnings) == ([], [])
+    observations.sort(key=lambda each: ("direction", "zenith", "distance").index(each.kind))
     assert [(each.station, each.target, each.kind) for each in observations] == [
         ("S", "K", kind) for kind in ("direction", "zenith", "distance")
     ]
@@ -91,7 +101,7 @@ def test_observation_lists(text):
 @pytest.mark.parametrize("zeniths", ["", "S K zenith 98\n", "S K zenith 98\nS K zenith 302\n"])
 def test_a_direction_in_both_faces_gives_one_value_twice(zeniths):
     text = zeniths + "S K direction 50.001\nS K direction 249.999"
-    observations = read_observations(text, "gon", 1e-3, 1e-3).records
+    observations = read_observations(text, "gon")[0]
     close([each.value for each in observations[-2:]], [45.0009, 44.9991], 1e-12)
 
 
@@ -103,17 +113,14 @@ def test_a_direction_in_both_faces_gives_one_value_twice(zeniths):
     ],
 )
 def test_a_header_that_is_not_understood_is_said(header, said):
-    assert (
-        said
-        in read_observations(f"{header}\nS K distance 150 0.002", "gon", 1e-3, 1e-3).warnings[0]
-    )
+    assert said in read_observations(f"{header}\nS K distance 150 0.002", "gon")[2][0]
 
 
 def test_turning_an_azimuth_for_its_zenith_angle_alone_is_said():
-    read = read_observations("A P azimuth 45\nA P zenith 275", "deg", 1e-3, 1e-3)
-    assert [each.value for each in read.records] == [225, 85]
-    assert "turned by 180°" in read.warnings[0]
+    read = read_observations("A P azimuth 45\nA P zenith 275", "deg")
+    assert [each.value for each in read[0]] == [225, 85]
+    assert "turned by 180°" in read[2][0]
 
 
 def test_deflections_follow_their_header():
-    assert read_deflections("bod;eta;xi\nA;2,5;-1,5").records == [("A", (-1.5, 2.5))]
+    assert read_deflections("bod;eta;xi\nA;2,5;-1,5")[0] == {"A": (-1.5, 2.5)}

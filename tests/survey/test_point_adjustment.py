@@ -3,9 +3,9 @@
 import numpy as np
 import pyproj
 import pytest
+from geocore.formats.tables.observations import read_observations
 
 import geocore as g
-from geocore.formats.tables.observations import read_observations
 from support import close, ground
 
 KNOWN = g.PointList(

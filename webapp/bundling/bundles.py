@@ -28,7 +28,7 @@ _USED_FILES_ONLY = (
 # The rehearsal opens no file.
 _FILE_READERS = {"chardet", "openpyxl", "et_xmlfile", "defusedxml", "xlrd"}
 # Of these parts of the app, what the first tasks did not use comes later.
-_DEFERRED = ("geocore/formats/readers/",)
+_DEFERRED = ("geocore/formats/readers/", "geocore/formats/instruments/")
 # These come later even though a further example uses them.
 _ALWAYS_LATER = ("geocore/datums/world/", "geocore/formats/grids/")
 _USED_CODECS = re.compile(

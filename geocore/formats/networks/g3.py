@@ -10,20 +10,22 @@ from geocore.base.arrays import latitudes
 from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.points import name_points
 from geocore.base.working import muted
+from geocore.formats.document import Document
+from geocore.formats.layouts import Layout
 from geocore.formats.networks.gama import (
     MILLIMETRE,
-    GamaFile,
+    Gathering,
     angle_and_unit,
     coordinate,
     covariance_of,
     lacks,
     not_known,
 )
-from geocore.formats.networks.gathering import Gathering
 from geocore.formats.readers.fields import number
 from geocore.formats.readers.safe_xml import Element, elements
 from geocore.geometry.ellipsoid import ELLIPSOIDS, WGS84, Ellipsoid
 from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, geodetic_to_geocentric, too_deep_message
+from geocore.survey.faces import is_second_face
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import ANGLES, COMPONENTS, COORDINATES, Kind, Role
 
@@ -116,6 +118,8 @@ class _Reader(Gathering):
         for kind, tag in kinds.items():
             text = _needed(element, tag)
             value, unit = angle_and_unit(text) if kind in ANGLES else (number(text), MILLIMETRE)
+            if kind == Kind.ZENITH and is_second_face(value):
+                value = 360 - value
             if variance := element.value("variance"):
                 sigma = abs(number(variance)) ** 0.5
             else:
@@ -144,7 +148,7 @@ class _Reader(Gathering):
             raise lacks(group, "cov-mat")
 
 
-def read(text: str) -> GamaFile:
+def read(text: str, layout: Layout) -> Document:
     reader = _Reader()
     for element in elements(text, ["constants", "point", "obs", *_ROLES, *_OBSERVATIONS]):
         if element.name == "constants":
@@ -164,5 +168,9 @@ def read(text: str) -> GamaFile:
         raise GeocoreError(
             too_deep_message(name_points(network.ids, network.given[:, 2] < DEEPEST_PLAUSIBLE))
         )
-    network = replace(network.with_undulations(gravity[:, 0]), deflections=gravity[:, 1:])
-    return GamaFile(network, "", reader.a_priori, reader.problems)
+    reader.document.network = replace(
+        network.with_undulations(gravity[:, 0]),
+        deflections=gravity[:, 1:],
+        a_priori=reader.a_priori,
+    )
+    return reader.document

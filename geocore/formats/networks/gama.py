@@ -1,8 +1,8 @@
 """What Gama's two formats share. The facts are from its manual."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -10,25 +10,27 @@ from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
-from geocore.base.points import Problem
+from geocore.formats.document import Document
 from geocore.formats.readers.fields import degrees, number
 from geocore.formats.readers.safe_xml import Element
-from geocore.survey.networks.model import MOST_CORRELATED, Network
+from geocore.survey.networks.model import MOST_CORRELATED, Builder
 
 MILLIMETRE, CC, ARCSECOND = 1e-3, 9e-5, 1 / 3600
 _SEXAGESIMAL = re.compile(r"([+-]?\d+)-(\d+)-([\d.]+)")
 _FARTHEST = 1e9
 
 
-@dataclass(frozen=True, eq=False)
-class GamaFile:
-    """`axes` is empty for a geocentric one. With `a_priori`, m0 does not scale any σ."""
+class Gathering:
+    """A network on its way in."""
 
-    network: Network
-    axes: str
-    a_priori: bool
-    problems: Sequence[Problem]
-    notes: Sequence[str] = ()
+    def __init__(self) -> None:
+        self.builder, self.document = Builder(), Document("plane", wants_sights=True)
+
+    @contextmanager
+    def line(self, number: int) -> Iterator[None]:
+        """A refusal in the block leaves out all that it observed, and is kept as a problem."""
+        with self.document.record(number), self.builder.all_or_none():
+            yield
 
 
 def angle_and_unit(text: str) -> tuple[float, float]:

@@ -2,25 +2,28 @@
 
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.i18n import _
+from geocore.formats.document import Document
+from geocore.formats.layouts import Layout
 from geocore.formats.networks.gama import (
     MILLIMETRE,
-    GamaFile,
+    Gathering,
     angle_and_unit,
     coordinate,
     covariance_of,
     lacks,
     not_known,
 )
-from geocore.formats.networks.gathering import Gathering
 from geocore.formats.readers.fields import number
 from geocore.formats.readers.safe_xml import Element, elements
 from geocore.geometry.plane_axes import AXES
+from geocore.survey.faces import is_second_face
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import ANGLES, COMPONENTS, COORDINATES, TURNS, Kind, Role
 
@@ -137,11 +140,13 @@ class _Reader(Gathering):
         elif (kind := KINDS[element.name]) in ANGLES:
             value, unit = angle_and_unit(_needed(element, "val"))
             sign = self._sense if kind in TURNS else 1
+            # Gama's directions are in face I, whatever the zenith angle's is.
+            is_second = kind == Kind.ZENITH and is_second_face(value)
             yield _Row(
                 kind,
                 ends,
-                sign * value,
-                unit * (-1 if kind == Kind.ZENITH and value > 180 else sign),
+                360 - value if is_second else sign * value,
+                unit * (-1 if is_second else sign),
                 heights,
             )
         else:
@@ -189,7 +194,7 @@ class _Reader(Gathering):
             )
 
 
-def read(text: str) -> GamaFile:
+def read(text: str, layout: Layout) -> Document:
     networks = list(elements(text, ["network"]))
     if len(networks) != 1:
         raise GeocoreError(
@@ -202,12 +207,13 @@ def read(text: str) -> GamaFile:
                 raise not_known(element)
     for listed in networks[0].descendants("points-observations"):
         reader.read(listed)
-    network, notes = reader.builder.network(Frame.flat(reader.axes)), []
+    network = reader.builder.network(Frame.flat(reader.axes))
     if reader.has_latitude and network.observations.are(Kind.ZENITH).any():
-        notes.append(
+        reader.document.note(
             _(
                 "The file's latitude is not used: its frame is taken as flat, with parallel "
                 "verticals."
             )
         )
-    return GamaFile(network, reader.axes, reader.a_priori, reader.problems, notes)
+    reader.document.network = replace(network, a_priori=reader.a_priori, between_marks=True)
+    return reader.document

@@ -13,6 +13,7 @@ from geocore.base.numerals import fixed
 from geocore.formats.networks.gama import CC, MILLIMETRE
 from geocore.formats.networks.gkf import KINDS
 from geocore.formats.writers.columns import NOT_IN_XML
+from geocore.geometry.plane_axes import to_east_north
 from geocore.survey.networks.equations import difference, linearised
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import (
@@ -28,15 +29,20 @@ _NAMES = {kind: name for name, kind in KINDS.items()}
 
 
 def in_the_plane(network: Network, places: Array, axes: str) -> Network:
-    """Its observations miss the same coordinates by as much. `axes` are where x and y point; they
-    are the system's second and first columns.
-    """
-    frame, every = Frame.flat(axes), network.observations
+    """Its observations miss the same coordinates by as much. `axes` are where x and y point."""
+    every = network.observations
 
     def flat(curved: Array) -> Array:
-        return frame.places_of(network.coordinates_of(curved)[:, [1, 0, 2]])
+        return to_east_north(network.coordinates_of(curved), network.frame.axes)[:, [1, 0, 2]]
 
-    plane = replace(network, frame=frame, given=flat(network.given), refraction=0.0)
+    every = replace(every, kinds=np.where(every.are(Kind.BEARING), Kind.AZIMUTH, every.kinds))
+    plane = replace(
+        network,
+        frame=Frame.flat(axes),
+        given=flat(network.given),
+        observations=every,
+        refraction=0.0,
+    )
     change = difference(every, linearised(plane, flat(places))[0], linearised(network, places)[0])
     return replace(
         plane, observations=replace(every, values=every.values + change * (every.targets >= 0))

@@ -3,47 +3,69 @@
 import importlib
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from geocore.formats.layouts import Layout
 from geocore.formats.readers import signatures
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.unread import refuse_by_name
+
+if TYPE_CHECKING:
+    from geocore.formats.document import Document
 
 
 @dataclass(frozen=True)
 class Format:
-    """`module` has `read(text, layout) -> Records`. The layout only chooses among what is there."""
+    """`module` has `read(text, layout) -> Document`.
+
+    The layout only chooses among what is there; the polar one asks for the measurements.
+    """
 
     title: str
     signature: re.Pattern[str]
     module: str
 
-    def read(self, text: str, layout: Layout) -> Records:
-        return importlib.import_module(f"{__name__}.{self.module}").read(text, layout)
+    @property
+    def is_instrument(self) -> bool:
+        return self.module.startswith("instruments.")
+
+    @property
+    def is_network(self) -> bool:
+        return self.module.startswith("networks.")
+
+    def read(self, text: str, layout: Layout) -> "Document":
+        return importlib.import_module(f"geocore.formats.{self.module}").read(text, layout)
 
 
 # Those told by their very start come first, since they may quote a line of any other.
 FORMATS: tuple[Format, ...] = (
-    Format("GPX", signatures.xml_root("gpx"), "gpx"),
-    Format("KML", signatures.xml_root("kml"), "kml"),
-    Format("LandXML", signatures.xml_root("LandXML"), "landxml"),
-    Format("Trimble JobXML", signatures.xml_root("JOBFile"), "jobxml"),
-    Format("GeoJSON", signatures.GEOJSON, "geojson"),
-    Format("DXF", signatures.DXF, "dxf"),
-    Format("VFK", signatures.VFK, "vfk"),
-    Format("RTKLIB", signatures.RTKLIB, "rtklib"),
-    Format("RW5", signatures.RW5, "rw5"),
-    Format("Sokkia SDR", signatures.SDR, "sdr"),
-    Format("Zeiss M5", signatures.M5, "m5"),
-    Format("Leica GSI", signatures.GSI, "gsi"),
-    Format("NMEA", signatures.NMEA, "nmea"),
+    Format("GPX", signatures.xml_root("gpx"), "readers.gpx"),
+    Format("KML", signatures.xml_root("kml"), "readers.kml"),
+    Format("LandXML", signatures.xml_root("LandXML"), "readers.landxml"),
+    Format("Trimble JobXML", signatures.xml_root("JOBFile"), "instruments.jobxml"),
+    Format("GNU Gama XML", signatures.GAMA_LOCAL, "networks.gkf"),
+    Format("GNU Gama XML", signatures.GAMA_G3, "networks.g3"),
+    Format("GeoJSON", signatures.GEOJSON, "readers.geojson"),
+    Format("DXF", signatures.DXF, "readers.dxf"),
+    Format("VFK", signatures.VFK, "readers.vfk"),
+    Format("RTKLIB", signatures.RTKLIB, "readers.rtklib"),
+    Format("RW5", signatures.RW5, "instruments.rw5"),
+    Format("Sokkia SDR", signatures.SDR, "instruments.sdr"),
+    Format("Zeiss M5", signatures.M5, "instruments.m5"),
+    Format("Leica GSI", signatures.GSI, "instruments.gsi"),
+    Format("NMEA", signatures.NMEA, "readers.nmea"),
+    Format("Nikon RAW", signatures.NIKON, "instruments.nikon"),
+    Format("Topcon GTS", signatures.TOPCON, "instruments.topcon"),
+    Format("MAPA2", signatures.MAPA2, "instruments.mapa2"),
 )
 
 
-def recognise(text: str) -> Format | None:
-    """None for a table. A format that is known but holds no point list is refused by name."""
+def format_of(text: str) -> Format | None:
     head = signatures.head_of(text)
-    known = next((each for each in FORMATS if each.signature.search(head)), None)
-    if known is None:
-        refuse_by_name(head)
+    return next((each for each in FORMATS if each.signature.search(head)), None)
+
+
+def recognise(text: str) -> Format | None:
+    """None for a table. A format that is known but not read is refused by name."""
+    if (known := format_of(text)) is None:
+        refuse_by_name(signatures.head_of(text))
     return known

@@ -8,8 +8,8 @@ from geocore.base.arrays import Array
 from geocore.base.i18n import _
 from geocore.base.numerals import try_number
 from geocore.base.points import HEIGHT_KINDS
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import name_rows
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import geodetic_to_geocentric, looks_geocentric
@@ -37,12 +37,12 @@ def take_id(texts: dict[str, str]) -> str:
     return next((texts.pop(keys[name]) for name in _ID_NAMES if name in keys), "")
 
 
-def use_attributes(records: Records, layout: Layout) -> None:
+def use_attributes(document: Document, layout: Layout) -> None:
     """For features placed by latitude and longitude."""
     if layout.kind == "geographic":
-        _complete_heights(records)
-    elif layout.kind != "polar" and _holds_columns(records, layout):
-        _replace_coordinates(records, layout)
+        _complete_heights(document)
+    elif layout.kind != "polar" and _holds_columns(document, layout):
+        _replace_coordinates(document, layout)
 
 
 def _value(texts: dict[str, str], name: str) -> float:
@@ -50,11 +50,11 @@ def _value(texts: dict[str, str], name: str) -> float:
     return value if value is not None and abs(value) < 1e15 else math.nan
 
 
-def _complete_heights(records: Records) -> None:
+def _complete_heights(document: Document) -> None:
     """A lone `h` could be a tree's. It counts beside the other coordinates of the same place."""
-    has_heights = any(not math.isnan(place[2]) for place in records.coordinates)
+    has_heights = any(not math.isnan(place[2]) for place in document.coordinates)
     elsewhere = []
-    for row, (texts, place) in enumerate(zip(records.texts, records.coordinates, strict=True)):
+    for row, (texts, place) in enumerate(zip(document.texts, document.coordinates, strict=True)):
         apart = abs(_value(texts, "lat") - place[0]) + abs(_value(texts, "lon") - place[1]) % 360
         if _SAME_DEGREES < apart < 360 - _SAME_DEGREES:
             elsewhere.append(row)
@@ -65,18 +65,18 @@ def _complete_heights(records: Records) -> None:
             continue
         height = _value(texts, "h")
         if not has_heights and not math.isnan(height):
-            records.set_height(row, height)
-            records.height_kind = "ellipsoidal"
-        if abs(records.coordinates[row][2] - height) < 1e-3:
+            document.set_height(row, height)
+            document.height_kind = "ellipsoidal"
+        if abs(document.coordinates[row][2] - height) < 1e-3:
             del texts["h"]
     if elsewhere:
-        _say_disagreement(records, elsewhere, "lat, lon")
+        _say_disagreement(document, elsewhere, "lat, lon")
 
 
-def _holds_columns(records: Records, layout: Layout) -> bool:
+def _holds_columns(document: Document, layout: Layout) -> bool:
     """GIS layers also call longitude and latitude X and Y, and geocentric X, Y are no plane's."""
     needed = layout.columns[: 2 if layout.kind == "projected" else 3]
-    for texts, (lat, lon, _height) in zip(records.texts, records.coordinates, strict=True):
+    for texts, (lat, lon, _height) in zip(document.texts, document.coordinates, strict=True):
         values = [_value(texts, name) for name in needed]
         if not any(map(math.isnan, values)):
             in_degrees = math.dist(sorted(values[:2]), sorted((lat, lon))) < 0.01
@@ -85,27 +85,27 @@ def _holds_columns(records: Records, layout: Layout) -> bool:
     return False
 
 
-def _replace_coordinates(records: Records, layout: Layout) -> None:
+def _replace_coordinates(document: Document, layout: Layout) -> None:
     first, second, third = layout.columns
-    present = {name for texts in records.texts for name in texts}
+    present = {name for texts in document.texts for name in texts}
     third = next((name for name in (third, third.swapcase(), "Z", "z") if name in present), third)
-    on_map = np.array(records.coordinates)
-    records.coordinates = [
+    on_map = np.array(document.coordinates)
+    document.coordinates = [
         (_value(texts, first), _value(texts, second), _value(texts, third))
-        for texts in records.texts
+        for texts in document.texts
     ]
-    for texts, place in zip(records.texts, records.coordinates, strict=True):
+    for texts, place in zip(document.texts, document.coordinates, strict=True):
         for name, value in zip((first, second, third), place, strict=True):
             if not math.isnan(value):
                 del texts[name]
-    records.height_kind = HEIGHT_KINDS.get(third, "unknown")
-    records.remarks.append(
+    document.height_kind = HEIGHT_KINDS.get(third, "unknown")
+    document.remarks.append(
         _("From the attributes {columns}", columns=", ".join((first, second, third)))
     )
     # Three Cartesian axes are placed as they stand, whichever of them points north.
-    records.axes = "plane" if layout.kind == "projected" else "geocentric"
-    if layout.kind == "projected" and (moved := _moved(on_map, np.array(records.coordinates))):
-        _say_disagreement(records, moved, f"{first}, {second}")
+    document.axes = "plane" if layout.kind == "projected" else "geocentric"
+    if layout.kind == "projected" and (moved := _moved(on_map, np.array(document.coordinates))):
+        _say_disagreement(document, moved, f"{first}, {second}")
 
 
 def _moved(on_map: Array, stated: Array) -> list[int]:
@@ -119,12 +119,12 @@ def _moved(on_map: Array, stated: Array) -> list[int]:
     return sorted({*wrong.tolist(), *(wrong + 1).tolist()})
 
 
-def _say_disagreement(records: Records, rows: list[int], columns: str) -> None:
-    records.notes.append(
+def _say_disagreement(document: Document, rows: list[int], columns: str) -> None:
+    document.notes.append(
         _(
             "The attributes {columns} disagree with the places on the map: {points}. A point was "
             "moved, or they are of another system. Check which is right.",
             columns=columns,
-            points=name_rows(records, rows),
+            points=name_rows(document, rows),
         )
     )

@@ -14,7 +14,15 @@ from geocore.formats.readers.unread import refuse_by_name
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLE2 = b"\xd0\xcf\x11\xe0"
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_SENT_BY_CABLE = (signatures.GSI, signatures.SDR, signatures.M5, signatures.RW5, signatures.NMEA)
+_SENT_BY_CABLE = (
+    signatures.TOPCON,
+    signatures.NIKON,
+    signatures.GSI,
+    signatures.SDR,
+    signatures.M5,
+    signatures.RW5,
+    signatures.NMEA,
+)
 
 
 def open_file(content: bytes, encoding: str = "") -> Decoded | tuple[str, list[Sheet]]:

@@ -50,6 +50,16 @@ def optional_number(text: str) -> float:
     return number(text) if text.strip() else math.nan
 
 
+def measured(length: float) -> float:
+    """Instruments write 0 for a distance that they did not measure."""
+    return length or math.nan
+
+
+def from_horizon(angle: float) -> float:
+    """The zenith angle, in the same face."""
+    return (90 - angle) % 360
+
+
 def decimals(text: str) -> int:
     return len(text.strip().partition(".")[2])
 

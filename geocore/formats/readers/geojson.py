@@ -9,11 +9,11 @@ from typing import Any
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
 from geocore.formats.readers.declared_systems import compare_system, say_other_system
 from geocore.formats.readers.fields import damaged, number, one_line
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import say_skipped
 from geocore.formats.readers.safe_json import documents
 from geocore.formats.readers.unread import OTHER_JSON
@@ -28,19 +28,19 @@ _USUAL_CODES = (4326, 4979, 4258, 4937)
 _GEOCENTRIC_CODES = (4936, 4978)
 
 
-def read(text: str, layout: Layout) -> Records:
+def read(text: str, layout: Layout) -> Document:
     roots = [root for document in documents(text) for root in _as_list(document)]
     features = [feature for root in roots for feature in _features(root)]
-    records = Records("plane")
+    document = Document("plane")
     skipped: Counter[str] = Counter()
     for feature, line in zip(features, _lines(text, len(features)), strict=True):
-        _add_feature(records, feature, line, skipped)
-    if all(place[2] == 0 for place in records.coordinates):
+        _add_feature(document, feature, line, skipped)
+    if all(place[2] == 0 for place in document.coordinates):
         # A GIS fills a flat layer's third coordinate with zeros.
-        records.coordinates = [(x, y, math.nan) for x, y, _zero in records.coordinates]
-    _settle_system(records, next((root["crs"] for root in roots if root.get("crs")), None), layout)
-    say_skipped(records, skipped)
-    return records
+        document.coordinates = [(x, y, math.nan) for x, y, _zero in document.coordinates]
+    _settle_system(document, next((root["crs"] for root in roots if root.get("crs")), None), layout)
+    say_skipped(document, skipped)
+    return document
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -72,9 +72,9 @@ def _text(value: Any) -> str:
     return "" if value is None else one_line(text).encode(errors="replace").decode()
 
 
-def _add_feature(records: Records, feature: Any, line: int, skipped: Counter[str]) -> None:
+def _add_feature(document: Document, feature: Any, line: int, skipped: Counter[str]) -> None:
     if not isinstance(feature, dict):
-        records.refuse(line, damaged(_text(feature)))
+        document.refuse(line, damaged(_text(feature)))
         return
     properties = feature.get("properties")
     pairs = properties.items() if isinstance(properties, dict) else ()
@@ -83,7 +83,7 @@ def _add_feature(records: Records, feature: Any, line: int, skipped: Counter[str
     geometry = feature.get("geometry", feature)
     if geometry is None:
         cause = _("{point} has no position. Give it one, or remove it.", point=excerpt(name) or "?")
-        records.refuse(line, cause)
+        document.refuse(line, cause)
         return
     positions = list(_positions(geometry, skipped))
     for count, position in enumerate(positions, 1):
@@ -93,10 +93,10 @@ def _add_feature(records: Records, feature: Any, line: int, skipped: Counter[str
             x, y = number(_text(position[0])), number(_text(position[1]))
             z = math.nan if position[2:3] in ([], [None], ["NaN"]) else number(_text(position[2]))
         except GeocoreError as error:
-            records.refuse(line, error)
+            document.refuse(line, error)
             continue
         part = f"{name}.{count}" if name and len(positions) > 1 else name
-        records.add(line, part, (x, y, z), dict(texts))
+        document.add(line, part, (x, y, z), dict(texts))
 
 
 def _positions(geometry: Any, skipped: Counter[str]) -> Iterator[Any]:
@@ -115,28 +115,28 @@ def _positions(geometry: Any, skipped: Counter[str]) -> Iterator[Any]:
         yield _text(geometry)
 
 
-def _settle_system(records: Records, crs: Any, layout: Layout) -> None:
+def _settle_system(document: Document, crs: Any, layout: Layout) -> None:
     """GeoJSON is always east first. The values tell degrees from metres."""
     declared = _text(crs.get("properties", crs) if isinstance(crs, dict) else crs)
     match = _EPSG.search(declared) or re.search(r'"code": "(\d{4,6})"', declared)
     code = int(match[1]) if match else 0
     is_usual = code in _USUAL_CODES or "CRS84" in declared or not declared
-    places = records.coordinates
+    places = document.coordinates
     in_degrees = 2 * sum(abs(x) <= 360 and abs(y) <= 360 for x, y, _z in places) >= len(places)
     if in_degrees and (is_usual or layout.kind == "geographic"):
-        records.axes, records.height_kind = "geographic", "ellipsoidal"
-        records.coordinates = [(lat, lon, h) for lon, lat, h in places]
-        use_attributes(records, layout)
+        document.axes, document.height_kind = "geographic", "ellipsoidal"
+        document.coordinates = [(lat, lon, h) for lon, lat, h in places]
+        use_attributes(document, layout)
     elif code in _GEOCENTRIC_CODES or (
         layout.kind == "geocentric" and all(looks_geocentric(math.hypot(*each)) for each in places)
     ):
-        records.axes = "geocentric"
+        document.axes = "geocentric"
     if not is_usual and code:
-        compare_system(records, code, layout)
+        compare_system(document, code, layout)
     elif not is_usual:
-        say_other_system(records, excerpt(declared, 80), layout)
+        say_other_system(document, excerpt(declared, 80), layout)
     elif not in_degrees:
-        records.notes.append(
+        document.notes.append(
             _(
                 "The file names no projected system, but its values are no degrees. They were "
                 "read as metres, east first. Check the system."

@@ -4,9 +4,9 @@ import math
 
 from geocore.base.errors import GeocoreError
 from geocore.base.points import HeightKind
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import number, one_line, optional_number
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import settle_heights
 from geocore.formats.readers.safe_xml import elements
 
@@ -14,8 +14,8 @@ _KINDS = {"wpt": "waypoint", "rtept": "route", "trkpt": "track"}
 _TEXTS = {"desc": "description", "cmt": "comment", "time": "time", "fix": "fix"}
 
 
-def read(text: str, layout: Layout) -> Records:
-    records = Records("geographic")
+def read(text: str, layout: Layout) -> Document:
+    document = Document("geographic")
     kinds: list[HeightKind] = []
     sources = []
     for point in elements(text, _KINDS):
@@ -25,18 +25,18 @@ def read(text: str, layout: Layout) -> Records:
             # Programs that know no geoid write a zero.
             separation = optional_number(point.value("geoidheight")) or math.nan
         except GeocoreError as error:
-            records.refuse(point.line, error)
+            document.refuse(point.line, error)
             continue
         is_ellipsoidal = not math.isnan(separation)
         texts = {
             _TEXTS[each.name]: one_line(each.text) for each in point.children if each.name in _TEXTS
         }
         place = lat, lon, height + separation if is_ellipsoidal else height
-        records.add(point.line, one_line(point.value("name")), place, texts)
+        document.add(point.line, one_line(point.value("name")), place, texts)
         kinds.append("ellipsoidal" if is_ellipsoidal else "sea-level")
         sources.append(_KINDS[point.name])
     if len(set(sources)) > 1:
-        for texts, source in zip(records.texts, sources, strict=True):
+        for texts, source in zip(document.texts, sources, strict=True):
             texts["kind"] = source
-    settle_heights(records, kinds)
-    return records
+    settle_heights(document, kinds)
+    return document

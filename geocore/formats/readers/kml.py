@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
 from geocore.formats.readers.fields import damaged, number, one_line
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import name_rows, say_skipped, settle_heights
 from geocore.formats.readers.safe_xml import Element, elements
 
@@ -19,8 +19,8 @@ _NO_POINTS = ("LineString", "LinearRing", "Polygon", "Model")
 _COMMA = re.compile(r" ?, ?")
 
 
-def read(text: str, layout: Layout) -> Records:
-    records = Records("geographic")
+def read(text: str, layout: Layout) -> Document:
+    document = Document("geographic")
     skipped: Counter[str] = Counter()
     modes = []
     for feature in elements(text, ("Placemark", "NetworkLink")):
@@ -37,18 +37,18 @@ def read(text: str, layout: Layout) -> Records:
                     raise damaged(",".join(cells))
                 lon, lat, *height = map(number, cells)
             except GeocoreError as error:
-                records.refuse(line, error)
+                document.refuse(line, error)
                 continue
             part = f"{name}.{count}" if name and len(positions) > 1 else name
-            records.add(line, part, (lat, lon, height[0] if height else math.nan), dict(texts))
+            document.add(line, part, (lat, lon, height[0] if height else math.nan), dict(texts))
             modes.append(mode)
-    doubts = _settle_altitudes(records, modes)
-    use_attributes(records, layout)
-    if records.axes != "geographic":
-        records.heights_in_doubt = False
-        records.notes = [note for note in records.notes if note not in doubts]
-    say_skipped(records, skipped)
-    return records
+    doubts = _settle_altitudes(document, modes)
+    use_attributes(document, layout)
+    if document.axes != "geographic":
+        document.heights_in_doubt = False
+        document.notes = [note for note in document.notes if note not in doubts]
+    say_skipped(document, skipped)
+    return document
 
 
 def _positions(feature: Element) -> Iterator[tuple[int, list[str], str]]:
@@ -86,31 +86,31 @@ def _texts(feature: Element) -> dict[str, str]:
     return texts
 
 
-def _settle_altitudes(records: Records, modes: list[str]) -> list[str]:
+def _settle_altitudes(document: Document, modes: list[str]) -> list[str]:
     """Only an absolute altitude is a height by the standard, but programs leave that word out."""
     above_ground = []
     for row, mode in enumerate(modes):
-        altitude = records.coordinates[row][2]
+        altitude = document.coordinates[row][2]
         if mode.startswith("relative") and abs(altitude) > 0:
             above_ground.append(row)
         if mode.startswith("relative") or (mode != "absolute" and altitude == 0):
-            records.set_height(row, math.nan)
+            document.set_height(row, math.nan)
     kinds: list[HeightKind] = ["sea-level" if mode == "absolute" else "unknown" for mode in modes]
-    settle_heights(records, kinds)
+    settle_heights(document, kinds)
     if above_ground:
-        records.notes.append(
+        document.notes.append(
             _(
                 "Altitudes above the ground are no heights, and were left out: {points}.",
-                points=name_rows(records, above_ground),
+                points=name_rows(document, above_ground),
             )
         )
-    has_heights = any(not math.isnan(place[2]) for place in records.coordinates)
-    if has_heights and records.height_kind == "unknown":
-        records.heights_in_doubt = True
-        records.notes.append(
+    has_heights = any(not math.isnan(place[2]) for place in document.coordinates)
+    if has_heights and document.height_kind == "unknown":
+        document.heights_in_doubt = True
+        document.notes.append(
             _(
                 "The points are clamped to the ground, so their altitudes may be ellipsoidal, "
                 "above sea level, or a map's terrain. Check where they came from."
             )
         )
-    return list(records.notes)
+    return list(document.notes)

@@ -5,11 +5,11 @@ from collections import Counter
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
+from geocore.formats.document import Document
 from geocore.formats.found import unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import compare_system
 from geocore.formats.readers.fields import FOOT, US_FOOT, damaged, number, one_line, unknown_unit
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import merge_repeats, say_measured, say_skipped, say_unit
 from geocore.formats.readers.safe_xml import Element, elements
 
@@ -31,8 +31,8 @@ _NO_POINTS = ("Alignment", "Parcel", "PlanFeature", "PipeNetwork")
 _WANTED = ("Metric", "Imperial", "CoordinateSystem", "CgPoint", "P", *_SURVEYED, *_NO_POINTS)
 
 
-def read(text: str, layout: Layout) -> Records:
-    records, surface = Records("plane"), Records("plane")
+def read(text: str, layout: Layout) -> Document:
+    document, surface = Document("plane"), Document("plane")
     skipped: Counter[str] = Counter()
     measured, references, code = [], [], ""
     units = None
@@ -48,23 +48,26 @@ def read(text: str, layout: Layout) -> Records:
         elif "pntRef" in element.attributes and not element.text.strip():
             references.append(element)
         else:
-            _add(surface if element.name == "P" else records, element)
-    _resolve(records, references)
-    if not records.ids and not records.problems:
-        records = surface
+            _add(surface if element.name == "P" else document, element)
+    _resolve(document, references)
+    if not document.ids and not document.problems:
+        document = surface
     elif surface.ids:
         skipped["Surface/P"] = len(surface.ids)
     length = _unit(units) if units else 1.0
-    records.coordinates = [(x * length, y * length, z * length) for x, y, z in records.coordinates]
+    document.coordinates = [
+        (x * length, y * length, z * length) for x, y, z in document.coordinates
+    ]
     if units:
-        _doubt_heights(records, units)
-    say_unit(records, length)
-    merge_repeats(records)
-    say_measured(records, measured, "LandXML")
-    say_skipped(records, skipped)
+        _doubt_heights(document, units)
+    say_unit(document, length)
+    merge_repeats(document)
+    document.measured = [name or "?" for name in measured]
+    say_measured(document, "LandXML")
+    say_skipped(document, skipped)
     if code.isascii() and code.isdigit() and len(code) < 7 and int(code):
-        compare_system(records, int(code), layout)
-    return records
+        compare_system(document, int(code), layout)
+    return document
 
 
 def _unit(element: Element) -> float:
@@ -75,7 +78,7 @@ def _unit(element: Element) -> float:
     return _METRES[name.lower()]
 
 
-def _doubt_heights(records: Records, element: Element) -> None:
+def _doubt_heights(document: Document, element: Element) -> None:
     """Programs disagree on it, so a file that gives two units may mean either."""
     length, height = (element.attributes.get(name, "") for name in ("linearUnit", "elevationUnit"))
     # The schema has one word for both feet.
@@ -86,7 +89,7 @@ def _doubt_heights(records: Records, element: Element) -> None:
             length=excerpt(length),
             height=excerpt(height),
         )
-        records.doubts.append(unless_confirmed(message, "height"))
+        document.doubts.append(unless_confirmed(message, "height"))
 
 
 def _name(point: Element) -> str:
@@ -103,24 +106,24 @@ def _texts(point: Element, name: str) -> dict[str, str]:
     return {"code": code, "description": "" if description == name else description}
 
 
-def _add(records: Records, point: Element) -> None:
+def _add(document: Document, point: Element) -> None:
     name, cells = _name(point), point.text.split()
     try:
         if len(cells) not in (2, 3):
             raise damaged(" ".join([name, *cells]))
         north, east, *height = map(number, cells)
     except GeocoreError as error:
-        records.refuse(point.line, error)
+        document.refuse(point.line, error)
         return
-    records.add(point.line, name, (east, north, (*height, math.nan)[0]), _texts(point, name))
+    document.add(point.line, name, (east, north, (*height, math.nan)[0]), _texts(point, name))
 
 
-def _resolve(records: Records, references: list[Element]) -> None:
+def _resolve(document: Document, references: list[Element]) -> None:
     """A point group lists points by reference. Under a new name, that is a new point."""
-    places = dict(zip(records.ids, records.coordinates, strict=True))
+    places = dict(zip(document.ids, document.coordinates, strict=True))
     for point in references:
         name, target = _name(point), point.attributes["pntRef"]
         if target not in places:
-            records.refuse(point.line, damaged(f"CgPoint pntRef={target}"))
+            document.refuse(point.line, damaged(f"CgPoint pntRef={target}"))
         elif name != target:
-            records.add(point.line, name, places[target], _texts(point, name))
+            document.add(point.line, name, places[target], _texts(point, name))

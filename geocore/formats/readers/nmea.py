@@ -10,6 +10,7 @@ from functools import reduce
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind, repeated_ids
+from geocore.formats.document import Document
 from geocore.formats.found import ANTENNA
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import say_other_system
@@ -21,7 +22,6 @@ from geocore.formats.readers.fields import (
     optional_number,
     unknown_unit,
 )
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import say_quality, settle_heights
 
 
@@ -77,11 +77,11 @@ class _Epoch:
     sentences: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
 
 
-def read(text: str, layout: Layout) -> Records:
-    records = Records("geographic")
+def read(text: str, layout: Layout) -> Document:
+    document = Document("geographic")
     kinds: list[HeightKind] = []
     dates, date, without_fix = [], "", 0
-    for epoch in _epochs(text, records):
+    for epoch in _epochs(text, document):
         if "RMC" in epoch.sentences and re.fullmatch(r"\d{6}", day := epoch.sentences["RMC"][1][9]):
             date = f"{day[:2]}.{day[2:4]}.{day[4:]}"
         name = next((name for name in _POSITIONS if name in epoch.sentences), None)
@@ -99,40 +99,40 @@ def read(text: str, layout: Layout) -> Records:
             texts = {"quality": quality, ANTENNA[0]: ANTENNA[1]}
             if date and layout.known and layout.known.moves:
                 texts["date"] = f"{date[:6]}{19 if date[6:] >= '80' else 20}{date[6:]}"
-            records.add(line, epoch.time, (lat, lon, height), texts, _sigmas(epoch))
+            document.add(line, epoch.time, (lat, lon, height), texts, _sigmas(epoch))
             kinds.append(kind)
             dates.append(date)
         except GeocoreError as error:
-            records.refuse(line, error)
-    if len(set(dates)) > 1 and repeated_ids(records.ids):
-        records.ids = [f"{a} {b}".strip() for a, b in zip(dates, records.ids, strict=True)]
-    settle_heights(records, kinds)
-    _say_doubts(records, text, layout)
-    say_quality(records, without_fix)
-    return records
+            document.refuse(line, error)
+    if len(set(dates)) > 1 and repeated_ids(document.ids):
+        document.ids = [f"{a} {b}".strip() for a, b in zip(dates, document.ids, strict=True)]
+    settle_heights(document, kinds)
+    _say_doubts(document, text, layout)
+    say_quality(document, without_fix)
+    return document
 
 
-def _say_doubts(records: Records, text: str, layout: Layout) -> None:
-    has_heights = any(not math.isnan(place[2]) for place in records.coordinates)
-    if has_heights and records.height_kind == "unknown":
-        records.heights_in_doubt = True
-        records.notes.append(
+def _say_doubts(document: Document, text: str, layout: Layout) -> None:
+    has_heights = any(not math.isnan(place[2]) for place in document.coordinates)
+    if has_heights and document.height_kind == "unknown":
+        document.heights_in_doubt = True
+        document.notes.append(
             _(
                 "The geoid separation is 0, so the heights may be ellipsoidal or above sea level. "
                 "Check the receiver's settings."
             )
         )
     if datum := _OTHER_DATUM.search(text):
-        say_other_system(records, f"DTM {datum[1]}", layout)
+        say_other_system(document, f"DTM {datum[1]}", layout)
 
 
-def _sentences(text: str, records: Records) -> Iterator[tuple[int, str, list[str]]]:
+def _sentences(text: str, document: Document) -> Iterator[tuple[int, str, list[str]]]:
     """The sound ones. Where a receiver writes checksums, a sentence without one was cut."""
     has_checksums = any(match[3] for match in _SENTENCE.finditer(text))
     for line in lines_of(text):
         matches = list(_SENTENCE.finditer(line.text))
         if not matches and "$P" not in line.text and _is_fragment(line.text, line.is_open):
-            records.refuse(line.number, damaged(line.text))
+            document.refuse(line.number, damaged(line.text))
         for match in matches:
             body, name, checksum = match.groups()
             cells = body.split(",")
@@ -142,9 +142,9 @@ def _sentences(text: str, records: Records) -> Iterator[tuple[int, str, list[str
                     "Export the file again.",
                     text=excerpt(match[0]),
                 )
-                records.refuse(line.number, cause)
+                document.refuse(line.number, cause)
             elif len(cells) < _SHAPES[name].width or (has_checksums and not checksum):
-                records.refuse(line.number, damaged(match[0]))
+                document.refuse(line.number, damaged(match[0]))
             else:
                 yield line.number, name, cells
 
@@ -155,9 +155,9 @@ def _is_fragment(text: str, is_open: bool) -> bool:
     return bool(_STRAY_POSITION.search(text)) and not re.search(r"\$[A-Z]{2}(?:WPL|RMB|BW.),", text)
 
 
-def _epochs(text: str, records: Records) -> Iterator[_Epoch]:
+def _epochs(text: str, document: Document) -> Iterator[_Epoch]:
     epoch = _Epoch("")
-    for line, name, cells in _sentences(text, records):
+    for line, name, cells in _sentences(text, document):
         shape = _SHAPES[name]
         time = _clock(cells[shape.time]) if shape.time < len(cells) else ""
         # A sentence with no time belongs to the epoch that it stands in.

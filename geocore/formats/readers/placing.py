@@ -8,8 +8,8 @@ from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
 from geocore.formats import limits
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout, held_instead
-from geocore.formats.readers.records import Records
 
 _FITS = {
     "geographic": ("geographic",),
@@ -18,28 +18,28 @@ _FITS = {
 }
 
 
-def place(records: Records, layout: Layout, title: str) -> tuple[PointList, list[Problem]]:
+def place(document: Document, layout: Layout, title: str) -> tuple[PointList, list[Problem]]:
     """The points, and the records that lack a coordinate."""
-    if records.ids and layout.kind not in _FITS[records.axes]:
+    if document.ids and layout.kind not in _FITS[document.axes]:
         source = _("This {format} file", format=title)
-        raise GeocoreError(held_instead(records.axes, source, layout))
-    coordinates = np.array(records.coordinates, dtype=np.float64).reshape(-1, 3)
-    names = list(dict.fromkeys(name for texts in records.texts for name in texts))
+        raise GeocoreError(held_instead(document.axes, source, layout))
+    coordinates = np.array(document.coordinates, dtype=np.float64).reshape(-1, 3)
+    names = list(dict.fromkeys(name for texts in document.texts for name in texts))
     extras = {
-        name: tuple(texts.get(name, "") for texts in records.texts)
+        name: tuple(texts.get(name, "") for texts in document.texts)
         for name in names[: limits.COLUMNS]
     }
     points = PointList(
-        _named(records.ids),
+        _named(document.ids),
         coordinates,
-        np.array(records.sigmas, dtype=np.float64).reshape(-1, 2),
+        np.array(document.sigmas, dtype=np.float64).reshape(-1, 2),
         {name: texts for name, texts in extras.items() if any(texts)},
-        records.lines,
-        records.height_kind,
-        _matrices(records),
-        in_doubt=records.heights_in_doubt,
+        document.lines,
+        document.height_kind,
+        _matrices(document),
+        in_doubt=document.heights_in_doubt,
     )
-    if records.axes == "plane":
+    if document.axes == "plane":
         points = layout.points_from_east_and_north(points)
     faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
     problems = [Problem(points.lines[row], message) for row, message in faults.items()]
@@ -47,11 +47,11 @@ def place(records: Records, layout: Layout, title: str) -> tuple[PointList, list
     return points.take(kept) if faults else points, problems
 
 
-def _matrices(records: Records) -> Array | None:
+def _matrices(document: Document) -> Array | None:
     """Rounding can make a receiver's matrix indefinite. Its point then has only its σ."""
-    if not any(records.covariances):
+    if not any(document.covariances):
         return None
-    elements = np.array([each or (np.nan,) * 6 for each in records.covariances])
+    elements = np.array([each or (np.nan,) * 6 for each in document.covariances])
     matrices = elements[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
     possible = are_possible(matrices)
     return np.where(possible[:, None, None], matrices, np.nan) if possible.any() else None

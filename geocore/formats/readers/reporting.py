@@ -7,14 +7,31 @@ from collections.abc import Iterable, Sequence
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import N_, _
 from geocore.base.points import HeightKind, repeated_ids
+from geocore.formats.document import Document
 from geocore.formats.readers.fields import FOOT, US_FOOT
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.unread import FIELD_BOOK
 
 CUT_SHORT = N_(
     "The file ends before its end mark, so points may be missing. Export or transfer it again."
 )
 NO_UNIT = N_("The file does not state its unit, and was read in metres. Check that.")
+UNAPPLIED_OFFSET = N_(
+    "The file names an offset or a constant of its distance meter, which was not applied. Check "
+    "one distance."
+)
+NOT_READ = N_(
+    "The record {name} holds a measurement that is not read, so its point is missing. Export "
+    "ordinary shots, or the point's coordinates."
+)
+LEVELS_FILE = N_(
+    "This is a digital level's file, which is not read. Give its sections as a table, as in "
+    "“A B rise 1.234”."
+)
+DELETED = N_("Deleted records were left out")
+WHICH_FIRST = N_(
+    "Instruments differ in which coordinate they write first. The first was read as {axis}: check "
+    "one point."
+)
 OTHER_COORDINATES = N_(
     "{point} has only another kind of coordinates in this file. Choose a system of that kind to "
     "read it."
@@ -24,27 +41,27 @@ _PRECISE = ("", "fix", "PPP")
 _BEST_FIRST: tuple[HeightKind, ...] = ("ellipsoidal", "sea-level", "unknown")
 
 
-def name_rows(records: Records, rows: Iterable[int]) -> str:
-    return listing([excerpt(records.ids[row]) or row + 1 for row in rows])
+def name_rows(document: Document, rows: Iterable[int]) -> str:
+    return listing([excerpt(document.ids[row]) or row + 1 for row in rows])
 
 
 def _tally(counts: Counter[str]) -> str:
     return listing([f"{excerpt(name)} ({count})" for name, count in counts.most_common()])
 
 
-def say_unit(records: Records, metres: float) -> None:
-    if metres in _FEET and _(_FEET[metres]) not in records.remarks:
-        records.remarks.append(_(_FEET[metres]))
+def say_unit(document: Document, metres: float) -> None:
+    if metres in _FEET:
+        document.remark(_(_FEET[metres]))
 
 
-def say_measured(records: Records, targets: Iterable[str], title: str) -> None:
-    """`targets` were measured. A file with nothing else is a field book, and is refused."""
-    known = set(records.ids)
-    pending = [excerpt(name) or "?" for name in dict.fromkeys(targets) if name not in known]
-    if pending and not records.ids and not records.problems:
+def say_measured(document: Document, title: str) -> None:
+    """A file with nothing but measurements is a field book, and is refused."""
+    known = set(document.ids)
+    pending = [excerpt(name) for name in dict.fromkeys(document.measured) if name not in known]
+    if pending and not document.ids and not document.problems:
         raise GeocoreError(_(FIELD_BOOK, format=title))
     if pending:
-        records.notes.append(
+        document.notes.append(
             _(
                 "Only the stored coordinates were read. Points that have measurements alone were "
                 "not computed: {points}.",
@@ -53,9 +70,9 @@ def say_measured(records: Records, targets: Iterable[str], title: str) -> None:
         )
 
 
-def say_skipped(records: Records, skipped: Counter[str]) -> None:
+def say_skipped(document: Document, skipped: Counter[str]) -> None:
     """`skipped` counts what is no point, by the format's own names."""
-    if skipped and not records.ids and not records.problems:
+    if skipped and not document.ids and not document.problems:
         raise GeocoreError(
             _(
                 "The file holds no points, only {objects}. Turn the vertices into points, and "
@@ -64,22 +81,22 @@ def say_skipped(records: Records, skipped: Counter[str]) -> None:
             )
         )
     if skipped:
-        records.notes.append(_("Only points were read, not {objects}.", objects=_tally(skipped)))
+        document.notes.append(_("Only points were read, not {objects}.", objects=_tally(skipped)))
 
 
-def say_quality(records: Records, without_fix: int = 0) -> None:
+def say_quality(document: Document, without_fix: int = 0) -> None:
     """Of GNSS solutions, by their text `quality`."""
-    if without_fix and not records.ids and not records.problems:
+    if without_fix and not document.ids and not document.problems:
         raise GeocoreError(
             _("The receiver had no position in any epoch of this file. Record it again.")
         )
     if without_fix:
-        records.notes.append(
+        document.notes.append(
             _("Epochs with no position were left out: {count}.", count=without_fix)
         )
-    qualities = (texts.get("quality", "") for texts in records.texts)
+    qualities = (texts.get("quality", "") for texts in document.texts)
     if rough := Counter(quality for quality in qualities if quality not in _PRECISE):
-        records.notes.append(
+        document.notes.append(
             _(
                 "Solutions that are not fixed may be off by decimetres or metres: {kinds}. See "
                 "the column quality.",
@@ -88,34 +105,34 @@ def say_quality(records: Records, without_fix: int = 0) -> None:
         )
 
 
-def settle_heights(records: Records, kinds: Sequence[HeightKind]) -> None:
+def settle_heights(document: Document, kinds: Sequence[HeightKind]) -> None:
     """A list has one kind of height: the commonest. `kinds` has each point's."""
-    rows = [row for row, place in enumerate(records.coordinates) if not math.isnan(place[2])]
+    rows = [row for row, place in enumerate(document.coordinates) if not math.isnan(place[2])]
     counts = Counter(kinds[row] for row in rows)
-    records.height_kind = max(_BEST_FIRST, key=counts.__getitem__) if rows else "unknown"
-    if others := [row for row in rows if kinds[row] != records.height_kind]:
+    document.height_kind = max(_BEST_FIRST, key=counts.__getitem__) if rows else "unknown"
+    if others := [row for row in rows if kinds[row] != document.height_kind]:
         for row in others:
-            records.set_height(row, math.nan)
-        records.notes.append(
+            document.set_height(row, math.nan)
+        document.notes.append(
             _(
                 "The file mixes kinds of height, which differ by tens of metres. Those unlike the "
                 "rest were left out: {points}.",
-                points=name_rows(records, others),
+                points=name_rows(document, others),
             )
         )
 
 
-def merge_repeats(records: Records) -> None:
+def merge_repeats(document: Document) -> None:
     """An instrument stores a point again at each use. Only a changed point is worth a word."""
-    if not repeated_ids(records.ids):
+    if not repeated_ids(document.ids):
         return
     first_rows: dict[tuple[str | int, str], int] = {}
-    for row, (name, place) in enumerate(zip(records.ids, records.coordinates, strict=True)):
+    for row, (name, place) in enumerate(zip(document.ids, document.coordinates, strict=True)):
         # As text, since NaN equals nothing.
         first_rows.setdefault((name or row, repr(place)), row)
-    records.keep(list(first_rows.values()))
-    if changed := [excerpt(name) for name in repeated_ids(records.ids) if name]:
-        records.notes.append(
+    document.keep(list(first_rows.values()))
+    if changed := [excerpt(name) for name in repeated_ids(document.ids) if name]:
+        document.notes.append(
             _(
                 "Stored more than once with different coordinates, and listed each time: "
                 "{points}. Keep the right one of each.",

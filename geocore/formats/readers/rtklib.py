@@ -9,11 +9,11 @@ from datetime import datetime, timedelta
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind
+from geocore.formats.document import Axes, Covariances, Document
 from geocore.formats.found import ANTENNA
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import say_other_system
 from geocore.formats.readers.fields import damaged, decimals, degrees, lines_of, number, one_axis
-from geocore.formats.readers.records import Axes, Covariances, Records
 from geocore.formats.readers.reporting import say_quality, settle_heights
 from geocore.formats.readers.signatures import RTKLIB_HEADER
 from geocore.geometry.geocentric import looks_geocentric
@@ -53,9 +53,9 @@ class _Header:
         return spaced.replace(",", ".").split()
 
 
-def read(text: str, layout: Layout) -> Records:
-    records = Records("geographic")
-    rows = _rows(text, records, layout)
+def read(text: str, layout: Layout) -> Document:
+    document = Document("geographic")
+    rows = _rows(text, document, layout)
     # Joined files have several headers, and each has its own number of fields.
     widths = Counter((header, len(header.split(line))) for _number, line, header in rows)
     usual = dict(sorted(widths, key=lambda pair: (widths[pair], pair[1])))
@@ -66,43 +66,43 @@ def read(text: str, layout: Layout) -> Records:
         try:
             if len(cells) != usual[header] or not _TIME.fullmatch(" ".join(cells[:2])):
                 raise damaged(line)
-            if _add(records, line_number, cells, header.form or _evident_form(cells[2:])):
+            if _add(document, line_number, cells, header.form or _evident_form(cells[2:])):
                 kinds.append(header.height_kind)
             else:
                 without_fix += 1
         except GeocoreError as error:
-            records.refuse(line_number, error)
-    if records.axes == "geographic":
-        settle_heights(records, kinds)
-        if records.ids and not any(header.form for header in usual):
-            records.heights_in_doubt = True
-            records.notes.append(
+            document.refuse(line_number, error)
+    if document.axes == "geographic":
+        settle_heights(document, kinds)
+        if document.ids and not any(header.form for header in usual):
+            document.heights_in_doubt = True
+            document.notes.append(
                 _(
                     "The RTKLIB header is missing, so the heights may be ellipsoidal, as is usual, "
                     "or above sea level. Check the program's settings."
                 )
             )
-    _settle_frame(records, text, layout)
-    say_quality(records, without_fix)
-    return records
+    _settle_frame(document, text, layout)
+    say_quality(document, without_fix)
+    return document
 
 
-def _settle_frame(records: Records, text: str, layout: Layout) -> None:
+def _settle_frame(document: Document, text: str, layout: Layout) -> None:
     """With no base station, a solution is in the frame of the orbits at its own time."""
-    qualities = {texts["quality"] for texts in records.texts}
+    qualities = {texts["quality"] for texts in document.texts}
     is_relative = qualities & {"fix", "float", "DGPS"} and not _PPP_MODE.search(text[:5000])
-    records.is_global = not is_relative and bool(
+    document.is_global = not is_relative and bool(
         "PPP" in qualities or _PPP_MODE.search(text[:5000])
     )
     moves = layout.known and layout.known.moves
     if is_relative and "PPP" in qualities and layout.known:
-        rows = [row for row, texts in enumerate(records.texts) if texts["quality"] != "PPP"]
+        rows = [row for row, texts in enumerate(document.texts) if texts["quality"] != "PPP"]
         cause = _("A PPP solution is in another frame than the others here. Split the file.")
-        for row in sorted({*range(len(records.ids))} - {*rows}):
-            records.refuse(records.lines[row], cause)
-        records.keep(rows)
-    for name, texts in zip(records.ids, records.texts, strict=True):
-        if records.is_global or moves:
+        for row in sorted({*range(len(document.ids))} - {*rows}):
+            document.refuse(document.lines[row], cause)
+        document.keep(rows)
+    for name, texts in zip(document.ids, document.texts, strict=True):
+        if document.is_global or moves:
             texts["time"] = _as_date(name)
 
 
@@ -113,7 +113,7 @@ def _as_date(time: str) -> str:
     return f"{_GPS_START + timedelta(weeks=int(week), seconds=float(seconds)):%Y-%m-%d %H:%M:%S}"
 
 
-def _rows(text: str, records: Records, layout: Layout) -> list[tuple[int, str, _Header]]:
+def _rows(text: str, document: Document, layout: Layout) -> list[tuple[int, str, _Header]]:
     """The solutions, each with the header that governs it."""
     rows, header = [], _Header()
     height_kind: HeightKind = "unknown"
@@ -130,9 +130,9 @@ def _rows(text: str, records: Records, layout: Layout) -> list[tuple[int, str, _
             header = _Header(_FORMS[columns[2]], columns[3].strip(), height_kind)
             time_systems.add(columns[1])
             height_kind = "unknown"
-    records.remarks += sorted(time_systems)
+    document.remarks += sorted(time_systems)
     if others := sorted(datums - {"WGS84"}):
-        say_other_system(records, excerpt(", ".join(others)), layout)
+        say_other_system(document, excerpt(", ".join(others)), layout)
     return rows
 
 
@@ -159,7 +159,7 @@ def _evident_form(cells: list[str]) -> str:
     raise _baselines()
 
 
-def _add(records: Records, line: int, cells: list[str], form: str) -> bool:
+def _add(document: Document, line: int, cells: list[str], form: str) -> bool:
     """False for an epoch with no solution."""
     end = 9 if form == "dms" else 5
     values, rest = cells[2:end], cells[end:]
@@ -168,7 +168,7 @@ def _add(records: Records, line: int, cells: list[str], form: str) -> bool:
         raise damaged(" ".join(cells))
     if rest[0] == _NO_SOLUTION:
         return False
-    if records.ids and axes != records.axes:
+    if document.ids and axes != document.axes:
         raise GeocoreError(
             _("The file changes to another kind of coordinates here. Split it into two.")
         )
@@ -188,9 +188,9 @@ def _add(records: Records, line: int, cells: list[str], form: str) -> bool:
             if form == "ecef"
             else (one_axis(*spreads[:2]), abs(spreads[2]) or math.nan)
         )
-    records.axes = axes
+    document.axes = axes
     texts = {"quality": _QUALITIES[rest[0]], ANTENNA[0]: ANTENNA[1]}
-    records.add(line, " ".join(cells[:2]), place, texts, sigmas, covariances)
+    document.add(line, " ".join(cells[:2]), place, texts, sigmas, covariances)
     return True
 
 

@@ -145,7 +145,7 @@ def _without_prefixes(attributes: dict[str, str]) -> dict[str, str]:
 
 def _refuse_definitions(name: str, _system: object, _public: object, has_own: bool) -> None:
     # Gama's files name a definition, which is never fetched.
-    if name in ("gama-local", "gnu-gama-data") and not has_own:
+    if name in ("gama-local", "gama-xml", "gnu-gama-data") and not has_own:
         return
     raise GeocoreError(
         _(

@@ -55,7 +55,7 @@ RTKLIB = pattern(RTKLIB_HEADER, _RTKLIB_ROW, r"\A% program +: (?:RTK|rnx2rtkp|rt
 
 RW5 = pattern(
     r"^JB,NM[^,\n]*+,DT\d",
-    r"^MO,AD\d,UN\d",
+    r"^(?:--)?MO,AD\d,UN\d",
     r"^(?:--)?(?:SP,PN|GS,PN|OC,OP)[^,\n]*+,N ++-?[\d.]++,E ",
     r"^GPS,PN[^,\n]*+,LA-?[\d.]++,LN",
     r"^(?:SS|TR),OP[^,\n]*+,FP[^,\n]*+,A[RLZ]",
@@ -67,12 +67,18 @@ NIKON = pattern(
     r"^CO,(?:Nikon RAW|Dist Units:|Angle Units:)",
     r"^ST,(?:[^,\n]*+,){6}[\d.]++\n(?:SS|F1|CP),(?:[^,\n]*+,){5,6}\d\d:\d\d:\d\d",
 )
-_MAPA2_STATION = r"1[ \t]++[^\s,;]++(?:[ \t]++\d(?:[.,]\d*+)?)?(?:[ \t]*+\*.*+)?\n"
+_MAPA2_STATION = r"1[ \t]++[^\s,;]++(?:[ \t]++\d(?:[.,]\d*+)?){0,2}(?:[ \t]*+\*.*+)?\n"
 MAPA2 = pattern(
     rf"\A(?:.*+\n)?(?:\d++\n){{5,8}}{_MAPA2_STATION}",
     rf"^{_MAPA2_STATION}(?:.++\n){{1,40}}?(?:-1\n\w|/$)",
 )
-GAMA_LOCAL, GAMA_G3 = xml_root("gama-local"), xml_root("gnu-gama-data")
+TOPCON_STREAM = pattern(r"_ ?[?RW][+-]\d{8}[mf]\d{7}[+-]\d{7}[gdm]")
+TOPCON = pattern(
+    TOPCON_STREAM.pattern,
+    r"\AGTS-7\d\d ++v\d",
+    r"^(?:BS|FS|SS)[ \t]++[^,\n]++,[\d.]*+(?:,.*+)?\n(?:SD|HD|HV)[ \t]++-?\d++\.\d++,\d++\.",
+)
+GAMA_LOCAL, GAMA_G3 = xml_root("gama-(?:local|xml)"), xml_root("gnu-gama-data")
 
 # A logger's stamp may precede a sentence. A comment mark or two coordinates make it a table.
 _STAMP = r"^(?![#%;!]|//)(?=[^$\n]{0,48}+\$)(?![^$\n]*?\d[.,]\d++[ \t,;|]++-?\d++\.\d)[^$\n]*+"

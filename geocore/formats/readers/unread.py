@@ -2,7 +2,7 @@
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.formats.readers.signatures import JSON_START, MAPA2, NIKON, XML_PROLOGUE, pattern
+from geocore.formats.readers.signatures import JSON_START, XML_PROLOGUE, pattern
 
 FIELD_BOOK = N_(
     "This is a field book ({format}): it holds angles and distances, not a point list. Compute "
@@ -49,7 +49,7 @@ _UNREAD = (
         _WEB_PAGE,
         "",
     ),
-    (pattern(XML_PROLOGUE + r"<(?:!DOCTYPE\s++)?gama-"), OTHER_FORMAT, "GNU Gama XML"),
+    (pattern(XML_PROLOGUE + r"<(?:!DOCTYPE\s++)?(?:gnu-)?gama-"), OTHER_FORMAT, "GNU Gama XML"),
     (pattern(rf"(?={_XML_START})(?s:.*?)opengis\.net/gml"), GIS_LAYER, "GML"),
     (pattern(_XML_START), _OTHER_XML, ""),
     (pattern(rf'(?={JSON_START})(?s:.*?)"geocore-project"'), _PROJECT, ""),
@@ -72,26 +72,13 @@ _UNREAD = (
     ),
     (pattern(r"^LOCAL GEODETIC DATUM:.*+\n++NUM ++STATION NAME"), _STATIONS, "Bernese"),
     (pattern(r"\A\d\.\d.{30,60}C?RINEX VERS(?:ION)? ++/ TYPE"), _RINEX, ""),
-    (
-        NIKON,
-        FIELD_BOOK,
-        "Nikon RAW",
-    ),
-    (
-        pattern(
-            r"_ ?[?R][+-]\d{8}[mf]\d{7}[+-]\d{7}[gdm]",
-            r"\AGTS-7\d\d ++v\d",
-            r"^(?:BS|FS|SS)[ \t]++[^,\n]++,[\d.]*+(?:,.*+)?\n"
-            r"(?:SD|HD|HV)[ \t]++-?\d++\.\d++,\d++\.",
-        ),
-        _OTHER_BOOK,
-        "Topcon GTS",
-    ),
     (pattern(r"\A00[A-Z]{2}SC V\d"), _OTHER_BOOK, "Trimble DC"),
+    (pattern(r"\AHEADER\s++VERSION\s(?s:.*?)^END UNITS"), _OTHER_BOOK, "Leica IDEX"),
+    (pattern(r"(?:^\d\d?=.*+\n++){3}\d\d?="), _OTHER_BOOK, "Geodimeter"),
     (
-        MAPA2,
-        FIELD_BOOK,
-        "MAPA2",
+        pattern(r"^\d{4} .{20,40}?(?:[XYDE]|th) ++-?\d++\.\d{3,5} (?:[XY]|Hz|ih) ++-?\d"),
+        _OTHER_BOOK,
+        "Zeiss REC 500",
     ),
 )
 

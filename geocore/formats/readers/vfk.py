@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import repeated_ids
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.declared_systems import compare_system
 from geocore.formats.readers.fields import damaged, lines_of, number
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import CUT_SHORT, merge_repeats
 
 # Where the map draws a point, and where it was surveyed.
@@ -19,14 +19,14 @@ _CONTINUED = "¤"
 _SJTSK = 5513
 
 
-def read(text: str, layout: Layout) -> Records:
-    records = Records("plane")
+def read(text: str, layout: Layout) -> Document:
+    document = Document("plane")
     points: dict[tuple[str, str], dict[str, int]] = {}
-    for line, block, row in _rows(text, records):
+    for line, block, row in _rows(text, document):
         try:
             place = number(row.get("SOURADNICE_Y", "")), number(row.get("SOURADNICE_X", ""))
         except GeocoreError as error:
-            records.refuse(line, error)
+            document.refuse(line, error)
             continue
         # The cadastre writes 0;0 where it has no position.
         if not any(place):
@@ -35,20 +35,20 @@ def read(text: str, layout: Layout) -> Records:
         texts = {"quality code": row.get("KODCHB_KOD", ""), "cadastral area": area}
         if row.get("STAV_DAT", "0") != "0":
             texts["state"] = row["STAV_DAT"]
-        points.setdefault((area, name or str(line)), {})[block] = len(records.ids)
-        records.add(line, name, (*place, math.nan), texts)
-    if not records.ids and not records.problems:
+        points.setdefault((area, name or str(line)), {})[block] = len(document.ids)
+        document.add(line, name, (*place, math.nan), texts)
+    if not document.ids and not document.problems:
         raise GeocoreError(
             _("This VFK file has no points (SOBR or SPOL). Ask for an export with the map in it.")
         )
-    _prefer_surveyed(records, [rows for rows in points.values() if len(rows) == 2])
-    _tell_areas_apart(records)
-    merge_repeats(records)
-    compare_system(records, _SJTSK, layout)
-    return records
+    _prefer_surveyed(document, [rows for rows in points.values() if len(rows) == 2])
+    _tell_areas_apart(document)
+    merge_repeats(document)
+    compare_system(document, _SJTSK, layout)
+    return document
 
 
-def _rows(text: str, records: Records) -> Iterator[tuple[int, str, dict[str, str]]]:
+def _rows(text: str, document: Document) -> Iterator[tuple[int, str, dict[str, str]]]:
     columns: dict[str, list[str]] = {}
     pieces: list[str] = []
     has_ended = False
@@ -67,11 +67,11 @@ def _rows(text: str, records: Records) -> Iterator[tuple[int, str, dict[str, str
         cells = _cells(record)[1:]
         # The end mark follows the last record, so one with no line end was cut.
         if block not in columns or len(cells) != len(columns[block]) or line.is_open:
-            records.refuse(first_line, damaged(record))
+            document.refuse(first_line, damaged(record))
         else:
             yield first_line, block, dict(zip(columns[block], cells, strict=True))
     if not has_ended:
-        records.notes.append(_(CUT_SHORT))
+        document.notes.append(_(CUT_SHORT))
 
 
 def _cells(record: str) -> list[str]:
@@ -87,14 +87,14 @@ def _name(row: dict[str, str]) -> str:
     return row.get("UPLNE_CISLO") or (survey + own.zfill(4) if survey and own else own)
 
 
-def _prefer_surveyed(records: Records, pairs: list[dict[str, int]]) -> None:
-    places = records.coordinates
+def _prefer_surveyed(document: Document, pairs: list[dict[str, int]]) -> None:
+    places = document.coordinates
     if differing := [
-        excerpt(records.ids[rows[_SURVEYED]])
+        excerpt(document.ids[rows[_SURVEYED]])
         for rows in pairs
         if places[rows[_DRAWN]][:2] != places[rows[_SURVEYED]][:2]
     ]:
-        records.notes.append(
+        document.notes.append(
             _(
                 "The map draws these points (SOBR) away from their surveyed position (SPOL), "
                 "which was read: {points}.",
@@ -102,11 +102,13 @@ def _prefer_surveyed(records: Records, pairs: list[dict[str, int]]) -> None:
             )
         )
     drawn = {rows[_DRAWN] for rows in pairs}
-    records.keep([row for row in range(len(places)) if row not in drawn])
+    document.keep([row for row in range(len(places)) if row not in drawn])
 
 
-def _tell_areas_apart(records: Records) -> None:
+def _tell_areas_apart(document: Document) -> None:
     """Numbers start anew in each cadastral area. Where they clash, all get its code before them."""
-    areas = [texts["cadastral area"] for texts in records.texts]
-    if repeated_ids([name for _area, name in set(zip(areas, records.ids, strict=True)) if name]):
-        records.ids = [area + name.zfill(9) for area, name in zip(areas, records.ids, strict=True)]
+    areas = [texts["cadastral area"] for texts in document.texts]
+    if repeated_ids([name for _area, name in set(zip(areas, document.ids, strict=True)) if name]):
+        document.ids = [
+            area + name.zfill(9) for area, name in zip(areas, document.ids, strict=True)
+        ]

@@ -6,9 +6,8 @@ from geocore.base.angles import parse_angle
 from geocore.base.arrays import latitudes
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.points import Problem
+from geocore.formats.document import Document
 from geocore.formats.tables.meanings import meaning_of
-from geocore.formats.tables.observations import Listing
 from geocore.formats.tables.sight_tables import sight_table
 from geocore.formats.tables.table import quote_row
 
@@ -22,7 +21,7 @@ def _role(name: str) -> str:
     return as_sight if as_sight == "azimuth" else meaning_of(bare).role
 
 
-def read_directions(text: str) -> Listing[tuple[str, list[float]]]:
+def read_directions(text: str) -> Document:
     table = sight_table(text, lambda roles: len(roles) > 1)
     roles = [_role(name) for name in table.names]
     if roles and not all(roles.count(role) == 1 for role in _ROLES):
@@ -35,9 +34,9 @@ def read_directions(text: str) -> Listing[tuple[str, list[float]]]:
     places = [roles.index(role) for role in _ROLES] if roles else [1, 2, 3]
     named = [cell for cell in range(len(roles) or 4) if cell not in places][:1]
     units = [meaning_of(table.name(cell), True).unit or "deg" for cell in places]
-    listing = Listing[tuple[str, list[float]]]([], [], table.notes)
+    document = Document("geographic", notes=table.notes)
     for line, cells in zip(table.lines, table.rows, strict=True):
-        try:
+        with document.record(line):
             if len(cells) <= max(places + named) or any(cells[len(roles) or 4 :]):
                 raise GeocoreError(
                     _(
@@ -46,11 +45,11 @@ def read_directions(text: str) -> Listing[tuple[str, list[float]]]:
                         row=quote_row(cells),
                     )
                 )
-            angles = [
+            lat, lon, azimuth = angles = [
                 parse_angle(cells[cell], unit, letters)
                 for cell, unit, letters in zip(places, units, ("NS", "EW", ""), strict=True)
             ]
-            latitudes(angles[0])
+            latitudes(lat)
             if max(map(abs, angles)) > 360:
                 raise GeocoreError(
                     _(
@@ -58,7 +57,5 @@ def read_directions(text: str) -> Listing[tuple[str, list[float]]]:
                         text=quote_row(cells),
                     )
                 )
-            listing.records.append((cells[named[0]] if named else str(line), angles))
-        except GeocoreError as error:
-            listing.problems.append(Problem(line, str(error)))
-    return listing
+            document.add(line, cells[named[0]] if named else str(line), (lat, lon, azimuth))
+    return document

@@ -59,6 +59,8 @@ _SIGHT_ROLES = (
     ({"slope", "distance"}, "distance"),
     ({"slope"}, "distance"),
     ({"zenith", "distance"}, "zenith"),
+    ({"height", "difference"}, "rise"),
+    ({"raised", "difference"}, "rise"),
 )
 
 
@@ -227,6 +229,8 @@ def _of_sight(words: list[tuple[str, str]]) -> Meaning:
         return Meaning("sigma" if classes <= {"sigma", "filler"} else "other")
     if classes & {"other", "topic"}:
         return Meaning("other")
+    if ("vertical", "zenith") in words and "distance" in classes:
+        return Meaning("rise")
     if ("percent", "raised") in words:
         return Meaning("raised")
     heads = classes - {"", "filler", "point", "id", "digits", "part"}

@@ -35,7 +35,7 @@ def _agreement(meaning: Meaning, profile: Profile) -> float:
         if not profile.angular or (size > 400 and not meaning.unit):
             return -4
         return 2.5 if profile.marked or profile.decimals > 4 else 0.5
-    if role in ("azimuth", "direction", "zenith", "value"):
+    if role in ("azimuth", "bearing", "direction", "zenith", "value"):
         return 1 if profile.angular and not profile.most(DATE_OR_TIME) else -3
     if not profile.numeric:
         return -3

@@ -26,6 +26,7 @@ from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.table_preview import preview_of, with_answers
 from geocore.formats.tables.units import coordinate_units, length_unit
 from geocore.formats.tables.words import METRES_PER
+from geocore.survey.faces import polar_in_first_face
 
 
 def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
@@ -214,7 +215,7 @@ def _checked(
         for message in sights.doubt_unit(coordinates[:, 0], coordinates[:, 2]) if is_bare else ():
             table.doubts.append(ask_unit(message, "deg", "gon"))
         table.doubts += map(unless_confirmed, sights.doubt_steepness(coordinates[:, 2]))
-        return points.with_coordinates(sights.in_first_face(coordinates))
+        return points.with_coordinates(polar_in_first_face(coordinates))
     if layout.height_kind != "unknown":
         table.doubts += doubt_single_heights(points, layout) + doubt_zero(table, layout, points)
     if layout.kind == "geographic":

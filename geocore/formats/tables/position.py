@@ -28,7 +28,7 @@ def axis_roles(layout: Layout) -> list[tuple[str, ...]]:
     if layout.kind == "geocentric":
         return [("x",), ("y",), ("z",)]
     if layout.kind == "polar":
-        return [("azimuth", "direction"), ("distance",), ("zenith",)]
+        return [("azimuth", "bearing", "direction"), ("distance",), ("zenith",)]
     if layout.columns[0] == "Y":
         return [("y", "east"), ("x", "north")]
     if layout.north_first:
@@ -246,7 +246,7 @@ def refuse_other_kinds(table: Table, layout: Layout) -> None:
 
 def refuse_field_book(table: Table, position: Cells | None) -> None:
     sights = {meaning_of(name, True).role: cell for cell, name in enumerate(table.names)}
-    angles = sights.keys() & {"azimuth", "direction", "zenith"}
+    angles = sights.keys() & {"azimuth", "bearing", "direction", "zenith"}
     if not (angles and "distance" in sights and len(table.name(sights["distance"])) > 1):
         return
     measured = len(table.profile(sights["distance"]).numbers)

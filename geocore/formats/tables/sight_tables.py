@@ -1,6 +1,6 @@
 """Splits a table of measurements into its header and rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
@@ -8,10 +8,31 @@ from geocore.formats.layouts import POLAR
 from geocore.formats.readers import recognise
 from geocore.formats.tables import splitting
 from geocore.formats.tables.headers import Header
+from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.naming import lay_over
 from geocore.formats.tables.outline import Source, Subject, outline, split_text
 from geocore.formats.tables.profiles import look_at
 from geocore.formats.tables.table import Table
+from geocore.formats.tables.words import without_accents
+
+_KINDS = {"vector": "vector", "vektor": "vector", "z-angle": "zenith", "s-distance": "distance"}
+_KINDS |= dict.fromkeys(("angle", "uhol", "uhel"), "angle")
+_KINDS |= dict.fromkeys(("level", "horizontal", "vodorovna"), "level")
+_KINDS |= {each: each for each in ("direction", "azimuth", "bearing", "zenith", "distance", "rise")}
+
+
+def kind_named(text: str) -> str:
+    """Of an observation, or nothing."""
+    if not text[:1].isalpha() or not text[-1].isalpha():
+        return ""
+    return _KINDS.get(without_accents(text).lower()) or _KINDS.get(meaning_of(text, True).role, "")
+
+
+def kind_place(cells: list[str]) -> int:
+    """Where a row of one observation has its kind, or 0. An angle has a third id before it."""
+    if len(cells) > 3 and kind_named(cells[3]) == "angle":
+        return 3
+    return 2 if len(cells) > 2 and kind_named(cells[2]) not in ("", "angle") else 0
 
 
 def _separator(lines: list[str]) -> str:
@@ -30,7 +51,7 @@ def _separator(lines: list[str]) -> str:
     return "space"
 
 
-def split_sights(text: str) -> Source:
+def _split(text: str) -> Source:
     return split_text(
         text, "", _separator, lambda lines, name: splitting.split_rows(lines, name, POLAR)
     )
@@ -42,9 +63,15 @@ def sight_table(text: str, is_enough: Callable[[set[str]], bool]) -> Table:
             _("This is a {format} file. Give a plain table here.", format=known.title)
         )
 
-    def holds_data(cells: list[str]) -> bool:
+    def has_numbers(cells: list[str]) -> bool:
         return len(cells) > 2 and any(
             cell[:1].isdigit() or look_at(cell).angle is not None for cell in cells[1:]
+        )
+
+    def holds_data(cells: list[str]) -> bool:
+        """A planned observation has no value."""
+        return has_numbers(cells) or (
+            bool(kind_place(cells)) and meaning_of(cells[0], True).role != "station"
         )
 
     def is_named_by(header: Header) -> bool:
@@ -53,8 +80,35 @@ def sight_table(text: str, is_enough: Callable[[set[str]], bool]) -> Table:
         )
 
     table, header = outline(
-        split_sights(text), Subject(holds_data, lambda _cells: False, is_named_by, True)
+        _split(text), Subject(holds_data, lambda _cells: False, is_named_by, True)
     )
     if header and table.rows:
         table.names, table.names_are_sure = lay_over(header, table.profiles, sights=True)
     return table
+
+
+def places_of(
+    table: Table, columns: Sequence[str], others: Collection[str], roles: list[str]
+) -> dict[str, int]:
+    """The cell of each role: by the header's `roles`, or with none, as the `columns` go."""
+    if not roles:
+        if table.names:
+            message = _(
+                "The header was not understood, so the columns were taken in this order: "
+                "{columns}. If that is wrong, rename them so.",
+                columns=", ".join(columns),
+            )
+            table.notes.append(message)
+        return {role: cell for cell, role in enumerate(columns)}
+    places = {role: roles.index(role) for role in roles if role in columns or role in others}
+    for cell, role in enumerate(roles):
+        is_idle = places.get(role) != cell and role not in ("other", "id")
+        if is_idle and any(table.profile(cell).numbers):
+            message = _(
+                "The column {name} was not understood, and is not used. If it is one of "
+                "{columns}, rename it so.",
+                name=table.label(cell),
+                columns=", ".join(columns),
+            )
+            table.notes.append(message)
+    return places

@@ -1,12 +1,10 @@
-"""What is particular to polar lists: the order of their columns, their unit, and face II."""
+"""What is particular to polar lists: the order of their columns, and their unit."""
 
 import numpy as np
 
-from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.base.numerals import try_number
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import ask_which
@@ -67,28 +65,6 @@ def doubt_unit(azimuths: Array, zeniths: Array) -> list[str]:
     return []
 
 
-def unit_of_angles(directions: list[str], zeniths: list[str], notes: list[str]) -> str:
-    """For a table that names none. Only a reading past 360 proves it; anything less gets a note."""
-    turns, steep = (
-        [value for value in map(try_number, texts) if value is not None]
-        for texts in (directions, zeniths)
-    )
-    if not (turns or steep) or 360 < max(turns + steep) <= 400:
-        return "gon"
-    off_level = [
-        np.median(np.abs(np.abs(np.array(steep or [100]) - 2 * right) - right))
-        for right in (100, 90)
-    ]
-    unit = "gon" if off_level[0] <= off_level[1] else "deg"
-    notes.append(
-        _(
-            "The angles name no unit, and were read as: {unit}. Choose their unit, to be sure.",
-            unit=_(ANGLE_UNITS[unit]),
-        )
-    )
-    return unit
-
-
 def doubt_steepness(zeniths: Array) -> list[str]:
     if (np.abs(np.cos(np.radians(zeniths))) < 0.9).any():
         return []
@@ -98,13 +74,6 @@ def doubt_steepness(zeniths: Array) -> list[str]:
             "angles instead."
         )
     ]
-
-
-def in_first_face(polar: Array) -> Array:
-    reduced, second = polar.copy(), (polar[:, 2] > 180) & (polar[:, 2] < 360)
-    reduced[second, 0] = (polar[second, 0] + 180) % 360
-    reduced[second, 2] = 360 - polar[second, 2]
-    return reduced
 
 
 def doubt_heights(table: Table, roles: Roles) -> None:

@@ -88,7 +88,10 @@ _OF_POINTS = {
     "vzdal* azimut* heading bearing course smer angle uhol uhel",
 }
 _OF_SIGHTS = {
-    "azimuth": "a az azimut* bearing smernik",
+    "azimuth": "a az azimut*",
+    "bearing": "bearing smernik",
+    "rise": "dh rise prevysenie prevyseni vd",
+    "difference": "diff* rozdiel* rozdil* delta δ",
     "direction": "hz ha direction smer smery",
     "distance": "d s distance dist length dlzka delka vzdial* vzdal* range",
     "slope": "slope sikm* spatial priestorov* prostorov*",

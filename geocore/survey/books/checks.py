@@ -1,25 +1,27 @@
-"""Holds a computed field book against its limits, and says what nothing has checked."""
+"""Holds a computed field book against its classical limits, and names what it could not compute."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
-from geocore.base.findings import Finding, Part, naming
-from geocore.base.i18n import N_, _
-from geocore.base.numerals import millimetres
-from geocore.base.points import ids_where
-from geocore.survey.books.averaging import Doubt
-from geocore.survey.books.computation import Residual, Survey
-from geocore.survey.books.reductions import Reduced
+from geocore.base.arrays import finite_scalar
+from geocore.base.errors import not_above_zero
+from geocore.base.findings import Finding, Part, finding, naming
+from geocore.survey.averaging import Doubt
+from geocore.survey.books.computation import Point, Residual, Shot, Survey
 from geocore.survey.books.stations import Station
 from geocore.survey.books.traverses import Traverse
-from geocore.survey.networks.gaps import no_site_height
+from geocore.survey.measurements import in_plane
+from geocore.survey.reductions import Reduced
+from geocore.survey.sites import heights_of
 
+# An instrument may not have reduced its own points to the grid, by up to this share of a sight.
+_UNREDUCED = 5e-4
+_MOST_NAMED = 5
 # Metres across a sight. Under this, an angle's miss is only centring and pointing.
 _POINTING = 0.01
 
@@ -31,13 +33,19 @@ class Limits:
     A traverse of n points and length s may miss by `angular`·√(n + 3) and `growth`·√s + `constant`.
     """
 
-    orientation: float
-    faces: float
-    repeated_distance: float
-    reach: float
-    angular: float
-    growth: float
-    constant: float
+    orientation: float = 0.072
+    faces: float = 0.018
+    repeated_distance: float = 0.02
+    reach: float = 1.5
+    angular: float = 0.009
+    growth: float = 0.005
+    constant: float = 0.04
+
+    def __post_init__(self) -> None:
+        for name in (each.name for each in fields(self)):
+            object.__setattr__(self, name, value := finite_scalar(getattr(self, name), name))
+            if value <= 0:
+                raise not_above_zero(name, f"{value:g}", name)
 
 
 def _sight(station: Station, sight: Reduced) -> str:
@@ -80,9 +88,7 @@ class BookChecks:
         # A side carries its share of the misclosure, which has a limit of its own.
         if traverse := self._sides.get(frozenset((station.name, sight.target))):
             most += abs(traverse.misclosure)
-            most_height += (
-                abs(traverse.in_height) if traverse.in_height == traverse.in_height else 0
-            )
+            most_height += abs(traverse.in_height) if math.isfinite(traverse.in_height) else 0
         across = abs(math.radians(direction)) * span
         is_check = sight not in station.backsights and sight.length > 0
         return [
@@ -114,126 +120,90 @@ class BookChecks:
             and self.survey.positions.methods.get(each.target) != "given"
         ]
 
-    def _large_residuals(self) -> Iterator[Finding]:
-        kinds: list[tuple[str, str, Part]] = [
-            (
-                "direction-residual",
-                N_(
-                    "Residuals of directions to known points exceed the limit: {points}. Check "
-                    "the ids, the coordinates and the readings."
-                ),
-                "position",
-            ),
-            (
-                "distance-residual",
-                N_(
-                    "Residuals of distances to known points exceed the tolerance: {points}. Check "
-                    "the ids, the coordinates and the prism."
-                ),
-                "position",
-            ),
-            (
-                "height-residual",
-                N_(
-                    "Residuals of heights of known points exceed the tolerance: {points}. Check "
-                    "the heights of the instrument and the target."
-                ),
-                "height",
-            ),
-        ]
-        misses = [
-            (_sight(each.station, each.sight), self.misses(each)) for each in self.survey.residuals
-        ]
-        for place, (code, message, part) in enumerate(kinds):
-            yield from naming(
-                code, message, [name for name, over in misses if over[place]], "bad", part
-            )
-
-    def _misclosures(self) -> Iterator[Finding]:
-        for traverse in self.survey.positions.traverses:
-            *in_the_plane, in_height = self.overruns(traverse)
-            yield from naming(
-                "traverse-misclosure",
-                N_(
-                    "The traverse {points} does not close within its limits. Adjust it as a "
-                    "network to find the cause."
-                ),
-                traverse.route.ids * any(in_the_plane),
-                "bad",
-                "position",
-            )
-            yield from naming(
-                "traverse-misclosure",
-                N_(
-                    "The heights of the traverse {points} do not close. Check those of the "
-                    "instruments and targets."
-                ),
-                traverse.route.ids * in_height,
-                "bad",
-                "height",
-            )
-
-    def _doubtful_readings(self) -> Iterator[Finding]:
+    def _over_limits(self) -> Iterator[Finding]:
         survey = self.survey
-        yield from naming(
-            "shots-disagree",
-            N_(
-                "Shots to one id disagree by more than the tolerance, so the later became points "
-                "of their own: {points}. Find out which is right, or whether the id was used "
-                "twice."
-            ),
-            [each.name for each in survey.points if each.called],
-            "bad",
+        misses = [
+            (_sight(each.station, each.sight), self.misses(each)) for each in survey.residuals
+        ]
+        parts: dict[str, Part] = {
+            "direction": "position",
+            "distance": "position",
+            "height": "height",
+        }
+        for place, (kind, part) in enumerate(parts.items()):
+            named = (name for name, over in misses if over[place])
+            yield from naming(f"{kind}-residual", named, "bad", part)
+        for traverse in survey.positions.traverses:
+            *in_the_plane, in_height = self.overruns(traverse)
+            if any(in_the_plane):
+                yield finding("traverse-misclosure", traverse.route.ids, "bad", "position")
+            if in_height:
+                yield finding("traverse-misclosure.height", traverse.route.ids, "bad", "height")
+        first, reach = (
+            {each.name: each.place for each in survey.points},
+            survey.site.tolerances.position,
         )
+        later = [each for each in survey.points if each.called]
+        is_level = all(abs(each.place - first[each.called]) <= reach for each in later)
+        names = (each.name for each in later)
+        yield from naming("shots-disagree", names, "bad", "height" if is_level else None)
+        yield from naming("circle-moved", self._doubted("circle"), "bad", "position")
+        yield from naming("unknown-face", self._doubted("face"), part="position")
+        sights = ((station, each) for station in survey.stations.every for each in station.sights)
         yield from naming(
-            "circle-moved",
-            N_(
-                "The circle was moved or slipped, and nothing shows whether before or after these "
-                "sights: {points}. Start a new set-up where it happened, or measure them again."
-            ),
-            self._doubted("circle"),
-            "bad",
-            "position",
-        )
-        yield from naming(
-            "unknown-face",
-            N_(
-                "These follow readings in face II and have no zenith angle, so their face is not "
-                "known: {points}. Face I was assumed; if it is II, turn them by 200 gon."
-            ),
-            self._doubted("face"),
-            part="position",
-        )
-        yield from naming(
-            "readings-disagree",
-            N_(
-                "The faces or the repeated readings differ by more than the limit: {points}. They "
-                "were averaged; check them."
-            ),
-            [
-                _sight(station, each)
-                for station in survey.stations.every
-                for each in station.sights
-                if self.disagrees(each)
-            ],
+            "readings-disagree", (_sight(*each) for each in sights if self.disagrees(each[1]))
         )
 
-    def _weak_fixes(self) -> Iterator[Finding]:
-        for name, found in self.survey.positions.fixes.items():
-            if found.spread > self.survey.site.tolerances.position:
-                message = _(
-                    "The geometry of {point} is weak: an ordinary instrument fixes it only to "
-                    "{distance}. Sight another known point.",
-                    point=name,
-                    distance=millimetres(found.spread),
-                )
-                yield Finding(
-                    "weak-geometry",
-                    message,
-                    ids=(name,),
-                    part="position",
-                    numbers={"spread": found.spread},
-                )
+    def _from_own(self, shot: Shot) -> tuple[float, float]:
+        """How far the instrument's own point is from a shot, in position and in height.
+
+        Where it stood at other coordinates than ours, only the distance can be compared.
+        """
+        positions, station, own = self.survey.positions, shot.station, shot.sight.sight.own
+        ours = shot.place - positions.places[station.name]
+        theirs = (in_plane(own) - in_plane(station.setup.own)) * (
+            -1 if self.survey.file.flip else 1
+        )
+        is_alike = positions.stands_as_stored(station.name)
+        apart = abs(ours - theirs) if is_alike else abs(abs(ours) - abs(theirs))
+        rise = shot.sight.rise + station.setup.instrument_height
+        slack = _UNREDUCED * abs(ours) if self.survey.site.system.projection else 0
+        return apart - slack, abs(own[2] - station.setup.own[2] - rise) - abs(
+            shot.sight.for_bending
+        )
+
+    def _against_the_instrument(self) -> Iterator[Finding]:
+        survey, limits = self.survey, self.survey.site.tolerances
+        heights = heights_of(survey.file.stored)
+
+        def misses(point: Point) -> list[tuple[float, float]]:
+            if own := [each for each in point.shots if math.isfinite(each.sight.sight.own[0])]:
+                return list(map(self._from_own, own))
+            if survey.file.is_sound and point.name in survey.stored:
+                height = heights.get(point.name, math.nan)
+                return [(abs(survey.stored[point.name] - point.place), abs(height - point.height))]
+            return []
+
+        worst = {
+            point.name: float(np.nanmax(apart))
+            for point in survey.points
+            for apart in misses(point)
+            if apart[0] > limits.position or apart[1] > limits.height
+        }
+        numbers = {"distance": max(worst.values(), default=0)}
+        yield from naming("instrument-disagrees", worst, numbers=numbers)
+
+    def _on_known_points(self) -> Iterator[Finding]:
+        site, points = self.survey.site, self.survey.points
+        new = np.array([each.place for each in points], dtype=complex)
+        order = np.argsort(new.real)
+        reach, along = site.tolerances.position, new.real[order]
+        for name, place in site.places.items():
+            low, high = np.searchsorted(along, [place.real - reach, place.real + reach])
+            for point in (points[row] for row in order[low:high].tolist()):
+                rise = point.height - site.heights.get(name, math.nan)
+                if (apart := abs(point.place - place)) <= reach and not abs(rise) > 0.5:
+                    yield finding("same-place", (point.name, name), numbers={"distance": apart})
 
     def _gaps(self) -> Iterator[Finding]:
         survey, places, every = (
@@ -241,64 +211,34 @@ class BookChecks:
             self.survey.positions.places,
             self.survey.stations.every,
         )
+        if not any(each.is_oriented for each in every):
+            yield finding("no-result", level="bad", judged=True)
         yield from naming(
-            "unsolved-station",
-            N_(
-                "These stations have no position, so nothing was computed from them: {points}. "
-                "Give their coordinates, or sights to two known points with distances."
-            ),
-            [each.name for each in every if each.name not in places],
+            "unsolved-station", (each.name for each in every if each.name not in places)
         )
-        yield from naming(
-            "unoriented-station",
-            N_(
-                "These set-ups see no known point, so nothing was computed from them: {points}. "
-                "Give the coordinates of a backsight."
-            ),
-            [each.name for each in every if each.name in places and not each.is_oriented],
+        unoriented = (each.name for each in every if each.name in places and not each.is_oriented)
+        yield from naming("unoriented-station", unoriented)
+        lacking = (
+            each.target
+            for station in every
+            for each in (station.sights if station.is_oriented else ())
+            if each.target not in places
+            and not (survey.stations.at.get(each.target) or each.sight.is_backsight)
         )
-        lacking = [
-            target
-            for each in every
-            if each.is_oriented
-            for target in each.targets
-            if target not in places and not survey.stations.at.get(target)
-        ]
-        yield from naming(
-            "undetermined",
-            N_(
-                "These targets are not known, and lack a direction or a horizontal distance, so "
-                "they have no position: {points}. A slope distance needs its zenith angle."
-            ),
-            lacking,
-        )
-        heights = [each.height == each.height for each in survey.points]
-        if any(heights) or (
-            any(each.sight.zenith >= 0 for station in every for each in station.sights)
-            and survey.heights.firm
+        yield from naming("undetermined.target", lacking)
+        sights = (each.sight for station in every for each in station.sights)
+        if survey.heights.firm and any(
+            math.isfinite(each.zenith) or math.isfinite(each.rise) for each in sights
         ):
-            flat = [
-                each.name
-                for each, has in zip(survey.points, heights, strict=True)
-                if not has and each.shots
-            ]
-            yield from naming(
-                "no-height",
-                N_(
-                    "These have no height, since a zenith angle, a target's height or the "
-                    "instrument's is missing: {points}."
-                ),
-                flat,
-                "good",
-                "height",
-            )
+            flat = (each.name for each in survey.points if each.shots and math.isnan(each.height))
+            yield from naming("no-height", flat, "good", "height")
         if survey.site.projection and math.isnan(survey.usual_height):
-            yield no_site_height()
-        yield from naming(
-            "stored-coordinates",
-            N_("The list lacks these, so the instrument's own coordinates were taken: {points}."),
-            [each.name for each in survey.points if each.method == "stored"],
-        )
+            lengths = (
+                each.length for station in every for each in station.sights if each.length > 0
+            )
+            yield survey.site.without_a_height(max(lengths, default=0))
+        stored = (each.name for each in survey.points if each.method == "stored")
+        yield from naming("stored-coordinates", [*stored, *survey.heights.taken])
 
     def _is_stretched(self, station: Station) -> bool:
         places = self.survey.positions.places
@@ -311,120 +251,23 @@ class BookChecks:
             if self.survey.positions.methods.get(each.target) == "polar"
         )
 
-    def _unchecked_positions(self) -> Iterator[Finding]:
-        survey, positions = self.survey, self.survey.positions
+    def _orientations(self) -> Iterator[Finding]:
+        survey = self.survey
         oriented = [each for each in survey.stations.every if each.is_oriented]
-        closed = {
-            name
-            for each in positions.traverses
-            if each.route.orientations
-            for name in each.route.ids[: None if each.route.orientations == 2 else -1]
-        }
-        seen = Counter(
-            station
-            for station, _target in {
-                (each.station, each.sight.target)
-                for each in survey.residuals
-                if each.direction == each.direction
-                and positions.methods[each.sight.target]
-                in ("given", "stored", "traverse", "free-station")
-            }
-        )
-        lone = [
-            each.name
-            for each in oriented
-            if each.name not in closed
-            and seen[each] < 2
-            and positions.methods[each.name] in ("given", "stored")
-        ]
-        loose = [
-            name
-            for name, method in positions.methods.items()
-            if method == "open-traverse"
-            or (name in positions.fixes and not positions.fixes[name].freedom)
-        ]
-        loose += [
-            name
-            for each in positions.traverses
-            if not each.route.orientations
-            for name in each.route.ids[1:-1]
-        ]
-        yield from naming(
-            "bearings-from-file",
-            N_(
-                "No known point orients {points}, so the file's own bearings were taken. They "
-                "must be the grid's, which in S-JTSK count from the south."
-            ),
-            [
-                each.name
-                for each in oriented
-                if not (each.backsights or seen[each]) and survey.site.projection
-            ],
-            part="position",
-        )
-        yield from naming(
-            "unchecked-orientation",
-            N_("Nothing checks the orientation at {points}."),
-            lone,
-            part="position",
-            judged=True,
-        )
-        yield from naming(
-            "unchecked-point",
-            N_("Too little checks the position of {points}."),
-            loose,
-            part="position",
-            judged=True,
-        )
-        yield from naming(
-            "long-sights",
-            N_("Polar sights are much longer than the backsights at {points}."),
-            [each.name for each in oriented if each.backsights and self._is_stretched(each)],
-            part="position",
-            judged=True,
-        )
-
-    def _unchecked_heights(self) -> Iterator[Finding]:
-        survey, positions = self.survey, self.survey.positions
-        compared = Counter(each.station for each in survey.residuals if each.height == each.height)
-        levelled = {
-            name
-            for each in positions.traverses
-            if each.in_height == each.in_height
-            for name in each.route.ids
-        }
-        given = set(
-            ids_where(survey.site.known.ids, np.isfinite(survey.site.known.coordinates[:, 2]))
-        )
-        used = {
-            shot.station
-            for point in survey.points
-            for shot in point.shots
-            if shot.height == shot.height
-        }
-        unlevelled = [
-            each.name
-            for each in survey.stations.every
-            if each.is_oriented
-            and each in used
-            and each.name not in levelled
-            and compared[each] + (each.name in given and not each.benchmarks) < 2
-        ]
-        yield from naming(
-            "unchecked-height",
-            N_("Nothing checks the instrument's height at {points}."),
-            unlevelled,
-            part="height",
-            judged=True,
-        )
+        checked = {each.station for each in survey.residuals if math.isfinite(each.direction)}
+        own = [each.name for each in oriented if not (each.backsights or each in checked)]
+        if survey.site.system.kind == "local":
+            yield from naming("unchecked-orientation", own, part="position", judged=True)
+        else:
+            yield from naming("bearings-from-file", own, part="position")
+        stretched = (each.name for each in oriented if each.backsights and self._is_stretched(each))
+        yield from naming("long-sights", stretched, part="position", judged=True)
 
     def findings(self) -> list[Finding]:
         return [
-            *self._large_residuals(),
-            *self._misclosures(),
-            *self._doubtful_readings(),
-            *self._weak_fixes(),
+            *self._over_limits(),
+            *self._against_the_instrument(),
+            *islice(self._on_known_points(), _MOST_NAMED),
             *self._gaps(),
-            *self._unchecked_positions(),
-            *self._unchecked_heights(),
+            *self._orientations(),
         ]

@@ -3,38 +3,20 @@
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
-import numpy as np
-
-from geocore.base.findings import Tolerances
-from geocore.base.points import PointList
-from geocore.projections.conformal import Projection
-from geocore.survey.books.averaging import Sight, sights_of, turned
+from geocore.survey.averaging import Sight, sights_of
 from geocore.survey.books.heights import Heights
-from geocore.survey.books.model import Setup
 from geocore.survey.books.positions import Positions
-from geocore.survey.books.reductions import Line, Reduced, Surface, reduce_sight, surfaces_at
 from geocore.survey.books.stations import Station, Stations
-
-
-@dataclass(frozen=True, eq=False)
-class Site:
-    """With no `projection`, lengths stay as they are on the ground.
-
-    `height` stands in for a station that has none. `stored` are the instrument's own coordinates.
-    """
-
-    known: PointList
-    projection: Projection | None
-    refraction: float
-    tolerances: Tolerances = field(default_factory=Tolerances)
-    height: float = math.nan
-    stored: PointList | None = None
+from geocore.survey.faces import turned
+from geocore.survey.measurements import Setup
+from geocore.survey.orientations import Believed
+from geocore.survey.reductions import Line, Reduced, Surface, reduce_sight, surfaces_at
+from geocore.survey.sites import Site, heights_of
 
 
 class Shot(NamedTuple):
@@ -68,26 +50,17 @@ class Residual(NamedTuple):
     height: float
 
 
-def _places(points: PointList | None) -> dict[str, complex]:
-    rows = zip(points.ids, points.coordinates.tolist(), strict=True) if points else ()
-    return {
-        name: complex(second, first) for name, (first, second, _height) in rows if first == first
-    }
-
-
-def _heights(points: PointList | None) -> dict[str, float]:
-    rows = zip(points.ids, points.coordinates[:, 2].tolist(), strict=True) if points else ()
-    return {name: height for name, height in rows if height == height}
-
-
 class Survey:
     """The reductions need the coordinates, so it is computed from those of an `earlier` one."""
 
     def __init__(
-        self, sighted: Mapping[Setup, Sequence[Sight]], site: Site, earlier: "Survey | None"
+        self,
+        sighted: Mapping[Setup, Sequence[Sight]],
+        site: Site,
+        file: Believed,
+        earlier: "Survey | None",
     ) -> None:
-        self.site, self._earlier = site, earlier
-        self._given_heights = _heights(site.known)
+        self.site, self.file, self._earlier = site, file, earlier
         self._surface_of = dict(zip(sighted, self._surfaces(list(sighted)), strict=True))
         self.stations = Stations(
             [
@@ -95,21 +68,26 @@ class Survey:
                 for setup, sights in sighted.items()
             ]
         )
-        self.positions = Positions(self.stations, _places(site.known), _places(site.stored))
-        is_stored = self.positions.methods.get
-        stored = {
-            name: height
-            for name, height in _heights(site.stored).items()
-            if is_stored(name) == "stored"
-        }
-        self.heights = Heights(
-            self.stations, self._given_heights | stored, self.positions.traverses
+        self.stored = site.in_grid(file.stored)
+        self.positions = positions = Positions(
+            self.stations, site.places, self.stored, file.is_sound
         )
+        spare = {
+            name: height
+            for name, height in heights_of(file.stored).items()
+            if file.is_sound and name in positions.firm and positions.stands_as_stored(name)
+        }
+        taken = {name: each for name, each in spare.items() if positions.methods[name] == "stored"}
+        spare = {
+            name: each for name, each in spare.items() if site.heights and name not in site.places
+        }
+        self.heights = Heights(self.stations, site.heights | taken, spare, positions.traverses)
+        self.heights.taken += taken
 
     def _surfaces(self, setups: list[Setup]) -> list[Surface]:
         places = self._earlier.positions.places if self._earlier else {}
         if not (self.site.projection and places):
-            return [Surface()] * len(setups)
+            return [Surface(self.site.scale)] * len(setups)
         anywhere = next(iter(places.values()))
         return surfaces_at(
             self.site.projection, [places.get(each.station, anywhere) for each in setups]
@@ -118,12 +96,11 @@ class Survey:
     @cached_property
     def usual_height(self) -> float:
         """NaN if no height at all is known."""
-        known = [*self._given_heights.values(), *_heights(self.site.stored).values()]
-        return (
-            self.site.height
-            if self.site.height == self.site.height or not known
-            else float(np.median(known))
-        )
+        known = [
+            *self.site.heights.values(),
+            *(self.heights.firm[name] for name in self.heights.taken),
+        ]
+        return median(known) if known and math.isnan(self.site.height) else self.site.height
 
     @cached_property
     def horizons(self) -> dict[Setup, float]:
@@ -140,14 +117,15 @@ class Survey:
                 fmean(seen or [self.usual_height]),
                 0.0,
             )
-            found[station.setup] = next(each for each in options if each == each)
+            found[station.setup] = next(each for each in options if math.isfinite(each))
         return found
 
     def _height_and_chord(self, setup: Setup, sight: Sight) -> tuple[float, complex]:
-        height, chord = 0.0, 0j
+        """With no projection, a length is that at the sight's own mean height."""
+        height, chord = (-sight.up / 2 if math.isfinite(sight.up) else 0.0), 0j
         if earlier := self._earlier:
             height, places = (
-                earlier.horizons[setup] * bool(self.site.projection),
+                earlier.horizons[setup] if self.site.projection else height,
                 earlier.positions.places,
             )
             if setup.station in places and sight.target in places:
@@ -187,7 +165,7 @@ class Survey:
 
     def _height(self, name: str, shots: Sequence[Shot]) -> float:
         found = [each.height for each in shots] if shots else self.heights.found(name)
-        known = [each for each in found if each == each]
+        known = [each for each in found if math.isfinite(each)]
         return self.heights.firm.get(name, fmean(known) if known else math.nan)
 
     def _agreeing(self, name: str) -> list[list[Shot]]:
@@ -227,7 +205,12 @@ class Survey:
                     taken.add(own)
                     found.append(
                         Point(
-                            own, place, self._height(own, shots), method, shots, name * bool(number)
+                            own,
+                            place,
+                            self._height(own, shots),
+                            method,
+                            shots,
+                            name if number else "",
                         )
                     )
             elif method != "given":
@@ -273,6 +256,6 @@ class Survey:
         return found
 
 
-def compute_survey(setups: Sequence[Setup], site: Site) -> Survey:
-    sighted = {setup: sights_of(setup) for setup in setups}
-    return Survey(sighted, site, Survey(sighted, site, None))
+def compute_survey(file: Believed, site: Site) -> Survey:
+    sighted = {setup: sights_of(setup) for setup in file.setups}
+    return Survey(sighted, site, file, Survey(sighted, site, file, None))

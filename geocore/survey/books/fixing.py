@@ -1,76 +1,48 @@
 """One point from its sights to and from known ones: free station, resection or intersection."""
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from geocore.base import working
 from geocore.base.progress import listening
-from geocore.survey.books.stations import Stations
-from geocore.survey.networks.adjustment import Options, adjust_network
+from geocore.survey.books.stations import Station
+from geocore.survey.networks.adjustment import Options, adjust
+from geocore.survey.networks.approximation import approximate
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import Builder, Kind, Role
+from geocore.survey.networks.weighting import with_setting_up
+from geocore.survey.reductions import Reduced
 
-# An ordinary total station's, in degrees and metres. Only their ratios move the point.
-_SIGMA_ANGLE, _SIGMA_DISTANCE, _CENTRING = 0.0009, 0.003, 0.002
+# The method's weights, as σ in degrees and metres. Only their ratios move the point.
+_ANGLE, _DISTANCE, _CENTRING = 0.0009, 0.003, 0.002
 
-
-class Fix(NamedTuple):
-    """`spread` is the semi-major axis of the 95 % ellipse, with an ordinary instrument."""
-
-    place: complex
-    ties: tuple[str, ...]
-    freedom: int
-    spread: float
+Sights = Sequence[tuple[Station, Reduced]]
 
 
-def _observe(
-    builder: Builder, name: str, stations: Stations, known: Mapping[str, complex], own_only: bool
-) -> int:
-    """It gives the number of orientations."""
-    sets = 0
-    for station in stations.at[name]:
-        sights, group = [each for each in station.sights if each.target in known], builder.new_set()
-        sets += any(each.direction == each.direction for each in sights)
-        for each in sights:
-            if each.direction == each.direction:
-                builder.observe(
-                    Kind.DIRECTION, (name, each.target), each.direction, _SIGMA_ANGLE, group=group
-                )
-            if each.length > 0:
-                builder.observe(Kind.LEVEL, (name, each.target), each.length, _SIGMA_DISTANCE)
-    for station in () if own_only else stations.seeing[name]:
-        for each in station.to(name) if station.name in known else ():
-            if not math.isnan(bearing := station.turn + each.direction):
-                builder.observe(Kind.AZIMUTH, (station.name, name), bearing, _SIGMA_ANGLE)
-            if each.length > 0:
-                builder.observe(Kind.LEVEL, (station.name, name), each.length, _SIGMA_DISTANCE)
-    return sets
-
-
-def fix(name: str, stations: Stations, known: Mapping[str, complex], own_only: bool) -> Fix | None:
-    """By least squares. With `own_only`, sights from other stations do not count."""
+def fix(name: str, own: Sights, others: Sights, known: Mapping[str, complex]) -> complex | None:
+    """By least squares, from its `own` sights to known points, and `others` from known stations."""
     builder = Builder()
     builder.point(name)
-    if (
-        2 + _observe(builder, name, stations, known, own_only) > len(builder)
-        or len(builder.numbers) < 3
-    ):
+    sets = {station: builder.new_set() for station, each in own if math.isfinite(each.direction)}
+    for station, each in (*own, *others):
+        ends = station.name, each.target
+        if station in sets and math.isfinite(each.direction):
+            builder.observe(Kind.DIRECTION, ends, each.direction, _ANGLE, group=sets[station])
+        elif math.isfinite(bearing := station.turn + each.direction):
+            builder.observe(Kind.AZIMUTH, ends, bearing, _ANGLE)
+        if each.length > 0:
+            builder.observe(Kind.LEVEL, ends, each.length, _DISTANCE)
+    if len(builder) < 2 + len(sets) or len(builder.numbers) < 3:
         return None
     for other, point in list(builder.numbers.items())[1:]:
-        builder.coordinates[point], builder.roles[point] = (
-            [known[other].real, known[other].imag, 0],
-            [Role.FIXED] * 3,
-        )
+        builder.coordinates[point] = [known[other].real, known[other].imag, 0]
+        builder.roles[point] = [Role.FIXED] * 3
+    network, none = builder.network(Frame.flat("ne")), np.zeros(len(builder), dtype=bool)
     with working.muted(), listening(bool):
-        adjusted = adjust_network(
-            builder.network(Frame.flat("ne")), Options(_CENTRING, a_priori=True)
+        start = approximate(network, ~none)
+        adjusted = adjust(
+            with_setting_up(network, start.places, _CENTRING, 0), Options(), none, start
         )
-    if adjusted.solution is None or not adjusted.delivered[0, 0]:
-        return None
-    return Fix(
-        complex(*adjusted.places[0, :2]),
-        adjusted.network.ids[1:],
-        adjusted.solution.freedom,
-        float(adjusted.uncertainty.major[0]),
-    )
+    return complex(*adjusted.places[0, :2]) if adjusted.delivered[0, 0] else None

@@ -2,43 +2,53 @@
 
 import cmath
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.survey.books import traverses
-from geocore.survey.books.fixing import Fix, fix
+from geocore.survey.books.fixing import fix
 from geocore.survey.books.stations import Station, Stations
 from geocore.survey.books.traverses import Route, Traverse
+from geocore.survey.orientations import SAME_PLACE
+
+Places = Mapping[str, complex]
 
 
 class Positions:
     """`firm` points keep their place. The others are detail, which is averaged afterwards.
 
-    `stored` are the instrument's own coordinates, a last resort.
+    `stored` are the instrument's own coordinates. If they `may_serve`, they are a last resort.
     """
 
-    def __init__(
-        self, stations: Stations, given: Mapping[str, complex], stored: Mapping[str, complex]
-    ) -> None:
+    def __init__(self, stations: Stations, given: Places, stored: Places, may_serve: bool) -> None:
         self.stations, self._given, self._stored = stations, given, stored
-        self.places, self.firm = dict(given), dict(given)
-        self.methods = dict.fromkeys(given, "given")
+        self.places: dict[str, complex] = {}
+        self.firm: dict[str, complex] = {}
+        self.methods: dict[str, str] = {}
         self.traverses: list[Traverse] = []
-        self.fixes: dict[str, Fix] = {}
         self._tried: set[tuple[object, ...]] = set()
+        self._unplaced = dict.fromkeys(each.name for each in stations.every)
+        self._unoriented, self._without_detail = list(stations.every), list(stations.every)
+        # Stations that see a placed point, or are seen from one. Only those are worth trying.
+        self._tied: set[str] = set()
+        for name, place in given.items():
+            self._fix(name, place, "given")
         steps: list[Callable[[], bool]] = [
             lambda: self._by_traverse(2),
-            lambda: self._free_station(self.firm),
+            lambda: self._free_station(self.firm, with_checks=False),
             lambda: self._by_traverse(1),
-            self._intersection_of_a_station,
+            lambda: any(self._intersection(name, self.firm) for name in self._near),
             lambda: self._by_traverse(0),
             self._polar_station,
+            lambda: self._free_station(self.firm, with_checks=True),
             self._detail,
-            self._orient_on_detail,
-            lambda: self._free_station(self.places),
+            lambda: any(self._orient_on(station, self.places) for station in self._waiting),
+            self._by_own_turn,
+            lambda: self._free_station(self.places, with_checks=False),
+            lambda: self._free_station(self.places, with_checks=True),
             self._intersections,
-            self._from_the_instrument,
+            lambda: may_serve and self._from_the_instrument(),
         ]
         self._orient()
         while any(step() for step in steps):
@@ -46,29 +56,32 @@ class Positions:
             self._orient()
 
     def _fix(self, name: str, place: complex, method: str) -> None:
-        self.places[name] = self.firm[name] = place
-        self.methods[name] = method
+        self.places[name], self.methods[name] = place, method
+        if method != "polar":
+            self.firm[name] = place
+        self._unplaced.pop(name, None)
+        self._tied.update(each.name for each in self.stations.seeing.get(name, ()))
+        self._tied.update(end for each in self.stations.at.get(name, ()) for end in each.targets)
 
     @property
     def _waiting(self) -> list[Station]:
-        return [
-            each
-            for each in self.stations.every
-            if not each.is_oriented and each.name in self.places
-        ]
+        self._unoriented = [each for each in self._unoriented if not each.is_oriented]
+        return [each for each in self._unoriented if each.name in self.places]
 
     @property
-    def _unplaced(self) -> list[str]:
-        return list(
-            dict.fromkeys(each.name for each in self.stations.every if each.name not in self.places)
-        )
+    def _near(self) -> list[str]:
+        return [name for name in self._unplaced if name in self._tied]
 
-    def _orient_on(self, station: Station, known: Mapping[str, complex]) -> bool:
+    def stands_as_stored(self, name: str) -> bool:
+        """Whether the instrument had it at the coordinates that we have."""
+        return abs(self._stored.get(name, math.inf) - self.places[name]) <= SAME_PLACE
+
+    def _orient_on(self, station: Station, known: Places) -> bool:
         here = self.places[station.name]
         usable = [
             each
             for each in station.sights
-            if known.get(each.target, here) != here and each.direction == each.direction
+            if known.get(each.target, here) != here and math.isfinite(each.direction)
         ]
         if usable:
             station.orient(
@@ -76,39 +89,33 @@ class Positions:
             )
         return bool(usable)
 
-    def _keeps_its_own_turn(self, station: Station) -> bool:
-        """Only where the instrument stood at the coordinates that we have."""
-        if self.methods[station.name] not in ("given", "stored") or math.isnan(station.setup.turn):
-            return False
-        station.turn = station.setup.turn
-        return True
+    def _has_own_turn(self, station: Station) -> bool:
+        is_sure = station.setup.north != "own" or self.stands_as_stored(station.name)
+        return math.isfinite(station.setup.turn) and is_sure
 
     def _orient(self) -> None:
+        """The file's own orientation comes first, unless a backsight is placed or may yet be."""
         for station in self._waiting:
-            is_known = self.methods[station.name] == "given"
-            names_backsights = any(
-                each.sight.is_backsight and each.target in self._given for each in station.sights
-            )
-            if not names_backsights and self._keeps_its_own_turn(station):
-                continue
-            if not (is_known and self._orient_on(station, self._given)):
+            method, seeing = self.methods[station.name], self.stations.seeing
+            backsights = (each.target for each in station.sights if each.sight.is_backsight)
+            is_named = any(name in self.firm or len(seeing[name]) > 1 for name in backsights)
+            if method in ("given", "stored") and not is_named and self._has_own_turn(station):
+                station.turn = station.setup.turn
+            elif not (method == "given" and self._orient_on(station, self._given)):
                 self._orient_on(station, self.firm)
 
-    def _orient_on_detail(self) -> bool:
-        return any(self._orient_on(station, self.places) for station in self._waiting)
+    def _by_own_turn(self) -> bool:
+        if station := next(filter(self._has_own_turn, self._waiting), None):
+            station.turn = station.setup.turn
+        return bool(station)
 
     def _is_free_station(self, route: Route) -> bool:
         """A lone station is better fixed by all that it sees."""
-        seen = {
-            target
-            for station in self.stations.at[route.ids[1]]
-            for target in station.targets
-            if target in self.firm
-        }
-        return len(route.ids) == 3 and (len(seen) > 2 or not route.orientations)
+        seen = {each.target for station in self.stations.at[route.ids[1]] for each in station.ties}
+        return len(route.ids) == 3 and (len(seen & self.firm.keys()) > 2 or not route.orientations)
 
     def _by_traverse(self, orientations: int) -> bool:
-        for route in traverses.routes(self.stations, self.firm):
+        for route in traverses.routes(self.stations, self.firm, self._near):
             if route.orientations >= orientations and not self._is_free_station(route):
                 self.traverses.append(traverse := traverses.closed(route, self.stations, self.firm))
                 for name, place in zip(route.ids[1:-1], traverse.places[1:-1], strict=True):
@@ -116,94 +123,90 @@ class Positions:
                 return True
         return False
 
-    def _by_least_squares(self, name: str, known: Mapping[str, complex], own_only: bool) -> bool:
-        ties = [
-            target
+    def _by_least_squares(
+        self, name: str, known: Places, with_checks: bool, seeing: Iterable[Station] = ()
+    ) -> bool:
+        """From its own sights, and from those of the stations `seeing` it."""
+        own = [
+            (station, each)
             for station in self.stations.at[name]
-            for target in station.targets
-            if target in known
+            for each in (station.sights if with_checks else station.ties)
+            if each.target in known
         ]
-        rays = [
-            each.is_oriented
-            for each in self.stations.seeing[name]
-            if each.name in known and not own_only
-        ]
-        if len(ties) + len(rays) < 2 or (attempt := (name, *ties, *rays)) in self._tried:
+        others = [(each, sight) for each in seeing if each.name in known for sight in each.to(name)]
+        attempt = (
+            name,
+            *(each for _station, each in own),
+            *((at, at.is_oriented) for at, _sight in others),
+        )
+        if len(own) + len(others) < 2 or attempt in self._tried:
             return False
         self._tried.add(attempt)
-        if found := fix(name, self.stations, known, own_only):
-            self.fixes[name] = found
-            self._fix(name, found.place, "free-station" if own_only else "intersection")
-        return bool(found)
+        report_progress(_("Computing the set-ups"))
+        if (place := fix(name, own, others, known)) is None:
+            return False
+        self._fix(name, place, "intersection" if others else "free-station")
+        for station in () if others else self.stations.at[name]:
+            if ties := [
+                each for at, each in own if at is station and math.isfinite(each.direction)
+            ]:
+                station.orient(ties, self.places)
+        return True
 
-    def _free_station(self, known: Mapping[str, complex]) -> bool:
-        """Of those that can be solved, the one that sees most, since it may serve the others."""
+    def _free_station(self, known: Places, with_checks: bool) -> bool:
+        """Of those that can be solved, the one that sees most, since it may serve the others.
+
+        Those that have nothing to do with other stations are all solved at once.
+        """
+        at, seeing, is_found = self.stations.at, self.stations.seeing, False
 
         def seen(name: str) -> int:
-            return sum(
-                target in known for station in self.stations.at[name] for target in station.targets
+            return sum(target in known for station in at[name] for target in station.targets)
+
+        for name in sorted(self._near, key=seen, reverse=True):
+            ends = (
+                end for station in at[name] for end in station.targets if end not in self._given
             )
+            is_apart = known is self.firm and not seeing.get(name) and not any(map(at.get, ends))
+            if is_apart or not is_found:
+                is_found |= self._by_least_squares(name, known, with_checks)
+        return is_found
 
-        for name in sorted(self._unplaced, key=seen, reverse=True):
-            if self._by_least_squares(name, known, own_only=True):
-                for station in self.stations.at[name]:
-                    ties = [
-                        each
-                        for each in station.sights
-                        if each.target in self.fixes[name].ties and each.direction == each.direction
-                    ]
-                    if ties:
-                        station.orient(ties, self.places)
-                return True
-        return False
-
-    def _intersection_of_a_station(self) -> bool:
-        return any(
-            self._by_least_squares(name, self.firm, own_only=False) for name in self._unplaced
-        )
+    def _intersection(self, name: str, known: Places) -> bool:
+        return self._by_least_squares(name, known, known is self.places, self.stations.seeing[name])
 
     def _intersections(self) -> bool:
         names = [name for name in self.stations.seeing if name not in self.places]
-        return sum(self._by_least_squares(name, self.places, own_only=False) for name in names) > 0
+        return sum(self._intersection(name, self.places) for name in names) > 0
 
     def _polar_station(self) -> bool:
-        for name in self._unplaced:
+        for name in self._near:
             for station in self.stations.seeing[name]:
-                bearing, length = (
-                    station.turn + station.direction_to(name),
-                    self.stations.length(station.name, name),
-                )
-                if not math.isnan(bearing + length):
-                    self._fix(
-                        name,
-                        self.places[station.name] + cmath.rect(length, math.radians(bearing)),
-                        "open-traverse",
-                    )
+                bearing = math.radians(station.turn + station.direction_to(name))
+                if math.isfinite(bearing + (length := self.stations.length(station.name, name))):
+                    place = self.places[station.name] + cmath.rect(length, bearing)
+                    self._fix(name, place, "open-traverse")
                     return True
         return False
 
     def _detail(self) -> bool:
-        count = len(self.places)
-        for station in self.stations.every:
-            for each in station.sights if station.is_oriented else ():
-                if each.target not in self.places and not math.isnan(each.direction + each.length):
-                    self.places[each.target], self.methods[each.target] = (
-                        station.polar(each, self.places),
-                        "polar",
-                    )
+        count, stations = len(self.places), self._without_detail
+        self._without_detail = [each for each in stations if not each.is_oriented]
+        for station in (each for each in stations if each.is_oriented):
+            for each in station.sights:
+                if each.target not in self.places and math.isfinite(each.direction + each.length):
+                    self._fix(each.target, station.polar(each, self.places), "polar")
         return len(self.places) > count
 
     def _from_the_instrument(self) -> bool:
-        for station in self.stations.every:
-            if not station.is_oriented and (
-                station.name in self._stored or station.name in self.places
-            ):
-                names = [
+        for station in self._unoriented:
+            if station.name in self._stored or station.name in self.places:
+                ends = (
                     station.name,
                     *(each.target for each in station.sights if each.sight.is_backsight),
-                ]
+                )
                 if names := [
-                    name for name in names if name in self._stored and name not in self.places
+                    name for name in ends if name in self._stored and name not in self.places
                 ]:
                     for name in names:
                         self._fix(name, self._stored[name], "stored")

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 
-from geocore.survey.books.model import Setup
-from geocore.survey.books.reductions import Reduced
+from geocore.survey.measurements import Setup
+from geocore.survey.reductions import Reduced
 
 
 @dataclass(eq=False)
@@ -41,12 +41,19 @@ class Station:
             found.setdefault(each.target, []).append(each)
         return found
 
+    @cached_property
+    def ties(self) -> list[Reduced]:
+        """Its sights without the shots after its backsights, which to a known point only check."""
+        if any(each.sight.is_backsight for each in self.sights):
+            return [each for each in self.sights if each.sight.purpose]
+        return list(self.sights)
+
     def to(self, target: str) -> list[Reduced]:
         return self.targets.get(target, [])
 
     def direction_to(self, target: str) -> float:
         return next(
-            (each.direction for each in self.to(target) if each.direction == each.direction),
+            (each.direction for each in self.to(target) if math.isfinite(each.direction)),
             math.nan,
         )
 

@@ -8,21 +8,25 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import fmean
 
-from geocore.survey.books.averaging import turned
 from geocore.survey.books.stations import Station, Stations
+from geocore.survey.faces import turned
 
 
 @dataclass(frozen=True)
 class Route:
-    """`bearings` are those from each end to its neighbour, NaN where that end is not oriented."""
+    """`bearings` are those from each end to its neighbour, NaN where that end is not oriented.
+
+    One that `ends_in_check` reaches its end only by a shot after the backsights.
+    """
 
     ids: tuple[str, ...]
     angles: tuple[float, ...]
     bearings: tuple[float, float]
+    ends_in_check: bool
 
     @property
     def orientations(self) -> int:
-        return sum(each == each for each in self.bearings)
+        return sum(math.isfinite(each) for each in self.bearings)
 
 
 @dataclass(eq=False)
@@ -39,7 +43,7 @@ class Traverse:
 
 def _bearing(stations: Stations, start: str, end: str) -> float:
     oriented = (each.turn + each.direction_to(end) for each in stations.at[start])
-    return next((each for each in oriented if each == each), math.nan)
+    return next((each for each in oriented if math.isfinite(each)), math.nan)
 
 
 def _through(stations: Stations, before: str, here: str) -> Iterator[tuple[str, float]]:
@@ -53,6 +57,11 @@ def _through(stations: Stations, before: str, here: str) -> Iterator[tuple[str, 
                     and not math.isnan(ahead := station.direction_to(target))
                 ):
                     yield target, ahead - back
+
+
+def _is_tie(stations: Stations, here: str, end: str) -> bool:
+    is_marked = any(each.target == end for station in stations.at[here] for each in station.ties)
+    return is_marked or any(here in station.targets for station in stations.at[end])
 
 
 def _routes_from(
@@ -69,24 +78,28 @@ def _routes_from(
                     (*ids, target),
                     (*angles, angle),
                     (_bearing(stations, start, first), _bearing(stations, target, ids[-1])),
+                    not _is_tie(stations, ids[-1], target),
                 )
             elif stations.at[target] and target not in ids and (ids[-1], target) not in seen:
                 seen.add((ids[-1], target))
                 waiting.append(((*ids, target), (*angles, angle)))
 
 
-def routes(stations: Stations, known: Mapping[str, complex]) -> Iterator[Route]:
-    """Between known points, through stations that are not. One oriented at its end alone comes
-    from that end instead.
+def routes(
+    stations: Stations, known: Mapping[str, complex], firsts: Sequence[str]
+) -> Iterator[Route]:
+    """Between known points, through stations that are not, of which the first is among `firsts`.
+
+    One oriented at its end alone comes from that end instead.
     """
-    for first in [name for name, own in stations.at.items() if own and name not in known]:
+    for first in firsts:
         for start in dict.fromkeys(
             target for station in stations.at[first] for target in station.targets
         ):
             if start in known and stations.length(start, first) > 0:
                 for route in _routes_from(stations, known, start, first):
                     is_oriented = not math.isnan(route.bearings[0])
-                    if is_oriented or (
+                    if (is_oriented and not route.ends_in_check) or (
                         not route.orientations and known[start] != known[route.ids[-1]]
                     ):
                         yield route
@@ -100,11 +113,11 @@ def closed(route: Route, stations: Stations, known: Mapping[str, complex]) -> Tr
         accumulate(
             route.angles,
             lambda bearing, angle: bearing + 180 + angle,
-            initial=first if first == first else 0.0,
+            initial=first if math.isfinite(first) else 0.0,
         )
     )
     angular = turned(last + 180 - bearings[-1])
-    share = angular / len(ids) if angular == angular else 0.0
+    share = angular / len(ids) if math.isfinite(angular) else 0.0
     sides = [
         cmath.rect(length, math.radians(bearing + share * count))
         for count, (length, bearing) in enumerate(zip(lengths, bearings, strict=True), 1)
@@ -127,7 +140,7 @@ def _rises(stations: Sequence[Station], target: str) -> list[float]:
         for station in stations
         for each in station.to(target)
     )
-    return [each for each in rises if each == each]
+    return [each for each in rises if math.isfinite(each)]
 
 
 def heights_along(

@@ -11,8 +11,8 @@ from geocore.base.i18n import N_, _
 from geocore.base.working import Matrix, Step, Term, angle, length, small_angle
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.books.computation import Point, Shot, Survey
-from geocore.survey.books.reductions import Line
-from geocore.survey.books.staking import Instrument
+from geocore.survey.reductions import Line
+from geocore.survey.staking import Stand
 
 _TERMS = {
     "k": Term(N_("Refraction coefficient")),
@@ -130,14 +130,18 @@ def show_polar_point(survey: Survey, point: Point, columns: Sequence[str]) -> No
         step = working.begin(_("Final coordinates"), terms, _("Its other sights count too."))
         step.state(
             "stated",
-            **{name: value for name, value in zip(columns, final, strict=True) if value == value},
+            **{
+                name: value
+                for name, value in zip(columns, final, strict=True)
+                if math.isfinite(value)
+            },
         )
 
 
 def show_setting(
-    instrument: Instrument, backsight: complex, reading: float, place: complex, height: float
+    instrument: Stand, backsight: complex, reading: float, place: complex, height: float
 ) -> None:
-    own = instrument.altitude + instrument.instrument_height
+    own = instrument.horizon(height)
     line, back = (
         Line.of(instrument.surface, own, end - instrument.place) for end in (place, backsight)
     )

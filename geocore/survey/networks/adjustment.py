@@ -3,20 +3,18 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
-from geocore.statistics.least_squares import ellipse_factor
+from geocore.statistics.least_squares import Totals, ellipse_factor
 from geocore.survey.networks import weighting
-from geocore.survey.networks.approximation import Approximation, approximate
-from geocore.survey.networks.culprits import Outcome, culprits_of
+from geocore.survey.networks.approximation import Approximation, approximate, usable
 from geocore.survey.networks.equations import reduced_to_marks
 from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.solver import DivergenceError, Solution, Solver
@@ -26,26 +24,17 @@ _MOST_RETRIES = 3
 
 @dataclass(frozen=True)
 class Options:
-    """`centring` and `setup_height` are σ in metres. With `a_priori`, m0 does not scale any σ.
-
-    With `between_marks`, a sight's σ holds for it as reduced to the marks, as in Gama.
-    """
-
-    centring: float = 0.0
-    setup_height: float = 0.0
     robust: bool = False
     reweigh: bool = False
-    a_priori: bool = False
-    between_marks: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class AdjustedNetwork:
+class Adjusted:
     """Masks by point have two columns, for the position and the height.
 
     `solver` and `solution` are None where nothing could be adjusted. `rejected` are the rows that
-    the robust mode took out, and `restless` the points that would not converge. One of
-    `culprits` is grossly wrong.
+    the robust mode took out, and `restless` the points that would not converge. Each group of
+    `culprits` holds a gross error. Its first member is left out of the solution.
     """
 
     network: Network
@@ -56,7 +45,7 @@ class AdjustedNetwork:
     solution: Solution | None = None
     rejected: Indices = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     restless: frozenset[int] = frozenset()
-    culprits: Sequence[Indices] = ()
+    culprits: Sequence[Sequence[Indices]] = ()
 
     def by_part(self, of_unknowns: Mask) -> Mask:
         assert self.solver
@@ -73,6 +62,19 @@ class AdjustedNetwork:
             defects.adrift | defects.loose | (self.solution.normals.factor.held & ~defects.held)
         )
         return self.by_part(np.ones(len(is_lost), dtype=bool)) & ~self.by_part(is_lost)
+
+    @property
+    def totals(self) -> Totals:
+        solution = self.solution
+        return Totals(solution.weighted_squares, solution.freedom) if solution else Totals(0, 0)
+
+    @property
+    def lacking(self) -> Mask:
+        """The points of which something was observed, and is not determined."""
+        network = self.network
+        observed = network.observed(np.ones(len(self.left_out), dtype=bool))
+        wanted = observed & (network.roles[:, ::2] < Role.FIXED)
+        return np.asarray((wanted & ~self.delivered).any(axis=1))
 
     @cached_property
     def places(self) -> Array:
@@ -93,7 +95,7 @@ class AdjustedNetwork:
     def scaling(self) -> tuple[float, float]:
         """The unit σ by which all are scaled, and its degrees of freedom."""
         assert self.solution
-        is_given = self.options.a_priori or self.network.is_planned
+        is_given = self.network.a_priori or self.network.is_planned
         return (1.0, np.inf) if is_given else (self.solution.m0, self.solution.freedom)
 
     def _uncertainty(self, cofactors: Array) -> Uncertainty:
@@ -106,6 +108,25 @@ class AdjustedNetwork:
         assert self.solution
         kept = self.delivered[:, [0, 0, 1]]
         return self._uncertainty(self.solution.cofactors * (kept[:, :, None] & kept[:, None]))
+
+    def sigmas(self, in_columns: bool) -> Array:
+        """In metres: along the user's columns, or else north, east and up."""
+        assert self.solution
+        covariances = self.uncertainty.covariance
+        if in_columns:
+            turn = self.network.frame.by_north_east_up(self.solution.places)
+            covariances = turn @ covariances @ turn.transpose(0, 2, 1)
+        return np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2)))
+
+    @cached_property
+    def residuals(self) -> Array:
+        """Also of what was left out, if the rest fixes its ends. Otherwise NaN."""
+        network, solution = self.network, self.solution
+        assert solution
+        is_fixed = usable(network, np.isfinite(self.places[:, ::2]))
+        is_fixed &= np.isfinite(np.append(solution.orientations, 0)[network.observations.sets])
+        is_known = (is_fixed | solution.used) & (not network.is_planned)
+        return np.where(is_known, solution.residuals, np.nan)
 
     @cached_property
     def pairs(self) -> Indices:
@@ -127,14 +148,8 @@ class AdjustedNetwork:
         return self._uncertainty(np.where(known[:, :, None] & known[:, None], cofactors, np.nan))
 
 
-def _usable(network: Network, found: Mask) -> Mask:
-    """The observations whose ends all have what they bear on."""
-    has = np.vstack([found & (network.roles[:, ::2] != Role.UNUSED), [True, True]])
-    return np.asarray(has[network.observations.ends].all(axis=1) | ~network.bearings_on).min(axis=1)
-
-
 @contextmanager
-def _without_collections() -> Iterator[None]:
+def without_collections() -> Iterator[None]:
     """They would walk the graph's many sets again and again, and find nothing to free."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -145,59 +160,15 @@ def _without_collections() -> Iterator[None]:
             gc.enable()
 
 
-def _outcome(adjusted: AdjustedNetwork) -> Outcome:
-    network, solution = adjusted.network, adjusted.solution
-    wanted = network.observed(np.ones(len(adjusted.left_out), dtype=bool)) & (
-        network.roles[:, ::2] < Role.FIXED
-    )
-    lacking = np.asarray((wanted & ~adjusted.delivered).any(axis=1))
-    if solution is None or not solution.freedom:
-        return Outcome(lacking, np.zeros(len(adjusted.left_out)), np.nan, np.nan)
-    return Outcome(
-        lacking,
-        np.abs(solution.residuals) / solution.normals.sigmas,
-        solution.weighted_squares,
-        solution.m0,
-    )
-
-
-@_without_collections()
-def adjust_network(
-    network: Network, options: Options, left_out: Mask | None = None
-) -> AdjustedNetwork:
+def adjust(
+    network: Network, options: Options, left_out: Mask, start: Approximation | None = None
+) -> Adjusted:
     """As much of it as can be. The checks say by name what could not."""
-    left_out = np.zeros(len(network.observations), dtype=bool) if left_out is None else left_out
-    plain = replace(options, robust=False, reweigh=False)
-    adjusted = _adjusted(network, plain, left_out)
-    with working.muted():
-        culprits = culprits_of(
-            network,
-            left_out,
-            _outcome(adjusted),
-            lambda without: _outcome(_adjusted(network, plain, without)),
-        )
-    if options.robust and culprits:
-        without = left_out.copy()
-        without[culprits[0]] = True
-        adjusted = _adjusted(network, options, without)
-        rejected = np.concatenate([culprits[0], adjusted.rejected])
-        return replace(
-            adjusted, left_out=left_out, rejected=rejected, culprits=culprits * (len(culprits) > 1)
-        )
-    return replace(
-        adjusted if options == plain else _adjusted(network, options, left_out), culprits=culprits
-    )
-
-
-def _adjusted(network: Network, options: Options, left_out: Mask) -> AdjustedNetwork:
     report_progress(_("Finding approximate coordinates"))
-    start = approximate(network, ~left_out)
-    network = weighting.with_setting_up(
-        network, start.places, options.centring, options.setup_height
-    )
+    start = start or approximate(network, ~left_out)
     found, restless = start.found.copy(), set[int]()
     for _attempt in range(_MOST_RETRIES):
-        used = ~left_out & _usable(network, found)
+        used = ~left_out & usable(network, found)
         if not (network.observed(used)[:, [0, 0, 1]] & (network.roles < Role.FIXED)).any():
             break
         solver = Solver(network, start.places, used)
@@ -207,7 +178,7 @@ def _adjusted(network: Network, options: Options, left_out: Mask) -> AdjustedNet
             restless |= set(divergence.points.tolist())
             found[divergence.points] = False
             continue
-        if options.between_marks and (reduced := reduced_to_marks(network, solution.places)):
+        if network.between_marks and (reduced := reduced_to_marks(network, solution.places)):
             network, solver = reduced, Solver(reduced, start.places, used)
             solution = solver.solve(start=solution.places)
         rejected = np.empty(0, dtype=np.intp)
@@ -218,7 +189,7 @@ def _adjusted(network: Network, options: Options, left_out: Mask) -> AdjustedNet
             solution = solver.solve()
         if options.reweigh and not network.is_planned:
             solution = weighting.reweighed(solver, solution)
-        return AdjustedNetwork(
+        return Adjusted(
             network, options, left_out, start, solver, solution, rejected, frozenset(restless)
         )
-    return AdjustedNetwork(network, options, left_out, start, restless=frozenset(restless))
+    return Adjusted(network, options, left_out, start, restless=frozenset(restless))

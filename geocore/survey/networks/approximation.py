@@ -10,7 +10,7 @@ import numpy as np
 from geocore.base.arrays import Array, Mask, stack
 from geocore.geometry.local_frames import half_circle
 from geocore.geometry.refraction import EARTH_RADIUS
-from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.equations import geometry_at, in_metres, linearised, misclosures_of
 from geocore.survey.networks.model import COMPONENTS, COORDINATES, Kind, Network, Role
 from geocore.survey.networks.plane import Bundle, Sights, locate
 from geocore.survey.networks.search import Search
@@ -210,7 +210,12 @@ class _Finder:
 
     def _bundles(self) -> list[Bundle]:
         every = self._network.observations
-        rows = every.take(np.flatnonzero(self._used & (every.kinds <= Kind.AZIMUTH)))
+        rows = every.take(np.flatnonzero(self._used & (every.kinds <= Kind.BEARING)))
+        angles = rows.values
+        if rows.are(Kind.BEARING).any():
+            here = self.with_stand_ins()[self.found[:, 0].argmax()][None]
+            north = self._frame.bearings(here, self._frame.moved(here, np.array([100.0, 0, 0])))
+            angles = angles - np.where(rows.are(Kind.BEARING), north, 0)
         bundles: list[Bundle] = []
         numbers: dict[tuple[int, int], int] = {}
         of_angles: dict[int, list[int]] = defaultdict(list)
@@ -218,7 +223,7 @@ class _Finder:
             rows.kinds.tolist(),
             rows.ends.tolist(),
             rows.sets.tolist(),
-            np.radians(rows.values).tolist(),
+            np.radians(angles).tolist(),
             strict=True,
         ):
             if kind == Kind.ANGLE:
@@ -226,7 +231,7 @@ class _Finder:
                 continue
             if (station, group) not in numbers:
                 numbers[station, group] = len(bundles)
-                bundles.append(Bundle(station, {}, 0.0 if kind == Kind.AZIMUTH else None))
+                bundles.append(Bundle(station, {}, None if kind == Kind.DIRECTION else 0.0))
             bundles[numbers[station, group]].directions.setdefault(target, angle)
         return bundles
 
@@ -250,7 +255,7 @@ class _Finder:
         if zeniths := self._rows(Kind.ZENITH):
             lengths, placed = self._level_lengths(), self.found[:, 0]
             plane = self._to_plane(self.places).tolist() if placed.any() else [np.nan] * len(placed)
-            sag = (bool(self._frame.ellipsoid) - self._network.refraction) / (2 * EARTH_RADIUS)
+            sag = (bool(self._frame.ellipsoid) - self._network.bending) / (2 * EARTH_RADIUS)
             slopes = {frozenset(row[:2]): row[2] for row in self._rows(Kind.DISTANCE)}
             for start, end, zenith, raised in zeniths:
                 level, angle = (
@@ -306,3 +311,17 @@ def approximate(network: Network, used: Mask) -> Approximation:
     return Approximation(
         finder.with_stand_ins(), finder.found, ambiguous, frozenset(finder.mirrored)
     )
+
+
+def usable(network: Network, found: Mask) -> Mask:
+    """The observations whose ends all have what they bear on."""
+    has = np.vstack([found & (network.roles[:, ::2] != Role.UNUSED), [True, True]])
+    return np.asarray(has[network.observations.ends].all(axis=1) | ~network.bearings_on).min(axis=1)
+
+
+def misses_at(network: Network, start: Approximation, used: Mask) -> Array:
+    """In metres, of each observation; NaN for one that cannot be compared."""
+    compared = used & usable(network, start.found)
+    readings, design = linearised(network, start.places)
+    misclosures = misclosures_of(network.observations, readings, compared.astype(np.float64))[0]
+    return np.where(compared, in_metres(misclosures, design), np.nan)

@@ -1,42 +1,57 @@
-"""Checks on an adjusted network: blunders, weak observations, and what the model leaves out."""
+"""A network's tests and reliability for the judge, and what its model leaves out."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from geocore.base.angles import format_angle
-from geocore.base.arrays import Mask
-from geocore.base.errors import listing
-from geocore.base.findings import PARTS, Finding, Part, Tolerances, level_of_omission
-from geocore.base.i18n import _
-from geocore.base.numerals import millimetres
+from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.findings import (
+    PARTS,
+    Finding,
+    Part,
+    Tolerances,
+    finding,
+    level_of_omission,
+    naming,
+)
 from geocore.base.points import ids_where
 from geocore.geometry.refraction import USUAL_COEFFICIENT, ask_usual
+from geocore.statistics.assessment import Assessment, Suspect, global_test
 from geocore.statistics.distributions import f_limit
-from geocore.statistics.least_squares import SIGNIFICANCE
-from geocore.statistics.outliers import Tests
-from geocore.statistics.reliability import Reliability, part_of_point, weak_finding, weakest
+from geocore.statistics.outliers import FALSE_ALARM, Tests
+from geocore.statistics.reliability import Reliability, Targets
 from geocore.survey.networks import effects
-from geocore.survey.networks.equations import difference, linearised
+from geocore.survey.networks.equations import difference, in_metres, linearised
 from geocore.survey.networks.model import ANGLES, COMPONENTS, Kind, Network
 from geocore.survey.networks.snooping import (
     MOST_SUSPECTS,
-    FixedPointTests,
+    KnownPointTests,
     suspect_groups,
     tests_of,
 )
 from geocore.survey.networks.solver import Solution, Solver
 
 
+def _lengths(steps: Array) -> Array:
+    """In position and in height, of steps north, east and up."""
+    return np.stack([np.hypot(steps[..., 0], steps[..., 1]), np.abs(steps[..., 2])], axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class NetworkChecks:
-    """`delivered` says of each point whether its position and its height are results."""
+    """`delivered` says of each point whether its position and its height are results, and `offsets`
+    how far north, east and up those lie from this solution's.
+
+    A fault is an observation in use, in order, or after those a known position or height.
+    """
 
     solver: Solver
     solution: Solution
     delivered: Mask
     tolerances: Tolerances
+    offsets: Array
 
     @property
     def _network(self) -> Network:
@@ -47,7 +62,12 @@ class NetworkChecks:
         return tests_of(self.solution)
 
     @cached_property
+    def _known(self) -> KnownPointTests:
+        return KnownPointTests(self.solution, self.tests.count)
+
+    @cached_property
     def suspect_groups(self) -> tuple[tuple[int, ...], ...]:
+        """Of observations."""
         if self._network.is_planned:
             return ()
         return suspect_groups(self.solver, self.solution, self.tests)
@@ -57,12 +77,44 @@ class NetworkChecks:
         return tuple(dict.fromkeys(row for group in self.suspect_groups for row in group))
 
     @cached_property
-    def _fixed(self) -> FixedPointTests:
-        return FixedPointTests(self.solution)
+    def single_shots(self) -> Mask:
+        """The points that one direction and one distance from one station have placed."""
+        every, count = (
+            self._network.observations.take(self.tests.faults.groups),
+            len(self.delivered),
+        )
+
+        def times(rows: Mask) -> Indices:
+            return np.bincount(every.targets[rows], minlength=count)
+
+        turns, lengths = (
+            every.are(Kind.DIRECTION, Kind.BEARING),
+            every.are(Kind.DISTANCE, Kind.LEVEL),
+        )
+        rises = times(every.are(Kind.ZENITH, Kind.RISE))
+        seen = np.bincount(every.ends.ravel() + 1, minlength=count + 1)[1:]
+        first, second = (
+            np.bincount(every.targets[rows], every.stations[rows], count)
+            for rows in (turns, lengths)
+        )
+        is_polar = (times(turns) == 1) & (times(lengths) == 1) & (first == second)
+        return np.asarray(is_polar & (rises <= 1) & (seen == 2 + rises) & self.delivered[:, 0])
+
+    @cached_property
+    def is_judged(self) -> Mask:
+        """For each observation in use. A single shot is known to be unchecked."""
+        ends = self._network.observations.targets[self.tests.faults.groups]
+        return ~np.append(self.single_shots, False)[ends]
+
+    @cached_property
+    def _targets(self) -> Targets:
+        return Targets(self._network.ids, self.delivered, offsets=_lengths(self.offsets))
 
     @cached_property
     def _of_observations(self) -> tuple[Reliability, Mask]:
-        return effects.of_observations(self.solution, self.tests, self.delivered, self.tolerances)
+        return effects.of_observations(
+            self.solution, self.tests, self._targets, self.tolerances, self.is_judged
+        )
 
     @property
     def is_followed(self) -> Mask:
@@ -71,131 +123,107 @@ class NetworkChecks:
 
     @cached_property
     def reliability(self) -> Reliability:
-        """Of the observations in use, in order, then of each fixed position and height."""
+        """Of each fault."""
         own = self._of_observations[0]
-        return (
-            own + effects.of_fixed_points(self._fixed, self.delivered) if self._fixed.ids else own
-        )
-
-    def findings(self) -> list[Finding]:
-        if not self.suspect_groups:
-            found = self._weaknesses()
-        elif self._suspects_matter:
-            found = [*self._suspects(), *self._suspect_known_points()]
-        else:
-            found = [self._harmless_suspects(), *self._weaknesses()]
-        return [*found, *self._shared_heights(), *self._of_the_whole(), *self._omissions()]
+        return own + effects.of_known_points(self._known, self._targets) if self._known.ids else own
 
     @cached_property
-    def _suspects_matter(self) -> bool:
-        """Whether one, or a known point that explains it as well, can move a result too far."""
-        rows = np.flatnonzero(np.isin(self.tests.faults.groups, self.suspects))
-        known = len(self.is_followed) + np.flatnonzero(self._rival_known_points)
-        moves = self.reliability.effects[[*rows, *known]].max(axis=0) * len(self.suspect_groups)
-        limits = [self.tolerances.position, self.tolerances.height]
-        return len(self.suspect_groups) >= MOST_SUSPECTS or bool((moves > limits).any())
+    def _fault_groups(self) -> list[list[int]]:
+        """Each holds one error. A known position is one fault, and not its north and its east."""
+        known, count, rows = self._known, len(self.tests.falls), self.tests.faults.groups
+        faults = {row: int(np.searchsorted(rows, row)) for row in self.suspects}
+        for fault, (point, part) in enumerate(known.subjects, count):
+            faults |= dict.fromkeys(known.rows[point, [2] if part else [0, 1]].tolist(), fault)
+        groups: list[list[int]] = []
+        for group in ([faults[row] for row in group] for group in self.suspect_groups):
+            if not any(group[0] in earlier for earlier in groups):
+                groups.append(list(dict.fromkeys(group)))
+        if not known.ids or self._network.is_planned:
+            return groups
+        falls, slack = known.tests.falls, f_limit(0.01, 1, 1e4)
+        is_rival = falls > max(falls.max(), self.tests.falls.max()) - slack
+        rivals = [count + each for each in np.argsort(-falls).tolist() if is_rival[each]]
+        rivals = [fault for fault in rivals if not any(fault in group for group in groups)]
+        if groups and rivals:
+            is_likelier = falls[rivals[0] - count] > self.tests.falls.max() + slack
+            groups[0] = rivals + groups[0] if is_likelier else groups[0] + rivals
+        elif rivals and (known.tests.chances < FALSE_ALARM).any():
+            groups.append(rivals)
+        return groups
 
-    def _harmless_suspects(self) -> Finding:
-        message = _(
-            "A test doubts {names}, but no point moves by over the tolerance for that.",
-            names=listing(list(map(self._network.described, self.suspects))),
-        )
-        code = "suspect" if len(self.suspects) == len(self.suspect_groups) else "suspect-group"
-        return Finding(
-            code, message, "caution", tuple(map(self._network.sight_name, self.suspects))
-        )
+    def _error_of(self, fault: int) -> tuple[float, Array]:
+        """If it is the one that was made: its size in metres, and how it has moved each point."""
+        solution, count = self.solution, len(self.tests.falls)
+        if fault >= count:
+            error = self._known.tests.estimates[fault - count]
+            return float(np.linalg.norm(error)), self._known.moves[:, fault - count] @ error
+        rows, error = self.tests.faults.groups[[fault]], self.tests.estimates[fault]
+        size = float(in_metres(error, solution.design[rows])[0])
+        return size, solution.moves(solution.normals.gains(rows)) @ error
 
-    def _suspects(self) -> list[Finding]:
-        network, groups, findings = self._network, self.suspect_groups, []
-        if alone := [group[0] for group in groups if len(group) == 1]:
-            message = _(
-                "Suspect observations, worst first: {names}. They are still in the result: check "
-                "them.",
-                names=listing(list(map(network.described, alone))),
+    def _suspects(self) -> Iterator[Suspect]:
+        """Each with the most that it and all the others can have moved a point."""
+        reliability, limits = self.reliability, [self.tolerances[part] for part in PARTS]
+        errors = [list(map(self._error_of, group[:MOST_SUSPECTS])) for group in self._fault_groups]
+        leaders = sum(_lengths(own[0][1]) for own in errors)
+        for group, own in zip(self._fault_groups, errors, strict=True):
+            moves, others = np.array([each[1] for each in own]), leaders - _lengths(own[0][1])
+            # A point counts against a suspect that has a share in its move.
+            is_felt = self.delivered & (_lengths(moves) > others / 4)
+            shifts = ((_lengths(moves + self.offsets) + others) * is_felt).max(axis=(0, 1))
+            is_over = shifts > limits
+            axis = int(np.argmax(is_over if is_over.any() else _lengths(moves).max(axis=(0, 1))))
+            yield Suspect(
+                tuple(reliability.ids[fault] for fault in group),
+                max(each[0] for each in own),
+                float(shifts[0 if is_over.all() else axis]),
+                None if is_over.all() else PARTS[axis],
+                tuple(reliability.kinds[fault] for fault in group),
             )
-            findings.append(
-                Finding("suspect", message, "bad", tuple(map(network.sight_name, alone)))
-            )
-        for rows in (sorted(group) for group in groups if len(group) > 1):
-            message = _(
-                "One of {names} is wrong, and the tests cannot tell which. Check each of them, or "
-                "add an observation.",
-                names=listing(list(map(network.described, rows))),
-            )
-            findings.append(
-                Finding("suspect-group", message, "bad", tuple(map(network.sight_name, rows)))
-            )
-        if len(groups) >= MOST_SUSPECTS:
-            message = _(
-                "The search stopped at {count} suspects. Check the standard deviations, or try "
-                "the robust mode.",
-                count=MOST_SUSPECTS,
-            )
-            findings.append(Finding("many-suspects", message, "bad"))
-        return findings
 
-    @cached_property
-    def _rival_known_points(self) -> Mask:
-        """Those whose error explains the residuals about as well as any one sight's."""
-        if not self._fixed.ids:
-            return np.zeros(0, dtype=bool)
-        falls = self._fixed.tests.falls
-        return falls > max(falls.max(), self.tests.falls.max()) - f_limit(0.01, 1, 1e4)
-
-    def _suspect_known_points(self) -> list[Finding]:
-        if not (
-            named := tuple(dict.fromkeys(ids_where(self._fixed.ids, self._rival_known_points)))
-        ):
-            return []
-        message = _(
-            "Wrong coordinates of {points}, or a wrong height of the target or the instrument "
-            "there, would explain it as well. Check those too.",
-            points=listing(named),
-        )
-        return [Finding("suspect-known-point", message, "bad", named)]
-
-    def _weaknesses(self) -> list[Finding]:
-        """A weak sight is named before a known point, whose error it would hide as well."""
-        followed, findings = self.is_followed, []
-        rows = (
-            np.flatnonzero(followed),
-            np.arange(len(followed), len(self.reliability.ids)),
-            np.flatnonzero(~followed),
-        )
-        for part in PARTS:
-            weak = (weakest(self.reliability, part, self.tolerances[part], each) for each in rows)
-            if (row := next((each for each in weak if each is not None), None)) is not None:
-                findings.append(self._weakness(row, part))
-        return findings
-
-    def _cure(self, part: Part) -> str:
+    def _cure(self, _row: int, part: Part) -> dict[str, str]:
         are = self._network.observations.are
         if not are(*ANGLES, Kind.DISTANCE, Kind.LEVEL).any():
-            return (
-                _("Add a vector from another point.")
-                if are(*COMPONENTS).any()
-                else _("Level another line to it.")
-            )
+            return {"cure": "vector" if are(*COMPONENTS).any() else "levelling"}
         if part == "height":
-            return _("Add a zenith angle to or from another known point.")
-        if are(Kind.DISTANCE, Kind.LEVEL).any():
-            return _("Add a sight to or from another known point.")
-        return _("Add a distance, or a sight to or from another known point.")
+            return {"cure": "zenith"}
+        return {"cure": "sight" if are(Kind.DISTANCE, Kind.LEVEL).any() else "distance"}
 
-    def _weakness(self, row: int, part: Part) -> Finding:
-        hidden, rows = float(self.reliability.hidden[row]), self.tests.faults.groups
-        size = millimetres(hidden)
-        if row < len(rows):
-            name = self._network.described(rows[row])
-            if self._network.observations.kinds[rows[row]] in ANGLES and np.isfinite(hidden):
-                size = format_angle(hidden, "dms", 0).removeprefix("0°").removeprefix("00′")
-        else:
-            name = part_of_point(self.reliability, row)
-        return weak_finding(
-            self.reliability, row, part, self.tolerances[part], name, size, self._cure(part)
+    def findings(self, more_single_shots: Sequence[str] = ()) -> list[Finding]:
+        """A weak sight is named before a known point, whose error it would hide as well."""
+        followed, suspects = self.is_followed, list(self._suspects())
+        is_sight = self._network.observations.kinds[self.tests.faults.groups] < Kind.NORTH
+        candidates = (
+            np.flatnonzero(followed & self.is_judged & is_sight),
+            np.arange(len(followed), len(self.reliability.ids)),
+            np.flatnonzero(~(followed & is_sight) & self.is_judged),
         )
+        assessment = Assessment(self.reliability, self.tolerances, suspects, self._cure, candidates)
+        known = [
+            name
+            for each in suspects
+            for name, kind in zip(each.ids, each.kinds, strict=True)
+            if kind in PARTS and each.level(self.tolerances) == "bad"
+        ]
+        single = [*ids_where(self._network.ids, self.single_shots), *more_single_shots]
+        found = assessment.findings()
+        return [
+            *found,
+            *naming("suspect-known-point", known),
+            *self._offsets({each.part for each in found if each.level == "bad"}),
+            *self._shared_heights(),
+            *self._of_the_whole(),
+            *self._omissions(),
+            *naming("single-shots", single, numbers={"count": len(single)}, judged=True),
+        ]
 
-    def _shared_heights(self) -> list[Finding]:
+    def _offsets(self, spoilt: set[Part | None]) -> Iterator[Finding]:
+        for part, offsets in zip(PARTS, _lengths(self.offsets).T, strict=True):
+            if offsets.max() > self.tolerances[part] and not spoilt & {part, None}:
+                ids, numbers = [self._network.ids[offsets.argmax()]], {"distance": offsets.max()}
+                yield finding("off-adjustment", ids, "caution", part, numbers)
+
+    def _shared_heights(self) -> Iterator[Finding]:
         """One height of the instrument or the target at a point enters all its sights alike."""
         network = self._network
         every = network.observations.take(
@@ -208,41 +236,31 @@ class NetworkChecks:
         low, high = np.full((2, len(network.ids) + 1), [[np.inf], [-np.inf]])
         np.minimum.at(low, ends, heights)
         np.maximum.at(high, ends, heights)
-        is_shared = ((low == high) & (low != 0))[:-1] & self.delivered[:, 1]
-        if not (named := ids_where(network.ids, is_shared)):
-            return []
-        height = float(low[is_shared.argmax()])
-        message = _(
-            "No test can check the height of {height} m at {point}, which all sights share. "
-            "Measure it twice.",
-            height=listing([f"{each:.3f}" for each in np.unique(low[:-1][is_shared])], 3),
-            point=listing(named),
-        )
-        return [
-            Finding("shared-height", message, "good", named, "height", {"height": height}, True)
-        ]
+        is_shared = ((low == high) & (low != 0))[:-1] & self.delivered[:, 1] & ~self.single_shots
+        for height in np.unique(low[:-1][is_shared])[:5].tolist():
+            named, numbers = (
+                ids_where(network.ids, is_shared & (low[:-1] == height)),
+                {"metres": height},
+            )
+            yield finding("shared-height", named, "good", "height", numbers, judged=True)
+        is_bare = (low == 0) & (high == 0)
+        is_bare[every.targets] = False
+        stations = every.stations[is_bare[every.stations] & (every.target_heights != 0)]
+        named = tuple(network.ids[each] for each in stations.tolist() if self.delivered[each, 1])
+        yield from naming("shared-height.axis", named, "good", "height", judged=True)
 
     def _of_the_whole(self) -> list[Finding]:
-        solution = self.solution
+        solution, tolerances = self.solution, self.tolerances
         if not solution.freedom:
-            return [
-                Finding(
-                    "no-redundancy",
-                    _("No observation is redundant, so nothing is checked. Add one."),
-                )
-            ]
-        if not solution.global_probability < SIGNIFICANCE:
-            return []
-        message = _(
-            "The global test fails: the residuals are {m0} times what the standard "
-            "deviations allow. Look for a wrong reading.",
-            m0=f"{solution.m0:.{1 + (solution.m0 < 1.5)}f}",
-        )
-        numbers = {"m0": solution.m0, "probability": solution.global_probability}
+            return [] if self.single_shots.any() else [finding("no-redundancy")]
         # At 95 %, by the errors as the residuals show them.
         reach = 2 * solution.m0 * effects.largest_sigmas(solution, self.delivered)[0]
-        matters = (reach > [self.tolerances.position, self.tolerances.height]).any()
-        return [Finding("global-test", message, "bad" if matters else "caution", numbers=numbers)]
+        matters = solution.m0 > 2 and (reach > [tolerances.position, tolerances.height]).any()
+        is_cut_short = len(self.suspect_groups) >= MOST_SUSPECTS
+        return [
+            *global_test(solution.m0, solution.global_probability, bool(matters)),
+            *([finding("many-suspects", numbers={"count": MOST_SUSPECTS})] if is_cut_short else []),
+        ]
 
     def _rise_by_bending(self, coefficient: float) -> tuple[float, str]:
         """The most that a height changes if sights bend by this share of the Earth's curvature."""
@@ -255,50 +273,20 @@ class NetworkChecks:
         rises = np.abs(solution.moves(solution.normals.solve(change))[:, 2]) * self.delivered[:, 1]
         return float(rises.max()), network.ids[rises.argmax()]
 
-    def _omissions(self) -> list[Finding]:
-        network, findings = self._network, []
-        is_flat = network.frame.ellipsoid is None
+    def _omissions(self) -> Iterator[Finding]:
+        network, frame = self._network, self._network.frame
+        is_flat = frame.ellipsoid is None and not frame.is_level
         if is_flat and (network.refraction or np.nan_to_num(network.deflections).any()):
-            message = _(
-                "A flat frame has no deflections and no curvature, and refraction alone makes "
-                "its heights worse. Use the ellipsoid."
-            )
-            findings.append(Finding("flat-frame", message))
+            yield finding("flat-frame")
         if not network.observations.are(Kind.ZENITH).any():
-            return findings
+            return
         effect, point = self._rise_by_bending(USUAL_COEFFICIENT - is_flat)
-        level, words = (
-            level_of_omission(effect, self.tolerances.height),
-            {"point": point, "effect": millimetres(effect)},
-        )
-        if level is None:
-            return findings
-        code = "curvature" if is_flat else "refraction"
-        if is_flat:
-            message = _(
-                "A flat frame leaves out the Earth's curvature, which moves the height of {point} "
-                "by "
-                "{effect}, and the scale of a projection such as S-JTSK. Use the ellipsoid.",
-                **words,
-            )
-        elif network.refraction:
-            level = "good"
-            message = _(
-                "Refraction changes through the day: 0.13 more or less would move the height of "
-                "{point} by "
-                "{effect}. Sights from both ends cancel it.",
-                **words,
-            )
-        else:
-            message = _(
-                "Refraction is left out, and the usual coefficient of 0.13 would move the height "
-                "of {point} "
-                "by {effect}. Enter the coefficient.",
-                **words,
-            )
-        question = None if is_flat or network.refraction else ask_usual()
-        numbers = {"effect": effect}
-        return [
-            *findings,
-            Finding(code, message, level, (point,), "height", numbers, question=question),
-        ]
+        if level := level_of_omission(effect, self.tolerances.height):
+            numbers = {"effect": effect}
+            if is_flat:
+                yield finding("curvature", [point], level, "height", numbers)
+            elif network.refraction:
+                yield finding("refraction.changing", [point], "good", "height", numbers)
+            else:
+                key = "refraction.left-out"
+                yield finding(key, [point], level, "height", numbers, question=ask_usual())

@@ -1,55 +1,118 @@
-"""One gross error, such as a wrong id or face, that spoils the start or the whole solution.
+"""Gross errors, such as a wrong id or face, which spoil the start or the whole solution.
 
-Tests and Huber's weights are linear, and blame the wrong sights for it. So the network is solved
-anew without each observation in turn.
+Tests and Huber's weights are linear, and may blame the wrong sights for one. So they only propose
+it, as the misses at the start do, and the network without it must then fit.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, zip_longest
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices, Mask
+from geocore.base import working
+from geocore.base.arrays import Indices, Mask
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
-from geocore.survey.networks.model import Network
+from geocore.survey.networks.adjustment import Adjusted, Options, adjust
+from geocore.survey.networks.approximation import misses_at
+from geocore.survey.networks.snooping import tests_of
+from geocore.survey.networks.solver import GROSS, Solver
 
-# Observations times trials.
-_MOST_WORK = 40_000
-_GROSS_M0, _FITTING_M0 = 10.0, 3.0
-# Weighted squares within which two trials fit alike.
+_FITTING_M0 = 3.0
+# Weighted squares within which two observations explain an error alike.
 _ALIKE = 7.0
+_FIRST_TRIALS, _MOST_TRIALS, _MOST_SIGHTS = 3, 12, 4
+
+Found = tuple[Adjusted, list[list[Indices]]]
 
 
-class Outcome(NamedTuple):
-    """`lacking` marks the points that were not solved, and `misses` are residuals in σ."""
-
-    lacking: Mask
-    misses: Array
-    squares: float
-    m0: float
+def _is_gross(adjusted: Adjusted) -> bool:
+    return bool(adjusted.restless or (adjusted.solution and adjusted.solution.m0 > GROSS))
 
 
-def culprits_of(
-    network: Network, left_out: Mask, first: Outcome, solved: Callable[[Mask], Outcome]
-) -> list[Indices]:
-    """The rows of each observation without which all else fits, the best first."""
-    is_gross = first.m0 > _GROSS_M0
-    if network.is_planned or len(left_out) > _MOST_WORK or not (is_gross or first.lacking.any()):
-        return []
-    labels = np.array(network.labels)
-    is_near = np.append(first.lacking, False)[network.observations.ends].any(axis=1)
-    order = np.lexsort((-first.misses, ~is_near))
-    may_be = ~left_out & (is_near | is_gross)
-    trials = list(dict.fromkeys(labels[order[may_be[order]]]))[: _MOST_WORK // len(labels)]
-    fits = []
-    for label in trials:
-        report_progress(_("Looking for a gross error"))
-        outcome = solved(left_out | (labels == label))
-        gain = first.lacking.sum() - outcome.lacking.sum()
-        if outcome.m0 < _FITTING_M0 and gain >= (not is_gross):
-            fits.append((-gain, outcome.squares, np.flatnonzero(labels == label)))
-    fits.sort(key=lambda each: each[:2])
-    return [
-        rows for loss, squares, rows in fits if loss == fits[0][0] and squares < fits[0][1] + _ALIKE
-    ]
+def _proposed(first: Adjusted, among: Mask) -> Iterator[Indices]:
+    """The rows of each observation, the likeliest first."""
+    network, labels = first.network, np.array(first.network.labels)
+    sizes = [np.nan_to_num(misses_at(network, first.start, among))]
+    if first.solution and first.solution.freedom:
+        sizes.append(np.zeros(len(among)))
+        sizes[1][first.solution.used] = tests_of(first.solution).falls
+    orders = (np.argsort(-each, kind="stable").tolist() for each in sizes)
+    rows = (row for both in zip_longest(*orders) for row in both if among[row])
+    for label in dict.fromkeys(labels[list(islice(rows, 4 * _MOST_TRIALS))]):
+        yield np.flatnonzero(labels == label)
+
+
+def _without(first: Adjusted, rows: list[Indices]) -> Adjusted:
+    report_progress(_("Looking for a gross error"))
+    left_out = first.left_out.copy()
+    left_out[np.concatenate(rows)] = True
+    return adjust(first.network, Options(), left_out)
+
+
+def _fits(first: Adjusted, trial: Adjusted) -> bool:
+    """With no point lost, and with one gained unless the first was gross."""
+    gain = first.lacking.sum() - len(first.restless) - trial.lacking.sum()
+    solution = trial.solution
+    return bool(
+        solution
+        and solution.freedom
+        and solution.m0 < _FITTING_M0
+        and gain >= (not _is_gross(first))
+    )
+
+
+def _with_rivals(trial: Adjusted, rows: Indices) -> list[Indices]:
+    """It is put back into the solution that fits, by one linear step, and tested there."""
+    network, solution = trial.network, trial.solution
+    assert solution
+    used = solution.used.copy()
+    used[rows] = True
+    tests = tests_of(Solver(network, solution.places, used).solve(rounds=1, must_settle=False))
+    own = np.isin(tests.faults.groups, rows)
+    least = tests.falls[own].max() * (1 - 1e-6) - _ALIKE
+    return [rows, *tests.faults.groups[(tests.falls > least) & ~own & (tests.lost > 0), None]]
+
+
+def _one_observation(first: Adjusted, proposed: Iterator[Indices], most: int) -> Found | None:
+    for rows in islice(proposed, most):
+        if _fits(first, trial := _without(first, [rows])):
+            return trial, [_with_rivals(trial, rows)]
+    return None
+
+
+def _whole_sights(first: Adjusted) -> Found | None:
+    """A wrong id spoils all that a sight measured, and two that are swapped spoil two sights."""
+    network, trial, gone = first.network, first, list[Indices]()
+    ends = network.observations.ends
+    while len(gone) < _MOST_SIGHTS:
+        worst = np.nan_to_num(misses_at(network, trial.start, ~trial.left_out)).argmax()
+        gone.append(np.flatnonzero((ends == ends[worst]).all(axis=1)))
+        if _fits(first, trial := _without(first, gone)):
+            # Of a point's only two sights, either may be the wrong one.
+            others = (
+                np.flatnonzero(~trial.left_out & (ends == ends[rows[0], 1]).any(axis=1))
+                for rows in gone
+            )
+            return trial, [
+                [rows, other] if len(np.unique(ends[other], axis=0)) == 1 else [rows]
+                for rows, other in zip(gone, others, strict=True)
+            ]
+    return None
+
+
+def without_culprits(first: Adjusted) -> Adjusted:
+    """The same, unless a gross error is found."""
+    is_gross = _is_gross(first)
+    if first.network.is_planned or not (is_gross or first.lacking.any()):
+        return first
+    is_near = np.append(first.lacking, False)[first.network.observations.ends].any(axis=1)
+    proposed = _proposed(first, ~first.left_out & (is_near | is_gross))
+    with working.muted():
+        found = (
+            _one_observation(first, proposed, _FIRST_TRIALS)
+            or (_whole_sights(first) if is_gross else None)
+            or _one_observation(first, proposed, _MOST_TRIALS - _FIRST_TRIALS)
+        )
+    return replace(found[0], left_out=first.left_out, culprits=found[1]) if found else first

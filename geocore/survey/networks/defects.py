@@ -118,7 +118,7 @@ def find_defects(
 ) -> Defects:
     """`design` has all ten columns. Geometry alone weights it, so that no σ hides a defect."""
     count, is_curved = unknowns.count, network.frame.ellipsoid is not None
-    design = design * (used / np.maximum(np.linalg.norm(design[:, :9], axis=1), 1e-300))[:, None]
+    design = design * (used / np.maximum(np.linalg.norm(design[:, :9], axis=1), 1e-100))[:, None]
     motions = _motions(network, places)[unknowns.points, np.maximum(unknowns.axes, 0)]
     is_datum = (network.roles[unknowns.points, unknowns.axes] == Role.DATUM) & (unknowns.axes >= 0)
     sightings = np.bincount(structure.columns[used].ravel() + 1, minlength=count + 1)[1:]

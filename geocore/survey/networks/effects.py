@@ -10,8 +10,8 @@ from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.outliers import Tests
 from geocore.statistics.reliability import Reliability, Targets, bounded_reliability, reliability_of
-from geocore.survey.networks.model import Kind
-from geocore.survey.networks.snooping import FixedPointTests
+from geocore.survey.networks.model import KEYS
+from geocore.survey.networks.snooping import KnownPointTests
 from geocore.survey.networks.solver import Solution
 
 # Observations that are followed through the whole network: at once, and at most.
@@ -40,27 +40,27 @@ def _followed(
 
 
 def of_observations(
-    solution: Solution, tests: Tests, delivered: Mask, tolerances: Tolerances
+    solution: Solution, tests: Tests, targets: Targets, tolerances: Tolerances, is_judged: Mask
 ) -> tuple[Reliability, Mask]:
     """With which of them were followed to every point.
 
     To follow all would cost as much as the full inverse. So each gets Baarda's bound first, and
-    the worst are then followed for as long as the verdict hangs on them.
+    the worst are then followed for as long as the verdict hangs on them, which it does only
+    on those that are judged.
     """
-    network, rows, keys = solution.network, tests.faults.groups, [kind.key for kind in Kind]
-    kinds = [keys[kind] for kind in network.observations.kinds[rows].tolist()]
+    network, rows = solution.network, tests.faults.groups
+    kinds = [KEYS[kind] for kind in network.observations.kinds[rows].tolist()]
     found = bounded_reliability(
         tests,
         list(map(network.sight_name, rows.tolist())),
         kinds,
-        *largest_sigmas(solution, delivered),
+        *largest_sigmas(solution, targets.delivered),
     )
     effects, affected = found.effects.copy(), list(found.affected)
-    limits, targets = (
-        np.array([tolerances.position, tolerances.height]),
-        Targets(network.ids, delivered),
-    )
-    worst_first = np.argsort(-(effects / limits).max(axis=1), kind="stable")
+    if targets.offsets is not None:
+        effects += targets.offsets.max(axis=0)
+    limits = np.array([tolerances.position, tolerances.height])
+    worst_first = np.lexsort((-(effects / limits).max(axis=1), ~is_judged))
     is_followed = np.zeros(len(rows), dtype=bool)
     for block in blocks(min(len(rows), MOST_FOLLOWED), _AT_ONCE):
         report_progress(_("Judging the reliability"))
@@ -69,7 +69,7 @@ def of_observations(
         effects[faults], is_followed[faults] = exact.effects, True
         for fault, points in zip(faults.tolist(), exact.affected, strict=True):
             affected[fault] = points
-        over = effects > limits
+        over = (effects > limits) & is_judged[:, None]
         if (
             len(rows) > 2 * _AT_ONCE
             and (over[is_followed].any(axis=0) | ~over[~is_followed].any(axis=0)).all()
@@ -78,8 +78,7 @@ def of_observations(
     return replace(found, effects=effects, affected=tuple(affected)), is_followed
 
 
-def of_fixed_points(fixed: FixedPointTests, delivered: Mask) -> Reliability:
-    targets = Targets(fixed.solution.network.ids, delivered)
+def of_known_points(known: KnownPointTests, targets: Targets) -> Reliability:
     return reliability_of(
-        fixed.tests, fixed.ids, fixed.kinds, lambda block: fixed.moves[block], targets
+        known.tests, known.ids, known.kinds, lambda block: known.moves[block], targets
     )

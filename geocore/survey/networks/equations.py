@@ -67,7 +67,7 @@ def _sights(
     """Their readings, and the derivatives by the station and by the target."""
     plumb = geometry.plumb[rows.stations]
     local = _along(_chords(geometry, rows, targets), plumb)
-    values, gradients = _readings(local, rows.kinds, network.refraction)
+    values, gradients = _readings(local, rows.kinds, network.bending)
     if network.frame.ellipsoid is None:
         return values, -gradients, gradients
     in_space = (plumb * gradients[:, None]).sum(axis=2)
@@ -100,6 +100,9 @@ def linearised(network: Network, places: Array) -> tuple[Array, Array]:
 
     at, rows = of_kinds(*ANGLES, Kind.DISTANCE, Kind.LEVEL)
     values[at], design[at, :3], design[at, 3:6] = _sights(network, geometry, rows, rows.targets)
+    if (in_grid := every.are(Kind.BEARING)).any():
+        ends = places[every.stations[in_grid]], places[every.targets[in_grid]]
+        values[in_grid] = network.frame.bearings(*ends)
     if (every.kinds <= Kind.LEVEL).all() and not every.are(Kind.ANGLE).any():
         return values, design
     at, rows = of_kinds(Kind.ANGLE)
@@ -168,3 +171,9 @@ def misclosures_of(
     raw = np.nan_to_num(difference(observations, observations.values, readings))
     turns = mean_turns(observations, raw, weights)
     return difference(observations, raw, np.append(turns, 0)[observations.sets]), -turns % 360
+
+
+def in_metres(errors: Array, design: Array) -> Array:
+    """How far an end of each observation would have to move, to err so."""
+    per_metre = np.linalg.norm(design[:, :6].reshape(-1, 2, 3), axis=2).max(axis=1)
+    return np.abs(errors) / np.maximum(per_metre, 1e-100)

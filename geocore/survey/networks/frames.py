@@ -17,6 +17,7 @@ from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle, local_axes, plumb_line
+from geocore.geometry.plane_axes import to_grid
 
 # North and east of each letter that names where an axis points.
 _POINTING = {"n": (1, 0), "e": (0, 1), "s": (-1, 0), "w": (0, -1)}
@@ -54,7 +55,9 @@ def _of_finite(function: Callable[[Array], Array], rows: Array) -> Array:
 class Frame:
     """`read` takes the user's coordinates to north, east, up or to φ, λ, h, and `write` back.
 
-    `flat_axes` has the columns north, east and up in a flat frame's own axes.
+    `flat_axes` has the columns north, east and up in a flat frame's own axes. `axes` are those of
+    the user's plane, if there is one. A flat frame that `is_level` counts its heights from a level
+    surface, which curves away under a sight.
     """
 
     ellipsoid: Ellipsoid | None
@@ -62,10 +65,12 @@ class Frame:
     write: Callable[[Array], Array] = _unchanged
     flat_axes: Array = field(default_factory=lambda: np.eye(3))
     quasigeoid: Quasigeoid | None = None
+    axes: str = ""
+    is_level: bool = False
 
     @classmethod
-    def flat(cls, axes: str) -> "Frame":
-        """`axes` says where the first and the second point, such as `sw`."""
+    def flat(cls, axes: str, is_level: bool = False, scale: float = 1.0) -> "Frame":
+        """`axes` say where the first and the second point, as in `sw`. `scale` is the grid's."""
         turn = np.array([_POINTING[letter] for letter in axes], dtype=float)
 
         def by(matrix: Array) -> Callable[[Array], Array]:
@@ -73,7 +78,7 @@ class Frame:
 
         whole = np.eye(3)
         whole[:2, :2] = turn
-        return cls(None, by(turn), by(turn.T), whole)
+        return cls(None, by(turn / scale), by(turn.T * scale), whole, axes=axes, is_level=is_level)
 
     @classmethod
     def geocentric(cls, ellipsoid: Ellipsoid) -> "Frame":
@@ -92,7 +97,9 @@ class Frame:
         def by(move: Callable[[Array], Array]) -> Callable[[Array], Array]:
             return lambda rows: np.column_stack([_of_finite(move, rows[:, :2]), rows[:, 2]])
 
-        return cls(projection.ellipsoid, by(projection.inverse), by(projection.forward))
+        return cls(
+            projection.ellipsoid, by(projection.inverse), by(projection.forward), axes=system.axes
+        )
 
     @classmethod
     def of_datum(cls, root: System, system: System, quasigeoid: Quasigeoid | None) -> "Frame":
@@ -109,7 +116,7 @@ class Frame:
             Chain.between(system, root),
             Chain.between(root, system),
         )
-        return cls(root.ellipsoid, by(there), by(back), quasigeoid=quasigeoid)
+        return cls(root.ellipsoid, by(there), by(back), quasigeoid=quasigeoid, axes=system.axes)
 
     def undulations(self, places: Array) -> Array:
         if self.quasigeoid is None:
@@ -128,6 +135,11 @@ class Frame:
         coordinates = self.write(places + np.outer(self.undulations(places), [0, 0, 1])).copy()
         coordinates[:, 2] = np.where(np.isnan(places[:, 0]), places[:, 2], coordinates[:, 2])
         return coordinates
+
+    def bearings(self, start: Array, end: Array) -> Array:
+        """In the user's grid, between places."""
+        first, second = (to_grid(self.coordinates_of(each), self.axes) for each in (start, end))
+        return np.degrees(np.angle(second - first))
 
     def metres_per_unit(self, places: Array) -> Array:
         if self.ellipsoid is None:

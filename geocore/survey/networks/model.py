@@ -1,22 +1,24 @@
 """A network: its points, what is known of each, and its observations."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import N_, _
+from geocore.base.errors import GeocoreError, TooManyError
+from geocore.base.findings import Finding, Level, finding
+from geocore.base.i18n import _
 from geocore.statistics.sparse.normals import Correlated
+from geocore.survey.measurements import Instrument, Observation, check_observation
 from geocore.survey.networks.frames import Frame
 
 MOST_OBSERVATIONS, MOST_CORRELATED = 200_000, 1500
-_HIGHEST_SET_UP = 1000.0
 
 
 class Kind(IntEnum):
@@ -25,50 +27,34 @@ class Kind(IntEnum):
     DIRECTION = 0
     ANGLE = 1
     AZIMUTH = 2
-    ZENITH = 3
-    DISTANCE = 4
-    LEVEL = 5
-    RISE = 6
+    BEARING = 3
+    ZENITH = 4
+    DISTANCE = 5
+    LEVEL = 6
+    RISE = 7
     # A vector's components and observed coordinates, in the frame's Cartesian axes.
-    DX = 7
-    DY = 8
-    DZ = 9
-    X = 10
-    Y = 11
-    Z = 12
+    DX = 8
+    DY = 9
+    DZ = 10
+    X = 11
+    Y = 12
+    Z = 13
     # How far a point lies from its given position; and its height.
-    NORTH = 13
-    EAST = 14
-    HEIGHT = 15
+    NORTH = 14
+    EAST = 15
+    HEIGHT = 16
 
     @property
     def key(self) -> str:
         return self.name.lower()
 
 
-TURNS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+TURNS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.BEARING)
+KEYS = [kind.key for kind in Kind]
 ANGLES = (*TURNS, Kind.ZENITH)
 COMPONENTS, COORDINATES = (Kind.DX, Kind.DY, Kind.DZ), (Kind.X, Kind.Y, Kind.Z)
 # These are left out together.
 _WHOLES = dict.fromkeys(COMPONENTS, "vector") | dict.fromkeys((Kind.NORTH, Kind.EAST), "position")
-KIND_NAMES = {
-    "direction": N_("direction"),
-    "angle": N_("angle"),
-    "azimuth": N_("azimuth"),
-    "zenith": N_("zenith angle"),
-    "distance": N_("slope distance"),
-    "level": N_("horizontal distance"),
-    "rise": N_("height difference"),
-    "dx": "ΔX",
-    "dy": "ΔY",
-    "dz": "ΔZ",
-    "x": "X",
-    "y": "Y",
-    "z": "Z",
-    "north": N_("position, north"),
-    "east": N_("position, east"),
-    "height": N_("height"),
-}
 
 
 class Role(IntEnum):
@@ -124,7 +110,8 @@ class Network:
     """`given` are places, NaN where none is known; those of free points are approximations.
 
     `deflections` are ξ, η in arcseconds, and `undulations` are added to the frame's quasigeoid.
-    `site_height` stands in for a height that nothing gives.
+    `site_height` stands in for a height that nothing gives. With `a_priori`, m0 does not scale any
+    σ. With `between_marks`, a sight's σ holds for it as reduced to the marks, as in Gama.
     """
 
     frame: Frame
@@ -137,6 +124,13 @@ class Network:
     undulations: Array
     refraction: float = 0.0
     site_height: float = np.nan
+    a_priori: bool = False
+    between_marks: bool = False
+
+    @property
+    def bending(self) -> float:
+        """How much less a zenith angle reads than the frame's own, in halves of its arc."""
+        return self.refraction - 1 if self.frame.is_level else self.refraction
 
     @property
     def is_planned(self) -> bool:
@@ -170,8 +164,14 @@ class Network:
             + self.ids[target]
         )
 
-    def described(self, row: int) -> str:
-        return f"{self.sight_name(row)} ({_(KIND_NAMES[Kind(self.observations.kinds[row]).key])})"
+    def kind_of(self, row: int) -> str:
+        return KEYS[self.observations.kinds[row]]
+
+    def finding(self, key: str, rows: Iterable[int], level: Level = "caution") -> Finding:
+        """About these observations."""
+        named = [(self.sight_name(row), self.kind_of(row)) for row in rows]
+        ids, kinds = zip(*named, strict=True)
+        return finding(key, ids, level, numbers={"count": len(ids)}, kinds=kinds)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -194,6 +194,31 @@ class Network:
     def coordinates_of(self, places: Array) -> Array:
         raised = np.outer(self.undulations * np.isfinite(places[:, 0]), [0, 0, 1])
         return self.frame.coordinates_of(places + raised)
+
+    def loosened(self, sigmas: Array) -> "Network":
+        """With what is fixed as observations, by each point's σ of position and height.
+
+        They come last. What has a σ of 0 stays fixed.
+        """
+        is_loose = (
+            (self.roles[:, ::2] == Role.FIXED) & np.isfinite(self.given[:, ::2]) & (sigmas > 0)
+        )
+        is_loose &= self.observed(np.ones(len(self.observations), dtype=bool))
+        points, axes = np.nonzero(is_loose := is_loose[:, [0, 0, 1]])
+        none, zeros = np.full(len(points), -1), np.zeros(len(points))
+        values = np.where(axes == 2, self.given[points, 2], 0)
+        added = (Kind.NORTH + axes, points, none, none, none, none + 1, values)
+        columns = zip(
+            (getattr(self.observations, each.name) for each in fields(Observations)),
+            (*added, sigmas[points, axes // 2], zeros, zeros),
+            strict=True,
+        )
+        joined: list[Any] = [np.concatenate(each) for each in columns]
+        return replace(
+            self,
+            roles=np.where(is_loose, Role.FREE, self.roles),
+            observations=Observations(*joined),
+        )
 
     def with_sigmas(self, sigmas: Array) -> "Network":
         return replace(self, observations=replace(self.observations, sigmas=sigmas))
@@ -221,8 +246,20 @@ class Builder:
             self.roles.append([role] * 3)
         return self.numbers[name]
 
-    def has(self, *kinds: Kind) -> bool:
-        return any(row[0] in kinds for row in self._rows)
+    def add(
+        self,
+        observations: Iterable[Observation],
+        instrument: Instrument,
+        covariances: Mapping[int, Array] | None = None,
+    ) -> None:
+        """Of observations in face I. `covariances` are those of vectors, by their line."""
+        sets: dict[tuple[str, str], int] = defaultdict(self.new_set)
+        for each in observations:
+            kind, sigma = Kind[each.kind.upper()], instrument.sigma_of(each)
+            group = sets[each.station, each.setup] if kind == Kind.DIRECTION else -1
+            self.observe(kind, each.ends, each.value, sigma, each.heights, group, each.line)
+            if covariances and kind == Kind.DZ and each.line in covariances:
+                self.correlate(covariances[each.line])
 
     def new_set(self) -> int:
         self._sets += 1
@@ -239,44 +276,7 @@ class Builder:
         line: int = 0,
     ) -> None:
         """`ends` are the station, any target, and for an angle the backsight. `group` is a set."""
-        if len(set(ends)) < len(ends):
-            raise GeocoreError(
-                _(
-                    "{point} is both station and target. Correct one of the ids.",
-                    point=excerpt(ends[0]),
-                )
-            )
-        if not 1e-10 <= sigma <= 1e7:
-            raise GeocoreError(
-                _(
-                    "The standard deviation of {points} is 0 or impossible. Give a real one.",
-                    points="–".join(ends),
-                )
-            )
-        if kind == Kind.ZENITH and 180 < value < 360:
-            value = 360 - value
-        if (
-            (kind == Kind.ZENITH and (value < 0 or value > 180))
-            or (kind in (Kind.DISTANCE, Kind.LEVEL) and value <= 0)
-            or abs(value) > 1e8
-        ):
-            raise GeocoreError(
-                _(
-                    "{value} is impossible as the {kind} of {points}. Check its digits and its "
-                    "unit.",
-                    value=f"{value:.10g}",
-                    kind=_(KIND_NAMES[kind.key]),
-                    points="–".join(ends),
-                )
-            )
-        if max(map(abs, heights)) > _HIGHEST_SET_UP:
-            raise GeocoreError(
-                _(
-                    "{value} is impossible as the height of an instrument or a target. Check its "
-                    "unit.",
-                    value=f"{max(heights, key=abs):.10g}",
-                )
-            )
+        check_observation(KEYS[kind], ends, value, sigma, heights)
         if len(self._rows) >= MOST_OBSERVATIONS:
             raise TooManyError(
                 _(
@@ -336,7 +336,3 @@ class Builder:
             np.full((count, 2), np.nan),
             np.zeros(count),
         )
-
-
-class TooManyError(GeocoreError):
-    """A refusal of the whole input, and not of one row."""

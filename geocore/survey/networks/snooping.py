@@ -1,4 +1,4 @@
-"""The tests of a network's observations and of its fixed points."""
+"""The tests of a network's observations and of its known points."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.outliers import UNCHECKED, Faults, Noise, Tests, find_outliers
-from geocore.survey.networks.model import Role
+from geocore.survey.networks.model import Kind, Role
 from geocore.survey.networks.solver import Solution, Solver
 
 _GIVEN = Noise(given=True, floor=0)
@@ -102,18 +102,31 @@ def suspect_groups(solver: Solver, solution: Solution, tests: Tests) -> tuple[tu
 
 
 @dataclass(frozen=True, eq=False)
-class FixedPointTests:
-    """Of each fixed position and height as one error. Past 100, the best observed are taken."""
+class KnownPointTests:
+    """Of each known position and height as one error, whether it is fixed or observed.
+
+    Past 100, the best observed are taken. `among` is the number of the network's other tests.
+    """
 
     solution: Solution
+    among: int
 
     @cached_property
-    def _subjects(self) -> list[tuple[int, int]]:
+    def rows(self) -> Indices:
+        """By point, the observations in use of its north, east and height, or −1."""
+        every = self.solution.network.observations
+        own = np.flatnonzero(self.solution.used & (every.kinds >= Kind.NORTH))
+        rows = np.full((len(self.solution.places), 3), -1)
+        rows[every.stations[own], every.kinds[own] - Kind.NORTH] = own
+        return rows
+
+    @cached_property
+    def subjects(self) -> list[tuple[int, int]]:
+        """Each a point, with 0 for its position or 1 for its height."""
         network, used = self.solution.network, self.solution.used
-        is_fixed = np.column_stack(
-            [(network.roles[:, :2] == Role.FIXED).all(axis=1), network.roles[:, 2] == Role.FIXED]
-        )
-        points, parts = np.nonzero(is_fixed & network.observed(used))
+        is_known = (network.roles == Role.FIXED) | (self.rows >= 0)
+        is_whole = np.column_stack([is_known[:, :2].all(axis=1), is_known[:, 2]])
+        points, parts = np.nonzero(is_whole & network.observed(used))
         sightings = np.bincount(
             network.observations.ends[used].ravel() + 1, minlength=len(network.ids) + 1
         )[1:]
@@ -122,23 +135,26 @@ class FixedPointTests:
 
     @property
     def ids(self) -> list[str]:
-        return [self.solution.network.ids[point] for point, _part in self._subjects]
+        return [self.solution.network.ids[point] for point, _part in self.subjects]
 
     @property
     def kinds(self) -> list[str]:
-        return [PARTS[part] for _point, part in self._subjects]
+        return [PARTS[part] for _point, part in self.subjects]
 
     @cached_property
     def _parts(self) -> tuple[Faults, Array]:
-        solution, count = self.solution, len(self._subjects)
+        solution, count = self.solution, len(self.subjects)
         normals, ends = solution.normals, solution.network.observations.ends
         own, seen = np.zeros((count, 2, 2)), np.zeros((count, 2))
         right = np.zeros((solution.unknowns.count, count, 2))
-        for number, (point, part) in enumerate(self._subjects):
-            rows, places = np.nonzero(ends == point)
+        for number, (point, part) in enumerate(self.subjects):
             axes = [2] if part else [0, 1]
             patterns = np.zeros((len(axes), len(ends)))
-            patterns[:, rows] = -solution.design.reshape(-1, 3, 3)[rows, places][:, axes].T
+            if self.rows[point, axes[0]] >= 0:
+                patterns[range(len(axes)), self.rows[point, axes]] = 1
+            else:
+                rows, places = np.nonzero(ends == point)
+                patterns[:, rows] = -solution.design.reshape(-1, 3, 3)[rows, places][:, axes].T
             weighted = np.array([normals.weigh(each) for each in patterns])
             size = len(axes)
             own[number, :size, :size], seen[number, :size] = (
@@ -154,13 +170,12 @@ class FixedPointTests:
 
     @cached_property
     def tests(self) -> Tests:
-        return Tests(
-            Totals(self.solution.weighted_squares, self.solution.freedom), self._parts[0], _GIVEN
-        )
+        totals = Totals(self.solution.weighted_squares, self.solution.freedom)
+        return Tests(totals, self._parts[0], _GIVEN, among=self.among)
 
     @cached_property
     def moves(self) -> Array:
         """(points, faults, 3, 2)."""
         gains = self._parts[1]
         moves = self.solution.moves(gains.reshape(len(gains), -1))
-        return moves.reshape(len(moves), 3, len(self._subjects), 2).transpose(0, 2, 1, 3)
+        return moves.reshape(len(moves), 3, len(self.subjects), 2).transpose(0, 2, 1, 3)

@@ -21,6 +21,8 @@ _MOST_ROUNDS = 40
 _SETTLED, _NEARLY_SETTLED = 1e-5, 2e-3
 _FAR, _COSTLY_FACTOR = 1.0, 1000
 _RANK_FLOOR = 1e-15
+# An m0 that no optimism about the standard deviations explains.
+GROSS = 100.0
 
 
 class DivergenceError(GeocoreError):
@@ -221,7 +223,7 @@ class Solver:
         )
         places = self.start if start is None else start
         misclosures, orientations, design = self._linearised(places, sigmas)
-        size = 0.0
+        size, squares_before = 0.0, np.inf
         for count in range(1, rounds + 1):
             report_progress(_("Adjusting, iteration {count}", count=count))
             normals = self._normals(design, sigmas)
@@ -237,7 +239,11 @@ class Solver:
             is_settled = size < _SETTLED or (
                 size < _NEARLY_SETTLED and size**2 < before * _SETTLED / 10
             )
-            if is_settled or (count == rounds and not must_settle):
+            # Round a gross error it would only creep on, to no purpose.
+            squares = float(normals.weigh(misclosures) @ misclosures)
+            is_stuck = GROSS**2 * max(normals.freedom, 1) < squares > 0.95 * squares_before
+            squares_before = squares
+            if is_settled or is_stuck or (count == rounds and not must_settle):
                 turned = (orientations + np.append(step, np.nan)[unknowns.of_sets]) % 360
                 return Solution(
                     network,
@@ -249,7 +255,6 @@ class Solver:
                     normals,
                     datum,
                 )
-            squares = normals.weigh(misclosures) @ misclosures
             # From a poor start a whole step can overshoot.
             for share in 0.5 ** np.arange(8):
                 ahead = frame.moved(places, share * moves)

@@ -10,7 +10,8 @@ from geocore.base.working import Step, Term, angle, length
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.geometry.workings.spatial import SIGHT
 from geocore.statistics.workings import CORRECTIONS, LEAST_SQUARES, UNIT_SIGMA
-from geocore.survey.networks.model import KIND_NAMES, Kind, Network
+from geocore.survey.measurements import KIND_NAMES
+from geocore.survey.networks.model import Kind, Network
 
 TERMS = (
     SIGHT
@@ -75,11 +76,13 @@ def show_misclosure(network: Network, row: int, station: int, target: int) -> St
         step.show(f"{name} = 1000 * ({symbol} - {symbol}_c)")
     elif kind == Kind.ZENITH:
         step.take(z_obs=value)
-        if network.refraction:
+        bent = " + (1 - k)" if network.frame.is_level else " - k"
+        if network.bending:
             step.take(k=network.refraction)
             step.state("constant", R_E=EARTH_RADIUS)
         step.show(
-            "z_c = atan2(s_c, d[3])" + " - k * s_c / (2 * R_E) * rad" * bool(network.refraction)
+            "z_c = atan2(s_c, d[3])"
+            + (f"{bent} * s_c / (2 * R_E) * rad" if network.bending else "")
         )
         step.show(f"{name} = (z_obs - z_c) / sec(1)")
     elif kind == Kind.AZIMUTH:

@@ -64,7 +64,7 @@ def _worst_refraction(ids: Sequence[str], results: Sequence[NewPoint | Sight]) -
         replace(
             each,
             ids=(name,),
-            message=_("Point {point}: {cause}", point=excerpt(name), cause=each.message),
+            text=_("Point {point}: {cause}", point=excerpt(name), cause=each.message),
         )
         for name, result in zip(ids, results, strict=True)
         for each in result.findings

@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.findings import LEVELS, PARTS, Finding, Level, Part, worst_level
+from geocore.base.findings import PARTS, Finding
 from geocore.base.i18n import _
-from geocore.base.points import PointList
-from geocore.datums.systems import System
 from geocore.forms.inputs import Inputs
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
@@ -20,15 +17,14 @@ from geocore.reports.model import (
     Column,
     ForJob,
     Paragraph,
-    PartVerdict,
     Report,
     Section,
     Verdict,
 )
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
-from geocore.survey.books.checks import BookChecks
-from geocore.survey.books.computation import Survey
+from geocore.reports.verdicts import verdict_of
+from geocore.survey.books.book import ComputedBook
 from geocore.survey.books.workings import show_polar_point
 from geocore.tasks.field_book import tables
 from geocore.tasks.parts import common, site, verdicts
@@ -40,30 +36,11 @@ def _plane(places: Sequence[complex]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class BookReport:
-    survey: Survey
-    checks: BookChecks
-    system: System | None
+    book: ComputedBook
     read_as: str
 
-    @cached_property
-    def _points(self) -> PointList:
-        found = self.survey.points
-        codes = tuple(
-            next((shot.sight.sight.code for shot in each.shots if shot.sight.sight.code), "")
-            for each in found
-        )
-        coordinates = np.column_stack(
-            [_plane([each.place for each in found]), [each.height for each in found]]
-        )
-        return PointList(
-            [each.name for each in found],
-            coordinates,
-            extras={"code": codes} if any(codes) else None,
-            system=site.layout_of(self.system).system,
-        )
-
     def _plan(self) -> Chart:
-        survey, places = self.survey, self.survey.positions.places
+        survey, places = self.book.survey, self.book.survey.positions.places
 
         def lines(
             name: str,
@@ -80,7 +57,7 @@ class BookReport:
             )
 
         sights = [
-            (self.checks.misses(each), (places[each.station.name], places[each.sight.target]))
+            (self.book.checks.misses(each), (places[each.station.name], places[each.sight.target]))
             for each in survey.residuals
             if each.sight.target in places
         ]
@@ -96,7 +73,7 @@ class BookReport:
         ]
         is_polar, new = (
             np.array([bool(each.shots) for each in survey.points], dtype=bool),
-            self._points,
+            self.book.points,
         )
         layers: list[Lines | Marks] = [
             lines(_("Polar sight"), polar, "muted", dashed=True),
@@ -119,77 +96,46 @@ class BookReport:
             ),
             charts.marks_of(_("New point"), new.coordinates, new.ids, np.flatnonzero(is_polar)),
         ]
-        first, second, is_reversed = site.plan_axes(self.system)
+        first, second, is_reversed = site.plan_axes(survey.site.system)
         return Chart(_("Plan, north up"), first, second, layers, reversed=is_reversed)
 
     def _answer(self) -> list[Block]:
         methods = Column(
-            "", _("Method"), [_(tables.METHODS[each.method]) for each in self.survey.points]
+            "", _("Method"), [_(tables.METHODS[each.method]) for each in self.book.survey.points]
         )
-        table = point_table(self._points, [methods])
+        table = point_table(self.book.points, [methods])
         has_plan = any(
-            each.name in self.survey.positions.places for each in self.survey.stations.every
+            each.name in self.book.survey.positions.places
+            for each in self.book.survey.stations.every
         )
         return [
             table if len(table) else Paragraph(_("No new point could be computed.")),
             *([self._plan()] if has_plan else []),
         ]
 
-    def _part(self, part: Part, findings: Sequence[Finding]) -> PartVerdict:
-        """A point that was shot once is never checked, however good its set-up."""
-        counts = [
-            sum(part == "position" or shot.height == shot.height for shot in each.shots)
-            for each in self.survey.points
-        ]
-        level, told = (
-            worst_level(findings, part),
-            [each.message for each in findings if each.judged and each.part == part],
-        )
-        if worst_level((each for each in findings if not each.judged), part) != "good":
-            told.insert(0, _("See the notes."))
-        elif not told:
-            told.append(_("The set-ups are checked, and within the limits."))
-        if once := counts.count(1):
-            told.append(
-                _("Number of points shot only once, and so unchecked: {count}.", count=once)
-            )
-            level = "caution" if level == "good" else level
-        return PartVerdict(
-            part,
-            _(verdicts.TITLES[part]),
-            level,
-            " ".join(told),
-            self.survey.site.tolerances[part],
-            np.nan,
-        )
-
     def _verdict(self, findings: Sequence[Finding]) -> Verdict:
-        has_heights = (
-            np.isfinite(self._points.coordinates[:, 2]).any()
-            or worst_level(each for each in findings if each.part == "height") == "bad"
-        )
-        parts = [self._part(part, findings) for part in PARTS[: 1 + bool(has_heights)]]
-        level: Level = max((each.level for each in parts), key=LEVELS.index)
-        if not any(each.is_oriented for each in self.survey.stations.every):
-            return Verdict("bad", _("No result."), _("No set-up could be oriented."))
-        if level == "caution" and worst_level(findings) == "good":
-            return Verdict(
-                level, _("The set-ups pass their checks; single shots are not checked."), "", parts
-            )
-        return Verdict(level, verdicts.headline(findings, [each.part for each in parts]), "", parts)
+        book = self.book
+        has = [np.isfinite(each).any() for each in book.points.coordinates[:, ::2].T]
+        spoilt = {each.part for each in findings if each.level == "bad"}
+        facts = {
+            part: ""
+            for part, is_given in zip(PARTS, has, strict=True)
+            if is_given or part in spoilt
+        }
+        return verdict_of(findings, book.reliability, book.survey.site.tolerances, facts)
 
     def _working(self, inputs: Inputs) -> list[Section]:
-        shot = [point for point in self.survey.points if point.shots]
-        columns = site.layout_of(self.system).columns
+        shot = [point for point in self.book.survey.points if point.shots]
+        columns = self.book.survey.site.system.columns
 
         def show(row: int) -> None:
-            show_polar_point(self.survey, shot[row], columns)
+            show_polar_point(self.book.survey, shot[row], columns)
 
         return [common.working_section(inputs, show, [each.name for each in shot])] if shot else []
 
     def report(self, inputs: Inputs) -> Report:
-        survey, checks, findings = self.survey, self.checks, self.checks.findings()
-        codes, columns = {each.code for each in findings}, site.layout_of(self.system).columns
+        survey, checks, findings = self.book.survey, self.book.checks, self.book.findings
+        codes, columns = {each.code for each in findings}, self.book.survey.site.system.columns
         sections = [
             Section("answer", _("New points"), self._answer),
             Section(
@@ -224,6 +170,7 @@ class BookReport:
                 lambda: tables.sights(survey, checks),
                 folded=True,
             ),
+            verdicts.reliability_section(self.book.reliability, survey.site.tolerances),
             Section("reductions", _("Reductions"), lambda: tables.reductions(survey), folded=True),
             common.procedure_section(
                 _(
@@ -237,6 +184,7 @@ class BookReport:
                     "squares."
                 ),
                 _("Shots to one point are averaged if they agree within the tolerance."),
+                _("The verdict comes from adjusting all sights together, and testing each."),
                 _(
                     "The limits are those that were entered. They claim no compliance with any "
                     "regulation."
@@ -258,15 +206,18 @@ class BookReport:
             sections,
             findings,
             verdict=self._verdict([*inputs.doubts, *findings]),
-            points=self._points or None,
+            points=self.book.points or None,
             more_data=lambda: {
                 "points": table_rows(
                     point_table(
-                        self._points,
+                        self.book.points,
                         [Column("method", "", [each.method for each in survey.points])],
                     )
                 ),
                 "traverses": closures,
+                "reliability": verdicts.reliability_data(self.book.reliability),
             },
-            for_job=ForJob(self._points) if self.system and len(self._points) else None,
+            for_job=ForJob(self.book.points)
+            if survey.site.system.kind != "local" and len(self.book.points)
+            else None,
         )

@@ -9,12 +9,12 @@ import numpy as np
 from geocore.base.i18n import N_, _
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Table, Unit
-from geocore.survey.books.averaging import Differences
+from geocore.survey.averaging import Differences
 from geocore.survey.books.checks import BookChecks
 from geocore.survey.books.computation import Survey
-from geocore.survey.books.reductions import Reduced
 from geocore.survey.books.stations import Station
 from geocore.survey.books.traverses import Traverse
+from geocore.survey.reductions import Reduced
 
 METHODS = {
     "given": N_("given"),

@@ -3,119 +3,86 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from geocore.base.errors import GeocoreError
-from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
-from geocore.datums.systems import System
-from geocore.formats.books import format_of, read_book
-from geocore.formats.books.book import Book
-from geocore.formats.books.table import as_table
 from geocore.formats.writers.choices import write_list
+from geocore.formats.writers.measurements import as_table
 from geocore.forms.form import Download, Field, Group, Values, selected
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports.model import NextStep, Report
-from geocore.survey.books.checks import BookChecks, Limits
-from geocore.survey.books.computation import Site, compute_survey
+from geocore.survey.books.book import ComputedBook, compute_book
+from geocore.survey.books.checks import Limits
 from geocore.tasks.field_book.report import BookReport
-from geocore.tasks.field_book.stored import Believed, believed
 from geocore.tasks.parts import common, site, site_example, verdicts
 
-
-def _is_table(values: Values) -> bool:
-    return format_of(values["book"]) is None
+_LIMITS = {
+    "orientation": "orientation_limit",
+    "faces": "face_limit",
+    "repeated_distance": "distance_limit",
+    "reach": "reach",
+    "angular": "traverse_angle",
+    "growth": "traverse_growth",
+    "constant": "traverse_constant",
+}
+# What the network's form has too, under the same keys.
+_SHARED = ("points", "system", "observed_in", "refraction", "site_height", "suffixes", "centring")
+_SHARED_STARTS = ("own_", "system_", "sigma_", "tolerance", "place", "author", "angles")
 
 
 def _is_projected(values: Values) -> bool:
     return selected("points")(values) or values["system"] != site.LOCAL
 
 
-def _read(inputs: Inputs) -> Book:
-    inputs.required("book")
-    text, unit = inputs.lines("book"), inputs.choice("observed_in")
-    with inputs.at("book"):
-        book = read_book(text, unit)
-    inputs.report_on("book", book.notes, book.problems)
-    return book
-
-
-def _limits(inputs: Inputs) -> Limits:
-    return Limits(
-        inputs.positive_angle("orientation_limit"),
-        inputs.positive_angle("face_limit"),
-        inputs.positive("distance_limit"),
-        inputs.positive("reach"),
-        inputs.positive_angle("traverse_angle"),
-        inputs.positive("traverse_growth"),
-        inputs.positive("traverse_constant"),
+def _table_of(book: ComputedBook) -> str:
+    """A set-up that the file has oriented gives bearings."""
+    stations = book.survey.stations.every
+    return as_table(
+        [replace(each.setup, turn=math.nan if each.backsights else each.turn) for each in stations]
     )
 
 
-def _as_text(points: PointList, system: System | None) -> str:
-    named = replace(points, system=site.layout_of(system).system)
-    return write_list(named, "txt").decode() if points else ""
-
-
-def _as_table(inputs: Inputs, taken: Believed, system: System | None) -> dict[str, str]:
+def _as_table(inputs: Inputs, book: ComputedBook) -> dict[str, str]:
     """The file's own coordinates, which a table cannot hold, go into an empty list."""
-    changes = {"book": as_table(taken.setups), "book.file": "", "observed_in": "auto"}
-    return changes if inputs.has("points") else changes | {"points": _as_text(taken.known, system)}
-
-
-def _as_network(inputs: Inputs, taken: Believed, system: System | None) -> dict[str, str]:
-    shared = (
-        "points",
-        "system",
-        "observed_in",
-        "refraction",
-        "site_height",
-        "tolerance",
-        "tolerance_height",
-        "place",
-        "author",
-        "angles",
+    changes = {"book": _table_of(book), "book.file": "", "observed_in": "auto"}
+    known = book.survey.site.known
+    return (
+        changes if inputs.has("points") else changes | {"points": write_list(known, "txt").decode()}
     )
+
+
+def _as_network(inputs: Inputs) -> dict[str, str]:
     values = {
         key: text
         for key, text in inputs.values.items()
-        if key.partition(".")[0] in shared or key.startswith(("own_", "system_"))
+        if key.partition(".")[0] in _SHARED or key.startswith(_SHARED_STARTS)
     }
-    values |= {
-        "observations": inputs.lines("book"),
-        "frame": "flat" if inputs.flag("reduced") else "auto",
-    }
-    return values if inputs.has("points") else values | {"points": _as_text(taken.known, system)}
+    frame = "flat" if inputs.flag("reduced") else "auto"
+    return values | {"observations": inputs.lines("book"), "frame": frame}
 
 
 def _run(inputs: Inputs) -> Report:
-    book, system = _read(inputs), site.chosen_system(inputs)
-    taken = believed(book, site.listed_points(inputs, "points", system), system)
-    if not len(taken.known):
-        raise GeocoreError(
-            _("The field book holds no coordinates in this system. Give the known points."),
-            "points",
-        )
-    projection = system.projection if system and not inputs.flag("reduced") else None
-    tolerances = Tolerances.of(**verdicts.tolerance_options(inputs))
-    height = site.site_height(inputs) if projection else math.nan
-    survey = compute_survey(
-        taken.setups,
-        Site(taken.known, projection, site.refraction(inputs), tolerances, height, taken.spare),
+    read, system = (
+        site.measurements(inputs, "book", inputs.choice("observed_in")),
+        site.chosen_system(inputs),
     )
-    steps = [
-        NextStep(_("Adjust as a network"), lambda: _as_network(inputs, taken, system), "network")
-    ]
-    if not (book.turns_are_given or book.problems):
-        steps.append(NextStep(_("Edit as a table"), lambda: _as_table(inputs, taken, system)))
-    report = BookReport(survey, BookChecks(survey, _limits(inputs)), system, book.title).report(
-        inputs
+    book = compute_book(
+        read.measurements,
+        site.listed_points(inputs, "points", system),
+        system.name,
+        instrument=site.instrument(inputs),
+        sigma_known=inputs.number("sigma_fixed"),
+        refraction=inputs.number("refraction"),
+        site_height=inputs.optional("site_height"),
+        reduced=inputs.flag("reduced"),
+        suffixes=inputs.flag("suffixes"),
+        limits=inputs.record(Limits, _LIMITS),
+        **verdicts.tolerance_options(inputs),
     )
-    lengths = [(each.slope, each.level) for setup in taken.setups for each in setup.readings]
-    site.ask_site_height(report.findings, float(np.nan_to_num(lengths).max()), tolerances.position)
-    return replace(report, files={"table": lambda: as_table(taken.setups)}, next_steps=steps)
+    steps = [NextStep(_("Adjust as a network"), lambda: _as_network(inputs), "network")]
+    if site.title_of(inputs.lines("book")) and not read.problems and book.survey.site.scale == 1:
+        steps.append(NextStep(_("Edit as a table"), lambda: _as_table(inputs, book)))
+    report = BookReport(book, read.title).report(inputs)
+    return replace(report, files={"table": lambda: _table_of(book)}, next_steps=steps)
 
 
 TASK = Task(
@@ -133,9 +100,9 @@ TASK = Task(
                     N_("Measurements"),
                     "lines",
                     site_example.BOOK,
-                    hint=N_("MAPA2, GSI, SDR33, Nikon RAW, RW5 or a table"),
+                    hint=N_("An instrument's file, MAPA2 or a table"),
                 ),
-                site.unit_field(_is_table),
+                site.unit_field("book"),
                 Field(
                     "points",
                     N_("Known points"),
@@ -157,7 +124,13 @@ TASK = Task(
                     "flag",
                     shown=_is_projected,
                 ),
+                site.SUFFIXES,
             ],
+            folded=True,
+        ),
+        Group(
+            N_("Precision of the measurements"),
+            [*site.instrument_fields(), site.FIXED_SIGMA],
             folded=True,
         ),
         Group(
@@ -219,6 +192,8 @@ TASK = Task(
     ],
     _run,
     example=N_("A traverse and a free station"),
+    blame=site.BLAME | {"measurements": "book"},
+    answered_by=site.ANSWERED_BY,
     downloads={
         "table": Download(N_("The field book as a table"), "field-book-table.csv", is_result=False)
     },

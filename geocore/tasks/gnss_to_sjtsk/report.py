@@ -36,6 +36,7 @@ from geocore.reports.model import (
 )
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
+from geocore.reports.verdicts import verdict_of
 from geocore.statistics.ellipses import Uncertainty
 from geocore.tasks.gnss_to_sjtsk import plans
 from geocore.tasks.parts import key_report, verdicts
@@ -169,7 +170,7 @@ def of_saved_key(
     return Report(
         sections,
         placed.findings,
-        verdict=verdicts.verdict_of(
+        verdict=verdict_of(
             [*of_inputs, *placed.findings], reliability, record.tolerances, accuracy, [area]
         ),
         points=placed.points,
@@ -290,9 +291,7 @@ class FitView:
                 _("{rules}: the tested figures are within the limits.", rules=home[0].source)
             )
         residuals = key_report.largest_residuals(fit._model.site(), _parts(fit.key))
-        return verdicts.verdict_of(
-            findings, fit.reliability, fit.key._record.tolerances, residuals, detail
-        )
+        return verdict_of(findings, fit.reliability, fit.key._record.tolerances, residuals, detail)
 
     def _key(self) -> list[Block]:
         centred, at_origin = (

@@ -23,6 +23,7 @@ from geocore.reports import charts, model
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
+from geocore.reports.verdicts import verdict_of
 from geocore.tasks.helmert.lists import Meaning
 from geocore.tasks.parts import common, key_report, verdicts
 
@@ -206,7 +207,7 @@ def of_fit(
         working,
     ]
     residuals = key_report.largest_residuals(fit._site, PARTS[: len(axes) - 1])
-    verdict = verdicts.verdict_of(
+    verdict = verdict_of(
         [*of_inputs, *fit.findings],
         fit.reliability,
         tolerances,

@@ -1,5 +1,7 @@
 """The intersection task's rigorous adjustment of one point."""
 
+from functools import partial
+
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
@@ -11,7 +13,6 @@ from geocore.base.points import PointList
 from geocore.formats.layouts import FLAT, GEODETIC, Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
-from geocore.formats.tables.observations import read_deflections, read_observations
 from geocore.forms.form import Field, Group, always, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
@@ -33,11 +34,11 @@ from geocore.reports.model import (
     Verdict,
 )
 from geocore.reports.point_tables import first_row_facts, point_table
-from geocore.survey.networks.model import KIND_NAMES
-from geocore.survey.observations import Observation
+from geocore.reports.verdicts import verdict_of
+from geocore.survey.measurements import ANGLE_KINDS, KIND_NAMES, Instrument, Observation
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.workings.point import show_point
-from geocore.tasks.parts import common, frames, verdicts
+from geocore.tasks.parts import common, frames, site, verdicts
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 # Simulated observations.
@@ -110,6 +111,7 @@ GROUP = Group(
         ),
         Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
         Field("sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3),
+        site.FIXED_SIGMA,
         *verdicts.tolerance_fields(),
     ],
     _ADJUSTED,
@@ -143,17 +145,6 @@ EXAMPLES = {
         "refraction": "0",
     },
 }
-
-
-def _observations(inputs: Inputs) -> list[Observation]:
-    sigmas = inputs.angle("sigma_angle"), inputs.positive("sigma_distance")
-    text, unit = inputs.lines("observations"), inputs.choice("observed_in")
-    with inputs.at("observations"):
-        read = read_observations(text, unit, *sigmas)
-    inputs.report_on("observations", read.warnings, read.problems)
-    if not read.records:
-        raise common.no_readable_row(read.problems, _("Observations"), "observations")
-    return read.records
 
 
 def _scene(
@@ -207,7 +198,7 @@ def _scene(
 
 
 def _residuals(observations: list[Observation], point: AdjustedPoint) -> Table:
-    is_length = np.array([each.kind == "distance" for each in observations])
+    is_length = np.array([each.kind not in ANGLE_KINDS for each in observations])
     columns = [
         Column("station", _("Station"), [each.station for each in observations]),
         Column("target", _("Target"), [each.target for each in observations]),
@@ -246,8 +237,8 @@ def _statistics(point: AdjustedPoint) -> list[Block]:
         ),
     ]
     scope = _(
-        "The precision comes from the observations, scaled by m0. The known points are taken as "
-        "free of error."
+        "The precision comes from the observations, scaled by m0. It takes the known points as "
+        "free of error, and the tests do not."
     )
     return [common.uncertainty_facts(point.uncertainty), Facts(facts), Paragraph(scope)]
 
@@ -261,26 +252,7 @@ def _verdict(point: AdjustedPoint, tolerances: Tolerances, of_inputs: list[Findi
         ),
         "height": _("Its σ is {sigma}.", sigma=millimetres(point.uncertainty.sigmas[2])),
     }
-    return verdicts.verdict_of(
-        [*of_inputs, *point.findings], point.reliability, tolerances, precision
-    )
-
-
-def _deflections(inputs: Inputs, observations: list[Observation]) -> dict[str, tuple[float, float]]:
-    with inputs.at("deflections"):
-        read = read_deflections(inputs.lines("deflections"))
-    deflections = dict(read.records)
-    unknown = set(deflections) - {
-        name for each in observations for name in (each.station, each.target)
-    }
-    strays = [
-        _(
-            "No observation has the id {points}, so its deflection was not used.",
-            points=", ".join(sorted(unknown)),
-        )
-    ]
-    inputs.report_on("deflections", read.warnings + strays * bool(unknown), read.problems)
-    return deflections
+    return verdict_of([*of_inputs, *point.findings], point.reliability, tolerances, precision)
 
 
 def _near(inputs: Inputs, layout: Layout) -> Array | None:
@@ -330,17 +302,20 @@ def run(inputs: Inputs) -> Report:
         known, own = frames.flat_points(inputs, "stations")
         # With no curvature, the usual refraction would only make the heights worse.
         refraction = 0.0 if refraction == USUAL_COEFFICIENT else refraction
-    observations = _observations(inputs)
-    deflections, near = _deflections(inputs, observations), _near(inputs, layout)
+    read = site.measurements(inputs, "observations", inputs.choice("observed_in"))
+    sigmas = {"angle": "sigma_angle", "distance": "sigma_distance"}
     point = adjust_point(
         known,
-        observations,
+        read.measurements,
         ellipsoid,
-        deflections=deflections,
+        deflections=site.deflections(inputs),
         refraction=refraction,
-        near=near,
+        near=_near(inputs, layout),
+        instrument=inputs.record(partial(Instrument, ppm=0), sigmas),
+        sigma_known=inputs.number("sigma_fixed"),
         **verdicts.tolerance_options(inputs),
     )
+    observations = list(point.observations)
     tolerances = Tolerances.of(**verdicts.tolerance_options(inputs))
 
     def show(_row: int) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import PARTS, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import about
@@ -19,8 +20,9 @@ from geocore.geometry.local_frames import zenith_angles
 from geocore.geometry.spatial import azimuth_from_backsight, raised
 from geocore.geometry.workings import spatial as sights
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from geocore.reports.point_tables import point_table
+from geocore.reports.verdicts import verdict_of
 from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.survey.workings import rays as workings
 from geocore.tasks.parts import bearings, common, cosine_input, frames
@@ -247,13 +249,8 @@ def run(inputs: Inputs) -> Report:
     scene = marks, labels, point, "3", list(np.stack([starts, ends], axis=1))
 
     def checks() -> list[Block]:
-        caution = _(
-            "The miss distance checks mainly the height. A wrong azimuth moves the point "
-            "almost unseen, so adjust it with a third sight before staking out."
-        )
         return [
             _ray_facts(rays),
-            Paragraph(caution),
             elevation(*scene),
             _ray_points(rays, ellipsoid),
         ]
@@ -270,4 +267,6 @@ def run(inputs: Inputs) -> Report:
     ]
     found = frames.on_ellipsoid(PointList(["3"], geodetic), ellipsoid)
     for_job = frames.for_job(found, unnamed=True, follows_inputs=True)
-    return Report(sections, rays.findings, points=found, for_job=for_job)
+    facts = dict.fromkeys(PARTS, "")
+    verdict = verdict_of([*inputs.doubts, *rays.findings], rays.reliability, Tolerances(), facts)
+    return Report(sections, rays.findings, (), verdict, found, for_job=for_job)

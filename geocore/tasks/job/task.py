@@ -8,6 +8,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.datums.conversion import convert_points
 from geocore.datums.epochs import as_epoch
+from geocore.datums.places import place_doubts
 from geocore.datums.sources import ask_origin, is_on_wgs84
 from geocore.datums.systems import all_systems, find_system, no_place_on_earth
 from geocore.formats.layouts import Layout
@@ -17,7 +18,6 @@ from geocore.forms.task import Task
 from geocore.reports.model import ForJob, Report, Section
 from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import system_choice
-from geocore.tasks.parts.places import place_doubts
 
 SYSTEMS = system_choice.titles_of(all_systems())
 

@@ -12,34 +12,44 @@ from geocore.reports import model
 from geocore.reports.charts import Choice
 from geocore.reports.model import Block, Column, Paragraph, Table
 from geocore.reports.values import format_value, unit_symbol
-from geocore.survey.networks.adjustment import AdjustedNetwork
+from geocore.reports.wording.filling import described
+from geocore.survey.measurements import KIND_NAMES
+from geocore.survey.networks.adjustment import Adjusted
 from geocore.survey.networks.checks import NetworkChecks
-from geocore.survey.networks.model import ANGLES, KIND_NAMES, Kind
+from geocore.survey.networks.model import ANGLES, KEYS
+from geocore.survey.networks.network import AdjustedNetwork
+from geocore.survey.networks.solver import Solution
 
 
 @dataclass(frozen=True, eq=False)
 class Tested:
     """Arrays are by observation, NaN for one that has no such figure."""
 
-    adjusted: AdjustedNetwork
+    result: AdjustedNetwork
     checks: NetworkChecks
 
-    def _by_row(self, values: Array | Mask) -> Array:
-        every = np.full(len(self.adjusted.left_out), np.nan)
-        every[self.checks.tests.faults.groups] = values
-        return every
+    @property
+    def adjusted(self) -> Adjusted:
+        return self.result.adjusted
+
+    @property
+    def solution(self) -> Solution:
+        assert self.adjusted.solution
+        return self.adjusted.solution
+
+    @property
+    def residuals(self) -> Array:
+        return self.adjusted.residuals
 
     @cached_property
-    def residuals(self) -> Array:
-        """Also of what was left out, if the rest fixes its ends."""
-        network = self.adjusted.network
-        has = np.vstack([np.isfinite(self.adjusted.places[:, ::2]), [True, True]])
-        is_fixed = (has[network.observations.ends].all(axis=1) | ~network.bearings_on).all(axis=1)
-        solution, sets = self.checks.solution, network.observations.sets
-        is_fixed &= np.isfinite(np.append(solution.orientations, 0)[sets])
-        return np.where(
-            (is_fixed | solution.used) & (not network.is_planned), solution.residuals, np.nan
-        )
+    def suspects(self) -> list[int]:
+        return list(dict.fromkeys(row for group in self.result.suspect_groups for row in group))
+
+    def _by_row(self, values: Array | Mask) -> Array:
+        """Of the tests, which have the known points' coordinates after the observations."""
+        every = np.full(len(self.result.judged.left_out), np.nan)
+        every[self.checks.tests.faults.groups] = values
+        return every[: len(self.residuals)]
 
     @cached_property
     def standardised(self) -> Array:
@@ -51,26 +61,27 @@ class Tested:
 
     @cached_property
     def is_suspect(self) -> Mask:
-        return np.isin(np.arange(len(self.residuals)), self.checks.suspects)
+        return np.isin(np.arange(len(self.residuals)), self.suspects)
 
     @cached_property
     def is_weak(self) -> Mask:
         followed, limits = self.checks.is_followed, self.checks.tolerances
         effects = self.checks.reliability.effects[: len(followed)]
         return (
-            self._by_row((effects > [limits.position, limits.height]).any(axis=1) & followed) == 1
+            self._by_row(
+                (effects > [limits.position, limits.height]).any(axis=1)
+                & followed
+                & self.checks.is_judged
+            )
+            == 1
         )
 
     def _state(self, row: int) -> str:
-        if not self.checks.solution.used[row]:
-            return (
-                "left-out"
-                if self.adjusted.left_out[row]
-                else "rejected"
-                if row in self.adjusted.rejected
-                else "unused"
-            )
-        return "suspect" if self.is_suspect[row] else ""
+        if self.adjusted.left_out[row]:
+            return "left-out"
+        if row in self.result.judged.rejected:
+            return "rejected"
+        return "suspect" if self.is_suspect[row] else "" if self.solution.used[row] else "unused"
 
     def _states(self) -> dict[str, str]:
         return {
@@ -84,10 +95,9 @@ class Tested:
     def table(self, rows: Indices, key: str, caption: str) -> Table:
         network, every = self.adjusted.network, self.adjusted.network.observations.take(rows)
         ids, is_angle, titles = (*network.ids, ""), every.are(*ANGLES), self._states()
-        keys = [kind.key for kind in Kind]
         kinds, names = (
-            [keys[kind] for kind in every.kinds.tolist()],
-            {each: _(KIND_NAMES[each]) for each in keys},
+            [KEYS[kind] for kind in every.kinds.tolist()],
+            {each: _(KIND_NAMES[each]) for each in KEYS},
         )
         states, residuals = [self._state(row) for row in rows.tolist()], self.residuals[rows]
         chances = self._by_row(np.where(network.is_planned, np.nan, self.checks.tests.chances))[
@@ -129,7 +139,7 @@ class Tested:
                 ]
                 * (not is_angle.all())
             ),
-            Column("redundancy", "r", self.checks.solution.redundancy[rows], model.RATIO),
+            Column("redundancy", "r", self.solution.redundancy[rows], model.RATIO),
             Column("standardised", "w", self.standardised[rows], model.RATIO.negated),
             Column("outlier_probability", _("p-value"), chances, model.PERCENT),
             Column("state", _("Note"), states if key else [titles[each] for each in states]),
@@ -141,7 +151,7 @@ class Tested:
     def blocks(self) -> list[Block]:
         """Suspects come first, since a long table is seen only in part."""
         first = np.array(
-            [*self.checks.suspects, *np.flatnonzero(~self.checks.solution.used)], dtype=np.intp
+            [*self.suspects, *np.flatnonzero(~self.solution.used & ~self.is_suspect)], dtype=np.intp
         )
         rows = np.concatenate([first, np.setdiff1d(np.arange(len(self.residuals)), first)])
         return [
@@ -165,7 +175,7 @@ class Tested:
             figures = {
                 "v": (self.residuals[row], unit.negated),
                 "w": (self.standardised[row], model.RATIO.negated),
-                "r": (self.checks.solution.redundancy[row], model.RATIO),
+                "r": (self.solution.redundancy[row], model.RATIO),
             }
             parts = [
                 " ".join(
@@ -178,7 +188,7 @@ class Tested:
             text = " · ".join(filter(None, [self._states()[self._state(row)], *parts, *line]))
             found.append(
                 Choice(
-                    network.described(row),
+                    described(network.sight_name(row), network.kind_of(row)),
                     text,
                     network.labels[row],
                     bool(self.adjusted.left_out[row]),

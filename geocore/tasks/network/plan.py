@@ -6,40 +6,34 @@ import numpy as np
 
 from geocore.base.arrays import Array, Mask
 from geocore.base.i18n import _
+from geocore.formats.layouts import Layout
 from geocore.reports import charts
 from geocore.reports.charts import Choice, Lines, Marks, SightPlan
-from geocore.survey.networks.adjustment import AdjustedNetwork
 from geocore.survey.networks.equations import geometry_at
-from geocore.survey.networks.model import Role
+from geocore.survey.networks.model import Network, Role
 from geocore.tasks.network.observations import Tested
-from geocore.tasks.network.source import Source
-from geocore.tasks.parts import site
 from geocore.tasks.parts.key_report import ellipse_layer
 
 _MOST_LISTED = 6
 
 
-def _drawing(
-    source: Source, adjusted: AdjustedNetwork, places: Array
-) -> tuple[Array, str, str, bool]:
+def _drawing(network: Network, layout: Layout, places: Array) -> tuple[Array, str, str, bool]:
     """Where the points are drawn, the axes' labels, and whether they run west and south."""
-    if source.system and source.system.kind == "projected":
-        return adjusted.network.coordinates_of(places)[:, :2], *site.plan_axes(source.system)
-    if source.axes in ("sw", "ws", "ne", "en"):
-        is_reversed, across = "s" in source.axes, int(source.axes[1] in "ew")
-        first, second = (f"{source.layout.columns[axis]} [m]" for axis in (across, 1 - across))
-        return places[:, 1::-1] * (-1 if is_reversed else 1), first, second, is_reversed
-    if not source.axes:
-        geometry = geometry_at(adjusted.network, places)
+    if (axes := network.frame.axes) in ("sw", "ws", "ne", "en"):
+        order = [1, 0] if axes[1] in "ew" else [0, 1]
+        first, second = (f"{layout.columns[axis]} [m]" for axis in order)
+        return network.coordinates_of(places)[:, order], first, second, "s" in axes
+    if network.frame.ellipsoid:
+        geometry = geometry_at(network, places)
         places = (geometry.cartesian - geometry.cartesian[0]) @ geometry.axes[0]
     return places[:, 1::-1], _("East [m]"), _("North [m]"), False
 
 
-def plan_of(source: Source, tested: Tested, angle_unit: str) -> SightPlan | None:
+def plan_of(layout: Layout, tested: Tested, angle_unit: str) -> SightPlan | None:
     """None where no point has a position, as in most levelling."""
-    adjusted, solution, network = tested.adjusted, tested.checks.solution, tested.adjusted.network
+    adjusted, solution, network = tested.adjusted, tested.solution, tested.adjusted.network
     is_placed = np.isfinite(adjusted.places[:, 0]) | np.isfinite(network.given[:, 0])
-    xy, first, second, is_reversed = _drawing(source, adjusted, solution.places)
+    xy, first, second, is_reversed = _drawing(network, layout, solution.places)
     ends = network.observations.ends
     rows = np.concatenate([np.arange(len(ends))] * 2)
     pairs = np.sort(np.vstack([ends[:, :2], ends[:, ::2]]), axis=1)
@@ -58,7 +52,7 @@ def plan_of(source: Source, tested: Tested, angle_unit: str) -> SightPlan | None
         return Lines(name, [charts.joined(xy[pairs[chosen]])] if chosen.any() else [], role, dashed)
 
     def about(segment: int | None) -> Sequence[Choice]:
-        worst = [*tested.checks.suspects, *np.flatnonzero(adjusted.left_out).tolist()]
+        worst = [*tested.suspects, *np.flatnonzero(adjusted.left_out).tolist()]
         return tested.choices(
             worst[:_MOST_LISTED]
             if segment is None

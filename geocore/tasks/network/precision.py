@@ -2,23 +2,14 @@
 
 import numpy as np
 
-from geocore.base.arrays import Array, Mask
+from geocore.base.arrays import Mask
 from geocore.base.i18n import _
 from geocore.reports import model
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Table
 from geocore.statistics.ellipses import Uncertainty
-from geocore.survey.networks.adjustment import AdjustedNetwork
+from geocore.survey.networks.adjustment import Adjusted
 from geocore.survey.networks.solver import Solution
 from geocore.survey.networks.weighting import FAMILIES, components_of
-
-
-def sigmas_in_columns(adjusted: AdjustedNetwork, solution: Solution, is_geographic: bool) -> Array:
-    """In metres; north, east and up for φ, λ, h. NaN for what is not a result."""
-    frame, covariances = adjusted.network.frame, adjusted.uncertainty.covariance
-    if not is_geographic:
-        turn = frame.by_north_east_up(solution.places)
-        covariances = turn @ covariances @ turn.transpose(0, 2, 1)
-    return np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2)))
 
 
 def _ellipse_columns(uncertainty: Uncertainty, has: Mask) -> list[Column]:
@@ -36,7 +27,7 @@ def _ellipse_columns(uncertainty: Uncertainty, has: Mask) -> list[Column]:
     ]
 
 
-def ellipses(adjusted: AdjustedNetwork) -> list[Block]:
+def ellipses(adjusted: Adjusted) -> list[Block]:
     ids, rows = adjusted.network.ids, adjusted.delivered.any(axis=1)
     names = [ids[point] for point in np.flatnonzero(rows).tolist()]
     blocks: list[Block] = [
@@ -68,7 +59,7 @@ def ellipses(adjusted: AdjustedNetwork) -> list[Block]:
     return blocks
 
 
-def _components(adjusted: AdjustedNetwork, solution: Solution) -> Table:
+def _components(adjusted: Adjusted, solution: Solution) -> Table:
     found, every = components_of(solution), adjusted.network.observations
     raised = solution.normals.sigmas / every.sigmas
     applied = [
@@ -91,8 +82,9 @@ def _components(adjusted: AdjustedNetwork, solution: Solution) -> Table:
     return Table("variance_components", _("Variance components"), columns)
 
 
-def statistics(adjusted: AdjustedNetwork, solution: Solution) -> list[Block]:
+def statistics(adjusted: Adjusted, solution: Solution, judged: Solution) -> list[Block]:
     network, unknowns = adjusted.network, solution.unknowns
+    is_loosened = len(judged.used) > len(solution.used)
     is_estimated = solution.freedom and not network.is_planned
     facts = [
         Fact(
@@ -108,18 +100,20 @@ def statistics(adjusted: AdjustedNetwork, solution: Solution) -> list[Block]:
         Fact(
             "global_probability",
             _("p-value of the global test (passes from 5 %)"),
-            solution.global_probability,
+            judged.global_probability,
             model.PERCENT,
         ),
     ]
     scope = (
         _("The precision is scaled by m0.")
-        if is_estimated and not adjusted.options.a_priori
+        if is_estimated and not network.a_priori
         else _("The precision is that of the given standard deviations.")
     )
     datum = (
         _("It refers to the free datum, which minimises the shifts of the datum points.")
         if solution.datum.motions.size
+        else _("It takes fixed points as free of error, and the tests do not.")
+        if is_loosened
         else _("Fixed points are taken as free of error.")
     )
     return [

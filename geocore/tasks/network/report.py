@@ -8,27 +8,24 @@ from typing import Any
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.findings import PARTS, Finding, Part, Tolerances
+from geocore.base.findings import PARTS, Finding, Part
 from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
-from geocore.base.points import PointList
-from geocore.formats.layouts import SYMBOLS
+from geocore.formats.layouts import SYMBOLS, Layout
 from geocore.formats.networks.gkf_writer import in_the_plane, write_gkf
 from geocore.forms.inputs import Inputs
 from geocore.reports import model
 from geocore.reports.model import Block, Column, ForJob, Paragraph, Report, Section, Table, Verdict
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import column_units
-from geocore.survey.networks.adjustment import AdjustedNetwork
-from geocore.survey.networks.checks import NetworkChecks
-from geocore.survey.networks.gaps import gap_findings, option_findings
+from geocore.reports.verdicts import verdict_of
+from geocore.survey.networks.adjustment import Adjusted
 from geocore.survey.networks.model import COMPONENTS, Role
-from geocore.survey.networks.solver import Solution
+from geocore.survey.networks.network import AdjustedNetwork
 from geocore.survey.workings.network import MOST_OBSERVATIONS, MOST_UNKNOWNS, show_network
 from geocore.tasks.network import precision
 from geocore.tasks.network.observations import Tested
 from geocore.tasks.network.plan import plan_of
-from geocore.tasks.network.source import Source
 from geocore.tasks.parts import common, verdicts
 
 # Under a longer one the plan would be out of sight.
@@ -37,52 +34,36 @@ _SHORT_TABLE = 15
 
 @dataclass(frozen=True, eq=False)
 class NetworkReport:
-    source: Source
-    adjusted: AdjustedNetwork
-    tolerances: Tolerances
+    result: AdjustedNetwork
     angle_unit: str
 
-    @cached_property
-    def _checks(self) -> NetworkChecks:
-        adjusted = self.adjusted
-        assert adjusted.solver
-        assert adjusted.solution
-        return NetworkChecks(
-            adjusted.solver, adjusted.solution, adjusted.delivered, self.tolerances
-        )
-
     @property
-    def _solution(self) -> Solution:
-        return self._checks.solution
+    def adjusted(self) -> Adjusted:
+        return self.result.adjusted
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.named(self.result.points.system)
 
     @cached_property
     def _tested(self) -> Tested:
-        return Tested(self.adjusted, self._checks)
+        assert self.result.checks
+        return Tested(self.result, self.result.checks)
 
     @cached_property
     def _sigmas(self) -> Array:
-        adjusted, kind = self.adjusted, self.source.layout.kind
+        delivered, kind = self.adjusted.delivered, self._layout.kind
         is_result = (
-            adjusted.delivered.any(axis=1, keepdims=True)
+            delivered.any(axis=1, keepdims=True)
             if kind == "geocentric"
-            else adjusted.delivered[:, [0, 0, 1]]
+            else delivered[:, [0, 0, 1]]
         )
-        return np.where(
-            is_result & np.isfinite(self._coordinates),
-            precision.sigmas_in_columns(adjusted, self._solution, kind == "geographic"),
-            np.nan,
-        )
-
-    @cached_property
-    def _coordinates(self) -> Array:
-        coordinates = self.adjusted.coordinates
-        if self.source.layout.kind == "geocentric":
-            return np.where(np.isnan(coordinates).any(axis=1, keepdims=True), np.nan, coordinates)
-        return coordinates
+        is_result = is_result & np.isfinite(self.result.coordinates)
+        return np.where(is_result, self.adjusted.sigmas(in_columns=kind != "geographic"), np.nan)
 
     def _table(self, whole: bool) -> Table:
         """Unless `whole`, with the results first and without columns that are empty."""
-        adjusted, layout = self.adjusted, self.source.layout
+        adjusted, layout = self.adjusted, self._layout
         is_result, is_fixed = (
             adjusted.delivered.any(axis=1),
             (adjusted.network.roles == Role.FIXED).any(axis=1),
@@ -93,7 +74,7 @@ class NetworkReport:
                 Column(name, SYMBOLS.get(name, name), values[rows], unit)
                 for name, values, unit in zip(
                     layout.columns,
-                    self._coordinates.T,
+                    self.result.coordinates.T,
                     column_units(layout, model.FINE_METRES),
                     strict=True,
                 )
@@ -121,7 +102,7 @@ class NetworkReport:
         return Table("points", "", columns)
 
     def _answer(self) -> list[Block]:
-        plan = plan_of(self.source, self._tested, self.angle_unit)
+        plan = plan_of(self._layout, self._tested, self.angle_unit)
         blocks: list[Block] = [self._table(whole=False), *([plan] if plan else [])]
         return blocks if len(self._sigmas) <= _SHORT_TABLE else blocks[::-1]
 
@@ -144,7 +125,9 @@ class NetworkReport:
                     if part == "position"
                     else _("The largest σ is {distance}, at {point}.", **words)
                 )
-        verdict = verdicts.verdict_of(findings, self._checks.reliability, self.tolerances, facts)
+        verdict = verdict_of(
+            findings, self._tested.checks.reliability, self._tested.checks.tolerances, facts
+        )
         if not adjusted.network.is_planned:
             return verdict
         headline = (
@@ -157,8 +140,10 @@ class NetworkReport:
         )
 
     def _reliability(self) -> list[Block]:
-        blocks = verdicts.reliability_blocks(self._checks.reliability, self.tolerances)
-        if bounded := int((~self._checks.is_followed).sum()):
+        blocks = verdicts.reliability_blocks(
+            self._tested.checks.reliability, self._tested.checks.tolerances
+        )
+        if bounded := int((~self._tested.checks.is_followed).sum()):
             blocks.append(
                 Paragraph(
                     _(
@@ -171,7 +156,8 @@ class NetworkReport:
         return blocks
 
     def _sections(self, inputs: Inputs) -> list[Section]:
-        adjusted, solution, solver = self.adjusted, self._solution, self._checks.solver
+        adjusted, solution, solver = self.adjusted, self._tested.solution, self.adjusted.solver
+        assert solver
         sections = [
             Section(
                 "answer",
@@ -182,12 +168,12 @@ class NetworkReport:
                 "residuals",
                 _("Corrections of the observations"),
                 self._tested.blocks,
-                folded=not self._checks.suspects,
+                folded=not self._tested.suspects,
             ),
             Section(
                 "statistics",
                 _("Statistics"),
-                lambda: precision.statistics(adjusted, solution),
+                lambda: precision.statistics(adjusted, solution, self._tested.checks.solution),
                 folded=True,
             ),
             Section("ellipses", _("Ellipses"), lambda: precision.ellipses(adjusted), folded=True),
@@ -210,7 +196,7 @@ class NetworkReport:
             and solution.unknowns.count <= MOST_UNKNOWNS
             and len(solution.used) <= MOST_OBSERVATIONS
         ):
-            columns = [SYMBOLS.get(name, name) for name in self.source.layout.columns]
+            columns = [SYMBOLS.get(name, name) for name in self._layout.columns]
             sections.append(
                 common.working_section(
                     inputs,
@@ -234,22 +220,15 @@ class NetworkReport:
 
     def _files(self) -> dict[str, Callable[[], str]]:
         """Gama's plane cannot hold geocentric vectors, nor a plan."""
-        source, solution = self.source, self._solution
+        solution, frame = self._tested.solution, self.adjusted.network.frame
         network = solution.network.with_sigmas(np.where(solution.used, solution.normals.sigmas, 1))
-        if source.axes and not network.is_planned:
-            return {
-                "gkf": lambda: write_gkf(
-                    network, solution.used, source.axes, source.options.a_priori
-                )
-            }
-        if (
-            not source.system
-            or source.system.kind != "projected"
-            or network.is_planned
-            or network.observations.are(*COMPONENTS).any()
-        ):
+        has_vectors = network.observations.are(*COMPONENTS).any()
+        if network.is_planned or not frame.axes or (frame.ellipsoid and has_vectors):
             return {}
-        axes = "sw" if source.system.is_krovak else "ne"
+        if not (frame.ellipsoid or frame.is_level):
+            return {"gkf": lambda: write_gkf(network, solution.used, frame.axes, network.a_priori)}
+        # Gama mishandles covariances in right-handed axes.
+        axes = "sw" if "s" in frame.axes else "ne"
         return {
             "gkf": lambda: write_gkf(
                 in_the_plane(network, solution.places, axes), solution.used, axes, a_priori=False
@@ -266,29 +245,19 @@ class NetworkReport:
                 row | {"label": label}
                 for row, label in zip(observations, self.adjusted.network.labels, strict=True)
             ],
-            "suspect_groups": self._checks.suspect_groups,
-            "reliability": verdicts.reliability_data(self._checks.reliability),
+            "suspect_groups": self.result.suspect_groups,
+            "reliability": verdicts.reliability_data(self._tested.checks.reliability),
         }
 
     def report(self, inputs: Inputs) -> Report:
-        adjusted, system = self.adjusted, self.source.system
-        findings = [*gap_findings(adjusted), *option_findings(adjusted), *self._checks.findings()]
-        report = Report(
+        findings, points = self.result.findings, self.result.points
+        is_on_earth = self._layout.known and self._layout.known.kind != "local"
+        return Report(
             self._sections(inputs),
             findings,
             verdict=self._verdict([*inputs.doubts, *findings]),
+            points=points or None,
             files=self._files(),
             more_data=self._data,
+            for_job=ForJob(points) if points and is_on_earth else None,
         )
-        is_new = adjusted.delivered.any(axis=1) & np.isfinite(self._coordinates).any(axis=1)
-        if adjusted.network.is_planned or not is_new.any():
-            return report
-        sigmas = adjusted.uncertainty.sigmas
-        spreads = np.column_stack([np.hypot(*sigmas[:, :2].T) / np.sqrt(2), sigmas[:, 2]])
-        points = PointList(
-            adjusted.network.ids,
-            self._coordinates,
-            np.where(adjusted.delivered & (spreads > 0), spreads, np.nan),
-            system=self.source.layout.system,
-        ).take(np.flatnonzero(is_new))
-        return replace(report, points=points, for_job=ForJob(points) if system else None)

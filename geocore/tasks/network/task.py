@@ -1,28 +1,24 @@
 """The network: one adjustment for levelling, plane, spatial and GNSS observations."""
 
-import numpy as np
+from dataclasses import replace
+from typing import Any
 
-from geocore.base.arrays import Mask
-from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding, Tolerances
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.datums.systems import still_systems
-from geocore.formats.books import format_of
 from geocore.forms.form import ANGLES, Download, Field, Group, Values, both, selected, when
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.plane_axes import AXES
 from geocore.reports.model import Report
-from geocore.survey.networks.adjustment import adjust_network
-from geocore.survey.networks.gaps import gap_findings
-from geocore.survey.networks.model import Kind, Network
+from geocore.survey.measurements import Instrument
+from geocore.survey.networks.network import WEIGHTED_SIGMA, adjust_network
 from geocore.tasks.network.report import NetworkReport
-from geocore.tasks.network.source import is_gama, source_of
 from geocore.tasks.parts import common, site, site_example, verdicts
 
 
 def _is_own(values: Values) -> bool:
-    return not is_gama(values["observations"])
+    return "Gama" not in site.title_of(values["observations"])
 
 
 def _is_local(values: Values) -> bool:
@@ -37,49 +33,47 @@ def _is_curved(values: Values) -> bool:
     return not (_is_local(values) or (_is_projected(values) and values["frame"] == "flat"))
 
 
-def _left_out(inputs: Inputs, network: Network) -> Mask:
-    if not (wanted := split_ids(inputs.values["exclude"])):
-        return np.zeros(len(network.observations), dtype=bool)
-    known = set(network.labels)
-    if gone := [label for label in wanted if label not in known]:
-        message = _(
-            "{names} cannot be left out: there is no such observation. Write it like “{label}”.",
-            names=listing(gone),
-            label=network.labels[0],
-        )
-        inputs.findings.append(Finding("unknown-id", message, ids=tuple(gone)))
-    inputs.offers["exclude"] = {label: label for label in wanted}
-    return np.fromiter(map(set(wanted).__contains__, network.labels), dtype=bool)
+def _site_options(inputs: Inputs) -> dict[str, Any]:
+    """All that a file of Gama brings along."""
+    system, datum = site.chosen_system(inputs, False, inputs.choice("axes")), inputs.choice("datum")
+    return {
+        "known": site.listed_points(inputs, "points", system),
+        "system": system.name,
+        "datum": datum,
+        "frame": inputs.choice("frame") if inputs.is_shown("frame") else "auto",
+        "instrument": site.instrument(inputs, rise="sigma_rise", vector="sigma_vector"),
+        "sigma_known": inputs.positive("sigma_known")
+        if datum == "weighted"
+        else inputs.number("sigma_fixed"),
+        "refraction": inputs.number("refraction"),
+        "site_height": inputs.optional("site_height") if inputs.is_shown("site_height") else None,
+        "heights": inputs.choice("dimensions") == "auto",
+        "approximate": site.listed_points(inputs, "approximate", system),
+        "deflections": site.deflections(inputs),
+        "suffixes": inputs.flag("suffixes"),
+    }
 
 
 def _run(inputs: Inputs) -> Report:
-    source, tolerances = source_of(inputs), Tolerances.of(**verdicts.tolerance_options(inputs))
-    adjusted = adjust_network(source.network, source.options, _left_out(inputs, source.network))
-    if not adjusted.delivered.any():
-        causes = [each.message for each in gap_findings(adjusted)]
+    measurements = site.measurements(
+        inputs, "observations", inputs.choice("observed_in")
+    ).measurements
+    idle = [key for key in ("points", "approximate", "system", "deflections") if inputs.has(key)]
+    if measurements.network and idle and inputs.is_shown("points"):
         raise GeocoreError(
-            " ".join(
-                causes
-                or [
-                    _(
-                        "Every point is fixed, so there is nothing to adjust. Take the new points "
-                        "out of the known ones."
-                    )
-                ]
-            ),
-            "observations",
+            _("A Gama file holds its own points and frame. Leave this out."), idle[0]
         )
-    report = NetworkReport(source, adjusted, tolerances, inputs.values[ANGLES]).report(inputs)
-    measured = source.network.observations
-    lengths = measured.values[measured.are(Kind.DISTANCE, Kind.LEVEL)]
-    site.ask_site_height(
-        report.findings, float(np.nan_to_num(lengths).max(initial=0)), tolerances.position
+    left_out = split_ids(inputs.values["exclude"])
+    inputs.offers["exclude"] = dict(zip(left_out, left_out, strict=True))
+    network = adjust_network(
+        measurements,
+        exclude=left_out,
+        robust=inputs.flag("robust"),
+        reweigh=inputs.flag("reweigh"),
+        **verdicts.tolerance_options(inputs),
+        **({} if measurements.network else _site_options(inputs)),
     )
-    return report
-
-
-def _sigma(key: str, label: str, default: str, unit: str = "m") -> Field:
-    return Field(key, label, "number", default=default, unit=unit, span=3)
+    return NetworkReport(network, inputs.values[ANGLES]).report(inputs)
 
 
 _SYSTEMS = {name: each.title for name, each in still_systems().items()}
@@ -108,9 +102,7 @@ TASK = Task(
                     site_example.NETWORK_BOOK,
                     hint=N_("A field book, a table, or a file of GNU Gama"),
                 ),
-                site.unit_field(
-                    both(_is_own, lambda values: format_of(values["observations"]) is None)
-                ),
+                site.unit_field("observations"),
                 Field(
                     "points",
                     N_("Known points"),
@@ -151,7 +143,7 @@ TASK = Task(
                     "sigma_known",
                     N_("σ of a known point"),
                     "number",
-                    default="0.02",
+                    default=str(WEIGHTED_SIGMA),
                     unit="m",
                     hint=N_("Where its list has none"),
                     span=3,
@@ -163,13 +155,12 @@ TASK = Task(
         Group(
             N_("Precision of the measurements"),
             [
-                Field("sigma_angle", N_("σ of an angle"), "angle", default="1 mgon", span=3),
-                _sigma("sigma_distance", N_("σ of a distance"), "0.002"),
-                _sigma("sigma_ppm", N_("σ of a distance, proportional part"), "2", "ppm"),
-                _sigma("centring", N_("σ of centring"), "0.001"),
-                _sigma("sigma_height", N_("σ of a set-up's height"), "0.002"),
-                _sigma("sigma_rise", N_("σ of levelling, over 1 km"), "0.002"),
-                _sigma("sigma_vector", N_("σ of a vector's component"), "0.005"),
+                *site.instrument_fields(),
+                site.sigma_field("sigma_rise", N_("σ of levelling, over 1 km"), Instrument.rise),
+                site.sigma_field(
+                    "sigma_vector", N_("σ of a vector's component"), Instrument.vector
+                ),
+                replace(site.FIXED_SIGMA, shown=when("datum", "fixed")),
             ],
             _is_own,
             folded=True,
@@ -193,7 +184,7 @@ TASK = Task(
                     default="auto",
                     choices={"auto": N_("Positions and heights"), "plane": N_("Positions alone")},
                 ),
-                site.refraction_field(_is_curved),
+                site.refraction_field(),
                 site.height_field(_is_curved),
                 Field(
                     "approximate",
@@ -208,6 +199,7 @@ TASK = Task(
                     hint=N_("id ξ η, in arcseconds"),
                     shown=_is_curved,
                 ),
+                site.SUFFIXES,
             ],
             _is_own,
             folded=True,
@@ -227,5 +219,7 @@ TASK = Task(
             "approximate": site_example.PLANNED_POINTS,
         },
     },
+    blame=site.BLAME | {"measurements": "observations"},
+    answered_by=site.ANSWERED_BY,
     downloads={"gkf": Download(N_("Input for GNU Gama"), "network.gkf", is_result=False)},
 )

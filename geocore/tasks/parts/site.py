@@ -1,32 +1,32 @@
 """What the field book, the network and the stake-out share: the system, and a book's fields."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
+from functools import lru_cache
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError, not_a_choice
-from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.numerals import millimetres
-from geocore.base.points import PointList, has_heights, refuse_repeated_ids
-from geocore.base.questions import Answer, Question
+from geocore.base.points import PointList, has_heights
 from geocore.datums.height_kinds import kind_of
 from geocore.datums.systems import System, all_systems, find_system, local_system
 from geocore.formats.layouts import Layout
+from geocore.formats.measurement_reading import MeasurementsRead, read_measurements
+from geocore.formats.readers import format_of
+from geocore.formats.tables.deflections import read_deflections
 from geocore.forms.form import Condition, Field, always, both, typed, when
 from geocore.forms.inputs import Inputs
-from geocore.geometry.refraction import EARTH_RADIUS, as_coefficient
+from geocore.survey.measurements import Instrument
+from geocore.survey.sites import KNOWN_SIGMA
 from geocore.tasks.parts import system_choice
-from geocore.tasks.parts.places import place_doubts
 
 LOCAL = "local"
 PLANES = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
-# Metres.
-_HEIGHTS, _SAME_SITE, _HIGH_SITE = (-500.0, 9000.0), 300.0, 1000.0
+BLAME = {"known": "points", "sigma_known": "sigma_fixed"}
+ANSWERED_BY = {"angles": "observed_in", "columns": "points.columns", "heights": "points.heights"}
+_OF_SIGHTS = {"angle": "sigma_angle", "distance": "sigma_distance", "ppm": "sigma_ppm"}
+_OF_SIGHTS |= {"centring": "centring", "height": "sigma_height"}
 
 
 def system_fields(systems: Mapping[str, str] = PLANES, shown: Condition = always) -> list[Field]:
@@ -52,7 +52,8 @@ def system_fields(systems: Mapping[str, str] = PLANES, shown: Condition = always
     ]
 
 
-def unit_field(shown: Condition) -> Field:
+def unit_field(key: str) -> Field:
+    """For the measurements under this key. An RW5 file may name the wrong unit."""
     choices = {"auto": N_("As the table shows"), **ANGLE_UNITS}
     return Field(
         "observed_in",
@@ -61,8 +62,59 @@ def unit_field(shown: Condition) -> Field:
         default="auto",
         choices=choices,
         span=3,
-        shown=shown,
+        shown=lambda values: title_of(values[key]) in ("", "RW5"),
     )
+
+
+# The form asks for each of its fields.
+@lru_cache(maxsize=1)
+def title_of(text: str) -> str:
+    """Of a file's format, and nothing for a table."""
+    return known.title if (known := format_of(text)) else ""
+
+
+def sigma_field(key: str, label: str, default: float, unit: str = "m") -> Field:
+    return Field(key, label, "number", default=f"{default:g}", unit=unit, span=3)
+
+
+def instrument_fields() -> list[Field]:
+    return [
+        Field("sigma_angle", N_("σ of an angle"), "angle", default="1 mgon", span=3),
+        sigma_field("sigma_distance", N_("σ of a distance"), Instrument.distance),
+        sigma_field("sigma_ppm", N_("σ of a distance, proportional part"), Instrument.ppm, "ppm"),
+        sigma_field("centring", N_("σ of centring"), Instrument.centring),
+        sigma_field("sigma_height", N_("σ of a set-up's height"), Instrument.height),
+    ]
+
+
+def instrument(inputs: Inputs, **more: str) -> Instrument:
+    return inputs.record(Instrument, _OF_SIGHTS | more)
+
+
+FIXED_SIGMA = replace(
+    sigma_field("sigma_fixed", N_("σ of a known point"), KNOWN_SIGMA),
+    hint=N_("For the tests, where its list has none"),
+)
+SUFFIXES = Field("suffixes", N_("A shot to 4002.1 is one to the known point 4002"), "flag")
+
+
+def measurements(inputs: Inputs, key: str, angles: str) -> MeasurementsRead:
+    inputs.required(key)
+    text = inputs.lines(key)
+    with inputs.at(key):
+        read = read_measurements(text, angles="" if angles == "auto" else angles)
+    inputs.findings += [inputs.about_list(key, each) for each in read.findings]
+    inputs.report_on(key, (), read.problems)
+    return read
+
+
+def deflections(inputs: Inputs) -> dict[str, tuple[float, float]]:
+    if not (inputs.is_shown("deflections") and inputs.has("deflections")):
+        return {}
+    with inputs.at("deflections"):
+        found, document = read_deflections(inputs.lines("deflections"))
+    inputs.report_on("deflections", document.notes, document.problems)
+    return found
 
 
 def refraction_field(shown: Condition = always) -> Field:
@@ -83,39 +135,6 @@ def height_field(shown: Condition = always) -> Field:
     )
 
 
-def refraction(inputs: Inputs) -> float:
-    with inputs.at("refraction"):
-        return as_coefficient(inputs.number("refraction"))
-
-
-def site_height(inputs: Inputs) -> float:
-    if not inputs.has("site_height"):
-        return math.nan
-    if not _HEIGHTS[0] <= (height := inputs.number("site_height")) <= _HEIGHTS[1]:
-        raise GeocoreError(
-            _(
-                "{text} is far too large. Check the digits and the unit.",
-                text=inputs.text("site_height"),
-            ),
-            "site_height",
-        )
-    return height
-
-
-def ask_site_height(findings: Sequence[Finding], reach: float, tolerance: float) -> None:
-    """Where none is known, and a sight of this `reach` would then be too long on high ground."""
-    if any(each.code == "no-site-height" for each in findings) and (
-        (error := reach * _HIGH_SITE / EARTH_RADIUS) > tolerance
-    ):
-        message = _(
-            "No known point has a height, and at 1000 m the longest sight changes by {error}. "
-            "About how high is the site?",
-            error=millimetres(error),
-        )
-        answers = (Answer(str(height), f"{height} m") for height in (0, 200, 400, 600, 800, 1000))
-        raise GeocoreError(message, "site_height", Question("site_height", tuple(answers)))
-
-
 def _with_the_lists_heights(inputs: Inputs, system: System) -> System:
     """Heights are carried from the known points, so theirs above the sea stay above the sea."""
     if system.kind != "projected" or kind_of(system) != "ellipsoidal" or not inputs.has("points"):
@@ -127,13 +146,13 @@ def _with_the_lists_heights(inputs: Inputs, system: System) -> System:
     return system
 
 
-def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
-    """None is a local one."""
+def chosen_system(inputs: Inputs, needs_plane: bool = True, axes: str = "en") -> System:
+    """`axes` are those of a local one."""
     if not inputs.selects("points"):
         if not inputs.has("system"):
             raise GeocoreError(_("Choose the system that these points are in."), "system")
         if (name := system_choice.name_of(inputs, "system")).lower() == LOCAL:
-            return None
+            return local_system(axes)
         system = find_system(name, "system")
         if (
             system.kind == "local"
@@ -158,35 +177,13 @@ def chosen_system(inputs: Inputs, needs_plane: bool = True) -> System | None:
     return own
 
 
-def layout_of(system: System | None, partial: bool = True, axes: str = "en") -> Layout:
-    """`axes` are those of a local system."""
-    if system is None:
-        return Layout.of(local_system(axes), partial)
-    return Layout.of(system, partial and system.kind == "projected")
+def layout_of(system: System, partial: bool = True) -> Layout:
+    return Layout.of(system, partial and system.kind in ("projected", "local"))
 
 
-def _doubt_site_height(inputs: Inputs, points: PointList) -> None:
-    heights = points.coordinates[np.isfinite(points.coordinates[:, 2]), 2]
-    if (
-        len(heights)
-        and abs((usual := float(np.median(heights))) - site_height(inputs)) > _SAME_SITE
-    ):
-        message = _(
-            "The known points lie at about {height} m, far from the height of the site, which "
-            "serves only where there is none. If "
-            "their heights are not above sea level, leave them out.",
-            height=f"{usual:.0f}",
-        )
-        inputs.findings.append(Finding("far-from-site-height", message, part="position"))
-
-
-def _own_heights(inputs: Inputs, key: str, system: System | None) -> dict[str, str]:
+def _own_heights(inputs: Inputs, key: str, system: System) -> dict[str, str]:
     """A surface that came with the known points says nothing of a list that names its own."""
-    if (
-        not (system and "/" in system.name)
-        or inputs.selects(key)
-        or inputs.values.get(f"{key}.heights")
-    ):
+    if "/" not in system.name or inputs.selects(key) or inputs.values.get(f"{key}.heights"):
         return {}
     points = inputs.read(key, layout_of(find_system(system.name.partition("/")[0]))).points
     named = (
@@ -196,33 +193,18 @@ def _own_heights(inputs: Inputs, key: str, system: System | None) -> dict[str, s
 
 
 def listed_points(
-    inputs: Inputs,
-    key: str,
-    system: System | None,
-    partial: bool = True,
-    axes: str = "en",
-) -> PointList:
-    """The list may be empty. All must lie where the system does."""
+    inputs: Inputs, key: str, system: System, partial: bool = True
+) -> PointList | None:
     if not inputs.has(key):
-        return PointList([], np.empty((0, 3)))
-    if system is None and inputs.selects(key):
+        return None
+    if system.kind == "local" and inputs.selects(key):
         raise GeocoreError(
             _("A local system has no tie to the job's points. Choose their system."), key
         )
-    points = inputs.points(
-        key, layout_of(system, partial, axes), **_own_heights(inputs, key, system)
-    )
-    refuse_repeated_ids(points, key)
-    for doubt in place_doubts(points, system) if system else ():
-        if doubt.code == "outside-system":
-            raise GeocoreError(doubt.message, key)
-        inputs.job.note([doubt])
-    if key == "points" and system and system.kind == "projected":
-        _doubt_site_height(inputs, points)
-    return points
+    return inputs.points(key, layout_of(system, partial), **_own_heights(inputs, key, system))
 
 
-def plan_axes(system: System | None) -> tuple[str, str, bool]:
+def plan_axes(system: System) -> tuple[str, str, bool]:
     """The labels of a plan, and whether it is reversed."""
-    first, second = (f"{axis} [m]" for axis in layout_of(system).columns[:2])
-    return first, second, bool(system and system.is_krovak)
+    first, second = (f"{axis} [m]" for axis in system.columns[:2])
+    return first, second, system.is_krovak

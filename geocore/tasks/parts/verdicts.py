@@ -1,4 +1,4 @@
-"""A verdict in words, made from findings, and the table of reliability behind it."""
+"""The fields for the tolerances, and the table of reliability behind a verdict."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,27 +6,22 @@ from typing import Any
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import listing
-from geocore.base.findings import PARTS, USUAL_TOLERANCE, Finding, Part, Tolerances, worst_level
+from geocore.base.findings import PARTS, USUAL_TOLERANCE, Finding, Tolerances
 from geocore.base.i18n import N_, _
-from geocore.base.numerals import millimetres
 from geocore.forms.form import Condition, Field, always
 from geocore.forms.inputs import Inputs
-from geocore.keys.suspects import LEFT_OUT
 from geocore.reports import charts, model
 from geocore.reports.model import (
     Block,
     Column,
     Paragraph,
-    PartVerdict,
     Section,
     Table,
     Unit,
-    Verdict,
 )
 from geocore.statistics.reliability import Reliability
+from geocore.survey.measurements import ANGLE_KINDS, KIND_NAMES
 
-TITLES = {"position": N_("Position"), "height": N_("Height")}
 _WEAK = ("weak-observation", "unchecked-observation")
 
 
@@ -57,95 +52,9 @@ def tolerance_options(inputs: Inputs) -> dict[str, Any]:
     return {"tolerance": inputs.positive("tolerance"), "tolerance_height": height}
 
 
-def headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
-    level = worst_level(findings)
-    gross, suspects = (
-        [name for each in findings if (each.code, each.level) == (code, "bad") for name in each.ids]
-        for code in ("gross-error", "suspect")
-    )
-    alone = gross or suspects
-    if alone:
-        return _("Check {points} first.", points=listing(list(dict.fromkeys(alone))))
-    if level != "bad" and (out := next((each for each in findings if each.code == LEFT_OUT), None)):
-        lead = (
-            N_("The height of {point} was left out.") if out.part else N_("{point} was left out.")
-        )
-        return _(lead, point=out.ids[0])
-    doubted = [each for each in findings if (each.code, each.level) == ("suspect", "caution")]
-    if level != "bad" and doubted:
-        return _("Check {points} first.", points=listing(doubted[0].ids))
-    if any((each.code, each.level) == ("suspect-group", "bad") for each in findings):
-        return _("Something is wrong, but the tests cannot tell what.")
-    if level == "good":
-        return _("Checked, and within the tolerance.")
-    if level == "bad":
-        sound = [part for part in parts if worst_level(findings, part) != "bad"]
-        return (
-            _("Do not use the heights.")
-            if sound == ["position"]
-            else _("Do not stake out from this.")
-        )
-    weak = [
-        part
-        for part in parts
-        if any(each.judged and each.part == part and each.level != "good" for each in findings)
-    ]
-    if not weak:
-        return _("It fits, but read the notes.")
-    if len(weak) > 1:
-        return _("Neither positions nor heights are checked well enough.")
-    return (
-        _("The heights are not checked well enough.")
-        if weak == ["height"]
-        else _("The positions are not checked well enough.")
-    )
-
-
-def verdict_of(
-    findings: Sequence[Finding],
-    reliability: Reliability,
-    tolerances: Tolerances,
-    facts: Mapping[Part, str],
-    detail: Sequence[str] = (),
-) -> Verdict:
-    """`facts` has a sentence for each part that is delivered."""
-    parts = []
-    for part, fact in facts.items():
-        level, effect = worst_level(findings, part), reliability.largest(part)
-        told = [each for each in findings if each.judged and each.part == part]
-        says_residual = any(each.code == "residual-over-tolerance" for each in told)
-        sentences = [*[fact] * (not says_residual), *(each.message for each in told)]
-        if level == "good" and effect:
-            sentences.append(
-                _(
-                    "An undetected error in what was tested moves a point by {effect} at most; "
-                    "the tolerance is "
-                    "{tolerance}.",
-                    effect=millimetres(effect),
-                    tolerance=millimetres(tolerances[part]),
-                )
-            )
-        elif level != "good" and worst_level(told) == "good":
-            sentences.append(_("See the notes."))
-        parts.append(
-            PartVerdict(
-                part,
-                _(TITLES[part]),
-                level,
-                " ".join(filter(None, sentences)),
-                tolerances[part],
-                effect,
-            )
-        )
-    return Verdict(worst_level(findings), headline(findings, list(facts)), " ".join(detail), parts)
-
-
 def reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list[Block]:
-    # Not at the top, where the first task would wait for it.
-    from geocore.survey.networks.model import ANGLES, KIND_NAMES
-
     names = {"position": N_("position"), **KIND_NAMES}
-    is_angle = np.isin(reliability.kinds, [kind.key for kind in ANGLES])
+    is_angle = np.isin(reliability.kinds, ANGLE_KINDS)
     columns = [
         Column(
             "",

@@ -18,6 +18,7 @@ from geocore.geometry.spatial import geodesic
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Settings
+from geocore.survey.sites import checked_points
 from geocore.tasks.parts import site
 from geocore.tasks.stake_out.device_frame import (
     FINEST,
@@ -63,7 +64,7 @@ def system_of(inputs: Inputs) -> System:
         if inputs.selects("points")
         else site.chosen_system(inputs, needs_plane=False)
     )
-    if system is None:
+    if system.kind == "local":
         raise GeocoreError(
             _("A local system has no tie to the Earth. Choose the points' own."), "system"
         )
@@ -223,7 +224,10 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
 def run(inputs: Inputs) -> Report:
     inputs.required("points")
     system, track = system_of(inputs), inputs.track
-    points = site.listed_points(inputs, "points", system, partial=False)
+    points, doubts = checked_points(
+        site.listed_points(inputs, "points", system, False), system, "points"
+    )
+    inputs.job.note(doubts)
     # Here a rough point's σ is part of the accuracy that is shown.
     inputs.job.uses_only([])
     ids, wanted = points.ids, inputs.text("sought")

@@ -17,7 +17,7 @@ SITE_PACKAGES = "/lib/python3.14/site-packages"
 # What a returning user's work, job or link imports, besides its task.
 FOR_RETURNING = (
     "geocore.jobs.files",
-    "geocore.formats.books.mapa2",
+    "geocore.formats.instruments.mapa2",
     "webapp.job.page",
     "webapp.sight_plan",
 )

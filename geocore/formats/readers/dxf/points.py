@@ -9,12 +9,12 @@ from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
 from geocore.base.numerals import try_number
 from geocore.formats import limits
+from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.dxf.entities import Entity, Place, declared_unit, model_space
 from geocore.formats.readers.dxf.labels import Label, name_points, spot
 from geocore.formats.readers.dxf.lettering import plain, wording
 from geocore.formats.readers.fields import FOOT, US_FOOT, number
-from geocore.formats.readers.records import Records
 from geocore.formats.readers.reporting import name_rows, say_skipped
 from geocore.geometry.geocentric import looks_geocentric
 
@@ -68,10 +68,10 @@ class _Drawing:
     skipped: Counter[str] = field(default_factory=Counter)
 
 
-def read(text: str, layout: Layout) -> Records:
-    records = Records("plane")
-    drawing = _collect(text, records)
-    marks = _choose_marks(drawing, records)
+def read(text: str, layout: Layout) -> Document:
+    document = Document("plane")
+    drawing = _collect(text, document)
+    marks = _choose_marks(drawing, document)
     layers = {mark.layer for mark in marks}
     is_own = bool(_OWN_START.match(text)) and _is_labelled_in_place(marks, drawing.labels)
     names, texts = (
@@ -85,22 +85,22 @@ def read(text: str, layout: Layout) -> Records:
         layer = {"layer": plain(mark.layer)} if len(layers) > 1 and not is_own else {}
         x, y, z = mark.place
         place = x, y, math.nan if mark.layer == _NO_HEIGHT_LAYER else z
-        records.add(mark.line, name or label, place, mark.attributes | others | layer)
-    _settle_unit(records, declared_unit(text), layout)
+        document.add(mark.line, name or label, place, mark.attributes | others | layer)
+    _settle_unit(document, declared_unit(text), layout)
     if not is_own:
-        _settle_zeros(records, heights)
+        _settle_zeros(document, heights)
     if layout.kind == "geocentric" and all(
-        looks_geocentric(math.hypot(*place)) for place in records.coordinates
+        looks_geocentric(math.hypot(*place)) for place in document.coordinates
     ):
-        records.axes = "geocentric"
-    _say_unnamed(records, bool(drawing.labels))
+        document.axes = "geocentric"
+    _say_unnamed(document, bool(drawing.labels))
     if not marks and drawing.labels:
         drawing.skipped["TEXT"] = len(drawing.labels)
-    say_skipped(records, drawing.skipped)
-    return records
+    say_skipped(document, drawing.skipped)
+    return document
 
 
-def _collect(text: str, records: Records) -> _Drawing:
+def _collect(text: str, document: Document) -> _Drawing:
     drawing = _Drawing()
     block = None
     for entity in model_space(text):
@@ -120,7 +120,7 @@ def _collect(text: str, records: Records) -> _Drawing:
             elif entity.kind not in _PARTS:
                 drawing.skipped[entity.kind] += 1
         except GeocoreError as error:
-            records.refuse(entity.line, error)
+            document.refuse(entity.line, error)
         limits.check_rows(len(drawing.points) + len(drawing.blocks))
     return drawing
 
@@ -144,7 +144,7 @@ def _label(entity: Entity) -> Label:
     return Label(wording(entity), plain(entity.layer), x, y, abs(number(groups.get("40", "0"))))
 
 
-def _choose_marks(drawing: _Drawing, records: Records) -> list[_Mark]:
+def _choose_marks(drawing: _Drawing, document: Document) -> list[_Mark]:
     """A block on a point is its symbol. Elsewhere it is a point if it has a point's number."""
     if not drawing.blocks:
         return drawing.points
@@ -162,7 +162,7 @@ def _choose_marks(drawing: _Drawing, records: Records) -> list[_Mark]:
         else:
             symbols.append(block)
     if symbols and not marks:
-        records.notes.append(
+        document.notes.append(
             _(
                 "The drawing has no points, so the places of its blocks were read. Check that "
                 "each block is a point's symbol."
@@ -180,28 +180,28 @@ def _stated_height(mark: _Mark) -> float:
     return math.nan if height is None else height
 
 
-def _settle_zeros(records: Records, stated: list[float]) -> None:
+def _settle_zeros(document: Document, stated: list[float]) -> None:
     """CAD has no way to say that a point has no height. `stated` are those in attributes."""
-    heights = [abs(place[2]) for place in records.coordinates]
+    heights = [abs(place[2]) for place in document.coordinates]
     lowest = min((height for height in heights if height > 0), default=math.inf)
     flat = [row for row, height in enumerate(heights) if not height > 0]
     if lowest <= _CLEAR_OF_ZERO:
         return
     for row in flat:
-        records.set_height(row, stated[row])
+        document.set_height(row, stated[row])
     emptied = [row for row in flat if heights[row] == 0 and math.isnan(stated[row])]
     if emptied and lowest < math.inf:
-        records.notes.append(
+        document.notes.append(
             _(
                 "Drawn at height 0, far from the others, and read with no height: {points}.",
-                points=name_rows(records, emptied),
+                points=name_rows(document, emptied),
             )
         )
 
 
-def _settle_unit(records: Records, code: int, layout: Layout) -> None:
+def _settle_unit(document: Document, code: int, layout: Layout) -> None:
     """Templates declare inches or millimetres whatever is drawn, so only an extent can confirm."""
-    if code in (_UNITLESS, _METRES) or not records.ids:
+    if code in (_UNITLESS, _METRES) or not document.ids:
         return
     unit, metres = _UNITS.get(code, (f"$INSUNITS {code}", 1.0))
 
@@ -209,13 +209,13 @@ def _settle_unit(records: Records, code: int, layout: Layout) -> None:
         ranges = sorted(layout.extent or ())
         return bool(ranges) and all(
             low <= value * scale <= high
-            for place in records.coordinates
+            for place in document.coordinates
             for value, (low, high) in zip(sorted(map(abs, place[:2])), ranges, strict=True)
         )
 
     if fit(metres) and not fit(1):
-        records.coordinates = [
-            (x * metres, y * metres, z * metres) for x, y, z in records.coordinates
+        document.coordinates = [
+            (x * metres, y * metres, z * metres) for x, y, z in document.coordinates
         ]
         note = _(
             "The drawing declares the unit {unit}, and its values agree. They were converted to "
@@ -230,20 +230,20 @@ def _settle_unit(records: Records, code: int, layout: Layout) -> None:
         )
         # Only a system's extent can show that they are metres.
         if not fit(1):
-            records.doubt(note)
+            document.doubt(note)
             return
-    records.notes.append(note)
+    document.notes.append(note)
 
 
-def _say_unnamed(records: Records, has_labels: bool) -> None:
-    unnamed = [row for row, name in enumerate(records.ids) if not name]
-    if unnamed and (has_labels or len(unnamed) < len(records.ids)):
-        records.notes.append(
+def _say_unnamed(document: Document, has_labels: bool) -> None:
+    unnamed = [row for row, name in enumerate(document.ids) if not name]
+    if unnamed and (has_labels or len(unnamed) < len(document.ids)):
+        document.notes.append(
             _(
                 "No label belongs beyond doubt to the points on lines {lines}, so they were "
                 "numbered by their order. Those numbers are not the drawing's.",
-                lines=listing([records.lines[row] for row in unnamed]),
+                lines=listing([document.lines[row] for row in unnamed]),
             )
         )
     elif unnamed:
-        records.notes.append(_("The list has no ids, so its points were numbered from 1."))
+        document.notes.append(_("The list has no ids, so its points were numbered from 1."))

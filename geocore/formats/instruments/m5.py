@@ -1,0 +1,216 @@
+"""Zeiss and Trimble M5, and the shorter R5 and R4.
+
+The identifiers are from GeoEasy's reader. What the stationing and the offsets mean was found from
+the coordinates that real instruments stored beside them.
+"""
+
+import math
+import re
+from dataclasses import replace
+
+from geocore.base.angles import DEGREES_PER_GON
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.formats.document import Document
+from geocore.formats.instruments.own_coordinates import UNRECORDED, with_offsets
+from geocore.formats.layouts import Layout
+from geocore.formats.readers.fields import (
+    FOOT,
+    Line,
+    damaged,
+    from_horizon,
+    lines_of,
+    measured,
+    number,
+    packed_degrees,
+    unknown_unit,
+)
+from geocore.formats.readers.reporting import LEVELS_FILE, NOT_READ, WHICH_FIRST, say_unit
+from geocore.survey.measurements import Pointing
+
+_RECORD = re.compile(
+    r"For[ _](M5|R5|R4)\|(?:Adr[ \d]*+\|)?+([^|]*+)\|([^|]*+)\|([^|]*+)\|([^|]*+)\|[^|]{0,3}"
+)
+_METRES = {"m": 1.0, "ft": FOOT}
+_DEGREES = {"gon": DEGREES_PER_GON, "grd": DEGREES_PER_GON, "grad": DEGREES_PER_GON, "deg": 1.0}
+_DEGREES |= {"mil": 360 / 6400}
+# East, then north.
+_AXES = (("Y", "X"), ("E", "N"), ("y", "x"), ("e", "n"))
+_SIGHT, _STAFF = {"SD", "HD", "D", "Hz"}, {"R", "Rb", "Rf", "Rz"}
+# The prism stood before the point, behind it, or to a side. The point is then away and right by:
+_OFFSETS = {"Tv": (1, 0), "Th": (-1, 0), "Tr": (0, -1), "Tl": (0, 1)}
+# In the header, the column of the 27 at which the point's number starts.
+_NUMBER_COLUMN = "22"
+# Within a stationing, the station has this code, and its backsights have other letters.
+_STATION_CODE = "S"
+
+Values = dict[str, list[str]]
+
+
+def _name(label: str, start: int) -> tuple[str, str]:
+    """The number and the code. Instruments align the number right; other programs put it first."""
+    if label.endswith(" ") or not label[start:].strip():
+        name, _space, code = label.strip().partition(" ")
+        return name, " ".join(code.split())
+    # M5 has room for a long number to run on into the code's place.
+    if len(label) > 7 and " " not in label[max(start - 1, 0) : start + 1]:
+        start = label.rfind(" ", 0, start) + 1
+    return label[start:].strip(), " ".join(label[:start].split())
+
+
+class _Reader:
+    def __init__(self, layout: Layout) -> None:
+        self.document, self._layout = Document.for_layout(layout), layout
+        self.x_first, self._number_start = False, 15
+        self._raised = self._target_height = math.nan
+        self._is_stationing = self._is_due = False
+        self._station = UNRECORDED
+        # A stationing's sights are on the circle as it stood, which it then turns by `_turn`.
+        self._ties: list[Pointing] = []
+        self._turn = math.nan
+        self._offsets = 0j
+
+    def _length(self, values: Values, *names: str) -> float:
+        """Of the first of these that the record has."""
+        name = next((name for name in names if name in values), "")
+        cells = values.get(name, [])
+        if not cells or (name in "Zz" and not cells[0].strip("-.")):
+            return math.nan
+        if len(cells) != 2:
+            raise damaged(" ".join([name, *cells]))
+        if cells[1] not in _METRES:
+            raise unknown_unit(cells[1])
+        say_unit(self.document, _METRES[cells[1]])
+        return number(cells[0]) * _METRES[cells[1]]
+
+    @staticmethod
+    def _angle(values: Values, name: str) -> float:
+        if not (cells := values.get(name)):
+            return math.nan
+        if len(cells) != 2 or cells[1].lower() not in (*_DEGREES, "dms"):
+            raise damaged(" ".join([name, *cells]))
+        unit = _DEGREES.get(cells[1].lower())
+        return number(cells[0]) * unit if unit else packed_degrees(cells[0])
+
+    def _settings(self, title: str, values: Values) -> None:
+        column = "".join(values.get(_NUMBER_COLUMN, ""))
+        if re.fullmatch(r"[12]?[1-9]", column):
+            self._number_start = int(column) - 1
+        if title.endswith(("STAT", "OR.COOR")):
+            self.document.current, self._station = None, ""
+            self._is_stationing, self._ties, self._turn = True, [], math.nan
+        elif title == "POLAR":
+            self._is_stationing = False
+        if "Om" in values:
+            self._turn = self._angle(values, "Om")
+        if "th" in values:
+            self._target_height = math.nan
+            self._target_height = self._length(values, "th")
+        if "ih" in values:
+            before, self._raised, self._is_due = self._raised, math.nan, True
+            self._raised = self._length(values, "ih")
+            self._is_due = self._raised != before or not self.document.current
+
+    def _point(
+        self, line: Line, name: str, code: str, values: Values, axes: tuple[str, str]
+    ) -> None:
+        east, north = axes
+        # Plain Cartesian axes have no north, so X stays X.
+        if self._layout.kind == "cartesian" and not self._layout.north_first and north in "Xx":
+            east, north = north, east
+        place = self._length(values, east), self._length(values, north), self._length(values, *"Zz")
+        self.document.add(line.number, name, place, {"code": code})
+        self.x_first |= next(iter(values)) in ("X", "x")
+
+    def _sight(self, line: Line, name: str, code: str, values: Values) -> None:
+        document, offsets, self._offsets = self.document, self._offsets, 0j
+        if steep := values.keys() & {"V2", "V4"}:
+            raise GeocoreError(_(NOT_READ, name=steep.pop()))
+        zenith = self._angle(values, "V1")
+        pointing = Pointing(
+            line.number,
+            name,
+            self._angle(values, "Hz"),
+            from_horizon(self._angle(values, "V3")) if "V3" in values else zenith,
+            measured(self._length(values, "SD", "D")),
+            # Older instruments call the horizontal distance E.
+            measured(self._length(values, "HD", "E")),
+            target_height=self._target_height,
+            code=code,
+        )
+        if "h" in values:
+            # The height difference is between the marks.
+            rise = self._length(values, "h") + self._target_height - self._raised
+            pointing = replace(pointing, rise=rise)
+        if self._is_stationing and len(code) == 1 and code.isalpha():
+            self._ties.append(replace(pointing, code="", purpose="backsight"))
+            return
+        self._is_stationing = False
+        if self._is_due or not document.current:
+            self._set_up(line)
+        document.sight(pointing)
+        if offsets:
+            with_offsets(document, offsets.real, offsets.imag)
+
+    def _set_up(self, line: Line) -> None:
+        self._is_due = False
+        if sum(each.has_length for each in self._ties) > 1:
+            self.document.resected.add(self._station)
+        self.document.set_up(line.number, self._station, self._raised)
+        for each in self._ties if math.isfinite(self._turn) else ():
+            self.document.sight(replace(each, direction=(each.direction + self._turn) % 360))
+        if self.document.current and math.isfinite(self._turn):
+            self.document.current.turn = 0.0
+
+    def lose_station(self, line: Line) -> None:
+        self.document.lose_station(line.number, damaged(line.text))
+        self._station = ""
+
+    def take(self, line: Line, dialect: str, label: str, values: Values) -> None:
+        document, is_long = self.document, dialect == "M5"
+        if label.startswith("T"):
+            with document.record(line.number, of_sight=True):
+                self._settings(label[3:].strip(), values)
+            return
+        name, code = _name(label[4:], self._number_start) if is_long else _name(label[3:], 3)
+        axes = next((pair for pair in _AXES if not values.keys().isdisjoint(pair)), None)
+        is_point = axes is not None and not ("Hz" in values and "N" not in values)
+        if document.wants_sights and values.keys() & _STAFF:
+            raise GeocoreError(_(LEVELS_FILE))
+        with document.record(line.number, of_sight=not is_point):
+            if axes and is_point:
+                self._point(line, name, code, values, axes)
+            elif values.keys() & _SIGHT and not values.keys() & _STAFF:
+                self._sight(line, name, code, values)
+            elif values.keys() & {*_STAFF, "Z"}:
+                document.measured.append(name)
+            for key in values.keys() & _OFFSETS:
+                self._offsets += self._length(values, key) * complex(*_OFFSETS[key])
+            if code == _STATION_CODE and is_point and not self._station:
+                self._station = name
+            elif code == _STATION_CODE and values.keys() == {"Z"}:
+                self._raise_station(line, self._length(values, "Z"))
+
+    def _raise_station(self, line: Line, height: float) -> None:
+        """The station's height is found after its position, and is stored under another number."""
+        document = self.document
+        if document.wants_sights and self._station in document.ids:
+            row = len(document.ids) - 1 - document.ids[::-1].index(self._station)
+            document.current = None
+            document.add(line.number, self._station, (*document.coordinates[row][:2], height))
+
+
+def read(text: str, layout: Layout) -> Document:
+    reader = _Reader(layout)
+    for line in lines_of(text):
+        if match := _RECORD.fullmatch(line.text):
+            dialect, label, *blocks = match.groups()
+            values = {block[:2].strip(): block[2:].split() for block in blocks if block.strip()}
+            reader.take(line, dialect, label, values)
+        elif line.text != "END":
+            reader.lose_station(line)
+    # Such an instrument may be set to either direction of X. A system's extent shows which.
+    is_local = layout.columns[:2] == ("E", "N") and not (layout.extent or layout.any_hand)
+    if reader.x_first and is_local:
+        reader.document.doubt(_(WHICH_FIRST, axis="N"))
+    return reader.document

@@ -1,0 +1,132 @@
+"""The one way in for measurements: open the file, recognise its format, read it, check it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from geocore.base.angles import ANGLE_UNITS
+from geocore.base.arguments import check_choice, expect
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Checked, Finding, as_findings, remark
+from geocore.base.i18n import _
+from geocore.base.points import PointList, Problem
+from geocore.datums.systems import find_system
+from geocore.formats import limits
+from geocore.formats.content import Content, as_content
+from geocore.formats.decoding import without_mark
+from geocore.formats.document import Document
+from geocore.formats.found import first_cause
+from geocore.formats.instruments.own_coordinates import stored_points
+from geocore.formats.layouts import POLAR
+from geocore.formats.readers import format_of
+from geocore.formats.reading import file_as_text
+from geocore.formats.tables import measurements as tables
+from geocore.survey.measurements import Measurements
+from geocore.survey.sites import own_points
+
+# A scale factor that is farther from 1 is a mistake, or a change of unit.
+_MOST_SCALING = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class MeasurementsRead(Checked):
+    """`points` are those that the instrument was given, and not those that it computed.
+
+    `problems` are the records that did not read, and `title` names the format.
+    """
+
+    measurements: Measurements
+    points: PointList
+    problems: tuple[Problem, ...]
+    findings: tuple[Finding, ...]
+    title: str
+
+
+def _note_copies(document: Document) -> None:
+    """A copy would pass for a second measurement that agrees, so it is left out."""
+    first: dict[str, int] = {}
+    kept = []
+    for setup in document.setups:
+        values = [(p.target, p.direction, p.zenith, p.slope, p.level) for p in setup.pointings]
+        content = repr((setup.station, setup.instrument_height, values))
+        if (line := first.setdefault(content, setup.line)) == setup.line or len(values) < 2:
+            kept.append(setup)
+        else:
+            document.note(
+                _(
+                    "The set-up on line {line} repeats that on line {first} digit for digit, so "
+                    "it checks nothing. Remove it.",
+                    line=setup.line,
+                    first=line,
+                )
+            )
+    document.setups = kept
+
+
+def _measurements(document: Document) -> Measurements:
+    stored, entered = stored_points(document)
+    _note_copies(document)
+    return Measurements(
+        document.setups,
+        document.observations,
+        document.vector_covariances,
+        stored,
+        entered,
+        document.scale if abs(document.scale - 1) < _MOST_SCALING else 1.0,
+        document.network,
+        document.unit,
+        {unit: partial(_rival, document, unit) for unit in document.rivals},
+        document.is_sure,
+    )
+
+
+def _rival(document: Document, unit: str) -> Measurements:
+    return replace(_measurements(document.rivals[unit]()), unit=unit)
+
+
+def read_measurements(
+    content: Content, system: str = "local", angles: str = ""
+) -> MeasurementsRead:
+    """Read an instrument's file, a table of measurements, or a file of GNU Gama.
+
+    `system` is that of the file's own points. `angles` is the unit of those with no mark: deg,
+    dms, gon, rad or packed. Without it, the file or the known points settle the unit, or it is
+    asked for when the measurements are computed.
+
+    >>> import geocore
+    >>> read = geocore.read_measurements("station;target;Hz [gon];HD\\nA;B;0;100\\nA;P;100;25")
+    >>> [(each.target, each.direction) for each in read.measurements.setups[0].pointings]
+    [('B', 0.0), ('P', 90.0)]
+    """
+    source, own_system = as_content(content, "content"), find_system(system, "system")
+    check_choice(expect(angles, str, "angles"), ("", *ANGLE_UNITS), "angles")
+    limits.check_size(len(source))
+    text = file_as_text(source).text if isinstance(source, bytes) else without_mark(source)
+    known = format_of(text)
+    if known and (known.is_instrument or known.is_network):
+        document, title = known.read(text, POLAR), known.title
+        if angles in document.rivals:
+            document = document.rivals[angles]()
+        elif angles == document.unit:
+            document.rivals, document.is_sure = {}, True
+    else:
+        document, title = tables.read(text, angles), _("Table")
+    measurements = _measurements(document)
+    network = measurements.network
+    if not (measurements.setups or measurements.observations or (network and network.observations)):
+        lead = _(
+            "No measurement could be read ({format}). A field book holds stations with their "
+            "directions and distances.",
+            format=title,
+        )
+        raise GeocoreError(" ".join([lead, *first_cause(document.problems)]))
+    stored = own_points(measurements, own_system)[0]
+    return MeasurementsRead(
+        measurements,
+        stored.take([name in measurements.entered for name in stored.ids]),
+        tuple(sorted(set(document.problems))),
+        (
+            *as_findings("reading", document.notes),
+            *(remark("reading", f"{each}.") for each in document.remarks),
+        ),
+        title,
+    )

@@ -1,0 +1,377 @@
+"""Measurements as a plain table, with a sight or an observation to a row.
+
+docs/field-book.md specifies it.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from geocore.base.angles import ANGLE_UNITS, parse_angle
+from geocore.base.covariances import are_possible
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.base.numerals import parse_number, try_number
+from geocore.formats.angle_units import units_of
+from geocore.formats.document import Document
+from geocore.formats.found import first_cause
+from geocore.formats.readers.fields import from_horizon, measured
+from geocore.formats.tables.cells import read_texts
+from geocore.formats.tables.meanings import meaning_of
+from geocore.formats.tables.sight_tables import kind_named, kind_place, places_of, sight_table
+from geocore.formats.tables.table import Table, quote_row
+from geocore.formats.tables.words import METRES_PER, without_accents
+from geocore.survey.measurements import ANGLE_KINDS, VECTOR_KINDS, Observation, Pointing
+
+_OF_SIGHTS = ("station", "target", "direction", "zenith", "distance", "hi", "ht", "code")
+_OF_OBSERVATIONS = ("station", "target", "kind", "value", "sigma", "hi", "ht")
+_TURNS = ("direction", "bearing", "azimuth")
+_MEASURES = {*_TURNS, "zenith", "raised", "distance", "level", "rise"}
+_OWN_NAMES = dict.fromkeys(("code", "kod"), "code") | dict.fromkeys(("setup", "set-up"), "setup")
+_OWN_NAMES |= dict.fromkeys(("backsight", "orientacia", "orientace"), "backsight")
+_NO_VALUE, _NO = ("", "-", "?"), ("no", "nie", "ne", "0", "false")
+_SAYS_SLOPE = re.compile(r"sd|slope|sikm|spatial|priestor|prostor")
+
+
+def _plain(name: str) -> str:
+    return without_accents(name).strip().lower()
+
+
+def _roles(names: list[str]) -> list[str]:
+    roles = [_OWN_NAMES.get(_plain(name)) or meaning_of(name, True).role for name in names]
+    # Beside a column of kinds, SD is a standard deviation and no slope distance.
+    renamed = {"distance": "sigma"} if "kind" in roles and "value" in roles else {}
+    renamed |= {} if "target" in roles else {"id": "target"}
+    return [renamed.get(role, role) for role in roles]
+
+
+def _names_measurements(roles: set[str]) -> bool:
+    has_ends = "station" in roles and bool(roles & {"target", "id"})
+    return has_ends and bool(roles & _MEASURES or "kind" in roles)
+
+
+@dataclass
+class _Columns:
+    """`places` are by role. With `has_kinds`, a row is one observation and not a whole sight."""
+
+    table: Table
+    places: dict[str, int]
+    has_kinds: bool
+
+    def texts(self, cells: list[str]) -> dict[str, str]:
+        found = {
+            role: cells[cell]
+            for role, cell in self.places.items()
+            if cell < len(cells) and cells[cell] not in _NO_VALUE
+        }
+        # As a guard against formulas, a table is written with apostrophes before some of them.
+        return dict(zip(found, read_texts(list(found.values())), strict=True))
+
+    def unit(self, role: str) -> str:
+        return (
+            meaning_of(self.table.name(self.places[role]), True).unit if role in self.places else ""
+        )
+
+
+def _columns(table: Table) -> _Columns:
+    roles = _roles(table.names)
+    is_named = _names_measurements(set(roles))
+    has_kinds = {"kind", "value"} <= set(roles) or (
+        not set(roles) & _MEASURES and any(map(kind_place, table.rows[:200]))
+    )
+    order: tuple[str, ...] = _OF_OBSERVATIONS if has_kinds else _OF_SIGHTS
+    if not (is_named or has_kinds):
+        if table.names:
+            raise GeocoreError(
+                _(
+                    "The header was not understood. Name the columns so: {columns}.",
+                    columns=", ".join(order),
+                )
+            )
+        order = order[: table.width]
+        table.notes.append(
+            _(
+                "The table has no header, so its columns were taken in this order: {columns}.",
+                columns=", ".join(order),
+            )
+        )
+    others = _OWN_NAMES.values() if has_kinds else (*_MEASURES, *_OWN_NAMES.values())
+    return _Columns(table, places_of(table, order, others, roles if is_named else []), has_kinds)
+
+
+def _settle_meanings(columns: _Columns) -> list[str]:
+    """Of a column of distances and one of vertical angles. It gives what it did, as remarks."""
+    table, places = columns.table, columns.places
+    if "raised" in places and re.search("%|percent|grade", _plain(table.name(places["raised"]))):
+        places.pop("raised")
+        if "zenith" not in places:
+            raise GeocoreError(_("Slopes in per cent are not read. Give zenith angles."))
+    is_bare = "distance" in places and not _SAYS_SLOPE.search(
+        _plain(table.name(places["distance"]))
+    )
+    has_slope = places.keys() & {"zenith", "raised", "level"}
+    if is_bare and not has_slope and places.keys() & set(_TURNS):
+        table.notes.append(
+            _(
+                "With no zenith angles, the column {name} was taken for horizontal distances. If "
+                "so, call it HD.",
+                name=table.label(places["distance"]),
+            )
+        )
+        places["level"] = places.pop("distance")
+    if "zenith" in places and "zen" not in _plain(table.name(places["zenith"])):
+        angles = [abs(angle) for angle in table.profile(places["zenith"]).angles]
+        upright = [angle < 30 or 150 < angle < 230 or angle > 330 for angle in angles]
+        if angles and 10 * sum(upright) >= 9 * len(angles):
+            places["raised"] = places.pop("zenith")
+            return [_("Vertical angles count from the horizon")]
+    return []
+
+
+class _Rows:
+    """`unit` is that of unmarked angles, and if it `overrules`, of columns that name one."""
+
+    def __init__(self, columns: _Columns, unit: str, overrules: bool) -> None:
+        self.document = Document("plane", wants_sights=True, unit=unit)
+        self._columns, self._places = columns, columns.places
+        self._units = {role: columns.unit(role) for role in self._places}
+        self._unit, self._overrules = unit, overrules
+        self._width = max(len(columns.table.names), len(self._places))
+        self._texts: dict[str, str] = {}
+        self._label = ""
+
+    def _length(self, role: str, otherwise: float = math.nan) -> float:
+        if not (text := self._texts.get(role)):
+            return otherwise
+        if text.endswith("mm"):
+            return parse_number(text.removesuffix("mm")) / 1000
+        return parse_number(text) * METRES_PER.get(self._units.get(role, ""), 1)
+
+    def _angle(self, role: str) -> float:
+        own = self._units.get(role, "")
+        unit = own if own in ANGLE_UNITS and not self._overrules else self._unit
+        return parse_angle(self._texts[role], unit, "") if role in self._texts else math.nan
+
+    def _set_up(self, line: int) -> None:
+        """Cells left empty go on from the row above."""
+        document, texts = self.document, self._texts
+        before, document.current = document.current, None
+        station = texts.get("station", before.station if before else "")
+        # Height differences in a table with neither height are between the marks.
+        is_bare = "rise" in self._places and not self._places.keys() & {"hi", "ht"}
+        height, label = (
+            self._length("hi", 0 if is_bare else math.nan),
+            texts.get("setup", self._label),
+        )
+        turn = next((role for role in _TURNS if role in texts), "")
+        north = {"direction": "own", "bearing": "grid", "azimuth": "true"}.get(turn)
+        if (
+            before
+            and (before.station, self._label) == (station, label)
+            and not abs(height - before.instrument_height) > 0
+            and (north in (None, before.north) or not before.pointings)
+        ):
+            setup = document.current = before
+            setup.instrument_height = before.instrument_height if math.isnan(height) else height
+        else:
+            setup = document.set_up(line, station, height)
+        if turn in ("bearing", "azimuth"):
+            setup.turn, setup.north = 0.0, "grid" if turn == "bearing" else "true"
+        self._label = label
+
+    def sight(self, line: int, cells: list[str]) -> None:
+        self._texts = texts = self._columns.texts(cells)
+        if any(cells[self._width :]) and self._places.get("code") != self._width - 1:
+            raise _too_many_cells(cells)
+        if not self._places.keys() & {*_TURNS, "zenith", "raised"} and "rise" in texts:
+            return self._levelled(line)
+        self._set_up(line)
+        if texts.keys() & {"target", *_MEASURES}:
+            is_bare = "rise" in self._places and not self._places.keys() & {"hi", "ht"}
+            mark = texts.get("backsight", "no").lower()
+            pointing = Pointing(
+                line,
+                texts.get("target", ""),
+                self._angle(next((role for role in _TURNS if role in texts), "")),
+                self._angle("zenith") if "zenith" in texts else from_horizon(self._angle("raised")),
+                measured(self._length("distance")),
+                measured(self._length("level")),
+                self._length("rise"),
+                self._length("ht", 0 if is_bare else math.nan),
+                " ".join([texts.get("code", ""), *cells[self._width :]]).strip(),
+                "" if mark in _NO else "foresight" if mark == "foresight" else "backsight",
+            )
+            self.document.sight(pointing)
+        return None
+
+    def _levelled(self, line: int) -> None:
+        """In a table with no angles, a distance is the length of the levelled line."""
+        ends = (self._texts.get(role, "") for role in ("station", "target"))
+        length = self._length("distance", self._length("level", 1000.0))
+        rise = self._length("rise") + self._length("hi", 0) - self._length("ht", 0)
+        self.document.observations.append(
+            Observation(next(ends), next(ends), "rise", rise, length=length, line=line)
+        )
+
+    def observation(self, line: int, cells: list[str], is_plan: bool) -> None:
+        kind, self._texts, values = _parts(self._columns, cells)
+        texts = self._texts
+        if not kind or not {"station", "target"} <= texts.keys():
+            raise GeocoreError(
+                _(
+                    "“{row}” is no observation. Write: station, target, kind ({kinds}), value.",
+                    row=quote_row(cells),
+                    kinds=", ".join([*ANGLE_KINDS, "distance", "level", "rise", "vector"]),
+                )
+            )
+        if any(values[: 3 if kind == "vector" else 1]) == is_plan:
+            raise GeocoreError(
+                _(
+                    "“{row}”: either all rows have values, or none, for a planned network. "
+                    "Complete it, or remove it.",
+                    row=quote_row(cells),
+                )
+            )
+        if len(values) not in {"vector": (0, 3, 4, 6, 9), "rise": range(3)}.get(kind, range(5)):
+            raise _too_many_cells(cells)
+        if kind == "vector":
+            return self._vector(line, values)
+        is_angle, is_length = kind in ANGLE_KINDS, texts.get("sigma", "").endswith("km")
+        length = (
+            parse_number(texts.pop("sigma")[:-2]) * 1000 if is_length and kind == "rise" else 1e3
+        )
+        self._units["sigma"] = self._columns.unit("sigma") or self._units.get("value", "")
+        sigma = self._angle("sigma") if is_angle else self._length("sigma")
+        if is_angle and sigma > 0.5:
+            # Most likely a DMS angle written with spaces, whose minutes fell into this column.
+            raise GeocoreError(
+                _(
+                    "σ = {text} is over half a degree. Mark its unit (5″, 2mgon), and write angles "
+                    "without spaces.",
+                    text=texts["sigma"],
+                )
+            )
+        self.document.observations.append(
+            Observation(
+                texts["station"],
+                texts["target"],
+                kind,
+                self._angle("value") if is_angle else self._length("value"),
+                sigma,
+                self._length("hi", 0.0),
+                self._length("ht", 0.0),
+                back=texts.get("backsight", ""),
+                setup=texts.get("setup", ""),
+                length=length,
+                line=line,
+            )
+        )
+        return None
+
+    def _vector(self, line: int, texts: list[str]) -> None:
+        """Its components, then one σ, three, or six covariances."""
+        ends = self._texts["station"], self._texts["target"]
+        self._texts = {str(place): text for place, text in enumerate(texts)}
+        values = [self._length(str(place)) for place in range(3)]
+        sigmas = [self._length(str(place)) for place in range(3, len(texts))] or [math.nan]
+        if len(sigmas) == 6:
+            covariance = np.take(sigmas, [[0, 1, 2], [1, 3, 4], [2, 4, 5]])
+            if not are_possible(covariance[None]).all():
+                raise GeocoreError(
+                    _(
+                        "This covariance matrix is not positive definite. Check its order and its "
+                        "signs."
+                    )
+                )
+            self.document.vector_covariances[line], sigmas = covariance, [math.nan]
+        self.document.observations += [
+            Observation(*ends, kind, value, sigma, line=line)
+            for kind, value, sigma in zip(VECTOR_KINDS, values, sigmas * 3, strict=False)
+        ]
+
+
+def _too_many_cells(cells: list[str]) -> GeocoreError:
+    return GeocoreError(
+        _(
+            "“{row}” has too many cells, or too few. Correct it, and write angles without spaces.",
+            row=quote_row(cells),
+        )
+    )
+
+
+def _parts(columns: _Columns, cells: list[str]) -> tuple[str, dict[str, str], list[str]]:
+    """A row's kind, its texts by role, and its cells from the value on.
+
+    An angle's third id and a vector's numbers run over the columns, so those go by their order.
+    """
+    if columns.table.names and len(cells) <= len(columns.table.names):
+        texts = columns.texts(cells)
+        kind = kind_named(texts.get("kind", ""))
+        if kind and kind != "vector" and (kind != "angle" or "backsight" in texts):
+            return kind, texts, [texts.get("value", "")]
+    if not (place := kind_place(cells)):
+        return "", {}, []
+    values = ["" if cell in _NO_VALUE else cell for cell in cells[place + 1 :]]
+    while values and not values[-1]:
+        values.pop()
+    roles = ("station", "backsight", "target") if place == 3 else ("station", "target")
+    pairs = zip((*roles, *_OF_OBSERVATIONS[2:]), (*cells[: place + 1], *values), strict=False)
+    return kind_named(cells[place]), {role: text for role, text in pairs if text}, values
+
+
+def _angle_texts(columns: _Columns) -> tuple[list[str], list[str], str]:
+    """The horizontal angles, the zenith angles, and the unit that the header names."""
+    table, places = columns.table, columns.places
+    if columns.has_kinds:
+        rows = [_parts(columns, cells) for cells in table.rows]
+        turns, zeniths = (
+            [values[0] for kind, _texts, values in rows if kind in kinds and values]
+            for kinds in (ANGLE_KINDS[:-1], ("zenith",))
+        )
+    else:
+        turns = [text for role in (*_TURNS, "raised") for text in table.column(places.get(role))]
+        zeniths = table.column(places.get("zenith"))
+    named = (columns.unit(role) for role in (*_TURNS, "zenith", "raised", "value"))
+    return turns, zeniths, next((unit for unit in named if unit in ANGLE_UNITS), "")
+
+
+def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
+    table, rows = columns.table, _Rows(columns, unit, overrules)
+    values = [_parts(columns, cells) for cells in table.rows[:500] if columns.has_kinds]
+    planned = [not any(texts) for kind, _texts, texts in values if kind]
+    is_plan = 2 * sum(planned) > len(planned)
+    for line, cells in zip(table.lines, table.rows, strict=True):
+        with rows.document.record(line):
+            if columns.has_kinds:
+                rows.observation(line, cells, is_plan)
+            else:
+                rows.sight(line, cells)
+    return rows.document
+
+
+def read(text: str, chosen: str) -> Document:
+    """A unit that the header names holds over the `chosen` one, unless its angles belie it."""
+    columns = _columns(table := sight_table(text, _names_measurements))
+    remarks = [] if columns.has_kinds else _settle_meanings(columns)
+    turns, zeniths, stated = _angle_texts(columns)
+    (unit, *rivals), is_sure = units_of(turns, zeniths, stated)
+    overrules = bool(chosen and stated) and not is_sure
+    if chosen:
+        unit, rivals, is_sure = chosen, [], True
+    document = _read(columns, unit, overrules)
+    if not (table.names or columns.has_kinds) and 4 * len(document.problems) > len(table.rows):
+        message = _(
+            "This is no instrument's format that is read, nor a table with the columns {columns}.",
+            columns=", ".join(_OF_SIGHTS),
+        )
+        raise GeocoreError(" ".join([message, *first_cause(document.problems)]))
+    document.notes += table.notes
+    document.remarks += remarks
+    document.is_sure = is_sure
+    document.rivals = {each: partial(_read, columns, each, True) for each in rivals}
+    if is_sure and not (chosen or stated) and any(map(try_number, [*turns, *zeniths])):
+        document.remark(_("Angles: {unit}", unit=_(ANGLE_UNITS[unit])))
+    return document

@@ -1,0 +1,100 @@
+"""Any result's verdict in words, made from its findings alone."""
+
+from collections.abc import Mapping, Sequence
+
+from geocore.base.errors import listing
+from geocore.base.findings import Finding, Part, Tolerances, worst_level
+from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
+from geocore.reports.model import PartVerdict, Verdict
+from geocore.statistics.reliability import Reliability
+
+_TITLES = {"position": N_("Position"), "height": N_("Height")}
+# Findings whose own sentence is the verdict.
+_SAY_IT_ALL = ("no-result", "staked-off", "not-staked", "unpaired.staked", "rays-miss")
+
+
+def _headline(findings: Sequence[Finding], parts: Sequence[Part]) -> str:
+    level = worst_level(findings)
+    worst = [each for each in findings if each.level == level != "good"]
+    for code in ("gross-error", "suspect-left-out", "suspect"):
+        if own := [each for each in worst if each.code == code]:
+            names = list(dict.fromkeys(name for each in own for name in each.ids))
+            if code != "suspect-left-out":
+                return _("Check {points} first.", points=listing(names))
+            lead = (
+                N_("The height of {point} was left out.")
+                if own[0].part
+                else N_("{point} was left out.")
+            )
+            return _(lead, point=names[0])
+    for each in worst:
+        if each.code in _SAY_IT_ALL or f"{each.code}.{each.case}" in _SAY_IT_ALL:
+            return each.message
+    if level == "good":
+        return _("Checked, and within the tolerance.")
+    if level == "bad":
+        if any(each.code == "suspect-group" for each in worst):
+            return _("Something is wrong, but the tests cannot tell what.")
+        sound = [part for part in parts if worst_level(findings, part) != "bad"]
+        return (
+            _("Do not use the heights.")
+            if sound == ["position"]
+            else _("Do not stake out from this.")
+        )
+    weak = [part for part in parts if any(each.judged and each.part == part for each in worst)]
+    if not weak:
+        return _("It fits, but read the notes.")
+    if len(weak) > 1:
+        return _("Neither positions nor heights are checked well enough.")
+    return (
+        _("The heights are not checked well enough.")
+        if weak == ["height"]
+        else _("The positions are not checked well enough.")
+    )
+
+
+def _of_part(
+    part: Part, fact: str, findings: Sequence[Finding], effect: float, tolerance: float, lead: str
+) -> PartVerdict:
+    level = worst_level(findings, part)
+    told = [each for each in findings if each.judged and each.part == part]
+    sentences = [] if any(each.code == "residual-over-tolerance" for each in told) else [fact]
+    sentences += [each.message for each in told if each.message != lead]
+    if level == "good" and 0 < effect <= tolerance:
+        sentences.append(
+            _(
+                "An undetected error in what was tested moves a point by {effect} at most; the "
+                "tolerance is {tolerance}.",
+                effect=millimetres(effect),
+                tolerance=millimetres(tolerance),
+            )
+        )
+    elif level != "good" and worst_level(told) == "good":
+        sentences.append(_("See the notes."))
+    text = " ".join(filter(None, sentences))
+    return PartVerdict(part, _(_TITLES[part]), level, text, tolerance, effect)
+
+
+def verdict_of(
+    findings: Sequence[Finding],
+    reliability: Reliability,
+    tolerances: Tolerances,
+    facts: Mapping[Part, str],
+    detail: Sequence[str] = (),
+) -> Verdict:
+    """`facts` has a sentence for each part that is delivered.
+
+    Single shots keep it from green, but are told apart, so that a real doubt stands out.
+    """
+    single = [each for each in findings if each.code == "single-shots"]
+    rest = [each for each in findings if each.code != "single-shots"]
+    is_routine = bool(single) and worst_level(rest) == "good"
+    lead = _("The set-ups are checked.") if is_routine else _headline(rest, list(facts))
+    parts = [
+        _of_part(part, fact, rest, reliability.largest(part), tolerances[part], lead)
+        for part, fact in facts.items()
+    ]
+    said = [each.message for each in findings if each.judged and not each.part]
+    detail = [*detail, *(each for each in said if each != lead)]
+    return Verdict(worst_level(findings), lead, " ".join(detail), parts, is_routine)

@@ -1,0 +1,50 @@
+"""A finding's ids and numbers in a sentence."""
+
+from collections.abc import Callable
+from itertools import zip_longest
+
+from geocore.base.errors import listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
+from geocore.survey.measurements import KIND_NAMES
+
+Wording = str | Callable[[Finding], str]
+
+# Numbers that are no lengths, or are always in metres.
+_FORMATS = {
+    "count": ".0f",
+    "total": ".0f",
+    "factor": ".1f",
+    "m0": ".1f",
+    "angle": ".2f",
+    "scale": ".7f",
+    "metres": ".3f",
+}
+
+
+def described(name: str, kind: str) -> str:
+    """An observation, or a part of a point."""
+    if kind in ("position", "north", "east"):
+        return _("the position of {point}", point=name)
+    if kind == "height":
+        return _("the height of {point}", point=name)
+    return f"{name} ({_(KIND_NAMES[kind])})" if kind else name
+
+
+def names_of(finding: Finding) -> list[str]:
+    pairs = zip_longest(finding.ids, finding.kinds, fillvalue="")
+    return list(dict.fromkeys(described(*each) for each in pairs))
+
+
+def filled(sentence: str, finding: Finding, **more: str) -> str:
+    ids = list(dict.fromkeys(finding.ids)) or [""]
+    numbers = {
+        name: format(value, _FORMATS[name]) if name in _FORMATS else millimetres(value)
+        for name, value in finding.numbers.items()
+    }
+    named = {"points": listing(ids), "point": ids[0], "other": ids[-1]}
+    return _(
+        sentence,
+        **named | {"names": listing(names_of(finding))} | numbers | {**finding.words} | more,
+    )

@@ -1,0 +1,126 @@
+"""A field book from its measurements to points and a verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geocore.base.arguments import as_switch, expect
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
+from geocore.base.questions import Question
+from geocore.geometry.plane_axes import from_grid
+from geocore.geometry.refraction import USUAL_COEFFICIENT
+from geocore.statistics.least_squares import Totals
+from geocore.statistics.reliability import NOTHING_TESTED, Reliability
+from geocore.survey.books.checks import BookChecks, Limits
+from geocore.survey.books.computation import Survey, compute_survey
+from geocore.survey.books.judging import judged
+from geocore.survey.measurements import Instrument, Measurements, Observation
+from geocore.survey.observing import as_setups, single_observations
+from geocore.survey.orientations import believed
+from geocore.survey.settling import as_measurements, settled
+from geocore.survey.sites import KNOWN_SIGMA, Site
+
+
+@dataclass(frozen=True, eq=False)
+class ComputedBook(Judged):
+    """`points` are the new ones, in the book's order, and `methods` say how each was found.
+
+    `survey`, `checks` and `totals` are the computation's own, for reports.
+    """
+
+    points: PointList
+    methods: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    reliability: Reliability
+    survey: Survey
+    checks: BookChecks
+    totals: Totals
+
+
+def _points(survey: Survey) -> PointList:
+    found, site = survey.points, survey.site
+    codes = tuple(
+        next((shot.sight.sight.code for shot in each.shots if shot.sight.sight.code), "")
+        for each in found
+    )
+    plane = from_grid(np.array([each.place for each in found], dtype=complex), site.system.axes)
+    return PointList(
+        [each.name for each in found],
+        np.column_stack([plane, [each.height for each in found]]),
+        extras={"code": codes} if any(codes) else None,
+        height_kind=site.known.height_kind,
+        system=site.system.name,
+    )
+
+
+def _computed(measurements: Measurements, site: Site, limits: Limits) -> ComputedBook:
+    if not len(site.known):
+        message = _("The field book holds no coordinates in this system. Give the known points.")
+        raise GeocoreError(message, "known")
+    observations, of_faces = single_observations(measurements.observations, site.known.ids)
+    setups, unused = as_setups(observations)
+    file = believed(replace(measurements, setups=[*measurements.setups, *setups]), site)
+    checks = BookChecks(survey := compute_survey(file, site), limits)
+    findings = [*of_faces, *unused, *file.findings, *checks.findings()]
+    adjusted, tested, of_network = judged(survey)
+    return ComputedBook(
+        _points(survey),
+        tuple(each.method for each in survey.points),
+        (*findings, *of_network),
+        tested.reliability if tested else NOTHING_TESTED,
+        survey,
+        checks,
+        adjusted.totals,
+    )
+
+
+def compute_book(
+    measurements: Measurements | Sequence[Observation],
+    known: PointList | None = None,
+    system: str | None = None,
+    *,
+    instrument: Instrument | None = None,
+    sigma_known: float = KNOWN_SIGMA,
+    refraction: float = USUAL_COEFFICIENT,
+    site_height: float | None = None,
+    reduced: bool = False,
+    suffixes: bool = False,
+    limits: Limits | None = None,
+    tolerance: float = USUAL_TOLERANCE,
+    tolerance_height: float | None = None,
+) -> ComputedBook:
+    """Orient the set-ups, and compute free stations, traverses and polar points, step by step.
+
+    The `known` points are in `system`, or in their own, which is projected or local. With none,
+    those that the file holds are used. The verdict is that of the network which the sights form,
+    with the known points good to their list's σ, or to `sigma_known`. Distances that are `reduced`
+    are in the grid already. With `suffixes`, a shot to 4002.1 is one to the known point 4002.
+
+    >>> import geocore
+    >>> read = geocore.read_measurements("station;target;Hz [gon];HD\\nA;B;0;100\\nA;P;100;25")
+    >>> known = geocore.read_points("A 1000 2000\\nB 1000 2100", "local").points
+    >>> book = geocore.compute_book(read.measurements, known)
+    >>> book.points.coordinates[:, :2].round(3).tolist(), book.verdict()
+    ([[1025.0, 2000.0]], 'caution')
+    """
+    measured, tolerances = as_measurements(measurements), Tolerances.of(tolerance, tolerance_height)
+    if measured.network:
+        message = _("A file of GNU Gama is no field book. Adjust it as a network.")
+        raise GeocoreError(message, "measurements")
+    site = Site.of(
+        known, system, refraction, tolerances, site_height, instrument, sigma_known, reduced
+    )
+    site.needs_plane()
+    own = Limits() if limits is None else expect(limits, Limits, "limits")
+    book, told = settled(
+        measured,
+        site,
+        lambda reading, at: _computed(reading, at, own),
+        as_switch(suffixes, "suffixes"),
+        Question.of("reduced", {"True": N_("They are reduced")}),
+    )
+    return replace(book, findings=(*told, *book.findings))

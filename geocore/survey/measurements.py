@@ -1,0 +1,305 @@
+"""What was measured, whatever instrument or table it came from.
+
+Angles are in degrees, clockwise about the plumb line, and lengths in metres. NaN is what was not
+measured.
+"""
+
+import cmath
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import TYPE_CHECKING, Literal
+
+from geocore.base.arguments import as_id, check_choice
+from geocore.base.arrays import Array, finite_scalar
+from geocore.base.errors import GeocoreError, excerpt, not_above_zero
+from geocore.base.i18n import N_, _
+from geocore.survey.faces import in_first_face, is_second_face
+
+if TYPE_CHECKING:
+    from geocore.survey.networks.model import Network
+
+_LONGEST_SIGHT, _HIGHEST_POLE, _HIGHEST_TOWER = 100_000.0, 100.0, 1000.0
+
+KIND_NAMES = {
+    "direction": N_("direction"),
+    "angle": N_("angle"),
+    "azimuth": N_("azimuth"),
+    "bearing": N_("grid bearing"),
+    "zenith": N_("zenith angle"),
+    "distance": N_("slope distance"),
+    "level": N_("horizontal distance"),
+    "rise": N_("height difference"),
+    "dx": "ΔX",
+    "dy": "ΔY",
+    "dz": "ΔZ",
+    "x": "X",
+    "y": "Y",
+    "z": "Z",
+    "north": N_("position, north"),
+    "east": N_("position, east"),
+    "height": N_("height"),
+}
+ANGLE_KINDS = ("direction", "angle", "azimuth", "bearing", "zenith")
+VECTOR_KINDS = ("dx", "dy", "dz")
+_MEASURED_KINDS = (*ANGLE_KINDS, "distance", "level", "rise", *VECTOR_KINDS)
+
+# East, north and height, as an instrument stores them.
+Place = tuple[float, float, float]
+NOWHERE: Place = (math.nan, math.nan, math.nan)
+
+
+def in_plane(place: Sequence[float]) -> complex:
+    """Of east and north, or of Y and X. Either way, its argument is a bearing."""
+    return complex(place[1], place[0])
+
+
+def _impossible(value: float, what: str) -> GeocoreError:
+    return GeocoreError(
+        _(
+            "{value} is impossible as {what}. Check its digits, its unit and the columns.",
+            value=f"{value:.10g}",
+            what=what,
+        )
+    )
+
+
+def check_height(height: float, most: float = _HIGHEST_POLE) -> None:
+    if abs(height) > most:
+        raise _impossible(height, _("the height of an instrument or a target"))
+
+
+def check_ends(ends: Sequence[str]) -> None:
+    if len(set(ends)) < len(ends):
+        message = _(
+            "{point} is both station and target. Correct one of the ids.", point=excerpt(ends[0])
+        )
+        raise GeocoreError(message)
+
+
+def check_observation(
+    kind: str, ends: Sequence[str], value: float, sigma: float, heights: tuple[float, float]
+) -> None:
+    check_ends(ends)
+    check_height(max(heights, key=abs), _HIGHEST_TOWER)
+    if sigma < 1e-10 or sigma > 1e7:
+        raise GeocoreError(
+            _(
+                "The standard deviation of {points} is 0 or impossible. Give a real one.",
+                points="–".join(ends),
+            )
+        )
+    if (
+        (kind == "zenith" and (value < 0 or value >= 360))
+        or (kind in ("distance", "level") and value <= 0)
+        or abs(value) > 1e8
+    ):
+        raise GeocoreError(
+            _(
+                "{value} is impossible as the {kind} of {points}. Check its digits and its unit.",
+                value=f"{value:.10g}",
+                kind=_(KIND_NAMES[kind]),
+                points="–".join(ends),
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One value from `station` to `target`, which counts by itself in an adjustment.
+
+    `kind` is `direction`, `angle` (clockwise from `back`), `azimuth` (from true north), `bearing`
+    (in the grid), `zenith`, `distance` (along the slope), `level` (horizontal), `rise` (between
+    the marks), or a vector's `dx`, `dy` and `dz`. Angles are in degrees, in either face, and all
+    else is in metres. With no `sigma`, the instrument's holds. Directions from one station with
+    the same `setup` share an unknown orientation. `length` is a levelled line's.
+    """
+
+    station: str
+    target: str
+    kind: str
+    value: float
+    sigma: float = math.nan
+    instrument_height: float = 0.0
+    target_height: float = 0.0
+    _keywords: KW_ONLY
+    back: str = ""
+    setup: str = ""
+    length: float = 1000.0
+    line: int = 0
+
+    def __post_init__(self) -> None:
+        check_choice(self.kind, _MEASURED_KINDS, "kind")
+        for name in ("station", "target", "back")[: 3 if self.kind == "angle" else 2]:
+            object.__setattr__(self, name, as_id(getattr(self, name), name))
+        for name in ("value", "sigma", "instrument_height", "target_height", "length"):
+            number = getattr(self, name)
+            # A value of NaN is planned, and not yet measured.
+            if type(number) is not float or not (math.isfinite(number) or name in _MAY_LACK):
+                object.__setattr__(self, name, finite_scalar(number, name))
+        check_observation(self.kind, self.ends, self.value, self.sigma, self.heights)
+
+    @property
+    def ends(self) -> tuple[str, ...]:
+        return (self.station, self.target, self.back)[: 3 if self.kind == "angle" else 2]
+
+    @property
+    def heights(self) -> tuple[float, float]:
+        return self.instrument_height, self.target_height
+
+
+_MAY_LACK = ("value", "sigma")
+
+
+@dataclass(frozen=True)
+class Pointing:
+    """What the instrument showed on one target, in either face.
+
+    `rise` is from the instrument to the prism. `purpose` is what the file says that it was for.
+    `own` is where the instrument itself put the target.
+    """
+
+    line: int
+    target: str
+    direction: float = math.nan
+    zenith: float = math.nan
+    slope: float = math.nan
+    level: float = math.nan
+    rise: float = math.nan
+    target_height: float = math.nan
+    code: str = ""
+    purpose: Literal["", "backsight", "foresight"] = ""
+    own: Place = NOWHERE
+
+    def __post_init__(self) -> None:
+        check_height(self.target_height)
+        if abs(self.direction) > 360.01:
+            raise _impossible(self.direction, _("a direction in degrees"))
+        if self.zenith < 0 or self.zenith > 360:
+            raise _impossible(self.zenith, _("a zenith angle in degrees"))
+        for length in (self.slope, self.level):
+            if length <= 0 or length > _LONGEST_SIGHT:
+                raise _impossible(length, _("a distance"))
+        if abs(self.rise) > min(_LONGEST_SIGHT, self.slope) or abs(self.rise) >= self.slope:
+            raise _impossible(self.rise, _("a height difference"))
+        values = self.direction, self.zenith, self.slope, self.level, self.rise
+        if not self.target or all(map(math.isnan, values)):
+            raise GeocoreError(_("This record has no target, or nothing measured. Complete it."))
+
+    @property
+    def is_backsight(self) -> bool:
+        return self.purpose == "backsight"
+
+    @property
+    def has_length(self) -> bool:
+        return self.slope > 0 or self.level > 0
+
+    @property
+    def level_length(self) -> float:
+        """In the instrument's horizon, with no reductions."""
+        if math.isfinite(self.slope + self.zenith):
+            return self.slope * abs(math.sin(math.radians(self.zenith)))
+        return self.level if self.level > 0 else math.sqrt(self.slope**2 - self.rise**2)
+
+    @property
+    def up(self) -> float:
+        """From the instrument to the prism, with no reductions."""
+        zenith = math.radians(self.zenith)
+        if math.isfinite(self.slope + zenith):
+            return self.slope * math.cos(zenith)
+        across = abs(math.sin(zenith))
+        return self.level * math.cos(zenith) / across if across > 1e-3 else self.rise
+
+    @property
+    def vector(self) -> complex:
+        """In the plane, on the circle's own zero."""
+        direction = in_first_face(self.direction, self.zenith, is_second_face(self.zenith))[0]
+        return self.level_length * cmath.rect(1, math.radians(direction))
+
+
+@dataclass(eq=False)
+class Setup:
+    """`turn` takes its directions to bearings, where the file has oriented it.
+
+    Those count from the `north` of the grid, from the true one, or from the instrument's own,
+    which holds only where it stood at the coordinates that we have. `own` are the station's, as
+    the instrument had them.
+    """
+
+    line: int
+    station: str
+    instrument_height: float = math.nan
+    turn: float = math.nan
+    north: Literal["own", "grid", "true"] = "own"
+    own: Place = NOWHERE
+    pointings: list[Pointing] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        check_height(self.instrument_height)
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """Standard deviations, in degrees and metres. The defaults are an ordinary total station's.
+
+    `ppm` is added to that of a `distance`. `centring` and `height` are those of setting up at
+    either end of a sight, `rise` is for 1 km of levelling, and `vector` for one component.
+    """
+
+    angle: float = 0.0009
+    distance: float = 0.002
+    ppm: float = 2.0
+    centring: float = 0.001
+    height: float = 0.002
+    rise: float = 0.002
+    vector: float = 0.005
+
+    def __post_init__(self) -> None:
+        for name in (each.name for each in fields(self)):
+            object.__setattr__(self, name, value := finite_scalar(getattr(self, name), name))
+            if value < 0 or (not value and name not in ("ppm", "centring", "height")):
+                raise not_above_zero(name, f"{value:g}", name)
+            if value > (0.5 if name == "angle" else 100):
+                raise GeocoreError(str(_impossible(value, _("a standard deviation"))), name)
+
+    def of_length(self, length: float) -> float:
+        return self.distance + self.ppm * length / 1e6
+
+    def of_rise(self, length: float) -> float:
+        """Along a sight, between the marks."""
+        return math.hypot(math.radians(self.angle) * length, self.height, self.height)
+
+    def sigma_of(self, observation: Observation) -> float:
+        if math.isfinite(observation.sigma):
+            return observation.sigma
+        if observation.kind in ANGLE_KINDS:
+            return self.angle
+        if observation.kind in VECTOR_KINDS:
+            return self.vector
+        if observation.kind == "rise":
+            return self.rise * math.sqrt(abs(observation.length) / 1000)
+        return self.of_length(observation.value if observation.value > 0 else 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Set-ups with their pointings, and observations that count one by one.
+
+    `covariances` are those of vectors, by their line. `stored` are the instrument's coordinates,
+    of which those `entered` were not measured by it. `scale` is the file's factor from the ground
+    to its grid. A file of GNU Gama brings its whole `network`.
+
+    Angles were read in `unit`. `rivals` read them in others, and unless the unit `is_sure`,
+    those are as likely: the known points must settle it, or the user.
+    """
+
+    setups: Sequence[Setup] = ()
+    observations: Sequence[Observation] = ()
+    covariances: Mapping[int, Array] = field(default_factory=dict)
+    stored: Mapping[str, Place] = field(default_factory=dict)
+    entered: frozenset[str] = frozenset()
+    scale: float = 1.0
+    network: "Network | None" = None
+    unit: str = ""
+    rivals: Mapping[str, Callable[[], "Measurements"]] = field(default_factory=dict)
+    is_sure: bool = True

@@ -1,0 +1,84 @@
+"""A network is delivered in its own datum, and judged with its known points free to give a little.
+
+Held fixed, their ordinary errors would fall on sound sights.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocore.base.arrays import Array, Mask
+from geocore.base.findings import Tolerances
+from geocore.survey.measurements import Instrument
+from geocore.survey.networks.adjustment import Adjusted, Options, adjust, without_collections
+from geocore.survey.networks.approximation import approximate
+from geocore.survey.networks.checks import NetworkChecks
+from geocore.survey.networks.culprits import without_culprits
+from geocore.survey.networks.model import Kind, Network, Role
+from geocore.survey.networks.weighting import with_setting_up
+
+
+@without_collections()
+def judge(
+    network: Network, options: Options, left_out: Mask, instrument: Instrument | None
+) -> Adjusted:
+    """With its gross errors out of the way. The `instrument` adds the errors of setting up."""
+    start = approximate(network, ~left_out)
+    if instrument:
+        network = with_setting_up(network, start.places, instrument.centring, instrument.height)
+    plain = without_culprits(adjust(network, Options(), left_out, start))
+    if options == Options():
+        return plain
+    culprits = [row for group in plain.culprits for row in group[0].tolist()]
+    adjusted = adjust(
+        network, options, left_out | np.isin(range(len(left_out)), culprits), plain.start
+    )
+    if not options.robust:
+        return replace(adjusted, left_out=left_out, culprits=plain.culprits)
+    return replace(
+        adjusted,
+        left_out=left_out,
+        rejected=np.concatenate([np.array(culprits, dtype=np.intp), adjusted.rejected]),
+        culprits=[group for group in plain.culprits if len(group) > 1],
+    )
+
+
+@without_collections()
+def in_fixed_datum(network: Network, judged: Adjusted) -> Adjusted:
+    """By the observations and the weights that the judge took. A known point that it left out as
+    grossly wrong is adjusted like a new one.
+    """
+    count, solution, loose = len(network.observations), judged.solution, judged.network.observations
+    if len(loose) == count or solution is None:
+        return judged
+    roles, is_out = network.roles.copy(), ~solution.used[count:]
+    for point, kind in zip(
+        loose.stations[count:][is_out], loose.kinds[count:][is_out], strict=True
+    ):
+        roles[point, slice(2, 3) if kind == Kind.HEIGHT else slice(2)] = Role.FREE
+    sigmas = np.where(solution.used, solution.normals.sigmas, loose.sigmas)[:count]
+    start = replace(
+        judged.start, places=np.where(roles == Role.FIXED, judged.start.places, solution.places)
+    )
+    fixed = replace(network.with_sigmas(sigmas), roles=roles)
+    adjusted = adjust(fixed, Options(), ~solution.used[:count], start)
+    return replace(
+        adjusted,
+        network=fixed.with_sigmas(loose.sigmas[:count]),
+        left_out=judged.left_out[:count],
+        restless=judged.restless | adjusted.restless,
+    )
+
+
+def checks_of(
+    judged: Adjusted, places: Array, delivered: Mask, tolerances: Tolerances
+) -> NetworkChecks:
+    """`places` are those that the user gets."""
+    assert judged.solver
+    assert judged.solution
+    own = judged.solution.places
+    offsets = judged.network.frame.steps_between(own, np.where(np.isnan(places), own, places))
+    delivered = delivered & judged.delivered
+    return NetworkChecks(
+        judged.solver, judged.solution, delivered, tolerances, offsets * delivered[:, [0, 0, 1]]
+    )

@@ -1,0 +1,129 @@
+"""Angles and distances around one new point, and the network that they make."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from geocore.base.arguments import as_id
+from geocore.base.arrays import Array, finite, finite_points, latitudes, one_point
+from geocore.base.errors import GeocoreError, listing, quoted
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.base.points import PointList, refuse_repeated_ids
+from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.survey.measurements import KIND_NAMES, Instrument, Measurements, Observation
+from geocore.survey.networks.frames import Frame
+from geocore.survey.networks.model import Builder, Network, Role
+from geocore.survey.observing import as_observations, single_observations
+
+MOST_OBSERVATIONS = 500
+_KINDS = ("azimuth", "direction", "zenith", "distance", "level")
+
+
+def observations_of(
+    measurements: Measurements, known: PointList, instrument: Instrument
+) -> tuple[list[Observation], list[Finding]]:
+    """In face I, each with its σ. Sights with neither height are between the marks."""
+    observations, findings = single_observations(measurements.observations, known.ids)
+    for number, setup in enumerate(measurements.setups):
+        heights = [setup.instrument_height, *(each.target_height for each in setup.pointings)]
+        if np.isnan(heights).all():
+            pointings = [replace(each, target_height=0.0) for each in setup.pointings]
+            setup = replace(setup, instrument_height=0.0, pointings=pointings)
+        kind = {"own": "direction", "true": "azimuth", "grid": "bearing"}[setup.north]
+        observations += as_observations(setup, instrument, kind, f"#{number}")
+    for each in (
+        each for each in observations if each.kind not in _KINDS or math.isnan(each.value)
+    ):
+        message = _(
+            "One point is adjusted from measured azimuths, directions, zenith angles and "
+            "distances. For {sight} ({kind}), adjust it as a network.",
+            sight=f"{each.station} → {each.target}",
+            kind=_(KIND_NAMES[each.kind]),
+        )
+        raise GeocoreError(message, "observations")
+    return [replace(each, sigma=instrument.sigma_of(each)) for each in observations], findings
+
+
+def checked_deflections(deflections: Any) -> dict[str, Array]:
+    if deflections is None or (isinstance(deflections, list | tuple) and not deflections):
+        return {}
+    if not callable(getattr(deflections, "items", None)):
+        raise GeocoreError(
+            _("deflections must map ids to ξ and η, not {value}.", value=quoted(deflections)),
+            "deflections",
+        )
+    return {
+        as_id(name, "deflections"): one_point(pair, "deflections", 2)
+        for name, pair in deflections.items()
+    }
+
+
+def point_network(
+    known: PointList,
+    observations: Sequence[Observation],
+    ellipsoid: Ellipsoid | None,
+    deflections: Mapping[str, Array],
+    refraction: float,
+) -> Network:
+    """The new point comes last."""
+    name, builder = _new_point(known, observations), Builder()
+    _refuse_vertical_azimuths(observations)
+    named = {end for each in observations for end in each.ends}
+    known = known.take([row for row, end in enumerate(known.ids) if end in named])
+    coordinates = finite_points(known.coordinates, "stations")
+    if ellipsoid:
+        latitudes(coordinates[:, 0])
+    for end, place in zip(known.ids, coordinates.tolist(), strict=True):
+        builder.coordinates[builder.point(end, Role.FIXED)] = place
+    builder.point(name)
+    builder.add(observations, Instrument())
+    network = builder.network(Frame(ellipsoid) if ellipsoid else Frame.flat("en"))
+    leaning = finite([deflections.get(end, np.zeros(2)) for end in network.ids], "deflections")
+    return replace(network, deflections=leaning, refraction=refraction)
+
+
+def _refuse_vertical_azimuths(observations: Sequence[Observation]) -> None:
+    vertical = {
+        (each.station, each.target)
+        for each in observations
+        if each.kind == "zenith" and min(each.value, 180 - each.value) <= 3 * each.sigma
+    }
+    for each in observations:
+        if each.kind in ("azimuth", "direction") and (each.station, each.target) in vertical:
+            raise GeocoreError(
+                _(
+                    "The sight {sight} is vertical, so it has no azimuth or direction. Remove "
+                    "that observation.",
+                    sight=f"{each.station} → {each.target}",
+                ),
+                "observations",
+            )
+
+
+def _new_point(known: PointList, observations: Sequence[Observation]) -> str:
+    refuse_repeated_ids(known, "stations")
+    if len(observations) > MOST_OBSERVATIONS:
+        raise GeocoreError(
+            _(
+                "There are {count} observations; the limit is {most}. Keep fewer.",
+                count=len(observations),
+                most=MOST_OBSERVATIONS,
+            ),
+            "observations",
+        )
+    named = dict.fromkeys(name for each in observations for name in (each.station, each.target))
+    unknown = [name for name in named if name not in known.ids]
+    if len(unknown) != 1:
+        raise GeocoreError(
+            _(
+                "Exactly one id in the observations must be missing from the known points: that "
+                "is the new point. Missing now: {points}.",
+                points=listing(unknown) or "–",
+            ),
+            "observations",
+        )
+    return unknown[0]

@@ -1,0 +1,188 @@
+"""Where measurements were made: the known points, their system, and what holds for all sights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geocore.base.arguments import as_switch, expect
+from geocore.base.arrays import Array, finite_scalar
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, Tolerances, finding
+from geocore.base.i18n import _
+from geocore.base.numerals import millimetres
+from geocore.base.points import PointList, as_point_list, refuse_repeated_ids
+from geocore.base.questions import Answer, Question
+from geocore.datums.places import place_doubts
+from geocore.datums.systems import System, find_system
+from geocore.geometry.plane_axes import from_east_north, to_grid
+from geocore.geometry.refraction import EARTH_RADIUS, as_coefficient
+from geocore.projections.conformal import Projection
+from geocore.survey.measurements import Instrument, Measurements
+
+# Metres. How good a known point is taken to be, where its list does not say.
+KNOWN_SIGMA = 0.01
+_HEIGHTS, _SAME_SITE, _HIGH_SITE = (-500.0, 9000.0), 300.0, 1000.0
+
+
+def _within(value: float, limits: tuple[float, float], field: str) -> float:
+    if not limits[0] <= (number := finite_scalar(value, field)) <= limits[1]:
+        message = _(
+            "{value} is not from {low} to {high}. Check the digits and the unit.",
+            value=f"{number:g}",
+            low=f"{limits[0]:g}",
+            high=f"{limits[1]:g}",
+        )
+        raise GeocoreError(message, field)
+    return number
+
+
+def known_sigmas(known: PointList, ids: Sequence[str], usual: float) -> Array:
+    """Of the position and the height of any points, as if they were known."""
+    own = dict(zip(known.ids, known.sigmas.tolist(), strict=True))
+    sigmas = np.array([own.get(name, (math.nan, math.nan)) for name in ids]).reshape(-1, 2)
+    return np.where(np.isnan(sigmas), _within(usual, (0, 100), "sigma_known"), sigmas)
+
+
+def checked_points(points: object, system: System, field: str) -> tuple[PointList, list[Finding]]:
+    """There may be none. All must lie where the system does."""
+    if points is None:
+        return PointList([], np.empty((0, 3)), system=system.name), []
+    listed = as_point_list(points, field)
+    refuse_repeated_ids(listed, field)
+    if listed.system and find_system(listed.system, field).axes != system.axes:
+        message = _(
+            "These points are in {own}, and not in {system}. Convert them first.",
+            own=listed.system,
+            system=system.name,
+        )
+        raise GeocoreError(message, field)
+    doubts = [] if system.kind == "local" else place_doubts(listed, system)
+    for doubt in (each for each in doubts if each.code == "outside-system"):
+        raise doubt.as_refusal(field)
+    return listed, doubts
+
+
+def own_points(measurements: Measurements, system: System) -> tuple[PointList, float]:
+    """The instrument's coordinates, unless they are of another system.
+
+    With them come the degrees from the instrument's north to the system's.
+    """
+    rows, turn = np.array(list(measurements.stored.values())).reshape(-1, 3), 0.0
+    if system.kind == "local":
+        rows, turn = (
+            from_east_north(rows, system.axes),
+            180.0 if system.axes in ("sw", "ws") else 0.0,
+        )
+    elif system.is_krovak and len(rows) and (rows[:, :2] < 0).all():
+        rows, turn = rows * [-1, -1, 1], 180.0
+    points = PointList(list(measurements.stored), rows, system=system.name)
+    is_foreign = system.kind != "local" and (
+        system.kind != "projected"
+        or any(each.code == "outside-system" for each in place_doubts(points, system))
+    )
+    return points.take([]) if is_foreign else points, turn
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """`height` stands in for a station that has none. Distances that are `reduced` stay as they
+    are, and so do those of a local system, but for the file's `scale`.
+    """
+
+    known: PointList
+    system: System
+    refraction: float
+    tolerances: Tolerances
+    height: float
+    instrument: Instrument
+    known_sigma: float
+    reduced: bool
+    findings: Sequence[Finding]
+    scale: float = 1.0
+
+    @classmethod
+    def of(
+        cls,
+        known: PointList | None,
+        system: str | None,
+        refraction: float,
+        tolerances: Tolerances,
+        site_height: float | None,
+        instrument: Instrument | None = None,
+        sigma_known: float = KNOWN_SIGMA,
+        reduced: bool = False,
+    ) -> "Site":
+        """From a public function's arguments."""
+        name = system or (None if known is None else as_point_list(known, "known").system)
+        if not name:
+            raise GeocoreError(_("Choose the system that these points are in."), "system")
+        own = find_system(name, "system")
+        points, findings = checked_points(known, own, "known")
+        height = math.nan if site_height is None else _within(site_height, _HEIGHTS, "site_height")
+        site = cls(
+            points,
+            own,
+            as_coefficient(refraction),
+            tolerances,
+            height,
+            Instrument() if instrument is None else expect(instrument, Instrument, "instrument"),
+            sigma_known,
+            as_switch(reduced, "reduced"),
+            findings,
+        )
+        if site.projection and abs(site.known_height - height) > _SAME_SITE:
+            numbers = {"metres": site.known_height}
+            findings.append(finding("far-from-site-height", part="position", numbers=numbers))
+        return site
+
+    def needs_plane(self) -> None:
+        if self.system.kind not in ("projected", "local"):
+            message = _(
+                "{system} is not a projected system. Choose a projected or a local one.",
+                system=self.system.name,
+            )
+            raise GeocoreError(message, "system")
+
+    @property
+    def projection(self) -> Projection | None:
+        """None where distances are not reduced to one."""
+        return None if self.reduced else self.system.projection
+
+    def in_grid(self, points: PointList) -> dict[str, complex]:
+        places = to_grid(points.coordinates, self.system.axes).tolist()
+        return {
+            name: at for name, at in zip(points.ids, places, strict=True) if math.isfinite(at.real)
+        }
+
+    @cached_property
+    def places(self) -> dict[str, complex]:
+        return self.in_grid(self.known) if self.system.axes else {}
+
+    @cached_property
+    def heights(self) -> dict[str, float]:
+        return heights_of(self.known)
+
+    @cached_property
+    def known_height(self) -> float:
+        """Their median, or NaN."""
+        return float(np.median(list(self.heights.values()))) if self.heights else math.nan
+
+    def without_a_height(self, reach: float) -> Finding:
+        """It asks for one, if a sight of this `reach` would be too long on high ground."""
+        if (error := reach * _HIGH_SITE / EARTH_RADIUS) > self.tolerances.position:
+            message = _(
+                "No known point has a height, and at 1000 m the longest sight changes by {error}. "
+                "About how high is the site?",
+                error=millimetres(error),
+            )
+            answers = (Answer(str(height), f"{height} m") for height in range(0, 1200, 200))
+            raise GeocoreError(message, "site_height", Question("site_height", tuple(answers)))
+        return finding("no-site-height", part="position")
+
+
+def heights_of(points: PointList) -> dict[str, float]:
+    rows = zip(points.ids, points.coordinates[:, 2].tolist(), strict=True)
+    return {name: height for name, height in rows if math.isfinite(height)}
