@@ -56,6 +56,7 @@ class Document:
     heights_in_doubt: bool = False
     is_global: bool = False
     wants_sights: bool = False
+    has_unread_sights: bool = False
     measured: list[str] = field(default_factory=list)
     setups: list[Setup] = field(default_factory=list)
     observations: list[Observation] = field(default_factory=list)
@@ -140,6 +141,8 @@ class Document:
         except GeocoreError as error:
             if self.wants_sights or not of_sight:
                 self.refuse(line, error)
+            else:
+                self.has_unread_sights = True
 
     def lose_station(self, line: int, cause: GeocoreError) -> None:
         """For a record so damaged that it may have been a station's."""

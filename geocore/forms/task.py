@@ -26,9 +26,9 @@ class Task(Form):
         try:
             report = delivered(self.run(inputs), inputs)
         except GeocoreError as error:
-            blamed = self.blame.get(error.field or "", error.field)
+            blamed = self.blame.get(error.field or "", error.field), error.field
             shown = {each.key for _group, each in self.shown_fields(inputs.values)}
-            error.field = blamed if blamed in shown else None
+            error.field = next((key for key in blamed if key in shown), None)
             error.question = self._answerable(error.question, shown)
             raise
         shown = {each.key for _group, each in self.shown_fields(inputs.values)}

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from geocore.survey.networks.model import Network
 
 _LONGEST_SIGHT, _HIGHEST_POLE, _HIGHEST_TOWER = 100_000.0, 100.0, 1000.0
+_LEAST_SIGMA = 1e-10
 
 KIND_NAMES = {
     "direction": N_("direction"),
@@ -82,7 +83,7 @@ def check_observation(
 ) -> None:
     check_ends(ends)
     check_height(max(heights, key=abs), _HIGHEST_TOWER)
-    if sigma < 1e-10 or sigma > 1e7:
+    if sigma < _LEAST_SIGMA or sigma > 1e7:
         raise GeocoreError(
             _(
                 "The standard deviation of {points} is 0 or impossible. Give a real one.",
@@ -259,7 +260,7 @@ class Instrument:
             object.__setattr__(self, name, value := finite_scalar(getattr(self, name), name))
             if value < 0 or (not value and name not in ("ppm", "centring", "height")):
                 raise not_above_zero(name, f"{value:g}", name)
-            if value > (0.5 if name == "angle" else 100):
+            if 0 < value < _LEAST_SIGMA or value > (0.5 if name == "angle" else 100):
                 raise GeocoreError(str(_impossible(value, _("a standard deviation"))), name)
 
     def of_length(self, length: float) -> float:

@@ -24,6 +24,8 @@ from geocore.survey.measurements import Instrument, Measurements
 
 # Metres. How good a known point is taken to be, where its list does not say.
 KNOWN_SIGMA = 0.01
+# Metres. A point that is said to be better than this is held fixed.
+_EXACT = 1e-6
 _HEIGHTS, _SAME_SITE, _HIGH_SITE = (-500.0, 9000.0), 300.0, 1000.0
 
 
@@ -43,7 +45,8 @@ def known_sigmas(known: PointList, ids: Sequence[str], usual: float) -> Array:
     """Of the position and the height of any points, as if they were known."""
     own = dict(zip(known.ids, known.sigmas.tolist(), strict=True))
     sigmas = np.array([own.get(name, (math.nan, math.nan)) for name in ids]).reshape(-1, 2)
-    return np.where(np.isnan(sigmas), _within(usual, (0, 100), "sigma_known"), sigmas)
+    sigmas = np.where(np.isnan(sigmas), _within(usual, (0, 100), "sigma_known"), sigmas)
+    return np.where(sigmas < _EXACT, 0, sigmas)
 
 
 def checked_points(points: object, system: System, field: str) -> tuple[PointList, list[Finding]]:
@@ -116,10 +119,11 @@ class Site:
         reduced: bool = False,
     ) -> "Site":
         """From a public function's arguments."""
-        name = system or (None if known is None else as_point_list(known, "known").system)
-        if not name:
+        if system is None and (known is None or not as_point_list(known, "known").system):
             raise GeocoreError(_("Choose the system that these points are in."), "system")
-        own = find_system(name, "system")
+        own = find_system(
+            known.system if known is not None and system is None else system, "system"
+        )
         points, findings = checked_points(known, own, "known")
         height = math.nan if site_height is None else _within(site_height, _HEIGHTS, "site_height")
         site = cls(

@@ -172,8 +172,10 @@ def test_the_level_form_of_mapa2_and_a_point_numbered_1():
 
 def test_a_table_that_names_no_unit_says_which_was_taken():
     table = "station target direction zenith distance hi ht\nA B 0 90.1 100 0 0\nA P 90 89.8 10 0 0"
-    assert "Degrees" in computed(table, "A 0 0\nB 0 100", system="local")["warnings"][0]
-    assert computed(table, "A 0 0\nB 0 100", system="local", observed_in="deg")["warnings"] == []
+    found = computed(table, "A 0 0\nB 0 100", system="local")
+    assert any("Degrees" in each["message"] for each in found["findings"])
+    close(found["at"]["P"][:2], [10, 0], 1e-3)
+    assert found["warnings"] == []
 
 
 def test_an_instruments_own_orientation_holds_only_at_its_own_coordinates(reference):

@@ -67,6 +67,7 @@ def test_staked_points_are_paired_by_id_or_by_nearness(stake_out):
     assert [(each["code"], each["ids"]) for each in found["findings"]] == [
         ("staked-off", ["900"]),
         ("unpaired", ["901"]),
+        ("not-staked", ["K1", "K3", "K4", "S2", "S3", "D2"]),
     ]
 
 

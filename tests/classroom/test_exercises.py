@@ -87,11 +87,11 @@ def test_students_get_clean_data_a_key_that_passes_and_the_right_hints(name):
         sheet, questions = sheet_of(assignment, student), assigning.questions_of(assignment)
         seen.add(str(sheet.given()))
         report = task.report(Inputs(task, sheet.given()))
-        assert ([each for each in report.findings if not each.remark], report.problems) == (
-            [],
-            [],
-        ), student
-        assert not report.verdict or report.verdict.level == "good"
+        doubts = [each for each in report.findings if not (each.remark or each.judged)]
+        assert (doubts, report.problems) == ([], []), student
+        # Nothing checks the azimuths of two rays.
+        level = "caution" if name == "intersection" else "good"
+        assert not report.verdict or report.verdict.level == level
         for each, (_label, text) in zip(
             questions, handouts.key_rows(assignment, sheet), strict=True
         ):

@@ -313,7 +313,8 @@ def test_gsi_units_codes_and_damage():
     reading = read_points(text, "utm33")
     assert (reading.points.ids, reading.points.extras) == (("A01",), {"code": ("PLOT",)})
     close(reading.points.coordinates, [[1234.5678, -0.3048, np.nan]], 1e-9)
-    assert [problem.line for problem in reading.problems] == [3, 4]
+    assert [problem.line for problem in reading.problems] == [3]
+    assert any(each.endswith("not computed: 3.") for each in reading.warnings)
 
 
 @functools.cache

@@ -58,7 +58,7 @@ def test_job_version_1(cli, name):
         "open", stored if name.endswith("json") else stored.read_text(), "--json"
     )
     assert (status, found["name"], found["system"]) == (0, "Zvolen", "sk-jtsk")
-    assert [each["state"] for each in found["calculations"]] == ["good", "unchecked"]
+    assert [each["state"] for each in found["calculations"]] == ["good", "caution"]
     # The sights were simulated to this point.
     close([found["points"][-1][axis] for axis in "YXH"], [421230, 1239560, 335], 0.001)
 

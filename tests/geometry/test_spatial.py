@@ -141,7 +141,7 @@ def test_skew_rays_give_both_points_the_miss_and_the_angle():
     found = g.intersect_rays([[0, 0, 0], [10, -10, 2]], [[5, 0, 0], [0, 1, 0]])
     close(found.points, [[10, 0, 0], [10, 0, 2]], 1e-12)
     close([*found.point, *found.lengths, found.miss, found.angle], [10, 0, 1, 10, 10, 2, 90], 1e-12)
-    assert "miss each other by 2.000 m" in found.warnings[0]
+    assert "miss each other by 2.00\xa0m" in found.warnings[0]
 
 
 def rays(first, second, base=100):

@@ -274,7 +274,7 @@ def test_an_angle_runs_from_the_second_id_to_the_third():
     ("row", "cause"),
     [
         ("A P level", "either all rows have values"),
-        ("A P bearing 12", "is no observation"),
+        ("A P speed 12", "is no observation"),
         ("A P level -5", "impossible"),
         ("A P direction 12 30 15", "over half a degree"),
         ("A P vector 1 2", "too many cells, or too few"),

@@ -46,6 +46,11 @@ SIGHTS = [
 
 # Sound arguments for everything that takes any.
 TOLERANCES = {"tolerance": 0.03, "tolerance_height": 0.06}
+BOOK = "station;target;Hz [gon];HD\n1;2;0;100\n1;P;350;70.711"
+MEASURED, DESIGN = g.read_measurements(BOOK).measurements, g.PointList(["P"], [[50, 50, 0]])
+SITE = {"known": KNOWN, "system": "local", "refraction": 0.13, "site_height": 200.1} | TOLERANCES
+TESTED = {"instrument": g.Instrument(), "sigma_known": 0.01, "suffixes": False}
+JOB = g.add_to_job(g.Job(), g.PointList(["A"], [PLANE], system="sk-jtsk"))
 CALLS = [
     (g.parse_angle, {"text": "48 45", "unit": "deg", "hemispheres": "NS"}),
     (g.format_angle, {"degrees": 48.7, "unit": "dms", "decimals": 3, "wrap": True, "mark": True}),
@@ -98,12 +103,44 @@ CALLS = [
     ),
     (
         g.Observation,
-        {"station": "A", "target": "P", "kind": "zenith", "value": 89.1, "sigma": 0.001, **HEIGHTS},
+        {"station": "A", "target": "P", "kind": "zenith", "value": 89.1, "sigma": 0.001, **HEIGHTS}
+        | {"back": "", "setup": "1", "length": 500.1, "line": 3},
     ),
+    (
+        g.Instrument,
+        {"angle": 0.001, "distance": 0.003, "ppm": 2.1, "centring": 0.001, "height": 0.002}
+        | {"rise": 0.002, "vector": 0.005},
+    ),
+    (g.read_measurements, {"content": BOOK, "system": "local", "angles": "gon"}),
+    (
+        g.compute_book,
+        {"measurements": MEASURED, **SITE, **TESTED, "reduced": False, "limits": g.Limits()},
+    ),
+    (
+        g.adjust_network,
+        {"measurements": MEASURED, **SITE, **TESTED, "datum": "fixed", "frame": "auto"}
+        | {"heights": True, "approximate": DESIGN, "deflections": {"1": (1.0, 2.0)}}
+        | {"exclude": ["1>2 level"], "robust": False, "reweigh": False},
+    ),
+    (
+        g.stake_out,
+        {**SITE, "station": "1", "backsight": "2", "design": DESIGN, "staked": DESIGN}
+        | {"reading": 10.1, **HEIGHTS},
+    ),
+    (
+        g.Limits,
+        {"orientation": 0.07, "faces": 0.02, "repeated_distance": 0.02, "reach": 1.5}
+        | {"angular": 0.009, "growth": 0.005, "constant": 0.04},
+    ),
+    (g.read_job, {"content": g.write_job(JOB)}),
+    (g.write_job, {"job": JOB}),
+    (g.add_to_job, {"job": g.Job(), "points": g.job_points(JOB)}),
+    (g.job_points, {"job": JOB, "system": "sk-jtsk"}),
     (
         g.adjust_point,
         {"known": KNOWN, "observations": SIGHTS, "ellipsoid": None, "refraction": 0.13}
         | {"deflections": {"1": (1.0, 2.0)}, "near": LOCAL}
+        | {"instrument": g.Instrument(), "sigma_known": 0.01}
         | TOLERANCES,
     ),
     (g.TransverseMercator, MERCATOR),
@@ -251,6 +288,8 @@ def flat(result):
     """Every value inside a result, and the type of each number."""
     if isinstance(result, np.ndarray):
         return [result.dtype.name, *map(repr, result.ravel().tolist())]
+    if isinstance(result, g.ComputedBook | g.AdjustedNetwork):
+        return flat([result.points, result.findings, result.reliability])
     if dataclasses.is_dataclass(result):
         names = [each.name for each in dataclasses.fields(result) if each.name[0] != "_"]
         return flat([getattr(result, name) for name in names])
@@ -265,7 +304,8 @@ def test_every_public_argument_is_tried():
     # The reader has tests of its own.
     for owner in (getattr(g, name) for name in g.__all__ if name != "read_points"):
         calls = [owner] if inspect.isfunction(owner) or owner in made_by_users else []
-        if inspect.isclass(owner) and not issubclass(owner, Exception):
+        # The methods of these two are the package's own, and the manual shows none.
+        if inspect.isclass(owner) and not issubclass(owner, Exception | g.Job | g.Instrument):
             members = inspect.getmembers(owner, callable)
             calls += [member for name, member in members if not name.startswith("_")]
         for call in calls:

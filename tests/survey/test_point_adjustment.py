@@ -3,7 +3,6 @@
 import numpy as np
 import pyproj
 import pytest
-from geocore.formats.tables.observations import read_observations
 
 import geocore as g
 from support import close, ground
@@ -147,7 +146,7 @@ def test_a_wrong_reading_is_named_and_kept():
             "do not fix|does not converge",
         ),
         ([("A", "distance", 5), ("Q", "distance", 5)], "Missing now: P, Q"),
-        ([("A", "distance", -5)], "negative"),
+        ([("A", "distance", -5)], "-5 is impossible"),
     ],
 )
 def test_refusals(rows, cause):
@@ -168,19 +167,19 @@ def test_refusals(rows, cause):
     ],
 )
 def test_observation_lists(text):
-    observations, problems, _warnings = read_observations(text, "gon", 0.5, 0.25)
-    assert not problems
+    read, instrument = g.read_measurements(text, angles="gon"), g.Instrument(angle=0.5)
+    observations = read.measurements.observations
+    assert not read.problems
     found = [(each.station, each.kind, each.instrument_height) for each in observations]
     assert found == [("A", "direction", 0), ("A", "distance", 1.5), ("A", "zenith", 1.5)]
     close(
-        [(each.value, each.sigma) for each in observations],
+        [(each.value, instrument.sigma_of(each)) for each in observations],
         [(90, 0.0018), (1234.5, 0.003), (90.01, 0.5)],
         1e-12,
     )
 
 
 def test_an_angle_with_spaces_is_not_taken_for_value_and_sigma():
-    observations, problems, _warnings = read_observations(
-        "A P azimuth 48 01 06\nA P speed 3", "gon", 1e-3, 1e-3
-    )
-    assert (observations, [problem.line for problem in problems]) == ([], [1, 2])
+    read = g.read_measurements("A P azimuth 48 01 06\nA P speed 3\nA P level 5", angles="gon")
+    assert [each.kind for each in read.measurements.observations] == ["level"]
+    assert [problem.line for problem in read.problems] == [1, 2]

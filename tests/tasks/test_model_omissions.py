@@ -54,7 +54,7 @@ def test_refraction_is_applied(k):
     sight = g.solve_inverse(STATION, TARGET, "grs80", refraction=k)
     close([sight.azimuth, sight.zenith, sight.distance], observed(STATION, TARGET, k), 1e-7)
     close(sight.back_zenith, observed(TARGET, STATION, k)[1], 1e-7)
-    assert new.findings == rays.findings == sight.findings == ()
+    assert new.findings == sight.findings == rays.warnings == ()
 
 
 def test_a_measured_zenith_angle_is_bent_unless_that_is_turned_off():
@@ -73,7 +73,7 @@ def test_the_stated_effect_is_the_error_of_the_height():
     rays, point = two_rays(0.13, refraction=0)
     sight = g.solve_inverse(STATION, TARGET, "grs80", refraction=0)
     for result, height in ((new, new.geodetic[2]), (rays, point[2]), (sight, new.geodetic[2])):
-        (finding,) = result.findings
+        (finding,) = (each for each in result.findings if not each.judged)
         assert (finding.code, finding.level, finding.part) == ("refraction", "caution", "height")
         close(finding.numbers["effect"], height - TARGET[2], 1e-4)
         assert result.warnings == (f"{finding.message} {finding.question.advice()}",)
@@ -197,6 +197,6 @@ def test_a_conversions_warnings_are_findings():
 
 def test_the_rays_warnings_are_findings():
     rays = g.intersect_rays([[0, 0, 0], [10, 0, 1]], [[0, 1, 0], [-0.1, 1, 0]])
-    weak, miss = rays.findings
+    weak, miss = (each for each in rays.findings if not each.judged)
     assert (weak.code, miss.code) == ("weak-angle", "rays-miss")
     close([weak.numbers["angle"], miss.numbers["miss"]], [np.degrees(np.arctan(0.1)), 1], 1e-9)

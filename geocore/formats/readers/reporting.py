@@ -58,7 +58,7 @@ def say_measured(document: Document, title: str) -> None:
     """A file with nothing but measurements is a field book, and is refused."""
     known = set(document.ids)
     pending = [excerpt(name) for name in dict.fromkeys(document.measured) if name not in known]
-    if pending and not document.ids and not document.problems:
+    if (pending or document.has_unread_sights) and not document.ids and not document.problems:
         raise GeocoreError(_(FIELD_BOOK, format=title))
     if pending:
         document.notes.append(

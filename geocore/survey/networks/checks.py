@@ -253,9 +253,11 @@ class NetworkChecks:
         solution, tolerances = self.solution, self.tolerances
         if not solution.freedom:
             return [] if self.single_shots.any() else [finding("no-redundancy")]
-        # At 95 %, by the errors as the residuals show them.
-        reach = 2 * solution.m0 * effects.largest_sigmas(solution, self.delivered)[0]
-        matters = solution.m0 > 2 and (reach > [tolerances.position, tolerances.height]).any()
+        # At 95 %, by the errors as the residuals show them. The worst suspect is judged by itself.
+        explained = self.tests.falls.max() if self.suspect_groups else 0.0
+        m0 = np.sqrt(max(solution.weighted_squares - explained, 0) / solution.freedom)
+        reach = 2 * m0 * effects.largest_sigmas(solution, self.delivered)[0]
+        matters = m0 > 2 and (reach > [tolerances.position, tolerances.height]).any()
         is_cut_short = len(self.suspect_groups) >= MOST_SUSPECTS
         return [
             *global_test(solution.m0, solution.global_probability, bool(matters)),

@@ -4,7 +4,7 @@ Tests and Huber's weights are linear, and may blame the wrong sights for one. So
 it, as the misses at the start do, and the network without it must then fit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice, zip_longest
 
@@ -14,7 +14,7 @@ from geocore.base import working
 from geocore.base.arrays import Indices, Mask
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
-from geocore.survey.networks.adjustment import Adjusted, Options, adjust
+from geocore.survey.networks.adjustment import Adjusted
 from geocore.survey.networks.approximation import misses_at
 from geocore.survey.networks.snooping import tests_of
 from geocore.survey.networks.solver import GROSS, Solver
@@ -25,6 +25,8 @@ _ALIKE = 7.0
 _FIRST_TRIALS, _MOST_TRIALS, _MOST_SIGHTS = 3, 12, 4
 
 Found = tuple[Adjusted, list[list[Indices]]]
+# From the rows to leave out.
+Trial = Callable[[list[Indices]], Adjusted]
 
 
 def _is_gross(adjusted: Adjusted) -> bool:
@@ -42,13 +44,6 @@ def _proposed(first: Adjusted, among: Mask) -> Iterator[Indices]:
     rows = (row for both in zip_longest(*orders) for row in both if among[row])
     for label in dict.fromkeys(labels[list(islice(rows, 4 * _MOST_TRIALS))]):
         yield np.flatnonzero(labels == label)
-
-
-def _without(first: Adjusted, rows: list[Indices]) -> Adjusted:
-    report_progress(_("Looking for a gross error"))
-    left_out = first.left_out.copy()
-    left_out[np.concatenate(rows)] = True
-    return adjust(first.network, Options(), left_out)
 
 
 def _fits(first: Adjusted, trial: Adjusted) -> bool:
@@ -75,21 +70,21 @@ def _with_rivals(trial: Adjusted, rows: Indices) -> list[Indices]:
     return [rows, *tests.faults.groups[(tests.falls > least) & ~own & (tests.lost > 0), None]]
 
 
-def _one_observation(first: Adjusted, proposed: Iterator[Indices], most: int) -> Found | None:
-    for rows in islice(proposed, most):
-        if _fits(first, trial := _without(first, [rows])):
+def _one_observation(first: Adjusted, without: Trial, proposed: Iterator[Indices]) -> Found | None:
+    for rows in proposed:
+        if _fits(first, trial := without([rows])):
             return trial, [_with_rivals(trial, rows)]
     return None
 
 
-def _whole_sights(first: Adjusted) -> Found | None:
+def _whole_sights(first: Adjusted, without: Trial) -> Found | None:
     """A wrong id spoils all that a sight measured, and two that are swapped spoil two sights."""
     network, trial, gone = first.network, first, list[Indices]()
     ends = network.observations.ends
     while len(gone) < _MOST_SIGHTS:
         worst = np.nan_to_num(misses_at(network, trial.start, ~trial.left_out)).argmax()
         gone.append(np.flatnonzero((ends == ends[worst]).all(axis=1)))
-        if _fits(first, trial := _without(first, gone)):
+        if _fits(first, trial := without(gone)):
             # Of a point's only two sights, either may be the wrong one.
             others = (
                 np.flatnonzero(~trial.left_out & (ends == ends[rows[0], 1]).any(axis=1))
@@ -102,17 +97,24 @@ def _whole_sights(first: Adjusted) -> Found | None:
     return None
 
 
-def without_culprits(first: Adjusted) -> Adjusted:
+def without_culprits(first: Adjusted, adjust_without: Callable[[Mask], Adjusted]) -> Adjusted:
     """The same, unless a gross error is found."""
     is_gross = _is_gross(first)
     if first.network.is_planned or not (is_gross or first.lacking.any()):
         return first
     is_near = np.append(first.lacking, False)[first.network.observations.ends].any(axis=1)
     proposed = _proposed(first, ~first.left_out & (is_near | is_gross))
+
+    def without(rows: list[Indices]) -> Adjusted:
+        report_progress(_("Looking for a gross error"))
+        left_out = first.left_out.copy()
+        left_out[np.concatenate(rows)] = True
+        return adjust_without(left_out)
+
     with working.muted():
         found = (
-            _one_observation(first, proposed, _FIRST_TRIALS)
-            or (_whole_sights(first) if is_gross else None)
-            or _one_observation(first, proposed, _MOST_TRIALS - _FIRST_TRIALS)
+            _one_observation(first, without, islice(proposed, _FIRST_TRIALS))
+            or (_whole_sights(first, without) if is_gross else None)
+            or _one_observation(first, without, islice(proposed, _MOST_TRIALS - _FIRST_TRIALS))
         )
     return replace(found[0], left_out=first.left_out, culprits=found[1]) if found else first

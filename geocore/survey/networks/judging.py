@@ -23,15 +23,19 @@ def judge(
     network: Network, options: Options, left_out: Mask, instrument: Instrument | None
 ) -> Adjusted:
     """With its gross errors out of the way. The `instrument` adds the errors of setting up."""
-    start = approximate(network, ~left_out)
-    if instrument:
-        network = with_setting_up(network, start.places, instrument.centring, instrument.height)
-    plain = without_culprits(adjust(network, Options(), left_out, start))
+    setting_up = (instrument.centring, instrument.height) if instrument else (0.0, 0.0)
+
+    # A gross error spoils the start, and with it the lengths that the weights come from.
+    def without(rows: Mask) -> Adjusted:
+        start = approximate(network, ~rows)
+        return adjust(with_setting_up(network, start.places, *setting_up), Options(), rows, start)
+
+    plain = without_culprits(without(left_out), without)
     if options == Options():
         return plain
     culprits = [row for group in plain.culprits for row in group[0].tolist()]
     adjusted = adjust(
-        network, options, left_out | np.isin(range(len(left_out)), culprits), plain.start
+        plain.network, options, left_out | np.isin(range(len(left_out)), culprits), plain.start
     )
     if not options.robust:
         return replace(adjusted, left_out=left_out, culprits=plain.culprits)

@@ -62,7 +62,9 @@ def job_points(job: Job, system: str | None = None) -> PointList:
                 points=listing(doubted),
             )
         )
-    points, findings = job.points.gather(ids, find_system(system or job.system, "system").name)
+    points, findings = job.points.gather(
+        ids, find_system(job.system if system is None else system, "system").name
+    )
     for each in findings:
         warn(each.message)
     return points

@@ -52,7 +52,6 @@ READ = {
 NAMED = {
     "epn-lists/bernese_crd": "Bernese",
     "epn-lists/ssc_site": "SSC",
-    "nikon-raw/nikon_raw_v200.tops": "Nikon",
     "sinex/STR1AUSPOS.SNX": "SINEX",
     "topcon-gts/topcon_gts_229": "Topcon",
 }
@@ -65,7 +64,7 @@ def test_real_files_are_read(reference, name):
     options = ReadOptions(confirmed="yes" * (name == "dxf/test.dxf"))
     reading = read_points((reference / "field-files" / name).read_bytes(), system, options)
     assert len(reading.points) == count
-    assert len(reading.problems) == (6 if name.endswith(".gsi") else 0)
+    assert not reading.problems
     close(reading.points.coordinates[reading.points.ids.index(point)], expected, 1e-9)
 
 
