@@ -119,11 +119,11 @@ class Site:
         reduced: bool = False,
     ) -> "Site":
         """From a public function's arguments."""
-        if system is None and (known is None or not as_point_list(known, "known").system):
+        if system is None and known is not None:
+            system = as_point_list(known, "known").system or None
+        if system is None:
             raise GeocoreError(_("Choose the system that these points are in."), "system")
-        own = find_system(
-            known.system if known is not None and system is None else system, "system"
-        )
+        own = find_system(system, "system")
         points, findings = checked_points(known, own, "known")
         height = math.nan if site_height is None else _within(site_height, _HEIGHTS, "site_height")
         site = cls(
