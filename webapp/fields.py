@@ -90,7 +90,7 @@ class TextField(FieldView):
     def make(self) -> None:
         box = controls.text_input(self.state, self.title, self._typed, self.span, self.attributes)
         box.placeholder = self.field.default
-        if self.state.task.longitude_of(self.key):
+        if self.field.longitude:
             controls.watch(self.state, box, "value", lambda _text: self._split_position())
         self.place(box)
 

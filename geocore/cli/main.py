@@ -12,9 +12,9 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import speaking
 from geocore.cli.files import read_file
 from geocore.cli.task_commands import (
-    IDLE_EPOCH,
     RENAMED,
     output_options,
+    refuse_idle,
     run_task,
     task_command,
 )
@@ -22,13 +22,8 @@ from geocore.datums.sources import ORIGINS
 from geocore.datums.systems import listed_systems
 from geocore.formats.options import LIST_HEIGHTS
 from geocore.forms.form import READ_OPTIONS
-from geocore.jobs.files import open_link, open_stored
 from geocore.reports.plain import printable
-from geocore.tasks import JOB_ROUTE, ROUTES
-from geocore.tasks.job.calculations import recomputed
-from geocore.tasks.job.report import WHOLE_JOB, heading_of
-from geocore.tasks.job.review import outdated_findings, reviewed
-from geocore.tasks.parts.system_choice import needs_epoch
+from geocore.tasks import JOB_ROUTE, ROUTES, find_task
 from geocore.version import __version__
 
 REFUSED = 2
@@ -108,8 +103,6 @@ def systems(as_json: bool) -> None:
 @click.option("--epoch", default="", help="Of points in an ITRF: a date or a decimal year.")
 def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any) -> int:
     """Transform GNSS points with a key that `fit --save-key` wrote."""
-    if epoch and not needs_epoch(source):
-        raise GeocoreError(IDLE_EPOCH)
     files = {"key": read_file(key_file), "gnss": read_file(gnss_file)}
     values = {
         "key_from": "saved",
@@ -118,6 +111,7 @@ def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any)
         "origin": output["origin"] or "",
     }
     values |= {f"gnss.{name}": output.get(f"gnss_{name}") or "" for name in READ_OPTIONS}
+    refuse_idle(find_task("gnss-to-sjtsk"), values, ["epoch"] * bool(epoch))
     return run_task("gnss-to-sjtsk", values, files, output)
 
 
@@ -125,6 +119,12 @@ def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any)
 @click.argument("project")
 def open_project(project: str, **output: Any) -> int:
     """Compute a project file, a job file or a link, from the page."""
+    # Here, so that every other command starts without them.
+    from geocore.jobs.files import open_link, open_stored
+    from geocore.tasks.job.calculations import recomputed
+    from geocore.tasks.job.report import WHOLE_JOB, heading_of
+    from geocore.tasks.job.review import outdated_findings, reviewed
+
     if "?x=" in project:
         raise GeocoreError("This link is an exercise. Open it with `geocore exercise LINK`.")
     opened, job = open_link(project) if "?w=" in project else open_stored(read_file(project))

@@ -1,7 +1,7 @@
 """Turns a task's form into a command, and prints or saves its report."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,10 @@ from geocore.base.i18n import LANGUAGES, N_, _, speaking
 from geocore.base.points import Problem
 from geocore.base.questions import Question
 from geocore.cli.files import read_file, write_files
-from geocore.datums.height_kinds import STATED_HEIGHTS
 from geocore.formats.decoding import decode
 from geocore.formats.options import READ_CHOICES
 from geocore.formats.writers.choices import FORMATS
-from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Form, Values
+from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Flag, Form, Values
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.outputs import ALL_TABLES, Unasked, make_file
 from geocore.forms.task import Task
@@ -29,19 +28,8 @@ from geocore.reports.plain import printable, report_data, report_text
 from geocore.tasks import find_task
 
 RENAMED = {"gnss-to-sjtsk": "fit"}
-IDLE_EPOCH = "--epoch has no effect with no ITRF. Drop it, or name one, as in --from itrf2020."
-_POSITIONAL = {
-    "gnss-to-sjtsk": ("gnss", "control"),
-    "convert": ("points",),
-    "helmert": ("source", "target"),
-    "field-book": ("book", "points"),
-    "network": ("observations", "points"),
-    "stake-out": ("points", "design"),
-}
-# Fields that the command line sets by itself, or that mean nothing in a terminal.
-_PAGE_ONLY = ("entry", "key_from", "key", "device", "guide", "fix_origin", "sought", "tracking")
+_OF_THE_PAGE = ("job_point", "job_key", "slider", "locate", "tracking")
 _HEAD = 20_000
-_SYSTEM_FLAGS = {"source": "--from", "target": "--to"}
 _READ_HELP = {
     "encoding": "such as utf-8 or cp1250",
     "separator": "what parts the columns",
@@ -90,14 +78,12 @@ def output_options() -> list[click.Parameter]:
     ]
 
 
-def _is_page_only(field: Field) -> bool:
-    # A command names a zone or its own system outright.
-    return (
-        field.key in _PAGE_ONLY
-        or field.key.startswith("own_")
-        or field.key.endswith(("_zone", "_name"))
-        or field.kind in ("job_point", "job_key", "slider")
-    )
+def _flags_of(form: Form) -> dict[str, Flag]:
+    return {
+        key: field.flag
+        for key, field in form.fields.items()
+        if field.flag and field.kind not in _OF_THE_PAGE
+    }
 
 
 def _flag(key: str) -> str:
@@ -105,7 +91,7 @@ def _flag(key: str) -> str:
 
 
 def flag_of(field: Field) -> str:
-    return _SYSTEM_FLAGS.get(field.key, "") * (field.kind == "choice") or _flag(field.key)
+    return (field.flag and field.flag.name) or _flag(field.key)
 
 
 def _option(field: Field, task: Task, name: str) -> click.Option:
@@ -119,9 +105,7 @@ def _option(field: Field, task: Task, name: str) -> click.Option:
     names = [flag_of(field), name]
     if field.kind == "flag":
         return click.Option(names, is_flag=True, help=words)
-    if field.kind == "choice" and (
-        field.key in _SYSTEM_FLAGS or field.choices.keys() & {"zone", "other"}
-    ):
+    if field.flag and field.flag.any_system:
         return click.Option(names, metavar="SYSTEM", help=f"{words}  See `geocore systems`.")
     if field.kind == "choice":
         return click.Option(
@@ -167,56 +151,68 @@ def _reading_options(lists: list[str]) -> list[click.Option]:
     return options
 
 
+def _entered(task: Task, given: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
+    """The fields' values, and the contents of their files."""
+    values, files = dict[str, str](), dict[str, bytes]()
+    for key in filter(given.get, _flags_of(task)):
+        kind, value = task.fields[key].kind, given[key]
+        if kind in ("points", "lines") and "\n" in value:
+            files[key] = value.encode(errors="replace")
+        elif kind in ("points", "lines", "grid"):
+            files[key] = read_file(value)
+        elif kind == "switches":
+            values[key] = ",".join(value)
+        else:
+            values[key] = "yes" if kind == "flag" else value
+    if files.keys() & set(_lists_of(task)):
+        values |= {key: each.with_a_list for key, each in task.fields.items() if each.with_a_list}
+    return values, files
+
+
+def _reading(task: Task, given: Mapping[str, Any], files: Collection[str]) -> dict[str, str]:
+    """The lists' options, and the fields that follow them."""
+    lists, flags = _lists_of(task), _flags_of(task)
+    plain = {name: value for name in READ_OPTIONS if (value := given.get(f"read____{name}"))}
+    for key in files:
+        if plain and flags[key].if_read:
+            raise GeocoreError(flags[key].if_read)
+    meant = {flags[key].reads: key for key in lists if key in files}
+    given_lists = sorted(set(lists) & set(files))
+    if "pole" in plain and "pole" not in meant and len(given_lists) > 1:
+        own = " or ".join(_reading_flag(key, "pole") for key in given_lists)
+        raise GeocoreError(f"--pole would lower every list. Name one: {own}.")
+    values = {
+        key: plain[flag.reads]
+        for key, flag in flags.items()
+        if flag.reads in plain and key not in lists and not given[key]
+    }
+    for key in lists:
+        for name in READ_OPTIONS:
+            usual = plain.get(name, "") if meant.get(name, key) == key else ""
+            values[f"{key}.{name}"] = given.get(f"read__{key}__{name}") or usual
+    return values
+
+
 def task_command(route: str) -> click.Command:
-    task, positional = find_task(route), _POSITIONAL.get(route, ())
-    fields = {key: field for key, field in task.fields.items() if not _is_page_only(field)}
-    lists = _lists_of(task)
+    task = find_task(route)
+    flags = _flags_of(task)
+    positional = [key for key, flag in flags.items() if flag.is_argument]
 
     def run(example: bool, **given: Any) -> int:
-        values, files = task.example_values() if example else {}, {}
-        values[ANGLES] = given["angle_unit"] or "deg"
         for key in positional:
             if given[key] and given[f"option__{key}"]:
                 raise GeocoreError(f"{key.upper()}_FILE and {_flag(key)} are one list. Drop one.")
             given[key] = given[key] or given[f"option__{key}"]
-        for key, field in fields.items():
-            if given[key] and field.kind in ("points", "lines") and "\n" in given[key]:
-                files[key] = given[key].encode(errors="replace")
-            elif given[key] and field.kind in ("points", "lines", "grid"):
-                files[key] = read_file(given[key])
-            elif given[key]:
-                values[key] = (
-                    "yes"
-                    if field.kind == "flag"
-                    else ",".join(given[key])
-                    if field.kind == "switches"
-                    else given[key]
-                )
-        if "entry" in task.fields and files.keys() & set(lists):
-            values["entry"] = "list"
-        for key in lists:
-            values |= {
-                f"{key}.{name}": given.get(f"read__{key}__{name}") or given[f"read____{name}"] or ""
-                for name in READ_OPTIONS
-            }
-        if given.get("read____pole") and len(given_lists := files.keys() & set(lists)) > 1:
-            if "gnss" not in given_lists:
-                flags = " or ".join(_reading_flag(key, "pole") for key in sorted(given_lists))
-                raise GeocoreError(f"--pole would lower every list. Name one: {flags}.")
-            values["control.pole"] = given["read__control__pole"] or ""
-        if "directions" in files and any(given[f"read____{name}"] for name in READ_OPTIONS):
-            raise GeocoreError(
-                "The options for reading lists do not apply to --directions. Name its columns and "
-                "their unit in a header, as in: id Φ[gon] Λ[gon] A[gon]"
-            )
-        if "observed_in" in fields and given["read____angles"] and not given["observed_in"]:
-            values["observed_in"] = given["read____angles"]
-        used = [key for key in fields if given[key]]
+        entered, files = _entered(task, given)
+        values = task.example_values() if example else {}
+        values |= {ANGLES: given["angle_unit"] or "deg"} | entered | _reading(task, given, files)
         # What a file is can make options idle: Gama's has its own datum and σ.
         heads = {
-            key: decode(files[key][:_HEAD]).text for key in files if fields[key].kind == "lines"
+            key: decode(files[key][:_HEAD]).text
+            for key in files
+            if task.fields[key].kind == "lines"
         }
-        _refuse_idle(task, values | heads, used)
+        refuse_idle(task, values | heads, [key for key in flags if given[key]])
         return run_task(route, values, files, given)
 
     parameters: list[click.Parameter] = [
@@ -225,10 +221,10 @@ def task_command(route: str) -> click.Command:
             for key in positional
         ),
         *(
-            _option(field, task, f"option__{key}" if key in positional else key)
-            for key, field in fields.items()
+            _option(task.fields[key], task, f"option__{key}" if key in positional else key)
+            for key in flags
         ),
-        *_reading_options(lists),
+        *_reading_options(_lists_of(task)),
         *output_options(),
         *(
             click.Option([f"--save-{name}"], metavar="FILE", help=f"Write: {download.title}.")
@@ -248,14 +244,13 @@ def task_command(route: str) -> click.Command:
     )
 
 
-def _refuse_idle(task: Task, values: Values, given: list[str]) -> None:
+def refuse_idle(task: Task, values: Values, given: list[str]) -> None:
     """An option that the chosen mode ignores would give a plausible answer to another question."""
-    completed = task.completed(values)
-    if "source" in task.fields and task.fields["source"].kind == "choice":
-        completed["source"] = completed["source"].lower()
-    shown = [field for _group, field in task.shown_fields(completed) if not _is_page_only(field)]
-    if "epoch" in given and task.fields["epoch"] not in shown:
-        raise GeocoreError(IDLE_EPOCH)
+    flags, completed = _flags_of(task), task.completed(values)
+    shown = [field for _group, field in task.shown_fields(completed) if field.key in flags]
+    for key in given:
+        if flags[key].if_idle and task.fields[key] not in shown:
+            raise GeocoreError(flags[key].if_idle)
     if idle := [flag_of(task.fields[key]) for key in given if task.fields[key] not in shown]:
         useful = ", ".join(flag_of(field) for field in shown if field.kind in ("number", "angle"))
         raise GeocoreError(
@@ -293,7 +288,7 @@ def run_task(
         except GeocoreError as error:
             _complain([_with_flags(inputs, each) for each in inputs.findings], inputs.problems)
             advice = f" {_advice(inputs, error.question)[1]}" if error.question else ""
-            raise GeocoreError(f"{_where(route, task, error.field)}{error}{advice}") from None
+            raise GeocoreError(f"{_where(task, error.field)}{error}{advice}") from None
         if report.is_red:
             _tell_red(report, withheld)
     return RED if report.is_red else INCOMPLETE if report.problems or report.waits else 0
@@ -309,14 +304,11 @@ def _advice(inputs: Inputs, question: Question) -> tuple[Question, str]:
         return replace(question, argument=flag), question.advice(pattern, flag)
     lists = _lists_of(task)
     flag = _reading_flag(key if len(lists) > 1 else "", option)
-    named = tuple(each for each in question.answers if each.value in STATED_HEIGHTS)
-    is_of_source = (lists, option, inputs.values.get("source_heights")) == (
-        ["points"],
-        "heights",
-        "own",
-    )
-    if named and is_of_source:
-        flag, question = "--source-heights", replace(question, answers=named)
+    for other, own in _flags_of(task).items():
+        field = task.fields[other]
+        named = tuple(each for each in question.answers if each.value in field.choices)
+        if own.answers == question.argument and named and inputs.text(other) == field.default:
+            flag, question = flag_of(field), replace(question, answers=named)
     return replace(question, argument=flag), question.advice(
         '{name} "{value}"' if option == "columns" else "{name} {value}", flag
     )
@@ -354,14 +346,12 @@ def _tell_red(report: Report, withheld: bool) -> None:
     click.echo(printable("\n".join(lines)), err=True)
 
 
-def _where(route: str, task: Task, key: str | None) -> str:
+def _where(task: Task, key: str | None) -> str:
     if key not in task.fields:
         return ""
-    return (
-        f"{key.upper()}_FILE: "
-        if key in (*_POSITIONAL.get(route, ()), "key")
-        else f"{flag_of(task.fields[key])}: "
-    )
+    field = task.fields[key]
+    is_file = field.flag.is_argument if field.flag else field.kind == "lines"
+    return f"{key.upper()}_FILE: " if is_file else f"{flag_of(field)}: "
 
 
 def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any]) -> bool:
@@ -379,14 +369,15 @@ def _save(route: str, inputs: Inputs, report: Report, output: Mapping[str, Any])
             withheld = True
             continue
         content = file.content
-        if name == "pipeline" and "tinshift" in report.files:
-            # The pipeline names its triangles, so they are written too, and named by full path.
-            triangles = make_file("tinshift", route, inputs, report, anyway=True)
-            beside = Path(output["save_tinshift"] or path.with_name(triangles.name)).resolve()
-            if not output["save_tinshift"]:
-                made.append((beside, triangles.content))
+        other = download.names if (download := inputs.form.downloads.get(name)) else ""
+        if other in report.files:
+            # That one is written too, and named by its full path.
+            needed = make_file(other, route, inputs, report, anyway=True)
+            beside = Path(output[f"save_{other}"] or path.with_name(needed.name)).resolve()
+            if not output[f"save_{other}"]:
+                made.append((beside, needed.content))
             named = f'"{beside}"' if " " in str(beside) else str(beside)
-            content = content.replace(triangles.name.encode(), named.encode())
+            content = content.replace(needed.name.encode(), named.encode())
         made.append((path, content))
     write_files(made)
     return withheld

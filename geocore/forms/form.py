@@ -69,6 +69,29 @@ def both(first: Condition, second: Condition) -> Condition:
     return lambda values: first(values) and second(values)
 
 
+@dataclass(frozen=True)
+class Flag:
+    """How the command takes a field. Its `name` is the key's, unless one is given.
+
+    A file that `is_argument` may come without it. A choice that takes `any_system` is not held to
+    its menu. `if_idle` refuses it where the form hides it, and `if_read` refuses the options for
+    reading lists beside it. `reads` is such an option that sets this field too, or that is meant
+    for this list alone. It is advised for the questions of the list's option that it `answers`.
+    """
+
+    name: str = ""
+    is_argument: bool = False
+    any_system: bool = False
+    if_idle: str = ""
+    if_read: str = ""
+    reads: str = ""
+    answers: str = ""
+
+
+ARGUMENT, ANY_SYSTEM = Flag(is_argument=True), Flag(any_system=True)
+FROM, TO = Flag("--from", any_system=True), Flag("--to", any_system=True)
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """`default` holds where nothing was entered; `example` is what the page opens with.
@@ -77,7 +100,10 @@ class Field:
     beside its title, for choices that messages call by their values. A list that holds
     observations, or is itself on its way into the job, has no `takes_selection`. A field that is
     `beside_title` shares the line of its group's title, if it comes first. `scale` is a slider's
-    least value, its greatest and its step.
+    least value, its greatest and its step. A latitude names the field of its `longitude`.
+
+    With no `flag`, it is for the page alone. Where a command is given a list, it sets each field
+    to its value `with_a_list`.
     """
 
     key: str
@@ -94,6 +120,9 @@ class Field:
     takes_selection: bool = True
     beside_title: bool = False
     scale: tuple[float, float, float] = (0, 0.5, 0.01)
+    longitude: str = ""
+    flag: Flag | None = Flag()
+    with_a_list: str = ""
 
     def title(self, values: Values) -> str:
         return self.label(values) if callable(self.label) else _(self.label)
@@ -112,11 +141,15 @@ class Group:
 
 @dataclass(frozen=True)
 class Download:
-    """One that only restates the inputs is no result, and may leave when the checks fail."""
+    """One that only restates the inputs is no result, and may leave when the checks fail.
+
+    The file of another download that it `names` in its text must lie beside it.
+    """
 
     title: str
     file_name: str
     is_result: bool = True
+    names: str = ""
 
 
 PROTOCOL_GROUP = Group(
@@ -154,11 +187,6 @@ class Form:
     @property
     def fields(self) -> dict[str, Field]:
         return {each.key: each for group in self.groups for each in group.fields}
-
-    def longitude_of(self, key: str) -> str:
-        """The field that goes with a latitude's field, if there is one."""
-        partner = key.replace("lat", "lon")
-        return partner if "lat" in key and partner in self.fields else ""
 
     def shown_fields(self, values: Values) -> Iterator[tuple[Group, Field]]:
         return (

@@ -213,7 +213,7 @@ class Inputs:
 
     def _refuse_sever(self, key: str) -> None:
         """E or W beside it shows that the letters are English."""
-        longitude = self.values.get(self.form.longitude_of(key), "").upper()
+        longitude = self.values.get(self._fields[key].longitude, "").upper()
         if re.search(r"^S|S$", self.text(key)) and not re.search("[EW]", longitude):
             (south, north), _longitudes = HOME
             if current_language() != "en" or south < -self.angle(key, "NS") < north:
@@ -370,7 +370,7 @@ class Inputs:
 
 def position_changes(form: Form, values: Values, key: str) -> dict[str, str]:
     """Where a latitude's field holds a whole position: its two halves, each in its own field."""
-    partner = form.longitude_of(key)
+    partner = form.fields[key].longitude
     position = split_position(values[key], values[ANGLES]) if partner else None
     return dict(zip((key, partner), position, strict=True)) if position else {}
 

@@ -11,7 +11,7 @@ from geocore.base.points import PointList, with_column
 from geocore.datums.pole import DatedPole, dated_pole
 from geocore.formats.layouts import GEOCENTRIC
 from geocore.formats.tables.directions import read_directions
-from geocore.forms.form import Field, Group, Values
+from geocore.forms.form import Field, Flag, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import GRS80
@@ -284,6 +284,10 @@ def _run(inputs: Inputs) -> Report:
     )
 
 
+_NO_OPTIONS = (
+    "The options for reading lists do not apply to --directions. Name its columns and their unit "
+    "in a header, as in: id Φ[gon] Λ[gon] A[gon]"
+)
 TASK = Task(
     N_("Polar motion"),
     N_("Between the conventional (CT) and the instantaneous (IT) terrestrial system."),
@@ -336,6 +340,7 @@ TASK = Task(
                     N_("Further directions"),
                     "lines",
                     hint=N_("id Φ Λ A, a row for each"),
+                    flag=Flag(if_read=_NO_OPTIONS),
                 ),
             ],
         ),

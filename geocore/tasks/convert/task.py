@@ -20,9 +20,13 @@ from geocore.formats.layouts import Layout
 from geocore.formats.writers.columns import texts_of
 from geocore.formats.writers.tables import delimited
 from geocore.forms.form import (
+    ARGUMENT,
+    FROM,
     READ_OPTIONS,
+    TO,
     Condition,
     Field,
+    Flag,
     Group,
     Values,
     always,
@@ -318,10 +322,19 @@ TASK = Task(
                     choices=_SYSTEMS,
                     shows_names=True,
                     shown=_is_named,
+                    flag=FROM,
                 ),
                 system_choice.zone_field("source", _is_named),
                 system_choice.origin_field("source", _is_named),
-                Field("target", N_("To"), "choice", "sk-jtsk", choices=_SYSTEMS, shows_names=True),
+                Field(
+                    "target",
+                    N_("To"),
+                    "choice",
+                    "sk-jtsk",
+                    choices=_SYSTEMS,
+                    shows_names=True,
+                    flag=TO,
+                ),
                 system_choice.zone_field("target", always),
                 system_choice.epoch_field(
                     either(
@@ -355,13 +368,17 @@ TASK = Task(
                     _LIST,
                     hint=N_("id, then the coordinates"),
                     shown=A_LIST,
+                    flag=ARGUMENT,
                 ),
             ],
         ),
         Group(
             N_("Heights and velocities"),
             [
-                system_choice.heights_field("source", N_("Given heights"), _is_named),
+                replace(
+                    system_choice.heights_field("source", N_("Given heights"), _is_named),
+                    flag=Flag(answers="points.heights"),
+                ),
                 system_choice.heights_field("target", N_("Heights of the result"), always, "local"),
                 system_choice.geoid_field(always),
                 Field(

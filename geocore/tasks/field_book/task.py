@@ -6,12 +6,13 @@ from dataclasses import replace
 from geocore.base.i18n import N_, _
 from geocore.formats.writers.choices import write_list
 from geocore.formats.writers.measurements import as_table
-from geocore.forms.form import Download, Field, Group, Values, selected
+from geocore.forms.form import ANGLES, ARGUMENT, Download, Field, Group, Values, selected
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports.model import NextStep, Report
 from geocore.survey.books.book import ComputedBook, compute_book
 from geocore.survey.books.checks import Limits
+from geocore.tasks import find_task
 from geocore.tasks.field_book.report import BookReport
 from geocore.tasks.parts import common, site, site_example, verdicts
 
@@ -24,9 +25,6 @@ _LIMITS = {
     "growth": "traverse_growth",
     "constant": "traverse_constant",
 }
-# What the network's form has too, under the same keys.
-_SHARED = ("points", "system", "observed_in", "refraction", "site_height", "suffixes", "centring")
-_SHARED_STARTS = ("own_", "system_", "sigma_", "tolerance", "place", "author", "angles")
 
 
 def _is_projected(values: Values) -> bool:
@@ -51,11 +49,8 @@ def _as_table(inputs: Inputs, book: ComputedBook) -> dict[str, str]:
 
 
 def _as_network(inputs: Inputs) -> dict[str, str]:
-    values = {
-        key: text
-        for key, text in inputs.values.items()
-        if key.partition(".")[0] in _SHARED or key.startswith(_SHARED_STARTS)
-    }
+    shared = {ANGLES, *find_task("network").fields} - {"follow"}
+    values = {key: text for key, text in inputs.values.items() if key.partition(".")[0] in shared}
     frame = "flat" if inputs.flag("reduced") else "auto"
     return values | {"observations": inputs.lines("book"), "frame": frame}
 
@@ -101,6 +96,7 @@ TASK = Task(
                     "lines",
                     site_example.BOOK,
                     hint=N_("An instrument's file, MAPA2 or a table"),
+                    flag=ARGUMENT,
                 ),
                 site.unit_field("book"),
                 Field(
@@ -109,6 +105,7 @@ TASK = Task(
                     "points",
                     site_example.KNOWN,
                     hint=N_("id, then the coordinates"),
+                    flag=ARGUMENT,
                 ),
                 *site.system_fields(),
             ],

@@ -17,7 +17,7 @@ from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import System, all_systems, find_system, listed_systems
 from geocore.formats.layouts import Layout
 from geocore.formats.stored.keys import TINSHIFT_NAME, load_key
-from geocore.forms.form import Download, Field, Group, both, typed, when
+from geocore.forms.form import ARGUMENT, FROM, TO, Download, Field, Flag, Group, both, typed, when
 from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
@@ -241,6 +241,7 @@ TASK = Task(
                     "points",
                     PAPER_GNSS,
                     hint=N_("id, then X Y Z or φ λ h"),
+                    flag=Flag(is_argument=True, reads="pole"),
                 ),
                 Field(
                     "source",
@@ -250,6 +251,7 @@ TASK = Task(
                     choices=_SOURCES,
                     span=3,
                     shown=typed("gnss"),
+                    flag=FROM,
                 ),
                 Field(
                     "key_from",
@@ -262,6 +264,7 @@ TASK = Task(
                         "job": N_("A key of the job"),
                     },
                     span=3,
+                    flag=None,
                 ),
                 system_choice.origin_field("source", typed("gnss")),
                 system_choice.epoch_field(
@@ -285,7 +288,7 @@ TASK = Task(
                     "local",
                     "grid",
                 ),
-                Field("key", N_("Saved key"), "lines", shown=when("key_from", "saved")),
+                Field("key", N_("Saved key"), "lines", shown=when("key_from", "saved"), flag=None),
                 Field("job_key", N_("Key of the job"), "job_key", shown=when("key_from", "job")),
             ],
         ),
@@ -298,6 +301,7 @@ TASK = Task(
                     "points",
                     PAPER_CONTROL,
                     hint=N_("id Y X H; a dash if unknown"),
+                    flag=ARGUMENT,
                 ),
                 Field("exclude", N_("Control in use"), "switches"),
                 Field(
@@ -342,6 +346,7 @@ TASK = Task(
                     choices=_TARGETS,
                     shown=typed("control"),
                     span=3,
+                    flag=TO,
                 ),
                 system_choice.zone_field("target", typed("control")),
                 system_choice.heights_field(
@@ -383,7 +388,7 @@ TASK = Task(
     examples={N_("A well-controlled site"): WELL_CONTROLLED},
     downloads={
         "key": Download(N_("Key with its corrections"), "geocore-key.json"),
-        "pipeline": Download(N_("PROJ pipeline"), "geocore-pipeline.txt"),
+        "pipeline": Download(N_("PROJ pipeline"), "geocore-pipeline.txt", names="tinshift"),
         "tinshift": Download(N_("Triangles for the PROJ pipeline"), TINSHIFT_NAME),
     },
 )

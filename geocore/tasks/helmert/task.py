@@ -16,7 +16,7 @@ from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
 from geocore.datums.plane_key import PlaneKey
 from geocore.datums.workings import KEY, show_plane_similarity, take_key
 from geocore.formats.layouts import LEFT_HANDED
-from geocore.forms.form import Condition, Field, Group, always, both, either, typed, when
+from geocore.forms.form import ARGUMENT, Condition, Field, Group, always, both, either, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.keys.cartesian_fit import (
@@ -289,7 +289,14 @@ TASK = Task(
                 Field(
                     "parameters", N_("Parameters"), "choice", default="7", choices=_KINDS, span=3
                 ),
-                Field("source", N_("Source points"), "points", _LOCAL, hint=N_("id X Y Z")),
+                Field(
+                    "source",
+                    N_("Source points"),
+                    "points",
+                    _LOCAL,
+                    hint=N_("id X Y Z"),
+                    flag=ARGUMENT,
+                ),
                 Field(
                     "target",
                     N_("Target points"),
@@ -297,6 +304,7 @@ TASK = Task(
                     _GEOCENTRIC,
                     hint=N_("id X Y Z"),
                     shown=_ESTIMATE,
+                    flag=ARGUMENT,
                 ),
                 *lists.system_fields("source", N_("The source is in"), typed("source")),
                 *lists.system_fields(

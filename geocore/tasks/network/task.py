@@ -6,7 +6,17 @@ from typing import Any
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.datums.systems import still_systems
-from geocore.forms.form import ANGLES, Download, Field, Group, Values, both, selected, when
+from geocore.forms.form import (
+    ANGLES,
+    ARGUMENT,
+    Download,
+    Field,
+    Group,
+    Values,
+    both,
+    selected,
+    when,
+)
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.plane_axes import AXES
@@ -101,6 +111,7 @@ TASK = Task(
                     "lines",
                     site_example.NETWORK_BOOK,
                     hint=N_("A field book, a table, or a file of GNU Gama"),
+                    flag=ARGUMENT,
                 ),
                 site.unit_field("observations"),
                 Field(
@@ -110,6 +121,7 @@ TASK = Task(
                     site_example.KNOWN,
                     hint=N_("id, then the coordinates"),
                     shown=_is_own,
+                    flag=ARGUMENT,
                 ),
                 *site.system_fields(_SYSTEMS, _is_own),
                 Field(

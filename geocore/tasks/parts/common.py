@@ -25,10 +25,19 @@ ENTRY = Field(
     default="point",
     choices={"point": N_("One point"), "list": N_("A list")},
     span=3,
+    flag=None,
+    with_a_list="list",
 )
 ONE_POINT, A_LIST = when("entry", "point"), when("entry", "list")
 ASTRONOMICAL_FIELDS = (
-    Field("astro_lat", N_("Astronomical latitude Φ"), "angle", "48°44′04.2″", span=3),
+    Field(
+        "astro_lat",
+        N_("Astronomical latitude Φ"),
+        "angle",
+        "48°44′04.2″",
+        span=3,
+        longitude="astro_lon",
+    ),
     Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
 )
 FOLLOW = Group(

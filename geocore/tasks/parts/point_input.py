@@ -44,7 +44,15 @@ def height_label(suffix: str, values: Values) -> str:
 
 def geodetic_fields(suffix: str, example: Sequence[str | None], shown: Condition) -> list[Field]:
     return [
-        Field(f"lat{suffix}", N_("Latitude φ"), "angle", example[0], span=3, shown=shown),
+        Field(
+            f"lat{suffix}",
+            N_("Latitude φ"),
+            "angle",
+            example[0],
+            span=3,
+            shown=shown,
+            longitude=f"lon{suffix}",
+        ),
         Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
         Field(
             f"h{suffix}",

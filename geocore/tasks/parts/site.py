@@ -15,7 +15,7 @@ from geocore.formats.layouts import Layout
 from geocore.formats.measurement_reading import MeasurementsRead, read_measurements
 from geocore.formats.readers import format_of
 from geocore.formats.tables.deflections import read_deflections
-from geocore.forms.form import Condition, Field, always, both, typed, when
+from geocore.forms.form import ANY_SYSTEM, Condition, Field, Flag, always, both, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.survey.measurements import Instrument
 from geocore.survey.sites import KNOWN_SIGMA
@@ -43,6 +43,7 @@ def system_fields(systems: Mapping[str, str] = PLANES, shown: Condition = always
             choices=choices,
             shown=shown,
             shows_names=True,
+            flag=ANY_SYSTEM,
         ),
         system_choice.zone_field("system", shown),
         *(
@@ -63,6 +64,7 @@ def unit_field(key: str) -> Field:
         choices=choices,
         span=3,
         shown=lambda values: title_of(values[key]) in ("", "RW5"),
+        flag=Flag(reads="angles"),
     )
 
 

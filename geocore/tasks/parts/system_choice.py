@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import cast
 
 from geocore.base.errors import GeocoreError, excerpt
@@ -12,7 +13,7 @@ from geocore.datums.proj_strings import ELLIPSOIDS
 from geocore.datums.sources import ORIGINS, Origin, is_on_wgs84, with_origin
 from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import System, all_systems, find_system, still_systems
-from geocore.forms.form import Condition, Field, Group, Values, both, when
+from geocore.forms.form import ANY_SYSTEM, Condition, Field, Flag, Group, Values, both, when
 from geocore.forms.inputs import Inputs
 
 MORE_SYSTEMS = {"zone": N_("Any UTM zone"), "own": N_("Your own system")}
@@ -30,6 +31,7 @@ _ANGLES = {
     "own_second_parallel": "lat_2",
 }
 _NUMBERS = {"own_scale": "k_0", "own_east": "x_0", "own_north": "y_0"}
+_IDLE_EPOCH = "--epoch has no effect with no ITRF. Drop it, or name one, as in --from itrf2020."
 
 
 def zone_field(key: str, shown: Condition) -> Field:
@@ -39,6 +41,7 @@ def zone_field(key: str, shown: Condition) -> Field:
         "text",
         hint=N_("As 32, 56s in the south, or EPSG:32756"),
         shown=both(shown, when(key, "zone")),
+        flag=None,
     )
 
 
@@ -69,7 +72,15 @@ def own_system_group(shown: Condition) -> Group:
         ),
         Field("own_scale", N_("Scale"), "number", default="1", span=3, shown=typed),
         Field("own_lon", N_("Central meridian"), "angle", span=3, shown=typed),
-        Field("own_lat", N_("Latitude of origin"), "angle", default="0", span=3, shown=typed),
+        Field(
+            "own_lat",
+            N_("Latitude of origin"),
+            "angle",
+            default="0",
+            span=3,
+            shown=typed,
+            longitude="own_lon",
+        ),
         Field("own_first_parallel", N_("First parallel"), "angle", span=3, shown=cone),
         Field("own_second_parallel", N_("Second parallel"), "angle", span=3, shown=cone),
         Field(
@@ -86,7 +97,8 @@ def own_system_group(shown: Condition) -> Group:
             shown=typed,
         ),
     ]
-    return Group(N_("Your own system"), fields, shown)
+    # A command names its own system outright.
+    return Group(N_("Your own system"), [replace(each, flag=None) for each in fields], shown)
 
 
 def _own_definition(inputs: Inputs) -> str:
@@ -190,6 +202,7 @@ def epoch_field(shown: Condition) -> Field:
         "text",
         hint=N_("A date or a decimal year. If empty, each row's own time"),
         shown=shown,
+        flag=Flag(if_idle=_IDLE_EPOCH),
     )
 
 
@@ -232,7 +245,16 @@ def any_system_fields(
     named = {name: each.title for name, each in still_systems().items()}
     choices = {**bare, **named, "other": N_("Another, by its name")}
     return [
-        Field(key, label, "choice", default=usual, choices=choices, span=3, shown=shown),
+        Field(
+            key,
+            label,
+            "choice",
+            default=usual,
+            choices=choices,
+            span=3,
+            shown=shown,
+            flag=ANY_SYSTEM,
+        ),
         Field(
             f"{key}_name",
             N_("Its name"),
@@ -240,6 +262,7 @@ def any_system_fields(
             hint=N_("Such as utm32, etrs89/bpv, itrf2020@2026.9, or a PROJ string"),
             span=3,
             shown=both(shown, when(key, "other")),
+            flag=None,
         ),
     ]
 

@@ -39,11 +39,12 @@ ORIGIN = Field(
     choices=_ORIGINS,
     shown=BY_DEVICE,
     hint=N_("A phone gives ITRF, and an RTK network ETRS89. They are a metre apart"),
+    flag=None,
 )
 CONTROLS = Group(
     "",
     [
-        Field("sought", N_("Point to find"), "offered", shown=BY_DEVICE),
+        Field("sought", N_("Point to find"), "offered", shown=BY_DEVICE, flag=None),
         Field("tracking", "", "tracking", shown=BY_DEVICE),
     ],
     in_result=True,

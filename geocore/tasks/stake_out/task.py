@@ -2,7 +2,7 @@
 
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_
-from geocore.forms.form import Field, Group, when
+from geocore.forms.form import ARGUMENT, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports.model import (
@@ -51,7 +51,12 @@ TASK = Task(
             "",
             [
                 Field(
-                    "guide", N_("Stake out with"), "choice", default="instrument", choices=_GUIDES
+                    "guide",
+                    N_("Stake out with"),
+                    "choice",
+                    default="instrument",
+                    choices=_GUIDES,
+                    flag=None,
                 ),
                 Field(
                     "points",
@@ -59,6 +64,7 @@ TASK = Task(
                     "points",
                     site_example.KNOWN + "\n4001 421080.400 1239498.700 309.100",
                     hint=N_("id, then the coordinates"),
+                    flag=ARGUMENT,
                 ),
                 *site.system_fields(),
                 Field("station", N_("Station"), "text", "4001", span=3, shown=_BY_INSTRUMENT),
@@ -70,6 +76,7 @@ TASK = Task(
                     site_example.DESIGN,
                     hint=N_("If empty, the other known points"),
                     shown=_BY_INSTRUMENT,
+                    flag=ARGUMENT,
                 ),
                 finding.ORIGIN,
             ],
