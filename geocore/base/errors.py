@@ -1,6 +1,7 @@
 """What geocore raises and warns with."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 
@@ -77,3 +78,8 @@ def left_empty(label: str, field: str | None = None) -> GeocoreError:
 
 def not_above_zero(label: str, text: str, field: str) -> GeocoreError:
     return GeocoreError(_("“{label}” must be above 0, not {text}.", label=label, text=text), field)
+
+
+def printable(text: str) -> str:
+    """A file's ids must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)

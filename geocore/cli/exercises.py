@@ -10,12 +10,12 @@ import click
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import LANGUAGES, _, speaking
 from geocore.cli.files import write_files
-from geocore.cli.task_commands import RENAMED, flag_of
+from geocore.cli.task_commands import flag_of
 from geocore.formats.stored import assignments
 from geocore.formats.stored.assignments import Assignment, dump_assignment
 from geocore.reports.model import Fact, Facts, Paragraph, Report, Section
 from geocore.reports.plain import report_text
-from geocore.tasks import find_task
+from geocore.tasks import COMMAND_NAMES, find_task
 from geocore.tasks.classroom import assigning, handouts
 from geocore.tasks.classroom.catalogue import EXERCISES
 from geocore.tasks.classroom.sheet import Sheet, sheet_of
@@ -28,7 +28,7 @@ def _assignment(task: str, settings: dict[str, str | None]) -> Assignment:
             flag = "--" + next(iter(chosen)).replace("_", "-")
             raise GeocoreError(f"{flag} has no effect with a link, which sets it. Drop it.")
         return assigning.open_assignment(task)
-    name = next((route for route, other in RENAMED.items() if task == other), task)
+    name = next((route for route, other in COMMAND_NAMES.items() if task == other), task)
     usual = assigning.usual_assignment(name)
     if "ellipsoid" in chosen and not EXERCISES[name].on_ellipsoid:
         raise GeocoreError(f"--ellipsoid has no effect on the exercise {name}. Drop it.")

@@ -1,50 +1,40 @@
 """The `geocore` command: a subcommand for each task, and a few of its own."""
 
-import json
+import pkgutil
 import sys
 from pathlib import Path
-from typing import Any
 
 import click
 
-from geocore.base.angles import ANGLE_UNITS
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import speaking
-from geocore.cli.files import read_file
-from geocore.cli.task_commands import (
-    RENAMED,
-    output_options,
-    refuse_idle,
-    run_task,
-    task_command,
-)
-from geocore.datums.sources import ORIGINS
-from geocore.datums.systems import listed_systems
-from geocore.formats.options import LIST_HEIGHTS
-from geocore.forms.form import READ_OPTIONS
-from geocore.reports.plain import printable
-from geocore.tasks import JOB_ROUTE, ROUTES, find_task
+from geocore.base.errors import GeocoreError, printable
+from geocore.tasks import COMMAND_NAMES, ROUTES
 from geocore.version import __version__
 
+_OWN_COMMANDS = {
+    "exercise": "geocore.cli.exercises:exercise",
+    "apply": "geocore.cli.own_commands:apply",
+    "open": "geocore.cli.own_commands:open_project",
+    "systems": "geocore.cli.own_commands:systems",
+}
 REFUSED = 2
 
 
 class _Commands(click.Group):
-    """Builds a task's command only when it is asked for."""
+    """Imports a command only when it is asked for, so that each loads only what it needs."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        tasks = (RENAMED.get(route, route) for route in ROUTES)
-        return [*tasks, "exercise", *super().list_commands(ctx)]
+        return [*(COMMAND_NAMES.get(route, route) for route in ROUTES), *_OWN_COMMANDS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name == "exercise":
-            from geocore.cli.exercises import exercise
-
-            return exercise
+        if cmd_name in _OWN_COMMANDS:
+            command: click.Command = pkgutil.resolve_name(_OWN_COMMANDS[cmd_name])
+            return command
         for route in ROUTES:
-            if cmd_name in (route, RENAMED.get(route)):
+            if cmd_name in (route, COMMAND_NAMES.get(route)):
+                from geocore.cli.task_commands import task_command
+
                 return task_command(route)
-        return super().get_command(ctx, cmd_name)
+        return None
 
 
 @click.group(
@@ -58,89 +48,6 @@ def geocore() -> None:
     Exit status: 0 when all went well, 1 where some rows could not be done or wait for an answer,
     2 for a refusal, 3 for a result that failed its checks.
     """
-
-
-@geocore.command()
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def systems(as_json: bool) -> None:
-    """List the coordinate systems."""
-    rows = [
-        {
-            "name": system.name,
-            "title": system.title,
-            "columns": system.columns,
-            "height": system.height,
-            "epsg": system.epsg,
-            "tied_to": system.lineage[-1].name,
-        }
-        for system in listed_systems().values()
-    ]
-    if as_json:
-        click.echo(json.dumps({"systems": rows}))
-        return
-    line = "{:<14}{:<13}{:<9}{:<24}{}".format
-    click.echo(line("Name", "Columns", "Tied to", "EPSG", "Title"))
-    for system in listed_systems().values():
-        columns, codes = ", ".join(system.columns), ", ".join(map(str, system.epsg))
-        click.echo(line(system.name, columns, system.lineage[-1].name, codes, system.title))
-
-
-@geocore.command(params=output_options())
-@click.argument("key_file")
-@click.argument("gnss_file")
-@click.option(
-    "--from",
-    "source",
-    default="auto",
-    help="System of the GNSS points.  [default: ETRS89, form detected]",
-)
-@click.option("--origin", type=click.Choice(list(ORIGINS)), help="Of points in WGS 84.")
-@click.option("--gnss-heights", type=click.Choice(list(LIST_HEIGHTS)), help="What they count from.")
-@click.option("--gnss-columns", help="Their names in order, such as id,lat,lon,h.")
-@click.option("--gnss-angles", type=click.Choice(list(ANGLE_UNITS)), help="Of those with no mark.")
-@click.option("--gnss-pole", "--pole", help="The height of the pole, to take off, in metres.")
-@click.option("--gnss-confirmed", type=click.Choice(["yes"]), help="The list is right as read.")
-@click.option("--epoch", default="", help="Of points in an ITRF: a date or a decimal year.")
-def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any) -> int:
-    """Transform GNSS points with a key that `fit --save-key` wrote."""
-    files = {"key": read_file(key_file), "gnss": read_file(gnss_file)}
-    values = {
-        "key_from": "saved",
-        "source": source,
-        "epoch": epoch,
-        "origin": output["origin"] or "",
-    }
-    values |= {f"gnss.{name}": output.get(f"gnss_{name}") or "" for name in READ_OPTIONS}
-    refuse_idle(find_task("gnss-to-sjtsk"), values, ["epoch"] * bool(epoch))
-    return run_task("gnss-to-sjtsk", values, files, output)
-
-
-@geocore.command("open", params=output_options())
-@click.argument("project")
-def open_project(project: str, **output: Any) -> int:
-    """Compute a project file, a job file or a link, from the page."""
-    # Here, so that every other command starts without them.
-    from geocore.jobs.files import open_link, open_stored
-    from geocore.tasks.job.calculations import recomputed
-    from geocore.tasks.job.report import WHOLE_JOB, heading_of
-    from geocore.tasks.job.review import outdated_findings, reviewed
-
-    if "?x=" in project:
-        raise GeocoreError("This link is an exercise. Open it with `geocore exercise LINK`.")
-    opened, job = open_link(project) if "?w=" in project else open_stored(read_file(project))
-    if opened:
-        with speaking(output["language"]):
-            job = job and reviewed(job)
-        return run_task(opened.task, opened.values, {}, output, job)
-    assert job
-    with speaking(output["language"]):
-        job = reviewed(job)
-        changes = list(outdated_findings(job, is_recomputed=True))
-        job, failures = recomputed(job, everything=True)
-    for failure in failures:
-        click.echo(printable(failure), err=True)
-    status = run_task(JOB_ROUTE, heading_of(job), {}, output, job, WHOLE_JOB, changes)
-    return max(status, bool(failures or changes))
 
 
 def main(arguments: list[str] | None = None) -> int:

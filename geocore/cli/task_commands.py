@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from geocore.base.angles import ANGLE_UNITS
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, printable
 from geocore.base.findings import Finding
 from geocore.base.i18n import LANGUAGES, N_, _, speaking
 from geocore.base.points import Problem
@@ -24,10 +24,9 @@ from geocore.forms.outputs import ALL_TABLES, Unasked, make_file
 from geocore.forms.task import Task
 from geocore.jobs.job import Job
 from geocore.reports.model import Report
-from geocore.reports.plain import printable, report_data, report_text
-from geocore.tasks import find_task
+from geocore.reports.plain import report_data, report_text
+from geocore.tasks import COMMAND_NAMES, find_task
 
-RENAMED = {"gnss-to-sjtsk": "fit"}
 _OF_THE_PAGE = ("job_point", "job_key", "slider", "locate", "tracking")
 _HEAD = 20_000
 _READ_HELP = {
@@ -235,7 +234,7 @@ def task_command(route: str) -> click.Command:
         ),
     ]
     return click.Command(
-        RENAMED.get(route, route),
+        COMMAND_NAMES.get(route, route),
         callback=run,
         params=parameters,
         help=task.summary,

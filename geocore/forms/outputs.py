@@ -14,7 +14,6 @@ from geocore.formats.writers.columns import FAILED
 from geocore.formats.writers.tables import delimited
 from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
-from geocore.reports import html
 from geocore.reports.cells import report_rows
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from geocore.reports.point_tables import point_table
@@ -131,6 +130,9 @@ def make_file(
         heading = [
             (field.title(inputs.values), inputs.text(field.key)) for field in PROTOCOL_GROUP.fields
         ]
+        # Jinja is slow to import, and only a protocol needs it.
+        from geocore.reports import html
+
         page = html.protocol(
             _(inputs.form.title), report, inputs_section(inputs), angle_unit, heading, with_working
         )

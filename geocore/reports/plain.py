@@ -1,13 +1,13 @@
 """Reports for a terminal, and as JSON."""
 
 import math
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from geocore.base.errors import printable
 from geocore.base.questions import Question
 from geocore.reports.model import (
     Block,
@@ -23,11 +23,6 @@ from geocore.reports.model import (
 )
 from geocore.reports.values import format_column, format_value, unit_symbol
 from geocore.reports.workings import text_lines
-
-
-def printable(text: str) -> str:
-    """A file's ids must not be able to steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 def _aligned(columns: list[list[str]], numeric: Sequence[bool]) -> Iterator[str]:

@@ -5,10 +5,13 @@ The page and the command line are both built from these. To add a task, write a 
 """
 
 import importlib
+from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
-from geocore.forms.task import Task
+
+if TYPE_CHECKING:
+    from geocore.forms.task import Task
 
 # Route and short title. The module is the route with underscores, imported when first opened.
 ROUTES = {
@@ -25,6 +28,8 @@ ROUTES = {
     "network": N_("Network"),
     "stake-out": N_("Stake-out"),
 }
+# Where the command has another name than the route.
+COMMAND_NAMES = {"gnss-to-sjtsk": "fit"}
 # The job's own page, whose form adds points to it.
 JOB_ROUTE = "job"
 # Pages that are no calculation, and so no command of their own. They are in `classroom`.
@@ -45,7 +50,7 @@ PURPOSES = {
 }
 
 
-def find_task(route: str) -> Task:
+def find_task(route: str) -> "Task":
     if route in CLASSROOM_ROUTES:
         return importlib.import_module(f"{__name__}.classroom.{route}").TASK
     if route not in (*ROUTES, JOB_ROUTE):

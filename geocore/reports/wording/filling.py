@@ -44,7 +44,16 @@ def filled(sentence: str, finding: Finding, **more: str) -> str:
         for name, value in finding.numbers.items()
     }
     named = {"points": listing(ids), "point": ids[0], "other": ids[-1]}
-    return _(
-        sentence,
-        **named | {"names": listing(names_of(finding))} | numbers | {**finding.words} | more,
-    )
+    # A key's finding may name a million points, and none of them has a kind.
+    named["names"] = listing(names_of(finding) if finding.kinds else ids)
+    return _(sentence, **named | numbers | {**finding.words} | more)
+
+
+def spelt(sentence: str, **formats: str) -> Wording:
+    """For placeholders that spell a number their own way, as `offset="{above:+.1f}"` does."""
+
+    def wording(finding: Finding) -> str:
+        words = {name: each.format_map(finding.numbers) for name, each in formats.items()}
+        return filled(sentence, finding, **words)
+
+    return wording
