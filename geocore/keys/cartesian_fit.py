@@ -11,7 +11,7 @@ from geocore.base.arguments import as_switch, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.covariances import turned
 from geocore.base.errors import GeocoreError, not_a_choice
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, remark
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList, has_heights, ids_where, name_points, without_heights
 from geocore.datums.helmert import MIRROR, Convention, Helmert, Model
@@ -239,14 +239,10 @@ def _filled(problem: SimilarityProblem, whole: Mask) -> SimilarityProblem:
 
 
 def _small_angle_doubt(loss: float) -> list[Finding]:
-    message = _(
-        "The small-angle matrix differs from the exact one by {loss} m here. Choose the exact "
-        "model.",
-        loss=f"{loss:.4f}",
-    )
+    doubt = finding("small-angle", numbers={"loss": loss})
     if loss > _SMALL_ANGLE_ERROR:
-        raise GeocoreError(message, "model")
-    return [Finding("small-angle", message, numbers={"loss": loss})] if loss > 1e-4 else []
+        raise doubt.as_refusal("model")
+    return [doubt] if loss > 1e-4 else []
 
 
 def _check_match(ids: list[str], source: Array, target: Array, parameters: int) -> list[Finding]:
@@ -264,15 +260,9 @@ def _check_match(ids: list[str], source: Array, target: Array, parameters: int) 
 
 
 def _scale_doubt(scale: float) -> list[Finding]:
-    message = _(
-        "The lists differ in size by the factor {scale}. Check their units and ids.",
-        scale=f"{scale:.6f}",
-    )
-    return (
-        []
-        if abs(scale - 1) < 1e-3
-        else [Finding("scale", message, numbers={"ppm": (scale - 1) * 1e6})]
-    )
+    if abs(scale - 1) < 1e-3:
+        return []
+    return [finding("scale.lists", numbers={"ppm": (scale - 1) * 1e6})]
 
 
 def fit_plane(
@@ -310,17 +300,10 @@ def _height_shift(
     if len(rises) and np.abs(rises).max() <= tolerance:
         return 0.0, []
     if len(rises) and np.abs(rises - rises.mean()).max() <= tolerance:
-        message = _(
-            "Heights were shifted by {shift} m, as the common points ({count}) show.",
-            shift=f"{rises.mean():+.3f}",
-            count=len(rises),
-        )
-        return float(rises.mean()), [remark("heights-shifted", message)]
-    message = _(
-        "No one shift takes the first list's heights to the second's, so the result has none. "
-        "Check them, or choose a key in space."
-    )
-    return np.nan, [Finding("no-heights", message, part="height")]
+        words = {"shift": f"{rises.mean():+.3f}", "count": str(len(rises))}
+        told = finding("heights-shifted.plane", level="good", remark=True, words=words)
+        return float(rises.mean()), [told]
+    return np.nan, [finding("no-heights.plane", part="height")]
 
 
 def _fit_in_plane(
@@ -340,7 +323,7 @@ def _fit_in_plane(
         source.coordinates[pairing.source_rows, :2],
         target.coordinates[pairing.target_rows, :2],
     )
-    ids = [pairing.ids[row] for row in np.flatnonzero(pairing.included)]
+    ids = ids_where(pairing.ids, pairing.included)
     screening.refuse_coincident(ids, first[pairing.included], "source")
     screening.refuse_coincident(ids, given[pairing.included], "target")
     findings = [*pairing.findings, *weights.findings]
@@ -384,13 +367,13 @@ def _fit_in_plane(
     examined = Examination(
         pairing, source.ids, given, weights.given, adjustment, design, moved, refit
     )
-    ids, rows = examined.sound
+    sound, rows = examined.sound
     _refuse_plane_mismatch(
-        ids, first[rows], given[rows], refit(examined.culprits)[0].residuals[rows], affine
+        sound, first[rows], given[rows], refit(examined.culprits)[0].residuals[rows], affine
     )
     determinant = float(np.linalg.det(key.matrix))
     if (determinant < 0) != mirrored:
-        findings.append(Finding("mirrored", str(handedness.mirror_error()), "bad"))
+        findings.append(handedness.MIRRORED)
     elif not affine:
         findings += handedness.judge_in_plane(
             first[rows] * flip,

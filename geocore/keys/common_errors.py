@@ -3,8 +3,7 @@
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.findings import Finding
-from geocore.base.i18n import _
+from geocore.base.findings import Finding, finding
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System
 from geocore.keys.height_ties import QUASIGEOID_RANGE, USUAL_QUASIGEOID
@@ -26,43 +25,17 @@ def shared_error_findings(
     official: System, target: System, aside: float, above: float, bare_quasigeoid: bool
 ) -> list[Finding]:
     """With a `bare_quasigeoid`, heights rest on the GNSS points being in ETRS89."""
-    findings, numbers = [], {"aside": aside}
-    if (
-        aside < NOT_IN_ETRS89
-        and abs(above - USUAL_QUASIGEOID) < QUASIGEOID_RANGE
-        and not bare_quasigeoid
-    ):
-        message = _(
-            "The control's heights are {offset} m above Bpv, so they look ellipsoidal, and H "
-            "will be too. Check them.",
-            offset=f"{above:.0f}",
-        )
-        findings.append(
-            Finding("control-heights-ellipsoidal", message, "bad", (), "height", {"above": above})
-        )
-    elif aside < NOT_IN_ETRS89 and abs(above) > _OTHER_HEIGHTS and not bare_quasigeoid:
-        message = _(
-            "All control heights differ by {offset} m from the quasigeoid's, and H follows the "
-            "control. That is right for a local height system or an antenna height left in all "
-            "points; otherwise check them.",
-            offset=f"{above:+.1f}",
-        )
-        findings.append(
-            Finding("heights-off-bpv", message, "good", (), "height", {"above": above}, judged=True)
-        )
-    if aside >= NOT_IN_ETRS89 and official is target:
-        message = _(
-            "All control lies {offset} m or more from the official {system}. Either list may "
-            "be shifted, or the GNSS points are not in ETRS89.",
-            offset=f"{aside:.1f}",
-            system=target.name,
-        )
-        findings.append(Finding("off-official-chain", message, numbers=numbers))
-    if aside >= NOT_IN_ETRS89 and bare_quasigeoid:
-        message = _(
-            "The GNSS points lie {offset} m from the official transformation, so they are not in "
-            "ETRS89, and the quasigeoid cannot give their heights. Tie them to a benchmark.",
-            offset=f"{aside:.1f}",
-        )
-        findings.append(Finding("not-in-etrs89", message, "bad", part="height", numbers=numbers))
+    findings = []
+    if aside < NOT_IN_ETRS89 and not bare_quasigeoid:
+        numbers = {"above": above}
+        if abs(above - USUAL_QUASIGEOID) < QUASIGEOID_RANGE:
+            findings.append(finding("control-heights-ellipsoidal", (), "bad", "height", numbers))
+        elif abs(above) > _OTHER_HEIGHTS:
+            findings.append(finding("heights-off-bpv", (), "good", "height", numbers, judged=True))
+    elif aside >= NOT_IN_ETRS89:
+        numbers, words = {"aside": aside}, {"system": target.name}
+        if official is target:
+            findings.append(finding("off-official-chain", numbers=numbers, words=words))
+        if bare_quasigeoid:
+            findings.append(finding("not-in-etrs89", (), "bad", "height", numbers))
     return findings

@@ -5,17 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geocore.base.angles import ARCSECOND
-from geocore.base.arrays import Array, Mask, blockwise
+from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import ids_where, name_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
-from geocore.geometry.geocentric import cartesian_kernel
 from geocore.geometry.local_frames import local_axes
 from geocore.keys import screening
-from geocore.keys.gnss_points import projection_of, scale_doubts, through_key, within_area
+from geocore.keys.gnss_points import (
+    off_the_plane,
+    projection_of,
+    scale_doubts,
+    through_key,
+    within_area,
+)
 from geocore.keys.similarity import SimilarityFit, SimilarityProblem, best_rotation
 from geocore.projections.conformal import Projection
 
@@ -90,9 +95,6 @@ class Control:
         length, width = screening.spreads(self.gnss[self.levelled])[:2]
         return bool(width > 0.01 * length or self.levelled[self.included].all())
 
-    def _named(self, chosen: Mask) -> list[str]:
-        return [self.ids[row] for row in np.flatnonzero(chosen)]
-
     def screen(self) -> list[Finding]:
         """Refuses control that cannot carry a key; returns the findings about the rest."""
         if self.placed.sum() < 3:
@@ -103,7 +105,7 @@ class Control:
                 ),
                 "control",
             )
-        ids, plane = self._named(self.placed), self.given[self.placed, :2]
+        ids, plane = ids_where(self.ids, self.placed), self.given[self.placed, :2]
         if not within_area(self.system, plane).all():
             raise GeocoreError(
                 _(
@@ -114,7 +116,8 @@ class Control:
                 "control",
             )
         screening.refuse_coincident(ids, plane, "control")
-        screening.refuse_coincident(self._named(self.included), self.gnss[self.included], "gnss")
+        used = self.included
+        screening.refuse_coincident(ids_where(self.ids, used), self.gnss[used], "gnss")
         findings = screening.check_collinear(ids, plane, "control")
         screening.check_collinear(ids, self.gnss[self.placed], "gnss")
         return findings
@@ -122,27 +125,11 @@ class Control:
     def screen_heights(self) -> list[Finding]:
         """What the control's heights cannot do for heights that come from the key."""
         if not self.levelled.any():
-            message = _(
-                "No control point has both heights, so the key gives no heights. Take them from "
-                "the quasigeoid."
-            )
-            return [Finding("no-heights", message, "good", part="height")]
+            return [finding("no-heights", (), "good", "height")]
         if not self.fixes_tilt:
-            message = _(
-                "There are too few control heights to fix the tilt, so it is the national key's. "
-                "Heights are only shifted to fit."
-            )
-            return [Finding("tilt-not-fixed", message, part="height")]
+            return [finding("tilt-not-fixed", part="height")]
         if self.levelled.sum() == 3:
-            message = _(
-                "Nothing checks the heights: three fix the tilt exactly, so an error in one "
-                "passes into H unseen. Add a fourth."
-            )
-            return [
-                Finding(
-                    "three-heights", message, ids=ids_where(self.ids, self.levelled), part="height"
-                )
-            ]
+            return [finding("three-heights", ids_where(self.ids, self.levelled), part="height")]
         return []
 
     def problem(self) -> SimilarityProblem:
@@ -162,11 +149,7 @@ class Control:
         return np.where(np.isnan(self.given), guess, self.given)
 
     def _problem_at(self, plane: Array, projection: Projection) -> SimilarityProblem:
-        target = blockwise(
-            lambda y, x, h: cartesian_kernel(projection.ellipsoid, *projection._unproject(y, x), h),
-            plane,
-        )
-        frames = plane_frames(projection, plane)
+        target, frames = off_the_plane(plane, projection), plane_frames(projection, plane)
         sigmas = np.where(np.isfinite(self.given) & self.included[:, None], self.sigmas, np.inf)
         problem = SimilarityProblem(
             self.gnss, target, sigmas, frames, np.eye(7), None, self.correlations, self.weighted
@@ -183,7 +166,7 @@ class Control:
     def check_match(self, cleaned: SimilarityFit) -> list[Finding]:
         """Refuses a mirrored or unrelated pair of lists. `cleaned` is the fit without suspects."""
         rows = cleaned.problem.active & self.placed
-        ids, source, target = self._named(rows), self.gnss[rows], cleaned.problem.target[rows]
+        source, target = self.gnss[rows], cleaned.problem.target[rows]
         size = screening.spreads(target)[0]
         scale, up = best_rotation(source, target)[1], _up(source)
         # So few points, once suspects are gone, may fit a mirror by chance.
@@ -200,7 +183,7 @@ class Control:
         if np.sqrt((level**2).sum(axis=1).mean()) > max(_MISMATCH * size, 0.25) or abs(
             scale - 1
         ) > max(_MISMATCH, 0.25 / size):
-            raise screening.mismatch_error(ids, source, target, "control")
+            raise screening.mismatch_error(ids_where(self.ids, rows), source, target, "control")
         findings = []
         expected = self.national.forward(source)
         away = float(np.linalg.norm(expected - target, axis=1).min())
@@ -214,21 +197,11 @@ class Control:
             raise GeocoreError(message, "target")
         limit = _FAR_FROM_NATIONAL_KEY if self.system.is_krovak else _FAR_WITH_NO_KEY
         if away > limit:
-            message = _(
-                "The control lies {distance} m from where the national key puts these GNSS "
-                "points. Check that the lists are of the same place, and their systems.",
-                distance=f"{away:.0f}",
-            )
-            findings.append(Finding("far-from-national-key", message, numbers={"distance": away}))
+            findings.append(finding("far-from-national-key", numbers={"distance": away}))
         tilt = float(
             np.linalg.norm(cleaned.similarity.rotation @ up - self.national.rotation_matrix @ up)
         )
         if away <= limit and tilt > _STEEP_TILT and tilt * size > _TILT_MATTERS:
-            message = _(
-                "The key tilts the site by {tilt} mm per 100 m, far more than the quasigeoid "
-                "does. Look for a wrong height.",
-                tilt=f"{tilt * 1e5:.0f}",
-            )
-            findings.append(Finding("steep-tilt", message, part="height", numbers={"tilt": tilt}))
+            findings.append(finding("steep-tilt", part="height", numbers={"tilt": tilt}))
         estimate = cleaned.estimate("coordinate-frame")
         return findings + scale_doubts(estimate.key.scale_ppm, estimate.sigmas[6])

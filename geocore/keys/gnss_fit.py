@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from geocore.base.arguments import as_rows, as_switch, check_choice, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask, as_scalar
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances
+from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList, as_point_list, ids_where, name_points, without_heights
 from geocore.datums.helmert import Convention, Helmert
@@ -245,13 +245,12 @@ def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
         *of_key,
         *_check(model, lists, tolerances),
     ]
-    lasting = tuple(each for each in of_key if not (each.waits or each.remark))
     return GnssFit(
         key._in_grid(placed.points),
         placed.transformed,
         is_control,
         placed.extrapolated,
-        replace(key, _record=KeyRecord(model, tolerances, lasting)),
+        key._noting(of_key),
         quality,
         reliability,
         (*of_key, *placed.findings, *rough_point_findings(gnss, computed, tolerances)),
@@ -363,15 +362,9 @@ def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Findi
             model.heights, control.ids, tolerances.height, aside >= NOT_IN_ETRS89
         )
     elif (off := site.misses("height") > LARGE_MISS).any():
-        message = _(
-            "Heights differ from the control by up to {miss} m at {points}. Check them before "
-            "using H.",
-            miss=f"{site.misses('height')[off].max():.2f}",
-            points=name_points(control.ids, off),
-        )
-        findings.append(
-            Finding("large-residuals", message, ids=ids_where(control.ids, off), part="height")
-        )
+        words = {"miss": f"{site.misses('height')[off].max():.2f}"}
+        ids = ids_where(control.ids, off)
+        findings.append(finding("large-residuals.height", ids, part="height", words=words))
     return findings
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from geocore.base.arrays import Array, Mask, Triple, blockwise, stack
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points, without_heights
 from geocore.datums.conversion import convert_points, to_geographic
@@ -81,14 +81,9 @@ class GnssPoints:
         filled = geodetic.copy()
         if flat.any():
             filled[flat, 2] = assumed = usual_height if flat.all() else geodetic[~flat, 2].mean()
-            message = _(
-                "No GNSS height is given for {points}, so none is computed. The position "
-                "assumes h = {height} m.",
-                points=name_points(points.ids, flat),
-                height=f"{assumed:.0f}",
-            )
             if not waits:
-                findings.append(Finding("no-gnss-height", message, ids=ids_where(points.ids, flat)))
+                words = {"height": f"{assumed:.0f}"}
+                findings += naming("no-gnss-height", ids_where(points.ids, flat), words=words)
         return cls(
             geodetic,
             blockwise(lambda *row: cartesian_kernel(system.ellipsoid, *row), filled),
@@ -117,27 +112,15 @@ def _in_a_still_frame(
 
 def residual_doubts(ids: Sequence[str], residuals: Array) -> list[Finding]:
     """`residuals` are in Y and X."""
-    wide = np.hypot(*residuals.T) > LARGE_MISS
-    if not wide.any():
-        return []
-    message = _(
-        "Residuals are over {limit} m at {points}, too much for good control. Check both lists.",
-        limit=LARGE_MISS,
-        points=name_points(ids, wide),
-    )
-    return [Finding("large-residuals", message, ids=ids_where(ids, wide), part="position")]
+    wide = ids_where(ids, np.hypot(*residuals.T) > LARGE_MISS)
+    return naming("large-residuals", wide, part="position", words={"limit": str(LARGE_MISS)})
 
 
 def scale_doubts(scale_ppm: float, sigma_ppm: float = np.inf) -> list[Finding]:
     """A change of 100 to 1000 ppm is doubted only where it is significant."""
     if abs(scale_ppm) <= min(max(100, 3 * sigma_ppm), 1000):
         return []
-    message = _(
-        "The scale changes by {value} ppm, where good control gives a few tens at most. Look for "
-        "a wrong point.",
-        value=f"{scale_ppm:.0f}",
-    )
-    return [Finding("scale", message, part="position", numbers={"ppm": scale_ppm})]
+    return [finding("scale", part="position", numbers={"ppm": scale_ppm})]
 
 
 def projection_of(system: System) -> Projection:
@@ -169,3 +152,11 @@ def through_key(geocentric: Array, key: Helmert, projection: Projection) -> Arra
         return *projection._project(lat, lon), h
 
     return blockwise(kernel, geocentric)
+
+
+def off_the_plane(plane: Array, projection: Projection) -> Array:
+    """X, Y, Z on the projection's ellipsoid, of Y, X and the height above it."""
+    return blockwise(
+        lambda y, x, h: cartesian_kernel(projection.ellipsoid, *projection._unproject(y, x), h),
+        plane,
+    )

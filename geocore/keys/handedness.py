@@ -4,27 +4,20 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, Tolerances
-from geocore.base.i18n import _
-from geocore.base.numerals import millimetres
+from geocore.base.findings import Finding, Tolerances, finding
 from geocore.keys import screening
 from geocore.keys.level_frames import central_frame
-from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
+from geocore.keys.similarity import ROUNDING_NOISE, best_rotation, plane_similarity
 from geocore.statistics.distributions import f_limit
 
 # Lists that both know which way is up agree on it within this, in degrees.
 _SAME_UP = 1.0
 _TOLD_APART = 0.001
+MIRRORED = finding("mirrored", level="bad")
 
 
 def mirror_error() -> GeocoreError:
-    return GeocoreError(
-        _(
-            "One list is a mirror image of the other. Either two columns are swapped, or the "
-            "systems differ in handedness: correct the list, or change the handedness setting."
-        ),
-        "mirrored",
-    )
+    return MIRRORED.as_refusal("mirrored")
 
 
 def _fits_better(misfit: float, other: float, freedom: int) -> bool:
@@ -40,16 +33,7 @@ def _cannot_tell(offsets: Array, ids: tuple[str, ...], tolerance: float) -> list
     farthest = int(np.abs(offsets).argmax())
     if (swing := 2 * abs(float(offsets[farthest]))) <= tolerance:
         return []
-    message = _(
-        "These common points fit a mirrored list as well, so the handedness cannot be told, and "
-        "{point} would then lie {distance} away. Check the setting and the order of the columns, "
-        "or add a common point near it.",
-        point=ids[farthest],
-        distance=millimetres(swing),
-    )
-    return [
-        Finding("handedness-unknown", message, ids=(ids[farthest],), numbers={"distance": swing})
-    ]
+    return [finding("handedness-unknown", [ids[farthest]], numbers={"distance": swing})]
 
 
 def _offsets(common: Array, points: Array) -> Array:
@@ -67,7 +51,7 @@ def judge_in_space(
     if _fits_better(direct, mirrored, freedom):
         return []
     if _fits_better(mirrored, direct, freedom):
-        return [Finding("mirrored", str(mirror_error()), "bad")]
+        return [MIRRORED]
     up, target_up = central_frame(source)[2], central_frame(target)[2]
     tilt, tilt_if_mirrored = (
         float(
@@ -84,12 +68,7 @@ def judge_in_space(
     if tilt < _SAME_UP and tilt_if_mirrored > 2 * _SAME_UP:
         return []
     if tilt_if_mirrored < _SAME_UP and tilt > 2 * _SAME_UP:
-        message = _(
-            "The key tips the site by {angle}°, towards upside down, while a mirrored list would "
-            "keep it level. Two columns are swapped, or the handedness setting is wrong.",
-            angle=f"{tilt:.0f}",
-        )
-        return [Finding("mirrored", message, "bad", numbers={"tilt": tilt})]
+        return [finding("mirrored.tipped", level="bad", numbers={"tilt": tilt})]
     return _cannot_tell(_offsets(source, points), ids, min(tolerances.position, tolerances.height))
 
 
@@ -97,21 +76,10 @@ def judge_in_plane(
     source: Array, target: Array, points: Array, ids: tuple[str, ...], tolerance: float
 ) -> list[Finding]:
     """For a similarity, which points in one line fit either way."""
-    first, second = (
-        each[:, 0] + 1j * each[:, 1]
-        for each in (source - source.mean(axis=0), target - target.mean(axis=0))
-    )
-    direct, mirrored = (
-        float(
-            np.sqrt(
-                np.mean(np.abs(second - each * np.vdot(each, second) / np.vdot(each, each)) ** 2)
-            )
-        )
-        for each in (first, first.conj())
-    )
+    direct, mirrored = (plane_similarity(source * [1, sign], target)[1] for sign in (1, -1))
     freedom = 2 * len(source) - 4
     if _fits_better(direct, mirrored, freedom):
         return []
     if _fits_better(mirrored, direct, freedom):
-        return [Finding("mirrored", str(mirror_error()), "bad")]
+        return [MIRRORED]
     return _cannot_tell(_offsets(source, points), ids, tolerance)

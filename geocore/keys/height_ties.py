@@ -7,9 +7,8 @@ import numpy as np
 
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, Level
+from geocore.base.findings import Finding, Level, finding
 from geocore.base.i18n import _
-from geocore.base.numerals import millimetres
 from geocore.base.points import ids_where
 from geocore.datums.national import by_official_chain
 from geocore.datums.systems import System
@@ -133,60 +132,28 @@ def shift_findings(
 ) -> list[Finding]:
     """What all heights share, such as a wrong antenna height, shows only against the control."""
     if not fit.used.any():
-        message = _(
-            "No control height checks the quasigeoid's, so a wrong height of the antenna or the "
-            "base passes unseen. Add a benchmark."
-        )
-        return [] if untied else [Finding("heights-unchecked", message, part="height", judged=True)]
+        return [] if untied else [finding("heights-unchecked", part="height", judged=True)]
     if fit.unknowns:
         # A tie absorbs the shift, rightly unless the control's heights are of the wrong kind.
         return []
     shift, margin = fit.common_shift()
-    named, numbers = (
-        ids_where(ids, fit.used),
-        {"shift": shift, "margin": margin, "tolerance": tolerance},
-    )
+    named = ids_where(ids, fit.used)
+    numbers = {"shift": shift, "margin": margin, "tolerance": tolerance}
     if abs(shift) > tolerance and (abs(shift) > margin or np.isinf(margin)):
-        lead = _(
-            "The quasigeoid's heights differ from the control by {shift} on average.",
-            shift=millimetres(abs(shift)),
-        )
         level: Level = "caution" if abs(shift) <= 2 * tolerance else "bad"
-        return [
-            Finding(
-                "heights-shifted",
-                f"{lead} {_culprit(shift, untied, len(named))}",
-                level,
-                named,
-                "height",
-                numbers,
-            )
-        ]
+        words = {"culprit": _culprit(shift, untied, len(named))}
+        return [finding("heights-shifted", named, level, "height", numbers, words=words)]
     if abs(shift) + margin > tolerance:
-        message = _(
-            "The control's heights are too few or too rough to rule out a common shift of over "
-            "{tolerance}. Add a benchmark.",
-            tolerance=millimetres(tolerance),
-        )
-        return [Finding("shift-not-ruled-out", message, "caution", named, "height", numbers, True)]
+        return [finding("shift-not-ruled-out", named, "caution", "height", numbers, judged=True)]
     return []
 
 
 def _culprit(shift: float, untied: bool, count: int) -> str:
+    """What is likeliest to be wrong: the GNSS frame, the kind of heights, or one height."""
     if untied:
-        return _(
-            "The GNSS points are not in ETRS89: tie the heights by an offset, or take them from "
-            "the key."
-        )
+        return "frame"
     if abs(abs(shift) - USUAL_QUASIGEOID) < QUASIGEOID_RANGE:
-        return _(
-            "That is the quasigeoid's own height: either the control's heights are ellipsoidal, or "
-            "the GNSS heights are already above sea level."
-        )
+        return "kind"
     if abs(shift) > _TALLEST_POLE:
-        return _("Check the height of the base, and the control's height system.")
-    if count == 1:
-        return _("Check that control height, and the antenna's height.")
-    return _(
-        "Check the antenna's height. If the benchmarks are to hold, tie the heights by an offset."
-    )
+        return "base"
+    return "benchmark" if count == 1 else "antenna"

@@ -6,10 +6,8 @@ from functools import partial
 import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
-from geocore.base.findings import PARTS, Finding, Part, Tolerances
-from geocore.base.i18n import _
-from geocore.base.numerals import millimetres
-from geocore.base.points import PointList, ids_where, name_points
+from geocore.base.findings import PARTS, Finding, Part, Tolerances, finding
+from geocore.base.points import PointList, ids_where
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.suspects import suspects_of
 from geocore.statistics.assessment import Assessment, over_tolerance
@@ -33,11 +31,12 @@ class Site:
     oriented: bool
 
     def misses(self, part: Part) -> Array:
-        return (
-            np.hypot(*self.residuals[:, :2].T)
-            if part == "position"
-            else np.abs(self.residuals[:, 2])
-        )
+        return by_part(self.residuals)[:, PARTS.index(part)]
+
+
+def by_part(differences: Array) -> Array:
+    """Their lengths in position and in height."""
+    return np.column_stack([np.hypot(*differences[:, :2].T), np.abs(differences[:, 2])])
 
 
 def probes_among(places: Array, control: Array) -> Indices:
@@ -61,7 +60,7 @@ def probes_among(places: Array, control: Array) -> Indices:
 
 
 def residual_findings(site: Site, tolerances: Tolerances) -> list[Finding]:
-    misses = np.column_stack([site.misses(part) for part in PARTS])
+    misses = by_part(site.residuals)
     return over_tolerance("residual-over-tolerance", site.ids, misses, tolerances, is_control=True)
 
 
@@ -77,17 +76,9 @@ def rough_point_findings(
         sigmas[whole] = np.sqrt(np.linalg.eigvalsh(points.covariances[whole])[:, 1:])
     for axis, part in enumerate(PARTS):
         if (rough := delivered[:, axis] & (2 * sigmas[:, axis] > tolerances[part])).any():
-            sigma = float(sigmas[rough, axis].max())
-            message = _(
-                "The own σ of {points} is up to {sigma}, over half the tolerance of {tolerance}. "
-                "Measure again, or widen the tolerance.",
-                points=name_points(points.ids, rough),
-                sigma=millimetres(sigma),
-                tolerance=millimetres(tolerances[part]),
-            )
-            numbers = {"sigma": sigma, "tolerance": tolerances[part]}
+            numbers = {"sigma": float(sigmas[rough, axis].max()), "tolerance": tolerances[part]}
             ids = ids_where(points.ids, rough)
-            findings.append(Finding("rough-point", message, "caution", ids, part, numbers, True))
+            findings.append(finding("rough-point", ids, "caution", part, numbers, judged=True))
     return findings
 
 

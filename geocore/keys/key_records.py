@@ -6,22 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.base import working
-from geocore.base.arrays import Array, blockwise, stack
-from geocore.base.errors import listing
-from geocore.base.findings import PARTS, Finding, Part, Tolerances
-from geocore.base.i18n import _
-from geocore.base.numerals import millimetres
+from geocore.base.arrays import Array, stack
+from geocore.base.findings import PARTS, Finding, Part, Tolerances, finding
 from geocore.base.points import ids_where
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.national import national_key, official_system
 from geocore.datums.systems import System, find_system
-from geocore.geometry.geocentric import cartesian_kernel
 from geocore.keys.common_errors import offsets_from, shared_error_findings
 from geocore.keys.control import Control
 from geocore.keys.corrections import Correction
-from geocore.keys.gnss_points import projection_of, residual_doubts, scale_doubts, through_key
-from geocore.keys.key_checks import residual_findings
+from geocore.keys.gnss_points import (
+    off_the_plane,
+    projection_of,
+    residual_doubts,
+    scale_doubts,
+    through_key,
+)
+from geocore.keys.key_checks import by_part, residual_findings
 from geocore.keys.key_model import Delivered, KeyModel
 from geocore.statistics.reliability import Reliability
 
@@ -48,11 +50,10 @@ class KeyRecord:
             spread = correction.for_points(points.plane[:, :2])
             reliability, fresh = self.model.judge(spread, points, self.tolerances)
         weak = {each.part for each in fresh if each.judged}
-        is_outdated = (
-            each.code.endswith("-observation") and each.part in weak for each in self.findings
-        )
         kept = [
-            each for each, outdated in zip(self.findings, is_outdated, strict=True) if not outdated
+            each
+            for each in self.findings
+            if not (each.code.endswith("-observation") and each.part in weak)
         ]
         said = {(each.code, each.ids) for each in kept}
         return reliability, [*kept, *(each for each in fresh if (each.code, each.ids) not in said)]
@@ -65,40 +66,19 @@ class KeyRecord:
         if not pairs:
             return []
         rows, own = (list(each) for each in zip(*pairs, strict=True))
-
-        def by_part(differences: Array) -> Array:
-            return np.nan_to_num(stack(np.hypot(*differences[:, :2].T), np.abs(differences[:, 2])))
-
-        misses, at_the_fit = (
-            by_part(control.given[own] - final[rows]),
-            by_part(self.model.residuals[own]),
-        )
-        moved = (misses - at_the_fit > [self.tolerances.position, self.tolerances.height]).any(
-            axis=1
-        )
+        differences = by_part(control.given[own] - final[rows])
+        misses = np.nan_to_num(differences)
+        growth = misses - np.nan_to_num(by_part(self.model.residuals[own]))
+        moved = (growth > [self.tolerances.position, self.tolerances.height]).any(axis=1)
         told = moved if moved.any() else ~moved
-        names, (position, height) = (
-            ids_where([ids[row] for row in rows], told),
-            misses[told].max(axis=0),
-        )
-        has_height = np.isfinite(control.given[own, 2] - final[rows, 2])[told].any()
-        message = _(
-            "{points}: control of this key, but transformed like any other point, and not set to "
-            "the given coordinates. They differ by up to {position} in position and {height} in "
-            "height.",
-            points=listing(names),
-            position=millimetres(position),
-            height=millimetres(height) if has_height else "–",
-        )
+        names = ids_where([ids[row] for row in rows], told)
+        position, height = misses[told].max(axis=0)
+        words = {} if np.isfinite(differences[told, 1]).any() else {"height": "–"}
         numbers = {"position": float(position), "height": float(height)}
         if not moved.any():
-            return [Finding("control-through-key", message, "good", names, numbers=numbers)]
-        advice = (
-            _("That is more than at the fit: check the base, the antenna and the ids.")
-            if moved.all()
-            else _("The other control still fits, so check these marks and their ids.")
-        )
-        return [Finding("control-moved", f"{message} {advice}", "bad", names, numbers=numbers)]
+            return [finding("control-through-key", names, "good", None, numbers, words=words)]
+        key = "control-moved" if moved.all() else "control-moved.some"
+        return [finding(key, names, "bad", None, numbers, words=words)]
 
 
 def record_afresh(
@@ -108,11 +88,7 @@ def record_afresh(
     projection, count = projection_of(target), len(ids)
     with working.muted():
         level = through_key(np.array([helmert.pivot]), helmert, projection)[0, 2]
-        on_bessel = blockwise(
-            lambda y, x, h: cartesian_kernel(projection.ellipsoid, *projection._unproject(y, x), h),
-            stack(*correction.nodes.T, level),
-        )
-        gnss = helmert.inverse(on_bessel)
+        gnss = helmert.inverse(off_the_plane(stack(*correction.nodes.T, level), projection))
     etrs89 = to_geographic(gnss, find_system("etrs89-xyz"))
     official, given = (
         official_system(target, etrs89),
@@ -140,9 +116,5 @@ def record_afresh(
             official, target, aside, above, heights not in ("key", "none")
         )
     if heights != "none":
-        message = _(
-            "This key was saved without its control heights, so its heights cannot be checked. "
-            "Fit it again to have them judged."
-        )
-        findings.append(Finding("key-without-record", message, part="height"))
+        findings.append(finding("key-without-record", part="height"))
     return KeyRecord(model, tolerances, tuple(findings))

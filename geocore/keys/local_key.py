@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, Judged
+from geocore.base.findings import Finding, Judged, finding, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where, name_points, numbered_if_bare
 from geocore.base.questions import Question
@@ -137,19 +137,14 @@ def _other_frame(own: System, system: System, origin: str | None) -> list[Findin
     frames = ["etrs89" if each.moves else each.geographic.name for each in (own, system)]
     if frames[0] == frames[1] or system.kind == "projected":
         return []
-    message = _(
-        "The key was made from {own}, and these points are in {system}. Frames that differ move "
-        "the result by up to a metre.",
-        own=own.name,
-        system=system.name,
-    )
+    doubt = finding("other-frame", words={"own": own.name, "system": system.name})
     if origin == "rough" and "bessel" not in frames:
-        return [Finding("other-frame", message)]
+        return [doubt]
     if frames == ["etrs89", "wgs84"]:
         raise ask_origin()
     alike = own.geocentric if system.kind == "geocentric" else own.geographic
     question = Question.of("source", {alike.base: N_("They were measured as the key's were")})
-    raise GeocoreError(message, "source", question)
+    raise GeocoreError(doubt.message, "source", question)
 
 
 def place(
@@ -188,15 +183,13 @@ def place(
         correction.nodes[correction.rim], transformed[:, :2], _ON_THE_RIM
     )
     doubted = extrapolated if benchmarks is None else extrapolated & ~benchmarks
+    highest = _LIKELY_HEIGHTS[1] if target.is_krovak else _HIGHEST_SUMMIT
+    aloft = (final[:, 2] < _LIKELY_HEIGHTS[0]) | (final[:, 2] > highest)
     findings = (
         *gnss.findings,
-        *_doubts(
-            points.ids,
-            final[:, 2],
-            uncovered,
-            doubted,
-            _LIKELY_HEIGHTS[1] if target.is_krovak else _HIGHEST_SUMMIT,
-        ),
+        *naming("outside-quasigeoid", ids_where(points.ids, uncovered), part="height"),
+        *naming("unlikely-height", ids_where(points.ids, aloft)),
+        *naming("extrapolated", ids_where(points.ids, doubted)),
     )
     return Placement(
         points.with_coordinates(final, kind_of(target), target.name),
@@ -204,31 +197,3 @@ def place(
         extrapolated,
         findings,
     )
-
-
-def _doubts(
-    ids: tuple[str, ...], heights: Array, uncovered: Mask, extrapolated: Mask, highest: float
-) -> list[Finding]:
-    findings = []
-    if uncovered.any():
-        message = _(
-            "Outside the quasigeoid, so without a height: {points}.",
-            points=name_points(ids, uncovered),
-        )
-        findings.append(
-            Finding("outside-quasigeoid", message, ids=ids_where(ids, uncovered), part="height")
-        )
-    if (aloft := (heights < _LIKELY_HEIGHTS[0]) | (heights > highest)).any():
-        message = _(
-            "Far above or below any ground in this system: {points}. Look for a mistyped digit.",
-            points=name_points(ids, aloft),
-        )
-        findings.append(Finding("unlikely-height", message, ids=ids_where(ids, aloft)))
-    if extrapolated.any():
-        message = _(
-            "Extrapolated, outside the triangles of the control: {points}. The key is least "
-            "sure there; add a control point beyond them.",
-            points=name_points(ids, extrapolated),
-        )
-        findings.append(Finding("extrapolated", message, ids=ids_where(ids, extrapolated)))
-    return findings

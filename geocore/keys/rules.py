@@ -1,11 +1,12 @@
 """The figures of the Slovak and Czech decrees that a fit can test. It never meets a decree."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.findings import Finding, remark
+from geocore.base.findings import Finding, finding
 from geocore.base.i18n import _
 from geocore.datums.national import by_official_chain
 from geocore.datums.sources import is_on_wgs84
@@ -73,38 +74,21 @@ def check_decrees(fit: GnssFit) -> list[Check]:
     gaps, sides, _along = distance_to_ring(ring, outside)
     reach = float((gaps / np.linalg.norm(ahead, axis=1)[sides]).max(initial=0))
     neighbours = _neighbour_distances(nodes) / 1000
-    slovak, czech = _("Slovak decree 461/2009, § 56"), _("Czech decree 31/1995, annex 9.11")
+    slovak = partial(Check, "sk", _("Slovak decree 461/2009, § 56"))
+    czech = partial(Check, "cz", _("Czech decree 31/1995, annex 9.11"))
     return [
         *(
-            Check(
-                "sk",
-                slovak,
-                _("Control against the official transformation"),
-                worst,
-                LARGE_MISS,
-                "m",
-            )
+            slovak(_("Control against the official transformation"), worst, LARGE_MISS, "m")
             for worst in _official_misses(fit)
         ),
-        Check("cz", czech, _("Number of control points"), len(nodes), 4, "", at_least=True),
-        Check("cz", czech, _("Mean distance of neighbours"), float(neighbours.mean()), 5, "km"),
-        Check("cz", czech, _("Largest distance of neighbours"), float(neighbours.max()), 8, "km"),
-        Check(
-            "cz",
-            czech,
-            _("Smallest inner angle of the perimeter"),
-            float(angles.min()),
-            20,
-            "°",
-            at_least=True,
+        czech(_("Number of control points"), len(nodes), 4, "", at_least=True),
+        czech(_("Mean distance of neighbours"), float(neighbours.mean()), 5, "km"),
+        czech(_("Largest distance of neighbours"), float(neighbours.max()), 8, "km"),
+        czech(
+            _("Smallest inner angle of the perimeter"), float(angles.min()), 20, "°", at_least=True
         ),
-        Check(
-            "cz",
-            czech,
-            _("Distance outside the perimeter, relative to its nearest side"),
-            100 * reach,
-            10,
-            "%",
+        czech(
+            _("Distance outside the perimeter, relative to its nearest side"), 100 * reach, 10, "%"
         ),
     ]
 
@@ -114,28 +98,11 @@ def rule_findings(checks: list[Check], official: System | None) -> list[Finding]
     own = [each for each in checks if official and each.country == official.country]
     broken = [each for each in own if not each.passed]
     if own and own[0].country == "sk":
-        words = {"rules": own[0].source, "found": f"{own[0].found:.2f}", "limit": own[0].limit}
-        message = (
-            _(
-                "{rules}: the control is up to {found} m from the official transformation, over "
-                "the limit of {limit} m. If that shift is systematic, § 58b (2) calls for a local "
-                "key.",
-                **words,
-            )
-            if broken
-            else _(
-                "{rules}: the control is up to {found} m from the official transformation, within "
-                "the limit of {limit} m. For the cadastre, § 58b (1) then uses that one alone.",
-                **words,
-            )
-        )
+        words = {"rules": own[0].source, "found": f"{own[0].found:.2f}", "limit": str(own[0].limit)}
+        key = "national-rule.over" if broken else "national-rule.within"
         # Either way the local key fits its control, so this is no warning.
-        return [remark("national-rule", message)]
+        return [finding(key, level="good", remark=True, words=words)]
     if not broken:
         return []
-    message = _(
-        "{rules}: a limit is passed. {which}.",
-        rules=broken[0].source,
-        which="; ".join(each.rule for each in broken),
-    )
-    return [Finding("national-rule", message, part="position")]
+    words = {"rules": broken[0].source, "which": "; ".join(each.rule for each in broken)}
+    return [finding("national-rule", part="position", words=words)]

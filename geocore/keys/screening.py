@@ -8,7 +8,7 @@ import numpy as np
 from geocore.base.arguments import chosen_ids
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding, warnings_of
+from geocore.base.findings import Finding, finding, naming, warnings_of
 from geocore.base.i18n import _
 from geocore.base.points import PointList, as_point_list, name_points, refuse_repeated_ids
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
@@ -67,9 +67,7 @@ def pair_by_id(
             "exclude",
         )
     included = np.array([name not in exclude for name in ids], dtype=bool)
-    unmatched = [name for name in target.ids if name not in rows]
-    note = _("Not in the first list, so not used: {points}.", points=listing(unmatched))
-    findings = [Finding("unpaired", note, ids=tuple(unmatched))] if unmatched else []
+    findings = naming("unpaired", (name for name in target.ids if name not in rows))
     if included.sum() < least:
         message = _(
             "This key needs at least {least} common points, and there are {count} ({points}). "
@@ -121,20 +119,8 @@ def check_collinear(ids: Sequence[str], points: Array, field: str) -> list[Findi
             field,
         )
     if width < 0.05 * length:
-        message = _(
-            "The control points are nearly collinear ({width} m across, {length} m along). "
-            "Away from their line the key is weak; add a point well off it.",
-            width=f"{2 * width:.1f}",
-            length=f"{2 * length:.0f}",
-        )
-        return [
-            Finding(
-                "nearly-collinear",
-                message,
-                ids=tuple(ids),
-                numbers={"width": 2 * width, "length": 2 * length},
-            )
-        ]
+        numbers = {"width": 2 * width, "length": 2 * length}
+        return [finding("nearly-collinear", ids, numbers=numbers)]
     return []
 
 

@@ -50,6 +50,13 @@ def best_rotation(source: Array, target: Array) -> tuple[Array, float]:
     return (left * signs) @ right, float(singular @ signs / spread) if spread else np.nan
 
 
+def plane_similarity(source: Array, target: Array) -> tuple[complex, float]:
+    """The best factor from the one list to the other as complex numbers, and the RMS miss."""
+    first, second = ((each - each.mean(axis=0)) @ [1, 1j] for each in (source, target))
+    factor = np.vdot(first, second) / np.vdot(first, first)
+    return complex(factor), float(np.sqrt(np.mean(np.abs(second - factor * first) ** 2)))
+
+
 @dataclass(frozen=True, eq=False)
 class Similarity:
     """target = centre + scale·rotation·(source − pivot)."""

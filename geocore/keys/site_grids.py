@@ -9,7 +9,7 @@ from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.covariances import turned
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, remark
+from geocore.base.findings import Finding, finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.helmert import Helmert, rotation_angles
@@ -19,7 +19,7 @@ from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import local_axes
 from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.refraction import EARTH_RADIUS
-from geocore.keys.similarity import ROUNDING_NOISE
+from geocore.keys.similarity import ROUNDING_NOISE, plane_similarity
 
 # One handedness must fit so many times better than the other.
 _TOLD_APART = 3.0
@@ -44,11 +44,7 @@ class SiteGrid(NamedTuple):
 
 
 def _similarity(level: Array, given: Array, grid: System) -> tuple[complex, float]:
-    """The factor from the one to the other as complex numbers, and the RMS miss."""
-    plane = to_east_north(given, grid.axes)[:, :2]
-    first, second = ((each - each.mean(axis=0)) @ [1, 1j] for each in (level, plane))
-    factor = np.vdot(first, second) / np.vdot(first, first)
-    return complex(factor), float(np.sqrt(np.mean(np.abs(second - factor * first) ** 2)))
+    return plane_similarity(level, to_east_north(given, grid.axes)[:, :2])
 
 
 def _handedness(level: Array, given: Array, grid: System) -> tuple[System, list[Finding]]:
@@ -57,11 +53,8 @@ def _handedness(level: Array, given: Array, grid: System) -> tuple[System, list[
         max(_similarity(level, given, each)[1], ROUNDING_NOISE) for each in (grid, other)
     )
     if own > _TOLD_APART * mirrored:
-        message = _(
-            "As the GNSS points show, the control's columns are {columns}, as are the result's.",
-            columns=", ".join(other.columns),
-        )
-        return other, [remark("mirrored", message)]
+        words = {"columns": ", ".join(other.columns)}
+        return other, [finding("mirrored.columns", level="good", remark=True, words=words)]
     if mirrored < _TOLD_APART * own and own < 0.01 * np.ptp(level, axis=0).max():
         message = _(
             "The control lies so nearly in line that its mirror image fits as well. Add a point "

@@ -9,9 +9,8 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, Tolerances, worst_level
-from geocore.base.i18n import N_, _
-from geocore.base.numerals import millimetres
+from geocore.base.findings import Finding, Tolerances, finding, worst_level
+from geocore.base.i18n import N_
 from geocore.base.questions import Question
 from geocore.keys.key_quality import KeyQuality
 from geocore.statistics.assessment import Suspect
@@ -42,24 +41,10 @@ def suspects_of(quality: KeyQuality) -> list[Suspect]:
 
 def _left_out(quality: KeyQuality, name: str, only_height: bool) -> Finding:
     miss, shift = _sizes(quality, [name])
-    message = _(
-        N_(
-            "The height of {point} misses the others by {miss}, so it was left out, and is "
-            "computed as a new point's. Check it in both lists."
-        )
-        if only_height
-        else N_(
-            "{point} misses the other control by {miss}, so it was left out, and is computed as a "
-            "new point. Check it in both lists."
-        ),
-        point=name,
-        miss=millimetres(miss),
-    )
-    return Finding(
-        LEFT_OUT,
-        message,
-        "caution",
+    return finding(
+        "suspect-left-out.height" if only_height else "suspect-left-out",
         (name,),
+        "caution",
         "height" if only_height else None,
         {"miss": miss, "shift": shift},
         question=Question.of("keep_suspects", {"True": N_("Put it back")}),

@@ -8,7 +8,7 @@ import numpy as np
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.covariances import turned
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
 
@@ -75,13 +75,7 @@ def _spread(points: PointList, field: str, findings: list[Finding]) -> Spread:
     if missing.any():
         largest = np.fmax.reduce(sigmas, axis=0)
         sigmas = np.where(missing, np.where(np.isnan(largest), np.nanmax(largest), largest), sigmas)
-        message = _(
-            "A standard deviation is missing for {points}; the largest in their list was taken.",
-            points=name_points(points.ids, missing.any(axis=1)),
-        )
-        findings.append(
-            Finding("sigma-missing", message, ids=ids_where(points.ids, missing.any(axis=1)))
-        )
+        findings += naming("sigma-missing", ids_where(points.ids, missing.any(axis=1)))
     return Spread(sigmas, points.covariances)
 
 
