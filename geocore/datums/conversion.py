@@ -23,7 +23,7 @@ from geocore.base.points import (
 )
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
-from geocore.datums.epochs import EARLIEST, as_epochs, restated
+from geocore.datums.epochs import EARLIEST, as_epochs
 from geocore.datums.height_kinds import (
     height_question,
     kind_after,
@@ -37,6 +37,7 @@ from geocore.datums.sources import Origin, check_tie, in_source, with_origin
 from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import System, find_pair, find_system
 from geocore.datums.timing import Epoch, dated_chain, plate_findings, timing
+from geocore.datums.velocities import restated
 from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
 from geocore.projections.conformal import Factors
 

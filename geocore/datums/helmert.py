@@ -14,7 +14,8 @@ from geocore.base.arguments import as_switch, check_choice
 from geocore.base.arrays import Array, Triple, finite_points, finite_scalar, one_point, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
-from geocore.datums.workings import show_helmert
+from geocore.base.working import Term, coordinate_angle, length, small_angle, vector
+from geocore.projections.workings import PLANE
 
 Convention = Literal["coordinate-frame", "position-vector"]
 Model = Literal["exact", "small-angle", "sedlak"]
@@ -28,6 +29,27 @@ MODELS = {
 }
 # A left-handed list becomes right-handed by reversing its Y axis.
 MIRROR = np.array([1.0, -1.0, 1.0])
+# The terms of any key in the working.
+KEY = PLANE | {
+    "T": length(N_("Translation")),
+    "r_0": length(N_("Pivot")),
+    "s": Term(N_("Scale change"), "ppm", 2),
+    "ε": small_angle(N_("Rotation about the axis")),
+    "R": Term(N_("Rotation matrix")),
+    "M": Term(N_("Matrix of the key")),
+    "m": Term(N_("Scale")),
+    "ω_k": coordinate_angle(N_("Rotation from X towards Y")),
+    "r_a": length(N_("The point in the source system")),
+    "r_b": length(N_("The point in the target system")),
+}
+_ABOUT_AXIS = {
+    "x": "[[1, 0, 0], [0, cos({0}), sin({0})], [0, -sin({0}), cos({0})]]",
+    "y": "[[cos({0}), 0, -sin({0})], [0, 1, 0], [sin({0}), 0, cos({0})]]",
+    "z": "[[cos({0}), sin({0}), 0], [-sin({0}), cos({0}), 0], [0, 0, 1]]",
+}
+_SMALL_ANGLE = (
+    "[[1, ε_z / rad, -ε_y / rad], [-ε_z / rad, 1, ε_x / rad], [ε_y / rad, -ε_x / rad, 1]]"
+)
 
 
 def frame_rotation(angles: ArrayLike) -> Array:
@@ -145,7 +167,7 @@ class Helmert:
             for row, shift in zip(matrix.tolist(), offset.tolist(), strict=True)
         )
         if working.recording():
-            show_helmert(self, stack(x, y, z), stack(first, second, third), forward=True)
+            _show(self, stack(x, y, z), stack(first, second, third), forward=True)
         return first, second, third
 
     def inverse(self, points: ArrayLike) -> Array:
@@ -153,7 +175,7 @@ class Helmert:
         matrix, offset = self._affine
         result = (finite_points(points) - offset) @ np.linalg.inv(matrix).T
         if working.recording():
-            show_helmert(self, result, points, forward=False)
+            _show(self, result, points, forward=False)
         return result
 
     def about(self, pivot: ArrayLike) -> "Helmert":
@@ -165,3 +187,43 @@ class Helmert:
         return replace(
             self, translation=_vector(translation, "translation"), pivot=_vector(pivot, "pivot")
         )
+
+
+def rotation_formula(order: str, symbol: str = "ε") -> str:
+    return " @ ".join(_ABOUT_AXIS[axis].format(f"{symbol}_{axis}") for axis in order)
+
+
+def take_key(step: working.Step, key: Helmert, origin: working.Origin) -> None:
+    step.take(origin, T=vector(key.translation), s=key.scale_ppm)
+    step.take(
+        origin, **{f"ε_{axis}": turn / 3600 for axis, turn in zip("xyz", key.rotation, strict=True)}
+    )
+    if any(key.pivot):
+        step.take(origin, r_0=vector(key.pivot))
+
+
+def _show(key: Helmert, source: ArrayLike, target: ArrayLike, forward: bool) -> None:
+    step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
+    take_key(step, key, "constant")
+    is_sedlak, is_pivoted = key.model == "sedlak", any(key.pivot)
+    frame = (
+        _SMALL_ANGLE
+        if key.model == "small-angle"
+        else rotation_formula("xyz" if is_sedlak else "zyx")
+    )
+    step.show(
+        f"R = {frame}" if key.convention == "coordinate-frame" else f"R = ({frame}).T",
+        at="Sedlák 15, 16" * is_sedlak,
+    )
+    pivot, mirror = "r_0 + " * is_pivoted, "r_a = [r_a[1], -r_a[2], r_a[3]]"
+    if forward:
+        step.take(r_a=vector(source))
+        if key.mirrored:
+            step.show(mirror)
+        arm = "(r_a - r_0)" if is_pivoted else "r_a"
+        step.show(f"r_b = {pivot}T + (1 + s / 10**6) * R @ {arm}", vector(target))
+    else:
+        step.take(r_b=vector(target))
+        step.show(f"r_a = {pivot}inv(R) @ (r_b{' - r_0' * is_pivoted} - T) / (1 + s / 10**6)")
+        if key.mirrored:
+            step.show(mirror, vector(source))

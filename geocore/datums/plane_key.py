@@ -10,7 +10,8 @@ from geocore.base import working
 from geocore.base.arrays import Array, finite_points, finite_scalar, one_point
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.datums.workings import show_plane_key
+from geocore.base.working import Matrix, vector
+from geocore.datums.helmert import KEY
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -69,12 +70,23 @@ class PlaneKey:
             + (finite_points(points, columns=2) - self.pivot) @ self.matrix.T
         )
         if working.recording():
-            show_plane_key(self, points, result, forward=True)
+            _show(self, points, result, forward=True)
         return result
 
     def inverse(self, points: ArrayLike) -> Array:
         moved = finite_points(points, columns=2) - self.pivot - self.translation
         result = self.pivot + moved @ np.linalg.inv(self.matrix).T
         if working.recording():
-            show_plane_key(self, result, points, forward=False)
+            _show(self, result, points, forward=False)
         return result
+
+
+def _show(key: PlaneKey, source: ArrayLike, target: ArrayLike, forward: bool) -> None:
+    step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
+    step.take(r_0=vector(key.pivot), T=vector(key.translation), M=Matrix(key.matrix))
+    if forward:
+        step.take(r_a=vector(source))
+        step.show("r_b = r_0 + T + M @ (r_a - r_0)", vector(target))
+    else:
+        step.take(r_b=vector(target))
+        step.show("r_a = r_0 + inv(M) @ (r_b - r_0 - T)", vector(source))

@@ -13,9 +13,10 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
 from geocore.datums.chains import Chain
-from geocore.datums.epochs import as_epoch, as_epochs, moved_by, row_epochs, row_velocities
+from geocore.datums.epochs import as_epoch, as_epochs, row_epochs
 from geocore.datums.frame_shifts import no_epoch
 from geocore.datums.systems import System
+from geocore.datums.velocities import moved_by, row_velocities
 from geocore.datums.workings import show_carried
 
 Epoch = str | float | date | Sequence[str | float | date] | Array

@@ -1,6 +1,4 @@
-"""Keys, frames and grids in the working."""
-
-from typing import TYPE_CHECKING
+"""Frames, grids and a plane key's matrix in the working."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,25 +6,13 @@ from numpy.typing import ArrayLike
 from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.i18n import N_, _
-from geocore.base.working import Matrix, Term, coordinate_angle, length, small_angle, vector
+from geocore.base.working import Matrix, Term, length, small_angle, vector
+
+# The Helmert task takes these two from here.
+from geocore.datums.helmert import KEY as KEY
+from geocore.datums.helmert import take_key as take_key
 from geocore.projections.workings import PLANE, Pair
 
-if TYPE_CHECKING:
-    from geocore.datums.helmert import Helmert
-    from geocore.datums.plane_key import PlaneKey
-
-KEY = PLANE | {
-    "T": length(N_("Translation")),
-    "r_0": length(N_("Pivot")),
-    "s": Term(N_("Scale change"), "ppm", 2),
-    "ε": small_angle(N_("Rotation about the axis")),
-    "R": Term(N_("Rotation matrix")),
-    "M": Term(N_("Matrix of the key")),
-    "m": Term(N_("Scale")),
-    "ω_k": coordinate_angle(N_("Rotation from X towards Y")),
-    "r_a": length(N_("The point in the source system")),
-    "r_b": length(N_("The point in the target system")),
-}
 _FRAME = KEY | {
     "t": Term(N_("Epoch"), "", 3),
     "t_0": Term(N_("Reference epoch")),
@@ -42,54 +28,6 @@ _GRID = PLANE | {
     **{name: length(N_("Shift")) for name in ("dY", "dX")},
     **{name: Term(N_("Shift"), working.SECONDS, 6) for name in ("dφ", "dλ")},
 }
-_ABOUT_AXIS = {
-    "x": "[[1, 0, 0], [0, cos({0}), sin({0})], [0, -sin({0}), cos({0})]]",
-    "y": "[[cos({0}), 0, -sin({0})], [0, 1, 0], [sin({0}), 0, cos({0})]]",
-    "z": "[[cos({0}), sin({0}), 0], [-sin({0}), cos({0}), 0], [0, 0, 1]]",
-}
-_SMALL_ANGLE = (
-    "[[1, ε_z / rad, -ε_y / rad], [-ε_z / rad, 1, ε_x / rad], [ε_y / rad, -ε_x / rad, 1]]"
-)
-
-
-def rotation_formula(order: str, symbol: str = "ε") -> str:
-    return " @ ".join(_ABOUT_AXIS[axis].format(f"{symbol}_{axis}") for axis in order)
-
-
-def take_key(step: working.Step, key: "Helmert", origin: working.Origin) -> None:
-    step.take(origin, T=vector(key.translation), s=key.scale_ppm)
-    step.take(
-        origin, **{f"ε_{axis}": turn / 3600 for axis, turn in zip("xyz", key.rotation, strict=True)}
-    )
-    if any(key.pivot):
-        step.take(origin, r_0=vector(key.pivot))
-
-
-def show_helmert(key: "Helmert", source: ArrayLike, target: ArrayLike, forward: bool) -> None:
-    step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
-    take_key(step, key, "constant")
-    is_sedlak, is_pivoted = key.model == "sedlak", any(key.pivot)
-    frame = (
-        _SMALL_ANGLE
-        if key.model == "small-angle"
-        else rotation_formula("xyz" if is_sedlak else "zyx")
-    )
-    step.show(
-        f"R = {frame}" if key.convention == "coordinate-frame" else f"R = ({frame}).T",
-        at="Sedlák 15, 16" * is_sedlak,
-    )
-    pivot, mirror = "r_0 + " * is_pivoted, "r_a = [r_a[1], -r_a[2], r_a[3]]"
-    if forward:
-        step.take(r_a=vector(source))
-        if key.mirrored:
-            step.show(mirror)
-        arm = "(r_a - r_0)" if is_pivoted else "r_a"
-        step.show(f"r_b = {pivot}T + (1 + s / 10**6) * R @ {arm}", vector(target))
-    else:
-        step.take(r_b=vector(target))
-        step.show(f"r_a = {pivot}inv(R) @ (r_b{' - r_0' * is_pivoted} - T) / (1 + s / 10**6)")
-        if key.mirrored:
-            step.show(mirror, vector(source))
 
 
 def show_plane_similarity(rotation: float, scale_ppm: float, mirrored: bool) -> None:
@@ -97,17 +35,6 @@ def show_plane_similarity(rotation: float, scale_ppm: float, mirrored: bool) -> 
     step.take(ω_k=rotation, s=scale_ppm)
     second = ("sin(ω_k)", "-cos(ω_k)") if mirrored else ("-sin(ω_k)", "cos(ω_k)")
     step.show(f"M = (1 + s / 10**6) * [[cos(ω_k), {second[0]}], [sin(ω_k), {second[1]}]]")
-
-
-def show_plane_key(key: "PlaneKey", source: ArrayLike, target: ArrayLike, forward: bool) -> None:
-    step = working.begin(_("The key applied") if forward else _("The key inverted"), KEY)
-    step.take(r_0=vector(key.pivot), T=vector(key.translation), M=Matrix(key.matrix))
-    if forward:
-        step.take(r_a=vector(source))
-        step.show("r_b = r_0 + T + M @ (r_a - r_0)", vector(target))
-    else:
-        step.take(r_b=vector(target))
-        step.show("r_a = r_0 + inv(M) @ (r_b - r_0 - T)", vector(source))
 
 
 def show_frame_shift(

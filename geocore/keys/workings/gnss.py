@@ -8,10 +8,9 @@ from geocore.base.errors import excerpt, listing
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import Matrix, Step, Term, length
-from geocore.datums.helmert import Convention
+from geocore.datums.helmert import KEY, Convention
 from geocore.datums.systems import System, find_system
 from geocore.datums.timing import Epoch
-from geocore.datums.workings import KEY
 from geocore.geometry.geocentric import cartesian_kernel, geodetic_of
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_fit import GnssFit

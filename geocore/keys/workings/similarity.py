@@ -10,9 +10,8 @@ from geocore.base.arrays import Array, Indices
 from geocore.base.errors import listing
 from geocore.base.i18n import N_, _
 from geocore.base.working import Matrix, Origin, Step, Term, length, small_angle
-from geocore.datums.helmert import MIRROR, Helmert
+from geocore.datums.helmert import KEY, MIRROR, Helmert, rotation_formula
 from geocore.datums.plane_key import PlaneKey
-from geocore.datums.workings import KEY, rotation_formula
 from geocore.keys.similarity import SimilarityFit
 from geocore.statistics.least_squares import Adjustment
 from geocore.statistics.workings import (
