@@ -110,7 +110,7 @@ def of_a_plan(route: str, plan: Plan, turned: int | None = None) -> Callable[[],
     if turned is not None:
         book.values[turned, 2] += 100
     values = {"book": book.text(), "observations": book.text(), "system": "local"}
-    values["points"] = write_points(book.points(), "txt", "local").decode()
+    values["points"] = write_points(book.points(), "local", "txt").decode()
     return lambda: task.report(Inputs(task, values)).sections[0].blocks
 
 

@@ -7,10 +7,7 @@ from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.i18n import N_, _
 from geocore.base.working import Matrix, Term, length, small_angle, vector
-
-# The Helmert task takes these two from here.
-from geocore.datums.helmert import KEY as KEY
-from geocore.datums.helmert import take_key as take_key
+from geocore.datums.helmert import KEY
 from geocore.projections.workings import PLANE, Pair
 
 _FRAME = KEY | {

@@ -72,7 +72,9 @@ def _of_part(
         )
     elif level != "good" and worst_level(told) == "good":
         sentences.append(_("See the notes."))
-    text = " ".join(filter(None, sentences))
+    text = " ".join(filter(None, sentences)) or (
+        _("The tests found no error.") if level == "good" else ""
+    )
     return PartVerdict(part, _(_TITLES[part]), level, text, tolerance, effect)
 
 

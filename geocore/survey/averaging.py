@@ -1,17 +1,23 @@
 """Two faces and repeated sets, brought to one sight for each target."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
+from geocore.base.findings import Finding, naming
 from geocore.survey.faces import SAME_ANGLE, in_first_face, is_second_face, turned
 from geocore.survey.measurements import Pointing, Setup
 
 # Metres. Readings that differ by more are not of one thing, and are never averaged.
 _SAME_LENGTH = 0.1
+
+# Degrees and metres. The usual limits for the two faces of a sight, and for its distances.
+FACES, REPEATED_DISTANCE = 0.018, 0.02
+# Metres across a sight. Under this, an angle's miss is only centring and pointing.
+POINTING = 0.01
 
 Doubt = Literal["", "circle", "face"]
 
@@ -34,6 +40,16 @@ class Sight(Pointing):
     doubt: Doubt = ""
     count: int = 1
     differences: Differences | None = None
+
+    def disagrees(self, faces: float, repeated_distance: float) -> bool:
+        """Whether its readings differ by more than these limits."""
+        if self.differences is None:
+            return False
+        is_felt = (
+            each > faces and not math.radians(each) * self.level_length < POINTING / 2
+            for each in map(abs, self.differences[:4])
+        )
+        return any(is_felt) or self.differences.distance_range > repeated_distance
 
 
 def _mean(values: Iterable[float]) -> float:
@@ -188,3 +204,23 @@ def _sights(faced: list[_Faced]) -> list[Sight]:
 
 def sights_of(setup: Setup) -> list[Sight]:
     return _sights(_on_one_circle(setup.pointings))
+
+
+def doubts_of(
+    sights: Iterable[tuple[str, Sight]],
+    known: Container[str],
+    faces: float = FACES,
+    repeated_distance: float = REPEATED_DISTANCE,
+) -> list[Finding]:
+    """Of sights with their stations. Those to known points show a doubt by their residuals."""
+    named = [(f"{station} → {each.target}", each) for station, each in sights]
+    circle, face = (
+        [name for name, each in named if each.doubt == doubt and each.target not in known]
+        for doubt in ("circle", "face")
+    )
+    apart = (name for name, each in named if each.disagrees(faces, repeated_distance))
+    return [
+        *naming("circle-moved", circle, "bad", "position"),
+        *naming("unknown-face", face, "bad", "position"),
+        *naming("readings-disagree", apart),
+    ]

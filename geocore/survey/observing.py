@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain, repeat, zip_longest
 
 from geocore.base.findings import Finding, finding, naming
-from geocore.survey.averaging import Sight, sights_of
+from geocore.survey.averaging import Sight, doubts_of, sights_of
 from geocore.survey.faces import in_first_face, is_second_face
 from geocore.survey.measurements import Instrument, Observation, Pointing, Setup
 
@@ -97,11 +97,15 @@ def as_setups(observations: Sequence[Observation]) -> tuple[list[Setup], list[Fi
 
 
 def has_own_bearings(setup: Setup, known: Container[str]) -> bool:
-    """Whether an adjustment needs the file's orientation, since known points give none."""
-    seen = {each.target for each in setup.pointings if each.target in known}
-    is_known = setup.station in known
-    is_given = math.isfinite(setup.turn) and (setup.north != "own" or is_known)
-    return is_given and len(seen) < (1 if is_known else 2)
+    """Whether the file's orientation holds: a table's on a known station, unless it names a
+    backsight, and any where known points give none.
+    """
+    seen = [each for each in setup.pointings if each.target in known]
+    if math.isnan(setup.turn):
+        return False
+    if setup.station not in known:
+        return setup.north != "own" and len({each.target for each in seen}) < 2
+    return not (seen if setup.north == "own" else any(each.is_backsight for each in seen))
 
 
 def _of_sight(
@@ -121,12 +125,11 @@ def _of_sight(
         yield "rise", rise, instrument.of_rise(level if level > 0 else 0)
 
 
-def as_observations(
-    setup: Setup, instrument: Instrument, kind: str, label: str
+def _of_setup(
+    setup: Setup, sights: Sequence[Sight], instrument: Instrument, kind: str, label: str
 ) -> Iterator[Observation]:
-    """Each mean counts as one. `kind` is what its directions are taken for."""
     turn, raised = 0 if kind == "direction" else setup.turn, setup.instrument_height
-    for sight in sights_of(setup):
+    for sight in sights:
         is_spatial = math.isfinite(raised + sight.target_height)
         turning = kind, (sight.direction + turn) % 360, math.nan
         for own, value, sigma in (turning, *_of_sight(sight, raised, instrument)):
@@ -141,3 +144,15 @@ def as_observations(
                     setup=label,
                     line=sight.line,
                 )
+
+
+def as_observations(
+    setups: Sequence[tuple[Setup, str]], instrument: Instrument, known: Container[str]
+) -> tuple[list[Observation], list[Finding]]:
+    """Each mean counts as one. With a set-up comes the kind that its directions are taken for."""
+    observations, sights = list[Observation](), list[tuple[str, Sight]]()
+    for number, (setup, kind) in enumerate(setups):
+        own = sights_of(setup)
+        observations += _of_setup(setup, own, instrument, kind, f"#{number}")
+        sights += [(setup.station, each) for each in own]
+    return observations, doubts_of(sights, known)

@@ -21,6 +21,7 @@ from geocore.survey.observing import as_observations, single_observations
 
 MOST_OBSERVATIONS = 500
 _KINDS = ("azimuth", "direction", "zenith", "distance", "level")
+_TURNS = {"own": "direction", "true": "azimuth", "grid": "bearing"}
 
 
 def observations_of(
@@ -28,13 +29,15 @@ def observations_of(
 ) -> tuple[list[Observation], list[Finding]]:
     """In face I, each with its σ. Sights with neither height are between the marks."""
     observations, findings = single_observations(measurements.observations, known.ids)
-    for number, setup in enumerate(measurements.setups):
+    setups = []
+    for setup in measurements.setups:
         heights = [setup.instrument_height, *(each.target_height for each in setup.pointings)]
         if np.isnan(heights).all():
             pointings = [replace(each, target_height=0.0) for each in setup.pointings]
             setup = replace(setup, instrument_height=0.0, pointings=pointings)
-        kind = {"own": "direction", "true": "azimuth", "grid": "bearing"}[setup.north]
-        observations += as_observations(setup, instrument, kind, f"#{number}")
+        setups.append((setup, _TURNS[setup.north]))
+    of_setups, doubts = as_observations(setups, instrument, known.ids)
+    observations, findings = observations + of_setups, findings + doubts
     for each in (
         each for each in observations if each.kind not in _KINDS or math.isnan(each.value)
     ):

@@ -1,9 +1,11 @@
 """Where measurements were made: the known points, their system, and what holds for all sights."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -27,6 +29,7 @@ KNOWN_SIGMA = 0.01
 # Metres. A point that is said to be better than this is held fixed.
 _EXACT = 1e-6
 _HEIGHTS, _SAME_SITE, _HIGH_SITE = (-500.0, 9000.0), 300.0, 1000.0
+_OTHER_LEVEL, _MOST_NAMED = 0.5, 5
 
 
 def _within(value: float, limits: tuple[float, float], field: str) -> float:
@@ -173,6 +176,21 @@ class Site:
     def known_height(self) -> float:
         """Their median, or NaN."""
         return float(np.median(list(self.heights.values()))) if self.heights else math.nan
+
+    def slips_of_ids(self, new: PointList) -> list[Finding]:
+        """New points that lie on known ones."""
+        return list(islice(self._slips(new), _MOST_NAMED)) if self.places else []
+
+    def _slips(self, new: PointList) -> Iterator[Finding]:
+        places, heights, reach = self.in_grid(new), heights_of(new), self.tolerances.position
+        names = sorted(places.keys() - self.places.keys(), key=lambda name: places[name].real)
+        along = [places[name].real for name in names]
+        for known, place in self.places.items():
+            low, high = (bisect(along, place.real + side) for side in (-reach, reach))
+            for name in names[low:high]:
+                rise = heights.get(name, math.nan) - self.heights.get(known, math.nan)
+                if (apart := abs(places[name] - place)) <= reach and not abs(rise) > _OTHER_LEVEL:
+                    yield finding("same-place", (name, known), numbers={"distance": apart})
 
     def without_a_height(self, reach: float) -> Finding:
         """It asks for one, if a sight of this `reach` would be too long on high ground."""

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image, TiffImagePlugin
 
 import geocore as g
-from geocore.datums import derived
+from geocore.datums import systems
 from geocore.datums.surfaces import OPENED
 from geocore.forms.inputs import Inputs
 from geocore.jobs.files import dump_job, load_job
@@ -32,7 +32,7 @@ SITE = ([48.1, 18.1, 200], [49.3, 21.8, 900])
 
 def forget_grids():
     OPENED.clear()
-    derived._levelled.cache_clear()
+    systems._levelled.cache_clear()
 
 
 def within(area):

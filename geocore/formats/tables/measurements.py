@@ -5,14 +5,15 @@ docs/field-book.md specifies it.
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS, parse_angle
 from geocore.base.covariances import are_possible
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.i18n import _
 from geocore.base.numerals import parse_number, try_number
 from geocore.formats.angle_units import units_of
@@ -24,6 +25,8 @@ from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import kind_named, kind_place, places_of, sight_table
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.words import METRES_PER, without_accents
+from geocore.geometry.refraction import EARTH_RADIUS
+from geocore.survey.faces import in_first_face, is_second_face
 from geocore.survey.measurements import ANGLE_KINDS, VECTOR_KINDS, Observation, Pointing
 
 _OF_SIGHTS = ("station", "target", "direction", "zenith", "distance", "hi", "ht", "code")
@@ -32,16 +35,27 @@ _TURNS = ("direction", "bearing", "azimuth")
 _MEASURES = {*_TURNS, "zenith", "raised", "distance", "level", "rise"}
 _OWN_NAMES = dict.fromkeys(("code", "kod"), "code") | dict.fromkeys(("setup", "set-up"), "setup")
 _OWN_NAMES |= dict.fromkeys(("backsight", "orientacia", "orientace"), "backsight")
+_OWN_NAMES |= dict.fromkeys(("face", "poloha"), "face") | {"l": "distance"}
+_COMPONENTS = {lead + axis: f"d{axis}" for lead in "dδ" for axis in "xyz"}
+_FACES = dict.fromkeys(("i", "1", "l", "f1", "fl", "left"), False)
+_FACES |= dict.fromkeys(("ii", "2", "r", "f2", "fr", "right"), True)
+_OFFSET = re.compile(r"offset|domer|kolmic|excentr")
 _NO_VALUE, _NO = ("", "-", "?"), ("no", "nie", "ne", "0", "false")
+_LENGTH_MARK = re.compile(r"(?<=[\d\s])(?:[mc]?m|ft)$")
 _SAYS_SLOPE = re.compile(r"sd|slope|sikm|spatial|priestor|prostor")
+_SAME_RISE = 0.01
 
 
 def _plain(name: str) -> str:
-    return without_accents(name).strip().lower()
+    """Without its unit."""
+    return re.sub(r"[\[(].*", "", without_accents(name)).strip().lower()
 
 
 def _roles(names: list[str]) -> list[str]:
     roles = [_OWN_NAMES.get(_plain(name)) or meaning_of(name, True).role for name in names]
+    components = [_COMPONENTS.get(_plain(name)) for name in names]
+    if {*VECTOR_KINDS} <= {*components} and not set(roles) & set(_TURNS):
+        roles = [component or role for component, role in zip(components, roles, strict=True)]
     # Beside a column of kinds, SD is a standard deviation and no slope distance.
     renamed = {"distance": "sigma"} if "kind" in roles and "value" in roles else {}
     renamed |= {} if "target" in roles else {"id": "target"}
@@ -51,6 +65,10 @@ def _roles(names: list[str]) -> list[str]:
 def _names_measurements(roles: set[str]) -> bool:
     has_ends = "station" in roles and bool(roles & {"target", "id"})
     return has_ends and bool(roles & _MEASURES or "kind" in roles)
+
+
+def _is_levelling(roles: Collection[str]) -> bool:
+    return "rise" in roles and not {*_TURNS, "zenith", "raised"} & set(roles)
 
 
 @dataclass
@@ -76,9 +94,27 @@ class _Columns:
         )
 
 
+def _of_vectors(table: Table, roles: list[str]) -> _Columns:
+    """Each row becomes one of the kind vector, with the σ that the table has."""
+    places = places_of(table, ("station", "target", *VECTOR_KINDS, "sigma"), ("kind",), roles)
+    named = _Columns(table, places, False)
+    if any(named.unit(role) not in ("", "m") for role in places):
+        raise GeocoreError(_("Vectors are read in metres. Give them so."))
+    rows = [
+        [
+            "vector" if role == "kind" else texts.get(role, "")
+            for role in ("station", "target", "kind", *VECTOR_KINDS, "sigma")
+        ]
+        for texts in map(named.texts, table.rows)
+    ]
+    return _Columns(Table(table.separator, table.lines, rows, notes=table.notes), {}, True)
+
+
 def _columns(table: Table) -> _Columns:
     roles = _roles(table.names)
     is_named = _names_measurements(set(roles))
+    if {"station", "target", *VECTOR_KINDS} <= set(roles):
+        return _of_vectors(table, roles)
     has_kinds = {"kind", "value"} <= set(roles) or (
         not set(roles) & _MEASURES and any(map(kind_place, table.rows[:200]))
     )
@@ -98,14 +134,15 @@ def _columns(table: Table) -> _Columns:
                 columns=", ".join(order),
             )
         )
-    others = _OWN_NAMES.values() if has_kinds else (*_MEASURES, *_OWN_NAMES.values())
+    others = {"code", "setup", "backsight", *(() if has_kinds else (*_MEASURES, "face"))}
+    others |= {"sigma"} if _is_levelling(roles) else set()
     return _Columns(table, places_of(table, order, others, roles if is_named else []), has_kinds)
 
 
 def _settle_meanings(columns: _Columns) -> list[str]:
     """Of a column of distances and one of vertical angles. It gives what it did, as remarks."""
     table, places = columns.table, columns.places
-    if "raised" in places and re.search("%|percent|grade", _plain(table.name(places["raised"]))):
+    if "raised" in places and re.search("(?i)%|percent|grade", table.name(places["raised"])):
         places.pop("raised")
         if "zenith" not in places:
             raise GeocoreError(_("Slopes in per cent are not read. Give zenith angles."))
@@ -122,13 +159,17 @@ def _settle_meanings(columns: _Columns) -> list[str]:
             )
         )
         places["level"] = places.pop("distance")
+    remarks = []
+    if is_bare and has_slope:
+        name = table.label(places["distance"])
+        remarks.append(_("The column {name} was taken for slope distances", name=name))
     if "zenith" in places and "zen" not in _plain(table.name(places["zenith"])):
         angles = [abs(angle) for angle in table.profile(places["zenith"]).angles]
         upright = [angle < 30 or 150 < angle < 230 or angle > 330 for angle in angles]
         if angles and 10 * sum(upright) >= 9 * len(angles):
             places["raised"] = places.pop("zenith")
-            return [_("Vertical angles count from the horizon")]
-    return []
+            remarks.append(_("Vertical angles count from the horizon"))
+    return remarks
 
 
 class _Rows:
@@ -142,12 +183,16 @@ class _Rows:
         self._width = max(len(columns.table.names), len(self._places))
         self._texts: dict[str, str] = {}
         self._label = ""
+        # Height differences in a table with neither height are between the marks.
+        self._is_bare = "rise" in self._places and not self._places.keys() & {"hi", "ht"}
+        names = enumerate(columns.table.names)
+        self._offsets = [cell for cell, name in names if _OFFSET.search(_plain(name))]
 
     def _length(self, role: str, otherwise: float = math.nan) -> float:
         if not (text := self._texts.get(role)):
             return otherwise
-        if text.endswith("mm"):
-            return parse_number(text.removesuffix("mm")) / 1000
+        if mark := _LENGTH_MARK.search(text):
+            return parse_number(text[: mark.start()].strip()) * METRES_PER[mark[0]]
         return parse_number(text) * METRES_PER.get(self._units.get(role, ""), 1)
 
     def _angle(self, role: str) -> float:
@@ -160,12 +205,8 @@ class _Rows:
         document, texts = self.document, self._texts
         before, document.current = document.current, None
         station = texts.get("station", before.station if before else "")
-        # Height differences in a table with neither height are between the marks.
-        is_bare = "rise" in self._places and not self._places.keys() & {"hi", "ht"}
-        height, label = (
-            self._length("hi", 0 if is_bare else math.nan),
-            texts.get("setup", self._label),
-        )
+        height = self._length("hi", 0 if self._is_bare else math.nan)
+        label = texts.get("setup", self._label)
         turn = next((role for role in _TURNS if role in texts), "")
         north = {"direction": "own", "bearing": "grid", "azimuth": "true"}.get(turn)
         if (
@@ -182,38 +223,81 @@ class _Rows:
             setup.turn, setup.north = 0.0, "grid" if turn == "bearing" else "true"
         self._label = label
 
-    def sight(self, line: int, cells: list[str]) -> None:
+    def sight(self, line: int, cells: list[str], after: list[str]) -> None:
+        """A station may have a row of its own, if the row `after` it names none."""
         self._texts = texts = self._columns.texts(cells)
         if any(cells[self._width :]) and self._places.get("code") != self._width - 1:
             raise _too_many_cells(cells)
-        if not self._places.keys() & {*_TURNS, "zenith", "raised"} and "rise" in texts:
+        is_alone = len(list(filter(None, cells))) == 1 and not texts.keys() & {"hi", "ht", "setup"}
+        if is_alone and ("station" in self._columns.texts(after) or len(cells[0].split()) > 2):
+            message = _(
+                "Line {line} holds no measurement: “{row}”", line=line, row=quote_row(cells)
+            )
+            # One with a number may have been meant to change something.
+            is_plain = not re.search(r"\d[.,]\d", quote_row(cells))
+            return self.document.remark(message) if is_plain else self.document.note(f"{message}.")
+        if _is_levelling(self._places) and "rise" in texts:
             return self._levelled(line)
         self._set_up(line)
         if texts.keys() & {"target", *_MEASURES}:
-            is_bare = "rise" in self._places and not self._places.keys() & {"hi", "ht"}
-            mark = texts.get("backsight", "no").lower()
-            pointing = Pointing(
-                line,
-                texts.get("target", ""),
-                self._angle(next((role for role in _TURNS if role in texts), "")),
-                self._angle("zenith") if "zenith" in texts else from_horizon(self._angle("raised")),
-                measured(self._length("distance")),
-                measured(self._length("level")),
-                self._length("rise"),
-                self._length("ht", 0 if is_bare else math.nan),
-                " ".join([texts.get("code", ""), *cells[self._width :]]).strip(),
-                "" if mark in _NO else "foresight" if mark == "foresight" else "backsight",
-            )
-            self.document.sight(pointing)
+            self._refuse_offsets(cells)
+            code = " ".join([texts.get("code", ""), *cells[self._width :]]).strip()
+            self.document.sight(self._as_meant(self._pointing(line, code)))
         return None
+
+    def _refuse_offsets(self, cells: list[str]) -> None:
+        for cell in (
+            cell for cell in self._offsets if cell < len(cells) and try_number(cells[cell])
+        ):
+            message = _(
+                "The offset of {value} in the column {name} is not applied. Work it into the "
+                "sight, and empty the cell.",
+                value=cells[cell],
+                name=self._columns.table.label(cell),
+            )
+            raise GeocoreError(message)
+
+    def _pointing(self, line: int, code: str) -> Pointing:
+        texts = self._texts
+        mark = texts.get("backsight", "no").lower()
+        return Pointing(
+            line,
+            texts.get("target", ""),
+            self._angle(next((role for role in _TURNS if role in texts), "")),
+            self._angle("zenith") if "zenith" in texts else from_horizon(self._angle("raised")),
+            measured(self._length("distance")),
+            measured(self._length("level")),
+            self._length("rise"),
+            self._length("ht", 0 if self._is_bare else math.nan),
+            code,
+            "" if mark in _NO else "foresight" if mark == "foresight" else "backsight",
+        )
+
+    def _as_meant(self, pointing: Pointing) -> Pointing:
+        if math.isnan(pointing.zenith):
+            if (face := self._texts.get("face", "i").lower().rstrip(".")) not in _FACES:
+                raise not_a_choice(face, ("I", "II"), "face")
+            direction = in_first_face(pointing.direction, math.nan, _FACES[face])[0]
+            return replace(pointing, direction=direction)
+        if not self._is_bare:
+            return pointing
+        # The zenith angle is to the prism. A height difference that only repeats it tells nothing
+        # of the marks, and any other is theirs.
+        level, over = pointing.level_length, pointing.up - pointing.rise
+        if not abs(over) > _SAME_RISE + level**2 / (2 * EARTH_RADIUS):
+            return replace(pointing, target_height=math.nan)
+        direction = in_first_face(pointing.direction, 0, is_second_face(pointing.zenith))[0]
+        return replace(pointing, direction=direction, zenith=math.nan, slope=math.nan, level=level)
 
     def _levelled(self, line: int) -> None:
         """In a table with no angles, a distance is the length of the levelled line."""
         ends = (self._texts.get(role, "") for role in ("station", "target"))
         length = self._length("distance", self._length("level", 1000.0))
+        self._units["sigma"] = self._columns.unit("sigma") or self._units["rise"]
+        sigma = self._length("sigma")
         rise = self._length("rise") + self._length("hi", 0) - self._length("ht", 0)
         self.document.observations.append(
-            Observation(next(ends), next(ends), "rise", rise, length=length, line=line)
+            Observation(next(ends), next(ends), "rise", rise, sigma, length=length, line=line)
         )
 
     def observation(self, line: int, cells: list[str], is_plan: bool) -> None:
@@ -343,12 +427,12 @@ def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
     values = [_parts(columns, cells) for cells in table.rows[:500] if columns.has_kinds]
     planned = [not any(texts) for kind, _texts, texts in values if kind]
     is_plan = 2 * sum(planned) > len(planned)
-    for line, cells in zip(table.lines, table.rows, strict=True):
+    for line, cells, after in zip(table.lines, table.rows, [*table.rows[1:], []], strict=False):
         with rows.document.record(line):
             if columns.has_kinds:
                 rows.observation(line, cells, is_plan)
             else:
-                rows.sight(line, cells)
+                rows.sight(line, cells, after)
     return rows.document
 
 

@@ -1,6 +1,7 @@
 """Splits a table of measurements into its header and rows."""
 
 from collections.abc import Callable, Collection, Sequence
+from itertools import chain, repeat
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
@@ -19,6 +20,8 @@ _KINDS = {"vector": "vector", "vektor": "vector", "z-angle": "zenith", "s-distan
 _KINDS |= dict.fromkeys(("angle", "uhol", "uhel"), "angle")
 _KINDS |= dict.fromkeys(("level", "horizontal", "vodorovna"), "level")
 _KINDS |= {each: each for each in ("direction", "azimuth", "bearing", "zenith", "distance", "rise")}
+_DITTO = "〃"
+_DITTOS = (_DITTO, "''", "„", "“", "”", '-"-', "-||-", "-//-", "ditto", "dtto", "detto")
 
 
 def kind_named(text: str) -> str:
@@ -51,10 +54,35 @@ def _separator(lines: list[str]) -> str:
     return "space"
 
 
+def _with_plain_dittos(line: str, separator: str) -> str:
+    """A quotation mark alone would open a cell that swallows the next line."""
+    character = splitting.CHARACTERS.get(separator, " ")
+    cells = line.split(character)
+    if any(len(cell) > 1 and cell[0] == '"' for cell in cells):
+        return line
+    return character.join(_DITTO if cell == '"' else cell for cell in cells)
+
+
 def _split(text: str) -> Source:
-    return split_text(
-        text, "", _separator, lambda lines, name: splitting.split_rows(lines, name, POLAR)
-    )
+    def split(lines: Sequence[str], name: str) -> splitting.Rows:
+        plain = [_with_plain_dittos(line, name) if '"' in line else line for line in lines]
+        return splitting.split_rows(plain, name, POLAR)
+
+    return split_text(text, "", _separator, split)
+
+
+def _tidy(table: Table) -> None:
+    """Reads a row that has another separator than the rest, and fills in what is marked ditto."""
+    rows, above = [], list[str]()
+    for cells in table.rows:
+        if not any(cells[1:]) and (own := _split(cells[0]).rows) and len(own[0]) == table.width:
+            is_measured = any(look_at(cell).decimals for cell in own[0][2:])
+            numbers = sum(look_at(cell).angle is not None for cell in own[0][2:])
+            cells = own[0] if is_measured and 2 * numbers >= table.width - 2 else cells
+        pairs = zip(cells, chain(above, repeat("")), strict=False)
+        rows.append([old if new.lower() in _DITTOS else new for new, old in pairs])
+        above = rows[-1] if any(cells[1:]) else above
+    table.change_rows(rows)
 
 
 def sight_table(text: str, is_enough: Callable[[set[str]], bool]) -> Table:
@@ -84,6 +112,7 @@ def sight_table(text: str, is_enough: Callable[[set[str]], bool]) -> Table:
     )
     if header and table.rows:
         table.names, table.names_are_sure = lay_over(header, table.profiles, sights=True)
+    _tidy(table)
     return table
 
 

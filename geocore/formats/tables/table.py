@@ -90,4 +90,4 @@ class Table:
 
 
 def quote_row(cells: Sequence[str]) -> str:
-    return excerpt(" ".join(cells[:60]), 60)
+    return excerpt(" ".join(cells[:60]).strip(), 60)

@@ -97,7 +97,7 @@ _BOOKS: dict[str, Wording] = {
     ),
     "unknown-face": N_(
         "These follow readings in face II and have no zenith angle, so their face is not known: "
-        "{points}. Face I was assumed; if it is II, turn them by 200 gon."
+        "{points}. Give their zenith angles, or in a table a column “face” with I or II."
     ),
     "readings-disagree": N_(
         "The faces or the repeated readings differ by more than the limit: {points}. They were "
@@ -112,6 +112,7 @@ _BOOKS: dict[str, Wording] = {
         "the id, correct it, and the shot becomes a check."
     ),
     "no-result": N_("No set-up could be oriented."),
+    "no-result.points": N_("No new point could be computed."),
     "unsolved-station": N_(
         "These stations have no position, so nothing was computed from them: {points}. Give their "
         "coordinates, or sights to two known points with distances."

@@ -65,10 +65,11 @@ def _computed(measurements: Measurements, site: Site, limits: Limits) -> Compute
     setups, unused = as_setups(observations)
     file = believed(replace(measurements, setups=[*measurements.setups, *setups]), site)
     checks = BookChecks(survey := compute_survey(file, site), limits)
-    findings = [*of_faces, *unused, *file.findings, *checks.findings()]
+    points = _points(survey)
+    findings = [*of_faces, *unused, *file.findings, *checks.findings(), *site.slips_of_ids(points)]
     adjusted, tested, of_network = judged(survey)
     return ComputedBook(
-        _points(survey),
+        points,
         tuple(each.method for each in survey.points),
         (*findings, *of_network),
         tested.reliability if tested else NOTHING_TESTED,

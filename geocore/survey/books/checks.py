@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from geocore.base.arrays import finite_scalar
 from geocore.base.errors import not_above_zero
 from geocore.base.findings import Finding, Part, finding, naming
-from geocore.survey.averaging import Doubt
+from geocore.survey.averaging import FACES, POINTING, REPEATED_DISTANCE, doubts_of
 from geocore.survey.books.computation import Point, Residual, Shot, Survey
 from geocore.survey.books.stations import Station
 from geocore.survey.books.traverses import Traverse
@@ -21,9 +21,6 @@ from geocore.survey.sites import heights_of
 
 # An instrument may not have reduced its own points to the grid, by up to this share of a sight.
 _UNREDUCED = 5e-4
-_MOST_NAMED = 5
-# Metres across a sight. Under this, an angle's miss is only centring and pointing.
-_POINTING = 0.01
 
 
 @dataclass(frozen=True)
@@ -34,8 +31,8 @@ class Limits:
     """
 
     orientation: float = 0.072
-    faces: float = 0.018
-    repeated_distance: float = 0.02
+    faces: float = FACES
+    repeated_distance: float = REPEATED_DISTANCE
     reach: float = 1.5
     angular: float = 0.009
     growth: float = 0.005
@@ -94,30 +91,9 @@ class BookChecks:
         return [
             across > most
             if is_check
-            else abs(direction) > self.limits.orientation and across > _POINTING,
+            else abs(direction) > self.limits.orientation and across > POINTING,
             abs(length) > most,
             abs(height) > most_height,
-        ]
-
-    def disagrees(self, reduced: Reduced) -> bool:
-        """Whether the readings of one sight differ by more than their limits."""
-        if (differences := reduced.sight.differences) is None:
-            return False
-        angles = (abs(each) for each in differences[:4])
-        is_felt = (
-            each > self.limits.faces and not math.radians(each) * reduced.length < _POINTING / 2
-            for each in angles
-        )
-        return any(is_felt) or differences.distance_range > self.limits.repeated_distance
-
-    def _doubted(self, doubt: Doubt) -> list[str]:
-        """Sights to known points answer for themselves, by their residuals."""
-        return [
-            _sight(station, each)
-            for station in self.survey.stations.every
-            for each in station.sights
-            if each.sight.doubt == doubt
-            and self.survey.positions.methods.get(each.target) != "given"
         ]
 
     def _over_limits(self) -> Iterator[Finding]:
@@ -147,12 +123,9 @@ class BookChecks:
         is_level = all(abs(each.place - first[each.called]) <= reach for each in later)
         names = (each.name for each in later)
         yield from naming("shots-disagree", names, "bad", "height" if is_level else None)
-        yield from naming("circle-moved", self._doubted("circle"), "bad", "position")
-        yield from naming("unknown-face", self._doubted("face"), part="position")
-        sights = ((station, each) for station in survey.stations.every for each in station.sights)
-        yield from naming(
-            "readings-disagree", (_sight(*each) for each in sights if self.disagrees(each[1]))
-        )
+        sights = ((at.name, each.sight) for at in survey.stations.every for each in at.sights)
+        limits = self.limits.faces, self.limits.repeated_distance
+        yield from doubts_of(sights, survey.site.places, *limits)
 
     def _from_own(self, shot: Shot) -> tuple[float, float]:
         """How far the instrument's own point is from a shot, in position and in height.
@@ -193,18 +166,6 @@ class BookChecks:
         numbers = {"distance": max(worst.values(), default=0)}
         yield from naming("instrument-disagrees", worst, numbers=numbers)
 
-    def _on_known_points(self) -> Iterator[Finding]:
-        site, points = self.survey.site, self.survey.points
-        new = np.array([each.place for each in points], dtype=complex)
-        order = np.argsort(new.real)
-        reach, along = site.tolerances.position, new.real[order]
-        for name, place in site.places.items():
-            low, high = np.searchsorted(along, [place.real - reach, place.real + reach])
-            for point in (points[row] for row in order[low:high].tolist()):
-                rise = point.height - site.heights.get(name, math.nan)
-                if (apart := abs(point.place - place)) <= reach and not abs(rise) > 0.5:
-                    yield finding("same-place", (point.name, name), numbers={"distance": apart})
-
     def _gaps(self) -> Iterator[Finding]:
         survey, places, every = (
             self.survey,
@@ -213,6 +174,8 @@ class BookChecks:
         )
         if not any(each.is_oriented for each in every):
             yield finding("no-result", level="bad", judged=True)
+        elif not survey.points:
+            yield finding("no-result.points", judged=True)
         yield from naming(
             "unsolved-station", (each.name for each in every if each.name not in places)
         )
@@ -267,7 +230,6 @@ class BookChecks:
         return [
             *self._over_limits(),
             *self._against_the_instrument(),
-            *islice(self._on_known_points(), _MOST_NAMED),
             *self._gaps(),
             *self._orientations(),
         ]

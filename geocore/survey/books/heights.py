@@ -82,15 +82,18 @@ class Heights:
         return ties if any(each.length > 0 for each in ties) else every
 
     def _from_sights(self, known: Mapping[str, float]) -> bool:
-        """The set-up that sees most, and all that have nothing to do with other stations."""
+        """The set-ups that see most and share no point, and all that stand apart from others."""
         stations, count = self._stations, len(self._waiting)
         options = [
             (each, self._benchmarks(each, known)) for each in self._waiting if each in self._seeing
         ]
-        for number, (station, sights) in enumerate(sorted(options, key=lambda each: -len(each[1]))):
+        most, busy = max((len(sights) for _station, sights in options), default=0), set[str]()
+        for station, sights in sorted(options, key=lambda each: -len(each[1])):
             is_apart = known is self.firm and len(stations.at[station.name]) == 1
             is_apart &= not any(stations.at.get(end) for end in station.targets if end not in known)
-            if sights and (is_apart or not number):
+            ends = {station.name, *station.targets}
+            if sights and (is_apart or (len(sights) == most and busy.isdisjoint(ends))):
+                busy |= ends
                 # Where there are sights with a distance, those are to a prism, and only they count.
                 station.benchmarks = own = [each for each in sights if each.length > 0] or sights
                 weights = [max(_SHORT, each.length) ** -2 for each in own]

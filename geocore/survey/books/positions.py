@@ -156,21 +156,20 @@ class Positions:
     def _free_station(self, known: Places, with_checks: bool) -> bool:
         """Of those that can be solved, the one that sees most, since it may serve the others.
 
-        Those that have nothing to do with other stations are all solved at once.
+        With it go those that see as many and share no point with one that has gone, and those that
+        have nothing to do with other stations.
         """
-        at, seeing, is_found = self.stations.at, self.stations.seeing, False
-
-        def seen(name: str) -> int:
-            return sum(target in known for station in at[name] for target in station.targets)
-
-        for name in sorted(self._near, key=seen, reverse=True):
-            ends = (
-                end for station in at[name] for end in station.targets if end not in self._given
-            )
-            is_apart = known is self.firm and not seeing.get(name) and not any(map(at.get, ends))
-            if is_apart or not is_found:
-                is_found |= self._by_least_squares(name, known, with_checks)
-        return is_found
+        at, seeing, most, busy = self.stations.at, self.stations.seeing, 0, set[str]()
+        ends = {name: [end for each in at[name] for end in each.targets] for name in self._near}
+        seen = {name: sum(end in known for end in own) for name, own in ends.items()}
+        for name in sorted(seen, key=seen.__getitem__, reverse=True):
+            new = {end for end in ends[name] if end not in self._given}
+            is_apart = known is self.firm and not seeing.get(name) and not any(map(at.get, new))
+            is_next = seen[name] >= most and busy.isdisjoint({name, *new})
+            if (is_apart or is_next) and self._by_least_squares(name, known, with_checks):
+                most = max(most, seen[name])
+                busy |= {name, *new}
+        return bool(busy)
 
     def _intersection(self, name: str, known: Places) -> bool:
         return self._by_least_squares(name, known, known is self.places, self.stations.seeing[name])

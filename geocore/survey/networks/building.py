@@ -10,7 +10,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.base.questions import Question
@@ -23,6 +23,8 @@ from geocore.survey.networks.model import Builder, Network, Role
 from geocore.survey.observing import as_observations, has_own_bearings, single_observations
 from geocore.survey.orientations import believed
 from geocore.survey.sites import Site
+
+_OF_HEIGHT = ("zenith", "rise", "dz")
 
 
 class Built(NamedTuple):
@@ -112,14 +114,24 @@ def network_of(
     observations, findings = single_observations(measurements.observations, known)
     with_heights &= bool(site.heights) or not known
     telescopes = _telescopes(taken.setups, observations, site) if with_heights else set()
-    for number, setup in enumerate(taken.setups):
+    setups = []
+    for setup in taken.setups:
         raised = 0.0 if setup.station in telescopes else setup.instrument_height
-        observations += as_observations(
-            replace(setup, instrument_height=raised if with_heights else math.nan),
-            site.instrument,
-            "bearing" if has_own_bearings(setup, known) else "direction",
-            f"#{number}",
+        kind = "bearing" if has_own_bearings(setup, known) else "direction"
+        setups.append(
+            (replace(setup, instrument_height=raised if with_heights else math.nan), kind)
         )
+    of_setups, doubts = as_observations(setups, site.instrument, known)
+    observations += of_setups
+    spatial = {end for each in observations if each.kind in _OF_HEIGHT for end in each.ends}
+    aimed = (
+        each.target
+        for setup in taken.setups
+        for each in setup.pointings
+        if with_heights and each.has_length and math.isfinite(each.up)
+    )
+    flat = (name for name in aimed if name not in spatial and name not in known)
+    findings += [*doubts, *naming("no-height", flat, "good", "height")]
     builder.add(observations, site.instrument, measurements.covariances)
     if approximate:
         for name, coordinates in zip(

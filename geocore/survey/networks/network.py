@@ -152,6 +152,7 @@ def _solved(
     if site and network.frame.ellipsoid and len(lengths) and not has_height:
         findings.append(site.without_a_height(float(lengths.max())))
     points = _points(adjusted, coordinates, system, site.known if site else None)
+    findings += site.slips_of_ids(points) if site else []
     return AdjustedNetwork(points, coordinates, tuple(findings), adjusted, judged, checks)
 
 

@@ -204,7 +204,8 @@ def sights(survey: Survey, checks: BookChecks) -> list[Block]:
         (station, each, each.sight.differences) for station, each in every if each.sight.differences
     ]
     faces = [(station.name, each.target, *differences) for station, each, differences in repeated]
-    alerts = [checks.disagrees(each) for _station, each, _differences in repeated]
+    limits = checks.limits.faces, checks.limits.repeated_distance
+    alerts = [each.sight.disagrees(*limits) for _station, each, _differences in repeated]
     return [
         *_table("sights", headings, rows, caption=_("Means, in face I")),
         *_table("faces", of_faces, faces, alerts, _("Faces and sets")),

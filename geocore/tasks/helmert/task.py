@@ -12,9 +12,9 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, has_heights, without_heights
 from geocore.base.questions import Question
 from geocore.base.working import begin, resume
-from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert
+from geocore.datums.helmert import CONVENTIONS, KEY, MODELS, Helmert, take_key
 from geocore.datums.plane_key import PlaneKey
-from geocore.datums.workings import KEY, show_plane_similarity, take_key
+from geocore.datums.workings import show_plane_similarity
 from geocore.formats.layouts import LEFT_HANDED
 from geocore.forms.form import ARGUMENT, Condition, Field, Group, always, both, either, typed, when
 from geocore.forms.inputs import Inputs

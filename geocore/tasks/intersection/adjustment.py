@@ -13,7 +13,7 @@ from geocore.base.points import PointList
 from geocore.formats.layouts import FLAT, GEODETIC, Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
-from geocore.forms.form import Field, Group, always, both, when
+from geocore.forms.form import Field, Flag, Group, always, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
@@ -108,6 +108,7 @@ GROUP = Group(
             "deg",
             choices=ANGLE_UNITS,
             span=3,
+            flag=Flag(reads="angles"),
         ),
         Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
         Field("sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3),
