@@ -4,7 +4,7 @@ Its distances are raw: the prism's constant and the atmosphere's ppm are applied
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
@@ -28,6 +28,7 @@ _PLAIN, _MEANS = (
     ("", "DirectReading", "AverageMeasurements", "AngleOnly", "HorizontalAngleOnly"),
     "MTA",
 )
+_KEYED_IN = "Coordinates"
 _SETTINGS = ("StationRecord", "BackBearingRecord", "TargetRecord", "AtmosphereRecord")
 _AXES: dict[str, Axes] = {"geographic": "geographic", "geocentric": "geocentric"}
 
@@ -141,7 +142,9 @@ def _set_up(document: Document, line: int, station: Element | None, back: Elemen
     )
     height, circle = _number(station, "TheodoliteHeight"), _number(back, "Face1HorizontalCircle")
     document.set_up(line, name, height, backsight=backsight, circle=circle)
-    document.scale = _number(station, "ScaleFactor")
+    # A free scale is what one stationing found, and holds for no other.
+    if station and station.value("ScaleType") != "Free":
+        document.scale = _number(station, "ScaleFactor")
 
 
 def _pointing(element: Element, circle: Element, settings: dict[str, Element]) -> Pointing:
@@ -172,11 +175,40 @@ def _pointing(element: Element, circle: Element, settings: dict[str, Element]) -
     )
 
 
+def _store(document: Document, element: Element, sources: dict[str, str]) -> None:
+    """A point stays where it was keyed in or first put, whatever later shots to it give.
+
+    `sources` holds the method by which each point got its position.
+    """
+    point, method = _point(element), element.value("Method")
+    if "plane" not in point.places or element.child(_MEANS):
+        return
+    setup, source = document.current, sources.get(point.name)
+    if element.child("Circle"):
+        if source and setup and setup.pointings:
+            east, north, height = map(optional_number, point.places["plane"])
+            setup.pointings[-1] = replace(setup.pointings[-1], own=(east, north, height))
+        else:
+            _add(document, point)
+            sources[point.name] = method or _PLAIN[1]
+        return
+    is_mean = element.value("Classification") == "Averaged"
+    if is_mean and source == _KEYED_IN:
+        return
+    # These are no shot's coordinates, so the last one must not take them for its own.
+    document.current = None
+    _add(document, point)
+    document.current = setup
+    sources[point.name] = "Averaged" if is_mean else method or _KEYED_IN
+    if method == "Resection":
+        document.resected.add(point.name)
+
+
 def _measurements(text: str, document: Document) -> Document:
     """Records refer to each other by id, and a backsight's may come after its sights."""
     every = list(elements(text, ("PointRecord", *_SETTINGS)))
     settings = {each.attributes.get("ID", "?"): each for each in every if each.name in _SETTINGS}
-    under = None
+    under, sources = None, dict[str, str]()
     for element in (each for each in every if each.name == "PointRecord"):
         if _is_set(element, "Deleted"):
             document.remark(_(DELETED))
@@ -188,7 +220,5 @@ def _measurements(text: str, document: Document) -> Document:
                     document.current, under = None, (station, back)
                     _set_up(document, element.line, settings.get(station), settings.get(back))
                 document.sight(_pointing(element, circle, settings))
-            point = _point(element)
-            if "plane" in point.places and not element.child(_MEANS):
-                _add(document, point)
+            _store(document, element, sources)
     return document

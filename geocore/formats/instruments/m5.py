@@ -63,7 +63,7 @@ class _Reader:
         self.document, self._layout = Document.for_layout(layout), layout
         self.x_first, self._number_start = False, 15
         self._raised = self._target_height = math.nan
-        self._is_stationing = self._is_due = False
+        self._is_stationing = self._is_due = self._ties_wait = False
         self._station = UNRECORDED
         # A stationing's sights are on the circle as it stood, which it then turns by `_turn`.
         self._ties: list[Pointing] = []
@@ -97,6 +97,7 @@ class _Reader:
         if re.fullmatch(r"[12]?[1-9]", column):
             self._number_start = int(column) - 1
         if title.endswith(("STAT", "OR.COOR")):
+            self.end_station()
             self.document.current, self._station = None, ""
             self._is_stationing, self._ties, self._turn = True, [], math.nan
         elif title == "POLAR":
@@ -144,27 +145,34 @@ class _Reader:
             pointing = replace(pointing, rise=rise)
         if self._is_stationing and len(code) == 1 and code.isalpha():
             self._ties.append(replace(pointing, code="", purpose="backsight"))
+            self._ties_wait = True
             return
         self._is_stationing = False
         if self._is_due or not document.current:
-            self._set_up(line)
+            self._set_up(line.number)
         document.sight(pointing)
         if offsets:
             with_offsets(document, offsets.real, offsets.imag)
 
-    def _set_up(self, line: Line) -> None:
-        self._is_due = False
+    def _set_up(self, line: int) -> None:
+        self._is_due, self._ties_wait = False, False
         if sum(each.has_length for each in self._ties) > 1:
             self.document.resected.add(self._station)
-        self.document.set_up(line.number, self._station, self._raised)
+        self.document.set_up(line, self._station, self._raised)
         for each in self._ties if math.isfinite(self._turn) else ():
             self.document.sight(replace(each, direction=(each.direction + self._turn) % 360))
         if self.document.current and math.isfinite(self._turn):
             self.document.current.turn = 0.0
 
+    def end_station(self) -> None:
+        """A stationing that no shot follows, as at a traverse's end, has measured its ties too."""
+        if self._ties_wait and self.document.wants_sights:
+            with self.document.record(self._ties[0].line, starts_setup=True):
+                self._set_up(self._ties[0].line)
+
     def lose_station(self, line: Line) -> None:
         self.document.lose_station(line.number, damaged(line.text))
-        self._station = ""
+        self._station, self._ties, self._ties_wait = "", [], False
 
     def take(self, line: Line, dialect: str, label: str, values: Values) -> None:
         document, is_long = self.document, dialect == "M5"
@@ -209,6 +217,7 @@ def read(text: str, layout: Layout) -> Document:
             reader.take(line, dialect, label, values)
         elif line.text != "END":
             reader.lose_station(line)
+    reader.end_station()
     # Such an instrument may be set to either direction of X. A system's extent shows which.
     is_local = layout.columns[:2] == ("E", "N") and not (layout.extent or layout.any_hand)
     if reader.x_first and is_local:

@@ -161,10 +161,17 @@ class _Reader:
         if self.document.wants_sights and not end and line.text[51:].strip(" 0.-"):
             self.document.note(_(UNAPPLIED_OFFSET))
 
+    def _may_be_cut(self, line: Line, kind: str) -> bool:
+        """Of a last line with no end. A sight is whole if both its angles have equal decimals."""
+        if kind != _OBSERVED:
+            return kind in (_STATION, _BACKSIGHT)
+        _slope, vertical, direction = self._cells(line, 2, 3)[1]
+        return not 0 < decimals(vertical) <= decimals(direction)
+
     def take(self, line: Line, kind: str) -> None:
         document = self.document
         with document.record(line.number, starts_setup=kind == _STATION, of_sight=True):
-            if line.is_open and kind in (_OBSERVED, _STATION, _BACKSIGHT):
+            if line.is_open and self._may_be_cut(line, kind):
                 raise damaged(line.text)
             if kind == _STATION:
                 self._station(line)

@@ -1,6 +1,6 @@
 """Topcon's two formats: GTS-7, with a keyword to a line, and the older stream of GTS-2 to GTS-6.
 
-The layouts are from GeoEasy's readers and from real files.
+The layouts are from GeoEasy's readers, real files and the sample in Topcon Link's manual.
 """
 
 import math
@@ -18,6 +18,7 @@ from geocore.formats.readers.fields import (
     FOOT,
     Line,
     damaged,
+    decimals,
     lines_of,
     measured,
     number,
@@ -33,13 +34,16 @@ _TARGETS = ("BS", "FS", "SS", "RES_OBS")
 _PASSED = re.compile(r"GTS-|TopSURV|JOB|DATE|NAME|INST|ATMOS|TEMP|CTL|NOTE|MLM|ATTR|RES_", re.I)
 
 # A block of the stream: its text, then a checksum of four digits.
-_BLOCK = re.compile(r"\x02([^\x02\x03]*?)\d{4}\x03")
+_BLOCK = re.compile(r"\x02([^\x02\x03]*?)\d{4}\x03[ \t]*+")
 _STATION = re.compile(r"'([^_]*)_\(([^_]*)_\)([^_]*)_?")
+# After W, a distance and the angles have one more decimal.
 _SIGHT = re.compile(
-    r"\+(?P<target>[^_]*)_ (?:[?W][+-](?P<slope>\d{8})(?P<metres>[mf])|<)"
-    r"(?P<zenith>\d{7})(?P<direction>[+-]\d{7})(?:[+-]\d{4})?(?P<unit>[dg])[^_]*"
+    r"\+(?P<target>[^_]*)_ ?(?:(?:\?|(?P<fine>W))[+-](?P<slope>\d{8}(?(fine)\d))[mf]|<)"
+    r"(?P<zenith>\d{7}(?(fine)\d))(?P<direction>[+-]\d{7}(?(fine)\d))"
+    r"(?:[+-]\d{4})?(?P<unit>[dg])[^_]*"
     r"(?:_\*(?P<code>[^_]*))?(?:_,(?P<height>[^_]*))?_?"
 )
+_IN_FEET = re.compile(r"[?W][+-]\d{8,9}f\d{7}")
 
 
 def _degrees(text: str, is_gon: bool) -> float:
@@ -56,6 +60,8 @@ class _Keyworded:
         self._kind, self._cells = "", [""] * 3
         self._backsight, self._target_height = "", math.nan
         self._resection: list[Pointing] = []
+        # By the kind of sight, the decimals of its last number, which show whether one is cut.
+        self._decimals: dict[str, int] = {}
 
     def _length(self, text: str) -> float:
         if self._units is None:
@@ -79,8 +85,11 @@ class _Keyworded:
             self.document.set_up(line.number, before.station, height, turn, cells[0], circle)
 
     def _sight(self, line: Line, kind: str, cells: list[str]) -> None:
-        if self._kind not in _TARGETS or line.is_open:
+        last = decimals(cells[1 if kind == "HV" else 2])
+        is_cut = line.is_open and last < self._decimals.get(kind, math.inf)
+        if self._kind not in _TARGETS or is_cut:
             raise damaged(line.text)
+        self._decimals[kind] = max(last, self._decimals.get(kind, 1))
         target, _height, code = self._cells[:3]
         is_backsight = self._kind in ("BS", "RES_OBS") or target == self._backsight
         pointing = Pointing(
@@ -135,31 +144,29 @@ class _Keyworded:
             document.lose_station(line.number, damaged(line.text))
 
 
-def _from_stream(document: Document, count: int, record: str) -> None:
+def _from_stream(document: Document, count: int, record: str, metres: float) -> None:
     if station := _STATION.fullmatch(record):
-        document.set_up(count, station[1] or UNNAMED, optional_number(station[3]))
+        document.set_up(count, station[1] or UNNAMED, optional_number(station[3]) * metres)
         return
     if not (sight := _SIGHT.fullmatch(record)) or not record.endswith("_"):
         raise damaged(record)
+    if sight["slope"] and bool(_IN_FEET.search(record)) != (metres == FOOT):
+        raise damaged(record)
     zenith, direction = (
-        _degrees(f"{sight[name][:-4]}.{sight[name][-4:]}", sight["unit"] == "g")
-        for name in ("zenith", "direction")
+        _degrees(f"{digits[:whole]}.{digits[whole:]}", sight["unit"] == "g")
+        for digits, whole in ((sight["zenith"], 3), (sight["direction"], 4))
     )
-    metres = _METRES[sight["metres"] or "m"]
     document.sight(
         Pointing(
             count,
             sight["target"],
             direction % 360,
             zenith,
-            measured(number(sight["slope"] or "0") / 1000 * metres),
+            measured(number(sight["slope"] or "0") / (1e4 if sight["fine"] else 1e3) * metres),
             target_height=optional_number(sight["height"] or "") * metres,
             code=sight["code"] or "",
         )
     )
-    # A station's record names no unit.
-    if (setup := document.current) and len(setup.pointings) == 1:
-        setup.instrument_height *= metres
 
 
 def read(text: str, layout: Layout) -> Document:
@@ -173,7 +180,10 @@ def read(text: str, layout: Layout) -> Document:
         return reader.document
     document = Document.for_layout(layout)
     stream = re.sub(r"[\r\n\x04\x1a]", "", _BLOCK.sub(r"\1", text)).strip()
+    # Only distances name their unit, and it holds for the heights too.
+    metres = FOOT if _IN_FEET.search(stream) else 1.0
+    say_unit(document, metres)
     for count, record in enumerate(re.split(r"(?<=_)(?=['+])", stream)[1:], 1):
         with document.record(count, starts_setup=record.startswith("'"), of_sight=True):
-            _from_stream(document, count, record)
+            _from_stream(document, count, record, metres)
     return document
