@@ -204,7 +204,7 @@ def stake_out(
         _height(target_height, "target_height"),
     )
     own, target = np.nan_to_num(raised).tolist()
-    stand = Stand(here, rows[0, 2], surface, altitude, own, target, site.refraction)
+    stand = Stand(here, float(rows[0, 2]), surface, altitude, own, target, site.refraction)
     unknown = {} if math.isfinite(sum(raised)) else {"slope": math.nan, "zenith": math.nan}
     back, *settings = (
         stand.setting(*each)._replace(**unknown)

@@ -1,6 +1,6 @@
 """Measurements as a plain table, with a sight or an observation to a row.
 
-docs/field-book.md specifies it.
+docs/measurements.md specifies it.
 """
 
 import math
