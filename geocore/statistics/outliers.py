@@ -330,11 +330,11 @@ def find_outliers(
     """The groups that do not belong, worst first, found by leaving out one after another."""
     removed: list[int] = []
     found: list[tuple[Tests, int]] = []
-    accused, count = (
-        0,
+    accused = 0
+    count = (
         len(adjustment.faults.groups)
         if isinstance(adjustment, Tests)
-        else int(adjustment.used.any(axis=1).sum()),
+        else int(adjustment.used.any(axis=1).sum())
     )
     while len(removed) - accused <= _LOOK_AHEAD and len(removed) < min(count // 2, most):
         worst = _worst(adjustment, noise, FALSE_ALARM if len(removed) == accused else _UNMASKED)
@@ -362,10 +362,8 @@ def _accusation(
     tests: Tests, fault: int, others: list[int], without: Callable[[list[int]], Examined]
 ) -> Accusation | None:
     """Judged again with the `others` out of the way, which may clear it or show its rivals."""
-    group, part = (
-        int(tests.faults.groups[fault]),
-        int(tests.faults.parts[fault]) if tests.apart else None,
-    )
+    group = int(tests.faults.groups[fault])
+    part = int(tests.faults.parts[fault]) if tests.apart else None
     if others:
         try:
             with working.muted():
@@ -375,8 +373,6 @@ def _accusation(
         if not (again and again[2]):
             return None
         tests, fault, _significant = again
-        group, part = (
-            int(tests.faults.groups[fault]),
-            int(tests.faults.parts[fault]) if tests.apart else None,
-        )
+        group = int(tests.faults.groups[fault])
+        part = int(tests.faults.parts[fault]) if tests.apart else None
     return Accusation((group, *tests.rivals(fault)), part)

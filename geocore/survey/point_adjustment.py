@@ -169,10 +169,8 @@ def adjust_point(
             (), [expect(each, Observation, "observations") for each in listed]
         )
     own = Instrument() if instrument is None else expect(instrument, Instrument, "instrument")
-    (rows, findings), leaning = (
-        observations_of(observations, known, own),
-        checked_deflections(deflections),
-    )
+    rows, findings = observations_of(observations, known, own)
+    leaning = checked_deflections(deflections)
     network = point_network(known, rows, ellipsoid, leaning, refraction)
     frame, name, every = network.frame, network.ids[-1], network.observations
     if len(every) < 3 + every.set_count:

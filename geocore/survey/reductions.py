@@ -100,11 +100,9 @@ def reduce_sight(
         level = abs(chord) / scale * (1 + (sighted if math.isfinite(sighted) else height) / radius)
     straight = zenith + refraction * level / (2 * EARTH_RADIUS)
     if is_slope:
-        level, up, seen = (
-            sight.slope * math.sin(straight),
-            sight.slope * math.cos(straight),
-            sight.slope * math.cos(zenith),
-        )
+        level = sight.slope * math.sin(straight)
+        up = sight.slope * math.cos(straight)
+        seen = sight.slope * math.cos(zenith)
     else:
         up, seen = (
             level / math.tan(each) if 1e-3 < each < math.pi - 1e-3 else math.nan

@@ -78,10 +78,8 @@ def own_points(measurements: Measurements, system: System) -> tuple[PointList, f
     """
     rows, turn = np.array(list(measurements.stored.values())).reshape(-1, 3), 0.0
     if system.kind == "local":
-        rows, turn = (
-            from_east_north(rows, system.axes),
-            180.0 if system.axes in ("sw", "ws") else 0.0,
-        )
+        rows = from_east_north(rows, system.axes)
+        turn = 180.0 if system.axes in ("sw", "ws") else 0.0
     elif system.is_krovak and len(rows) and (rows[:, :2] < 0).all():
         rows, turn = rows * [-1, -1, 1], 180.0
     points = PointList(list(measurements.stored), rows, system=system.name)

@@ -178,10 +178,8 @@ def stake_out(
         checked_points(each, site.system, field)
         for field, each in (("design", design), ("staked", staked))
     )
-    names, findings = (
-        {"station": as_id(station, "station"), "backsight": as_id(backsight, "backsight")},
-        [*site.findings, *of_design],
-    )
+    names = {"station": as_id(station, "station"), "backsight": as_id(backsight, "backsight")}
+    findings = [*site.findings, *of_design]
     ends = np.array(
         [_named(name, field, (site.known, planned), findings) for field, name in names.items()]
     )

@@ -149,3 +149,26 @@ def test_levelled_lines_have_their_weights(table):
     read, result = run(g.adjust_network, table)
     assert read.warnings == ()
     close(result.points.coordinates[0, 2], (4 * 0.8 + 0.81) / 5, 1e-6)
+
+
+def test_two_faces_of_one_shot_are_still_a_single_shot():
+    rows = [
+        f"A {name} {kind} {value}"
+        for name in "BCP"
+        for second in (False, True)
+        for kind, value in zip(
+            ("direction", "zenith", "distance"), sight(name, over=0, second=second), strict=False
+        )
+    ]
+    result = run(g.adjust_network, *rows)[1]
+    assert [each.ids for each in result.findings if each.code == "single-shots"] == [("P",)]
+    assert_true(result, "P")
+
+
+@pytest.mark.parametrize(
+    "text", ["A 100.000\nB 103.000", "id;H\nA;100\nB;103", "bod,výška\nA,100\nB,103"]
+)
+def test_benchmarks_need_no_position(cli, text):
+    lines = "A P rise 0.800\nP B rise 2.200"
+    found = cli("network", lines, text, "--system", "local", "--json")[1]
+    assert {each["id"]: each["H"] for each in found["points"]}["P"] == pytest.approx(100.8)

@@ -72,7 +72,9 @@ MAPA2 = pattern(
     rf"\A(?:.*+\n)?(?:\d++\n){{5,8}}{_MAPA2_STATION}",
     rf"^{_MAPA2_STATION}(?:.++\n){{1,40}}?(?:-1\n\w|/$)",
 )
-TOPCON_STREAM = pattern(r"_ ?[?RW][+-]\d{8}[mf]\d{7}[+-]\d{7}[gdm]")
+TOPCON_STREAM = pattern(
+    r"_ ?[?RW][+-]\d{8}[mf]\d{7}[+-]\d{7}[gdm]", r"_ ?W[+-]\d{9}[mf]\d{8}[+-]\d{8}[gd]"
+)
 TOPCON = pattern(
     TOPCON_STREAM.pattern,
     r"\AGTS-7\d\d ++v\d",

@@ -54,8 +54,26 @@ def subject_of(layout: Layout) -> Subject:
     return Subject(holds_data, is_point, is_named_by, layout.kind == "polar")
 
 
+def _with_no_positions(source: Source, layout: Layout) -> Source:
+    """A list of benchmarks may hold only their ids and heights."""
+    rows = source.rows
+    if len(rows[0]) == 1:
+        rows = [re.split(r"[;,|\s]+", " ".join(cells), maxsplit=1) for cells in rows]
+    if any(len(cells) != 2 or look_at(cells[0]).decimals for cells in rows):
+        return source
+    has_header = meaning_of(rows[0][1]).role == "height"
+    if any(look_at(height).number is None for _name, height in rows[has_header:]):
+        return source
+    filled = [[name, "-", "-", height] for name, height in rows]
+    if has_header:
+        filled[0][1:3] = layout.columns[:2]
+    return Source("semicolon", source.lines, filled)
+
+
 def shape(source: Source, layout: Layout, chosen: list[str]) -> Table:
     """`chosen` are the user's names for the columns, which are kept in step with them."""
+    if layout.partial and source.rows and not chosen:
+        source = _with_no_positions(source, layout)
     table, header = outline(source, subject_of(layout))
     if not table.rows:
         return table

@@ -105,11 +105,9 @@ class Normals:
         kin: Indices,
         rank_floor: float,
     ) -> None:
-        self.structure, self.design, self.sigmas = (
-            structure,
-            design * (structure.columns >= 0),
-            sigmas,
-        )
+        self.structure = structure
+        self.design = design * (structure.columns >= 0)
+        self.sigmas = sigmas
         pattern = structure.pattern
         self._whitenings = [
             whitening_of(sigmas[each.rows], each.correlations) for each in structure.batches

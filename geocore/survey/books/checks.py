@@ -115,10 +115,8 @@ class BookChecks:
                 yield finding("traverse-misclosure", traverse.route.ids, "bad", "position")
             if in_height:
                 yield finding("traverse-misclosure.height", traverse.route.ids, "bad", "height")
-        first, reach = (
-            {each.name: each.place for each in survey.points},
-            survey.site.tolerances.position,
-        )
+        first = {each.name: each.place for each in survey.points}
+        reach = survey.site.tolerances.position
         later = [each for each in survey.points if each.called]
         is_level = all(abs(each.place - first[each.called]) <= reach for each in later)
         names = (each.name for each in later)
@@ -167,11 +165,9 @@ class BookChecks:
         yield from naming("instrument-disagrees", worst, numbers=numbers)
 
     def _gaps(self) -> Iterator[Finding]:
-        survey, places, every = (
-            self.survey,
-            self.survey.positions.places,
-            self.survey.stations.every,
-        )
+        survey = self.survey
+        places = self.survey.positions.places
+        every = self.survey.stations.every
         if not any(each.is_oriented for each in every):
             yield finding("no-result", level="bad", judged=True)
         elif not survey.points:

@@ -124,10 +124,8 @@ class Survey:
         """With no projection, a length is that at the sight's own mean height."""
         height, chord = (-sight.up / 2 if math.isfinite(sight.up) else 0.0), 0j
         if earlier := self._earlier:
-            height, places = (
-                earlier.horizons[setup] if self.site.projection else height,
-                earlier.positions.places,
-            )
+            height = earlier.horizons[setup] if self.site.projection else height
+            places = earlier.positions.places
             if setup.station in places and sight.target in places:
                 chord = places[sight.target] - places[setup.station]
             chord = earlier.chords.get((setup, sight.line), chord)
@@ -198,10 +196,8 @@ class Survey:
             if method == "polar":
                 free = (other for number in count(2) if (other := f"{name}_{number}") not in taken)
                 for number, shots in enumerate(self._agreeing(name)):
-                    place, own = (
-                        sum(each.place for each in shots) / len(shots),
-                        next(free) if number else name,
-                    )
+                    place = sum(each.place for each in shots) / len(shots)
+                    own = next(free) if number else name
                     taken.add(own)
                     found.append(
                         Point(

@@ -35,11 +35,9 @@ class _Network:
 
     def __init__(self, survey: Survey) -> None:
         self._survey, self.builder, self.idle = survey, Builder(), _idle_shots(survey)
-        places, heights, idle = (
-            survey.positions.places,
-            survey.heights.firm,
-            {each.name for each in self.idle},
-        )
+        places = survey.positions.places
+        heights = survey.heights.firm
+        idle = {each.name for each in self.idle}
         self._results = {
             name: (places.get(name, math.nan), height) for name, height in heights.items()
         }
@@ -102,10 +100,8 @@ class _Network:
                 length = (
                     each.length if each.length > 0 else abs(place - self._results[station.name][0])
                 )
-                sigma, heights = (
-                    self._survey.site.instrument.of_rise(length),
-                    (raised, each.sight.target_height),
-                )
+                sigma = self._survey.site.instrument.of_rise(length)
+                heights = (raised, each.sight.target_height)
                 self.builder.observe(
                     Kind.RISE,
                     (start, name),

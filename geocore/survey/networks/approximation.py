@@ -258,10 +258,8 @@ class _Finder:
             sag = (bool(self._frame.ellipsoid) - self._network.bending) / (2 * EARTH_RADIUS)
             slopes = {frozenset(row[:2]): row[2] for row in self._rows(Kind.DISTANCE)}
             for start, end, zenith, raised in zeniths:
-                level, angle = (
-                    lengths.get(start, {}).get(end, abs(plane[end] - plane[start])),
-                    np.radians(zenith),
-                )
+                level = lengths.get(start, {}).get(end, abs(plane[end] - plane[start]))
+                angle = np.radians(zenith)
                 slope = slopes.get(frozenset((start, end)), level / max(np.sin(angle), 1e-6))
                 if np.isfinite(rise := slope * np.cos(angle) + raised + sag * level**2):
                     steps.append((start, end, float(rise)))

@@ -78,27 +78,26 @@ class NetworkChecks:
 
     @cached_property
     def single_shots(self) -> Mask:
-        """The points that one direction and one distance from one station have placed."""
-        every, count = (
-            self._network.observations.take(self.tests.faults.groups),
-            len(self.delivered),
-        )
+        """The points that only one set-up has placed, by a direction and a distance.
+
+        Its second face and its repeats share the pole and its place, so they change nothing.
+        """
+        every = self._network.observations.take(self.tests.faults.groups)
+        count = len(self.delivered)
 
         def times(rows: Mask) -> Indices:
             return np.bincount(every.targets[rows], minlength=count)
 
-        turns, lengths = (
-            every.are(Kind.DIRECTION, Kind.BEARING),
-            every.are(Kind.DISTANCE, Kind.LEVEL),
-        )
-        rises = times(every.are(Kind.ZENITH, Kind.RISE))
+        def is_one(rows: Mask, sources: Indices) -> Mask:
+            pairs = np.unique(every.targets[rows] + count * (sources[rows] + 1))
+            return np.asarray(np.bincount(pairs % count, minlength=count) == 1)
+
+        turns = every.are(Kind.DIRECTION, Kind.BEARING)
+        lengths = every.are(Kind.DISTANCE, Kind.LEVEL)
+        sights = turns | lengths | every.are(Kind.ZENITH, Kind.RISE)
         seen = np.bincount(every.ends.ravel() + 1, minlength=count + 1)[1:]
-        first, second = (
-            np.bincount(every.targets[rows], every.stations[rows], count)
-            for rows in (turns, lengths)
-        )
-        is_polar = (times(turns) == 1) & (times(lengths) == 1) & (first == second)
-        return np.asarray(is_polar & (rises <= 1) & (seen == 2 + rises) & self.delivered[:, 0])
+        is_polar = is_one(turns, every.sets) & is_one(sights, every.stations) & (times(lengths) > 0)
+        return np.asarray(is_polar & (seen == times(sights)) & self.delivered[:, 0])
 
     @cached_property
     def is_judged(self) -> Mask:
@@ -229,19 +228,15 @@ class NetworkChecks:
         every = network.observations.take(
             np.flatnonzero(self.solution.used & network.bearings_on[:, 1])
         )
-        ends, heights = (
-            every.ends[:, :2].ravel(),
-            np.column_stack([every.instrument_heights, every.target_heights]).ravel(),
-        )
+        ends = every.ends[:, :2].ravel()
+        heights = np.column_stack([every.instrument_heights, every.target_heights]).ravel()
         low, high = np.full((2, len(network.ids) + 1), [[np.inf], [-np.inf]])
         np.minimum.at(low, ends, heights)
         np.maximum.at(high, ends, heights)
         is_shared = ((low == high) & (low != 0))[:-1] & self.delivered[:, 1] & ~self.single_shots
         for height in np.unique(low[:-1][is_shared])[:5].tolist():
-            named, numbers = (
-                ids_where(network.ids, is_shared & (low[:-1] == height)),
-                {"metres": height},
-            )
+            named = ids_where(network.ids, is_shared & (low[:-1] == height))
+            numbers = {"metres": height}
             yield finding("shared-height", named, "good", "height", numbers, judged=True)
         is_bare = (low == 0) & (high == 0)
         is_bare[every.targets] = False
@@ -257,6 +252,7 @@ class NetworkChecks:
         explained = self.tests.falls.max() if self.suspect_groups else 0.0
         m0 = np.sqrt(max(solution.weighted_squares - explained, 0) / solution.freedom)
         reach = 2 * m0 * effects.largest_sigmas(solution, self.delivered)[0]
+        reach += _lengths(self.offsets).max(axis=0)
         matters = m0 > 2 and (reach > [tolerances.position, tolerances.height]).any()
         is_cut_short = len(self.suspect_groups) >= MOST_SUSPECTS
         return [

@@ -68,10 +68,8 @@ def _unfelt(motions: Array, design: Array, columns: Indices, sets: Indices, with
 
 def _anchors(network: Network) -> Mask:
     """For each observation, whether it ties a position to a known one, and a height."""
-    observations, is_fixed = (
-        network.observations,
-        np.vstack([network.roles[:, ::2] == Role.FIXED, [False, False]]),
-    )
+    observations = network.observations
+    is_fixed = np.vstack([network.roles[:, ::2] == Role.FIXED, [False, False]])
     is_absolute = np.column_stack(
         [observations.are(*COORDINATES, kind) for kind in (Kind.NORTH, Kind.HEIGHT)]
     )

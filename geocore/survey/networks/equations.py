@@ -41,10 +41,8 @@ def _readings(local: Array, kinds: Indices, refraction: float) -> tuple[Array, A
     level = np.maximum(np.hypot(north, east), _SHORTEST)
     slope, zero, bend = np.hypot(level, up), 0 * up, refraction / (2 * EARTH_RADIUS)
     outward = stack(north / level, east / level, zero)
-    values, gradients = (
-        np.degrees(np.arctan2(east, north)),
-        np.degrees(stack(-east, north, zero) / level[:, None] ** 2),
-    )
+    values = np.degrees(np.arctan2(east, north))
+    gradients = np.degrees(stack(-east, north, zero) / level[:, None] ** 2)
     for kind in (Kind.ZENITH, Kind.DISTANCE, Kind.LEVEL):
         if not (own := kinds == kind).any():
             continue
@@ -73,10 +71,8 @@ def _sights(
     in_space = (plumb * gradients[:, None]).sum(axis=2)
     by_station = -_along(in_space, geometry.axes[rows.stations])
     # A station's horizon turns as it moves over the ellipsoid.
-    twist, (northward, eastward, about_up) = (
-        np.cross(local, gradients),
-        geometry.turning[rows.stations].T,
-    )
+    twist = np.cross(local, gradients)
+    northward, eastward, about_up = geometry.turning[rows.stations].T
     by_station[:, 0] -= northward * twist[:, 1]
     by_station[:, 1] += eastward * twist[:, 0] + about_up * twist[:, 2]
     return values, by_station, _along(in_space, geometry.axes[targets])
@@ -116,16 +112,12 @@ def linearised(network: Network, places: Array) -> tuple[Array, Array]:
     at, rows = of_kinds(*COMPONENTS)
     axis = rows.kinds - Kind.DX
     values[at] = _chords(geometry, rows, rows.targets)[np.arange(len(at)), axis]
-    design[at, :3], design[at, 3:6] = (
-        -geometry.axes[rows.stations, axis],
-        geometry.axes[rows.targets, axis],
-    )
+    design[at, :3] = -geometry.axes[rows.stations, axis]
+    design[at, 3:6] = geometry.axes[rows.targets, axis]
     at, rows = of_kinds(*COORDINATES)
     axis = rows.kinds - Kind.X
-    values[at], design[at, :3] = (
-        geometry.cartesian[rows.stations, axis],
-        geometry.axes[rows.stations, axis],
-    )
+    values[at] = geometry.cartesian[rows.stations, axis]
+    design[at, :3] = geometry.axes[rows.stations, axis]
     at, rows = of_kinds(Kind.NORTH, Kind.EAST, Kind.HEIGHT)
     axis, own = rows.kinds - Kind.NORTH, places[rows.stations]
     origins = np.column_stack([np.nan_to_num(network.given[rows.stations, :2]), own[:, 2]])

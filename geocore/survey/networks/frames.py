@@ -112,10 +112,8 @@ class Frame:
 
             return move
 
-        there, back = (
-            Chain.between(system, root),
-            Chain.between(root, system),
-        )
+        there = Chain.between(system, root)
+        back = Chain.between(root, system)
         return cls(root.ellipsoid, by(there), by(back), quasigeoid=quasigeoid, axes=system.axes)
 
     def undulations(self, places: Array) -> Array:

@@ -292,10 +292,8 @@ class Builder:
 
     def correlate(self, covariance: Array) -> None:
         """Of the observations that came last, whose σ it replaces. It may be only a diagonal."""
-        size, variances = (
-            len(covariance),
-            covariance if covariance.ndim == 1 else np.diagonal(covariance),
-        )
+        size = len(covariance)
+        variances = covariance if covariance.ndim == 1 else np.diagonal(covariance)
         is_diagonal = np.count_nonzero(covariance) == size
         is_possible = 1e-20 < variances.min() <= variances.max() < 1e14
         sigmas = np.sqrt(np.abs(variances))

@@ -206,20 +206,16 @@ def adjust_network(
             if given:
                 message = _("A Gama file holds its own points and frame. Leave this out.")
                 raise GeocoreError(message, field)
-        result, told = (
-            _solved(Built(measured.network, set(), []), None, "", options, labels, tolerances),
-            list[Finding](),
-        )
+        result = _solved(Built(measured.network, set(), []), None, "", options, labels, tolerances)
+        told = list[Finding]()
     else:
         usual = WEIGHTED_SIGMA if datum == "weighted" else KNOWN_SIGMA
         sigma = usual if sigma_known is None else sigma_known
         site = Site.of(
             known, system, refraction, tolerances, site_height, instrument, sigma, frame == "flat"
         )
-        rough, with_heights = (
-            checked_points(approximate, site.system, "approximate")[0],
-            as_switch(heights, "heights"),
-        )
+        rough = checked_points(approximate, site.system, "approximate")[0]
+        with_heights = as_switch(heights, "heights")
 
         def compute(reading: Measurements, own: Site) -> AdjustedNetwork:
             is_free = datum == "free"

@@ -294,10 +294,8 @@ def _loose_figures(sights: Sights, known: dict[int, complex]) -> Iterator[_Loose
         covered.clear()
     for point, lengths in sights.lengths.items():
         if point not in known and point not in covered:
-            figure, other = (
-                Figure(without_bundles),
-                max(lengths, key=lambda each: len(sights.lengths[each].keys() & lengths.keys())),
-            )
+            figure = Figure(without_bundles)
+            other = max(lengths, key=lambda each: len(sights.lengths[each].keys() & lengths.keys()))
             figure.place({point: 0, other: lengths[other]})
             figure.grow(may_choose=True)
             covered |= figure.places.keys()
@@ -332,10 +330,8 @@ def _laid_on(loose: _Loose, known: dict[int, complex]) -> dict[int, complex]:
 def _set_down(loose: _Loose, sights: Sights, known: dict[int, complex]) -> dict[int, complex]:
     """Anywhere, if nothing ties it but one point or an azimuth. The adjustment finds its defect."""
     places = loose.places
-    shared, fresh = (
-        [each for each in places if each in known],
-        [each for each in places if each not in known],
-    )
+    shared = [each for each in places if each in known]
+    fresh = [each for each in places if each not in known]
     if len(shared) > 1 or any(
         other in known and other not in places
         for each in fresh

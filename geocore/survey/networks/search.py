@@ -19,10 +19,8 @@ class Search:
         own = network.observations.take(rows)
         others = np.setdiff1d(own.ends, [-1, point])
         self._known, self._frame = places[others], network.frame
-        copies, trials = (
-            own.take(np.tile(np.arange(len(rows)), _TRIALS)),
-            np.repeat(np.arange(_TRIALS), len(rows)),
-        )
+        copies = own.take(np.tile(np.arange(len(rows)), _TRIALS))
+        trials = np.repeat(np.arange(_TRIALS), len(rows))
         ends = np.where(
             copies.ends == point,
             len(others) + trials[:, None],
@@ -55,10 +53,8 @@ class Search:
 
     def _starting_places(self) -> Array:
         """Two rings around the known points and one inside them, above and below in turn."""
-        turn, radius = (
-            np.arange(_TRIALS) * np.radians(137.5),
-            np.repeat([0.3, 1.1, 4.0], _TRIALS // 3),
-        )
+        turn = np.arange(_TRIALS) * np.radians(137.5)
+        radius = np.repeat([0.3, 1.1, 4.0], _TRIALS // 3)
         local = (
             stack(np.cos(turn), np.sin(turn), np.resize([0.4, -0.4, 0.02], _TRIALS))
             * radius[:, None]
@@ -97,11 +93,9 @@ class Search:
             ahead = self._frame.moved(trials, steps)
             there, design_there = self._linearised(ahead)
             better = (there**2).sum(axis=1) < (misclosures**2).sum(axis=1)
-            trials[better], misclosures[better], design[better] = (
-                ahead[better],
-                there[better],
-                design_there[better],
-            )
+            trials[better] = ahead[better]
+            misclosures[better] = there[better]
+            design[better] = design_there[better]
             damping = np.clip(damping * np.where(better, 0.1, 8), 1e-12, 1e12)
             moving &= (np.linalg.norm(steps, axis=1) > 1e-5 * self.size) & (
                 self.apart(self._origin, trials) < _FARTHEST * self.size

@@ -157,10 +157,8 @@ class KnownPointTests:
                 patterns[:, rows] = -solution.design.reshape(-1, 3, 3)[rows, places][:, axes].T
             weighted = np.array([normals.weigh(each) for each in patterns])
             size = len(axes)
-            own[number, :size, :size], seen[number, :size] = (
-                weighted @ patterns.T,
-                weighted @ solution.residuals,
-            )
+            own[number, :size, :size] = weighted @ patterns.T
+            seen[number, :size] = weighted @ solution.residuals
             right[:, number, :size] = np.column_stack([normals.backward(each) for each in weighted])
         gains = normals.factor.solve(right.reshape(len(right), -1)).reshape(right.shape)
         sizes, axes_of = np.linalg.eigh(np.einsum("uhi,uhj->hij", right, gains))

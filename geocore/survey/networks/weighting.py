@@ -48,10 +48,8 @@ def components_of(solution: Solution) -> list[Component]:
     found = []
     for family, (_title, kinds) in FAMILIES.items():
         if (own := solution.used & solution.network.observations.are(*kinds)).any():
-            freedom, squares = (
-                float(solution.redundancy[own].sum()),
-                solution.weighted_residuals[own] @ solution.residuals[own],
-            )
+            freedom = float(solution.redundancy[own].sum())
+            squares = solution.weighted_residuals[own] @ solution.residuals[own]
             factor = (
                 float(np.sqrt(max(float(squares), 0) / freedom))
                 if freedom >= ENOUGH_FREEDOM
@@ -95,10 +93,8 @@ def robust_outliers(solver: Solver, solution: Solution) -> Indices:
     for _round in range(50):
         # With the given σ as its scale, it is nearly the least sum of absolute values.
         weakening = np.sqrt(np.maximum(np.abs(solution.residuals) / spreads / _HUBER, 1))
-        before, solution = (
-            solution,
-            solver.solve(sigmas * weakening, solution.places, 1, must_settle=False),
-        )
+        before = solution
+        solution = solver.solve(sigmas * weakening, solution.places, 1, must_settle=False)
         if (np.abs(solution.residuals - before.residuals) <= 0.01 * sigmas).all():
             break
     sizes, scale = _standardised(

@@ -90,10 +90,8 @@ def _form_approximation(network: Network) -> Array | None:
         "The position comes from the sight to or from {point} alone.",
         point=excerpt(network.ids[known]),
     )
-    step, turned = (
-        working.begin(_("The approximate position"), TERMS, note),
-        f"R_{known + 1} @ " * (not is_flat),
-    )
+    step = working.begin(_("The approximate position"), TERMS, note)
+    turned = f"R_{known + 1} @ " * (not is_flat)
     if to_it:
         _polar(step, network, rows, "A", "d", "A")
         return step.show(f"r_0 = r_{known + 1} + {turned}d")

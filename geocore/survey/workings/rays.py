@@ -33,10 +33,8 @@ def _lengths(title: str) -> None:
 
 def _aim(stations: Array, zeniths: Sequence[float], refraction: float) -> None:
     for number, (mark, zenith) in enumerate(zip(stations, zeniths, strict=True), 1):
-        step, index = (
-            working.begin(_("Direction cosines of ray {number}", number=number), _TERMS),
-            f"_{number}3",
-        )
+        step = working.begin(_("Direction cosines of ray {number}", number=number), _TERMS)
+        index = f"_{number}3"
         step.take(φ=mark[0], λ=mark[1], **{"z_obs" if refraction else f"z{index}": zenith})
         if refraction:
             show_bend(step, refraction, f"x[{number}]", "z_obs")
