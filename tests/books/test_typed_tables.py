@@ -166,7 +166,13 @@ def test_two_faces_of_one_shot_are_still_a_single_shot():
 
 
 @pytest.mark.parametrize(
-    "text", ["A 100.000\nB 103.000", "id;H\nA;100\nB;103", "bod,výška\nA,100\nB,103"]
+    "text",
+    [
+        "A 100.000\nB 103.000",
+        "A - - 100\nB - - 103",
+        "id;H\nA;100\nB;103",
+        "bod,výška\nA,100\nB,103",
+    ],
 )
 def test_benchmarks_need_no_position(cli, text):
     lines = "A P rise 0.800\nP B rise 2.200"

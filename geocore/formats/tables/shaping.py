@@ -54,20 +54,23 @@ def subject_of(layout: Layout) -> Subject:
     return Subject(holds_data, is_point, is_named_by, layout.kind == "polar")
 
 
+def _is_benchmark(cells: list[str]) -> bool:
+    is_blank = all(NO_VALUE.fullmatch(cell) for cell in cells[1:-1] if cell)
+    has_height = len(cells) > 1 and look_at(cells[-1]).number is not None
+    return is_blank and has_height and not look_at(cells[0]).decimals
+
+
 def _with_no_positions(source: Source, layout: Layout) -> Source:
     """A list of benchmarks may hold only their ids and heights."""
     rows = source.rows
     if len(rows[0]) == 1:
         rows = [re.split(r"[;,|\s]+", " ".join(cells), maxsplit=1) for cells in rows]
-    if any(len(cells) != 2 or look_at(cells[0]).decimals for cells in rows):
+    has_header = meaning_of(rows[0][-1]).role == "height"
+    if not all(map(_is_benchmark, rows[has_header:])):
         return source
-    has_header = meaning_of(rows[0][1]).role == "height"
-    if any(look_at(height).number is None for _name, height in rows[has_header:]):
-        return source
-    filled = [[name, "-", "-", height] for name, height in rows]
-    if has_header:
-        filled[0][1:3] = layout.columns[:2]
-    return Source("semicolon", source.lines, filled)
+    names = ["id", *layout.columns[:2], rows[0][-1] if has_header else layout.columns[2]]
+    filled = [[cells[0], "-", "-", cells[-1]] for cells in rows[has_header:]]
+    return Source("semicolon", [0, *source.lines[has_header:]], [names, *filled])
 
 
 def shape(source: Source, layout: Layout, chosen: list[str]) -> Table:
