@@ -8,7 +8,7 @@ from geocore.formats.writers.cells import Row
 from geocore.formats.writers.columns import FAILED
 from geocore.formats.writers.workbook import Numeral
 from geocore.reports.model import Facts, Report, Table, Unit
-from geocore.reports.values import format_value, unit_symbol
+from geocore.reports.values import format_value, heading_of, unit_symbol
 
 
 def _cell(value: Any, unit: Unit | None, angle_unit: str) -> str | Numeral:
@@ -26,8 +26,7 @@ def _block_rows(block: Facts | Table, angle_unit: str) -> Iterator[Row]:
             value = _cell(fact.value, fact.unit, angle_unit)
             yield [fact.label, value, unit_symbol(fact.unit, angle_unit)]
         return
-    symbols = ((each.label, unit_symbol(each.unit, angle_unit)) for each in block.columns)
-    yield [f"{label} [{symbol}]" if symbol else label for label, symbol in symbols]
+    yield [heading_of(each, angle_unit) for each in block.columns]
     for values in zip(*(each.take(range(len(block))) for each in block.columns), strict=True):
         yield [
             _cell(value, column.unit, angle_unit)

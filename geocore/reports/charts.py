@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices, stack
+from geocore.base.arrays import Array, Indices, Mask, stack
 from geocore.base.errors import excerpt
 from geocore.reports.labels import clearest_sides
 
@@ -137,15 +137,21 @@ def marks_of(
     name: str,
     points: Array,
     ids: Sequence[str],
-    rows: Indices | None = None,
+    rows: Indices | Mask | slice = slice(None),
     role: Role = "accent",
     marker: Marker = "circle",
     detail: Callable[[int], str] | None = None,
 ) -> Marks:
     """Some `rows` of a list, or all, thinned where they are too many to see."""
-    chosen = thinned(np.arange(len(ids)) if rows is None else rows).tolist()
+    chosen = thinned(np.arange(len(ids))[rows]).tolist()
     details = [detail(row) for row in chosen] if detail else ()
     return Marks(name, points[chosen, :2], [ids[row] for row in chosen], role, marker, details)
+
+
+def known_marks(
+    name: str, points: Array, ids: Sequence[str], rows: Mask | slice = slice(None)
+) -> Marks:
+    return marks_of(name, points, ids, rows, "ink", "triangle")
 
 
 def round_down(value: float) -> float:
@@ -158,16 +164,16 @@ def extent_of(points: Array) -> float:
     return float(np.ptp(points[:, :2], axis=0).max()) or 1.0
 
 
-def joined(paths: Array) -> Array:
-    """Many paths of equal length as one, with the pen lifted between them."""
+def joined(paths: Array) -> list[Array]:
+    """Many paths of equal length as one, with the pen lifted between them. None give none."""
     gaps = np.full((len(paths), 1, 2), np.nan)
-    return np.concatenate([paths, gaps], axis=1).reshape(-1, 2)[:-1]
+    return [np.concatenate([paths, gaps], axis=1).reshape(-1, 2)[:-1]] if len(paths) else []
 
 
 def fan(start: Array, ends: Array, most: int = MOST_MARKS) -> list[Array]:
     """One path of rays from a station, thinned where they are too many to see."""
     ends = ends[thinned(np.arange(len(ends)), most)]
-    return [joined(np.stack([np.broadcast_to(start, ends.shape), ends], axis=1))]
+    return joined(np.stack([np.broadcast_to(start, ends.shape), ends], axis=1))
 
 
 def arrows(starts: Array, vectors: Array, head: float) -> list[Array]:
@@ -175,11 +181,7 @@ def arrows(starts: Array, vectors: Array, head: float) -> list[Array]:
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
     back = -vectors * np.minimum(head / np.maximum(lengths, 1e-300), 0.4)
     side, tips = 0.35 * back[:, ::-1] * [1, -1], starts + vectors
-    return (
-        [joined(np.stack([starts, tips, tips + back + side, tips, tips + back - side], axis=1))]
-        if len(starts)
-        else []
-    )
+    return joined(np.stack([starts, tips, tips + back + side, tips, tips + back - side], axis=1))
 
 
 def scale_bar(points: Array, length: float, label: str, flipped: bool) -> list[Lines | Marks]:
@@ -195,11 +197,7 @@ def ellipses(centres: Array, covariances: Array, factor: float) -> list[Array]:
     """One path that draws each 2 × 2 covariance's ellipse, enlarged by `factor`."""
     variances, axes = np.linalg.eigh(covariances)
     shapes = axes * np.sqrt(np.maximum(variances, 0))[:, None]
-    return (
-        [joined(centres[:, None] + factor * circle(1, 37) @ shapes.transpose(0, 2, 1))]
-        if len(centres)
-        else []
-    )
+    return joined(centres[:, None] + factor * circle(1, 37) @ shapes.transpose(0, 2, 1))
 
 
 def circle(radius: float, count: int = 121) -> Array:
@@ -209,12 +207,8 @@ def circle(radius: float, count: int = 121) -> Array:
 
 def isolines(grid: Array, values: Array, level: float) -> Array:
     """Segments (n, 2, 2) where `values` on the nodes `grid[row, column]` cross `level`."""
-    corners = [
-        (slice(None, -1), slice(None, -1)),
-        (slice(1, None), slice(None, -1)),
-        (slice(1, None), slice(1, None)),
-        (slice(None, -1), slice(1, None)),
-    ]
+    low, high = slice(None, -1), slice(1, None)
+    corners = [(low, low), (high, low), (high, high), (low, high)]
     segments = []
     # Each cell is cut into two triangles, in which a level crosses exactly two sides or none.
     for triangle in ((0, 1, 2), (0, 2, 3)):

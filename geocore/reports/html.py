@@ -1,7 +1,6 @@
 """Reports as HTML, through Jinja, which escapes every value."""
 
 import datetime
-import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -23,9 +22,8 @@ MOST_PROTOCOL_ROWS = 5000
 
 
 def _split_at_point(text: str) -> tuple[str, str]:
-    match = re.match(r"[^.]*", text)
-    whole = match[0] if match else text
-    return whole, text[len(whole) :]
+    whole, point, decimals = text.partition(".")
+    return whole, point + decimals
 
 
 @cache

@@ -1,12 +1,16 @@
 """A result described once, as facts, tables, charts and steps, with no word on how it is drawn."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from geocore.base.arrays import Array
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocore.base.arrays import Array, Mask
 from geocore.base.findings import Finding, Level, Part, warnings_of
+from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
 from geocore.base.working import Step
 from geocore.reports.charts import Chart
@@ -69,20 +73,49 @@ class Facts:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Text where it has no `unit`. Costly `values` may be a function of row numbers."""
+    """Text where it has no `unit`. Costly `values` may be a function of row numbers.
+
+    With `titles` the values are codes: JSON has them, and a reader sees their titles.
+    """
 
     key: str
     label: str
-    values: Sequence[Any] | Array | Callable[[range], Array]
+    values: Sequence[Any] | Array | Mask | Callable[[range], Array]
     unit: Unit | None = None
+    titles: Mapping[str, str] | None = None
 
     def take(self, rows: range) -> list[Any]:
         values = self.values(rows) if callable(self.values) else self.values[rows.start : rows.stop]
-        return (
-            values
-            if isinstance(values, list)
-            else list(values if isinstance(values, Sequence) else values.tolist())
-        )
+        if self.titles:
+            return [_(self.titles[each]) for each in values]
+        return values.tolist() if isinstance(values, np.ndarray) else list(values)
+
+
+def columns_of(
+    axes: Iterable[str], rows: Array, unit: Unit, key: str | None = "", label: str = ""
+) -> list[Column]:
+    """One for each axis that the rows have. `key` and `label` go before the axis's name.
+
+    With None for the `key` they are only shown.
+    """
+    return [
+        Column("" if key is None else key + axis, label + axis, values, unit)
+        for axis, values in zip(axes, rows.T, strict=False)
+    ]
+
+
+def facts_of(
+    axes: Iterable[str], row: Iterable[float], unit: Unit, key: str | None = "", label: str = ""
+) -> list[Fact]:
+    """As `columns_of`, for one row."""
+    return [
+        Fact("" if key is None else key + axis, label + axis, value, unit)
+        for axis, value in zip(axes, row, strict=False)
+    ]
+
+
+def marked(alerts: ArrayLike) -> frozenset[int]:
+    return frozenset(np.flatnonzero(alerts).tolist())
 
 
 @dataclass(frozen=True, eq=False)

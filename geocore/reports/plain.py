@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from geocore.reports.model import (
     Working,
     unread_rows,
 )
-from geocore.reports.values import format_column, format_value, unit_symbol
+from geocore.reports.values import format_column, format_value, heading_of, unit_symbol
 from geocore.reports.workings import text_lines
 
 
@@ -38,15 +39,10 @@ def _lines(block: Block, angle_unit: str) -> Iterator[str]:
     if isinstance(block, Facts | Table) and block.caption:
         yield f"  {block.caption}"
     if isinstance(block, Table):
-        columns = []
-        for column in block.columns:
-            symbol = unit_symbol(column.unit, angle_unit)
-            columns.append(
-                [
-                    f"{column.label} [{symbol}]" if symbol else column.label,
-                    *format_column(column, range(len(block)), angle_unit),
-                ]
-            )
+        columns = [
+            [heading_of(each, angle_unit), *format_column(each, range(len(block)), angle_unit)]
+            for each in block.columns
+        ]
         yield from _aligned(columns, [column.unit is not None for column in block.columns])
     elif isinstance(block, Facts):
         width = max(len(fact.label) for fact in block.facts)
@@ -90,7 +86,7 @@ def jsonable(value: Any) -> Any:
 
 
 def table_rows(table: Table) -> list[dict[str, Any]]:
-    keyed = [column for column in table.columns if column.key]
+    keyed = [replace(column, titles=None) for column in table.columns if column.key]
     rows = zip(*(column.take(range(len(table))) for column in keyed), strict=True)
     return [dict(zip((column.key for column in keyed), row, strict=True)) for row in rows]
 
@@ -130,10 +126,6 @@ def report_data(report: Report) -> dict[str, Any]:
         | ({"question": question_data(each.question), "waits": each.waits} if each.question else {})
         for each in (*report.findings, *unread_rows(report.problems))
     ]
-    return jsonable(
-        data
-        | {
-            "warnings": list(report.warnings),
-            "problems": [problem._asdict() for problem in report.problems],
-        }
-    )
+    data["warnings"] = list(report.warnings)
+    data["problems"] = [problem._asdict() for problem in report.problems]
+    return jsonable(data)

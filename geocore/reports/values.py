@@ -26,6 +26,11 @@ def unit_symbol(unit: Unit | None, angle_unit: str) -> str:
     return _ANGLE_SYMBOLS[angle_unit] if unit.angle else _for_reader(unit, angle_unit).symbol
 
 
+def heading_of(column: Column, angle_unit: str) -> str:
+    symbol = unit_symbol(column.unit, angle_unit)
+    return f"{column.label} [{symbol}]" if symbol else column.label
+
+
 def format_value(value: Any, unit: Unit | None, angle_unit: str) -> str:
     if unit is None or isinstance(value, str):
         return str(value)

@@ -177,19 +177,16 @@ class _Typesetter:
             return [*self.render(left)[0], *_led(mark, self.operand(right, PRODUCT))], SUM
         if isinstance(sign, ast.Div):
             above, below = self.whole(left), self.whole(right)
-            if (
-                width := max(above.width, below.width)
-            ) <= _WIDEST - 4 and "<mtable" not in above.markup:
+            width = max(above.width, below.width)
+            if width <= _WIDEST - 4 and "<mtable" not in above.markup:
                 return [Piece(f"<mfrac>{above.markup}{below.markup}</mfrac>", width + 1)], POWER
             return [
                 *self.operand(left, PRODUCT),
                 *_led(_mark("/"), self.operand(right, POWER)),
             ], PRODUCT
         is_negative = isinstance(left, ast.UnaryOp)
-        first, second = (
-            self.operand(left, SUM if is_negative else PRODUCT),
-            self.operand(right, PRODUCT),
-        )
+        first = self.operand(left, SUM if is_negative else PRODUCT)
+        second = self.operand(right, PRODUCT)
         return [*first, *_led(_mark("·"), second)], SUM if is_negative else PRODUCT
 
 

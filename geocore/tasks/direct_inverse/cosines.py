@@ -14,8 +14,8 @@ from geocore.geometry.local_frames import COINCIDENT, distances
 from geocore.geometry.workings.spatial import SIGHT, show_chord
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks, arrows
-from geocore.reports.model import Fact, Facts, Report, Section, Unit
-from geocore.tasks.direct_inverse.sights import STATION, TARGET
+from geocore.reports.model import Fact, Facts, Report, Section, facts_of
+from geocore.tasks.direct_inverse.sights import COSINE, STATION, TARGET
 from geocore.tasks.parts import common, cosine_input, frames
 from geocore.tasks.parts.point_input import PointInput
 
@@ -49,22 +49,13 @@ def between_points(inputs: Inputs) -> Report:
         message = _("The two points coincide, so there is no direction between them. Correct one.")
         raise GeocoreError(message, "x2" if inputs.is_shown("x2") else "lat2")
     cosines = chord / distance
+    angles = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
     facts = [
         Fact("distance", _("Slope distance S"), distance, model.FINE_METRES),
+        *facts_of("lmn", cosines, COSINE, label=_("Direction cosine") + " "),
         *(
-            Fact(name, f"{_('Direction cosine')} {name}", value, Unit("", 10))
-            for name, value in zip("lmn", cosines, strict=True)
-        ),
-        *(
-            Fact(
-                key,
-                f"{_('Angle with the axis')} {axis}",
-                float(np.degrees(np.arccos(value))),
-                model.ANGLE,
-            )
-            for key, axis, value in zip(
-                ("alpha", "beta", "gamma"), "XYZ", np.clip(cosines, -1, 1), strict=True
-            )
+            Fact(key, f"{_('Angle with the axis')} {axis}", angle, model.ANGLE)
+            for key, axis, angle in zip(("alpha", "beta", "gamma"), "XYZ", angles, strict=True)
         ),
     ]
 
@@ -91,10 +82,7 @@ def along_cosines(inputs: Inputs) -> Report:
     distance = float(distances(inputs.number("distance")))
     cosine_input.check_digits(inputs, "", distance)
     point = PointList(["2"], start + distance * cosines, system=GEOCENTRIC.system)
-    facts = [
-        Fact(axis, axis, value, model.FINE_METRES)
-        for axis, value in zip("XYZ", point.coordinates[0], strict=True)
-    ]
+    facts = facts_of("XYZ", point.coordinates[0], model.FINE_METRES)
 
     def show(_row: int) -> None:
         frames.show_ellipsoid(inputs)

@@ -19,13 +19,15 @@ from geocore.geometry.local_frames import vertical_sight
 from geocore.geometry.spatial import NewPoint, Sight
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Column, Report, Section, Unit
+from geocore.reports.model import Column, Report, Section, columns_of
 from geocore.reports.point_tables import point_table
-from geocore.tasks.direct_inverse.sights import Setup
+from geocore.tasks.direct_inverse.sights import Setup, sight_columns
 from geocore.tasks.parts import bearings, common, frames
-from geocore.tasks.parts.sight_charts import in_horizon
+from geocore.tasks.parts.sight_charts import in_horizon, local_plan
 
 MOST_TARGETS = 2000
+# A table has no room for their whole names.
+_SYMBOLS = {"distance": "S", "azimuth": "A", "zenith": "z", "l": "l", "m": "m", "n": "n"}
 
 Solved = TypeVar("Solved", NewPoint, Sight)
 
@@ -82,7 +84,7 @@ def _plan(setup: Setup, ids: Sequence[str], geodetic: Array) -> Chart:
         Marks("", np.zeros((1, 2)), [_("Station")], "ink", "triangle"),
         charts.marks_of(_("Target"), places, ids),
     ]
-    return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers)
+    return local_plan(layers)
 
 
 def direct(inputs: Inputs, procedure: Section) -> Report:
@@ -90,14 +92,9 @@ def direct(inputs: Inputs, procedure: Section) -> Report:
     sights, found = _solve_each(
         inputs, "sights", inputs.points("sights", POLAR), lambda row: setup.direct(row.tolist())
     )
-    geodetic, geocentric = (
-        np.array([getattr(each, name) for each in found]) for name in ("geodetic", "geocentric")
-    )
+    geodetic = np.array([each.geodetic for each in found])
     points = frames.on_ellipsoid(sights.with_coordinates(geodetic, "ellipsoidal"), setup.ellipsoid)
-    cartesian = [
-        Column(axis, axis, values, model.METRES)
-        for axis, values in zip("XYZ", geocentric.T, strict=True)
-    ]
+    cartesian = columns_of("XYZ", np.array([each.geocentric for each in found]), model.METRES)
     sections = [
         Section(
             "answer",
@@ -122,28 +119,10 @@ def inverse(inputs: Inputs, procedure: Section) -> Report:
     given = frames.points_on_ellipsoid(inputs, "targets", GEODETIC)
     targets, found = _solve_each(inputs, "targets", given, setup.inverse)
     vertical = np.array([each.is_vertical for each in found])
-
-    def column(key: str, label: str, unit: Unit) -> Column:
-        values = np.array([getattr(each, key) for each in found])
-        return Column(key, label, np.where(vertical & unit.wrap, np.nan, values), unit)
-
-    columns = [
-        Column("id", _("Point"), targets.ids),
-        column("distance", "S", model.FINE_METRES),
-        column("azimuth", "A", model.AZIMUTH),
-        column("zenith", "z", model.ANGLE),
-        *(
-            [column("chord_zenith", _("Zenith angle of the straight line"), model.ANGLE)]
-            if setup.options["refraction"]
-            else []
-        ),
-        *bearings.in_grid(inputs, setup.station, targets.coordinates),
-        column("back_azimuth", _("Back azimuth"), model.AZIMUTH),
-        column("back_zenith", _("Back zenith angle"), model.ANGLE),
-        *(
-            Column(name, name, [each.cosines[axis] for each in found], Unit("", 10))
-            for axis, name in enumerate("lmn")
-        ),
+    in_grid = bearings.in_grid(inputs, setup.station, targets.coordinates)
+    columns = [Column("id", _("Point"), targets.ids)] + [
+        replace(each, label=_SYMBOLS.get(each.key, each.label))
+        for each in sight_columns(found, bool(setup.options["refraction"]), in_grid)
     ]
     sections = [
         Section(

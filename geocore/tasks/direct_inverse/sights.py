@@ -13,10 +13,13 @@ from geocore.geometry.spatial import (
     NewPoint,
     Sight,
     azimuth_from_backsight,
+    raised,
     solve_direct,
     solve_inverse,
 )
 from geocore.geometry.workings import spatial as workings
+from geocore.reports import model
+from geocore.reports.model import Column, Unit, columns_of
 from geocore.tasks.parts import bearings, frames
 from geocore.tasks.parts.common import ONE_POINT
 from geocore.tasks.parts.point_input import PointInput
@@ -32,6 +35,31 @@ TARGET = PointInput(
 BACKSIGHT = PointInput(
     "_backsight", ("48°44′50″", "21°14′20″", "312"), when("problem", "backsight")
 )
+COSINE = Unit("", 10)
+
+
+def sight_columns(
+    sights: Sequence[Sight], is_refracted: bool, in_grid: Sequence[Column] = ()
+) -> list[Column]:
+    """A vertical sight has no azimuths."""
+    is_vertical = np.array([each.is_vertical for each in sights])
+    cosines = np.array([each.cosines for each in sights])
+
+    def column(key: str, label: str, unit: Unit) -> Column:
+        values = [getattr(each, key) for each in sights]
+        return Column(key, label, np.where(is_vertical & unit.wrap, np.nan, values), unit)
+
+    straight = column("chord_zenith", _("Zenith angle of the straight line"), model.ANGLE)
+    return [
+        column("distance", _("Slope distance S"), model.FINE_METRES),
+        column("azimuth", _("Azimuth A"), model.AZIMUTH),
+        column("zenith", _("Zenith angle z"), model.ANGLE),
+        *([straight] if is_refracted else []),
+        *in_grid,
+        column("back_azimuth", _("Back azimuth"), model.AZIMUTH),
+        column("back_zenith", _("Back zenith angle"), model.ANGLE),
+        *columns_of("lmn", cosines, COSINE, label=_("Direction cosine") + " "),
+    ]
 
 
 class Setup:
@@ -67,10 +95,16 @@ class Setup:
             **self.options,
         )
 
-    def inverse(self, target: Array) -> Sight:
-        return solve_inverse(self.station, target, self.ellipsoid, **self.options)
+    def inverse(self, target: Array, **instead: float) -> Sight:
+        return solve_inverse(self.station, target, self.ellipsoid, **self.options | instead)
 
-    def _show_station(self, height: float) -> None:
+    def ends(self, target: Array) -> Array:
+        """X, Y, Z of the instrument, and of the target above this mark."""
+        start = raised(self.station, self.options["instrument_height"], self.ellipsoid)
+        return np.array([start, raised(target, self.options["target_height"], self.ellipsoid)])
+
+    def _show_station(self) -> None:
+        height = self.options["instrument_height"]
         frames.show_ellipsoid(self.inputs)
         with about(_("Station")):
             workings.show_raised(STATION.geodetic(self.inputs), height, self.ellipsoid, "P_1")
@@ -78,7 +112,7 @@ class Setup:
     def show_direct(self, polar: Sequence[float], sigmas: Sequence[float] = ()) -> None:
         with muted():
             azimuth, answer = self._azimuth(polar), self.direct(polar).geocentric
-        self._show_station(self.options["instrument_height"])
+        self._show_station()
         if self.backsight is None:
             bearings.show_azimuth(self.inputs, polar[0], azimuth, "A")
         else:
@@ -100,7 +134,7 @@ class Setup:
 
     def show_inverse(self, target: Array | None = None) -> None:
         """With no `target`, to the form's own."""
-        self._show_station(self.options["instrument_height"])
+        self._show_station()
         with about(_("Target")):
             target = TARGET.geodetic(self.inputs) if target is None else target
             workings.show_raised(

@@ -10,7 +10,7 @@ from geocore.reports.model import Report
 from geocore.tasks.direct_inverse import cosines, lists, single
 from geocore.tasks.direct_inverse.sights import BACKSIGHT, DIRECT, INVERSE, SIGHTED, STATION, TARGET
 from geocore.tasks.parts import bearings, common, cosine_input, frames
-from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT, number_field
 
 _PROBLEMS = {
     "azimuth": N_("Direct, from an azimuth"),
@@ -19,7 +19,7 @@ _PROBLEMS = {
     "inverse": N_("Inverse, between two points"),
     "cosines": N_("Direction cosines between two points"),
 }
-_NORTH = bearings.field(both(when("problem", "azimuth"), STATION.is_named))
+_HAS_NORTH = both(when("problem", "azimuth"), STATION.is_named)
 _ONE_DIRECT, _ALONG = both(DIRECT, ONE_POINT), when("problem", "along")
 _TARGETS = both(INVERSE, A_LIST)
 _SIGHTS = """\
@@ -32,6 +32,10 @@ _LISTED = """\
 3 48°43′35″ 21°15′18″ 242
 4 48°44′08″ 21°14′20″ 299"""
 _IN_XYZ = {"system1": "xyz", "x1": "3928359.266", "y1": "1527655.369", "z1": "4771246.575"}
+
+
+def _height_field(key: str, label: str, example: str) -> Field:
+    return number_field(key, label, 0, example=example, shown=SIGHTED)
 
 
 def _needs_ellipsoid(values: Values) -> bool:
@@ -86,16 +90,7 @@ TASK = Task(
             N_("Station"),
             [
                 *STATION.fields,
-                Field(
-                    "instrument_height",
-                    N_("Instrument height"),
-                    "number",
-                    "1.58",
-                    "0",
-                    "m",
-                    span=3,
-                    shown=SIGHTED,
-                ),
+                _height_field("instrument_height", N_("Instrument height"), "1.58"),
             ],
         ),
         Group(
@@ -119,11 +114,10 @@ TASK = Task(
                 Field("targets", N_("Points"), "points", _LISTED, hint="id φ λ h", shown=_TARGETS),
                 *frames.list_system_fields("targets", _TARGETS),
                 *cosine_input.fields("", ("-0.766897274", "0.376077105", "0.520033251"), _ALONG),
-                _NORTH,
-                bearings.grid_field(_NORTH),
+                *bearings.fields(_HAS_NORTH),
                 Field(
                     "azimuth",
-                    bearings.label(_NORTH),
+                    bearings.label(_HAS_NORTH),
                     "angle",
                     "43.2651 gon",
                     span=3,
@@ -154,16 +148,7 @@ TASK = Task(
                     span=3,
                     shown=either(_ONE_DIRECT, _ALONG),
                 ),
-                Field(
-                    "target_height",
-                    N_("Target height"),
-                    "number",
-                    "1.3",
-                    "0",
-                    "m",
-                    span=3,
-                    shown=SIGHTED,
-                ),
+                _height_field("target_height", N_("Target height"), "1.3"),
                 replace(common.REFRACTION, shown=SIGHTED),
             ],
         ),

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from geocore.base.i18n import N_, _
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Table, Unit
-from geocore.survey.averaging import Differences
+from geocore.reports.model import (
+    Block,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Table,
+    Unit,
+    columns_of,
+    marked,
+)
 from geocore.survey.books.checks import BookChecks
 from geocore.survey.books.computation import Survey
 from geocore.survey.books.stations import Station
@@ -26,91 +34,69 @@ METHODS = {
     "polar": N_("polar"),
 }
 _READING = Unit("", 4, angle=True)
+_TURN = Unit("", 4, angle=True, wrap=True)
 _MM = model.MILLIMETRES
-
-Heading = tuple[str, str, Unit | None]
 
 
 def _table(
-    key: str,
-    headings: Sequence[Heading],
-    rows: Sequence[Sequence[Any]],
-    alerts: Sequence[bool] = (),
-    caption: str = "",
+    key: str, columns: Sequence[Column], caption: str = "", alerts: Sequence[bool] = ()
 ) -> list[Block]:
     """Without the columns that hold nothing."""
-    columns = [
-        Column(name, label, values, unit)
-        for (name, label, unit), values in zip(headings, zip(*rows, strict=True), strict=False)
-        if any(value == value and value != "" for value in values)
+    rows = range(len(Table(key, caption, columns)))
+    filled = [
+        column
+        for column in columns
+        if any(not math.isnan(each) if column.unit else each for each in column.take(rows))
     ]
-    return (
-        [Table(key, caption, columns, frozenset(np.flatnonzero(alerts).tolist()))] if rows else []
-    )
+    return [Table(key, caption, filled, marked(alerts))] if rows else []
 
 
-def _ends() -> list[Heading]:
-    return [("station", _("Station"), None), ("target", _("Target"), None)]
+def _ends(sights: Sequence[tuple[Station, Reduced]]) -> list[Column]:
+    return [
+        Column("station", _("Station"), [station.name for station, _each in sights]),
+        Column("target", _("Target"), [each.target for _station, each in sights]),
+    ]
 
 
 def _sights(survey: Survey) -> list[tuple[Station, Reduced]]:
     return [(station, each) for station in survey.stations.every for each in station.sights]
 
 
-def setups(survey: Survey, checks: BookChecks) -> list[Block]:
-    headings: list[Heading] = [
-        ("station", _("Station"), None),
-        ("line", _("Line"), model.COUNT),
-        ("", _("Position"), None),
-        ("instrument_height", _("Instrument height"), model.METRES),
-        ("orientation", _("Orientation"), Unit("", 4, angle=True, wrap=True)),
-        ("", _("Oriented by"), None),
-    ]
-    methods = survey.positions.methods
-    rows = [
-        (
-            each.name,
-            each.setup.line,
-            _(METHODS[methods[each.name]]) if each.name in methods else "–",
-            each.setup.instrument_height,
-            each.turn,
-            ", ".join(dict.fromkeys(sight.target for sight in each.backsights))
-            or _("the file") * each.is_oriented,
-        )
-        for each in survey.stations.every
-    ]
-    of_residuals: list[Heading] = [
-        *_ends(),
-        ("direction", _("Direction"), model.SMALL_ANGLE),
-        ("across", _("Across"), _MM),
-        ("distance", _("Distance"), _MM),
-        ("height", _("Height"), _MM),
-    ]
-    residuals = [
-        (
-            each.station.name,
-            each.sight.target,
-            each.direction,
-            math.radians(each.direction) * each.span,
-            each.length,
-            each.height,
-        )
-        for each in survey.residuals
-    ]
-    over = [any(checks.misses(each)) for each in survey.residuals]
-    return [
-        *_table("setups", headings, rows),
-        *_table(
-            "residuals",
-            of_residuals,
-            residuals,
-            over,
-            _("Sights to known points: from the coordinates minus measured"),
-        ),
-    ]
+def _oriented_by(station: Station) -> str:
+    backsights = ", ".join(dict.fromkeys(each.target for each in station.backsights))
+    return backsights or (_("the file") if station.is_oriented else "")
 
 
-def _traverse(traverse: Traverse, checks: BookChecks) -> Facts:
+def setups(survey: Survey) -> list[Block]:
+    every, methods = survey.stations.every, survey.positions.methods
+    placed = [_(METHODS[methods[each.name]]) if each.name in methods else "–" for each in every]
+    heights = [each.setup.instrument_height for each in every]
+    columns = [
+        Column("station", _("Station"), [each.name for each in every]),
+        Column("line", _("Line"), [each.setup.line for each in every], model.COUNT),
+        Column("", _("Position"), placed),
+        Column("instrument_height", _("Instrument height"), heights, model.METRES),
+        Column("orientation", _("Orientation"), [each.turn for each in every], _TURN),
+        Column("", _("Oriented by"), [_oriented_by(each) for each in every]),
+    ]
+    return _table("setups", columns)
+
+
+def residuals(survey: Survey, checks: BookChecks) -> list[Block]:
+    every = survey.residuals
+    across = [math.radians(each.direction) * each.span for each in every]
+    columns = [
+        *_ends([(each.station, each.sight) for each in every]),
+        Column("direction", _("Direction"), [each.direction for each in every], model.SMALL_ANGLE),
+        Column("across", _("Across"), across, _MM),
+        Column("distance", _("Distance"), [each.length for each in every], _MM),
+        Column("height", _("Height"), [each.height for each in every], _MM),
+    ]
+    caption = _("Sights to known points: from the coordinates minus measured")
+    return _table("residuals", columns, caption, [any(checks.misses(each)) for each in every])
+
+
+def traverse_facts(traverse: Traverse, checks: BookChecks) -> Facts:
     angular, linear, in_height = checks.traverse_limits(traverse)
     facts = [
         Fact("", _("Length"), sum(traverse.lengths), model.METRES),
@@ -125,120 +111,87 @@ def _traverse(traverse: Traverse, checks: BookChecks) -> Facts:
     return Facts(facts, " – ".join(traverse.route.ids))
 
 
-def traverses(survey: Survey, checks: BookChecks) -> list[Block]:
-    return [_traverse(each, checks) for each in survey.positions.traverses]
-
-
-def repeats(survey: Survey, columns: Sequence[str]) -> list[Block]:
+def repeats(survey: Survey) -> list[Block]:
     """Each shot of a point that has several, less the point of that id."""
     points = {each.name: each for each in survey.points}
     doubled = {each.called for each in survey.points}
-    rows, alerts = [], []
+    owners, shots, differences = [], [], []
     for point in survey.points:
         if len(point.shots) > 1 or point.called or point.name in doubled:
             first = points[point.called or point.name]
             for shot in point.shots:
                 apart = shot.place - first.place
-                rows.append(
-                    (
-                        point.name,
-                        shot.station.name,
-                        shot.sight.sight.line,
-                        apart.imag,
-                        apart.real,
-                        shot.height - first.height,
-                    )
-                )
-                alerts.append(bool(point.called))
-    headings: list[Heading] = [
-        ("id", _("Point"), None),
-        ("station", _("Station"), None),
-        ("line", _("Line"), model.COUNT),
-        *((f"d{axis}", f"Δ{axis}", _MM) for axis in columns),
+                owners.append(point)
+                shots.append(shot)
+                differences.append([apart.imag, apart.real, shot.height - first.height])
+    columns = [
+        Column("id", _("Point"), [each.name for each in owners]),
+        Column("station", _("Station"), [each.station.name for each in shots]),
+        Column("line", _("Line"), [each.sight.sight.line for each in shots], model.COUNT),
+        *columns_of(survey.site.system.columns, np.array(differences), _MM, "d", "Δ"),
     ]
-    return _table("repeats", headings, rows, alerts, _("Each shot minus the final point"))
+    alerts = [bool(each.called) for each in owners]
+    return _table("repeats", columns, _("Each shot minus the final point"), alerts)
 
 
-def sights(survey: Survey, checks: BookChecks) -> list[Block]:
-    headings: list[Heading] = [
-        *_ends(),
-        ("line", _("Line"), model.COUNT),
-        ("readings", _("Readings"), model.COUNT),
-        ("direction", _("Direction"), _READING),
-        ("zenith", _("Zenith angle z"), _READING),
-        ("slope", _("Slope distance"), model.METRES),
-        ("level", _("Horizontal distance"), model.METRES),
-        ("target_height", _("Target height"), model.METRES),
+def means(survey: Survey) -> list[Block]:
+    sights = _sights(survey)
+    every = [each.sight for _station, each in sights]
+    heights = [each.target_height for each in every]
+    columns = [
+        *_ends(sights),
+        Column("line", _("Line"), [each.line for each in every], model.COUNT),
+        Column("readings", _("Readings"), [each.count for each in every], model.COUNT),
+        Column("direction", _("Direction"), [each.direction for each in every], _READING),
+        Column("zenith", _("Zenith angle z"), [each.zenith for each in every], _READING),
+        Column("slope", _("Slope distance"), [each.slope for each in every], model.METRES),
+        Column("level", _("Horizontal distance"), [each.level for each in every], model.METRES),
+        Column("target_height", _("Target height"), heights, model.METRES),
     ]
-    every = _sights(survey)
-    rows = [
-        (
-            station.name,
-            each.target,
-            own.line,
-            own.count,
-            own.direction,
-            own.zenith,
-            own.slope,
-            own.level,
-            own.target_height,
-        )
-        for station, each in every
-        for own in [each.sight]
+    return _table("sights", columns, _("Means, in face I"))
+
+
+def faces(survey: Survey, checks: BookChecks) -> list[Block]:
+    sights = [(station, each) for station, each in _sights(survey) if each.sight.differences]
+    every = [each.sight for _station, each in sights]
+
+    def column(key: str, label: str, unit: Unit = model.SMALL_ANGLE) -> Column:
+        return Column(key, label, [getattr(each.differences, key) for each in every], unit)
+
+    columns = [
+        *_ends(sights),
+        column("direction", _("Direction, I − II")),
+        column("zenith", _("Zenith angle, I − II")),
+        column("direction_range", _("Range of directions")),
+        column("zenith_range", _("Range of zenith angles")),
+        column("distance_range", _("Range of distances"), _MM),
+        column("circle_moved", _("Circle moved by"), model.ANGLE),
     ]
-    titles = (
-        _("Direction, I − II"),
-        _("Zenith angle, I − II"),
-        _("Range of directions"),
-        _("Range of zenith angles"),
-        _("Range of distances"),
-        _("Circle moved by"),
-    )
-    of_faces: list[Heading] = [
-        *_ends(),
-        *zip(
-            Differences._fields, titles, (*[model.SMALL_ANGLE] * 4, _MM, model.ANGLE), strict=True
-        ),
-    ]
-    repeated = [
-        (station, each, each.sight.differences) for station, each in every if each.sight.differences
-    ]
-    faces = [(station.name, each.target, *differences) for station, each, differences in repeated]
     limits = checks.limits.faces, checks.limits.repeated_distance
-    alerts = [each.sight.disagrees(*limits) for _station, each, _differences in repeated]
-    return [
-        *_table("sights", headings, rows, caption=_("Means, in face I")),
-        *_table("faces", of_faces, faces, alerts, _("Faces and sets")),
-    ]
+    alerts = [each.disagrees(*limits) for each in every]
+    return _table("faces", columns, _("Faces and sets"), alerts)
 
 
 def reductions(survey: Survey) -> list[Block]:
-    headings: list[Heading] = [
-        *_ends(),
-        ("for_slope", _("For slope"), model.METRES),
-        ("for_height", _("For height"), _MM),
-        ("for_scale", _("For scale"), _MM),
-        ("distance", _("Distance in the grid"), model.FINE_METRES),
-        ("for_chord", _("Arc to chord"), model.SMALL_ANGLE),
-        ("for_bending", _("Curvature and refraction"), _MM),
-        ("rise", _("Height difference"), model.FINE_METRES),
-    ]
-    rows = [
-        (
-            station.name,
-            each.target,
-            each.for_slope,
-            each.for_height,
-            each.for_scale,
-            each.length,
-            each.for_chord,
-            each.for_bending,
-            each.rise + station.setup.instrument_height,
-        )
-        for station, each in _sights(survey)
+    sights = _sights(survey)
+    lengths = [each.length for _station, each in sights]
+    rises = [each.rise + station.setup.instrument_height for station, each in sights]
+
+    def column(key: str, label: str, unit: Unit = _MM) -> Column:
+        return Column(key, label, [getattr(each, key) for _station, each in sights], unit)
+
+    columns = [
+        *_ends(sights),
+        column("for_slope", _("For slope"), model.METRES),
+        column("for_height", _("For height")),
+        column("for_scale", _("For scale")),
+        Column("distance", _("Distance in the grid"), lengths, model.FINE_METRES),
+        column("for_chord", _("Arc to chord"), model.SMALL_ANGLE),
+        column("for_bending", _("Curvature and refraction")),
+        Column("rise", _("Height difference"), rises, model.FINE_METRES),
     ]
     return [
-        *_table("reductions", headings, rows),
+        *_table("reductions", columns),
         Paragraph(
             _(
                 "Each reduction is added to what was measured. Height differences are between the "

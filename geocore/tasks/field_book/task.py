@@ -13,8 +13,9 @@ from geocore.reports.model import NextStep, Report
 from geocore.survey.books.book import ComputedBook, compute_book
 from geocore.survey.books.checks import Limits
 from geocore.tasks import find_task
-from geocore.tasks.field_book.report import BookReport
+from geocore.tasks.field_book.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
+from geocore.tasks.parts.common import number_field
 
 _LIMITS = {
     "orientation": "orientation_limit",
@@ -56,10 +57,8 @@ def _as_network(inputs: Inputs) -> dict[str, str]:
 
 
 def _run(inputs: Inputs) -> Report:
-    read, system = (
-        site.measurements(inputs, "book", inputs.choice("observed_in")),
-        site.chosen_system(inputs),
-    )
+    read = site.measurements(inputs, "book", inputs.choice("observed_in"))
+    system = site.chosen_system(inputs)
     book = compute_book(
         read.measurements,
         site.listed_points(inputs, "points", system),
@@ -76,7 +75,7 @@ def _run(inputs: Inputs) -> Report:
     steps = [NextStep(_("Adjust as a network"), lambda: _as_network(inputs), "network")]
     if site.title_of(inputs.lines("book")) and not read.problems and book.survey.site.scale == 1:
         steps.append(NextStep(_("Edit as a table"), lambda: _as_table(inputs, book)))
-    report = BookReport(book, read.title).report(inputs)
+    report = report_of(inputs, book, read.title)
     return replace(report, files={"table": lambda: _table_of(book)}, next_steps=steps)
 
 
@@ -99,15 +98,7 @@ TASK = Task(
                     flag=ARGUMENT,
                 ),
                 site.unit_field("book"),
-                Field(
-                    "points",
-                    N_("Known points"),
-                    "points",
-                    site_example.KNOWN,
-                    hint=N_("id, then the coordinates"),
-                    flag=ARGUMENT,
-                ),
-                *site.system_fields(),
+                *site.known_fields(site_example.KNOWN),
             ],
         ),
         Group(
@@ -141,24 +132,18 @@ TASK = Task(
                     default="0.08 gon",
                     span=3,
                 ),
-                Field(
+                number_field(
                     "reach",
                     N_("Longest polar sight"),
-                    "number",
-                    default="1.5",
+                    Limits.reach,
+                    "",
                     hint=N_("In lengths of the longest backsight"),
-                    span=3,
                 ),
                 Field(
                     "face_limit", N_("Between faces or sets"), "angle", default="0.02 gon", span=3
                 ),
-                Field(
-                    "distance_limit",
-                    N_("Between repeated distances"),
-                    "number",
-                    default="0.02",
-                    unit="m",
-                    span=3,
+                number_field(
+                    "distance_limit", N_("Between repeated distances"), Limits.repeated_distance
                 ),
                 Field(
                     "traverse_angle",
@@ -166,21 +151,9 @@ TASK = Task(
                     "angle",
                     default="0.01 gon",
                 ),
-                Field(
-                    "traverse_growth",
-                    N_("In position, times √Σs"),
-                    "number",
-                    default="0.005",
-                    unit="m",
-                    span=3,
-                ),
-                Field(
-                    "traverse_constant",
-                    N_("In position, constant part"),
-                    "number",
-                    default="0.04",
-                    unit="m",
-                    span=3,
+                number_field("traverse_growth", N_("In position, times √Σs"), Limits.growth),
+                number_field(
+                    "traverse_constant", N_("In position, constant part"), Limits.constant
                 ),
             ],
             folded=True,

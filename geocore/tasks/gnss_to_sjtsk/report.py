@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ from geocore.reports.model import (
     Section,
     Table,
     Verdict,
+    columns_of,
+    marked,
 )
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
@@ -61,12 +64,11 @@ def _final_table(points: PointList, given: dict[int, str], extrapolated: Mask) -
     for row, kept in given.items():
         states[row] = f"{kept} {states[row]}".strip()
     table = point_table(points, [Column("", _("Note"), states)] if any(states) else [])
-    return replace(table, alerts=frozenset(np.flatnonzero(extrapolated).tolist()))
+    return replace(table, alerts=marked(extrapolated))
 
 
-def _points_data(table: Table, more: dict[str, Any]) -> list[dict[str, Any]]:
-    columns = [*table.columns, *(Column(key, "", values) for key, values in more.items())]
-    return table_rows(replace(table, columns=columns))
+def _points_data(table: Table, *more: Column) -> list[dict[str, Any]]:
+    return table_rows(replace(table, columns=[*table.columns, *more]))
 
 
 def _parts(key: LocalKey) -> tuple[Part, ...]:
@@ -77,15 +79,11 @@ def _tie_facts(key: LocalKey) -> list[Block]:
     if (tie := key.height_tie) is None:
         return []
     facts = [Fact("", _("Offset"), tie.offset, model.MILLIMETRES)]
-    for axis, centre, slope in (
-        zip(find_system(key.target).columns[:2], tie.centre, tie.slopes, strict=True)
-        if any(tie.slopes)
-        else ()
-    ):
-        facts.append(Fact("", _("At {axis}", axis=axis), centre, model.METRES))
-        facts.append(
-            Fact("", _("Slope along {axis}", axis=axis), slope, model.Unit("mm/km", 1, 1e6))
-        )
+    if any(tie.slopes):
+        axes, per_km = find_system(key.target).columns[:2], model.Unit("mm/km", 1, 1e6)
+        for axis, centre, slope in zip(axes, tie.centre, tie.slopes, strict=True):
+            facts.append(Fact("", _("At {axis}", axis=axis), centre, model.METRES))
+            facts.append(Fact("", _("Slope along {axis}", axis=axis), slope, per_km))
     return [Facts(facts, _("Added to the quasigeoid's heights"))]
 
 
@@ -118,6 +116,20 @@ def _procedure(key: LocalKey) -> Section:
         ),
         heights,
     )
+
+
+def _rules_table(source: str, checks: Sequence[Check]) -> Table:
+    def amount(value: float, unit: str) -> str:
+        return f"{fixed(value, {'m': 3, '': 0}.get(unit, 1))} {unit}".strip()
+
+    limits = [f"{'≥' if each.at_least else '≤'} {amount(each.limit, each.unit)}" for each in checks]
+    columns = [
+        Column("", _("Rule"), [each.rule for each in checks]),
+        Column("", _("Found"), [amount(each.found, each.unit) for each in checks], model.COUNT),
+        Column("", _("Limit"), limits, model.COUNT),
+        Column("", _("Result"), [_("within") if each.passed else _("past it") for each in checks]),
+    ]
+    return Table("", source, columns, marked([not each.passed for each in checks]))
 
 
 def of_saved_key(
@@ -156,11 +168,7 @@ def of_saved_key(
         Section(
             "key",
             _("The key"),
-            lambda: [
-                key_report.parameter_table(key.helmert),
-                key_report.key_facts(key.helmert),
-                *_tie_facts(key),
-            ],
+            lambda: [*key_report.key_blocks(key.helmert), *_tie_facts(key)],
             folded=True,
         ),
         verdicts.reliability_section(reliability, record.tolerances),
@@ -177,7 +185,7 @@ def of_saved_key(
         measured=gnss,
         files=_key_files(key),
         data=lambda: {
-            "points": _points_data(table, {"extrapolated": placed.extrapolated}),
+            "points": _points_data(table, Column("extrapolated", "", placed.extrapolated)),
             "key": key_report.key_data(key.helmert),
             "height_tie": _tie_data(key),
             "accuracy": record.accuracy,
@@ -203,23 +211,12 @@ class FitView:
 
     @cached_property
     def _table(self) -> Table:
-        control = self.fit._model.control
-        rows = zip(
-            self.fit._control_rows.tolist(),
-            np.isnan(self.fit._given),
-            control.included,
-            strict=True,
-        )
-        given = {
-            row: _("H given")
-            if missing[0]
-            else (_("Y, X given") if self.target.is_krovak else _("E, N given"))
-            if missing[2]
-            else _("given")
-            for row, missing, included in rows
-            if included
-        }
-        return _final_table(self.fit.points, given, self.fit.extrapolated)
+        fit, given = self.fit, {}
+        position = _("Y, X given") if self.target.is_krovak else _("E, N given")
+        rows = zip(fit._control_rows.tolist(), np.isnan(fit._given), strict=True)
+        for row, missing in compress(rows, fit._model.control.included):
+            given[row] = _("H given") if missing[0] else position if missing[2] else _("given")
+        return _final_table(fit.points, given, fit.extrapolated)
 
     def report(self, of_inputs: Sequence[Finding], working: Section) -> Report:
         fit = self.fit
@@ -298,28 +295,20 @@ class FitView:
             self.fit.estimate(self.convention, bursa_wolf) for bursa_wolf in (False, True)
         )
         return [
-            replace(key_report.parameter_table(centred.key, centred), caption="Molodensky-Badekas"),
-            key_report.key_facts(centred.key),
-            replace(key_report.parameter_table(at_origin.key, at_origin), caption="Bursa-Wolf"),
+            *key_report.key_blocks(centred.key, centred, "Molodensky-Badekas"),
+            key_report.parameter_table(at_origin.key, at_origin, "Bursa-Wolf"),
             *_tie_facts(self.fit.key),
         ]
 
     def _corrections(self) -> list[Block]:
-        transformed = [
-            Column(axis, axis, values, model.FINE_METRES)
-            for axis, values in zip(self.target.columns[:2], self.fit.transformed.T, strict=False)
+        axes = self.target.columns[:2]
+        columns = [
+            Column("id", _("Point"), self.gnss.ids),
+            *columns_of(axes, self.fit.transformed, model.FINE_METRES),
+            *columns_of(axes, self.fit.corrections, model.MILLIMETRES, "d", "δ"),
         ]
-        added = [
-            Column(f"d{axis}", f"δ{axis}", values, model.MILLIMETRES)
-            for axis, values in zip(self.target.columns[:2], self.fit.corrections.T, strict=True)
-        ]
-        return [
-            Table(
-                "transformed",
-                _("Transformed coordinates, and the corrections added"),
-                [Column("id", _("Point"), self.gnss.ids), *transformed, *added],
-            )
-        ]
+        caption = _("Transformed coordinates, and the corrections added")
+        return [Table("transformed", caption, columns)]
 
     def _new_ids(self) -> tuple[Indices, Column]:
         rows = np.flatnonzero(~self.fit.is_control)
@@ -437,43 +426,11 @@ class FitView:
         ]
 
     def _rules(self) -> list[Block]:
-        def amount(value: float, unit: str) -> str:
-            return f"{fixed(value, {'m': 3, '': 0}.get(unit, 1))} {unit}".strip()
-
-        blocks: list[Block] = []
-        for source in dict.fromkeys(check.source for check in self._checks):
-            checks = [check for check in self._checks if check.source == source]
-            columns = [
-                Column("", _("Rule"), [check.rule for check in checks]),
-                Column(
-                    "",
-                    _("Found"),
-                    [amount(check.found, check.unit) for check in checks],
-                    model.COUNT,
-                ),
-                Column(
-                    "",
-                    _("Limit"),
-                    [
-                        f"{'≥' if check.at_least else '≤'} {amount(check.limit, check.unit)}"
-                        for check in checks
-                    ],
-                    model.COUNT,
-                ),
-                Column(
-                    "",
-                    _("Result"),
-                    [_("within") if check.passed else _("past it") for check in checks],
-                ),
-            ]
-            blocks.append(
-                Table(
-                    "",
-                    source,
-                    columns,
-                    frozenset(row for row, check in enumerate(checks) if not check.passed),
-                )
-            )
+        sources = dict.fromkeys(check.source for check in self._checks)
+        blocks = [
+            _rules_table(source, [check for check in self._checks if check.source == source])
+            for source in sources
+        ]
         return [*blocks, Paragraph(_(_ABOUT_RULES))]
 
     def _official(self) -> list[Block]:
@@ -488,10 +445,7 @@ class FitView:
             ]
         name, official = self.fit.official
         differences = self.fit.points.coordinates - official
-        columns = [
-            Column(f"d{axis}", f"Δ{axis}", values, model.METRES)
-            for axis, values in zip(self.target.columns, differences.T, strict=True)
-        ]
+        columns = columns_of(self.target.columns, differences, model.METRES, "d", "Δ")
         caption = _("Local key minus {system}", system=_(find_system(name).title))
         blocks: list[Block] = [
             Table("official", caption, [Column("id", _("Point"), self.gnss.ids), *columns])
@@ -507,17 +461,16 @@ class FitView:
 
     def _data(self) -> dict[str, Any]:
         fit, estimate = self.fit, self.fit.estimate(self.convention)
-        sigmas = np.where(
-            fit.is_control[:, None],
-            np.nan,
-            self._sigmas(fit.uncertainty(), np.arange(len(fit.points))),
-        )
-        more = {"control": fit.is_control, "extrapolated": fit.extrapolated} | {
-            f"s{axis}": values for axis, values in zip(self.target.columns, sigmas.T, strict=True)
-        }
+        sigmas = self._sigmas(fit.uncertainty(), np.arange(len(fit.points)))
+        sigmas = np.where(fit.is_control[:, None], np.nan, sigmas)
+        more = [
+            Column("control", "", fit.is_control),
+            Column("extrapolated", "", fit.extrapolated),
+            *columns_of(self.target.columns, sigmas, model.MILLIMETRES, "s"),
+        ]
         misses = fit.cross_validation()
         return {
-            "points": _points_data(self._table, more),
+            "points": _points_data(self._table, *more),
             "key": key_report.key_data(estimate.key, estimate),
             **key_report.quality_data(fit.quality, self.target.columns),
             "reliability": verdicts.reliability_data(fit.reliability),

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from geocore.reports.model import ForJob, Report
 from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
 from geocore.tasks.parts import common, frames, key_report, system_choice, verdicts
+from geocore.tasks.parts.common import number_field
 
 _MOST_OFFERED_CORNERS = 12
 # More than the two countries measure from end to end.
@@ -95,15 +96,11 @@ def _without_strays(inputs: Inputs, gnss: PointList) -> PointList:
         "it lies hundreds of kilometres from the others. Check its digits and the order of its "
         "columns."
     )
-    rows = np.flatnonzero(strays).tolist()
-    inputs.report_on(
-        "gnss",
-        (),
-        [
-            Problem(gnss.lines[row], _("Point {point}: {cause}", point=gnss.ids[row], cause=cause))
-            for row in rows
-        ],
-    )
+    problems = [
+        Problem(gnss.lines[row], _("Point {point}: {cause}", point=gnss.ids[row], cause=cause))
+        for row in np.flatnonzero(strays).tolist()
+    ]
+    inputs.report_on("gnss", (), problems)
     return gnss.take(np.flatnonzero(~strays))
 
 
@@ -205,11 +202,7 @@ def _run(inputs: Inputs) -> Report:
         inputs.about_list("control", each) if each.waits else each for each in result.findings
     )
     result = replace(result, findings=tuple(key_report.with_remedies(list(findings), inputs)))
-    convention: Convention = (
-        "coordinate-frame"
-        if inputs.choice("convention") == "coordinate-frame"
-        else "position-vector"
-    )
+    convention = cast(Convention, inputs.choice("convention"))
     working = common.working_section(
         inputs,
         lambda row: show_fit(result, gnss, row, source, epoch, convention),
@@ -316,14 +309,8 @@ TASK = Task(
                 Field(
                     "triangle", N_("Triangle"), "offered", span=3, shown=when("correction", "tin")
                 ),
-                Field(
-                    "smoothing",
-                    N_("Smoothing s"),
-                    "number",
-                    default="0",
-                    unit="m",
-                    span=3,
-                    shown=when("correction", "multiquadric"),
+                number_field(
+                    "smoothing", N_("Smoothing s"), 0, shown=when("correction", "multiquadric")
                 ),
                 Field(
                     "heights",

@@ -182,10 +182,8 @@ def _named_height(inputs: Inputs, key: str) -> HeightKind:
 
 def differ_in_handedness(inputs: Inputs, source: PointList, target: PointList) -> bool | None:
     """None unless the axes of both lists are known."""
-    first, second = (
-        meaning_of_list(inputs, "source", source),
-        meaning_of_list(inputs, "target", target),
-    )
+    first = meaning_of_list(inputs, "source", source)
+    second = meaning_of_list(inputs, "target", target)
     if first is None or second is None:
         return None
     return is_left_handed(first.axes) != is_left_handed(second.axes)

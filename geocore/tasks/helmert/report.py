@@ -20,12 +20,24 @@ from geocore.keys.cartesian_fit import (
 from geocore.keys.level_frames import central_frame, is_geocentric
 from geocore.keys.similarity import PARAMETER_NAMES
 from geocore.reports import charts, model
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
+from geocore.reports.model import (
+    Column,
+    Fact,
+    Facts,
+    Report,
+    Section,
+    Table,
+    Unit,
+    columns_of,
+    facts_of,
+)
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
 from geocore.reports.verdicts import verdict_of
 from geocore.tasks.helmert.lists import Meaning
 from geocore.tasks.parts import common, key_report, verdicts
+
+_MATRIX = ("M₁₁", "M₁₂", "M₂₁", "M₂₂")
 
 
 def _viewpoint(points: Array, meaning: Meaning) -> tuple[Array, Array, tuple[str, str]]:
@@ -59,10 +71,7 @@ def _plan(points: PointList, meaning: Meaning, fit: CartesianFit | None) -> char
     ellipses, about_ellipses = key_report.ellipse_layer(
         places[drawn], level, quality.position_freedom, 0.06 * charts.extent_of(places)
     )
-    named = {
-        name: places[row_of[name]] for each in fit.findings if each.judged for name in each.ids
-    }
-    weak = verdicts.weak_layers(fit.findings, named, charts.extent_of(places))
+    weak = verdicts.weak_layers(fit.findings, points.ids, places, charts.extent_of(places))
     layers = [ellipses, *weak, *control, charts.marks_of(_("New point"), places, points.ids, new)]
     return charts.Chart(
         _("Residual vectors"),
@@ -74,42 +83,20 @@ def _plan(points: PointList, meaning: Meaning, fit: CartesianFit | None) -> char
 
 
 def _plane_facts(key: PlaneKey) -> Facts:
-    (a, b), (c, d) = key.matrix
-    return Facts(
-        [
-            *(
-                Fact("", f"T{axis}", value, model.FINE_METRES)
-                for axis, value in zip("xy", key.translation, strict=True)
-            ),
-            *(
-                Fact("", f"M{place}", value, Unit("", 10))
-                for place, value in zip(("₁₁", "₁₂", "₂₁", "₂₂"), (a, b, c, d), strict=True)
-            ),
-            Fact("", _("Rotation from X towards Y"), key.rotation, model.ANGLE),
-            *(
-                Fact("", f"{_('Scale change')} {axis}", value, Unit("ppm", 3))
-                for axis, value in zip("XY", key.scales_ppm, strict=True)
-            ),
-            *(
-                Fact("", f"{_('Pivot')} {axis}", value, model.FINE_METRES)
-                for axis, value in zip("XY", key.pivot, strict=True)
-            ),
-        ]
-    )
-
-
-def _plane_data(key: PlaneKey) -> dict[str, object]:
-    return {"translation": key.translation, "matrix": key.matrix, "pivot": key.pivot}
+    facts = [
+        *facts_of("xy", key.translation, model.FINE_METRES, None, "T"),
+        *facts_of(_MATRIX, np.ravel(key.matrix), Unit("", 10), None),
+        Fact("", _("Rotation from X towards Y"), key.rotation, model.ANGLE),
+        *facts_of("XY", key.scales_ppm, Unit("ppm", 3), None, _("Scale change") + " "),
+        *facts_of("XY", key.pivot, model.FINE_METRES, None, _("Pivot") + " "),
+    ]
+    return Facts(facts)
 
 
 def of_applied_key(
     key: Helmert | PlaneKey, result: PointList, meaning: Meaning, working: Section
 ) -> Report:
-    described: list[Block] = (
-        [key_report.parameter_table(key), key_report.key_facts(key)]
-        if isinstance(key, Helmert)
-        else [_plane_facts(key)]
-    )
+    described = key_report.key_blocks(key) if isinstance(key, Helmert) else [_plane_facts(key)]
     sections = [
         Section(
             "answer",
@@ -137,34 +124,25 @@ def of_fit(
 ) -> Report:
     quality, axes = fit.quality, meaning.columns[: 3 if isinstance(fit, HelmertFit) else 2]
     sigmas = np.sqrt(np.diagonal(fit.covariance, axis1=1, axis2=2))
-    spreads = [
-        Column(f"s{axis}", f"σ{axis}", values, model.MILLIMETRES)
-        for axis, values in zip(axes, sigmas.T, strict=True)
-    ]
+    spreads = columns_of(axes, sigmas, model.MILLIMETRES, "s", "σ")
     points = meaning.points(fit.points)
     table = point_table(points)
     if isinstance(fit, HelmertFit):
-        described: list[Block] = [
-            key_report.parameter_table(fit.estimate.key, fit.estimate),
-            key_report.key_facts(fit.estimate.key),
-        ]
+        described = key_report.key_blocks(fit.estimate.key, fit.estimate)
         correlations = key_report.covariance_table(PARAMETER_NAMES, fit.estimate.covariance)
         key_data = key_report.key_data(fit.estimate.key, fit.estimate)
     else:
-        names = [
-            "Tx",
-            "Ty",
-            *(("a", "b") if len(fit.parameter_covariance) == 4 else ("M₁₁", "M₁₂", "M₂₁", "M₂₂")),
-        ]
+        names = ["Tx", "Ty", *(("a", "b") if len(fit.parameter_covariance) == 4 else _MATRIX)]
         precision = [
             Column("", _("Parameter"), names),
             Column("", "σ", np.sqrt(np.diag(fit.parameter_covariance)), Unit("", 8)),
         ]
-        described, correlations = (
-            [_plane_facts(fit.key), Table("", "", precision)],
-            key_report.covariance_table(names, fit.parameter_covariance),
-        )
-        key_data = _plane_data(fit.key) | {
+        described = [_plane_facts(fit.key), Table("", "", precision)]
+        correlations = key_report.covariance_table(names, fit.parameter_covariance)
+        key_data = {
+            "translation": fit.key.translation,
+            "matrix": fit.key.matrix,
+            "pivot": fit.key.pivot,
             "covariance": fit.parameter_covariance,
             "height_shift": fit.height_shift,
         }

@@ -126,10 +126,8 @@ def _doubt_unshifted(inputs: Inputs, source: PointList, result: lists.Meaning) -
 def _apply(inputs: Inputs) -> Report:
     key = _typed_key(inputs)
     points = lists.read(inputs, "source", isinstance(key, Helmert))
-    move, size = (
-        key.inverse if inputs.flag("inverse") else key.forward,
-        3 if isinstance(key, Helmert) else 2,
-    )
+    move = key.inverse if inputs.flag("inverse") else key.forward
+    size = 3 if isinstance(key, Helmert) else 2
     rest = points.coordinates[:, size:] + (0 if isinstance(key, Helmert) else _height_shift(inputs))
     result = points.with_coordinates(np.column_stack([move(points.coordinates[:, :size]), rest]))
     meaning, findings = lists.meaning_of_result(inputs, points, result, _mirrors(key))
@@ -155,27 +153,18 @@ def _apply(inputs: Inputs) -> Report:
 def _fitted(
     inputs: Inputs, source: PointList, target: PointList, mirrored: bool
 ) -> HelmertFit | PlaneFit:
-    kind, exclude = (
-        inputs.choice("parameters"),
-        inputs.switched_off("exclude", key_report.common_ids(source, target)),
-    )
-    if kind in ("similarity", "affine"):
-        return fit_plane(
-            source,
-            target,
-            affine=kind == "affine",
-            mirrored=mirrored,
-            exclude=exclude,
-            tolerance=inputs.positive("tolerance"),
-            keep_suspects=inputs.flag("keep_suspects"),
-        )
-    options: dict[str, Any] = _spatial_options(inputs) | {
-        "parameters": int(kind),
+    kind = inputs.choice("parameters")
+    options: dict[str, Any] = {
+        "mirrored": mirrored,
+        "exclude": inputs.switched_off("exclude", key_report.common_ids(source, target)),
         "keep_suspects": inputs.flag("keep_suspects"),
-        "bursa_wolf": inputs.choice("form") == "bursa-wolf",
-        **verdicts.tolerance_options(inputs),
     }
-    return fit_helmert(source, target, mirrored=mirrored, exclude=exclude, **options)
+    if kind in ("similarity", "affine"):
+        tolerance = inputs.positive("tolerance")
+        return fit_plane(source, target, affine=kind == "affine", tolerance=tolerance, **options)
+    options |= _spatial_options(inputs) | verdicts.tolerance_options(inputs)
+    options |= {"parameters": int(kind), "bursa_wolf": inputs.choice("form") == "bursa-wolf"}
+    return fit_helmert(source, target, **options)
 
 
 def _fitted_by_the_axes(

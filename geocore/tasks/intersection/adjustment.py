@@ -20,7 +20,7 @@ from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.plane_axes import from_east_north
 from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.reports import charts, model
-from geocore.reports.charts import Chart, Marks
+from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import (
     Block,
     Column,
@@ -35,10 +35,11 @@ from geocore.reports.model import (
 )
 from geocore.reports.point_tables import first_row_facts, point_table
 from geocore.reports.verdicts import verdict_of
-from geocore.survey.measurements import ANGLE_KINDS, KIND_NAMES, Instrument, Observation
+from geocore.survey.measurements import ANGLE_KINDS, KIND_NAMES, Instrument
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.workings.point import show_point
 from geocore.tasks.parts import common, frames, site, verdicts
+from geocore.tasks.parts.common import number_field
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 # Simulated observations.
@@ -111,7 +112,7 @@ GROUP = Group(
             flag=Flag(reads="angles"),
         ),
         Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
-        Field("sigma_distance", N_("σ of a distance"), "number", default="0.003", unit="m", span=3),
+        number_field("sigma_distance", N_("σ of a distance"), 0.003),
         site.FIXED_SIGMA,
         *verdicts.tolerance_fields(),
     ],
@@ -120,12 +121,7 @@ GROUP = Group(
 FURTHER = Group(
     N_("Deflections and approximate position"),
     [
-        Field(
-            "deflections",
-            N_("Deflections of the vertical"),
-            "lines",
-            hint=N_("id ξ η, in arcseconds"),
-        ),
+        site.DEFLECTIONS,
         Field(
             "near",
             N_("Approximate position"),
@@ -148,12 +144,7 @@ EXAMPLES = {
 }
 
 
-def _scene(
-    known: PointList,
-    observations: list[Observation],
-    point: AdjustedPoint,
-    ellipsoid: Ellipsoid | None,
-) -> list[Chart]:
+def _scene(known: PointList, point: AdjustedPoint, ellipsoid: Ellipsoid | None) -> list[Chart]:
     def local(coordinates: Array) -> Array:
         if ellipsoid is None:
             return coordinates
@@ -163,59 +154,28 @@ def _scene(
 
     marks, new = local(known.coordinates), local(point.coordinates)
     place = dict(zip(known.ids, marks, strict=True)) | {point.name: new}
-    sights = [
-        np.array([place[a], place[b]])
-        for a, b in dict.fromkeys((each.station, each.target) for each in observations)
-    ]
-    mirror = (
-        []
-        if point.alternative is None
-        else [
-            Marks(_("Mirror solution"), local(point.alternative)[None, :2], [""], "alert", "square")
-        ]
-    )
+    pairs = dict.fromkeys((each.station, each.target) for each in point.observations)
+    scene = marks, known.ids, new, point.name, [np.array([place[a], place[b]]) for a, b in pairs]
     # A weak sight is ringed at its other end.
-    ends = {
-        f"{each.station} → {each.target}": place[
-            each.target if each.station == point.name else each.station
-        ]
-        for each in observations
-    }
-    plan = {name: each[:2] for name, each in (ends | place).items()}
-    weak = verdicts.weak_layers(point.findings, plan, charts.extent_of(np.vstack([marks, new])))
-    return [
-        sight_plan(
-            marks,
-            known.ids,
-            new,
-            point.name,
-            sights,
-            point.uncertainty,
-            [*weak, *mirror],
-            point.freedom,
-        ),
-        elevation(marks, known.ids, new, point.name, sights),
+    place |= {f"{a} → {b}": place[b if a == point.name else a] for a, b in pairs}
+    size = charts.extent_of(np.vstack([marks, new]))
+    more: list[Lines | Marks] = [
+        *verdicts.weak_layers(point.findings, list(place), np.array(list(place.values())), size)
     ]
+    if point.alternative is not None:
+        mirrored = local(point.alternative)[None, :2]
+        more.append(Marks(_("Mirror solution"), mirrored, [""], "alert", "square"))
+    return [sight_plan(*scene, point.uncertainty, more, point.freedom), elevation(*scene)]
 
 
-def _residuals(observations: list[Observation], point: AdjustedPoint) -> Table:
-    is_length = np.array([each.kind not in ANGLE_KINDS for each in observations])
+def _residuals(point: AdjustedPoint) -> Table:
+    kinds = [each.kind for each in point.observations]
+    is_angle = np.isin(kinds, ANGLE_KINDS)
     columns = [
-        Column("station", _("Station"), [each.station for each in observations]),
-        Column("target", _("Target"), [each.target for each in observations]),
-        Column("", _("Kind"), [_(KIND_NAMES[each.kind]) for each in observations]),
-        Column(
-            "angle_residual",
-            _("Correction v"),
-            np.where(is_length, np.nan, point.residuals),
-            Unit("″", 2, 3600).negated,
-        ),
-        Column(
-            "distance_residual",
-            _("Correction v"),
-            np.where(is_length, point.residuals, np.nan),
-            model.MILLIMETRES.negated,
-        ),
+        Column("station", _("Station"), [each.station for each in point.observations]),
+        Column("target", _("Target"), [each.target for each in point.observations]),
+        Column("", _("Kind"), kinds, titles=KIND_NAMES),
+        *common.correction_columns(point.residuals, is_angle, Unit("″", 2, 3600)),
         Column("redundancy", "r", point.redundancy, model.RATIO),
         Column("outlier_probability", _("p-value"), point.outlier_probabilities, model.PERCENT),
     ]
@@ -223,19 +183,10 @@ def _residuals(observations: list[Observation], point: AdjustedPoint) -> Table:
 
 
 def _statistics(point: AdjustedPoint) -> list[Block]:
-    facts = [
-        Fact("m0", _("Standard deviation of unit weight m0"), point.m0, model.RATIO),
-        Fact("freedom", _("Degrees of freedom"), point.freedom),
-        Fact(
-            "global_probability",
-            _("p-value of the global test (passes from 5 %)"),
-            point.global_probability,
-            model.PERCENT,
-        ),
-        *(
-            Fact("", _("Orientation at {point}", point=name), turn, model.AZIMUTH)
-            for name, turn in point.orientations.items()
-        ),
+    facts = common.adjustment_facts(point.m0, point.freedom, point.global_probability)
+    facts += [
+        Fact("", _("Orientation at {point}", point=name), turn, model.AZIMUTH)
+        for name, turn in point.orientations.items()
     ]
     scope = _(
         "The precision comes from the observations, scaled by m0. It takes the known points as "
@@ -261,8 +212,7 @@ def _near(inputs: Inputs, layout: Layout) -> Array | None:
         return None
     with inputs.at("near"):
         read = read_list(f"P {inputs.text('near')}", layout, ReadOptions(separator="space"))
-    near: Array = read.points.coordinates[0]
-    return near
+    return read.points.coordinates[0]
 
 
 def _flat_facts(point: AdjustedPoint) -> list[Fact]:
@@ -316,7 +266,6 @@ def run(inputs: Inputs) -> Report:
         sigma_known=inputs.number("sigma_fixed"),
         **verdicts.tolerance_options(inputs),
     )
-    observations = list(point.observations)
     tolerances = Tolerances.of(**verdicts.tolerance_options(inputs))
 
     def show(_row: int) -> None:
@@ -330,14 +279,12 @@ def run(inputs: Inputs) -> Report:
         facts = [Facts(common.position_facts(point.coordinates, point.cartesian))]
     else:
         turned = from_east_north(point.coordinates, own.axes)
-        found, facts = (
-            PointList([point.name], turned, system=own.system),
-            [Facts(_flat_facts(point))],
-        )
+        found = PointList([point.name], turned, system=own.system)
+        facts = [Facts(_flat_facts(point))]
         if own.known:
             facts.insert(0, Facts(first_row_facts(point_table(found)), _(own.known.title)))
     mirror = _mirror_solution(point, layout)
-    plan, side = _scene(known, observations, point, ellipsoid)
+    plan, side = _scene(known, point, ellipsoid)
     sections = [
         Section(
             "answer",
@@ -347,7 +294,7 @@ def run(inputs: Inputs) -> Report:
         Section(
             "residuals",
             _("Corrections of the observations"),
-            lambda: [_residuals(observations, point)],
+            lambda: [_residuals(point)],
             folded=not point.suspects,
         ),
         verdicts.reliability_section(point.reliability, tolerances),

@@ -20,12 +20,13 @@ from geocore.geometry.local_frames import zenith_angles
 from geocore.geometry.spatial import azimuth_from_backsight, raised
 from geocore.geometry.workings import spatial as sights
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, columns_of
 from geocore.reports.point_tables import point_table
 from geocore.reports.verdicts import verdict_of
 from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.survey.workings import rays as workings
 from geocore.tasks.parts import bearings, common, cosine_input, frames
+from geocore.tasks.parts.common import number_field
 from geocore.tasks.parts.point_input import PointInput
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
@@ -41,7 +42,8 @@ _AZIMUTHS, _ANGLES, _COSINES = (
     when("rays_from", each) for each in ("azimuths", "angles", "cosines")
 )
 _SIGHTS = either(_AZIMUTHS, _ANGLES)
-_NORTH = bearings.field(lambda values: _AZIMUTHS(values) and not _ANY_BARE(values))
+_HAS_NORTH = both(_AZIMUTHS, lambda values: not _ANY_BARE(values))
+_DIRECTION_FIELDS = {"azimuths": "azimuth2", "angles": "angle2", "cosines": "l2"}
 _SOURCES = {
     "azimuths": N_("Azimuths and zenith angles"),
     "angles": N_("Horizontal and zenith angles"),
@@ -52,16 +54,14 @@ _SOURCES = {
 def _station_group(title: str, number: str, angles: Sequence[str], lmn: Sequence[str]) -> Group:
     fields = [
         *_STATIONS[number].fields,
+        number_field(f"instrument_height{number}", N_("Instrument height"), 0),
         Field(
-            f"instrument_height{number}",
-            N_("Instrument height"),
-            "number",
-            default="0",
-            unit="m",
+            f"azimuth{number}",
+            bearings.label(_HAS_NORTH),
+            "angle",
+            angles[0],
             span=3,
-        ),
-        Field(
-            f"azimuth{number}", bearings.label(_NORTH), "angle", angles[0], span=3, shown=_AZIMUTHS
+            shown=_AZIMUTHS,
         ),
         Field(
             f"angle{number}",
@@ -98,7 +98,7 @@ GROUPS = [
         ("367.4447 gon", "57.8874 gon", "95.7967 gon"),
         ("-0.391872584", "-0.676485884", "0.623540477"),
     ),
-    Group("", [_NORTH, bearings.grid_field(_NORTH)], both(_RAYS, _SIGHTS)),
+    Group("", bearings.fields(_HAS_NORTH), HAS_SIGHTS),
 ]
 EXAMPLES = {
     N_("Two rays from horizontal angles"): {"rays_from": "angles"},
@@ -128,10 +128,8 @@ def _from_sights(
             for each in zip(stations, stations[::-1], turns, strict=True)
         ]
         return intersect(azimuths), azimuths
-    typed, reaches = (
-        [inputs.angle("azimuth1"), inputs.angle("azimuth2")],
-        [bearings.SHORT_REACH] * 2,
-    )
+    typed = [inputs.angle("azimuth1"), inputs.angle("azimuth2")]
+    reaches = [bearings.SHORT_REACH] * 2
     # A bearing is that of a chord, so its azimuth depends a little on the sight's length.
     for _round in range(1 + 2 * bearings.are_given(inputs)):
         azimuths = [
@@ -149,15 +147,6 @@ def _from_cosines(inputs: Inputs, instruments: Array) -> RayIntersection:
     return rays
 
 
-def _blamed_field(argument: str | None, source: str) -> str | None:
-    fields = {
-        "directions": {"azimuths": "azimuth2", "angles": "angle2", "cosines": "l2"}[source],
-        "backsight": "lat2",
-        "target": "lat2",
-    }
-    return fields.get(argument or "", argument)
-
-
 def _ray_facts(rays: RayIntersection) -> Facts:
     facts = [
         *(
@@ -172,10 +161,7 @@ def _ray_facts(rays: RayIntersection) -> Facts:
 
 def _ray_points(rays: RayIntersection, ellipsoid: Ellipsoid) -> Table:
     along = PointList(["1", "2"], geodetic_of(rays.points, ellipsoid), system=GEODETIC.system)
-    cartesian = [
-        Column(axis, axis, values, model.METRES)
-        for axis, values in zip("XYZ", rays.points.T, strict=True)
-    ]
+    cartesian = columns_of("XYZ", rays.points, model.METRES)
     table = point_table(along, cartesian, _("The point along each ray"), "ray_points")
     return replace(table, columns=[Column("id", _("Ray"), along.ids), *table.columns[1:]])
 
@@ -221,10 +207,7 @@ def run(inputs: Inputs) -> Report:
     heights = inputs.numbers("instrument_height1", "instrument_height2")
     refraction = 0.0 if source == "cosines" else inputs.number("refraction")
     instruments = np.array(
-        [
-            raised(station, height, ellipsoid)
-            for station, height in zip(stations, heights, strict=True)
-        ]
+        [raised(*each, ellipsoid) for each in zip(stations, heights, strict=True)]
     )
     azimuths: list[float] = []
     try:
@@ -233,7 +216,8 @@ def run(inputs: Inputs) -> Report:
         else:
             rays, azimuths = _from_sights(inputs, stations, heights, ellipsoid)
     except GeocoreError as error:
-        error.field = _blamed_field(error.field, source)
+        if error.field == "directions":
+            error.field = _DIRECTION_FIELDS[source]
         raise
     geodetic = geodetic_of(rays.point, ellipsoid)
     marks, starts, ends, point = (

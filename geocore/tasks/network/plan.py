@@ -29,64 +29,45 @@ def _drawing(network: Network, layout: Layout, places: Array) -> tuple[Array, st
     return places[:, 1::-1], _("East [m]"), _("North [m]"), False
 
 
-def plan_of(layout: Layout, tested: Tested, angle_unit: str) -> SightPlan | None:
+def plan_of(tested: Tested, angle_unit: str) -> SightPlan | None:
     """None where no point has a position, as in most levelling."""
     adjusted, solution, network = tested.adjusted, tested.solution, tested.adjusted.network
     is_placed = np.isfinite(adjusted.places[:, 0]) | np.isfinite(network.given[:, 0])
-    xy, first, second, is_reversed = _drawing(network, layout, solution.places)
+    xy, first, second, is_reversed = _drawing(network, tested.layout, solution.places)
     ends = network.observations.ends
     rows = np.concatenate([np.arange(len(ends))] * 2)
     pairs = np.sort(np.vstack([ends[:, :2], ends[:, ::2]]), axis=1)
     is_drawn = (pairs[:, 0] >= 0) & is_placed[pairs].all(axis=1)
     if not is_drawn.any():
         return None
-    rows, (pairs, sight_of) = (
-        rows[is_drawn],
-        np.unique(pairs[is_drawn], axis=0, return_inverse=True),
-    )
+    rows = rows[is_drawn]
+    pairs, sight_of = np.unique(pairs[is_drawn], axis=0, return_inverse=True)
 
     def having(marked: Mask) -> Mask:
         return np.bincount(sight_of, marked[rows], len(pairs)) > 0
 
-    def lines(name: str, chosen: Mask, role: charts.Role, dashed: bool = False) -> Lines:
-        return Lines(name, [charts.joined(xy[pairs[chosen]])] if chosen.any() else [], role, dashed)
-
     def about(segment: int | None) -> Sequence[Choice]:
-        worst = [*tested.suspects, *np.flatnonzero(adjusted.left_out).tolist()]
-        return tested.choices(
-            worst[:_MOST_LISTED]
-            if segment is None
-            else rows[sight_of == segment].tolist()[: 4 * _MOST_LISTED],
-            angle_unit,
-        )
+        if segment is None:
+            listed = [*tested.suspects, *np.flatnonzero(adjusted.left_out).tolist()][:_MOST_LISTED]
+        else:
+            listed = rows[sight_of == segment].tolist()[: 4 * _MOST_LISTED]
+        return [tested.choice(row, angle_unit) for row in listed]
 
     suspect, weak, used = having(tested.is_suspect), having(tested.is_weak), having(solution.used)
     is_new, caption = adjusted.delivered[:, 0], ""
+    is_fixed = network.roles[:, 0] == Role.FIXED
+    segments = xy[pairs]
     layers: list[Lines | Marks] = [
-        lines(_("Sight"), used & ~suspect & ~weak, "muted"),
-        lines(_("Left out"), ~used, "muted", dashed=True),
-        lines(_("Weakly checked"), weak & ~suspect, "caution"),
-        lines(_("Suspect sight"), suspect, "alert"),
-        charts.marks_of(
-            _("Known point"),
-            xy,
-            network.ids,
-            np.flatnonzero(is_placed & (network.roles[:, 0] == Role.FIXED)),
-            "ink",
-            "triangle",
-        ),
-        charts.marks_of(
-            _("New point"),
-            xy,
-            network.ids,
-            np.flatnonzero(is_placed & (network.roles[:, 0] != Role.FIXED)),
-        ),
+        Lines(_("Sight"), charts.joined(segments[used & ~suspect & ~weak]), "muted"),
+        Lines(_("Left out"), charts.joined(segments[~used]), "muted", dashed=True),
+        Lines(_("Weakly checked"), charts.joined(segments[weak & ~suspect]), "caution"),
+        Lines(_("Suspect sight"), charts.joined(segments[suspect]), "alert"),
+        charts.known_marks(_("Known point"), xy, network.ids, is_placed & is_fixed),
+        charts.marks_of(_("New point"), xy, network.ids, is_placed & ~is_fixed),
     ]
     if is_new.any():
-        shown, room = (
-            charts.thinned(np.flatnonzero(is_new)),
-            0.2 * float(np.median(np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1))),
-        )
+        shown = charts.thinned(np.flatnonzero(is_new))
+        room = 0.2 * float(np.median(np.linalg.norm(segments[:, 0] - segments[:, 1], axis=1)))
         ellipses, caption = ellipse_layer(
             xy[shown],
             adjusted.uncertainty.covariance[shown, 1::-1, 1::-1],
@@ -101,7 +82,7 @@ def plan_of(layout: Layout, tested: Tested, angle_unit: str) -> SightPlan | None
         layers,
         reversed=is_reversed,
         caption=caption,
-        segments=xy[pairs],
+        segments=segments,
         about=about,
         field="exclude",
     )

@@ -10,6 +10,8 @@ from geocore.statistics.ellipses import Uncertainty
 from geocore.survey.networks.adjustment import Adjusted
 from geocore.survey.networks.solver import Solution
 from geocore.survey.networks.weighting import FAMILIES, components_of
+from geocore.tasks.network.observations import Tested
+from geocore.tasks.parts import common
 
 
 def _ellipse_columns(uncertainty: Uncertainty, has: Mask) -> list[Column]:
@@ -28,42 +30,29 @@ def _ellipse_columns(uncertainty: Uncertainty, has: Mask) -> list[Column]:
 
 
 def ellipses(adjusted: Adjusted) -> list[Block]:
-    ids, rows = adjusted.network.ids, adjusted.delivered.any(axis=1)
-    names = [ids[point] for point in np.flatnonzero(rows).tolist()]
-    blocks: list[Block] = [
-        Table(
-            "ellipses",
-            _("95 % ellipses"),
-            [
-                Column("id", _("Point"), names),
-                *_ellipse_columns(adjusted.uncertainty, adjusted.delivered),
-            ],
-        )
+    ids, rows = adjusted.network.ids, np.flatnonzero(adjusted.delivered.any(axis=1))
+    columns = [
+        Column("id", _("Point"), [ids[point] for point in rows]),
+        *_ellipse_columns(adjusted.uncertainty, adjusted.delivered),
     ]
+    blocks: list[Block] = [Table("ellipses", _("95 % ellipses"), columns)]
     if len(adjusted.pairs):
         relative = adjusted.relative_uncertainty
-        ends = (
-            Column(key, label, [ids[point] for point in points.tolist()])
-            for key, label, points in zip(
-                ("from", "to"), (_("From point"), _("To point")), adjusted.pairs.T, strict=True
-            )
-        )
-        has = np.isfinite(relative.sigmas[:, ::2])
-        blocks.append(
-            Table(
-                "relative_ellipses",
-                _("Relative, between points that share an observation"),
-                [*ends, *_ellipse_columns(relative, has)],
-            )
-        )
+        columns = [
+            Column("from", _("From point"), [ids[point] for point in adjusted.pairs[:, 0]]),
+            Column("to", _("To point"), [ids[point] for point in adjusted.pairs[:, 1]]),
+            *_ellipse_columns(relative, np.isfinite(relative.sigmas[:, ::2])),
+        ]
+        caption = _("Relative, between points that share an observation")
+        blocks.append(Table("relative_ellipses", caption, columns))
     return blocks
 
 
 def _components(adjusted: Adjusted, solution: Solution) -> Table:
     found, every = components_of(solution), adjusted.network.observations
     raised = solution.normals.sigmas / every.sigmas
-    applied = [
-        float(np.median(raised[solution.used & every.are(*FAMILIES[each.family][1])]))
+    factors = [
+        each.factor * float(np.median(raised[solution.used & every.are(*FAMILIES[each.family][1])]))
         for each in found
     ]
     columns = [
@@ -72,38 +61,23 @@ def _components(adjusted: Adjusted, solution: Solution) -> Table:
             "observations", _("Observations"), [each.observations for each in found], model.COUNT
         ),
         Column("freedom", _("Sum of r"), [each.freedom for each in found], model.RATIO),
-        Column(
-            "factor",
-            _("Estimated σ / given σ"),
-            [each.factor * times for each, times in zip(found, applied, strict=True)],
-            model.RATIO,
-        ),
+        Column("factor", _("Estimated σ / given σ"), factors, model.RATIO),
     ]
     return Table("variance_components", _("Variance components"), columns)
 
 
-def statistics(adjusted: Adjusted, solution: Solution, judged: Solution) -> list[Block]:
-    network, unknowns = adjusted.network, solution.unknowns
+def statistics(tested: Tested) -> list[Block]:
+    network, solution, judged = tested.adjusted.network, tested.solution, tested.checks.solution
     is_loosened = len(judged.used) > len(solution.used)
     is_estimated = solution.freedom and not network.is_planned
-    facts = [
-        Fact(
-            "m0",
-            _("Standard deviation of unit weight m0"),
-            solution.m0 if is_estimated else np.nan,
-            model.RATIO,
-        ),
+    facts = common.adjustment_facts(
+        tested.result.m0,
+        solution.freedom,
+        judged.global_probability,
         Fact("observation_count", _("Observations"), int(solution.used.sum())),
-        Fact("unknowns", _("Unknowns"), unknowns.count),
+        Fact("unknowns", _("Unknowns"), solution.unknowns.count),
         Fact("defect", _("Defect"), int(solution.normals.factor.held.sum())),
-        Fact("freedom", _("Degrees of freedom"), solution.freedom),
-        Fact(
-            "global_probability",
-            _("p-value of the global test (passes from 5 %)"),
-            judged.global_probability,
-            model.PERCENT,
-        ),
-    ]
+    )
     scope = (
         _("The precision is scaled by m0.")
         if is_estimated and not network.a_priori
@@ -118,6 +92,6 @@ def statistics(adjusted: Adjusted, solution: Solution, judged: Solution) -> list
     )
     return [
         Facts(facts),
-        *([] if network.is_planned else [_components(adjusted, solution)]),
+        *([] if network.is_planned else [_components(tested.adjusted, solution)]),
         Paragraph(f"{scope} {datum}"),
     ]

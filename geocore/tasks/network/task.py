@@ -7,7 +7,6 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.datums.systems import still_systems
 from geocore.forms.form import (
-    ANGLES,
     ARGUMENT,
     Download,
     Field,
@@ -23,8 +22,10 @@ from geocore.geometry.plane_axes import AXES
 from geocore.reports.model import Report
 from geocore.survey.measurements import Instrument
 from geocore.survey.networks.network import WEIGHTED_SIGMA, adjust_network
-from geocore.tasks.network.report import NetworkReport
+from geocore.tasks.network.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
+from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.system_choice import PLANES
 
 
 def _is_own(values: Values) -> bool:
@@ -36,7 +37,7 @@ def _is_local(values: Values) -> bool:
 
 
 def _is_projected(values: Values) -> bool:
-    return selected("points")(values) or values["system"] in site.PLANES
+    return selected("points")(values) or values["system"] in PLANES
 
 
 def _is_curved(values: Values) -> bool:
@@ -83,7 +84,7 @@ def _run(inputs: Inputs) -> Report:
         **verdicts.tolerance_options(inputs),
         **({} if measurements.network else _site_options(inputs)),
     )
-    return NetworkReport(network, inputs.values[ANGLES]).report(inputs)
+    return report_of(inputs, network)
 
 
 _SYSTEMS = {name: each.title for name, each in still_systems().items()}
@@ -114,16 +115,7 @@ TASK = Task(
                     flag=ARGUMENT,
                 ),
                 site.unit_field("observations"),
-                Field(
-                    "points",
-                    N_("Known points"),
-                    "points",
-                    site_example.KNOWN,
-                    hint=N_("id, then the coordinates"),
-                    shown=_is_own,
-                    flag=ARGUMENT,
-                ),
-                *site.system_fields(_SYSTEMS, _is_own),
+                *site.known_fields(site_example.KNOWN, _SYSTEMS, _is_own),
                 Field(
                     "datum",
                     N_("Datum"),
@@ -151,14 +143,11 @@ TASK = Task(
                     span=3,
                     shown=both(_is_own, _is_local),
                 ),
-                Field(
+                number_field(
                     "sigma_known",
                     N_("σ of a known point"),
-                    "number",
-                    default=str(WEIGHTED_SIGMA),
-                    unit="m",
+                    WEIGHTED_SIGMA,
                     hint=N_("Where its list has none"),
-                    span=3,
                     shown=both(_is_own, when("datum", "weighted")),
                 ),
                 Field("exclude", N_("Left out; tick to put back"), "switches"),
@@ -168,10 +157,8 @@ TASK = Task(
             N_("Precision of the measurements"),
             [
                 *site.instrument_fields(),
-                site.sigma_field("sigma_rise", N_("σ of levelling, over 1 km"), Instrument.rise),
-                site.sigma_field(
-                    "sigma_vector", N_("σ of a vector's component"), Instrument.vector
-                ),
+                number_field("sigma_rise", N_("σ of levelling, over 1 km"), Instrument.rise),
+                number_field("sigma_vector", N_("σ of a vector's component"), Instrument.vector),
                 replace(site.FIXED_SIGMA, shown=when("datum", "fixed")),
             ],
             _is_own,
@@ -204,13 +191,7 @@ TASK = Task(
                     "points",
                     hint=N_("Needed only for a plan, or between mirror solutions"),
                 ),
-                Field(
-                    "deflections",
-                    N_("Deflections of the vertical"),
-                    "lines",
-                    hint=N_("id ξ η, in arcseconds"),
-                    shown=_is_curved,
-                ),
+                replace(site.DEFLECTIONS, shown=_is_curved),
                 site.SUFFIXES,
             ],
             _is_own,

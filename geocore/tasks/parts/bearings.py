@@ -9,7 +9,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.working import muted, resume
 from geocore.datums.chains import Chain
-from geocore.datums.systems import System, all_systems, find_system
+from geocore.datums.systems import System, find_system
 from geocore.forms.form import Condition, Field, Values, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.spatial import solve_inverse
@@ -17,46 +17,41 @@ from geocore.geometry.workings.spatial import SIGHT, show_grid_azimuth
 from geocore.reports import model
 from geocore.reports.model import Column
 from geocore.tasks.parts import frames
+from geocore.tasks.parts.system_choice import PLANES
 
 _KEY, _GRID = "directions", "grid"
 # In metres. Over less, rounding would turn the sight.
 SHORT_REACH, _NO_BEARING = 10.0, 1e-3
 
 
-def field(shown: Condition) -> Field:
-    choices = {"azimuth": N_("Azimuths"), "bearing": N_("Grid bearings")}
-    return Field(
-        _KEY,
-        N_("Directions are"),
-        "choice",
-        default="azimuth",
-        choices=choices,
-        span=3,
-        shown=shown,
-        hint=N_("An azimuth is from true north"),
-    )
+def fields(shown: Condition) -> list[Field]:
+    return [
+        Field(
+            _KEY,
+            N_("Directions are"),
+            "choice",
+            default="azimuth",
+            choices={"azimuth": N_("Azimuths"), "bearing": N_("Grid bearings")},
+            span=3,
+            shown=shown,
+            hint=N_("An azimuth is from true north"),
+        ),
+        Field(
+            _GRID,
+            N_("In the grid of"),
+            "choice",
+            default="own",
+            choices={"own": N_("The known points"), **PLANES},
+            span=3,
+            shown=both(shown, when(_KEY, "bearing")),
+        ),
+    ]
 
 
-def grid_field(choice: Field) -> Field:
-    planes = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
-    return Field(
-        _GRID,
-        N_("In the grid of"),
-        "choice",
-        default="own",
-        choices={"own": N_("The known points"), **planes},
-        span=3,
-        shown=both(choice.shown, when(_KEY, "bearing")),
-    )
-
-
-def label(choice: Field) -> Callable[[Values], str]:
-    def title(values: Values) -> str:
-        return (
-            _("Bearing σ") if choice.shown(values) and values[_KEY] == "bearing" else _("Azimuth A")
-        )
-
-    return title
+def label(shown: Condition) -> Callable[[Values], str]:
+    """Of a direction's field, where `fields` are `shown` on this condition."""
+    is_bearing = both(shown, when(_KEY, "bearing"))
+    return lambda values: _("Bearing σ") if is_bearing(values) else _("Azimuth A")
 
 
 def are_given(inputs: Inputs) -> bool:

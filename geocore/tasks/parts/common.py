@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from geocore.base.arrays import Array
+import numpy as np
+
+from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError, excerpt, left_empty
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
@@ -13,10 +15,16 @@ from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.reports import model
-from geocore.reports.model import Fact, Facts, Paragraph, Section, Working
+from geocore.reports.model import Column, Fact, Facts, Paragraph, Section, Unit, Working, facts_of
 from geocore.statistics.ellipses import Uncertainty
 
 Result = TypeVar("Result")
+
+
+def number_field(key: str, label: str, default: float, unit: str = "m", **more: Any) -> Field:
+    """Half as wide as the form. The `default` is the library's own, where that has one."""
+    return Field(key, label, "number", default=f"{default:g}", unit=unit, span=3, **more)
+
 
 ENTRY = Field(
     "entry",
@@ -83,39 +91,41 @@ def position_facts(geodetic: Array, geocentric: Array) -> list[Fact]:
         Fact("lat", _("Latitude φ"), geodetic[0], model.COORDINATE_ANGLE),
         Fact("lon", _("Longitude λ"), geodetic[1], model.COORDINATE_ANGLE),
         Fact("h", _("Ellipsoidal height h"), geodetic[2], model.FINE_METRES),
-        *(
-            Fact(axis, axis, value, model.FINE_METRES)
-            for axis, value in zip("XYZ", geocentric, strict=True)
-        ),
+        *facts_of("XYZ", geocentric, model.FINE_METRES),
     ]
 
 
 def uncertainty_facts(uncertainty: Uncertainty) -> Facts:
     north, east, up = uncertainty.sigmas
+    major, minor, bearing = map(float, (uncertainty.major, uncertainty.minor, uncertainty.bearing))
     facts = [
         Fact("sigma_north", _("σ north"), north, model.MILLIMETRES),
         Fact("sigma_east", _("σ east"), east, model.MILLIMETRES),
         Fact("sigma_up", _("σ up"), up, model.MILLIMETRES),
-        Fact(
-            "ellipse_major",
-            _("95 % ellipse, major semi-axis"),
-            float(uncertainty.major),
-            model.MILLIMETRES,
-        ),
-        Fact(
-            "ellipse_minor",
-            _("95 % ellipse, minor semi-axis"),
-            float(uncertainty.minor),
-            model.MILLIMETRES,
-        ),
-        Fact(
-            "ellipse_bearing",
-            _("Azimuth of the major axis"),
-            float(uncertainty.bearing),
-            model.ROUGH_ANGLE,
-        ),
+        Fact("ellipse_major", _("95 % ellipse, major semi-axis"), major, model.MILLIMETRES),
+        Fact("ellipse_minor", _("95 % ellipse, minor semi-axis"), minor, model.MILLIMETRES),
+        Fact("ellipse_bearing", _("Azimuth of the major axis"), bearing, model.ROUGH_ANGLE),
     ]
     return Facts(facts, _("Precision"))
+
+
+def adjustment_facts(m0: float, freedom: int, chance: float, *counts: Fact) -> list[Fact]:
+    test = _("p-value of the global test (passes from 5 %)")
+    return [
+        Fact("m0", _("Standard deviation of unit weight m0"), m0, model.RATIO),
+        *counts,
+        Fact("freedom", _("Degrees of freedom"), freedom),
+        Fact("global_probability", test, chance, model.PERCENT),
+    ]
+
+
+def correction_columns(residuals: Array, is_angle: Mask, angle_unit: Unit) -> list[Column]:
+    """Of the angles, and of the lengths."""
+    angles, lengths = np.where([is_angle, ~is_angle], residuals, np.nan)
+    return [
+        Column("angle_residual", _("Correction v"), angles, angle_unit.negated),
+        Column("distance_residual", _("Correction v"), lengths, model.MILLIMETRES.negated),
+    ]
 
 
 def for_each(points: PointList, compute: Callable[[Array], Result], field: str) -> Result:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -28,7 +29,11 @@ from geocore.reports.model import (
     Section,
     Table,
     Unit,
+    columns_of,
+    facts_of,
+    marked,
 )
+from geocore.reports.plain import table_rows
 from geocore.statistics.least_squares import SIGNIFICANCE, ellipse_factor
 
 SIGMA_FIELDS = [
@@ -126,7 +131,7 @@ def largest_residuals(site: Site, parts: Sequence[Part] = PARTS) -> dict[Part, s
     return sentences
 
 
-def key_facts(key: Helmert) -> Facts:
+def _key_facts(key: Helmert) -> Facts:
     facts = [
         Fact("form", _("Form"), "Molodensky-Badekas" if any(key.pivot) else "Bursa-Wolf"),
         Fact("", _("Rotation convention"), _(CONVENTIONS[key.convention])),
@@ -142,28 +147,17 @@ def key_facts(key: Helmert) -> Facts:
     if key.mirrored:
         facts.append(Fact("", _("Handedness"), _("The source's Y axis is reversed first")))
     if any(key.pivot):
-        for title, centre in (
-            (_("Source centroid"), key.pivot),
-            (_("Target centroid"), np.add(key.pivot, key.translation)),
-        ):
-            facts += [
-                Fact("", f"{title} {axis}", value, model.FINE_METRES)
-                for axis, value in zip("XYZ", centre, strict=True)
-            ]
+        source, target = key.pivot, np.add(key.pivot, key.translation)
+        facts += facts_of("XYZ", source, model.FINE_METRES, None, _("Source centroid") + " ")
+        facts += facts_of("XYZ", target, model.FINE_METRES, None, _("Target centroid") + " ")
     return Facts(facts)
 
 
-def parameter_table(key: Helmert, estimate: KeyEstimate | None = None) -> Table:
+def parameter_table(key: Helmert, estimate: KeyEstimate | None, caption: str) -> Table:
     values = (*key.translation, *key.rotation, key.scale_ppm)
+    names = zip(PARAMETER_NAMES, _PARAMETER_UNITS, strict=True)
     columns = [
-        Column(
-            "",
-            _("Parameter"),
-            [
-                f"{name} [{unit}]"
-                for name, unit in zip(PARAMETER_NAMES, _PARAMETER_UNITS, strict=True)
-            ],
-        ),
+        Column("", _("Parameter"), [f"{name} [{unit}]" for name, unit in names]),
         Column("", _("Value"), values, Unit("", 5)),
     ]
     if estimate and estimate.freedom:
@@ -175,7 +169,11 @@ def parameter_table(key: Helmert, estimate: KeyEstimate | None = None) -> Table:
             Column("", "σ", estimate.sigmas, Unit("", 5)),
             Column("", _("Significant"), verdicts),
         ]
-    return Table("", "", columns)
+    return Table("", caption, columns)
+
+
+def key_blocks(key: Helmert, estimate: KeyEstimate | None = None, caption: str = "") -> list[Block]:
+    return [parameter_table(key, estimate, caption), _key_facts(key)]
 
 
 def key_data(key: Helmert, estimate: KeyEstimate | None = None) -> dict[str, object]:
@@ -197,37 +195,20 @@ def key_data(key: Helmert, estimate: KeyEstimate | None = None) -> dict[str, obj
     return data
 
 
-def residual_table(quality: KeyQuality, axes: Sequence[str]) -> Table:
-    suspects = set(quality.suspects)
-    states = [
-        _("left out") if not used else _("suspect") if name in suspects else ""
-        for name, used in zip(quality.ids, quality.included, strict=True)
-    ]
+def _residual_table(quality: KeyQuality, axes: Sequence[str]) -> Table:
+    is_suspect = np.isin(quality.ids, quality.suspects)
+    states = np.select([~quality.included, is_suspect], [_("left out"), _("suspect")], "").tolist()
     columns = [
-        Column(f"d{axis}", f"d{axis}", values, model.MILLIMETRES)
-        for axis, values in zip(axes, quality.residuals.T, strict=False)
+        Column("id", _("Point"), quality.ids),
+        *columns_of(axes, quality.residuals, model.MILLIMETRES, "d", "d"),
+        Column("", _("Position"), np.hypot(*quality.residuals[:, :2].T), model.MILLIMETRES),
+        *([Column("", _("Note"), states)] if any(states) else []),
     ]
-    position = Column("", _("Position"), np.hypot(*quality.residuals[:, :2].T), model.MILLIMETRES)
-    alerts = frozenset(row for row, name in enumerate(quality.ids) if name in suspects)
-    notes = [Column("", _("Note"), states)] if any(states) else []
-    return Table(
-        "residuals",
-        _("Given minus transformed"),
-        [Column("id", _("Point"), quality.ids), *columns, position, *notes],
-        alerts,
-    )
+    return Table("residuals", _("Given minus transformed"), columns, marked(is_suspect))
 
 
 def quality_data(quality: KeyQuality, axes: Sequence[str]) -> dict[str, object]:
-    def rows(included: bool) -> list[dict[str, object]]:
-        return [
-            {"id": name, **{f"d{axis}": value for axis, value in zip(axes, residual, strict=False)}}
-            for name, residual, used in zip(
-                quality.ids, quality.residuals.tolist(), quality.included, strict=True
-            )
-            if used == included
-        ]
-
+    rows = table_rows(_residual_table(quality, axes))
     statistics = {
         "m0": quality.m0,
         "m0_position": quality.m0_position,
@@ -238,8 +219,8 @@ def quality_data(quality: KeyQuality, axes: Sequence[str]) -> dict[str, object]:
     }
     statistics |= {f"m{axis}": value for axis, value in zip(axes, quality.rms, strict=False)}
     return {
-        "residuals": rows(True),
-        "left_out": rows(False),
+        "residuals": list(compress(rows, quality.included)),
+        "left_out": list(compress(rows, ~quality.included)),
         "suspects": quality.suspects,
         "suspect_groups": quality.suspect_groups,
         "statistics": statistics,
@@ -251,35 +232,24 @@ def _m0_unit(quality: KeyQuality) -> Unit:
 
 
 def _omissions(quality: KeyQuality) -> list[Block]:
-    omissions = quality.omissions
+    if not (omissions := quality.omissions):
+        return []
+    misses = [float(np.sqrt(np.nansum(each.miss**2))) for each in omissions]
+    shifts = [each.largest_shift for each in omissions]
     columns = [
         Column("", _("Suspect"), quality.suspects),
-        Column(
-            "",
-            _("Residual when left out"),
-            [float(np.sqrt(np.nansum(each.miss**2))) for each in omissions],
-            model.MILLIMETRES,
-        ),
+        Column("", _("Residual when left out"), misses, model.MILLIMETRES),
         Column("", _("m0 when left out"), [each.m0 for each in omissions], _m0_unit(quality)),
-        Column(
-            "",
-            _("Points move by up to"),
-            [each.largest_shift for each in omissions],
-            model.MILLIMETRES,
-        ),
+        Column("", _("Points move by up to"), shifts, model.MILLIMETRES),
     ]
-    return (
-        [Table("", _("Leaving out each suspect, together with those above it"), columns)]
-        if omissions
-        else []
-    )
+    return [Table("", _("Leaving out each suspect, together with those above it"), columns)]
 
 
 def residual_section(quality: KeyQuality, axes: Sequence[str]) -> Section:
     return Section(
         "residuals",
         _("Residuals"),
-        lambda: [residual_table(quality, axes), *_omissions(quality)],
+        lambda: [_residual_table(quality, axes), *_omissions(quality)],
         folded=not quality.suspects,
     )
 
@@ -304,19 +274,13 @@ def statistics_blocks(
             for title, value in apart
             if np.isfinite(value)
         ),
-        *(
-            Fact("", f"m{axis}", value, model.MILLIMETRES)
-            for axis, value in zip(axes, quality.rms, strict=False)
-        ),
+        *facts_of(axes, quality.rms, model.MILLIMETRES, None, "m"),
         Fact("", _("Degrees of freedom"), quality.freedom),
         Fact("", _("Global test"), outcome),
     ]
     columns = [
         Column("", _("Point"), quality.ids),
-        *(
-            Column("", f"r{axis}", values, model.RATIO)
-            for axis, values in zip(level_axes or axes, quality.redundancy.T, strict=False)
-        ),
+        *columns_of(level_axes or axes, quality.redundancy, model.RATIO, None, "r"),
         Column("", _("p-value"), quality.outlier_probabilities, model.PERCENT),
     ]
     explanation = _(
@@ -335,10 +299,7 @@ def covariance_table(names: Sequence[str], covariance: Array) -> Table:
     sigmas = np.sqrt(np.diag(covariance))
     scale = np.where(sigmas > 0, sigmas, np.nan)
     correlations = covariance / np.outer(scale, scale)
-    columns = [
-        Column("", name, values, model.RATIO)
-        for name, values in zip(names, correlations, strict=True)
-    ]
+    columns = columns_of(names, correlations.T, model.RATIO, None)
     return Table(
         "",
         _("Correlations; multiplied by both σ, they give the covariances"),
@@ -363,17 +324,10 @@ def residual_layers(
             second=fixed(residuals[row, 1] * 1000, 1),
         )
 
-    control = charts.marks_of(
-        _("Control"),
-        points,
-        quality.ids,
-        np.flatnonzero(quality.included & ~suspect),
-        "ink",
-        "triangle",
-        detail,
-    )
+    sound = quality.included & ~suspect
+    control = charts.marks_of(_("Control"), points, quality.ids, sound, "ink", "triangle", detail)
     suspects = charts.marks_of(
-        _("Suspect"), points, quality.ids, np.flatnonzero(suspect), "alert", "triangle", detail
+        _("Suspect"), points, quality.ids, suspect, "alert", "triangle", detail
     )
     vectors = charts.Lines(
         _("Residual"), charts.arrows(points[:, :2], residuals * factor, 0.025 * size), "alert"

@@ -139,10 +139,8 @@ def typed_point(inputs: Inputs, suffix: str, system: System, needs_height: bool)
         return PointList(["P"], xyz_point(inputs, suffix), system=system.name)
     if system.kind != "geographic":
         return plane_point(inputs, suffix, system, needs_height)
-    position, key = (
-        (inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")),
-        f"h{suffix}",
-    )
+    position = inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")
+    key = f"h{suffix}"
     height = inputs.number(key) if needs_height or inputs.has(key) else np.nan
     return PointList(["P"], [*position, height], system=system.name)
 

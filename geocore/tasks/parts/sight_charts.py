@@ -1,4 +1,4 @@
-"""Plans and elevations of sights, in the horizon of one station."""
+"""Plans in a grid, and plans and elevations of sights in the horizon of one station."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.i18n import N_, _
+from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import local_axes
@@ -23,6 +24,17 @@ def in_horizon(geocentric: Array, station: Array, ellipsoid: Ellipsoid) -> Array
     return local[..., [1, 0, 2]]
 
 
+def grid_plan(system: System, layers: Sequence[Lines | Marks], caption: str = "") -> Chart:
+    first, second = (f"{axis} [m]" for axis in system.columns[:2])
+    return Chart(
+        _("Plan, north up"), first, second, layers, reversed=system.is_krovak, caption=caption
+    )
+
+
+def local_plan(layers: Sequence[Lines | Marks], caption: str = "") -> Chart:
+    return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers, caption=caption)
+
+
 def sight_plan(
     known: Array,
     known_ids: Sequence[str],
@@ -38,7 +50,7 @@ def sight_plan(
     layers: list[Lines | Marks] = [
         Lines(_("Sight"), [sight[:, :2] for sight in sights], "accent"),
         *more,
-        charts.marks_of(_("Known point"), known, known_ids, role="ink", marker="triangle"),
+        charts.known_marks(_("Known point"), known, known_ids),
         Marks(_(new_title), new[None, :2], [new_id]),
     ]
     caption = ""
@@ -48,7 +60,7 @@ def sight_plan(
             new[None, :2], uncertainty.covariance[None, 1::-1, 1::-1], freedom, room
         )
         layers.append(ellipse)
-    return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers, caption=caption)
+    return local_plan(layers, caption)
 
 
 def elevation(
@@ -64,7 +76,7 @@ def elevation(
 
     layers: list[Lines | Marks] = [
         Lines("", [seen(sight) for sight in sights], "accent"),
-        charts.marks_of("", seen(known), known_ids, role="ink", marker="triangle"),
+        charts.known_marks("", seen(known), known_ids),
         Marks("", seen(new[None]), [new_id]),
     ]
     label = _("Along the azimuth {azimuth}° [m]", azimuth=f"{np.degrees(azimuth):.0f}")

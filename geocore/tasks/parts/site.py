@@ -10,31 +10,55 @@ from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, has_heights
 from geocore.datums.height_kinds import kind_of
-from geocore.datums.systems import System, all_systems, find_system, local_system
+from geocore.datums.systems import System, find_system, local_system
 from geocore.formats.layouts import Layout
 from geocore.formats.measurement_reading import MeasurementsRead, read_measurements
 from geocore.formats.readers import format_of
 from geocore.formats.tables.deflections import read_deflections
-from geocore.forms.form import ANY_SYSTEM, Condition, Field, Flag, always, both, typed, when
+from geocore.forms.form import (
+    ANY_SYSTEM,
+    ARGUMENT,
+    Condition,
+    Field,
+    Flag,
+    always,
+    both,
+    typed,
+    when,
+)
 from geocore.forms.inputs import Inputs
+from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.survey.measurements import Instrument
 from geocore.survey.sites import KNOWN_SIGMA
 from geocore.tasks.parts import system_choice
+from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.system_choice import PLANES
 
 LOCAL = "local"
-PLANES = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
 BLAME = {"known": "points", "sigma_known": "sigma_fixed"}
 ANSWERED_BY = {"angles": "observed_in", "columns": "points.columns", "heights": "points.heights"}
 _OF_SIGHTS = {"angle": "sigma_angle", "distance": "sigma_distance", "ppm": "sigma_ppm"}
 _OF_SIGHTS |= {"centring": "centring", "height": "sigma_height"}
 
 
-def system_fields(systems: Mapping[str, str] = PLANES, shown: Condition = always) -> list[Field]:
-    """Points from the job bring their own."""
+def known_fields(
+    example: str, systems: Mapping[str, str] = PLANES, shown: Condition = always
+) -> list[Field]:
+    """The known points and their system. Points from the job bring their own."""
+    known = Field(
+        "points",
+        N_("Known points"),
+        "points",
+        example,
+        hint=N_("id, then the coordinates"),
+        shown=shown,
+        flag=ARGUMENT,
+    )
     choices = {**systems, **system_choice.MORE_SYSTEMS, LOCAL: N_("Local: east, north, height")}
     shown = both(shown, typed("points"))
     own = system_choice.own_system_group(always).fields
     return [
+        known,
         Field(
             "system",
             N_("System"),
@@ -75,17 +99,13 @@ def title_of(text: str) -> str:
     return known.title if (known := format_of(text)) else ""
 
 
-def sigma_field(key: str, label: str, default: float, unit: str = "m") -> Field:
-    return Field(key, label, "number", default=f"{default:g}", unit=unit, span=3)
-
-
 def instrument_fields() -> list[Field]:
     return [
         Field("sigma_angle", N_("σ of an angle"), "angle", default="1 mgon", span=3),
-        sigma_field("sigma_distance", N_("σ of a distance"), Instrument.distance),
-        sigma_field("sigma_ppm", N_("σ of a distance, proportional part"), Instrument.ppm, "ppm"),
-        sigma_field("centring", N_("σ of centring"), Instrument.centring),
-        sigma_field("sigma_height", N_("σ of a set-up's height"), Instrument.height),
+        number_field("sigma_distance", N_("σ of a distance"), Instrument.distance),
+        number_field("sigma_ppm", N_("σ of a distance, proportional part"), Instrument.ppm, "ppm"),
+        number_field("centring", N_("σ of centring"), Instrument.centring),
+        number_field("sigma_height", N_("σ of a set-up's height"), Instrument.height),
     ]
 
 
@@ -93,9 +113,14 @@ def instrument(inputs: Inputs, **more: str) -> Instrument:
     return inputs.record(Instrument, _OF_SIGHTS | more)
 
 
-FIXED_SIGMA = replace(
-    sigma_field("sigma_fixed", N_("σ of a known point"), KNOWN_SIGMA),
+FIXED_SIGMA = number_field(
+    "sigma_fixed",
+    N_("σ of a known point"),
+    KNOWN_SIGMA,
     hint=N_("For the tests, where its list has none"),
+)
+DEFLECTIONS = Field(
+    "deflections", N_("Deflections of the vertical"), "lines", hint=N_("id ξ η, in arcseconds")
 )
 SUFFIXES = Field("suffixes", N_("A shot to 4002.1 is one to the known point 4002"), "flag")
 
@@ -120,8 +145,8 @@ def deflections(inputs: Inputs) -> dict[str, tuple[float, float]]:
 
 
 def refraction_field(shown: Condition = always) -> Field:
-    return Field(
-        "refraction", N_("Refraction coefficient"), "number", default="0.13", span=3, shown=shown
+    return number_field(
+        "refraction", N_("Refraction coefficient"), USUAL_COEFFICIENT, "", shown=shown
     )
 
 
@@ -204,9 +229,3 @@ def listed_points(
             _("A local system has no tie to the job's points. Choose their system."), key
         )
     return inputs.points(key, layout_of(system, partial), **_own_heights(inputs, key, system))
-
-
-def plan_axes(system: System) -> tuple[str, str, bool]:
-    """The labels of a plan, and whether it is reversed."""
-    first, second = (f"{axis} [m]" for axis in system.columns[:2])
-    return first, second, system.is_krovak

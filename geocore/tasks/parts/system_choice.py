@@ -15,7 +15,9 @@ from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import System, all_systems, find_system, still_systems
 from geocore.forms.form import ANY_SYSTEM, Condition, Field, Flag, Group, Values, both, when
 from geocore.forms.inputs import Inputs
+from geocore.tasks.parts.common import number_field
 
+PLANES = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
 MORE_SYSTEMS = {"zone": N_("Any UTM zone"), "own": N_("Your own system")}
 HEIGHTS = {
     "own": N_("The system's own"),
@@ -70,7 +72,7 @@ def own_system_group(shown: Condition) -> Group:
             span=3,
             shown=typed,
         ),
-        Field("own_scale", N_("Scale"), "number", default="1", span=3, shown=typed),
+        number_field("own_scale", N_("Scale"), 1, "", shown=typed),
         Field("own_lon", N_("Central meridian"), "angle", span=3, shown=typed),
         Field(
             "own_lat",
@@ -83,12 +85,8 @@ def own_system_group(shown: Condition) -> Group:
         ),
         Field("own_first_parallel", N_("First parallel"), "angle", span=3, shown=cone),
         Field("own_second_parallel", N_("Second parallel"), "angle", span=3, shown=cone),
-        Field(
-            "own_east", N_("False easting"), "number", default="0", unit="m", span=3, shown=typed
-        ),
-        Field(
-            "own_north", N_("False northing"), "number", default="0", unit="m", span=3, shown=typed
-        ),
+        number_field("own_east", N_("False easting"), 0, shown=typed),
+        number_field("own_north", N_("False northing"), 0, shown=typed),
         Field(
             "own_key",
             N_("Datum key to WGS 84"),

@@ -1,6 +1,6 @@
 """The fields for the tolerances, and the table of reliability behind a verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,23 +18,18 @@ from geocore.reports.model import (
     Section,
     Table,
     Unit,
+    marked,
 )
 from geocore.statistics.reliability import Reliability
 from geocore.survey.measurements import ANGLE_KINDS, KIND_NAMES
+from geocore.tasks.parts.common import number_field
 
 _WEAK = ("weak-observation", "unchecked-observation")
 
 
 def tolerance_fields(has_heights: Condition = always) -> list[Field]:
     return [
-        Field(
-            "tolerance",
-            N_("Tolerance in position"),
-            "number",
-            default=str(USUAL_TOLERANCE),
-            unit="m",
-            span=3,
-        ),
+        number_field("tolerance", N_("Tolerance in position"), USUAL_TOLERANCE),
         Field(
             "tolerance_height",
             N_("Tolerance in height"),
@@ -52,30 +47,18 @@ def tolerance_options(inputs: Inputs) -> dict[str, Any]:
     return {"tolerance": inputs.positive("tolerance"), "tolerance_height": height}
 
 
-def reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list[Block]:
-    names = {"position": N_("position"), **KIND_NAMES}
+def _reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list[Block]:
+    titles = {"position": N_("position"), **KIND_NAMES}
     is_angle = np.isin(reliability.kinds, ANGLE_KINDS)
+    named = zip(reliability.ids, reliability.kinds, strict=True)
     columns = [
-        Column(
-            "",
-            _("Observation"),
-            [
-                f"{name}, {_(names[kind])}"
-                for name, kind in zip(reliability.ids, reliability.kinds, strict=True)
-            ],
-        ),
+        Column("", _("Observation"), [f"{name}, {_(titles[kind])}" for name, kind in named]),
         Column("", "r", reliability.redundancy, model.RATIO),
     ]
     for chosen, unit in ((~is_angle, model.MILLIMETRES), (is_angle, Unit("″", 1, 3600))):
         if chosen.any():
-            columns.append(
-                Column(
-                    "",
-                    _("Detectable error"),
-                    np.where(chosen, reliability.detectable, np.nan),
-                    unit,
-                )
-            )
+            errors = np.where(chosen, reliability.detectable, np.nan)
+            columns.append(Column("", _("Detectable error"), errors, unit))
     for axis, part in enumerate(PARTS):
         if reliability.largest(part):
             title = _("Effect on position") if part == "position" else _("Effect on height")
@@ -88,17 +71,14 @@ def reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list
         "pass the tolerance first, and larger if the residuals hint at it. ∞ means that nothing "
         "checks the observation."
     )
-    return [
-        Table("reliability", "", columns, frozenset(np.flatnonzero(weak).tolist())),
-        Paragraph(explanation),
-    ]
+    return [Table("reliability", "", columns, marked(weak)), Paragraph(explanation)]
 
 
-def reliability_section(reliability: Reliability, tolerances: Tolerances) -> Section:
+def reliability_section(reliability: Reliability, tolerances: Tolerances, *notes: str) -> Section:
     return Section(
         "reliability",
         _("Reliability"),
-        lambda: reliability_blocks(reliability, tolerances),
+        lambda: [*_reliability_blocks(reliability, tolerances), *map(Paragraph, notes)],
         folded=True,
     )
 
@@ -117,7 +97,7 @@ def reliability_data(reliability: Reliability) -> list[dict[str, Any]]:
 
 
 def weak_layers(
-    findings: Sequence[Finding], places: Mapping[str, Array], size: float
+    findings: Sequence[Finding], ids: Sequence[str], places: Array, size: float
 ) -> list[charts.Lines]:
     """A ring about each weak point, and a line to the point that its error would move most."""
     layers = []
@@ -129,8 +109,9 @@ def weak_layers(
         for weak, moved in (
             each.ids for each in findings if each.code in _WEAK and each.part == part
         ):
-            if weak in places:
-                paths.append(places[weak] + charts.circle(radius * size, 41))
-                paths += [np.array([places[weak], places[moved]])] if moved in places else []
+            if weak in ids:
+                place = places[ids.index(weak), :2]
+                paths.append(place + charts.circle(radius * size, 41))
+                paths += [np.array([place, places[ids.index(moved), :2]])] if moved in ids else []
         layers.append(charts.Lines(title, paths, "caution", dashed=part == "height"))
     return layers

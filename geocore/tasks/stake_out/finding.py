@@ -20,6 +20,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Settings
 from geocore.survey.sites import checked_points
 from geocore.tasks.parts import site
+from geocore.tasks.parts.sight_charts import local_plan
 from geocore.tasks.stake_out.device_frame import (
     FINEST,
     Tied,
@@ -103,7 +104,7 @@ def _plan(name: str, length: float, azimuth: float, accuracy: float) -> Chart:
         Marks("", np.zeros((1, 2)), [name], "ink", "triangle"),
         Marks("", here, [_("You")]),
     ]
-    return Chart(_("Plan"), _("East [m]"), _("North [m]"), layers)
+    return local_plan(layers)
 
 
 def why_no_figures(track: Track | None) -> str:
@@ -170,10 +171,8 @@ def doubts_of(track: Track) -> list[str]:
 def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
     assert track.fix
     here, name = in_etrs89(track.fix, is_corrected(inputs), system_of(inputs)), point.ids[0]
-    line, margin = (
-        geodesic([*here.place, 0], [*target.place, 0], GRS80),
-        here.margin + target.margin,
-    )
+    line = geodesic([*here.place, 0], [*target.place, 0], GRS80)
+    margin = here.margin + target.margin
     radius = max(math.hypot(track.fix.accuracy, np.nan_to_num(point.sigmas[0, 0])) + margin, FINEST)
     accuracy = rounded_up(radius)
     if line.length <= radius:
@@ -185,17 +184,12 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
         ] * (not track.is_stale)
     else:
         doubt = math.degrees(math.asin(min(accuracy / line.length, 1)))
-        large, notes = (
-            [
-                Fact("distance", _("Distance"), f"{_rounded(line.length, accuracy)} m"),
-                Fact(
-                    "direction",
-                    _("From north"),
-                    _direction(line.azimuth, doubt, inputs.values[ANGLES]),
-                ),
-            ],
-            [],
-        )
+        direction = _direction(line.azimuth, doubt, inputs.values[ANGLES])
+        large = [
+            Fact("distance", _("Distance"), f"{_rounded(line.length, accuracy)} m"),
+            Fact("direction", _("From north"), direction),
+        ]
+        notes = []
         if track.fix.heading is not None and not track.is_stale:
             large.append(Fact("turn", _("As you walk"), _turn(line.azimuth, track.fix.heading)))
     about = [
@@ -222,38 +216,37 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
     ]
 
 
+def _note(text: str) -> list[Block]:
+    return [Facts([Fact("note", _("Note"), text)])]
+
+
+def _blocks(inputs: Inputs, points: PointList, system: System) -> list[Block]:
+    if (wanted := inputs.text("sought")) not in points.ids:
+        absent = _("{point} is not among these points.", point=excerpt(wanted))
+        return _note(absent if wanted else _("Choose the point to find."))
+    if why := why_no_figures(inputs.track):
+        return _note(why)
+    assert inputs.track
+    point = points.take([points.ids.index(wanted)])
+    try:
+        target = converted(point, system, to_etrs89=True)
+        inputs.job.note(target.findings)
+        return _guidance(inputs, point, target, inputs.track)
+    except GeocoreError as refusal:
+        # The controls stay, so that the user can stop, or choose another point.
+        return _note(str(refusal))
+
+
 def run(inputs: Inputs) -> Report:
     inputs.required("points")
-    system, track = system_of(inputs), inputs.track
+    system = system_of(inputs)
     points, doubts = checked_points(
         site.listed_points(inputs, "points", system, False), system, "points"
     )
     inputs.job.note(doubts)
     # Here a rough point's σ is part of the accuracy that is shown.
     inputs.job.uses_only([])
-    ids, wanted = points.ids, inputs.text("sought")
-    if len(ids) <= MOST_OFFERED:
-        inputs.offers["sought"] = dict(zip(ids, ids, strict=True))
-    blocks: list[Block]
-    why = why_no_figures(track)
-    if wanted not in ids:
-        why = (
-            _("{point} is not among these points.", point=excerpt(wanted))
-            if wanted
-            else _("Choose the point to find.")
-        )
-    if why:
-        blocks = [Facts([Fact("note", _("Note"), why)])]
-    else:
-        assert track
-        point = points.take([ids.index(wanted)])
-        try:
-            target = converted(point, system, to_etrs89=True)
-            inputs.job.note(target.findings)
-            blocks = _guidance(inputs, point, target, track)
-        except GeocoreError as refusal:
-            # The controls stay, so that the user can stop, or choose another point.
-            blocks = [Facts([Fact("note", _("Note"), str(refusal))])]
-    return Report(
-        [Section("answer", _("Find a point"), lambda: [Settings(("sought", "tracking")), *blocks])]
-    )
+    if len(points) <= MOST_OFFERED:
+        inputs.offers["sought"] = {name: name for name in points.ids}
+    blocks = [Settings(("sought", "tracking")), *_blocks(inputs, points, system)]
+    return Report([Section("answer", _("Find a point"), lambda: blocks)])

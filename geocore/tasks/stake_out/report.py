@@ -9,14 +9,27 @@ from geocore.datums.systems import System
 from geocore.forms.inputs import Inputs
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit, Verdict
+from geocore.reports.model import (
+    Block,
+    Column,
+    Fact,
+    Facts,
+    Report,
+    Section,
+    Table,
+    Unit,
+    Verdict,
+    columns_of,
+    marked,
+)
 from geocore.reports.point_tables import extra_columns
 from geocore.reports.verdicts import verdict_of
 from geocore.statistics.reliability import NOTHING_TESTED
 from geocore.survey.books.workings import show_setting
 from geocore.survey.staked import StakedCheck
 from geocore.survey.staking import StakeOut
-from geocore.tasks.parts import common, site
+from geocore.tasks.parts import common
+from geocore.tasks.parts.sight_charts import grid_plan
 
 _TO_SET = Unit("", 5, angle=True, wrap=True)
 
@@ -64,24 +77,20 @@ def _plan(inputs: Inputs, staking: StakeOut, system: System) -> Chart:
         Marks(_("Known point"), ends, names, "ink", "triangle"),
         charts.marks_of(_("Design point"), design.coordinates, design.ids),
     ]
-    first, second, is_reversed = site.plan_axes(system)
-    return Chart(_("Plan, north up"), first, second, layers, reversed=is_reversed)
+    return grid_plan(system, layers)
 
 
 def _differences(check: StakedCheck, system: System) -> Table:
     columns = [
         Column("id", _("Point"), check.ids),
         Column("design", _("Design point"), check.design),
-        *(
-            Column(f"d{axis}", f"Δ{axis}", values, model.MILLIMETRES)
-            for axis, values in zip(system.columns, check.differences.T, strict=True)
-        ),
+        *columns_of(system.columns, check.differences, model.MILLIMETRES, "d", "Δ"),
         Column(
             "distance", _("In position"), np.hypot(*check.differences[:, :2].T), model.MILLIMETRES
         ),
     ]
     off = {name for each in check.findings if each.level == "bad" for name in each.ids}
-    alerts = frozenset(row for row, name in enumerate(check.ids) if name in off)
+    alerts = marked([name in off for name in check.ids])
     return Table("differences", _("Staked minus design"), columns, alerts)
 
 

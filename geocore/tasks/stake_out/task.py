@@ -58,15 +58,7 @@ TASK = Task(
                     choices=_GUIDES,
                     flag=None,
                 ),
-                Field(
-                    "points",
-                    N_("Known points"),
-                    "points",
-                    site_example.KNOWN + "\n4001 421080.400 1239498.700 309.100",
-                    hint=N_("id, then the coordinates"),
-                    flag=ARGUMENT,
-                ),
-                *site.system_fields(),
+                *site.known_fields(site_example.KNOWN + "\n4001 421080.400 1239498.700 309.100"),
                 Field("station", N_("Station"), "text", "4001", span=3, shown=_BY_INSTRUMENT),
                 Field("backsight", N_("Backsight"), "text", "502", span=3, shown=_BY_INSTRUMENT),
                 Field(
