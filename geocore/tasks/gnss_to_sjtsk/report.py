@@ -249,19 +249,12 @@ class FitView:
             ),
             Section("precision", _("Precision of the new points"), self._precision, folded=True),
             Section("statistics", _("Statistics"), self._statistics, folded=True),
-            *[
-                Section("rules", _("Slovak and Czech rules"), self._rules, folded=True),
-                Section(
-                    "official",
-                    _("Against the official transformation"),
-                    self._official,
-                    folded=True,
-                ),
-            ]
-            * self.target.is_krovak,
-            _procedure(fit.key),
-            working,
         ]
+        if self.target.is_krovak:
+            official = _("Against the official transformation")
+            sections.append(Section("rules", _("Slovak and Czech rules"), self._rules, folded=True))
+            sections.append(Section("official", official, self._official, folded=True))
+        sections += [_procedure(fit.key), working]
         broken = rule_findings(self._checks, fit._official)
         findings = [*fit.findings, *broken]
         return Report(
@@ -291,9 +284,8 @@ class FitView:
         return verdict_of(findings, fit.reliability, fit.key._record.tolerances, residuals, detail)
 
     def _key(self) -> list[Block]:
-        centred, at_origin = (
-            self.fit.estimate(self.convention, bursa_wolf) for bursa_wolf in (False, True)
-        )
+        centred = self.fit.estimate(self.convention)
+        at_origin = self.fit.estimate(self.convention, bursa_wolf=True)
         return [
             *key_report.key_blocks(centred.key, centred, "Molodensky-Badekas"),
             key_report.parameter_table(at_origin.key, at_origin, "Bursa-Wolf"),

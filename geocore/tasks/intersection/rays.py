@@ -38,9 +38,9 @@ _STATIONS = {
     "2": PointInput("2", ("48°43′55″", "21°15′50″", "245")),
 }
 _ANY_BARE = either(*(station.is_bare for station in _STATIONS.values()))
-_AZIMUTHS, _ANGLES, _COSINES = (
-    when("rays_from", each) for each in ("azimuths", "angles", "cosines")
-)
+_AZIMUTHS = when("rays_from", "azimuths")
+_ANGLES = when("rays_from", "angles")
+_COSINES = when("rays_from", "cosines")
 _SIGHTS = either(_AZIMUTHS, _ANGLES)
 _HAS_NORTH = both(_AZIMUTHS, lambda values: not _ANY_BARE(values))
 _DIRECTION_FIELDS = {"azimuths": "azimuth2", "angles": "angle2", "cosines": "l2"}
@@ -220,17 +220,11 @@ def run(inputs: Inputs) -> Report:
             error.field = _DIRECTION_FIELDS[source]
         raise
     geodetic = geodetic_of(rays.point, ellipsoid)
-    marks, starts, ends, point = (
-        in_horizon(places, stations[0], ellipsoid)
-        for places in (
-            geodetic_to_geocentric(stations, ellipsoid),
-            instruments,
-            rays.points,
-            rays.point,
-        )
-    )
+    marks = in_horizon(geodetic_to_geocentric(stations, ellipsoid), stations[0], ellipsoid)
+    lines = in_horizon(np.stack([instruments, rays.points], axis=1), stations[0], ellipsoid)
+    point = in_horizon(rays.point, stations[0], ellipsoid)
     labels = [station.label(inputs, number) for number, station in _STATIONS.items()]
-    scene = marks, labels, point, "3", list(np.stack([starts, ends], axis=1))
+    scene = marks, labels, point, "3", list(lines)
 
     def checks() -> list[Block]:
         return [

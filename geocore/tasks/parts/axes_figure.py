@@ -70,15 +70,9 @@ def figure(
     caption = ""
     if motion and (offset := float(np.hypot(motion.xp, motion.yp))) > 1e-6:
         factor = charts.round_down(_DRAWN_OFFSET * 3600 / offset)
-        about_x, about_y = (
-            factor * ARCSECOND * np.array(each) for each in ([motion.yp, 0, 0], [0, motion.xp, 0])
-        )
-        layers += triad(
-            "IT",
-            np.zeros(3),
-            1.2 * _RADIUS * frame_rotation(about_x) @ frame_rotation(about_y),
-            "alert",
-        )
+        about_x = frame_rotation(factor * ARCSECOND * np.array([motion.yp, 0, 0]))
+        about_y = frame_rotation(factor * ARCSECOND * np.array([0, motion.xp, 0]))
+        layers += triad("IT", np.zeros(3), 1.2 * _RADIUS * about_x @ about_y, "alert")
         caption = _(
             "IT is drawn turned {factor} times as far from CT as it is.", factor=f"{factor:.0f}"
         )

@@ -36,10 +36,8 @@ class MeridianFigure:
 
     def latitudes(self) -> Chart:
         drawn, origin = self.drawn, np.zeros(2)
-        reduced, geocentric = (
-            float(drawn.convert_latitude(self.lat, "geodetic", kind))
-            for kind in ("reduced", "geocentric")
-        )
+        reduced = float(drawn.convert_latitude(self.lat, "geodetic", "reduced"))
+        geocentric = float(drawn.convert_latitude(self.lat, "geodetic", "geocentric"))
         on_circle = drawn.a * stack(*sincos(reduced)[::-1])
         half = drawn.meridian_point(np.linspace(-90, 90, 91))
         evolute = stack(half.evolute_x, half.evolute_y)

@@ -129,24 +129,22 @@ def why_no_figures(track: Track | None) -> str:
     return ""
 
 
-def _staleness(track: Track) -> list[str]:
-    """A device that stands still may rightly repeat its fix, so this is no refusal."""
-    message = _(
-        "The device repeats a fix that is {seconds} s old. If you have moved since, it is wrong.",
-        seconds=f"{track.age:.0f}",
-    )
-    return [message] * track.is_stale
-
-
-def _lateness(track: Track) -> list[str]:
-    """Nothing tells fixes that all come equally late from a wrong clock."""
-    behind = track.fix.behind if track.fix else 0.0
-    message = _(
-        "The fixes are stamped {seconds} s behind the device's clock. Unless that clock is wrong, "
-        "they are old. Check it.",
-        seconds=f"{behind:.0f}",
-    )
-    return [message] * (behind > LOST_AFTER)
+def _doubt_of_age(track: Track) -> list[str]:
+    # A device that stands still may rightly repeat its fix, so this is no refusal.
+    if track.is_stale:
+        message = N_(
+            "The device repeats a fix that is {seconds} s old. If you have moved since, it is "
+            "wrong."
+        )
+        return [_(message, seconds=f"{track.age:.0f}")]
+    # Nothing tells fixes that all come equally late from a wrong clock.
+    if track.fix and track.fix.behind > LOST_AFTER:
+        message = N_(
+            "The fixes are stamped {seconds} s behind the device's clock. Unless that clock is "
+            "wrong, they are old. Check it."
+        )
+        return [_(message, seconds=f"{track.fix.behind:.0f}")]
+    return []
 
 
 def _departure(track: Track) -> list[str]:
@@ -161,11 +159,11 @@ def _departure(track: Track) -> list[str]:
         "average again.",
         metres=_rounded(away, accuracy),
     )
-    return [message] * bool(away > 3 * accuracy + mean.accuracy)
+    return [message] if away > 3 * accuracy + mean.accuracy else []
 
 
 def doubts_of(track: Track) -> list[str]:
-    return [*(_staleness(track) or _lateness(track)), *_departure(track)]
+    return [*_doubt_of_age(track), *_departure(track)]
 
 
 def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
