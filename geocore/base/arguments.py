@@ -130,7 +130,7 @@ def as_rows(rows: Any, count: int) -> Indices:
     chosen = rows if whole else as_column(rows, field)
     if not len(chosen):
         return np.empty(0, dtype=np.intp)
-    if len(chosen) and all(isinstance(each, bool | np.bool_) for each in chosen):
+    if all(isinstance(each, bool | np.bool_) for each in chosen):
         if len(chosen) == count:
             return np.flatnonzero(chosen)
     else:

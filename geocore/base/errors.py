@@ -3,7 +3,8 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from geocore.base.i18n import _
 from geocore.base.questions import Question
@@ -45,6 +46,16 @@ def warn(message: str) -> None:
     warnings.warn(message, GeocoreWarning, stacklevel=level)
 
 
+@contextmanager
+def blaming(field: str | None) -> Iterator[None]:
+    """Lay whatever is refused inside the block at this field."""
+    try:
+        yield
+    except GeocoreError as error:
+        error.field = field
+        raise
+
+
 def listing(names: Sequence[object], most: int = 8) -> str:
     """Names for a message, cut short so that a long list cannot bury the cause."""
     shown = ", ".join(str(name) for name in names[:most])
@@ -68,6 +79,16 @@ def not_a_choice(
         "“{text}” is not one of the choices: {choices}.",
         text=excerpt(str(value)),
         choices=", ".join(map(str, choices)),
+    )
+    return GeocoreError(message, field)
+
+
+def not_one_each(name: str, values: int, points: int, field: str) -> GeocoreError:
+    message = _(
+        "{name} has {values} values for {points} points. Give one each.",
+        name=name,
+        values=values,
+        points=points,
     )
     return GeocoreError(message, field)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice, expect
 from geocore.base.arrays import Array, Indices, Mask, as_numbers, as_points, finite_scalar
 from geocore.base.covariances import are_absent, are_possible
-from geocore.base.errors import GeocoreError, listing, quoted
+from geocore.base.errors import GeocoreError, listing, not_one_each, quoted
 from geocore.base.i18n import _
 
 HeightKind = Literal["ellipsoidal", "sea-level", "unknown"]
@@ -169,19 +169,6 @@ def _checked_covariances(covariances: ArrayLike | None, ids: tuple[str, ...]) ->
     return (matrices + matrices.swapaxes(1, 2)) / 2
 
 
-def _check_length(column: tuple[object, ...], count: int, name: str, field: str) -> None:
-    if len(column) != count:
-        raise GeocoreError(
-            _(
-                "{name} has {values} values for {points} points. Give one each.",
-                name=name,
-                values=len(column),
-                points=count,
-            ),
-            field,
-        )
-
-
 def _checked_extras(extras: Any, count: int) -> dict[str, tuple[str, ...]]:
     if extras is None or (isinstance(extras, list | tuple) and not extras):
         return {}
@@ -197,13 +184,15 @@ def _checked_extras(extras: Any, count: int) -> dict[str, tuple[str, ...]]:
         while name in checked:
             name += "_"
         checked[name] = as_texts(values, "extras")
-        _check_length(checked[name], count, name, "extras")
+        if len(checked[name]) != count:
+            raise not_one_each(name, len(checked[name]), count, "extras")
     return checked
 
 
 def _checked_lines(lines: object, count: int) -> tuple[int, ...]:
     column = as_column(lines, "lines")
-    _check_length(column, count, "lines", "lines")
+    if len(column) != count:
+        raise not_one_each("lines", len(column), count, "lines")
     if set(map(type, column)) <= {int}:
         return column
     return tuple(int(finite_scalar(line, "lines")) for line in column)

@@ -115,10 +115,8 @@ class Chain:
         limits = (90.0, 360.0) if source.kind == "geographic" else (_ABSURD, _ABSURD)
         # A frame's key works on X, Y, Z, but hardly depends on the height.
         fills_height = bool(self.frames) and "geocentric" not in (source.kind, target.kind)
-        only_heights = source is not target and (source.base, source.epoch) == (
-            target.base,
-            target.epoch,
-        )
+        is_alike = source.base == target.base and source.epoch == target.epoch
+        only_heights = is_alike and source is not target
         row_blocks = iter(blocks(0 if epochs is None else len(epochs)))
 
         def run(a: Array, b: Array, c: Array) -> Triple:
@@ -130,12 +128,9 @@ class Chain:
                 if fills_height and np.isnan(c.min()):
                     no_height = np.isnan(c) if no_height is None else no_height | np.isnan(c)
                     c = np.nan_to_num(c)
-                own = (
-                    replace(step, epoch=years)
-                    if isinstance(step, FrameShift) and step.epoch is None
-                    else step
-                )
-                a, b, c = own.forward(a, b, c) if forward else own.inverse(a, b, c)
+                if isinstance(step, FrameShift) and step.epoch is None:
+                    step = replace(step, epoch=years)
+                a, b, c = step.forward(a, b, c) if forward else step.inverse(a, b, c)
             if no_height is not None:
                 c = np.where(no_height, np.nan, c)
             done = np.isfinite(a + b)

@@ -1,7 +1,6 @@
 """Conversion between named systems, of bare arrays and of point lists."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base import working
 from geocore.base.arrays import Array, Mask, as_points
-from geocore.base.errors import GeocoreWarning, excerpt, listing
+from geocore.base.errors import excerpt, listing, warn
 from geocore.base.findings import Checked, Finding, remark
 from geocore.base.i18n import _
 from geocore.base.points import (
@@ -68,11 +67,8 @@ def _why_not(chain: Chain, point: Array, diagnose: bool = True, epoch: float = E
         source=chain.source.name,
         target=chain.target.name,
     )
-    if (
-        re.search(r"utm\d+$", chain.target.base)
-        and chain.source.kind == "geographic"
-        and point[0] < 0
-    ):
+    is_southern = chain.source.kind == "geographic" and point[0] < 0
+    if is_southern and re.search(r"utm\d+$", chain.target.base):
         return cause + " " + _("South of the equator, a zone is named as in utm56s.")
     if diagnose and chain.source.kind != "geocentric":
         a, b, c = point
@@ -80,11 +76,8 @@ def _why_not(chain: Chain, point: Array, diagnose: bool = True, epoch: float = E
             slips = chain.apply(np.array([[b, a, c], [-a, -b, c], [-b, -a, c]]), np.full(3, epoch))
         if np.isfinite(slips[:, 0]).any():
             columns = ", ".join(chain.source.columns[:2])
-            return (
-                cause
-                + " "
-                + _("It looks swapped or negated: give positive {columns}.", columns=columns)
-            )
+            advice = _("It looks swapped or negated: give positive {columns}.", columns=columns)
+            return f"{cause} {advice}"
     return cause + " " + _("Check the two systems.")
 
 
@@ -140,11 +133,11 @@ def convert(
             row=failed[0],
             cause=_why_not(chain, rows[failed[0]]),
         )
-        warnings.warn(message, GeocoreWarning, stacklevel=2)
+        warn(message)
     if (lost := np.flatnonzero(lost_heights(rows, result))).size:
-        warnings.warn(outside_surface(_("row {row}", row=lost[0])), GeocoreWarning, stacklevel=2)
+        warn(outside_surface(_("row {row}", row=lost[0])))
     if deep.size:
-        warnings.warn(too_deep_message(_("row {row}", row=deep[0])), GeocoreWarning, stacklevel=2)
+        warn(too_deep_message(_("row {row}", row=deep[0])))
     return result.reshape(given.shape)
 
 
@@ -226,22 +219,12 @@ def convert_points(
     chain, epochs = timed.chain, timed.epochs
     result = chain.apply(timed.coordinates, epochs)
     failed = np.isnan(result[:, 0])
-    problems = tuple(
-        Problem(
-            points.lines[row],
-            _(
-                "Point {point}: {cause}",
-                point=excerpt(points.ids[row]),
-                cause=_why_not(
-                    chain,
-                    points.coordinates[row],
-                    count < _MOST_DIAGNOSED,
-                    EARLIEST if epochs is None else epochs[row],
-                ),
-            ),
-        )
-        for count, row in enumerate(np.flatnonzero(failed))
-    )
+    problems = []
+    for count, row in enumerate(np.flatnonzero(failed)):
+        year = EARLIEST if epochs is None else epochs[row]
+        cause = _why_not(chain, points.coordinates[row], count < _MOST_DIAGNOSED, year)
+        message = _("Point {point}: {cause}", point=excerpt(points.ids[row]), cause=cause)
+        problems.append(Problem(points.lines[row], message))
     given = points.take(np.flatnonzero(~failed)) if problems else points
     if doubt:
         # They served for the position, which 40 m more or less move by a millimetre.
@@ -263,12 +246,18 @@ def convert_points(
     )
     return Conversion(
         converted,
-        problems,
+        tuple(problems),
         findings,
         chain,
         given.coordinates,
         None if epochs is None else epochs[~failed],
     )
+
+
+def convert_aside(points: PointList, target: str) -> Conversion:
+    """Outside the working, for points whose origin was asked for, or chosen, when they came."""
+    with working.muted():
+        return convert_points(points, None, target, origin="rough")
 
 
 def _missing_heights(chain: Chain, given: PointList) -> list[Finding]:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt, not_one_each
 from geocore.base.i18n import _
 from geocore.base.numerals import try_number
 from geocore.base.points import PointList
@@ -33,25 +33,13 @@ def as_epoch(value: object, field: str | None = "epoch") -> float:
 
 def as_epochs(value: object, count: int) -> float | Array:
     """One for all the points, or one for each."""
-    given = (
-        np.asarray(value)
-        if hasattr(value, "__array__")
-        else np.fromiter(value, object)
-        if isinstance(value, list | tuple)
-        else np.zeros(())
-    )
+    if not (isinstance(value, list | tuple) or hasattr(value, "__array__")):
+        return as_epoch(value)
+    given = np.fromiter(value, object) if isinstance(value, list | tuple) else np.asarray(value)
     if not given.ndim:
         return as_epoch(value)
     if given.shape != (count,):
-        raise GeocoreError(
-            _(
-                "{name} has {values} values for {points} points. Give one each.",
-                name="epoch",
-                values=given.size,
-                points=count,
-            ),
-            "epoch",
-        )
+        raise not_one_each("epoch", given.size, count, "epoch")
     if (
         given.dtype.kind in "fi"
         and given.min(initial=LATEST) >= EARLIEST

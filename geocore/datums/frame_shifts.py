@@ -8,11 +8,23 @@ from geocore.base import working
 from geocore.base.angles import ARCSECOND
 from geocore.base.arrays import BLOCK, Array, Triple, blocks, stack
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
-from geocore.datums.workings import show_frame_shift
+from geocore.base.i18n import N_, _
+from geocore.base.working import Matrix, Term, length, small_angle, vector
+from geocore.datums.helmert import KEY
 
 # From mm, mas and ppb.
 _UNITS = (*[1e-3] * 3, *[ARCSECOND / 1000] * 3, 1e-9)
+_FRAME = KEY | {
+    "t": Term(N_("Epoch"), "", 3),
+    "t_0": Term(N_("Reference epoch")),
+    "T_0": length(N_("Translation at the reference epoch")),
+    "T_v": length(N_("Its change in a year")),
+    "ε_0": small_angle(N_("Rotations at the reference epoch")),
+    "ε_v": small_angle(N_("Their change in a year")),
+    "ε_t": small_angle(N_("Rotations at the epoch")),
+    "s_0": Term(N_("Scale change at the reference epoch"), "ppm"),
+    "s_v": Term(N_("Its change in a year"), "ppm"),
+}
 
 
 def _as_matrix(key: Array) -> Array:
@@ -56,15 +68,7 @@ class FrameShift:
             z + (tz - ry * x + rx * y + d * z),
         )
         if working.recording():
-            values, rates = sign * np.array([self.values, self.rates])
-            show_frame_shift(
-                self.describe(sign < 0)[0],
-                (self.epoch, self.reference_epoch),
-                values,
-                rates,
-                stack(x, y, z),
-                stack(*moved),
-            )
+            _show(self, sign, stack(x, y, z), stack(*moved))
         return moved
 
     def on_rows(self, rows: Array, forward: bool, epochs: Array | None) -> Array:
@@ -103,3 +107,18 @@ class FrameShift:
                 epoch=epoch,
             )
         ]
+
+
+def _show(shift: FrameShift, sign: int, given: Array, result: Array) -> None:
+    step = working.begin(shift.describe(sign < 0)[0], _FRAME)
+    step.take(t=np.asarray(shift.epoch), r_a=vector(given))
+    step.state("constant", t_0=shift.reference_epoch)
+    for index, published in (("0", shift.values), ("v", shift.rates)):
+        # From mm, mas and ppb.
+        key = sign * np.array(published) / 1000 + 0.0
+        step.state("constant", **{f"T_{index}": Matrix(key[:3])})
+        step.state("constant", **{f"ε_{index}": Matrix(key[3:6] / 3600), f"s_{index}": key[6]})
+    step.show("T = T_0 + T_v * (t - t_0)")
+    step.show("ε_t = ε_0 + ε_v * (t - t_0)")
+    step.show("s = s_0 + s_v * (t - t_0)")
+    step.show("r_b = r_a + T + s / 10**6 * r_a + cross(ε_t / rad, r_a)", vector(result))

@@ -65,10 +65,8 @@ class Grid:
 
     def biquadratic(self, first: Array, second: Array) -> list[Array]:
         """Each band's value at the points, from the nine nodes around the nearest one."""
-        (row, down), (column, across) = (
-            self._place(first, 0, 0.5, 2),
-            self._place(second, 1, 0.5, 2),
-        )
+        row, down = self._place(first, 0, 0.5, 2)
+        column, across = self._place(second, 1, 0.5, 2)
         width = self.values.shape[2]
         corner = row * width + column
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from geocore.base.arguments import expect
 from geocore.base.arrays import Array, Mask
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, blaming, listing
 from geocore.base.findings import Finding, asking, remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import (
@@ -116,13 +116,10 @@ def with_geoid(source: System, target: System, geoid: Geoid | None) -> tuple[Sys
     is_given = (
         kind_of(source) == "sea-level" and not source.surface and kind_of(target) != "sea-level"
     ) or target.kind == "geocentric"
-    try:
-        return (
-            (source.above(geoid.name), target) if is_given else (source, target.above(geoid.name))
-        )
-    except GeocoreError as error:
-        error.field = "geoid"
-        raise
+    with blaming("geoid"):
+        if is_given:
+            return source.above(geoid.name), target
+        return source, target.above(geoid.name)
 
 
 def lost_heights(given: Array, result: Array) -> Mask:
@@ -164,13 +161,8 @@ def surface_findings(
         findings.append(Finding("beyond-border", message, ids=far, part="height"))
     for name in sorted(surfaces & OPENED.keys()) if has_height.any() else ():
         lat, lon = places[has_height][:1000, :2].T
-        if (
-            apart := float(
-                np.nan_to_num(
-                    np.abs(OPENED[name].height(lat, lon) - find_surface("egm96").height(lat, lon))
-                ).max()
-            )
-        ) > _UNLIKE_A_GEOID:
+        offsets = OPENED[name].height(lat, lon) - find_surface("egm96").height(lat, lon)
+        if (apart := float(np.nan_to_num(np.abs(offsets)).max())) > _UNLIKE_A_GEOID:
             message = _(
                 "The grid is {distance} m from EGM96 here, so it may hold something else than a "
                 "geoid's height above GRS 80. Check what it is.",

@@ -6,6 +6,7 @@ from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.datums.borders import abroad
 from geocore.datums.chains import Chain
+from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.operations import DatumShift
 from geocore.datums.systems import System, all_systems
@@ -43,8 +44,6 @@ def national_key(target: System, official: System | None) -> Helmert:
 
 def lies_in_sjtsk(place: Array) -> bool:
     """Whether these, as Y and X, are a place in Slovakia or Czechia."""
-    plain = all_systems()["sjtsk"]
-    with working.muted():
-        geodetic = Chain.between(plain, plain.geographic).apply(np.array([[*place, 0.0]]))
+    geodetic = to_geographic(np.array([[*place, 0.0]]), all_systems()["sjtsk"])
     is_placed = place.min() > 0 and np.isfinite(geodetic[0, 0])
     return bool(is_placed and not (abroad("sk", geodetic) & abroad("cz", geodetic))[0])

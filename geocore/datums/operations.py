@@ -11,10 +11,11 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.arrays import Array, Triple, stack
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
+from geocore.base.working import Term, length
 from geocore.datums.grids import load_grid
 from geocore.datums.helmert import Helmert
-from geocore.datums.workings import show_grid_shift, show_key_height
+from geocore.datums.workings import show_key_height
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import (
     cartesian_kernel,
@@ -24,6 +25,12 @@ from geocore.geometry.geocentric import (
 )
 from geocore.geometry.plane_axes import from_east_north, to_east_north
 from geocore.projections.conformal import Projection
+from geocore.projections.workings import PLANE, Pair
+
+_GRID = PLANE | {
+    **{name: length(N_("Shift")) for name in ("dY", "dX")},
+    **{name: Term(N_("Shift"), working.SECONDS, 6) for name in ("dφ", "dλ")},
+}
 
 
 class Operation(Protocol):
@@ -206,11 +213,8 @@ class DatumShift:
             # The height is above the other ellipsoid; a trial run tells how far apart they are.
             with working.muted():
                 *place, reached = self._back(lat, lon, height)
-            height = (
-                2 * height
-                - reached
-                + (np.nan_to_num(self.quasigeoid.height(*place)) if self.quasigeoid else 0)
-            )
+            above = np.nan_to_num(self.quasigeoid.height(*place)) if self.quasigeoid else 0
+            height = 2 * height - reached + above
             if working.recording():
                 show_key_height(height, is_zero=False)
         new_lat, new_lon, _h = self._back(lat, lon, height)
@@ -265,15 +269,7 @@ class GridShift:
             da, db = self._read(bare_a - da, bare_b - db)
             new_a, new_b = bare_a - da, bare_b - db
         if working.recording():
-            show_grid_shift(
-                self.describe(add)[0],
-                (a, b),
-                (da, db),
-                (new_a, new_b),
-                self.geographic,
-                self.offset,
-                "+" if add else "-",
-            )
+            _show_shift(self, add, (a, b), (da, db), (new_a, new_b))
         return new_a, new_b, h
 
     def forward(self, a: Array, b: Array, h: Array) -> Triple:
@@ -287,3 +283,13 @@ class GridShift:
         return [
             _("Shift grid {name}, {how} ({credit})", name=self.title, how=how, credit=self.credit)
         ]
+
+
+def _show_shift(grid: GridShift, add: bool, given: Pair, shifts: Pair, result: Pair) -> None:
+    step = working.begin(grid.describe(add)[0], _GRID)
+    sign, names = "+" if add else "-", ("φ", "λ") if grid.geographic else ("Y_J", "X_J")
+    offset = f" {sign} {grid.offset:.0f}" if grid.offset else ""
+    for name, old, shift, new in zip(names, given, shifts, result, strict=True):
+        step.take(**{name: old})
+        step.state("table", **{f"d{name[0]}": shift})
+        step.show(f"{name} = {name}{offset} {sign} d{name[0]}", new)

@@ -1,13 +1,12 @@
 """The pole on a date, from the IERS."""
 
-import warnings
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, GeocoreWarning
+from geocore.base.errors import GeocoreError, warn
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.times import as_moment
@@ -55,16 +54,10 @@ def dated_pole(when: object) -> DatedPole:
         )
         findings.append(Finding("predicted-pole", message))
     elif moment.year < _GOOD_SINCE:
-        findings.append(
-            Finding(
-                "early-pole",
-                _(
-                    "The pole of these years is known only roughly: to 0.9 m in 1962, and 0.04 m "
-                    "in 1985."
-                ),
-                "good",
-            )
+        message = _(
+            "The pole of these years is known only roughly: to 0.9 m in 1962, and 0.04 m in 1985."
         )
+        findings.append(Finding("early-pole", message, "good"))
     return DatedPole(
         PolarMotion(xp, yp), bool(predicted), series.T[np.abs(days - day) <= _HALF_A_TURN], findings
     )
@@ -78,5 +71,5 @@ def pole_on(when: str | float | date) -> PolarMotion:
     """
     found = dated_pole(when)
     if found.is_predicted:
-        warnings.warn(found.findings[0].message, GeocoreWarning, stacklevel=2)
+        warn(found.findings[0].message)
     return found.motion

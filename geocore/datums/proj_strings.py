@@ -1,6 +1,5 @@
 """A user's own system, as a PROJ string. A parameter is honoured or refused, never ignored."""
 
-import math
 import re
 from dataclasses import dataclass
 
@@ -54,20 +53,12 @@ def _refusal(name: str, value: str, remedy: str) -> GeocoreError:
 
 
 def _number(name: str, text: str, low: float, high: float) -> float:
-    value = (
-        float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text) else math.nan
+    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text) and low <= float(text) <= high:
+        return float(text)
+    remedy = _(
+        "Give a decimal number from {low} to {high}.", low=f"{low:.10g}", high=f"{high:.10g}"
     )
-    if not low <= value <= high:
-        raise _refusal(
-            name,
-            text,
-            _(
-                "Give a decimal number from {low} to {high}.",
-                low=f"{low:.10g}",
-                high=f"{high:.10g}",
-            ),
-        )
-    return value
+    raise _refusal(name, text, remedy)
 
 
 def _split(text: str) -> dict[str, str]:
@@ -129,30 +120,20 @@ class ProjString:
     def ellipsoid(self, usual: Ellipsoid) -> Ellipsoid:
         given = self.parameters
         of_datum = {"WGS84": WGS84, "NAD83": GRS80}.get(given.get("datum", ""))
+        once = _("Give the ellipsoid once: by +ellps, or by +a with +rf or +b.")
         if shapes := [name for name in ("a", *_SHAPES) if name in given]:
+            shape = shapes[-1]
             if len(shapes) != 2 or shapes[0] != "a" or of_datum or "ellps" in given:
-                raise _refusal(
-                    shapes[-1],
-                    given[shapes[-1]],
-                    _("Give the ellipsoid once: by +ellps, or by +a with +rf or +b."),
-                )
+                raise _refusal(shape, given[shape], once)
             a = _number("a", given["a"], 6.3e6, 6.4e6)
-            bounds = {"b": (a * 0.995, a), "rf": (200, 1e9), "f": (0, 0.005), "es": (0, 0.01)}[
-                shapes[1]
-            ]
-            return Ellipsoid.from_parameters(
-                a, name="", **{_SHAPES[shapes[1]]: _number(shapes[1], given[shapes[1]], *bounds)}
-            )
+            bounds = {"b": (a * 0.995, a), "rf": (200, 1e9), "f": (0, 0.005), "es": (0, 0.01)}
+            value = _number(shape, given[shape], *bounds[shape])
+            return Ellipsoid.from_parameters(a, name="", **{_SHAPES[shape]: value})
         if "ellps" not in given:
             return of_datum or usual
         if (named := ELLIPSOIDS.get(given["ellps"])) is None or of_datum not in (None, named):
-            raise _refusal(
-                "ellps",
-                given["ellps"],
-                _("Give the ellipsoid once: by +ellps, or by +a with +rf or +b.")
-                + " "
-                + _("Choose from: {choices}.", choices=", ".join(ELLIPSOIDS)),
-            )
+            choices = _("Choose from: {choices}.", choices=", ".join(ELLIPSOIDS))
+            raise _refusal("ellps", given["ellps"], f"{once} {choices}")
         return named
 
     def projection(self, ellipsoid: Ellipsoid) -> TransverseMercator | LambertConic:

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, blaming, excerpt
 from geocore.base.i18n import N_, _
 from geocore.datums.declarations import Declaration, declared_operation, declared_projection
 from geocore.datums.epochs import as_epoch
@@ -45,6 +45,7 @@ _NAME = re.compile(r"(.*?)(?:@([\w.,:-]+))?(?:/([\w-]+))?", re.DOTALL)
 _ZONE = re.compile(
     r"(?:(etrs89|wgs84|itrf2020|itrf2014|itrf2008)-)?utm ?0?([1-9]|[1-5]\d|60) ?([ns]?)"
 )
+_AS_DECLARED = ("title", "kind", "height", "country", "accuracy", "caveat")
 _EUROPEAN_ZONES = range(28, 39)
 _NO_KEY = N_(
     "Your system has no datum key, so the datum of the other system was assumed for it. If it has "
@@ -69,16 +70,16 @@ class System:
     kind: Literal["geographic", "geocentric", "projected", "local"]
     columns: tuple[str, str, str]
     ellipsoid: Ellipsoid
-    projection: Projection | None
-    height: str
-    country: str
-    epsg: tuple[int, ...]
-    extent: Extent | None
-    parent: "System | None"
-    steps: tuple[Step, ...]
-    accuracy: float
-    caveat: str
-    realisations: tuple[str, ...]
+    projection: Projection | None = None
+    height: str = ""
+    country: str = ""
+    epsg: tuple[int, ...] = ()
+    extent: Extent | None = None
+    parent: "System | None" = None
+    steps: tuple[Step, ...] = ()
+    accuracy: float = 0.0
+    caveat: str = ""
+    realisations: tuple[str, ...] = ()
     epoch: float | None = None
     surface: str = ""
     lacks_datum: bool = False
@@ -157,16 +158,9 @@ def local_system(axes: str) -> System:
         kind="local",
         columns=(first, second, "H"),
         ellipsoid=GRS80,
-        projection=None,
         height=N_("Above a local zero, with no tie to the ellipsoid"),
-        country="",
-        epsg=(),
-        extent=None,
         parent=None if is_usual else local_system("en"),
         steps=() if is_usual else ((Axes(axes), True),),
-        accuracy=0.0,
-        caveat="",
-        realisations=(),
     )
 
 
@@ -184,20 +178,15 @@ def build_systems(declarations: Declaration) -> dict[str, System]:
         extent = entry.get("extent")
         built[name] = System(
             name=name,
-            title=entry["title"],
-            kind=entry["kind"],
             columns=tuple(entry["columns"]),
             ellipsoid=projection.ellipsoid if projection else ELLIPSOIDS[entry["ellipsoid"]],
             projection=projection,
-            height=entry.get("height", ""),
-            country=entry.get("country", ""),
             epsg=tuple(entry.get("epsg", ())),
             extent=(tuple(extent[0]), tuple(extent[1])) if extent else None,
             parent=built[entry["parent"]] if "parent" in entry else None,
             steps=tuple(steps),
-            accuracy=entry.get("accuracy", 0.0),
-            caveat=entry.get("caveat", ""),
             realisations=tuple(entry.get("realisations", ())),
+            **{key: entry[key] for key in _AS_DECLARED if key in entry},
         )
     return built
 
@@ -274,14 +263,8 @@ def _plane(
         projection.ellipsoid,
         projection,
         parent.height,
-        "",
-        (),
-        None,
-        parent,
-        (*first, (area, True), (Project(projection, title), True)),
-        0.0,
-        "",
-        (),
+        parent=parent,
+        steps=(*first, (area, True), (Project(projection, title), True)),
     )
 
 
@@ -293,19 +276,14 @@ def _zone(frame: str, zone: int, is_south: bool) -> System:
         return all_systems()[own]
     datum = parent.title.partition(" φ")[0]
     reach = (-80.5, 1.0, 10.0) if is_south else (-1.0, 84.5, 10.0)
-    name, title = (
-        own if is_european else f"{frame}-{own}",
-        f"UTM {zone}{'S' if is_south else 'N'}, {datum}",
-    )
+    name = own if is_european else f"{frame}-{own}"
+    title = f"UTM {zone}{'S' if is_south else 'N'}, {datum}"
     codes = (
         (25800 + zone,) if is_european else (32600 + 100 * is_south + zone,) * (frame == "wgs84")
     )
+    extent = (-700e3, 1700e3), (1000e3, 10200e3) if is_south else (-200e3, 9500e3)
     made = _plane(name, title, parent, utm_zone(zone, is_south, parent.ellipsoid), reach, [])
-    return replace(
-        made,
-        epsg=codes,
-        extent=((-700e3, 1700e3), (1000e3, 10200e3) if is_south else (-200e3, 9500e3)),
-    )
+    return replace(made, epsg=codes, extent=extent)
 
 
 def _frame_of(beside: System | None, usual: str) -> str:
@@ -355,10 +333,10 @@ def _own(text: str) -> System:
         caveat = _OWN_KEY if is_shifted else ""
     else:
         first.append((Identity(f"φ, λ = {parent.name}"), True))
-    middle = sum(projection.parallels) / 2 if isinstance(projection, LambertConic) else math.nan
-    reach = (
-        (max(middle - 60, -89), min(middle + 60, 90), 100) if middle == middle else (-90, 90, 35)
-    )
+    reach = (-90.0, 90.0, 35.0)
+    if isinstance(projection, LambertConic):
+        middle = sum(projection.parallels) / 2
+        reach = max(middle - 60, -89), min(middle + 60, 90), 100
     made = _plane(text, text.rpartition(" +on=")[0], parent, projection, reach, first)
     return replace(
         made,
@@ -466,11 +444,8 @@ def find_system(name: str | int, field: str | None = None, beside: System | None
     """A declared system or a derived one. One that names no datum takes that `beside` it."""
     if system := all_systems().get(str(name)):
         return system
-    try:
+    with blaming(field):
         system = _derived(str(name), beside)
-    except GeocoreError as error:
-        error.field = field
-        raise
     if system is None:
         raise GeocoreError(
             _(

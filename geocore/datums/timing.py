@@ -140,16 +140,11 @@ def timing(
         if end and start is not None:
             carried = _carried(points, source, target, start, end, velocities)
             return carried._replace(findings=findings + carried.findings)
-        findings.append(
-            Finding(
-                "velocities",
-                _(
-                    "The points keep their epoch. Their velocities can carry them to another, if "
-                    "you give it."
-                ),
-                "good",
-            )
+        message = _(
+            "The points keep their epoch. Their velocities can carry them to another, if you give "
+            "it."
         )
+        findings.append(Finding("velocities", message, "good"))
     return Timing(chain, points.coordinates, epochs, findings)
 
 

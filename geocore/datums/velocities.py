@@ -56,12 +56,9 @@ def row_velocities(points: PointList, system: System) -> Array | None:
         )
     if axes == "xyz":
         return velocities
-    first, second, third = points.coordinates.T
-    lat, lon = (
-        geodetic_kernel(GRS80, first, second, third)[:2]
-        if system.kind == "geocentric"
-        else (first, second)
-    )
+    lat, lon, _third = points.coordinates.T
+    if system.kind == "geocentric":
+        lat, lon, _height = geodetic_kernel(GRS80, *points.coordinates.T)
     return np.asarray(np.einsum("nij,nj->ni", local_axes(lat, lon), velocities))
 
 

@@ -1,6 +1,5 @@
 """Geodetic φ, λ, h to geocentric X, Y, Z and back."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -19,7 +18,7 @@ from geocore.base.arrays import (
     latitudes,
     one_point,
 )
-from geocore.base.errors import GeocoreError, GeocoreWarning, listing
+from geocore.base.errors import GeocoreError, listing, warn
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import ids_where
@@ -164,8 +163,7 @@ def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Arr
     geodetic = geodetic_of(finite_points(points), as_ellipsoid(ellipsoid))
     deep = np.flatnonzero(geodetic[..., 2] < DEEPEST_PLAUSIBLE)
     if deep.size:
-        message = too_deep_message(_("row {row}", row=deep[0]))
-        warnings.warn(message, GeocoreWarning, stacklevel=2)
+        warn(too_deep_message(_("row {row}", row=deep[0])))
     return geodetic
 
 

@@ -42,15 +42,9 @@ class PolarMotion:
         sx, cx, sy, cy = math.sin(x), math.cos(x), math.sin(y), math.cos(y)
         return np.array([[cx, 0, -sx], [sy * sx, cy, sy * cx], [cy * sx, -sy, cy * cx]])
 
-    def _rotation(self, to_instantaneous: bool) -> Array:
-        return self.matrix if to_instantaneous else self.matrix.T
-
-    def _positions(self, points: ArrayLike, to_instantaneous: bool) -> Array:
-        return finite_points(points) @ self._rotation(to_instantaneous).T
-
-    def _directions(self, directions: ArrayLike, to_instantaneous: bool) -> Array:
+    def _directions(self, directions: ArrayLike, rotation: Array) -> Array:
         lat, lon, azimuth = finite_points(directions, "directions", degrees="lat-lon").T
-        axes = self._rotation(to_instantaneous) @ local_axes(lat, lon)
+        axes = rotation @ local_axes(lat, lon)
         sine, cosine = sincos(azimuth)
         sight, up = axes[..., 0] * cosine[..., None] + axes[..., 1] * sine[..., None], axes[..., 2]
         new_lat = np.degrees(np.arctan2(up[..., 2], np.hypot(up[..., 0], up[..., 1])))
@@ -61,16 +55,16 @@ class PolarMotion:
 
     def to_instantaneous(self, points: ArrayLike) -> Array:
         """Rows of X, Y, Z from CT to IT."""
-        return self._positions(points, True)
+        return finite_points(points) @ self.matrix.T
 
     def to_conventional(self, points: ArrayLike) -> Array:
         """Rows of X, Y, Z from IT to CT."""
-        return self._positions(points, False)
+        return finite_points(points) @ self.matrix
 
     def directions_to_instantaneous(self, directions: ArrayLike) -> Array:
         """Rows of astronomical Φ, Λ and azimuth, in degrees, from CT to IT. Exact."""
-        return self._directions(directions, True)
+        return self._directions(directions, self.matrix)
 
     def directions_to_conventional(self, directions: ArrayLike) -> Array:
         """Rows of astronomical Φ, Λ and azimuth, in degrees, from IT to CT. Exact."""
-        return self._directions(directions, False)
+        return self._directions(directions, self.matrix.T)

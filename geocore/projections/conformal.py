@@ -87,6 +87,11 @@ class Projection:
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
         raise NotImplementedError
 
+    @property
+    def _constants(self) -> dict[str, float]:
+        """By their symbols in the working."""
+        raise NotImplementedError
+
     def _for_proj(self) -> str:
         """Its step of a PROJ pipeline, to east and north, without the ellipsoid."""
         raise NotImplementedError

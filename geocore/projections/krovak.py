@@ -28,16 +28,6 @@ _CONE = math.sin(math.radians(_STANDARD_PARALLEL))
 _RHO_0 = _SCALE * _SPHERE / math.tan(math.radians(_STANDARD_PARALLEL))
 _LOG_RHO = math.log(_RHO_0) + _CONE * math.atanh(_CONE)
 _DEGREES = 180 / math.pi
-# By their symbols in the working.
-_CONSTANTS = {
-    "α": _ALPHA,
-    "k_G": math.exp(_LOG_K),
-    "λ_0": _ORIGIN_LON,
-    "θ": _AXIS_COLATITUDE,
-    "Š_0": _STANDARD_PARALLEL,
-    "n_c": _CONE,
-    "ρ_0": _RHO_0,
-}
 _PROJ_CONSTANTS = "+lat_0=49.5 +lon_0=24.8333333333333 +alpha=30.2881397527778 +k=0.9999"
 
 
@@ -58,6 +48,18 @@ class Krovak(Projection):
     ellipsoid = BESSEL
     _sense = -1
 
+    @property
+    def _constants(self) -> dict[str, float]:
+        return {
+            "α": _ALPHA,
+            "k_G": math.exp(_LOG_K),
+            "λ_0": _ORIGIN_LON,
+            "θ": _AXIS_COLATITUDE,
+            "Š_0": _STANDARD_PARALLEL,
+            "n_c": _CONE,
+            "ρ_0": _RHO_0,
+        }
+
     def _for_proj(self) -> str:
         return f"+proj=krovak {_PROJ_CONSTANTS}"
 
@@ -77,7 +79,7 @@ class Krovak(Projection):
         sine, cosine = fast_sincos(epsilon)
         y, x = rho * sine, rho * cosine
         if working.recording():
-            workings.show_krovak(BESSEL, _CONSTANTS, (lat, lon), (y, x))
+            workings.show_krovak(self, (lat, lon), (y, x))
         return y, x
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -94,7 +96,7 @@ class Krovak(Projection):
         lat = geodetic_from_conformal(BESSEL, *_sincos_of_isometric(isometric))
         lon = _ORIGIN_LON - v * (1 / _ALPHA)
         if working.recording():
-            workings.show_inverse_krovak(BESSEL, _CONSTANTS, (y, x), (lat, lon))
+            workings.show_inverse_krovak(self, (y, x), (lat, lon))
         return lat, lon
 
 

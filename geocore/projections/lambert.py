@@ -65,16 +65,11 @@ class LambertConic(Projection):
             else math.log(radii[0] / radii[1]) / (second - first)
         )
         equator = self.scale * self.ellipsoid.a * radii[0] * math.exp(n * first) / n
-        return (
-            n,
-            equator,
-            self.false_northing
-            + equator * math.exp(-n * origin) * (abs(self.origin_latitude) < 90),
-        )
+        rise = equator * math.exp(-n * origin) if abs(self.origin_latitude) < 90 else 0.0
+        return n, equator, self.false_northing + rise
 
     @property
     def _constants(self) -> dict[str, float]:
-        """By their symbols in the working."""
         n, equator, apex = self._cone
         return {
             "n_c": n,
@@ -86,14 +81,11 @@ class LambertConic(Projection):
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         (n, equator, apex), isometric = self._cone, self._isometric(lat)
-        radius, angle = (
-            equator * np.exp(-n * isometric),
-            n * within_half_circle(lon - self.central_meridian),
-        )
-        sine, cosine = fast_sincos(angle)
+        radius = equator * np.exp(-n * isometric)
+        sine, cosine = fast_sincos(n * within_half_circle(lon - self.central_meridian))
         east, north = self.false_easting + radius * sine, apex - radius * cosine
         if working.recording():
-            workings.show_lambert(self.ellipsoid, self._constants, (lat, lon), (east, north))
+            workings.show_lambert(self, (lat, lon), (east, north))
         return east, north
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -109,9 +101,7 @@ class LambertConic(Projection):
             turn = np.where(np.abs(turn) <= 180, turn, np.nan)
         lon = within_half_circle(self.central_meridian + turn)
         if working.recording():
-            workings.show_inverse_lambert(
-                self.ellipsoid, self._constants, (first, second), (lat, lon)
-            )
+            workings.show_inverse_lambert(self, (first, second), (lat, lon))
         return lat, lon
 
     def _for_proj(self) -> str:

@@ -20,6 +20,7 @@ from geocore.projections.conformal import (
     sine_series,
     within_half_circle,
 )
+from geocore.projections.workings import Pair
 
 _FROM_SPHERE = (
     (1 / 2, -2 / 3, 5 / 16, 41 / 180, -127 / 288, 7891 / 37800),
@@ -43,6 +44,18 @@ def _sinh_cosh(value: Array) -> tuple[Array, Array]:
     half = 0.5 * np.exp(value)
     other = 0.25 / half
     return half - other, half + other
+
+
+def _waves(series: tuple[float, ...], circular: Pair, hyperbolic: Pair) -> Pair:
+    """From the sine and cosine of 2ξ, and the hyperbolic ones of 2η."""
+    (sine, cosine), (sinh, cosh) = circular, hyperbolic
+    sin2, cos2 = np.empty((2, *sine.shape), dtype=complex)
+    np.multiply(sine, cosh, out=sin2.real)
+    np.multiply(cosine, sinh, out=sin2.imag)
+    np.multiply(cosine, cosh, out=cos2.real)
+    np.multiply(-sine, sinh, out=cos2.imag)
+    total = sine_series(series, sin2, cos2)
+    return total.real, total.imag
 
 
 @dataclass(frozen=True)
@@ -88,22 +101,6 @@ class TransverseMercator(Projection):
         arc = float(meridian_arc(self.origin_latitude, self.ellipsoid))
         return self.false_northing - self.scale * arc
 
-    def _waves(
-        self,
-        table: tuple[tuple[float, ...], ...],
-        circular: tuple[Array, Array],
-        hyperbolic: tuple[Array, Array],
-    ) -> tuple[Array, Array]:
-        """From the sine and cosine of 2ξ, and the hyperbolic ones of 2η."""
-        (sine, cosine), (sinh, cosh) = circular, hyperbolic
-        sin2, cos2 = np.empty((2, *sine.shape), dtype=complex)
-        np.multiply(sine, cosh, out=sin2.real)
-        np.multiply(cosine, sinh, out=sin2.imag)
-        np.multiply(cosine, cosh, out=cos2.real)
-        np.multiply(-sine, sinh, out=cos2.imag)
-        total = sine_series(series_in(self.ellipsoid.third_flattening, table), sin2, cos2)
-        return total.real, total.imag
-
     def _for_proj(self) -> str:
         return (
             f"+proj=tmerc +lat_0={self.origin_latitude!r} +lon_0={self.central_meridian!r} "
@@ -111,23 +108,20 @@ class TransverseMercator(Projection):
             f"+x_0={self.false_easting!r} +y_0={self.false_northing!r}"
         )
 
-    def _for_working(
-        self, table: tuple[tuple[float, ...], ...]
-    ) -> tuple[Ellipsoid, dict[str, float], tuple[float, ...]]:
-        constants = {
+    @property
+    def _constants(self) -> dict[str, float]:
+        return {
             "λ_0": self.central_meridian,
             "R_g": self._radius,
             "E_0": self.false_easting,
             "N_0g": self._equator_northing,
         }
-        return self.ellipsoid, constants, series_in(self.ellipsoid.third_flattening, table)
 
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         e = math.sqrt(self.ellipsoid.e2)
-        (sine, cosine), (sin_lon, cos_lon) = (
-            fast_sincos(lat),
-            fast_sincos(lon - self.central_meridian),
-        )
+        series = series_in(self.ellipsoid.third_flattening, _FROM_SPHERE)
+        sine, cosine = fast_sincos(lat)
+        sin_lon, cos_lon = fast_sincos(lon - self.central_meridian)
         # tan χ times cos φ, which stays finite at the poles.
         sigma, secant = _sinh_cosh(e * np.arctanh(e * sine))
         rise, run = sine * secant - sigma, cosine * cos_lon
@@ -136,13 +130,13 @@ class TransverseMercator(Projection):
         stretch = sinh * sinh
         cosh, twice = np.sqrt(1 + stretch), 2 * cos_xi
         xi, eta = np.arctan2(rise, run), np.log(sinh + cosh)
-        d_xi, d_eta = self._waves(
-            _FROM_SPHERE, (twice * sin_xi, twice * cos_xi - 1), (2 * sinh * cosh, 1 + 2 * stretch)
+        d_xi, d_eta = _waves(
+            series, (twice * sin_xi, twice * cos_xi - 1), (2 * sinh * cosh, 1 + 2 * stretch)
         )
         east = self.false_easting + self._radius * (eta + d_eta)
         north = self._equator_northing + self._radius * (xi + d_xi)
         if working.recording():
-            workings.show_mercator(*self._for_working(_FROM_SPHERE), (lat, lon), (east, north))
+            workings.show_mercator(self, series, (lat, lon), (east, north))
         return east, north
 
     def _unproject(self, first: Array, second: Array) -> tuple[Array, Array]:
@@ -151,14 +145,13 @@ class TransverseMercator(Projection):
         # Further on, the Earth would come round again.
         if not -np.pi <= xi.min() <= xi.max() <= np.pi:
             xi = np.where(np.abs(xi) <= np.pi, xi, np.nan)
-        d_xi, d_eta = self._waves(_TO_SPHERE, fast_sincos(xi * (360 / np.pi)), _sinh_cosh(2 * eta))
+        series = series_in(self.ellipsoid.third_flattening, _TO_SPHERE)
+        d_xi, d_eta = _waves(series, fast_sincos(xi * (360 / np.pi)), _sinh_cosh(2 * eta))
         xi, eta = xi - d_xi, eta - d_eta
         (rise, along), (across, stretch) = fast_sincos(xi * (180 / np.pi)), _sinh_cosh(eta)
         sine, cosine = rise / stretch, np.sqrt(across * across + along * along) / stretch
         lat = geodetic_from_conformal(self.ellipsoid, sine, cosine)
         lon = within_half_circle(self.central_meridian + np.arctan2(across, along) * (180 / np.pi))
         if working.recording():
-            workings.show_inverse_mercator(
-                *self._for_working(_TO_SPHERE), (first, second), (lat, lon)
-            )
+            workings.show_inverse_mercator(self, series, (first, second), (lat, lon))
         return lat, lon

@@ -1,6 +1,5 @@
 """The projections' steps in the working."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,8 +8,8 @@ from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.i18n import N_, _
 from geocore.base.working import Step, Term, coordinate_angle, length
-from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.workings.geocentric import EARTH, MOST_APPROXIMATIONS, SETTLED, take_ellipsoid
+from geocore.projections.conformal import Projection
 
 Pair = tuple[Array, Array]
 
@@ -63,13 +62,11 @@ _ISOMETRIC = "q = artanh(sin(φ)) - e * artanh(e * sin(φ))"
 _KRUGER_TERMS = 4
 
 
-def _begin(
-    title: str, terms: Mapping[str, Term], ellipsoid: Ellipsoid, constants: Mapping[str, float]
-) -> Step:
+def _begin(title: str, terms: Mapping[str, Term], projection: Projection) -> Step:
     step = working.begin(title, terms)
-    take_ellipsoid(step, ellipsoid)
+    take_ellipsoid(step, projection.ellipsoid)
     step.show("e = sqrt(e2)")
-    step.state("constant", **constants)
+    step.state("constant", **projection._constants)
     return step
 
 
@@ -87,10 +84,8 @@ def _latitude_from_isometric(step: Step, lat: Array) -> None:
         reached = step.show(f"φ_{count + 1} = {formula}")
 
 
-def show_krovak(
-    ellipsoid: Ellipsoid, constants: Mapping[str, float], geographic: Pair, plane: Pair
-) -> None:
-    step = _begin(_("Krovak: ellipsoid, sphere, cone, plane"), _KROVAK, ellipsoid, constants)
+def show_krovak(projection: Projection, geographic: Pair, plane: Pair) -> None:
+    step = _begin(_("Krovak: ellipsoid, sphere, cone, plane"), _KROVAK, projection)
     step.take(φ=geographic[0], λ=geographic[1])
     step.show(_ISOMETRIC)
     step.show("U = 2 * arctan(k_G * exp(α * q)) - deg(90)")
@@ -103,12 +98,8 @@ def show_krovak(
     step.show("X_J = ρ * cos(ε_c)", plane[1])
 
 
-def show_inverse_krovak(
-    ellipsoid: Ellipsoid, constants: Mapping[str, float], plane: Pair, geographic: Pair
-) -> None:
-    step = _begin(
-        _("Inverse Krovak: plane, cone, sphere, ellipsoid"), _KROVAK, ellipsoid, constants
-    )
+def show_inverse_krovak(projection: Projection, plane: Pair, geographic: Pair) -> None:
+    step = _begin(_("Inverse Krovak: plane, cone, sphere, ellipsoid"), _KROVAK, projection)
     step.take(Y_J=plane[0], X_J=plane[1])
     step.show("ρ = sqrt(Y_J**2 + X_J**2)")
     step.show("D_c = atan2(Y_J, X_J) / n_c")
@@ -162,13 +153,9 @@ def _kruger(step: Step, coefficients: Sequence[float], old: str, new: str, sign:
 
 
 def show_mercator(
-    ellipsoid: Ellipsoid,
-    constants: Mapping[str, float],
-    coefficients: Sequence[float],
-    geographic: Pair,
-    plane: Pair,
+    projection: Projection, coefficients: Sequence[float], geographic: Pair, plane: Pair
 ) -> None:
-    step = _begin(_("Transverse Mercator"), _MERCATOR, ellipsoid, constants)
+    step = _begin(_("Transverse Mercator"), _MERCATOR, projection)
     step.take(φ=geographic[0], λ=geographic[1])
     step.show(_ISOMETRIC)
     step.show("χ = 2 * arctan(exp(q)) - deg(90)")
@@ -180,13 +167,9 @@ def show_mercator(
 
 
 def show_inverse_mercator(
-    ellipsoid: Ellipsoid,
-    constants: Mapping[str, float],
-    coefficients: Sequence[float],
-    plane: Pair,
-    geographic: Pair,
+    projection: Projection, coefficients: Sequence[float], plane: Pair, geographic: Pair
 ) -> None:
-    step = _begin(_("Inverse transverse Mercator"), _MERCATOR, ellipsoid, constants)
+    step = _begin(_("Inverse transverse Mercator"), _MERCATOR, projection)
     step.take(E_g=plane[0], N_g=plane[1])
     step.show("ξ_g = (N_g - N_0g) / R_g * rad")
     step.show("η_g = (E_g - E_0) / R_g")
@@ -196,10 +179,8 @@ def show_inverse_mercator(
     _latitude_from_isometric(step, geographic[0])
 
 
-def show_lambert(
-    ellipsoid: Ellipsoid, constants: Mapping[str, float], geographic: Pair, plane: Pair
-) -> None:
-    step = _begin(_("Lambert's conformal conic"), _LAMBERT, ellipsoid, constants)
+def show_lambert(projection: Projection, geographic: Pair, plane: Pair) -> None:
+    step = _begin(_("Lambert's conformal conic"), _LAMBERT, projection)
     step.take(φ=geographic[0], λ=geographic[1])
     step.show(_ISOMETRIC)
     step.show("ρ = ρ_e * exp(-n_c * q)")
@@ -208,12 +189,10 @@ def show_lambert(
     step.show("N_g = N_a - ρ * cos(ε_c)", plane[1])
 
 
-def show_inverse_lambert(
-    ellipsoid: Ellipsoid, constants: Mapping[str, float], plane: Pair, geographic: Pair
-) -> None:
-    step = _begin(_("Lambert's conformal conic, inverse"), _LAMBERT, ellipsoid, constants)
+def show_inverse_lambert(projection: Projection, plane: Pair, geographic: Pair) -> None:
+    step = _begin(_("Lambert's conformal conic, inverse"), _LAMBERT, projection)
     step.take(E_g=plane[0], N_g=plane[1])
-    sign = "-" * (math.copysign(1, constants["n_c"]) < 0)
+    sign = "-" if step["n_c"] < 0 else ""
     step.show(f"ρ = {sign}sqrt((E_g - E_0)**2 + (N_a - N_g)**2)")
     step.show("ε_c = atan2((E_g - E_0) / ρ, (N_a - N_g) / ρ)")
     step.show("λ = λ_0 + ε_c / n_c", geographic[1])
