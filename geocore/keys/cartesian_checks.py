@@ -7,16 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from geocore.base import working
-from geocore.base.arrays import Array, Mask
+from geocore.base.arrays import Array
 from geocore.base.covariances import turned
 from geocore.base.findings import PARTS, Finding, Tolerances
+from geocore.base.points import PointList
 from geocore.keys import screening
-from geocore.keys.key_checks import Site, probes_among, reliability_findings, residual_findings
-from geocore.keys.key_quality import KeyQuality, assess_key, noise_of, removable
+from geocore.keys.key_checks import (
+    Site,
+    probes_among,
+    reliability_findings,
+    residual_findings,
+    rough_point_findings,
+)
+from geocore.keys.key_quality import KeyQuality, KeyTests, assess_key
 from geocore.keys.level_frames import central_frame, is_geocentric, level_frames
 from geocore.statistics.assessment import global_test
 from geocore.statistics.least_squares import Adjustment
-from geocore.statistics.outliers import Accusation, Tests, find_outliers
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
 from geocore.statistics.variances import Variances
 
@@ -29,7 +35,7 @@ class Examination:
     """A fit under test. `design` and `moved` are of every source point, in the target's axes."""
 
     pairing: screening.Pairing
-    ids: tuple[str, ...]
+    source: PointList
     given: Array
     weighted: bool
     adjustment: Adjustment
@@ -38,30 +44,15 @@ class Examination:
     refit: Refit
 
     @cached_property
-    def _tests(self) -> Tests:
-        return Tests.of(self.adjustment, noise_of(self.adjustment, self.weighted))
-
-    @cached_property
-    def _accusations(self) -> list[Accusation]:
-        return find_outliers(self.adjustment, lambda rows: self.refit(rows)[0], self._tests.noise)
-
-    @cached_property
-    def culprits(self) -> list[int]:
-        return removable(self._accusations, self.refit)
+    def tested(self) -> KeyTests:
+        return KeyTests(self.adjustment, self.weighted, lambda rows: self.refit(rows)[0])
 
     @property
     def sound(self) -> tuple[list[str], list[int]]:
         """Ids and rows of the complete common points that are neither left out nor to blame."""
         whole = self.pairing.included & np.isfinite(self.given).all(axis=1)
-        rows = [row for row in np.flatnonzero(whole).tolist() if row not in self.culprits]
+        rows = [row for row in np.flatnonzero(whole).tolist() if row not in self.tested.culprits]
         return [self.pairing.ids[row] for row in rows], rows
-
-    @property
-    def new_parts(self) -> Mask:
-        """The position and the height of each point that the target list does not give."""
-        parts = np.tile([True, self.moved.shape[1] == 3], (len(self.ids), 1))
-        parts[self.pairing.source_rows[self.pairing.included]] = False
-        return parts
 
     def _frames(self, points: Array) -> Array:
         size = points.shape[1]
@@ -72,32 +63,27 @@ class Examination:
         def without(rows: list[int]) -> tuple[Array, float, float]:
             other, elsewhere = self.refit(rows)
             in_own_axes = np.einsum("nij,ni->nj", self._frames(self.given), other.residuals)
-            return (
-                in_own_axes,
-                other.m0,
-                float(np.linalg.norm(elsewhere - self.moved, axis=1).max()),
-            )
+            shift = float(np.linalg.norm(elsewhere - self.moved, axis=1).max())
+            return in_own_axes, other.m0, shift
 
         residuals = self.given - self.moved[self.pairing.source_rows]
         with working.muted():
-            return assess_key(self.pairing.ids, residuals, self._tests, self._accusations, without)
+            return assess_key(
+                self.pairing.ids, residuals, self.tested.tests, self.tested.accusations, without
+            )
 
     def judge(self, tolerances: Tolerances) -> tuple[Reliability, list[Finding], Site]:
-        size, faults = self.moved.shape[1], self._tests.faults
+        size, faults = self.moved.shape[1], self.tested.tests.faults
         oriented = size == 3 and is_geocentric(self.given)
         level = self.moved @ central_frame(self.given).T if oriented else self.moved
         rows = probes_among(level, level[:0])
-        follows, unknowns = (
-            self._frames(self.moved[rows]) @ self.design[rows],
-            self.adjustment.back @ faults.absorbed,
-        )
-        follows, probed = (
-            np.pad(follows, ((0, 0), (0, 3 - size), (0, 0))),
-            [self.ids[row] for row in rows],
-        )
+        follows = self._frames(self.moved[rows]) @ self.design[rows]
+        follows = np.pad(follows, ((0, 0), (0, 3 - size), (0, 0)))
+        unknowns = self.adjustment.back @ faults.absorbed
+        probed = [self.source.ids[row] for row in rows]
         known = np.isin(rows, self.pairing.source_rows[self.adjustment.used.all(axis=1)])
         reliability = reliability_of(
-            self._tests,
+            self.tested.tests,
             [self.pairing.ids[row] for row in faults.groups],
             [PARTS[part] for part in faults.parts],
             lambda block: follows[block, None] @ unknowns,
@@ -107,17 +93,22 @@ class Examination:
             tolerances,
         )
         residuals = np.where(self.adjustment.used, self.adjustment.residuals, np.nan)
-        places = {self.ids[row]: level[row, :2] for row in (*rows, *self.pairing.source_rows)}
+        places = {
+            self.source.ids[row]: level[row, :2] for row in (*rows, *self.pairing.source_rows)
+        }
         site = Site(
             self.pairing.ids,
             np.pad(residuals, ((0, 0), (0, 3 - size)), constant_values=np.nan),
             places,
             oriented,
         )
+        new_parts = np.tile([True, size == 3], (len(self.source), 1))
+        new_parts[self.pairing.source_rows[self.pairing.included]] = False
         findings = [
             *reliability_findings(site, reliability, self.quality, tolerances),
             *residual_findings(site, tolerances),
             *global_test(self.quality.m0, self.quality.global_probability),
+            *rough_point_findings(self.source, new_parts, tolerances),
         ]
         return reliability, findings, site
 

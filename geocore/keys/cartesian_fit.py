@@ -13,12 +13,17 @@ from geocore.base.covariances import turned
 from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
 from geocore.base.i18n import _
-from geocore.base.points import PointList, has_heights, ids_where, name_points, without_heights
+from geocore.base.points import (
+    PointList,
+    has_heights,
+    ids_where,
+    name_points,
+)
 from geocore.datums.helmert import MIRROR, Convention, Helmert, Model
 from geocore.datums.plane_key import PlaneKey
 from geocore.keys import handedness, screening
 from geocore.keys.cartesian_checks import Examination
-from geocore.keys.key_checks import Site, rough_point_findings
+from geocore.keys.key_checks import Site
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.level_frames import is_geocentric, level_frames
 from geocore.keys.similarity import KeyEstimate, SimilarityProblem, best_rotation
@@ -125,16 +130,9 @@ def fit_helmert(
     fitted = partial(
         _fit_in_space, source, tolerances, convention, parameters, model, bursa_wolf, mirrored
     )
-
-    def refit(point: str, only_height: bool) -> HelmertFit:
-        if only_height:
-            return fitted(without_heights(target, np.isin(target.ids, point)), exclude)
-        return fitted(target, (*exclude, point))
-
-    fit = fitted(target, exclude)
-    if as_switch(keep_suspects, "keep_suspects"):
-        return fit
-    return without_the_suspect(fit, refit, tolerances, not is_geocentric(target.coordinates))
+    return without_the_suspect(
+        fitted, target, exclude, tolerances, keep_suspects, may_be_geocentric=True
+    )
 
 
 def _fit_in_space(
@@ -155,10 +153,8 @@ def _fit_in_space(
     weights = weigh(source, target, _FIELDS)
     flip = MIRROR if mirrored else np.ones(3)
     everything, given = source.coordinates * flip, target.coordinates[pairing.target_rows]
-    first, whole = (
-        everything[pairing.source_rows],
-        pairing.included & np.isfinite(given).all(axis=1),
-    )
+    first = everything[pairing.source_rows]
+    whole = pairing.included & np.isfinite(given).all(axis=1)
     if whole.sum() < (1 if parameters == 3 else 3):
         _refuse_incomplete(target.take(pairing.target_rows[pairing.included]), 3, "target")
     findings = [*pairing.findings, *weights.findings]
@@ -188,11 +184,11 @@ def _fit_in_space(
     moved, exact = estimate.key.forward(source.coordinates), fit.similarity.apply(everything)
     design = fit.similarity.derivatives(everything) @ free
     examined = Examination(
-        pairing, source.ids, given, weights.given, fit.adjustment, design, exact, refit
+        pairing, source, given, weights.given, fit.adjustment, design, exact, refit
     )
     ids, rows = examined.sound
     if parameters > 3 and screening.mirror_fits_better(first[whole], given[whole]):
-        raise handedness.mirror_error()
+        raise handedness.MIRRORED.as_refusal("mirrored")
     if len(rows) >= 3:
         findings += _check_match(ids, first[rows], given[rows], parameters)
     if len(rows) >= 3 and parameters > 3:
@@ -201,7 +197,6 @@ def _fit_in_space(
         )
     findings += _small_angle_doubt(float(np.abs(moved - exact).max()))
     reliability, judged, site = examined.judge(tolerances)
-    judged += rough_point_findings(source, examined.new_parts, tolerances)
     own = _source_errors(
         weights, source, np.arange(len(source)), turn, level_frames(exact, geocentric)
     )
@@ -229,11 +224,8 @@ def _filled(problem: SimilarityProblem, whole: Mask) -> SimilarityProblem:
     """A missing coordinate has no weight, but must be near enough to aim the others."""
     if not np.isnan(problem.target).any():
         return problem
-    rough = (
-        replace(problem, target=np.nan_to_num(problem.target))
-        .without(np.flatnonzero(~whole).tolist())
-        .solve()
-    )
+    unfilled = replace(problem, target=np.nan_to_num(problem.target))
+    rough = unfilled.without(np.flatnonzero(~whole).tolist()).solve()
     guess = rough.similarity.apply(problem.source)
     return replace(problem, target=np.where(np.isnan(problem.target), guess, problem.target))
 
@@ -250,7 +242,7 @@ def _check_match(ids: list[str], source: Array, target: Array, parameters: int) 
     if not (size and source_size):
         return []
     if screening.mirror_fits_better(source, target):
-        raise handedness.mirror_error()
+        raise handedness.MIRRORED.as_refusal("mirrored")
     scale = best_rotation(source, target)[1]
     if screening.misfit(source, target) > _MISMATCH * size or (
         parameters < 7 and abs(scale - 1) > _MISMATCH
@@ -282,11 +274,8 @@ def fit_plane(
     """
     affine, mirrored = as_switch(affine, "affine"), as_switch(mirrored, "mirrored")
     exclude, tolerances = chosen_ids(exclude, "exclude"), Tolerances.of(tolerance, None)
-    fitted = partial(_fit_in_plane, source, target, tolerances, affine, mirrored)
-    fit = fitted(exclude)
-    if as_switch(keep_suspects, "keep_suspects"):
-        return fit
-    return without_the_suspect(fit, lambda point, _height: fitted((*exclude, point)), tolerances)
+    fitted = partial(_fit_in_plane, source, tolerances, affine, mirrored)
+    return without_the_suspect(fitted, target, exclude, tolerances, keep_suspects)
 
 
 def _height_shift(
@@ -308,10 +297,10 @@ def _height_shift(
 
 def _fit_in_plane(
     source: PointList,
-    target: PointList,
     tolerances: Tolerances,
     affine: bool,
     mirrored: bool,
+    target: PointList,
     exclude: Sequence[str],
 ) -> PlaneFit:
     pairing = screening.pair_by_id(source, target, _FIELDS, exclude, least=3 if affine else 2)
@@ -319,10 +308,8 @@ def _fit_in_plane(
     _refuse_incomplete(target.take(pairing.target_rows), 2, "target")
     weights = weigh(source, target, _FIELDS)
     flip = MIRROR[:2] if mirrored else np.ones(2)
-    first, given = (
-        source.coordinates[pairing.source_rows, :2],
-        target.coordinates[pairing.target_rows, :2],
-    )
+    first = source.coordinates[pairing.source_rows, :2]
+    given = target.coordinates[pairing.target_rows, :2]
     ids = ids_where(pairing.ids, pairing.included)
     screening.refuse_coincident(ids, first[pairing.included], "source")
     screening.refuse_coincident(ids, given[pairing.included], "target")
@@ -364,27 +351,21 @@ def _fit_in_plane(
 
     adjustment, moved = refit([])
     key = PlaneKey(adjustment.solution[:2], np.tensordot(adjustment.solution[2:], shapes, 1), pivot)
-    examined = Examination(
-        pairing, source.ids, given, weights.given, adjustment, design, moved, refit
-    )
+    examined = Examination(pairing, source, given, weights.given, adjustment, design, moved, refit)
     sound, rows = examined.sound
     _refuse_plane_mismatch(
-        sound, first[rows], given[rows], refit(examined.culprits)[0].residuals[rows], affine
+        sound, first[rows], given[rows], refit(examined.tested.culprits)[0].residuals[rows], affine
     )
     determinant = float(np.linalg.det(key.matrix))
     if (determinant < 0) != mirrored:
         findings.append(handedness.MIRRORED)
     elif not affine:
+        everything = source.coordinates[:, :2] * flip
         findings += handedness.judge_in_plane(
-            first[rows] * flip,
-            given[rows],
-            source.coordinates[:, :2] * flip,
-            source.ids,
-            tolerances.position,
+            first[rows] * flip, given[rows], everything, source.ids, tolerances.position
         )
     findings += _scale_doubt(abs(determinant) ** 0.5)
     reliability, judged, site = examined.judge(tolerances)
-    judged += rough_point_findings(source, examined.new_parts, tolerances)
     shift, of_heights = _height_shift(source, target, pairing, tolerances.height)
     placed = np.column_stack(
         [key.forward(source.coordinates[:, :2]), source.coordinates[:, 2] + shift]
@@ -411,5 +392,5 @@ def _refuse_plane_mismatch(
         padded = [np.pad(points, ((0, 0), (0, 1))) for points in (source, target)]
         # In space a plane list may be turned over, so only a mirrored one fits there and not here.
         if not affine and screening.misfit(*padded) < allowed:
-            raise handedness.mirror_error()
+            raise handedness.MIRRORED.as_refusal("mirrored")
         raise screening.mismatch_error(ids, source, target, "target")

@@ -98,13 +98,7 @@ class Control:
     def screen(self) -> list[Finding]:
         """Refuses control that cannot carry a key; returns the findings about the rest."""
         if self.placed.sum() < 3:
-            raise GeocoreError(
-                _(
-                    "Only {count} control points have Y and X, and a key needs 3. Add positions.",
-                    count=int(self.placed.sum()),
-                ),
-                "control",
-            )
+            raise screening.too_few_positions(int(self.placed.sum()))
         ids, plane = ids_where(self.ids, self.placed), self.given[self.placed, :2]
         if not within_area(self.system, plane).all():
             raise GeocoreError(

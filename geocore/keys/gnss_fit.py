@@ -1,19 +1,19 @@
 """GNSS points into S-JTSK: a key from control points, then the residual correction."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base.arguments import as_rows, as_switch, check_choice, chosen_ids
+from geocore.base.arguments import as_rows, check_choice, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask, as_scalar
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
 from geocore.base.i18n import _
-from geocore.base.points import PointList, as_point_list, ids_where, name_points, without_heights
+from geocore.base.points import PointList, as_point_list, ids_where, name_points
 from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.sources import in_source
@@ -41,8 +41,8 @@ from geocore.keys.local_key import LocalKey, place
 from geocore.keys.screening import Pairing, check_collinear, pair_by_id
 from geocore.keys.similarity import KeyEstimate
 from geocore.keys.site_grids import site_grid
-from geocore.keys.suspects import without_the_suspect
-from geocore.keys.weights import Spread, Weights, own_axes, split, weigh
+from geocore.keys.suspects import LEFT_OUT, without_the_suspect
+from geocore.keys.weights import Spread, own_axes, split, weigh
 from geocore.statistics.assessment import global_test
 from geocore.statistics.ellipses import Uncertainty
 from geocore.statistics.reliability import Reliability
@@ -72,7 +72,7 @@ class GnssFit(Judged):
     _given: Array
     _gnss: GnssPoints
     _control_rows: Indices
-    _own_errors: Spread
+    _own_errors: Callable[[Indices, Helmert], Array]
     _official: System | None
 
     @property
@@ -91,14 +91,7 @@ class GnssFit(Judged):
         plane = self.transformed[chosen, :2]
         control, fit = self._model.control, self._model.fit
         frames = plane_frames(projection_of(control.system), plane)
-        own = _gnss_errors(
-            self._own_errors,
-            self._gnss,
-            find_system(self.key.source),
-            chosen,
-            control.system,
-            self.key.helmert,
-        )
+        own = self._own_errors(chosen, self.key.helmert)
         return prediction.uncertainty(
             fit,
             self.key._correction,
@@ -180,16 +173,10 @@ def fit_gnss(
         lists = _Lists.of(gnss, given, start, end, left_out, epoch)
         return _fit(gnss, replace(lists, findings=[*of_control, *lists.findings]), settings)
 
-    def refit(point: str, only_height: bool) -> GnssFit:
-        if only_height:
-            return fitted(without_heights(control, np.isin(control.ids, point)), exclude)
-        return fitted(control, (*exclude, point))
-
-    fit = fitted(control, exclude)
-    if as_switch(keep_suspects, "keep_suspects"):
-        return fit
-    better = without_the_suspect(fit, refit, tolerances)
-    return fit if better is fit else replace(better, key=better.key._noting(better.findings[:1]))
+    fit = without_the_suspect(fitted, control, exclude, tolerances, keep_suspects)
+    if left_out := [each for each in fit.findings if each.code == LEFT_OUT]:
+        return replace(fit, key=fit.key._noting(left_out))
+    return fit
 
 
 class _Settings(NamedTuple):
@@ -227,11 +214,8 @@ def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
     )
     placed = place(key, gnss, measured, transformed, new, is_control)
 
-    final, kept, given = (
-        placed.points.coordinates,
-        rows[common.included],
-        lists.given[common.included],
-    )
+    final, kept = placed.points.coordinates, rows[common.included]
+    given = lists.given[common.included]
     computed = np.isfinite(final[:, 1:])
     computed[kept] &= np.isnan(given[:, 1:])
     final[kept] = np.where(np.isnan(given), final[kept], given)
@@ -258,7 +242,7 @@ def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
         lists.given,
         measured,
         rows,
-        lists.weights.source,
+        lists.own_errors,
         lists.official,
     )
 
@@ -271,7 +255,7 @@ class _Lists:
     measured: GnssPoints
     pairing: Pairing
     given: Array
-    weights: Weights
+    own_errors: Callable[[Indices, Helmert], Array]
     control: Control
     official: System | None
     findings: list[Finding]
@@ -284,7 +268,7 @@ class _Lists:
         control: PointList,
         source: System,
         target: System,
-        exclude: Sequence[str | int],
+        exclude: Sequence[str],
         epoch: Epoch | None,
     ) -> "_Lists":
         if target.kind != "local":
@@ -301,15 +285,13 @@ class _Lists:
             site = site_grid(measured.geocentric[rows[used]], given[used], target)
             control, target = site.in_plane(control), site.plane
             given = control.coordinates[pairing.target_rows]
-        weights, official = (
-            weigh(gnss, control, _FIELDS),
-            official_system(target, measured.geodetic[rows]),
-        )
+        weights = weigh(gnss, control, _FIELDS)
+        official = official_system(target, measured.geodetic[rows])
         usable, national = given.copy(), site.start if site else national_key(target, official)
         usable[np.isnan(measured.geodetic[rows, 2]), 2] = np.nan
+        own_errors = partial(_gnss_errors, weights.source, measured, source, target)
         sigmas, correlations = split(
-            _gnss_errors(weights.source, measured, source, rows, target, national)
-            + weights.target.covariances(pairing.target_rows, own_axes)
+            own_errors(rows, national) + weights.target.covariances(pairing.target_rows, own_axes)
         )
         common = Control(
             pairing.ids,
@@ -324,22 +306,20 @@ class _Lists:
         )
         findings = [*(site.findings if site else ()), *pairing.findings, *weights.findings]
         grid = site.grid.name if site else ""
-        return cls(source, measured, pairing, given, weights, common, official, findings, grid)
+        return cls(source, measured, pairing, given, own_errors, common, official, findings, grid)
 
 
 def _gnss_errors(
-    errors: Spread, gnss: GnssPoints, source: System, rows: Indices, target: System, key: Helmert
+    errors: Spread, gnss: GnssPoints, source: System, target: System, rows: Indices, key: Helmert
 ) -> Array:
     """Along Y, X and H. The key's own turn, of some seconds, does not matter to a covariance."""
 
     def to_level(chosen: Indices) -> Array:
         projection = projection_of(target)
         frames = plane_frames(projection, through_key(gnss.geocentric[chosen], key, projection))
-        return (
-            frames
-            if source.kind == "geocentric"
-            else frames @ local_axes(*gnss.geodetic[chosen, :2].T)
-        )
+        if source.kind == "geocentric":
+            return frames
+        return frames @ local_axes(*gnss.geodetic[chosen, :2].T)
 
     return errors.covariances(rows, to_level)
 

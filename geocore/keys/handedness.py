@@ -3,8 +3,8 @@
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Tolerances, finding
+from geocore.datums.helmert import MIRROR
 from geocore.keys import screening
 from geocore.keys.level_frames import central_frame
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation, plane_similarity
@@ -16,10 +16,6 @@ _TOLD_APART = 0.001
 MIRRORED = finding("mirrored", level="bad")
 
 
-def mirror_error() -> GeocoreError:
-    return MIRRORED.as_refusal("mirrored")
-
-
 def _fits_better(misfit: float, other: float, freedom: int) -> bool:
     """Whether the `other` misfit is beyond chance, if the first is the noise."""
     if freedom < 1:
@@ -28,48 +24,38 @@ def _fits_better(misfit: float, other: float, freedom: int) -> bool:
     return other**2 > limit * max(misfit, ROUNDING_NOISE) ** 2
 
 
-def _cannot_tell(offsets: Array, ids: tuple[str, ...], tolerance: float) -> list[Finding]:
-    """`offsets` are the points' distances from the plane, or the line, of the common ones."""
-    farthest = int(np.abs(offsets).argmax())
-    if (swing := 2 * abs(float(offsets[farthest]))) <= tolerance:
-        return []
-    return [finding("handedness-unknown", [ids[farthest]], numbers={"distance": swing})]
-
-
-def _offsets(common: Array, points: Array) -> Array:
+def _cannot_tell(
+    common: Array, points: Array, ids: tuple[str, ...], tolerance: float
+) -> list[Finding]:
+    """It matters by the points' distances from the plane, or the line, of the `common` ones."""
     centre = common.mean(axis=0)
-    return (points - centre) @ np.linalg.svd(common - centre, full_matrices=len(common) < 4)[2][-1]
+    across = np.linalg.svd(common - centre, full_matrices=len(common) < 4)[2][-1]
+    swings = 2 * np.abs((points - centre) @ across)
+    if (swing := float(swings.max())) <= tolerance:
+        return []
+    return [finding("handedness-unknown", [ids[swings.argmax()]], numbers={"distance": swing})]
 
 
 def judge_in_space(
     source: Array, target: Array, points: Array, ids: tuple[str, ...], tolerances: Tolerances
 ) -> list[Finding]:
     """Points in one plane fit either way. The vertical then decides, if one way keeps it."""
-    flip = np.array([1.0, -1, 1])
-    direct, mirrored = screening.misfit(source, target), screening.misfit(source * flip, target)
+    direct, mirrored = screening.misfit(source, target), screening.misfit(source * MIRROR, target)
     freedom = 3 * len(source) - 7
     if _fits_better(direct, mirrored, freedom):
         return []
     if _fits_better(mirrored, direct, freedom):
         return [MIRRORED]
     up, target_up = central_frame(source)[2], central_frame(target)[2]
-    tilt, tilt_if_mirrored = (
-        float(
-            np.degrees(
-                np.arccos(
-                    np.clip(
-                        target_up @ best_rotation(source * sign, target)[0] @ (up * sign), -1, 1
-                    )
-                )
-            )
-        )
-        for sign in (1, flip)
-    )
+    cosines = [
+        target_up @ best_rotation(source * sign, target)[0] @ (up * sign) for sign in (1, MIRROR)
+    ]
+    tilt, tilt_if_mirrored = np.degrees(np.arccos(np.clip(cosines, -1, 1))).tolist()
     if tilt < _SAME_UP and tilt_if_mirrored > 2 * _SAME_UP:
         return []
     if tilt_if_mirrored < _SAME_UP and tilt > 2 * _SAME_UP:
         return [finding("mirrored.tipped", level="bad", numbers={"tilt": tilt})]
-    return _cannot_tell(_offsets(source, points), ids, min(tolerances.position, tolerances.height))
+    return _cannot_tell(source, points, ids, min(tolerances.position, tolerances.height))
 
 
 def judge_in_plane(
@@ -82,4 +68,4 @@ def judge_in_plane(
         return []
     if _fits_better(mirrored, direct, freedom):
         return [MIRRORED]
-    return _cannot_tell(_offsets(source, points), ids, tolerance)
+    return _cannot_tell(source, points, ids, tolerance)

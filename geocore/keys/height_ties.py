@@ -85,11 +85,9 @@ class HeightFit:
 
     @cached_property
     def accusations(self) -> list[Accusation]:
-        found = (
-            find_outliers(self.tests.adjustment, self._without, self.noise)
-            if self.used.any()
-            else []
-        )
+        if not self.used.any():
+            return []
+        found = find_outliers(self.tests.adjustment, self._without, self.noise)
         return [each._replace(part=1) for each in found]
 
     @cached_property

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from geocore.base import working
-from geocore.base.arrays import Array, Mask
+from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
@@ -18,10 +18,10 @@ from geocore.keys.corrections import Correction
 from geocore.keys.gnss_points import projection_of, through_key
 from geocore.keys.height_ties import HeightFit, by_quasigeoid
 from geocore.keys.key_checks import Site, probes_among, reliability_findings
-from geocore.keys.key_quality import KeyQuality, assess_key, noise_of, removable
+from geocore.keys.key_quality import KeyQuality, KeyTests, assess_key
 from geocore.keys.prediction import QUARTER_TURN, by_unknowns
 from geocore.keys.similarity import SimilarityFit
-from geocore.statistics.outliers import Accusation, Tests, find_outliers
+from geocore.statistics.outliers import Accusation
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
 
 
@@ -34,14 +34,9 @@ class Delivered:
     plane: Array
     parts: Mask
 
-    def take(self, rows: Sequence[int]) -> "Delivered":
-        rows = list(rows)
-        return Delivered(
-            [self.ids[row] for row in rows],
-            self.geocentric[rows],
-            self.plane[rows],
-            self.parts[rows],
-        )
+    def take(self, rows: Indices) -> "Delivered":
+        ids = [self.ids[row] for row in rows]
+        return Delivered(ids, self.geocentric[rows], self.plane[rows], self.parts[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +60,13 @@ class KeyModel:
         return through_key(self.control.gnss, self.helmert, projection_of(self.control.system))
 
     @cached_property
-    def tests(self) -> Tests:
-        return Tests.of(self.fit.adjustment, noise_of(self.fit.adjustment, self.control.weighted))
+    def tested(self) -> KeyTests:
+        problem = self.fit.problem
+        return KeyTests(
+            self.fit.adjustment,
+            problem.weighted,
+            lambda out: problem.without(out).solve().adjustment,
+        )
 
     @cached_property
     def heights(self) -> HeightFit | None:
@@ -74,39 +74,24 @@ class KeyModel:
             return None
         control, variances = self.control, self.fit.variances
         etrs89 = to_geographic(control.gnss, find_system("etrs89-xyz"))
-        positions = (
-            variances.position,
-            variances.position_freedom if self.fit.adjustment.freedom else 0,
-        )
+        freedom = variances.position_freedom if self.fit.adjustment.freedom else 0
         return HeightFit(
             self.tie_unknowns,
             self.transformed[:, :2],
             control.given[:, 2] - by_quasigeoid(self.quasigeoid, etrs89),
             np.where(control.included, control.sigmas[:, 2], np.inf),
-            self.tests.noise._replace(of_positions=positions),
-        )
-
-    @cached_property
-    def key_accusations(self) -> list[Accusation]:
-        problem = self.fit.problem
-        return find_outliers(
-            self.fit.adjustment,
-            lambda out: problem.without(out).solve().adjustment,
-            self.tests.noise,
+            self.tested.tests.noise._replace(of_positions=(variances.position, freedom)),
         )
 
     def without_culprits(self) -> SimilarityFit:
-        def without(rows: list[int]) -> SimilarityFit:
-            return self.fit.problem.without(rows).solve()
-
-        return without(removable(self.key_accusations, without))
+        return self.fit.problem.without(self.tested.culprits).solve()
 
     @cached_property
     def accusations(self) -> list[Accusation]:
         """Heights are judged as they are delivered."""
         if self.heights is None:
-            return self.key_accusations
-        of_positions = [each for each in self.key_accusations if each.part != 1]
+            return self.tested.accusations
+        of_positions = [each for each in self.tested.accusations if each.part != 1]
         named = {each.groups[0] for each in of_positions}
         return of_positions + [
             each for each in self.heights.accusations if each.groups[0] not in named
@@ -130,7 +115,7 @@ class KeyModel:
 
         with working.muted():
             return assess_key(
-                self.control.ids, self.residuals, self.tests, self.accusations, without
+                self.control.ids, self.residuals, self.tested.tests, self.accusations, without
             )
 
     def site(self, points: Delivered | None = None) -> Site:
@@ -148,14 +133,12 @@ class KeyModel:
     ) -> tuple[Reliability, list[Finding]]:
         """With nothing to deliver, the key is judged at its own control."""
         if not points.parts.any():
-            parts = np.ones((len(self.transformed), 2), dtype=bool) & [
-                True,
-                bool(self.heights or self.control.levelled.any()),
-            ]
+            has_heights = bool(self.heights or self.control.levelled.any())
+            parts = np.tile([True, has_heights], (len(self.transformed), 1))
             points = Delivered(self.control.ids, self.control.gnss, self.transformed, parts)
             correction = replace(correction, method="none")
         wanted = np.flatnonzero(points.parts.any(axis=1))
-        points = points.take(wanted[probes_among(points.plane[wanted], correction.nodes)].tolist())
+        points = points.take(wanted[probes_among(points.plane[wanted], correction.nodes)])
         reliability = self._through_key(correction, points, tolerances)
         if self.heights and self.heights.used.any():
             reliability = self._with_heights(reliability, self.heights, points, tolerances)
@@ -166,7 +149,7 @@ class KeyModel:
     def _through_key(
         self, correction: Correction, points: Delivered, limits: Tolerances
     ) -> Reliability:
-        faults, placed = self.tests.faults, self.control.placed
+        faults, placed = self.tested.tests.faults, self.control.placed
         frames = plane_frames(projection_of(self.control.system), points.plane)
         unknowns = self.fit.adjustment.back @ faults.absorbed
 
@@ -181,18 +164,10 @@ class KeyModel:
             moves[:, faults.parts == 0, :2] += spread.real * np.eye(2) + spread.imag * QUARTER_TURN
             return moves
 
-        ids, kinds = (
-            [self.control.ids[row] for row in faults.groups],
-            [PARTS[part] for part in faults.parts],
-        )
-        return reliability_of(
-            self.tests,
-            ids,
-            kinds,
-            influence,
-            Targets(points.ids, points.parts & [True, not self.heights]),
-            limits,
-        )
+        ids = [self.control.ids[row] for row in faults.groups]
+        kinds = [PARTS[part] for part in faults.parts]
+        targets = Targets(points.ids, points.parts & [True, not self.heights])
+        return reliability_of(self.tested.tests, ids, kinds, influence, targets, limits)
 
     def _with_heights(
         self, of_key: Reliability, heights: HeightFit, points: Delivered, limits: Tolerances

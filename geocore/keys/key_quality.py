@@ -1,7 +1,9 @@
 """What every fitted key can say of itself: residuals, precision and suspects."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import PARTS, Part
 from geocore.keys.similarity import ROUNDING_NOISE
 from geocore.statistics.least_squares import Adjustment
-from geocore.statistics.outliers import Accusation, Noise, Tests
+from geocore.statistics.outliers import Accusation, Noise, Tests, find_outliers
 from geocore.statistics.variances import SOME_FREEDOM, Variances
 
 
@@ -70,28 +72,38 @@ class KeyQuality:
         return np.sqrt(np.nansum(squares, axis=0) / np.where(counts, counts, np.nan))
 
 
-def noise_of(adjustment: Adjustment, weighted: bool) -> Noise:
-    return Noise(weighted, ROUNDING_NOISE / float(np.median(adjustment.sigmas[adjustment.used])))
+@dataclass(frozen=True, eq=False)
+class KeyTests:
+    """`without` adjusts again, with some rows left out."""
+
+    adjustment: Adjustment
+    weighted: bool
+    without: Callable[[list[int]], Adjustment]
+
+    @cached_property
+    def tests(self) -> Tests:
+        usual = float(np.median(self.adjustment.sigmas[self.adjustment.used]))
+        return Tests.of(self.adjustment, Noise(self.weighted, ROUNDING_NOISE / usual))
+
+    @cached_property
+    def accusations(self) -> list[Accusation]:
+        return find_outliers(self.adjustment, self.without, self.tests.noise)
+
+    @cached_property
+    def culprits(self) -> list[int]:
+        """As many of the likeliest as the fit can do without."""
+        culprits = leaders(self.accusations)
+        while culprits:
+            with suppress(GeocoreError), working.muted():
+                self.without(culprits)
+                break
+            culprits.pop()
+        return culprits
 
 
 def leaders(accusations: Sequence[Accusation]) -> list[int]:
     """The likeliest culprit of each."""
     return [each.groups[0] for each in accusations]
-
-
-def removable(
-    accusations: Sequence[Accusation], without: Callable[[list[int]], object]
-) -> list[int]:
-    """As many of the likeliest culprits as the fit can do without."""
-    culprits = leaders(accusations)
-    while culprits:
-        try:
-            with working.muted():
-                without(culprits)
-            break
-        except GeocoreError:
-            culprits.pop()
-    return culprits
 
 
 def assess_key(

@@ -90,10 +90,8 @@ def record_afresh(
         level = through_key(np.array([helmert.pivot]), helmert, projection)[0, 2]
         gnss = helmert.inverse(off_the_plane(stack(*correction.nodes.T, level), projection))
     etrs89 = to_geographic(gnss, find_system("etrs89-xyz"))
-    official, given = (
-        official_system(target, etrs89),
-        stack(*(correction.nodes + correction.residuals).T, np.nan),
-    )
+    official = official_system(target, etrs89)
+    given = stack(*(correction.nodes + correction.residuals).T, np.nan)
     control = Control(
         ids,
         gnss,

@@ -76,11 +76,9 @@ def cross_validate(fit: SimilarityFit, correction: Correction, placed: Mask) -> 
     """Empty where there are too few points to leave one out. A long list is sampled evenly."""
     rows = np.flatnonzero(placed)
     misses: dict[str, list[float]] = {method: [] for method in METHODS}
-    for node in (
-        np.unique(np.linspace(0, len(rows) - 1, MOST_LEFT_OUT).round().astype(int))
-        if len(rows) > 3
-        else ()
-    ):
+    if len(rows) <= 3:
+        return {}
+    for node in np.unique(np.linspace(0, len(rows) - 1, MOST_LEFT_OUT).round().astype(int)):
         others, point = np.arange(len(rows)) != node, correction.nodes[node : node + 1]
         try:
             with working.muted():

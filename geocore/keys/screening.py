@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocore.base.arguments import chosen_ids
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding, finding, naming, warnings_of
@@ -32,7 +31,7 @@ def pair_by_id(
     source: PointList,
     target: PointList,
     fields: tuple[str, str],
-    exclude: Sequence[str | int],
+    exclude: Sequence[str],
     least: int,
 ) -> Pairing:
     for points, field in zip((source, target), fields, strict=True):
@@ -46,8 +45,8 @@ def pair_by_id(
                 field,
             )
     rows = {name: row for row, name in enumerate(source.ids)}
-    common = [(name, rows[name], row) for row, name in enumerate(target.ids) if name in rows]
-    ids = tuple(name for name, _source, _target in common)
+    target_rows = np.flatnonzero([name in rows for name in target.ids])
+    ids = tuple(target.ids[row] for row in target_rows)
     if len(ids) > MOST_CONTROL_POINTS:
         raise GeocoreError(
             _(
@@ -57,7 +56,6 @@ def pair_by_id(
             ),
             fields[1],
         )
-    exclude = chosen_ids(exclude, "exclude")
     if unknown := [name for name in exclude if name not in ids]:
         raise GeocoreError(
             _(
@@ -77,10 +75,15 @@ def pair_by_id(
             points=name_points(ids, included) or "–",
         )
         raise GeocoreError(" ".join([message, *warnings_of(findings)]), fields[1])
-    source_rows, target_rows = (
-        np.array([pair[k] for pair in common], dtype=np.intp) for k in (1, 2)
-    )
+    source_rows = np.array([rows[name] for name in ids], dtype=np.intp)
     return Pairing(ids, source_rows, target_rows, included, findings)
+
+
+def too_few_positions(count: int) -> GeocoreError:
+    message = _(
+        "Only {count} control points have Y and X, and a key needs 3. Add positions.", count=count
+    )
+    return GeocoreError(message, "control")
 
 
 def _distance_matrix(points: Array) -> Array:

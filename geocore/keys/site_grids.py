@@ -19,6 +19,7 @@ from geocore.geometry.geocentric import geodetic_of
 from geocore.geometry.local_frames import local_axes
 from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.refraction import EARTH_RADIUS
+from geocore.keys.screening import too_few_positions
 from geocore.keys.similarity import ROUNDING_NOISE, plane_similarity
 
 # One handedness must fit so many times better than the other.
@@ -68,11 +69,7 @@ def site_grid(gnss: Array, given: Array, grid: System) -> SiteGrid:
     """From the X, Y, Z of the common points that take part, and their coordinates in the grid."""
     is_placed = np.isfinite(given[:, 0])
     if is_placed.sum() < 3 or not np.ptp(gnss[is_placed], axis=0).any():
-        message = _(
-            "Only {count} control points have Y and X, and a key needs 3. Add positions.",
-            count=len(np.unique(gnss[is_placed], axis=0)),
-        )
-        raise GeocoreError(message, "control")
+        raise too_few_positions(len(np.unique(gnss[is_placed], axis=0)))
     pivot = gnss[is_placed].mean(axis=0)
     with working.muted():
         (lat, lon, height), heights = geodetic_of(pivot, GRS80), geodetic_of(gnss, GRS80)[:, 2]

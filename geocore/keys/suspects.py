@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from geocore.base import working
+from geocore.base.arguments import as_switch
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Tolerances, finding, worst_level
 from geocore.base.i18n import N_
+from geocore.base.points import PointList, without_heights
 from geocore.base.questions import Question
 from geocore.keys.key_quality import KeyQuality
+from geocore.keys.level_frames import is_geocentric
 from geocore.statistics.assessment import Suspect
 
 if TYPE_CHECKING:
@@ -52,32 +55,43 @@ def _left_out(quality: KeyQuality, name: str, only_height: bool) -> Finding:
 
 
 def without_the_suspect(
-    fit: Fit, refit: Callable[[str, bool], Fit], tolerances: Tolerances, has_heights: bool = True
+    fitted: Callable[[PointList, Sequence[str]], Fit],
+    control: PointList,
+    exclude: Sequence[str],
+    tolerances: Tolerances,
+    keep_suspects: bool,
+    may_be_geocentric: bool = False,
 ) -> Fit:
-    """Where one point or height alone is harmful, and the rest is sound and checked without it.
+    """Fits again where one point alone is harmful, and the rest is sound and checked without it.
 
-    `refit` leaves out a point, or only its height if the list `has_heights` of their own.
+    `fitted` takes the control and the ids to leave out. A height is left out alone, unless the
+    control is geocentric, and so has no column of heights.
     """
+    fit = fitted(control, exclude)
+    if as_switch(keep_suspects, "keep_suspects"):
+        return fit
     quality = fit.quality
     harmful = [each for each in suspects_of(quality) if each.level(tolerances) == "bad"]
     if len(harmful) != 1 or len(harmful[0].ids) != 1:
         return fit
-    (name,), only_height = harmful[0].ids, has_heights and harmful[0].part == "height"
+    (name,), only_height = harmful[0].ids, harmful[0].part == "height"
+    if may_be_geocentric and is_geocentric(control.coordinates):
+        only_height = False
     with suppress(GeocoreError), working.muted():
-        rest = refit(name, only_height)
+        if only_height:
+            rest = fitted(without_heights(control, np.isin(control.ids, name)), exclude)
+        else:
+            rest = fitted(control, (*exclude, name))
         codes = {each.code for each in rest.findings} - {each.code for each in fit.findings}
         if rest.quality.freedom and worst_level(rest.findings) != "bad" and not codes & _UNCHECKED:
-            return replace(
-                rest,
-                quality=replace(
-                    rest.quality,
-                    omissions=(
-                        *(each for each in quality.omissions if each.point == name),
-                        *(each for each in rest.quality.omissions if each.point != name),
-                    ),
-                    suspect_groups=((name,), *rest.quality.suspect_groups),
-                    suspect_parts=(harmful[0].part, *rest.quality.suspect_parts),
-                ),
-                findings=(_left_out(quality, name, only_height), *rest.findings),
+            own = (each for each in quality.omissions if each.point == name)
+            others = (each for each in rest.quality.omissions if each.point != name)
+            merged = replace(
+                rest.quality,
+                omissions=(*own, *others),
+                suspect_groups=((name,), *rest.quality.suspect_groups),
+                suspect_parts=(harmful[0].part, *rest.quality.suspect_parts),
             )
+            told = _left_out(quality, name, only_height)
+            return replace(rest, quality=merged, findings=(told, *rest.findings))
     return fit

@@ -9,6 +9,7 @@ from geocore.base import working
 from geocore.base.arrays import Array, Indices
 from geocore.base.errors import listing
 from geocore.base.i18n import N_, _
+from geocore.base.points import ids_where
 from geocore.base.working import Matrix, Origin, Step, Term, length, small_angle
 from geocore.datums.helmert import KEY, MIRROR, Helmert, rotation_formula
 from geocore.datums.plane_key import PlaneKey
@@ -69,18 +70,18 @@ def _begin(
     ids: Sequence[str],
     source: Array,
     target: Array,
-    origins: Sequence[Origin],
     weights: Array | None,
-    flipped: str,
+    origins: Sequence[Origin] = ("given", "given"),
+    mirrored: bool = False,
 ) -> Step:
     terms = _TERMS if weights is None else _WEIGHTED_TERMS
     step = working.begin(
         _("The common points"), terms, _("The rows are {points}.", points=listing(ids, 20))
     )
     step.state(origins[0], C_1=Matrix(source))
-    if flipped:
+    if mirrored:
         step.notes.append(_("The source's Y axis is reversed first") + ".")
-        step.show(f"C_1 = {flipped}")
+        step.show("C_1 = [C_1[i, 1], -C_1[i, 2], C_1[i, 3]]")
     step.state(origins[1], C_2=Matrix(target))
     if weights is not None:
         step.notes.append(
@@ -168,14 +169,8 @@ def show_spatial_key(
         return key
     weights, free = _weights(fit.adjustment, rows, problem.frames), problem.free
     source = problem.source[rows] * (MIRROR if key.mirrored else 1)
-    step = _begin(
-        [ids[row] for row in rows.tolist()],
-        source,
-        problem.target[rows],
-        origins,
-        weights,
-        "[C_1[i, 1], -C_1[i, 2], C_1[i, 3]]" * key.mirrored,
-    )
+    named = ids_where(ids, problem.active)
+    step = _begin(named, source, problem.target[rows], weights, origins, key.mirrored)
     terms, weighing = dict(step.terms), "diag(W)" * (weights is not None)
     turns, scales = bool(free[3:6].any()), bool(free[6].any())
     is_turned = bool(problem.start or np.abs(fit.similarity.rotation - np.eye(3)).max() > _SMALL)
@@ -248,21 +243,13 @@ def show_plane_fit(
     key: PlaneKey,
     mirrored: bool,
 ) -> PlaneKey:
-    rows = np.flatnonzero(adjustment.used.any(axis=1))
+    is_used = adjustment.used.any(axis=1)
+    rows = np.flatnonzero(is_used)
     if len(rows) > _MOST_POINTS:
         _too_many()
         return key
     weights = _weights(adjustment, rows)
-    terms = dict(
-        _begin(
-            [ids[row] for row in rows.tolist()],
-            source[rows],
-            target[rows],
-            ("given", "given"),
-            weights,
-            "",
-        ).terms
-    )
+    terms = dict(_begin(ids_where(ids, is_used), source[rows], target[rows], weights).terms)
     weighing = "diag(W)" * (weights is not None)
     note = _("The unknowns are a change of the translation in m, and the matrix in m/km.")
     step = working.begin(
@@ -272,10 +259,8 @@ def show_plane_fit(
     step.show("D_km = D / 1000")
     x, y = "D_km[i, 1]", "D_km[i, 2]"
     if len(adjustment.solution) == 6:
-        design, matrix = (
-            f"[1, 0, {x}, {y}, 0, 0], [0, 1, 0, 0, {x}, {y}]",
-            "[x[3], x[4]], [x[5], x[6]]",
-        )
+        design = f"[1, 0, {x}, {y}, 0, 0], [0, 1, 0, 0, {x}, {y}]"
+        matrix = "[x[3], x[4]], [x[5], x[6]]"
     elif mirrored:
         design, matrix = f"[1, 0, {x}, {y}], [0, 1, -{y}, {x}]", "[x[3], x[4]], [x[4], -x[3]]"
     else:
@@ -293,9 +278,9 @@ def show_height_shift(given: float, shifted: float) -> None:
     if given == shifted:
         return
     terms = {
-        "H_1": working.length(N_("The height in the source")),
-        "ΔH": working.length(N_("Shift of the heights")),
-        "H_2": working.length(N_("The height in the target")),
+        "H_1": length(N_("The height in the source")),
+        "ΔH": length(N_("Shift of the heights")),
+        "H_2": length(N_("The height in the target")),
     }
     step = working.begin(_("Heights"), terms)
     step.take(H_1=given)
