@@ -97,10 +97,10 @@ def _option(field: Field, task: Task, name: str) -> click.Option:
     group = next(group for group in task.groups if field in group.fields)
     label = ": ".join(filter(None, [group.title, field.title(task.completed({}))]))
     label = "Ids to leave out, parted by commas" if field.kind == "switches" else label
-    words = (
-        label + f" [{field.unit}]" * bool(field.unit) + f" ({field.hint})" * bool(field.hint) + "."
-    )
-    words += f"  [default: {field.default}]" * bool(field.default)
+    unit = f" [{field.unit}]" if field.unit else ""
+    hint = f" ({field.hint})" if field.hint else ""
+    default = f"  [default: {field.default}]" if field.default else ""
+    words = f"{label}{unit}{hint}.{default}"
     names = [flag_of(field), name]
     if field.kind == "flag":
         return click.Option(names, is_flag=True, help=words)

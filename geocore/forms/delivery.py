@@ -6,8 +6,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import warnings_of
 from geocore.base.i18n import _
 from geocore.base.points import PointList
-from geocore.base.working import muted
-from geocore.datums.conversion import Conversion, convert_points
+from geocore.datums.conversion import Conversion, convert_aside
 from geocore.datums.systems import System, are_tied, find_system
 from geocore.forms.inputs import Inputs
 from geocore.reports import model
@@ -15,12 +14,6 @@ from geocore.reports.charts import Chart
 from geocore.reports.model import Block, Facts, ForJob, Paragraph, Report, Section, Table
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import first_row_facts, point_table
-
-
-def _converted(points: PointList, system: System) -> Conversion:
-    # Points come to WGS 84 here only by the user's choice of that ellipsoid.
-    with muted():
-        return convert_points(points, None, system.name, origin="rough")
 
 
 def _blocks(conversion: Conversion) -> list[Block]:
@@ -31,7 +24,7 @@ def _blocks(conversion: Conversion) -> list[Block]:
 
 
 def _in_home_system(report: Report, result: ForJob, home: System, inputs: Inputs) -> Report:
-    conversion = _converted(result.points, home)
+    conversion = convert_aside(result.points, home.name)
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message)
     inputs.job.note(conversion.findings)
@@ -69,7 +62,7 @@ def _in_home_system(report: Report, result: ForJob, home: System, inputs: Inputs
 
 def _job_section(points: PointList, system: System) -> Section:
     def make() -> list[Block]:
-        conversion = _converted(points, system)
+        conversion = convert_aside(points, system.name)
         notes = [problem.message for problem in conversion.problems[:3]]
         return [*_blocks(conversion), *map(Paragraph, [*notes, *warnings_of(conversion.findings)])]
 

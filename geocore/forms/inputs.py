@@ -3,15 +3,21 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
 
 from geocore.base.angles import format_angle, parse_angle
 from geocore.base.arrays import latitudes
-from geocore.base.errors import GeocoreError, excerpt, left_empty, not_a_choice, not_above_zero
+from geocore.base.errors import (
+    GeocoreError,
+    blaming,
+    excerpt,
+    left_empty,
+    not_a_choice,
+    not_above_zero,
+)
 from geocore.base.findings import Finding, as_findings
 from geocore.base.i18n import _, current_language
 from geocore.base.numerals import parse_number, try_number
@@ -19,8 +25,7 @@ from geocore.base.points import PointList, Problem, without_heights
 from geocore.base.positions import split_position
 from geocore.base.questions import Answer, Question
 from geocore.base.tracks import Track
-from geocore.base.working import muted
-from geocore.datums.conversion import convert_points
+from geocore.datums.conversion import convert_aside
 from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import System
 from geocore.formats.decoding import without_mark
@@ -138,14 +143,7 @@ class Inputs:
         """All that the inputs have against a verdict."""
         return [*self.findings, *unread_rows(self.problems)]
 
-    @contextmanager
-    def at(self, key: str) -> Iterator[None]:
-        """Lay whatever is refused inside the block at this field."""
-        try:
-            yield
-        except GeocoreError as error:
-            error.field = key
-            raise
+    at = staticmethod(blaming)
 
     def is_shown(self, key: str) -> bool:
         return any(each.key == key for _group, each in self.form.shown_fields(self.values))
@@ -171,13 +169,10 @@ class Inputs:
                 parse_number(text.removesuffix(self._fields[key].unit) or text), _LARGEST, text
             )
 
-    def _above_zero(self, key: str, value: float) -> float:
-        if value <= 0:
+    def positive(self, key: str) -> float:
+        if (value := self.number(key)) <= 0:
             raise not_above_zero(self.label(key), self.text(key), key)
         return value
-
-    def positive(self, key: str) -> float:
-        return self._above_zero(key, self.number(key))
 
     def optional(self, key: str) -> float | None:
         return self.number(key) if self.has(key) else None
@@ -202,9 +197,6 @@ class Inputs:
         text = self.required(key)
         with self.at(key):
             return _at_most(parse_angle(text, self.values[ANGLES], hemispheres), 720, text)
-
-    def positive_angle(self, key: str) -> float:
-        return self._above_zero(key, self.angle(key))
 
     def latitude(self, key: str) -> float:
         with self.at(key):
@@ -241,11 +233,9 @@ class Inputs:
         from geocore.formats.grids import read_geoid, stored_geoid
 
         with self.at(key):
-            return (
-                read_geoid(self._files[key])
-                if key in self._files
-                else stored_geoid(self.values[key])
-            )
+            if key in self._files:
+                return read_geoid(self._files[key])
+            return stored_geoid(self.values[key])
 
     def read(self, key: str, layout: Layout, **instead: str) -> Reading:
         """`instead` overrides some of the list's own options."""
@@ -320,8 +310,8 @@ class Inputs:
         """In the layout's system. Heights that may be of another kind are withheld."""
         points, system = self.as_read(key, layout, **instead), layout.known
         if system and points.system != system.name:
-            with self.at(key), muted():
-                conversion = convert_points(points, None, system.name, origin="rough")
+            with self.at(key):
+                conversion = convert_aside(points, system.name)
             self.findings += [self.about_list(key, each) for each in conversion.findings]
             self.report_on(key, (), conversion.problems)
             return conversion.points

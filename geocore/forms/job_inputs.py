@@ -66,16 +66,15 @@ class JobInputs:
         self._findings += [each for each in findings if each.message not in said]
 
     def points(self, ids: Sequence[str], system: str) -> PointList:
-        from geocore.jobs.job import Reads
-
         own, shown = self.system_of(ids), find_system(self._job.system)
         self._points |= dict.fromkeys(ids)
-        self._refuse_stale(Reads(tuple(ids)))
+        makers = self._job.makers_of_points(ids)
+        self._refuse_stale(makers)
         points, doubts = self._job.points.gather(ids, system)
         if are_tied(own, shown) and shown.kind == "projected":
             self.job_plane = shown
         self.came_in(own)
-        self.note([*doubts, *self._doubts(Reads(tuple(ids))), *self._from_a_device(ids)])
+        self.note([*doubts, *self._doubts(makers), *self._from_a_device(ids)])
         return points
 
     def uses_only(self, ids: Sequence[str]) -> None:
@@ -85,8 +84,6 @@ class JobInputs:
             self.note([*self._from_a_device(read)])
 
     def key(self, name: str) -> str:
-        from geocore.jobs.job import Reads
-
         if name not in self._job.keys:
             raise GeocoreError(
                 _(
@@ -95,11 +92,11 @@ class JobInputs:
                 )
             )
         self._keys[name] = None
-        self._refuse_stale(Reads(keys=(name,)))
+        self._refuse_stale({self._job.keys[name].calculation})
         return self._job.keys[name].text
 
-    def _refuse_stale(self, reads: "Reads") -> None:
-        if stale := sorted(self._job.makers_of(reads) & self._job.stale):
+    def _refuse_stale(self, makers: set[int]) -> None:
+        if stale := sorted(makers & self._job.stale):
             raise GeocoreError(
                 _(
                     "This uses stale results of the job's calculation {numbers}. Recompute the "
@@ -108,17 +105,16 @@ class JobInputs:
                 )
             )
 
-    def _doubts(self, reads: "Reads") -> Iterator[Finding]:
+    def _doubts(self, makers: set[int]) -> Iterator[Finding]:
         """Of points. A key carries the findings of its own fit."""
-        job, makers = self._job, sorted(self._job.makers_of(reads))
-        if failed := [number for number in makers if job.levels[number] == "bad"]:
+        if failed := sorted(makers & self._job.failed):
             message = _(
                 "This uses results of the job's calculation {numbers}, which failed its checks. "
                 "Open it from the job, and correct it.",
                 numbers=listing(failed),
             )
             yield Finding("failed-input", message, "bad")
-        if doubted := [number for number in makers if job.levels[number] == "caution"]:
+        if doubted := sorted(each for each in makers if self._job.levels[each] == "caution"):
             message = _(
                 "This uses results of the job's calculation {numbers}, which is in doubt. Open it "
                 "from the job to see why.",

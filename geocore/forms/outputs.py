@@ -53,13 +53,8 @@ def inputs_section(inputs: Inputs) -> Section:
             shown = _(field.choices.get(text, "")) or (
                 _("Yes") if field.kind == "flag" else f"{text} {field.unit}"
             )
-            facts.append(
-                Fact(
-                    "",
-                    f"{_(group.title)}: {label}" if group.title and not group.folded else label,
-                    shown,
-                )
-            )
+            lead = f"{_(group.title)}: " if group.title and not group.folded else ""
+            facts.append(Fact("", lead + label, shown))
     tables += [
         point_table(points, caption=_("From the job, in {system}", system=points.system), key="")
         for points in inputs.job.single_points()
@@ -138,10 +133,9 @@ def make_file(
         )
         return File(f"{route}-protocol.html", page.encode(errors="replace"))
     if name in report.files:
-        refuse_red(report, anyway or not inputs.form.downloads[name].is_result)
-        return File(
-            inputs.form.downloads[name].file_name, report.files[name]().encode(errors="replace")
-        )
+        download = inputs.form.downloads[name]
+        refuse_red(report, anyway or not download.is_result)
+        return File(download.file_name, report.files[name]().encode(errors="replace"))
     if name not in download_titles(inputs, report):
         choices = ", ".join([*download_titles(inputs, report), "protocol"])
         raise GeocoreError(

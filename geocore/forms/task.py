@@ -27,22 +27,18 @@ class Task(Form):
             report = delivered(self.run(inputs), inputs)
         except GeocoreError as error:
             blamed = self.blame.get(error.field or "", error.field), error.field
-            shown = {each.key for _group, each in self.shown_fields(inputs.values)}
-            error.field = next((key for key in blamed if key in shown), None)
-            error.question = self._answerable(error.question, shown)
+            error.field = next((key for key in blamed if key and inputs.is_shown(key)), None)
+            error.question = self._answerable(error.question, inputs)
             raise
-        shown = {each.key for _group, each in self.shown_fields(inputs.values)}
         findings = [
-            replace(each, question=self._answerable(each.question, shown))
-            if each.question
-            else each
+            replace(each, question=self._answerable(each.question, inputs))
             for each in (*inputs.findings, *report.findings)
         ]
         return replace(report, findings=findings, problems=[*inputs.problems, *report.problems])
 
-    def _answerable(self, question: Question | None, shown: set[str]) -> Question | None:
+    def _answerable(self, question: Question | None, inputs: Inputs) -> Question | None:
         """Only if a field on show, or an option of a list, takes its answer."""
-        key = self.answered_by.get(question.argument, question.argument) if question else ""
-        return (
-            replace(question, argument=key) if question and key.partition(".")[0] in shown else None
-        )
+        if question is None:
+            return None
+        key = self.answered_by.get(question.argument, question.argument)
+        return replace(question, argument=key) if inputs.is_shown(key.partition(".")[0]) else None

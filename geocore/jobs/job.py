@@ -96,12 +96,13 @@ class Job:
     def _key_text(self, name: str) -> str:
         return self.keys[name].text if name in self.keys else ""
 
+    def makers_of_points(self, ids: Iterable[str]) -> set[int]:
+        return {batch.origin.calculation for batch in self.points.batches_of(ids)} - {0}
+
     def makers_of(self, reads: Reads) -> set[int]:
         """The calculations whose results these are."""
-        makers = {batch.origin.calculation for batch in self.points.batches_of(reads.points)}
-        return (
-            makers | {self.keys[name].calculation for name in reads.keys if name in self.keys}
-        ) - {0}
+        of_keys = {self.keys[name].calculation for name in reads.keys if name in self.keys}
+        return self.makers_of_points(reads.points) | of_keys
 
     @cached_property
     def _makers(self) -> dict[int, set[int]]:
@@ -137,6 +138,10 @@ class Job:
             levels[number] = max(known, key=LEVELS.index, default=None)
         return levels
 
+    @property
+    def failed(self) -> set[int]:
+        return {number for number, level in self.levels.items() if level == "bad"}
+
     def made_by(self, numbers: Collection[int]) -> Mask:
         """For each point, whether one of these calculations made it."""
         made = [batch.origin.calculation in numbers for batch in self.points.batches]
@@ -156,9 +161,9 @@ class Job:
 
     def all_reads(self, reads: Reads) -> Reads:
         every = [reads, *(self.calculations[each].reads for each in sorted(self.behind(reads)))]
-        return Reads(
-            _distinct(each.points for each in every), _distinct(each.keys for each in every)
-        )
+        points = dict.fromkeys(name for each in every for name in each.points)
+        keys = dict.fromkeys(name for each in every for name in each.keys)
+        return Reads(tuple(points), tuple(keys))
 
     def part_for(self, reads: Reads) -> "Job":
         """Only what a calculation needs, so that sharing it gives nothing else away."""
@@ -184,7 +189,3 @@ class Job:
 
 def _short(name: str) -> str:
     return name if len(name) <= 32 else hashlib.sha256(name.encode()).hexdigest()[:32]
-
-
-def _distinct(groups: Iterable[Iterable[str]]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for group in groups for name in group))

@@ -59,15 +59,8 @@ def line_between(ends: Array, system: System) -> Line:
     return Line(float(bearing % 360) if length else np.nan, float(length), rise, slope)
 
 
-@dataclass(frozen=True)
-class Figure:
-    """`area` is NaN where the outline crosses itself."""
-
-    area: float
-    perimeter: float
-
-
-def figure_of(corners: Array, system: System) -> Figure:
+def figure_of(corners: Array, system: System) -> tuple[float, float]:
+    """The area, which is NaN where the outline crosses itself, and the perimeter."""
     ring = corners[:, :2] - corners[0, :2]
     if system.kind == "projected":
         following = np.roll(ring, -1, axis=0)
@@ -79,4 +72,4 @@ def figure_of(corners: Array, system: System) -> Figure:
         for lat, lon, _h in corners.tolist():
             polygon.AddPoint(lat, lon)
         _count, perimeter, area = polygon.Compute()
-    return Figure(np.nan if crosses_itself(ring) else abs(float(area)), float(perimeter))
+    return np.nan if crosses_itself(ring) else abs(float(area)), float(perimeter)

@@ -1,6 +1,6 @@
 """Adding points to a job. Nothing that is there changes unless the user chooses so."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -16,7 +16,7 @@ from geocore.datums.systems import find_system
 from geocore.formats import limits
 from geocore.jobs.job import Calculation, Job, Key
 from geocore.jobs.measures import offsets
-from geocore.jobs.point_set import Batch, Origin, PointSet, with_ids
+from geocore.jobs.point_set import Batch, Origin, PointSet
 
 Choice = Literal["replace", "keep", "rename"]
 # Half of the last digit that an export writes.
@@ -112,12 +112,18 @@ class Addition:
         for batch in self.offered.batches:
             part = batch.where(lambda name: name not in skipped)
             if names:
-                ids = [names.get(name, name) for name in part.points.ids]
-                part = replace(part, points=with_ids(part.points, ids))
+                ids = tuple(names.get(name, name) for name in part.points.ids)
+                part = replace(part, points=replace(part.points, ids=ids))
             is_given = batch.points.ids[0] in self._given_ids
             added.append(part if is_given else replace(part, origin=Origin(calculation=number)))
         points = PointSet.of([*kept.batches, *added])
-        _check_count(len(points))
+        if len(points) > limits.JOB_POINTS:
+            message = _(
+                "The job would hold {count} points, and the limit is {most}. Start another job.",
+                count=len(points),
+                most=limits.JOB_POINTS,
+            )
+            raise GeocoreError(message)
         merged = replace(job, system=job.system or _shown_system(self._batches[0].system))
         if self.key:
             merged = replace(merged, keys={**job.keys, key_name: Key(self.key, number)})
@@ -158,23 +164,10 @@ class Addition:
 
 
 def _composed(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:
-    given: Sequence[str] = list(first.values())
-    return {own: second.get(name, name) for own, name in first.items()} | {
-        own: name for own, name in second.items() if own not in given
-    }
+    others = {own: name for own, name in second.items() if own not in first.values()}
+    return {own: second.get(name, name) for own, name in first.items()} | others
 
 
 def _shown_system(name: str) -> str:
     system = find_system(name)
     return system.geographic.name if system.kind == "geocentric" else name
-
-
-def _check_count(points: int) -> None:
-    if points > limits.JOB_POINTS:
-        raise GeocoreError(
-            _(
-                "The job would hold {count} points, and the limit is {most}. Start another job.",
-                count=points,
-                most=limits.JOB_POINTS,
-            )
-        )

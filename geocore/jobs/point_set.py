@@ -14,7 +14,7 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import _, current_language
 from geocore.base.points import PointList, without_heights
 from geocore.datums.chains import Chain
-from geocore.datums.conversion import convert_points
+from geocore.datums.conversion import convert_aside
 from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import are_tied, find_system
 
@@ -84,10 +84,7 @@ class Batch:
         if key not in self._doubts:
             found = self.height_doubts()
             if source is not target and are_tied(source, target):
-                with working.muted():
-                    findings = convert_points(
-                        self.sure_points, None, system, origin="rough"
-                    ).findings
+                findings = convert_aside(self.sure_points, system).findings
                 found += [each for each in findings if each.code in _LASTING_DOUBTS]
             self._doubts[key] = found
         return self._doubts[key]
@@ -97,10 +94,6 @@ class Batch:
         for start in range(0, count, BATCH_POINTS):
             end = min(start + BATCH_POINTS, count)
             yield self if end - start == count else self.take(list(range(start, end)))
-
-
-def with_ids(points: PointList, ids: Sequence[str]) -> PointList:
-    return replace(points, ids=tuple(ids))
 
 
 def joined(lists: Sequence[PointList]) -> PointList:
@@ -241,9 +234,7 @@ def in_system(points: PointList, target: str) -> tuple[PointList, list[Finding]]
                 target=target,
             )
         )
-    # Points in WGS 84 were asked for their origin when they entered the job.
-    with working.muted():
-        conversion = convert_points(points, None, target, origin="rough")
+    conversion = convert_aside(points, target)
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message)
     return conversion.points, [each for each in conversion.findings if each.code != "no-height"]

@@ -13,7 +13,13 @@ from geocore.base.numerals import millimetres
 from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
-from geocore.geometry.arcs import latitude_from_arc, meridian_arc, parallel_arc, quadrangle_area
+from geocore.geometry.arcs import (
+    Method,
+    latitude_from_arc,
+    meridian_arc,
+    parallel_arc,
+    quadrangle_area,
+)
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.level_ellipsoid import LevelConstants
 from geocore.geometry.workings import ellipsoid as workings
@@ -149,29 +155,23 @@ def _table(ellipsoid: Ellipsoid, lats: Array, azimuth: float) -> Table:
 
 
 def _arcs(ellipsoid: Ellipsoid, lat: float, other: float, span: float) -> list[Block]:
-    both: list[list[float]] = []
-    for method in ("series", "quadrature"):
-        arcs = meridian_arc([lat, other], ellipsoid, method)
-        both.append(
-            [
-                float(arcs[0]),
-                float(abs(arcs[1] - arcs[0])),
-                float(quadrangle_area(lat, other, span, ellipsoid, method)),
-            ]
-        )
+    def by(method: Method) -> list[float]:
+        first, second = meridian_arc([lat, other], ellipsoid, method).tolist()
+        area = float(quadrangle_area(lat, other, span, ellipsoid, method))
+        return [first, abs(second - first), area]
+
+    series, along = by("series"), float(parallel_arc(lat, span, ellipsoid))
     facts = [
-        Fact("meridian_arc", _("Meridian arc from the equator"), both[0][0], _M),
-        Fact("arc_between", _("Meridian arc between the parallels"), both[0][1], _M),
-        Fact(
-            "parallel_arc", _("Arc of the parallel"), float(parallel_arc(lat, span, ellipsoid)), _M
-        ),
-        Fact("area", _("Area of the quadrangle"), both[0][2], Unit("m²", 2)),
+        Fact("meridian_arc", _("Meridian arc from the equator"), series[0], _M),
+        Fact("arc_between", _("Meridian arc between the parallels"), series[1], _M),
+        Fact("parallel_arc", _("Arc of the parallel"), along, _M),
+        Fact("area", _("Area of the quadrangle"), series[2], Unit("m²", 2)),
     ]
     names = [f"{fact.label} [{fact.unit.symbol}]" for fact in (facts[0], facts[1], facts[3])]
     columns = [
         Column("quantity", _("Quantity"), names),
-        Column("series", _("By series"), both[0], Unit("", 5)),
-        Column("quadrature", _("By numerical integration"), both[1], Unit("", 5)),
+        Column("series", _("By series"), series, Unit("", 5)),
+        Column("quadrature", _("By numerical integration"), by("quadrature"), Unit("", 5)),
     ]
     return [Facts(facts), Table("two_routes", "", columns)]
 
@@ -211,22 +211,15 @@ def _run(inputs: Inputs) -> Report:
         workings.show_quadrangle(other, span)
 
     here = Table("", "", _at_latitudes(ellipsoid, np.array([lat]), azimuth))
-    tables = (
-        []
-        if lats is None
-        else [Section("table", _("Table of latitudes"), lambda: [_table(ellipsoid, lats, azimuth)])]
-    )
+    facts = Facts(first_row_facts(here), _(ellipsoid.name) or _("Your own"))
+    sections = [Section("answer", _("At this latitude"), lambda: [facts, figure.latitudes()])]
+    if lats is not None:
+        sections.append(
+            Section("table", _("Table of latitudes"), lambda: [_table(ellipsoid, lats, azimuth)])
+        )
     return Report(
         [
-            Section(
-                "answer",
-                _("At this latitude"),
-                lambda: [
-                    Facts(first_row_facts(here), _(ellipsoid.name) or _("Your own")),
-                    figure.latitudes(),
-                ],
-            ),
-            *tables,
+            *sections,
             Section(
                 "arcs", _("Arcs and area"), lambda: [arcs[0], _radii_chart(ellipsoid, lat), arcs[1]]
             ),
@@ -247,6 +240,10 @@ def _run(inputs: Inputs) -> Report:
     )
 
 
+def _length(key: str, label: str, example: str, given: str) -> Field:
+    return Field(key, label, "number", example, unit="m", span=3, shown=when("given", given))
+
+
 TASK = Task(
     N_("Geometry of the ellipsoid"),
     N_("Constants, the three latitudes, radii of curvature, arcs and areas."),
@@ -264,21 +261,9 @@ TASK = Task(
                     span=3,
                     shown=when("given", "geodetic", "reduced", "geocentric"),
                 ),
-                Field(
-                    "arc",
-                    N_("Arc"),
-                    "number",
-                    "5400000",
-                    unit="m",
-                    span=3,
-                    shown=when("given", "arc"),
-                ),
-                Field(
-                    "x", "x", "number", "4212864.7333", unit="m", span=3, shown=when("given", "xy")
-                ),
-                Field(
-                    "y", "y", "number", "4771788.8479", unit="m", span=3, shown=when("given", "xy")
-                ),
+                _length("arc", N_("Arc"), "5400000", "arc"),
+                _length("x", "x", "4212864.7333", "xy"),
+                _length("y", "y", "4771788.8479", "xy"),
                 Field("azimuth", N_("Azimuth"), "angle", "45°", "0", span=3),
             ],
         ),

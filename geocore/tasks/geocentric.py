@@ -9,7 +9,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
-from geocore.forms.form import Field, Group, both, either, when
+from geocore.forms.form import Field, Group, Values, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import Ellipsoid
@@ -72,11 +72,8 @@ def _iteration(
     try:
         rounds = iterate_latitude(geocentric, ellipsoid, epsilon)
     except GeocoreError as cause:
-        return [
-            Paragraph(
-                f"{cause} " + _("The result above comes from a method that holds everywhere.")
-            )
-        ]
+        comfort = _("The result above comes from a method that holds everywhere.")
+        return [Paragraph(f"{cause} {comfort}")]
     errors = np.abs(np.radians(rounds[:, 0] - lat)) * ellipsoid.a
     numbers = [str(count) for count in range(1, len(rounds) + 1)]
     columns = [
@@ -110,12 +107,9 @@ def _run(inputs: Inputs) -> Report:
     def both_forms(given: Array) -> tuple[Array, Array]:
         if not forward:
             return geodetic_of(given, ellipsoid), given
-        geodetic = (
-            given
-            if zeta is None
-            else stack(*given[:, :2].T, ellipsoidal_height(given[:, 2], zeta, "given"))
-        )
-        return geodetic, geodetic_to_geocentric(geodetic, ellipsoid)
+        if zeta is not None:
+            given = stack(*given[:, :2].T, ellipsoidal_height(given[:, 2], zeta, "given"))
+        return given, geodetic_to_geocentric(given, ellipsoid)
 
     geodetic, geocentric = both_forms(points.coordinates)
     normal = None if zeta is None else normal_height(geodetic[:, 2], zeta)
@@ -135,15 +129,10 @@ def _run(inputs: Inputs) -> Report:
         if forward and zeta is not None:
             facts[2] = replace(facts[2], label=_("Ellipsoidal height h = H + ζ"))
         given, found = (facts[:3], facts[3:]) if forward else (facts[3:], facts[:3])
-        heights_of_one = (
-            []
-            if normal is None or zeta is None
-            else [
-                Fact("H", _("Normal height H"), normal[0], model.FINE_METRES),
-                Fact("zeta", _("Quasigeoid height ζ"), zeta, model.FINE_METRES),
-            ]
-        )
-        return [Facts([*found, *heights_of_one, *given]), figure]
+        if normal is not None and zeta is not None:
+            found.append(Fact("H", _("Normal height H"), normal[0], model.FINE_METRES))
+            found.append(Fact("zeta", _("Quasigeoid height ζ"), zeta, model.FINE_METRES))
+        return [Facts([*found, *given]), figure]
 
     def show(row: int) -> None:
         frames.show_ellipsoid(inputs)
@@ -178,11 +167,16 @@ def _run(inputs: Inputs) -> Report:
     return Report(sections, too_deep_findings(points.ids, deep), points=result, for_job=for_job)
 
 
-_LAT, _LON = geodetic_fields(
+def _height_label(values: Values) -> str:
+    is_normal = values["zeta"].strip() and _TYPED_POINT(values)
+    return _("Normal height H") if is_normal else height_label("", values)
+
+
+_LAT, _LON, _HEIGHT = geodetic_fields(
     "",
     ("48°45′06.5″", "19°09′03.6″", "444.03"),
     either(both(_FORWARD, _TYPED_POINT), _POINT.is_in("geographic")),
-)[:2]
+)
 
 TASK = Task(
     N_("Geodetic and geocentric coordinates"),
@@ -205,19 +199,10 @@ TASK = Task(
                 *_POINT.named_fields[1:],
                 _LAT,
                 _LON,
-                Field(
-                    "h",
-                    lambda values: (
-                        _("Normal height H")
-                        if values["zeta"].strip() and _TYPED_POINT(values)
-                        else height_label("", values)
-                    ),
-                    "number",
-                    "444.03",
-                    unit="m",
+                replace(
+                    _HEIGHT,
+                    label=_height_label,
                     hint=N_("h, or the normal height H where ζ is given"),
-                    span=3,
-                    shown=_LAT.shown,
                 ),
                 *xyz_fields(
                     "",

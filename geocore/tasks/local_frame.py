@@ -1,6 +1,7 @@
 """The local astronomical frame: polar and Cartesian, to and from CT, and the geodetic frame."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -31,7 +32,7 @@ from geocore.geometry.workings.local import show_geodetic_frame
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
-from geocore.reports.point_tables import point_table
+from geocore.reports.point_tables import point_columns, point_table
 from geocore.tasks.parts import axes_figure, common, frames
 from geocore.tasks.parts.point_input import PointInput
 
@@ -50,6 +51,11 @@ U1 3927701.482 1528759.568 4771295.968
 U5 3927854.323 1530164.950 4770815.059"""
 
 _LAYOUTS = {"polar": POLAR, "local": LEFT_HANDED, "ct": GEOCENTRIC}
+_LISTS = {
+    "polar": (_POLAR, N_("id, azimuth A, slope distance D, zenith angle z")),
+    "local": (_LOCAL, N_("id, X north, Y east, Z up")),
+    "ct": (_GEOCENTRIC, N_("id X Y Z")),
+}
 _GIVEN = {
     "polar": N_("Polar A, D, z in LA"),
     "local": N_("X, Y, Z in LA"),
@@ -92,13 +98,12 @@ def _forms(given: str, values: Array, station: _Station | None) -> dict[str, Arr
         local = geocentric_to_local(values, station.geocentric, *station.astronomical)
     else:
         local = polar_to_local(values) if given == "polar" else values
-    forms = {"local": local, "polar": values if given == "polar" else local_to_polar(local)}
+    forms = {"local": local, given: values}
+    if given != "polar":
+        forms["polar"] = local_to_polar(local)
     if station:
-        forms["ct"] = (
-            values
-            if given == "ct"
-            else local_to_geocentric(local, station.geocentric, *station.astronomical)
-        )
+        if given != "ct":
+            forms["ct"] = local_to_geocentric(local, station.geocentric, *station.astronomical)
         forms["geodetic"] = rotate_local(local, station.astronomical, station.geodetic)
     return forms
 
@@ -164,11 +169,7 @@ def _geodetic_frame(
     polar = _with_vertical_azimuths(polar, forms["geodetic"], np.nan)
     change = half_circle(polar - _with_vertical_azimuths(forms["polar"], forms["local"], np.nan))
     columns = [
-        Column("id", _("Point"), ids),
-        *(
-            Column(axis, axis, values, model.METRES)
-            for axis, values in zip("XYZ", forms["geodetic"].T, strict=True)
-        ),
+        *point_columns(PointList(ids, forms["geodetic"], system=LEFT_HANDED.system)),
         Column("A", "A", polar[:, 0], model.AZIMUTH),
         Column("z", "z", polar[:, 2], model.ANGLE),
         Column("laplace", _("Laplace correction"), change[:, 0], Unit("″", 2, 3600)),
@@ -204,30 +205,22 @@ def _run(inputs: Inputs) -> Report:
     wanted = "polar" if given == "local" else "local"
     others = [form for form in _LAYOUTS if form in forms and form not in (given, wanted)]
     tables = [table(wanted, "points"), *(table(form, form) for form in others)]
-    sections = [
-        Section(
-            "answer",
-            _("Result"),
-            lambda: [
-                *tables,
-                _plan(points.ids, forms["local"]),
-                _sky(points.ids, forms["polar"], vertical),
-            ],
-        )
-    ]
+
+    def answer() -> list[Block]:
+        return [
+            *tables,
+            _plan(points.ids, forms["local"]),
+            _sky(points.ids, forms["polar"], vertical),
+        ]
+
+    sections = [Section("answer", _("Result"), answer)]
     # A polar list's own azimuths are not shown, unless they are referred to the normal.
     lacks_azimuths = vertical.any() and (given != "polar" or station)
     findings = [vertical_sight(ids_where(points.ids, vertical))] if lacks_azimuths else []
     if station:
         deflection = deflection_of_vertical(station.astronomical, station.geodetic)
-        sections.append(
-            Section(
-                "geodetic",
-                _("The local geodetic frame"),
-                lambda: _geodetic_frame(points.ids, forms, deflection),
-                folded=True,
-            )
-        )
+        blocks = partial(_geodetic_frame, points.ids, forms, deflection)
+        sections.append(Section("geodetic", _("The local geodetic frame"), blocks, folded=True))
         sections.append(axes_figure.section(inputs, station.astronomical))
         findings += _deflection_findings(deflection)
 
@@ -272,31 +265,17 @@ TASK = Task(
             "",
             [
                 Field("given", N_("Given"), "choice", default="polar", choices=_GIVEN),
-                Field(
-                    "polar",
-                    N_("Points"),
-                    "points",
-                    _POLAR,
-                    hint=N_("id, azimuth A, slope distance D, zenith angle z"),
-                    shown=when("given", "polar"),
-                    takes_selection=False,
-                ),
-                Field(
-                    "local",
-                    N_("Points"),
-                    "points",
-                    _LOCAL,
-                    hint=N_("id, X north, Y east, Z up"),
-                    shown=when("given", "local"),
-                    takes_selection=False,
-                ),
-                Field(
-                    "ct",
-                    N_("Points"),
-                    "points",
-                    _GEOCENTRIC,
-                    hint=N_("id X Y Z"),
-                    shown=when("given", "ct"),
+                *(
+                    Field(
+                        key,
+                        N_("Points"),
+                        "points",
+                        example,
+                        hint=hint,
+                        shown=when("given", key),
+                        takes_selection=key == "ct",
+                    )
+                    for key, (example, hint) in _LISTS.items()
                 ),
                 *frames.list_system_fields("ct", when("given", "ct")),
             ],

@@ -1,6 +1,6 @@
 """Polar motion: CT to IT and back, for positions and for astronomical directions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -98,15 +98,10 @@ def _pole_chart(motion: PolarMotion, dated: DatedPole | None) -> Chart:
     ]
     if dated:
         path, is_predicted = dated.path[:, :2] * [1, -1], dated.path[:, 2] > 0
-        parts = (
-            (_("Measured, ± 7 months"), ~is_predicted, False),
-            (_("Predicted"), is_predicted, True),
-        )
-        layers += [
-            Lines(name, [path[rows]], "ink", is_dashed)
-            for name, rows, is_dashed in parts
-            if rows.any()
-        ]
+        if not is_predicted.all():
+            layers.append(Lines(_("Measured, ± 7 months"), [path[~is_predicted]], "ink"))
+        if is_predicted.any():
+            layers.append(Lines(_("Predicted"), [path[is_predicted]], "ink", dashed=True))
     caption = _(
         "Seen from above, the instantaneous pole is {distance} m from the conventional one.",
         distance=metres,
@@ -133,30 +128,19 @@ def _shift_chart(points: PointList, shifts: Array) -> Chart:
     return Chart(_("The shift that it causes"), _("East [m]"), _("North [m]"), layers)
 
 
-def _direction_table(given: PointList, found: Array) -> Table:
-    names = (
-        ("astro_lat", "Φ", model.COORDINATE_ANGLE),
-        ("astro_lon", "Λ", model.COORDINATE_ANGLE),
-        ("azimuth", "A", model.Unit("", 0, angle=True, wrap=True)),
-    )
-    changes = half_circle(found - given.coordinates)
-    columns = [
-        Column("id", _("Point"), given.ids),
-        *(
-            Column(key, label, found[:, place], unit)
-            for place, (key, label, unit) in enumerate(names)
-        ),
-        *(
-            Column(f"d_{key}", f"Δ{label}", changes[:, place], model.ARCSECONDS)
-            for place, (key, label, _unit) in enumerate(names)
-        ),
+def _direction_table(given: PointList, change: _Change) -> Table:
+    found = change.turn(given.coordinates)
+    values = [
+        Column("astro_lat", "Φ", found[:, 0], model.COORDINATE_ANGLE),
+        Column("astro_lon", "Λ", found[:, 1], model.COORDINATE_ANGLE),
+        Column("azimuth", "A", found[:, 2], model.Unit("", 0, angle=True, wrap=True)),
     ]
+    changes = [
+        Column(f"d_{each.key}", f"Δ{each.label}", turns, model.ARCSECONDS)
+        for each, turns in zip(values, half_circle(found - given.coordinates).T, strict=True)
+    ]
+    columns = [Column("id", _("Point"), given.ids), *values, *changes]
     return Table("directions", _("Astronomical directions"), columns)
-
-
-def _direction_facts(given: Array, found: Array) -> Facts:
-    table = _direction_table(PointList(["P"], given), found[None])
-    return Facts(first_row_facts(table), _("Astronomical direction"))
 
 
 def _directions(inputs: Inputs) -> PointList | None:
@@ -206,10 +190,7 @@ def _position_block(moved: PointList, shifts: Array, is_listed: bool) -> Block:
     table = point_table(moved, changes)
     if is_listed:
         return table
-    facts = [
-        Fact(column.key, column.label, column.take(range(1))[0], model.FINE_METRES)
-        for column in table.columns[1:7]
-    ]
+    facts = [replace(each, unit=model.FINE_METRES) for each in first_row_facts(table)]
     return Facts(facts, _("Position"))
 
 
@@ -226,12 +207,10 @@ def _pole_facts(dated: DatedPole) -> Facts:
 def _show(inputs: Inputs, change: _Change, given: _Given, name: str) -> None:
     show_pole(change.motion.xp, change.motion.yp, "table" if change.dated else "given")
     if given.points and name in given.points.ids:
-        # One point is read again, so that the working shows how it came to X, Y, Z.
-        point = (
-            given.points.coordinates[given.points.ids.index(name)]
-            if given.is_listed
-            else _POINT.geocentric(inputs)
-        )
+        point = given.points.coordinates[given.points.ids.index(name)]
+        if not given.is_listed:
+            # One point is read again, so that the working shows how it came to X, Y, Z.
+            point = _POINT.geocentric(inputs)
         show_moved(point, change.move(point), change.to_it)
     if (direction := given.direction_of(name)) is not None:
         show_turned(direction, change.turn(direction), change.to_it)
@@ -249,19 +228,19 @@ def _run(inputs: Inputs) -> Report:
         figures.append(_shift_chart(points, shifts))
         result = with_column(moved, "frame", "IT" if change.to_it else "CT")
     if given.direction is not None:
-        blocks.append(_direction_facts(given.direction, change.turn(given.direction)))
+        table = _direction_table(PointList(["P"], given.direction), change)
+        blocks.append(Facts(first_row_facts(table), _("Astronomical direction")))
     if directions := given.directions:
-        blocks.append(_direction_table(directions, change.turn(directions.coordinates)))
+        blocks.append(_direction_table(directions, change))
     if dated:
         blocks.append(_pole_facts(dated))
+    title = (
+        _("In the instantaneous system, IT")
+        if change.to_it
+        else _("In the conventional system, CT")
+    )
     sections = [
-        Section(
-            "answer",
-            _("In the instantaneous system, IT")
-            if change.to_it
-            else _("In the conventional system, CT"),
-            lambda: blocks,
-        ),
+        Section("answer", title, lambda: blocks),
         Section("figures", _("Pictures"), lambda: figures),
         axes_figure.section(inputs, given.place(), change.motion),
         common.procedure_section(

@@ -88,10 +88,8 @@ def _verdict(questions: Sequence[Question], remarks: Sequence[Remark]) -> Verdic
 
 def _run(inputs: Inputs) -> Report:
     assignment = _assignment(inputs.values)
-    title, statement = (
-        assigning.title_of(assignment),
-        Statement(_(EXERCISES[assignment.exercise].statement)),
-    )
+    title = assigning.title_of(assignment)
+    statement = Statement(_(EXERCISES[assignment.exercise].statement))
     if not inputs.has("student"):
         start = Verdict("caution", _("Enter your number to get your data."))
         return Report([Section("answer", title, lambda: [statement])], verdict=start)

@@ -81,30 +81,18 @@ def place_map(given: PointList, places: Array, conversion: Conversion) -> list[C
     if conversion.problems:
         converted = set(zip(done.ids, done.lines, strict=True))
         failed[:] = [each not in converted for each in zip(given.ids, given.lines, strict=True)]
-    sample, low, high = (
-        places[charts.thinned(np.flatnonzero(known))],
-        np.nanmin(places, axis=0),
-        np.nanmax(places, axis=0),
-    )
+    sample = places[charts.thinned(np.flatnonzero(known))]
+    low, high = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
     (drawn, least), middle = _map_for(sample), (low + high) / 2
     # In steps, since the page makes a new plot for each aspect.
     aspect = max(round(20 * math.cos(math.radians(middle[1]))) / 20, 0.2)
     tall = max(least, 0.65 * (high - low)[1], 0.65 * (high - low)[0] * aspect / _WIDTH)
     half = np.array([min(tall * _WIDTH / aspect, 180), min(tall, 90)])
-    borders = (
-        [_cut(ring[:, ::-1], middle, half) for ring in outlines().values()]
-        if least == _AT_HOME
-        else []
-    )
+    rings = list(outlines().values()) if least == _AT_HOME else []
+    borders = [_cut(ring[:, ::-1], middle, half) for ring in rings]
+    frame = middle + half * [[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]
     layers: list[Lines | Marks] = [
-        Lines(
-            "",
-            [
-                _cut(drawn.lines, middle, half),
-                middle + half * [[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]],
-            ],
-            "muted",
-        ),
+        Lines("", [_cut(drawn.lines, middle, half), frame], "muted"),
         Lines("", [each for each in borders if len(each)], "ink"),
         _towns(drawn, middle, half, sample),
         charts.marks_of("", places, given.ids, np.flatnonzero(known & ~failed)),

@@ -103,11 +103,9 @@ def _given(inputs: Inputs, source: System) -> PointList:
         return point_input.typed_point(inputs, "", source, needs_height=False)
     if inputs.choice("entry") == "job":
         return inputs.job_points("point", Layout.of(source))
-    stated = (
-        {}
-        if inputs.values.get("points.heights")
-        else system_choice.stated_heights(inputs, "source")
-    )
+    if inputs.values.get("points.heights"):
+        return inputs.as_read("points", Layout.of(source))
+    stated = system_choice.stated_heights(inputs, "source")
     return inputs.as_read("points", Layout.of(source), **stated)
 
 
@@ -163,13 +161,9 @@ def _factor_columns(conversion: Conversion, target: System) -> list[Column]:
 
 
 def _about(conversion: Conversion, target: System) -> list[Block]:
-    accuracy = (
-        f"{conversion.accuracy:.3f}".rstrip("0").rstrip(".") + " m"
-        if conversion.accuracy
-        else _("See the notes.")
-        if conversion._chain.caveats
-        else _("Exact, by definition")
-    )
+    accuracy = _("See the notes.") if conversion._chain.caveats else _("Exact, by definition")
+    if conversion.accuracy:
+        accuracy = f"{conversion.accuracy:.3f}".rstrip("0").rstrip(".") + " m"
     facts = [
         Fact("", _("Stated accuracy of the position"), accuracy),
         Fact("", _("Kind of height"), conversion.height or _("None: geocentric")),
@@ -199,12 +193,6 @@ def _way_back(result: PointList, source: System, target: System, listed: bool) -
     for position in Layout.of(target).angles:
         texts[position] += "°"
     return changes | {"entry": "point"} | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
-
-
-def _given_row(points: PointList, result: PointList, row: int) -> int:
-    return list(zip(points.ids, points.lines, strict=True)).index(
-        (result.ids[row], result.lines[row])
-    )
 
 
 def _run(inputs: Inputs) -> Report:
@@ -249,18 +237,19 @@ def _run(inputs: Inputs) -> Report:
         return [*shown, *_figures(points, conversion)]
 
     def data() -> dict[str, Any]:
-        about = {
+        return {
+            "points": table_rows(table),
+            "source": points.system,
+            "target": target.name,
             "chain": conversion.chain,
             "accuracy": conversion.accuracy,
             "height": conversion.height,
             "epoch": start.epoch or end.epoch,
         }
-        return {
-            "points": table_rows(table),
-            "source": points.system,
-            "target": target.name,
-            **about,
-        }
+
+    def show(row: int) -> None:
+        given = list(zip(points.ids, points.lines, strict=True))
+        converted(points.take([given.index((result.ids[row], result.lines[row]))]))
 
     sections = [
         Section("answer", _(end.title), answer),
@@ -271,13 +260,7 @@ def _run(inputs: Inputs) -> Report:
         ),
     ]
     if len(result) and conversion.chain:
-        sections.append(
-            common.working_section(
-                inputs,
-                lambda row: converted(points.take([_given_row(points, result, row)])),
-                result.ids,
-            )
-        )
+        sections.append(common.working_section(inputs, show, result.ids))
     findings = [
         *_device_findings(inputs),
         *(

@@ -13,7 +13,7 @@ from geocore.datums.systems import find_system
 from geocore.forms.inputs import Inputs, join_ids
 from geocore.jobs.job import Calculation, Job, Key
 from geocore.jobs.merging import Addition, Choice
-from geocore.jobs.point_set import Batch, Origin, PointSet, with_ids
+from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.model import ForJob, Report, unread_rows
 from geocore.tasks import JOB_ROUTE, find_task
 
@@ -99,7 +99,7 @@ def offer(
         level=_level(report),
         renamed=renamed,
     )
-    computed = Batch(with_ids(points, [name]) if renamed else points)
+    computed = Batch(replace(points, ids=(name,)) if renamed else points)
     return Addition(job, control, computed, calculation, result.key() if result.key else "")
 
 

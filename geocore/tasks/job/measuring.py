@@ -5,29 +5,24 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.errors import excerpt
 from geocore.base.i18n import _
-from geocore.base.points import name_points
-from geocore.datums.systems import find_system
+from geocore.base.points import ids_where, name_points
+from geocore.datums.systems import System, find_system
 from geocore.jobs.job import Job
 from geocore.jobs.measures import figure_of, line_between
 from geocore.reports import model
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Unit
+from geocore.tasks.job.report import stale_message
 
 MOST_CORNERS = 500
 
 
-def _line(job: Job, ids: list[str], ends: Array) -> list[Block]:
-    system = find_system(job.system)
+def _line(ids: list[str], ends: Array, system: System) -> list[Block]:
     line, is_plane = line_between(ends, system), system.kind == "projected"
+    direction = _("Bearing σ") if is_plane else _("Azimuth A")
+    length = _("Distance in the grid") if is_plane else _("Length on the ellipsoid")
     facts = [
-        Fact(
-            "bearing", _("Bearing σ") if is_plane else _("Azimuth A"), line.bearing, model.AZIMUTH
-        ),
-        Fact(
-            "length",
-            _("Distance in the grid") if is_plane else _("Length on the ellipsoid"),
-            line.length,
-            model.METRES,
-        ),
+        Fact("bearing", direction, line.bearing, model.AZIMUTH),
+        Fact("length", length, line.length, model.METRES),
         Fact("rise", _("Height difference"), line.rise, model.METRES),
         Fact("slope", _("Slope distance on the ground"), line.slope, model.METRES),
     ]
@@ -39,10 +34,9 @@ def _line(job: Job, ids: list[str], ends: Array) -> list[Block]:
     return blocks
 
 
-def _figure(job: Job, corners: Array) -> list[Block]:
-    system = find_system(job.system)
-    figure = figure_of(corners, system)
-    if np.isnan(figure.area):
+def _figure(corners: Array, system: System) -> list[Block]:
+    area, perimeter = figure_of(corners, system)
+    if np.isnan(area):
         return [
             Paragraph(
                 _(
@@ -51,14 +45,10 @@ def _figure(job: Job, corners: Array) -> list[Block]:
                 )
             )
         ]
+    label = _("Area in the grid") if system.kind == "projected" else _("Area on the ellipsoid")
     facts = [
-        Fact(
-            "area",
-            _("Area in the grid") if system.kind == "projected" else _("Area on the ellipsoid"),
-            figure.area,
-            Unit("m²", 2),
-        ),
-        Fact("perimeter", _("Perimeter"), figure.perimeter, model.METRES),
+        Fact("area", label, area, Unit("m²", 2)),
+        Fact("perimeter", _("Perimeter"), perimeter, model.METRES),
     ]
     return [Facts(facts, _("In the order of selection"))]
 
@@ -70,14 +60,7 @@ def measured(job: Job, ids: list[str]) -> list[Block]:
     rows = job.points.rows_of(ids)
     places = job.points.placed(job.system)[rows]
     if (stale := job.made_by(job.stale)[rows]).any():
-        return [
-            Paragraph(
-                _(
-                    "These points are stale: {points}. Recompute them or delete them first.",
-                    points=name_points(ids, stale),
-                )
-            )
-        ]
+        return [Paragraph(stale_message(ids_where(ids, stale)))]
     if (lost := np.isnan(places[:, 0])).any():
         return [
             Paragraph(
@@ -88,10 +71,9 @@ def measured(job: Job, ids: list[str]) -> list[Block]:
                 )
             )
         ]
-    blocks = _line(job, ids, places) if len(ids) == 2 else _figure(job, places)
-    if (
-        failed := job.made_by([n for n, level in job.levels.items() if level == "bad"])[rows]
-    ).any():
+    system = find_system(job.system)
+    blocks = _line(ids, places, system) if len(ids) == 2 else _figure(places, system)
+    if (failed := job.made_by(job.failed)[rows]).any():
         message = _("These failed their checks: {points}.", points=name_points(ids, failed))
         blocks.insert(0, Paragraph(message))
     return blocks

@@ -24,6 +24,7 @@ from geocore.reports.model import Block, Column, Heading, Paragraph, Report, Sec
 from geocore.reports.plain import report_data, table_rows
 from geocore.reports.point_tables import point_table
 from geocore.tasks.job import calculations
+from geocore.tasks.job.calculations import title_of
 from geocore.tasks.job.review import outdated_findings
 
 # A long list is many batches, each with the same doubt.
@@ -43,7 +44,7 @@ def state_of(job: Job, number: int) -> str:
 
 def origin_of(job: Job, batch: Batch) -> str:
     if number := batch.origin.calculation:
-        return calculations.title_of(number, job.calculations[number])
+        return title_of(number, job.calculations[number])
     if batch.origin.device:
         return _("A device's position")
     return excerpt(batch.origin.file) or _("Typed")
@@ -51,6 +52,13 @@ def origin_of(job: Job, batch: Batch) -> str:
 
 def heading_of(job: Job) -> dict[str, str]:
     return {"place": job.name, "author": job.author}
+
+
+def stale_message(ids: Sequence[str]) -> str:
+    return _(
+        "These points are stale: {points}. Recompute them or delete them first.",
+        points=listing(ids),
+    )
 
 
 def job_findings(job: Job) -> Iterator[Finding]:
@@ -63,7 +71,7 @@ def job_findings(job: Job) -> Iterator[Finding]:
         yield Finding("stale", message, "bad", ids)
     yield from outdated_findings(job)
     for number, calculation in job.calculations.items():
-        title, level = calculations.title_of(number, calculation), calculation.level
+        title, level = title_of(number, calculation), calculation.level
         if level == "bad":
             yield Finding(
                 "failed-calculation",
@@ -130,7 +138,7 @@ def plan_of(job: Job, rows: Indices, more: Sequence[Lines | Marks] = ()) -> Char
 def _points_in(job: Job, rows: Indices) -> PointList:
     own = joined([replace(batch.points, covariances=None) for batch in job.points.batches])
     points = own.with_coordinates(job.points.placed(job.system), "unknown", job.system)
-    if (failed := job.made_by([n for n, level in job.levels.items() if level == "bad"])).any():
+    if (failed := job.made_by(job.failed)).any():
         marks = tuple(FAILED[1] if each else "" for each in failed)
         points = replace(points, extras=points.extras | {FAILED[0]: marks})
     return points if len(rows) == len(points) else points.take(rows)
@@ -139,11 +147,7 @@ def _points_in(job: Job, rows: Indices) -> PointList:
 def _calculations_table(job: Job) -> Table:
     numbers = list(job.calculations)
     columns = [
-        Column(
-            "",
-            _("Calculation"),
-            [calculations.title_of(*each) for each in job.calculations.items()],
-        ),
+        Column("", _("Calculation"), list(map(title_of, numbers, job.calculations.values()))),
         Column("", _("Points"), [listing(job.results_of(number)) for number in numbers]),
         Column("", _("State"), [_(STATES[state_of(job, number)]) for number in numbers]),
     ]
@@ -151,6 +155,8 @@ def _calculations_table(job: Job) -> Table:
 
 
 def _calculation_section(job: Job, number: int) -> Section:
+    calculation = job.calculations[number]
+
     def make() -> list[Block]:
         inputs, report = calculations.run(job, number)
         lines = [
@@ -160,7 +166,7 @@ def _calculation_section(job: Job, number: int) -> Section:
         ]
         lines += [
             _("Its point {own} is {name} in the job.", own=own, name=name)
-            for own, name in job.calculations[number].renamed.items()
+            for own, name in calculation.renamed.items()
         ]
         blocks: list[Block] = [*map(Paragraph, lines)]
         for section in (inputs_section(inputs), *report.sections):
@@ -168,12 +174,7 @@ def _calculation_section(job: Job, number: int) -> Section:
                 blocks += [Heading(section.title), *section.blocks]
         return blocks
 
-    return Section(
-        f"calculation-{number}",
-        calculations.title_of(number, job.calculations[number]),
-        make,
-        folded=True,
-    )
+    return Section(f"calculation-{number}", title_of(number, calculation), make, folded=True)
 
 
 def _run(inputs: Inputs) -> Report:
@@ -182,15 +183,8 @@ def _run(inputs: Inputs) -> Report:
         raise GeocoreError(_("The job has no points yet. Add some to it, or type them here."))
     chosen = split_selection(inputs.values.get("selection", ""))
     rows = np.sort(job.points.rows_of(chosen)) if chosen else np.arange(len(job.points))
-    if stale := ids_where(
-        job.points.ids, job.made_by(job.stale) & np.isin(np.arange(len(job.points)), rows)
-    ):
-        raise GeocoreError(
-            _(
-                "These points are stale: {points}. Recompute them or delete them first.",
-                points=listing(stale),
-            )
-        )
+    if (stale := rows[job.made_by(job.stale)[rows]]).size:
+        raise GeocoreError(stale_message([job.points.ids[row] for row in stale]))
     problems, system = unplaced(job, rows), find_system(job.system)
     rows = rows[np.isfinite(job.points.placed(job.system)[rows, 0])]
     points, batches = _points_in(job, rows), job.points.batch_numbers[rows].tolist()

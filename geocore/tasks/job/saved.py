@@ -54,8 +54,7 @@ def job_points(job: Job, system: str | None = None) -> PointList:
         raise GeocoreError(_("This job has no points that are up to date."), "job")
     if stale := ids_where(job.points.ids, is_stale):
         warn(_("These are stale, and were left out: {points}.", points=listing(stale)))
-    failed = [number for number, level in job.levels.items() if level == "bad"]
-    if doubted := ids_where(job.points.ids, job.made_by(failed) & ~is_stale):
+    if doubted := ids_where(job.points.ids, job.made_by(job.failed) & ~is_stale):
         warn(
             _(
                 "These come from a calculation that failed its checks: {points}.",

@@ -36,10 +36,8 @@ def _mark(suffix: str, place: Sequence[Given]) -> dict[str, Given]:
 
 
 def _away(draws: Draws, name: str, station: Sequence[Given], azimuth: float) -> Array:
-    zenith, distance = (
-        draws.slope(f"{name} zenith", 5),
-        draws.between(f"{name} distance", 700, 1000),
-    )
+    zenith = draws.slope(f"{name} zenith", 5)
+    distance = draws.between(f"{name} distance", 700, 1000)
     return solve_direct(
         shared.numbers(station), azimuth, zenith, distance, draws.ellipsoid, refraction=0
     ).geodetic
