@@ -10,6 +10,7 @@ from geocore.reports.model import PartVerdict, Verdict
 from geocore.statistics.reliability import Reliability
 
 _TITLES = {"position": N_("Position"), "height": N_("Height")}
+_WEAKNESSES = ("weak-observation", "unchecked-observation")
 # Findings whose own sentence is the verdict.
 _SAY_IT_ALL = ("no-result", "staked-off", "not-staked", "unpaired.staked", "rays-miss")
 
@@ -59,6 +60,9 @@ def _of_part(
 ) -> PartVerdict:
     level = worst_level(findings, part)
     told = [each for each in findings if each.judged and each.part == part]
+    if level == "bad":
+        # What is wrong comes before what is only weak.
+        told = [each for each in told if each.code not in _WEAKNESSES]
     sentences = [] if any(each.code == "residual-over-tolerance" for each in told) else [fact]
     sentences += [each.message for each in told if each.message != lead]
     if level == "good" and 0 < effect <= tolerance:

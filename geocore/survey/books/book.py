@@ -68,6 +68,11 @@ def _computed(measurements: Measurements, site: Site, limits: Limits) -> Compute
     points = _points(survey)
     findings = [*of_faces, *unused, *file.findings, *checks.findings(), *site.slips_of_ids(points)]
     adjusted, tested, of_network = judged(survey)
+    # A sight that is past its limit is not excused by the tests.
+    over = {name for each in findings if each.level == "bad" for name in each.ids}
+    of_network = [
+        each for each in of_network if each.case != "harmless" or over.isdisjoint(each.ids)
+    ]
     return ComputedBook(
         points,
         tuple(each.method for each in survey.points),
