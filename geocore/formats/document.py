@@ -68,13 +68,20 @@ class Document:
     is_sure: bool = True
     resected: set[str] = field(default_factory=set)
     current: Setup | None = None
-    # Of the current set-up: its backsight, as the circle was set on it.
+    # Sights that wait for the record of their station.
+    ties: list[Pointing] = field(default_factory=list)
+    # Of the current set-up: its backsight, and the circle as it was set on that.
+    _backsight: str = ""
     _nominal: Pointing | None = None
     _latest: dict[str, Place] = field(default_factory=dict)
 
     @classmethod
     def for_layout(cls, layout: Layout) -> "Document":
         return cls("plane", wants_sights=layout.kind == "polar")
+
+    @property
+    def has_heights(self) -> bool:
+        return any(not math.isnan(place[2]) for place in self.coordinates)
 
     def add(
         self,
@@ -165,19 +172,27 @@ class Document:
         self._nominal = (
             Pointing(line, backsight, circle, purpose="backsight") if has_nominal else None
         )
+        self._backsight = backsight
         self.current = Setup(line, station, height, turn)
         if self.wants_sights:
             self.setups.append(self.current)
             limits.check_book(len(self.measured), len(self.setups))
         return self.current
 
-    def resection(self, station: str, height: float, pointings: list[Pointing]) -> None:
-        """Such sights come before their station's record, on a circle that was then turned."""
-        if pointings:
-            self.set_up(pointings[0].line, station, height)
+    def resection(self, station: str, height: float) -> None:
+        """The ties were sighted from this station, on a circle that was then turned."""
+        if self.ties:
+            self.set_up(self.ties[0].line, station, height)
             self.resected.add(station)
-        for each in pointings:
-            self.sight(replace(each, purpose="backsight"))
+        self.ties = [replace(each, purpose="backsight") for each in self.ties]
+        self.release_ties()
+
+    def release_ties(self) -> None:
+        """They go to the current set-up. With none, each is refused."""
+        for each in self.ties:
+            with self.record(each.line, of_sight=True):
+                self.sight(each)
+        self.ties = []
 
     def sight(self, pointing: Pointing, station: str = "") -> None:
         """Where a record names its `station`, that must be the one that is set up."""
@@ -188,6 +203,8 @@ class Document:
         if (setup := self.current) is None or station not in ("", setup.station):
             raise GeocoreError(_(NO_STATION))
         check_ends((setup.station, pointing.target))
+        if pointing.target == self._backsight:
+            pointing = replace(pointing, purpose="backsight")
         if not setup.pointings:
             setup.own = self._latest.get(setup.station, setup.own)
             nominal = self._nominal

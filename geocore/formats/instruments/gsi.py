@@ -5,26 +5,15 @@ The meanings of the code blocks are from GeoEasy's reader.
 
 import cmath
 import math
+import re
+from collections.abc import Container
 
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.document import Document
-from geocore.formats.instruments.gsi_words import (
-    CODE_BLOCK,
-    ID,
-    REMARK,
-    STATION,
-    TARGET,
-    Word,
-    angle_of,
-    length_of,
-    metres_per_unit,
-    text_of,
-    words_of,
-)
 from geocore.formats.instruments.own_coordinates import AGREES, UNNAMED, UNRECORDED
 from geocore.formats.layouts import Layout
-from geocore.formats.readers.fields import Line, damaged, lines_of, measured
+from geocore.formats.readers.fields import FOOT, Line, damaged, degrees, lines_of, measured, number
 from geocore.formats.readers.reporting import LEVELS_FILE, say_unit
 from geocore.survey.measurements import Place, Pointing, in_plane
 
@@ -34,8 +23,85 @@ _TARGET_HEIGHT, _INSTRUMENT_HEIGHT = "87", "88"
 _STAFF = tuple(f" 33{digit}" for digit in "012356")
 # Codes whose next words are a station and the two heights, and one with the target's height.
 _STATION_CODES, _TARGET_CODE = ("1", "2", "21"), "3"
+_WORD = re.compile(r"(\d\d)[\d.]{3}([\d.])([+-])(.*)")
+_WIDE = re.compile(r"\*|.{7}\S{16}(?: |$)")
+# By the word's unit digit: counts in a unit, and metres in it.
+_UNITS = {
+    ".": (1e3, 1.0),
+    "0": (1e3, 1.0),
+    "1": (1e3, FOOT),
+    "6": (1e4, 1.0),
+    "7": (1e4, FOOT),
+    "8": (1e5, 1.0),
+}
+_DEGREES = {"2": 0.9e-5, "3": 1e-5, "5": 360 / 6400e4}
+_SEXAGESIMAL = "4"
+_ID, _CODE_BLOCK, _REMARK = "11", "41", "71"
+_TARGET, _STATION = ("81", "82", "83"), ("84", "85", "86")
 
+# Its unit, its sign and its data.
+Word = tuple[str, str, str]
 Words = dict[str, Word]
+
+
+def _damaged_word(text: str) -> GeocoreError:
+    return GeocoreError(
+        _(
+            "The GSI word “{text}” is damaged or cut short. Export the file again.",
+            text=excerpt(text),
+        )
+    )
+
+
+def _words_of(line: str) -> Words:
+    width = 16 if _WIDE.match(line) else 8
+    line = line.removeprefix("*")
+    words: Words = {}
+    for start in range(0, len(line), width + 8):
+        text = line[start : start + width + 8].removesuffix(" ")
+        match = _WORD.fullmatch(text)
+        # A coordinate given twice means that two lines have run together.
+        if (
+            not match
+            or len(match[4]) != width
+            or (match[1] in words and match[1] in (_ID, *_TARGET))
+        ):
+            raise _damaged_word(text)
+        words[match[1]] = match[2], match[3], match[4]
+    return words
+
+
+def _count(word: Word, units: Container[str]) -> int:
+    unit, sign, digits = word
+    if not (digits.isascii() and digits.isdigit() and unit in units):
+        raise _damaged_word(digits)
+    return int(sign + digits)
+
+
+def _metres_per_unit(word: Word) -> float:
+    return _UNITS[word[0]][1]
+
+
+def _length_of(word: Word | None) -> float:
+    if word is None or word[2].endswith("--"):
+        return math.nan
+    # A code block's words are typed text, which may hold a decimal point.
+    if word[0] == "." and "." in word[2]:
+        return number(word[1] + word[2].strip())
+    return _count(word, _UNITS) / _UNITS[word[0]][0] * _metres_per_unit(word)
+
+
+def _angle_of(word: Word | None) -> float:
+    if word is None or word[2].endswith("--"):
+        return math.nan
+    count, (unit, sign, digits) = _count(word, (*_DEGREES, _SEXAGESIMAL)), word
+    if unit == _SEXAGESIMAL:
+        return degrees(sign + digits[:-5], digits[-5:-3], f"{digits[-3:-1]}.{digits[-1]}")
+    return count * _DEGREES[unit]
+
+
+def _text_of(word: Word | None) -> str:
+    return "" if word is None else word[2].strip().lstrip("0") or "0"
 
 
 class _Reader:
@@ -49,17 +115,17 @@ class _Reader:
         self._entered: set[str] = set()
 
     def take(self, line: Line, words: Words) -> None:
-        document, name = self.document, text_of(words.get(ID))
-        if CODE_BLOCK in words and ID not in words:
+        document, name = self.document, _text_of(words.get(_ID))
+        if _CODE_BLOCK in words and _ID not in words:
             return self._block(line, words)
         is_sight = bool(words.keys() & {_DIRECTION, _SLOPE, _LEVEL})
-        is_station = not is_sight and bool(words.keys() & {*STATION, _INSTRUMENT_HEIGHT})
+        is_station = not is_sight and bool(words.keys() & {*_STATION, _INSTRUMENT_HEIGHT})
         with document.record(line.number, starts_setup=is_station, of_sight=True):
             if is_sight:
                 self._sight(line, words, name)
             elif is_station:
-                document.set_up(line.number, name, length_of(words.get(_INSTRUMENT_HEIGHT)))
-                self._origin, self._entered = in_plane(self._place(words, STATION)), set()
+                document.set_up(line.number, name, _length_of(words.get(_INSTRUMENT_HEIGHT)))
+                self._origin, self._entered = in_plane(self._place(words, _STATION)), set()
             else:
                 self._entered.add(name)
         with document.record(line.number):
@@ -68,30 +134,32 @@ class _Reader:
 
     def _block(self, line: Line, words: Words) -> None:
         """Any other gives its code to the points after it."""
-        code = text_of(words[CODE_BLOCK])
+        code = _text_of(words[_CODE_BLOCK])
         is_station = code in _STATION_CODES and "42" in words
         is_target = code == _TARGET_CODE and "42" in words and self._has_station_blocks
         with self.document.record(line.number, starts_setup=is_station, of_sight=True):
             if is_station:
                 self._has_station_blocks = True
                 self._origin, self._entered = complex(math.nan), set()
-                self.document.set_up(line.number, text_of(words["42"]), length_of(words.get("43")))
+                self.document.set_up(
+                    line.number, _text_of(words["42"]), _length_of(words.get("43"))
+                )
             if is_target or (is_station and code == "2" and "44" in words):
                 self._target_height = math.nan
-                self._target_height = length_of(words["42" if is_target else "44"])
+                self._target_height = _length_of(words["42" if is_target else "44"])
             elif not is_station:
                 self._code = code
 
     def _place(self, words: Words, indices: tuple[str, str, str]) -> Place:
-        east, north, height = (length_of(words.get(index)) for index in indices)
+        east, north, height = (_length_of(words.get(index)) for index in indices)
         if math.isfinite(east):
-            say_unit(self.document, metres_per_unit(words[indices[0]]))
+            say_unit(self.document, _metres_per_unit(words[indices[0]]))
         return east, north, height
 
     def _point(self, line: Line, words: Words, name: str, is_sight: bool) -> None:
         document = self.document
-        has_target = TARGET[0] in words or TARGET[1] in words
-        indices = TARGET if has_target or is_sight or STATION[0] not in words else STATION
+        has_target = _TARGET[0] in words or _TARGET[1] in words
+        indices = _TARGET if has_target or is_sight or _STATION[0] not in words else _STATION
         if indices[0] not in words and not (self._takes_heights and indices[2] in words):
             if (has_target or line.is_open) and not is_sight:
                 raise damaged(line.text)
@@ -100,7 +168,7 @@ class _Reader:
         had_height = bool(document.ids) and math.isfinite(document.coordinates[-1][2])
         if line.is_open and had_height and indices[2] not in words:
             raise damaged(line.text)
-        code = text_of(words.get(REMARK)) or text_of(words.get(CODE_BLOCK)) or self._code
+        code = _text_of(words.get(_REMARK)) or _text_of(words.get(_CODE_BLOCK)) or self._code
         document.add(line.number, name, self._place(words, indices), {"code": code})
 
     def _follow_station(self, line: Line, words: Words) -> None:
@@ -108,7 +176,7 @@ class _Reader:
         document, before = self.document, self.document.current
         # If those words do not read, later sights must not pass to the last station.
         document.current = None
-        place, raised = self._place(words, STATION), length_of(words.get(_INSTRUMENT_HEIGHT))
+        place, raised = self._place(words, _STATION), _length_of(words.get(_INSTRUMENT_HEIGHT))
         document.current, origin = before, in_plane(place)
         if abs(origin - self._origin) > AGREES or not (before or cmath.isnan(origin)):
             there = (
@@ -134,16 +202,16 @@ class _Reader:
         self._last_width = len(words)
         if _TARGET_HEIGHT in words:
             self._target_height = math.nan
-            self._target_height = length_of(words[_TARGET_HEIGHT])
+            self._target_height = _length_of(words[_TARGET_HEIGHT])
         pointing = Pointing(
             line.number,
             name,
-            angle_of(words.get(_DIRECTION)),
-            angle_of(words.get(_ZENITH)),
-            measured(length_of(words.get(_SLOPE))),
-            measured(length_of(words.get(_LEVEL))),
+            _angle_of(words.get(_DIRECTION)),
+            _angle_of(words.get(_ZENITH)),
+            measured(_length_of(words.get(_SLOPE))),
+            measured(_length_of(words.get(_LEVEL))),
             target_height=self._target_height,
-            code=text_of(words.get(REMARK)).strip("-") or self._code,
+            code=_text_of(words.get(_REMARK)).strip("-") or self._code,
             purpose="backsight" if name in self._entered else "",
         )
         self.document.sight(pointing)
@@ -155,7 +223,7 @@ def read(text: str, layout: Layout) -> Document:
         raise GeocoreError(_(LEVELS_FILE))
     for line in lines_of(text):
         try:
-            words = words_of(line.text)
+            words = _words_of(line.text)
         except GeocoreError as error:
             if " 21." in line.text:
                 reader.document.refuse(line.number, error)

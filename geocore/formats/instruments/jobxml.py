@@ -24,10 +24,8 @@ _FORMS: dict[str, tuple[Axes, tuple[str, str, str]]] = {
     "ECEF": ("geocentric", ("X", "Y", "Z")),
 }
 # Of a point's record: the methods that are a plain pointing, and means that repeat such.
-_PLAIN, _MEANS = (
-    ("", "DirectReading", "AverageMeasurements", "AngleOnly", "HorizontalAngleOnly"),
-    "MTA",
-)
+_PLAIN = ("", "DirectReading", "AverageMeasurements", "AngleOnly", "HorizontalAngleOnly")
+_MEANS = "MTA"
 _KEYED_IN = "Coordinates"
 _SETTINGS = ("StationRecord", "BackBearingRecord", "TargetRecord", "AtmosphereRecord")
 _AXES: dict[str, Axes] = {"geographic": "geographic", "geocentric": "geocentric"}
@@ -120,11 +118,8 @@ def _choose_axes(points: list[_Point], layout: Layout) -> Axes:
 
 
 def _add(document: Document, point: _Point) -> None:
-    try:
+    with document.record(point.line):
         first, second, third = map(optional_number, point.places[document.axes])
-    except GeocoreError as error:
-        document.refuse(point.line, error)
-    else:
         is_raised = point.at_antenna and document.axes != "plane"
         texts = {"code": point.code, ANTENNA[0]: ANTENNA[1] if is_raised else ""}
         document.add(point.line, point.name, (first, second, third), texts)
@@ -150,9 +145,7 @@ def _set_up(document: Document, line: int, station: Element | None, back: Elemen
 def _pointing(element: Element, circle: Element, settings: dict[str, Element]) -> Pointing:
     if element.value("Method") not in _PLAIN:
         raise GeocoreError(_(NOT_READ, name=excerpt(element.value("Method"))))
-    station, target, back = (
-        settings.get(element.value(key)) for key in ("StationID", "TargetID", "BackBearingID")
-    )
+    station, target = (settings.get(element.value(key)) for key in ("StationID", "TargetID"))
     air = settings.get(station.value("AtmosphereID")) if station else None
     ppm = _number(air, "PPM", 0) if air and _is_set(air, "ApplyPPMToRawDistances") else 0
     slope = measured(_number(circle, "EDMDistance")) * (1 + ppm / 1e6)
@@ -160,9 +153,6 @@ def _pointing(element: Element, circle: Element, settings: dict[str, Element]) -
     zenith = _number(circle, "VerticalCircle")
     if circle.value("Face") == "Face2" and not is_second_face(zenith):
         direction = (direction + 180) % 360
-    is_backsight = element.value("Classification").lower() == "backsight" or (
-        back is not None and one_line(back.value("BackSight")) == name
-    )
     return Pointing(
         element.line,
         name,
@@ -171,7 +161,7 @@ def _pointing(element: Element, circle: Element, settings: dict[str, Element]) -
         slope + _number(target, "PrismConstant", 0),
         target_height=_number(target, "TargetHeight"),
         code=one_line(element.value("Code")),
-        purpose="backsight" if is_backsight else "",
+        purpose="backsight" if element.value("Classification").lower() == "backsight" else "",
     )
 
 

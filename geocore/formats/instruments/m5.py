@@ -17,12 +17,12 @@ from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import (
     FOOT,
     Line,
+    angle,
     damaged,
     from_horizon,
     lines_of,
     measured,
     number,
-    packed_degrees,
     unknown_unit,
 )
 from geocore.formats.readers.reporting import LEVELS_FILE, NOT_READ, WHICH_FIRST, say_unit
@@ -33,7 +33,7 @@ _RECORD = re.compile(
 )
 _METRES = {"m": 1.0, "ft": FOOT}
 _DEGREES = {"gon": DEGREES_PER_GON, "grd": DEGREES_PER_GON, "grad": DEGREES_PER_GON, "deg": 1.0}
-_DEGREES |= {"mil": 360 / 6400}
+_DEGREES |= {"mil": 360 / 6400, "dms": 0.0}
 # East, then north.
 _AXES = (("Y", "X"), ("E", "N"), ("y", "x"), ("e", "n"))
 _SIGHT, _STAFF = {"SD", "HD", "D", "Hz"}, {"R", "Rb", "Rf", "Rz"}
@@ -87,10 +87,9 @@ class _Reader:
     def _angle(values: Values, name: str) -> float:
         if not (cells := values.get(name)):
             return math.nan
-        if len(cells) != 2 or cells[1].lower() not in (*_DEGREES, "dms"):
+        if len(cells) != 2 or cells[1].lower() not in _DEGREES:
             raise damaged(" ".join([name, *cells]))
-        unit = _DEGREES.get(cells[1].lower())
-        return number(cells[0]) * unit if unit else packed_degrees(cells[0])
+        return angle(cells[0], _DEGREES[cells[1].lower()])
 
     def _settings(self, title: str, values: Values) -> None:
         column = "".join(values.get(_NUMBER_COLUMN, ""))

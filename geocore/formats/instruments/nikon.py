@@ -16,12 +16,12 @@ from geocore.formats.readers.fields import (
     FOOT,
     US_FOOT,
     Line,
+    angle,
     damaged,
     from_horizon,
     lines_of,
     measured,
     optional_number,
-    packed_degrees,
 )
 from geocore.formats.readers.reporting import DELETED
 from geocore.survey.measurements import Pointing
@@ -55,9 +55,7 @@ class _Reader:
     def __init__(self, layout: Layout) -> None:
         self.document = Document.for_layout(layout)
         self._settings = {"va": "zenith", "coord order": "nez", "azimuth": "north"}
-        self._backsight, self._circle = "", math.nan
-        # The records F1 and F2 that may yet turn out to be a resection of the next station.
-        self._held: list[Pointing] = []
+        self._backsight = ""
         self._is_resecting = self._is_setting_up = False
 
     def comment(self, text: str) -> None:
@@ -66,7 +64,7 @@ class _Reader:
         if "start of resection" in name:
             if not self._is_resecting:
                 self.release()
-            self._held, self._is_resecting = [], True
+            self.document.ties, self._is_resecting = [], True
 
     def _setting(self, name: str, choices: Mapping[str, Value]) -> Value:
         if (text := self._settings.get(name, "")) not in choices:
@@ -84,25 +82,22 @@ class _Reader:
         return optional_number(text) * self._setting("dist units", _METRES)
 
     def _angle(self, text: str) -> float:
-        unit = self._setting("angle units", _DEGREES)
-        return optional_number(text) * unit if unit or not text else packed_degrees(text)
+        return angle(text, self._setting("angle units", _DEGREES))
 
     def release(self) -> None:
-        """The held sights were the current set-up's."""
-        for each in self._held:
-            with self.document.record(each.line, of_sight=True):
-                self.document.sight(each)
-        self._held, self._is_resecting = [], False
+        """The records F1 and F2 that were held were no resection of the next station."""
+        self.document.release_ties()
+        self._is_resecting = False
 
     def _station(self, line: Line, cells: list[str]) -> None:
-        name, _id, self._backsight, _its_id, raised, azimuth, circle = cells[:7]
-        height, self._circle = self._length(raised), self._angle(circle)
-        held, self._held, self._is_resecting = self._held, [], False
-        self.document.resection(name, height, held)
+        name, _id, self._backsight, _its_id, raised, azimuth, reading = cells[:7]
+        height, circle = self._length(raised), self._angle(reading)
+        self._is_resecting = False
+        self.document.resection(name, height)
         is_azimuth = self._settings.get("ha raw data", "azimuth") == "azimuth"
-        turn = 0 if is_azimuth else self._angle(azimuth) - self._circle
+        turn = 0 if is_azimuth else self._angle(azimuth) - circle
         turn += 180 if self._settings["azimuth"] == "south" else 0
-        self.document.set_up(line.number, name, height, turn, self._backsight, self._circle)
+        self.document.set_up(line.number, name, height, turn, self._backsight, circle)
         self._is_setting_up = True
 
     def _sight(self, line: Line, kind: str, cells: list[str]) -> None:
@@ -123,9 +118,8 @@ class _Reader:
             measured(self._length(slope)),
             target_height=self._length(height),
             code=",".join(code),
-            purpose="backsight" if target == self._backsight else "",
         )
-        self._held.append(pointing)
+        self.document.ties.append(pointing)
         if self._is_setting_up or kind not in _FACES:
             self.release()
 

@@ -13,6 +13,7 @@ from geocore.formats.readers.fields import (
     FOOT,
     US_FOOT,
     Line,
+    angle,
     damaged,
     decimals,
     from_horizon,
@@ -68,10 +69,7 @@ class _Reader:
         return optional_number(fields.get(key, "")) * (self.unit or 1)
 
     def _angle(self, fields: Fields, key: str) -> float:
-        text = fields.get(key, "")
-        if self.in_gon or not text:
-            return optional_number(text) * DEGREES_PER_GON
-        return packed_degrees(text)
+        return angle(fields.get(key, ""), DEGREES_PER_GON if self.in_gon else 0.0)
 
     def _modes(self, fields: Fields) -> None:
         if fields["UN"] not in _METRES:
@@ -218,7 +216,7 @@ class _Reader:
             direction = -self._angle(fields, "AL")
         elif "AZ" in fields:
             direction = self._angle(fields, "AZ") + self._south - self._turn
-        is_backsight = kind in _BACKSIGHTS or target == self._backsight
+        is_backsight = kind in _BACKSIGHTS
         pointing = Pointing(
             line.number,
             target,

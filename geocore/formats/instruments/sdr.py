@@ -61,8 +61,7 @@ class _Reader:
         self.east_first = self._from_horizon = self._is_nikons = False
         self._id_width, self._number_width = 16, 16
         self._degrees, self._sense = math.nan, 1
-        self._target_height, self._backsight = math.nan, ""
-        self._resection: list[Pointing] = []
+        self._target_height = math.nan
 
     def header(self, text: str) -> None:
         self._id_width, self._number_width = (4, 10) if text[7:].lstrip()[:1] == "2" else (16, 16)
@@ -110,20 +109,19 @@ class _Reader:
 
     def _station(self, line: Line) -> None:
         (name,), cells, _code = self._cells(line, 1, 4)
-        self._backsight, height = "", self._length(cells[3])
-        self.document.resection(name, height, self._resection)
-        self._resection = []
+        height = self._length(cells[3])
+        self.document.resection(name, height)
         self.document.set_up(line.number, name, height)
 
     def _orientation(self, line: Line) -> None:
         """A second one at a station starts a new set-up, since the circle was set anew."""
         document, before = self.document, self.document.current
         document.current = None
-        (station, self._backsight), (azimuth, reading), _code = self._cells(line, 2, 2)
+        (station, backsight), (azimuth, reading), _code = self._cells(line, 2, 2)
         height = before.instrument_height if before and before.station == station else math.nan
         circle = self._sense * self._angle(reading)
         turn = self._angle(azimuth) - circle
-        document.set_up(line.number, station, height, turn, self._backsight, circle)
+        document.set_up(line.number, station, height, turn, backsight, circle)
 
     def _pointing(self, line: Line) -> tuple[Pointing, str]:
         """With its station."""
@@ -137,7 +135,6 @@ class _Reader:
             measured(self._length(slope)),
             target_height=self._target_height,
             code=code,
-            purpose="backsight" if target == self._backsight else "",
         ), station
 
     def _sight(self, line: Line) -> None:
@@ -187,9 +184,9 @@ class _Reader:
             elif kind == _INSTRUMENT:
                 self._instrument(line)
             elif line.text.startswith(_RESECTION):
-                self._resection = []
+                document.ties = []
             elif line.text.startswith(_RESECTING):
-                self._resection.append(self._pointing(line)[0])
+                document.ties.append(self._pointing(line)[0])
             elif kind == "DD":
                 document.remark(_(DELETED))
         if kind in (_STATION, _POSITION):

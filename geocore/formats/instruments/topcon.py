@@ -17,19 +17,20 @@ from geocore.formats.readers import signatures
 from geocore.formats.readers.fields import (
     FOOT,
     Line,
+    angle,
     damaged,
     decimals,
     lines_of,
     measured,
     number,
     optional_number,
-    packed_degrees,
     unknown_unit,
 )
 from geocore.formats.readers.reporting import NOT_READ, say_unit
 from geocore.survey.measurements import Pointing
 
 _METRES = {"m": 1.0, "f": FOOT}
+_DEGREES = {"d": 0.0, "g": DEGREES_PER_GON}
 _TARGETS = ("BS", "FS", "SS", "RES_OBS")
 _PASSED = re.compile(r"GTS-|TopSURV|JOB|DATE|NAME|INST|ATMOS|TEMP|CTL|NOTE|MLM|ATTR|RES_", re.I)
 
@@ -46,41 +47,31 @@ _SIGHT = re.compile(
 _IN_FEET = re.compile(r"[?W][+-]\d{8,9}f\d{7}")
 
 
-def _degrees(text: str, is_gon: bool) -> float:
-    if is_gon or not text:
-        return optional_number(text) * DEGREES_PER_GON
-    return packed_degrees(text)
-
-
 class _Keyworded:
     def __init__(self, layout: Layout) -> None:
         self.document = Document.for_layout(layout)
-        self._units: tuple[float, bool] | None = None
+        self._units: tuple[float, float] | None = None
         # Of the last record that names a point, which the next ones belong to.
         self._kind, self._cells = "", [""] * 3
-        self._backsight, self._target_height = "", math.nan
-        self._resection: list[Pointing] = []
+        self._target_height = math.nan
         # By the kind of sight, the decimals of its last number, which show whether one is cut.
         self._decimals: dict[str, int] = {}
 
-    def _length(self, text: str) -> float:
+    def _stated_units(self) -> tuple[float, float]:
         if self._units is None:
             raise GeocoreError(_("The file's record UNITS is missing. Export the file again."))
-        return optional_number(text) * self._units[0]
+        return self._units
+
+    def _length(self, text: str) -> float:
+        return self._stated_units()[0] * optional_number(text)
 
     def _angle(self, text: str) -> float:
-        self._length("")
-        return _degrees(text, bool(self._units and self._units[1]))
-
-    def _station(self, line: Line, name: str, height: float) -> None:
-        self.document.resection(name, height, self._resection)
-        self._resection, self._backsight = [], ""
-        self.document.set_up(line.number, name, height)
+        return angle(text, self._stated_units()[1])
 
     def _orientation(self, line: Line, cells: list[str]) -> None:
         before, self.document.current = self.document.current, None
         if before:
-            self._backsight, circle = cells[0], self._angle(cells[2])
+            circle = self._angle(cells[2])
             turn, height = self._angle(cells[1]) - circle, before.instrument_height
             self.document.set_up(line.number, before.station, height, turn, cells[0], circle)
 
@@ -91,14 +82,17 @@ class _Keyworded:
             raise damaged(line.text)
         self._decimals[kind] = max(last, self._decimals.get(kind, 1))
         target, _height, code = self._cells[:3]
-        is_backsight = self._kind in ("BS", "RES_OBS") or target == self._backsight
         pointing = Pointing(
             line.number,
             target,
             self._angle(cells[0]),
             target_height=self._target_height,
             code=code,
-            purpose="backsight" if is_backsight else "foresight" if self._kind == "FS" else "",
+            purpose="backsight"
+            if self._kind == "BS"
+            else "foresight"
+            if self._kind == "FS"
+            else "",
         )
         if kind == "HD":
             level, rise = map(self._length, cells[1:3])
@@ -107,7 +101,7 @@ class _Keyworded:
             slope = measured(self._length(cells[2]))
             pointing = replace(pointing, zenith=self._angle(cells[1]), slope=slope)
         if self._kind == "RES_OBS":
-            self._resection.append(pointing)
+            self.document.ties.append(pointing)
         else:
             self.document.sight(pointing)
 
@@ -116,14 +110,15 @@ class _Keyworded:
         if kind in ("STN", "BKB", *_TARGETS):
             self._kind, self._cells = kind, cells
         if kind == "UNITS":
-            if cells[0].lower() not in _METRES or cells[1].upper() not in ("D", "G"):
+            if cells[0].lower() not in _METRES or cells[1].lower() not in _DEGREES:
                 raise unknown_unit(",".join(cells[:2]))
-            self._units = _METRES[cells[0].lower()], cells[1].upper() == "G"
+            self._units = _METRES[cells[0].lower()], _DEGREES[cells[1].lower()]
             say_unit(document, self._units[0])
         elif kind == "SCALE":
             document.scale = optional_number(cells[0])
         elif kind == "STN":
-            self._station(line, cells[0], self._length(cells[1]))
+            document.resection(cells[0], self._length(cells[1]))
+            document.set_up(line.number, cells[0], self._length(cells[1]))
         elif kind == "XYZ":
             east, north, height = map(self._length, cells[:3])
             document.add(line.number, self._cells[0], (east, north, height))
@@ -153,7 +148,7 @@ def _from_stream(document: Document, count: int, record: str, metres: float) -> 
     if sight["slope"] and bool(_IN_FEET.search(record)) != (metres == FOOT):
         raise damaged(record)
     zenith, direction = (
-        _degrees(f"{digits[:whole]}.{digits[whole:]}", sight["unit"] == "g")
+        angle(f"{digits[:whole]}.{digits[whole:]}", _DEGREES[sight["unit"]])
         for digits, whole in ((sight["zenith"], 3), (sight["direction"], 4))
     )
     document.sight(

@@ -41,7 +41,7 @@ def use_attributes(document: Document, layout: Layout) -> None:
     """For features placed by latitude and longitude."""
     if layout.kind == "geographic":
         _complete_heights(document)
-    elif layout.kind != "polar" and _holds_columns(document, layout):
+    elif _holds_columns(document, layout):
         _replace_coordinates(document, layout)
 
 
@@ -52,7 +52,7 @@ def _value(texts: dict[str, str], name: str) -> float:
 
 def _complete_heights(document: Document) -> None:
     """A lone `h` could be a tree's. It counts beside the other coordinates of the same place."""
-    has_heights = any(not math.isnan(place[2]) for place in document.coordinates)
+    has_heights = document.has_heights
     elsewhere = []
     for row, (texts, place) in enumerate(zip(document.texts, document.coordinates, strict=True)):
         apart = abs(_value(texts, "lat") - place[0]) + abs(_value(texts, "lon") - place[1]) % 360

@@ -82,6 +82,11 @@ def packed_degrees(text: str) -> float:
     return degrees(match[1], digits[:2], f"{digits[2:4]}.{digits[4:]}")
 
 
+def angle(text: str, unit: float) -> float:
+    """From the degrees in its `unit`, or 0 for packed ones. An empty field is NaN."""
+    return packed_degrees(text) if text and not unit else optional_number(text) * unit
+
+
 def one_axis(first: float, second: float) -> float:
     """The standard deviation of one plane axis, from those of two; NaN where they are zero."""
     return math.hypot(first, second) / math.sqrt(2) or math.nan

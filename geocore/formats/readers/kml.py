@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind
 from geocore.formats.document import Document
@@ -32,16 +31,13 @@ def read(text: str, layout: Layout) -> Document:
         texts = _texts(feature)
         name = one_line(feature.value("name")) or take_id(texts)
         for count, (line, cells, mode) in enumerate(positions, 1):
-            try:
+            with document.record(line):
                 if len(cells) not in (2, 3):
                     raise damaged(",".join(cells))
                 lon, lat, *height = map(number, cells)
-            except GeocoreError as error:
-                document.refuse(line, error)
-                continue
-            part = f"{name}.{count}" if name and len(positions) > 1 else name
-            document.add(line, part, (lat, lon, height[0] if height else math.nan), dict(texts))
-            modes.append(mode)
+                part = f"{name}.{count}" if name and len(positions) > 1 else name
+                document.add(line, part, (lat, lon, height[0] if height else math.nan), dict(texts))
+                modes.append(mode)
     doubts = _settle_altitudes(document, modes)
     use_attributes(document, layout)
     if document.axes != "geographic":
@@ -60,14 +56,8 @@ def _positions(feature: Element) -> Iterator[tuple[int, list[str], str]]:
             yield shape.line, cells.removesuffix(",").split(","), mode
             continue
         if not mode and shape.parent is not None and shape.parent.name == "MultiTrack":
-            mode = next(
-                (
-                    each.text.strip()
-                    for each in shape.parent.children[:3]
-                    if each.name == "altitudeMode"
-                ),
-                "",
-            )
+            stated = (each for each in shape.parent.children[:3] if each.name == "altitudeMode")
+            mode = next((each.text.strip() for each in stated), "")
         for each in shape.children:
             # An empty one stands for a time with no position.
             if each.name == "coord" and each.text.strip():
@@ -104,8 +94,7 @@ def _settle_altitudes(document: Document, modes: list[str]) -> list[str]:
                 points=name_rows(document, above_ground),
             )
         )
-    has_heights = any(not math.isnan(place[2]) for place in document.coordinates)
-    if has_heights and document.height_kind == "unknown":
+    if document.has_heights and document.height_kind == "unknown":
         document.heights_in_doubt = True
         document.notes.append(
             _(
