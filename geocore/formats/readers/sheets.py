@@ -9,7 +9,7 @@ class Number(str):
     __slots__ = ()
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sheet:
     """Row n is `rows[n - 1]`, and an empty cell keeps its place as an empty text.
 

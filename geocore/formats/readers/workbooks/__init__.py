@@ -5,8 +5,9 @@ import warnings
 import zipfile
 
 from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats.readers.sheets import Sheet
-from geocore.formats.readers.workbooks.refusals import damaged_archive, damaged_xls
+from geocore.formats.readers.workbooks.refusals import DAMAGED_ARCHIVE, DAMAGED_XLS
 
 _ZIP_START = b"PK"
 
@@ -27,7 +28,7 @@ def read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
         raise
     except Exception:
         # A damaged file can fail anywhere in the container, XML or workbook layers.
-        raise (damaged_archive() if zipped else damaged_xls()) from None
+        raise GeocoreError(_(DAMAGED_ARCHIVE if zipped else DAMAGED_XLS)) from None
 
 
 def _read_archive(content: bytes) -> tuple[str, list[Sheet]]:

@@ -22,6 +22,10 @@ _GROUPING_MARKS = {"", "'", "’", ".", ","}
 _HEMISPHERE = re.compile(r"(?<![^\W\d])[NSEW](?![^\W\d])")
 # Without one of these, the bare number would be taken for metres, degrees, north or east.
 _CHANGES_MEANING = re.compile(r"(?i:m?gon|grad|g|ᵍ|cc|rad|ft|[mck]m)|°?\s*[SW]")
+_DURATION = re.compile(
+    r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d*)?)S)?)?"
+)
+_TIME_OF_DAY = re.compile(r"(-?)()(\d+):(\d\d):(\d\d(?:\.\d*)?)Z?")
 
 
 def digits(value: float) -> str:
@@ -39,6 +43,17 @@ def duration(seconds: float, hemisphere: str = "") -> str:
     whole, microseconds = divmod(round(abs(seconds) * 1e6), 1_000_000)
     text = f"{whole // 3600}:{whole // 60 % 60:02d}:{whole % 60:02d}.{microseconds:06d}"
     return "-" + text if seconds < 0 and (whole or microseconds) else text + hemisphere
+
+
+def iso_cell(stored: str) -> str:
+    """Of ISO 8601 text: a time or duration as H:MM:SS.ssssss. A date stays as it is."""
+    stored = stored.strip()
+    match = _DURATION.fullmatch(stored) or _TIME_OF_DAY.fullmatch(stored)
+    if match is None:
+        return stored.removesuffix("T00:00:00")
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    total = days * SECONDS_PER_DAY + hours * 3600 + minutes * 60 + seconds
+    return duration(-total if match[1] else total)
 
 
 @lru_cache(maxsize=1024)

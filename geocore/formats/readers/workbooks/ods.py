@@ -4,16 +4,18 @@ import re
 import zipfile
 from functools import lru_cache
 
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
+from geocore.formats.readers.fields import one_line
 from geocore.formats.readers.safe_xml import Element, elements
 from geocore.formats.readers.sheets import Sheet
-from geocore.formats.readers.workbooks.gathering import Draft, Gathering, one_line
-from geocore.formats.readers.workbooks.iso_times import iso_cell
-from geocore.formats.readers.workbooks.number_formats import speller
+from geocore.formats.readers.workbooks.gathering import Gathering
+from geocore.formats.readers.workbooks.number_formats import iso_cell, speller
 from geocore.formats.readers.workbooks.refusals import (
-    damaged_archive,
-    password_protected,
-    uncomputed_formulas,
+    DAMAGED_ARCHIVE,
+    PROTECTED,
+    UNCOMPUTED,
 )
 
 _MANIFEST = "META-INF/manifest.xml"
@@ -30,24 +32,24 @@ _MOST_SPACES = 100
 
 def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
     if _is_encrypted(archive):
-        raise password_protected()
+        raise GeocoreError(_(PROTECTED))
     gathering, hidden_styles = Gathering(), set()
-    table, draft, number = None, None, 1
+    table, number = None, 1
     for element in elements(archive.read("content.xml"), {"style", "table-row"}):
         if element.name == "style":
             properties = element.child("table-properties")
             if properties is not None and properties.attributes.get("display") == "false":
                 hidden_styles.add(element.attributes.get("name", ""))
         elif (owner := _sheet_of(element)) is not None:
-            if draft is None or owner is not table:
+            if owner is not table:
                 hidden = owner.attributes.get("style-name") in hidden_styles
-                draft = gathering.begin(owner.attributes.get("name", ""), hidden)
+                gathering.begin(owner.attributes.get("name", ""), hidden)
                 table, number = owner, 1
             repeats = _repeats(element, "number-rows-repeated")
-            draft.add(number, _cells(element, draft), repeats)
+            gathering.add(number, _cells(element, gathering), repeats)
             number += repeats
     if table is None and b"spreadsheet" not in archive.read("mimetype"):
-        raise damaged_archive()
+        raise GeocoreError(_(DAMAGED_ARCHIVE))
     return gathering.sheets()
 
 
@@ -64,11 +66,11 @@ def _sheet_of(row: Element) -> Element | None:
 def _repeats(element: Element, attribute: str) -> int:
     count = int(element.attributes.get(attribute, 1))
     if count < 1:
-        raise damaged_archive()
+        raise GeocoreError(_(DAMAGED_ARCHIVE))
     return count
 
 
-def _cells(row: Element, draft: Draft) -> list[str]:
+def _cells(row: Element, gathering: Gathering) -> list[str]:
     cells: list[str] = []
     column = 0
     for cell in row.children:
@@ -79,7 +81,7 @@ def _cells(row: Element, draft: Draft) -> list[str]:
                 # One cell past the limit is enough to have that said.
                 wanted = min(repeats, max(limits.COLUMNS - column, 0) + 1)
                 for place in range(column, column + wanted):
-                    draft.place(cells, place, text)
+                    gathering.place(cells, place, text)
             column += repeats
     return cells
 
@@ -101,7 +103,7 @@ def _text(cell: Element) -> str:
     if kind == "boolean" and "boolean-value" in stored:
         return stored["boolean-value"].upper()
     if "formula" in stored and not paragraphs and "string-value" not in stored:
-        raise uncomputed_formulas()
+        raise GeocoreError(_(UNCOMPUTED))
     return one_line(stored.get("string-value", "")) or shown
 
 

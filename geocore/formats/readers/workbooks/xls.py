@@ -6,10 +6,16 @@ from typing import Any
 import xlrd
 from xlrd import compdoc
 
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.formats.readers.fields import one_line
 from geocore.formats.readers.sheets import Sheet
-from geocore.formats.readers.workbooks.gathering import Draft, Gathering, one_line
+from geocore.formats.readers.workbooks.gathering import Gathering
 from geocore.formats.readers.workbooks.number_formats import Speller, speller
-from geocore.formats.readers.workbooks.refusals import damaged_xls, password_protected
+from geocore.formats.readers.workbooks.refusals import (
+    DAMAGED_XLS,
+    PROTECTED,
+)
 
 
 def read_xls(content: bytes) -> list[Sheet]:
@@ -26,11 +32,12 @@ def read_xls(content: bytes) -> list[Sheet]:
             ragged_rows=True,
         )
     except xlrd.XLRDError as error:
-        raise (password_protected() if "encrypted" in str(error) else damaged_xls()) from None
+        raise GeocoreError(_(PROTECTED if "encrypted" in str(error) else DAMAGED_XLS)) from None
     gathering, spellers = Gathering(), _spellers(book)
     for index in range(book.nsheets):
         sheet = book.sheet_by_index(index)
-        _read_sheet(sheet, spellers, gathering.begin(sheet.name, bool(sheet.visibility)))
+        gathering.begin(sheet.name, bool(sheet.visibility))
+        _read_sheet(sheet, spellers, gathering)
         book.unload_sheet(index)
     return gathering.sheets()
 
@@ -38,7 +45,7 @@ def read_xls(content: bytes) -> list[Sheet]:
 def _check_container(container: Any) -> None:
     # An XLSX workbook with a password is wrapped in this older container.
     if any(entry.name == "EncryptedPackage" for entry in container.dirlist):
-        raise password_protected()
+        raise GeocoreError(_(PROTECTED))
     # xlrd would follow a circle of a short stream's sectors until memory ran out.
     for entry in container.dirlist:
         is_short = entry.tot_size < container.min_size_std_stream
@@ -46,7 +53,7 @@ def _check_container(container: Any) -> None:
             sector, seen = entry.first_SID, set()
             while sector >= 0:
                 if sector in seen:
-                    raise damaged_xls()
+                    raise GeocoreError(_(DAMAGED_XLS))
                 seen.add(sector)
                 sector = container.SSAT[sector]
 
@@ -60,7 +67,7 @@ def _spellers(book: Any) -> dict[int, Speller]:
     }
 
 
-def _read_sheet(sheet: Any, spellers: dict[int, Speller], draft: Draft) -> None:
+def _read_sheet(sheet: Any, spellers: dict[int, Speller], gathering: Gathering) -> None:
     general = speller("")
     for row in range(sheet.nrows):
         cells: list[str] = []
@@ -74,7 +81,7 @@ def _read_sheet(sheet: Any, spellers: dict[int, Speller], draft: Draft) -> None:
                 text = xlrd.error_text_from_code.get(value, "#VALUE!")
             else:
                 text = one_line(value)
-            draft.place(cells, column, text)
-        draft.add(row + 1, cells)
+            gathering.place(cells, column, text)
+        gathering.add(row + 1, cells)
         # xlrd has built the blank cells too, so they count against the limit.
-        draft.gathering.count(0, sheet.row_len(row) - len(cells) + 1)
+        gathering.count(0, sheet.row_len(row) - len(cells) + 1)

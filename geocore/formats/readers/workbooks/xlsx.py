@@ -11,13 +11,17 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.datetime import MAC_EPOCH
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats.readers.safe_xml import elements
 from geocore.formats.readers.sheets import Sheet
-from geocore.formats.readers.workbooks.gathering import Draft, Gathering
+from geocore.formats.readers.workbooks.gathering import Gathering
 from geocore.formats.readers.workbooks.number_formats import Speller, speller
-from geocore.formats.readers.workbooks.refusals import damaged_archive, defines_entities
-from geocore.formats.readers.workbooks.xlsx_parts import SharedStrings, Worksheet
+from geocore.formats.readers.workbooks.refusals import (
+    DAMAGED_ARCHIVE,
+    HAS_DOCTYPE,
+)
+from geocore.formats.readers.workbooks.xlsx_parts import Parts
 
 
 def read_xlsx(content: bytes) -> list[Sheet]:
@@ -28,30 +32,23 @@ def read_xlsx(content: bytes) -> list[Sheet]:
             package.read_workbook()
             found = list(package.parser.find_sheets())
         except DefusedXmlException:
-            raise defines_entities() from None
+            raise GeocoreError(_(HAS_DOCTYPE)) from None
         # Many sheets that name one part would multiply the work past the limit on size.
         if not found or len({part.target for _sheet, part in found}) < len(found):
-            raise damaged_archive()
-        strings, spellers, gathering = _shared_strings(package), _spellers(package), Gathering()
+            raise GeocoreError(_(DAMAGED_ARCHIVE))
+        gathering, strings = Gathering(), package.package.find(SHARED_STRINGS)
+        parts = Parts(gathering, _spellers(package))
+        if strings is not None and strings.PartName[1:] in package.valid_files:
+            with archive.open(strings.PartName[1:]) as file:
+                parts.read(file)
         for sheet, part in found:
             if part.Type.endswith("/worksheet"):
-                draft = gathering.begin(sheet.name, sheet.state in ("hidden", "veryHidden"))
-                worksheet = Worksheet(draft, strings, spellers)
+                gathering.begin(sheet.name, sheet.state in ("hidden", "veryHidden"))
                 with archive.open(part.target) as file:
-                    worksheet.read(file)
-                if worksheet.formula_results == {"0"}:
-                    draft.notes.append(_zero_results(draft))
+                    parts.read(file)
+                if parts.formula_results == {"0"}:
+                    gathering.sheet.notes += (_zero_results(gathering.sheet),)
     return gathering.sheets()
-
-
-def _shared_strings(package: ExcelReader) -> list[str]:
-    part = package.package.find(SHARED_STRINGS)
-    name = "" if part is None else part.PartName[1:]
-    shared = SharedStrings()
-    if name in package.valid_files:
-        with package.archive.open(name) as file:
-            shared.read(file)
-    return shared.strings
 
 
 def _spellers(package: ExcelReader) -> dict[str, Speller]:
@@ -71,10 +68,10 @@ def _spellers(package: ExcelReader) -> dict[str, Speller]:
     }
 
 
-def _zero_results(draft: Draft) -> str:
+def _zero_results(sheet: Sheet) -> str:
     """Programs that cannot compute write 0 for every result, and a height of 0 is plausible."""
     return _(
         "Every formula in the sheet {sheet} has the result 0, so they may never have been "
         "computed. Recalculate it in a spreadsheet, and save it again.",
-        sheet=draft.name,
+        sheet=sheet.name,
     )

@@ -9,14 +9,16 @@ from xml.parsers import expat
 
 from openpyxl.utils.cell import column_index_from_string
 
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
 from geocore.formats import limits
-from geocore.formats.readers.workbooks.gathering import Draft, one_line
-from geocore.formats.readers.workbooks.iso_times import iso_cell
-from geocore.formats.readers.workbooks.number_formats import Speller, speller
+from geocore.formats.readers.fields import one_line
+from geocore.formats.readers.workbooks.gathering import Gathering
+from geocore.formats.readers.workbooks.number_formats import Speller, iso_cell, speller
 from geocore.formats.readers.workbooks.refusals import (
-    damaged_archive,
-    defines_entities,
-    uncomputed_formulas,
+    DAMAGED_ARCHIVE,
+    HAS_DOCTYPE,
+    UNCOMPUTED,
 )
 
 # How a character that XML cannot hold is written. Half of a surrogate pair is no character.
@@ -30,17 +32,28 @@ def _unescaped(text: str) -> str:
 
 
 def _refuse_definitions(*declaration: object) -> None:
-    raise defines_entities()
+    raise GeocoreError(_(HAS_DOCTYPE))
 
 
-class _Part:
-    """Gathers in `pieces` the text of `v` and `t`, but not a phonetic reading's."""
+class Parts:
+    """Reads the shared strings, and then each sheet into the `gathering`.
 
-    def __init__(self) -> None:
+    `pieces` are the text of `v` and `t`, but not a phonetic reading's. `formula_results` holds up
+    to two different ones of the last part.
+    """
+
+    def __init__(self, gathering: Gathering, spellers: dict[str, Speller]) -> None:
+        self.gathering, self.spellers, self.general = gathering, spellers, speller("")
         self.path = [""]
         self.pieces: list[str] = []
+        self.strings: list[str] = []
+        self.cells: list[str] = []
+        self.attributes: dict[str, str] = {}
+        self.has_formula = False
 
     def read(self, file: IO[bytes]) -> None:
+        self.row = self.column = 0
+        self.formula_results: set[str] = set()
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = _refuse_definitions
@@ -52,40 +65,9 @@ class _Part:
             limits.check_nesting(len(self.path))
         parser.Parse(b"", True)
 
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        self.path.append(name.rpartition(":")[2])
-
-    def end(self, name: str) -> None:
-        self.path.pop()
-
     def characters(self, text: str) -> None:
         if self.path[-1] == "v" or (self.path[-1] == "t" and self.path[-2] != "rPh"):
             self.pieces.append(text)
-
-
-class SharedStrings(_Part):
-    def __init__(self) -> None:
-        super().__init__()
-        self.strings: list[str] = []
-
-    def end(self, name: str) -> None:
-        if self.path.pop() == "si":
-            self.strings.append(_unescaped("".join(self.pieces)))
-            self.pieces.clear()
-
-
-class Worksheet(_Part):
-    """`formula_results` holds up to two different ones."""
-
-    def __init__(self, draft: Draft, strings: list[str], spellers: dict[str, Speller]) -> None:
-        super().__init__()
-        self.draft, self.strings, self.spellers = draft, strings, spellers
-        self.general = speller("")
-        self.formula_results: set[str] = set()
-        self.row = self.column = 0
-        self.cells: list[str] = []
-        self.attributes: dict[str, str] = {}
-        self.has_formula = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         name = name.rpartition(":")[2]
@@ -98,7 +80,7 @@ class Worksheet(_Part):
             self.row = int(float(attributes.get("r", self.row + 1)))
             self.column, self.cells = 0, []
             if self.row < 1:
-                raise damaged_archive()
+                raise GeocoreError(_(DAMAGED_ARCHIVE))
         self.path.append(name)
 
     def end(self, name: str) -> None:
@@ -106,16 +88,19 @@ class Worksheet(_Part):
         if name == "c":
             letters = self.attributes.get("r", "").rstrip("0123456789")
             self.column = column_index_from_string(letters) if letters else self.column + 1
-            self.draft.place(self.cells, self.column - 1, self.cell_text())
+            self.gathering.place(self.cells, self.column - 1, self.cell_text())
         elif name == "row" and self.path[-1] == "sheetData":
-            self.draft.add(self.row, self.cells)
+            self.gathering.add(self.row, self.cells)
+        elif name == "si":
+            self.strings.append(_unescaped("".join(self.pieces)))
+            self.pieces.clear()
 
     def cell_text(self) -> str:
         kind, stored = self.attributes.get("t", "n"), "".join(self.pieces).strip()
         if self.has_formula:
             # Only a text may be an empty result.
             if not stored and kind != "str":
-                raise uncomputed_formulas()
+                raise GeocoreError(_(UNCOMPUTED))
             if len(self.formula_results) < 2:
                 self.formula_results.add(stored)
         if not stored:
@@ -124,7 +109,7 @@ class Worksheet(_Part):
             return self.spellers.get(self.attributes.get("s", "0"), self.general)(float(stored))
         if kind == "s":
             if not stored.isdigit():
-                raise damaged_archive()
+                raise GeocoreError(_(DAMAGED_ARCHIVE))
             return self.strings[int(stored)]
         if kind == "b":
             return "FALSE" if stored in ("0", "false") else "TRUE"
