@@ -13,21 +13,19 @@ from geocore.base.working import muted
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.networks.gama import (
-    MILLIMETRE,
     Gathering,
-    angle_and_unit,
     coordinate,
     covariance_of,
     lacks,
     not_known,
+    value_and_unit,
 )
 from geocore.formats.readers.fields import number
 from geocore.formats.readers.safe_xml import Element, elements
 from geocore.geometry.ellipsoid import ELLIPSOIDS, WGS84, Ellipsoid
 from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, geodetic_to_geocentric, too_deep_message
-from geocore.survey.faces import is_second_face
 from geocore.survey.networks.frames import Frame
-from geocore.survey.networks.model import ANGLES, COMPONENTS, COORDINATES, Kind, Role
+from geocore.survey.networks.model import COMPONENTS, COORDINATES, Kind, Role
 
 _ROLES = {"fixed": Role.FIXED, "free": Role.FREE, "constr": Role.DATUM, "unused": Role.UNUSED}
 _ELLIPSOIDS = {**ELLIPSOIDS, "krassovski": ELLIPSOIDS["krasovsky"], "intl": ELLIPSOIDS["hayford"]}
@@ -116,15 +114,12 @@ class _Reader(Gathering):
         for name in ends:
             self.builder.point(name, Role.UNUSED)
         for kind, tag in kinds.items():
-            text = _needed(element, tag)
-            value, unit = angle_and_unit(text) if kind in ANGLES else (number(text), MILLIMETRE)
-            if kind == Kind.ZENITH and is_second_face(value):
-                value = 360 - value
+            value, unit = value_and_unit(kind, _needed(element, tag))
             if variance := element.value("variance"):
                 sigma = abs(number(variance)) ** 0.5
             else:
                 sigma = 1 if has_matrix else number(_needed(element, "stdev"))
-            self.builder.observe(kind, ends, value, sigma * unit, heights, line=element.line)
+            self.builder.observe(kind, ends, value, sigma * abs(unit), heights, line=element.line)
             yield unit
 
     def observations(self, group: Element) -> None:

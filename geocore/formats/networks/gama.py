@@ -13,7 +13,8 @@ from geocore.base.i18n import _
 from geocore.formats.document import Document
 from geocore.formats.readers.fields import degrees, number
 from geocore.formats.readers.safe_xml import Element
-from geocore.survey.networks.model import MOST_CORRELATED, Builder
+from geocore.survey.faces import is_second_face
+from geocore.survey.networks.model import ANGLES, MOST_CORRELATED, TURNS, Builder, Kind
 
 MILLIMETRE, CC, ARCSECOND = 1e-3, 9e-5, 1 / 3600
 _SEXAGESIMAL = re.compile(r"([+-]?\d+)-(\d+)-([\d.]+)")
@@ -33,11 +34,21 @@ class Gathering:
             yield
 
 
-def angle_and_unit(text: str) -> tuple[float, float]:
-    """Degrees, and the degrees in a unit of its standard deviation."""
+def value_and_unit(kind: Kind, text: str, sense: int = 1) -> tuple[float, float]:
+    """In degrees or metres, with the unit of its σ, which is negative if the value's sign changed.
+
+    `sense` is −1 where horizontal angles turn to the left.
+    """
+    if kind not in ANGLES:
+        return number(text), MILLIMETRE
     if parts := _SEXAGESIMAL.fullmatch(text):
-        return degrees(*parts.groups()), ARCSECOND
-    return number(text) * DEGREES_PER_GON, CC
+        value, unit = degrees(*parts.groups()), ARCSECOND
+    else:
+        value, unit = number(text) * DEGREES_PER_GON, CC
+    # Gama's directions are in face I, whatever the zenith angle's is.
+    if kind == Kind.ZENITH and is_second_face(value):
+        return 360 - value, -unit
+    return (sense * value, sense * unit) if kind in TURNS else (value, unit)
 
 
 def coordinate(text: str) -> float:

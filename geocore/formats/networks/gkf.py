@@ -1,9 +1,7 @@
 """The input of gama-local."""
 
-from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +10,18 @@ from geocore.base.i18n import _
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.networks.gama import (
-    MILLIMETRE,
     Gathering,
-    angle_and_unit,
     coordinate,
     covariance_of,
     lacks,
     not_known,
+    value_and_unit,
 )
 from geocore.formats.readers.fields import number
 from geocore.formats.readers.safe_xml import Element, elements
 from geocore.geometry.plane_axes import AXES
-from geocore.survey.faces import is_second_face
 from geocore.survey.networks.frames import Frame
-from geocore.survey.networks.model import ANGLES, COMPONENTS, COORDINATES, TURNS, Kind, Role
+from geocore.survey.networks.model import COMPONENTS, COORDINATES, Kind, Role
 
 KINDS = {
     "direction": Kind.DIRECTION,
@@ -38,16 +34,6 @@ KINDS = {
 }
 _GROUPS = ("obs", "height-differences", "vectors", "coordinates")
 _DEFAULTS = {"z-angle": "zenith-angle-stdev", "s-distance": "distance-stdev"}
-
-
-class _Row(NamedTuple):
-    """`unit` takes its σ to degrees or metres, and is negative if the value changed its sign."""
-
-    kind: Kind
-    ends: list[str]
-    value: float
-    unit: float = MILLIMETRE
-    heights: tuple[float, float] = (0, 0)
 
 
 def _text(element: Element, *names: str) -> str:
@@ -79,11 +65,8 @@ class _Reader(Gathering):
         self.axes = _chosen(network, "axes-xy", AXES)
         self.a_priori = _chosen(parameters, "sigma-act", ("aposteriori", "apriori")) == "apriori"
         self.has_latitude = bool(parameters and _text(parameters, "latitude"))
-        self._sense = (
-            1
-            if _chosen(network, "angles", ("left-handed", "right-handed")) == "left-handed"
-            else -1
-        )
+        hand = _chosen(network, "angles", ("left-handed", "right-handed"))
+        self._sense = 1 if hand == "left-handed" else -1
         self._unit_sigma = number((parameters and _text(parameters, "sigma-apr")) or "10")
         self._defaults = network
 
@@ -116,13 +99,14 @@ class _Reader(Gathering):
             elif letter in adjusted.lower():
                 roles[axis] = Role.FREE if letter in adjusted else Role.DATUM
 
-    def _rows(self, element: Element, group: Element) -> Iterator[_Row]:
+    def _observed(
+        self, element: Element, group: Element
+    ) -> tuple[list[str], dict[Kind, str], tuple[float, float]]:
+        """Its ends, the attribute that holds each kind of value, and its two heights."""
         if element.name == "point" and group.name == "coordinates":
             self._point(element, overwrites=False)
-            for kind, axis in zip(COORDINATES, "xyz", strict=True):
-                if text := _text(element, axis):
-                    yield _Row(kind, [_needed(element, "id")], number(text))
-            return
+            given = {kind: kind.key for kind in COORDINATES if _text(element, kind.key)}
+            return [_needed(element, "id")], given, (0, 0)
         if element.name not in (*KINDS, "vec"):
             raise not_known(element)
         station = _needed(element if _text(element, "from") else group, "from")
@@ -135,24 +119,10 @@ class _Reader(Gathering):
         else:
             ends = [station, _needed(element, "to")]
         if element.name == "vec":
-            for kind in COMPONENTS:
-                yield _Row(kind, ends, number(_needed(element, kind.key)), heights=heights)
-        elif (kind := KINDS[element.name]) in ANGLES:
-            value, unit = angle_and_unit(_needed(element, "val"))
-            sign = self._sense if kind in TURNS else 1
-            # Gama's directions are in face I, whatever the zenith angle's is.
-            is_second = kind == Kind.ZENITH and is_second_face(value)
-            yield _Row(
-                kind,
-                ends,
-                360 - value if is_second else sign * value,
-                unit * (-1 if is_second else sign),
-                heights,
-            )
-        else:
-            yield _Row(kind, ends, number(_needed(element, "val")), heights=heights)
+            return ends, {kind: kind.key for kind in COMPONENTS}, heights
+        return ends, {KINDS[element.name]: "val"}, heights
 
-    def _sigma(self, element: Element, row: _Row) -> float:
+    def _sigma(self, element: Element, value: float) -> float:
         """In the file's unit."""
         if own := _text(element, "stdev"):
             return number(own)
@@ -162,30 +132,24 @@ class _Reader(Gathering):
         if not usual:
             raise lacks(element, "stdev" if element.name in KINDS else "cov-mat")
         a, b, c = *map(number, usual[:3]), *(0.0, 1.0)[len(usual) - 1 :]
-        return a + b * abs(row.value / 1000) ** min(max(c, 0), 3)
-
-    def _observe(self, row: _Row, sigma: float, group: int, line: int) -> None:
-        for name in row.ends:
-            self.builder.point(name, Role.UNUSED)
-        self.builder.observe(
-            row.kind, row.ends, row.value, sigma * abs(row.unit), row.heights, group, line
-        )
+        return a + b * abs(value / 1000) ** min(max(c, 0), 3)
 
     def _group(self, group: Element) -> None:
         matrix, units, sets = group.child("cov-mat"), [], {}
         for element in (each for each in group.children if each is not matrix):
             # A matrix fits only its whole group, so there one refusal leaves out all.
             with nullcontext() if matrix else self.line(element.line):
-                for row in self._rows(element, group):
-                    if row.kind == Kind.DIRECTION and row.ends[0] not in sets:
-                        sets[row.ends[0]] = self.builder.new_set()
-                    self._observe(
-                        row,
-                        1 if matrix else self._sigma(element, row),
-                        sets.get(row.ends[0], -1),
-                        element.line,
-                    )
-                    units.append(row.unit)
+                ends, attributes, heights = self._observed(element, group)
+                for kind, attribute in attributes.items():
+                    value, unit = value_and_unit(kind, _needed(element, attribute), self._sense)
+                    if kind == Kind.DIRECTION and ends[0] not in sets:
+                        sets[ends[0]] = self.builder.new_set()
+                    sigma = abs(unit) * (1 if matrix else self._sigma(element, value))
+                    for name in ends:
+                        self.builder.point(name, Role.UNUSED)
+                    own_set = sets.get(ends[0], -1)
+                    self.builder.observe(kind, ends, value, sigma, heights, own_set, element.line)
+                    units.append(unit)
         if matrix:
             self.builder.correlate(
                 covariance_of(

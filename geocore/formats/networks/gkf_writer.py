@@ -147,10 +147,8 @@ class _Groups:
                 if every.kinds[row] in (Kind.NORTH, Kind.EAST)
                 else every.values[row]
             )
-            done[-1]["d" * (target >= 0) + "xyz"[axis]], last = (
-                _number(value),
-                (station, target, axis),
-            )
+            done[-1]["d" * (target >= 0) + "xyz"[axis]] = _number(value)
+            last = station, target, axis
         yield from (_tag("point" if "id" in each else "vec", "/>", **each) for each in done)
 
     def _matrix(self, rows: list[int], block: int) -> Iterator[str]:
