@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from geocore.formats.writers.tables import guarded
-from geocore.formats.writers.workbook import Numeral, write_cells
+from geocore.formats.writers.workbook import Numeral, write_workbook
 
 CELL_FORMATS = ("csv", "csv-sk", "xlsx")
 Row = Sequence[str | Numeral]
@@ -24,7 +24,7 @@ def delimited_cells(rows: Iterable[Row], separator: str, decimal_comma: bool = F
 
 def write_rows(rows: Iterable[Row], format: str) -> bytes:
     if format == "xlsx":
-        return write_cells(rows)
+        return write_workbook(list(rows))
     if format == "csv-sk":
         return delimited_cells(rows, ";", True).encode("utf-8-sig", "replace")
     return delimited_cells(rows, ",").encode(errors="replace")

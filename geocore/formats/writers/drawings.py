@@ -12,13 +12,14 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.conversion import on_earth
 from geocore.formats.layouts import Layout
-from geocore.formats.writers.column_names import as_gdal_reads_kml, distinct_names
 from geocore.formats.writers.columns import (
     ANGLE_DECIMALS,
     FAILED,
     LENGTH_DECIMALS,
     NOT_IN_XML,
+    as_gdal_reads_kml,
     decimals_of,
+    distinct_names,
     names_of,
 )
 from geocore.geometry.plane_axes import to_east_north

@@ -4,13 +4,11 @@ import csv
 import io
 import re
 
-import numpy as np
-
 from geocore.base.numerals import try_number
 from geocore.base.points import PointList
 from geocore.formats.tables.cells import COMMENT_START, FORMULA_START
-from geocore.formats.writers.columns import decimals_of, header_of, texts_of
-from geocore.formats.writers.workbook import write_workbook
+from geocore.formats.writers.columns import header_of, texts_of
+from geocore.formats.writers.workbook import Numeral, write_workbook
 
 _NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#/%!`*]|^\d{6}[+-]|^sep=', re.IGNORECASE)
 
@@ -70,10 +68,6 @@ def as_plain_list(points: PointList, angle_unit: str) -> bytes:
 
 
 def as_workbook(points: PointList) -> bytes:
-    decimals = decimals_of(points)
-    columns = [
-        np.round(values, places).tolist()
-        for values, places in zip(points.coordinates.T, decimals, strict=True)
-    ]
+    columns = [[Numeral(text) if text else "" for text in texts] for texts in texts_of(points)]
     rows = zip(points.ids, *columns, *points.extras.values(), strict=True)
-    return write_workbook(header_of(points, "deg"), rows, decimals, points.system)
+    return write_workbook([header_of(points, "deg"), *rows], points.system)
