@@ -177,7 +177,7 @@ def join_names(names: Sequence[str], groups: list[Group]) -> list[str]:
     return joined
 
 
-def spread_positions(table: Table, layout: Layout, names: list[str]) -> bool:
+def spread_positions(table: Table, layout: Layout, names: list[str]) -> None:
     """Gives each coordinate a cell of its own, where one cell holds a whole position."""
     for cell, profile in enumerate(table.profiles[: table.width]):
         if profile.most(_WKT):
@@ -205,5 +205,4 @@ def spread_positions(table: Table, layout: Layout, names: list[str]) -> bool:
         )
         if names:
             names[cell : cell + 1] = labels
-        return True
-    return False
+        return

@@ -10,7 +10,7 @@ from geocore.base.errors import excerpt
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, name_points, with_covariances
 from geocore.datums.systems import Extent
-from geocore.formats.found import unless_confirmed
+from geocore.formats.found import ask_unit, unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of, systems_in
 from geocore.formats.tables.position import HOME, inside
@@ -37,55 +37,45 @@ def settle_order(table: Table, layout: Layout, roles: Roles, chosen: bool) -> No
             and b.size <= 90
         ):
             swap = True
-            table.notes.append(_swapped(table, second, first, layout))
-    elif layout.kind == "projected" and by_letter and layout.columns[0] == "E":
+            message = _(
+                "As their values show, the column {first} was taken as {first_role}, and {second} "
+                "as {second_role}. If that is wrong, name the columns.",
+                first=table.label(second),
+                first_role=layout.columns[0],
+                second=table.label(first),
+                second_role=layout.columns[1],
+            )
+            table.notes.append(message)
+    elif by_letter and layout.columns[0] == "E":
         # X is the northing to a surveyor, and the easting to a GIS.
         swap = inside(layout.extent, b.middle, a.middle)
         if swap == inside(layout.extent, a.middle, b.middle):
-            swap = not chosen and _doubt_handedness(table, layout, first, second, by_letter)
-    elif layout.kind == "cartesian" and roles.by_name and not chosen:
-        swap = _doubt_handedness(table, layout, first, second, by_letter)
+            swap = not chosen and _doubt_handedness(table, layout, first, second)
     if swap:
         roles.coordinates[:2] = second, first
 
 
-def _swapped(table: Table, first: int, second: int, layout: Layout) -> str:
-    return _(
-        "As their values show, the column {first} was taken as {first_role}, and {second} as "
-        "{second_role}. If that is wrong, name the columns.",
-        first=table.label(first),
-        first_role=layout.columns[0],
-        second=table.label(second),
-        second_role=layout.columns[1],
-    )
-
-
-def _doubt_handedness(
-    table: Table, layout: Layout, first: int, second: int, by_letter: bool
-) -> bool:
+def _doubt_handedness(table: Table, layout: Layout, first: int, second: int) -> bool:
     """Surveyors write Y before X, and the order decides a local frame's handedness."""
-    if layout.columns[0] == "E" and by_letter:
+    # Only a surveyor writes Y first, and means east by it.
+    if first < second and not layout.any_hand:
         message = _(
             "“{first}” was taken as east and “{second}” as north, in the file's order. The "
             "other way round mirrors the result: check it.",
-            first=table.name(min(first, second)),
-            second=table.name(max(first, second)),
+            first=table.name(first),
+            second=table.name(second),
         )
-        # Only a surveyor writes Y first, and means east by it.
-        if first < second and not layout.any_hand:
-            table.ask(message, "position")
-        return first > second
-    return False
+        table.ask(message, "position")
+    return first > second
 
 
 def check_system(table: Table, layout: Layout, roles: Roles) -> None:
     """A zone or a realisation that the table names must be the chosen system's."""
     own, called = layout.stated_system, meaning_of(table.name(roles.places[0])).system
-    titled = systems_in(" ".join(table.titles[:200])[:20_000])
     # S-JTSK alone may mean any realisation, and WGS 84 is often written for ETRS89.
     stated = {
         each
-        for each in ({called} if called else titled)
+        for each in ({called} if called else systems_in(table.titles))
         if each[-2:].isdigit() and each[:3] == own[:3]
     }
     if called == "bessel" and layout.system in ("etrs89", "wgs84"):
@@ -112,40 +102,35 @@ def check_system(table: Table, layout: Layout, roles: Roles) -> None:
                     )
 
 
-def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array) -> list[str]:
+def doubt_angles(table: Table, layout: Layout, roles: Roles, coordinates: Array) -> None:
     """What the latitudes and longitudes say against the order and the unit they were read in."""
     lat, lon = np.median(coordinates[:, :2], axis=0).tolist()
     first = table.profile(roles.places[0])
     called = meaning_of(roles.name(roles.places[0])).role in ("lat", "north") and roles.by_name
     area = _EUROPE if layout.system == "etrs89" and not called else HOME
     is_lettered = table.profile(roles.places[1]).letters
-    if first.letters and not is_lettered and lat < 0 and inside(HOME, -lat, lon):
-        return [_(NORTH_OR_SOUTH)]
-    if not first.letters and inside(area, lon, lat) and not inside(area, lat, lon):
-        return [
-            _(
-                "The order is ambiguous: read as latitude {lat}°, longitude {lon}° the points lie "
-                "far away, and the other way round in Europe. If so, name the columns: id, lon, "
-                "lat, h.",
-                lat=f"{lat:.1f}",
-                lon=f"{lon:.1f}",
-            )
-        ]
-    spare = [
-        each
+    has_spare_numbers = any(
+        each.numeric
         for cell, each in enumerate(table.profiles)
         if cell not in (*roles.coordinates, roles.id)
-    ]
-    if not ((roles.by_name and table.names_are_sure) or first.decimals or first.marked) and any(
-        each.numeric for each in spare
-    ):
-        return [
-            _(
-                "Latitude and longitude were read as whole degrees, and more numbers follow. If "
-                "those are minutes, write them like 48°44′."
-            )
-        ]
-    return []
+    )
+    is_plain = (roles.by_name and table.names_are_sure) or first.decimals or first.marked
+    if first.letters and not is_lettered and lat < 0 and inside(HOME, -lat, lon):
+        table.ask(_(NORTH_OR_SOUTH), "position")
+    elif not first.letters and inside(area, lon, lat) and not inside(area, lat, lon):
+        message = _(
+            "The order is ambiguous: read as latitude {lat}°, longitude {lon}° the points lie far "
+            "away, and the other way round in Europe. If so, name the columns: id, lon, lat, h.",
+            lat=f"{lat:.1f}",
+            lon=f"{lon:.1f}",
+        )
+        table.ask(message, "position")
+    elif has_spare_numbers and not is_plain:
+        message = _(
+            "Latitude and longitude were read as whole degrees, and more numbers follow. If those "
+            "are minutes, write them like 48°44′."
+        )
+        table.ask(message, "position")
 
 
 def swapped_rows(points: PointList) -> dict[int, str]:
@@ -164,28 +149,24 @@ def swapped_rows(points: PointList) -> dict[int, str]:
     }
 
 
-def doubt_radians(coordinates: Array) -> list[str]:
-    if inside(HOME, *np.degrees(np.median(coordinates[:, :2], axis=0)).tolist()):
-        return [
-            _("The angles were read as degrees, but look like radians. If so, choose that unit.")
-        ]
-    return []
-
-
-def doubt_packing(coordinates: Array) -> list[str]:
-    """Decimal degrees seldom keep their digits under 60, as packed minutes and seconds must."""
+def doubt_unit(table: Table, coordinates: Array) -> None:
+    """For angles that were taken as degrees only because nothing named their unit."""
     sample = np.abs(coordinates[:: max(1, len(coordinates) // 2000), :2])
     ticks = np.unique(np.floor(sample * 1e4 + 1e-6))
     minutes, seconds = ticks // 100 % 100, ticks % 100
     varied = len(np.unique(ticks // 10)) >= 16 and len(np.unique(ticks // 100)) >= 6
+    # Decimal degrees seldom keep their digits under 60, as packed minutes and seconds must.
     if varied and max(minutes.max(), seconds.max()) < 60 and len(np.unique(seconds)) > 8:
-        return [
-            _(
-                "The angles were read as degrees, but their digits never pass 59, as in packed "
-                "DDD.MMSS. If so, choose that unit."
-            )
-        ]
-    return []
+        message = _(
+            "The angles were read as degrees, but their digits never pass 59, as in packed "
+            "DDD.MMSS. If so, choose that unit."
+        )
+        table.doubts.append(ask_unit(message, "deg", "packed"))
+    if inside(HOME, *np.degrees(np.median(coordinates[:, :2], axis=0)).tolist()):
+        message = _(
+            "The angles were read as degrees, but look like radians. If so, choose that unit."
+        )
+        table.doubts.append(ask_unit(message, "deg", "rad"))
 
 
 def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[str]) -> PointList:

@@ -267,14 +267,8 @@ class HeightChoice:
     def _spare_cells(self) -> list[int]:
         """Those after the position first. The very first is the id, unless it has decimals."""
         after, first = max(self._position) + 1, self._table.profile(0)
-        lead = (
-            0
-            if first.numeric
-            and first.decimals > 1
-            and first.size > _LOWEST_INLAND
-            and not first.most(r"\d+\.\d\d?")
-            else 1
-        )
+        is_measured = first.numeric and first.decimals > 1 and first.size > _LOWEST_INLAND
+        lead = 0 if is_measured and not first.most(r"\d+\.\d\d?") else 1
         cells = (*range(after, self._table.width), *range(lead, after))
         return [cell for cell in cells if cell not in self._position]
 
@@ -297,12 +291,9 @@ class HeightChoice:
                 table.ask(taken_for_want(table, chosen, self._layout.columns[2]), "height")
             return chosen
         if _is_text(profile) and not self._layout.needs_third:
-            for cell in [
-                cell
-                for cell in spare
-                if table.profile(cell).numeric and table.profile(cell).size > self._lowest
-            ][:1]:
-                self._pass_over(cell)
+            numeric = (cell for cell in spare if table.profile(cell).numeric)
+            if high := [cell for cell in numeric if table.profile(cell).size > self._lowest]:
+                self._pass_over(high[0])
             return None
         if (
             self._fine
@@ -338,20 +329,15 @@ class HeightChoice:
         if meaning.height_kind != "unknown" or letter not in HEIGHT_KINDS:
             return meaning.height_kind
         rest = re.sub(r"[\[(][^\])]*[\])]", "", " ".join(names))
+        axes = [names[each] if each < len(names) else "" for each in self._position]
         if letter == "H":
-            if [
-                re.split(r"\W", names[each])[0] for each in self._position if each < len(names)
-            ] == ["B", "L"]:
+            if [re.split(r"\W", name)[0] for name in axes] == ["B", "L"]:
                 # So the region writes ellipsoidal coordinates.
                 return "ellipsoidal"
             shouted = rest.isupper() and re.search(r"[A-Z]{3}", rest)
             return "unknown" if shouted else "sea-level"
-        return (
-            "unknown"
-            if "".join(names[self._position[0] :][:1])[:1].islower()
-            and self._layout.height_kind != "ellipsoidal"
-            else "ellipsoidal"
-        )
+        is_casual = axes[0][:1].islower() and self._layout.height_kind != "ellipsoidal"
+        return "unknown" if is_casual else "ellipsoidal"
 
     def kind(self, names: Sequence[str], cell: int | None) -> HeightKind:
         if cell is None or self._layout.height_kind == "unknown":
@@ -391,7 +377,7 @@ class HeightChoice:
 
 
 def _titled(table: Table, words: str) -> re.Match[str] | None:
-    titles = without_accents("\n".join(table.titles[:200])[:20_000])
+    titles = without_accents(table.titles)
     return re.search(words, titles, re.IGNORECASE | re.MULTILINE) if titles else None
 
 

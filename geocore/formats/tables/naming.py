@@ -44,15 +44,11 @@ def _agreement(meaning: Meaning, profile: Profile) -> float:
     if role in ("height", "z"):
         if size > 1e4 and not meaning.unit:
             return 2.5 if role == "z" and size > 3e5 else -3
-        return (
-            -2
-            if profile.decimals > 6
-            else 1.2
-            if is_ground
-            else 0.6
-            if profile.decimals and role == "z"
-            else 0.3
-        )
+        if profile.decimals > 6:
+            return -2
+        if is_ground:
+            return 1.2
+        return 0.6 if profile.decimals and role == "z" else 0.3
     return 0.5 if role != "sigma" or size * METRES_PER.get(meaning.unit, 1) < 1 else -1
 
 

@@ -92,7 +92,8 @@ def outline(source: Source, subject: Subject) -> tuple[Table, Header | None]:
         header = _commented_header(source, table, subject) or _unknown_header(source, first, table)
     above = zip(source.lines[:first], source.rows[:first], strict=True)
     aside = [*above, *zip(*source.commented_rows, strict=True)]
-    table.titles = [" ".join(cells) for line, cells in aside if not header or line != header.line]
+    titles = [" ".join(cells) for line, cells in aside if not header or line != header.line]
+    table.titles = "\n".join(titles[:_MOST_TITLE_ROWS])[:20_000]
     if lost := sorted(line for line, cells in aside if subject.is_record(cells)):
         message = _(
             "Lines {lines} look like points, but start as comments or stand above the header, "

@@ -9,7 +9,7 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
-from geocore.formats.found import Found, ask_unit, unless_confirmed
+from geocore.formats.found import Found
 from geocore.formats.layouts import Layout
 from geocore.formats.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
 from geocore.formats.preview import CARRIED, COVARIANCE, Preview, RefusedTable
@@ -212,21 +212,15 @@ def _checked(
     """What only the values as a whole can show."""
     coordinates = points.coordinates
     if layout.kind == "polar":
-        for message in sights.doubt_unit(coordinates[:, 0], coordinates[:, 2]) if is_bare else ():
-            table.doubts.append(ask_unit(message, "deg", "gon"))
-        table.doubts += map(unless_confirmed, sights.doubt_steepness(coordinates[:, 2]))
+        sights.doubt_angles(table, coordinates, is_bare)
         return points.with_coordinates(polar_in_first_face(coordinates))
     if layout.height_kind != "unknown":
         table.doubts += doubt_single_heights(points, layout) + doubt_zero(table, layout, points)
     if layout.kind == "geographic":
-        for message in (
-            () if settled else axis_checks.doubt_angles(table, layout, roles, coordinates)
-        ):
-            table.ask(message, "position")
-        for message in axis_checks.doubt_packing(coordinates) if is_bare else ():
-            table.doubts.append(ask_unit(message, "deg", "packed"))
-        for message in axis_checks.doubt_radians(coordinates) if is_bare else ():
-            table.doubts.append(ask_unit(message, "deg", "rad"))
+        if not settled:
+            axis_checks.doubt_angles(table, layout, roles, coordinates)
+        if is_bare:
+            axis_checks.doubt_unit(table, coordinates)
     elif layout.columns[0] == "Y" and meaning_of(roles.name(roles.places[0])).role == "east":
         return layout.points_from_east_and_north(points)
     return points

@@ -84,10 +84,8 @@ def certainty(table: Table, layout: Layout, cells: Cells) -> int:
     """0 if the values cannot be the position, 1 if they can, 2 or 3 if they look like it."""
     if not _readable(table, layout, cells):
         return 0
-    profiles, sizes = (
-        [table.profile(cell) for cell in cells],
-        [_length(table, cell) for cell in cells],
-    )
+    profiles = [table.profile(cell) for cell in cells]
+    sizes = [_length(table, cell) for cell in cells]
     if layout.kind == "geographic":
         if max(sizes) > 400:
             return 0

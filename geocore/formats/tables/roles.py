@@ -65,7 +65,7 @@ def chosen_roles(table: Table, layout: Layout, names: list[str]) -> Roles:
         roles.coordinates[2] = next(iter(choice.named(names)), None)
         if roles.coordinates[2] == max(cells) + 1:
             _mend_heights(table, max(cells) + 1, thousands=len(names) < table.width)
-        table.titles = []
+        table.titles = ""
         roles.height_kind = choice.kind(names, roles.coordinates[2])
         # Confirming the columns must not forget the surface that the header names.
         roles.surface = choice.surface(table.names, roles.coordinates[2], roles.height_kind)
@@ -94,10 +94,8 @@ def weighed_roles(table: Table, layout: Layout) -> Roles:
             # The name went to the second half of a height such as 1 084.5.
             width = table.width
             _mend_heights(table, after, thousands=True)
-            del (
-                table.names[after : after + width - table.width],
-                roles.names[after : after + width - table.width],
-            )
+            joined = slice(after, after + width - table.width)
+            del table.names[joined], roles.names[joined]
         choice = HeightChoice(table, layout, cells)
         roles.coordinates[2] = choice.by_names() if roles.by_name or heights else choice.by_values()
         roles.height_kind = choice.kind(roles.names, roles.coordinates[2])

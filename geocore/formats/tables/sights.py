@@ -5,6 +5,7 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.formats.found import ask_unit, unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.position import ask_which
@@ -34,46 +35,39 @@ def _near_horizon(profile: Profile) -> bool:
 
 def settle_order(table: Table, layout: Layout, roles: Roles) -> None:
     """Instruments write the zenith angle before the distance."""
+    if roles.by_name:
+        return
     _azimuth, distance, zenith = roles.places
+    middle, last = table.profile(distance), table.profile(zenith)
     spare = [
         cell
         for cell in range(zenith + 1, table.width)
         if table.profile(cell).angular and table.profile(cell).decimals
     ]
     level = [cell for cell in spare if _near_horizon(table.profile(cell))]
-    if not roles.by_name and (level or (spare and not _near_horizon(table.profile(zenith)))):
+    if level or (spare and not _near_horizon(last)):
         ask_which(table, zenith, (level + spare)[0], layout.columns[2])
-    middle, last = table.profile(distance), table.profile(zenith)
-    if not roles.by_name and (middle.marked or (_near_horizon(middle) and not _near_horizon(last))):
+    if middle.marked or (_near_horizon(middle) and not _near_horizon(last)):
         roles.coordinates[1:] = zenith, distance
         if not middle.marked:
             ask_which(table, distance, zenith, layout.columns[2])
-    elif (
-        not roles.by_name
-        and _near_horizon(middle)
-        and last.numeric
-        and middle.decimals > last.decimals
-    ):
+    elif _near_horizon(middle) and last.numeric and middle.decimals > last.decimals:
         ask_which(table, zenith, distance, layout.columns[2])
 
 
-def doubt_unit(azimuths: Array, zeniths: Array) -> list[str]:
-    """For angles that were taken as degrees only because nothing named their unit."""
+def doubt_angles(table: Table, coordinates: Array, is_bare: bool) -> None:
+    """`is_bare` if they were taken as degrees only because nothing named their unit."""
+    azimuths, _distances, zeniths = coordinates.T
     off_level = [np.median(np.abs(np.abs(zeniths - 2 * right) - right)) for right in (100, 90)]
-    if azimuths.max(initial=0) > 360 or (len(zeniths) and off_level[0] < min(3, off_level[1])):
-        return [_("The angles were read as degrees, but look like gon. If so, choose that unit.")]
-    return []
-
-
-def doubt_steepness(zeniths: Array) -> list[str]:
-    if (np.abs(np.cos(np.radians(zeniths))) < 0.9).any():
-        return []
-    return [
-        _(
+    if is_bare and (azimuths.max() > 360 or off_level[0] < min(3, off_level[1])):
+        message = _("The angles were read as degrees, but look like gon. If so, choose that unit.")
+        table.doubts.append(ask_unit(message, "deg", "gon"))
+    if not (np.abs(np.cos(np.radians(zeniths))) < 0.9).any():
+        message = _(
             "Every sight is nearly vertical. If the angles count from the horizon, give zenith "
             "angles instead."
         )
-    ]
+        table.doubts.append(unless_confirmed(message))
 
 
 def doubt_heights(table: Table, roles: Roles) -> None:

@@ -26,7 +26,7 @@ class Table:
     names: list[str] = field(default_factory=list)
     names_are_sure: bool = True
     columns_in_doubt: bool = False
-    titles: list[str] = field(default_factory=list)
+    titles: str = ""
     skipped: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: dict[int, str] = field(default_factory=dict)

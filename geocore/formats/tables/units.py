@@ -17,10 +17,6 @@ _FEET = (
 _GON = r"\b(?:gons?|grads?|gonoch|gonech)\b"
 
 
-def _in_titles(table: Table, words: str) -> bool:
-    return bool(re.search(words, " ".join(table.titles[:200])[:20_000], re.IGNORECASE))
-
-
 def _stated_unit(table: Table, roles: Roles, cell: int | None, sights: bool) -> str:
     """The user's names for the columns need not repeat the header's units."""
     names = () if cell is None else (roles.name(cell), table.name(cell))
@@ -52,7 +48,7 @@ def coordinate_units(table: Table, layout: Layout, roles: Roles, angles: str) ->
         )
     unstated = {axis in layout.angles for axis, unit in enumerate(units) if not unit}
     for is_angle, words, unit in ((False, _FEET, "m"), (True, _GON, "°")):
-        if is_angle in unstated and _in_titles(table, words):
+        if is_angle in unstated and re.search(words, table.titles, re.IGNORECASE):
             message = _(
                 "The lines above the list speak of another unit, but its values were read in "
                 "{unit}. If that is wrong, choose the unit.",
