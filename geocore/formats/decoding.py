@@ -21,11 +21,13 @@ _DETECTED = (*_UNICODE, "cp1250", "iso-8859-2", "cp852")
 
 @dataclass(frozen=True)
 class Decoded:
-    """`encoding` is a codec's name."""
+    """`encoding` is a codec's name, or the format of a workbook that gave one of its `sheets`."""
 
     text: str
     encoding: str
     notes: tuple[str, ...] = ()
+    sheet: str = ""
+    sheets: tuple[str, ...] = ()
 
 
 def _detected(content: bytes) -> str:

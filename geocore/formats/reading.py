@@ -13,7 +13,7 @@ from geocore.base.questions import Question
 from geocore.datums.systems import System, find_system
 from geocore.formats import limits
 from geocore.formats.content import Content, as_content
-from geocore.formats.decoding import ENCODINGS, without_mark
+from geocore.formats.decoding import ENCODINGS, Decoded, without_mark
 from geocore.formats.found import Found, first_cause
 from geocore.formats.layouts import Layout
 from geocore.formats.options import ReadOptions
@@ -64,7 +64,11 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
     )
     points, notes = found.points, list(found.notes)
     if not len(points):
-        raise RefusedTable(_why_nothing(found, layout), found.preview)
+        lead = _(
+            "No point could be read; each line should hold id, {columns}.",
+            columns=", ".join(layout.columns),
+        )
+        raise RefusedTable(" ".join([lead, *first_cause(found.problems)]), found.preview)
     if layout.extent:
         points = put_in_order(points, layout, layout.extent, notes)
         if found.covariances_are_settled:
@@ -120,25 +124,15 @@ def _without_what_waits(
     return points
 
 
-@dataclass(frozen=True)
-class FileText:
-    """A file as the text that reads the same. A workbook gives one of its `sheets`."""
-
-    text: str
-    encoding: str
-    notes: tuple[str, ...]
-    sheet: str = ""
-    sheets: tuple[str, ...] = ()
-
-
-def file_as_text(content: bytes, encoding: str = "", sheet: str = "") -> FileText:
+def file_as_text(content: bytes, encoding: str = "", sheet: str = "") -> Decoded:
+    """A file as the text that reads the same."""
     opened = open_file(content, encoding)
     if not isinstance(opened, tuple):
-        return FileText(opened.text, opened.encoding, opened.notes)
+        return opened
     kind, sheets = opened
     chosen, notes = choose_sheet(sheets, sheet, None)
     names = tuple(each.name for each in sheets)
-    return FileText(sheet_as_text(chosen), kind, tuple(notes), chosen.name, names)
+    return Decoded(sheet_as_text(chosen), kind, tuple(notes), chosen.name, names)
 
 
 def _read_file(content: bytes, layout: Layout, options: ReadOptions) -> Found:
@@ -201,11 +195,3 @@ def _read_format(known: Format, text: str, layout: Layout) -> Found:
         "ellipsoidal" if document.height_kind == "ellipsoidal" else "",
         document.is_global,
     )
-
-
-def _why_nothing(found: Found, layout: Layout) -> str:
-    lead = _(
-        "No point could be read; each line should hold id, {columns}.",
-        columns=", ".join(layout.columns),
-    )
-    return " ".join([lead, *first_cause(found.problems)])

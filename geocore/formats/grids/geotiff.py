@@ -9,15 +9,9 @@ from geocore.base.i18n import _
 from geocore.formats.grids.raster import Raster, damaged, wrong_kind
 from geocore.formats.grids.tiff import Tiff
 
-_DESCRIPTION, _COPYRIGHT, _STEPS, _TIE, _GEO_KEYS, _METADATA, _NO_VALUE = (
-    270,
-    33432,
-    33550,
-    33922,
-    34735,
-    42112,
-    42113,
-)
+_DESCRIPTION, _COPYRIGHT = 270, 33432
+_STEPS, _TIE, _GEO_KEYS = 33550, 33922, 34735
+_METADATA, _NO_VALUE = 42112, 42113
 _MODEL, _RASTER, _ANGLE_UNIT = 1024, 1025, 2054
 _GEOGRAPHIC, _BY_NODES, _DEGREES = 2, 2, (9102, 9122)
 _ITEM = re.compile(r'<Item name="(\w+)"([^<>]*)>([^<]*)</Item>')
@@ -52,22 +46,16 @@ def _metadata(tiff: Tiff) -> dict[str, str]:
 def read(data: bytes) -> Raster:
     tiff = Tiff(data)
     metadata = _metadata(tiff)
-    keys = {
-        key: value
-        for key, _place, _count, value in tiff.tags.get(_GEO_KEYS, np.empty(0))
-        .reshape(-1, 4)[1:200]
-        .tolist()
-    }
+    directory = tiff.tags.get(_GEO_KEYS, np.empty(0)).reshape(-1, 4)
+    keys = {key: value for key, _place, _count, value in directory[1:200].tolist()}
     if (
         keys.get(_MODEL) != _GEOGRAPHIC
         or keys.get(_ANGLE_UNIT, _DEGREES[0]) not in _DEGREES
         or not tiff.tags.keys() >= {_STEPS, _TIE}
     ):
         raise wrong_kind(_("its nodes are not in degrees of latitude and longitude"))
-    (across, down), (column, row, _level, lon, lat) = (
-        tiff.tags[_STEPS][:2].tolist(),
-        tiff.tags[_TIE][:5].tolist(),
-    )
+    across, down = tiff.tags[_STEPS][:2].tolist()
+    column, row, _level, lon, lat = tiff.tags[_TIE][:5].tolist()
     if len(tiff.tags[_TIE]) != 6:
         raise damaged()
     stored, half = tiff.first_band(), 0.5 * (keys.get(_RASTER) != _BY_NODES)

@@ -16,17 +16,8 @@ from geocore.formats.grids.raster import MOST_NODES, check_shape, damaged, too_l
 Tags = dict[int, NDArray[Any]]
 
 _TYPES = {1: "u1", 2: "u1", 3: "u2", 4: "u4", 11: "f4", 12: "f8", 16: "u8"}
-_KIND_OF_IMAGE, _WIDTH, _HEIGHT, _BITS, _COMPRESSION, _BANDS, _PLANES, _PREDICTOR, _FORMAT = (
-    254,
-    256,
-    257,
-    258,
-    259,
-    277,
-    284,
-    317,
-    339,
-)
+_KIND_OF_IMAGE, _WIDTH, _HEIGHT, _BITS = 254, 256, 257, 258
+_COMPRESSION, _BANDS, _PLANES, _PREDICTOR, _FORMAT = 259, 277, 284, 317, 339
 _ORIENTATION, _STRIP_ROWS, _TILE_WIDTH, _TILE_HEIGHT = 274, 278, 322, 323
 _OF_STRIPS, _OF_TILES = (273, 279), (324, 325)
 _RAW, _LZW, _DEFLATE = (1,), (5,), (8, 32946)
@@ -89,11 +80,9 @@ class Tiff:
 
     def _directory(self, at: int) -> tuple[Tags, int]:
         offset, wide = ("Q", 8) if self._is_big else ("I", 4)
-        entries, at, tags = (
-            self._number("Q" if self._is_big else "H", at),
-            at + (8 if self._is_big else 2),
-            Tags(),
-        )
+        entries = self._number("Q" if self._is_big else "H", at)
+        at += 8 if self._is_big else 2
+        tags = Tags()
         if entries > 200:
             raise damaged()
         for _entry in range(entries):
@@ -131,41 +120,28 @@ class Tiff:
         size, (_rows, columns, bands) = shape[0] * shape[1] * shape[2] * unit.itemsize, shape
         if compression not in (*_RAW, *_LZW, *_DEFLATE) or predictor not in (1, 2, 3):
             raise wrong_kind(_("it is compressed neither by Deflate nor by LZW"))
-        content = (
-            packed
-            if compression in _RAW
-            else (_lzw if compression in _LZW else _inflated)(packed, size)
-        )
+        unpack = _lzw if compression in _LZW else _inflated
+        content = packed if compression in _RAW else unpack(packed, size)
         octets = np.frombuffer(content, np.uint8, rows * columns * bands * unit.itemsize)
         if predictor == 3:
-            planes = (
-                octets.reshape(rows, -1, bands)
-                .cumsum(axis=1, dtype=np.uint8)
-                .reshape(rows, unit.itemsize, -1)
-            )
-            return (
-                planes.transpose(0, 2, 1)
-                .copy()
-                .view(unit.newbyteorder(">"))
-                .reshape(rows, columns, bands)[..., 0]
-            )
-        if predictor == 2:
+            sums = octets.reshape(rows, -1, bands).cumsum(axis=1, dtype=np.uint8)
+            planes = sums.reshape(rows, unit.itemsize, -1).transpose(0, 2, 1)
+            values = planes.copy().view(unit.newbyteorder(">"))
+        elif predictor == 2:
             whole = np.dtype(f"u{unit.itemsize}")
-            steps = octets.view(whole.newbyteorder(unit.byteorder)).reshape(rows, columns, bands)[
-                ..., 0
-            ]
-            return steps.cumsum(axis=1, dtype=whole).view(unit.newbyteorder("="))
-        return octets.view(unit).reshape(rows, columns, bands)[..., 0]
+            steps = octets.view(whole.newbyteorder(unit.byteorder)).reshape(rows, columns, bands)
+            values = steps.cumsum(axis=1, dtype=whole).view(unit.newbyteorder("="))
+        else:
+            values = octets.view(unit)
+        return values.reshape(rows, columns, bands)[..., 0]
 
     def first_band(self) -> NDArray[Any]:
         rows, columns = self.value(_HEIGHT), self.value(_WIDTH)
         check_shape(rows, columns)
         unit = np.dtype(f"{self._order}{'uif'[self.value(_FORMAT, 1) - 1]}{self.value(_BITS) // 8}")
         tall = self.value(_TILE_HEIGHT) or min(self.value(_STRIP_ROWS, rows), rows)
-        wide, bands = (
-            self.value(_TILE_WIDTH, columns),
-            self.bands if self.value(_PLANES, 1) == 1 else 1,
-        )
+        wide = self.value(_TILE_WIDTH, columns)
+        bands = self.bands if self.value(_PLANES, 1) == 1 else 1
         if min(tall, wide, bands) < 1 or self.value(_ORIENTATION, 1) != 1:
             raise damaged()
         tops, lefts = range(0, rows, tall), range(0, columns, wide)

@@ -23,6 +23,7 @@ class Format:
     title: str
     signature: re.Pattern[str]
     module: str
+    is_sent_by_cable: bool = False
 
     @property
     def is_instrument(self) -> bool:
@@ -45,16 +46,16 @@ FORMATS: tuple[Format, ...] = (
     Format("GNU Gama XML", signatures.GAMA_LOCAL, "networks.gkf"),
     Format("GNU Gama XML", signatures.GAMA_G3, "networks.g3"),
     Format("GeoJSON", signatures.GEOJSON, "readers.geojson"),
-    Format("DXF", signatures.DXF, "readers.dxf"),
+    Format("DXF", signatures.DXF, "readers.dxf.points"),
     Format("VFK", signatures.VFK, "readers.vfk"),
     Format("RTKLIB", signatures.RTKLIB, "readers.rtklib"),
-    Format("RW5", signatures.RW5, "instruments.rw5"),
-    Format("Sokkia SDR", signatures.SDR, "instruments.sdr"),
-    Format("Zeiss M5", signatures.M5, "instruments.m5"),
-    Format("Leica GSI", signatures.GSI, "instruments.gsi"),
-    Format("NMEA", signatures.NMEA, "readers.nmea"),
-    Format("Nikon RAW", signatures.NIKON, "instruments.nikon"),
-    Format("Topcon GTS", signatures.TOPCON, "instruments.topcon"),
+    Format("RW5", signatures.RW5, "instruments.rw5", is_sent_by_cable=True),
+    Format("Sokkia SDR", signatures.SDR, "instruments.sdr", is_sent_by_cable=True),
+    Format("Zeiss M5", signatures.M5, "instruments.m5", is_sent_by_cable=True),
+    Format("Leica GSI", signatures.GSI, "instruments.gsi", is_sent_by_cable=True),
+    Format("NMEA", signatures.NMEA, "readers.nmea", is_sent_by_cable=True),
+    Format("Nikon RAW", signatures.NIKON, "instruments.nikon", is_sent_by_cable=True),
+    Format("Topcon GTS", signatures.TOPCON, "instruments.topcon", is_sent_by_cable=True),
     Format("MAPA2", signatures.MAPA2, "instruments.mapa2"),
 )
 

@@ -13,8 +13,7 @@ from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.decoding import Decoded, decode
-from geocore.formats.readers.binaries import ARCHIVE
-from geocore.formats.readers.unread import GIS_LAYER, OTHER_FORMAT
+from geocore.formats.readers.unread import ARCHIVE, GIS_LAYER, OTHER_FORMAT
 
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"

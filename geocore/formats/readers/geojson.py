@@ -5,17 +5,18 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any
 
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
+from geocore.formats import limits
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
 from geocore.formats.readers.declared_systems import compare_system, say_other_system
 from geocore.formats.readers.fields import damaged, number, one_line
 from geocore.formats.readers.reporting import say_skipped
-from geocore.formats.readers.safe_json import documents
 from geocore.formats.readers.unread import OTHER_JSON
 from geocore.geometry.geocentric import looks_geocentric
 
@@ -26,10 +27,32 @@ _EPSG = re.compile(r"EPSG\W{1,3}(?:[\d.]{1,8}[:/])?(\d{4,6})\b", re.IGNORECASE)
 # WGS 84 and ETRS89 in degrees: what GeoJSON holds unless it says otherwise.
 _USUAL_CODES = (4326, 4979, 4258, 4937)
 _GEOCENTRIC_CODES = (4936, 4978)
+_ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
+_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
+_BETWEEN = re.compile(r"[\s\x00\x1a\x1e]*")
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """Usually one, but a sequence has one to a line. Numbers stay text, for the ids' sake."""
+    steps = map(_STEPS.__getitem__, _ALL_BUT_BRACKETS.sub("", text))
+    limits.check_nesting(max(accumulate(steps), default=0))
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+    position = 0
+    while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
+        try:
+            document, position = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            raise GeocoreError(
+                _(
+                    "The JSON is damaged or cut short at line {line}. Export the file again.",
+                    line=error.lineno,
+                )
+            ) from None
+        yield document
 
 
 def read(text: str, layout: Layout) -> Document:
-    roots = [root for document in documents(text) for root in _as_list(document)]
+    roots = [root for document in _documents(text) for root in _as_list(document)]
     features = [feature for root in roots for feature in _features(root)]
     document = Document("plane")
     skipped: Counter[str] = Counter()

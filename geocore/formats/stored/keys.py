@@ -16,7 +16,7 @@ from geocore.datums.helmert import Helmert
 from geocore.datums.systems import find_system
 from geocore.formats.content import Content, as_content
 from geocore.formats.stored.key_records import dump_record, load_record
-from geocore.formats.stored.versioned import damaged, dump_document, load_document
+from geocore.formats.stored.versioned import check_document, damaged, dump_document, parse_document
 from geocore.geometry.ellipsoid import BESSEL
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_points import projection_of
@@ -66,7 +66,8 @@ def dump_key(key: LocalKey) -> str:
 def load_key(content: Content) -> LocalKey:
     """From what `dump_key` wrote: its text or bytes, a `Path` or an open file."""
     title = _("geocore key")
-    document = load_document(as_content(content, "content"), KEY_FORMAT, KEY_VERSION, title)
+    document = parse_document(as_content(content, "content"), title)
+    check_document(document, KEY_FORMAT, KEY_VERSION, title)
     try:
         control, stored = document["control"], document["correction"]
         ids = tuple(str(point["id"]) for point in control)

@@ -61,9 +61,3 @@ def check_document(document: Document, kind: str, newest: int, title: str) -> No
     if document.get("format") != kind or type(version) is not int or version < 1:
         raise damaged(title)
     check_version(version, newest, title)
-
-
-def load_document(content: bytes | str, kind: str, newest: int, title: str) -> Document:
-    document = parse_document(content, title)
-    check_document(document, kind, newest, title)
-    return document

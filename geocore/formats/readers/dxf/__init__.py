@@ -1,5 +1,1 @@
 """Points of an ASCII DXF drawing, named by their attributes or labels."""
-
-from geocore.formats.readers.dxf.points import read
-
-__all__ = ["read"]

@@ -3,9 +3,13 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
 
+import numpy as np
+
+from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.readers.fields import number, optional_number
@@ -36,31 +40,18 @@ class Entity(NamedTuple):
         if "230" not in self.groups or self.kind in ("POINT", "MTEXT"):
             return x, y, z
         normal = number(get("210", "0")), number(get("220", "0")), number(get("230", "1"))
-        return _to_world((x, y, z), normal)
+        if normal[:2] != (0, 0) or normal[2] < 0:
+            x, y, z = np.dot((x, y, 0 if math.isnan(z) else z), _own_axes(normal)).tolist()
+        return x, y, z
 
 
-def _unit(vector: Place) -> Place:
-    length = math.hypot(*vector) or 1
-    return vector[0] / length, vector[1] / length, vector[2] / length
-
-
-def _cross(a: Place, b: Place) -> Place:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def _to_world(place: Place, normal: Place) -> Place:
-    """By the format's arbitrary axis algorithm."""
-    if normal[:2] == (0, 0) and normal[2] >= 0:
-        return place
-    up = _unit(normal)
-    is_near_pole = abs(up[0]) < 1 / 64 and abs(up[1]) < 1 / 64
-    right = _unit(_cross((0, 1, 0) if is_near_pole else (0, 0, 1), up))
-    ahead = _cross(up, right)
-    height = 0 if math.isnan(place[2]) else place[2]
-    x, y, z = (
-        place[0] * a + place[1] * b + height * c for a, b, c in zip(right, ahead, up, strict=True)
-    )
-    return x, y, z
+@lru_cache(maxsize=64)
+def _own_axes(normal: Place) -> Array:
+    """As rows, by the format's arbitrary axis algorithm."""
+    up = np.divide(normal, math.hypot(*normal))
+    right = np.cross((0, 1, 0) if np.abs(up[:2]).max() < 1 / 64 else (0, 0, 1), up)
+    right = right / np.linalg.norm(right)
+    return np.array([right, np.cross(up, right), up])
 
 
 def _line_batches(text: str) -> Iterator[list[str]]:
