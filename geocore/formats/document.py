@@ -188,10 +188,16 @@ class Document:
         self.release_ties()
 
     def release_ties(self) -> None:
-        """They go to the current set-up. With none, each is refused."""
+        """They go to the current set-up."""
         for each in self.ties:
             with self.record(each.line, of_sight=True):
                 self.sight(each)
+        self.ties = []
+
+    def drop_ties(self) -> None:
+        """Their station's record never came, so each is refused."""
+        for each in self.ties if self.wants_sights else ():
+            self.refuse(each.line, _(NO_STATION))
         self.ties = []
 
     def sight(self, pointing: Pointing, station: str = "") -> None:

@@ -63,10 +63,10 @@ class _Reader:
         self.document, self._layout = Document.for_layout(layout), layout
         self.x_first, self._number_start = False, 15
         self._raised = self._target_height = math.nan
-        self._is_stationing = self._is_due = self._ties_wait = False
+        self._is_stationing = self._is_due = False
         self._station = UNRECORDED
-        # A stationing's sights are on the circle as it stood, which it then turns by `_turn`.
-        self._ties: list[Pointing] = []
+        # A stationing's ties are on the circle as it stood, which it then turns by `_turn`.
+        self._turned: list[Pointing] = []
         self._turn = math.nan
         self._offsets = 0j
 
@@ -98,7 +98,7 @@ class _Reader:
         if title.endswith(("STAT", "OR.COOR")):
             self.end_station()
             self.document.current, self._station = None, ""
-            self._is_stationing, self._ties, self._turn = True, [], math.nan
+            self._is_stationing, self._turned, self._turn = True, [], math.nan
         elif title == "POLAR":
             self._is_stationing = False
         if "Om" in values:
@@ -143,8 +143,7 @@ class _Reader:
             rise = self._length(values, "h") + self._target_height - self._raised
             pointing = replace(pointing, rise=rise)
         if self._is_stationing and len(code) == 1 and code.isalpha():
-            self._ties.append(replace(pointing, code="", purpose="backsight"))
-            self._ties_wait = True
+            document.ties.append(replace(pointing, code="", purpose="backsight"))
             return
         self._is_stationing = False
         if self._is_due or not document.current:
@@ -154,24 +153,35 @@ class _Reader:
             with_offsets(document, offsets.real, offsets.imag)
 
     def _set_up(self, line: int) -> None:
-        self._is_due, self._ties_wait = False, False
-        if sum(each.has_length for each in self._ties) > 1:
-            self.document.resected.add(self._station)
-        self.document.set_up(line, self._station, self._raised)
-        for each in self._ties if math.isfinite(self._turn) else ():
-            self.document.sight(replace(each, direction=(each.direction + self._turn) % 360))
-        if self.document.current and math.isfinite(self._turn):
-            self.document.current.turn = 0.0
+        document, ties = self.document, self.document.ties
+        if sum(each.has_length for each in ties) > 1:
+            document.resected.add(self._station)
+        if math.isfinite(self._turn):
+            document.set_up(line, self._station, self._raised, turn=0.0)
+            for each in ties:
+                self._turned.append(replace(each, direction=(each.direction + self._turn) % 360))
+            document.ties = list(self._turned)
+            document.release_ties()
+        else:
+            if ties:
+                # With no record of the turn, they share no circle with the shots after them.
+                document.set_up(ties[0].line, self._station, self._raised)
+                document.release_ties()
+            document.set_up(line, self._station, self._raised)
+        self._is_due = False
 
     def end_station(self) -> None:
         """A stationing that no shot follows, as at a traverse's end, has measured its ties too."""
-        if self._ties_wait and self.document.wants_sights:
-            with self.document.record(self._ties[0].line, starts_setup=True):
-                self._set_up(self._ties[0].line)
+        document = self.document
+        if document.ties and document.wants_sights:
+            with document.record(document.ties[0].line, starts_setup=True):
+                self._set_up(document.ties[0].line)
+        document.drop_ties()
 
     def lose_station(self, line: Line) -> None:
         self.document.lose_station(line.number, damaged(line.text))
-        self._station, self._ties, self._ties_wait = "", [], False
+        self.document.drop_ties()
+        self._station, self._turned = "", []
 
     def take(self, line: Line, dialect: str, label: str, values: Values) -> None:
         document, is_long = self.document, dialect == "M5"

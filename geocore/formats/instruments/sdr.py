@@ -206,6 +206,7 @@ def read(text: str, layout: Layout) -> Document:
             document.lose_station(line.number, damaged(line.text))
         elif not line.text.isdigit():
             reader.take(line, line.text[:2])
+    document.drop_ties()
     if reader.unit is None:
         document.note(_(NO_UNIT))
     # A system's extent shows the order by itself, and so do sights.

@@ -172,6 +172,7 @@ def read(text: str, layout: Layout) -> Document:
             kind, rest = [*line.text.split(maxsplit=1), ""][:2]
             with reader.document.record(line.number, kind == "STN", of_sight=kind != "XYZ"):
                 reader.take(line, kind, [*map(str.strip, rest.split(",")), "", ""])
+        reader.document.drop_ties()
         return reader.document
     document = Document.for_layout(layout)
     stream = re.sub(r"[\r\n\x04\x1a]", "", _BLOCK.sub(r"\1", text)).strip()
