@@ -24,7 +24,10 @@ class Element:
     tail: str = ""
 
     def child(self, name: str) -> "Element | None":
-        return next((each for each in self.children if each.name == name), None)
+        for each in self.children:
+            if each.name == name:
+                return each
+        return None
 
     def value(self, name: str) -> str:
         """The trimmed text of the first child so named, or an empty text."""
