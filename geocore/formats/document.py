@@ -187,6 +187,15 @@ class Document:
         self.ties = [replace(each, purpose="backsight") for each in self.ties]
         self.release_ties()
 
+    def restart_resection(self) -> None:
+        if self.ties and self.wants_sights:
+            message = _(
+                "The resection from line {line} was started again, so those sights are not used",
+                line=self.ties[0].line,
+            )
+            self.remark(message)
+        self.ties = []
+
     def release_ties(self) -> None:
         """They go to the current set-up."""
         for each in self.ties:

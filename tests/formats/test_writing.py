@@ -17,6 +17,8 @@ from hypothesis import strategies as st
 import geocore as g
 from benchmarks.simulated_sites import as_list, simulated_site
 from geocore.formats.layouts import POLAR
+from geocore.formats.tables.outline import _SUMMARY
+from geocore.formats.tables.words import without_accents
 from geocore.formats.writers.choices import write_list
 from support import HOSTILE_IDS, answered, close
 
@@ -27,7 +29,8 @@ texts = (
         max_size=8,
     )
     .map(str.strip)
-    .filter(bool)
+    # A closing row called so is a total, as the manual says.
+    .filter(lambda text: text and not _SUMMARY.search(without_accents(text)))
 )
 RANGES = {
     "sk-jtsk": [(2e5, 5e5), (1.2e6, 1.3e6), (-50, 2600)],

@@ -44,6 +44,7 @@ def test_trimble_m3_gives_its_own_coordinates(reference):
 def test_focus6_is_resected_where_the_instrument_put_itself(reference):
     read, places = computed(reference / "instruments/focus6-resection.sdr")
     assert (read.problems, read.points.ids) == ((), ("101", "102"))
+    assert sum("started again" in each.message for each in read.findings) == 2
     # The instrument's own residuals are 2 mm. Its last two shots return to the known points.
     own = [[4.773, -2.422, 0.044], [-6.794, -4.347, 0.432], [-6.773, -0.172, 0.603]]
     close([places[name] for name in ("202", "1011", "1012")], own, 0.003)

@@ -182,7 +182,7 @@ class PointTable(pn.viewable.Viewer):
         page = self._pager.rows(len(listed))
         placed, codes, about = points.placed(job.system), _codes(points), _about(job)
         has_codes, chosen = any(codes), set(state.selection)
-        alerts = job.made_by(job.stale | {n for n, level in job.levels.items() if level == "bad"})
+        alerts = job.made_by(job.stale | job.failed)
         rows = [
             _Row(
                 points.ids[row],

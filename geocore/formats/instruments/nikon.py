@@ -64,7 +64,8 @@ class _Reader:
         if "start of resection" in name:
             if not self._is_resecting:
                 self.release()
-            self.document.ties, self._is_resecting = [], True
+            self.document.restart_resection()
+            self._is_resecting = True
 
     def _setting(self, name: str, choices: Mapping[str, Value]) -> Value:
         if (text := self._settings.get(name, "")) not in choices:

@@ -184,7 +184,7 @@ class _Reader:
             elif kind == _INSTRUMENT:
                 self._instrument(line)
             elif line.text.startswith(_RESECTION):
-                document.ties = []
+                document.restart_resection()
             elif line.text.startswith(_RESECTING):
                 document.ties.append(self._pointing(line)[0])
             elif kind == "DD":
