@@ -87,7 +87,7 @@ class HeightFit:
     def accusations(self) -> list[Accusation]:
         if not self.used.any():
             return []
-        found = find_outliers(self.tests.adjustment, self._without, self.noise)
+        found = find_outliers(self.tests, lambda rows: Tests.of(self._without(rows), self.noise))
         return [each._replace(part=1) for each in found]
 
     @cached_property

@@ -87,7 +87,9 @@ class KeyTests:
 
     @cached_property
     def accusations(self) -> list[Accusation]:
-        return find_outliers(self.adjustment, self.without, self.tests.noise)
+        return find_outliers(
+            self.tests, lambda rows: Tests.of(self.without(rows), self.tests.noise)
+        )
 
     @cached_property
     def culprits(self) -> list[int]:

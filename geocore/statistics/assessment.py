@@ -86,28 +86,25 @@ class Assessment:
         for rows in self.candidates or [np.arange(len(reliability.ids))]:
             # A blunder swells the variance of its part, which then says nothing of the rest.
             weak = rows[reliability.effects[rows, axis] > tolerance].tolist()
-            if weak := [row for row in weak if reliability.kinds[row] not in spoilt]:
-                # Among errors without bound, one of the part itself is the one to name.
-                own = [reliability.kinds[row] == part for row in weak]
-                effects, redundancy = reliability.effects[weak, axis], reliability.redundancy[weak]
-                row = weak[np.lexsort((-redundancy, own, effects))[-1]]
-                effect = float(reliability.effects[row, axis])
-                yield finding(
-                    "unchecked-observation" if math.isinf(effect) else "weak-observation",
-                    (reliability.ids[row], reliability.affected[row][axis]),
-                    "caution",
-                    part,
-                    {
-                        "error": float(reliability.hidden[row]),
-                        "effect": effect,
-                        "tolerance": tolerance,
-                        "redundancy": float(reliability.redundancy[row]),
-                    },
-                    judged=True,
-                    kinds=(reliability.kinds[row],),
-                    words=self.cure(row, part),
-                )
-                return
+            weak = [row for row in weak if reliability.kinds[row] not in spoilt]
+            if not weak:
+                continue
+            # Among errors without bound, one of the part itself is the one to name.
+            own = [reliability.kinds[row] == part for row in weak]
+            effects, redundancy = reliability.effects[weak, axis], reliability.redundancy[weak]
+            row = weak[np.lexsort((-redundancy, own, effects))[-1]]
+            effect = float(reliability.effects[row, axis])
+            key = "unchecked-observation" if math.isinf(effect) else "weak-observation"
+            ids = reliability.ids[row], reliability.affected[row][axis]
+            numbers = {
+                "error": float(reliability.hidden[row]),
+                "effect": effect,
+                "tolerance": tolerance,
+                "redundancy": float(reliability.redundancy[row]),
+            }
+            kinds, cure = (reliability.kinds[row],), self.cure(row, part)
+            yield finding(key, ids, "caution", part, numbers, judged=True, kinds=kinds, words=cure)
+            return
 
 
 def _harmful(suspects: Sequence[Suspect]) -> Iterator[Finding]:
@@ -130,18 +127,12 @@ def over_tolerance(
         worst, tolerance = int(own.argmax()), tolerances[part]
         # What was typed to the millimetre may be exactly at the limit.
         if (over := own > tolerance + 1e-9).any():
-            is_slight = is_control and own[worst] <= _red(part, tolerance)
-            findings.append(
-                finding(
-                    key,
-                    ids_where(ids, over),
-                    "caution" if is_slight else "bad",
-                    part,
-                    {"residual": float(own[worst]), "tolerance": tolerance},
-                    judged=True,
-                    words={"worst": ids[worst]},
-                )
+            level: Level = (
+                "caution" if is_control and own[worst] <= _red(part, tolerance) else "bad"
             )
+            numbers = {"residual": float(own[worst]), "tolerance": tolerance}
+            named, words = ids_where(ids, over), {"worst": ids[worst]}
+            findings.append(finding(key, named, level, part, numbers, judged=True, words=words))
     return findings
 
 

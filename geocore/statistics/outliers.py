@@ -43,6 +43,9 @@ class Noise(NamedTuple):
     of_positions: tuple[float, float] = (0.0, 0.0)
 
 
+GIVEN = Noise(given=True, floor=0)
+
+
 @dataclass(frozen=True, eq=False)
 class Faults:
     """The errors that are tested for, each of up to three numbers, such as a point's Y and X.
@@ -61,24 +64,16 @@ class Faults:
     def in_groups(cls, adjustment: Adjustment, axes: Sequence[Sequence[int]]) -> "Faults":
         """One for each part of each group in use. `axes` lists those of each part."""
         size, widest = adjustment.sigmas.shape[1], max(map(len, axes))
-        pickers = np.array(
-            [
-                np.pad(np.eye(size)[:, list(each)], ((0, 0), (0, widest - len(each))))
-                for each in axes
-            ]
-        )
+        pickers = np.zeros((len(axes), size, widest))
+        for picker, each in zip(pickers, axes, strict=True):
+            picker[list(each), range(len(each))] = 1
         in_use = np.column_stack([adjustment.used[:, list(each)].any(axis=1) for each in axes])
         groups, parts = np.nonzero(in_use)
         patterns = adjustment.whitening[groups] @ pickers[parts]
         turned = patterns.transpose(0, 2, 1)
         absorbed = adjustment.basis[groups].transpose(0, 2, 1) @ patterns
-        return cls(
-            groups,
-            parts,
-            turned @ patterns,
-            absorbed,
-            np.einsum("hks,hs->hk", turned, adjustment.whitened[groups]),
-        )
+        seen = np.einsum("hks,hs->hk", turned, adjustment.whitened[groups])
+        return cls(groups, parts, turned @ patterns, absorbed, seen)
 
     def take(self, rows: Indices) -> "Faults":
         return Faults(*(getattr(self, each.name)[rows] for each in fields(self)))
@@ -113,11 +108,8 @@ class Tests:
 
     @classmethod
     def of(cls, adjustment: Adjustment, noise: Noise) -> "Tests":
-        return cls(
-            adjustment,
-            Faults.in_groups(adjustment, axes_of_parts(adjustment.sigmas.shape[1])),
-            noise,
-        )
+        axes = axes_of_parts(adjustment.sigmas.shape[1])
+        return cls(adjustment, Faults.in_groups(adjustment, axes), noise)
 
     @cached_property
     def _principal(self) -> tuple[Array, Array]:
@@ -141,6 +133,11 @@ class Tests:
         """Columns are the errors that would raise the weighted squares by 1, where any would."""
         units, shares = self._principal
         return units * ((shares > UNCHECKED) / np.sqrt(np.fmax(shares, UNCHECKED)))[:, None, :]
+
+    @cached_property
+    def longest(self) -> Array:
+        """The largest error that would raise the weighted squares by 1."""
+        return np.asarray(np.linalg.norm(self.roots, ord=2, axis=(1, 2)))
 
     @cached_property
     def unchecked(self) -> Array:
@@ -179,9 +176,8 @@ class Tests:
                 for each in set(left.tolist())
             }
             believed = squares <= np.array([limits[each] for each in left.tolist()])
-            return np.where(believed, 1, squares / np.maximum(left, 1)), np.where(
-                believed, _KNOWN, left
-            )
+            variances = np.where(believed, 1, squares / np.maximum(left, 1))
+            return variances, np.where(believed, _KNOWN, left)
         other, other_left = (np.full(len(left), each) for each in self.noise.of_positions)
         is_height = np.ones(len(left), dtype=bool)
         if self.apart and self.adjustment.sigmas.shape[1] == 3:
@@ -205,20 +201,14 @@ class Tests:
             basis = adjustment.basis[:, axes].reshape(-1, len(adjustment.solution))
             residuals, absorbed = adjustment.whitened[:, axes].ravel(), faults.absorbed[chosen]
             # What an error leaves in this part's residuals: ‖C·e − B·Bᵀ·C·e‖², as a form in e.
-            stays = (
-                faults.own[chosen]
-                + absorbed.transpose(0, 2, 1)
-                @ (basis.T @ basis - 2 * np.eye(basis.shape[1]))
-                @ absorbed
-            )
+            middle = basis.T @ basis - 2 * np.eye(basis.shape[1])
+            stays = faults.own[chosen] + absorbed.transpose(0, 2, 1) @ middle @ absorbed
             along = faults.seen[chosen] - (residuals @ basis) @ absorbed
             error, roots = self.estimates[chosen], self.roots[chosen]
-            squares[chosen] = residuals @ residuals + np.einsum(
-                "hi,hi->h", np.einsum("hij,hj->hi", stays, error) - 2 * along, error
-            )
-            left[chosen] = np.nansum(adjustment.redundancy[:, axes]) - np.einsum(
-                "hik,hij,hjk->h", roots, stays, roots
-            )
+            slopes = np.einsum("hij,hj->hi", stays, error) - 2 * along
+            squares[chosen] = residuals @ residuals + np.einsum("hi,hi->h", slopes, error)
+            lost = np.einsum("hik,hij,hjk->h", roots, stays, roots)
+            left[chosen] = np.nansum(adjustment.redundancy[:, axes]) - lost
         return np.maximum(squares, 0), left
 
     def _each(self, value: Callable[[int, float], float], otherwise: float) -> Array:
@@ -252,31 +242,26 @@ class Tests:
     def reach(self) -> Array:
         """The multiple of `roots` that the test notices four times in five."""
         level = FALSE_ALARM / self.count
-        return np.sqrt(
-            self._rest[0]
-            * self._each(lambda *freedom: noncentrality(level, POWER, *freedom), np.inf)
-        )
+        factors = self._each(lambda *freedom: noncentrality(level, POWER, *freedom), np.inf)
+        return np.sqrt(self._rest[0] * factors)
 
     def reach_within(self, limits: Array) -> Array:
         """The same, where a residual over its limit is noticed as well."""
-        shown = np.linalg.norm(self.roots, ord=2, axis=(1, 2)) * self.redundancy
+        shown = self.longest * self.redundancy
         by_limit = limits / np.maximum(shown, 1e-100) + _DEVIATE_AT_POWER * np.sqrt(self._rest[0])
         return np.minimum(self.reach, by_limit)
 
     @cached_property
     def margin(self) -> Array:
         """The multiple of `roots` by which an estimate may be off, at 95 %."""
-        return np.sqrt(
-            self._rest[0] * self._each(lambda _lost, left: f_limit(SIGNIFICANCE, 1, left), np.inf)
-        )
+        factors = self._each(lambda _lost, left: f_limit(SIGNIFICANCE, 1, left), np.inf)
+        return np.sqrt(self._rest[0] * factors)
 
     @cached_property
     def detectable(self) -> Array:
         """The minimal detectable error, in the direction in which it is largest."""
-        longest = np.linalg.norm(self.roots, ord=2, axis=(1, 2))
-        return np.where(
-            self.redundancy > UNCHECKED, self.reach * np.maximum(longest, 1e-300), np.inf
-        )
+        sizes = self.reach * np.maximum(self.longest, 1e-300)
+        return np.where(self.redundancy > UNCHECKED, sizes, np.inf)
 
     def likeliest(self) -> int | None:
         if np.isnan(self.chances).all():
@@ -290,10 +275,13 @@ class Tests:
         slack = variance * f_limit(_RULED_OUT, 1, left) if left else np.inf
         close = (self.falls[fault] - self.falls < slack) & (self.lost > 0)
         order = np.argsort(-self.falls)
+        own = self.faults.groups[fault]
         groups = self.faults.groups[order[close[order]]]
-        return [
-            group for group in dict.fromkeys(groups.tolist()) if group != self.faults.groups[fault]
-        ]
+        return list(dict.fromkeys(groups[groups != own].tolist()))
+
+    def accusation(self, fault: int, rivals: Sequence[int]) -> "Accusation":
+        part = int(self.faults.parts[fault]) if self.apart else None
+        return Accusation((int(self.faults.groups[fault]), *rivals), part)
 
 
 class Accusation(NamedTuple):
@@ -303,18 +291,15 @@ class Accusation(NamedTuple):
     part: int | None
 
 
-Examined = Adjustment | Tests
-
-
-def _worst(adjustment: Examined, noise: Noise, level: float) -> tuple[Tests, int, bool] | None:
+def _worst(tests: Tests, level: float) -> tuple[Tests, int, bool] | None:
     """The likeliest fault with its tests, and whether it is significant."""
-    tests = adjustment if isinstance(adjustment, Tests) else Tests.of(adjustment, noise)
+    adjustment = tests.totals
     fault = tests.likeliest()
     if fault is not None and tests.chances[fault] < level:
         return tests, fault, True
     if isinstance(adjustment, Adjustment) and adjustment.sigmas.shape[1] == 3:
         # A point that is wrong in position and in height may hide each error behind the other.
-        whole = Tests(adjustment, Faults.in_groups(adjustment, [[0, 1, 2]]), noise, apart=False)
+        whole = replace(tests, faults=Faults.in_groups(adjustment, [[0, 1, 2]]), apart=False)
         point = whole.likeliest()
         if point is not None and whole.chances[point] < level / 50:
             return whole, point, True
@@ -322,22 +307,15 @@ def _worst(adjustment: Examined, noise: Noise, level: float) -> tuple[Tests, int
 
 
 def find_outliers(
-    adjustment: Examined,
-    without: Callable[[list[int]], Examined],
-    noise: Noise,
-    most: float = np.inf,
+    tests: Tests, without: Callable[[list[int]], Tests], most: float = np.inf
 ) -> list[Accusation]:
     """The groups that do not belong, worst first, found by leaving out one after another."""
     removed: list[int] = []
     found: list[tuple[Tests, int]] = []
     accused = 0
-    count = (
-        len(adjustment.faults.groups)
-        if isinstance(adjustment, Tests)
-        else int(adjustment.used.any(axis=1).sum())
-    )
+    count = len(np.unique(tests.faults.groups))
     while len(removed) - accused <= _LOOK_AHEAD and len(removed) < min(count // 2, most):
-        worst = _worst(adjustment, noise, FALSE_ALARM if len(removed) == accused else _UNMASKED)
+        worst = _worst(tests, FALSE_ALARM if len(removed) == accused else _UNMASKED)
         if worst is None:
             break
         tests, fault, significant = worst
@@ -346,33 +324,28 @@ def find_outliers(
         accused = len(removed) if significant else accused
         try:
             with working.muted():
-                adjustment = without(removed)
+                tests = without(removed)
         except GeocoreError:
             break
     # With more still in, the others cannot be put out of the way.
-    is_all = accused < most
-    accusations = (
-        _accusation(*found[at], (removed[:at] + removed[at + 1 : accused]) * is_all, without)
-        for at in range(accused)
-    )
+    accusations = []
+    for at in range(accused):
+        others = removed[:at] + removed[at + 1 : accused] if accused < most else []
+        accusations.append(_accusation(*found[at], others, without))
     return [each for each in accusations if each]
 
 
 def _accusation(
-    tests: Tests, fault: int, others: list[int], without: Callable[[list[int]], Examined]
+    tests: Tests, fault: int, others: list[int], without: Callable[[list[int]], Tests]
 ) -> Accusation | None:
     """Judged again with the `others` out of the way, which may clear it or show its rivals."""
-    group = int(tests.faults.groups[fault])
-    part = int(tests.faults.parts[fault]) if tests.apart else None
     if others:
         try:
             with working.muted():
-                again = _worst(without(others), tests.noise, FALSE_ALARM)
+                again = _worst(without(others), FALSE_ALARM)
         except GeocoreError:
-            return Accusation((group,), part)
+            return tests.accusation(fault, ())
         if not (again and again[2]):
             return None
         tests, fault, _significant = again
-        group = int(tests.faults.groups[fault])
-        part = int(tests.faults.parts[fault]) if tests.apart else None
-    return Accusation((group, *tests.rivals(fault)), part)
+    return tests.accusation(fault, tests.rivals(fault))

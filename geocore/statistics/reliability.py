@@ -93,9 +93,8 @@ def reliability_of(
     count, points = len(ids), targets.ids
     reach = tests.reach
     if limits:
-        reach = tests.reach_within(
-            np.array([limits.height if kind == "height" else limits.position for kind in kinds])
-        )
+        most = [limits.height if kind == "height" else limits.position for kind in kinds]
+        reach = tests.reach_within(np.array(most))
     known = np.zeros(len(points), dtype=bool) if targets.known is None else targets.known
     effects, at = np.zeros((count, 2)), np.zeros((count, 2), dtype=np.intp)
     for block in blocks(len(points), max(1, _PAIRS_AT_ONCE // max(count, 1))):
@@ -117,7 +116,7 @@ def reliability_of(
 
 
 def _hidden(tests: Tests, reach: Array) -> Array:
-    longest = np.maximum(np.linalg.norm(tests.roots, ord=2, axis=(1, 2)), 1e-100)
+    longest = np.maximum(tests.longest, 1e-100)
     hinted = np.linalg.norm(tests.estimates, axis=1) + tests.margin * longest
     return np.where(np.isinf(tests.detectable), np.inf, np.maximum(reach * longest, hinted))
 

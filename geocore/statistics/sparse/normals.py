@@ -62,14 +62,12 @@ def _batches(columns: Indices, correlated: Sequence[Correlated]) -> list[_Batch]
         if changes[first] == changes[first + size - 1]:
             by_size[size].append(block)
         else:
-            batches.append(
-                _Batch.single(np.arange(first, first + size), columns, block.correlations)
-            )
+            rows = np.arange(first, first + size)
+            batches.append(_Batch.single(rows, columns, block.correlations))
     for size, blocks in by_size.items():
         firsts, matrices = zip(*blocks, strict=True)
-        batches.append(
-            _Batch.alike(np.add.outer(firsts, np.arange(size)), columns, np.array(matrices))
-        )
+        rows = np.add.outer(firsts, np.arange(size))
+        batches.append(_Batch.alike(rows, columns, np.array(matrices)))
     if alone.any():
         batches.append(_Batch.alike(np.flatnonzero(alone)[:, None], columns, None))
     return batches
@@ -190,9 +188,8 @@ class Normals:
         for number, batch in enumerate(structure.batches):
             (first, second), width = structure.triangles[number], batch.columns.shape[1]
             inverse = np.empty((len(batch.rows), width, width))
-            inverse[:, first, second] = inverse[:, second, first] = self.factor.inverse[
-                structure.slots[number]
-            ]
+            triangle = self.factor.inverse[structure.slots[number]]
+            inverse[:, first, second] = inverse[:, second, first] = triangle
             weighted = self._whitenings[number].transpose(0, 2, 1) @ self._whitened[number]
             gains = weighted @ inverse
             found[:, batch.rows] = (

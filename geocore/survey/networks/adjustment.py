@@ -38,7 +38,6 @@ class Adjusted:
     """
 
     network: Network
-    options: Options
     left_out: Mask
     start: Approximation
     solver: Solver | None = None
@@ -58,33 +57,27 @@ class Adjusted:
         if self.solver is None or self.solution is None:
             return np.zeros((len(self.network.ids), 2), dtype=bool)
         defects = self.solver.defects
-        is_lost = (
-            defects.adrift | defects.loose | (self.solution.normals.factor.held & ~defects.held)
-        )
+        is_stuck = self.solution.normals.factor.held & ~defects.held
+        is_lost = defects.adrift | defects.loose | is_stuck
         return self.by_part(np.ones(len(is_lost), dtype=bool)) & ~self.by_part(is_lost)
 
     @property
     def totals(self) -> Totals:
-        solution = self.solution
-        return Totals(solution.weighted_squares, solution.freedom) if solution else Totals(0, 0)
+        return self.solution.totals if self.solution else Totals(0, 0)
 
     @property
     def lacking(self) -> Mask:
         """The points of which something was observed, and is not determined."""
-        network = self.network
-        observed = network.observed(np.ones(len(self.left_out), dtype=bool))
-        wanted = observed & (network.roles[:, ::2] < Role.FIXED)
+        wanted = self.network.observed() & (self.network.roles[:, ::2] < Role.FIXED)
         return np.asarray((wanted & ~self.delivered).any(axis=1))
 
     @cached_property
     def places(self) -> Array:
         """Adjusted or fixed, and otherwise NaN."""
         fixed = np.where(self.network.roles == Role.FIXED, self.network.given, np.nan)
-        return (
-            np.where(self.delivered[:, [0, 0, 1]], self.solution.places, fixed)
-            if self.solution
-            else fixed
-        )
+        if self.solution is None:
+            return fixed
+        return np.where(self.delivered[:, [0, 0, 1]], self.solution.places, fixed)
 
     @cached_property
     def coordinates(self) -> Array:
@@ -182,14 +175,12 @@ def adjust(
             network, solver = reduced, Solver(reduced, start.places, used)
             solution = solver.solve(start=solution.places)
         rejected = np.empty(0, dtype=np.intp)
-        if options.robust and solution.freedom and not network.is_planned:
+        if options.robust and solution.is_checked:
             rejected = weighting.robust_outliers(solver, solution)
             used[rejected] = False
             solver = Solver(network, start.places, used)
             solution = solver.solve()
         if options.reweigh and not network.is_planned:
             solution = weighting.reweighed(solver, solution)
-        return Adjusted(
-            network, options, left_out, start, solver, solution, rejected, frozenset(restless)
-        )
-    return Adjusted(network, options, left_out, start, restless=frozenset(restless))
+        return Adjusted(network, left_out, start, solver, solution, rejected, frozenset(restless))
+    return Adjusted(network, left_out, start, restless=frozenset(restless))

@@ -86,40 +86,30 @@ class _Finder:
 
     def _rows(self, *kinds: Kind) -> list[tuple[int, int, float, float]]:
         """Station, target, value, and the instrument's height less the target's."""
-        rows = self._network.observations.take(
-            np.flatnonzero(self._used & self._network.observations.are(*kinds))
-        )
-        columns = (
-            rows.stations,
-            rows.targets,
-            rows.values,
-            rows.instrument_heights - rows.target_heights,
-        )
+        every = self._network.observations
+        rows = every.where(self._used & every.are(*kinds))
+        raised = rows.instrument_heights - rows.target_heights
+        columns = rows.stations, rows.targets, rows.values, raised
         return list(zip(*(each.tolist() for each in columns), strict=True))
 
     def _take(self, points: Iterable[int], places: Array) -> None:
         """Only what is wanted and not there yet."""
         chosen = np.array(list(points), dtype=np.intp)
-        self.places[chosen] = np.where(
-            self.missing[chosen][:, [0, 0, 1]], places, self.places[chosen]
-        )
+        is_taken = self.missing[chosen][:, [0, 0, 1]]
+        self.places[chosen] = np.where(is_taken, places, self.places[chosen])
+
+    def _heights(self) -> dict[int, float]:
+        points = np.flatnonzero(self.found[:, 1])
+        return dict(zip(points.tolist(), self.places[points, 2].tolist(), strict=True))
 
     def with_stand_ins(self) -> Array:
         """A point with no height is taken to lie as high as the site, or else its neighbours."""
         places, observations = self.places.copy(), self._network.observations
-        heights = {
-            point: float(places[point, 2]) for point in np.flatnonzero(self.found[:, 1]).tolist()
-        }
-        if (
-            self._frame.ellipsoid
-            and 0 < len(heights) < len(places)
-            and np.isnan(self._network.site_height)
-        ):
+        heights, has_site = self._heights(), np.isfinite(self._network.site_height)
+        if self._frame.ellipsoid and 0 < len(heights) < len(places) and not has_site:
             sights = observations.ends[observations.targets >= 0, :2].tolist()
-            for point, height in _spread(
-                heights, ((start, end, 0.0) for start, end in sights)
-            ).items():
-                places[point, 2] = height
+            reached = _spread(heights, ((start, end, 0.0) for start, end in sights))
+            places[list(reached), 2] = list(reached.values())
         placed = places[self.found[:, 0], :2]
         usual = [*(placed[0] if len(placed) else (49, 19)), self._usual_height()]
         return np.where(np.isnan(places), usual, places)
@@ -146,52 +136,39 @@ class _Finder:
             self._take([point], np.array([[np.nan, np.nan, height]]))
 
     def by_vectors(self, may_start: bool) -> None:
-        steps = [
-            (*ends, step)
-            for ends, step in self._triples(COMPONENTS).items()
-            if np.isfinite(step).all()
-        ]
+        vectors = self._triples(COMPONENTS)
+        steps = [(*ends, step) for ends, step in vectors.items() if np.isfinite(step).all()]
         if not steps:
             return
         cartesian = geometry_at(self._network, self.with_stand_ins()).cartesian
         known = {point: cartesian[point] for point in np.flatnonzero(self.found[:, 0]).tolist()}
         seed = cartesian[0] + 1 if may_start and (known or not self._frame.ellipsoid) else None
         if reached := _spread(known, steps, seed):
-            points = list(reached)
-            self._take(
-                points,
-                self._frame.places_at(
-                    np.array(list(reached.values())), self._network.undulations[points]
-                ),
-            )
+            undulations = self._network.undulations[list(reached)]
+            self._take(reached, self._frame.places_at(np.array([*reached.values()]), undulations))
 
     def _to_plane(self, places: Array) -> Array:
         """Mercator's, with its true scale at the first point, so that north is north everywhere."""
         if self._frame.ellipsoid is None:
             return places[:, 0] + 1j * places[:, 1]
-        origin, (north, east) = self._plane_origin()
+        origin, north, east = self._plane_origin()
         stretched = np.degrees(np.arcsinh(np.tan(np.radians([origin[0], *places[:, 0]]))))
-        return (stretched[1:] - stretched[0]) * north + 1j * half_circle(
-            places[:, 1] - origin[1]
-        ) * east
+        across = half_circle(places[:, 1] - origin[1])
+        return (stretched[1:] - stretched[0]) * north + 1j * across * east
 
-    def _plane_origin(self) -> tuple[Array, Array]:
-        origin = self.places[self.found[:, 0]][:1]
-        return origin[0], self._frame.metres_per_unit(origin)[0, :2] * [
-            np.cos(np.radians(origin[0, 0])),
-            1,
-        ]
+    def _plane_origin(self) -> tuple[Array, float, float]:
+        """With the metres in a degree of the plane, to the north and to the east."""
+        origin = self.places[self.found[:, 0]][0]
+        north, east, _up = self._frame.metres_per_unit(origin[None])[0]
+        return origin, north * np.cos(np.radians(origin[0])), east
 
     def _from_plane(self, plane: Array) -> Array:
         if self._frame.ellipsoid is None:
             return stack(plane.real, plane.imag, np.nan * plane.real)
-        origin, (north, east) = self._plane_origin()
+        origin, north, east = self._plane_origin()
         stretched = np.arcsinh(np.tan(np.radians(origin[0]))) + np.radians(plane.real / north)
-        return stack(
-            np.degrees(np.arctan(np.sinh(stretched))),
-            origin[1] + plane.imag / east,
-            np.nan * plane.real,
-        )
+        latitudes = np.degrees(np.arctan(np.sinh(stretched)))
+        return stack(latitudes, origin[1] + plane.imag / east, np.nan * plane.real)
 
     def _level_lengths(self) -> dict[int, dict[int, float]]:
         sines = {frozenset(row[:2]): np.sin(np.radians(row[2])) for row in self._rows(Kind.ZENITH)}
@@ -210,7 +187,7 @@ class _Finder:
 
     def _bundles(self) -> list[Bundle]:
         every = self._network.observations
-        rows = every.take(np.flatnonzero(self._used & (every.kinds <= Kind.BEARING)))
+        rows = every.where(self._used & (every.kinds <= Kind.BEARING))
         angles = rows.values
         if rows.are(Kind.BEARING).any():
             here = self.with_stand_ins()[self.found[:, 0].argmax()][None]
@@ -219,13 +196,9 @@ class _Finder:
         bundles: list[Bundle] = []
         numbers: dict[tuple[int, int], int] = {}
         of_angles: dict[int, list[int]] = defaultdict(list)
-        for kind, (station, target, back), group, angle in zip(
-            rows.kinds.tolist(),
-            rows.ends.tolist(),
-            rows.sets.tolist(),
-            np.radians(angles).tolist(),
-            strict=True,
-        ):
+        columns = rows.kinds, rows.ends, rows.sets, np.radians(angles)
+        for kind, ends, group, angle in zip(*(each.tolist() for each in columns), strict=True):
+            station, target, back = ends
             if kind == Kind.ANGLE:
                 _join_angle(bundles, of_angles[station], station, back, target, angle)
                 continue
@@ -242,16 +215,14 @@ class _Finder:
         start = dict(zip(known.tolist(), self._to_plane(self.places[known]).tolist(), strict=True))
         figure = locate(Sights(self._bundles(), self._level_lengths()), start)
         self.ambiguous |= figure.ambiguous
-        self._take(
-            figure.places, self._from_plane(np.array(list(figure.places.values()), dtype=complex))
-        )
+        plane = np.array(list(figure.places.values()), dtype=complex)
+        self._take(figure.places, self._from_plane(plane))
 
     def by_heights(self, may_start: bool) -> None:
         if not self.missing[:, 1].any():
             return
-        steps = [
-            row[:3] for row in self._rows(Kind.RISE, *([] if self._frame.ellipsoid else [Kind.DZ]))
-        ]
+        kinds = [Kind.RISE] if self._frame.ellipsoid else [Kind.RISE, Kind.DZ]
+        steps = [row[:3] for row in self._rows(*kinds)]
         if zeniths := self._rows(Kind.ZENITH):
             lengths, placed = self._level_lengths(), self.found[:, 0]
             plane = self._to_plane(self.places).tolist() if placed.any() else [np.nan] * len(placed)
@@ -263,11 +234,7 @@ class _Finder:
                 slope = slopes.get(frozenset((start, end)), level / max(np.sin(angle), 1e-6))
                 if np.isfinite(rise := slope * np.cos(angle) + raised + sag * level**2):
                     steps.append((start, end, float(rise)))
-        known = {
-            point: float(self.places[point, 2])
-            for point in np.flatnonzero(self.found[:, 1]).tolist()
-        }
-        reached = _spread(known, steps, self._usual_height() if may_start else None)
+        reached = _spread(self._heights(), steps, self._usual_height() if may_start else None)
         self._take(reached, np.outer(list(reached.values()), [np.nan, np.nan, 1]))
 
     def by_search(self) -> None:
@@ -275,17 +242,12 @@ class _Finder:
         network, every = self._network, self._network.observations
         spatial = np.unique(every.ends[self._used & every.are(Kind.DISTANCE, Kind.ZENITH), :2])
         for point in spatial[self.missing[spatial].any(axis=1)][:_MOST_SEARCHED].tolist():
-            found = np.vstack([self.found, [True, True]])
+            found = self.found
             found[point] = True
-            usable = (
-                self._used
-                & (found[every.ends].all(axis=1) | ~network.bearings_on).all(axis=1)
-                & (every.targets >= 0)
-            )
-            own = usable & (every.ends == point).any(axis=1)
-            rows = np.flatnonzero(
-                own | (usable & np.isin(every.sets, every.sets[own & (every.sets >= 0)]))
-            )
+            is_tied = self._used & _have_ends(network, found) & (every.targets >= 0)
+            own = is_tied & (every.ends == point).any(axis=1)
+            in_its_sets = is_tied & np.isin(every.sets, every.sets[own & (every.sets >= 0)])
+            rows = np.flatnonzero(own | in_its_sets)
             if own.sum() >= 3 and network.bearings_on[own, 1].any():
                 places = Search(network, self.with_stand_ins(), point, rows).candidates(4, 1e-9)
                 self._take([point], max(places, key=lambda place: place[2])[None])
@@ -311,10 +273,14 @@ def approximate(network: Network, used: Mask) -> Approximation:
     )
 
 
+def _have_ends(network: Network, found: Mask) -> Mask:
+    has = np.vstack([found, [True, True]])
+    return np.asarray(has[network.observations.ends].all(axis=1) | ~network.bearings_on).min(axis=1)
+
+
 def usable(network: Network, found: Mask) -> Mask:
     """The observations whose ends all have what they bear on."""
-    has = np.vstack([found & (network.roles[:, ::2] != Role.UNUSED), [True, True]])
-    return np.asarray(has[network.observations.ends].all(axis=1) | ~network.bearings_on).min(axis=1)
+    return _have_ends(network, found & (network.roles[:, ::2] != Role.UNUSED))
 
 
 def misses_at(network: Network, start: Approximation, used: Mask) -> Array:

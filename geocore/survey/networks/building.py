@@ -80,13 +80,9 @@ def _frame(site: Site, choice: str, has_vectors: bool, has_bearings: bool) -> Fr
 
 def _points_north(measurements: Measurements, site: Site) -> bool:
     """Azimuths and bearings go through the system's official tie, as in the direct problem."""
-    system, kinds = site.system, {each.kind for each in measurements.observations}
-    is_tied = system.lineage[-1].name == "etrs89" and system.surface != "local"
-    return (
-        is_tied
-        and bool(kinds & {"azimuth", "bearing"})
-        and bool(np.isfinite(site.known.coordinates).all())
-    )
+    has_north = any(each.kind in ("azimuth", "bearing") for each in measurements.observations)
+    is_tied = site.system.lineage[-1].name == "etrs89" and site.system.surface != "local"
+    return is_tied and has_north and bool(np.isfinite(site.known.coordinates).all())
 
 
 def _telescopes(setups: Iterable[Setup], others: Iterable[Observation], site: Site) -> set[str]:
@@ -117,10 +113,8 @@ def network_of(
     setups = []
     for setup in taken.setups:
         raised = 0.0 if setup.station in telescopes else setup.instrument_height
-        kind = "bearing" if has_own_bearings(setup, known) else "direction"
-        setups.append(
-            (replace(setup, instrument_height=raised if with_heights else math.nan), kind)
-        )
+        own = replace(setup, instrument_height=raised if with_heights else math.nan)
+        setups.append((own, "bearing" if has_own_bearings(setup, known) else "direction"))
     of_setups, doubts = as_observations(setups, site.instrument, known)
     observations += of_setups
     spatial = {end for each in observations if each.kind in _OF_HEIGHT for end in each.ends}
@@ -134,15 +128,11 @@ def network_of(
     findings += [*doubts, *naming("no-height", flat, "good", "height")]
     builder.add(observations, site.instrument, measurements.covariances)
     if approximate:
-        for name, coordinates in zip(
-            approximate.ids, approximate.coordinates.tolist(), strict=True
-        ):
-            builder.coordinates[builder.point(name)] = coordinates
-    role = Role.DATUM if is_free else Role.FIXED
-    for name, coordinates in zip(site.known.ids, site.known.coordinates.tolist(), strict=True):
-        if (point := builder.numbers.get(name)) is not None:
-            builder.coordinates[point] = coordinates
-            builder.roles[point] = [Role.FREE if math.isnan(each) else role for each in coordinates]
+        for name, at in zip(approximate.ids, approximate.coordinates.tolist(), strict=True):
+            builder.place(name, at, Role.FREE)
+    for name, at in zip(site.known.ids, site.known.coordinates.tolist(), strict=True):
+        if name in builder.numbers:
+            builder.place(name, at, Role.DATUM if is_free else Role.FIXED)
     kinds = {each.kind for each in observations}
     if frame == "auto" and _points_north(measurements, site):
         frame = "ellipsoid"
@@ -156,14 +146,12 @@ def network_of(
         is_open = ~(roles == Role.DATUM).any(axis=0)
         is_open[2] &= network.frame.ellipsoid is None or np.isfinite(network.given[:, 2]).any()
         roles[:, is_open] = Role.DATUM
-    is_cartesian = network.frame.ellipsoid is None and not network.frame.is_level
+    leaning = [(deflections or {}).get(name, (np.nan, np.nan)) for name in network.ids]
     network = replace(
         network,
         roles=roles,
-        deflections=np.array(
-            [(deflections or {}).get(name, (np.nan, np.nan)) for name in network.ids]
-        ),
-        refraction=0.0 if is_cartesian else site.refraction,
+        deflections=np.array(leaning),
+        refraction=0.0 if network.frame.is_cartesian else site.refraction,
         site_height=site.height if network.frame.ellipsoid else math.nan,
     )
     return Built(network, telescopes, [*findings, *taken.findings])

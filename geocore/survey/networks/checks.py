@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -72,17 +73,13 @@ class NetworkChecks:
             return ()
         return suspect_groups(self.solver, self.solution, self.tests)
 
-    @property
-    def suspects(self) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(row for group in self.suspect_groups for row in group))
-
     @cached_property
     def single_shots(self) -> Mask:
         """The points that only one set-up has placed, by a direction and a distance.
 
         Its second face and its repeats share the pole and its place, so they change nothing.
         """
-        every = self._network.observations.take(self.tests.faults.groups)
+        every = self._network.observations.where(self.solution.used)
         count = len(self.delivered)
 
         def times(rows: Mask) -> Indices:
@@ -124,13 +121,13 @@ class NetworkChecks:
     def reliability(self) -> Reliability:
         """Of each fault."""
         own = self._of_observations[0]
-        return own + effects.of_known_points(self._known, self._targets) if self._known.ids else own
+        return own + self._known.reliability(self._targets) if self._known.ids else own
 
     @cached_property
     def _fault_groups(self) -> list[list[int]]:
         """Each holds one error. A known position is one fault, and not its north and its east."""
         known, count, rows = self._known, len(self.tests.falls), self.tests.faults.groups
-        faults = {row: int(np.searchsorted(rows, row)) for row in self.suspects}
+        faults = {row: int(np.searchsorted(rows, row)) for row in chain(*self.suspect_groups)}
         for fault, (point, part) in enumerate(known.subjects, count):
             faults |= dict.fromkeys(known.rows[point, [2] if part else [0, 1]].tolist(), fault)
         groups: list[list[int]] = []
@@ -225,9 +222,7 @@ class NetworkChecks:
     def _shared_heights(self) -> Iterator[Finding]:
         """One height of the instrument or the target at a point enters all its sights alike."""
         network = self._network
-        every = network.observations.take(
-            np.flatnonzero(self.solution.used & network.bearings_on[:, 1])
-        )
+        every = network.observations.where(self.solution.used & network.bearings_on[:, 1])
         ends = every.ends[:, :2].ravel()
         heights = np.column_stack([every.instrument_heights, every.target_heights]).ravel()
         low, high = np.full((2, len(network.ids) + 1), [[np.inf], [-np.inf]])
@@ -264,16 +259,13 @@ class NetworkChecks:
         """The most that a height changes if sights bend by this share of the Earth's curvature."""
         network, solution = self._network, self.solution
         bent = replace(network, refraction=network.refraction + coefficient)
-        change = difference(
-            network.observations,
-            *(linearised(each, solution.places)[0] for each in (bent, network)),
-        )
+        readings = [linearised(each, solution.places)[0] for each in (bent, network)]
+        change = difference(network.observations, *readings)
         rises = np.abs(solution.moves(solution.normals.solve(change))[:, 2]) * self.delivered[:, 1]
         return float(rises.max()), network.ids[rises.argmax()]
 
     def _omissions(self) -> Iterator[Finding]:
-        network, frame = self._network, self._network.frame
-        is_flat = frame.ellipsoid is None and not frame.is_level
+        network, is_flat = self._network, self._network.frame.is_cartesian
         if is_flat and (network.refraction or np.nan_to_num(network.deflections).any()):
             yield finding("flat-frame")
         if not network.observations.are(Kind.ZENITH).any():

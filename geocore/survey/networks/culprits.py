@@ -50,12 +50,8 @@ def _fits(first: Adjusted, trial: Adjusted) -> bool:
     """With no point lost, and with one gained unless the first was gross."""
     gain = first.lacking.sum() - len(first.restless) - trial.lacking.sum()
     solution = trial.solution
-    return bool(
-        solution
-        and solution.freedom
-        and solution.m0 < _FITTING_M0
-        and gain >= (not _is_gross(first))
-    )
+    is_close = solution is not None and solution.is_checked and solution.m0 < _FITTING_M0
+    return bool(is_close and gain >= (0 if _is_gross(first) else 1))
 
 
 def _with_rivals(trial: Adjusted, rows: Indices) -> list[Indices]:

@@ -18,14 +18,15 @@ _RANK_FLOOR = 1e-11
 class Defects:
     """Masks of unknowns. Those that are `held` take the defects away.
 
-    The motions of `of_datum` ones are settled by the datum points. `adrift` unknowns move with a
-    whole part that nothing settles, and `loose` ones by themselves.
+    The motions of `of_datum` ones are settled by the `steady` ones, of datum points. `adrift`
+    unknowns move with a whole part that nothing settles, and `loose` ones by themselves.
     """
 
     held: Mask
     of_datum: Mask
     adrift: Mask
     loose: Mask
+    steady: Mask
 
 
 def _motions(network: Network, places: Array) -> Array:
@@ -39,12 +40,10 @@ def _motions(network: Network, places: Array) -> Array:
         arms / size,
     ]
     upright = np.zeros((len(places), 3, 2))
-    upright[:, 2] = np.column_stack(
-        [np.ones(len(places)), (places[:, 2] - places[:, 2].mean()) / size]
-    )
-    return np.concatenate(
-        [geometry.axes.transpose(0, 2, 1) @ np.stack(rigid, axis=-1), upright], axis=2
-    )
+    upright[:, 2, 0] = 1
+    upright[:, 2, 1] = (places[:, 2] - places[:, 2].mean()) / size
+    local = geometry.axes.transpose(0, 2, 1) @ np.stack(rigid, axis=-1)
+    return np.concatenate([local, upright], axis=2)
 
 
 def _unfelt(motions: Array, design: Array, columns: Indices, sets: Indices, within: float) -> Array:
@@ -56,13 +55,9 @@ def _unfelt(motions: Array, design: Array, columns: Indices, sets: Indices, with
     # An orientation takes up whatever its directions feel alike.
     turning, sets = design[:, 9], np.unique(sets, return_inverse=True)[1]
     weights = np.maximum(np.bincount(sets, turning**2), 1e-300)
-    felt -= (
-        turning[:, None]
-        * np.column_stack([np.bincount(sets, turning * each) / weights for each in felt.T])[sets]
-    )
-    _basis, sizes, combinations = np.linalg.svd(
-        np.vstack([felt, np.zeros((basis.shape[1],) * 2)]), full_matrices=False
-    )
+    shared = np.column_stack([np.bincount(sets, turning * each) / weights for each in felt.T])
+    felt = np.vstack([felt - turning[:, None] * shared[sets], np.zeros((basis.shape[1],) * 2)])
+    _basis, sizes, combinations = np.linalg.svd(felt, full_matrices=False)
     return basis @ combinations[sizes < within].T
 
 
@@ -101,9 +96,8 @@ def _moved_by(motions: Array, is_height: Mask, is_curved: bool) -> Mask:
     """On the ellipsoid a shift of all heights stirs the positions a little, which is no defect."""
     sizes = np.linalg.norm(motions, axis=1)
     of_part = np.where(is_height, sizes[is_height].max(initial=0), sizes[~is_height].max(initial=0))
-    return (sizes > 1e-6 * of_part) & (
-        of_part > (5e-3 if is_curved else 1e-6) * sizes.max(initial=0)
-    )
+    least = (5e-3 if is_curved else 1e-6) * sizes.max(initial=0)
+    return (sizes > 1e-6 * of_part) & (of_part > least)
 
 
 def find_defects(
@@ -132,36 +126,29 @@ def find_defects(
         own, rows = part[unknowns.axes[part] >= 0], by_part[starts[number] : starts[number + 1]]
         if len(own):
             local[own] = np.arange(len(own))
-            unfelt = _unfelt(
-                motions[own],
-                design[rows],
-                local[structure.columns[rows]],
-                network.observations.sets[rows],
-                3e-5 if is_curved else 1e-7,
-            )
+            columns, sets = local[structure.columns[rows]], network.observations.sets[rows]
+            unfelt = _unfelt(motions[own], design[rows], columns, sets, 3e-5 if is_curved else 1e-7)
             if is_curved and not is_anchor[rows, 1].any():
                 can_shift = is_vector[rows].any() and not is_anchor[rows, 0].any()
                 unfelt = _with_motions(unfelt, motions[own][:, [0, 1, 2] if can_shift else [7]])
             held[own[_best_to_hold(unfelt, np.minimum(sightings[own], 6.0) ** 2)]] = True
             free.append((own, unfelt))
-    normals = Normals(
-        structure, design, np.where(used, 1.0, np.inf), held.copy(), unknowns.kin, _RANK_FLOOR
-    )
+    sigmas = np.where(used, 1.0, np.inf)
+    normals = Normals(structure, design, sigmas, held.copy(), unknowns.kin, _RANK_FLOOR)
     stuck, loose = normals.factor.held & ~held, np.zeros(count, dtype=bool)
     if stuck.any():
         # One mixture of all such motions shows which unknowns take part in any.
         shares = np.where(stuck, 1 + np.arange(count) * np.sqrt(2) % 1, 0)
-        loose = (np.abs(normals.null_vector(shares)) > (1e-4 if is_curved else 1e-6)) & (
-            unknowns.axes >= 0
-        )
+        is_moved = np.abs(normals.null_vector(shares)) > (1e-4 if is_curved else 1e-6)
+        loose = is_moved & (unknowns.axes >= 0)
     of_datum, adrift = np.zeros((2, count), dtype=bool)
     for own, unfelt in free:
         if unfelt.shape[1]:
             steady = unfelt[is_datum[own] & ~loose[own]]
             sizes, combinations = np.linalg.eigh(steady.T @ steady)
             unsettled = sizes < (1e-6 if is_curved else 1e-10)
-            adrift[own] = _moved_by(
-                unfelt @ combinations[:, unsettled], unknowns.axes[own] == 2, is_curved
-            )
+            drift = unfelt @ combinations[:, unsettled]
+            adrift[own] = _moved_by(drift, unknowns.axes[own] == 2, is_curved)
             of_datum[own] = held[own] & ~unsettled.all()
-    return Defects(normals.factor.held, of_datum, adrift, loose & ~adrift)
+    loose &= ~adrift
+    return Defects(normals.factor.held, of_datum, adrift, loose, is_datum & ~loose)

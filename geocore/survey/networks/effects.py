@@ -11,7 +11,6 @@ from geocore.base.progress import report_progress
 from geocore.statistics.outliers import Tests
 from geocore.statistics.reliability import Reliability, Targets, bounded_reliability, reliability_of
 from geocore.survey.networks.model import KEYS
-from geocore.survey.networks.snooping import KnownPointTests
 from geocore.survey.networks.solver import Solution
 
 # Observations that are followed through the whole network: at once, and at most.
@@ -21,10 +20,8 @@ _AT_ONCE, MOST_FOLLOWED = 128, 1024
 def largest_sigmas(solution: Solution, delivered: Mask) -> tuple[Array, tuple[str, str]]:
     """Of a position in its worst direction and of a height, with the points that have them."""
     cofactors = solution.cofactors
-    variances = (
-        np.column_stack([np.linalg.eigvalsh(cofactors[:, :2, :2])[:, -1], cofactors[:, 2, 2]])
-        * delivered
-    )
+    worst = np.linalg.eigvalsh(cofactors[:, :2, :2])[:, -1]
+    variances = np.column_stack([worst, cofactors[:, 2, 2]]) * delivered
     first, second = (solution.network.ids[point] for point in variances.argmax(axis=0))
     return np.sqrt(np.maximum(variances.max(axis=0), 0)), (first, second)
 
@@ -32,9 +29,8 @@ def largest_sigmas(solution: Solution, delivered: Mask) -> tuple[Array, tuple[st
 def _followed(
     solution: Solution, tests: Tests, every: Reliability, faults: Indices, targets: Targets
 ) -> Reliability:
-    moves = solution.moves(solution.normals.gains(tests.faults.groups[faults])).transpose(0, 2, 1)[
-        ..., None
-    ]
+    gains = solution.normals.gains(tests.faults.groups[faults])
+    moves = solution.moves(gains).transpose(0, 2, 1)[..., None]
     ids, kinds = ([each[fault] for fault in faults] for each in (every.ids, every.kinds))
     return reliability_of(tests.only(faults), ids, kinds, lambda block: moves[block], targets)
 
@@ -50,12 +46,8 @@ def of_observations(
     """
     network, rows = solution.network, tests.faults.groups
     kinds = [KEYS[kind] for kind in network.observations.kinds[rows].tolist()]
-    found = bounded_reliability(
-        tests,
-        list(map(network.sight_name, rows.tolist())),
-        kinds,
-        *largest_sigmas(solution, targets.delivered),
-    )
+    ids = [network.sight_name(row) for row in rows.tolist()]
+    found = bounded_reliability(tests, ids, kinds, *largest_sigmas(solution, targets.delivered))
     effects, affected = found.effects.copy(), list(found.affected)
     if targets.offsets is not None:
         effects += targets.offsets.max(axis=0)
@@ -70,15 +62,7 @@ def of_observations(
         for fault, points in zip(faults.tolist(), exact.affected, strict=True):
             affected[fault] = points
         over = (effects > limits) & is_judged[:, None]
-        if (
-            len(rows) > 2 * _AT_ONCE
-            and (over[is_followed].any(axis=0) | ~over[~is_followed].any(axis=0)).all()
-        ):
+        is_decided = over[is_followed].any(axis=0) | ~over[~is_followed].any(axis=0)
+        if len(rows) > 2 * _AT_ONCE and is_decided.all():
             break
     return replace(found, effects=effects, affected=tuple(affected)), is_followed
-
-
-def of_known_points(known: KnownPointTests, targets: Targets) -> Reliability:
-    return reliability_of(
-        known.tests, known.ids, known.kinds, lambda block: known.moves[block], targets
-    )

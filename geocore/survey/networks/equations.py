@@ -43,19 +43,14 @@ def _readings(local: Array, kinds: Indices, refraction: float) -> tuple[Array, A
     outward = stack(north / level, east / level, zero)
     values = np.degrees(np.arctan2(east, north))
     gradients = np.degrees(stack(-east, north, zero) / level[:, None] ** 2)
-    for kind in (Kind.ZENITH, Kind.DISTANCE, Kind.LEVEL):
-        if not (own := kinds == kind).any():
-            continue
-        if kind == Kind.ZENITH:
-            gradient = outward * (up / slope**2 - bend)[:, None] - np.outer(
-                level / slope**2, [0, 0, 1]
-            )
-            value, gradient = np.degrees(np.arctan2(level, up) - bend * level), np.degrees(gradient)
-        else:
-            value, gradient = (
-                (slope, local / slope[:, None]) if kind == Kind.DISTANCE else (level, outward)
-            )
-        values[own], gradients[own] = value[own], gradient[own]
+    if (own := kinds == Kind.ZENITH).any():
+        tilt = outward * (up / slope**2 - bend)[:, None] - np.outer(level / slope**2, [0, 0, 1])
+        values[own] = np.degrees(np.arctan2(level, up) - bend * level)[own]
+        gradients[own] = np.degrees(tilt[own])
+    if (own := kinds == Kind.DISTANCE).any():
+        values[own], gradients[own] = slope[own], local[own] / slope[own, None]
+    if (own := kinds == Kind.LEVEL).any():
+        values[own], gradients[own] = level[own], outward[own]
     return values, gradients
 
 
@@ -138,22 +133,9 @@ def reduced_to_marks(network: Network, places: Array) -> Network | None:
         return None
     zeros = np.zeros(len(raised))
     lowered = replace(raised, instrument_heights=zeros, target_heights=zeros)
-    change = difference(
-        raised,
-        linearised(replace(network, observations=lowered), places)[0],
-        linearised(network, places)[0],
-    )
+    readings = linearised(replace(network, observations=lowered), places)[0]
+    change = difference(raised, readings, linearised(network, places)[0])
     return replace(network, observations=replace(lowered, values=raised.values + change))
-
-
-def mean_turns(observations: Observations, turns: Array, weights: Array) -> Array:
-    """For each set of directions, the mean of an angle that each observation has."""
-    sets, angles = observations.sets + 1, np.radians(turns)
-    sines, cosines = (
-        np.bincount(sets, weights * part(angles), observations.set_count + 1)[1:]
-        for part in (np.sin, np.cos)
-    )
-    return np.degrees(np.arctan2(sines, cosines))
 
 
 def misclosures_of(
@@ -161,7 +143,10 @@ def misclosures_of(
 ) -> tuple[Array, Array]:
     """Observed less computed with each set oriented as well as it can be; and the orientations."""
     raw = np.nan_to_num(difference(observations, observations.values, readings))
-    turns = mean_turns(observations, raw, weights)
+    sets, count = observations.sets + 1, observations.set_count + 1
+    sines = np.bincount(sets, weights * np.sin(np.radians(raw)), count)[1:]
+    cosines = np.bincount(sets, weights * np.cos(np.radians(raw)), count)[1:]
+    turns = np.degrees(np.arctan2(sines, cosines))
     return difference(observations, raw, np.append(turns, 0)[observations.sets]), -turns % 360
 
 

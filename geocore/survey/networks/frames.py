@@ -116,6 +116,10 @@ class Frame:
         back = Chain.between(root, system)
         return cls(root.ellipsoid, by(there), by(back), quasigeoid=quasigeoid, axes=system.axes)
 
+    @property
+    def is_cartesian(self) -> bool:
+        return self.ellipsoid is None and not self.is_level
+
     def undulations(self, places: Array) -> Array:
         if self.quasigeoid is None:
             return np.zeros(len(places))

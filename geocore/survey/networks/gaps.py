@@ -29,21 +29,18 @@ def _tied_to_known(adjusted: Adjusted) -> Mask:
 def gap_findings(adjusted: Adjusted) -> Iterator[Finding]:
     network, start, solver = adjusted.network, adjusted.start, adjusted.solver
     ids, every, roles = network.ids, np.arange(len(network.ids)), network.roles[:, ::2]
-    observed = network.observed(np.ones(len(adjusted.left_out), dtype=bool))
+    observed = network.observed()
     # A point that is only listed lacks what the rest of the network is there to find.
     listed = ~observed.any(axis=1, keepdims=True) & observed.any(axis=0) & (roles == Role.FREE)
     lacking = (observed | listed) & (roles < Role.FIXED) & ~adjusted.delivered
-    restless, ambiguous = (
-        np.isin(every, list(each)) for each in (adjusted.restless, start.ambiguous)
-    )
+    restless = np.isin(every, list(adjusted.restless))
+    ambiguous = np.isin(every, list(start.ambiguous))
     lacking[restless] = False
     adrift = adjusted.by_part(solver.defects.adrift) & lacking if solver else lacking & False
     adrift &= adrift.sum(axis=0) > 1
-    cut_off = (
-        lacking[:, 0] & observed[:, 0] & ~_tied_to_known(adjusted)
-        if lacking[:, 0].any()
-        else lacking[:, 0]
-    )
+    cut_off = lacking[:, 0] & observed[:, 0]
+    if cut_off.any():
+        cut_off &= ~_tied_to_known(adjusted)
     rest = lacking[:, 0] & ~cut_off
     for key, part, named in (
         ("disconnected", 0, cut_off),

@@ -34,9 +34,8 @@ def judge(
     if options == Options():
         return plain
     culprits = [row for group in plain.culprits for row in group[0].tolist()]
-    adjusted = adjust(
-        plain.network, options, left_out | np.isin(range(len(left_out)), culprits), plain.start
-    )
+    is_out = left_out | np.isin(range(len(left_out)), culprits)
+    adjusted = adjust(plain.network, options, is_out, plain.start)
     if not options.robust:
         return replace(adjusted, left_out=left_out, culprits=plain.culprits)
     return replace(
@@ -55,15 +54,13 @@ def in_fixed_datum(network: Network, judged: Adjusted) -> Adjusted:
     count, solution, loose = len(network.observations), judged.solution, judged.network.observations
     if len(loose) == count or solution is None:
         return judged
-    roles, is_out = network.roles.copy(), ~solution.used[count:]
-    for point, kind in zip(
-        loose.stations[count:][is_out], loose.kinds[count:][is_out], strict=True
-    ):
-        roles[point, slice(2, 3) if kind == Kind.HEIGHT else slice(2)] = Role.FREE
+    roles = network.roles.copy()
+    for row in count + np.flatnonzero(~solution.used[count:]):
+        axes = [2] if loose.kinds[row] == Kind.HEIGHT else [0, 1]
+        roles[loose.stations[row], axes] = Role.FREE
     sigmas = np.where(solution.used, solution.normals.sigmas, loose.sigmas)[:count]
-    start = replace(
-        judged.start, places=np.where(roles == Role.FIXED, judged.start.places, solution.places)
-    )
+    places = np.where(roles == Role.FIXED, judged.start.places, solution.places)
+    start = replace(judged.start, places=places)
     fixed = replace(network.with_sigmas(sigmas), roles=roles)
     adjusted = adjust(fixed, Options(), ~solution.used[:count], start)
     return replace(
@@ -83,6 +80,5 @@ def checks_of(
     own = judged.solution.places
     offsets = judged.network.frame.steps_between(own, np.where(np.isnan(places), own, places))
     delivered = delivered & judged.delivered
-    return NetworkChecks(
-        judged.solver, judged.solution, delivered, tolerances, offsets * delivered[:, [0, 0, 1]]
-    )
+    offsets *= delivered[:, [0, 0, 1]]
+    return NetworkChecks(judged.solver, judged.solution, delivered, tolerances, offsets)

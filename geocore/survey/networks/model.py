@@ -1,5 +1,6 @@
 """A network: its points, what is known of each, and its observations."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -91,6 +92,9 @@ class Observations:
     def take(self, rows: Indices) -> "Observations":
         return Observations(*(getattr(self, each.name)[rows] for each in fields(self)))
 
+    def where(self, chosen: Mask) -> "Observations":
+        return self.take(np.flatnonzero(chosen))
+
     def are(self, *kinds: Kind) -> Mask:
         wanted = np.zeros(len(Kind), dtype=bool)
         wanted[list(kinds)] = True
@@ -147,7 +151,7 @@ class Network:
         )
         return np.column_stack([~upright, ~level])
 
-    def observed(self, used: Mask) -> Mask:
+    def observed(self, used: Mask | bool = True) -> Mask:
         """For each point, whether these observations tell of its position, and of its height."""
         found = np.zeros((len(self.ids) + 1, 2), dtype=bool)
         for part in range(2):
@@ -158,11 +162,8 @@ class Network:
         station, target, back = self.observations.ends[row].tolist()
         if target < 0:
             return self.ids[station]
-        return (
-            f"{self.ids[station]} → "
-            + (f"{self.ids[back]} … " if back >= 0 else "")
-            + self.ids[target]
-        )
+        start = f"{self.ids[back]} … " if back >= 0 else ""
+        return f"{self.ids[station]} → {start}{self.ids[target]}"
 
     def kind_of(self, row: int) -> str:
         return KEYS[self.observations.kinds[row]]
@@ -183,7 +184,8 @@ class Network:
         ):
             ends = ">".join(self.ids[end] for end in (station, back, target) if end >= 0)
             seen[ends, kind] += 1
-            labels.append(f"{ends} {keys[kind]}" + f" {seen[ends, kind]}" * (seen[ends, kind] > 1))
+            number = f" {seen[ends, kind]}" if seen[ends, kind] > 1 else ""
+            labels.append(f"{ends} {keys[kind]}{number}")
         return labels
 
     def with_undulations(self, undulations: Array) -> "Network":
@@ -200,10 +202,8 @@ class Network:
 
         They come last. What has a σ of 0 stays fixed.
         """
-        is_loose = (
-            (self.roles[:, ::2] == Role.FIXED) & np.isfinite(self.given[:, ::2]) & (sigmas > 0)
-        )
-        is_loose &= self.observed(np.ones(len(self.observations), dtype=bool))
+        is_known = (self.roles[:, ::2] == Role.FIXED) & np.isfinite(self.given[:, ::2])
+        is_loose = is_known & (sigmas > 0) & self.observed()
         points, axes = np.nonzero(is_loose := is_loose[:, [0, 0, 1]])
         none, zeros = np.full(len(points), -1), np.zeros(len(points))
         values = np.where(axes == 2, self.given[points, 2], 0)
@@ -222,6 +222,12 @@ class Network:
 
     def with_sigmas(self, sigmas: Array) -> "Network":
         return replace(self, observations=replace(self.observations, sigmas=sigmas))
+
+
+def too_many(count: int | str, most: int) -> str:
+    return _(
+        "There are {count} observations; the limit is {most}. Keep fewer.", count=count, most=most
+    )
 
 
 class Builder:
@@ -245,6 +251,12 @@ class Builder:
             self.coordinates.append([np.nan] * 3)
             self.roles.append([role] * 3)
         return self.numbers[name]
+
+    def place(self, name: str, coordinates: Sequence[float], role: Role) -> None:
+        """What it lacks is free."""
+        point = self.point(name)
+        self.coordinates[point] = list(coordinates)
+        self.roles[point] = [Role.FREE if math.isnan(each) else role for each in coordinates]
 
     def add(
         self,
@@ -278,13 +290,7 @@ class Builder:
         """`ends` are the station, any target, and for an angle the backsight. `group` is a set."""
         check_observation(KEYS[kind], ends, value, sigma, heights)
         if len(self._rows) >= MOST_OBSERVATIONS:
-            raise TooManyError(
-                _(
-                    "There are {count} observations; the limit is {most}. Keep fewer.",
-                    count=f"> {MOST_OBSERVATIONS}",
-                    most=MOST_OBSERVATIONS,
-                )
-            )
+            raise TooManyError(too_many(f"> {MOST_OBSERVATIONS}", MOST_OBSERVATIONS))
         points = [*map(self.point, ends), -1, -1][:3]
         self._rows.append(
             (kind, *points, group if kind == Kind.DIRECTION else -1, line, value, sigma, *heights)

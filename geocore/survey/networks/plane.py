@@ -36,19 +36,14 @@ def _meetings(first: _Locus, second: _Locus) -> list[complex]:
     apart = second.origin - first.origin
     if second.heading:
         crossing = (second.heading / first.heading).imag
-        return (
-            [first.origin - (apart / second.heading).imag / crossing * first.heading]
-            if abs(crossing) > 1e-4
-            else []
-        )
+        if not abs(crossing) > 1e-4:
+            return []
+        return [first.origin - (apart / second.heading).imag / crossing * first.heading]
     if first.heading:
         centre = apart / first.heading
         half = max(second.radius**2 - centre.imag**2, 0) ** 0.5
-        return [
-            first.origin + along * first.heading
-            for along in (centre.real - half, centre.real + half)
-            if along > 0
-        ]
+        ends = centre.real - half, centre.real + half
+        return [first.origin + along * first.heading for along in ends if along > 0]
     if (gap := abs(apart)) < 1e-6 * first.radius:
         return []
     along = (first.radius**2 - second.radius**2 + gap**2) / (2 * gap)
@@ -88,9 +83,8 @@ class Sights:
     def neighbours(self, point: int) -> Iterator[int]:
         yield from self.lengths.get(point, ())
         yield from (self.bundles[number].station for number in self.seeing[point])
-        yield from (
-            target for number in self.at[point] for target in self.bundles[number].directions
-        )
+        for number in self.at[point]:
+            yield from self.bundles[number].directions
 
 
 class Figure:
@@ -152,10 +146,8 @@ class Figure:
                 yield station, self._turns[number] * cmath.rect(1, directions[point])
         for number in self.sights.at[point]:
             if number in self._turns:
-                yield from (
-                    (target, -self._turns[number] * heading)
-                    for target, heading in self._seen(number)
-                )
+                for target, heading in self._seen(number):
+                    yield target, -self._turns[number] * heading
 
     def _by_polar(self, point: int) -> complex | None:
         lengths = self.sights.lengths.get(point, {})
@@ -199,37 +191,21 @@ class Figure:
         loci = [*rays, *circles, *(_Locus(centre, radius=abs(a - centre)) for centre, a in centres)]
         if len(loci) < 2:
             return []
-        ends = [
-            *(each.origin for each in (*rays, *circles)),
-            *(end for a, b, _turn in angles for end in (a, b)),
-        ]
+        ends = [each.origin for each in (*rays, *circles)]
+        ends += [end for a, b, _turn in angles for end in (a, b)]
         size = max(abs(end - ends[0]) for end in ends) or max(each.radius for each in loci)
 
         def miss(place: complex) -> float:
-            return (
-                sum(
-                    abs(cmath.phase((place - ray.origin) / ray.heading)) * abs(place - ray.origin)
-                    for ray in rays
-                )
-                + sum(abs(abs(place - each.origin) - each.radius) for each in circles)
-                + sum(
-                    abs(cmath.phase((b - place) / (a - place) / turn))
-                    * max(abs(a - place), abs(b - place))
-                    for a, b, turn in angles
-                )
-            )
+            arms = ((place - ray.origin, ray.heading) for ray in rays)
+            of_rays = sum(abs(cmath.phase(arm / heading)) * abs(arm) for arm, heading in arms)
+            of_circles = sum(abs(abs(place - each.origin) - each.radius) for each in circles)
+            pairs = ((a - place, b - place, turn) for a, b, turn in angles)
+            offs = (abs(cmath.phase(b / a / turn)) * max(abs(a), abs(b)) for a, b, turn in pairs)
+            return of_rays + of_circles + sum(offs)
 
-        places = (
-            place for pair in combinations(loci[:_MOST_LOCI], 2) for place in _meetings(*pair)
-        )
-        ranked = sorted(
-            (
-                (miss(place), place)
-                for place in places
-                if min(abs(place - end) for end in ends) > 1e-5 * size
-            ),
-            key=lambda each: each[0],
-        )
+        met = (place for pair in combinations(loci[:_MOST_LOCI], 2) for place in _meetings(*pair))
+        places = (place for place in met if min(abs(place - end) for end in ends) > 1e-5 * size)
+        ranked = sorted(((miss(place), place) for place in places), key=lambda each: each[0])
         if not ranked or ranked[0][0] > size:
             return []
         least, best = ranked[0]
@@ -273,21 +249,17 @@ def _loose_figures(sights: Sights, known: dict[int, complex]) -> Iterator[_Loose
     without_lengths, without_bundles = Sights(sights.bundles, {}), Sights([], sights.lengths)
     for has_scale in (True, False):
         for number, (station, directions, _turn) in enumerate(sights.bundles):
-            ends = [
-                each
-                for each in directions
-                if not has_scale or each in sights.lengths.get(station, ())
-            ]
+            measured = sights.lengths.get(station, ()) if has_scale else directions
+            ends = [each for each in directions if each in measured]
             if not ends or all(each in known or each in covered for each in (station, *ends)):
                 continue
             figure = Figure(sights if has_scale else without_lengths)
             figure.orient(number, 1)
-            first = max(ends, key=lambda each: len(sights.at[each]))
-            figure.place(
-                {station: 0}
-                if has_scale
-                else {station: 0, first: cmath.rect(_ANY_LENGTH, directions[first])}
-            )
+            start: dict[int, complex] = {station: 0}
+            if not has_scale:
+                first = max(ends, key=lambda each: len(sights.at[each]))
+                start[first] = cmath.rect(_ANY_LENGTH, directions[first])
+            figure.place(start)
             figure.grow()
             covered |= figure.places.keys() | {station, *ends}
             yield _Loose(figure.places, has_scale, True)
@@ -310,19 +282,10 @@ def _laid_on(loose: _Loose, known: dict[int, complex]) -> dict[int, complex]:
         pairs = [(place, known[point]) for point, place in places.items() if point in known]
         if len(pairs) > 1 and (fit := _fit(pairs, with_scale=True)):
             factor, shift = fit
-            miss = sum(abs(a * factor + shift - b) for a, b in pairs) / abs(
-                pairs[0][1] - pairs[1][1] or 1
-            )
-            fits.append(
-                (
-                    miss,
-                    {
-                        point: place * factor + shift
-                        for point, place in places.items()
-                        if point not in known
-                    },
-                )
-            )
+            miss = sum(abs(a * factor + shift - b) for a, b in pairs)
+            base = abs(pairs[0][1] - pairs[1][1]) or 1
+            new = {point: at * factor + shift for point, at in places.items() if point not in known}
+            fits.append((miss / base, new))
     fits.sort(key=lambda each: each[0])
     return fits[0][1] if fits and not (len(fits) > 1 and fits[1][0] < 3 * fits[0][0] + 1e-4) else {}
 
@@ -332,11 +295,8 @@ def _set_down(loose: _Loose, sights: Sights, known: dict[int, complex]) -> dict[
     places = loose.places
     shared = [each for each in places if each in known]
     fresh = [each for each in places if each not in known]
-    if len(shared) > 1 or any(
-        other in known and other not in places
-        for each in fresh
-        for other in sights.neighbours(each)
-    ):
+    neighbours = (other for each in fresh for other in sights.neighbours(each))
+    if len(shared) > 1 or any(other in known and other not in places for other in neighbours):
         return {}
     if len(places) < 3 and not (loose.has_scale and loose.has_side):
         return {}
@@ -373,12 +333,10 @@ def locate(sights: Sights, known: dict[int, complex]) -> Figure:
                 unplaced.append(loose)
         if len(figure.places) > count:
             continue
-        for loose in sorted(
-            unplaced, key=lambda each: (not each.has_side, -len(each.places), not each.has_scale)
-        ):
-            if not figure.ambiguous & loose.places.keys() and (
-                found := _set_down(loose, sights, figure.places)
-            ):
+        unplaced.sort(key=lambda each: (not each.has_side, -len(each.places), not each.has_scale))
+        for loose in unplaced:
+            is_sure = figure.ambiguous.isdisjoint(loose.places)
+            if is_sure and (found := _set_down(loose, sights, figure.places)):
                 figure.place(found)
                 figure.grow()
         if len(figure.places) == count:

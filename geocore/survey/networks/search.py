@@ -21,15 +21,11 @@ class Search:
         self._known, self._frame = places[others], network.frame
         copies = own.take(np.tile(np.arange(len(rows)), _TRIALS))
         trials = np.repeat(np.arange(_TRIALS), len(rows))
-        ends = np.where(
-            copies.ends == point,
-            len(others) + trials[:, None],
-            np.where(copies.ends < 0, -1, np.searchsorted(others, copies.ends)),
-        )
         self._is_trial = copies.ends == point
-        sets = np.where(
-            copies.sets < 0, -1, np.unique(copies.sets, return_inverse=True)[1] * _TRIALS + trials
-        )
+        ends = np.where(copies.ends < 0, -1, np.searchsorted(others, copies.ends))
+        ends = np.where(self._is_trial, len(others) + trials[:, None], ends)
+        numbers = np.unique(copies.sets, return_inverse=True)[1]
+        sets = np.where(copies.sets < 0, -1, numbers * _TRIALS + trials)
         points = [*others, *[point] * _TRIALS]
         self._network = replace(
             network,
@@ -45,9 +41,8 @@ class Search:
         centre = marks.cartesian[: len(others)].mean(axis=0)
         self._centre = (centre - marks.cartesian[0]) @ marks.axes[0]
         spread = np.linalg.norm(marks.cartesian[: len(others)] - centre, axis=1).max()
-        self.size = float(
-            max(spread, own.values[own.are(Kind.DISTANCE, Kind.LEVEL)].max(initial=0), 1.0)
-        )
+        longest = own.values[own.are(Kind.DISTANCE, Kind.LEVEL)].max(initial=0)
+        self.size = float(max(spread, longest, 1.0))
         # Angles and distances count alike, or a precise kind would pin each trial to its surface.
         self._scales = np.where(copies.are(*ANGLES), np.degrees(1.0), self.size)
 
@@ -55,10 +50,8 @@ class Search:
         """Two rings around the known points and one inside them, above and below in turn."""
         turn = np.arange(_TRIALS) * np.radians(137.5)
         radius = np.repeat([0.3, 1.1, 4.0], _TRIALS // 3)
-        local = (
-            stack(np.cos(turn), np.sin(turn), np.resize([0.4, -0.4, 0.02], _TRIALS))
-            * radius[:, None]
-        )
+        local = stack(np.cos(turn), np.sin(turn), np.resize([0.4, -0.4, 0.02], _TRIALS))
+        local *= radius[:, None]
         return self._frame.moved(self._origin, self._centre + self.size * local)
 
     def _linearised(self, trials: Array) -> tuple[Array, Array]:
@@ -67,14 +60,11 @@ class Search:
         misclosures = misclosures_of(observations, readings, np.ones(len(readings)))[0]
         design = (design.reshape(-1, 3, 3) * self._is_trial[..., None]).sum(axis=1)
         sets = observations.sets + 1
-        means = (
-            stack(*(np.bincount(sets, each) for each in design.T))
-            / np.maximum(np.bincount(sets), 1)[:, None]
-        )
-        design -= means[sets] * (sets > 0)[:, None]
-        return (misclosures / self._scales).reshape(_TRIALS, -1), (
-            design / self._scales[:, None]
-        ).reshape(_TRIALS, -1, 3)
+        sums = stack(*(np.bincount(sets, each) for each in design.T))
+        means = sums / np.maximum(np.bincount(sets), 1)[:, None]
+        means[0] = 0
+        design = (design - means[sets]) / self._scales[:, None]
+        return (misclosures / self._scales).reshape(_TRIALS, -1), design.reshape(_TRIALS, -1, 3)
 
     def _descend(self) -> tuple[Array, Array]:
         """Levenberg-Marquardt from every start; the ends and their squares."""
@@ -83,13 +73,10 @@ class Search:
         moving = np.ones(_TRIALS, dtype=bool)
         for _round in range(60):
             normal = design.transpose(0, 2, 1) @ design
-            normal += (damping * (np.trace(normal, axis1=1, axis2=2) + 1e-30))[
-                :, None, None
-            ] * np.eye(3)
-            steps = (
-                np.linalg.solve(normal, design.transpose(0, 2, 1) @ misclosures[..., None])[..., 0]
-                * moving[:, None]
-            )
+            added = damping * (np.trace(normal, axis1=1, axis2=2) + 1e-30)
+            normal += added[:, None, None] * np.eye(3)
+            right = design.transpose(0, 2, 1) @ misclosures[..., None]
+            steps = np.linalg.solve(normal, right)[..., 0] * moving[:, None]
             ahead = self._frame.moved(trials, steps)
             there, design_there = self._linearised(ahead)
             better = (there**2).sum(axis=1) < (misclosures**2).sum(axis=1)
@@ -97,17 +84,15 @@ class Search:
             misclosures[better] = there[better]
             design[better] = design_there[better]
             damping = np.clip(damping * np.where(better, 0.1, 8), 1e-12, 1e12)
-            moving &= (np.linalg.norm(steps, axis=1) > 1e-5 * self.size) & (
-                self.apart(self._origin, trials) < _FARTHEST * self.size
-            )
+            moving &= np.linalg.norm(steps, axis=1) > 1e-5 * self.size
+            moving &= self.apart(self._origin, trials) < _FARTHEST * self.size
             if not moving.any():
                 break
         return trials, (misclosures**2).sum(axis=1)
 
     def apart(self, first: Array, second: Array) -> Array:
-        return np.linalg.norm(
-            self._frame.steps_between(np.atleast_2d(first), np.atleast_2d(second)), axis=1
-        )
+        steps = self._frame.steps_between(np.atleast_2d(first), np.atleast_2d(second))
+        return np.linalg.norm(steps, axis=1)
 
     def is_lost(self, place: Array) -> bool:
         return bool(self.apart(self._origin[0], place)[0] > _FARTHEST * self.size)

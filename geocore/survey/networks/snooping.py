@@ -10,30 +10,27 @@ from geocore.base.findings import PARTS
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.least_squares import Totals
-from geocore.statistics.outliers import UNCHECKED, Faults, Noise, Tests, find_outliers
+from geocore.statistics.outliers import GIVEN, UNCHECKED, Faults, Tests, find_outliers
+from geocore.statistics.reliability import Reliability, Targets, reliability_of
 from geocore.survey.networks.model import Kind, Role
 from geocore.survey.networks.solver import Solution, Solver
 
-_GIVEN = Noise(given=True, floor=0)
 MOST_SUSPECTS, MOST_TESTED_POINTS = 20, 100
 # Metres. A blunder that moves a point farther has bent the equations too, so they are formed anew.
 _LINEAR_WITHIN = 0.05
 
 
 def _tests(own: Array, absorbed: Array, seen: Array, rows: Indices, totals: Totals) -> Tests:
-    sizes = (
-        own[rows, None, None],
-        np.sqrt(np.maximum(absorbed[rows, None, None], 0)),
-        seen[rows, None],
-    )
-    return Tests(totals, Faults(rows, 0 * rows, *sizes), _GIVEN)
+    roots = np.sqrt(np.maximum(absorbed[rows, None, None], 0))
+    faults = Faults(rows, np.zeros_like(rows), own[rows, None, None], roots, seen[rows, None])
+    return Tests(totals, faults, GIVEN)
 
 
 def tests_of(solution: Solution) -> Tests:
     """One for each observation in use."""
     own, absorbed, _redundancy = solution.normals.diagonals
-    totals = Totals(solution.weighted_squares, solution.freedom)
-    return _tests(own, absorbed, solution.weighted_residuals, np.flatnonzero(solution.used), totals)
+    rows = np.flatnonzero(solution.used)
+    return _tests(own, absorbed, solution.weighted_residuals, rows, solution.totals)
 
 
 class _Downdates:
@@ -48,10 +45,8 @@ class _Downdates:
         if row not in self._columns:
             normals = self.solution.normals
             gain = normals.gains(np.array([row]))[:, 0]
-            self._columns[row] = (
-                normals.weigh((np.arange(len(normals.sigmas)) == row) - normals.forward(gain)),
-                gain,
-            )
+            error = np.arange(len(normals.sigmas)) == row
+            self._columns[row] = normals.weigh(error - normals.forward(gain)), gain
         return self._columns[row]
 
     def without(self, rows: list[int]) -> Tests | None:
@@ -59,9 +54,8 @@ class _Downdates:
         solution = self.solution
         if not rows:
             return tests_of(solution)
-        shown, gains = (
-            np.column_stack(each) for each in zip(*map(self._column, rows), strict=True)
-        )
+        shown = np.column_stack([self._column(row)[0] for row in rows])
+        gains = np.column_stack([self._column(row)[1] for row in rows])
         own, absorbed, _redundancy = solution.normals.diagonals
         scales = 1 / np.sqrt(own[rows])
         sizes, axes = np.linalg.eigh(shown[rows] * np.outer(scales, scales))
@@ -70,18 +64,11 @@ class _Downdates:
         if np.abs(solution.moves(gains @ roots @ standardised)).max() > _LINEAR_WITHIN:
             return None
         taken = shown @ roots
-        totals = Totals(
-            max(solution.weighted_squares - standardised @ standardised, 0),
-            solution.freedom - roots.shape[1],
-        )
+        squares = max(solution.weighted_squares - standardised @ standardised, 0)
+        totals = Totals(squares, solution.freedom - roots.shape[1])
         left = np.setdiff1d(np.flatnonzero(solution.used), rows)
-        return _tests(
-            own,
-            absorbed + (taken**2).sum(axis=1),
-            solution.weighted_residuals - taken @ standardised,
-            left,
-            totals,
-        )
+        seen = solution.weighted_residuals - taken @ standardised
+        return _tests(own, absorbed + (taken**2).sum(axis=1), seen, left, totals)
 
 
 def suspect_groups(solver: Solver, solution: Solution, tests: Tests) -> tuple[tuple[int, ...], ...]:
@@ -98,7 +85,7 @@ def suspect_groups(solver: Solver, solution: Solution, tests: Tests) -> tuple[tu
         bases[frozenset(rows)] = _Downdates(solver.solve(sigmas, bases[gone].solution.places))
         return tests_of(bases[frozenset(rows)].solution)
 
-    return tuple(each.groups for each in find_outliers(tests, without, _GIVEN, MOST_SUSPECTS))
+    return tuple(each.groups for each in find_outliers(tests, without, MOST_SUSPECTS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,19 +114,14 @@ class KnownPointTests:
         is_known = (network.roles == Role.FIXED) | (self.rows >= 0)
         is_whole = np.column_stack([is_known[:, :2].all(axis=1), is_known[:, 2]])
         points, parts = np.nonzero(is_whole & network.observed(used))
-        sightings = np.bincount(
-            network.observations.ends[used].ravel() + 1, minlength=len(network.ids) + 1
-        )[1:]
+        ends = network.observations.ends[used]
+        sightings = np.bincount(ends[ends >= 0], minlength=len(network.ids))
         chosen = np.sort(np.argsort(-sightings[points], kind="stable")[:MOST_TESTED_POINTS])
         return list(zip(points[chosen].tolist(), parts[chosen].tolist(), strict=True))
 
     @property
     def ids(self) -> list[str]:
         return [self.solution.network.ids[point] for point, _part in self.subjects]
-
-    @property
-    def kinds(self) -> list[str]:
-        return [PARTS[part] for _point, part in self.subjects]
 
     @cached_property
     def _parts(self) -> tuple[Faults, Array]:
@@ -168,8 +150,7 @@ class KnownPointTests:
 
     @cached_property
     def tests(self) -> Tests:
-        totals = Totals(self.solution.weighted_squares, self.solution.freedom)
-        return Tests(totals, self._parts[0], _GIVEN, among=self.among)
+        return Tests(self.solution.totals, self._parts[0], GIVEN, among=self.among)
 
     @cached_property
     def moves(self) -> Array:
@@ -177,3 +158,7 @@ class KnownPointTests:
         gains = self._parts[1]
         moves = self.solution.moves(gains.reshape(len(gains), -1))
         return moves.reshape(len(moves), 3, len(self.subjects), 2).transpose(0, 2, 1, 3)
+
+    def reliability(self, targets: Targets) -> Reliability:
+        kinds = [PARTS[part] for _point, part in self.subjects]
+        return reliability_of(self.tests, self.ids, kinds, lambda block: self.moves[block], targets)

@@ -10,10 +10,11 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.distributions import chi2_tail
+from geocore.statistics.least_squares import Totals
 from geocore.statistics.sparse.normals import Normals, Structure
 from geocore.survey.networks.defects import find_defects
 from geocore.survey.networks.equations import linearised, misclosures_of
-from geocore.survey.networks.model import Network, Role
+from geocore.survey.networks.model import Network
 from geocore.survey.networks.unknowns import Unknowns
 
 _MOST_ROUNDS = 40
@@ -48,11 +49,9 @@ class Datum:
     readers: Array
 
     def applied(self, solutions: Array) -> Array:
-        return (
-            solutions - self.motions @ (self.readers.T @ solutions)
-            if self.motions.size
-            else solutions
-        )
+        if not self.motions.size:
+            return solutions
+        return solutions - self.motions @ (self.readers.T @ solutions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,22 +87,22 @@ class Solution:
         return float(self.weighted_residuals @ self.residuals)
 
     @property
+    def totals(self) -> Totals:
+        return Totals(self.weighted_squares, self.freedom)
+
+    @property
+    def is_checked(self) -> bool:
+        return bool(self.freedom) and not self.network.is_planned
+
+    @property
     def m0(self) -> float:
         """The a posteriori unit standard deviation; 1 (as assumed) where nothing is redundant."""
-        return (
-            (self.weighted_squares / self.freedom) ** 0.5
-            if self.freedom and not self.network.is_planned
-            else 1.0
-        )
+        return (self.weighted_squares / self.freedom) ** 0.5 if self.is_checked else 1.0
 
     @property
     def global_probability(self) -> float:
         """The chance of residuals this large, if the standard deviations are right."""
-        return (
-            chi2_tail(self.weighted_squares, self.freedom)
-            if self.freedom and not self.network.is_planned
-            else np.nan
-        )
+        return chi2_tail(*self.totals) if self.is_checked else np.nan
 
     @property
     def redundancy(self) -> Array:
@@ -142,24 +141,10 @@ class Solver:
     def __init__(self, network: Network, places: Array, used: Mask) -> None:
         self.network, self.start, self.used = network, places, used
         self.unknowns = unknowns = Unknowns.of(network, used)
-        self._kin = unknowns.kin
-        self._structure = Structure(
-            unknowns.columns(network, used), unknowns.nodes, network.correlated
-        )
-        self.defects = find_defects(
-            network,
-            unknowns,
-            self._structure,
-            places,
-            self._linearised(places, np.ones(len(used)))[2],
-            used,
-        )
-        # Shifts in the datum count from the given coordinates, which the approximation kept.
-        self._is_datum = (
-            (network.roles[unknowns.points, unknowns.axes] == Role.DATUM)
-            & (unknowns.axes >= 0)
-            & ~self.defects.loose
-        )
+        columns = unknowns.columns(network, used)
+        self._structure = Structure(columns, unknowns.nodes, network.correlated)
+        design = self._linearised(places, np.ones(len(used)))[2]
+        self.defects = find_defects(network, unknowns, self._structure, places, design, used)
 
     @property
     def datum_parts(self) -> list[Indices]:
@@ -174,14 +159,13 @@ class Solver:
 
     def _datum(self, normals: Normals) -> Datum:
         count, chosen = self.unknowns.count, np.flatnonzero(self.defects.of_datum)
-        motions = (
-            np.array([normals.null_vector(1.0 * (np.arange(count) == each)) for each in chosen])
-            .reshape(-1, count)
-            .T
-        )
+        vectors = [normals.null_vector(1.0 * (np.arange(count) == each)) for each in chosen]
+        motions = np.array(vectors).reshape(-1, count).T
         if not len(chosen):
             return Datum(motions, motions)
-        return Datum(motions, np.linalg.pinv(motions * self._is_datum[:, None], rcond=1e-7).T)
+        # Shifts in the datum count from the given coordinates, which the approximation kept.
+        steady = np.where(self.defects.steady[:, None], motions, 0)
+        return Datum(motions, np.linalg.pinv(steady, rcond=1e-7).T)
 
     def linearised_at(self, places: Array, like: Solution) -> Solution:
         """A round not yet taken, with the weights of `like`. Its residuals are misclosures."""
@@ -198,7 +182,12 @@ class Solver:
 
     def _normals(self, design: Array, sigmas: Array) -> Normals:
         return Normals(
-            self._structure, design, sigmas, self.defects.held.copy(), self._kin, _RANK_FLOOR
+            self._structure,
+            design,
+            sigmas,
+            self.defects.held.copy(),
+            self.unknowns.kin,
+            _RANK_FLOOR,
         )
 
     def _nearer(self, normals: Normals, places: Array, misclosures: Array, design: Array) -> Array:
@@ -218,9 +207,8 @@ class Solver:
     ) -> Solution:
         """An infinite σ leaves an observation out."""
         network, frame, unknowns = self.network, self.network.frame, self.unknowns
-        sigmas = np.where(
-            self.used, network.observations.sigmas if sigmas is None else sigmas, np.inf
-        )
+        sigmas = network.observations.sigmas if sigmas is None else sigmas
+        sigmas = np.where(self.used, sigmas, np.inf)
         places = self.start if start is None else start
         misclosures, orientations, design = self._linearised(places, sigmas)
         size, squares_before = 0.0, np.inf
@@ -229,9 +217,8 @@ class Solver:
             normals = self._normals(design, sigmas)
             step, datum = normals.solve(misclosures), self._datum(normals)
             residuals = misclosures - normals.forward(step)
-            so_far = frame.steps_between(self.start, places)[unknowns.points, unknowns.axes] * (
-                unknowns.axes >= 0
-            )
+            shifts = frame.steps_between(self.start, places)[unknowns.points, unknowns.axes]
+            so_far = np.where(unknowns.axes >= 0, shifts, 0)
             step = datum.applied(step + so_far) - so_far
             moves = unknowns.by_point(step)
             before, size = size, float(np.abs(moves).max())
@@ -245,15 +232,9 @@ class Solver:
             squares_before = squares
             if is_settled or is_stuck or (count == rounds and not must_settle):
                 turned = (orientations + np.append(step, np.nan)[unknowns.of_sets]) % 360
+                places, design = frame.moved(places, moves), design[:, :9]
                 return Solution(
-                    network,
-                    unknowns,
-                    frame.moved(places, moves),
-                    turned,
-                    residuals,
-                    design[:, :9],
-                    normals,
-                    datum,
+                    network, unknowns, places, turned, residuals, design, normals, datum
                 )
             # From a poor start a whole step can overshoot.
             for share in 0.5 ** np.arange(8):

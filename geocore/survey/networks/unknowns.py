@@ -1,6 +1,7 @@
 """Which coordinates and orientations an adjustment solves for."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,13 +32,9 @@ class Unknowns:
         sets, first = np.unique(observations.sets[directions], return_index=True)
         of_sets = np.full(observations.set_count, -1)
         of_sets[sets] = len(points) + np.arange(len(sets))
-        stations = observations.stations[directions[first]]
-        return cls(
-            np.concatenate([points, stations]),
-            np.concatenate([axes, np.full(len(sets), -1)]),
-            of_points,
-            of_sets,
-        )
+        points = np.concatenate([points, observations.stations[directions[first]]])
+        axes = np.concatenate([axes, np.full(len(sets), -1)])
+        return cls(points, axes, of_points, of_sets)
 
     @property
     def count(self) -> int:
@@ -47,7 +44,7 @@ class Unknowns:
     def nodes(self) -> Indices:
         return np.unique(self.points, return_inverse=True)[1]
 
-    @property
+    @cached_property
     def kin(self) -> Indices:
         """A point's coordinates are weighed against each other, and an orientation stands alone."""
         return np.where(self.axes >= 0, self.nodes, self.count + np.arange(self.count))
@@ -56,11 +53,8 @@ class Unknowns:
         """By observation: its station's three, its target's, its backsight's, and its set's."""
         observations = network.observations
         of_ends = np.vstack([self.of_points, [-1] * 3])[observations.ends].reshape(-1, 9)
-        return np.where(
-            used[:, None],
-            np.column_stack([of_ends, np.append(self.of_sets, -1)[observations.sets]]),
-            -1,
-        )
+        of_sets = np.append(self.of_sets, -1)[observations.sets]
+        return np.where(used[:, None], np.column_stack([of_ends, of_sets]), -1)
 
     def by_point(self, values: Array) -> Array:
         """Rows of values by unknown, as (points, 3, …) with 0 where there is none."""

@@ -1,10 +1,11 @@
 """Weights beyond those given: centring, variance components and the robust mode."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices, Mask
+from geocore.base.arrays import Array, Indices
 from geocore.base.i18n import N_
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.outliers import FALSE_ALARM, UNCHECKED
@@ -49,12 +50,8 @@ def components_of(solution: Solution) -> list[Component]:
     for family, (_title, kinds) in FAMILIES.items():
         if (own := solution.used & solution.network.observations.are(*kinds)).any():
             freedom = float(solution.redundancy[own].sum())
-            squares = solution.weighted_residuals[own] @ solution.residuals[own]
-            factor = (
-                float(np.sqrt(max(float(squares), 0) / freedom))
-                if freedom >= ENOUGH_FREEDOM
-                else np.nan
-            )
+            squares = float(solution.weighted_residuals[own] @ solution.residuals[own])
+            factor = math.sqrt(max(squares, 0) / freedom) if freedom >= ENOUGH_FREEDOM else np.nan
             found.append(Component(family, int(own.sum()), freedom, factor))
     return found
 
@@ -65,9 +62,8 @@ def reweighed(solver: Solver, solution: Solution) -> Solution:
     for _round in range(20):
         factors = np.ones(len(given))
         for each in components_of(solution):
-            factors[solver.network.observations.are(*FAMILIES[each.family][1])] = np.nan_to_num(
-                each.factor, nan=1
-            )
+            own = solver.network.observations.are(*FAMILIES[each.family][1])
+            factors[own] = np.nan_to_num(each.factor, nan=1)
         # Errors that happen to vanish must not make a family infallible.
         sigmas = np.maximum(solution.normals.sigmas * factors, given / 10)
         if np.allclose(sigmas, solution.normals.sigmas, rtol=1e-3, atol=0):
@@ -76,20 +72,12 @@ def reweighed(solver: Solver, solution: Solution) -> Solution:
     return solution
 
 
-def _standardised(residuals: Array, spreads: Array, used: Mask) -> tuple[Array, float]:
-    """Their sizes, and the robust unit σ, which is never taken under 1."""
-    sizes = np.abs(residuals) / spreads
-    checked = sizes[used & np.isfinite(spreads)]
-    return sizes, max(1.0, 1.4826 * float(np.median(checked))) if len(checked) else 1.0
-
-
 def robust_outliers(solver: Solver, solution: Solution) -> Indices:
     """Those that stand out once Huber's weights keep any from dragging the rest along."""
     sigmas, used = solution.normals.sigmas, solution.used
     redundancy = np.nan_to_num(solution.redundancy)
-    spreads = np.where(
-        redundancy > UNCHECKED, sigmas * np.sqrt(np.maximum(redundancy, 0.1)), np.inf
-    )
+    is_checked = redundancy > UNCHECKED
+    spreads = np.where(is_checked, sigmas * np.sqrt(np.maximum(redundancy, 0.1)), np.inf)
     for _round in range(50):
         # With the given σ as its scale, it is nearly the least sum of absolute values.
         weakening = np.sqrt(np.maximum(np.abs(solution.residuals) / spreads / _HUBER, 1))
@@ -97,9 +85,9 @@ def robust_outliers(solver: Solver, solution: Solution) -> Indices:
         solution = solver.solve(sigmas * weakening, solution.places, 1, must_settle=False)
         if (np.abs(solution.residuals - before.residuals) <= 0.01 * sigmas).all():
             break
-    sizes, scale = _standardised(
-        solution.residuals, np.where(np.isfinite(spreads), sigmas, np.inf), used
-    )
+    sizes = np.abs(solution.residuals) / np.where(is_checked, sigmas, np.inf)
+    # The robust unit σ, which is never taken under 1.
+    scale = max(1.0, 1.4826 * float(np.median(sizes[is_checked]))) if is_checked.any() else 1.0
     limit = np.sqrt(f_limit(FALSE_ALARM / used.sum(), 1, 1e4))
     outliers = np.flatnonzero(used & (sizes > limit * scale))
     return outliers[np.argsort(-sizes[outliers])]
