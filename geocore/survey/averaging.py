@@ -52,9 +52,13 @@ class Sight(Pointing):
         return any(is_felt) or self.differences.distance_range > repeated_distance
 
 
-def _mean(values: Iterable[float]) -> float:
+def mean_of(values: Iterable[float]) -> float:
     known = [value for value in values if math.isfinite(value)]
     return fmean(known) if known else math.nan
+
+
+def first_known(values: Iterable[float]) -> float:
+    return next(filter(math.isfinite, values), math.nan)
 
 
 def _range(values: Iterable[float]) -> float:
@@ -80,11 +84,8 @@ def _faced(reading: Pointing, shift: float, earlier: float) -> _Faced:
 def _jump(reading: Pointing, shift: float, first: _Faced) -> float:
     """How far its direction is from the first one's. NaN if all else shows another point."""
     faced = _faced(reading, shift, first.direction)
-    return (
-        turned(faced.direction - first.direction)
-        if _are_alike(first, faced._replace(direction=math.nan))
-        else math.nan
-    )
+    is_same_point = _are_alike(first, faced._replace(direction=math.nan))
+    return turned(faced.direction - first.direction) if is_same_point else math.nan
 
 
 def _new_shift(
@@ -127,11 +128,10 @@ def _on_one_circle(readings: Sequence[Pointing]) -> list[_Faced]:
         _doubt_the_tail(old, new)
     done = sets[0]
     for later in sets[1:]:
-        before, now = (
-            {each.target: each.direction for each in _sights(part)} for part in (done, later)
-        )
+        before = {each.target: each.direction for each in _sights(done)}
+        now = {each.target: each.direction for each in _sights(later)}
         offs = (turned(now[target] - before[target]) for target in now.keys() & before.keys())
-        common = _mean([off for off in offs if abs(off) < SAME_ANGLE] or [0.0])
+        common = mean_of([off for off in offs if abs(off) < SAME_ANGLE] or [0.0])
         done += [each._replace(direction=each.direction - common) for each in later]
     return done
 
@@ -164,22 +164,22 @@ def _averaged(group: list[_Faced]) -> Sight:
         for angles in (directions, zeniths)
     )
     differences = Differences(
-        _mean(directions[0]) - _mean(directions[1]),
-        _mean(zeniths[0]) - _mean(zeniths[1]),
+        mean_of(directions[0]) - mean_of(directions[1]),
+        mean_of(zeniths[0]) - mean_of(zeniths[1]),
         first,
         second,
-        _range(slopes if _mean(slopes) > 0 else levels),
+        _range(slopes if mean_of(slopes) > 0 else levels),
         turned(group[-1].shift - group[0].shift) or math.nan,
     )
     # Each face counts once, however often it was read, so that their errors cancel.
     mean = replace(
         readings[0],
-        direction=(start + _mean(map(_mean, directions))) % 360,
-        zenith=_mean(map(_mean, zeniths)),
-        slope=_mean(slopes),
-        level=_mean(levels),
-        target_height=_mean(each.target_height for each in readings),
-        rise=_mean(each.rise for each in readings),
+        direction=(start + mean_of(map(mean_of, directions))) % 360,
+        zenith=mean_of(map(mean_of, zeniths)),
+        slope=mean_of(slopes),
+        level=mean_of(levels),
+        target_height=mean_of(each.target_height for each in readings),
+        rise=mean_of(each.rise for each in readings),
         purpose=min((each.purpose for each in readings if each.purpose), default=""),
     )
     # One reading on a sure circle vouches for those that agree with it. None does for the face.

@@ -130,20 +130,13 @@ def _of_setup(
 ) -> Iterator[Observation]:
     turn, raised = 0 if kind == "direction" else setup.turn, setup.instrument_height
     for sight in sights:
-        is_spatial = math.isfinite(raised + sight.target_height)
+        ends, heights = (setup.station, sight.target), (raised, sight.target_height)
+        if not math.isfinite(sum(heights)):
+            heights = 0.0, 0.0
         turning = kind, (sight.direction + turn) % 360, math.nan
         for own, value, sigma in (turning, *_of_sight(sight, raised, instrument)):
             if math.isfinite(value):
-                yield Observation(
-                    setup.station,
-                    sight.target,
-                    own,
-                    value,
-                    sigma,
-                    *((raised, sight.target_height) if is_spatial else (0.0, 0.0)),
-                    setup=label,
-                    line=sight.line,
-                )
+                yield Observation(*ends, own, value, sigma, *heights, setup=label, line=sight.line)
 
 
 def as_observations(

@@ -16,7 +16,7 @@ from geocore.base.points import PointList, refuse_repeated_ids
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.survey.measurements import KIND_NAMES, Instrument, Measurements, Observation
 from geocore.survey.networks.frames import Frame
-from geocore.survey.networks.model import Builder, Network, Role
+from geocore.survey.networks.model import Builder, Network, Role, too_many
 from geocore.survey.observing import as_observations, single_observations
 
 MOST_OBSERVATIONS = 500
@@ -38,9 +38,9 @@ def observations_of(
         setups.append((setup, _TURNS[setup.north]))
     of_setups, doubts = as_observations(setups, instrument, known.ids)
     observations, findings = observations + of_setups, findings + doubts
-    for each in (
-        each for each in observations if each.kind not in _KINDS or math.isnan(each.value)
-    ):
+    for each in observations:
+        if each.kind in _KINDS and not math.isnan(each.value):
+            continue
         message = _(
             "One point is adjusted from measured azimuths, directions, zenith angles and "
             "distances. For {sight} ({kind}), adjust it as a network.",
@@ -81,7 +81,7 @@ def point_network(
     if ellipsoid:
         latitudes(coordinates[:, 0])
     for end, place in zip(known.ids, coordinates.tolist(), strict=True):
-        builder.coordinates[builder.point(end, Role.FIXED)] = place
+        builder.place(end, place, Role.FIXED)
     builder.point(name)
     builder.add(observations, Instrument())
     network = builder.network(Frame(ellipsoid) if ellipsoid else Frame.flat("en"))
@@ -97,36 +97,25 @@ def _refuse_vertical_azimuths(observations: Sequence[Observation]) -> None:
     }
     for each in observations:
         if each.kind in ("azimuth", "direction") and (each.station, each.target) in vertical:
-            raise GeocoreError(
-                _(
-                    "The sight {sight} is vertical, so it has no azimuth or direction. Remove "
-                    "that observation.",
-                    sight=f"{each.station} → {each.target}",
-                ),
-                "observations",
+            message = _(
+                "The sight {sight} is vertical, so it has no azimuth or direction. Remove "
+                "that observation.",
+                sight=f"{each.station} → {each.target}",
             )
+            raise GeocoreError(message, "observations")
 
 
 def _new_point(known: PointList, observations: Sequence[Observation]) -> str:
     refuse_repeated_ids(known, "stations")
     if len(observations) > MOST_OBSERVATIONS:
-        raise GeocoreError(
-            _(
-                "There are {count} observations; the limit is {most}. Keep fewer.",
-                count=len(observations),
-                most=MOST_OBSERVATIONS,
-            ),
-            "observations",
-        )
+        raise GeocoreError(too_many(len(observations), MOST_OBSERVATIONS), "observations")
     named = dict.fromkeys(name for each in observations for name in (each.station, each.target))
     unknown = [name for name in named if name not in known.ids]
     if len(unknown) != 1:
-        raise GeocoreError(
-            _(
-                "Exactly one id in the observations must be missing from the known points: that "
-                "is the new point. Missing now: {points}.",
-                points=listing(unknown) or "–",
-            ),
-            "observations",
+        message = _(
+            "Exactly one id in the observations must be missing from the known points: that "
+            "is the new point. Missing now: {points}.",
+            points=listing(unknown) or "–",
         )
+        raise GeocoreError(message, "observations")
     return unknown[0]

@@ -91,15 +91,9 @@ def believed(measurements: Measurements, site: Site) -> Believed:
         for each in measurements.setups
     ]
     from_true = (each.station for each in measurements.setups if each.north == "true")
-    findings = [
-        *naming("reading.true-north", () if is_local else from_true),
-        *naming(
-            "reading.reoriented",
-            (each[0].station for each in parts if each[1:]),
-            "good",
-            remark=True,
-        ),
-    ]
+    reoriented = (each[0].station for each in parts if each[1:])
+    findings = naming("reading.true-north", () if is_local else from_true)
+    findings += naming("reading.reoriented", reoriented, "good", remark=True)
     setups = [each for part in parts for each in part]
     return Believed(setups, stored, bool(agrees) and all(agrees.values()), flip, findings)
 
@@ -127,14 +121,10 @@ def with_suffixes(
             for each in setup.pointings
         )
         return measurements, naming("suffixed-ids", filter(plain.get, blind), question=question)
-    setups = [
-        replace(
-            setup,
-            pointings=[
-                replace(each, target=plain.get(each.target, each.target))
-                for each in setup.pointings
-            ],
-        )
-        for setup in measurements.setups
-    ]
+    setups = []
+    for setup in measurements.setups:
+        own = [
+            replace(each, target=plain.get(each.target, each.target)) for each in setup.pointings
+        ]
+        setups.append(replace(setup, pointings=own))
     return replace(measurements, setups=setups), []

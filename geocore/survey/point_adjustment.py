@@ -9,7 +9,15 @@ from numpy.typing import ArrayLike
 from geocore.base.arguments import as_column, expect
 from geocore.base.arrays import Array, one_point
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding, naming
+from geocore.base.findings import (
+    USUAL_TOLERANCE,
+    Finding,
+    Judged,
+    Level,
+    Tolerances,
+    finding,
+    naming,
+)
 from geocore.base.i18n import _
 from geocore.base.points import PointList, as_point_list, height_doubt
 from geocore.base.questions import Answer, Question
@@ -66,11 +74,8 @@ class AdjustedPoint(Judged):
 
 
 def _solved(network: Network, start: Array) -> tuple[Solver, Solution]:
-    solver = Solver(
-        network,
-        np.vstack([network.given[:-1], start]),
-        np.ones(len(network.observations), dtype=bool),
-    )
+    used = np.ones(len(network.observations), dtype=bool)
+    solver = Solver(network, np.vstack([network.given[:-1], start]), used)
     if solver.defects.held.any() or (solver.unknowns.of_points[-1] < 0).any():
         raise _undetermined(network)
     solution = solver.solve()
@@ -113,13 +118,9 @@ def _mirror_solution(distance: float, both: Array, tolerances: Tolerances) -> Fi
         Answer(" ".join(f"{value:.9f}" for value in row), title)
         for row, title in zip(both, titles, strict=True)
     )
-    return finding(
-        "mirror-solution.point",
-        (),
-        "bad" if distance > min(tolerances.position, tolerances.height) else "caution",
-        numbers={"distance": distance},
-        question=Question("near", tuple(answers)),
-    )
+    level: Level = "bad" if distance > min(tolerances.position, tolerances.height) else "caution"
+    question, numbers = Question("near", tuple(answers)), {"distance": distance}
+    return finding("mirror-solution.point", (), level, numbers=numbers, question=question)
 
 
 def _undetermined(network: Network) -> GeocoreError:
@@ -165,9 +166,8 @@ def adjust_point(
     tolerances = Tolerances.of(tolerance, tolerance_height)
     if not isinstance(observations, Measurements):
         listed = as_column(observations, "observations")
-        observations = Measurements(
-            (), [expect(each, Observation, "observations") for each in listed]
-        )
+        checked = [expect(each, Observation, "observations") for each in listed]
+        observations = Measurements(observations=checked)
     own = Instrument() if instrument is None else expect(instrument, Instrument, "instrument")
     rows, findings = observations_of(observations, known, own)
     leaning = checked_deflections(deflections)
@@ -201,18 +201,14 @@ def adjust_point(
         distance = float(search.apart(*minima[:2])[0])
         findings.insert(0, _mirror_solution(distance, coordinates, tolerances))
     covariance, stations = solution.m0**2 * solution.cofactors[-1], solution.unknowns.points[3:]
+    turns = sorted(zip(stations.tolist(), solution.orientations.tolist(), strict=True))
     return AdjustedPoint(
         name=name,
         observations=tuple(rows),
         coordinates=coordinates[0],
         cartesian=cartesian,
         uncertainty=uncertainty_of(covariance, ellipse_factor(solution.freedom), north=0),
-        orientations={
-            network.ids[point]: turn
-            for point, turn in sorted(
-                zip(stations.tolist(), solution.orientations.tolist(), strict=True)
-            )
-        },
+        orientations={network.ids[point]: turn for point, turn in turns},
         residuals=solution.residuals,
         redundancy=solution.redundancy,
         outlier_probabilities=checks.tests.chances[: len(every)],

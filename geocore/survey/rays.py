@@ -22,7 +22,7 @@ from geocore.geometry.refraction import (
 from geocore.geometry.spatial import direction_cosines, raised
 from geocore.statistics.assessment import Assessment
 from geocore.statistics.least_squares import adjust
-from geocore.statistics.outliers import Noise, Tests
+from geocore.statistics.outliers import GIVEN, Tests
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
 from geocore.survey.measurements import Instrument
 
@@ -103,7 +103,7 @@ def _reliability(points: Array, aims: Array, lengths: Array) -> Reliability:
     design = np.degrees(np.vstack([each[1:] for each in across]) / np.repeat(lengths, 2)[:, None])
     misclosures = (design * np.repeat(points - centre, 2, axis=0)).sum(axis=1)
     adjustment = adjust(design[:, None], misclosures[:, None], np.full((4, 1), Instrument().angle))
-    tests = Tests.of(adjustment, Noise(given=True, floor=0))
+    tests = Tests.of(adjustment, GIVEN)
     moves = (level[[1, 2, 0]] @ adjustment.back @ tests.faults.absorbed)[None]
     ids, targets = ("1 → 3", "1 → 3", "2 → 3", "2 → 3"), Targets(["3"], np.ones((1, 2), dtype=bool))
     return reliability_of(tests, ids, ("azimuth", "zenith") * 2, lambda _block: moves, targets)
@@ -137,14 +137,8 @@ def intersect_sights(
     """
     marks = finite_points(stations, "stations", degrees="lat-lon")
     ellipsoid, refraction = as_ellipsoid(ellipsoid), as_coefficient(refraction)
-    columns = [
-        finite(values, name)
-        for values, name in (
-            (azimuths, "azimuths"),
-            (zeniths, "zeniths"),
-            (instrument_heights, "instrument_heights"),
-        )
-    ]
+    named = {"azimuths": azimuths, "zeniths": zeniths, "instrument_heights": instrument_heights}
+    columns = [finite(values, name) for name, values in named.items()]
     if marks.shape != (2, 3) or any(column.shape != (2,) for column in columns):
         raise GeocoreError(_("Give two stations, each with an azimuth and a zenith angle."))
     bearings, observed, heights = columns[0], zenith_angles(columns[1]), columns[2]

@@ -2,10 +2,10 @@
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Protocol, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -35,6 +35,8 @@ _SCALED_M0, _BETTER = 50.0, 15.0
 
 
 class Computed(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
     @property
     def findings(self) -> tuple[Finding, ...]: ...
     @property
@@ -139,9 +141,8 @@ def _is_of_another_scale(first: Totals, compute: Callable[[], Result]) -> Result
 
 def _is_troubled(result: Computed) -> bool:
     squares, freedom = result.totals
-    return worst_level(result.findings) == "bad" or bool(
-        freedom and chi2_tail(squares, freedom) < 1e-3
-    )
+    is_unlikely = freedom > 0 and chi2_tail(squares, freedom) < 1e-3
+    return is_unlikely or worst_level(result.findings) == "bad"
 
 
 def settled(
@@ -150,16 +151,15 @@ def settled(
     compute: Callable[[Measurements, Site], Result],
     suffixes: bool,
     if_reduced: Question,
-) -> tuple[Result, Sequence[Finding]]:
-    """The result of the reading that fits, and what there is to say of that reading.
+) -> Result:
+    """The result of the reading that fits. What there is to say of that leads its findings.
 
     `if_reduced` is how the caller takes word that the distances are in the grid already.
     """
     if not len(site.known):
         stored = own_points(measurements, site.system)[0]
-        site = replace(
-            site, known=stored.take([name in measurements.entered for name in stored.ids])
-        )
+        is_entered = [name in measurements.entered for name in stored.ids]
+        site = replace(site, known=stored.take(is_entered))
     if site.system.kind == "local":
         site = replace(site, scale=measurements.scale)
 
@@ -179,16 +179,16 @@ def settled(
             if is_scaled or site.projection:
                 plain = replace(site, scale=1.0, reduced=True)
                 other = _is_of_another_scale(result.totals, lambda: of_reading(measurements, plain))
-                slopes = any(
-                    each.slope > 0 for setup in measurements.setups for each in setup.pointings
-                )
+                pointings = (each for setup in measurements.setups for each in setup.pointings)
+                slopes = any(each.slope > 0 for each in pointings)
                 slopes |= any(each.kind == "distance" for each in measurements.observations)
                 if other and (is_scaled or not slopes):
                     key = "reading.unscaled" if is_scaled else "reading.reduced"
-                    return other, [*told, finding(key, (), "good", remark=True)]
+                    told.append(finding(key, (), "good", remark=True))
+                    return replace(other, findings=(*told, *other.findings))
                 if other:
                     told.append(finding("reading.maybe-reduced", question=if_reduced))
             _refuse_mirrored(network_of(measurements, site).network, site)
     if is_scaled:
         told.append(finding("reading.scaled", (), "good", None, {"scale": site.scale}, remark=True))
-    return result, told
+    return replace(result, findings=(*told, *result.findings))

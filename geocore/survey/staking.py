@@ -10,12 +10,13 @@ import numpy as np
 
 from geocore.base.arguments import as_id
 from geocore.base.arrays import Array, finite_scalar
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, blaming, excerpt
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
 from geocore.geometry.plane_axes import to_grid
 from geocore.geometry.refraction import EARTH_RADIUS, USUAL_COEFFICIENT
+from geocore.survey.averaging import first_known
 from geocore.survey.measurements import check_height
 from geocore.survey.reductions import Line, Surface, surfaces_at
 from geocore.survey.sites import Site, checked_points
@@ -69,15 +70,8 @@ class Stand:
         outward = radius + own + (raised if math.isfinite(raised) else 0)
         level, up = outward * math.sin(angle), raised - 2 * outward * math.sin(angle / 2) ** 2
         zenith = math.atan2(level, up) - self.refraction * level / (2 * EARTH_RADIUS)
-        return Setting(
-            bearing,
-            bearing - turn,
-            abs(chord),
-            level,
-            rise,
-            math.hypot(level, up),
-            math.degrees(zenith),
-        )
+        heading, slope = bearing - turn, math.hypot(level, up)
+        return Setting(bearing, heading, abs(chord), level, rise, slope, math.degrees(zenith))
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,29 +110,23 @@ def _named(name: str, field: str, lists: Sequence[PointList], findings: list[Fin
 def _within_reach(design: PointList, station: Array) -> tuple[PointList, list[Problem]]:
     apart = np.hypot(*(design.coordinates[:, :2] - station[:2]).T)
     is_reached = (apart >= _SAME_PLACE) & (apart <= _FARTHEST)
-    problems = [
-        Problem(
-            design.lines[row],
-            _(
-                "{point} is {distance} m from the station, and cannot be staked from it. Check its "
-                "coordinates.",
-                point=excerpt(design.ids[row]),
-                distance=f"{apart[row]:.3f}",
-            ),
+    problems = []
+    for row in np.flatnonzero(~is_reached).tolist():
+        message = _(
+            "{point} is {distance} m from the station, and cannot be staked from it. Check its "
+            "coordinates.",
+            point=excerpt(design.ids[row]),
+            distance=f"{apart[row]:.3f}",
         )
-        for row in np.flatnonzero(~is_reached).tolist()
-    ]
+        problems.append(Problem(design.lines[row], message))
     if not is_reached.any():
         raise GeocoreError(_("There is no point to stake. Give the design points."), "design")
     return design.take(is_reached), problems
 
 
 def _height(value: float | None, field: str) -> float:
-    try:
+    with blaming(field):
         check_height(height := math.nan if value is None else finite_scalar(value, field))
-    except GeocoreError as error:
-        error.field = field
-        raise
     return height
 
 
@@ -174,10 +162,8 @@ def stake_out(
         known, system, refraction, Tolerances.of(tolerance, tolerance_height), site_height
     )
     site.needs_plane()
-    (planned, of_design), (measured, _of_staked) = (
-        checked_points(each, site.system, field)
-        for field, each in (("design", design), ("staked", staked))
-    )
+    planned, of_design = checked_points(design, site.system, "design")
+    measured = checked_points(staked, site.system, "staked")[0]
     names = {"station": as_id(station, "station"), "backsight": as_id(backsight, "backsight")}
     findings = [*site.findings, *of_design]
     ends = np.array(
@@ -194,7 +180,7 @@ def stake_out(
     if site.projection:
         (surface,), heights = surfaces_at(site.projection, [here]), rows[np.isfinite(rows[:, 2]), 2]
         options = rows[0, 2], site.height, np.median(heights) if len(heights) else math.nan
-        if math.isnan(altitude := next((float(e) for e in options if math.isfinite(e)), math.nan)):
+        if math.isnan(altitude := float(first_known(options))):
             altitude = 0.0
             findings.append(site.without_a_height(max(abs(each - here) for each in places[1:])))
     raised = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from geocore.base.questions import Question
 from geocore.geometry.plane_axes import from_grid
 from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.statistics.least_squares import Totals
-from geocore.statistics.reliability import NOTHING_TESTED, Reliability
+from geocore.statistics.reliability import Reliability
 from geocore.survey.books.checks import BookChecks, Limits
 from geocore.survey.books.computation import Survey, compute_survey
 from geocore.survey.books.judging import judged
@@ -67,21 +68,14 @@ def _computed(measurements: Measurements, site: Site, limits: Limits) -> Compute
     checks = BookChecks(survey := compute_survey(file, site), limits)
     points = _points(survey)
     findings = [*of_faces, *unused, *file.findings, *checks.findings(), *site.slips_of_ids(points)]
-    adjusted, tested, of_network = judged(survey)
+    totals, reliability, of_network = judged(survey)
     # A sight that is past its limit is not excused by the tests.
     over = {name for each in findings if each.level == "bad" for name in each.ids}
-    of_network = [
+    findings += [
         each for each in of_network if each.case != "harmless" or over.isdisjoint(each.ids)
     ]
-    return ComputedBook(
-        points,
-        tuple(each.method for each in survey.points),
-        (*findings, *of_network),
-        tested.reliability if tested else NOTHING_TESTED,
-        survey,
-        checks,
-        adjusted.totals,
-    )
+    methods = tuple(each.method for each in survey.points)
+    return ComputedBook(points, methods, tuple(findings), reliability, survey, checks, totals)
 
 
 def compute_book(
@@ -122,11 +116,6 @@ def compute_book(
     )
     site.needs_plane()
     own = Limits() if limits is None else expect(limits, Limits, "limits")
-    book, told = settled(
-        measured,
-        site,
-        lambda reading, at: _computed(reading, at, own),
-        as_switch(suffixes, "suffixes"),
-        Question.of("reduced", {"True": N_("They are reduced")}),
-    )
-    return replace(book, findings=(*told, *book.findings))
+    merged = as_switch(suffixes, "suffixes")
+    if_reduced = Question.of("reduced", {"True": N_("They are reduced")})
+    return settled(measured, site, partial(_computed, limits=own), merged, if_reduced)

@@ -16,7 +16,6 @@ from geocore.survey.books.computation import Point, Residual, Shot, Survey
 from geocore.survey.books.stations import Station
 from geocore.survey.books.traverses import Traverse
 from geocore.survey.measurements import in_plane
-from geocore.survey.reductions import Reduced
 from geocore.survey.sites import heights_of
 
 # An instrument may not have reduced its own points to the grid, by up to this share of a sight.
@@ -43,10 +42,6 @@ class Limits:
             object.__setattr__(self, name, value := finite_scalar(getattr(self, name), name))
             if value <= 0:
                 raise not_above_zero(name, f"{value:g}", name)
-
-
-def _sight(station: Station, sight: Reduced) -> str:
-    return f"{station.name} → {sight.target}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,26 +83,16 @@ class BookChecks:
             most_height += abs(traverse.in_height) if math.isfinite(traverse.in_height) else 0
         across = abs(math.radians(direction)) * span
         is_check = sight not in station.backsights and sight.length > 0
-        return [
-            across > most
-            if is_check
-            else abs(direction) > self.limits.orientation and across > POINTING,
-            abs(length) > most,
-            abs(height) > most_height,
-        ]
+        is_turned = abs(direction) > self.limits.orientation and across > POINTING
+        is_aside = across > most if is_check else is_turned
+        return [is_aside, abs(length) > most, abs(height) > most_height]
 
     def _over_limits(self) -> Iterator[Finding]:
         survey = self.survey
-        misses = [
-            (_sight(each.station, each.sight), self.misses(each)) for each in survey.residuals
-        ]
-        parts: dict[str, Part] = {
-            "direction": "position",
-            "distance": "position",
-            "height": "height",
-        }
-        for place, (kind, part) in enumerate(parts.items()):
-            named = (name for name, over in misses if over[place])
+        misses = [(each, self.misses(each)) for each in survey.residuals]
+        for place, kind in enumerate(("direction", "distance", "height")):
+            named = (f"{at.station.name} → {at.sight.target}" for at, over in misses if over[place])
+            part: Part = "height" if kind == "height" else "position"
             yield from naming(f"{kind}-residual", named, "bad", part)
         for traverse in survey.positions.traverses:
             *in_the_plane, in_height = self.overruns(traverse)
@@ -132,16 +117,14 @@ class BookChecks:
         """
         positions, station, own = self.survey.positions, shot.station, shot.sight.sight.own
         ours = shot.place - positions.places[station.name]
-        theirs = (in_plane(own) - in_plane(station.setup.own)) * (
-            -1 if self.survey.file.flip else 1
-        )
+        chord = in_plane(own) - in_plane(station.setup.own)
+        theirs = -chord if self.survey.file.flip else chord
         is_alike = positions.stands_as_stored(station.name)
         apart = abs(ours - theirs) if is_alike else abs(abs(ours) - abs(theirs))
         rise = shot.sight.rise + station.setup.instrument_height
         slack = _UNREDUCED * abs(ours) if self.survey.site.system.projection else 0
-        return apart - slack, abs(own[2] - station.setup.own[2] - rise) - abs(
-            shot.sight.for_bending
-        )
+        in_height = abs(own[2] - station.setup.own[2] - rise)
+        return apart - slack, in_height - abs(shot.sight.for_bending)
 
     def _against_the_instrument(self) -> Iterator[Finding]:
         survey, limits = self.survey, self.survey.site.tolerances
@@ -172,9 +155,8 @@ class BookChecks:
             yield finding("no-result", level="bad", judged=True)
         elif not survey.points:
             yield finding("no-result.points", judged=True)
-        yield from naming(
-            "unsolved-station", (each.name for each in every if each.name not in places)
-        )
+        unsolved = (each.name for each in every if each.name not in places)
+        yield from naming("unsolved-station", unsolved)
         unoriented = (each.name for each in every if each.name in places and not each.is_oriented)
         yield from naming("unoriented-station", unoriented)
         lacking = (
@@ -185,25 +167,23 @@ class BookChecks:
             and not (survey.stations.at.get(each.target) or each.sight.is_backsight)
         )
         yield from naming("undetermined.target", lacking)
-        sights = (each.sight for station in every for each in station.sights)
-        if survey.heights.firm and any(
-            math.isfinite(each.zenith) or math.isfinite(each.rise) for each in sights
-        ):
+        sights = [each for station in every for each in station.sights]
+        has_rises = any(
+            math.isfinite(each.sight.zenith) or math.isfinite(each.sight.rise) for each in sights
+        )
+        if survey.heights.firm and has_rises:
             flat = (each.name for each in survey.points if each.shots and math.isnan(each.height))
             yield from naming("no-height", flat, "good", "height")
         if survey.site.projection and math.isnan(survey.usual_height):
-            lengths = (
-                each.length for station in every for each in station.sights if each.length > 0
-            )
+            lengths = (each.length for each in sights if each.length > 0)
             yield survey.site.without_a_height(max(lengths, default=0))
         stored = (each.name for each in survey.points if each.method == "stored")
         yield from naming("stored-coordinates", [*stored, *survey.heights.taken])
 
     def _is_stretched(self, station: Station) -> bool:
         places = self.survey.positions.places
-        longest = max(
-            abs(places[each.target] - places[station.name]) for each in station.backsights
-        )
+        here = places[station.name]
+        longest = max(abs(places[each.target] - here) for each in station.backsights)
         return any(
             each.length > self.limits.reach * longest
             for each in station.sights

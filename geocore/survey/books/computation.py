@@ -8,7 +8,7 @@ from itertools import count
 from statistics import fmean, median
 from typing import NamedTuple
 
-from geocore.survey.averaging import Sight, sights_of
+from geocore.survey.averaging import Sight, first_known, mean_of, sights_of
 from geocore.survey.books.heights import Heights
 from geocore.survey.books.positions import Positions
 from geocore.survey.books.stations import Station, Stations
@@ -62,12 +62,8 @@ class Survey:
     ) -> None:
         self.site, self.file, self._earlier = site, file, earlier
         self._surface_of = dict(zip(sighted, self._surfaces(list(sighted)), strict=True))
-        self.stations = Stations(
-            [
-                Station(setup, [self._reduced(setup, each) for each in sights])
-                for setup, sights in sighted.items()
-            ]
-        )
+        reduced = {at: [self._reduced(at, each) for each in own] for at, own in sighted.items()}
+        self.stations = Stations([Station(setup, sights) for setup, sights in reduced.items()])
         self.stored = site.in_grid(file.stored)
         self.positions = positions = Positions(
             self.stations, site.places, self.stored, file.is_sound
@@ -105,19 +101,11 @@ class Survey:
     @cached_property
     def horizons(self) -> dict[Setup, float]:
         """Where an instrument's is not known, it stands as high as its mark or what it sees."""
-        found = {}
+        found, firm = {}, self.heights.firm
         for station in self.stations.every:
-            seen = [
-                self.heights.firm[name] for name in station.targets if name in self.heights.firm
-            ]
-            options = (
-                station.horizon,
-                self.heights.firm.get(station.name, math.nan),
-                self.site.height,
-                fmean(seen or [self.usual_height]),
-                0.0,
-            )
-            found[station.setup] = next(each for each in options if math.isfinite(each))
+            seen = fmean([firm[at] for at in station.targets if at in firm] or [self.usual_height])
+            options = station.horizon, firm.get(station.name, math.nan), self.site.height, seen, 0.0
+            found[station.setup] = first_known(options)
         return found
 
     def _height_and_chord(self, setup: Setup, sight: Sight) -> tuple[float, complex]:
@@ -154,17 +142,12 @@ class Survey:
         for station in self.stations.seeing[name]:
             for each in station.to(name) if station.is_oriented else ():
                 if not math.isnan(each.direction + each.length):
-                    yield Shot(
-                        station,
-                        each,
-                        station.polar(each, self.positions.places),
-                        station.horizon + each.rise,
-                    )
+                    place = station.polar(each, self.positions.places)
+                    yield Shot(station, each, place, station.horizon + each.rise)
 
     def _height(self, name: str, shots: Sequence[Shot]) -> float:
         found = [each.height for each in shots] if shots else self.heights.found(name)
-        known = [each for each in found if math.isfinite(each)]
-        return self.heights.firm.get(name, fmean(known) if known else math.nan)
+        return self.heights.firm.get(name, mean_of(found))
 
     def _agreeing(self, name: str) -> list[list[Shot]]:
         groups: list[list[Shot]] = []
@@ -199,19 +182,21 @@ class Survey:
                     place = sum(each.place for each in shots) / len(shots)
                     own = next(free) if number else name
                     taken.add(own)
-                    found.append(
-                        Point(
-                            own,
-                            place,
-                            self._height(own, shots),
-                            method,
-                            shots,
-                            name if number else "",
-                        )
-                    )
+                    height, called = self._height(own, shots), name if number else ""
+                    found.append(Point(own, place, height, method, shots, called))
             elif method != "given":
                 found.append(Point(name, positions.places[name], self._height(name, ()), method))
         return found
+
+    def _residual(self, station: Station, sight: Reduced, has_place: bool) -> Residual:
+        places, is_benchmark = self.positions.places, sight in station.benchmarks
+        chord = places[sight.target] - places[station.name] if has_place else complex(math.nan)
+        direction = turned(math.degrees(cmath.phase(chord)) - station.turn - sight.direction)
+        # With no distance it was not to a prism, so the target's height is not known.
+        rise = sight.rise if sight.length > 0 or is_benchmark else math.nan
+        detail = self.heights.detail.get(sight.target, math.nan) if is_benchmark else math.nan
+        height = self.heights.firm.get(sight.target, detail) - station.horizon - rise
+        return Residual(station, sight, abs(chord), direction, abs(chord) - sight.length, height)
 
     @cached_property
     def residuals(self) -> list[Residual]:
@@ -219,36 +204,10 @@ class Survey:
         for station in self.stations.every:
             ties = {each.target for each in (*station.backsights, *station.benchmarks)}
             for each in station.sights if station.name in places else ():
-                has_place = each.target in self.positions.firm or (
-                    each.target in ties and each.target in places
-                )
+                is_tie = each.target in ties and each.target in places
+                has_place = is_tie or each.target in self.positions.firm
                 if has_place or each.target in self.heights.firm:
-                    chord = (
-                        places[each.target] - places[station.name]
-                        if has_place
-                        else complex(math.nan)
-                    )
-                    direction = turned(
-                        math.degrees(cmath.phase(chord)) - station.turn - each.direction
-                    )
-                    # With no distance it was not to a prism, so the target's height is not known.
-                    rise = each.rise if each.length > 0 or each in station.benchmarks else math.nan
-                    known = self.heights.firm.get(
-                        each.target,
-                        self.heights.detail.get(each.target, math.nan)
-                        if each in station.benchmarks
-                        else math.nan,
-                    )
-                    found.append(
-                        Residual(
-                            station,
-                            each,
-                            abs(chord),
-                            direction,
-                            abs(chord) - each.length,
-                            known - station.horizon - rise,
-                        )
-                    )
+                    found.append(self._residual(station, each, has_place))
         return found
 
 

@@ -36,13 +36,11 @@ def fix(name: str, own: Sights, others: Sights, known: Mapping[str, complex]) ->
             builder.observe(Kind.LEVEL, ends, each.length, _DISTANCE)
     if len(builder) < 2 + len(sets) or len(builder.numbers) < 3:
         return None
-    for other, point in list(builder.numbers.items())[1:]:
-        builder.coordinates[point] = [known[other].real, known[other].imag, 0]
-        builder.roles[point] = [Role.FIXED] * 3
+    for other in list(builder.numbers)[1:]:
+        builder.place(other, [known[other].real, known[other].imag, 0], Role.FIXED)
     network, none = builder.network(Frame.flat("ne")), np.zeros(len(builder), dtype=bool)
     with working.muted(), listening(bool):
         start = approximate(network, ~none)
-        adjusted = adjust(
-            with_setting_up(network, start.places, _CENTRING, 0), Options(), none, start
-        )
+        weighted = with_setting_up(network, start.places, _CENTRING, 0)
+        adjusted = adjust(weighted, Options(), none, start)
     return complex(*adjusted.places[0, :2]) if adjusted.delivered[0, 0] else None

@@ -7,10 +7,11 @@ import numpy as np
 
 from geocore.base.findings import Finding, naming
 from geocore.base.points import ids_where
+from geocore.statistics.least_squares import Totals
+from geocore.statistics.reliability import NOTHING_TESTED, Reliability
 from geocore.survey.books.computation import Point, Survey
 from geocore.survey.books.stations import Station
-from geocore.survey.networks.adjustment import Adjusted, Options
-from geocore.survey.networks.checks import NetworkChecks
+from geocore.survey.networks.adjustment import Options
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.judging import checks_of, judge
 from geocore.survey.networks.model import Builder, Kind, Role
@@ -38,9 +39,7 @@ class _Network:
         places = survey.positions.places
         heights = survey.heights.firm
         idle = {each.name for each in self.idle}
-        self._results = {
-            name: (places.get(name, math.nan), height) for name, height in heights.items()
-        }
+        self._results = {name: (complex(math.nan), height) for name, height in heights.items()}
         self._results |= {name: (at, heights.get(name, math.nan)) for name, at in places.items()}
         self._results |= {each.name: (each.place, each.height) for each in survey.points}
         names = {
@@ -87,43 +86,32 @@ class _Network:
         """An instrument whose height was not measured is a point of its own, the `axis`."""
         start, raised = station.name, station.setup.instrument_height
         if math.isnan(raised):
-            start, raised, self._results[axis] = axis, 0.0, (math.nan, station.horizon)
+            start, raised, self._results[axis] = axis, 0.0, (complex(math.nan), station.horizon)
         for name, each in sights:
             place, height = self._results[name]
             # With no distance, a sight to a known point was not to a prism.
-            is_aimed = (
-                each.length > 0
-                or each in station.benchmarks
-                or name not in self._survey.heights.firm
-            )
+            is_new = name not in self._survey.heights.firm
+            is_aimed = each.length > 0 or each in station.benchmarks or is_new
             if is_aimed and math.isfinite(each.rise + height):
-                length = (
-                    each.length if each.length > 0 else abs(place - self._results[station.name][0])
+                apart = abs(place - self._results[station.name][0])
+                sigma = self._survey.site.instrument.of_rise(
+                    each.length if each.length > 0 else apart
                 )
-                sigma = self._survey.site.instrument.of_rise(length)
-                heights = (raised, each.sight.target_height)
-                self.builder.observe(
-                    Kind.RISE,
-                    (start, name),
-                    raised + each.rise,
-                    sigma,
-                    heights,
-                    line=each.sight.line,
-                )
+                rise, heights = raised + each.rise, (raised, each.sight.target_height)
+                ends, line = (start, name), each.sight.line
+                self.builder.observe(Kind.RISE, ends, rise, sigma, heights, line=line)
 
 
-def judged(survey: Survey) -> tuple[Adjusted, NetworkChecks | None, list[Finding]]:
+def judged(survey: Survey) -> tuple[Totals, Reliability, list[Finding]]:
     """The book's own coordinates are delivered, so their distance from the network's counts."""
     made, site = _Network(survey), survey.site
     network = made.builder.network(Frame.flat("ne"))
     loose = network.loosened(known_sigmas(site.known, network.ids, site.known_sigma))
-    adjusted = judge(
-        loose, Options(), np.zeros(len(loose.observations), dtype=bool), site.instrument
-    )
+    none = np.zeros(len(loose.observations), dtype=bool)
+    adjusted = judge(loose, Options(), none, site.instrument)
     is_new = np.isin(network.ids, [each.name for each in survey.points])
-    delivered = (
-        is_new[:, None] & (network.roles[:, ::2] == Role.FREE) & np.isfinite(network.given[:, ::2])
-    )
+    is_computed = (network.roles[:, ::2] == Role.FREE) & np.isfinite(network.given[:, ::2])
+    delivered = is_new[:, None] & is_computed
     findings = [
         replace(loose.finding("gross-error", (rows[0] for rows in group), "bad"), case="book")
         for group in adjusted.culprits
@@ -131,13 +119,9 @@ def judged(survey: Survey) -> tuple[Adjusted, NetworkChecks | None, list[Finding
     unchecked = ids_where(network.ids, (delivered & ~adjusted.delivered).any(axis=1))
     findings += naming("unchecked-point", unchecked, judged=True)
     if adjusted.solution is None or not delivered.any():
-        return adjusted, None, findings
+        return adjusted.totals, NOTHING_TESTED, findings
     checks = checks_of(adjusted, network.given, delivered, site.tolerances)
     of_network = checks.findings([each.name for each in made.idle])
-    is_explained = bool(adjusted.culprits)
-    return (
-        adjusted,
-        checks,
-        findings
-        + [each for each in of_network if not (is_explained and each.code == "off-adjustment")],
-    )
+    if adjusted.culprits:
+        of_network = [each for each in of_network if each.code != "off-adjustment"]
+    return adjusted.totals, checks.reliability, findings + of_network

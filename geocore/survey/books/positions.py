@@ -84,9 +84,8 @@ class Positions:
             if known.get(each.target, here) != here and math.isfinite(each.direction)
         ]
         if usable:
-            station.orient(
-                [each for each in usable if each.sight.is_backsight] or usable, self.places
-            )
+            backsights = [each for each in usable if each.sight.is_backsight]
+            station.orient(backsights or usable, self.places)
         return bool(usable)
 
     def _has_own_turn(self, station: Station) -> bool:
@@ -134,11 +133,8 @@ class Positions:
             if each.target in known
         ]
         others = [(each, sight) for each in seeing if each.name in known for sight in each.to(name)]
-        attempt = (
-            name,
-            *(each for _station, each in own),
-            *((at, at.is_oriented) for at, _sight in others),
-        )
+        seers = ((station, station.is_oriented) for station, _sight in others)
+        attempt = name, *(each for _station, each in own), *seers
         if len(own) + len(others) < 2 or attempt in self._tried:
             return False
         self._tried.add(attempt)
@@ -147,9 +143,8 @@ class Positions:
             return False
         self._fix(name, place, "intersection" if others else "free-station")
         for station in () if others else self.stations.at[name]:
-            if ties := [
-                each for at, each in own if at is station and math.isfinite(each.direction)
-            ]:
+            ties = [each for at, each in own if at is station and math.isfinite(each.direction)]
+            if ties:
                 station.orient(ties, self.places)
         return True
 
@@ -199,15 +194,11 @@ class Positions:
 
     def _from_the_instrument(self) -> bool:
         for station in self._unoriented:
-            if station.name in self._stored or station.name in self.places:
-                ends = (
-                    station.name,
-                    *(each.target for each in station.sights if each.sight.is_backsight),
-                )
-                if names := [
-                    name for name in ends if name in self._stored and name not in self.places
-                ]:
-                    for name in names:
-                        self._fix(name, self._stored[name], "stored")
-                    return True
+            backsights = (each.target for each in station.sights if each.sight.is_backsight)
+            ends = station.name, *backsights
+            names = [name for name in ends if name in self._stored and name not in self.places]
+            if names and (station.name in self._stored or station.name in self.places):
+                for name in names:
+                    self._fix(name, self._stored[name], "stored")
+                return True
         return False

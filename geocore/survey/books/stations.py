@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from statistics import fmean
 
+from geocore.survey.averaging import first_known, mean_of
 from geocore.survey.measurements import Setup
 from geocore.survey.reductions import Reduced
 
@@ -52,10 +52,7 @@ class Station:
         return self.targets.get(target, [])
 
     def direction_to(self, target: str) -> float:
-        return next(
-            (each.direction for each in self.to(target) if math.isfinite(each.direction)),
-            math.nan,
-        )
+        return first_known(each.direction for each in self.to(target))
 
     def orient(self, backsights: Sequence[Reduced], places: Mapping[str, complex]) -> None:
         """Each counts by its length."""
@@ -85,11 +82,6 @@ class Stations:
 
     def length(self, first: str, second: str) -> float:
         """The mean of both ways."""
-        sights = (
-            each
-            for a, b in ((first, second), (second, first))
-            for station in self.at.get(a, ())
-            for each in station.to(b)
-        )
-        lengths = [each.length for each in sights if each.length > 0]
-        return fmean(lengths) if lengths else math.nan
+        there = [each for station in self.at.get(first, ()) for each in station.to(second)]
+        back = [each for station in self.at.get(second, ()) for each in station.to(first)]
+        return mean_of(each.length for each in there + back if each.length > 0)

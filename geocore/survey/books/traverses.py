@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import fmean
 
+from geocore.survey.averaging import first_known
 from geocore.survey.books.stations import Station, Stations
 from geocore.survey.faces import turned
 
@@ -42,8 +43,7 @@ class Traverse:
 
 
 def _bearing(stations: Stations, start: str, end: str) -> float:
-    oriented = (each.turn + each.direction_to(end) for each in stations.at[start])
-    return next((each for each in oriented if math.isfinite(each)), math.nan)
+    return first_known(each.turn + each.direction_to(end) for each in stations.at[start])
 
 
 def _through(stations: Stations, before: str, here: str) -> Iterator[tuple[str, float]]:
@@ -51,12 +51,9 @@ def _through(stations: Stations, before: str, here: str) -> Iterator[tuple[str, 
     for station in stations.at[here]:
         if not math.isnan(back := station.direction_to(before)):
             for target in station.targets:
-                if (
-                    target != before
-                    and stations.length(here, target) > 0
-                    and not math.isnan(ahead := station.direction_to(target))
-                ):
-                    yield target, ahead - back
+                angle = station.direction_to(target) - back
+                if target != before and not math.isnan(angle) and stations.length(here, target) > 0:
+                    yield target, angle
 
 
 def _is_tie(stations: Stations, here: str, end: str) -> bool:
@@ -93,9 +90,8 @@ def routes(
     One oriented at its end alone comes from that end instead.
     """
     for first in firsts:
-        for start in dict.fromkeys(
-            target for station in stations.at[first] for target in station.targets
-        ):
+        seen = dict.fromkeys(target for station in stations.at[first] for target in station.targets)
+        for start in seen:
             if start in known and stations.length(start, first) > 0:
                 for route in _routes_from(stations, known, start, first):
                     is_oriented = not math.isnan(route.bearings[0])
@@ -109,13 +105,9 @@ def closed(route: Route, stations: Stations, known: Mapping[str, complex]) -> Tr
     """The angles share their misclosure equally, and the sides theirs by length."""
     ids, (first, last) = route.ids, route.bearings
     lengths = [stations.length(*ends) for ends in pairwise(ids)]
-    bearings = list(
-        accumulate(
-            route.angles,
-            lambda bearing, angle: bearing + 180 + angle,
-            initial=first if math.isfinite(first) else 0.0,
-        )
-    )
+    bearings = [first if math.isfinite(first) else 0.0]
+    for angle in route.angles:
+        bearings.append(bearings[-1] + 180 + angle)
     angular = turned(last + 180 - bearings[-1])
     share = angular / len(ids) if math.isfinite(angular) else 0.0
     sides = [
@@ -124,14 +116,12 @@ def closed(route: Route, stations: Stations, known: Mapping[str, complex]) -> Tr
     ]
     span = known[ids[-1]] - known[ids[0]]
     if not route.orientations:
-        sides = [
-            side * cmath.rect(1, cmath.phase(span) - cmath.phase(sum(sides))) for side in sides
-        ]
+        turn = cmath.rect(1, cmath.phase(span) - cmath.phase(sum(sides)))
+        sides = [side * turn for side in sides]
     misclosure = span - sum(sides)
     steps = (side + misclosure * abs(side) / sum(lengths) for side in sides)
-    return Traverse(
-        route, lengths, list(accumulate(steps, initial=known[ids[0]])), angular, misclosure
-    )
+    places = list(accumulate(steps, initial=known[ids[0]]))
+    return Traverse(route, lengths, places, angular, misclosure)
 
 
 def _rises(stations: Sequence[Station], target: str) -> list[float]:

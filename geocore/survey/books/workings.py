@@ -128,14 +128,8 @@ def show_polar_point(survey: Survey, point: Point, columns: Sequence[str]) -> No
     final = [*_plane(point.place), point.height]
     if np.nanmax(np.abs(np.subtract(reached, final))) > 5e-5:
         step = working.begin(_("Final coordinates"), terms, _("Its other sights count too."))
-        step.state(
-            "stated",
-            **{
-                name: value
-                for name, value in zip(columns, final, strict=True)
-                if math.isfinite(value)
-            },
-        )
+        named = zip(columns, final, strict=True)
+        step.state("stated", **{name: value for name, value in named if math.isfinite(value)})
 
 
 def show_setting(

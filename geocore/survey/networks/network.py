@@ -1,7 +1,7 @@
 """A network from its measurements to points and a verdict."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -64,8 +64,7 @@ class AdjustedNetwork(Judged):
     def m0(self) -> float:
         """NaN where nothing is redundant."""
         solution = self.adjusted.solution
-        is_estimated = solution and solution.freedom and not solution.network.is_planned
-        return solution.m0 if solution and is_estimated else np.nan
+        return solution.m0 if solution and solution.is_checked else np.nan
 
     @property
     def suspect_groups(self) -> tuple[tuple[int, ...], ...]:
@@ -108,15 +107,11 @@ def _points(
         return PointList([], np.empty((0, 3)), system=system)
     sigmas = adjusted.uncertainty.sigmas
     spreads = np.column_stack([np.hypot(*sigmas[:, :2].T) / np.sqrt(2), sigmas[:, 2]])
-    return PointList(
-        adjusted.network.ids,
-        coordinates,
-        np.where(
-            adjusted.delivered & (spreads > 0) & np.isfinite(coordinates[:, ::2]), spreads, np.nan
-        ),
-        height_kind=known.height_kind if known else "unknown",
-        system=system,
-    ).take(np.flatnonzero(is_new))
+    has_sigma = adjusted.delivered & (spreads > 0) & np.isfinite(coordinates[:, ::2])
+    spreads[~has_sigma] = np.nan
+    kind = known.height_kind if known else "unknown"
+    every = PointList(adjusted.network.ids, coordinates, spreads, height_kind=kind, system=system)
+    return every.take(np.flatnonzero(is_new))
 
 
 def _solved(
@@ -128,12 +123,9 @@ def _solved(
     tolerances: Tolerances,
 ) -> AdjustedNetwork:
     """A file of Gama has no site: its fixed points are exact, and its σ are whole."""
-    network = built.network
-    loose = (
-        network.loosened(known_sigmas(site.known, network.ids, site.known_sigma))
-        if site
-        else network
-    )
+    network = loose = built.network
+    if site:
+        loose = network.loosened(known_sigmas(site.known, network.ids, site.known_sigma))
     left_out, findings = _left_out(loose, exclude)
     judged = judge(loose, options, left_out, site.instrument if site else None)
     adjusted = in_fixed_datum(network, judged) if datum == "fixed" else judged
@@ -198,16 +190,12 @@ def adjust_network(
     options = Options(as_switch(robust, "robust"), as_switch(reweigh, "reweigh"))
     labels, leaning = as_ids(exclude, "exclude"), checked_deflections(deflections)
     if measured.network:
-        for field, given in {
-            "known": known,
-            "approximate": approximate,
-            "deflections": leaning,
-        }.items():
+        others = {"known": known, "approximate": approximate, "deflections": leaning}
+        for field, given in others.items():
             if given:
                 message = _("A Gama file holds its own points and frame. Leave this out.")
                 raise GeocoreError(message, field)
         result = _solved(Built(measured.network, set(), []), None, "", options, labels, tolerances)
-        told = list[Finding]()
     else:
         usual = WEIGHTED_SIGMA if datum == "weighted" else KNOWN_SIGMA
         sigma = usual if sigma_known is None else sigma_known
@@ -223,27 +211,19 @@ def adjust_network(
                 message = _("Give the known points, or choose a local system and a free datum.")
                 raise GeocoreError(message, "known")
             built = network_of(reading, own, frame, is_free, with_heights, rough, leaning)
-            built.findings.extend(
-                naming("unknown-id.deflection", sorted(leaning.keys() - {*built.network.ids}))
-            )
+            strays = sorted(leaning.keys() - {*built.network.ids})
+            built.findings.extend(naming("unknown-id.deflection", strays))
             return _solved(built, own, datum, options, labels, tolerances)
 
-        result, of_reading = settled(
-            measured,
-            site,
-            compute,
-            as_switch(suffixes, "suffixes"),
-            Question.of("frame", {"flat": N_("They are reduced")}),
-        )
-        told = list(of_reading)
+        if_reduced = Question.of("frame", {"flat": N_("They are reduced")})
+        result = settled(measured, site, compute, as_switch(suffixes, "suffixes"), if_reduced)
     if result.checks is None:
         nothing_new = _(
             "Every point is fixed, so there is nothing to adjust. Take the new points out of the "
             "known ones."
         )
-        causes = [each for each in (*told, *result.findings) if not each.remark]
+        causes = [each for each in result.findings if not each.remark]
         question = next((each.question for each in causes if each.question), None)
-        raise GeocoreError(
-            " ".join(each.message for each in causes) or nothing_new, "measurements", question
-        )
-    return replace(result, findings=(*told, *result.findings))
+        message = " ".join(each.message for each in causes) or nothing_new
+        raise GeocoreError(message, "measurements", question)
+    return result

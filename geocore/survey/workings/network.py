@@ -34,21 +34,14 @@ def _show_sights(solver: Solver, solution: Solution, start: Solution, point: int
                 name, is_flat = f"r_{end + 1}", network.frame.ellipsoid is None
                 place = start.places[end] if is_flat else geometry.cartesian[end]
                 if not step.has(name):
-                    step.notes.append(
-                        _(
-                            "Number {number} is {point}.",
-                            number=end + 1,
-                            point=excerpt(network.ids[end]),
-                        )
-                    )
+                    shown = excerpt(network.ids[end])
+                    step.notes.append(_("Number {number} is {point}.", number=end + 1, point=shown))
                 step.state("stated", **{name: Matrix(place)})
-                step.state(
-                    "stated", **{} if is_flat else {f"R_{end + 1}": Matrix(geometry.plumb[end])}
-                )
+                if not is_flat:
+                    step.state("stated", **{f"R_{end + 1}": Matrix(geometry.plumb[end])})
             if kind == Kind.DIRECTION:
-                step.state(
-                    "stated", **{f"o_{every.sets[row] + 1}": start.orientations[every.sets[row]]}
-                )
+                group = every.sets[row]
+                step.state("stated", **{f"o_{group + 1}": start.orientations[group]})
             show_misclosure(network, row, *(every.ends[row, :2] + 1).tolist())
 
 
@@ -61,10 +54,8 @@ def show_network(solver: Solver, solution: Solution, point: int, columns: Sequen
     )
     working.begin(_("The approximate position"), TERMS, note)
     with working.muted():
-        places = frame.moved(
-            solver.start, frame.steps_between(solver.start, solution.places).round(2)
-        )
-        start = solver.linearised_at(places, solution)
+        steps = frame.steps_between(solver.start, solution.places).round(2)
+        start = solver.linearised_at(frame.moved(solver.start, steps), solution)
     _show_sights(solver, solution, start, point)
     rows, free = np.flatnonzero(solution.used), np.flatnonzero(~start.normals.factor.held)
     by_row, by_unknown = units_of(network)[rows], np.where(unknowns.axes[free] < 0, 3600, 1000)
@@ -73,11 +64,8 @@ def show_network(solver: Solver, solution: Solution, point: int, columns: Sequen
         f"{excerpt(network.ids[unknowns.points[each]])} {words[unknowns.axes[each]].lower()}"
         for each in free
     )
-    step = working.begin(
-        _("The adjustment"),
-        _TERMS,
-        _("The unknowns are changes, in mm and ″: {names}.", names=names),
-    )
+    note = _("The unknowns are changes, in mm and ″: {names}.", names=names)
+    step = working.begin(_("The adjustment"), _TERMS, note)
     design = np.column_stack([start.normals.forward(each) for each in np.eye(unknowns.count)[free]])
     step.state("stated", A_x=Matrix(design[rows] * by_row[:, None] / by_unknown))
     step.state("likewise", L=Matrix(start.residuals[rows] * by_row))
@@ -89,7 +77,7 @@ def show_network(solver: Solver, solution: Solution, point: int, columns: Sequen
         step.show("W = 1 / σ_L**2")
     weights = "W" if network.correlated else "diag(W)"
     show_solution(step, weights)
-    show_unit_sigma(TERMS, solution.freedom * (not network.is_planned), weights)
+    show_unit_sigma(TERMS, solution.freedom if solution.is_checked else 0, weights)
     _show_coordinates(solution, start, point, free.tolist(), columns)
 
 
@@ -118,9 +106,7 @@ def _show_coordinates(
     step.compare(reached / 1000, moved / 1000)
     is_adjusted = solution.unknowns.of_points[point] >= 0
     for name, first, last, slope in zip(columns, before, after, slopes, strict=True):
-        if (
-            np.isfinite(last)
-            and np.abs(slope[is_adjusted]).max(initial=0) > 1e-3 * np.abs(slope).max()
-        ):
+        is_moved = np.abs(slope[is_adjusted]).max(initial=0) > 1e-3 * np.abs(slope).max()
+        if np.isfinite(last) and is_moved:
             step.state("stated", **{f"{name}_a": first, f"J_{name}": Matrix(slope)})
             step.show(f"{name}_P = {name}_a + J_{name}.T @ Δ_P / 1000")

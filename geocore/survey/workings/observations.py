@@ -59,12 +59,12 @@ def show_misclosure(network: Network, row: int, station: int, target: int) -> St
     raised = {"h_i": every.instrument_heights[row], "h_t": every.target_heights[row]}
     raised = {name: height for name, height in raised.items() if height}
     step.take(**raised)
+    chord, less = f"r_{target} - r_{station}", " - [0, 0, h_i]" if "h_i" in raised else ""
+    if "h_t" in raised:
+        chord += f" + R_{target} @ [0, 0, h_t]" if network.frame.ellipsoid else " + [0, 0, h_t]"
     if network.frame.ellipsoid:
-        chord = f"r_{target} - r_{station}" + f" + R_{target} @ [0, 0, h_t]" * ("h_t" in raised)
-        step.show(f"d = R_{station}.T @ ({chord})" + " - [0, 0, h_i]" * ("h_i" in raised))
-    else:
-        heights = " + [0, 0, h_t]" * ("h_t" in raised) + " - [0, 0, h_i]" * ("h_i" in raised)
-        step.show(f"d = r_{target} - r_{station}{heights}")
+        chord = f"R_{station}.T @ ({chord})"
+    step.show(f"d = {chord}{less}")
     if kind != Kind.DISTANCE:
         step.show("s_c = sqrt(d[1]**2 + d[2]**2)")
     if kind in (Kind.DISTANCE, Kind.ZENITH):
@@ -80,10 +80,9 @@ def show_misclosure(network: Network, row: int, station: int, target: int) -> St
         if network.bending:
             step.take(k=network.refraction)
             step.state("constant", R_E=EARTH_RADIUS)
-        step.show(
-            "z_c = atan2(s_c, d[3])"
-            + (f"{bent} * s_c / (2 * R_E) * rad" if network.bending else "")
-        )
+            step.show(f"z_c = atan2(s_c, d[3]){bent} * s_c / (2 * R_E) * rad")
+        else:
+            step.show("z_c = atan2(s_c, d[3])")
         step.show(f"{name} = (z_obs - z_c) / sec(1)")
     elif kind == Kind.AZIMUTH:
         step.take(A=value)
@@ -92,9 +91,7 @@ def show_misclosure(network: Network, row: int, station: int, target: int) -> St
     else:
         zero = f"o_{every.sets[row] + 1}"
         step.take(ψ=value)
-        step.show(
-            "A_c = atan2(d[2], d[1])", near=value + step[zero] if step.has(zero) else value + 180
-        )
+        step.show("A_c = atan2(d[2], d[1])", near=value + (step[zero] if step.has(zero) else 180))
         if not step.has(zero):
             step.show(f"{zero} = A_c - ψ")
         step.show(f"{name} = (ψ + {zero} - A_c) / sec(1)")

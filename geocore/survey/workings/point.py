@@ -40,9 +40,8 @@ def _show_known(network: Network) -> None:
                 working.resume(TERMS).take(**{f"r_{point + 1}": Matrix(cartesian)})
                 _show_plumb_line(network, point, point + 1)
             else:
-                working.begin(_("North, east and up"), TERMS).state(
-                    "given", **{f"r_{point + 1}": Matrix(place)}
-                )
+                step = working.begin(_("North, east and up"), TERMS)
+                step.state("given", **{f"r_{point + 1}": Matrix(place)})
 
 
 def _full_sights(network: Network, turn: Kind) -> dict[tuple[int, int], list[int]]:
@@ -73,16 +72,9 @@ def _polar(
 def _form_approximation(network: Network) -> Array | None:
     """By one polar sight to the point, or by two from it."""
     new, is_flat = len(network.ids) - 1, network.frame.ellipsoid is None
-    to_it = [
-        (ends[0], rows)
-        for ends, rows in _full_sights(network, Kind.AZIMUTH).items()
-        if ends[1] == new
-    ]
-    from_it = [
-        (ends[1], rows)
-        for ends, rows in _full_sights(network, Kind.DIRECTION).items()
-        if ends[0] == new
-    ]
+    aimed, turning = _full_sights(network, Kind.AZIMUTH), _full_sights(network, Kind.DIRECTION)
+    to_it = [(station, rows) for (station, target), rows in aimed.items() if target == new]
+    from_it = [(target, rows) for (station, target), rows in turning.items() if station == new]
     if not (to_it or len(from_it) > 1):
         return None
     known, rows = (to_it or from_it)[0]
@@ -91,7 +83,7 @@ def _form_approximation(network: Network) -> Array | None:
         point=excerpt(network.ids[known]),
     )
     step = working.begin(_("The approximate position"), TERMS, note)
-    turned = f"R_{known + 1} @ " * (not is_flat)
+    turned = "" if is_flat else f"R_{known + 1} @ "
     if to_it:
         _polar(step, network, rows, "A", "d", "A")
         return step.show(f"r_0 = r_{known + 1} + {turned}d")
@@ -115,9 +107,8 @@ def _show_approximation(network: Network, exact: Array, shortest: float) -> None
     if formed is None or np.linalg.norm(formed - exact) > allowed:
         note = _("The position comes from a search, and from earlier iterations.")
         decimals = int(np.ceil(-np.log10(allowed)))
-        working.begin(_("The approximate position"), TERMS, note).state(
-            "stated", r_0=Matrix(exact.round(decimals))
-        )
+        step = working.begin(_("The approximate position"), TERMS, note)
+        step.state("stated", r_0=Matrix(exact.round(decimals)))
     if network.frame.ellipsoid:
         with working.about(excerpt(network.ids[-1])):
             geodetic_of(working.resume(TERMS)["r_0"], network.frame.ellipsoid)
@@ -133,12 +124,10 @@ def _show_row(network: Network, row: int) -> str:
     name = f"g_{row + 1}"
     if not station:
         step.show(f"{name} = -{GRADIENTS[kind]}")
+    elif not target and network.frame.ellipsoid:
+        step.show(f"{name} = R_0.T @ R_{station} @ ({GRADIENTS[kind]})")
     elif not target:
-        step.show(
-            f"{name} = R_0.T @ R_{station} @ ({GRADIENTS[kind]})"
-            if network.frame.ellipsoid
-            else f"{name} = {GRADIENTS[kind]}"
-        )
+        step.show(f"{name} = {GRADIENTS[kind]}")
     cells = ["0"] * 3 if station and target else [f"{name}[{axis}]" for axis in "123"]
     cells += ["-1" if every.sets[row] == each else "0" for each in range(every.set_count)]
     return f"[{', '.join(cells)}]"
@@ -149,19 +138,14 @@ def show_point(solver: Solver, solution: Solution) -> Array | None:
     network, every = solver.network, solver.network.observations
     ellipsoid = network.frame.ellipsoid
     if len(every) > _MOST_OBSERVATIONS:
-        show_network(
-            solver,
-            solution,
-            len(network.ids) - 1,
-            ("φ", "λ", "h") if ellipsoid else ("E", "N", "U"),
-        )
+        columns = ("φ", "λ", "h") if ellipsoid else ("E", "N", "U")
+        show_network(solver, solution, len(network.ids) - 1, columns)
         return None
     with working.muted():
         places = geometry_at(network, solution.places).cartesian if ellipsoid else solution.places
     _show_known(network)
-    _show_approximation(
-        network, places[-1], max(np.linalg.norm(places[:-1] - places[-1], axis=1).min(), 0.1)
-    )
+    shortest = np.linalg.norm(places[:-1] - places[-1], axis=1).min()
+    _show_approximation(network, places[-1], max(shortest, 0.1))
     rows = [_show_row(network, row) for row in range(len(every))]
     note = _("The unknowns are changes: north, east and up in mm, and then each orientation in ″.")
     step = working.begin(_("The adjustment"), TERMS, note)
@@ -172,9 +156,9 @@ def show_point(solver: Solver, solution: Solution) -> Array | None:
     show_solution(step, "diag(W)")
     show_unit_sigma(TERMS, solution.freedom, "diag(W)")
     step = working.begin(_("Final coordinates"), TERMS)
-    step.show("C = " + "m_0**2 * " * bool(solution.freedom) + "inv(N_x)")
+    step.show("C = m_0**2 * inv(N_x)" if solution.freedom else "C = inv(N_x)")
     step.show("σ_U = sqrt([C[1, 1], C[2, 2], C[3, 3]])")
-    reached = step.show(f"r_U = r_0 + {'R_0 @ ' * bool(ellipsoid)}[x[1], x[2], x[3]] / 1000")
+    reached = step.show(f"r_U = r_0 + {'R_0 @ ' if ellipsoid else ''}[x[1], x[2], x[3]] / 1000")
     step.compare(reached, places[-1])
     if ellipsoid:
         geodetic_of(reached, ellipsoid)
