@@ -46,7 +46,15 @@ REFUSALS = {
 }
 # Mistakes that still give a result, so that its warnings and its red verdict are tried too.
 MISTAKES = {
-    "intersection": {"gon read as degrees": {"method": "adjustment", "observed_in": "deg"}},
+    "intersection": {
+        "gon read as degrees": {"method": "adjustment", "observed_in": "deg"},
+        "a horizontal distance that is 4 cm long": {
+            "method": "adjustment",
+            "frame": "flat",
+            "stations": "A 0 0 10.5\nB 100 0 12.5",
+            "observations": "A P azimuth 50\nB P azimuth 350\nA P zenith 99\nA P level 70.751",
+        },
+    },
     "field-book": {"S-JTSK taken for UTM": {"system": "utm34"}},
     "network": {"S-JTSK taken for UTM": {"system": "utm34"}},
 }

@@ -45,6 +45,7 @@ GRADIENTS = {
     Kind.AZIMUTH: "c * [-d[2], d[1], 0] / s_c**2",
     Kind.ZENITH: "c * [d[1] * d[3] / s_c, d[2] * d[3] / s_c, -s_c] / S_c**2",
     Kind.DISTANCE: "d / S_c",
+    Kind.LEVEL: "[d[1], d[2], 0] / s_c",
 }
 
 

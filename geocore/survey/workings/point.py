@@ -119,7 +119,7 @@ def _show_row(network: Network, row: int) -> str:
     every, new = network.observations, len(network.ids) - 1
     station, target = (0 if end == new else end + 1 for end in every.ends[row, :2].tolist())
     step, kind = show_misclosure(network, row, station, target), Kind(every.kinds[row])
-    if kind != Kind.DISTANCE:
+    if kind not in (Kind.DISTANCE, Kind.LEVEL):
         step.show("c = rad / sec(1) / 1000")
     name = f"g_{row + 1}"
     if not station:
