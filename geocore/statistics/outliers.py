@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -233,7 +234,9 @@ class Tests:
         chances = np.where(is_tested, 1.0, np.nan)
         # Among many, most stand out so little that it is sure to happen.
         usual = self._each(lambda *pair: f_limit(1.1 / count, *pair), 0) if count > _MANY else 0
-        for row in np.flatnonzero(is_tested & (ratios >= usual)).tolist():
+        # With one degree of freedom, F stands out at least as often as a normal deviate's square.
+        normal = NormalDist().inv_cdf(1 - 0.5 / count) ** 2 * (self.lost == 1)
+        for row in np.flatnonzero(is_tested & (ratios >= np.maximum(usual, normal))).tolist():
             single = f_tail(float(ratios[row]), int(self.lost[row]), float(left[row]))
             chances[row] = min(single * count, 1)
         return chances

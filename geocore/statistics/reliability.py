@@ -49,22 +49,33 @@ class Reliability:
 NOTHING_TESTED = Reliability((), (), np.empty(0), np.empty(0), np.empty(0), np.empty((0, 2)), ())
 
 
-def _longest(matrices: Array) -> Array:
-    """The largest singular value of each matrix of one or two rows."""
-    products = matrices @ matrices.swapaxes(-1, -2)
-    if products.shape[-1] == 1:
-        return np.sqrt(products[..., 0, 0])
-    first, both, second = products[..., 0, 0], products[..., 0, 1], products[..., 1, 1]
-    return np.sqrt((first + second) / 2 + np.hypot((first - second) / 2, both))
+def _longest(moves: Array, matrices: Array) -> Array:
+    """The largest singular value of each product, which has one or two rows.
+
+    It is written out, since NumPy multiplies many tiny matrices slowly.
+    """
+    size = matrices.shape[-1]
+    rows = [
+        [sum(row[..., k] * matrices[:, k, j] for k in range(size)) for j in range(size)]
+        for row in np.moveaxis(moves, 2, 0)
+    ]
+    first, second = (sum(each**2 for each in row) for row in (rows[0], rows[-1]))
+    if len(rows) == 1:
+        return np.sqrt(first)
+    both = sum(a * b for a, b in zip(*rows, strict=True))
+    return np.sqrt((first + second) / 2 + np.sqrt((first - second) ** 2 / 4 + both**2))
 
 
 def _effects(tests: Tests, reach: Array, moves: Array) -> Array:
     """By point and fault: of the detectable error, or of the estimated one and its margin."""
-    spread = _longest(moves @ tests.roots)
-    estimated = np.linalg.norm(np.einsum("phik,hk->phi", moves, tests.estimates), axis=-1)
+    spread = _longest(moves, tests.roots)
+    shifts = np.einsum("phik,hk->iph", moves, tests.estimates)
+    estimated = np.sqrt(sum(each**2 for each in shifts))
     reach, margin = (np.nan_to_num(each, posinf=0) for each in (reach, tests.margin))
     bounded = np.maximum(reach * spread, estimated + margin * spread)
-    return np.where(_longest(moves @ tests.unchecked) > _FELT, np.inf, bounded)
+    if not tests.unchecked.any():
+        return bounded
+    return np.where(_longest(moves, tests.unchecked) > _FELT, np.inf, bounded)
 
 
 class Targets(NamedTuple):

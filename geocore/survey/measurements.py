@@ -131,8 +131,9 @@ class Observation:
 
     def __post_init__(self) -> None:
         check_choice(self.kind, _MEASURED_KINDS, "kind")
-        for name in ("station", "target", "back")[: 3 if self.kind == "angle" else 2]:
-            object.__setattr__(self, name, as_id(getattr(self, name), name))
+        for name, end in zip(("station", "target", "back"), self.ends, strict=False):
+            if type(end) is not str:
+                object.__setattr__(self, name, as_id(end, name))
         for name in ("value", "sigma", "instrument_height", "target_height", "length"):
             number = getattr(self, name)
             # A value of NaN is planned, and not yet measured.

@@ -191,7 +191,7 @@ class _Rows:
     def _length(self, role: str, otherwise: float = math.nan) -> float:
         if not (text := self._texts.get(role)):
             return otherwise
-        if mark := _LENGTH_MARK.search(text):
+        if text[-1].isalpha() and (mark := _LENGTH_MARK.search(text)):
             return parse_number(text[: mark.start()].strip()) * METRES_PER[mark[0]]
         return parse_number(text) * METRES_PER.get(self._units.get(role, ""), 1)
 

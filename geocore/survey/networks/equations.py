@@ -85,39 +85,38 @@ def linearised(network: Network, places: Array) -> tuple[Array, Array]:
     every, geometry = network.observations, geometry_at(network, places)
     values, design = np.zeros(len(every)), np.zeros((len(every), 9))
 
-    def of_kinds(*kinds: Kind) -> tuple[Indices, Observations]:
-        at = np.flatnonzero(every.are(*kinds))
-        return at, every.take(at)
+    def rows_of(*kinds: Kind) -> Indices:
+        return np.flatnonzero(every.are(*kinds))
 
-    at, rows = of_kinds(*ANGLES, Kind.DISTANCE, Kind.LEVEL)
-    values[at], design[at, :3], design[at, 3:6] = _sights(network, geometry, rows, rows.targets)
+    if (at := rows_of(*ANGLES, Kind.DISTANCE, Kind.LEVEL)).size:
+        rows = every.take(at)
+        values[at], design[at, :3], design[at, 3:6] = _sights(network, geometry, rows, rows.targets)
     if (in_grid := every.are(Kind.BEARING)).any():
         ends = places[every.stations[in_grid]], places[every.targets[in_grid]]
         values[in_grid] = network.frame.bearings(*ends)
-    if (every.kinds <= Kind.LEVEL).all() and not every.are(Kind.ANGLE).any():
-        return values, design
-    at, rows = of_kinds(Kind.ANGLE)
-    back, by_station, by_back = _sights(network, geometry, rows, rows.backs)
-    values[at] -= back
-    design[at, :3] -= by_station
-    design[at, 6:] = -by_back
-    at, rows = of_kinds(Kind.RISE)
-    values[at] = places[rows.targets, 2] - places[rows.stations, 2]
-    design[at, 2], design[at, 5] = -1, 1
-    at, rows = of_kinds(*COMPONENTS)
-    axis = rows.kinds - Kind.DX
-    values[at] = _chords(geometry, rows, rows.targets)[np.arange(len(at)), axis]
-    design[at, :3] = -geometry.axes[rows.stations, axis]
-    design[at, 3:6] = geometry.axes[rows.targets, axis]
-    at, rows = of_kinds(*COORDINATES)
-    axis = rows.kinds - Kind.X
-    values[at] = geometry.cartesian[rows.stations, axis]
-    design[at, :3] = geometry.axes[rows.stations, axis]
-    at, rows = of_kinds(Kind.NORTH, Kind.EAST, Kind.HEIGHT)
-    axis, own = rows.kinds - Kind.NORTH, places[rows.stations]
-    origins = np.column_stack([np.nan_to_num(network.given[rows.stations, :2]), own[:, 2]])
-    offsets = np.column_stack([network.frame.steps_between(origins, own)[:, :2], own[:, 2]])
-    values[at], design[at, axis] = offsets[np.arange(len(at)), axis], 1
+    if (at := rows_of(Kind.ANGLE)).size:
+        rows = every.take(at)
+        back, by_station, by_back = _sights(network, geometry, rows, rows.backs)
+        values[at] -= back
+        design[at, :3] -= by_station
+        design[at, 6:] = -by_back
+    if (at := rows_of(Kind.RISE)).size:
+        values[at] = places[every.targets[at], 2] - places[every.stations[at], 2]
+        design[at, 2], design[at, 5] = -1, 1
+    if (at := rows_of(*COMPONENTS)).size:
+        rows, axis = every.take(at), every.kinds[at] - Kind.DX
+        values[at] = _chords(geometry, rows, rows.targets)[np.arange(len(at)), axis]
+        design[at, :3] = -geometry.axes[rows.stations, axis]
+        design[at, 3:6] = geometry.axes[rows.targets, axis]
+    if (at := rows_of(*COORDINATES)).size:
+        points, axis = every.stations[at], every.kinds[at] - Kind.X
+        values[at], design[at, :3] = geometry.cartesian[points, axis], geometry.axes[points, axis]
+    if (at := rows_of(Kind.NORTH, Kind.EAST, Kind.HEIGHT)).size:
+        points, axis = every.stations[at], every.kinds[at] - Kind.NORTH
+        own = places[points]
+        origins = np.column_stack([np.nan_to_num(network.given[points, :2]), own[:, 2]])
+        offsets = np.column_stack([network.frame.steps_between(origins, own)[:, :2], own[:, 2]])
+        values[at], design[at, axis] = offsets[np.arange(len(at)), axis], 1
     return values, design
 
 
