@@ -100,8 +100,8 @@ def naming(
     return [finding(key, named, level, part, **more)] if named else []
 
 
-def as_findings(code: str, messages: Iterable[str], part: Part | None = None) -> list[Finding]:
-    return [Finding(code, message, part=part) for message in messages]
+def as_findings(code: str, messages: Iterable[str]) -> list[Finding]:
+    return [Finding(code, message) for message in messages]
 
 
 @dataclass(frozen=True)

@@ -74,9 +74,9 @@ def in_our_order(convention: Convention, model: Model) -> tuple[Convention, int]
     return "position-vector" if convention == "coordinate-frame" else "coordinate-frame", -1
 
 
-def rotation_angles(matrix: Array, convention: Convention, model: Model = "exact") -> Array:
+def rotation_angles(matrix: Array, convention: Convention) -> Array:
     """The three angles, in arcseconds, whose exact matrix is `matrix`."""
-    convention, sign = in_our_order(convention, model)
+    convention, sign = in_our_order(convention, "exact")
     frame = matrix if convention == "coordinate-frame" else matrix.T
     x = math.atan2(-frame[2, 1], frame[2, 2])
     y = math.atan2(frame[2, 0], math.hypot(frame[2, 1], frame[2, 2]))

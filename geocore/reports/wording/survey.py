@@ -1,6 +1,7 @@
 """What is said of measurements, field books, networks, single points and staked ones."""
 
 from geocore.base.angles import ANGLE_UNITS
+from geocore.base.errors import listing
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.reports.wording.filling import Wording, filled, names_of
@@ -22,6 +23,14 @@ def _gross_error(finding: Finding) -> str:
 def _unit(finding: Finding) -> str:
     sentence = N_("The known points fit only this unit of the angles, so it was taken: {unit}.")
     return filled(sentence, finding, unit=_(ANGLE_UNITS[finding.words["unit"]]))
+
+
+def _shared_heights(finding: Finding) -> str:
+    """Its numbers are the heights, by their points."""
+    return _(
+        "No test can check a height that all sights at a point share: {heights}. Measure it twice.",
+        heights=listing([f"{name} ({height:.3f} m)" for name, height in finding.numbers.items()]),
+    )
 
 
 _READINGS: dict[str, Wording] = {
@@ -161,10 +170,7 @@ _NETWORKS: dict[str, Wording] = {
         "{point} lies {distance} from where all the sights together put it, with the known points "
         "free to give a little. Adjust it as a network with a weighted datum."
     ),
-    "shared-height": N_(
-        "No test can check the height of {metres} m at {points}, which all sights share. Measure "
-        "it twice."
-    ),
+    "shared-height": _shared_heights,
     "shared-height.axis": N_(
         "The instrument's height at {points} is 0, so that point's height is the telescope's, and "
         "not a mark's."

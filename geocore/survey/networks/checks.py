@@ -229,10 +229,8 @@ class NetworkChecks:
         np.minimum.at(low, ends, heights)
         np.maximum.at(high, ends, heights)
         is_shared = ((low == high) & (low != 0))[:-1] & self.delivered[:, 1] & ~self.single_shots
-        for height in np.unique(low[:-1][is_shared])[:5].tolist():
-            named = ids_where(network.ids, is_shared & (low[:-1] == height))
-            numbers = {"metres": height}
-            yield finding("shared-height", named, "good", "height", numbers, judged=True)
+        shared = {network.ids[point]: float(low[point]) for point in np.flatnonzero(is_shared)}
+        yield from naming("shared-height", shared, "good", "height", numbers=shared, judged=True)
         is_bare = (low == 0) & (high == 0)
         is_bare[every.targets] = False
         stations = every.stations[is_bare[every.stations] & (every.target_heights != 0)]
