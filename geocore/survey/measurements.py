@@ -182,7 +182,7 @@ class Pointing:
         for length in (self.slope, self.level):
             if length <= 0 or length > _LONGEST_SIGHT:
                 raise _impossible(length, _("a distance"))
-        if abs(self.rise) > min(_LONGEST_SIGHT, self.slope) or abs(self.rise) >= self.slope:
+        if abs(self.rise) > _LONGEST_SIGHT or abs(self.rise) >= self.slope:
             raise _impossible(self.rise, _("a height difference"))
         values = self.direction, self.zenith, self.slope, self.level, self.rise
         if not self.target or all(map(math.isnan, values)):

@@ -179,6 +179,9 @@ class _Rows:
         self.document = Document("plane", wants_sights=True, unit=unit)
         self._columns, self._places = columns, columns.places
         self._units = {role: columns.unit(role) for role in self._places}
+        self._units["sigma"] = (
+            columns.unit("sigma") or columns.unit("value") or columns.unit("rise")
+        )
         self._unit, self._overrules = unit, overrules
         self._width = max(len(columns.table.names), len(self._places))
         self._texts: dict[str, str] = {}
@@ -293,7 +296,6 @@ class _Rows:
         """In a table with no angles, a distance is the length of the levelled line."""
         ends = (self._texts.get(role, "") for role in ("station", "target"))
         length = self._length("distance", self._length("level", 1000.0))
-        self._units["sigma"] = self._columns.unit("sigma") or self._units["rise"]
         sigma = self._length("sigma")
         rise = self._length("rise") + self._length("hi", 0) - self._length("ht", 0)
         self.document.observations.append(
@@ -327,7 +329,6 @@ class _Rows:
         length = (
             parse_number(texts.pop("sigma")[:-2]) * 1000 if is_length and kind == "rise" else 1e3
         )
-        self._units["sigma"] = self._columns.unit("sigma") or self._units.get("value", "")
         sigma = self._angle("sigma") if is_angle else self._length("sigma")
         if is_angle and sigma > 0.5:
             # Most likely a DMS angle written with spaces, whose minutes fell into this column.
