@@ -76,6 +76,7 @@ def _measurements(document: Document) -> Measurements:
         document.unit,
         {unit: partial(_rival, document, unit) for unit in document.rivals},
         document.is_sure,
+        document.vague_distances,
     )
 
 

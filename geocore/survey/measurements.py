@@ -292,7 +292,8 @@ class Measurements:
     to its grid. A file of GNU Gama brings its whole `network`.
 
     Angles were read in `unit`. `rivals` read them in others, and unless the unit `is_sure`,
-    those are as likely: the known points must settle it, or the user.
+    those are as likely: the known points must settle it, or the user. So they must for
+    `vague_distances`, the name of a column that was read as slope distances and may be horizontal.
     """
 
     setups: Sequence[Setup] = ()
@@ -305,3 +306,4 @@ class Measurements:
     unit: str = ""
     rivals: Mapping[str, Callable[[], "Measurements"]] = field(default_factory=dict)
     is_sure: bool = True
+    vague_distances: str = ""

@@ -18,6 +18,7 @@ from geocore.survey.measurements import KIND_NAMES, Instrument, Measurements, Ob
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import Builder, Network, Role, too_many
 from geocore.survey.observing import as_observations, single_observations
+from geocore.survey.settling import distances_taken
 
 MOST_OBSERVATIONS = 500
 _KINDS = ("azimuth", "direction", "zenith", "distance", "level")
@@ -38,6 +39,8 @@ def observations_of(
         setups.append((setup, _TURNS[setup.north]))
     of_setups, doubts = as_observations(setups, instrument, known.ids)
     observations, findings = observations + of_setups, findings + doubts
+    if name := measurements.vague_distances:
+        findings.append(distances_taken("slope", name))
     for each in observations:
         if each.kind in _KINDS and not math.isnan(each.value):
             continue

@@ -11,9 +11,10 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.angles import ANGLE_UNITS
-from geocore.base.errors import GeocoreError, quoted
+from geocore.base.errors import GeocoreError, excerpt, quoted
 from geocore.base.findings import Finding, finding, worst_level
 from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
 from geocore.base.questions import Question
 from geocore.statistics.distributions import chi2_tail
 from geocore.statistics.least_squares import SIGNIFICANCE, Totals
@@ -109,6 +110,40 @@ def _in_the_right_unit(
     raise GeocoreError(message, "measurements", question)
 
 
+def distances_taken(kind: str, column: str) -> Finding:
+    words = {"name": f"“{excerpt(column)}”"}
+    return finding(f"reading.{kind}", (), "good", remark=True, words=words)
+
+
+def _with_the_right_distances(
+    measurements: Measurements, site: Site
+) -> tuple[Measurements, list[Finding]]:
+    """`distance` is our own word for a slope one, and yields only to the known points."""
+    name = measurements.vague_distances
+    pointings = (each for setup in measurements.setups for each in setup.pointings)
+    gaps = (each.slope - each.level_length for each in pointings)
+    gap, kinds = max(filter(math.isfinite, gaps), default=0), ["slope"]
+    if gap > site.tolerances.position:
+        setups = [
+            replace(at, pointings=[replace(e, slope=math.nan, level=e.slope) for e in at.pointings])
+            for at in measurements.setups
+        ]
+        options = {"slope": measurements, "level": replace(measurements, setups=setups)}
+        kinds = _survivors(
+            {kind: _misfit(network_of(each, site).network) for kind, each in options.items()}
+        )
+        measurements = options[kinds[0]]
+    if len(kinds) > 1 and name != "distance":
+        message = _(
+            "The column “{name}” may hold slope or horizontal distances, which differ by up to "
+            "{gap}, and the known points do not tell which. Call it SD or HD.",
+            name=excerpt(name),
+            gap=millimetres(gap),
+        )
+        raise GeocoreError(message, "measurements")
+    return measurements, [distances_taken(kinds[0], name)]
+
+
 def _refuse_mirrored(network: Network, site: Site) -> None:
     every = network.observations
     values = np.where(every.are(*TURNS), -every.values, every.values)
@@ -173,6 +208,10 @@ def settled(
             chosen, of_unit = _in_the_right_unit(measurements, site)
             result, measurements = result if chosen is measurements else None, chosen
             told += of_unit
+        if measurements.vague_distances:
+            chosen, of_distances = _with_the_right_distances(measurements, site)
+            result, measurements = result if chosen is measurements else None, chosen
+            told += of_distances
         result = result or of_reading(measurements)
         is_scaled = site.scale != 1
         if _is_troubled(result):

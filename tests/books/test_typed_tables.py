@@ -178,3 +178,30 @@ def test_benchmarks_need_no_position(cli, text):
     lines = "A P rise 0.800\nP B rise 2.200"
     found = cli("network", lines, text, "--system", "local", "--json")[1]
     assert {each["id"]: each["H"] for each in found["points"]}["P"] == pytest.approx(100.8)
+
+
+def with_distances(name, column, targets, monkeypatch):
+    """T lies steeply above A, and so does the known point U."""
+    monkeypatch.setitem(TRUTH, "T", [31.2, 22.4, 8])
+    monkeypatch.setitem(TRUTH, "U", [-60, 50, 25])
+    cells = ((target, sight(target)) for target in targets)
+    rows = [";".join(["A", target, *own[:2], own[column], "1.55", "1.80"]) for target, own in cells]
+    return [HEAD.replace("SD", name), *rows]
+
+
+@BOTH
+@pytest.mark.parametrize("name", ["distance", "dĺžka"])
+@pytest.mark.parametrize("column", [2, 3])
+def test_known_points_tell_slope_distances_from_horizontal(compute, name, column, monkeypatch):
+    rows = with_distances(name, column, "BUT", monkeypatch)
+    known = g.PointList(list("ABU"), [[0, 0, 0], TRUTH["B"], TRUTH["U"]], system="local")
+    result = run(compute, *rows, known=known)[1]
+    assert result.warnings == ()
+    assert_true(result, "T")
+
+
+@BOTH
+@pytest.mark.parametrize("name", ["dĺžka", "d"])
+def test_distances_that_nothing_settles_are_refused(compute, name, monkeypatch):
+    with pytest.raises(g.GeocoreError, match="Call it SD or HD"):
+        run(compute, *with_distances(name, 3, "BCT", monkeypatch))

@@ -78,6 +78,7 @@ class _Columns:
     table: Table
     places: dict[str, int]
     has_kinds: bool
+    vague_distances: str = ""
 
     def texts(self, cells: list[str]) -> dict[str, str]:
         found = {
@@ -159,17 +160,15 @@ def _settle_meanings(columns: _Columns) -> list[str]:
             )
         )
         places["level"] = places.pop("distance")
-    remarks = []
-    if is_bare and has_slope:
-        name = table.label(places["distance"])
-        remarks.append(_("The column {name} was taken for slope distances", name=name))
+    elif is_bare and places.keys() & {"zenith", "raised"} and "level" not in places:
+        columns.vague_distances = _plain(table.name(places["distance"])) or "distance"
     if "zenith" in places and "zen" not in _plain(table.name(places["zenith"])):
         angles = [abs(angle) for angle in table.profile(places["zenith"]).angles]
         upright = [angle < 30 or 150 < angle < 230 or angle > 330 for angle in angles]
         if angles and 10 * sum(upright) >= 9 * len(angles):
             places["raised"] = places.pop("zenith")
-            remarks.append(_("Vertical angles count from the horizon"))
-    return remarks
+            return [_("Vertical angles count from the horizon")]
+    return []
 
 
 class _Rows:
@@ -177,6 +176,7 @@ class _Rows:
 
     def __init__(self, columns: _Columns, unit: str, overrules: bool) -> None:
         self.document = Document("plane", wants_sights=True, unit=unit)
+        self.document.vague_distances = columns.vague_distances
         self._columns, self._places = columns, columns.places
         self._units = {role: columns.unit(role) for role in self._places}
         self._units["sigma"] = (

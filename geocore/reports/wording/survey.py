@@ -35,6 +35,8 @@ def _shared_heights(finding: Finding) -> str:
 
 _READINGS: dict[str, Wording] = {
     "reading.unit": _unit,
+    "reading.slope": N_("The column {name} was taken for slope distances."),
+    "reading.level": N_("The known points show that the column {name} holds horizontal distances."),
     "reading.reduced": N_(
         "The distances fit the known points only as already reduced to the grid, so they were not "
         "reduced again."
