@@ -19,7 +19,7 @@ ANGLE_UNITS = {
 ARCSECOND = math.pi / 648000
 DEGREES_PER_GON = 0.9
 
-_DEGREES_PER = {"deg": 1.0, "dms": 1.0, "gon": DEGREES_PER_GON, "rad": 180 / math.pi}
+DEGREES_PER = {"deg": 1.0, "dms": 1.0, "gon": DEGREES_PER_GON, "rad": 180 / math.pi}
 # Each is about a tenth of a millimetre on the ground.
 _DECIMALS = {"deg": 9, "dms": 5, "gon": 9, "rad": 11, "packed": 5}
 _MOST_DECIMALS = 50
@@ -36,7 +36,7 @@ _MARKED = re.compile(
 _SEPARATED = re.compile(rf"(\d+)(?:\s*[:°]\s*|-|\s+)({_NUMBER})(?:(?:\s*:\s*|-|\s+)({_NUMBER}))?")
 _NO_HEMISPHERE = re.compile(r"m\s*[\d.]+\s*s$|(?i:gon)$")
 _MARKED_UNITS = dict.fromkeys(("gon", "grad", "g", "ᵍ"), DEGREES_PER_GON)
-_MARKED_UNITS |= {"mgon": 9e-4, "cc": 9e-5, "rad": _DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
+_MARKED_UNITS |= {"mgon": 9e-4, "cc": 9e-5, "rad": DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
 
 
 def check_angle_unit(unit: str) -> None:
@@ -91,7 +91,7 @@ def _magnitude(body: str, unit: str) -> float:
             number, mark = single.groups()
             if mark:
                 return float(number) * _MARKED_UNITS[mark]
-            return _unpack(number) if unit == "packed" else float(number) * _DEGREES_PER[unit]
+            return _unpack(number) if unit == "packed" else float(number) * DEGREES_PER[unit]
         if separated := _SEPARATED.fullmatch(body):
             return _sexagesimal(*separated.groups())
         marked = _MARKED.fullmatch(body)
@@ -140,8 +140,8 @@ def format_angle(
         degrees %= 360
     if unit in ("dms", "packed"):
         return _format_sexagesimal(degrees, places, unit == "packed", wrap)
-    text = fixed(degrees / _DEGREES_PER[unit], places)
-    if wrap and text == fixed(360 / _DEGREES_PER[unit], places):
+    text = fixed(degrees / DEGREES_PER[unit], places)
+    if wrap and text == fixed(360 / DEGREES_PER[unit], places):
         text = fixed(0, places)
     return text + _SUFFIXES[unit] if mark else text
 

@@ -23,8 +23,9 @@ def try_number(text: str, grouping: str = "") -> float | None:
 
     A lone dot or comma is the decimal mark, unless it is the `grouping` mark and could be one.
     """
-    if not grouping and len(text) < 30 and text.isascii() and text.replace(".", "", 1).isdigit():
-        return float(text)
+    bare = text.replace(",", ".")
+    if not grouping and len(bare) < 30 and bare.isascii() and bare.replace(".", "", 1).isdigit():
+        return float(bare)
     text = text.translate(LOOKALIKES).strip()
     if len(text) > 60:
         return None

@@ -1,5 +1,6 @@
 """The one way in for measurements: open the file, recognise its format, read it, check it."""
 
+from array import array
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -43,12 +44,16 @@ class MeasurementsRead(Checked):
 
 def _note_copies(document: Document) -> None:
     """A copy would pass for a second measurement that agrees, so it is left out."""
-    first: dict[str, int] = {}
+    first: dict[object, int] = {}
     kept = []
     for setup in document.setups:
-        values = [(p.target, p.direction, p.zenith, p.slope, p.level) for p in setup.pointings]
-        content = repr((setup.station, setup.instrument_height, values))
-        if (line := first.setdefault(content, setup.line)) == setup.line or len(values) < 2:
+        numbers = array("d", [setup.instrument_height])
+        for each in setup.pointings:
+            numbers.extend((each.direction, each.zenith, each.slope, each.level))
+        targets = [each.target for each in setup.pointings]
+        # As bytes, since NaN equals nothing.
+        content = setup.station, *targets, numbers.tobytes()
+        if (line := first.setdefault(content, setup.line)) == setup.line or len(targets) < 2:
             kept.append(setup)
         else:
             document.note(

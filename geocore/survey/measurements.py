@@ -48,6 +48,7 @@ _MEASURED_KINDS = (*ANGLE_KINDS, "distance", "level", "rise", *VECTOR_KINDS)
 # East, north and height, as an instrument stores them.
 Place = tuple[float, float, float]
 NOWHERE: Place = (math.nan, math.nan, math.nan)
+North = Literal["own", "grid", "true"]
 
 
 def in_plane(place: Sequence[float]) -> complex:
@@ -232,7 +233,7 @@ class Setup:
     station: str
     instrument_height: float = math.nan
     turn: float = math.nan
-    north: Literal["own", "grid", "true"] = "own"
+    north: North = "own"
     own: Place = NOWHERE
     pointings: list[Pointing] = field(default_factory=list)
 

@@ -118,7 +118,8 @@ def stored_points(document: Document) -> tuple[dict[str, Place], frozenset[str]]
     stations = _stations(document)
     measured: dict[str, int] = {}
     for setup in document.setups:
-        _orient(setup)
+        if math.isfinite(setup.own[0]):
+            _orient(setup)
         for each in (each for each in setup.pointings if each.has_length):
             measured.setdefault(each.target, each.line)
     stored: dict[str, Place] = {}

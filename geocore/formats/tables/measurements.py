@@ -11,27 +11,27 @@ from functools import partial
 
 import numpy as np
 
-from geocore.base.angles import ANGLE_UNITS, parse_angle
+from geocore.base.angles import ANGLE_UNITS, DEGREES_PER, parse_angle
 from geocore.base.covariances import are_possible
-from geocore.base.errors import GeocoreError, not_a_choice
+from geocore.base.errors import GeocoreError, TooManyError, not_a_choice
 from geocore.base.i18n import _
 from geocore.base.numerals import parse_number, try_number
 from geocore.formats.angle_units import units_of
 from geocore.formats.document import Document
 from geocore.formats.found import first_cause
 from geocore.formats.readers.fields import from_horizon, measured
-from geocore.formats.tables.cells import read_texts
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import kind_named, kind_place, places_of, sight_table
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.words import METRES_PER, without_accents
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.faces import in_first_face, is_second_face
-from geocore.survey.measurements import ANGLE_KINDS, VECTOR_KINDS, Observation, Pointing
+from geocore.survey.measurements import ANGLE_KINDS, VECTOR_KINDS, North, Observation, Pointing
 
 _OF_SIGHTS = ("station", "target", "direction", "zenith", "distance", "hi", "ht", "code")
 _OF_OBSERVATIONS = ("station", "target", "kind", "value", "sigma", "hi", "ht")
 _TURNS = ("direction", "bearing", "azimuth")
+_NORTHS: dict[str, North] = {"direction": "own", "bearing": "grid", "azimuth": "true"}
 _MEASURES = {*_TURNS, "zenith", "raised", "distance", "level", "rise"}
 _OWN_NAMES = dict.fromkeys(("code", "kod"), "code") | dict.fromkeys(("setup", "set-up"), "setup")
 _OWN_NAMES |= dict.fromkeys(("backsight", "orientacia", "orientace"), "backsight")
@@ -42,6 +42,7 @@ _FACES |= dict.fromkeys(("ii", "2", "r", "f2", "fr", "right"), True)
 _OFFSET = re.compile(r"offset|domer|kolmic|excentr")
 _NO_VALUE, _NO = ("", "-", "?"), ("no", "nie", "ne", "0", "false")
 _LENGTH_MARK = re.compile(r"(?<=[\d\s])(?:[mc]?m|ft)$")
+_BARE = re.compile(r"[0-9]{1,20}[.,]?[0-9]{0,20}")
 _SAYS_SLOPE = re.compile(r"sd|slope|sikm|spatial|priestor|prostor")
 _SAME_RISE = 0.01
 
@@ -81,13 +82,12 @@ class _Columns:
     vague_distances: str = ""
 
     def texts(self, cells: list[str]) -> dict[str, str]:
-        found = {
-            role: cells[cell]
+        width = len(cells)
+        return {
+            role: text
             for role, cell in self.places.items()
-            if cell < len(cells) and cells[cell] not in _NO_VALUE
+            if cell < width and (text := cells[cell]) not in _NO_VALUE
         }
-        # As a guard against formulas, a table is written with apostrophes before some of them.
-        return dict(zip(found, read_texts(list(found.values())), strict=True))
 
     def unit(self, role: str) -> str:
         return (
@@ -178,14 +178,18 @@ class _Rows:
         self.document = Document("plane", wants_sights=True, unit=unit)
         self.document.vague_distances = columns.vague_distances
         self._columns, self._places = columns, columns.places
-        self._units = {role: columns.unit(role) for role in self._places}
-        self._units["sigma"] = (
-            columns.unit("sigma") or columns.unit("value") or columns.unit("rise")
-        )
-        self._unit, self._overrules = unit, overrules
+        units = {role: columns.unit(role) for role in (*self._places, "value")}
+        units["sigma"] = columns.unit("sigma") or columns.unit("value") or columns.unit("rise")
+        self._metres = {role: METRES_PER.get(own, 1) for role, own in units.items()}
+        self._angle_units = {
+            role: own if own in ANGLE_UNITS and not overrules else unit
+            for role, own in units.items()
+        }
         self._width = max(len(columns.table.names), len(self._places))
         self._texts: dict[str, str] = {}
         self._label = ""
+        self._turns = [role for role in _TURNS if role in self._places]
+        self._is_levelling = _is_levelling(self._places)
         # Height differences in a table with neither height are between the marks.
         self._is_bare = "rise" in self._places and not self._places.keys() & {"hi", "ht"}
         names = enumerate(columns.table.names)
@@ -194,44 +198,49 @@ class _Rows:
     def _length(self, role: str, otherwise: float = math.nan) -> float:
         if not (text := self._texts.get(role)):
             return otherwise
-        if text[-1].isalpha() and (mark := _LENGTH_MARK.search(text)):
+        if (number := try_number(text)) is not None:
+            return number * self._metres.get(role, 1)
+        if mark := _LENGTH_MARK.search(text):
             return parse_number(text[: mark.start()].strip()) * METRES_PER[mark[0]]
-        return parse_number(text) * METRES_PER.get(self._units.get(role, ""), 1)
+        return parse_number(text)
 
     def _angle(self, role: str) -> float:
-        own = self._units.get(role, "")
-        unit = own if own in ANGLE_UNITS and not self._overrules else self._unit
-        return parse_angle(self._texts[role], unit, "") if role in self._texts else math.nan
+        if not (text := self._texts.get(role)):
+            return math.nan
+        unit = self._angle_units[role]
+        if unit in DEGREES_PER and _BARE.fullmatch(text):
+            return float(text.replace(",", ".")) * DEGREES_PER[unit]
+        return parse_angle(text, unit, "")
 
-    def _set_up(self, line: int) -> None:
+    def _set_up(self, line: int, turn: str) -> None:
         """Cells left empty go on from the row above."""
         document, texts = self.document, self._texts
         before, document.current = document.current, None
         station = texts.get("station", before.station if before else "")
         height = self._length("hi", 0 if self._is_bare else math.nan)
         label = texts.get("setup", self._label)
-        turn = next((role for role in _TURNS if role in texts), "")
-        north = {"direction": "own", "bearing": "grid", "azimuth": "true"}.get(turn)
         if (
             before
-            and (before.station, self._label) == (station, label)
+            and before.station == station
+            and self._label == label
             and not abs(height - before.instrument_height) > 0
-            and (north in (None, before.north) or not before.pointings)
+            and (not turn or _NORTHS[turn] == before.north or not before.pointings)
         ):
             setup = document.current = before
             setup.instrument_height = before.instrument_height if math.isnan(height) else height
         else:
             setup = document.set_up(line, station, height)
         if turn in ("bearing", "azimuth"):
-            setup.turn, setup.north = 0.0, "grid" if turn == "bearing" else "true"
+            setup.turn, setup.north = 0.0, _NORTHS[turn]
         self._label = label
 
     def sight(self, line: int, cells: list[str], after: list[str]) -> None:
         """A station may have a row of its own, if the row `after` it names none."""
         self._texts = texts = self._columns.texts(cells)
-        if any(cells[self._width :]) and self._places.get("code") != self._width - 1:
+        spare = cells[self._width :]
+        if any(spare) and self._places.get("code") != self._width - 1:
             raise _too_many_cells(cells)
-        is_alone = len(list(filter(None, cells))) == 1 and not texts.keys() & {"hi", "ht", "setup"}
+        is_alone = len(cells) - cells.count("") == 1 and not texts.keys() & {"hi", "ht", "setup"}
         if is_alone and ("station" in self._columns.texts(after) or len(cells[0].split()) > 2):
             message = _(
                 "Line {line} holds no measurement: “{row}”", line=line, row=quote_row(cells)
@@ -239,34 +248,34 @@ class _Rows:
             # One with a number may have been meant to change something.
             is_plain = not re.search(r"\d[.,]\d", quote_row(cells))
             return self.document.remark(message) if is_plain else self.document.note(f"{message}.")
-        if _is_levelling(self._places) and "rise" in texts:
+        if self._is_levelling and "rise" in texts:
             return self._levelled(line)
-        self._set_up(line)
-        if texts.keys() & {"target", *_MEASURES}:
+        turn = next(filter(texts.get, self._turns), "")
+        self._set_up(line, turn)
+        if "target" in texts or texts.keys() & _MEASURES:
             self._refuse_offsets(cells)
-            code = " ".join([texts.get("code", ""), *cells[self._width :]]).strip()
-            self.document.sight(self._as_meant(self._pointing(line, code)))
+            code = " ".join([texts.get("code", ""), *spare]).strip()
+            self.document.sight(self._as_meant(self._pointing(line, turn, code)))
         return None
 
     def _refuse_offsets(self, cells: list[str]) -> None:
-        for cell in (
-            cell for cell in self._offsets if cell < len(cells) and try_number(cells[cell])
-        ):
-            message = _(
-                "The offset of {value} in the column {name} is not applied. Work it into the "
-                "sight, and empty the cell.",
-                value=cells[cell],
-                name=self._columns.table.label(cell),
-            )
-            raise GeocoreError(message)
+        for cell in self._offsets:
+            if cell < len(cells) and try_number(cells[cell]):
+                message = _(
+                    "The offset of {value} in the column {name} is not applied. Work it into the "
+                    "sight, and empty the cell.",
+                    value=cells[cell],
+                    name=self._columns.table.label(cell),
+                )
+                raise GeocoreError(message)
 
-    def _pointing(self, line: int, code: str) -> Pointing:
+    def _pointing(self, line: int, turn: str, code: str) -> Pointing:
         texts = self._texts
         mark = texts.get("backsight", "no").lower()
         return Pointing(
             line,
             texts.get("target", ""),
-            self._angle(next((role for role in _TURNS if role in texts), "")),
+            self._angle(turn),
             self._angle("zenith") if "zenith" in texts else from_horizon(self._angle("raised")),
             measured(self._length("distance")),
             measured(self._length("level")),
@@ -281,7 +290,7 @@ class _Rows:
             if (face := self._texts.get("face", "i").lower().rstrip(".")) not in _FACES:
                 raise not_a_choice(face, ("I", "II"), "face")
             direction = in_first_face(pointing.direction, math.nan, _FACES[face])[0]
-            return replace(pointing, direction=direction)
+            return replace(pointing, direction=direction) if _FACES[face] else pointing
         if not self._is_bare:
             return pointing
         # The zenith angle is to the prism. A height difference that only repeats it tells nothing
@@ -429,11 +438,15 @@ def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
     planned = [not any(texts) for kind, _texts, texts in values if kind]
     is_plan = 2 * sum(planned) > len(planned)
     for line, cells, after in zip(table.lines, table.rows, [*table.rows[1:], []], strict=False):
-        with rows.document.record(line):
+        try:
             if columns.has_kinds:
                 rows.observation(line, cells, is_plan)
             else:
                 rows.sight(line, cells, after)
+        except TooManyError:
+            raise
+        except GeocoreError as error:
+            rows.document.refuse(line, error)
     return rows.document
 
 

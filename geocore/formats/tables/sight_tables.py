@@ -8,6 +8,7 @@ from geocore.base.i18n import _
 from geocore.formats.layouts import POLAR
 from geocore.formats.readers import recognise
 from geocore.formats.tables import splitting
+from geocore.formats.tables.cells import read_texts
 from geocore.formats.tables.headers import Header
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.naming import lay_over
@@ -71,15 +72,23 @@ def _split(text: str) -> Source:
     return split_text(text, "", _separator, split)
 
 
-def _tidy(table: Table) -> None:
-    """Reads a row that has another separator than the rest, and fills in what is marked ditto."""
-    rows, above = [], list[str]()
+def _split_strays(table: Table) -> None:
+    """Reads a row that has another separator than the rest."""
+    rows = []
     for cells in table.rows:
         if not any(cells[1:]) and (own := _split(cells[0]).rows) and len(own[0]) == table.width:
             is_measured = any(look_at(cell).decimals for cell in own[0][2:])
             numbers = sum(look_at(cell).angle is not None for cell in own[0][2:])
             cells = own[0] if is_measured and 2 * numbers >= table.width - 2 else cells
-        pairs = zip(cells, chain(above, repeat("")), strict=False)
+        rows.append(cells)
+    table.change_rows(rows)
+
+
+def _resolve_marks(table: Table) -> None:
+    """Fills in what is marked ditto, and takes off the guards against a spreadsheet's formulas."""
+    rows, above = [], list[str]()
+    for cells in table.rows:
+        pairs = zip(read_texts(cells), chain(above, repeat("")), strict=False)
         rows.append([old if new.lower() in _DITTOS else new for new, old in pairs])
         above = rows[-1] if any(cells[1:]) else above
     table.change_rows(rows)
@@ -112,7 +121,10 @@ def sight_table(text: str, is_enough: Callable[[set[str]], bool]) -> Table:
     )
     if header and table.rows:
         table.names, table.names_are_sure = lay_over(header, table.profiles, sights=True)
-    _tidy(table)
+    _split_strays(table)
+    lowered = text.lower()
+    if any(mark in lowered for mark in (*_DITTOS, "'", '"')):
+        _resolve_marks(table)
     return table
 
 

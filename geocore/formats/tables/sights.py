@@ -5,6 +5,7 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.formats.angle_units import LEVEL, off_level
 from geocore.formats.found import ask_unit, unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.tables.meanings import meaning_of
@@ -58,8 +59,8 @@ def settle_order(table: Table, layout: Layout, roles: Roles) -> None:
 def doubt_angles(table: Table, coordinates: Array, is_bare: bool) -> None:
     """`is_bare` if they were taken as degrees only because nothing named their unit."""
     azimuths, _distances, zeniths = coordinates.T
-    off_level = [np.median(np.abs(np.abs(zeniths - 2 * right) - right)) for right in (100, 90)]
-    if is_bare and (azimuths.max() > 360 or off_level[0] < min(3, off_level[1])):
+    in_gon, in_degrees = off_level(zeniths, "gon"), off_level(zeniths, "deg")
+    if is_bare and (azimuths.max() > 360 or in_gon < min(LEVEL, in_degrees)):
         message = _("The angles were read as degrees, but look like gon. If so, choose that unit.")
         table.doubts.append(ask_unit(message, "deg", "gon"))
     if not (np.abs(np.cos(np.radians(zeniths))) < 0.9).any():

@@ -135,7 +135,7 @@ def split_rows(lines: Sequence[str], separator: str, layout: Layout) -> Rows:
         records = enumerate((line.split(CHARACTERS[separator]) for line in lines), 1)
     else:
         records = (
-            (number, [cell.strip() for cell in cells])
+            (number, list(map(str.strip, cells)))
             for number, cells in _records(lines, CHARACTERS[separator])
         )
     return without_empty(records)

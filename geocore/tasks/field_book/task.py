@@ -73,7 +73,7 @@ def _run(inputs: Inputs) -> Report:
         **verdicts.tolerance_options(inputs),
     )
     steps = [NextStep(_("Adjust as a network"), lambda: _as_network(inputs), "network")]
-    if site.title_of(inputs.lines("book")) and not read.problems and book.survey.site.scale == 1:
+    if read.title != _("Table") and not read.problems and book.survey.site.scale == 1:
         steps.append(NextStep(_("Edit as a table"), lambda: _as_table(inputs, book)))
     report = report_of(inputs, book, read.title)
     return replace(report, files={"table": lambda: _table_of(book)}, next_steps=steps)

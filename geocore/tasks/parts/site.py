@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError, not_a_choice
-from geocore.base.i18n import N_, _
+from geocore.base.i18n import N_, _, current_language
 from geocore.base.points import PointList, has_heights
 from geocore.datums.height_kinds import kind_of
 from geocore.datums.systems import System, find_system, local_system
@@ -125,11 +125,17 @@ DEFLECTIONS = Field(
 SUFFIXES = Field("suffixes", N_("A shot to 4002.1 is one to the known point 4002"), "flag")
 
 
+@lru_cache(maxsize=1)
+def _read(text: str, angles: str, _language: str) -> MeasurementsRead:
+    """Remembered, so that editing one field does not read a long book again."""
+    return read_measurements(text, angles="" if angles == "auto" else angles)
+
+
 def measurements(inputs: Inputs, key: str, angles: str) -> MeasurementsRead:
     inputs.required(key)
     text = inputs.lines(key)
     with inputs.at(key):
-        read = read_measurements(text, angles="" if angles == "auto" else angles)
+        read = _read(text, angles, current_language())
     inputs.findings += [inputs.about_list(key, each) for each in read.findings]
     inputs.report_on(key, (), read.problems)
     return read
