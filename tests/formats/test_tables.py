@@ -157,20 +157,30 @@ def test_a_table_of_sights_from_a_real_controller_is_named(reference):
         read_points(reference / "field-files/rw5/Leica1200.rw5.csv", "sjtsk")
 
 
+TWO_POINTS = "id;Y;X;H\nA;418269.00;1228643.00;340.8\nB;418279.00;1228663.00;341.8\n"
+
+
+@pytest.mark.parametrize("separator", [";", " "])
 @pytest.mark.parametrize(
-    ("last", "ids", "warned"),
+    "last",
     [
-        ("Total;836538.24;2457286.90;681.6", "AB", False),
-        ("Spolu:;;;2", "AB", False),
-        (f"Priemer;{Y};{X};340.8", "AB", False),
-        ("TOTAL;418270.00;1228650.00;341.9", "AB", True),
-        ("Max;418270.00;1228650.00;341.9", ["A", "B", "Max"], False),
+        "Total;836548.00;2457306.00;682.6",
+        "Spolu:;;;2",
+        "Priemerná hodnota;418274.00;1228653.00;341.3",
+        "Max;418279.00;1228663.00;341.8",
     ],
 )
-def test_a_summary_row_is_no_point(last, ids, warned):
-    reading = read_points(twice("id;Y;X;H", f";{Y};{X};340.8") + "\n" + last, "sk-jtsk")
-    assert (reading.points.ids, reading.problems) == (tuple(ids), ())
-    assert bool(reading.warnings) == warned
+def test_a_summary_row_is_no_point(last, separator):
+    reading = read_points((TWO_POINTS + last).replace(";", separator), "sk-jtsk")
+    assert (reading.points.ids, reading.problems, reading.warnings) == (("A", "B"), (), ())
+
+
+@pytest.mark.parametrize("name", ["sum", "TOTAL", "mean", "min", "max", "count", "Σ"])
+@pytest.mark.parametrize("place", ["418270.00;1228650.00", "418269.00;1228663.00", "-;-"])
+def test_a_last_point_that_is_only_called_like_a_summary_is_read(name, place):
+    """The second place is a corner of the others' extent."""
+    reading = read_points(f"{TWO_POINTS}{name};{place};345.5", "sk-jtsk", control=True)
+    assert (reading.points.ids, reading.problems, reading.warnings) == (("A", "B", name), (), ())
 
 
 def test_aligned_text_keeps_its_gaps():
@@ -379,7 +389,6 @@ def test_the_answers_to_a_doubt_between_columns_give_both_readings(layout, text,
         twice("id,Y,X,H\n,-,-,-", f",{Y},{X},243.1"),
         twice("Name,Y,X,Level", f",{Y},{X},243.1"),
         twice("Bod;Y;X;H", f";{Y};{X};243.1") + "\nPočet bodov: 2",
-        twice("Bod Y X H", f" {Y} {X} 243.1") + f"\nPriemerná hodnota {Y} {X} 243.1",
         twice("Bod;Y;X;H", f";{Y};{X};243.1") + "\nCelkový součet;836538.24;2457286.90;486.2",
     ],
 )

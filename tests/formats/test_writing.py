@@ -17,8 +17,6 @@ from hypothesis import strategies as st
 import geocore as g
 from benchmarks.simulated_sites import as_list, simulated_site
 from geocore.formats.layouts import POLAR
-from geocore.formats.tables.outline import _SUMMARY
-from geocore.formats.tables.words import without_accents
 from geocore.formats.writers.choices import write_list
 from support import HOSTILE_IDS, answered, close
 
@@ -31,8 +29,6 @@ texts = (
     .map(str.strip)
     .filter(bool)
 )
-# A closing row called so is a total, as the manual says.
-names = texts.filter(lambda text: not _SUMMARY.search(without_accents(text)))
 RANGES = {
     "sk-jtsk": [(2e5, 5e5), (1.2e6, 1.3e6), (-50, 2600)],
     "etrs89": [(-90, 90), (-180, 180), (-50, 2600)],
@@ -63,7 +59,7 @@ def point_lists(draw):
         # A height of 0 stands for none.
         rows[np.abs(rows[:, 2]) < 1e-4, 2] = np.nan
         rows[np.array(draw(st.lists(st.booleans(), min_size=count, max_size=count))), 2] = np.nan
-    ids, codes = (draw(st.lists(each, min_size=count, max_size=count)) for each in (names, texts))
+    ids, codes = (draw(st.lists(texts, min_size=count, max_size=count)) for _column in range(2))
     return system, g.PointList(
         ids, rows, extras={"code": tuple(codes)} if draw(st.booleans()) else {}
     )

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
+from statistics import fmean, median
 
-from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
 from geocore.formats import limits
 from geocore.formats.tables import splitting
@@ -24,9 +25,14 @@ _TITLE = re.compile(
     r"|export|system|survey|meran|meren|katastr|lokalit|so?uradnice v|coordinates in)",
     re.IGNORECASE,
 )
-_TOTAL = r"(?:sub)?totals?|sum|summary|suma|spolu|celk[oe]m|celkov\w+|(?:medzi)?so?ucet|σ"
-_STATISTIC = r"average|mean|avg|pr(?:ie|u)mer\w*|median|min(?:imum)?|max(?:imum)?|count|pocet"
-_SUMMARY = re.compile(rf"\b(?:({_TOTAL})|{_STATISTIC})\b(?![-_/\d])", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"\b(?:(?P<total>(?:sub)?totals?|sum|summary|suma|spolu|celk[oe]m|celkov\w+|(?:medzi)?so?ucet|σ)"
+    r"|(?P<mean>average|mean|avg|pr(?:ie|u)mer\w*)|(?P<median>median)|(?P<min>min(?:imum)?)"
+    r"|(?P<max>max(?:imum)?)|(?P<count>count|pocet))\b(?![-_/\d])",
+    re.IGNORECASE,
+)
+_STATISTICS: dict[str, Callable[[list[float]], float]] = {"total": sum, "mean": fmean}
+_STATISTICS |= {"median": median, "min": min, "max": max, "count": len}
 _MOST_TITLE_ROWS = 200
 _MOST_POINTS_IN_TITLES = 3
 _MOST_SUMMARY_ROWS = 8
@@ -101,7 +107,7 @@ def outline(source: Source, subject: Subject) -> tuple[Table, Header | None]:
             lines=listing(lost),
         )
         table.notes.append(message)
-    _drop_rows(table, _summary_rows(table))
+    _drop_rows(table, _summary_rows(table, subject))
     return table, header
 
 
@@ -170,7 +176,7 @@ def _unknown_header(source: Source, first: int, table: Table) -> Header | None:
     return header if len(names) >= least else None
 
 
-def _summary_rows(table: Table) -> list[int]:
+def _summary_rows(table: Table, subject: Subject) -> list[int]:
     """Rows such as “Total” under the list, where they are no point of that name."""
     labelled = {}
     for row in range(len(table.rows) - 1, max(len(table.rows) - _MOST_SUMMARY_ROWS, 0), -1):
@@ -179,41 +185,35 @@ def _summary_rows(table: Table) -> list[int]:
         if found := _SUMMARY.search(
             without_accents(words[:40] if table.separator == "space" else label[:40])
         ):
-            labelled[row] = found[1] == without_accents(label).strip(":. "), label
+            labelled[row] = found.lastgroup or ""
     points = (
         [cells for row, cells in enumerate(table.rows) if row not in labelled] if labelled else []
     )
     summaries = []
-    for row, (is_total, label) in sorted(labelled.items()):
-        numbers = sum(look_at(cell).angle is not None for cell in table.rows[row])
-        measured = numbers > 1 or any(look_at(cell).decimals for cell in table.rows[row][:-1])
-        if not measured or _sums_up(table.rows[row], points):
+    for row, statistic in sorted(labelled.items()):
+        cells = table.rows[row]
+        numbers = sum(look_at(cell).angle is not None for cell in cells)
+        measured = numbers > 1 or any(look_at(cell).decimals for cell in cells[:-1])
+        measured |= subject.holds_data(cells) and not cells[-1].isdigit()
+        if not measured or _sums_up(cells, statistic, points):
             summaries.append(row)
-        elif is_total:
-            summaries.append(row)
-            message = _(
-                "Line {line} is called “{name}”, and was not read as a point. If it is one, "
-                "rename it.",
-                line=table.lines[row],
-                name=excerpt(label),
-            )
-            table.notes.append(message)
     return summaries
 
 
-def _sums_up(summary: list[str], rows: list[list[str]]) -> bool:
-    """Whether most numbers of a row are the sum, mean or extreme of their columns."""
+def _sums_up(summary: list[str], statistic: str, rows: list[list[str]]) -> bool:
+    """Whether most numbers of a row are that statistic of their columns, or their count."""
     verdicts = []
     # A label of several words moves the numbers of a spaced row to the right.
     spare = max(len(summary) - max(map(len, rows), default=0), 0)
     for place, text in enumerate(summary[spare : limits.COLUMNS]):
         if (cell := look_at(text)).number is not None:
             looks = (look_at(cells[place]).number for cells in rows if place < len(cells))
-            values = sorted(value for value in looks if value is not None) or [0.0]
-            total, count = sum(values), len(values)
-            statistics = (total, total / count, values[0], values[-1], values[count // 2], count)
-            slack = 10.0**-cell.decimals + 1e-9 * abs(total)
-            verdicts.append(any(abs(cell.number - each) <= slack for each in statistics))
+            values = [value for value in looks if value is not None] or [0.0]
+            slack = 10.0**-cell.decimals + 1e-9 * abs(sum(values))
+            fits = abs(cell.number - _STATISTICS[statistic](values)) <= slack
+            # A point may well share what all the others have.
+            if set(values) != {cell.number}:
+                verdicts.append(fits or text == str(len(values)))
     return 2 * sum(verdicts) > len(verdicts)
 
 
