@@ -54,14 +54,17 @@ def _year(text: str) -> float:
     return year if EARLIEST <= year <= LATEST else np.nan
 
 
+def _demerit(name: str) -> tuple[bool, bool, bool]:
+    """A camera's list also has the times at which its files were copied or changed."""
+    plain = name.lower()
+    return not plain.startswith("epoch"), "timeoriginal" not in plain, not _TIME.search(name)
+
+
 def row_epochs(points: PointList) -> Array | None:
-    """From the first column of times, NaN where one does not read. A bare number is a time only
+    """From the likeliest column of times, NaN where one does not read. A bare number is a time only
     under such a name.
     """
-    for name in sorted(
-        points.extras,
-        key=lambda name: (not name.lower().startswith("epoch"), not _TIME.search(name)),
-    ):
+    for name in sorted(points.extras, key=_demerit):
         texts = points.extras[name]
         sample = [text for text in texts[:50] if _TIME.search(name) or try_number(text) is None]
         if np.isfinite([_year(text) for text in sample]).any():
