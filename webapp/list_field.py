@@ -78,7 +78,10 @@ class ListField(FieldView):
         return f"{self.key}.ids" if self._selects else self.key
 
     def _emptied(self, parts: tuple[str, ...]) -> dict[str, str]:
-        return {f"{self.key}.{part}": "" for part in parts}
+        emptied = {f"{self.key}.{part}": "" for part in parts}
+        # An answer about one book says nothing of the next.
+        has_answer = parts and self.field.kind == "lines" and "read_as" in self.state.values
+        return emptied | {"read_as": "auto"} if has_answer else emptied
 
     def _typed(self, text: str) -> None:
         before = self.state.values.get(self._text_key, "")

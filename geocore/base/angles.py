@@ -95,6 +95,8 @@ def _magnitude(body: str, unit: str) -> float:
         if separated := _SEPARATED.fullmatch(body):
             return _sexagesimal(*separated.groups())
         marked = _MARKED.fullmatch(body)
+        if marked and body.endswith("m") and not marked[1]:
+            raise GeocoreError(_("m is a unit of length. For minutes, write ′."))
         if body and marked and (marked[2] or marked[4] or not marked[3]):
             return _sexagesimal(marked[1], marked[2], marked[3])
     raise GeocoreError(_("write it like 48.7518, 48°45′06.5″, 48 45 06.5 or 54.1687 gon."))

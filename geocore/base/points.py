@@ -1,7 +1,8 @@
 """A list of named points."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -17,6 +18,8 @@ from geocore.base.i18n import _
 HeightKind = Literal["ellipsoidal", "sea-level", "unknown"]
 # By the name of a system's third column.
 HEIGHT_KINDS: dict[str, HeightKind] = {"h": "ellipsoidal", "H": "sea-level"}
+
+_WHOLE_NUMBER = re.compile(r"0*(\d{1,15})(?:[.,]0+)?")
 
 
 class Problem(NamedTuple):
@@ -242,6 +245,17 @@ def ids_where(ids: Sequence[str], chosen: ArrayLike) -> tuple[str, ...]:
 def name_points(ids: Sequence[str], chosen: ArrayLike) -> str:
     """The ids where `chosen` is true, for a message."""
     return listing(ids_where(ids, chosen))
+
+
+def respelt_ids(ids: Collection[str], others: Collection[str]) -> list[str]:
+    """Pairs that the two do not share, but that a spreadsheet would make one: 501.0 and 0501."""
+
+    def by_number(names: set[str]) -> dict[str, str]:
+        found = map(_WHOLE_NUMBER.fullmatch, names)
+        return {each[1]: each[0] for each in found if each}
+
+    own, theirs = by_number({*ids} - {*others}), by_number({*others} - {*ids})
+    return [f"{own[number]} / {theirs[number]}" for number in sorted(own.keys() & theirs.keys())]
 
 
 def repeated_ids(ids: Sequence[str]) -> list[str]:

@@ -66,7 +66,7 @@ class Document:
     unit: str = ""
     rivals: dict[str, Callable[[], "Document"]] = field(default_factory=dict)
     is_sure: bool = True
-    vague_distances: str = ""
+    as_horizontal: Callable[[], "Document"] | None = None
     resected: set[str] = field(default_factory=set)
     current: Setup | None = None
     # Sights that wait for the record of their station.

@@ -1,8 +1,8 @@
 """The one way in for measurements: open the file, recognise its format, read it, check it."""
 
 from array import array
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arguments import check_choice, expect
@@ -21,11 +21,8 @@ from geocore.formats.layouts import POLAR
 from geocore.formats.readers import format_of
 from geocore.formats.reading import file_as_text
 from geocore.formats.tables import measurements as tables
-from geocore.survey.measurements import Measurements
+from geocore.survey.measurements import READINGS, Measurements
 from geocore.survey.sites import own_points
-
-# A scale factor that is farther from 1 is a mistake, or a change of unit.
-_MOST_SCALING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +64,10 @@ def _note_copies(document: Document) -> None:
     document.setups = kept
 
 
-def _measurements(document: Document) -> Measurements:
+def _measurements(document: Document, read_as: str) -> Measurements:
+    def other(read: Callable[[], Document]) -> Callable[[], Measurements]:
+        return lambda: _measurements(read(), read_as)
+
     stored, entered = stored_points(document)
     _note_copies(document)
     return Measurements(
@@ -76,27 +76,26 @@ def _measurements(document: Document) -> Measurements:
         document.vector_covariances,
         stored,
         entered,
-        document.scale if abs(document.scale - 1) < _MOST_SCALING else 1.0,
+        # Instruments write 0 for a scale that was never set.
+        document.scale if document.scale > 0 else 1.0,
         document.network,
         document.unit,
-        {unit: partial(_rival, document, unit) for unit in document.rivals},
+        {unit: other(read) for unit, read in document.rivals.items()},
         document.is_sure,
-        document.vague_distances,
+        document.as_horizontal and other(document.as_horizontal),
+        read_as,
     )
 
 
-def _rival(document: Document, unit: str) -> Measurements:
-    return replace(_measurements(document.rivals[unit]()), unit=unit)
-
-
 def read_measurements(
-    content: Content, system: str = "local", angles: str = ""
+    content: Content, system: str = "local", angles: str = "", read_as: str = ""
 ) -> MeasurementsRead:
     """Read an instrument's file, a table of measurements, or a file of GNU Gama.
 
     `system` is that of the file's own points. `angles` is the unit of those with no mark: deg,
     dms, gon, rad or packed. Without it, the file or the known points settle the unit, or it is
-    asked for when the measurements are computed.
+    asked for when the measurements are computed. `read_as` answers any other question about them:
+    slope or horizontal, scaled or unscaled, second-face or first-face, or oriented.
 
     >>> import geocore
     >>> read = geocore.read_measurements("station;target;Hz [gon];HD\\nA;B;0;100\\nA;P;100;25")
@@ -105,6 +104,7 @@ def read_measurements(
     """
     source, own_system = as_content(content, "content"), find_system(system, "system")
     check_choice(expect(angles, str, "angles"), ("", *ANGLE_UNITS), "angles")
+    check_choice(expect(read_as, str, "read_as"), ("", *READINGS), "read_as")
     limits.check_size(len(source))
     text = file_as_text(source).text if isinstance(source, bytes) else without_mark(source)
     known = format_of(text)
@@ -115,8 +115,8 @@ def read_measurements(
         elif angles == document.unit:
             document.rivals, document.is_sure = {}, True
     else:
-        document, title = tables.read(text, angles), _("Table")
-    measurements = _measurements(document)
+        document, title = tables.read(text, angles, read_as), _("Table")
+    measurements = _measurements(document, read_as)
     network = measurements.network
     if not (measurements.setups or measurements.observations or (network and network.observations)):
         lead = _(

@@ -9,7 +9,13 @@ from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding, finding, naming, warnings_of
 from geocore.base.i18n import _
-from geocore.base.points import PointList, as_point_list, name_points, refuse_repeated_ids
+from geocore.base.points import (
+    PointList,
+    as_point_list,
+    name_points,
+    refuse_repeated_ids,
+    respelt_ids,
+)
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
 
 MOST_CONTROL_POINTS = 2000
@@ -66,6 +72,8 @@ def pair_by_id(
         )
     included = np.array([name not in exclude for name in ids], dtype=bool)
     findings = naming("unpaired", (name for name in target.ids if name not in rows))
+    if findings:
+        findings += naming("unpaired.respelt", respelt_ids(target.ids, source.ids))
     if included.sum() < least:
         message = _(
             "This key needs at least {least} common points, and there are {count} ({points}). "

@@ -41,6 +41,16 @@ KIND_NAMES = {
     "east": N_("position, east"),
     "height": N_("height"),
 }
+# What the user may say of measurements that can be read in several ways.
+READINGS = {
+    "slope": N_("The distances are along the slope"),
+    "horizontal": N_("The distances are horizontal"),
+    "scaled": N_("The file's scale factor holds"),
+    "unscaled": N_("The file's scale factor does not hold"),
+    "second-face": N_("The azimuths are in face II"),
+    "first-face": N_("The azimuths are reduced to face I"),
+    "oriented": N_("The instrument was oriented in the grid"),
+}
 ANGLE_KINDS = ("direction", "angle", "azimuth", "bearing", "zenith")
 VECTOR_KINDS = ("dx", "dy", "dz")
 _MEASURED_KINDS = (*ANGLE_KINDS, "distance", "level", "rise", *VECTOR_KINDS)
@@ -293,8 +303,8 @@ class Measurements:
     to its grid. A file of GNU Gama brings its whole `network`.
 
     Angles were read in `unit`. `rivals` read them in others, and unless the unit `is_sure`,
-    those are as likely: the known points must settle it, or the user. So they must for
-    `vague_distances`, the name of a column that was read as slope distances and may be horizontal.
+    those are as likely: the known points must settle it, or the user. So they must where
+    distances can also be read `as_horizontal`. `read_as` is the user's choice among `READINGS`.
     """
 
     setups: Sequence[Setup] = ()
@@ -307,4 +317,5 @@ class Measurements:
     unit: str = ""
     rivals: Mapping[str, Callable[[], "Measurements"]] = field(default_factory=dict)
     is_sure: bool = True
-    vague_distances: str = ""
+    as_horizontal: Callable[[], "Measurements"] | None = None
+    read_as: str = ""

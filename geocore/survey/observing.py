@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, repeat, zip_longest
 
-from geocore.base.findings import Finding, finding, naming
+from geocore.base.findings import Finding, finding
 from geocore.survey.averaging import Sight, doubts_of, sights_of
 from geocore.survey.faces import in_first_face, is_second_face
 from geocore.survey.measurements import Instrument, Observation, Pointing, Setup
@@ -39,12 +39,12 @@ def _by_sight(observations: Sequence[Observation]) -> list[dict[str, list[int]]]
 
 def single_observations(
     observations: Sequence[Observation], known: Container[str]
-) -> tuple[list[Observation], list[Finding]]:
+) -> list[Observation]:
     """In face I. A sight's nth direction goes with its nth zenith angle.
 
     Where they do not pair off, the first has the face of all its zenith angles, or else face I.
     """
-    rows, doubted = _with_sets(observations, known), []
+    rows = _with_sets(observations, known)
     for sight in _by_sight(rows):
         zeniths = [rows[row].value for row in sight.get("zenith", ())]
         for kind in sight.keys() & _TURNS:
@@ -55,12 +55,10 @@ def single_observations(
                 each = rows[row]
                 if is_second_face(zenith, each.value, first):
                     rows[row] = replace(each, value=in_first_face(each.value, zenith, True)[0])
-                    if kind != "direction" and is_second_face(min(zeniths, default=0)):
-                        doubted.append(f"{each.station} → {each.target}")
                 first = rows[own[0]].value
         for row in (row for row in sight.get("zenith", ()) if is_second_face(rows[row].value)):
             rows[row] = replace(rows[row], value=in_first_face(0, rows[row].value, True)[1])
-    return rows, naming("reading.azimuth-turned", doubted)
+    return rows
 
 
 def as_setups(observations: Sequence[Observation]) -> tuple[list[Setup], list[Finding]]:

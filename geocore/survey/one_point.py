@@ -18,7 +18,6 @@ from geocore.survey.measurements import KIND_NAMES, Instrument, Measurements, Ob
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import Builder, Network, Role, too_many
 from geocore.survey.observing import as_observations, single_observations
-from geocore.survey.settling import distances_taken
 
 MOST_OBSERVATIONS = 500
 _KINDS = ("azimuth", "direction", "zenith", "distance", "level")
@@ -29,7 +28,6 @@ def observations_of(
     measurements: Measurements, known: PointList, instrument: Instrument
 ) -> tuple[list[Observation], list[Finding]]:
     """In face I, each with its σ. Sights with neither height are between the marks."""
-    observations, findings = single_observations(measurements.observations, known.ids)
     setups = []
     for setup in measurements.setups:
         heights = [setup.instrument_height, *(each.target_height for each in setup.pointings)]
@@ -37,10 +35,8 @@ def observations_of(
             pointings = [replace(each, target_height=0.0) for each in setup.pointings]
             setup = replace(setup, instrument_height=0.0, pointings=pointings)
         setups.append((setup, _TURNS[setup.north]))
-    of_setups, doubts = as_observations(setups, instrument, known.ids)
-    observations, findings = observations + of_setups, findings + doubts
-    if name := measurements.vague_distances:
-        findings.append(distances_taken("slope", name))
+    of_setups, findings = as_observations(setups, instrument, known.ids)
+    observations = single_observations(measurements.observations, known.ids) + of_setups
     for each in observations:
         if each.kind in _KINDS and not math.isnan(each.value):
             continue

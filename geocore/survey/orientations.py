@@ -3,6 +3,7 @@
 import cmath
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import takewhile
@@ -13,7 +14,7 @@ from geocore.base.i18n import N_
 from geocore.base.points import PointList
 from geocore.base.questions import Question
 from geocore.survey.faces import turned
-from geocore.survey.measurements import Measurements, Setup
+from geocore.survey.measurements import READINGS, Measurements, Setup
 from geocore.survey.sites import Site, own_points
 
 # Metres. The same point in the file and in the list.
@@ -59,13 +60,31 @@ def _after_resection(setup: Setup, own: complex, site: Site) -> Iterator[Setup]:
     yield setup
 
 
+def _untied_stations(measurements: Measurements, site: Site) -> set[str]:
+    """Those with coordinates, whose sights share no point with the known ones or other stations."""
+    seen_from = defaultdict(set)
+    for setup in measurements.setups:
+        for name in (setup.station, *(each.target for each in setup.pointings)):
+            seen_from[name].add(setup.station)
+    placed = site.places.keys() | measurements.entered
+    tied = {
+        station
+        for name, stations in seen_from.items()
+        for station in stations
+        if len(stations) > 1 or (name in placed and name != station)
+    }
+    return placed - tied
+
+
 def believed(measurements: Measurements, site: Site) -> Believed:
     stored, flip = own_points(measurements, site.system)
     own, given = site.in_grid(stored) if len(stored) else {}, site.places
     agrees = {
         name: abs(own[name] - given[name]) <= SAME_PLACE for name in own.keys() & given.keys()
     }
-    is_local = site.system.kind == "local"
+    is_local, waiting = site.system.kind == "local", []
+    is_sure = is_local or measurements.read_as == "oriented" or not own
+    untied = set() if is_sure else _untied_stations(measurements, site)
 
     def to_grid(setup: Setup) -> Setup:
         if setup.north != "own":
@@ -84,7 +103,11 @@ def believed(measurements: Measurements, site: Site) -> Believed:
             for each in setup.pointings[:1]
         )
         is_doubtful = is_dummy or setup.station not in own or not agrees.get(setup.station, True)
-        return replace(setup, turn=math.nan if is_doubtful else setup.turn + flip)
+        turn = math.nan if is_doubtful else setup.turn + flip
+        if setup.station in untied and math.isfinite(turn):
+            waiting.append(setup.station)
+            turn = math.nan
+        return replace(setup, turn=turn)
 
     parts = [
         list(_after_resection(to_grid(each), own.get(each.station, math.nan), site))
@@ -94,6 +117,8 @@ def believed(measurements: Measurements, site: Site) -> Believed:
     reoriented = (each[0].station for each in parts if each[1:])
     findings = naming("reading.true-north", () if is_local else from_true)
     findings += naming("reading.reoriented", reoriented, "good", remark=True)
+    question = Question.of("read_as", {"oriented": READINGS["oriented"]})
+    findings += naming("reading.unoriented", waiting, question=question, waits=True)
     setups = [each for part in parts for each in part]
     return Believed(setups, stored, bool(agrees) and all(agrees.values()), flip, findings)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geocore.base import working
 from geocore.base.arguments import as_column, expect
 from geocore.base.arrays import Array, one_point
 from geocore.base.errors import GeocoreError
@@ -36,6 +37,7 @@ from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.search import Search
 from geocore.survey.networks.solver import DivergenceError, Solution, Solver
 from geocore.survey.one_point import checked_deflections, observations_of, point_network
+from geocore.survey.readings import in_the_right_unit, rightly_read
 from geocore.survey.sites import KNOWN_SIGMA, known_sigmas
 
 # A second minimum within this many weighted squares of the best explains the data as well.
@@ -167,10 +169,21 @@ def adjust_point(
     if not isinstance(observations, Measurements):
         listed = as_column(observations, "observations")
         checked = [expect(each, Observation, "observations") for each in listed]
-        observations = Measurements(observations=checked)
+        observations = Measurements(observations=checked, read_as="second-face")
     own = Instrument() if instrument is None else expect(instrument, Instrument, "instrument")
-    rows, findings = observations_of(observations, known, own)
     leaning = checked_deflections(deflections)
+
+    def as_network(reading: Measurements) -> Network:
+        rows = observations_of(reading, known, own)[0]
+        return point_network(known, rows, ellipsoid, leaning, refraction)
+
+    of_unit: list[Finding] = []
+    with working.muted():
+        if not observations.is_sure:
+            observations, of_unit = in_the_right_unit(observations, as_network)
+        observations, of_reading = rightly_read(observations, as_network, tolerances, False)
+    rows, findings = observations_of(observations, known, own)
+    findings += [*of_unit, *of_reading]
     network = point_network(known, rows, ellipsoid, leaning, refraction)
     frame, name, every = network.frame, network.ids[-1], network.observations
     if len(every) < 3 + every.set_count:

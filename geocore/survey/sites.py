@@ -3,7 +3,7 @@
 import math
 from bisect import bisect
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -13,7 +13,7 @@ from geocore.base.arguments import as_switch, expect
 from geocore.base.arrays import Array, finite_scalar
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Tolerances, finding
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import PointList, as_point_list, refuse_repeated_ids
 from geocore.base.questions import Answer, Question
@@ -127,7 +127,7 @@ class Site:
         own = find_system(system, "system")
         points, findings = checked_points(known, own, "known")
         height = math.nan if site_height is None else _within(site_height, _HEIGHTS, "site_height")
-        site = cls(
+        return cls(
             points,
             own,
             as_coefficient(refraction),
@@ -138,10 +138,6 @@ class Site:
             as_switch(reduced, "reduced"),
             findings,
         )
-        if site.projection and abs(site.known_height - height) > _SAME_SITE:
-            numbers = {"metres": site.known_height}
-            findings.append(finding("far-from-site-height", part="position", numbers=numbers))
-        return site
 
     def needs_plane(self) -> None:
         if self.system.kind not in ("projected", "local"):
@@ -170,11 +166,6 @@ class Site:
     def heights(self) -> dict[str, float]:
         return heights_of(self.known)
 
-    @cached_property
-    def known_height(self) -> float:
-        """Their median, or NaN."""
-        return float(np.median(list(self.heights.values()))) if self.heights else math.nan
-
     def slips_of_ids(self, new: PointList) -> list[Finding]:
         """New points that lie on known ones."""
         return list(islice(self._slips(new), _MOST_NAMED)) if self.places else []
@@ -189,6 +180,17 @@ class Site:
                 rise = heights.get(name, math.nan) - self.heights.get(known, math.nan)
                 if (apart := abs(places[name] - place)) <= reach and not abs(rise) > _OTHER_LEVEL:
                     yield finding("same-place", (name, known), numbers={"distance": apart})
+
+    def about_its_height(self, reach: float) -> list[Finding]:
+        """It asks, if the known points' heights would reduce a sight of this `reach` otherwise."""
+        known = float(np.median(list(self.heights.values()))) if self.heights else math.nan
+        if not (self.projection and (apart := abs(known - self.height)) > _SAME_SITE):
+            return []
+        far = finding("far-from-site-height", (), "good", "position", {"metres": known})
+        if reach * apart / EARTH_RADIUS > self.tolerances.position:
+            answers = {f"{known:.0f}": N_("The known points' heights are right")}
+            raise GeocoreError(far.message, "site_height", Question.of("site_height", answers))
+        return [replace(far, remark=True)]
 
     def without_a_height(self, reach: float) -> Finding:
         """It asks for one, if a sight of this `reach` would be too long on high ground."""

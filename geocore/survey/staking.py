@@ -180,9 +180,11 @@ def stake_out(
     if site.projection:
         (surface,), heights = surfaces_at(site.projection, [here]), rows[np.isfinite(rows[:, 2]), 2]
         options = rows[0, 2], site.height, np.median(heights) if len(heights) else math.nan
+        reach = max(abs(each - here) for each in places[1:] or places)
+        findings += site.about_its_height(reach)
         if math.isnan(altitude := float(first_known(options))):
             altitude = 0.0
-            findings.append(site.without_a_height(max(abs(each - here) for each in places[1:])))
+            findings.append(site.without_a_height(reach))
     raised = (
         _height(instrument_height, "instrument_height"),
         _height(target_height, "target_height"),

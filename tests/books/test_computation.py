@@ -124,7 +124,12 @@ def test_an_instruments_dummy_bearing_orients_nothing():
         "LS,HI1.5,HR1.6\nSS,OPK1,FPD,AR50,ZE100,SD100,--x\n"
     )
     assert computed(book.format(0), KNOWN)["named"]["unoriented-station"] == ["K1"]
-    assert computed(book.format(12.3), KNOWN)["named"]["bearings-from-file"] == ["K1"]
+    unconfirmed = computed(book.format(50), KNOWN)
+    assert (unconfirmed["at"], unconfirmed["named"]["reading"]) == ({}, ["K1"])
+    found = computed(book.format(50), KNOWN, read_as="oriented")
+    assert found["named"]["bearings-from-file"] == ["K1"]
+    # At 100 gon, along Y. The height and the projection change 100 m by under 0.05 m.
+    close(found["at"]["D"][:2], [250100, 1160000], 0.05)
 
 
 def test_gsi_sights_may_carry_their_station():

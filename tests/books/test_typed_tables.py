@@ -5,6 +5,7 @@ import pytest
 
 import geocore as g
 from support import close
+from views import View
 
 # A stands at the origin, so that a sight's truth is its target's coordinates.
 TRUTH = {"B": [40, 180, 3], "C": [190, -40, -2], "P": [31.2, 22.4, 0.8], "Q": [62.5, -24.9, -2.7]}
@@ -200,8 +201,130 @@ def test_known_points_tell_slope_distances_from_horizontal(compute, name, column
     assert_true(result, "T")
 
 
+def answers_to(compute, rows, known=KNOWN):
+    """The result of each answer that is offered."""
+    with pytest.raises(g.GeocoreError) as refusal:
+        run(compute, *rows, known=known)
+    question, text = refusal.value.question, "\n".join(rows)
+    return {
+        value: compute(g.read_measurements(text, **{question.argument: value}).measurements, known)
+        for value, _title in question.answers
+    }
+
+
 @BOTH
-@pytest.mark.parametrize("name", ["dĺžka", "d"])
-def test_distances_that_nothing_settles_are_refused(compute, name, monkeypatch):
-    with pytest.raises(g.GeocoreError, match="Call it SD or HD"):
-        run(compute, *with_distances(name, 3, "BCT", monkeypatch))
+@pytest.mark.parametrize("name", ["distance", "dĺžka", "d"])
+@pytest.mark.parametrize(("column", "right"), [(2, "slope"), (3, "horizontal")])
+def test_distances_that_nothing_settles_are_asked_about(compute, name, column, right, monkeypatch):
+    results = answers_to(compute, with_distances(name, column, "BCT", monkeypatch))
+    assert (list(results), results[right].warnings) == (["slope", "horizontal"], ())
+    assert_true(results[right], "T")
+
+
+@BOTH
+def test_distances_that_hardly_differ_are_not_asked_about(compute, monkeypatch):
+    result = run(compute, *with_distances("distance", 2, "BCP", monkeypatch))[1]
+    assert result.warnings == ()
+    assert_true(result, "P")
+
+
+@BOTH
+@pytest.mark.parametrize("zenith", [True, False])
+def test_a_height_difference_does_not_hide_the_doubt(compute, zenith, monkeypatch):
+    monkeypatch.setitem(TRUTH, "T", [31.2, 22.4, 8])
+    rows = ["station;target;Hz [deg];V [deg];distance;dH"]
+    for name in "BCT":
+        direction, steep, _slope, level = sight(name)
+        rows.append(";".join(["A", name, direction, steep, level, str(TRUTH[name][2])]))
+    if not zenith:
+        rows = [";".join(each.split(";")[:3] + each.split(";")[4:]) for each in rows]
+    assert_true(answers_to(compute, rows)["horizontal"], "T")
+
+
+def free_station(measurements, known):
+    return g.adjust_point(known, measurements, refraction=0)
+
+
+@pytest.mark.parametrize(("column", "right"), [(2, "slope"), (3, "horizontal")])
+def test_an_adjusted_point_settles_its_distances_or_asks(column, right, monkeypatch):
+    rows = with_distances("distance", column, "BCU", monkeypatch)
+    known = g.PointList(list("BCU"), [TRUTH[name] for name in "BCU"])
+    # Its flat frame leaves out the curvature, which is 2 mm here.
+    close(run(free_station, *rows, known=known)[1].coordinates, [0, 0, 0], 3e-3)
+    rows = [each.replace("Hz", "azimuth") for each in with_distances("d", column, "T", monkeypatch)]
+    point = answers_to(free_station, rows, KNOWN)[right].coordinates
+    close([np.hypot(*point[:2]), point[2]], [np.hypot(31.2, 22.4), 8], 5e-4)
+
+
+def test_the_command_and_the_page_ask_about_distances(cli, monkeypatch):
+    book = "\n".join(with_distances("distance", 3, "BCT", monkeypatch))
+    known = "id E N H\nA 0.00 0.00 0.00\nB 40.00 180.00 3.00\nC 190.00 -40.00 -2.00"
+    status, _out, err = cli("field-book", book, known, "--system=local")
+    assert (status, "--read-as horizontal" in err) == (2, True)
+    found = cli("field-book", book, known, "--system=local", "--read-as=horizontal", "--json")[1]
+    close(list(found["points"][0].values())[1:4], TRUTH["T"], 5e-4)
+    view = View("field-book").enter(system="local", points=known, book=book)
+    assert "31.200" in view.press("The distances are horizontal").text()
+    view.upload("book", "other.csv", book.replace(";T;", ";V;").encode())
+    assert "do not tell which" in view.text("outcome")
+
+
+@BOTH
+def test_a_table_with_no_header_waits_until_its_order_is_confirmed(compute):
+    result = answers_to(compute, [row(name) for name in "BCP"])["slope"]
+    assert result.warnings == ()
+    assert_true(result, "P")
+
+
+@BOTH
+@pytest.mark.parametrize(("is_second", "right"), [(True, "second-face"), (False, "first-face")])
+def test_a_bearing_beside_a_zenith_angle_in_face_two(compute, is_second, right):
+    def rows_to(name):
+        bearing = sight(name, turn=0, second=is_second)[0]
+        _direction, zenith, slope, _level = sight(name, over=0, second=True)
+        values = {"bearing": f"{bearing}°", "zenith": f"{zenith}°", "distance": slope}
+        return [f"A {name} {kind} {value}" for kind, value in values.items()]
+
+    assert_true(answers_to(compute, rows_to("P"))[right], "P")
+    settled = run(compute, *rows_to("B"), *rows_to("P"))[1]
+    assert settled.warnings == ()
+    assert_true(settled, "P")
+
+
+@BOTH
+@pytest.mark.parametrize("scale", [0.3048, 1000])
+@pytest.mark.parametrize("right", ["scaled", "unscaled"])
+def test_a_scale_factor_far_from_one_is_settled_or_asked_about(compute, scale, right):
+    def book(backsight_has_distance):
+        yield f"MO,AD0,UN1,SF{scale},AU1\nOC,OPA\nBK,OPA,BPB,BS0,BC0\nLS,HI1.55,HR1.80"
+        for name in "BP"[not backsight_has_distance :]:
+            direction, _zenith, _slope, level = map(float, sight(name, turn=-12.528808))
+            level /= scale if right == "scaled" else 1
+            yield f"SS,OPA,FP{name},AR{direction / 0.9:.5f},HD{level:.7f},--"
+
+    assert_true(run(compute, *book(True))[1], "P", 2)
+    assert_true(answers_to(compute, list(book(False)))[right], "P", 2)
+
+
+@BOTH
+@pytest.mark.parametrize(("in_book", "in_list"), [("501.0", "501"), ("501", "501,0"), ("7", "007")])
+def test_ids_that_a_spreadsheet_rewrote_are_named(compute, in_book, in_list):
+    known = g.PointList([in_list, "B", "C"], KNOWN.coordinates, system="local")
+    result = run(compute, HEAD, *(row(name, in_book) for name in "BCP"), known=known)[1]
+    assert f"{in_book} / {in_list}" in result.warnings[0]
+
+
+@BOTH
+def test_known_heights_far_from_the_sites_are_asked_about_where_it_matters(compute):
+    places = [[418000, 1228000, 100], [418000, 1228100, 100]]
+    known = g.PointList(["A", "B"], places, system="sk-jtsk")
+
+    def shot(length, site_height):
+        text = f"station;target;Hz [gon];HD\nA;B;0;\nA;P;100;{length}"
+        return compute(g.read_measurements(text).measurements, known, site_height=site_height)
+
+    assert shot(100, 1100).warnings == ()
+    with pytest.raises(g.GeocoreError, match="far from the height of the site") as refusal:
+        shot(1000, 1100)
+    (answer,) = refusal.value.question.answers
+    assert (answer.value, shot(1000, float(answer.value)).warnings) == ("100", ())

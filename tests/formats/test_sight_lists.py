@@ -116,10 +116,16 @@ def test_a_header_that_is_not_understood_is_said(header, said):
     assert said in read_observations(f"{header}\nS K distance 150 0.002", "gon")[2][0]
 
 
-def test_turning_an_azimuth_for_its_zenith_angle_alone_is_said():
-    read = read_observations("A P azimuth 45\nA P zenith 275", "deg")
-    assert [each.value for each in read[0]] == [225, 85]
-    assert "turned by 180°" in read[2][0]
+@pytest.mark.parametrize("row", ["A P direction 45.5m", "A P direction 45 2m"])
+def test_metres_are_no_angle(row):
+    _observations, (problem,), _warnings = read_observations(f"A P level 10\n{row}", "gon")
+    assert (problem.line, "m is a unit of length" in problem.message) == (2, True)
+
+
+def test_a_column_in_metres_holds_no_angles():
+    read = read_measurements("station;target;Hz [gon];Z [m];HD\nA;P;50;101.25;20")
+    assert math.isnan(read.measurements.setups[0].pointings[0].zenith)
+    assert "“Z [m]” was not understood" in read.warnings[0]
 
 
 def test_deflections_follow_their_header():

@@ -68,6 +68,20 @@ def test_a_resected_station_is_no_known_point_and_its_free_scale_is_not_the_book
     assert (read.points.ids, read.measurements.scale) == (("A", "B"), 1)
 
 
+@pytest.mark.parametrize(("axes", "places"), [("NorthEast", [[20, 0]]), ("SouthWest", [])])
+def test_the_orientation_correction_turns_a_set_up_with_no_known_backsight(axes, places):
+    circle = element("Circle", HorizontalCircle=60, VerticalCircle=90, EDMDistance=20)
+    read = read_job(
+        element("Projection", GridOrientation=f"Increasing{axes}"),
+        stored("A", (0, 0, 10)),
+        station("A"),
+        element("BackBearingRecord", "b", BackSight="X", OrientationCorrection=30),
+        element("PointRecord", "p", Name="P", Circle=circle, StationID="A", BackBearingID="b"),
+    )
+    points = g.compute_book(read.measurements, system="local").points
+    assert points.coordinates[:, :2].round(4).tolist() == places
+
+
 def test_heights_of_a_stream_in_feet_are_in_feet_beside_angles_alone():
     read = g.read_measurements(
         "_'A_(_)5.000_+B_ <0900000+0000000+0000d099_*_,6.000_"

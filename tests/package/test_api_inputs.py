@@ -111,7 +111,10 @@ CALLS = [
         {"angle": 0.001, "distance": 0.003, "ppm": 2.1, "centring": 0.001, "height": 0.002}
         | {"rise": 0.002, "vector": 0.005},
     ),
-    (g.read_measurements, {"content": BOOK, "system": "local", "angles": "gon"}),
+    (
+        g.read_measurements,
+        {"content": BOOK, "system": "local", "angles": "gon", "read_as": "slope"},
+    ),
     (
         g.compute_book,
         {"measurements": MEASURED, **SITE, **TESTED, "reduced": False, "limits": g.Limits()},

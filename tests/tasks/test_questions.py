@@ -110,9 +110,18 @@ def test_the_pole_is_taken_off_the_antennas_position(convert):
     close([first_point(antenna), first_point(mark)], [[*PLANE, H + 2], [*PLANE, H]], 1e-3)
 
 
-def test_a_cameras_time_is_the_epoch(convert):
-    text = "id,lat,lon,h,DateTimeOriginal\nA,48.734078506,19.139252183,384.2446,2026:11:25 10:20:00"
+@pytest.mark.parametrize("copied", ["", "2031:01:05 08:00:00+01:00"])
+def test_a_cameras_time_is_the_epoch(convert, copied):
+    text = "id,lat,lon,h,FileModifyDate,DateTimeOriginal\n"
+    text += f"A,48.734078506,19.139252183,384.2446,{copied},2026:11:25 10:20:00"
     close(first_point(convert(text, "--from=itrf2020", "--to=sk-jtsk")[1]), [*PLANE, H], 1e-3)
+
+
+def test_control_whose_ids_a_spreadsheet_rewrote_is_named():
+    places = [[0, 0, 0], [100, 0, 0], [0, 100, 0]]
+    source, target = (g.PointList([f"{n}{end}" for n in "123"], places) for end in ("", ".0"))
+    with pytest.raises(g.GeocoreError, match=r"1\.0 / 1, 2\.0 / 2"):
+        g.fit_plane(source, target)
 
 
 def test_python_gives_nan_and_the_question():

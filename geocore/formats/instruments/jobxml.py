@@ -1,9 +1,11 @@
 """Trimble JobXML, which is always in metres and decimal degrees.
 
 Its distances are raw: the prism's constant and the atmosphere's ppm are applied, as in JAG3D.
+An azimuth is the circle's reading plus `OrientationCorrection`, as in Trimble's own style sheets.
 """
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 from geocore.base.errors import GeocoreError, excerpt, listing
@@ -28,6 +30,7 @@ _PLAIN = ("", "DirectReading", "AverageMeasurements", "AngleOnly", "HorizontalAn
 _MEANS = "MTA"
 _KEYED_IN = "Coordinates"
 _SETTINGS = ("StationRecord", "BackBearingRecord", "TargetRecord", "AtmosphereRecord")
+_OTHER_AXES = re.compile(r"SouthAzimuth>\s*true|GridOrientation>\s*Increasing(?!NorthEast)")
 _AXES: dict[str, Axes] = {"geographic": "geographic", "geocentric": "geocentric"}
 
 
@@ -136,7 +139,7 @@ def _set_up(document: Document, line: int, station: Element | None, back: Elemen
         for each, key in ((station, "StationName"), (back, "BackSight"))
     )
     height, circle = _number(station, "TheodoliteHeight"), _number(back, "Face1HorizontalCircle")
-    document.set_up(line, name, height, backsight=backsight, circle=circle)
+    document.set_up(line, name, height, _number(back, "OrientationCorrection"), backsight, circle)
     # A free scale is what one stationing found, and holds for no other.
     if station and station.value("ScaleType") != "Free":
         document.scale = _number(station, "ScaleFactor")
@@ -211,4 +214,8 @@ def _measurements(text: str, document: Document) -> Document:
                     _set_up(document, element.line, settings.get(station), settings.get(back))
                 document.sight(_pointing(element, circle, settings))
             _store(document, element, sources)
+    if _OTHER_AXES.search(text):
+        # Nothing at hand tells what the correction counts from then, so the coordinates must.
+        for setup in document.setups:
+            setup.turn = math.nan
     return document

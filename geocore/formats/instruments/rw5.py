@@ -281,6 +281,7 @@ def read(text: str, layout: Layout, is_packed: bool = False) -> Document:
         document.note(
             _("The file does not name its units, so metres and packed degrees were assumed.")
         )
+    document.unit = "packed" if is_packed else ""
     if reader.in_gon:
         turns, zeniths = (re.findall(rf",{key}([\d.]+)", text) for key in ("(?:AR|BS|BC)", "ZE"))
         units, is_sure = units_of(turns, zeniths, "gon")

@@ -14,8 +14,9 @@ import numpy as np
 from geocore.base.angles import ANGLE_UNITS, DEGREES_PER, parse_angle
 from geocore.base.covariances import are_possible
 from geocore.base.errors import GeocoreError, TooManyError, not_a_choice
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import parse_number, try_number
+from geocore.base.questions import Question
 from geocore.formats.angle_units import units_of
 from geocore.formats.document import Document
 from geocore.formats.found import first_cause
@@ -26,13 +27,21 @@ from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.words import METRES_PER, without_accents
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.faces import in_first_face, is_second_face
-from geocore.survey.measurements import ANGLE_KINDS, VECTOR_KINDS, North, Observation, Pointing
+from geocore.survey.measurements import (
+    ANGLE_KINDS,
+    READINGS,
+    VECTOR_KINDS,
+    North,
+    Observation,
+    Pointing,
+)
 
 _OF_SIGHTS = ("station", "target", "direction", "zenith", "distance", "hi", "ht", "code")
 _OF_OBSERVATIONS = ("station", "target", "kind", "value", "sigma", "hi", "ht")
 _TURNS = ("direction", "bearing", "azimuth")
 _NORTHS: dict[str, North] = {"direction": "own", "bearing": "grid", "azimuth": "true"}
-_MEASURES = {*_TURNS, "zenith", "raised", "distance", "level", "rise"}
+_ANGLES = (*_TURNS, "zenith", "raised")
+_MEASURES = {*_ANGLES, "distance", "level", "rise"}
 _OWN_NAMES = dict.fromkeys(("code", "kod"), "code") | dict.fromkeys(("setup", "set-up"), "setup")
 _OWN_NAMES |= dict.fromkeys(("backsight", "orientacia", "orientace"), "backsight")
 _OWN_NAMES |= dict.fromkeys(("face", "poloha"), "face") | {"l": "distance"}
@@ -54,6 +63,12 @@ def _plain(name: str) -> str:
 
 def _roles(names: list[str]) -> list[str]:
     roles = [_OWN_NAMES.get(_plain(name)) or meaning_of(name, True).role for name in names]
+    # A Z in metres is no zenith angle.
+    in_metres = (meaning_of(name, True).unit in METRES_PER for name in names)
+    roles = [
+        "" if is_length and role in _ANGLES else role
+        for role, is_length in zip(roles, in_metres, strict=True)
+    ]
     components = [_COMPONENTS.get(_plain(name)) for name in names]
     if {*VECTOR_KINDS} <= {*components} and not set(roles) & set(_TURNS):
         roles = [component or role for component, role in zip(components, roles, strict=True)]
@@ -69,7 +84,7 @@ def _names_measurements(roles: set[str]) -> bool:
 
 
 def _is_levelling(roles: Collection[str]) -> bool:
-    return "rise" in roles and not {*_TURNS, "zenith", "raised"} & set(roles)
+    return "rise" in roles and not set(_ANGLES) & set(roles)
 
 
 @dataclass
@@ -79,7 +94,7 @@ class _Columns:
     table: Table
     places: dict[str, int]
     has_kinds: bool
-    vague_distances: str = ""
+    may_be_horizontal: bool = False
 
     def texts(self, cells: list[str]) -> dict[str, str]:
         width = len(cells)
@@ -129,12 +144,6 @@ def _columns(table: Table) -> _Columns:
                 )
             )
         order = order[: table.width]
-        table.notes.append(
-            _(
-                "The table has no header, so its columns were taken in this order: {columns}.",
-                columns=", ".join(order),
-            )
-        )
     others = {"code", "setup", "backsight", *(() if has_kinds else (*_MEASURES, "face"))}
     others |= {"sigma"} if _is_levelling(roles) else set()
     return _Columns(table, places_of(table, order, others, roles if is_named else []), has_kinds)
@@ -150,7 +159,7 @@ def _settle_meanings(columns: _Columns) -> list[str]:
     is_bare = "distance" in places and not _SAYS_SLOPE.search(
         _plain(table.name(places["distance"]))
     )
-    has_slope = places.keys() & {"zenith", "raised", "level"}
+    has_slope = places.keys() & {"zenith", "raised", "level", "rise"}
     if is_bare and not has_slope and places.keys() & set(_TURNS):
         table.notes.append(
             _(
@@ -160,8 +169,8 @@ def _settle_meanings(columns: _Columns) -> list[str]:
             )
         )
         places["level"] = places.pop("distance")
-    elif is_bare and places.keys() & {"zenith", "raised"} and "level" not in places:
-        columns.vague_distances = _plain(table.name(places["distance"])) or "distance"
+    elif is_bare and has_slope and "level" not in places:
+        columns.may_be_horizontal = not _is_levelling(places)
     if "zenith" in places and "zen" not in _plain(table.name(places["zenith"])):
         angles = [abs(angle) for angle in table.profile(places["zenith"]).angles]
         upright = [angle < 30 or 150 < angle < 230 or angle > 330 for angle in angles]
@@ -176,7 +185,6 @@ class _Rows:
 
     def __init__(self, columns: _Columns, unit: str, overrules: bool) -> None:
         self.document = Document("plane", wants_sights=True, unit=unit)
-        self.document.vague_distances = columns.vague_distances
         self._columns, self._places = columns, columns.places
         units = {role: columns.unit(role) for role in (*self._places, "value")}
         units["sigma"] = columns.unit("sigma") or columns.unit("value") or columns.unit("rise")
@@ -428,7 +436,7 @@ def _angle_texts(columns: _Columns) -> tuple[list[str], list[str], str]:
     else:
         turns = [text for role in (*_TURNS, "raised") for text in table.column(places.get(role))]
         zeniths = table.column(places.get("zenith"))
-    named = (columns.unit(role) for role in (*_TURNS, "zenith", "raised", "value"))
+    named = (columns.unit(role) for role in (*_ANGLES, "value"))
     return turns, zeniths, next((unit for unit in named if unit in ANGLE_UNITS), "")
 
 
@@ -447,10 +455,39 @@ def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
             raise
         except GeocoreError as error:
             rows.document.refuse(line, error)
+    if columns.may_be_horizontal:
+        places = {
+            "level" if role == "distance" else role: cell for role, cell in columns.places.items()
+        }
+        rows.document.as_horizontal = partial(
+            _read, _Columns(table, places, False), unit, overrules
+        )
     return rows.document
 
 
-def read(text: str, chosen: str) -> Document:
+def _ask_order(columns: _Columns, document: Document, read_as: str) -> None:
+    """Directions, zenith angles and distances look alike, and so do the two heights."""
+    if 4 * len(document.problems) > len(columns.table.rows):
+        message = _(
+            "This is no instrument's format that is read, nor a table with the columns {columns}.",
+            columns=", ".join(_OF_SIGHTS),
+        )
+        raise GeocoreError(" ".join([message, *first_cause(document.problems)]))
+    answers = {"slope": N_("The columns are right")}
+    if columns.may_be_horizontal:
+        answers = {name: READINGS[name] for name in ("slope", "horizontal")}
+    order = ", ".join(columns.places)
+    if document.setups and read_as not in answers:
+        message = _(
+            "The table has no header. Answer only if its columns are in this order: {columns}. "
+            "Otherwise add a line that names them.",
+            columns=order,
+        )
+        raise GeocoreError(message, "content", Question.of("read_as", answers))
+    document.remark(_("Columns: {columns}", columns=order))
+
+
+def read(text: str, chosen: str, read_as: str) -> Document:
     """A unit that the header names holds over the `chosen` one, unless its angles belie it."""
     columns = _columns(table := sight_table(text, _names_measurements))
     remarks = [] if columns.has_kinds else _settle_meanings(columns)
@@ -460,12 +497,8 @@ def read(text: str, chosen: str) -> Document:
     if chosen:
         unit, rivals, is_sure = chosen, [], True
     document = _read(columns, unit, overrules)
-    if not (table.names or columns.has_kinds) and 4 * len(document.problems) > len(table.rows):
-        message = _(
-            "This is no instrument's format that is read, nor a table with the columns {columns}.",
-            columns=", ".join(_OF_SIGHTS),
-        )
-        raise GeocoreError(" ".join([message, *first_cause(document.problems)]))
+    if not (table.names or columns.has_kinds):
+        _ask_order(columns, document, read_as)
     document.notes += table.notes
     document.remarks += remarks
     document.is_sure = is_sure

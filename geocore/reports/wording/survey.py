@@ -5,6 +5,7 @@ from geocore.base.errors import listing
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.reports.wording.filling import Wording, filled, names_of
+from geocore.survey.measurements import READINGS
 
 
 def _gross_error(finding: Finding) -> str:
@@ -25,6 +26,10 @@ def _unit(finding: Finding) -> str:
     return filled(sentence, finding, unit=_(ANGLE_UNITS[finding.words["unit"]]))
 
 
+def _reading(finding: Finding) -> str:
+    return _("It was read so: {reading}.", reading=_(READINGS[finding.words["reading"]]))
+
+
 def _shared_heights(finding: Finding) -> str:
     """Its numbers are the heights, by their points."""
     return _(
@@ -35,8 +40,7 @@ def _shared_heights(finding: Finding) -> str:
 
 _READINGS: dict[str, Wording] = {
     "reading.unit": _unit,
-    "reading.slope": N_("The column {name} was taken for slope distances."),
-    "reading.level": N_("The known points show that the column {name} holds horizontal distances."),
+    "reading.as": _reading,
     "reading.reduced": N_(
         "The distances fit the known points only as already reduced to the grid, so they were not "
         "reduced again."
@@ -50,9 +54,9 @@ _READINGS: dict[str, Wording] = {
         "The distances fit the known points only without the file's scale factor, so it was not "
         "applied."
     ),
-    "reading.azimuth-turned": N_(
-        "The azimuth {points} was turned by 180°, as its zenith angle is in face II. If it was "
-        "already reduced, reduce that too."
+    "reading.unoriented": N_(
+        "No known point shows that the instrument was oriented at {points}, so its shots wait. If "
+        "it was not, give the coordinates of a backsight."
     ),
     "reading.true-north": N_(
         "The azimuths at {points} may count from true north or from the grid's, so they orient "
@@ -269,6 +273,10 @@ _POINTS: dict[str, Wording] = {
     "unpaired.staked": N_(
         "No design point has the id of {points}, or is clearly the nearest. Give the staked points "
         "their ids from the design."
+    ),
+    "unpaired.respelt": N_(
+        "These ids differ only as a spreadsheet rewrites numbers, and were taken for different "
+        "points: {points}. If they are the same, write them alike."
     ),
     "not-staked": N_("These were not measured, so nothing checks them: {points}."),
     "not-staked.height": N_("These were measured with no height: {points}."),

@@ -62,12 +62,12 @@ def _computed(measurements: Measurements, site: Site, limits: Limits) -> Compute
     if not len(site.known):
         message = _("The field book holds no coordinates in this system. Give the known points.")
         raise GeocoreError(message, "known")
-    observations, of_faces = single_observations(measurements.observations, site.known.ids)
+    observations = single_observations(measurements.observations, site.known.ids)
     setups, unused = as_setups(observations)
     file = believed(replace(measurements, setups=[*measurements.setups, *setups]), site)
     checks = BookChecks(survey := compute_survey(file, site), limits)
     points = _points(survey)
-    findings = [*of_faces, *unused, *file.findings, *checks.findings(), *site.slips_of_ids(points)]
+    findings = [*unused, *file.findings, *checks.findings(), *site.slips_of_ids(points)]
     totals, reliability, of_network = judged(survey)
     # A sight that is past its limit is not excused by the tests.
     over = {name for each in findings if each.level == "bad" for name in each.ids}

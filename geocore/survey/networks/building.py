@@ -107,7 +107,7 @@ def network_of(
     since a job's whole list may be given.
     """
     known, builder, taken = set(site.known.ids), Builder(), believed(measurements, site)
-    observations, findings = single_observations(measurements.observations, known)
+    observations = single_observations(measurements.observations, known)
     with_heights &= bool(site.heights) or not known
     telescopes = _telescopes(taken.setups, observations, site) if with_heights else set()
     setups = []
@@ -125,7 +125,7 @@ def network_of(
         if with_heights and each.has_length and math.isfinite(each.up)
     )
     flat = (name for name in aimed if name not in spatial and name not in known)
-    findings += [*doubts, *naming("no-height", flat, "good", "height")]
+    findings = [*doubts, *naming("no-height", flat, "good", "height")]
     builder.add(observations, site.instrument, measurements.covariances)
     if approximate:
         for name, at in zip(approximate.ids, approximate.coordinates.tolist(), strict=True):

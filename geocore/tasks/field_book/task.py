@@ -42,7 +42,7 @@ def _table_of(book: ComputedBook) -> str:
 
 def _as_table(inputs: Inputs, book: ComputedBook) -> dict[str, str]:
     """The file's own coordinates, which a table cannot hold, go into an empty list."""
-    changes = {"book": _table_of(book), "book.file": "", "observed_in": "auto"}
+    changes = {"book": _table_of(book), "book.file": "", "observed_in": "auto", "read_as": "auto"}
     known = book.survey.site.known
     return (
         changes if inputs.has("points") else changes | {"points": write_list(known, "txt").decode()}
@@ -113,6 +113,7 @@ TASK = Task(
                     shown=_is_projected,
                 ),
                 site.SUFFIXES,
+                site.READ_AS,
             ],
             folded=True,
         ),

@@ -122,6 +122,7 @@ FURTHER = Group(
     N_("Deflections and approximate position"),
     [
         site.DEFLECTIONS,
+        site.READ_AS,
         Field(
             "near",
             N_("Approximate position"),

@@ -33,5 +33,10 @@ TASK = Task(
     ),
     example=N_("Two rays"),
     examples=adjustment.EXAMPLES | rays.EXAMPLES,
-    blame={"origins": "lat2", "backsight": "lat2", "target": "lat2"},
+    blame={
+        "origins": "lat2",
+        "backsight": "lat2",
+        "target": "lat2",
+        "measurements": "observations",
+    },
 )

@@ -193,6 +193,7 @@ TASK = Task(
                 ),
                 replace(site.DEFLECTIONS, shown=_is_curved),
                 site.SUFFIXES,
+                site.READ_AS,
             ],
             _is_own,
             folded=True,

@@ -28,7 +28,7 @@ from geocore.forms.form import (
 )
 from geocore.forms.inputs import Inputs
 from geocore.geometry.refraction import USUAL_COEFFICIENT
-from geocore.survey.measurements import Instrument
+from geocore.survey.measurements import READINGS, Instrument
 from geocore.survey.sites import KNOWN_SIGMA
 from geocore.tasks.parts import system_choice
 from geocore.tasks.parts.common import number_field
@@ -122,20 +122,28 @@ FIXED_SIGMA = number_field(
 DEFLECTIONS = Field(
     "deflections", N_("Deflections of the vertical"), "lines", hint=N_("id ξ η, in arcseconds")
 )
+READ_AS = Field(
+    "read_as",
+    N_("Where the measurements leave a doubt"),
+    "choice",
+    default="auto",
+    choices={"auto": N_("Ask me"), **READINGS},
+)
 SUFFIXES = Field("suffixes", N_("A shot to 4002.1 is one to the known point 4002"), "flag")
 
 
 @lru_cache(maxsize=1)
-def _read(text: str, angles: str, _language: str) -> MeasurementsRead:
+def _read(text: str, angles: str, read_as: str, _language: str) -> MeasurementsRead:
     """Remembered, so that editing one field does not read a long book again."""
-    return read_measurements(text, angles="" if angles == "auto" else angles)
+    angles, read_as = ("" if each == "auto" else each for each in (angles, read_as))
+    return read_measurements(text, angles=angles, read_as=read_as)
 
 
 def measurements(inputs: Inputs, key: str, angles: str) -> MeasurementsRead:
     inputs.required(key)
     text = inputs.lines(key)
     with inputs.at(key):
-        read = _read(text, angles, current_language())
+        read = _read(text, angles, inputs.choice("read_as"), current_language())
     inputs.findings += [inputs.about_list(key, each) for each in read.findings]
     inputs.report_on(key, (), read.problems)
     return read
