@@ -1,12 +1,12 @@
 """`python -m benchmarks.networks`: how the adjustment grows, and against a dense inverse."""
 
+import itertools
 import math
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.books import Book, Plan
 from geocore import GRS80, geodetic_to_geocentric, read_measurements, write_points
 from geocore.forms.inputs import Inputs
-from geocore.survey.networks.adjustment import Adjusted, Options
+from geocore.survey.networks.adjustment import Adjusted, without_collections
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.judging import judge
 from geocore.survey.networks.model import COMPONENTS, Builder, Network, Role
@@ -68,9 +68,10 @@ def of_gama(text: str) -> Network:
     return network
 
 
+@without_collections()
 def adjusted(network: Network) -> Adjusted:
     """From no approximate coordinates to every ellipse and redundancy number."""
-    found = judge(network, Options(), np.zeros(len(network.observations), dtype=bool), None)
+    found = judge(network, np.zeros(len(network.observations), dtype=bool), None)
     assert found.solution
     assert np.isfinite(found.uncertainty.major.sum() + found.solution.redundancy.sum())
     return found
@@ -85,9 +86,15 @@ def seconds(action: Callable[..., object], *arguments: object) -> float:
     return min(times)
 
 
-def whole_task(text: str) -> object:
-    task = find_task("network")
-    return task.report(Inputs(task, {"observations": text})).sections[0].blocks
+def whole_task(route: str, text: str, **values: str) -> Callable[[], object]:
+    """Each run has a blank line more, since a task remembers the book that it read last."""
+    task, texts = find_task(route), (text + "\n" * blanks for blanks in itertools.count())
+
+    def run() -> object:
+        books = dict.fromkeys(("book", "observations"), next(texts))
+        return task.report(Inputs(task, values | books)).sections[0].blocks
+
+    return run
 
 
 def growth() -> None:
@@ -106,12 +113,11 @@ def growth() -> None:
 
 def of_a_plan(route: str, plan: Plan, turned: int | None = None) -> Callable[[], object]:
     """The whole task on a simulated book. One sight may be `turned` by 100 gon."""
-    book, task = Book.of(plan, np.random.default_rng(1), 0), find_task(route)
+    book = Book.of(plan, np.random.default_rng(1), 0)
     if turned is not None:
         book.values[turned, 2] += 100
-    values = {"book": book.text(), "observations": book.text(), "system": "local"}
-    values["points"] = write_points(book.points(), "local", "txt").decode()
-    return lambda: task.report(Inputs(task, values)).sections[0].blocks
+    points = write_points(book.points(), "local", "txt").decode()
+    return whole_task(route, book.text(), system="local", points=points)
 
 
 def along_a_road(count: int, known_every: int) -> Plan:
@@ -131,7 +137,7 @@ def along_a_road(count: int, known_every: int) -> Plan:
 
 
 def free_stations() -> None:
-    for route, (title, known_every) in product(
+    for route, (title, known_every) in itertools.product(
         ("field-book", "network"), (("all", 1), ("a tenth of", 10))
     ):
         small, large = (
@@ -178,7 +184,7 @@ def gamas_networks() -> None:
     networks = [of_gama(text) for text in texts]
     own, whole = (
         [seconds(adjusted, each) for each in networks],
-        [seconds(whole_task, each) for each in texts],
+        [seconds(whole_task("network", each)) for each in texts],
     )
     solution = adjusted(networks[0]).solution
     assert solution

@@ -170,7 +170,10 @@ def blockwise(kernel: Kernel, points: Array) -> Array:
 
 def stack(*columns: ArrayLike) -> Array:
     """Columns side by side, broadcast against each other."""
-    return np.stack(np.broadcast_arrays(*columns), axis=-1).astype(np.float64, copy=False)
+    stacked = np.empty((*np.broadcast(*columns).shape, len(columns)))
+    for place, column in enumerate(columns):
+        stacked[..., place] = column
+    return stacked
 
 
 def fast_sincos(degrees: Array) -> tuple[Array, Array]:

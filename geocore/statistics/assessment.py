@@ -91,8 +91,9 @@ class Assessment:
                 continue
             # Among errors without bound, one of the part itself is the one to name.
             own = [reliability.kinds[row] == part for row in weak]
-            effects, redundancy = reliability.effects[weak, axis], reliability.redundancy[weak]
-            row = weak[np.lexsort((-redundancy, own, effects))[-1]]
+            # Rounding must not choose among those with no redundancy.
+            redundancy = reliability.redundancy[weak].round(9)
+            row = weak[np.lexsort((-redundancy, own, reliability.effects[weak, axis]))[-1]]
             effect = float(reliability.effects[row, axis])
             key = "unchecked-observation" if math.isinf(effect) else "weak-observation"
             ids = reliability.ids[row], reliability.affected[row][axis]

@@ -1,7 +1,7 @@
 """Baarda's data snooping: a test for each single error that an adjustment may hold."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
 from typing import NamedTuple
@@ -76,8 +76,12 @@ class Faults:
         seen = np.einsum("hks,hs->hk", turned, adjustment.whitened[groups])
         return cls(groups, parts, turned @ patterns, absorbed, seen)
 
-    def take(self, rows: Indices) -> "Faults":
-        return Faults(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+def _eigh(matrices: Array) -> tuple[Array, Array]:
+    """A network has thousands of one number, for each of which NumPy would call LAPACK."""
+    if matrices.shape[1] == 1:
+        return matrices[:, 0], np.ones(matrices.shape)
+    return np.linalg.eigh(matrices)
 
 
 def axes_of_parts(size: int) -> list[list[int]]:
@@ -99,9 +103,6 @@ class Tests:
     apart: bool = True
     among: int = 0
 
-    def only(self, rows: Indices) -> "Tests":
-        return replace(self, faults=self.faults.take(rows), among=self.count)
-
     @property
     def adjustment(self) -> Adjustment:
         assert isinstance(self.totals, Adjustment)
@@ -115,13 +116,13 @@ class Tests:
     @cached_property
     def _principal(self) -> tuple[Array, Array]:
         """Errors of unit weighted size along each fault's principal axes, and their redundancy."""
-        sizes, axes = np.linalg.eigh(self.faults.own)
+        sizes, axes = _eigh(self.faults.own)
         real = sizes > 1e-12 * sizes.max(axis=1, keepdims=True, initial=1e-200)
         units = axes * np.where(real, 1 / np.sqrt(np.where(real, sizes, 1)), 0)[:, None, :]
         taken = self.faults.absorbed @ units
         # A direction that the fault does not have is set apart from all that it has.
         shown = np.eye(sizes.shape[1]) * np.where(real, 1, 2)[:, None, :]
-        shares, turns = np.linalg.eigh(shown - taken.transpose(0, 2, 1) @ taken)
+        shares, turns = _eigh(shown - taken.transpose(0, 2, 1) @ taken)
         return units @ turns, np.where(shares > 1.5, np.nan, np.maximum(shares, 0))
 
     @property
@@ -138,7 +139,7 @@ class Tests:
     @cached_property
     def longest(self) -> Array:
         """The largest error that would raise the weighted squares by 1."""
-        return np.asarray(np.linalg.norm(self.roots, ord=2, axis=(1, 2)))
+        return np.sqrt(_eigh(self.roots.transpose(0, 2, 1) @ self.roots)[0][:, -1])
 
     @cached_property
     def unchecked(self) -> Array:
@@ -172,11 +173,12 @@ class Tests:
         left = (self.totals.freedom - self.lost).astype(np.float64)
         if self.noise.given:
             # Standard deviations are believed unless the other observations belie them too.
-            limits = {
-                each: each * f_limit(SIGNIFICANCE, int(each), _KNOWN) if each else np.inf
-                for each in set(left.tolist())
-            }
-            believed = squares <= np.array([limits[each] for each in left.tolist()])
+            freedoms = (self.totals.freedom - lost for lost in range(self.lost.max(initial=0) + 1))
+            limits = [
+                each * f_limit(SIGNIFICANCE, each, _KNOWN) if each > 0 else np.inf
+                for each in freedoms
+            ]
+            believed = squares <= np.array(limits)[self.lost]
             variances = np.where(believed, 1, squares / np.maximum(left, 1))
             return variances, np.where(believed, _KNOWN, left)
         other, other_left = (np.full(len(left), each) for each in self.noise.of_positions)
@@ -214,12 +216,11 @@ class Tests:
 
     def _each(self, value: Callable[[int, float], float], otherwise: float) -> Array:
         """A value by each test's two degrees of freedom, where there is a variance to test by."""
-        pairs, places = np.unique(self.lost + 1j * self._rest[1], return_inverse=True)
-        values = [
-            value(max(int(pair.real), 1), pair.imag) if pair.imag else otherwise
-            for pair in pairs.tolist()
-        ]
-        return np.array(values)[places]
+        pairs = self.lost + 1j * self._rest[1]
+        values = np.full(len(pairs), otherwise, dtype=np.float64)
+        for pair in set(pairs[pairs.imag > 0].tolist()):
+            values[pairs == pair] = value(max(int(pair.real), 1), pair.imag)
+        return values
 
     @cached_property
     def count(self) -> int:
@@ -318,6 +319,11 @@ def find_outliers(
     accused = 0
     count = len(np.unique(tests.faults.groups))
     while len(removed) - accused <= _LOOK_AHEAD and len(removed) < min(count // 2, most):
+        try:
+            with working.muted():
+                tests = without(removed) if removed else tests
+        except GeocoreError:
+            break
         worst = _worst(tests, FALSE_ALARM if len(removed) == accused else _UNMASKED)
         if worst is None:
             break
@@ -325,11 +331,6 @@ def find_outliers(
         found.append((tests, fault))
         removed.append(int(tests.faults.groups[fault]))
         accused = len(removed) if significant else accused
-        try:
-            with working.muted():
-                tests = without(removed)
-        except GeocoreError:
-            break
     # With more still in, the others cannot be put out of the way.
     accusations = []
     for at in range(accused):

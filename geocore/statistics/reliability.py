@@ -54,28 +54,30 @@ def _longest(moves: Array, matrices: Array) -> Array:
 
     It is written out, since NumPy multiplies many tiny matrices slowly.
     """
-    size = matrices.shape[-1]
+    size, width = matrices.shape[1:]
     rows = [
-        [sum(row[..., k] * matrices[:, k, j] for k in range(size)) for j in range(size)]
+        [sum(row[..., k] * matrices[:, k, j] for k in range(size)) for j in range(width)]
         for row in np.moveaxis(moves, 2, 0)
     ]
-    first, second = (sum(each**2 for each in row) for row in (rows[0], rows[-1]))
-    if len(rows) == 1:
-        return np.sqrt(first)
-    both = sum(a * b for a, b in zip(*rows, strict=True))
+    squares = [sum(each**2 for each in row) for row in rows]
+    if 1 in (len(rows), width):
+        return np.sqrt(sum(squares))
+    (first, second), both = squares, sum(a * b for a, b in zip(*rows, strict=True))
     return np.sqrt((first + second) / 2 + np.sqrt((first - second) ** 2 / 4 + both**2))
 
 
 def _effects(tests: Tests, reach: Array, moves: Array) -> Array:
     """By point and fault: of the detectable error, or of the estimated one and its margin."""
-    spread = _longest(moves, tests.roots)
-    shifts = np.einsum("phik,hk->iph", moves, tests.estimates)
-    estimated = np.sqrt(sum(each**2 for each in shifts))
-    reach, margin = (np.nan_to_num(each, posinf=0) for each in (reach, tests.margin))
-    bounded = np.maximum(reach * spread, estimated + margin * spread)
+    spread, estimated = _longest(moves, tests.roots), _longest(moves, tests.estimates[..., None])
+    bounded = np.maximum(_bounded(reach) * spread, estimated + _bounded(tests.margin) * spread)
     if not tests.unchecked.any():
         return bounded
     return np.where(_longest(moves, tests.unchecked) > _FELT, np.inf, bounded)
+
+
+def _bounded(sizes: Array) -> Array:
+    """What has no bound is dealt with apart."""
+    return np.where(np.isfinite(sizes), sizes, 0)
 
 
 class Targets(NamedTuple):
@@ -92,6 +94,25 @@ class Targets(NamedTuple):
     offsets: Array | None = None
 
 
+def _worst(
+    effects_of: Callable[[slice, Array], Array], count: int, influence: Influence, targets: Targets
+) -> tuple[Array, tuple[tuple[str, str], ...]]:
+    """Of each fault in position and in height, with the points that suffer it."""
+    effects, at = np.zeros((count, 2)), np.full((count, 2), -1)
+    for block in blocks(len(targets.ids), max(1, _PAIRS_AT_ONCE // max(count, 1))):
+        moves = influence(block)
+        for part, rows in enumerate((slice(0, 2), slice(2, 3))):
+            found = effects_of(block, moves[:, :, rows])
+            if targets.offsets is not None:
+                found += targets.offsets[block, part, None]
+            found[~targets.delivered[block, part]] = 0
+            worse = (largest := found.max(axis=0)) > effects[:, part]
+            effects[worse, part] = largest[worse]
+            at[worse, part] = block.start + found[:, worse].argmax(axis=0)
+    names = *targets.ids, ""
+    return effects, tuple((names[first], names[second]) for first, second in at.tolist())
+
+
 def reliability_of(
     tests: Tests,
     ids: Sequence[str],
@@ -101,29 +122,30 @@ def reliability_of(
     limits: Tolerances | None = None,
 ) -> Reliability:
     """With `limits`, a residual over its tolerance counts as noticed."""
-    count, points = len(ids), targets.ids
     reach = tests.reach
     if limits:
         most = [limits.height if kind == "height" else limits.position for kind in kinds]
         reach = tests.reach_within(np.array(most))
-    known = np.zeros(len(points), dtype=bool) if targets.known is None else targets.known
-    effects, at = np.zeros((count, 2)), np.zeros((count, 2), dtype=np.intp)
-    for block in blocks(len(points), max(1, _PAIRS_AT_ONCE // max(count, 1))):
-        moves, reaches = influence(block), np.where(known[block, None], 0, reach)
-        for part, rows in enumerate((slice(0, 2), slice(2, 3))):
-            found = _effects(tests, reaches, moves[:, :, rows])
-            if targets.offsets is not None:
-                found += targets.offsets[block, part, None]
-            found = np.where(targets.delivered[block, part, None], found, 0)
-            worse = found.max(axis=0) > effects[:, part]
-            effects[worse, part] = found.max(axis=0)[worse]
-            at[worse, part] = block.start + found.argmax(axis=0)[worse]
-    affected = tuple(
-        (points[first] if a else "", points[second] if b else "")
-        for (first, second), (a, b) in zip(at.tolist(), effects.tolist(), strict=True)
-    )
+
+    def effects_of(block: slice, moves: Array) -> Array:
+        is_known = False if targets.known is None else targets.known[block, None]
+        return _effects(tests, np.where(is_known, 0, reach), moves)
+
     sizes = tests.redundancy, tests.detectable, _hidden(tests, reach)
+    effects, affected = _worst(effects_of, len(ids), influence, targets)
     return Reliability(tuple(ids), tuple(kinds), *sizes, effects, affected)
+
+
+def followed(
+    hidden: Array, moves: Array, targets: Targets
+) -> tuple[Array, tuple[tuple[str, str], ...]]:
+    """The effects and the affected points of errors of one number each, which are this large."""
+
+    def effects_of(_block: slice, own: Array) -> Array:
+        lengths = np.sqrt(np.einsum("phi,phi->ph", own, own))
+        return lengths * np.where(lengths > _FELT, hidden, _bounded(hidden))
+
+    return _worst(effects_of, len(hidden), lambda block: moves[block], targets)
 
 
 def _hidden(tests: Tests, reach: Array) -> Array:

@@ -41,6 +41,9 @@ class Sight(Pointing):
     count: int = 1
     differences: Differences | None = None
 
+    def __post_init__(self) -> None:
+        """Its readings were checked."""
+
     def disagrees(self, faces: float, repeated_distance: float) -> bool:
         """Whether its readings differ by more than these limits."""
         if self.differences is None:
@@ -192,13 +195,13 @@ def _sights(faced: list[_Faced]) -> list[Sight]:
     by_target: dict[str, list[list[_Faced]]] = {}
     for each in faced:
         own = by_target.setdefault(each.reading.target, [])
-        alike = (
-            group for group in own[-20:] if all(_are_alike(other, each) for other in group[:20])
-        )
-        if (group := next(alike, None)) is None:
-            own.append(group := [])
+        for group in own[-20:]:
+            if all(_are_alike(other, each) for other in group[:20]):
+                group.append(each)
+                break
+        else:
+            own.append(group := [each])
             groups.append(group)
-        group.append(each)
     return list(map(_averaged, groups))
 
 

@@ -93,7 +93,8 @@ def check_observation(
     kind: str, ends: Sequence[str], value: float, sigma: float, heights: tuple[float, float]
 ) -> None:
     check_ends(ends)
-    check_height(max(heights, key=abs), _HIGHEST_TOWER)
+    for height in heights:
+        check_height(height, _HIGHEST_TOWER)
     if sigma < _LEAST_SIGMA or sigma > 1e7:
         raise GeocoreError(
             _(

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain, repeat, zip_longest
 
 from geocore.base.findings import Finding, finding
-from geocore.survey.averaging import Sight, doubts_of, sights_of
+from geocore.survey.averaging import Sight
 from geocore.survey.faces import in_first_face, is_second_face
 from geocore.survey.measurements import Instrument, Observation, Pointing, Setup
 
@@ -106,44 +106,25 @@ def has_own_bearings(setup: Setup, known: Container[str]) -> bool:
     return not (seen if setup.north == "own" else any(each.is_backsight for each in seen))
 
 
-def _of_sight(
-    sight: Sight, raised: float, instrument: Instrument
-) -> Iterator[tuple[str, float, float]]:
-    """Kinds, values and σ, but for the direction. One that can give no height is made level."""
-    is_spatial, level = math.isfinite(raised + sight.target_height), sight.level_length
+def values_of(
+    sight: Sight, setup: Setup, turning: str, instrument: Instrument
+) -> Iterator[tuple[str, float, float, tuple[float, float]]]:
+    """Kinds, values, σ and heights. Its direction is taken for the kind `turning`.
+
+    A sight that can give no height is made level.
+    """
+    heights = raised, target_height = setup.instrument_height, sight.target_height
+    if not (is_spatial := math.isfinite(raised + target_height)):
+        heights = 0.0, 0.0
+    if math.isfinite(angle := sight.direction + (0 if turning == "direction" else setup.turn)):
+        yield turning, angle % 360, instrument.angle, heights
     if is_spatial and sight.slope > 0:
-        yield "distance", sight.slope, math.nan
-    elif level > 0:
-        yield "level", level, math.nan
+        yield "distance", sight.slope, instrument.of_length(sight.slope), heights
+    elif (level := sight.level_length) > 0:
+        yield "level", level, instrument.of_length(level), heights
     # A backsight with no distance is no prism, whatever target height was still set.
     if is_spatial and math.isfinite(sight.zenith) and (sight.has_length or not sight.is_backsight):
-        yield "zenith", sight.zenith, math.nan
+        yield "zenith", sight.zenith, instrument.angle, heights
     elif is_spatial and math.isfinite(sight.rise):
-        rise = raised + sight.rise - sight.target_height
-        yield "rise", rise, instrument.of_rise(level if level > 0 else 0)
-
-
-def _of_setup(
-    setup: Setup, sights: Sequence[Sight], instrument: Instrument, kind: str, label: str
-) -> Iterator[Observation]:
-    turn, raised = 0 if kind == "direction" else setup.turn, setup.instrument_height
-    for sight in sights:
-        ends, heights = (setup.station, sight.target), (raised, sight.target_height)
-        if not math.isfinite(sum(heights)):
-            heights = 0.0, 0.0
-        turning = kind, (sight.direction + turn) % 360, math.nan
-        for own, value, sigma in (turning, *_of_sight(sight, raised, instrument)):
-            if math.isfinite(value):
-                yield Observation(*ends, own, value, sigma, *heights, setup=label, line=sight.line)
-
-
-def as_observations(
-    setups: Sequence[tuple[Setup, str]], instrument: Instrument, known: Container[str]
-) -> tuple[list[Observation], list[Finding]]:
-    """Each mean counts as one. With a set-up comes the kind that its directions are taken for."""
-    observations, sights = list[Observation](), list[tuple[str, Sight]]()
-    for number, (setup, kind) in enumerate(setups):
-        own = sights_of(setup)
-        observations += _of_setup(setup, own, instrument, kind, f"#{number}")
-        sights += [(setup.station, each) for each in own]
-    return observations, doubts_of(sights, known)
+        sigma = instrument.of_rise(sight.level_length if sight.level_length > 0 else 0)
+        yield "rise", raised + sight.rise - target_height, sigma, heights

@@ -14,10 +14,11 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList, refuse_repeated_ids
 from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.survey.averaging import doubts_of, sights_of
 from geocore.survey.measurements import KIND_NAMES, Instrument, Measurements, Observation
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import Builder, Network, Role, too_many
-from geocore.survey.observing import as_observations, single_observations
+from geocore.survey.observing import single_observations, values_of
 
 MOST_OBSERVATIONS = 500
 _KINDS = ("azimuth", "direction", "zenith", "distance", "level")
@@ -28,15 +29,21 @@ def observations_of(
     measurements: Measurements, known: PointList, instrument: Instrument
 ) -> tuple[list[Observation], list[Finding]]:
     """In face I, each with its σ. Sights with neither height are between the marks."""
-    setups = []
-    for setup in measurements.setups:
+    observations = single_observations(measurements.observations, known.ids)
+    sights = []
+    for number, setup in enumerate(measurements.setups):
         heights = [setup.instrument_height, *(each.target_height for each in setup.pointings)]
         if np.isnan(heights).all():
             pointings = [replace(each, target_height=0.0) for each in setup.pointings]
             setup = replace(setup, instrument_height=0.0, pointings=pointings)
-        setups.append((setup, _TURNS[setup.north]))
-    of_setups, findings = as_observations(setups, instrument, known.ids)
-    observations = single_observations(measurements.observations, known.ids) + of_setups
+        turning, label = _TURNS[setup.north], f"#{number}"
+        for sight in sights_of(setup):
+            sights.append((setup.station, sight))
+            ends = setup.station, sight.target
+            observations += (
+                Observation(*ends, kind, value, sigma, *own, setup=label, line=sight.line)
+                for kind, value, sigma, own in values_of(sight, setup, turning, instrument)
+            )
     for each in observations:
         if each.kind in _KINDS and not math.isnan(each.value):
             continue
@@ -47,6 +54,7 @@ def observations_of(
             kind=_(KIND_NAMES[each.kind]),
         )
         raise GeocoreError(message, "observations")
+    findings = doubts_of(sights, known.ids)
     return [replace(each, sigma=instrument.sigma_of(each)) for each in observations], findings
 
 

@@ -29,7 +29,7 @@ from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 from geocore.statistics.reliability import Reliability
 from geocore.survey.measurements import Instrument, Measurements, Observation
-from geocore.survey.networks.adjustment import Options, adjust
+from geocore.survey.networks.adjustment import adjust
 from geocore.survey.networks.approximation import Approximation
 from geocore.survey.networks.equations import geometry_at
 from geocore.survey.networks.judging import checks_of
@@ -199,7 +199,7 @@ def adjust_point(
     delivered = np.repeat(network.roles[:, :1] == Role.FREE, 2, axis=1)
     loose = network.loosened(known_sigmas(known, network.ids, sigma_known))
     start = Approximation(solution.places, np.ones(delivered.shape, dtype=bool))
-    judged = adjust(loose, Options(), np.zeros(len(loose.observations), dtype=bool), start)
+    judged = adjust(loose, np.zeros(len(loose.observations), dtype=bool), start)
     if judged.solution is None or not judged.delivered[-1].all():
         raise DivergenceError(np.array([len(network.ids) - 1]))
     checks = checks_of(judged, solution.places, delivered, tolerances)

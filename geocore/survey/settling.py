@@ -122,7 +122,7 @@ def settled(
         return network_of(with_suffixes(reading, site, suffixes)[0], site_for(reading)).network
 
     def computed(reading: Measurements, own: Site) -> Result:
-        return compute(with_suffixes(reading, own, suffixes)[0], own)
+        return compute(with_suffixes(reading, own, True)[0] if suffixes else reading, own)
 
     told = [*site.findings, *site.about_its_height(_longest(measurements))]
     merged, of_suffixes = with_suffixes(measurements, site, suffixes)

@@ -8,7 +8,7 @@ import pyproj
 import pytest
 
 import geocore
-from geocore.survey.networks.adjustment import Options, adjust
+from geocore.survey.networks.adjustment import adjust
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import COMPONENTS, COORDINATES, Builder, Kind, Role
 from support import close
@@ -134,7 +134,7 @@ def test_coordinates_agree_within_3_mm(name, result, freedom, reference):
     network = builder.network(Frame.geocentric(geocore.GRS80))
     figures = np.array([gravity.get(each, [0, 0, 0]) for each in network.ids], float)
     network = replace(network.with_undulations(figures[:, 0]), deflections=figures[:, 1:])
-    adjusted = adjust(network, Options(), np.zeros(len(network.observations), dtype=bool))
+    adjusted = adjust(network, np.zeros(len(network.observations), dtype=bool))
 
     lines = (
         (folder / f"{result}.adj.expected")

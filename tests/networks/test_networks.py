@@ -361,6 +361,15 @@ def as_rows(setups, scale=1.0):
     ]
 
 
+def test_heights_that_meet_the_known_points_only_in_position_are_withheld():
+    rows = as_rows(observe(HIGH_SITE, ["S1 K1 K2 K4", "S2 D3"]))
+    in_plan = as_rows(observe(HIGH_SITE, ["S2 K2 K3 K4"]))
+    found = solved("\n".join([*rows, *(row for row in in_plan if " direction " in row)]))
+    close(found["at"]["S1"], HIGH_SITE["S1"], 0.002)
+    assert np.isnan([found["at"]["S2"][2], found["at"]["D3"][2]]).all()
+    assert found["named"]["datum-defect"] == ["S2", "D3"]
+
+
 @pytest.mark.parametrize("datum", ["fixed", "free"])
 def test_with_no_known_height_none_is_invented(datum):
     flat = listed({name: HIGH_SITE[name][:2] for name in ("K1", "K2", "K3", "K4")})

@@ -41,7 +41,7 @@ def _neighbours(nodes: Indices, cliques: Sequence[Indices]) -> list[set[int]]:
         members[:, 1:][members[:, 1:] == members[:, :-1]] = -1
         members = np.sort(members, axis=1)
         members = members[:, (members >= 0).any(axis=0)]
-        first, second = np.broadcast_arrays(members[:, :, None], members[:, None])
+        first, second = members[:, :, None], members[:, None]
         pairs.append((first * count + second)[(first >= 0) & (second >= 0) & (first != second)])
     owners, others = np.divmod(np.unique(np.concatenate(pairs)), count)
     starts, tied = np.searchsorted(owners, np.arange(count + 1)).tolist(), others.tolist()
@@ -61,7 +61,7 @@ class Pattern:
         supernodes = [each for tree in forest for each in tree]
         turns = np.argsort([node for each in supernodes for node in each.own])
         self.order = np.argsort(turns[nodes], kind="stable")
-        self._place = np.append(np.argsort(self.order), -1)
+        self.place = np.append(np.argsort(self.order), -1)
         starts = np.searchsorted(turns[nodes][self.order], turns).tolist()
         widths, number = sizes.tolist(), {each: place for place, each in enumerate(supernodes)}
         self.fronts: list[_Front] = []
@@ -88,13 +88,13 @@ class Pattern:
         self.parts = np.split(self.order, ends[:-1])
 
     @cached_property
-    def in_parent(self) -> dict[int, tuple[Indices, Indices]]:
-        """For each child, the rows and columns of its parent's front that its boundary takes."""
+    def in_parent(self) -> dict[int, Indices]:
+        """For each child, the entries of its parent's front that its boundary takes."""
         found = {}
         for front in self.fronts:
             for child in front.children:
                 rows = np.searchsorted(front.places, self.fronts[child].boundary)
-                found[child] = rows[:, None], rows
+                found[child] = np.add.outer(rows * len(front.places), rows)
         return found
 
     @cached_property
@@ -114,7 +114,7 @@ class Pattern:
     def slots(self, first: Indices, second: Indices) -> Indices:
         """Where the entries of pairs of unknowns are stored. Any −1 gives the spare last slot."""
         keys, owners, rows, within = self._lookup
-        a, b = self._place[first], self._place[second]
+        a, b = self.place[first], self.place[second]
         early, late = np.minimum(a, b), np.maximum(a, b)
         found = np.minimum(np.searchsorted(keys, owners[early] + late), len(keys) - 1)
         return np.where(early < 0, self.size, rows[found] + within[early])
@@ -165,26 +165,26 @@ class Factor:
             dense = np.zeros((size, size))
             dense[:, :width] = values[front.stored].reshape(size, width)
             for child in front.children:
-                dense[pattern.in_parent[child]] += updates.pop(child)
+                dense.ravel()[pattern.in_parent[child]] += updates.pop(child)
             root = _inverse_root(dense[:width, :width], floors[front.own], held[front.own])
             below = dense[width:, :width] @ root.T
             updates[number] = dense[width:, width:] - below @ below.T
             self._inverses.append(root.T @ root)
             self._couplings.append(below @ root)
-        self.held = np.empty_like(held)
-        self.held[pattern.order] = held
+        self.held = held[pattern.place[:-1]]
 
     def solve(self, right: Array) -> Array:
         """For one right-hand side, or a column of each."""
         values = right[self.pattern.order]
         steps = list(zip(self.pattern.fronts, self._inverses, self._couplings, strict=True))
-        for front, _inverse, coupling in steps:
-            values[front.boundary] -= coupling @ values[front.own]
-        for front, inverse, coupling in reversed(steps):
-            values[front.own] = inverse @ values[front.own] - coupling.T @ values[front.boundary]
-        solution = np.empty_like(values)
-        solution[self.pattern.order] = values
-        return solution
+        for front, inverse, coupling in steps:
+            # The error of one observation reaches only the fronts on its way to the root.
+            if (own := values[front.own]).any():
+                values[front.boundary] -= coupling @ own
+                values[front.own] = inverse @ own
+        for front, _inverse, coupling in reversed(steps):
+            values[front.own] -= coupling.T @ values[front.boundary]
+        return values[self.pattern.place[:-1]]
 
     @cached_property
     def inverse(self) -> Array:
@@ -199,5 +199,7 @@ class Factor:
             values[front.stored] = panel.ravel()
             if front.children:
                 whole = np.hstack([panel, np.vstack([mixed.T, outer])])
-                of_boundary |= {child: whole[pattern.in_parent[child]] for child in front.children}
+                of_boundary |= {
+                    child: whole.take(pattern.in_parent[child]) for child in front.children
+                }
         return values

@@ -73,6 +73,11 @@ def _batches(columns: Indices, correlated: Sequence[Correlated]) -> list[_Batch]
     return batches
 
 
+def _times(first: Array, second: Array) -> Array:
+    """Of many small matrices. For lone observations, a plain product is several times faster."""
+    return first * second if first.shape[-1] == 1 else first @ second
+
+
 class Structure:
     """All that depends only on which unknowns each observation has: its row of `columns`."""
 
@@ -80,11 +85,12 @@ class Structure:
         self.columns, self.nodes, self.count = columns, nodes, len(nodes)
         self.batches = _batches(columns, correlated)
         self.pattern = Pattern(nodes, [each.columns for each in self.batches])
-        self.triangles = [np.tril_indices(each.columns.shape[1]) for each in self.batches]
+        self.triangles = [np.nonzero(np.tri(each.columns.shape[1])) for each in self.batches]
         self.slots = [
             self.pattern.slots(each.columns[:, first], each.columns[:, second])
             for each, (first, second) in zip(self.batches, self.triangles, strict=True)
         ]
+        self.diagonal = self.pattern.slots(np.arange(self.count), np.arange(self.count))
 
 
 class Normals:
@@ -111,7 +117,7 @@ class Normals:
             whitening_of(sigmas[each.rows], each.correlations) for each in structure.batches
         ]
         self._whitened = [
-            whitening @ each.dense(design)
+            _times(whitening, each.dense(design))
             for each, whitening in zip(structure.batches, self._whitenings, strict=True)
         ]
         values = np.zeros(pattern.size + 1)
@@ -124,8 +130,7 @@ class Normals:
                 else (blocks.transpose(0, 2, 1) @ blocks)[:, first, second]
             )
             np.add.at(values, slots.ravel(), products.ravel())
-        every = np.arange(structure.count)
-        weights = np.bincount(kin, values[pattern.slots(every, every)]).astype(np.float64)[kin]
+        weights = np.bincount(kin, values[structure.diagonal]).astype(np.float64)[kin]
         self.factor = Factor(pattern, values, rank_floor * weights, held)
 
     @property
@@ -134,11 +139,11 @@ class Normals:
 
     def forward(self, unknowns: Array) -> Array:
         """A·x."""
-        return (self.design * unknowns[self.structure.columns]).sum(axis=1)
+        return np.einsum("ok,ok->o", self.design, unknowns[self.structure.columns])
 
     def backward(self, values: Array, design: Array | None = None) -> Array:
         """Aᵀ·y, with its own design or another."""
-        rows = np.flatnonzero(values)
+        rows = values.nonzero()[0]
         terms = (self.design if design is None else design)[rows] * values[rows, None]
         return np.bincount(
             self.structure.columns[rows].ravel() + 1, terms.ravel(), self.structure.count + 1
@@ -146,13 +151,13 @@ class Normals:
 
     @cached_property
     def _weights(self) -> list[Array]:
-        return [each.transpose(0, 2, 1) @ each for each in self._whitenings]
+        return [_times(each.mT, each) for each in self._whitenings]
 
     def weigh(self, values: Array) -> Array:
         """P·y."""
         weighted = np.empty(len(values))
         for batch, weights in zip(self.structure.batches, self._weights, strict=True):
-            weighted[batch.rows] = (weights * values[batch.rows][:, None]).sum(axis=2)
+            weighted[batch.rows] = _times(weights, values[batch.rows, None])[..., 0]
         return weighted
 
     def solve(self, misclosures: Array) -> Array:
@@ -190,7 +195,7 @@ class Normals:
             inverse = np.empty((len(batch.rows), width, width))
             triangle = self.factor.inverse[structure.slots[number]]
             inverse[:, first, second] = inverse[:, second, first] = triangle
-            weighted = self._whitenings[number].transpose(0, 2, 1) @ self._whitened[number]
+            weighted = _times(self._whitenings[number].mT, self._whitened[number])
             gains = weighted @ inverse
             found[:, batch.rows] = (
                 np.diagonal(self._weights[number], axis1=1, axis2=2),

@@ -20,6 +20,7 @@ from geocore.survey.books.checks import BookChecks, Limits
 from geocore.survey.books.computation import Survey, compute_survey
 from geocore.survey.books.judging import judged
 from geocore.survey.measurements import Instrument, Measurements, Observation
+from geocore.survey.networks.adjustment import without_collections
 from geocore.survey.observing import as_setups, single_observations
 from geocore.survey.orientations import believed
 from geocore.survey.settling import as_measurements, settled
@@ -78,6 +79,7 @@ def _computed(measurements: Measurements, site: Site, limits: Limits) -> Compute
     return ComputedBook(points, methods, tuple(findings), reliability, survey, checks, totals)
 
 
+@without_collections()
 def compute_book(
     measurements: Measurements | Sequence[Observation],
     known: PointList | None = None,

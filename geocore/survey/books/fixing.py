@@ -8,11 +8,9 @@ import numpy as np
 from geocore.base import working
 from geocore.base.progress import listening
 from geocore.survey.books.stations import Station
-from geocore.survey.networks.adjustment import Options, adjust
-from geocore.survey.networks.approximation import approximate
+from geocore.survey.networks.adjustment import adjust
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import Builder, Kind, Role
-from geocore.survey.networks.weighting import with_setting_up
 from geocore.survey.reductions import Reduced
 
 # The method's weights, as σ in degrees and metres. Only their ratios move the point.
@@ -40,7 +38,5 @@ def fix(name: str, own: Sights, others: Sights, known: Mapping[str, complex]) ->
         builder.place(other, [known[other].real, known[other].imag, 0], Role.FIXED)
     network, none = builder.network(Frame.flat("ne")), np.zeros(len(builder), dtype=bool)
     with working.muted(), listening(bool):
-        start = approximate(network, ~none)
-        weighted = with_setting_up(network, start.places, _CENTRING, 0)
-        adjusted = adjust(weighted, Options(), none, start)
+        adjusted = adjust(network, none, setting_up=(_CENTRING, 0))
     return complex(*adjusted.places[0, :2]) if adjusted.delivered[0, 0] else None

@@ -11,7 +11,6 @@ from geocore.statistics.least_squares import Totals
 from geocore.statistics.reliability import NOTHING_TESTED, Reliability
 from geocore.survey.books.computation import Point, Survey
 from geocore.survey.books.stations import Station
-from geocore.survey.networks.adjustment import Options
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.judging import checks_of, judge
 from geocore.survey.networks.model import Builder, Kind, Role
@@ -108,7 +107,7 @@ def judged(survey: Survey) -> tuple[Totals, Reliability, list[Finding]]:
     network = made.builder.network(Frame.flat("ne"))
     loose = network.loosened(known_sigmas(site.known, network.ids, site.known_sigma))
     none = np.zeros(len(loose.observations), dtype=bool)
-    adjusted = judge(loose, Options(), none, site.instrument)
+    adjusted = judge(loose, none, site.instrument)
     is_new = np.isin(network.ids, [each.name for each in survey.points])
     is_computed = (network.roles[:, ::2] == Role.FREE) & np.isfinite(network.given[:, ::2])
     delivered = is_new[:, None] & is_computed

@@ -15,17 +15,11 @@ from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import Totals, ellipse_factor
 from geocore.survey.networks import weighting
 from geocore.survey.networks.approximation import Approximation, approximate, usable
-from geocore.survey.networks.equations import reduced_to_marks
+from geocore.survey.networks.equations import linearised, reduced_to_marks
 from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.solver import DivergenceError, Solution, Solver
 
 _MOST_RETRIES = 3
-
-
-@dataclass(frozen=True)
-class Options:
-    robust: bool = False
-    reweigh: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,17 +148,28 @@ def without_collections() -> Iterator[None]:
 
 
 def adjust(
-    network: Network, options: Options, left_out: Mask, start: Approximation | None = None
+    network: Network,
+    left_out: Mask,
+    start: Approximation | None = None,
+    setting_up: tuple[float, float] = (0, 0),
+    robust: bool = False,
+    reweigh: bool = False,
+    is_firm: bool = False,
 ) -> Adjusted:
-    """As much of it as can be. The checks say by name what could not."""
+    """As much of it as can be. The checks say by name what could not.
+
+    `setting_up` are the σ of centring and of a height, which each end of a sight adds to its own.
+    """
     report_progress(_("Finding approximate coordinates"))
     start = start or approximate(network, ~left_out)
+    equations = linearised(network, start.places)
+    network = weighting.with_setting_up(network, equations[1], *setting_up)
     found, restless = start.found.copy(), set[int]()
     for _attempt in range(_MOST_RETRIES):
         used = ~left_out & usable(network, found)
         if not (network.observed(used)[:, [0, 0, 1]] & (network.roles < Role.FIXED)).any():
             break
-        solver = Solver(network, start.places, used)
+        solver = Solver(network, start.places, used, equations, is_firm)
         try:
             solution = solver.solve()
         except DivergenceError as divergence:
@@ -175,12 +180,12 @@ def adjust(
             network, solver = reduced, Solver(reduced, start.places, used)
             solution = solver.solve(start=solution.places)
         rejected = np.empty(0, dtype=np.intp)
-        if options.robust and solution.is_checked:
+        if robust and solution.is_checked:
             rejected = weighting.robust_outliers(solver, solution)
             used[rejected] = False
             solver = Solver(network, start.places, used)
             solution = solver.solve()
-        if options.reweigh and not network.is_planned:
+        if reweigh and not network.is_planned:
             solution = weighting.reweighed(solver, solution)
         return Adjusted(network, left_out, start, solver, solution, rejected, frozenset(restless))
     return Adjusted(network, left_out, start, restless=frozenset(restless))

@@ -1,5 +1,6 @@
 """Approximate places for the points that come with none."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -87,10 +88,12 @@ class _Finder:
     def _rows(self, *kinds: Kind) -> list[tuple[int, int, float, float]]:
         """Station, target, value, and the instrument's height less the target's."""
         every = self._network.observations
-        rows = every.where(self._used & every.are(*kinds))
-        raised = rows.instrument_heights - rows.target_heights
-        columns = rows.stations, rows.targets, rows.values, raised
-        return list(zip(*(each.tolist() for each in columns), strict=True))
+        rows, raised = (
+            self._used & every.are(*kinds),
+            every.instrument_heights - every.target_heights,
+        )
+        columns = every.stations, every.targets, every.values, raised
+        return list(zip(*(each[rows].tolist() for each in columns), strict=True))
 
     def _take(self, points: Iterable[int], places: Array) -> None:
         """Only what is wanted and not there yet."""
@@ -171,7 +174,9 @@ class _Finder:
         return stack(latitudes, origin[1] + plane.imag / east, np.nan * plane.real)
 
     def _level_lengths(self) -> dict[int, dict[int, float]]:
-        sines = {frozenset(row[:2]): np.sin(np.radians(row[2])) for row in self._rows(Kind.ZENITH)}
+        sines = {
+            frozenset(row[:2]): math.sin(math.radians(row[2])) for row in self._rows(Kind.ZENITH)
+        }
         heights, lengths = self.places[:, 2].tolist(), defaultdict[int, dict[int, float]](dict)
         levels = [row[:3] for row in self._rows(Kind.LEVEL)]
         for start, end, slope, raised in self._rows(Kind.DISTANCE):
@@ -230,10 +235,10 @@ class _Finder:
             slopes = {frozenset(row[:2]): row[2] for row in self._rows(Kind.DISTANCE)}
             for start, end, zenith, raised in zeniths:
                 level = lengths.get(start, {}).get(end, abs(plane[end] - plane[start]))
-                angle = np.radians(zenith)
-                slope = slopes.get(frozenset((start, end)), level / max(np.sin(angle), 1e-6))
-                if np.isfinite(rise := slope * np.cos(angle) + raised + sag * level**2):
-                    steps.append((start, end, float(rise)))
+                angle = math.radians(zenith)
+                slope = slopes.get(frozenset((start, end)), level / max(math.sin(angle), 1e-6))
+                if math.isfinite(rise := slope * math.cos(angle) + raised + sag * level**2):
+                    steps.append((start, end, rise))
         reached = _spread(self._heights(), steps, self._usual_height() if may_start else None)
         self._take(reached, np.outer(list(reached.values()), [np.nan, np.nan, 1]))
 

@@ -17,14 +17,15 @@ from geocore.base.questions import Question
 from geocore.datums.height_kinds import STATED_HEIGHTS
 from geocore.datums.operations import AboveSurface, DatumShift
 from geocore.datums.systems import System
-from geocore.survey.measurements import VECTOR_KINDS, Measurements, Observation, Setup
+from geocore.survey.averaging import doubts_of, sights_of
+from geocore.survey.measurements import Measurements, Observation, Setup
 from geocore.survey.networks.frames import Frame, Quasigeoid
-from geocore.survey.networks.model import Builder, Network, Role
-from geocore.survey.observing import as_observations, has_own_bearings, single_observations
+from geocore.survey.networks.model import COMPONENTS, Builder, Kind, Network, Role
+from geocore.survey.observing import has_own_bearings, single_observations, values_of
 from geocore.survey.orientations import believed
 from geocore.survey.sites import Site
 
-_OF_HEIGHT = ("zenith", "rise", "dz")
+_KINDS = {kind.key: kind for kind in Kind}
 
 
 class Built(NamedTuple):
@@ -110,35 +111,40 @@ def network_of(
     observations = single_observations(measurements.observations, known)
     with_heights &= bool(site.heights) or not known
     telescopes = _telescopes(taken.setups, observations, site) if with_heights else set()
-    setups = []
+    builder.add(observations, site.instrument, measurements.covariances)
+    sights = []
     for setup in taken.setups:
         raised = 0.0 if setup.station in telescopes else setup.instrument_height
-        own = replace(setup, instrument_height=raised if with_heights else math.nan)
-        setups.append((own, "bearing" if has_own_bearings(setup, known) else "direction"))
-    of_setups, doubts = as_observations(setups, site.instrument, known)
-    observations += of_setups
-    spatial = {end for each in observations if each.kind in _OF_HEIGHT for end in each.ends}
-    aimed = (
-        each.target
-        for setup in taken.setups
-        for each in setup.pointings
-        if with_heights and each.has_length and math.isfinite(each.up)
-    )
-    flat = (name for name in aimed if name not in spatial and name not in known)
-    findings = [*doubts, *naming("no-height", flat, "good", "height")]
-    builder.add(observations, site.instrument, measurements.covariances)
+        setup = replace(setup, instrument_height=raised if with_heights else math.nan)
+        turning = "bearing" if has_own_bearings(setup, known) else "direction"
+        has_angles = any(math.isfinite(each.direction) for each in setup.pointings)
+        group = builder.new_set() if has_angles and turning == "direction" else -1
+        for sight in sights_of(setup):
+            sights.append((setup.station, sight))
+            ends = setup.station, sight.target
+            for kind, value, sigma, heights in values_of(sight, setup, turning, site.instrument):
+                builder.observe(_KINDS[kind], ends, value, sigma, heights, group, sight.line)
     if approximate:
         for name, at in zip(approximate.ids, approximate.coordinates.tolist(), strict=True):
             builder.place(name, at, Role.FREE)
     for name, at in zip(site.known.ids, site.known.coordinates.tolist(), strict=True):
         if name in builder.numbers:
             builder.place(name, at, Role.DATUM if is_free else Role.FIXED)
-    kinds = {each.kind for each in observations}
     if frame == "auto" and _points_north(measurements, site):
         frame = "ellipsoid"
+    kinds = builder.kinds
     network = builder.network(
-        _frame(site, frame, bool(kinds & {*VECTOR_KINDS}), "bearing" in kinds)
+        _frame(site, frame, bool(kinds & {*COMPONENTS}), Kind.BEARING in kinds)
     )
+    every = network.observations
+    of_height = every.ends[every.are(Kind.ZENITH, Kind.RISE, Kind.DZ), :2].ravel().tolist()
+    spatial = known | {network.ids[end] for end in of_height}
+    aimed = (
+        each for setup in taken.setups for each in setup.pointings if each.target not in spatial
+    )
+    flat = (each.target for each in aimed if each.has_length and math.isfinite(each.up))
+    findings = doubts_of(sights, known)
+    findings += naming("no-height", flat if with_heights else (), "good", "height")
     roles = network.roles.copy()
     if is_free:
         # All points stand in for the positions or the heights that none gives. But heights from an

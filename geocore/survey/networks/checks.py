@@ -1,7 +1,7 @@
 """A network's tests and reliability for the judge, and what its model leaves out."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
@@ -24,7 +24,7 @@ from geocore.statistics.distributions import f_limit
 from geocore.statistics.outliers import FALSE_ALARM, Tests
 from geocore.statistics.reliability import Reliability, Targets
 from geocore.survey.networks import effects
-from geocore.survey.networks.equations import difference, in_metres, linearised
+from geocore.survey.networks.equations import by_bending, in_metres
 from geocore.survey.networks.model import ANGLES, COMPONENTS, Kind, Network
 from geocore.survey.networks.snooping import (
     MOST_SUSPECTS,
@@ -253,22 +253,15 @@ class NetworkChecks:
             *([finding("many-suspects", numbers={"count": MOST_SUSPECTS})] if is_cut_short else []),
         ]
 
-    def _rise_by_bending(self, coefficient: float) -> tuple[float, str]:
-        """The most that a height changes if sights bend by this share of the Earth's curvature."""
-        network, solution = self._network, self.solution
-        bent = replace(network, refraction=network.refraction + coefficient)
-        readings = [linearised(each, solution.places)[0] for each in (bent, network)]
-        change = difference(network.observations, *readings)
-        rises = np.abs(solution.moves(solution.normals.solve(change))[:, 2]) * self.delivered[:, 1]
-        return float(rises.max()), network.ids[rises.argmax()]
-
     def _omissions(self) -> Iterator[Finding]:
-        network, is_flat = self._network, self._network.frame.is_cartesian
+        network, solution, is_flat = self._network, self.solution, self._network.frame.is_cartesian
         if is_flat and (network.refraction or np.nan_to_num(network.deflections).any()):
             yield finding("flat-frame")
         if not network.observations.are(Kind.ZENITH).any():
             return
-        effect, point = self._rise_by_bending(USUAL_COEFFICIENT - is_flat)
+        change = (USUAL_COEFFICIENT - is_flat) * by_bending(network, solution.places)
+        rises = np.abs(solution.moves(solution.normals.solve(change))[:, 2]) * self.delivered[:, 1]
+        effect, point = float(rises.max()), network.ids[rises.argmax()]
         if level := level_of_omission(effect, self.tolerances.height):
             numbers = {"effect": effect}
             if is_flat:

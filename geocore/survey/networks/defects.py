@@ -34,16 +34,14 @@ def _motions(network: Network, places: Array) -> Array:
     geometry = geometry_at(network, places)
     arms = geometry.cartesian - np.median(geometry.cartesian, axis=0)
     size = np.abs(arms).max() or 1.0
-    rigid = [
-        *(np.broadcast_to(axis, arms.shape) for axis in np.eye(3)),
-        *(np.cross(axis, arms / size) for axis in np.eye(3)),
-        arms / size,
-    ]
-    upright = np.zeros((len(places), 3, 2))
-    upright[:, 2, 0] = 1
-    upright[:, 2, 1] = (places[:, 2] - places[:, 2].mean()) / size
-    local = geometry.axes.transpose(0, 2, 1) @ np.stack(rigid, axis=-1)
-    return np.concatenate([local, upright], axis=2)
+    motions = np.zeros((len(places), 3, 9))
+    motions[..., :3] = np.eye(3)
+    motions[..., 3:6] = np.cross(np.eye(3), arms[:, None] / size).transpose(0, 2, 1)
+    motions[..., 6] = arms / size
+    motions = geometry.axes.transpose(0, 2, 1) @ motions
+    motions[:, 2, 7] = 1
+    motions[:, 2, 8] = (places[:, 2] - places[:, 2].mean()) / size
+    return motions
 
 
 def _unfelt(motions: Array, design: Array, columns: Indices, sets: Indices, within: float) -> Array:

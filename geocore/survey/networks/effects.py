@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices, Mask, blocks
+from geocore.base.arrays import Array, Mask, blocks
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.outliers import Tests
-from geocore.statistics.reliability import Reliability, Targets, bounded_reliability, reliability_of
+from geocore.statistics.reliability import Reliability, Targets, bounded_reliability, followed
 from geocore.survey.networks.model import KEYS
 from geocore.survey.networks.solver import Solution
 
@@ -24,15 +24,6 @@ def largest_sigmas(solution: Solution, delivered: Mask) -> tuple[Array, tuple[st
     variances = np.column_stack([worst, cofactors[:, 2, 2]]) * delivered
     first, second = (solution.network.ids[point] for point in variances.argmax(axis=0))
     return np.sqrt(np.maximum(variances.max(axis=0), 0)), (first, second)
-
-
-def _followed(
-    solution: Solution, tests: Tests, every: Reliability, faults: Indices, targets: Targets
-) -> Reliability:
-    gains = solution.normals.gains(tests.faults.groups[faults])
-    moves = solution.moves(gains).transpose(0, 2, 1)[..., None]
-    ids, kinds = ([each[fault] for fault in faults] for each in (every.ids, every.kinds))
-    return reliability_of(tests.only(faults), ids, kinds, lambda block: moves[block], targets)
 
 
 def of_observations(
@@ -57,10 +48,11 @@ def of_observations(
     for block in blocks(min(len(rows), MOST_FOLLOWED), _AT_ONCE):
         report_progress(_("Judging the reliability"))
         faults = worst_first[block]
-        exact = _followed(solution, tests, found, faults, targets)
-        effects[faults], is_followed[faults] = exact.effects, True
-        for fault, points in zip(faults.tolist(), exact.affected, strict=True):
-            affected[fault] = points
+        moves = solution.moves(solution.normals.gains(rows[faults])).transpose(0, 2, 1)
+        effects[faults], points = followed(found.hidden[faults], moves, targets)
+        is_followed[faults] = True
+        for fault, own in zip(faults.tolist(), points, strict=True):
+            affected[fault] = own
         over = (effects > limits) & is_judged[:, None]
         is_decided = over[is_followed].any(axis=0) | ~over[~is_followed].any(axis=0)
         if len(rows) > 2 * _AT_ONCE and is_decided.all():

@@ -20,9 +20,13 @@ from geocore.survey.networks.model import (
 # Keeps a sight of no length from dividing by zero.
 _SHORTEST = 1e-9
 
+# The readings, directions as azimuths; and a row of the design for each observation. Its columns
+# are metres north, east and up of the station, the target and the backsight.
+Equations = tuple[Array, Array]
+
 
 def _along(vectors: Array, axes: Array) -> Array:
-    return (vectors[:, :, None] * axes).sum(axis=1)
+    return np.einsum("ri,rij->rj", vectors, axes)
 
 
 def _chords(geometry: Geometry, rows: Observations, targets: Indices) -> Array:
@@ -39,12 +43,12 @@ def _readings(local: Array, kinds: Indices, refraction: float) -> tuple[Array, A
     """Of sights in their stations' horizons, with the gradients by north, east and up."""
     north, east, up = local.T
     level = np.maximum(np.hypot(north, east), _SHORTEST)
-    slope, zero, bend = np.hypot(level, up), 0 * up, refraction / (2 * EARTH_RADIUS)
-    outward = stack(north / level, east / level, zero)
+    slope, bend = np.hypot(level, up), refraction / (2 * EARTH_RADIUS)
+    outward = stack(north / level, east / level, 0)
     values = np.degrees(np.arctan2(east, north))
-    gradients = np.degrees(stack(-east, north, zero) / level[:, None] ** 2)
+    gradients = np.degrees(stack(-east, north, 0) / level[:, None] ** 2)
     if (own := kinds == Kind.ZENITH).any():
-        tilt = outward * (up / slope**2 - bend)[:, None] - np.outer(level / slope**2, [0, 0, 1])
+        tilt = outward * (up / slope**2 - bend)[:, None] - stack(0, 0, level / slope**2)
         values[own] = np.degrees(np.arctan2(level, up) - bend * level)[own]
         gradients[own] = np.degrees(tilt[own])
     if (own := kinds == Kind.DISTANCE).any():
@@ -63,7 +67,7 @@ def _sights(
     values, gradients = _readings(local, rows.kinds, network.bending)
     if network.frame.ellipsoid is None:
         return values, -gradients, gradients
-    in_space = (plumb * gradients[:, None]).sum(axis=2)
+    in_space = np.einsum("rij,rj->ri", plumb, gradients)
     by_station = -_along(in_space, geometry.axes[rows.stations])
     # A station's horizon turns as it moves over the ellipsoid.
     twist = np.cross(local, gradients)
@@ -77,16 +81,12 @@ def geometry_at(network: Network, places: Array) -> Geometry:
     return network.frame.geometry(places, network.deflections, network.undulations)
 
 
-def linearised(network: Network, places: Array) -> tuple[Array, Array]:
-    """The readings, directions as azimuths; and a row of the design for each observation.
-
-    Its columns are metres north, east and up of the station, the target and the backsight.
-    """
+def linearised(network: Network, places: Array) -> Equations:
     every, geometry = network.observations, geometry_at(network, places)
     values, design = np.zeros(len(every)), np.zeros((len(every), 9))
 
     def rows_of(*kinds: Kind) -> Indices:
-        return np.flatnonzero(every.are(*kinds))
+        return every.are(*kinds).nonzero()[0]
 
     if (at := rows_of(*ANGLES, Kind.DISTANCE, Kind.LEVEL)).size:
         rows = every.take(at)
@@ -118,6 +118,14 @@ def linearised(network: Network, places: Array) -> tuple[Array, Array]:
         offsets = np.column_stack([network.frame.steps_between(origins, own)[:, :2], own[:, 2]])
         values[at], design[at, axis] = offsets[np.arange(len(at)), axis], 1
     return values, design
+
+
+def by_bending(network: Network, places: Array) -> Array:
+    """How each reading changes with the coefficient of refraction."""
+    every, geometry = network.observations, geometry_at(network, places)
+    local = _along(_chords(geometry, every, every.targets), geometry.plumb[every.stations])
+    arcs = np.degrees(np.hypot(local[:, 0], local[:, 1]) / EARTH_RADIUS)
+    return np.where(every.are(Kind.ZENITH), -arcs / 2, 0)
 
 
 def difference(observations: Observations, first: Array, second: Array) -> Array:

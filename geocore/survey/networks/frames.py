@@ -147,7 +147,10 @@ class Frame:
         if self.ellipsoid is None:
             return np.ones(places.shape)
         a, e2, lat = self.ellipsoid.a, self.ellipsoid.e2, np.radians(places[:, 0])
-        w, height = np.sqrt(1 - e2 * np.sin(lat) ** 2), np.nan_to_num(places[:, 2])
+        w, height = (
+            np.sqrt(1 - e2 * np.sin(lat) ** 2),
+            np.where(np.isnan(places[:, 2]), 0, places[:, 2]),
+        )
         along, across = a * (1 - e2) / w**3 + height, (a / w + height) * np.cos(lat)
         return stack(np.radians(along), np.radians(np.maximum(across, 1e-3)), np.ones(len(places)))
 
@@ -204,7 +207,6 @@ class Frame:
 
     def by_north_east_up(self, places: Array) -> Array:
         """For each place, how the user's coordinates change with a metre along each axis."""
-        here = self.coordinates_of(places)
-        return np.stack(
-            [self.coordinates_of(self.moved(places, step)) - here for step in np.eye(3)], axis=-1
-        )
+        ahead = self.moved(np.repeat(places, 4, axis=0), np.tile(np.eye(4, 3), (len(places), 1)))
+        ends = self.coordinates_of(ahead).reshape(-1, 4, 3)
+        return (ends[:, :3] - ends[:, 3:]).transpose(0, 2, 1)

@@ -4,39 +4,40 @@ Held fixed, their ordinary errors would fall on sound sights.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from geocore.base.arrays import Array, Mask
 from geocore.base.findings import Tolerances
 from geocore.survey.measurements import Instrument
-from geocore.survey.networks.adjustment import Adjusted, Options, adjust, without_collections
-from geocore.survey.networks.approximation import approximate
+from geocore.survey.networks.adjustment import Adjusted, adjust
 from geocore.survey.networks.checks import NetworkChecks
 from geocore.survey.networks.culprits import without_culprits
 from geocore.survey.networks.model import Kind, Network, Role
-from geocore.survey.networks.weighting import with_setting_up
+
+# Metres. A defect that only the Earth's curvature hides leaves a σ of far more.
+_FIRM = 0.1
 
 
-@without_collections()
 def judge(
-    network: Network, options: Options, left_out: Mask, instrument: Instrument | None
+    network: Network,
+    left_out: Mask,
+    instrument: Instrument | None,
+    robust: bool = False,
+    reweigh: bool = False,
 ) -> Adjusted:
     """With its gross errors out of the way. The `instrument` adds the errors of setting up."""
     setting_up = (instrument.centring, instrument.height) if instrument else (0.0, 0.0)
-
     # A gross error spoils the start, and with it the lengths that the weights come from.
-    def without(rows: Mask) -> Adjusted:
-        start = approximate(network, ~rows)
-        return adjust(with_setting_up(network, start.places, *setting_up), Options(), rows, start)
-
+    without = partial(adjust, network, setting_up=setting_up)
     plain = without_culprits(without(left_out), without)
-    if options == Options():
+    if not (robust or reweigh):
         return plain
     culprits = [row for group in plain.culprits for row in group[0].tolist()]
     is_out = left_out | np.isin(range(len(left_out)), culprits)
-    adjusted = adjust(plain.network, options, is_out, plain.start)
-    if not options.robust:
+    adjusted = adjust(plain.network, is_out, plain.start, robust=robust, reweigh=reweigh)
+    if not robust:
         return replace(adjusted, left_out=left_out, culprits=plain.culprits)
     return replace(
         adjusted,
@@ -46,7 +47,6 @@ def judge(
     )
 
 
-@without_collections()
 def in_fixed_datum(network: Network, judged: Adjusted) -> Adjusted:
     """By the observations and the weights that the judge took. A known point that it left out as
     grossly wrong is adjusted like a new one.
@@ -62,7 +62,10 @@ def in_fixed_datum(network: Network, judged: Adjusted) -> Adjusted:
     places = np.where(roles == Role.FIXED, judged.start.places, solution.places)
     start = replace(judged.start, places=places)
     fixed = replace(network.with_sigmas(sigmas), roles=roles)
-    adjusted = adjust(fixed, Options(), ~solution.used[:count], start)
+    # To fix points can only stiffen a network. One with no defect has none afterwards.
+    is_whole = solution.used[count:].all() and not solution.normals.factor.held.any()
+    is_firm = bool(is_whole and solution.cofactors.max() < _FIRM**2)
+    adjusted = adjust(fixed, ~solution.used[:count], start, is_firm=is_firm)
     return replace(
         adjusted,
         network=fixed.with_sigmas(loose.sigmas[:count]),

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,11 @@ COMPONENTS, COORDINATES = (Kind.DX, Kind.DY, Kind.DZ), (Kind.X, Kind.Y, Kind.Z)
 _WHOLES = dict.fromkeys(COMPONENTS, "vector") | dict.fromkeys((Kind.NORTH, Kind.EAST), "position")
 
 
+@cache
+def _among(kinds: tuple[Kind, ...]) -> Mask:
+    return np.array([kind in kinds for kind in Kind])
+
+
 class Role(IntEnum):
     """Of one coordinate. The shifts of `DATUM` ones are kept least, where a defect remains."""
 
@@ -96,9 +101,7 @@ class Observations:
         return self.take(np.flatnonzero(chosen))
 
     def are(self, *kinds: Kind) -> Mask:
-        wanted = np.zeros(len(Kind), dtype=bool)
-        wanted[list(kinds)] = True
-        return wanted[self.kinds]
+        return _among(kinds)[self.kinds]
 
     @cached_property
     def ends(self) -> Indices:
@@ -136,7 +139,7 @@ class Network:
         """How much less a zenith angle reads than the frame's own, in halves of its arc."""
         return self.refraction - 1 if self.frame.is_level else self.refraction
 
-    @property
+    @cached_property
     def is_planned(self) -> bool:
         measured = ~self.observations.are(Kind.NORTH, Kind.EAST, Kind.HEIGHT)
         return bool(measured.any() and np.isnan(self.observations.values[measured]).all())
@@ -144,12 +147,11 @@ class Network:
     @cached_property
     def bearings_on(self) -> Mask:
         """For each observation, whether it tells of its ends' positions, and of their heights."""
-        are, is_flat = self.observations.are, self.frame.ellipsoid is None
-        upright = are(Kind.RISE, Kind.HEIGHT) | (are(Kind.DZ, Kind.Z) & is_flat)
-        level = are(*TURNS, Kind.LEVEL, Kind.NORTH, Kind.EAST) | (
-            are(Kind.DX, Kind.DY, Kind.X, Kind.Y) & is_flat
-        )
-        return np.column_stack([~upright, ~level])
+        upright, level = [Kind.RISE, Kind.HEIGHT], [*TURNS, Kind.LEVEL, Kind.NORTH, Kind.EAST]
+        if self.frame.ellipsoid is None:
+            upright += [Kind.DZ, Kind.Z]
+            level += [Kind.DX, Kind.DY, Kind.X, Kind.Y]
+        return ~np.column_stack([self.observations.are(*upright), self.observations.are(*level)])
 
     def observed(self, used: Mask | bool = True) -> Mask:
         """For each point, whether these observations tell of its position, and of its height."""
@@ -244,6 +246,10 @@ class Builder:
     def __len__(self) -> int:
         return len(self._rows)
 
+    @property
+    def kinds(self) -> set[float]:
+        return {row[0] for row in self._rows}
+
     def point(self, name: str, role: Role = Role.FREE) -> int:
         """Its number. A new one has no coordinates, and this role in all three."""
         if name not in self.numbers:
@@ -267,10 +273,10 @@ class Builder:
         """Of observations in face I. `covariances` are those of vectors, by their line."""
         sets: dict[tuple[str, str], int] = defaultdict(self.new_set)
         for each in observations:
-            kind, sigma = Kind[each.kind.upper()], instrument.sigma_of(each)
-            group = sets[each.station, each.setup] if kind == Kind.DIRECTION else -1
-            self.observe(kind, each.ends, each.value, sigma, each.heights, group, each.line)
-            if covariances and kind == Kind.DZ and each.line in covariances:
+            group = sets[each.station, each.setup] if each.kind == "direction" else -1
+            numbers = each.value, instrument.sigma_of(each), *each.heights
+            self._append(KEYS.index(each.kind), each.ends, group, each.line, *numbers)
+            if covariances and each.kind == "dz" and each.line in covariances:
                 self.correlate(covariances[each.line])
 
     def new_set(self) -> int:
@@ -289,12 +295,13 @@ class Builder:
     ) -> None:
         """`ends` are the station, any target, and for an angle the backsight. `group` is a set."""
         check_observation(KEYS[kind], ends, value, sigma, heights)
+        group = group if kind == Kind.DIRECTION else -1
+        self._append(int(kind), ends, group, line, value, sigma, *heights)
+
+    def _append(self, kind: int, ends: Sequence[str], *rest: float) -> None:
         if len(self._rows) >= MOST_OBSERVATIONS:
             raise TooManyError(too_many(f"> {MOST_OBSERVATIONS}", MOST_OBSERVATIONS))
-        points = [*map(self.point, ends), -1, -1][:3]
-        self._rows.append(
-            (kind, *points, group if kind == Kind.DIRECTION else -1, line, value, sigma, *heights)
-        )
+        self._rows.append((kind, *[*map(self.point, ends), -1, -1][:3], *rest))
 
     def correlate(self, covariance: Array) -> None:
         """Of the observations that came last, whose σ it replaces. It may be only a diagonal."""

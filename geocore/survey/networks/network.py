@@ -17,7 +17,7 @@ from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.reliability import Reliability
 from geocore.survey.measurements import Instrument, Measurements, Observation
-from geocore.survey.networks.adjustment import Adjusted, Options
+from geocore.survey.networks.adjustment import Adjusted, without_collections
 from geocore.survey.networks.building import Built, network_of
 from geocore.survey.networks.checks import NetworkChecks
 from geocore.survey.networks.gaps import gap_findings, left_out_findings
@@ -118,16 +118,17 @@ def _solved(
     built: Built,
     site: Site | None,
     datum: str,
-    options: Options,
     exclude: Sequence[str],
     tolerances: Tolerances,
+    robust: bool,
+    reweigh: bool,
 ) -> AdjustedNetwork:
     """A file of Gama has no site: its fixed points are exact, and its σ are whole."""
     network = loose = built.network
     if site:
         loose = network.loosened(known_sigmas(site.known, network.ids, site.known_sigma))
     left_out, findings = _left_out(loose, exclude)
-    judged = judge(loose, options, left_out, site.instrument if site else None)
+    judged = judge(loose, left_out, site.instrument if site else None, robust, reweigh)
     adjusted = in_fixed_datum(network, judged) if datum == "fixed" else judged
     findings += [*built.findings, *left_out_findings(judged), *gap_findings(adjusted)]
     coordinates, delivered = adjusted.coordinates.copy(), adjusted.delivered.copy()
@@ -148,6 +149,7 @@ def _solved(
     return AdjustedNetwork(points, coordinates, tuple(findings), adjusted, judged, checks)
 
 
+@without_collections()
 def adjust_network(
     measurements: Measurements | Sequence[Observation],
     known: PointList | None = None,
@@ -187,7 +189,7 @@ def adjust_network(
     measured, tolerances = as_measurements(measurements), Tolerances.of(tolerance, tolerance_height)
     check_choice(datum, DATUMS, "datum")
     check_choice(frame, FRAMES, "frame")
-    options = Options(as_switch(robust, "robust"), as_switch(reweigh, "reweigh"))
+    modes = as_switch(robust, "robust"), as_switch(reweigh, "reweigh")
     labels, leaning = as_ids(exclude, "exclude"), checked_deflections(deflections)
     if measured.network:
         others = {"known": known, "approximate": approximate, "deflections": leaning}
@@ -195,7 +197,7 @@ def adjust_network(
             if given:
                 message = _("A Gama file holds its own points and frame. Leave this out.")
                 raise GeocoreError(message, field)
-        result = _solved(Built(measured.network, set(), []), None, "", options, labels, tolerances)
+        result = _solved(Built(measured.network, set(), []), None, "", labels, tolerances, *modes)
     else:
         usual = WEIGHTED_SIGMA if datum == "weighted" else KNOWN_SIGMA
         sigma = usual if sigma_known is None else sigma_known
@@ -213,7 +215,7 @@ def adjust_network(
             built = network_of(reading, own, frame, is_free, with_heights, rough, leaning)
             strays = sorted(leaning.keys() - {*built.network.ids})
             built.findings.extend(naming("unknown-id.deflection", strays))
-            return _solved(built, own, datum, options, labels, tolerances)
+            return _solved(built, own, datum, labels, tolerances, *modes)
 
         if_reduced = Question.of("frame", {"flat": N_("They are reduced")})
         result = settled(measured, site, compute, as_switch(suffixes, "suffixes"), if_reduced)

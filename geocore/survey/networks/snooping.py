@@ -66,9 +66,10 @@ class _Downdates:
         taken = shown @ roots
         squares = max(solution.weighted_squares - standardised @ standardised, 0)
         totals = Totals(squares, solution.freedom - roots.shape[1])
-        left = np.setdiff1d(np.flatnonzero(solution.used), rows)
+        is_left = solution.used.copy()
+        is_left[rows] = False
         seen = solution.weighted_residuals - taken @ standardised
-        return _tests(own, absorbed + (taken**2).sum(axis=1), seen, left, totals)
+        return _tests(own, absorbed + (taken**2).sum(axis=1), seen, np.flatnonzero(is_left), totals)
 
 
 def suspect_groups(solver: Solver, solution: Solution, tests: Tests) -> tuple[tuple[int, ...], ...]:
@@ -143,7 +144,10 @@ class KnownPointTests:
             seen[number, :size] = weighted @ solution.residuals
             right[:, number, :size] = np.column_stack([normals.backward(each) for each in weighted])
         gains = normals.factor.solve(right.reshape(len(right), -1)).reshape(right.shape)
-        sizes, axes_of = np.linalg.eigh(np.einsum("uhi,uhj->hij", right, gains))
+        tied = right.any(axis=(1, 2))
+        sizes, axes_of = np.linalg.eigh(
+            right[tied].transpose(1, 2, 0) @ gains[tied].transpose(1, 0, 2)
+        )
         absorbed = np.sqrt(np.maximum(sizes, 0))[..., None] * axes_of.transpose(0, 2, 1)
         every = np.arange(count)
         return Faults(every, 0 * every, own, absorbed, seen), gains

@@ -12,8 +12,8 @@ from geocore.base.progress import report_progress
 from geocore.statistics.distributions import chi2_tail
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.sparse.normals import Normals, Structure
-from geocore.survey.networks.defects import find_defects
-from geocore.survey.networks.equations import linearised, misclosures_of
+from geocore.survey.networks.defects import Defects, find_defects
+from geocore.survey.networks.equations import Equations, linearised, misclosures_of
 from geocore.survey.networks.model import Network
 from geocore.survey.networks.unknowns import Unknowns
 
@@ -136,26 +136,43 @@ class Solution:
 
 
 class Solver:
-    """For these observations of a network, starting from these places."""
+    """For these observations of a network, starting from these places.
 
-    def __init__(self, network: Network, places: Array, used: Mask) -> None:
+    `equations` are those linearised there, if they are at hand. In one that `is_firm`, no defect
+    is looked for.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        places: Array,
+        used: Mask,
+        equations: Equations | None = None,
+        is_firm: bool = False,
+    ) -> None:
         self.network, self.start, self.used = network, places, used
         self.unknowns = unknowns = Unknowns.of(network, used)
+        self._at_start = equations or linearised(network, places)
         columns = unknowns.columns(network, used)
         self._structure = Structure(columns, unknowns.nodes, network.correlated)
-        design = self._linearised(places, np.ones(len(used)))[2]
-        self.defects = find_defects(network, unknowns, self._structure, places, design, used)
+        if is_firm:
+            self.defects = Defects(*np.zeros((5, unknowns.count), dtype=bool))
+        else:
+            design = self._with_sets(self._at_start[1])
+            self.defects = find_defects(network, unknowns, self._structure, places, design, used)
 
     @property
     def datum_parts(self) -> list[Indices]:
         """The unknowns of each connected part that has a free datum."""
         return [part for part in self._structure.pattern.parts if self.defects.of_datum[part].any()]
 
+    def _with_sets(self, design: Array) -> Array:
+        return np.column_stack([design, -1.0 * (self.network.observations.sets >= 0)])
+
     def _linearised(self, places: Array, sigmas: Array) -> tuple[Array, Array, Array]:
-        observations = self.network.observations
-        readings, design = linearised(self.network, places)
-        misclosures, orientations = misclosures_of(observations, readings, self.used / sigmas**2)
-        return misclosures, orientations, np.column_stack([design, -1.0 * (observations.sets >= 0)])
+        network, weights = self.network, self.used / sigmas**2
+        readings, design = self._at_start if places is self.start else linearised(network, places)
+        return *misclosures_of(network.observations, readings, weights), self._with_sets(design)
 
     def _datum(self, normals: Normals) -> Datum:
         count, chosen = self.unknowns.count, np.flatnonzero(self.defects.of_datum)
@@ -217,9 +234,10 @@ class Solver:
             normals = self._normals(design, sigmas)
             step, datum = normals.solve(misclosures), self._datum(normals)
             residuals = misclosures - normals.forward(step)
-            shifts = frame.steps_between(self.start, places)[unknowns.points, unknowns.axes]
-            so_far = np.where(unknowns.axes >= 0, shifts, 0)
-            step = datum.applied(step + so_far) - so_far
+            if datum.motions.size:
+                shifts = frame.steps_between(self.start, places)[unknowns.points, unknowns.axes]
+                so_far = np.where(unknowns.axes >= 0, shifts, 0)
+                step = datum.applied(step + so_far) - so_far
             moves = unknowns.by_point(step)
             before, size = size, float(np.abs(moves).max())
             # The next step would be smaller by as much again, at the least.

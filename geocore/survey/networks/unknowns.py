@@ -40,9 +40,9 @@ class Unknowns:
     def count(self) -> int:
         return len(self.points)
 
-    @property
+    @cached_property
     def nodes(self) -> Indices:
-        return np.unique(self.points, return_inverse=True)[1]
+        return (np.cumsum(np.bincount(self.points) > 0) - 1)[self.points]
 
     @cached_property
     def kin(self) -> Indices:
@@ -58,4 +58,6 @@ class Unknowns:
 
     def by_point(self, values: Array) -> Array:
         """Rows of values by unknown, as (points, 3, …) with 0 where there is none."""
-        return np.concatenate([values, np.zeros((1, *values.shape[1:]))])[self.of_points]
+        found = values[self.of_points]
+        found[self.of_points < 0] = 0
+        return found

@@ -10,7 +10,6 @@ from geocore.base.i18n import N_
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.outliers import FALSE_ALARM, UNCHECKED
 from geocore.statistics.variances import ENOUGH_FREEDOM
-from geocore.survey.networks.equations import linearised
 from geocore.survey.networks.model import COMPONENTS, COORDINATES, TURNS, Kind, Network
 from geocore.survey.networks.solver import Solution, Solver
 
@@ -25,12 +24,10 @@ FAMILIES = {
 _HUBER = 1.5
 
 
-def with_setting_up(network: Network, places: Array, centring: float, height: float) -> Network:
+def with_setting_up(network: Network, design: Array, centring: float, height: float) -> Network:
     """Each end of a sight is off its mark by these σ, taken as independent between sights."""
-    if not (centring or height):
-        return network
-    observations, design = network.observations, linearised(network, places)[1].reshape(-1, 3, 3)
-    variances = (design**2).sum(axis=1) @ np.square([centring, centring, height])
+    observations = network.observations
+    variances = design**2 @ np.square([centring, centring, height] * 3)
     is_sight = (observations.targets >= 0) & ~observations.are(Kind.RISE)
     return network.with_sigmas(np.sqrt(observations.sigmas**2 + variances * is_sight))
 
