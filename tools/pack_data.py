@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from geocore.base.arrays import Array
-from geocore.datums.grids import DATA, encode_values
+from geocore.base.arrays import Array, Mask
+from geocore.datums.grids import DATA
 from geocore.geometry.polygons import beyond_ring
 from geocore.projections.krovak import Krovak
 from webapp.bundling.downloads import fetch
@@ -45,6 +46,18 @@ SLOVAK_ORIGIN, SLOVAK_STEP, SLOVAK_SHAPE = (
 )
 # A node with less weight than this in the samples is not known to the millimetre.
 LEAST_SUPPORT = 0.05
+
+
+def encode_values(values: Array, resolution: float) -> tuple[NDArray[np.uint8], Mask]:
+    """Whole multiples of `resolution`, differenced along both axes and split into byte planes.
+
+    Smooth surfaces then compress to about a byte a node.
+    """
+    missing = np.isnan(values)
+    counts = np.rint(np.where(missing, 0, values) / resolution).astype(np.int64)
+    changes = np.diff(np.diff(counts, axis=1, prepend=0), axis=2, prepend=0)
+    folded = np.where(changes < 0, -2 * changes - 1, 2 * changes)
+    return np.stack([folded >> shift & 255 for shift in (0, 8, 16)]).astype(np.uint8), missing
 
 
 def read_table(pin: Pin, member: str, header_rows: int) -> Array:

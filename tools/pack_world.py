@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.datums.grids import DATA, encode_values
+from geocore.datums.grids import DATA
 from geocore.datums.world.data import FOLDER
-from tools.pack_data import ATLAS
+from tools.pack_data import ATLAS, encode_values
 from webapp.bundling.downloads import fetch, npm_files
 from webapp.bundling.pins import Pin
 

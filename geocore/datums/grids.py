@@ -12,19 +12,8 @@ from geocore.base.arrays import Array, Mask
 DATA = Path(__file__).parent / "data"
 
 
-def encode_values(values: Array, resolution: float) -> tuple[NDArray[np.uint8], Mask]:
-    """Whole multiples of `resolution`, differenced along both axes and split into byte planes.
-
-    Smooth surfaces then compress to about a byte a node.
-    """
-    missing = np.isnan(values)
-    counts = np.rint(np.where(missing, 0, values) / resolution).astype(np.int64)
-    changes = np.diff(np.diff(counts, axis=1, prepend=0), axis=2, prepend=0)
-    folded = np.where(changes < 0, -2 * changes - 1, 2 * changes)
-    return np.stack([folded >> shift & 255 for shift in (0, 8, 16)]).astype(np.uint8), missing
-
-
 def _decode_values(planes: NDArray[np.uint8], missing: Mask, resolution: float) -> Array:
+    """Undoes `encode_values` of tools/pack_data.py."""
     low, middle, high = planes.astype(np.int32)
     folded = low | middle << 8 | high << 16
     counts = ((folded >> 1) ^ -(folded & 1)).cumsum(axis=1).cumsum(axis=2)

@@ -76,13 +76,12 @@ def in_our_order(convention: Convention, model: Model) -> tuple[Convention, int]
 
 def rotation_angles(matrix: Array, convention: Convention) -> Array:
     """The three angles, in arcseconds, whose exact matrix is `matrix`."""
-    convention, sign = in_our_order(convention, "exact")
     frame = matrix if convention == "coordinate-frame" else matrix.T
     x = math.atan2(-frame[2, 1], frame[2, 2])
     y = math.atan2(frame[2, 0], math.hypot(frame[2, 1], frame[2, 2]))
     # The last angle comes from what the first two leave over, so it also holds at y = ±90°.
     rest = frame @ frame_rotation([x, y, 0]).T
-    return sign * np.array([x, y, math.atan2(rest[0, 1], rest[0, 0])]) / ARCSECOND
+    return np.array([x, y, math.atan2(rest[0, 1], rest[0, 0])]) / ARCSECOND
 
 
 def _vector(values: ArrayLike, field: str) -> Vector:

@@ -58,6 +58,7 @@ _MEASURED_KINDS = (*ANGLE_KINDS, "distance", "level", "rise", *VECTOR_KINDS)
 # East, north and height, as an instrument stores them.
 Place = tuple[float, float, float]
 NOWHERE: Place = (math.nan, math.nan, math.nan)
+Purpose = Literal["", "backsight", "foresight"]
 North = Literal["own", "grid", "true"]
 
 
@@ -182,7 +183,7 @@ class Pointing:
     rise: float = math.nan
     target_height: float = math.nan
     code: str = ""
-    purpose: Literal["", "backsight", "foresight"] = ""
+    purpose: Purpose = ""
     own: Place = NOWHERE
 
     def __post_init__(self) -> None:

@@ -27,11 +27,12 @@ from geocore.formats.readers.fields import (
     unknown_unit,
 )
 from geocore.formats.readers.reporting import NOT_READ, say_unit
-from geocore.survey.measurements import Pointing
+from geocore.survey.measurements import Pointing, Purpose
 
 _METRES = {"m": 1.0, "f": FOOT}
 _DEGREES = {"d": 0.0, "g": DEGREES_PER_GON}
 _TARGETS = ("BS", "FS", "SS", "RES_OBS")
+_PURPOSES: dict[str, Purpose] = {"BS": "backsight", "FS": "foresight"}
 _PASSED = re.compile(r"GTS-|TopSURV|JOB|DATE|NAME|INST|ATMOS|TEMP|CTL|NOTE|MLM|ATTR|RES_", re.I)
 
 # A block of the stream: its text, then a checksum of four digits.
@@ -88,11 +89,7 @@ class _Keyworded:
             self._angle(cells[0]),
             target_height=self._target_height,
             code=code,
-            purpose="backsight"
-            if self._kind == "BS"
-            else "foresight"
-            if self._kind == "FS"
-            else "",
+            purpose=_PURPOSES.get(self._kind, ""),
         )
         if kind == "HD":
             level, rise = map(self._length, cells[1:3])

@@ -110,16 +110,13 @@ def _add_feature(document: Document, feature: Any, line: int, skipped: Counter[s
         return
     positions = list(_positions(geometry, skipped))
     for count, position in enumerate(positions, 1):
-        try:
+        with document.record(line):
             if not isinstance(position, list) or len(position) < 2:
                 raise damaged(f"{name} {_text(position)}")
             x, y = number(_text(position[0])), number(_text(position[1]))
             z = math.nan if position[2:3] in ([], [None], ["NaN"]) else number(_text(position[2]))
-        except GeocoreError as error:
-            document.refuse(line, error)
-            continue
-        part = f"{name}.{count}" if name and len(positions) > 1 else name
-        document.add(line, part, (x, y, z), dict(texts))
+            part = f"{name}.{count}" if name and len(positions) > 1 else name
+            document.add(line, part, (x, y, z), dict(texts))
 
 
 def _positions(geometry: Any, skipped: Counter[str]) -> Iterator[Any]:

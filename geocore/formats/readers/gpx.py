@@ -2,7 +2,6 @@
 
 import math
 
-from geocore.base.errors import GeocoreError
 from geocore.base.points import HeightKind
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
@@ -19,22 +18,18 @@ def read(text: str, layout: Layout) -> Document:
     kinds: list[HeightKind] = []
     sources = []
     for point in elements(text, _KINDS):
-        try:
+        with document.record(point.line):
             lat, lon = (number(point.attributes.get(name, "")) for name in ("lat", "lon"))
             height = optional_number(point.value("ele"))
             # Programs that know no geoid write a zero.
             separation = optional_number(point.value("geoidheight")) or math.nan
-        except GeocoreError as error:
-            document.refuse(point.line, error)
-            continue
-        is_ellipsoidal = not math.isnan(separation)
-        texts = {
-            _TEXTS[each.name]: one_line(each.text) for each in point.children if each.name in _TEXTS
-        }
-        place = lat, lon, height + separation if is_ellipsoidal else height
-        document.add(point.line, one_line(point.value("name")), place, texts)
-        kinds.append("ellipsoidal" if is_ellipsoidal else "sea-level")
-        sources.append(_KINDS[point.name])
+            is_ellipsoidal = not math.isnan(separation)
+            known = (each for each in point.children if each.name in _TEXTS)
+            texts = {_TEXTS[each.name]: one_line(each.text) for each in known}
+            place = lat, lon, height + separation if is_ellipsoidal else height
+            document.add(point.line, one_line(point.value("name")), place, texts)
+            kinds.append("ellipsoidal" if is_ellipsoidal else "sea-level")
+            sources.append(_KINDS[point.name])
     if len(set(sources)) > 1:
         for texts, source in zip(document.texts, sources, strict=True):
             texts["kind"] = source

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import excerpt
 from geocore.base.i18n import _
 from geocore.formats.document import Document
 from geocore.formats.found import unless_confirmed
@@ -108,14 +108,11 @@ def _texts(point: Element, name: str) -> dict[str, str]:
 
 def _add(document: Document, point: Element) -> None:
     name, cells = _name(point), point.text.split()
-    try:
+    with document.record(point.line):
         if len(cells) not in (2, 3):
             raise damaged(" ".join([name, *cells]))
         north, east, *height = map(number, cells)
-    except GeocoreError as error:
-        document.refuse(point.line, error)
-        return
-    document.add(point.line, name, (east, north, (*height, math.nan)[0]), _texts(point, name))
+        document.add(point.line, name, (east, north, (*height, math.nan)[0]), _texts(point, name))
 
 
 def _resolve(document: Document, references: list[Element]) -> None:

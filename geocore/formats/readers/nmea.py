@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import excerpt
 from geocore.base.i18n import _
 from geocore.base.points import HeightKind, repeated_ids
 from geocore.formats.document import Document
@@ -92,7 +92,7 @@ def read(text: str, layout: Layout) -> Document:
         if quality is None:
             without_fix += 1
             continue
-        try:
+        with document.record(line):
             start = _POSITIONS[name].latitude
             lat, lon = _angle(cells, start, ("N", "S")), _angle(cells, start + 2, ("E", "W"))
             height, kind = _height(name, cells)
@@ -102,8 +102,6 @@ def read(text: str, layout: Layout) -> Document:
             document.add(line, epoch.time, (lat, lon, height), texts, _sigmas(epoch))
             kinds.append(kind)
             dates.append(date)
-        except GeocoreError as error:
-            document.refuse(line, error)
     if len(set(dates)) > 1 and repeated_ids(document.ids):
         document.ids = [f"{a} {b}".strip() for a, b in zip(dates, document.ids, strict=True)]
     settle_heights(document, kinds)

@@ -63,15 +63,13 @@ def read(text: str, layout: Layout) -> Document:
     without_fix = 0
     for line_number, line, header in rows:
         cells = header.split(line)
-        try:
+        with document.record(line_number):
             if len(cells) != usual[header] or not _TIME.fullmatch(" ".join(cells[:2])):
                 raise damaged(line)
             if _add(document, line_number, cells, header.form or _evident_form(cells[2:])):
                 kinds.append(header.height_kind)
             else:
                 without_fix += 1
-        except GeocoreError as error:
-            document.refuse(line_number, error)
     if document.axes == "geographic":
         settle_heights(document, kinds)
         if document.ids and not any(header.form for header in usual):

@@ -23,20 +23,17 @@ def read(text: str, layout: Layout) -> Document:
     document = Document("plane")
     points: dict[tuple[str, str], dict[str, int]] = {}
     for line, block, row in _rows(text, document):
-        try:
+        with document.record(line):
             place = number(row.get("SOURADNICE_Y", "")), number(row.get("SOURADNICE_X", ""))
-        except GeocoreError as error:
-            document.refuse(line, error)
-            continue
-        # The cadastre writes 0;0 where it has no position.
-        if not any(place):
-            continue
-        name, area = _name(row), row.get("KATUZE_KOD", "")
-        texts = {"quality code": row.get("KODCHB_KOD", ""), "cadastral area": area}
-        if row.get("STAV_DAT", "0") != "0":
-            texts["state"] = row["STAV_DAT"]
-        points.setdefault((area, name or str(line)), {})[block] = len(document.ids)
-        document.add(line, name, (*place, math.nan), texts)
+            # The cadastre writes 0;0 where it has no position.
+            if not any(place):
+                continue
+            name, area = _name(row), row.get("KATUZE_KOD", "")
+            texts = {"quality code": row.get("KODCHB_KOD", ""), "cadastral area": area}
+            if row.get("STAV_DAT", "0") != "0":
+                texts["state"] = row["STAV_DAT"]
+            points.setdefault((area, name or str(line)), {})[block] = len(document.ids)
+            document.add(line, name, (*place, math.nan), texts)
     if not document.ids and not document.problems:
         raise GeocoreError(
             _("This VFK file has no points (SOBR or SPOL). Ask for an export with the map in it.")

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -54,6 +54,9 @@ _LENGTH_MARK = re.compile(r"(?<=[\d\s])(?:[mc]?m|ft)$")
 _BARE = re.compile(r"[0-9]{1,20}[.,]?[0-9]{0,20}")
 _SAYS_SLOPE = re.compile(r"sd|slope|sikm|spatial|priestor|prostor")
 _SAME_RISE = 0.01
+
+# A row's kind, its texts by role, and its cells from the value on.
+Parts = tuple[str, dict[str, str], list[str]]
 
 
 def _plain(name: str) -> str:
@@ -103,6 +106,10 @@ class _Columns:
             for role, cell in self.places.items()
             if cell < width and (text := cells[cell]) not in _NO_VALUE
         }
+
+    @cached_property
+    def parts(self) -> list[Parts]:
+        return [_parts(self, cells) for cells in self.table.rows] if self.has_kinds else []
 
     def unit(self, role: str) -> str:
         return (
@@ -319,9 +326,9 @@ class _Rows:
             Observation(next(ends), next(ends), "rise", rise, sigma, length=length, line=line)
         )
 
-    def observation(self, line: int, cells: list[str], is_plan: bool) -> None:
-        kind, self._texts, values = _parts(self._columns, cells)
-        texts = self._texts
+    def observation(self, line: int, cells: list[str], parts: Parts, is_plan: bool) -> None:
+        kind, texts, values = parts
+        self._texts = texts
         if not kind or not {"station", "target"} <= texts.keys():
             raise GeocoreError(
                 _(
@@ -343,10 +350,10 @@ class _Rows:
         if kind == "vector":
             return self._vector(line, values)
         is_angle, is_length = kind in ANGLE_KINDS, texts.get("sigma", "").endswith("km")
-        length = (
-            parse_number(texts.pop("sigma")[:-2]) * 1000 if is_length and kind == "rise" else 1e3
-        )
-        sigma = self._angle("sigma") if is_angle else self._length("sigma")
+        if is_length and kind == "rise":
+            length, sigma = parse_number(texts["sigma"][:-2]) * 1000, math.nan
+        else:
+            length, sigma = 1000.0, self._angle("sigma") if is_angle else self._length("sigma")
         if is_angle and sigma > 0.5:
             # Most likely a DMS angle written with spaces, whose minutes fell into this column.
             raise GeocoreError(
@@ -404,11 +411,8 @@ def _too_many_cells(cells: list[str]) -> GeocoreError:
     )
 
 
-def _parts(columns: _Columns, cells: list[str]) -> tuple[str, dict[str, str], list[str]]:
-    """A row's kind, its texts by role, and its cells from the value on.
-
-    An angle's third id and a vector's numbers run over the columns, so those go by their order.
-    """
+def _parts(columns: _Columns, cells: list[str]) -> Parts:
+    """An angle's third id and a vector's numbers run over the columns, so go by their order."""
     if columns.table.names and len(cells) <= len(columns.table.names):
         texts = columns.texts(cells)
         kind = kind_named(texts.get("kind", ""))
@@ -428,9 +432,8 @@ def _angle_texts(columns: _Columns) -> tuple[list[str], list[str], str]:
     """The horizontal angles, the zenith angles, and the unit that the header names."""
     table, places = columns.table, columns.places
     if columns.has_kinds:
-        rows = [_parts(columns, cells) for cells in table.rows]
         turns, zeniths = (
-            [values[0] for kind, _texts, values in rows if kind in kinds and values]
+            [values[0] for kind, _texts, values in columns.parts if kind in kinds and values]
             for kinds in (ANGLE_KINDS[:-1], ("zenith",))
         )
     else:
@@ -442,15 +445,14 @@ def _angle_texts(columns: _Columns) -> tuple[list[str], list[str], str]:
 
 def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
     table, rows = columns.table, _Rows(columns, unit, overrules)
-    values = [_parts(columns, cells) for cells in table.rows[:500] if columns.has_kinds]
-    planned = [not any(texts) for kind, _texts, texts in values if kind]
+    planned = [not any(texts) for kind, _texts, texts in columns.parts[:500] if kind]
     is_plan = 2 * sum(planned) > len(planned)
-    for line, cells, after in zip(table.lines, table.rows, [*table.rows[1:], []], strict=False):
+    for row, (line, cells) in enumerate(zip(table.lines, table.rows, strict=True)):
         try:
             if columns.has_kinds:
-                rows.observation(line, cells, is_plan)
+                rows.observation(line, cells, columns.parts[row], is_plan)
             else:
-                rows.sight(line, cells, after)
+                rows.sight(line, cells, table.rows[row + 1] if row + 1 < len(table.rows) else [])
         except TooManyError:
             raise
         except GeocoreError as error:

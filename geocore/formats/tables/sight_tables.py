@@ -1,6 +1,7 @@
 """Splits a table of measurements into its header and rows."""
 
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 from itertools import chain, repeat
 
 from geocore.base.errors import GeocoreError
@@ -25,6 +26,7 @@ _DITTO = "〃"
 _DITTOS = (_DITTO, "''", "„", "“", "”", '-"-', "-||-", "-//-", "ditto", "dtto", "detto")
 
 
+@lru_cache(maxsize=256)
 def kind_named(text: str) -> str:
     """Of an observation, or nothing."""
     if not text[:1].isalpha() or not text[-1].isalpha():
