@@ -1,4 +1,4 @@
-# The public names, for type checkers. `__init__.py` imports each when it is first used.
+# The public names. `__init__.py` reads this list, and imports each when it is first used.
 from geocore.base.angles import format_angle as format_angle
 from geocore.base.angles import parse_angle as parse_angle
 from geocore.base.errors import GeocoreError as GeocoreError
