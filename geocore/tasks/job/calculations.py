@@ -16,6 +16,7 @@ from geocore.jobs.merging import Addition, Choice
 from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.model import ForJob, Report, unread_rows
 from geocore.tasks import JOB_ROUTE, find_task
+from geocore.tasks.parts import bearings
 
 # The job passes these on by itself, and takes them back when their cause is mended.
 _INHERITED = ("failed-input", "doubted-input")
@@ -80,7 +81,8 @@ def offer(
     result = _for_job(report)
     if route == JOB_ROUTE:
         return Addition(job, given=Batch(result.points, _file_of(inputs, "points")))
-    values, reads, points = dict(inputs.values), inputs.job.reads, result.points
+    values = {**inputs.values, **bearings.pinned(inputs)}
+    reads, points = inputs.job.reads, result.points
     control = _control(inputs, result) if with_control else None
     if control and set(control.points.ids) & set(reads.points):
         control = None

@@ -72,10 +72,13 @@ def _grid(inputs: Inputs) -> System:
                 second=other.name,
             )
             raise GeocoreError(message, _GRID)
-    if not job.planes:
-        # The job's system may change, and the stored calculation must not change with it.
-        inputs.values[_GRID] = plane.name
     return plane
+
+
+def pinned(inputs: Inputs) -> dict[str, str]:
+    """The grid that a run took from the job, whose system may change under a stored calculation."""
+    is_the_jobs = inputs.is_shown(_GRID) and inputs.text(_GRID) == "own" and not inputs.job.planes
+    return {_GRID: _grid(inputs).name} if is_the_jobs else {}
 
 
 def azimuth(inputs: Inputs, station: Array, typed: float, reach: float) -> float:
