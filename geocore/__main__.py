@@ -1,5 +1,5 @@
 import sys
 
-from geocore.cli.main import main
+from geocore.cli.main import as_a_process
 
-sys.exit(main())
+sys.exit(as_a_process())

@@ -1,7 +1,6 @@
 """The files that a command reads and writes. Writing loses nothing that was there."""
 
 import os
-import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -71,4 +70,4 @@ def _write_draft(path: Path, content: bytes, drafts: dict[Path, Path]) -> None:
     if place.exists():
         # A rename would pass over a file that its owner has protected.
         place.open("ab").close()
-        shutil.copymode(place, draft)
+        draft.chmod(place.stat().st_mode)

@@ -1,6 +1,7 @@
 """The `geocore` command: a subcommand for each task, and a few of its own."""
 
-import pkgutil
+import gc
+import importlib
 import sys
 from pathlib import Path
 
@@ -10,13 +11,15 @@ from geocore.base.errors import GeocoreError, printable
 from geocore.tasks import COMMAND_NAMES, ROUTES
 from geocore.version import __version__
 
+# Each one's module and function.
 _OWN_COMMANDS = {
-    "exercise": "geocore.cli.exercises:exercise",
-    "apply": "geocore.cli.own_commands:apply",
-    "open": "geocore.cli.own_commands:open_project",
-    "systems": "geocore.cli.own_commands:systems",
+    "exercise": ("exercises", "exercise"),
+    "apply": ("own_commands", "apply"),
+    "open": ("own_commands", "open_project"),
+    "systems": ("own_commands", "systems"),
 }
 REFUSED = 2
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Commands(click.Group):
@@ -27,8 +30,8 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _OWN_COMMANDS:
-            command: click.Command = pkgutil.resolve_name(_OWN_COMMANDS[cmd_name])
-            return command
+            module, name = _OWN_COMMANDS[cmd_name]
+            return getattr(importlib.import_module(f"geocore.cli.{module}"), name)
         for route in ROUTES:
             if cmd_name in (route, COMMAND_NAMES.get(route)):
                 from geocore.cli.task_commands import task_command
@@ -68,3 +71,11 @@ def main(arguments: list[str] | None = None) -> int:
     except click.Abort:
         click.echo("geocore: interrupted.", err=True)
     return REFUSED
+
+
+def as_a_process() -> int:
+    """Nearly all that a short run makes lives until its end, so collections would find nothing."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    return status

@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -22,10 +22,13 @@ from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Flag, Form, Values
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.outputs import ALL_TABLES, Unasked, make_file
 from geocore.forms.task import Task
-from geocore.jobs.job import Job
 from geocore.reports.model import Report
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import COMMAND_NAMES, find_task
+from geocore.tasks.parts.runtime import drawing
+
+if TYPE_CHECKING:
+    from geocore.jobs.job import Job
 
 _OF_THE_PAGE = ("job_point", "job_key", "slider", "locate", "tracking")
 _HEAD = 20_000
@@ -264,7 +267,7 @@ def run_task(
     values: Values,
     files: Mapping[str, bytes],
     output: Mapping[str, Any],
-    job: Job | None = None,
+    job: "Job | None" = None,
     task: Task | None = None,
     notes: Sequence[Finding] = (),
 ) -> int:
@@ -277,7 +280,7 @@ def run_task(
         job,
     )
     inputs.findings += notes
-    with speaking(output["language"]):
+    with speaking(output["language"]), drawing(bool(output["protocol"])):
         try:
             report = task.report(inputs)
             report = replace(

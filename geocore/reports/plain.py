@@ -23,7 +23,6 @@ from geocore.reports.model import (
     unread_rows,
 )
 from geocore.reports.values import format_column, format_value, heading_of, unit_symbol
-from geocore.reports.workings import text_lines
 
 
 def _aligned(columns: list[list[str]], numeric: Sequence[bool]) -> Iterator[str]:
@@ -60,6 +59,9 @@ def _lines(block: Block, angle_unit: str) -> Iterator[str]:
     elif isinstance(block, Procedure):
         yield from (f"  {count}. {line}" for count, line in enumerate(block.lines, 1))
     elif isinstance(block, Working):
+        # It is slow to import, and few results show their working.
+        from geocore.reports.workings import text_lines
+
         yield from text_lines(block.steps, angle_unit)
 
 

@@ -12,7 +12,6 @@ from geocore.datums.height_kinds import height_question
 from geocore.datums.sources import in_source
 from geocore.datums.systems import find_system
 from geocore.formats.layouts import Layout
-from geocore.formats.writers.drawings import as_dxf, as_geojson, as_kml
 from geocore.formats.writers.tables import as_plain_list, as_workbook, delimited
 
 
@@ -66,8 +65,11 @@ def write_list(
             return as_plain_list(points, angle_unit)
         case "xlsx":
             return as_workbook(points)
-        case "dxf":
-            return as_dxf(points)
+    # The command lists the formats at each start, and seldom draws.
+    from geocore.formats.writers.drawings import as_dxf, as_geojson, as_kml
+
+    if format == "dxf":
+        return as_dxf(points)
     return (as_kml if format == "kml" else as_geojson)(points, measured or points)
 
 

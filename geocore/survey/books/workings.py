@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from geocore.base.working import Matrix, Step, Term, angle, length, small_angle
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.books.computation import Point, Shot, Survey
 from geocore.survey.reductions import Line
-from geocore.survey.staking import Stand
+
+if TYPE_CHECKING:
+    from geocore.survey.staking import Stand
 
 _TERMS = {
     "k": Term(N_("Refraction coefficient")),
@@ -133,7 +136,7 @@ def show_polar_point(survey: Survey, point: Point, columns: Sequence[str]) -> No
 
 
 def show_setting(
-    instrument: Stand, backsight: complex, reading: float, place: complex, height: float
+    instrument: "Stand", backsight: complex, reading: float, place: complex, height: float
 ) -> None:
     own = instrument.horizon(height)
     line, back = (

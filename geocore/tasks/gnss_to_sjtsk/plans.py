@@ -15,9 +15,9 @@ from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.local_key import LocalKey, Placement
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.tasks.parts.key_report import ellipse_layer, residual_layers
+from geocore.tasks.parts.key_report import residual_layers
 from geocore.tasks.parts.runtime import scipy_is_at_hand
-from geocore.tasks.parts.sight_charts import grid_plan
+from geocore.tasks.parts.sight_charts import ellipse_layer, grid_plan
 from geocore.tasks.parts.verdicts import weak_layers
 
 _NODES_ACROSS = 60

@@ -36,6 +36,7 @@ from geocore.reports.point_tables import point_table
 from geocore.reports.verdicts import verdict_of
 from geocore.tasks.helmert.lists import Meaning
 from geocore.tasks.parts import common, key_report, verdicts
+from geocore.tasks.parts.sight_charts import ellipse_layer
 
 _MATRIX = ("M₁₁", "M₁₂", "M₂₁", "M₂₂")
 
@@ -68,7 +69,7 @@ def _plan(points: PointList, meaning: Meaning, fit: CartesianFit | None) -> char
     seen = replace(quality, residuals=np.nan_to_num(quality.residuals) @ axes[:size])
     control, about_vectors = key_report.residual_layers(places[rows], seen, places, flipped=flipped)
     level = axes[:size].T @ fit.covariance[drawn] @ axes[:size]
-    ellipses, about_ellipses = key_report.ellipse_layer(
+    ellipses, about_ellipses = ellipse_layer(
         places[drawn], level, quality.position_freedom, 0.06 * charts.extent_of(places)
     )
     weak = verdicts.weak_layers(fit.findings, points.ids, places, charts.extent_of(places))

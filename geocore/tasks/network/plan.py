@@ -12,7 +12,7 @@ from geocore.reports.charts import Choice, Lines, Marks, SightPlan
 from geocore.survey.networks.equations import geometry_at
 from geocore.survey.networks.model import Network, Role
 from geocore.tasks.network.observations import Tested
-from geocore.tasks.parts.key_report import ellipse_layer
+from geocore.tasks.parts.sight_charts import ellipse_layer
 
 _MOST_LISTED = 6
 

@@ -34,7 +34,7 @@ from geocore.reports.model import (
     marked,
 )
 from geocore.reports.plain import table_rows
-from geocore.statistics.least_squares import SIGNIFICANCE, ellipse_factor
+from geocore.statistics.least_squares import SIGNIFICANCE
 
 SIGMA_FIELDS = [
     Field(
@@ -342,25 +342,3 @@ def residual_layers(
         vectors,
         *charts.scale_bar(everything, bar * factor, millimetres(bar), flipped),
     ], caption
-
-
-def ellipse_layer(
-    centres: Array, covariances: Array, freedom: float, room: float
-) -> tuple[charts.Lines, str]:
-    """95 % ellipses, enlarged until the largest reaches about `room`, and a caption for them."""
-    to_95 = ellipse_factor(freedom)
-    largest = to_95 * float(np.sqrt(np.linalg.eigvalsh(covariances).max(initial=0)))
-    if largest < 1e-5:
-        return charts.Lines("", []), ""
-    factor = charts.round_down(room / largest)
-    caption = _(
-        "Ellipses are enlarged {factor} times; the longest semi-axis is {size}.",
-        factor=f"{factor:.10g}",
-        size=millimetres(largest),
-    )
-    return charts.Lines(
-        _("95 % ellipse"),
-        charts.ellipses(centres, covariances, factor * to_95),
-        "accent",
-        dashed=True,
-    ), caption

@@ -6,6 +6,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.i18n import N_, _
+from geocore.base.numerals import millimetres
 from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
@@ -13,7 +14,7 @@ from geocore.geometry.local_frames import local_axes
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.statistics.ellipses import Uncertainty
-from geocore.tasks.parts.key_report import ellipse_layer
+from geocore.statistics.least_squares import ellipse_factor
 
 
 def in_horizon(geocentric: Array, station: Array, ellipsoid: Ellipsoid) -> Array:
@@ -22,6 +23,28 @@ def in_horizon(geocentric: Array, station: Array, ellipsoid: Ellipsoid) -> Array
         station[0], station[1]
     )
     return local[..., [1, 0, 2]]
+
+
+def ellipse_layer(
+    centres: Array, covariances: Array, freedom: float, room: float
+) -> tuple[Lines, str]:
+    """95 % ellipses, enlarged until the largest reaches about `room`, and a caption for them."""
+    to_95 = ellipse_factor(freedom)
+    largest = to_95 * float(np.sqrt(np.linalg.eigvalsh(covariances).max(initial=0)))
+    if largest < 1e-5:
+        return Lines("", []), ""
+    factor = charts.round_down(room / largest)
+    caption = _(
+        "Ellipses are enlarged {factor} times; the longest semi-axis is {size}.",
+        factor=f"{factor:.10g}",
+        size=millimetres(largest),
+    )
+    return Lines(
+        _("95 % ellipse"),
+        charts.ellipses(centres, covariances, factor * to_95),
+        "accent",
+        dashed=True,
+    ), caption
 
 
 def grid_plan(system: System, layers: Sequence[Lines | Marks], caption: str = "") -> Chart:
