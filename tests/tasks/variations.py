@@ -335,6 +335,9 @@ def examples_of(route):
 
 def choices_to_try(field):
     """test_same_place.py sends lists through the other systems."""
+    if field.key == "read_as":
+        # No example leaves a doubt. test_typed_tables.py tries the answers.
+        return []
     if field.key.endswith("_system"):
         return [each for each in field.choices if each not in all_systems() or each in LIST_SYSTEMS]
     return field.choices or ["", "yes"] * (field.kind == "flag")
