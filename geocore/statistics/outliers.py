@@ -47,8 +47,7 @@ class Noise(NamedTuple):
 GIVEN = Noise(given=True, floor=0)
 
 
-@dataclass(frozen=True, eq=False)
-class Faults:
+class Faults(NamedTuple):
     """The errors that are tested for, each of up to three numbers, such as a point's Y and X.
 
     With C the whitened pattern of an error, B the basis and v the whitened residuals, `own` is

@@ -16,6 +16,8 @@ _FELT = 1e-4
 
 # For some of the points: how each moves, in position and height, by each number of each fault.
 Influence = Callable[[slice], Array]
+# For each fault: the points whose position and whose height it moves most.
+Affected = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Reliability:
     detectable: Array
     hidden: Array
     effects: Array
-    affected: tuple[tuple[str, str], ...]
+    affected: Affected
 
     def __add__(self, other: "Reliability") -> "Reliability":
         pairs = ((getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
@@ -69,15 +71,11 @@ def _longest(moves: Array, matrices: Array) -> Array:
 def _effects(tests: Tests, reach: Array, moves: Array) -> Array:
     """By point and fault: of the detectable error, or of the estimated one and its margin."""
     spread, estimated = _longest(moves, tests.roots), _longest(moves, tests.estimates[..., None])
-    bounded = np.maximum(_bounded(reach) * spread, estimated + _bounded(tests.margin) * spread)
+    reach, margin = (np.where(np.isfinite(each), each, 0) for each in (reach, tests.margin))
+    bounded = np.maximum(reach * spread, estimated + margin * spread)
     if not tests.unchecked.any():
         return bounded
     return np.where(_longest(moves, tests.unchecked) > _FELT, np.inf, bounded)
-
-
-def _bounded(sizes: Array) -> Array:
-    """What has no bound is dealt with apart."""
-    return np.where(np.isfinite(sizes), sizes, 0)
 
 
 class Targets(NamedTuple):
@@ -96,7 +94,7 @@ class Targets(NamedTuple):
 
 def _worst(
     effects_of: Callable[[slice, Array], Array], count: int, influence: Influence, targets: Targets
-) -> tuple[Array, tuple[tuple[str, str], ...]]:
+) -> tuple[Array, Affected]:
     """Of each fault in position and in height, with the points that suffer it."""
     effects, at = np.zeros((count, 2)), np.full((count, 2), -1)
     for block in blocks(len(targets.ids), max(1, _PAIRS_AT_ONCE // max(count, 1))):
@@ -136,14 +134,12 @@ def reliability_of(
     return Reliability(tuple(ids), tuple(kinds), *sizes, effects, affected)
 
 
-def followed(
-    hidden: Array, moves: Array, targets: Targets
-) -> tuple[Array, tuple[tuple[str, str], ...]]:
+def followed(hidden: Array, moves: Array, targets: Targets) -> tuple[Array, Affected]:
     """The effects and the affected points of errors of one number each, which are this large."""
 
     def effects_of(_block: slice, own: Array) -> Array:
         lengths = np.sqrt(np.einsum("phi,phi->ph", own, own))
-        return lengths * np.where(lengths > _FELT, hidden, _bounded(hidden))
+        return lengths * np.where((lengths > _FELT) | np.isfinite(hidden), hidden, 0)
 
     return _worst(effects_of, len(hidden), lambda block: moves[block], targets)
 

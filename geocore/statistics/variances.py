@@ -1,6 +1,6 @@
 """How large the errors are: all alike, or position and height apart."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from geocore.statistics.least_squares import Adjustment
 SOME_FREEDOM, ENOUGH_FREEDOM = 0.5, 2.5
 
 
-@dataclass(frozen=True)
-class Variances:
+class Variances(NamedTuple):
     """Factors of the given variances, or square metres where none were given."""
 
     position: float

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,8 +19,7 @@ class Correlated(NamedTuple):
     correlations: Array
 
 
-@dataclass(frozen=True, eq=False)
-class _Batch:
+class _Batch(NamedTuple):
     """Groups of one shape, which NumPy takes at once. A lone observation is a group of one.
 
     `spread` tells, for each entry of a row's design, its place among its group's `columns`.
@@ -141,10 +139,10 @@ class Normals:
         """A·x."""
         return np.einsum("ok,ok->o", self.design, unknowns[self.structure.columns])
 
-    def backward(self, values: Array, design: Array | None = None) -> Array:
-        """Aᵀ·y, with its own design or another."""
+    def backward(self, values: Array) -> Array:
+        """Aᵀ·y."""
         rows = values.nonzero()[0]
-        terms = (self.design if design is None else design)[rows] * values[rows, None]
+        terms = self.design[rows] * values[rows, None]
         return np.bincount(
             self.structure.columns[rows].ravel() + 1, terms.ravel(), self.structure.count + 1
         )[1:].astype(np.float64)

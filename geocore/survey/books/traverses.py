@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import fmean
+from typing import NamedTuple
 
 from geocore.survey.averaging import first_known
 from geocore.survey.books.stations import Station, Stations
 from geocore.survey.faces import turned
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(NamedTuple):
     """`bearings` are those from each end to its neighbour, NaN where that end is not oriented.
 
     One that `ends_in_check` reaches its end only by a shot after the backsights.

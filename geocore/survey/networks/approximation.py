@@ -3,8 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,8 +19,7 @@ _MOST_SEARCHED = 200
 Value = TypeVar("Value", float, Array)
 
 
-@dataclass(frozen=True, eq=False)
-class Approximation:
+class Approximation(NamedTuple):
     """`places` are all finite, but hold stand-ins where a position or a height is not `found`.
 
     `ambiguous` points fit in two places and have none; `mirrored` ones were given the higher.
@@ -88,10 +86,8 @@ class _Finder:
     def _rows(self, *kinds: Kind) -> list[tuple[int, int, float, float]]:
         """Station, target, value, and the instrument's height less the target's."""
         every = self._network.observations
-        rows, raised = (
-            self._used & every.are(*kinds),
-            every.instrument_heights - every.target_heights,
-        )
+        rows = self._used & every.are(*kinds)
+        raised = every.instrument_heights - every.target_heights
         columns = every.stations, every.targets, every.values, raised
         return list(zip(*(each[rows].tolist() for each in columns), strict=True))
 

@@ -60,7 +60,7 @@ def _with_rivals(trial: Adjusted, rows: Indices) -> list[Indices]:
     assert solution
     used = solution.used.copy()
     used[rows] = True
-    tests = tests_of(Solver(network, solution.places, used).solve(rounds=1, must_settle=False))
+    tests = tests_of(Solver(network, solution.places, used).solve(once=True))
     own = np.isin(tests.faults.groups, rows)
     least = tests.falls[own].max() * (1 - 1e-6) - _ALIKE
     return [rows, *tests.faults.groups[(tests.falls > least) & ~own & (tests.lost > 0), None]]

@@ -1,6 +1,6 @@
 """What the observations leave free: motions of whole parts, and single loose points."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from geocore.survey.networks.unknowns import Unknowns
 _RANK_FLOOR = 1e-11
 
 
-@dataclass(frozen=True, eq=False)
-class Defects:
+class Defects(NamedTuple):
     """Masks of unknowns. Those that are `held` take the defects away.
 
     The motions of `of_datum` ones are settled by the `steady` ones, of datum points. `adrift`
@@ -132,7 +131,7 @@ def find_defects(
             held[own[_best_to_hold(unfelt, np.minimum(sightings[own], 6.0) ** 2)]] = True
             free.append((own, unfelt))
     sigmas = np.where(used, 1.0, np.inf)
-    normals = Normals(structure, design, sigmas, held.copy(), unknowns.kin, _RANK_FLOOR)
+    normals = Normals(structure, design, sigmas, held, unknowns.kin, _RANK_FLOOR)
     stuck, loose = normals.factor.held & ~held, np.zeros(count, dtype=bool)
     if stuck.any():
         # One mixture of all such motions shows which unknowns take part in any.

@@ -60,7 +60,7 @@ def in_fixed_datum(network: Network, judged: Adjusted) -> Adjusted:
         roles[loose.stations[row], axes] = Role.FREE
     sigmas = np.where(solution.used, solution.normals.sigmas, loose.sigmas)[:count]
     places = np.where(roles == Role.FIXED, judged.start.places, solution.places)
-    start = replace(judged.start, places=places)
+    start = judged.start._replace(places=places)
     fixed = replace(network.with_sigmas(sigmas), roles=roles)
     # To fix points can only stiffen a network. One with no defect has none afterwards.
     is_whole = solution.used[count:].all() and not solution.normals.factor.held.any()

@@ -1,7 +1,8 @@
 """Gauss-Newton for any network, in the datum that its points' roles set."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,6 @@ from geocore.survey.networks.unknowns import Unknowns
 _MOST_ROUNDS = 40
 # Metres. The step that is this small is still taken, so far less is left.
 _SETTLED, _NEARLY_SETTLED = 1e-5, 2e-3
-_FAR, _COSTLY_FACTOR = 1.0, 1000
 _RANK_FLOOR = 1e-15
 # An m0 that no optimism about the standard deviations explains.
 GROSS = 100.0
@@ -41,8 +41,7 @@ class DivergenceError(GeocoreError):
         self.points = points
 
 
-@dataclass(frozen=True, eq=False)
-class Datum:
+class Datum(NamedTuple):
     """Takes a solution x, in which some unknowns are held, to x − motions·readersᵀ·x."""
 
     motions: Array
@@ -186,50 +185,27 @@ class Solver:
 
     def linearised_at(self, places: Array, like: Solution) -> Solution:
         """A round not yet taken, with the weights of `like`. Its residuals are misclosures."""
-        misclosures, orientations, design = self._linearised(places, like.normals.sigmas)
-        normals = self._normals(design, like.normals.sigmas)
-        return replace(
-            like,
-            places=places,
-            orientations=orientations,
-            residuals=misclosures,
-            design=design[:, :9],
-            normals=normals,
+        misclosures, turns, design = self._linearised(places, like.normals.sigmas)
+        normals, datum = self._normals(design, like.normals.sigmas), like.datum
+        return Solution(
+            self.network, self.unknowns, places, turns, misclosures, design[:, :9], normals, datum
         )
 
     def _normals(self, design: Array, sigmas: Array) -> Normals:
-        return Normals(
-            self._structure,
-            design,
-            sigmas,
-            self.defects.held.copy(),
-            self.unknowns.kin,
-            _RANK_FLOOR,
-        )
-
-    def _nearer(self, normals: Normals, places: Array, misclosures: Array, design: Array) -> Array:
-        """A step by the last round's factor, if it helps. That often saves a whole round."""
-        weighted = normals.weigh(misclosures)
-        step = normals.factor.solve(normals.backward(weighted, design))
-        ahead = self.network.frame.moved(places, self.unknowns.by_point(step))
-        there = self._linearised(ahead, normals.sigmas)[0]
-        return ahead if normals.weigh(there) @ there < weighted @ misclosures else places
+        held, kin = self.defects.held, self.unknowns.kin
+        return Normals(self._structure, design, sigmas, held, kin, _RANK_FLOOR)
 
     def solve(
-        self,
-        sigmas: Array | None = None,
-        start: Array | None = None,
-        rounds: int = _MOST_ROUNDS,
-        must_settle: bool = True,
+        self, sigmas: Array | None = None, start: Array | None = None, once: bool = False
     ) -> Solution:
-        """An infinite σ leaves an observation out."""
+        """An infinite σ leaves an observation out. With `once`, one linear step is all."""
         network, frame, unknowns = self.network, self.network.frame, self.unknowns
         sigmas = network.observations.sigmas if sigmas is None else sigmas
         sigmas = np.where(self.used, sigmas, np.inf)
         places = self.start if start is None else start
         misclosures, orientations, design = self._linearised(places, sigmas)
         size, squares_before = 0.0, np.inf
-        for count in range(1, rounds + 1):
+        for count in range(1, _MOST_ROUNDS + 1):
             report_progress(_("Adjusting, iteration {count}", count=count))
             normals = self._normals(design, sigmas)
             step, datum = normals.solve(misclosures), self._datum(normals)
@@ -248,7 +224,7 @@ class Solver:
             squares = float(normals.weigh(misclosures) @ misclosures)
             is_stuck = GROSS**2 * max(normals.freedom, 1) < squares > 0.95 * squares_before
             squares_before = squares
-            if is_settled or is_stuck or (count == rounds and not must_settle):
+            if is_settled or is_stuck or once:
                 turned = (orientations + np.append(step, np.nan)[unknowns.of_sets]) % 360
                 places, design = frame.moved(places, moves), design[:, :9]
                 return Solution(
@@ -261,8 +237,5 @@ class Solver:
                 if normals.weigh(misclosures) @ misclosures <= 1.5 * squares + 1:
                     break
             places = ahead
-            if size > _FAR and unknowns.count > _COSTLY_FACTOR:
-                places = self._nearer(normals, places, misclosures, design)
-                misclosures, orientations, design = self._linearised(places, sigmas)
         lengths = np.linalg.norm(moves, axis=1)
         raise DivergenceError(np.flatnonzero(~(lengths < 0.1 * lengths.max())))

@@ -79,7 +79,7 @@ def robust_outliers(solver: Solver, solution: Solution) -> Indices:
         # With the given σ as its scale, it is nearly the least sum of absolute values.
         weakening = np.sqrt(np.maximum(np.abs(solution.residuals) / spreads / _HUBER, 1))
         before = solution
-        solution = solver.solve(sigmas * weakening, solution.places, 1, must_settle=False)
+        solution = solver.solve(sigmas * weakening, solution.places, once=True)
         if (np.abs(solution.residuals - before.residuals) <= 0.01 * sigmas).all():
             break
     sizes = np.abs(solution.residuals) / np.where(is_checked, sigmas, np.inf)
