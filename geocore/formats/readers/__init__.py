@@ -3,6 +3,7 @@
 import importlib
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from geocore.formats.layouts import Layout
@@ -60,6 +61,8 @@ FORMATS: tuple[Format, ...] = (
 )
 
 
+# The form asks for each of its fields, and then the reading does.
+@lru_cache(maxsize=1)
 def format_of(text: str) -> Format | None:
     head = signatures.head_of(text)
     return next((each for each in FORMATS if each.signature.search(head)), None)

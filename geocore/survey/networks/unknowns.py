@@ -58,6 +58,6 @@ class Unknowns:
 
     def by_point(self, values: Array) -> Array:
         """Rows of values by unknown, as (points, 3, …) with 0 where there is none."""
-        found = values[self.of_points]
+        found = values.take(self.of_points, axis=0)
         found[self.of_points < 0] = 0
         return found

@@ -92,8 +92,6 @@ def unit_field(key: str) -> Field:
     )
 
 
-# The form asks for each of its fields.
-@lru_cache(maxsize=1)
 def title_of(text: str) -> str:
     """Of a file's format, and nothing for a table."""
     return known.title if (known := format_of(text)) else ""
