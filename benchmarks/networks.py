@@ -173,7 +173,8 @@ def start_of_the_command() -> None:
         return min(seconds(command) for _round in range(4))
 
     numpy = run("-c", "import numpy")
-    for arguments in (["--version"], ["network", "--help"], ["network", "--example"]):
+    examples = ([name, "--example"] for name in ("convert", "fit", "field-book", "network"))
+    for arguments in (["--version"], *examples):
         ratio = run("-m", "geocore", *arguments) / numpy
         print(f"geocore {' '.join(arguments)}: {ratio:.1f}× importing NumPy")
 

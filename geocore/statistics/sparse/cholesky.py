@@ -157,8 +157,8 @@ class Factor:
     def __init__(self, pattern: Pattern, values: Array, floors: Array, held: Mask) -> None:
         self.pattern = pattern
         floors, held = floors[pattern.order], held[pattern.order]
-        self._inverses: list[Array] = []
-        self._couplings: list[Array] = []
+        # By front: its own unknowns, those of its boundary, its inverse and its coupling.
+        self._steps: list[tuple[Indices, Indices, Array, Array]] = []
         updates: dict[int, Array] = {}
         for number, front in enumerate(pattern.fronts):
             width, size = front.width, len(front.places)
@@ -169,22 +169,20 @@ class Factor:
             root = _inverse_root(dense[:width, :width], floors[front.own], held[front.own])
             below = dense[width:, :width] @ root.T
             updates[number] = dense[width:, width:] - below @ below.T
-            self._inverses.append(root.T @ root)
-            self._couplings.append(below @ root)
+            own, boundary = pattern.order[front.own], pattern.order[front.boundary]
+            self._steps.append((own, boundary, root.T @ root, below @ root))
         self.held = held[pattern.place[:-1]]
 
-    def solve(self, right: Array) -> Array:
-        """For one right-hand side, or a column of each."""
-        values = right[self.pattern.order]
-        steps = list(zip(self.pattern.fronts, self._inverses, self._couplings, strict=True))
-        for front, inverse, coupling in steps:
+    def solve(self, values: Array) -> Array:
+        """For one right-hand side, or a column of each, which the solution overwrites."""
+        for own, boundary, inverse, coupling in self._steps:
             # The error of one observation reaches only the fronts on its way to the root.
-            if (own := values[front.own]).any():
-                values[front.boundary] -= coupling @ own
-                values[front.own] = inverse @ own
-        for front, _inverse, coupling in reversed(steps):
-            values[front.own] -= coupling.T @ values[front.boundary]
-        return values[self.pattern.place[:-1]]
+            if (right := values[own]).any():
+                values[boundary] -= coupling @ right
+                values[own] = inverse @ right
+        for own, boundary, _inverse, coupling in reversed(self._steps):
+            values[own] -= coupling.T @ values[boundary]
+        return values
 
     @cached_property
     def inverse(self) -> Array:
@@ -192,10 +190,10 @@ class Factor:
         pattern, values = self.pattern, np.zeros(self.pattern.size + 1)
         of_boundary: dict[int, Array] = {}
         for number in reversed(range(len(pattern.fronts))):
-            front, coupling = pattern.fronts[number], self._couplings[number]
+            front, (inverse, coupling) = pattern.fronts[number], self._steps[number][2:]
             outer = of_boundary.pop(number, np.empty((0, 0)))
             mixed = -outer @ coupling
-            panel = np.vstack([self._inverses[number] - coupling.T @ mixed, mixed])
+            panel = np.vstack([inverse - coupling.T @ mixed, mixed])
             values[front.stored] = panel.ravel()
             if front.children:
                 whole = np.hstack([panel, np.vstack([mixed.T, outer])])

@@ -143,7 +143,7 @@ class KnownPointTests:
             own[number, :size, :size] = weighted @ patterns.T
             seen[number, :size] = weighted @ solution.residuals
             right[:, number, :size] = np.column_stack([normals.backward(each) for each in weighted])
-        gains = normals.factor.solve(right.reshape(len(right), -1)).reshape(right.shape)
+        gains = normals.factor.solve(right.reshape(len(right), -1).copy()).reshape(right.shape)
         tied = right.any(axis=(1, 2))
         sizes, axes_of = np.linalg.eigh(
             right[tied].transpose(1, 2, 0) @ gains[tied].transpose(1, 0, 2)

@@ -115,7 +115,7 @@ class Solution:
     def _datum_terms(self) -> tuple[Array, Array]:
         """G and K, a row for each unknown and one for none, so that S·Q·Sᵀ = Q + G·Kᵀ + K·Gᵀ."""
         motions, readers = self.datum.motions, self.datum.readers
-        followed = self.normals.factor.solve(readers)
+        followed = self.normals.factor.solve(readers.copy())
         terms = motions @ (readers.T @ followed) / 2 - followed
         return np.pad(motions, ((0, 1), (0, 0))), np.pad(terms, ((0, 1), (0, 0)))
 
