@@ -1,10 +1,13 @@
+import subprocess
+import sys
+
 import numpy as np
 import pyproj
 import pytest
 
 import geocore as g
 from geocore.tasks import ROUTES
-from support import CONTROL_FILE, DATA, GNSS_FILE, close, paper_tables
+from support import CONTROL_FILE, DATA, GNSS_FILE, ROOT, close, paper_tables
 
 FIT = ("fit", GNSS_FILE, CONTROL_FILE, "--from", "wgs84-xyz", "--to", "sjtsk")
 
@@ -192,3 +195,13 @@ def test_local_lists_keep_their_axes(cli, tmp_path, given, text):
 def test_an_option_that_a_gama_file_overrules_is_refused(cli, option):
     status, _out, err = cli("network", "<gama-local>\n<network/></gama-local>", *option)
     assert (status, f"{option[0]} has no effect" in err) == (2, True)
+
+
+@pytest.mark.parametrize("has_protocol", [False, True])
+def test_a_fit_loads_only_what_it_shows(tmp_path, has_protocol):
+    arguments = [*FIT, *(["--protocol", tmp_path / "job.html"] if has_protocol else [])]
+    command = [sys.executable, "-X", "importtime", "-m", "geocore", *arguments]
+    told = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in told.splitlines()}
+    assert ("scipy.spatial" in loaded) == has_protocol
+    assert not loaded & {"chardet", "geocore.jobs.job"}
