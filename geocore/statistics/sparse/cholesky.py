@@ -132,6 +132,17 @@ def _careful_root(block: Array, floors: Array, held: Mask) -> Array:
     return lower
 
 
+def _inverse_of_lower(lower: Array) -> Array:
+    """By halves, since NumPy takes a triangle for a full matrix."""
+    if (half := len(lower) // 2) < 16:
+        return np.asarray(np.linalg.inv(lower), dtype=np.float64)
+    inverse = np.zeros(lower.shape)
+    inverse[:half, :half] = first = _inverse_of_lower(lower[:half, :half])
+    inverse[half:, half:] = second = _inverse_of_lower(lower[half:, half:])
+    inverse[half:, :half] = -second @ lower[half:, :half] @ first
+    return inverse
+
+
 def _inverse_root(block: Array, floors: Array, held: Mask) -> Array:
     """Of the lower triangle of `block`, with zeros for what is held."""
     try:
@@ -142,7 +153,7 @@ def _inverse_root(block: Array, floors: Array, held: Mask) -> Array:
         lower = _careful_root(block, floors, held)
     # Balanced, since metres and degrees differ by many orders.
     scales = np.diagonal(lower)
-    inverse = np.linalg.inv(lower / scales[:, None]) / scales
+    inverse = _inverse_of_lower(lower / scales[:, None]) / scales
     inverse[held] = 0
     return inverse
 
@@ -165,7 +176,9 @@ class Factor:
             dense = np.zeros((size, size))
             dense[:, :width] = values[front.stored].reshape(size, width)
             for child in front.children:
-                dense.ravel()[pattern.in_parent[child]] += updates.pop(child)
+                np.add.at(
+                    dense.ravel(), pattern.in_parent[child].ravel(), updates.pop(child).ravel()
+                )
             root = _inverse_root(dense[:width, :width], floors[front.own], held[front.own])
             below = dense[width:, :width] @ root.T
             updates[number] = dense[width:, width:] - below @ below.T

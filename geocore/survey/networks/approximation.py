@@ -287,6 +287,6 @@ def usable(network: Network, found: Mask) -> Mask:
 def misses_at(network: Network, start: Approximation, used: Mask) -> Array:
     """In metres, of each observation; NaN for one that cannot be compared."""
     compared = used & usable(network, start.found)
-    readings, design = linearised(network, start.places)
+    readings, design, _geometry = linearised(network, start.places)
     misclosures = misclosures_of(network.observations, readings, compared.astype(np.float64))[0]
     return np.where(compared, in_metres(misclosures, design), np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.statistics.sparse.normals import Normals, Structure
-from geocore.survey.networks.equations import geometry_at
+from geocore.survey.networks.frames import Geometry
 from geocore.survey.networks.model import COMPONENTS, COORDINATES, Kind, Network, Role
 from geocore.survey.networks.unknowns import Unknowns
 
@@ -28,9 +28,8 @@ class Defects(NamedTuple):
     steady: Mask
 
 
-def _motions(network: Network, places: Array) -> Array:
+def motions_of(geometry: Geometry, places: Array) -> Array:
     """(points, 3, 9) by north, east, up: shifts, turns, a scale, and two of the heights alone."""
-    geometry = geometry_at(network, places)
     arms = geometry.cartesian - np.median(geometry.cartesian, axis=0)
     size = np.abs(arms).max() or 1.0
     motions = np.zeros((len(places), 3, 9))
@@ -101,14 +100,14 @@ def find_defects(
     network: Network,
     unknowns: Unknowns,
     structure: Structure,
-    places: Array,
+    motions: Array,
     design: Array,
     used: Mask,
 ) -> Defects:
     """`design` has all ten columns. Geometry alone weights it, so that no σ hides a defect."""
     count, is_curved = unknowns.count, network.frame.ellipsoid is not None
     design = design * (used / np.maximum(np.linalg.norm(design[:, :9], axis=1), 1e-100))[:, None]
-    motions = _motions(network, places)[unknowns.points, np.maximum(unknowns.axes, 0)]
+    motions = motions[unknowns.points, np.maximum(unknowns.axes, 0)]
     is_datum = (network.roles[unknowns.points, unknowns.axes] == Role.DATUM) & (unknowns.axes >= 0)
     sightings = np.bincount(structure.columns[used].ravel() + 1, minlength=count + 1)[1:]
     is_anchor, is_vector = _anchors(network), network.observations.are(*COMPONENTS)

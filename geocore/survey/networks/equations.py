@@ -20,9 +20,9 @@ from geocore.survey.networks.model import (
 # Keeps a sight of no length from dividing by zero.
 _SHORTEST = 1e-9
 
-# The readings, directions as azimuths; and a row of the design for each observation. Its columns
-# are metres north, east and up of the station, the target and the backsight.
-Equations = tuple[Array, Array]
+# The readings, directions as azimuths; a row of the design for each observation, in metres north,
+# east and up of the station, the target and the backsight; and the geometry that they come from.
+Equations = tuple[Array, Array, Geometry]
 
 
 def _along(vectors: Array, axes: Array) -> Array:
@@ -117,7 +117,7 @@ def linearised(network: Network, places: Array) -> Equations:
         origins = np.column_stack([np.nan_to_num(network.given[points, :2]), own[:, 2]])
         offsets = np.column_stack([network.frame.steps_between(origins, own)[:, :2], own[:, 2]])
         values[at], design[at, axis] = offsets[np.arange(len(at)), axis], 1
-    return values, design
+    return values, design, geometry
 
 
 def by_bending(network: Network, places: Array) -> Array:

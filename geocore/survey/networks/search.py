@@ -56,7 +56,7 @@ class Search:
 
     def _linearised(self, trials: Array) -> tuple[Array, Array]:
         observations = self._network.observations
-        readings, design = linearised(self._network, np.vstack([self._known, trials]))
+        readings, design, _geometry = linearised(self._network, np.vstack([self._known, trials]))
         misclosures = misclosures_of(observations, readings, np.ones(len(readings)))[0]
         design = (design.reshape(-1, 3, 3) * self._is_trial[..., None]).sum(axis=1)
         sets = observations.sets + 1

@@ -13,7 +13,7 @@ from geocore.base.progress import report_progress
 from geocore.statistics.distributions import chi2_tail
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.sparse.normals import Normals, Structure
-from geocore.survey.networks.defects import Defects, find_defects
+from geocore.survey.networks.defects import Defects, find_defects, motions_of
 from geocore.survey.networks.equations import Equations, linearised, misclosures_of
 from geocore.survey.networks.model import Network
 from geocore.survey.networks.unknowns import Unknowns
@@ -157,8 +157,9 @@ class Solver:
         if is_firm:
             self.defects = Defects(*np.zeros((5, unknowns.count), dtype=bool))
         else:
-            design = self._with_sets(self._at_start[1])
-            self.defects = find_defects(network, unknowns, self._structure, places, design, used)
+            _readings, design, geometry = self._at_start
+            design, motions = self._with_sets(design), motions_of(geometry, places)
+            self.defects = find_defects(network, unknowns, self._structure, motions, design, used)
 
     @property
     def datum_parts(self) -> list[Indices]:
@@ -170,7 +171,8 @@ class Solver:
 
     def _linearised(self, places: Array, sigmas: Array) -> tuple[Array, Array, Array]:
         network, weights = self.network, self.used / sigmas**2
-        readings, design = self._at_start if places is self.start else linearised(network, places)
+        equations = self._at_start if places is self.start else linearised(network, places)
+        readings, design, _geometry = equations
         return *misclosures_of(network.observations, readings, weights), self._with_sets(design)
 
     def _datum(self, normals: Normals) -> Datum:
