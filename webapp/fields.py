@@ -79,9 +79,11 @@ class FieldView:
     def draw(self, outcome: Outcome, error: GeocoreError | None) -> None:
         self.title = self.field.title(self.state.values)
         self.show(outcome)
+        example = self.state.example
         said = {
             "aria-invalid": "true" if error else "",
             "aria-description": str(error or _(self.field.hint)),
+            "data-example": "yes" * (example.is_mixed and self.field in example.in_use),
         }
         set_attributes(self.control, said)
 
@@ -101,8 +103,9 @@ class TextField(FieldView):
             self._split_position()
 
     def _split_position(self) -> None:
-        if self.is_on_show:
-            self.edit(position_changes(self.state.task, self.state.values, self.key))
+        state = self.state
+        if self.is_on_show and (changes := position_changes(state.task, state.values, self.key)):
+            state.edit(state.without_example(changes, self.key))
 
     def show(self, outcome: Outcome) -> None:
         is_bare = self.field.kind == "angle" and not self.value.strip("0123456789.,-+ ")
@@ -254,4 +257,5 @@ def fill_in_position(state: State, lat: float, lon: float, accuracy: int) -> Non
     device = "|".join([*place.values(), str(accuracy)])
     changes = {"entry": "point", "source": "wgs84", "origin": "rough", "h": "", "device": device}
     if "device" in state.task.fields:
-        state.edit_undoably(place | changes, _("The device's position was filled in."))
+        whole = state.without_example(place | changes, "lat")
+        state.edit_undoably(whole, _("The device's position was filled in."))

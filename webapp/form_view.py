@@ -1,5 +1,6 @@
 """A task's form, made from its fields."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 
 import panel as pn
@@ -108,6 +109,39 @@ class GroupView(pn.viewable.Viewer):
         controls.fill(self.layout, [self._title, *(view.layout for view in views), error])
 
 
+class _ExampleLabel:
+    """Says that the form holds an example, or what is left of one, and offers to clear it."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._text = state, controls.pane("grow")
+        about = {"name": "clear-example", **controls.ONE_CLICK}
+        self._button = controls.button(state, "", self._clear, "", about)
+        self._layout = controls.box("", self._text, self._button, attributes={"id": "example"})
+
+    def _clear(self) -> None:
+        state = self._state
+        if state.example.is_mixed:
+            state.edit_undoably(state.without_example({}), _("The example was cleared."))
+        elif state.example.in_use:
+            state.start_empty(state.route)
+
+    def draw(self) -> Viewable:
+        """It keeps its place when there is nothing to say, so that no field loses the focus."""
+        example = self._state.example
+        if example.is_mixed:
+            look, label = "mixed", _("Clear them")
+            text = render("remark", example.finding().message, True)
+        elif example.in_use:
+            look, label = "whole", _("Start empty")
+            text = render("list_title", _("Example"), example.title)
+        else:
+            look, label, text = "gone", self._button.label, ""
+        update(self._text, object=text)
+        update(self._button, label=label)
+        update(self._layout, css_classes=["remark", "example", look])
+        return self._layout
+
+
 class FormView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -117,6 +151,7 @@ class FormView(pn.viewable.Viewer):
             "task-head", render("task_head", _(self._task.title), _(self._task.summary))
         )
         self._examples = controls.Menu(state, _("Examples"), "examples")
+        self._label = _ExampleLabel(state)
         self._actions = controls.box(
             "actions",
             self._examples.layout,
@@ -144,12 +179,13 @@ class FormView(pn.viewable.Viewer):
 
     def draw(self) -> None:
         state, titles = self._state, [self._task.example, *self._task.examples]
-        self._examples.draw(
-            {
-                f"example-{n}": (_(title), partial(state.open, self._route, example=n))
-                for n, title in enumerate(titles)
-            }
-        )
+        examples: dict[str, tuple[str, Callable[[], object]]] = {
+            f"example-{n}": (_(title), partial(state.open, self._route, example=n))
+            for n, title in enumerate(titles)
+        }
+        if self._task.has_protocol:
+            examples["empty"] = _("Start empty"), partial(state.start_empty, self._route)
+        self._examples.draw(examples)
         groups = [
             group
             for group in self._task.groups
@@ -160,6 +196,8 @@ class FormView(pn.viewable.Viewer):
                 self._groups[group] = GroupView(state, group)
             self._groups[group].draw(state.outcome())
         layouts = [self._groups[group].layout for group in groups]
+        label = self._label.draw() if self._task.has_protocol else None
         controls.fill(
-            self.layout, [self._head, self._actions, *(each for each in layouts if len(each))]
+            self.layout,
+            [self._head, self._actions, label, *(each for each in layouts if len(each))],
         )

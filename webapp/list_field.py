@@ -6,18 +6,17 @@ from panel.viewable import Viewable
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
-from geocore.formats.reading import file_as_text
-from geocore.forms.form import READ_OPTIONS, selected
+from geocore.forms.form import selected
 from geocore.forms.inputs import join_ids
 from webapp import controls
 from webapp.controls import render, update
 from webapp.fields import FieldView, inserted_length
 from webapp.list_reading import ColumnGrid, ReadingOptions
+from webapp.opening import dropped_choices, put_file
 from webapp.state import Outcome
 
 # Past this many characters a text box makes the whole page sluggish.
 LONG_TEXT = 200_000
-_OF_A_FILE = ("file", "encoding", "columns", "sheet", "sheets", "heights", "pole", "confirmed")
 
 
 def _excerpt(text: str) -> str:
@@ -77,12 +76,6 @@ class ListField(FieldView):
     def _text_key(self) -> str:
         return f"{self.key}.ids" if self._selects else self.key
 
-    def _emptied(self, parts: tuple[str, ...]) -> dict[str, str]:
-        emptied = {f"{self.key}.{part}": "" for part in parts}
-        # An answer about one book says nothing of the next.
-        has_answer = parts and self.field.kind == "lines" and "read_as" in self.state.values
-        return emptied | {"read_as": "auto"} if has_answer else emptied
-
     def _typed(self, text: str) -> None:
         before = self.state.values.get(self._text_key, "")
         lines = [line for line in before.strip().split("\n", 3)[:3] if line]
@@ -93,11 +86,13 @@ class ListField(FieldView):
             and not any(line in text for line in lines)
             and (not text or inserted_length(before, text) > 1)
         )
-        self.edit({**self._emptied(_OF_A_FILE if is_another else ()), self._text_key: text})
+        if self.is_on_show:
+            dropped = dropped_choices(self.state, self.key) if is_another else {}
+            self.edit(dropped | {self._text_key: text})
 
     def _clear(self) -> None:
-        changes = {self._text_key: ""} | self._emptied(() if self._selects else _OF_A_FILE)
-        self.state.edit_undoably(changes, _("The list was cleared."))
+        changes = {} if self._selects else dropped_choices(self.state, self.key)
+        self.state.edit_undoably(changes | {self._text_key: ""}, _("The list was cleared."))
 
     def _switch_source(self) -> None:
         if self._selects:
@@ -115,22 +110,10 @@ class ListField(FieldView):
         return self.state.device.notify(notice)
 
     def _open(self, name: str, content: bytes, sheet: str = "") -> None:
-        opened = file_as_text(content, sheet=sheet)
-        if not opened.text.strip():
-            raise GeocoreError(_("The file is empty. Choose one that holds points."))
-        self._workbook = (name, content) if opened.sheets else None
-        about = {
-            "file": name,
-            "encoding": opened.encoding,
-            "sheet": opened.sheet,
-            "sheets": "\n".join(opened.sheets),
-        }
-        changes = self._emptied((*READ_OPTIONS, "from")) | {
-            f"{self.key}.{part}": text for part, text in about.items()
-        }
-        notice = " ".join([_("{name} was opened.", name=name), *opened.notes])
         if self.is_on_show:
-            self.state.edit_undoably(changes | {self.key: opened.text}, notice, bool(opened.notes))
+            put_file(self.state, self.key, name, content, sheet)
+            has_sheets = self.state.values.get(f"{self.key}.sheets")
+            self._workbook = (name, content) if has_sheets else None
 
     def _choose_sheet(self, sheet: str) -> None:
         name = self.state.values.get(f"{self.key}.file", "")

@@ -13,7 +13,10 @@ from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import LANGUAGES, _, speaking
 from geocore.base.tracks import Track
+from geocore.forms.examples import Leftovers
+from geocore.forms.form import EXAMPLE
 from geocore.forms.inputs import Inputs, marked_angles
+from geocore.forms.starting import empty_values
 from geocore.forms.task import Task
 from geocore.reports.model import Report
 from geocore.tasks import find_task
@@ -62,6 +65,7 @@ class State(param.Parameterized):
         self._queue: deque[Callable[[], object]] = deque()
         self._is_held = self._is_waiting = False
         self._paused: object = None
+        self._example: Leftovers | None = None
         self._outcome: tuple[object, Outcome] | None = None
         watched = ["language", "angles", "theme", "values", "job", "selection", "track"]
         self.param.watch(lambda *_events: self.act(lambda: None), watched, onlychanged=False)
@@ -160,7 +164,12 @@ class State(param.Parameterized):
     def show(self, route: str, values: Mapping[str, str] | None, example: int = 0) -> None:
         """Work that the device already keeps. With no values it is an example."""
         task = find_task(route)
-        whole = task.example_values(example) if values is None else task.completed(values)
+        if values is None:
+            whole = task.example_values(example)
+            whole |= Leftovers(task, whole, example, frozenset(whole)).mark
+        else:
+            whole = task.completed(values)
+            whole |= {} if EXAMPLE in whole else Leftovers.found(task, whole).mark
         self.work += 1
         self.param.update(route=route, values=whole | marked_angles(task, whole, self.angles))
 
@@ -169,13 +178,38 @@ class State(param.Parameterized):
         self.show(route, values, example)
         self.device.keep_new_work(route, self.values, values is None)
 
+    def start_empty(self, route: str) -> None:
+        """As new work, in the job's system."""
+        self.show(route, empty_values(find_task(route), self.job_system))
+        # Like an example, it is stored once the user changes it.
+        self.device.keep_new_work(route, self.values, True)
+
+    @property
+    def example(self) -> Leftovers:
+        if self._example is None or self._example.values is not self.values:
+            self._example = Leftovers.of(self.task, self.values)
+        return self._example
+
+    def without_example(self, changes: Mapping[str, str], key: str = "") -> dict[str, str]:
+        """These changes, with those that clear the example from around the field `key`."""
+        after = Leftovers.of(self.task, self.values | changes)
+        return after.cleared(self.job_system, key) | dict(changes)
+
+    def _with_sequels(self, changes: Mapping[str, str]) -> Mapping[str, str]:
+        if EXAMPLE in changes or not self.example.keys:
+            return changes
+        after = Leftovers.of(self.task, self.values | changes)
+        return after.after_edit(self.example, self.job_system) | dict(changes)
+
     def edit(self, changes: Mapping[str, str]) -> None:
+        changes = self._with_sequels(changes)
         if changes := {key: new for key, new in changes.items() if self.values.get(key, "") != new}:
             self.values = self.values | changes
             self.device.keep_edits(changes)
 
     def edit_undoably(self, changes: Mapping[str, str], notice: str, lasting: bool = False) -> None:
         """For changes that replace a whole list, which a text box's own undo does not cover."""
+        changes = self._with_sequels(changes)
         work, before = self.work, {key: self.values.get(key, "") for key in changes}
         self.edit(changes)
         undo = Action(_("Undo"), lambda: self.edit(before) if self.work == work else None)
@@ -231,6 +265,10 @@ class State(param.Parameterized):
         return outcome.inputs, outcome.report
 
     # The job
+
+    @property
+    def job_system(self) -> str:
+        return self.job.system if self.job else ""
 
     def show_job(self, job: "Job") -> None:
         """One that the device already keeps."""

@@ -39,6 +39,9 @@ Kind = Literal[
 
 # The unit of the angles in a form that carry no mark of their own.
 ANGLES = "angles"
+# Values that are no field's: what is left of an example, the number of the job's calculation that
+# the form was opened from, and the part of a job that came with a link.
+EXAMPLE, CALCULATION, OWN_JOB = "example", "calculation", "job"
 # With more points, a menu is no help and an id is typed.
 MOST_OFFERED = 300
 READ_OPTIONS = tuple(each.name for each in fields(ReadOptions))
@@ -167,7 +170,8 @@ class Form:
     """`examples` are further ones, as changes to the first.
 
     `blame` maps the arguments that geocore's errors name to this form's fields. A form with no
-    protocol offers only its own `downloads`.
+    protocol offers only its own `downloads`. The fields `in_job_system` start in the job's system.
+    `of_a_list` names, for a list, the fields whose values hold for its present text alone.
     """
 
     title: str
@@ -179,6 +183,8 @@ class Form:
     blame: Mapping[str, str] = field(default_factory=dict)
     downloads: Mapping[str, Download] = field(default_factory=dict)
     has_protocol: bool = True
+    in_job_system: tuple[str, ...] = ()
+    of_a_list: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def groups(self) -> list[Group]:
@@ -196,6 +202,9 @@ class Form:
             for each in group.fields
             if each.shown(values)
         )
+
+    def shows(self, key: str, values: Values) -> bool:
+        return any(each.key == key for _group, each in self.shown_fields(values))
 
     def in_use(self, values: Values) -> dict[str, str]:
         """Only what the calculation uses: another mode's fields may hold another job's points."""

@@ -146,7 +146,7 @@ class Inputs:
     at = staticmethod(blaming)
 
     def is_shown(self, key: str) -> bool:
-        return any(each.key == key for _group, each in self.form.shown_fields(self.values))
+        return self.form.shows(key, self.values)
 
     def text(self, key: str) -> str:
         return self.values[key].strip() or self._fields[key].default

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from geocore.base.errors import GeocoreError
 from geocore.base.questions import Question
 from geocore.forms.delivery import delivered
+from geocore.forms.examples import Leftovers
 from geocore.forms.form import Form
 from geocore.forms.inputs import Inputs
 from geocore.reports.model import Report
@@ -34,6 +35,8 @@ class Task(Form):
             replace(each, question=self._answerable(each.question, inputs))
             for each in (*inputs.findings, *report.findings)
         ]
+        if (example := Leftovers.of(self, inputs.values)).is_mixed:
+            findings.insert(0, example.finding())
         return replace(report, findings=findings, problems=[*inputs.problems, *report.problems])
 
     def _answerable(self, question: Question | None, inputs: Inputs) -> Question | None:

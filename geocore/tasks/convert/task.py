@@ -379,6 +379,8 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    in_job_system=("target",),
+    of_a_list={"points": ("follow", "origin", "epoch")},
     example=N_("A Slovak point"),
     examples={
         N_("A Czech point"): {"target": "cz-jtsk", "lat": "50°", "lon": "14°", "h": "100"},

@@ -180,5 +180,6 @@ TASK = Task(
         },
         N_("A point from l, m, n"): {"problem": "along", **_IN_XYZ},
     },
+    in_job_system=("system1", "system2", "system_backsight", "targets_system"),
     blame={"target": "lat2", "sigmas": "sigma_azimuth"},
 )

@@ -162,6 +162,8 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    in_job_system=("system",),
+    of_a_list={"book": ("observed_in", "reduced", "suffixes", "follow")},
     example=N_("A traverse and a free station"),
     blame=site.BLAME | {"measurements": "book"},
     answered_by=site.ANSWERED_BY,

@@ -371,6 +371,11 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    in_job_system=("target",),
+    of_a_list={
+        "gnss": ("exclude", "triangle", "keep_suspects", "follow", "origin", "epoch"),
+        "control": ("exclude", "triangle", "keep_suspects"),
+    },
     example=N_("Hankovský's network"),
     examples={N_("A well-controlled site"): WELL_CONTROLLED},
     downloads={

@@ -408,6 +408,11 @@ TASK = Task(
         common.FOLLOW,
     ],
     lambda inputs: _estimate(inputs) if inputs.choice("mode") == "estimate" else _apply(inputs),
+    in_job_system=("target_system",),
+    of_a_list={
+        "source": ("exclude", "keep_suspects", "follow"),
+        "target": ("exclude", "keep_suspects"),
+    },
     example=N_("LA to CT from five common points"),
     examples={
         N_("Sedlák's example 3, which is impossible"): {"target": _SEDLAK_CT},

@@ -90,4 +90,6 @@ TASK = Task(
         system_choice.own_system_group(when("system", "own")),
     ],
     _run,
+    in_job_system=("system",),
+    of_a_list={"points": ("origin", "epoch")},
 )

@@ -201,6 +201,8 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    in_job_system=("system",),
+    of_a_list={"observations": ("exclude", "observed_in", "frame", "suffixes", "follow")},
     example=N_("Three free stations"),
     examples={
         N_("Levelling"): {"observations": site_example.LEVELLING},

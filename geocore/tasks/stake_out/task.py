@@ -112,6 +112,8 @@ TASK = Task(
     ],
     lambda inputs: finding.run(inputs) if inputs.choice("guide") == "device" else _run(inputs),
     blame={"known": "points", "reading": "backsight_reading"},
+    in_job_system=("system",),
+    of_a_list={"design": ("follow", "sought")},
     example=N_("The corners of a building"),
     examples={
         N_("With the staked points"): {

@@ -1,0 +1,197 @@
+"""What of a worked example is still in a form, and the changes that take it out.
+
+The value `example` holds the example's number, and then the fields that it filled and the user has
+not made their own.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from geocore.base.errors import listing
+from geocore.base.findings import Finding
+from geocore.base.i18n import _
+from geocore.forms.form import EXAMPLE, Field, Form, Values, selected
+from geocore.forms.inputs import marked_angles
+from geocore.forms.starting import empty_values
+
+_LISTS = ("points", "lines")
+_OPTIONS = ("choice", "flag")
+# Fewer may be anyone's, such as a refraction of 0 or the line that ends a set-up.
+_TELLING_DIGITS = 4
+
+
+def _is_telling(text: str) -> bool:
+    return len(re.findall(r"\d", text[:200])) >= _TELLING_DIGITS
+
+
+@dataclass(frozen=True, eq=False)
+class Leftovers:
+    """`claimed` are the fields that example `number` may still hold."""
+
+    form: Form
+    values: Values
+    number: int = 0
+    claimed: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, form: Form, values: Values) -> "Leftovers":
+        number, *keys = values.get(EXAMPLE, "").split() or [""]
+        if number not in map(str, range(len(form.examples) + 1)):
+            return cls(form, values)
+        return cls(form, values, int(number), frozenset(keys))
+
+    @classmethod
+    def found(cls, form: Form, values: Values) -> "Leftovers":
+        """In values that do not say where they came from, such as a link's."""
+        every = frozenset(form.fields)
+        tried = [cls(form, values, number, every) for number in range(len(form.examples) + 1)]
+        telling = [
+            each
+            for each in tried
+            if any(_is_telling(each._source[field.key]) for field in each.numbers)
+        ]
+        return min(telling, key=lambda each: each._differences, default=cls(form, values))
+
+    @cached_property
+    def _source(self) -> dict[str, str]:
+        return self.form.example_values(self.number)
+
+    @cached_property
+    def _differences(self) -> int:
+        return sum(self.values[field.key] != self._source[field.key] for field in self._shown)
+
+    @cached_property
+    def _shown(self) -> list[Field]:
+        return [field for _group, field in self.form.shown_fields(self.values)]
+
+    @property
+    def title(self) -> str:
+        return _([self.form.example, *self.form.examples][self.number])
+
+    def rows(self, key: str) -> list[str]:
+        """The example's own, in a list."""
+        lines = (line for line in self._source[key].splitlines() if _is_telling(line))
+        return [line for line in lines if line in self.values[key]]
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """Of all fields that hold something of the example's, on show or not."""
+        if not self.claimed:
+            return []
+        source, marked = self._source, marked_angles(self.form, self._source, "gon")
+        return [
+            key
+            for key, field in self.form.fields.items()
+            if key in self.claimed
+            and source[key] not in ("", field.default)
+            and (
+                self.values[key] in (source[key], marked.get(key))
+                or (field.kind in _LISTS and self.rows(key))
+            )
+        ]
+
+    @property
+    def mark(self) -> dict[str, str]:
+        return self._marking(self.keys)
+
+    def _marking(self, keys: list[str]) -> dict[str, str]:
+        return {EXAMPLE: " ".join([str(self.number), *keys]) if keys else ""}
+
+    @cached_property
+    def in_use(self) -> list[Field]:
+        return [
+            field
+            for field in self._shown
+            if field.key in self.keys and not selected(field.key)(self.values)
+        ]
+
+    @property
+    def numbers(self) -> list[Field]:
+        return [field for field in self.in_use if field.kind not in _OPTIONS]
+
+    @cached_property
+    def is_mixed(self) -> bool:
+        """Whether the example's values enter one result with the user's own."""
+        return bool(self.in_use) and any(map(self._is_own_data, self._shown))
+
+    def _is_own_data(self, field: Field) -> bool:
+        text, source = self.values[field.key], self._source[field.key]
+        if field.kind in _LISTS:
+            return selected(field.key)(self.values) or text.strip() not in ("", source.strip())
+        if field.kind == "job_point":
+            return True
+        # One that no example fills is a setting, such as a tolerance.
+        is_data = field.kind in ("number", "angle") and (field.example or source != field.default)
+        return (
+            bool(is_data) and text.strip() not in ("", field.default) and field.key not in self.keys
+        )
+
+    def _name(self, group_title: str, field: Field) -> str:
+        label = field.title(self.values)
+        if field.kind in _LISTS and self.values[field.key] != self._source[field.key]:
+            return f"{label} ({listing([row.split()[0] for row in self.rows(field.key)], 5)})"
+        return f"{_(group_title)}: {label}" if group_title else label
+
+    def finding(self) -> Finding:
+        names = [
+            self._name(group.title, field)
+            for group, field in self.form.shown_fields(self.values)
+            if field in self.in_use
+        ]
+        message = _("These are still the example's: {fields}.", fields="; ".join(names))
+        return Finding("example", message)
+
+    def _own_rows(self, key: str) -> str:
+        theirs, lines = self._source[key].splitlines(), self.values[key].split("\n")
+        if not any(line.strip() and line not in theirs for line in lines):
+            return ""
+        rows = set(self.rows(key))
+        return "\n".join(line for line in lines if line not in rows)
+
+    def cleared(self, job_system: str, kept: str = "") -> dict[str, str]:
+        """The changes that take all of it out, but for choices that show the field `kept`."""
+        if not self.claimed:
+            return {}
+        empty, fields = empty_values(self.form, job_system), self.form.fields
+        changes = {EXAMPLE: ""}
+        for key, text in (
+            {key: empty[key] for key in self.keys} | self._job_systems(job_system)
+        ).items():
+            if fields[key].kind in _LISTS:
+                changes[key] = self._own_rows(key)
+            elif not kept or self.form.shows(kept, {**self.values, **changes, key: text}):
+                changes[key] = text
+        return changes
+
+    def after_edit(self, before: "Leftovers", job_system: str) -> dict[str, str]:
+        """The further changes, once the user has typed over some of the example."""
+        typed = {key for key in self.keys if not selected(key)(self.values)}
+        replaced = {field.key for field in before.numbers} - typed
+        changes: dict[str, str] = {}
+        for group, latitude in self.form.shown_fields(self.values):
+            halves = {latitude.key, latitude.longitude}
+            if latitude.longitude and halves & replaced and not halves & set(self.keys):
+                # Its height and its geoid belonged to the example's place.
+                changes |= {
+                    field.key: field.default
+                    for field in group.fields
+                    if field.key in self.keys and field.kind == "number"
+                }
+        gone = set(changes)
+        if replaced and all(field.key in gone for field in self.numbers):
+            # No number of it is in use now. A menu on show counts as chosen, but a tick does not.
+            options = {field.key: field for field in self.in_use if field.kind in _OPTIONS}
+            changes |= {key: "" for key, field in options.items() if field.kind == "flag"}
+            systems = self._job_systems(job_system)
+            if all(self.form.shows(key, {**self.values, **systems}) for key in replaced):
+                changes |= systems
+            gone |= options.keys()
+        return changes | self._marking([key for key in self.keys if key not in gone])
+
+    def _job_systems(self, job_system: str) -> dict[str, str]:
+        """The changes to the job's system, unless the user has chosen one."""
+        if any(self.values[key] != self._source[key] for key in self.form.in_job_system):
+            return {}
+        empty, plain = (empty_values(self.form, each) for each in (job_system, ""))
+        return {key: text for key, text in empty.items() if text != plain[key]}

@@ -1,0 +1,38 @@
+"""Puts a file, or a text that takes another's place, into a list of the task on show."""
+
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import _
+from geocore.formats.reading import file_as_text
+from geocore.forms.starting import without_choices_for
+from webapp.state import State
+
+
+def dropped_choices(state: State, key: str) -> dict[str, str]:
+    """The changes that go with a list's text. What was chosen for a list to come stays."""
+    changes = without_choices_for(state.task, state.values, key)
+    if state.values[key].strip() and key not in state.example.keys:
+        return changes
+    fields = state.task.fields
+    return {
+        name: text
+        for name, text in changes.items()
+        if name not in fields or fields[name].kind in ("switches", "offered")
+    }
+
+
+def put_file(state: State, key: str, name: str, content: bytes, sheet: str = "") -> None:
+    opened = file_as_text(content, sheet=sheet)
+    if not opened.text.strip():
+        raise GeocoreError(_("The file is empty. Choose one that holds points."))
+    about = {
+        "file": name,
+        "encoding": opened.encoding,
+        "sheet": opened.sheet,
+        "sheets": "\n".join(opened.sheets),
+    }
+    changes = dropped_choices(state, key) | {f"{key}.{part}": text for part, text in about.items()}
+    notice = [_("{name} was opened.", name=name), *opened.notes]
+    if any(field.key != key for field in state.example.numbers):
+        notice.append(_("The example was cleared."))
+    whole = state.without_example(changes | {key: opened.text}, key)
+    state.edit_undoably(whole, " ".join(notice), bool(opened.notes))
