@@ -92,7 +92,7 @@ class TextField(FieldView):
     def make(self) -> None:
         box = controls.text_input(self.state, self.title, self._typed, self.span, self.attributes)
         box.placeholder = self.field.default
-        if self.field.longitude:
+        if self.field.longitude or self.field.rest:
             controls.watch(self.state, box, "value", lambda _text: self._split_position())
         self.place(box)
 
@@ -104,8 +104,10 @@ class TextField(FieldView):
 
     def _split_position(self) -> None:
         state = self.state
-        if self.is_on_show and (changes := position_changes(state.task, state.values, self.key)):
-            state.edit(state.without_example(changes, self.key))
+        if self.is_on_show and position_changes(state.task, state.values, self.key):
+            # The example goes first, since its ζ decides which height is wanted.
+            cleared = state.without_example({}, self.key)
+            state.edit(cleared | position_changes(state.task, state.values | cleared, self.key))
 
     def show(self, outcome: Outcome) -> None:
         is_bare = self.field.kind == "angle" and not self.value.strip("0123456789.,-+ ")
@@ -136,7 +138,19 @@ class AnswerField(TextField):
 
 class ChoiceField(FieldView):
     def make(self) -> None:
-        self.place(controls.select(self.state, self.title, self.set, self.span, self.attributes))
+        choose = self._turn if self.field.turns else self.set
+        self.place(controls.select(self.state, self.title, choose, self.span, self.attributes))
+
+    def _turn(self, value: str) -> None:
+        if not self.is_on_show or value == self.value:
+            return
+        state, report = self.state, self.state.outcome().report
+        step = report.turned.get(value) if report else None
+        chosen, changes = state.example.turned({self.key: value}, step.changes() if step else {})
+        # Undo keeps the choice, for a user who typed first and chose the direction afterwards.
+        state.edit(chosen)
+        if report and step:
+            state.edit_undoably(changes, step.title, lasting=bool(report.problems or report.waits))
 
     def choices(self, outcome: Outcome) -> Mapping[str, str]:
         return {

@@ -15,6 +15,7 @@ LOOKALIKES = str.maketrans(
 )
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?")
 _GROUPED = re.compile(r"([+-]?\d{1,3})([ '’.,])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+_GROUPED_DECIMALS = re.compile(r"(?<=[.,]\d{3})(?: \d{3})* \d{1,3}(?![\d.,])")
 _ONE_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -42,6 +43,13 @@ def doubtful_mark(text: str) -> str:
     """The mark in a number such as 1,234, which may be decimal or may group thousands."""
     match = _ONE_MARK.fullmatch(text)
     return match[1] if match else ""
+
+
+def with_decimals_joined(text: str) -> str:
+    """`501,119 9` as `501,1199`. Only for one field's text: in a row, that may be two numbers."""
+    plain = text.translate(LOOKALIKES)
+    joined, count = _GROUPED_DECIMALS.subn(lambda groups: groups[0].replace(" ", ""), plain, 1)
+    return joined if count else text
 
 
 def parse_number(text: str) -> float:

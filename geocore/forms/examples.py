@@ -1,10 +1,11 @@
 """What of a worked example is still in a form, and the changes that take it out.
 
 The value `example` holds the example's number, and then the fields that it filled and the user has
-not made their own.
+not made their own. Where its result was turned into an input, `key=digest` names that text too.
 """
 
 import re
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +24,10 @@ _TELLING_DIGITS = 4
 
 def _is_telling(text: str) -> bool:
     return len(re.findall(r"\d", text[:200])) >= _TELLING_DIGITS
+
+
+def _signed(key: str, text: str) -> str:
+    return f"{key}={zlib.crc32(text.encode(errors='replace')):x}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +59,15 @@ class Leftovers:
         return min(telling, key=lambda each: each._differences, default=cls(form, values))
 
     @cached_property
+    def _results(self) -> dict[str, str]:
+        """The inputs that hold the example's own result."""
+        keys = (each.partition("=")[0] for each in self.claimed if "=" in each)
+        texts = {key: self.values.get(key, "") for key in keys}
+        return {key: text for key, text in texts.items() if _signed(key, text) in self.claimed}
+
+    @cached_property
     def _source(self) -> dict[str, str]:
-        return self.form.example_values(self.number)
+        return self.form.example_values(self.number) | self._results
 
     @cached_property
     def _differences(self) -> int:
@@ -96,7 +108,8 @@ class Leftovers:
         return self._marking(self.keys)
 
     def _marking(self, keys: list[str]) -> dict[str, str]:
-        return {EXAMPLE: " ".join([str(self.number), *keys]) if keys else ""}
+        results = [_signed(key, text) for key, text in self._results.items() if key in keys]
+        return {EXAMPLE: " ".join([str(self.number), *keys, *results]) if keys else ""}
 
     @cached_property
     def in_use(self) -> list[Field]:
@@ -188,6 +201,22 @@ class Leftovers:
                 changes |= systems
             gone |= options.keys()
         return changes | self._marking([key for key in self.keys if key not in gone])
+
+    def turned(self, choice: Values, filled: Values) -> tuple[dict[str, str], dict[str, str]]:
+        """The changes of a `choice` that turns the form round, and then those that fill it in.
+
+        An example's result stays the example's. Beside own data, no more of it comes on show.
+        """
+        values = {**self.values, **choice, **filled}
+        if self.numbers and not self.is_mixed:
+            claimed = self.claimed.union(filled, map(_signed, filled, filled.values()))
+            return dict(choice), {
+                **filled,
+                **Leftovers(self.form, values, self.number, claimed).mark,
+            }
+        brought = Leftovers(self.form, values, self.number, self.claimed).numbers
+        cleared = {each.key: each.default for each in brought if each not in self._shown}
+        return cleared | dict(choice), dict(filled)
 
     def _job_systems(self, job_system: str) -> dict[str, str]:
         """The changes to the job's system, unless the user has chosen one."""

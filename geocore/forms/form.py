@@ -104,6 +104,8 @@ class Field:
     observations, or is itself on its way into the job, has no `takes_selection`. A field that is
     `beside_title` shares the line of its group's title, if it comes first. `scale` is a slider's
     least value, its greatest and its step. A latitude names the field of its `longitude`.
+    A point that is pasted into a field also fills those of its `rest` that are on show. A choice
+    that `turns` the calculation round starts it from the report's `turned`.
 
     With no `flag`, it is for the page alone. Where a command is given a list, it sets each field
     to its value `with_a_list`.
@@ -124,6 +126,8 @@ class Field:
     beside_title: bool = False
     scale: tuple[float, float, float] = (0, 0.5, 0.01)
     longitude: str = ""
+    rest: tuple[str, ...] = ()
+    turns: bool = False
     flag: Flag | None = Flag()
     with_a_list: str = ""
 

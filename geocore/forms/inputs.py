@@ -20,9 +20,9 @@ from geocore.base.errors import (
 )
 from geocore.base.findings import Finding, as_findings
 from geocore.base.i18n import _, current_language
-from geocore.base.numerals import parse_number, try_number
+from geocore.base.numerals import parse_number, try_number, with_decimals_joined
+from geocore.base.pasted_points import split_cartesian, split_geodetic
 from geocore.base.points import PointList, Problem, without_heights
-from geocore.base.positions import split_position
 from geocore.base.questions import Answer, Question
 from geocore.base.tracks import Track
 from geocore.datums.conversion import convert_aside
@@ -126,12 +126,13 @@ class Inputs:
 
     def _take_positions(self) -> None:
         for _group, each in self.form.shown_fields(self.values):
+            if not (each.longitude or each.rest):
+                continue
             changes = position_changes(self.form, self.values, each.key)
             for key in changes.keys() - {each.key}:
                 if self.values[key].strip() not in ("", changes[key]):
                     message = _(
-                        "“{label}” holds a whole position, so its longitude was used, and not "
-                        "{text}.",
+                        "“{label}” holds a whole position, so that was used, and not {text}.",
                         label=each.title(self.values),
                         text=excerpt(self.values[key]),
                     )
@@ -165,9 +166,8 @@ class Inputs:
     def number(self, key: str) -> float:
         text = self.required(key)
         with self.at(key):
-            return _at_most(
-                parse_number(text.removesuffix(self._fields[key].unit) or text), _LARGEST, text
-            )
+            bare = text.removesuffix(self._fields[key].unit) or text
+            return _at_most(parse_number(with_decimals_joined(bare)), _LARGEST, text)
 
     def positive(self, key: str) -> float:
         if (value := self.number(key)) <= 0:
@@ -359,10 +359,18 @@ class Inputs:
 
 
 def position_changes(form: Form, values: Values, key: str) -> dict[str, str]:
-    """Where a latitude's field holds a whole position: its two halves, each in its own field."""
-    partner = form.fields[key].longitude
-    position = split_position(values[key], values[ANGLES]) if partner else None
-    return dict(zip((key, partner), position, strict=True)) if position else {}
+    """Where a point's first field holds all of it: each coordinate in its own field."""
+    fields = form.fields
+    first = fields[key]
+    rest = [each for each in first.rest if fields[each].shown(values)]
+    # A coordinate's label ends in its symbol, which tells h from H.
+    symbols = [fields[each].title(values).split()[-1] for each in (key, *rest)]
+    if first.longitude:
+        keys = [key, first.longitude, *rest]
+        texts = split_geodetic(values[key], values[ANGLES], *symbols[1:])
+    else:
+        keys, texts = [key, *rest], split_cartesian(values[key], symbols)
+    return dict(zip(keys, texts, strict=False))
 
 
 def marked_angles(form: Form, values: Values, unit: str) -> dict[str, str]:

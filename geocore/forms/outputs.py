@@ -1,16 +1,18 @@
 """What can be taken away from any task: exports, its own files, and the protocol."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.base.numerals import fixed
 from geocore.base.points import PointList, with_column
+from geocore.formats.layouts import Layout
 from geocore.formats.writers.cells import CELL_FORMATS, delimited_cells, write_rows
 from geocore.formats.writers.choices import DRAWINGS, FORMATS, formats_for, write_list
-from geocore.formats.writers.columns import FAILED
+from geocore.formats.writers.columns import FAILED, LENGTH_DECIMALS
 from geocore.formats.writers.tables import delimited
 from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
@@ -20,6 +22,7 @@ from geocore.reports.point_tables import point_table
 
 # The workbook of all of a result's tables, where `xlsx` gives only its points.
 ALL_TABLES = "tables"
+_BESIDE = ("H", "X", "Y", "Z")
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,32 @@ def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
     return titles | {name: _(inputs.form.downloads[name].title) for name in report.files}
 
 
+def _beside_position(report: Report, points: PointList, decimal_comma: bool) -> PointList:
+    """φ, λ, h with the H or the X, Y, Z that the answer shows beside them, as further columns."""
+    layout = Layout.named(points.system)
+    if layout.kind != "geographic":
+        return points
+    shown: dict[str, list[float]] = {}
+    for block in report.sections[0].blocks[:1]:
+        if isinstance(block, Facts):
+            shown = {
+                each.key: [each.value] for each in block.facts if isinstance(each.value, float)
+            }
+        elif isinstance(block, Table) and len(block) == len(points):
+            rows = range(len(points))
+            shown = {each.key: each.take(rows) for each in block.columns if each.key in _BESIDE}
+    mark = "," if decimal_comma else "."
+    columns = {
+        # Names that differ only by their case would be numbered.
+        "H [m]" if name == "H" else name: tuple(
+            fixed(value, LENGTH_DECIMALS).replace(".", mark) for value in shown[name]
+        )
+        for name in _BESIDE
+        if name in shown and name not in layout.columns
+    }
+    return replace(points, extras=columns | points.extras)
+
+
 def clipboard_text(
     inputs: Inputs, report: Report, decimal_comma: bool, anyway: bool = False
 ) -> str:
@@ -99,7 +128,8 @@ def clipboard_text(
     refuse_red(report, anyway)
     angle_unit = inputs.values[ANGLES]
     if report.points and not report.shows_more:
-        return delimited(_marked(report.points, report), "\t", decimal_comma, angle_unit)
+        points = _beside_position(report, report.points, decimal_comma)
+        return delimited(_marked(points, report), "\t", decimal_comma, angle_unit)
     return delimited_cells(report_rows(report, angle_unit), "\t", decimal_comma)
 
 

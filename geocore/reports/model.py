@@ -272,7 +272,8 @@ class Report:
     `points` are what it delivers, and `measured` the same as GNSS gave them. Where it
     `shows_more` than those, a spreadsheet gets all that is on show. `files` makes further
     downloads by name. `data` gives the JSON where that is not simply every keyed fact and table,
-    and `more_data` adds to it.
+    and `more_data` adds to it. `turned` is by the values of the choice that `turns`, and its titles
+    tell the user what was done.
     """
 
     sections: Sequence[Section]
@@ -288,6 +289,7 @@ class Report:
     remarks: Mapping[str, Remark] = field(default_factory=dict)
     measured: PointList | None = None
     shows_more: bool = False
+    turned: Mapping[str, NextStep] = field(default_factory=dict)
 
     @property
     def is_red(self) -> bool:

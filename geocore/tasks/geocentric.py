@@ -27,7 +27,7 @@ from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
 from geocore.reports.point_tables import point_table
-from geocore.tasks.parts import common, frames
+from geocore.tasks.parts import common, frames, turning
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 from geocore.tasks.parts.meridian_figure import MeridianFigure
 from geocore.tasks.parts.point_input import (
@@ -99,6 +99,21 @@ def _iteration(
     ]
 
 
+def _as_input(inputs: Inputs, result: PointList, normal: Array | None) -> dict[str, str]:
+    """For the other direction. `normal` are the heights that the form takes beside ζ."""
+    is_geocentric = inputs.choice("to") == "xyz"
+    if normal is not None and not is_geocentric:
+        rows = stack(*result.coordinates[:, :2].T, normal)
+        result = result.with_coordinates(rows, "sea-level", GEODETIC.system)
+    if inputs.choice("entry") == "point":
+        return turning.as_point(result)
+    old, new = ("points", "xyz_points") if is_geocentric else ("xyz_points", "points")
+    if inputs.selects(old):
+        return {f"{new}.{part}": inputs.values[f"{old}.{part}"] for part in ("from", "ids")}
+    system = "own" if _TYPED(inputs.values) else result.system
+    return turning.as_list(result, new) | turning.as_system(inputs, f"{new}_system", system)
+
+
 def _run(inputs: Inputs) -> Report:
     ellipsoid, forward = frames.chosen_ellipsoid(inputs), inputs.choice("to") == "xyz"
     zeta = inputs.number("zeta") if inputs.has("zeta") and _TYPED(inputs.values) else None
@@ -164,7 +179,13 @@ def _run(inputs: Inputs) -> Report:
         common.working_section(inputs, show, points.ids),
     ]
     for_job = frames.for_job(result, unnamed=_TYPED_POINT(inputs.values))
-    return Report(sections, too_deep_findings(points.ids, deep), points=result, for_job=for_job)
+    findings = too_deep_findings(points.ids, deep)
+    report = Report(sections, findings, points=result, for_job=for_job)
+    if _POINT.is_named(inputs.values):
+        # Its fields are the same in both directions.
+        return report
+    back = turning.step(lambda: _as_input(inputs, result, normal))
+    return replace(report, turned={"geodetic" if forward else "xyz": back})
 
 
 def _height_label(values: Values) -> str:
@@ -193,6 +214,7 @@ TASK = Task(
                     default="xyz",
                     choices={"xyz": "φ, λ, h → X, Y, Z", "geodetic": "X, Y, Z → φ, λ, h"},
                     span=3,
+                    turns=True,
                 ),
                 ENTRY,
                 replace(_POINT.named_fields[0], span=6),

@@ -33,7 +33,7 @@ from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.point_tables import point_columns, point_table
-from geocore.tasks.parts import axes_figure, common, frames
+from geocore.tasks.parts import axes_figure, common, frames, turning
 from geocore.tasks.parts.point_input import PointInput
 
 # Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
@@ -189,8 +189,10 @@ def _run(inputs: Inputs) -> Report:
     given = inputs.choice("given")
     points, station = frames.points_on_ellipsoid(inputs, given, _LAYOUTS[given]), _station(inputs)
     if given == "ct":
-        frames.refuse_too_deep(points, given)
-    forms = common.for_each(points, lambda values: _forms(given, values, station), given)
+        points = frames.without_too_deep(inputs, given, points)
+    points, forms = common.for_good_rows(
+        inputs, given, points, lambda values: _forms(given, values, station)
+    )
     vertical = is_vertical(forms["local"])
 
     def in_form(form: str, vertical_azimuth: float) -> PointList:
@@ -251,7 +253,15 @@ def _run(inputs: Inputs) -> Report:
         # A file needs a number for a vertical sight's azimuth, or it would not read back.
         result, shows_more = with_column(in_form(wanted, 0.0), "frame", "LA"), bool(others)
     for_job = frames.for_job(in_ct) if in_ct else None
-    return Report(sections, findings, points=result, for_job=for_job, shows_more=shows_more)
+
+    def as_input(form: str) -> dict[str, str]:
+        bare = {"ct_system": "own"} if form == "ct" else {}
+        return turning.as_list(in_form(form, 0.0), form) | bare
+
+    turned = {form: turning.step(partial(as_input, form)) for form in (wanted, *others)}
+    return Report(
+        sections, findings, points=result, for_job=for_job, shows_more=shows_more, turned=turned
+    )
 
 
 TASK = Task(
@@ -264,7 +274,7 @@ TASK = Task(
         Group(
             "",
             [
-                Field("given", N_("Given"), "choice", default="polar", choices=_GIVEN),
+                Field("given", N_("Given"), "choice", default="polar", choices=_GIVEN, turns=True),
                 *(
                     Field(
                         key,

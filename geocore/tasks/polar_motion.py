@@ -23,7 +23,7 @@ from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from geocore.reports.point_tables import first_row_facts, point_table
-from geocore.tasks.parts import axes_figure, common, frames
+from geocore.tasks.parts import axes_figure, common, frames, turning
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 from geocore.tasks.parts.point_input import PointInput
 
@@ -174,7 +174,7 @@ def _given(inputs: Inputs) -> _Given:
     elif not (is_aimed or directions) or _POINT.is_given(inputs):
         points = PointList(["P"], _POINT.geocentric(inputs))
     if points:
-        frames.refuse_too_deep(points, "points" if is_listed else "x")
+        points = frames.without_too_deep(inputs, "points" if is_listed else "x", points)
     if is_aimed:
         direction = stack(
             inputs.latitude("astro_lat"), inputs.longitude("astro_lon"), inputs.angle("azimuth")
@@ -214,6 +214,29 @@ def _show(inputs: Inputs, change: _Change, given: _Given, name: str) -> None:
         show_moved(point, change.move(point), change.to_it)
     if (direction := given.direction_of(name)) is not None:
         show_turned(direction, change.turn(direction), change.to_it)
+
+
+def _as_input(change: _Change, given: _Given) -> dict[str, str]:
+    """For the other direction."""
+    changes: dict[str, str] = {}
+    if points := given.points:
+        moved = points.with_coordinates(change.move(points.coordinates), system=GEOCENTRIC.system)
+        if given.is_listed:
+            changes |= turning.as_list(moved, "points") | {"points_system": "own"}
+        else:
+            changes |= turning.as_point(moved) | {"system": "xyz"}
+    if given.direction is not None:
+        texts = map(turning.angle_text, change.turn(given.direction))
+        changes |= zip(("astro_lat", "astro_lon", "azimuth"), texts, strict=True)
+    if directions := given.directions:
+        rows = (
+            [name, *map(turning.angle_text, angles)]
+            for name, angles in zip(
+                directions.ids, change.turn(directions.coordinates), strict=True
+            )
+        )
+        changes["directions"] = "\n".join(map("\t".join, [["id", "Φ", "Λ", "A"], *rows]))
+    return changes
 
 
 def _run(inputs: Inputs) -> Report:
@@ -260,6 +283,7 @@ def _run(inputs: Inputs) -> Report:
         points=result,
         shows_more=bool(directions) or given.direction is not None,
         more_data=lambda: {"predicted": dated.is_predicted} if dated else {},
+        turned={"ct" if change.to_it else "it": turning.step(lambda: _as_input(change, given))},
     )
 
 
@@ -289,6 +313,7 @@ TASK = Task(
                     default="it",
                     choices={"it": "CT → IT", "ct": "IT → CT"},
                     span=2,
+                    turns=True,
                 ),
             ],
         ),

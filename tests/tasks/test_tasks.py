@@ -112,20 +112,27 @@ def test_the_protocol_holds_what_is_customary():
     assert [words for words in wanted if words not in html] == []
 
 
-def test_a_bad_value_in_a_list_names_its_point():
-    task = find_task("local-frame")
-    values = task.example_values()
-    with pytest.raises(
-        GeocoreError, match=r"Line 3: Point P2: The distance -2074\.26 m is negative"
-    ):
-        task.report(Inputs(task, values | {"polar": values["polar"].replace("2074", "-2074")}))
-
-
-@pytest.mark.parametrize("before", [0, 1, 2])
-def test_a_bad_value_in_the_last_row_names_its_point(before):
-    polar = "".join(f"P{row} 10.5 100.5 90.5\n" for row in range(before)) + "Q 10.5 -7.5 90.5"
-    with pytest.raises(GeocoreError, match=f"Line {before + 1}: Point Q: The distance -7.5 m"):
-        report_of("local-frame", polar=polar)
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize(
+    ("route", "values", "key", "bad", "cause"),
+    [
+        ("local-frame", {}, "polar", "10.5 -7.5 90.5", "Point Q: The distance -7.5 m"),
+        ("local-frame", {}, "polar", "10.5 7.5 400.5", "Point Q: The zenith angle 400.5°"),
+        ("local-frame", {"given": "local"}, "local", "0 0 0", "Point Q: A point coincides"),
+        ("local-frame", {"given": "ct"}, "ct", "48.7 21.2 300", "inside the Earth: Q"),
+        ("polar-motion", {"entry": "list"}, "points", "48.7 21.2 300", "inside the Earth: Q"),
+        ("direct-inverse", {"entry": "list"}, "sights", "10.5 -7.5 90.5", "Point Q: The distance"),
+    ],
+)
+def test_a_bad_row_is_named_and_the_others_go_on(route, values, key, bad, cause, place):
+    good = "3927701.5 1528759.5 4771295.5" if key in ("ct", "points") else "10.5 100.5 90.5"
+    rows = [f"A {good}", f"B {good}"]
+    rows.insert(place, f"Q {bad}")
+    report = report_of(route, **values, **{key: "\n".join(rows)})
+    ((line, message),) = report.problems
+    assert (report.points.ids, line, cause in message) == (("A", "B"), place + 1, True)
+    with pytest.raises(GeocoreError, match=cause):
+        report_of(route, **values, **{key: f"Q {bad}"})
 
 
 @pytest.mark.parametrize("route", ROUTES)

@@ -48,7 +48,8 @@ def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
     problems = [Problem(table.lines[row], message) for row, message in table.faults.items()]
     if table.faults:
         points = points.take([row for row in range(len(points)) if row not in table.faults])
-    is_bare = bool(layout.angles) and not units[0] and not table.profile(roles.places[0]).marked
+    first = table.profile(roles.places[0])
+    is_bare = bool(layout.angles) and not (units[0] or first.marked or first.most(".*[°g]"))
     if len(points):
         points = _checked(table, layout, roles, is_bare, points, settled=bool(chosen))
     preview = preview_of(table, layout, roles, units)

@@ -29,6 +29,13 @@ def delimited(
     columns = texts_of(points, angle_unit)
     if decimal_comma:
         columns = [[text.replace(".", ",") for text in column] for column in columns]
+    return delimited_texts(points, columns, separator, angle_unit)
+
+
+def delimited_texts(
+    points: PointList, columns: list[list[str]], separator: str, angle_unit: str = "deg"
+) -> str:
+    """With these `columns` for their coordinates."""
     ids = guarded(points.ids, numbers_too=True)
     rows = zip(ids, *columns, *map(guarded, points.extras.values()), strict=True)
     text = io.StringIO()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from geocore.base.angles import ANGLE_MARKS, DEGREES_PER_GON, format_angle, parse_angle
 from geocore.base.i18n import N_
-from geocore.base.numerals import parse_number
+from geocore.base.numerals import parse_number, with_decimals_joined
 from geocore.geometry.ellipsoid import ELLIPSOIDS
 from geocore.tasks.classroom.draws import Given
 from geocore.tasks.classroom.model import Question
@@ -24,6 +24,7 @@ HINTS = {
 
 def read_answer(text: str, question: Question, angles: str) -> float:
     """In metres or degrees. An angle with no mark is in the exercise's unit."""
+    text = with_decimals_joined(text)
     if question.unit.angle:
         return parse_angle(text, angles)
     symbol = question.unit.symbol.translate(ANGLE_MARKS)

@@ -17,12 +17,9 @@ from geocore.datums.height_kinds import with_geoid
 from geocore.datums.sources import is_on_wgs84
 from geocore.datums.systems import System, all_systems, find_pair, find_system
 from geocore.formats.layouts import Layout
-from geocore.formats.writers.columns import texts_of
-from geocore.formats.writers.tables import delimited
 from geocore.forms.form import (
     ARGUMENT,
     FROM,
-    READ_OPTIONS,
     TO,
     Condition,
     Field,
@@ -43,16 +40,10 @@ from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, U
 from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import first_row_facts, point_table
 from geocore.tasks.convert import figures
-from geocore.tasks.parts import common, frames, point_input, system_choice
+from geocore.tasks.parts import common, frames, point_input, system_choice, turning
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
 
 _SYSTEMS = system_choice.titles_of(all_systems())
-_POINT_FIELDS = {
-    "geographic": ("lat", "lon", "h"),
-    "geocentric": ("x", "y", "z"),
-    "projected": ("first", "second", "third"),
-    "local": ("first", "second", "third"),
-}
 _LIST = """\
 Trnava 48.375253425 17.590843219 183.494
 Prešov 48.996060656 21.240397244 291.660
@@ -187,12 +178,8 @@ def _way_back(result: PointList, source: System, target: System, listed: bool) -
     changes |= {"source_heights": "", "target_heights": "", "target_epoch": ""}
     changes["origin"] = "rough" if is_on_wgs84(target) else ""
     if listed:
-        unread = {f"points.{option}": "" for option in (*READ_OPTIONS, "file", "sheets", "from")}
-        return changes | unread | {"points": delimited(result, "\t").replace("\r\n", "\n")}
-    texts = [column[0] for column in texts_of(result)]
-    for position in Layout.of(target).angles:
-        texts[position] += "°"
-    return changes | {"entry": "point"} | dict(zip(_POINT_FIELDS[target.kind], texts, strict=True))
+        return changes | turning.as_list(result, "points")
+    return changes | {"entry": "point"} | turning.as_point(result)
 
 
 def _run(inputs: Inputs) -> Report:
@@ -224,7 +211,7 @@ def _run(inputs: Inputs) -> Report:
     start, end = conversion._chain.source, conversion._chain.target
     if not listed and conversion.problems:
         raise GeocoreError(
-            conversion.problems[0].message, from_job or _POINT_FIELDS[source.kind][0]
+            conversion.problems[0].message, from_job or point_input.POINT_KEYS[source.kind][0]
         )
     result = conversion.points
     factors = _factor_columns(conversion, target)
@@ -277,12 +264,16 @@ def _run(inputs: Inputs) -> Report:
     back = model.NextStep(
         _("Convert back"), lambda: _way_back(result, find_system(points.system), target, listed)
     )
+    can_go_back = not epochs["target_epoch"]
+    # Between systems of one kind, a user who changes “From” may only be correcting it.
+    is_turned_by_from = can_go_back and source.kind != target.kind
     # Points of many epochs are in no one system of a job.
     is_timeless = not end.moves or end.epoch
     return replace(
         report,
         points=result,
-        next_steps=[back] * (not epochs["target_epoch"]),
+        next_steps=[back] * can_go_back,
+        turned={inputs.text("target"): turning.step(back.changes)} if is_turned_by_from else {},
         for_job=frames.for_job(result, inputs.choice("entry") == "point") if is_timeless else None,
     )
 
@@ -306,6 +297,7 @@ TASK = Task(
                     shows_names=True,
                     shown=_is_named,
                     flag=FROM,
+                    turns=True,
                 ),
                 system_choice.zone_field("source", _is_named),
                 system_choice.origin_field("source", _is_named),

@@ -15,6 +15,7 @@ from geocore.geometry.workings.spatial import SIGHT, show_chord
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks, arrows
 from geocore.reports.model import Fact, Facts, Report, Section, facts_of
+from geocore.tasks.direct_inverse import turned
 from geocore.tasks.direct_inverse.sights import COSINE, STATION, TARGET
 from geocore.tasks.parts import common, cosine_input, frames
 from geocore.tasks.parts.point_input import PointInput
@@ -73,7 +74,8 @@ def between_points(inputs: Inputs) -> Report:
                 _("Each cosine is a difference of X, Y or Z over the distance.")
             ),
             common.working_section(inputs, show),
-        ]
+        ],
+        turned=turned.to_along(cosines, distance),
     )
 
 
@@ -103,4 +105,5 @@ def along_cosines(inputs: Inputs) -> Report:
     # Bare X, Y, Z may be of any system, so they name none.
     if inputs.text("system1") != "xyz":
         point = frames.on_ellipsoid(point, frames.chosen_ellipsoid(inputs), geocentric=True)
-    return Report(sections, points=point, for_job=frames.for_job(point, True, True))
+    steps = turned.to_inverse(inputs, point)
+    return Report(sections, points=point, for_job=frames.for_job(point, True, True), turned=steps)

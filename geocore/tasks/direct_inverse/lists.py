@@ -10,7 +10,7 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
-from geocore.base.points import PointList, Problem, ids_where
+from geocore.base.points import PointList, ids_where
 from geocore.base.progress import report_progress
 from geocore.formats.layouts import GEODETIC, POLAR
 from geocore.forms.inputs import Inputs
@@ -21,6 +21,7 @@ from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Column, Report, Section, columns_of
 from geocore.reports.point_tables import point_table
+from geocore.tasks.direct_inverse import turned
 from geocore.tasks.direct_inverse.sights import Setup, sight_columns
 from geocore.tasks.parts import bearings, common, frames
 from geocore.tasks.parts.sight_charts import in_horizon, local_plan
@@ -43,22 +44,17 @@ def _solve_each(
             most=MOST_TARGETS,
         )
         raise GeocoreError(message, key)
-    found, problems = {}, []
-    for row, (name, line) in enumerate(zip(given.ids, given.lines, strict=True)):
+    found, refused = [], {}
+    for row, name in enumerate(given.ids):
         if row % 200 == 199:
             report_progress(_("Point {point}", point=excerpt(name)))
         try:
-            found[row] = solve(given.coordinates[row])
+            found.append(solve(given.coordinates[row]))
         except GeocoreError as error:
             if error.field in ("refraction", "lat_backsight", "grid", "instrument_height"):
                 raise
-            problems.append(
-                Problem(line, _("Point {point}: {cause}", point=excerpt(name), cause=error))
-            )
-    if not found:
-        raise GeocoreError(problems[0].message, key)
-    inputs.report_on(key, (), problems)
-    return given.take(list(found)), list(found.values())
+            refused[row] = error
+    return common.without_refused(inputs, key, given, refused), found
 
 
 def _worst_refraction(ids: Sequence[str], results: Sequence[NewPoint | Sight]) -> list[Finding]:
@@ -111,6 +107,7 @@ def direct(inputs: Inputs, procedure: Section) -> Report:
         _worst_refraction(points.ids, found),
         points=points,
         for_job=frames.for_job(points, follows_inputs=True),
+        turned=turned.to_inverse(inputs, points),
     )
 
 
@@ -142,4 +139,4 @@ def inverse(inputs: Inputs, procedure: Section) -> Report:
         *_worst_refraction(targets.ids, found),
         *([vertical_sight(ids_where(targets.ids, vertical))] if vertical.any() else []),
     ]
-    return Report(sections, findings)
+    return Report(sections, findings, turned=turned.to_direct(inputs, targets.ids, found))

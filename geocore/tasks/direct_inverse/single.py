@@ -18,6 +18,7 @@ from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section
 from geocore.reports.point_tables import first_row_facts
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
+from geocore.tasks.direct_inverse import turned
 from geocore.tasks.direct_inverse.sights import BACKSIGHT, STATION, TARGET, Setup, sight_columns
 from geocore.tasks.parts import bearings, common, frames
 from geocore.tasks.parts.sight_charts import in_horizon, sight_plan
@@ -159,8 +160,11 @@ def run(inputs: Inputs, procedure: Section) -> Report:
         common.working_section(inputs, lambda _row: show()),
     ]
     if not new:
-        return Report(sections, sight.findings)
+        return Report(
+            sections, sight.findings, turned=turned.to_direct(inputs, labels[1:], [sight])
+        )
     findings = [*new.findings, *([vertical_sight()] if sight.is_vertical else [])]
     point = frames.on_ellipsoid(PointList(["2"], target), setup.ellipsoid)
     for_job = frames.for_job(point, unnamed=True, follows_inputs=True)
-    return Report(sections, findings, points=point, for_job=for_job)
+    steps = turned.to_inverse(inputs, point)
+    return Report(sections, findings, points=point, for_job=for_job, turned=steps)

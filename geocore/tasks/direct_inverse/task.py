@@ -82,7 +82,14 @@ TASK = Task(
         Group(
             "",
             [
-                Field("problem", N_("Problem"), "choice", default="azimuth", choices=_PROBLEMS),
+                Field(
+                    "problem",
+                    N_("Problem"),
+                    "choice",
+                    default="azimuth",
+                    choices=_PROBLEMS,
+                    turns=True,
+                ),
                 replace(ENTRY, label=N_("Targets"), shown=SIGHTED),
             ],
         ),

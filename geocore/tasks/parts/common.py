@@ -1,7 +1,8 @@
 """Fields and report parts that several tasks share."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError, excerpt, left_empty
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
-from geocore.base.working import muted, record_working
+from geocore.base.working import record_working
 from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.refraction import USUAL_COEFFICIENT
@@ -128,24 +129,41 @@ def correction_columns(residuals: Array, is_angle: Mask, angle_unit: Unit) -> li
     ]
 
 
-def for_each(points: PointList, compute: Callable[[Array], Result], field: str) -> Result:
-    """Compute on the whole list; if that is refused, say which point was the cause."""
-    try:
-        return compute(points.coordinates)
-    except GeocoreError as error:
-        low, high, refusal = 0, len(points), error
-        while high - low > 1:
-            middle = (low + high) // 2
-            try:
-                with muted():
-                    compute(points.coordinates[low:middle])
-                low = middle
-            except GeocoreError as earlier:
-                high, refusal = middle, earlier
-        cause = _("Point {point}: {cause}", point=points.ids[low], cause=refusal)
-        raise GeocoreError(
-            _("Line {line}: {message}", line=points.lines[low], message=cause), field
-        ) from None
+def for_good_rows(
+    inputs: Inputs, key: str, points: PointList, compute: Callable[[Array], Result]
+) -> tuple[PointList, Result]:
+    """Compute on the whole list. A row that is refused is named, and the others go on."""
+    with suppress(GeocoreError):
+        return points, compute(points.coordinates)
+
+    def refusals(rows: range) -> dict[int, GeocoreError]:
+        try:
+            compute(points.coordinates[rows.start : rows.stop])
+        except GeocoreError as error:
+            half = len(rows) // 2
+            return refusals(rows[:half]) | refusals(rows[half:]) if half else {rows[0]: error}
+        return {}
+
+    refused = refusals(range(len(points)))
+    points = without_refused(inputs, key, points, refused)
+    return points, compute(points.coordinates)
+
+
+def without_refused(
+    inputs: Inputs, key: str, points: PointList, causes: Mapping[int, GeocoreError]
+) -> PointList:
+    """`causes` are by row. They become the list's problems, or its refusal if no row is left."""
+    problems = [
+        Problem(
+            points.lines[row],
+            _("Point {point}: {cause}", point=excerpt(points.ids[row]), cause=cause),
+        )
+        for row, cause in causes.items()
+    ]
+    if len(problems) == len(points):
+        raise GeocoreError(problems[0].message, key)
+    inputs.report_on(key, (), problems)
+    return points.take([row for row in range(len(points)) if row not in causes])
 
 
 def working_section(

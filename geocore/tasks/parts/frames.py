@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
+from geocore.base.points import PointList, Problem
 from geocore.base.working import muted
 from geocore.datums.conversion import Conversion, convert_points
 from geocore.datums.sources import is_on_wgs84
@@ -17,7 +17,12 @@ from geocore.formats.layouts import FLAT, GEOCENTRIC, GEODETIC, Layout
 from geocore.forms.form import Condition, Field, Group, always, both, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import BESSEL, ELLIPSOIDS, GRS80, WGS84, Ellipsoid
-from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, geodetic_of, too_deep_findings
+from geocore.geometry.geocentric import (
+    DEEPEST_PLAUSIBLE,
+    geodetic_of,
+    too_deep_findings,
+    too_deep_message,
+)
 from geocore.geometry.level_ellipsoid import LEVEL_CONSTANTS, LevelConstants, level_ellipsoid
 from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.workings.ellipsoid import show_own_ellipsoid
@@ -214,12 +219,19 @@ def points_on_ellipsoid(inputs: Inputs, key: str, layout: Layout) -> PointList:
     return inputs.points(key, replace(layout, system=frame) if frame else layout)
 
 
-def refuse_too_deep(geocentric: PointList, key: str) -> None:
+def without_too_deep(inputs: Inputs, key: str, geocentric: PointList) -> PointList:
     """Such as plane coordinates, or φ, λ, h, that were given for X, Y, Z."""
     with muted():
         heights = geodetic_of(geocentric.coordinates, GRS80)[:, 2]
-    if deep := too_deep_findings(geocentric.ids, heights < DEEPEST_PLAUSIBLE):
-        raise GeocoreError(deep[0].message, key)
+    is_deep = heights < DEEPEST_PLAUSIBLE
+    if not is_deep.any():
+        return geocentric
+    if is_deep.all():
+        raise GeocoreError(too_deep_findings(geocentric.ids, is_deep)[0].message, key)
+    deep = geocentric.take(is_deep)
+    messages = (too_deep_message(excerpt(name)) for name in deep.ids)
+    inputs.report_on(key, (), list(map(Problem, deep.lines, messages)))
+    return geocentric.take(~is_deep)
 
 
 def flat_points(inputs: Inputs, key: str) -> tuple[PointList, Layout]:

@@ -30,7 +30,12 @@ from geocore.tasks.parts import frames
 from geocore.tasks.parts.system_choice import any_system_fields, kind_named, name_in, named_system
 
 _PLANE_KEYS = ("first", "second", "third")
-FIRST_FIELDS = {"geographic": "lat", "geocentric": "x", "projected": "first", "local": "first"}
+POINT_KEYS = {
+    "geographic": ("lat", "lon", "h"),
+    "geocentric": ("x", "y", "z"),
+    "projected": _PLANE_KEYS,
+    "local": _PLANE_KEYS,
+}
 _NO_EXAMPLE = (None,) * 3
 _BARE = {"geodetic": "φ, λ, h", "normal": N_("φ, λ, H with ζ"), "xyz": "X, Y, Z"}
 
@@ -52,6 +57,7 @@ def geodetic_fields(suffix: str, example: Sequence[str | None], shown: Condition
             span=3,
             shown=shown,
             longitude=f"lon{suffix}",
+            rest=(f"h{suffix}",),
         ),
         Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
         Field(
@@ -76,11 +82,16 @@ def geodetic_point(inputs: Inputs, suffix: str = "") -> Array:
     )
 
 
+def _as_one_point(first: Field, *rest: Field) -> list[Field]:
+    return [replace(first, rest=tuple(each.key for each in rest)), *rest]
+
+
 def xyz_fields(suffix: str, example: Sequence[str | None], shown: Condition) -> list[Field]:
-    return [
+    fields = (
         Field(axis.lower() + suffix, axis, "number", value, unit="m", span=3, shown=shown)
         for axis, value in zip("XYZ", example, strict=True)
-    ]
+    )
+    return _as_one_point(*fields)
 
 
 def xyz_point(inputs: Inputs, suffix: str = "") -> Array:
@@ -106,10 +117,11 @@ def plane_fields(
 
         return name
 
-    return [
+    fields = (
         Field(key + suffix, label(position), "number", value, unit="m", span=3, shown=shown)
         for position, (key, value) in enumerate(zip(_PLANE_KEYS, example, strict=True))
-    ]
+    )
+    return _as_one_point(*fields)
 
 
 def plane_point(
@@ -200,7 +212,7 @@ class NamedPointInput:
             conversion = frames.in_own_frame(inputs, point, geocentric)
         if conversion.problems:
             raise GeocoreError(
-                conversion.problems[0].message, FIRST_FIELDS[system.kind] + self._suffix
+                conversion.problems[0].message, POINT_KEYS[system.kind][0] + self._suffix
             )
         inputs.job.note(conversion.findings)
         return conversion.points
@@ -225,7 +237,7 @@ class PointInput(NamedPointInput):
         )
         self.fields = [
             *self.named_fields,
-            lat,
+            replace(lat, rest=(*lat.rest, f"normal_height{suffix}")),
             lon,
             replace(height, shown=geodetic),
             Field(
