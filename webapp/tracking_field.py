@@ -23,7 +23,11 @@ class TrackingField(FieldView):
             )
         )
         self._id = controls.text_input(
-            state, _("Id of the new point"), self._named, "short", {"name": "fix-id"}
+            state,
+            _("Id of the new point"),
+            self._named,
+            "short",
+            {"name": "fix-id", "data-enter": "store-fix"},
         )
         self.place(controls.box(f"actions low {self.span}"))
 

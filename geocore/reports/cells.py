@@ -4,15 +4,22 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
+from geocore.base.numerals import try_number
 from geocore.formats.writers.cells import Row
 from geocore.formats.writers.columns import FAILED
 from geocore.formats.writers.workbook import Numeral
-from geocore.reports.model import Facts, Report, Table, Unit
+from geocore.reports.model import COUNT, Facts, Report, Table, Unit
 from geocore.reports.values import format_value, heading_of, unit_symbol
 
 
 def _cell(value: Any, unit: Unit | None, angle_unit: str) -> str | Numeral:
     text = format_value(value, unit, angle_unit)
+    if isinstance(value, str) and unit and unit != COUNT:
+        # Digits as they were printed or typed, such as an exercise's.
+        number = try_number(value.removesuffix(unit.symbol))
+        return text if number is None else Numeral(np.format_float_positional(number, trim="-"))
     if unit is None or isinstance(value, str) or math.isinf(value):
         return text
     return "" if math.isnan(value) else Numeral(text)

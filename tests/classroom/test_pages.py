@@ -1,5 +1,7 @@
 """The teacher's page and the student's, through their widgets."""
 
+import re
+
 import pytest
 
 from geocore.formats.stored.assignments import Assignment, dump_assignment, load_assignment
@@ -46,6 +48,21 @@ def test_a_bad_setting_is_marked_and_gives_no_link(key, text, cause):
     assert view.press("Copy link").all("copied") == []
 
 
+def test_a_gon_exercise_has_its_tolerances_in_mgon():
+    def tolerances(view):
+        made = load_assignment(view.press("Copy link")["copied"].value).tolerances
+        return made["azimuth"], made["zenith"]
+
+    view = View("exercise", rendered=False).enter(exercise="inverse", within_inverse_zenith="5")
+    usual, own = tolerances(view)
+    assert own == 5
+    azimuth = view.enter(angle_unit="gon")["within_inverse_azimuth"]
+    assert (azimuth.label, azimuth.value) == ("Tolerance [mgon]", f"{usual / 3.24:.2g} mgon")
+    assert tolerances(view)[1] == 5
+    assert tolerances(view.enter(within_inverse_zenith="0,5"))[1] == 1.62
+    assert tolerances(view.enter(angle_unit="deg")) == (usual, 1.62)
+
+
 def test_an_exercise_must_ask_something():
     view = View("exercise").enter(exercise="local-frame")
     view.enter({f"ask_local-frame_{key}": False for key in "dXYZ"})
@@ -68,10 +85,27 @@ def test_every_spelling_of_a_right_answer_passes(student, answers):
         f"{degrees / 0.9:.4f}".replace(".", ","),
         f"{degrees / 0.9 - 400:.4f}g",
         f"{degrees:.5f}°",
+        re.sub(r"\.(...)", r",\1 ", f"{degrees / 0.9:.4f}"),
         f"{whole} {minutes} {seconds:.1f}",
         f"{whole}°{minutes}'{seconds:.1f}\"",
     ):
         assert student.enter({AZIMUTH: text}).text("outcome") == "Right answers: 2 of 2.", text
+
+
+def test_digits_in_groups_of_three_pass(cli):
+    right = cli("exercise", "geocentric", "--student", 1, "--json")[1]["answers"]["X"]
+    text = f"{right:,.4f}".replace(",", " ").replace(".", ",")
+    view = View("practice", rendered=False).enter(answer_geocentric_X=f"{text[:-1]} {text[-1]}")
+    assert view.text("remark-answer_geocentric_X") == "✓ Right."
+
+
+def test_copy_gives_negative_answers_and_data_as_numbers():
+    view = View("practice", rendered=False, language="sk").enter(exercise="helmert-apply")
+    first, second, third, *_rest = (key for key in view.state.result()[1].remarks)
+    view.enter({first: "-12.5", second: "−0,25 m", third: "=1+1"})
+    cells = re.split(r"[\t\r\n]", view.press("Kopírovať")["copied"].value)
+    assert [each for each in cells if each.startswith("'")] == ["'=1+1"]
+    assert {"-12,5", "-0,25"} < {each for each in cells if each.startswith("-")}
 
 
 def test_the_first_wrong_answer_gets_the_hint_and_the_key_stays_hidden(student, answers):

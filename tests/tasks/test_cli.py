@@ -129,6 +129,7 @@ def test_options_alone_give_a_result(cli):
 
 
 def test_systems_are_listed(cli):
+    assert {"local", "local-ne"} < set(g.system_names())
     assert [line.split()[0] for line in cli("systems")[1].splitlines()[1:]] == list(
         g.system_names()
     )

@@ -1,6 +1,7 @@
 """Finding a point from the device's position."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyproj
@@ -13,10 +14,14 @@ from geocore.forms.inputs import Inputs, join_ids
 from geocore.jobs.files import dump_job, load_job
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, Origin, PointSet
+from geocore.reports.model import Facts
 from geocore.reports.plain import report_data, report_text
 from geocore.tasks import find_task
 from geocore.tasks.stake_out.device_frame import averaged_point, converted, in_etrs89, mean_of
 from support import close
+from views import View
+from webapp.controls import attributes_of
+from webapp.tracking_field import take_position
 
 GEOD, NOW = pyproj.Geod(ellps="GRS80"), 1.8e9
 # A published point of the Slovak network.
@@ -242,8 +247,8 @@ def test_an_old_fix_says_neither_where_to_turn_nor_that_you_are_there(distance, 
     report = find_task("stake-out").report(inputs_of(fix))
     blocks = report.sections[0].blocks
     assert (words in repr(blocks)) == (age == 1)
-    assert blocks[1].is_large
-    assert blocks[1].is_doubted == (age == 600)
+    large = next(each for each in blocks if isinstance(each, Facts))
+    assert (large.is_large, large.is_doubted) == (True, age == 600)
 
 
 def averaged(*fixes):
@@ -273,3 +278,35 @@ def test_a_missing_height_is_named_only_where_it_matters():
     for accuracy, is_named in [(0.01, True), (3, False)]:
         _point, warnings = averaged_point([Fix(50.736, 15.74, accuracy, NOW)], True, czech, "F")
         assert any("assumes a height of 0 m" in each for each in warnings) == is_named
+
+
+def walker():
+    view = View("stake-out", rendered=False)
+    view.state.device.can_locate = True
+    view.enter(guide="device").enter(points=MARK, system="sk-jtsk", fix_origin="network")
+    return view.click("track", "average")
+
+
+def walk(view, *fixes):
+    for fix in fixes:
+        view.state.act(partial(take_position, view.state, NOW, fix, "", True))
+    return view
+
+
+def test_an_average_shows_its_count_and_accuracy_with_no_point_to_find():
+    view = walk(walker(), fix_at(90, 50, 3), fix_at(90, 51, 3))
+    assert "Fixes averaged 2 (±3 m)" in view.text("result")
+    assert "Looking for the device's position" in walker().text("result")
+
+
+def test_a_stored_position_can_be_found_again():
+    view = walk(walker(), fix_at(90, 50, 3)).enter({"fix-id": "F"})
+    view.click(attributes_of(view["fix-id"])["data-enter"])
+    assert list(view["sought"].options.values())[-2:] == ["M", "F"]
+    found = report_data(walk(view.enter(sought="F"), fix_at(90, 150, 3)).state.result()[1])
+    assert (found["distance"], found["direction"], found["warnings"]) == ("100 m", "← W 270°", [])
+
+
+def test_arriving_is_said_before_the_figures():
+    blocks = find_task("stake-out").report(inputs_of(fix_at(0, 1, 3))).sections[0].blocks
+    assert blocks[1].text.startswith("You are at M")

@@ -90,6 +90,15 @@ def test_slovak_and_czech_keep_to_their_own_letters(language, foreign):
     assert {word for word in strays if not word.startswith("křovák")} == set()
 
 
+@pytest.mark.parametrize("language", ["sk", "cs"])
+def test_sentences_have_the_decimal_point_that_results_have(language):
+    def with_commas(text):
+        return sorted(re.findall(r"\d+,\d+", text))
+
+    pairs = catalogue(language).items()
+    assert [own for english, own in pairs if with_commas(own) != with_commas(english)] == []
+
+
 class Bracketing:
     """Marks what the catalogue knows, so that whatever is left was never translated."""
 

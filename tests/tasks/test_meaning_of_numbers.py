@@ -1,11 +1,14 @@
 """A number keeps its axes, its unit and its frame from one step of the page to the next."""
 
 import io
+import re
 
 import ezdxf
 import numpy as np
+import pyproj
 import pytest
 
+from geocore import PointList, fit_plane
 from support import close
 from surveys import MAST, PLANE, listed, sight
 from views import View
@@ -60,6 +63,18 @@ def test_a_gama_network_with_its_axes_south_and_west_is_drawn_as_on_the_map():
 def test_a_position_from_a_map_site_is_in_degrees_whatever_the_unit(unit):
     view = View("convert", rendered=False, angles=unit).enter(lat="48.734072842, 19.139241439")
     close(view.facts("Y", "X"), [418269, 1228643], 1e-3)
+
+
+def test_the_direct_problem_asks_about_unmarked_sights_too():
+    view = View("direct-inverse", rendered=False, angles="gon").enter(entry="list")
+    assert "unit is needed" in view.enter(sights="1 43,2651 1503,996 92,4043").text()
+
+
+@pytest.mark.parametrize("row", ["1 30° 100 60°", "1 50g 100 66.666667g"])
+def test_whole_degrees_and_gon_count_as_marked(row):
+    close(
+        points_of(View("local-frame", rendered=False, angles="gon").enter(polar=row))[0, 2], 50, 0
+    )
 
 
 def test_unmarked_sights_are_asked_about_where_gon_are_chosen():
@@ -151,6 +166,77 @@ def test_a_typed_plane_key_asks_before_a_sites_heights_pass_for_sjtsks(cli):
     for answer, status, height in (((), 1, None), (("--plane-heights=same",), 0, 100.25)):
         ended, found, _err = cli(*command, *answer)
         assert (ended, found["points"][0]["H"]) == (status, height)
+
+
+def test_a_fitted_plane_key_asks_the_same_where_the_target_has_no_heights(cli):
+    flat = "\n".join(row.rpartition(" ")[0] for row in CONTROL.splitlines())
+    command = (
+        "helmert",
+        "--parameters=similarity",
+        "--source",
+        f"id Y X H\n{LOCAL}",
+        "--target",
+        flat,
+    )
+    for answer, status, height in (("", 1, None), ("own", 0, 100), ("none", 0, None)):
+        ended, found, _err = cli(*command, "--json", *[f"--source-heights={answer}"] * bool(answer))
+        assert (ended, found["points"][0]["H"]) == (status, height)
+
+
+def test_a_clean_plane_fit_is_not_red():
+    rng = np.random.default_rng(1)
+    for count in rng.integers(3, 9, 200):
+        site = np.column_stack([rng.uniform(0, 300, (count, 2)), np.zeros(count)])
+        moved = site + rng.normal([100, 100, 0], [0.002, 0.002, 0], site.shape)
+        lists = (PointList(range(count), each) for each in (site, moved))
+        assert fit_plane(*lists, tolerance=0.05).verdict() != "bad"
+
+
+def test_a_station_in_plain_sjtsk_has_no_place_in_ct(cli):
+    station = ("--system=sjtsk", "--first=421160", "--second=1239890", "--third=307")
+    status, _out, err = cli("local-frame", "--example", *station)
+    assert (status, "no tie to CT" in err) == (2, True)
+
+
+def test_the_inverse_problem_takes_its_targets_in_sjtsk(cli):
+    station = ("--system1=sjtsk", "--first1=421160", "--second1=1239890", "--third1=307")
+    targets = ("--targets", CONTROL, "--targets-system=sjtsk", "--json")
+    found = cli("direct-inverse", "--problem=inverse", *station, *targets)[1]["points"]
+    close(
+        [each["bearing"] for each in found],
+        [sight(PLANE["S1"], PLANE[f"K{n}"])[0] for n in "12345"],
+        1e-6,
+    )
+
+
+@pytest.mark.parametrize("frame", ["ellipsoid", "flat"])
+@pytest.mark.parametrize("wanted", [(421230, 1239560, 600), (421230, 1239560, 20)])
+def test_an_approximate_position_is_in_the_known_points_system(cli, frame, wanted):
+    known = {name: PLANE[name] for name in ("K1", "K2", "K3")}
+    sights = "\n".join(
+        f"{name} P distance {sight(place, wanted)[2]}" for name, place in known.items()
+    )
+    options = ("--method=adjustment", f"--frame={frame}", "--stations-system=sjtsk", "--json")
+    lists = ("--stations", listed(known), "--observations", sights)
+    near = " ".join(str(each + 20.5) for each in wanted)
+    found = cli("intersection", *options, *lists, "--near", near)[1]
+    point = found["in_system"]["points"][0] if frame == "ellipsoid" else found
+    close([point[axis] for axis in "YXH"], wanted, 1)
+
+
+@pytest.mark.parametrize(
+    ("system", "place"), [("sk-jtsk", PLANE["S1"]), ("utm34", (400000, 5400000, 307))]
+)
+def test_the_working_calls_only_the_grids_turn_the_meridian_convergence(cli, system, place):
+    station = [
+        f"--{key}1={value}" for key, value in zip(("first", "second", "third"), place, strict=True)
+    ]
+    options = (f"--system1={system}", "--directions=bearing", "--working", "--angles=deg")
+    working = cli("direct-inverse", "--example", *station, *options)[1]
+    projection = pyproj.Proj(5514 if system == "sk-jtsk" else 25834)
+    east_north = np.multiply(place[:2], -1 if system == "sk-jtsk" else 1)
+    expected = projection.get_factors(*projection(*east_north, inverse=True)).meridian_convergence
+    close(float(re.search(r"γ_σ = (\S+)°", working)[1]), expected, 0.005)
 
 
 @pytest.mark.parametrize("design", ["HAE\nP 363000 5399100 385.435", "H_Bpv\nP 363000 5399100 342"])

@@ -48,7 +48,7 @@ def settle_order(table: Table, layout: Layout, roles: Roles) -> None:
     level = [cell for cell in spare if _near_horizon(table.profile(cell))]
     if level or (spare and not _near_horizon(last)):
         ask_which(table, zenith, (level + spare)[0], layout.columns[2])
-    if middle.marked or (_near_horizon(middle) and not _near_horizon(last)):
+    if middle.marked or (_near_horizon(middle) and last.numeric and not _near_horizon(last)):
         roles.coordinates[1:] = zenith, distance
         if not middle.marked:
             ask_which(table, distance, zenith, layout.columns[2])

@@ -90,8 +90,11 @@ def show_turned_azimuth(station: Array, names: Sequence[str], turn: float, wante
 def show_grid_azimuth(bearing: float, azimuth: float, wanted: str) -> None:
     step = working.begin(_("Azimuth from the bearing"), SIGHT)
     step.take(σ=bearing)
-    step.state("stated", γ_σ=(azimuth - bearing + 180) % 360 - 180)
-    step.show(f"{wanted} = σ + γ_σ", azimuth)
+    is_from_south = abs((azimuth - bearing + 180) % 360 - 180) > 90
+    step.state("stated", γ_σ=(azimuth - bearing + 90) % 180 - 90)
+    if is_from_south:
+        step.notes.append(_("This grid's bearings count from its south."))
+    step.show(f"{wanted} = σ + γ_σ{' + deg(180)' if is_from_south else ''}", azimuth)
 
 
 def show_direct(

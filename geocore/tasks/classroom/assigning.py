@@ -70,20 +70,25 @@ def symbol_of(unit: Unit, angles: str) -> str:
     return "° ′ ″" if unit.angle and angles == "dms" else unit_symbol(unit, angles)
 
 
-def _with_symbol(text: str, symbol: str) -> str:
+def with_symbol(text: str, symbol: str) -> str:
     return text + symbol if symbol in ("", "°", "″") else f"{text} {symbol}"
 
 
 def answer_text(question: Question, value: float, angles: str) -> str:
     unit = question.unit
-    return _with_symbol(format_value(value, unit, angles), unit_symbol(unit, angles))
+    return with_symbol(format_value(value, unit, angles), unit_symbol(unit, angles))
 
 
-def tolerance_text(question: Question, angles: str) -> str:
+def shown_tolerance(question: Question, angles: str) -> tuple[str, str]:
+    """Its digits and its unit."""
     size, symbol = question.tolerance, "″" if question.unit.angle else question.unit.symbol
     if question.unit.angle and angles == "gon":
         size, symbol = float(f"{size / _SECONDS_PER_MILLIGON:.2g}"), "mgon"
-    return "±" + _with_symbol(plain_digits(size), symbol)
+    return plain_digits(size), symbol
+
+
+def tolerance_text(question: Question, angles: str) -> str:
+    return "±" + with_symbol(*shown_tolerance(question, angles))
 
 
 def whole_number(text: str, most: int, field: str) -> int:

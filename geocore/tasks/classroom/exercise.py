@@ -2,18 +2,30 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
-from geocore.base.angles import ANGLE_UNITS
+from geocore.base.angles import ANGLE_UNITS, parse_angle
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
+from geocore.base.numerals import try_number
 from geocore.formats.stored import assignments
-from geocore.formats.stored.assignments import Assignment, dump_assignment
+from geocore.formats.stored.assignments import ANGLE_CHOICES, Assignment, dump_assignment
 from geocore.forms.form import Download, Field, Group, Values, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.geometry.ellipsoid import ELLIPSOIDS
-from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Statement
+from geocore.reports.model import (
+    Block,
+    Fact,
+    Facts,
+    NextStep,
+    Paragraph,
+    Report,
+    Section,
+    Statement,
+)
 from geocore.tasks.classroom import assigning, handouts
 from geocore.tasks.classroom.catalogue import EXERCISES
 from geocore.tasks.classroom.model import Question
@@ -35,8 +47,18 @@ def _tolerance_key(name: str, question: Question) -> str:
     return f"within_{name}_{question.key}"
 
 
-def _as_typed(tolerance: float, question: Question) -> str:
-    return assigning.plain_digits(tolerance) + "″" * question.unit.angle
+def _as_typed(tolerance: float, question: Question, angles: str) -> str:
+    size, symbol = assigning.shown_tolerance(replace(question, tolerance=tolerance), angles)
+    return assigning.with_symbol(size, symbol) if question.unit.angle else size
+
+
+def _small_unit(values: Values) -> str:
+    """Of an angle's tolerance that has no mark."""
+    return " mgon" if values["angle_unit"] == "gon" else "″"
+
+
+def _angle_label(values: Values) -> str:
+    return f"{_('Tolerance')} [{_small_unit(values).strip()}]"
 
 
 def _question_fields(name: str) -> Iterator[Field]:
@@ -44,27 +66,57 @@ def _question_fields(name: str) -> Iterator[Field]:
         yield Field(_ask_key(name, each), _label(each), "flag", default="yes", span=3)
         yield Field(
             _tolerance_key(name, each),
-            N_("Tolerance"),
-            "angle" if each.unit.angle else "number",
-            default=_as_typed(each.tolerance, each),
+            _angle_label if each.unit.angle else N_("Tolerance"),
+            "number",
+            default=_as_typed(each.tolerance, each, Assignment.angles),
             unit=each.unit.symbol,
             span=3,
         )
 
 
+def _with_mark(inputs: Inputs, key: str) -> str:
+    text = inputs.text(key)
+    return text if try_number(text) is None else text + _small_unit(inputs.values)
+
+
 def _tolerance(inputs: Inputs, name: str, question: Question) -> float:
     key = _tolerance_key(name, question)
-    size = inputs.angle(key) * 3600 if question.unit.angle else inputs.number(key)
+    with inputs.at(key):
+        is_angle = question.unit.angle
+        size = (
+            parse_angle(_with_mark(inputs, key), hemispheres="") * 3600
+            if is_angle
+            else inputs.number(key)
+        )
     # Any narrower, and the last digits of a computer's own arithmetic would decide.
     least = float(f"{question.tolerance / 100:.6g}")
     if (size := float(f"{size:.6g}")) < least:
         message = _(
             "The tolerance {text} is too small. Give at least {least}.",
             text=inputs.text(key),
-            least=_as_typed(least, question),
+            least=_as_typed(least, question, Assignment.angles),
         )
         raise GeocoreError(message, key)
     return size
+
+
+def _tolerances_in(inputs: Inputs, angles: str) -> dict[str, str]:
+    """The usual ones as the students will see them. The teacher's own keep their size."""
+    changes = {}
+    for name, exercise in EXERCISES.items():
+        for each in (each for each in exercise.questions if each.unit.angle):
+            key = _tolerance_key(name, each)
+            usual = {unit: _as_typed(each.tolerance, each, unit) for unit in ANGLE_CHOICES}
+            is_usual = inputs.text(key) in usual.values()
+            changes[key] = usual[angles] if is_usual else _with_mark(inputs, key)
+    return changes
+
+
+def _unit_changes(inputs: Inputs) -> dict[str, NextStep]:
+    notice = _("The tolerances of angles now follow this unit.")
+    was_gon = inputs.choice("angle_unit") == "gon"
+    units = (unit for unit in ANGLE_CHOICES if (unit == "gon") != was_gon)
+    return {unit: NextStep(notice, partial(_tolerances_in, inputs, unit)) for unit in units}
 
 
 def _assignment(inputs: Inputs) -> Assignment:
@@ -121,6 +173,7 @@ def _run(inputs: Inputs) -> Report:
             "sheets": lambda: handouts.sheets_page(assignment, students, inputs.address and link),
             "key": lambda: handouts.key_page(assignment, students),
         },
+        turned=_unit_changes(inputs),
     )
 
 
@@ -148,10 +201,11 @@ TASK = Task(
                     N_("Angle unit"),
                     "choice",
                     default=Assignment.angles,
-                    choices={unit: ANGLE_UNITS[unit] for unit in assignments.ANGLE_CHOICES},
+                    choices={unit: ANGLE_UNITS[unit] for unit in ANGLE_CHOICES},
                     shown=when(
                         "exercise", *(k for k, each in EXERCISES.items() if each.has_angles)
                     ),
+                    turns=True,
                 ),
             ],
         ),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from geocore.base.angles import ANGLE_MARKS, DEGREES_PER_GON, format_angle, parse_angle
 from geocore.base.i18n import N_
-from geocore.base.numerals import parse_number, with_decimals_joined
+from geocore.base.numerals import parse_number, try_number, with_decimals_joined
 from geocore.geometry.ellipsoid import ELLIPSOIDS
 from geocore.tasks.classroom.draws import Given
 from geocore.tasks.classroom.model import Question
@@ -22,14 +22,17 @@ HINTS = {
 }
 
 
+def without_unit(text: str, symbol: str) -> str:
+    plain = with_decimals_joined(text).strip().translate(ANGLE_MARKS).replace("''", '"')
+    bare = plain.removesuffix(symbol.translate(ANGLE_MARKS)).strip()
+    return text if try_number(bare) is None else bare
+
+
 def read_answer(text: str, question: Question, angles: str) -> float:
     """In metres or degrees. An angle with no mark is in the exercise's unit."""
-    text = with_decimals_joined(text)
     if question.unit.angle:
-        return parse_angle(text, angles)
-    symbol = question.unit.symbol.translate(ANGLE_MARKS)
-    bare = text.strip().translate(ANGLE_MARKS).replace("''", '"').removesuffix(symbol)
-    return parse_number(bare or text) / question.unit.factor
+        return parse_angle(with_decimals_joined(text), angles)
+    return parse_number(without_unit(text, question.unit.symbol)) / question.unit.factor
 
 
 def agrees(typed: float, value: float, question: Question) -> bool:

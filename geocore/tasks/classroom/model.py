@@ -26,7 +26,12 @@ class Part:
 
     def block(self, label_of: Callable[[str], str]) -> Block:
         facts = [
-            Fact("", label_of(key), f"{value.text} {value.unit}".replace(" ″", "″").strip())
+            Fact(
+                "",
+                label_of(key),
+                f"{value.text} {value.unit}".replace(" ″", "″").strip(),
+                Unit(value.unit, 0),
+            )
             for key, value in self.values.items()
         ]
         return Facts(facts, _(self.caption))

@@ -11,6 +11,7 @@ from geocore.forms.form import Field, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
 from geocore.reports.model import (
+    RATIO,
     Block,
     Column,
     Paragraph,
@@ -22,6 +23,7 @@ from geocore.reports.model import (
     Table,
     Verdict,
 )
+from geocore.reports.values import unit_symbol
 from geocore.tasks.classroom import assigning, marking
 from geocore.tasks.classroom.catalogue import EXERCISES
 from geocore.tasks.classroom.model import Question
@@ -101,9 +103,10 @@ def _run(inputs: Inputs) -> Report:
 
     def summary() -> list[Block]:
         marks = {"good": _("Right."), "bad": _("Wrong.")}
+        symbols = (unit_symbol(each.unit, sheet.angles) for each in questions)
         columns = [
-            Column("", _("Quantity"), [each.label for each in questions]),
-            Column("", _("Your answers"), texts),
+            Column("", _("Quantity"), [inputs.label(key) for key in keys]),
+            Column("", _("Your answers"), list(map(marking.without_unit, texts, symbols)), RATIO),
             Column("", _("Result"), [marks.get(each.level or "", "") for each in remarks]),
         ]
         return [Table("", "", columns)]

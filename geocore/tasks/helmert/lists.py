@@ -7,9 +7,9 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.covariances import with_plane_changed
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, remark
+from geocore.base.findings import Finding, asking, remark
 from geocore.base.i18n import N_, _
-from geocore.base.points import HeightKind, PointList
+from geocore.base.points import HeightKind, PointList, has_heights, without_heights
 from geocore.base.questions import Question
 from geocore.base.working import muted
 from geocore.datums.conversion import convert_points
@@ -21,6 +21,7 @@ from geocore.formats.tables.position import inside
 from geocore.forms.form import Condition, Field
 from geocore.forms.inputs import Inputs
 from geocore.geometry.plane_axes import is_left_handed
+from geocore.keys.cartesian_fit import HelmertFit, PlaneFit
 from geocore.keys.level_frames import is_geocentric
 from geocore.tasks.parts import frames
 from geocore.tasks.parts.system_choice import any_system_fields, named_system
@@ -178,6 +179,30 @@ def _named_height(inputs: Inputs, key: str) -> HeightKind:
     names = [each.name for each in preview.columns if each.role == "Z"] if preview else []
     is_ellipsoidal = any(meaning_of(each).height_kind == "ellipsoidal" for each in names)
     return "ellipsoidal" if is_ellipsoidal else "unknown"
+
+
+def brings_own_heights(inputs: Inputs, source: PointList, result: Meaning) -> bool:
+    """A site's own heights must not pass for those of the system that its positions go into."""
+    own = meaning_of_list(inputs, "source", source)
+    enters_a_system = result.layout.known and not (own and own.layout.known)
+    is_answered = inputs.values.get("source.heights") == "own"
+    return bool(enters_a_system and has_heights(source) and not is_answered)
+
+
+def with_sure_heights(
+    inputs: Inputs,
+    fit: HelmertFit | PlaneFit,
+    source: PointList,
+    target: PointList,
+    result: Meaning,
+) -> HelmertFit | PlaneFit:
+    """Only a plane key can be fitted to a target with no heights, and it passes the source's on."""
+    if has_heights(target) or not brings_own_heights(inputs, source, result):
+        return fit
+    message = _("The target has no heights to tie the source's to. Say what becomes of them.")
+    question = Question.of("source.heights", {"own": N_("Unchanged"), "none": N_("No heights")})
+    doubt = asking("height-kind", message, question, "height")
+    return replace(fit, points=without_heights(fit.points), findings=(doubt, *fit.findings))
 
 
 def differ_in_handedness(inputs: Inputs, source: PointList, target: PointList) -> bool | None:

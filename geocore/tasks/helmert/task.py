@@ -112,11 +112,8 @@ def _height_shift(inputs: Inputs) -> float:
 
 
 def _doubt_unshifted(inputs: Inputs, source: PointList, result: lists.Meaning) -> Finding | None:
-    """A site's own heights must not pass for those of the system that its positions go into."""
-    own = lists.meaning_of_list(inputs, "source", source)
-    enters_a_system = result.layout.known and not (own and own.layout.known)
     is_unshifted = inputs.choice("plane_heights") == "shifted" and not _height_shift(inputs)
-    if not (enters_a_system and is_unshifted and has_heights(source)):
+    if not (is_unshifted and lists.brings_own_heights(inputs, source, result)):
         return None
     message = _("The key has no shift for the heights. Give one, or say what becomes of them.")
     titles = {name: _PLANE_HEIGHTS[name] for name in ("same", "none")}
@@ -230,6 +227,7 @@ def _estimate(inputs: Inputs) -> Report:
     key = fit.estimate.key if isinstance(fit, HelmertFit) else fit.key
     meaning, of_result = lists.meaning_of_result(inputs, source, target, _mirrors(key))
     fit = replace(fit, findings=(*key_report.with_remedies(fit.findings, inputs), *of_result))
+    fit = lists.with_sure_heights(inputs, fit, source, target, meaning)
     size = 3 if spatial else 2
 
     def show(row: int) -> None:

@@ -1,15 +1,19 @@
 """The intersection task's rigorous adjustment of one point."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arrays import Array
+from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Part, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.base.points import PointList
+from geocore.datums.conversion import convert_aside
 from geocore.formats.layouts import FLAT, GEODETIC, Layout
 from geocore.formats.options import ReadOptions
 from geocore.formats.reading import read_list
@@ -17,7 +21,7 @@ from geocore.forms.form import Field, Flag, Group, always, both, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
-from geocore.geometry.plane_axes import from_east_north
+from geocore.geometry.plane_axes import from_east_north, to_east_north
 from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
@@ -208,12 +212,28 @@ def _verdict(point: AdjustedPoint, tolerances: Tolerances, of_inputs: list[Findi
     return verdict_of([*of_inputs, *point.findings], point.reliability, tolerances, precision)
 
 
-def _near(inputs: Inputs, layout: Layout) -> Array | None:
-    if not inputs.has("near"):
-        return None
-    with inputs.at("near"):
-        read = read_list(f"P {inputs.text('near')}", layout, ReadOptions(separator="space"))
-    return read.points.coordinates[0]
+def _near(inputs: Inputs, is_flat: bool) -> PointList:
+    """It is given as the known points are. On the ellipsoid φ, λ, h will always do."""
+
+    def read(layout: Layout) -> PointList:
+        # Named columns raise no question, which this field could not answer.
+        columns = ",".join(["id", *layout.columns]) if layout.known else ""
+        options = ReadOptions(separator="space", columns=columns)
+        return read_list(
+            f"P {inputs.text('near')}", replace(layout, needs_third=True), options
+        ).points
+
+    if (system := frames.list_system(inputs, "stations")) is None:
+        return read(FLAT if is_flat else GEODETIC)
+    if is_flat:
+        given = read(Layout.of(system))
+        return given.with_coordinates(to_east_north(given.coordinates, system.axes))
+    with suppress(GeocoreError):
+        return read(GEODETIC)
+    conversion = convert_aside(read(Layout.of(system)), frames.frame_for(inputs, system))
+    if conversion.problems:
+        raise GeocoreError(conversion.problems[0].message)
+    return conversion.points
 
 
 def _flat_facts(point: AdjustedPoint) -> list[Fact]:
@@ -256,13 +276,15 @@ def run(inputs: Inputs) -> Report:
         refraction = 0.0 if refraction == USUAL_COEFFICIENT else refraction
     read = site.measurements(inputs, "observations", inputs.choice("observed_in"))
     sigmas = {"angle": "sigma_angle", "distance": "sigma_distance"}
+    with inputs.at("near"):
+        near = _near(inputs, not ellipsoid).coordinates[0] if inputs.has("near") else None
     point = adjust_point(
         known,
         read.measurements,
         ellipsoid,
         deflections=site.deflections(inputs),
         refraction=refraction,
-        near=_near(inputs, layout),
+        near=near,
         instrument=inputs.record(partial(Instrument, ppm=0), sigmas),
         sigma_known=inputs.number("sigma_fixed"),
         **verdicts.tolerance_options(inputs),

@@ -17,7 +17,16 @@ from geocore.geometry.local_frames import half_circle
 from geocore.geometry.spatial import geodesic
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Settings
+from geocore.reports.model import (
+    Block,
+    Fact,
+    Facts,
+    Paragraph,
+    Report,
+    Section,
+    Settings,
+    Statement,
+)
 from geocore.survey.sites import checked_points
 from geocore.tasks.parts import site
 from geocore.tasks.parts.sight_charts import local_plan
@@ -166,30 +175,8 @@ def doubts_of(track: Track) -> list[str]:
     return [*_doubt_of_age(track), *_departure(track)]
 
 
-def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
-    assert track.fix
-    here, name = in_etrs89(track.fix, is_corrected(inputs), system_of(inputs)), point.ids[0]
-    line = geodesic([*here.place, 0], [*target.place, 0], GRS80)
-    margin = here.margin + target.margin
-    radius = max(math.hypot(track.fix.accuracy, np.nan_to_num(point.sigmas[0, 0])) + margin, FINEST)
-    accuracy = rounded_up(radius)
-    if line.length <= radius:
-        large = [Fact("distance", _("Distance"), f"< {accuracy:.9g} m")]
-        notes = [
-            _("The fix is too coarse to guide you. Wait, or go into the open.")
-            if accuracy > _TOO_COARSE
-            else _("You are at {point}, as nearly as the device can tell.", point=excerpt(name))
-        ] * (not track.is_stale)
-    else:
-        doubt = math.degrees(math.asin(min(accuracy / line.length, 1)))
-        direction = _direction(line.azimuth, doubt, inputs.values[ANGLES])
-        large = [
-            Fact("distance", _("Distance"), f"{_rounded(line.length, accuracy)} m"),
-            Fact("direction", _("From north"), direction),
-        ]
-        notes = []
-        if track.fix.heading is not None and not track.is_stale:
-            large.append(Fact("turn", _("As you walk"), _turn(line.azimuth, track.fix.heading)))
+def _about_fixes(track: Track, accuracy: float, margin: float) -> list[Block]:
+    """`margin` is what the frames' ties add to an average's own accuracy."""
     about = [
         Fact("accuracy", _("Accuracy"), f"±{accuracy:.9g} m"),
         Fact("age", _("Age of the fix"), f"{track.age:.0f} s"),
@@ -199,16 +186,53 @@ def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> l
         good_to = rounded_up(round(mean.accuracy + margin, 3))
         about.append(Fact("averaged", _("Fixes averaged"), f"{count} (±{good_to:.9g} m)"))
     doubts = [Fact("note", _("Note"), each) for each in doubts_of(track)]
-    notes += [
+    return [*[Facts(doubts, is_doubted=True)] * bool(doubts), Facts(about)]
+
+
+def _own_place(inputs: Inputs, track: Track) -> list[Block]:
+    """With no point to find."""
+    assert track.fix
+    system, place = system_of(inputs), [track.fix.lat, track.fix.lon, 0]
+    there = converted(PointList([_("You")], place), system, to_etrs89=False)
+    margin = in_etrs89(track.fix, is_corrected(inputs), system).margin + there.margin
+    return _about_fixes(track, rounded_up(max(track.fix.accuracy + margin, FINEST)), margin)
+
+
+def _guidance(inputs: Inputs, point: PointList, target: Tied, track: Track) -> list[Block]:
+    assert track.fix
+    here, name = in_etrs89(track.fix, is_corrected(inputs), system_of(inputs)), point.ids[0]
+    line = geodesic([*here.place, 0], [*target.place, 0], GRS80)
+    margin = here.margin + target.margin
+    radius = max(math.hypot(track.fix.accuracy, np.nan_to_num(point.sigmas[0, 0])) + margin, FINEST)
+    accuracy = rounded_up(radius)
+    if line.length <= radius:
+        large = [Fact("distance", _("Distance"), f"< {accuracy:.9g} m")]
+        arrival = (
+            _("The fix is too coarse to guide you. Wait, or go into the open.")
+            if accuracy > _TOO_COARSE
+            else _("You are at {point}, as nearly as the device can tell.", point=excerpt(name))
+        )
+        lead: list[Block] = [] if track.is_stale else [Statement(arrival)]
+    else:
+        doubt = math.degrees(math.asin(min(accuracy / line.length, 1)))
+        direction = _direction(line.azimuth, doubt, inputs.values[ANGLES])
+        large = [
+            Fact("distance", _("Distance"), f"{_rounded(line.length, accuracy)} m"),
+            Fact("direction", _("From north"), direction),
+        ]
+        lead = []
+        if track.fix.heading is not None and not track.is_stale:
+            large.append(Fact("turn", _("As you walk"), _turn(line.azimuth, track.fix.heading)))
+    notes = [
         *here.notes,
         *target.notes,
         _("A phone finds a point to metres. It cannot stake one out."),
     ]
     notes += [_("This browser cannot keep the screen awake.")] * (not track.is_awake)
     return [
+        *lead,
         Facts(large, is_large=True, is_doubted=track.is_stale),
-        *[Facts(doubts, is_doubted=True)] * bool(doubts),
-        Facts(about),
+        *_about_fixes(track, accuracy, margin),
         _plan(name, line.length, line.azimuth, radius),
         Paragraph(" ".join(notes)),
     ]
@@ -218,18 +242,38 @@ def _note(text: str) -> list[Block]:
     return [Facts([Fact("note", _("Note"), text)])]
 
 
-def _blocks(inputs: Inputs, points: PointList, system: System) -> list[Block]:
-    if (wanted := inputs.text("sought")) not in points.ids:
-        absent = _("{point} is not among these points.", point=excerpt(wanted))
-        return _note(absent if wanted else _("Choose the point to find."))
-    if why := why_no_figures(inputs.track):
-        return _note(why)
-    assert inputs.track
-    point = points.take([points.ids.index(wanted)])
+def _stored_ids(inputs: Inputs) -> list[str]:
+    """Of the job's points that the device gave."""
+    batches = inputs.job.whole.points.batches if inputs.job.whole else ()
+    return [name for batch in batches if batch.origin.device for name in batch.points.ids]
+
+
+def _sought(inputs: Inputs, listed: PointList, system: System) -> tuple[PointList, System] | None:
+    if (wanted := inputs.text("sought")) in listed.ids:
+        return listed.take([listed.ids.index(wanted)]), system
+    if wanted in _stored_ids(inputs):
+        own = inputs.job.system_of([wanted])
+        return inputs.job.points([wanted], own.name), own
+    return None
+
+
+def _blocks(inputs: Inputs, listed: PointList, system: System) -> list[Block]:
+    track, why = inputs.track, why_no_figures(inputs.track)
     try:
-        target = converted(point, system, to_etrs89=True)
+        if (sought := _sought(inputs, listed, system)) is None:
+            wanted = inputs.text("sought")
+            absent = _("{point} is not among these points.", point=excerpt(wanted))
+            advice = _note(absent if wanted else _("Choose the point to find."))
+            if track is None:
+                return advice
+            return _note(why) if why else [*_own_place(inputs, track), *advice]
+        if why:
+            return _note(why)
+        assert track
+        point, own = sought
+        target = converted(point, own, to_etrs89=True)
         inputs.job.note(target.findings)
-        return _guidance(inputs, point, target, inputs.track)
+        return _guidance(inputs, point, target, track)
     except GeocoreError as refusal:
         # The controls stay, so that the user can stop, or choose another point.
         return _note(str(refusal))
@@ -242,9 +286,9 @@ def run(inputs: Inputs) -> Report:
         site.listed_points(inputs, "points", system, False), system, "points"
     )
     inputs.job.note(doubts)
+    if len(ids := [*points.ids, *_stored_ids(inputs)]) <= MOST_OFFERED:
+        inputs.offers["sought"] = {name: name for name in ids}
+    blocks = [Settings(("sought", "tracking")), *_blocks(inputs, points, system)]
     # Here a rough point's σ is part of the accuracy that is shown.
     inputs.job.uses_only([])
-    if len(points) <= MOST_OFFERED:
-        inputs.offers["sought"] = {name: name for name in points.ids}
-    blocks = [Settings(("sought", "tracking")), *_blocks(inputs, points, system)]
     return Report([Section("answer", _("Find a point"), lambda: blocks)])
