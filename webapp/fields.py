@@ -164,10 +164,12 @@ class ChoiceField(FieldView):
 
 class JobKeyField(ChoiceField):
     def choices(self, outcome: Outcome) -> Mapping[str, str]:
-        keys = self.state.job.keys if self.state.job else {}
+        job = self.state.read_job
+        keys = job.keys if job else {}
         return {
             name: _("The key of calculation {number}", number=key.calculation)
             for name, key in keys.items()
+            if job and job.calculations[key.calculation].task == self.state.route
         }
 
 
@@ -182,7 +184,7 @@ class OfferedField(FieldView):
     def choices(self, outcome: Outcome) -> Mapping[str, str] | None:
         if self.field.kind == "offered":
             return outcome.inputs.offers.get(self.key)
-        ids = self.state.job.points.ids if self.state.job else ()
+        ids = job.points.ids if (job := self.state.read_job) else ()
         return dict(zip(ids, ids, strict=True)) if len(ids) <= MOST_OFFERED else None
 
     def show(self, outcome: Outcome) -> None:

@@ -7,7 +7,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 from geocore.base.i18n import _
-from geocore.forms.form import Field, Group
+from geocore.forms.form import OWN_JOB, Field, Group
 from webapp import controls, fields, sharing
 from webapp.controls import render, update
 from webapp.fields import FieldView
@@ -142,6 +142,17 @@ class _ExampleLabel:
         return self._layout
 
 
+class _OwnJobLabel:
+    def __init__(self, state: State) -> None:
+        text = _("Its points came with the link. They are not those of your job.")
+        leave = partial(state.edit_undoably, {OWN_JOB: ""}, _("It now reads your job."))
+        self.layout = controls.box(
+            "remark example whole",
+            controls.pane("grow", render("plain", text)),
+            controls.button(state, _("Use my job"), leave, "", {"name": "own-job"}),
+        )
+
+
 class FormView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -177,6 +188,10 @@ class FormView(pn.viewable.Viewer):
     def __panel__(self) -> Viewable:
         return self.layout
 
+    @cached_property
+    def _own_job(self) -> Viewable:
+        return _OwnJobLabel(self._state).layout
+
     def draw(self) -> None:
         state, titles = self._state, [self._task.example, *self._task.examples]
         examples: dict[str, tuple[str, Callable[[], object]]] = {
@@ -197,7 +212,10 @@ class FormView(pn.viewable.Viewer):
             self._groups[group].draw(state.outcome())
         layouts = [self._groups[group].layout for group in groups]
         label = self._label.draw() if self._task.has_protocol else None
-        controls.fill(
-            self.layout,
-            [self._head, self._actions, label, *(each for each in layouts if len(each))],
-        )
+        above = [
+            self._head,
+            self._actions,
+            label,
+            self._own_job if state.values.get(OWN_JOB) else None,
+        ]
+        controls.fill(self.layout, [*above, *(each for each in layouts if len(each))])

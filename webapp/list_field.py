@@ -7,7 +7,7 @@ from panel.viewable import Viewable
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.forms.form import selected
-from geocore.forms.inputs import join_ids
+from geocore.forms.inputs import join_selection
 from webapp import controls
 from webapp.controls import render, update
 from webapp.fields import FieldView, inserted_length
@@ -97,11 +97,14 @@ class ListField(FieldView):
     def _switch_source(self) -> None:
         if self._selects:
             return self.edit({f"{self.key}.from": ""})
-        ids = self.state.selection or self.state.job.points.ids
-        self.edit({f"{self.key}.from": "job", f"{self.key}.ids": join_ids(ids)})
+        job = self.state.read_job
+        assert job
+        selection = self.state.selection if job is self.state.job else []
+        ids = selection or job.points.ids
+        self.edit({f"{self.key}.from": "job", f"{self.key}.ids": join_selection(ids)})
         notice = (
             _("The list holds the points selected in the job: {count}.", count=len(ids))
-            if self.state.selection
+            if selection
             else _(
                 "Nothing is selected in the job, so the list holds all its points: {count}.",
                 count=len(ids),
@@ -138,9 +141,13 @@ class ListField(FieldView):
         controls.set_attributes(self.control, attributes)
 
     def _show_head(self) -> None:
-        hint = _("ids of the job's points") if self._selects else _(self.field.hint)
+        hint = (
+            _("ids of the job's points, with commas or spaces")
+            if self._selects
+            else _(self.field.hint)
+        )
         update(self._title, object=render("list_title", self.title, hint))
-        job = self.state.job
+        job = self.state.read_job
         can_select = (
             self.field.kind == "points" and self.field.takes_selection and job and len(job.points)
         )

@@ -128,7 +128,7 @@ class ResultView(pn.viewable.Viewer):
         own: list[Viewable | None] = [
             self._next(number, step.title) for number, step in enumerate(report.next_steps)
         ]
-        own.append(self._add if report.points else None)
+        own.append(self._add if report.for_job else None)
         others = self._take_away.draw(download_titles(inputs, report))
         controls.fill(self._actions, [*own, *others])
         return self._actions

@@ -1,12 +1,14 @@
 """Results and work on their way out, as files, text and links, and stored work on its way in."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _, current_language
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
+from geocore.forms.form import OWN_JOB
 from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import File, Unasked, clipboard_text, make_file
 from geocore.reports.model import Report
@@ -76,11 +78,12 @@ def copy_result(state: State, result: tuple[Inputs, Report]) -> None:
 
 def _project(state: State, values: dict[str, str]) -> Project:
     used = state.outcome().inputs.job
-    if not used.is_read:
+    if not (used.is_read and used.whole):
         return Project(state.route, values)
     from geocore.jobs.files import project_with
 
-    return project_with(state.route, values, state.job, used.reads)
+    fields = {key: text for key, text in values.items() if key != OWN_JOB}
+    return project_with(state.route, fields, used.whole, used.reads)
 
 
 def save_project(state: State) -> None:
@@ -110,17 +113,22 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
         *([project.task] if project else ()),
     ):
         find_task(route)
+    notice = [_("Opened. Anything you had before is under My work.")]
     if job:
+        from geocore.jobs.files import dump_job
         from geocore.tasks.job.review import reviewed
 
-        state.open_job(reviewed(job))
+        job = reviewed(job)
+        if project and state.job and len(state.job.points):
+            # The job that is open stays so, and the calculation keeps what it came with.
+            project = replace(project, values=project.values | {OWN_JOB: dump_job(job)})
+        else:
+            state.open_job(job)
+            notice += [_("The job now holds only the points that came with it.")] * bool(project)
     if project:
         state.open(project.task, project.values)
     else:
         state.device.go(JOB_ROUTE)
-    notice = [_("Opened. Anything you had before is under My work.")]
-    if project and job:
-        notice.append(_("The job now holds only the points that came with it."))
     state.device.notify(" ".join(notice))
 
 

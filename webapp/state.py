@@ -14,7 +14,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import LANGUAGES, _, speaking
 from geocore.base.tracks import Track
 from geocore.forms.examples import Leftovers
-from geocore.forms.form import EXAMPLE
+from geocore.forms.form import EXAMPLE, OWN_JOB
 from geocore.forms.inputs import Inputs, marked_angles
 from geocore.forms.starting import empty_values
 from geocore.forms.task import Task
@@ -65,6 +65,7 @@ class State(param.Parameterized):
         self._queue: deque[Callable[[], object]] = deque()
         self._is_held = self._is_waiting = False
         self._paused: object = None
+        self._own_job: tuple[str, Job] | None = None
         self._example: Leftovers | None = None
         self._outcome: tuple[object, Outcome] | None = None
         watched = ["language", "angles", "theme", "values", "job", "selection", "track"]
@@ -244,7 +245,7 @@ class State(param.Parameterized):
     def outcome(self) -> Outcome:
         if self._outcome is None or self._outcome[0] != self._source(self._outcome[1]):
             self._outcome = None
-            inputs = Inputs(self.task, self.values, job=self.job, address=self.device.address)
+            inputs = Inputs(self.task, self.values, job=self.read_job, address=self.device.address)
             inputs.track = self.track
             try:
                 if self._paused is self.values:
@@ -269,6 +270,17 @@ class State(param.Parameterized):
     @property
     def job_system(self) -> str:
         return self.job.system if self.job else ""
+
+    @property
+    def read_job(self) -> "Job | None":
+        """The job that the form takes points from: the part that came with it, or the open one."""
+        if not (text := self.values.get(OWN_JOB)):
+            return self.job
+        if self._own_job is None or self._own_job[0] != text:
+            from geocore.jobs.files import load_job
+
+            self._own_job = text, load_job(text)
+        return self._own_job[1]
 
     def show_job(self, job: "Job") -> None:
         """One that the device already keeps."""

@@ -50,7 +50,7 @@ class TrackingField(FieldView):
 
     def _add(self) -> None:
         # A quick calculation does not wait for the job's code.
-        from geocore.jobs.merging import Addition
+        from geocore.jobs.merging import with_given
         from geocore.jobs.point_set import Batch, Origin
         from geocore.tasks.stake_out.device_frame import averaged_point
         from geocore.tasks.stake_out.finding import (
@@ -80,7 +80,7 @@ class TrackingField(FieldView):
         batch = Batch(point, Origin(device=True))
         history.change(
             state,
-            Addition(job, given=batch).merged("keep")[0],
+            with_given(job, batch)[0],
             " ".join([_("Added to the job: {points}.", points=excerpt(name)), *warnings]),
         )
         state.track, self._name = replace(state.track, averaged=None), ""

@@ -11,7 +11,7 @@ from geocore.datums.systems import System
 def place_doubts(points: PointList, system: System) -> list[Finding]:
     """What says that these numbers are not of this system."""
     placed = points.take(np.flatnonzero(np.isfinite(points.coordinates[:, 0])))
-    if system.kind == "geographic" or system.lacks_datum or not len(placed):
+    if system.kind in ("geographic", "local") or system.lacks_datum or not len(placed):
         return []
     conversion = convert_points(
         placed.with_coordinates(placed.coordinates, "unknown"), system.name, system.geographic.name

@@ -39,9 +39,8 @@ Kind = Literal[
 
 # The unit of the angles in a form that carry no mark of their own.
 ANGLES = "angles"
-# Values that are no field's: what is left of an example, the number of the job's calculation that
-# the form was opened from, and the part of a job that came with a link.
-EXAMPLE, CALCULATION, OWN_JOB = "example", "calculation", "job"
+# Values that are no field's: what is left of an example, and the part of a job that a link brought.
+EXAMPLE, OWN_JOB = "example", "job"
 # With more points, a menu is no help and an id is typed.
 MOST_OFFERED = 300
 READ_OPTIONS = tuple(each.name for each in fields(ReadOptions))
@@ -175,6 +174,7 @@ class Form:
 
     `blame` maps the arguments that geocore's errors name to this form's fields. A form with no
     protocol offers only its own `downloads`. The fields `in_job_system` start in the job's system.
+    `known` is the list whose points enter a job with the result.
     `of_a_list` names, for a list, the fields whose values hold for its present text alone.
     """
 
@@ -187,6 +187,7 @@ class Form:
     blame: Mapping[str, str] = field(default_factory=dict)
     downloads: Mapping[str, Download] = field(default_factory=dict)
     has_protocol: bool = True
+    known: str = ""
     in_job_system: tuple[str, ...] = ()
     of_a_list: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
@@ -78,6 +79,11 @@ def join_ids(ids: Sequence[str]) -> str:
     return line.getvalue()
 
 
+def join_selection(ids: Sequence[str]) -> str:
+    """With spaces, at which a narrow box can break its lines."""
+    return ", ".join(join_ids([name]) if "," in name or '"' in name else name for name in ids)
+
+
 def split_ids(text: str) -> list[str]:
     try:
         return [
@@ -121,7 +127,7 @@ class Inputs:
         self.findings: list[Finding] = []
         self.problems: list[Problem] = []
         self.track: Track | None = None
-        self.job = JobInputs(job, self.findings)
+        self.job = JobInputs(job, self.findings, form.known)
         self._take_positions()
 
     def _take_positions(self) -> None:
@@ -138,6 +144,12 @@ class Inputs:
                     )
                     self.findings.append(Finding("longitude-replaced", message))
             self.values |= changes
+
+    def with_values(self, changes: Values) -> "Inputs":
+        """The same run, as if the form held these. What it gathers is shared."""
+        changed = copy(self)
+        changed.values = {**self.values, **changes}
+        return changed
 
     @property
     def doubts(self) -> list[Finding]:
@@ -257,7 +269,8 @@ class Inputs:
         if not self.selects(key):
             return [self.required(key)]
         if ids := split_selection(self.values.get(f"{key}.ids", "")):
-            return ids
+            with self.at(key):
+                return self.job.split(ids)
         raise GeocoreError(_("No point is chosen. Give the ids, separated by commas."), key)
 
     def job_system(self, key: str) -> System:

@@ -12,11 +12,12 @@ from geocore.datums.systems import System, are_tied, find_system
 # A quick calculation has no job, and the page does not load its code for one.
 if TYPE_CHECKING:
     from geocore.jobs.job import Job, Reads
+    from geocore.jobs.point_set import PointSet
 
 
 class JobInputs:
-    def __init__(self, job: "Job | None", findings: list[Finding]) -> None:
-        self.whole, self._findings = job, findings
+    def __init__(self, job: "Job | None", findings: list[Finding], known: str) -> None:
+        self.whole, self._findings, self._known = job, findings, known
         self._points: dict[str, None] = {}
         self._keys: dict[str, None] = {}
         self.singles: list[str] = []
@@ -42,6 +43,15 @@ class JobInputs:
         return self.whole
 
     @property
+    def _stored(self) -> "PointSet":
+        return self._job.points_for(self._known)
+
+    def split(self, ids: Sequence[str]) -> list[str]:
+        """Spaces and semicolons part ids too, unless the job has an id with them."""
+        parts = ([name] if name in self._stored else name.replace(";", " ").split() for name in ids)
+        return list(dict.fromkeys(name for each in parts for name in each))
+
+    @property
     def is_read(self) -> bool:
         return bool(self._points or self._keys)
 
@@ -49,12 +59,12 @@ class JobInputs:
     def reads(self) -> "Reads":
         from geocore.jobs.job import Reads
 
-        return Reads(tuple(self._points), tuple(self._keys))
+        return Reads(tuple(self._points), tuple(self._keys), self._known)
 
     def system_of(self, ids: Sequence[str]) -> System:
         """The points' own if they share one, and otherwise the job's."""
-        self._job.points.insist_on(ids)
-        systems = {batch.system for batch in self._job.points.batches_of(ids)}
+        self._stored.insist_on(ids)
+        systems = {batch.system for batch in self._stored.batches_of(ids)}
         return find_system(systems.pop() if len(systems) == 1 else self._job.system)
 
     def came_in(self, system: System) -> None:
@@ -68,20 +78,22 @@ class JobInputs:
     def points(self, ids: Sequence[str], system: str) -> PointList:
         own, shown = self.system_of(ids), find_system(self._job.system)
         self._points |= dict.fromkeys(ids)
-        makers = self._job.makers_of_points(ids)
+        makers = {batch.origin.calculation for batch in self._stored.batches_of(ids)} - {0}
         self._refuse_stale(makers)
-        points, doubts = self._job.points.gather(ids, system)
+        points, doubts = self._stored.gather(ids, system)
         if are_tied(own, shown) and shown.kind == "projected":
             self.job_plane = shown
         self.came_in(own)
         self.note([*doubts, *self._doubts(makers), *self._from_a_device(ids)])
+        self.note([*self._rejected(ids)])
         return points
 
     def uses_only(self, ids: Sequence[str]) -> None:
-        """A device's point that is merely listed beside these spoils nothing."""
-        self._findings[:] = [each for each in self._findings if each.code != "device-position"]
+        """A device's point or a wrong one that is merely listed beside these spoils nothing."""
+        of_points = ("device-position", "rejected-input")
+        self._findings[:] = [each for each in self._findings if each.code not in of_points]
         if read := [name for name in dict.fromkeys(ids) if name in self._points]:
-            self.note([*self._from_a_device(read)])
+            self.note([*self._from_a_device(read), *self._rejected(read)])
 
     def key(self, name: str) -> str:
         if name not in self._job.keys:
@@ -122,8 +134,18 @@ class JobInputs:
             )
             yield Finding("doubted-input", message)
 
+    def _rejected(self, ids: Sequence[str]) -> Iterator[Finding]:
+        """A calculation with known points of its own tests them anew."""
+        if not self._known and (wrong := [name for name in ids if name in self._job.rejected]):
+            message = _(
+                "This uses {points}, which a fit of the job left out as wrong. Correct that in the "
+                "job.",
+                points=listing(wrong),
+            )
+            yield Finding("rejected-input", message, "bad", tuple(wrong))
+
     def _from_a_device(self, ids: Sequence[str]) -> Iterator[Finding]:
-        batches = [each for each in self._job.points.batches_of(ids) if each.origin.device]
+        batches = [each for each in self._stored.batches_of(ids) if each.origin.device]
         accuracies = {
             name: accuracy
             for batch in batches
@@ -145,4 +167,4 @@ class JobInputs:
         systems = {name: self.system_of([name]) for name in self.singles}
         for system in dict.fromkeys(systems.values()):
             ids = [name for name, own in systems.items() if own is system]
-            yield self._job.points.gather(ids, system.name)[0]
+            yield self._stored.gather(ids, system.name)[0]

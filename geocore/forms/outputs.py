@@ -88,7 +88,7 @@ def download_titles(inputs: Inputs, report: Report) -> dict[str, str]:
     points = report.points
     names = formats_for(points.system, report.measured is not None) if points else CELL_FORMATS
     titles = {name: _(FORMATS[name].title) for name in names}
-    if points and np.isnan(points.coordinates[:, 0]).any():
+    if points and not report.drawn and np.isnan(points.coordinates[:, 0]).any():
         titles = {name: title for name, title in titles.items() if name not in DRAWINGS}
     if points:
         titles[ALL_TABLES] = _("All tables, as a workbook")
@@ -180,7 +180,8 @@ def make_file(
         return _tables_file("xlsx", f"{route}-tables", report, angle_unit)
     if not report.points or (report.shows_more and name in CELL_FORMATS):
         return _tables_file(name, route, report, angle_unit)
+    points = report.drawn if report.drawn and name in DRAWINGS else report.points
     return File(
         f"{route}.{FORMATS[name].extension}",
-        write_list(_marked(report.points, report), name, angle_unit, report.measured),
+        write_list(_marked(points, report), name, angle_unit, report.measured),
     )

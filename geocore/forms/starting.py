@@ -1,7 +1,7 @@
 """A form with nothing in it, in the job's system, and a list that starts anew."""
 
 from geocore.datums.systems import System, all_systems, find_system
-from geocore.forms.form import CALCULATION, EXAMPLE, Form, Values
+from geocore.forms.form import EXAMPLE, Form, Values
 
 
 def _choosing(form: Form, key: str, system: System) -> dict[str, str]:
@@ -41,7 +41,7 @@ def empty_values(form: Form, job_system: str = "") -> dict[str, str]:
 
 def without_choices_for(form: Form, values: Values, key: str) -> dict[str, str]:
     """The changes that drop what was chosen for a list's text, when another takes its place."""
-    changes = {name: "" for name in values if name.startswith(f"{key}.") or name == CALCULATION}
+    changes = {name: "" for name in values if name.startswith(f"{key}.")}
     for name in form.of_a_list.get(key, ()):
-        changes[name] = form.fields[name].default
+        changes[name] = form.fields[name].default if name in form.fields else ""
     return changes

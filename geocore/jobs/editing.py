@@ -12,20 +12,21 @@ from geocore.base.points import PointList
 from geocore.datums.height_kinds import STATED_HEIGHTS, can_have
 from geocore.datums.systems import find_system, still_systems
 from geocore.jobs.job import Job
-from geocore.jobs.point_set import Batch, PointSet
+from geocore.jobs.point_set import Batch, Origin, PointSet, code_column
 
 
 def edited(job: Job, name: str, new_name: str, coordinates: Array, code: str) -> Job:
     """New coordinates make it a typed point, which no calculation updates and no σ describes."""
     old = job.points.point(name)
-    extras = old.points.extras | ({"code": (code,)} if code or "code" in old.points.extras else {})
-    moved = not np.array_equal(coordinates, old.points.coordinates[0], equal_nan=True)
-    if moved:
-        same_height = coordinates[2] == old.points.coordinates[0, 2]
-        kind = old.points.height_kind if same_height else "unknown"
-        point = Batch(
-            PointList([new_name], coordinates, None, extras, None, kind, None, old.system)
-        )
+    column = code_column(old.points)
+    extras = old.points.extras | ({column: (code,)} if code or column in old.points.extras else {})
+    stays = np.isclose(coordinates, old.points.coordinates[0], rtol=0, atol=0, equal_nan=True)
+    if not stays.all():
+        kind = old.points.height_kind if stays[2] else "unknown"
+        points = PointList([new_name], coordinates, None, extras, None, kind, None, old.system)
+        # What a calculation has completed stays its own, and so turns stale.
+        is_completed = old.origin.given and stays[old.origin.computed_axes].all()
+        point = Batch(points, replace(old.origin, file="") if is_completed else Origin())
     else:
         point = replace(old, points=replace(old.points, ids=(new_name,), extras=extras))
     if new_name != name:
@@ -64,7 +65,7 @@ def relabelled(job: Job, ids: Sequence[str], system: str) -> Job:
     chosen, touched = set(ids), set(job.points.batches_of(ids))
     batches = []
     for batch in job.points.batches:
-        if batch not in touched or batch.origin.calculation or batch.system == system:
+        if batch not in touched or batch.origin.is_computed or batch.system == system:
             batches.append(batch)
             continue
         moved = batch.where(chosen.__contains__)

@@ -19,6 +19,8 @@ from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.formats.stored.versioned import Document, check_document, damaged, parse_document
 from geocore.jobs.job import UNREVIEWED, Calculation, Job, Key, Reads
+from geocore.jobs.merging import check_count
+from geocore.jobs.one_system import realisations
 from geocore.jobs.point_set import Batch, Origin, PointSet
 
 JOB_FORMAT, JOB_VERSION = "geocore-job", 2
@@ -71,6 +73,7 @@ def dump_job(job: Job) -> str:
         "name": job.name,
         "author": job.author,
         "system": job.system,
+        "realisation": job.realisation,
         "keys": {name: asdict(key) for name, key in job.keys.items()},
     }
     if job.geoids:
@@ -127,7 +130,10 @@ def _read_batch(document: Document) -> Batch:
         _as(str, document.get("file", "")),
         _as(int, document.get("calculation", 0)),
         _as(bool, document.get("device", False)),
+        document.get("given", ""),
     )
+    if origin.given != "" and not (origin.computed_axes and origin.calculation):
+        raise ValueError(origin.given)
     return Batch(points, origin)
 
 
@@ -135,16 +141,19 @@ def _read_calculation(document: Document, version: int) -> Calculation:
     if document["level"] not in (None, *LEVELS):
         raise ValueError(document["level"])
     task, values = _as(str, document["task"]), _text_map(document["values"])
+    reads = document["reads"]
     return Calculation(
         task,
         # A job of version 1 holds the fields of a project of version 2.
         projects.upgraded(task, values, version + 1),
         _as(str, document["system"]),
-        Reads(_texts(document["reads"]["points"]), _texts(document["reads"]["keys"])),
+        Reads(_texts(reads["points"]), _texts(reads["keys"]), _as(str, reads.get("known", ""))),
         _as(str, document["basis"]),
         document["level"],
         _text_map(document["renamed"]),
         _as(str, document["outdated"]) if version > 1 else UNREVIEWED,
+        _texts(document.get("brought", [])),
+        _texts(document.get("rejected", [])),
     )
 
 
@@ -155,7 +164,7 @@ def _is_whole(job: Job) -> bool:
         makers <= job.calculations.keys()
         and min(job.calculations, default=1) > 0
         and not repeated_ids(job.points.ids)
-        and len(job.points) <= limits.JOB_POINTS
+        and job.realisation in ("", *realisations())
         and bool(job.system or not len(job.points))
         and all(batch.system for batch in job.points.batches)
         and len(job.order) == len(job.calculations)
@@ -179,12 +188,14 @@ def job_of(document: Document) -> Job:
                 int(n): _read_calculation(each, document["version"])
                 for n, each in document["calculations"].items()
             },
+            _as(str, document.get("realisation", "")),
         )
         grids = _texts(document.get("geoids", []))
         if not _is_whole(job):
             raise damaged(title)
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         raise damaged(title) from None
+    check_count(len(job.points))
     for text in grids:
         from geocore.formats.grids import stored_geoid
 
@@ -192,8 +203,7 @@ def job_of(document: Document) -> Job:
     # A system of a later release is refused by its name.
     systems = {name: find_system(name) for name in job.systems}
     if any(
-        each.name != name or each.kind == "local" or (each.moves and not each.epoch)
-        for name, each in systems.items()
+        each.name != name or (each.moves and not each.epoch) for name, each in systems.items()
     ) or (job.system and find_system(job.system).kind == "geocentric"):
         raise damaged(title)
     return job
@@ -217,9 +227,7 @@ def open_link(link: str) -> tuple[Project | None, Job | None]:
     return open_stored(projects.unpack_link(link), _("geocore link"))
 
 
-def project_with(task: str, values: dict[str, str], job: Job | None, reads: Reads) -> Project:
-    if job is None or reads == Reads():
-        return Project(task, values)
+def project_with(task: str, values: dict[str, str], job: Job, reads: Reads) -> Project:
     return Project(task, values, json.loads(dump_job(job.part_for(reads))))
 
 

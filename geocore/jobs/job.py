@@ -1,7 +1,7 @@
 """The job, what in it depends on what, and which of its results are stale."""
 
 import hashlib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -20,10 +20,15 @@ UNREVIEWED = "?"
 
 @dataclass(frozen=True)
 class Reads:
-    """The ids and the keys' names that a calculation takes from the job."""
+    """The ids and the keys' names that a calculation takes from the job.
+
+    `known` names its form's list of known points. What a calculation has completed in such a list
+    never comes back into one of that name as if it were given.
+    """
 
     points: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
+    known: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,8 @@ class Calculation:
 
     `renamed` maps ids of its result to those in the job, where they differ. `level` is that of
     its verdict or its worst finding, and None where nothing was checked or doubted. `outdated` says
-    why today's geocore gives other points than the release that ran it.
+    why today's geocore gives other points than the release that ran it. `brought` are the given
+    points that came with it, and `rejected` those that it left out and found to be wrong.
     """
 
     task: str
@@ -43,6 +49,8 @@ class Calculation:
     level: Level | None = None
     renamed: Mapping[str, str] = field(default_factory=dict)
     outdated: str = ""
+    brought: tuple[str, ...] = ()
+    rejected: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,10 @@ class Key:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Points are shown and exported in `system`, which the first points to come decide."""
+    """Points are shown and exported in `system`, which the first points to come decide.
+
+    `realisation` is what plain S-JTSK means in this job, once the user has said so.
+    """
 
     name: str = ""
     author: str = ""
@@ -63,6 +74,7 @@ class Job:
     points: PointSet = field(default_factory=PointSet)
     keys: Mapping[str, Key] = field(default_factory=dict)
     calculations: Mapping[int, Calculation] = field(default_factory=dict)
+    realisation: str = ""
 
     @property
     def systems(self) -> list[str]:
@@ -79,9 +91,20 @@ class Job:
         """The names of the user's grids that its heights count from."""
         return sorted({name.partition("/")[2] for name in self.systems if "/grid-" in name})
 
+    @cached_property
+    def _views(self) -> dict[str, PointSet]:
+        return {"": self.points}
+
+    def points_for(self, known: str) -> PointSet:
+        """As a calculation sees them whose list of known points has this name."""
+        if known not in self._views:
+            alike = [n for n, each in self.calculations.items() if each.reads.known == known]
+            self._views[known] = self.points.uncompleted(alike)
+        return self._views[known]
+
     def fingerprint(self, reads: Reads) -> str:
         """Changes when anything that is read changes, or goes. Codes and origins do not count."""
-        digest, points = hashlib.sha256(), self.points
+        digest, points = hashlib.sha256(), self.points_for(reads.known)
         rows = points.rows_of(reads.points)
         digest.update(repr((len(rows), [self._key_text(name) for name in reads.keys])).encode())
         if len(rows):
@@ -96,13 +119,11 @@ class Job:
     def _key_text(self, name: str) -> str:
         return self.keys[name].text if name in self.keys else ""
 
-    def makers_of_points(self, ids: Iterable[str]) -> set[int]:
-        return {batch.origin.calculation for batch in self.points.batches_of(ids)} - {0}
-
     def makers_of(self, reads: Reads) -> set[int]:
         """The calculations whose results these are."""
         of_keys = {self.keys[name].calculation for name in reads.keys if name in self.keys}
-        return self.makers_of_points(reads.points) | of_keys
+        batches = self.points_for(reads.known).batches_of(reads.points)
+        return {batch.origin.calculation for batch in batches} - {0} | of_keys
 
     @cached_property
     def _makers(self) -> dict[int, set[int]]:
@@ -142,6 +163,22 @@ class Job:
     def failed(self) -> set[int]:
         return {number for number, level in self.levels.items() if level == "bad"}
 
+    @cached_property
+    def rejected(self) -> dict[str, int]:
+        """The points that a calculation found wrong as they now are, each with its number."""
+        return {
+            name: number
+            for number, each in self.calculations.items()
+            for name in each.rejected
+            if number not in self.stale
+        }
+
+    @property
+    def failed_points(self) -> Mask:
+        failed = self.made_by(self.failed)
+        failed[self.points.rows_of(self.rejected)] = True
+        return failed
+
     def made_by(self, numbers: Collection[int]) -> Mask:
         """For each point, whether one of these calculations made it."""
         made = [batch.origin.calculation in numbers for batch in self.points.batches]
@@ -168,9 +205,10 @@ class Job:
     def part_for(self, reads: Reads) -> "Job":
         """Only what a calculation needs, so that sharing it gives nothing else away."""
         needed, numbers = self.all_reads(reads), self.behind(reads)
+        others = self.calculations.keys() - numbers
         return replace(
             self,
-            points=self.points.only(needed.points),
+            points=self.points.only(needed.points).uncompleted(others),
             keys={name: key for name, key in self.keys.items() if name in needed.keys},
             calculations={number: self.calculations[number] for number in sorted(numbers)},
         )
@@ -184,7 +222,9 @@ class Job:
 
     def without_calculation(self, number: int) -> "Job":
         keys = {name: key for name, key in self.keys.items() if key.calculation != number}
-        return replace(self, keys=keys).with_points(self.points.without(self.results_of(number)))
+        batches = self.points.uncompleted([number]).batches
+        points = PointSet(tuple(each for each in batches if each.origin.calculation != number))
+        return replace(self, keys=keys).with_points(points)
 
 
 def _short(name: str) -> str:

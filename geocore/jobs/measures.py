@@ -11,6 +11,7 @@ from geocore.datums.conversion import to_geographic
 from geocore.datums.systems import System
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle
+from geocore.geometry.plane_axes import to_grid
 from geocore.geometry.polygons import cross, crosses_itself
 
 
@@ -44,15 +45,17 @@ def _geodesic(system: System) -> Geodesic:
 
 
 def line_between(ends: Array, system: System) -> Line:
-    first, second, rise = (ends[1] - ends[0]).tolist()
-    if system.kind == "projected":
-        # Both Y, X and E, N turn clockwise from the second axis to the first.
-        bearing, length = np.degrees(np.arctan2(first, second)), np.hypot(first, second)
+    rise = float(ends[1, 2] - ends[0, 2])
+    if system.axes:
+        (chord,) = np.diff(to_grid(ends, system.axes))
+        bearing, length = np.degrees(np.angle(chord)), abs(chord)
     else:
         solved = _geodesic(system).Inverse(*ends[0, :2], *ends[1, :2])
         bearing, length = solved["azi1"], solved["s12"]
-    slope, geodetic = np.nan, to_geographic(ends, system)
-    if np.isfinite(geodetic).all():
+    slope = np.nan
+    if system.kind == "local":
+        slope = float(np.hypot(length, rise))
+    elif np.isfinite(geodetic := to_geographic(ends, system)).all():
         with working.muted():
             places = geodetic_to_geocentric(geodetic, system.geographic.ellipsoid)
         slope = float(np.linalg.norm(places[1] - places[0]))
@@ -62,7 +65,7 @@ def line_between(ends: Array, system: System) -> Line:
 def figure_of(corners: Array, system: System) -> tuple[float, float]:
     """The area, which is NaN where the outline crosses itself, and the perimeter."""
     ring = corners[:, :2] - corners[0, :2]
-    if system.kind == "projected":
+    if system.axes:
         following = np.roll(ring, -1, axis=0)
         area = cross(ring, following).sum() / 2
         perimeter = np.linalg.norm(following - ring, axis=1).sum()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from typing import Literal
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from geocore.base.points import PointList, without_heights
 from geocore.datums.chains import Chain
 from geocore.datums.conversion import convert_aside
 from geocore.datums.height_kinds import height_question
-from geocore.datums.systems import are_tied, find_system
+from geocore.datums.systems import System, are_tied, find_system
+from geocore.formats.tables.words import without_accents
 
 # An edit copies and saves one batch, and the undo history shares the others.
 BATCH_POINTS = 2000
@@ -25,11 +27,24 @@ _LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep", "off-the-plate", 
 
 @dataclass(frozen=True)
 class Origin:
-    """A file's name, a calculation's number or a device's position. Any other point was typed."""
+    """A file's name, a calculation's number or a device's position. Any other point was typed.
+
+    A calculation may have completed a given point, of which only the part `given` is the user's.
+    """
 
     file: str = ""
     calculation: int = 0
     device: bool = False
+    given: Literal["", "position", "height"] = ""
+
+    @property
+    def is_computed(self) -> bool:
+        """As a whole."""
+        return bool(self.calculation and not self.given)
+
+    @property
+    def computed_axes(self) -> list[int]:
+        return {"": [], "position": [2], "height": [0, 1]}[self.given]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +65,14 @@ class Batch:
             return self.points
         return replace(without_heights(self.points), height_kind="unknown")
 
+    @cached_property
+    def as_given(self) -> "Batch":
+        """Without what a calculation has completed."""
+        coordinates = self.points.coordinates.copy()
+        coordinates[:, self.origin.computed_axes] = np.nan
+        origin = replace(self.origin, calculation=0, given="")
+        return Batch(replace(self.points, coordinates=coordinates), origin)
+
     def take(self, rows: Sequence[int]) -> "Batch":
         return replace(self, points=self.points.take(rows))
 
@@ -69,6 +92,10 @@ class Batch:
                     if are_tied(source, target)
                     else np.full((len(self.points), 3), np.nan)
                 )
+            # A height alone cannot be converted, but holds wherever heights count alike.
+            if are_tied(source, target) and _zero_of(source) == _zero_of(target):
+                own = self.sure_points.coordinates
+                self._placed[system] = np.where(np.isnan(own[:, :1]), own, self._placed[system])
         return self._placed[system]
 
     def height_doubts(self) -> list[Finding]:
@@ -96,10 +123,28 @@ class Batch:
             yield self if end - start == count else self.take(list(range(start, end)))
 
 
+def _zero_of(system: System) -> str:
+    return system.surface or ("bpv" if system.country else system.columns[2])
+
+
+def code_column(points: PointList) -> str:
+    """By whatever name the file has given it."""
+    named = (
+        name for name in points.extras if without_accents(name).lower().strip() in ("code", "kod")
+    )
+    return "code" if "code" in points.extras else next(named, "code")
+
+
 def joined(lists: Sequence[PointList]) -> PointList:
     if len(lists) == 1:
         return lists[0]
-    names = dict.fromkeys(name for each in lists for name in each.extras)
+    extras = [
+        {
+            "code" if name == code_column(each) else name: texts
+            for name, texts in each.extras.items()
+        }
+        for each in lists
+    ]
     kinds = {each.height_kind for each in lists} - {"unknown"}
     covariances, systems = None, {each.system for each in lists}
     if any(each.covariances is not None for each in lists):
@@ -115,9 +160,12 @@ def joined(lists: Sequence[PointList]) -> PointList:
         np.vstack([np.empty((0, 2)), *(each.sigmas for each in lists)]),
         {
             name: tuple(
-                chain.from_iterable(each.extras.get(name, ("",) * len(each)) for each in lists)
+                chain.from_iterable(
+                    own.get(name, ("",) * len(each))
+                    for own, each in zip(extras, lists, strict=True)
+                )
             )
-            for name in names
+            for name in dict.fromkeys(chain.from_iterable(extras))
         },
         height_kind=kinds.pop() if len(kinds) == 1 else "unknown",
         covariances=covariances,
@@ -192,6 +240,14 @@ class PointSet:
             for batch in self.batches
         )
 
+    def uncompleted(self, numbers: Collection[int]) -> "PointSet":
+        """Without what these calculations have added to given points."""
+        batches = tuple(
+            batch.as_given if batch.origin.given and batch.origin.calculation in numbers else batch
+            for batch in self.batches
+        )
+        return self if batches == self.batches else PointSet(batches)
+
     def exchanged(self, name: str, point: Batch) -> "PointSet":
         """With another point in the place of one."""
         old = self.batch_of(name)
@@ -225,15 +281,18 @@ def in_system(points: PointList, target: str) -> tuple[PointList, list[Finding]]
     if (source := points.system) == target:
         return points, []
     if not are_tied(find_system(source), find_system(target)):
-        raise GeocoreError(
-            _(
-                "{point} is in {source}, which has no tie to {target}. Use points of one system, "
-                "or name the realisation of S-JTSK, such as sk-jtsk.",
-                point=excerpt(points.ids[0]),
-                source=source,
-                target=target,
-            )
+        message = _(
+            "{point} is in {source}, which has no tie to {target}.",
+            point=excerpt(points.ids[0]),
+            source=source,
+            target=target,
         )
+        remedy = (
+            _("On the job's page, choose which S-JTSK it is in.")
+            if find_system(source).lineage[-1].realisations and find_system(target).is_on_earth
+            else _("Use points of one system.")
+        )
+        raise GeocoreError(f"{message} {remedy}")
     conversion = convert_aside(points, target)
     if conversion.problems:
         raise GeocoreError(conversion.problems[0].message)

@@ -254,22 +254,31 @@ class ForJob:
     """A result's points as a job can hold them.
 
     `unnamed` says that the one point's id is made up. With `follows_inputs` the result is given
-    in the system that its known points came in. `control` is the field of a list that a job
-    should hold as given, and `key` makes the text of a key file.
+    in the system that its known points came in. `key` makes the text of a key file.
+
+    `known` are its known points, which a job holds as given. It then takes them from there by a
+    selection in the form's list of known points, or in `known_list`, and by the changes `tying`.
+    `rejected` are
+    those that it left out and found wrong. With `moves_known`, their new places are results too.
     """
 
     points: PointList
     unnamed: bool = False
     follows_inputs: bool = False
-    control: str = ""
     key: Callable[[], str] | None = None
+    known: PointList | None = None
+    known_list: str = ""
+    tying: Mapping[str, str] = field(default_factory=dict)
+    rejected: tuple[str, ...] = ()
+    moves_known: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     """The first section is the answer.
 
-    `points` are what it delivers, and `measured` the same as GNSS gave them. Where it
+    `points` are what it delivers, of which a drawing may hold only the `drawn`, and
+    `measured` the same as GNSS gave them. Where it
     `shows_more` than those, a spreadsheet gets all that is on show. `files` makes further
     downloads by name. `data` gives the JSON where that is not simply every keyed fact and table,
     and `more_data` adds to it. `turned` is by the values of the choice that `turns`, and its titles
@@ -289,6 +298,7 @@ class Report:
     remarks: Mapping[str, Remark] = field(default_factory=dict)
     measured: PointList | None = None
     shows_more: bool = False
+    drawn: PointList | None = None
     turned: Mapping[str, NextStep] = field(default_factory=dict)
 
     @property

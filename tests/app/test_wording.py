@@ -6,7 +6,7 @@ from views import View
 
 
 def classes_in_verdict(view):
-    return re.findall(r'class="(?:verdict )?(good|caution)"', view.html("outcome"))
+    return re.findall(r'(?<!<li )class="(?:verdict )?(good|caution)"', view.html("outcome"))
 
 
 def test_the_verdict_judges_position_and_height_apart_and_rings_the_weak_point():
@@ -17,6 +17,7 @@ def test_the_verdict_judges_position_and_height_apart_and_rings_the_weak_point()
 
     view.click("examples").press("A well-controlled site")
     assert classes_in_verdict(view) == ["good", "good", "good"]
+    assert "within the limit of 0.24 m" in view.text("outcome")
     assert "Weakly checked" not in view.text("section-answer")
 
     view.unfold().enter(tolerance_height="0.008")

@@ -14,61 +14,10 @@ from geocore import GeocoreError
 from geocore.geometry.polygons import crosses_itself
 from geocore.jobs.files import dump_job, load_job
 from geocore.tasks.job.calculations import recomputed
+from job_steps import change, failed_fit, fitted, known, place, polar_point, stale_ids
 from support import DATA, close
 from surveys import CONTROL, GNSS, MAST, PLANE, listed, sight
 from views import View
-
-
-def place(view, name):
-    job = view.state.job
-    return job.points.placed(job.system)[job.points.rows[name]]
-
-
-# Bokeh's models cost more than all else here, so only the tests that pass a view have them.
-def known(points, system="sjtsk", view=None):
-    view = view or View("job", rendered=False)
-    text = points if isinstance(points, str) else listed(points)
-    return view.enter(route="job").enter(points=text, system=system).click("add")
-
-
-def fitted(control=CONTROL, view=None, **more):
-    view = (view or View("gnss-to-sjtsk", rendered=False)).enter(route="gnss-to-sjtsk")
-    view.open(view.state.values | {"gnss": GNSS, "control": control, "correction": "none"} | more)
-    return view.click("add")
-
-
-def failed_fit():
-    control = CONTROL.replace("420800.0000", "420805.0000")
-    return fitted(control, keep_suspects="yes").press("Add anyway")
-
-
-def polar_point(view, station, name, origin=None):
-    bearing, zenith, distance = sight(origin or PLANE[station], MAST)
-    view.enter(route="direct-inverse").enter(
-        system1="job",
-        point1=station,
-        directions="bearing",
-        instrument_height="0",
-        target_height="0",
-        refraction="0",
-    )
-    view.enter(azimuth=str(bearing), zenith=str(zenith), distance=str(distance))
-    view.click("add")
-    if "does not leave unasked" in view.text("notice"):
-        view.press("Add anyway")
-    view.enter({"new-id": name})
-    return view.click("confirm") if view.all("confirm") else view
-
-
-def change(view, name, **texts):
-    view.enter(route="job").state.selection = [name]
-    return view.enter({f"point.{key}": text for key, text in texts.items()}).click("save-point")
-
-
-def stale_ids(view):
-    return [
-        name for name, cells in view.enter(route="job").cells("job").items() if "Stale" in cells[-1]
-    ]
 
 
 def test_a_change_makes_stale_what_follows_from_it_and_nothing_else():
@@ -121,13 +70,6 @@ def test_a_fit_that_is_run_again_takes_the_place_of_the_first():
     fitted(CONTROL.replace("420800.0000", "420800.0300"), view).click("replace")
     assert (list(view.state.job.calculations), list(view.state.job.keys)) == ([1, 2], ["1"])
     assert stale_ids(view) == ["M"]
-
-
-def test_a_fit_keeps_its_own_control_where_the_job_keeps_another():
-    view = fitted(view=known({"K1": np.add(PLANE["K1"], 1)})).click("keep")
-    again, failures = recomputed(view.state.job, everything=True)
-    assert failures == []
-    close(again.points.point("S1").points.coordinates, [PLANE["S1"]], 3e-4)
 
 
 def test_a_height_that_the_fit_completes_is_kept():
@@ -196,15 +138,6 @@ def test_a_bad_edit_is_marked_and_changes_nothing(text, cause):
     assert (view["point.first"].value, place(view, "K1")[0]) == (text, PLANE["K1"][0])
 
 
-def test_points_with_no_place_in_the_jobs_system_are_named_and_left_out():
-    view = known("G 48.6 19.1 350", "etrs89", known(listed(PLANE) + "\nN - - 300"))
-    assert "G is in etrs89, and has no place in sjtsk" in view.text("outcome")
-    assert view.download("csv").count(b"\n") == 1 + len(PLANE)
-    assert "Rows left out of this result: 2" in view.text("notice")
-    view.pick(*PLANE, "N").enter(relabel="sk-jtsk").enter({"job.system": "sk-jtsk"})
-    assert np.isfinite(place(view, "G")).all()
-
-
 def test_two_points_give_a_line_in_the_grid_and_on_the_ground():
     view = known({"S": PLANE["S1"], "M": MAST}).pick("S", "M")
     bearing, _zenith, slope = sight(PLANE["S1"], MAST)
@@ -262,7 +195,7 @@ def test_sorting_is_natural_and_searching_finds_codes():
 
 def test_a_selection_fills_a_list():
     view = known(PLANE).pick("K1", "K2", "K3", "K4").enter(route="gnss-to-sjtsk").enter(gnss=GNSS)
-    assert view.click("control.from")["control"].value == "K1,K2,K3,K4"
+    assert view.click("control.from")["control"].value == "K1, K2, K3, K4"
     close(view.cells("points")["K5"][:3], PLANE["K5"], 1e-3)
     assert view.click("control.from")["control"].value.startswith("H1 265605.61")
 
@@ -351,13 +284,6 @@ def test_heights_of_the_wrong_kind_enter_a_job_only_once_their_kind_is_said():
     view.press("Bpv").click("add")
     # The state's check point.
     close(view.state.job.points.placed("etrs89")[0, 2], 384.234, 1e-3)
-
-
-def test_control_that_was_left_out_does_not_become_a_given_point():
-    faulty = CONTROL.replace("420800.0000", "420805.0000")
-    view = View("gnss-to-sjtsk", rendered=False).enter(gnss=GNSS, control=faulty, correction="none")
-    view.open(view.state.values | {"exclude": "K1"}).click("add")
-    close(place(view, "K1"), PLANE["K1"], 1e-3)
 
 
 def test_failed_points_say_so_when_they_are_measured_or_taken_away():

@@ -25,7 +25,7 @@ def test_a_released_job_opens():
     ("points", "cause"),
     [
         (g.PointList(["A"], KNOWN.coordinates + 1, system="sk-jtsk"), "other coordinates for A"),
-        (g.PointList(["B"], [[1, 2, 3]], system="local"), "a system on the Earth"),
+        (g.PointList(["B"], [[1, 2, 3]], system="local"), "has no tie to the job"),
     ],
 )
 def test_what_would_spoil_a_job_is_refused(points, cause):

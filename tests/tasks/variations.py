@@ -21,7 +21,7 @@ from geocore.jobs.point_set import Batch, PointSet
 from geocore.reports.charts import Chart
 from geocore.reports.model import Facts, Table, Working
 from geocore.tasks import find_task
-from geocore.tasks.job.calculations import offer
+from geocore.tasks.job.offers import Offer
 from webapp.controls import attributes_of
 
 # By route, a pattern for the variation's name, and one for its message.
@@ -241,7 +241,7 @@ def fit_gnss_to_sjtsk(values, key, choice):
         }
     if key == "key_from":
         inputs, report = Variation("gnss-to-sjtsk", "", values).compute()
-        job = offer(Job(), "gnss-to-sjtsk", inputs, report).merged()[0]
+        job = Offer(Job(), "gnss-to-sjtsk", inputs, report).added().job
         ((name, fitted),) = job.keys.items()
         return {"job_key": name, "job": job} if choice == "job" else {"key": fitted.text}
     return {}
@@ -268,6 +268,10 @@ def fit_convert(values, key, choice):
 
 def fit_helmert(values, key, choice):
     first, _impossible, slovak = examples_of("helmert").values()
+    if choice == "job":
+        named = first | {"target_system": "etrs89-xyz"}
+        job = Offer(Job(), "helmert", *Variation("helmert", "", named).compute()).added().job
+        return {"job_key": "1", "job": job, "source": first["source"]}
     if values != first:
         return {}
     if key.endswith("_system") and choice not in ("plain", "left"):

@@ -9,21 +9,26 @@ from panel.viewable import Viewable
 
 from geocore.base.errors import left_empty, listing
 from geocore.base.i18n import _
-from geocore.jobs.merging import Addition, Choice
+from geocore.base.numerals import millimetres
+from geocore.jobs.job import Job
+from geocore.jobs.merging import SAME_WITHIN
+from geocore.jobs.one_system import OtherSystem
 from geocore.reports import model
-from geocore.reports.model import Block, Column, Heading, Paragraph, Table
+from geocore.reports.model import Block, Column, Heading, Paragraph, Statement, Table
 from geocore.tasks import JOB_ROUTE
-from geocore.tasks.job import calculations
+from geocore.tasks.job.calculations import title_of
+from geocore.tasks.job.offers import Added, Choice, Offer
 from geocore.tasks.job.report import origin_of
 from webapp import controls
 from webapp.blocks import BlocksView
 from webapp.device import Action
 from webapp.job import history
+from webapp.job.realisation import RealisationQuestion
 from webapp.state import State
 
 
-def _differences(addition: Addition) -> list[Block]:
-    comparison, job = addition.comparison, addition.job
+def _differences(offer: Offer) -> list[Block]:
+    comparison, job = offer.comparison, offer.job
     rows = [row for row, name in enumerate(comparison.ids) if name not in comparison.same]
     # The largest first, since a long table is seen only in part.
     sizes = np.nan_to_num(np.abs(comparison.offsets[rows]), nan=np.inf).max(axis=1)
@@ -58,7 +63,7 @@ def _differences(addition: Addition) -> list[Block]:
                 )
             )
         )
-    if locked := [name for name in ids if name in addition.locked]:
+    if locked := [name for name in ids if name in offer.locked]:
         blocks.append(
             Paragraph(
                 _(
@@ -67,7 +72,43 @@ def _differences(addition: Addition) -> list[Block]:
                 )
             )
         )
+    if {name for batch in offer.given for name in batch.points.ids} & {
+        *ids
+    } and offer.route != JOB_ROUTE:
+        blocks.append(
+            Paragraph(_("If you keep the job's known points, it is computed from those."))
+        )
     return blocks
+
+
+def _at_stake(offer: Offer) -> list[Block]:
+    blocks = _differences(offer) if offer.comparison.differing else []
+    if offer.earlier:
+        title = title_of(offer.earlier, offer.job.calculations[offer.earlier])
+        lines = [_("This looks like a correction of “{title}”.", title=title)]
+        if offer.vanishing:
+            lines.append(
+                _("If it replaces that, these go too: {points}.", points=listing(offer.vanishing))
+            )
+        blocks.insert(0, Statement(" ".join(lines)))
+    return blocks
+
+
+def _notice(offer: Offer, added: Added) -> str:
+    notice = [_("Added to the job: {points}.", points=listing(added.ids))] if added.ids else []
+    notice += [_("The job holds the key.")] if offer.has_key else []
+    if gone := [name for name in offer.vanishing if name not in added.job.points]:
+        notice.append(_("Deleted: {points}.", points=listing(gone)))
+    if left := offer.count - len(added.ids):
+        notice.append(_("Points that stay as the job had them: {count}.", count=left))
+    if added.shift > SAME_WITHIN:
+        notice.append(
+            _(
+                "From the job's known points, they differ from those on show by up to {distance}.",
+                distance=millimetres(added.shift),
+            )
+        )
+    return " ".join(notice)
 
 
 class Adding(pn.viewable.Viewer):
@@ -77,8 +118,9 @@ class Adding(pn.viewable.Viewer):
         # The question is about these values, and lapses when they change.
         self._asked_about: object = None
         self._new_id = ""
-        self._offer: tuple[object, Addition] | None = None
-        self._seen: Addition | None = None
+        self._made: tuple[object, Offer] | None = None
+        self._seen: Offer | None = None
+        self._realisation = RealisationQuestion(state, self.start)
         self._id = controls.text_input(
             state,
             _("Id of the new point"),
@@ -89,6 +131,7 @@ class Adding(pn.viewable.Viewer):
         self._blocks, self._actions = BlocksView(state), controls.box("actions")
         titles: dict[Choice, str] = {
             "replace": _("Replace them"),
+            "overwrite": _("Replace only these points"),
             "keep": _("Keep the job's"),
             "rename": _("Add under new ids"),
         }
@@ -121,74 +164,80 @@ class Adding(pn.viewable.Viewer):
     def _name(self, text: str) -> None:
         self._new_id = text
 
-    def _addition(self) -> Addition:
-        state, (inputs, report) = self._state, self._state.result()
-        source = report, state.job, self._new_id.strip()
-        if self._offer is None or self._offer[0] != source:
-            self._offer = (
-                source,
-                calculations.offer(
-                    history.current(state), state.route, inputs, report, self._new_id.strip()
-                ),
-            )
-        return self._offer[1]
+    def _offer(self) -> Offer:
+        state, (inputs, report), name = self._state, self._state.result(), self._new_id.strip()
+        source = report, state.job, name
+        if self._made is None or self._made[0] != source:
+            self._made = source, Offer(history.current(state), state.route, inputs, report, name)
+        return self._made[1]
 
     def start(self) -> None:
-        self._new_id = ""
-        self._addition()
-        self._asked_about = self._state.values
+        state, self._new_id, self._asked_about = self._state, "", None
+        try:
+            if not self._offer().realisations:
+                self._offer().refuse_another_system()
+        except OtherSystem as refusal:
+            is_possible = not self._offer().inputs.job.is_read
+            anew = Action(_("Start a new job"), partial(self._start_anew, state.values))
+            state.device.notify(str(refusal), error=True, action=anew if is_possible else None)
+            return
+        self._asked_about = state.values
         if not self._needs_id:
             self._add_if_clear()
 
+    def _start_anew(self, values: object) -> None:
+        if self._state.values is values:
+            self._state.open_job(Job())
+            self.start()
+
     def _close(self) -> None:
-        self._asked_about = self._offer = self._seen = None
+        self._asked_about = self._made = self._seen = None
 
     def _add_if_clear(self) -> None:
-        if not self._is_open:
+        if not self._is_open or self._offer().realisations:
             return
         if self._needs_id and not self._new_id.strip():
             raise left_empty(_("Id of the new point"))
-        if not self._addition().comparison.differing:
-            self._add("keep")
+        if not self._offer().choices:
+            self._add("replace")
 
     def _choose(self, choice: Choice) -> None:
         """Only for differences that the user has seen."""
-        if self._is_open and self._addition() is self._seen:
+        if self._is_open and self._offer() is self._seen:
             self._add(choice)
 
     def _add(self, choice: Choice) -> None:
-        state, addition = self._state, self._addition()
-        has_unread_rows = bool(state.result()[1].problems)
-        job, ids = calculations.added(addition, state.route, *state.result(), choice)
+        state, offer = self._state, self._offer()
+        added = offer.added(choice)
         self._close()
-        left = len(addition.offered) - len(ids)
-        notice = [_("Added to the job: {points}.", points=listing(ids))] if ids else []
-        notice += [_("The job holds the key.")] if addition.key else []
-        notice += [_("Points that stay as the job had them: {count}.", count=left)] if left else []
-        if not (ids or addition.key):
-            state.device.notify(" ".join(notice))
+        if not (added.ids or offer.has_key or len(added.job.points) != len(offer.job.points)):
+            state.device.notify(_notice(offer, added))
             return
         look = Action(_("Open the job"), lambda: state.device.go(JOB_ROUTE))
-        history.change(state, job, " ".join(notice), None if state.route == JOB_ROUTE else look)
-        if not has_unread_rows and (choice != "keep" or not addition.comparison.differing):
+        history.change(
+            state, added.job, _notice(offer, added), None if state.route == JOB_ROUTE else look
+        )
+        if not offer.report.problems and (choice != "keep" or not offer.comparison.differing):
             self._on_all_added()
+
+    def _show_choices(self, offer: Offer) -> list[Viewable | None]:
+        is_named = not self._needs_id or self._new_id.strip()
+        buttons = [self._choices[each] for each in offer.choices] if is_named else []
+        title = _("Replace that calculation") if offer.earlier else _("Replace them")
+        controls.update(self._choices["replace"], label=title)
+        controls.show_text(self._id, self._new_id)
+        controls.fill(self._actions, [*(buttons or [self._confirm]), self._cancel])
+        stake = self._blocks.draw(_at_stake(offer)) if buttons else None
+        return [self._id if self._needs_id else None, stake, self._actions]
 
     def draw(self) -> Viewable | None:
         if not self._is_open or self._state.outcome().report is None:
             self._close()
             return None
-        self._seen = addition = self._addition()
-        is_named = not self._needs_id or self._new_id.strip()
-        differing = addition.comparison.differing if is_named else []
-        buttons = [
-            self._choices[each]
-            for each in self._choices
-            if each != "replace" or set(differing) - addition.locked
-        ]
-        controls.show_text(self._id, self._new_id)
-        controls.fill(self._actions, [*(buttons if differing else [self._confirm]), self._cancel])
-        differences = self._blocks.draw(_differences(addition)) if differing else None
-        controls.fill(
-            self.layout, [self._id if self._needs_id else None, differences, self._actions]
-        )
+        self._seen = offer = self._offer()
+        if offer.realisations:
+            controls.fill(self._actions, [self._cancel])
+            controls.fill(self.layout, [self._realisation.draw(offer.realisations), self._actions])
+        else:
+            controls.fill(self.layout, self._show_choices(offer))
         return self.layout

@@ -17,7 +17,7 @@ from geocore.formats.layouts import SYMBOLS, Layout
 from geocore.forms.form import ANGLES, Field, Form, Group
 from geocore.forms.inputs import Inputs
 from geocore.jobs.editing import edited
-from geocore.jobs.point_set import Batch
+from geocore.jobs.point_set import Batch, code_column
 from geocore.tasks.job.report import origin_of
 from webapp import controls
 from webapp.controls import render, update
@@ -45,7 +45,8 @@ def _form(layout: Layout) -> Form:
 
 
 def _texts(point: Batch, layout: Layout) -> dict[str, str]:
-    texts = {"id": point.points.ids[0], "code": point.points.extras.get("code", ("",))[0]}
+    codes = point.points.extras.get(code_column(point.points), ("",))
+    texts = {"id": point.points.ids[0], "code": codes[0]}
     for position, (key, value) in enumerate(zip(_AXES, point.points.coordinates[0], strict=True)):
         is_angle = position in layout.angles
         texts[key] = (
@@ -154,7 +155,7 @@ class PointEditor(pn.viewable.Viewer):
                 box, {"data-unit": fields[key].unit, "aria-invalid": "true" * is_wrong}
             )
         about = f"{_(find_system(point.system).title)} · {origin_of(job, point)}."
-        if point.origin.calculation:
+        if point.origin.is_computed:
             about += " " + _(
                 "New coordinates make it a typed point, and do not change that calculation. To "
                 "change its inputs, open it."

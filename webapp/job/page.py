@@ -1,6 +1,6 @@
 """The job's page: its points in a table and a plan, with one selection between them."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from panel.viewable import Viewable
@@ -11,6 +11,7 @@ from geocore.formats.writers.choices import FORMATS, formats_for
 from geocore.forms.form import ANGLES
 from geocore.forms.inputs import Inputs, join_ids
 from geocore.jobs.job import Job
+from geocore.jobs.one_system import possible_realisations
 from geocore.reports.model import Report
 from geocore.tasks.job.calculations import recomputed
 from geocore.tasks.job.report import WHOLE_JOB, heading_of, job_findings, unplaced
@@ -18,6 +19,7 @@ from webapp import controls
 from webapp.controls import render, update
 from webapp.job import history
 from webapp.job.plan import Plan
+from webapp.job.realisation import RealisationQuestion
 from webapp.job.selection import SelectionView
 from webapp.job.side import JobSide
 from webapp.job.table import PointTable
@@ -34,6 +36,7 @@ class JobPage:
             SelectionView(state),
         )
         self._noted: Job | None = None
+        self._realisations: list[str] = []
         self._notes = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
         self._recompute = controls.button(
             state, _("Recompute"), self._bring_up_to_date, "primary apart", {"name": "recompute"}
@@ -68,6 +71,10 @@ class JobPage:
         self._layout = controls.box(
             "result", attributes={"id": "result", "role": "region", "aria-label": _("Result")}
         )
+
+    @cached_property
+    def _realisation(self) -> RealisationQuestion:
+        return RealisationQuestion(self._state)
 
     def _bring_up_to_date(self) -> None:
         before = self._state.job
@@ -114,6 +121,7 @@ class JobPage:
     def draw(self) -> list[Viewable]:
         job = history.current(self._state)
         if job is not self._noted:
+            self._realisations = possible_realisations(job)
             self._noted, problems = (
                 job,
                 unplaced(job, np.arange(len(job.points))) if job.system else [],
@@ -127,8 +135,9 @@ class JobPage:
             controls.fill(self._beside, [self.plan.draw(), self._selection.draw()])
             controls.fill(self._blocks, [self.table.draw(), self._beside])
         body = self._blocks if len(job.points) else self._empty
-        controls.fill(
-            self._layout, [self._notes, self._recompute if job.stale else None, self._header, body]
-        )
+        # A job of an earlier release may hold both.
+        asks = self._realisation.draw(self._realisations) if self._realisations else None
+        recompute = self._recompute if job.stale else None
+        controls.fill(self._layout, [self._notes, asks, recompute, self._header, body])
         controls.set_attributes(self._layout, {"data-bad": "yes" * bool(job.stale)})
         return [self._side.draw(), self._layout]

@@ -57,7 +57,7 @@ class SelectionView(pn.viewable.Viewer):
         batches = self._state.job.points.batches_of(self._state.selection)
         own = batches[0].system
         names = like_systems(batches[0])
-        if len(names) < 2 or any(each.system != own or each.origin.calculation for each in batches):
+        if len(names) < 2 or any(each.system != own or each.origin.is_computed for each in batches):
             return None
         controls.show_choice(
             self._system, {name: _(find_system(name).title) for name in names}, own

@@ -9,11 +9,18 @@ from panel.viewable import Viewable
 
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.i18n import _
-from geocore.datums.systems import find_system, still_systems
+from geocore.datums.systems import find_system
 from geocore.formats.stored.projects import Project, pack_link
 from geocore.forms.outputs import File
 from geocore.jobs.files import dump_job, open_stored
 from geocore.jobs.job import Job
+from geocore.jobs.one_system import (
+    has_place,
+    is_plain,
+    possible_systems,
+    realisations,
+    refuse_unplaced,
+)
 from geocore.tasks import JOB_ROUTE
 from geocore.tasks.job.calculations import title_of
 from geocore.tasks.job.report import STATES, state_of
@@ -23,6 +30,7 @@ from webapp.device import Action
 from webapp.form_view import GroupView
 from webapp.job import history
 from webapp.job.adding import Adding
+from webapp.job.realisation import name_realisation
 from webapp.questions import QuestionsView
 from webapp.result_view import outcome_html
 from webapp.state import Outcome, State
@@ -155,8 +163,14 @@ class JobSide(pn.viewable.Viewer):
         )
 
     def _show_in(self, system: str) -> None:
-        if system:
-            history.change(self._state, replace(history.current(self._state), system=system))
+        job = history.current(self._state)
+        if is_plain(job.system) and len(job.points) and system in realisations():
+            name_realisation(self._state, system)
+        elif system:
+            # Points that had no place before, in a job of an earlier release, lose nothing.
+            placed = (each for each in job.points.batches if has_place(each, job.system))
+            refuse_unplaced(placed, find_system(system))
+            history.change(self._state, replace(job, system=system))
 
     def _open_file(self, _name: str, content: bytes) -> None:
         sharing.open_stored(self._state, open_stored(content, _("geocore job")))
@@ -198,8 +212,7 @@ class JobSide(pn.viewable.Viewer):
             controls.show_text(box, getattr(job, part))
         titles = {
             each.name: _(each.title) + f" · {each.name}" * ("proj=" not in each.name)
-            for each in map(find_system, [*still_systems(), *job.systems])
-            if each.kind != "geocentric"
+            for each in possible_systems(job)
         }
         controls.show_choice(
             self._system,

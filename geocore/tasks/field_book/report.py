@@ -173,5 +173,5 @@ def report_of(inputs: Inputs, book: ComputedBook, read_as: str) -> Report:
             "traverses": closures,
             "reliability": verdicts.reliability_data(book.reliability),
         },
-        for_job=frames.for_job(points) if points else None,
+        for_job=frames.for_job(points, known=survey.site.known) if points else None,
     )

@@ -162,6 +162,7 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    known="points",
     in_job_system=("system",),
     of_a_list={"book": ("observed_in", "reduced", "suffixes", "follow")},
     example=N_("A traverse and a free station"),

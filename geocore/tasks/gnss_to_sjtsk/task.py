@@ -10,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
 from geocore.datums.conversion import to_geographic
@@ -21,10 +22,10 @@ from geocore.forms.form import ARGUMENT, FROM, TO, Download, Field, Flag, Group,
 from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
 from geocore.geometry.geocentric import looks_geocentric
+from geocore.keys.control_heights import control_in
 from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import delivered_system, fit_gnss
 from geocore.keys.gnss_points import HIGHEST_GROUND
-from geocore.keys.suspects import LEFT_OUT
 from geocore.keys.workings.gnss import show_fit, show_saved_key
 from geocore.reports.model import ForJob, Report
 from geocore.tasks.gnss_to_sjtsk import report
@@ -210,12 +211,17 @@ def _run(inputs: Inputs) -> Report:
         int(np.argmax(~result.is_control)),
     )
     made = report.FitView(result, gnss, convention).report(inputs.doubts, working)
-    if result.key.grid:
-        return made
-    # Control that was left out is suspect, and must not pass into the job as given.
-    is_whole = not exclude and all(each.code != LEFT_OUT for each in result.findings)
-    given = "control" if is_whole else ""
-    return replace(made, for_job=ForJob(result.points, control=given, key=made.files["key"]))
+    as_fitted = control_in(control, target, "/" in target.name)[0]
+    for_job = ForJob(
+        result.points,
+        key=made.files["key"],
+        # The fit may have settled the handedness of a local list, or the kind of its heights.
+        known=replace(as_fitted, system=result.points.system),
+        rejected=key_report.rejected(
+            result.quality, Tolerances.of(**verdicts.tolerance_options(inputs))
+        ),
+    )
+    return replace(made, for_job=for_job)
 
 
 TASK = Task(
@@ -371,6 +377,7 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    known="control",
     in_job_system=("target",),
     of_a_list={
         "gnss": ("exclude", "triangle", "keep_suspects", "follow", "origin", "epoch"),

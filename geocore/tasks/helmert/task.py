@@ -14,11 +14,14 @@ from geocore.base.questions import Question
 from geocore.base.working import begin, resume
 from geocore.datums.helmert import CONVENTIONS, KEY, MODELS, Helmert, take_key
 from geocore.datums.plane_key import PlaneKey
+from geocore.datums.systems import find_system
 from geocore.datums.workings import show_plane_similarity
 from geocore.formats.layouts import LEFT_HANDED
+from geocore.formats.stored.versioned import check_document, dump_document, parse_document
 from geocore.forms.form import ARGUMENT, Condition, Field, Group, always, both, either, typed, when
 from geocore.forms.inputs import Inputs
 from geocore.forms.task import Task
+from geocore.geometry.plane_axes import is_left_handed
 from geocore.keys.cartesian_fit import (
     HelmertFit,
     PlaneFit,
@@ -68,6 +71,8 @@ _KINDS = {
 }
 _PLANE_HEIGHTS = {"shifted": N_("Shifted"), "same": N_("Unchanged"), "none": N_("No heights")}
 _ESTIMATE, _APPLY = when("mode", "estimate"), when("mode", "apply")
+_OWN = either(_ESTIMATE, _APPLY)
+_KEY_FORMAT, _KEY_VERSION = "geocore-helmert-key", 1
 _SPATIAL, _ROTATED = when("parameters", "3", "6", "7"), when("parameters", "6", "7")
 
 
@@ -144,7 +149,8 @@ def _apply(inputs: Inputs) -> Report:
 
     working = common.working_section(inputs, show, points.ids)
     made = report.of_applied_key(key, result, meaning, working)
-    return replace(made, findings=findings, for_job=frames.for_job(meaning.points(result)))
+    for_job = frames.for_job(meaning.points(result)) if size == 3 or meaning.layout.axes else None
+    return replace(made, findings=findings, for_job=for_job)
 
 
 def _fitted(
@@ -245,10 +251,39 @@ def _estimate(inputs: Inputs) -> Report:
     # Heights that only passed through a plane key are none of the job's.
     is_flat = not (spatial or has_heights(target))
     points = meaning.points(without_heights(fit.points) if is_flat else fit.points)
-    is_plane = spatial or meaning.layout.kind == "projected"
-    return replace(
-        result, next_steps=[next_step], for_job=frames.for_job(points) if is_plane else None
-    )
+    is_placed = spatial or meaning.layout.axes
+    for_job = frames.for_job(points, known=meaning.points(target)) if is_placed else None
+    if for_job:
+        # A job's list comes in its system's columns, which may be of the other hand.
+        axes = find_system(for_job.points.system).axes
+        mirrored = _mirrors(key) != (is_left_handed(axes) != is_left_handed(meaning.axes))
+        for_job = replace(
+            for_job,
+            key=lambda: _key_text(inputs, _fields_of(inputs, fit, meaning)),
+            tying={"mirrored": "yes" * mirrored},
+            rejected=key_report.rejected(fit.quality, tolerances),
+        )
+    return replace(result, next_steps=[next_step], for_job=for_job)
+
+
+def _key_text(inputs: Inputs, fields: dict[str, str]) -> str:
+    kept = {
+        key: inputs.values[key] for key in ("parameters", "source_system", "source_system_name")
+    }
+    return dump_document(_KEY_FORMAT, _KEY_VERSION, {"values": kept | fields}, None)
+
+
+def _apply_the_jobs_key(inputs: Inputs) -> Report:
+    title = _("Helmert key")
+    with inputs.at("job_key"):
+        document = parse_document(inputs.job.key(inputs.text("job_key")), title)
+        check_document(document, _KEY_FORMAT, _KEY_VERSION, title)
+    return _apply(inputs.with_values(document["values"]))
+
+
+def _run(inputs: Inputs) -> Report:
+    runs = {"estimate": _estimate, "apply": _apply, "job": _apply_the_jobs_key}
+    return runs[inputs.choice("mode")](inputs)
 
 
 def _number(key: str, label: str, unit: str, shown: Condition = always, span: int = 2) -> Field:
@@ -270,11 +305,24 @@ TASK = Task(
                     N_("Key"),
                     "choice",
                     default="estimate",
-                    choices={"estimate": N_("Estimate"), "apply": N_("Apply a known one")},
+                    choices={
+                        "estimate": N_("Estimate"),
+                        "apply": N_("Apply a known one"),
+                        "job": N_("A key of the job"),
+                    },
                     span=3,
                 ),
                 Field(
-                    "parameters", N_("Parameters"), "choice", default="7", choices=_KINDS, span=3
+                    "parameters",
+                    N_("Parameters"),
+                    "choice",
+                    default="7",
+                    choices=_KINDS,
+                    span=3,
+                    shown=_OWN,
+                ),
+                Field(
+                    "job_key", N_("Key of the job"), "job_key", span=3, shown=when("mode", "job")
                 ),
                 Field(
                     "source",
@@ -293,9 +341,11 @@ TASK = Task(
                     shown=_ESTIMATE,
                     flag=ARGUMENT,
                 ),
-                *lists.system_fields("source", N_("The source is in"), typed("source")),
+                *lists.system_fields("source", N_("The source is in"), both(_OWN, typed("source"))),
                 *lists.system_fields(
-                    "target", N_("The result is in"), either(_APPLY, typed("target"))
+                    "target",
+                    N_("The result is in"),
+                    either(_APPLY, both(_ESTIMATE, typed("target"))),
                 ),
                 replace(lists.ORDER, shown=both(_APPLY, frames.is_bare_list("source"))),
                 Field("exclude", N_("Common points in use"), "switches", shown=_ESTIMATE),
@@ -304,7 +354,7 @@ TASK = Task(
                     N_("One system is left-handed, as LA is"),
                     "flag",
                     "yes",
-                    shown=lambda values: not (_APPLY(values) and _AFFINE(values)),
+                    shown=lambda values: _OWN(values) and not (_APPLY(values) and _AFFINE(values)),
                 ),
                 Field(
                     "convention",
@@ -312,7 +362,7 @@ TASK = Task(
                     "choice",
                     "coordinate-frame",
                     choices=CONVENTIONS,
-                    shown=_ROTATED,
+                    shown=both(_OWN, _ROTATED),
                 ),
                 Field(
                     "model",
@@ -320,7 +370,7 @@ TASK = Task(
                     "choice",
                     default="exact",
                     choices=MODELS,
-                    shown=_ROTATED,
+                    shown=both(_OWN, _ROTATED),
                 ),
                 Field(
                     "form",
@@ -331,7 +381,7 @@ TASK = Task(
                         "bursa-wolf": N_("Bursa-Wolf, about the origin"),
                         "molodensky-badekas": N_("Molodensky-Badekas, about a pivot"),
                     },
-                    shown=lambda values: _APPLY(values) or _SPATIAL(values),
+                    shown=either(_APPLY, both(_ESTIMATE, _SPATIAL)),
                 ),
             ],
         ),
@@ -405,7 +455,8 @@ TASK = Task(
         ),
         common.FOLLOW,
     ],
-    lambda inputs: _estimate(inputs) if inputs.choice("mode") == "estimate" else _apply(inputs),
+    _run,
+    known="target",
     in_job_system=("target_system",),
     of_a_list={
         "source": ("exclude", "keep_suspects", "follow"),

@@ -337,5 +337,5 @@ def run(inputs: Inputs) -> Report:
             "suspect_groups": point.suspect_groups,
             "reliability": verdicts.reliability_data(point.reliability),
         },
-        for_job=frames.for_job(found, follows_inputs=bool(ellipsoid)),
+        for_job=frames.for_job(found, False, bool(ellipsoid), inputs.lists["stations"].points),
     )

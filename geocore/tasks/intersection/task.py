@@ -31,6 +31,7 @@ TASK = Task(
     lambda inputs: (
         rays.run(inputs) if inputs.choice("method") == "rays" else adjustment.run(inputs)
     ),
+    known="stations",
     in_job_system=("system1", "system2", "stations_system"),
     example=N_("Two rays"),
     examples=adjustment.EXAMPLES | rays.EXAMPLES,

@@ -1,22 +1,24 @@
-"""Puts a task's result into the job, and runs the job's calculations again."""
+"""Runs the job's calculations, and brings their results in the job up to date."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
+from geocore.base.arrays import Mask
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Level, worst_level
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import find_system
-from geocore.forms.inputs import Inputs, join_ids
+from geocore.forms.form import Values
+from geocore.forms.inputs import Inputs, join_selection, split_selection
 from geocore.jobs.job import Calculation, Job, Key
-from geocore.jobs.merging import Addition, Choice
-from geocore.jobs.point_set import Batch, Origin, PointSet
+from geocore.jobs.one_system import realised, with_realisation
+from geocore.jobs.point_set import Batch, PointSet
 from geocore.reports.model import ForJob, Report, unread_rows
-from geocore.tasks import JOB_ROUTE, find_task
-from geocore.tasks.parts import bearings
+from geocore.tasks import find_task
 
 # The job passes these on by itself, and takes them back when their cause is mended.
 _INHERITED = ("failed-input", "doubted-input")
@@ -26,109 +28,77 @@ def title_of(number: int, calculation: Calculation) -> str:
     return f"{number}. {_(find_task(calculation.task).title)}"
 
 
-def _level(report: Report) -> Level | None:
+def level_of(report: Report) -> Level | None:
     findings = [*report.findings, *unread_rows(report.problems)]
-    own_findings = [each for each in findings if each.code not in _INHERITED]
+    own_findings = [each for each in findings if each.code not in (*_INHERITED, "example")]
     own = worst_level(own_findings)
     # A verdict may withhold its green for what nothing checked, and that is no doubt.
     is_checked = report.verdict and (
-        report.verdict.level == "good" or len(findings) > len(own_findings)
+        report.verdict.level == "good" or any(each.code in _INHERITED for each in findings)
     )
     return own if own != "good" or is_checked else None
 
 
-def _for_job(report: Report) -> ForJob:
-    if report.for_job is None:
-        raise GeocoreError(
-            _(
-                "This result is in no named system, so the job cannot hold it. Take its known "
-                "points from the job, or compute on GRS 80, WGS 84 or Bessel's ellipsoid."
-            )
-        )
-    points = report.for_job.points
-    doubts = [*report.findings, height_question(points, find_system(points.system))]
+def result_of(report: Report, job: Job) -> ForJob:
+    """Plain S-JTSK comes as what it means in this job."""
+    if (result := report.for_job) is None:
+        raise GeocoreError(_("This result is in no named system, so the job cannot hold it."))
+    doubts = [*report.findings, height_question(result.points, find_system(result.points.system))]
     if waiting := next((each for each in doubts if each and each.waits), None):
         raise GeocoreError(f"{waiting.message} " + _("The job takes the result once you answer."))
-    return report.for_job
+    known = realised(result.known, job.realisation) if result.known else None
+    return replace(result, points=realised(result.points, job.realisation), known=known)
 
 
-def _file_of(inputs: Inputs, key: str) -> Origin:
-    return Origin(file=inputs.values.get(f"{key}.file", ""))
+def run_values(job: Job, route: str, values: Values) -> tuple[Inputs, Report]:
+    task = find_task(route)
+    inputs = Inputs(task, values, job=job)
+    return inputs, task.report(inputs)
 
 
-def _control(inputs: Inputs, result: ForJob) -> Batch | None:
-    """Control goes into the job as given points, so that changing one there makes the fit stale.
-
-    Not where the fit completes a control point, whose computed part would then be lost.
-    """
-    if not result.control or inputs.selects(result.control):
-        return None
-    reading = inputs.lists[result.control]
-    known = np.isfinite(reading.points.coordinates)
-    whole = known[:, :2].all() and (
-        known[:, 2].all() or np.isnan(result.points.coordinates[:, 2]).all()
-    )
-    is_as_read = reading.points.system == result.points.system
-    if not (whole and is_as_read) or reading.problems or reading.warnings:
-        return None
-    return Batch(reading.points, _file_of(inputs, result.control))
-
-
-def offer(
-    job: Job, route: str, inputs: Inputs, report: Report, name: str = "", with_control: bool = True
-) -> Addition:
-    """`name` is the id for a single new point."""
-    result = _for_job(report)
-    if route == JOB_ROUTE:
-        return Addition(job, given=Batch(result.points, _file_of(inputs, "points")))
-    values = {**inputs.values, **bearings.pinned(inputs)}
-    reads, points = inputs.job.reads, result.points
-    control = _control(inputs, result) if with_control else None
-    if control and set(control.points.ids) & set(reads.points):
-        control = None
-    if control:
-        values |= {
-            f"{result.control}.from": "job",
-            f"{result.control}.ids": join_ids(control.points.ids),
-        }
-        reads = replace(reads, points=(*reads.points, *control.points.ids))
-    renamed = {points.ids[0]: name} if name and name != points.ids[0] else {}
-    calculation = Calculation(
-        route,
-        inputs.form.in_use(values),
-        job.system or points.system,
-        reads,
-        level=_level(report),
-        renamed=renamed,
-    )
-    computed = Batch(replace(points, ids=(name,)) if renamed else points)
-    return Addition(job, control, computed, calculation, result.key() if result.key else "")
-
-
-def added(
-    addition: Addition, route: str, inputs: Inputs, report: Report, choice: Choice
-) -> tuple[Job, list[str]]:
-    if (
-        addition.given
-        and addition.computed
-        and choice != "replace"
-        and set(addition.given.points.ids) & set(addition.comparison.differing)
-    ):
-        # The job keeps other control than this fit had, so the fit must keep its own list.
-        addition = offer(addition.job, route, inputs, report, with_control=False)
-    return addition.merged(choice)
+def values_now(job: Job, number: int) -> dict[str, str]:
+    """A known point that it rejected, and that the user has deleted, is no longer asked for."""
+    calculation = job.calculations[number]
+    values = dict(calculation.values)
+    if gone := {name for name in calculation.rejected if name not in job.points}:
+        for key in (f"{calculation.reads.known}.ids", "exclude"):
+            values[key] = join_selection(
+                [name for name in split_selection(values.get(key, "")) if name not in gone]
+            )
+    return values
 
 
 def run(job: Job, number: int) -> tuple[Inputs, Report]:
     calculation = job.calculations[number]
-    task = find_task(calculation.task)
     seen = job if job.system == calculation.system else replace(job, system=calculation.system)
-    inputs = Inputs(task, calculation.values, job=seen)
-    return inputs, task.report(inputs)
+    return run_values(seen, calculation.task, values_now(job, number))
 
 
-def _refreshed(batch: Batch, results: PointList, rows: dict[str, int]) -> Batch:
+def completed(given: Batch, results: PointList, number: int) -> list[Batch]:
+    """Given points, with the position or the height that they lack and the results have."""
+    row_of = {name: row for row, name in enumerate(results.ids)}
+    own = given.points.coordinates
+    found = np.vstack([results.coordinates, np.full(3, np.nan)])
+    found = found[[row_of.get(name, -1) for name in given.points.ids]]
+    gains = np.isnan(own) & np.isfinite(found) & (given.system == results.system)
+    whole = replace(given.points, coordinates=np.where(gains, found, own))
+    parts: dict[Literal["position", "height"], Mask] = {
+        "position": gains[:, 2],
+        "height": gains[:, 0],
+    }
+    return [
+        given.take(np.flatnonzero(~gains.any(axis=1)).tolist()),
+        *(
+            Batch(whole.take(rows), replace(given.origin, calculation=number, given=part))
+            for part, rows in parts.items()
+        ),
+    ]
+
+
+def _refreshed(batch: Batch, results: PointList, rows: dict[str, int]) -> list[Batch]:
     """New coordinates under the same ids, with the codes that the job has for them."""
+    if batch.origin.given:
+        return completed(batch.as_given, results, batch.origin.calculation)
     if missing := [name for name in batch.points.ids if name not in rows]:
         raise GeocoreError(
             _(
@@ -137,29 +107,35 @@ def _refreshed(batch: Batch, results: PointList, rows: dict[str, int]) -> Batch:
             )
         )
     fresh = results.take([rows[name] for name in batch.points.ids])
-    points = replace(fresh, ids=batch.points.ids, extras=batch.points.extras)
-    return Batch(points, batch.origin)
+    return [Batch(replace(fresh, ids=batch.points.ids, extras=batch.points.extras), batch.origin)]
 
 
 def with_result(job: Job, number: int, inputs: Inputs, report: Report) -> Job:
-    result, calculation = _for_job(report), job.calculations[number]
+    result, calculation = result_of(report, job), job.calculations[number]
     renamed, ids = calculation.renamed, result.points.ids
     # A renamed result wins over one that has since come to bear the same id.
     rows = {name: row for row, name in enumerate(ids) if name not in renamed}
     rows |= {renamed[name]: row for row, name in enumerate(ids) if name in renamed}
-    points = PointSet.of(
-        _refreshed(batch, result.points, rows) if batch.origin.calculation == number else batch
-        for batch in job.points.batches
-    )
+    batches = []
+    for batch in job.points.batches:
+        is_its_own = batch.origin.calculation == number
+        batches += _refreshed(batch, result.points, rows) if is_its_own else [batch]
     keys = {
         name: Key(result.key(), number) if key.calculation == number and result.key else key
         for name, key in job.keys.items()
     }
     reads = inputs.job.reads
     fresh = replace(
-        calculation, reads=reads, basis=job.fingerprint(reads), level=_level(report), outdated=""
+        calculation,
+        values=values_now(job, number),
+        reads=reads,
+        basis=job.fingerprint(reads),
+        level=level_of(report),
+        outdated="",
+        rejected=result.rejected,
     )
-    return replace(job, points=points, keys=keys, calculations={**job.calculations, number: fresh})
+    calculations = {**job.calculations, number: fresh}
+    return replace(job, points=PointSet.of(batches), keys=keys, calculations=calculations)
 
 
 def recomputed(job: Job, everything: bool = False) -> tuple[Job, list[str]]:
@@ -183,3 +159,8 @@ def recomputed(job: Job, everything: bool = False) -> tuple[Job, list[str]]:
                 job, calculations={**job.calculations, number: replace(calculation, basis="")}
             )
     return job, failures
+
+
+def in_realisation(job: Job, realisation: str) -> tuple[Job, list[str]]:
+    """The job once plain S-JTSK means this one, recomputed; with what could not be."""
+    return recomputed(with_realisation(job, realisation))

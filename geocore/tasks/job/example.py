@@ -4,7 +4,7 @@ from geocore.forms.inputs import Inputs
 from geocore.jobs.job import Job
 from geocore.tasks import find_task
 from geocore.tasks.gnss_to_sjtsk.examples import WELL_CONTROLLED
-from geocore.tasks.job.calculations import offer
+from geocore.tasks.job.offers import Offer
 
 # Simulated sights to a mast.
 _RAYS = {
@@ -29,5 +29,5 @@ def example_job() -> Job:
     ):
         task = find_task(route)
         inputs = Inputs(task, task.example_values() | values, job=job)
-        job = offer(job, route, inputs, task.report(inputs), name).merged()[0]
+        job = Offer(job, route, inputs, task.report(inputs), name).added().job
     return job

@@ -17,7 +17,7 @@ MOST_CORNERS = 500
 
 
 def _line(ids: list[str], ends: Array, system: System) -> list[Block]:
-    line, is_plane = line_between(ends, system), system.kind == "projected"
+    line, is_plane = line_between(ends, system), bool(system.axes)
     direction = _("Bearing σ") if is_plane else _("Azimuth A")
     length = _("Distance in the grid") if is_plane else _("Length on the ellipsoid")
     facts = [
@@ -28,9 +28,9 @@ def _line(ids: list[str], ends: Array, system: System) -> list[Block]:
     ]
     blocks: list[Block] = [Facts(facts, f"{excerpt(ids[0])} → {excerpt(ids[1])}")]
     if is_plane:
-        blocks.append(
-            Paragraph(_("The bearing runs clockwise from +{axis}.", axis=system.columns[1]))
-        )
+        local = "S" if system.axes in ("sw", "ws") else "N"
+        axis = local if system.kind == "local" else system.columns[1]
+        blocks.append(Paragraph(_("The bearing runs clockwise from +{axis}.", axis=axis)))
     return blocks
 
 
@@ -45,7 +45,7 @@ def _figure(corners: Array, system: System) -> list[Block]:
                 )
             )
         ]
-    label = _("Area in the grid") if system.kind == "projected" else _("Area on the ellipsoid")
+    label = _("Area in the grid") if system.axes else _("Area on the ellipsoid")
     facts = [
         Fact("area", label, area, Unit("m²", 2)),
         Fact("perimeter", _("Perimeter"), perimeter, model.METRES),
@@ -73,7 +73,7 @@ def measured(job: Job, ids: list[str]) -> list[Block]:
         ]
     system = find_system(job.system)
     blocks = _line(ids, places, system) if len(ids) == 2 else _figure(places, system)
-    if (failed := job.made_by(job.failed)[rows]).any():
+    if (failed := job.failed_points[rows]).any():
         message = _("These failed their checks: {points}.", points=name_points(ids, failed))
         blocks.insert(0, Paragraph(message))
     return blocks

@@ -8,7 +8,7 @@ import numpy as np
 
 from geocore.base.arrays import Array, Indices
 from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem, ids_where
 from geocore.datums.systems import System, find_system
@@ -16,6 +16,7 @@ from geocore.formats.writers.columns import FAILED
 from geocore.forms.inputs import Inputs, split_selection
 from geocore.forms.outputs import inputs_section
 from geocore.forms.task import Task
+from geocore.geometry.plane_axes import to_east_north
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, joined
 from geocore.reports import charts
@@ -44,7 +45,12 @@ def state_of(job: Job, number: int) -> str:
 
 def origin_of(job: Job, batch: Batch) -> str:
     if number := batch.origin.calculation:
-        return title_of(number, job.calculations[number])
+        title = title_of(number, job.calculations[number])
+        if batch.origin.given == "position":
+            return _("Given; height from {title}", title=title)
+        if batch.origin.given == "height":
+            return _("Height given; position from {title}", title=title)
+        return title
     if batch.origin.device:
         return _("A device's position")
     return excerpt(batch.origin.file) or _("Typed")
@@ -86,6 +92,20 @@ def job_findings(job: Job) -> Iterator[Finding]:
             yield Finding(
                 "doubted-calculation", _("“{title}” is in doubt. Open it to see why.", title=title)
             )
+    for name, number in job.rejected.items():
+        message = _(
+            "“{title}” left out {point}, which does not fit. Correct the point, or delete it.",
+            title=title_of(number, job.calculations[number]),
+            point=excerpt(name),
+        )
+        yield Finding("rejected-point", message, "bad", (name,))
+    placed = job.points.placed(job.system) if job.system else np.empty((0, 3))
+    if ids := ids_where(job.points.ids, np.isnan(placed[:, 0]) & np.isfinite(placed[:, 2])):
+        message = _(
+            "These have only a height, so they are in tables and in no plan or drawing: {points}.",
+            points=listing(ids),
+        )
+        yield remark("only-height", message, ids=ids)
     doubts = {
         each.message: each for batch in job.points.batches for each in batch.doubts(job.system)
     }
@@ -94,26 +114,23 @@ def job_findings(job: Job) -> Iterator[Finding]:
 
 
 def unplaced(job: Job, rows: Indices) -> list[Problem]:
-    """Of these rows, those that have no position in the job's system."""
+    """Of these rows, those that have no coordinate in the job's system."""
     points, problems = job.points, []
-    for row in rows[np.isnan(points.placed(job.system)[rows, 0])].tolist():
-        name, system = excerpt(points.ids[row]), points.batches[points.batch_numbers[row]].system
-        message = (
-            _("{point} has only a height, so it is in no plan or export.", point=name)
-            if system == job.system
-            else _(
-                "{point} is in {source}, and has no place in {target}, so it is in no plan or "
-                "export. Check its system and the job's.",
-                point=name,
-                source=system,
-                target=job.system,
-            )
+    for row in rows[np.isnan(points.placed(job.system)[rows]).all(axis=1)].tolist():
+        message = _(
+            "{point} is in {source}, and has no place in {target}, so it is in no plan or export. "
+            "Check its system and the job's.",
+            point=excerpt(points.ids[row]),
+            source=points.batches[points.batch_numbers[row]].system,
+            target=job.system,
         )
         problems.append(Problem(0, message))
     return problems
 
 
 def plan_places(coordinates: Array, system: System) -> Array:
+    if system.kind == "local":
+        return to_east_north(coordinates[:, :2], system.axes)
     return coordinates[:, 1::-1] if system.kind == "geographic" else coordinates[:, :2]
 
 
@@ -121,7 +138,9 @@ def plan_of(job: Job, rows: Indices, more: Sequence[Lines | Marks] = ()) -> Char
     """`rows` must have a place in the job's system."""
     system, points = find_system(job.system), job.points
     places = plan_places(points.placed(job.system), system)
-    computed, stale = job.made_by(job.calculations)[rows], job.made_by(job.stale)[rows]
+    kinds = np.array([batch.origin.is_computed for batch in points.batches], dtype=bool)
+    stale = job.made_by(job.stale)[rows]
+    computed = kinds[points.batch_numbers[rows]] | stale
     layers = [
         charts.marks_of(_("Given"), places, points.ids, rows[~computed], "ink", "triangle"),
         charts.marks_of(_("Computed"), places, points.ids, rows[computed & ~stale]),
@@ -131,14 +150,16 @@ def plan_of(job: Job, rows: Indices, more: Sequence[Lines | Marks] = ()) -> Char
     if system.kind == "geographic":
         aspect = max(0.1, round(float(np.cos(np.radians(places[rows, 1].mean()))), 2))
         return Chart(_("Plan, north up"), "λ [°]", "φ [°]", layers, aspect)
-    first, second = (f"{axis} [m]" for axis in system.columns[:2])
+    first, second = (
+        f"{axis} [m]" for axis in ("EN" if system.kind == "local" else system.columns[:2])
+    )
     return Chart(_("Plan, north up"), first, second, layers, reversed=system.is_krovak)
 
 
 def _points_in(job: Job, rows: Indices) -> PointList:
     own = joined([replace(batch.points, covariances=None) for batch in job.points.batches])
     points = own.with_coordinates(job.points.placed(job.system), "unknown", job.system)
-    if (failed := job.made_by(job.failed)).any():
+    if (failed := job.failed_points).any():
         marks = tuple(FAILED[1] if each else "" for each in failed)
         points = replace(points, extras=points.extras | {FAILED[0]: marks})
     return points if len(rows) == len(points) else points.take(rows)
@@ -186,7 +207,7 @@ def _run(inputs: Inputs) -> Report:
     if (stale := rows[job.made_by(job.stale)[rows]]).size:
         raise GeocoreError(stale_message([job.points.ids[row] for row in stale]))
     problems, system = unplaced(job, rows), find_system(job.system)
-    rows = rows[np.isfinite(job.points.placed(job.system)[rows, 0])]
+    rows = rows[np.isfinite(job.points.placed(job.system)[rows]).any(axis=1)]
     points, batches = _points_in(job, rows), job.points.batch_numbers[rows].tolist()
     origins = [origin_of(job, batch) for batch in job.points.batches]
     more = [
@@ -195,12 +216,12 @@ def _run(inputs: Inputs) -> Report:
             "system", _("Own system"), [job.points.batches[number].system for number in batches]
         ),
     ]
-    table = point_table(points, more)
+    table, drawn = point_table(points, more), np.flatnonzero(np.isfinite(points.coordinates[:, 0]))
     sections = [
         Section(
             "answer",
             _("Points, in {system}", system=_(system.title)),
-            lambda: [table, plan_of(job, rows)] if len(rows) else [],
+            lambda: [table, plan_of(job, rows[drawn])] if len(drawn) else [table],
         )
     ]
     if job.calculations:
@@ -230,7 +251,19 @@ def _run(inputs: Inputs) -> Report:
             "calculations": done,
         }
 
-    return Report(sections, list(job_findings(job)), problems, points=points or None, data=data)
+    findings = [
+        each
+        for each in job_findings(job)
+        if each.code != "rejected-point" or each.ids[0] in points.ids
+    ]
+    return Report(
+        sections,
+        findings,
+        problems,
+        points=points or None,
+        data=data,
+        drawn=points.take(drawn) if 0 < len(drawn) < len(points) else None,
+    )
 
 
 # Its values are the protocol's heading and `selection`, the ids to report in place of all.

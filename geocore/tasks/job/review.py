@@ -1,6 +1,6 @@
 """A job of an earlier release, held against what today's geocore makes of its calculations."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,16 +19,20 @@ from geocore.tasks.job import calculations
 _EXPLAINING = ("reading", "height-kind", "zero-height", "heights-shifted", "no-heights", LEFT_OUT)
 
 
-def _largest_change(before: Job, after: Job, number: int) -> float:
-    """Infinite where a coordinate has come or gone."""
+def largest_change(before: Job, after: Job, numbers: Collection[int]) -> float:
+    """Of these calculations' results, in metres. Infinite where a coordinate has come or gone."""
     largest = 0.0
-    for old, new in zip(before.points.batches, after.points.batches, strict=True):
-        if old.origin.calculation == number:
-            first, second = old.points.coordinates, new.points.coordinates
-            if (np.isnan(first) != np.isnan(second)).any():
-                return np.inf
-            apart = offsets(first, second, find_system(old.system))[0]
-            largest = max(largest, float(np.nan_to_num(np.abs(apart)).max()))
+    for old in (each for each in before.points.batches if each.origin.calculation in numbers):
+        system, first = find_system(old.system), old.points.coordinates
+        second = after.points.only(old.points.ids)
+        if any(each.points.system != old.system for each in second.batches) and not system.axes:
+            continue
+        own = np.vstack([each.points.coordinates for each in second.batches])
+        moved = own[second.rows_of(old.points.ids)]
+        if (np.isnan(first) != np.isnan(moved)).any():
+            return np.inf
+        apart = offsets(first, moved, system)[0]
+        largest = max(largest, float(np.nan_to_num(np.abs(apart)).max()))
     return largest
 
 
@@ -39,7 +43,7 @@ def _reviewed(job: Job, number: int) -> Calculation:
         fresh = calculations.with_result(job, number, inputs, report)
     except GeocoreError as refusal:
         return replace(calculation, outdated=str(refusal))
-    if (change := _largest_change(job, fresh, number)) <= SAME_WITHIN:
+    if (change := largest_change(job, fresh, [number])) <= SAME_WITHIN:
         return replace(calculation, level=fresh.calculations[number].level)
     reasons = [each.message for each in report.findings if each.code in _EXPLAINING]
     if np.isfinite(change):

@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from geocore.base.arguments import expect
-from geocore.base.errors import GeocoreError, listing, warn
+from geocore.base.errors import GeocoreError, blaming, listing, warn
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where
 from geocore.datums.systems import find_system
 from geocore.formats.content import Content, as_content
 from geocore.jobs.files import dump_job, load_job
 from geocore.jobs.job import Job
-from geocore.jobs.merging import Addition
+from geocore.jobs.merging import compare, with_given
+from geocore.jobs.one_system import realised
 from geocore.jobs.point_set import Batch
 from geocore.tasks.job.review import reviewed
 
@@ -26,7 +27,8 @@ def write_job(job: Job) -> str:
 
 
 def add_to_job(job: Job, points: PointList) -> Job:
-    """A new job, with these as given points. One that the job has elsewhere is refused.
+    """A new job, with these as given points. One that the job has elsewhere is refused, and so is
+    one that has no place in its system.
 
     >>> import geocore
     >>> known = geocore.read_points("501 420798.290 1239338.480 304.720", "sk-jtsk").points
@@ -35,16 +37,18 @@ def add_to_job(job: Job, points: PointList) -> Job:
     ('501',)
     """
     system = find_system(expect(points, PointList, "points").system, "points")
-    if system.kind == "local" or (system.moves and not system.epoch) or not len(points):
-        message = _("A job holds points of a system on the Earth, with their epoch. Convert them.")
+    if (system.moves and not system.epoch) or not len(points):
+        message = _("A job holds points of a named system, with their epoch. Convert them.")
         raise GeocoreError(message, "points")
-    addition = Addition(expect(job, Job, "job"), Batch(replace(points, system=system.name)))
-    if differing := addition.comparison.differing:
+    own = realised(replace(points, system=system.name), expect(job, Job, "job").realisation)
+    with blaming("points"):
+        whole = with_given(job, Batch(own))[0]
+    if differing := compare(job.points, [Batch(own)]).differing:
         message = _(
             "The job has other coordinates for {points}. Use new ids.", points=listing(differing)
         )
         raise GeocoreError(message, "points")
-    return addition.merged()[0]
+    return whole
 
 
 def job_points(job: Job, system: str | None = None) -> PointList:
@@ -54,10 +58,10 @@ def job_points(job: Job, system: str | None = None) -> PointList:
         raise GeocoreError(_("This job has no points that are up to date."), "job")
     if stale := ids_where(job.points.ids, is_stale):
         warn(_("These are stale, and were left out: {points}.", points=listing(stale)))
-    if doubted := ids_where(job.points.ids, job.made_by(job.failed) & ~is_stale):
+    if doubted := ids_where(job.points.ids, job.failed_points & ~is_stale):
         warn(
             _(
-                "These come from a calculation that failed its checks: {points}.",
+                "These failed their checks: {points}.",
                 points=listing(doubted),
             )
         )

@@ -10,7 +10,7 @@ from geocore.datums.conversion import convert_points
 from geocore.datums.epochs import as_epoch
 from geocore.datums.places import place_doubts
 from geocore.datums.sources import ask_origin, is_on_wgs84
-from geocore.datums.systems import all_systems, find_system, no_place_on_earth
+from geocore.datums.systems import find_system, listed_systems
 from geocore.formats.layouts import Layout
 from geocore.forms.form import Field, Group, always, when
 from geocore.forms.inputs import Inputs
@@ -19,7 +19,7 @@ from geocore.reports.model import ForJob, Report, Section
 from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import system_choice
 
-SYSTEMS = system_choice.titles_of(all_systems())
+SYSTEMS = system_choice.titles_of(listed_systems())
 
 
 def _at_one_epoch(inputs: Inputs, points: PointList) -> PointList:
@@ -40,9 +40,7 @@ def _run(inputs: Inputs) -> Report:
         raise GeocoreError(_("Choose the system that these points are in."), "system")
     name = system_choice.source_name(system_choice.name_of(inputs, "system"), inputs.values)
     system = system_choice.with_heights(inputs, "system", find_system(name, "system"))
-    if system.kind == "local":
-        raise no_place_on_earth()
-    given = inputs.as_read("points", Layout.of(system, partial=system.kind == "projected"))
+    given = inputs.as_read("points", Layout.of(system, partial=bool(system.axes)))
     points = _at_one_epoch(
         inputs, inputs.with_sure_heights("points", given, Layout.named(given.system))
     )

@@ -26,7 +26,7 @@ from geocore.survey.workings.network import MOST_OBSERVATIONS, MOST_UNKNOWNS, sh
 from geocore.tasks.network import precision
 from geocore.tasks.network.observations import Tested
 from geocore.tasks.network.plan import plan_of
-from geocore.tasks.parts import common, frames, verdicts
+from geocore.tasks.parts import common, verdicts
 
 # Under a longer one the plan would be out of sight.
 _SHORT_TABLE = 15
@@ -196,5 +196,4 @@ def report_of(inputs: Inputs, result: AdjustedNetwork) -> Report:
         points=result.points or None,
         files=_files(tested),
         more_data=lambda: _data(tested),
-        for_job=frames.for_job(result.points) if result.points else None,
     )

@@ -22,6 +22,7 @@ from geocore.geometry.plane_axes import AXES
 from geocore.reports.model import Report
 from geocore.survey.measurements import Instrument
 from geocore.survey.networks.network import WEIGHTED_SIGMA, adjust_network
+from geocore.tasks.network import known
 from geocore.tasks.network.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
 from geocore.tasks.parts.common import number_field
@@ -74,6 +75,8 @@ def _run(inputs: Inputs) -> Report:
         raise GeocoreError(
             _("A Gama file holds its own points and frame. Leave this out."), idle[0]
         )
+    measurements = known.with_the_jobs_fixed_points(inputs, measurements)
+    options = {} if measurements.network else _site_options(inputs)
     left_out = split_ids(inputs.values["exclude"])
     inputs.offers["exclude"] = dict(zip(left_out, left_out, strict=True))
     network = adjust_network(
@@ -82,9 +85,10 @@ def _run(inputs: Inputs) -> Report:
         robust=inputs.flag("robust"),
         reweigh=inputs.flag("reweigh"),
         **verdicts.tolerance_options(inputs),
-        **({} if measurements.network else _site_options(inputs)),
+        **options,
     )
-    return report_of(inputs, network)
+    for_job = known.for_job(inputs, measurements, options.get("known"), network)
+    return replace(report_of(inputs, network), for_job=for_job)
 
 
 _SYSTEMS = {name: each.title for name, each in still_systems().items()}
@@ -116,6 +120,7 @@ TASK = Task(
                 ),
                 site.unit_field("observations"),
                 *site.known_fields(site_example.KNOWN, _SYSTEMS, _is_own),
+                known.FIXED,
                 Field(
                     "datum",
                     N_("Datum"),
@@ -201,8 +206,11 @@ TASK = Task(
         common.FOLLOW,
     ],
     _run,
+    known="points",
     in_job_system=("system",),
-    of_a_list={"observations": ("exclude", "observed_in", "frame", "suffixes", "follow")},
+    of_a_list={
+        "observations": ("exclude", "observed_in", "frame", "suffixes", "follow", "fixed.from")
+    },
     example=N_("Three free stations"),
     examples={
         N_("Levelling"): {"observations": site_example.LEVELLING},

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding
@@ -11,8 +13,9 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
 from geocore.base.working import muted
 from geocore.datums.conversion import Conversion, convert_points
+from geocore.datums.national import lies_in_sjtsk
 from geocore.datums.sources import is_on_wgs84
-from geocore.datums.systems import System, are_tied, find_system
+from geocore.datums.systems import System, are_tied, find_system, local_system
 from geocore.formats.layouts import FLAT, GEOCENTRIC, GEODETIC, Layout
 from geocore.forms.form import Condition, Field, Group, always, both, typed, when
 from geocore.forms.inputs import Inputs
@@ -26,6 +29,7 @@ from geocore.geometry.geocentric import (
 from geocore.geometry.level_ellipsoid import LEVEL_CONSTANTS, LevelConstants, level_ellipsoid
 from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.workings.ellipsoid import show_own_ellipsoid
+from geocore.keys.level_frames import is_geocentric
 from geocore.reports.model import ForJob
 from geocore.tasks.parts.system_choice import any_system_fields, named_system
 
@@ -157,12 +161,34 @@ def on_ellipsoid(points: PointList, ellipsoid: Ellipsoid, geocentric: bool = Fal
     return replace(points, system=(GEOCENTRIC if geocentric else GEODETIC).system)
 
 
+def _in_a_system(points: PointList, sample: PointList) -> PointList | None:
+    """Coordinates that only say what their axes are lie in a local grid, or in S-JTSK.
+
+    The `sample`, in the same axes, tells which.
+    """
+    layout = Layout.named(points.system)
+    if layout.known:
+        return points
+    placed = sample.coordinates[np.isfinite(sample.coordinates[:, 0])]
+    if not layout.axes or (len(placed) and is_geocentric(placed)):
+        return None
+    if len(placed) and lies_in_sjtsk(-np.median(to_east_north(placed, layout.axes), axis=0)[:2]):
+        west_south = to_east_north(points.coordinates, layout.axes) * [-1, -1, 1]
+        return points.with_coordinates(west_south, system="sjtsk")
+    return replace(points, system=local_system(layout.axes).name)
+
+
 def for_job(
-    points: PointList, unnamed: bool = False, follows_inputs: bool = False
+    points: PointList,
+    unnamed: bool = False,
+    follows_inputs: bool = False,
+    known: PointList | None = None,
 ) -> ForJob | None:
-    """None for points that have no place on the earth."""
-    system = Layout.named(points.system).known
-    return ForJob(points, unnamed, follows_inputs) if system and system.kind != "local" else None
+    """None for points that are in no system."""
+    if (named := _in_a_system(points, points)) is None:
+        return None
+    given = _in_a_system(known, points) if known else None
+    return ForJob(named, unnamed, follows_inputs, known=given)
 
 
 def in_own_frame(inputs: Inputs, points: PointList, geocentric: bool) -> Conversion:

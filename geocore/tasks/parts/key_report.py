@@ -8,10 +8,10 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import excerpt
-from geocore.base.findings import PARTS, Finding, Part
+from geocore.base.findings import PARTS, Finding, Part, Tolerances
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed, millimetres
-from geocore.base.points import PointList
+from geocore.base.points import PointList, ids_where
 from geocore.base.questions import Answer, Question
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert, rotation_angles
 from geocore.forms.form import Field
@@ -342,3 +342,11 @@ def residual_layers(
         vectors,
         *charts.scale_bar(everything, bar * factor, millimetres(bar), flipped),
     ], caption
+
+
+def rejected(quality: KeyQuality, tolerances: Tolerances) -> tuple[str, ...]:
+    """The common points that were left out, and miss the key by more than the tolerance."""
+    misses = np.nan_to_num(quality.residuals)
+    is_off = np.hypot(*misses[:, :2].T) > tolerances.position
+    is_off |= np.abs(misses[:, 2:]).sum(axis=1) > tolerances.height
+    return ids_where(quality.ids, is_off & ~quality.included)

@@ -203,7 +203,7 @@ def chosen_system(inputs: Inputs, needs_plane: bool = True, axes: str = "en") ->
     own = inputs.job_system("points")
     assert inputs.job.whole
     for system in (own, find_system(inputs.job.whole.system)):
-        if system.kind == "projected":
+        if system.axes:
             return system
     if needs_plane:
         raise GeocoreError(
@@ -236,8 +236,4 @@ def listed_points(
 ) -> PointList | None:
     if not inputs.has(key):
         return None
-    if system.kind == "local" and inputs.selects(key):
-        raise GeocoreError(
-            _("A local system has no tie to the job's points. Choose their system."), key
-        )
     return inputs.points(key, layout_of(system, partial), **_own_heights(inputs, key, system))

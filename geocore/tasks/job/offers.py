@@ -1,0 +1,352 @@
+"""A task's result on its way into a job: its known points, then the calculation, tied to them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import LEVELS, Level
+from geocore.base.i18n import _
+from geocore.base.points import refuse_repeated_ids
+from geocore.forms.form import OWN_JOB, Form, Values, selected
+from geocore.forms.inputs import Inputs, join_selection, split_selection
+from geocore.jobs import merging
+from geocore.jobs.job import Calculation, Job, Key
+from geocore.jobs.merging import Comparison, compare, merged_points, unused_names, with_names
+from geocore.jobs.one_system import OtherSystem, possible_realisations, realised
+from geocore.jobs.point_set import Batch, Origin, PointSet
+from geocore.reports.model import ForJob, Report
+from geocore.tasks import JOB_ROUTE
+from geocore.tasks.job.calculations import completed, level_of, result_of, run_values
+from geocore.tasks.parts import bearings
+
+# `replace` takes the place of an earlier run as a whole, and `overwrite` only of its points.
+Choice = merging.Choice | Literal["overwrite"]
+
+
+class Added(NamedTuple):
+    """`shift` is how far the results in the job lie from those that were on show, in metres."""
+
+    job: Job
+    ids: list[str]
+    shift: float = 0.0
+
+
+def _rows_of(form: Form, values: Values) -> set[str]:
+    """What was measured, by which a corrected run is told from a new one."""
+    rows: set[str] = set()
+    for key, field in form.fields.items():
+        if field.kind in ("points", "lines") and key not in (form.known, "key", "fixed"):
+            text = values.get(f"{key}.ids" if selected(key)(values) else key, "")
+            rows.update(split_selection(text) if selected(key)(values) else text.splitlines())
+    return {row.strip() for row in rows if any(letter.isdigit() for letter in row) and row != "-1"}
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """`name` is the id for a single new point."""
+
+    job: Job
+    route: str
+    inputs: Inputs
+    report: Report
+    name: str = ""
+
+    # What is offered
+
+    @cached_property
+    def _result(self) -> ForJob:
+        result = result_of(self.report, self.job)
+        refuse_repeated_ids(result.points, "")
+        return result
+
+    @property
+    def has_key(self) -> bool:
+        return self._result.key is not None
+
+    @property
+    def _list(self) -> str:
+        return self._result.known_list or self.inputs.form.known
+
+    @property
+    def _is_typed(self) -> bool:
+        """Whether its known points come with it, from a list or a file of its own."""
+        return bool(self._result.known) and not self.inputs.selects(self._list)
+
+    @property
+    def _is_foreign(self) -> bool:
+        """Whether it read another job's points, as a link's calculation does."""
+        used = self.inputs.job
+        return used.is_read and bool(self.inputs.values.get(OWN_JOB) or not len(self.job.points))
+
+    def _origin(self, key: str) -> Origin:
+        return Origin(file=self.inputs.values.get(f"{key}.file", ""))
+
+    @cached_property
+    def given(self) -> list[Batch]:
+        """The user's own points among those that it brings."""
+        result, used = self._result, self.inputs.job
+        if self.route == JOB_ROUTE:
+            return [Batch(result.points, self._origin("points"))]
+        batches = []
+        if self._is_foreign and used.whole:
+            if used.reads.keys:
+                raise GeocoreError(_("This uses a key of another job, so it can enter only that."))
+            for each in used.whole.points_for(used.reads.known).only(used.reads.points).batches:
+                origin = Origin(each.origin.file, device=each.origin.device)
+                batches.append(Batch(realised(each.points, self.job.realisation), origin))
+        if self._is_typed and result.known:
+            refuse_repeated_ids(result.known, self._list)
+            taken = PointSet.of(batches)
+            known = Batch(result.known, self._origin(self._list))
+            batches.append(known.where(lambda name: name not in taken))
+        return [each for each in batches if len(each.points)]
+
+    @cached_property
+    def _given_ids(self) -> frozenset[str]:
+        return frozenset(name for batch in self.given for name in batch.points.ids)
+
+    @cached_property
+    def _known_ids(self) -> frozenset[str]:
+        return frozenset(self._result.known.ids if self._result.known else ())
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        """The ids in the job of those results that do not go by their own."""
+        ids = self._result.points.ids
+        if self._result.unnamed:
+            return {ids[0]: self.name} if self.name not in ("", ids[0]) else {}
+        names = dict(self.job.calculations[self._alike].renamed) if self._alike else {}
+        # A name that the user gave earlier yields to a result that now bears it.
+        names = {own: name for own, name in names.items() if own in ids and name not in ids}
+        moved = [name for name in ids if name in self._known_ids and name not in names]
+        taken = [*self.job.points.ids, *ids, *names.values(), *self._given_ids]
+        if self._result.moves_known:
+            return names | unused_names(moved, taken)
+        return {own: name for own, name in names.items() if own not in self._known_ids}
+
+    def _computed(self, result: ForJob) -> Batch:
+        """A known point stands for the result of the same id."""
+        named = with_names(Batch(result.points), self._names)
+        return named.where(lambda name: name not in self._known_ids)
+
+    @cached_property
+    def offered(self) -> list[Batch]:
+        if self.route == JOB_ROUTE:
+            return self.given
+        fresh = self._computed(self._result).where(lambda name: name not in self._given_ids)
+        return [*self.given, fresh] if len(fresh.points) or not self.given else self.given
+
+    @property
+    def count(self) -> int:
+        return sum(len(each.points) for each in self.offered)
+
+    # What it meets
+
+    @cached_property
+    def realisations(self) -> list[str]:
+        """If any, the job must be told which of these its plain S-JTSK is before all else."""
+        return possible_realisations(self.job, self.offered)
+
+    @cached_property
+    def _read(self) -> frozenset[int]:
+        """The calculations that it was made from."""
+        reads = self.inputs.job.reads
+        return frozenset(() if self._is_foreign else self.job.behind(reads))
+
+    @cached_property
+    def locked(self) -> frozenset[str]:
+        """What the result was made from, which it must not replace."""
+        if self._is_foreign:
+            return frozenset()
+        return frozenset(self.job.all_reads(self.inputs.job.reads).points) - self._given_ids
+
+    @cached_property
+    def _runs(self) -> list[int]:
+        """Of the same task, the latest first."""
+        numbers = (n for n, each in self.job.calculations.items() if each.task == self.route)
+        return sorted(set(numbers) - self._read, reverse=True)
+
+    @cached_property
+    def _alike(self) -> int:
+        """The earlier run that had most of the same measurements, or 0."""
+        form = self.inputs.form
+        rows = _rows_of(form, form.in_use(self.inputs.values)) if self._runs else set()
+        shares = {0: 0.5}
+        for number in self._runs:
+            theirs = _rows_of(form, self.job.calculations[number].values)
+            shares[number] = len(rows & theirs) / max(min(len(rows), len(theirs)), 1)
+        return max(shares, key=lambda number: shares[number])
+
+    @cached_property
+    def earlier(self) -> int:
+        """The run that this one corrects, or 0: it had the same measurements, or the same ids."""
+        ids = {name for batch in self.offered for name in batch.points.ids} | self._known_ids
+        outdone = (n for n in self._runs if (own := self.job.results_of(n)) and ids >= set(own))
+        return self._alike or next(outdone, 0)
+
+    @cached_property
+    def _without_earlier(self) -> Job:
+        """The known points that came with it go too, unless a calculation still needs them."""
+        if not self.earlier:
+            return self.job
+        job = self.job.without_calculation(self.earlier)
+        needed = {name for each in job.calculations.values() for name in each.reads.points}
+        needed |= {*self._given_ids, *self.inputs.job.reads.points}
+        brought = self.job.calculations[self.earlier].brought if self._is_typed else ()
+        return job.with_points(job.points.without(set(brought) - needed))
+
+    @cached_property
+    def vanishing(self) -> list[str]:
+        """The earlier run's points that this one does not give."""
+        left, offered = self._without_earlier.points, PointSet.of(self.offered)
+        return [name for name in self.job.points.ids if name not in left and name not in offered]
+
+    def refuse_another_system(self) -> None:
+        try:
+            merging.in_its_system(self.job, self.offered)
+        except OtherSystem as refusal:
+            raise OtherSystem(f"{refusal} {_('They need a job of their own.')}") from None
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return compare(self.job.points_for(self.inputs.form.known), self.offered)
+
+    @cached_property
+    def choices(self) -> list[Choice]:
+        """None if nothing that the job has would change."""
+        differing = set(self.comparison.differing)
+        if not (differing or self.vanishing):
+            return []
+        # Measurements name their known points, so those cannot go by other ids.
+        may_rename = self.route == JOB_ROUTE or not differing & self._given_ids
+        offered: dict[Choice, object] = {
+            "replace": self.vanishing or differing - self.locked,
+            "overwrite": self.vanishing and differing - self.locked,
+            "keep": True,
+            "rename": differing and may_rename,
+        }
+        return [choice for choice, is_possible in offered.items() if is_possible]
+
+    # Adding it
+
+    def _replaced(self, choice: Choice) -> set[str]:
+        is_wanted = choice in ("replace", "overwrite")
+        return set(self.comparison.differing) - self.locked if is_wanted else set()
+
+    def _tied_values(self) -> dict[str, str]:
+        values = {**self.inputs.values, **bearings.pinned(self.inputs)}
+        if self._is_typed and (known := self._result.known):
+            values |= {f"{self._list}.from": "job", f"{self._list}.ids": join_selection(known.ids)}
+            values |= self._result.tying
+        return self.inputs.form.in_use(values)
+
+    def _level(self, again: Report) -> Level | None:
+        """The job's points no longer tell of a doubt in their reading, or in another job."""
+        own, on_show = level_of(again), self.report
+        if again.is_red and not on_show.is_red:
+            message = _("With the known points as the job has them, this fails its checks.")
+            causes = [each.message for each in again.findings if each.level == "bad"]
+            raise GeocoreError(" ".join([message, *causes[:1]]))
+        reading = self.inputs.lists.get(self._list)
+        levels: list[Level | None] = [own]
+        if reading and (reading.problems or reading.warnings):
+            levels.append("caution")
+        if self._is_foreign:
+            levels += [each.level for each in on_show.findings if each.code.endswith("-input")]
+        return max(filter(None, levels), key=LEVELS.index, default=None)
+
+    def _identity(self, job: Job, is_whole: bool) -> tuple[int, str]:
+        """Its number and its key's name. One that replaces a run takes that one's."""
+        if is_whole:
+            names = (name for name, key in self.job.keys.items() if key.calculation == self.earlier)
+            return self.earlier, next(names, str(self.earlier))
+        # Not a number that something still asks for, though its key is gone.
+        asked = {name for each in job.calculations.values() for name in each.reads.keys}
+        first = max(self.job.calculations, default=0) + 1
+        number = next(n for n in count(first) if str(n) not in {*asked, *job.keys})
+        return number, str(number)
+
+    def _with_completions(self, job: Job, result: ForJob, number: int) -> PointSet:
+        """Not of a point that another kind of calculation has read, which would turn stale."""
+        known, spared = self.inputs.form.known, set(self.job.results_of(number))
+        read = {
+            name
+            for each in job.calculations.values()
+            if each.reads.known != known
+            for name in each.reads.points
+        }
+        wanted = self._known_ids - (read - spared) - self._names.keys()
+        batches = []
+        for batch in job.points.batches:
+            lacks = not batch.origin.calculation and np.isnan(batch.points.coordinates).any()
+            results = Batch(result.points).where(wanted.__contains__).points if lacks else None
+            parts = completed(batch, results, number) if results else [batch]
+            batches += parts if len(parts[0].points) < len(batch.points) else [batch]
+        return PointSet.of(batches)
+
+    def added(self, choice: Choice = "replace") -> Added:
+        """It is run on the job's own points, so that it is what a recomputing gives."""
+        if self.route == JOB_ROUTE:
+            own = "replace" if choice == "overwrite" else choice
+            return Added(*merging.with_given(self.job, self.given[0], own))
+        replaced, is_whole = self._replaced(choice), bool(self.earlier) and choice == "replace"
+        job = merging.in_its_system(self._without_earlier if is_whole else self.job, self.offered)
+        points, brought = merged_points(job.points, self.given, replaced & self._given_ids)
+        job, values = job.with_points(points), self._tied_values()
+        inputs, report = self.inputs, self.report
+        if self.given or inputs.job.is_read:
+            inputs, report = run_values(job, self.route, values)
+        result, (number, key_name) = result_of(report, job), self._identity(job, is_whole)
+        computed, names = self._computed(result), self._names
+        if choice == "rename":
+            clashing = compare(job.points, [computed]).differing
+            taken = [*job.points.ids, *computed.points.ids, *self.locked]
+            names = _composed(names, more := unused_names(clashing, taken))
+            computed = with_names(computed, more)
+        reads = inputs.job.reads
+        # A point that stays the same belongs to the new run, if it came from the same task.
+        replaced |= self._taken_over(job, computed)
+        replaced -= set(job.all_reads(reads).points)
+        points, ids = merged_points(
+            self._with_completions(job, result, number),
+            [replace(computed, origin=Origin(calculation=number))],
+            replaced & set(computed.points.ids),
+        )
+        earlier = self.job.calculations[number].brought if is_whole else ()
+        calculation = Calculation(
+            self.route,
+            values,
+            job.system,
+            reads,
+            job.fingerprint(reads),
+            self._level(report),
+            names,
+            brought=tuple(
+                dict.fromkeys([*earlier, *(n for n in brought if n not in self.job.points)])
+            ),
+            rejected=result.rejected,
+        )
+        keys = {key_name: Key(result.key(), number)} if result.key else {}
+        calculations = dict(sorted({**job.calculations, number: calculation}.items()))
+        job = replace(job, keys={**job.keys, **keys}, calculations=calculations).with_points(points)
+        assert len(job.order) == len(job.calculations)
+        return Added(job, [*brought, *ids], self._shift(result))
+
+    def _taken_over(self, job: Job, computed: Batch) -> set[str]:
+        runs = {name for number in self._runs for name in job.results_of(number)}
+        return runs & compare(job.points, [computed]).same if runs else set()
+
+    def _shift(self, result: ForJob) -> float:
+        shown, stored = (self._computed(each) for each in (self._result, result))
+        apart = compare(PointSet.of([shown]), [stored]).offsets
+        return float(np.nan_to_num(np.abs(apart)).max(initial=0))
+
+
+def _composed(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:
+    others = {own: name for own, name in second.items() if own not in first.values()}
+    return {own: second.get(name, name) for own, name in first.items()} | others
