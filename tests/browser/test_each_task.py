@@ -1,11 +1,14 @@
 """For each task: change an input, then check the number and the plot's data."""
 
+import re
+
 import erfa
 import numpy as np
 import pyproj
 import pytest
 from playwright.sync_api import expect
 
+from driver import CLIPBOARD
 from support import close
 
 
@@ -78,6 +81,15 @@ def test_geocentric(app):
     close(app.mark(0, "P")[1], 0, 1e-6)
     app.enter(z="4000000", x="5000000")
     assert (np.diff(app.plot(1, "marks")["y"])[:3] < -1.5).all()
+
+
+def test_a_copied_point_pastes_into_one_field(visit):
+    app = visit("#/convert", permissions=CLIPBOARD).enter(target="etrs89-xyz")
+    app.enter(lat="49.25", lon="20.5", h="812.5").press("Copy").notice("copied")
+    app.go("geocentric").enter(to="geodetic").control("x").select_text()
+    app.page.keyboard.press("Control+V")
+    expect(app.control("z")).to_have_value(re.compile(r"^4809\d{3}\.\d{4}$"))
+    close(app.settle().facts("lat", "lon", "h"), [49.25, 20.5, 812.5], 1e-4)
 
 
 def test_local_frame(app):

@@ -79,7 +79,7 @@ def shown(app, key):
 
 
 def test_a_walk_to_a_point_and_its_average(walker):
-    context, result = walker.page.context, expect(walker.page.locator("#result"))
+    context = walker.page.context
     context.grant_permissions(["geolocation"])
     context.set_geolocation(as_a_phone_gives(225, 437, 24))
     walker.click("track")
@@ -105,7 +105,7 @@ def test_a_walk_to_a_point_and_its_average(walker):
     walker.enter(fix_origin="global")
 
     context.set_geolocation(as_a_phone_gives(0, 0, 3))
-    result.to_contain_text("You are at M")
+    expect(walker.page.get_by_text("You are at M")).to_be_in_viewport()
     shown(walker, "direction").to_have_count(0)
     walker.control("average").dblclick()
     shown(walker, "averaged").to_contain_text("(±3 m)")
@@ -137,7 +137,8 @@ def test_a_refusal_and_a_lost_signal_say_so(walker):
     context.set_geolocation(None)
     pass_time_until(walker, "The signal is lost")
     shown(walker, "distance").to_have_count(0)
-    walker.enter({"fix-id": "F"}).click("store-fix").notice("The signal is lost")
+    walker.enter({"fix-id": "F"}).control("fix-id").press("Enter")
+    walker.notice("The signal is lost")
 
 
 def giving_by_hand(tracker, clock=0):

@@ -1,11 +1,15 @@
 """Points given in any system, or by id, against pyproj."""
 
+import io
+
+import ezdxf
 import numpy as np
 import pyproj
 import pytest
 
 import geocore
 from geocore import GeocoreError
+from geocore.formats.writers.choices import write_list
 from geocore.forms.inputs import Inputs
 from geocore.jobs.job import Job
 from geocore.jobs.point_set import Batch, PointSet
@@ -222,6 +226,11 @@ def test_a_local_list_is_fitted_onto_the_jobs_points(parameters):
     )
     assert report.for_job.points.system == "sjtsk"
     np.testing.assert_allclose(report.for_job.points.coordinates[-1], MAST, atol=1e-6, rtol=0)
+    assert write_list(report.points, "csv", "deg").startswith(b"id,Y,X,H")
+    drawing = ezdxf.read(
+        io.StringIO(write_list(report.points, "dxf", "deg").decode(), newline=None)
+    )
+    close(drawing.query("POINT")[-1].dxf.location.xyz, MAST * [-1, -1, 1], 1e-4)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import re
 
 import ezdxf
 import numpy as np
+import openpyxl
 import pyproj
 import pytest
 
@@ -92,6 +93,14 @@ def test_a_list_of_sights_from_a_station_in_a_projection_gives_every_point(cli):
     options = ("--directions=bearing", "--refraction=0", "--sights", sights, "--json")
     found = cli("direct-inverse", *station, *options)[1]["in_system"]["points"]
     assert [each["id"] for each in found] == ["K1", "K2", "S2"]
+    view = View("direct-inverse", rendered=False).enter(entry="list", system1="sk-jtsk")
+    view.enter(first1="421160", second1="1239890", third1="307", sights=sights)
+    workbook = openpyxl.load_workbook(io.BytesIO(view.download("xlsx"))).active
+    assert [row[0] for row in workbook.values] == ["id", "K1", "K2", "S2"]
+    assert all(name in view.text("section-answer") for name in ("K1", "K2", "S2"))
+    protocol = view.download("protocol").decode()
+    # Once is only the list of inputs.
+    assert min(protocol.count(f">{name}<") for name in ("K1", "K2", "S2")) > 1
     close([[each[axis] for axis in "YXH"] for each in found], [PLANE[n] for n, *_ in rows], 1e-3)
 
 

@@ -48,8 +48,8 @@ def to_direct(inputs: Inputs, ids: Sequence[str], sights: Sequence[Sight]) -> di
             changes = turning.as_list(PointList(ids, rows, system=POLAR.system), "sights")
         else:
             changes = {
-                "azimuth": turning.angle_text(sights[0].azimuth),
-                "zenith": turning.angle_text(sights[0].zenith),
+                "azimuth": turning.angle_text(sights[0].azimuth, turning.SIGHT_DECIMALS),
+                "zenith": turning.angle_text(sights[0].zenith, turning.SIGHT_DECIMALS),
                 "distance": turning.number_text(sights[0].distance),
             }
         return changes | {"directions": "azimuth"}

@@ -1,6 +1,7 @@
 """A result as the text of a form's inputs, with every digit, so that it can be turned round."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from geocore.forms.inputs import Inputs
 from geocore.reports.model import NextStep
 from geocore.tasks.parts.point_input import POINT_KEYS
 
-# Each is a nanometre on the ground, and further digits are only rounding.
-_LENGTH_DECIMALS, _ANGLE_DECIMALS = 9, 14
+# Each is about a nanometre on the ground or over a sight, and further digits are only rounding.
+_LENGTH_DECIMALS, _ANGLE_DECIMALS, SIGHT_DECIMALS = 9, 14, 10
 
 
 def step(changes: Callable[[], dict[str, str]]) -> NextStep:
@@ -27,15 +28,16 @@ def number_text(value: float, decimals: int = _LENGTH_DECIMALS) -> str:
     return np.format_float_positional(round(float(value), decimals) + 0.0, trim="-")
 
 
-def angle_text(degrees: float) -> str:
+def angle_text(degrees: float, decimals: int = _ANGLE_DECIMALS) -> str:
     """With its mark, so that it means the same in any unit."""
-    return number_text(degrees, _ANGLE_DECIMALS) + "°"
+    return number_text(degrees, decimals) + "°"
 
 
 def _columns(points: PointList) -> list[list[str]]:
-    angles = Layout.of_points(points).angles
+    layout = Layout.of_points(points)
+    angle = partial(angle_text, decimals=SIGHT_DECIMALS) if layout.kind == "polar" else angle_text
     return [
-        list(map(angle_text if position in angles else number_text, values))
+        list(map(angle if position in layout.angles else number_text, values))
         for position, values in enumerate(points.coordinates.T.tolist())
     ]
 
