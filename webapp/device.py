@@ -1,12 +1,13 @@
 """What the application asks of whatever shows it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from geocore.forms.outputs import File
 
 if TYPE_CHECKING:
     from geocore.jobs.job import Job
+    from webapp.job.versions import Version
 
 
 class Action(NamedTuple):
@@ -27,7 +28,12 @@ class Device(Protocol):
         action: Action | None = None,
         topic: str = "",
     ) -> None:
-        """A notice replaces the last one on its `topic`. Errors and `lasting` ones stay."""
+        """A notice replaces the last one on its `topic`. Errors and `lasting` ones stay,
+        until the user changes the work or turns to other work.
+        """
+
+    def offer(self, title: str, text: str, actions: Sequence[Action]) -> None:
+        """Ask which of these to do, if any. The first is the likeliest."""
 
     def save(self, file: File) -> None: ...
 
@@ -47,4 +53,7 @@ class Device(Protocol):
 
     def keep_edits(self, changes: Mapping[str, str]) -> None: ...
 
-    def keep_job(self, job: "Job", is_new: bool) -> None: ...
+    def keep_new_job(self, job: "Job", is_example: bool) -> None: ...
+
+    def keep_job(self, job: "Job", past: Sequence["Version"], future: Sequence["Version"]) -> None:
+        """With what can be undone and redone, each with its nearest step last."""

@@ -7,6 +7,7 @@ from geocore.datums.surfaces import OPENED
 from webapp import controls
 from webapp.controls import render, update
 from webapp.fields import FieldView
+from webapp.opening import put_grid
 from webapp.state import Outcome
 
 
@@ -30,9 +31,8 @@ class GridField(FieldView):
             self.state.edit_undoably({self.key: text, f"{self.key}.file": name}, notice)
 
     def _open(self, name: str, content: bytes) -> None:
-        from geocore.formats.grids import read_geoid
-
-        self._take(name, read_geoid(content)._text)
+        if self.is_on_show:
+            put_grid(self.state, self.key, name, content)
 
     def show(self, outcome: Outcome) -> None:
         name = self.state.values.get(f"{self.key}.file", "") if self.value else ""

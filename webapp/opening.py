@@ -36,3 +36,10 @@ def put_file(state: State, key: str, name: str, content: bytes, sheet: str = "")
         notice.append(_("The example was cleared."))
     whole = state.without_example(changes | {key: opened.text}, key)
     state.edit_undoably(whole, " ".join(notice), bool(opened.notes))
+
+
+def put_grid(state: State, key: str, name: str, content: bytes) -> None:
+    from geocore.formats.grids import read_geoid
+
+    changes = {key: read_geoid(content)._text, f"{key}.file": name}
+    state.edit_undoably(changes, _("{name} was opened.", name=name))

@@ -1,6 +1,6 @@
 """Results and work on their way out, as files, text and links, and stored work on its way in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -132,14 +132,22 @@ def open_stored(state: State, stored: tuple[Project | None, "Job | None"]) -> No
     state.device.notify(" ".join(notice))
 
 
-def open_exercise(state: State, link: str) -> None:
+def open_exercise(state: State, link: str, sheets: Sequence[dict[str, str]] = ()) -> None:
+    """`sheets` are the values of those that the device keeps, the newest first."""
     from geocore.formats.stored.assignments import dump_assignment
     from geocore.tasks.classroom.assigning import open_assignment
 
-    link = dump_assignment(open_assignment(link))
+    try:
+        link = dump_assignment(open_assignment(link))
+    except GeocoreError:
+        # An earlier sheet would pass for this one. The page says why there is none.
+        state.show("practice", {"link": link})
+        state.device.keep_new_work("practice", state.values, True)
+        raise
     # Scanning the code again must not put away what the student has typed.
     if state.values.get("link") != link:
-        state.open("practice", {"link": link})
+        begun = (sheet for sheet in sheets if sheet.get("link") == link)
+        state.open("practice", next(begun, {"link": link}))
 
 
 def take_next_step(state: State, number: int) -> None:

@@ -24,6 +24,7 @@ from webapp.device import Action, Device
 
 if TYPE_CHECKING:
     from geocore.jobs.job import Job
+    from webapp.job.versions import Version
 
 UNDO_DEPTH = 50
 
@@ -57,8 +58,8 @@ class State(param.Parameterized):
         self.device = device
         # Counts what was opened, so that an Undo or a zoom does not pass on to other work.
         self.work = 0
-        self.past: deque[Job] = deque(maxlen=UNDO_DEPTH)
-        self.future: list[Job] = []
+        self.past: deque[Version] = deque(maxlen=UNDO_DEPTH)
+        self.future: list[Version] = []
         self.is_drawing = False
         # Why a module could not be fetched, until what waited for it is done.
         self.unavailable = ""
@@ -288,12 +289,12 @@ class State(param.Parameterized):
         self.future.clear()
         self.param.update(job=job, selection=[])
 
-    def open_job(self, job: "Job") -> None:
+    def open_job(self, job: "Job", is_example: bool = False) -> None:
         self.show_job(job)
-        self.device.keep_job(job, is_new=True)
+        self.device.keep_new_job(job, is_example)
 
     def set_job(self, job: "Job") -> None:
         self.param.update(
             job=job, selection=[name for name in self.selection if name in job.points]
         )
-        self.device.keep_job(job, is_new=False)
+        self.device.keep_job(job, self.past, self.future)

@@ -1,8 +1,9 @@
 // @ts-check
 // What the device does for the application: notices, files, the clipboard and its position.
 import { notify } from "./notices.js";
+import { showOffer } from "./opening.js";
 import { t } from "./settings.js";
-import { enterText, findView } from "./stage.js";
+import { enterText } from "./stage.js";
 import { track } from "./tracking.js";
 import { copyText, isTooLarge, saveFile } from "./transfer.js";
 import { send } from "./workbench.js";
@@ -21,6 +22,7 @@ export const deviceServices = {
   },
   save: ({ name, content }) => saveFile({ name, content }),
   copy: (message) => finishCopy(message),
+  offer: showOffer,
   track,
 };
 
@@ -48,18 +50,6 @@ function locate() {
  */
 const sourceOf = (event) => event.composedPath()[0];
 
-/** @param {DragEvent} event */
-function dropFile(event) {
-  if (!event.dataTransfer?.types.includes("Files")) return;
-  // A file dropped beside a list would otherwise replace the page.
-  event.preventDefault();
-  const box = sourceOf(event);
-  const chooser = event.type === "drop" && box instanceof HTMLTextAreaElement && findView("name", `${box.name}.upload`)?.input_el;
-  if (!chooser || isTooLarge(event.dataTransfer.files[0])) return;
-  chooser.files = event.dataTransfer.files;
-  chooser.dispatchEvent(new Event("change"));
-}
-
 /** @param {ClipboardEvent} event */
 function pasteLongText(event) {
   const box = sourceOf(event);
@@ -72,7 +62,7 @@ function pasteLongText(event) {
 /** @param {Event} event */
 function refuseLargeFile(event) {
   const chooser = sourceOf(event);
-  if (chooser instanceof HTMLInputElement && chooser.files?.length && isTooLarge(chooser.files[0])) chooser.value = "";
+  if (chooser instanceof HTMLInputElement && !chooser.multiple && chooser.files?.length && isTooLarge(chooser.files[0])) chooser.value = "";
 }
 
 export function offerDevice() {
@@ -81,8 +71,6 @@ export function offerDevice() {
     if (dataset?.copies) startCopy();
     if (dataset?.locate) locate();
   });
-  addEventListener("dragover", dropFile);
-  addEventListener("drop", dropFile);
   addEventListener("paste", pasteLongText);
   // `input` comes before the `change` at which the file is read.
   addEventListener("input", refuseLargeFile, true);

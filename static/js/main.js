@@ -2,16 +2,17 @@
 // Wires the frame's buttons and events to the modules that do the work.
 import { remindOfCopies } from "./copy-reminder.js";
 import { deviceServices, offerDevice } from "./device.js";
+import { followOtherTabs } from "./following.js";
 import { adviseInstalling, closeInstallAdvice } from "./installing.js";
-import { followPython, followRoute, goTo, openProjectFile, stayWith, watchLinks } from "./navigation.js";
+import { followPython, followRoute, goTo, stayWith, watchLinks } from "./navigation.js";
 import { keepOffline, showOfflineState } from "./offline.js";
+import { chooseFiles, watchFiles } from "./opening.js";
 import { showPersistence, watchPersistence } from "./persistence.js";
 import { watchSettings } from "./settings.js";
 import { findView } from "./stage.js";
 import { showWorkList } from "./work-list.js";
 import { currentWork, sendSettings, startEngine } from "./workbench.js";
 
-const projectFile = /** @type {HTMLInputElement} */ (document.getElementById("project-file"));
 const purposes = [...document.querySelectorAll(/** @type {"button"} */ ('[data-action="purpose"]'))];
 
 /** @type {Record<string, (control: HTMLElement) => unknown>} */
@@ -21,7 +22,7 @@ const actions = {
   work: showWorkList,
   settings: () => document.querySelector(/** @type {"dialog"} */ ("#settings"))?.showModal(),
   close: (control) => control.closest("dialog")?.close(),
-  chooseProject: () => projectFile.click(),
+  open: chooseFiles,
   closeInstallAdvice,
 };
 
@@ -44,11 +45,6 @@ document.addEventListener("keydown", ({ key }) => key === "Escape" && closePurpo
 document.addEventListener("finished", () => {
   document.querySelector('[data-target="result"]')?.classList.toggle("bad", Boolean(findView("data-bad", "yes")));
 });
-projectFile.onchange = async () => {
-  closeDialog();
-  if (projectFile.files?.length) await openProjectFile(projectFile.files[0]);
-  projectFile.value = "";
-};
 
 watchSettings(() => {
   showOfflineState();
@@ -64,6 +60,8 @@ adviseInstalling();
 watchPersistence();
 remindOfCopies();
 offerDevice();
+watchFiles();
 watchLinks();
+followOtherTabs();
 startEngine({ ...deviceServices, opened: followPython, stayed: stayWith, go: ({ task }) => goTo(task) });
 followRoute();

@@ -1,11 +1,10 @@
 // @ts-check
-// Which work is on show: routes, links and project files.
+// Which work is on show: routes and links.
 import { hideLastResult, showLastResult } from "./last-result.js";
 import { notify } from "./notices.js";
 import { showPreview } from "./preview.js";
 import { t } from "./settings.js";
-import { JOB, Work } from "./storage.js";
-import { readFile } from "./transfer.js";
+import { JOB, SHEET, Work, recordsOf } from "./storage.js";
 import { begin, currentWork, openWork, send } from "./workbench.js";
 
 const FIRST_TASK = "gnss-to-sjtsk";
@@ -17,8 +16,9 @@ const links = [...document.querySelectorAll(/** @type {"a"} */ (".top nav a"))];
 const opened = new Map();
 let turn = 0;
 // A link stays in the address until Python has had it, so that a reload or a restart still finds it.
-let awaited = { hash: "", link: "" };
-const holdsLink = () => Boolean(awaited.link) && location.hash === awaited.hash;
+/** @type {{ hash: string, command: import("./engine.js").Message } | null} */
+let awaited = null;
+const holdsLink = () => location.hash === awaited?.hash;
 
 /** @param {string} task */
 export const linkTo = (task) => links.find((link) => link.hash === `#/${task}`);
@@ -79,8 +79,29 @@ export function followPython({ work, before, isLatest }) {
  */
 export const stayWith = ({ work }) => markWork(work, false);
 
+/** @param {string} id Of work that was deleted. Its task goes back to the example. */
+export function closeWork(id) {
+  const work = [...opened.values()].find((each) => (each.id || each.echoOf) === id);
+  if (!work) return;
+  opened.set(work.task, new Work(work.task));
+  if (work === currentWork()) present(new Work(work.task));
+}
+
 /** @param {string} task */
-const lastWork = async (task) => opened.get(task) ?? (await Work.latest(task));
+async function lastWork(task) {
+  const work = opened.get(task);
+  return work ? ((await work.newer()) ?? work) : Work.latest(task);
+}
+
+/**
+ * An exercise's link leads back to the sheet that was begun from it.
+ * @param {string} task
+ * @param {string} link
+ */
+async function commandToOpen(task, link) {
+  if (task !== SHEET && !/[?&]x=/.test(link)) return { type: "open", link };
+  return { type: "open", link, sheets: (await recordsOf(SHEET)).map(({ values }) => values) };
+}
 
 /** @param {string} task */
 export function goTo(task) {
@@ -95,32 +116,27 @@ export async function followRoute() {
   const [, named = "", link] = location.hash.match(/^#\/?([^?]*?)\/?(\?.*)?$/) ?? [];
   const task = linkTo(named) ? named : (currentWork()?.task ?? FIRST_TASK);
   markTask(task);
-  if (named && !linkTo(named) && !link) notify(t("There is no task “{name}”. Choose one above.", { name: named.slice(0, 40) }), { error: true });
   const job = currentWork() ? null : await Work.latest(JOB);
+  const command = link ? await commandToOpen(task, link) : null;
   // Where the link turns out to be bad, what was on show stays.
   const work = (link && currentWork()) || (await lastWork(task));
   if (mine !== turn) return;
   noteWork(work);
-  if (link) awaited = { hash: location.hash, link };
+  if (command) awaited = { hash: location.hash, command };
   else markAddress(task, false);
   if (job) begin(work, job);
   else openWork(work);
-  if (link) send({ type: "open", link });
+  if (command) send(command);
+  if (named && !linkTo(named) && !link) notify(t("There is no task “{name}”. Choose one above.", { name: named.slice(0, 40) }), { error: true });
   if (!job) return;
   if (work.values && !link) showLastResult(work, job);
   showPreview(work, !(work.values || link || task === "job"));
 }
 
 export function watchLinks() {
-  addEventListener("geocore-start-repeated", () => holdsLink() && send({ type: "open", link: awaited.link }));
+  addEventListener("geocore-start-repeated", () => awaited && holdsLink() && send(awaited.command));
   addEventListener("geocore-settled", () => {
     if (holdsLink()) markAddress(currentWork()?.task ?? FIRST_TASK, false);
-    awaited = { hash: "", link: "" };
+    awaited = null;
   });
-}
-
-/** @param {File} file */
-export async function openProjectFile(file) {
-  const content = await readFile(file);
-  if (content !== null) await send({ type: "open", content });
 }

@@ -4,17 +4,28 @@ import { t } from "./settings.js";
 const byId = (id) => document.getElementById(id);
 const megabytes = (bytes) => (bytes / 1e6).toFixed(1);
 const DOWNLOAD_SHARE = 0.8;
+// These are about the browser or the job as a whole. Any other is about what was on show.
+const STANDING = ["storage", "stored-job", "copy", "save-a-copy", "unsaved", "update"];
+// The notices that came before the user's last act.
+const aged = new WeakSet();
+
+// The page ends above the dock, so that all of it can be brought into sight.
+new ResizeObserver(([{ target }]) => {
+  document.documentElement.style.setProperty("--dock", `${target.offsetHeight}px`);
+}).observe(document.querySelector(".dock"));
 
 export function button(text, onclick) {
   return Object.assign(document.createElement("button"), { type: "button", textContent: text, onclick });
 }
 
-/** A notice replaces the last one on its `topic`. Errors and `lasting` ones stay until closed. */
+/** A notice replaces the last one on its `topic`. Errors and `lasting` ones stay until closed or outdated. */
 export function notify(text, { topic = "", error = false, lasting = error, action } = {}) {
   dismiss(topic);
   const notice = Object.assign(document.createElement("div"), { className: error ? "error" : "" });
   notice.dataset.topic = topic;
-  notice.append(Object.assign(document.createElement("span"), { textContent: text }));
+  notice.classList.toggle("lasting", lasting);
+  // A long text scrolls, and the keyboard must reach that.
+  notice.append(Object.assign(document.createElement("span"), { textContent: text, tabIndex: 0 }));
   if (action) notice.append(button(action.title, () => (notice.remove(), action.run())));
   const close = button("×", () => notice.remove());
   close.setAttribute("aria-label", t("Close"));
@@ -25,6 +36,17 @@ export function notify(text, { topic = "", error = false, lasting = error, actio
 
 export function dismiss(topic) {
   byId("notices").querySelector(`[data-topic="${topic}"]`)?.remove();
+}
+
+export function ageNotices() {
+  for (const notice of byId("notices").children) aged.add(notice);
+}
+
+/** The work has changed. With other work on show, a notice's button has lost its meaning too. */
+export function dismissAged(isOtherWork = false) {
+  for (const notice of byId("notices").querySelectorAll(isOtherWork ? ".lasting, :has(> button + button)" : ".lasting")) {
+    if (aged.has(notice) && !STANDING.includes(notice.dataset.topic)) notice.remove();
+  }
 }
 
 export function showProgress({ stage, done, total }) {

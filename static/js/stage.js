@@ -31,6 +31,7 @@ let listener = () => {};
  * @property {object} patch
  * @property {string} [changed] The id of the widget whose value it sets.
  * @property {Record<string, string>} [edit] The field that it changes, with the new text.
+ * @property {import("./point-edits.js").PointEdit} [pointEdit] What it saves into the job.
  */
 
 /** @param {typeof listener} onEvent */
@@ -56,6 +57,15 @@ function tellChange(model, attr, value) {
   listener({ patch, changed: model.id, edit: field && holdsText ? { [field]: value } : undefined });
 }
 
+/** @param {BokehModel | undefined} button */
+function pointEditBy(button) {
+  const point = button && attributesOf(button)["data-point"];
+  if (!point) return undefined;
+  const before = JSON.parse(point);
+  const typed = Object.keys(before).map((key) => [key, findView("name", `point.${key}`)?.model.value_input ?? before[key]]);
+  return { shown: before, typed: Object.fromEntries(typed) };
+}
+
 /** @param {BokehModel} event */
 function onChange(event) {
   // While other work opens, a box that loses the focus must not write into it.
@@ -63,7 +73,7 @@ function onChange(event) {
   if (event.kind === "ModelChanged") {
     if ("disabled" in event.model && USERS_OWN.includes(event.attr)) tellChange(event.model, event.attr, event.value);
   } else if (event.kind === "MessageSent" && event.msg_data.event_name !== "document_ready") {
-    listener({ patch: event.document.create_json_patch([event]) });
+    listener({ patch: event.document.create_json_patch([event]), pointEdit: pointEditBy(event.msg_data.origin) });
   }
 }
 

@@ -1,186 +1,291 @@
-// The user's calculations in IndexedDB. Each record is a project file with an id and a time.
+// @ts-check
+// The user's jobs and calculations in the browser. docs/formats.md specifies the records.
+// A calculation belongs to the tab that holds its lock, and any other edits a copy. A job and an
+// exercise's sheet are shared: a tab writes one only over the very version that it has read.
+import { finished, read, write } from "./database.js";
 import { dismiss, notify } from "./notices.js";
 import { askToPersist } from "./persistence.js";
 import { t } from "./settings.js";
+import { claim, holds, tab, tellOtherTabs } from "./tabs.js";
 
 const FORMAT = "geocore-project";
 const VERSION = 3;
 // The task of a record that holds a whole job, whose file is its `text`.
 export const JOB = "job-file";
-// After a reload, the page before may hold its locks for a moment longer.
-const LOCK_PATIENCE = 400;
-// The pause before each try of a read or a write.
-const PAUSES = [0, 0, 300, 1000];
-// Copies of the site in different folders of one host keep their work apart.
-const NAME = `geocore:${new URL(".", location.href).pathname}`;
+export const SHEET = "practice";
 
-const finished = (request) => new Promise((resolve, reject) => {
-  request.onsuccess = () => resolve(request.result);
-  request.onerror = () => reject(request.error);
-});
+/**
+ * @typedef {Record<string, string>} Values
+ * @typedef {{ name: string, detail: string, isUntouched: boolean }} About
+ * @typedef {{ id: string, updated: number, version: number, task: string, values: Values, about?: About, echoOf?: string, history?: string }} WorkRecord
+ */
 
-let connection;
-
-function connect() {
-  connection ??= (async () => {
-    const request = indexedDB.open(NAME, 1);
-    request.onupgradeneeded = () => request.result.createObjectStore("work", { keyPath: "id" }).createIndex("recent", ["task", "updated"]);
-    const database = await finished(request);
-    database.onversionchange = database.onclose = () => {
-      database.close();
-      connection = null;
-    };
-    return database;
-  })();
-  return connection;
-}
-
-const isFull = (error) => error?.name === "QuotaExceededError";
-const isOff = (error) => error?.name === "SecurityError" || !globalThis.indexedDB;
-
-/** iOS drops the connection while the page is in the background, and a new one then works. */
-async function connected(use) {
-  let failure;
-  for (const pause of PAUSES) {
-    if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
-    let database;
-    try {
-      database = await connect();
-      return await use(database);
-    } catch (error) {
-      failure = error;
-      database?.close();
-      connection = null;
-      if (isFull(error) || isOff(error)) break;
-    }
-  }
-  throw failure;
-}
-
-async function read(query) {
-  try {
-    return await connected((database) => finished(query(database.transaction("work").objectStore("work"))));
-  } catch (error) {
-    complain(error);
-    return null;
-  }
-}
-
-// Each record's newest change until it is stored, so that a repeated write never brings an older one back.
-const unwritten = new Map();
+/**
+ * The one object of each record in this tab, which may be ahead of what is stored.
+ * @type {Map<string, WeakRef<Work>>}
+ */
+const alive = new Map();
+/** @type {Set<Work>} */
 const refused = new Set();
+/**
+ * Writes that have to read first, and so would not outlast the page.
+ * @type {Set<Promise<unknown>>}
+ */
+const underWay = new Set();
 
-async function flush(id) {
-  try {
-    await connected(async (database) => {
-      const change = unwritten.get(id);
-      if (!change) return;
-      const transaction = database.transaction("work", "readwrite");
-      change(transaction.objectStore("work"));
-      transaction.commit?.();
-      await new Promise((resolve, reject) => {
-        transaction.oncomplete = resolve;
-        transaction.onabort = () => reject(transaction.error);
-      });
-      if (unwritten.get(id) === change) unwritten.delete(id);
-    });
-    refused.delete(id);
-    if (!refused.size) dismiss("storage");
-    return true;
-  } catch (error) {
-    refused.add(id);
-    complain(error);
-    return false;
-  }
+const writeRefused = () => refused.forEach((work) => refused.delete(work) && work.save());
+document.addEventListener("visibilitychange", writeRefused);
+
+export const isWriting = () => underWay.size > 0;
+
+export async function whenWritten() {
+  while (isWriting()) await Promise.all(underWay);
 }
 
-const flushRefused = () => refused.forEach(flush);
-document.addEventListener("visibilitychange", flushRefused);
+/** @param {string} task */
+const rangeOf = (task) => IDBKeyRange.bound([task, 0], [task, Infinity]);
 
-async function write(id, change) {
-  unwritten.set(id, change);
-  if (await flush(id)) flushRefused();
-}
+/**
+ * @param {string} task
+ * @returns {Promise<WorkRecord[]>} The newest first.
+ */
+export const recordsOf = async (task) => ((await read((store) => store.index("recent").getAll(rangeOf(task)))) ?? []).reverse();
 
-function complain(error) {
-  let text = t("The browser's storage does not answer ({cause}), so your work is not being kept. Save the project, then reload.", { cause: error?.name ?? "AbortError" });
-  if (isFull(error)) text = t("The browser's storage is full, so your work is not being kept. Save the project, or delete old work.");
-  if (isOff(error)) text = t("The browser's storage is switched off, so your work is not being kept. Save the project before you leave.");
-  notify(text, { topic: "storage", error: true });
-}
+/** @param {{ task: string, values: Values | null }} work */
+const isShared = ({ task, values }) => task === JOB || (task === SHEET && Boolean(values?.link));
 
-// What this tab last had open for each task. It outlives a reload, and no other tab sees it.
-const tab = {
-  get(task) {
-    try {
-      return sessionStorage.getItem(`${NAME}${task}`);
-    } catch {
-      return null;
-    }
-  },
-  set(task, id) {
-    try {
-      sessionStorage.setItem(`${NAME}${task}`, id);
-    } catch {
-      // Then a reload opens the newest work, which is the same unless two tabs are open.
-    }
-  },
-};
-
-const owned = new Set();
-
-/** A tab writes only to records whose lock it holds, so two tabs never overwrite each other. */
-function claim(id, wasOurs) {
-  if (owned.has(id)) return true;
-  if (!navigator.locks) return wasOurs;
-  return new Promise((resolve) => {
-    const options = wasOurs ? { signal: AbortSignal.timeout(LOCK_PATIENCE) } : { ifAvailable: true };
-    navigator.locks.request(`${NAME}${id}`, options, (lock) => {
-      resolve(Boolean(lock));
-      return lock && new Promise(() => owned.add(id));
-    }).catch(() => resolve(false));
-  });
+/**
+ * @param {WorkRecord | Work} stored
+ * @param {Work} work
+ * @param {(key: string) => boolean} counts
+ */
+function isTwin(stored, work, counts = () => true) {
+  const [first, second] = [stored.values ?? {}, work.values ?? {}];
+  // A sheet's angles are in the teacher's unit, whatever the settings.
+  const keys = Object.keys({ ...first, ...second }).filter(counts).filter((key) => !(key === "angles" && isShared(work)));
+  return stored.version === work.version && keys.every((key) => (first[key] ?? "") === (second[key] ?? ""));
 }
 
 export class Work {
-  /** With no `values` it is the task's example. With no `id` it is stored when first changed. */
-  constructor(task, values = null, id = null, version = VERSION) {
-    Object.assign(this, { task, values, id, version });
+  /** With none, it is stored when first changed. */
+  id = "";
+  version = VERSION;
+  /** Of the stored version that this one goes on from. */
+  updated = 0;
+  /** @type {About | undefined} */
+  about;
+  /**
+   * What can be undone in a job.
+   * @type {string | undefined}
+   */
+  history;
+  /**
+   * The id of the work that it repeats. Until it is changed it is not listed, and goes with that.
+   * @type {string | undefined}
+   */
+  echoOf;
+  isDeleted = false;
+  /** @type {string[]} */
+  #fields = [];
+  #changes = 0;
+  #storedChanges = 0;
+  #isSeekingTwin = false;
+  /** @type {Promise<unknown>} */
+  #turn = Promise.resolve();
+
+  /**
+   * @param {string} task
+   * @param {Values | null} values With none it is the task's example.
+   */
+  constructor(task, values = null) {
+    this.task = task;
+    this.values = values;
   }
 
-  /** Python has brought its values up to date. */
+  /** @param {string} id */
+  static async open(id) {
+    const own = alive.get(id)?.deref();
+    if (own?.isDeleted) return null;
+    const work = own ? ((await own.newer()) ?? own) : await Work.#load(id);
+    if (work) tab.set(work.task, id);
+    return work;
+  }
+
+  /** @param {string} id */
+  static async #load(id) {
+    /** @returns {Promise<WorkRecord | null>} */
+    const stored = () => read((store) => store.get(id));
+    let record = await stored();
+    if (record && record.version > VERSION) {
+      notify(t("That work was stored by a newer geocore, and was left as it is. Reload to update."), { error: true });
+      return null;
+    }
+    if (!record) return null;
+    const isOurs = isShared(record) || (await claim(id, tab.get(record.task) === id));
+    // The tab that had it may have written until the moment that it let go.
+    if (holds(id)) record = await stored();
+    if (!record) return null;
+    const { task, values, version, updated, about, echoOf, history } = record;
+    const work = Object.assign(new Work(task, values), { version, about, echoOf, history });
+    if (isOurs) work.#become(id, updated);
+    else work.echoOf ??= id;
+    return work;
+  }
+
+  /** @param {string} task */
+  static async latest(task) {
+    const remembered = tab.get(task);
+    const isKept = remembered && (await read((store) => store.count(remembered)));
+    const id = isKept ? remembered : (await read((store) => store.index("recent").openKeyCursor(rangeOf(task), "prev")))?.primaryKey;
+    return (id && (await Work.open(String(id)))) || new Work(task);
+  }
+
+  /**
+   * @param {string} id
+   * @param {number} updated
+   */
+  #become(id, updated) {
+    if (alive.get(this.id)?.deref() === this) alive.delete(this.id);
+    Object.assign(this, { id, updated });
+    alive.set(id, new WeakRef(this));
+  }
+
+  #becomeNew() {
+    this.#become(`${Date.now().toString(36)}-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`, 0);
+    tab.set(this.task, this.id);
+    if (!isShared(this)) claim(this.id, true);
+    askToPersist();
+  }
+
+  /** @param {IDBObjectStore} store */
+  async #isOvertaken(store) {
+    const unchanged = await finished(store.index("recent").getAllKeys([this.task, this.updated]));
+    return !unchanged.includes(this.id) && (await finished(store.count(this.id))) > 0;
+  }
+
+  /** What another tab has made of it, unless this one has changes of its own to store. */
+  async newer() {
+    if (!this.id || holds(this.id)) return null;
+    await this.#turn;
+    const unchanged = await read((store) => store.index("recent").getAllKeys([this.task, this.updated]));
+    if (!unchanged || unchanged.includes(this.id) || this.#changes > this.#storedChanges) return null;
+    return Work.#load(this.id);
+  }
+
+  /**
+   * Python has brought its values up to date.
+   * @param {Values} changes
+   */
   upgrade(changes) {
     Object.assign(this, { values: { ...this.values, ...changes }, version: VERSION });
   }
 
-  static async of(record) {
-    if (record.version > VERSION) {
-      notify(t("That work was stored by a newer geocore, and was left as it is. Reload to update."), { error: true });
-      return null;
-    }
-    const ours = await claim(record.id, tab.get(record.task) === record.id);
-    if (ours) tab.set(record.task, record.id);
-    return new Work(record.task, record.values, ours ? record.id : null, record.version);
+  /**
+   * Work that was only looked at is not written, so it keeps its time.
+   * @param {About} about
+   * @param {string[]} fields The keys of those that are in use.
+   */
+  describe(about, fields) {
+    this.#fields = fields;
+    const isSame = JSON.stringify(about) === JSON.stringify(this.about);
+    this.about = about;
+    if (!isSame && this.#changes) this.save();
   }
 
-  static async latest(task) {
-    const remembered = tab.get(task) && (await read((store) => store.get(tab.get(task))));
-    const range = IDBKeyRange.bound([task, 0], [task, Infinity]);
-    const record = remembered || (await read((store) => store.index("recent").openCursor(range, "prev")))?.value;
-    return (record && (await Work.of(record))) || new Work(task);
+  /** If it is saved right now, and the same is stored already, it takes the place of that. */
+  avoidTwin() {
+    this.#isSeekingTwin = true;
+    this.#inTurn(async () => {
+      const records = this.#changes ? await recordsOf(this.task) : [];
+      const record = records.find((each) => isTwin(each, this));
+      const twin = record && (await Work.open(record.id));
+      this.#isSeekingTwin = false;
+      // A link or a job holds only the fields in use. What the others hold must not be written over.
+      const isInUse = (/** @type {string} */ key) => this.#fields.includes(key.split(".")[0]) && !key.endsWith(".sheets");
+      const isOriginal = (/** @type {WorkRecord} */ each) => !each.echoOf && isTwin(each, this, isInUse);
+      if (this.#fields.length) this.echoOf = records.find(isOriginal)?.id;
+      if (twin && isTwin(twin, this)) {
+        this.echoOf = twin.echoOf && this.echoOf;
+        // Another tab has it, so this is a copy, and is stored when changed.
+        if (!twin.id) return void (this.#changes = 0);
+        this.#become(twin.id, twin.updated);
+      }
+      if (this.#changes) this.save();
+    });
+  }
+
+  /** @param {() => Promise<unknown>} step */
+  #inTurn(step) {
+    const done = this.#turn.then(step).finally(() => underWay.delete(done));
+    underWay.add(done);
+    this.#turn = done;
+    return done;
   }
 
   save() {
-    if (!this.id) {
-      this.id = `${Date.now().toString(36)}-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
-      claim(this.id, true);
-      askToPersist();
-    }
-    tab.set(this.task, this.id);
-    const { id, task, values, version } = this;
-    return write(id, (store) => store.put({ id, updated: Date.now(), format: FORMAT, version, task, values }));
+    this.#changes += 1;
+    if (this.isDeleted || this.#isSeekingTwin) return this.#turn;
+    const isAlone = !this.id || holds(this.id);
+    if (this.id) tab.set(this.task, this.id);
+    else this.#becomeNew();
+    if (!isAlone) return this.#inTurn(() => this.#write(true));
+    this.#turn = Promise.all([this.#turn, this.#write(false)]).then(() => {});
+    return this.#turn;
+  }
+
+  /**
+   * It takes the values as they are at each try, so a repeated write never brings older ones back.
+   * @param {boolean} mayBeOvertaken
+   */
+  async #write(mayBeOvertaken) {
+    if (this.#changes === this.#storedChanges) return;
+    const written = await write(async (store) => {
+      if (mayBeOvertaken && (await this.#isOvertaken(store))) {
+        this.#becomeNew();
+        notify(t("Another tab changed this at the same time. Both versions are under My work."), { topic: "copy", lasting: true });
+      }
+      const { id, task, values, version, about, echoOf, history } = this;
+      const updated = Math.max(Date.now(), this.updated + 1);
+      if (!this.isDeleted) store.put({ id, updated, format: FORMAT, version, task, values, about, echoOf, history });
+      return { updated, changes: this.#changes };
+    });
+    if (!written) return void refused.add(this);
+    this.updated = written.updated;
+    this.#storedChanges = written.changes;
+    if (!holds(this.id)) tellOtherTabs({ id: this.id, task: this.task });
+    refused.delete(this);
+    if (!refused.size) dismiss("storage");
+    writeRefused();
   }
 }
 
-export const allWork = async () => ((await read((store) => store.getAll())) ?? []).sort((a, b) => b.updated - a.updated);
-export const deleteWork = (id) => write(id, (store) => store.delete(id));
+/** @returns {Promise<WorkRecord[]>} */
+export async function allWork() {
+  await whenWritten();
+  return ((await read((store) => store.getAll())) ?? []).sort((a, b) => b.updated - a.updated);
+}
+
+/**
+ * Nothing that is still on its way from Python may store it again.
+ * @param {string} id
+ */
+export function markDeleted(id, isDeleted = true) {
+  const work = alive.get(id)?.deref();
+  if (work) work.isDeleted = isDeleted;
+}
+
+/**
+ * @param {WorkRecord} record
+ * @returns {Promise<string[]>} The ids that were deleted, which are none if that failed.
+ */
+export async function deleteWork({ id, task }) {
+  const echoes = task === JOB ? [] : (await recordsOf(task)).filter(({ echoOf }) => echoOf === id);
+  const ids = [id, ...echoes.map((echo) => echo.id)];
+  ids.forEach((each) => markDeleted(each));
+  const isDone = await write(async (store) => ids.map((each) => store.delete(each)));
+  for (const each of ids) {
+    if (isDone) tellOtherTabs({ id: each, task, isDeleted: true });
+    else markDeleted(each, false);
+  }
+  return isDone ? ids : [];
+}

@@ -3,13 +3,14 @@
 import { noteCopy } from "./copies.js";
 import { CANCELLED, Engine, EngineDied } from "./engine.js";
 import { hideLastResult, keepLastResult } from "./last-result.js";
-import { notify, showFailure, showProgress, whileBusy } from "./notices.js";
+import { ageNotices, dismissAged, notify, showFailure, showProgress, whileBusy } from "./notices.js";
+import { forgetPointEdits, notePointEdit, pointEditsOf } from "./point-edits.js";
 import { settings, t } from "./settings.js";
 import { keepIfRoom, makeSnapshot } from "./snapshot-keeping.js";
 import { dropSnapshot } from "./snapshot-store.js";
 import { watchWidgets } from "./stage.js";
 import { showStartFailure } from "./start-failure.js";
-import { JOB, Work } from "./storage.js";
+import { JOB, Work, isWriting, whenWritten } from "./storage.js";
 
 /** @typedef {import("./engine.js").Message} Message */
 
@@ -48,6 +49,7 @@ let services = {};
 export const currentWork = () => works.at(-1);
 export const isAwaited = (/** @type {Work} */ work) => !engine.hasDocument && works.length > 1 && currentWork() === work;
 export const currentJob = () => jobs.at(-1);
+export const isIdle = () => page.state === "ready" && unanswered === 0;
 
 /**
  * @param {Work} work
@@ -57,7 +59,10 @@ function keep(work, changes) {
   if (Object.entries(changes).every(([key, value]) => work.values?.[key] === value)) return;
   work.values = { ...work.values, ...changes };
   // Another angle unit rewrites an example, and that makes it no work of the user's.
-  if (work.id || !("angles" in changes)) work.save();
+  if (!work.id && "angles" in changes) return;
+  if (work.about) work.about = { ...work.about, isUntouched: false };
+  work.echoOf = undefined;
+  work.save();
 }
 
 /** @type {typeof services} */
@@ -66,7 +71,9 @@ const keepers = {
     works.shift();
     hasShownWork = true;
     works[0].upgrade(changes);
+    dismissAged(true);
   },
+  described: ({ about, fields }) => works[0].describe(about, fields),
   workRefused({ cause }) {
     works.splice(1, 1);
     if (works.length > 1) return;
@@ -76,20 +83,32 @@ const keepers = {
   opened({ task, values, isExample }) {
     const before = works[0];
     works[0] = new Work(task, values);
+    works[0].avoidTwin();
     if (!isExample) works[0].save();
+    dismissAged(true);
     services.opened({ type: "opened", work: works[0], before: isExample && before.id ? before : null, isLatest: works.length === 1 });
   },
-  // What was typed in the meantime is newer.
-  edited: ({ changes }) => keep(works[0], Object.assign(changes, ...engine.unsent.map(({ edit }) => (works.length === 1 ? edit : null)))),
+  edited({ changes }) {
+    // What was typed in the meantime is newer.
+    keep(works[0], Object.assign(changes, ...engine.unsent.map(({ edit }) => (works.length === 1 ? edit : null))));
+    dismissAged();
+  },
   jobShown: () => jobs.shift(),
-  jobRefused: () => jobs.splice(0, 2, new Work(JOB)),
-  job({ text, name, count, isNew }) {
-    if (isNew) jobs[0] = new Work(JOB);
-    // It came from a file, a link or the example, so it exists elsewhere too.
-    if (isNew) noteCopy(text);
-    if (jobs[0].values && !jobs[0].id) notify(t("This job is open in another tab too, so your changes go to a copy of it."), { topic: "copy", lasting: true });
+  jobRefused({ cause }) {
+    jobs.splice(0, 2, new Work(JOB));
+    notify(cause, { topic: "stored-job", error: true });
+  },
+  job({ text, name, count, ids, history, isNew, isExample }) {
+    if (isNew) {
+      jobs[0] = new Work(JOB);
+      jobs[0].avoidTwin();
+      // It came from a file, a link or the example, so it exists elsewhere too.
+      noteCopy(text);
+    }
+    const isUntouched = isExample || (isNew && !count && !name);
     jobs[0].upgrade({ name, count: String(count), text });
-    jobs[0].save();
+    Object.assign(jobs[0], { history, about: { name, detail: ids, isUntouched } }).save();
+    dismissAged();
   },
   track(message) {
     isTracking = message.on;
@@ -103,12 +122,15 @@ export async function send(item) {
   const target = engine;
   unanswered += 1;
   lastActive = Date.now();
+  ageNotices();
   stage.setAttribute("aria-busy", "true");
   try {
     await whileBusy(t("Computing…"), () => target.send(item));
   } catch (error) {
     if (!(error instanceof EngineDied)) showFailure(error instanceof Error ? error.message : String(error));
   }
+  // A link leaves the address, and a point's edit is forgotten, only when they are stored.
+  await whenWritten();
   unanswered -= 1;
   if (unanswered === 0 && hasShownWork && page.state !== "failed" && !engine.isDead) settle();
 }
@@ -117,6 +139,7 @@ function settle() {
   const wasLoading = page.state === "loading";
   previewMark.hidden = cancel.hidden = true;
   hideLastResult();
+  forgetPointEdits();
   stage.classList.remove("veiled");
   stage.inert = false;
   Object.assign(page, { state: "ready", task: works[0].task });
@@ -152,7 +175,7 @@ export function openWork(work, isPaused = false) {
 /** @param {Work} job */
 export function openJob(job) {
   jobs.push(job);
-  return send({ type: "job", text: job.values?.text ?? "" });
+  return send({ type: "job", text: job.values?.text ?? "", history: job.history ?? "" });
 }
 
 /**
@@ -164,15 +187,20 @@ export function begin(work, job, isPaused = false) {
   sendSettings();
   send(addressCommand());
   if (job.values) openJob(job);
-  return openWork(work, isPaused);
+  const opened = openWork(work, isPaused);
+  for (const edit of pointEditsOf(job.id)) send({ type: "point", ...edit });
+  return opened;
 }
 
 // What a button changes, such as a job's point, can be stored only once Python has answered.
-const askBeforeLeaving = (/** @type {Event} */ event) => event.preventDefault();
+let awaitsButton = false;
+addEventListener("beforeunload", (event) => {
+  if (awaitsButton || isWriting()) event.preventDefault();
+});
 
 /** @param {string} reason */
 async function restart(reason) {
-  removeEventListener("beforeunload", askBeforeLeaving);
+  awaitsButton = false;
   const isCancelled = reason === CANCELLED;
   if (!isCancelled) deaths = [...deaths.filter((time) => Date.now() - time < 60_000), Date.now()];
   // The snapshot may be to blame, so the next start is an ordinary one.
@@ -215,15 +243,16 @@ export function startEngine(provided) {
     },
     onWorking: showStage,
     onMessages(messages) {
-      if (!engine.unsent.length) removeEventListener("beforeunload", askBeforeLeaving);
+      if (!engine.unsent.length) awaitsButton = false;
       obey(messages);
     },
     onDeath: restart,
   });
-  watchWidgets((event) => {
+  watchWidgets(({ pointEdit, ...event }) => {
     // At once, and not when Python answers: it may be busy, or about to die.
     if (event.edit) keep(works[0], event.edit);
-    else addEventListener("beforeunload", askBeforeLeaving);
+    else awaitsButton = true;
+    if (pointEdit) notePointEdit(jobs[0].id, pointEdit);
     send({ type: "patch", ...event });
   });
 }

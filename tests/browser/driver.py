@@ -182,6 +182,15 @@ class App:
         self.press("Copy link").notice("link was copied")
         return self.page.evaluate("navigator.clipboard.readText()")
 
+    def work_rows(self):
+        """Each row of My work, without its time."""
+        self.press("My work").page.wait_for_selector("#work[open]")
+        rows = self.page.locator("#work-list li > div").evaluate_all(
+            "rows => rows.map(row => `${row.firstChild.data} | ${row.children[0].textContent}`)"
+        )
+        self.page.keyboard.press("Escape")
+        return rows
+
     def last_result(self):
         """As it is stored, or empty."""
         return self.page.evaluate(

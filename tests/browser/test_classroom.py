@@ -2,14 +2,17 @@
 
 import io
 import re
+from dataclasses import replace
 
 import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
 from access import SCREENS
-from driver import CLIPBOARD, PHONE
+from driver import CLIPBOARD, PHONE, App
 from geocore.base.i18n import LANGUAGES
+from geocore.formats.stored.assignments import dump_assignment
+from geocore.tasks.classroom.assigning import usual_assignment
 from geocore.tasks.classroom.catalogue import EXERCISES
 from textbook import Calculator, solve
 
@@ -84,8 +87,22 @@ def test_every_exercise_gives_the_commands_data_and_fits_a_page(visit, browser, 
     paper.close()
 
 
-def test_a_damaged_link_is_refused(visit):
-    visit("#/practice?x=1.eNqLVkrJLEpNLtFN").notice("cut short")
+def test_the_link_leads_back_to_the_answers_and_a_cut_one_to_no_sheet(visit, address):
+    link = address + dump_assignment(replace(usual_assignment("geocentric"), title="Week 3"))
+    h, radius = "answer_geocentric_h", "answer_geocentric_N"
+    first = visit(at=link).enter({"student": "7", h: "512"}).go("ellipsoid")
+    first.page.goto(link)
+    assert first.wait_for("task", "practice").settle().value(h) == "512"
+    second = App(first.page.context.new_page()).open(link).enter({radius: "6390000"})
+    expect(first.control(radius)).to_have_value("6390000")
+    assert (second.value(h), second.work_rows()) == (
+        "512",
+        ["Practice · Week 3 · Student 7 | Answers: 2"],
+    )
+
+    second.open("about:blank", False).open(link[:-20]).notice("link was cut short")
+    assert second.page.locator("#section-answer").count() == 0
+    assert second.reload().value(h) == "512"
 
 
 @SCREENS

@@ -70,11 +70,11 @@ def test_a_bad_file_or_link_leaves_the_work_as_it_was(visit):
         app.notice(cause)
     newer = (STORED / "project-v1.json").read_bytes().replace(b'"version": 1', b'"version": 7')
     app.page.set_input_files(
-        "#project-file", {"name": "p.json", "mimeType": "application/json", "buffer": newer}
+        "#any-file", {"name": "p.json", "mimeType": "application/json", "buffer": newer}
     )
     app.notice("version 7, newer")
     app.page.evaluate("link => location.hash = link", (STORED / "link-v1.txt").read_text()[:-30])
-    app.notice("not a whole geocore link")
+    app.notice("link was cut short")
     assert (app.value("gnss"), app.cells("points")) == before
 
 
@@ -122,7 +122,7 @@ def test_a_long_calculation_is_offered_as_a_project_file(visit):
     with app.page.expect_download() as started:
         app.page.locator("#notices").get_by_role("button", name="Save project").click()
     other = visit()
-    other.page.set_input_files("#project-file", started.value.path())
+    other.page.set_input_files("#any-file", started.value.path())
     expect(other.wait_for("task", "convert").page.locator(".pager")).to_contain_text(
         "Rows 1–50 of 12000"
     )

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import geocore
-from driver import CLIPBOARD, PHONE, App
+from driver import CLIPBOARD, PHONE
 from support import DATA, HOSTILE_IDS, close
 from surveys import CONTROL, GNSS, MAST, PLANE, sight
 from work import store_records, with_triangle
@@ -105,15 +105,27 @@ def test_undo_and_redo_reach_the_stored_job(visit):
     assert list(app.click("redo").reload().cells("job")) == ["A", "C"]
 
 
-def test_leaving_asks_only_while_a_change_to_the_job_is_not_stored(visit):
+# Python never hears of the key, as when it is busy.
+ENTER_AND_RELOAD = """box => {
+    Worker.prototype.postMessage = () => {};
+    const enter = { key: "Enter", bubbles: true, composed: true };
+    box.dispatchEvent(new KeyboardEvent("keydown", enter));
+    location.reload();
+}"""
+
+
+def test_a_reload_keeps_an_edit_and_its_undo_and_asks_only_while_it_is_not_stored(visit):
     app, asked = with_triangle(visit("#/job")), []
     app.page.on("dialog", lambda dialog: asked.append(dialog.type))
     app.tick("A").enter({"point.third": "305"}).click("save-point").reload()
     assert (job_points(app)["A"][2], asked) == (305, [])
     app.tick("A").enter({"point.third": "306"})
     with app.page.expect_navigation():
-        app.control("save-point").evaluate("save => { save.click(); location.reload() }")
+        app.control("point.third").evaluate(ENTER_AND_RELOAD)
     assert asked == ["beforeunload"]
+    assert job_points(app.ready())["A"][2] == 306
+    assert job_points(app.click("undo").reload())["A"][2] == 305
+    assert job_points(app.click("redo"))["A"][2] == 306
 
 
 def test_a_job_travels_as_a_link_and_opens_beside_the_users_own(visit):
@@ -138,14 +150,12 @@ def test_a_calculation_takes_the_points_that_it_reads_along(visit):
     assert list(other.go("job").cells("job")) == ["A", "C"]
 
 
-def test_a_second_tab_and_a_dead_worker_lose_no_job(visit, address):
-    first = with_triangle(visit("#/job"))
-    second = App(first.page.context.new_page()).open(address + "#/job")
-    second.tick("A").click("delete-points").notice("your changes go to a copy")
-    with first.page.expect_worker():
-        first.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
-    assert list(first.notice("is restarting").ready().cells("job")) == ["A", "B", "C"]
-    assert list(second.reload().cells("job")) == ["B", "C"]
+def test_a_dead_worker_loses_no_job_and_no_undo(visit):
+    app = with_triangle(visit("#/job")).tick("A").click("delete-points")
+    with app.page.expect_worker():
+        app.page.workers[0].evaluate("() => { setTimeout(() => self.close()); }")
+    assert list(app.notice("is restarting").ready().cells("job")) == ["B", "C"]
+    assert list(app.click("undo").cells("job")) == ["A", "B", "C"]
 
 
 def test_a_long_job_is_paged_and_its_plan_fills_in_when_zoomed(visit):

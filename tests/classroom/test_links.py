@@ -39,7 +39,7 @@ def test_a_link_made_by_the_specification_opens():
     ("link", "cause"),
     [
         (link_of(ITEMS)[:-6], "cut short"),
-        ("#/practice?x=1.", "empty"),
+        ("#/practice?x=1.", "cut short"),
         (link_of(ITEMS, 0), "damaged"),
         (link_of(ITEMS, 2), "version 2, newer"),
         (link_of(b" " * 10**7), "more than any exercise"),

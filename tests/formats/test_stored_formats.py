@@ -73,7 +73,7 @@ def test_a_project_keeps_the_refraction_that_it_was_computed_with(cli, tmp_path,
 
 @pytest.mark.parametrize("name", ["job-v1-outdated.json", "job-v2.json"])
 def test_a_calculation_whose_fault_was_mended_turns_stale_and_keeps_its_points(name):
-    view = View("job", rendered=False).upload("job", name, (STORED / name).read_bytes())
+    view = View("job", rendered=False).upload("any", name, (STORED / name).read_bytes())
     job = view.state.job
     assert job.stale == {1}
     close(job.points.placed("sk-jtsk")[:, 2], [297.366, 340.8], 1e-3)
@@ -124,7 +124,7 @@ def link_of(content, version=1):
     ("link", "cause"),
     [
         (dump_link(Project("convert", {"lat": "48"}))[:-4], "cut short"),
-        ("#/convert?w=1.", "empty"),
+        ("#/convert?w=1.", "cut short"),
         ("#/convert?w=1.@@@", "damaged"),
         (link_of(b"[1]"), "damaged"),
         (link_of(b"{}", 2), "version 2, newer"),

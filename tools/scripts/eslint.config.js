@@ -4,7 +4,7 @@ import globals from "globals";
 // These are older than the checks. Any other file is linted, and must ask for types with @ts-check.
 const UNCHECKED = [
   "static/sw.js",
-  "static/js/{boot,notices,offline,runtime,settings,storage,transfer,worker}.js",
+  "static/js/{boot,notices,offline,runtime,settings,transfer,worker}.js",
   "webapp/bundling/**",
 ];
 

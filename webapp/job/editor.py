@@ -1,5 +1,6 @@
 """Edits one of the job's points, in its own system."""
 
+import json
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from geocore.base.points import PointList
 from geocore.datums.places import place_doubts
 from geocore.datums.systems import find_system
 from geocore.formats.layouts import SYMBOLS, Layout
-from geocore.forms.form import ANGLES, Field, Form, Group
+from geocore.forms.form import ANGLES, Field, Form, Group, Values
 from geocore.forms.inputs import Inputs
 from geocore.jobs.editing import edited
 from geocore.jobs.point_set import Batch, code_column
@@ -55,11 +56,52 @@ def _texts(point: Batch, layout: Layout) -> dict[str, str]:
     return texts
 
 
+def _entered(inputs: Inputs, point: Batch, stored: Values) -> PointList:
+    system, coordinates = find_system(point.system), point.points.coordinates[0].copy()
+    readers = (
+        (inputs.latitude, inputs.longitude) if system.kind == "geographic" else (inputs.number,) * 2
+    )
+    for position, (key, read) in enumerate(zip(_AXES, (*readers, inputs.number), strict=True)):
+        # What was not touched keeps all its digits.
+        if inputs.text(key) != stored[key]:
+            may_lack = key == "third" and system.kind != "geocentric"
+            coordinates[position] = np.nan if may_lack and not inputs.has(key) else read(key)
+    found = PointList([inputs.required("id")], coordinates)
+    if faults := Layout.of(system, partial=True).faults(
+        found.coordinates, lambda _row: found.ids[0]
+    ):
+        raise GeocoreError(faults[0], "first")
+    return found
+
+
+def _save(state: State, stored: Values, typed: Values) -> None:
+    point = state.job.points.point(stored["id"])
+    system = find_system(point.system)
+    inputs = Inputs(_form(Layout.of(system)), {**typed, ANGLES: state.angles})
+    found = _entered(inputs, point, stored)
+    job = edited(state.job, stored["id"], found.ids[0], found.coordinates[0], inputs.text("code"))
+    history.change(state, job, _("{point} was changed.", point=found.ids[0]))
+    state.selection = list(found.ids)
+    for doubt in place_doubts(found, system):
+        state.device.notify(doubt.message, error=True, topic="point")
+
+
+def save_again(state: State, shown: Values, typed: Values) -> None:
+    """An edit that the page was left too soon to store. What has changed since then stays."""
+    points = history.current(state).points
+    if shown["id"] not in points:
+        return
+    point = points.point(shown["id"])
+    stored = _texts(point, Layout.of(find_system(point.system)))
+    wanted = {key: typed[key] if text == shown[key] else text for key, text in stored.items()}
+    if wanted != stored:
+        _save(state, stored, wanted)
+
+
 class PointEditor(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._point: Batch | None = None
         self._stored: dict[str, str] = {}
         self._typed: dict[str, str] = {}
         self._error: GeocoreError | None = None
@@ -90,51 +132,14 @@ class PointEditor(pn.viewable.Viewer):
     def _type(self, key: str, text: str) -> None:
         self._typed[key], self._error = text, None
 
-    def _coordinates(self, inputs: Inputs, point: Batch) -> PointList:
-        system, coordinates = find_system(point.system), point.points.coordinates[0].copy()
-        readers = (
-            (inputs.latitude, inputs.longitude)
-            if system.kind == "geographic"
-            else (inputs.number,) * 2
-        )
-        for position, (key, read) in enumerate(zip(_AXES, (*readers, inputs.number), strict=True)):
-            # What was not touched keeps all its digits.
-            if self._typed[key].strip() != self._stored[key]:
-                may_lack = key == "third" and system.kind != "geocentric"
-                coordinates[position] = np.nan if may_lack and not inputs.has(key) else read(key)
-        found = PointList([inputs.required("id")], coordinates)
-        if faults := Layout.of(system, partial=True).faults(
-            found.coordinates, lambda _row: found.ids[0]
-        ):
-            raise GeocoreError(faults[0], "first")
-        return found
-
     def _save(self) -> None:
-        state, point = self._state, self._point
-        if (
-            point is None
-            or state.selection != list(point.points.ids)
-            or self._typed == self._stored
-        ):
+        state = self._state
+        if state.selection != [self._stored.get("id")] or self._typed == self._stored:
             return
-        system = find_system(point.system)
-        inputs = Inputs(_form(Layout.of(system)), self._typed | {ANGLES: state.angles})
         try:
-            found = self._coordinates(inputs, point)
-            job = edited(
-                state.job,
-                point.points.ids[0],
-                found.ids[0],
-                found.coordinates[0],
-                inputs.text("code"),
-            )
+            _save(state, self._stored, self._typed)
         except GeocoreError as error:
             self._error = error
-            return
-        history.change(state, job, _("{point} was changed.", point=found.ids[0]))
-        state.selection = list(found.ids)
-        for doubt in place_doubts(found, system):
-            state.device.notify(doubt.message, error=True, topic="point")
 
     def forget(self) -> None:
         """Text that was not saved must not come back looking like the point's own."""
@@ -146,7 +151,9 @@ class PointEditor(pn.viewable.Viewer):
         layout = Layout.of(find_system(point.system))
         if (stored := _texts(point, layout)) != self._stored:
             self._stored, self._typed, self._error = stored, dict(stored), None
-        self._point, fields = point, _form(layout).fields
+        # The site notes an edit with these, before Python has it.
+        controls.set_attributes(self.save, {"data-point": json.dumps(stored)})
+        fields = _form(layout).fields
         for key, box in self._boxes.items():
             is_wrong = self._error is not None and self._error.field == key
             controls.show_text(box, self._typed[key])

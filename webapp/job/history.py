@@ -1,11 +1,14 @@
 """Changes of the job that can be undone."""
 
+from collections.abc import MutableSequence
 from dataclasses import replace
 
 from geocore.base.i18n import _
-from geocore.jobs.files import check_fits_a_file
+from geocore.jobs.files import check_fits_a_file, load_job
 from geocore.jobs.job import Job
+from geocore.tasks.job.review import reviewed
 from webapp.device import Action
+from webapp.job.versions import Version, lines_of, load_history
 from webapp.state import State
 
 
@@ -27,18 +30,35 @@ def change(state: State, job: Job, notice: str = "", instead: Action | None = No
         state.device.notify(notice, action=instead or undo_it)
 
 
-def _restore(state: State, job: Job) -> None:
-    """The heading is typed letter by letter, and its text boxes undo that themselves."""
-    state.set_job(replace(job, name=state.job.name, author=state.job.author))
+def _step(
+    state: State, source: MutableSequence[Version], opposite: MutableSequence[Version]
+) -> None:
+    if not source:
+        return
+    left, wanted = current(state), source[-1]
+    if isinstance(wanted, Job):
+        job = wanted
+        opposite.append(left)
+    else:
+        job = reviewed(load_job("\n".join(wanted)))
+        # A job that was read anew shares no batch, so fifty of them would fill the memory.
+        opposite.append(lines_of(left))
+    source.pop()
+    # The heading is typed letter by letter, and its text boxes undo that themselves.
+    state.set_job(replace(job, name=left.name, author=left.author))
 
 
 def undo(state: State) -> None:
-    if state.past:
-        state.future.append(state.job)
-        _restore(state, state.past.pop())
+    _step(state, state.past, state.future)
 
 
 def redo(state: State) -> None:
-    if state.future:
-        state.past.append(state.job)
-        _restore(state, state.future.pop())
+    _step(state, state.future, state.past)
+
+
+def show_stored(state: State, text: str, history: str) -> None:
+    """A job as a device keeps it, with what can be undone and redone."""
+    state.show_job(reviewed(load_job(text)))
+    past, future = load_history(history, text)
+    state.past.extend(past)
+    state.future.extend(future)

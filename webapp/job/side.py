@@ -12,7 +12,7 @@ from geocore.base.i18n import _
 from geocore.datums.systems import find_system
 from geocore.formats.stored.projects import Project, pack_link
 from geocore.forms.outputs import File
-from geocore.jobs.files import dump_job, open_stored
+from geocore.jobs.files import dump_job
 from geocore.jobs.job import Job
 from geocore.jobs.one_system import (
     has_place,
@@ -129,12 +129,6 @@ class JobSide(pn.viewable.Viewer):
         self._actions = controls.box(
             "actions",
             self._menu.layout,
-            controls.file_input(
-                state,
-                _("Open file"),
-                self._open_file,
-                {"name": "job.upload", "aria-label": f"{_('Open file')}: {_('Job')}"},
-            ),
             controls.button(state, _("Copy link"), self._copy_link, "snug", {"data-copies": "yes"}),
             controls.button(state, _("Save job"), self._save, "snug", {"name": "job"}),
         )
@@ -172,13 +166,11 @@ class JobSide(pn.viewable.Viewer):
             refuse_unplaced(placed, find_system(system))
             history.change(self._state, replace(job, system=system))
 
-    def _open_file(self, _name: str, content: bytes) -> None:
-        sharing.open_stored(self._state, open_stored(content, _("geocore job")))
-
     def open_example(self) -> None:
         from geocore.tasks.job.example import example_job
 
-        sharing.open_stored(self._state, (None, example_job()))
+        self._state.open_job(example_job(), is_example=True)
+        self._state.device.notify(_("Opened. Anything you had before is under My work."))
 
     def _save(self) -> None:
         job = history.current(self._state)

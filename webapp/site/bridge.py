@@ -18,7 +18,10 @@ from geocore.base.errors import GeocoreError
 from geocore.base.progress import listening
 from geocore.base.tracks import Fix
 from geocore.formats.stored.projects import PROJECT_VERSION, upgraded
+from geocore.forms.form import ANGLES, OWN_JOB
+from geocore.forms.outputs import File
 from webapp import sharing
+from webapp.describing import about_work
 from webapp.fields import fill_in_position
 from webapp.site import patches
 from webapp.site.device import Message, SiteDevice
@@ -39,11 +42,22 @@ class Bridge:
             self.document = Document()
         self._state = self._workbench.state
         self._events: list[Any] = []
+        self._described: object = None
+        self._state.param.watch(self._describe, "settled")
         self.document.on_change(self._collect)
 
     def _collect(self, event: Any) -> None:
         if event.setter != _PAGE:
             self._events.append(event)
+
+    def _describe(self, _event: object) -> None:
+        state = self._state
+        if state.values is not self._described:
+            self._described = state.values
+            name, detail, is_untouched = about_work(state.route, state.values)
+            about = {"name": name, "detail": detail, "isUntouched": is_untouched}
+            fields = [field.key for _group, field in state.task.shown_fields(state.values)]
+            self._device.send("described", about=about, fields=[*fields, ANGLES, OWN_JOB])
 
     def exchange(
         self, items: str, on_stage: Callable[[str, str], object] | None = None
@@ -129,31 +143,43 @@ class Bridge:
     def _on_job(self, command: Message) -> None:
         try:
             with self._state.refusing():
-                from geocore.jobs.files import load_job
                 from geocore.jobs.job import Job
-                from geocore.tasks.job.review import reviewed
+                from webapp.job.history import show_stored
 
                 self._state.show_job(Job())
                 if command["text"]:
-                    self._state.show_job(reviewed(load_job(command["text"])))
-        except GeocoreError:
+                    show_stored(self._state, command["text"], command.get("history", ""))
+        except GeocoreError as error:
             # The record stays as it is, and nothing may be saved over it.
-            self._device.send("jobRefused")
-            raise
-        self._device.send("jobShown")
+            self._device.send("jobRefused", cause=str(error))
+        else:
+            self._device.send("jobShown")
+
+    def _on_point(self, command: Message) -> None:
+        from webapp.job.editor import save_again
+
+        save_again(self._state, command["shown"], command["typed"])
 
     def _on_open(self, command: Message) -> None:
-        if re.search("[?&]x=", command.get("link", "")):
-            sharing.open_exercise(self._state, command["link"])
+        link = command["link"]
+        if "sheets" in command and not re.search("[?&]w=", link):
+            sharing.open_exercise(self._state, link, command["sheets"])
             return
-        from geocore.jobs.files import open_link, open_stored
+        from geocore.jobs.files import open_link
 
-        stored = (
-            open_link(command["link"])
-            if "link" in command
-            else open_stored(base64.b64decode(command["content"]))
-        )
-        sharing.open_stored(self._state, stored)
+        sharing.open_stored(self._state, open_link(link))
+
+    def _on_files(self, command: Message) -> None:
+        from webapp.offering import open_files
+
+        files = [File(each["name"], base64.b64decode(each["content"])) for each in command["files"]]
+        open_files(self._state, files)
+
+    def _on_choice(self, command: Message) -> None:
+        """With no number the offer was declined, and its files are let go."""
+        offered, self._device.offered = self._device.offered, ()
+        if command["number"] in range(len(offered)):
+            offered[command["number"]].run()
 
     def _on_action(self, command: Message) -> None:
         if action := self._device.actions.pop(command["topic"], None):

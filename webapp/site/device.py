@@ -1,14 +1,16 @@
 """The site as a device: each service is a message to the page's scripts."""
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from geocore.base.errors import listing
 from geocore.forms.outputs import File
 from webapp.device import Action
 
 if TYPE_CHECKING:
     from geocore.jobs.job import Job
+    from webapp.job.versions import Version
 
 Message = dict[str, Any]
 
@@ -21,6 +23,7 @@ class SiteDevice:
         self.messages: list[Message] = []
         # By topic, what the button of its notice does.
         self.actions: dict[str, Callable[[], object]] = {}
+        self.offered: Sequence[Action] = ()
 
     def send(self, kind: str, **parts: object) -> None:
         self.messages.append({"type": kind, **parts})
@@ -49,6 +52,10 @@ class SiteDevice:
             topic=topic,
         )
 
+    def offer(self, title: str, text: str, actions: Sequence[Action]) -> None:
+        self.offered = actions
+        self.send("offer", title=title, text=text, choices=[action.title for action in actions])
+
     def save(self, file: File) -> None:
         self.send("save", name=file.name, content=base64.b64encode(file.content).decode())
 
@@ -71,7 +78,16 @@ class SiteDevice:
     def keep_edits(self, changes: Mapping[str, str]) -> None:
         self.send("edited", changes=changes)
 
-    def keep_job(self, job: "Job", is_new: bool) -> None:
-        from geocore.jobs.files import dump_job
+    def keep_new_job(self, job: "Job", is_example: bool) -> None:
+        self._send_job(job, isNew=True, isExample=is_example, history="")
 
-        self.send("job", text=dump_job(job), name=job.name, count=len(job.points), isNew=is_new)
+    def keep_job(self, job: "Job", past: Sequence["Version"], future: Sequence["Version"]) -> None:
+        from webapp.job.versions import dump_history
+
+        self._send_job(job, isNew=False, isExample=False, history=dump_history(job, past, future))
+
+    def _send_job(self, job: "Job", **more: object) -> None:
+        from webapp.job.versions import lines_of
+
+        text, ids = "\n".join(lines_of(job)), listing(job.points.ids, 5)
+        self.send("job", text=text, name=job.name, count=len(job.points), ids=ids, **more)

@@ -68,21 +68,26 @@ def link_payload(content: bytes) -> str:
     return base64.urlsafe_b64encode(zlib.compress(content, 9)).decode().rstrip("=")
 
 
+def _cut_link() -> GeocoreError:
+    return GeocoreError(
+        _("This link was cut short or damaged. Copy all of it, or ask for it again.")
+    )
+
+
 def unpacked_payload(link: str, name: str, newest: int, most: int) -> bytes:
     """What `name=VERSION.PAYLOAD` holds. One that is too long is cut at `most` bytes."""
-    title = _("geocore link")
     pattern = rf"[?&]{name}=(\d{{1,6}})\.([\w-]*)"
     match = re.search(pattern, link[: limits.LINK_UNPACKED_BYTES], re.ASCII)
     if not match or not int(match[1]):
-        raise damaged(title)
-    check_version(int(match[1]), newest, title)
+        raise _cut_link()
+    check_version(int(match[1]), newest, _("geocore link"))
     unpacker = zlib.decompressobj()
     try:
         content = unpacker.decompress(base64.urlsafe_b64decode(match[2] + "=="), most)
     except (ValueError, zlib.error):
-        raise damaged(title) from None
+        raise _cut_link() from None
     if len(content) < most and not unpacker.eof:
-        raise damaged(title)
+        raise _cut_link()
     return content
 
 

@@ -94,7 +94,7 @@ class Visit:
     def send(self, *items: dict[str, object]) -> str:
         messages, changes = self._bridge.exchange(json.dumps(items))
         for message in json.loads(messages):
-            if message["type"] == "missing" or message.get("error"):
+            if message["type"] in ("missing", "jobRefused") or message.get("error"):
                 raise RuntimeError(f"{items} gave {message}")
             self.told[message["type"]] = message
         return changes

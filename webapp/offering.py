@@ -1,0 +1,191 @@
+"""Opens any files: says what each holds, and offers the places where it can be used."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple, get_args
+
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
+from geocore.forms.form import Field, selected
+from geocore.forms.outputs import File
+from geocore.jobs.files import open_stored
+from geocore.tasks import JOB_ROUTE
+from webapp import sharing
+from webapp.describing import about_work
+from webapp.device import Action
+from webapp.opening import put_file, put_grid
+from webapp.recognising import Holding, recognise
+from webapp.state import State
+
+
+class _Place(NamedTuple):
+    """A field in new work, with the choices that show it and the systems that suit the file."""
+
+    title: str
+    route: str
+    key: str
+    showing: Mapping[str, str] = {}
+    systems: Mapping[str, str] = {}
+
+
+def _conversion(**systems: str) -> _Place:
+    return _Place(N_("Convert the points"), "convert", "points", {"entry": "list"}, systems)
+
+
+_BOOK = _Place(N_("Compute it as a field book"), "field-book", "book")
+_NETWORK = _Place(N_("Adjust it as a network"), "network", "observations")
+_GNSS = _Place(N_("Fit the points to S-JTSK"), "gnss-to-sjtsk", "gnss")
+_CONTROL = _Place(N_("Use the points as the control of a GNSS fit"), "gnss-to-sjtsk", "control")
+_JOB = _Place(N_("Add the points to the job"), JOB_ROUTE, "points")
+# The job's own system is no guess for these, so the user is asked.
+_JOB_ASKING = _JOB._replace(systems={"system": ""})
+
+# What is said of each kind of file, and its places, the likeliest first.
+_PLACES: dict[Holding, tuple[str, Sequence[_Place]]] = {
+    "gama": (N_("It is a network of GNU Gama."), [_NETWORK]),
+    "book": (N_("It holds a total station's measurements."), [_BOOK, _NETWORK]),
+    "observations": (N_("It holds observations."), [_NETWORK, _BOOK]),
+    "polar": (
+        N_("It holds angles and distances from one station."),
+        [_Place(N_("Solve the direct problem"), "direct-inverse", "sights", {"entry": "list"})],
+    ),
+    "geographic": (
+        N_("It holds points with latitude and longitude."),
+        [_conversion(source="etrs89"), _GNSS, _JOB_ASKING],
+    ),
+    "geocentric": (
+        N_("It holds points with geocentric X, Y, Z."),
+        [_GNSS, _conversion(source="etrs89-xyz"), _JOB_ASKING],
+    ),
+    "sjtsk": (
+        N_("It holds points that look like S-JTSK."),
+        [_JOB, _CONTROL, _conversion(source="", target="etrs89")],
+    ),
+    "plane": (
+        N_("It holds points."),
+        [
+            _JOB_ASKING,
+            _conversion(source=""),
+            _Place(N_("Transform the points by Helmert"), "helmert", "source"),
+        ],
+    ),
+    "key": (
+        N_("It is a saved key."),
+        [_Place(N_("Transform GNSS points by it"), "gnss-to-sjtsk", "key", {"key_from": "saved"})],
+    ),
+    "grid": (
+        N_("It is a geoid grid."),
+        [_Place(N_("Convert heights by it"), "convert", "geoid", {"target_heights": "grid"})],
+    ),
+}
+_POINTS: tuple[Holding, ...] = ("geographic", "geocentric", "sjtsk", "plane")
+# By a field's key, what it takes. Any other list of points takes all points.
+_TAKES: dict[str, tuple[Holding, ...]] = {
+    "book": ("book", "observations"),
+    "observations": ("book", "observations", "gama"),
+    "polar": ("polar",),
+    "sights": ("polar",),
+    "gnss": ("geographic", "geocentric"),
+    "control": ("sjtsk", "plane"),
+    "ct": ("geocentric",),
+    "xyz_points": ("geocentric",),
+    "local": ("plane",),
+    "key": ("key",),
+    "geoid": ("grid",),
+}
+
+
+def _put(state: State, key: str, file: File) -> None:
+    put = put_grid if state.task.fields[key].kind == "grid" else put_file
+    put(state, key, file.name, file.content)
+
+
+def _start(state: State, place: _Place, file: File) -> None:
+    state.start_empty(place.route)
+    state.edit({**place.showing, **place.systems})
+    _put(state, place.key, file)
+
+
+def _use_here(state: State, key: str, showing: Mapping[str, str], file: File) -> None:
+    state.edit(showing)
+    _put(state, key, file)
+
+
+def _lists_here(state: State, holding: Holding) -> Iterator[tuple[Field, _Place | None]]:
+    """Those of the task on show that suit the file, each with the place that it also is."""
+    places = {place.key: place for place in _PLACES[holding][1] if place.route == state.route}
+    for key, field in state.task.fields.items():
+        takes = _TAKES.get(key, _POINTS if field.kind == "points" else ())
+        if holding in takes and field.kind in ("points", "lines", "grid"):
+            place = places.get(key)
+            showing = place.showing if place else {}
+            if state.task.shows(key, {**state.values, **showing}):
+                yield field, place
+
+
+def _is_vacant(state: State, key: str) -> bool:
+    holds_nothing = not state.values[key].strip() or key in state.example.keys
+    return holds_nothing and not selected(key)(state.values)
+
+
+def _offers(state: State, holding: Holding, file: File) -> list[Action]:
+    """A list that waits for such a file comes first, and one that it would replace comes last."""
+    places = list(_PLACES[holding][1])
+    vacant: list[Action] = []
+    filled: list[Action] = []
+    is_untouched = about_work(state.route, state.values).is_untouched
+    for field, place in _lists_here(state, holding):
+        label = field.title(state.values)
+        use = partial(_use_here, state, field.key, place.showing if place else {}, file)
+        if not _is_vacant(state, field.key):
+            filled.append(Action(_("Replace “{label}” here with it", label=label), use))
+            continue
+        if place and is_untouched:
+            places.remove(place)
+            use = partial(_start, state, place, file)
+        vacant.append(Action(_("Use it here as “{label}”", label=label), use))
+    new = (Action(_(place.title), partial(_start, state, place, file)) for place in places)
+    return [*vacant, *new, *filled]
+
+
+def _open_stored(state: State, file: File, has_followers: bool) -> None:
+    project, job = open_stored(file.content)
+    sharing.open_stored(state, (project, job))
+    # The device turns to the job's page only later, and the next file's offers depend on it.
+    if has_followers and project is None and state.route != JOB_ROUTE:
+        state.start_empty(JOB_ROUTE)
+
+
+def _open_next(state: State, waiting: Sequence[tuple[File, list[Holding]]]) -> None:
+    if not waiting:
+        return
+    (file, holdings), go_on = waiting[0], partial(_open_next, state, waiting[1:])
+
+    def then_go_on(action: Callable[[], object]) -> None:
+        # Apart, so that the other files follow even if this one is refused.
+        state.act(action)
+        state.act(go_on)
+
+    if holdings == ["stored"]:
+        then_go_on(partial(_open_stored, state, file, len(waiting) > 1))
+        return
+    likeliest, *others = (_offers(state, holding, file) for holding in holdings)
+    offers = {each.title: each.run for each in likeliest}
+    for title, run in (first for first, *_rest in others):
+        offers.setdefault(title, run)
+    actions = [Action(title, partial(then_go_on, run)) for title, run in offers.items()]
+    state.device.offer(file.name, _(_PLACES[holdings[0]][0]), actions)
+
+
+def open_files(state: State, files: Sequence[File]) -> None:
+    """One by one, measurements before points, so that each can join the work of the one before."""
+    recognised, refusals = [], []
+    for file in files:
+        try:
+            recognised.append((file, recognise(file.name, file.content)))
+        except GeocoreError as refusal:
+            refusals.append(f"{file.name}: {refusal}")
+    recognised.sort(key=lambda each: get_args(Holding).index(each[1][0]))
+    if refusals:
+        state.device.notify(" ".join(refusals), error=True, topic="files")
+    _open_next(state, recognised)
