@@ -41,7 +41,7 @@ class GroupView(pn.viewable.Viewer):
     def __init__(self, state: State, group: Group) -> None:
         super().__init__()
         self._state, self._group = state, group
-        self._views: dict[str, FieldView] = {}
+        self._views: dict[tuple[str, str], FieldView] = {}
         self._title: Viewable | None = None
         if group.folded:
             self._title = controls.toggle(state, _(group.title), "group span-6")
@@ -58,10 +58,12 @@ class GroupView(pn.viewable.Viewer):
         return controls.pane("wrong span-6")
 
     def _view(self, field: Field) -> FieldView:
-        if field.key not in self._views:
-            view = self._views[field.key] = _VIEWS[field.kind](self._state, field)
+        # Tasks may share a group, but a key pressed in one must not reach another.
+        place = self._state.route, field.key
+        if place not in self._views:
+            view = self._views[place] = _VIEWS[field.kind](self._state, field)
             view.layout.styles = {"order": str(self._order(field))}
-        return self._views[field.key]
+        return self._views[place]
 
     def _order(self, field: Field) -> int:
         return 2 * self._group.fields.index(field) + 2
@@ -154,13 +156,13 @@ class _OwnJobLabel:
 
 
 class FormView(pn.viewable.Viewer):
+    """Of whichever task is on show. What all tasks have stays in place, and so costs nothing."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self._task, self._route = state, state.task, state.route
+        self._state = state
         self._groups: dict[Group, GroupView] = {}
-        self._head = controls.pane(
-            "task-head", render("task_head", _(self._task.title), _(self._task.summary))
-        )
+        self._head = controls.pane("task-head")
         self._examples = controls.Menu(state, _("Examples"), "examples")
         self._label = _ExampleLabel(state)
         self._actions = controls.box(
@@ -192,30 +194,36 @@ class FormView(pn.viewable.Viewer):
     def _own_job(self) -> Viewable:
         return _OwnJobLabel(self._state).layout
 
-    def draw(self) -> None:
-        state, titles = self._state, [self._task.example, *self._task.examples]
-        examples: dict[str, tuple[str, Callable[[], object]]] = {
-            f"example-{n}": (_(title), partial(state.open, self._route, example=n))
-            for n, title in enumerate(titles)
-        }
-        if self._task.has_protocol:
-            examples["empty"] = _("Start empty"), partial(state.start_empty, self._route)
-        self._examples.draw(examples)
-        groups = [
-            group
-            for group in self._task.groups
-            if group.shown(state.values) and not group.in_result
+    def _shown_groups(self) -> list[Group]:
+        values = self._state.values
+        return [
+            each for each in self._state.task.groups if each.shown(values) and not each.in_result
         ]
-        for group in groups:
+
+    def _drawn(self, group: Group, outcome: Outcome) -> Viewable:
+        if group not in self._groups:
+            self._groups[group] = GroupView(self._state, group)
+        self._groups[group].draw(outcome)
+        return self._groups[group].layout
+
+    def make_ahead(self, outcome: Outcome) -> None:
+        """Only groups that are new, since one that tasks share may be on show."""
+        for group in self._shown_groups():
             if group not in self._groups:
-                self._groups[group] = GroupView(state, group)
-            self._groups[group].draw(state.outcome())
-        layouts = [self._groups[group].layout for group in groups]
-        label = self._label.draw() if self._task.has_protocol else None
-        above = [
-            self._head,
-            self._actions,
-            label,
-            self._own_job if state.values.get(OWN_JOB) else None,
-        ]
-        controls.fill(self.layout, [*above, *(each for each in layouts if len(each))])
+                self._drawn(group, outcome)
+
+    def draw(self) -> None:
+        state, task = self._state, self._state.task
+        update(self._head, object=render("task_head", _(task.title), _(task.summary)))
+        examples: dict[str, tuple[str, Callable[[], object]]] = {
+            f"example-{n}": (_(title), partial(state.open, state.route, example=n))
+            for n, title in enumerate([task.example, *task.examples])
+        }
+        if task.has_protocol:
+            examples["empty"] = _("Start empty"), partial(state.start_empty, state.route)
+        self._examples.draw(examples)
+        label = self._label.draw() if task.has_protocol else None
+        own_job = self._own_job if state.values.get(OWN_JOB) else None
+        layouts = [self._drawn(group, state.outcome()) for group in self._shown_groups()]
+        groups = [each for each in layouts if len(each)]
+        controls.fill(self.layout, [self._head, self._actions, label, own_job, *groups])

@@ -180,6 +180,21 @@ class State(param.Parameterized):
         self.show(route, values, example)
         self.device.keep_new_work(route, self.values, values is None)
 
+    @contextmanager
+    def on_example(self, route: str) -> Iterator[Outcome]:
+        """For making widgets ahead. Nothing is stored or drawn, and afterwards all is as it was."""
+        own, task = {"route": self.route, "values": self.values}, find_task(route)
+        inputs = Inputs(task, task.example_values())
+        outcome = Outcome(inputs, task.report(inputs))
+        with param.discard_events(self), speaking(self.language):
+            self.is_drawing = True
+            self.param.update(route=route, values=inputs.values)
+            try:
+                yield outcome
+            finally:
+                self.param.update(**own)
+                self.is_drawing = False
+
     def start_empty(self, route: str) -> None:
         """As new work, in the job's system."""
         self.show(route, empty_values(find_task(route), self.job_system))

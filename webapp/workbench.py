@@ -20,11 +20,14 @@ class Page(Protocol):
 
 
 class _Pages:
-    """In one language. Each task keeps its form, and all share the panes of one result."""
+    """In one language. Each task keeps its fields, and all share one form and one result."""
 
     def __init__(self, state: State) -> None:
         self._state, self.language = state, state.language
-        self._forms: dict[str, FormView] = {}
+
+    @cached_property
+    def form(self) -> FormView:
+        return FormView(self._state)
 
     @cached_property
     def _result(self) -> ResultView:
@@ -37,14 +40,11 @@ class _Pages:
         return JobPage(self._state)
 
     def draw(self) -> list[Viewable]:
-        route = self._state.route
-        if route == JOB_ROUTE:
+        if self._state.route == JOB_ROUTE:
             return self._job.draw()
-        if route not in self._forms:
-            self._forms[route] = FormView(self._state)
         self._result.draw()
-        self._forms[route].draw()
-        return [self._forms[route].layout, self._result.layout]
+        self.form.draw()
+        return [self.form.layout, self._result.layout]
 
 
 class Workbench(pn.viewable.Viewer):
@@ -64,6 +64,15 @@ class Workbench(pn.viewable.Viewer):
 
     def __panel__(self) -> Viewable:
         return self._layout
+
+    def prepare(self, route: str) -> None:
+        """Make another task's fields, unseen, so that the first switch to it has less to do."""
+        if (
+            route not in (self.state.route, JOB_ROUTE)
+            and self._pages.language == self.state.language
+        ):
+            with self.state.on_example(route) as outcome:
+                self._pages.form.make_ahead(outcome)
 
     def _draw(self, _event: object) -> None:
         if self._pages.language != self.state.language:

@@ -291,3 +291,23 @@ def test_without_the_extra_it_says_what_to_install():
     code = "import sys, webapp; sys.modules['panel'] = None; webapp.view()"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert "pip install 'geocore[app]'" in done.stderr
+
+
+@pytest.mark.parametrize("angles", ["deg", "gon"])
+def test_fields_that_were_made_ahead_change_nothing_and_show_the_users_own_work(angles):
+    view, plain = (View("convert", False, angles=angles).enter(h="300").unfold() for _ in range(2))
+    values, shown = view.state.values, view.html()
+    for route in ROUTES:
+        view.workbench.prepare(route)
+    assert (view.state.route, view.state.values, view.html()) == ("convert", values, shown)
+    assert view.enter(place="Barn").state.values["place"] == "Barn"
+    for route in ("helmert", "direct-inverse", "field-book"):
+        for each in (view, plain):
+            each.enter(route=route).click("clear-example")
+        assert view.html() == plain.html()
+        assert fields_on_show(view) == fields_on_show(plain)
+
+
+def fields_on_show(view):
+    widgets = view.layout.select(lambda each: "data-field" in attributes_of(each))
+    return [(attributes_of(each), each.value) for each in widgets]
