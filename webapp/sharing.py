@@ -152,5 +152,7 @@ def open_exercise(state: State, link: str, sheets: Sequence[dict[str, str]] = ()
 
 def take_next_step(state: State, number: int) -> None:
     for step in state.result()[1].next_steps[number : number + 1]:
-        values = step.changes() if step.route else state.values | step.changes()
-        open_stored(state, (Project(step.route or state.route, values), None))
+        route, changes = step.route or state.route, step.changes()
+        values = changes if step.route else state.values | changes
+        mark = state.example.passed_on(find_task(route), values, changes)
+        open_stored(state, (Project(route, values | mark), None))

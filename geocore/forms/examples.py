@@ -140,19 +140,18 @@ class Leftovers:
             bool(is_data) and text.strip() not in ("", field.default) and field.key not in self.keys
         )
 
-    def _name(self, group_title: str, field: Field) -> str:
+    def _name(self, field: Field) -> str:
         label = field.title(self.values)
         if field.kind in _LISTS and self.values[field.key] != self._source[field.key]:
             return f"{label} ({listing([row.split()[0] for row in self.rows(field.key)], 5)})"
-        return f"{_(group_title)}: {label}" if group_title else label
+        return label
 
     def finding(self) -> Finding:
-        names = [
-            self._name(group.title, field)
-            for group, field in self.form.shown_fields(self.values)
-            if field in self.in_use
-        ]
-        message = _("These are still the example's: {fields}.", fields="; ".join(names))
+        parts = []
+        for group in self.form.groups:
+            if names := ", ".join(self._name(each) for each in group.fields if each in self.in_use):
+                parts.append(f"{_(group.title)} ({names})" if group.title else names)
+        message = _("These are still the example's: {fields}.", fields="; ".join(parts))
         return Finding("example", message)
 
     def _own_rows(self, key: str) -> str:
@@ -202,18 +201,22 @@ class Leftovers:
             gone |= options.keys()
         return changes | self._marking([key for key in self.keys if key not in gone])
 
+    def passed_on(self, form: Form, values: Values, filled: Values) -> dict[str, str]:
+        """The mark for a form that a pure example has `filled` in, and otherwise nothing."""
+        if self.is_mixed or not self.numbers:
+            return {}
+        number, claimed = (self.number, self.claimed) if form is self.form else (0, frozenset())
+        claimed = claimed.union(filled, map(_signed, filled, filled.values()))
+        return Leftovers(form, form.completed(values), number, claimed).mark
+
     def turned(self, choice: Values, filled: Values) -> tuple[dict[str, str], dict[str, str]]:
         """The changes of a `choice` that turns the form round, and then those that fill it in.
 
         An example's result stays the example's. Beside own data, no more of it comes on show.
         """
         values = {**self.values, **choice, **filled}
-        if self.numbers and not self.is_mixed:
-            claimed = self.claimed.union(filled, map(_signed, filled, filled.values()))
-            return dict(choice), {
-                **filled,
-                **Leftovers(self.form, values, self.number, claimed).mark,
-            }
+        if mark := self.passed_on(self.form, values, filled):
+            return dict(choice), {**filled, **mark}
         brought = Leftovers(self.form, values, self.number, self.claimed).numbers
         cleared = {each.key: each.default for each in brought if each not in self._shown}
         return cleared | dict(choice), dict(filled)

@@ -260,6 +260,7 @@ class ForJob:
     selection in the form's list of known points, or in `known_list`, and by the changes `tying`.
     `rejected` are
     those that it left out and found wrong. With `moves_known`, their new places are results too.
+    One that `is_flat` has no heights, whatever is answered about them.
     """
 
     points: PointList
@@ -271,6 +272,7 @@ class ForJob:
     tying: Mapping[str, str] = field(default_factory=dict)
     rejected: tuple[str, ...] = ()
     moves_known: bool = False
+    is_flat: bool = False
 
 
 @dataclass(frozen=True, eq=False)

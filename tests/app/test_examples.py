@@ -72,7 +72,7 @@ def test_a_file_clears_the_examples_lists_and_options_and_undo_brings_them_back(
 def test_what_is_left_is_named_on_the_page_and_in_the_protocol_until_it_is_cleared():
     view = View("field-book")
     view.enter(points=view.state.values["points"] + "\nOWN 420000 1239000 300")
-    assert f"{STILL}: Measurements; Known points (501, 502" in view.text("example")
+    assert f"{STILL}: Measurements, Known points (501, 502" in view.text("example")
     assert view["book"].tags[0]["data-example"]
     assert b"are still the example" in view.download("protocol")
     view.click("clear-example")
@@ -140,3 +140,17 @@ def test_a_file_starts_in_the_jobs_system_but_a_pasted_position_stays_one():
 
 def test_a_conversion_does_not_start_in_a_system_that_it_cannot_reach():
     assert with_job("convert", "sjtsk").click("clear-example").state.values["target"] == "sk-jtsk"
+
+
+@pytest.mark.parametrize(
+    ("route", "step"),
+    [
+        ("convert", "Convert back"),
+        ("helmert", "Apply this key"),
+        ("field-book", "Adjust as a network"),
+    ],
+)
+def test_what_is_made_from_an_example_is_an_example(route, step):
+    view = View(route, rendered=False).press(step)
+    assert view.text("example").startswith("Example ")
+    assert view.state.outcome().report

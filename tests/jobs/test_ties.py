@@ -321,3 +321,14 @@ def test_a_job_past_the_limit_is_not_called_damaged(monkeypatch):
     monkeypatch.setattr(limits, "JOB_POINTS", 3)
     with pytest.raises(GeocoreError, match="the limit is 3"):
         load_job((DATA / "stored/job-v1.json").read_bytes())
+
+
+def test_a_plane_key_with_no_heights_enters_without_the_sources():
+    target = "\n".join(row.rpartition(" ")[0] for row in CONTROL.splitlines())
+    view = computed("helmert", source="id X Y H\n" + LOCAL, target=target, parameters="similarity")
+    if not view.state.outcome().report or view.state.result()[1].is_red:
+        view.enter(mirrored=True)
+    view.click("add")
+    close(place(view, "S1")[:2], PLANE["S1"][:2], 1e-6)
+    assert np.isnan(place(view, "S1")[2])
+    assert recomputed(view.state.job, everything=True)[1] == []

@@ -260,6 +260,7 @@ def _estimate(inputs: Inputs) -> Report:
         for_job = replace(
             for_job,
             key=lambda: _key_text(inputs, _fields_of(inputs, fit, meaning)),
+            is_flat=is_flat,
             tying={"mirrored": "yes" * mirrored},
             rejected=key_report.rejected(fit.quality, tolerances),
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from geocore.base.arrays import Mask
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Level, worst_level
+from geocore.base.findings import Finding, Level, worst_level
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.height_kinds import height_question
@@ -28,8 +28,15 @@ def title_of(number: int, calculation: Calculation) -> str:
     return f"{number}. {_(find_task(calculation.task).title)}"
 
 
+def _bearing_on_the_job(report: Report) -> list[Finding]:
+    is_flat = report.for_job and report.for_job.is_flat
+    return [
+        each for each in report.findings if not (is_flat and each.waits and each.part == "height")
+    ]
+
+
 def level_of(report: Report) -> Level | None:
-    findings = [*report.findings, *unread_rows(report.problems)]
+    findings = [*_bearing_on_the_job(report), *unread_rows(report.problems)]
     own_findings = [each for each in findings if each.code not in (*_INHERITED, "example")]
     own = worst_level(own_findings)
     # A verdict may withhold its green for what nothing checked, and that is no doubt.
@@ -43,7 +50,10 @@ def result_of(report: Report, job: Job) -> ForJob:
     """Plain S-JTSK comes as what it means in this job."""
     if (result := report.for_job) is None:
         raise GeocoreError(_("This result is in no named system, so the job cannot hold it."))
-    doubts = [*report.findings, height_question(result.points, find_system(result.points.system))]
+    doubts = [
+        *_bearing_on_the_job(report),
+        height_question(result.points, find_system(result.points.system)),
+    ]
     if waiting := next((each for each in doubts if each and each.waits), None):
         raise GeocoreError(f"{waiting.message} " + _("The job takes the result once you answer."))
     known = realised(result.known, job.realisation) if result.known else None
