@@ -10,6 +10,7 @@ from geocore.formats import limits
 from geocore.jobs.files import dump_job, load_job, open_link
 from geocore.jobs.job import Job
 from geocore.tasks import ROUTES
+from geocore.tasks.job.calculations import recomputed
 from geocore.tasks.job.offers import Offer
 from geocore.tasks.parts.site_example import BOOK, KNOWN, LEVELLING, NETWORK_BOOK
 from job_steps import change, fitted, known, place, polar_point, stale_ids

@@ -198,7 +198,7 @@ def test_an_example_that_is_turned_round_is_still_the_example(route, there, key)
 
 def test_own_numbers_beside_a_turned_example_are_told_apart():
     view = View("geocentric", rendered=False).enter(to="geodetic").enter(x="3980000")
-    assert "still the example's: Y; Z; Quasigeoid height ζ." in view.text("outcome")
+    assert "still the example's: Y, Z, Quasigeoid height ζ." in view.text("outcome")
 
 
 def test_a_copied_h_pasted_over_the_example_is_not_taken_for_its_normal_height():
