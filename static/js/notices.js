@@ -12,6 +12,12 @@ const aged = new WeakSet();
 // The page ends above the dock, so that all of it can be brought into sight.
 new ResizeObserver(([{ target }]) => {
   document.documentElement.style.setProperty("--dock", `${target.offsetHeight}px`);
+  let focused = document.activeElement;
+  while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement;
+  if (!focused?.matches("button, input, select") || focused.closest(".dock")) return;
+  // What the user has just worked must not end up under the notice that it caused.
+  const { top, bottom } = focused.getBoundingClientRect();
+  if (top < innerHeight && bottom > target.getBoundingClientRect().top) focused.scrollIntoView({ block: "nearest" });
 }).observe(document.querySelector(".dock"));
 
 export function button(text, onclick) {
