@@ -82,6 +82,18 @@ class View:
         rows._process_event(DataEvent(None, data=message))
         return self
 
+    def in_book(self, label, text=None, checked=True):
+        """Works the control of a book's table, or of the ways to it, that has this label."""
+        for rows in self.layout.select(Rows):
+            for tag, content in re.findall(r"<(?:input|button)\b([^>]*)>([^<]*)", rows.html):
+                own = dict(re.findall(r'([\w-]+)="([^"]*)"', tag))
+                if html.unescape(own.get("aria-label", content)) == label:
+                    message = {"send": own["data-send"], "value": html.unescape(own["data-value"])}
+                    data = message | {"text": text, "checked": checked}
+                    rows._process_event(DataEvent(None, data=data))
+                    return self
+        raise LookupError(label)
+
     def html(self, part=None):
         root = self.all(part, "id")[0] if part else self.layout
         panes = root.select(lambda each: isinstance(each, pn.pane.HTML | Rows))
@@ -106,4 +118,4 @@ class View:
         )
 
     def plots(self):
-        return [each.object for each in self.layout.select(pn.pane.Bokeh)]
+        return [each.object.children[0] for each in self.layout.select(pn.pane.Bokeh)]

@@ -120,17 +120,24 @@ class BlocksView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._views: dict[tuple[object, int], Any] = {}
+        self._views: dict[object, Any] = {}
         self.layout = controls.box("blocks")
 
     def __panel__(self) -> Viewable:
         return self.layout
 
-    def _make(self, block: Block) -> object:
-        if isinstance(block, SightPlan):
+    def _view(self, block: Block, place: tuple[object, int]) -> Any:
+        if place not in self._views:
+            self._views[place] = self._make(block)
+        if not isinstance(block, SightPlan):
+            return self._views[place]
+        if (SightPlan, place) not in self._views:
             from webapp.sight_plan import SightPlanView
 
-            return SightPlanView(self._state, block)
+            self._views[SightPlan, place] = SightPlanView(self._state, self._views[place])
+        return self._views[SightPlan, place]
+
+    def _make(self, block: Block) -> object:
         if isinstance(block, Settings):
             return _SettingsView(self._state)
         if isinstance(block, Table):
@@ -143,12 +150,10 @@ class BlocksView(pn.viewable.Viewer):
         shapes: list[object] = []
         drawn = []
         for block in blocks or [Paragraph(_("There is nothing to show for these inputs."))]:
-            shape = type(block), shape_of(block) if isinstance(block, Chart) else None
+            shape = shape_of(block) if isinstance(block, Chart) else type(block)
             place = shape, shapes.count(shape)
             shapes.append(shape)
-            if place not in self._views:
-                self._views[place] = self._make(block)
-            drawn.append(self._views[place].draw(block))
+            drawn.append(self._view(block, place).draw(block))
         controls.fill(self.layout, drawn)
         return self.layout
 

@@ -28,7 +28,7 @@ class Finishing(JSComponent):
 
 
 class Rows(JSComponent):
-    """The job's table, whose ticks and headers answer.
+    """The job's table and a field book's, whose ticks, buttons and boxes answer.
 
     Panel's Tabulator needs pandas, which is 4 MB. Bokeh's DataTable has no rows that a finger or a
     screen reader can work, and would be sent all 100 000 points.

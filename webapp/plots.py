@@ -4,14 +4,16 @@ Making a plot is slow and changing its data is quick, so each plot can draw any 
 shape, and is used again from task to task.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import panel as pn
-from bokeh import models
-from bokeh.core.properties import validate, value
+from bokeh import events, models
+from bokeh.core.properties import field, validate, value
 from panel.viewable import Viewable
 
 from geocore.base.i18n import _
-from geocore.reports.charts import Chart, Marks
+from geocore.reports.charts import Chart, Marks, SightPlan
 from webapp import controls
 from webapp.controls import render, update
 from webapp.state import State
@@ -79,28 +81,35 @@ class ChartPlot:
             models.Grid(dimension=index, ticker=axis.ticker)
             for index, axis in enumerate(self._axes)
         ]
+        # With Bokeh's checks off, as they are at the start, a bare name would pass for a colour.
         glyphs = {
-            "dashed": models.MultiLine(xs="x", ys="y", line_color="colour", line_dash=[4, 3]),
+            "dashed": models.MultiLine(
+                xs="x", ys="y", line_color=field("colour"), line_dash=[4, 3]
+            ),
             "lines": models.MultiLine(
-                xs="x", ys="y", line_color="colour", line_width=1.4, line_join="round"
+                xs="x",
+                ys="y",
+                line_color=field("colour"),
+                line_width=field("width"),
+                line_join="round",
             ),
             "marks": models.Scatter(
                 x="x",
                 y="y",
-                marker="marker",
+                marker=field("marker"),
                 size="size",
-                fill_color="fill",
-                line_color="outline",
+                fill_color=field("fill"),
+                line_color=field("outline"),
                 line_width=2,
             ),
             "labels": models.Text(
                 x="x",
                 y="y",
-                text="label",
-                text_color="colour",
+                text=field("label"),
+                text_color=field("colour"),
                 x_offset="dx",
                 y_offset="dy",
-                text_align="align",
+                text_align=field("align"),
                 text_font=value(_FONT),
                 text_font_size="12px",
             ),
@@ -181,6 +190,7 @@ class ChartPlot:
                 "x": [np.ascontiguousarray(path[:, 0], dtype=float) for _layer, path in paths],
                 "y": [np.ascontiguousarray(path[:, 1], dtype=float) for _layer, path in paths],
                 "colour": [colours[layer.role] for layer, _path in paths],
+                "width": [3.5 if layer.is_bold else 1.4 for layer, _path in paths],
             }
         drawn = [layer for layer in chart.marks if layer.marker != "none"]
         x, y = np.ascontiguousarray(
@@ -218,14 +228,25 @@ class Figure(pn.viewable.Viewer):
         super().__init__()
         self._state, self.plot = state, ChartPlot(chart)
         self._caption, self._legend = controls.pane("caption"), controls.pane()
-        self.layout = controls.box(
-            "block figure", self._caption, pn.pane.Bokeh(self.plot.model), self._legend
+        # Panel wipes the callbacks of a pane's own model whenever the pane leaves the page.
+        holder = models.Column(children=[self.plot.model], sizing_mode="stretch_width")
+        self._parts = [self._caption, pn.pane.Bokeh(holder), self._legend]
+        self.layout = controls.box("block figure", *self._parts)
+        self._tapped: Callable[[float, float], object] = lambda _x, _y: None
+        # A document learns of a callback only as it takes the plot in. Nothing is sent until asked.
+        self.plot.model.on_event(
+            events.Tap, lambda tap: state.act(lambda: self._tapped(tap.x, tap.y))
         )
+        self.plot.model.subscribed_events = set()
+
+    def on_tap(self, action: Callable[[float, float], object]) -> None:
+        self._tapped = action
+        self.plot.model.subscribed_events = {*self.plot.model.subscribed_events, "tap"}
 
     def __panel__(self) -> Viewable:
         return self.layout
 
-    def draw(self, chart: Chart) -> Viewable:
+    def draw(self, chart: Chart, below: Viewable | None = None) -> Viewable:
         self.plot.draw(chart, self._state.theme)
         # A plot keeps its zoom for as long as its subject stays.
         about = {
@@ -233,7 +254,11 @@ class Figure(pn.viewable.Viewer):
             "aria-label": chart.title,
             "data-subject": f"{self._state.work} {chart.title}",
         }
+        if isinstance(chart, SightPlan):
+            # A book's rows lead to it.
+            about |= {"name": "plan", "tabindex": "-1"}
         self.plot.model.tags = [about]
+        controls.fill(self.layout, [*self._parts, below])
         update(self._caption, object=render("caption", chart.title))
         update(self._legend, object=render("legend", chart, template="blocks.html"))
         return self.layout

@@ -19,6 +19,7 @@ from webapp.questions import QuestionsView
 from webapp.state import Outcome, State
 
 if TYPE_CHECKING:
+    from webapp.book.view import BookView
     from webapp.job.adding import Adding
 
 
@@ -74,6 +75,8 @@ class ResultView(pn.viewable.Viewer):
         self._outcome = controls.pane("outcome", attributes={"id": "outcome", "role": "status"})
         self._take_away = TakeAway(state, state.result, lambda: self._folds.get("working", False))
         self._questions, self._actions = QuestionsView(state), controls.box("actions of-result")
+        # In one box, so that a book's table keeps its place whatever comes and goes above it.
+        self._top = controls.box("")
         self.layout = controls.box(
             "result", attributes={"id": "result", "role": "region", "aria-label": _("Result")}
         )
@@ -93,6 +96,12 @@ class ResultView(pn.viewable.Viewer):
         return controls.button(
             self._state, _("Add to job"), self._start_adding, "later", {"name": "add"}
         )
+
+    @cached_property
+    def _book(self) -> "BookView":
+        from webapp.book.view import BookView
+
+        return BookView(self._state)
 
     @cached_property
     def _goto(self) -> Viewable:
@@ -139,10 +148,12 @@ class ResultView(pn.viewable.Viewer):
             self._route = self._state.route
             self._folds.clear()
         update(self._outcome, object=outcome_html(outcome))
-        parts = [self._outcome, self._questions.draw(outcome)]
+        leads, book = self._book.draw() if outcome.inputs.books else ([], [])
+        parts = [self._outcome, *leads, self._questions.draw(outcome)]
         if outcome.error and outcome.error.field:
             controls.set_attributes(self._goto, {"data-goto": outcome.error.field})
             parts.append(self._goto)
+        below: list[Viewable | None] = []
         if report := outcome.report:
             while len(self._sections) < len(report.sections):
                 self._sections.append(SectionView(self._state, self._folds))
@@ -151,8 +162,9 @@ class ResultView(pn.viewable.Viewer):
             )
             parts += [header, self._adding.draw() if self._adding else None, blocks]
             for view, section in zip(self._sections[1:], report.sections[1:], strict=False):
-                parts += view.draw(section)
-        controls.fill(self.layout, parts)
+                below += view.draw(section)
+        controls.fill(self._top, parts)
+        controls.fill(self.layout, [self._top, *book, *below])
         is_bad = outcome.error or (
             report and (report.is_red or (report.verdict and report.verdict.level == "bad"))
         )

@@ -21,6 +21,7 @@ from geocore.forms.task import Task
 from geocore.reports.model import Report
 from geocore.tasks import find_task
 from webapp.device import Action, Device
+from webapp.pointer import Pointer
 
 if TYPE_CHECKING:
     from geocore.jobs.job import Job
@@ -60,6 +61,7 @@ class State(param.Parameterized):
         self.work = 0
         self.past: deque[Version] = deque(maxlen=UNDO_DEPTH)
         self.future: list[Version] = []
+        self.pointer: Pointer | None = None
         self.is_drawing = False
         # Why a module could not be fetched, until what waited for it is done.
         self.unavailable = ""
@@ -162,6 +164,11 @@ class State(param.Parameterized):
     @property
     def task(self) -> Task:
         return find_task(self.route)
+
+    @property
+    def pointed(self) -> Pointer | None:
+        """The sight that was picked in the work on show."""
+        return self.pointer if self.pointer and self.pointer.work == self.work else None
 
     def show(self, route: str, values: Mapping[str, str] | None, example: int = 0) -> None:
         """Work that the device already keeps. With no values it is an example."""

@@ -43,6 +43,7 @@ _READ_HELP = {
     "pole": "the height of the pole or the antenna, to take off, in metres",
     "confirmed": "a list that is doubted is right as it was read",
 }
+_CORRECTIONS_HELP = "Of the measurements, one to a line: line;station;target;what;from;to."
 INCOMPLETE, RED = 1, 3
 
 
@@ -134,6 +135,10 @@ def _lists_of(task: Form) -> list[str]:
     return [key for key, field in task.fields.items() if field.kind == "points"]
 
 
+def _corrected(task: Form) -> list[str]:
+    return [key for key, field in task.fields.items() if field.takes_corrections]
+
+
 def _reading_options(lists: list[str]) -> list[click.Option]:
     """Plain flags hold for every list; where there are several, each list has its own too."""
     options = []
@@ -162,10 +167,15 @@ def _entered(task: Task, given: Mapping[str, Any]) -> tuple[dict[str, str], dict
             files[key] = value.encode(errors="replace")
         elif kind in ("points", "lines", "grid"):
             files[key] = read_file(value)
+            values[f"{key}.file"] = "" if value == "-" else Path(value).name
         elif kind == "switches":
             values[key] = ",".join(value)
         else:
             values[key] = "yes" if kind == "flag" else value
+    for key in _corrected(task):
+        if text := given.get("corrections"):
+            is_text = "\n" in text or ";" in text
+            values[f"{key}.corrections"] = text if is_text else decode(read_file(text)).text
     if files.keys() & set(_lists_of(task)):
         values |= {key: each.with_a_list for key, each in task.fields.items() if each.with_a_list}
     return values, files
@@ -225,6 +235,10 @@ def task_command(route: str) -> click.Command:
         *(
             _option(task.fields[key], task, f"option__{key}" if key in positional else key)
             for key in flags
+        ),
+        *(
+            click.Option(["--corrections"], metavar="FILE|TEXT", help=_CORRECTIONS_HELP)
+            for _key in _corrected(task)
         ),
         *_reading_options(_lists_of(task)),
         *output_options(),

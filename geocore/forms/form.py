@@ -107,7 +107,8 @@ class Field:
     that `turns` the calculation round starts it from the report's `turned`.
 
     With no `flag`, it is for the page alone. Where a command is given a list, it sets each field
-    to its value `with_a_list`.
+    to its value `with_a_list`. Measurements that `takes_corrections` have them under
+    `KEY.corrections`.
     """
 
     key: str
@@ -129,6 +130,7 @@ class Field:
     turns: bool = False
     flag: Flag | None = Flag()
     with_a_list: str = ""
+    takes_corrections: bool = False
 
     def title(self, values: Values) -> str:
         return self.label(values) if callable(self.label) else _(self.label)

@@ -44,6 +44,7 @@ from geocore.reports.model import unread_rows
 if TYPE_CHECKING:
     from geocore.datums.surfaces import Geoid
     from geocore.jobs.job import Job
+    from geocore.survey.corrected_book import CorrectedBook
 
 Record = TypeVar("Record")
 
@@ -124,6 +125,7 @@ class Inputs:
         self.lists: dict[str, Reading] = {}
         self.offers: dict[str, dict[str, str]] = {}
         self.previews: dict[str, Preview] = {}
+        self.books: dict[str, CorrectedBook] = {}
         self.findings: list[Finding] = []
         self.problems: list[Problem] = []
         self.track: Track | None = None

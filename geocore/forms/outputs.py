@@ -1,5 +1,6 @@
 """What can be taken away from any task: exports, its own files, and the protocol."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from geocore.base.i18n import _
 from geocore.base.numerals import fixed
 from geocore.base.points import PointList, with_column
 from geocore.formats.layouts import Layout
+from geocore.formats.readers.signatures import LINE_END
 from geocore.formats.writers.cells import CELL_FORMATS, delimited_cells, write_rows
 from geocore.formats.writers.choices import DRAWINGS, FORMATS, formats_for, write_list
 from geocore.formats.writers.columns import FAILED, LENGTH_DECIMALS
@@ -17,7 +19,7 @@ from geocore.formats.writers.tables import delimited
 from geocore.forms.form import ANGLES, PROTOCOL_GROUP
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.reports.cells import report_rows
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from geocore.reports.model import COUNT, Block, Column, Fact, Facts, Report, Section, Table
 from geocore.reports.point_tables import point_table
 
 # The workbook of all of a result's tables, where `xlsx` gives only its points.
@@ -31,6 +33,13 @@ class File:
     content: bytes
 
 
+def _quoted(label: str, text: str) -> Table:
+    """With the numbers by which messages and corrections name its lines."""
+    lines = re.split(LINE_END, text.rstrip())
+    numbers = Column("", _("Line"), range(1, len(lines) + 1), COUNT)
+    return Table("", label, [numbers, Column("", "", lines)], is_verbatim=True)
+
+
 def inputs_section(inputs: Inputs) -> Section:
     facts, tables = [], []
     for group, field in inputs.form.shown_fields(inputs.values):
@@ -42,13 +51,16 @@ def inputs_section(inputs: Inputs) -> Section:
             or not inputs.has(field.key)
         ):
             continue
+        file = "" if inputs.selects(field.key) else inputs.values.get(f"{field.key}.file", "")
+        if file and field.kind != "grid":
+            facts.append(Fact("", _("{list}: file", list=label), file))
         if field.key in inputs.lists:
             tables.append(point_table(inputs.lists[field.key].points, caption=label, key=""))
         elif field.kind == "lines":
-            tables.append(Table("", "", [Column("", label, inputs.lines(field.key).splitlines())]))
+            tables.append(_quoted(label, inputs.lines(field.key)))
         elif field.kind == "grid":
             geoid = inputs.geoid(field.key)
-            names = inputs.values.get(f"{field.key}.file", ""), geoid.title, geoid.name
+            names = file, geoid.title, geoid.name
             facts.append(Fact("", label, ", ".join(filter(None, dict.fromkeys(names)))))
         elif field.kind == "switches":
             facts.append(Fact("", _("Left out"), ", ".join(split_ids(text))))

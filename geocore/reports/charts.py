@@ -30,6 +30,7 @@ class Lines:
     paths: Sequence[Array]
     role: Role = "ink"
     dashed: bool = False
+    is_bold: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,24 +110,37 @@ class Chart:
 
 
 class Choice(NamedTuple):
-    """One line about something in a chart. `label` switches it off, in the chart's `field`."""
+    """One line about something in a chart. `label` switches it off, in the chart's `field`.
+
+    In a book, a correction of its row does: `reading` is its line, station, target and kind.
+    """
 
     title: str
     text: str
     label: str
     is_off: bool
     is_alert: bool
+    reading: tuple[int, str, str, str]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SightPlan(Chart):
-    """A plan whose `segments` can be tapped. `about` tells of one of them, or with None of those
-    that need attention most.
+    """A plan whose `segments` can be tapped, each between the two points that its `ends` name.
+
+    `about` tells of the observations along one, or with None of those that need attention most.
     """
 
     segments: Array
-    about: Callable[[int | None], Sequence[Choice]]
-    field: str
+    ends: Sequence[tuple[str, str]]
+    about: Callable[[int | None], Sequence[Choice]] | None = None
+    field: str = ""
+
+    @cached_property
+    def _numbers(self) -> dict[frozenset[str], int]:
+        return {frozenset(pair): number for number, pair in enumerate(self.ends)}
+
+    def segment_between(self, station: str, target: str) -> int | None:
+        return self._numbers.get(frozenset((station, target)))
 
 
 def thinned(rows: Indices, most: int = MOST_MARKS) -> Indices:

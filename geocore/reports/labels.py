@@ -8,6 +8,10 @@ from geocore.base.arrays import Array
 
 # Crowding is judged for a plot of about this size.
 _PIXELS = np.array([320.0, 310.0])
+# The plan on the narrowest phone, and how far its frame reaches from the middle.
+_NARROWEST, _HALF_FRAME = np.array([215.0, 370.0]), 0.58 * 215.0
+# A label that the frame cuts can read as another, which is worse than any crowding.
+_CUT_COST = 1e4
 _LETTER_WIDTH, _LINE_HEIGHT = 7.5, 12.0
 # Right or left, and above or below, in order of preference.
 _SIDES = ((True, True), (False, True), (True, False), (False, False))
@@ -23,6 +27,11 @@ def _dots_along(path: Array) -> Array:
     return (path[:-1] + _SHARES * np.diff(path, axis=0)).reshape(-1, 2)
 
 
+def _scale(pixels: Array, bounds: Array, aspect: float | None) -> Array:
+    scale: Array = pixels / np.maximum(bounds[1] - bounds[0], 1e-12)
+    return min(scale[0] / aspect, scale[1]) * np.array([aspect, 1]) if aspect else scale
+
+
 def clearest_sides(
     points: Array,
     texts: Sequence[str],
@@ -32,9 +41,8 @@ def clearest_sides(
     flipped: bool,
 ) -> list[tuple[bool, bool]]:
     """For each point, whether its label goes to the right, and whether above."""
-    scale = _PIXELS / np.maximum(bounds[1] - bounds[0], 1e-12)
-    if aspect:
-        scale = min(scale[0] / aspect, scale[1]) * np.array([aspect, 1])
+    scale = _scale(_PIXELS, bounds, aspect)
+    narrowing = _scale(_NARROWEST, bounds, aspect)[0] / scale[0]
     places = np.vstack([points, *map(_dots_along, paths)])
     # Obstacles are boxes: first the points, then dots along the lines, then the labels so far.
     centres = (
@@ -49,7 +57,8 @@ def clearest_sides(
         shared = np.clip(
             half + halves - np.abs(options[:, None] - centres), 0, 2 * np.minimum(half, halves)
         )
-        cut_off = np.maximum(np.abs(options[:, 0]) + half[0] - 0.57 * _PIXELS[0], 0) * _LINE_HEIGHT
+        far_ends = centres[row, 0] * narrowing + _SIGNS[:, 0] * (2 * half[0] + 5)
+        cut_off = np.maximum(np.abs(far_ends) - _HALF_FRAME, 0) * _CUT_COST
         best = int((shared.prod(axis=2).sum(axis=1) + cut_off).argmin())
         centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])
         sides.append(_SIDES[best])

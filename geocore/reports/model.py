@@ -1,9 +1,9 @@
 """A result described once, as facts, tables, charts and steps, with no word on how it is drawn."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,12 +120,16 @@ def marked(alerts: ArrayLike) -> frozenset[int]:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The first column names the rows. Those numbered in `alerts` are marked."""
+    """The first column names the rows. Those numbered in `alerts` are marked.
+
+    One that `is_verbatim` quotes a file, and keeps its spacing.
+    """
 
     key: str
     caption: str
     columns: Sequence[Column]
     alerts: frozenset[int] = frozenset()
+    is_verbatim: bool = False
 
     def __len__(self) -> int:
         values = self.columns[0].values
@@ -275,6 +279,22 @@ class ForJob:
     is_flat: bool = False
 
 
+class SightFit(NamedTuple):
+    """How a sight of the book fits the result. `point` is what its target is called there.
+
+    `residuals` are what its readings lack, by their `direction`, `zenith`, `distance`, `rise` or
+    `height`. `alerts` and `left_out` hold some of those words.
+    """
+
+    line: int
+    station: str
+    target: str
+    point: str
+    residuals: Mapping[str, float]
+    alerts: Collection[str] = ()
+    left_out: Collection[str] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     """The first section is the answer.
@@ -284,7 +304,7 @@ class Report:
     `shows_more` than those, a spreadsheet gets all that is on show. `files` makes further
     downloads by name. `data` gives the JSON where that is not simply every keyed fact and table,
     and `more_data` adds to it. `turned` is by the values of the choice that `turns`, and its titles
-    tell the user what was done.
+    tell the user what was done. `sights` are for the table in which a book is corrected.
     """
 
     sections: Sequence[Section]
@@ -302,6 +322,7 @@ class Report:
     shows_more: bool = False
     drawn: PointList | None = None
     turned: Mapping[str, NextStep] = field(default_factory=dict)
+    sights: Callable[[], Sequence[SightFit]] = tuple
 
     @property
     def is_red(self) -> bool:

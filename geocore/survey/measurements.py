@@ -307,6 +307,9 @@ class Measurements:
     Angles were read in `unit`. `rivals` read them in others, and unless the unit `is_sure`,
     those are as likely: the known points must settle it, or the user. So they must where
     distances can also be read `as_horizontal`. `read_as` is the user's choice among `READINGS`.
+
+    `left_out` are single observations that a network is not to use: each one's line, station and
+    target, and the correction's word for its kind.
     """
 
     setups: Sequence[Setup] = ()
@@ -321,3 +324,4 @@ class Measurements:
     is_sure: bool = True
     as_horizontal: Callable[[], "Measurements"] | None = None
     read_as: str = ""
+    left_out: frozenset[tuple[int, str, str, str]] = frozenset()

@@ -15,6 +15,7 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList, refuse_repeated_ids
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.survey.averaging import doubts_of, sights_of
+from geocore.survey.correcting import refuse_single_left_out
 from geocore.survey.measurements import KIND_NAMES, Instrument, Measurements, Observation
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.model import Builder, Network, Role, too_many
@@ -29,6 +30,7 @@ def observations_of(
     measurements: Measurements, known: PointList, instrument: Instrument
 ) -> tuple[list[Observation], list[Finding]]:
     """In face I, each with its σ. Sights with neither height are between the marks."""
+    refuse_single_left_out(measurements)
     observations = single_observations(measurements.observations, known.ids)
     sights = []
     for number, setup in enumerate(measurements.setups):

@@ -31,7 +31,14 @@ def test_offline_from_mapa2_to_a_network_with_a_blunder(visit, host):
         0.01,
     )
     protocol = app.download("protocol").decode()
-    wanted = ["S2&gt;K3 distance", "left out", "Variance components", "95 % ellipses", "<svg"]
+    wanted = [
+        "Distance left out",
+        "day.zap",
+        "left out",
+        "Variance components",
+        "95 % ellipses",
+        "<svg",
+    ]
     assert [words for words in wanted if words not in protocol] == []
 
     app.click("add").notice("Added to the job: S1, S2, S3").go("stake-out").click("points.from")
@@ -45,7 +52,8 @@ def test_a_finger_finds_a_sights_observations_and_leaves_one_out(visit):
     expect(app.page.locator("#sights")).to_contain_text("4001 → 502 (zenith angle)")
     app.settle().press("Leave out: 4001 → 502 (direction)").screenshot("network-tapped")
     expect(app.page.locator("#sights")).to_contain_text("left out")
-    app.page.get_by_role("checkbox", name="4001>502 direction").click()
+    expect(app.page.get_by_role("button", name="Put back: 4001 → 502 (direction)")).to_be_focused()
+    app.click("show-row").press("Put back: Direction: 4001 → 502, line 3")
     expect(app.page.locator("#sights")).not_to_contain_text("left out")
 
 

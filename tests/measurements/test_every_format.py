@@ -14,7 +14,6 @@ from geocore.forms.inputs import Inputs
 from geocore.reports.plain import report_data
 from geocore.tasks import find_task
 from support import close
-from views import View
 
 MILLIMETRE = 0.001
 KNOWN_POINTS = g.read_points(KNOWN, "sjtsk").points
@@ -121,12 +120,6 @@ def test_spaces_between_the_blocks_of_a_stream_are_no_data():
     padded = g.read_measurements(BOOKS["gts-cable"].replace("\r", "  \r"))
     assert padded.problems == ()
     assert worst_miss(places_of(g.compute_book(padded.measurements, KNOWN_POINTS))) < MILLIMETRE
-
-
-def test_any_book_can_be_edited_as_a_table():
-    view = View("field-book").enter(book=BOOKS["rw5"], points=KNOWN).press("Edit as a table")
-    assert view["book"].value.startswith("setup;station;hi;target;ht;direction [gon]")
-    close(view.cells("points")["13"][:3], TRUTH["13"], MILLIMETRE)
 
 
 @pytest.mark.parametrize("name", FORMATS)

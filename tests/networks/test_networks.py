@@ -7,7 +7,7 @@ from bokeh.events import Tap
 
 import geocore
 from geocore import GeocoreError
-from geocore.forms.inputs import Inputs, split_ids
+from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import make_file
 from geocore.reports.plain import report_data
 from geocore.statistics.sparse.normals import Correlated, Normals, Structure
@@ -338,7 +338,7 @@ def test_a_late_press_leaves_out_the_observation_that_its_button_named():
     tap_between(view, "S1", "K2")
     assert "S1 → K2 (direction)" in view.text("sights")
     seen.clicks += 1
-    assert split_ids(view.state.values["exclude"]) == ["S1>K2 distance"]
+    assert view.cells("corrections") == {"10": ["S1 → K2", "Distance left out", "", ""]}
 
 
 def test_a_field_book_goes_on_to_the_network_and_the_job():

@@ -115,6 +115,7 @@ CALLS = [
         g.read_measurements,
         {"content": BOOK, "system": "local", "angles": "gon", "read_as": "slope"},
     ),
+    (g.correct_measurements, {"measurements": MEASURED, "corrections": ""}),
     (
         g.compute_book,
         {"measurements": MEASURED, **SITE, **TESTED, "reduced": False, "limits": g.Limits()},

@@ -29,7 +29,7 @@ class Plan:
         if shape_of(chart) not in self._figures:
             figure = self._figures[shape_of(chart)] = Figure(self._state, chart)
             act, plot = self._state.act, figure.plot.model
-            plot.on_event(events.Tap, lambda tap: act(lambda: self.tap(tap.x, tap.y)))
+            figure.on_tap(self.tap)
             plot.on_event(
                 events.RangesUpdate,
                 lambda seen: act(lambda: self.look_at(seen.x0, seen.y0, seen.x1, seen.y1)),

@@ -2,6 +2,7 @@
 // What Panel's widgets and Bokeh's plots have no parameter for. It serves the site and any host alike.
 import { keepLabelsApart } from "./axis-labels.js";
 import { markCutCellsIn } from "./cut-cells.js";
+import { noteFocus, restoreFocus } from "./keep-focus.js";
 
 const PATIENCE = 10_000;
 const touch = matchMedia("(any-pointer: coarse)");
@@ -84,6 +85,9 @@ function finishControl(view) {
  */
 const toolOf = (plot, type) => plot.toolbar.tools.find((/** @type {BokehModel} */ tool) => tool.type === type);
 
+/** @param {BokehView} plot */
+const figureOf = (plot) => plot.parent.parent;
+
 /** @param {BokehModel} plot */
 const isZoomed = (plot) => plot.x_range.have_updated_interactively;
 
@@ -135,7 +139,7 @@ function finishPlot(view) {
   if (isZoomed(model) && (!isSame || isLost)) view.reset();
   // A finger must scroll the page, so on touch screens dragging waits for its button.
   if (!isSame) toolOf(model, "PanTool").active = !touch.matches;
-  const button = view.parent.child_views[0].shadow_el.querySelector('[data-tool="PanTool"]');
+  const button = figureOf(view).child_views[0].shadow_el.querySelector('[data-tool="PanTool"]');
   button?.setAttribute("aria-pressed", String(toolOf(model, "PanTool").active));
   if (known.has(view)) return;
   known.add(view);
@@ -191,7 +195,7 @@ function onClick(root, event) {
     control?.scrollIntoView({ block: "center" });
     control?.focus();
   } else if (button.dataset.tool) {
-    const plot = tree(root).find((view) => view.model.name === "plot" && path.includes(view.parent.el));
+    const plot = tree(root).find((view) => view.model.name === "plot" && path.includes(figureOf(view).el));
     if (plot) useTool(plot, button);
   }
 }
@@ -227,6 +231,7 @@ export function render({ model, view }) {
   async function finish() {
     if (isDue) return;
     isDue = true;
+    const focus = noteFocus();
     const deadline = Date.now() + PATIENCE;
     do await new Promise((resolve) => setTimeout(resolve));
     while (!tree(root).every(isBuilt) && Date.now() < deadline);
@@ -235,6 +240,7 @@ export function render({ model, view }) {
       if (each.model.name === "plot") finishPlot(each);
       else if (each.model.tags.length || each.model.css_classes.includes("fold")) finishControl(each);
     }
+    restoreFocus(focus);
     markCutCellsIn(root.el);
     root.el.dispatchEvent(new Event("finished", { bubbles: true, composed: true }));
   }

@@ -36,6 +36,7 @@ _UNITS = {
 }
 _DEGREES = {"2": 0.9e-5, "3": 1e-5, "5": 360 / 6400e4}
 _SEXAGESIMAL = "4"
+_ANGLE_UNITS = {"2": "gon", _SEXAGESIMAL: "packed"}
 _ID, _CODE_BLOCK, _REMARK = "11", "41", "71"
 _TARGET, _STATION = ("81", "82", "83"), ("84", "85", "86")
 
@@ -203,6 +204,8 @@ class _Reader:
         if _TARGET_HEIGHT in words:
             self._target_height = math.nan
             self._target_height = _length_of(words[_TARGET_HEIGHT])
+        if _DIRECTION in words:
+            self.document.unit = _ANGLE_UNITS.get(words[_DIRECTION][0], "deg")
         pointing = Pointing(
             line.number,
             name,

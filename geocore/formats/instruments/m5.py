@@ -23,6 +23,7 @@ from geocore.formats.readers.fields import (
     lines_of,
     measured,
     number,
+    unit_named,
     unknown_unit,
 )
 from geocore.formats.readers.reporting import LEVELS_FILE, NOT_READ, WHICH_FIRST, say_unit
@@ -83,12 +84,12 @@ class _Reader:
         say_unit(self.document, _METRES[cells[1]])
         return number(cells[0]) * _METRES[cells[1]]
 
-    @staticmethod
-    def _angle(values: Values, name: str) -> float:
+    def _angle(self, values: Values, name: str) -> float:
         if not (cells := values.get(name)):
             return math.nan
         if len(cells) != 2 or cells[1].lower() not in _DEGREES:
             raise damaged(" ".join([name, *cells]))
+        self.document.unit = unit_named(_DEGREES[cells[1].lower()])
         return angle(cells[0], _DEGREES[cells[1].lower()])
 
     def _settings(self, title: str, values: Values) -> None:

@@ -80,6 +80,7 @@ def _set_up(document: Document, line: Line) -> bool:
 
 def read(text: str, layout: Layout) -> Document:
     document = Document.for_layout(layout)
+    document.unit = "gon"
     expects_station, is_backsight = True, True
     has_started = is_kokes = False
     for line in lines_of(text):

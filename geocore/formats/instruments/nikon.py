@@ -22,6 +22,7 @@ from geocore.formats.readers.fields import (
     lines_of,
     measured,
     optional_number,
+    unit_named,
 )
 from geocore.formats.readers.reporting import DELETED
 from geocore.survey.measurements import Pointing
@@ -83,7 +84,9 @@ class _Reader:
         return optional_number(text) * self._setting("dist units", _METRES)
 
     def _angle(self, text: str) -> float:
-        return angle(text, self._setting("angle units", _DEGREES))
+        degrees = self._setting("angle units", _DEGREES)
+        self.document.unit = unit_named(degrees)
+        return angle(text, degrees)
 
     def release(self) -> None:
         """The records F1 and F2 that were held were no resection of the next station."""

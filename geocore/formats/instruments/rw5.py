@@ -281,11 +281,11 @@ def read(text: str, layout: Layout, is_packed: bool = False) -> Document:
         document.note(
             _("The file does not name its units, so metres and packed degrees were assumed.")
         )
-    document.unit = "packed" if is_packed else ""
+    document.unit = "gon" if reader.in_gon else "packed"
     if reader.in_gon:
         turns, zeniths = (re.findall(rf",{key}([\d.]+)", text) for key in ("(?:AR|BS|BC)", "ZE"))
         units, is_sure = units_of(turns, zeniths, "gon")
         if "packed" in units:
-            document.unit, document.is_sure = "gon", is_sure
+            document.is_sure = is_sure
             document.rivals = {"packed": lambda: read(text, layout, is_packed=True)}
     return document

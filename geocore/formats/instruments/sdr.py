@@ -22,6 +22,7 @@ from geocore.formats.readers.fields import (
     measured,
     number,
     optional_number,
+    unit_named,
     unknown_unit,
 )
 from geocore.formats.readers.reporting import (
@@ -68,6 +69,7 @@ class _Reader:
         if flags := _FLAGS.fullmatch(text[40:46]) or _FLAGS.fullmatch(text[20:][-6:]):
             self.unit, self.east_first = _metres(flags[2]), flags[3] != "1"
             self._degrees = _DEGREES.get(flags[1], math.nan)
+            self.document.unit = unit_named(self._degrees)
             self._sense = -1 if flags[4] == "2" else 1
 
     def _cells(self, line: Line, ids: int, numbers: int) -> tuple[list[str], list[str], str]:

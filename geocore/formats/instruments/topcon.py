@@ -24,6 +24,7 @@ from geocore.formats.readers.fields import (
     measured,
     number,
     optional_number,
+    unit_named,
     unknown_unit,
 )
 from geocore.formats.readers.reporting import NOT_READ, say_unit
@@ -111,6 +112,7 @@ class _Keyworded:
                 raise unknown_unit(",".join(cells[:2]))
             self._units = _METRES[cells[0].lower()], _DEGREES[cells[1].lower()]
             say_unit(document, self._units[0])
+            document.unit = unit_named(self._units[1])
         elif kind == "SCALE":
             document.scale = optional_number(cells[0])
         elif kind == "STN":
@@ -144,6 +146,7 @@ def _from_stream(document: Document, count: int, record: str, metres: float) -> 
         raise damaged(record)
     if sight["slope"] and bool(_IN_FEET.search(record)) != (metres == FOOT):
         raise damaged(record)
+    document.unit = unit_named(_DEGREES[sight["unit"]])
     zenith, direction = (
         angle(f"{digits[:whole]}.{digits[whole:]}", _DEGREES[sight["unit"]])
         for digits, whole in ((sight["zenith"], 3), (sight["direction"], 4))

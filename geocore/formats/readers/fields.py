@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.readers.signatures import FRAMING, LINE_END
@@ -80,6 +81,11 @@ def packed_degrees(text: str) -> float:
         raise damaged(text)
     digits = (match[2] or "").ljust(5, "0")
     return degrees(match[1], digits[:2], f"{digits[2:4]}.{digits[4:]}")
+
+
+def unit_named(degrees: float) -> str:
+    """From the degrees in it, or 0 for packed ones. Mils are shown as degrees."""
+    return {0.0: "packed", DEGREES_PER_GON: "gon"}.get(degrees, "deg")
 
 
 def angle(text: str, unit: float) -> float:

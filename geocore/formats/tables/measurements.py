@@ -54,6 +54,7 @@ _LENGTH_MARK = re.compile(r"(?<=[\d\s])(?:[mc]?m|ft)$")
 _BARE = re.compile(r"[0-9]{1,20}[.,]?[0-9]{0,20}")
 _SAYS_SLOPE = re.compile(r"sd|slope|sikm|spatial|priestor|prostor")
 _SAME_RISE = 0.01
+_MARKS = {"°": "deg", "deg": "deg", **dict.fromkeys(("g", "gon", "grad", "ᵍ"), "gon"), "rad": "rad"}
 
 # A row's kind, its texts by role, and its cells from the value on.
 Parts = tuple[str, dict[str, str], list[str]]
@@ -467,6 +468,14 @@ def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
     return rows.document
 
 
+def _unit_of_marks(angles: list[str]) -> str:
+    """Nothing unless every angle has its own."""
+    texts = [text.lower() for text in angles if text not in _NO_VALUE]
+    if not texts or any(try_number(text) is not None for text in texts):
+        return ""
+    return next((unit for mark, unit in _MARKS.items() if texts[0].endswith(mark)), "dms")
+
+
 def _ask_order(columns: _Columns, document: Document, read_as: str) -> None:
     """Directions, zenith angles and distances look alike, and so do the two heights."""
     if 4 * len(document.problems) > len(columns.table.rows):
@@ -504,6 +513,7 @@ def read(text: str, chosen: str, read_as: str) -> Document:
     document.notes += table.notes
     document.remarks += remarks
     document.is_sure = is_sure
+    document.unit = unit if overrules else stated or _unit_of_marks([*turns, *zeniths]) or unit
     document.rivals = {each: partial(_read, columns, each, True) for each in rivals}
     if is_sure and not (chosen or stated) and any(map(try_number, [*turns, *zeniths])):
         document.remark(_("Angles: {unit}", unit=_(ANGLE_UNITS[unit])))

@@ -19,6 +19,7 @@ from geocore.statistics.reliability import Reliability
 from geocore.survey.books.checks import BookChecks, Limits
 from geocore.survey.books.computation import Survey, compute_survey
 from geocore.survey.books.judging import judged
+from geocore.survey.correcting import refuse_single_left_out
 from geocore.survey.measurements import Instrument, Measurements, Observation
 from geocore.survey.networks.adjustment import without_collections
 from geocore.survey.observing import as_setups, single_observations
@@ -113,6 +114,7 @@ def compute_book(
     if measured.network:
         message = _("A file of GNU Gama is no field book. Adjust it as a network.")
         raise GeocoreError(message, "measurements")
+    refuse_single_left_out(measured)
     site = Site.of(
         known, system, refraction, tolerances, site_height, instrument, sigma_known, reduced
     )

@@ -22,6 +22,7 @@ from geocore.survey.networks.building import Built, network_of
 from geocore.survey.networks.checks import NetworkChecks
 from geocore.survey.networks.gaps import gap_findings, left_out_findings
 from geocore.survey.networks.judging import checks_of, in_fixed_datum, judge
+from geocore.survey.networks.left_out import labels_left_out
 from geocore.survey.networks.model import Kind, Network
 from geocore.survey.one_point import checked_deflections
 from geocore.survey.settling import as_measurements, settled
@@ -215,7 +216,8 @@ def adjust_network(
             built = network_of(reading, own, frame, is_free, with_heights, rough, leaning)
             strays = sorted(leaning.keys() - {*built.network.ids})
             built.findings.extend(naming("unknown-id.deflection", strays))
-            return _solved(built, own, datum, labels, tolerances, *modes)
+            unwanted = [*labels, *labels_left_out(reading, built.network)]
+            return _solved(built, own, datum, unwanted, tolerances, *modes)
 
         if_reduced = Question.of("frame", {"flat": N_("They are reduced")})
         result = settled(measured, site, compute, as_switch(suffixes, "suffixes"), if_reduced)

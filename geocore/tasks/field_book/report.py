@@ -10,7 +10,7 @@ from geocore.base.findings import PARTS, Finding
 from geocore.base.i18n import _
 from geocore.forms.inputs import Inputs
 from geocore.reports import charts
-from geocore.reports.charts import Chart, Lines, Marks
+from geocore.reports.charts import Chart, Lines, Marks, SightPlan
 from geocore.reports.model import (
     Block,
     Column,
@@ -27,6 +27,7 @@ from geocore.survey.books.book import ComputedBook
 from geocore.survey.books.computation import Survey
 from geocore.survey.books.workings import show_polar_point
 from geocore.tasks.field_book import tables
+from geocore.tasks.field_book.fits import fits_of
 from geocore.tasks.parts import common, frames, verdicts
 from geocore.tasks.parts.sight_charts import grid_plan
 
@@ -46,7 +47,7 @@ def _plan(book: ComputedBook) -> Chart:
     sights = [(places[each.station.name], places[each.sight.target]) for each in tested]
     over = compress(sights, (any(book.checks.misses(each)) for each in tested))
     shots = (shot for each in survey.points for shot in each.shots)
-    polar = ((places[shot.station.name], shot.place) for shot in shots)
+    polar = [(places[shot.station.name], shot.place) for shot in shots]
     legs = (pair for each in survey.positions.traverses for pair in pairwise(each.places))
     named = (name for each in survey.stations.every for name in (each.name, *each.targets))
     used = [name for name in dict.fromkeys(named) if survey.positions.methods.get(name) == "given"]
@@ -60,7 +61,11 @@ def _plan(book: ComputedBook) -> Chart:
         charts.marks_of(_("Station"), new.coordinates, new.ids, ~is_polar, marker="square"),
         charts.marks_of(_("New point"), new.coordinates, new.ids, is_polar),
     ]
-    return grid_plan(survey.site.system, layers)
+    plan = grid_plan(survey.site.system, layers)
+    ends = [(each.station.name, each.sight.target) for each in tested]
+    ends += [(shot.station.name, each.name) for each in survey.points for shot in each.shots]
+    segments = _plane([end for pair in (*sights, *polar) for end in pair]).reshape(-1, 2, 2)
+    return SightPlan(**vars(plan), segments=segments, ends=ends)
 
 
 def _answer(book: ComputedBook, table: Table) -> list[Block]:
@@ -127,12 +132,16 @@ def report_of(inputs: Inputs, book: ComputedBook, read_as: str) -> Report:
     sections += [
         Section(
             "sights",
-            _("The measurements, read as {format}", format=read_as),
-            lambda: tables.means(survey) + tables.faces(survey, checks),
+            _("Means and reductions"),
+            lambda: [
+                Paragraph(_("The measurements were read as {format}.", format=read_as)),
+                *tables.means(survey),
+                *tables.faces(survey, checks),
+                *tables.reductions(survey),
+            ],
             folded=True,
         ),
         verdicts.reliability_section(book.reliability, survey.site.tolerances),
-        Section("reductions", _("Reductions"), lambda: tables.reductions(survey), folded=True),
         common.procedure_section(
             _(
                 "Faces and sets are averaged. Distances are reduced for slope, height and the "
@@ -168,6 +177,7 @@ def report_of(inputs: Inputs, book: ComputedBook, read_as: str) -> Report:
         book.findings,
         verdict=_verdict(book, [*inputs.doubts, *book.findings]),
         points=points or None,
+        sights=lambda: fits_of(survey, checks),
         more_data=lambda: {
             "points": table_rows(table),
             "traverses": closures,

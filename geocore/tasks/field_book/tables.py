@@ -191,7 +191,7 @@ def reductions(survey: Survey) -> list[Block]:
         Column("rise", _("Height difference"), rises, model.FINE_METRES),
     ]
     return [
-        *_table("reductions", columns),
+        *_table("reductions", columns, _("Reductions")),
         Paragraph(
             _(
                 "Each reduction is added to what was measured. Height differences are between the "

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from geocore.base.i18n import N_, _
-from geocore.formats.writers.choices import write_list
 from geocore.formats.writers.measurements import as_table
 from geocore.forms.form import ANGLES, ARGUMENT, Download, Field, Group, Values, selected
 from geocore.forms.inputs import Inputs
@@ -16,6 +15,7 @@ from geocore.tasks import find_task
 from geocore.tasks.field_book.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
 from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.corrections import with_corrections
 
 _LIMITS = {
     "orientation": "orientation_limit",
@@ -40,20 +40,15 @@ def _table_of(book: ComputedBook) -> str:
     )
 
 
-def _as_table(inputs: Inputs, book: ComputedBook) -> dict[str, str]:
-    """The file's own coordinates, which a table cannot hold, go into an empty list."""
-    changes = {"book": _table_of(book), "book.file": "", "observed_in": "auto", "read_as": "auto"}
-    known = book.survey.site.known
-    return (
-        changes if inputs.has("points") else changes | {"points": write_list(known, "txt").decode()}
-    )
-
-
 def _as_network(inputs: Inputs) -> dict[str, str]:
     shared = {ANGLES, *find_task("network").fields} - {"follow"}
     values = {key: text for key, text in inputs.values.items() if key.partition(".")[0] in shared}
     frame = "flat" if inputs.flag("reduced") else "auto"
-    return values | {"observations": inputs.lines("book"), "frame": frame}
+    of_book = {
+        f"observations.{part}": inputs.values.get(f"book.{part}", "")
+        for part in ("file", "corrections")
+    }
+    return values | of_book | {"observations": inputs.lines("book"), "frame": frame}
 
 
 def _run(inputs: Inputs) -> Report:
@@ -73,9 +68,7 @@ def _run(inputs: Inputs) -> Report:
         **verdicts.tolerance_options(inputs),
     )
     steps = [NextStep(_("Adjust as a network"), lambda: _as_network(inputs), "network")]
-    if read.title != _("Table") and not read.problems and book.survey.site.scale == 1:
-        steps.append(NextStep(_("Edit as a table"), lambda: _as_table(inputs, book)))
-    report = report_of(inputs, book, read.title)
+    report = with_corrections(report_of(inputs, book, read.title), inputs.books["book"])
     return replace(report, files={"table": lambda: _table_of(book)}, next_steps=steps)
 
 
@@ -96,6 +89,7 @@ TASK = Task(
                     site_example.BOOK,
                     hint=N_("An instrument's file, MAPA2 or a table"),
                     flag=ARGUMENT,
+                    takes_corrections=True,
                 ),
                 site.unit_field("book"),
                 *site.known_fields(site_example.KNOWN),

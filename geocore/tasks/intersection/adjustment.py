@@ -180,7 +180,7 @@ def _residuals(point: AdjustedPoint) -> Table:
         Column("station", _("Station"), [each.station for each in point.observations]),
         Column("target", _("Target"), [each.target for each in point.observations]),
         Column("", _("Kind"), kinds, titles=KIND_NAMES),
-        *common.correction_columns(point.residuals, is_angle, Unit("″", 2, 3600)),
+        *common.correction_columns(point.residuals, is_angle, Unit("″", 2, 3600, small_angle=True)),
         Column("redundancy", "r", point.redundancy, model.RATIO),
         Column("outlier_probability", _("p-value"), point.outlier_probabilities, model.PERCENT),
     ]

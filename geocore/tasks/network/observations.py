@@ -10,9 +10,10 @@ from geocore.base.i18n import N_, _
 from geocore.formats.layouts import Layout
 from geocore.reports import model
 from geocore.reports.charts import Choice
-from geocore.reports.model import Block, Column, Paragraph, Table, marked
+from geocore.reports.model import Block, Column, Paragraph, SightFit, Table, marked
 from geocore.reports.values import format_value, unit_symbol
 from geocore.reports.wording.filling import described
+from geocore.survey.correction_text import OUT_OF_KIND
 from geocore.survey.measurements import KIND_NAMES
 from geocore.survey.networks.model import ANGLES, KEYS
 from geocore.survey.networks.network import AdjustedNetwork
@@ -127,4 +128,29 @@ class Tested:
             network.labels[row],
             bool(self.adjusted.left_out[row]),
             bool(self.is_suspect[row]),
+            (*self._sight(row), network.kind_of(row)),
         )
+
+    def _sight(self, row: int) -> tuple[int, str, str]:
+        """Its line, its station and its target."""
+        network = self.adjusted.network
+        station, target, _back = network.observations.ends[row].tolist()
+        return int(network.observations.lines[row]), network.ids[station], network.ids[target]
+
+    def fits(self) -> list[SightFit]:
+        sights: dict[tuple[int, str, str], dict[str, int]] = {}
+        for row in range(len(self.residuals)):
+            if word := OUT_OF_KIND.get(self.adjusted.network.kind_of(row)):
+                sights.setdefault(self._sight(row), {})[word.removeprefix("out-")] = row
+        return [
+            SightFit(
+                line,
+                station,
+                target,
+                target,
+                {word: -float(self.residuals[row]) for word, row in rows.items()},
+                [word for word, row in rows.items() if self._state(row) in ("suspect", "rejected")],
+                [word for word, row in rows.items() if self.adjusted.left_out[row]],
+            )
+            for (line, station, target), rows in sights.items()
+        ]

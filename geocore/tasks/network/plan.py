@@ -83,6 +83,7 @@ def plan_of(tested: Tested, angle_unit: str) -> SightPlan | None:
         reversed=is_reversed,
         caption=caption,
         segments=segments,
+        ends=[(network.ids[first], network.ids[second]) for first, second in pairs.tolist()],
         about=about,
         field="exclude",
     )

@@ -195,5 +195,6 @@ def report_of(inputs: Inputs, result: AdjustedNetwork) -> Report:
         verdict=_verdict(tested, [*inputs.doubts, *result.findings]),
         points=result.points or None,
         files=_files(tested),
+        sights=tested.fits,
         more_data=lambda: _data(tested),
     )

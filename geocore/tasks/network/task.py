@@ -26,6 +26,7 @@ from geocore.tasks.network import known
 from geocore.tasks.network.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
 from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.corrections import with_corrections
 from geocore.tasks.parts.system_choice import PLANES
 
 
@@ -88,7 +89,8 @@ def _run(inputs: Inputs) -> Report:
         **options,
     )
     for_job = known.for_job(inputs, measurements, options.get("known"), network)
-    return replace(report_of(inputs, network), for_job=for_job)
+    report = replace(report_of(inputs, network), for_job=for_job)
+    return with_corrections(report, inputs.books["observations"])
 
 
 _SYSTEMS = {name: each.title for name, each in still_systems().items()}
@@ -117,6 +119,7 @@ TASK = Task(
                     site_example.NETWORK_BOOK,
                     hint=N_("A field book, a table, or a file of GNU Gama"),
                     flag=ARGUMENT,
+                    takes_corrections=True,
                 ),
                 site.unit_field("observations"),
                 *site.known_fields(site_example.KNOWN, _SYSTEMS, _is_own),

@@ -28,6 +28,8 @@ from geocore.forms.form import (
 )
 from geocore.forms.inputs import Inputs
 from geocore.geometry.refraction import USUAL_COEFFICIENT
+from geocore.survey.corrected_book import CorrectedBook
+from geocore.survey.correcting import applied
 from geocore.survey.measurements import READINGS, Instrument
 from geocore.survey.sites import KNOWN_SIGMA
 from geocore.tasks.parts import system_choice
@@ -144,7 +146,12 @@ def measurements(inputs: Inputs, key: str, angles: str) -> MeasurementsRead:
         read = _read(text, angles, inputs.choice("read_as"), current_language())
     inputs.findings += [inputs.about_list(key, each) for each in read.findings]
     inputs.report_on(key, (), read.problems)
-    return read
+    if not inputs.form.fields[key].takes_corrections:
+        return read
+    book = CorrectedBook(read.measurements, inputs.values.get(f"{key}.corrections", ""))
+    inputs.books[key] = book
+    with inputs.at(key):
+        return replace(read, measurements=applied(book))
 
 
 def deflections(inputs: Inputs) -> dict[str, tuple[float, float]]:

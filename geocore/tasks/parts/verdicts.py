@@ -17,7 +17,6 @@ from geocore.reports.model import (
     Paragraph,
     Section,
     Table,
-    Unit,
     marked,
 )
 from geocore.statistics.reliability import Reliability
@@ -55,7 +54,7 @@ def _reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> lis
         Column("", _("Observation"), [f"{name}, {_(titles[kind])}" for name, kind in named]),
         Column("", "r", reliability.redundancy, model.RATIO),
     ]
-    for chosen, unit in ((~is_angle, model.MILLIMETRES), (is_angle, Unit("″", 1, 3600))):
+    for chosen, unit in ((~is_angle, model.MILLIMETRES), (is_angle, model.SMALL_ANGLE)):
         if chosen.any():
             errors = np.where(chosen, reliability.detectable, np.nan)
             columns.append(Column("", _("Detectable error"), errors, unit))

@@ -18,6 +18,7 @@ SITE_PACKAGES = "/lib/python3.14/site-packages"
 FOR_RETURNING = (
     "geocore.jobs.files",
     "geocore.formats.instruments.mapa2",
+    "webapp.book.view",
     "webapp.job.page",
     "webapp.sight_plan",
 )
@@ -234,7 +235,7 @@ def main(packages: Path, app: Path, static: Path, out: Path) -> None:
     from geocore.tasks import CLASSROOM_ROUTES, ROUTES
 
     draw_previews(out, ROUTES | CLASSROOM_ROUTES)
-    rehearse_tasks(ROUTES | CLASSROOM_ROUTES, "working", "isolines")
+    rehearse_tasks(ROUTES | CLASSROOM_ROUTES, "working", "isolines", "book")
     rehearse_returning()
     used["first"] = files_used()
     rehearse_the_rest()
