@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _, current_language
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
@@ -148,6 +148,11 @@ def open_exercise(state: State, link: str, sheets: Sequence[dict[str, str]] = ()
     if state.values.get("link") != link:
         begun = (sheet for sheet in sheets if sheet.get("link") == link)
         state.open("practice", next(begun, {"link": link}))
+    # Students may share a computer, and one must not type over another's answers.
+    if student := excerpt(state.values["student"].strip()):
+        blank = Action(_("Another student"), lambda: state.open("practice", {"link": link}))
+        message = _("This is the sheet of student {number}.", number=student)
+        state.device.notify(message, lasting=True, action=blank)
 
 
 def take_next_step(state: State, number: int) -> None:

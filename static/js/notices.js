@@ -30,6 +30,7 @@ export function notify(text, { topic = "", error = false, lasting = error, actio
   const notice = Object.assign(document.createElement("div"), { className: error ? "error" : "" });
   notice.dataset.topic = topic;
   notice.classList.toggle("lasting", lasting);
+  notice.classList.toggle("offering", Boolean(action));
   // A long text scrolls, and the keyboard must reach that.
   notice.append(Object.assign(document.createElement("span"), { textContent: text, tabIndex: 0 }));
   if (action) notice.append(button(action.title, () => (notice.remove(), action.run())));
@@ -50,7 +51,7 @@ export function ageNotices() {
 
 /** The work has changed. With other work on show, a notice's button has lost its meaning too. */
 export function dismissAged(isOtherWork = false) {
-  for (const notice of byId("notices").querySelectorAll(isOtherWork ? ".lasting, :has(> button + button)" : ".lasting")) {
+  for (const notice of byId("notices").querySelectorAll(isOtherWork ? ".lasting, .offering" : ".lasting")) {
     if (aged.has(notice) && !STANDING.includes(notice.dataset.topic)) notice.remove();
   }
 }

@@ -152,6 +152,8 @@ def test_the_teachers_link_finds_the_newest_sheet_of_its_exercise():
     ]
     sharing.open_exercise(state, LINK, sheets)
     assert about_work(state.route, state.values) == ("Week 3 · Student 7", "Answers: 1", False)
+    state.act(state.device.actions[""])
+    assert about_work(state.route, state.values) == ("Week 3", "Answers: 0", False)
 
 
 @pytest.mark.parametrize("length", [11, 12, 15, 30, -4])
