@@ -62,6 +62,8 @@ def edits_and_switches(page: Page) -> tuple[list[float], list[float]]:
 def _responses(browser: Browser, address: str) -> tuple[list[float], list[float]]:
     page = first_visit(browser.new_context(), address)
     page.wait_for_selector('[data-scipy="ready"]')
+    # An earlier commit has no such chore, and so no such attribute.
+    page.wait_for_selector('body:not([data-tasks=""])')
     return edits_and_switches(page)
 
 
@@ -79,6 +81,8 @@ def responses(browser: Browser, origin: str) -> None:
             f"the earlier; "
             f"at most {now.max():.0f} ms, and {(now / then).max():.2f}× in the worst task"
         )
+    for title, (edits, switches) in (("earlier", earlier), ("now", ours)):
+        print(f"A switch in median edits, {title}: {np.median(switches) / np.median(edits):.1f}")
 
 
 def _heaps(page: Page) -> str:

@@ -6,7 +6,7 @@ from typing import Protocol
 import panel as pn
 from panel.viewable import Viewable
 
-from geocore.tasks import JOB_ROUTE
+from geocore.tasks import JOB_ROUTE, ROUTES
 from webapp import controls
 from webapp.components import Finishing
 from webapp.form_view import FormView
@@ -67,10 +67,7 @@ class Workbench(pn.viewable.Viewer):
 
     def prepare(self, route: str) -> None:
         """Make another task's fields, unseen, so that the first switch to it has less to do."""
-        if (
-            route not in (self.state.route, JOB_ROUTE)
-            and self._pages.language == self.state.language
-        ):
+        if route in ROUTES and self._pages.language == self.state.language:
             with self.state.on_example(route) as outcome:
                 self._pages.form.make_ahead(outcome)
 

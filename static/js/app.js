@@ -53,6 +53,11 @@ export class App {
     return { messages, changes, base };
   }
 
+  /** @param {string} task */
+  prepare(task) {
+    this.#bridge.prepare(task);
+  }
+
   /**
    * The user's work is then only an edit of that example.
    * @param {Command[]} commands

@@ -157,6 +157,18 @@ export class Engine {
   }
 
   /**
+   * Have Python make the fields of these tasks, each after `idle()` resolves.
+   * @param {string[]} tasks
+   * @param {() => Promise<void>} idle
+   */
+  async prepare(tasks, idle) {
+    for (const task of tasks) {
+      await idle();
+      await this.#inTurn(() => this.#exchange({ type: "prepare", task }));
+    }
+  }
+
+  /**
    * Load SciPy a step at a time, each after `idle()` resolves. False if it could not be fetched.
    * @param {() => Promise<void>} idle
    */

@@ -150,6 +150,7 @@ function settle() {
   // The way from the device's position holds only for the moment.
   keeping = setTimeout(() => unanswered || isTracking || engine.isDead || keepLastResult(works[0], jobs[0]), QUIET_BEFORE_KEEPING);
   if (wasLoading) keepSnapshot(engine);
+  if (wasLoading) prepareTasks(engine);
   if (page.task === "gnss-to-sjtsk") fetchScipy(engine);
 }
 
@@ -234,7 +235,7 @@ function showStage(text, messages) {
 /** @param {typeof services} provided What the page does for each of Python's other messages. */
 export function startEngine(provided) {
   services = provided;
-  page.snapshot = "";
+  page.snapshot = page.tasks = "";
   engine = new Engine({
     onProgress(progress) {
       // The wait for Python is no part of a long computation.
@@ -274,6 +275,21 @@ async function keepSnapshot(target) {
   if (target !== engine) return;
   const outcome = await (target.usesSnapshot ? keepIfRoom() : makeSnapshot([settingsCommand(), addressCommand()]));
   if (target === engine) page.snapshot = outcome;
+}
+
+/**
+ * So that the first switch to a task has less to do.
+ * @param {Engine} target
+ */
+async function prepareTasks(target) {
+  const links = [...document.querySelectorAll(/** @type {"a"} */ (".top nav a"))];
+  const idle = () => whenIdle(target, () => Boolean(page.snapshot));
+  try {
+    await target.prepare(links.map(({ hash }) => hash.slice(2)), idle);
+    page.tasks = "prepared";
+  } catch (error) {
+    if (!(error instanceof EngineDied)) throw error;
+  }
 }
 
 /** @type {WeakSet<Engine>} */

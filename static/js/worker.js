@@ -25,6 +25,10 @@ const handlers = {
     const onStage = (text, messages) => postMessage({ type: "working", text, messages });
     postMessage({ type: "exchanged", ...app.exchange(items, onStage) });
   },
+  prepare({ task }) {
+    app.prepare(task);
+    postMessage({ type: "prepared" });
+  },
   async add({ names, imports = [] }) {
     const wanted = names.filter((name) => !added.has(name));
     try {

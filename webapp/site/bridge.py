@@ -85,6 +85,11 @@ class Bridge:
             is_waiting = any(message["type"] == "missing" for message in messages)
             return json.dumps(messages), "" if is_waiting else self._changes()
 
+    def prepare(self, route: str) -> None:
+        """While the user is idle. A task whose files have not come yet is simply left."""
+        with self._globals.in_use(), suppress(ModuleNotFoundError):
+            self._workbench.prepare(route)
+
     def _apply(self, item: Message) -> None:
         if item["type"] == "resume":
             self._state.resume(item["unavailable"])
