@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import panel as pn
 from bokeh import events, models
-from bokeh.core.properties import field, validate, value
+from bokeh.core.properties import validate, value
 from panel.viewable import Viewable
 
 from geocore.base.i18n import _
@@ -53,6 +53,41 @@ def shape_of(chart: Chart) -> tuple[float | None, bool]:
     return chart.aspect, chart.reversed
 
 
+def _glyphs() -> dict[str, models.Glyph]:
+    # The first document is made unchecked, and then a column's name would pass for a colour.
+    with validate(True):
+        return {
+            "dashed": models.MultiLine(xs="x", ys="y", line_color="colour", line_dash=[4, 3]),
+            "lines": models.MultiLine(
+                xs="x",
+                ys="y",
+                line_color="colour",
+                line_width="width",
+                line_join="round",
+            ),
+            "marks": models.Scatter(
+                x="x",
+                y="y",
+                marker="marker",
+                size="size",
+                fill_color="fill",
+                line_color="outline",
+                line_width=2,
+            ),
+            "labels": models.Text(
+                x="x",
+                y="y",
+                text="label",
+                text_color="colour",
+                x_offset="dx",
+                y_offset="dy",
+                text_align="align",
+                text_font=value(_FONT),
+                text_font_size="12px",
+            ),
+        }
+
+
 class ChartPlot:
     def __init__(self, chart: Chart) -> None:
         self._drawn: tuple[Chart, str] | None = None
@@ -81,39 +116,7 @@ class ChartPlot:
             models.Grid(dimension=index, ticker=axis.ticker)
             for index, axis in enumerate(self._axes)
         ]
-        # With Bokeh's checks off, as they are at the start, a bare name would pass for a colour.
-        glyphs = {
-            "dashed": models.MultiLine(
-                xs="x", ys="y", line_color=field("colour"), line_dash=[4, 3]
-            ),
-            "lines": models.MultiLine(
-                xs="x",
-                ys="y",
-                line_color=field("colour"),
-                line_width=field("width"),
-                line_join="round",
-            ),
-            "marks": models.Scatter(
-                x="x",
-                y="y",
-                marker=field("marker"),
-                size="size",
-                fill_color=field("fill"),
-                line_color=field("outline"),
-                line_width=2,
-            ),
-            "labels": models.Text(
-                x="x",
-                y="y",
-                text=field("label"),
-                text_color=field("colour"),
-                x_offset="dx",
-                y_offset="dy",
-                text_align=field("align"),
-                text_font=value(_FONT),
-                text_font_size="12px",
-            ),
-        }
+        glyphs = _glyphs()
         renderers = {
             part: models.GlyphRenderer(data_source=self._sources[part], glyph=glyph)
             for part, glyph in glyphs.items()

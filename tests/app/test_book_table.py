@@ -192,9 +192,9 @@ def test_a_plan_that_was_off_the_page_answers_a_tap(absence):
 def test_a_plot_that_is_made_unchecked_takes_its_colours_from_its_data():
     with validate(False):
         plot = ChartPlot(Chart("", "", "", [Marks("", np.zeros((1, 2)), ["A"])]))
-    sent = str(Serializer().encode(plot.model))
-    assert not re.findall(r"'value': '(?:colour|fill|outline|marker|align|label)'", sent)
-    assert "'field': 'fill'" in sent
+        glyphs = [Serializer().encode(each.glyph)["attributes"] for each in plot.model.renderers]
+    colours = [value for each in glyphs for name, value in each.items() if name.endswith("_color")]
+    assert [each["type"] for each in colours] == ["field"] * 5
 
 
 @pytest.mark.parametrize("route", ["field-book", "network", "gnss-to-sjtsk", "stake-out"])
