@@ -105,7 +105,9 @@ class Bridge:
         if not document.roots:
             document.add_root(self._workbench.__panel__().get_root(document, preprocess=False))
             self._events.clear()
-            whole = json.dumps(document.to_json(deferred=False))
+            # Bokeh tells a column's name from a colour by checking it.
+            with validate(True):
+                whole = json.dumps(document.to_json(deferred=False))
             # The libraries' objects live for ever; collections need not walk them again and again.
             gc.freeze()
             gc.enable()
