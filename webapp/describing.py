@@ -37,12 +37,12 @@ def _examples(task: Task, unit: str) -> list[tuple[Values, Values]]:
 def _own_keys(task: Task, values: Values) -> set[str]:
     """Of the fields that differ from the nearest example's."""
     keys = [key for key, field in task.fields.items() if not _changes_only_the_view(field)]
-    selections = {key for key in keys if selected(key)(values)}
+    worked_on = {key for key in keys if selected(key)(values) or values.get(f"{key}.corrections")}
     differences = (
         {key for key in keys if values[key] not in (plain[key], marked[key])}
         for plain, marked in _examples(task, values[ANGLES])
     )
-    return min(differences, key=len) | selections
+    return min(differences, key=len) | worked_on
 
 
 def _detail(field: Field, values: Values) -> str:

@@ -141,6 +141,8 @@ def test_work_is_described_by_what_the_user_gave_and_has_on_show():
     assert hidden == ("", "", False)
     file = example | {"entry": "list", "points": "Mine 48 19", "points.file": "day 2.csv"}
     assert about_work("convert", file).detail.startswith("day 2.csv")
+    corrected = find_task("field-book").example_values() | {"book.corrections": "any"}
+    assert not about_work("field-book", corrected).is_untouched
 
 
 def test_the_teachers_link_finds_the_newest_sheet_of_its_exercise():
