@@ -16,6 +16,7 @@ TOLERANCE, KNOWN_NOISE = 0.05, 0.01
 # Of a direction and a zenith angle in gon, and of a distance.
 NOISE = np.array([0.0007, 0.0007, 0.002])
 BLUNDERS = ("direction", "zenith", "distance", "target height", "instrument height", "known point")
+_TIES = (("N", 0), ("E", 100))
 HEADER = "station;hi;target;ht;direction [gon];zenith [gon];slope;backsight"
 
 Places = dict[str, Array]
@@ -157,6 +158,22 @@ class Book:
 
 
 Compute = Callable[[Book], g.ComputedBook | g.AdjustedNetwork]
+
+
+def long_book(shots: int) -> tuple[str, str]:
+    """Level polar shots, 100 to a set-up, and the known points in a local system."""
+    rng, rows = np.random.default_rng(shots), [HEADER]
+    for number in range(shots):
+        start = f"S{number // 100};1.500"
+        if number % 100 == 0:
+            rows += [f"{start};{end}{number // 100};1.500;{at};100;200;yes" for end, at in _TIES]
+        direction, zenith, slope = rng.uniform([0, 97, 5], [400, 103, 150])
+        rows.append(f"{start};P{number};2.000;{direction:.4f};{zenith:.4f};{slope:.3f};")
+    known = (
+        f"S{n} {500 * n} 0 100\nN{n} {500 * n} 200 100.003\nE{n} {500 * n + 200} 0 100.003"
+        for n in range(-(-shots // 100))
+    )
+    return "\n".join(rows), "\n".join(known)
 
 
 def _moved(before: g.PointList, after: g.PointList) -> float:

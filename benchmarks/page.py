@@ -10,6 +10,7 @@ import numpy as np
 from playwright.sync_api import Browser, BrowserContext, Page, sync_playwright
 
 import geocore
+from benchmarks.books import long_book
 from benchmarks.kernels import network
 from benchmarks.networks import grid_network
 from benchmarks.sites import TIMING, build_sites
@@ -163,6 +164,33 @@ def large_network(browser: Browser, origin: str, root: Path) -> None:
     page.context.close()
 
 
+def corrected_book(browser: Browser, origin: str, root: Path) -> None:
+    book, known = long_book(5000)
+    (root / "book.csv").write_text(book)
+    page = first_visit(browser.new_context(), f"{origin}/site/#/field-book")
+    page.wait_for_selector('[data-offline="ready"]')
+    page.set_input_files('[name="book.upload"]', root / "book.csv")
+    page.wait_for_selector('#notices :text("book.csv")')
+    page.select_option('[name="system"]', label="Local: east, north, height · local")
+    page.wait_for_selector("main:not([aria-busy])")
+    times = {"computed": edit(page, "points", known)}
+    times["its table shown"] = click(page, '[name="fold-book"]')
+    times["searched"] = edit(page, "book-search", "P49")
+    times["a sight left out"] = click(page, '.sight [data-send="tick"]')
+    page.locator('[data-column="slope"]').last.fill("12.345")
+    for title, selector in (
+        ("a value changed", '[data-column="slope"]'),
+        ("a page turned", '#book [aria-label="Next page"]'),
+    ):
+        start = time.perf_counter()
+        page.locator(selector).last.press("Enter")
+        page.wait_for_selector("main:not([aria-busy])")
+        times[title] = 1000 * (time.perf_counter() - start)
+    spent = ", ".join(f"{title} {each:.0f} ms" for title, each in times.items())
+    print(f"A book of 5000 sights: {spent}; {_heaps(page)}")
+    page.context.close()
+
+
 def main(commit: str) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         root = Path(scratch)
@@ -172,6 +200,7 @@ def main(commit: str) -> None:
         for route in ("gnss-to-sjtsk", "convert"):
             long_list(browser, host.origin, route, root)
         large_network(browser, host.origin, root)
+        corrected_book(browser, host.origin, root)
         host.stop()
 
 

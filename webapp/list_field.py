@@ -77,7 +77,8 @@ class ListField(FieldView):
         return f"{self.key}.ids" if self._selects else self.key
 
     def _typed(self, text: str) -> None:
-        before = self.state.values.get(self._text_key, "")
+        # A text box gives a file's line ends back as line feeds.
+        before = self.state.values.get(self._text_key, "").replace("\r\n", "\n").replace("\r", "\n")
         lines = [line for line in before.strip().split("\n", 3)[:3] if line]
         # Columns that were named for one list must not be laid over another, pasted in its place.
         is_another = (

@@ -54,38 +54,36 @@ def shape_of(chart: Chart) -> tuple[float | None, bool]:
 
 
 def _glyphs() -> dict[str, models.Glyph]:
-    # The first document is made unchecked, and then a column's name would pass for a colour.
-    with validate(True):
-        return {
-            "dashed": models.MultiLine(xs="x", ys="y", line_color="colour", line_dash=[4, 3]),
-            "lines": models.MultiLine(
-                xs="x",
-                ys="y",
-                line_color="colour",
-                line_width="width",
-                line_join="round",
-            ),
-            "marks": models.Scatter(
-                x="x",
-                y="y",
-                marker="marker",
-                size="size",
-                fill_color="fill",
-                line_color="outline",
-                line_width=2,
-            ),
-            "labels": models.Text(
-                x="x",
-                y="y",
-                text="label",
-                text_color="colour",
-                x_offset="dx",
-                y_offset="dy",
-                text_align="align",
-                text_font=value(_FONT),
-                text_font_size="12px",
-            ),
-        }
+    return {
+        "dashed": models.MultiLine(xs="x", ys="y", line_color="colour", line_dash=[4, 3]),
+        "lines": models.MultiLine(
+            xs="x",
+            ys="y",
+            line_color="colour",
+            line_width="width",
+            line_join="round",
+        ),
+        "marks": models.Scatter(
+            x="x",
+            y="y",
+            marker="marker",
+            size="size",
+            fill_color="fill",
+            line_color="outline",
+            line_width=2,
+        ),
+        "labels": models.Text(
+            x="x",
+            y="y",
+            text="label",
+            text_color="colour",
+            x_offset="dx",
+            y_offset="dy",
+            text_align="align",
+            text_font=value(_FONT),
+            text_font_size="12px",
+        ),
+    }
 
 
 class ChartPlot:

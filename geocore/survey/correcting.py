@@ -1,6 +1,7 @@
 """Applies a user's corrections to measurements, as if the file had held them."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -237,8 +238,15 @@ class _Correcting:
         )
 
 
-def _places(rows: list[Row]) -> list[tuple[int, str, str]]:
-    return [(row.line, row.station, row.target) for row in rows]
+def _places(rows: list[Row]) -> list[tuple[object, int]]:
+    """What tells each row in any unit. Some formats put several on one line."""
+    seen: Counter[object] = Counter()
+    places: list[tuple[object, int]] = []
+    for row in rows:
+        named = row.line, row.station, row.target
+        places.append((named, seen[named]))
+        seen[named] += 1
+    return places
 
 
 def _rival(book: CorrectedBook, read: Callable[[], Measurements], is_level: bool) -> Measurements:

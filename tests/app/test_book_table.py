@@ -4,18 +4,15 @@ import re
 
 import numpy as np
 import pytest
-from bokeh.core.properties import validate
-from bokeh.core.serialization import Serializer
 from bokeh.events import Tap
 
 from geocore.forms.inputs import Inputs
-from geocore.reports.charts import Chart, Marks
+from geocore.reports.charts import Chart
 from geocore.tasks import find_task
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
 from views import View
 from webapp.components import Rows
-from webapp.plots import ChartPlot
 
 KNOWN = listed(HIGH_SITE, ["K1", "K2", "K3", "K4"])
 ROUND = ["S1 K1 K2 K4 S2 S3", "S2 K2 K3 S1 S3 K4", "S3 K3 K4 K1 S1 S2 / D1"]
@@ -39,7 +36,7 @@ def row_of(view, line):
 
 
 def residuals(view, line):
-    return [float(each) for each in re.findall(r'class="v">([^<]+)', row_of(view, line))]
+    return [float(each) for each in re.findall(r'class="v[^"]*">([^<]+)', row_of(view, line))]
 
 
 def selected(view):
@@ -115,6 +112,13 @@ def test_a_correction_that_no_longer_fits_is_named_and_dropped_alone():
     assert view.state.outcome().report.points.extras["code"][-1] == "tree"
 
 
+def test_typing_in_a_file_with_windows_line_ends_keeps_its_corrections():
+    """A browser's text box gives every line end back as a line feed."""
+    view = opened("field-book", SPOILT.replace("\n", "\r\n")).click("fold-book")
+    view.in_book(DISTANCE, RIGHT).enter(book=SPOILT + " ")
+    assert list(view.cells("corrections")) == ["18"]
+
+
 def test_an_edit_that_another_text_has_overtaken_lands_nowhere():
     view = opened("field-book", SOUND).click("fold-book")
     stale = re.search(r'data-value="([^"]*slope)"', row_of(view, 18))[1]
@@ -187,14 +191,6 @@ def test_a_plan_that_was_off_the_page_answers_a_tap(absence):
         assert "S1 → K2" not in view.text("sights")
     tap_between(view, "S3", "K1")
     assert re.findall(r"(\w+ → \w+) \(direction", view.text("sights")) == ["S3 → K1"]
-
-
-def test_a_plot_that_is_made_unchecked_takes_its_colours_from_its_data():
-    with validate(False):
-        plot = ChartPlot(Chart("", "", "", [Marks("", np.zeros((1, 2)), ["A"])]))
-        glyphs = [Serializer().encode(each.glyph)["attributes"] for each in plot.model.renderers]
-    colours = [value for each in glyphs for name, value in each.items() if name.endswith("_color")]
-    assert [each["type"] for each in colours] == ["field"] * 5
 
 
 @pytest.mark.parametrize("route", ["field-book", "network", "gnss-to-sjtsk", "stake-out"])

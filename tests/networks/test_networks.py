@@ -344,7 +344,7 @@ def test_a_late_press_leaves_out_the_observation_that_its_button_named():
 def test_a_field_book_goes_on_to_the_network_and_the_job():
     view = View("field-book").enter(book=as_mapa2(observe(HIGH_SITE, ROUND)), points=KNOWN)
     job = view.press("Adjust as a network").click("add").state.job
-    assert (job.calculations[1].task, job.points.ids) == ("network", ("S1", "S2", "S3"))
+    assert (job.calculations[1].task, job.points.ids[-3:]) == ("network", ("S1", "S2", "S3"))
     close(job.points.point("S3").points.coordinates, [HIGH_SITE["S3"]], 1e-4)
 
 

@@ -149,7 +149,7 @@ class Page:
         if what not in ANGLES:
             unit, of_residual = "m", "mm"
         elif self._unit:
-            unit = unit_symbol(model.ANGLE, self._unit)
+            unit = unit_symbol(model.ANGLE, self._unit) or "° ′ ″"
             of_residual = unit_symbol(model.SMALL_ANGLE, self._unit)
         else:
             unit = of_residual = ""

@@ -103,10 +103,9 @@ class BookTable:
         wrong = error if isinstance(error, WrongCorrection) else None
         page = Page(fitted, numbers, state.pointed, wrong)
         sought = {self._sought: self._searches}
-        place = f"{state.work} {self._pager.page} {self._only_corrected} {self._search}"
-        html = render(
-            "book", page, self._stamp(key), place, sought, self._messages, template="book.html"
-        )
+        stamp = self._stamp(key)
+        place = f"{stamp} {self._pager.page} {self._only_corrected} {self._search}"
+        html = render("book", page, stamp, place, sought, self._messages, template="book.html")
         update(self._rows, html=html)
         controls.show_text(self._box, self._search)
         update(self._filter, value=self._only_corrected)
