@@ -22,7 +22,7 @@ from geocore.survey.book_rows import (
     lines_of_means,
 )
 from geocore.survey.corrected_book import CorrectedBook
-from geocore.survey.correction_text import OUT, Correction
+from geocore.survey.correction_text import OUT, WHAT, Correction
 from geocore.survey.faces import SAME_ANGLE, in_first_face, is_second_face, turned
 from geocore.survey.measurements import (
     Measurements,
@@ -291,6 +291,13 @@ def _can_be_in(book: CorrectedBook, unit: str) -> bool:
 
 
 def _refuse_misfits(misfits: list[Correction]) -> None:
+    for each in (each for each in misfits if each.what not in WHAT):
+        message = _(
+            "{text} is no correction. Write its line, station, target, what, from and to, parted "
+            "by semicolons.",
+            text=each.title,
+        )
+        raise GeocoreError(message, "corrections")
     if misfits:
         named = "; ".join(each.title for each in misfits[:_MOST_NAMED])
         more = len(misfits) - _MOST_NAMED

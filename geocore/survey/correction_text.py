@@ -55,12 +55,16 @@ def _correction(line: str) -> Correction:
         cells = [cell.strip() for cell in next(csv.reader([line], delimiter=";"))]
     except csv.Error:
         return Correction(line)
-    return Correction(*cells) if len(cells) <= len(Correction._fields) else Correction(line)
+    # With its last cell missing, it would empty a value.
+    is_cut = len(cells) in (4, 5) and cells[3] in TITLES
+    is_whole = len(cells) <= len(Correction._fields) and not is_cut
+    return Correction(*cells) if is_whole else Correction(line)
 
 
 def load_corrections(text: str) -> list[Correction]:
     """A line that is none has no `what`, and so fits no row."""
-    return [_correction(line) for line in text.replace("\r", "\n").split("\n") if line.strip()]
+    lines = text.replace("\r", "\n").split("\n")
+    return [_correction(line) for line in lines if line.replace(";", "").strip()]
 
 
 def dump_corrections(corrections: Iterable[Correction]) -> str:

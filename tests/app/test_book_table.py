@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from bokeh.events import Tap
 
-from geocore.forms.inputs import Inputs
-from geocore.reports.charts import Chart
+from geocore.reports.charts import Chart, Lines, Marks, fan
 from geocore.tasks import find_task
 from simulated_books import HIGH_SITE, as_mapa2, listed, observe
 from support import close
@@ -193,11 +192,12 @@ def test_a_plan_that_was_off_the_page_answers_a_tap(absence):
     assert re.findall(r"(\w+ → \w+) \(direction", view.text("sights")) == ["S3 → K1"]
 
 
-@pytest.mark.parametrize("route", ["field-book", "network", "gnss-to-sjtsk", "stake-out"])
-def test_no_label_reaches_past_the_frame_of_a_narrow_plan(route):
-    task = find_task(route)
-    blocks = task.report(Inputs(task, task.example_values())).sections[0].blocks
-    chart = next(each for each in blocks if isinstance(each, Chart))
+@pytest.mark.parametrize(("seed", "is_reversed"), [(1, False), (2, True), (3, False)])
+def test_no_label_reaches_past_the_frame_of_a_narrow_plan(seed, is_reversed):
+    """Points crowd the inner side of those at the edge."""
+    places = np.random.default_rng(seed).uniform([0, 0], [100, 8], (40, 2))
+    marks = Marks("", places, [str(4001 + each) for each in range(len(places))])
+    chart = Chart("", "", "", [Lines("", fan(places[0], places[1:])), marks], reversed=is_reversed)
     (low, high), frame = chart.bounds, np.array([250, 295])
     scale = min(frame / (1.16 * (high - low))) * (-1 if chart.reversed else 1)
     ends = [

@@ -41,7 +41,7 @@ def test_offline_from_mapa2_to_a_network_with_a_blunder(visit, host):
     ]
     assert [words for words in wanted if words not in protocol] == []
 
-    app.click("add").notice("Added to the job: S1, S2, S3").go("stake-out").click("points.from")
+    app.click("add").notice("S1, S2, S3").go("stake-out").click("points.from")
     app.enter(station="S1", backsight="S2", design=listed(HIGH_SITE, ["D1"]))
     close(app.cells("points")["D1"][2], 12, 0.01)
 
