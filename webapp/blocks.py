@@ -15,7 +15,7 @@ from geocore.reports.model import Block, Facts, Paragraph, Section, Settings, Ta
 from webapp import controls
 from webapp.controls import render, update
 from webapp.form_view import GroupView
-from webapp.plots import Figure, shape_of
+from webapp.plots import Figure
 from webapp.state import State
 
 PAGE_ROWS = 50
@@ -143,14 +143,14 @@ class BlocksView(pn.viewable.Viewer):
         if isinstance(block, Table):
             return _TableView(self._state)
         if isinstance(block, Chart):
-            return Figure(self._state, block)
+            return Figure(self._state)
         return _TextView(self._state, "facts" if isinstance(block, Facts) else "prose")
 
     def draw(self, blocks: Sequence[Block]) -> Viewable:
         shapes: list[object] = []
         drawn = []
         for block in blocks or [Paragraph(_("There is nothing to show for these inputs."))]:
-            shape = shape_of(block) if isinstance(block, Chart) else type(block)
+            shape = Chart if isinstance(block, Chart) else type(block)
             place = shape, shapes.count(shape)
             shapes.append(shape)
             drawn.append(self._view(block, place).draw(block))

@@ -1,7 +1,7 @@
 """Bokeh plots that draw a report's charts.
 
-Making a plot is slow and changing its data is quick, so each plot can draw any chart of its
-shape, and is used again from task to task.
+Making a plot is slow and changing its data is quick, so each plot can draw any chart, and is used
+again from task to task.
 """
 
 from collections.abc import Callable
@@ -49,10 +49,6 @@ def _look(layer: Marks, colour: str) -> dict[str, object]:
     return {"marker": layer.marker, "size": size, "fill": colour, "outline": "transparent"}
 
 
-def shape_of(chart: Chart) -> tuple[float | None, bool]:
-    return chart.aspect, chart.reversed
-
-
 def _glyphs() -> dict[str, models.Glyph]:
     return {
         "dashed": models.MultiLine(xs="x", ys="y", line_color="colour", line_dash=[4, 3]),
@@ -87,7 +83,7 @@ def _glyphs() -> dict[str, models.Glyph]:
 
 
 class ChartPlot:
-    def __init__(self, chart: Chart) -> None:
+    def __init__(self) -> None:
         self._drawn: tuple[Chart, str] | None = None
         self._sources = {
             part: models.ColumnDataSource(name=part)
@@ -128,9 +124,7 @@ class ChartPlot:
             models.ZoomOutTool(factor=0.4),
             models.ResetTool(),
         ]
-        ranges = [
-            models.DataRange1d(flipped=chart.reversed, range_padding=0.16) for _axis in range(2)
-        ]
+        ranges = [models.DataRange1d(range_padding=0.16) for _axis in range(2)]
         self.model = models.Plot(
             name="plot",
             sizing_mode="stretch_width",
@@ -139,8 +133,6 @@ class ChartPlot:
             frame_align=False,
             x_range=ranges[0],
             y_range=ranges[1],
-            match_aspect=bool(chart.aspect),
-            aspect_scale=chart.aspect or 1,
             below=self._axes[:1],
             left=self._axes[1:],
             center=self._grids,
@@ -158,7 +150,12 @@ class ChartPlot:
         if self._drawn == (chart, theme):
             return
         self._drawn, colours = (chart, theme), PALETTES[theme]
-        self.model.outline_line_color = colours["muted"]
+        self.model.update(
+            outline_line_color=colours["muted"],
+            match_aspect=bool(chart.aspect),
+            aspect_scale=chart.aspect or 1,
+        )
+        self.model.x_range.flipped = self.model.y_range.flipped = chart.reversed
         for axis, grid, label in zip(
             self._axes, self._grids, (chart.x_label, chart.y_label), strict=True
         ):
@@ -225,9 +222,9 @@ class ChartPlot:
 class Figure(pn.viewable.Viewer):
     """A plot between its caption and its legend."""
 
-    def __init__(self, state: State, chart: Chart) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self.plot = state, ChartPlot(chart)
+        self._state, self.plot = state, ChartPlot()
         self._caption, self._legend = controls.pane("caption"), controls.pane()
         # Panel wipes the callbacks of a pane's own model whenever the pane leaves the page.
         holder = models.Column(children=[self.plot.model], sizing_mode="stretch_width")
@@ -253,7 +250,7 @@ class Figure(pn.viewable.Viewer):
         about = {
             "role": "img",
             "aria-label": chart.title,
-            "data-subject": f"{self._state.work} {chart.title}",
+            "data-subject": f"{self._state.work} {chart.title} {chart.x_label} {chart.reversed}",
         }
         if isinstance(chart, SightPlan):
             # A book's rows lead to it.

@@ -1,5 +1,7 @@
 """The job's plan. A tap selects a point, and zooming in brings out those that were thinned away."""
 
+from functools import cached_property
+
 import numpy as np
 from bokeh import events
 from panel.viewable import Viewable
@@ -11,7 +13,7 @@ from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks
 from geocore.tasks.job.measuring import MOST_CORNERS
 from geocore.tasks.job.report import plan_of, plan_places
-from webapp.plots import Figure, shape_of
+from webapp.plots import Figure
 from webapp.state import State
 
 # How far from a point a tap still finds it, as a share of what is in view.
@@ -21,20 +23,18 @@ _REACH = 0.07
 class Plan:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._figures: dict[object, Figure] = {}
         self._window: tuple[object, Array] | None = None
         self._chart: tuple[object, Chart] | None = None
 
-    def _figure(self, chart: Chart) -> Figure:
-        if shape_of(chart) not in self._figures:
-            figure = self._figures[shape_of(chart)] = Figure(self._state, chart)
-            act, plot = self._state.act, figure.plot.model
-            figure.on_tap(self.tap)
-            plot.on_event(
-                events.RangesUpdate,
-                lambda seen: act(lambda: self.look_at(seen.x0, seen.y0, seen.x1, seen.y1)),
-            )
-        return self._figures[shape_of(chart)]
+    @cached_property
+    def _figure(self) -> Figure:
+        figure, act = Figure(self._state), self._state.act
+        figure.on_tap(self.tap)
+        figure.plot.model.on_event(
+            events.RangesUpdate,
+            lambda seen: act(lambda: self.look_at(seen.x0, seen.y0, seen.x1, seen.y1)),
+        )
+        return figure
 
     def _places(self) -> Array:
         job = self._state.job
@@ -95,4 +95,4 @@ class Plan:
                 self._chart = None
                 return None
             self._chart = source, plan_of(state.job, rows, self._selected(places))
-        return self._figure(self._chart[1]).draw(self._chart[1])
+        return self._figure.draw(self._chart[1])
