@@ -144,7 +144,7 @@ class Page:
                     cells[what] = cells[what]._replace(text=cells[what].text + zeros)
 
     def _header(self, what: str, cells: list[Cell]) -> Header:
-        is_vague = what == "slope" and self._book.as_read.vague_distances
+        is_vague = what == "slope" and self._book.as_read.as_horizontal
         title = N_("Distance") if is_vague else TITLES[what]
         if what not in ANGLES:
             unit, of_residual = "m", "mm"

@@ -158,7 +158,7 @@ TASK = Task(
     _run,
     known="points",
     in_job_system=("system",),
-    of_a_list={"book": ("observed_in", "reduced", "suffixes", "follow")},
+    of_a_list={"book": ("observed_in", "read_as", "reduced", "suffixes", "follow")},
     example=N_("A traverse and a free station"),
     blame=site.BLAME | {"measurements": "book"},
     answered_by=site.ANSWERED_BY,

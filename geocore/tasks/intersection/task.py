@@ -32,6 +32,7 @@ TASK = Task(
         rays.run(inputs) if inputs.choice("method") == "rays" else adjustment.run(inputs)
     ),
     known="stations",
+    of_a_list={"observations": ("read_as",)},
     in_job_system=("system1", "system2", "stations_system"),
     example=N_("Two rays"),
     examples=adjustment.EXAMPLES | rays.EXAMPLES,

@@ -212,7 +212,15 @@ TASK = Task(
     known="points",
     in_job_system=("system",),
     of_a_list={
-        "observations": ("exclude", "observed_in", "frame", "suffixes", "follow", "fixed.from")
+        "observations": (
+            "exclude",
+            "observed_in",
+            "read_as",
+            "frame",
+            "suffixes",
+            "follow",
+            "fixed.from",
+        )
     },
     example=N_("Three free stations"),
     examples={
