@@ -39,7 +39,7 @@ def polar_point(view, station, name, origin=None):
     )
     view.enter(azimuth=str(bearing), zenith=str(zenith), distance=str(distance))
     view.click("add")
-    if "does not leave unasked" in view.text("notice"):
+    if view.all("notice", "id") and "does not leave unasked" in view.text("notice"):
         view.press("Add anyway")
     view.enter({"new-id": name})
     return view.click("confirm") if view.all("confirm") else view
