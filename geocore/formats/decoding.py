@@ -31,9 +31,7 @@ class Decoded:
 
 
 def _detected(content: bytes) -> str:
-    # Most files are plainly UTF-8, and need not wait for chardet. UTF-16 has zeros.
-    if b"\0" not in content and content.decode(errors="ignore").encode() == content:
-        return "utf-8"
+    # The page fetches it with the first file.
     import chardet
 
     found = chardet.detect(
