@@ -199,6 +199,8 @@ def typed_numbers(inputs):
     # The job hands its points over in the task's frame, and the working starts from there.
     for points in inputs.job.single_points():
         words += map(repr, convert(points.coordinates, points.system, "etrs89").ravel().tolist())
+    for name in inputs.job.reads.keys:
+        words += re.findall(r'"(-?[\d.]+)"', inputs.job.whole.keys[name].text)
     return np.abs([0.0, *(number for word in set(words) for number in readings_of(word))])
 
 
