@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, groupby
 from typing import Literal
 
 import numpy as np
@@ -121,6 +121,12 @@ class Batch:
         for start in range(0, count, BATCH_POINTS):
             end = min(start + BATCH_POINTS, count)
             yield self if end - start == count else self.take(list(range(start, end)))
+
+
+def by_origin(points: PointList, origins: Sequence[Origin]) -> list[Batch]:
+    """In the points' order."""
+    runs = groupby(range(len(points)), origins.__getitem__)
+    return [Batch(points.take(list(rows)), origin) for origin, rows in runs]
 
 
 def _zero_of(system: System) -> str:

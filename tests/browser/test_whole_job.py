@@ -214,3 +214,11 @@ def test_a_stored_job_that_cannot_be_read_is_never_written_over(visit, address):
     app = store_records(visit, [record]).open(address + "#/job").notice("version 9, newer")
     with_triangle(app).press("My work")
     expect(app.page.locator("#work-list li", has_text="Points: ")).to_have_count(2)
+
+
+def test_the_focus_stays_in_the_page_when_its_button_goes(visit):
+    app = with_triangle(visit("#/job")).tick("B")
+    app.page.locator('[name="delete-points"]').focus()
+    app.page.keyboard.press("Enter")
+    app.notice("Deleted: B")
+    assert app.page.locator("#selection:focus, #selection :focus").count() == 1

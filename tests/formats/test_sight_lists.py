@@ -130,3 +130,10 @@ def test_a_column_in_metres_holds_no_angles():
 
 def test_deflections_follow_their_header():
     assert read_deflections("bod;eta;xi\nA;2,5;-1,5")[0] == {"A": (-1.5, 2.5)}
+
+
+@pytest.mark.parametrize("title", ["Values", "Distances", "Target"])
+def test_a_title_in_the_first_cell_is_no_part_of_a_books_header(title):
+    book = f"{title},,,\nstation,target,Hz [gon],HD\nA,B,0.0000,100.000\nA,P,100.1234,52.123"
+    (setup,) = read_measurements(book).measurements.setups
+    assert [(each.target, each.level) for each in setup.pointings] == [("B", 100), ("P", 52.123)]

@@ -333,3 +333,32 @@ def test_a_plane_key_with_no_heights_enters_without_the_sources():
     close(place(view, "S1")[:2], PLANE["S1"][:2], 1e-6)
     assert np.isnan(place(view, "S1")[2])
     assert recomputed(view.state.job, everything=True)[1] == []
+
+
+def opened(name):
+    return View("job", rendered=False).upload("any", name, (DATA / "stored" / name).read_bytes())
+
+
+def test_a_released_job_is_tied_as_it_opens_and_keeps_its_points():
+    stored, view = (
+        load_job((DATA / "stored/job-v1-untied.json").read_bytes()),
+        opened("job-v1-untied.json"),
+    )
+    assert not stored.calculations[1].reads.points
+    close([place(view, name) for name in stored.points.ids], stored.points.placed("sjtsk"), 0)
+    assert ids_in(view) - set(stored.points.ids) == {"501", "502", "503", "504", "505"}
+    assert not (view.state.job.stale or view.state.job.rejected)
+    assert stale_ids(change(view, "K3", first="421740.01")) == ["K2", "S1", "S2"]
+    assert "4001" in stale_ids(change(view, "502", first="421330.925"))
+    assert not view.click("recompute").state.job.stale
+
+
+def test_a_stored_job_keeps_its_completed_points_its_helmert_key_and_its_realisation():
+    view = opened("job-v2-tied.json")
+    job = view.state.job
+    assert (job.realisation, job.rejected, job.stale) == ("sk-jtsk", {"K1": 1}, set())
+    assert job.points.batch_of("K2").origin.given == "position"
+    again, failures = recomputed(job, everything=True)
+    assert failures == []
+    close(again.points.placed("sk-jtsk"), job.points.placed("sk-jtsk"), 1e-6)
+    close([place(view, "S1"), place(view, "T1")], [PLANE["S1"]] * 2, 1e-3)

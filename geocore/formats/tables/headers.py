@@ -94,8 +94,10 @@ def merge_header_rows(rows: list[Header], main: int, sights: bool) -> tuple[Head
             groups += [""] * (cell >= len(groups))
             if repeated or hold_together("", word.text):
                 groups[cell] = groups[cell] or groups[cell - 1]
+        # A word in the first cell alone is a title.
         if repeated or (
-            not all(word.text for word in rows[0].words)
+            any(groups[1:])
+            and not all(word.text for word in rows[0].words)
             and _all_known(list(filter(None, groups[1:])), sights)
         ):
             header = _with_row(header, Header.named(groups), sights, above=True)

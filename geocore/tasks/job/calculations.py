@@ -1,22 +1,20 @@
 """Runs the job's calculations, and brings their results in the job up to date."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
-from geocore.base.arrays import Mask
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding, Level, worst_level
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import find_system
-from geocore.forms.form import Values
+from geocore.forms.form import Form, Values
 from geocore.forms.inputs import Inputs, join_selection, split_selection
 from geocore.jobs.job import Calculation, Job, Key
 from geocore.jobs.one_system import realised, with_realisation
-from geocore.jobs.point_set import Batch, PointSet
+from geocore.jobs.point_set import Batch, PointSet, by_origin
 from geocore.reports.model import ForJob, Report, unread_rows
 from geocore.tasks import find_task
 
@@ -60,6 +58,12 @@ def result_of(report: Report, job: Job) -> ForJob:
     return replace(result, points=realised(result.points, job.realisation), known=known)
 
 
+def tying(form: Form, result: ForJob) -> dict[str, str]:
+    """The changes by which a form takes its known points from the job."""
+    key, ids = result.known_list or form.known, result.known.ids if result.known else ()
+    return {f"{key}.from": "job", f"{key}.ids": join_selection(ids), **result.tying}
+
+
 def run_values(job: Job, route: str, values: Values) -> tuple[Inputs, Report]:
     task = find_task(route)
     inputs = Inputs(task, values, job=job)
@@ -92,17 +96,13 @@ def completed(given: Batch, results: PointList, number: int) -> list[Batch]:
     found = found[[row_of.get(name, -1) for name in given.points.ids]]
     gains = np.isnan(own) & np.isfinite(found) & (given.system == results.system)
     whole = replace(given.points, coordinates=np.where(gains, found, own))
-    parts: dict[Literal["position", "height"], Mask] = {
-        "position": gains[:, 2],
-        "height": gains[:, 0],
-    }
-    return [
-        given.take(np.flatnonzero(~gains.any(axis=1)).tolist()),
-        *(
-            Batch(whole.take(rows), replace(given.origin, calculation=number, given=part))
-            for part, rows in parts.items()
-        ),
+    origins = [
+        replace(given.origin, calculation=number, given="position" if of_height else "height")
+        if of_position or of_height
+        else given.origin
+        for of_position, of_height in gains[:, ::2].tolist()
     ]
+    return by_origin(whole, origins)
 
 
 def _refreshed(batch: Batch, results: PointList, rows: dict[str, int]) -> list[Batch]:

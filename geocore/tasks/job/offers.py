@@ -13,7 +13,7 @@ from geocore.base.findings import LEVELS, Level
 from geocore.base.i18n import _
 from geocore.base.points import refuse_repeated_ids
 from geocore.forms.form import OWN_JOB, Form, Values, selected
-from geocore.forms.inputs import Inputs, join_selection, split_selection
+from geocore.forms.inputs import Inputs, split_selection
 from geocore.jobs import merging
 from geocore.jobs.job import Calculation, Job, Key
 from geocore.jobs.merging import Comparison, compare, merged_points, unused_names, with_names
@@ -21,7 +21,7 @@ from geocore.jobs.one_system import OtherSystem, possible_realisations, realised
 from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.model import ForJob, Report
 from geocore.tasks import JOB_ROUTE
-from geocore.tasks.job.calculations import completed, level_of, result_of, run_values
+from geocore.tasks.job.calculations import completed, level_of, result_of, run_values, tying
 from geocore.tasks.parts import bearings
 
 # `replace` takes the place of an earlier run as a whole, and `overwrite` only of its points.
@@ -240,10 +240,8 @@ class Offer:
 
     def _tied_values(self) -> dict[str, str]:
         values = {**self.inputs.values, **bearings.pinned(self.inputs)}
-        if self._is_typed and (known := self._result.known):
-            values |= {f"{self._list}.from": "job", f"{self._list}.ids": join_selection(known.ids)}
-            values |= self._result.tying
-        return self.inputs.form.in_use(values)
+        form = self.inputs.form
+        return form.in_use(values | (tying(form, self._result) if self._is_typed else {}))
 
     def _level(self, again: Report) -> Level | None:
         """The job's points no longer tell of a doubt in their reading, or in another job."""
@@ -285,8 +283,7 @@ class Offer:
         for batch in job.points.batches:
             lacks = not batch.origin.calculation and np.isnan(batch.points.coordinates).any()
             results = Batch(result.points).where(wanted.__contains__).points if lacks else None
-            parts = completed(batch, results, number) if results else [batch]
-            batches += parts if len(parts[0].points) < len(batch.points) else [batch]
+            batches += completed(batch, results, number) if results else [batch]
         return PointSet.of(batches)
 
     def added(self, choice: Choice = "replace") -> Added:

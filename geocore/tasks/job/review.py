@@ -1,6 +1,7 @@
 """A job of an earlier release, held against what today's geocore makes of its calculations."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,14 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
+from geocore.base.points import PointList
 from geocore.datums.systems import find_system
+from geocore.forms.inputs import join_ids, split_ids
 from geocore.jobs.job import UNREVIEWED, Calculation, Job
 from geocore.jobs.measures import offsets
-from geocore.jobs.merging import SAME_WITHIN
+from geocore.jobs.merging import SAME_WITHIN, merged_points
+from geocore.jobs.one_system import refuse_unplaced
+from geocore.jobs.point_set import Batch, Origin, PointSet, by_origin
 from geocore.keys.suspects import LEFT_OUT
 from geocore.tasks.job import calculations
 
@@ -36,6 +41,53 @@ def largest_change(before: Job, after: Job, numbers: Collection[int]) -> float:
     return largest
 
 
+def _as_known(job: Job, number: int, known: PointList) -> PointSet:
+    """The job's points, where the calculation's own copies of its known ones count as given."""
+    gaps = map(tuple, np.isnan(known.coordinates[:, ::2]).tolist())
+    lacks = dict(zip(known.ids, gaps, strict=True))
+    # By whether the position and the height are lacking.
+    origins: dict[tuple[bool, ...], Origin] = {
+        (False, False): Origin(),
+        (False, True): Origin(calculation=number, given="position"),
+        (True, False): Origin(calculation=number, given="height"),
+    }
+    batches = []
+    for batch in job.points.batches:
+        if batch.origin.calculation != number:
+            batches.append(batch)
+            continue
+        own = [origins.get(lacks.get(name, ()), batch.origin) for name in batch.points.ids]
+        batches += by_origin(batch.points, own)
+    return merged_points(PointSet.of(batches), [Batch(known)])[0]
+
+
+def _tied(job: Job, number: int) -> Job:
+    """An earlier release may have left the known points in the calculation's own list."""
+    calculation = job.calculations[number]
+    inputs, report = calculations.run(job, number)
+    result, form = calculations.result_of(report, job), inputs.form
+    known = result.known
+    if not known or inputs.selects(result.known_list or form.known):
+        return job
+    if calculation.renamed.keys() & set(known.ids):
+        return job
+    refuse_unplaced([Batch(known)], find_system(job.system))
+    values = inputs.values | calculations.tying(form, result)
+    if result.rejected:
+        # In the job such a point has its measured place, which would fit all too well.
+        left_out = dict.fromkeys([*split_ids(values["exclude"]), *result.rejected])
+        values["exclude"] = join_ids(list(left_out))
+    ids = tuple(dict.fromkeys([*calculation.reads.points, *known.ids]))
+    reads = replace(calculation.reads, points=ids, known=form.known)
+    job = replace(job, points=_as_known(job, number, known))
+    tied = replace(calculation, values=form.in_use(values), reads=reads)
+    basis = replace(job, calculations={**job.calculations, number: tied}).fingerprint(reads)
+    job = replace(job, calculations={**job.calculations, number: replace(tied, basis=basis)})
+    # This refuses calculations that would now wait for each other.
+    assert job.order
+    return job
+
+
 def _reviewed(job: Job, number: int) -> Calculation:
     calculation = job.calculations[number]
     try:
@@ -52,14 +104,20 @@ def _reviewed(job: Job, number: int) -> Calculation:
 
 
 def reviewed(job: Job) -> Job:
-    """No stored point changes. A calculation that would now give others is stale, and says why."""
+    """No stored point changes. A calculation that would now give others is stale, and says why.
+
+    Known points that a calculation had kept to itself enter the job.
+    """
     waiting = [number for number, each in job.calculations.items() if each.outdated == UNREVIEWED]
     if not waiting:
         return job
     cleared = {number: replace(job.calculations[number], outdated="") for number in waiting}
     as_stored = replace(job, calculations={**job.calculations, **cleared})
+    for number in (each for each in waiting if each not in as_stored.stale):
+        with suppress(GeocoreError):
+            as_stored = _tied(as_stored, number)
     judged = {each: _reviewed(as_stored, each) for each in waiting if each not in as_stored.stale}
-    return replace(job, calculations={**as_stored.calculations, **judged})
+    return replace(as_stored, calculations={**as_stored.calculations, **judged})
 
 
 def outdated_findings(job: Job, is_recomputed: bool = False) -> Iterator[Finding]:
