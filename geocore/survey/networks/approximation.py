@@ -35,18 +35,18 @@ def _spread(
     known: dict[int, Value], steps: Iterable[tuple[int, int, Value]], seed: Value | None = None
 ) -> dict[int, Value]:
     """What follows from the known by differences. With a `seed`, every group gets a start."""
-    links: dict[int, list[tuple[int, Value]]] = defaultdict(list)
+    links: dict[int, list[tuple[int, Value, bool]]] = defaultdict(list)
     for start, end, step in steps:
-        links[start].append((end, step))
-        links[end].append((start, -step))
+        links[start].append((end, step, True))
+        links[end].append((start, step, False))
     values = dict(known)
     for starts in (list(known), *([point] for point in (links if seed is not None else ()))):
         if seed is not None and starts and starts[0] not in values:
             values[starts[0]] = seed
         for point in starts:
-            for other, step in links.get(point, ()):
+            for other, step, is_forward in links.get(point, ()):
                 if other not in values:
-                    values[other] = values[point] + step
+                    values[other] = values[point] + step if is_forward else values[point] - step
                     starts.append(other)
     return {point: value for point, value in values.items() if point not in known}
 
