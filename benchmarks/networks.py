@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import resource
 import subprocess
 import sys
 import time
@@ -77,12 +78,18 @@ def adjusted(network: Network) -> Adjusted:
     return found
 
 
+def processor_time() -> float:
+    """With that of the commands. Unlike a clock's, it leaves out the machine's other work."""
+    commands = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + commands.ru_utime + commands.ru_stime
+
+
 def seconds(action: Callable[..., object], *arguments: object) -> float:
     times = []
     for _round in range(3):
-        start = time.perf_counter()
+        start = processor_time()
         action(*arguments)
-        times.append(time.perf_counter() - start)
+        times.append(processor_time() - start)
     return min(times)
 
 
