@@ -28,6 +28,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.point_tables import first_row_facts
 from geocore.tasks.parts import common, frames, latitude_table
+from geocore.tasks.parts.common import angle_field, choice_field, number_field
 from geocore.tasks.parts.meridian_figure import MeridianFigure
 
 _GIVEN = {
@@ -241,7 +242,7 @@ def _run(inputs: Inputs) -> Report:
 
 
 def _length(key: str, label: str, example: str, given: str) -> Field:
-    return Field(key, label, "number", example, unit="m", span=3, shown=when("given", given))
+    return number_field(key, label, example=example, shown=when("given", given))
 
 
 TASK = Task(
@@ -252,26 +253,24 @@ TASK = Task(
         Group(
             N_("Point"),
             [
-                Field("given", N_("Given by"), "choice", default="geodetic", choices=_GIVEN),
-                Field(
+                choice_field("given", N_("Given by"), _GIVEN),
+                angle_field(
                     "lat",
                     N_("Latitude"),
-                    "angle",
                     "48°45′",
-                    span=3,
                     shown=when("given", "geodetic", "reduced", "geocentric"),
                 ),
                 _length("arc", N_("Arc"), "5400000", "arc"),
                 _length("x", "x", "4212864.7333", "xy"),
                 _length("y", "y", "4771788.8479", "xy"),
-                Field("azimuth", N_("Azimuth"), "angle", "45°", "0", span=3),
+                angle_field("azimuth", N_("Azimuth"), "45°", default="0"),
             ],
         ),
         Group(
             N_("Quadrangle"),
             [
-                Field("lat2", N_("Second parallel"), "angle", "49°", "0", span=3),
-                Field("lon_span", N_("Difference of longitude"), "angle", "0°30′", "1°", span=3),
+                angle_field("lat2", N_("Second parallel"), "49°", default="0"),
+                angle_field("lon_span", N_("Difference of longitude"), "0°30′", default="1°"),
             ],
         ),
         latitude_table.GROUP,

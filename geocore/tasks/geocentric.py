@@ -28,7 +28,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
 from geocore.reports.point_tables import point_table
 from geocore.tasks.parts import common, frames, turning
-from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT, angle_field, number_field
 from geocore.tasks.parts.meridian_figure import MeridianFigure
 from geocore.tasks.parts.point_input import (
     NamedPointInput,
@@ -207,12 +207,10 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
+                common.choice_field(
                     "to",
                     N_("Direction"),
-                    "choice",
-                    default="xyz",
-                    choices={"xyz": "φ, λ, h → X, Y, Z", "geodetic": "X, Y, Z → φ, λ, h"},
+                    {"xyz": "φ, λ, h → X, Y, Z", "geodetic": "X, Y, Z → φ, λ, h"},
                     span=3,
                     turns=True,
                 ),
@@ -250,22 +248,17 @@ TASK = Task(
                 ),
                 *frames.list_system_fields("points", _LISTS[0]),
                 *frames.list_system_fields("xyz_points", _LISTS[1]),
-                Field(
+                number_field(
                     "zeta",
                     N_("Quasigeoid height ζ"),
-                    "number",
-                    "43.4",
-                    unit="m",
+                    example="43.4",
                     hint=N_("With it, heights given with φ, λ are H, and h = H + ζ"),
                     shown=_TYPED,
-                    span=3,
                 ),
-                Field(
+                angle_field(
                     "epsilon",
                     N_("Limit ε of the iteration"),
-                    "angle",
                     hint=N_("Such as 0.0001″. It changes only the table of approximations"),
-                    span=3,
                 ),
             ],
         ),

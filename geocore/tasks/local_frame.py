@@ -34,6 +34,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table, Unit
 from geocore.reports.point_tables import point_columns, point_table
 from geocore.tasks.parts import axes_figure, common, frames, turning
+from geocore.tasks.parts.common import choice_field
 from geocore.tasks.parts.point_input import PointInput
 
 # Examples 1 and 2 of V. Sedlák, "Transformačné postupy v 3D terestrických súradnicových systémoch".
@@ -274,7 +275,7 @@ TASK = Task(
         Group(
             "",
             [
-                Field("given", N_("Given"), "choice", default="polar", choices=_GIVEN, turns=True),
+                choice_field("given", N_("Given"), _GIVEN, turns=True),
                 *(
                     Field(
                         key,

@@ -24,7 +24,7 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from geocore.reports.point_tables import first_row_facts, point_table
 from geocore.tasks.parts import axes_figure, common, frames, turning
-from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT, angle_field, choice_field
 from geocore.tasks.parts.point_input import PointInput
 
 _MOST_ARROWS = 30
@@ -306,12 +306,10 @@ TASK = Task(
                 ),
                 Field("xp", "xp", "number", "0.1834", unit="″", span=2, shown=_has_no_date),
                 Field("yp", "yp", "number", "0.3837", unit="″", span=2, shown=_has_no_date),
-                Field(
+                choice_field(
                     "to",
                     N_("Direction"),
-                    "choice",
-                    default="it",
-                    choices={"it": "CT → IT", "ct": "IT → CT"},
+                    {"it": "CT → IT", "ct": "IT → CT"},
                     span=2,
                     turns=True,
                 ),
@@ -338,7 +336,7 @@ TASK = Task(
             N_("Astronomical direction"),
             [
                 *common.ASTRONOMICAL_FIELDS,
-                Field("azimuth", N_("Azimuth"), "angle", "38°56′19″", "0", span=3),
+                angle_field("azimuth", N_("Azimuth"), "38°56′19″", default="0"),
                 Field(
                     "directions",
                     N_("Further directions"),

@@ -7,23 +7,22 @@ import numpy as np
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import N_, _
 from geocore.formats.stored.assignments import Assignment, load_assignment
-from geocore.forms.form import Field
 from geocore.reports.model import Unit
 from geocore.reports.values import format_value, unit_symbol
 from geocore.tasks.classroom.catalogue import EXERCISES, find_exercise
 from geocore.tasks.classroom.model import Question
+from geocore.tasks.parts.common import choice_field
 
 LAST_STUDENT, LARGEST_CLASS = 999_999_999, 500
 ONLY_PRACTICE = N_(
     "This is for practice, and cannot stop cheating: the answers are computed on the student's "
     "own device, and geocore solves the same tasks."
 )
-EXERCISE_FIELD = Field(
+EXERCISE_FIELD = choice_field(
     "exercise",
     N_("Exercise"),
-    "choice",
+    {name: each.title for name, each in EXERCISES.items()},
     default="geocentric",
-    choices={name: each.title for name, each in EXERCISES.items()},
 )
 _SECONDS_PER_MILLIGON = 3.24
 

@@ -31,6 +31,7 @@ from geocore.tasks.classroom.catalogue import EXERCISES
 from geocore.tasks.classroom.model import Question
 from geocore.tasks.classroom.qr_codes import qr_code
 from geocore.tasks.classroom.sheet import sheet_of
+from geocore.tasks.parts.common import choice_field
 
 _OWN_COMPUTER = re.compile(r"\w+://(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])[:/]")
 
@@ -186,22 +187,20 @@ TASK = Task(
             [
                 assigning.EXERCISE_FIELD,
                 Field("title", N_("Title"), "text"),
-                Field(
+                choice_field(
                     "ellipsoid",
                     N_("Ellipsoid"),
-                    "choice",
+                    {name: ELLIPSOIDS[name].name for name in assignments.ELLIPSOID_NAMES},
                     default=Assignment.ellipsoid,
-                    choices={name: ELLIPSOIDS[name].name for name in assignments.ELLIPSOID_NAMES},
                     shown=when(
                         "exercise", *(k for k, each in EXERCISES.items() if each.on_ellipsoid)
                     ),
                 ),
-                Field(
+                choice_field(
                     "angle_unit",
                     N_("Angle unit"),
-                    "choice",
+                    {unit: ANGLE_UNITS[unit] for unit in ANGLE_CHOICES},
                     default=Assignment.angles,
-                    choices={unit: ANGLE_UNITS[unit] for unit in ANGLE_CHOICES},
                     shown=when(
                         "exercise", *(k for k, each in EXERCISES.items() if each.has_angles)
                     ),

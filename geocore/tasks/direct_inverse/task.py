@@ -10,7 +10,7 @@ from geocore.reports.model import Report
 from geocore.tasks.direct_inverse import cosines, lists, single
 from geocore.tasks.direct_inverse.sights import BACKSIGHT, DIRECT, INVERSE, SIGHTED, STATION, TARGET
 from geocore.tasks.parts import bearings, common, cosine_input, frames
-from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT, number_field
+from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT, angle_field, number_field
 
 _PROBLEMS = {
     "azimuth": N_("Direct, from an azimuth"),
@@ -82,12 +82,10 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
+                common.choice_field(
                     "problem",
                     N_("Problem"),
-                    "choice",
-                    default="azimuth",
-                    choices=_PROBLEMS,
+                    _PROBLEMS,
                     turns=True,
                 ),
                 replace(ENTRY, label=N_("Targets"), shown=SIGHTED),
@@ -122,37 +120,28 @@ TASK = Task(
                 *frames.list_system_fields("targets", _TARGETS),
                 *cosine_input.fields("", ("-0.766897274", "0.376077105", "0.520033251"), _ALONG),
                 *bearings.fields(_HAS_NORTH),
-                Field(
+                angle_field(
                     "azimuth",
                     bearings.label(_HAS_NORTH),
-                    "angle",
                     "43.2651 gon",
-                    span=3,
                     shown=both(when("problem", "azimuth"), ONE_POINT),
                 ),
-                Field(
+                angle_field(
                     "angle",
                     N_("Angle ω from the backsight"),
-                    "angle",
                     "74.1500 gon",
-                    span=3,
                     shown=both(when("problem", "backsight"), ONE_POINT),
                 ),
-                Field(
+                angle_field(
                     "zenith",
                     N_("Zenith angle z"),
-                    "angle",
                     "99.4043 gon",
-                    span=3,
                     shown=_ONE_DIRECT,
                 ),
-                Field(
+                number_field(
                     "distance",
                     N_("Slope distance S"),
-                    "number",
-                    "1503.996",
-                    unit="m",
-                    span=3,
+                    example="1503.996",
                     shown=either(_ONE_DIRECT, _ALONG),
                 ),
                 _height_field("target_height", N_("Target height"), "1.3"),

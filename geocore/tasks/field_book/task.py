@@ -14,7 +14,7 @@ from geocore.survey.books.checks import Limits
 from geocore.tasks import find_task
 from geocore.tasks.field_book.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import angle_field, number_field
 from geocore.tasks.parts.corrections import with_corrections
 
 _LIMITS = {
@@ -98,7 +98,7 @@ TASK = Task(
         Group(
             N_("Reductions"),
             [
-                site.refraction_field(),
+                site.REFRACTION,
                 site.height_field(_is_projected),
                 Field(
                     "reduced",
@@ -120,12 +120,10 @@ TASK = Task(
             N_("Limits"),
             [
                 *verdicts.tolerance_fields(),
-                Field(
+                angle_field(
                     "orientation_limit",
                     N_("Residual of a direction"),
-                    "angle",
                     default="0.08 gon",
-                    span=3,
                 ),
                 number_field(
                     "reach",
@@ -134,9 +132,7 @@ TASK = Task(
                     "",
                     hint=N_("In lengths of the longest backsight"),
                 ),
-                Field(
-                    "face_limit", N_("Between faces or sets"), "angle", default="0.02 gon", span=3
-                ),
+                angle_field("face_limit", N_("Between faces or sets"), default="0.02 gon"),
                 number_field(
                     "distance_limit", N_("Between repeated distances"), Limits.repeated_distance
                 ),

@@ -31,7 +31,7 @@ from geocore.reports.model import ForJob, Report
 from geocore.tasks.gnss_to_sjtsk import report
 from geocore.tasks.gnss_to_sjtsk.examples import PAPER_CONTROL, PAPER_GNSS, WELL_CONTROLLED
 from geocore.tasks.parts import common, frames, key_report, system_choice, verdicts
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import choice_field, number_field
 
 _MOST_OFFERED_CORNERS = 12
 # More than the two countries measure from end to end.
@@ -242,22 +242,18 @@ TASK = Task(
                     hint=N_("id, then X Y Z or φ λ h"),
                     flag=Flag(is_argument=True, reads="pole"),
                 ),
-                Field(
+                choice_field(
                     "source",
                     N_("GNSS system"),
-                    "choice",
-                    default="auto",
-                    choices=_SOURCES,
+                    _SOURCES,
                     span=3,
                     shown=typed("gnss"),
                     flag=FROM,
                 ),
-                Field(
+                choice_field(
                     "key_from",
                     N_("Key"),
-                    "choice",
-                    default="control",
-                    choices={
+                    {
                         "control": N_("Fit to control"),
                         "saved": N_("A saved key"),
                         "job": N_("A key of the job"),
@@ -303,13 +299,11 @@ TASK = Task(
                     flag=ARGUMENT,
                 ),
                 Field("exclude", N_("Control in use"), "switches"),
-                Field(
+                choice_field(
                     "correction",
                     N_("Correction"),
-                    "choice",
-                    "multiquadric",
-                    "none",
-                    choices=METHODS,
+                    METHODS,
+                    example="multiquadric",
                     span=3,
                 ),
                 Field(
@@ -318,12 +312,10 @@ TASK = Task(
                 number_field(
                     "smoothing", N_("Smoothing s"), 0, shown=when("correction", "multiquadric")
                 ),
-                Field(
+                choice_field(
                     "heights",
                     N_("Heights"),
-                    "choice",
-                    default="key",
-                    choices={
+                    {
                         "key": N_("From the key"),
                         "quasigeoid": N_("From the quasigeoid"),
                         "quasigeoid-offset": N_("Quasigeoid + offset"),
@@ -331,12 +323,11 @@ TASK = Task(
                     },
                     span=3,
                 ),
-                Field(
+                choice_field(
                     "target",
                     N_("Control system"),
-                    "choice",
+                    _TARGETS,
                     default="sjtsk",
-                    choices=_TARGETS,
                     shown=typed("control"),
                     span=3,
                     flag=TO,
@@ -363,12 +354,10 @@ TASK = Task(
                 *verdicts.tolerance_fields(),
                 *key_report.SIGMA_FIELDS,
                 key_report.KEEP_SUSPECTS,
-                Field(
+                choice_field(
                     "convention",
                     N_("Show rotations as"),
-                    "choice",
-                    default="coordinate-frame",
-                    choices=CONVENTIONS,
+                    CONVENTIONS,
                 ),
             ],
             _FITTED,

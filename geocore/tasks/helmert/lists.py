@@ -24,6 +24,7 @@ from geocore.geometry.plane_axes import is_left_handed
 from geocore.keys.cartesian_fit import HelmertFit, PlaneFit
 from geocore.keys.level_frames import is_geocentric
 from geocore.tasks.parts import frames
+from geocore.tasks.parts.common import choice_field
 from geocore.tasks.parts.system_choice import any_system_fields, named_system
 
 # A northing of middle latitudes, and the most that an easting has beside it, as a share of it.
@@ -34,12 +35,10 @@ _BARE = {
     "left": N_("X north, Y east"),
 }
 
-ORDER = Field(
+ORDER = choice_field(
     "source_order",
     N_("Columns with no names are"),
-    "choice",
-    default="xy",
-    choices={"xy": "X, Y", "yx": "Y, X"},
+    {"xy": "X, Y", "yx": "Y, X"},
     span=3,
 )
 

@@ -43,7 +43,7 @@ from geocore.survey.measurements import ANGLE_KINDS, KIND_NAMES, Instrument
 from geocore.survey.point_adjustment import AdjustedPoint, adjust_point
 from geocore.survey.workings.point import show_point
 from geocore.tasks.parts import common, frames, site, verdicts
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import angle_field, choice_field, number_field
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
 # Simulated observations.
@@ -80,12 +80,10 @@ NEEDS_ELLIPSOID = both(both(_ADJUSTED, when("frame", "ellipsoid")), frames.is_ba
 GROUP = Group(
     "",
     [
-        Field(
+        choice_field(
             "frame",
             N_("Frame"),
-            "choice",
-            default="ellipsoid",
-            choices={
+            {
                 "ellipsoid": N_("On the ellipsoid: φ, λ, h"),
                 "flat": N_("Flat: east, north, up"),
             },
@@ -105,17 +103,15 @@ GROUP = Group(
             _OBSERVATIONS,
             hint=N_("station, target, kind, value, σ or a dash, instrument and target height"),
         ),
-        Field(
+        choice_field(
             "observed_in",
             N_("Unit of their angles"),
-            "choice",
-            "gon",
-            "deg",
-            choices=ANGLE_UNITS,
+            ANGLE_UNITS,
+            example="gon",
             span=3,
             flag=Flag(reads="angles"),
         ),
-        Field("sigma_angle", N_("σ of an angle"), "angle", default="3″", span=3),
+        angle_field("sigma_angle", N_("σ of an angle"), default="3″"),
         number_field("sigma_distance", N_("σ of a distance"), 0.003),
         site.FIXED_SIGMA,
         *verdicts.tolerance_fields(),

@@ -12,7 +12,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import about
 from geocore.formats.layouts import GEODETIC
-from geocore.forms.form import Field, Group, both, either, when
+from geocore.forms.form import Group, both, either, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
@@ -26,7 +26,7 @@ from geocore.reports.verdicts import verdict_of
 from geocore.survey.rays import RayIntersection, intersect_rays, intersect_sights
 from geocore.survey.workings import rays as workings
 from geocore.tasks.parts import bearings, common, cosine_input, frames
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import angle_field, choice_field, number_field
 from geocore.tasks.parts.point_input import PointInput
 from geocore.tasks.parts.sight_charts import elevation, in_horizon, sight_plan
 
@@ -55,24 +55,20 @@ def _station_group(title: str, number: str, angles: Sequence[str], lmn: Sequence
     fields = [
         *_STATIONS[number].fields,
         number_field(f"instrument_height{number}", N_("Instrument height"), 0),
-        Field(
+        angle_field(
             f"azimuth{number}",
             bearings.label(_HAS_NORTH),
-            "angle",
             angles[0],
-            span=3,
             shown=_AZIMUTHS,
         ),
-        Field(
+        angle_field(
             f"angle{number}",
             N_("Horizontal angle ω"),
-            "angle",
             angles[1],
             hint=N_("Clockwise from the other station"),
-            span=3,
             shown=_ANGLES,
         ),
-        Field(f"zenith{number}", N_("Zenith angle z"), "angle", angles[2], span=3, shown=_SIGHTS),
+        angle_field(f"zenith{number}", N_("Zenith angle z"), angles[2], shown=_SIGHTS),
         *cosine_input.fields(number, lmn, _COSINES),
     ]
     return Group(title, fields, _RAYS)
@@ -83,7 +79,7 @@ NEEDS_ELLIPSOID = both(_RAYS, _ANY_BARE)
 GROUPS = [
     Group(
         "",
-        [Field("rays_from", N_("Rays from"), "choice", default="azimuths", choices=_SOURCES)],
+        [choice_field("rays_from", N_("Rays from"), _SOURCES)],
         _RAYS,
     ),
     _station_group(

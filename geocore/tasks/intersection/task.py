@@ -1,10 +1,11 @@
 """Spatial intersection: the textbook's two rays, or a rigorous adjustment."""
 
 from geocore.base.i18n import N_
-from geocore.forms.form import Field, Group, either
+from geocore.forms.form import Group, either
 from geocore.forms.task import Task
 from geocore.tasks.intersection import adjustment, rays
 from geocore.tasks.parts import common, frames
+from geocore.tasks.parts.common import choice_field
 
 TASK = Task(
     N_("Spatial intersection"),
@@ -13,12 +14,10 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
+                choice_field(
                     "method",
                     N_("Method"),
-                    "choice",
-                    default="rays",
-                    choices={"rays": N_("Two rays"), "adjustment": N_("Rigorous adjustment")},
+                    {"rays": N_("Two rays"), "adjustment": N_("Rigorous adjustment")},
                 )
             ],
         ),

@@ -25,7 +25,7 @@ from geocore.survey.networks.network import WEIGHTED_SIGMA, adjust_network
 from geocore.tasks.network import known
 from geocore.tasks.network.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import choice_field, number_field
 from geocore.tasks.parts.corrections import with_corrections
 from geocore.tasks.parts.system_choice import PLANES
 
@@ -124,30 +124,25 @@ TASK = Task(
                 site.unit_field("observations"),
                 *site.known_fields(site_example.KNOWN, _SYSTEMS, _is_own),
                 known.FIXED,
-                Field(
+                choice_field(
                     "datum",
                     N_("Datum"),
-                    "choice",
-                    default="fixed",
-                    choices=_DATUMS,
+                    _DATUMS,
                     span=3,
                     shown=_is_own,
                 ),
-                Field(
+                choice_field(
                     "frame",
                     N_("Frame"),
-                    "choice",
-                    default="auto",
-                    choices=_FRAMES,
+                    _FRAMES,
                     span=3,
                     shown=both(_is_own, _is_projected),
                 ),
-                Field(
+                choice_field(
                     "axes",
                     N_("Axis directions"),
-                    "choice",
+                    {each: each.upper() for each in AXES},
                     default="en",
-                    choices={each: each.upper() for each in AXES},
                     span=3,
                     shown=both(_is_own, _is_local),
                 ),
@@ -184,14 +179,12 @@ TASK = Task(
         Group(
             N_("Heights and approximate points"),
             [
-                Field(
+                choice_field(
                     "dimensions",
                     N_("From a field book"),
-                    "choice",
-                    default="auto",
-                    choices={"auto": N_("Positions and heights"), "plane": N_("Positions alone")},
+                    {"auto": N_("Positions and heights"), "plane": N_("Positions alone")},
                 ),
-                site.refraction_field(),
+                site.REFRACTION,
                 site.height_field(_is_curved),
                 Field(
                     "approximate",

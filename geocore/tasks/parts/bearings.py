@@ -17,6 +17,7 @@ from geocore.geometry.workings.spatial import SIGHT, show_grid_azimuth
 from geocore.reports import model
 from geocore.reports.model import Column
 from geocore.tasks.parts import frames
+from geocore.tasks.parts.common import choice_field
 from geocore.tasks.parts.system_choice import PLANES
 
 _KEY, _GRID = "directions", "grid"
@@ -26,22 +27,18 @@ SHORT_REACH, _NO_BEARING = 10.0, 1e-3
 
 def fields(shown: Condition) -> list[Field]:
     return [
-        Field(
+        choice_field(
             _KEY,
             N_("Directions are"),
-            "choice",
-            default="azimuth",
-            choices={"azimuth": N_("Azimuths"), "bearing": N_("Grid bearings")},
+            {"azimuth": N_("Azimuths"), "bearing": N_("Grid bearings")},
             span=3,
             shown=shown,
             hint=N_("An azimuth is from true north"),
         ),
-        Field(
+        choice_field(
             _GRID,
             N_("In the grid of"),
-            "choice",
-            default="own",
-            choices={"own": N_("The known points"), **PLANES},
+            {"own": N_("The known points"), **PLANES},
             span=3,
             shown=both(shown, when(_KEY, "bearing")),
         ),

@@ -12,7 +12,7 @@ from geocore.base.errors import GeocoreError, excerpt, left_empty
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem
 from geocore.base.working import record_working
-from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, when
+from geocore.forms.form import ANGLES, MOST_OFFERED, Field, Group, Values, when
 from geocore.forms.inputs import Inputs
 from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.reports import model
@@ -20,34 +20,47 @@ from geocore.reports.model import Column, Fact, Facts, Paragraph, Section, Unit,
 from geocore.statistics.ellipses import Uncertainty
 
 Result = TypeVar("Result")
+Label = str | Callable[[Values], str]
 
 
-def number_field(key: str, label: str, default: float, unit: str = "m", **more: Any) -> Field:
+def number_field(
+    key: str, label: Label, default: float | None = None, unit: str = "m", **more: Any
+) -> Field:
     """Half as wide as the form. The `default` is the library's own, where that has one."""
-    return Field(key, label, "number", default=f"{default:g}", unit=unit, span=3, **more)
+    text = "" if default is None else f"{default:g}"
+    return Field(key, label, "number", default=text, unit=unit, span=3, **more)
 
 
-ENTRY = Field(
+def angle_field(key: str, label: Label, example: str | None = None, **more: Any) -> Field:
+    """Half as wide as the form."""
+    return Field(key, label, "angle", example, span=3, **more)
+
+
+def choice_field(
+    key: str, label: str, choices: Mapping[str, str], default: str = "", **more: Any
+) -> Field:
+    """The first choice is the default, unless another is named."""
+    default = default or next(iter(choices))
+    return Field(key, label, "choice", default=default, choices=choices, **more)
+
+
+ENTRY = choice_field(
     "entry",
     N_("Input"),
-    "choice",
-    default="point",
-    choices={"point": N_("One point"), "list": N_("A list")},
+    {"point": N_("One point"), "list": N_("A list")},
     span=3,
     flag=None,
     with_a_list="list",
 )
 ONE_POINT, A_LIST = when("entry", "point"), when("entry", "list")
 ASTRONOMICAL_FIELDS = (
-    Field(
+    angle_field(
         "astro_lat",
         N_("Astronomical latitude Φ"),
-        "angle",
         "48°44′04.2″",
-        span=3,
         longitude="astro_lon",
     ),
-    Field("astro_lon", N_("Astronomical longitude Λ"), "angle", "21°15′06.8″", span=3),
+    angle_field("astro_lon", N_("Astronomical longitude Λ"), "21°15′06.8″"),
 )
 FOLLOW = Group(
     "", [Field("follow", N_("Point that the working follows"), "offered")], in_result=True

@@ -31,6 +31,7 @@ from geocore.geometry.plane_axes import to_east_north
 from geocore.geometry.workings.ellipsoid import show_own_ellipsoid
 from geocore.keys.level_frames import is_geocentric
 from geocore.reports.model import ForJob
+from geocore.tasks.parts.common import choice_field
 from geocore.tasks.parts.system_choice import any_system_fields, named_system
 
 _SHAPES = {"inverse_flattening": "1/f", "f": "f", "b": "b", "e2": "e²"}
@@ -75,14 +76,12 @@ def ellipsoid_group(
         "custom": N_("Your own")
     }
     fields = [
-        Field("ellipsoid", N_("Ellipsoid"), "choice", default=default, choices=names),
+        choice_field("ellipsoid", N_("Ellipsoid"), names, default=default),
         Field("a", N_("Semi-major axis a"), "number", "6378160", unit="m", shown=own),
-        Field(
+        choice_field(
             "shape",
             N_("Second parameter"),
-            "choice",
-            default="inverse_flattening",
-            choices=_SHAPES | ({"j2": "J₂"} if by_gravity else {}),
+            _SHAPES | ({"j2": "J₂"} if by_gravity else {}),
             span=3,
             shown=own,
         ),

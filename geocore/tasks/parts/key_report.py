@@ -35,23 +35,18 @@ from geocore.reports.model import (
 )
 from geocore.reports.plain import table_rows
 from geocore.statistics.least_squares import SIGNIFICANCE
+from geocore.tasks.parts.common import number_field
 
 SIGMA_FIELDS = [
-    Field(
+    number_field(
         "sigma_position",
         N_("σ of a position"),
-        "number",
-        unit="m",
         hint=N_("For points with no σP of their own."),
-        span=3,
     ),
-    Field(
+    number_field(
         "sigma_height",
         N_("σ of a height"),
-        "number",
-        unit="m",
         hint=N_("Both empty means equal weights."),
-        span=3,
     ),
 ]
 KEEP_SUSPECTS = Field("keep_suspects", N_("Keep a harmful suspect in the key"), "flag")

@@ -13,6 +13,7 @@ from geocore.base.points import Problem
 from geocore.forms.form import Field, Group, when
 from geocore.forms.inputs import Inputs
 from geocore.tasks.parts import common
+from geocore.tasks.parts.common import angle_field, choice_field
 
 MOST_LATITUDES = 20_000
 _RANGE = when("table", "range")
@@ -21,10 +22,10 @@ _CHOICES = {"none": N_("None"), "range": N_("A range"), "list": N_("A list")}
 GROUP = Group(
     N_("Table of latitudes"),
     [
-        Field("table", N_("Latitudes"), "choice", default="none", choices=_CHOICES, span=3),
-        Field("table_step", N_("Step"), "angle", "0°15′", span=3, shown=_RANGE),
-        Field("table_from", N_("First φ"), "angle", "47°30′", span=3, shown=_RANGE),
-        Field("table_to", N_("Last φ"), "angle", "50°", span=3, shown=_RANGE),
+        choice_field("table", N_("Latitudes"), _CHOICES, span=3),
+        angle_field("table_step", N_("Step"), "0°15′", shown=_RANGE),
+        angle_field("table_from", N_("First φ"), "47°30′", shown=_RANGE),
+        angle_field("table_to", N_("Last φ"), "50°", shown=_RANGE),
         Field(
             "table_list",
             N_("Geodetic latitudes"),

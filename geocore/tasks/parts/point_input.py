@@ -27,6 +27,7 @@ from geocore.geometry.geocentric import (
     too_deep_message,
 )
 from geocore.tasks.parts import frames
+from geocore.tasks.parts.common import angle_field, number_field
 from geocore.tasks.parts.system_choice import any_system_fields, kind_named, name_in, named_system
 
 _PLANE_KEYS = ("first", "second", "third")
@@ -49,24 +50,19 @@ def height_label(suffix: str, values: Values) -> str:
 
 def geodetic_fields(suffix: str, example: Sequence[str | None], shown: Condition) -> list[Field]:
     return [
-        Field(
+        angle_field(
             f"lat{suffix}",
             N_("Latitude φ"),
-            "angle",
             example[0],
-            span=3,
             shown=shown,
             longitude=f"lon{suffix}",
             rest=(f"h{suffix}",),
         ),
-        Field(f"lon{suffix}", N_("Longitude λ"), "angle", example[1], span=3, shown=shown),
-        Field(
+        angle_field(f"lon{suffix}", N_("Longitude λ"), example[1], shown=shown),
+        number_field(
             f"h{suffix}",
             partial(height_label, suffix),
-            "number",
-            example[2],
-            unit="m",
-            span=3,
+            example=example[2],
             shown=shown,
         ),
     ]
@@ -88,7 +84,7 @@ def _as_one_point(first: Field, *rest: Field) -> list[Field]:
 
 def xyz_fields(suffix: str, example: Sequence[str | None], shown: Condition) -> list[Field]:
     fields = (
-        Field(axis.lower() + suffix, axis, "number", value, unit="m", span=3, shown=shown)
+        number_field(axis.lower() + suffix, axis, example=value, shown=shown)
         for axis, value in zip("XYZ", example, strict=True)
     )
     return _as_one_point(*fields)
@@ -118,7 +114,7 @@ def plane_fields(
         return name
 
     fields = (
-        Field(key + suffix, label(position), "number", value, unit="m", span=3, shown=shown)
+        number_field(key + suffix, label(position), example=value, shown=shown)
         for position, (key, value) in enumerate(zip(_PLANE_KEYS, example, strict=True))
     )
     return _as_one_point(*fields)
@@ -240,17 +236,12 @@ class PointInput(NamedPointInput):
             replace(lat, rest=(*lat.rest, f"normal_height{suffix}")),
             lon,
             replace(height, shown=geodetic),
-            Field(
+            number_field(
                 f"normal_height{suffix}",
                 N_("Normal height H"),
-                "number",
-                unit="m",
-                span=3,
                 shown=normal,
             ),
-            Field(
-                f"zeta{suffix}", N_("Quasigeoid height ζ"), "number", unit="m", span=3, shown=normal
-            ),
+            number_field(f"zeta{suffix}", N_("Quasigeoid height ζ"), shown=normal),
             *xyz_fields(
                 suffix,
                 example if is_xyz else _NO_EXAMPLE,

@@ -33,7 +33,7 @@ from geocore.survey.correcting import applied
 from geocore.survey.measurements import READINGS, Instrument
 from geocore.survey.sites import KNOWN_SIGMA
 from geocore.tasks.parts import system_choice
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import angle_field, choice_field, number_field
 from geocore.tasks.parts.system_choice import PLANES
 
 LOCAL = "local"
@@ -82,12 +82,10 @@ def known_fields(
 def unit_field(key: str) -> Field:
     """For the measurements under this key. An RW5 file may name the wrong unit."""
     choices = {"auto": N_("As the table shows"), **ANGLE_UNITS}
-    return Field(
+    return choice_field(
         "observed_in",
         N_("Unit of their angles"),
-        "choice",
-        default="auto",
-        choices=choices,
+        choices,
         span=3,
         shown=lambda values: title_of(values[key]) in ("", "RW5"),
         flag=Flag(reads="angles"),
@@ -101,7 +99,7 @@ def title_of(text: str) -> str:
 
 def instrument_fields() -> list[Field]:
     return [
-        Field("sigma_angle", N_("σ of an angle"), "angle", default="1 mgon", span=3),
+        angle_field("sigma_angle", N_("σ of an angle"), default="1 mgon"),
         number_field("sigma_distance", N_("σ of a distance"), Instrument.distance),
         number_field("sigma_ppm", N_("σ of a distance, proportional part"), Instrument.ppm, "ppm"),
         number_field("centring", N_("σ of centring"), Instrument.centring),
@@ -122,12 +120,10 @@ FIXED_SIGMA = number_field(
 DEFLECTIONS = Field(
     "deflections", N_("Deflections of the vertical"), "lines", hint=N_("id ξ η, in arcseconds")
 )
-READ_AS = Field(
+READ_AS = choice_field(
     "read_as",
     N_("Where the measurements leave a doubt"),
-    "choice",
-    default="auto",
-    choices={"auto": N_("Ask me"), **READINGS},
+    {"auto": N_("Ask me"), **READINGS},
 )
 SUFFIXES = Field("suffixes", N_("A shot to 4002.1 is one to the known point 4002"), "flag")
 
@@ -163,20 +159,14 @@ def deflections(inputs: Inputs) -> dict[str, tuple[float, float]]:
     return found
 
 
-def refraction_field(shown: Condition = always) -> Field:
-    return number_field(
-        "refraction", N_("Refraction coefficient"), USUAL_COEFFICIENT, "", shown=shown
-    )
+REFRACTION = number_field("refraction", N_("Refraction coefficient"), USUAL_COEFFICIENT, "")
 
 
 def height_field(shown: Condition = always) -> Field:
-    return Field(
+    return number_field(
         "site_height",
         N_("Height of the site"),
-        "number",
-        unit="m",
         hint=N_("For stations that have none"),
-        span=3,
         shown=shown,
     )
 

@@ -15,7 +15,7 @@ from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import System, all_systems, find_system, still_systems
 from geocore.forms.form import ANY_SYSTEM, Condition, Field, Flag, Group, Values, both, when
 from geocore.forms.inputs import Inputs
-from geocore.tasks.parts.common import number_field
+from geocore.tasks.parts.common import angle_field, choice_field, number_field
 
 PLANES = {name: each.title for name, each in all_systems().items() if each.kind == "projected"}
 MORE_SYSTEMS = {"zone": N_("Any UTM zone"), "own": N_("Your own system")}
@@ -55,7 +55,7 @@ def own_system_group(shown: Condition) -> Group:
     }
     typed, cone = when("own_method", "tmerc", "lcc"), when("own_method", "lcc")
     fields = [
-        Field("own_method", N_("Projection"), "choice", default="tmerc", choices=methods),
+        choice_field("own_method", N_("Projection"), methods),
         Field(
             "own_proj",
             N_("A PROJ string"),
@@ -63,28 +63,24 @@ def own_system_group(shown: Condition) -> Group:
             hint="+proj=tmerc, lcc, utm",
             shown=when("own_method", "proj"),
         ),
-        Field(
+        choice_field(
             "own_ellipsoid",
             N_("Ellipsoid"),
-            "choice",
-            default="GRS80",
-            choices={name: each.name for name, each in ELLIPSOIDS.items()},
+            {name: each.name for name, each in ELLIPSOIDS.items()},
             span=3,
             shown=typed,
         ),
         number_field("own_scale", N_("Scale"), 1, "", shown=typed),
-        Field("own_lon", N_("Central meridian"), "angle", span=3, shown=typed),
-        Field(
+        angle_field("own_lon", N_("Central meridian"), shown=typed),
+        angle_field(
             "own_lat",
             N_("Latitude of origin"),
-            "angle",
             default="0",
-            span=3,
             shown=typed,
             longitude="own_lon",
         ),
-        Field("own_first_parallel", N_("First parallel"), "angle", span=3, shown=cone),
-        Field("own_second_parallel", N_("Second parallel"), "angle", span=3, shown=cone),
+        angle_field("own_first_parallel", N_("First parallel"), shown=cone),
+        angle_field("own_second_parallel", N_("Second parallel"), shown=cone),
         number_field("own_east", N_("False easting"), 0, shown=typed),
         number_field("own_north", N_("False northing"), 0, shown=typed),
         Field(
@@ -167,12 +163,10 @@ def source_name(name: str, values: Values) -> str:
 
 
 def origin_field(key: str, shown: Condition) -> Field:
-    return Field(
+    return choice_field(
         "origin",
         N_("Where did they come from?"),
-        "choice",
-        default="unknown",
-        choices=_ORIGINS,
+        _ORIGINS,
         shown=both(shown, lambda values: _is_wgs84(values, key)),
     )
 
@@ -210,9 +204,7 @@ def epoch_of(inputs: Inputs, key: str = "epoch") -> str | None:
 
 def heights_field(key: str, label: str, shown: Condition, *without: str) -> Field:
     choices = {name: title for name, title in HEIGHTS.items() if name not in without}
-    return Field(
-        f"{key}_heights", label, "choice", default="own", choices=choices, span=3, shown=shown
-    )
+    return choice_field(f"{key}_heights", label, choices, span=3, shown=shown)
 
 
 def geoid_field(shown: Condition) -> Field:
@@ -243,12 +235,11 @@ def any_system_fields(
     named = {name: each.title for name, each in still_systems().items()}
     choices = {**bare, **named, "other": N_("Another, by its name")}
     return [
-        Field(
+        choice_field(
             key,
             label,
-            "choice",
+            choices,
             default=usual,
-            choices=choices,
             span=3,
             shown=shown,
             flag=ANY_SYSTEM,

@@ -29,13 +29,10 @@ _WEAK = ("weak-observation", "unchecked-observation")
 def tolerance_fields(has_heights: Condition = always) -> list[Field]:
     return [
         number_field("tolerance", N_("Tolerance in position"), USUAL_TOLERANCE),
-        Field(
+        number_field(
             "tolerance_height",
             N_("Tolerance in height"),
-            "number",
-            unit="m",
             hint=N_("Empty means the same."),
-            span=3,
             shown=has_heights,
         ),
     ]

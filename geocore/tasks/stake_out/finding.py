@@ -29,6 +29,7 @@ from geocore.reports.model import (
 )
 from geocore.survey.sites import checked_points
 from geocore.tasks.parts import site
+from geocore.tasks.parts.common import choice_field
 from geocore.tasks.parts.sight_charts import local_plan
 from geocore.tasks.stake_out.device_frame import (
     FINEST,
@@ -41,12 +42,10 @@ from geocore.tasks.stake_out.device_frame import (
 
 BY_DEVICE = when("guide", "device")
 _ORIGINS = {"global": N_("The device alone"), "network": N_("A receiver with RTK corrections")}
-ORIGIN = Field(
+ORIGIN = choice_field(
     "fix_origin",
     N_("The position comes from"),
-    "choice",
-    default="global",
-    choices=_ORIGINS,
+    _ORIGINS,
     shown=BY_DEVICE,
     hint=N_("A phone gives ITRF, and an RTK network ETRS89. They are a metre apart"),
     flag=None,

@@ -10,6 +10,7 @@ from geocore.reports.model import (
 )
 from geocore.survey.staking import stake_out
 from geocore.tasks.parts import common, site, site_example, verdicts
+from geocore.tasks.parts.common import angle_field, choice_field, number_field
 from geocore.tasks.stake_out import finding
 from geocore.tasks.stake_out.report import report_of
 
@@ -50,12 +51,10 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
+                choice_field(
                     "guide",
                     N_("Stake out with"),
-                    "choice",
-                    default="instrument",
-                    choices=_GUIDES,
+                    _GUIDES,
                     flag=None,
                 ),
                 *site.known_fields(site_example.KNOWN + "\n4001 421080.400 1239498.700 309.100"),
@@ -76,22 +75,17 @@ TASK = Task(
         Group(
             N_("Instrument"),
             [
-                Field(
+                angle_field(
                     "backsight_reading",
                     N_("Reading on the backsight"),
-                    "angle",
                     default="0",
-                    span=3,
                 ),
-                site.refraction_field(),
-                Field("instrument_height", N_("Instrument height"), "number", unit="m", span=3),
-                Field(
+                site.REFRACTION,
+                number_field("instrument_height", N_("Instrument height")),
+                number_field(
                     "target_height",
                     N_("Target height"),
-                    "number",
-                    unit="m",
                     hint=N_("With both, slope distances are given too"),
-                    span=3,
                 ),
                 site.height_field(),
             ],
