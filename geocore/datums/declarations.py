@@ -1,11 +1,13 @@
 """The projections and operations that systems.toml declares."""
 
+from functools import partial
 from typing import Any
 
 from geocore.datums import operations
 from geocore.datums.frame_shifts import FrameShift
 from geocore.datums.helmert import Helmert
-from geocore.datums.operations import Operation
+from geocore.datums.operations import Operation, Surface
+from geocore.datums.surfaces import by_grid
 from geocore.geometry.ellipsoid import ELLIPSOIDS
 from geocore.projections.conformal import Projection
 from geocore.projections.krovak import Krovak, ModifiedKrovak
@@ -30,8 +32,9 @@ def _datum_shift(step: Declaration, declarations: Declaration) -> Operation:
         for values in (key["forward"], key["back"])
     )
     source, target = (ELLIPSOIDS[name] for name in key["ellipsoids"])
-    grid = step.get("quasigeoid")
-    quasigeoid = operations.Quasigeoid(grid, **declarations["quasigeoids"][grid]) if grid else None
+    quasigeoid = None
+    if grid := step.get("quasigeoid"):
+        quasigeoid = Surface(**declarations["quasigeoids"][grid], height=partial(by_grid, grid))
     return operations.DatumShift(
         key["title"], source, target, there, back, key["zero_height"], quasigeoid, bool(grid)
     )

@@ -4,8 +4,9 @@ They work on three columns. A point that one cannot do comes out as NaN; a missi
 in the third column only.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -128,24 +129,19 @@ class Project:
         return [_("Inverse projection: {name}", name=_(self.title))]
 
 
-class Surface(Protocol):
-    """What heights count from, as its height above the ellipsoid."""
+class Surface(NamedTuple):
+    """What heights count from. `height` gives its own above the ellipsoid, at φ and λ."""
 
-    @property
-    def title(self) -> str: ...
+    title: str
+    credit: str
+    height: Callable[[Array, Array], Array]
 
-    @property
-    def credit(self) -> str: ...
-
-    def height(self, lat: Array, lon: Array) -> Array: ...
-
-
-def _about_heights(surface: Surface) -> str:
-    return _(
-        "Heights by the quasigeoid {name}, bilinear ({credit})",
-        name=surface.title,
-        credit=surface.credit,
-    )
+    def describe(self) -> str:
+        return _(
+            "Heights by the quasigeoid {name}, bilinear ({credit})",
+            name=self.title,
+            credit=self.credit,
+        )
 
 
 @dataclass(frozen=True)
@@ -159,17 +155,7 @@ class AboveSurface:
         return lat, lon, ellipsoidal_height(h, self.quasigeoid.height(lat, lon))
 
     def describe(self, forward: bool) -> list[str]:
-        return [_about_heights(self.quasigeoid)]
-
-
-@dataclass(frozen=True)
-class Quasigeoid:
-    grid: str
-    title: str
-    credit: str
-
-    def height(self, lat: Array, lon: Array) -> Array:
-        return load_grid(self.grid).bilinear(lat, lon)[0]
+        return [self.quasigeoid.describe()]
 
 
 @dataclass(frozen=True)
@@ -236,7 +222,7 @@ class DatumShift:
                 height=height,
             )
         ]
-        return [*steps, _about_heights(self.quasigeoid)] if self.quasigeoid else steps
+        return [*steps, self.quasigeoid.describe()] if self.quasigeoid else steps
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The surfaces that heights above the sea may count from, besides a system's own."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -42,42 +42,30 @@ def _border() -> tuple[float, Array]:
     return steps[0], np.interp(steps, along[order], (lat - _NARROWING * lon)[order])
 
 
-@dataclass(frozen=True)
-class _Bpv:
-    title: str = "Bpv (DVRM05, CR-2005)"
-    credit: str = "© GKÚ Bratislava, © ČÚZK, CC BY 4.0"
-
-    def height(self, lat: Array, lon: Array) -> Array:
-        """Each country's own, where both reach."""
-        found = load_grid("sk-dvrm05").bilinear(lat, lon)[0]
-        (start, offsets), east = _border(), _NARROWING * lon
-        steps = np.fmax((lat + east - start) * _STEPS_IN_A_DEGREE, 0).astype(np.intp)
-        is_czech = lat - east > offsets.take(steps, mode="clip")
-        if (rows := np.flatnonzero(is_czech | np.isnan(found))).size:
-            czech = load_grid("cz-cr2005").bilinear(lat[rows], lon[rows])[0]
-            found[rows] = np.where(np.isnan(czech), found[rows], czech)
-        return found
+def by_grid(name: str, lat: Array, lon: Array) -> Array:
+    return load_grid(name).bilinear(lat, lon)[0]
 
 
-@dataclass(frozen=True)
-class _Egm96:
-    title: str = "EGM96"
-    credit: str = "NGA, NASA"
+def _bpv(lat: Array, lon: Array) -> Array:
+    """Each country's own, where both reach."""
+    found = by_grid("sk-dvrm05", lat, lon)
+    (start, offsets), east = _border(), _NARROWING * lon
+    steps = np.fmax((lat + east - start) * _STEPS_IN_A_DEGREE, 0).astype(np.intp)
+    is_czech = lat - east > offsets.take(steps, mode="clip")
+    if (rows := np.flatnonzero(is_czech | np.isnan(found))).size:
+        czech = by_grid("cz-cr2005", lat[rows], lon[rows])
+        found[rows] = np.where(np.isnan(czech), found[rows], czech)
+    return found
 
-    def height(self, lat: Array, lon: Array) -> Array:
-        from geocore.datums.world.data import egm96
 
-        return _read_around(egm96(), lat, lon)
+def _egm96(lat: Array, lon: Array) -> Array:
+    from geocore.datums.world.data import egm96
+
+    return _read_around(egm96(), lat, lon)
 
 
-@dataclass(frozen=True)
-class _Even:
-    title: str
-    above: float
-    credit: str = "–"
-
-    def height(self, lat: Array, lon: Array) -> Array:
-        return np.full(np.shape(lat), self.above)
+def _even(above: float, lat: Array, _lon: Array) -> Array:
+    return np.full(np.shape(lat), above)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,17 +85,19 @@ class Geoid:
 
 # By name. A name stands for one content, so no user of these can disturb another.
 OPENED: dict[str, Geoid] = {}
-_BUILT_IN: dict[str, Surface] = {
-    "ellipsoidal": _Even("h", 0.0),
-    "bpv": _Bpv(),
-    "egm96": _Egm96(),
-    "local": _Even("H", np.nan),
+_BUILT_IN = {
+    "ellipsoidal": Surface("h", "–", partial(_even, 0.0)),
+    "bpv": Surface("Bpv (DVRM05, CR-2005)", "© GKÚ Bratislava, © ČÚZK, CC BY 4.0", _bpv),
+    "egm96": Surface("EGM96", "NGA, NASA", _egm96),
+    "local": Surface("H", "–", partial(_even, np.nan)),
 }
 
 
 def find_surface(name: str) -> Surface:
-    if surface := _BUILT_IN.get(name) or OPENED.get(name):
-        return surface
+    if name in _BUILT_IN:
+        return _BUILT_IN[name]
+    if geoid := OPENED.get(name):
+        return Surface(geoid.title, geoid.credit, geoid.height)
     raise GeocoreError(
         _(
             "There are no heights “{name}”. Choose from {choices}, or open the grid's file.",
