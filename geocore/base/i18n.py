@@ -2,11 +2,12 @@
 
 import gettext
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+
+from geocore.base.context import holding
 
 LANGUAGES = {"en": "English", "sk": "Slovenčina", "cs": "Čeština"}
 CATALOGUES = Path(__file__).parent.parent / "locale"
@@ -34,14 +35,9 @@ def current_language() -> str:
     return _language.get()
 
 
-@contextmanager
-def speaking(language: str) -> Iterator[None]:
+def speaking(language: str) -> AbstractContextManager[None]:
     """Word every message made inside the block in `language`."""
-    token = _language.set(language)
-    try:
-        yield
-    finally:
-        _language.reset(token)
+    return holding(_language, language)
 
 
 def _(message: str, /, **values: object) -> str:

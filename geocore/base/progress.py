@@ -1,19 +1,16 @@
 """Lets a long computation say how far it is, to whoever listens."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
+
+from geocore.base.context import holding
 
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("progress", default=None)
 
 
-@contextmanager
-def listening(listener: Callable[[str], object]) -> Iterator[None]:
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+def listening(listener: Callable[[str], object]) -> AbstractContextManager[None]:
+    return holding(_listener, listener)
 
 
 def report_progress(stage: str) -> None:

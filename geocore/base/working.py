@@ -5,7 +5,7 @@ step, until it is given another. expressions.py says how formulas are written.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array
+from geocore.base.context import holding
 from geocore.base.expressions import evaluate, names_in
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
@@ -263,24 +264,13 @@ def about(subject: str) -> Iterator[None]:
 
 
 @contextmanager
-def _collecting(path: _Path | None) -> Iterator[None]:
-    token = _path.set(path)
-    try:
-        yield
-    finally:
-        _path.reset(token)
-
-
-@contextmanager
 def record_working() -> Iterator[Sequence[Step]]:
     """Collect the steps of everything computed inside the block, for the first point of a list."""
     path = _Path()
-    with _collecting(path):
+    with holding(_path, path):
         yield path.steps
 
 
-@contextmanager
-def muted() -> Iterator[None]:
+def muted() -> AbstractContextManager[None]:
     """Keep a side computation out of the working."""
-    with _collecting(None):
-        yield
+    return holding(_path, None)

@@ -2,20 +2,16 @@
 
 import importlib.util
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
+
+from geocore.base.context import holding
 
 _is_drawn = ContextVar("is_drawn", default=True)
 
 
-@contextmanager
-def drawing(is_drawn: bool) -> Iterator[None]:
-    token = _is_drawn.set(is_drawn)
-    try:
-        yield
-    finally:
-        _is_drawn.reset(token)
+def drawing(is_drawn: bool) -> AbstractContextManager[None]:
+    return holding(_is_drawn, is_drawn)
 
 
 def scipy_is_at_hand() -> bool:
