@@ -29,6 +29,7 @@ METHODS = {
 # Keeps 1/d² finite on a control point, whose weight then outweighs all others to the last digit.
 _NEAREST_SQUARED = 1e-20
 _CELLS_AT_ONCE = 1 << 16
+QUARTER_TURN = np.array([[0.0, -1], [1, 0]])
 
 
 def as_complex(plane: Array) -> NDArray[np.complex128]:

@@ -38,7 +38,7 @@ from geocore.keys.key_model import Delivered, KeyModel
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.key_records import KeyRecord
 from geocore.keys.local_key import LocalKey, place
-from geocore.keys.screening import Pairing, check_collinear, pair_by_id
+from geocore.keys.screening import check_collinear, pair_by_id
 from geocore.keys.similarity import KeyEstimate
 from geocore.keys.site_grids import site_grid
 from geocore.keys.suspects import LEFT_OUT, without_the_suspect
@@ -69,11 +69,7 @@ class GnssFit(Judged):
     reliability: Reliability
     findings: tuple[Finding, ...]
     _model: KeyModel
-    _given: Array
-    _gnss: GnssPoints
-    _control_rows: Indices
-    _own_errors: Callable[[Indices, Helmert], Array]
-    _official: System | None
+    _lists: "_Lists"
 
     @property
     def corrections(self) -> Array:
@@ -88,32 +84,20 @@ class GnssFit(Judged):
         """Of all points or some rows: the key's and correction's error, and the point's own."""
         count = len(self.points)
         chosen = np.arange(count) if rows is None else as_rows(rows, count)
-        plane = self.transformed[chosen, :2]
-        control, fit = self._model.control, self._model.fit
-        frames = plane_frames(projection_of(control.system), plane)
-        own = self._own_errors(chosen, self.key.helmert)
-        return prediction.uncertainty(
-            fit,
-            self.key._correction,
-            control.placed,
-            self._gnss.geocentric[chosen],
-            frames,
-            plane,
-            own,
-        )
+        plane, geocentric = self.transformed[chosen, :2], self._lists.measured.geocentric[chosen]
+        own = self._lists.own_errors(chosen, self.key.helmert)
+        return prediction.uncertainty(self._model, self.key._correction, geocentric, plane, own)
 
     def cross_validation(self) -> dict[str, float]:
         """For each method, the RMS miss in metres at control points that were left out in turn."""
-        return prediction.cross_validate(
-            self._model.fit, self.key._correction, self._model.control.placed
-        )
+        return prediction.cross_validate(self._model, self.key._correction)
 
     @cached_property
     def official(self) -> tuple[str, Array] | None:
         """The official system that serves the site and its Y, X, H for each point, if one does."""
-        if self._official is None:
+        if (system := self._lists.official) is None:
             return None
-        return self._official.name, by_official_chain(self._official, self._gnss.geodetic)
+        return system.name, by_official_chain(system, self._lists.measured.geodetic)
 
 
 def delivered_system(target: System, heights: str) -> System:
@@ -189,7 +173,7 @@ class _Settings(NamedTuple):
 
 def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
     correction, triangle, smoothing, heights, tolerances = settings
-    common, rows, measured = lists.control, lists.pairing.source_rows, lists.measured
+    common, rows, measured = lists.control, lists.rows, lists.measured
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
     model = KeyModel(common, _quasigeoid(heights, lists), TIES.get(heights, 0))
     helmert = model.helmert
@@ -239,21 +223,20 @@ def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
         reliability,
         (*of_key, *placed.findings, *rough_point_findings(gnss, computed, tolerances)),
         model,
-        lists.given,
-        measured,
-        rows,
-        lists.own_errors,
-        lists.official,
+        lists,
     )
 
 
 @dataclass(frozen=True, eq=False)
 class _Lists:
-    """The two lists, paired and weighed. `given` also has the heights that cannot take part."""
+    """The two lists, paired and weighed. `given` also has the heights that cannot take part.
+
+    `rows` are those of the common points in the GNSS list.
+    """
 
     source: System
     measured: GnssPoints
-    pairing: Pairing
+    rows: Indices
     given: Array
     own_errors: Callable[[Indices, Helmert], Array]
     control: Control
@@ -306,7 +289,7 @@ class _Lists:
         )
         findings = [*(site.findings if site else ()), *pairing.findings, *weights.findings]
         grid = site.grid.name if site else ""
-        return cls(source, measured, pairing, given, own_errors, common, official, findings, grid)
+        return cls(source, measured, rows, given, own_errors, common, official, findings, grid)
 
 
 def _gnss_errors(
@@ -331,7 +314,7 @@ def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Findi
     findings += residual_doubts(control.ids, site.residuals[:, :2])
     aside = np.nan
     if lists.official:
-        kept = lists.pairing.source_rows[control.included]
+        kept = lists.rows[control.included]
         aside, above = offsets_from(
             lists.official, lists.measured.geodetic[kept], lists.given[control.included]
         )
@@ -379,7 +362,7 @@ def _corners(triangle: Sequence[str], node_ids: tuple[str, ...], nodes: Array) -
 def _quasigeoid(heights: str, lists: _Lists) -> System | None:
     if heights == "key":
         return None
-    places = lists.measured.geodetic[lists.pairing.source_rows]
+    places = lists.measured.geodetic[lists.rows]
     official = lists.official or official_system(find_system("sjtsk"), places)
     if official is None:
         raise GeocoreError(

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geocore.base import working
 from geocore.base.arrays import Array, Indices, Mask
@@ -14,12 +16,11 @@ from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System, find_system
 from geocore.geometry.plane_axes import to_east_north
 from geocore.keys.control import Control, plane_frames
-from geocore.keys.corrections import Correction
+from geocore.keys.corrections import QUARTER_TURN, Correction, as_complex
 from geocore.keys.gnss_points import projection_of, through_key
 from geocore.keys.height_ties import HeightFit, by_quasigeoid
 from geocore.keys.key_checks import Site, probes_among, reliability_findings
 from geocore.keys.key_quality import KeyQuality, KeyTests, assess_key
-from geocore.keys.prediction import QUARTER_TURN, by_unknowns
 from geocore.keys.similarity import SimilarityFit
 from geocore.statistics.outliers import Accusation
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
@@ -146,18 +147,27 @@ class KeyModel:
             self.site(points), reliability, self.quality(points.geocentric), tolerances
         )
 
+    def by_unknowns(self, weights: NDArray[Any], geocentric: Array, frames: Array) -> Array:
+        """How corrected points follow the key's unknowns: a − W·A.
+
+        a is the design at the point, A that at the control and W the correction's weights, since
+        whatever the key takes out of the residuals the correction no longer spreads.
+        """
+        fit, placed = self.fit, self.control.placed
+        carried = weights @ as_complex(fit.adjustment.design[placed].transpose(0, 2, 1))
+        through = np.stack([carried.real, carried.imag, np.zeros(carried.shape)], axis=1)
+        return frames @ fit.similarity.derivatives(geocentric) @ fit.problem.free - through
+
     def _through_key(
         self, correction: Correction, points: Delivered, limits: Tolerances
     ) -> Reliability:
-        faults, placed = self.tested.tests.faults, self.control.placed
+        faults = self.tested.tests.faults
         frames = plane_frames(projection_of(self.control.system), points.plane)
         unknowns = self.fit.adjustment.back @ faults.absorbed
 
         def influence(block: slice) -> Array:
             weights = correction.weights(points.plane[block, :2])
-            follows = by_unknowns(
-                self.fit, weights, placed, points.geocentric[block], frames[block]
-            )
+            follows = self.by_unknowns(weights, points.geocentric[block], frames[block])
             moves = follows[:, None] @ unknowns
             # The correction also carries a control point's own error to its neighbours.
             spread = weights[..., None, None]

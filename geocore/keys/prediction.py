@@ -2,58 +2,39 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geocore.base import working
-from geocore.base.arrays import Array, Mask
+from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.keys.corrections import METHODS, Correction, as_complex
-from geocore.keys.similarity import SimilarityFit
+from geocore.keys.control import plane_frames
+from geocore.keys.corrections import METHODS, QUARTER_TURN, Correction
+from geocore.keys.gnss_points import projection_of
+from geocore.keys.key_model import KeyModel
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
 from geocore.statistics.least_squares import ellipse_factor
 
 MOST_LEFT_OUT = 30
-QUARTER_TURN = np.array([[0.0, -1], [1, 0]])
 # A correction must beat none by this factor to be worth its distortion.
 _WORTHWHILE = 0.9
 
 
-def by_unknowns(
-    fit: SimilarityFit, weights: NDArray[Any], placed: Mask, geocentric: Array, frames: Array
-) -> Array:
-    """How corrected points follow the key's unknowns: a − W·A.
-
-    a is the design at the point, A that at the control and W the correction's weights, since
-    whatever the key takes out of the residuals the correction no longer spreads.
-    """
-    carried = weights @ as_complex(fit.adjustment.design[placed].transpose(0, 2, 1))
-    through = np.stack([carried.real, carried.imag, np.zeros(carried.shape)], axis=1)
-    return frames @ fit.similarity.derivatives(geocentric) @ fit.problem.free - through
-
-
 def uncertainty(
-    fit: SimilarityFit,
-    correction: Correction,
-    placed: Mask,
-    geocentric: Array,
-    frames: Array,
-    plane: Array,
-    own: Array,
+    model: KeyModel, correction: Correction, geocentric: Array, plane: Array, own: Array
 ) -> Uncertainty:
     """Propagate the control's errors through the key and the correction together.
 
     An error e of the control moves a point by (a − W·A)·G·e + W·e, where G is the gain.
     """
-    adjustment, variances = fit.adjustment, fit.variances
+    adjustment, variances, placed = model.fit.adjustment, model.fit.variances, model.control.placed
+    frames = plane_frames(projection_of(model.control.system), plane)
     noise, of_key = variances.scaled(adjustment.noise)[placed], variances.of_unknowns(adjustment)
     shared, level = (adjustment.gain[placed] @ noise)[..., :2], noise[:, :2, :2]
     covariances = variances.scaled(own)
     for block in correction.blocks(len(plane)):
         weights = correction.weights(plane[block])
-        follows = by_unknowns(fit, weights, placed, geocentric[block], frames[block])
+        follows = model.by_unknowns(weights, geocentric[block], frames[block])
         found = follows @ of_key @ follows.transpose(0, 2, 1)
         # A complex weight stretches a vector, and adds a multiple of it turned by a right angle.
         terms = [
@@ -72,9 +53,9 @@ def uncertainty(
     return uncertainty_of(covariances, ellipse_factor(variances.position_freedom), north=1)
 
 
-def cross_validate(fit: SimilarityFit, correction: Correction, placed: Mask) -> dict[str, float]:
+def cross_validate(model: KeyModel, correction: Correction) -> dict[str, float]:
     """Empty where there are too few points to leave one out. A long list is sampled evenly."""
-    rows = np.flatnonzero(placed)
+    fit, rows = model.fit, np.flatnonzero(model.control.placed)
     misses: dict[str, list[float]] = {method: [] for method in METHODS}
     if len(rows) <= 3:
         return {}

@@ -10,7 +10,7 @@ from geocore.base.findings import Finding, finding
 from geocore.base.i18n import _
 from geocore.datums.national import by_official_chain
 from geocore.datums.sources import is_on_wgs84
-from geocore.datums.systems import System, find_system
+from geocore.datums.systems import find_system
 from geocore.geometry.polygons import convex_hull, cross, distance_to_ring, inside_ring
 from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.gnss_points import LARGE_MISS
@@ -52,13 +52,11 @@ def _neighbour_distances(nodes: Array) -> Array:
 
 def _official_misses(fit: GnssFit) -> list[float]:
     """The largest, or none where the points' frame is not known or the site is not Slovak."""
-    if not (fit._official and fit._official.country == "sk") or is_on_wgs84(
-        find_system(fit.key.source)
-    ):
+    lists, control, official = fit._lists, fit._model.control, fit._lists.official
+    if not (official and official.country == "sk") or is_on_wgs84(find_system(fit.key.source)):
         return []
-    control = fit._model.control
-    places = fit._gnss.geodetic[fit._control_rows[control.placed]]
-    misses = control.given[control.placed, :2] - by_official_chain(fit._official, places)[:, :2]
+    places = lists.measured.geodetic[lists.rows[control.placed]]
+    misses = control.given[control.placed, :2] - by_official_chain(official, places)[:, :2]
     return [float(np.hypot(*misses.T).max())] if np.isfinite(misses).all() else []
 
 
@@ -93,9 +91,8 @@ def check_decrees(fit: GnssFit) -> list[Check]:
     ]
 
 
-def rule_findings(checks: list[Check], official: System | None) -> list[Finding]:
-    """Only the rules of the site's own country bear on it."""
-    own = [each for each in checks if official and each.country == official.country]
+def rule_findings(own: list[Check]) -> list[Finding]:
+    """From the checks of one country."""
     broken = [each for each in own if not each.passed]
     if own and own[0].country == "sk":
         words = {"rules": own[0].source, "found": f"{own[0].found:.2f}", "limit": str(own[0].limit)}

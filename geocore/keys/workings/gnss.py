@@ -9,7 +9,7 @@ from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.working import Matrix, Step, Term, length
 from geocore.datums.helmert import KEY, Convention
-from geocore.datums.systems import System, find_system
+from geocore.datums.systems import find_system
 from geocore.datums.timing import Epoch
 from geocore.geometry.geocentric import cartesian_kernel, geodetic_of
 from geocore.keys.corrections import METHODS, Correction
@@ -52,10 +52,9 @@ _TERMS = KEY | {
 _MOST_NODES = 60
 
 
-def _measured(
-    gnss: PointList, row: int, source: System, epoch: Epoch | None, geocentric: Array
-) -> None:
+def _measured(gnss: PointList, row: int, epoch: Epoch | None, geocentric: Array) -> None:
     """The steps to X, Y, Z, if there are any."""
+    source = find_system(gnss.system)
     with working.muted():
         assumed = geodetic_of(geocentric, source.geographic.ellipsoid)[2]
     if np.isnan(gnss.coordinates[row, 2]):
@@ -196,12 +195,13 @@ def _finish(
 
 
 def show_saved_key(
-    key: LocalKey, gnss: PointList, row: int, source: System, epoch: Epoch | None, final: Array
+    key: LocalKey, gnss: PointList, row: int, epoch: Epoch | None, final: Array
 ) -> None:
+    source = find_system(gnss.system)
     with working.muted():
         assumed = geodetic_of(np.array(key.helmert.pivot), source.geographic.ellipsoid)[2]
         measured = GnssPoints.of(gnss, source, assumed, epoch)
-    _measured(gnss, row, source, epoch, measured.geocentric[row])
+    _measured(gnss, row, epoch, measured.geocentric[row])
     plane = through_key(
         measured.geocentric[row], key.helmert, projection_of(find_system(key.target))
     )
@@ -216,14 +216,9 @@ def show_saved_key(
 
 
 def show_fit(
-    fit: GnssFit,
-    gnss: PointList,
-    row: int,
-    source: System,
-    epoch: Epoch | None,
-    convention: Convention,
+    fit: GnssFit, gnss: PointList, row: int, epoch: Epoch | None, convention: Convention
 ) -> None:
-    control, measured = fit._model.control, fit._gnss
+    control, measured, source = fit._model.control, fit._lists.measured, fit._lists.source
     projection = projection_of(control.system)
     whole = control.placed & control.levelled
     first = int(np.argmax(whole if whole.any() else control.placed))
@@ -242,14 +237,14 @@ def show_fit(
     is_given = source.kind == "geocentric" and not source.moves
     if not is_given:
         with working.about(excerpt(control.ids[first])):
-            _measured(gnss, fit._control_rows[first], source, epoch, control.gnss[first])
+            _measured(gnss, fit._lists.rows[first], epoch, control.gnss[first])
     with working.muted():
         printed = fit.estimate(convention).key
     helmert = show_spatial_key(
         fit._model.fit, control.ids, printed, ("given" if is_given else "likewise", "likewise")
     )
     with working.about(excerpt(gnss.ids[row])):
-        _measured(gnss, row, source, epoch, measured.geocentric[row])
+        _measured(gnss, row, epoch, measured.geocentric[row])
         plane = through_key(measured.geocentric[row], helmert, projection)
     with working.muted():
         nodes = through_key(control.gnss[control.placed], helmert, projection)[:, :2]
@@ -260,7 +255,7 @@ def show_fit(
     step.state("given", G_0=Matrix(control.given[control.placed, :2]))
     step.show("dC = G_0 - G")
     is_new = np.ones(len(gnss), dtype=bool)
-    is_new[fit._control_rows[control.placed]] = False
+    is_new[fit._lists.rows[control.placed]] = False
     final = fit.key._in_plane(fit.points).coordinates[row].copy()
     if fit.is_control[row]:
         step.notes.append(_("A control point keeps the coordinates that it was given."))

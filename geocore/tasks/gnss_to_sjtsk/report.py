@@ -213,7 +213,7 @@ class FitView:
     def _table(self) -> Table:
         fit, given = self.fit, {}
         position = _("Y, X given") if self.target.is_krovak else _("E, N given")
-        rows = zip(fit._control_rows.tolist(), np.isnan(fit._given), strict=True)
+        rows = zip(fit._lists.rows.tolist(), np.isnan(fit._lists.given), strict=True)
         for row, missing in compress(rows, fit._model.control.included):
             given[row] = _("H given") if missing[0] else position if missing[2] else _("given")
         return _final_table(fit.points, given, fit.extrapolated)
@@ -255,27 +255,25 @@ class FitView:
             sections.append(Section("rules", _("Slovak and Czech rules"), self._rules, folded=True))
             sections.append(Section("official", official, self._official, folded=True))
         sections += [_procedure(fit.key), working]
-        broken = rule_findings(self._checks, fit._official)
+        # Only the rules of the site's own country bear on it.
+        national = fit._lists.official
+        home = [each for each in self._checks if national and each.country == national.country]
+        broken = rule_findings(home)
         findings = [*fit.findings, *broken]
         return Report(
             sections,
             findings,
             (),
-            self._verdict([*of_inputs, *findings]),
+            self._verdict([*of_inputs, *findings], home),
             fit.points,
             _key_files(fit.key._noting([*of_inputs, *broken])),
             self._data,
             measured=self.gnss,
         )
 
-    def _verdict(self, findings: Sequence[Finding]) -> Verdict:
+    def _verdict(self, findings: Sequence[Finding], home: Sequence[Check]) -> Verdict:
         fit = self.fit
         detail = key_report.left_out(fit.quality, self.target.columns)
-        home = [
-            check
-            for check in self._checks
-            if fit._official and check.country == fit._official.country
-        ]
         if home and all(check.passed for check in home):
             detail.append(
                 _("{rules}: the tested figures are within the limits.", rules=home[0].source)

@@ -143,7 +143,7 @@ def _apply_saved_key(inputs: Inputs, gnss: PointList) -> Report:
         raise
 
     def show(row: int) -> None:
-        show_saved_key(key, gnss, row, source, epoch, key._in_plane(placed.points).coordinates[row])
+        show_saved_key(key, gnss, row, epoch, key._in_plane(placed.points).coordinates[row])
 
     working = common.working_section(inputs, show, gnss.ids)
     made = report.of_saved_key(key, placed, gnss, inputs.doubts, working)
@@ -206,7 +206,7 @@ def _run(inputs: Inputs) -> Report:
     convention = cast(Convention, inputs.choice("convention"))
     working = common.working_section(
         inputs,
-        lambda row: show_fit(result, gnss, row, source, epoch, convention),
+        lambda row: show_fit(result, gnss, row, epoch, convention),
         gnss.ids,
         int(np.argmax(~result.is_control)),
     )
