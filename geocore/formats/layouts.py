@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from geocore.base.arrays import Array, Mask
+from geocore.base.arrays import Array
 from geocore.base.covariances import with_plane_changed
 from geocore.base.i18n import N_, _
 from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, with_covariances
@@ -121,25 +121,16 @@ class Layout:
                 faults.setdefault(row, message)
         return faults
 
-    def from_east_and_north(self, coordinates: Array) -> Array:
-        """Rows that start with east and north, in this layout's order and signs."""
-        placed = coordinates[:, [1, 0, 2] if self.north_first else [0, 1, 2]]
-        placed[self._negated(placed), :2] *= -1
-        return placed
-
-    def points_from_east_and_north(self, points: PointList) -> PointList:
-        """The same for a list, whose covariances follow."""
-        negated = self._negated(points.coordinates)
-        return with_covariances(
-            points.with_coordinates(self.from_east_and_north(points.coordinates)),
-            with_plane_changed(points.covariances, self.north_first, negated),
-        )
-
-    def _negated(self, coordinates: Array) -> Mask:
+    def from_east_and_north(self, points: PointList) -> PointList:
+        """A list that starts with east and north, in this layout's order and signs."""
+        placed = points.coordinates[:, [1, 0, 2] if self.north_first else [0, 1, 2]]
+        negated = np.zeros(len(points), dtype=bool)
         # East and north of S-JTSK are negative by definition, so this is no guess.
-        if self.columns[0] != "Y" or not self.extent:
-            return np.zeros(len(coordinates), dtype=bool)
-        return np.asarray((coordinates[:, :2] <= -self.extent[0][0]).all(axis=1))
+        if self.columns[0] == "Y" and self.extent:
+            negated[:] = (placed[:, :2] <= -self.extent[0][0]).all(axis=1)
+        placed[negated, :2] *= -1
+        covariances = with_plane_changed(points.covariances, self.north_first, negated)
+        return with_covariances(points.with_coordinates(placed), covariances)
 
 
 def held_instead(axes: str, source: str, layout: Layout) -> str:

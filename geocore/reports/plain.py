@@ -12,6 +12,7 @@ from geocore.base.errors import printable
 from geocore.base.questions import Question
 from geocore.reports.model import (
     Block,
+    Column,
     Facts,
     Heading,
     Paragraph,
@@ -87,8 +88,8 @@ def jsonable(value: Any) -> Any:
     return value
 
 
-def table_rows(table: Table) -> list[dict[str, Any]]:
-    keyed = [replace(column, titles=None) for column in table.columns if column.key]
+def table_rows(table: Table, *more: Column) -> list[dict[str, Any]]:
+    keyed = [replace(column, titles=None) for column in (*table.columns, *more) if column.key]
     rows = zip(*(column.take(range(len(table))) for column in keyed), strict=True)
     return [dict(zip((column.key for column in keyed), row, strict=True)) for row in rows]
 

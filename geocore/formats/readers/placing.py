@@ -40,7 +40,7 @@ def place(document: Document, layout: Layout, title: str) -> tuple[PointList, li
         in_doubt=document.heights_in_doubt,
     )
     if document.axes == "plane":
-        points = layout.points_from_east_and_north(points)
+        points = layout.from_east_and_north(points)
     faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
     problems = [Problem(points.lines[row], message) for row, message in faults.items()]
     kept = [row for row in range(len(points)) if row not in faults]

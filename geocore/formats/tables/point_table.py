@@ -223,7 +223,7 @@ def _checked(
         if is_bare:
             axis_checks.doubt_unit(table, coordinates)
     elif layout.columns[0] == "Y" and meaning_of(roles.name(roles.places[0])).role == "east":
-        return layout.points_from_east_and_north(points)
+        return layout.from_east_and_north(points)
     return points
 
 

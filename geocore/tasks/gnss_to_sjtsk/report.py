@@ -67,10 +67,6 @@ def _final_table(points: PointList, given: dict[int, str], extrapolated: Mask) -
     return replace(table, alerts=marked(extrapolated))
 
 
-def _points_data(table: Table, *more: Column) -> list[dict[str, Any]]:
-    return table_rows(replace(table, columns=[*table.columns, *more]))
-
-
 def _parts(key: LocalKey) -> tuple[Part, ...]:
     return PARTS[:1] if key.heights == "none" else PARTS
 
@@ -185,7 +181,7 @@ def of_saved_key(
         measured=gnss,
         files=_key_files(key),
         data=lambda: {
-            "points": _points_data(table, Column("extrapolated", "", placed.extrapolated)),
+            "points": table_rows(table, Column("extrapolated", "", placed.extrapolated)),
             "key": key_report.key_data(key.helmert),
             "height_tie": _tie_data(key),
             "accuracy": record.accuracy,
@@ -460,7 +456,7 @@ class FitView:
         ]
         misses = fit.cross_validation()
         return {
-            "points": _points_data(self._table, *more),
+            "points": table_rows(self._table, *more),
             "key": key_report.key_data(estimate.key, estimate),
             **key_report.quality_data(fit.quality, self.target.columns),
             "reliability": verdicts.reliability_data(fit.reliability),

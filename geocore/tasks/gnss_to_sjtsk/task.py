@@ -12,7 +12,7 @@ import numpy as np
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Tolerances
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, Problem
+from geocore.base.points import PointList
 from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import CONVENTIONS, Convention
 from geocore.datums.systems import System, all_systems, find_system, listed_systems
@@ -97,12 +97,8 @@ def _without_strays(inputs: Inputs, gnss: PointList) -> PointList:
         "it lies hundreds of kilometres from the others. Check its digits and the order of its "
         "columns."
     )
-    problems = [
-        Problem(gnss.lines[row], _("Point {point}: {cause}", point=gnss.ids[row], cause=cause))
-        for row in np.flatnonzero(strays).tolist()
-    ]
-    inputs.report_on("gnss", (), problems)
-    return gnss.take(np.flatnonzero(~strays))
+    causes = dict.fromkeys(np.flatnonzero(strays).tolist(), GeocoreError(cause))
+    return common.without_refused(inputs, "gnss", gnss, causes)
 
 
 def _key_text(inputs: Inputs) -> str:

@@ -196,7 +196,7 @@ def of_fit(
 
     def data() -> dict[str, Any]:
         return {
-            "points": table_rows(replace(table, columns=[*table.columns, *spreads])),
+            "points": table_rows(table, *spreads),
             "key": key_data,
             **key_report.quality_data(quality, axes),
             "reliability": verdicts.reliability_data(fit.reliability),

@@ -131,11 +131,7 @@ def name_of(inputs: Inputs, key: str) -> str:
         return _own_definition(inputs)
     if name == "zone":
         text = inputs.required(f"{key}_zone")
-        try:
-            is_zone = "utm" in find_system(_zone_name(text)).base
-        except GeocoreError:
-            is_zone = False
-        if not is_zone:
+        if not ((system := _peek(_zone_name(text))) and "utm" in system.base):
             raise GeocoreError(
                 _(
                     "“{text}” is no UTM zone. Give a number from 1 to 60, with s in the south, or "
