@@ -1,5 +1,6 @@
 """What a user does with a job, through the page's own widgets."""
 
+from geocore.tasks.parts.site_example import BOOK, KNOWN
 from surveys import CONTROL, GNSS, MAST, PLANE, listed, sight
 from views import View
 
@@ -54,3 +55,16 @@ def stale_ids(view):
     return [
         name for name, cells in view.enter(route="job").cells("job").items() if "Stale" in cells[-1]
     ]
+
+
+def computed(route, view=None, **values):
+    view = (view or View(route, rendered=False)).enter(route=route)
+    return view.open(values)
+
+
+def booked(book=BOOK, view=None, points=KNOWN, system="sjtsk"):
+    return computed("field-book", view, book=book, points=points, system=system).click("add")
+
+
+def ids_in(view):
+    return set(view.state.job.points.ids)

@@ -8,11 +8,12 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.forms.form import selected
 from geocore.forms.inputs import join_selection
+from geocore.forms.reruns import data_rows
 from webapp import controls
 from webapp.controls import render, update
 from webapp.fields import FieldView, inserted_length
 from webapp.list_reading import ColumnGrid, ReadingOptions
-from webapp.opening import dropped_choices, put_file
+from webapp.opening import CHOICES_DROPPED, dropped_choices, is_a_loss, put_file
 from webapp.state import Outcome
 
 # Past this many characters a text box makes the whole page sluggish.
@@ -22,6 +23,18 @@ LONG_TEXT = 200_000
 def _excerpt(text: str) -> str:
     start = "\n".join(line[:300] for line in text[:4000].split("\n")[:8])
     return f"{start}\n… {_('Too long to edit here. Open a file, or clear it.')}"
+
+
+def _is_another(before: str, text: str) -> bool:
+    """Whether the text was emptied, or a paste has replaced most of its rows."""
+    # A text box gives a file's line ends back as line feeds.
+    before = before.replace("\r\n", "\n").replace("\r", "\n")
+    if not before.strip() or not text.strip():
+        return bool(before.strip())
+    if (inserted := inserted_length(before, text)) <= 1:
+        return False
+    rows = data_rows(before) or {before}
+    return 2 * inserted > min(map(len, rows)) and 2 * len(rows & data_rows(text)) < len(rows)
 
 
 class ListField(FieldView):
@@ -47,6 +60,8 @@ class ListField(FieldView):
         )
         # A workbook's other sheets are not stored with the work, so they go with the page.
         self._workbook: tuple[str, bytes] | None = None
+        # The last text that went, with what was chosen for it, in case it is pasted back.
+        self._cut: tuple[str, dict[str, str]] | None = None
         self.layout = controls.box(f"{self.span} list")
 
     def _named(self, action: str) -> dict[str, str]:
@@ -77,19 +92,20 @@ class ListField(FieldView):
         return f"{self.key}.ids" if self._selects else self.key
 
     def _typed(self, text: str) -> None:
-        # A text box gives a file's line ends back as line feeds.
-        before = self.state.values.get(self._text_key, "").replace("\r\n", "\n").replace("\r", "\n")
-        lines = [line for line in before.strip().split("\n", 3)[:3] if line]
-        # Columns that were named for one list must not be laid over another, pasted in its place.
-        is_another = (
-            lines
-            and not self._selects
-            and not any(line in text for line in lines)
-            and (not text or inserted_length(before, text) > 1)
-        )
-        if self.is_on_show:
-            dropped = dropped_choices(self.state, self.key) if is_another else {}
-            self.edit(dropped | {self._text_key: text})
+        if not self.is_on_show or self._selects:
+            return self.edit({self._text_key: text})
+        state, before = self.state, self.state.values[self.key]
+        changes = {self.key: text}
+        if self._cut and not before.strip() and data_rows(self._cut[0]) == data_rows(text):
+            changes = self._cut[1] | changes
+        elif _is_another(before, text):
+            # Columns that were named for one list must not be laid over another.
+            dropped = dropped_choices(state, self.key)
+            self._cut = before, {name: state.values.get(name, "") for name in dropped}
+            if is_a_loss(state, dropped):
+                return state.edit_undoably(dropped | changes, _(CHOICES_DROPPED))
+            changes = dropped | changes
+        return state.edit(changes)
 
     def _clear(self) -> None:
         changes = {} if self._selects else dropped_choices(self.state, self.key)

@@ -26,6 +26,7 @@ class _Place(NamedTuple):
     key: str
     showing: Mapping[str, str] = {}
     systems: Mapping[str, str] = {}
+    in_sjtsk: tuple[str, ...] = ()
 
 
 def _conversion(**systems: str) -> _Place:
@@ -35,10 +36,15 @@ def _conversion(**systems: str) -> _Place:
 _BOOK = _Place(N_("Compute it as a field book"), "field-book", "book")
 _NETWORK = _Place(N_("Adjust it as a network"), "network", "observations")
 _GNSS = _Place(N_("Fit the points to S-JTSK"), "gnss-to-sjtsk", "gnss")
-_CONTROL = _Place(N_("Use the points as the control of a GNSS fit"), "gnss-to-sjtsk", "control")
-_JOB = _Place(N_("Add the points to the job"), JOB_ROUTE, "points")
+_CONTROL = _Place(
+    N_("Use the points as the control of a GNSS fit"),
+    "gnss-to-sjtsk",
+    "control",
+    in_sjtsk=("target",),
+)
+_JOB = _Place(N_("Add the points to the job"), JOB_ROUTE, "points", in_sjtsk=("system",))
 # The job's own system is no guess for these, so the user is asked.
-_JOB_ASKING = _JOB._replace(systems={"system": ""})
+_JOB_ASKING = _JOB._replace(systems={"system": ""}, in_sjtsk=())
 
 # What is said of each kind of file, and its places, the likeliest first.
 _PLACES: dict[Holding, tuple[str, Sequence[_Place]]] = {
@@ -100,15 +106,18 @@ def _put(state: State, key: str, file: File) -> None:
     put(state, key, file.name, file.content)
 
 
+def _use_here(state: State, key: str, place: _Place | None, file: File) -> None:
+    if place:
+        # Points that look like S-JTSK go into the form's system only if that is one.
+        others = (each for each in place.in_sjtsk if "jtsk" not in state.values[each])
+        state.edit({**place.showing, **dict.fromkeys(others, "sjtsk")})
+    _put(state, key, file)
+
+
 def _start(state: State, place: _Place, file: File) -> None:
     state.start_empty(place.route)
-    state.edit({**place.showing, **place.systems})
-    _put(state, place.key, file)
-
-
-def _use_here(state: State, key: str, showing: Mapping[str, str], file: File) -> None:
-    state.edit(showing)
-    _put(state, key, file)
+    state.edit(place.systems)
+    _use_here(state, place.key, place, file)
 
 
 def _lists_here(state: State, holding: Holding) -> Iterator[tuple[Field, _Place | None]]:
@@ -136,7 +145,7 @@ def _offers(state: State, holding: Holding, file: File) -> list[Action]:
     is_untouched = about_work(state.route, state.values).is_untouched
     for field, place in _lists_here(state, holding):
         label = field.title(state.values)
-        use = partial(_use_here, state, field.key, place.showing if place else {}, file)
+        use = partial(_use_here, state, field.key, place, file)
         if not _is_vacant(state, field.key):
             filled.append(Action(_("Replace “{label}” here with it", label=label), use))
             continue

@@ -1,10 +1,16 @@
 """Puts a file, or a text that takes another's place, into a list of the task on show."""
 
+from collections.abc import Mapping
+
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.formats.reading import file_as_text
+from geocore.forms.form import selected
 from geocore.forms.starting import without_choices_for
 from webapp.state import State
+
+CHOICES_DROPPED = N_("The choices and corrections for the earlier text went with it.")
+_OF_THE_FILE = ("file", "encoding", "sheet", "sheets")
 
 
 def dropped_choices(state: State, key: str) -> dict[str, str]:
@@ -20,6 +26,16 @@ def dropped_choices(state: State, key: str) -> dict[str, str]:
     }
 
 
+def is_a_loss(state: State, dropped: Mapping[str, str]) -> bool:
+    """Whether the user had chosen any of it. A file's name and encoding came by themselves."""
+    own = (name for name in dropped if name.partition(".")[2] not in (*_OF_THE_FILE, "ids"))
+    return any(
+        state.values.get(name, "") != dropped[name]
+        for name in own
+        if name not in state.example.keys
+    )
+
+
 def put_file(state: State, key: str, name: str, content: bytes, sheet: str = "") -> None:
     opened = file_as_text(content, sheet=sheet)
     if not opened.text.strip():
@@ -32,6 +48,8 @@ def put_file(state: State, key: str, name: str, content: bytes, sheet: str = "")
     }
     changes = dropped_choices(state, key) | {f"{key}.{part}": text for part, text in about.items()}
     notice = [_("{name} was opened.", name=name), *opened.notes]
+    if is_a_loss(state, dropped_choices(state, key)) and not selected(key)(state.values):
+        notice.append(_(CHOICES_DROPPED))
     if any(field.key != key for field in state.example.numbers):
         notice.append(_("The example was cleared."))
     whole = state.without_example(changes | {key: opened.text}, key)

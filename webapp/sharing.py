@@ -158,6 +158,7 @@ def open_exercise(state: State, link: str, sheets: Sequence[dict[str, str]] = ()
 def take_next_step(state: State, number: int) -> None:
     for step in state.result()[1].next_steps[number : number + 1]:
         route, changes = step.route or state.route, step.changes()
-        values = changes if step.route else state.values | changes
+        own_job = {key: text for key, text in state.values.items() if key == OWN_JOB}
+        values = (own_job if step.route else state.values) | changes
         mark = state.example.passed_on(find_task(route), values, changes)
         open_stored(state, (Project(route, values | mark), None))

@@ -1,7 +1,8 @@
 """What of a worked example is still in a form, and the changes that take it out.
 
 The value `example` holds the example's number, and then the fields that it filled and the user has
-not made their own. Where its result was turned into an input, `key=digest` names that text too.
+not made their own. Where its result was turned into an input, `key=digest` names that text too,
+and `+` says that the user's own numbers have entered it.
 """
 
 import re
@@ -17,6 +18,7 @@ from geocore.forms.inputs import marked_angles
 from geocore.forms.starting import empty_values
 
 _LISTS = ("points", "lines")
+_BLENDED = "+"
 _OPTIONS = ("choice", "flag")
 # Fewer may be anyone's, such as a refraction of 0 or the line that ends a set-up.
 _TELLING_DIGITS = 4
@@ -109,7 +111,8 @@ class Leftovers:
 
     def _marking(self, keys: list[str]) -> dict[str, str]:
         results = [_signed(key, text) for key, text in self._results.items() if key in keys]
-        return {EXAMPLE: " ".join([str(self.number), *keys, *results]) if keys else ""}
+        words = [str(self.number), *keys, *results, *self.claimed & {_BLENDED}]
+        return {EXAMPLE: " ".join(words) if keys else ""}
 
     @cached_property
     def in_use(self) -> list[Field]:
@@ -126,7 +129,8 @@ class Leftovers:
     @cached_property
     def is_mixed(self) -> bool:
         """Whether the example's values enter one result with the user's own."""
-        return bool(self.in_use) and any(map(self._is_own_data, self._shown))
+        has_own = _BLENDED in self.claimed or any(map(self._is_own_data, self._shown))
+        return bool(self.in_use) and has_own
 
     def _is_own_data(self, field: Field) -> bool:
         text, source = self.values[field.key], self._source[field.key]
@@ -172,6 +176,7 @@ class Leftovers:
         ).items():
             if fields[key].kind in _LISTS:
                 changes[key] = self._own_rows(key)
+                changes |= {name: "" for name in self.values if name == f"{key}.corrections"}
             elif not kept or self.form.shows(kept, {**self.values, **changes, key: text}):
                 changes[key] = text
         return changes
@@ -202,11 +207,17 @@ class Leftovers:
         return changes | self._marking([key for key in self.keys if key not in gone])
 
     def passed_on(self, form: Form, values: Values, filled: Values) -> dict[str, str]:
-        """The mark for a form that a pure example has `filled` in, and otherwise nothing."""
-        if self.is_mixed or not self.numbers:
+        """The mark for a form that was `filled` in from a result with the example's numbers."""
+        if not self.numbers:
             return {}
-        number, claimed = (self.number, self.claimed) if form is self.form else (0, frozenset())
+        number, claimed = (
+            (self.number, self.claimed) if form is self.form else (0, frozenset(self.keys))
+        )
+        if form is not self.form and self.is_mixed:
+            theirs = {self._source[key] for key in self.keys}
+            filled = {key: text for key, text in filled.items() if text in theirs}
         claimed = claimed.union(filled, map(_signed, filled, filled.values()))
+        claimed |= {_BLENDED} if self.is_mixed else set()
         return Leftovers(form, form.completed(values), number, claimed).mark
 
     def turned(self, choice: Values, filled: Values) -> tuple[dict[str, str], dict[str, str]]:
@@ -215,11 +226,12 @@ class Leftovers:
         An example's result stays the example's. Beside own data, no more of it comes on show.
         """
         values = {**self.values, **choice, **filled}
-        if mark := self.passed_on(self.form, values, filled):
+        mark = self.passed_on(self.form, values, filled)
+        if mark and not self.is_mixed:
             return dict(choice), {**filled, **mark}
         brought = Leftovers(self.form, values, self.number, self.claimed).numbers
         cleared = {each.key: each.default for each in brought if each not in self._shown}
-        return cleared | dict(choice), dict(filled)
+        return cleared | dict(choice), {**filled, **mark}
 
     def _job_systems(self, job_system: str) -> dict[str, str]:
         """The changes to the job's system, unless the user has chosen one."""

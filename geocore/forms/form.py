@@ -219,7 +219,7 @@ class Form:
 
         def is_used(key: str) -> bool:
             owner, _dot, part = key.partition(".")
-            of_selection = part in ("from", "ids")
+            of_selection = part in ("from", "ids", "digest")
             return owner in shown and part != "sheets" and of_selection == selected(owner)(values)
 
         return {key: value for key, value in values.items() if is_used(key)}

@@ -129,7 +129,7 @@ class Inputs:
         self.findings: list[Finding] = []
         self.problems: list[Problem] = []
         self.track: Track | None = None
-        self.job = JobInputs(job, self.findings, form.known)
+        self.job = JobInputs(job, self.findings, form, self.values)
         self._take_positions()
 
     def _take_positions(self) -> None:

@@ -1,6 +1,7 @@
 """What one run of a task takes from the job, and which systems its points came in."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError, excerpt, listing
@@ -8,6 +9,8 @@ from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.systems import System, are_tied, find_system
+from geocore.forms.form import Form, Values
+from geocore.forms.reruns import completions_seen
 
 # A quick calculation has no job, and the page does not load its code for one.
 if TYPE_CHECKING:
@@ -16,8 +19,10 @@ if TYPE_CHECKING:
 
 
 class JobInputs:
-    def __init__(self, job: "Job | None", findings: list[Finding], known: str) -> None:
-        self.whole, self._findings, self._known = job, findings, known
+    def __init__(
+        self, job: "Job | None", findings: list[Finding], form: Form, values: Values
+    ) -> None:
+        self.whole, self._findings, self._form, self._values = job, findings, form, values
         self._points: dict[str, None] = {}
         self._keys: dict[str, None] = {}
         self.singles: list[str] = []
@@ -42,9 +47,14 @@ class JobInputs:
             raise GeocoreError(_("The job has no points yet. Add some to it, or type them here."))
         return self.whole
 
+    @cached_property
+    def sees(self) -> tuple[int, ...] | None:
+        """The calculations whose additions to points it takes. A stored run sets its own."""
+        return completions_seen(self.whole, self._form, self._values) if self.whole else None
+
     @property
     def _stored(self) -> "PointSet":
-        return self._job.points_for(self._known)
+        return self._job.points_for(self.sees)
 
     def split(self, ids: Sequence[str]) -> list[str]:
         """Spaces and semicolons part ids too, unless the job has an id with them."""
@@ -59,7 +69,24 @@ class JobInputs:
     def reads(self) -> "Reads":
         from geocore.jobs.job import Reads
 
-        return Reads(tuple(self._points), tuple(self._keys), self._known)
+        return Reads(tuple(self._points), tuple(self._keys), self.sees)
+
+    def example_findings(self) -> list[Finding]:
+        """Where it reads what a worked example has brought into the job."""
+        if not (self.whole and self.is_read):
+            return []
+        job, reads = self.whole, self.reads
+        makers, read = job.makers_of(reads), set(reads.points)
+        numbers = [
+            number
+            for number, each in job.calculations.items()
+            if each.example and (number in makers or not read.isdisjoint(each.brought))
+        ]
+        message = _(
+            "This uses the job's calculation {numbers}, which has numbers of a worked example.",
+            numbers=listing(numbers),
+        )
+        return [Finding("example", message)] if numbers else []
 
     def system_of(self, ids: Sequence[str]) -> System:
         """The points' own if they share one, and otherwise the job's."""
@@ -78,7 +105,7 @@ class JobInputs:
     def points(self, ids: Sequence[str], system: str) -> PointList:
         own, shown = self.system_of(ids), find_system(self._job.system)
         self._points |= dict.fromkeys(ids)
-        makers = {batch.origin.calculation for batch in self._stored.batches_of(ids)} - {0}
+        makers = {n for batch in self._stored.batches_of(ids) for n in batch.origin.makers}
         self._refuse_stale(makers)
         points, doubts = self._stored.gather(ids, system)
         if are_tied(own, shown) and shown.kind == "projected":
@@ -136,7 +163,7 @@ class JobInputs:
 
     def _rejected(self, ids: Sequence[str]) -> Iterator[Finding]:
         """A calculation with known points of its own tests them anew."""
-        if not self._known and (wrong := [name for name in ids if name in self._job.rejected]):
+        if not self._form.known and (wrong := [name for name in ids if name in self._job.rejected]):
             message = _(
                 "This uses {points}, which a fit of the job left out as wrong. Correct that in the "
                 "job.",

@@ -9,6 +9,8 @@ def _choosing(form: Form, key: str, system: System) -> dict[str, str]:
     choices, heights = form.fields[key].choices, form.fields.get(f"{key}_heights")
     if system.name in choices:
         return {key: system.name}
+    if system.kind == "local" and "local" in choices and "other" not in choices:
+        return {key: "local"}
     if "other" in choices:
         return {key: "other", f"{key}_name": system.name}
     has_surface = heights is not None and system.surface in heights.choices

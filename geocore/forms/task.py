@@ -37,6 +37,7 @@ class Task(Form):
         ]
         if (example := Leftovers.of(self, inputs.values)).is_mixed:
             findings.insert(0, example.finding())
+        findings += inputs.job.example_findings()
         return replace(report, findings=findings, problems=[*inputs.problems, *report.problems])
 
     def _answerable(self, question: Question | None, inputs: Inputs) -> Question | None:

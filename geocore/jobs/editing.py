@@ -16,25 +16,38 @@ from geocore.jobs.point_set import Batch, Origin, PointSet, code_column
 
 
 def edited(job: Job, name: str, new_name: str, coordinates: Array, code: str) -> Job:
-    """New coordinates make it a typed point, which no calculation updates and no σ describes."""
+    """New coordinates make it a typed point, which no calculation updates. Only a given σ stays."""
     old = job.points.point(name)
     column = code_column(old.points)
     extras = old.points.extras | ({column: (code,)} if code or column in old.points.extras else {})
     stays = np.isclose(coordinates, old.points.coordinates[0], rtol=0, atol=0, equal_nan=True)
     if not stays.all():
         kind = old.points.height_kind if stays[2] else "unknown"
-        points = PointList([new_name], coordinates, None, extras, None, kind, None, old.system)
+        sigmas = None if old.origin.is_computed else old.points.sigmas
+        points = PointList([new_name], coordinates, sigmas, extras, None, kind, None, old.system)
+        if not old.origin.is_computed:
+            points = replace(points, covariances=old.points.covariances)
         # What a calculation has completed stays its own, and so turns stale.
         is_completed = old.origin.given and stays[old.origin.computed_axes].all()
-        point = Batch(points, replace(old.origin, file="") if is_completed else Origin())
+        point = Batch(points, replace(old.origin, file="", base=0) if is_completed else Origin())
     else:
         point = replace(old, points=replace(old.points, ids=(new_name,), extras=extras))
     if new_name != name:
-        job = _renamed(job, name, new_name, point.origin.calculation)
+        job = _renamed(job, name, new_name, point.origin.makers)
     return job.with_points(job.points.exchanged(name, point))
 
 
-def _renamed(job: Job, name: str, new_name: str, maker: int) -> Job:
+def without_points(job: Job, ids: Sequence[str]) -> Job:
+    """Their calculations remember it, so that recomputing does not bring them back."""
+    calculations = dict(job.calculations)
+    for batch in job.points.only(ids).batches:
+        for number in batch.origin.makers:
+            own = calculations[number]
+            calculations[number] = replace(own, deleted=(*own.deleted, *batch.points.ids))
+    return replace(job, calculations=calculations).with_points(job.points.without(ids))
+
+
+def _renamed(job: Job, name: str, new_name: str, makers: set[int]) -> Job:
     if new_name in job.points:
         message = _(
             "The job already has a point {point}. Choose another id.", point=excerpt(new_name)
@@ -50,14 +63,15 @@ def _renamed(job: Job, name: str, new_name: str, maker: int) -> Job:
             other=excerpt(new_name),
         )
         raise GeocoreError(message, "id")
-    if not maker:
-        return job
-    calculation = job.calculations[maker]
-    # A name that the job no longer uses must not claim the new one.
-    renamed = {own: given for own, given in calculation.renamed.items() if given != new_name}
-    own = next((own for own, given in renamed.items() if given == name), name)
-    changed = replace(calculation, renamed=renamed | {own: new_name})
-    return replace(job, calculations={**job.calculations, maker: changed})
+    calculations = dict(job.calculations)
+    for maker in makers:
+        # A name that the job no longer uses must not claim the new one.
+        renamed = {
+            own: given for own, given in calculations[maker].renamed.items() if given != new_name
+        }
+        own = next((own for own, given in renamed.items() if given == name), name)
+        calculations[maker] = replace(calculations[maker], renamed=renamed | {own: new_name})
+    return replace(job, calculations=calculations)
 
 
 def relabelled(job: Job, ids: Sequence[str], system: str) -> Job:

@@ -131,6 +131,7 @@ def _read_batch(document: Document) -> Batch:
         _as(int, document.get("calculation", 0)),
         _as(bool, document.get("device", False)),
         document.get("given", ""),
+        _as(int, document.get("base", 0)),
     )
     if origin.given != "" and not (origin.computed_axes and origin.calculation):
         raise ValueError(origin.given)
@@ -142,23 +143,28 @@ def _read_calculation(document: Document, version: int) -> Calculation:
         raise ValueError(document["level"])
     task, values = _as(str, document["task"]), _text_map(document["values"])
     reads = document["reads"]
+    sees = (
+        None if reads.get("sees") is None else tuple(_as(int, n) for n in _as(list, reads["sees"]))
+    )
     return Calculation(
         task,
         # A job of version 1 holds the fields of a project of version 2.
         projects.upgraded(task, values, version + 1),
         _as(str, document["system"]),
-        Reads(_texts(reads["points"]), _texts(reads["keys"]), _as(str, reads.get("known", ""))),
+        Reads(_texts(reads["points"]), _texts(reads["keys"]), sees),
         _as(str, document["basis"]),
         document["level"],
         _text_map(document["renamed"]),
         _as(str, document["outdated"]) if version > 1 else UNREVIEWED,
         _texts(document.get("brought", [])),
         _texts(document.get("rejected", [])),
+        _texts(document.get("deleted", [])),
+        _as(str, document.get("example", "")),
     )
 
 
 def _is_whole(job: Job) -> bool:
-    makers = {batch.origin.calculation for batch in job.points.batches} - {0}
+    makers = {number for batch in job.points.batches for number in batch.origin.makers}
     makers |= {key.calculation for key in job.keys.values()}
     return (
         makers <= job.calculations.keys()

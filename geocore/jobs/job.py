@@ -22,13 +22,13 @@ UNREVIEWED = "?"
 class Reads:
     """The ids and the keys' names that a calculation takes from the job.
 
-    `known` names its form's list of known points. What a calculation has completed in such a list
-    never comes back into one of that name as if it were given.
+    Of what calculations have added to points, it `sees` only these ones', or with None all. So
+    what it has completed itself never comes back to it as known.
     """
 
     points: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
-    known: str = ""
+    sees: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,8 @@ class Calculation:
     its verdict or its worst finding, and None where nothing was checked or doubted. `outdated` says
     why today's geocore gives other points than the release that ran it. `brought` are the given
     points that came with it, and `rejected` those that it left out and found to be wrong.
+    `deleted` are its results that the user did not want. `example` says whether it is a worked
+    example, as a `whole` or in `part`.
     """
 
     task: str
@@ -51,6 +53,8 @@ class Calculation:
     outdated: str = ""
     brought: tuple[str, ...] = ()
     rejected: tuple[str, ...] = ()
+    deleted: tuple[str, ...] = ()
+    example: str = ""
 
 
 @dataclass(frozen=True)
@@ -92,19 +96,18 @@ class Job:
         return sorted({name.partition("/")[2] for name in self.systems if "/grid-" in name})
 
     @cached_property
-    def _views(self) -> dict[str, PointSet]:
-        return {"": self.points}
+    def _views(self) -> dict[tuple[int, ...] | None, PointSet]:
+        return {None: self.points}
 
-    def points_for(self, known: str) -> PointSet:
-        """As a calculation sees them whose list of known points has this name."""
-        if known not in self._views:
-            alike = [n for n, each in self.calculations.items() if each.reads.known == known]
-            self._views[known] = self.points.uncompleted(alike)
-        return self._views[known]
+    def points_for(self, sees: tuple[int, ...] | None) -> PointSet:
+        """With only what these calculations have added to points."""
+        if sees not in self._views:
+            self._views[sees] = self.points.uncompleted(self.calculations.keys() - set(sees or ()))
+        return self._views[sees]
 
     def fingerprint(self, reads: Reads) -> str:
         """Changes when anything that is read changes, or goes. Codes and origins do not count."""
-        digest, points = hashlib.sha256(), self.points_for(reads.known)
+        digest, points = hashlib.sha256(), self.points_for(reads.sees)
         rows = points.rows_of(reads.points)
         digest.update(repr((len(rows), [self._key_text(name) for name in reads.keys])).encode())
         if len(rows):
@@ -122,8 +125,8 @@ class Job:
     def makers_of(self, reads: Reads) -> set[int]:
         """The calculations whose results these are."""
         of_keys = {self.keys[name].calculation for name in reads.keys if name in self.keys}
-        batches = self.points_for(reads.known).batches_of(reads.points)
-        return {batch.origin.calculation for batch in batches} - {0} | of_keys
+        batches = self.points_for(reads.sees).batches_of(reads.points)
+        return of_keys.union(*(batch.origin.makers for batch in batches))
 
     @cached_property
     def _makers(self) -> dict[int, set[int]]:
@@ -181,11 +184,11 @@ class Job:
 
     def made_by(self, numbers: Collection[int]) -> Mask:
         """For each point, whether one of these calculations made it."""
-        made = [batch.origin.calculation in numbers for batch in self.points.batches]
+        made = [not batch.origin.makers.isdisjoint(numbers) for batch in self.points.batches]
         return np.array(made, dtype=bool)[self.points.batch_numbers]
 
     def results_of(self, number: int) -> list[str]:
-        batches = (each for each in self.points.batches if each.origin.calculation == number)
+        batches = (each for each in self.points.batches if number in each.origin.makers)
         return [name for batch in batches for name in batch.points.ids]
 
     def behind(self, reads: Reads) -> set[int]:
@@ -215,16 +218,10 @@ class Job:
 
     def with_points(self, points: PointSet) -> "Job":
         """A calculation that is left with no result goes too."""
-        living = {batch.origin.calculation for batch in points.batches}
+        living = {number for batch in points.batches for number in batch.origin.makers}
         living |= {key.calculation for key in self.keys.values()}
         kept = {number: each for number, each in self.calculations.items() if number in living}
         return replace(self, points=points, calculations=kept)
-
-    def without_calculation(self, number: int) -> "Job":
-        keys = {name: key for name, key in self.keys.items() if key.calculation != number}
-        batches = self.points.uncompleted([number]).batches
-        points = PointSet(tuple(each for each in batches if each.origin.calculation != number))
-        return replace(self, keys=keys).with_points(points)
 
 
 def _short(name: str) -> str:

@@ -13,10 +13,11 @@ from geocore.base.i18n import _
 from geocore.base.points import ids_where, refuse_repeated_ids
 from geocore.datums.systems import are_tied, find_system
 from geocore.formats import limits
+from geocore.jobs.completing import keeping_completions
 from geocore.jobs.job import Job
 from geocore.jobs.measures import offsets
 from geocore.jobs.one_system import refuse_unplaced, shown_system
-from geocore.jobs.point_set import Batch, PointSet
+from geocore.jobs.point_set import Batch, PointSet, code_column
 
 Choice = Literal["replace", "keep", "rename"]
 # Half of the last digit that an export writes.
@@ -25,16 +26,50 @@ SAME_WITHIN = 0.00005
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Offered points whose ids the job has. `offsets` are offered less stored, in metres."""
+    """Offered points whose ids the job has. `offsets` are offered less stored, in metres.
+
+    Those that are `otherwise` bring another σ or another code.
+    """
 
     ids: tuple[str, ...]
     offsets: Array
     axes: tuple[str, str, str]
     same: frozenset[str]
+    otherwise: frozenset[str]
 
     @property
     def differing(self) -> list[str]:
         return [name for name in self.ids if name not in self.same]
+
+
+def _details(points: PointSet) -> dict[str, tuple[str | float, ...]]:
+    """Each one's code and its two σ, with nothing for what it lacks."""
+    found: dict[str, tuple[str | float, ...]] = {}
+    for each in (batch.points for batch in points.batches):
+        codes = each.extras.get(code_column(each), ("",) * len(each))
+        sigmas = np.nan_to_num(each.sigmas).round(4).T.tolist()
+        found |= zip(each.ids, zip(codes, *sigmas, strict=True), strict=True)
+    return found
+
+
+def _otherwise(stored: PointSet, offered: PointSet) -> frozenset[str]:
+    old = _details(stored)
+    return frozenset(
+        name
+        for name, details in _details(offered).items()
+        if any(new and new != own for new, own in zip(details, old[name], strict=True))
+    )
+
+
+def keeping_codes(stored: PointSet, batch: Batch) -> Batch:
+    """A point that takes another's place keeps its code, unless it has one."""
+    points, old = batch.points, _details(stored.only(batch.points.ids))
+    own = points.extras.get(column := code_column(points), ("",) * len(points))
+    pairs = zip(points.ids, own, strict=True)
+    codes = tuple(code or str(old.get(name, ("",))[0]) for name, code in pairs)
+    if codes == own:
+        return batch
+    return replace(batch, points=replace(points, extras=points.extras | {column: codes}))
 
 
 def compare(stored: PointSet, batches: Sequence[Batch]) -> Comparison:
@@ -46,7 +81,9 @@ def compare(stored: PointSet, batches: Sequence[Batch]) -> Comparison:
     old = stored.placed(system.name)[stored.rows_of(ids)]
     apart, axes = offsets(old, new, system)
     alike = (np.isnan(old) == np.isnan(new)) & ~(np.abs(apart) > SAME_WITHIN)
-    return Comparison(ids, apart, axes, frozenset(ids_where(ids, alike.all(axis=1))))
+    otherwise = _otherwise(stored.only(ids), offered.only(ids))
+    same = frozenset(ids_where(ids, alike.all(axis=1))) - otherwise
+    return Comparison(ids, apart, axes, same, otherwise)
 
 
 def check_count(count: int) -> None:
@@ -101,5 +138,6 @@ def with_given(job: Job, batch: Batch, choice: Choice = "keep") -> tuple[Job, li
     differing = compare(job.points, [batch]).differing
     if choice == "rename":
         batch = with_names(batch, unused_names(differing, [*job.points.ids, *batch.points.ids]))
-    points, ids = merged_points(job.points, [batch], differing if choice == "replace" else ())
-    return job.with_points(points), ids
+    replaced = differing if choice == "replace" else ()
+    points, ids = merged_points(job.points, [keeping_codes(job.points, batch)], replaced)
+    return keeping_completions(job, job.with_points(points)), ids

@@ -29,18 +29,24 @@ _LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep", "off-the-plate", 
 class Origin:
     """A file's name, a calculation's number or a device's position. Any other point was typed.
 
-    A calculation may have completed a given point, of which only the part `given` is the user's.
+    A calculation may have completed a point that had only the part `given`. That part is the
+    user's, or the result of the calculation `base`.
     """
 
     file: str = ""
     calculation: int = 0
     device: bool = False
     given: Literal["", "position", "height"] = ""
+    base: int = 0
+
+    @property
+    def makers(self) -> set[int]:
+        return {self.calculation, self.base} - {0}
 
     @property
     def is_computed(self) -> bool:
         """As a whole."""
-        return bool(self.calculation and not self.given)
+        return bool(self.base or (self.calculation and not self.given))
 
     @property
     def computed_axes(self) -> list[int]:
@@ -70,7 +76,7 @@ class Batch:
         """Without what a calculation has completed."""
         coordinates = self.points.coordinates.copy()
         coordinates[:, self.origin.computed_axes] = np.nan
-        origin = replace(self.origin, calculation=0, given="")
+        origin = replace(self.origin, calculation=self.origin.base, given="", base=0)
         return Batch(replace(self.points, coordinates=coordinates), origin)
 
     def take(self, rows: Sequence[int]) -> "Batch":

@@ -1,5 +1,6 @@
 """An example is labelled, and never passes for a part of the user's own work."""
 
+import panel as pn
 import pytest
 
 from geocore.forms.examples import Leftovers
@@ -154,3 +155,51 @@ def test_what_is_made_from_an_example_is_an_example(route, step):
     view = View(route, rendered=False).press(step)
     assert view.text("example").startswith("Example ")
     assert view.state.outcome().report
+
+
+def test_what_is_made_from_a_mixture_is_labelled_as_one():
+    view = View("convert", rendered=False).enter(lat="48.8°").press("Convert back")
+    assert STILL in view.text("outcome")
+    own = site_example.KNOWN.replace(".290 ", ".291 ")
+    view = View("field-book", rendered=False).enter(points=own).press("Adjust as a network")
+    assert f"{STILL}: Observations, Known points (502" in view.text("outcome")
+
+
+TABLE = "station;target;Hz;HD\nA;B;0.0000;100.000\nA;P;100.0000;52.000\n"
+
+
+def corrected_table():
+    view = View("field-book", rendered=False).click("clear-example").enter(book=TABLE)
+    choices = {"observed_in": "deg", "book.corrections": "3;A;P;level;52;25"}
+    view.state.act(lambda: view.state.edit(choices))
+    return view
+
+
+def choices_in(view):
+    return view.state.values["observed_in"], bool(view.state.values["book.corrections"])
+
+
+def test_choices_go_with_a_pasted_table_of_the_same_header_and_that_is_said():
+    view = corrected_table().enter(book="station;target;Hz;HD\nC;D;10.5;77.000\nC;Q;99.1;12.300")
+    assert choices_in(view) == ("auto", False)
+    assert "went with it" in view.text("notice")
+    assert choices_in(view.press("Undo")) == ("deg", True)
+
+
+def test_choices_stay_with_a_text_that_is_pasted_back_or_grows():
+    assert choices_in(corrected_table().enter(book="").enter(book=TABLE)) == ("deg", True)
+    assert choices_in(corrected_table().enter(book=TABLE.replace(";", "\t"))) == ("deg", True)
+    assert choices_in(corrected_table().enter(book=TABLE + "A;R;1.5;2.5\n" * 9)) == ("deg", True)
+
+
+def test_a_correction_of_the_example_goes_with_it():
+    view = View("field-book", rendered=False)
+    view.state.act(lambda: view.state.edit({"book.corrections": "7;4001;501;out;;"}))
+    assert not view.upload("points", "known.txt", KNOWN).state.values["book.corrections"]
+
+
+def test_points_that_look_like_s_jtsk_do_not_pass_for_local_ones():
+    view = with_job("job", "local", "A 0 0 0").upload("any", "known.txt", KNOWN)
+    buttons = view.layout.select(pn.widgets.Button)
+    view.press(next(each.label for each in buttons if "Use it here" in each.label))
+    assert view.state.values["system"] == "sjtsk"

@@ -51,15 +51,15 @@ def book_of(target):
     return "\n".join(rows)
 
 
-def typed(job, ids, of_tasks=()):
-    """As the user would copy them from the table, less what these tasks had filled in."""
+def typed(job, ids, sees=None):
+    """As a user would copy them, with only what the calculations in `sees` have filled in."""
     rows = []
     for name in ids:
         point = job.points.point(name)
         texts = [
             "-" if np.isnan(each) else repr(each) for each in point.points.coordinates[0].tolist()
         ]
-        if point.origin.given and job.calculations[point.origin.calculation].task in of_tasks:
+        if point.origin.given and sees is not None and point.origin.calculation not in sees:
             texts = [*texts[:2], "-"] if point.origin.given == "position" else ["-", "-", texts[2]]
         rows.append(" ".join([name, *texts]))
     return "\n".join(rows)
@@ -71,9 +71,10 @@ def from_scratch(job, calculation):
     if calculation.task == "gnss-to-sjtsk":
         ids = [name for name in PLANE if "K" in name and name in job.points]
         ids = [name for name in ids if name in calculation.values["control.ids"]]
-        values |= {"control": typed(job, ids, ["gnss-to-sjtsk"]), "target": job.system}
+        values |= {"control": typed(job, ids, calculation.reads.sees), "target": job.system}
     elif calculation.task == "field-book":
-        values |= {"points": typed(job, ["K1", "K2", "K5"], ["field-book"]), "system": job.system}
+        ids = [name for name in ("K1", "K2", "K5") if name in calculation.values["points.ids"]]
+        values |= {"points": typed(job, ids, calculation.reads.sees), "system": job.system}
     else:
         place = typed(job, [values["point1"]]).split()[1:]
         values |= dict(zip(("first1", "second1", "third1"), place, strict=True))

@@ -13,7 +13,7 @@ from geocore.tasks import ROUTES
 from geocore.tasks.job.calculations import recomputed
 from geocore.tasks.job.offers import Offer
 from geocore.tasks.parts.site_example import BOOK, KNOWN, LEVELLING, NETWORK_BOOK
-from job_steps import change, fitted, known, place, polar_point, stale_ids
+from job_steps import booked, change, computed, fitted, ids_in, known, place, polar_point, stale_ids
 from support import DATA, close
 from surveys import CONTROL, GNSS, MAST, PLANE, listed
 from variations import variations
@@ -33,19 +33,6 @@ GAMA = """<?xml version="1.0"?>
 <obs from="P"><distance to="A" val="500"/><distance to="B" val="300"/>
 <distance to="C" val="400"/></obs>
 </points-observations></network></gama-local>"""
-
-
-def computed(route, view=None, **values):
-    view = (view or View(route, rendered=False)).enter(route=route)
-    return view.open(values)
-
-
-def booked(book=BOOK, view=None, points=KNOWN, system="sjtsk"):
-    return computed("field-book", view, book=book, points=points, system=system).click("add")
-
-
-def ids_in(view):
-    return set(view.state.job.points.ids)
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -194,7 +181,12 @@ def test_a_gama_network_follows_its_fixed_points_in_the_job(x, y, system):
         change(view, name, first=str(place(view, name)[0] + 2))
     assert stale_ids(view) == ["P"]
     close(place(view.click("recompute"), "P")[:2], np.add(before[:2], [2, 0]), 1e-6)
-    view.press("Select none").pick("A", "B").enter(route="job")
+    moved = GAMA.format(x=x + 50, y=y, south=x + 350, east=y - 400)
+    view.press("Open: 1").state.act(lambda: view.state.edit({"observations": moved}))
+    assert "not those with which it entered the job" in view.text("outcome")
+    found = view.press("Use the file's").state.result()[1].points.coordinates
+    close(found[0, :2], [x + 350, y - 400], 1e-6)
+    view.enter(route="job").press("Select none").pick("A", "B").enter(route="job")
     close(view.facts("length"), [400], 1e-3)
 
 

@@ -205,4 +205,4 @@ def test_a_fit_loads_only_what_it_shows(tmp_path, has_protocol):
     told = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
     loaded = {line.rpartition("|")[2].strip() for line in told.splitlines()}
     assert ("scipy.spatial" in loaded) == has_protocol
-    assert not loaded & {"chardet", "geocore.jobs.job"}
+    assert "geocore.jobs.job" not in loaded

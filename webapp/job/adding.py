@@ -63,6 +63,8 @@ def _differences(offer: Offer) -> list[Block]:
                 )
             )
         )
+    if otherwise := [name for name in ids if name in comparison.otherwise]:
+        blocks.append(Paragraph(_("Another σ or code: {points}.", points=listing(otherwise))))
     if locked := [name for name in ids if name in offer.locked]:
         blocks.append(
             Paragraph(
@@ -99,7 +101,7 @@ def _notice(offer: Offer, added: Added) -> str:
     notice += [_("The job holds the key.")] if offer.has_key else []
     if gone := [name for name in offer.vanishing if name not in added.job.points]:
         notice.append(_("Deleted: {points}.", points=listing(gone)))
-    if left := offer.count - len(added.ids):
+    if left := len({name for each in offer.offered for name in each.points.ids} - set(added.ids)):
         notice.append(_("Points that stay as the job had them: {count}.", count=left))
     if added.shift > SAME_WITHIN:
         notice.append(
@@ -225,6 +227,8 @@ class Adding(pn.viewable.Viewer):
         buttons = [self._choices[each] for each in offer.choices] if is_named else []
         title = _("Replace that calculation") if offer.earlier else _("Replace them")
         controls.update(self._choices["replace"], label=title)
+        title = _("Keep the job's") if offer.comparison.differing else _("Add beside it")
+        controls.update(self._choices["keep"], label=title)
         controls.show_text(self._id, self._new_id)
         controls.fill(self._actions, [*(buttons or [self._confirm]), self._cancel])
         stake = self._blocks.draw(_at_stake(offer)) if buttons else None

@@ -13,7 +13,7 @@ from geocore.forms.inputs import Inputs, join_ids
 from geocore.jobs.job import Job
 from geocore.jobs.one_system import possible_realisations
 from geocore.reports.model import Report
-from geocore.tasks.job.calculations import recomputed
+from geocore.tasks.job.calculations import comings_and_goings, recomputed
 from geocore.tasks.job.report import WHOLE_JOB, heading_of, job_findings, unplaced
 from webapp import controls
 from webapp.controls import render, update
@@ -81,9 +81,8 @@ class JobPage:
         job, failures = recomputed(before)
         done = before.stale - job.stale
         if done:
-            history.change(
-                self._state, job, _("Calculations recomputed: {count}.", count=len(done))
-            )
+            notice = _("Calculations recomputed: {count}.", count=len(done))
+            history.change(self._state, job, " ".join([notice, *comings_and_goings(before, job)]))
         if failures:
             self._state.device.notify(" ".join(failures), error=True, topic="recompute")
 

@@ -6,7 +6,7 @@ from panel.viewable import Viewable
 from geocore.base.errors import listing
 from geocore.base.i18n import _
 from geocore.datums.systems import find_system
-from geocore.jobs.editing import like_systems, relabelled
+from geocore.jobs.editing import like_systems, relabelled, without_points
 from geocore.tasks.job.measuring import measured
 from webapp import controls
 from webapp.blocks import BlocksView
@@ -42,7 +42,7 @@ class SelectionView(pn.viewable.Viewer):
         if ids:
             history.change(
                 self._state,
-                job.with_points(job.points.without(ids)),
+                without_points(job, ids),
                 _("Deleted: {points}.", points=listing(ids)),
             )
 

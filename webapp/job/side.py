@@ -12,6 +12,7 @@ from geocore.base.i18n import _
 from geocore.datums.systems import find_system
 from geocore.formats.stored.projects import Project, pack_link
 from geocore.forms.outputs import File
+from geocore.jobs.completing import without_calculation
 from geocore.jobs.files import dump_job
 from geocore.jobs.job import Job
 from geocore.jobs.one_system import (
@@ -56,7 +57,7 @@ class _CalculationList:
                 "“{title}” was deleted, with its results.",
                 title=title_of(number, job.calculations[number]),
             )
-            history.change(self._state, job.without_calculation(number), notice)
+            history.change(self._state, without_calculation(job, number), notice)
 
     def _row(self, job: Job, number: int) -> Viewable:
         if number not in self._rows:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding, Level, worst_level
 from geocore.base.i18n import _
@@ -12,9 +10,11 @@ from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import find_system
 from geocore.forms.form import Form, Values
 from geocore.forms.inputs import Inputs, join_selection, split_selection
+from geocore.jobs.completing import completed
 from geocore.jobs.job import Calculation, Job, Key
+from geocore.jobs.merging import merged_points, with_names
 from geocore.jobs.one_system import realised, with_realisation
-from geocore.jobs.point_set import Batch, PointSet, by_origin
+from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.model import ForJob, Report, unread_rows
 from geocore.tasks import find_task
 
@@ -47,7 +47,11 @@ def level_of(report: Report) -> Level | None:
 def result_of(report: Report, job: Job) -> ForJob:
     """Plain S-JTSK comes as what it means in this job."""
     if (result := report.for_job) is None:
-        raise GeocoreError(_("This result is in no named system, so the job cannot hold it."))
+        unnamed = _("This result is in no named system, so the job cannot hold it.")
+        causes = [each.message for each in report.findings if not each.remark]
+        raise GeocoreError(
+            unnamed if report.points else " ".join([_("It gives no point."), *causes[:1]])
+        )
     doubts = [
         *_bearing_on_the_job(report),
         height_question(result.points, find_system(result.points.system)),
@@ -64,72 +68,63 @@ def tying(form: Form, result: ForJob) -> dict[str, str]:
     return {f"{key}.from": "job", f"{key}.ids": join_selection(ids), **result.tying}
 
 
-def run_values(job: Job, route: str, values: Values) -> tuple[Inputs, Report]:
+def run_values(
+    job: Job, route: str, values: Values, sees: tuple[int, ...] | None
+) -> tuple[Inputs, Report]:
     task = find_task(route)
     inputs = Inputs(task, values, job=job)
+    inputs.job.sees = sees
     return inputs, task.report(inputs)
 
 
 def values_now(job: Job, number: int) -> dict[str, str]:
-    """A known point that it rejected, and that the user has deleted, is no longer asked for."""
+    """A known point that the user has deleted is no longer asked for."""
     calculation = job.calculations[number]
-    values = dict(calculation.values)
-    if gone := {name for name in calculation.rejected if name not in job.points}:
-        for key in (f"{calculation.reads.known}.ids", "exclude"):
-            values[key] = join_selection(
-                [name for name in split_selection(values.get(key, "")) if name not in gone]
-            )
+    values, key = dict(calculation.values), f"{find_task(calculation.task).known}.ids"
+    gone = {name for name in calculation.reads.points if name not in job.points}
+    for each in (key, "exclude") if gone and key in values else ():
+        ids = split_selection(values.get(each, ""))
+        if not gone.isdisjoint(ids):
+            values[each] = join_selection([name for name in ids if name not in gone])
     return values
 
 
 def run(job: Job, number: int) -> tuple[Inputs, Report]:
     calculation = job.calculations[number]
     seen = job if job.system == calculation.system else replace(job, system=calculation.system)
-    return run_values(seen, calculation.task, values_now(job, number))
+    return run_values(seen, calculation.task, values_now(job, number), calculation.reads.sees)
 
 
-def completed(given: Batch, results: PointList, number: int) -> list[Batch]:
-    """Given points, with the position or the height that they lack and the results have."""
-    row_of = {name: row for row, name in enumerate(results.ids)}
-    own = given.points.coordinates
-    found = np.vstack([results.coordinates, np.full(3, np.nan)])
-    found = found[[row_of.get(name, -1) for name in given.points.ids]]
-    gains = np.isnan(own) & np.isfinite(found) & (given.system == results.system)
-    whole = replace(given.points, coordinates=np.where(gains, found, own))
-    origins = [
-        replace(given.origin, calculation=number, given="position" if of_height else "height")
-        if of_position or of_height
-        else given.origin
-        for of_position, of_height in gains[:, ::2].tolist()
-    ]
-    return by_origin(whole, origins)
+def named_results(result: ForJob, calculation: Calculation) -> PointList:
+    """Under their ids in the job. A renamed one wins over one that has come to bear its id."""
+    renamed, taken = calculation.renamed, set(calculation.renamed.values())
+    own = Batch(result.points).where(lambda name: name in renamed or name not in taken)
+    return with_names(own, renamed).points
 
 
-def _refreshed(batch: Batch, results: PointList, rows: dict[str, int]) -> list[Batch]:
+def _refreshed(batch: Batch, results: PointList, rows: dict[str, int], number: int) -> list[Batch]:
     """New coordinates under the same ids, with the codes that the job has for them."""
-    if batch.origin.given:
-        return completed(batch.as_given, results, batch.origin.calculation)
-    if missing := [name for name in batch.points.ids if name not in rows]:
-        raise GeocoreError(
-            _(
-                "It no longer gives {points}. Correct its inputs, or delete those points.",
-                points=listing(missing),
-            )
-        )
-    fresh = results.take([rows[name] for name in batch.points.ids])
-    return [Batch(replace(fresh, ids=batch.points.ids, extras=batch.points.extras), batch.origin)]
+    if batch.origin.given and batch.origin.calculation == number:
+        return completed(batch.as_given, results, number)
+    kept = batch.where(rows.__contains__)
+    fresh = results.take([rows[name] for name in kept.points.ids])
+    coordinates, axes = fresh.coordinates.copy(), batch.origin.computed_axes
+    coordinates[:, axes] = kept.points.coordinates[:, axes]
+    return [Batch(replace(fresh, coordinates=coordinates, extras=kept.points.extras), batch.origin)]
 
 
 def with_result(job: Job, number: int, inputs: Inputs, report: Report) -> Job:
+    """Points that it no longer gives go, and those that it gives anew come."""
     result, calculation = result_of(report, job), job.calculations[number]
-    renamed, ids = calculation.renamed, result.points.ids
-    # A renamed result wins over one that has since come to bear the same id.
-    rows = {name: row for row, name in enumerate(ids) if name not in renamed}
-    rows |= {renamed[name]: row for row, name in enumerate(ids) if name in renamed}
+    results = named_results(result, calculation)
+    rows = {name: row for row, name in enumerate(results.ids)}
     batches = []
     for batch in job.points.batches:
-        is_its_own = batch.origin.calculation == number
-        batches += _refreshed(batch, result.points, rows) if is_its_own else [batch]
+        is_its_own = number in batch.origin.makers
+        batches += _refreshed(batch, results, rows, number) if is_its_own else [batch]
+    unwanted = set(calculation.deleted)
+    new = Batch(results, Origin(calculation=number)).where(lambda name: name not in unwanted)
+    points = merged_points(PointSet.of(batches), [new])[0]
     keys = {
         name: Key(result.key(), number) if key.calculation == number and result.key else key
         for name, key in job.keys.items()
@@ -145,14 +140,16 @@ def with_result(job: Job, number: int, inputs: Inputs, report: Report) -> Job:
         rejected=result.rejected,
     )
     calculations = {**job.calculations, number: fresh}
-    return replace(job, points=PointSet.of(batches), keys=keys, calculations=calculations)
+    return replace(job, keys=keys, calculations=calculations).with_points(points)
 
 
 def recomputed(job: Job, everything: bool = False) -> tuple[Job, list[str]]:
     """With what could not be done and why. That stays stale, and so does all that follows it."""
     failures = []
-    for number in job.order if everything else [each for each in job.order if each in job.stale]:
-        calculation = job.calculations[number]
+    for number in job.order:
+        calculation = job.calculations.get(number)
+        if not (calculation and (everything or number in job.stale)):
+            continue
         if job.makers_of(calculation.reads) & job.stale:
             continue
         try:
@@ -169,6 +166,15 @@ def recomputed(job: Job, everything: bool = False) -> tuple[Job, list[str]]:
                 job, calculations={**job.calculations, number: replace(calculation, basis="")}
             )
     return job, failures
+
+
+def comings_and_goings(before: Job, after: Job) -> list[str]:
+    new = [name for name in after.points.ids if name not in before.points]
+    gone = [name for name in before.points.ids if name not in after.points]
+    return [
+        *([_("Added to the job: {points}.", points=listing(new))] if new else []),
+        *([_("Deleted: {points}.", points=listing(gone))] if gone else []),
+    ]
 
 
 def in_realisation(job: Job, realisation: str) -> tuple[Job, list[str]]:

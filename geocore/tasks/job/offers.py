@@ -12,16 +12,31 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import LEVELS, Level
 from geocore.base.i18n import _
 from geocore.base.points import refuse_repeated_ids
-from geocore.forms.form import OWN_JOB, Form, Values, selected
-from geocore.forms.inputs import Inputs, split_selection
+from geocore.forms.examples import Leftovers
+from geocore.forms.form import OWN_JOB
+from geocore.forms.inputs import Inputs
+from geocore.forms.reruns import run_like
 from geocore.jobs import merging
+from geocore.jobs.completing import (
+    complements,
+    keeping_completions,
+    with_completions,
+    without_calculation,
+)
 from geocore.jobs.job import Calculation, Job, Key
-from geocore.jobs.merging import Comparison, compare, merged_points, unused_names, with_names
+from geocore.jobs.merging import (
+    Comparison,
+    compare,
+    keeping_codes,
+    merged_points,
+    unused_names,
+    with_names,
+)
 from geocore.jobs.one_system import OtherSystem, possible_realisations, realised
 from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.model import ForJob, Report
 from geocore.tasks import JOB_ROUTE
-from geocore.tasks.job.calculations import completed, level_of, result_of, run_values, tying
+from geocore.tasks.job.calculations import level_of, result_of, run_values, tying
 from geocore.tasks.parts import bearings
 
 # `replace` takes the place of an earlier run as a whole, and `overwrite` only of its points.
@@ -34,16 +49,6 @@ class Added(NamedTuple):
     job: Job
     ids: list[str]
     shift: float = 0.0
-
-
-def _rows_of(form: Form, values: Values) -> set[str]:
-    """What was measured, by which a corrected run is told from a new one."""
-    rows: set[str] = set()
-    for key, field in form.fields.items():
-        if field.kind in ("points", "lines") and key not in (form.known, "key", "fixed"):
-            text = values.get(f"{key}.ids" if selected(key)(values) else key, "")
-            rows.update(split_selection(text) if selected(key)(values) else text.splitlines())
-    return {row.strip() for row in rows if any(letter.isdigit() for letter in row) and row != "-1"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +101,7 @@ class Offer:
         if self._is_foreign and used.whole:
             if used.reads.keys:
                 raise GeocoreError(_("This uses a key of another job, so it can enter only that."))
-            for each in used.whole.points_for(used.reads.known).only(used.reads.points).batches:
+            for each in used.whole.points_for(used.sees).only(used.reads.points).batches:
                 origin = Origin(each.origin.file, device=each.origin.device)
                 batches.append(Batch(realised(each.points, self.job.realisation), origin))
         if self._is_typed and result.known:
@@ -141,10 +146,6 @@ class Offer:
         fresh = self._computed(self._result).where(lambda name: name not in self._given_ids)
         return [*self.given, fresh] if len(fresh.points) or not self.given else self.given
 
-    @property
-    def count(self) -> int:
-        return sum(len(each.points) for each in self.offered)
-
     # What it meets
 
     @cached_property
@@ -174,18 +175,24 @@ class Offer:
     @cached_property
     def _alike(self) -> int:
         """The earlier run that had most of the same measurements, or 0."""
-        form = self.inputs.form
-        rows = _rows_of(form, form.in_use(self.inputs.values)) if self._runs else set()
-        shares = {0: 0.5}
-        for number in self._runs:
-            theirs = _rows_of(form, self.job.calculations[number].values)
-            shares[number] = len(rows & theirs) / max(min(len(rows), len(theirs)), 1)
-        return max(shares, key=lambda number: shares[number])
+        return run_like(self.job, self.inputs.form, self.inputs.values, self._runs)
+
+    @cached_property
+    def _seen(self) -> PointSet:
+        """The job's points, without what the run that this one corrects has added to them."""
+        return self.job.points.uncompleted([self._alike])
+
+    @cached_property
+    def _complements(self) -> set[str]:
+        """Of its results, the heights of points that have none, and likewise the positions."""
+        if self.route == JOB_ROUTE:
+            return set()
+        return complements(self._seen, self._computed(self._result)) - self.locked
 
     @cached_property
     def earlier(self) -> int:
         """The run that this one corrects, or 0: it had the same measurements, or the same ids."""
-        ids = {name for batch in self.offered for name in batch.points.ids} | self._known_ids
+        ids = {name for batch in self.offered for name in batch.points.ids} - self._complements
         outdone = (n for n in self._runs if (own := self.job.results_of(n)) and ids >= set(own))
         return self._alike or next(outdone, 0)
 
@@ -194,7 +201,7 @@ class Offer:
         """The known points that came with it go too, unless a calculation still needs them."""
         if not self.earlier:
             return self.job
-        job = self.job.without_calculation(self.earlier)
+        job = without_calculation(self.job, self.earlier)
         needed = {name for each in job.calculations.values() for name in each.reads.points}
         needed |= {*self._given_ids, *self.inputs.job.reads.points}
         brought = self.job.calculations[self.earlier].brought if self._is_typed else ()
@@ -213,19 +220,33 @@ class Offer:
             raise OtherSystem(f"{refusal} {_('They need a job of their own.')}") from None
 
     @cached_property
+    def _as_given(self) -> frozenset[str]:
+        """Its known points that the job has, but for what calculations have added to them."""
+        given = self.job.points.uncompleted(self.job.calculations)
+        return compare(given, self.given).same if self.given else frozenset()
+
+    @cached_property
     def comparison(self) -> Comparison:
-        return compare(self.job.points_for(self.inputs.form.known), self.offered)
+        settled = self._complements | self._as_given
+        rest = [each.where(lambda name: name not in settled) for each in self.offered]
+        return compare(self._seen, rest)
+
+    @property
+    def _changes_a_key(self) -> bool:
+        if not (self.has_key and self.earlier):
+            return False
+        return self._tied_values() != self.job.calculations[self.earlier].values
 
     @cached_property
     def choices(self) -> list[Choice]:
         """None if nothing that the job has would change."""
         differing = set(self.comparison.differing)
-        if not (differing or self.vanishing):
+        if not (differing or self.vanishing or self._changes_a_key):
             return []
         # Measurements name their known points, so those cannot go by other ids.
         may_rename = self.route == JOB_ROUTE or not differing & self._given_ids
         offered: dict[Choice, object] = {
-            "replace": self.vanishing or differing - self.locked,
+            "replace": self.earlier or differing - self.locked,
             "overwrite": self.vanishing and differing - self.locked,
             "keep": True,
             "rename": differing and may_rename,
@@ -239,9 +260,32 @@ class Offer:
         return set(self.comparison.differing) - self.locked if is_wanted else set()
 
     def _tied_values(self) -> dict[str, str]:
-        values = {**self.inputs.values, **bearings.pinned(self.inputs)}
-        form = self.inputs.form
-        return form.in_use(values | (tying(form, self._result) if self._is_typed else {}))
+        form, own = self.inputs.form, {**self.inputs.values, **bearings.pinned(self.inputs)}
+        # A field that only the tie brings on show must not bring a hidden value with it.
+        values = form.completed(form.in_use(own))
+        values = form.in_use(values | (tying(form, self._result) if self._is_typed else {}))
+        return values | (self._example.mark if self._example.is_mixed else {})
+
+    @cached_property
+    def _example(self) -> Leftovers:
+        return Leftovers.of(self.inputs.form, self.inputs.values)
+
+    @property
+    def _share_of_example(self) -> str:
+        if any(each.code == "example" for each in self.report.findings):
+            return "part"
+        return "whole" if self._example.numbers else ""
+
+    @property
+    def _sees(self) -> tuple[int, ...] | None:
+        """A known point that came without its height is not given the job's."""
+        if not self.inputs.form.known:
+            return None
+        own = () if self._is_foreign or not self.inputs.job.is_read else self.inputs.job.sees or ()
+        batches = self._seen.batches_of(self._given_ids - self._as_given)
+        return tuple(
+            sorted({*own, *(each.origin.calculation for each in batches if each.origin.given)})
+        )
 
     def _level(self, again: Report) -> Level | None:
         """The job's points no longer tell of a doubt in their reading, or in another job."""
@@ -269,23 +313,6 @@ class Offer:
         number = next(n for n in count(first) if str(n) not in {*asked, *job.keys})
         return number, str(number)
 
-    def _with_completions(self, job: Job, result: ForJob, number: int) -> PointSet:
-        """Not of a point that another kind of calculation has read, which would turn stale."""
-        known, spared = self.inputs.form.known, set(self.job.results_of(number))
-        read = {
-            name
-            for each in job.calculations.values()
-            if each.reads.known != known
-            for name in each.reads.points
-        }
-        wanted = self._known_ids - (read - spared) - self._names.keys()
-        batches = []
-        for batch in job.points.batches:
-            lacks = not batch.origin.calculation and np.isnan(batch.points.coordinates).any()
-            results = Batch(result.points).where(wanted.__contains__).points if lacks else None
-            batches += completed(batch, results, number) if results else [batch]
-        return PointSet.of(batches)
-
     def added(self, choice: Choice = "replace") -> Added:
         """It is run on the job's own points, so that it is what a recomputing gives."""
         if self.route == JOB_ROUTE:
@@ -293,15 +320,18 @@ class Offer:
             return Added(*merging.with_given(self.job, self.given[0], own))
         replaced, is_whole = self._replaced(choice), bool(self.earlier) and choice == "replace"
         job = merging.in_its_system(self._without_earlier if is_whole else self.job, self.offered)
-        points, brought = merged_points(job.points, self.given, replaced & self._given_ids)
+        given = [keeping_codes(self.job.points, each) for each in self.given]
+        points, brought = merged_points(job.points, given, replaced & self._given_ids)
         job, values = job.with_points(points), self._tied_values()
         inputs, report = self.inputs, self.report
         if self.given or inputs.job.is_read:
-            inputs, report = run_values(job, self.route, values)
+            inputs, report = run_values(job, self.route, values, self._sees)
         result, (number, key_name) = result_of(report, job), self._identity(job, is_whole)
         computed, names = self._computed(result), self._names
         if choice == "rename":
-            clashing = compare(job.points, [computed]).differing
+            clashing = [
+                n for n in compare(job.points, [computed]).differing if n not in self._complements
+            ]
             taken = [*job.points.ids, *computed.points.ids, *self.locked]
             names = _composed(names, more := unused_names(clashing, taken))
             computed = with_names(computed, more)
@@ -309,11 +339,11 @@ class Offer:
         # A point that stays the same belongs to the new run, if it came from the same task.
         replaced |= self._taken_over(job, computed)
         replaced -= set(job.all_reads(reads).points)
-        points, ids = merged_points(
-            self._with_completions(job, result, number),
-            [replace(computed, origin=Origin(calculation=number))],
-            replaced & set(computed.points.ids),
-        )
+        completing = (self._known_ids - names.keys()) | self._complements
+        parts = with_names(Batch(result.points), names).where(completing.__contains__).points
+        fresh = replace(keeping_codes(self.job.points, computed), origin=Origin(calculation=number))
+        points = with_completions(job.points, parts, number)
+        points = merged_points(points, [fresh], replaced & set(computed.points.ids))[0]
         earlier = self.job.calculations[number].brought if is_whole else ()
         calculation = Calculation(
             self.route,
@@ -327,15 +357,24 @@ class Offer:
                 dict.fromkeys([*earlier, *(n for n in brought if n not in self.job.points)])
             ),
             rejected=result.rejected,
+            example=self._share_of_example,
         )
         keys = {key_name: Key(result.key(), number)} if result.key else {}
         calculations = dict(sorted({**job.calculations, number: calculation}.items()))
         job = replace(job, keys={**job.keys, **keys}, calculations=calculations).with_points(points)
+        job = keeping_completions(self.job, job, but=[number])
         assert len(job.order) == len(job.calculations)
-        return Added(job, [*brought, *ids], self._shift(result))
+        ids = dict.fromkeys([*brought, *job.results_of(number)])
+        return Added(job, list(ids), self._shift(result))
 
     def _taken_over(self, job: Job, computed: Batch) -> set[str]:
-        runs = {name for number in self._runs for name in job.results_of(number)}
+        batches = (each for each in job.points.batches if not each.origin.given)
+        runs = {
+            name
+            for each in batches
+            if each.origin.calculation in self._runs
+            for name in each.points.ids
+        }
         return runs & compare(job.points, [computed]).same if runs else set()
 
     def _shift(self, result: ForJob) -> float:

@@ -46,6 +46,10 @@ def state_of(job: Job, number: int) -> str:
 def origin_of(job: Job, batch: Batch) -> str:
     if number := batch.origin.calculation:
         title = title_of(number, job.calculations[number])
+        if base := batch.origin.base:
+            both = title_of(base, job.calculations[base]), title
+            position, height = both if batch.origin.given == "position" else both[::-1]
+            return _("{position}; height from {height}", position=position, height=height)
         if batch.origin.given == "position":
             return _("Given; height from {title}", title=title)
         if batch.origin.given == "height":
@@ -78,6 +82,12 @@ def job_findings(job: Job) -> Iterator[Finding]:
     yield from outdated_findings(job)
     for number, calculation in job.calculations.items():
         title, level = title_of(number, calculation), calculation.level
+        if calculation.example == "part":
+            yield Finding("example", _("“{title}” has numbers of a worked example.", title=title))
+        elif calculation.example:
+            yield Finding(
+                "example", _("“{title}” is a worked example, and so are its points.", title=title)
+            )
         if level == "bad":
             yield Finding(
                 "failed-calculation",

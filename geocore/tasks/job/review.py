@@ -27,9 +27,12 @@ _EXPLAINING = ("reading", "height-kind", "zero-height", "heights-shifted", "no-h
 def largest_change(before: Job, after: Job, numbers: Collection[int]) -> float:
     """Of these calculations' results, in metres. Infinite where a coordinate has come or gone."""
     largest = 0.0
-    for old in (each for each in before.points.batches if each.origin.calculation in numbers):
+    for old in (
+        each for each in before.points.batches if not each.origin.makers.isdisjoint(numbers)
+    ):
         system, first = find_system(old.system), old.points.coordinates
-        second = after.points.only(old.points.ids)
+        if len(second := after.points.only(old.points.ids)) < len(first):
+            return np.inf
         if any(each.points.system != old.system for each in second.batches) and not system.axes:
             continue
         own = np.vstack([each.points.coordinates for each in second.batches])
@@ -78,7 +81,7 @@ def _tied(job: Job, number: int) -> Job:
         left_out = dict.fromkeys([*split_ids(values["exclude"]), *result.rejected])
         values["exclude"] = join_ids(list(left_out))
     ids = tuple(dict.fromkeys([*calculation.reads.points, *known.ids]))
-    reads = replace(calculation.reads, points=ids, known=form.known)
+    reads = replace(calculation.reads, points=ids, sees=())
     job = replace(job, points=_as_known(job, number, known))
     tied = replace(calculation, values=form.in_use(values), reads=reads)
     basis = replace(job, calculations={**job.calculations, number: tied}).fingerprint(reads)
@@ -93,6 +96,9 @@ def _reviewed(job: Job, number: int) -> Calculation:
     try:
         inputs, report = calculations.run(job, number)
         fresh = calculations.with_result(job, number, inputs, report)
+        # An earlier release did not note which results the user had deleted.
+        deleted = tuple(name for name in fresh.points.ids if name not in job.points)
+        calculation = replace(calculation, deleted=deleted)
     except GeocoreError as refusal:
         return replace(calculation, outdated=str(refusal))
     if (change := largest_change(job, fresh, [number])) <= SAME_WITHIN:
@@ -100,7 +106,9 @@ def _reviewed(job: Job, number: int) -> Calculation:
     reasons = [each.message for each in report.findings if each.code in _EXPLAINING]
     if np.isfinite(change):
         reasons.append(_("Its points move by up to {distance}.", distance=millimetres(change)))
-    return replace(calculation, outdated=" ".join(reasons) or _("It gives other heights."))
+    return replace(
+        calculation, outdated=" ".join(reasons) or _("It gives other points or heights.")
+    )
 
 
 def reviewed(job: Job) -> Job:

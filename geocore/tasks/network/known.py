@@ -1,5 +1,6 @@
 """A network's known points, as a job holds them and gives them back."""
 
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from geocore.base.errors import GeocoreError
 from geocore.base.findings import remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
+from geocore.base.questions import Answer, Question
 from geocore.datums.systems import find_system
 from geocore.formats.layouts import GAMA, Layout
 from geocore.forms.form import Field, selected
@@ -21,6 +23,7 @@ from geocore.survey.sites import own_points
 from geocore.tasks.parts import frames
 
 FIXED = Field("fixed", N_("Fixed points"), "points", shown=selected("fixed"), flag=None)
+_DIGEST = "fixed.digest"
 
 
 def _fixed_points(network: Network) -> PointList:
@@ -30,11 +33,20 @@ def _fixed_points(network: Network) -> PointList:
     return every.take(np.flatnonzero(np.isfinite(fixed).any(axis=1)))
 
 
+def _digest(network: Network) -> str:
+    fixed = _fixed_points(network)
+    return f"{zlib.crc32(repr((fixed.ids, fixed.coordinates.round(4).tolist())).encode()):x}"
+
+
 def with_the_jobs_fixed_points(inputs: Inputs, measurements: Measurements) -> Measurements:
     """A Gama file that has entered a job follows its fixed points there."""
     network = measurements.network
     if not (network and network.frame.axes and inputs.selects(FIXED.key)):
         return measurements
+    if inputs.values.get(_DIGEST) != _digest(network):
+        message = _("The file's fixed points are not those with which it entered the job.")
+        question = Question(f"{FIXED.key}.from", (Answer("", _("Use the file's")),))
+        raise GeocoreError(message, FIXED.key, question)
     system = inputs.job_system(FIXED.key)
     if not system.axes:
         raise GeocoreError(_("A Gama file needs these points in a plane."), FIXED.key)
@@ -64,9 +76,9 @@ def for_job(
 ) -> ForJob | None:
     if not result.points:
         return None
-    if measurements.network:
-        made = frames.for_job(result.points, known=_fixed_points(measurements.network))
-        return made and replace(made, known_list=FIXED.key)
+    if network := measurements.network:
+        made = frames.for_job(result.points, known=_fixed_points(network))
+        return made and replace(made, known_list=FIXED.key, tying={_DIGEST: _digest(network)})
     if known is None:
         stored = own_points(measurements, find_system(result.points.system))[0]
         known = stored.take([name in measurements.entered for name in stored.ids])

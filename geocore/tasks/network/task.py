@@ -27,7 +27,7 @@ from geocore.tasks.network.report import report_of
 from geocore.tasks.parts import common, site, site_example, verdicts
 from geocore.tasks.parts.common import choice_field, number_field
 from geocore.tasks.parts.corrections import with_corrections
-from geocore.tasks.parts.system_choice import PLANES
+from geocore.tasks.parts.system_choice import kind_named
 
 
 def _is_own(values: Values) -> bool:
@@ -39,7 +39,8 @@ def _is_local(values: Values) -> bool:
 
 
 def _is_projected(values: Values) -> bool:
-    return selected("points")(values) or values["system"] in PLANES
+    is_plane = values["system"] != site.LOCAL and kind_named(values["system"]) == "projected"
+    return selected("points")(values) or is_plane
 
 
 def _is_curved(values: Values) -> bool:
