@@ -146,15 +146,17 @@ class BlocksView(pn.viewable.Viewer):
             return Figure(self._state)
         return _TextView(self._state, "facts" if isinstance(block, Facts) else "prose")
 
+    def views_for(self, blocks: Sequence[Block]) -> list[Any]:
+        shapes = [Chart if isinstance(block, Chart) else type(block) for block in blocks]
+        places = ((shape, shapes[:row].count(shape)) for row, shape in enumerate(shapes))
+        return list(map(self._view, blocks, places))
+
     def draw(self, blocks: Sequence[Block]) -> Viewable:
-        shapes: list[object] = []
-        drawn = []
-        for block in blocks or [Paragraph(_("There is nothing to show for these inputs."))]:
-            shape = Chart if isinstance(block, Chart) else type(block)
-            place = shape, shapes.count(shape)
-            shapes.append(shape)
-            drawn.append(self._view(block, place).draw(block))
-        controls.fill(self.layout, drawn)
+        blocks = blocks or [Paragraph(_("There is nothing to show for these inputs."))]
+        views = self.views_for(blocks)
+        controls.fill(
+            self.layout, [view.draw(each) for view, each in zip(views, blocks, strict=True)]
+        )
         return self.layout
 
 
@@ -191,6 +193,12 @@ class SectionView:
             layout = self._blocks.draw([Paragraph(str(refusal))])
         controls.set_attributes(layout, {"id": f"section-{section.key}"})
         return layout
+
+    def make_ahead(self, section: Section) -> object:
+        """Its components, with nothing drawn in them."""
+        if section.folded:
+            return self._fold
+        return self._heading, self._header, self._blocks.views_for(section.blocks)
 
     def draw(self, section: Section, actions: Viewable | None = None) -> list[Viewable | None]:
         self._key = section.key

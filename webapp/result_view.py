@@ -142,6 +142,15 @@ class ResultView(pn.viewable.Viewer):
         controls.fill(self._actions, [*own, *others])
         return self._actions
 
+    def _add_sections(self, report: Report) -> None:
+        while len(self._sections) < len(report.sections):
+            self._sections.append(SectionView(self._state, self._folds))
+
+    def make_ahead(self, report: Report) -> None:
+        self._add_sections(report)
+        for view, section in zip(self._sections, report.sections, strict=False):
+            view.make_ahead(section)
+
     def draw(self) -> None:
         outcome = self._state.outcome()
         if self._route != self._state.route:
@@ -155,8 +164,7 @@ class ResultView(pn.viewable.Viewer):
             parts.append(self._goto)
         below: list[Viewable | None] = []
         if report := outcome.report:
-            while len(self._sections) < len(report.sections):
-                self._sections.append(SectionView(self._state, self._folds))
+            self._add_sections(report)
             header, blocks = self._sections[0].draw(
                 report.sections[0], self._show_actions(outcome.inputs, report)
             )

@@ -30,7 +30,7 @@ class _Pages:
         return FormView(self._state)
 
     @cached_property
-    def _result(self) -> ResultView:
+    def result(self) -> ResultView:
         return ResultView(self._state)
 
     @cached_property
@@ -42,9 +42,9 @@ class _Pages:
     def draw(self) -> list[Viewable]:
         if self._state.route == JOB_ROUTE:
             return self._job.draw()
-        self._result.draw()
+        self.result.draw()
         self.form.draw()
-        return [self.form.layout, self._result.layout]
+        return [self.form.layout, self.result.layout]
 
 
 class Workbench(pn.viewable.Viewer):
@@ -66,10 +66,12 @@ class Workbench(pn.viewable.Viewer):
         return self._layout
 
     def prepare(self, route: str) -> None:
-        """Make another task's fields, unseen, so that the first switch to it has less to do."""
+        """Make another task's widgets, unseen, so that the first switch to it has less to do."""
         if route in ROUTES and self._pages.language == self.state.language:
             with self.state.on_example(route) as outcome:
                 self._pages.form.make_ahead(outcome)
+                assert outcome.report
+                self._pages.result.make_ahead(outcome.report)
 
     def _draw(self, _event: object) -> None:
         if self._pages.language != self.state.language:

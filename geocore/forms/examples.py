@@ -216,6 +216,10 @@ class Leftovers:
         if form is not self.form and self.is_mixed:
             theirs = {self._source[key] for key in self.keys}
             filled = {key: text for key, text in filled.items() if text in theirs}
+        # The systems of a conversion that is turned round are the user's choice.
+        systems = {key for key, each in form.fields.items() if each.flag and each.flag.any_system}
+        if form is self.form:
+            filled = {key: text for key, text in filled.items() if key not in systems}
         claimed = claimed.union(filled, map(_signed, filled, filled.values()))
         claimed |= {_BLENDED} if self.is_mixed else set()
         return Leftovers(form, form.completed(values), number, claimed).mark

@@ -6,6 +6,7 @@ flags. To rename one, or to change its default, migrate the stored values in `st
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import cached_property
 from typing import Literal
 
 from geocore.base.i18n import N_, _
@@ -193,11 +194,11 @@ class Form:
     in_job_system: tuple[str, ...] = ()
     of_a_list: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def groups(self) -> list[Group]:
         return [*self.own_groups, *[PROTOCOL_GROUP] * self.has_protocol]
 
-    @property
+    @cached_property
     def fields(self) -> dict[str, Field]:
         return {each.key: each for group in self.groups for each in group.fields}
 

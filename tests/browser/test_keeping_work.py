@@ -23,9 +23,10 @@ STORED_COUNT = """() => new Promise(done => indexedDB.databases().then(([{ name 
 
 def test_upload_copy_and_download(visit, tmp_path):
     app = visit(permissions=CLIPBOARD)
-    before = app.cells("points")
+    before, gnss = app.cells("points"), app.value("gnss")
     app.upload("control", "body.csv", (DATA / "point-files/excel-sk-cp1250.csv").read_bytes())
-    app.notice("body.csv was opened").enter(gnss=re.sub(r"H(\d)", r"Kóta č. \1", app.value("gnss")))
+    app.notice("body.csv was opened").enter(gnss=re.sub(r"H(\d)", r"Kóta č. \1", gnss))
+    app.enter(correction="multiquadric")
     expect(app.control("control.reading")).to_contain_text(
         "Windows-1250 · Semicolon · id, Y, X, H · Decimal comma"
     )

@@ -64,7 +64,7 @@ def test_questions_are_answered_with_a_tap_and_the_answers_are_kept(visit, name,
 
 
 def test_a_workbook_offers_its_sheets(visit):
-    app = visit("#/convert").enter(entry="list", source="sk-jtsk")
+    app = visit("#/convert").enter(entry="list", source="sk-jtsk").enter(target="sk-jtsk")
     content = workbook(About=[["Zvolen"]], One=[["A", *PLANE]], Two=[["B", *PLANE, 340.8]])
     app.upload("points", "job.xlsx", content)
     app.notice("points too: Two")
@@ -82,7 +82,8 @@ def test_a_position_pasted_as_the_latitude_fills_both_fields(visit):
     app.page.fill('[name="lat"]', "N 48° 44.04437052 E 019° 08.35448634")
     expect(app.page.locator('[name="lon"]')).to_have_value("E019°08.35448634")
     close(app.settle().facts("Y", "X"), PLANE, 0.002)
-    expect(app.page.locator("#outcome").locator("li, .verdict")).to_have_count(0)
+    said = app.page.locator("#outcome").locator("li, .verdict")
+    expect(said).to_have_text(["No height is given for P, so the result has none."])
 
 
 def test_other_formats_open_offline(visit, host):
@@ -94,7 +95,7 @@ def test_other_formats_open_offline(visit, host):
         ("etrs89", globe, PLANE),
         ("sk-jtsk", plane, np.add(PLANE, [0.12, 0.45])),
     ):
-        app.enter(source=system)
+        app.enter(source=system).enter(target="sk-jtsk")
         for name in names:
             app.press("Clear: Points").upload("points", name, (CASES / name).read_bytes())
             app.notice(f"{name} was opened")

@@ -27,7 +27,7 @@ from snapshots import (
 from support import close
 from work import with_triangle
 
-SHOWN = "#result table, #result h2, #result p, main label, main button"
+SHOWN = '#result table, #result h2, #result p, main label, main button:not([name="clear-example"])'
 # What is changed, and the reason that is then logged.
 DAMAGE = {
     "a bit": ("memory[30_000_000] ^= 1", "memory is damaged"),

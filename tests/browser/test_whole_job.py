@@ -29,8 +29,9 @@ def test_a_whole_job_with_no_coordinate_typed_twice(visit, host, cli, tmp_path):
     app.enter(correction="none").click("add").notice("Added to the job: K1")
     app.screenshot("walk-fit")
 
-    app.go("intersection").enter(system1="job", point1="S1", system2="job", point2="S2")
-    app.enter(directions="bearing")
+    app.go("intersection").click("clear-example")
+    app.enter(system1="job", point1="S1", system2="job", point2="S2")
+    app.enter(directions="bearing", refraction="0")
     for number in "12":
         bearing, zenith, _distance = sight(PLANE[f"S{number}"], MAST)
         app.enter({f"azimuth{number}": f"{bearing:.7f}", f"zenith{number}": f"{zenith:.7f}"})
