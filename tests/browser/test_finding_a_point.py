@@ -105,6 +105,7 @@ def test_a_walk_to_a_point_and_its_average(walker):
     walker.enter(fix_origin="global")
 
     context.set_geolocation(as_a_phone_gives(0, 0, 3))
+    walker.control("track").evaluate("button => button.scrollIntoView({block: 'center'})")
     expect(walker.page.get_by_text("You are at M")).to_be_in_viewport()
     shown(walker, "direction").to_have_count(0)
     walker.control("average").dblclick()
