@@ -71,7 +71,7 @@ def _responses(browser: Browser, address: str) -> tuple[list[float], list[float]
 def responses(browser: Browser, origin: str) -> None:
     runs = [
         [_responses(browser, f"{origin}/{name}/") for name in ("earlier", "site")]
-        for _round in range(3)
+        for _round in range(5)
     ]
     earlier, ours = np.median(runs, axis=0)
     for title, then, now in zip(

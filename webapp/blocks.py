@@ -195,10 +195,11 @@ class SectionView:
         return layout
 
     def make_ahead(self, section: Section) -> object:
-        """Its components, with nothing drawn in them."""
+        """Its components and what its charts must work out, with nothing drawn."""
         if section.folded:
             return self._fold
-        return self._heading, self._header, self._blocks.views_for(section.blocks)
+        labels = [block.labels for block in section.blocks if isinstance(block, Chart)]
+        return self._heading, self._header, self._blocks.views_for(section.blocks), labels
 
     def draw(self, section: Section, actions: Viewable | None = None) -> list[Viewable | None]:
         self._key = section.key

@@ -132,7 +132,7 @@ class _ExampleLabel:
         example = self._state.example
         if example.is_mixed:
             look, label = "mixed", _("Clear them")
-            text = render("remark", example.finding().message, True)
+            text = render("plain", example.finding().message)
         elif example.in_use:
             look, label = "whole", _("Start empty")
             text = render("list_title", _("Example"), example.title)

@@ -184,6 +184,8 @@ class ChartPlot:
                 if layer.dashed == (part == "dashed")
                 for path in layer.paths
             ]
+            if not paths and self._sources[part].data.get("x") == []:
+                continue
             self._sources[part].data = {
                 "x": [np.ascontiguousarray(path[:, 0], dtype=float) for _layer, path in paths],
                 "y": [np.ascontiguousarray(path[:, 1], dtype=float) for _layer, path in paths],

@@ -69,6 +69,7 @@ class State(param.Parameterized):
         self._is_held = self._is_waiting = False
         self._paused: object = None
         self._own_job: tuple[str, Job] | None = None
+        self._ahead: dict[str, tuple[object, Outcome]] = {}
         self._example: Leftovers | None = None
         self._outcome: tuple[object, Outcome] | None = None
         watched = ["language", "angles", "theme", "values", "job", "selection", "track"]
@@ -170,8 +171,9 @@ class State(param.Parameterized):
         """The sight that was picked in the work on show."""
         return self.pointer if self.pointer and self.pointer.work == self.work else None
 
-    def show(self, route: str, values: Mapping[str, str] | None, example: int = 0) -> None:
-        """Work that the device already keeps. With no values it is an example."""
+    def _whole(
+        self, route: str, values: Mapping[str, str] | None, example: int = 0
+    ) -> dict[str, str]:
         task = find_task(route)
         if values is None:
             whole = task.example_values(example)
@@ -179,8 +181,15 @@ class State(param.Parameterized):
         else:
             whole = task.completed(values)
             whole |= {} if EXAMPLE in whole else Leftovers.found(task, whole).mark
+        return whole | marked_angles(task, whole, self.angles)
+
+    def show(self, route: str, values: Mapping[str, str] | None, example: int = 0) -> None:
+        """Work that the device already keeps. With no values it is an example."""
+        whole = self._whole(route, values, example)
         self.work += 1
-        self.param.update(route=route, values=whole | marked_angles(task, whole, self.angles))
+        # Like any outcome, one that was computed ahead holds only if all that it depends on does.
+        self._outcome = self._ahead.pop(route, self._outcome)
+        self.param.update(route=route, values=whole)
 
     def open(self, route: str, values: Mapping[str, str] | None = None, example: int = 0) -> None:
         """As new work, beside what the user had."""
@@ -189,15 +198,17 @@ class State(param.Parameterized):
 
     @contextmanager
     def on_example(self, route: str) -> Iterator[Outcome]:
-        """For making widgets ahead. Nothing is stored or drawn, and afterwards all is as it was."""
-        own, task = {"route": self.route, "values": self.values}, find_task(route)
-        inputs = Inputs(task, task.example_values())
-        outcome = Outcome(inputs, task.report(inputs))
+        """For working ahead. Nothing is stored or drawn, and afterwards all is as it was."""
+        own, values = {"route": self.route, "values": self.values}, self._whole(route, None)
         with param.discard_events(self), speaking(self.language):
             self.is_drawing = True
-            self.param.update(route=route, values=inputs.values)
+            self.param.update(route=route, values=values)
             try:
+                inputs = Inputs(self.task, values, job=self.job, address=self.device.address)
+                outcome = Outcome(inputs, self.task.report(inputs))
                 yield outcome
+                if route != own["route"]:
+                    self._ahead[route] = self._source(outcome), outcome
             finally:
                 self.param.update(**own)
                 self.is_drawing = False

@@ -22,6 +22,7 @@ export const bokehLoaded = Promise.all(
 
 /** @type {{ json: string, doc: BokehModel, views: BokehModel, root: BokehView } | null} */
 let shown = null;
+let isHeld = true;
 let drawing = Promise.resolve();
 /** @type {(event: WidgetEvent) => void} */
 let listener = () => {};
@@ -33,6 +34,11 @@ let listener = () => {};
  * @property {Record<string, string>} [edit] The field that it changes, with the new text.
  * @property {import("./point-edits.js").PointEdit} [pointEdit] What it saves into the job.
  */
+
+/** @param {boolean} held While it is, the stage takes no input. */
+export function holdStage(held) {
+  isHeld = stage.inert = held;
+}
 
 /** @param {typeof listener} onEvent */
 export function watchWidgets(onEvent) {
@@ -69,7 +75,7 @@ function pointEditBy(button) {
 /** @param {BokehModel} event */
 function onChange(event) {
   // While other work opens, a box that loses the focus must not write into it.
-  if (!event.sync || stage.inert || event.document !== shown?.doc) return;
+  if (!event.sync || isHeld || event.document !== shown?.doc) return;
   if (event.kind === "ModelChanged") {
     if ("disabled" in event.model && USERS_OWN.includes(event.attr)) tellChange(event.model, event.attr, event.value);
   } else if (event.kind === "MessageSent" && event.msg_data.event_name !== "document_ready") {
@@ -126,6 +132,8 @@ export async function applyPatch(json, busyWidgets) {
   const events = JSON.parse(json).events.filter((/** @type {BokehModel} */ event) => !isOvertaken(event));
   const { doc, root } = shown;
   shown.json = "";
+  // Lifting it restyles everything, which costs nothing more if the new form is styled at the same time.
+  if (!busyWidgets.size && document.body.dataset.state === "ready") stage.inert = false;
   doc.apply_json_patch({ events });
   const finished = finishingIn(root.el);
   root.el.dispatchEvent(new Event("finish"));

@@ -66,6 +66,17 @@ function isTwin(stored, work, counts = () => true) {
   return stored.version === work.version && keys.every((key) => (first[key] ?? "") === (second[key] ?? ""));
 }
 
+const QUIET_BEFORE_DESCRIBING = 300;
+/** @type {Set<Work>} */
+const describedLate = new Set();
+let describing = 0;
+
+function saveDescriptions() {
+  describedLate.forEach((work) => work.save());
+  describedLate.clear();
+}
+addEventListener("pagehide", saveDescriptions);
+
 export class Work {
   /** With none, it is stored when first changed. */
   id = "";
@@ -189,7 +200,12 @@ export class Work {
     this.#fields = fields;
     const isSame = JSON.stringify(about) === JSON.stringify(this.about);
     this.about = about;
-    if (!isSame && this.#changes) this.save();
+    if (isSame || !this.#changes) return;
+    if (!holds(this.id)) return void this.save();
+    // The edit itself is stored already, and a second write for each key would slow typing.
+    describedLate.add(this);
+    clearTimeout(describing);
+    describing = setTimeout(saveDescriptions, QUIET_BEFORE_DESCRIBING);
   }
 
   /** If it is saved right now, and the same is stored already, it takes the place of that. */
@@ -261,6 +277,7 @@ export class Work {
 
 /** @returns {Promise<WorkRecord[]>} */
 export async function allWork() {
+  saveDescriptions();
   await whenWritten();
   return ((await read((store) => store.getAll())) ?? []).sort((a, b) => b.updated - a.updated);
 }

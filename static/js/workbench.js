@@ -8,7 +8,7 @@ import { forgetPointEdits, notePointEdit, pointEditsOf } from "./point-edits.js"
 import { settings, t } from "./settings.js";
 import { keepIfRoom, makeSnapshot } from "./snapshot-keeping.js";
 import { dropSnapshot } from "./snapshot-store.js";
-import { watchWidgets } from "./stage.js";
+import { holdStage, watchWidgets } from "./stage.js";
 import { showStartFailure } from "./start-failure.js";
 import { JOB, Work, isWriting, whenWritten } from "./storage.js";
 
@@ -141,7 +141,7 @@ function settle() {
   hideLastResult();
   forgetPointEdits();
   stage.classList.remove("veiled");
-  stage.inert = false;
+  holdStage(false);
   Object.assign(page, { state: "ready", task: works[0].task });
   stage.removeAttribute("aria-busy");
   dispatchEvent(new Event("geocore-settled"));
@@ -160,7 +160,7 @@ const addressCommand = () => ({ type: "address", address: location.href.split("#
 export function sendSettings() {
   const { angles } = settings;
   // Until Python has marked the form's angles with the old unit, one typed in the new would get that mark too.
-  if (angles !== sentAngles) stage.inert = true;
+  if (angles !== sentAngles) holdStage(true);
   sentAngles = angles;
   return send(settingsCommand());
 }
@@ -168,7 +168,7 @@ export function sendSettings() {
 /** @param {Work} work */
 export function openWork(work, isPaused = false) {
   // Until the new form is drawn, typing into the old one would land in the wrong work.
-  stage.inert = true;
+  holdStage(true);
   works = [...(works.length ? works : [work]), work];
   return send({ type: "show", task: work.task, values: work.values, version: work.version, isPaused });
 }

@@ -62,6 +62,16 @@ def test_the_plan_has_north_up_equal_scales_and_triangles(app):
     assert np.isfinite(np.array(app.plot(0, "lines")["x"][0], float)).sum() == 2 * 4
 
 
+def test_one_plot_serves_charts_of_every_shape(visit):
+    app = visit().go("helmert").go("ellipsoid").go("intersection").after_frames()
+    east, north = app.page.evaluate(SCALES)
+    assert east > 0
+    assert north == pytest.approx(-east, rel=0.01)
+    west, south = app.go("gnss-to-sjtsk").after_frames().page.evaluate(SCALES)
+    assert west < 0
+    assert south == pytest.approx(-west, rel=0.01)
+
+
 def test_a_zoomed_plan_keeps_equal_scales_and_follows_points_that_leave_it(visit):
     app = visit()
     app.mark(0, "H1")

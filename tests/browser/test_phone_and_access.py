@@ -28,6 +28,19 @@ def test_the_job(visit, name, options, check):
     assert title["width"] == app.control("points").bounding_box()["width"]
 
 
+@SCREENS
+def test_what_a_job_asks(visit, name, options, check):
+    app = visit("#/field-book", **options).click("add")
+    app.enter(book=app.value("book").replace("5 81.957", "6 81.957")).click("add")
+    app.screenshot(f"{name}-job-correction")
+    check(app, "correction")
+    app.click("replace").go("convert").click("add").screenshot(f"{name}-job-realisation")
+    check(app, "realisation")
+    app.click("sk-jtsk").enter({"new-id": "BB"}).click("confirm").go("job")
+    assert {"6", "BB", "501"} <= app.cells("job").keys() - {"5"}
+    app.screenshot(f"{name}-job-of-examples")
+
+
 @pytest.mark.parametrize("name", ["desktop", "phone-sk-dark"])
 def test_every_task(visit, name):
     """test_following_the_working.py takes each through a phone in English."""

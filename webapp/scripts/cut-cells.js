@@ -39,8 +39,8 @@ function extentOf(cell) {
 
 /** @param {Element} scroller */
 function markCutCells(scroller) {
+  if (scroller.scrollWidth <= scroller.clientWidth) return findAll(scroller, "[data-cut]").forEach((cell) => cell.removeAttribute("data-cut"));
   const cells = findAll(scroller, CELLS).filter(canMislead);
-  if (scroller.scrollWidth <= scroller.clientWidth) return cells.forEach((cell) => cell.removeAttribute("data-cut"));
   const { left } = scroller.getBoundingClientRect();
   const to = left + scroller.clientWidth;
   // A table's first column stays while the others pass under it, unless it leaves a number no room.

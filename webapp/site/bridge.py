@@ -76,9 +76,9 @@ class Bridge:
         # Unlike Bokeh's own `freeze`, it walks the document only if a model came or went.
         root = next(iter(self.document.roots), None)
         frozen = freeze_doc(self.document, root, {}, force=True)
-        # Nothing comes from the page before the first document, so Bokeh need not check its values.
-        with self._globals.in_use(), validate(root is not None):
-            with listening(tell), frozen, self._state.held():
+        # Bokeh need not check what is drawn, but only what comes from the page.
+        with self._globals.in_use():
+            with validate(False), listening(tell), frozen, self._state.held(), validate(True):
                 for item in json.loads(items):
                     self._apply(item)
             messages = self._device.take_messages()
@@ -103,11 +103,11 @@ class Bridge:
     def _changes(self) -> str:
         document = self.document
         if not document.roots:
-            document.add_root(self._workbench.__panel__().get_root(document, preprocess=False))
+            with validate(False):
+                document.add_root(self._workbench.__panel__().get_root(document, preprocess=False))
             self._events.clear()
-            # Bokeh tells a column's name from a colour by checking it.
-            with validate(True):
-                whole = json.dumps(document.to_json(deferred=False))
+            # Bokeh tells a column's name from a colour by checking it, so its checks must be on.
+            whole = json.dumps(document.to_json(deferred=False))
             # The libraries' objects live for ever; collections need not walk them again and again.
             gc.freeze()
             gc.enable()
