@@ -85,6 +85,7 @@ def _glyphs() -> dict[str, models.Glyph]:
 class ChartPlot:
     def __init__(self) -> None:
         self._drawn: tuple[Chart, str] | None = None
+        self._frame: object = None
         self._sources = {
             part: models.ColumnDataSource(name=part)
             for part in ("dashed", "lines", "marks", "labels")
@@ -150,6 +151,16 @@ class ChartPlot:
         if self._drawn == (chart, theme):
             return
         self._drawn, colours = (chart, theme), PALETTES[theme]
+        if (
+            frame := (theme, chart.aspect, chart.reversed, chart.x_label, chart.y_label)
+        ) != self._frame:
+            self._frame = frame
+            self._set_frame(chart, colours)
+        # Checking every cell of a column costs more than drawing it.
+        with validate(False):
+            self._fill(chart, colours)
+
+    def _set_frame(self, chart: Chart, colours: dict[str, str]) -> None:
         self.model.update(
             outline_line_color=colours["muted"],
             match_aspect=bool(chart.aspect),
@@ -171,10 +182,6 @@ class ChartPlot:
             (chart.y_label, "@y{0.000}"),
             ("", "@detail"),
         ]
-
-        # Checking every cell of a column costs more than drawing it.
-        with validate(False):
-            self._fill(chart, colours)
 
     def _fill(self, chart: Chart, colours: dict[str, str]) -> None:
         for part in ("dashed", "lines"):

@@ -8,7 +8,7 @@ and `+` says that the user's own numbers have entered it.
 import re
 import zlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from geocore.base.errors import listing
 from geocore.base.findings import Finding
@@ -30,6 +30,13 @@ def _is_telling(text: str) -> bool:
 
 def _signed(key: str, text: str) -> str:
     return f"{key}={zlib.crc32(text.encode(errors='replace')):x}"
+
+
+@cache
+def _example(form: Form, number: int) -> tuple[dict[str, str], dict[str, str]]:
+    """Its values, and what another unit of angles makes of those that it changes."""
+    values = form.example_values(number)
+    return values, marked_angles(form, values, "gon")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +76,7 @@ class Leftovers:
 
     @cached_property
     def _source(self) -> dict[str, str]:
-        return self.form.example_values(self.number) | self._results
+        return _example(self.form, self.number)[0] | self._results
 
     @cached_property
     def _differences(self) -> int:
@@ -93,7 +100,9 @@ class Leftovers:
         """Of all fields that hold something of the example's, on show or not."""
         if not self.claimed:
             return []
-        source, marked = self._source, marked_angles(self.form, self._source, "gon")
+        source, marked = self._source, _example(self.form, self.number)[1]
+        if self._results:
+            marked = marked_angles(self.form, source, "gon")
         return [
             key
             for key, field in self.form.fields.items()
@@ -185,6 +194,8 @@ class Leftovers:
         """The further changes, once the user has typed over some of the example."""
         typed = {key for key in self.keys if not selected(key)(self.values)}
         replaced = {field.key for field in before.numbers} - typed
+        if not replaced:
+            return self.mark
         changes: dict[str, str] = {}
         for group, latitude in self.form.shown_fields(self.values):
             halves = {latitude.key, latitude.longitude}

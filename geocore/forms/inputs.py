@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, TypeVar
 
 from geocore.base.angles import format_angle, parse_angle
@@ -151,6 +151,7 @@ class Inputs:
         """The same run, as if the form held these. What it gathers is shared."""
         changed = copy(self)
         changed.values = {**self.values, **changes}
+        vars(changed).pop("_shown", None)
         return changed
 
     @property
@@ -158,10 +159,14 @@ class Inputs:
         """All that the inputs have against a verdict."""
         return [*self.findings, *unread_rows(self.problems)]
 
+    @cached_property
+    def _shown(self) -> set[str]:
+        return {each.key for _group, each in self.form.shown_fields(self.values)}
+
     at = staticmethod(blaming)
 
     def is_shown(self, key: str) -> bool:
-        return self.form.shows(key, self.values)
+        return key in self._shown
 
     def text(self, key: str) -> str:
         return self.values[key].strip() or self._fields[key].default

@@ -5,6 +5,7 @@ The page and the command line are both built from these. To add a task, write a 
 """
 
 import importlib
+from functools import cache
 from typing import TYPE_CHECKING
 
 from geocore.base.errors import GeocoreError, excerpt
@@ -50,6 +51,7 @@ PURPOSES = {
 }
 
 
+@cache
 def find_task(route: str) -> "Task":
     if route in CLASSROOM_ROUTES:
         return importlib.import_module(f"{__name__}.classroom.{route}").TASK

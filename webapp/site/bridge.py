@@ -89,6 +89,7 @@ class Bridge:
         """While the user is idle. A task whose files have not come yet is simply left."""
         with self._globals.in_use(), suppress(ModuleNotFoundError):
             self._workbench.prepare(route)
+        gc.freeze()
 
     def _apply(self, item: Message) -> None:
         if item["type"] == "resume":
