@@ -70,14 +70,34 @@ def open_profile(playwright, site_host, tmp_path_factory):
     return open_copy
 
 
+# Working ahead costs each page seconds of the processor. There is nothing to prepare for no task.
+NO_PREPARING = """{
+    const post = Worker.prototype.postMessage;
+    Worker.prototype.postMessage = function (message, ...rest) {
+        const sent = message?.type === "prepare" ? { ...message, task: "" } : message;
+        return post.call(this, sent, ...rest);
+    };
+}"""
+
+
 def visits(open_context, address):
     """Each visit has a profile of its own. Any script error in one fails the test."""
     apps = []
 
-    def open_app(fragment="", at=address, before=None, ready=True, makes_snapshot=False, **options):
+    def open_app(
+        fragment="",
+        at=address,
+        before=None,
+        ready=True,
+        makes_snapshot=False,
+        prepares=False,
+        **options,
+    ):
         context = open_context(**DESKTOP | options)
         if not makes_snapshot:
             context.add_init_script(NO_SNAPSHOT)
+        if not prepares:
+            context.add_init_script(NO_PREPARING)
         if before:
             before(context)
         apps.append(App(context.pages[0] if context.pages else context.new_page()))
