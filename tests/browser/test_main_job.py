@@ -65,7 +65,7 @@ def test_the_plan_has_north_up_equal_scales_and_triangles(app):
 def test_tasks_that_were_made_ahead_work_and_one_plot_serves_every_shape(visit):
     app = visit(prepares=True).wait_for("tasks", "prepared")
     before = app.go("convert").facts("H")
-    close(app.enter(h="385.234").facts("H") - before, [1], 1e-3)
+    close(app.enter(h="385.234").facts("H"), [before[0] + 1], 1e-3)
     app.go("helmert").go("ellipsoid").go("intersection").after_frames()
     east, north = app.page.evaluate(SCALES)
     assert east > 0

@@ -154,8 +154,14 @@ def test_the_last_result_holds_no_way_from_an_earlier_position(visit):
     app = visit(
         "#/stake-out", service_workers="block", permissions=["geolocation"], geolocation=here
     )
-    earlier = app.enter(guide="device", system="utm34", points="M 400000 5400000").last_result()
-    app.enter(sought="M").until(lambda: app.last_result() != earlier)
+    app.enter(guide="device", system="utm34", points="M 400000 5400000")
+    # The result of these inputs may be stored late, and must not pass for that of the next.
+    app.page.evaluate(
+        """addEventListener("geocore-settled", () => {
+            localStorage.removeItem(Object.keys(localStorage).find(key => /last-result/.test(key)));
+        }, { once: true })"""
+    )
+    app.enter(sought="M").until(app.last_result)
     app.click("track").page.wait_for_selector('#result [data-key="distance"]')
     # A result is stored between two of the fixes, which come each second.
     age = app.page.locator('#result [data-key="age"] td')
