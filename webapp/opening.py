@@ -46,9 +46,10 @@ def put_file(state: State, key: str, name: str, content: bytes, sheet: str = "")
         "sheet": opened.sheet,
         "sheets": "\n".join(opened.sheets),
     }
-    changes = dropped_choices(state, key) | {f"{key}.{part}": text for part, text in about.items()}
+    dropped = dropped_choices(state, key)
+    changes = dropped | {f"{key}.{part}": text for part, text in about.items()}
     notice = [_("{name} was opened.", name=name), *opened.notes]
-    if is_a_loss(state, dropped_choices(state, key)) and not selected(key)(state.values):
+    if is_a_loss(state, dropped) and not selected(key)(state.values):
         notice.append(_(CHOICES_DROPPED))
     if any(field.key != key for field in state.example.numbers):
         notice.append(_("The example was cleared."))

@@ -22,7 +22,7 @@ from geocore.formats.readers import format_of
 from geocore.formats.reading import file_as_text
 from geocore.formats.tables import measurements as tables
 from geocore.survey.measurements import READINGS, Measurements
-from geocore.survey.sites import own_points
+from geocore.survey.sites import entered_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,10 +125,9 @@ def read_measurements(
             format=title,
         )
         raise GeocoreError(" ".join([lead, *first_cause(document.problems)]))
-    stored = own_points(measurements, own_system)[0]
     return MeasurementsRead(
         measurements,
-        stored.take([name in measurements.entered for name in stored.ids]),
+        entered_points(measurements, own_system),
         tuple(sorted(set(document.problems))),
         (
             *as_findings("reading", document.notes),

@@ -19,7 +19,7 @@ from geocore.survey.networks.building import network_of
 from geocore.survey.networks.model import Network
 from geocore.survey.orientations import with_suffixes
 from geocore.survey.readings import fits_only_mirrored, in_the_right_unit, rightly_read
-from geocore.survey.sites import Site, own_points
+from geocore.survey.sites import Site, entered_points
 
 _LENGTHS = ("distance", "level")
 # A wrong scale leaves m0 under this, and the right one takes at least this off the squares.
@@ -110,9 +110,7 @@ def settled(
     `if_reduced` is how the caller takes word that the distances are in the grid already.
     """
     if not len(site.known):
-        stored = own_points(measurements, site.system)[0]
-        is_entered = [name in measurements.entered for name in stored.ids]
-        site = replace(site, known=stored.take(is_entered))
+        site = replace(site, known=entered_points(measurements, site.system))
     is_local = site.system.kind == "local"
 
     def site_for(reading: Measurements) -> Site:

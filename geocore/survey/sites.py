@@ -90,6 +90,12 @@ def own_points(measurements: Measurements, system: System) -> tuple[PointList, f
     return points.take([]) if is_foreign else points, turn
 
 
+def entered_points(measurements: Measurements, system: System) -> PointList:
+    """Those that the instrument was given, and not those that it computed."""
+    stored = own_points(measurements, system)[0]
+    return stored.take([name in measurements.entered for name in stored.ids])
+
+
 @dataclass(frozen=True, eq=False)
 class Site:
     """`height` stands in for a station that has none. Distances that are `reduced` stay as they

@@ -19,7 +19,7 @@ from geocore.reports.model import ForJob
 from geocore.survey.measurements import Measurements
 from geocore.survey.networks.model import Network, Role
 from geocore.survey.networks.network import AdjustedNetwork
-from geocore.survey.sites import own_points
+from geocore.survey.sites import entered_points
 from geocore.tasks.parts import frames
 
 FIXED = Field("fixed", N_("Fixed points"), "points", shown=selected("fixed"), flag=None)
@@ -80,7 +80,6 @@ def for_job(
         made = frames.for_job(result.points, known=_fixed_points(network))
         return made and replace(made, known_list=FIXED.key, tying={_DIGEST: _digest(network)})
     if known is None:
-        stored = own_points(measurements, find_system(result.points.system))[0]
-        known = stored.take([name in measurements.entered for name in stored.ids])
+        known = entered_points(measurements, find_system(result.points.system))
     made = frames.for_job(result.points, known=known)
     return made and replace(made, moves_known=inputs.choice("datum") == "free")
