@@ -46,7 +46,7 @@ def test_the_catalogue_has_every_message_with_its_placeholders(language):
     assert set(translations) == Bracketing.known, "run: python -m tools.messages"
     for message, translation in translations.items():
         assert translation, message
-        assert set(re.findall(r"{\w+}", message)) == set(re.findall(r"{\w+}", translation)), message
+        assert set(re.findall(r"{.+?}", message)) == set(re.findall(r"{.+?}", translation)), message
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 A sentence may use the finding's numbers and words, and `{points}` for its ids, `{point}` for the
 first, `{other}` for the last, and `{names}` for the ids with their kinds. A number is a length,
-unless `filling.py` says otherwise. Where that is not enough, a function gives the sentence.
+unless it is a `count` or a `total`, or has a format, as in `{ppm:.0f}`. Where that is not enough, a
+function gives the sentence.
 """
 
 from geocore.base.findings import Finding

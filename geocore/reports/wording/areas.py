@@ -1,16 +1,12 @@
 """What is said of parcels' areas."""
 
 from geocore.base.i18n import N_
-from geocore.reports.wording.filling import Wording, spelt
+from geocore.reports.wording.filling import Wording
 
 WORDINGS: dict[str, Wording] = {
-    "over-limit.area": spelt(
-        N_(
-            "Areas over the limit: {count} of {total}. The worst is {worst}, by {found} m² against "
-            "{limit} m². Check its outline and its registered area."
-        ),
-        found="{found:.0f}",
-        limit="{limit:.1f}",
+    "over-limit.area": N_(
+        "Areas over the limit: {count} of {total}. The worst is {worst}, by {found:.0f} m² against "
+        "{limit:.1f} m². Check its outline and its registered area."
     ),
     "not-tested.area": N_(
         "The registered areas were not tested, since geocore has no limit of this cadastre for "
@@ -22,11 +18,8 @@ WORDINGS: dict[str, Wording] = {
     ),
     "not-tested.parcels": N_("Parcels that have no area: {count}."),
     "no-result.parcels": N_("No parcel has an area yet."),
-    "ground-area": spelt(
-        N_(
-            "The areas are in the grid. On the ground they differ, and that of {point} most, by "
-            "{gain} m²."
-        ),
-        gain="{gain:+.1f}",
+    "ground-area": N_(
+        "The areas are in the grid. On the ground they differ, and that of {point} most, by "
+        "{gain:+.1f} m²."
     ),
 }

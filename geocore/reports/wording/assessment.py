@@ -74,7 +74,7 @@ WORDINGS: dict[str, Wording] = {
         "The residual at {worst} is {residual}, over the tolerance of {tolerance}."
     ),
     "global-test": N_(
-        "The global test fails: the residuals are {m0} times what the standard deviations allow. "
-        "Those are too optimistic, or a reading is wrong."
+        "The global test fails: the residuals are {m0:.1f} times what the standard deviations "
+        "allow. Those are too optimistic, or a reading is wrong."
     ),
 }

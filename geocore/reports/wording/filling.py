@@ -11,16 +11,14 @@ from geocore.survey.measurements import KIND_NAMES
 
 Wording = str | Callable[[Finding], str]
 
-# Numbers that are no lengths, or are always in metres.
-_FORMATS = {
-    "count": ".0f",
-    "total": ".0f",
-    "factor": ".1f",
-    "m0": ".1f",
-    "angle": ".2f",
-    "scale": ".7f",
-    "metres": ".3f",
-}
+_COUNTS = ("count", "total")
+
+
+class _Number(float):
+    """A length, unless its placeholder has a format."""
+
+    def __format__(self, spec: str) -> str:
+        return super().__format__(spec) if spec else millimetres(self)
 
 
 def described(name: str, kind: str) -> str:
@@ -40,20 +38,10 @@ def names_of(finding: Finding) -> list[str]:
 def filled(sentence: str, finding: Finding, **more: str) -> str:
     ids = list(dict.fromkeys(finding.ids)) or [""]
     numbers = {
-        name: format(value, _FORMATS[name]) if name in _FORMATS else millimetres(value)
+        name: f"{value:.0f}" if name in _COUNTS else _Number(value)
         for name, value in finding.numbers.items()
     }
     named = {"points": listing(ids), "point": ids[0], "other": ids[-1]}
     # A key's finding may name a million points, and none of them has a kind.
     named["names"] = listing(names_of(finding) if finding.kinds else ids)
     return _(sentence, **named | numbers | {**finding.words} | more)
-
-
-def spelt(sentence: str, **formats: str) -> Wording:
-    """For placeholders that spell a number their own way, as `offset="{above:+.1f}"` does."""
-
-    def wording(finding: Finding) -> str:
-        words = {name: each.format_map(finding.numbers) for name, each in formats.items()}
-        return filled(sentence, finding, **words)
-
-    return wording

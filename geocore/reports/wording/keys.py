@@ -3,7 +3,7 @@
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
-from geocore.reports.wording.filling import Wording, filled, spelt
+from geocore.reports.wording.filling import Wording, filled
 
 _CULPRITS = {
     "frame": N_(
@@ -80,23 +80,17 @@ _LISTS: dict[str, Wording] = {
     ),
     "scale.lists": _other_size,
     "scale.rigid": _size_kept,
-    "small-angle": spelt(
-        N_(
-            "The small-angle matrix differs from the exact one by {loss} m here. Choose the exact "
-            "model."
-        ),
-        loss="{loss:.4f}",
+    "small-angle": N_(
+        "The small-angle matrix differs from the exact one by {loss:.4f} m here. Choose the exact "
+        "model."
     ),
     "mirrored": N_(
         "One list is a mirror image of the other. Either two columns are swapped, or the systems "
         "differ in handedness: correct the list, or change the handedness setting."
     ),
-    "mirrored.tipped": spelt(
-        N_(
-            "The key tips the site by {angle}°, towards upside down, while a mirrored list would "
-            "keep it level. Two columns are swapped, or the handedness setting is wrong."
-        ),
-        angle="{tilt:.0f}",
+    "mirrored.tipped": N_(
+        "The key tips the site by {tilt:.0f}°, towards upside down, while a mirrored list would "
+        "keep it level. Two columns are swapped, or the handedness setting is wrong."
     ),
     "mirrored.columns": N_(
         "As the GNSS points show, the control's columns are {columns}, as are the result's."
@@ -108,13 +102,9 @@ _LISTS: dict[str, Wording] = {
     ),
 }
 _CONTROL: dict[str, Wording] = {
-    "nearly-collinear": spelt(
-        N_(
-            "The control points are nearly collinear ({width} m across, {length} m along). Away "
-            "from their line the key is weak; add a point well off it."
-        ),
-        width="{width:.1f}",
-        length="{length:.0f}",
+    "nearly-collinear": N_(
+        "The control points are nearly collinear ({width:.1f} m across, {length:.0f} m along). "
+        "Away from their line the key is weak; add a point well off it."
     ),
     "suspect-left-out": N_(
         "{point} misses the other control by {miss}, so it was left out, and is computed as a new "
@@ -127,26 +117,17 @@ _CONTROL: dict[str, Wording] = {
     "large-residuals": N_(
         "Residuals are over {limit} m at {points}, too much for good control. Check both lists."
     ),
-    "scale": spelt(
-        N_(
-            "The scale changes by {value} ppm, where good control gives a few tens at most. Look "
-            "for a wrong point."
-        ),
-        value="{ppm:.0f}",
+    "scale": N_(
+        "The scale changes by {ppm:.0f} ppm, where good control gives a few tens at most. Look for "
+        "a wrong point."
     ),
-    "far-from-national-key": spelt(
-        N_(
-            "The control lies {distance} m from where the national key puts these GNSS points. "
-            "Check that the lists are of the same place, and their systems."
-        ),
-        distance="{distance:.0f}",
+    "far-from-national-key": N_(
+        "The control lies {distance:.0f} m from where the national key puts these GNSS points. "
+        "Check that the lists are of the same place, and their systems."
     ),
-    "off-official-chain": spelt(
-        N_(
-            "All control lies {offset} m or more from the official {system}. Either list may be "
-            "shifted, or the GNSS points are not in ETRS89."
-        ),
-        offset="{aside:.1f}",
+    "off-official-chain": N_(
+        "All control lies {aside:.1f} m or more from the official {system}. Either list may be "
+        "shifted, or the GNSS points are not in ETRS89."
     ),
     "national-rule": N_("{rules}: a limit is passed. {which}."),
     "national-rule.over": N_(
@@ -191,27 +172,18 @@ _HEIGHTS: dict[str, Wording] = {
         "The control's heights are too few or too rough to rule out a common shift of over "
         "{tolerance}. Add a benchmark."
     ),
-    "control-heights-ellipsoidal": spelt(
-        N_(
-            "The control's heights are {offset} m above Bpv, so they look ellipsoidal, and H will "
-            "be too. Check them."
-        ),
-        offset="{above:.0f}",
+    "control-heights-ellipsoidal": N_(
+        "The control's heights are {above:.0f} m above Bpv, so they look ellipsoidal, and H will "
+        "be too. Check them."
     ),
-    "heights-off-bpv": spelt(
-        N_(
-            "All control heights differ by {offset} m from the quasigeoid's, and H follows the "
-            "control. That is right for a local height system or an antenna height left in all "
-            "points; otherwise check them."
-        ),
-        offset="{above:+.1f}",
+    "heights-off-bpv": N_(
+        "All control heights differ by {above:+.1f} m from the quasigeoid's, and H follows the "
+        "control. That is right for a local height system or an antenna height left in all points; "
+        "otherwise check them."
     ),
-    "not-in-etrs89": spelt(
-        N_(
-            "The GNSS points lie {offset} m from the official transformation, so they are not in "
-            "ETRS89, and the quasigeoid cannot give their heights. Tie them to a benchmark."
-        ),
-        offset="{aside:.1f}",
+    "not-in-etrs89": N_(
+        "The GNSS points lie {aside:.1f} m from the official transformation, so they are not in "
+        "ETRS89, and the quasigeoid cannot give their heights. Tie them to a benchmark."
     ),
 }
 _IN_USE: dict[str, Wording] = {

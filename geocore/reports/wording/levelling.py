@@ -71,7 +71,7 @@ WORDINGS: dict[str, Wording] = {
         "The levelling closes, but nothing checks the height of the benchmark {point}. Level to a "
         "second one."
     ),
-    "own-start": N_("No benchmark is given, so all heights count from {metres} m at {point}."),
+    "own-start": N_("No benchmark is given, so all heights count from {metres:.3f} m at {point}."),
     "untied": N_(
         "No line leads from a benchmark to {points}, so they have no height. Check the ids, or "
         "give the height of one."

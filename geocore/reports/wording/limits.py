@@ -1,16 +1,12 @@
 """What is said of values that are held to limits."""
 
 from geocore.base.i18n import N_
-from geocore.reports.wording.filling import Wording, spelt
+from geocore.reports.wording.filling import Wording
 
 WORDINGS: dict[str, Wording] = {
-    "share-of-limit": spelt(
-        N_(
-            "Only {percent} % are within half of their limit, and {least} % must be: {source}. "
-            "Look for an error that they share."
-        ),
-        percent="{percent:.0f}",
-        least="{least:.0f}",
+    "share-of-limit": N_(
+        "Only {percent:.0f} % are within half of their limit, and {least:.0f} % must be: {source}. "
+        "Look for an error that they share."
     ),
     "over-limit.measure": N_(
         "Measures over the limit: {count} of {total}. The worst is {worst}, by {found} against "

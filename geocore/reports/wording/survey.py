@@ -49,7 +49,7 @@ _READINGS: dict[str, Wording] = {
         "The distances would fit the known points if they were already reduced to the grid. Check "
         "the instrument's scale factor."
     ),
-    "reading.scaled": N_("The file's scale factor, {scale}, was applied to the distances."),
+    "reading.scaled": N_("The file's scale factor, {scale:.7f}, was applied to the distances."),
     "reading.unscaled": N_(
         "The distances fit the known points only without the file's scale factor, so it was not "
         "applied."
@@ -76,8 +76,8 @@ _READINGS: dict[str, Wording] = {
         "No observation has the id {points}, so its deflection was not used."
     ),
     "far-from-site-height": N_(
-        "The known points lie at about {metres} m, far from the height of the site, which serves "
-        "only where there is none. If their heights are not above sea level, leave them out."
+        "The known points lie at about {metres:.3f} m, far from the height of the site, which "
+        "serves only where there is none. If their heights are not above sea level, leave them out."
     ),
     "no-site-height": N_(
         "No known point has a height, so distances were not reduced for it, and each 100 m of it "
@@ -249,8 +249,8 @@ _NETWORKS: dict[str, Wording] = {
     ),
     "rejected": N_("The robust mode left out, worst first: {names}. Check them."),
     "reweighed": N_(
-        "Some standard deviations had to be raised {factor} times, which can hide blunders. Look "
-        "for those with the given ones first."
+        "Some standard deviations had to be raised {factor:.1f} times, which can hide blunders. "
+        "Look for those with the given ones first."
     ),
 }
 _POINTS: dict[str, Wording] = {
@@ -263,8 +263,8 @@ _POINTS: dict[str, Wording] = {
         "another side."
     ),
     "weak-angle": N_(
-        "The rays cross at a weak angle of {angle}°, so errors along them grow {factor} times. "
-        "Observe from a station more to the side."
+        "The rays cross at a weak angle of {angle:.2f}°, so errors along them grow {factor:.1f} "
+        "times. Observe from a station more to the side."
     ),
     "rays-miss": N_(
         "The rays miss each other by {miss}, more than errors of measurement explain. Check the "
