@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.covariances import turned
 from geocore.base.findings import PARTS, Finding, Tolerances
@@ -16,12 +15,11 @@ from geocore.keys.key_checks import (
     Site,
     probes_among,
     reliability_findings,
-    residual_findings,
     rough_point_findings,
 )
 from geocore.keys.key_quality import KeyQuality, KeyTests, assess_key
 from geocore.keys.level_frames import central_frame, is_geocentric, level_frames
-from geocore.statistics.assessment import global_test
+from geocore.statistics.assessment import global_test, residual_findings
 from geocore.statistics.least_squares import Adjustment
 from geocore.statistics.reliability import Reliability, Targets, reliability_of
 from geocore.statistics.variances import Variances
@@ -60,17 +58,14 @@ class Examination:
 
     @cached_property
     def quality(self) -> KeyQuality:
-        def without(rows: list[int]) -> tuple[Array, float, float]:
+        def without(rows: list[int]) -> tuple[Array, float, Array]:
             other, elsewhere = self.refit(rows)
             in_own_axes = np.einsum("nij,ni->nj", self._frames(self.given), other.residuals)
-            shift = float(np.linalg.norm(elsewhere - self.moved, axis=1).max())
-            return in_own_axes, other.m0, shift
+            return in_own_axes, other.m0, elsewhere - self.moved
 
         residuals = self.given - self.moved[self.pairing.source_rows]
-        with working.muted():
-            return assess_key(
-                self.pairing.ids, residuals, self.tested.tests, self.tested.accusations, without
-            )
+        tested = self.tested
+        return assess_key(self.pairing.ids, residuals, tested.tests, tested.accusations, without)
 
     def judge(self, tolerances: Tolerances) -> tuple[Reliability, list[Finding], Site]:
         size, faults = self.moved.shape[1], self.tested.tests.faults
@@ -106,7 +101,7 @@ class Examination:
         new_parts[self.pairing.source_rows[self.pairing.included]] = False
         findings = [
             *reliability_findings(site, reliability, self.quality, tolerances),
-            *residual_findings(site, tolerances),
+            *residual_findings(site.ids, site.residuals, tolerances),
             *global_test(self.quality.m0, self.quality.global_probability),
             *rough_point_findings(self.source, new_parts, tolerances),
         ]

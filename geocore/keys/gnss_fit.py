@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,7 +34,7 @@ from geocore.keys.gnss_points import (
     through_key,
 )
 from geocore.keys.height_ties import TIES, USUAL_QUASIGEOID, shift_findings
-from geocore.keys.key_checks import residual_findings, rough_point_findings
+from geocore.keys.key_checks import rough_point_findings
 from geocore.keys.key_model import Delivered, KeyModel
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.key_records import KeyRecord
@@ -44,7 +44,7 @@ from geocore.keys.similarity import KeyEstimate
 from geocore.keys.site_grids import site_grid
 from geocore.keys.suspects import LEFT_OUT, without_the_suspect
 from geocore.keys.weights import Spread, own_axes, split, weigh
-from geocore.statistics.assessment import global_test
+from geocore.statistics.assessment import global_test, residual_findings
 from geocore.statistics.ellipses import Uncertainty
 from geocore.statistics.reliability import Reliability
 
@@ -155,11 +155,11 @@ def fit_gnss(
     gnss, of_gnss = one_of_each(gnss, start, "gnss", tolerances)
     control, of_repeats = one_of_each(control, end, "control", tolerances)
     of_lists = [*of_gnss, *of_control, *of_repeats]
-    settings = _Settings(correction, triangle, smoothing, heights, tolerances)
 
     def fitted(given: PointList, left_out: Sequence[str]) -> GnssFit:
         lists = _Lists.of(gnss, given, start, end, left_out, epoch)
-        return _fit(gnss, replace(lists, findings=[*of_lists, *lists.findings]), settings)
+        lists = replace(lists, findings=[*of_lists, *lists.findings])
+        return _fit(gnss, lists, correction, triangle, smoothing, heights, tolerances)
 
     fit = without_the_suspect(fitted, control, exclude, tolerances, keep_suspects)
     if left_out := [each for each in fit.findings if each.code == LEFT_OUT]:
@@ -167,16 +167,15 @@ def fit_gnss(
     return fit
 
 
-class _Settings(NamedTuple):
-    correction: str
-    triangle: Sequence[str]
-    smoothing: float
-    heights: str
-    tolerances: Tolerances
-
-
-def _fit(gnss: PointList, lists: "_Lists", settings: _Settings) -> GnssFit:
-    correction, triangle, smoothing, heights, tolerances = settings
+def _fit(
+    gnss: PointList,
+    lists: "_Lists",
+    correction: str,
+    triangle: Sequence[str],
+    smoothing: float,
+    heights: str,
+    tolerances: Tolerances,
+) -> GnssFit:
     common, rows, measured = lists.control, lists.rows, lists.measured
     of_key = [*lists.findings, *common.screen(), *common.screen_heights() * (heights == "key")]
     model = KeyModel(common, _quasigeoid(heights, lists), TIES.get(heights, 0))
@@ -314,7 +313,7 @@ def _gnss_errors(
 def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Finding]:
     """The residuals, and what all control may share."""
     control, site = model.control, model.site()
-    findings = residual_findings(site, tolerances)
+    findings = residual_findings(site.ids, site.residuals, tolerances)
     findings += residual_doubts(control.ids, site.residuals[:, :2])
     aside = np.nan
     if lists.official:

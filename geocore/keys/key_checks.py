@@ -10,7 +10,7 @@ from geocore.base.findings import PARTS, Finding, Part, Tolerances, finding
 from geocore.base.points import PointList, ids_where
 from geocore.keys.key_quality import KeyQuality
 from geocore.keys.suspects import suspects_of
-from geocore.statistics.assessment import Assessment, over_tolerance
+from geocore.statistics.assessment import Assessment, by_part
 from geocore.statistics.reliability import Reliability
 
 # Up to this many points are each tried for what an error does to them.
@@ -34,11 +34,6 @@ class Site:
         return by_part(self.residuals)[:, PARTS.index(part)]
 
 
-def by_part(differences: Array) -> Array:
-    """Their lengths in position and in height."""
-    return np.column_stack([np.hypot(*differences[:, :2].T), np.abs(differences[:, 2])])
-
-
 def probes_among(places: Array, control: Array) -> Indices:
     """Rows of a long list that stand for all: its outermost, and those next to each control point.
 
@@ -57,11 +52,6 @@ def probes_among(places: Array, control: Array) -> Indices:
         near = order[max(middle - _STRIP, 0) : middle + _STRIP]
         rows.append(int(near[np.hypot(first[near] - node[0], second[near] - node[1]).argmin()]))
     return np.unique(rows)
-
-
-def residual_findings(site: Site, tolerances: Tolerances) -> list[Finding]:
-    misses = by_part(site.residuals)
-    return over_tolerance("residual-over-tolerance", site.ids, misses, tolerances, is_control=True)
 
 
 def rough_point_findings(

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geocore.base import working
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.findings import PARTS, Finding, Tolerances
 from geocore.datums.conversion import to_geographic
@@ -108,16 +107,13 @@ class KeyModel:
     def quality(self, geocentric: Array) -> KeyQuality:
         """With how far leaving out each suspect moves these points."""
 
-        def without(out: list[int]) -> tuple[Array, float, float]:
+        def without(out: list[int]) -> tuple[Array, float, Array]:
             refit = self.fit.problem.without(out).solve()
             moved = refit.similarity.apply(geocentric) - self.fit.similarity.apply(geocentric)
-            shift = float(np.linalg.norm(moved, axis=1).max())
-            return refit.adjustment.residuals, refit.adjustment.m0, shift
+            return refit.adjustment.residuals, refit.adjustment.m0, moved
 
-        with working.muted():
-            return assess_key(
-                self.control.ids, self.residuals, self.tested.tests, self.accusations, without
-            )
+        tests = self.tested.tests
+        return assess_key(self.control.ids, self.residuals, tests, self.accusations, without)
 
     def site(self, points: Delivered | None = None) -> Site:
         axes = self.control.system.axes

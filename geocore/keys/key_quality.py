@@ -113,15 +113,17 @@ def assess_key(
     residuals: Array,
     tests: Tests,
     accusations: Sequence[Accusation],
-    without: Callable[[list[int]], tuple[Array, float, float]],
+    without: Callable[[list[int]], tuple[Array, float, Array]],
 ) -> KeyQuality:
-    """`without` refits with some rows left out: its residuals, m0, and how far points move."""
+    """`without` refits with some rows left out: its residuals, m0, and how the points move."""
     adjustment, weighted = tests.adjustment, tests.noise.given
     omissions: dict[int, Omission] = {}
     for count, accusation in enumerate(accusations):
         for row in (row for row in accusation.groups if row not in omissions):
             try:
-                misses, m0, shift = without([*leaders(accusations[:count]), row])
+                with working.muted():
+                    misses, m0, moves = without([*leaders(accusations[:count]), row])
+                shift = float(np.linalg.norm(moves, axis=1).max())
                 miss = np.where(adjustment.used[row], misses[row], np.nan)
                 omissions[row] = Omission(ids[row], miss, m0, shift)
             except GeocoreError:

@@ -23,8 +23,8 @@ from geocore.keys.gnss_points import (
     scale_doubts,
     through_key,
 )
-from geocore.keys.key_checks import by_part, residual_findings
 from geocore.keys.key_model import Delivered, KeyModel
+from geocore.statistics.assessment import by_part, residual_findings
 from geocore.statistics.reliability import Reliability
 
 
@@ -106,7 +106,7 @@ def record_afresh(
         findings = [
             *residual_doubts(ids, correction.residuals),
             *scale_doubts(helmert.scale_ppm),
-            *residual_findings(model.site(), tolerances),
+            *residual_findings(ids, model.residuals, tolerances),
         ]
     if official:
         aside, above = offsets_from(official, etrs89, given)

@@ -9,12 +9,12 @@ import numpy as np
 from geocore.base.arrays import Array
 from geocore.base.findings import Finding, finding
 from geocore.datums.helmert import MIRROR
+from geocore.keys.corrections import QUARTER_TURN
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.least_squares import Adjustment, adjust
 
 PlaneKind = Literal["rigid", "similarity", "affine"]
 
-_QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 # Radians. Only error ellipses need more than one round.
 _SETTLED, _MOST_ROUNDS = 1e-12, 30
 # A scale is the cause of the residuals if it leaves this share of their size.
@@ -72,7 +72,7 @@ class PlaneProblem:
         if self.kind == "affine":
             shapes = np.eye(4).reshape(4, 2, 2)
         else:
-            shapes = np.array([self._unturned, _QUARTER_TURN @ self._unturned])
+            shapes = np.array([self._unturned, QUARTER_TURN @ self._unturned])
         adjustment = self._adjusted(shapes, self.target)
         shift, factors = adjustment.solution[:2], adjustment.solution[2:]
         if self.kind == "rigid":
@@ -82,9 +82,9 @@ class PlaneProblem:
     def _rigid(self, angle: float) -> PlaneSolution:
         """From the similarity's `angle`. The third unknown is its change, in radians."""
         for _round in range(_MOST_ROUNDS):
-            turn = math.cos(angle) * np.eye(2) + math.sin(angle) * _QUARTER_TURN
+            turn = math.cos(angle) * np.eye(2) + math.sin(angle) * QUARTER_TURN
             matrix = turn @ self._unturned
-            shapes = np.array([_QUARTER_TURN @ matrix])
+            shapes = np.array([QUARTER_TURN @ matrix])
             adjustment = self._adjusted(shapes, self.target - self.source @ matrix.T)
             if abs(change := float(adjustment.solution[2])) < _SETTLED:
                 break

@@ -13,7 +13,6 @@ from geocore.keys.corrections import METHODS, QUARTER_TURN, Correction
 from geocore.keys.gnss_points import projection_of
 from geocore.keys.key_model import KeyModel
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
-from geocore.statistics.least_squares import ellipse_factor
 
 MOST_LEFT_OUT = 30
 # A correction must beat none by this factor to be worth its distortion.
@@ -50,7 +49,7 @@ def uncertainty(
                     share * other_share, turn @ level @ other_turn.T, 1
                 )
         covariances[block] += found
-    return uncertainty_of(covariances, ellipse_factor(variances.position_freedom), north=1)
+    return uncertainty_of(covariances, variances.position_freedom, north=1)
 
 
 def cross_validate(model: KeyModel, correction: Correction) -> dict[str, float]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices
+from geocore.base.arrays import Array, Indices, stack
 from geocore.base.findings import PARTS, Finding, Level, Part, Tolerances, finding
 from geocore.base.points import ids_where
 from geocore.statistics.least_squares import SIGNIFICANCE
@@ -40,6 +40,11 @@ class Suspect(NamedTuple):
         if self.shift > tolerance or (self.is_control and self.miss > _red(self.part, tolerance)):
             return "bad"
         return "caution" if self.miss > tolerance else "good"
+
+
+def by_part(steps: Array) -> Array:
+    """The lengths in position and in height, of steps along two level axes and any third."""
+    return stack(np.hypot(steps[..., 0], steps[..., 1]), np.abs(steps[..., 2:]).sum(axis=-1))
 
 
 def _red(part: Part | None, tolerance: float) -> float:
@@ -119,18 +124,17 @@ def _harmful(suspects: Sequence[Suspect]) -> Iterator[Finding]:
             yield finding(f"suspect-group.{case}", each.ids, "bad", part, kinds=each.kinds)
 
 
-def over_tolerance(
-    key: str, ids: Sequence[str], misses: Array, tolerances: Tolerances, is_control: bool = False
+def residual_findings(
+    ids: Sequence[str], residuals: Array, tolerances: Tolerances
 ) -> list[Finding]:
-    """`misses` are how far each point is from where it should be, in position and in height."""
+    """Of control, along two level axes and up."""
     findings = []
-    for part, own in zip(PARTS, np.nan_to_num(misses).T, strict=True):
+    key = "residual-over-tolerance"
+    for part, own in zip(PARTS, np.nan_to_num(by_part(residuals)).T, strict=True):
         worst, tolerance = int(own.argmax()), tolerances[part]
         # What was typed to the millimetre may be exactly at the limit.
         if (over := own > tolerance + 1e-9).any():
-            level: Level = (
-                "caution" if is_control and own[worst] <= _red(part, tolerance) else "bad"
-            )
+            level: Level = "caution" if own[worst] <= _red(part, tolerance) else "bad"
             numbers = {"residual": float(own[worst]), "tolerance": tolerance}
             named, words = ids_where(ids, over), {"worst": ids[worst]}
             findings.append(finding(key, named, level, part, numbers, judged=True, words=words))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.base.arrays import Array
+from geocore.statistics.least_squares import ellipse_factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,10 @@ class Uncertainty:
         return np.sqrt(np.maximum(np.diagonal(self.covariance, axis1=-2, axis2=-1), 0))
 
 
-def uncertainty_of(covariance: Array, factor: float, north: int) -> Uncertainty:
+def uncertainty_of(covariance: Array, freedom: float, north: int) -> Uncertainty:
     """`north` says which of the first two axes runs north or south; the other is east or west."""
     along, across = covariance[..., north, north], covariance[..., 1 - north, 1 - north]
-    both = covariance[..., 0, 1]
+    both, factor = covariance[..., 0, 1], ellipse_factor(freedom)
     mean, spread = (along + across) / 2, np.hypot((along - across) / 2, both)
     bearing = np.degrees(np.arctan2(2 * both, along - across)) / 2 % 180
     return Uncertainty(

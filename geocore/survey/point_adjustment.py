@@ -27,7 +27,7 @@ from geocore.geometry.ellipsoid import BESSEL, Ellipsoid, as_ellipsoid
 from geocore.geometry.local_frames import half_circle
 from geocore.geometry.refraction import USUAL_COEFFICIENT, as_coefficient
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
-from geocore.statistics.least_squares import Totals, ellipse_factor
+from geocore.statistics.least_squares import Totals
 from geocore.statistics.reliability import Reliability
 from geocore.survey.measurements import Instrument, Measurements, Observation
 from geocore.survey.networks.adjustment import adjust
@@ -248,7 +248,7 @@ def _adjusted(
         observations=tuple(rows),
         coordinates=coordinates[0],
         cartesian=cartesian,
-        uncertainty=uncertainty_of(covariance, ellipse_factor(solution.freedom), north=0),
+        uncertainty=uncertainty_of(covariance, solution.freedom, north=0),
         orientations={network.ids[point]: turn for point, turn in turns},
         residuals=solution.residuals,
         redundancy=solution.redundancy,

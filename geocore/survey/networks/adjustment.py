@@ -12,7 +12,7 @@ from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.i18n import _
 from geocore.base.progress import report_progress
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
-from geocore.statistics.least_squares import Totals, ellipse_factor
+from geocore.statistics.least_squares import Totals
 from geocore.survey.networks import weighting
 from geocore.survey.networks.approximation import Approximation, approximate, usable
 from geocore.survey.networks.equations import linearised, reduced_to_marks
@@ -87,7 +87,7 @@ class Adjusted:
 
     def _uncertainty(self, cofactors: Array) -> Uncertainty:
         unit, freedom = self.scaling
-        return uncertainty_of(unit**2 * cofactors, ellipse_factor(freedom), north=0)
+        return uncertainty_of(unit**2 * cofactors, freedom, north=0)
 
     @cached_property
     def uncertainty(self) -> Uncertainty:

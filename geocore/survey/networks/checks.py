@@ -19,7 +19,7 @@ from geocore.base.findings import (
 )
 from geocore.base.points import ids_where
 from geocore.geometry.refraction import USUAL_COEFFICIENT, ask_usual
-from geocore.statistics.assessment import Assessment, Suspect, global_test
+from geocore.statistics.assessment import Assessment, Suspect, by_part, global_test
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.outliers import FALSE_ALARM, Tests
 from geocore.statistics.reliability import Reliability, Targets
@@ -33,11 +33,6 @@ from geocore.survey.networks.snooping import (
     tests_of,
 )
 from geocore.survey.networks.solver import Solution, Solver
-
-
-def _lengths(steps: Array) -> Array:
-    """In position and in height, of steps north, east and up."""
-    return np.stack([np.hypot(steps[..., 0], steps[..., 1]), np.abs(steps[..., 2])], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +99,7 @@ class NetworkChecks:
 
     @cached_property
     def _targets(self) -> Targets:
-        return Targets(self._network.ids, self.delivered, offsets=_lengths(self.offsets))
+        return Targets(self._network.ids, self.delivered, offsets=by_part(self.offsets))
 
     @cached_property
     def _of_observations(self) -> tuple[Reliability, Mask]:
@@ -161,14 +156,14 @@ class NetworkChecks:
         """Each with the most that it and all the others can have moved a point."""
         reliability, limits = self.reliability, [self.tolerances[part] for part in PARTS]
         errors = [list(map(self._error_of, group[:MOST_SUSPECTS])) for group in self._fault_groups]
-        leaders = sum(_lengths(own[0][1]) for own in errors)
+        leaders = sum(by_part(own[0][1]) for own in errors)
         for group, own in zip(self._fault_groups, errors, strict=True):
-            moves, others = np.array([each[1] for each in own]), leaders - _lengths(own[0][1])
+            moves, others = np.array([each[1] for each in own]), leaders - by_part(own[0][1])
             # A point counts against a suspect that has a share in its move.
-            is_felt = self.delivered & (_lengths(moves) > others / 4)
-            shifts = ((_lengths(moves + self.offsets) + others) * is_felt).max(axis=(0, 1))
+            is_felt = self.delivered & (by_part(moves) > others / 4)
+            shifts = ((by_part(moves + self.offsets) + others) * is_felt).max(axis=(0, 1))
             is_over = shifts > limits
-            axis = int(np.argmax(is_over if is_over.any() else _lengths(moves).max(axis=(0, 1))))
+            axis = int(np.argmax(is_over if is_over.any() else by_part(moves).max(axis=(0, 1))))
             yield Suspect(
                 tuple(reliability.ids[fault] for fault in group),
                 max(each[0] for each in own),
@@ -214,7 +209,7 @@ class NetworkChecks:
         ]
 
     def _offsets(self, spoilt: set[Part | None]) -> Iterator[Finding]:
-        for part, offsets in zip(PARTS, _lengths(self.offsets).T, strict=True):
+        for part, offsets in zip(PARTS, by_part(self.offsets).T, strict=True):
             if offsets.max() > self.tolerances[part] and not spoilt & {part, None}:
                 ids, numbers = [self._network.ids[offsets.argmax()]], {"distance": offsets.max()}
                 yield finding("off-adjustment", ids, "caution", part, numbers)
@@ -245,7 +240,7 @@ class NetworkChecks:
         explained = self.tests.falls.max() if self.suspect_groups else 0.0
         m0 = np.sqrt(max(solution.weighted_squares - explained, 0) / solution.freedom)
         reach = 2 * m0 * effects.largest_sigmas(solution, self.delivered)[0]
-        reach += _lengths(self.offsets).max(axis=0)
+        reach += by_part(self.offsets).max(axis=0)
         matters = m0 > 2 and (reach > [tolerances.position, tolerances.height]).any()
         is_cut_short = len(self.suspect_groups) >= MOST_SUSPECTS
         return [

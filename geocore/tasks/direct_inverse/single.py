@@ -17,7 +17,6 @@ from geocore.reports.charts import Chart, Lines, Marks
 from geocore.reports.model import Block, Fact, Facts, Paragraph, Report, Section, Table
 from geocore.reports.point_tables import first_row_facts
 from geocore.statistics.ellipses import Uncertainty, uncertainty_of
-from geocore.statistics.least_squares import ellipse_factor
 from geocore.tasks.direct_inverse import turned
 from geocore.tasks.direct_inverse.sights import BACKSIGHT, STATION, TARGET, Setup, sight_columns
 from geocore.tasks.parts import bearings, common, frames
@@ -132,9 +131,7 @@ def run(inputs: Inputs, procedure: Section) -> Report:
     # The direct problem was given the observed zenith angle, so it shows the straight line's.
     sight = setup.inverse(target, refraction=0.0 if new else refraction)
     uncertainty = (
-        uncertainty_of(new.covariance, ellipse_factor(np.inf), north=0)
-        if new and new.covariance.any()
-        else None
+        uncertainty_of(new.covariance, np.inf, north=0) if new and new.covariance.any() else None
     )
 
     def beside() -> list[Block]:

@@ -22,7 +22,6 @@ from geocore.reports import model
 from geocore.reports.model import Block, Column, Paragraph, Report, Section, Table, Unit, Verdict
 from geocore.reports.plain import table_rows
 from geocore.statistics.ellipses import uncertainty_of
-from geocore.statistics.least_squares import ellipse_factor
 from geocore.survey.movement.comparison import Comparison
 from geocore.survey.movement.movement import Movement
 from geocore.tasks.movement import figures
@@ -97,7 +96,7 @@ class _Figures:
     @cached_property
     def tests(self) -> Table:
         freedom = min(each.choice.level.freedom for each in self.result.comparisons)
-        ellipses = uncertainty_of(self.result.covariances, ellipse_factor(freedom), north=0)
+        ellipses = uncertainty_of(self.result.covariances, freedom, north=0)
         congruence = self.latest("congruence")
         columns = [
             Column("test", _("Test"), self.latest("tests"), model.RATIO),

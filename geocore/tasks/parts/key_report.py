@@ -34,6 +34,7 @@ from geocore.reports.model import (
     marked,
 )
 from geocore.reports.plain import table_rows
+from geocore.statistics.assessment import by_part
 from geocore.statistics.least_squares import SIGNIFICANCE
 from geocore.tasks.parts.common import number_field
 from geocore.tasks.parts.sight_charts import vector_layers
@@ -328,7 +329,6 @@ def residual_layers(
 
 def rejected(quality: KeyQuality, tolerances: Tolerances) -> tuple[str, ...]:
     """The common points that were left out, and miss the key by more than the tolerance."""
-    misses = np.nan_to_num(quality.residuals)
-    is_off = np.hypot(*misses[:, :2].T) > tolerances.position
-    is_off |= np.abs(misses[:, 2:]).sum(axis=1) > tolerances.height
+    misses = by_part(np.nan_to_num(quality.residuals))
+    is_off = (misses > [tolerances.position, tolerances.height]).any(axis=1)
     return ids_where(quality.ids, is_off & ~quality.included)
