@@ -1,5 +1,7 @@
 """The ways that a plane's two axes can point, and coordinates between them and east, north."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from geocore.base.arrays import Array
@@ -37,6 +39,11 @@ def to_grid(coordinates: Array, axes: str) -> Array:
     """As complex numbers whose argument is a bearing: from north, or as in S-JTSK from south."""
     east, north = to_east_north(coordinates, axes)[..., :2].T
     return (north + 1j * east) * (-1 if axes in ("sw", "ws") else 1)
+
+
+def grid_columns(columns: Sequence[str], axes: str) -> Sequence[str]:
+    """What the imaginary and the real part are called, of places with these `columns`."""
+    return columns[:2] if axes in ("en", "ws") else "WS" if axes == "sw" else "EN"
 
 
 def from_grid(places: Array, axes: str) -> Array:

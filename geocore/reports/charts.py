@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
@@ -38,6 +38,9 @@ class Lines:
     is_bold: bool = False
     is_hidden: bool = False
 
+    def mapped(self, move: Callable[[Array], Array]) -> "Lines":
+        return replace(self, paths=list(map(move, self.paths)))
+
 
 class Source(NamedTuple):
     """The `rows` of a list that some marks stand for, before any were thinned away."""
@@ -62,6 +65,10 @@ class Marks:
     @property
     def labelled(self) -> bool:
         return len(self.labels) <= MOST_LABELS and self.marker not in FRAMES
+
+    def mapped(self, move: Callable[[Array], Array]) -> "Marks":
+        source = self.source and self.source._replace(points=move(self.source.points))
+        return replace(self, points=move(self.points), source=source)
 
 
 class Label(NamedTuple):

@@ -1,7 +1,6 @@
 """A polar point of a field book, and a point to stake out, in the working."""
 
 import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +9,7 @@ from geocore.base import working
 from geocore.base.errors import excerpt, listing
 from geocore.base.i18n import N_, _
 from geocore.base.working import Matrix, Step, Term, angle, length, small_angle
+from geocore.geometry.plane_axes import grid_columns
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.books.computation import Point, Shot, Survey
 from geocore.survey.reductions import Line
@@ -90,8 +90,9 @@ def _orient(survey: Survey, shot: Shot) -> None:
     step.show("o = atan2([1, 0].T @ sum(q), [0, 1].T @ sum(q))", near=180)
 
 
-def show_polar_point(survey: Survey, point: Point, columns: Sequence[str]) -> None:
-    shot = point.shots[0]
+def show_polar_point(survey: Survey, point: Point) -> None:
+    shot, system = point.shots[0], survey.site.system
+    columns = *grid_columns(system.columns, system.axes), system.columns[2]
     sight, (height, line) = shot.sight.sight, survey.line_of(shot.station.setup, shot.sight.sight)
     # Readings in two faces or several sets are averaged first.
     is_moved = any(each.offsets for each in shot.station.setup.pointings if each.line == sight.line)

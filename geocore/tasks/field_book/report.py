@@ -1,14 +1,15 @@
 """A computed field book as a report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from itertools import compress, pairwise
 
 import numpy as np
 
-from geocore.base.arrays import Array
 from geocore.base.findings import PARTS, Finding
 from geocore.base.i18n import _
 from geocore.forms.inputs import Inputs
+from geocore.geometry.plane_axes import from_grid
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks, SightPlan
 from geocore.reports.model import (
@@ -29,45 +30,39 @@ from geocore.survey.constructions.workings import show_constructed
 from geocore.tasks.field_book import tables
 from geocore.tasks.field_book.fits import fits_of
 from geocore.tasks.parts import common, frames, taping, verdicts
-from geocore.tasks.parts.sight_charts import grid_plan
-
-
-def _plane(places: Sequence[complex]) -> Array:
-    return np.column_stack([np.imag(places), np.real(places)])
-
-
-def _segments(ends: Iterable[tuple[complex, complex]]) -> list[Array]:
-    paths = _plane([end for pair in ends for end in pair]).reshape(-1, 2, 2)
-    return charts.joined(paths[charts.thinned(np.arange(len(paths)))])
+from geocore.tasks.parts.sight_charts import as_drawn, grid_plan
 
 
 def _plan(book: ComputedBook) -> Chart:
     survey, new, places = book.survey, book.points, book.survey.positions.places
     tested = [each for each in survey.residuals if each.sight.target in places]
     sights = [(places[each.station.name], places[each.sight.target]) for each in tested]
-    over = compress(sights, (any(book.checks.misses(each)) for each in tested))
+    over = list(compress(sights, (any(book.checks.misses(each)) for each in tested)))
     shots = (shot for each in survey.points for shot in each.shots)
     polar = [(places[shot.station.name], shot.place) for shot in shots]
-    legs = (pair for each in survey.positions.traverses for pair in pairwise(each.places))
+    legs = [pair for each in survey.positions.traverses for pair in pairwise(each.places)]
     named = (name for each in survey.stations.every for name in (each.name, *each.targets))
     tapes = book.taping.solution.done
     tied = (name for each in tapes for name in each.step.given)
     used = [name for name in dict.fromkeys((*named, *tied)) if name in book.taping.site.places]
+    known = np.array([places[name] for name in used], dtype=complex)
     is_polar = np.isin(book.methods, ("polar", "tape"))
+    axes = survey.site.system.axes
+    drawn = partial(taping.drawn, axes=axes, most=charts.MOST_MARKS)
     layers: list[Lines | Marks] = [
-        Lines(_("Polar sight"), _segments(polar), "muted", dashed=True),
-        Lines(_("Sight to a known point"), _segments(sights), "muted"),
-        Lines(_("Traverse"), _segments(legs), "accent"),
-        Lines(_("Taped"), taping.drawn_tapes(tapes, survey.site.system.axes), "ink"),
-        Lines(_("Over the limit"), _segments(over), "alert"),
-        charts.known_marks(_("Known point"), _plane([places[name] for name in used]), used),
+        Lines(_("Polar sight"), drawn(polar), "muted", dashed=True),
+        Lines(_("Sight to a known point"), drawn(sights), "muted"),
+        Lines(_("Traverse"), drawn(legs), "accent"),
+        Lines(_("Taped"), taping.drawn_tapes(tapes, axes), "ink"),
+        Lines(_("Over the limit"), drawn(over), "alert"),
+        charts.known_marks(_("Known point"), from_grid(known, axes), used),
         charts.marks_of(_("Station"), new.coordinates, new.ids, ~is_polar, marker="square"),
         charts.marks_of(_("New point"), new.coordinates, new.ids, is_polar),
     ]
     plan = grid_plan(survey.site.system, layers)
     ends = [(each.station.name, each.sight.target) for each in tested]
     ends += [(shot.station.name, each.name) for each in survey.points for shot in each.shots]
-    segments = _plane([end for pair in (*sights, *polar) for end in pair]).reshape(-1, 2, 2)
+    segments = as_drawn(np.array([*sights, *polar], dtype=complex).reshape(-1, 2))
     return SightPlan(**vars(plan), segments=segments, ends=ends)
 
 
@@ -99,7 +94,7 @@ def _working(inputs: Inputs, book: ComputedBook) -> list[Section]:
 
     def show(row: int) -> None:
         if row < len(shot):
-            show_polar_point(survey, shot[row], system.columns)
+            show_polar_point(survey, shot[row])
         else:
             show_constructed(book.taping.solution, names[row], system.axes)
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocore.base.arrays import Array
+from geocore.base.arrays import Array, stack
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import millimetres
 from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_to_geocentric
 from geocore.geometry.local_frames import local_axes
+from geocore.geometry.plane_axes import grid_columns, to_grid
 from geocore.reports import charts
 from geocore.reports.charts import Chart, Lines, Marks, Role
 from geocore.statistics.ellipses import Uncertainty
@@ -76,11 +77,19 @@ def vector_layers(
     return layers, caption
 
 
+def as_drawn(places: Array) -> Array:
+    """Complex places of the grid, across and up its plan."""
+    return stack(places.imag, places.real)
+
+
 def grid_plan(system: System, layers: Sequence[Lines | Marks], caption: str = "") -> Chart:
-    first, second = (f"{axis} [m]" for axis in system.columns[:2])
-    return Chart(
-        _("Plan, north up"), first, second, layers, reversed=system.is_krovak, caption=caption
-    )
+    """`layers` are in the system's columns."""
+    axes = system.axes
+    first, second = (f"{axis} [m]" for axis in grid_columns(system.columns, axes))
+    if axes not in ("en", "ws"):
+        layers = [each.mapped(lambda rows: as_drawn(to_grid(rows, axes))) for each in layers]
+    is_reversed = axes in ("sw", "ws")
+    return Chart(_("Plan, north up"), first, second, layers, reversed=is_reversed, caption=caption)
 
 
 def local_plan(layers: Sequence[Lines | Marks], caption: str = "") -> Chart:

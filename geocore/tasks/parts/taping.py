@@ -39,9 +39,9 @@ def tape_segments(step: TapeLine, laid: Laid) -> list[Segment]:
     ]
 
 
-def drawn(segments: Sequence[Segment], axes: str) -> list[Array]:
+def drawn(segments: Sequence[Segment], axes: str, most: int = 6000) -> list[Array]:
     ends = from_grid(np.array(segments, dtype=complex).ravel(), axes).reshape(-1, 2, 2)
-    return charts.joined(ends[charts.thinned(np.arange(len(ends)), 6000)])
+    return charts.joined(ends[charts.thinned(np.arange(len(ends)), most)])
 
 
 def drawn_tapes(done: Sequence[Done], axes: str) -> list[Array]:
