@@ -92,7 +92,12 @@ def _known_as(job: Job, name: str, new_name: str, makers: set[int]) -> Job:
         }
         own = next((own for own, given in renamed.items() if given == name), name)
         calculations[maker] = replace(calculations[maker], renamed=renamed | {own: new_name})
-    return replace(job, calculations=calculations)
+    covered = {
+        (new_name if own == name else own, part): row
+        for (own, part), row in job.covered.items()
+        if own != new_name
+    }
+    return replace(job, calculations=calculations, covered=covered)
 
 
 def set_aside(job: Job, names: Mapping[str, str]) -> Job:

@@ -25,6 +25,7 @@ from geocore.formats.stored.versioned import Document, check_document, damaged, 
 from geocore.jobs.job import SURVEY_PARTS, UNREVIEWED, Calculation, Job, Key, Reads
 from geocore.jobs.merging import check_count
 from geocore.jobs.one_system import realisations
+from geocore.jobs.parts import AXES
 from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.survey.cadastre.limits import TABLES
 
@@ -110,6 +111,8 @@ def job_lines(job: Job) -> list[str]:
         "keys": {name: asdict(key) for name, key in job.keys.items()},
     }
     head |= {part: getattr(job, part) for part in SURVEY_PARTS if getattr(job, part)}
+    if job.covered:
+        head["covered"] = [[*key, _with_nulls(row)] for key, row in job.covered.items()]
     if job.geoids:
         head["geoids"] = [OPENED[name]._text for name in job.geoids]
     calculations = ",\n".join(f'"{n}":{_text_of(each)}' for n, each in job.calculations.items())
@@ -265,6 +268,10 @@ def _later_members(document: Document) -> dict[str, Any]:
         "codes": CodeTable(own) if "codes" in document else USUAL_CODES,
         "lines": tuple(map(_read_line, _as(list, document.get("lines", [])))),
         "gaps": tuple((start, end) for start, end in map(_texts, document.get("gaps", []))),
+        "covered": {
+            (_as(str, name), part): _numbers(row, len(AXES[part]) + 1)
+            for name, part, row in document.get("covered", [])
+        },
         "scale": _as(int, document.get("scale", 0)),
         "background": _read_background(document),
     }

@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from geocore.base.arrays import Mask
+from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import LEVELS, Level
 from geocore.base.i18n import _
@@ -16,7 +16,7 @@ from geocore.base.quality import is_quality_column, quality_codes
 from geocore.drawings.background import Background
 from geocore.drawings.codes import USUAL_CODES, CodeTable
 from geocore.drawings.linework import Line, Side
-from geocore.jobs.point_set import PointSet
+from geocore.jobs.point_set import Part, PointSet
 
 # Stands for the reason until the calculation has been run again and compared.
 UNREVIEWED = "?"
@@ -81,6 +81,8 @@ class Job:
     `cadastral_area`, `survey` and `survey_points` number its list for the cadastre.
     `lines` are those that no code makes, and `scale` is that of its drawings, or 0 for one that
     fits. Codes do not join the two points of any of the `gaps`, since one between them is missing.
+    `covered` are the given heights and positions that a calculation's stand in for: by the id and
+    the part, its coordinates and then its σ.
     """
 
     name: str = ""
@@ -99,6 +101,7 @@ class Job:
     scale: int = 0
     background: Background | None = None
     gaps: tuple[Side, ...] = ()
+    covered: Mapping[tuple[str, Part], Array] = field(default_factory=dict)
 
     @property
     def systems(self) -> list[str]:
@@ -252,6 +255,7 @@ class Job:
             codes=USUAL_CODES,
             lines=(),
             gaps=(),
+            covered={},
             background=None,
             calculations={number: self.calculations[number] for number in sorted(numbers)},
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -19,12 +18,11 @@ from geocore.datums.systems import find_system
 from geocore.jobs.completing import added_part
 from geocore.jobs.job import Job
 from geocore.jobs.measures import offsets
-from geocore.jobs.point_set import Batch, Origin, PointSet, in_system
+from geocore.jobs.point_set import Batch, Origin, Part, PointSet, in_system
 
-Part = Literal["position", "height"]
 # Metres. A position farther off is another mark's, and the stored height is not its own.
 SAME_MARK = 0.5
-_AXES = {"position": [0, 1], "height": [2]}
+AXES: dict[Part, list[int]] = {"position": [0, 1], "height": [2]}
 _OTHER: dict[Part, Part] = {"position": "height", "height": "position"}
 
 
@@ -82,8 +80,8 @@ def without_others_parts(stored: PointSet, results: Batch, number: int) -> Batch
     coordinates, ids = results.points.coordinates.copy(), results.points.ids
     for batch in stored.batches_of(ids) if number else ():
         for part in (each for each in _OTHER if maker_of(batch.origin, each) == number):
-            rows = np.isin(ids, batch.points.ids) & np.isfinite(coordinates[:, _AXES[part][0]])
-            coordinates[rows[:, None] & np.isin(range(3), _AXES[_OTHER[part]])] = np.nan
+            rows = np.isin(ids, batch.points.ids) & np.isfinite(coordinates[:, AXES[part][0]])
+            coordinates[rows[:, None] & np.isin(range(3), AXES[_OTHER[part]])] = np.nan
     if np.array_equal(coordinates, results.points.coordinates, equal_nan=True):
         return results
     return Batch(replace(results.points, coordinates=coordinates), results.origin)
@@ -106,7 +104,7 @@ def _joined(old: Batch, new: Batch, part: Part) -> Batch:
     else:
         rest = old.as_given if old.origin.given else old
     kept = in_system(rest.points, new.system)[0]
-    is_new = np.isin(range(3), _AXES[part])
+    is_new = np.isin(range(3), AXES[part])
     points = replace(
         kept,
         coordinates=np.where(is_new, new.points.coordinates, kept.coordinates),

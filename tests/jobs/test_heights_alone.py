@@ -6,7 +6,7 @@ import pytest
 import geocore
 from geocore.forms.inputs import Inputs
 from geocore.forms.outputs import download_titles, make_file
-from geocore.jobs.editing import edited
+from geocore.jobs.editing import edited, without_points
 from geocore.jobs.files import dump_job, load_job
 from geocore.jobs.job import Job
 from geocore.tasks import find_task
@@ -96,6 +96,32 @@ def test_a_levelled_height_stands_in_for_a_surveyed_one_until_it_is_deleted():
     assert_at(corrected, "P", [*MIDDLE, LEVELLED])
     assert_at(deleted(job, 2), "P", [*MIDDLE, 301])
     assert_at(deleted(job, 1), "P", [NAN, NAN, LEVELLED])
+
+
+@pytest.mark.parametrize(("place", "given"), [("420050;1240050", MIDDLE), ("-;-", [NAN, NAN])])
+def test_a_given_height_comes_back_when_the_levelling_that_replaced_it_goes(place, given):
+    job = listing(Job(), f"id;Y;X;H;σH\nP;{place};301.000;0.03").added().job
+    job = levelling(job).added("replace").job
+    job = levelling(job, LINE.replace("2.020", "2.023")).added("replace").job
+    job = recomputed(load_job(dump_job(job)), everything=True)[0]
+    assert_at(job, "P", [*given, LEVELLED + 0.002])
+    assert_at(back := deleted(job, 1), "P", [*given, 301])
+    assert (back.points.point("P").points.sigmas[0, 1], back.covered) == (0.03, {})
+
+    place = job.points.point("P").points.coordinates[0]
+    assert_at(deleted(edited(job, "P", "S", place, ""), 1), "S", [*given, 301])
+    typed = edited(job, "P", "P", np.array([*given, 301.5]), "")
+    assert_at(deleted(typed, 1), "P", [*given, 301.5])
+    assert_at(deleted(levelling(typed).added("replace").job, 1), "P", [*given, 301.5])
+    assert "P" not in deleted(without_points(job, ["P"]), 1).points
+
+
+@pytest.mark.parametrize("order", [(1, 2), (2, 1)])
+def test_a_given_position_comes_back_too(order):
+    job = listing(Job(), "P 420050.02 1240050 301.000").added().job
+    job = surveying(job, SIGHTS.rpartition("\n")[0]).added("replace").job
+    assert_at(job := levelling(job).added("replace").job, "P", [*MIDDLE, LEVELLED])
+    assert_at(deleted(deleted(job, order[0]), order[1]), "P", [420050.02, 1240050, 301])
 
 
 def test_a_survey_places_a_levelled_point_whichever_height_is_chosen():

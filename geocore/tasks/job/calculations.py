@@ -16,6 +16,7 @@ from geocore.datums.systems import find_system
 from geocore.forms.form import Form, Values
 from geocore.forms.inputs import Inputs, join_selection, split_selection
 from geocore.jobs.completing import completed, without_calculation
+from geocore.jobs.covering import with_given_parts
 from geocore.jobs.drafting import with_gaps_among, with_lines_of
 from geocore.jobs.job import Calculation, Job, Key
 from geocore.jobs.merging import merged_points, with_names
@@ -191,7 +192,7 @@ def with_result(job: Job, number: int, inputs: Inputs, report: Report) -> Job:
 
 
 def with_own_parts(before: Job, after: Job) -> Job:
-    """Where a part is gone that stood in for a calculation's own, that one comes back."""
+    """Where a part is gone that stood in for a computed or a given one, that comes back."""
     for batch in (each for each in before.points.batches if each.origin.base):
         number, ids = batch.origin.base, batch.points.ids
         is_bare = any(
@@ -202,7 +203,7 @@ def with_own_parts(before: Job, after: Job) -> Job:
             with suppress(GeocoreError):
                 fresh = with_result(after, number, *run(after, number))
                 after = fresh if _gaps(fresh, ids) < _gaps(after, ids) else after
-    return after
+    return with_given_parts(before, after)
 
 
 def _gaps(job: Job, ids: Sequence[str]) -> int:

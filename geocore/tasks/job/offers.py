@@ -42,7 +42,6 @@ from geocore.jobs.one_system import (
     with_heights_in,
 )
 from geocore.jobs.parts import (
-    Part,
     complements,
     joinable,
     maker_of,
@@ -50,7 +49,7 @@ from geocore.jobs.parts import (
     unjoinable,
     without_others_parts,
 )
-from geocore.jobs.point_set import Batch, Origin, PointSet
+from geocore.jobs.point_set import Batch, Origin, Part, PointSet
 from geocore.reports.model import ForJob, Report
 from geocore.tasks import JOB_ROUTE
 from geocore.tasks.job.calculations import (
