@@ -13,7 +13,7 @@ from geocore.reports import values
 from geocore.reports.charts import Chart
 from geocore.reports.model import Report, Section
 from geocore.reports.svg import Canvas
-from geocore.reports.workings import written
+from geocore.reports.workings.path import written
 from geocore.version import __version__
 
 TEMPLATES = Path(__file__).parent / "templates"

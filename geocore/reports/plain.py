@@ -62,7 +62,7 @@ def _lines(block: Block, angle_unit: str) -> Iterator[str]:
         yield from (f"  {count}. {line}" for count, line in enumerate(block.lines, 1))
     elif isinstance(block, Working):
         # It is slow to import, and few results show their working.
-        from geocore.reports.workings import text_lines
+        from geocore.reports.workings.text import text_lines
 
         yield from text_lines(block.steps, angle_unit)
 

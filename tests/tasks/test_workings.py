@@ -16,7 +16,7 @@ from geocore.forms.outputs import make_file
 from geocore.reports.model import Facts, Table, Working
 from geocore.reports.plain import report_data, report_text
 from geocore.reports.values import format_value, unit_symbol
-from geocore.reports.workings import written
+from geocore.reports.workings.path import written
 from geocore.tasks import ROUTES, find_task
 from support import HOSTILE_IDS, close
 from variations import choices_of, computable, novel

@@ -13,7 +13,7 @@ from geocore.base.errors import not_above_zero
 from geocore.base.findings import Finding, Part, finding, naming
 from geocore.survey.averaging import FACES, POINTING, REPEATED_DISTANCE, doubts_of
 from geocore.survey.books.computation import Point, Residual, Shot, Survey
-from geocore.survey.books.marks import are_shots_to_marks, compared_marks
+from geocore.survey.books.marks import compared_marks
 from geocore.survey.books.rules import Rule, rules_of
 from geocore.survey.books.stations import Station
 from geocore.survey.books.traverses import Traverse
@@ -62,13 +62,6 @@ class BookChecks:
             self.survey.site.tolerances.height * math.sqrt(points - 1),
         )
 
-    def overruns(self, traverse: Traverse) -> list[bool]:
-        found = traverse.angular, traverse.misclosure, traverse.in_height
-        return [
-            abs(each) > limit
-            for each, limit in zip(found, self.traverse_limits(traverse), strict=True)
-        ]
-
     @cached_property
     def _sides(self) -> dict[frozenset[str], Traverse]:
         return {
@@ -77,15 +70,21 @@ class BookChecks:
             for ends in pairwise(each.route.ids)
         }
 
+    def _traverse_of(self, residual: Residual) -> Traverse | None:
+        return self._sides.get(frozenset((residual.station.name, residual.sight.target)))
+
     @cached_property
     def shots_to_marks(self) -> list[Residual]:
         """A traverse's last side is none, though it may come after the backsights."""
-        others = (
+        return [
             each
             for each in self.survey.residuals
-            if frozenset((each.station.name, each.sight.target)) not in self._sides
-        )
-        return are_shots_to_marks(self.survey, others)
+            if each.sight.target in self.survey.site.places
+            and each.sight not in each.station.backsights
+            and each.sight.length > 0
+            and math.isfinite(each.direction)
+            and not self._traverse_of(each)
+        ]
 
     @cached_property
     def marks(self) -> ComparedPoints:
@@ -108,9 +107,7 @@ class BookChecks:
         every = self.survey.residuals
         spans = [each.span for each in every]
         limits = self.survey.site.criteria.test("length", np.zeros(len(every)), d=spans).limits
-        sides = (
-            self._sides.get(frozenset((each.station.name, each.sight.target))) for each in every
-        )
+        sides = map(self._traverse_of, every)
         return {
             each.sight: limit + (abs(traverse.misclosure) if traverse else 0)
             for each, limit, traverse in zip(every, limits.tolist(), sides, strict=True)
@@ -120,7 +117,7 @@ class BookChecks:
         """Whether it is over the limit in direction, distance and height."""
         station, sight, span, direction, length, height = residual
         most, most_height = self.length_limits[sight], self.survey.site.tolerances.height
-        traverse = self._sides.get(frozenset((station.name, sight.target)))
+        traverse = self._traverse_of(residual)
         if traverse and math.isfinite(traverse.in_height):
             most_height += abs(traverse.in_height)
         across, is_off_in_height = abs(math.radians(direction)) * span, abs(height) > most_height
@@ -144,10 +141,10 @@ class BookChecks:
             yield from naming(f"{kind}-residual", named, "bad", part)
         yield from self.marks.tested.findings("over-limit.mark", self.marks.ids)
         for traverse in survey.positions.traverses:
-            *in_the_plane, in_height = self.overruns(traverse)
-            if any(in_the_plane):
+            angular, linear, in_height = self.traverse_limits(traverse)
+            if abs(traverse.angular) > angular or abs(traverse.misclosure) > linear:
                 yield finding("traverse-misclosure", traverse.route.ids, "bad", "position")
-            if in_height:
+            if abs(traverse.in_height) > in_height:
                 yield finding("traverse-misclosure.height", traverse.route.ids, "bad", "height")
         first = {each.name: each.place for each in survey.points}
         reach = survey.site.tolerances.position

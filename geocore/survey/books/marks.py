@@ -1,6 +1,6 @@
 """Shots to old marks, which check the marks and the set-up, and move neither."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,17 +37,6 @@ def with_backsights(setups: Sequence[Setup], site: Site) -> list[Setup]:
         return replace(setup, pointings=pointings)
 
     return list(map(told_apart, setups)) if marks else list(setups)
-
-
-def are_shots_to_marks(survey: Survey, residuals: Iterable[Residual]) -> list[Residual]:
-    return [
-        each
-        for each in residuals
-        if each.sight.target in survey.site.places
-        and each.sight not in each.station.backsights
-        and each.sight.length > 0
-        and np.isfinite(each.direction)
-    ]
 
 
 def compared_marks(survey: Survey, shots: Sequence[Residual]) -> ComparedPoints:

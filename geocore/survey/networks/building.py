@@ -25,8 +25,6 @@ from geocore.survey.observing import has_own_bearings, single_observations, valu
 from geocore.survey.orientations import believed
 from geocore.survey.sites import Site
 
-_KINDS = {kind.key: kind for kind in Kind}
-
 
 class Built(NamedTuple):
     """`telescopes` are stations whose height is the instrument's, since its own is not known."""
@@ -123,7 +121,7 @@ def network_of(
             sights.append((setup.station, sight))
             ends = setup.station, sight.target
             for kind, value, sigma, heights in values_of(sight, setup, turning, site.instrument):
-                builder.observe(_KINDS[kind], ends, value, sigma, heights, group, sight.line)
+                builder.observe(Kind[kind.upper()], ends, value, sigma, heights, group, sight.line)
     if approximate:
         for name, at in zip(approximate.ids, approximate.coordinates.tolist(), strict=True):
             builder.place(name, at, Role.FREE)

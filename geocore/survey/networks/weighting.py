@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocore.base.arrays import Array, Indices
+from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.i18n import N_
 from geocore.statistics.distributions import f_limit
 from geocore.statistics.outliers import FALSE_ALARM, UNCHECKED
@@ -13,13 +13,13 @@ from geocore.statistics.variances import ENOUGH_FREEDOM
 from geocore.survey.networks.model import COMPONENTS, COORDINATES, TURNS, Kind, Network
 from geocore.survey.networks.solver import Solution, Solver
 
-FAMILIES = {
-    "angles": (N_("Directions and angles"), TURNS),
-    "zeniths": (N_("Zenith angles"), (Kind.ZENITH,)),
-    "distances": (N_("Distances"), (Kind.DISTANCE, Kind.LEVEL)),
-    "rises": (N_("Height differences"), (Kind.RISE,)),
-    "vectors": (N_("Vectors"), COMPONENTS),
-    "coordinates": (N_("Coordinates"), (*COORDINATES, Kind.NORTH, Kind.EAST, Kind.HEIGHT)),
+_FAMILIES = {
+    N_("Directions and angles"): TURNS,
+    N_("Zenith angles"): (Kind.ZENITH,),
+    N_("Distances"): (Kind.DISTANCE, Kind.LEVEL),
+    N_("Height differences"): (Kind.RISE,),
+    N_("Vectors"): COMPONENTS,
+    N_("Coordinates"): (*COORDINATES, Kind.NORTH, Kind.EAST, Kind.HEIGHT),
 }
 _HUBER = 1.5
 
@@ -35,8 +35,8 @@ def with_setting_up(network: Network, design: Array, centring: float, height: fl
 class Component(NamedTuple):
     """`factor` is what the residuals say that the σ of this family should be multiplied by."""
 
-    family: str
-    observations: int
+    title: str
+    rows: Mask
     freedom: float
     factor: float
 
@@ -44,12 +44,12 @@ class Component(NamedTuple):
 def components_of(solution: Solution) -> list[Component]:
     """Förstner's estimate: each family's weighted squares over its share of the redundancy."""
     found = []
-    for family, (_title, kinds) in FAMILIES.items():
+    for title, kinds in _FAMILIES.items():
         if (own := solution.used & solution.network.observations.are(*kinds)).any():
             freedom = float(solution.redundancy[own].sum())
             squares = float(solution.weighted_residuals[own] @ solution.residuals[own])
             factor = math.sqrt(max(squares, 0) / freedom) if freedom >= ENOUGH_FREEDOM else np.nan
-            found.append(Component(family, int(own.sum()), freedom, factor))
+            found.append(Component(title, own, freedom, factor))
     return found
 
 
@@ -59,8 +59,7 @@ def reweighed(solver: Solver, solution: Solution) -> Solution:
     for _round in range(20):
         factors = np.ones(len(given))
         for each in components_of(solution):
-            own = solver.network.observations.are(*FAMILIES[each.family][1])
-            factors[own] = np.nan_to_num(each.factor, nan=1)
+            factors[each.rows] = np.nan_to_num(each.factor, nan=1)
         # Errors that happen to vanish must not make a family infallible.
         sigmas = np.maximum(solution.normals.sigmas * factors, given / 10)
         if np.allclose(sigmas, solution.normals.sigmas, rtol=1e-3, atol=0):

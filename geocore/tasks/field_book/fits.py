@@ -43,7 +43,8 @@ def _of_repeats(survey: Survey) -> Iterator[tuple[Reduced, SightFit]]:
             yield shot.sight, _fit(shot.station, shot.sight, point.name, residuals, misses)
 
 
-def fits_of(survey: Survey, checks: BookChecks) -> list[SightFit]:
+def fits_of(checks: BookChecks) -> list[SightFit]:
+    survey = checks.survey
     fits = {
         each: _fit(station, each, each.target)
         for station in survey.stations.every

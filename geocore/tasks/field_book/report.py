@@ -1,6 +1,6 @@
 """A computed field book as a report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import compress, pairwise
 
@@ -25,6 +25,7 @@ from geocore.reports.plain import table_rows
 from geocore.reports.point_tables import point_table
 from geocore.reports.verdicts import verdict_of
 from geocore.survey.books.book import ComputedBook
+from geocore.survey.books.checks import BookChecks
 from geocore.survey.books.workings import show_polar_point
 from geocore.survey.constructions.workings import show_constructed
 from geocore.tasks.field_book import tables
@@ -107,58 +108,26 @@ def report_of(inputs: Inputs, book: ComputedBook, read_as: str) -> Report:
     table = point_table(
         points, [Column("method", _("Method"), book.methods, titles=tables.METHODS)]
     )
-    sections = [
-        Section("answer", _("New points"), lambda: _answer(book, table)),
-        Section(
-            "setups",
-            _("Set-ups"),
-            lambda: tables.setups(survey) + tables.residuals(survey, checks),
-            folded=not any(code.endswith("-residual") for code in codes),
-        ),
-    ]
-    if not survey.stations.every:
-        sections.pop()
+    sections = [Section("answer", _("New points"), lambda: _answer(book, table))]
+
+    def add(key: str, title: str, make: Callable[[BookChecks], list[Block]], is_open: bool) -> None:
+        sections.append(Section(key, title, partial(make, checks), folded=not is_open))
+
+    if survey.stations.every:
+        is_off = any(code.endswith("-residual") for code in codes)
+        add("setups", _("Set-ups"), tables.setups, is_off)
     if taped := taping.check_blocks(book.taping.judgement):
         taped.append(Paragraph(_(taping.HOW_IT_IS_SHARED)))
         sections.append(Section("tape-lines", _("Tape lines"), lambda: taped))
     if checks.shots_to_marks:
-        sections.append(
-            Section(
-                "marks",
-                _("Shots to known points"),
-                lambda: tables.marks(survey, checks),
-                folded="over-limit" not in codes and not survey.site.cadastre,
-            )
-        )
+        is_wanted = "over-limit" in codes or bool(survey.site.cadastre)
+        add("marks", _("Shots to known points"), tables.marks, is_wanted)
     if checks.rules:
-        sections.append(
-            Section(
-                "rules",
-                _("Rules for set-ups"),
-                lambda: tables.rules(checks),
-                folded="decree-rule" not in codes,
-            )
-        )
+        add("rules", _("Rules for set-ups"), tables.rules, "decree-rule" in codes)
     if survey.positions.traverses:
-        sections.append(
-            Section(
-                "traverses",
-                _("Traverses"),
-                lambda: [
-                    tables.traverse_facts(each, checks) for each in survey.positions.traverses
-                ],
-                folded="traverse-misclosure" not in codes,
-            )
-        )
+        add("traverses", _("Traverses"), tables.traverses, "traverse-misclosure" in codes)
     if any(len(each.shots) > 1 or each.called for each in survey.points):
-        sections.append(
-            Section(
-                "repeats",
-                _("Points measured twice"),
-                lambda: tables.repeats(survey),
-                folded="shots-disagree" not in codes,
-            )
-        )
+        add("repeats", _("Points measured twice"), tables.repeats, "shots-disagree" in codes)
     sections += [
         Section(
             "sights",
@@ -166,7 +135,7 @@ def report_of(inputs: Inputs, book: ComputedBook, read_as: str) -> Report:
             lambda: [
                 Paragraph(_("The measurements were read as {format}.", format=read_as)),
                 *tables.means(survey),
-                *tables.faces(survey, checks),
+                *tables.faces(checks),
                 *tables.reductions(survey),
             ],
             folded=True,
@@ -212,12 +181,12 @@ def report_of(inputs: Inputs, book: ComputedBook, read_as: str) -> Report:
         book.findings,
         verdict=_verdict(book, [*inputs.doubts, *book.findings]),
         points=points or None,
-        sights=lambda: fits_of(survey, checks),
+        sights=lambda: fits_of(checks),
         more_data=lambda: {
             "points": table_rows(table),
             "traverses": closures,
             "tape_lines": taping.check_rows(book.taping.judgement),
-            "differences": tables.marks_data(survey, checks),
+            "differences": tables.marks_data(checks),
             "reliability": verdicts.reliability_data(book.reliability),
         },
         for_job=frames.for_job(points, known=book.taping.site.known) if points else None,

@@ -85,8 +85,8 @@ def _oriented_by(station: Station) -> str:
     return backsights or (_("the file") if station.is_oriented else "")
 
 
-def setups(survey: Survey) -> list[Block]:
-    every, methods = survey.stations.every, survey.positions.methods
+def setups(checks: BookChecks) -> list[Block]:
+    every, methods = checks.survey.stations.every, checks.survey.positions.methods
     placed = [_(METHODS[methods[each.name]]) if each.name in methods else "–" for each in every]
     heights = [each.setup.instrument_height for each in every]
     columns = [
@@ -97,11 +97,11 @@ def setups(survey: Survey) -> list[Block]:
         Column("orientation", _("Orientation"), [each.turn for each in every], _TURN),
         Column("", _("Oriented by"), [_oriented_by(each) for each in every]),
     ]
-    return _table("setups", columns)
+    return _table("setups", columns) + _residuals(checks)
 
 
-def residuals(survey: Survey, checks: BookChecks) -> list[Block]:
-    every = survey.residuals
+def _residuals(checks: BookChecks) -> list[Block]:
+    every = checks.survey.residuals
     across = [math.radians(each.direction) * each.span for each in every]
     shots = {each.sight for each in checks.shots_to_marks}
     length_limits = [
@@ -122,24 +122,22 @@ def residuals(survey: Survey, checks: BookChecks) -> list[Block]:
     return _table("residuals", columns, caption, [any(checks.misses(each)) for each in every])
 
 
-def _marks_table(survey: Survey, checks: BookChecks) -> Table:
+def _marks_table(checks: BookChecks) -> Table:
     table = differences_table(
-        checks.marks, survey.site.system, [], _("Measured minus known"), model.METRES
+        checks.marks, checks.survey.site.system, [], _("Measured minus known"), model.METRES
     )
     return replace(table, columns=[replace(table.columns[0], label=_("Sight")), *table.columns[1:]])
 
 
-def marks(survey: Survey, checks: BookChecks) -> list[Block]:
+def marks(checks: BookChecks) -> list[Block]:
     said = _("These shots move nothing, and the known coordinates are kept.")
     about = Paragraph(f"{said} {limits.about_limit(checks.marks.tested)}")
-    return [_marks_table(survey, checks), about]
+    return [_marks_table(checks), about]
 
 
-def marks_data(survey: Survey, checks: BookChecks) -> list[dict[str, Any]]:
+def marks_data(checks: BookChecks) -> list[dict[str, Any]]:
     ends = _ends([(each.station, each.sight) for each in checks.shots_to_marks])
-    return table_rows(
-        _marks_table(survey, checks), *ends, limits.within_column(checks.marks.tested)
-    )
+    return table_rows(_marks_table(checks), *ends, limits.within_column(checks.marks.tested))
 
 
 def rules(checks: BookChecks) -> list[Block]:
@@ -162,7 +160,7 @@ def rules(checks: BookChecks) -> list[Block]:
     return [Table("rules", "", columns, marked(np.logical_not(holding)))]
 
 
-def traverse_facts(traverse: Traverse, checks: BookChecks) -> Facts:
+def _closure(traverse: Traverse, checks: BookChecks) -> Facts:
     angular, linear, in_height = checks.traverse_limits(traverse)
     facts = [
         Fact("", _("Length"), sum(traverse.lengths), model.METRES),
@@ -177,8 +175,13 @@ def traverse_facts(traverse: Traverse, checks: BookChecks) -> Facts:
     return Facts(facts, " – ".join(traverse.route.ids))
 
 
-def repeats(survey: Survey) -> list[Block]:
+def traverses(checks: BookChecks) -> list[Block]:
+    return [_closure(each, checks) for each in checks.survey.positions.traverses]
+
+
+def repeats(checks: BookChecks) -> list[Block]:
     """Each shot of a point that has several, less the point of that id."""
+    survey = checks.survey
     points = {each.name: each for each in survey.points}
     doubled = {each.called for each in survey.points}
     owners, shots, differences = [], [], []
@@ -217,8 +220,8 @@ def means(survey: Survey) -> list[Block]:
     return _table("sights", columns, _("Means, in face I"))
 
 
-def faces(survey: Survey, checks: BookChecks) -> list[Block]:
-    sights = [(station, each) for station, each in _sights(survey) if each.sight.differences]
+def faces(checks: BookChecks) -> list[Block]:
+    sights = [(station, each) for station, each in _sights(checks.survey) if each.sight.differences]
     every = [each.sight for _station, each in sights]
 
     def column(key: str, label: str, unit: Unit = model.SMALL_ANGLE) -> Column:

@@ -9,7 +9,7 @@ from geocore.reports.model import Block, Column, Fact, Facts, Paragraph, Table
 from geocore.statistics.ellipses import Uncertainty
 from geocore.survey.networks.adjustment import Adjusted
 from geocore.survey.networks.solver import Solution
-from geocore.survey.networks.weighting import FAMILIES, components_of
+from geocore.survey.networks.weighting import components_of
 from geocore.tasks.network.observations import Tested
 from geocore.tasks.parts import common
 
@@ -51,15 +51,11 @@ def ellipses(adjusted: Adjusted) -> list[Block]:
 def _components(adjusted: Adjusted, solution: Solution) -> Table:
     found, every = components_of(solution), adjusted.network.observations
     raised = solution.normals.sigmas / every.sigmas
-    factors = [
-        each.factor * float(np.median(raised[solution.used & every.are(*FAMILIES[each.family][1])]))
-        for each in found
-    ]
+    factors = [each.factor * float(np.median(raised[each.rows])) for each in found]
+    counts = [int(each.rows.sum()) for each in found]
     columns = [
-        Column("kind", _("Kind"), [_(FAMILIES[each.family][0]) for each in found]),
-        Column(
-            "observations", _("Observations"), [each.observations for each in found], model.COUNT
-        ),
+        Column("kind", _("Kind"), [_(each.title) for each in found]),
+        Column("observations", _("Observations"), counts, model.COUNT),
         Column("freedom", _("Sum of r"), [each.freedom for each in found], model.RATIO),
         Column("factor", _("Estimated σ / given σ"), factors, model.RATIO),
     ]
