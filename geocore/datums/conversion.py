@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base import working
 from geocore.base.arrays import Array, Mask, as_points
-from geocore.base.errors import excerpt, listing, warn
+from geocore.base.errors import GeocoreError, excerpt, listing, warn
 from geocore.base.findings import Checked, Finding, remark
 from geocore.base.i18n import _
 from geocore.base.points import (
@@ -151,6 +151,12 @@ class Conversion(Checked):
     _chain: Chain
     _given: Array
     _epochs: Array | None = None
+
+    def _whole(self, field: str | None = None) -> PointList:
+        """The points, for where no row may be lost."""
+        if self.problems:
+            raise GeocoreError(self.problems[0].message, field)
+        return self.points
 
     @property
     def chain(self) -> list[str]:

@@ -101,13 +101,8 @@ def _in_a_still_frame(
         else system.geographic
     )
     conversion = convert_points(replace(points, system=system.name), None, still.name, epoch=epoch)
-    if conversion.problems:
-        raise GeocoreError(conversion.problems[0].message, "gnss")
-    return (
-        conversion.points,
-        still,
-        [each for each in conversion.findings if each.code in ("other-epoch", "rough-geoid")],
-    )
+    doubts = [each for each in conversion.findings if each.code in ("other-epoch", "rough-geoid")]
+    return conversion._whole("gnss"), still, doubts
 
 
 def residual_doubts(ids: Sequence[str], residuals: Array) -> list[Finding]:

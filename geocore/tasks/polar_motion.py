@@ -21,7 +21,7 @@ from geocore.geometry.polar_motion import PolarMotion
 from geocore.geometry.workings.local import show_moved, show_pole, show_turned
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
-from geocore.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from geocore.reports.model import Block, Column, Facts, Report, Section, Table, columns_of, facts_of
 from geocore.reports.point_tables import first_row_facts, point_table
 from geocore.tasks.parts import axes_figure, common, frames, turning
 from geocore.tasks.parts.common import A_LIST, ENTRY, ONE_POINT, angle_field, choice_field
@@ -183,11 +183,7 @@ def _given(inputs: Inputs) -> _Given:
 
 
 def _position_block(moved: PointList, shifts: Array, is_listed: bool) -> Block:
-    changes = [
-        Column(f"d{axis}", f"Δ{axis}", values, model.FINE_METRES)
-        for axis, values in zip("XYZ", shifts.T, strict=True)
-    ]
-    table = point_table(moved, changes)
+    table = point_table(moved, columns_of("XYZ", shifts, model.FINE_METRES, "d", "Δ"))
     if is_listed:
         return table
     facts = [replace(each, unit=model.FINE_METRES) for each in first_row_facts(table)]
@@ -195,10 +191,7 @@ def _position_block(moved: PointList, shifts: Array, is_listed: bool) -> Block:
 
 
 def _pole_facts(dated: DatedPole) -> Facts:
-    facts = [
-        Fact(key, key, value, model.Unit("″", 6))
-        for key, value in (("xp", dated.motion.xp), ("yp", dated.motion.yp))
-    ]
+    facts = facts_of(("xp", "yp"), (dated.motion.xp, dated.motion.yp), model.Unit("″", 6))
     if dated.is_predicted:
         return Facts(facts, _("The pole, predicted by the IERS"))
     return Facts(facts, _("The pole, from the IERS"))

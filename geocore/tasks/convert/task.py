@@ -68,7 +68,8 @@ def _source_moves(values: Values) -> bool:
 
 def _systems(inputs: Inputs) -> tuple[System, System]:
     # A system's name may refer to the grid, so that is opened first.
-    geoid, from_job = system_choice.geoid_of(inputs), _job_field(inputs.values)
+    geoid = inputs.geoid("geoid") if inputs.has("geoid") else None
+    from_job = _job_field(inputs.values)
     given = (
         inputs.job_system(from_job).name
         if from_job
@@ -96,10 +97,7 @@ def _given(inputs: Inputs, source: System) -> PointList:
         return point_input.typed_point(inputs, "", source, needs_height=False)
     if inputs.choice("entry") == "job":
         return inputs.job_points("point", Layout.of(source))
-    if inputs.values.get("points.heights"):
-        return inputs.as_read("points", Layout.of(source))
-    stated = system_choice.stated_heights(inputs, "source")
-    return inputs.as_read("points", Layout.of(source), **stated)
+    return system_choice.source_points(inputs, "points", source)
 
 
 def _device_findings(inputs: Inputs) -> list[Finding]:
@@ -219,11 +217,8 @@ def _run(inputs: Inputs) -> Report:
             ).as_refusal("points") from None
         raise
     start, end = conversion._chain.source, conversion._chain.target
-    if not listed and conversion.problems:
-        raise GeocoreError(
-            conversion.problems[0].message, from_job or point_input.POINT_KEYS[source.kind][0]
-        )
-    result = conversion.points
+    blamed = from_job or point_input.POINT_KEYS[source.kind][0]
+    result = conversion.points if listed else conversion._whole(blamed)
     factors = _factor_columns(conversion, target)
     table = point_table(result, factors)
 

@@ -159,10 +159,7 @@ def _target(inputs: Inputs, source: System) -> System:
 
 def _gnss(inputs: Inputs) -> PointList:
     source = system_choice.with_heights(inputs, "source", find_system(_source(inputs)))
-    stated = (
-        {} if inputs.values.get("gnss.heights") else system_choice.stated_heights(inputs, "source")
-    )
-    points = inputs.as_read("gnss", Layout.of(source), **stated)
+    points = system_choice.source_points(inputs, "gnss", source)
     return _without_strays(
         inputs, inputs.with_sure_heights("gnss", points, Layout.named(points.system))
     )

@@ -6,7 +6,6 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.covariances import with_plane_changed
-from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, asking, remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import HeightKind, PointList, has_heights, without_heights
@@ -131,10 +130,7 @@ def read(inputs: Inputs, key: str, is_spatial: bool, partial: bool = False) -> P
         return inputs.points(key, replace(Layout.of(system), **shape))  # type: ignore[arg-type]
     given = inputs.points(key, replace(Layout.of(listed), needs_third=True))
     with inputs.at(key), muted():
-        conversion = convert_points(given, None, system.name)
-    if conversion.problems:
-        raise GeocoreError(conversion.problems[0].message, key)
-    return conversion.points
+        return convert_points(given, None, system.name)._whole()
 
 
 def _by_values(coordinates: Array, names: list[str]) -> Meaning | None:

@@ -48,6 +48,7 @@ from geocore.survey.cadastre.criteria import Criteria
 from geocore.survey.cadastre.limits import TABLES, TOLERANCE
 from geocore.tasks.helmert import lists, report
 from geocore.tasks.parts import common, frames, key_report, verdicts
+from geocore.tasks.parts.common import choice_field
 
 # Sedlák's points of example 3 and two more. Their CT list is simulated, with 4 mm of noise.
 _LOCAL = """\
@@ -78,6 +79,11 @@ _SLOVAK_KEY = {
     "rz": "4.10248899",
 }
 
+_MODES = {
+    "estimate": N_("Estimate"),
+    "apply": N_("Apply a known one"),
+    "job": N_("A key of the job"),
+}
 _KINDS = {
     "7": N_("7, with scale"),
     "6": N_("6, rigid"),
@@ -359,27 +365,8 @@ TASK = Task(
         Group(
             "",
             [
-                Field(
-                    "mode",
-                    N_("Key"),
-                    "choice",
-                    default="estimate",
-                    choices={
-                        "estimate": N_("Estimate"),
-                        "apply": N_("Apply a known one"),
-                        "job": N_("A key of the job"),
-                    },
-                    span=3,
-                ),
-                Field(
-                    "parameters",
-                    N_("Parameters"),
-                    "choice",
-                    default="7",
-                    choices=_KINDS,
-                    span=3,
-                    shown=_OWN,
-                ),
+                choice_field("mode", N_("Key"), _MODES, span=3),
+                choice_field("parameters", N_("Parameters"), _KINDS, span=3, shown=_OWN),
                 Field(
                     "job_key", N_("Key of the job"), "job_key", span=3, shown=when("mode", "job")
                 ),
@@ -423,20 +410,13 @@ TASK = Task(
                     choices=CONVENTIONS,
                     shown=both(_OWN, _ROTATED),
                 ),
-                Field(
-                    "model",
-                    N_("Rotation matrix"),
-                    "choice",
-                    default="exact",
-                    choices=MODELS,
-                    shown=both(_OWN, _ROTATED),
+                choice_field(
+                    "model", N_("Rotation matrix"), MODELS, "exact", shown=both(_OWN, _ROTATED)
                 ),
-                Field(
+                choice_field(
                     "form",
                     N_("Form"),
-                    "choice",
-                    default="bursa-wolf",
-                    choices={
+                    {
                         "bursa-wolf": N_("Bursa-Wolf, about the origin"),
                         "molodensky-badekas": N_("Molodensky-Badekas, about a pivot"),
                     },
@@ -482,15 +462,7 @@ TASK = Task(
                 _number("px", "Px", "m", _PIVOTED),
                 _number("py", "Py", "m", _PIVOTED),
                 _number("pz", "Pz", "m", both(_PIVOTED, _SPATIAL)),
-                Field(
-                    "plane_heights",
-                    N_("Heights"),
-                    "choice",
-                    default="shifted",
-                    choices=_PLANE_HEIGHTS,
-                    span=3,
-                    shown=_PLANE,
-                ),
+                choice_field("plane_heights", N_("Heights"), _PLANE_HEIGHTS, span=3, shown=_PLANE),
                 _number(
                     "height_shift",
                     N_("Shift of the heights"),
@@ -505,7 +477,7 @@ TASK = Task(
         Group(
             N_("Tolerance and weights"),
             [
-                common.choice_field(
+                choice_field(
                     "limits",
                     N_("Limits"),
                     {name: table.title for name, table in TABLES.items()},

@@ -226,10 +226,7 @@ def _near(inputs: Inputs, is_flat: bool) -> PointList:
         return given.with_coordinates(to_east_north(given.coordinates, system.axes))
     with suppress(GeocoreError):
         return read(GEODETIC)
-    conversion = convert_aside(read(Layout.of(system)), frames.frame_for(inputs, system))
-    if conversion.problems:
-        raise GeocoreError(conversion.problems[0].message)
-    return conversion.points
+    return convert_aside(read(Layout.of(system)), frames.frame_for(inputs, system))._whole()
 
 
 def _flat_facts(point: AdjustedPoint) -> list[Fact]:

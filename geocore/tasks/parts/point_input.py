@@ -68,14 +68,12 @@ def geodetic_fields(suffix: str, example: Sequence[str | None], shown: Condition
     ]
 
 
+def _position(inputs: Inputs, suffix: str) -> tuple[float, float]:
+    return inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")
+
+
 def geodetic_point(inputs: Inputs, suffix: str = "") -> Array:
-    return np.array(
-        [
-            inputs.latitude(f"lat{suffix}"),
-            inputs.longitude(f"lon{suffix}"),
-            inputs.number(f"h{suffix}"),
-        ]
-    )
+    return np.array([*_position(inputs, suffix), inputs.number(f"h{suffix}")])
 
 
 def _as_one_point(first: Field, *rest: Field) -> list[Field]:
@@ -147,8 +145,7 @@ def typed_point(inputs: Inputs, suffix: str, system: System, needs_height: bool)
         return PointList(["P"], xyz_point(inputs, suffix), system=system.name)
     if system.kind != "geographic":
         return plane_point(inputs, suffix, system, needs_height)
-    position = inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")
-    key = f"h{suffix}"
+    position, key = _position(inputs, suffix), f"h{suffix}"
     height = inputs.number(key) if needs_height or inputs.has(key) else np.nan
     return PointList(["P"], [*position, height], system=system.name)
 
@@ -206,12 +203,8 @@ class NamedPointInput:
         point = typed_point(inputs, self._suffix, system, needs_height=True)
         with inputs.at(self._key):
             conversion = frames.in_own_frame(inputs, point, geocentric)
-        if conversion.problems:
-            raise GeocoreError(
-                conversion.problems[0].message, POINT_KEYS[system.kind][0] + self._suffix
-            )
         inputs.job.note(conversion.findings)
-        return conversion.points
+        return conversion._whole(POINT_KEYS[system.kind][0] + self._suffix)
 
 
 class PointInput(NamedPointInput):
@@ -265,7 +258,7 @@ class PointInput(NamedPointInput):
         if form == "geodetic":
             return geodetic_point(inputs, suffix)
         if form == "normal":
-            position = inputs.latitude(f"lat{suffix}"), inputs.longitude(f"lon{suffix}")
+            position = _position(inputs, suffix)
             normal, zeta = inputs.numbers(f"normal_height{suffix}", f"zeta{suffix}")
             return np.array([*position, ellipsoidal_height(normal, zeta, "given")])
         if form != "xyz":

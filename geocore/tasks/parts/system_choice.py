@@ -8,11 +8,12 @@ from typing import cast
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
+from geocore.base.points import PointList
 from geocore.datums.height_kinds import STATED_HEIGHTS
 from geocore.datums.proj_strings import ELLIPSOIDS
 from geocore.datums.sources import ORIGINS, Origin, is_on_wgs84, with_origin
-from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import System, all_systems, find_system, still_systems
+from geocore.formats.layouts import Layout
 from geocore.forms.form import ANY_SYSTEM, Condition, Field, Flag, Group, Values, both, when
 from geocore.forms.inputs import Inputs
 from geocore.tasks.parts.common import angle_field, choice_field, number_field
@@ -209,10 +210,6 @@ def geoid_field(shown: Condition) -> Field:
     )
 
 
-def geoid_of(inputs: Inputs) -> Geoid | None:
-    return inputs.geoid("geoid") if inputs.is_shown("geoid") and inputs.has("geoid") else None
-
-
 def with_heights(inputs: Inputs, key: str, system: System) -> System:
     key = f"{key}_heights"
     if not inputs.is_shown(key) or (heights := inputs.choice(key)) == "own":
@@ -266,10 +263,12 @@ def named_system(inputs: Inputs, key: str) -> System | None:
     return None if is_bare else find_system(value, key)
 
 
-def stated_heights(inputs: Inputs, key: str) -> dict[str, str]:
-    """As an option of the list, for the one choice that a system's name may not show."""
-    is_said = inputs.is_shown(f"{key}_heights") and inputs.text(f"{key}_heights") == "ellipsoidal"
-    return {"heights": "ellipsoidal"} if is_said else {}
+def source_points(inputs: Inputs, key: str, source: System) -> PointList:
+    """As read. A system's name may not show that its heights were said to be ellipsoidal."""
+    is_said = inputs.is_shown("source_heights") and inputs.text("source_heights") == "ellipsoidal"
+    if is_said and not inputs.values.get(f"{key}.heights"):
+        return inputs.as_read(key, Layout.of(source), heights="ellipsoidal")
+    return inputs.as_read(key, Layout.of(source))
 
 
 def titles_of(
