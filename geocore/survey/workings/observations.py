@@ -31,7 +31,6 @@ TERMS = (
         "l": Term(N_("Misclosure, observed minus computed, in ″ or mm"), "", 2),
         "c": Term(N_("Seconds in a radian, over 1000")),
         "g": Term(N_("Derivatives by north, east and up, in ″/mm or mm/mm"), "", 4),
-        "a_x": Term(N_("Row of the design matrix")),
         "σ_L": Term(N_("Standard deviations of the observations, in ″ or mm")),
         "L": Term(N_("The misclosures"), "", 2),
         "x": Term(N_("The unknowns"), "", 1),
