@@ -92,17 +92,6 @@ def join_selection(ids: Sequence[str]) -> str:
 
 
 def split_ids(text: str) -> list[str]:
-    try:
-        return [
-            name.strip()
-            for name in next(csv.reader([text], skipinitialspace=True), [])
-            if name.strip()
-        ]
-    except csv.Error:
-        return [text]
-
-
-def split_selection(text: str) -> list[str]:
     """Ids parted by commas or lines, each once."""
     try:
         rows = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True))
@@ -281,7 +270,7 @@ class Inputs:
         """Of a list's selection, or the one of a point's field."""
         if not self.selects(key):
             return [self.required(key)]
-        if ids := split_selection(self.values.get(f"{key}.ids", "")):
+        if ids := split_ids(self.values.get(f"{key}.ids", "")):
             with self.at(key):
                 return self.job.split(ids)
         raise GeocoreError(_("No point is chosen. Give the ids, separated by commas."), key)

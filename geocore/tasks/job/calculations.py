@@ -14,7 +14,7 @@ from geocore.datums.height_kinds import height_question
 from geocore.datums.repeated_ids import one_of_each
 from geocore.datums.systems import find_system
 from geocore.forms.form import Form, Values
-from geocore.forms.inputs import Inputs, join_selection, split_selection
+from geocore.forms.inputs import Inputs, join_selection, split_ids
 from geocore.jobs.completing import completed, without_calculation
 from geocore.jobs.covering import with_given_parts
 from geocore.jobs.drafting import with_gaps_among, with_lines_of
@@ -123,7 +123,7 @@ def values_now(job: Job, number: int) -> dict[str, str]:
     values, key = dict(calculation.values), f"{find_task(calculation.task).known}.ids"
     gone = {name for name in calculation.reads.points if name not in job.points}
     for each in (key, "exclude") if gone and key in values else ():
-        ids = split_selection(values.get(each, ""))
+        ids = split_ids(values.get(each, ""))
         if not gone.isdisjoint(ids):
             values[each] = join_selection([name for name in ids if name not in gone])
     return values

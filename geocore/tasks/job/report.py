@@ -16,7 +16,7 @@ from geocore.datums.systems import find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.columns import FAILED
 from geocore.forms.delivery import undrawn
-from geocore.forms.inputs import Inputs, split_selection
+from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.outputs import inputs_section
 from geocore.forms.task import Task
 from geocore.jobs.backgrounds import background_findings
@@ -222,7 +222,7 @@ def _run(inputs: Inputs) -> Report:
     job = inputs.job.whole
     if job is None or not len(job.points):
         raise GeocoreError(_("The job has no points yet. Add some to it, or type them here."))
-    chosen = split_selection(inputs.values.get("selection", ""))
+    chosen = split_ids(inputs.values.get("selection", ""))
     rows = np.sort(job.points.rows_of(chosen)) if chosen else np.arange(len(job.points))
     if (stale := rows[job.made_by(job.stale)[rows]]).size:
         raise GeocoreError(stale_message([job.points.ids[row] for row in stale]))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from geocore.base.i18n import N_, _
 from geocore.forms.form import ARGUMENT, Field, Flag, Group, Values, both, when
-from geocore.forms.inputs import Inputs, split_selection
+from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.task import Task
 from geocore.reports.model import Report
 from geocore.survey.movement.datum import DATUMS
@@ -60,7 +60,7 @@ def _run(inputs: Inputs) -> Report:
 def _reference(inputs: Inputs) -> list[str]:
     """Spaces part ids too, where there is no comma."""
     text = inputs.text("reference")
-    return split_selection(text) if "," in text else text.replace(";", " ").split()
+    return split_ids(text) if "," in text else text.replace(";", " ").split()
 
 
 _KNOWN, *_SYSTEM = site.known_fields(examples.KNOWN, site.NETWORK_SYSTEMS, _TYPED)
