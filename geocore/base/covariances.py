@@ -1,7 +1,6 @@
 """Stacks of 3 × 3 covariance matrices, one for each point of a list."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array, Mask
 
@@ -27,14 +26,3 @@ def are_possible(matrices: Array) -> Mask:
 def turned(matrices: Array, turns: Array) -> Array:
     """The covariances of `turns @ point`."""
     return turns @ matrices @ turns.swapaxes(-2, -1)
-
-
-def with_plane_changed(
-    matrices: Array | None, swapped: ArrayLike, negated: ArrayLike
-) -> Array | None:
-    """After the first two coordinates of some points changed places, or both changed sign."""
-    if matrices is None:
-        return None
-    turns = np.where(np.reshape(swapped, (-1, 1, 1)), np.eye(3)[[1, 0, 2]], np.eye(3))
-    signs = np.where(np.reshape(negated, (-1, 1, 1)), [[-1.0], [-1.0], [1.0]], 1.0)
-    return turned(matrices, signs * turns)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice, expect
 from geocore.base.arrays import Array, Indices, Mask, as_numbers, as_points, finite_scalar
-from geocore.base.covariances import are_absent, are_possible
+from geocore.base.covariances import are_absent, are_possible, turned
 from geocore.base.errors import GeocoreError, listing, not_one_each, quoted
 from geocore.base.i18n import N_, _
 
@@ -137,8 +137,18 @@ class PointList:
         )
 
 
-def with_covariances(points: PointList, covariances: Array | None) -> PointList:
-    return points if covariances is points.covariances else replace(points, covariances=covariances)
+def with_plane_changed(points: PointList, swapped: ArrayLike, signs: ArrayLike = 1) -> PointList:
+    """The first two coordinates change places where `swapped`, and then take the `signs`.
+
+    Either is one for all points, or one for each. The covariances follow.
+    """
+    order = np.where(np.reshape(swapped, (-1, 1)), [1, 0, 2], [0, 1, 2])
+    factors, covariances = np.ones((len(points), 3)), points.covariances
+    factors[:, :2] = signs
+    if covariances is not None:
+        covariances = turned(covariances, np.eye(3)[order] * factors[..., None])
+    coordinates = np.take_along_axis(points.coordinates, order, axis=1) * factors
+    return replace(points, coordinates=coordinates, covariances=covariances)
 
 
 def with_column(points: PointList, name: str, text: str) -> PointList:

@@ -8,11 +8,10 @@ from typing import Literal
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.covariances import turned, with_plane_changed
 from geocore.base.i18n import N_, _
-from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, with_covariances
+from geocore.base.points import HEIGHT_KINDS, HeightKind, PointList, with_plane_changed
 from geocore.datums.systems import Extent, System, find_system, local_system
-from geocore.geometry.plane_axes import AXES, from_east_north
+from geocore.geometry.plane_axes import AXES, axis_signs
 
 Kind = Literal["geographic", "geocentric", "projected", "cartesian", "polar"]
 
@@ -136,18 +135,12 @@ class Layout:
     def from_east_and_north(self, points: PointList) -> PointList:
         """A list that starts with east and north, in this layout's order and signs."""
         if self.known and self.known.kind == "local":
-            turn = from_east_north(np.eye(3), self.axes).T
-            own = None if points.covariances is None else turned(points.covariances, turn)
-            placed = from_east_north(points.coordinates, self.axes)
-            return with_covariances(points.with_coordinates(placed), own)
-        placed = points.coordinates[:, [1, 0, 2] if self.north_first else [0, 1, 2]]
-        negated = np.zeros(len(points), dtype=bool)
+            return with_plane_changed(points, self.axes[0] in "ns", axis_signs(self.axes))
+        negated = np.zeros((len(points), 1), dtype=bool)
         # East and north of S-JTSK are negative by definition, so this is no guess.
         if self.columns[0] == "Y" and self.extent:
-            negated[:] = (placed[:, :2] <= -self.extent[0][0]).all(axis=1)
-        placed[negated, :2] *= -1
-        covariances = with_plane_changed(points.covariances, self.north_first, negated)
-        return with_covariances(points.with_coordinates(placed), covariances)
+            negated[:, 0] = (points.coordinates[:, :2] <= -self.extent[0][0]).all(axis=1)
+        return with_plane_changed(points, self.north_first, np.where(negated, -1, 1))
 
 
 def held_instead(axes: str, source: str, layout: Layout) -> str:

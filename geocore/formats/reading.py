@@ -8,14 +8,7 @@ from geocore.base.arguments import as_switch, expect
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Checked, Finding, as_findings, remark
 from geocore.base.i18n import N_, _
-from geocore.base.points import (
-    PointList,
-    Problem,
-    has_heights,
-    with_covariances,
-    without_heights,
-    without_positions,
-)
+from geocore.base.points import PointList, Problem, has_heights, without_heights, without_positions
 from geocore.base.questions import Answer, Question
 from geocore.datums.systems import System, find_system
 from geocore.formats import limits
@@ -136,7 +129,7 @@ def read_list(content: bytes | str, layout: Layout, options: ReadOptions) -> Rea
     if layout.extent:
         points = put_in_order(points, layout, layout.extent, notes)
         if found.covariances_are_settled:
-            points = with_covariances(points, found.points.covariances)
+            points = replace(points, covariances=found.points.covariances)
     findings = as_findings("reading", dict.fromkeys(notes))
     if found.is_global and not options.confirmed and (frame := _itrf_for(layout)):
         layout = Layout.of(frame)

@@ -9,7 +9,7 @@ from geocore.base.arrays import Array
 AXES = ("ne", "en", "sw", "ws", "es", "se", "wn", "nw")
 
 
-def _signs(axes: str) -> list[int]:
+def axis_signs(axes: str) -> list[int]:
     return [1 if letter in "en" else -1 for letter in axes]
 
 
@@ -20,13 +20,13 @@ def _order(axes: str) -> list[int]:
 def to_east_north(coordinates: Array, axes: str) -> Array:
     """Any third column stays."""
     turned = coordinates.copy()
-    turned[..., _order(axes)] = coordinates[..., :2] * _signs(axes)
+    turned[..., _order(axes)] = coordinates[..., :2] * axis_signs(axes)
     return turned
 
 
 def from_east_north(coordinates: Array, axes: str) -> Array:
     turned = coordinates.copy()
-    turned[..., :2] = coordinates[..., _order(axes)] * _signs(axes)
+    turned[..., :2] = coordinates[..., _order(axes)] * axis_signs(axes)
     return turned
 
 

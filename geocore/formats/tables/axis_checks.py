@@ -5,10 +5,9 @@ import re
 import numpy as np
 
 from geocore.base.arrays import Array, Mask
-from geocore.base.covariances import with_plane_changed
 from geocore.base.errors import excerpt
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, name_points, with_covariances
+from geocore.base.points import PointList, name_points, with_plane_changed
 from geocore.datums.systems import Extent
 from geocore.formats.found import ask_unit, unless_confirmed
 from geocore.formats.layouts import Layout
@@ -176,8 +175,7 @@ def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[
         low, high = np.transpose(extent)
         return np.all((values >= low) & (values <= high), axis=1)
 
-    coordinates = points.coordinates.copy()
-    plane, (first, second, _third) = coordinates[:, :2], layout.columns
+    plane, (first, second, _third) = points.coordinates[:, :2], layout.columns
     pending = ~fits(plane) & ~np.isnan(plane[:, 0])
     # Each message with its readings: whether the two are swapped, and whether negated.
     readings = {
@@ -193,9 +191,8 @@ def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[
     for message, changes in readings.items():
         mended = np.zeros(len(points), dtype=bool)
         for swap, negate in changes:
-            values = points.coordinates[:, [1, 0] if swap else [0, 1]] * (-1 if negate else 1)
-            chosen = pending & fits(values)
-            plane[chosen], mended = values[chosen], mended | chosen
+            chosen = pending & fits(plane[:, [1, 0] if swap else [0, 1]] * (-1 if negate else 1))
+            mended |= chosen
             swapped[chosen], negated[chosen] = swap, negate
         if mended.any():
             names = _("every point") if mended.all() else name_points(points.ids, mended)
@@ -211,5 +208,4 @@ def put_in_order(points: PointList, layout: Layout, extent: Extent, notes: list[
                 points=name_points(points.ids, pending),
             )
         )
-    covariances = with_plane_changed(points.covariances, swapped, negated)
-    return with_covariances(points.with_coordinates(coordinates), covariances)
+    return with_plane_changed(points, swapped, np.where(negated, -1, 1)[:, None])

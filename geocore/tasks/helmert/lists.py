@@ -5,10 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.covariances import with_plane_changed
 from geocore.base.findings import Finding, asking, remark
 from geocore.base.i18n import N_, _
-from geocore.base.points import HeightKind, PointList, has_heights, without_heights
+from geocore.base.points import (
+    HeightKind,
+    PointList,
+    has_heights,
+    with_plane_changed,
+    without_heights,
+)
 from geocore.base.questions import Question
 from geocore.base.working import muted
 from geocore.datums.conversion import convert_points
@@ -114,10 +119,7 @@ def read(inputs: Inputs, key: str, is_spatial: bool, partial: bool = False) -> P
             and inputs.is_shown(ORDER.key)
             and inputs.text(ORDER.key) == "yx"
         ):
-            covariances = with_plane_changed(points.covariances, True, False)
-            return replace(
-                points, coordinates=points.coordinates[:, [1, 0, 2]], covariances=covariances
-            )
+            return with_plane_changed(points, True)
         return points
     if system.kind == "projected":
         message = _(
