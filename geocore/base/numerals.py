@@ -65,6 +65,15 @@ def parse_number(text: str) -> float:
     return value
 
 
+def at_most(value: float, largest: float, text: str) -> float:
+    """`text` is what the value was read from."""
+    if abs(value) > largest:
+        raise GeocoreError(
+            _("{text} is far too large. Check the digits and the unit.", text=excerpt(text, 60))
+        )
+    return value
+
+
 def millimetres(metres: float) -> str:
     """A small length for a sentence."""
     if abs(metres) >= 1:

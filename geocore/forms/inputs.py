@@ -24,7 +24,7 @@ from geocore.base.errors import (
 )
 from geocore.base.findings import Finding, Tolerances, as_findings
 from geocore.base.i18n import _, current_language
-from geocore.base.numerals import parse_number, try_number, with_decimals_joined
+from geocore.base.numerals import at_most, parse_number, try_number, with_decimals_joined
 from geocore.base.pasted_points import split_cartesian, split_geodetic
 from geocore.base.points import PointList, Problem, without_heights
 from geocore.base.questions import Answer, Question
@@ -70,14 +70,6 @@ def _of_list(key: str, question: Question) -> Question:
     # A function asks for a system's whole name.
     answers = (each._replace(value=each.value.rpartition("/")[2]) for each in question.answers)
     return Question(f"{key}.heights", (*answers, Answer("none", _(LIST_HEIGHTS["none"]))))
-
-
-def _at_most(value: float, largest: float, text: str) -> float:
-    if abs(value) > largest:
-        raise GeocoreError(
-            _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
-        )
-    return value
 
 
 def join_ids(ids: Sequence[str]) -> str:
@@ -181,7 +173,7 @@ class Inputs:
         text = self.required(key)
         with self.at(key):
             bare = text.removesuffix(self._fields[key].unit) or text
-            return _at_most(parse_number(with_decimals_joined(bare)), _LARGEST, text)
+            return at_most(parse_number(with_decimals_joined(bare)), _LARGEST, text)
 
     def positive(self, key: str) -> float:
         if (value := self.number(key)) <= 0:
@@ -210,7 +202,7 @@ class Inputs:
     def angle(self, key: str, hemispheres: str = "") -> float:
         text = self.required(key)
         with self.at(key):
-            return _at_most(parse_angle(text, self.values[ANGLES], hemispheres), 720, text)
+            return at_most(parse_angle(text, self.values[ANGLES], hemispheres), 720, text)
 
     def latitude(self, key: str) -> float:
         with self.at(key):

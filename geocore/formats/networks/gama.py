@@ -10,6 +10,7 @@ from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
+from geocore.base.numerals import at_most
 from geocore.formats.document import Document
 from geocore.formats.readers.fields import degrees, number
 from geocore.formats.readers.safe_xml import Element
@@ -52,11 +53,7 @@ def value_and_unit(kind: Kind, text: str, sense: int = 1) -> tuple[float, float]
 
 
 def coordinate(text: str) -> float:
-    if abs(value := number(text)) > _FARTHEST:
-        raise GeocoreError(
-            _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
-        )
-    return value
+    return at_most(number(text), _FARTHEST, text)
 
 
 def lacks(element: Element, part: str) -> GeocoreError:

@@ -6,6 +6,7 @@ from geocore.base.angles import parse_angle
 from geocore.base.arrays import latitudes
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
+from geocore.base.numerals import at_most
 from geocore.formats.document import Document
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import sight_table
@@ -50,12 +51,6 @@ def read_directions(text: str) -> Document:
                 for cell, unit, letters in zip(places, units, ("NS", "EW", ""), strict=True)
             ]
             latitudes(lat)
-            if max(map(abs, angles)) > 360:
-                raise GeocoreError(
-                    _(
-                        "{text} is far too large. Check the digits and the unit.",
-                        text=quote_row(cells),
-                    )
-                )
+            at_most(max(map(abs, angles)), 360, quote_row(cells))
             document.add(line, cells[named[0]] if named else str(line), (lat, lon, azimuth))
     return document

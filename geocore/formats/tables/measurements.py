@@ -13,7 +13,7 @@ import numpy as np
 
 from geocore.base.angles import ANGLE_UNITS, DEGREES_PER, parse_angle
 from geocore.base.covariances import are_possible
-from geocore.base.errors import GeocoreError, TooManyError, not_a_choice
+from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import parse_number, try_number
 from geocore.base.questions import Question
@@ -513,15 +513,11 @@ def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
     planned = [not any(texts) for kind, _texts, texts in columns.parts[:500] if kind]
     is_plan = 2 * sum(planned) > len(planned)
     for row, (line, cells) in enumerate(zip(table.lines, table.rows, strict=True)):
-        try:
+        with rows.document.record(line):
             if columns.has_kinds:
                 rows.observation(line, cells, columns.parts[row], is_plan)
             else:
                 rows.sight(line, cells, table.rows[row + 1] if row + 1 < len(table.rows) else [])
-        except TooManyError:
-            raise
-        except GeocoreError as error:
-            rows.document.refuse(line, error)
     if columns.may_be_horizontal:
         places = {
             "level" if role == "distance" else role: cell for role, cell in columns.places.items()

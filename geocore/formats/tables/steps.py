@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from geocore.base.angles import parse_angle
 from geocore.base.errors import GeocoreError, TooManyError, excerpt
 from geocore.base.i18n import N_, _
-from geocore.base.numerals import try_number
+from geocore.base.numerals import at_most, try_number
 from geocore.base.points import Problem, repeated_ids
 from geocore.base.words import without_accents
 from geocore.formats import limits
@@ -152,11 +152,7 @@ class _Reader:
             self.has_bare_angles = True
             message = _("The angle {text} has no mark.", text=excerpt(text))
             raise GeocoreError(f"{message} " + _("Write 50g for gon, and 45° for degrees."))
-        if abs(degrees := parse_angle(text, self.unit or "deg", "")) > 360:
-            raise GeocoreError(
-                _("{text} is far too large. Check the digits and the unit.", text=excerpt(text))
-            )
-        return degrees
+        return at_most(parse_angle(text, self.unit or "deg", ""), 360, text)
 
     def _single(self, line: int, cells: Sequence[str], word: str) -> Single:
         kind = KINDS[word]

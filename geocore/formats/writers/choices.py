@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.base.arguments import as_count, as_id, expect
-from geocore.base.errors import GeocoreError, warn
+from geocore.base.errors import GeocoreError, blaming, warn
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, numbered_if_bare
 from geocore.datums.height_kinds import height_question
@@ -140,11 +140,9 @@ def write_points(
         "" if survey is None else as_id(survey, "survey"),
         expect(survey_points, str, "survey_points").strip(),
     )
-    try:
-        points, name = in_source(numbered_if_bare(points, "points"), system)
-    except GeocoreError as error:
-        error.field = "system" if error.field == "source" else error.field
-        raise
+    points = numbered_if_bare(points, "points")
+    with blaming("system"):
+        points, name = in_source(points, system)
     if system is not None:
         points = replace(points, system=find_system(name, "system").name)
     draw = partial(Drawing.of, scale=as_count(scale, SMALLEST_SCALE, "scale"))
