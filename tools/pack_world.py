@@ -15,7 +15,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.datums.grids import DATA
-from geocore.datums.world.data import FOLDER
+from geocore.datums.world import FOLDER
 from tools.pack_data import ATLAS, encode_values
 from webapp.bundling.downloads import fetch, npm_files
 from webapp.bundling.pins import Pin

@@ -18,14 +18,10 @@ class Map(NamedTuple):
     names: list[str]
 
 
-def load_map(path: Path) -> Map:
-    with np.load(path) as stored:
+@cache
+def load_map(folder: Path = DATA) -> Map:
+    """The usual one has the regions and towns of Slovakia and Czechia."""
+    with np.load(folder / "map.npz") as stored:
         unit = float(stored["resolution"])
         lines = np.insert(stored["lines"].cumsum(axis=1).T * unit, stored["ends"], np.nan, axis=0)
         return Map(lines, stored["towns"].T * unit, stored["names"].tobytes().decode().split("\n"))
-
-
-@cache
-def home_map() -> Map:
-    """The regions and towns of Slovakia and Czechia."""
-    return load_map(DATA / "map.npz")

@@ -10,6 +10,7 @@ from geocore.base.errors import GeocoreError, warn
 from geocore.base.findings import Finding
 from geocore.base.i18n import _
 from geocore.base.times import as_moment
+from geocore.datums.grids import load_grid
 from geocore.geometry.polar_motion import PolarMotion
 
 _FIRST_MODIFIED_DAY = datetime(1858, 11, 17, tzinfo=UTC)
@@ -28,9 +29,10 @@ class DatedPole(NamedTuple):
 
 
 def dated_pole(when: object) -> DatedPole:
-    from geocore.datums.world.data import pole_table
+    from geocore.datums.world import FOLDER
 
-    moment, table = as_moment(when, "date"), pole_table()
+    # One row of days, from the origin's modified Julian date: xp, yp, and 1 where predicted.
+    moment, table = as_moment(when, "date"), load_grid("pole", FOLDER)
     first, series = _FIRST_MODIFIED_DAY + timedelta(float(table.origin[1])), table.values[:, 0]
     day, days = (moment - first) / timedelta(1), np.arange(series.shape[1])
     if not 0 <= day <= days[-1]:

@@ -59,9 +59,9 @@ def _bpv(lat: Array, lon: Array) -> Array:
 
 
 def _egm96(lat: Array, lon: Array) -> Array:
-    from geocore.datums.world.data import egm96
+    from geocore.datums.world import FOLDER
 
-    return _read_around(egm96(), lat, lon)
+    return _read_around(load_grid("egm96", FOLDER), lat, lon)
 
 
 def _even(above: float, lat: Array, _lon: Array) -> Array:

@@ -9,7 +9,7 @@ import pytest
 from geocore.base import i18n
 from geocore.base.errors import excerpt
 from geocore.base.i18n import CATALOGUES, LANGUAGES
-from geocore.datums.maps import home_map
+from geocore.datums.maps import load_map
 from geocore.forms.inputs import _read
 from geocore.forms.outputs import make_file
 from geocore.jobs.job import Job
@@ -29,7 +29,7 @@ distances foot lines tape chain"""
 TOWNS = set(
     re.findall(
         r"[^\W\d_]?[a-zš]{3,}",
-        " ".join(excerpt(name, 20) + " " + name for name in home_map().names),
+        " ".join(excerpt(name, 20) + " " + name for name in load_map().names),
     )
 )
 TOWNS |= {"Sydney", "Canberra", "Newcastle", "Wagga", "Maitland", "Melbourne"}

@@ -11,7 +11,7 @@ from geocore.base.points import PointList
 from geocore.datums.borders import abroad, outlines
 from geocore.datums.chains import Chain
 from geocore.datums.conversion import Conversion
-from geocore.datums.maps import Map, home_map
+from geocore.datums.maps import Map, load_map
 from geocore.datums.systems import find_system
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import cartesian_kernel
@@ -28,10 +28,10 @@ _ETRS89_BEGAN = 1989
 
 def _map_for(places: Array) -> tuple[Map, float]:
     if not (abroad("sk", places[:, ::-1]) & abroad("cz", places[:, ::-1])).any():
-        return home_map(), _AT_HOME
-    from geocore.datums.world.data import world_map
+        return load_map(), _AT_HOME
+    from geocore.datums.world import FOLDER
 
-    return world_map(), _ABROAD
+    return load_map(FOLDER), _ABROAD
 
 
 def _cut(line: Array, middle: Array, half: Array) -> Array:
