@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import panel as pn
 from panel.viewable import Viewable
 
-from geocore.base.angles import check_angle_unit
+from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arguments import check_choice
 from geocore.base.i18n import LANGUAGES, _
 from geocore.forms.outputs import File
@@ -130,7 +130,7 @@ class HostedDevice:
 def hosted_workbench(route: str, language: str, angles: str) -> Workbench:
     check_choice(route, (*ROUTES, *CLASSROOM_ROUTES, JOB_ROUTE), "route")
     check_choice(language, tuple(LANGUAGES), "language")
-    check_angle_unit(angles)
+    check_choice(angles, ANGLE_UNITS, "unit")
     device = HostedDevice(language, angles)
     workbench = Workbench(device.state, device.bar)
     device.state.act(lambda: device.go(route))

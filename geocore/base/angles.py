@@ -39,10 +39,6 @@ _MARKED_UNITS = dict.fromkeys(("gon", "grad", "g", "ᵍ"), DEGREES_PER_GON)
 _MARKED_UNITS |= {"mgon": 9e-4, "cc": 9e-5, "rad": DEGREES_PER["rad"], "deg": 1.0, "°": 1.0}
 
 
-def check_angle_unit(unit: str) -> None:
-    check_choice(unit, ANGLE_UNITS, "unit")
-
-
 def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> float:
     """Degrees from any usual spelling. A unit mark in the text wins over `unit`.
 
@@ -50,7 +46,7 @@ def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> floa
     `E19d9m3.6s`, `54.1687g`, `0.85 rad`, `12.5″`, and `48.45065` where `unit` is `packed`.
     Illegal: `48°61′`, `48.5°30′`, `-26S`, `48 -45`, or a letter that is not in `hemispheres`.
     """
-    check_angle_unit(unit)
+    check_choice(unit, ANGLE_UNITS, "unit")
     expect(text, str, "text")
     expect(hemispheres, str, "hemispheres")
     try:
@@ -134,7 +130,7 @@ def format_angle(
     `decimals` counts places of the unit, or of the seconds. With `wrap` the angle is a direction:
     it is brought into the circle, and a full turn reads 0. Without `mark` the unit is left off.
     """
-    check_angle_unit(unit)
+    check_choice(unit, ANGLE_UNITS, "unit")
     degrees = finite_scalar(degrees, "degrees", "all")
     places = _DECIMALS[unit] if decimals is None else as_count(decimals, _MOST_DECIMALS, "decimals")
     wrap, mark = as_switch(wrap, "wrap"), as_switch(mark, "mark")

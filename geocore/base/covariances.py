@@ -8,10 +8,6 @@ from geocore.base.arrays import Array, Mask
 _ASYMMETRY, _LEAST_DETERMINANT = 1e-6, 1e-12
 
 
-def are_absent(matrices: Array) -> Mask:
-    return np.asarray(np.isnan(matrices).all(axis=(-2, -1)))
-
-
 def are_possible(matrices: Array) -> Mask:
     """Which are finite, symmetric and positive definite."""
     with np.errstate(all="ignore"):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice, expect
 from geocore.base.arrays import Array, Indices, Mask, as_numbers, as_points, finite_scalar
-from geocore.base.covariances import are_absent, are_possible, turned
+from geocore.base.covariances import are_possible, turned
 from geocore.base.errors import GeocoreError, listing, not_one_each, quoted
 from geocore.base.i18n import N_, _
 
@@ -240,7 +240,7 @@ def _checked_covariances(covariances: ArrayLike | None, ids: tuple[str, ...]) ->
             "covariances",
         )
     matrices = np.broadcast_to(given, (len(ids), 3, 3))
-    impossible = ~(are_possible(matrices) | are_absent(matrices))
+    impossible = ~(are_possible(matrices) | np.isnan(matrices).all(axis=(1, 2)))
     if impossible.any():
         raise GeocoreError(
             _(

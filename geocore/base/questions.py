@@ -27,12 +27,12 @@ class Question:
         """From each value's title, which is not yet translated."""
         return cls(argument, tuple(Answer(value, _(title)) for value, title in titles.items()))
 
-    def advice(self, pattern: str = "", name: str = "") -> str:
-        """`pattern` spells one answer, unless Python does, and `name` stands for the argument."""
+    def advice(self, pattern: str = "") -> str:
+        """`pattern` spells one answer, unless Python does."""
         is_switch = self.answers[0].value == "True"
         pattern = pattern or ("{name}={value}" if is_switch else '{name}="{value}"')
         spelt = (
-            f"{pattern.format(name=name or self.argument, value=value)} ({title})"
+            f"{pattern.format(name=self.argument, value=value)} ({title})"
             for value, title in self.answers
         )
         return _("Answer with {choices}.", choices="; ".join(spelt))

@@ -323,21 +323,19 @@ def run_task(
 def _advice(inputs: Inputs, question: Question) -> tuple[Question, str]:
     """With the flag that answers it, and a sentence that says so."""
     task, (key, _dot, option) = inputs.form, question.argument.partition(".")
-    if not option:
-        field = task.fields[key]
-        flag = flag_of(field)
-        pattern = "{name}" if field.kind == "flag" else "{name} {value}"
-        return replace(question, argument=flag), question.advice(pattern, flag)
-    lists = _lists_of(task)
-    flag = _reading_flag(key if len(lists) > 1 else "", option)
-    for other, own in _flags_of(task).items():
-        field = task.fields[other]
-        named = tuple(each for each in question.answers if each.value in field.choices)
-        if own.answers == question.argument and named and inputs.text(other) == field.default:
-            flag, question = flag_of(field), replace(question, answers=named)
-    return replace(question, argument=flag), question.advice(
-        '{name} "{value}"' if option == "columns" else "{name} {value}", flag
-    )
+    if option:
+        flag = _reading_flag(key if len(_lists_of(task)) > 1 else "", option)
+        pattern = '{name} "{value}"' if option == "columns" else "{name} {value}"
+        for other, own in _flags_of(task).items():
+            field = task.fields[other]
+            named = tuple(each for each in question.answers if each.value in field.choices)
+            if own.answers == question.argument and named and inputs.text(other) == field.default:
+                flag, question = flag_of(field), replace(question, answers=named)
+    else:
+        flag = flag_of(task.fields[key])
+        pattern = "{name}" if task.fields[key].kind == "flag" else "{name} {value}"
+    question = replace(question, argument=flag)
+    return question, question.advice(pattern)
 
 
 def _with_flags(inputs: Inputs, finding: Finding) -> Finding:

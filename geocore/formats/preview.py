@@ -129,7 +129,8 @@ class Preview:
             columns[cell] = old._replace(role=role, element=old.element * (role == old.role))
         elif 0 <= cell < len(columns):
             # No list has its two angles, or its two plane axes, in different units.
-            axes = self._paired_roles()
+            assert self.layout
+            axes = {self.layout.columns[axis] for axis in self.layout.angles or (0, 1)}
             for other, column in enumerate(columns):
                 if other == cell or {column.role, columns[cell].role} <= axes:
                     columns[other] = column._replace(unit=unit)
@@ -149,10 +150,6 @@ class Preview:
             (each.element or each.role) + f" [{each.unit}]" * (each.unit in self.units(each.role))
             for each in columns
         )
-
-    def _paired_roles(self) -> set[str]:
-        assert self.layout
-        return {self.layout.columns[axis] for axis in self.layout.angles or (0, 1)}
 
 
 def preview_of_points(points: PointList, layout: Layout) -> Preview:

@@ -33,7 +33,6 @@ _KEYED_IN = "Coordinates"
 _SETTINGS = ("StationRecord", "BackBearingRecord", "TargetRecord", "AtmosphereRecord")
 _OTHER_AXES = re.compile(r"SouthAzimuth>\s*true|GridOrientation>\s*Increasing(?!NorthEast)")
 _UNFIXED = re.compile("Float|Autonomous|WAAS|Code")
-_AXES: dict[str, Axes] = {"geographic": "geographic", "geocentric": "geocentric"}
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ def _occupation(element: Element) -> dict[str, str]:
 
 def _choose_axes(points: list[_Point], layout: Layout) -> Axes:
     """Those of the layout, if the file has them."""
-    wanted = _AXES.get(layout.kind, "plane")
+    wanted: Axes = layout.kind if layout.kind in ("geographic", "geocentric") else "plane"
     present = [axes for point in points for axes in point.places]
     if layout.kind == "cartesian" and wanted not in present:
         wanted = "geocentric"

@@ -48,12 +48,6 @@ class Element:
             else:
                 waiting += element.children[::-1]
 
-    def ancestors(self) -> Iterator["Element"]:
-        element = self.parent
-        while element is not None:
-            yield element
-            element = element.parent
-
 
 def elements(document: str | bytes, names: Collection[str]) -> Iterator[Element]:
     """The outermost elements so named, each whole. Their ancestors keep attributes only.

@@ -61,9 +61,6 @@ class Header:
             names.append(word.text if word.apart else f"{names.pop()} {word.text}")
         return names
 
-    def with_first(self, name: str) -> "Header":
-        return replace(self, words=[Word(name), *self.words])
-
     def without_lead(self) -> "Header":
         """Without the `Columns:` or `Format:` that opens a comment."""
         led = self.spaced and self.words and self.words[0].text.endswith(":")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from statistics import fmean, median
 
@@ -12,7 +12,7 @@ from geocore.base.words import without_accents
 from geocore.formats import limits
 from geocore.formats.found import unless_confirmed
 from geocore.formats.tables import splitting
-from geocore.formats.tables.headers import Header, merge_header_rows
+from geocore.formats.tables.headers import Header, Word, merge_header_rows
 from geocore.formats.tables.profiles import look_at
 from geocore.formats.tables.table import Table, quote_row
 
@@ -163,7 +163,8 @@ def _commented_header(source: Source, table: Table, subject: Subject) -> Header 
                 ]
                 # The mark that made it a comment was itself the name of the rows' numbers.
                 one_short = len(header.words) + 1 == min(map(len, table.rows[:20]))
-                return header.with_first("#") if counted and one_short else header
+                lead = [Word("#")] if counted and one_short else []
+                return replace(header, words=[*lead, *header.words])
     return None
 
 

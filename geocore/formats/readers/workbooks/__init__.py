@@ -22,7 +22,7 @@ def read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
         with warnings.catch_warnings():
             # The libraries warn of styles and extensions, none of which touch the values.
             warnings.simplefilter("ignore")
-            return _read_archive(content) if zipped else _read_compound_file(content)
+            return _read(content, zipped)
     # The page fetches a library that is missing, and asks again.
     except (GeocoreError, ImportError, MemoryError):
         raise
@@ -31,7 +31,11 @@ def read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
         raise GeocoreError(_(DAMAGED_ARCHIVE if zipped else DAMAGED_XLS)) from None
 
 
-def _read_archive(content: bytes) -> tuple[str, list[Sheet]]:
+def _read(content: bytes, zipped: bool) -> tuple[str, list[Sheet]]:
+    if not zipped:
+        from geocore.formats.readers.workbooks.xls import read_xls
+
+        return "xls", read_xls(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "content.xml" in archive.namelist():
             from geocore.formats.readers.workbooks.ods import read_ods
@@ -40,9 +44,3 @@ def _read_archive(content: bytes) -> tuple[str, list[Sheet]]:
     from geocore.formats.readers.workbooks.xlsx import read_xlsx
 
     return "xlsx", read_xlsx(content)
-
-
-def _read_compound_file(content: bytes) -> tuple[str, list[Sheet]]:
-    from geocore.formats.readers.workbooks.xls import read_xls
-
-    return "xls", read_xls(content)

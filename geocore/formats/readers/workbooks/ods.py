@@ -59,7 +59,9 @@ def _is_encrypted(archive: zipfile.ZipFile) -> bool:
 
 def _sheet_of(row: Element) -> Element | None:
     """None for a table in a text document, a drawing or a link's cache."""
-    table = next((each for each in row.ancestors() if each.name == "table"), None)
+    table = row.parent
+    while table and table.name != "table":
+        table = table.parent
     return table if table and table.parent and table.parent.name == "spreadsheet" else None
 
 
