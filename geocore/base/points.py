@@ -107,17 +107,14 @@ class PointList:
     def take(self, rows: Indices | Mask | Sequence[int]) -> "PointList":
         """The points at these row numbers, or where these booleans are true."""
         chosen = as_rows(rows, len(self)).tolist()
-        return PointList(
-            [self.ids[row] for row in chosen],
-            self.coordinates[chosen],
-            self.sigmas[chosen],
-            {name: tuple(texts[row] for row in chosen) for name, texts in self.extras.items()},
-            [self.lines[row] for row in chosen],
-            self.height_kind,
-            None if self.covariances is None else self.covariances[chosen],
-            self.system,
-            self.in_doubt,
-            self.repeats,
+        return replace(
+            self,
+            ids=tuple(self.ids[row] for row in chosen),
+            coordinates=self.coordinates[chosen],
+            sigmas=self.sigmas[chosen],
+            extras={name: tuple(own[row] for row in chosen) for name, own in self.extras.items()},
+            lines=tuple(self.lines[row] for row in chosen),
+            covariances=None if self.covariances is None else self.covariances[chosen],
         )
 
     def with_coordinates(
@@ -351,19 +348,17 @@ def repeated_ids(ids: Sequence[str]) -> list[str]:
     return [name for name, count in Counter(ids).items() if count > 1]
 
 
+def lines_to_see(points: PointList, name: str) -> list[str]:
+    """A sentence on where this id's rows are, if they came from a file."""
+    lines = [line for each, line in zip(points.ids, points.lines, strict=True) if each == name]
+    return [_("See lines {lines}.", lines=listing(lines))] if lines[0] else []
+
+
 def refuse_repeated_ids(points: PointList, field: str) -> None:
     """For a file that is written, or ids that are made. Measured rows need `one_of_each`."""
     if repeated := repeated_ids(points.ids):
-        lines = [
-            line for name, line in zip(points.ids, points.lines, strict=True) if name == repeated[0]
-        ]
-        where = " " + _("See lines {lines}.", lines=listing(lines)) if lines[0] else ""
-        raise GeocoreError(
-            _(
-                "Duplicate ids: {points}. Points are paired by id, so rename or remove the "
-                "repeats.",
-                points=listing(repeated),
-            )
-            + where,
-            field,
+        message = _(
+            "Duplicate ids: {points}. Points are paired by id, so rename or remove the repeats.",
+            points=listing(repeated),
         )
+        raise GeocoreError(" ".join([message, *lines_to_see(points, repeated[0])]), field)

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.base.arrays import Array, Mask
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError
 from geocore.base.findings import PARTS, Finding, Tolerances, finding, naming
-from geocore.base.i18n import _
-from geocore.base.points import KEPT, PointList, ids_where, repeated_ids
+from geocore.base.points import KEPT, PointList, ids_where, lines_to_see, repeated_ids
 from geocore.base.questions import Question
 from geocore.datums.epochs import row_epochs
 from geocore.datums.systems import System
@@ -40,9 +39,7 @@ def _dispute(case: str, repeats: Repeats, disputed: Mask, tolerances: Tolerances
 
 
 def _refusal(dispute: Finding, points: PointList, answers: list[str], field: str) -> GeocoreError:
-    rows = zip(points.ids, points.lines, strict=True)
-    lines = [line for name, line in rows if name == dispute.words["worst"]]
-    where = [_("See lines {lines}.", lines=listing(lines))] if lines[0] else []
+    where = lines_to_see(points, dispute.words["worst"])
     question = Question.of("repeats", {each: KEPT[each] for each in answers})
     return GeocoreError(" ".join([dispute.message, *where]), field, question)
 
