@@ -226,3 +226,11 @@ def test_proj_agrees_on_the_rim_of_the_triangles_and_beyond(seed, triangle, tmp_
     around = g.convert(g.convert(gnss[0], "etrs89-xyz", "etrs89") + offsets, "etrs89", "etrs89-xyz")
     points = np.vstack([((gnss[:, None] + gnss) / 2).reshape(-1, 3), around])
     close(by_proj(points), fit.key.apply(points).points.coordinates[:, :2], 1e-4)
+
+
+@pytest.mark.parametrize("unit", ["deg", "dms", "gon"])
+def test_a_point_with_only_a_height_is_written_in_any_unit_of_angles(unit):
+    points = g.PointList(["A", "BM"], [[48, 19, 300], [np.nan, np.nan, 301]], system="etrs89")
+    assert write_list(points, "csv", unit).decode().splitlines()[-1] == "BM,,,301.0000"
+    last = write_list(points, "txt", unit).decode().splitlines()[-1]
+    assert last.split() == ["BM", "-----", "-----", "301.0000"]

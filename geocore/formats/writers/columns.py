@@ -100,12 +100,13 @@ def texts_of(
     points: PointList, angle_unit: str = "deg", missing: str = "", mark: bool = False
 ) -> list[list[str]]:
     """The three coordinate columns as text."""
+
+    def in_unit(degrees: float) -> str:
+        return format_angle(degrees, angle_unit, mark=mark).replace(" ", "")
+
     columns, angles = [], Layout.of_points(points).angles
     for position, decimals in enumerate(decimals_of(points)):
-        values, style = points.coordinates[:, position].tolist(), f"z.{decimals}f"
-        if position in angles and angle_unit != "deg":
-            texts = [format_angle(each, angle_unit, mark=mark).replace(" ", "") for each in values]
-        else:
-            texts = [missing if math.isnan(each) else format(each, style) for each in values]
-        columns.append(texts)
+        values, plain = points.coordinates[:, position].tolist(), f"{{:z.{decimals}f}}".format
+        spell = in_unit if position in angles and angle_unit != "deg" else plain
+        columns.append([missing if math.isnan(each) else spell(each) for each in values])
     return columns
