@@ -1,26 +1,23 @@
 """The one way in for a construction: read its steps, and compute them."""
 
+from dataclasses import replace
+
 from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arguments import check_choice, expect
 from geocore.base.errors import blaming
 from geocore.base.findings import as_findings, naming
 from geocore.base.points import PointList
-from geocore.formats import limits
 from geocore.formats.content import Content, as_content
-from geocore.formats.decoding import without_mark
 from geocore.formats.layouts import POLAR
 from geocore.formats.readers import format_of, refuse_unless_table
-from geocore.formats.reading import file_as_text
+from geocore.formats.reading import text_of
 from geocore.formats.tables.steps import read_typed_steps
 from geocore.survey.cadastre.criteria import AUTO, Criteria
 from geocore.survey.cadastre.plane import Plane
 from geocore.survey.constructions.construction import Construction, Steps, constructed
 
 
-def _read(content: Content, angles: str) -> Steps:
-    source = as_content(content, "steps")
-    limits.check_size(len(source))
-    text = file_as_text(source).text if isinstance(source, bytes) else without_mark(source)
+def _read(text: str, angles: str) -> Steps:
     known = format_of(text)
     if known is None or known.title != "MAPA2":
         refuse_unless_table(text)
@@ -61,5 +58,6 @@ def construct(
     criteria = Criteria.of(plane.system, limits, quality, tolerance)
     check_choice(expect(angles, str, "angles"), ("", *ANGLE_UNITS), "angles")
     with blaming("steps"):
-        read = _read(steps, angles)
-    return constructed(plane, read, criteria)
+        text, of_file = text_of(as_content(steps, "steps"))
+        read = _read(text, angles)
+    return constructed(plane, replace(read, findings=[*of_file, *read.findings]), criteria)

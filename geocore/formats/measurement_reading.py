@@ -11,15 +11,13 @@ from geocore.base.findings import Checked, Finding, as_findings, remark
 from geocore.base.i18n import _
 from geocore.base.points import PointList, Problem
 from geocore.datums.systems import find_system
-from geocore.formats import limits
 from geocore.formats.content import Content, as_content
-from geocore.formats.decoding import without_mark
 from geocore.formats.document import Document
 from geocore.formats.found import first_cause
 from geocore.formats.instruments.own_coordinates import stored_points
 from geocore.formats.layouts import POLAR
 from geocore.formats.readers import format_of, signatures
-from geocore.formats.reading import file_as_text
+from geocore.formats.reading import text_of
 from geocore.formats.tables import level_books
 from geocore.formats.tables import measurements as tables
 from geocore.survey.levelling.legs import keep_needed_stands, legs_of
@@ -127,8 +125,7 @@ def read_measurements(
     source, own_system = as_content(content, "content"), find_system(system, "system")
     check_choice(expect(angles, str, "angles"), ("", *ANGLE_UNITS), "angles")
     check_choice(expect(read_as, str, "read_as"), ("", *READINGS, *LEVEL_READINGS), "read_as")
-    limits.check_size(len(source))
-    text = file_as_text(source).text if isinstance(source, bytes) else without_mark(source)
+    text, of_file = text_of(source)
     known = format_of(text)
     if known and (known.is_instrument or known.is_network):
         document, title = known.read(text, POLAR), known.title
@@ -158,6 +155,7 @@ def read_measurements(
         entered_points(measurements, own_system),
         tuple(sorted(set(document.problems))),
         (
+            *of_file,
             *as_findings("reading", document.notes),
             *(remark("reading", f"{each}.") for each in document.remarks),
             *of_ids,

@@ -199,6 +199,15 @@ def file_as_text(content: bytes, encoding: str = "", sheet: str = "") -> Decoded
     )
 
 
+def text_of(content: bytes | str, encoding: str = "") -> tuple[str, list[Finding]]:
+    """For what is no point list. The findings name what of a file was left unread."""
+    limits.check_size(len(content))
+    if isinstance(content, str):
+        return without_mark(content), []
+    opened = file_as_text(content, encoding)
+    return opened.text, as_findings("reading", opened.notes)
+
+
 def _read_file(content: bytes, layout: Layout, options: ReadOptions) -> Found:
     opened = open_file(content, options.encoding)
     if isinstance(opened, tuple):

@@ -33,12 +33,11 @@ from geocore.datums.conversion import convert_aside
 from geocore.datums.height_kinds import height_question
 from geocore.datums.repeated_ids import USUAL, one_of_each
 from geocore.datums.systems import System
-from geocore.formats.decoding import without_mark
 from geocore.formats.found import ask_unit
 from geocore.formats.layouts import Layout
 from geocore.formats.options import LIST_HEIGHTS, ReadOptions
 from geocore.formats.preview import Preview, RefusedTable, preview_of_points
-from geocore.formats.reading import Reading, file_as_text, read_list
+from geocore.formats.reading import Reading, read_list, text_of
 from geocore.formats.tables.axis_checks import NORTH_OR_SOUTH
 from geocore.formats.tables.position import HOME
 from geocore.forms.form import ANGLES, READ_OPTIONS, Form, Values, selected
@@ -230,10 +229,13 @@ class Inputs:
         return bool(self.values[key])
 
     def lines(self, key: str) -> str:
+        content = self._files.get(key, self.values[key])
         with self.at(key):
-            if key in self._files:
-                return file_as_text(self._files[key], self.values.get(f"{key}.encoding", "")).text
-            return without_mark(self.values[key])
+            text, findings = text_of(content, self.values.get(f"{key}.encoding", ""))
+        # A list of points has its own reading, which may have chosen another sheet.
+        if self._fields[key].kind == "lines":
+            self.job.note([self.about_list(key, each) for each in findings])
+        return text
 
     def geoid(self, key: str) -> "Geoid":
         from geocore.formats.grids import read_geoid, stored_geoid

@@ -16,7 +16,8 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, style, table, text
 
-from geocore import GeocoreError
+from geocore import GeocoreError, read_measurements
+from geocore.cli.main import main
 from geocore.formats.readers.sheets import Number
 from geocore.formats.readers.workbooks import read_workbook
 from support import ROOT
@@ -444,3 +445,19 @@ def test_no_format_code_makes_a_workbook_unreadable_or_changes_a_number():
     numbers = [float(cell) for cell in cells if isinstance(cell, Number)]
     assert (len(cells), set(numbers)) == (len(codes), {-4844.0266})
     assert len(numbers) > len(codes) / 3
+
+
+def test_a_field_book_s_other_sheet_is_not_lost_unsaid(tmp_path, capsys):
+    def day(station):
+        header = ["station", "target", "Hz [gon]", "HD"]
+        return [header, [station, "K", 0.0, 100.0], [station, "P", 100.1234, 25.456]]
+
+    book = tmp_path / "book.xlsx"
+    book.write_bytes(xlsx({"Day 1": day("A"), "Day 2": day("B")}))
+    read = read_measurements(book)
+    assert [setup.station for setup in read.measurements.setups] == ["A"]
+    assert "Day 2" in " ".join(read.warnings)
+
+    known = "A 1000 2000\nK 1000 2100\n"
+    main(["field-book", "--book", str(book), "--points", known, "--system", "local"])
+    assert capsys.readouterr().err.count("Only the sheet Day 1 was read") == 1
