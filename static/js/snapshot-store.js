@@ -4,7 +4,7 @@ import { release } from "./bytes.js";
 import { SITE } from "./site-files.js";
 import { BUILD } from "./site.js";
 
-const VERSION = 4;
+const VERSION = 5;
 const CACHE = `geocore-snapshot:${SITE}`;
 const [LABEL, MEMORY] = [`${SITE}snapshot.json`, `${SITE}snapshot.bin`];
 const exampleAt = (/** @type {string} */ task) => `${SITE}snapshot/${BUILD}/${task}.json`;
@@ -12,7 +12,7 @@ const exampleAt = (/** @type {string} */ task) => `${SITE}snapshot/${BUILD}/${ta
 const OWNER = `${BUILD} ${navigator.userAgent}`;
 // The user's work and the offline files must never lack room because of a snapshot.
 const SPARE_BYTES = 150e6;
-// Hashing and storing copy what they are given.
+// Storing copies what it is given.
 const PIECE_BYTES = 1 << 19;
 // Any odd number with well-spread bits.
 const MIXER = 0x9e3779b1;
@@ -20,7 +20,7 @@ const MIXER = 0x9e3779b1;
 /**
  * @typedef {{ linking: import("./snapshot.js").Linking, answers: string }} Parts
  * @typedef {{ memory: Uint8Array<ArrayBuffer>, parts: Parts, documents: Record<string, string> }} Snapshot
- * @typedef {{ starts: number[], digests: string[], parts: Parts }} Label
+ * @typedef {{ starts: number[], fingerprints: string[], parts: Parts }} Label
  */
 
 /**
@@ -49,20 +49,34 @@ function startsOf(memory) {
 }
 
 /**
- * Unlike the browser's hashes, it needs no copy and lets nothing else run meanwhile.
- * @param {Uint8Array<ArrayBuffer>} memory
+ * For a given print it is one to one in the word, and the other way round, so no change of one word is missed.
+ * @param {number} print
+ * @param {number} word
  */
-function fingerprintOf(memory) {
-  const words = wordsOf(memory);
-  let print = 0;
-  for (let index = 0; index < words.length; index += 1) print = Math.imul(print ^ (print >>> 15) ^ words[index], MIXER);
-  return print;
+const mixed = (print, word) => Math.imul(print ^ (print >>> 15) ^ word, MIXER);
+
+/**
+ * The browser's hashes copy all that they are given, and so take several times as long.
+ * A processor works on the four prints side by side.
+ * @param {Uint8Array<ArrayBuffer>} piece
+ */
+function fingerprintOf(piece) {
+  const words = wordsOf(piece);
+  let [first, second, third, fourth] = [1, 2, 3, 4];
+  for (let index = 0; index < words.length; index += 4) {
+    first = mixed(first, words[index]);
+    second = mixed(second, words[index + 1]);
+    third = mixed(third, words[index + 2]);
+    fourth = mixed(fourth, words[index + 3]);
+  }
+  return [first, second, third, fourth].join(" ");
 }
 
-/** @param {Uint8Array<ArrayBuffer>} bytes */
-const digestOf = async (bytes) => btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", bytes))));
-
-const digestOfText = (/** @type {string} */ text) => digestOf(new TextEncoder().encode(text));
+/** @param {string} text */
+async function digestOfText(text) {
+  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
+  return btoa(String.fromCharCode(...new Uint8Array(digest)));
+}
 
 /** @param {object} contents The label's account of the memory, and the other parts. */
 const digestOfContents = (contents) => digestOfText(JSON.stringify(contents));
@@ -95,24 +109,19 @@ export async function dropSnapshot() {
  * @returns {Promise<boolean>} Whether it is kept.
  */
 export async function storeSnapshot({ memory, parts, documents }) {
-  const [starts, fingerprint] = [startsOf(memory), fingerprintOf(memory)];
-  const digests = /** @type {string[]} */ ([]);
-  /** @param {ReadableStreamDefaultController} stream */
-  async function pull(stream) {
-    if (digests.length === starts.length) return stream.close();
-    const piece = pieceAt(memory, starts[digests.length]);
-    digests.push(await digestOf(piece));
-    return stream.enqueue(piece);
-  }
+  const starts = startsOf(memory);
+  const pieces = starts.map((start) => pieceAt(memory, start));
+  const [fingerprints, unstored] = [pieces.map(fingerprintOf), [...pieces]];
+  const pull = (/** @type {ReadableStreamDefaultController} */ stream) => (unstored.length ? stream.enqueue(unstored.shift()) : stream.close());
   try {
     if (!(await hasRoom(starts.length * PIECE_BYTES))) return false;
     const cache = await caches.open(CACHE);
     await cache.put(MEMORY, new Response(new ReadableStream({ pull }, { highWaterMark: 0 })));
-    if (fingerprintOf(memory) !== fingerprint) throw new Error("the memory has changed");
+    if (pieces.map(fingerprintOf).join() !== fingerprints.join()) throw new Error("the memory has changed");
     for (const [task, json] of Object.entries(documents)) {
       await cache.put(exampleAt(task), new Response(json, { headers: { Digest: await digestOfText(json) } }));
     }
-    const contents = { starts, digests, parts };
+    const contents = { starts, fingerprints, parts };
     const label = { version: VERSION, owner: OWNER, checksum: await digestOfContents(contents), ...contents };
     await cache.put(LABEL, new Response(JSON.stringify(label)));
     return true;
@@ -143,7 +152,7 @@ function chunksOf(body) {
 }
 
 /**
- * Gives each piece as soon as it is filled, so that it is hashed while the next is read.
+ * Gives each piece as soon as it is filled, so that it is checked while it is in the processor's cache.
  * @param {Response | undefined} response
  * @param {Uint8Array<ArrayBuffer>[]} pieces
  */
@@ -199,9 +208,9 @@ export async function loadExample(task) {
  * @param {Uint8Array<ArrayBuffer>} memory
  * @param {number} usedBytes Beyond them it is blank.
  */
-export async function readMemory({ starts, digests }, memory, usedBytes) {
-  const [body, found] = [stored(MEMORY), /** @type {Promise<string>[]} */ ([])];
+export async function readMemory({ starts, fingerprints }, memory, usedBytes) {
+  const [body, found] = [stored(MEMORY), /** @type {string[]} */ ([])];
   for (let start = 0; start < usedBytes; start += PIECE_BYTES) if (!starts.includes(start)) pieceAt(memory, start).fill(0);
-  for await (const piece of filling(await body, starts.map((start) => pieceAt(memory, start)))) found.push(digestOf(piece));
-  if ((await Promise.all(found)).join() !== digests.join()) throw new Error("the memory is damaged");
+  for await (const piece of filling(await body, starts.map((start) => pieceAt(memory, start)))) found.push(fingerprintOf(piece));
+  if (found.join() !== fingerprints.join()) throw new Error("the memory is damaged");
 }
