@@ -3,18 +3,10 @@
 A browser learns of such classes only with its first document, so both are imported at the start.
 """
 
-import re
-
 import param
 from panel.custom import JSComponent
 
-from webapp import controls
-
-
-def _script(name: str) -> str:
-    """A component's module has no address to import from, so its imports are written into it."""
-    source = (controls.FOLDER / "scripts" / name).read_text(encoding="utf-8")
-    return re.sub(r'(?m)^import .* from "\./(.+)";$', lambda found: _script(found[1]), source)
+from webapp.script_modules import SCRIPTS, joined
 
 
 class Finishing(JSComponent):
@@ -24,7 +16,7 @@ class Finishing(JSComponent):
     the cells that scrolling cuts.
     """
 
-    _esm = _script("finishing.js")
+    _esm = joined(SCRIPTS["Finishing"])
 
 
 class Rows(JSComponent):
@@ -36,4 +28,4 @@ class Rows(JSComponent):
 
     html = param.String()
 
-    _esm = _script("rows.js")
+    _esm = joined(SCRIPTS["Rows"])

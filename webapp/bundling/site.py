@@ -11,6 +11,8 @@ from webapp.bundling.downloads import BuildError, sha256
 from webapp.bundling.libraries import SCRIPTS, prepare_libraries, run_in_pyodide
 from webapp.bundling.manual import manual_files
 from webapp.bundling.patched import check_patched_files
+from webapp.script_modules import SCRIPTS as COMPONENT_SCRIPTS
+from webapp.script_modules import joined
 
 WEBAPP = Path(__file__).parent.parent
 GEOCORE = WEBAPP.parent / "geocore"
@@ -31,6 +33,9 @@ def _stage_app(into: Path) -> None:
         shutil.copytree(
             package, into / package.name, ignore=hosts_only, copy_function=shutil.copyfile
         )
+    # Panel takes a file of this name as compiled. It would otherwise parse it at every visit.
+    for component, script in COMPONENT_SCRIPTS.items():
+        (into / WEBAPP.name / f"{component}.bundle.js").write_bytes(joined(script).encode())
 
 
 def _licences(libraries: Path) -> bytes:
