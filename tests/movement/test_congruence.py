@@ -118,7 +118,8 @@ def test_a_shift_that_rests_on_one_unchecked_line_is_not_given_as_sure():
     site = Site.seeded("levelling", 0, 6)
     epochs = [[*site.observed(), Observation("P0", "Q", "rise", rise)] for rise in (1, 1.02)]
     result = geocore.movement(epochs, instrument=INSTRUMENT)
-    assert codes(result) == ["moved", "unconfirmed-shift"]
+    assert (result.moved, result.in_doubt, codes(result)) == ((), ("Q",), ["unconfirmed-shift"])
+    assert result.shifts[result.ids.index("Q"), 2] == pytest.approx(0.02, abs=0.001)
     assert "P0 → Q (height difference)" in result.warnings[0]
 
 
@@ -192,7 +193,7 @@ def test_a_far_target_that_is_only_sighted_keeps_the_turn_of_a_wall_in_sight():
         return rows
 
     result = geocore.movement([epoch(0), epoch(2e-4)], known, instrument=INSTRUMENT)
-    assert result.moved == tuple(wall)
+    assert (result.moved, result.in_doubt) == ((), tuple(wall))
     assert result.shifts[result.ids.index("W2"), 0] == pytest.approx(0.02, abs=1e-5)
 
 

@@ -8,6 +8,8 @@ import pytest
 
 import geocore
 from geocore import GeocoreError, PointList
+from geocore.forms.inputs import Inputs
+from geocore.tasks import find_task
 
 IDS = ("A", "B", "C", "D", "E", "M1", "M2", "M3")
 # East, north and up. The first five are pillars.
@@ -115,7 +117,7 @@ def test_swapped_ids_and_a_landslide_leave_the_pillars_still():
 
 def test_a_polar_shot_is_doubted_for_its_own_observation():
     result = geocore.movement([book(stations="A"), book(TRUTH, "A")], known())
-    assert "for M2, A → M2" in result.findings[1].message
+    assert "for M2, A → M2" in result.findings[0].message
 
 
 @pytest.mark.parametrize(
@@ -158,3 +160,12 @@ def test_bare_heights_are_a_list_and_two_sights_are_measurements(cli):
 def test_a_question_about_a_list_of_heights_is_passed_on(cli):
     heights = "Bod;Výška;mH\nA;10,0000;0,3\nB;11,0000;0,3\nC;12,0000;0,3"
     assert "Which unit is it in?" in cli("movement", heights, heights)[2]
+
+
+@pytest.mark.parametrize(("sigma", "said"), [("0.00007", "0.4"), ("0.00028", "1.4")])
+def test_the_verdict_rounds_the_noticeable_shift_up(sigma, said):
+    rows = "id;H;σ\n" + "".join(f"{name};300.0000;{sigma}\n" for name in "ABC")
+    task = find_task("movement")
+    report = task.report(Inputs(task, {"first": rows, "second": rows, "points": ""}))
+    assert 0 < float(said) - 1000 * report.data()["points"][0]["smallest_height"] < 0.1
+    assert f"noticed is {said}\u00a0mm" in report.verdict.detail

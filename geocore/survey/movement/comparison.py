@@ -113,8 +113,8 @@ class Comparison:
 
     @cached_property
     def in_doubt(self) -> Mask:
-        """Where it cannot be told whether the point has moved."""
-        is_blunder = self._may_be_blunders
+        """Where it cannot be told whether the point has moved, as on one unchecked sight."""
+        is_blunder = self._explained[0] < ALIKE
         is_tested = self._is_tested | np.isfinite(self.congruence[:, 0])
         return np.asarray(is_blunder | self.choice.rivals | ~(is_tested | self.choice.members))
 
@@ -182,9 +182,8 @@ class Comparison:
     def _unconfirmed(self) -> Iterator[Finding]:
         """The observation that is named is the first point's."""
         costs, rivals = self._explained
-        is_alike = (costs < ALIKE) & (costs >= -ALIKE / 2)
         for key, chosen in (
-            ("unconfirmed-shift", is_alike & (self.moved | self._may_be_blunders)),
+            ("unconfirmed-shift", (costs < ALIKE) & (costs >= -ALIKE / 2)),
             ("unconfirmed-shift.likelier", costs < -ALIKE / 2),
         ):
             if chosen.any():
@@ -214,7 +213,7 @@ class Comparison:
             *naming("not-tied", ids_where(ids, untied[:, 0]), part="position"),
             *naming("not-tied.height", ids_where(ids, untied[:, 2]), part="height"),
             *self._unconfirmed(),
-            *naming("far-shift", ids_where(ids, is_far & self.moved)),
+            *naming("far-shift", ids_where(ids, is_far & self._fails)),
         ]
 
 

@@ -13,7 +13,7 @@ from geocore.base.points import ids_where
 from geocore.base.questions import Answer, Question
 from geocore.statistics.least_squares import SIGNIFICANCE
 from geocore.survey.movement.congruence import ALIKE, Congruence, Group, Level
-from geocore.survey.movement.epochs import SCALE, SHIFTS, TURN, Epoch
+from geocore.survey.movement.epochs import SCALE, SHIFTS, TURN
 from geocore.survey.movement.pairs import Pair
 
 DATUMS = {
@@ -154,20 +154,15 @@ class _Search:
         return every
 
 
-def _search(first: Epoch, second: Epoch, named: Sequence[str], comparisons: int) -> _Search:
-    pair = Pair.of(first, second, named)
-    return _Search(pair.only(~pair.are_no_marks | np.isin(pair.ids, named)), comparisons)
-
-
-def _chosen(
-    first: Epoch, second: Epoch, named: Sequence[str], datum: str, comparisons: int
-) -> Choice:
+def _chosen(pair: Pair, named: Sequence[str], datum: str, comparisons: int) -> Choice:
+    first, second = pair.first, pair.second
     if datum in ("free", "scaled") or named:
         is_base = len(named) == 1 and not first.network
         is_absolute = not (first.motions.size or second.motions.size)
         first = first.free_to(*SHIFTS, *[TURN] * (not is_base)) if is_absolute else first
     first = first.free_to(SCALE) if datum == "scaled" else first
-    search = _search(first, second, named, comparisons)
+    pair = replace(pair, first=first).aligned(named)
+    search = _Search(pair.only(~pair.are_no_marks | np.isin(pair.ids, named)), comparisons)
     if named:
         return search.among(np.isin(search.pair.ids, named))
     if datum == "held" and search.pair.is_given.any():
@@ -175,22 +170,20 @@ def _chosen(
     return search.by_itself(datum == "auto")
 
 
-def choose_datum(
-    first: Epoch, second: Epoch, named: Sequence[str], datum: str, comparisons: int
-) -> Choice:
+def choose_datum(epochs: Pair, named: Sequence[str], datum: str, comparisons: int) -> Choice:
     """It asks where the whole has shifted or stretched, which may be movement or may be none."""
-    choice = _chosen(first, second, named, datum, comparisons)
+    choice = _chosen(epochs, named, datum, comparisons)
     if datum != "auto":
         return choice
     pair = choice.pair
-    is_listed = not (first.network and second.network)
+    is_listed = not (pair.first.network and pair.second.network)
     if is_listed and not pair.differences.motions.size:
         case, other, usual = "lists", "free", "held"
     elif choice.suggests_scale:
         case, other, usual = "scale", "scaled", "free"
     else:
         return choice
-    rival = _chosen(first, second, named, other, comparisons)
+    rival = _chosen(epochs, named, other, comparisons)
     if rival.doubt or rival.cost > choice.cost - _BETTER:
         return choice
     question = Question.of("datum", {each: DATUMS[each] for each in (other, usual)})

@@ -270,7 +270,8 @@ def _of_levelling(levelling: Levelling) -> Epoch:
     return _of_measurements(measurements, levelling.benchmarks, "local", levelling.instrument)
 
 
-def _check_alike(first: Epoch, other: Epoch, named: Sequence[str]) -> None:
+def _check_alike(pair: Pair, named: Sequence[str]) -> None:
+    first, other = pair.first, pair.second
     is_named = not (first.system.startswith("gama") or other.system.startswith("gama"))
     is_alike = (
         first.system == other.system
@@ -284,13 +285,13 @@ def _check_alike(first: Epoch, other: Epoch, named: Sequence[str]) -> None:
             system=first.system,
         )
         raise GeocoreError(message)
-    if not (shared := Pair.of(first, other).ids):
+    if not pair.ids:
         message = _(
             "It has no point in common with the first, or only a position where that has only a "
             "height. Give the same points the same ids."
         )
         raise GeocoreError(message)
-    if named and set(named).isdisjoint(shared) and set(named) <= set(first.ids):
+    if named and set(named).isdisjoint(pair.ids) and set(named) <= set(first.ids):
         raise GeocoreError(_("It has none of the reference points. Name some that it has."))
     if are_mirrored(first, other):
         message = _(
@@ -300,11 +301,11 @@ def _check_alike(first: Epoch, other: Epoch, named: Sequence[str]) -> None:
         raise GeocoreError(message)
 
 
-def _check_unit(first: Epoch, other: Epoch) -> None:
+def _check_unit(pair: Pair) -> None:
     """Millimetres that pass for metres would hide every move."""
-    if first.network or other.network:
+    if pair.first.network or pair.second.network:
         return
-    differences = Pair.of(first, other).differences
+    differences = pair.differences
     has = differences.has
     sigmas = np.sqrt(np.einsum("pii->pi", differences.blocks)[has] / 2)
     is_close = np.abs(differences.values[has]) < sigmas / 50
@@ -388,6 +389,7 @@ def movement(
         # Measurements need points in the system to be reduced to it, and a list has them.
         known = next((each for each in epochs if isinstance(each, PointList)), None)
     read: list[Epoch] = []
+    pairs: list[Pair] = []
     for number, given in enumerate(epochs, 1):
         with _naming_the_epoch(number):
             if isinstance(given, PointList):
@@ -399,17 +401,17 @@ def movement(
             else:
                 read.append(_of_measurements(as_measurements(given), known, own_system, instrument))
             if number > 1:
-                _check_alike(read[0], read[-1], named)
-                _check_unit(read[0], read[-1])
+                pairs.append(Pair.of(read[0], read[-1]))
+                _check_alike(pairs[-1], named)
+                _check_unit(pairs[-1])
     _check_named(named, read)
     first, comparisons = in_true_scale(on_its_known_points(read[0]), read[1:]), []
     findings = [
         each for number, own in enumerate(read, 1) for each in _of_epoch(number, own.findings)
     ]
-    for number, later in enumerate(read[1:], 2):
-        comparisons.append(
-            Comparison(choose_datum(first, later, named, datum, len(read) - 1), number)
-        )
+    for number, pair in enumerate(pairs, 2):
+        choice = choose_datum(replace(pair, first=first), named, datum, len(pairs))
+        comparisons.append(Comparison(choice, number))
         own = comparisons[-1].findings
         findings += _of_epoch(number, own) if len(read) > 2 else own
     compared = {name for each in comparisons for name in each.ids}

@@ -29,13 +29,10 @@ class Pair:
     ids: tuple[str, ...]
 
     @classmethod
-    def of(cls, first: Epoch, second: Epoch, named: Sequence[str] = ()) -> "Pair":
-        """The second is laid on the first, as far as its measurements leave it free."""
+    def of(cls, first: Epoch, second: Epoch) -> "Pair":
         others = set(second.ids)
         every = cls(first, second, tuple(name for name in first.ids if name in others))
-        pair = every.only(np.asarray(every.has.any(axis=1)))
-        is_plane = pair.has[:, 0].sum() > 1 and not first.frame.ellipsoid
-        return pair._aligned(named) if is_plane else pair
+        return every.only(np.asarray(every.has.any(axis=1)))
 
     def only(self, kept: Mask) -> "Pair":
         return replace(self, ids=tuple(self.ids[row] for row in np.flatnonzero(kept).tolist()))
@@ -156,8 +153,12 @@ class Pair:
             return np.asarray(chosen)
         return np.ones(len(old), dtype=bool)
 
-    def _aligned(self, named: Sequence[str]) -> "Pair":
-        """Shifts in a datum are linear in its turn, which must therefore be small."""
+    def aligned(self, named: Sequence[str]) -> "Pair":
+        """The second is laid on the first, as far as its measurements leave it free. Shifts in a
+        datum are linear in its turn, which must therefore be small.
+        """
+        if self.has[:, 0].sum() < 2 or self.first.frame.ellipsoid:
+            return self
         is_free = np.zeros(5, dtype=bool)
         for epoch, rows in self.sides:
             is_free |= epoch.free_motions(np.isin(range(len(epoch.ids)), rows[self.has[:, 0]]))

@@ -1,5 +1,6 @@
 """Movement as a report."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,7 +13,6 @@ from geocore.base.arrays import Array
 from geocore.base.errors import listing
 from geocore.base.findings import Finding, worst_level
 from geocore.base.i18n import N_, _
-from geocore.base.numerals import millimetres
 from geocore.base.points import ids_where
 from geocore.base.working import Matrix, Term
 from geocore.formats.layouts import Layout
@@ -173,6 +173,11 @@ def _epochs(result: Movement) -> Table:
     return Table("epochs", "", columns)
 
 
+def _rounded_up(metres: float) -> str:
+    """A shift that is any smaller than the noticeable one may be missed."""
+    return f"{math.ceil(metres * 10_000) / 10:.1f}\u00a0mm"
+
+
 def _verdict(result: Movement, findings: Sequence[Finding]) -> Verdict:
     level, last = worst_level(findings), result.comparisons[-1]
     moved = [each.message for each in findings if each.code == "moved"]
@@ -190,7 +195,7 @@ def _verdict(result: Movement, findings: Sequence[Finding]) -> Verdict:
         strict=True,
     ):
         if len(own := sizes[np.isfinite(sizes)]):
-            ends = dict.fromkeys(map(millimetres, (own.min(), own.max())))
+            ends = dict.fromkeys(map(_rounded_up, (own.min(), own.max())))
             detail.append(_(sentence, size=" – ".join(ends)))
     if moved:
         return Verdict(level, moved[0], " ".join(detail))
