@@ -194,3 +194,21 @@ def test_the_command(capsys):
     assert data["points"][0]["H"] == pytest.approx(309.10065, abs=1e-5)
     first = data["sections"][0]
     assert (first["from"], first["to"], first["within"]) == ("501", "4001", True)
+
+
+@pytest.mark.parametrize(
+    ("last", "doubts"),
+    [
+        ("5O3 301.000", ["5O3 / 503"]),
+        ("0503 301.200", ["0503 / 503"]),
+        ("504 301.200", []),
+        ("kostol 301.000", []),
+    ],
+)
+def test_a_benchmark_that_was_not_levelled_is_named(last, doubts):
+    rows = "501 503 rise 1.000 0.1km\n503 502 rise 1.000 0.1km"
+    given = g.read_benchmarks(f"501 300.000\n502 302.000\n{last}").points
+    result = g.levelling(g.read_measurements(rows).measurements, given)
+    told = [each.ids[0] for each in result.findings if each.code == "unpaired"]
+    assert told == [*doubts, last.split()[0]]
+    assert result.verdict() == ("caution" if doubts else "good")

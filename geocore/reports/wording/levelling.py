@@ -77,6 +77,11 @@ WORDINGS: dict[str, Wording] = {
         "give the height of one."
     ),
     "unknown-id.benchmark": N_("{points} cannot be left out: it was not levelled. Check the id."),
+    "unpaired.benchmark": N_("These benchmarks were not levelled, and so not used: {points}."),
+    "unpaired.mistyped": N_(
+        "A benchmark and a new point have similar ids and heights: {points}. If they are one "
+        "point, write the ids alike."
+    ),
     "unbalanced-sights": N_(
         "Backsights and foresights are so unequal in {points} that a collimation error of 20″ "
         "would pass the limit. Test the level."

@@ -16,7 +16,12 @@ from geocore.datums.systems import find_system
 from geocore.survey.cadastre.criteria import Tested
 from geocore.survey.levelling.classes import TECHNICAL, Check, LevellingClass, class_of
 from geocore.survey.levelling.closures import Closure, lines_between, loops_of
-from geocore.survey.levelling.judging import about_the_book, limit_findings, with_limits
+from geocore.survey.levelling.judging import (
+    about_the_book,
+    about_unused,
+    limit_findings,
+    with_limits,
+)
 from geocore.survey.levelling.legs import Leg, legs_of
 from geocore.survey.levelling.lines import LevelLine, Stand
 from geocore.survey.levelling.sections import Section, Sections, sections_of
@@ -250,6 +255,9 @@ def levelling(
     findings += naming("untied", (e for e in ids if e not in tied and e not in unnamed))
     findings += about_the_book(measured, parts, tested["section"], tied)
     new = [name for name in ids if name in sigmas and name not in unnamed]
+    if benchmarks is not None:
+        unused = heights_of(benchmarks.take(~np.isin(benchmarks.ids, [*ids, *left_out])))
+        findings += about_unused(unused, {name: heights[name] for name in new}, tolerances.height)
     return Levelling(
         _points(new, heights, sigmas, benchmarks or held),
         heights,

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
 
 from geocore.base.findings import Finding, finding, naming
+from geocore.base.points import respelt_ids
 from geocore.survey.cadastre.criteria import Tested
 from geocore.survey.levelling.classes import Check
 from geocore.survey.levelling.closures import Closure
@@ -13,6 +15,8 @@ from geocore.survey.measurements import Measurements, Observation
 
 # Metres for a metre of sight: a collimation error of 20″.
 _COLLIMATION = 1e-4
+# A longer list is a job's or a district's, in which some heights agree by chance.
+_MOST_UNUSED = 10
 # These speak of targets and of datums, or say again what the limits have said.
 _OF_NETWORKS = ("suspect-known-point", "off-adjustment", "no-redundancy")
 
@@ -80,3 +84,21 @@ def about_the_book(
         yield finding("assumed-length.sections", (), "good", "height", judged=True)
     single = [each.end.point for each in parts.single if each.start.point in tied]
     yield from naming("single-shots.levelled", single, numbers={"count": len(single)}, judged=True)
+
+
+def about_unused(
+    unused: Mapping[str, float], new: Mapping[str, float], tolerance: float
+) -> list[Finding]:
+    """A benchmark that was not levelled may be a new point whose id and height are like its own."""
+    mistyped = [
+        f"{name} / {other}"
+        for name, height in (unused.items() if len(unused) <= _MOST_UNUSED else ())
+        for other, levelled in new.items()
+        if abs(levelled - height) <= tolerance
+        and SequenceMatcher(None, name.casefold(), other.casefold()).ratio() >= 0.5
+    ]
+    return [
+        *naming("unpaired.mistyped", mistyped),
+        *([] if mistyped else naming("unpaired.respelt", respelt_ids(unused, new))),
+        *naming("unpaired.benchmark", unused, "good", remark=True),
+    ]
