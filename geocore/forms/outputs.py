@@ -15,7 +15,7 @@ from geocore.drawings.drawing import Drawing
 from geocore.drawings.gaps import broken_at
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.signatures import LINE_END
-from geocore.formats.writers.cadastre import Survey
+from geocore.formats.writers.cadastre import Survey, remeasured
 from geocore.formats.writers.cells import CELL_FORMATS, delimited_cells, write_rows
 from geocore.formats.writers.choices import FORMATS, PLACED, formats_for, write_list
 from geocore.formats.writers.columns import FAILED, LENGTH_DECIMALS
@@ -197,14 +197,18 @@ def _tables_file(format: str, stem: str, report: Report, angle_unit: str) -> Fil
     return File(f"{stem}.{FORMATS[format].extension}", content)
 
 
-def _survey(inputs: Inputs, report: Report) -> Survey:
+def _survey(inputs: Inputs, report: Report, points: PointList) -> Survey:
     given, job = set(report.given()), inputs.job.whole
     if report.for_job and report.for_job.known:
         given.update(report.for_job.known.ids)
     if job:
         given.update(set(job.given_ids).intersection(inputs.job.reads.points))
-    area, number, points = (inputs.text(field.key) for field in SURVEY_FIELDS)
-    return Survey(area, number, points, given, chosen_quality(inputs) or CZECH.usual)
+        marks = job.points.only(job.given_ids)
+        # The job's S-JTSK may be another one, with no tie but with like numbers.
+        for system in {points.system, job.system}:
+            given |= remeasured(points, marks.ids, marks.placed(system))
+    area, number, own = (inputs.text(field.key) for field in SURVEY_FIELDS)
+    return Survey(area, number, own, given, chosen_quality(inputs) or CZECH.usual)
 
 
 def _drawing(inputs: Inputs, report: Report, scale: int, points: PointList) -> Drawing:
@@ -285,7 +289,7 @@ def make_file(
     if name in ("dxf", "kml", "geojson"):
         points = _with_corners(points, report.for_job)
     is_cadastral = name == "cadastre"
-    survey = _survey(inputs, report) if is_cadastral else None
+    survey = _survey(inputs, report, points) if is_cadastral else None
     stem = f"{route}-cadastre" if is_cadastral else route
     draw = partial(_drawing, inputs, report, scale)
     return File(

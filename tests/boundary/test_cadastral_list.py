@@ -229,3 +229,20 @@ def test_quality_codes_come_back_from_a_plain_list_that_has_field_codes():
     joined = g.PointList(points.ids, points.coordinates, extras=extras)
     read = g.read_points(g.write_points(joined, "cz-jtsk", "txt"), "cz-jtsk")
     assert read.points.extras == {"quality code": ("6", "8", "", "control"), "code": extras["code"]}
+
+
+@pytest.mark.parametrize("system", ["cz-jtsk", "sjtsk"])
+@pytest.mark.parametrize("old", ["870015", "733491000870015", "15"])
+def test_an_old_mark_that_rtk_measured_under_its_short_id_is_no_second_point(old, system):
+    marks = f"{old} 598420.10 1160250.00\n870001 598500.00 1160250.00"
+    job = g.add_to_job(g.Job(), g.read_points(marks, "cz-jtsk").points)
+    rows = "id;Y;X;time\n1;598400.00;1160250.00;08:10\n15;598420.00;1160250.00;08:20"
+    task = find_task("average")
+    inputs = Inputs(task, {"points": rows, "system": system} | HEADING, job=job)
+    with pytest.raises(g.GeocoreError, match=r"another survey: 15\."):
+        make_file("cadastre", "average", inputs, task.report(inputs))
+
+
+def test_nor_does_it_beside_its_old_point_in_one_list():
+    with pytest.raises(g.GeocoreError, match=r"another survey: 15\."):
+        written(points_of(["870015", "15", "16", "17", "870001", "2", "3", "1"]))

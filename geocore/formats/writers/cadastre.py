@@ -1,12 +1,14 @@
 """A list for the cadastre: full point numbers, centimetres and the quality code."""
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import PointList, name_points, refuse_repeated_ids
@@ -24,14 +26,16 @@ _RANGE = re.compile(r"([0-9]{1,4})(?:[-–]([0-9]{1,4}))?")
 _CZECH_ID, _SLOVAK_ID = re.compile(r"[0-9]{1,15}"), re.compile(r"[0-9]+(?:-[0-9]+)*")
 # A point of the state's network: 9, its triangulation sheet, and its number there.
 _TRIGONOMETRIC = re.compile(r"9[0-9]{8}")
+# Metres. The limit in position of a registered point with the worst quality code.
+_SAME_MARK = 2.83
 
 
 class Survey(NamedTuple):
     """The cadastral `area` and the `number` of the survey (ZPMZ), as they were typed.
 
     `points` are its own numbers, such as `1-25, 4001`. Where those are not said, all short ids
-    are, but for points that were `given` or have an old point's code. `quality` is the code of
-    points that have none.
+    are, but for points that were `given`, have an old point's code or are an old mark measured
+    again. `quality` is the code of points that have none.
     """
 
     area: str = ""
@@ -135,6 +139,18 @@ def _full_number(name: str, own_area: str, survey: Survey) -> str:
     return _area(survey, name) + digits.zfill(9)
 
 
+def remeasured(points: PointList, ids: Sequence[str], places: Array) -> set[str]:
+    """Those that lie on one of these marks and bear the end of its number, as 15 on 870015."""
+    marks = defaultdict(list)
+    for name, place in zip(ids, places[:, :2].tolist(), strict=True):
+        marks[name[-4:].lstrip("0")].append(place)
+    return {
+        name
+        for name, own in zip(points.ids, points.coordinates[:, :2].tolist(), strict=True)
+        if any(math.dist(own, place) <= _SAME_MARK for place in marks.get(name.lstrip("0"), ()))
+    }
+
+
 def _refuse_old_points(points: PointList, areas: list[str], survey: Survey) -> None:
     """Their short ids would take this survey's number."""
     rows = zip(points.ids, areas, quality_codes(points), strict=True)
@@ -143,7 +159,9 @@ def _refuse_old_points(points: PointList, areas: list[str], survey: Survey) -> N
         own = _own_numbers(survey.points)
         old = [name for name in short if int(name) not in own]
     else:
-        given, new_codes = set(survey.given), ("", CONTROL, survey.quality, CZECH.usual)
+        full = points.take(~np.isin(points.ids, list(short)))
+        given = remeasured(points, full.ids, full.coordinates).union(survey.given)
+        new_codes = ("", CONTROL, survey.quality, CZECH.usual)
         old = [name for name, code in short.items() if name in given or code not in new_codes]
     if old:
         message = _(
@@ -162,7 +180,6 @@ def _czech_numbers(points: PointList, survey: Survey) -> list[str]:
     numbers = [_full_number(*each, survey) for each in zip(points.ids, areas, strict=True)]
     named = list(zip(points.ids, numbers, strict=True))
     _refuse_no_numbers([name for name, number in named if not number])
-    _refuse_old_points(points, areas, survey)
     bearers = defaultdict(list)
     for name, number in named:
         bearers[int(number)].append(name)
@@ -174,6 +191,7 @@ def _czech_numbers(points: PointList, survey: Survey) -> list[str]:
                 number=shared,
             )
             raise GeocoreError(message, "points")
+    _refuse_old_points(points, areas, survey)
     return numbers
 
 
