@@ -184,13 +184,12 @@ def in_its_system(job: Job, batches: Sequence[Batch]) -> Job:
 def with_given(job: Job, batch: Batch, choice: Choice = "keep") -> tuple[Job, list[str]]:
     """The new job, and the ids that were stored. The batch has each id once."""
     job = in_its_system(job, [batch])
-    compared = compare(job.points, [batch], joinable(job.points, batch))
-    differing = set(compared.differing) - complements(job.points, batch)
+    partly = joinable(job.points, batch)
+    differing = set(compare(job.points, [batch], partly).differing) - complements(job.points, batch)
     if choice == "rename":
         batch = with_names(
             batch, unused_names(sorted(differing), [*job.points.ids, *batch.points.ids])
         )
     replaced = differing - unjoinable(job.points, batch) if choice == "replace" else ()
-    batches, partly = [keeping_codes(job.points, batch)], joinable(job.points, batch)
-    points, ids = merged_points(job.points, batches, replaced, partly)
+    points, ids = merged_points(job.points, [keeping_codes(job.points, batch)], replaced, partly)
     return still_seen(job, keeping_completions(job, job.with_points(points))), ids
