@@ -110,6 +110,22 @@ def test_positions_with_zeros_give_no_heights(text):
         read_benchmarks(text)
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "heights"),
+    [
+        ("A 2000", "B 300.1", [2000, 300.1]),
+        ("Sedlo 2000", "B 1950.2", [2000, 1950.2]),
+        ("Sedlo;2000", "Chata;1950", [2000, 1950]),
+        ("A 300", FULL_ROW, [300, 301]),
+        ("Kostol 2024", "B 300.1", [300.1]),
+        ("Body 2024", "B 1950.2", [1950.2]),
+        ("Vysoké Tatry 2024", "B 1950.2", [1950.2]),
+    ],
+)
+def test_a_first_height_is_told_from_a_titles_year(first, second, heights):
+    assert read_benchmarks(f"{first}\n{second}").points.coordinates[:, 2].tolist() == heights
+
+
 def test_where_positions_count_a_short_row_is_no_title():
     assert len(read_points(f"11 300.000\n{FULL_ROW}", "sjtsk", control=True).problems) == 1
 

@@ -199,6 +199,7 @@ LOCAL_POINTS = "id;E;N;H\nA;10.00;20.00;1.5\nB;90.00;30.00;4.5\nC;40.00;80.00;2.
     ("text", "system"),
     [
         (LOCAL_POINTS + "Total;100.00;95.00;6.0", "local"),
+        (LOCAL_POINTS + "D;200.00;150.00;9.5\nTotal;140.00;130.00;8.5", "local"),
         (LOCAL_POINTS + "Sum;180.00;210.00;11.0", "local"),
         (LOCAL_POINTS.replace(";10.00;20", ";-10.00;-20") + "Sum;30.00;60.00;4.0", "local"),
         (TWO_POINTS + "Count;5;5;5", "sk-jtsk"),
@@ -443,3 +444,26 @@ def test_named_columns_keep_the_header_s_units_unless_they_give_their_own():
     for columns, height in (("id,lat,lon,h", 24.31), ("id,lat,lon,h [m]", 2431)):
         found = read_points(text, "etrs89", ReadOptions(columns=columns)).points
         close(found.coordinates, [[45, 19.5125, height]], 1e-12)
+
+
+@pytest.mark.parametrize("separator", [";", " "])
+@pytest.mark.parametrize(
+    ("name", "like"),
+    [
+        ("Stredná chyba", "σ"),
+        ("Střední chyba [m]", "σ"),
+        ("stř. chyba", "σ"),
+        ("Stř.ch.", "σ"),
+        ("Standard deviation", "σ"),
+        ("Střední souřadnicová chyba", "m_xy"),
+        ("Stredná polohová chyba", "HRMS"),
+        ("Stredná chyba výšky", "σH"),
+    ],
+)
+@pytest.mark.parametrize(("column", "height"), [("", ""), ("H;", "340.8;")])
+def test_a_mean_error_is_a_sigma_and_never_a_height(name, like, separator, column, height):
+    text = f"Bod;Y;X;{column}{{}}\nA;{Y};{X};{height}0.012".replace(";", separator)
+    points, usual = (read_points(text.format(each), "sk-jtsk").points for each in (name, like))
+    np.testing.assert_equal(points.coordinates[0, 2], 340.8 if height else NAN)
+    np.testing.assert_equal(points.sigmas, usual.sigmas)
+    assert np.isfinite(points.sigmas).any() or (like, height) == ("σH", "")

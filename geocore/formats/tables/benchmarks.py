@@ -19,11 +19,12 @@ _POSITIONS = {"x", "y", "east", "north", "lat", "lon"}
 _NO_POSITION = ["-", "-"]
 # Metres. With no header, a number past these is no height, and no σ of one.
 _HIGHEST, LARGEST_SIGMA = 9000, 0.1
+# Metres. The heights of one list are seldom farther apart.
+_ONE_SITE = 500
 _YEAR, _MISTYPED = re.compile(r"(?:19|20)\d\d"), re.compile(r"\d\w*[.,]\w+$")
 _ID_NUMBER = re.compile(r"\d{1,4}")
 # A height such as 1 002,45.
 _THOUSANDS = re.compile(r"\d 0\d\d")
-_MEAN_ERROR = re.compile(r"st[rř]edn\w+ chyba[^\[(]*", re.IGNORECASE)
 
 
 def _names_heights_alone(header: Header) -> bool:
@@ -31,14 +32,27 @@ def _names_heights_alone(header: Header) -> bool:
     return len(header.words) > 1 and not roles.isdisjoint(_HEIGHTS) and roles.isdisjoint(_POSITIONS)
 
 
-def _holds_data(cells: list[str]) -> bool:
-    """A mistyped height must be reported, and a title's year is no height."""
-    if not any(map(str.isdigit, cells[0])) and _YEAR.fullmatch(cells[-1]):
+def may_open_a_title(cell: str) -> bool:
+    return len(cell) > 2 and not any(map(str.isdigit, cell))
+
+
+def _is_dated_title(cells: list[str], rows: Sequence[list[str]]) -> bool:
+    """`Kostol 2024` is a benchmark only among others about as high, and `A 2024` always is."""
+    if not (may_open_a_title(cells[0]) and _YEAR.fullmatch(cells[-1])) or _numbers(cells[:-1]):
         return False
-    return any(look_at(cell).number is not None or _MISTYPED.match(cell) for cell in cells[1:])
+    heights = (each for row in rows[:SAMPLE] if row is not cells for each in _numbers(row))
+    is_among_them = any(abs(each - int(cells[-1])) < _ONE_SITE for each in heights)
+    return not (is_among_them and is_short_row(cells)) or meaning_of(cells[0]).role == "id"
 
 
-_SUBJECT = Subject(_holds_data, lambda _cells: False, _names_heights_alone)
+def _subject(source: Source) -> Subject:
+    def holds_data(cells: list[str]) -> bool:
+        """A mistyped height must be reported, and a title's year is no height."""
+        return not _is_dated_title(cells, source.rows) and any(
+            look_at(cell).number is not None or _MISTYPED.match(cell) for cell in cells[1:]
+        )
+
+    return Subject(holds_data, lambda _cells: False, _names_heights_alone)
 
 
 def _numbers(cells: list[str]) -> list[float]:
@@ -89,8 +103,7 @@ def _name_by_header(table: Table, header: Header) -> bool:
     strangers = [cell for cell in range(1, table.width) if not "".join(roles[cell : cell + 1])]
     if sum(table.profile(cell).numeric for cell in strangers) > 1:
         return False
-    # With no position, a mean error can only be the height's.
-    table.names = [_MEAN_ERROR.sub(SIGMA_ROLES["height"], name) for name in names]
+    table.names = names
     return not set(roles).isdisjoint(_HEIGHTS)
 
 
@@ -112,9 +125,11 @@ def _name_by_values(table: Table, layout: Layout) -> bool:
 
 def _as_they_stand(source: Source, layout: Layout, chosen: list[str]) -> Table | None:
     """With a name for each column, if the list has no positions."""
-    table, header = outline(source, _SUBJECT)
+    table, header = outline(source, _subject(source))
     if not table.rows:
         return None
+    if header and header.words and _YEAR.fullmatch(header.words[-1].text):
+        header = header if _names_heights_alone(header) else None
     if table.separator == "space":
         spaced_rows.join_id_prefixes(table)
         if layout.of_heights and not (header and len(header.words) > 2) and len(chosen) != 3:

@@ -37,6 +37,13 @@ _SPELLINGS = (
 )
 _WORD = re.compile(r"2[dD]\b|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]|[°'\"]")
 _SHORT_SIGMA = re.compile(r"[sm][-_ ]?(x|y|z|h|p|n|e|u|v|xy|yx)(?![a-z])", re.IGNORECASE)
+# Střední souřadnicová chyba, stř. ch., směrodatná odchylka, standard deviation.
+_SPELT_SIGMA = re.compile(
+    r"\b(?:stredna|stredni|stred|str|smerodatna|smerodajna|smer|standard|std|mean)[._ ]*"
+    r"(?:(?P<xy>so?ur[a-z]*)|(?P<of>polohova|vyskova|position|height))?[._ ]*"
+    r"(?:chyba|ch|odchylka|odch|deviation|dev|error|err)(?![a-z])",
+    re.IGNORECASE,
+)
 _SHORT_DIFFERENCE = re.compile(r"[dv][-_ ]?[xyzhneupbl](?![a-z])", re.IGNORECASE)
 # Where a header has several ids, the earlier wins.
 _BEST_IDS = (
@@ -95,6 +102,7 @@ def meaning_of(name: str, sights: bool = False) -> Meaning:
         # Alone, `sdxy` is the σ of a position.
         if _SHORT_DIFFERENCE.match(text) or (element and element.kind != "sd"):
             return Meaning("other")
+        text = _SPELT_SIGMA.sub(lambda of: f"sigma {'xy' if of['xy'] else of['of'] or ''} ", text)
         text = _SHORT_SIGMA.sub(r"sigma \1", text, 1) if _SHORT_SIGMA.match(text) else text
     words = _words(text, sights)
     units = [each for _word, each in words if is_unit(each)]

@@ -211,6 +211,8 @@ def _summary_rows(table: Table, subject: Subject) -> list[int]:
         if labelled[row] in ("total", "count"):
             astray = sum(_is_astray(text, values) for text, values in columns[row])
             is_doubted = 2 * astray >= len(columns[row]) > 0
+            sums = [_may_be_a_sum(text, values) for text, values in columns[row]]
+            is_doubted |= bool(sums) and all(sums)
         else:
             # A mean that is out of date lies among the points, so only its company tells.
             is_doubted = bool(summaries)
@@ -253,6 +255,12 @@ def _sums_up(text: str, statistic: str, values: list[float]) -> bool:
             return True
     slack = 10.0**-cell.decimals + 1e-9 * abs(sum(values))
     return abs(cell.number - _STATISTICS[statistic](values)) <= slack or text == str(len(values))
+
+
+def _may_be_a_sum(text: str, values: list[float]) -> bool:
+    """Of some of these values, as when rows were added after it was made."""
+    smallest = sorted(map(abs, values))[:2]
+    return len(smallest) == 2 and abs(look_at(text).number or 0) >= sum(smallest) - 1e-9
 
 
 def _is_astray(text: str, values: list[float]) -> bool:

@@ -30,8 +30,10 @@ def subject_of(layout: Layout) -> Subject:
             return True
         if any(_SURELY_A_COORDINATE.search(cell[:200]) for cell in cells[:200]):
             return True
-        if layout.partial and benchmarks.is_short_row(cells) and look_at(cells[1]).decimals > 1:
-            return True
+        if layout.partial and benchmarks.is_short_row(cells):
+            is_named = layout.of_heights and not benchmarks.may_open_a_title(cells[0])
+            if is_named or look_at(cells[1]).decimals > 1:
+                return True
         for start in range(1, min(len(cells) - 2, 4)) if layout.partial else ():
             blank = all(map(NO_VALUE.fullmatch, cells[start : start + 2]))
             if blank and look_at(cells[start + 2]).number is not None:
