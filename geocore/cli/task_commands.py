@@ -16,7 +16,7 @@ from geocore.base.points import Problem
 from geocore.base.questions import Question
 from geocore.cli.files import read_file, write_files
 from geocore.formats.decoding import decode
-from geocore.formats.options import READ_CHOICES
+from geocore.formats.options import FILE_OPTIONS, READ_CHOICES
 from geocore.formats.writers.choices import FORMATS, SMALLEST_SCALE
 from geocore.forms.form import ANGLES, READ_OPTIONS, Field, Flag, Form, Values
 from geocore.forms.inputs import Inputs, marked_angles
@@ -143,15 +143,22 @@ def _lists_of(task: Form) -> list[str]:
     return [key for key, field in task.fields.items() if field.kind == "points"]
 
 
+def _takers(task: Form, option: str) -> list[str]:
+    """The lists that take a reading option. Books take those that are about the file."""
+    books = [key for key in _flags_of(task) if task.fields[key].kind == "lines"]
+    return _lists_of(task) + (books if option in FILE_OPTIONS else [])
+
+
 def _corrected(task: Form) -> list[str]:
     return [key for key, field in task.fields.items() if field.takes_corrections]
 
 
-def _reading_options(lists: list[str]) -> list[click.Option]:
+def _reading_options(task: Form) -> list[click.Option]:
     """Plain flags hold for every list; where there are several, each list has its own too."""
     options = []
-    for key in ["", *lists] if len(lists) > 1 else [""] * len(lists):
-        for name in READ_OPTIONS:
+    for name in READ_OPTIONS:
+        lists = _takers(task, name)
+        for key in ["", *lists] if len(lists) > 1 else [""] * len(lists):
             flag = _reading_flag(key, name)
             kind = click.Choice(list(READ_CHOICES[name])) if name in READ_CHOICES else None
             words = (
@@ -194,7 +201,7 @@ def _reading(task: Task, given: Mapping[str, Any], files: Collection[str]) -> di
     lists, flags = _lists_of(task), _flags_of(task)
     plain = {name: value for name in READ_OPTIONS if (value := given.get(f"read____{name}"))}
     for key in files:
-        if plain and flags[key].if_read:
+        if plain.keys() - FILE_OPTIONS and flags[key].if_read:
             raise GeocoreError(flags[key].if_read)
     meant = {flags[key].reads: key for key in lists if key in files}
     given_lists = sorted(set(lists) & set(files))
@@ -206,8 +213,8 @@ def _reading(task: Task, given: Mapping[str, Any], files: Collection[str]) -> di
         for key, flag in flags.items()
         if flag.reads in plain and key not in lists and not given[key]
     }
-    for key in lists:
-        for name in READ_OPTIONS:
+    for name in READ_OPTIONS:
+        for key in _takers(task, name):
             usual = plain.get(name, "") if meant.get(name, key) == key else ""
             values[f"{key}.{name}"] = given.get(f"read__{key}__{name}") or usual
     return values
@@ -250,7 +257,7 @@ def task_command(route: str) -> click.Command:
             click.Option(["--corrections"], metavar="FILE|TEXT", help=_CORRECTIONS_HELP)
             for _key in _corrected(task)
         ),
-        *_reading_options(_lists_of(task)),
+        *_reading_options(task),
         *output_options("scale" in flags),
         *(
             click.Option([f"--save-{name}"], metavar="FILE", help=f"Write: {download.title}.")
@@ -324,7 +331,7 @@ def _advice(inputs: Inputs, question: Question) -> tuple[Question, str]:
     """With the flag that answers it, and a sentence that says so."""
     task, (key, _dot, option) = inputs.form, question.argument.partition(".")
     if option:
-        flag = _reading_flag(key if len(_lists_of(task)) > 1 else "", option)
+        flag = _reading_flag(key if len(_takers(task, option)) > 1 else "", option)
         pattern = '{name} "{value}"' if option == "columns" else "{name} {value}"
         for other, own in _flags_of(task).items():
             field = task.fields[other]

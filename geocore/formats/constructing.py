@@ -9,6 +9,7 @@ from geocore.base.findings import as_findings, naming
 from geocore.base.points import PointList
 from geocore.formats.content import Content, as_content
 from geocore.formats.layouts import POLAR
+from geocore.formats.options import ReadOptions
 from geocore.formats.readers import format_of, refuse_unless_table
 from geocore.formats.reading import text_of
 from geocore.formats.tables.steps import read_typed_steps
@@ -39,10 +40,11 @@ def construct(
     limits: str = AUTO,
     quality: str | int | None = None,
     tolerance: float | None = None,
+    options: ReadOptions | None = None,
 ) -> Construction:
     """Construct new points from known ones, by `steps` as text: one to a row, in any order.
 
-    A MAPA2 book gives its tape lines.
+    A MAPA2 book gives its tape lines. `options` may choose a workbook's sheet, or the encoding.
 
     Lengths and bearings are in the grid. Right and left are as seen on the plan. `angles` is the
     unit of those with no mark; without it their steps wait. `limits`, `quality` and `tolerance`
@@ -58,6 +60,6 @@ def construct(
     criteria = Criteria.of(plane.system, limits, quality, tolerance)
     check_choice(expect(angles, str, "angles"), ("", *ANGLE_UNITS), "angles")
     with blaming("steps"):
-        text, of_file = text_of(as_content(steps, "steps"))
+        text, of_file = text_of(as_content(steps, "steps"), options)
         read = _read(text, angles)
     return constructed(plane, replace(read, findings=[*of_file, *read.findings]), criteria)

@@ -16,6 +16,7 @@ from geocore.formats.document import Document
 from geocore.formats.found import first_cause
 from geocore.formats.instruments.own_coordinates import stored_points
 from geocore.formats.layouts import POLAR
+from geocore.formats.options import ReadOptions
 from geocore.formats.readers import format_of, signatures
 from geocore.formats.reading import text_of
 from geocore.formats.tables import level_books
@@ -107,7 +108,11 @@ def _observe_levelled(document: Document, read_as: str) -> list[Finding]:
 
 
 def read_measurements(
-    content: Content, system: str = "local", angles: str = "", read_as: str = ""
+    content: Content,
+    system: str = "local",
+    angles: str = "",
+    read_as: str = "",
+    options: ReadOptions | None = None,
 ) -> MeasurementsRead:
     """Read an instrument's file, a level's book, a table of measurements, or a Gama file.
 
@@ -115,7 +120,8 @@ def read_measurements(
     dms, gon, rad or packed. Without it, the file or the known points settle the unit, or it is
     asked for when the measurements are computed. `read_as` answers any other question about them:
     slope or horizontal, scaled or unscaled, second-face or first-face, oriented,
-    offsets-right or offsets-left, and same-marks or turning-points.
+    offsets-right or offsets-left, and same-marks or turning-points. `options` may choose a
+    workbook's sheet, or the encoding.
 
     >>> import geocore
     >>> read = geocore.read_measurements("station;target;Hz [gon];HD\\nA;B;0;100\\nA;P;100;25")
@@ -125,7 +131,7 @@ def read_measurements(
     source, own_system = as_content(content, "content"), find_system(system, "system")
     check_choice(expect(angles, str, "angles"), ("", *ANGLE_UNITS), "angles")
     check_choice(expect(read_as, str, "read_as"), ("", *READINGS, *LEVEL_READINGS), "read_as")
-    text, of_file = text_of(source)
+    text, of_file = text_of(source, options)
     known = format_of(text)
     if known and (known.is_instrument or known.is_network):
         document, title = known.read(text, POLAR), known.title

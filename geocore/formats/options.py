@@ -27,6 +27,8 @@ READ_CHOICES = {
     "confirmed": CONFIRMED,
     "repeats": KEPT,
 }
+# Those that also apply to what is no point list, such as a field book.
+FILE_OPTIONS = ("encoding", "sheet")
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from geocore.formats.content import Content, as_content
 from geocore.formats.decoding import ENCODINGS, Decoded, without_mark
 from geocore.formats.found import Found, first_cause
 from geocore.formats.layouts import Layout
-from geocore.formats.options import ReadOptions
+from geocore.formats.options import FILE_OPTIONS, ReadOptions
 from geocore.formats.preview import SIGMA_ROLES, Preview, RefusedTable, preview_of_points
 from geocore.formats.readers import Format, recognise
 from geocore.formats.readers.containers import open_file
@@ -48,6 +48,10 @@ class Reading(Checked):
     parcels: tuple[Parcel, ...] = ()
 
 
+def _given(options: ReadOptions | None) -> ReadOptions:
+    return ReadOptions() if options is None else expect(options, ReadOptions, "options")
+
+
 def read_points(
     content: Content,
     system: str,
@@ -62,8 +66,7 @@ def read_points(
     """
     layout = Layout.of(find_system(system, "system"), as_switch(control, "control"))
     layout = replace(layout, with_parcels=as_switch(parcels, "parcels"))
-    options = ReadOptions() if options is None else expect(options, ReadOptions, "options")
-    return read_list(as_content(content, "content"), layout, options)
+    return read_list(as_content(content, "content"), layout, _given(options))
 
 
 def read_benchmarks(content: Content, options: ReadOptions | None = None) -> Reading:
@@ -74,8 +77,7 @@ def read_benchmarks(content: Content, options: ReadOptions | None = None) -> Rea
     >>> read_benchmarks("11 300.000\\n13 300.750").points.coordinates[:, 2].tolist()
     [300.0, 300.75]
     """
-    options = ReadOptions() if options is None else expect(options, ReadOptions, "options")
-    return read_list(as_content(content, "content"), Layout.of_benchmarks(), options)
+    return read_list(as_content(content, "content"), Layout.of_benchmarks(), _given(options))
 
 
 def _ask_unit_of_sigmas(points: PointList, preview: Preview, options: ReadOptions) -> None:
@@ -199,12 +201,21 @@ def file_as_text(content: bytes, encoding: str = "", sheet: str = "") -> Decoded
     )
 
 
-def text_of(content: bytes | str, encoding: str = "") -> tuple[str, list[Finding]]:
+def text_of(content: bytes | str, options: ReadOptions | None) -> tuple[str, list[Finding]]:
     """For what is no point list. The findings name what of a file was left unread."""
+    options = _given(options)
+    if idle := [
+        name for name, value in vars(options).items() if value and name not in FILE_OPTIONS
+    ]:
+        message = _(
+            "Only the sheet and the encoding can be chosen for this file. Leave out {options}.",
+            options=", ".join(idle),
+        )
+        raise GeocoreError(message, "options")
     limits.check_size(len(content))
     if isinstance(content, str):
         return without_mark(content), []
-    opened = file_as_text(content, encoding)
+    opened = file_as_text(content, options.encoding, options.sheet)
     return opened.text, as_findings("reading", opened.notes)
 
 

@@ -35,7 +35,7 @@ from geocore.datums.repeated_ids import USUAL, one_of_each
 from geocore.datums.systems import System
 from geocore.formats.found import ask_unit
 from geocore.formats.layouts import Layout
-from geocore.formats.options import LIST_HEIGHTS, ReadOptions
+from geocore.formats.options import FILE_OPTIONS, LIST_HEIGHTS, ReadOptions
 from geocore.formats.preview import Preview, RefusedTable, preview_of_points
 from geocore.formats.reading import Reading, read_list, text_of
 from geocore.formats.tables.axis_checks import NORTH_OR_SOUTH
@@ -230,8 +230,9 @@ class Inputs:
 
     def lines(self, key: str) -> str:
         content = self._files.get(key, self.values[key])
+        own = {option: self.values.get(f"{key}.{option}", "") for option in FILE_OPTIONS}
         with self.at(key):
-            text, findings = text_of(content, self.values.get(f"{key}.encoding", ""))
+            text, findings = text_of(content, ReadOptions(**own))
         # A list of points has its own reading, which may have chosen another sheet.
         if self._fields[key].kind == "lines":
             self.job.note([self.about_list(key, each) for each in findings])

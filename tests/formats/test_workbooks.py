@@ -16,7 +16,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, style, table, text
 
-from geocore import GeocoreError, read_measurements
+from geocore import GeocoreError, ReadOptions, construct, read_measurements, read_points
 from geocore.cli.main import main
 from geocore.formats.readers.sheets import Number
 from geocore.formats.readers.workbooks import read_workbook
@@ -447,11 +447,12 @@ def test_no_format_code_makes_a_workbook_unreadable_or_changes_a_number():
     assert len(numbers) > len(codes) / 3
 
 
-def test_a_field_book_s_other_sheet_is_not_lost_unsaid(tmp_path, capsys):
-    def day(station):
-        header = ["station", "target", "Hz [gon]", "HD"]
-        return [header, [station, "K", 0.0, 100.0], [station, "P", 100.1234, 25.456]]
+def day(station, shot="P"):
+    header = ["station", "target", "Hz [gon]", "HD"]
+    return [header, [station, "K", 0.0, 100.0], [station, shot, 100.1234, 25.456]]
 
+
+def test_a_field_book_s_other_sheet_is_not_lost_unsaid(tmp_path, capsys):
     book = tmp_path / "book.xlsx"
     book.write_bytes(xlsx({"Day 1": day("A"), "Day 2": day("B")}))
     read = read_measurements(book)
@@ -461,3 +462,35 @@ def test_a_field_book_s_other_sheet_is_not_lost_unsaid(tmp_path, capsys):
     known = "A 1000 2000\nK 1000 2100\n"
     main(["field-book", "--book", str(book), "--points", known, "--system", "local"])
     assert capsys.readouterr().err.count("Only the sheet Day 1 was read") == 1
+
+
+@pytest.mark.parametrize("sheet", ["Day 2", 2])
+def test_a_book_s_sheet_is_chosen_as_a_list_s_is(sheet):
+    options = ReadOptions(sheet=sheet)
+    read = read_measurements(xlsx({"Day 1": day("A"), "Day 2": day("B")}), options=options)
+    assert ([setup.station for setup in read.measurements.setups], read.findings) == (["B"], ())
+
+    points = read_points("A 1000 2000\nB 1000 2050", "local").points
+    steps = {f"Day {count}": [[f"P{count}", "distances", "A", 30, "B", 40]] for count in (1, 2)}
+    assert construct(points, xlsx(steps), options=options).points.ids == ("P2",)
+
+
+def test_a_book_refuses_an_unknown_sheet_and_the_options_of_lists():
+    book = xlsx({"Day 1": day("A"), "Day 2": day("B")})
+    with pytest.raises(GeocoreError, match="not one of the choices: Day 1, Day 2"):
+        read_measurements(book, options=ReadOptions(sheet="Day 3"))
+    with pytest.raises(GeocoreError, match="Leave out separator"):
+        read_measurements(book, options=ReadOptions(separator="tab"))
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--book-sheet", "Day 2", "--points-sheet", "3"], ["--sheet", "2", "--points-sheet", "Known"]],
+)
+def test_the_command_takes_a_book_and_its_points_from_sheets_of_one_file(flags, tmp_path, capsys):
+    known = [["A", 1000.0, 2000.0], ["K", 1000.0, 2100.0]]
+    file = tmp_path / "site.xlsx"
+    file.write_bytes(xlsx({"Day 1": day("A", "P1"), "Day 2": day("A", "P2"), "Known": known}))
+    main(["field-book", "--book", str(file), "--points", str(file), "--system", "local", *flags])
+    out, err = capsys.readouterr()
+    assert ("P1" in out, "P2" in out, "Only the sheet" in err) == (False, True, False)
