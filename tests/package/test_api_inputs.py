@@ -114,7 +114,8 @@ CALLS = [
     ),
     (
         g.read_measurements,
-        {"content": BOOK, "system": "local", "angles": "gon", "read_as": "slope"},
+        {"content": BOOK, "system": "local", "angles": "gon", "read_as": "slope"}
+        | {"options": g.ReadOptions(sheet=1)},
     ),
     (g.correct_measurements, {"measurements": MEASURED, "corrections": ""}),
     (
@@ -178,7 +179,7 @@ CALLS = [
     (
         g.construct,
         {"points": KNOWN, "steps": "P polar 1 50 10", "system": "local", "angles": "gon"}
-        | {"limits": "tolerance", "tolerance": 0.03},
+        | {"limits": "tolerance", "tolerance": 0.03, "options": g.ReadOptions(sheet=1)},
     ),
     (
         g.construct,
