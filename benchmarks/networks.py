@@ -181,7 +181,7 @@ def start_of_the_command() -> None:
 
     numpy = run("-c", "import numpy")
     examples = ([name, "--example"] for name in ("convert", "fit", "field-book", "network"))
-    for arguments in (["--version"], *examples):
+    for arguments in (["--version"], ["--help"], *examples):
         ratio = run("-m", "geocore", *arguments) / numpy
         print(f"geocore {' '.join(arguments)}: {ratio:.1f}× importing NumPy")
 

@@ -11,12 +11,12 @@ from geocore.base.errors import GeocoreError, printable
 from geocore.tasks import COMMAND_NAMES, ROUTES
 from geocore.version import __version__
 
-# Each one's module and function.
+# Each one's module, function and title.
 _OWN_COMMANDS = {
-    "exercise": ("exercises", "exercise"),
-    "apply": ("own_commands", "apply"),
-    "open": ("own_commands", "open_project"),
-    "systems": ("own_commands", "systems"),
+    "exercise": ("exercises", "exercise", "A student's data and answers"),
+    "apply": ("own_commands", "apply", "GNSS points through a saved key"),
+    "open": ("own_commands", "open_project", "A project, a job or a link from the page"),
+    "systems": ("own_commands", "systems", "The coordinate systems"),
 }
 REFUSED = 2
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -30,7 +30,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _OWN_COMMANDS:
-            module, name = _OWN_COMMANDS[cmd_name]
+            module, name, _title = _OWN_COMMANDS[cmd_name]
             return getattr(importlib.import_module(f"geocore.cli.{module}"), name)
         for route in ROUTES:
             if cmd_name in (route, COMMAND_NAMES.get(route)):
@@ -38,6 +38,12 @@ class _Commands(click.Group):
 
                 return task_command(route)
         return None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Click's own would import every one of them for its title."""
+        titles = [*ROUTES.values(), *(title for *_place, title in _OWN_COMMANDS.values())]
+        with formatter.section("Commands (each has its own --help)"):
+            formatter.write_dl(list(zip(self.list_commands(ctx), titles, strict=True)))
 
 
 @click.group(

@@ -272,7 +272,6 @@ def task_command(route: str) -> click.Command:
         callback=run,
         params=parameters,
         help=task.summary,
-        short_help=task.title + ".",
         no_args_is_help=True,
     )
 

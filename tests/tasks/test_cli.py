@@ -106,6 +106,15 @@ def test_every_task_is_a_command(cli, route):
     assert cli(route, "--help")[0] == 0
 
 
+def test_the_commands_are_listed_with_no_task_imported():
+    command = [sys.executable, "-X", "importtime", "-m", "geocore", "--help"]
+    run = subprocess.run(command, capture_output=True, check=True, text=True)
+    listed = [line.split()[0] for line in run.stdout.partition("--help):\n")[2].splitlines()]
+    assert listed == ["fit", *list(ROUTES)[1:], "exercise", "apply", "open", "systems"]
+    assert "geocore.cli.main" in run.stderr
+    assert "numpy" not in run.stderr
+
+
 def test_options_alone_give_a_result(cli):
     _status, found, _err = cli(
         "geocentric",
