@@ -10,6 +10,7 @@ import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask, stack
 from geocore.base.errors import excerpt
+from geocore.geometry.plane_axes import from_east_north, to_east_north
 from geocore.reports.labels import clearest_sides, free_sides
 
 Colour = Literal["red", "orange", "brown", "green", "blue", "violet"]
@@ -247,13 +248,16 @@ def arrows(starts: Array, vectors: Array, head: float) -> list[Array]:
     return joined(np.stack([starts, tips, tips + back + side, tips, tips + back - side], axis=1))
 
 
-def scale_bar(points: Array, length: float, label: str, flipped: bool) -> list[Lines | Marks]:
-    """A bar under the lower left corner of `points`, as the reader sees them."""
-    sense, size = (-1 if flipped else 1), extent_of(points)
-    start = sense * (sense * points[:, :2]).min(axis=0) - sense * np.array([0, 0.14 * size])
-    end, tick = start + sense * np.array([length, 0]), np.array([0, 0.012 * size])
+def scale_bar(points: Array, length: float, label: str, axes: str) -> list[Lines | Marks]:
+    """A bar under the south-west corner of `points`, whose columns point as `axes` say."""
+    size = extent_of(points)
+    start = to_east_north(points[:, :2], axes).min(axis=0) - np.array([0, 0.14 * size])
+    end, tick = start + np.array([length, 0]), np.array([0, 0.012 * size])
     path = np.array([start + tick, start - tick, start, end, end + tick, end - tick])
-    return [Lines("", [path], "ink"), Marks("", end[None], [label], "ink", "none")]
+    return [
+        Lines("", [from_east_north(path, axes)], "ink"),
+        Marks("", from_east_north(end[None], axes), [label], "ink", "none"),
+    ]
 
 
 def ellipses(centres: Array, covariances: Array, factor: float) -> list[Array]:

@@ -2,6 +2,12 @@
 
 import re
 
+import numpy as np
+import pytest
+
+from geocore.datums.systems import find_system
+from geocore.reports.charts import Marks
+from geocore.tasks.parts.sight_charts import grid_plan, vector_layers
 from views import View
 
 
@@ -29,3 +35,20 @@ def test_a_doubt_is_settled_by_confirming_the_columns():
     view.enter(points="A 48.734072842 19.139241439 384.234 512.5").press("They are right")
     assert not re.search("<li|verdict", view.html("outcome"))
     assert "could be the column h" in view.press("Detect them").text()
+
+
+def test_a_list_of_heights_is_not_said_to_have_a_position():
+    assert "· id, H ·" in View("levelling", rendered=False)["points.reading"].label
+
+
+@pytest.mark.parametrize("system", ["local-ne", "local-en", "local-sw", "local-ws", "sjtsk"])
+def test_the_scale_bar_lies_level_under_the_plans_left_corner(system):
+    places = np.array([[0.0, 0.0], [100.0, 60.0]])
+    plane = find_system(system)
+    layers, _caption = vector_layers("", places, np.full((2, 2), 0.01), places, plane.axes)
+    plan = grid_plan(plane, [Marks("", places, ["A", "B"]), *layers])
+    sense = -1 if plan.reversed else 1
+    left, bottom = (sense * plan.marks[0].points).min(axis=0)
+    start, end = sense * plan.lines[-1].paths[0][2:4]
+    assert left == start[0] < end[0]
+    assert start[1] == end[1] < bottom

@@ -276,9 +276,12 @@ def _describe(
         titles = {"code": _("Code"), "description": _("Description"), QUALITY: _("Quality code")}
         carried = {cell: titles.get(name, name).lower() for cell, name in carried.items()}
     parts = [_(SEPARATORS[table.separator])] if table.separator in SEPARATORS else []
-    parts.append(
-        ", ".join(named.get(cell) or excerpt(carried[cell], 16) for cell in range(table.width))
-    )
+    axes = layout.columns[:2]
+    # A list of heights has no position, whatever columns were added for one.
+    own = [
+        cell for cell in range(table.width) if not (cell in table.added and named.get(cell) in axes)
+    ]
+    parts.append(", ".join(named.get(cell) or excerpt(carried[cell], 16) for cell in own))
     if style.decimal:
         parts.append(_(DECIMAL_MARKS["point" if style.decimal == "." else "comma"]))
     if layout.angles:

@@ -128,7 +128,7 @@ def plan(means: Averages) -> Chart:
         arrows = charts.arrows(places[compared.groups[rows]], factor * vectors, 0.02 * size)
         bar = charts.round_down(longest)
         layers.append(Lines(_("Deviation"), arrows, "accent"))
-        layers += charts.scale_bar(places, factor * bar, millimetres(bar), system.is_krovak)
+        layers += charts.scale_bar(places, factor * bar, millimetres(bar), system.axes or "en")
         caption = _("Deviations are enlarged {factor} times.", factor=f"{factor:.10g}")
     is_once = compared.counts[:, 0] == 1
     layers += [

@@ -50,7 +50,7 @@ def plan(fit: GnssFit) -> Chart:
     size = charts.extent_of(places)
     drawn = charts.thinned(np.flatnonzero(~fit.is_control), charts.MOST_ELLIPSES)
     control, about_vectors = residual_layers(
-        places[fit._lists.rows], fit.quality, places, flipped=system.is_krovak
+        places[fit._lists.rows], fit.quality, places, system.axes
     )
     covariances = fit.uncertainty(drawn).covariance[:, :2, :2]
     ellipses, about_ellipses = ellipse_layer(

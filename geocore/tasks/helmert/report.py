@@ -69,7 +69,8 @@ def _plan(points: PointList, meaning: Meaning, fit: CartesianFit | None) -> char
     new = np.setdiff1d(np.arange(len(points)), rows[quality.included])
     drawn = charts.thinned(new, charts.MOST_ELLIPSES) if quality.freedom else new[:0]
     seen = replace(quality, residuals=np.nan_to_num(quality.residuals) @ axes[:size])
-    control, about_vectors = key_report.residual_layers(places[rows], seen, places, flipped=flipped)
+    on_plan = "ws" if flipped else "en"
+    control, about_vectors = key_report.residual_layers(places[rows], seen, places, on_plan)
     level = axes[:size].T @ fit.covariance[drawn] @ axes[:size]
     ellipses, about_ellipses = ellipse_layer(
         places[drawn], level, quality.position_freedom, 0.06 * charts.extent_of(places)

@@ -61,8 +61,9 @@ def plan(result: Movement) -> list[Chart]:
     is_near = np.linalg.norm(shifts, axis=1) < FAR
     if (rows := _thinned(result, is_near if is_near.any() else np.isfinite(shifts[:, 0]))).any():
         ellipses = result.covariances[rows, 1::-1, 1::-1] * ellipse_factor(_freedom(result)) ** 2
+        on_plan = "ws" if sense < 0 else "en"
         vectors, caption = vector_layers(
-            _("Shift"), places[rows], shifts[rows], places[is_placed], sense < 0, "alert", ellipses
+            _("Shift"), places[rows], shifts[rows], places[is_placed], on_plan, "alert", ellipses
         )
         layers += vectors
     across, up = labels

@@ -43,7 +43,7 @@ def vector_plan(result: ComparedPoints, system: System, title: str) -> list[Char
         places[rows],
         result.differences[rows, :2],
         places[rows],
-        system.is_krovak,
+        system.axes,
         "alert" if len(off) else "accent",
     )
     layers = [

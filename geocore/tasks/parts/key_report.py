@@ -305,7 +305,7 @@ def covariance_table(names: Sequence[str], covariance: Array) -> Table:
 
 
 def residual_layers(
-    points: Array, quality: KeyQuality, everything: Array, flipped: bool
+    points: Array, quality: KeyQuality, everything: Array, axes: str
 ) -> tuple[list[charts.Lines | charts.Marks], str]:
     """The control with its residual vectors and their scale bar, and a caption for them."""
     residuals = np.nan_to_num(quality.residuals[:, :2])
@@ -323,7 +323,7 @@ def residual_layers(
     suspects = charts.marks_of(
         _("Suspect"), points, quality.ids, suspect, "alert", "triangle", detail
     )
-    vectors, caption = vector_layers(_("Residual"), points, residuals, everything, flipped)
+    vectors, caption = vector_layers(_("Residual"), points, residuals, everything, axes)
     return [control, suspects, *vectors], caption
 
 

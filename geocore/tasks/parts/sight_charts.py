@@ -53,12 +53,13 @@ def vector_layers(
     starts: Array,
     vectors: Array,
     everything: Array,
-    flipped: bool,
+    axes: str,
     role: Role = "alert",
     ellipses: Array | None = None,
 ) -> tuple[list[Lines | Marks], str]:
     """Arrows that are enlarged to suit a plan of `everything`, their scale bar, and a caption.
 
+    `axes` say where the columns point on the plan.
     `ellipses` are the covariances that draw each arrow's 95 % one.
     """
     size = charts.extent_of(everything)
@@ -70,7 +71,7 @@ def vector_layers(
         "Vectors are enlarged {factor} times; the bar is their scale.", factor=f"{factor:.10g}"
     )
     arrows = Lines(name, charts.arrows(starts[:, :2], vectors * factor, 0.025 * size), role)
-    layers = [arrows, *charts.scale_bar(everything, bar * factor, millimetres(bar), flipped)]
+    layers = [arrows, *charts.scale_bar(everything, bar * factor, millimetres(bar), axes)]
     if ellipses is not None:
         drawn = charts.ellipses(starts[:, :2], ellipses, factor)
         layers.append(Lines(_("95 % ellipse"), drawn, "accent", dashed=True))
