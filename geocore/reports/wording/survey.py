@@ -161,7 +161,7 @@ _BOOKS: dict[str, Wording] = {
 }
 _NETWORKS: dict[str, Wording] = {
     "single-shots": N_(
-        "Points that were shot once, as is usual for detail: {count}. Nothing checks those shots."
+        "Number of points shot once, as is usual for detail: {count}. Nothing checks those shots."
     ),
     "gross-error": _gross_error,
     "gross-error.book": _gross_error,
