@@ -36,7 +36,8 @@ def empty_values(form: Form, job_system: str = "") -> dict[str, str]:
     for key in form.in_job_system:
         # Nothing converts into a system with no place on the earth.
         usual = all_systems().get(values[key])
-        if system.is_on_earth or not (usual and usual.is_on_earth):
+        converts_on_earth = key == "target" and usual is not None and usual.is_on_earth
+        if system.is_on_earth or not converts_on_earth:
             values |= _choosing(form, key, system)
     return values
 

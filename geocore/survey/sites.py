@@ -85,8 +85,26 @@ def placed_points(points: object, system: System, field: str) -> tuple[PointList
         raise GeocoreError(message, field)
     doubts = [] if system.kind == "local" else place_doubts(listed, system)
     for doubt in (each for each in doubts if each.code == "outside-system"):
-        raise doubt.as_refusal(field)
+        raise _ask_for_the_country(listed, system, field) or doubt.as_refusal(field)
     return listed, doubts
+
+
+def _ask_for_the_country(points: PointList, system: System, field: str) -> GeocoreError | None:
+    """Where points of one country's S-JTSK were given as the other's."""
+    plain = find_system("sjtsk")
+    realisations = plain.lineage[-1].realisations
+    if system.base not in realisations:
+        return None
+    unnamed = replace(points, system="")
+    serving = [each for each in map(find_system, realisations) if not place_doubts(unnamed, each)]
+    if not serving:
+        return None
+    message = _(
+        "The points lie outside the area of “{system}”. Which system are they in?",
+        system=_(system.title),
+    )
+    titles = {each.name: each.title for each in (*serving, plain)}
+    return GeocoreError(message, field, Question.of("system", titles))
 
 
 def checked_points(

@@ -203,3 +203,19 @@ def test_points_that_look_like_s_jtsk_do_not_pass_for_local_ones():
     buttons = view.layout.select(pn.widgets.Button)
     view.press(next(each.label for each in buttons if "Use it here" in each.label))
     assert view.state.values["system"] == "sjtsk"
+
+
+@pytest.mark.parametrize("route", ["areas", "average", "compare", "construct", "check-measures"])
+def test_a_boundary_starts_in_the_jobs_system_though_its_example_is_czech(route):
+    for system, chosen in {"sjtsk": "sjtsk", "local-en": "local", "sk-jtsk": "sk-jtsk"}.items():
+        assert empty_values(find_task(route), system)["system"] == chosen
+
+
+def test_a_slovak_parcel_in_the_examples_czech_system_is_asked_about():
+    corners = "1 420000 1239000\n2 420012 1239000\n3 420012 1239009\n4 420000 1239009"
+    view = View("areas", rendered=False).click("examples", "empty")
+    view.enter(points=corners, parcels="12/1 1 2 3 4")
+    assert "Which system are they in?" in view.text()
+    view.press("Slovakia: JTSK (cadastre)")
+    assert view.state.values["system"] == "sk-jtsk"
+    assert "108.00" in view.text("result")
