@@ -138,6 +138,22 @@ def test_a_bad_edit_is_marked_and_changes_nothing(text, cause):
     assert (view["point.first"].value, place(view, "K1")[0]) == (text, PLANE["K1"][0])
 
 
+@pytest.mark.parametrize(("first", "second"), [("1239000", "420800"), ("-420800", "-1239000")])
+def test_an_edit_cannot_swap_or_negate_a_point_out_of_its_system(first, second):
+    view = change(known(PLANE), "K1", first=first, second=second)
+    assert "swapped or negated" in view.text("error-point")
+    close(place(view, "K1"), PLANE["K1"], 1e-9)
+
+
+def test_a_notices_undo_says_so_when_it_comes_too_late():
+    view, notices = known(PLANE), []
+    view.state.device.notify = lambda text, action=None, **_more: notices.append((text, action))
+    change(change(view, "K1", third="1"), "K2", third="2")
+    view.state.act(notices[0][1].run)
+    assert "Nothing was undone" in notices[-1][0]
+    assert (place(view, "K1")[2], place(view, "K2")[2]) == (1, 2)
+
+
 def test_two_points_give_a_line_in_the_grid_and_on_the_ground():
     view = known({"S": PLANE["S1"], "M": MAST}).pick("S", "M")
     bearing, _zenith, slope = sight(PLANE["S1"], MAST)

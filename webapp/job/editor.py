@@ -9,6 +9,7 @@ from panel.viewable import Viewable
 
 from geocore.base.angles import format_angle
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import fixed
 from geocore.base.points import PointList, code_column
@@ -75,15 +76,23 @@ def _entered(inputs: Inputs, point: Batch, stored: Values) -> PointList:
     return found
 
 
+def _outside(doubts: list[Finding]) -> Finding | None:
+    return next((each for each in doubts if each.code == "outside-system"), None)
+
+
 def _save(state: State, stored: Values, typed: Values) -> None:
     point = state.job.points.point(stored["id"])
     system = find_system(point.system)
     inputs = Inputs(_form(Layout.of(system)), {**typed, ANGLES: state.angles})
     found = _entered(inputs, point, stored)
+    doubts = place_doubts(found, system)
+    # A point that never lay in its system's area, as in a made-up grid, can still be edited.
+    if (outside := _outside(doubts)) and not _outside(place_doubts(point.points, system)):
+        raise outside.as_refusal("first")
     job = edited(state.job, stored["id"], found.ids[0], found.coordinates[0], inputs.text("code"))
     history.change(state, job, _("{point} was changed.", point=found.ids[0]))
     state.selection = list(found.ids)
-    for doubt in place_doubts(found, system):
+    for doubt in doubts:
         state.device.notify(doubt.message, error=True, topic="point")
 
 

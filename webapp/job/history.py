@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, MutableSequence
 from dataclasses import replace
+from functools import partial
 
 from geocore.base.i18n import _
 from geocore.jobs.files import check_fits_a_file, load_job
@@ -26,8 +27,18 @@ def change(state: State, job: Job, notice: str = "", instead: Action | None = No
     if job.stale - before.stale:
         notice = f"{notice} {_('What was computed from it is now stale.')}"
     if notice:
-        undo_it = Action(_("Undo"), lambda: undo(state) if state.job is job else None)
+        undo_it = Action(_("Undo"), partial(_undo_if_last, state, job))
         state.device.notify(notice, action=instead or undo_it)
+
+
+def _undo_if_last(state: State, made: Job) -> None:
+    """A notice can outlive its change, and must not take back a later one, or seem to work."""
+    if state.job is made:
+        undo(state)
+    else:
+        state.device.notify(
+            _("Nothing was undone, since the job has changed. Use Undo above its plan."), error=True
+        )
 
 
 def _step(

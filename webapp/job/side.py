@@ -75,9 +75,7 @@ class _CalculationList:
                 )
                 for label, action in ((_("Open"), self._open), (_("Delete"), self._delete))
             )
-            self._rows[number] = controls.box(
-                "actions picked", controls.pane("grow list-title"), *buttons
-            )
+            self._rows[number] = controls.box("remark", controls.pane("grow list-title"), *buttons)
         made = [_("a key")] * any(
             key.calculation == number for key in job.keys.values()
         ) + job.results_of(number)
@@ -171,9 +169,14 @@ class JobSide(pn.viewable.Viewer):
                 each.title({}),
                 partial(self._rename, each.key),
                 f"span-{each.span}",
-                {"name": f"job.{each.key}", "placeholder": _(each.hint) if each.hint else ""},
+                {"name": f"job.{each.key}", "aria-description": _(each.hint) if each.hint else ""},
             )
             for each in SURVEY_FIELDS
+        }
+        self._survey_hints = {
+            each.key: controls.pane("hint span-6", render("plain", _(each.hint)))
+            for each in SURVEY_FIELDS
+            if each.hint
         }
         self._settings = controls.box("group fields")
         self._calculations, self._known = _CalculationList(state), _KnownPoints(state)
@@ -205,14 +208,15 @@ class JobSide(pn.viewable.Viewer):
         notice = _("The calculations that follow the job's limits were judged anew.")
         history.change(self._state, job, " ".join([notice, *failures]) if job.calculations else "")
 
-    def _survey_boxes(self, job: Job) -> list[Viewable]:
+    def _survey_boxes(self, job: Job) -> list[Viewable | None]:
         """Only a Czech list is numbered by them."""
         heading = heading_of(job)
         is_czech = bool(job.system) and find_system(job.system).base in ("sjtsk", "cz-jtsk")
         return [
-            self._of_survey[each.key]
+            part
             for each in SURVEY_FIELDS
             if (is_czech or heading[each.key]) and each.shown(heading)
+            for part in (self._of_survey[each.key], self._survey_hints.get(each.key))
         ]
 
     def open_example(self) -> None:
