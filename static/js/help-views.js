@@ -43,6 +43,8 @@ function section({ anchor, title, level, html }) {
   // Help's own title is the second level.
   const made = element("section", {}, element(`h${Math.min(level + 2, 6)}`, { tabIndex: -1 }, title), parsed(html));
   made.dataset.part = anchor;
+  const wayBack = element("small", { className: "way-back" }, t("The sample closes Help. Open Help again to read on."));
+  made.querySelector('[data-sample$=".json"]')?.after(wayBack);
   for (const wide of made.querySelectorAll("table, pre")) {
     const scroller = element("div", { className: "scroller" });
     wide.replaceWith(scroller);

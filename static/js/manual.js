@@ -8,6 +8,8 @@ import { fetchFile } from "./site-files.js";
  * @typedef {{ page: Page, part: Part, before: string, word: string, after: string }} Hit
  */
 
+const SHORTEST_STEM = 4;
+const LONGEST_ENDING = 2;
 const EXCERPT = { before: 50, after: 110 };
 /** @type {Map<string, Page[]>} */
 const books = new Map();
@@ -56,19 +58,27 @@ function excerpt(text, words) {
   };
 }
 
+/** Slovak and Czech change a word's ending with its place in a sentence. */
+const stemOf = (/** @type {string} */ word) => (/^[a-z]+$/.test(word) ? word.slice(0, Math.max(SHORTEST_STEM, word.length - LONGEST_ENDING)) : word);
+
 /**
- * The parts that hold every word: the manual's before the reference's, and in each those that have them in the title first.
+ * The parts that hold every word, with any ending. The manual's come before the reference's. In each, those with the words
+ * in the title are first, and then those that have them as they were typed.
  * @param {Page[]} pages
  * @param {string} query
  * @returns {Hit[]}
  */
 export function search(pages, query) {
   const words = folded(query.normalize()).split(/\s+/).filter(Boolean);
-  const holdsAll = (/** @type {string} */ text) => words.every((word) => text.includes(word));
-  const rank = (/** @type {Hit} */ { page, part }) => 2 * Number(page.name.startsWith("reference/")) + Number(!holdsAll(folded(part.title)));
-  return pages
-    .flatMap((page) => page.parts.map((part) => ({ page, part })))
-    .filter(({ part }) => holdsAll(folded(`${part.title} ${textOf(part)}`)))
-    .map(({ page, part }) => ({ page, part, ...excerpt(textOf(part), words) }))
-    .sort((first, second) => rank(first) - rank(second));
+  const stems = words.map(stemOf);
+  const holds = (/** @type {string} */ text, /** @type {string[]} */ all) => all.every((word) => text.includes(word));
+  const hits = pages.flatMap((page) =>
+    page.parts.flatMap((part) => {
+      const text = folded(`${part.title} ${textOf(part)}`);
+      if (!holds(text, stems)) return [];
+      const rank = 4 * Number(page.name.startsWith("reference/")) + 2 * Number(!holds(folded(part.title), stems)) + Number(!holds(text, words));
+      return [{ page, part, rank, ...excerpt(textOf(part), [...words, ...stems]) }];
+    }),
+  );
+  return hits.sort((first, second) => first.rank - second.rank);
 }

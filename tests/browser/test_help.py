@@ -39,6 +39,11 @@ def test_help_leads_through_a_walk_and_loses_no_work(visit, host):
     page.set_viewport_size(PHONE["viewport"])
     app.setting("language", "sk").go("network").press("Pomocník")
     expect(page.locator("#help:modal").get_by_role("heading", name="Sieť")).to_be_in_viewport()
+    page.fill("#help-search", "polárnou metódou")
+    expect(text.locator(".hits a").first).to_have_text("Meranie a vytyčovanie")
+    page.click("#help-contents")
+    text.get_by_role("link", name="Sledovanie posunov").click()
+    expect(text.get_by_text("Ukážka pomocníka zavrie.")).to_be_visible()
     assert text.evaluate("text => text.scrollWidth") <= PHONE["viewport"]["width"]
     page.emulate_media(media="print")
     expect(page.locator("main")).to_be_hidden()
