@@ -1,13 +1,13 @@
 """A given height that a levelled one has replaced waits until that is gone. So does a position."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from geocore.base.arrays import Array
 from geocore.base.points import ids_where
-from geocore.jobs.job import Job
+from geocore.datums.systems import are_tied, find_system
+from geocore.jobs.job import Covered, Job
 from geocore.jobs.merging import with_given
 from geocore.jobs.parts import AXES, maker_of
 from geocore.jobs.point_set import Batch, Origin, Part, PointSet
@@ -25,34 +25,39 @@ def _computed_alone(points: PointSet, part: Part) -> set[str]:
     return found
 
 
-def _given(before: PointSet, after: PointSet, part: Part) -> Iterator[tuple[str, Array]]:
-    """That part of the points as the user gave it, in the system that each is now stored in."""
-    for new in after.batches:
-        for old in before.only(new.points.ids).batches:
-            sigmas = old.points.sigmas[:, list(AXES).index(part)]
-            rows = np.column_stack([old.placed(new.system)[:, AXES[part]], sigmas])
-            if not old.origin.is_computed:
-                pairs = zip(old.points.ids, rows, strict=True)
-                yield from ((name, row) for name, row in pairs if np.isfinite(row[0]))
+def _given(before: PointSet, part: Part) -> Iterator[tuple[str, Covered]]:
+    for old in (each for each in before.batches if not each.origin.is_computed):
+        sigmas = old.points.sigmas[:, list(AXES).index(part)]
+        rows = np.column_stack([old.placed(old.system)[:, AXES[part]], sigmas])
+        for name, row in zip(old.points.ids, rows, strict=True):
+            if np.isfinite(row[0]):
+                yield name, Covered(old.system, row)
 
 
-def _uncovered(batch: Batch, part: Part, rows: Array) -> Batch:
-    coordinates, sigmas = np.full((len(rows), 3), np.nan), np.full((len(rows), 2), np.nan)
-    coordinates[:, AXES[part]], sigmas[:, list(AXES).index(part)] = rows[:, :-1], rows[:, -1]
-    points = replace(batch.points, coordinates=coordinates, sigmas=sigmas, covariances=None)
-    return Batch(points, Origin(batch.origin.file))
+def _uncovered(batch: Batch, part: Part, given: Mapping[str, Covered]) -> Iterator[Batch]:
+    """In the system that each was given in, which its stand-in need not have kept."""
+    for system in sorted({given[name].system for name in batch.points.ids}):
+        points = batch.points.take([given[name].system == system for name in batch.points.ids])
+        rows = np.array([given[name].numbers for name in points.ids])
+        coordinates, sigmas = np.full((len(rows), 3), np.nan), np.full((len(rows), 2), np.nan)
+        coordinates[:, AXES[part]], sigmas[:, list(AXES).index(part)] = rows[:, :-1], rows[:, -1]
+        points = replace(points, coordinates=coordinates, sigmas=sigmas, covariances=None)
+        # With no tie, the job's system has only been named since, such as its S-JTSK.
+        if are_tied(find_system(system), find_system(batch.system)):
+            points = replace(points, system=system)
+        yield Batch(points, Origin(batch.origin.file))
 
 
 def with_given_parts(before: Job, after: Job) -> Job:
     """Notes the given parts that this change covers, and brings back those that it lays bare."""
-    covered: dict[tuple[str, Part], Array] = {}
+    covered: dict[tuple[str, Part], Covered] = {}
     for part in AXES:
         were, are = (_computed_alone(each.points, part) for each in (before, after))
         own = {name: row for (name, of), row in before.covered.items() if of == part}
         for batch in before.points.only(own.keys() & were - are).batches:
-            rows = np.array([own[name] for name in batch.points.ids])
-            after = with_given(after, _uncovered(batch, part, rows), "keep")[0]
+            for given in _uncovered(batch, part, own):
+                after = with_given(after, given, "keep")[0]
         still = {name: row for name, row in own.items() if name in were and name in are}
-        still.update(_given(before.points, after.points.only(are - were), part))
+        still.update(_given(before.points.only(are - were), part))
         covered |= {(name, part): row for name, row in still.items()}
     return replace(after, covered=covered)

@@ -22,7 +22,7 @@ from geocore.formats import limits
 from geocore.formats.stored import projects
 from geocore.formats.stored.projects import Project
 from geocore.formats.stored.versioned import Document, check_document, damaged, parse_document
-from geocore.jobs.job import SURVEY_PARTS, UNREVIEWED, Calculation, Job, Key, Reads
+from geocore.jobs.job import SURVEY_PARTS, UNREVIEWED, Calculation, Covered, Job, Key, Reads
 from geocore.jobs.merging import check_count
 from geocore.jobs.one_system import realisations
 from geocore.jobs.parts import AXES
@@ -112,7 +112,9 @@ def job_lines(job: Job) -> list[str]:
     }
     head |= {part: getattr(job, part) for part in SURVEY_PARTS if getattr(job, part)}
     if job.covered:
-        head["covered"] = [[*key, _with_nulls(row)] for key, row in job.covered.items()]
+        head["covered"] = [
+            [*key, each.system, _with_nulls(each.numbers)] for key, each in job.covered.items()
+        ]
     if job.geoids:
         head["geoids"] = [OPENED[name]._text for name in job.geoids]
     calculations = ",\n".join(f'"{n}":{_text_of(each)}' for n, each in job.calculations.items())
@@ -269,8 +271,10 @@ def _later_members(document: Document) -> dict[str, Any]:
         "lines": tuple(map(_read_line, _as(list, document.get("lines", [])))),
         "gaps": tuple((start, end) for start, end in map(_texts, document.get("gaps", []))),
         "covered": {
-            (_as(str, name), part): _numbers(row, len(AXES[part]) + 1)
-            for name, part, row in document.get("covered", [])
+            (_as(str, name), part): Covered(
+                find_system(_as(str, system)).name, _numbers(row, len(AXES[part]) + 1)
+            )
+            for name, part, system, row in document.get("covered", [])
         },
         "scale": _as(int, document.get("scale", 0)),
         "background": _read_background(document),

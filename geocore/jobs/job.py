@@ -73,6 +73,14 @@ class Key:
 
 
 @dataclass(frozen=True, eq=False)
+class Covered:
+    """A point's given height or position. Its `numbers` are its coordinates and then its σ."""
+
+    system: str
+    numbers: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Job:
     """Points are shown and exported in `system`, which the first points to come decide.
 
@@ -81,8 +89,7 @@ class Job:
     `cadastral_area`, `survey` and `survey_points` number its list for the cadastre.
     `lines` are those that no code makes, and `scale` is that of its drawings, or 0 for one that
     fits. Codes do not join the two points of any of the `gaps`, since one between them is missing.
-    `covered` are the given heights and positions that a calculation's stand in for: by the id and
-    the part, its coordinates and then its σ.
+    `covered` are the given heights and positions that a calculation's stand in for.
     """
 
     name: str = ""
@@ -101,7 +108,7 @@ class Job:
     scale: int = 0
     background: Background | None = None
     gaps: tuple[Side, ...] = ()
-    covered: Mapping[tuple[str, Part], Array] = field(default_factory=dict)
+    covered: Mapping[tuple[str, Part], Covered] = field(default_factory=dict)
 
     @property
     def systems(self) -> list[str]:

@@ -9,6 +9,7 @@ from geocore.forms.outputs import download_titles, make_file
 from geocore.jobs.editing import edited, without_points
 from geocore.jobs.files import dump_job, load_job
 from geocore.jobs.job import Job
+from geocore.jobs.one_system import with_realisation
 from geocore.tasks import find_task
 from geocore.tasks.job.calculations import deleted, recomputed
 from geocore.tasks.job.offers import Offer
@@ -122,6 +123,30 @@ def test_a_given_position_comes_back_too(order):
     job = surveying(job, SIGHTS.rpartition("\n")[0]).added("replace").job
     assert_at(job := levelling(job).added("replace").job, "P", [*MIDDLE, LEVELLED])
     assert_at(deleted(deleted(job, order[0]), order[1]), "P", [420050.02, 1240050, 301])
+
+
+@pytest.mark.parametrize("system", ["sk-jtsk03", "utm34/bpv"])
+def test_a_given_position_comes_back_though_its_point_has_passed_into_another_system(system):
+    job = listing(Job(), "P 420050.02 1240050 301.000", "sk-jtsk").added().job
+    sights = SIGHTS.rpartition("\n")[0]
+    plane = {"observations": sights, "points": CORNERS, "system": "sk-jtsk", "frame": "flat"}
+    job = offer(job, "network", **plane).added("replace").job
+    first, second, _height = geocore.convert([420050, 1240050, 300], "sk-jtsk", system)
+    marks = f"S {first - 30} {second} -\nT {first + 30} {second} -"
+    book = "station;target;direction [deg];horizontal distance\nS;T;0;\nS;P;0;30.2"
+    job = offer(job, "field-book", book=book, points=marks, system=system).added("replace").job
+    assert job.points.point("P").system == system
+    for number in reversed(job.calculations):
+        job = deleted(load_job(dump_job(job)), number)
+    assert_at(job, "P", [420050.02, 1240050, NAN])
+
+
+def test_a_given_position_comes_back_in_the_realisation_that_was_named_meanwhile():
+    job = listing(Job(), "P 420050.02 1240050 301.000").added().job
+    job = surveying(job, SIGHTS.rpartition("\n")[0]).added("replace").job
+    back = deleted(with_realisation(job, "sk-jtsk03"), 1)
+    assert back.system == "sk-jtsk03"
+    assert_at(back, "P", [420050.02, 1240050, 301])
 
 
 def test_a_survey_places_a_levelled_point_whichever_height_is_chosen():
