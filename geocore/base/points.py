@@ -238,15 +238,11 @@ def _checked_covariances(covariances: ArrayLike | None, ids: tuple[str, ...]) ->
         )
     matrices = np.broadcast_to(given, (len(ids), 3, 3))
     impossible = ~(are_possible(matrices) | np.isnan(matrices).all(axis=(1, 2)))
-    if impossible.any():
-        raise GeocoreError(
-            _(
-                "The covariance matrix is not symmetric and positive definite at {points}. "
-                "Correct it, or fill it with NaN for a point that has none.",
-                points=name_points(ids, impossible),
-            ),
-            "covariances",
-        )
+    message = N_(
+        "The covariance matrix is not symmetric and positive definite at {points}. Correct it, or "
+        "fill it with NaN for a point that has none."
+    )
+    refuse_points(ids, impossible, message, "covariances")
     return (matrices + matrices.swapaxes(1, 2)) / 2
 
 
@@ -323,6 +319,14 @@ def ids_where(ids: Sequence[str], chosen: ArrayLike) -> tuple[str, ...]:
 def name_points(ids: Sequence[str], chosen: ArrayLike) -> str:
     """The ids where `chosen` is true, for a message."""
     return listing(ids_where(ids, chosen))
+
+
+def refuse_points(
+    ids: Sequence[str], wrong: ArrayLike, message: str, field: str, **values: object
+) -> None:
+    """If any is `wrong`. The `message` is not yet translated, and names those as its `points`."""
+    if np.any(wrong):
+        raise GeocoreError(_(message, points=name_points(ids, wrong), **values), field)
 
 
 def respelt_ids(ids: Collection[str], others: Collection[str]) -> list[str]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
-from geocore.base.points import PointList, name_points
+from geocore.base.points import PointList, refuse_points
 from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import cartesian_kernel, geodetic_kernel
@@ -45,15 +45,12 @@ def row_velocities(points: PointList, system: System) -> Array | None:
         for axis in axes
     ]
     velocities = np.array(numbers, dtype=float).T * units
-    if (fast := np.linalg.norm(velocities, axis=1) > _FASTEST).any():
-        raise GeocoreError(
-            _(
-                "The velocities of {points} are too large for metres a year. If they are "
-                "millimetres, name the columns as in “VX [mm]”.",
-                points=name_points(points.ids, fast),
-            ),
-            "points",
-        )
+    fast = np.linalg.norm(velocities, axis=1) > _FASTEST
+    message = N_(
+        "The velocities of {points} are too large for metres a year. If they are millimetres, name "
+        "the columns as in “VX [mm]”."
+    )
+    refuse_points(points.ids, fast, message, "points")
     if axes == "xyz":
         return velocities
     lat, lon, _third = points.coordinates.T

@@ -12,13 +12,13 @@ from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.covariances import turned
 from geocore.base.errors import GeocoreError, not_a_choice
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.points import (
     PointList,
     as_point_list,
     has_heights,
     ids_where,
-    name_points,
+    refuse_points,
 )
 from geocore.datums.helmert import MIRROR, Convention, Helmert, Model
 from geocore.datums.plane_key import PlaneKey
@@ -78,16 +78,12 @@ class PlaneFit(CartesianFit):
 
 
 def _refuse_incomplete(points: PointList, columns: int, field: str) -> None:
-    if (lacking := np.isnan(points.coordinates[:, :columns]).any(axis=1)).any():
-        raise GeocoreError(
-            _(
-                "{points} must have {count} finite coordinates for this model. Add them, or "
-                "choose a plane model.",
-                points=name_points(points.ids, lacking),
-                count=columns,
-            ),
-            field,
-        )
+    lacking = np.isnan(points.coordinates[:, :columns]).any(axis=1)
+    message = N_(
+        "{points} must have {count} finite coordinates for this model. Add them, or choose a plane "
+        "model."
+    )
+    refuse_points(points.ids, lacking, message, field, count=columns)
 
 
 def _source_errors(

@@ -9,7 +9,7 @@ from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import ids_where, name_points
+from geocore.base.points import ids_where, refuse_points
 from geocore.datums.helmert import Helmert
 from geocore.datums.systems import System
 from geocore.geometry.local_frames import local_axes
@@ -100,15 +100,10 @@ class Control:
         if self.placed.sum() < 3:
             raise screening.too_few_positions(int(self.placed.sum()))
         ids, plane = ids_where(self.ids, self.placed), self.given[self.placed, :2]
-        if not within_area(self.system, plane).all():
-            raise GeocoreError(
-                _(
-                    _OFF_SJTSK if self.system.is_krovak else _OFF_THE_PLANE,
-                    points=name_points(ids, ~within_area(self.system, plane)),
-                    system=self.system.name,
-                ),
-                "control",
-            )
+        message = _OFF_SJTSK if self.system.is_krovak else _OFF_THE_PLANE
+        refuse_points(
+            ids, ~within_area(self.system, plane), message, "control", system=self.system.name
+        )
         screening.refuse_coincident(ids, plane, "control")
         used = self.included
         screening.refuse_coincident(ids_where(self.ids, used), self.gnss[used], "gnss")

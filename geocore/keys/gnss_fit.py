@@ -12,8 +12,8 @@ from geocore.base.arguments import as_rows, check_choice, chosen_ids
 from geocore.base.arrays import Array, Indices, Mask, as_scalar
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
-from geocore.base.i18n import _
-from geocore.base.points import PointList, as_point_list, ids_where, name_points
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, as_point_list, ids_where, refuse_points
 from geocore.datums.helmert import Convention, Helmert
 from geocore.datums.national import by_official_chain, national_key, official_system
 from geocore.datums.repeated_ids import one_of_each
@@ -336,14 +336,9 @@ def _check(model: KeyModel, lists: _Lists, tolerances: Tolerances) -> list[Findi
 
 def _given_coordinates(control: PointList) -> Array:
     missing = np.isnan(control.coordinates)
-    if (broken := (missing[:, 0] != missing[:, 1]) | missing.all(axis=1)).any():
-        raise GeocoreError(
-            _(
-                "The control points {points} need both Y and X as finite numbers, or H alone.",
-                points=name_points(control.ids, broken),
-            ),
-            "control",
-        )
+    broken = (missing[:, 0] != missing[:, 1]) | missing.all(axis=1)
+    message = N_("The control points {points} need both Y and X as finite numbers, or H alone.")
+    refuse_points(control.ids, broken, message, "control")
     return control.coordinates
 
 

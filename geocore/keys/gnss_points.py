@@ -8,8 +8,8 @@ import numpy as np
 from geocore.base.arrays import Array, Mask, Triple, blockwise, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, finding, naming
-from geocore.base.i18n import _
-from geocore.base.points import PointList, ids_where, name_points, without_heights
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, ids_where, refuse_points, without_heights
 from geocore.datums.conversion import convert_points, to_geographic
 from geocore.datums.height_kinds import height_question
 from geocore.datums.helmert import Helmert
@@ -55,26 +55,17 @@ class GnssPoints:
             points, system, doubts = _in_a_still_frame(points, system, epoch)
             findings += doubts
         geodetic = to_geographic(points.coordinates, system)
-        if (bad := np.isnan(geodetic[:, 0])).any():
-            raise GeocoreError(
-                _(
-                    "The coordinates of {points} are not finite, or not valid in {system}. "
-                    "Correct them.",
-                    points=name_points(points.ids, bad),
-                    system=system.name,
-                ),
-                "gnss",
-            )
-        if (aloft := np.abs(geodetic[:, 2]) > HIGHEST_GROUND).any():
-            raise GeocoreError(
-                _(
-                    "More than 100 km from the Earth's surface: {points}. Check the digits, and "
-                    "that the list is in {system}.",
-                    points=name_points(points.ids, aloft),
-                    system=system.name,
-                ),
-                "gnss",
-            )
+        bad = np.isnan(geodetic[:, 0])
+        message = N_(
+            "The coordinates of {points} are not finite, or not valid in {system}. Correct them."
+        )
+        refuse_points(points.ids, bad, message, "gnss", system=system.name)
+        aloft = np.abs(geodetic[:, 2]) > HIGHEST_GROUND
+        message = N_(
+            "More than 100 km from the Earth's surface: {points}. Check the digits, and that the "
+            "list is in {system}."
+        )
+        refuse_points(points.ids, aloft, message, "gnss", system=system.name)
         if system.kind == "geocentric":
             return cls(geodetic, points.coordinates, findings)
         flat = np.isnan(geodetic[:, 2])

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, Judged, finding, naming
-from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, ids_where, name_points, numbered_if_bare
+from geocore.base.i18n import N_
+from geocore.base.points import PointList, ids_where, numbered_if_bare, refuse_points
 from geocore.base.questions import Question
 from geocore.datums.conversion import to_geographic
 from geocore.datums.height_kinds import kind_of
@@ -160,16 +160,14 @@ def place(
     Nobody stakes out `benchmarks`, so those may lie outside without a caution.
     """
     correction, target = key._correction, find_system(key.target)
-    if (lost := ~within_area(target, transformed[:, :2])).any():
-        raise GeocoreError(
-            _(
-                "{points} would land outside the area of {system}. Check the digits and the order "
-                "of the columns.",
-                points=name_points(points.ids, lost),
-                system="S-JTSK" if target.is_krovak else target.name,
-            ),
-            "gnss",
-        )
+    lost = ~within_area(target, transformed[:, :2])
+    message = N_(
+        "{points} would land outside the area of {system}. Check the digits and the order of the "
+        "columns."
+    )
+    refuse_points(
+        points.ids, lost, message, "gnss", system="S-JTSK" if target.is_krovak else target.name
+    )
     transformed = transformed.copy()
     transformed[np.isnan(gnss.geodetic[:, 2]) | (key.heights == "none"), 2] = np.nan
     final = transformed.copy()

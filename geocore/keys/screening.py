@@ -8,10 +8,11 @@ import numpy as np
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import Finding, finding, naming, warnings_of
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.points import (
     PointList,
     name_points,
+    refuse_points,
     respelt_ids,
 )
 from geocore.keys.similarity import ROUNDING_NOISE, best_rotation
@@ -40,14 +41,9 @@ def pair_by_id(
 ) -> Pairing:
     """Each list has each id once."""
     for points, field in zip((source, target), fields, strict=True):
-        if (wild := (np.abs(points.coordinates) > 1e12).any(axis=1)).any():
-            raise GeocoreError(
-                _(
-                    "The coordinates of {points} are not finite numbers. Correct them.",
-                    points=name_points(points.ids, wild),
-                ),
-                field,
-            )
+        wild = (np.abs(points.coordinates) > 1e12).any(axis=1)
+        message = N_("The coordinates of {points} are not finite numbers. Correct them.")
+        refuse_points(points.ids, wild, message, field)
     rows = {name: row for row, name in enumerate(source.ids)}
     target_rows = np.flatnonzero([name in rows for name in target.ids])
     ids = tuple(target.ids[row] for row in target_rows)

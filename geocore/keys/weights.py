@@ -7,10 +7,9 @@ import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
 from geocore.base.covariances import turned
-from geocore.base.errors import GeocoreError
 from geocore.base.findings import Finding, naming
-from geocore.base.i18n import _
-from geocore.base.points import PointList, ids_where, name_points
+from geocore.base.i18n import N_
+from geocore.base.points import PointList, ids_where, refuse_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +60,9 @@ def _spread(points: PointList, field: str, findings: list[Finding]) -> Spread:
     if points.covariances is not None:
         mean = np.sqrt(np.trace(points.covariances, axis1=1, axis2=2) / 3)
         sigmas = np.where(np.isnan(sigmas), mean[:, None], sigmas)
-    if (wrong := ((sigmas < 1e-7) | (sigmas > 1e7)).any(axis=1)).any():
-        raise GeocoreError(
-            _(
-                "The standard deviation of {points} is 0 or impossible. Give a real one.",
-                points=name_points(points.ids, wrong),
-            ),
-            field,
-        )
+    wrong = ((sigmas < 1e-7) | (sigmas > 1e7)).any(axis=1)
+    message = N_("The standard deviation of {points} is 0 or impossible. Give a real one.")
+    refuse_points(points.ids, wrong, message, field)
     missing = np.isnan(sigmas)
     if missing.all():
         return Spread(np.zeros_like(sigmas))

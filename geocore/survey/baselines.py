@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
-from geocore.base.points import PointList, name_points
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, refuse_points
 from geocore.geometry.plane_axes import from_grid, to_grid
 from geocore.geometry.polygons import crosses_itself
 from geocore.survey.reductions import Line, Surface
@@ -60,12 +60,11 @@ class Baseline:
 def placed(line: Baseline, taped: PointList, system: str, axes: str) -> PointList:
     """Points whose coordinates are a chainage, an offset and any height, in the system."""
     offsets = taped.coordinates[:, 0] + 1j * taped.coordinates[:, 1]
-    if (unfit := ~(np.abs(offsets) <= FARTHEST)).any():
-        message = _(
-            "{points}: the chainage or the offset is missing, or over 20 km. Give both in metres.",
-            points=name_points(taped.ids, unfit),
-        )
-        raise GeocoreError(message, "chainages")
+    unfit = ~(np.abs(offsets) <= FARTHEST)
+    message = N_(
+        "{points}: the chainage or the offset is missing, or over 20 km. Give both in metres."
+    )
+    refuse_points(taped.ids, unfit, message, "chainages")
     places = np.array([line.place(each) for each in offsets.tolist()], dtype=complex)
     coordinates = np.column_stack([from_grid(places, axes), taped.coordinates[:, 2]])
     return taped.with_coordinates(coordinates, system=system)

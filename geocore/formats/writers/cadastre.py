@@ -10,8 +10,8 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.i18n import _
-from geocore.base.points import PointList, name_points, refuse_repeated_ids
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, refuse_points, refuse_repeated_ids
 from geocore.base.quality import quality_codes
 from geocore.datums.borders import abroad
 from geocore.datums.conversion import to_geographic
@@ -197,12 +197,9 @@ def _czech_numbers(points: PointList, survey: Survey) -> list[str]:
 
 def _czech_codes(points: PointList, usual: str) -> list[str]:
     codes = [code or usual for code in quality_codes(points)]
-    if any(unknown := [code not in CZECH.errors for code in codes]):
-        message = _(
-            "The quality code of {points} is not from 3 to 8. Correct it.",
-            points=name_points(points.ids, unknown),
-        )
-        raise GeocoreError(message, "points")
+    unknown = [code not in CZECH.errors for code in codes]
+    message = N_("The quality code of {points} is not from 3 to 8. Correct it.")
+    refuse_points(points.ids, unknown, message, "points")
     return ["" if code == CONTROL else code for code in codes]
 
 

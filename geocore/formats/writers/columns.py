@@ -10,9 +10,8 @@ import numpy as np
 
 from geocore.base.angles import format_angle
 from geocore.base.arrays import Mask
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
-from geocore.base.points import PointList, name_points
+from geocore.base.i18n import N_
+from geocore.base.points import PointList, refuse_points
 from geocore.formats.layouts import Layout
 
 LENGTH_DECIMALS, ANGLE_DECIMALS = 4, 9
@@ -60,12 +59,11 @@ def failed_rows(points: PointList) -> Mask:
 
 
 def refuse_unplaced(points: PointList) -> None:
-    if (unplaced := np.isnan(points.coordinates[:, :2]).any(axis=1)).any():
-        message = _(
-            "This format needs a position, and these points have none: {points}. Leave them out.",
-            points=name_points(points.ids, unplaced),
-        )
-        raise GeocoreError(message, "points")
+    unplaced = np.isnan(points.coordinates[:, :2]).any(axis=1)
+    message = N_(
+        "This format needs a position, and these points have none: {points}. Leave them out."
+    )
+    refuse_points(points.ids, unplaced, message, "points")
 
 
 def rounded(metres: float, decimals: int) -> str:

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.i18n import _
-from geocore.base.points import PointList, name_points, refuse_repeated_ids
+from geocore.base.i18n import N_, _
+from geocore.base.points import PointList, refuse_points, refuse_repeated_ids
 from geocore.base.words import without_accents
 from geocore.drawings.drawing import codes_of
 from geocore.formats.layouts import Layout
@@ -55,15 +55,12 @@ def as_gsi(points: PointList, width: int) -> bytes:
     """With words of 8 or 16 characters."""
     # Words are filled with zeros and parted by spaces.
     text, title = re.compile(rf"0|(?!0)[!-~]{{1,{width}}}"), f"GSI-{width}"
-    if any(unfit := [not text.fullmatch(name) for name in points.ids]):
-        message = _(
-            "{format} cannot hold these ids: {points}. Rename them, to at most {most} ASCII "
-            "characters, with no space and no leading zero.",
-            format=title,
-            points=name_points(points.ids, unfit),
-            most=width,
-        )
-        raise GeocoreError(message, "points")
+    unfit = [not text.fullmatch(name) for name in points.ids]
+    message = N_(
+        "{format} cannot hold these ids: {points}. Rename them, to at most {most} ASCII "
+        "characters, with no space and no leading zero."
+    )
+    refuse_points(points.ids, unfit, message, "points", format=title, most=width)
 
     def data(metres: float) -> str:
         if math.isnan(metres):
@@ -86,15 +83,11 @@ def as_gsi(points: PointList, width: int) -> bytes:
 
 def as_sdr33(points: PointList) -> bytes:
     text = re.compile(rf"(?! )[ -~]{{1,{_SDR_WIDTH}}}(?<! )")
-    if any(unfit := [not text.fullmatch(name) for name in points.ids]):
-        message = _(
-            "{format} cannot hold these ids: {points}. Rename them, to at most {most} ASCII "
-            "characters.",
-            format="SDR33",
-            points=name_points(points.ids, unfit),
-            most=_SDR_WIDTH,
-        )
-        raise GeocoreError(message, "points")
+    unfit = [not text.fullmatch(name) for name in points.ids]
+    message = N_(
+        "{format} cannot hold these ids: {points}. Rename them, to at most {most} ASCII characters."
+    )
+    refuse_points(points.ids, unfit, message, "points", format="SDR33", most=_SDR_WIDTH)
     records, too_long = list(_SDR_HEAD), []
     for name, (east, north, height), code in _rows(points):
         cells = ["" if math.isnan(each) else rounded(each, 4) for each in (north, east, height)]
