@@ -11,7 +11,7 @@ import numpy as np
 from geocore.base.arrays import Array, Indices, Mask, stack
 from geocore.base.errors import excerpt
 from geocore.geometry.plane_axes import from_east_north, to_east_north
-from geocore.reports.labels import clearest_sides, free_sides
+from geocore.reports.labels import clearest_sides
 
 Colour = Literal["red", "orange", "brown", "green", "blue", "violet"]
 Role = Literal["accent", "ink", "muted", "caution", "alert", Colour]
@@ -147,12 +147,10 @@ class Chart:
         points = np.vstack([layer.points for layer in layers])
         texts = [excerpt(text, 20) for layer in layers for text in layer.labels]
         roles = [layer.role for layer in layers for _text in layer.labels]
-        sides: Sequence[tuple[bool, bool] | None]
-        if self.room:
-            sides = free_sides(points, texts, self.room, self.bounds, self.aspect, self.reversed)
-        else:
-            paths = [path for layer in self.lines for path in layer.paths]
-            sides = clearest_sides(points, texts, paths, self.bounds, self.aspect, self.reversed)
+        paths = [] if self.room else [path for layer in self.lines for path in layer.paths]
+        sides = clearest_sides(
+            points, texts, paths, self.bounds, self.aspect, self.reversed, self.room
+        )
         rows = zip(texts, points.tolist(), roles, sides, strict=True)
         return [Label(text, x, y, role, *side) for text, (x, y), role, side in rows if side]
 

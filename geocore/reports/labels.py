@@ -16,7 +16,7 @@ _CUT_COST = 1e4
 MARGIN = 1.2
 _LETTER_WIDTH, _LINE_HEIGHT = 7.5, 12.0
 # Between a point and its label.
-_GAP = np.array([5.0, 3.0])
+_GAP = np.array([6.0, 3.0])
 # Right or left, and above or below, in order of preference.
 _SIDES = ((True, True), (False, True), (True, False), (False, False))
 _SIGNS = np.where(_SIDES, 1.0, -1.0)
@@ -43,10 +43,13 @@ def clearest_sides(
     bounds: Array,
     aspect: float | None,
     flipped: bool,
-) -> list[tuple[bool, bool]]:
-    """For each point, whether its label goes to the right, and whether above."""
-    scale = _scale(_PIXELS, bounds, aspect)
-    narrowing = _scale(_NARROWEST, bounds, aspect)[0] / scale[0]
+    room: tuple[float, float] | None,
+) -> list[tuple[bool, bool] | None]:
+    """For each point, whether its label goes to the right, and whether above.
+
+    In a `room`, in pixels, it is None for a label that would cover anything, or be cut.
+    """
+    scale = _scale(np.divide(room, MARGIN) if room else _PIXELS, bounds, aspect)
     places = np.vstack([points, *map(_dots_along, paths)])
     places = (places[~np.isnan(places[:, 0])] - bounds.mean(axis=0)) * scale
     places *= -1 if flipped else 1
@@ -54,48 +57,25 @@ def clearest_sides(
     # Each label's four boxes, by their lower and their upper corners.
     lows = places[: len(texts), None] + _SIGNS * _GAP + np.minimum(_SIGNS, 0) * sizes[:, None]
     highs = lows + sizes[:, None]
-    far_ends = places[: len(texts), :1] * narrowing + _SIGNS[:, 0] * (sizes[:, :1] + _GAP[0])
-    costs = np.maximum(np.abs(far_ends) - _HALF_FRAME, 0) * _CUT_COST
+    if room:
+        costs = (np.maximum(-lows, highs) > np.divide(room, 2)).any(axis=2) * _CUT_COST
+    else:
+        narrowing = _scale(_NARROWEST, bounds, aspect)[0] / scale[0]
+        far_ends = places[: len(texts), :1] * narrowing + _SIGNS[:, 0] * (sizes[:, :1] + _GAP[0])
+        costs = np.maximum(np.abs(far_ends) - _HALF_FRAME, 0) * _CUT_COST
     # Obstacles are boxes: first the points, then dots along the lines, then the labels so far.
-    halves = np.where(np.arange(len(places)) < len(points), 4, 1.5)
+    halves = np.where(np.arange(len(places)) < len(points), 2.5 if room else 4, 1.5)
     starts = np.hstack([places.T - halves, np.zeros((2, len(texts)))])
     ends = np.hstack([places.T + halves, np.zeros((2, len(texts)))])
-    sides = []
+    sides: list[tuple[bool, bool] | None] = [None] * len(texts)
     for row, (low, high) in enumerate(zip(lows, highs, strict=True)):
-        shared = np.minimum(high[..., None], ends) - np.maximum(low[..., None], starts)
-        np.maximum(shared, 0, out=shared)
-        covered = (shared[:, 0] * shared[:, 1]).sum(axis=1)
+        near = np.flatnonzero(np.abs(starts[1] - places[row, 1]) < 3 * _LINE_HEIGHT)
+        shared = np.minimum(high[..., None], ends[:, near])
+        shared -= np.maximum(low[..., None], starts[:, near])
         # Rounded, so that among equals the preference decides.
-        best = int((covered + costs[row]).round(6).argmin())
-        starts[:, len(places) + row], ends[:, len(places) + row] = low[best], high[best]
-        sides.append(_SIDES[best])
-    return sides
-
-
-def free_sides(
-    points: Array,
-    texts: Sequence[str],
-    room: tuple[float, float],
-    bounds: Array,
-    aspect: float | None,
-    flipped: bool,
-) -> list[tuple[bool, bool] | None]:
-    """As `clearest_sides`, but None for a label that would cover a point or another, or be cut."""
-    half_room = np.array(room) / 2
-    scale = _scale(2 * half_room / MARGIN, bounds, aspect) * (-1 if flipped else 1)
-    places = (points - bounds.mean(axis=0)) * scale
-    # Obstacles are boxes: the points, and then each point's label, which is nowhere at first.
-    centres = np.vstack([places, np.full(places.shape, np.inf)])
-    halves = np.full(centres.shape, 2.5)
-    sides: list[tuple[bool, bool] | None] = []
-    for row, text in enumerate(texts):
-        half = np.array([_LETTER_WIDTH * len(text), _LINE_HEIGHT]) / 2
-        options = places[row] + _SIGNS * (half + np.array([6, 3]))
-        near = np.flatnonzero(np.abs(centres[:, 1] - places[row, 1]) < 3 * _LINE_HEIGHT)
-        covers = (np.abs(options[:, None] - centres[near]) < half + halves[near]).all(axis=2)
-        is_free = ~covers.any(axis=1) & (np.abs(options) + half <= half_room).all(axis=1)
-        best = int(is_free.argmax())
-        sides.append(_SIDES[best] if is_free[best] else None)
-        if is_free[best]:
-            centres[len(points) + row], halves[len(points) + row] = options[best], half
+        harm = (np.maximum(shared, 0).prod(axis=1).sum(axis=1) + costs[row]).round(6)
+        best = int(harm.argmin())
+        if not (room and harm[best]):
+            starts[:, len(places) + row], ends[:, len(places) + row] = low[best], high[best]
+            sides[row] = _SIDES[best]
     return sides
