@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from geocore.base import working
 from geocore.base.arrays import Array, blockwise, finite_points, latitudes, stack
 from geocore.geometry.ellipsoid import Ellipsoid
-from geocore.geometry.local_frames import half_circle
 
 # φ − χ as sines of 2χ, 4χ…; row k holds the factors of nᵏ⁺¹…n⁶ (Karney 2011, Engsager-Poder 2007).
 _TO_GEODETIC = (
@@ -60,11 +59,6 @@ def geodetic_from_conformal(ellipsoid: Ellipsoid, sine: Array, cosine: Array) ->
     coefficients = series_in(ellipsoid.third_flattening, _TO_GEODETIC)
     waves = sine_series(coefficients, 2 * sine * cosine, (cosine - sine) * (cosine + sine))
     return (np.arctan2(sine, cosine) + waves) * (180 / np.pi)
-
-
-def within_half_circle(degrees: Array) -> Array:
-    """Two reductions are quicker than the division, and most blocks need no more."""
-    return degrees if -180 < degrees.min() <= degrees.max() <= 180 else half_circle(degrees)
 
 
 class Factors(NamedTuple):

@@ -11,8 +11,9 @@ from geocore.base.arrays import Array, fast_sincos
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.geometry.ellipsoid import Ellipsoid
+from geocore.geometry.local_frames import half_circle
 from geocore.projections import workings
-from geocore.projections.conformal import Projection, geodetic_from_conformal, within_half_circle
+from geocore.projections.conformal import Projection, geodetic_from_conformal
 
 # Degrees of the mean parallel. A flatter cone is nearly a cylinder, and loses its digits.
 _FLATTEST = 0.1
@@ -82,7 +83,7 @@ class LambertConic(Projection):
     def _project(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         (n, equator, apex), isometric = self._cone, self._isometric(lat)
         radius = equator * np.exp(-n * isometric)
-        sine, cosine = fast_sincos(n * within_half_circle(lon - self.central_meridian))
+        sine, cosine = fast_sincos(n * half_circle(lon - self.central_meridian))
         east, north = self.false_easting + radius * sine, apex - radius * cosine
         if working.recording():
             workings.show_lambert(self, (lat, lon), (east, north))
@@ -99,7 +100,7 @@ class LambertConic(Projection):
         # The unrolled cone leaves a gap, in which no point lies.
         if not -180 <= turn.min() <= turn.max() <= 180:
             turn = np.where(np.abs(turn) <= 180, turn, np.nan)
-        lon = within_half_circle(self.central_meridian + turn)
+        lon = half_circle(self.central_meridian + turn)
         if working.recording():
             workings.show_inverse_lambert(self, (first, second), (lat, lon))
         return lat, lon

@@ -12,13 +12,13 @@ from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.geometry.arcs import meridian_arc
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.local_frames import half_circle
 from geocore.projections import workings
 from geocore.projections.conformal import (
     Projection,
     geodetic_from_conformal,
     series_in,
     sine_series,
-    within_half_circle,
 )
 from geocore.projections.workings import Pair
 
@@ -151,7 +151,7 @@ class TransverseMercator(Projection):
         (rise, along), (across, stretch) = fast_sincos(xi * (180 / np.pi)), _sinh_cosh(eta)
         sine, cosine = rise / stretch, np.sqrt(across * across + along * along) / stretch
         lat = geodetic_from_conformal(self.ellipsoid, sine, cosine)
-        lon = within_half_circle(self.central_meridian + np.arctan2(across, along) * (180 / np.pi))
+        lon = half_circle(self.central_meridian + np.arctan2(across, along) * (180 / np.pi))
         if working.recording():
             workings.show_inverse_mercator(self, series, (first, second), (lat, lon))
         return lat, lon

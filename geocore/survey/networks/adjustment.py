@@ -154,7 +154,6 @@ def adjust(
     setting_up: tuple[float, float] = (0, 0),
     robust: bool = False,
     reweigh: bool = False,
-    is_firm: bool = False,
 ) -> Adjusted:
     """As much of it as can be. The checks say by name what could not.
 
@@ -169,7 +168,7 @@ def adjust(
         used = ~left_out & usable(network, found)
         if not (network.observed(used)[:, [0, 0, 1]] & (network.roles < Role.FIXED)).any():
             break
-        solver = Solver(network, start.places, used, equations, is_firm)
+        solver = Solver(network, start.places, used, equations)
         try:
             solution = solver.solve()
         except DivergenceError as divergence:

@@ -13,7 +13,7 @@ from geocore.base.progress import report_progress
 from geocore.statistics.distributions import chi2_tail
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.sparse.normals import Normals, Structure
-from geocore.survey.networks.defects import Defects, find_defects, motions_of
+from geocore.survey.networks.defects import find_defects, motions_of
 from geocore.survey.networks.equations import Equations, linearised, misclosures_of
 from geocore.survey.networks.model import Network
 from geocore.survey.networks.unknowns import Unknowns
@@ -137,8 +137,7 @@ class Solution:
 class Solver:
     """For these observations of a network, starting from these places.
 
-    `equations` are those linearised there, if they are at hand. In one that `is_firm`, no defect
-    is looked for.
+    `equations` are those linearised there, if they are at hand.
     """
 
     def __init__(
@@ -147,19 +146,15 @@ class Solver:
         places: Array,
         used: Mask,
         equations: Equations | None = None,
-        is_firm: bool = False,
     ) -> None:
         self.network, self.start, self.used = network, places, used
         self.unknowns = unknowns = Unknowns.of(network, used)
         self._at_start = equations or linearised(network, places)
         columns = unknowns.columns(network, used)
         self._structure = Structure(columns, unknowns.nodes, network.correlated)
-        if is_firm:
-            self.defects = Defects(*np.zeros((5, unknowns.count), dtype=bool))
-        else:
-            _readings, design, geometry = self._at_start
-            design, motions = self._with_sets(design), motions_of(geometry, places)
-            self.defects = find_defects(network, unknowns, self._structure, motions, design, used)
+        _readings, design, geometry = self._at_start
+        design, motions = self._with_sets(design), motions_of(geometry, places)
+        self.defects = find_defects(network, unknowns, self._structure, motions, design, used)
 
     @property
     def datum_parts(self) -> list[Indices]:
