@@ -13,6 +13,7 @@ import numpy as np
 
 from geocore.base.angles import format_angle, parse_angle
 from geocore.base.arrays import latitudes
+from geocore.base.delimited import join_rows
 from geocore.base.errors import (
     GeocoreError,
     blaming,
@@ -72,9 +73,7 @@ def _of_list(key: str, question: Question) -> Question:
 
 
 def join_ids(ids: Sequence[str]) -> str:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(ids)
-    return line.getvalue()
+    return join_rows([ids], ",", end="")
 
 
 def join_selection(ids: Sequence[str]) -> str:

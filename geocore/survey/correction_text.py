@@ -1,10 +1,9 @@
 """Corrections of a field book as text, one to a line. docs/formats.md specifies it."""
 
-import csv
-import io
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from geocore.base.delimited import join_rows, split_line
 from geocore.base.errors import excerpt
 from geocore.base.i18n import N_, _
 from geocore.survey.book_rows import TITLES, name_of
@@ -51,10 +50,7 @@ class Correction(NamedTuple):
 
 
 def _correction(line: str) -> Correction:
-    try:
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=";"))]
-    except csv.Error:
-        return Correction(line)
+    cells = split_line(line, ";")
     # With its last cell missing, it would empty a value.
     is_cut = len(cells) in (4, 5) and cells[3] in TITLES
     is_whole = len(cells) <= len(Correction._fields) and not is_cut
@@ -68,6 +64,4 @@ def load_corrections(text: str) -> list[Correction]:
 
 
 def dump_corrections(corrections: Iterable[Correction]) -> str:
-    text = io.StringIO()
-    csv.writer(text, delimiter=";", lineterminator="\n").writerows(corrections)
-    return text.getvalue()
+    return join_rows(corrections, ";", "\n")

@@ -1,11 +1,11 @@
 """Points and parcels of the Czech cadastre's exchange format (VFK). They have no heights."""
 
-import csv
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 
+from geocore.base.delimited import split_line
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.points import repeated_ids
@@ -80,7 +80,7 @@ def _rows(text: str, blocks: Collection[str], document: Document) -> Iterator[tu
         if kind == "&B":
             columns[block] = [cell.partition(" ")[0] for cell in record.split(";")[1:]]
             continue
-        cells = _cells(record)[1:]
+        cells = split_line(record, ";")[1:]
         # The end mark follows the last record, so one with no line end was cut.
         if block not in columns or len(cells) != len(columns[block]) or line.is_open:
             document.refuse(first_line, damaged(record))
@@ -88,13 +88,6 @@ def _rows(text: str, blocks: Collection[str], document: Document) -> Iterator[tu
             yield first_line, block, dict(zip(columns[block], cells, strict=True))
     if not has_ended:
         document.notes.append(_(CUT_SHORT))
-
-
-def _cells(record: str) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([record], delimiter=";"))]
-    except csv.Error:
-        return []
 
 
 def _name(row: Row) -> str:

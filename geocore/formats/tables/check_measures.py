@@ -1,9 +1,9 @@
 """A list of lengths that were taped between points."""
 
-import csv
 import re
 from typing import NamedTuple
 
+from geocore.base.delimited import split_line
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.base.numerals import try_number
@@ -47,15 +47,11 @@ def _is_taped(text: str) -> bool:
     return bool(re.search("[.,]", text)) and abs(_length(text) or 0) >= _SHORTEST
 
 
-def _parted(row: str, separator: str) -> list[str]:
-    return read_texts([cell.strip() for cell in next(csv.reader([row], delimiter=separator))])
-
-
 def _header(row: str) -> _Header | None:
     """Between spaces a name may be several words, and a row then has fewer cells."""
     plain = without_accents(row).lower()
     separator = next((mark for mark in "\t;|," if plain.count(mark) > 1), "")
-    names = _parted(plain, separator) if separator else plain.split()
+    names = read_texts(split_line(plain, separator)) if separator else plain.split()
     lengths = [
         n for n, name in enumerate(names) if _LENGTH.match(name) and not _COMPUTED.search(name)
     ]
@@ -85,7 +81,7 @@ def _is_title(cells: list[str]) -> bool:
 def _wanted(row: str, cells: list[str], header: _Header) -> list[str]:
     """The two ends and the length, or fewer where that cannot be told."""
     if header.separator and header.separator in row:
-        every = _parted(row, header.separator)
+        every = read_texts(split_line(row, header.separator))
         return [every[place] for place in header.places if place < len(every) and every[place]]
     if len(cells) > 3 and cells[1] in ("-", "–", "→", "->"):
         cells = [cells[0], *cells[2:]]

@@ -1,9 +1,8 @@
 """A workbook's sheets as tables, and which of them holds the points."""
 
-import csv
-import io
 from collections.abc import Sequence
 
+from geocore.base.delimited import join_rows
 from geocore.base.errors import GeocoreError, listing, not_a_choice
 from geocore.base.i18n import _
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC, Layout
@@ -83,16 +82,14 @@ def source_of(sheet: Sheet) -> Source:
 
 def sheet_as_text(sheet: Sheet) -> str:
     """For a text box: every cell keeps its place between tabs, and every row its number."""
-    text, width = io.StringIO(), max(map(len, sheet.rows), default=0)
-    plain = csv.writer(text, delimiter="\t", lineterminator="\n")
-    quoting = csv.writer(text, delimiter="\t", lineterminator="\n", quoting=csv.QUOTE_ALL)
-    for row in sheet.rows:
+    width, rows, like_comments = max(map(len, sheet.rows), default=0), [], set()
+    for number, row in enumerate(sheet.rows):
         # The reader takes one guarding apostrophe off, as it must for CSV.
         cells = [
             "'" + cell if cell[:1] in "'=" and FORMULA_START.match(cell) else cell for cell in row
         ]
         cells += [""] * (width - len(cells))
-        (quoting if COMMENT_START.match(cells[0]) and not _is_comment(row) else plain).writerow(
-            cells
-        )
-    return text.getvalue()
+        rows.append(cells)
+        if COMMENT_START.match(cells[0]) and not _is_comment(row):
+            like_comments.add(number)
+    return join_rows(rows, "\t", "\n", like_comments)

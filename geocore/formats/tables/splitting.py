@@ -6,6 +6,7 @@ import string
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from geocore.base.delimited import split_line
 from geocore.base.positions import close_up_position
 from geocore.formats.layouts import Layout
 from geocore.formats.options import SEPARATORS
@@ -105,14 +106,7 @@ def _records(lines: Sequence[str], character: str) -> Iterator[tuple[int, list[s
         return iter(records)
     except csv.Error:
         # A stray quote must not swallow the rows after it.
-        return enumerate((_one_record(line, character) for line in lines), 1)
-
-
-def _one_record(line: str, character: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=character, skipinitialspace=True), [])
-    except csv.Error:
-        return line.split(character)
+        return enumerate((split_line(line, character) for line in lines), 1)
 
 
 def _have_only_plain_words(lines: Sequence[str], layout: Layout) -> bool:

@@ -1,9 +1,8 @@
 """Rows of any labels and numbers, for results that are no point list."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 
+from geocore.base.delimited import join_rows
 from geocore.formats.writers.tables import guarded
 from geocore.formats.writers.workbook import Numeral, write_workbook
 
@@ -17,9 +16,7 @@ def delimited_cells(rows: Iterable[Row], separator: str, decimal_comma: bool = F
             return guarded([cell], numbers_too=True)[0]
         return cell.text.replace(".", ",") if decimal_comma else cell.text
 
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator).writerows(map(written, row) for row in rows)
-    return text.getvalue()
+    return join_rows((map(written, row) for row in rows), separator)
 
 
 def write_rows(rows: Iterable[Row], format: str) -> bytes:

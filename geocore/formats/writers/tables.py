@@ -1,10 +1,10 @@
 """Points as rows: CSV, plain text and XLSX."""
 
-import csv
-import io
 import re
 from dataclasses import replace
+from itertools import chain
 
+from geocore.base.delimited import join_rows
 from geocore.base.numerals import fixed, try_number
 from geocore.base.points import SIGMA_COLUMNS, PointList
 from geocore.base.quality import is_quality_column, quality_codes
@@ -52,16 +52,9 @@ def delimited_texts(
     """With these `columns` for their coordinates."""
     ids = guarded(points.ids, numbers_too=True)
     rows = zip(ids, *columns, *map(guarded, points.extras.values()), strict=True)
-    text = io.StringIO()
-    plain = csv.writer(text, delimiter=separator)
-    plain.writerow(guarded(header_of(points, angle_unit)))
-    if any(map(COMMENT_START.match, ids)):
-        quoting = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL)
-        for row in rows:
-            (quoting if COMMENT_START.match(row[0]) else plain).writerow(row)
-    else:
-        plain.writerows(rows)
-    return text.getvalue()
+    like_comments = {row for row, name in enumerate(ids, 1) if COMMENT_START.match(name)}
+    header = guarded(header_of(points, angle_unit))
+    return join_rows(chain([header], rows), separator, quoted=like_comments)
 
 
 def _quality_first(points: PointList) -> list[tuple[str, ...]]:
