@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from geocore.base import working
 from geocore.base.arrays import Array, Mask, as_points
 from geocore.base.errors import GeocoreError, excerpt, listing, warn
-from geocore.base.findings import Checked, Finding, remark
+from geocore.base.findings import Checked, Finding, finding, naming, remark
 from geocore.base.i18n import _
 from geocore.base.points import (
     PointList,
@@ -27,7 +27,6 @@ from geocore.datums.height_kinds import (
     height_question,
     kind_after,
     lost_heights,
-    outside_surface,
     passing_findings,
     surface_findings,
     with_geoid,
@@ -37,7 +36,7 @@ from geocore.datums.surfaces import Geoid
 from geocore.datums.systems import System, find_pair, find_system
 from geocore.datums.timing import Epoch, dated_chain, plate_findings, timing
 from geocore.datums.velocities import restated
-from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, too_deep_findings, too_deep_message
+from geocore.geometry.geocentric import DEEPEST_PLAUSIBLE, too_deep_message
 from geocore.projections.conformal import Factors
 
 # Rows past this many are reported without the search for a likely slip.
@@ -135,7 +134,7 @@ def convert(
         )
         warn(message)
     if (lost := np.flatnonzero(lost_heights(rows, result))).size:
-        warn(outside_surface(_("row {row}", row=lost[0])))
+        warn(finding("outside-geoid", [_("row {row}", row=lost[0])]).message)
     if deep.size:
         warn(too_deep_message(_("row {row}", row=deep[0])))
     return result.reshape(given.shape)
@@ -292,10 +291,8 @@ def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Findin
         Finding("rough-chain", caveat, numbers={"accuracy": chain.accuracy})
         for caveat in chain.caveats
     ]
-    if repeated := repeated_ids(given.ids):
-        message = _("Duplicate ids: {points}. Every row was kept.", points=listing(repeated))
-        findings.append(Finding("duplicate-ids", message, ids=tuple(repeated)))
-    findings += too_deep_findings(given.ids, _too_deep(chain, converted.coordinates))
+    findings += naming("duplicate-ids", repeated_ids(given.ids))
+    findings += naming("too-deep", ids_where(given.ids, _too_deep(chain, converted.coordinates)))
     if chain.frames or chain.source.surface or chain.target.surface:
         places = to_geographic(given.coordinates, chain.source)
         findings += [
@@ -305,12 +302,6 @@ def _doubts(chain: Chain, given: PointList, converted: PointList) -> list[Findin
     countries = {system.country: system for system in chain.up + chain.down if system.country}
     for country, system in countries.items():
         places = to_geographic(given.coordinates, chain.source)
-        if beyond := ids_where(given.ids, abroad(country, places)):
-            message = _(
-                "Beyond the border that {system} is made for: {points}. The result is not "
-                "official there; check the system.",
-                system=system.name,
-                points=listing(beyond),
-            )
-            findings.append(Finding("beyond-border", message, ids=beyond))
+        beyond = ids_where(given.ids, abroad(country, places))
+        findings += naming("beyond-border", beyond, words={"system": system.name})
     return findings

@@ -5,7 +5,7 @@ import numpy as np
 from geocore.base.arguments import expect
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError, blaming, listing
-from geocore.base.findings import Finding, asking, remark
+from geocore.base.findings import Finding, asking, finding, naming, remark
 from geocore.base.i18n import N_, _
 from geocore.base.points import (
     HEIGHT_KINDS,
@@ -96,13 +96,8 @@ def kind_after(points: PointList, source: System, target: System) -> HeightKind:
 def passing_findings(points: PointList, source: System, target: System) -> list[Finding]:
     """Where heights above Bessel's ellipsoid become plain S-JTSK's H as they stand."""
     passes = source.name == "bessel" and kind_of(target) == "sea-level"
-    if not (passes and points.height_kind == "ellipsoidal" and has_heights(points)):
-        return []
-    message = _(
-        "Ellipsoidal heights pass into H unchanged here, and do not become heights above "
-        "sea level. For those, convert from ETRS89 to a national system."
-    )
-    return [Finding("height-kind", message, part="height")]
+    is_said = passes and points.height_kind == "ellipsoidal" and has_heights(points)
+    return [finding("height-kind.passing", part="height")] if is_said else []
 
 
 def with_geoid(source: System, target: System, geoid: Geoid | None) -> tuple[System, System]:
@@ -126,51 +121,21 @@ def lost_heights(given: Array, result: Array) -> Mask:
     return np.isfinite(given[:, 2]) & np.isnan(result[:, 2]) & np.isfinite(result[:, 0])
 
 
-def outside_surface(points: str) -> str:
-    return _(
-        "No geoid is known at {points}, so the result has no height there. Choose a grid that "
-        "covers the site.",
-        points=points,
-    )
-
-
 def surface_findings(
     chain: Chain, given: PointList, converted: PointList, places: Array
 ) -> list[Finding]:
-    findings, surfaces = [], {chain.source.surface} ^ {chain.target.surface}
-    if lost := ids_where(given.ids, lost_heights(given.coordinates, converted.coordinates)):
-        findings.append(
-            Finding("outside-geoid", outside_surface(listing(lost)), ids=lost, part="height")
-        )
+    surfaces = {chain.source.surface} ^ {chain.target.surface}
+    lost = lost_heights(given.coordinates, converted.coordinates)
+    findings = naming("outside-geoid", ids_where(given.ids, lost), part="height")
     has_height = np.isfinite(converted.coordinates[:, 2])
     if "egm96" in surfaces and has_height.any():
-        message = _(
-            "EGM96 is up to 0.7 m from the national quasigeoids. It turns a receiver's height "
-            "above sea level back into an ellipsoidal one well, but its heights are not fit for "
-            "construction."
-        )
-        findings.append(Finding("rough-geoid", message, part="height", numbers={"accuracy": 0.7}))
-    if "bpv" in surfaces and (
-        far := ids_where(given.ids, has_height & abroad("sk", places) & abroad("cz", places))
-    ):
-        message = _(
-            "Bpv heights are official only in Slovakia and Czechia, and these lie beyond: "
-            "{points}.",
-            points=listing(far),
-        )
-        findings.append(Finding("beyond-border", message, ids=far, part="height"))
+        findings.append(finding("rough-geoid", part="height", numbers={"accuracy": 0.7}))
+    if "bpv" in surfaces:
+        far = has_height & abroad("sk", places) & abroad("cz", places)
+        findings += naming("beyond-border.bpv", ids_where(given.ids, far), part="height")
     for name in sorted(surfaces & OPENED.keys()) if has_height.any() else ():
         lat, lon = places[has_height][:1000, :2].T
         offsets = OPENED[name].height(lat, lon) - find_surface("egm96").height(lat, lon)
         if (apart := float(np.nan_to_num(np.abs(offsets)).max())) > _UNLIKE_A_GEOID:
-            message = _(
-                "The grid is {distance} m from EGM96 here, so it may hold something else than a "
-                "geoid's height above GRS 80. Check what it is.",
-                distance=f"{apart:.0f}",
-            )
-            findings.append(
-                Finding(
-                    "unlike-a-geoid", message, "bad", part="height", numbers={"distance": apart}
-                )
-            )
+            findings.append(finding("unlike-a-geoid", (), "bad", "height", {"distance": apart}))
     return findings

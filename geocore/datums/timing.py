@@ -8,8 +8,8 @@ import numpy as np
 
 from geocore.base import working
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding
+from geocore.base.errors import GeocoreError
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
 from geocore.datums.chains import Chain
@@ -62,17 +62,6 @@ def dated_chain(
     return chain, epoch
 
 
-def _other_times(points: PointList, own: Array, epoch: float | Array) -> list[Finding]:
-    if not (ids := ids_where(points.ids, np.abs(own - epoch) > _SAME_EPOCH)):
-        return []
-    message = _(
-        "The list's own times differ from the epoch at {points}, and each year is 26 mm. To use "
-        "them, leave the epoch empty.",
-        points=listing(ids),
-    )
-    return [Finding("other-epoch", message, ids=ids)]
-
-
 def _carried(
     points: PointList,
     source: System,
@@ -117,7 +106,8 @@ def timing(
         any(each.moves and each.epoch is None for each in (source, target))
         and (own := row_epochs(points)) is not None
     ):
-        findings, start = ([], own) if start is None else (_other_times(points, own, start), start)
+        start = own if start is None else start
+        findings = naming("other-epoch", ids_where(points.ids, np.abs(own - start) > _SAME_EPOCH))
     end = None if target_epoch is None else as_epoch(target_epoch, "target_epoch")
     velocities = row_velocities(points, source) if source.moves else None
     if velocities is None and end and not target.moves:
@@ -156,11 +146,5 @@ def plate_findings(chain: Chain, ids: Sequence[str], places: Array) -> list[Find
         return []
     (south, north, west, east), lat, lon = _PLATE, places[:, 0], (places[:, 1] + 180) % 360 - 180
     is_off = (lat < south) | (lat > north) | (lon < west) | (lon > east)
-    if not (far := ids_where(ids, is_off | ((lat < _AEGEAN[0]) & (lon > _AEGEAN[1])))):
-        return []
-    message = _(
-        "ETRS89 follows the Eurasian plate, and these are not on it: {points}. The result belongs "
-        "to no frame that is used there.",
-        points=listing(far),
-    )
-    return [Finding("off-the-plate", message, ids=far)]
+    is_off |= (lat < _AEGEAN[0]) & (lon > _AEGEAN[1])
+    return naming("off-the-plate", ids_where(ids, is_off))

@@ -1,6 +1,5 @@
 """Geodetic φ, λ, h to geocentric X, Y, Z and back."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.typing import ArrayLike
 from geocore.base import working
 from geocore.base.arrays import (
     Array,
-    Mask,
     Triple,
     blockwise,
     fast_sincos,
@@ -18,10 +16,9 @@ from geocore.base.arrays import (
     latitudes,
     one_point,
 )
-from geocore.base.errors import GeocoreError, listing, warn
-from geocore.base.findings import Finding
+from geocore.base.errors import GeocoreError, warn
+from geocore.base.findings import finding
 from geocore.base.i18n import _
-from geocore.base.points import ids_where
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.workings.geocentric import (
     MOST_APPROXIMATIONS,
@@ -142,17 +139,8 @@ def geodetic_of(points: Array, ellipsoid: Ellipsoid) -> Array:
     return blockwise(partial(geodetic_kernel, ellipsoid), points)
 
 
-def too_deep_findings(ids: Sequence[str], deep: Mask) -> list[Finding]:
-    names = ids_where(ids, deep)
-    return [Finding("too-deep", too_deep_message(listing(names)), ids=names)] if names else []
-
-
-def too_deep_message(names: str) -> str:
-    return _(
-        "More than 100 km inside the Earth: {points}. These are probably not geocentric X, Y, Z "
-        "in metres; check the system and the unit.",
-        points=names,
-    )
+def too_deep_message(*names: str) -> str:
+    return finding("too-deep", names).message
 
 
 def geocentric_to_geodetic(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:

@@ -17,8 +17,7 @@ from geocore.base.arrays import (
     sincos,
     stack,
 )
-from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import Finding
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.geometry.workings.local import show_local, show_polar, show_tie
 
@@ -80,15 +79,6 @@ def polar_to_local(polar: ArrayLike) -> Array:
 def is_vertical(local: Array) -> Mask:
     """Which rows of X, Y, Z lie so near the vertical that their azimuth is only rounding."""
     return np.asarray(np.hypot(local[..., 0], local[..., 1]) < COINCIDENT)
-
-
-def vertical_sight(ids: tuple[str, ...] = ()) -> Finding:
-    message = (
-        _("The sight to {points} is vertical, so it has no azimuth.", points=listing(ids))
-        if ids
-        else _("The sight is vertical, so it has no azimuth.")
-    )
-    return Finding("vertical-sight", message, ids=ids)
 
 
 def local_to_polar(local: ArrayLike) -> Array:

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from geocore.base.arrays import Array, as_scalar
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import USUAL_TOLERANCE, Finding, level_of_omission
+from geocore.base.findings import USUAL_TOLERANCE, Finding, finding, level_of_omission
 from geocore.base.i18n import N_, _
-from geocore.base.numerals import millimetres
 from geocore.base.questions import Question
 
 EARTH_RADIUS = 6_380_000.0
@@ -71,28 +70,8 @@ def usual_height_change(distance: float, zenith: float) -> float:
     return -USUAL_COEFFICIENT * level * level / (2 * EARTH_RADIUS)
 
 
-def omitted_from_height(change: float) -> list[Finding]:
-    """For a height computed with no refraction, which the usual one would `change` so far."""
-    message = _(
-        "Refraction was left out. The usual coefficient, 0.13, would move the height by {effect}. "
-        "Give a coefficient, unless the zenith angles are already corrected.",
-        effect=millimetres(abs(change)),
-    )
-    return _omission(change, message)
-
-
-def omitted_from_zeniths(change: float) -> list[Finding]:
-    """The same for zenith angles that were computed, and may be set out."""
-    message = _(
-        "The zenith angles are those of the straight chord. With the usual refraction, 0.13, a "
-        "height set out by them would be {effect} too low. Give a coefficient to get what an "
-        "instrument reads.",
-        effect=millimetres(abs(change)),
-    )
-    return _omission(change, message)
-
-
-def _omission(change: float, message: str) -> list[Finding]:
+def omission(key: str, change: float) -> list[Finding]:
+    """For a result with no refraction, whose height the usual one would `change` so far."""
     level = level_of_omission(change, USUAL_TOLERANCE)
     numbers = {
         "effect": abs(change),
@@ -101,7 +80,7 @@ def _omission(change: float, message: str) -> list[Finding]:
     }
     if level is None:
         return []
-    return [Finding("refraction", message, level, (), "height", numbers, question=ask_usual())]
+    return [finding(key, (), level, "height", numbers, question=ask_usual())]
 
 
 def ask_usual() -> Question:

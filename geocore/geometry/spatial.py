@@ -16,7 +16,7 @@ from geocore.base.arrays import (
     stack,
 )
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Checked, Finding
+from geocore.base.findings import Checked, Finding, finding
 from geocore.base.i18n import _
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
@@ -28,15 +28,13 @@ from geocore.geometry.local_frames import (
     local_axes,
     local_to_polar,
     polar_to_local,
-    vertical_sight,
     zenith_angles,
 )
 from geocore.geometry.refraction import (
     USUAL_COEFFICIENT,
     as_coefficient,
     as_observed,
-    omitted_from_height,
-    omitted_from_zeniths,
+    omission,
     straightened,
     usual_height_change,
 )
@@ -132,7 +130,9 @@ def solve_direct(
     new_mark = geodetic - np.array([0, 0, target_height])
     turn = axes.T @ local_axes(mark[0], mark[1])
     covariance = _propagate(turn, azimuth, zenith, distance, one_point(sigmas, "sigmas"))
-    findings = [] if refraction else omitted_from_height(usual_height_change(distance, zenith))
+    findings = (
+        [] if refraction else omission("refraction.height", usual_height_change(distance, zenith))
+    )
     return NewPoint(target - target_height * axes[:, 2], new_mark, covariance, tuple(findings))
 
 
@@ -180,8 +180,9 @@ def solve_inverse(
     back_azimuth, _same, back_zenith = local_to_polar(-chord @ local_axes(second[0], second[1]))
     back_zenith = as_observed(back_zenith, refraction, distance)
     vertical = bool(is_vertical(local))
-    findings = [vertical_sight()] if vertical else []
-    findings += [] if refraction else omitted_from_zeniths(usual_height_change(distance, zenith))
+    findings = [finding("vertical-sight")] if vertical else []
+    if not refraction:
+        findings += omission("refraction.zeniths", usual_height_change(distance, zenith))
     return Sight(
         distance,
         azimuth,

@@ -16,7 +16,7 @@ from geocore.geometry.refraction import (
     USUAL_COEFFICIENT,
     as_coefficient,
     bend,
-    omitted_from_height,
+    omission,
     straightened,
 )
 from geocore.geometry.spatial import direction_cosines, raised
@@ -157,7 +157,8 @@ def intersect_sights(
     bent = np.clip(observed + bend(USUAL_COEFFICIENT, rays.lengths, observed), 0, 180)
     places = np.array([rays.point, _midpoint(origins, aims(bent))])
     before, after = geodetic_of(places, ellipsoid)[:, 2]
-    return replace(rays, findings=(*rays.findings, *omitted_from_height(float(after - before))))
+    omitted = omission("refraction.height", float(after - before))
+    return replace(rays, findings=(*rays.findings, *omitted))
 
 
 def _midpoint(origins: Array, aims: Array) -> Array:

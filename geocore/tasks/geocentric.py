@@ -6,8 +6,9 @@ import numpy as np
 
 from geocore.base.arrays import Array, stack
 from geocore.base.errors import GeocoreError
+from geocore.base.findings import naming
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList
+from geocore.base.points import PointList, ids_where
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC
 from geocore.forms.form import Field, Group, Values, both, either, when
 from geocore.forms.inputs import Inputs
@@ -21,7 +22,6 @@ from geocore.geometry.geocentric import (
     geodetic_to_geocentric,
     iterate_latitude,
     normal_height,
-    too_deep_findings,
 )
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
@@ -179,7 +179,7 @@ def _run(inputs: Inputs) -> Report:
         common.working_section(inputs, show, points.ids),
     ]
     for_job = frames.for_job(result, unnamed=_TYPED_POINT(inputs.values))
-    findings = too_deep_findings(points.ids, deep)
+    findings = naming("too-deep", ids_where(points.ids, deep))
     report = Report(sections, findings, points=result, for_job=for_job)
     if _POINT.is_named(inputs.values):
         # Its fields are the same in both directions.

@@ -7,7 +7,7 @@ import numpy as np
 
 from geocore.base.arrays import Array, Mask, sincos, stack
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where, with_column
 from geocore.base.working import about
@@ -26,7 +26,6 @@ from geocore.geometry.local_frames import (
     local_to_polar,
     polar_to_local,
     rotate_local,
-    vertical_sight,
 )
 from geocore.geometry.workings.local import show_geodetic_frame
 from geocore.reports import charts, model
@@ -218,8 +217,8 @@ def _run(inputs: Inputs) -> Report:
 
     sections = [Section("answer", _("Result"), answer)]
     # A polar list's own azimuths are not shown, unless they are referred to the normal.
-    lacks_azimuths = vertical.any() and (given != "polar" or station)
-    findings = [vertical_sight(ids_where(points.ids, vertical))] if lacks_azimuths else []
+    lacks_azimuths = vertical & (given != "polar" or station is not None)
+    findings = naming("vertical-sight.named", ids_where(points.ids, lacks_azimuths))
     if station:
         deflection = deflection_of_vertical(station.astronomical, station.geodetic)
         blocks = partial(_geodetic_frame, points.ids, forms, deflection)

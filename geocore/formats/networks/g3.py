@@ -8,7 +8,7 @@ import numpy as np
 from geocore.base.angles import parse_angle
 from geocore.base.arrays import latitudes
 from geocore.base.errors import GeocoreError, not_a_choice
-from geocore.base.points import name_points
+from geocore.base.points import ids_where
 from geocore.base.working import muted
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
@@ -161,7 +161,7 @@ def read(text: str, layout: Layout) -> Document:
     ).reshape(-1, 3)
     if (network.given[:, 2] < DEEPEST_PLAUSIBLE).any():
         raise GeocoreError(
-            too_deep_message(name_points(network.ids, network.given[:, 2] < DEEPEST_PLAUSIBLE))
+            too_deep_message(*ids_where(network.ids, network.given[:, 2] < DEEPEST_PLAUSIBLE))
         )
     reader.document.network = replace(
         network.with_undulations(gravity[:, 0]),

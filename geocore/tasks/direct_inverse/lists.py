@@ -8,14 +8,13 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where
 from geocore.base.progress import report_progress
 from geocore.formats.layouts import GEODETIC, POLAR
 from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import geodetic_to_geocentric
-from geocore.geometry.local_frames import vertical_sight
 from geocore.geometry.spatial import NewPoint, Sight
 from geocore.reports import charts, model
 from geocore.reports.charts import Chart, Lines, Marks
@@ -137,6 +136,6 @@ def inverse(inputs: Inputs, procedure: Section) -> Report:
     ]
     findings = [
         *_worst_refraction(targets.ids, found),
-        *([vertical_sight(ids_where(targets.ids, vertical))] if vertical.any() else []),
+        *naming("vertical-sight.named", ids_where(targets.ids, vertical)),
     ]
     return Report(sections, findings, turned=turned.to_direct(inputs, targets.ids, found))

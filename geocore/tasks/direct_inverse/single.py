@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from geocore.base.arrays import Array, stack
+from geocore.base.findings import finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.forms.inputs import Inputs
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
-from geocore.geometry.local_frames import half_circle, vertical_sight
+from geocore.geometry.local_frames import half_circle
 from geocore.geometry.spatial import NewPoint, Sight, geodesic, solve_inverse
 from geocore.reports import model
 from geocore.reports.charts import Chart, Lines, Marks
@@ -160,7 +161,7 @@ def run(inputs: Inputs, procedure: Section) -> Report:
         return Report(
             sections, sight.findings, turned=turned.to_direct(inputs, labels[1:], [sight])
         )
-    findings = [*new.findings, *([vertical_sight()] if sight.is_vertical else [])]
+    findings = [*new.findings, *([finding("vertical-sight")] if sight.is_vertical else [])]
     point = frames.on_ellipsoid(PointList(["2"], target), setup.ellipsoid)
     for_job = frames.for_job(point, unnamed=True, follows_inputs=True)
     steps = turned.to_inverse(inputs, point)

@@ -23,7 +23,6 @@ from geocore.geometry.ellipsoid import BESSEL, ELLIPSOIDS, GRS80, WGS84, Ellipso
 from geocore.geometry.geocentric import (
     DEEPEST_PLAUSIBLE,
     geodetic_of,
-    too_deep_findings,
     too_deep_message,
 )
 from geocore.geometry.level_ellipsoid import LEVEL_CONSTANTS, LevelConstants, level_ellipsoid
@@ -258,7 +257,7 @@ def without_too_deep(inputs: Inputs, key: str, geocentric: PointList) -> PointLi
     if not is_deep.any():
         return geocentric
     if is_deep.all():
-        raise GeocoreError(too_deep_findings(geocentric.ids, is_deep)[0].message, key)
+        raise GeocoreError(too_deep_message(*geocentric.ids), key)
     deep = geocentric.take(is_deep)
     messages = (too_deep_message(excerpt(name)) for name in deep.ids)
     inputs.report_on(key, (), list(map(Problem, deep.lines, messages)))
