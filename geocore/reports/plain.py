@@ -1,15 +1,13 @@
 """Reports for a terminal, and as JSON."""
 
-import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from geocore.base.errors import printable
 from geocore.base.questions import Question
+from geocore.formats.stored.versioned import jsonable
 from geocore.reports.model import (
     Block,
     Column,
@@ -74,19 +72,6 @@ def report_text(report: Report, sections: Sequence[Section], angle_unit: str) ->
         if any(blocks):
             parts.append(section.title + "\n" + "\n\n".join(filter(None, blocks)))
     return printable("\n\n".join(parts))
-
-
-def jsonable(value: Any) -> Any:
-    """With null for what is missing, since JSON has no NaN."""
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, np.ndarray | np.generic):
-        return jsonable(value.tolist())
-    if isinstance(value, dict):
-        return {key: jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [jsonable(item) for item in value]
-    return value
 
 
 def table_rows(table: Table, *more: Column) -> list[dict[str, Any]]:

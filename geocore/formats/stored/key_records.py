@@ -20,11 +20,7 @@ from geocore.keys.key_model import KeyModel
 from geocore.keys.key_records import KeyRecord
 from geocore.keys.screening import MOST_CONTROL_POINTS
 
-_OF_A_FINDING = ("code", "message", "level", "ids", "part", "judged")
-
-
-def _or_null(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+_OF_A_FINDING = ("code", "message", "level", "ids", "part", "judged", "numbers")
 
 
 def dump_record(record: KeyRecord) -> dict[str, Any]:
@@ -33,26 +29,22 @@ def dump_record(record: KeyRecord) -> dict[str, Any]:
         "verdict": {"level": worst_level(findings)}
         | {part: worst_level(findings, part) for part in PARTS},
         "tolerances": asdict(record.tolerances),
-        "accuracy": {part: _or_null(value) for part, value in record.accuracy.items()},
-        "findings": [
-            {name: getattr(each, name) for name in _OF_A_FINDING}
-            | {"numbers": {name: _or_null(value) for name, value in each.numbers.items()}}
-            for each in findings
-        ],
+        "accuracy": record.accuracy,
+        "findings": [{name: getattr(each, name) for name in _OF_A_FINDING} for each in findings],
         "fitted_to": {
             "weighted": control.weighted,
             "tie_unknowns": record.model.tie_unknowns,
             "points": [
                 {
                     "id": control.ids[row],
-                    "gnss": control.gnss[row].tolist(),
-                    "given": [_or_null(value) for value in control.given[row]],
-                    "sigmas": control.sigmas[row].tolist(),
+                    "gnss": control.gnss[row],
+                    "given": control.given[row],
+                    "sigmas": control.sigmas[row],
                 }
                 | (
                     {}
                     if control.correlations is None
-                    else {"correlations": control.correlations[row].tolist()}
+                    else {"correlations": control.correlations[row]}
                 )
                 for row in np.flatnonzero(control.included)
             ],

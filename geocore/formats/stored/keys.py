@@ -17,7 +17,13 @@ from geocore.datums.plane_key import PlaneKey
 from geocore.datums.systems import find_system
 from geocore.formats.content import Content, as_content
 from geocore.formats.stored.key_records import dump_record, load_record
-from geocore.formats.stored.versioned import check_document, damaged, dump_document, parse_document
+from geocore.formats.stored.versioned import (
+    check_document,
+    damaged,
+    dump_document,
+    jsonable,
+    parse_document,
+)
 from geocore.geometry.ellipsoid import BESSEL
 from geocore.keys.corrections import METHODS, Correction
 from geocore.keys.gnss_points import projection_of
@@ -28,6 +34,7 @@ from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 3
 TINSHIFT_NAME = "geocore-tinshift.json"
+_OF_A_CORRECTION = ("method", "smoothing", "triangle", "gradient")
 # PROJ continues the nearest triangle's plane outwards, and a thin one's runs wild. An apron of
 # triangles around the control, this many metres wide, holds it to geocore's rule instead.
 _APRON_WIDTH = 100e3
@@ -36,32 +43,22 @@ _APRON_WIDTH = 100e3
 def dump_key(key: LocalKey) -> str:
     """The key with its corrections and its verdict, as JSON that every later release reads."""
     correction = expect(key, LocalKey, "key")._correction
-    rows = zip(
-        key.control_ids, correction.nodes.tolist(), correction.residuals.tolist(), strict=True
-    )
-    return dump_document(
-        KEY_FORMAT,
-        KEY_VERSION,
-        {
-            "source": key.source,
-            "target": key.target,
-            "grid": key.grid,
-            "heights": key.heights,
-            "helmert": asdict(key.helmert),
-            "correction": {
-                "method": correction.method,
-                "smoothing": correction.smoothing,
-                "triangle": correction.triangle,
-                "gradient": None if correction.gradient is None else correction.gradient.tolist(),
-            },
-            "control": [
-                {"id": name, "Y": y, "X": x, "dY": dy, "dX": dx} for name, (y, x), (dy, dx) in rows
-            ],
-            "height_tie": asdict(key.height_tie) if key.height_tie else None,
-            "area": correction.nodes[correction.rim].tolist(),
-            **dump_record(key._record),
-        },
-    )
+    rows = zip(key.control_ids, correction.nodes, correction.residuals, strict=True)
+    body = {
+        "source": key.source,
+        "target": key.target,
+        "grid": key.grid,
+        "heights": key.heights,
+        "helmert": asdict(key.helmert),
+        "correction": {name: getattr(correction, name) for name in _OF_A_CORRECTION},
+        "control": [
+            {"id": name, "Y": y, "X": x, "dY": dy, "dX": dx} for name, (y, x), (dy, dx) in rows
+        ],
+        "height_tie": asdict(key.height_tie) if key.height_tie else None,
+        "area": correction.nodes[correction.rim],
+        **dump_record(key._record),
+    }
+    return dump_document(KEY_FORMAT, KEY_VERSION, jsonable(body))
 
 
 def load_key(content: Content) -> LocalKey:

@@ -1,7 +1,10 @@
 """The envelope that every stored JSON format shares: its name and version."""
 
 import json
+import math
 from typing import Any
+
+import numpy as np
 
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
@@ -9,6 +12,19 @@ from geocore.formats import limits
 from geocore.formats.decoding import without_mark
 
 Document = dict[str, Any]
+
+
+def jsonable(value: Any) -> Any:
+    """With null for what is missing, since JSON has no NaN."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return jsonable(value.tolist())
+    if isinstance(value, dict):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return value
 
 
 def dump_document(kind: str, version: int, body: Document, indent: int | None = 1) -> str:
