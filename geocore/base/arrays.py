@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geocore.base.coercion import coerce
-from geocore.base.errors import GeocoreError, quoted, warn
+from geocore.base.errors import GeocoreError, not_above_zero, quoted, warn
 from geocore.base.i18n import _
 
 Array = NDArray[np.float64]
@@ -77,6 +77,12 @@ def as_scalar(value: ArrayLike, field: str, degrees: Degrees = "none") -> float:
 def finite_scalar(value: ArrayLike, field: str, degrees: Degrees = "none") -> float:
     number = as_scalar(value, field, degrees)
     return number if math.isfinite(number) else finite(number, field).item()
+
+
+def positive_scalar(value: ArrayLike, field: str) -> float:
+    if (number := finite_scalar(value, field)) <= 0:
+        raise not_above_zero(field, f"{number:g}", field)
+    return number
 
 
 def finite(values: ArrayLike, field: str, degrees: Degrees = "none") -> Array:

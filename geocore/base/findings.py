@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from geocore.base.arguments import check_choice
-from geocore.base.arrays import finite_scalar
-from geocore.base.errors import GeocoreError, not_above_zero
+from geocore.base.arrays import positive_scalar
+from geocore.base.errors import GeocoreError
 from geocore.base.questions import Question
 
 # `good` is worth knowing, but leaves a verdict green.
@@ -114,15 +114,9 @@ class Tolerances:
     @classmethod
     def of(cls, tolerance: float, tolerance_height: float | None) -> "Tolerances":
         """With none of its own, the height has the position's."""
-        given = {
-            "tolerance": tolerance,
-            "tolerance_height": tolerance if tolerance_height is None else tolerance_height,
-        }
-        values = [finite_scalar(value, name) for name, value in given.items()]
-        for name, value in zip(given, values, strict=True):
-            if value <= 0:
-                raise not_above_zero(name, f"{value:g}", name)
-        return cls(*values)
+        position = positive_scalar(tolerance, "tolerance")
+        height = position if tolerance_height is None else tolerance_height
+        return cls(position, positive_scalar(height, "tolerance_height"))
 
     def __getitem__(self, part: Part) -> float:
         return self.position if part == "position" else self.height

@@ -166,13 +166,17 @@ class Ellipsoid:
         sine, cosine = sincos(latitudes(lat))
         return np.degrees(np.arctan2(sine * (1 - self.f) ** power, cosine))
 
+    def _curvatures(self, sine: Array) -> tuple[Array, Array]:
+        """The radii M and N, from the latitude's sine, which may be NaN."""
+        w = np.sqrt(1 - self.e2 * sine**2)
+        return self.a * (1 - self.e2) / w**3, self.a / w
+
     def radii(self, lat: ArrayLike, azimuth: ArrayLike = 0.0) -> Radii:
         """Radii of curvature at a geodetic latitude, the last by Euler's theorem in `azimuth`."""
         lat, azimuth = latitudes(lat), finite(azimuth, "azimuth")
         check_matching(lat=lat, azimuth=azimuth)
         (sine, cosine), (sin_azimuth, cos_azimuth) = sincos(lat), sincos(azimuth)
-        w = np.sqrt(1 - self.e2 * sine**2)
-        m, n = self.a * (1 - self.e2) / w**3, self.a / w
+        m, n = self._curvatures(sine)
         euler = m * n / (n * cos_azimuth**2 + m * sin_azimuth**2)
         return Radii(m, n, np.sqrt(m * n), n * cosine, euler)
 

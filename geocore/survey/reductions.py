@@ -33,9 +33,8 @@ def surfaces_at(projection: Projection, positions: list[complex]) -> list[Surfac
         scales, own = projection.factors(geodetic).scale.reshape(-1, 5), geodetic[::5]
         ahead = projection.forward(own + np.array([1e-3, 0])) @ [1j, 1] - positions
     slopes = (scales[:, 1] - scales[:, 2] + 1j * (scales[:, 3] - scales[:, 4])) / (2 * _REACH)
-    a, e2 = projection.ellipsoid.a, projection.ellipsoid.e2
-    w = np.sqrt(1 - e2 * np.sin(np.radians(own[:, 0])) ** 2)
-    columns = scales[:, 0], slopes, ahead / np.abs(ahead), a * (1 - e2) / w**3, a / w
+    radii = projection.ellipsoid._curvatures(np.sin(np.radians(own[:, 0])))
+    columns = scales[:, 0], slopes, ahead / np.abs(ahead), *radii
     return [Surface(*row) for row in zip(*(each.tolist() for each in columns), strict=True)]
 
 

@@ -8,8 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from geocore.base.arrays import finite_scalar
-from geocore.base.errors import not_above_zero
+from geocore.base.arrays import positive_scalar
 from geocore.base.findings import Finding, Part, finding, naming
 from geocore.survey.averaging import FACES, POINTING, REPEATED_DISTANCE, doubts_of
 from geocore.survey.books.computation import Point, Residual, Shot, Survey
@@ -43,9 +42,7 @@ class Limits:
 
     def __post_init__(self) -> None:
         for name in (each.name for each in fields(self)):
-            object.__setattr__(self, name, value := finite_scalar(getattr(self, name), name))
-            if value <= 0:
-                raise not_above_zero(name, f"{value:g}", name)
+            object.__setattr__(self, name, positive_scalar(getattr(self, name), name))
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,10 +17,8 @@ from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import Ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import half_circle, local_axes, plumb_line
-from geocore.geometry.plane_axes import to_grid
+from geocore.geometry.plane_axes import to_east_north, to_grid
 
-# North and east of each letter that names where an axis points.
-_POINTING = {"n": (1, 0), "e": (0, 1), "s": (-1, 0), "w": (0, -1)}
 # Metres to either side, over which the quasigeoid's slope is taken.
 _SLOPE_REACH = 500.0
 
@@ -72,7 +70,7 @@ class Frame:
     @classmethod
     def flat(cls, axes: str, is_level: bool = False, scale: float = 1.0) -> "Frame":
         """`axes` say where the first and the second point, as in `sw`. `scale` is the grid's."""
-        turn = np.array([_POINTING[letter] for letter in axes], dtype=float)
+        turn = to_east_north(np.eye(2), axes)[:, ::-1] + 0.0
 
         def by(matrix: Array) -> Callable[[Array], Array]:
             return lambda rows: np.column_stack([rows[:, :2] @ matrix, rows[:, 2]])
@@ -148,12 +146,9 @@ class Frame:
     def metres_per_unit(self, places: Array) -> Array:
         if self.ellipsoid is None:
             return np.ones(places.shape)
-        a, e2, lat = self.ellipsoid.a, self.ellipsoid.e2, np.radians(places[:, 0])
-        w, height = (
-            np.sqrt(1 - e2 * np.sin(lat) ** 2),
-            np.where(np.isnan(places[:, 2]), 0, places[:, 2]),
-        )
-        along, across = a * (1 - e2) / w**3 + height, (a / w + height) * np.cos(lat)
+        lat, height = np.radians(places[:, 0]), np.where(np.isnan(places[:, 2]), 0, places[:, 2])
+        meridian, prime_vertical = self.ellipsoid._curvatures(np.sin(lat))
+        along, across = meridian + height, (prime_vertical + height) * np.cos(lat)
         return stack(np.radians(along), np.radians(np.maximum(across, 1e-3)), np.ones(len(places)))
 
     def moved(self, places: Array, steps: Array) -> Array:
