@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import listing
 from geocore.base.findings import Finding, remark, warnings_of
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, only_heights
@@ -28,11 +28,9 @@ def _blocks(conversion: Conversion) -> list[Block]:
 
 def _in_home_system(report: Report, result: ForJob, home: System, inputs: Inputs) -> Report:
     conversion = convert_aside(result.points, home.name)
-    if conversion.problems:
-        raise GeocoreError(conversion.problems[0].message)
+    frame, points = find_system(result.points.system), conversion._whole()
     inputs.job.note(conversion.findings)
     answer, *others = report.sections
-    frame, points = find_system(result.points.system), conversion.points
 
     def first() -> list[Block]:
         table = point_table(points, caption=_(home.title), key="")

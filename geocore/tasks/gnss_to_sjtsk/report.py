@@ -18,7 +18,7 @@ from geocore.datums.systems import System, find_system
 from geocore.formats.stored import keys
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89
-from geocore.keys.corrections import METHODS, Correction
+from geocore.keys.corrections import METHODS
 from geocore.keys.gnss_fit import GnssFit
 from geocore.keys.local_key import LocalKey, Placement
 from geocore.keys.rules import Check, check_decrees, rule_findings
@@ -304,16 +304,8 @@ class FitView:
         rows, ids = self._new_ids()
         places, own = self.fit.transformed[rows, :2], self.fit.key._correction
         methods = [method for method in METHODS if method != "none"]
-        spreads = {
-            method: Correction(
-                method,
-                own.nodes,
-                own.residuals,
-                own.smoothing,
-                own.triangle if method == "tin" else None,
-            ).for_points(places)
-            for method in methods
-        }
+        bare = replace(own, gradient=None, _leverage=None)
+        spreads = {method: replace(bare, method=method).for_points(places) for method in methods}
 
         def column(method: str, axis: int) -> Column:
             return Column(
