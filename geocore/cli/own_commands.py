@@ -6,18 +6,17 @@ from typing import Any
 
 import click
 
-from geocore.base.angles import ANGLE_UNITS
 from geocore.base.errors import GeocoreError, printable
 from geocore.base.i18n import speaking
 from geocore.cli.files import read_file
 from geocore.cli.task_commands import (
+    options_of_list,
     output_options,
     refuse_idle,
     run_task,
 )
 from geocore.datums.sources import ORIGINS
 from geocore.datums.systems import listed_systems
-from geocore.formats.options import LIST_HEIGHTS
 from geocore.forms.form import READ_OPTIONS
 from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import JOB_ROUTE, find_task
@@ -51,7 +50,7 @@ def systems(as_json: bool) -> None:
         click.echo(line(system.name, columns, system.lineage[-1].name, codes, system.title))
 
 
-@click.command(params=output_options())
+@click.command(params=[*output_options(), *options_of_list("gnss")])
 @click.argument("key_file")
 @click.argument("gnss_file")
 @click.option(
@@ -61,11 +60,6 @@ def systems(as_json: bool) -> None:
     help="System of the GNSS points.  [default: ETRS89, form detected]",
 )
 @click.option("--origin", type=click.Choice(list(ORIGINS)), help="Of points in WGS 84.")
-@click.option("--gnss-heights", type=click.Choice(list(LIST_HEIGHTS)), help="What they count from.")
-@click.option("--gnss-columns", help="Their names in order, such as id,lat,lon,h.")
-@click.option("--gnss-angles", type=click.Choice(list(ANGLE_UNITS)), help="Of those with no mark.")
-@click.option("--gnss-pole", "--pole", help="The height of the pole, to take off, in metres.")
-@click.option("--gnss-confirmed", type=click.Choice(["yes"]), help="The list is right as read.")
 @click.option("--epoch", default="", help="Of points in an ITRF: a date or a decimal year.")
 def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any) -> int:
     """Transform GNSS points with a key that `fit --save-key` wrote."""
@@ -76,7 +70,7 @@ def apply(key_file: str, gnss_file: str, source: str, epoch: str, **output: Any)
         "epoch": epoch,
         "origin": output["origin"] or "",
     }
-    values |= {f"gnss.{name}": output.get(f"gnss_{name}") or "" for name in READ_OPTIONS}
+    values |= {f"gnss.{name}": output[f"gnss_{name}"] or "" for name in READ_OPTIONS}
     refuse_idle(find_task("gnss-to-sjtsk"), values, ["epoch"] * bool(epoch))
     return run_task("gnss-to-sjtsk", values, files, output)
 

@@ -153,23 +153,30 @@ def _corrected(task: Form) -> list[str]:
     return [key for key, field in task.fields.items() if field.takes_corrections]
 
 
+def _reading_option(
+    name: str, flags: list[str], more: str = "", hidden: bool = False
+) -> click.Option:
+    kind = click.Choice(list(READ_CHOICES[name])) if name in READ_CHOICES else None
+    return click.Option(flags, type=kind, help=f"Reading: {_READ_HELP[name]}.{more}", hidden=hidden)
+
+
+def options_of_list(key: str) -> list[click.Option]:
+    """For a command with this one list, which takes each by either of its flags."""
+    return [
+        _reading_option(name, [_reading_flag(key, name), _reading_flag("", name)])
+        for name in READ_OPTIONS
+    ]
+
+
 def _reading_options(task: Form) -> list[click.Option]:
     """Plain flags hold for every list; where there are several, each list has its own too."""
     options = []
     for name in READ_OPTIONS:
         lists = _takers(task, name)
         for key in ["", *lists] if len(lists) > 1 else [""] * len(lists):
-            flag = _reading_flag(key, name)
-            kind = click.Choice(list(READ_CHOICES[name])) if name in READ_CHOICES else None
-            words = (
-                f"Reading: {_READ_HELP[name]}."
-                + f" For one list only: {_reading_flag(lists[-1], name)}." * (len(lists) > 1)
-            )
-            options.append(
-                click.Option(
-                    [flag, f"read__{key}__{name}"], type=kind, help=words, hidden=bool(key)
-                )
-            )
+            more = f" For one list only: {_reading_flag(lists[-1], name)}." * (len(lists) > 1)
+            flags = [_reading_flag(key, name), f"read__{key}__{name}"]
+            options.append(_reading_option(name, flags, more, hidden=bool(key)))
     return options
 
 

@@ -494,3 +494,15 @@ def test_the_command_takes_a_book_and_its_points_from_sheets_of_one_file(flags, 
     main(["field-book", "--book", str(file), "--points", str(file), "--system", "local", *flags])
     out, err = capsys.readouterr()
     assert ("P1" in out, "P2" in out, "Only the sheet" in err) == (False, True, False)
+
+
+@pytest.mark.parametrize("flag", ["--sheet", "--gnss-sheet"])
+def test_a_saved_key_is_applied_to_the_chosen_sheet(flag, tmp_path, capsys):
+    key, file = str(tmp_path / "key.json"), tmp_path / "gnss.xlsx"
+    place = [3927701.482, 1528759.568, 4771295.968]
+    file.write_bytes(xlsx({"Day 1": [["P1", *place]], "Day 2": [["P2", *place]]}))
+    main(["fit", "--example", "--save-key", key])
+    capsys.readouterr()
+    main(["apply", key, str(file), flag, "Day 2"])
+    out = capsys.readouterr().out
+    assert ("P1" in out, "P2" in out) == (False, True)
