@@ -74,10 +74,7 @@ class Table:
     def column(self, cell: int | None) -> list[str]:
         if cell is None:
             return [""] * len(self.rows)
-        try:
-            return [cells[cell] for cells in self.rows]
-        except IndexError:
-            return [cells[cell] if cell < len(cells) else "" for cells in self.rows]
+        return [cells[cell] if cell < len(cells) else "" for cells in self.rows]
 
     def name(self, cell: int) -> str:
         return self.names[cell] if cell < len(self.names) else ""

@@ -14,7 +14,7 @@ from geocore.statistics.distributions import chi2_tail
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.sparse.normals import Normals, Structure
 from geocore.survey.networks.defects import find_defects, motions_of
-from geocore.survey.networks.equations import Equations, linearised, misclosures_of
+from geocore.survey.networks.equations import linearised, misclosures_of
 from geocore.survey.networks.model import Network
 from geocore.survey.networks.unknowns import Unknowns
 
@@ -135,21 +135,12 @@ class Solution:
 
 
 class Solver:
-    """For these observations of a network, starting from these places.
+    """For these observations of a network, starting from these places."""
 
-    `equations` are those linearised there, if they are at hand.
-    """
-
-    def __init__(
-        self,
-        network: Network,
-        places: Array,
-        used: Mask,
-        equations: Equations | None = None,
-    ) -> None:
+    def __init__(self, network: Network, places: Array, used: Mask) -> None:
         self.network, self.start, self.used = network, places, used
         self.unknowns = unknowns = Unknowns.of(network, used)
-        self._at_start = equations or linearised(network, places)
+        self._at_start = linearised(network, places)
         columns = unknowns.columns(network, used)
         self._structure = Structure(columns, unknowns.nodes, network.correlated)
         _readings, design, geometry = self._at_start
