@@ -12,7 +12,7 @@ from geocore.base.numerals import try_number
 from geocore.base.points import PointList, refuse_points
 from geocore.datums.systems import System
 from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import cartesian_kernel, geodetic_kernel
+from geocore.geometry.geocentric import cartesian_kernel, geodetic_kernel, horizons_of
 from geocore.geometry.local_frames import local_axes
 
 _VELOCITY = re.compile(r"v(?:el(?:ocity)?)?[ _]?([xyzenuh])(?:ast|orth|p)?(?![a-z])", re.IGNORECASE)
@@ -53,10 +53,9 @@ def row_velocities(points: PointList, system: System) -> Array | None:
     refuse_points(points.ids, fast, message, "points")
     if axes == "xyz":
         return velocities
-    lat, lon, _third = points.coordinates.T
-    if system.kind == "geocentric":
-        lat, lon, _height = geodetic_kernel(GRS80, *points.coordinates.T)
-    return np.asarray(np.einsum("nij,nj->ni", local_axes(lat, lon), velocities))
+    places = points.coordinates
+    axes_at = horizons_of(places) if system.kind == "geocentric" else local_axes(*places.T[:2])
+    return np.asarray(np.einsum("nij,nj->ni", axes_at, velocities))
 
 
 def restated(points: PointList, source: System, target: System, is_carried: bool) -> PointList:

@@ -16,14 +16,11 @@ from geocore.base.points import (
     without_heights,
 )
 from geocore.base.questions import Question
-from geocore.base.working import muted
 from geocore.datums.height_kinds import blank_heights, can_have, kind_of, zeros_were_blank
 from geocore.formats.found import ANTENNA, unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.options import LIST_HEIGHTS, ReadOptions
-from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import geodetic_of
-from geocore.geometry.local_frames import local_axes
+from geocore.geometry.geocentric import horizons_of
 
 _TALLEST_POLE = 30.0
 
@@ -88,10 +85,8 @@ def at_the_marks(
                 most=f"{_TALLEST_POLE:g}",
             )
         )
-    up = np.array([0.0, 0.0, 1.0])
-    if layout.kind == "geocentric":
-        with muted():
-            up = local_axes(*geodetic_of(points.coordinates, GRS80)[:, :2].T)[..., 2]
+    is_geocentric = layout.kind == "geocentric"
+    up = horizons_of(points.coordinates)[..., 2] if is_geocentric else np.array([0.0, 0.0, 1.0])
     extras = {name: texts for name, texts in points.extras.items() if name != ANTENNA[0]}
     lowered = replace(points, coordinates=points.coordinates - height * up, extras=extras)
     message = _("A pole of {height} m was taken off.", height=f"{height:.3f}")

@@ -19,7 +19,8 @@ from geocore.base.arrays import (
 from geocore.base.errors import GeocoreError, warn
 from geocore.base.findings import finding
 from geocore.base.i18n import _
-from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
+from geocore.geometry.ellipsoid import GRS80, Ellipsoid, as_ellipsoid
+from geocore.geometry.local_frames import local_axes
 from geocore.geometry.workings.geocentric import (
     MOST_APPROXIMATIONS,
     show_cartesian,
@@ -137,6 +138,12 @@ def geodetic_to_geocentric(points: ArrayLike, ellipsoid: Ellipsoid | str) -> Arr
 def geodetic_of(points: Array, ellipsoid: Ellipsoid) -> Array:
     """`geocentric_to_geodetic` for points that are already checked."""
     return blockwise(partial(geodetic_kernel, ellipsoid), points)
+
+
+def horizons_of(points: Array) -> Array:
+    """The `local_axes` at geocentric points, on GRS 80 and outside the working."""
+    with working.muted():
+        return local_axes(*geodetic_of(points, GRS80)[:, :2].T)
 
 
 def too_deep_message(*names: str) -> str:

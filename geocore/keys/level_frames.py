@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.points import PointList
-from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import geodetic_of, looks_geocentric
-from geocore.geometry.local_frames import local_axes
+from geocore.geometry.geocentric import horizons_of, looks_geocentric
 
 
 def is_geocentric(points: Array) -> bool:
@@ -26,9 +23,7 @@ def level_frames(points: Array, geocentric: bool) -> Array:
     if not geocentric:
         return frames
     frames, whole = frames.copy(), np.isfinite(points).all(axis=1)
-    with working.muted():
-        lat, lon, _h = geodetic_of(points[whole], GRS80).T
-    frames[whole] = local_axes(lat, lon).transpose(0, 2, 1)[:, [1, 0, 2]]
+    frames[whole] = horizons_of(points[whole]).transpose(0, 2, 1)[:, [1, 0, 2]]
     return frames
 
 

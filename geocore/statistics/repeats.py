@@ -12,10 +12,9 @@ from geocore.base.occupations import are_unfixed, is_of_one_occupation
 from geocore.base.points import PointList
 from geocore.base.quality import is_quality_column
 from geocore.base.words import without_accents
-from geocore.base.working import muted
 from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import geodetic_of
-from geocore.geometry.local_frames import half_circle, local_axes
+from geocore.geometry.geocentric import horizons_of
+from geocore.geometry.local_frames import half_circle
 
 # Metres. What was typed to the millimetre may be exactly at a tolerance.
 ROUNDING = 1e-7
@@ -31,9 +30,7 @@ _BY_PRECISION = "364578"
 def _metres_per_unit(places: Array, kind: str) -> Array:
     """Matrices that take small differences of coordinates to two level lengths and a rise."""
     if kind == "geocentric":
-        with muted():
-            geodetic = geodetic_of(places, GRS80)
-        return local_axes(geodetic[:, 0], geodetic[:, 1]).swapaxes(1, 2)
+        return horizons_of(places).swapaxes(1, 2)
     scales = np.ones_like(places)
     if kind == "geographic":
         lat = np.radians(places[:, 0])

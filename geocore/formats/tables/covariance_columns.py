@@ -9,7 +9,6 @@ from geocore.base.covariances import are_possible, turned
 from geocore.base.errors import listing
 from geocore.base.i18n import _
 from geocore.base.points import name_points
-from geocore.base.working import muted
 from geocore.formats.layouts import Layout
 from geocore.formats.preview import COVARIANCE, SIGMA_ROLES
 from geocore.formats.tables.cells import NumberStyle, read_column
@@ -20,8 +19,7 @@ from geocore.formats.tables.roles import Roles
 from geocore.formats.tables.table import Table, quote_row
 from geocore.formats.tables.units import length_unit
 from geocore.formats.tables.words import METRES_PER
-from geocore.geometry.ellipsoid import GRS80
-from geocore.geometry.geocentric import geodetic_of, looks_geocentric
+from geocore.geometry.geocentric import horizons_of, looks_geocentric
 from geocore.geometry.local_frames import local_axes
 
 _COMPASS, _LETTERS = "neu", "xyz"
@@ -172,8 +170,7 @@ def read_matrices(
     used = possible & sound
     matrices[~used] = np.nan
     if not columns.follows_columns:
-        with muted():
-            turns = _into_layout(layout, columns.frame, coordinates[used])
+        turns = _into_layout(layout, columns.frame, coordinates[used])
         matrices[used] = turned(matrices[used], turns)
     return matrices
 
@@ -220,4 +217,4 @@ def _into_layout(layout: Layout, frame: str, coordinates: Array) -> Array:
         # S-JTSK's Y and X point west and south.
         sign = -1.0 if layout.columns[0] == "Y" else 1.0
         return np.array([[0, sign, 0], [sign, 0, 0], [0, 0, 1]])
-    return local_axes(*geodetic_of(coordinates, GRS80)[:, :2].T)
+    return horizons_of(coordinates)
