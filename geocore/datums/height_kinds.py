@@ -4,8 +4,8 @@ import numpy as np
 
 from geocore.base.arguments import expect
 from geocore.base.arrays import Array, Mask
-from geocore.base.errors import GeocoreError, blaming, listing
-from geocore.base.findings import Finding, asking, finding, naming, remark
+from geocore.base.errors import GeocoreError, blaming
+from geocore.base.findings import Finding, asking, finding, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import (
     HEIGHT_KINDS,
@@ -74,11 +74,6 @@ def blank_heights(points: PointList, system: System) -> Mask:
         return np.zeros(len(points), dtype=bool)
     others = np.abs(heights[np.abs(heights) > 0])
     return is_zero & (system.is_krovak or not len(others) or np.median(others) > _NEAR_THE_SEA)
-
-
-def zeros_were_blank(ids: tuple[str, ...], question: Question | None = None) -> Finding:
-    message = _("The height 0 of {points} was taken for no height.", points=listing(ids))
-    return remark("zero-height", message, ids, question)
 
 
 def kind_after(points: PointList, source: System, target: System) -> HeightKind:

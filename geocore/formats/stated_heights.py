@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.findings import Finding, remark
+from geocore.base.findings import Finding, naming, remark
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import parse_number
 from geocore.base.points import (
@@ -16,7 +16,7 @@ from geocore.base.points import (
     without_heights,
 )
 from geocore.base.questions import Question
-from geocore.datums.height_kinds import blank_heights, can_have, kind_of, zeros_were_blank
+from geocore.datums.height_kinds import blank_heights, can_have, kind_of
 from geocore.formats.found import ANTENNA, unless_confirmed
 from geocore.formats.layouts import Layout
 from geocore.formats.options import LIST_HEIGHTS, ReadOptions
@@ -40,7 +40,8 @@ def with_stated_heights(
         return replace(points, height_kind=layout.height_kind, in_doubt=False), []
     if system and not options.heights and (blank := blank_heights(points, system)).any():
         question = Question.of("heights", {"own": N_("It is a real height")})
-        findings.append(zeros_were_blank(ids_where(points.ids, blank), question))
+        ids = ids_where(points.ids, blank)
+        findings += naming("zero-height", ids, "good", remark=True, question=question)
         points = without_heights(points, blank)
     stated = options.heights or (system.surface if system else "")
     if not has_heights(points) or not (surface := stated or named):

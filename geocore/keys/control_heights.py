@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, naming
 from geocore.base.points import PointList, has_heights, ids_where, without_heights
 from geocore.base.working import muted
 from geocore.datums.chains import Chain
@@ -13,7 +13,6 @@ from geocore.datums.height_kinds import (
     can_have,
     height_question,
     kind_of,
-    zeros_were_blank,
 )
 from geocore.datums.systems import System
 
@@ -22,13 +21,13 @@ def control_in(
     control: PointList, target: System, is_stated: bool
 ) -> tuple[PointList, System, list[Finding]]:
     """With the system that they are then in. `is_stated` says that its name names the heights."""
-    findings, surface = [], control.system.partition("/")[2]
+    surface = control.system.partition("/")[2]
     # A list that was read has had its zeros judged, but a local one keeps them. No site is so flat.
     heights = control.coordinates[:, 2]
     is_flat = not np.nan_to_num(heights).any()
     blank = heights == 0 if is_flat else blank_heights(control, target) & (not control.system)
-    if blank.any():
-        findings.append(zeros_were_blank(ids_where(control.ids, blank)))
+    findings = naming("zero-height", ids_where(control.ids, blank), "good", remark=True)
+    if findings:
         control = without_heights(control, blank)
     if is_stated or not has_heights(control):
         return control, target, findings

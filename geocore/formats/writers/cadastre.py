@@ -19,6 +19,10 @@ from geocore.datums.systems import find_system
 from geocore.formats.writers.columns import FAILED, failed_rows, refuse_unplaced, rounded
 from geocore.survey.cadastre.limits import CONTROL, CZECH
 
+_NO_NUMBERS = N_(
+    "These ids are no point numbers of the cadastre: {points}. Rename the points, or leave them "
+    "out."
+)
 # The column in which a VFK file's points have theirs.
 _OWN_AREA = "cadastral area"
 _AREA = re.compile(r"[1-9][0-9]{5}")
@@ -58,16 +62,6 @@ def _country(points: PointList) -> str:
         )
         raise GeocoreError(message, "system")
     return countries[0]
-
-
-def _refuse_no_numbers(ids: list[str]) -> None:
-    if ids:
-        message = _(
-            "These ids are no point numbers of the cadastre: {points}. Rename the points, or "
-            "leave them out.",
-            points=listing(ids),
-        )
-        raise GeocoreError(message, "points")
 
 
 def _area(survey: Survey, name: str) -> str:
@@ -174,14 +168,14 @@ def _refuse_old_points(points: PointList, areas: list[str], survey: Survey) -> N
 
 
 def _czech_numbers(points: PointList, survey: Survey) -> list[str]:
-    _refuse_no_numbers([name for name in points.ids if not _CZECH_ID.fullmatch(name)])
+    unfit = [not _CZECH_ID.fullmatch(name) for name in points.ids]
+    refuse_points(points.ids, unfit, _NO_NUMBERS, "points")
     texts = points.extras.get(_OWN_AREA, ("",) * len(points))
     areas = [text if _AREA.fullmatch(text) else "" for text in texts]
     numbers = [_full_number(*each, survey) for each in zip(points.ids, areas, strict=True)]
-    named = list(zip(points.ids, numbers, strict=True))
-    _refuse_no_numbers([name for name, number in named if not number])
+    refuse_points(points.ids, [not number for number in numbers], _NO_NUMBERS, "points")
     bearers = defaultdict(list)
-    for name, number in named:
+    for name, number in zip(points.ids, numbers, strict=True):
         bearers[int(number)].append(name)
     for shared, names in bearers.items():
         if len(names) > 1:
@@ -216,7 +210,8 @@ def as_cadastral_list(points: PointList, survey: Survey) -> bytes:
     if _country(points) == "cz":
         numbers, codes = _czech_numbers(points, survey), _czech_codes(points, survey.quality)
     else:
-        _refuse_no_numbers([name for name in points.ids if not _SLOVAK_ID.fullmatch(name)])
+        unfit = [not _SLOVAK_ID.fullmatch(name) for name in points.ids]
+        refuse_points(points.ids, unfit, _NO_NUMBERS, "points")
         numbers, codes = list(points.ids), _slovak_codes(points)
     lines = []
     for number, (y, x, _height), code, has_failed in zip(

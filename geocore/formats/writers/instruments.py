@@ -7,8 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from geocore.base.errors import GeocoreError, listing
-from geocore.base.i18n import N_, _
+from geocore.base.i18n import N_
 from geocore.base.points import PointList, refuse_points, refuse_repeated_ids
 from geocore.base.words import without_accents
 from geocore.drawings.drawing import codes_of
@@ -23,6 +22,9 @@ _SDR_HEAD = (
     "10NMGEOCORE         121111",
 )
 _GSI_NO_VALUE = "-----"
+_TOO_LONG = N_(
+    "The coordinates of {points} have too many digits for {format}. Choose another format."
+)
 
 
 def _rows(points: PointList) -> Iterator[tuple[str, list[float], str]]:
@@ -39,16 +41,6 @@ def _rows(points: PointList) -> Iterator[tuple[str, list[float], str]]:
         for has_failed, code in zip(failed_rows(points), codes_of(points), strict=True)
     )
     return zip(points.ids, places.tolist(), texts, strict=True)
-
-
-def _refuse_long(ids: list[str], title: str) -> None:
-    if ids:
-        message = _(
-            "The coordinates of {points} have too many digits for {format}. Choose another format.",
-            points=listing(ids),
-            format=title,
-        )
-        raise GeocoreError(message, "format")
 
 
 def as_gsi(points: PointList, width: int) -> bytes:
@@ -70,14 +62,13 @@ def as_gsi(points: PointList, width: int) -> bytes:
     lines, too_long = [], []
     for count, (name, place, code) in enumerate(_rows(points), 1):
         numbers = [data(each) for each in place]
-        if max(map(len, numbers)) > width + 1:
-            too_long.append(name)
+        too_long.append(max(map(len, numbers)) > width + 1)
         words = [f"11{count % 10_000:04d}+{name:0>{width}}"]
         words += [f"{index}..10{each}" for index, each in enumerate(numbers, 81)]
         if text.fullmatch(code):
             words.append(f"71....+{code:0>{width}}")
         lines.append(("*" if width == 16 else "") + " ".join(words) + " \r\n")
-    _refuse_long(too_long, title)
+    refuse_points(points.ids, too_long, _TOO_LONG, "format", format=title)
     return "".join(lines).encode("ascii")
 
 
@@ -91,11 +82,10 @@ def as_sdr33(points: PointList) -> bytes:
     records, too_long = list(_SDR_HEAD), []
     for name, (east, north, height), code in _rows(points):
         cells = ["" if math.isnan(each) else rounded(each, 4) for each in (north, east, height)]
-        if max(map(len, cells)) > _SDR_WIDTH:
-            too_long.append(name)
+        too_long.append(max(map(len, cells)) > _SDR_WIDTH)
         cells.append(code if text.fullmatch(code) else "")
         fields = "".join(cell.ljust(_SDR_WIDTH) for cell in cells)
         records.append(f"08KI{name:>{_SDR_WIDTH}}{fields}")
-    _refuse_long(too_long, "SDR33")
+    refuse_points(points.ids, too_long, _TOO_LONG, "format", format="SDR33")
     # Zeros stand for the checksum, as in Nikon's and Spectra's files.
     return "\r\n".join(["\x02", *records, "\x03" + "00000", ""]).encode("ascii")

@@ -16,6 +16,7 @@ WORDINGS: dict[str, Wording] = {
         "Ellipsoidal heights pass into H unchanged here, and do not become heights above sea "
         "level. For those, convert from ETRS89 to a national system."
     ),
+    "zero-height": N_("The height 0 of {points} was taken for no height."),
     "outside-geoid": N_(
         "No geoid is known at {points}, so the result has no height there. Choose a grid that "
         "covers the site."

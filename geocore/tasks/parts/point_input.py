@@ -10,10 +10,9 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import as_findings
+from geocore.base.findings import as_findings, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, without_heights
-from geocore.datums.height_kinds import zeros_were_blank
 from geocore.datums.systems import System, find_system
 from geocore.formats.layouts import GEOCENTRIC, GEODETIC, Layout
 from geocore.formats.tables.axis_checks import put_in_order
@@ -134,7 +133,7 @@ def plane_point(
     if system.country and point.coordinates[0, 2] == 0:
         if needs_height:
             raise GeocoreError(_("A height of 0 stands for none here. Give the real one."), third)
-        inputs.findings.append(zeros_were_blank(point.ids))
+        inputs.findings += naming("zero-height", point.ids, "good", remark=True)
         point = without_heights(point)
     return replace(point, system=system.name)
 
