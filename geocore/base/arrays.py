@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geocore.base.coercion import coerce
 from geocore.base.errors import GeocoreError, not_above_zero, quoted, warn
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -87,12 +87,8 @@ def positive_scalar(value: ArrayLike, field: str) -> float:
 
 def finite(values: ArrayLike, field: str, degrees: Degrees = "none") -> Array:
     array = as_numbers(values, field, degrees)
-    good = np.isfinite(array)
-    if not good.all():
-        raise GeocoreError(
-            _("{name} holds {value}. Give finite numbers.", name=field, value=array[~good].flat[0]),
-            field,
-        )
+    message = N_("{name} holds {value}. Give finite numbers.")
+    refuse_values(array, ~np.isfinite(array), message, field)
     return array
 
 
@@ -144,18 +140,19 @@ def check_matching(**arrays: Array) -> None:
         ) from None
 
 
+def refuse_values(values: Array, wrong: Mask, message: str, field: str) -> None:
+    """If any is `wrong`. The `message` is not yet translated, and has the first as its `value`."""
+    if wrong.any():
+        raise GeocoreError(_(message, value=f"{values[wrong].flat[0]:.10g}", name=field), field)
+
+
 def latitudes(values: ArrayLike, field: str = "lat") -> Array:
     array = finite(values, field, "all")
-    beyond = np.abs(array) > 90
-    if beyond.any():
-        raise GeocoreError(
-            _(
-                "The latitude {value}° is past 90°. Check the unit, and the order of latitude "
-                "and longitude.",
-                value=f"{array[beyond].flat[0]:.10g}",
-            ),
-            field,
-        )
+    message = N_(
+        "The latitude {value}° is past 90°. Check the unit, and the order of latitude and "
+        "longitude."
+    )
+    refuse_values(array, np.abs(array) > 90, message, field)
     return array
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.base.arguments import check_choice
-from geocore.base.arrays import Array, check_matching, finite, latitudes, sincos
+from geocore.base.arrays import Array, check_matching, finite, latitudes, refuse_values, sincos
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 
 Method = Literal["series", "quadrature"]
@@ -97,16 +97,12 @@ def latitude_from_arc(arc: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:
 
 
 def _longitude_span(degrees: ArrayLike) -> Array:
-    span = finite(degrees, "lon_span", "all")
-    if np.any(np.abs(span) > 360):
-        raise GeocoreError(
-            _(
-                "A difference of longitude of {value}° is more than a full circle. Check its unit.",
-                value=f"{np.abs(span).max():g}",
-            ),
-            "lon_span",
-        )
-    return np.abs(span)
+    span: Array = np.abs(finite(degrees, "lon_span", "all"))
+    message = N_(
+        "A difference of longitude of {value}° is more than a full circle. Check its unit."
+    )
+    refuse_values(span, span > 360, message, "lon_span")
+    return span
 
 
 def parallel_arc(lat: ArrayLike, lon_span: ArrayLike, ellipsoid: Ellipsoid | str) -> Array:

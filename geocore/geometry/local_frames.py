@@ -14,11 +14,12 @@ from geocore.base.arrays import (
     finite,
     finite_points,
     latitudes,
+    refuse_values,
     sincos,
     stack,
 )
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.geometry.workings.local import show_local, show_polar, show_tie
 
 # Points nearer than this, in metres, are the same point.
@@ -27,30 +28,21 @@ COINCIDENT = 1e-4
 
 def zenith_angles(values: ArrayLike, field: str = "zenith") -> Array:
     zenith = finite(values, field)
-    wrong = (zenith < 0) | (zenith > 180)
-    if wrong.any():
-        raise GeocoreError(
-            _(
-                "The zenith angle {value}° is not between 0° and 180° (200 gon). Check the unit, "
-                "and reduce a second-face reading to the first face.",
-                value=f"{zenith[wrong].flat[0]:.8g}",
-            ),
-            field,
-        )
+    message = N_(
+        "The zenith angle {value}° is not between 0° and 180° (200 gon). Check the unit, and "
+        "reduce a second-face reading to the first face."
+    )
+    refuse_values(zenith, (zenith < 0) | (zenith > 180), message, field)
     return zenith
 
 
 def distances(values: ArrayLike) -> Array:
     distance = finite(values, "distance")
-    if np.any(distance < 0):
-        raise GeocoreError(
-            _(
-                "The distance {value} m is negative. Make it positive, and turn the azimuth by "
-                "180° instead.",
-                value=f"{distance.min():g}",
-            ),
-            "distance",
-        )
+    message = N_(
+        "The distance {value} m is negative. Make it positive, and turn the azimuth by 180° "
+        "instead."
+    )
+    refuse_values(distance, distance < 0, message, "distance")
     return distance
 
 

@@ -13,11 +13,12 @@ from geocore.base.arrays import (
     finite_scalar,
     latitudes,
     one_point,
+    refuse_values,
     stack,
 )
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import Checked, Finding, finding
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.geocentric import geodetic_of, geodetic_to_geocentric
 from geocore.geometry.local_frames import (
@@ -137,11 +138,8 @@ def solve_direct(
 
 
 def _propagate(turn: Array, azimuth: float, zenith: float, distance: float, sigmas: Array) -> Array:
-    if np.any(sigmas < 0):
-        raise GeocoreError(
-            _("A standard deviation cannot be negative, as {value} is.", value=f"{sigmas.min():g}"),
-            "sigmas",
-        )
+    message = N_("A standard deviation cannot be negative, as {value} is.")
+    refuse_values(sigmas, sigmas < 0, message, "sigmas")
     a, z = np.radians([azimuth, zenith])
     along_azimuth = distance * np.sin(z) * np.array([-np.sin(a), np.cos(a), 0])
     along_zenith = distance * np.array([np.cos(z) * np.cos(a), np.cos(z) * np.sin(a), -np.sin(z)])
