@@ -16,7 +16,7 @@ _CUT_COST = 1e4
 MARGIN = 1.2
 _LETTER_WIDTH, _LINE_HEIGHT = 7.5, 12.0
 # Between a point and its label.
-_GAP = np.array([6.0, 3.0])
+_GAP = np.array([5.0, 3.0])
 # Right or left, and above or below, in order of preference.
 _SIDES = ((True, True), (False, True), (True, False), (False, False))
 _SIGNS = np.where(_SIDES, 1.0, -1.0)
