@@ -9,7 +9,7 @@ import numpy as np
 from geocore.base import working
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import Finding, naming
+from geocore.base.findings import Finding, finding, naming
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, name_points
 from geocore.datums.chains import Chain
@@ -81,17 +81,9 @@ def _carried(
         )
     if working.recording() and has[0]:
         show_carried(moved, source.kind == "geocentric")
-    message = _(
-        "By their velocities, these were carried to the epoch {epoch}: {points}.",
-        epoch=f"{end:.3f}",
-        points=name_points(points.ids, has),
-    )
-    return Timing(
-        Chain.between(source.at(end if (epochs == end).all() else None), target.at(end)),
-        moved,
-        epochs,
-        [Finding("velocities", message, "good")],
-    )
+    words = {"epoch": f"{end:.3f}", "points": name_points(points.ids, has)}
+    chain = Chain.between(source.at(end if (epochs == end).all() else None), target.at(end))
+    return Timing(chain, moved, epochs, [finding("velocities.carried", (), "good", words=words)])
 
 
 def timing(
@@ -130,11 +122,7 @@ def timing(
         if end and start is not None:
             carried = _carried(points, source, target, start, end, velocities)
             return carried._replace(findings=findings + carried.findings)
-        message = _(
-            "The points keep their epoch. Their velocities can carry them to another, if you give "
-            "it."
-        )
-        findings.append(Finding("velocities", message, "good"))
+        findings.append(finding("velocities.kept", level="good"))
     return Timing(chain, points.coordinates, epochs, findings)
 
 

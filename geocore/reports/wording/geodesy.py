@@ -33,6 +33,12 @@ WORDINGS: dict[str, Wording] = {
         "The list's own times differ from the epoch at {points}, and each year is 26 mm. To use "
         "them, leave the epoch empty."
     ),
+    "velocities.carried": N_(
+        "By their velocities, these were carried to the epoch {epoch}: {points}."
+    ),
+    "velocities.kept": N_(
+        "The points keep their epoch. Their velocities can carry them to another, if you give it."
+    ),
     "off-the-plate": N_(
         "ETRS89 follows the Eurasian plate, and these are not on it: {points}. The result belongs "
         "to no frame that is used there."
