@@ -140,10 +140,11 @@ def check_matching(**arrays: Array) -> None:
         ) from None
 
 
-def refuse_values(values: Array, wrong: Mask, message: str, field: str) -> None:
+def refuse_values(values: ArrayLike, wrong: Mask | bool, message: str, field: str) -> None:
     """If any is `wrong`. The `message` is not yet translated, and has the first as its `value`."""
-    if wrong.any():
-        raise GeocoreError(_(message, value=f"{values[wrong].flat[0]:.10g}", name=field), field)
+    if np.count_nonzero(wrong):
+        first = np.extract(wrong, values)[0]
+        raise GeocoreError(_(message, value=f"{first:.10g}", name=field), field)
 
 
 def latitudes(values: ArrayLike, field: str = "lat") -> Array:

@@ -11,8 +11,15 @@ from numpy.typing import ArrayLike
 from geocore.base import working
 from geocore.base.angles import ARCSECOND
 from geocore.base.arguments import as_switch, check_choice
-from geocore.base.arrays import Array, Triple, finite_points, finite_scalar, one_point, stack
-from geocore.base.errors import GeocoreError
+from geocore.base.arrays import (
+    Array,
+    Triple,
+    finite_points,
+    finite_scalar,
+    one_point,
+    refuse_values,
+    stack,
+)
 from geocore.base.i18n import N_, _
 from geocore.base.working import Term, coordinate_angle, length, small_angle, vector
 from geocore.projections.workings import PLANE
@@ -122,15 +129,11 @@ class Helmert:
         check_choice(convention, CONVENTIONS, "convention")
         check_choice(model, MODELS, "model")
         scale_ppm = finite_scalar(scale_ppm, "scale_ppm")
-        if scale_ppm <= -1e6:
-            raise GeocoreError(
-                _(
-                    "A scale change of {value} ppm makes the scale zero or negative. Give the "
-                    "difference from 1 in parts per million.",
-                    value=f"{scale_ppm:g}",
-                ),
-                "scale_ppm",
-            )
+        message = N_(
+            "A scale change of {value} ppm makes the scale zero or negative. Give the difference "
+            "from 1 in parts per million."
+        )
+        refuse_values(scale_ppm, scale_ppm <= -1e6, message, "scale_ppm")
         set_field = super().__setattr__
         set_field("translation", _vector(translation, "translation"))
         set_field("rotation", _vector(rotation, "rotation"))

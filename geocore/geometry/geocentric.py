@@ -15,10 +15,11 @@ from geocore.base.arrays import (
     finite_scalar,
     latitudes,
     one_point,
+    refuse_values,
 )
 from geocore.base.errors import GeocoreError, warn
 from geocore.base.findings import finding
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.geometry.ellipsoid import GRS80, Ellipsoid, as_ellipsoid
 from geocore.geometry.local_frames import local_axes
 from geocore.geometry.workings.geocentric import (
@@ -166,12 +167,9 @@ def check_epsilon(epsilon: float | None) -> float:
     """The iteration's limit, in radians."""
     if epsilon is None:
         return 1e-13
-    if (degrees := finite_scalar(epsilon, "epsilon")) <= 0:
-        message = _(
-            "ε = {value}° can never be met. Give a small angle, such as 0.0001″.",
-            value=f"{degrees:g}",
-        )
-        raise GeocoreError(message, "epsilon")
+    degrees = finite_scalar(epsilon, "epsilon")
+    message = N_("ε = {value}° can never be met. Give a small angle, such as 0.0001″.")
+    refuse_values(degrees, degrees <= 0, message, "epsilon")
     return float(np.radians(degrees))
 
 

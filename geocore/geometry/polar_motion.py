@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.base.angles import ARCSECOND
-from geocore.base.arrays import Array, as_scalar, finite_points, sincos, stack
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.arrays import Array, as_scalar, finite_points, refuse_values, sincos, stack
+from geocore.base.i18n import N_
 from geocore.geometry.local_frames import full_circle, half_circle, local_axes
 
 
@@ -24,16 +23,11 @@ class PolarMotion:
         for name in ("xp", "yp"):
             value = as_scalar(getattr(self, name), name)
             object.__setattr__(self, name, value)
-            if not abs(value) <= 2:
-                raise GeocoreError(
-                    _(
-                        "{name} = {value}″ is impossible: the pole stays within 1″ of its mean "
-                        "place. Give arcseconds, not milliarcseconds.",
-                        name=name,
-                        value=f"{value:g}",
-                    ),
-                    name,
-                )
+            message = N_(
+                "{name} = {value}″ is impossible: the pole stays within 1″ of its mean place. Give "
+                "arcseconds, not milliarcseconds."
+            )
+            refuse_values(value, not abs(value) <= 2, message, name)
 
     @property
     def matrix(self) -> Array:

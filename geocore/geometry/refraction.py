@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocore.base.arrays import Array, as_scalar
+from geocore.base.arrays import Array, as_scalar, refuse_values
 from geocore.base.errors import GeocoreError
 from geocore.base.findings import USUAL_TOLERANCE, Finding, finding, level_of_omission
 from geocore.base.i18n import N_, _
@@ -19,14 +19,8 @@ _MOST_ROUNDS, _SETTLED_DEGREES = 50, 1e-11
 
 def as_coefficient(refraction: ArrayLike) -> float:
     coefficient = as_scalar(refraction, "refraction")
-    if not abs(coefficient) <= _LARGEST_COEFFICIENT:
-        raise GeocoreError(
-            _(
-                "The refraction coefficient {value} is impossible. It is usually 0.13.",
-                value=f"{coefficient:g}",
-            ),
-            "refraction",
-        )
+    message = N_("The refraction coefficient {value} is impossible. It is usually 0.13.")
+    refuse_values(coefficient, not abs(coefficient) <= _LARGEST_COEFFICIENT, message, "refraction")
     return coefficient
 
 

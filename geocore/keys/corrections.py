@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocore.base.arguments import check_choice
-from geocore.base.arrays import Array, Indices, blocks, stack
+from geocore.base.arrays import Array, Indices, blocks, refuse_values, stack
 from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.geometry.polygons import convex_hull, cross, distance_to_ring
@@ -63,15 +63,11 @@ class Correction:
 
     def __post_init__(self) -> None:
         check_choice(self.method, METHODS, "correction")
-        if not 0 <= self.smoothing <= 1e6:
-            raise GeocoreError(
-                _(
-                    "The smoothing {value} m is impossible. Give 0, or a length like the spacing "
-                    "of the control.",
-                    value=f"{self.smoothing:g}",
-                ),
-                "smoothing",
-            )
+        message = N_(
+            "The smoothing {value} m is impossible. Give 0, or a length like the spacing of the "
+            "control."
+        )
+        refuse_values(self.smoothing, not 0 <= self.smoothing <= 1e6, message, "smoothing")
 
     def blocks(self, count: int) -> Iterator[slice]:
         """Runs of points short enough that their weights take bounded memory."""

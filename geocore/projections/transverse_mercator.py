@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from geocore.base import working
-from geocore.base.arrays import Array, fast_sincos, finite_scalar, latitudes
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.arrays import Array, fast_sincos, finite_scalar, latitudes, refuse_values
+from geocore.base.i18n import N_
 from geocore.geometry.arcs import meridian_arc
 from geocore.geometry.ellipsoid import Ellipsoid, as_ellipsoid
 from geocore.geometry.local_frames import half_circle
@@ -81,14 +80,8 @@ class TransverseMercator(Projection):
         for field in ("central_meridian", "origin_latitude", "scale"):
             set_field(field, finite_scalar(getattr(self, field), field, "all"))
         latitudes(self.origin_latitude, "origin_latitude")
-        if self.scale <= 0:
-            raise GeocoreError(
-                _(
-                    "The scale {value} is impossible. Give a factor near 1, such as 0.9996.",
-                    value=f"{self.scale:g}",
-                ),
-                "scale",
-            )
+        message = N_("The scale {value} is impossible. Give a factor near 1, such as 0.9996.")
+        refuse_values(self.scale, self.scale <= 0, message, "scale")
 
     @cached_property
     def _radius(self) -> float:

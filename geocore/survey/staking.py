@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocore.base.arguments import as_id, as_ids
-from geocore.base.arrays import Array, finite_scalar
+from geocore.base.arrays import Array, finite_scalar, refuse_values
 from geocore.base.errors import GeocoreError, blaming, excerpt
 from geocore.base.findings import USUAL_TOLERANCE, Finding, Judged, Tolerances, finding
 from geocore.base.i18n import N_, _
@@ -202,12 +202,9 @@ def _boards(
 ) -> PointList:
     if distance is None:
         return outline.take([])
-    if not 0 < (beyond := finite_scalar(distance, "boards")) <= _FARTHEST_BOARD:
-        message = _(
-            "{value} m is no distance for profile boards. Give one above 0, and up to 100 m.",
-            value=f"{beyond:g}",
-        )
-        raise GeocoreError(message, "boards")
+    beyond = finite_scalar(distance, "boards")
+    message = N_("{value} m is no distance for profile boards. Give one above 0, and up to 100 m.")
+    refuse_values(beyond, not 0 < beyond <= _FARTHEST_BOARD, message, "boards")
     refuse_outline(outline)
     rows = np.vstack([outline.coordinates, site.known.coordinates])
     surface, altitude = _ground(site, rows, beyond, findings)
