@@ -149,3 +149,8 @@ def test_the_jobs_limits_judge_its_checks_anew_and_go_with_a_link():
     computed("check-measures", view, points=ROWS, system="cz-jtsk", measures="1 2 20.15")
     assert view.state.result()[1].is_red
     assert b'"limits": "tolerance"' in view.download("project").replace(b'":"', b'": "')
+
+
+def test_a_note_that_is_too_long_for_csv_does_not_lose_its_measure():
+    measures, problems = read_check_measures("from;to;length;note\nA;B;12.50;" + "x" * 140_000)
+    assert ([each[:3] for each in measures], problems) == ([("A", "B", 12.5)], [])
