@@ -1,6 +1,7 @@
 """Refraction bends a sight: the straight line's zenith angle is the observed one plus k·d/2R."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,7 +65,7 @@ def usual_height_change(distance: float, zenith: float) -> float:
     return -USUAL_COEFFICIENT * level * level / (2 * EARTH_RADIUS)
 
 
-def omission(key: str, change: float) -> list[Finding]:
+def omission(of: Literal["height", "zeniths"], change: float) -> list[Finding]:
     """For a result with no refraction, whose height the usual one would `change` so far."""
     level = level_of_omission(change, USUAL_TOLERANCE)
     numbers = {
@@ -74,6 +75,7 @@ def omission(key: str, change: float) -> list[Finding]:
     }
     if level is None:
         return []
+    key = f"refraction.{of}"
     return [finding(key, (), level, "height", numbers, question=ask_usual())]
 
 

@@ -131,9 +131,7 @@ def solve_direct(
     new_mark = geodetic - np.array([0, 0, target_height])
     turn = axes.T @ local_axes(mark[0], mark[1])
     covariance = _propagate(turn, azimuth, zenith, distance, one_point(sigmas, "sigmas"))
-    findings = (
-        [] if refraction else omission("refraction.height", usual_height_change(distance, zenith))
-    )
+    findings = [] if refraction else omission("height", usual_height_change(distance, zenith))
     return NewPoint(target - target_height * axes[:, 2], new_mark, covariance, tuple(findings))
 
 
@@ -180,7 +178,7 @@ def solve_inverse(
     vertical = bool(is_vertical(local))
     findings = [finding("vertical-sight")] if vertical else []
     if not refraction:
-        findings += omission("refraction.zeniths", usual_height_change(distance, zenith))
+        findings += omission("zeniths", usual_height_change(distance, zenith))
     return Sight(
         distance,
         azimuth,

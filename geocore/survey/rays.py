@@ -157,7 +157,7 @@ def intersect_sights(
     bent = np.clip(observed + bend(USUAL_COEFFICIENT, rays.lengths, observed), 0, 180)
     places = np.array([rays.point, _midpoint(origins, aims(bent))])
     before, after = geodetic_of(places, ellipsoid)[:, 2]
-    omitted = omission("refraction.height", float(after - before))
+    omitted = omission("height", float(after - before))
     return replace(rays, findings=(*rays.findings, *omitted))
 
 
