@@ -69,11 +69,12 @@ def clearest_sides(
     ends = np.hstack([places.T + halves, np.zeros((2, len(texts)))])
     sides: list[tuple[bool, bool] | None] = [None] * len(texts)
     for row, (low, high) in enumerate(zip(lows, highs, strict=True)):
-        near = np.flatnonzero(np.abs(starts[1] - places[row, 1]) < 3 * _LINE_HEIGHT)
-        shared = np.minimum(high[..., None], ends[:, near])
-        shared -= np.maximum(low[..., None], starts[:, near])
+        near = np.abs(starts[1] - places[row, 1]) < 3 * _LINE_HEIGHT
+        shared = np.minimum(high[..., None], ends.compress(near, axis=1))
+        shared -= np.maximum(low[..., None], starts.compress(near, axis=1))
+        np.maximum(shared, 0, out=shared)
         # Rounded, so that among equals the preference decides.
-        harm = (np.maximum(shared, 0).prod(axis=1).sum(axis=1) + costs[row]).round(6)
+        harm = (np.vecdot(shared[:, 0], shared[:, 1]) + costs[row]).round(6)
         best = int(harm.argmin())
         if not (room and harm[best]):
             starts[:, len(places) + row], ends[:, len(places) + row] = low[best], high[best]

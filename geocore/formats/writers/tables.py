@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, compress, count
 
 from geocore.base.delimited import join_rows
 from geocore.base.numerals import fixed, try_number
@@ -52,7 +52,7 @@ def delimited_texts(
     """With these `columns` for their coordinates."""
     ids = guarded(points.ids, numbers_too=True)
     rows = zip(ids, *columns, *map(guarded, points.extras.values()), strict=True)
-    like_comments = {row for row, name in enumerate(ids, 1) if COMMENT_START.match(name)}
+    like_comments = set(compress(count(1), map(COMMENT_START.match, ids)))
     header = guarded(header_of(points, angle_unit))
     return join_rows(chain([header], rows), separator, quoted=like_comments)
 
