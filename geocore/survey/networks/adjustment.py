@@ -154,6 +154,7 @@ def adjust(
     setting_up: tuple[float, float] = (0, 0),
     robust: bool = False,
     reweigh: bool = False,
+    is_firm: bool = False,
 ) -> Adjusted:
     """As much of it as can be. The checks say by name what could not.
 
@@ -161,14 +162,14 @@ def adjust(
     """
     report_progress(_("Finding approximate coordinates"))
     start = start or approximate(network, ~left_out)
-    design = linearised(network, start.places)[1]
-    network = weighting.with_setting_up(network, design, *setting_up)
+    equations = linearised(network, start.places)
+    network = weighting.with_setting_up(network, equations[1], *setting_up)
     found, restless = start.found.copy(), set[int]()
     for _attempt in range(_MOST_RETRIES):
         used = ~left_out & usable(network, found)
         if not (network.observed(used)[:, [0, 0, 1]] & (network.roles < Role.FIXED)).any():
             break
-        solver = Solver(network, start.places, used)
+        solver = Solver(network, start.places, used, equations, is_firm)
         try:
             solution = solver.solve()
         except DivergenceError as divergence:

@@ -16,6 +16,9 @@ from geocore.survey.networks.checks import NetworkChecks
 from geocore.survey.networks.culprits import without_culprits
 from geocore.survey.networks.model import Kind, Network, Role
 
+# Metres. A defect that only the Earth's curvature hides leaves a σ of far more.
+_FIRM = 0.1
+
 
 def judge(
     network: Network,
@@ -59,7 +62,10 @@ def in_fixed_datum(network: Network, judged: Adjusted) -> Adjusted:
     places = np.where(roles == Role.FIXED, judged.start.places, solution.places)
     start = judged.start._replace(places=places)
     fixed = replace(network.with_sigmas(sigmas), roles=roles)
-    adjusted = adjust(fixed, ~solution.used[:count], start)
+    # To fix points can only stiffen a network. One with no defect has none afterwards.
+    is_whole = solution.used[count:].all() and not solution.normals.factor.held.any()
+    is_firm = bool(is_whole and solution.cofactors.max() < _FIRM**2)
+    adjusted = adjust(fixed, ~solution.used[:count], start, is_firm=is_firm)
     return replace(
         adjusted,
         network=fixed.with_sigmas(loose.sigmas[:count]),

@@ -13,8 +13,8 @@ from geocore.base.progress import report_progress
 from geocore.statistics.distributions import chi2_tail
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.sparse.normals import Normals, Structure
-from geocore.survey.networks.defects import find_defects, motions_of
-from geocore.survey.networks.equations import linearised, misclosures_of
+from geocore.survey.networks.defects import Defects, find_defects, motions_of
+from geocore.survey.networks.equations import Equations, linearised, misclosures_of
 from geocore.survey.networks.model import Network
 from geocore.survey.networks.unknowns import Unknowns
 
@@ -135,17 +135,31 @@ class Solution:
 
 
 class Solver:
-    """For these observations of a network, starting from these places."""
+    """For these observations of a network, starting from these places.
 
-    def __init__(self, network: Network, places: Array, used: Mask) -> None:
+    `equations` are those linearised there, if they are at hand. In one that `is_firm`, no defect
+    is looked for.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        places: Array,
+        used: Mask,
+        equations: Equations | None = None,
+        is_firm: bool = False,
+    ) -> None:
         self.network, self.start, self.used = network, places, used
         self.unknowns = unknowns = Unknowns.of(network, used)
-        self._at_start = linearised(network, places)
+        self._at_start = equations or linearised(network, places)
         columns = unknowns.columns(network, used)
         self._structure = Structure(columns, unknowns.nodes, network.correlated)
-        _readings, design, geometry = self._at_start
-        design, motions = self._with_sets(design), motions_of(geometry, places)
-        self.defects = find_defects(network, unknowns, self._structure, motions, design, used)
+        if is_firm:
+            self.defects = Defects(*np.zeros((5, unknowns.count), dtype=bool))
+        else:
+            _readings, design, geometry = self._at_start
+            design, motions = self._with_sets(design), motions_of(geometry, places)
+            self.defects = find_defects(network, unknowns, self._structure, motions, design, used)
 
     @property
     def datum_parts(self) -> list[Indices]:
