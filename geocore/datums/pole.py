@@ -7,7 +7,7 @@ import numpy as np
 
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, warn
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, finding
 from geocore.base.i18n import _
 from geocore.base.times import as_moment
 from geocore.datums.grids import load_grid
@@ -49,17 +49,10 @@ def dated_pole(when: object) -> DatedPole:
     xp, yp, predicted = (float(np.interp(day, days, each)) for each in series)
     findings = []
     if predicted:
-        message = _(
-            "The pole is measured only to {last}, so this one is a prediction: about 0.2 m off "
-            "after a month, and 1 m after a year.",
-            last=(first + timedelta(int(series[2].argmax()) - 1)).date(),
-        )
-        findings.append(Finding("predicted-pole", message))
+        last = first + timedelta(int(series[2].argmax()) - 1)
+        findings.append(finding("predicted-pole", words={"last": str(last.date())}))
     elif moment.year < _GOOD_SINCE:
-        message = _(
-            "The pole of these years is known only roughly: to 0.9 m in 1962, and 0.04 m in 1985."
-        )
-        findings.append(Finding("early-pole", message, "good"))
+        findings.append(finding("early-pole", level="good"))
     return DatedPole(
         PolarMotion(xp, yp), bool(predicted), series.T[np.abs(days - day) <= _HALF_A_TURN], findings
     )

@@ -43,6 +43,13 @@ WORDINGS: dict[str, Wording] = {
         "ETRS89 follows the Eurasian plate, and these are not on it: {points}. The result belongs "
         "to no frame that is used there."
     ),
+    "predicted-pole": N_(
+        "The pole is measured only to {last}, so this one is a prediction: about 0.2 m off after a "
+        "month, and 1 m after a year."
+    ),
+    "early-pole": N_(
+        "The pole of these years is known only roughly: to 0.9 m in 1962, and 0.04 m in 1985."
+    ),
     "too-deep": N_(
         "More than 100 km inside the Earth: {points}. These are probably not geocentric X, Y, Z "
         "in metres; check the system and the unit."
