@@ -76,7 +76,7 @@ def in_plane(place: Sequence[float]) -> complex:
     return complex(place[1], place[0])
 
 
-def _impossible(value: float, what: str) -> GeocoreError:
+def impossible(value: float, what: str) -> GeocoreError:
     return GeocoreError(
         _(
             "{value} is impossible as {what}. Check its digits, its unit and the columns.",
@@ -88,12 +88,12 @@ def _impossible(value: float, what: str) -> GeocoreError:
 
 def check_height(height: float, most: float = _HIGHEST_POLE) -> None:
     if abs(height) > most:
-        raise _impossible(height, _("the height of an instrument or a target"))
+        raise impossible(height, _("the height of an instrument or a target"))
 
 
 def check_taped(length: float) -> None:
     if abs(length) > _LONGEST_SIGHT:
-        raise _impossible(length, _("a distance"))
+        raise impossible(length, _("a distance"))
 
 
 def check_ends(ends: Sequence[str]) -> None:
@@ -205,14 +205,14 @@ class Pointing:
     def __post_init__(self) -> None:
         check_height(self.target_height)
         if abs(self.direction) > 360.01:
-            raise _impossible(self.direction, _("a direction in degrees"))
+            raise impossible(self.direction, _("a direction in degrees"))
         if self.zenith < 0 or self.zenith > 360:
-            raise _impossible(self.zenith, _("a zenith angle in degrees"))
+            raise impossible(self.zenith, _("a zenith angle in degrees"))
         for length in (self.slope, self.level):
             if length <= 0 or length > _LONGEST_SIGHT:
-                raise _impossible(length, _("a distance"))
+                raise impossible(length, _("a distance"))
         if abs(self.rise) > _LONGEST_SIGHT or abs(self.rise) >= self.slope:
-            raise _impossible(self.rise, _("a height difference"))
+            raise impossible(self.rise, _("a height difference"))
         values = self.direction, self.zenith, self.slope, self.level, self.rise
         if not self.target or all(map(math.isnan, values)):
             raise GeocoreError(_("This record has no target, or nothing measured. Complete it."))
@@ -314,7 +314,7 @@ class Instrument:
             if value < 0 or (not value and name not in ("ppm", "centring", "height")):
                 raise not_above_zero(name, f"{value:g}", name)
             if 0 < value < _LEAST_SIGMA or value > (0.5 if name == "angle" else 100):
-                raise GeocoreError(str(_impossible(value, _("a standard deviation"))), name)
+                raise GeocoreError(str(impossible(value, _("a standard deviation"))), name)
 
     def of_length(self, length: float) -> float:
         return self.distance + self.ppm * length / 1e6

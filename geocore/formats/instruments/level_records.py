@@ -11,6 +11,7 @@ from geocore.base.numerals import millimetres
 from geocore.formats import limits
 from geocore.formats.document import Document
 from geocore.survey.levelling.lines import LevelLine, LevelSetup, StaffSight, Stand
+from geocore.survey.measurements import impossible
 
 Kind = Literal["back", "fore", "intermediate"]
 
@@ -117,18 +118,9 @@ class LevelRecords:
 
 def _check(reading: Reading) -> None:
     if not abs(reading.value) <= LONGEST_STAFF:
-        value, what = reading.value, _("a reading of a staff, in metres")
-    elif reading.distance < 0 or reading.distance > _LONGEST_SIGHT:
-        value, what = reading.distance, _("a level's sight, in metres")
-    else:
-        return
-    raise GeocoreError(
-        _(
-            "{value} is impossible as {what}. Check its digits, its unit and the columns.",
-            value=f"{value:.10g}",
-            what=what,
-        )
-    )
+        raise impossible(reading.value, _("a reading of a staff, in metres"))
+    if reading.distance < 0 or reading.distance > _LONGEST_SIGHT:
+        raise impossible(reading.distance, _("a level's sight, in metres"))
 
 
 def _sight(readings: Sequence[Reading], stand: Stand) -> StaffSight:

@@ -159,10 +159,8 @@ def read(text: str, layout: Layout) -> Document:
     gravity = np.array(
         [reader.gravity.get(point, [0, 0, 0]) for point in range(len(network.ids))], dtype=float
     ).reshape(-1, 3)
-    if (network.given[:, 2] < DEEPEST_PLAUSIBLE).any():
-        raise GeocoreError(
-            too_deep_message(*ids_where(network.ids, network.given[:, 2] < DEEPEST_PLAUSIBLE))
-        )
+    if deep := ids_where(network.ids, network.given[:, 2] < DEEPEST_PLAUSIBLE):
+        raise GeocoreError(too_deep_message(*deep))
     reader.document.network = replace(
         network.with_undulations(gravity[:, 0]),
         deflections=gravity[:, 1:],

@@ -60,10 +60,7 @@ def _is_named(values: Values) -> bool:
     return not _job_field(values)
 
 
-def _source_moves(values: Values) -> bool:
-    return _is_named(values) and system_choice.needs_epoch(
-        system_choice.source_name(values["source"], values)
-    )
+_SOURCE_MOVES = both(_is_named, system_choice.source_moves)
 
 
 def _systems(inputs: Inputs) -> tuple[System, System]:
@@ -316,7 +313,7 @@ TASK = Task(
                 system_choice.zone_field("target", always),
                 system_choice.epoch_field(
                     either(
-                        _source_moves, lambda values: system_choice.needs_epoch(values["target"])
+                        _SOURCE_MOVES, lambda values: system_choice.needs_epoch(values["target"])
                     )
                 ),
                 replace(ENTRY, choices={**ENTRY.choices, "job": N_("A point of the job")}),
@@ -366,7 +363,7 @@ TASK = Task(
                     hint=N_(
                         "Points move by the list's VX, VY, VZ, or else with the tectonic plate"
                     ),
-                    shown=_source_moves,
+                    shown=_SOURCE_MOVES,
                 ),
             ],
             folded=True,

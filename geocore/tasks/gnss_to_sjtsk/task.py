@@ -255,14 +255,7 @@ TASK = Task(
                     flag=None,
                 ),
                 system_choice.origin_field("source", typed("gnss")),
-                system_choice.epoch_field(
-                    both(
-                        typed("gnss"),
-                        lambda values: system_choice.needs_epoch(
-                            system_choice.source_name(values["source"], values)
-                        ),
-                    )
-                ),
+                system_choice.epoch_field(both(typed("gnss"), system_choice.source_moves)),
                 system_choice.heights_field(
                     "source",
                     N_("Given heights"),

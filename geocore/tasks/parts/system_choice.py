@@ -184,6 +184,10 @@ def needs_epoch(name: str) -> bool:
     return bool((system := _peek(name)) and system.moves and system.epoch is None)
 
 
+def source_moves(values: Values) -> bool:
+    return needs_epoch(source_name(values["source"], values))
+
+
 def epoch_field(shown: Condition) -> Field:
     return Field(
         "epoch",
