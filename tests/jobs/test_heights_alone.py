@@ -141,6 +141,15 @@ def test_a_given_position_comes_back_though_its_point_has_passed_into_another_sy
     assert_at(job, "P", [420050.02, 1240050, NAN])
 
 
+@pytest.mark.parametrize("system", ["etrs89", "utm34/bpv"])
+def test_a_height_that_was_given_in_another_system_comes_back(system):
+    place = " ".join(f"{each:.10f}" for each in geocore.convert([*MIDDLE, 301], "sk-jtsk", system))
+    job = listing(listing(Job(), "BM 299.000", "sk-jtsk").added().job, f"P {place}", system)
+    job = levelling(job.added().job, system="sk-jtsk").added("replace").job
+    assert_at(job, "P", [*MIDDLE, LEVELLED])
+    assert_at(deleted(job, 1), "P", [*MIDDLE, 301])
+
+
 def test_a_given_position_comes_back_in_the_realisation_that_was_named_meanwhile():
     job = listing(Job(), "P 420050.02 1240050 301.000").added().job
     job = surveying(job, SIGHTS.rpartition("\n")[0]).added("replace").job
