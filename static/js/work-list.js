@@ -49,6 +49,10 @@ function workItem(record) {
   text.append(title, hint(joined(detail)), hint(updated));
   if (record.task === JOB && lacksCopy(record.values)) text.append(hint(t("No saved copy")));
   const item = document.createElement("li");
+  if (record.id === currentJob()?.id) {
+    item.setAttribute("aria-current", "true");
+    text.append(Object.assign(document.createElement("strong"), { textContent: t("This is the open job") }));
+  }
   const remove = async () => {
     if (!confirm(t("Delete “{title}” for good?", { title }))) return;
     const deleted = await deleteWork(record);

@@ -89,6 +89,9 @@ def test_what_is_deleted_stays_deleted_and_my_work_has_no_twins(visit):
     app.page.keyboard.press("Escape")
     typed, job, _opened = app.settle().enter(azimuth="33").work_rows()
     assert (typed[-4:], ": 10" in typed, job) == (": 33", False, "Job · Next | Points: 0")
+    marked = app.page.locator("#work-list [aria-current]").text_content()
+    assert marked.startswith("Job · Next")
+    assert "This is the open job" in marked
 
 
 def test_a_stored_history_and_description_of_version_3_open(visit, address):
