@@ -164,7 +164,10 @@ def _of_an_instrument(text: str, known: Format) -> list[Holding]:
         if not (points or taped):
             raise
         return [*taped, *points]
-    return ["book", *taped, *points]
+    # A station that was set up with no coordinates is stored at zero.
+    is_placed = points and _coordinates(text, "local")[:, :2].any()
+    has_list = is_placed or points != ["plane"]
+    return ["book", *taped, *(points if has_list else [])]
 
 
 def _of_a_level(text: str) -> list[Holding]:

@@ -200,3 +200,12 @@ def test_a_notebook_has_the_same_offers():
 @pytest.mark.parametrize("holding", ["book", "levels", "gama", "sjtsk"])
 def test_measurements_and_lists_are_offered_as_an_epoch(holding):
     assert titles(opened("movement", sample(SAMPLES[holding][0])))[0] == "Use it here as “Epoch 1”"
+
+
+@pytest.mark.parametrize(("east", "holdings"), [(0, ["book"]), (5000, ["book", "plane"])])
+def test_a_station_at_zero_is_no_list_of_points(east, holdings):
+    book = (
+        f"110001+0000000A 84..10+{east:08} 85..10+00000000 86..10+00000000 88..10+00001500\n"
+        "110002+0000000B 21.322+10000000 22.322+10000000 31..00+00025000\n"
+    )
+    assert recognise("day.gsi", book.encode()) == holdings
