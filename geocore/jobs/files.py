@@ -219,6 +219,7 @@ def _read_calculation(document: Document, version: int) -> Calculation:
         _texts(document.get("deleted", [])),
         _as(str, document.get("example", "")),
         _as(bool, document.get("is_check", False)),
+        _as(bool, document.get("is_partly_checked", False)),
     )
 
 

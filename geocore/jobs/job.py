@@ -47,6 +47,7 @@ class Calculation:
     points that came with it, and `rejected` those that it left out and found to be wrong.
     `deleted` are its results that the user did not want. `example` says whether it is a worked
     example, as a `whole` or in `part`. One that `is_check` stays though it has no results.
+    One that `is_partly_checked` has no level only because some of its points were measured once.
     """
 
     task: str
@@ -62,6 +63,7 @@ class Calculation:
     deleted: tuple[str, ...] = ()
     example: str = ""
     is_check: bool = False
+    is_partly_checked: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A computed field book as a report."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress, pairwise
 
@@ -84,8 +85,12 @@ def _verdict(book: ComputedBook, findings: Sequence[Finding]) -> Verdict:
     site = book.survey.site
     limits = site.criteria.table.name
     verdict = verdict_of(findings, book.reliability, site.tolerances, facts, limits=limits)
-    has_setups = book.survey.stations.every
-    return verdict if has_setups else taping.without_setups(verdict, book.taping.judgement)
+    if book.survey.stations.every:
+        return verdict
+    if verdict.is_routine and not book.taping.judgement.checks:
+        # A tick beside the position would pass for a check.
+        verdict = replace(verdict, parts=())
+    return taping.without_setups(verdict, book.taping.judgement)
 
 
 def _working(inputs: Inputs, book: ComputedBook) -> list[Section]:

@@ -70,6 +70,10 @@ def level_of(report: Report) -> Level | None:
     return own if own != "good" or is_checked else None
 
 
+def is_partly_checked(report: Report) -> bool:
+    return bool(report.verdict and report.verdict.is_routine and report.verdict.parts)
+
+
 def _each_once(points: PointList) -> tuple[PointList, list[Finding]]:
     try:
         return one_of_each(points, find_system(points.system), "")
@@ -182,6 +186,7 @@ def with_result(job: Job, number: int, inputs: Inputs, report: Report) -> Job:
         reads=reads,
         basis=job.fingerprint(reads),
         level=level_of(report),
+        is_partly_checked=is_partly_checked(report),
         outdated="",
         rejected=result.rejected,
     )

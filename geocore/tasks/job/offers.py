@@ -53,6 +53,7 @@ from geocore.jobs.point_set import Batch, Origin, Part, PointSet
 from geocore.reports.model import ForJob, Report
 from geocore.tasks import JOB_ROUTE
 from geocore.tasks.job.calculations import (
+    is_partly_checked,
     level_of,
     recomputed,
     result_of,
@@ -477,6 +478,7 @@ class Offer:
             rejected=result.rejected,
             example=self._share_of_example,
             is_check=result.is_check,
+            is_partly_checked=is_partly_checked(report),
         )
         keys = {key_name: Key(result.key(), number)} if result.key else {}
         calculations = dict(sorted({**job.calculations, number: calculation}.items()))

@@ -52,12 +52,16 @@ STATES = {
     "bad": N_("Failed its checks"),
     "caution": N_("In doubt"),
     "good": N_("Checked"),
+    "partly": N_("Partly checked"),
     "unchecked": N_("Not checked"),
 }
 
 
 def state_of(job: Job, number: int) -> str:
-    return "stale" if number in job.stale else job.levels[number] or "unchecked"
+    if number in job.stale:
+        return "stale"
+    unjudged = "partly" if job.calculations[number].is_partly_checked else "unchecked"
+    return job.levels[number] or unjudged
 
 
 def origin_of(job: Job, batch: Batch) -> str:
