@@ -59,12 +59,14 @@ def _why_not(chain: Chain, point: Array, diagnose: bool = True, epoch: float = E
             "the latitude {value}° is past 90°. Check the columns and the unit.",
             value=f"{point[0]:.10g}",
         )
+    # The way to a system's own φ, λ is also how its points are checked, with no second system.
+    source, target = chain.source, chain.target
+    is_within = source.kind == "projected" and target.name == source.geographic.name
     cause = _(
-        "{first}, {second} is outside the area or the grid of {source} → {target}.",
+        "{first}, {second} is outside the area or the grid of {system}.",
         first=f"{point[0]:.10g}",
         second=f"{point[1]:.10g}",
-        source=chain.source.name,
-        target=chain.target.name,
+        system=source.name if is_within else f"{source.name} → {target.name}",
     )
     is_southern = chain.source.kind == "geographic" and point[0] < 0
     if is_southern and re.search(r"utm\d+$", chain.target.base):
@@ -77,7 +79,8 @@ def _why_not(chain: Chain, point: Array, diagnose: bool = True, epoch: float = E
             columns = ", ".join(chain.source.columns[:2])
             advice = _("It looks swapped or negated: give positive {columns}.", columns=columns)
             return f"{cause} {advice}"
-    return cause + " " + _("Check the two systems.")
+    advice = _("Check the numbers and their system.") if is_within else _("Check the two systems.")
+    return f"{cause} {advice}"
 
 
 def _too_deep(chain: Chain, result: Array) -> Mask:

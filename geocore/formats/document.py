@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
+from geocore.base.angles import format_angle
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, TooManyError
 from geocore.base.findings import Finding
@@ -17,7 +18,14 @@ from geocore.formats.layouts import Layout
 from geocore.survey.cadastre.parcels import Parcel
 from geocore.survey.constructions.steps import TapeLine
 from geocore.survey.levelling.lines import LevelLine
-from geocore.survey.measurements import Observation, Place, Pointing, Setup, check_ends
+from geocore.survey.measurements import (
+    ImpossibleValue,
+    Observation,
+    Place,
+    Pointing,
+    Setup,
+    check_ends,
+)
 
 if TYPE_CHECKING:
     from geocore.survey.networks.model import Network
@@ -116,6 +124,8 @@ class Document:
     def refuse(self, line: int, cause: GeocoreError | str) -> None:
         """A record that should have been a point. The others go on."""
         limits.check_rows(len(self.problems) + 1)
+        if isinstance(cause, ImpossibleValue) and cause.role in ("direction", "zenith"):
+            cause = cause.as_typed(format_angle(cause.value, self.unit or "deg"))
         self.problems.append(Problem(line, str(cause)))
 
     def doubt(self, message: str) -> None:

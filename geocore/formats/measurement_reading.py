@@ -17,7 +17,7 @@ from geocore.formats.found import first_cause
 from geocore.formats.instruments.own_coordinates import stored_points
 from geocore.formats.layouts import POLAR
 from geocore.formats.options import ReadOptions
-from geocore.formats.readers import format_of, signatures
+from geocore.formats.readers import format_of, refuse_unless_table, signatures
 from geocore.formats.reading import text_of
 from geocore.formats.tables import level_books
 from geocore.formats.tables import measurements as tables
@@ -96,6 +96,19 @@ def is_levels_book(text: str) -> bool:
     known = format_of(text)
     own = (signatures.GSI_LEVEL, signatures.M5_LEVEL) if known else (signatures.LEVEL_BOOK,)
     return any(each.search(signatures.head_of(text)) for each in own)
+
+
+def refuse_unless_levelled(text: str) -> None:
+    """Any other table is read as a total station's, and would be refused in its terms."""
+    if format_of(text) or is_levels_book(text):
+        return
+    refuse_unless_table(text)
+    if not tables.may_hold_rises(text):
+        message = _(
+            "A level's book needs a first line that names its columns: point, back, fore. Or for "
+            "sections: from, to, dh, length. Write - in the empty cells."
+        )
+        raise GeocoreError(message)
 
 
 def _observe_levelled(document: Document, read_as: str) -> list[Finding]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geocore.base import working
+from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.arrays import (
     Array,
     Mask,
@@ -28,11 +29,15 @@ COINCIDENT = 1e-4
 
 def zenith_angles(values: ArrayLike, field: str = "zenith") -> Array:
     zenith = finite(values, field)
-    message = N_(
-        "The zenith angle {value}° is not between 0° and 180° (200 gon). Check the unit, and "
-        "reduce a second-face reading to the first face."
-    )
-    refuse_values(zenith, (zenith < 0) | (zenith > 180), message, field)
+    if (wrong := np.extract((zenith < 0) | (zenith > 180), zenith)).size:
+        # In both units, since it may have been typed in either.
+        message = _(
+            "The zenith angle {value}° ({gon} gon) is not between 0° and 180° (200 gon). Check the "
+            "unit, and reduce a second-face reading to the first face.",
+            value=f"{wrong[0]:.10g}",
+            gon=f"{wrong[0] / DEGREES_PER_GON:.10g}",
+        )
+        raise GeocoreError(message, field)
     return zenith
 
 

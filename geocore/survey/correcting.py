@@ -25,6 +25,7 @@ from geocore.survey.corrected_book import CorrectedBook
 from geocore.survey.correction_text import OUT, WHAT, Correction
 from geocore.survey.faces import SAME_ANGLE, in_first_face, is_second_face, turned
 from geocore.survey.measurements import (
+    ImpossibleValue,
     Measurements,
     Observation,
     Pointing,
@@ -43,6 +44,10 @@ class WrongCorrection(GeocoreError):
     """A new value that cannot be, in the row of this `number`."""
 
     def __init__(self, number: int, corrections: list[Correction], cause: GeocoreError) -> None:
+        if isinstance(cause, ImpossibleValue) and cause.role:
+            typed = {each.what: each.new for each in corrections}
+            # An observation has one value, in the column of its kind.
+            cause = cause.as_typed(typed.get("zenith" if cause.role == "value" else cause.role))
         message = _(
             "The correction of {row} cannot be made. {cause}",
             row=corrections[-1].title,

@@ -76,24 +76,35 @@ def in_plane(place: Sequence[float]) -> complex:
     return complex(place[1], place[0])
 
 
-def impossible(value: float, what: str) -> GeocoreError:
-    return GeocoreError(
-        _(
+class ImpossibleValue(GeocoreError):
+    """The `value` is in degrees or metres. A reader that knows how it was typed says it so.
+
+    `role` is its column in a table.
+    """
+
+    def __init__(self, value: float, what: str, role: str = "") -> None:
+        self.value, self.what, self.role = value, what, role
+        super().__init__(self._sentence(f"{value:.10g}"))
+
+    def _sentence(self, text: str) -> str:
+        return _(
             "{value} is impossible as {what}. Check its digits, its unit and the columns.",
-            value=f"{value:.10g}",
-            what=what,
+            value=excerpt(text),
+            what=self.what,
         )
-    )
+
+    def as_typed(self, text: str | None) -> GeocoreError:
+        return GeocoreError(self._sentence(text)) if text else self
 
 
-def check_height(height: float, most: float = _HIGHEST_POLE) -> None:
+def check_height(height: float, most: float = _HIGHEST_POLE, role: str = "") -> None:
     if abs(height) > most:
-        raise impossible(height, _("the height of an instrument or a target"))
+        raise ImpossibleValue(height, _("the height of an instrument or a target"), role)
 
 
 def check_taped(length: float) -> None:
     if abs(length) > _LONGEST_SIGHT:
-        raise impossible(length, _("a distance"))
+        raise ImpossibleValue(length, _("a distance"))
 
 
 def check_ends(ends: Sequence[str]) -> None:
@@ -108,8 +119,8 @@ def check_observation(
     kind: str, ends: Sequence[str], value: float, sigma: float, heights: tuple[float, float]
 ) -> None:
     check_ends(ends)
-    for height in heights:
-        check_height(height, _HIGHEST_TOWER)
+    for height, role in zip(heights, ("hi", "ht"), strict=True):
+        check_height(height, _HIGHEST_TOWER, role)
     if sigma < _LEAST_SIGMA or sigma > 1e7:
         raise GeocoreError(
             _(
@@ -122,14 +133,8 @@ def check_observation(
         or (kind in ("distance", "level") and value <= 0)
         or abs(value) > 1e8
     ):
-        raise GeocoreError(
-            _(
-                "{value} is impossible as the {kind} of {points}. Check its digits and its unit.",
-                value=f"{value:.10g}",
-                kind=_(KIND_NAMES[kind]),
-                points="–".join(ends),
-            )
-        )
+        what = _("the {kind} of {points}", kind=_(KIND_NAMES[kind]), points="–".join(ends))
+        raise ImpossibleValue(value, what, "value")
 
 
 @dataclass(frozen=True)
@@ -203,16 +208,16 @@ class Pointing:
     offsets: complex = 0j
 
     def __post_init__(self) -> None:
-        check_height(self.target_height)
+        check_height(self.target_height, role="ht")
         if abs(self.direction) > 360.01:
-            raise impossible(self.direction, _("a direction in degrees"))
+            raise ImpossibleValue(self.direction, _("a direction"), "direction")
         if self.zenith < 0 or self.zenith > 360:
-            raise impossible(self.zenith, _("a zenith angle in degrees"))
-        for length in (self.slope, self.level):
+            raise ImpossibleValue(self.zenith, _("a zenith angle"), "zenith")
+        for length, role in ((self.slope, "distance"), (self.level, "level")):
             if length <= 0 or length > _LONGEST_SIGHT:
-                raise impossible(length, _("a distance"))
+                raise ImpossibleValue(length, _("a distance"), role)
         if abs(self.rise) > _LONGEST_SIGHT or abs(self.rise) >= self.slope:
-            raise impossible(self.rise, _("a height difference"))
+            raise ImpossibleValue(self.rise, _("a height difference"), "rise")
         values = self.direction, self.zenith, self.slope, self.level, self.rise
         if not self.target or all(map(math.isnan, values)):
             raise GeocoreError(_("This record has no target, or nothing measured. Complete it."))
@@ -289,7 +294,7 @@ class Setup:
     pointings: list[Pointing] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        check_height(self.instrument_height)
+        check_height(self.instrument_height, role="hi")
 
 
 @dataclass(frozen=True)
@@ -314,7 +319,7 @@ class Instrument:
             if value < 0 or (not value and name not in ("ppm", "centring", "height")):
                 raise not_above_zero(name, f"{value:g}", name)
             if 0 < value < _LEAST_SIGMA or value > (0.5 if name == "angle" else 100):
-                raise GeocoreError(str(impossible(value, _("a standard deviation"))), name)
+                raise GeocoreError(str(ImpossibleValue(value, _("a standard deviation"))), name)
 
     def of_length(self, length: float) -> float:
         return self.distance + self.ppm * length / 1e6

@@ -11,7 +11,7 @@ from geocore.base.numerals import millimetres
 from geocore.formats import limits
 from geocore.formats.document import Document
 from geocore.survey.levelling.lines import LevelLine, LevelSetup, StaffSight, Stand
-from geocore.survey.measurements import impossible
+from geocore.survey.measurements import ImpossibleValue
 
 Kind = Literal["back", "fore", "intermediate"]
 
@@ -118,9 +118,9 @@ class LevelRecords:
 
 def _check(reading: Reading) -> None:
     if not abs(reading.value) <= LONGEST_STAFF:
-        raise impossible(reading.value, _("a reading of a staff, in metres"))
+        raise ImpossibleValue(reading.value, _("a reading of a staff"), "reading")
     if reading.distance < 0 or reading.distance > _LONGEST_SIGHT:
-        raise impossible(reading.distance, _("a level's sight, in metres"))
+        raise ImpossibleValue(reading.distance, _("a level's sight"), "distance")
 
 
 def _sight(readings: Sequence[Reading], stand: Stand) -> StaffSight:

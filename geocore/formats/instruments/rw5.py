@@ -63,6 +63,7 @@ class _Reader:
 
     def __init__(self, layout: Layout, is_packed: bool) -> None:
         self.plane = Document.for_layout(layout)
+        self.plane.unit = "packed"
         self.geographic = Document("geographic", "ellipsoidal")
         self.unit: float | None = None
         self.in_gon, self._is_packed, self._south = False, is_packed, 0
@@ -91,6 +92,7 @@ class _Reader:
             raise unknown_unit("UN" + fields["UN"])
         self.unit, self._south = _METRES[fields["UN"]], 180 if fields.get("AD") == "1" else 0
         self.in_gon = fields.get("AU") == "1" and not self._is_packed
+        self.plane.unit = "gon" if self.in_gon else "packed"
         say_unit(self.plane, self.unit)
         if self.plane.wants_sights:
             self.plane.scale = optional_number(fields.get("SF", ""))
@@ -303,7 +305,6 @@ def read(text: str, layout: Layout, is_packed: bool = False) -> Document:
         reader.take(line)
     if not (document := reader.plane).wants_sights:
         return _points_of(reader, layout)
-    document.unit = "gon" if reader.in_gon else "packed"
     if reader.in_gon:
         turns, zeniths = (re.findall(rf",{key}([\d.]+)", text) for key in ("(?:AR|BS|BC)", "ZE"))
         units, is_sure = units_of(turns, zeniths, "gon")

@@ -30,6 +30,7 @@ from geocore.formats.tables.outline import Source
 from geocore.formats.tables.sight_tables import split_sights
 from geocore.formats.tables.table import quote_row
 from geocore.formats.tables.words import METRES_PER
+from geocore.survey.measurements import ImpossibleValue
 
 _WORDS = {
     "back": BACK_WORDS,
@@ -368,7 +369,12 @@ class _Reader:
     def _sight(self, row: _Row, kind: Kind, name: str) -> None:
         for text in row.texts[kind]:
             distance = self._length(row, f"{kind} distance")
-            self.records.add(Reading(row.line, name, kind, _reading(text, self._unit), distance))
+            reading = Reading(row.line, name, kind, _reading(text, self._unit), distance)
+            try:
+                self.records.add(reading)
+            except ImpossibleValue as error:
+                typed = text if error.role == "reading" else row.text(f"{kind} distance")
+                raise error.as_typed(typed) from None
 
     def take(self, row: _Row) -> None:
         if self._has_setups_in_rows:

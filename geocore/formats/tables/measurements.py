@@ -32,6 +32,7 @@ from geocore.survey.measurements import (
     ANGLE_KINDS,
     READINGS,
     VECTOR_KINDS,
+    ImpossibleValue,
     North,
     Observation,
     Pointing,
@@ -279,6 +280,11 @@ class _Rows:
             return float(text.replace(",", ".")) * DEGREES_PER[unit]
         return parse_angle(text, unit, "")
 
+    def as_typed(self, error: ImpossibleValue) -> GeocoreError:
+        """Of the row that is being read."""
+        roles = self._turns if error.role == "direction" else [error.role]
+        return error.as_typed(next(filter(None, map(self._texts.get, roles)), None))
+
     def _set_up(self, line: int, turn: str) -> None:
         """Cells left empty go on from the row above."""
         document, texts = self.document, self._texts
@@ -514,10 +520,14 @@ def _read(columns: _Columns, unit: str, overrules: bool) -> Document:
     is_plan = 2 * sum(planned) > len(planned)
     for row, (line, cells) in enumerate(zip(table.lines, table.rows, strict=True)):
         with rows.document.record(line):
-            if columns.has_kinds:
-                rows.observation(line, cells, columns.parts[row], is_plan)
-            else:
-                rows.sight(line, cells, table.rows[row + 1] if row + 1 < len(table.rows) else [])
+            try:
+                if columns.has_kinds:
+                    rows.observation(line, cells, columns.parts[row], is_plan)
+                else:
+                    after = table.rows[row + 1] if row + 1 < len(table.rows) else []
+                    rows.sight(line, cells, after)
+            except ImpossibleValue as error:
+                raise rows.as_typed(error) from None
     if columns.may_be_horizontal:
         places = {
             "level" if role == "distance" else role: cell for role, cell in columns.places.items()
@@ -556,6 +566,15 @@ def _ask_order(columns: _Columns, document: Document, read_as: str) -> None:
         )
         raise GeocoreError(message, "content", Question.of("read_as", answers))
     document.remark(_("Columns: {columns}", columns=order))
+
+
+def may_hold_rises(text: str) -> bool:
+    """Whether it is a table of levelled sections, or one with an observation to a row."""
+    try:
+        columns = _columns(sight_table(text, _may_name_measurements))
+    except GeocoreError:
+        return False
+    return columns.has_kinds or _is_levelling(columns.places)
 
 
 def read(text: str, chosen: str, read_as: str) -> Document:

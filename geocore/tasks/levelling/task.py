@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from geocore.base.errors import GeocoreError
 from geocore.base.findings import USUAL_TOLERANCE, Finding, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.base.questions import Question
 from geocore.datums.systems import System, find_system
+from geocore.formats.measurement_reading import MeasurementsRead, refuse_unless_levelled
 from geocore.forms.form import ANY_SYSTEM, ARGUMENT, Field, Group, typed, when
 from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.forms.task import Task
@@ -30,6 +32,16 @@ def _system(inputs: Inputs) -> System:
     """This form has no fields for a zone or for one's own system, so it takes only a name."""
     find_system(inputs.text("system"), "system")
     return site.chosen_system(inputs)
+
+
+def _book(inputs: Inputs) -> MeasurementsRead:
+    try:
+        return site.measurements(inputs, "levels", "auto")
+    except GeocoreError:
+        if inputs.has("levels"):
+            with inputs.at("levels"):
+                refuse_unless_levelled(inputs.lines("levels"))
+        raise
 
 
 def _benchmarks(inputs: Inputs) -> PointList | None:
@@ -54,7 +66,7 @@ def _about_turning(turning: list[str]) -> list[Finding]:
 
 
 def _run(inputs: Inputs) -> Report:
-    read, given = site.measurements(inputs, "levels", "auto"), _benchmarks(inputs)
+    read, given = _book(inputs), _benchmarks(inputs)
     order, left_out = inputs.choice("order"), split_ids(inputs.values["exclude"])
     inputs.offers["exclude"] = {join_ids([name]): name for name in left_out}
     result = levelling(
