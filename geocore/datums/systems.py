@@ -152,9 +152,10 @@ def no_place_on_earth() -> GeocoreError:
 def local_system(axes: str) -> System:
     """All are one grid, whose axes are listed and counted in several ways."""
     is_usual, first, second = axes == "en", axes[0].upper(), axes[1].upper()
+    titles = {"en": N_("Local: east, north, height"), "ne": N_("Local: north, east, height")}
     return System(
         name="local" if is_usual else f"local-{axes}",
-        title=N_("Local: east, north, height") if is_usual else f"{first}, {second}, H",
+        title=titles.get(axes, f"{first}, {second}, H"),
         kind="local",
         columns=(first, second, "H"),
         ellipsoid=GRS80,

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.base.points import ids_where
+from geocore.base.points import ids_where, only_heights
 from geocore.datums.systems import are_tied, find_system
 from geocore.jobs.job import Covered, Job
 from geocore.jobs.merging import with_given
 from geocore.jobs.parts import AXES, maker_of
-from geocore.jobs.point_set import Batch, Origin, Part, PointSet
+from geocore.jobs.point_set import Batch, Origin, Part, PointSet, in_system
 
 
 def _computed_alone(points: PointSet, part: Part) -> set[str]:
@@ -48,6 +48,15 @@ def _uncovered(batch: Batch, part: Part, given: Mapping[str, Covered]) -> Iterat
         yield Batch(points, Origin(batch.origin.file))
 
 
+def _beside_heights(stored: PointSet, given: Batch) -> Iterator[Batch]:
+    """A position joins a height that is left alone only in the system of that height."""
+    yield given.where(lambda name: name not in stored)
+    for rest in stored.only(given.points.ids).batches:
+        own = given.where(set(rest.points.ids).__contains__)
+        is_position = not only_heights(own.points).any()
+        yield Batch(in_system(own.points, rest.system)[0], own.origin) if is_position else own
+
+
 def with_given_parts(before: Job, after: Job) -> Job:
     """Notes the given parts that this change covers, and brings back those that it lays bare."""
     covered: dict[tuple[str, Part], Covered] = {}
@@ -56,7 +65,8 @@ def with_given_parts(before: Job, after: Job) -> Job:
         own = {name: row for (name, of), row in before.covered.items() if of == part}
         for batch in before.points.only(own.keys() & were - are).batches:
             for given in _uncovered(batch, part, own):
-                after = with_given(after, given, "keep")[0]
+                for each in _beside_heights(after.points, given):
+                    after = with_given(after, each, "keep")[0] if len(each.points) else after
         still = {name: row for name, row in own.items() if name in were and name in are}
         still.update(_given(before.points.only(are - were), part))
         covered |= {(name, part): row for name, row in still.items()}

@@ -131,10 +131,7 @@ def test_a_given_position_comes_back_though_its_point_has_passed_into_another_sy
     sights = SIGHTS.rpartition("\n")[0]
     plane = {"observations": sights, "points": CORNERS, "system": "sk-jtsk", "frame": "flat"}
     job = offer(job, "network", **plane).added("replace").job
-    first, second, _height = geocore.convert([420050, 1240050, 300], "sk-jtsk", system)
-    marks = f"S {first - 30} {second} -\nT {first + 30} {second} -"
-    book = "station;target;direction [deg];horizontal distance\nS;T;0;\nS;P;0;30.2"
-    job = offer(job, "field-book", book=book, points=marks, system=system).added("replace").job
+    job = polar(job, system)
     assert job.points.point("P").system == system
     for number in reversed(job.calculations):
         job = deleted(load_job(dump_job(job)), number)
@@ -148,6 +145,31 @@ def test_a_height_that_was_given_in_another_system_comes_back(system):
     job = levelling(job.added().job, system="sk-jtsk").added("replace").job
     assert_at(job, "P", [*MIDDLE, LEVELLED])
     assert_at(deleted(job, 1), "P", [*MIDDLE, 301])
+
+
+def polar(job, system):
+    """It puts P 0.2 m past the middle of the square."""
+    first, second, _height = geocore.convert([*MIDDLE, 300], "sk-jtsk", system)
+    marks = f"S {first - 30} {second} -\nT {first + 30} {second} -"
+    book = "station;target;direction [deg];horizontal distance\nS;T;0;\nS;P;0;30.2"
+    return offer(job, "field-book", book=book, points=marks, system=system).added("replace").job
+
+
+@pytest.mark.parametrize("system", ["sk-jtsk03", "utm34/bpv"])
+def test_a_given_position_comes_back_to_a_height_in_another_system(system):
+    job = polar(listing(Job(), "P 420050.02 1240050 -", "sk-jtsk").added().job, system)
+    job = deleted(load_job(dump_job(levelling(job, system=system).added().job)), 1)
+    assert_at(job, "P", [420050.02, 1240050, LEVELLED])
+    assert_at(deleted(job, 2), "P", [420050.02, 1240050, NAN])
+
+
+def test_a_benchmark_in_another_system_does_not_cost_a_point_its_position():
+    job = polar(listing(Job(), "P 420050 1240050 301.000", "sk-jtsk").added().job, "sk-jtsk")
+    job = levelling(job, "BM R rise 1.000\nR BM rise -1.000", "utm34/bpv").added().job
+    meeting = levelling(job, system="sk-jtsk")
+    assert meeting.only_heights_change == ["P"]
+    with pytest.raises(geocore.GeocoreError, match="cannot join points in another system: P"):
+        meeting.added("replace")
 
 
 def test_a_given_position_comes_back_in_the_realisation_that_was_named_meanwhile():

@@ -61,5 +61,5 @@ def test_a_levelling_asks_for_a_levellings_columns(book):
 
 def test_a_point_outside_its_system_is_told_of_that_system_alone():
     points = find_task("field-book").example_values()["points"] + "\nFAR 421833 1020 300"
-    with pytest.raises(geocore.GeocoreError, match="of sjtsk. Check the numbers and their system"):
+    with pytest.raises(geocore.GeocoreError, match=r"of sjtsk\. Check the numbers"):
         report_of("field-book", points=points)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from geocore.base.errors import GeocoreError
+from geocore.base.errors import GeocoreError, listing
 from geocore.base.findings import LEVELS, Level
 from geocore.base.i18n import _
 from geocore.base.points import ids_where, only_heights
@@ -453,6 +453,7 @@ class Offer:
             taken = [*job.points.ids, *computed.points.ids, *self.locked]
             names = _composed(names, more := unused_names(clashing, taken))
             computed = with_names(computed, more)
+        self._refuse_unjoined(job, computed, replaced)
         reads = inputs.job.reads
         # A point that stays the same belongs to the new run, if it came from the same task.
         replaced |= self._taken_over(job, computed)
@@ -491,6 +492,17 @@ class Offer:
         assert len(job.order) == len(job.calculations)
         ids = dict.fromkeys([*brought, *job.results_of(number)])
         return Added(job, list(ids), self._shift(result))
+
+    def _refuse_unjoined(self, job: Job, computed: Batch, replaced: set[str]) -> None:
+        """Run on the job's benchmarks, heights come in their system, and not the one on show."""
+        if ids := unjoinable(job.points, computed) & (replaced | self._complements):
+            message = _(
+                "The job has the benchmarks in {system}, so these heights cannot join points in "
+                "another system: {points}. Give the benchmarks other ids.",
+                system=computed.system,
+                points=listing(sorted(ids)),
+            )
+            raise GeocoreError(message)
 
     @cached_property
     def if_kept(self) -> Added | GeocoreError | None:
