@@ -42,6 +42,8 @@ def _uncovered(batch: Batch, part: Part, given: Mapping[str, Covered]) -> Iterat
         coordinates, sigmas = np.full((len(rows), 3), np.nan), np.full((len(rows), 2), np.nan)
         coordinates[:, AXES[part]], sigmas[:, list(AXES).index(part)] = rows[:, :-1], rows[:, -1]
         points = replace(points, coordinates=coordinates, sigmas=sigmas, covariances=None)
+        # The stand-in may have counted from sea level where the given height does not.
+        points = replace(points, height_kind="unknown")
         # With no tie, the job's system has only been named since, such as its S-JTSK.
         if are_tied(find_system(system), find_system(batch.system)):
             points = replace(points, system=system)

@@ -163,6 +163,12 @@ def test_a_given_position_comes_back_to_a_height_in_another_system(system):
     assert_at(deleted(job, 2), "P", [420050.02, 1240050, NAN])
 
 
+def test_a_given_ellipsoidal_height_comes_back_as_one():
+    job = listing(Job(), "P 48.7 19.1 345.000", "etrs89").added().job
+    job = levelling(job, system="utm34/bpv").added("replace").job
+    assert_at(deleted(load_job(dump_job(job)), 1), "P", [48.7, 19.1, 345])
+
+
 def test_a_benchmark_in_another_system_does_not_cost_a_point_its_position():
     job = polar(listing(Job(), "P 420050 1240050 301.000", "sk-jtsk").added().job, "sk-jtsk")
     job = levelling(job, "BM R rise 1.000\nR BM rise -1.000", "utm34/bpv").added().job
