@@ -7,8 +7,8 @@ import numpy as np
 
 from geocore.base.arrays import Indices, as_numbers
 from geocore.base.coercion import is_masked_array, is_missing
-from geocore.base.errors import GeocoreError, not_a_choice, quoted
-from geocore.base.i18n import _
+from geocore.base.errors import not_a_choice, wrong_argument
+from geocore.base.i18n import N_
 
 Wanted = TypeVar("Wanted")
 
@@ -20,15 +20,8 @@ def check_choice(value: object, choices: Collection[str], field: str | None = No
 
 def expect(value: object, kind: type[Wanted], field: str) -> Wanted:
     if not isinstance(value, kind):
-        raise GeocoreError(
-            _(
-                "{name} must be of the type {kind}, not {value}.",
-                name=field,
-                kind=kind.__name__,
-                value=quoted(value),
-            ),
-            field,
-        )
+        message = N_("{name} must be of the type {kind}, not {value}.")
+        raise wrong_argument(message, value, field, kind=kind.__name__)
     return value
 
 
@@ -36,22 +29,14 @@ def as_switch(value: object, field: str) -> bool:
     """Any text, "no" included, would count as true."""
     if value is None or (isinstance(value, int | np.integer | np.bool_) and value in (0, 1)):
         return bool(value)
-    raise GeocoreError(
-        _("{name} must be True or False, not {value}.", name=field, value=quoted(value)), field
-    )
+    message = N_("{name} must be True or False, not {value}.")
+    raise wrong_argument(message, value, field)
 
 
 def as_count(value: object, most: int, field: str) -> int:
     if isinstance(value, bool) or not (isinstance(value, int | np.integer) and 0 <= value <= most):
-        raise GeocoreError(
-            _(
-                "{name} must be a whole number from 0 to {most}, not {value}.",
-                name=field,
-                most=most,
-                value=quoted(value),
-            ),
-            field,
-        )
+        message = N_("{name} must be a whole number from 0 to {most}, not {value}.")
+        raise wrong_argument(message, value, field, most=most)
     return int(value)
 
 
@@ -70,14 +55,8 @@ def as_column(values: Any, field: str, ordered: bool = True) -> tuple[Any, ...]:
     # A dictionary's keys are a set too, but keep their order.
     unordered = isinstance(values, Set) and not hasattr(values, "__reversed__")
     if getattr(values, "ndim", 1) > 1 or (ordered and unordered):
-        raise GeocoreError(
-            _(
-                "{name} must be one column, in order, not {value}. Give a list.",
-                name=field,
-                value=quoted(values),
-            ),
-            field,
-        )
+        message = N_("{name} must be one column, in order, not {value}. Give a list.")
+        raise wrong_argument(message, values, field)
     return tuple(values)
 
 
@@ -92,14 +71,8 @@ def _text(value: object) -> str:
 
 def as_id(value: object, field: str) -> str:
     if is_missing(value) or isinstance(value, bool | np.bool_ | complex) or not _is_single(value):
-        raise GeocoreError(
-            _(
-                "{name} holds {value}, which is no id. Give a text or a whole number.",
-                name=field,
-                value=quoted(value),
-            ),
-            field,
-        )
+        message = N_("{name} holds {value}, which is no id. Give a text or a whole number.")
+        raise wrong_argument(message, value, field)
     return _text(value)
 
 
@@ -138,12 +111,5 @@ def as_rows(rows: Any, count: int) -> Indices:
         inside = (numbers >= -count) & (numbers < count) & (numbers == np.floor(numbers))
         if numbers.ndim == 1 and inside.all():
             return numbers.astype(np.intp)
-    raise GeocoreError(
-        _(
-            "{name} must be row numbers below {count}, or {count} booleans, not {value}.",
-            name=field,
-            count=count,
-            value=quoted(rows),
-        ),
-        field,
-    )
+    message = N_("{name} must be row numbers below {count}, or {count} booleans, not {value}.")
+    raise wrong_argument(message, rows, field, count=count)

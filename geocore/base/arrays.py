@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geocore.base.coercion import coerce
-from geocore.base.errors import GeocoreError, not_above_zero, quoted, warn
+from geocore.base.errors import GeocoreError, not_above_zero, warn, wrong_argument
 from geocore.base.i18n import N_, _
 
 Array = NDArray[np.float64]
@@ -36,9 +36,8 @@ def as_numbers(values: ArrayLike, field: str, degrees: Degrees = "none") -> Arra
             raise TypeError
         numbers, rounding = coerce(values)
     except (TypeError, ValueError, OverflowError):
-        raise GeocoreError(
-            _("{name} must be numbers, not {value}.", name=field, value=quoted(values)), field
-        ) from None
+        message = N_("{name} must be numbers, not {value}.")
+        raise wrong_argument(message, values, field) from None
     if rounding is not None:
         _warn_of_rounding(np.atleast_1d(numbers), np.atleast_1d(rounding), field, degrees)
     return np.asarray(numbers, dtype=np.float64)
@@ -67,10 +66,8 @@ def as_scalar(value: ArrayLike, field: str, degrees: Degrees = "none") -> float:
         return float(value)
     array = as_numbers(value, field, degrees)
     if array.size != 1:
-        raise GeocoreError(
-            _("{name} must be a single number, not {value}.", name=field, value=quoted(value)),
-            field,
-        )
+        message = N_("{name} must be a single number, not {value}.")
+        raise wrong_argument(message, value, field)
     return array.item()
 
 

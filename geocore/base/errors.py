@@ -72,6 +72,11 @@ def quoted(value: object) -> str:
     return excerpt(" ".join(repr(value)[:200].split()))
 
 
+def wrong_argument(message: str, value: object, field: str, **values: object) -> GeocoreError:
+    """The `message` is not yet translated, and may have the argument's `name` and its `value`."""
+    return GeocoreError(_(message, name=field, value=quoted(value), **values), field)
+
+
 def not_a_choice(
     value: object, choices: Iterable[object], field: str | None = None
 ) -> GeocoreError:

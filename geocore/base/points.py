@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from geocore.base.arguments import as_column, as_ids, as_rows, as_texts, check_choice, expect
 from geocore.base.arrays import Array, Indices, Mask, as_numbers, as_points, finite_scalar
 from geocore.base.covariances import are_possible, turned
-from geocore.base.errors import GeocoreError, listing, not_one_each, quoted
+from geocore.base.errors import GeocoreError, listing, not_one_each, wrong_argument
 from geocore.base.i18n import N_, _
 
 HeightKind = Literal["ellipsoidal", "sea-level", "unknown"]
@@ -250,10 +250,8 @@ def _checked_extras(extras: Any, count: int) -> dict[str, tuple[str, ...]]:
     if extras is None or (isinstance(extras, list | tuple) and not extras):
         return {}
     if not callable(getattr(extras, "items", None)):
-        raise GeocoreError(
-            _("extras must map names to columns of text, not {value}.", value=quoted(extras)),
-            "extras",
-        )
+        message = N_("extras must map names to columns of text, not {value}.")
+        raise wrong_argument(message, extras, "extras")
     checked: dict[str, tuple[str, ...]] = {}
     for key, values in extras.items():
         name = str(key)
@@ -279,15 +277,11 @@ def as_point_list(points: object, field: str) -> PointList:
     """For work that pairs points by id, where the order of bare rows would be only a guess."""
     if isinstance(points, PointList):
         return points
-    raise GeocoreError(
-        _(
-            "{name} must be a PointList, not {value}. Make one with PointList(ids, coordinates), "
-            "or take it from read_points(…).points.",
-            name=field,
-            value=quoted(points),
-        ),
-        field,
+    message = N_(
+        "{name} must be a PointList, not {value}. Make one with PointList(ids, coordinates), or "
+        "take it from read_points(…).points."
     )
+    raise wrong_argument(message, points, field)
 
 
 def numbered_if_bare(points: Any, field: str) -> PointList:

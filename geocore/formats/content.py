@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import IO
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, wrong_argument
+from geocore.base.i18n import N_, _
 from geocore.formats import limits
 
 Content = bytes | bytearray | memoryview | str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -37,14 +37,8 @@ def as_content(value: object, field: str) -> bytes | str:
             ),
             field,
         ) from None
-    raise GeocoreError(
-        _(
-            "{name} must be text, bytes, a Path or an open file, not {value}.",
-            name=field,
-            value=excerpt(repr(value)),
-        ),
-        field,
-    )
+    message = N_("{name} must be text, bytes, a Path or an open file, not {value}.")
+    raise wrong_argument(message, value, field)
 
 
 def _read_within_limit(file: IO[bytes] | IO[str]) -> bytes | str:

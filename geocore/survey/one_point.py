@@ -9,9 +9,9 @@ import numpy as np
 
 from geocore.base.arguments import as_id
 from geocore.base.arrays import Array, finite, finite_points, latitudes, one_point
-from geocore.base.errors import GeocoreError, listing, quoted
+from geocore.base.errors import GeocoreError, listing, wrong_argument
 from geocore.base.findings import Finding
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
 from geocore.survey.averaging import doubts_of, sights_of
 from geocore.survey.correcting import refuse_single_left_out
@@ -63,10 +63,8 @@ def checked_deflections(deflections: Any) -> dict[str, Array]:
     if deflections is None or (isinstance(deflections, list | tuple) and not deflections):
         return {}
     if not callable(getattr(deflections, "items", None)):
-        raise GeocoreError(
-            _("deflections must map ids to ξ and η, not {value}.", value=quoted(deflections)),
-            "deflections",
-        )
+        message = N_("deflections must map ids to ξ and η, not {value}.")
+        raise wrong_argument(message, deflections, "deflections")
     return {
         as_id(name, "deflections"): one_point(pair, "deflections", 2)
         for name, pair in deflections.items()

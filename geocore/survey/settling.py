@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, ClassVar, Protocol, TypeVar
 
 from geocore.base import working
-from geocore.base.errors import GeocoreError, quoted
+from geocore.base.errors import GeocoreError, wrong_argument
 from geocore.base.findings import Finding, finding, naming, worst_level
 from geocore.base.i18n import N_, _
 from geocore.base.points import respelt_ids
@@ -46,11 +46,10 @@ def as_measurements(given: object) -> Measurements:
         return given
     if isinstance(given, list | tuple) and given and all(isinstance(e, Observation) for e in given):
         return Measurements(observations=given, read_as="second-face")
-    message = _(
-        "{value} is no measurements. Give those of read_measurements, or a list of Observation.",
-        value=quoted(given),
+    message = N_(
+        "{value} is no measurements. Give those of read_measurements, or a list of Observation."
     )
-    raise GeocoreError(message, "measurements")
+    raise wrong_argument(message, given, "measurements")
 
 
 def refuse_levels_book(measurements: Measurements) -> None:
