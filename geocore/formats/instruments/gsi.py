@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Container
 
-from geocore.base.errors import GeocoreError, TooManyError, excerpt
+from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
 from geocore.formats.document import Document
 from geocore.formats.instruments.level_records import Height, Kind, LevelRecords, Reading, Start
@@ -18,7 +18,6 @@ from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import FOOT, Line, damaged, degrees, lines_of, measured, number
 from geocore.formats.readers.reporting import say_unit
 from geocore.formats.readers.signatures import GSI_LEVEL, head_of
-from geocore.survey.levelling.lines import LEVELS_BOOK
 from geocore.survey.measurements import Place, Pointing, in_plane
 
 _DIRECTION, _ZENITH, _SLOPE, _LEVEL = "21", "22", "31", "32"
@@ -247,8 +246,6 @@ def _take_levelled(records: LevelRecords, line: Line) -> None:
 
 
 def _read_level(text: str, document: Document) -> Document:
-    if not document.wants_sights:
-        raise GeocoreError(_(LEVELS_BOOK))
     records, is_in_line = LevelRecords(document), True
     for line in lines_of(text):
         if special := _SPECIAL_BLOCK.match(line.text):
@@ -260,12 +257,8 @@ def _read_level(text: str, document: Document) -> Document:
                 records.add(Start(_METHODS.get(special[2], 2)))
         # Codes, and the closing of a line, which the level writes in words from 500 on.
         elif is_in_line and not re.match(r"\*?(?:41\d{4}|5\d\d\.\S\S)[+-]", line.text):
-            try:
+            with records.record(line.number):
                 _take_levelled(records, line)
-            except TooManyError:
-                raise
-            except GeocoreError as error:
-                records.lose(line.number, error)
     return records.finish()
 
 

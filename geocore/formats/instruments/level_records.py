@@ -1,16 +1,17 @@
 """From a level's records, whatever their format, to its lines of set-ups."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from statistics import fmean
 from typing import Literal, NamedTuple
 
-from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, TooManyError, excerpt, listing
 from geocore.base.i18n import _
 from geocore.base.numerals import millimetres
 from geocore.formats import limits
 from geocore.formats.document import Document
-from geocore.survey.levelling.lines import LevelLine, LevelSetup, StaffSight, Stand
+from geocore.survey.levelling.lines import LEVELS_BOOK, LevelLine, LevelSetup, StaffSight, Stand
 from geocore.survey.measurements import ImpossibleValue
 
 Kind = Literal["back", "fore", "intermediate"]
@@ -64,6 +65,8 @@ class LevelRecords:
     """A reader adds to these, and may take back what was repeated. `finish` fills the document."""
 
     def __init__(self, document: Document, times: int = 2) -> None:
+        if not document.wants_sights:
+            raise GeocoreError(_(LEVELS_BOOK))
         self.document, self._times = document, times
         self._records: list[Record] = [Start(times)]
         self._repeated: list[int] = []
@@ -77,10 +80,16 @@ class LevelRecords:
             _check(record)
         self._records.append(record)
 
-    def lose(self, line: int, cause: GeocoreError) -> None:
-        """The line breaks there: to go on would carry heights across a missing set-up."""
-        self.document.refuse(line, cause)
-        self.add(Start(self._times, is_resumed=True))
+    @contextmanager
+    def record(self, line: int) -> Iterator[None]:
+        """A refusal breaks the line there: to go on would carry heights across a missing set-up."""
+        try:
+            yield
+        except TooManyError:
+            raise
+        except GeocoreError as error:
+            self.document.refuse(line, error)
+            self.add(Start(self._times, is_resumed=True))
 
     def pass_over(self, line: int, is_repeated: bool) -> None:
         """A reading that was repeated, or else one that belongs to no line."""

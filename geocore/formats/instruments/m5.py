@@ -9,7 +9,7 @@ import re
 from dataclasses import replace
 
 from geocore.base.angles import DEGREES_PER_GON
-from geocore.base.errors import GeocoreError, TooManyError
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import _
 from geocore.formats.document import Document
 from geocore.formats.instruments.level_records import Height, Kind, LevelRecords, Reading, Start
@@ -30,7 +30,6 @@ from geocore.formats.readers.fields import (
 )
 from geocore.formats.readers.reporting import NOT_READ, WHICH_FIRST, say_unit
 from geocore.formats.readers.signatures import M5_LEVEL, head_of
-from geocore.survey.levelling.lines import LEVELS_BOOK
 from geocore.survey.measurements import Pointing
 
 _RECORD = re.compile(
@@ -285,19 +284,13 @@ class _LevelReader:
 
 
 def _read_level(text: str, document: Document) -> Document:
-    if not document.wants_sights:
-        raise GeocoreError(_(LEVELS_BOOK))
     reader = _LevelReader(document)
     for line in lines_of(text):
-        try:
+        with reader.records.record(line.number):
             if parts := _parts(line):
                 reader.take(line, *parts[1:])
             elif line.text != "END":
                 raise damaged(line.text)
-        except TooManyError:
-            raise
-        except GeocoreError as error:
-            reader.records.lose(line.number, error)
     return reader.records.finish()
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from statistics import median
 
-from geocore.base.errors import GeocoreError, TooManyError
+from geocore.base.errors import GeocoreError
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import parse_number, try_number
 from geocore.base.words import without_accents
@@ -421,10 +421,6 @@ def read(text: str) -> Document:
         _spread_distances(rows, "chainage" if "chainage" in roles else "distance")
     reader = _Reader(names, rows, document)
     for row in rows:
-        try:
+        with reader.records.record(row.line):
             reader.take(row)
-        except TooManyError:
-            raise
-        except GeocoreError as error:
-            reader.records.lose(row.line, error)
     return reader.records.finish()
