@@ -1,14 +1,14 @@
 """What every reader fills: points and measurements as the file states them, in no system yet."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from geocore.base.angles import format_angle
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, TooManyError
+from geocore.base.errors import GeocoreError, TooManyError, excerpt, listing
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import HeightKind, Problem
@@ -146,6 +146,15 @@ class Document:
     def note(self, message: str) -> None:
         if message not in self.notes[:20]:
             self.notes.append(message)
+
+    def note_points(self, names: Iterable[str], message: str, **values: object) -> None:
+        """If there are any. The `message` is not yet translated, and has them as its `points`."""
+        if named := [excerpt(name) for name in names]:
+            self.note(_(message, points=listing(named), **values))
+
+    def names_of(self, rows: Iterable[int]) -> list[str]:
+        """A point with no id goes by its place in the file."""
+        return [self.ids[row] or str(row + 1) for row in rows]
 
     def remark(self, message: str) -> None:
         if message not in self.remarks[:20]:

@@ -8,8 +8,8 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.i18n import N_, _
 from geocore.base.occupations import PDOP, RECORDS, SOLUTION, TIME
 from geocore.formats.document import Axes, Document
 from geocore.formats.found import ANTENNA
@@ -80,14 +80,12 @@ def read(text: str, layout: Layout) -> Document:
         if point.places and point.name not in names:
             document.refuse(point.line, _(OTHER_COORDINATES, point=excerpt(point.name)))
             names.add(point.name)
-    if raised := [excerpt(point.name) for point in chosen if point.at_antenna and axes != "plane"]:
-        document.notes.append(
-            _(
-                "These positions are of the antenna, not of the mark below it: {points}. Export "
-                "the job with its reduced coordinates.",
-                points=listing(raised),
-            )
-        )
+    raised = [point.name for point in chosen if point.at_antenna and axes != "plane"]
+    message = N_(
+        "These positions are of the antenna, not of the mark below it: {points}. Export the job "
+        "with its reduced coordinates."
+    )
+    document.note_points(raised, message)
     say_quality(document)
     if deleted:
         document.remark(_(DELETED))

@@ -7,8 +7,7 @@ from dataclasses import replace
 from itertools import count
 from statistics import median
 
-from geocore.base.errors import listing
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.formats.document import NO_STATION, Document
 from geocore.survey.faces import turned
 from geocore.survey.measurements import Place, Pointing, Setup, in_plane
@@ -49,14 +48,11 @@ def _name_the_unnamed(document: Document) -> None:
     unnamed = [each for each in document.setups if each.station == UNNAMED]
     for number, each in enumerate(unnamed, 1):
         each.station = f"?{number}"
-    if unnamed:
-        document.note(
-            _(
-                "The file does not name the station of some set-ups. They were called {points}, "
-                "and placed by the instrument's own coordinates where it has any.",
-                points=listing([each.station for each in unnamed]),
-            )
-        )
+    message = N_(
+        "The file does not name the station of some set-ups. They were called {points}, and placed "
+        "by the instrument's own coordinates where it has any."
+    )
+    document.note_points([each.station for each in unnamed], message)
 
 
 def _orient(setup: Setup) -> None:
@@ -98,13 +94,8 @@ def _stations(document: Document) -> dict[str, Place]:
         if abs(before[2] - setup.own[2]) > _SAME_PLACE:
             raised.append(name)
         setup.station, places[name] = name, before if math.isnan(setup.own[2]) else setup.own
-    if raised:
-        document.note(
-            _(
-                "The file gives {points} two heights. The later was taken for a correction.",
-                points=listing(list(dict.fromkeys(raised))),
-            )
-        )
+    message = N_("The file gives {points} two heights. The later was taken for a correction.")
+    document.note_points(dict.fromkeys(raised), message)
     return places
 
 

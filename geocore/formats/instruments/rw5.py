@@ -5,7 +5,7 @@ import re
 
 from geocore.base.angles import DEGREES_PER_GON
 from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.occupations import PDOP, RECORDS, TIME
 from geocore.formats.angle_units import units_of
 from geocore.formats.document import Document
@@ -267,14 +267,11 @@ def _say_antenna_heights(document: Document, unreduced: list[str]) -> None:
                 "Check one height on a known point."
             )
         )
-    if unreduced:
-        document.note(
-            _(
-                "GPS records hold the antenna's height, and no rod height (LS) is given, so "
-                "these heights were left out: {points}.",
-                points=listing([excerpt(name) for name in unreduced]),
-            )
-        )
+    message = N_(
+        "GPS records hold the antenna's height, and no rod height (LS) is given, so these heights "
+        "were left out: {points}."
+    )
+    document.note_points(unreduced, message)
 
 
 def _points_of(reader: _Reader, layout: Layout) -> Document:

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.base.points import HEIGHT_KINDS, SIGMA_COLUMNS
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
-from geocore.formats.readers.reporting import name_rows
 from geocore.geometry.ellipsoid import GRS80
 from geocore.geometry.geocentric import geodetic_to_geocentric, looks_geocentric
 
@@ -73,8 +72,7 @@ def _complete_heights(document: Document) -> None:
             document.height_kind = "ellipsoidal"
         if abs(document.coordinates[row][2] - height) < 1e-3:
             del texts["h"]
-    if elsewhere:
-        _say_disagreement(document, elsewhere, "lat, lon")
+    _say_disagreement(document, elsewhere, "lat, lon")
 
 
 def _holds_columns(document: Document, layout: Layout) -> bool:
@@ -124,11 +122,8 @@ def _moved(on_map: Array, stated: Array) -> list[int]:
 
 
 def _say_disagreement(document: Document, rows: list[int], columns: str) -> None:
-    document.notes.append(
-        _(
-            "The attributes {columns} disagree with the places on the map: {points}. A point was "
-            "moved, or they are of another system. Check which is right.",
-            columns=columns,
-            points=name_rows(document, rows),
-        )
+    message = N_(
+        "The attributes {columns} disagree with the places on the map: {points}. A point was "
+        "moved, or they are of another system. Check which is right."
     )
+    document.note_points(document.names_of(rows), message, columns=columns)

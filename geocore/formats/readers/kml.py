@@ -5,13 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.points import HeightKind
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.attributes import take_id, use_attributes
 from geocore.formats.readers.fields import damaged, number, one_line
-from geocore.formats.readers.reporting import name_rows, say_skipped, settle_heights
+from geocore.formats.readers.reporting import say_skipped, settle_heights
 from geocore.formats.readers.safe_xml import Element, elements
 
 _NO_POINTS = ("LineString", "LinearRing", "Polygon", "Model")
@@ -87,13 +87,8 @@ def _settle_altitudes(document: Document, modes: list[str]) -> list[str]:
             document.set_height(row, math.nan)
     kinds: list[HeightKind] = ["sea-level" if mode == "absolute" else "unknown" for mode in modes]
     settle_heights(document, kinds)
-    if above_ground:
-        document.notes.append(
-            _(
-                "Altitudes above the ground are no heights, and were left out: {points}.",
-                points=name_rows(document, above_ground),
-            )
-        )
+    message = N_("Altitudes above the ground are no heights, and were left out: {points}.")
+    document.note_points(document.names_of(above_ground), message)
     if document.has_heights and document.height_kind == "unknown":
         document.heights_in_doubt = True
         document.notes.append(

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import N_, _
@@ -38,10 +38,6 @@ _PRECISE = ("", "fix", "PPP")
 _BEST_FIRST: tuple[HeightKind, ...] = ("ellipsoidal", "sea-level", "unknown")
 
 
-def name_rows(document: Document, rows: Iterable[int]) -> str:
-    return listing([excerpt(document.ids[row]) or row + 1 for row in rows])
-
-
 def _tally(counts: Counter[str]) -> str:
     return listing([f"{excerpt(name)} ({count})" for name, count in counts.most_common()])
 
@@ -61,17 +57,14 @@ def say_unit(document: Document, metres: float) -> None:
 def say_measured(document: Document, title: str) -> None:
     """A file with nothing but measurements is a field book, and is refused."""
     known = set(document.ids)
-    pending = [excerpt(name) for name in dict.fromkeys(document.measured) if name not in known]
+    pending = [name for name in dict.fromkeys(document.measured) if name not in known]
     if (pending or document.has_unread_sights) and not document.ids and not document.problems:
         raise GeocoreError(_(FIELD_BOOK, format=title))
-    if pending:
-        document.notes.append(
-            _(
-                "Only the stored coordinates were read. Points that have measurements alone were "
-                "not computed: {points}.",
-                points=listing(pending),
-            )
-        )
+    message = N_(
+        "Only the stored coordinates were read. Points that have measurements alone were not "
+        "computed: {points}."
+    )
+    document.note_points(pending, message)
 
 
 def say_skipped(document: Document, skipped: Counter[str]) -> None:
@@ -117,13 +110,11 @@ def settle_heights(document: Document, kinds: Sequence[HeightKind]) -> None:
     if others := [row for row in rows if kinds[row] != document.height_kind]:
         for row in others:
             document.set_height(row, math.nan)
-        document.notes.append(
-            _(
-                "The file mixes kinds of height, which differ by tens of metres. Those unlike the "
-                "rest were left out: {points}.",
-                points=name_rows(document, others),
-            )
+        message = N_(
+            "The file mixes kinds of height, which differ by tens of metres. Those unlike the rest "
+            "were left out: {points}."
         )
+        document.note_points(document.names_of(others), message)
 
 
 def merge_repeats(document: Document) -> None:

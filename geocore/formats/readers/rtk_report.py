@@ -10,13 +10,13 @@ from contextlib import suppress
 from itertools import groupby, product
 
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.occupations import NOT_FIXED, PDOP, SECONDS, SOLUTION, TIME
 from geocore.base.words import without_accents
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout
 from geocore.formats.readers.fields import Line, damaged, lines_of, number, one_axis
-from geocore.formats.readers.reporting import name_rows, say_quality
+from geocore.formats.readers.reporting import say_quality
 from geocore.formats.readers.signatures import RTK_REPORT
 
 _ANY_HEADER = re.compile(r"(?:cislo bodu|bod c\.?|bod) d?y d?x\b")
@@ -115,12 +115,9 @@ def _without_echoes(document: Document, first: int) -> None:
 
 
 def _say_flags(document: Document) -> None:
-    if rows := [row for row, texts in enumerate(document.texts) if texts["flag"]]:
-        message = _(
-            "The receiver marked these with # or *, for a poor RMS or PDOP: {points}.",
-            points=name_rows(document, rows),
-        )
-        document.note(message)
+    rows = [row for row, texts in enumerate(document.texts) if texts["flag"]]
+    message = N_("The receiver marked these with # or *, for a poor RMS or PDOP: {points}.")
+    document.note_points(document.names_of(rows), message)
 
 
 def read(text: str, layout: Layout) -> Document:

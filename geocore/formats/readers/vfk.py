@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 
 from geocore.base.delimited import split_line
-from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError
+from geocore.base.i18n import N_, _
 from geocore.base.points import repeated_ids
 from geocore.base.quality import QUALITY
 from geocore.formats.document import Document
@@ -112,32 +112,27 @@ def _corners(document: Document, drawn: Mapping[str, int]) -> dict[str, Corner]:
             names = (f"{lead}{number or ''}" for number in count())
             free = (each for each in names if homes.setdefault(each, places[row]) == places[row])
             document.ids[row] = next(free)
-            moved += [excerpt(name)] * bool(name)
-    if moved:
-        document.notes.append(
-            _(
-                "The map draws these points away from their surveyed position. The parcels follow "
-                "the map, whose points have -SOBR after their ids: {points}.",
-                points=listing(moved),
-            )
-        )
+            moved += [name] * bool(name)
+    message = N_(
+        "The map draws these points away from their surveyed position. The parcels follow the map, "
+        "whose points have -SOBR after their ids: {points}."
+    )
+    document.note_points(moved, message)
     return {key: Corner(document.ids[row], places[row]) for key, row in drawn.items()}
 
 
 def _prefer_surveyed(document: Document, pairs: list[dict[str, int]]) -> None:
     places = document.coordinates
-    if differing := [
-        excerpt(document.ids[rows[_SURVEYED]])
+    differing = [
+        document.ids[rows[_SURVEYED]]
         for rows in pairs
         if places[rows[_DRAWN]][:2] != places[rows[_SURVEYED]][:2]
-    ]:
-        document.notes.append(
-            _(
-                "The map draws these points (SOBR) away from their surveyed position (SPOL), "
-                "which was read: {points}.",
-                points=listing(differing),
-            )
-        )
+    ]
+    message = N_(
+        "The map draws these points (SOBR) away from their surveyed position (SPOL), which was "
+        "read: {points}."
+    )
+    document.note_points(differing, message)
     drawn = {rows[_DRAWN] for rows in pairs}
     document.keep([row for row in range(len(places)) if row not in drawn])
 

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.formats import limits
 from geocore.formats.document import Document
@@ -15,7 +15,7 @@ from geocore.formats.readers.dxf.labels import Label, Place, name_points, spot
 from geocore.formats.readers.dxf.records import Record, model_space
 from geocore.formats.readers.dxf.texts import with_letters, wording
 from geocore.formats.readers.fields import FOOT, US_FOOT, number
-from geocore.formats.readers.reporting import name_rows, say_skipped
+from geocore.formats.readers.reporting import say_skipped
 from geocore.formats.writers import dxf_names
 from geocore.formats.writers.columns import FAILED
 from geocore.geometry.geocentric import looks_geocentric
@@ -219,12 +219,8 @@ def _settle_zeros(document: Document, stated: list[float]) -> None:
         document.set_height(row, stated[row])
     emptied = [row for row in flat if heights[row] == 0 and math.isnan(stated[row])]
     if emptied and lowest < math.inf:
-        document.notes.append(
-            _(
-                "Drawn at height 0, far from the others, and read with no height: {points}.",
-                points=name_rows(document, emptied),
-            )
-        )
+        message = N_("Drawn at height 0, far from the others, and read with no height: {points}.")
+        document.note_points(document.names_of(emptied), message)
 
 
 def _settle_unit(document: Document, code: int, layout: Layout) -> None:
