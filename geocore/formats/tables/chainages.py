@@ -5,13 +5,12 @@ import re
 
 import numpy as np
 
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.base.points import PointList, Problem
 from geocore.base.words import without_accents
 from geocore.formats.readers.fields import lines_of
-from geocore.formats.tables.table import quote_row
+from geocore.formats.tables.table import quote_row, wrong_row
 from geocore.formats.tables.typed_rows import typed_rows
 
 _CHAINAGE, _OFFSET = re.compile("chainage|station|stanic"), re.compile("offset|kolm")
@@ -31,12 +30,11 @@ def _is_header(cells: list[str]) -> bool:
     if not is_named or any(try_number(cell) is not None for cell in cells):
         return False
     if not _HEADER.fullmatch(" ".join(_METRES.sub(" ", text).split())):
-        message = _(
+        message = N_(
             "The columns “{row}” are not as expected. Give the id, the chainage and the offset, in "
-            "metres.",
-            row=quote_row(cells),
+            "metres."
         )
-        raise GeocoreError(message)
+        raise wrong_row(message, cells)
     return True
 
 

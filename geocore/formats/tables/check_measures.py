@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from geocore.base.delimited import split_line
 from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.base.points import Problem
 from geocore.base.words import without_accents
 from geocore.formats.readers import refuse_unless_table
 from geocore.formats.readers.signatures import LINE_END
 from geocore.formats.tables.cells import read_texts
-from geocore.formats.tables.table import quote_row
+from geocore.formats.tables.table import quote_row, wrong_row
 from geocore.formats.tables.typed_rows import typed_rows
 from geocore.survey.cadastre.check_measures import Measure
 
@@ -89,12 +89,11 @@ def _wanted(row: str, cells: list[str], header: _Header) -> list[str]:
         return [cells[place] for place in header.places]
     if len(cells) > 3 and _TAPED.fullmatch(cells[2]) and _is_taped(cells[3]):
         # A protocol has the length from coordinates first, and that would always pass.
-        message = _(
+        message = N_(
             "“{row}” may have two lengths. Keep only the measured one, or name the columns in a "
-            "header, as in: from to computed measured",
-            row=quote_row(cells),
+            "header, as in: from to computed measured"
         )
-        raise GeocoreError(message)
+        raise wrong_row(message, cells)
     # A further number may be the length, or its decimals.
     is_open = len(cells) > 3 and not _TAPED.fullmatch(cells[2]) and _length(cells[3]) is not None
     return [] if is_open else cells[:3]

@@ -1,12 +1,11 @@
 """A list of deflections of the vertical."""
 
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_
 from geocore.base.numerals import parse_number
 from geocore.formats.document import Document
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import places_of, sight_table
-from geocore.formats.tables.table import quote_row
+from geocore.formats.tables.table import wrong_row
 
 _COLUMNS = ("id", "xi", "eta")
 
@@ -21,11 +20,7 @@ def read_deflections(text: str) -> tuple[dict[str, tuple[float, float]], Documen
         with document.record(line):
             name, xi, eta = ("".join(cells[places[role] :][:1]) for role in _COLUMNS)
             if any(cells[max(len(roles), 3) :]) or {name, xi, eta} & {"", "-"}:
-                raise GeocoreError(
-                    _(
-                        "“{row}” is no deflection. Write: id, ξ, η in arcseconds.",
-                        row=quote_row(cells),
-                    )
-                )
+                message = N_("“{row}” is no deflection. Write: id, ξ, η in arcseconds.")
+                raise wrong_row(message, cells)
             found[name] = parse_number(xi.rstrip('″"')), parse_number(eta.rstrip('″"'))
     return found, document

@@ -4,13 +4,12 @@ import re
 
 from geocore.base.angles import parse_angle
 from geocore.base.arrays import latitudes
-from geocore.base.errors import GeocoreError
-from geocore.base.i18n import _
+from geocore.base.i18n import N_
 from geocore.base.numerals import at_most
 from geocore.formats.document import Document
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import sight_table
-from geocore.formats.tables.table import quote_row
+from geocore.formats.tables.table import quote_row, wrong_row
 
 _ROLES = ("lat", "lon", "azimuth")
 
@@ -26,12 +25,8 @@ def read_directions(text: str) -> Document:
     table = sight_table(text, lambda roles: len(roles) > 1)
     roles = [_role(name) for name in table.names]
     if roles and not all(roles.count(role) == 1 for role in _ROLES):
-        raise GeocoreError(
-            _(
-                "The header “{row}” does not name Φ, Λ and A. Rename the columns so.",
-                row=quote_row(table.names),
-            )
-        )
+        message = N_("The header “{row}” does not name Φ, Λ and A. Rename the columns so.")
+        raise wrong_row(message, table.names)
     places = [roles.index(role) for role in _ROLES] if roles else [1, 2, 3]
     named = [cell for cell in range(len(roles) or 4) if cell not in places][:1]
     units = [meaning_of(table.name(cell), True).unit or "deg" for cell in places]
@@ -39,13 +34,11 @@ def read_directions(text: str) -> Document:
     for line, cells in zip(table.lines, table.rows, strict=True):
         with document.record(line):
             if len(cells) <= max(places + named) or any(cells[len(roles) or 4 :]):
-                raise GeocoreError(
-                    _(
-                        "“{row}” is no direction. Write: id, Φ, Λ and A, with no spaces inside an "
-                        "angle.",
-                        row=quote_row(cells),
-                    )
+                message = N_(
+                    "“{row}” is no direction. Write: id, Φ, Λ and A, with no spaces inside an "
+                    "angle."
                 )
+                raise wrong_row(message, cells)
             lat, lon, azimuth = angles = [
                 parse_angle(cells[cell], unit, letters)
                 for cell, unit, letters in zip(places, units, ("NS", "EW", ""), strict=True)

@@ -28,7 +28,7 @@ from geocore.formats.tables.cells import read_texts
 from geocore.formats.tables.headers import Header, Span
 from geocore.formats.tables.outline import Source
 from geocore.formats.tables.sight_tables import split_sights
-from geocore.formats.tables.table import quote_row
+from geocore.formats.tables.table import wrong_row
 from geocore.formats.tables.words import METRES_PER
 from geocore.survey.measurements import ImpossibleValue
 
@@ -180,13 +180,11 @@ def _spaced_cells(text: str, spans: list[Span], roles: list[str], is_aligned: bo
         _EMPTY.fullmatch(cells[place]) or try_number(cells[place]) is not None for place in numbered
     ):
         return cells
-    raise GeocoreError(
-        _(
-            "“{row}” does not show which column each reading is in. Write - in the empty cells, "
-            "or part the cells by semicolons.",
-            row=quote_row(cells),
-        )
+    message = N_(
+        "“{row}” does not show which column each reading is in. Write - in the empty cells, or "
+        "part the cells by semicolons."
     )
+    raise wrong_row(message, cells)
 
 
 def _rows(source: Source, first: int, names: list[str], spans: list[Span]) -> list[_Row]:
@@ -219,11 +217,10 @@ def _rows(source: Source, first: int, names: list[str], spans: list[Span]) -> li
 
 def _too_long(cells: list[str]) -> GeocoreError:
     """Decimal commas between commas would move each reading to the next column."""
-    message = _(
-        "“{row}” has more cells than the header has names. Correct it, or name the column.",
-        row=quote_row(cells),
+    message = N_(
+        "“{row}” has more cells than the header has names. Correct it, or name the column."
     )
-    return GeocoreError(message)
+    return wrong_row(message, cells)
 
 
 def _empty_zeros(rows: list[_Row]) -> None:

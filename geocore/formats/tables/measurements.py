@@ -24,7 +24,7 @@ from geocore.formats.found import first_cause
 from geocore.formats.readers.fields import from_horizon, measured
 from geocore.formats.tables.meanings import meaning_of
 from geocore.formats.tables.sight_tables import kind_named, kind_place, places_of, sight_table
-from geocore.formats.tables.table import Table, quote_row
+from geocore.formats.tables.table import Table, quote_row, wrong_row
 from geocore.formats.tables.words import METRES_PER
 from geocore.geometry.refraction import EARTH_RADIUS
 from geocore.survey.faces import in_first_face, is_second_face
@@ -396,21 +396,20 @@ class _Rows:
         kind, texts, values = parts
         self._texts = texts
         if not kind or not {"station", "target"} <= texts.keys():
-            raise GeocoreError(
-                _(
-                    "“{row}” is no observation. Write: station, target, kind ({kinds}), value.",
-                    row=quote_row(cells),
-                    kinds=", ".join([*ANGLE_KINDS, "distance", "level", "rise", "vector"]),
-                )
+            message = N_(
+                "“{row}” is no observation. Write: station, target, kind ({kinds}), value."
+            )
+            raise wrong_row(
+                message,
+                cells,
+                kinds=", ".join([*ANGLE_KINDS, "distance", "level", "rise", "vector"]),
             )
         if any(values[: 3 if kind == "vector" else 1]) == is_plan:
-            raise GeocoreError(
-                _(
-                    "“{row}”: either all rows have values, or none, for a planned network. "
-                    "Complete it, or remove it.",
-                    row=quote_row(cells),
-                )
+            message = N_(
+                "“{row}”: either all rows have values, or none, for a planned network. Complete "
+                "it, or remove it."
             )
+            raise wrong_row(message, cells)
         if len(values) not in {"vector": (0, 3, 4, 6, 9), "rise": range(3)}.get(kind, range(5)):
             raise _too_many_cells(cells)
         if kind == "vector":
@@ -471,12 +470,10 @@ class _Rows:
 
 
 def _too_many_cells(cells: list[str]) -> GeocoreError:
-    return GeocoreError(
-        _(
-            "“{row}” has too many cells, or too few. Correct it, and write angles without spaces.",
-            row=quote_row(cells),
-        )
+    message = N_(
+        "“{row}” has too many cells, or too few. Correct it, and write angles without spaces."
     )
+    return wrong_row(message, cells)
 
 
 def _parts(columns: _Columns, cells: list[str]) -> Parts:

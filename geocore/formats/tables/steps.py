@@ -11,7 +11,7 @@ from geocore.base.points import Problem, repeated_ids
 from geocore.base.words import without_accents
 from geocore.formats import limits
 from geocore.formats.found import ask_unit
-from geocore.formats.tables.table import quote_row
+from geocore.formats.tables.table import wrong_row
 from geocore.formats.tables.typed_rows import typed_rows
 from geocore.survey.constructions.construction import Steps
 from geocore.survey.constructions.cuts import KINDS
@@ -73,13 +73,8 @@ def _with_units_joined(cells: Sequence[str]) -> list[str]:
 
 
 def _misshapen(cells: Sequence[str], kind: str) -> GeocoreError:
-    return GeocoreError(
-        _(
-            "“{row}” is not a whole step. Write it like: {example}",
-            row=quote_row(cells),
-            example=_(EXAMPLES[kind]),
-        )
-    )
+    message = N_("“{row}” is not a whole step. Write it like: {example}")
+    return wrong_row(message, cells, example=_(EXAMPLES[kind]))
 
 
 def _signed(text: str) -> float:
@@ -166,11 +161,8 @@ class _Reader:
 
     def _point_by_tape(self, line: int, cells: Sequence[str]) -> None:
         if self._taped is None:
-            message = _(
-                "No tape line is open for “{row}”. Start one above it, or mend that row.",
-                row=quote_row(cells),
-            )
-            raise GeocoreError(message)
+            message = N_("No tape line is open for “{row}”. Start one above it, or mend that row.")
+            raise wrong_row(message, cells)
         if len(cells) < 3:
             raise _misshapen(cells, "taped")
         name, chainage, offset, *code = cells
@@ -200,13 +192,12 @@ class _Reader:
         elif first == "chain":
             self.steps.append(_chain(line, cells))
         else:
-            message = _(
+            message = N_(
                 "“{row}” is no step. Write the new id and then one of: polar, offset, distances, "
                 "bearings, lines, foot, resection, circle, parallels, share. Or start with “tape” "
-                "or “chain”.",
-                row=quote_row(cells),
+                "or “chain”."
             )
-            raise GeocoreError(message)
+            raise wrong_row(message, cells)
 
     def read(self, line: int, cells: Sequence[str]) -> None:
         try:

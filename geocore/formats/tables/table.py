@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from geocore.base.errors import excerpt
+from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding, Part, asking
 from geocore.base.i18n import _
 from geocore.formats import limits
@@ -91,3 +91,8 @@ class Table:
 
 def quote_row(cells: Sequence[str]) -> str:
     return excerpt(" ".join(cells[:60]).strip(), 60)
+
+
+def wrong_row(message: str, cells: Sequence[str], **values: object) -> GeocoreError:
+    """The `message` is not yet translated, and has the cells as its `row`."""
+    return GeocoreError(_(message, row=quote_row(cells), **values))
