@@ -77,6 +77,12 @@ def wrong_argument(message: str, value: object, field: str, **values: object) ->
     return GeocoreError(_(message, name=field, value=quoted(value), **values), field)
 
 
+def refuse_past(count: float, most: int, message: str, field: str | None = None) -> None:
+    """If the `count` is over the `most`. The `message` is not yet translated, and may have both."""
+    if count > most:
+        raise TooManyError(_(message, count=f"{count:.9g}", most=most), field)
+
+
 def not_a_choice(
     value: object, choices: Iterable[object], field: str | None = None
 ) -> GeocoreError:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, excerpt, refuse_past
+from geocore.base.i18n import N_, _
 from geocore.datums.helmert import Helmert
 from geocore.geometry.ellipsoid import BESSEL, GRS80, HAYFORD, KRASOVSKY, WGS84, Ellipsoid
 from geocore.projections.lambert import LambertConic
@@ -62,13 +62,8 @@ def _number(name: str, text: str, low: float, high: float) -> float:
 
 
 def _split(text: str) -> dict[str, str]:
-    if len(text) > _LONGEST:
-        raise GeocoreError(
-            _(
-                "A PROJ string may have {most} characters. Give one system, and no pipeline.",
-                most=_LONGEST,
-            )
-        )
+    message = N_("A PROJ string may have {most} characters. Give one system, and no pipeline.")
+    refuse_past(len(text), _LONGEST, message)
     found: dict[str, str] = {}
     for word in re.sub(r"\s*([=,])\s*", r"\1", text).split():
         name, _sign, value = word.removeprefix("+").partition("=")

@@ -1,7 +1,7 @@
 """Limits on what is read, far above real use. Past one, the input is refused at once."""
 
-from geocore.base.errors import GeocoreError, TooManyError
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, TooManyError, refuse_past
+from geocore.base.i18n import N_, _
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 64 * MEGABYTE
@@ -73,15 +73,11 @@ def check_rows(count: int) -> None:
 
 
 def check_drawing(objects: int) -> None:
-    if objects > DRAWING_OBJECTS:
-        raise TooManyError(
-            _(
-                "This drawing has {count} objects, and the limit is {most}. Export only the "
-                "layers or the part that you need.",
-                count=objects,
-                most=DRAWING_OBJECTS,
-            )
-        )
+    message = N_(
+        "This drawing has {count} objects, and the limit is {most}. Export only the layers or the "
+        "part that you need."
+    )
+    refuse_past(objects, DRAWING_OBJECTS, message)
 
 
 def check_background(vertices: int) -> None:
@@ -108,14 +104,8 @@ def check_drawing_size(size: int) -> None:
 
 
 def check_drawn_points(count: int) -> None:
-    if count > DRAWN_POINTS:
-        raise TooManyError(
-            _(
-                "A DXF may have {most} points, and these are {count}. Split the list into parts.",
-                most=DRAWN_POINTS,
-                count=count,
-            )
-        )
+    message = N_("A DXF may have {most} points, and these are {count}. Split the list into parts.")
+    refuse_past(count, DRAWN_POINTS, message)
 
 
 def check_nesting(depth: int) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocore.base.arrays import Array, Indices, Mask
-from geocore.base.errors import GeocoreError, listing
+from geocore.base.errors import GeocoreError, listing, refuse_past
 from geocore.base.findings import Finding, finding, naming, warnings_of
 from geocore.base.i18n import N_, _
 from geocore.base.points import (
@@ -47,15 +47,8 @@ def pair_by_id(
     rows = {name: row for row, name in enumerate(source.ids)}
     target_rows = np.flatnonzero([name in rows for name in target.ids])
     ids = tuple(target.ids[row] for row in target_rows)
-    if len(ids) > MOST_CONTROL_POINTS:
-        raise GeocoreError(
-            _(
-                "The lists share {count} ids; the limit is {most} control points. Keep fewer.",
-                count=len(ids),
-                most=MOST_CONTROL_POINTS,
-            ),
-            fields[1],
-        )
+    message = N_("The lists share {count} ids; the limit is {most} control points. Keep fewer.")
+    refuse_past(len(ids), MOST_CONTROL_POINTS, message, fields[1])
     if unknown := [name for name in exclude if name not in ids]:
         raise GeocoreError(
             _(

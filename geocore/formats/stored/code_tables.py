@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing, refuse_past
 from geocore.base.i18n import LANGUAGES, N_, _, speaking
 from geocore.drawings.codes import COLOURS, SYMBOLS, CodeTable, Style, folded
 from geocore.drawings.linework import check_code
@@ -158,8 +158,8 @@ def read_codes(content: bytes) -> CodeTable:
                 raise GeocoreError(message)
         except GeocoreError as error:
             raise GeocoreError(_("Line {line}: {cause}", line=line, cause=error)) from None
-        if len(found) > MOST_CODES:
-            raise GeocoreError(_("A table holds {most} codes at most.", most=MOST_CODES))
+        message = N_("A table holds {most} codes at most.")
+        refuse_past(len(found), MOST_CODES, message)
     if not found:
         raise GeocoreError(_("The table has only its header. Write a code in each row under it."))
     return CodeTable(dict(found.values()))

@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt, refuse_past
 from geocore.base.findings import Finding, naming
-from geocore.base.i18n import _
+from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, ids_where
 from geocore.base.progress import report_progress
 from geocore.formats.layouts import GEODETIC, POLAR
@@ -36,13 +36,8 @@ def _solve_each(
     inputs: Inputs, key: str, given: PointList, solve: Callable[[Array], Solved]
 ) -> tuple[PointList, list[Solved]]:
     """A row that is refused is named, and the others go on."""
-    if len(given) > MOST_TARGETS:
-        message = _(
-            "There are {count} targets; the limit is {most}. Split the list.",
-            count=len(given),
-            most=MOST_TARGETS,
-        )
-        raise GeocoreError(message, key)
+    message = N_("There are {count} targets; the limit is {most}. Split the list.")
+    refuse_past(len(given), MOST_TARGETS, message, key)
     found, refused = [], {}
     for row, name in enumerate(given.ids):
         if row % 200 == 199:

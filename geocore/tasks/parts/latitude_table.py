@@ -7,7 +7,7 @@ import numpy as np
 
 from geocore.base.angles import parse_angle
 from geocore.base.arrays import Array, latitudes
-from geocore.base.errors import GeocoreError, not_above_zero
+from geocore.base.errors import GeocoreError, not_above_zero, refuse_past
 from geocore.base.i18n import N_, _
 from geocore.base.points import Problem
 from geocore.forms.form import Field, Group, when
@@ -39,13 +39,8 @@ GROUP = Group(
 
 
 def _check_count(count: float, field: str) -> None:
-    if count > MOST_LATITUDES:
-        message = _(
-            "The table would have {count} rows; the limit is {most}. Ask for fewer.",
-            count=f"{count:.6g}",
-            most=MOST_LATITUDES,
-        )
-        raise GeocoreError(message, field)
+    message = N_("The table would have {count} rows; the limit is {most}. Ask for fewer.")
+    refuse_past(count, MOST_LATITUDES, message, field)
 
 
 def _range(inputs: Inputs) -> Array:
