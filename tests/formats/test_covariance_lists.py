@@ -148,6 +148,19 @@ def test_matrices_follow_the_order_and_signs_of_s_jtsk(header, place, expected):
     close(matrices(text, "sk-jtsk") * 1e6, [expected], 1e-9)
 
 
+@pytest.mark.parametrize(
+    ("system", "columns", "expected"),
+    [
+        ("local-ne", "X;Y", MATRIX),
+        ("local-sw", "S;W", [[16, 6, 8], [6, 9, -3], [8, -3, 100]]),
+        ("local-ws", "W;S", [[9, 6, -3], [6, 16, 8], [-3, 8, 100]]),
+    ],
+)
+def test_a_matrix_by_the_compass_is_turned_into_a_local_grids_axes(system, columns, expected):
+    text = table(f"{columns};H;{OF_COMPASS}", f"100.125;200.125;300.125;{WITH_SIGMAS}")
+    close(read_points(text, system).points.covariances * 1e6, [expected], 1e-9)
+
+
 def test_each_row_answers_for_its_own_matrix():
     rows = [
         WITH_SIGMAS,

@@ -21,6 +21,7 @@ from geocore.formats.tables.units import length_unit
 from geocore.formats.tables.words import METRES_PER
 from geocore.geometry.geocentric import horizons_of, looks_geocentric
 from geocore.geometry.local_frames import local_axes
+from geocore.geometry.plane_axes import from_east_north
 
 _COMPASS, _LETTERS = "neu", "xyz"
 _PLACES = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -214,7 +215,6 @@ def _into_layout(layout: Layout, frame: str, coordinates: Array) -> Array:
     if layout.kind == "geographic":
         return np.eye(3) if frame == _COMPASS else local_axes(*coordinates[:, :2].T).mT
     if layout.kind == "projected":
-        # S-JTSK's Y and X point west and south.
-        sign = -1.0 if layout.columns[0] == "Y" else 1.0
-        return np.array([[0, sign, 0], [sign, 0, 0], [0, 0, 1]])
+        north_east_up = np.eye(3)[[1, 0, 2]]
+        return from_east_north(north_east_up, layout.axes).T
     return horizons_of(coordinates)
