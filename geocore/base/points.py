@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Literal, NamedTuple, get_args
@@ -146,6 +146,14 @@ def with_plane_changed(points: PointList, swapped: ArrayLike, signs: ArrayLike =
         covariances = turned(covariances, np.eye(3)[order] * factors[..., None])
     coordinates = np.take_along_axis(points.coordinates, order, axis=1) * factors
     return replace(points, coordinates=coordinates, covariances=covariances)
+
+
+def without_faulty(points: PointList, faults: Mapping[int, str]) -> tuple[PointList, list[Problem]]:
+    """The sound points, and the others as problems. `faults` say by row what is wrong."""
+    if not faults:
+        return points, []
+    problems = [Problem(points.lines[row], message) for row, message in faults.items()]
+    return points.take([row for row in range(len(points)) if row not in faults]), problems
 
 
 def with_column(points: PointList, name: str, text: str) -> PointList:

@@ -27,7 +27,7 @@ from geocore.base.findings import Finding, Tolerances, as_findings
 from geocore.base.i18n import _, current_language
 from geocore.base.numerals import at_most, parse_number, try_number, with_decimals_joined
 from geocore.base.pasted_points import split_cartesian, split_geodetic
-from geocore.base.points import PointList, Problem, without_heights
+from geocore.base.points import PointList, Problem, without_faulty, without_heights
 from geocore.base.questions import Answer, Question
 from geocore.base.tracks import Track
 from geocore.datums.conversion import convert_aside
@@ -280,11 +280,7 @@ class Inputs:
             faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
             for row in (each for each in faults if np.isnan(points.coordinates[each, :2]).all()):
                 faults[row] = str(only_a_height(points.ids[row]))
-            if len(faults) == len(points):
-                raise GeocoreError(faults[0])
-        self.report_on(key, (), [Problem(0, message) for message in faults.values()])
-        if faults:
-            points = points.take([row for row in range(len(points)) if row not in faults])
+        points = self.without_faulty(key, points, faults)
         if not self.selects(key):
             self.job.singles += points.ids
         else:
@@ -364,6 +360,14 @@ class Inputs:
         lead = self._lead(key) if warnings or problems else ""
         self.findings += as_findings("reading", (lead + warning for warning in warnings))
         self.problems += [Problem(line, lead + message) for line, message in problems]
+
+    def without_faulty(self, key: str, points: PointList, faults: Mapping[int, str]) -> PointList:
+        """`faults` are by row. They become the list's problems, or its refusal if none is left."""
+        sound, problems = without_faulty(points, faults)
+        if not len(sound):
+            raise GeocoreError(problems[0].message, key)
+        self.report_on(key, (), problems)
+        return sound
 
     def switched_off(self, key: str, ids: Sequence[str]) -> list[str]:
         self.offers[key] = {join_ids([name]): name for name in ids}

@@ -6,7 +6,7 @@ from geocore.base.arrays import Array
 from geocore.base.covariances import are_possible
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.i18n import _
-from geocore.base.points import PointList, Problem
+from geocore.base.points import PointList, Problem, without_faulty
 from geocore.formats import limits
 from geocore.formats.document import Document
 from geocore.formats.layouts import Layout, held_instead
@@ -42,9 +42,7 @@ def place(document: Document, layout: Layout, title: str) -> tuple[PointList, li
     if document.axes == "plane":
         points = layout.from_east_and_north(points)
     faults = layout.faults(points.coordinates, lambda row: excerpt(points.ids[row]))
-    problems = [Problem(points.lines[row], message) for row, message in faults.items()]
-    kept = [row for row in range(len(points)) if row not in faults]
-    return points.take(kept) if faults else points, problems
+    return without_faulty(points, faults)
 
 
 def _matrices(document: Document) -> Array | None:

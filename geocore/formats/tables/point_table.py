@@ -9,7 +9,7 @@ from geocore.base.angles import ANGLE_UNITS
 from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt, listing
 from geocore.base.i18n import _
-from geocore.base.points import PointList, Problem
+from geocore.base.points import PointList, without_faulty
 from geocore.base.quality import QUALITY
 from geocore.drawings.linework import MARKS, goes_with_a_code
 from geocore.formats.found import Found
@@ -54,9 +54,7 @@ def read_table(source: Source, layout: Layout, options: ReadOptions) -> Found:
     refuse_second_header(table, subject_of(layout))
     if layout.kind == "geographic" and not table.profile(roles.places[0]).letters:
         table.faults |= axis_checks.swapped_rows(points)
-    problems = [Problem(table.lines[row], message) for row, message in table.faults.items()]
-    if table.faults:
-        points = points.take([row for row in range(len(points)) if row not in table.faults])
+    points, problems = without_faulty(points, table.faults)
     first = table.profile(roles.places[0])
     is_bare = bool(layout.angles) and not (units[0] or first.marked or first.most(".*[°g]"))
     if len(points):

@@ -165,18 +165,12 @@ def for_good_rows(
 def without_refused(
     inputs: Inputs, key: str, points: PointList, causes: Mapping[int, GeocoreError]
 ) -> PointList:
-    """`causes` are by row. They become the list's problems, or its refusal if no row is left."""
-    problems = [
-        Problem(
-            points.lines[row],
-            _("Point {point}: {cause}", point=excerpt(points.ids[row]), cause=cause),
-        )
+    """`causes` are by row, and do not name their points."""
+    faults = {
+        row: _("Point {point}: {cause}", point=excerpt(points.ids[row]), cause=cause)
         for row, cause in causes.items()
-    ]
-    if len(problems) == len(points):
-        raise GeocoreError(problems[0].message, key)
-    inputs.report_on(key, (), problems)
-    return points.take([row for row in range(len(points)) if row not in causes])
+    }
+    return inputs.without_faulty(key, points, faults)
 
 
 def working_section(

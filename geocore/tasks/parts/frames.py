@@ -10,7 +10,7 @@ from geocore.base.arrays import Array
 from geocore.base.errors import GeocoreError, excerpt
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
-from geocore.base.points import PointList, Problem
+from geocore.base.points import PointList
 from geocore.base.working import muted
 from geocore.datums.conversion import Conversion, convert_points
 from geocore.datums.national import lies_in_sjtsk
@@ -253,15 +253,11 @@ def without_too_deep(inputs: Inputs, key: str, geocentric: PointList) -> PointLi
     """Such as plane coordinates, or φ, λ, h, that were given for X, Y, Z."""
     with muted():
         heights = geodetic_of(geocentric.coordinates, GRS80)[:, 2]
-    is_deep = heights < DEEPEST_PLAUSIBLE
-    if not is_deep.any():
-        return geocentric
-    if is_deep.all():
+    deep = np.flatnonzero(heights < DEEPEST_PLAUSIBLE).tolist()
+    if len(deep) == len(geocentric):
         raise GeocoreError(too_deep_message(*geocentric.ids), key)
-    deep = geocentric.take(is_deep)
-    messages = (too_deep_message(excerpt(name)) for name in deep.ids)
-    inputs.report_on(key, (), list(map(Problem, deep.lines, messages)))
-    return geocentric.take(~is_deep)
+    faults = {row: too_deep_message(excerpt(geocentric.ids[row])) for row in deep}
+    return inputs.without_faulty(key, geocentric, faults)
 
 
 def flat_points(inputs: Inputs, key: str) -> tuple[PointList, Layout]:
