@@ -151,12 +151,7 @@ TASK = Task(
             ],
         ),
         limits.limits_group(
-            Field(
-                "reduced",
-                N_("Distances are already reduced to the grid"),
-                "flag",
-                shown=when("limits", "auto", "tolerance"),
-            ),
+            replace(site.REDUCED, shown=when("limits", "auto", "tolerance")),
             replace(
                 site.height_field(when("limits", "auto", "tolerance")),
                 hint=N_("If no point has one"),

@@ -34,11 +34,7 @@ _TERMS = {
 
 def _lists(inputs: Inputs, system: System) -> tuple[PointList, PointList]:
     """A point of the job is not compared with itself, so one selection may hold both lists."""
-    inputs.required("points")
-    inputs.required("new")
-    old, new = (site.listed_points(inputs, key, system) for key in ("points", "new"))
-    assert old is not None
-    assert new is not None
+    old, new = (site.needed_points(inputs, key, system) for key in ("points", "new"))
     if inputs.selects("points") and inputs.selects("new"):
         ids = set(old.ids)
         later = {name for name in new.ids if without_suffix(name, ids)}

@@ -158,12 +158,7 @@ TASK = Task(
             [
                 site.REFRACTION,
                 site.height_field(_is_projected),
-                Field(
-                    "reduced",
-                    N_("Distances are already reduced to the grid"),
-                    "flag",
-                    shown=_is_projected,
-                ),
+                replace(site.REDUCED, shown=_is_projected),
                 site.SUFFIXES,
                 site.READ_AS,
             ],

@@ -141,6 +141,7 @@ READ_AS = choice_field(
     N_("Where the measurements leave a doubt"),
     {"auto": N_("Ask me"), **READINGS, **LEVEL_READINGS},
 )
+REDUCED = Field("reduced", N_("Distances are already reduced to the grid"), "flag")
 SUFFIXES = Field("suffixes", N_("A shot to 4002.1 is one to the known point 4002"), "flag")
 
 
@@ -247,12 +248,15 @@ def _own_heights(inputs: Inputs, key: str, system: System) -> dict[str, str]:
     return {"heights": named} if named and named != system.surface else {}
 
 
+def needed_points(inputs: Inputs, key: str, system: System, partial: bool = True) -> PointList:
+    inputs.required(key)
+    return inputs.points(key, layout_of(system, partial), **_own_heights(inputs, key, system))
+
+
 def listed_points(
     inputs: Inputs, key: str, system: System, partial: bool = True
 ) -> PointList | None:
-    if not inputs.has(key):
-        return None
-    return inputs.points(key, layout_of(system, partial), **_own_heights(inputs, key, system))
+    return needed_points(inputs, key, system, partial) if inputs.has(key) else None
 
 
 def benchmarks(inputs: Inputs, key: str, system: System | None = None) -> PointList:
@@ -267,8 +271,6 @@ def benchmarks(inputs: Inputs, key: str, system: System | None = None) -> PointL
 
 def flat_points(inputs: Inputs, key: str, system: System) -> PointList:
     """For work in the plane, which does not wait for an answer about their heights."""
-    inputs.required(key)
-    points = listed_points(inputs, key, system)
-    assert points is not None
+    points = needed_points(inputs, key, system)
     inputs.findings[:] = [each for each in inputs.findings if each.part != "height"]
     return points

@@ -50,13 +50,12 @@ def _chainages(inputs: Inputs) -> PointList | None:
 def _run(inputs: Inputs) -> Report:
     inputs.required("points")
     system, tolerances = site.chosen_system(inputs), verdicts.tolerance_options(inputs)
-    known = site.listed_points(inputs, "points", system, partial=False)
+    known = site.needed_points(inputs, "points", system, partial=False)
     count = len(inputs.problems)
     design = site.listed_points(inputs, "design", system, partial=False)
     if inputs.has("boards") and inputs.problems[count:]:
         raise GeocoreError(inputs.problems[count].message, "design")
     staked = site.listed_points(inputs, "staked", system, partial=False)
-    assert known
     line = _pair(inputs, "line_from", "line_to", inputs.choice("guide") == "tape")
     station = _pair(inputs, "station", "backsight", not line)
     options: dict[str, Any] = {}
