@@ -1,10 +1,8 @@
 """Gives a result in the system of its known points and in the job's, with its quality code."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from geocore.base.errors import listing
-from geocore.base.findings import Finding, remark, warnings_of
+from geocore.base.findings import finding, warnings_of
 from geocore.base.i18n import _
 from geocore.base.points import PointList, ids_where, only_heights
 from geocore.base.quality import with_usual_quality
@@ -88,23 +86,14 @@ def _with_quality(report: Report, code: str) -> Report:
     )
 
 
-def undrawn(ids: Sequence[str]) -> Finding:
-    message = _(
-        "These have only a height, so they are in tables and in no plan or drawing: {points}.",
-        points=listing(ids),
-    )
-    return remark("only-height", message, ids=tuple(ids))
-
-
 def _with_undrawn(report: Report) -> Report:
     """Where no point has a position, no drawing is offered that could lack one."""
     if not report.points or any(each.code == "only-height" for each in report.findings):
         return report
     if (unplaced := only_heights(report.points)).all() or not unplaced.any():
         return report
-    return replace(
-        report, findings=[*report.findings, undrawn(ids_where(report.points.ids, unplaced))]
-    )
+    undrawn = finding("only-height", ids_where(report.points.ids, unplaced), "good", remark=True)
+    return replace(report, findings=[*report.findings, undrawn])
 
 
 def delivered(report: Report, inputs: Inputs) -> Report:

@@ -23,7 +23,7 @@ from geocore.base.errors import (
     not_above_zero,
     only_a_height,
 )
-from geocore.base.findings import Finding, Tolerances, as_findings
+from geocore.base.findings import Finding, Tolerances, as_findings, naming
 from geocore.base.i18n import _, current_language
 from geocore.base.numerals import at_most, parse_number, try_number, with_decimals_joined
 from geocore.base.pasted_points import split_cartesian, split_geodetic
@@ -372,12 +372,7 @@ class Inputs:
     def switched_off(self, key: str, ids: Sequence[str]) -> list[str]:
         self.offers[key] = {join_ids([name]): name for name in ids}
         wanted = split_ids(self.values[key])
-        if gone := [name for name in wanted if name not in ids]:
-            message = _(
-                "{points} cannot be left out: it is not in both lists. Check the id.",
-                points=", ".join(gone),
-            )
-            self.findings.append(Finding("unknown-id", message, ids=tuple(gone)))
+        self.findings += naming("unknown-id.common", (name for name in wanted if name not in ids))
         return [name for name in wanted if name in ids]
 
 

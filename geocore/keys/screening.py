@@ -50,13 +50,7 @@ def pair_by_id(
     message = N_("The lists share {count} ids; the limit is {most} control points. Keep fewer.")
     refuse_past(len(ids), MOST_CONTROL_POINTS, message, fields[1])
     if unknown := [name for name in exclude if name not in ids]:
-        raise GeocoreError(
-            _(
-                "{points} cannot be left out: it is not in both lists. Check the id.",
-                points=listing(unknown),
-            ),
-            "exclude",
-        )
+        raise finding("unknown-id.common", unknown).as_refusal("exclude")
     included = np.array([name not in exclude for name in ids], dtype=bool)
     findings = naming("unpaired", (name for name in target.ids if name not in rows))
     if findings:

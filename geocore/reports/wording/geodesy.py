@@ -17,6 +17,9 @@ WORDINGS: dict[str, Wording] = {
         "level. For those, convert from ETRS89 to a national system."
     ),
     "zero-height": N_("The height 0 of {points} was taken for no height."),
+    "only-height": N_(
+        "These have only a height, so they are in tables and in no plan or drawing: {points}."
+    ),
     "outside-geoid": N_(
         "No geoid is known at {points}, so the result has no height there. Choose a grid that "
         "covers the site."

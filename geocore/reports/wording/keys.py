@@ -67,6 +67,7 @@ def _on_control(finding: Finding) -> str:
 
 _LISTS: dict[str, Wording] = {
     "unpaired": N_("Not in the first list, so not used: {points}."),
+    "unknown-id.common": N_("{points} cannot be left out: it is not in both lists. Check the id."),
     "sigma-missing": N_(
         "A standard deviation is missing for {points}; the largest in their list was taken."
     ),

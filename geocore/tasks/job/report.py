@@ -9,13 +9,12 @@ import numpy as np
 
 from geocore.base.arrays import Indices
 from geocore.base.errors import GeocoreError, excerpt, listing
-from geocore.base.findings import Finding
+from geocore.base.findings import Finding, naming
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, Problem, ids_where, joined
 from geocore.datums.systems import find_system
 from geocore.formats.layouts import Layout
 from geocore.formats.writers.columns import FAILED
-from geocore.forms.delivery import undrawn
 from geocore.forms.inputs import Inputs, split_ids
 from geocore.forms.outputs import inputs_section
 from geocore.forms.task import Task
@@ -137,8 +136,8 @@ def job_findings(job: Job) -> Iterator[Finding]:
         )
         yield Finding("rejected-point", message, "bad", (name,))
     placed = job.points.placed(job.system) if job.system else np.empty((0, 3))
-    if ids := ids_where(job.points.ids, np.isnan(placed[:, 0]) & np.isfinite(placed[:, 2])):
-        yield undrawn(ids)
+    undrawn = ids_where(job.points.ids, np.isnan(placed[:, 0]) & np.isfinite(placed[:, 2]))
+    yield from naming("only-height", undrawn, "good", remark=True)
     doubts = {
         each.message: each for batch in job.points.batches for each in batch.doubts(job.system)
     }
