@@ -5,7 +5,7 @@ import re
 
 from geocore.base.arguments import as_count, as_switch, check_choice, expect
 from geocore.base.arrays import finite_scalar
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, wrong_text
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import LOOKALIKES, fixed
 
@@ -53,9 +53,8 @@ def parse_angle(text: str, unit: str = "deg", hemispheres: str = "NSEW") -> floa
         sign, body = _split_sign(text, hemispheres)
         return sign * _magnitude(body, unit) + 0.0
     except GeocoreError as cause:
-        raise GeocoreError(
-            _("“{text}” is not an angle: {cause}", text=excerpt(text.strip()), cause=cause)
-        ) from None
+        message = N_("“{text}” is not an angle: {cause}")
+        raise wrong_text(message, text.strip(), cause=cause) from None
 
 
 def _split_sign(text: str, hemispheres: str) -> tuple[int, str]:

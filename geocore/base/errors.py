@@ -77,6 +77,11 @@ def wrong_argument(message: str, value: object, field: str, **values: object) ->
     return GeocoreError(_(message, name=field, value=quoted(value), **values), field)
 
 
+def wrong_text(message: str, text: str, field: str | None = None, **values: object) -> GeocoreError:
+    """The `message` is not yet translated, and has the start of what was written as its `text`."""
+    return GeocoreError(_(message, text=excerpt(text), **values), field)
+
+
 def refuse_past(count: float, most: int, message: str, field: str | None = None) -> None:
     """If the `count` is over the `most`. The `message` is not yet translated, and may have both."""
     if count > most:

@@ -3,8 +3,8 @@
 import math
 import re
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, excerpt, wrong_text
+from geocore.base.i18n import N_, _
 
 # Minus signs, dashes and fixed-width spaces that word processors and spreadsheets put in.
 LOOKALIKES = str.maketrans(
@@ -56,12 +56,8 @@ def parse_number(text: str) -> float:
     """Read `1232604.32`, `1 232 604,32` or `−5e3`; refuse `nan`, `1_0` or `12G6`."""
     value = try_number(text)
     if value is None:
-        raise GeocoreError(
-            _(
-                "“{text}” is not a finite number. Write it like 1234.56 or 1234,56.",
-                text=excerpt(text.strip()),
-            )
-        )
+        message = N_("“{text}” is not a finite number. Write it like 1234.56 or 1234,56.")
+        raise wrong_text(message, text.strip())
     return value
 
 

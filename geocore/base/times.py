@@ -4,8 +4,8 @@ import re
 from datetime import UTC, date, datetime, timedelta
 from numbers import Real
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import wrong_text
+from geocore.base.i18n import N_
 
 _CLOCK = r"(?:[T ]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:Z|UTC|GPST|([+-]\d\d):?(\d\d)?)?)?"
 # Cameras part a date by colons.
@@ -65,12 +65,9 @@ def try_moment(value: object) -> datetime | None:
 
 def as_moment(value: object, field: str | None = None) -> datetime:
     if (moment := try_moment(value)) is None:
-        raise GeocoreError(
-            _(
-                "“{text}” is not an unambiguous date. Write it as 2026-11-25, or as a decimal "
-                "year such as 2026.9.",
-                text=excerpt(str(value)),
-            ),
-            field,
+        message = N_(
+            "“{text}” is not an unambiguous date. Write it as 2026-11-25, or as a decimal year "
+            "such as 2026.9."
         )
+        raise wrong_text(message, str(value), field)
     return moment

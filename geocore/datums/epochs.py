@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, excerpt, not_one_each
-from geocore.base.i18n import _
+from geocore.base.errors import not_one_each, wrong_text
+from geocore.base.i18n import N_
 from geocore.base.numerals import try_number
 from geocore.base.points import PointList
 from geocore.base.times import as_moment, decimal_year, try_moment
@@ -18,16 +18,10 @@ _TIME = re.compile(r"epoch|time|date|d[aá]tum|[cč]as\b|utc|gpst|^t$|year|rok",
 def as_epoch(value: object, field: str | None = "epoch") -> float:
     year = decimal_year(as_moment(value, field))
     if not EARLIEST <= year <= LATEST:
-        raise GeocoreError(
-            _(
-                "The epoch {text} is not between {first} and {last}. Give the day of the "
-                "measurement.",
-                text=excerpt(str(value)),
-                first=EARLIEST,
-                last=LATEST,
-            ),
-            field,
+        message = N_(
+            "The epoch {text} is not between {first} and {last}. Give the day of the measurement."
         )
+        raise wrong_text(message, str(value), field, first=EARLIEST, last=LATEST)
     return year
 
 

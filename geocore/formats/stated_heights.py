@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import wrong_text
 from geocore.base.findings import Finding, naming, remark
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import parse_number
@@ -79,13 +79,10 @@ def at_the_marks(
     text = str(options.pole)
     height = parse_number(text.strip().removesuffix("m"))
     if not 0 <= height <= _TALLEST_POLE or layout.kind == "polar":
-        raise GeocoreError(
-            _(
-                "A pole of {text} cannot be taken off this list. Give metres, from 0 to {most}.",
-                text=excerpt(text),
-                most=f"{_TALLEST_POLE:g}",
-            )
+        message = N_(
+            "A pole of {text} cannot be taken off this list. Give metres, from 0 to {most}."
         )
+        raise wrong_text(message, text, most=f"{_TALLEST_POLE:g}")
     is_geocentric = layout.kind == "geocentric"
     up = horizons_of(points.coordinates)[..., 2] if is_geocentric else np.array([0.0, 0.0, 1.0])
     extras = {name: texts for name, texts in points.extras.items() if name != ANTENNA[0]}

@@ -9,8 +9,8 @@ import math
 import re
 from collections.abc import Container
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, wrong_text
+from geocore.base.i18n import N_
 from geocore.formats.document import Document
 from geocore.formats.instruments.level_records import Height, Kind, LevelRecords, Reading, Start
 from geocore.formats.instruments.own_coordinates import AGREES, UNNAMED, UNRECORDED
@@ -55,12 +55,8 @@ Words = dict[str, Word]
 
 
 def _damaged_word(text: str) -> GeocoreError:
-    return GeocoreError(
-        _(
-            "The GSI word “{text}” is damaged or cut short. Export the file again.",
-            text=excerpt(text),
-        )
-    )
+    message = N_("The GSI word “{text}” is damaged or cut short. Export the file again.")
+    return wrong_text(message, text)
 
 
 def _words_of(line: str) -> Words:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from geocore.base.angles import DEGREES_PER_GON
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, excerpt, wrong_text
+from geocore.base.i18n import N_, _
 from geocore.formats.readers.signatures import FRAMING, LINE_END
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
@@ -38,12 +38,10 @@ def number(text: str) -> float:
     except ValueError:
         value = math.nan
     if not abs(value) < _LARGEST or "_" in text:
-        raise GeocoreError(
-            _(
-                "“{text}” stands where a number should be. Correct it, or export the file again.",
-                text=excerpt(text.strip()),
-            )
+        message = N_(
+            "“{text}” stands where a number should be. Correct it, or export the file again."
         )
+        raise wrong_text(message, text.strip())
     return value
 
 
@@ -112,6 +110,5 @@ def damaged(text: str) -> GeocoreError:
 
 
 def unknown_unit(name: str) -> GeocoreError:
-    return GeocoreError(
-        _("The file's unit “{text}” is not known. Export it in metres.", text=excerpt(name))
-    )
+    message = N_("The file's unit “{text}” is not known. Export it in metres.")
+    return wrong_text(message, name)

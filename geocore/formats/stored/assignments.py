@@ -4,8 +4,8 @@ import json
 import unicodedata
 from dataclasses import dataclass
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, wrong_text
+from geocore.base.i18n import N_, _
 from geocore.formats.stored.projects import link_payload, unpacked_payload
 from geocore.formats.stored.versioned import damaged
 
@@ -31,12 +31,8 @@ def tidy(text: str, field: str) -> str:
     """One spelling on every keyboard, since a class's code decides its data."""
     spaced = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
     if len(text := " ".join(spaced.split())) > _LONGEST_TEXT:
-        message = _(
-            "“{text}” is too long. Keep it to {most} characters.",
-            text=excerpt(text),
-            most=_LONGEST_TEXT,
-        )
-        raise GeocoreError(message, field)
+        message = N_("“{text}” is too long. Keep it to {most} characters.")
+        raise wrong_text(message, text, field, most=_LONGEST_TEXT)
     return text
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from geocore.base.errors import GeocoreError, excerpt, listing, refuse_past
+from geocore.base.errors import GeocoreError, excerpt, listing, refuse_past, wrong_text
 from geocore.base.i18n import LANGUAGES, N_, _, speaking
 from geocore.drawings.codes import COLOURS, SYMBOLS, CodeTable, Style, folded
 from geocore.drawings.linework import check_code
@@ -101,13 +101,13 @@ def _choice(cells: Mapping[str, str], column: str, kind: str, if_empty: str) -> 
         return if_empty
     if key := _key_of(text, kind):
         return key
-    message = _(
-        "“{text}” is not known under “{column}”. Write one of: {words}.",
-        text=excerpt(text),
+    message = N_("“{text}” is not known under “{column}”. Write one of: {words}.")
+    raise wrong_text(
+        message,
+        text,
         column=_(COLUMNS[column]),
         words=listing([_(title).lower() for title in _TITLES[kind].values()], 12),
     )
-    raise GeocoreError(message)
 
 
 def _style(cells: Mapping[str, str]) -> Style:

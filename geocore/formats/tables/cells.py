@@ -8,8 +8,8 @@ import numpy as np
 
 from geocore.base.angles import parse_angle
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, wrong_text
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import doubtful_mark, parse_number, try_number
 from geocore.formats.readers.sheets import Number
 from geocore.formats.tables.profiles import LENGTH_WITH_UNIT, NO_VALUE
@@ -112,13 +112,8 @@ def _degrees(cell: str, unit: str, hemispheres: str) -> float:
         pattern, parted = _RUN_TOGETHER[unit]
         cell, found = pattern.subn(parted, cell, 1)
         if not found:
-            raise GeocoreError(
-                _(
-                    "“{text}” is not written as {form}. Correct it, or choose another unit.",
-                    text=excerpt(cell),
-                    form=unit.upper(),
-                )
-            )
+            message = N_("“{text}” is not written as {form}. Correct it, or choose another unit.")
+            raise wrong_text(message, cell, form=unit.upper())
         unit = "deg"
     return parse_angle(cell, unit, hemispheres)
 

@@ -7,8 +7,8 @@ lies on an arc, and `7 r=5` is a circle. A cell that is the id of a point is alw
 import re
 from collections.abc import Callable, Collection, Sequence
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, excerpt, wrong_text
+from geocore.base.i18n import N_, _
 from geocore.base.numerals import try_number
 from geocore.base.points import Problem
 from geocore.base.words import without_accents
@@ -35,12 +35,11 @@ def _number(text: str) -> float:
 
 def _area(text: str) -> float:
     if _THOUSANDS.fullmatch(text.strip()):
-        message = _(
+        message = N_(
             "The area “{text}” may have decimals or thousands. Write it with no mark between the "
-            "thousands, and two decimals at most.",
-            text=excerpt(text),
+            "thousands, and two decimals at most."
         )
-        raise GeocoreError(message)
+        raise wrong_text(message, text)
     return _number(text)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from geocore.base.angles import parse_angle
-from geocore.base.errors import GeocoreError, TooManyError, excerpt
+from geocore.base.errors import GeocoreError, TooManyError, excerpt, wrong_text
 from geocore.base.i18n import N_, _
 from geocore.base.numerals import at_most, try_number
 from geocore.base.points import Problem, repeated_ids
@@ -79,9 +79,8 @@ def _misshapen(cells: Sequence[str], kind: str) -> GeocoreError:
 
 def _signed(text: str) -> float:
     if (value := try_number(text.removesuffix("m"))) is None:
-        raise GeocoreError(
-            _("“{text}” is no length. Write it in metres, like 12.50.", text=excerpt(text))
-        )
+        message = N_("“{text}” is no length. Write it in metres, like 12.50.")
+        raise wrong_text(message, text)
     check_taped(value)
     return value
 
@@ -96,9 +95,8 @@ def _share(text: str) -> float:
     above, _stroke, below = text.replace("%", "/100").partition("/")
     part, whole = try_number(above), try_number(below or "1")
     if part is None or not whole or not 0 <= part / whole <= 1:
-        raise GeocoreError(
-            _("“{text}” is no share from 0 to 1. Write it like 0.5 or 1/3.", text=excerpt(text))
-        )
+        message = N_("“{text}” is no share from 0 to 1. Write it like 0.5 or 1/3.")
+        raise wrong_text(message, text)
     return part / whole
 
 
@@ -168,12 +166,11 @@ class _Reader:
         name, chainage, offset, *code = cells
         is_bare = offset[0].isdigit() and _signed(offset)
         if is_bare and code and without_accents(code[0]).lower().rstrip(".") in _LEFT:
-            message = _(
+            message = N_(
                 "“{text}” may be a code, or the left side. Give the offset a minus for left, or a "
-                "plus for right.",
-                text=excerpt(code[0]),
+                "plus for right."
             )
-            raise GeocoreError(message)
+            raise wrong_text(message, code[0])
         self._taped.append(Taped(line, name, _signed(chainage), _signed(offset), " ".join(code)))
 
     def _row(self, line: int, cells: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocore.base.arrays import Array
-from geocore.base.errors import GeocoreError, excerpt, listing
+from geocore.base.errors import GeocoreError, excerpt, listing, wrong_text
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList, refuse_points, refuse_repeated_ids
 from geocore.base.quality import quality_codes
@@ -72,11 +72,8 @@ def _area(survey: Survey, name: str) -> str:
         )
         raise GeocoreError(message, "cadastral_area")
     if not _AREA.fullmatch(survey.area):
-        message = _(
-            "“{text}” is no code of a cadastral area. Give its six digits in the heading.",
-            text=excerpt(survey.area),
-        )
-        raise GeocoreError(message, "cadastral_area")
+        message = N_("“{text}” is no code of a cadastral area. Give its six digits in the heading.")
+        raise wrong_text(message, survey.area, "cadastral_area")
     return survey.area
 
 
@@ -88,11 +85,10 @@ def _survey_number(survey: Survey, name: str) -> str:
         )
         raise GeocoreError(message, "survey")
     if not re.fullmatch(r"[0-9]{1,5}", survey.number):
-        message = _(
-            "“{text}” is no number of a survey (ZPMZ). Give up to five digits in the heading.",
-            text=excerpt(survey.number),
+        message = N_(
+            "“{text}” is no number of a survey (ZPMZ). Give up to five digits in the heading."
         )
-        raise GeocoreError(message, "survey")
+        raise wrong_text(message, survey.number, "survey")
     return survey.number.zfill(5)
 
 
@@ -101,11 +97,8 @@ def _own_numbers(text: str) -> set[int]:
     for part in re.split(r"[\s,;]+", re.sub(r"\s*([-–])\s*", r"\1", text).strip(" ,;")):
         found = _RANGE.fullmatch(part)
         if not found or int(found[2] or found[1]) < int(found[1]):
-            message = _(
-                "“{text}” is no point number or range. Write them as in 1-25, 4001.",
-                text=excerpt(part),
-            )
-            raise GeocoreError(message, "survey_points")
+            message = N_("“{text}” is no point number or range. Write them as in 1-25, 4001.")
+            raise wrong_text(message, part, "survey_points")
         numbers.update(range(int(found[1]), int(found[2] or found[1]) + 1))
     return numbers
 

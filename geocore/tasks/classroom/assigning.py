@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, excerpt, wrong_text
 from geocore.base.i18n import N_, _
 from geocore.formats.stored.assignments import Assignment, load_assignment
 from geocore.reports.model import Unit
@@ -92,12 +92,8 @@ def tolerance_text(question: Question, angles: str) -> str:
 
 def whole_number(text: str, most: int, field: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 20 and 1 <= int(text) <= most):
-        message = _(
-            "“{text}” will not do. Enter a whole number from 1 to {most}.",
-            text=excerpt(text),
-            most=most,
-        )
-        raise GeocoreError(message, field)
+        message = N_("“{text}” will not do. Enter a whole number from 1 to {most}.")
+        raise wrong_text(message, text, field, most=most)
     return int(text)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import cast
 
-from geocore.base.errors import GeocoreError, excerpt
+from geocore.base.errors import GeocoreError, wrong_text
 from geocore.base.findings import Finding
 from geocore.base.i18n import N_, _
 from geocore.base.points import PointList
@@ -133,14 +133,11 @@ def name_of(inputs: Inputs, key: str) -> str:
     if name == "zone":
         text = inputs.required(f"{key}_zone")
         if not ((system := _peek(_zone_name(text))) and "utm" in system.base):
-            raise GeocoreError(
-                _(
-                    "“{text}” is no UTM zone. Give a number from 1 to 60, with s in the south, or "
-                    "an EPSG code.",
-                    text=excerpt(text),
-                ),
-                f"{key}_zone",
+            message = N_(
+                "“{text}” is no UTM zone. Give a number from 1 to 60, with s in the south, or an "
+                "EPSG code."
             )
+            raise wrong_text(message, text, f"{key}_zone")
         return _zone_name(text)
     return name
 

@@ -12,8 +12,8 @@ from ezdxf.lldxf.repair import tag_reorder_layer
 from ezdxf.lldxf.tagger import ascii_tags_loader
 from ezdxf.lldxf.types import DXFTag
 
-from geocore.base.errors import GeocoreError, excerpt
-from geocore.base.i18n import _
+from geocore.base.errors import GeocoreError, excerpt, wrong_text
+from geocore.base.i18n import N_, _
 from geocore.formats import limits
 from geocore.formats.readers.reporting import CUT_SHORT
 
@@ -51,14 +51,10 @@ class Tags:
         except DXFStructureError:
             line = self.line + 1
             code = next(islice(self._stream(), line - self._first_line, None))
-            raise GeocoreError(
-                _(
-                    "The drawing is damaged at line {line}: “{text}” is no group code. Export "
-                    "it again.",
-                    line=line,
-                    text=excerpt(code.strip()),
-                )
-            ) from None
+            message = N_(
+                "The drawing is damaged at line {line}: “{text}” is no group code. Export it again."
+            )
+            raise wrong_text(message, code.strip(), line=line) from None
 
 
 def _whole(tags: Tags) -> Iterator[DXFTag]:
