@@ -364,7 +364,7 @@ class Inputs:
     def without_faulty(self, key: str, points: PointList, faults: Mapping[int, str]) -> PointList:
         """`faults` are by row. They become the list's problems, or its refusal if none is left."""
         sound, problems = without_faulty(points, faults)
-        if not len(sound):
+        if problems and not len(sound):
             raise GeocoreError(problems[0].message, key)
         self.report_on(key, (), problems)
         return sound

@@ -102,12 +102,8 @@ def _choice(cells: Mapping[str, str], column: str, kind: str, if_empty: str) -> 
     if key := _key_of(text, kind):
         return key
     message = N_("“{text}” is not known under “{column}”. Write one of: {words}.")
-    raise wrong_text(
-        message,
-        text,
-        column=_(COLUMNS[column]),
-        words=listing([_(title).lower() for title in _TITLES[kind].values()], 12),
-    )
+    words = listing([_(title).lower() for title in _TITLES[kind].values()], 12)
+    raise wrong_text(message, text, column=_(COLUMNS[column]), words=words)
 
 
 def _style(cells: Mapping[str, str]) -> Style:

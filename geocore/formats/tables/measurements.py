@@ -399,11 +399,8 @@ class _Rows:
             message = N_(
                 "“{row}” is no observation. Write: station, target, kind ({kinds}), value."
             )
-            raise wrong_row(
-                message,
-                cells,
-                kinds=", ".join([*ANGLE_KINDS, "distance", "level", "rise", "vector"]),
-            )
+            kinds = ", ".join([*ANGLE_KINDS, "distance", "level", "rise", "vector"])
+            raise wrong_row(message, cells, kinds=kinds)
         if any(values[: 3 if kind == "vector" else 1]) == is_plan:
             message = N_(
                 "“{row}”: either all rows have values, or none, for a planned network. Complete "

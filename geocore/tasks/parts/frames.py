@@ -254,7 +254,7 @@ def without_too_deep(inputs: Inputs, key: str, geocentric: PointList) -> PointLi
     with muted():
         heights = geodetic_of(geocentric.coordinates, GRS80)[:, 2]
     deep = np.flatnonzero(heights < DEEPEST_PLAUSIBLE).tolist()
-    if len(deep) == len(geocentric):
+    if deep and len(deep) == len(geocentric):
         raise GeocoreError(too_deep_message(*geocentric.ids), key)
     faults = {row: too_deep_message(excerpt(geocentric.ids[row])) for row in deep}
     return inputs.without_faulty(key, geocentric, faults)
