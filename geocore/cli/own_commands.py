@@ -17,6 +17,7 @@ from geocore.cli.task_commands import (
 )
 from geocore.datums.sources import ORIGINS
 from geocore.datums.systems import listed_systems
+from geocore.formats.stored.versioned import members_of
 from geocore.forms.form import READ_OPTIONS
 from geocore.jobs.files import open_link, open_stored
 from geocore.tasks import JOB_ROUTE, find_task
@@ -30,14 +31,8 @@ from geocore.tasks.job.review import outdated_findings, reviewed
 def systems(as_json: bool) -> None:
     """List the coordinate systems."""
     rows = [
-        {
-            "name": system.name,
-            "title": system.title,
-            "columns": system.columns,
-            "height": system.height,
-            "epsg": system.epsg,
-            "tied_to": system.lineage[-1].name,
-        }
+        members_of(system, "name", "title", "columns", "height", "epsg")
+        | {"tied_to": system.lineage[-1].name}
         for system in listed_systems().values()
     ]
     if as_json:

@@ -7,7 +7,7 @@ from typing import Any
 
 from geocore.base.errors import printable
 from geocore.base.questions import Question
-from geocore.formats.stored.versioned import jsonable
+from geocore.formats.stored.versioned import jsonable, members_of
 from geocore.reports.model import (
     Block,
     Column,
@@ -104,14 +104,8 @@ def report_data(report: Report) -> dict[str, Any]:
             for each in verdict.parts
         }
     data["findings"] = [
-        {
-            "code": each.code,
-            "level": each.level,
-            "ids": each.ids,
-            "message": each.message,
-            "part": each.part,
-            "numbers": dict(each.numbers),
-        }
+        members_of(each, "code", "level", "ids", "message", "part")
+        | {"numbers": dict(each.numbers)}
         | ({"question": question_data(each.question), "waits": each.waits} if each.question else {})
         for each in (*report.findings, *unread_rows(report.problems))
     ]

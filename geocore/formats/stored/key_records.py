@@ -14,6 +14,7 @@ from geocore.datums.conversion import to_geographic
 from geocore.datums.helmert import Helmert
 from geocore.datums.national import national_key, official_system
 from geocore.datums.systems import System, find_system
+from geocore.formats.stored.versioned import members_of
 from geocore.keys.control import Control
 from geocore.keys.height_ties import TIES
 from geocore.keys.key_model import KeyModel
@@ -30,7 +31,7 @@ def dump_record(record: KeyRecord) -> dict[str, Any]:
         | {part: worst_level(findings, part) for part in PARTS},
         "tolerances": asdict(record.tolerances),
         "accuracy": record.accuracy,
-        "findings": [{name: getattr(each, name) for name in _OF_A_FINDING} for each in findings],
+        "findings": [members_of(each, *_OF_A_FINDING) for each in findings],
         "fitted_to": {
             "weighted": control.weighted,
             "tie_unknowns": record.model.tie_unknowns,

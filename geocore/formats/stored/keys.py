@@ -22,6 +22,7 @@ from geocore.formats.stored.versioned import (
     damaged,
     dump_document,
     jsonable,
+    members_of,
     parse_document,
 )
 from geocore.geometry.ellipsoid import BESSEL
@@ -34,7 +35,6 @@ from geocore.keys.screening import MOST_CONTROL_POINTS, check_collinear
 
 KEY_FORMAT, KEY_VERSION = "geocore-key", 3
 TINSHIFT_NAME = "geocore-tinshift.json"
-_OF_A_CORRECTION = ("method", "smoothing", "triangle", "gradient")
 # PROJ continues the nearest triangle's plane outwards, and a thin one's runs wild. An apron of
 # triangles around the control, this many metres wide, holds it to geocore's rule instead.
 _APRON_WIDTH = 100e3
@@ -50,7 +50,7 @@ def dump_key(key: LocalKey) -> str:
         "grid": key.grid,
         "heights": key.heights,
         "helmert": asdict(key.helmert),
-        "correction": {name: getattr(correction, name) for name in _OF_A_CORRECTION},
+        "correction": members_of(correction, "method", "smoothing", "triangle", "gradient"),
         "control": [
             {"id": name, "Y": y, "X": x, "dY": dy, "dX": dx} for name, (y, x), (dy, dx) in rows
         ],

@@ -27,6 +27,11 @@ def jsonable(value: Any) -> Any:
     return value
 
 
+def members_of(source: object, *names: str) -> Document:
+    """These attributes, under their own names."""
+    return {name: getattr(source, name) for name in names}
+
+
 def dump_document(kind: str, version: int, body: Document, indent: int | None = 1) -> str:
     separators = (",", ":") if indent is None else None
     return json.dumps(

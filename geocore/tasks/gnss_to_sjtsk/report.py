@@ -16,6 +16,7 @@ from geocore.base.points import PointList
 from geocore.datums.helmert import Convention
 from geocore.datums.systems import System, find_system
 from geocore.formats.stored import keys
+from geocore.formats.stored.versioned import members_of
 from geocore.keys import prediction
 from geocore.keys.common_errors import NOT_IN_ETRS89
 from geocore.keys.corrections import METHODS
@@ -457,14 +458,7 @@ class FitView:
             "cross_validation": misses,
             "recommended": prediction.recommend(misses) if misses else None,
             "rules": [
-                {
-                    "source": check.source,
-                    "rule": check.rule,
-                    "found": check.found,
-                    "limit": check.limit,
-                    "unit": check.unit,
-                    "passed": check.passed,
-                }
+                members_of(check, "source", "rule", "found", "limit", "unit", "passed")
                 for check in self._checks
             ],
         }

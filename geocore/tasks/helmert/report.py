@@ -12,6 +12,7 @@ from geocore.base.i18n import _
 from geocore.base.points import PointList
 from geocore.datums.helmert import Helmert
 from geocore.datums.plane_key import PlaneKey
+from geocore.formats.stored.versioned import members_of
 from geocore.keys.cartesian_fit import (
     CartesianFit,
     HelmertFit,
@@ -144,9 +145,7 @@ def of_fit(
         described = [_plane_facts(fit.key), Table("", "", precision)]
         correlations = key_report.covariance_table(names, fit.parameter_covariance)
         key_data = {
-            "translation": fit.key.translation,
-            "matrix": fit.key.matrix,
-            "pivot": fit.key.pivot,
+            **members_of(fit.key, "translation", "matrix", "pivot"),
             "covariance": fit.parameter_covariance,
             "height_shift": fit.height_shift,
         }

@@ -14,6 +14,7 @@ from geocore.base.numerals import fixed, millimetres
 from geocore.base.points import PointList, ids_where
 from geocore.base.questions import Answer, Question
 from geocore.datums.helmert import CONVENTIONS, MODELS, Helmert, rotation_angles
+from geocore.formats.stored.versioned import members_of
 from geocore.forms.form import Field
 from geocore.forms.inputs import Inputs, join_ids, split_ids
 from geocore.keys.key_checks import Site
@@ -174,21 +175,10 @@ def key_blocks(key: Helmert, estimate: KeyEstimate | None = None, caption: str =
 
 
 def key_data(key: Helmert, estimate: KeyEstimate | None = None) -> dict[str, object]:
-    data: dict[str, object] = {
-        "translation": key.translation,
-        "rotation_arcsec": key.rotation,
-        "scale_ppm": key.scale_ppm,
-        "pivot": key.pivot,
-        "convention": key.convention,
-        "model": key.model,
-        "mirrored": key.mirrored,
-    }
+    data: dict[str, object] = {"translation": key.translation, "rotation_arcsec": key.rotation}
+    data |= members_of(key, "scale_ppm", "pivot", "convention", "model", "mirrored")
     if estimate and estimate.freedom:
-        data |= {
-            "sigmas": estimate.sigmas,
-            "covariance": estimate.covariance,
-            "probabilities": estimate.probabilities,
-        }
+        data |= members_of(estimate, "sigmas", "covariance", "probabilities")
     return data
 
 
@@ -206,14 +196,9 @@ def _residual_table(quality: KeyQuality, axes: Sequence[str]) -> Table:
 
 def quality_data(quality: KeyQuality, axes: Sequence[str]) -> dict[str, object]:
     rows = table_rows(_residual_table(quality, axes))
-    statistics = {
-        "m0": quality.m0,
-        "m0_position": quality.m0_position,
-        "m0_height": quality.m0_height,
-        "weighted": quality.weighted,
-        "freedom": quality.freedom,
-        "global_probability": quality.global_probability,
-    }
+    statistics = members_of(
+        quality, "m0", "m0_position", "m0_height", "weighted", "freedom", "global_probability"
+    )
     statistics |= {f"m{axis}": value for axis, value in zip(axes, quality.rms, strict=False)}
     return {
         "residuals": list(compress(rows, quality.included)),
