@@ -27,7 +27,7 @@ from geocore.jobs.one_system import (
 from geocore.survey.cadastre.limits import TABLES
 from geocore.tasks import JOB_ROUTE
 from geocore.tasks.job.calculations import deleted, held_to, title_of
-from geocore.tasks.job.report import STATES, heading_of, state_of
+from geocore.tasks.job.report import heading_of, state_of, state_title
 from webapp import controls, sharing
 from webapp.controls import render, update
 from webapp.device import Action
@@ -82,7 +82,7 @@ class _CalculationList:
         title, state = title_of(number, job.calculations[number]), state_of(job, number)
         update(
             self._rows[number][0],
-            object=render("calculation", title, listing(made, 5), state, _(STATES[state])),
+            object=render("calculation", title, listing(made, 5), state, state_title(job, number)),
         )
         return self._rows[number]
 

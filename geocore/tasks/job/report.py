@@ -51,16 +51,18 @@ STATES = {
     "bad": N_("Failed its checks"),
     "caution": N_("In doubt"),
     "good": N_("Checked"),
-    "partly": N_("Partly checked"),
     "unchecked": N_("Not checked"),
 }
 
 
 def state_of(job: Job, number: int) -> str:
-    if number in job.stale:
-        return "stale"
-    unjudged = "partly" if job.calculations[number].is_partly_checked else "unchecked"
-    return job.levels[number] or unjudged
+    return "stale" if number in job.stale else job.levels[number] or "unchecked"
+
+
+def state_title(job: Job, number: int) -> str:
+    state = state_of(job, number)
+    is_partly = state == "unchecked" and job.calculations[number].is_partly_checked
+    return _("Partly checked") if is_partly else _(STATES[state])
 
 
 def origin_of(job: Job, batch: Batch) -> str:
@@ -178,7 +180,7 @@ def _points_in(job: Job, rows: Indices) -> PointList:
 def _calculations_table(job: Job, runs: _Runs) -> Table:
     def outcome(number: int) -> str:
         verdict = None if number in job.stale else runs(number)[1].verdict
-        return verdict.headline if verdict else _(STATES[state_of(job, number)])
+        return verdict.headline if verdict else state_title(job, number)
 
     numbers = sorted(job.calculations)
     columns = [
