@@ -40,3 +40,11 @@ def test_a_moved_benchmark_is_left_out_with_one_tap():
     assert view.state.result()[1].is_red
     report = view.press("Leave out 504").state.result()[1]
     assert (report.verdict.level, "504" in report.points.ids) == ("good", True)
+
+
+def test_each_benchmark_is_listed_once_under_reliability():
+    view = computed("levelling", levels=examples.CROSSING, points=examples.BENCHMARKS)
+    report = view.state.result()[1]
+    (section,) = (each for each in report.sections if each.key == "reliability")
+    names = list(section.blocks[0].columns[0].take(range(len(section.blocks[0]))))
+    assert names.count("501, height") == 1

@@ -43,23 +43,32 @@ def tolerance_options(inputs: Inputs) -> dict[str, Any]:
     return {"tolerance": inputs.positive("tolerance"), "tolerance_height": height}
 
 
+def _rows_to_show(reliability: Reliability) -> list[int]:
+    """A known height is tested as an observation and as a point, and is listed once, at worst."""
+    rows: dict[str | int, int] = {}
+    for row in np.argsort(reliability.effects[:, 1], kind="stable").tolist():
+        rows[reliability.ids[row] if reliability.kinds[row] == "height" else row] = row
+    return sorted(rows.values())
+
+
 def _reliability_blocks(reliability: Reliability, tolerances: Tolerances) -> list[Block]:
     titles = {"position": N_("position"), **KIND_NAMES}
-    is_angle = np.isin(reliability.kinds, ANGLE_KINDS)
-    named = zip(reliability.ids, reliability.kinds, strict=True)
+    rows = _rows_to_show(reliability)
+    is_angle, effects = np.isin(reliability.kinds, ANGLE_KINDS)[rows], reliability.effects[rows]
+    named = ((reliability.ids[row], reliability.kinds[row]) for row in rows)
     columns = [
         Column("", _("Observation"), [f"{name}, {_(titles[kind])}" for name, kind in named]),
-        Column("", "r", reliability.redundancy, model.RATIO),
+        Column("", "r", reliability.redundancy[rows], model.RATIO),
     ]
     for chosen, unit in ((~is_angle, model.MILLIMETRES), (is_angle, model.SMALL_ANGLE)):
         if chosen.any():
-            errors = np.where(chosen, reliability.detectable, np.nan)
+            errors = np.where(chosen, reliability.detectable[rows], np.nan)
             columns.append(Column("", _("Detectable error"), errors, unit))
     for axis, part in enumerate(PARTS):
         if reliability.largest(part):
             title = _("Effect on position") if part == "position" else _("Effect on height")
-            columns.append(Column("", title, reliability.effects[:, axis], model.MILLIMETRES))
-    weak = (reliability.effects > [tolerances.position, tolerances.height]).any(axis=1)
+            columns.append(Column("", title, effects[:, axis], model.MILLIMETRES))
+    weak = (effects > [tolerances.position, tolerances.height]).any(axis=1)
     explanation = _(
         "The redundancy r is the share of an error that shows in the residuals. The minimal "
         "detectable error is the smallest that the tests notice four times in five. The last "
