@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.books import Book, Plan
 from geocore import GRS80, geodetic_to_geocentric, read_measurements, write_points
 from geocore.forms.inputs import Inputs
-from geocore.survey.networks.adjustment import Adjusted
+from geocore.survey.networks.adjustment import Adjusted, without_collections
 from geocore.survey.networks.frames import Frame
 from geocore.survey.networks.judging import judge
 from geocore.survey.networks.model import COMPONENTS, Builder, Network, Role
@@ -69,6 +69,7 @@ def of_gama(text: str) -> Network:
     return network
 
 
+@without_collections()
 def adjusted(network: Network) -> Adjusted:
     """From no approximate coordinates to every ellipse and redundancy number."""
     found = judge(network, np.zeros(len(network.observations), dtype=bool), None)

@@ -76,6 +76,13 @@ class Faults(NamedTuple):
         return cls(groups, parts, turned @ patterns, absorbed, seen)
 
 
+def _eigh(matrices: Array) -> tuple[Array, Array]:
+    """A network has thousands of one number, for each of which NumPy would call LAPACK."""
+    if matrices.shape[1] == 1:
+        return matrices[:, 0], np.ones(matrices.shape)
+    return np.linalg.eigh(matrices)
+
+
 def axes_of_parts(size: int) -> list[list[int]]:
     """A point's position and its height; or a single observation."""
     return [[0, 1], [2]] if size == 3 else [list(range(size))]
@@ -108,13 +115,13 @@ class Tests:
     @cached_property
     def _principal(self) -> tuple[Array, Array]:
         """Errors of unit weighted size along each fault's principal axes, and their redundancy."""
-        sizes, axes = np.linalg.eigh(self.faults.own)
+        sizes, axes = _eigh(self.faults.own)
         real = sizes > 1e-12 * sizes.max(axis=1, keepdims=True, initial=1e-200)
         units = axes * np.where(real, 1 / np.sqrt(np.where(real, sizes, 1)), 0)[:, None, :]
         taken = self.faults.absorbed @ units
         # A direction that the fault does not have is set apart from all that it has.
         shown = np.eye(sizes.shape[1]) * np.where(real, 1, 2)[:, None, :]
-        shares, turns = np.linalg.eigh(shown - taken.transpose(0, 2, 1) @ taken)
+        shares, turns = _eigh(shown - taken.transpose(0, 2, 1) @ taken)
         return units @ turns, np.where(shares > 1.5, np.nan, np.maximum(shares, 0))
 
     @property
@@ -131,7 +138,7 @@ class Tests:
     @cached_property
     def longest(self) -> Array:
         """The largest error that would raise the weighted squares by 1."""
-        return np.sqrt(np.linalg.eigh(self.roots.transpose(0, 2, 1) @ self.roots)[0][:, -1])
+        return np.sqrt(_eigh(self.roots.transpose(0, 2, 1) @ self.roots)[0][:, -1])
 
     @cached_property
     def unchecked(self) -> Array:

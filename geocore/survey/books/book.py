@@ -24,6 +24,7 @@ from geocore.survey.books.tape_lines import Taping, with_tape_lines
 from geocore.survey.cadastre.criteria import AUTO, Criteria
 from geocore.survey.correcting import refuse_single_left_out
 from geocore.survey.measurements import Instrument, Measurements, Observation
+from geocore.survey.networks.adjustment import without_collections
 from geocore.survey.observing import as_setups, single_observations
 from geocore.survey.orientations import believed
 from geocore.survey.settling import as_measurements, refuse_levels_book, settled
@@ -93,6 +94,7 @@ def _computed(measurements: Measurements, site: Site, limits: Limits) -> Compute
     return ComputedBook(points, methods, told, reliability, survey, checks, totals, taping)
 
 
+@without_collections()
 def compute_book(
     measurements: Measurements | Sequence[Observation],
     known: PointList | None = None,

@@ -32,6 +32,7 @@ from geocore.survey.movement.placing import (
     is_arbitrary,
     on_its_known_points,
 )
+from geocore.survey.networks.adjustment import without_collections
 from geocore.survey.networks.model import Kind
 from geocore.survey.networks.network import AdjustedNetwork, adjust_network
 from geocore.survey.settling import as_measurements
@@ -341,6 +342,7 @@ def _not_compared(epochs: Sequence[Epoch], ids: Sequence[str]) -> list[Finding]:
     ]
 
 
+@without_collections()
 def movement(
     epochs: Sequence[Given],
     known: PointList | None = None,

@@ -1,6 +1,8 @@
 """A network from its observations to adjusted points, with all that the checks need."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -131,6 +133,18 @@ class Adjusted:
         known = np.asarray(np.isfinite(self.places)[self.pairs].all(axis=1))
         cofactors = between @ self.solution.cofactors_of(self.pairs) @ between.T
         return self._uncertainty(np.where(known[:, :, None] & known[:, None], cofactors, np.nan))
+
+
+@contextmanager
+def without_collections() -> Iterator[None]:
+    """They would walk the graph's many sets again and again, and find nothing to free."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def adjust(

@@ -17,7 +17,7 @@ from geocore.geometry.refraction import USUAL_COEFFICIENT
 from geocore.statistics.least_squares import Totals
 from geocore.statistics.reliability import Reliability
 from geocore.survey.measurements import Instrument, Measurements, Observation
-from geocore.survey.networks.adjustment import Adjusted
+from geocore.survey.networks.adjustment import Adjusted, without_collections
 from geocore.survey.networks.building import Built, network_of
 from geocore.survey.networks.checks import NetworkChecks
 from geocore.survey.networks.gaps import gap_findings, left_out_findings
@@ -156,6 +156,7 @@ def _solved(
     return AdjustedNetwork(points, coordinates, tuple(findings), adjusted, judged, checks)
 
 
+@without_collections()
 def adjust_network(
     measurements: Measurements | Sequence[Observation],
     known: PointList | None = None,
