@@ -53,14 +53,19 @@ _ALWAYS_LATER = (
     "geocore/formats/grids/",
     "geocore/formats/writers/dxf",
 )
-# Parts of Python's own packages that are for servers or for Windows.
+# Parts of Python's own packages for servers, for Windows, or for libraries that come later.
 _SELDOM_USED = (
     "asyncio/proactor_events",
+    "asyncio/tools",
     "asyncio/windows_",
+    "concurrent/futures/process",
+    "email/",
     "http/cookiejar",
     "http/server",
     "logging/config",
     "logging/handlers",
+    "xml/dom/",
+    "xml/etree/",
 )
 _FIRST_BUNDLES = ("startup", "core", "app")
 _USED_CODECS = re.compile(
