@@ -72,6 +72,12 @@ function fingerprintOf(piece) {
   return [first, second, third, fourth].join(" ");
 }
 
+/** @param {Uint8Array<ArrayBuffer>} memory */
+function accountOf(memory) {
+  const starts = startsOf(memory);
+  return { starts, fingerprints: starts.map((start) => fingerprintOf(pieceAt(memory, start))) };
+}
+
 /** @param {string} text */
 async function digestOfText(text) {
   const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text));
@@ -109,19 +115,18 @@ export async function dropSnapshot() {
  * @returns {Promise<boolean>} Whether it is kept.
  */
 export async function storeSnapshot({ memory, parts, documents }) {
-  const starts = startsOf(memory);
-  const pieces = starts.map((start) => pieceAt(memory, start));
-  const [fingerprints, unstored] = [pieces.map(fingerprintOf), [...pieces]];
+  const account = accountOf(memory);
+  const unstored = account.starts.map((start) => pieceAt(memory, start));
   const pull = (/** @type {ReadableStreamDefaultController} */ stream) => (unstored.length ? stream.enqueue(unstored.shift()) : stream.close());
   try {
-    if (!(await hasRoom(starts.length * PIECE_BYTES))) return false;
+    if (!(await hasRoom(unstored.length * PIECE_BYTES))) return false;
     const cache = await caches.open(CACHE);
     await cache.put(MEMORY, new Response(new ReadableStream({ pull }, { highWaterMark: 0 })));
-    if (pieces.map(fingerprintOf).join() !== fingerprints.join()) throw new Error("the memory has changed");
+    if (JSON.stringify(accountOf(memory)) !== JSON.stringify(account)) throw new Error("the memory has changed");
     for (const [task, json] of Object.entries(documents)) {
       await cache.put(exampleAt(task), new Response(json, { headers: { Digest: await digestOfText(json) } }));
     }
-    const contents = { starts, fingerprints, parts };
+    const contents = { ...account, parts };
     const label = { version: VERSION, owner: OWNER, checksum: await digestOfContents(contents), ...contents };
     await cache.put(LABEL, new Response(JSON.stringify(label)));
     return true;
