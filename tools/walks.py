@@ -60,6 +60,7 @@ WALKS = {
         Act(7, "picture", "boundary-area", ".figure"),
         Act(7, "click", "add"),
         Act(8, "go", "job"),
+        Act(8, "enter", "job.survey_points", "1-13, 4001-5001"),
     ],
     "levelling": [
         Act(1, "open", "levelling.geocore.json"),

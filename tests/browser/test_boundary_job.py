@@ -59,6 +59,8 @@ def test_from_rtk_to_the_list_for_the_cadastre_and_one_protocol(visit, host):
 
     app.go("job").press("Select none").screenshot("boundary-job")
     expect(app.page.locator("#outcome")).to_have_text("")
+    app.click("download").click("cadastre").notice("may be of another survey: 11, 12, 13")
+    app.enter({"job.survey_points": "1-22, 4001-5001"})
     rows = (line.split() for line in app.download("cadastre").decode().splitlines())
     listed = {number: np.array([y, x], float) for number, y, x, *_code in rows}
     own = {name: listed[f"61206500456{name:0>4}"] for name in [*site.measured, "21", "22"]}

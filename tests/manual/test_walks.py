@@ -58,6 +58,17 @@ def test_a_walk_shows_the_figures_that_it_prints(walk, language):
     assert len(walker.state.job.calculations if walker.state.job else ()) == len(added)
 
 
+@pytest.mark.parametrize(
+    ("walk", "name", "words"),
+    [("boundary", "cadastre", "612065004560011"), ("total-station", "dxf", "ENTITIES")],
+)
+def test_the_file_that_a_walk_ends_with_is_given(walk, name, words):
+    walker = Walker("en")
+    for act in WALKS[walk]:
+        walker.do(act)
+    assert words.encode() in walker.download(name)
+
+
 def test_every_sample_and_picture_belongs_to_a_walk():
     acts = [act for walk in WALKS.values() for act in walk]
     samples = {path.name for path in (MANUAL / "samples").iterdir()}

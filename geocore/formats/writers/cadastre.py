@@ -154,7 +154,7 @@ def _refuse_old_points(points: PointList, areas: list[str], survey: Survey) -> N
         message = _(
             "These points may be of another survey: {points}. Rename each with its own survey's "
             "number, as 1230015 for point 15 of survey 123, or leave it out. If they are of this "
-            "one, list all its points in the heading.",
+            "one, list all its points under “Points of this survey”.",
             points=listing(old),
         )
         raise GeocoreError(message, "survey_points")
