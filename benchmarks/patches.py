@@ -27,7 +27,7 @@ MEASURES = ("first visit", "edit", "switch")
 
 def _build(root: Path, name: str) -> None:
     source = root / "sources" / name
-    for folder in ("geocore", "webapp", "static"):
+    for folder in ("geocore", "webapp", "static", "docs"):
         shutil.copytree(ROOT / folder, source / folder)
     for file in ("build_site.py", "LICENSE"):
         shutil.copy(ROOT / file, source)
