@@ -165,9 +165,9 @@ def _of_an_instrument(text: str, known: Format) -> list[Holding]:
             raise
         return [*taped, *points]
     # A station that was set up with no coordinates is stored at zero.
-    is_placed = points and _coordinates(text, "local")[:, :2].any()
-    has_list = is_placed or points != ["plane"]
-    return ["book", *taped, *(points if has_list else [])]
+    if points == ["plane"] and not _coordinates(text, "local")[:, :2].any():
+        return ["book", *taped]
+    return ["book", *taped, *points]
 
 
 def _of_a_level(text: str) -> list[Holding]:

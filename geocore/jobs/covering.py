@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from geocore.base.findings import Part
 from geocore.base.points import ids_where, only_heights
 from geocore.datums.systems import are_tied, find_system
 from geocore.jobs.job import Covered, Job
 from geocore.jobs.merging import with_given
 from geocore.jobs.parts import AXES, maker_of
-from geocore.jobs.point_set import Batch, Origin, Part, PointSet, in_system
+from geocore.jobs.point_set import Batch, Origin, PointSet, in_system
 
 
 def _computed_alone(points: PointSet, part: Part) -> set[str]:

@@ -10,13 +10,13 @@ import numpy as np
 
 from geocore.base.arrays import Array, Mask
 from geocore.base.errors import GeocoreError
-from geocore.base.findings import LEVELS, Level
+from geocore.base.findings import LEVELS, Level, Part
 from geocore.base.i18n import _
 from geocore.base.quality import is_quality_column, quality_codes
 from geocore.drawings.background import Background
 from geocore.drawings.codes import USUAL_CODES, CodeTable
 from geocore.drawings.linework import Line, Side
-from geocore.jobs.point_set import Part, PointSet
+from geocore.jobs.point_set import PointSet
 
 # Stands for the reason until the calculation has been run again and compared.
 UNREVIEWED = "?"

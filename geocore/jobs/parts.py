@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geocore.base.arrays import Array
+from geocore.base.findings import Part
 from geocore.base.points import (
     PointList,
     code_column,
@@ -18,7 +19,7 @@ from geocore.datums.systems import find_system
 from geocore.jobs.completing import added_part
 from geocore.jobs.job import Job
 from geocore.jobs.measures import offsets
-from geocore.jobs.point_set import Batch, Origin, Part, PointSet, in_system
+from geocore.jobs.point_set import Batch, Origin, PointSet, in_system
 
 # Metres. A position farther off is another mark's, and the stored height is not its own.
 SAME_MARK = 0.5

@@ -19,7 +19,6 @@ from geocore.datums.conversion import convert_aside
 from geocore.datums.height_kinds import height_question
 from geocore.datums.systems import System, are_tied, find_system
 
-Part = Literal["position", "height"]
 # An edit copies and saves one batch, and the undo history shares the others.
 BATCH_POINTS = 2000
 _LASTING_DOUBTS = ("rough-chain", "beyond-border", "too-deep", "off-the-plate", "rough-geoid")

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geocore.base.errors import GeocoreError, listing
-from geocore.base.findings import LEVELS, Level
+from geocore.base.findings import LEVELS, Level, Part
 from geocore.base.i18n import _
 from geocore.base.points import ids_where, only_heights
 from geocore.datums.systems import find_system
@@ -49,7 +49,7 @@ from geocore.jobs.parts import (
     unjoinable,
     without_others_parts,
 )
-from geocore.jobs.point_set import Batch, Origin, Part, PointSet
+from geocore.jobs.point_set import Batch, Origin, PointSet
 from geocore.reports.model import ForJob, Report
 from geocore.tasks import JOB_ROUTE
 from geocore.tasks.job.calculations import (
